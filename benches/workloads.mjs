@@ -1,0 +1,3 @@
+import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
+
+export const workloads = [...dpTgmmWorkloads];

@@ -1,0 +1,54 @@
+// Tables for the experiments, printed as Markdown.
+
+/**
+ * @typedef {object} Experiment
+ * @property {string} name
+ * @property {boolean} needsData
+ * @property {() => Promise<void>} run
+ */
+
+/** @type {(count: number) => number[]} */
+export const range = (count) => Array.from({ length: count }, (_, index) => index);
+
+/** @type {(values: ArrayLike<number>) => number} */
+export const average = (values) =>
+  Array.from(values).reduce((sum, value) => sum + value, 0) / values.length;
+
+/**
+ * @param {number[]} values
+ * @param {number} digits
+ * @returns {string} The mean and standard deviation.
+ */
+export function spreadOf(values, digits) {
+  const mean = average(values);
+  const deviation = Math.sqrt(average(values.map((value) => (value - mean) ** 2)));
+  return `${mean.toFixed(digits)} ± ${deviation.toFixed(digits)}`;
+}
+
+/**
+ * Runs `work` on each item, one after another.
+ * @template Item, Result
+ * @param {readonly Item[]} items
+ * @param {(item: Item) => Promise<Result>} work
+ * @returns {Promise<Result[]>}
+ */
+export async function inTurn(items, work) {
+  const results = [];
+  for (const item of items) results.push(await work(item));
+  return results;
+}
+
+/**
+ * @param {string[]} header
+ * @param {(string | number)[][]} rows Fractions are given to three decimals.
+ * @returns {void}
+ */
+export function printTable(header, rows) {
+  for (const row of [header, header.map(() => "---"), ...rows]) {
+    const cells = row.map((cell) =>
+      typeof cell === "number" && !Number.isInteger(cell) ? cell.toFixed(3) : cell,
+    );
+    console.log(`| ${cells.join(" | ")} |`);
+  }
+  console.log();
+}

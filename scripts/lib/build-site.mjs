@@ -1,0 +1,46 @@
+// From www to the static site.
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { buildPackage } from "./build-package.mjs";
+import { projectRoot } from "./shell.mjs";
+import { unlessCurrent } from "./stamps.mjs";
+
+export const viteOptions = { configFile: join(projectRoot, "www/vite.config.js") };
+
+/** @returns {Promise<void>} */
+export async function buildSite() {
+  await buildPackage();
+  const inputs = ["package-lock.json", "scripts/lib/build-site.mjs"];
+  await unlessCurrent({ name: "demo-data", inputs, outputs: ["www/generated"] }, deriveDemoData);
+  await unlessCurrent(
+    { name: "site", inputs: [...inputs, "www", "dist"], outputs: ["site/index.html"] },
+    async () => {
+      const { build } = await import("vite");
+      await build({ ...viteOptions, logLevel: "warn" });
+    },
+  );
+}
+
+/**
+ * Takes what the demo shows from the npm packages that ship it.
+ * @returns {Promise<void>}
+ */
+async function deriveDemoData() {
+  /** @param {string} path */
+  const read = (path) => JSON.parse(readFileSync(join(projectRoot, "node_modules", path), "utf8"));
+  const { feature } = await import("topojson-client");
+  const world = read("world-atlas/land-110m.json");
+  /** @type {{ geometry: { coordinates: number[] } }[]} */
+  const quakes = read("vega-datasets/data/earthquakes.json").features;
+  const files = {
+    earthquakes: quakes.map(({ geometry }) => geometry.coordinates.slice(0, 2)),
+    land: feature(world, world.objects.land),
+  };
+  mkdirSync(join(projectRoot, "www/generated"), { recursive: true });
+  for (const [name, content] of Object.entries(files)) {
+    const json = JSON.stringify(content, (_, value) =>
+      typeof value === "number" ? Number(value.toFixed(4)) : value,
+    );
+    writeFileSync(join(projectRoot, `www/generated/${name}.json`), json);
+  }
+}

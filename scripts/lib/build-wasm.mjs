@@ -1,0 +1,80 @@
+// From the crate to src/ts/generated: the bindings, the wasm, and the limits.
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { projectRoot, run, runTool } from "./shell.mjs";
+import { filesUnder, unlessCurrent } from "./stamps.mjs";
+import { wasmTarget, wasmToolchain } from "./toolchain.mjs";
+
+export const generated = "src/ts/generated";
+export const wasmFile = `${generated}/bindings_bg.wasm`;
+
+/** @returns {Promise<void>} */
+export function buildWasm() {
+  // A profiler needs the function names, which the shipped build drops.
+  const keepNames = Boolean(process.env.MANIFOLD_STATS_PROFILE);
+  const sources = filesUnder("src").filter((file) => file.endsWith(".rs"));
+  const tools = ["Cargo.toml", "Cargo.lock", "scripts/bindgen", "scripts/lib/build-wasm.mjs"];
+  const step = {
+    name: "wasm",
+    inputs: [...sources, ...tools],
+    outputs: [wasmFile],
+    settings: keepNames,
+  };
+  return unlessCurrent(step, () => {
+    const compiled = compile();
+    rmSync(join(projectRoot, generated), { recursive: true, force: true });
+    mkdirSync(join(projectRoot, generated), { recursive: true });
+    run("cargo", ["run", "--quiet", "--locked", "--package=bindgen", "--", compiled, generated]);
+    const strip = keepNames ? ["--debuginfo"] : ["--strip-debug", "--strip-producers"];
+    runTool("binaryen/bin/wasm-opt", ["-O1", ...strip, wasmFile, "-o", wasmFile]);
+    writeEmbeddedWasm();
+    writeLimits();
+  });
+}
+
+/** @returns {string} The path of the compiled module. */
+function compile() {
+  const { env, cargoArgs } = wasmToolchain();
+  // Source paths in panic messages must not reveal the machine that built the package.
+  const cargoHome = process.env.CARGO_HOME ?? join(homedir(), ".cargo");
+  const remaps = [`${homedir()}=~`, `${cargoHome}=cargo`].map(
+    (map) => `--remap-path-prefix=${map}`,
+  );
+  const flags = ["-Ctarget-feature=+simd128", ...remaps].join("\x1f");
+  const library = ["--locked", "--lib", "--crate-type=cdylib", "--features=wasm", "--profile=wasm"];
+  run(
+    "cargo",
+    ["rustc", ...library, `--target=${wasmTarget}`, "--target-dir=target/wasm", ...cargoArgs],
+    {
+      env: { ...process.env, ...env, CARGO_ENCODED_RUSTFLAGS: flags },
+    },
+  );
+  return `target/wasm/${wasmTarget}/wasm/manifold_stats.wasm`;
+}
+
+/**
+ * Bundlers disagree about .wasm files, but all of them can load a string.
+ * @returns {void}
+ */
+function writeEmbeddedWasm() {
+  const base64 = readFileSync(join(projectRoot, wasmFile)).toString("base64");
+  const source = `export const base64: string = "${base64}";\n`;
+  writeFileSync(join(projectRoot, generated, "embedded-wasm.ts"), source);
+}
+
+/**
+ * JavaScript must know the limits before it allocates, and before the wasm has loaded.
+ * @returns {void}
+ */
+function writeLimits() {
+  const rust = readFileSync(join(projectRoot, "src/limits.rs"), "utf8");
+  const entries = [...rust.matchAll(/\/\/\/ (.+)\r?\npub const (\w+): \w+ = (.+);/g)];
+  const fields = entries.map(([, doc, name = "", value]) => {
+    const key = name.toLowerCase().replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+    return `  /** ${doc} */\n  ${key}: ${value} as number,\n`;
+  });
+  const doc = '/** Sizes past which a call fails at once with the code "too-large". */';
+  const source = `${doc}\nexport const limits = Object.freeze({\n${fields.join("")}});\n`;
+  writeFileSync(join(projectRoot, generated, "limits.ts"), source);
+}

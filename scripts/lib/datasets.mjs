@@ -1,0 +1,59 @@
+// The real data sets that tests, benchmarks and experiments read. None is part of the project.
+import { existsSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { decode } from "fast-png";
+import { projectRoot } from "./shell.mjs";
+
+export const dataRoot = resolve(projectRoot, process.env.MANIFOLD_STATS_DATA ?? "../shared/data");
+export const hasData = existsSync(join(dataRoot, "straub_synthetic"));
+export const missingDataNote =
+  "the data sets were not found; name their folder in MANIFOLD_STATS_DATA";
+
+/**
+ * @param {string} path
+ * @returns {Uint8Array<ArrayBuffer>}
+ */
+export function readBytes(path) {
+  return new Uint8Array(readFileSync(join(dataRoot, path)));
+}
+
+/**
+ * Reads one of the clean CSV files, which have a header and no quoting.
+ * @param {string} path
+ */
+export function readCsv(path) {
+  const lines = new TextDecoder().decode(readBytes(path)).trim().split(/\r?\n/);
+  const [columns = [], ...rows] = lines.map((line) => line.split(","));
+  return {
+    columns,
+    /** @type {(name: string) => string[]} */
+    text: (name) => rows.map((row) => String(row[columns.indexOf(name)])),
+    /** @type {(...names: string[]) => number[][]} */
+    numbers: (...names) =>
+      rows.map((row) => names.map((name) => Number(row[columns.indexOf(name)]))),
+  };
+}
+
+export function sphere30() {
+  const table = readCsv("straub_synthetic/sphere30.csv");
+  return { points: table.numbers("x", "y", "z"), labels: table.text("label") };
+}
+
+export function glove20() {
+  const words = new TextDecoder().decode(readBytes("glove20/words.txt")).trim().split("\n");
+  const data = new Float32Array(readBytes("glove20/vectors_40000x20.f32").buffer);
+  return { words, vectors: { data, shape: [words.length, 20] } };
+}
+
+export const depthScenes = ["nyu", "tum", "mit_hallway", "room"];
+
+/** The prior of Straub et al. for surface normals. */
+export const depthPrior = { spread: (12 * Math.PI) / 180, strength: 10_000 };
+
+/** @param {string} name */
+export function depthScene(name) {
+  const cameras = readCsv("depth/cameras.csv");
+  const [fx = 0, fy = 0, cx = 0, cy = 0] =
+    cameras.numbers("fx", "fy", "cx", "cy")[cameras.text("scene").indexOf(name)] ?? [];
+  return { image: decode(readBytes(`depth/${name}_depth.png`)), camera: { fx, fy, cx, cy } };
+}

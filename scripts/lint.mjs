@@ -1,0 +1,21 @@
+// npm run lint: formatting, lints and types. With --fix it reformats first.
+import { buildSite } from "./lib/build-site.mjs";
+import { run, runTool } from "./lib/shell.mjs";
+
+const fix = process.argv.includes("--fix");
+run("cargo", ["fmt", "--all", ...(fix ? [] : ["--check"])]);
+// The types of the demo and the scripts come from the built package.
+await buildSite();
+runTool("@biomejs/biome/bin/biome", ["check", "--error-on-warnings", ...(fix ? ["--write"] : [])]);
+for (const project of ["src/ts", "www", "scripts"]) {
+  runTool("typescript/bin/tsc", ["--project", project, "--noEmit"]);
+}
+run("cargo", [
+  "clippy",
+  "--locked",
+  "--workspace",
+  "--all-targets",
+  "--all-features",
+  "--",
+  "--deny=warnings",
+]);

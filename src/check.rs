@@ -1,0 +1,70 @@
+//! Checks of arguments. None lets NaN through.
+
+use std::ops::RangeInclusive;
+
+use crate::error::{Result, ensure};
+use crate::limits;
+
+pub fn at_most(name: &str, size: usize, limit: usize) -> Result<()> {
+    ensure!(size <= limit, TooLarge, "{name} is {size}, above the limit of {limit}");
+    Ok(())
+}
+
+pub fn count(name: &str, value: usize, limit: usize) -> Result<()> {
+    ensure!(value >= 1, InvalidOption, "{name} must be at least 1");
+    at_most(name, value, limit)
+}
+
+/// Checks the size of a table before it is allocated.
+pub fn table(name: &str, rows: usize, width: usize) -> Result<()> {
+    at_most(&format!("the number of {name}"), rows, limits::ROWS)?;
+    let values = rows.saturating_mul(width);
+    at_most(&format!("the count of numbers in the {name}"), values, limits::VALUES)
+}
+
+pub fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> {
+    let (low, high) = (range.start(), range.end());
+    ensure!(
+        range.contains(&value),
+        InvalidOption,
+        "{name} must be between {low:?} and {high:?}, not {value:?}"
+    );
+    Ok(())
+}
+
+pub fn positive(name: &str, value: f64) -> Result<()> {
+    ensure!(value > 0.0, InvalidOption, "{name} must be positive, not {value:?}");
+    within(name, value, limits::MAGNITUDE.recip()..=limits::MAGNITUDE)
+}
+
+pub fn finite(values: &[f64]) -> Result<()> {
+    for (column, value) in values.iter().enumerate() {
+        ensure!(
+            value.abs() <= limits::MAGNITUDE,
+            InvalidInput,
+            "column {column} is {value:?}; expected a finite number of magnitude at most {:e}",
+            limits::MAGNITUDE
+        );
+    }
+    Ok(())
+}
+
+pub fn vector(name: &str, values: &[f64], length: usize) -> Result<()> {
+    let found = values.len();
+    ensure!(found == length, InvalidInput, "{name} has {found} numbers; expected {length}");
+    finite(values).map_err(|error| error.at(name))
+}
+
+/// Checks one weight per row, and scales them to sum to one.
+pub fn weights(weights: &[f64], rows: usize) -> Result<Vec<f64>> {
+    let found = weights.len();
+    ensure!(found == rows, InvalidOption, "weights has {found} entries; expected {rows}");
+    for (row, &weight) in weights.iter().enumerate() {
+        within(&format!("weights[{row}]"), weight, 0.0..=limits::MAGNITUDE)?;
+    }
+    let total: f64 = weights.iter().sum();
+    ensure!(total > 0.0, InvalidOption, "weights are all zero");
+    // Weights that were scaled before keep their bits, so a saved model loads unchanged.
+    let total = if (total - 1.0).abs() < 1e-13 { 1.0 } else { total };
+    Ok(weights.iter().map(|weight| weight / total).collect())
+}

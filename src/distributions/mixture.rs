@@ -1,0 +1,203 @@
+//! A finite mixture of wrapped normals, each in its own tangent space.
+
+use super::{Scores, WrappedNormal};
+use crate::error::{Result, ensure, error};
+use crate::fit::block_on;
+use crate::geometry::{Dataset, Points, Rows, SharedManifold, Tile};
+use crate::numerics::lanes::flatten;
+use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::numerics::vector::{argmax, dot, norm};
+use crate::{check, limits};
+
+/// The tangential Gaussian mixture of Straub et al. On flat space it is a Gaussian mixture.
+#[derive(Clone, Debug)]
+pub struct TangentMixture {
+    manifold: SharedManifold,
+    weights: Vec<f64>,
+    components: Vec<WrappedNormal>,
+}
+
+/// Points drawn from a mixture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Draws {
+    /// The points.
+    pub points: Points,
+    /// The component that each came from.
+    pub labels: Vec<u32>,
+    /// The seed that gives these draws again.
+    pub seed: u64,
+}
+
+impl TangentMixture {
+    /// The weights are scaled to sum to one, unless they already do.
+    pub fn new(
+        manifold: SharedManifold,
+        weights: Vec<f64>,
+        components: Vec<WrappedNormal>,
+    ) -> Result<Self> {
+        ensure!(!components.is_empty(), InvalidInput, "a mixture needs at least one component");
+        check::at_most("the number of components", components.len(), limits::CLUSTERS)?;
+        for (index, component) in components.iter().enumerate() {
+            let shape = (component.mean().len(), component.chart().dim());
+            let fits = shape == (manifold.point_len(), manifold.dim());
+            ensure!(fits, InvalidInput, "component {index} is not on {manifold}");
+        }
+        let weights = check::weights(&weights, components.len())?;
+        Ok(Self { manifold, weights, components })
+    }
+
+    /// The manifold that the mixture lives on.
+    pub fn manifold(&self) -> &SharedManifold {
+        &self.manifold
+    }
+
+    /// The components' probabilities.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// The components.
+    pub fn components(&self) -> &[WrappedNormal] {
+        &self.components
+    }
+
+    /// The most probable component of each point.
+    pub fn predict(&self, data: &Dataset) -> Result<Vec<u32>> {
+        block_on(self.predict_rows(data, data.all_rows()))
+    }
+
+    pub(crate) async fn predict_rows(&self, data: &Dataset, rows: Rows<'_>) -> Result<Vec<u32>> {
+        let mut labels = Vec::with_capacity(rows.len());
+        self.visit(data, rows, |scores, count| {
+            labels.extend((0..count).map(|point| argmax(scores.of_point(point)) as u32));
+        })
+        .await?;
+        Ok(labels)
+    }
+
+    /// The log density at each point, per unit of the manifold's volume.
+    pub fn log_density(&self, data: &Dataset) -> Result<Vec<f64>> {
+        let mut values = Vec::with_capacity(data.len());
+        block_on(self.visit(data, data.all_rows(), |scores, count| {
+            values.extend(&flatten(&scores.normalize())[..count]);
+        }))?;
+        Ok(values)
+    }
+
+    /// For each point, a row with the probability of each component.
+    pub fn responsibilities(&self, data: &Dataset) -> Result<Points> {
+        check::table("responsibilities", data.len(), self.components.len())?;
+        let mut values = Vec::with_capacity(data.len() * self.components.len());
+        block_on(self.visit(data, data.all_rows(), |scores, count| {
+            scores.normalize();
+            (0..count).for_each(|point| values.extend(scores.of_point(point)));
+        }))?;
+        Ok(Points::from_computed(values, self.components.len()))
+    }
+
+    async fn visit(
+        &self,
+        data: &Dataset,
+        rows: Rows<'_>,
+        mut each: impl FnMut(&mut Scores, usize),
+    ) -> Result<()> {
+        data.expect_on(&*self.manifold)?;
+        let (mut tile, mut scores) = (Tile::default(), Scores::default());
+        for rows in Tile::cut(data, rows) {
+            tile.load(data, &rows);
+            scores.compute(self.weights.iter().copied().zip(&self.components), &tile).await?;
+            each(&mut scores, rows.len());
+        }
+        Ok(())
+    }
+
+    /// Draws `count` points. Without a seed, a fresh one is used and reported.
+    pub fn sample(&self, count: usize, seed: Option<u64>) -> Result<Draws> {
+        let width = self.manifold.point_len();
+        check::table("draws", count, width)?;
+        let seed = seed_or_fresh(seed)?;
+        let mut stream = Stream::new(seed);
+        let (mut values, mut labels) =
+            (Vec::with_capacity(count * width), Vec::with_capacity(count));
+        for _ in 0..count {
+            let label = stream.categorical(&self.weights);
+            values.extend(self.components[label].draw(&mut stream)?);
+            labels.push(label as u32);
+        }
+        Ok(Draws { points: Points::from_computed(values, width), labels, seed })
+    }
+
+    /// The rows that belong to a component, densest first, and at most `count` of them.
+    pub fn most_likely_members(
+        &self,
+        component: usize,
+        data: &Dataset,
+        count: usize,
+    ) -> Result<Vec<u32>> {
+        let normal = self.component(component)?;
+        let mut members = Vec::new();
+        for (row, label) in self.predict(data)?.into_iter().enumerate() {
+            if label as usize == component {
+                members.push((normal.log_density(data.row(row))?, row as u32));
+            }
+        }
+        members.sort_by(|a, b| b.0.total_cmp(&a.0));
+        Ok(members.iter().take(count).map(|member| member.1).collect())
+    }
+
+    /// Each point's Log from a component's mean, along that component's `axes` widest axes.
+    pub fn principal_coordinates(
+        &self,
+        component: usize,
+        data: &Dataset,
+        axes: usize,
+    ) -> Result<Points> {
+        data.expect_on(&*self.manifold)?;
+        let (normal, dim) = (self.component(component)?, self.manifold.dim());
+        ensure!(
+            (1..=dim).contains(&axes),
+            InvalidOption,
+            "axes must be between 1 and {dim}, not {axes}"
+        );
+        let directions: Vec<Vec<f64>> = (normal.principal_axes()?.axes[..axes].iter())
+            .map(|axis| normal.chart().coordinates(axis))
+            .collect();
+        let mut values = Vec::with_capacity(data.len() * axes);
+        for point in data.rows() {
+            let coordinates = normal.chart().log(point)?;
+            values.extend(directions.iter().map(|direction| dot(direction, &coordinates)));
+        }
+        Ok(Points::from_computed(values, axes))
+    }
+
+    fn component(&self, index: usize) -> Result<&WrappedNormal> {
+        let count = self.components.len();
+        (self.components.get(index))
+            .ok_or_else(|| error!(InvalidOption, "component must be below {count}, not {index}"))
+    }
+
+    /// Says so if a noticeable share of the mass may wrap past the cut locus.
+    pub(crate) fn wrapping_warning(&self) -> Option<String> {
+        const DRAWS: usize = 500;
+        let radius = self.manifold.injectivity_radius();
+        let mut stream = Stream::new(0);
+        let mut share = 0.0;
+        for (weight, normal) in self.weights.iter().zip(&self.components) {
+            // Further in, a draw would have to be five times its usual length.
+            if 5.0 * normal.covariance().trace().sqrt() > radius {
+                let lengths =
+                    (0..DRAWS).map(|_| norm(normal.draw_coordinates(&mut stream).as_slice()));
+                share += weight * lengths.filter(|&length| length > radius).count() as f64
+                    / DRAWS as f64;
+            }
+        }
+        (share > 0.005).then(|| {
+            format!(
+                "Some components are so wide that up to {:.1}% of the mass wraps past the cut locus. \
+                 logDensity leaves that part out.",
+                100.0 * share
+            )
+        })
+    }
+}

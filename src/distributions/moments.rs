@@ -1,0 +1,156 @@
+//! Sufficient statistics of points in a tangent space.
+
+use bytemuck::cast;
+use serde::{Deserialize, Serialize};
+use wide::f64x2;
+
+use crate::error::Result;
+use crate::fit::pause;
+use crate::geometry::{
+    Chart, Manifold, Points, Rows, SharedChart, Tile, TileLogs, transport_matrix,
+};
+use crate::numerics::lanes::{Lanes, total};
+use crate::numerics::matrix::{Matrix, Vector, congruence};
+use crate::numerics::vector::add_scaled;
+
+/// Weighted sums over points' coordinates in one chart.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Moments {
+    pub count: f64,
+    pub log_jacobian: f64,
+    sum: Vec<f64>,
+    /// The lower triangle of Σ vvᵀ, by rows.
+    products: Vec<f64>,
+}
+
+impl Moments {
+    pub fn zero(dim: usize) -> Self {
+        let products = vec![0.0; dim * (dim + 1) / 2];
+        Self { count: 0.0, log_jacobian: 0.0, sum: vec![0.0; dim], products }
+    }
+
+    /// The moments of some rows, each with weight one.
+    pub async fn of_rows(chart: &dyn Chart, points: &Points, rows: Rows<'_>) -> Result<Self> {
+        let mut moments = Self::zero(chart.dim());
+        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        for rows in Tile::cut(points, rows) {
+            tile.load(points, &rows);
+            logs.compute_with_jacobians(chart, &tile)?;
+            moments.observe(&logs, &tile.weights);
+            pause().await;
+        }
+        Ok(moments)
+    }
+
+    pub fn observe(&mut self, logs: &TileLogs, weights: &[Lanes]) {
+        if self.sum.len() == 2 {
+            return self.observe_plane(logs, weights);
+        }
+        self.observe_totals(logs, weights);
+        let mut weighted = [Lanes::ZERO; Tile::MOST_PACKS];
+        let mut products = self.products.iter_mut();
+        for (i, sum) in self.sum.iter_mut().enumerate() {
+            let mut first = Lanes::ZERO;
+            for ((slot, &weight), pack) in weighted.iter_mut().zip(weights).zip(logs.packs()) {
+                *slot = weight * pack[i];
+                first += *slot;
+            }
+            *sum += total(first);
+            for (j, product) in products.by_ref().take(i + 1).enumerate() {
+                let terms = logs.packs().zip(&weighted);
+                *product +=
+                    total(terms.fold(Lanes::ZERO, |sum, (pack, &left)| sum + left * pack[j]));
+            }
+        }
+    }
+
+    fn observe_totals(&mut self, logs: &TileLogs, weights: &[Lanes]) {
+        let (mut count, mut log_jacobian) = (Lanes::ZERO, Lanes::ZERO);
+        for (&weight, &term) in weights.iter().zip(&logs.log_jacobians) {
+            count += weight;
+            log_jacobian += weight * term;
+        }
+        self.count += total(count);
+        self.log_jacobian += total(log_jacobian);
+    }
+
+    /// In two dimensions all the sums fit in registers, if lanes are taken two at a time.
+    fn observe_plane(&mut self, logs: &TileLogs, weights: &[Lanes]) {
+        let mut sums = [f64x2::ZERO; 7];
+        for ((pack, &weights), &log_jacobians) in logs.packs().zip(weights).zip(&logs.log_jacobians)
+        {
+            let [xs, ys, weights, log_jacobians]: [[f64x2; 4]; 4] =
+                cast([pack[0], pack[1], weights, log_jacobians]);
+            for pair in 0..4 {
+                let (x, y, weight) = (xs[pair], ys[pair], weights[pair]);
+                let (wx, wy) = (weight * x, weight * y);
+                let terms = [weight, weight * log_jacobians[pair], wx, wy, wx * x, wy * x, wy * y];
+                sums = std::array::from_fn(|i| sums[i] + terms[i]);
+            }
+        }
+        let sums = sums.map(f64x2::reduce_add);
+        self.count += sums[0];
+        self.log_jacobian += sums[1];
+        add_scaled(&mut self.sum, 1.0, &sums[2..4]);
+        add_scaled(&mut self.products, 1.0, &sums[4..]);
+    }
+
+    /// Adds moments from the same chart, or with a `factor` of −1 removes them.
+    pub fn add(&mut self, factor: f64, other: &Self) {
+        self.count += factor * other.count;
+        self.log_jacobian += factor * other.log_jacobian;
+        add_scaled(&mut self.sum, factor, &other.sum);
+        add_scaled(&mut self.products, factor, &other.products);
+    }
+
+    pub fn mean(&self) -> Vector {
+        Vector::from_column_slice(&self.sum) / self.count
+    }
+
+    /// The scatter matrix about the chart's origin.
+    pub fn second(&self) -> Matrix {
+        let dim = self.sum.len();
+        Matrix::from_fn(dim, dim, |i, j| self.products[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)])
+    }
+
+    /// The scatter matrix about the mean of the coordinates.
+    pub fn centered(&self) -> Matrix {
+        let mean = self.mean();
+        self.second() - &mean * mean.transpose() * self.count
+    }
+}
+
+/// A cluster's statistics, held at its own center.
+#[derive(Clone, Debug)]
+pub struct Scatter {
+    pub chart: SharedChart,
+    pub count: f64,
+    pub matrix: Matrix,
+    pub log_jacobian: f64,
+}
+
+impl Scatter {
+    /// Takes one Karcher step from the chart of the moments, and transports them there.
+    pub fn new(manifold: &dyn Manifold, chart: &dyn Chart, moments: &Moments) -> Result<Self> {
+        let center = manifold.chart(&chart.exp(moments.mean().as_slice())?)?;
+        let matrix = congruence(&transport_matrix(manifold, chart, &*center)?, &moments.centered());
+        Ok(Self { chart: center, count: moments.count, matrix, log_jacobian: moments.log_jacobian })
+    }
+
+    /// The statistics of the union, without a pass over the points (Straub et al., Eq. 11).
+    ///
+    /// Transport keeps volumes, so the parts' Jacobians carry over unchanged.
+    pub fn merged(&self, manifold: &dyn Manifold, other: &Self) -> Result<Self> {
+        let count = self.count + other.count;
+        let center =
+            manifold.geodesic(self.chart.origin(), other.chart.origin(), other.count / count)?;
+        let chart = manifold.chart(&center)?;
+        let mut matrix = Matrix::zeros(chart.dim(), chart.dim());
+        for part in [self, other] {
+            let offset = Vector::from_vec(chart.log(part.chart.origin())?);
+            matrix += congruence(&transport_matrix(manifold, &*part.chart, &*chart)?, &part.matrix);
+            matrix += &offset * offset.transpose() * part.count;
+        }
+        Ok(Self { chart, count, matrix, log_jacobian: self.log_jacobian + other.log_jacobian })
+    }
+}

@@ -1,0 +1,165 @@
+//! Tables of points.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Manifold, Rows, SharedManifold};
+use crate::check;
+use crate::error::{Result, ensure};
+
+/// Rows in one block of work. Each block has its own random stream, so changing this changes
+/// what every seed gives.
+const BLOCK_ROWS: usize = 4096;
+
+/// Rows of equal length, stored one after another.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Points {
+    values: Vec<f64>,
+    width: usize,
+}
+
+impl Points {
+    /// Checks that there are whole rows, at least one, of finite numbers.
+    pub fn new(values: Vec<f64>, width: usize) -> Result<Self> {
+        let found = values.len();
+        ensure!(found > 0, InvalidInput, "there are no points");
+        ensure!(
+            width > 0 && found.is_multiple_of(width),
+            InvalidInput,
+            "{found} numbers do not make whole rows of {width}"
+        );
+        check::table("points", found / width, width)?;
+        for (row, point) in values.chunks_exact(width).enumerate() {
+            check::finite(point).map_err(|error| error.at(format!("row {row}")))?;
+        }
+        Ok(Self { values, width })
+    }
+
+    pub(crate) fn from_computed(values: Vec<f64>, width: usize) -> Self {
+        Self { values, width }
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.values.len() / self.width
+    }
+
+    /// Whether there is no row.
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    /// The length of a row.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// One row. Panics if there is no such row.
+    #[inline]
+    pub fn row(&self, index: usize) -> &[f64] {
+        &self.values[index * self.width..][..self.width]
+    }
+
+    /// All rows in order.
+    pub fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.values.chunks_exact(self.width)
+    }
+
+    /// All numbers, row by row.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Takes the numbers, row by row.
+    pub fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+
+    pub(crate) fn select(&self, rows: &[usize]) -> Self {
+        let values = rows.iter().flat_map(|&row| self.row(row)).copied().collect();
+        Self::from_computed(values, self.width)
+    }
+}
+
+/// Points that are known to lie on a manifold. Cloning shares them.
+#[derive(Clone, Debug)]
+pub struct Dataset {
+    manifold: SharedManifold,
+    points: Arc<Points>,
+}
+
+impl Dataset {
+    /// Snaps each row onto the manifold. The error for one too far off names the row.
+    pub fn new(manifold: SharedManifold, values: Vec<f64>) -> Result<Self> {
+        Self::admit(manifold, values, |manifold, point| manifold.snap(point))
+    }
+
+    /// Projects each row onto the manifold, however far off it is.
+    pub fn projected(manifold: SharedManifold, values: Vec<f64>) -> Result<Self> {
+        Self::admit(manifold, values, |manifold, point| manifold.project(point))
+    }
+
+    fn admit(
+        manifold: SharedManifold,
+        values: Vec<f64>,
+        mend: fn(&dyn Manifold, &mut [f64]) -> Result<()>,
+    ) -> Result<Self> {
+        let mut points = Points::new(values, manifold.point_len())?;
+        for (row, point) in points.values.chunks_exact_mut(points.width).enumerate() {
+            mend(&*manifold, point).map_err(|error| error.at(format!("row {row}")))?;
+        }
+        Ok(Self::from_computed(manifold, points))
+    }
+
+    pub(crate) fn from_computed(manifold: SharedManifold, points: Points) -> Self {
+        Self { manifold, points: Arc::new(points) }
+    }
+
+    /// The manifold that the points lie on.
+    pub fn manifold(&self) -> &SharedManifold {
+        &self.manifold
+    }
+
+    /// Refuses points that were checked against another manifold.
+    pub(crate) fn expect_on(&self, manifold: &dyn Manifold) -> Result<()> {
+        let own = &self.manifold;
+        let same = own.to_string() == manifold.to_string();
+        ensure!(same, InvalidInput, "the points are on {own}, but the model is on {manifold}");
+        Ok(())
+    }
+
+    pub(crate) fn subset(&self, rows: &[usize]) -> Self {
+        Self::from_computed(self.manifold.clone(), self.points.select(rows))
+    }
+
+    pub(crate) fn all_rows(&self) -> Rows<'static> {
+        Rows::Range(0..self.len())
+    }
+
+    /// Reads a block in order, which is far quicker than the scattered reads that will follow.
+    pub(crate) fn bring_into_cache(&self, block: usize) {
+        let rows = self.block(block);
+        let values = &self.values[rows.start * self.width..rows.end * self.width];
+        std::hint::black_box(
+            values.iter().step_by(8).fold(0, |bits, value| bits ^ value.to_bits()),
+        );
+    }
+
+    pub(crate) fn blocks(&self) -> Range<usize> {
+        0..self.len().div_ceil(BLOCK_ROWS)
+    }
+
+    pub(crate) fn block(&self, index: usize) -> Range<usize> {
+        index * BLOCK_ROWS..self.len().min((index + 1) * BLOCK_ROWS)
+    }
+}
+
+impl std::ops::Deref for Dataset {
+    type Target = Points;
+
+    fn deref(&self) -> &Points {
+        &self.points
+    }
+}

@@ -1,0 +1,139 @@
+//! Flat space.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Chart, Manifold, SharedChart};
+use crate::error::Result;
+use crate::numerics::lanes::{Lanes, splat};
+use crate::numerics::vector::{difference, dot, norm, squared_distance};
+use crate::{check, limits};
+
+/// Rᵈ with the usual inner product.
+#[derive(Clone, Copy, Debug)]
+pub struct Euclidean {
+    dim: usize,
+}
+
+impl Euclidean {
+    /// The space of `dim` coordinates.
+    pub fn new(dim: usize) -> Result<Self> {
+        check::count("the dimension", dim, limits::POINT_LENGTH)?;
+        Ok(Self { dim })
+    }
+}
+
+impl fmt::Display for Euclidean {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "euclidean({})", self.dim)
+    }
+}
+
+impl Manifold for Euclidean {
+    fn dim(&self) -> usize {
+        self.dim
+    }
+
+    fn point_len(&self) -> usize {
+        self.dim
+    }
+
+    fn exp(&self, x: &[f64], v: &[f64]) -> Result<Vec<f64>> {
+        Ok(translated(x, v))
+    }
+
+    fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
+        Ok(difference(y, x))
+    }
+
+    fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64> {
+        Ok(squared_distance(x, y).sqrt())
+    }
+
+    fn inner(&self, _: &[f64], u: &[f64], v: &[f64]) -> Result<f64> {
+        Ok(dot(u, v))
+    }
+
+    fn transport(&self, _: &[f64], _: &[f64], v: &[f64]) -> Result<Vec<f64>> {
+        Ok(v.to_vec())
+    }
+
+    fn project(&self, _: &mut [f64]) -> Result<()> {
+        Ok(())
+    }
+
+    fn snap(&self, _: &mut [f64]) -> Result<()> {
+        Ok(())
+    }
+
+    fn project_tangent(&self, _: &[f64], _: &mut [f64]) {}
+
+    fn chart(&self, x: &[f64]) -> Result<SharedChart> {
+        Ok(Arc::new(Translation(x.to_vec())))
+    }
+
+    fn least_log_jacobian(&self, _: f64) -> f64 {
+        0.0
+    }
+
+    fn resolution(&self, x: &[f64]) -> f64 {
+        4.0 * f64::EPSILON * norm(x)
+    }
+}
+
+fn translated(x: &[f64], v: &[f64]) -> Vec<f64> {
+    x.iter().zip(v).map(|(x, v)| x + v).collect()
+}
+
+#[derive(Debug)]
+struct Translation(Vec<f64>);
+
+impl Chart for Translation {
+    fn origin(&self) -> &[f64] {
+        &self.0
+    }
+
+    fn dim(&self) -> usize {
+        self.0.len()
+    }
+
+    fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
+        for ((coordinate, entry), origin) in coordinates.iter_mut().zip(point).zip(&self.0) {
+            *coordinate = entry - origin;
+        }
+        Ok(())
+    }
+
+    fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
+        Ok(translated(&self.0, coordinates))
+    }
+
+    fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
+        tangent.to_vec()
+    }
+
+    fn tangent(&self, coordinates: &[f64]) -> Vec<f64> {
+        coordinates.to_vec()
+    }
+
+    fn log_jacobian(&self, _: &[f64]) -> Result<f64> {
+        Ok(0.0)
+    }
+
+    fn log_packs(
+        &self,
+        points: &[Lanes],
+        _: usize,
+        coordinates: &mut [Lanes],
+        log_jacobians: Option<&mut [Lanes]>,
+    ) -> Result<()> {
+        log_jacobians.unwrap_or_default().fill(Lanes::ZERO);
+        let dim = self.dim();
+        for (pack, found) in points.chunks_exact(dim).zip(coordinates.chunks_exact_mut(dim)) {
+            for ((coordinate, &entry), &origin) in found.iter_mut().zip(pack).zip(&self.0) {
+                *coordinate = entry - splat(origin);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! What a space must supply for the estimators to work on it.
+
+use std::fmt::{Debug, Display};
+use std::sync::Arc;
+
+use super::SharedChart;
+use crate::check;
+use crate::error::{Result, ensure};
+use crate::numerics::vector::{add_scaled, norm, scale, squared_distance};
+
+/// A point this close to its manifold is moved onto it. One further off is refused.
+pub const SNAP_DISTANCE: f64 = 1e-3;
+
+/// A manifold that data sets and models can share.
+pub type SharedManifold = Arc<dyn Manifold>;
+
+/// A Riemannian manifold whose points and tangent vectors are flat slices, matrices by rows.
+///
+/// The geometric methods trust their arguments, and may panic on a wrong length. Pass outside
+/// values through [`point`](Self::point) and [`tangent`](Self::tangent) first. `Display` gives
+/// the name used in messages, such as `sphere(2)`.
+pub trait Manifold: Debug + Display + Send + Sync {
+    /// The intrinsic dimension.
+    fn dim(&self) -> usize;
+
+    /// The count of numbers in a point or a tangent vector.
+    fn point_len(&self) -> usize;
+
+    /// The end of the geodesic that leaves `x` with velocity `v`, after unit time.
+    fn exp(&self, x: &[f64], v: &[f64]) -> Result<Vec<f64>>;
+
+    /// The initial velocity of the shortest geodesic from `x` to `y`, which must be unique.
+    fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>>;
+
+    /// The length of a shortest geodesic.
+    fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64>;
+
+    /// The metric at `x`.
+    fn inner(&self, x: &[f64], u: &[f64], v: &[f64]) -> Result<f64>;
+
+    /// Carries `v` from `x` to `y`, keeping inner products. The way back undoes it.
+    fn transport(&self, x: &[f64], y: &[f64], v: &[f64]) -> Result<Vec<f64>>;
+
+    /// Moves finite numbers to the nearest point. A point of the manifold keeps its bits.
+    fn project(&self, values: &mut [f64]) -> Result<()>;
+
+    /// Like `project`, but refuses numbers further off than [`SNAP_DISTANCE`].
+    fn snap(&self, values: &mut [f64]) -> Result<()>;
+
+    /// Removes the part of `v` that is not tangent at `x`.
+    fn project_tangent(&self, x: &[f64], v: &mut [f64]);
+
+    /// Normal coordinates about `x`.
+    fn chart(&self, x: &[f64]) -> Result<SharedChart>;
+
+    /// Geodesics shorter than this are the only shortest ones between their ends.
+    fn injectivity_radius(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// A lower bound on the log Jacobian of Exp within `distance`. A tight one saves work.
+    fn least_log_jacobian(&self, _distance: f64) -> f64 {
+        f64::NEG_INFINITY
+    }
+
+    /// The log of the total volume, where that is finite.
+    ///
+    /// On such a manifold, projecting standard normal numbers must give a uniform point.
+    fn log_volume(&self) -> Option<f64> {
+        None
+    }
+
+    /// Distances from `x` below this are numerical noise.
+    fn resolution(&self, _x: &[f64]) -> f64 {
+        1e-14
+    }
+
+    /// A cheap start for the mean of points whose weights sum to one, if there is one.
+    fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
+        let mut average = vec![0.0; self.point_len()];
+        points.for_each(|(point, weight)| add_scaled(&mut average, weight, point));
+        self.project(&mut average).ok().map(|()| average)
+    }
+
+    /// The point a fraction `t` along the shortest geodesic from `x` to `y`.
+    fn geodesic(&self, x: &[f64], y: &[f64], t: f64) -> Result<Vec<f64>> {
+        let mut velocity = self.log(x, y)?;
+        scale(&mut velocity, t);
+        self.exp(x, &velocity)
+    }
+
+    /// Checks outside values as a point. `name` stands for them in an error.
+    fn point(&self, name: &str, values: &[f64]) -> Result<Vec<f64>> {
+        check::vector(name, values, self.point_len())?;
+        let mut point = values.to_vec();
+        self.snap(&mut point).map_err(|error| error.at(name))?;
+        Ok(point)
+    }
+
+    /// Checks outside values as a tangent vector at `x`.
+    fn tangent(&self, name: &str, x: &[f64], values: &[f64]) -> Result<Vec<f64>> {
+        check::vector(name, values, self.point_len())?;
+        let mut tangent = values.to_vec();
+        self.project_tangent(x, &mut tangent);
+        let gap = squared_distance(values, &tangent).sqrt();
+        ensure!(
+            gap <= SNAP_DISTANCE * norm(values).max(norm(x)),
+            OffManifold,
+            "{name} is not tangent to {self} at this point: its normal part has length {gap:.3e}"
+        );
+        Ok(tangent)
+    }
+}

@@ -1,0 +1,58 @@
+//! Selections of rows.
+
+use std::ops::Range;
+
+/// Some rows of a table.
+#[derive(Clone, Debug)]
+pub enum Rows<'a> {
+    Range(Range<usize>),
+    Listed(&'a [u32]),
+}
+
+impl<'a> Rows<'a> {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Range(range) => range.len(),
+            Self::Listed(rows) => rows.len(),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, position: usize) -> usize {
+        match self {
+            Self::Range(range) => range.start + position,
+            Self::Listed(rows) => rows[position] as usize,
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = usize> {
+        (0..self.len()).map(|position| self.get(position))
+    }
+
+    pub fn chunks(self, size: usize) -> impl Iterator<Item = Rows<'a>> {
+        (0..self.len()).step_by(size).map(move |start| {
+            let end = self.len().min(start + size);
+            match &self {
+                Self::Range(range) => Self::Range(range.start + start..range.start + end),
+                Self::Listed(rows) => Self::Listed(&rows[start..end]),
+            }
+        })
+    }
+}
+
+/// Rows sorted by label.
+#[derive(Clone, Debug, Default)]
+pub struct Groups(pub Vec<Vec<u32>>);
+
+impl Groups {
+    /// `labels[row]` must be below `count`.
+    pub fn new(labels: &[u32], count: usize) -> Self {
+        let mut groups = vec![Vec::new(); count];
+        labels.iter().zip(0..).for_each(|(&label, row)| groups[label as usize].push(row));
+        Self(groups)
+    }
+
+    pub fn get(&self, label: usize) -> Rows<'_> {
+        Rows::Listed(&self.0[label])
+    }
+}

@@ -1,0 +1,183 @@
+//! Normal coordinates on the sphere.
+
+use super::{angle, log_jacobian, short_chord, walk};
+use crate::error::Result;
+use crate::geometry::Tile;
+use crate::geometry::chart::{Chart, log_packs_plainly};
+use crate::numerics::lanes::{self, LANES, Lanes, polynomial, splat};
+use crate::numerics::vector::{add_scaled, dot, norm, scale};
+
+/// Below this cos²(θ/2), the SIMD path would lose digits.
+const NEAR_ANTIPODE: f64 = 1e-5;
+
+/// The rational interpolant of acos(t) / √(1 − t²) at ten Chebyshev nodes of [0, 1], constant
+/// terms first. Its relative error is below 4e-13.
+const NUMERATOR: [f64; 5] =
+    [765.6018420484592, 1330.9391477919894, 724.353708019654, 132.7284973931031, 5.571431079879529];
+const DENOMINATOR: [f64; 6] = [
+    487.39727040928454,
+    1157.5889166037152,
+    954.3832514815274,
+    320.14018180628466,
+    38.68500603230886,
+    1.0,
+];
+
+/// Up to this sin²(θ/2), which is 41°, short polynomials in it do without a root or a division.
+const NEARBY: f64 = 0.125;
+/// Chebyshev fits of (θ / sin θ − 1) / u and ln(θ / sin θ) / u in u = sin²(θ/2), good to 1e-11.
+const NEARBY_STRETCH: [f64; 8] = [
+    0.6666666666658159,
+    0.5333333342036876,
+    0.45714271161763587,
+    0.406358434235136,
+    0.3691227919470448,
+    0.3457439666616054,
+    0.27529252757823436,
+    0.4923969115443994,
+];
+const NEARBY_LOG: [f64; 7] = [
+    0.6666666666728066,
+    0.3111111063028791,
+    0.20035334556752005,
+    0.14699036844917804,
+    0.11646659327145438,
+    0.08804154099013183,
+    0.12064182515960259,
+];
+
+/// The basis is the Householder reflection that takes the last axis to ± the origin, applied to
+/// the other axes. Using it costs O(d), with no matrix. Saved covariances refer to this basis.
+#[derive(Debug)]
+pub struct SphereChart {
+    origin: Vec<f64>,
+    /// The reflection is I − mirror·mirrorᵀ.
+    mirror: Vec<f64>,
+    /// `mirror` is the origin plus `pole` times the last axis, all times `mirror_scale`.
+    pole: f64,
+    mirror_scale: f64,
+}
+
+impl SphereChart {
+    pub fn new(origin: &[f64]) -> Self {
+        let last = origin.len() - 1;
+        let pole = if origin[last] < 0.0 { -1.0 } else { 1.0 };
+        let mirror_scale = (1.0 + origin[last].abs()).sqrt().recip();
+        let mut mirror = origin.to_vec();
+        mirror[last] += pole;
+        scale(&mut mirror, mirror_scale);
+        Self { origin: origin.to_vec(), mirror, pole, mirror_scale }
+    }
+
+    /// `WIDTH` is the length of a point, or zero if it is known only at run time.
+    #[inline(always)]
+    fn log_packs_of_width<const WIDTH: usize>(
+        &self,
+        points: &[Lanes],
+        coordinates: &mut [Lanes],
+        mut log_jacobians: Option<&mut [Lanes]>,
+    ) -> Result<()> {
+        let width = if WIDTH == 0 { self.origin.len() } else { WIDTH };
+        let (origin, mirror) = (&self.origin[..width], &self.mirror[..width]);
+        let mut haversines = [Lanes::ZERO; Tile::MOST_PACKS];
+        let packs = points.chunks_exact(width).zip(coordinates.chunks_exact_mut(width - 1));
+        for ((pack, found), haversine) in packs.zip(&mut haversines) {
+            let mut cosine = pack[0] * splat(origin[0]);
+            for i in 1..width {
+                cosine += pack[i] * splat(origin[i]);
+            }
+            let reflected =
+                (cosine + pack[width - 1] * splat(self.pole)) * splat(self.mirror_scale);
+            for i in 0..width - 1 {
+                found[i] = pack[i] - reflected * splat(mirror[i]);
+            }
+            *haversine = splat(0.5) - cosine * splat(0.5);
+        }
+        // A second loop, because one long chain of dependent steps leaves the processor idle.
+        let power = splat(2.0 - width as f64);
+        let mut near_antipode = 0_u32;
+        for (index, (found, &u)) in
+            coordinates.chunks_exact_mut(width - 1).zip(&haversines).enumerate()
+        {
+            let log_jacobian = log_jacobians.as_deref_mut().map(|all| &mut all[index]);
+            let stretch;
+            if u.simd_le(splat(NEARBY)).all() {
+                stretch = Lanes::ONE + u * polynomial(u, &NEARBY_STRETCH);
+                if let Some(log_jacobian) = log_jacobian {
+                    *log_jacobian = power * u * polynomial(u, &NEARBY_LOG);
+                }
+            } else {
+                // θ / sin θ is smooth in t = cos(θ/2) once a factor 1/t is taken out.
+                let t = (Lanes::ONE - u).sqrt();
+                near_antipode |= u32::from(u.simd_gt(splat(1.0 - NEAR_ANTIPODE)).any()) << index;
+                stretch = polynomial(t, &NUMERATOR) / (polynomial(t, &DENOMINATOR) * t);
+                if let Some(log_jacobian) = log_jacobian {
+                    *log_jacobian = power * lanes::ln(stretch);
+                }
+            }
+            found.iter_mut().for_each(|coordinate| *coordinate *= stretch);
+        }
+        while near_antipode != 0 {
+            let index = near_antipode.trailing_zeros() as usize;
+            near_antipode &= near_antipode - 1;
+            let (pack, found) = (&points[index * width..], &mut coordinates[index * (width - 1)..]);
+            let log_jacobian = log_jacobians.as_deref_mut().map(|all| &mut all[index..]);
+            log_packs_plainly(self, pack, LANES, &mut found[..width - 1], log_jacobian)?;
+        }
+        Ok(())
+    }
+}
+
+impl Chart for SphereChart {
+    fn origin(&self) -> &[f64] {
+        &self.origin
+    }
+
+    fn dim(&self) -> usize {
+        self.origin.len() - 1
+    }
+
+    fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
+        coordinates.copy_from_slice(&self.coordinates(&short_chord(&self.origin, point)));
+        let (angle, sine) = (angle(&self.origin, point), norm(coordinates));
+        if sine > 0.0 {
+            scale(coordinates, angle / sine);
+        } else {
+            coordinates[0] = angle;
+        }
+        Ok(())
+    }
+
+    fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
+        Ok(walk(&self.origin, &self.tangent(coordinates)))
+    }
+
+    fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
+        let mut coordinates = tangent[..self.dim()].to_vec();
+        add_scaled(&mut coordinates, -dot(&self.mirror, tangent), &self.mirror);
+        coordinates
+    }
+
+    fn tangent(&self, coordinates: &[f64]) -> Vec<f64> {
+        let mut tangent = [coordinates, &[0.0]].concat();
+        add_scaled(&mut tangent, -dot(&self.mirror, coordinates), &self.mirror);
+        tangent
+    }
+
+    fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
+        Ok(log_jacobian(self.dim(), norm(coordinates)))
+    }
+
+    fn log_packs(
+        &self,
+        points: &[Lanes],
+        _: usize,
+        coordinates: &mut [Lanes],
+        log_jacobians: Option<&mut [Lanes]>,
+    ) -> Result<()> {
+        match self.origin.len() {
+            3 => self.log_packs_of_width::<3>(points, coordinates, log_jacobians),
+            _ => self.log_packs_of_width::<0>(points, coordinates, log_jacobians),
+        }
+    }
+}

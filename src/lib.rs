@@ -1,0 +1,41 @@
+//! Statistics for data on curved spaces.
+//!
+//! Choose a [`geometry::Manifold`], check points against it with a [`geometry::Dataset`], and pass
+//! that to an estimator in [`stats`] or [`models`]. A long fit is a [`fit::Fit`], which can be
+//! stepped or run to its end.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use manifold_stats::geometry::{Dataset, Sphere};
+//! use manifold_stats::stats::{MeanOptions, frechet_mean};
+//!
+//! let data = Dataset::new(Arc::new(Sphere::new(2)?), vec![1.0, 0.0, 0.0, 0.0, 1.0, 0.0])?;
+//! let mean = frechet_mean(&data, &MeanOptions::default())?;
+//! assert!((mean.point[0] - 0.5_f64.sqrt()).abs() < 1e-12);
+//! # Ok::<(), manifold_stats::Error>(())
+//! ```
+
+// Each module imports only from those above it.
+mod error;
+pub mod limits;
+
+mod check;
+pub mod fit;
+
+mod numerics;
+
+pub mod geometry;
+
+pub mod distributions;
+
+pub mod stats;
+
+pub mod features;
+
+pub mod models;
+
+#[cfg(feature = "wasm")]
+mod wasm;
+
+pub use error::{Error, ErrorKind, Result};
+pub use nalgebra;

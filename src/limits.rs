@@ -1,0 +1,22 @@
+//! Sizes past which a call fails at once with [`TooLarge`](crate::ErrorKind::TooLarge).
+//!
+//! They are set above real use, and below what would exhaust WebAssembly's 4 GB.
+
+/// Points in one data set, or draws in one call.
+pub const ROWS: usize = 10_000_000;
+/// Numbers in one input or result.
+pub const VALUES: usize = 50_000_000;
+/// Numbers in one point.
+pub const POINT_LENGTH: usize = 100_000;
+/// Dimension of a manifold on which a full covariance matrix is kept.
+pub const COVARIANCE_DIMENSION: usize = 2_000;
+/// Dimension of a manifold on which a mixture with full covariances is fitted.
+pub const MIXTURE_DIMENSION: usize = 128;
+/// Clusters in one model.
+pub const CLUSTERS: usize = 1_000;
+/// Sweeps or iterations of one fit.
+pub const ITERATIONS: usize = 1_000_000;
+/// Restarts or chains of one fit.
+pub const RESTARTS: usize = 1_000;
+/// Magnitude of any input number. Sums of squares of such numbers stay finite.
+pub const MAGNITUDE: f64 = 1e100;

@@ -1,0 +1,95 @@
+//! The second pass of a sweep: exact sums over the labelled points, for judging proposals.
+
+use serde::{Deserialize, Serialize};
+
+use crate::distributions::{Moments, WrappedNormal};
+use crate::error::Result;
+use crate::fit::{Team, pause};
+use crate::geometry::{Dataset, Groups, SharedChart, Tile, TileLogs};
+use crate::numerics::lanes::{self, Lanes, splat, total};
+use crate::numerics::random::Stream;
+
+/// Asks for the moments of one cluster's points in some chart.
+pub struct Question {
+    pub label: usize,
+    pub chart: SharedChart,
+    /// Counts each point only with this probability.
+    pub thinning: Option<f64>,
+    /// The weighted normals of this cluster and of a rival for its points.
+    pub contest: Option<[(f64, WrappedNormal); 2]>,
+}
+
+impl Question {
+    pub fn moments(label: usize, chart: &SharedChart) -> Self {
+        Self { label, chart: chart.clone(), thinning: None, contest: None }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Answer {
+    pub moments: Moments,
+    /// The log probability that Gibbs sampling gives the cluster all its points over the rival.
+    pub log_wins: f64,
+}
+
+/// Answers the questions in order. `groups` holds each block's rows by label.
+pub async fn gather(
+    data: &Dataset,
+    groups: &[Groups],
+    questions: &[Question],
+    seed: u64,
+    team: &Team,
+) -> Result<Vec<Answer>> {
+    let blank = Answer { moments: Moments::zero(data.manifold().dim()), log_wins: 0.0 };
+    let mut answers = vec![blank.clone(); questions.len()];
+    let answer_block = async |block: usize| {
+        let mut stream = Stream::for_task(seed, block);
+        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        let mut parts = Vec::new();
+        data.bring_into_cache(block);
+        for (index, question) in questions.iter().enumerate() {
+            let members = groups[block].get(question.label);
+            if members.len() == 0 {
+                continue;
+            }
+            let mut answer = blank.clone();
+            for rows in Tile::cut(data, members) {
+                tile.load(data, &rows);
+                if let Some(contest) = &question.contest {
+                    answer.log_wins += log_wins(contest, &tile, &mut logs)?;
+                }
+                if let Some(share) = question.thinning {
+                    tile.weights
+                        .iter_mut()
+                        .for_each(|weight| *weight &= stream.uniforms().simd_le(splat(share)));
+                }
+                logs.compute_with_jacobians(&*question.chart, &tile)?;
+                answer.moments.observe(&logs, &tile.weights);
+                pause().await;
+            }
+            parts.push((index, answer));
+        }
+        Ok(parts)
+    };
+    team.spread(data.blocks(), answer_block, |parts: Vec<(usize, Answer)>| {
+        for (index, part) in parts {
+            answers[index].moments.add(1.0, &part.moments);
+            answers[index].log_wins += part.log_wins;
+        }
+    })
+    .await?;
+    Ok(answers)
+}
+
+fn log_wins(contest: &[(f64, WrappedNormal); 2], tile: &Tile, logs: &mut TileLogs) -> Result<f64> {
+    let mut scores = [[Lanes::ZERO; Tile::MOST_PACKS]; 2];
+    for ((weight, normal), scores) in contest.iter().zip(&mut scores) {
+        logs.compute_with_jacobians(&**normal.chart(), tile)?;
+        normal.score(logs, weight.ln(), scores);
+    }
+    let losses = tile.weights.iter().enumerate().map(|(pack, &weight)| {
+        let odds_against = lanes::exp((scores[1][pack] - scores[0][pack]).fast_min(splat(600.0)));
+        total(weight * lanes::ln(Lanes::ONE + odds_against))
+    });
+    Ok(-losses.sum::<f64>())
+}

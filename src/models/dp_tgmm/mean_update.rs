@@ -1,0 +1,109 @@
+//! The Metropolis-Hastings update of a cluster's mean (Eq. 12 to 14).
+//!
+//! The proposal is centered one Newton step from the current mean, so it depends on that mean,
+//! and the ratio includes the way back. The covariance is transported with the mean.
+
+use std::f64::consts::PI;
+
+use super::prior::Prior;
+use crate::distributions::{Moments, WrappedNormal};
+use crate::error::Result;
+use crate::numerics::random::Stream;
+use crate::numerics::special::{ln_gamma, log_sum_exp};
+use crate::numerics::vector::norm;
+
+/// The share of proposals with Cauchy tails. Without them a mean far from its target could never
+/// move, because the way back would be too improbable.
+const HEAVY_SHARE: f64 = 0.1;
+
+pub struct MeanProposal {
+    pub normal: WrappedNormal,
+    log_forward: f64,
+}
+
+impl MeanProposal {
+    /// `moments` are in the chart of `current`. Nothing is proposed past the injectivity radius.
+    pub fn draw(
+        prior: &Prior,
+        current: &WrappedNormal,
+        moments: &Moments,
+        stream: &mut Stream,
+    ) -> Result<Option<Self>> {
+        let Some(kernel) = Kernel::new(prior, current, moments)? else { return Ok(None) };
+        let tail = if stream.uniform() <= HEAVY_SHARE { stream.chi_squared(1.0) } else { 1.0 };
+        let offset = kernel.centered.draw_coordinates(stream) / (kernel.information * tail).sqrt();
+        if offset.norm() + kernel.step >= reach(prior) {
+            return Ok(None);
+        }
+        let mean = kernel.centered.chart().exp(offset.as_slice())?;
+        let log_forward = kernel.log_density(offset.as_slice())?;
+        Ok(Some(Self { normal: prior.moved(current, &mean)?, log_forward }))
+    }
+
+    /// The log Hastings ratio. Each normal comes with the points' moments in its own chart.
+    pub fn log_ratio(
+        &self,
+        prior: &Prior,
+        (current, before): (&WrappedNormal, &Moments),
+        after: &Moments,
+    ) -> Result<f64> {
+        let Some(reverse) = Kernel::new(prior, &self.normal, after)? else {
+            return Ok(f64::NEG_INFINITY);
+        };
+        let back = reverse.centered.chart().log(current.mean())?;
+        if norm(&back) + reverse.step >= reach(prior) {
+            return Ok(f64::NEG_INFINITY);
+        }
+        let log_target = |normal: &WrappedNormal, moments| -> Result<f64> {
+            Ok(normal.log_likelihood(moments) + prior.mean.log_density(normal.mean())?)
+        };
+        Ok(log_target(&self.normal, after)? - log_target(current, before)?
+            + reverse.log_density(&back)?
+            - self.log_forward)
+    }
+}
+
+fn reach(prior: &Prior) -> f64 {
+    0.999 * prior.manifold.injectivity_radius()
+}
+
+/// The proposal distribution from one state.
+struct Kernel {
+    /// The cluster's normal, moved to the proposal's center.
+    centered: WrappedNormal,
+    /// The length of that move.
+    step: f64,
+    /// The proposal's covariance is the cluster's over this. On flat space it is the count.
+    information: f64,
+}
+
+impl Kernel {
+    fn new(prior: &Prior, from: &WrappedNormal, moments: &Moments) -> Result<Option<Self>> {
+        // To second order, curvature scales the Hessian of d²/2 as it scales the Jacobian of Exp.
+        // Without this factor a wide cluster in 20 dimensions accepts one proposal in eight.
+        let dim = from.chart().dim() as f64;
+        let hessian = (1.0 + 2.0 * moments.log_jacobian / (moments.count * dim)).max(0.4);
+        let step = moments.mean() / hessian;
+        if step.norm() >= reach(prior) {
+            return Ok(None);
+        }
+        let centered = prior.moved(from, &from.chart().exp(step.as_slice())?)?;
+        Ok(Some(Self {
+            centered,
+            step: step.norm(),
+            information: moments.count * hessian * hessian,
+        }))
+    }
+
+    /// The density per unit volume of the mean at these coordinates.
+    fn log_density(&self, offset: &[f64]) -> Result<f64> {
+        let dim = offset.len() as f64;
+        let squared = self.information * self.centered.squared_mahalanobis(offset);
+        let light = (1.0 - HEAVY_SHARE).ln() - squared / 2.0;
+        let heavy =
+            HEAVY_SHARE.ln() + ln_gamma((dim + 1.0) / 2.0) + (dim * 2f64.ln() - PI.ln()) / 2.0
+                - (dim + 1.0) / 2.0 * squared.ln_1p();
+        let log_peak = self.centered.log_peak() + dim / 2.0 * self.information.ln();
+        Ok(log_peak + log_sum_exp(&[light, heavy]) - self.centered.chart().log_jacobian(offset)?)
+    }
+}

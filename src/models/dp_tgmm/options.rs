@@ -1,0 +1,101 @@
+//! Settings of the sampler.
+
+use serde::Deserialize;
+
+use crate::error::{Result, ensure};
+use crate::{check, limits};
+
+/// The inverse-Wishart prior on a cluster's covariance: ν = `strength` and Δ = `spread`²·ν·I.
+///
+/// Whichever is absent is inferred along with the clusters.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct PriorOptions {
+    /// A cluster's typical standard deviation along one axis. Radians on the sphere.
+    pub spread: Option<f64>,
+    /// How many points that belief is worth. At least the manifold's dimension.
+    pub strength: Option<f64>,
+}
+
+impl PriorOptions {
+    pub(super) fn check(&self, dim: usize) -> Result<()> {
+        self.spread.map_or(Ok(()), |spread| check::positive("prior.spread", spread))?;
+        self.strength.map_or(Ok(()), |dof| check::within("prior.strength", dof, dim as f64..=1e9))
+    }
+}
+
+/// How the first clusters are formed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Initialization {
+    /// k-means on a sample of the points.
+    #[default]
+    KMeans,
+    /// Labels at random, as in the paper.
+    Random,
+}
+
+/// Settings of [`fit_dp_tgmm`](super::fit_dp_tgmm).
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct DpTgmmOptions {
+    /// The concentration. Larger values favour more clusters.
+    pub alpha: f64,
+    /// Sweeps in all.
+    pub sweeps: usize,
+    /// Sweeps left out of the summary. Half of them if absent.
+    pub burn_in: Option<usize>,
+    /// The prior on covariances.
+    pub prior: PriorOptions,
+    /// Clusters to start from. If absent, up to 20, as the number of points allows.
+    pub initial_clusters: Option<usize>,
+    /// How they are formed.
+    pub initialization: Initialization,
+    /// No split is made past this many clusters.
+    pub max_clusters: usize,
+    /// Drawn and reported if absent.
+    pub seed: Option<u64>,
+}
+
+impl Default for DpTgmmOptions {
+    fn default() -> Self {
+        Self {
+            alpha: 1.0,
+            sweeps: 300,
+            burn_in: None,
+            prior: PriorOptions::default(),
+            initial_clusters: None,
+            initialization: Initialization::default(),
+            max_clusters: limits::CLUSTERS,
+            seed: None,
+        }
+    }
+}
+
+impl DpTgmmOptions {
+    pub(super) fn check(&self, dim: usize) -> Result<()> {
+        check::at_most("the dimension", dim, limits::MIXTURE_DIMENSION)?;
+        check::within("alpha", self.alpha, 1e-12..=1e9)?;
+        check::count("sweeps", self.sweeps, limits::ITERATIONS)?;
+        check::count("maxClusters", self.max_clusters, limits::CLUSTERS)?;
+        let (burn_in, sweeps) = (self.burn_in(), self.sweeps);
+        ensure!(
+            burn_in < sweeps,
+            InvalidOption,
+            "burnIn must be below sweeps ({sweeps}), not {burn_in}"
+        );
+        let initial = self.initial_clusters.unwrap_or(1);
+        check::count("initialClusters", initial, limits::CLUSTERS)?;
+        ensure!(
+            initial <= self.max_clusters,
+            InvalidOption,
+            "initialClusters is above maxClusters"
+        );
+        self.prior.check(dim)
+    }
+
+    pub(super) fn burn_in(&self) -> usize {
+        self.burn_in.unwrap_or(self.sweeps / 2)
+    }
+}

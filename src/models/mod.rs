@@ -1,0 +1,3 @@
+//! The models of the papers.
+
+pub mod dp_tgmm;

@@ -1,0 +1,107 @@
+//! Kernels that work on eight points at once.
+
+use bytemuck::cast;
+use wide::{f64x8, u64x8};
+
+/// One number for each of eight points. On wasm it is four independent SIMD registers, which
+/// hides the latency of long chains of arithmetic.
+pub type Lanes = f64x8;
+pub const LANES: usize = 8;
+
+#[inline(always)]
+pub fn splat(value: f64) -> Lanes {
+    Lanes::splat(value)
+}
+
+/// The sum over lanes, in an order that does not depend on the instruction set.
+#[inline(always)]
+pub fn total(lanes: Lanes) -> f64 {
+    let [a, b, c, d, e, f, g, h] = lanes.to_array();
+    ((a + c) + (e + g)) + ((b + d) + (f + h))
+}
+
+pub fn flatten(lanes: &[Lanes]) -> &[f64] {
+    bytemuck::cast_slice(lanes)
+}
+
+pub fn flatten_mut(lanes: &mut [Lanes]) -> &mut [f64] {
+    bytemuck::cast_slice_mut(lanes)
+}
+
+#[inline(always)]
+pub fn squared_norm(vector: &[Lanes]) -> Lanes {
+    vector.iter().fold(Lanes::ZERO, |sum, &entry| sum + entry * entry)
+}
+
+/// Evaluates a polynomial whose constant term comes first.
+#[inline(always)]
+pub fn polynomial<const N: usize>(x: Lanes, coefficients: &[f64; N]) -> Lanes {
+    let mut sum = splat(coefficients[N - 1]);
+    for &coefficient in coefficients[..N - 1].iter().rev() {
+        sum = sum * x + splat(coefficient);
+    }
+    sum
+}
+
+/// Adding this to a small integer leaves the integer in the low bits.
+const INTEGER_SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
+
+/// eˣ for x ≤ 700, to a relative 1e-11. It never goes below e⁻⁷⁰⁰.
+///
+/// With no special cases to handle, this and [`ln`] are several times faster than `wide`'s.
+#[inline(always)]
+pub fn exp(x: Lanes) -> Lanes {
+    const TAYLOR: [f64; 10] = {
+        let (mut terms, mut k) = ([1.0; 10], 1);
+        while k < terms.len() {
+            terms[k] = terms[k - 1] * std::f64::consts::LN_2 / k as f64;
+            k += 1;
+        }
+        terms
+    };
+    let power = x.fast_max(splat(-700.0)) * splat(std::f64::consts::LOG2_E);
+    let shifted = power + splat(INTEGER_SHIFT);
+    let fraction = power - (shifted - splat(INTEGER_SHIFT));
+    let mantissa: u64x8 = cast(polynomial(fraction, &TAYLOR));
+    cast(mantissa + (cast::<_, u64x8>(shifted) << 52))
+}
+
+/// ln x for positive normal x, to an absolute 1e-12.
+#[inline(always)]
+pub fn ln(x: Lanes) -> Lanes {
+    const ATANH: [f64; 7] = [2.0, 2. / 3., 2. / 5., 2. / 7., 2. / 9., 2. / 11., 2. / 13.];
+    // Splits x into a power of two and a mantissa in [√½, √2).
+    let one = 1f64.to_bits();
+    let bits: u64x8 = cast(x);
+    let exponent = (bits + u64x8::splat(one - std::f64::consts::FRAC_1_SQRT_2.to_bits())) >> 52;
+    let mantissa: Lanes = cast(bits - (exponent << 52) + u64x8::splat(one));
+    let shifted: Lanes = cast(exponent + u64x8::splat(INTEGER_SHIFT.to_bits()));
+    let ratio = (mantissa - Lanes::ONE) / (mantissa + Lanes::ONE);
+    (shifted - splat(INTEGER_SHIFT + 1023.0)) * splat(std::f64::consts::LN_2)
+        + ratio * polynomial(ratio * ratio, &ATANH)
+}
+
+/// A mask of where `uniform` picks the first of two outcomes, given the log odds against it.
+#[inline(always)]
+pub fn falls_on_first(uniform: Lanes, log_odds_against: Lanes) -> Lanes {
+    // Nearly always the odds are so long that no uniform could tell the difference.
+    if log_odds_against.abs().simd_gt(splat(24.0)).all() {
+        return log_odds_against.simd_lt(Lanes::ZERO);
+    }
+    (uniform * (Lanes::ONE + exp(log_odds_against.fast_min(splat(600.0))))).simd_le(Lanes::ONE)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exp_and_ln_match_the_standard_library() {
+        for step in -70_000..70_000 {
+            let x = f64::from(step) * 0.009_97;
+            assert!((exp(splat(x)).to_array()[3] / x.exp() - 1.0).abs() < 1e-11, "exp {x}");
+            assert!((ln(splat(x.exp())).to_array()[3] - x).abs() < 1e-12, "ln exp {x}");
+        }
+        assert!(exp(splat(f64::NEG_INFINITY)).to_array()[0] < 1e-300);
+    }
+}

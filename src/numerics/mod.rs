@@ -1,0 +1,10 @@
+//! Matrix functions, special functions, random streams and vector kernels.
+
+pub mod lanes;
+pub mod matrix;
+pub mod random;
+pub mod slice_sampler;
+pub mod special;
+#[cfg(test)]
+pub mod testing;
+pub mod vector;

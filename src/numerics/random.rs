@@ -1,0 +1,104 @@
+//! Seeded random streams and the draws made from them.
+
+use bytemuck::cast;
+use nalgebra::DVector;
+use rand::{Rng, RngExt, SeedableRng};
+use rand_distr::{Gamma, OpenClosed01, StandardNormal};
+use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+use wide::{u64x4, u64x8};
+
+use super::lanes::Lanes;
+use crate::error::{Result, error};
+
+/// The caller's seed, or a fresh one short enough to write down.
+pub fn seed_or_fresh(seed: Option<u64>) -> Result<u64> {
+    let fresh = || getrandom::u32().map(u64::from);
+    seed.map_or_else(fresh, Ok)
+        .map_err(|cause| error!(InvalidOption, "seed is required: no system randomness ({cause})"))
+}
+
+#[derive(Clone, Debug)]
+pub struct Stream(Xoshiro256PlusPlus);
+
+impl Stream {
+    pub fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// The stream of one block, restart or chain. It does not depend on who else draws.
+    pub fn for_task(seed: u64, task: usize) -> Self {
+        let scrambled = SplitMix64::seed_from_u64(seed).next_u64();
+        Self::new(SplitMix64::seed_from_u64(scrambled ^ task as u64).next_u64())
+    }
+
+    pub fn next_seed(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    /// Uniform on (0, 1], so that its log is finite.
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
+        self.0.sample(OpenClosed01)
+    }
+
+    /// Eight uniforms on (0, 1), of 32 bits each: enough to draw labels with.
+    #[inline]
+    pub fn uniforms(&mut self) -> Lanes {
+        // Each half of a word fills the top of a mantissa, giving a number in (1, 2).
+        let words = u64x4::from_array(std::array::from_fn(|_| self.0.next_u64()));
+        let halves: u64x8 = cast([words >> 32, words & u64x4::splat(u32::MAX.into())]);
+        cast::<_, Lanes>((halves << 20) | u64x8::splat(1f64.to_bits() | 1 << 19)) - Lanes::ONE
+    }
+
+    pub fn below(&mut self, count: usize) -> usize {
+        self.0.random_range(0..count as u64) as usize
+    }
+
+    pub fn normal(&mut self) -> f64 {
+        self.0.sample(StandardNormal)
+    }
+
+    pub fn normals(&mut self, count: usize) -> DVector<f64> {
+        DVector::from_fn(count, |_, _| self.normal())
+    }
+
+    /// Gamma with unit scale. Never zero, which small shapes would round to.
+    pub fn gamma(&mut self, shape: f64) -> f64 {
+        let draw = Gamma::new(shape, 1.0).map_or(0.0, |gamma| self.0.sample(gamma));
+        draw.max(1e-300)
+    }
+
+    pub fn chi_squared(&mut self, dof: f64) -> f64 {
+        2.0 * self.gamma(dof / 2.0)
+    }
+
+    pub fn beta(&mut self, a: f64, b: f64) -> f64 {
+        self.dirichlet([a, b])[0]
+    }
+
+    pub fn dirichlet(&mut self, shapes: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let draws: Vec<f64> = shapes.into_iter().map(|shape| self.gamma(shape)).collect();
+        let total: f64 = draws.iter().sum();
+        draws.iter().map(|draw| draw / total).collect()
+    }
+
+    /// An index drawn in proportion to `weights`.
+    pub fn categorical(&mut self, weights: &[f64]) -> usize {
+        let mut remaining = self.uniform() * weights.iter().sum::<f64>();
+        let reached = weights.iter().position(|weight| {
+            remaining -= weight;
+            remaining <= 0.0
+        });
+        reached.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0)
+    }
+
+    /// The Metropolis-Hastings decision. NaN rejects.
+    pub fn accepts(&mut self, log_ratio: f64) -> bool {
+        self.uniform().ln() <= log_ratio
+    }
+
+    /// At most `count` different indices below `total`, in random order.
+    pub fn subset(&mut self, total: usize, count: usize) -> Vec<usize> {
+        rand::seq::index::sample(&mut self.0, total, count.min(total)).into_vec()
+    }
+}

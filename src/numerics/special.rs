@@ -1,0 +1,30 @@
+//! Special functions.
+
+use std::f64::consts::PI;
+
+pub use libm::lgamma as ln_gamma;
+
+/// The log of the multivariate gamma function Γ_d.
+pub fn ln_multivariate_gamma(dim: usize, x: f64) -> f64 {
+    let terms: f64 = (0..dim).map(|j| ln_gamma(x - j as f64 / 2.0)).sum();
+    (dim * (dim - 1)) as f64 / 4.0 * PI.ln() + terms
+}
+
+/// The log of the area of the unit sphere of dimension `dim`.
+pub fn ln_sphere_area(dim: usize) -> f64 {
+    let half = (dim + 1) as f64 / 2.0;
+    2f64.ln() + half * PI.ln() - ln_gamma(half)
+}
+
+pub fn log_sum_exp(values: &[f64]) -> f64 {
+    let top = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    if top.is_infinite() {
+        return top;
+    }
+    top + values.iter().map(|value| (value - top).exp()).sum::<f64>().ln()
+}
+
+/// sin(x) / x
+pub fn sinc(x: f64) -> f64 {
+    if x == 0.0 { 1.0 } else { x.sin() / x }
+}

@@ -1,0 +1,209 @@
+//! Lloyd's algorithm on any manifold, from greedy k-means++ starts.
+
+use serde::{Deserialize, Serialize};
+
+use super::Descent;
+use super::nearest::{assign, squared_distances};
+use crate::error::{Result, error};
+use crate::fit::Fit;
+use crate::geometry::{Dataset, Groups, Points, Rows};
+use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::numerics::vector::argmax;
+use crate::{check, limits};
+
+/// How a cluster's center follows its members.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum CenterRule {
+    /// The Fréchet mean.
+    #[default]
+    Batch,
+    /// The ordinary average, projected onto the manifold. On the sphere this is spherical k-means.
+    Extrinsic,
+}
+
+/// Settings of [`fit_kmeans`].
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct KMeansOptions {
+    /// The number of clusters.
+    pub k: usize,
+    /// The kind of center.
+    pub mean: CenterRule,
+    /// Independent runs. The one with the least inertia is returned.
+    pub restarts: usize,
+    /// The most iterations in one run.
+    pub max_iterations: usize,
+    /// Drawn and reported if absent.
+    pub seed: Option<u64>,
+}
+
+impl Default for KMeansOptions {
+    fn default() -> Self {
+        Self { k: 2, mean: CenterRule::Batch, restarts: 10, max_iterations: 300, seed: None }
+    }
+}
+
+/// The best run of k-means.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct KMeans {
+    /// One row per occupied cluster.
+    pub centers: Points,
+    /// Each point's nearest center.
+    pub labels: Vec<u32>,
+    /// The sum of squared distances to those centers.
+    pub inertia: f64,
+    /// Whether the labels stopped changing.
+    pub converged: bool,
+    /// Iterations of the best run.
+    pub iterations: usize,
+    /// The seed that gives this fit again.
+    pub seed: u64,
+    /// What the caller should know about this fit.
+    pub warnings: Vec<String>,
+}
+
+/// Reported as restarts finish.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct KMeansProgress {
+    /// The least inertia so far.
+    pub inertia: f64,
+}
+
+/// Starts k-means. Replicas share the restarts.
+pub fn fit_kmeans(data: Dataset, options: KMeansOptions) -> Result<Fit<KMeans, KMeansProgress>> {
+    check::count("k", options.k, limits::CLUSTERS)?;
+    check::count("restarts", options.restarts, limits::RESTARTS)?;
+    check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
+    let seed = seed_or_fresh(options.seed)?;
+    Ok(Fit::new(async move |team, desk| {
+        let mut best: Option<KMeans> = None;
+        let best_so_far = |best: &Option<KMeans>| {
+            best.clone().ok_or_else(|| error!(NotConverged, "no run of k-means finished"))
+        };
+        for first in (0..options.restarts).step_by(team.size()) {
+            let end = options.restarts.min(first + team.size());
+            let run =
+                async |restart| kmeans_run(&data, &options, Stream::for_task(seed, restart)).await;
+            team.spread(first..end, run, |run| {
+                if best.as_ref().is_none_or(|best| run.inertia < best.inertia) {
+                    best = Some(KMeans { seed, ..run });
+                }
+            })
+            .await?;
+            let inertia = best.as_ref().map_or(0.0, |best| best.inertia);
+            desk.report((end, options.restarts), KMeansProgress { inertia }, || best_so_far(&best))
+                .await;
+        }
+        best_so_far(&best)
+    }))
+}
+
+/// One run, which takes its randomness from `stream` and not from the options' seed.
+pub async fn kmeans_run(
+    data: &Dataset,
+    options: &KMeansOptions,
+    mut stream: Stream,
+) -> Result<KMeans> {
+    let mut centers = spread_out_centers(data, options.k, &mut stream).await?;
+    let (mut labels, mut squared) = assign(data, centers.iter().map(Vec::as_slice)).await?;
+    let mut stale = vec![true; centers.len()];
+    let mut iterations = 0;
+    while stale.contains(&true) && iterations < options.max_iterations {
+        iterations += 1;
+        let groups = Groups::new(&labels, centers.len());
+        for (index, center) in centers.iter_mut().enumerate().filter(|(index, _)| stale[*index]) {
+            let members = groups.get(index);
+            *center = if members.len() > 0 {
+                recenter(data, members, center, options.mean).await?
+            } else {
+                let furthest = argmax(squared.iter().copied());
+                squared[furthest] = 0.0;
+                data.row(furthest).to_vec()
+            };
+        }
+        let before = labels;
+        (labels, squared) = assign(data, centers.iter().map(Vec::as_slice)).await?;
+        stale.fill(false);
+        for (&old, &new) in before.iter().zip(&labels).filter(|(old, new)| old != new) {
+            (stale[old as usize], stale[new as usize]) = (true, true);
+        }
+    }
+
+    let occupied = drop_unused_labels(&mut labels, centers.len());
+    let converged = !stale.contains(&true);
+    let mut warnings = Vec::new();
+    if occupied.len() < options.k {
+        let (found, k) = (occupied.len(), options.k);
+        warnings.push(format!(
+            "Only {found} of the {k} clusters are occupied: there are too few distinct points."
+        ));
+    }
+    if !converged {
+        warnings.push(format!(
+            "Labels were still changing after {iterations} iterations. Raise maxIterations."
+        ));
+    }
+    let values = occupied.iter().flat_map(|&index| &centers[index]).copied().collect();
+    let centers = Points::from_computed(values, data.width());
+    Ok(KMeans {
+        centers,
+        labels,
+        inertia: squared.iter().sum(),
+        converged,
+        iterations,
+        seed: 0,
+        warnings,
+    })
+}
+
+async fn recenter(
+    data: &Dataset,
+    members: Rows<'_>,
+    center: &[f64],
+    rule: CenterRule,
+) -> Result<Vec<f64>> {
+    let descent = Descent::new(data, members);
+    match rule {
+        CenterRule::Batch => Ok(descent.descend(center).await?.point),
+        CenterRule::Extrinsic => Ok(descent.rough_mean()),
+    }
+}
+
+/// Greedy k-means++. It stops short of `k` when every point is already a center.
+async fn spread_out_centers(
+    data: &Dataset,
+    k: usize,
+    stream: &mut Stream,
+) -> Result<Vec<Vec<f64>>> {
+    let mut centers = vec![data.row(stream.below(data.len())).to_vec()];
+    let mut squared = squared_distances(data, &centers[0]).await?;
+    while centers.len() < k && squared.iter().any(|&distance| distance > 0.0) {
+        let mut best = (f64::INFINITY, 0, Vec::new());
+        for _ in 0..2 + (k as f64).ln() as usize {
+            let row = stream.categorical(&squared);
+            let mut with_row = squared_distances(data, data.row(row)).await?;
+            with_row.iter_mut().zip(&squared).for_each(|(new, old)| *new = new.min(*old));
+            let inertia = with_row.iter().sum();
+            if inertia < best.0 {
+                best = (inertia, row, with_row);
+            }
+        }
+        centers.push(data.row(best.1).to_vec());
+        squared = best.2;
+    }
+    Ok(centers)
+}
+
+/// Renumbers labels below `count` so that none is skipped. Returns the old label of each new one.
+pub fn drop_unused_labels(labels: &mut [u32], count: usize) -> Vec<usize> {
+    let mut renamed = vec![None; count];
+    labels.iter().for_each(|&label| renamed[label as usize] = Some(0));
+    let used: Vec<usize> = (0..count).filter(|&label| renamed[label].is_some()).collect();
+    used.iter().zip(0..).for_each(|(&old, new)| renamed[old] = Some(new));
+    labels.iter_mut().for_each(|label| *label = renamed[*label as usize].unwrap_or(0));
+    used
+}

@@ -1,0 +1,160 @@
+//! The Fréchet mean: the point with the least mean squared distance to the data.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::fit::{block_on, pause};
+use crate::geometry::{Dataset, Rows, SharedChart, Tile, TileLogs};
+use crate::numerics::lanes::{Lanes, squared_norm, total};
+use crate::numerics::random::Stream;
+use crate::numerics::vector::{dot, norm, scaled};
+use crate::{check, limits};
+
+/// Settings of [`frechet_mean`].
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct MeanOptions {
+    /// One non-negative weight per point. They need not sum to one.
+    pub weights: Option<Vec<f64>>,
+    /// Stop when the mean Log is this small, relative to the root mean squared distance.
+    pub tolerance: f64,
+    /// The most passes over the data in one descent.
+    pub max_iterations: usize,
+}
+
+impl Default for MeanOptions {
+    fn default() -> Self {
+        Self { weights: None, tolerance: 1e-10, max_iterations: 200 }
+    }
+}
+
+/// A Fréchet mean.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Mean {
+    /// The minimiser. Widely spread data on a compact manifold can have several local ones.
+    pub point: Vec<f64>,
+    /// The mean squared distance from it.
+    pub variance: f64,
+    /// Whether the tolerance was met.
+    pub converged: bool,
+    /// Steps tried.
+    pub iterations: usize,
+}
+
+/// Karcher's iteration, with Barzilai-Borwein steps that are halved when the variance rises.
+pub fn frechet_mean(data: &Dataset, options: &MeanOptions) -> Result<Mean> {
+    check::within("tolerance", options.tolerance, 0.0..=1.0)?;
+    check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
+    let weights =
+        options.weights.as_ref().map(|all| check::weights(all, data.len())).transpose()?;
+    let descent = Descent {
+        weights: weights.as_deref(),
+        tolerance: options.tolerance,
+        max_iterations: options.max_iterations,
+        ..Descent::new(data, data.all_rows())
+    };
+    block_on(descent.search())
+}
+
+/// The search for the mean of some rows.
+pub struct Descent<'a> {
+    pub data: &'a Dataset,
+    pub rows: Rows<'a>,
+    /// Indexed by row, and summing to one over `rows`.
+    pub weights: Option<&'a [f64]>,
+    pub tolerance: f64,
+    pub max_iterations: usize,
+}
+
+/// The objective at one point.
+struct Probe {
+    chart: SharedChart,
+    mean_log: Vec<f64>,
+    variance: f64,
+}
+
+impl<'a> Descent<'a> {
+    /// With an accuracy that suits a step inside a larger fit.
+    pub fn new(data: &'a Dataset, rows: Rows<'a>) -> Self {
+        Self { data, rows, weights: None, tolerance: 1e-6, max_iterations: 50 }
+    }
+
+    /// Descends from a start of its own choice.
+    pub async fn search(&self) -> Result<Mean> {
+        let manifold = self.data.manifold();
+        let found = self.descend(&self.rough_mean()).await?;
+        let radius = manifold.injectivity_radius();
+        if found.variance.sqrt() < 0.4 * radius {
+            return Ok(found);
+        }
+        // Symmetric, widely spread data can hold the descent on a saddle. A nudge tells.
+        let nudge = Stream::new(0).normals(manifold.dim()).normalize() * (0.05 * radius);
+        let second = self.descend(&manifold.chart(&found.point)?.exp(nudge.as_slice())?).await?;
+        let iterations = found.iterations + second.iterations;
+        let best = if second.variance < found.variance * (1.0 - 1e-9) { second } else { found };
+        Ok(Mean { iterations, ..best })
+    }
+
+    pub fn rough_mean(&self) -> Vec<f64> {
+        let mut weighted = self.rows.iter().map(|row| (self.data.row(row), self.weight(row)));
+        (self.data.manifold().rough_mean(&mut weighted))
+            .unwrap_or_else(|| self.data.row(self.rows.get(0)).to_vec())
+    }
+
+    pub async fn descend(&self, start: &[f64]) -> Result<Mean> {
+        let manifold = self.data.manifold();
+        let mut here = self.probe(start).await?;
+        let (mut step, mut iterations) = (1.0, 0);
+        let converged = loop {
+            let (noise, spread) = (manifold.resolution(here.chart.origin()), here.variance.sqrt());
+            let slope = norm(&here.mean_log);
+            if slope <= (self.tolerance.max(1e-14) * spread).max(noise) {
+                break true;
+            }
+            if iterations == self.max_iterations || step < 1e-6 {
+                break false;
+            }
+            iterations += 1;
+            let next = self.probe(&here.chart.exp(&scaled(&here.mean_log, step))?).await?;
+            if next.variance > here.variance * (1.0 + 1e-13) + 2.0 * spread * noise {
+                step /= 2.0;
+                continue;
+            }
+            // The way back is the step, transported and reversed. It gives the slope at its end.
+            let back = next.chart.log(here.chart.origin())?;
+            let remaining = -dot(&next.mean_log, &back) / norm(&back);
+            let secant = step * slope / (slope - remaining);
+            step =
+                if secant > 0.0 { secant.clamp(step / 4.0, (4.0 * step).min(50.0)) } else { 1.0 };
+            here = next;
+        };
+        let point = here.chart.origin().to_vec();
+        Ok(Mean { point, variance: here.variance, converged, iterations })
+    }
+
+    fn weight(&self, row: usize) -> f64 {
+        self.weights.map_or(1.0 / self.rows.len() as f64, |weights| weights[row])
+    }
+
+    async fn probe(&self, point: &[f64]) -> Result<Probe> {
+        let chart = self.data.manifold().chart(point)?;
+        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        let (mut sum, mut variance) = (vec![Lanes::ZERO; chart.dim()], Lanes::ZERO);
+        for rows in Tile::cut(self.data, self.rows.clone()) {
+            tile.load(self.data, &rows);
+            tile.weigh(rows.iter().map(|row| self.weight(row)));
+            logs.compute(&*chart, &tile)?;
+            for (pack, &weight) in logs.packs().zip(&tile.weights) {
+                variance += weight * squared_norm(pack);
+                sum.iter_mut().zip(pack).for_each(|(sum, &entry)| *sum += weight * entry);
+            }
+            pause().await;
+        }
+        Ok(Probe {
+            chart,
+            mean_log: sum.into_iter().map(total).collect(),
+            variance: total(variance),
+        })
+    }
+}

@@ -1,0 +1,100 @@
+// The loop that every fit runs in: progress, pausing and aborting.
+import * as v from "valibot";
+import { fail } from "./errors.js";
+import { Job, type Report } from "./job.js";
+import { flag, type PointOptions, readOptions, type SeedOptions, seed } from "./options.js";
+import { loadModule } from "./runtime.js";
+
+/** What every fit reports. */
+export interface Progress<Model> {
+  /** Sweeps, iterations or restarts finished. */
+  readonly iteration: number;
+  /** The most that there will be. */
+  readonly total: number;
+  /** The model as it stands. Call it before `onProgress` has finished. It does not change the fit. */
+  snapshot(): Promise<Model>;
+}
+
+/** Taken by every fit. */
+export interface FitOptions<Event> extends SeedOptions, PointOptions {
+  /** Aborts the fit, which then rejects with the signal's reason. */
+  signal?: AbortSignal | undefined;
+  /** Called as the fit advances. If it returns a promise, the fit pauses until that settles. */
+  onProgress?: ((progress: Event) => unknown) | undefined;
+}
+
+/** @internal */
+export const fitFields = {
+  seed,
+  project: flag,
+  signal: v.custom<AbortSignal>((value) => {
+    const { aborted, addEventListener } = Object(value) as Partial<AbortSignal>;
+    return typeof aborted === "boolean" && typeof addEventListener === "function";
+  }, "an AbortSignal"),
+  onProgress: v.custom<(progress: object) => unknown>(
+    (value) => typeof value === "function",
+    "a function",
+  ),
+};
+
+/** @internal */
+export type Controls = Pick<FitOptions<object>, "signal" | "onProgress">;
+
+/**
+ * Checks a fit's options, and parts those for the loop from those for the estimator.
+ * @internal
+ */
+export function splitOptions<Options extends Controls & PointOptions>(
+  schema: v.GenericSchema<unknown, Options>,
+  options: unknown,
+) {
+  const { signal, onProgress, project, ...settings } = readOptions(schema, options);
+  return { controls: { signal, onProgress }, project, settings };
+}
+
+/**
+ * Runs the fit that `request` describes. `toModel` wraps the plain record that wasm gives.
+ * @internal
+ */
+export async function runFit<Record, Model>(
+  request: unknown,
+  { signal, onProgress }: Controls,
+  toModel: (record: Record) => Model,
+): Promise<Model> {
+  const unlessAborted = <Value>(value: Value): Promise<Awaited<Value>> => race(value, signal);
+  await unlessAborted(loadModule());
+  const job = new Job(request, onProgress !== undefined);
+  const report = async ({ iteration, total, detail }: Report): Promise<void> => {
+    let open = true;
+    const snapshot = async (): Promise<Model> => {
+      if (!open) fail("invalid-input", "snapshot() works only until onProgress has finished");
+      return toModel((await job.snapshot()) as Record);
+    };
+    try {
+      await unlessAborted(onProgress?.({ iteration, total, ...detail, snapshot }));
+    } finally {
+      open = false;
+    }
+  };
+  try {
+    for (;;) {
+      const event = await unlessAborted(job.next());
+      if (event?.[0] === "done") return toModel(event[1] as Record);
+      if (event?.[0] === "progress") await report(event[1]);
+    }
+  } finally {
+    job.stop();
+  }
+}
+
+/** Settles as `value` does, unless the signal fires first. Leaves no listener behind. */
+function race<Value>(value: Value, signal: AbortSignal | undefined): Promise<Awaited<Value>> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal?.reason);
+    if (signal?.aborted) abort();
+    signal?.addEventListener("abort", abort);
+    Promise.resolve(value)
+      .then(resolve, reject)
+      .finally(() => signal?.removeEventListener("abort", abort));
+  });
+}

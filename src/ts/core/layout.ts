@@ -1,0 +1,179 @@
+// Between callers' nested arrays and the flat ones that wasm takes.
+import { limits } from "../generated/limits.js";
+import { checkSize, describe, fail } from "./errors.js";
+
+/** A point or tangent vector with one index. */
+export type Vector = number[];
+
+/** A matrix, by rows. */
+export type Matrix = number[][];
+
+/** What may be passed for a `P`: the same nesting, of any arrays or typed arrays. */
+export type Like<P> = P extends number[]
+  ? ArrayLike<number>
+  : { readonly [K in keyof P]: Like<P[K]> };
+
+/** An array of any rank, in row-major order. */
+export interface FlatArray {
+  /** The numbers. */
+  readonly data: Float32Array | Float64Array;
+  /** The length of each axis. For points, their count comes first. */
+  readonly shape: readonly number[];
+}
+
+/** Many points: an array of them, or one flat array. */
+export type Points<P> = readonly Like<P>[] | FlatArray;
+
+/**
+ * The nesting of a point: the length of a vector, or the layouts of its parts.
+ * @internal
+ */
+export type Layout = number | readonly Layout[];
+
+/** @internal */
+export function matrixLayout(rows: number, columns: number): Layout {
+  return new Array<Layout>(rows).fill(columns);
+}
+
+/** @internal */
+export function sizeOf(layout: Layout): number {
+  if (typeof layout === "number") return layout;
+  return layout.reduce((sum: number, part) => sum + sizeOf(part), 0);
+}
+
+/** @internal */
+export function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
+}
+
+/**
+ * One point or vector. `name` stands for it in an error.
+ * @internal
+ */
+export function flatten(name: string, value: unknown, layout: Layout): Float64Array {
+  const flat = new Float64Array(sizeOf(layout));
+  const fault = copy(value, layout, flat, 0);
+  return typeof fault === "string" ? fail("invalid-input", name + fault) : flat;
+}
+
+/**
+ * A vector of any length.
+ * @internal
+ */
+export function flattenList(name: string, value: unknown): Float64Array {
+  if (!isList(value)) fail("invalid-input", `${name} is ${describe(value)}; expected an array`);
+  checkSize(`the length of ${name}`, value.length, limits.values);
+  return flatten(name, value, value.length);
+}
+
+/**
+ * Many points, one after another.
+ * @internal
+ */
+export function flattenRows(name: string, points: unknown, layout: Layout): Float64Array {
+  const width = sizeOf(layout);
+  const source = Array.isArray(points) ? points : checkFlat(name, points, layout);
+  const rows = source === points ? source.length : source.length / width;
+  if (rows === 0) fail("invalid-input", `${name} is empty`);
+  checkSize(`the number of ${name}`, rows, limits.rows);
+  checkSize(`the count of numbers in ${name}`, rows * width, limits.values);
+  if (!Array.isArray(source)) return new Float64Array(source);
+
+  const flat = new Float64Array(rows * width);
+  for (let row = 0; row < rows; row++) {
+    const fault = copy(source[row], layout, flat, row * width);
+    if (typeof fault === "string") fail("invalid-input", `${name}: row ${row}${fault}`);
+  }
+  return flat;
+}
+
+/**
+ * Vectors whose length is read off the first.
+ * @internal
+ */
+export function flattenTable(
+  name: string,
+  table: unknown,
+): { values: Float64Array; width: number } {
+  const first: unknown = Array.isArray(table) ? table[0] : undefined;
+  const shape = Array.isArray(table) ? [] : readFlat(name, table).shape;
+  const width = (isList(first) ? first.length : shape[1]) || 1;
+  return { values: flattenRows(name, table, width), width };
+}
+
+/** @internal */
+export function readFlat(name: string, value: unknown): FlatArray {
+  const { data, shape } = Object(value) as Partial<FlatArray>;
+  const kind = isList(data) && data[Symbol.toStringTag];
+  if (!data || (kind !== "Float32Array" && kind !== "Float64Array") || !Array.isArray(shape)) {
+    const forms = "an array of points, or { data: Float32Array | Float64Array, shape }";
+    fail("invalid-input", `${name} is ${describe(value)}; expected ${forms}`);
+  }
+  const sound = shape.length <= 8 && [...shape].every((n) => Number.isInteger(n) && n >= 0);
+  if (!sound) fail("invalid-input", `${name}.shape must be a short list of whole numbers`);
+  if (shape.reduce((size, length) => size * length, 1) !== data.length) {
+    fail("invalid-input", `${name}.data has ${data.length} numbers, but the shape is [${shape}]`);
+  }
+  return { data, shape };
+}
+
+function checkFlat(name: string, value: unknown, layout: Layout): Float32Array | Float64Array {
+  const { data, shape } = readFlat(name, value);
+  const accepted = [String(shapeOf(layout) ?? sizeOf(layout)), String(sizeOf(layout))];
+  if (!accepted.includes(String(shape.slice(1)))) {
+    fail("invalid-input", `${name} has shape [${shape}]; expected [count,${accepted[0]}]`);
+  }
+  return data;
+}
+
+/** The axes of a layout, unless its parts differ. */
+function shapeOf(layout: Layout): number[] | undefined {
+  if (typeof layout === "number") return [layout];
+  const [first, ...others] = layout.map(shapeOf);
+  const even = first && others.every((other) => String(other) === String(first));
+  return even ? [layout.length, ...first] : undefined;
+}
+
+/** Returns the offset after the copy, or the end of a sentence about what is wrong. */
+function copy(value: unknown, layout: Layout, flat: Float64Array, offset: number): number | string {
+  const length = typeof layout === "number" ? layout : layout.length;
+  if (!isList(value)) return ` is ${describe(value)}; expected an array of ${length}`;
+  if (value.length !== length) return ` has ${value.length} entries; expected ${length}`;
+  if (typeof layout === "number") {
+    for (let column = 0; column < length; column++) {
+      const entry = value[column];
+      if (typeof entry !== "number" || !Number.isFinite(entry)) {
+        return `, column ${column} is ${describe(entry)}; expected a finite number`;
+      }
+      flat[offset + column] = entry;
+    }
+    return offset + length;
+  }
+  let end = offset;
+  for (const [index, part] of layout.entries()) {
+    const next = copy(value[index], part, flat, end);
+    if (typeof next === "string") return `[${index}]${next}`;
+    end = next;
+  }
+  return end;
+}
+
+/**
+ * Flat numbers as nested points, as many as there are.
+ * @internal
+ */
+export function nestRows<P>(flat: ArrayLike<number>, layout: Layout): P[] {
+  let offset = 0;
+  const take = (part: Layout): unknown[] => {
+    if (typeof part !== "number") return part.map(take);
+    const vector = [];
+    for (const end = offset + part; offset < end; offset++) vector.push(flat[offset]);
+    return vector;
+  };
+  return Array.from({ length: flat.length / sizeOf(layout) }, () => take(layout) as P);
+}
+
+/** @internal */
+export function nest<P>(flat: ArrayLike<number>, layout: Layout): P {
+  return nestRows<P>(flat, layout)[0] as P;
+}

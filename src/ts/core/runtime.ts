@@ -1,0 +1,127 @@
+// Loads the WebAssembly module, and guards every call into it.
+import * as bindings from "../generated/bindings.js";
+import { describe, type ErrorCode, fail, ManifoldStatsError } from "./errors.js";
+
+/** The package's `manifold_stats.wasm`: its bytes, its address, or the compiled module. */
+export type WasmSource =
+  ArrayBuffer | ArrayBufferView | string | URL | Response | WebAssembly.Module;
+
+/** The smallest module with a SIMD instruction. */
+const SIMD_PROBE = "AGFzbQEAAAABBQFgAAF7AwIBAAoKAQgAQQD9D/1iCw==";
+
+let loading: Promise<WebAssembly.Module> | undefined;
+let loaded = false;
+/** Counts the instances lost to traps. Objects of an earlier one must not be touched. */
+let generation = 0;
+
+/**
+ * Loads the WebAssembly module. Needed before synchronous calls; fits load it by themselves.
+ * Once it has succeeded, later calls do nothing.
+ * @param source By default, the copy embedded in the package.
+ */
+export async function init(source?: WasmSource): Promise<void> {
+  await loadModule(source);
+}
+
+/** @internal */
+export function loadModule(source?: WasmSource): Promise<WebAssembly.Module> {
+  loading ??= instantiate(source).catch((error: unknown) => {
+    loading = undefined;
+    if (error instanceof ManifoldStatsError) throw error;
+    return fail("load-failed", `The WebAssembly module could not be loaded: ${error}`, error);
+  });
+  return loading;
+}
+
+async function instantiate(source: WasmSource | undefined): Promise<WebAssembly.Module> {
+  if (typeof WebAssembly !== "object" || !WebAssembly.validate(decodeBase64(SIMD_PROBE))) {
+    fail(
+      "unsupported-platform",
+      "manifold-stats needs WebAssembly with SIMD: Chrome 96, Firefox 89, Safari 16.4 or later",
+    );
+  }
+  const module =
+    source instanceof WebAssembly.Module ? source : await WebAssembly.compile(await bytes(source));
+  await bindings.default({ module_or_path: module });
+  loaded = true;
+  return module;
+}
+
+async function bytes(source: unknown): Promise<BufferSource> {
+  if (source === undefined) {
+    return decodeBase64((await import("../generated/embedded-wasm.js")).base64);
+  }
+  if (source instanceof ArrayBuffer || ArrayBuffer.isView(source)) return source as BufferSource;
+  if (typeof source === "string" || source instanceof URL) {
+    const files = nodeModule<{ readFileSync(path: URL | string): BufferSource }>("fs");
+    const address = String(source);
+    if (files && address.startsWith("file:")) return files.readFileSync(new URL(address));
+    if (files && !/^\w\w+:/.test(address)) return files.readFileSync(address);
+    return bytes(await fetch(address));
+  }
+  if (!(source instanceof Response)) {
+    fail("invalid-input", `init expects bytes, a URL or a module, not ${describe(source)}`);
+  }
+  if (!source.ok) fail("load-failed", `${source.url} answered with status ${source.status}`);
+  return source.arrayBuffer();
+}
+
+function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+  const binary = atob(text);
+  const decoded = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) decoded[i] = binary.charCodeAt(i);
+  return decoded;
+}
+
+/**
+ * One of Node's own modules, found without an import that bundlers would try to resolve.
+ * @internal
+ */
+export function nodeModule<Module>(name: string): Module | undefined {
+  const host = globalThis as { process?: { getBuiltinModule?(name: string): Module } };
+  return host.process?.getBuiltinModule?.(name);
+}
+
+/** @internal */
+export type Bindings = typeof bindings;
+
+/**
+ * Calls into wasm. `work` must run none of the user's code, since any unknown exception is taken
+ * for a trap, after which the instance cannot be trusted and is replaced.
+ * @internal
+ */
+export function call<Result>(work: (wasm: Bindings) => Result): Result {
+  if (!loaded) fail("not-initialized", "Call `await init()` before the first synchronous call");
+  try {
+    return work(bindings);
+  } catch (thrown) {
+    if (thrown instanceof ManifoldStatsError) throw thrown;
+    const { kind, message } = Object(thrown) as { kind?: ErrorCode; message: string };
+    if (kind) fail(kind, message);
+    generation++;
+    bindings.__wbg_reset_state();
+    return fail("internal", `The computation ran out of memory or hit a bug: ${thrown}`, thrown);
+  }
+}
+
+/**
+ * An object in wasm memory, which is lost if the instance is replaced.
+ * @internal
+ */
+export class Owned<Raw extends { free(): void }> {
+  readonly #born = generation;
+  #raw: Raw | undefined;
+
+  constructor(raw: Raw) {
+    this.#raw = raw;
+  }
+
+  get raw(): Raw | undefined {
+    return this.#born === generation ? this.#raw : undefined;
+  }
+
+  free(): void {
+    this.raw?.free();
+    this.#raw = undefined;
+  }
+}

@@ -1,0 +1,47 @@
+/**
+ * Statistics for data on curved spaces.
+ *
+ * Importing does no work. Fits load the WebAssembly module by themselves; before any synchronous
+ * call, `await init()`.
+ * @module
+ */
+
+export { type ErrorCode, ManifoldStatsError } from "./core/errors.js";
+export type { FitOptions, Progress } from "./core/fit.js";
+export type { FlatArray, Like, Matrix, Points, Vector } from "./core/layout.js";
+export type { PointOptions, SeedOptions } from "./core/options.js";
+export { init, type WasmSource } from "./core/runtime.js";
+export * from "./features/depth.js";
+export { limits } from "./generated/limits.js";
+export type { Manifold } from "./geometry/manifold.js";
+export * from "./geometry/spaces.js";
+export {
+  type CovariancePrior,
+  type DpTgmm,
+  type DpTgmmDiagnostics,
+  type DpTgmmOptions,
+  type DpTgmmProgress,
+  type FiniteTgmmOptions,
+  fitDpTgmm,
+  fitFiniteTgmm,
+  type Move,
+} from "./models/dp-tgmm.js";
+export type { Clustering, Convergence } from "./models/fitted.js";
+export {
+  fitKMeans,
+  fitSphericalKMeans,
+  type KMeans,
+  type KMeansOptions,
+  type KMeansProgress,
+} from "./models/kmeans.js";
+export {
+  type Component,
+  type ComponentInput,
+  type Mixture,
+  type TangentComponent,
+  type TangentMixture,
+  tangentMixture,
+} from "./models/mixture.js";
+export * from "./models/simulate.js";
+export * from "./stats/agreement.js";
+export * from "./stats/means.js";

@@ -1,0 +1,149 @@
+import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
+import type { Points } from "../core/layout.js";
+import { choice, fields, real, whole } from "../core/options.js";
+import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
+import type { Clustering, ClusteringRecord } from "./fitted.js";
+import { type ComponentRecord, mixtureFrom, type TangentMixture } from "./mixture.js";
+
+/** The inverse-Wishart prior on a cluster's covariance: ν = `strength` and Δ = `spread`²·ν·I. */
+export interface CovariancePrior {
+  /** A cluster's typical standard deviation along one axis. Radians on the sphere. */
+  spread?: number | undefined;
+  /** How many points that belief is worth. At least the manifold's dimension. */
+  strength?: number | undefined;
+}
+
+/** Options of {@link fitDpTgmm}. */
+export interface DpTgmmOptions<P> extends FitOptions<DpTgmmProgress<P>> {
+  /** The concentration. Larger values favour more clusters. Default 1. */
+  alpha?: number | undefined;
+  /** Sweeps in all. Default 300. */
+  sweeps?: number | undefined;
+  /** Sweeps left out of the summary. By default, half of them. */
+  burnIn?: number | undefined;
+  /** Whichever of its fields is absent is inferred along with the clusters. */
+  prior?: CovariancePrior | undefined;
+  /** Clusters to start from. By default up to 20, as the number of points allows. */
+  initialClusters?: number | undefined;
+  /** How they are formed: by k-means (the default), or by random labels as in the paper. */
+  initialization?: "kmeans" | "random" | undefined;
+  /** No split is made past this many clusters. Default `limits.clusters`. */
+  maxClusters?: number | undefined;
+}
+
+/** Options of {@link fitFiniteTgmm}. */
+export interface FiniteTgmmOptions<P>
+  extends Omit<DpTgmmOptions<P>, "initialClusters" | "maxClusters"> {
+  /** The number of components. Some may stay empty. */
+  k: number;
+}
+
+/** An accepted split or merge. */
+export interface Move {
+  /** "split" follows the sub-clusters, and "merge" joins overlapping clusters. */
+  readonly kind: "split" | "random-split" | "merge" | "random-merge";
+  /** The ids of the clusters that it ended. */
+  readonly from: readonly number[];
+  /** The ids of those that it made. */
+  readonly into: readonly number[];
+}
+
+/** Reported after each sweep. A snapshot holds the current draw, in the order of `clusterIds`. */
+export interface DpTgmmProgress<P> extends Progress<DpTgmm<P>> {
+  /** An id for each occupied cluster, which stays until it is split or merged. */
+  readonly clusterIds: readonly number[];
+  /** ln p(points, partition), with weights, means and covariances integrated out. */
+  readonly logPosterior: number;
+  /** The splits and merges of this sweep. */
+  readonly moves: readonly Move[];
+}
+
+/** How the chain behaved. */
+export interface DpTgmmDiagnostics {
+  /** False if the cluster count was still drifting after burn-in, or the run too short to tell. */
+  readonly converged: boolean;
+  /** Sweeps made. */
+  readonly sweeps: number;
+  /** Sweeps left out of the summary. */
+  readonly burnIn: number;
+  /** Splits accepted. */
+  readonly splits: number;
+  /** Merges accepted. */
+  readonly merges: number;
+  /** The share of proposed means that were accepted. */
+  readonly meanAcceptance: number;
+  /** The prior's spread in the summarised draw, given or inferred. */
+  readonly priorSpread: number;
+  /** Its strength. */
+  readonly priorStrength: number;
+}
+
+/**
+ * A fitted DP-TGMM, with its largest component first.
+ *
+ * Of the draws after burn-in that have the most probable number of clusters, it is built from the
+ * one with the highest posterior. `labels` is the summary partition.
+ */
+export interface DpTgmm<P> extends TangentMixture<P>, Clustering<P> {
+  /** The posterior over the number of clusters, by rising count. */
+  readonly clusterCountPosterior: readonly {
+    readonly count: number;
+    readonly probability: number;
+  }[];
+  /** One entry per sweep, burn-in included. */
+  readonly traces: {
+    readonly clusterCount: readonly number[];
+    readonly logPosterior: readonly number[];
+  };
+  /** How the chain behaved. */
+  readonly diagnostics: DpTgmmDiagnostics;
+}
+
+type DpTgmmRecord = ClusteringRecord<DpTgmmDiagnostics> &
+  Pick<DpTgmm<unknown>, "clusterCountPosterior" | "traces"> & { components: ComponentRecord[] };
+
+/** @internal */
+export const covariancePrior = fields({ spread: real, strength: real });
+
+const samplerFields = {
+  alpha: real,
+  sweeps: whole,
+  burnIn: whole,
+  prior: covariancePrior,
+  initialization: choice("kmeans", "random"),
+  ...fitFields,
+};
+const processOptions = fields({ ...samplerFields, initialClusters: whole, maxClusters: whole });
+const finiteOptions = fields(samplerFields, { k: whole });
+
+/**
+ * Clusters points without being told how many clusters there are, by the Dirichlet-process
+ * tangential Gaussian mixture of Straub et al. On `euclidean(d)` this is the DP-GMM.
+ */
+export async function fitDpTgmm<P>(
+  manifold: Manifold<P>,
+  points: Points<P>,
+  options?: DpTgmmOptions<P>,
+): Promise<DpTgmm<P>> {
+  const { controls, project, settings } = splitOptions(processOptions, options);
+  const request = {
+    dpTgmm: { data: dataOn(spaceOf(manifold), points, project), options: settings },
+  };
+  return runFit(request, controls, (record: DpTgmmRecord) => dpTgmmFrom(manifold, record));
+}
+
+/** The paper's finite comparator: `k` components with Dirichlet(α/k) weights, and no splits or merges. */
+export async function fitFiniteTgmm<P>(
+  manifold: Manifold<P>,
+  points: Points<P>,
+  options: FiniteTgmmOptions<P>,
+): Promise<DpTgmm<P>> {
+  const { controls, project, settings } = splitOptions(finiteOptions, options);
+  const data = dataOn(spaceOf(manifold), points, project);
+  const request = { finiteTgmm: { data, k: settings.k, options: settings } };
+  return runFit(request, controls, (record: DpTgmmRecord) => dpTgmmFrom(manifold, record));
+}
+
+function dpTgmmFrom<P>(manifold: Manifold<P>, record: DpTgmmRecord): DpTgmm<P> {
+  return { ...record, ...mixtureFrom(manifold, record.components) };
+}

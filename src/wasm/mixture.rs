@@ -1,0 +1,128 @@
+//! Mixtures of wrapped normals, and data simulated from them.
+
+use js_sys::Int32Array;
+use serde::{Deserialize, Serialize};
+use wasm_bindgen::prelude::*;
+
+use super::convert::{Floats, Indices, read, write};
+use super::manifold::{RawManifold, dataset};
+use crate::distributions::{TangentMixture, WrappedNormal};
+use crate::error::{Result, ensure};
+use crate::geometry::{Dataset, SharedManifold};
+use crate::models::dp_tgmm::{Simulation, simulate_dp_tgmm, synthetic_clusters};
+use crate::numerics::matrix::{Matrix, row_major};
+
+#[derive(Serialize, Deserialize)]
+pub struct Component {
+    pub weight: f64,
+    pub mean: Floats,
+    pub covariance: Floats,
+}
+
+impl Component {
+    pub fn all_of(mixture: &TangentMixture) -> Vec<Self> {
+        let parts = mixture.weights().iter().zip(mixture.components());
+        parts
+            .map(|(&weight, normal)| Self {
+                weight,
+                mean: Floats(normal.mean().to_vec()),
+                covariance: Floats(row_major(normal.covariance())),
+            })
+            .collect()
+    }
+
+    pub fn covariance(&self, dim: usize) -> Result<Matrix> {
+        let found = self.covariance.0.len();
+        let square = found == dim.saturating_mul(dim);
+        ensure!(square, InvalidInput, "covariance has {found} numbers; expected {dim}×{dim}");
+        Ok(Matrix::from_row_slice(dim, dim, &self.covariance.0))
+    }
+
+    fn normal(&self, manifold: &SharedManifold) -> Result<WrappedNormal> {
+        WrappedNormal::new(&**manifold, &self.mean.0, &self.covariance(manifold.dim())?)
+    }
+}
+
+#[wasm_bindgen]
+pub struct RawMixture(TangentMixture);
+
+#[wasm_bindgen]
+impl RawMixture {
+    #[wasm_bindgen(constructor)]
+    pub fn new(manifold: &RawManifold, components: JsValue) -> Result<Self> {
+        let components: Vec<Component> = read(components)?;
+        let normals = (components.iter().enumerate())
+            .map(|(i, one)| {
+                one.normal(&manifold.0).map_err(|error| error.at(format!("component {i}")))
+            })
+            .collect::<Result<_>>()?;
+        let weights = components.iter().map(|component| component.weight).collect();
+        TangentMixture::new(manifold.0.clone(), weights, normals).map(Self)
+    }
+
+    pub fn components(&self) -> Result<JsValue> {
+        write(&Component::all_of(&self.0))
+    }
+
+    /// The variances, followed by the axes.
+    #[wasm_bindgen(js_name = principalAxes)]
+    pub fn principal_axes(&self, component: usize) -> Result<Vec<f64>> {
+        let found = self.0.components()[component].principal_axes()?;
+        Ok([found.variances, found.axes.concat()].concat())
+    }
+
+    pub fn predict(&self, points: JsValue) -> Result<Int32Array> {
+        Ok(Indices(self.0.predict(&self.data(points)?)?).to_array())
+    }
+
+    pub fn responsibilities(&self, points: JsValue) -> Result<Vec<f64>> {
+        Ok(self.0.responsibilities(&self.data(points)?)?.into_values())
+    }
+
+    #[wasm_bindgen(js_name = logDensity)]
+    pub fn log_density(&self, points: JsValue) -> Result<Vec<f64>> {
+        self.0.log_density(&self.data(points)?)
+    }
+
+    pub fn sample(&self, count: usize, seed: JsValue) -> Result<Vec<f64>> {
+        Ok(self.0.sample(count, read(seed)?)?.points.into_values())
+    }
+
+    #[wasm_bindgen(js_name = mostLikelyMembers)]
+    pub fn most_likely_members(
+        &self,
+        component: usize,
+        points: JsValue,
+        count: usize,
+    ) -> Result<Int32Array> {
+        Ok(Indices(self.0.most_likely_members(component, &self.data(points)?, count)?).to_array())
+    }
+
+    #[wasm_bindgen(js_name = principalCoordinates)]
+    pub fn principal_coordinates(
+        &self,
+        component: usize,
+        points: JsValue,
+        axes: usize,
+    ) -> Result<Vec<f64>> {
+        Ok(self.0.principal_coordinates(component, &self.data(points)?, axes)?.into_values())
+    }
+
+    fn data(&self, points: JsValue) -> Result<Dataset> {
+        dataset(self.0.manifold(), points)
+    }
+}
+
+#[wasm_bindgen(js_name = simulateDpTgmm)]
+pub fn simulate(manifold: &RawManifold, count: usize, options: JsValue) -> Result<JsValue> {
+    write_simulation(simulate_dp_tgmm(manifold.0.clone(), count, &read(options)?)?)
+}
+
+#[wasm_bindgen(js_name = syntheticClusters)]
+pub fn synthesize(manifold: &RawManifold, count: usize, options: JsValue) -> Result<JsValue> {
+    write_simulation(synthetic_clusters(manifold.0.clone(), count, &read(options)?)?)
+}
+
+fn write_simulation(Simulation { data, labels, mixture, seed }: Simulation) -> Result<JsValue> {
+    write(&(Floats(data.values().to_vec()), Indices(labels), Component::all_of(&mixture), seed))
+}

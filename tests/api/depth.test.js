@@ -1,0 +1,128 @@
+import { depthNormals, fitDpTgmm, sphere } from "manifold-stats";
+import { expect, test } from "vitest";
+import { depthPrior, depthScene, depthScenes } from "../../scripts/lib/datasets.mjs";
+import {
+  average,
+  degrees,
+  dot,
+  expectClose,
+  expectFailure,
+  randomSource,
+  range,
+  testWithData,
+} from "../support/helpers.js";
+
+const globe = sphere(2);
+const [width, height] = [120, 90];
+const camera = { fx: 150, fy: 140, cx: 55, cy: 48 };
+const [left, right] = [[0.6, 0, -0.8], globe.project([-0.5, 0.2, -0.8])];
+
+/** The depth at which a pixel's ray meets the plane n·X = −offset. */
+function depthOf(pixel, normal, offset) {
+  const ray = [
+    ((pixel % width) - camera.cx) / camera.fx,
+    (Math.floor(pixel / width) - camera.cy) / camera.fy,
+    1,
+  ];
+  return -offset / dot(normal, ray);
+}
+const imageOf = (depthAt) => ({ data: range(width * height).map(depthAt), width, height });
+const rowsOf = ({ normals }) =>
+  range(normals.shape[0]).map((row) => [...normals.data.subarray(3 * row, 3 * row + 3)]);
+
+test("a plane's normal is exact, next to holes and jumps too, in any unit", () => {
+  for (const unit of [1, 1000]) {
+    const missing = (pixel) => pixel % 37 === 0;
+    const image = imageOf((pixel) =>
+      missing(pixel) ? [0, Number.NaN][pixel % 2] : unit * depthOf(pixel, right, 2),
+    );
+    const found = depthNormals(image, camera);
+    expect([...found.pixels]).toEqual(range(width * height).filter((pixel) => !missing(pixel)));
+    expectClose(
+      rowsOf(found),
+      rowsOf(found).map(() => right),
+      1e-5,
+    );
+  }
+  const stepped = depthNormals(
+    imageOf((pixel) => depthOf(pixel, [0, 0, -1], pixel % width < 60 ? 1 : 2)),
+    camera,
+  );
+  expectClose(
+    rowsOf(stepped),
+    rowsOf(stepped).map(() => [0, 0, -1]),
+    1e-5,
+  );
+});
+
+test("smoothing removes noise and keeps a crease sharp", () => {
+  const random = randomSource(1);
+  const depths = (pixel) => [left, right].map((normal) => depthOf(pixel, normal, 2));
+  const image = imageOf((pixel) => Math.min(...depths(pixel)) * (1 + 0.003 * random.normal()));
+  const errors = (options, keep) => {
+    const found = depthNormals(image, camera, options);
+    const each = rowsOf(found).flatMap((normal, row) => {
+      const [a, b] = depths(found.pixels[row]);
+      return keep(Math.abs(a / b - 1)) ? globe.distance(normal, a < b ? left : right) : [];
+    });
+    return average(each) / degrees;
+  };
+  const nearCrease = (gap) => gap > 0.03 && gap < 0.06;
+  expect(errors({ smoothing: 0 }, () => true)).toBeGreaterThan(5);
+  expect(errors({ smoothing: 1 }, (gap) => gap > 0.03)).toBeLessThan(2);
+  expect(errors({ smoothing: 1 }, nearCrease)).toBeLessThan(
+    errors({ smoothing: 0, radius: 12 }, nearCrease) / 3,
+  );
+});
+
+test("bad images are refused", async () => {
+  await expectFailure(
+    () =>
+      depthNormals(
+        imageOf(() => 0),
+        camera,
+      ),
+    "invalid-input",
+    /no patch/,
+  );
+  await expectFailure(
+    () =>
+      depthNormals(
+        imageOf((p) => (p === 125 ? -1 : 1)),
+        camera,
+      ),
+    "invalid-input",
+    /row 1, column 5/,
+  );
+  await expectFailure(
+    () => depthNormals({ data: [1], width, height }, camera),
+    "invalid-input",
+    /not 1/,
+  );
+  await expectFailure(
+    () =>
+      depthNormals(
+        imageOf(() => 1),
+        { ...camera, fx: 0 },
+      ),
+    "invalid-option",
+    /fx/,
+  );
+});
+
+for (const scene of depthScenes) {
+  testWithData(`${scene} has a floor, and a wall at right angles to it`, async () => {
+    const { image, camera } = depthScene(scene);
+    const options = { seed: 1, sweeps: 80, initialClusters: 2, prior: depthPrior };
+    const { components } = await fitDpTgmm(globe, depthNormals(image, camera).normals, options);
+    const large = components.filter(({ weight }) => weight > 0.15);
+    const floor = large.find(({ mean }) => mean[1] < -0.6);
+    expect(floor.weight).toBeGreaterThan(0.25);
+    expect(
+      Math.min(
+        ...large.map(({ mean }) => Math.abs(globe.distance(mean, floor.mean) / degrees - 90)),
+      ),
+    ).toBeLessThan(6);
+    expect(components.length).toBeLessThan(16);
+  });
+}

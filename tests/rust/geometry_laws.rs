@@ -1,0 +1,216 @@
+//! The laws that every manifold obeys. A new manifold joins with one line at the bottom.
+
+use std::sync::Arc;
+
+use manifold_stats::geometry::*;
+use manifold_stats::nalgebra::{DMatrix, DVector};
+use manifold_stats::stats::{MeanOptions, frechet_mean};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use wide::f64x8;
+
+struct Subject {
+    manifold: SharedManifold,
+    /// Test points lie within this distance of their base point.
+    reach: f64,
+    tolerance: f64,
+    cases: u32,
+    /// Makes a point from numbers between −1 and 1.
+    point_from: fn(&dyn Manifold, Vec<f64>) -> Option<Vec<f64>>,
+}
+
+fn subject(manifold: manifold_stats::Result<impl Manifold + 'static>, reach: f64) -> Subject {
+    Subject {
+        manifold: Arc::new(manifold.unwrap()),
+        reach,
+        tolerance: 1e-9,
+        cases: 100,
+        point_from: |manifold, mut numbers| manifold.project(&mut numbers).ok().map(|()| numbers),
+    }
+}
+
+/// A base point, two tangent vectors there, and the points that they lead to.
+struct Scene<'a> {
+    m: &'a SharedManifold,
+    chart: SharedChart,
+    coordinates: [Vec<f64>; 2],
+    x: Vec<f64>,
+    u: Vec<f64>,
+    v: Vec<f64>,
+    y: Vec<f64>,
+    z: Vec<f64>,
+    tolerance: f64,
+}
+
+impl Scene<'_> {
+    #[track_caller]
+    fn same(&self, a: f64, b: f64) {
+        assert!((a - b).abs() <= self.tolerance * (1.0 + a.abs()), "{a} differs from {b}");
+    }
+
+    #[track_caller]
+    fn same_vector(&self, a: &[f64], b: &[f64]) {
+        assert_eq!(a.len(), b.len());
+        a.iter().zip(b).for_each(|(a, b)| self.same(*a, *b));
+    }
+
+    fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        self.m.distance(a, b).unwrap()
+    }
+
+    fn inner(&self, at: &[f64], a: &[f64], b: &[f64]) -> f64 {
+        self.m.inner(at, a, b).unwrap()
+    }
+}
+
+fn check(subject: &Subject, law: fn(&Scene)) {
+    let m = &subject.manifold;
+    let point = vec(-1.0..1.0, m.point_len())
+        .prop_filter_map("not a point", |numbers| (subject.point_from)(&**m, numbers));
+    // Lengths of every order of magnitude, since short ones take different formulas.
+    let length = prop_oneof![3 => 0.05..1.0, 1 => (-12.0..0.0).prop_map(|e: f64| 10f64.powf(e))];
+    let offset =
+        (vec(-1.0..1.0, m.dim()), length).prop_map(|(direction, length): (Vec<f64>, f64)| {
+            Vec::from((DVector::from_vec(direction).normalize() * (length * subject.reach)).data)
+        });
+    let config = Config {
+        cases: subject.cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    };
+    let outcome =
+        TestRunner::new(config).run(&(point, [offset.clone(), offset]), |(x, coordinates)| {
+            let chart = m.chart(&x).unwrap();
+            let [u, v] = coordinates.each_ref().map(|offset| chart.tangent(offset));
+            let [y, z] = [&u, &v].map(|tangent| m.exp(&x, tangent).unwrap());
+            law(&Scene { m, chart, coordinates, x, u, v, y, z, tolerance: subject.tolerance });
+            Ok(())
+        });
+    outcome.unwrap();
+}
+
+fn exp_stays_on_the_manifold(s: &Scene) {
+    let mut projected = s.y.clone();
+    s.m.project(&mut projected).unwrap();
+    s.same_vector(&projected, &s.y);
+    assert_eq!(s.m.point("y", &projected).unwrap(), projected);
+}
+
+fn log_inverts_exp(s: &Scene) {
+    let found = s.m.log(&s.x, &s.y).unwrap();
+    s.same_vector(&found, &s.u);
+    s.same_vector(&s.m.tangent("log", &s.x, &found).unwrap(), &found);
+}
+
+fn distance_is_a_metric(s: &Scene) {
+    s.same(s.distance(&s.x, &s.x), 0.0);
+    s.same(s.distance(&s.x, &s.y), s.inner(&s.x, &s.u, &s.u).sqrt());
+    s.same(s.distance(&s.x, &s.y), s.distance(&s.y, &s.x));
+    let detour = s.distance(&s.y, &s.x) + s.distance(&s.x, &s.z);
+    assert!(s.distance(&s.y, &s.z) <= detour + s.tolerance * (1.0 + detour));
+}
+
+fn geodesics_have_constant_speed(s: &Scene) {
+    let (between, length) = (s.m.geodesic(&s.x, &s.y, 0.3).unwrap(), s.distance(&s.x, &s.y));
+    s.same(s.distance(&s.x, &between), 0.3 * length);
+    s.same(s.distance(&between, &s.y), 0.7 * length);
+}
+
+fn transport_is_an_isometry_that_the_way_back_undoes(s: &Scene) {
+    let [u, v] = [&s.u, &s.v].map(|tangent| s.m.transport(&s.x, &s.y, tangent).unwrap());
+    s.same_vector(&s.m.tangent("v", &s.y, &v).unwrap(), &v);
+    s.same(s.inner(&s.y, &u, &v), s.inner(&s.x, &s.u, &s.v));
+    s.same(s.inner(&s.y, &v, &v), s.inner(&s.x, &s.v, &s.v));
+    s.same_vector(&s.m.transport(&s.y, &s.x, &v).unwrap(), &s.v);
+}
+
+fn charts_are_orthonormal_and_agree_with_the_manifold(s: &Scene) {
+    let [a, b] = &s.coordinates;
+    s.same(s.inner(&s.x, &s.u, &s.v), a.iter().zip(b).map(|(a, b)| a * b).sum());
+    s.same_vector(&s.chart.coordinates(&s.u), a);
+    s.same_vector(&s.chart.log(&s.y).unwrap(), a);
+    s.same(s.distance(&s.chart.exp(a).unwrap(), &s.y), 0.0);
+}
+
+fn the_jacobian_matches_finite_differences(s: &Scene) {
+    let (dim, step, there) = (s.m.dim(), s.tolerance.sqrt(), s.m.chart(&s.y).unwrap());
+    let image = |axis: usize, by: f64| {
+        let mut moved = s.coordinates[0].clone();
+        moved[axis] += by;
+        DVector::from_vec(there.log(&s.chart.exp(&moved).unwrap()).unwrap())
+    };
+    let columns: Vec<_> =
+        (0..dim).map(|axis| (image(axis, step) - image(axis, -step)) / (2.0 * step)).collect();
+    let expected = DMatrix::from_columns(&columns).determinant().abs().ln();
+    let found = s.chart.log_jacobian(&s.coordinates[0]).unwrap();
+    assert!((found - expected).abs() < step, "{found} differs from {expected}");
+    assert!(found >= s.m.least_log_jacobian(s.distance(&s.x, &s.y)) - s.tolerance);
+}
+
+fn the_simd_path_matches_the_plain_one(s: &Scene) {
+    let points = [&s.x, &s.y, &s.z];
+    let pack: Vec<f64x8> = (0..s.x.len())
+        .map(|entry| f64x8::from_array(std::array::from_fn(|lane| points[lane.min(2)][entry])))
+        .collect();
+    let (mut coordinates, mut log_jacobian) = (vec![f64x8::ZERO; s.m.dim()], [f64x8::ZERO]);
+    s.chart.log_packs(&pack, 3, &mut coordinates, Some(&mut log_jacobian)).unwrap();
+    for (lane, point) in points.iter().enumerate() {
+        let plain = s.chart.log(point).unwrap();
+        s.same_vector(
+            &coordinates.iter().map(|lanes| lanes.to_array()[lane]).collect::<Vec<_>>(),
+            &plain,
+        );
+        s.same(log_jacobian[0].to_array()[lane], s.chart.log_jacobian(&plain).unwrap());
+    }
+}
+
+fn means_lie_on_geodesics(s: &Scene) {
+    let mean = |values: Vec<f64>, weights| {
+        let data = Dataset::new(s.m.clone(), values).unwrap();
+        frechet_mean(&data, &MeanOptions { weights, ..Default::default() }).unwrap()
+    };
+    s.same(s.distance(&mean(s.y.clone(), None).point, &s.y), 0.0);
+    let found = mean([&s.x[..], &s.y].concat(), Some(vec![3.0, 1.0]));
+    assert!(found.converged);
+    s.same(s.distance(&found.point, &s.m.geodesic(&s.x, &s.y, 0.25).unwrap()) / 10.0, 0.0);
+    s.same(found.variance, 3.0 / 16.0 * s.distance(&s.x, &s.y).powi(2));
+}
+
+macro_rules! laws {
+    ($subject:expr; $($law:ident),+) => {$(
+        #[test]
+        fn $law() {
+            check(&$subject, super::$law);
+        }
+    )+};
+}
+
+macro_rules! suite {
+    ($($name:ident: $subject:expr;)+) => {$(
+        mod $name {
+            use super::*;
+            laws!($subject;
+                exp_stays_on_the_manifold,
+                log_inverts_exp,
+                distance_is_a_metric,
+                geodesics_have_constant_speed,
+                transport_is_an_isometry_that_the_way_back_undoes,
+                charts_are_orthonormal_and_agree_with_the_manifold,
+                the_jacobian_matches_finite_differences,
+                the_simd_path_matches_the_plain_one,
+                means_lie_on_geodesics
+            );
+        }
+    )+};
+}
+
+suite! {
+    line: subject(Euclidean::new(1), 10.0);
+    euclidean_5: subject(Euclidean::new(5), 10.0);
+    circle: subject(Sphere::new(1), 3.1);
+    sphere_2: subject(Sphere::new(2), 3.1);
+    sphere_19: subject(Sphere::new(19), 3.0);
+}

@@ -1,0 +1,4 @@
+//! Tests of the crate's public API. They share one binary, because each takes long to link.
+
+mod fit_loop;
+mod geometry_laws;

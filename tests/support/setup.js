@@ -1,0 +1,3 @@
+import { init } from "manifold-stats";
+
+await init();

@@ -1,0 +1,29 @@
+import { defineConfig } from "vitest/config";
+
+const common = {
+  // These only catch hangs. Speed is the benchmarks' business.
+  testTimeout: 600_000,
+  hookTimeout: 600_000,
+  // The built package is loaded as Node would load it.
+  server: { deps: { external: [/\/dist\//] } },
+};
+
+export default defineConfig({
+  test: {
+    reporters: ["verbose"],
+    projects: [
+      {
+        test: { ...common, name: "api", dir: "tests/api", setupFiles: ["tests/support/setup.js"] },
+      },
+      {
+        test: {
+          ...common,
+          name: "browser",
+          dir: "tests/browser",
+          fileParallelism: false,
+          expect: { poll: { timeout: 120_000 } },
+        },
+      },
+    ],
+  },
+});

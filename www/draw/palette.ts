@@ -1,0 +1,21 @@
+/** Okabe and Ito's colours, then three of Paul Tol's. Both sets are made for colour-blind readers. */
+export const palette = [
+  "#0f7fc4",
+  "#e69f00",
+  "#009e73",
+  "#cc79a7",
+  "#56b4e9",
+  "#d55e00",
+  "#8a6fdf",
+  "#999933",
+  "#aa4499",
+  "#8d8d8d",
+] as const;
+
+export function colorOf(index: number): string {
+  return palette[index % palette.length] as string;
+}
+
+export function channelsOf(color: string): number[] {
+  return [1, 3, 5].map((start) => Number.parseInt(color.slice(start, start + 2), 16));
+}

@@ -1,0 +1,106 @@
+// The form for a table of fields.
+import { element, errorLine } from "./dom";
+import { type Field, type Fields, faultOf, type Settings } from "./fields";
+
+interface Control {
+  input: HTMLInputElement | HTMLSelectElement;
+  readout?: HTMLElement;
+  read(): unknown;
+  show(value: unknown): void;
+}
+
+export interface Form<F extends Fields> {
+  root: HTMLElement;
+  show(settings: Settings<F>): void;
+}
+
+export function makeForm<F extends Fields>(
+  fields: F,
+  onChange: (change: Partial<Settings<F>>) => void,
+): Form<F> {
+  const rows = Object.entries(fields).map(([name, field]) => {
+    const control = makeControl(field);
+    const fault = errorLine();
+    control.input.id = `field-${name}`;
+    control.input.onchange = () => {
+      const value = control.read();
+      fault.textContent = faultOf(field, value) ?? "";
+      if (!fault.textContent) onChange({ [name]: value } as Partial<Settings<F>>);
+    };
+    const label = element("label", { htmlFor: control.input.id }, field.label);
+    const row = element(
+      "div",
+      { className: "field" },
+      label,
+      control.readout ?? "",
+      control.input,
+      fault,
+    );
+    return { name, field, control, fault, row };
+  });
+  return {
+    root: element("div", { className: "card fields" }, ...rows.map(({ row }) => row)),
+    show(settings) {
+      for (const { name, field, control, fault, row } of rows) {
+        control.show(settings[name]);
+        fault.textContent = "";
+        const conditions = Object.entries(field.when ?? {});
+        row.hidden = conditions.some(
+          ([other, values]) => !values.includes(String(settings[other])),
+        );
+      }
+    },
+  };
+}
+
+function makeControl(field: Field): Control {
+  if (field.kind === "slider") return makeSlider(field.steps);
+  if (field.kind === "switch") {
+    const input = element("input", { type: "checkbox" });
+    return {
+      input,
+      read: () => input.checked,
+      show: (value) => Object.assign(input, { checked: value }),
+    };
+  }
+  const input =
+    field.kind === "choice"
+      ? element(
+          "select",
+          {},
+          ...Object.entries(field.options).map(([value, text]) => new Option(text, value)),
+        )
+      : field.kind === "text"
+        ? element("input", { type: "text", maxLength: field.maxLength })
+        : element("input", {
+            type: "number",
+            min: `${field.min}`,
+            max: `${field.max}`,
+            step: field.whole ? "1" : "any",
+          });
+  return {
+    input,
+    read: () => (field.kind === "number" ? (input as HTMLInputElement).valueAsNumber : input.value),
+    show: (value) => Object.assign(input, { value }),
+  };
+}
+
+function makeSlider(steps: readonly number[]): Control {
+  const input = element("input", { type: "range", min: "0", max: `${steps.length - 1}` });
+  const readout = element("output", { ariaHidden: "true" });
+  const read = (): number | undefined => steps[input.valueAsNumber];
+  const label = (): void => {
+    readout.value = `${read()}`;
+    input.ariaValueText = readout.value;
+  };
+  input.oninput = label;
+  return {
+    input,
+    readout,
+    read,
+    show(value) {
+      input.valueAsNumber = steps.indexOf(value as number);
+      label();
+    },
+  };
+}

@@ -1,0 +1,75 @@
+// A page's settings, described once as a table. The controls and their validation follow from it.
+
+interface Labelled {
+  readonly label: string;
+  /** Shown only while each named setting has one of the listed values. */
+  readonly when?: Readonly<Record<string, readonly string[]>>;
+}
+
+export type Field = Labelled &
+  (
+    | { kind: "choice"; initial: string; options: Readonly<Record<string, string>> }
+    | { kind: "slider"; initial: number; steps: readonly number[] }
+    | { kind: "number"; initial: number; min: number; max: number; whole?: boolean }
+    | { kind: "text"; initial: string; maxLength: number }
+    | { kind: "switch"; initial: boolean }
+  );
+
+export type Fields = Readonly<Record<string, Field>>;
+
+type ValueOf<F> = F extends { options: infer Options }
+  ? keyof Options
+  : F extends { initial: number }
+    ? number
+    : F extends { initial: boolean }
+      ? boolean
+      : string;
+
+export type Settings<F extends Fields> = { -readonly [Name in keyof F]: ValueOf<F[Name]> };
+
+export const seedField = {
+  kind: "number",
+  label: "Seed",
+  initial: 1,
+  min: 0,
+  max: 2 ** 32 - 1,
+  whole: true,
+} as const satisfies Field;
+
+export function initialSettings<F extends Fields>(fields: F): Settings<F> {
+  const entries = Object.entries(fields).map(([name, field]) => [name, field.initial]);
+  return Object.fromEntries(entries) as Settings<F>;
+}
+
+/** What is wrong with a value, if anything. */
+export function faultOf(field: Field, value: unknown): string | undefined {
+  const unless = (sound: boolean, expected: string): string | undefined =>
+    sound ? undefined : `${field.label} must be ${expected}.`;
+  const between = (min: number, max: number): boolean =>
+    typeof value === "number" && value >= min && value <= max;
+  switch (field.kind) {
+    case "choice":
+      return unless(
+        typeof value === "string" && Object.hasOwn(field.options, value),
+        `one of ${Object.keys(field.options).join(", ")}`,
+      );
+    case "slider":
+      return unless(field.steps.includes(value as number), `one of ${field.steps.join(", ")}`);
+    case "number":
+      return unless(
+        between(field.min, field.max) && (!field.whole || Number.isInteger(value)),
+        `a ${field.whole ? "whole " : ""}number from ${field.min} to ${field.max}`,
+      );
+    case "text":
+      return unless(
+        typeof value === "string" && value.trim() !== "" && value.length <= field.maxLength,
+        `1 to ${field.maxLength} characters`,
+      );
+    case "switch":
+      return unless(typeof value === "boolean", "true or false");
+  }
+}
+
+export function wholeNumbers(first: number, last: number): number[] {
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+}

@@ -1,0 +1,28 @@
+// What a page and its worker say to each other.
+
+/** Where a run stands. */
+export interface Position {
+  text: string;
+  fraction: number;
+}
+
+export interface Summary {
+  figures: [label: string, value: string][];
+  warnings: readonly string[];
+}
+
+/** The worker goes on when the returned promise settles. That is how the page paces and pauses it. */
+export type Show<Frame> = (frame: Frame, position?: Position) => Promise<void>;
+
+export interface Engine<Request, Frame> {
+  /** Cancels any earlier run. Gives nothing if this one is cancelled in turn. */
+  run(request: Request, show: Show<Frame>): Promise<Summary | undefined>;
+  cancel(): void;
+}
+
+export function counted(
+  noun: string,
+  { iteration, total }: { iteration: number; total: number },
+): Position {
+  return { text: `${noun} ${iteration} of ${total}`, fraction: iteration / total };
+}

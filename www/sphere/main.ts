@@ -1,0 +1,158 @@
+import { LineChart, type Series } from "../draw/chart";
+import { colorOf } from "../draw/palette";
+import { Turntable } from "../draw/turntable";
+import { button, element, errorLine, messageOf, panel, panelRow } from "../shell/dom";
+import { type Host, mountPage, type View } from "../shell/page";
+import { ClusterColors } from "./colors";
+import type { Frame, Partition, Queries, Scene } from "./frames";
+import { Globe } from "./globe";
+import { Picture } from "./picture";
+import { comparators, fields, type OwnData } from "./settings";
+
+const MOVE_NAMES = {
+  split: "split",
+  "random-split": "randomly split",
+  merge: "merged",
+  "random-merge": "randomly merged",
+};
+
+/** One method's globe and picture. */
+function makeSide(turntable: Turntable) {
+  const [globe, picture] = [new Globe(turntable), new Picture()];
+  const card = panel("DP-TGMM", element("div", {}, picture.surface.canvas, globe.surface.canvas));
+  return { ...card, globe, picture, colors: new ClusterColors(), counts: [] as Series["points"] };
+}
+
+function swatches(ids: readonly number[], colors: ClusterColors): HTMLElement[] {
+  return ids.map((id) => {
+    const swatch = element("span", { className: "swatch" });
+    swatch.style.background = colors.colorOf(id) ?? "";
+    return swatch;
+  });
+}
+
+function makeView({
+  ask,
+  change,
+}: Host<typeof fields, OwnData, Queries>): View<typeof fields, Frame> {
+  const turntable = new Turntable();
+  const sides = [makeSide(turntable), makeSide(turntable)] as const;
+  const countChart = new LineChart("clusters by sweep", { x: "sweep", wholeY: true });
+  const posteriorChart = new LineChart("log posterior by sweep", { x: "sweep" });
+  const log = element("ol", { className: "log" });
+  let posteriors: Series["points"] = [];
+  let scene: Scene | undefined;
+  let eventful = false;
+
+  function showScene(next: Scene | undefined): void {
+    scene = next;
+    for (const { globe, picture } of sides) {
+      globe.setScene(scene);
+      picture.surface.canvas.style.display = scene?.image ? "" : "none";
+      globe.surface.canvas.style.maxHeight = scene?.image ? "240px" : "";
+      if (scene?.image) picture.show(scene.image);
+    }
+    if (scene) turntable.face(...scene.facing);
+  }
+
+  function showPartition(partition: Partition): void {
+    const { shapes, nmi, sweep } = partition;
+    const side = sides[partition.side];
+    const moves = partition.side === 0 ? (sweep?.moves ?? []) : [];
+    const sources = moves.map(({ from }) => swatches(from, side.colors));
+    const colors = side.colors.assign(shapes);
+    side.globe.setPartition(partition, colors);
+    if (scene?.image) side.picture.show(scene.image, partition.pixelLabels, colors);
+    side.caption.textContent = `${shapes.length} cluster${shapes.length === 1 ? "" : "s"}${nmi === undefined ? "" : ` · NMI ${nmi.toFixed(3)}`}`;
+    if (!sweep) return;
+    side.counts.push([sweep.number, shapes.length]);
+    if (partition.side === 0) {
+      posteriors.push([sweep.number, sweep.logPosterior]);
+      eventful = moves.length > 0;
+    }
+    moves.forEach(({ kind, into }, index) => {
+      const parts = [
+        ...(sources[index] ?? []),
+        ` ${MOVE_NAMES[kind]} into `,
+        ...swatches(into, side.colors),
+      ];
+      log.prepend(element("li", {}, `${sweep.number}: `, ...parts));
+    });
+    while (log.children.length > 7) log.lastChild?.remove();
+    showTraces();
+  }
+
+  function showTraces(): void {
+    countChart.show([
+      { name: "DP-TGMM", color: colorOf(0), points: sides[0].counts },
+      { name: "comparator", color: colorOf(1), dashes: [5, 3], points: sides[1].counts },
+    ]);
+    posteriorChart.show([{ name: "DP-TGMM", color: colorOf(0), points: posteriors }]);
+  }
+
+  const fileError = errorLine();
+  const file = element("input", { type: "file", accept: ".png", id: "file" });
+  file.onchange = async () => {
+    const [chosen] = file.files ?? [];
+    if (!chosen) return;
+    try {
+      const image = await ask.readDepth(chosen);
+      fileError.textContent = "";
+      change(
+        { dataset: "own" },
+        { kind: "depth", name: chosen.name, ...image, focalLength: (525 * image.width) / 640 },
+      );
+    } catch (error) {
+      fileError.textContent = messageOf(error);
+    }
+  };
+  const draw = button("Draw from the fit", async () =>
+    sides[0].globe.setDraws(await ask.draw(3000)),
+  );
+  const clear = button("Clear", () => sides[0].globe.setDraws(new Float32Array()));
+
+  return {
+    root: element(
+      "div",
+      { className: "stage" },
+      panelRow(...sides),
+      panelRow(
+        panel("Clusters", countChart.surface.canvas),
+        panel("Log posterior", posteriorChart.surface.canvas),
+        panel("Splits and merges, by sweep", log),
+      ),
+    ),
+    tools: element(
+      "div",
+      { className: "card fields" },
+      element("div", { className: "row" }, draw, clear),
+      element(
+        "div",
+        { className: "field" },
+        element("label", { htmlFor: "file" }, "Your data"),
+        file,
+        fileError,
+      ),
+    ),
+    reset({ comparator }) {
+      for (const side of sides) {
+        Object.assign(side, { colors: new ClusterColors(), counts: [] });
+        side.caption.textContent = "";
+      }
+      sides[1].heading.textContent = comparators[comparator];
+      sides[1].root.hidden = comparator === "none";
+      posteriors = [];
+      log.replaceChildren();
+      showScene(undefined);
+      showTraces();
+    },
+    show: (frame) => (frame.kind === "scene" ? showScene(frame) : showPartition(frame)),
+    delay: () => (eventful ? 260 : 12),
+  };
+}
+
+mountPage({
+  fields,
+  worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
+  view: makeView,
+});

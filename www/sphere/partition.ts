@@ -1,0 +1,66 @@
+// From a fitted model to something to draw.
+import { type DpTgmm, type KMeans, normalizedMutualInformation, type Vector } from "manifold-stats";
+import type { Dataset } from "./datasets";
+import type { Partition, Shape } from "./frames";
+
+export type Model = DpTgmm<Vector> | KMeans<Vector>;
+
+const MOST_SHOWN = 6000;
+const OUTLINE_POINTS = 40;
+
+/** Evenly spaced rows, few enough to draw at every frame. */
+export function shownRows({ points }: Dataset): number[] {
+  const count = points.shape[0] ?? 0;
+  const shown = Math.min(count, MOST_SHOWN);
+  return Array.from({ length: shown }, (_, index) => Math.floor((index * count) / shown));
+}
+
+export function partitionOf(
+  dataset: Dataset,
+  model: Model,
+  side: 0 | 1,
+  ids?: readonly number[],
+): Partition {
+  const shapes = shapesOf(model).map(({ center, outline }, index) => ({
+    id: ids?.[index] ?? -1 - index,
+    center: dataset.toGlobe(center),
+    outline: outline.map(dataset.toGlobe),
+  }));
+  return {
+    kind: "partition",
+    side,
+    shapes,
+    labels: Int32Array.from(shownRows(dataset), (row) => model.labels[row] ?? 0),
+    pixelLabels: labelPixels(dataset, model.labels),
+    nmi: dataset.truth && normalizedMutualInformation(dataset.truth, model.labels),
+  };
+}
+
+function shapesOf(model: Model): Omit<Shape, "id">[] {
+  if ("centers" in model) return model.centers.map((center) => ({ center, outline: [] }));
+  return model.components.map(
+    ({ mean, principalAxes: [major = [], minor = []], variances: [wide = 0, narrow = 0] }) => ({
+      center: mean,
+      outline: Array.from({ length: OUTLINE_POINTS + 1 }, (_, step) => {
+        const angle = (2 * Math.PI * step) / OUTLINE_POINTS;
+        const [a, b] = [
+          2 * Math.sqrt(wide) * Math.cos(angle),
+          2 * Math.sqrt(narrow) * Math.sin(angle),
+        ];
+        return model.manifold.exp(
+          mean,
+          major.map((entry, i) => a * entry + b * (minor[i] ?? 0)),
+        );
+      }),
+    }),
+  );
+}
+
+function labelPixels({ pixels, scene }: Dataset, labels: Int32Array): Int16Array | undefined {
+  if (!pixels || !scene.image) return undefined;
+  const labelled = new Int16Array(scene.image.shades.length).fill(-1);
+  pixels.forEach((pixel, row) => {
+    labelled[pixel] = labels[row] ?? -1;
+  });
+  return labelled;
+}

@@ -1,0 +1,37 @@
+// A depth image, shaded by distance and coloured by cluster.
+import { channelsOf } from "../draw/palette";
+import { Surface } from "../draw/surface";
+import type { Scene } from "./frames";
+
+export class Picture {
+  #bitmap: OffscreenCanvas | undefined;
+  readonly surface = new Surface(
+    "The depth image, with each pixel coloured by its normal's cluster",
+    4 / 3,
+    ({ context, width, height }) => {
+      if (!this.#bitmap) return;
+      const scale = Math.min(width / this.#bitmap.width, height / this.#bitmap.height);
+      const [across, down] = [this.#bitmap.width * scale, this.#bitmap.height * scale];
+      context.drawImage(this.#bitmap, (width - across) / 2, (height - down) / 2, across, down);
+    },
+  );
+
+  show(
+    { width, height, shades }: NonNullable<Scene["image"]>,
+    labels?: Int16Array,
+    colors: string[] = [],
+  ): void {
+    const image = new ImageData(width, height);
+    const channels = colors.flatMap(channelsOf);
+    for (let pixel = 0; pixel < shades.length; pixel++) {
+      const [shade, label] = [shades[pixel] ?? 0, labels?.[pixel] ?? -1];
+      const light = shade === 0 ? 0 : 0.55 + shade / 400;
+      for (let c = 0; c < 3; c++)
+        image.data[4 * pixel + c] = label < 0 ? shade : (channels[3 * label + c] ?? 0) * light;
+      image.data[4 * pixel + 3] = 255;
+    }
+    this.#bitmap = new OffscreenCanvas(width, height);
+    this.#bitmap.getContext("2d")?.putImageData(image, 0, 0);
+    this.surface.redraw();
+  }
+}

@@ -1,0 +1,111 @@
+import { decode } from "fast-png";
+import {
+  type DpTgmm,
+  type DpTgmmProgress,
+  euclidean,
+  fitDpTgmm,
+  fitFiniteTgmm,
+  fitKMeans,
+  fitSphericalKMeans,
+  sphere,
+  type Vector,
+} from "manifold-stats";
+import { type Run, serve } from "../shell/engine";
+import { counted, type Summary } from "../shell/protocol";
+import { type Dataset, loadDataset } from "./datasets";
+import type { Frame, Queries } from "./frames";
+import { type Model, partitionOf, shownRows } from "./partition";
+import { comparators, type SphereExperiment } from "./settings";
+
+let latest: { dataset: Dataset; model: DpTgmm<Vector> } | undefined;
+
+async function experiment(
+  request: SphereExperiment,
+  { signal, show }: Run<Frame>,
+): Promise<Summary> {
+  latest = undefined;
+  const { alpha, sweeps, seed, comparator, k } = request.settings;
+  const dataset = await loadDataset(request);
+  const { points, prior } = dataset;
+  const shown = shownRows(dataset).flatMap((row) =>
+    dataset.toGlobe([...points.data.subarray(3 * row, 3 * row + 3)]),
+  );
+  await show({ kind: "scene", points: Float32Array.from(shown), ...dataset.scene });
+
+  const watch = (side: 0 | 1) => async (progress: DpTgmmProgress<Vector>) => {
+    const model = await progress.snapshot();
+    if (side === 0 && !signal.aborted) latest = { dataset, model };
+    const sweep = {
+      number: progress.iteration,
+      logPosterior: progress.logPosterior,
+      moves: progress.moves,
+    };
+    await show(
+      { ...partitionOf(dataset, model, side, progress.clusterIds), sweep },
+      counted("Sweep", progress),
+    );
+  };
+  const sampler = { alpha, sweeps, prior, seed, signal };
+  // From few clusters, so that there are splits to watch.
+  const process = { ...sampler, initialClusters: 4 };
+  const rivals: Record<typeof comparator, () => Promise<Model> | undefined> = {
+    dpGmm: () => fitDpTgmm(euclidean(3), points, { ...process, onProgress: watch(1) }),
+    finite: () =>
+      fitFiniteTgmm(sphere(2), points, {
+        ...sampler,
+        k,
+        initialization: "random",
+        onProgress: watch(1),
+      }),
+    kMeans: () => fitKMeans(euclidean(3), points, { k, restarts: 1, seed, signal }),
+    sphericalKMeans: () => fitSphericalKMeans(points, { k, restarts: 1, seed, signal }),
+    none: () => undefined,
+  };
+  const finish = async <Fitted extends Model>(side: 0 | 1, model: Fitted) => {
+    const partition = partitionOf(dataset, model, side);
+    await show(partition);
+    return { model, partition };
+  };
+  const [own, rival] = await Promise.all([
+    fitDpTgmm(sphere(2), points, { ...process, onProgress: watch(0) }).then((model) =>
+      finish(0, model),
+    ),
+    rivals[comparator]()?.then((model) => finish(1, model)),
+  ]);
+  const { model } = own;
+  latest = { dataset, model };
+
+  const likely = model.clusterCountPosterior
+    .toSorted((a, b) => b.probability - a.probability)
+    .slice(0, 3);
+  const figures: Summary["figures"] = [
+    ["Clusters", `${model.components.length}`],
+    [
+      "Posterior of the count",
+      likely
+        .map(({ count, probability }) => `${count}: ${Math.round(100 * probability)}%`)
+        .join(", "),
+    ],
+    ["Log posterior", `${model.traces.logPosterior.at(-1)?.toFixed(2)}`],
+  ];
+  for (const [name, nmi] of [
+    ["DP-TGMM", own.partition.nmi],
+    [comparators[comparator], rival?.partition.nmi],
+  ] as const) {
+    if (nmi !== undefined) figures.push([`NMI of ${name}`, nmi.toFixed(3)]);
+  }
+  return { figures, warnings: model.warnings };
+}
+
+const queries: Queries = {
+  draw: (count) =>
+    Float32Array.from(latest?.model.sample(count).flatMap(latest.dataset.toGlobe) ?? []),
+  async readDepth(file) {
+    const { data, width, height, depth, channels } = decode(await file.arrayBuffer());
+    if (depth !== 16 || channels !== 1)
+      throw new Error("A depth image is a 16-bit grey PNG. This one is not.");
+    return { depths: Float32Array.from(data), width, height };
+  },
+};
+
+serve(experiment, queries);
