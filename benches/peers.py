@@ -39,6 +39,44 @@ def bayesian_mixture(values: list[float], width: int, components: int) -> Figure
     return {"ms": (fit(12) - fit(2)) / 10}
 
 
+def learned_logs(points: list, pairs: list, sigma: float, rho: float) -> Figures:
+    """The geodesic equation for solve_bvp, vectorised over its mesh, from a straight line."""
+    from scipy.integrate import solve_bvp
+
+    data = np.array(points)
+    dim = data.shape[1]
+
+    def equation(_: np.ndarray, state: np.ndarray) -> np.ndarray:
+        x, v = state[:dim].T, state[dim:].T
+        offsets = data[None] - x[:, None]
+        squares = offsets**2
+        weights = np.exp(-squares.sum(2) / (2 * sigma**2))[:, :, None]
+        metric = 1 / ((weights * squares).sum(1) + rho)
+        # slopes[m, d, j] is the derivative of M_d along axis j at mesh point m.
+        slopes = (weights * squares).transpose(0, 2, 1) @ offsets / sigma**2
+        slopes -= 2 * (weights * offsets).sum(1)[:, :, None] * np.eye(dim)
+        slopes *= -(metric**2)[:, :, None]
+        force = np.einsum("mdj,md->mj", slopes, v**2)
+        drift = np.einsum("mdj,mj->md", slopes, v)
+        return np.vstack([v.T, ((force / 2 - v * drift) / metric).T])
+
+    def solve(start: np.ndarray, end: np.ndarray) -> bool:
+        mesh = np.linspace(0, 1, 32)
+        step = (end - start)[:, None]
+        guess = np.vstack([start[:, None] + step * mesh, step + 0 * mesh])
+
+        def ends(first: np.ndarray, last: np.ndarray) -> np.ndarray:
+            return np.concatenate([first[:dim] - start, last[:dim] - end])
+
+        return solve_bvp(equation, ends, mesh, guess).success
+
+    runs = [timed(1, lambda pair=pair: solve(*np.array(pair))) for pair in pairs]
+    return {
+        "ms": statistics.median(ms for ms, _ in runs),
+        "failures": sum(not success for _, success in runs),
+    }
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     figures = globals()[sys.argv[1]](**json.load(sys.stdin))

@@ -1,3 +1,4 @@
 import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
+import { landWorkloads } from "./land.mjs";
 
-export const workloads = [...dpTgmmWorkloads];
+export const workloads = [...dpTgmmWorkloads, ...landWorkloads];

@@ -38,16 +38,17 @@ async function compareMethods() {
     "Spherical k-means": (points, seed) => fitSphericalKMeans(points, { k: 30, restarts: 1, seed }),
     "k-means": (points, seed) => fitKMeans(space, points, { k: 30, restarts: 1, seed }),
   };
+  /** @type {{ title: string, make: (seed: number) => { points: number[][], labels: import("manifold-stats").Labels } }[]} */
   const sets = [
-    { title: "Isotropic", ...syntheticClusters(globe, 10_000, { anisotropic: false, seed: 1 }) },
-    { title: "Anisotropic", ...syntheticClusters(globe, 10_000, { seed: 1 }) },
-    { title: "sphere30", ...sphere30() },
+    { title: "Isotropic", make: (seed) => syntheticClusters(globe, 10_000, { anisotropic: false, seed }) },
+    { title: "Anisotropic", make: (seed) => syntheticClusters(globe, 10_000, { seed }) },
+    { title: "sphere30", make: sphere30 },
   ];
   /** @type {import("./lib/pictures.mjs").Plot[]} */
   const plots = sets.map(({ title }) => ({ title: `${title}: clusters`, x: "sweep", series: [] }));
   const rows = await inTurn(Object.entries(methods), async ([name, method]) => {
-    const cells = await inTurn([...sets.entries()], async ([index, { points, labels }]) => {
-      const models = await inTurn(range(10), (seed) => method(points, seed));
+    const cells = await inTurn([...sets.entries()], async ([index, { make }]) => {
+      const models = await inTurn(range(10), (seed) => method(make(seed).points, seed));
       const traces = models.flatMap((model) =>
         "traces" in model ? [model.traces.clusterCount] : [],
       );
@@ -59,7 +60,7 @@ async function compareMethods() {
         plots[index]?.series.push({ name, points: curve.filter((_, sweep) => sweep % 5 === 0) });
       return [
         spreadOf(
-          models.map((model) => normalizedMutualInformation(labels, model.labels)),
+          models.map((model, seed) => normalizedMutualInformation(make(seed).labels, model.labels)),
           3,
         ),
         spreadOf(

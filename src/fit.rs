@@ -63,10 +63,10 @@ impl<Model: 'static, Detail: 'static> Fit<Model, Detail> {
     }
 
     /// Makes this replica `index` of `count`. Call it before the first step.
-    pub fn share(self, index: usize, count: usize) -> Result<Self> {
+    pub fn share(&mut self, index: usize, count: usize) -> Result<()> {
         ensure!(index < count, InvalidOption, "there is no replica {index} among {count}");
         self.team.place.set((index, count));
-        Ok(self)
+        Ok(())
     }
 
     /// Does a small piece of work.
@@ -143,6 +143,34 @@ impl<Model, Detail> Desk<Model, Detail> {
             pause().await;
         }
         self.open.set(false);
+    }
+
+    /// Shares restarts among the team, and returns the run with the least `loss`.
+    pub async fn best_of(
+        &self,
+        team: &Team,
+        restarts: usize,
+        run: impl AsyncFn(usize) -> Result<Model>,
+        loss: impl Fn(&Model) -> f64,
+        progress: impl Fn(&Model) -> Detail,
+    ) -> Result<Model>
+    where
+        Model: Clone + Serialize + DeserializeOwned,
+    {
+        let mut best: Option<Model> = None;
+        for first in (0..restarts).step_by(team.size()) {
+            let end = restarts.min(first + team.size());
+            team.spread(first..end, &run, |run| {
+                if best.as_ref().is_none_or(|best| loss(&run) < loss(best)) {
+                    best = Some(run);
+                }
+            })
+            .await?;
+            if let Some(best) = &best {
+                self.report((end, restarts), progress(best), || Ok(best.clone())).await;
+            }
+        }
+        best.ok_or_else(|| error!(InvalidOption, "restarts must be at least 1"))
     }
 }
 

@@ -12,6 +12,14 @@ pub const POINT_LENGTH: usize = 100_000;
 pub const COVARIANCE_DIMENSION: usize = 2_000;
 /// Dimension of a manifold on which a mixture with full covariances is fitted.
 pub const MIXTURE_DIMENSION: usize = 128;
+/// Dimension of a learned metric.
+pub const LEARNED_DIMENSION: usize = 1_000;
+/// Points that a metric is learned from.
+pub const LEARNED_ROWS: usize = 1_000_000;
+/// Components of a mixture of LANDs.
+pub const LAND_COMPONENTS: usize = 50;
+/// Rows that the means of a mixture of LANDs are fitted to.
+pub const LAND_SAMPLE: usize = 5_000;
 /// Clusters in one model.
 pub const CLUSTERS: usize = 1_000;
 /// Sweeps or iterations of one fit.

@@ -34,6 +34,7 @@ async function deriveDemoData() {
   const quakes = read("vega-datasets/data/earthquakes.json").features;
   const files = {
     earthquakes: quakes.map(({ geometry }) => geometry.coordinates.slice(0, 2)),
+    ones: read("mnist/src/digits/1.json").data.slice(0, 200 * 784),
     land: feature(world, world.objects.land),
   };
   mkdirSync(join(projectRoot, "www/generated"), { recursive: true });

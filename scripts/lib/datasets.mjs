@@ -57,3 +57,26 @@ export function depthScene(name) {
     cameras.numbers("fx", "fy", "cx", "cy")[cameras.text("scene").indexOf(name)] ?? [];
   return { image: decode(readBytes(`depth/${name}_depth.png`)), camera: { fx, fy, cx, cy } };
 }
+
+/** @param {string} name */
+export function shapes2d(name) {
+  const table = readCsv(`shapes2d/${name}.csv`);
+  return { points: table.numbers("x", "y"), labels: table.text("label") };
+}
+
+export function mnistOnes() {
+  const data = Float32Array.from(readBytes("mnist/digit1_500x28x28.u8"), (value) => value / 255);
+  return { data, shape: [500, 784] };
+}
+
+export const sleepNights = ["sc4001", "sc4012", "sc4021", "sc4042", "sc4062", "sc4071"];
+
+/**
+ * The log power in five bands of the frontal electrode, for each 30 s of a recording.
+ * @param {string} name
+ */
+export function sleepNight(name) {
+  const table = readCsv(`sleep_bandpower/${name}.csv`);
+  const powers = table.numbers(...table.columns.filter((column) => column.startsWith("fpz_")));
+  return { points: powers.map((row) => row.map(Math.log)), labels: table.text("class") };
+}

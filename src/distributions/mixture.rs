@@ -6,7 +6,7 @@ use crate::fit::block_on;
 use crate::geometry::{Dataset, Points, Rows, SharedManifold, Tile};
 use crate::numerics::lanes::flatten;
 use crate::numerics::random::{Stream, seed_or_fresh};
-use crate::numerics::vector::{argmax, dot, norm};
+use crate::numerics::vector::{argmax, dot, norm, rising_order};
 use crate::{check, limits};
 
 /// The tangential Gaussian mixture of Straub et al. On flat space it is a Gaussian mixture.
@@ -136,14 +136,14 @@ impl TangentMixture {
         count: usize,
     ) -> Result<Vec<u32>> {
         let normal = self.component(component)?;
-        let mut members = Vec::new();
-        for (row, label) in self.predict(data)?.into_iter().enumerate() {
-            if label as usize == component {
-                members.push((normal.log_density(data.row(row))?, row as u32));
-            }
-        }
-        members.sort_by(|a, b| b.0.total_cmp(&a.0));
-        Ok(members.iter().take(count).map(|member| member.1).collect())
+        let labelled = self.predict(data)?.into_iter().zip(0..);
+        let members: Vec<u32> = labelled
+            .filter(|(label, _)| *label as usize == component)
+            .map(|(_, row)| row)
+            .collect();
+        let surprise = |&row: &u32| Ok(-normal.log_density(data.row(row as usize))?);
+        let order = rising_order(&members.iter().map(surprise).collect::<Result<Vec<_>>>()?);
+        Ok(order.iter().take(count).map(|&index| members[index]).collect())
     }
 
     /// Each point's Log from a component's mean, along that component's `axes` widest axes.

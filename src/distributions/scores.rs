@@ -42,6 +42,11 @@ impl Scores {
         flatten(&self.values)[position..].iter().step_by(self.packs * LANES).copied()
     }
 
+    /// The packs of each component in turn.
+    pub fn by_component(&self) -> impl Iterator<Item = &[Lanes]> {
+        self.values.chunks_exact(self.packs)
+    }
+
     /// Turns the scores into responsibilities, and returns the mixture's log density.
     pub fn normalize(&mut self) -> Vec<Lanes> {
         let log_densities = (0..self.packs).map(|pack| {

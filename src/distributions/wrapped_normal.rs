@@ -9,7 +9,7 @@ use crate::numerics::matrix::{
     Eigen, Matrix, Vector, cholesky, forgiving_cholesky, log_det_from_factor, symmetrized,
 };
 use crate::numerics::random::Stream;
-use crate::numerics::vector::argmax;
+use crate::numerics::vector::upright;
 use crate::{check, limits};
 
 /// Keeps the log density of an absurdly distant point finite.
@@ -96,11 +96,10 @@ impl WrappedNormal {
     /// The axes of the covariance ellipsoid. Each points toward its largest entry.
     pub fn principal_axes(&self) -> Result<PrincipalAxes> {
         let eigen = Eigen::new(&self.covariance)?;
-        let axes = eigen.vectors.column_iter().map(|column| {
-            let axis = self.chart.tangent(column.as_slice());
-            let sign = axis[argmax(axis.iter().map(|entry| entry.abs()))].signum();
-            axis.iter().map(|entry| entry * sign).collect()
-        });
+        let axes = eigen
+            .vectors
+            .column_iter()
+            .map(|column| upright(self.chart.tangent(column.as_slice())));
         let least = eigen.values[0] * f64::EPSILON;
         let variances = eigen.values.iter().map(|value| value.max(least)).collect();
         Ok(PrincipalAxes { variances, axes: axes.collect() })

@@ -77,6 +77,18 @@ impl Points {
         self.values
     }
 
+    /// Each column's mean and standard deviation.
+    pub(crate) fn column_moments(&self) -> (Vec<f64>, Vec<f64>) {
+        let column = |index: usize| self.rows().map(move |row| row[index]);
+        let moments = (0..self.width).map(|index| {
+            // Measured from the first value, so that a constant column comes out exactly.
+            let (first, count) = (self.values[index], self.len() as f64);
+            let mean = first + column(index).map(|value| value - first).sum::<f64>() / count;
+            (mean, (column(index).map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt())
+        });
+        moments.unzip()
+    }
+
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
         let values = rows.iter().flat_map(|&row| self.row(row)).copied().collect();
         Self::from_computed(values, self.width)

@@ -75,6 +75,11 @@ pub trait Manifold: Debug + Display + Send + Sync {
         1e-14
     }
 
+    /// The relative error of a chart's coordinates.
+    fn accuracy(&self) -> f64 {
+        1e-14
+    }
+
     /// A cheap start for the mean of points whose weights sum to one, if there is one.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         let mut average = vec![0.0; self.point_len()];

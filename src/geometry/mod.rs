@@ -3,6 +3,7 @@
 mod chart;
 mod dataset;
 mod euclidean;
+pub(crate) mod learned;
 mod manifold;
 mod rows;
 mod sphere;
@@ -12,6 +13,7 @@ pub(crate) use chart::transport_matrix;
 pub use chart::{Chart, SharedChart};
 pub use dataset::{Dataset, Points};
 pub use euclidean::Euclidean;
+pub use learned::{LearnedMetric, MetricOptions};
 pub use manifold::{Manifold, SNAP_DISTANCE, SharedManifold};
 pub(crate) use rows::{Groups, Rows};
 pub use sphere::Sphere;

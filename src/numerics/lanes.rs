@@ -1,7 +1,7 @@
 //! Kernels that work on eight points at once.
 
 use bytemuck::cast;
-use wide::{f64x8, u64x8};
+use wide::{f64x2, f64x8, u64x2, u64x8};
 
 /// One number for each of eight points. On wasm it is four independent SIMD registers, which
 /// hides the latency of long chains of arithmetic.
@@ -46,25 +46,37 @@ pub fn polynomial<const N: usize>(x: Lanes, coefficients: &[f64; N]) -> Lanes {
 /// Adding this to a small integer leaves the integer in the low bits.
 const INTEGER_SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
 
-/// eˣ for x ≤ 700, to a relative 1e-11. It never goes below e⁻⁷⁰⁰.
-///
-/// With no special cases to handle, this and [`ln`] are several times faster than `wide`'s.
-#[inline(always)]
-pub fn exp(x: Lanes) -> Lanes {
-    const TAYLOR: [f64; 10] = {
-        let (mut terms, mut k) = ([1.0; 10], 1);
-        while k < terms.len() {
-            terms[k] = terms[k - 1] * std::f64::consts::LN_2 / k as f64;
-            k += 1;
+/// 2ᶠ on [−½, ½] by its Taylor series.
+const POWER_OF_TWO: [f64; 10] = {
+    let (mut terms, mut k) = ([1.0; 10], 1);
+    while k < terms.len() {
+        terms[k] = terms[k - 1] * std::f64::consts::LN_2 / k as f64;
+        k += 1;
+    }
+    terms
+};
+
+macro_rules! exponential {
+    ($name:ident, $floats:ty, $words:ty) => {
+        /// eˣ for x ≤ 700, to a relative 1e-11. It never goes below e⁻⁷⁰⁰.
+        ///
+        /// With no special cases to handle, this and [`ln`] are several times faster than `wide`'s.
+        #[inline(always)]
+        pub fn $name(x: $floats) -> $floats {
+            let power = x.fast_max(<$floats>::splat(-700.0)) * std::f64::consts::LOG2_E;
+            let shifted = power + INTEGER_SHIFT;
+            let fraction = power - (shifted - INTEGER_SHIFT);
+            // Even and odd terms apart, which halves the chain of dependent steps.
+            let (c, square) = (POWER_OF_TWO, fraction * fraction);
+            let even = (((square * c[8] + c[6]) * square + c[4]) * square + c[2]) * square + c[0];
+            let odd = (((square * c[9] + c[7]) * square + c[5]) * square + c[3]) * square + c[1];
+            cast(cast::<_, $words>(even + odd * fraction) + (cast::<_, $words>(shifted) << 52))
         }
-        terms
     };
-    let power = x.fast_max(splat(-700.0)) * splat(std::f64::consts::LOG2_E);
-    let shifted = power + splat(INTEGER_SHIFT);
-    let fraction = power - (shifted - splat(INTEGER_SHIFT));
-    let mantissa: u64x8 = cast(polynomial(fraction, &TAYLOR));
-    cast(mantissa + (cast::<_, u64x8>(shifted) << 52))
 }
+
+exponential!(exp, Lanes, u64x8);
+exponential!(exp_pair, f64x2, u64x2);
 
 /// ln x for positive normal x, to an absolute 1e-12.
 #[inline(always)]

@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::vector::rising_order;
 use crate::error::{Result, ensure, error};
 
 pub type Matrix = DMatrix<f64>;
@@ -47,6 +48,22 @@ pub fn log_det_from_factor(factor: &Matrix) -> f64 {
     2.0 * factor.diagonal().iter().map(|pivot| pivot.ln()).sum::<f64>()
 }
 
+/// The nearest matrix with orthonormal columns. The columns given must be independent.
+pub fn polar_factor(matrix: &Matrix) -> Result<Matrix> {
+    let mut frame = matrix / matrix.amax();
+    // Squaring the matrix costs half its digits, and a second round restores them.
+    for _ in 0..2 {
+        let gram = Eigen::new(&(frame.transpose() * &frame)).ok();
+        let gram = gram.filter(|gram| gram.values.min() > 1e-13 * gram.values[0]);
+        let gram = gram.ok_or_else(|| error!(OffManifold, "the columns are linearly dependent"))?;
+        frame *= gram.map(|value| value.sqrt().recip());
+        if gram.values.min() > 0.5 * gram.values[0] {
+            break;
+        }
+    }
+    Ok(frame)
+}
+
 /// A symmetric matrix's eigenvalues, largest first, and its eigenvectors as columns.
 #[derive(Clone, Debug)]
 pub struct Eigen {
@@ -61,11 +78,20 @@ impl Eigen {
         ensure!(finite, IllConditioned, "a matrix overflows double precision");
         let found = (matrix.clone().try_symmetric_eigen(f64::EPSILON, 100 * size))
             .ok_or_else(|| error!(NotConverged, "an eigendecomposition did not converge"))?;
-        let mut order: Vec<usize> = (0..size).collect();
-        order.sort_by(|&a, &b| found.eigenvalues[b].total_cmp(&found.eigenvalues[a]));
+        let order = rising_order((-&found.eigenvalues).as_slice());
         Ok(Self {
             values: Vector::from_fn(size, |i, _| found.eigenvalues[order[i]]),
             vectors: Matrix::from_fn(size, size, |i, j| found.eigenvectors[(i, order[j])]),
         })
+    }
+
+    /// The matrix with `function` applied to each eigenvalue.
+    pub fn map(&self, function: impl Fn(f64) -> f64) -> Matrix {
+        let mut scaled = self.vectors.clone();
+        scaled
+            .column_iter_mut()
+            .zip(&self.values)
+            .for_each(|(mut column, &value)| column *= function(value));
+        symmetrized(&(scaled * self.vectors.transpose()))
     }
 }

@@ -1,24 +1,47 @@
 //! Arithmetic on plain slices.
 
+use wide::f64x4;
+
+#[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    let length = a.len().min(b.len());
+    if length < 8 {
+        return a.iter().zip(b).map(|(a, b)| a * b).sum();
+    }
+    long_dot(&a[..length], &b[..length])
 }
 
+/// Four running sums, which the compiler can keep in SIMD registers.
+#[inline(never)]
+fn long_dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let sums = a
+        .iter()
+        .zip(b)
+        .fold(f64x4::ZERO, |sums, (&a, &b)| sums + f64x4::from_array(a) * f64x4::from_array(b));
+    let [p, q, r, s] = sums.to_array();
+    a_rest.iter().zip(b_rest).fold((p + r) + (q + s), |sum, (a, b)| sum + a * b)
+}
+
+#[inline]
 pub fn norm(a: &[f64]) -> f64 {
     dot(a, a).sqrt()
 }
 
+#[inline]
 pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
 }
 
 /// `target += factor * source`
+#[inline]
 pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     for (target, source) in target.iter_mut().zip(source) {
         *target += factor * source;
     }
 }
 
+#[inline]
 pub fn scale(target: &mut [f64], factor: f64) {
     for value in target {
         *value *= factor;
@@ -44,8 +67,39 @@ pub fn argmax(values: impl IntoIterator<Item = f64>) -> usize {
     values.into_iter().enumerate().fold((0, f64::NEG_INFINITY), keep_larger).0
 }
 
+/// Gram-Schmidt on independent vectors of this length, stored one after another.
+pub fn orthonormalize(vectors: &mut [f64], length: usize) {
+    for start in (0..vectors.len()).step_by(length) {
+        let (earlier, rest) = vectors.split_at_mut(start);
+        let vector = &mut rest[..length];
+        // Twice, because once leaves the error of any cancellation.
+        for other in earlier.chunks_exact(length).chain(earlier.chunks_exact(length)) {
+            add_scaled(vector, -dot(vector, other), other);
+        }
+        scale(vector, norm(vector).max(1e-300).recip());
+    }
+}
+
+/// Fixes the arbitrary sign of an axis, so that its largest entry is positive.
+pub fn upright(mut axis: Vec<f64>) -> Vec<f64> {
+    let sign = axis[argmax(axis.iter().map(|entry| entry.abs()))].signum();
+    scale(&mut axis, sign);
+    axis
+}
+
+/// The indices that sort the values. Ties keep their order.
+///
+/// Every sort goes through here, because each instance of the sorting code adds 20 kB of wasm.
+#[inline(never)]
+pub fn rising_order(values: &[f64]) -> Vec<usize> {
+    let sortable = |value: f64| value.to_bits() ^ ((value.to_bits() as i64 >> 63) as u64 | 1 << 63);
+    let mut keys: Vec<(u64, usize)> =
+        values.iter().map(|&value| sortable(value)).zip(0..).collect();
+    keys.sort_unstable();
+    keys.iter().map(|key| key.1).collect()
+}
+
 /// The value below which `fraction` of the values lie. There must be at least one.
-pub fn quantile(values: &mut [f64], fraction: f64) -> f64 {
-    let rank = ((values.len() - 1) as f64 * fraction).round() as usize;
-    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+pub fn quantile(values: &[f64], fraction: f64) -> f64 {
+    values[rising_order(values)[((values.len() - 1) as f64 * fraction).round() as usize]]
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Descent;
 use super::nearest::{assign, squared_distances};
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::fit::Fit;
 use crate::geometry::{Dataset, Groups, Points, Rows};
 use crate::numerics::random::{Stream, seed_or_fresh};
@@ -80,25 +80,14 @@ pub fn fit_kmeans(data: Dataset, options: KMeansOptions) -> Result<Fit<KMeans, K
     check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |team, desk| {
-        let mut best: Option<KMeans> = None;
-        let best_so_far = |best: &Option<KMeans>| {
-            best.clone().ok_or_else(|| error!(NotConverged, "no run of k-means finished"))
-        };
-        for first in (0..options.restarts).step_by(team.size()) {
-            let end = options.restarts.min(first + team.size());
-            let run =
-                async |restart| kmeans_run(&data, &options, Stream::for_task(seed, restart)).await;
-            team.spread(first..end, run, |run| {
-                if best.as_ref().is_none_or(|best| run.inertia < best.inertia) {
-                    best = Some(KMeans { seed, ..run });
-                }
+        let run = async |restart| {
+            Ok(KMeans {
+                seed,
+                ..kmeans_run(&data, &options, Stream::for_task(seed, restart)).await?
             })
-            .await?;
-            let inertia = best.as_ref().map_or(0.0, |best| best.inertia);
-            desk.report((end, options.restarts), KMeansProgress { inertia }, || best_so_far(&best))
-                .await;
-        }
-        best_so_far(&best)
+        };
+        let progress = |best: &KMeans| KMeansProgress { inertia: best.inertia };
+        desk.best_of(team, options.restarts, run, |run| run.inertia, progress).await
     }))
 }
 
@@ -108,7 +97,15 @@ pub async fn kmeans_run(
     options: &KMeansOptions,
     mut stream: Stream,
 ) -> Result<KMeans> {
-    let mut centers = spread_out_centers(data, options.k, &mut stream).await?;
+    lloyd(data, options, spread_out_centers(data, options.k, &mut stream).await?).await
+}
+
+/// One run from the given centers.
+pub async fn lloyd(
+    data: &Dataset,
+    options: &KMeansOptions,
+    mut centers: Vec<Vec<f64>>,
+) -> Result<KMeans> {
     let (mut labels, mut squared) = assign(data, centers.iter().map(Vec::as_slice)).await?;
     let mut stale = vec![true; centers.len()];
     let mut iterations = 0;
@@ -135,13 +132,7 @@ pub async fn kmeans_run(
 
     let occupied = drop_unused_labels(&mut labels, centers.len());
     let converged = !stale.contains(&true);
-    let mut warnings = Vec::new();
-    if occupied.len() < options.k {
-        let (found, k) = (occupied.len(), options.k);
-        warnings.push(format!(
-            "Only {found} of the {k} clusters are occupied: there are too few distinct points."
-        ));
-    }
+    let mut warnings = Vec::from_iter(unoccupied_warning(occupied.len(), options.k));
     if !converged {
         warnings.push(format!(
             "Labels were still changing after {iterations} iterations. Raise maxIterations."
@@ -157,6 +148,12 @@ pub async fn kmeans_run(
         iterations,
         seed: 0,
         warnings,
+    })
+}
+
+pub fn unoccupied_warning(found: usize, k: usize) -> Option<String> {
+    (found < k).then(|| {
+        format!("Only {found} of the {k} clusters are occupied: there are too few distinct points.")
     })
 }
 

@@ -109,15 +109,17 @@ impl<'a> Descent<'a> {
         let converged = loop {
             let (noise, spread) = (manifold.resolution(here.chart.origin()), here.variance.sqrt());
             let slope = norm(&here.mean_log);
-            if slope <= (self.tolerance.max(1e-14) * spread).max(noise) {
+            if slope <= (self.tolerance.max(manifold.accuracy()) * spread).max(noise) {
                 break true;
             }
-            if iterations == self.max_iterations || step < 1e-6 {
+            if iterations == self.max_iterations || step < manifold.accuracy().max(1e-6) {
                 break false;
             }
             iterations += 1;
             let next = self.probe(&here.chart.exp(&scaled(&here.mean_log, step))?).await?;
-            if next.variance > here.variance * (1.0 + 1e-13) + 2.0 * spread * noise {
+            if next.variance
+                > here.variance * (1.0 + 1e-13 + manifold.accuracy() / 10.0) + 2.0 * spread * noise
+            {
                 step /= 2.0;
                 continue;
             }

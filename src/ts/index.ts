@@ -26,7 +26,7 @@ export {
   fitFiniteTgmm,
   type Move,
 } from "./models/dp-tgmm.js";
-export type { Clustering, Convergence } from "./models/fitted.js";
+export type { Clustering, Convergence, Criteria } from "./models/fitted.js";
 export {
   fitKMeans,
   fitSphericalKMeans,
@@ -45,3 +45,9 @@ export {
 export * from "./models/simulate.js";
 export * from "./stats/agreement.js";
 export * from "./stats/means.js";
+export { fitNmf, type Nmf, type NmfOptions, type NmfProgress } from "./features/nmf.js";
+export * from "./features/spectrogram.js";
+export { type LearnedMetric, learnedMetric, type MetricOptions } from "./geometry/learned.js";
+export { fitGmm, type Gmm, type GmmOptions, type GmmProgress } from "./models/gmm.js";
+export { fitLand, type GridOptions, type Land, type LandComponent, type LandDiagnostics, type LandOptions, type LandProgress } from "./models/land.js";
+export { type Pga, type PgaOptions, pca, pga } from "./stats/pga.js";

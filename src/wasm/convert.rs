@@ -7,6 +7,7 @@ use serde_wasm_bindgen::preserve;
 use wasm_bindgen::JsValue;
 
 use crate::error::{Error, Result, error};
+use crate::geometry::Points;
 
 pub fn read<T: DeserializeOwned>(value: JsValue) -> Result<T> {
     serde_wasm_bindgen::from_value(value).map_err(|cause| error!(InvalidOption, "{cause}"))
@@ -53,4 +54,31 @@ impl Serialize for Indices {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
         preserve::serialize(&self.to_array(), serializer)
     }
+}
+
+/// Rows of numbers that need lie on no manifold.
+#[derive(Serialize, Deserialize)]
+pub struct Table {
+    values: Floats,
+    width: usize,
+}
+
+impl Table {
+    pub fn points(self) -> Result<Points> {
+        Points::new(self.values.0, self.width)
+    }
+}
+
+impl From<Points> for Table {
+    fn from(points: Points) -> Self {
+        Self { width: points.width(), values: Floats(points.into_values()) }
+    }
+}
+
+pub fn read_table(table: JsValue) -> Result<Points> {
+    read::<Table>(table)?.points()
+}
+
+pub fn write_table(points: Points) -> Result<JsValue> {
+    write(&Table::from(points))
 }

@@ -2,7 +2,7 @@
 
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Floats, Indices, read, write};
+use super::convert::{Floats, Indices, read, read_table, write, write_table};
 use crate::error::Result;
 use crate::features::{self, DepthImage};
 
@@ -20,4 +20,14 @@ pub fn depth_normals(
         read(options)?,
     )?;
     write(&(Floats(found.normals.into_values()), Indices(found.pixels)))
+}
+
+#[wasm_bindgen]
+pub fn spectrogram(signal: &[f64], options: JsValue) -> Result<JsValue> {
+    write_table(features::spectrogram(signal, read(options)?)?)
+}
+
+#[wasm_bindgen(js_name = nmfCoefficients)]
+pub fn nmf_coefficients(factors: JsValue, rows: JsValue) -> Result<JsValue> {
+    write_table(features::nmf_coefficients(&read_table(factors)?, &read_table(rows)?)?)
 }

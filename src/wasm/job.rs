@@ -5,13 +5,16 @@ use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 use web_sys::Performance;
 
-use super::convert::{read, write};
+use super::convert::{Table, read, write};
 use super::manifold::{ManifoldSpec, PointsInput};
 use super::records::IntoRecord;
 use crate::error::Result;
+use crate::features::{NmfOptions, fit_nmf};
 use crate::fit::{Fit, Step};
 use crate::geometry::Dataset;
 use crate::models::dp_tgmm::{DpTgmmOptions, fit_dp_tgmm, fit_finite_tgmm};
+use crate::models::gmm::{GmmOptions, fit_gmm};
+use crate::models::land::{LandOptions, fit_land};
 use crate::stats::{KMeansOptions, fit_kmeans};
 
 /// Steps are short, and reading the clock after each would cost as much as they do.
@@ -35,6 +38,9 @@ enum Request {
     DpTgmm { data: Data, options: DpTgmmOptions },
     FiniteTgmm { data: Data, k: usize, options: DpTgmmOptions },
     KMeans { data: Data, options: KMeansOptions },
+    Gmm { points: Table, options: GmmOptions },
+    Land { points: Table, options: LandOptions },
+    Nmf { rows: Table, options: NmfOptions },
 }
 
 #[wasm_bindgen]
@@ -48,17 +54,17 @@ impl RawJob {
     /// Starts replica `index` of `count`.
     #[wasm_bindgen(constructor)]
     pub fn new(request: JsValue, index: usize, count: usize) -> Result<Self> {
-        let fit: Box<dyn AnyFit> = match read(request)? {
-            Request::DpTgmm { data, options } => {
-                Box::new(fit_dp_tgmm(data.build()?, options)?.share(index, count)?)
-            }
+        let mut fit: Box<dyn AnyFit> = match read(request)? {
+            Request::DpTgmm { data, options } => Box::new(fit_dp_tgmm(data.build()?, options)?),
             Request::FiniteTgmm { data, k, options } => {
-                Box::new(fit_finite_tgmm(data.build()?, k, options)?.share(index, count)?)
+                Box::new(fit_finite_tgmm(data.build()?, k, options)?)
             }
-            Request::KMeans { data, options } => {
-                Box::new(fit_kmeans(data.build()?, options)?.share(index, count)?)
-            }
+            Request::KMeans { data, options } => Box::new(fit_kmeans(data.build()?, options)?),
+            Request::Gmm { points, options } => Box::new(fit_gmm(points.points()?, options)?),
+            Request::Land { points, options } => Box::new(fit_land(points.points()?, options)?),
+            Request::Nmf { rows, options } => Box::new(fit_nmf(rows.points()?, options)?),
         };
+        fit.place(index, count)?;
         let clock = Reflect::get(&js_sys::global(), &"performance".into()).unwrap_or_default();
         Ok(Self { fit, clock: clock.unchecked_into() })
     }
@@ -91,12 +97,17 @@ impl RawJob {
 }
 
 trait AnyFit {
+    fn place(&mut self, index: usize, count: usize) -> Result<()>;
     fn next_event(&mut self, with_progress: bool) -> Result<Option<(&'static str, JsValue)>>;
     fn record(&mut self) -> Result<JsValue>;
     fn receive(&mut self, messages: Vec<Vec<u8>>);
 }
 
 impl<Model: IntoRecord + 'static, Detail: Serialize + 'static> AnyFit for Fit<Model, Detail> {
+    fn place(&mut self, index: usize, count: usize) -> Result<()> {
+        self.share(index, count)
+    }
+
     fn next_event(&mut self, with_progress: bool) -> Result<Option<(&'static str, JsValue)>> {
         Ok(match self.step()? {
             Step::Progress(progress) if with_progress => Some(("progress", write(&progress)?)),

@@ -6,6 +6,7 @@ use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
 use super::convert::{Floats, read};
+use super::learned::MetricSpec;
 use crate::check;
 use crate::error::Result;
 use crate::geometry::{Dataset, Euclidean, SharedManifold, Sphere};
@@ -15,6 +16,7 @@ use crate::geometry::{Dataset, Euclidean, SharedManifold, Sphere};
 pub enum ManifoldSpec {
     Euclidean { dim: usize },
     Sphere { dim: usize },
+    Learned(MetricSpec),
 }
 
 impl ManifoldSpec {
@@ -22,6 +24,7 @@ impl ManifoldSpec {
         Ok(match self {
             Self::Euclidean { dim } => Arc::new(Euclidean::new(dim)?),
             Self::Sphere { dim } => Arc::new(Sphere::new(dim)?),
+            Self::Learned(spec) => Arc::new(spec.build()?),
         })
     }
 }

@@ -31,16 +31,23 @@ impl Component {
             .collect()
     }
 
-    pub fn covariance(&self, dim: usize) -> Result<Matrix> {
-        let found = self.covariance.0.len();
-        let square = found == dim.saturating_mul(dim);
-        ensure!(square, InvalidInput, "covariance has {found} numbers; expected {dim}×{dim}");
-        Ok(Matrix::from_row_slice(dim, dim, &self.covariance.0))
-    }
-
     fn normal(&self, manifold: &SharedManifold) -> Result<WrappedNormal> {
-        WrappedNormal::new(&**manifold, &self.mean.0, &self.covariance(manifold.dim())?)
+        WrappedNormal::new(
+            &**manifold,
+            &self.mean.0,
+            &square_matrix(&self.covariance, manifold.dim())?,
+        )
     }
+}
+
+pub fn square_matrix(covariance: &Floats, dim: usize) -> Result<Matrix> {
+    let found = covariance.0.len();
+    ensure!(
+        found == dim.saturating_mul(dim),
+        InvalidInput,
+        "covariance has {found} numbers; expected {dim}×{dim}"
+    );
+    Ok(Matrix::from_row_slice(dim, dim, &covariance.0))
 }
 
 #[wasm_bindgen]

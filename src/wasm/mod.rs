@@ -5,6 +5,8 @@
 mod convert;
 mod features;
 mod job;
+mod land;
+mod learned;
 mod manifold;
 mod mixture;
 mod records;

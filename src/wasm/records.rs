@@ -2,9 +2,15 @@
 
 use serde::Serialize;
 
-use super::convert::{Floats, Indices};
+use super::convert::{Floats, Indices, Table};
+use super::land::LandPart;
+use super::learned::MetricSpec;
 use super::mixture::Component;
+use crate::features::Nmf;
+use crate::models::Criteria;
 use crate::models::dp_tgmm::{CountProbability, DpTgmm, Traces};
+use crate::models::gmm::Gmm;
+use crate::models::land::{Land, Normalization};
 use crate::stats::KMeans;
 
 pub trait IntoRecord {
@@ -60,6 +66,81 @@ impl IntoRecord for KMeans {
             warnings,
             diagnostics: Convergence { converged, iterations },
             rest,
+        }
+    }
+}
+
+impl IntoRecord for Gmm {
+    fn into_record(self) -> impl Serialize {
+        #[derive(Serialize)]
+        struct Rest {
+            components: Vec<Component>,
+            #[serde(flatten)]
+            criteria: Criteria,
+        }
+        let Self { mixture, labels, criteria, converged, iterations, seed, warnings } = self;
+        let rest = Rest { components: Component::all_of(&mixture), criteria };
+        Clustering {
+            seed,
+            labels: Indices(labels),
+            warnings,
+            diagnostics: Convergence { converged, iterations },
+            rest,
+        }
+    }
+}
+
+impl IntoRecord for Land {
+    fn into_record(self) -> impl Serialize {
+        #[derive(Serialize)]
+        struct Choice {
+            k: usize,
+            #[serde(flatten)]
+            criteria: Criteria,
+        }
+        #[derive(Serialize)]
+        struct Rest {
+            metric: MetricSpec,
+            normalization: Normalization,
+            components: Vec<LandPart>,
+            selection: Vec<Choice>,
+            #[serde(flatten)]
+            criteria: Criteria,
+        }
+        let Self { mixture, labels, criteria, selection, diagnostics, seed, warnings } = self;
+        let rest = Rest {
+            metric: mixture.metric().into(),
+            normalization: mixture.normalization(),
+            components: mixture.components().iter().map(LandPart::from).collect(),
+            selection: selection.into_iter().map(|(k, criteria)| Choice { k, criteria }).collect(),
+            criteria,
+        };
+        Clustering { seed, labels: Indices(labels), warnings, diagnostics, rest }
+    }
+}
+
+impl IntoRecord for Nmf {
+    fn into_record(self) -> impl Serialize {
+        #[derive(Serialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Record {
+            seed: u64,
+            warnings: Vec<String>,
+            diagnostics: Convergence,
+            factors: Table,
+            coefficients: Table,
+            relative_error: f64,
+        }
+        let Self { factors, coefficients, relative_error, converged, iterations, seed, warnings } =
+            self;
+        let diagnostics = Convergence { converged, iterations };
+        Record {
+            seed,
+            warnings,
+            diagnostics,
+            factors: factors.into(),
+            coefficients: coefficients.into(),
+            relative_error,
         }
     }
 }

@@ -3,9 +3,10 @@
 use js_sys::Int32Array;
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Indices, read, write};
+use super::convert::{Floats, Indices, read, read_table, write, write_table};
 use super::manifold::{RawManifold, dataset};
 use crate::error::Result;
+use crate::geometry::{Points, SharedManifold};
 use crate::stats;
 
 #[wasm_bindgen(js_name = frechetMean)]
@@ -36,4 +37,37 @@ pub fn adjusted_rand_index(truth: &[u32], labels: &[u32]) -> Result<f64> {
 #[wasm_bindgen(js_name = fMeasure)]
 pub fn f_measure(truth: &[u32], labels: &[u32]) -> Result<f64> {
     stats::f_measure(truth, labels)
+}
+
+#[wasm_bindgen]
+pub fn pga(manifold: &RawManifold, points: JsValue, components: Option<usize>) -> Result<JsValue> {
+    let found = stats::pga(&dataset(&manifold.0, points)?, components)?;
+    let covariance = found.covariance.map(|matrix| Floats(matrix.data.into()));
+    write(&(
+        found.mean,
+        Floats(found.directions.concat()),
+        found.variances,
+        found.explained_variance_ratio,
+        covariance,
+    ))
+}
+
+#[wasm_bindgen]
+pub struct RawSubspace(stats::Subspace, SharedManifold);
+
+#[wasm_bindgen]
+impl RawSubspace {
+    #[wasm_bindgen(constructor)]
+    pub fn new(manifold: &RawManifold, mean: &[f64], directions: Vec<f64>) -> Result<Self> {
+        let directions = Points::new(directions, manifold.0.point_len())?;
+        Ok(Self(stats::Subspace::new(manifold.0.clone(), mean, &directions)?, manifold.0.clone()))
+    }
+
+    pub fn transform(&self, points: JsValue) -> Result<JsValue> {
+        write_table(self.0.transform(&dataset(&self.1, points)?)?)
+    }
+
+    pub fn reconstruct(&self, scores: JsValue) -> Result<Vec<f64>> {
+        Ok(self.0.reconstruct(&read_table(scores)?)?.into_values())
+    }
 }

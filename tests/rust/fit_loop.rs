@@ -19,7 +19,8 @@ fn sampler() -> Fit<DpTgmm, DpTgmmProgress> {
 
 /// Runs replicas in turn, as workers would side by side.
 fn run_as_team<M: 'static, D: 'static>(size: usize, start: impl Fn() -> Fit<M, D>) -> M {
-    let mut replicas: Vec<_> = (0..size).map(|index| start().share(index, size).unwrap()).collect();
+    let mut replicas: Vec<_> = (0..size).map(|_| start()).collect();
+    replicas.iter_mut().zip(0..).for_each(|(replica, index)| replica.share(index, size).unwrap());
     loop {
         let mut messages = Vec::new();
         for replica in &mut replicas {

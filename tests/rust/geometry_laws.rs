@@ -179,6 +179,19 @@ fn means_lie_on_geodesics(s: &Scene) {
     s.same(found.variance, 3.0 / 16.0 * s.distance(&s.x, &s.y).powi(2));
 }
 
+/// A metric learned from a noisy arc. Its solvers are iterative, and good to about 1%.
+fn learned(dim: usize) -> Subject {
+    let entry = |row: usize, axis: usize| {
+        let (angle, noise) =
+            (row as f64 / 60.0, 0.25 * (row as f64 * (1.7 + axis as f64 * 0.93)).sin());
+        noise + [angle.cos(), angle.sin(), 0.0][axis] * 0.8
+    };
+    let points =
+        Points::new((0..200 * dim).map(|i| entry(i / dim, i % dim)).collect(), dim).unwrap();
+    let options = MetricOptions { sigma: Some(0.4), rho: Some(0.5), ..Default::default() };
+    Subject { tolerance: 0.01, cases: 25, ..subject(LearnedMetric::new(points, options), 0.25) }
+}
+
 macro_rules! laws {
     ($subject:expr; $($law:ident),+) => {$(
         #[test]
@@ -210,6 +223,8 @@ macro_rules! suite {
 suite! {
     line: subject(Euclidean::new(1), 10.0);
     euclidean_5: subject(Euclidean::new(5), 10.0);
+    learned_2: learned(2);
+    learned_3: learned(3);
     circle: subject(Sphere::new(1), 3.1);
     sphere_2: subject(Sphere::new(2), 3.1);
     sphere_19: subject(Sphere::new(19), 3.0);

@@ -1,5 +1,6 @@
 // Axes, and line charts on them.
 import { scaleLinear, scaleLog } from "d3-scale";
+import { extent } from "./extent";
 import { type Brush, Surface, strokePath } from "./surface";
 
 export interface Series {
@@ -13,14 +14,6 @@ export interface AxesOptions {
   x: string;
   logY?: boolean;
   wholeY?: boolean;
-}
-
-export function extent(values: Iterable<number>): [number, number] {
-  let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
-  if (low === high)
-    return low === 0 ? [-1, 1] : [low - Math.abs(low) / 2, high + Math.abs(high) / 2];
-  return low < high ? [low, high] : [0, 1];
 }
 
 /** Returns the map from data to the screen. */

@@ -3,13 +3,13 @@ import { type Remote, wrap } from "comlink";
 import { makeForm } from "./controls";
 import { byId, element } from "./dom";
 import { type Fields, initialSettings, type Settings } from "./fields";
-import type { Engine, Position, Summary } from "./protocol";
+import type { Engine, OwnData, Position, Summary } from "./protocol";
 import { Transport } from "./transport";
 
-export interface Experiment<F extends Fields, Data> {
+export interface Experiment<F extends Fields> {
   settings: Settings<F>;
   /** The visitor's own data, kept while other data sets are looked at. */
-  data?: Data | undefined;
+  data?: OwnData | undefined;
 }
 
 export interface View<F extends Fields, Frame> {
@@ -23,29 +23,31 @@ export interface View<F extends Fields, Frame> {
   delay?(position: Position): number;
 }
 
-export interface Host<F extends Fields, Data, Queries> {
+export interface Host<F extends Fields, Queries> {
   ask: Remote<Queries>;
-  change(settings: Partial<Settings<F>>, data?: Data): void;
+  /** The data that the visitor has given, if any. */
+  data(): OwnData | undefined;
+  change(settings: Partial<Settings<F>>, data?: OwnData): void;
 }
 
-export interface Page<F extends Fields, Data, Frame, Queries> {
+export interface Page<F extends Fields, Frame, Queries> {
   fields: F;
   worker: Worker;
-  view(host: Host<F, Data, Queries>): View<F, Frame>;
+  view(host: Host<F, Queries>): View<F, Frame>;
 }
 
-export function mountPage<F extends Fields, Data, Frame, Queries>(
-  page: Page<F, Data, Frame, Queries>,
+export function mountPage<F extends Fields, Frame, Queries>(
+  page: Page<F, Frame, Queries>,
 ): void {
-  let experiment: Experiment<F, Data> = { settings: initialSettings(page.fields) };
+  let experiment: Experiment<F> = { settings: initialSettings(page.fields) };
   const remote = wrap(page.worker);
   const change = (settings: Partial<Settings<F>>, data = experiment.data): void => {
     experiment = { settings: { ...experiment.settings, ...settings }, data };
     void run();
   };
-  const view = page.view({ ask: remote as Remote<Queries>, change });
+  const view = page.view({ ask: remote as Remote<Queries>, data: () => experiment.data, change });
   const form = makeForm(page.fields, change);
-  const engine = remote as Remote<Engine<Experiment<F, Data>, Frame>>;
+  const engine = remote as Remote<Engine<Experiment<F>, Frame>>;
   const transport = new Transport(engine, (frame: Frame) => view.show(frame), run);
   const result = element("section", { className: "card", id: "result", ariaLive: "polite" });
   page.worker.onerror = () => transport.fail("The worker could not be started. Reload the page.");

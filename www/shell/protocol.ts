@@ -12,12 +12,26 @@ export interface Summary {
 }
 
 /** The worker goes on when the returned promise settles. That is how the page paces and pauses it. */
-export type Show<Frame> = (frame: Frame, position?: Position) => Promise<void>;
+export type Show<Frame> = (frame: Frame | undefined, position?: Position) => Promise<void>;
+
+export type Product = "model" | "labels" | "draws" | "snippet";
+
+/** The visitor's own numbers. `form` names one of the page's ways to read their columns. */
+export interface OwnData {
+  name: string;
+  form: string;
+  /** Empty for an image, whose rows are rows of pixels. */
+  columns: string[];
+  width: number;
+  values: Float64Array;
+}
 
 export interface Engine<Request, Frame> {
   /** Cancels any earlier run. Gives nothing if this one is cancelled in turn. */
   run(request: Request, show: Show<Frame>): Promise<Summary | undefined>;
   cancel(): void;
+  /** A file made from the last finished run. */
+  product(kind: Product): Promise<string>;
 }
 
 export function counted(

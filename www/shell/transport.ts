@@ -44,7 +44,7 @@ export class Transport<Request, Frame> {
     this.#bar.removeAttribute("value");
     const show: Show<Frame> = async (frame, position) => {
       if (id !== this.#runId) return;
-      this.#onFrame(frame);
+      if (frame) this.#onFrame(frame);
       if (!position) return;
       this.#text.value = position.text;
       this.#bar.value = position.fraction;

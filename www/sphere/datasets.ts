@@ -39,7 +39,7 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
       return normalsOf(syntheticRoom(settings.seed));
     case "own":
       if (!data) throw new Error("Choose a file under “Your data” first.");
-      return normalsOf(data);
+      return normalsOf({ depths: data.values, width: data.width, height: data.values.length / data.width, focalLength: (525 * data.width) / 640 });
     default: {
       const options = { anisotropic: settings.dataset === "anisotropic", seed: settings.seed };
       const { points, labels } = syntheticClusters(sphere(2), 6000, options);
@@ -59,7 +59,7 @@ function directions(points: number[][]): Dataset {
 function normalsOf({ depths, width, height, focalLength }: DepthData): Dataset {
   const camera = { fx: focalLength, fy: focalLength, cx: width / 2, cy: height / 2 };
   const { normals, pixels } = depthNormals({ data: depths, width, height }, camera);
-  const furthest = depths.reduce((most, depth) => Math.max(most, depth || 0), 0);
+  const furthest = Float64Array.from(depths).reduce((most, depth) => Math.max(most, depth || 0), 0);
   const shades = Uint8Array.from(depths, (depth) =>
     depth > 0 ? 255 - (215 * depth) / furthest : 0,
   );

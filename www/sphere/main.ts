@@ -7,7 +7,7 @@ import { ClusterColors } from "./colors";
 import type { Frame, Partition, Queries, Scene } from "./frames";
 import { Globe } from "./globe";
 import { Picture } from "./picture";
-import { comparators, fields, type OwnData } from "./settings";
+import { comparators, fields } from "./settings";
 
 const MOVE_NAMES = {
   split: "split",
@@ -34,7 +34,7 @@ function swatches(ids: readonly number[], colors: ClusterColors): HTMLElement[] 
 function makeView({
   ask,
   change,
-}: Host<typeof fields, OwnData, Queries>): View<typeof fields, Frame> {
+}: Host<typeof fields, Queries>): View<typeof fields, Frame> {
   const turntable = new Turntable();
   const sides = [makeSide(turntable), makeSide(turntable)] as const;
   const countChart = new LineChart("clusters by sweep", { x: "sweep", wholeY: true });
@@ -100,7 +100,7 @@ function makeView({
       fileError.textContent = "";
       change(
         { dataset: "own" },
-        { kind: "depth", name: chosen.name, ...image, focalLength: (525 * image.width) / 640 },
+        { form: "depth", name: chosen.name, columns: [], width: image.width, values: Float64Array.from(image.depths) },
       );
     } catch (error) {
       fileError.textContent = messageOf(error);

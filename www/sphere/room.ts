@@ -47,8 +47,7 @@ export function syntheticRoom(seed: number): DepthData {
     return cosine < LEAST_COSINE ? 0 : 1 / (1 / depth + error);
   });
   return {
-    kind: "depth",
-    name: "room",
+    
     depths,
     width: WIDTH,
     height: HEIGHT,

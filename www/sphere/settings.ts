@@ -46,13 +46,10 @@ export const fields = {
 } as const satisfies Fields;
 
 export interface DepthData {
-  kind: "depth";
-  name: string;
-  depths: Float32Array;
+  depths: Float32Array | Float64Array;
   width: number;
   height: number;
   focalLength: number;
 }
 
-export type OwnData = DepthData;
-export type SphereExperiment = Experiment<typeof fields, OwnData>;
+export type SphereExperiment = Experiment<typeof fields>;

@@ -10,7 +10,8 @@ import {
   sphere,
   type Vector,
 } from "manifold-stats";
-import { type Run, serve } from "../shell/engine";
+import { type Outcome, type Run, serve } from "../shell/engine";
+import { mixtureProducts, snippet } from "../shell/products";
 import { counted, type Summary } from "../shell/protocol";
 import { type Dataset, loadDataset } from "./datasets";
 import type { Frame, Queries } from "./frames";
@@ -22,7 +23,7 @@ let latest: { dataset: Dataset; model: DpTgmm<Vector> } | undefined;
 async function experiment(
   request: SphereExperiment,
   { signal, show }: Run<Frame>,
-): Promise<Summary> {
+): Promise<Outcome> {
   latest = undefined;
   const { alpha, sweeps, seed, comparator, k } = request.settings;
   const dataset = await loadDataset(request);
@@ -94,7 +95,12 @@ async function experiment(
   ] as const) {
     if (nmi !== undefined) figures.push([`NMI of ${name}`, nmi.toFixed(3)]);
   }
-  return { figures, warnings: model.warnings };
+  const code = () =>
+    snippet({ points }, [`const model = await fitDpTgmm(sphere(2), points, ${JSON.stringify({ ...process, signal: undefined })});`], {
+      Clusters: "model.components.length",
+      "Log posterior": "model.traces.logPosterior.at(-1).toFixed(2)",
+    });
+  return { figures, warnings: model.warnings, products: mixtureProducts(model, points, ["x", "y", "z"], code) };
 }
 
 const queries: Queries = {

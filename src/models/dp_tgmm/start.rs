@@ -98,6 +98,6 @@ async fn plausible_spreads(sample: &Dataset, whole: &Scatter) -> Result<RangeInc
         let spread = if noise > 1e-100 { 1e6 * noise } else { 1e-8 };
         return Ok(spread..=2.0 * spread);
     }
-    let gap = (quantile(&mut gaps, 0.25) / dim).sqrt();
+    let gap = (quantile(&gaps, 0.25) / dim).sqrt();
     Ok((gap / 4.0).clamp(1e-6 * widest, 0.1 * widest)..=widest)
 }

@@ -11,6 +11,7 @@ use crate::distributions::{Scatter, TangentMixture};
 use crate::error::{Result, error};
 use crate::fit::Team;
 use crate::geometry::Rows;
+use crate::numerics::vector::rising_order;
 use crate::stats::drop_unused_labels;
 
 /// A fitted DP-TGMM.
@@ -162,8 +163,9 @@ impl History {
         let mode = self.visits.iter().rev().max_by_key(|(_, visits)| **visits);
         let (&count, _) = mode.ok_or_else(|| error!(InvalidOption, "no sweep follows burnIn"))?;
         let Candidate { prior, scatters, .. } = &self.candidates[&count];
-        let mut scatters: Vec<&Scatter> = scatters.iter().collect();
-        scatters.sort_by(|a, b| b.count.total_cmp(&a.count));
+        let sizes: Vec<f64> = scatters.iter().map(|scatter| -scatter.count).collect();
+        let scatters: Vec<&Scatter> =
+            rising_order(&sizes).iter().map(|&index| &scatters[index]).collect();
         let mixture_of = |scatters: &[&Scatter]| {
             let normals =
                 scatters.iter().map(|scatter| prior.estimate(scatter)).collect::<Result<_>>()?;

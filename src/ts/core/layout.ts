@@ -88,13 +88,27 @@ export function flattenRows(name: string, points: unknown, layout: Layout): Floa
 }
 
 /**
+ * Rows of numbers, as wasm takes and gives them.
+ * @internal
+ */
+export interface Table {
+  values: Float64Array;
+  width: number;
+}
+
+/** @internal */
+export function nestTable({ values, width }: Table): number[][] {
+  return nestRows(values, width);
+}
+
+/**
  * Vectors whose length is read off the first.
  * @internal
  */
 export function flattenTable(
   name: string,
   table: unknown,
-): { values: Float64Array; width: number } {
+): Table {
   const first: unknown = Array.isArray(table) ? table[0] : undefined;
   const shape = Array.isArray(table) ? [] : readFlat(name, table).shape;
   const width = (isList(first) ? first.length : shape[1]) || 1;

@@ -3,6 +3,7 @@ import { flatten, flattenRows, type Layout, type Like, nest, nestRows } from "..
 import { check, real } from "../core/options.js";
 import { type Resident, resident } from "../core/resident.js";
 import type { RawManifold } from "../generated/bindings.js";
+import type { MetricSpec } from "./learned.js";
 
 /**
  * A Riemannian manifold whose points and tangent vectors have type `P`.
@@ -39,7 +40,7 @@ export interface Manifold<P> {
  * The plain data from which wasm builds a manifold.
  * @internal
  */
-export type ManifoldSpec = { euclidean: { dim: number } } | { sphere: { dim: number } };
+export type ManifoldSpec = { euclidean: { dim: number } } | { sphere: { dim: number } } | { learned: MetricSpec };
 
 /**
  * What the package itself knows of a manifold.
@@ -82,9 +83,7 @@ export function dataOn(space: Space, points: unknown, project = false, name = "p
 /** @internal */
 export function makeManifold<P>(
   name: string,
-  { spec, layout, dim }: Omit<Space, "use">,
-): Manifold<P> {
-  const use = resident((wasm) => new wasm.RawManifold(spec));
+  { spec, layout, dim }: Omit<Space, "use">, use = resident((wasm) => new wasm.RawManifold(spec))): Manifold<P> {
   /** Flattens the named arguments, then calls wasm with them. */
   const apply = <Name extends string, Result>(
     named: Record<Name, unknown>,

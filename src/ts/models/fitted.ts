@@ -35,3 +35,13 @@ export interface ClusteringRecord<Diagnostics> {
   warnings: string[];
   diagnostics: Diagnostics;
 }
+
+/** How well a maximum-likelihood mixture fits the points that it was fitted to. */
+export interface Criteria {
+  /** The sum of `logDensity` over them. */
+  readonly logLikelihood: number;
+  /** Akaike's information criterion. Lower is better. */
+  readonly aic: number;
+  /** The Bayesian information criterion. Lower is better. */
+  readonly bic: number;
+}

@@ -1,0 +1,196 @@
+//! Non-negative matrix factorisation, by hierarchical alternating least squares.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, ensure, error};
+use crate::fit::{Fit, pause};
+use crate::geometry::Points;
+use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::numerics::vector::{add_scaled, dot, largest_magnitude, norm, scale};
+use crate::{check, limits};
+
+/// Passes over the small problem for each pass over the data.
+const INNER_PASSES: usize = 4;
+
+/// Settings of [`fit_nmf`].
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct NmfOptions {
+    /// The number of factors.
+    pub components: usize,
+    /// Runs from random starts. The closest is returned.
+    pub restarts: usize,
+    /// A run ends when its squared error falls by less than this share.
+    pub tolerance: f64,
+    /// The most iterations in one run.
+    pub max_iterations: usize,
+    /// Drawn and reported if absent.
+    pub seed: Option<u64>,
+}
+
+impl Default for NmfOptions {
+    fn default() -> Self {
+        Self { components: 5, restarts: 10, tolerance: 1e-5, max_iterations: 1000, seed: None }
+    }
+}
+
+/// rows ≈ coefficients × factors.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Nmf {
+    /// One row of unit length per factor.
+    pub factors: Points,
+    /// How much of each factor each row has.
+    pub coefficients: Points,
+    /// The Frobenius norm of the residual, over that of the rows.
+    pub relative_error: f64,
+    /// Whether the best run met the tolerance.
+    pub converged: bool,
+    /// Iterations of that run.
+    pub iterations: usize,
+    /// The seed that gives this fit again.
+    pub seed: u64,
+    /// What the caller should know about this fit.
+    pub warnings: Vec<String>,
+}
+
+/// Reported as restarts finish.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct NmfProgress {
+    /// The least so far.
+    pub relative_error: f64,
+}
+
+/// Starts the factorisation. Replicas share the restarts.
+pub fn fit_nmf(rows: Points, options: NmfOptions) -> Result<Fit<Nmf, NmfProgress>> {
+    check_non_negative(&rows)?;
+    let (components, most) = (options.components, rows.len().min(rows.width()));
+    check::count("components", components, limits::CLUSTERS)?;
+    ensure!(
+        components <= most,
+        InvalidOption,
+        "components must be at most {most}, not {components}"
+    );
+    check::count("restarts", options.restarts, limits::RESTARTS)?;
+    check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
+    check::within("tolerance", options.tolerance, 0.0..=1.0)?;
+    ensure!(
+        largest_magnitude(rows.values()) > 1e-100,
+        InvalidInput,
+        "every number in the rows is zero"
+    );
+    let seed = seed_or_fresh(options.seed)?;
+    Ok(Fit::new(async move |team, desk| {
+        let run = async |restart| {
+            Ok(Nmf { seed, ..factorize(&rows, &options, Stream::for_task(seed, restart)).await })
+        };
+        let progress = |best: &Nmf| NmfProgress { relative_error: best.relative_error };
+        desk.best_of(team, options.restarts, run, |run| run.relative_error, progress).await
+    }))
+}
+
+/// The non-negative coefficients that best rebuild each row from the given factors.
+pub fn nmf_coefficients(factors: &Points, rows: &Points) -> Result<Points> {
+    let (found, expected) = (rows.width(), factors.width());
+    ensure!(
+        found == expected,
+        InvalidInput,
+        "the rows have {found} columns, but the factors have {expected}"
+    );
+    check::at_most("the number of factors", factors.len(), limits::CLUSTERS)?;
+    check::table("coefficients", rows.len(), factors.len())?;
+    check_non_negative(rows)?;
+    let (gram, mut values) = (gram(factors.values(), expected), Vec::new());
+    for row in rows.rows() {
+        let mut coefficients = vec![0.0; factors.len()];
+        let targets: Vec<f64> = factors.rows().map(|factor| dot(factor, row)).collect();
+        descend(&mut coefficients, &gram, &targets, 500);
+        values.extend(coefficients);
+    }
+    Ok(Points::from_computed(values, factors.len()))
+}
+
+fn check_non_negative(rows: &Points) -> Result<()> {
+    rows.values().iter().position(|&value| value < 0.0).map_or(Ok(()), |index| {
+        let (row, column) = (index / rows.width(), index % rows.width());
+        Err(error!(
+            InvalidInput,
+            "row {row}, column {column} is negative; expected no negative number"
+        ))
+    })
+}
+
+fn gram(rows: &[f64], width: usize) -> Vec<f64> {
+    rows.chunks_exact(width).flat_map(|a| rows.chunks_exact(width).map(|b| dot(a, b))).collect()
+}
+
+/// Coordinate descent on ½ xᵀ·gram·x − targetsᵀx over x ≥ 0.
+fn descend(x: &mut [f64], gram: &[f64], targets: &[f64], passes: usize) {
+    for (i, row) in gram.chunks_exact(x.len()).enumerate().cycle().take(passes * x.len()) {
+        if row[i] > 0.0 {
+            let next = x[i] + (targets[i] - dot(row, x)) / row[i];
+            x[i] = if next > 0.0 { next } else { 0.0 };
+        }
+    }
+}
+
+async fn factorize(rows: &Points, options: &NmfOptions, mut stream: Stream) -> Nmf {
+    let (rank, width) = (options.components, rows.width());
+    let energy = dot(rows.values(), rows.values());
+    let mut factors: Vec<f64> = (0..rank * width).map(|_| stream.uniform()).collect();
+    let typical = (energy / (rows.values().len() * rank) as f64).sqrt();
+    let mut coefficients: Vec<f64> =
+        (0..rows.len() * rank).map(|_| typical * stream.uniform()).collect();
+    let (mut error, mut iterations, mut converged) = (f64::INFINITY, 0, false);
+    while !converged && iterations < options.max_iterations {
+        let overlaps = gram(&factors, width);
+        let (mut pulls, mut usage) = (vec![0.0; rank * width], vec![0.0; rank * rank]);
+        let mut residual = energy;
+        for (row, own) in rows.rows().zip(coefficients.chunks_exact_mut(rank)) {
+            let targets: Vec<f64> =
+                factors.chunks_exact(width).map(|factor| dot(factor, row)).collect();
+            descend(own, &overlaps, &targets, INNER_PASSES);
+            for (i, &amount) in own.iter().enumerate() {
+                residual += amount * (dot(&overlaps[i * rank..][..rank], own) - 2.0 * targets[i]);
+                add_scaled(&mut pulls[i * width..][..width], amount, row);
+                add_scaled(&mut usage[i * rank..][..rank], amount, own);
+            }
+            pause().await;
+        }
+        iterations += 1;
+        converged = error - residual <= options.tolerance * residual.max(1e-6 * energy);
+        error = residual;
+        // The factors stay as they are in the last round, so that the error belongs to them.
+        for column in (0..width).filter(|_| !converged && iterations < options.max_iterations) {
+            let of_column =
+                |all: &[f64]| all[column..].iter().step_by(width).copied().collect::<Vec<_>>();
+            let mut entries = of_column(&factors);
+            descend(&mut entries, &usage, &of_column(&pulls), INNER_PASSES);
+            factors[column..]
+                .iter_mut()
+                .step_by(width)
+                .zip(entries)
+                .for_each(|(slot, entry)| *slot = entry);
+            pause().await;
+        }
+    }
+
+    for (index, factor) in factors.chunks_exact_mut(width).enumerate() {
+        let length = norm(factor).max(f64::MIN_POSITIVE);
+        scale(factor, length.recip());
+        coefficients[index..].iter_mut().step_by(rank).for_each(|amount| *amount *= length);
+    }
+    let warning =
+        format!("The error was still falling after {iterations} iterations. Raise maxIterations.");
+    Nmf {
+        factors: Points::from_computed(factors, width),
+        coefficients: Points::from_computed(coefficients, rank),
+        relative_error: (error.max(0.0) / energy).sqrt(),
+        converged,
+        iterations,
+        seed: 0,
+        warnings: if converged { Vec::new() } else { vec![warning] },
+    }
+}

@@ -1,0 +1,76 @@
+//! Normal coordinates under a learned metric. One search of the graph serves every Log.
+
+use super::graph::Tree;
+use super::terrain::converged;
+use super::{LearnedMetric, Manifold};
+use crate::error::Result;
+use crate::geometry::Chart;
+use crate::numerics::matrix::Matrix;
+use crate::numerics::vector::norm;
+
+#[derive(Debug)]
+pub struct LearnedChart {
+    metric: LearnedMetric,
+    origin: Vec<f64>,
+    tree: Tree,
+    /// The length of a unit step along each of the caller's axes.
+    stretch: Vec<f64>,
+}
+
+impl LearnedChart {
+    pub fn new(metric: &LearnedMetric, origin: &[f64]) -> Self {
+        Self {
+            metric: metric.clone(),
+            origin: origin.to_vec(),
+            tree: metric.terrain().tree(&metric.units().reduce(origin)),
+            stretch: metric.tensor(origin).iter().map(|weight| weight.sqrt()).collect(),
+        }
+    }
+}
+
+impl Chart for LearnedChart {
+    fn origin(&self) -> &[f64] {
+        &self.origin
+    }
+
+    fn dim(&self) -> usize {
+        self.origin.len()
+    }
+
+    fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
+        let (terrain, units) = (self.metric.terrain(), self.metric.units());
+        let target = units.reduce(point);
+        let route = terrain.route(&self.tree, &target, &terrain.links(&target));
+        let curve = converged(terrain.follow(&self.tree, &route, &target))?;
+        coordinates.copy_from_slice(&self.coordinates(&units.restore_vector(&curve.velocity)));
+        Ok(())
+    }
+
+    fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
+        self.metric.exp(&self.origin, &self.tangent(coordinates))
+    }
+
+    fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
+        tangent.iter().zip(&self.stretch).map(|(entry, stretch)| entry * stretch).collect()
+    }
+
+    fn tangent(&self, coordinates: &[f64]) -> Vec<f64> {
+        coordinates.iter().zip(&self.stretch).map(|(entry, stretch)| entry / stretch).collect()
+    }
+
+    /// By finite differences, since no formula exists.
+    fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
+        let (dim, end) = (self.dim(), self.exp(coordinates)?);
+        let nudge =
+            1e-4 * (norm(coordinates) + 1e3 * self.metric.resolution(&self.origin)).max(1e-2);
+        let tensor = self.metric.tensor(&end);
+        let mut columns = Vec::with_capacity(dim * dim);
+        for axis in 0..dim {
+            let mut nudged = coordinates.to_vec();
+            nudged[axis] += nudge;
+            let moved = self.exp(&nudged)?;
+            columns.extend((0..dim).map(|d| (moved[d] - end[d]) * tensor[d].sqrt() / nudge));
+        }
+        Ok(Matrix::from_vec(dim, dim, columns).lu().determinant().abs().max(1e-12).ln())
+    }
+}

@@ -1,0 +1,291 @@
+//! The metric that Arvanitidis, Hansen and Hauberg learn from data in "A Locally Adaptive Normal
+//! Distribution": the inverse of a local diagonal covariance (Eq. 7).
+
+mod chart;
+mod field;
+mod flow;
+mod graph;
+mod kernel_sum;
+mod mesh;
+mod precision;
+mod relax;
+mod scales;
+mod shooting;
+mod splice;
+mod table;
+mod terrain;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Manifold, Points, SharedChart};
+use crate::error::{Result, ensure};
+use crate::fit::block_on;
+use crate::numerics::lanes::Lanes;
+use crate::numerics::vector::{add_scaled, argmax, scaled};
+use crate::{check, limits};
+use field::{Field, Reading, Want};
+pub(crate) use graph::{Links, Tree};
+use kernel_sum::{KernelSum, Shortcuts};
+pub(crate) use scales::{Units, neighbourhood_sigma};
+use terrain::TIGHT_TOLERANCE;
+pub(crate) use terrain::Terrain;
+
+/// Settings of a [`LearnedMetric`].
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct MetricOptions {
+    /// The kernel's width. If absent, a distance within which a typical point has a few neighbours.
+    pub sigma: Option<f64>,
+    /// The variance added everywhere. If absent, 0.3% of the typical local variance.
+    pub rho: Option<f64>,
+    /// Measures each column in its standard deviations. σ and ρ are then in those units.
+    pub standardize: bool,
+    /// Sums over every point at every evaluation, with no table, merging or cut-off.
+    pub exact: bool,
+}
+
+impl MetricOptions {
+    pub(crate) fn check(&self, points: &Points) -> Result<()> {
+        check::at_most("the dimension", points.width(), limits::LEARNED_DIMENSION)?;
+        check::at_most("the number of points", points.len(), limits::LEARNED_ROWS)?;
+        self.sigma.map_or(Ok(()), |sigma| check::positive("sigma", sigma))?;
+        self.rho.map_or(Ok(()), |rho| check::within("rho", rho, 1e-250..=1e250))
+    }
+}
+
+/// Rᴰ with a metric that is small near the data, so that geodesics follow them. Cloning shares it.
+///
+/// `log`, `distance`, `geodesic` and `transport` each solve a boundary-value problem carefully.
+/// A chart's Logs, which the estimators use, are several times quicker and good to about 1%.
+#[derive(Clone, Debug)]
+pub struct LearnedMetric(Arc<Inner>);
+
+#[derive(Debug)]
+struct Inner {
+    points: Points,
+    options: MetricOptions,
+    units: Units,
+    terrain: Terrain,
+}
+
+impl LearnedMetric {
+    /// Learns the metric.
+    pub fn new(points: Points, options: MetricOptions) -> Result<Self> {
+        block_on(Self::learn(points, options))
+    }
+
+    pub(crate) async fn learn(points: Points, options: MetricOptions) -> Result<Self> {
+        options.check(&points)?;
+        let columns = Units::of(&points, options.standardize);
+        let sigma = match options.sigma {
+            Some(sigma) => sigma,
+            None => neighbourhood_sigma(&points, &columns).await,
+        };
+        let units = columns.times(sigma);
+        let reduced = units.reduce_all(&points);
+        let span = crate::numerics::vector::largest_magnitude(reduced.values());
+        ensure!(
+            span <= 1e6,
+            InvalidOption,
+            "sigma is {sigma:?}, but the points lie {span:.1e} times as far from their mean; raise it, or remove outliers"
+        );
+        let rho = match options.rho {
+            Some(rho) => rho,
+            None => scales::default_rho_ratio(&points, &units).await * sigma * sigma,
+        };
+        check::within("rho / sigma²", rho / (sigma * sigma), 1e-12..=1e12)?;
+        let terrain = Terrain::new(&reduced, rho / (sigma * sigma), options.exact).await;
+        let options = MetricOptions { sigma: Some(sigma), rho: Some(rho), ..options };
+        Ok(Self(Arc::new(Inner { points, options, units, terrain })))
+    }
+
+    /// The points that it was learned from.
+    pub fn points(&self) -> &Points {
+        &self.0.points
+    }
+
+    /// The settings that give it again, with σ and ρ filled in.
+    pub fn options(&self) -> MetricOptions {
+        self.0.options
+    }
+
+    /// What the caller should know about the data.
+    pub fn warnings(&self) -> Vec<String> {
+        let uneven = scales::uneven_columns_warning(self.points());
+        uneven.filter(|_| !self.0.options.standardize).into_iter().collect()
+    }
+
+    /// The diagonal of the metric tensor at `x`.
+    pub fn tensor(&self, x: &[f64]) -> Vec<f64> {
+        let standard = self.terrain().metric(&self.units().reduce(x));
+        self.units().reduce_vector(&self.units().reduce_vector(&standard))
+    }
+
+    /// ln √det M: the log of the volume element at `x`.
+    pub fn log_volume_element(&self, x: &[f64]) -> f64 {
+        self.tensor(x).iter().map(|weight| weight.ln() / 2.0).sum()
+    }
+
+    /// The largest relative error of the tensor, measured against the plain sum near 100 points.
+    pub fn approximation_error(&self) -> f64 {
+        let reduced = self.units().reduce_all(self.points());
+        let exact = block_on(KernelSum::<Lanes>::new(
+            &reduced,
+            self.terrain().field().ceiling().recip(),
+            Shortcuts::NONE,
+        ));
+        let (dim, mut stream) = (reduced.width(), crate::numerics::random::Stream::new(0));
+        let mut reading = Reading::new(dim);
+        let errors = (0..100).map(|_| {
+            let mut probe = reduced.row(stream.below(reduced.len())).to_vec();
+            add_scaled(
+                &mut probe,
+                3.0 * stream.uniform(),
+                stream.normals(dim).normalize().as_slice(),
+            );
+            exact.read(&probe, &[], Want::Metric, &mut reading);
+            let ratios =
+                self.terrain().metric(&probe).into_iter().zip(&reading.metric).map(|(a, b)| a / b);
+            ratios.fold(0.0, |worst: f64, ratio| worst.max((ratio - 1.0).abs()))
+        });
+        errors.fold(0.0, f64::max)
+    }
+
+    /// `count` points along the shortest geodesic, evenly spaced in ordinary length, for drawing.
+    pub fn curve(&self, x: &[f64], y: &[f64], count: usize) -> Result<Points> {
+        ensure!(count >= 2, InvalidOption, "count must be at least 2, not {count}");
+        check::table("points of the curve", count, x.len())?;
+        let nodes = self.shortest(x, y)?.nodes;
+        let mut progress = vec![0.0];
+        for ends in nodes.windows(2 * x.len()).step_by(x.len()) {
+            let (from, to) = ends.split_at(x.len());
+            progress.push(
+                progress[progress.len() - 1]
+                    + crate::numerics::vector::squared_distance(from, to).sqrt(),
+            );
+        }
+        Ok(Points::from_computed(
+            self.units().restore(&mesh::resample(&nodes, &progress, count - 1)),
+            x.len(),
+        ))
+    }
+
+    pub(crate) fn terrain(&self) -> &Terrain {
+        &self.0.terrain
+    }
+
+    pub(crate) fn units(&self) -> &Units {
+        &self.0.units
+    }
+
+    fn shortest(&self, x: &[f64], y: &[f64]) -> Result<relax::Geodesic> {
+        self.terrain().shortest(&self.units().reduce(x), &self.units().reduce(y))
+    }
+}
+
+impl fmt::Display for LearnedMetric {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "learnedMetric({})", self.dim())
+    }
+}
+
+impl Manifold for LearnedMetric {
+    fn dim(&self) -> usize {
+        self.points().width()
+    }
+
+    fn point_len(&self) -> usize {
+        self.dim()
+    }
+
+    fn exp(&self, x: &[f64], v: &[f64]) -> Result<Vec<f64>> {
+        let (start, velocity) = (self.units().reduce(x), self.units().reduce_vector(v));
+        Ok(self.units().restore(&self.terrain().exp(&start, &velocity, TIGHT_TOLERANCE)?))
+    }
+
+    fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
+        let (from, to) = (self.units().reduce(x), self.units().reduce(y));
+        Ok(self.units().restore_vector(&self.terrain().log(&from, &to)?))
+    }
+
+    fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64> {
+        let velocity = self.log(x, y)?;
+        Ok(self.inner(x, &velocity, &velocity)?.sqrt())
+    }
+
+    fn inner(&self, x: &[f64], u: &[f64], v: &[f64]) -> Result<f64> {
+        Ok(self.tensor(x).iter().zip(u).zip(v).map(|((weight, u), v)| weight * u * v).sum())
+    }
+
+    /// Parallel transport along the shortest geodesic.
+    fn transport(&self, x: &[f64], y: &[f64], v: &[f64]) -> Result<Vec<f64>> {
+        let (nodes, vector) = (self.shortest(x, y)?.nodes, self.units().reduce_vector(v));
+        Ok(self.units().restore_vector(&flow::transport(self.terrain().field(), &nodes, &vector)))
+    }
+
+    fn geodesic(&self, x: &[f64], y: &[f64], t: f64) -> Result<Vec<f64>> {
+        if t <= 0.0 {
+            return self.exp(x, &scaled(&self.log(x, y)?, t));
+        }
+        if t >= 1.0 {
+            return self.exp(y, &scaled(&self.log(y, x)?, 1.0 - t));
+        }
+        // Read off the curve, because shooting along the data is ill-conditioned.
+        let curve = self.shortest(x, y)?;
+        let target = t * curve.length();
+        let edge = curve
+            .progress
+            .partition_point(|&length| length < target)
+            .clamp(1, curve.progress.len() - 1)
+            - 1;
+        let share = mesh::fraction(target, curve.progress[edge], curve.progress[edge + 1]);
+        let (from, to) = curve.nodes[edge * x.len()..].split_at(x.len());
+        let between: Vec<f64> =
+            from.iter().zip(to).map(|(from, to)| from + share * (to - from)).collect();
+        Ok(self.units().restore(&between))
+    }
+
+    fn project(&self, _: &mut [f64]) -> Result<()> {
+        Ok(())
+    }
+
+    fn snap(&self, _: &mut [f64]) -> Result<()> {
+        Ok(())
+    }
+
+    fn project_tangent(&self, _: &[f64], _: &mut [f64]) {}
+
+    fn chart(&self, x: &[f64]) -> Result<SharedChart> {
+        Ok(Arc::new(chart::LearnedChart::new(self, x)))
+    }
+
+    fn resolution(&self, x: &[f64]) -> f64 {
+        1e-9 * self.terrain().metric(&self.units().reduce(x))[0].sqrt()
+    }
+
+    fn accuracy(&self) -> f64 {
+        0.01
+    }
+
+    /// The point that is most central on the graph. The ordinary average may lie off the data.
+    fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
+        let all: Vec<_> = points.filter(|(_, weight)| *weight > 0.0).collect();
+        let sample: Vec<_> = all.iter().step_by(all.len().div_ceil(64).max(1)).collect();
+        let reduced: Vec<Vec<f64>> =
+            sample.iter().map(|(point, _)| self.units().reduce(point)).collect();
+        let links: Vec<Links> = reduced.iter().map(|point| self.terrain().links(point)).collect();
+        let centrality = (0..sample.len()).map(|center| {
+            let tree = self.terrain().tree_from(&reduced[center], &links[center]);
+            let others = (0..sample.len()).filter(|&other| other != center);
+            -others
+                .map(|other| sample[other].1 * tree.entrance(&links[other]).1.powi(2))
+                .sum::<f64>()
+        });
+        sample.get(argmax(centrality)).map(|(point, _)| point.to_vec())
+    }
+}

@@ -1,0 +1,143 @@
+//! The metric in two dimensions, from a bicubic B-spline of its logarithm.
+
+use wide::f64x2;
+
+use super::field::{Field, Reading, Support, Want};
+use crate::fit::pause;
+use crate::geometry::Points;
+use crate::numerics::lanes::{self, Lanes, exp_pair};
+
+const CELLS_PER_SIGMA: f64 = 5.0;
+const MOST_CELLS: f64 = 1_200_000.0;
+
+/// Each coefficient holds both diagonal entries.
+#[derive(Debug)]
+pub struct Table {
+    support: Support,
+    ceiling: f64,
+    columns: usize,
+    rows: usize,
+    coefficients: Vec<f64x2>,
+}
+
+impl Table {
+    /// Nothing, if the points are not in the plane or span too many σ.
+    pub async fn new(points: &Points, rho: f64) -> Option<Self> {
+        let support = Support::new(points, rho);
+        let cells = |d: usize| ((support.high[d] - support.low[d]) * CELLS_PER_SIGMA).ceil() + 1.0;
+        if points.width() != 2 || cells(0) * cells(1) > MOST_CELLS {
+            return None;
+        }
+        let (columns, rows) = (cells(0) as usize, cells(1) as usize);
+        let mut values = vec![f64x2::splat(rho); (columns * rows).next_multiple_of(4)];
+        // The kernel separates, so each point adds an outer product.
+        for point in points.rows() {
+            let profile = |d: usize, count: usize| {
+                let center = (point[d] - support.low[d]) * CELLS_PER_SIGMA;
+                let reach = support.reach * CELLS_PER_SIGMA;
+                let (first, end) =
+                    ((center - reach).ceil() as usize, count.min((center + reach) as usize));
+                let factors = (first..end).map(|cell| {
+                    let squared = ((cell as f64 - center) / CELLS_PER_SIGMA).powi(2);
+                    let moments = if d == 0 { [squared, 1.0] } else { [1.0, squared] };
+                    f64x2::from_array(moments) * exp_pair(f64x2::splat(-squared / 2.0))
+                });
+                (first, factors.collect::<Vec<_>>())
+            };
+            let ((left, across), (top, down)) = (profile(0, columns), profile(1, rows));
+            for (row, &vertical) in (top..).zip(&down) {
+                let cells = values[row * columns + left..].iter_mut().zip(&across);
+                cells.for_each(|(cell, &horizontal)| *cell += horizontal * vertical);
+            }
+            pause().await;
+        }
+        for four in values.as_chunks_mut::<4>().0 {
+            *four = bytemuck::cast(-lanes::ln(bytemuck::cast::<_, Lanes>(*four)));
+        }
+        (0..rows).for_each(|row| prefilter(&mut values[row * columns..], 1, columns));
+        pause().await;
+        (0..columns).for_each(|column| prefilter(&mut values[column..], columns, rows));
+        Some(Self { support, ceiling: rho.recip(), columns, rows, coefficients: values })
+    }
+}
+
+/// Turns samples into the coefficients of the cubic B-spline through them. Both ends are flat.
+fn prefilter(line: &mut [f64x2], stride: usize, length: usize) {
+    let pole = 3f64.sqrt() - 2.0;
+    let mut carried = line[0] / (1.0 - pole);
+    for index in 0..length {
+        carried = line[index * stride] + carried * pole;
+        line[index * stride] = carried;
+    }
+    carried *= -6.0 * pole / (1.0 - pole);
+    for index in (0..length).rev() {
+        carried = (carried - line[index * stride] * 6.0) * pole;
+        line[index * stride] = carried;
+    }
+}
+
+#[inline(always)]
+fn blend(values: &[f64x2; 4], weights: [f64; 4]) -> f64x2 {
+    (values[0] * weights[0] + values[1] * weights[1])
+        + (values[2] * weights[2] + values[3] * weights[3])
+}
+
+impl Field for Table {
+    #[inline(always)]
+    fn dim(&self) -> usize {
+        2
+    }
+
+    #[inline(always)]
+    fn read(&self, point: &[f64], velocity: &[f64], want: Want, reading: &mut Reading) {
+        let low = &self.support.low[..2];
+        let place = f64x2::from_array([point[0] - low[0], point[1] - low[1]]) * CELLS_PER_SIGMA;
+        // The rim of the table is flat, so clamping to it extends it to the whole plane.
+        let last = f64x2::from_array([self.columns as f64 - 3.0, self.rows as f64 - 3.0]);
+        let inside = place.simd_gt(f64x2::ONE) & place.simd_lt(last);
+        let place = inside.select(place, place.simd_ge(last).select(last, f64x2::ONE));
+        let cell = place.floor();
+        let (t, [column, row]) = (place - cell, cell.to_array().map(|index| index as usize));
+        let (s, square) = (f64x2::ONE - t, t * t);
+        let outer = [s * s * s * (1.0 / 6.0), square * t * (1.0 / 6.0)];
+        let weights = [
+            outer[0],
+            outer[1] * 3.0 - square + 2.0 / 3.0,
+            outer[0] * 3.0 - s * s + 2.0 / 3.0,
+            outer[1],
+        ];
+        let along = |all: &[f64x2; 4], axis: usize| all.map(|weight| weight.as_array()[axis]);
+
+        let corner = (row - 1) * self.columns + column - 1;
+        let patch: [&[f64x2; 4]; 4] = std::array::from_fn(|i| {
+            &self.coefficients[corner + i * self.columns..][..4].as_chunks().0[0]
+        });
+        let lines = patch.map(|line| blend(line, along(&weights, 0)));
+        let metric = exp_pair(blend(&lines, along(&weights, 1)));
+        reading.metric[..2].copy_from_slice(metric.as_array());
+        if want == Want::Metric {
+            return;
+        }
+        let slopes = [s * s * -0.5, square * 1.5 - t * 2.0, s * 2.0 - s * s * 1.5, square * 0.5];
+        let scale = if inside.all() { metric * CELLS_PER_SIGMA } else { f64x2::ZERO };
+        let by_x =
+            blend(&patch.map(|line| blend(line, along(&slopes, 0))), along(&weights, 1)) * scale;
+        let by_y = blend(&lines, along(&slopes, 1)) * scale;
+        let squares = f64x2::from_array([velocity[0] * velocity[0], velocity[1] * velocity[1]]);
+        reading.force[..2]
+            .copy_from_slice(&[(by_x * squares).reduce_add(), (by_y * squares).reduce_add()]);
+        if want == Want::Drift {
+            reading.drift[..2]
+                .copy_from_slice((by_x * velocity[0] + by_y * velocity[1]).as_array());
+        }
+    }
+
+    fn ceiling(&self) -> f64 {
+        self.ceiling
+    }
+
+    #[inline(always)]
+    fn clearance(&self, point: &[f64]) -> f64 {
+        self.support.clearance(&point[..2])
+    }
+}

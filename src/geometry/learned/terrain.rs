@@ -1,0 +1,245 @@
+//! The learned geometry in standard coordinates, where σ is 1 and the data's units are gone.
+
+use super::field::{Field, Reading, Want, squared_speed};
+use super::flow::Flow;
+use super::graph::{Graph, Links, Tree, straight_length};
+use super::kernel_sum::{KernelSum, Shortcuts};
+use super::relax::{Geodesic, relax};
+use super::shooting;
+use super::splice::{OVERLAP, splice};
+use super::table::Table;
+use crate::error::{Result, ensure};
+use crate::geometry::Points;
+use crate::numerics::lanes::Lanes;
+use crate::numerics::vector::{difference, largest_magnitude, squared_distance};
+use wide::f32x8;
+
+/// The mesh for many Logs from one point, and for a single accurate one.
+const BULK_FINENESS: f64 = 0.8;
+const FINE: f64 = 0.3;
+/// Other routes are tried if the graph makes them at most this much longer.
+const ROUTE_SLACK: f64 = 0.1;
+/// Points this close see a constant metric, to rounding.
+const TOUCHING: f64 = 1e-7;
+/// Further from the origin, single precision blurs positions.
+const SINGLE_PRECISION_SPAN: f64 = 500.0;
+const POLISH_TOLERANCE: f64 = 1e-6;
+pub const TIGHT_TOLERANCE: f64 = 1e-8;
+
+#[derive(Debug)]
+enum Source {
+    Table(Table),
+    /// An accurate sum, and a quicker one for the graph and for bulk Logs.
+    Sums(Box<dyn Field>, Option<Box<dyn Field>>),
+}
+
+/// Runs code that is generic over the field, so that the two-dimensional case is unrolled.
+macro_rules! with_field {
+    ($source:expr, $bulk:expr, $field:ident => $work:expr) => {
+        match &$source {
+            Source::Table($field) => $work,
+            Source::Sums(accurate, quick) => {
+                let $field = &**quick.as_ref().filter(|_| $bulk).unwrap_or(accurate);
+                $work
+            }
+        }
+    };
+}
+
+#[derive(Debug)]
+pub struct Terrain {
+    source: Source,
+    graph: Graph,
+}
+
+/// The graph's way to a point.
+pub struct Route {
+    /// The last node on it. None if the straight line is shorter.
+    entrance: Option<usize>,
+    pub length: f64,
+}
+
+impl Terrain {
+    pub async fn new(points: &Points, rho: f64, exact: bool) -> Self {
+        let table = if exact { None } else { Table::new(points, rho).await };
+        let source = match table {
+            Some(table) => Source::Table(table),
+            None => {
+                let shortcuts = if exact { Shortcuts::NONE } else { Shortcuts::SLIGHT };
+                let accurate = Box::new(KernelSum::<Lanes>::new(points, rho, shortcuts).await);
+                let mut quick: Option<Box<dyn Field>> = None;
+                if !exact && largest_magnitude(points.values()) < SINGLE_PRECISION_SPAN {
+                    quick =
+                        Some(Box::new(KernelSum::<f32x8>::new(points, rho, Shortcuts::BULK).await));
+                }
+                Source::Sums(accurate, quick)
+            }
+        };
+        let graph = Graph::new(with_field!(source, true, field => field), points).await;
+        Self { source, graph }
+    }
+
+    pub fn field(&self) -> &dyn Field {
+        with_field!(self.source, false, field => field)
+    }
+
+    fn bulk_field(&self) -> &dyn Field {
+        with_field!(self.source, true, field => field)
+    }
+
+    pub fn metric(&self, point: &[f64]) -> Vec<f64> {
+        let mut reading = Reading::new(point.len());
+        self.field().read(point, &[], Want::Metric, &mut reading);
+        reading.metric
+    }
+
+    pub fn speed(&self, point: &[f64], velocity: &[f64]) -> f64 {
+        squared_speed(&self.metric(point), velocity).sqrt()
+    }
+
+    pub fn exp(&self, point: &[f64], velocity: &[f64], tolerance: f64) -> Result<Vec<f64>> {
+        let mut state = [point, velocity].concat();
+        with_field!(self.source, tolerance > 1e-4, field => Flow::new(field).run(&mut state, 1.0, tolerance))?;
+        state.truncate(point.len());
+        Ok(state)
+    }
+
+    pub fn links(&self, point: &[f64]) -> Links {
+        self.graph.attach(self.bulk_field(), point)
+    }
+
+    pub fn tree(&self, root: &[f64]) -> Tree {
+        self.tree_from(root, &self.links(root))
+    }
+
+    pub fn tree_from(&self, root: &[f64], links: &Links) -> Tree {
+        self.graph.tree(root, links)
+    }
+
+    pub fn route(&self, tree: &Tree, target: &[f64], links: &Links) -> Route {
+        let (node, length) = tree.entrance(links);
+        // Only a point a step or two away can gain by leaving the graph out.
+        if tree.ancestry(Some(node)).nth(2).is_none() {
+            let straight = straight_length(
+                self.bulk_field(),
+                &tree.root,
+                target,
+                &mut Reading::new(target.len()),
+            );
+            if straight <= length {
+                return Route { entrance: None, length: straight };
+            }
+        }
+        Route { entrance: Some(node), length }
+    }
+
+    /// The geodesic that a route relaxes to. This is the Log of bulk work.
+    pub fn follow(&self, tree: &Tree, route: &Route, target: &[f64]) -> Geodesic {
+        self.follow_from(tree, route.entrance, target)
+    }
+
+    /// A long curve is built on the finished geodesic to a node some way back.
+    fn follow_from(&self, tree: &Tree, entrance: Option<usize>, target: &[f64]) -> Geodesic {
+        let mut path = self.graph.path(tree, entrance);
+        path.extend(target);
+        let nodes: Vec<&[f64]> = path.chunks_exact(target.len()).rev().collect();
+        let steps = nodes.windows(2).map(|pair| squared_distance(pair[0], pair[1]).sqrt());
+        let mut behind: Vec<f64> = steps.collect();
+        (1..behind.len()).for_each(|index| behind[index] += behind[index - 1]);
+        let back = behind.partition_point(|&distance| distance < OVERLAP / 2.0);
+        let is_long =
+            behind[behind.len() - 1] - behind.get(back).unwrap_or(&f64::INFINITY) > 2.5 * OVERLAP;
+        let Some(anchor) = tree.ancestry(entrance).nth(back).filter(|_| is_long) else {
+            return self.relax(&path, BULK_FINENESS);
+        };
+        let before = tree.ancestry(Some(anchor)).nth(1);
+        let head = tree.curves[anchor]
+            .get_or_init(|| self.follow_from(tree, before, self.graph.node(anchor)));
+        splice(head, &path[path.len() - (back + 1) * target.len()..], &|path| {
+            self.relax(path, BULK_FINENESS)
+        })
+    }
+
+    /// A guess at the Log: the route's length, in the direction of its first few steps.
+    pub fn rough_velocity(
+        &self,
+        tree: &Tree,
+        route: &Route,
+        target: &[f64],
+        root_metric: &[f64],
+    ) -> Vec<f64> {
+        let path = self.graph.path(tree, route.entrance);
+        let ahead =
+            path.chunks_exact(target.len()).find(|node| squared_distance(node, &tree.root) > 2.0);
+        let heading = difference(ahead.unwrap_or(target), &tree.root);
+        let speed = squared_speed(root_metric, &heading).sqrt().max(1e-300);
+        heading.iter().map(|entry| entry * route.length / speed).collect()
+    }
+
+    fn relax(&self, path: &[f64], fineness: f64) -> Geodesic {
+        let dim = self.field().dim();
+        let (start, end) = (&path[..dim], &path[path.len() - dim..]);
+        if squared_distance(start, end) < TOUCHING * TOUCHING {
+            let velocity = difference(end, start);
+            let progress = vec![0.0, self.speed(start, &velocity)];
+            return Geodesic { nodes: [start, end].concat(), progress, velocity, converged: true };
+        }
+        with_field!(self.source, fineness == BULK_FINENESS, field => relax(field, path, fineness))
+    }
+
+    /// The shortest of the geodesics that several routes lead to.
+    fn best_route(&self, from: &[f64], to: &[f64]) -> Geodesic {
+        let (tree, links) = (self.tree(from), self.links(to));
+        let route = self.route(&tree, to, &links);
+        // Detours in many dimensions are too alike to be worth their cost.
+        let count = if from.len() <= shooting::MOST_DIMENSIONS { 5 } else { 1 };
+        let mut paths = self.graph.routes(&tree, &self.tree_from(to, &links), count, ROUTE_SLACK);
+        if route.entrance.is_none() {
+            paths.truncate(if tree.entrance(&links).1 < (1.0 + ROUTE_SLACK) * route.length {
+                count - 1
+            } else {
+                0
+            });
+            paths.push([from, to].concat());
+        }
+        let mut best = self.relax(&paths[0], BULK_FINENESS);
+        for path in &paths[1..] {
+            let other = self.relax(path, BULK_FINENESS);
+            if other.length() < best.length() {
+                best = other;
+            }
+        }
+        best
+    }
+
+    /// The shortest geodesic, on a fine mesh.
+    pub fn shortest(&self, from: &[f64], to: &[f64]) -> Result<Geodesic> {
+        converged(self.relax(&self.best_route(from, to).nodes, FINE))
+    }
+
+    /// Its initial velocity, as accurately as the dimension and the metric's roughness allow.
+    pub fn log(&self, from: &[f64], to: &[f64]) -> Result<Vec<f64>> {
+        let coarse = self.best_route(from, to);
+        let worthwhile = from.len() <= shooting::MOST_DIMENSIONS && coarse.progress.len() > 2;
+        let polish = |curve: &Geodesic| match worthwhile {
+            true => {
+                with_field!(self.source, false, field => shooting::polish(field, curve, POLISH_TOLERANCE))
+            }
+            false => None,
+        };
+        if let Some(velocity) = polish(&coarse) {
+            return Ok(velocity);
+        }
+        let fine = converged(self.relax(&coarse.nodes, FINE))?;
+        Ok(polish(&fine).unwrap_or(fine.velocity))
+    }
+}
+
+pub fn converged(curve: Geodesic) -> Result<Geodesic> {
+    ensure!(
+        curve.converged && curve.length().is_finite(),
+        NotConverged,
+        "the geodesic solver did not settle; a larger sigma or rho makes the metric smoother"
+    );
+    Ok(curve)
+}

@@ -1,0 +1,25 @@
+//! Scores for choosing among maximum-likelihood mixtures.
+
+use serde::{Deserialize, Serialize};
+
+/// How well a mixture fits the points that it was fitted to.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Criteria {
+    /// The sum of the log density over the points.
+    pub log_likelihood: f64,
+    /// Akaike's criterion. Lower is better.
+    pub aic: f64,
+    /// The Bayesian criterion. Lower is better.
+    pub bic: f64,
+}
+
+impl Criteria {
+    /// For `k` components, each with a weight, a mean and a full covariance.
+    pub(crate) fn new(log_likelihood: f64, k: usize, dim: usize, rows: usize) -> Self {
+        let parameters = (k * (1 + dim + dim * (dim + 1) / 2) - 1) as f64;
+        let penalised = |price: f64| price * parameters - 2.0 * log_likelihood;
+        Self { log_likelihood, aic: penalised(2.0), bic: penalised((rows as f64).ln()) }
+    }
+}

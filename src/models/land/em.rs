@@ -1,0 +1,254 @@
+//! Expectation-maximisation for the mixture (Algorithm 4). With one component it is Algorithm 1.
+//!
+//! Moving a mean costs a Log for every point, and changing a covariance costs almost nothing. So
+//! the covariances and weights are settled between any two moves of the means.
+
+use std::sync::Arc;
+
+use super::kernel::{Integral, Kernel, Reference, StepSize, second_moment, weighted_products};
+use super::start::Start;
+use super::survey::{Base, DRAW_TOLERANCE, Normalizer, Sites, Surveyor, log_volume};
+use crate::error::Result;
+use crate::fit::pause;
+use crate::numerics::matrix::{Matrix, Vector, congruence, forgiving_cholesky};
+use crate::numerics::special::log_sum_exp;
+use crate::numerics::vector::{argmax, quantile, scaled};
+
+const SETTLING_ROUNDS: usize = 40;
+/// A site with less responsibility than this may get a rough Log.
+const NEGLIGIBLE: f64 = 1e-4;
+
+/// A component's parameters, in standard coordinates.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub weight: f64,
+    pub base: Arc<Base>,
+    pub kernel: Kernel,
+    pub log_constant: f64,
+    pub standard_error: f64,
+}
+
+/// A component under estimation.
+pub struct Tracked {
+    pub part: Part,
+    /// The Log of every row, as columns.
+    pub logs: Matrix,
+    reference: Reference,
+    shares: Vec<f64>,
+    step: StepSize,
+}
+
+impl Tracked {
+    pub async fn new(
+        surveyor: &Surveyor<'_>,
+        normalizer: &Normalizer,
+        mut part: Part,
+        logs: Matrix,
+    ) -> Result<Self> {
+        let reference = surveyor.reference(normalizer, &part.base, &part.kernel).await?;
+        let integral = reference.resolve(&mut part.kernel)?;
+        let step = StepSize(if reference.drawn_for.is_some() { 0.3 } else { 1.0 });
+let mut tracked = Self { part, logs, reference, shares: Vec::new(), step };
+        tracked.adopt(integral);
+        Ok(tracked)
+    }
+
+    fn adopt(&mut self, integral: Integral) {
+        (self.part.log_constant, self.part.standard_error) =
+            (integral.log_constant, integral.standard_error());
+        self.shares = integral.shares;
+    }
+
+    /// Returns the weighted mean log density after the change.
+    fn improve_covariance(&mut self, weights: &[f64], steps: usize) -> Result<f64> {
+        let moment = second_moment(&self.logs, weights);
+        let (objective, integral) =
+            self.reference.improve(&mut self.part.kernel, &moment, steps)?;
+        self.adopt(integral);
+        Ok(objective)
+    }
+}
+
+pub struct Em<'a> {
+    pub surveyor: &'a Surveyor<'a>,
+    pub normalizer: &'a Normalizer,
+    pub components: Vec<Tracked>,
+}
+
+/// The E step.
+pub struct Expectation {
+    pub log_likelihood: f64,
+    /// For each component, its responsibility for each row.
+    pub responsibilities: Vec<Vec<f64>>,
+}
+
+impl<'a> Em<'a> {
+    /// Gives each cluster the least-squares covariance of §2.1.
+    pub async fn new(
+        surveyor: &'a Surveyor<'a>,
+        normalizer: &'a Normalizer,
+        sites: &Sites,
+        start: &Start,
+    ) -> Result<Self> {
+        let mut components = Vec::new();
+        for (mean, label) in start.means.iter().zip(0..) {
+            let base = Arc::new(Base::new(surveyor.terrain, mean));
+            let logs = surveyor.logs(&base, sites, &|_, _| true).await?;
+            let size = start.labels.iter().filter(|&&other| other == label).count() as f64;
+            let weights: Vec<f64> = start
+                .labels
+                .iter()
+                .map(|&other| f64::from(other == label) / (size - 1.0).max(1.0))
+                .collect();
+            let (weight, kernel) =
+                (size / weights.len() as f64, Kernel::new(second_moment(&logs, &weights))?);
+            let part = Part { weight, base, kernel, log_constant: 0.0, standard_error: 0.0 };
+            components.push(Tracked::new(surveyor, normalizer, part, logs).await?);
+        }
+        Ok(Self { surveyor, normalizer, components })
+    }
+
+    /// Settles each start, and returns the likeliest with its log likelihood.
+    pub async fn from_best(
+        surveyor: &'a Surveyor<'a>,
+        normalizer: &'a Normalizer,
+        sites: &Sites,
+        starts: &[Start],
+    ) -> Result<(Self, f64)> {
+        let mut settled = Vec::new();
+        for start in starts {
+            let mut em = Self::new(surveyor, normalizer, sites, start).await?;
+            let log_likelihood = em.settle().await?;
+            settled.push((em, log_likelihood));
+        }
+        Ok(settled.swap_remove(argmax(settled.iter().map(|one| one.1))))
+    }
+
+    pub fn parts(&self) -> Vec<Part> {
+        self.components.iter().map(|component| component.part.clone()).collect()
+    }
+
+    pub fn expect(&self) -> Expectation {
+        let mut scores: Vec<Vec<f64>> = (self.components.iter())
+            .map(|Tracked { part, logs, .. }| {
+                let offset = part.weight.ln() - part.log_constant;
+                part.kernel.log_values(logs).iter().map(|value| value + offset).collect()
+            })
+            .collect();
+        let (mut log_likelihood, mut row_scores) = (0.0, Vec::new());
+        for row in 0..scores[0].len() {
+            row_scores.clear();
+            row_scores.extend(scores.iter().map(|column| column[row]));
+            let log_density = log_sum_exp(&row_scores);
+            scores
+                .iter_mut()
+                .for_each(|column| column[row] = (column[row] - log_density).max(-200.0).exp());
+            log_likelihood += log_density;
+        }
+        Expectation { log_likelihood, responsibilities: scores }
+    }
+
+    /// Fits weights and covariances with the means held. Returns the log likelihood.
+    pub async fn settle(&mut self) -> Result<f64> {
+        self.iterate().await?;
+        // A covariance may have outgrown what its constant is estimated from.
+        let mut outgrown = false;
+        for component in &mut self.components {
+            let Part { base, kernel, .. } = &component.part;
+            let beyond = base.horizon(kernel)? > 1.4 * component.reference.horizon;
+            if beyond || component.reference.drawn_for.is_some() {
+                component.reference =
+                    self.surveyor.reference(self.normalizer, base, kernel).await?;
+                component.adopt(component.reference.integrate(&component.part.kernel));
+            }
+            outgrown |= beyond;
+        }
+        if outgrown {
+            self.iterate().await?;
+        }
+        Ok(self.expect().log_likelihood)
+    }
+
+    async fn iterate(&mut self) -> Result<()> {
+        let mut state = self.expect();
+        for _ in 0..SETTLING_ROUNDS {
+            let rows = state.responsibilities[0].len() as f64;
+            for (component, responsibilities) in
+                self.components.iter_mut().zip(&state.responsibilities)
+            {
+                let size: f64 = responsibilities.iter().sum();
+                component.part.weight = size / rows;
+                component.improve_covariance(&scaled(responsibilities, size.recip()), 2)?;
+                pause().await;
+            }
+            let before = std::mem::replace(&mut state, self.expect()).log_likelihood;
+            if state.log_likelihood - before < 3e-4 * rows {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries one step of each mean along Eq. 35. That is only a heuristic, so the objective decides.
+    pub async fn move_means(&mut self, sites: &Sites) -> Result<()> {
+        let (state, surveyor) = (self.expect(), self.surveyor);
+        // Lacking the Jacobian of Exp, the paper's objective is best for a mean in empty space.
+        // So its means keep to where the volume element is like that at the data.
+        let is_paper = matches!(self.normalizer, Normalizer::Paper(_));
+        let volumes = sites.points.rows().take(100).map(|site| log_volume(&surveyor.terrain.metric(site)));
+        let most_log_volume = quantile(&volumes.collect::<Vec<_>>(), 0.75);
+        // Its draws are made for one covariance, so only that one is judged fairly.
+        let steps = if is_paper { 0 } else { 12 };
+        for (current, responsibilities) in self.components.iter_mut().zip(&state.responsibilities) {
+            let weights = scaled(responsibilities, responsibilities.iter().sum::<f64>().recip());
+            let objective = current.improve_covariance(&weights, steps / 6)?;
+            let direction = &current.logs * Vector::from_column_slice(&weights)
+                - &current.reference.vectors * Vector::from_column_slice(&current.shares);
+            let mean = surveyor.terrain.exp(
+                current.part.base.mean(),
+                (direction * current.step.0).as_slice(),
+                DRAW_TOLERANCE,
+            )?;
+
+            let base = Arc::new(Base::new(surveyor.terrain, &mean));
+            if is_paper && log_volume(&base.metric) > most_log_volume.max(log_volume(&current.part.base.metric)) {
+                current.step.adapt(false);
+                continue;
+            }
+            let horizon = current.part.base.horizon(&current.part.kernel)?;
+            let needed = |row: usize, distance: f64| {
+                distance < horizon || responsibilities[row] > NEGLIGIBLE
+            };
+            let logs = surveyor.logs(&base, sites, &needed).await?;
+            let kernel = carried(&current.part.kernel, &current.logs, &logs, &weights)?;
+            let mut trial = Tracked::new(
+                surveyor,
+                self.normalizer,
+                Part { base, kernel, ..current.part.clone() },
+                logs,
+            )
+            .await?;
+            if current.step.adapt(trial.improve_covariance(&weights, steps)? > objective) {
+                *current = Tracked { step: current.step, ..trial };
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The kernel after the linear map that best takes the old Logs to the new ones, scaled to keep
+/// its size relative to them. Along a bend, Logs turn as the mean moves.
+fn carried(kernel: &Kernel, old: &Matrix, new: &Matrix, weights: &[f64]) -> Result<Kernel> {
+    let [from, to] = [old, new].map(|logs| forgiving_cholesky(&second_moment(logs, weights)));
+    let (from, to) = (from?, to?);
+    let whiten = |factor: &Matrix, mut matrix: Matrix| {
+        factor.solve_lower_triangular_unchecked_mut(&mut matrix);
+        matrix
+    };
+    // The rotation that best aligns the whitened Logs is the polar factor of their correlation.
+    let correlation = whiten(&to, whiten(&from, weighted_products(old, new, weights)).transpose());
+    let rotation = crate::numerics::matrix::polar_factor(&correlation)
+        .unwrap_or_else(|_| Matrix::identity(old.nrows(), old.nrows()));
+    let relative = whiten(&from, whiten(&from, kernel.covariance.clone()).transpose());
+    Kernel::new(congruence(&(to * rotation), &relative))
+}

@@ -1,0 +1,226 @@
+//! The fit of one number of components under one metric.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use super::em::{Em, Tracked};
+use super::model::log_unit;
+use super::start::{Start, starts};
+use super::survey::{Normalizer, Sites, Surveyor};
+use super::{
+    Estimator, Land, LandDiagnostics, LandMixture, LandOptions, LandProgress, Normalization,
+};
+use crate::error::Result;
+use crate::fit::{Desk, Team};
+use crate::geometry::{Dataset, LearnedMetric, Manifold, Points};
+use crate::models::Criteria;
+use crate::numerics::random::Stream;
+use crate::numerics::vector::argmax;
+use crate::stats::{KMeansOptions, lloyd, unoccupied_warning};
+
+/// The iterations over which the gain is measured. A rejected move gains nothing.
+const PATIENCE: usize = 3;
+/// While the means move, quadrature is this much coarser than at the end.
+const COARSENING: usize = 4;
+const NOISY_CONSTANT: f64 = 0.1;
+
+pub struct Fitting<'a> {
+    pub metric: &'a LearnedMetric,
+    pub options: &'a LandOptions,
+    pub seed: u64,
+    pub team: &'a Team,
+    pub desk: &'a Desk<Land, LandProgress>,
+}
+
+impl Fitting<'_> {
+    pub async fn run(&self, k: usize) -> Result<Land> {
+        let (options, terrain) = (self.options, self.metric.terrain());
+        let mut stream = Stream::for_task(self.seed, k);
+        let data = self.metric.units().reduce_all(self.metric.points());
+        let rows = stream.subset(data.len(), options.sample_size);
+        let sites = Sites::new(data.select(&rows));
+        let surveyor = Surveyor { terrain, team: self.team, failures: &Cell::new(0) };
+
+        let fits_likelihood = options.estimator == Estimator::MaximumLikelihood;
+        let first = starts(options.initialization, terrain, &sites, k, &mut stream).await?;
+        let mut diagnostics = LandDiagnostics::default();
+        let coarse = options.normalization == Normalization::Lebesgue && data.width() <= 2;
+        let draws = (options.draws / if coarse { COARSENING } else { COARSENING / 2 })
+            .max(options.draws.min(200 * k));
+        let normalizer =
+            Normalizer::new(options.normalization, &data, draws, stream.next_seed()).await;
+        let em = if fits_likelihood {
+            let (mut em, log_likelihood) =
+                Em::from_best(&surveyor, &normalizer, &sites, &first).await?;
+            self.maximize(&mut em, log_likelihood, &sites, k, &mut diagnostics).await?;
+            em
+        } else {
+            let sample = self.metric.points().select(&rows);
+            let clusters = self.riemannian_kmeans(sample, &first[0], &mut diagnostics).await?;
+            Em::new(&surveyor, &normalizer, &sites, &clusters).await?
+        };
+
+        // The last pass takes its means from a finished model, so that it solves the very
+        // geodesics that the model will.
+        surveyor.failures.set(0);
+        let scorer =
+            LandMixture::from_parts(self.metric, options.normalization, &em.parts())?.scorer;
+        let (dim, count) = (data.width(), scorer.parts.len());
+        let locate = |row: usize, values: &mut Vec<f64>| {
+            let found = scorer.locate(terrain, data.row(row));
+            values.extend(found.logs.concat());
+            Ok(found.converged)
+        };
+        let logs = surveyor.columns(data.len(), dim * count, &locate).await?;
+        let normalizer =
+            Normalizer::new(options.normalization, &data, options.draws, stream.next_seed()).await;
+        let mut last = Em { surveyor: &surveyor, normalizer: &normalizer, components: Vec::new() };
+        for (index, part) in scorer.parts.iter().enumerate() {
+            last.components.push(
+                Tracked::new(
+                    &surveyor,
+                    &normalizer,
+                    part.clone(),
+                    logs.rows(index * dim, dim).into(),
+                )
+                .await?,
+            );
+        }
+        if fits_likelihood {
+            last.settle().await?;
+        }
+        diagnostics.failed_logs = surveyor.failures.get();
+
+        let state = last.expect();
+        let mut components =
+            LandMixture::from_parts(self.metric, options.normalization, &last.parts())?
+                .components()
+                .to_vec();
+        for (component, earlier) in components.iter_mut().zip(em.parts()) {
+            component.mean = self.metric.units().restore(earlier.base.mean());
+        }
+        let mixture = LandMixture::new(self.metric.clone(), options.normalization, components)?;
+        let labels = (0..data.len())
+            .map(|row| argmax(state.responsibilities.iter().map(|shares| shares[row])) as u32);
+        let mut land = self.assemble(
+            mixture,
+            labels.collect(),
+            state.log_likelihood / data.len() as f64,
+            diagnostics,
+        );
+        land.warnings = warnings(&land, k);
+        Ok(land)
+    }
+
+    async fn maximize(
+        &self,
+        em: &mut Em<'_>,
+        log_likelihood: f64,
+        sites: &Sites,
+        k: usize,
+        diagnostics: &mut LandDiagnostics,
+    ) -> Result<()> {
+        let (options, rows) = (self.options, sites.points.len() as f64);
+        let mut history = vec![log_likelihood / rows];
+        loop {
+            let (iterations, latest) = (history.len() - 1, history[history.len() - 1]);
+            diagnostics.iterations = iterations;
+            diagnostics.converged = iterations >= PATIENCE
+                && latest - history[iterations - PATIENCE] <= options.tolerance;
+            let snapshot = || {
+                let mixture =
+                    LandMixture::from_parts(self.metric, options.normalization, &em.parts())?;
+                let labels = mixture.predict(self.metric.points())?;
+                Ok(self.assemble(mixture, labels, latest, diagnostics.clone()))
+            };
+            let mean_log_density = latest - log_unit(self.metric, options.normalization);
+            let progress = LandProgress::new(
+                "fit",
+                self.metric.options().sigma.unwrap_or_default(),
+                k,
+                mean_log_density,
+            );
+            self.desk.report((iterations, options.max_iterations), progress, snapshot).await;
+            if diagnostics.converged || iterations == options.max_iterations {
+                return Ok(());
+            }
+            em.move_means(sites).await?;
+            history.push(em.settle().await? / rows);
+        }
+    }
+
+    /// The generic k-means, from the graph's answer.
+    async fn riemannian_kmeans(
+        &self,
+        sample: Points,
+        first: &Start,
+        diagnostics: &mut LandDiagnostics,
+    ) -> Result<Start> {
+        let units = self.metric.units();
+        let data = Dataset::from_computed(Arc::new(self.metric.clone()), sample);
+        let options = KMeansOptions {
+            k: first.means.len(),
+            max_iterations: self.options.max_iterations,
+            ..Default::default()
+        };
+        let run =
+            lloyd(&data, &options, first.means.iter().map(|mean| units.restore(mean)).collect())
+                .await?;
+        (diagnostics.converged, diagnostics.iterations) = (run.converged, run.iterations);
+        Ok(Start {
+            means: run.centers.rows().map(|center| units.reduce(center)).collect(),
+            labels: run.labels,
+        })
+    }
+
+    /// `mean_log_density` is in standard coordinates.
+    fn assemble(
+        &self,
+        mixture: LandMixture,
+        labels: Vec<u32>,
+        mean_log_density: f64,
+        diagnostics: LandDiagnostics,
+    ) -> Land {
+        let log_likelihood = labels.len() as f64
+            * (mean_log_density - log_unit(self.metric, self.options.normalization));
+        let criteria = Criteria::new(
+            log_likelihood,
+            mixture.components().len(),
+            self.metric.dim(),
+            labels.len(),
+        );
+        Land {
+            mixture,
+            labels,
+            criteria,
+            selection: Vec::new(),
+            diagnostics,
+            seed: self.seed,
+            warnings: Vec::new(),
+        }
+    }
+}
+
+fn warnings(land: &Land, k: usize) -> Vec<String> {
+    let (components, LandDiagnostics { converged, iterations, failed_logs, .. }) =
+        (land.mixture.components(), &land.diagnostics);
+    let mut warnings = land.mixture.metric().warnings();
+    warnings.extend(unoccupied_warning(components.len(), k));
+    if !converged {
+        warnings.push(format!(
+            "The fit was still improving after {iterations} iterations. Raise maxIterations."
+        ));
+    }
+    if *failed_logs > 0 {
+        warnings.push(format!("{failed_logs} geodesics did not settle, and their last curves were used. A larger sigma or rho makes the metric smoother."));
+    }
+    let error =
+        components.iter().fold(0.0, |worst: f64, component| worst.max(component.standard_error));
+    if error > NOISY_CONSTANT {
+        warnings.push(format!(
+            "A normalising constant has a standard error of {:.0}%. Raise draws.",
+            100.0 * error
+        ));
+    }
+    warnings
+}

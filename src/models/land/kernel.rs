@@ -1,0 +1,201 @@
+//! The kernel exp(−½ vᵀ Σ⁻¹ v) on Logs, its constant, and the search for Σ.
+//!
+//! Both normalisations come down to a [`Reference`]: weighted tangent vectors over which the kernel
+//! sums to its constant. The best Σ makes their second moment equal to the data's.
+
+use crate::error::Result;
+use crate::numerics::matrix::{
+    Eigen, Matrix, Vector, congruence, forgiving_cholesky, plus_identity, symmetrized,
+};
+use crate::numerics::special::log_sum_exp;
+use crate::numerics::vector::{add_scaled, dot, scale};
+
+/// Added to the variance of the Logs, in units of σ², so that a component cannot collapse.
+const RIDGE: f64 = 1e-3;
+
+/// A kernel that fewer quadrature points than this can see has no trustworthy constant.
+const LEAST_EFFECTIVE_SIZE: f64 = 15.0;
+/// Σ stays below this multiple of the Logs' second moment. Where the metric alone confines the
+/// density, the likelihood would let it grow without end.
+const LEEWAY: f64 = 10.0;
+
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    pub covariance: Matrix,
+    pub factor: Matrix,
+    whitener: Matrix,
+}
+
+impl Kernel {
+    pub fn new(covariance: Matrix) -> Result<Self> {
+        let factor = forgiving_cholesky(&covariance)?;
+        let mut whitener = Matrix::identity(factor.nrows(), factor.nrows());
+        factor.solve_lower_triangular_unchecked_mut(&mut whitener);
+        Ok(Self { covariance, factor, whitener })
+    }
+
+    /// The log of the kernel at each column.
+    pub fn log_values(&self, vectors: &Matrix) -> Vec<f64> {
+        let whitened = &self.whitener * vectors;
+        whitened
+            .as_slice()
+            .chunks_exact(vectors.nrows())
+            .map(|column| -dot(column, column) / 2.0)
+            .collect()
+    }
+
+    /// The largest variance of the geodesic distance, given the metric at the mean.
+    pub fn widest_variance(&self, metric: &[f64]) -> Result<f64> {
+        let root = Matrix::from_diagonal(&Vector::from_iterator(
+            metric.len(),
+            metric.iter().map(|weight| weight.sqrt()),
+        ));
+        Ok(Eigen::new(&congruence(&root, &self.covariance))?.values[0])
+    }
+}
+
+/// Σ weight · a bᵀ over matching columns.
+pub fn weighted_products(a: &Matrix, b: &Matrix, weights: &[f64]) -> Matrix {
+    let mut scaled = a.clone();
+    for (column, weight) in scaled.as_mut_slice().chunks_exact_mut(a.nrows()).zip(weights) {
+        scale(column, *weight);
+    }
+    scaled * b.transpose()
+}
+
+/// The second moment of the Logs under weights that sum to one.
+pub fn second_moment(logs: &Matrix, weights: &[f64]) -> Matrix {
+    let moment = symmetrized(&weighted_products(logs, logs, weights));
+    let ridge = least_variance(&moment);
+    plus_identity(moment, ridge)
+}
+
+/// A Log's direction is good to 1%, so a thinner kernel would be fitting the solver's error.
+fn least_variance(moment: &Matrix) -> f64 {
+    RIDGE + 1e-4 * moment.diagonal().max()
+}
+
+#[derive(Clone, Debug)]
+pub struct Reference {
+    pub vectors: Matrix,
+    pub log_weights: Vec<f64>,
+    /// Draws made for one Σ say little about a very different one.
+    pub drawn_for: Option<Kernel>,
+    /// Vectors longer than about this are only rough.
+    pub horizon: f64,
+}
+
+/// The kernel summed over a reference.
+#[derive(Clone, Debug)]
+pub struct Integral {
+    pub log_constant: f64,
+    /// Each vector's part of it.
+    pub shares: Vec<f64>,
+}
+
+impl Integral {
+    fn effective_size(&self) -> f64 {
+        dot(&self.shares, &self.shares).recip()
+    }
+
+    /// The relative standard error of the constant.
+    pub fn standard_error(&self) -> f64 {
+        self.shares.as_chunks().0.iter().map(|[a, b]| (a - b) * (a - b)).sum::<f64>().sqrt()
+    }
+}
+
+impl Reference {
+    pub fn integrate(&self, kernel: &Kernel) -> Integral {
+        let mut shares = kernel.log_values(&self.vectors);
+        add_scaled(&mut shares, 1.0, &self.log_weights);
+        let log_constant = log_sum_exp(&shares);
+        // Flushing tiny shares keeps slow subnormal numbers out of the products.
+        shares.iter_mut().for_each(|share| {
+            *share = if *share < log_constant - 60.0 { 0.0 } else { (*share - log_constant).exp() }
+        });
+        Integral { log_constant, shares }
+    }
+
+    /// Widens a kernel until enough of the quadrature sees it.
+    pub fn resolve(&self, kernel: &mut Kernel) -> Result<Integral> {
+        let mut integral = self.integrate(kernel);
+        // A share can also be large for lying far out, which widening would make worse.
+        for doubling in (0..12).filter(|_| self.drawn_for.is_none()) {
+            if integral.effective_size() >= LEAST_EFFECTIVE_SIZE / 3.0 {
+                break;
+            }
+            let wider =
+                Kernel::new(plus_identity(kernel.covariance.clone(), 0.01 * 2f64.powi(doubling)))?;
+            let outcome = self.integrate(&wider);
+            if outcome.log_constant > integral.log_constant + 1.0
+                || outcome.effective_size() > integral.effective_size()
+            {
+                (*kernel, integral) = (wider, outcome);
+            }
+        }
+        Ok(integral)
+    }
+
+    fn covers(&self, kernel: &Kernel) -> Result<bool> {
+        let Some(original) = &self.drawn_for else { return Ok(true) };
+        let ratios = Eigen::new(&congruence(&original.whitener, &kernel.covariance))?.values;
+        Ok(ratios.iter().all(|ratio| (0.4..1.6).contains(ratio)))
+    }
+
+    /// Improves Σ for data with this second moment. Returns their mean log density under the result.
+    ///
+    /// The direction is Eq. 13's, made independent of units by taking logarithms in the whitened
+    /// frame. For a flat metric one full step lands on the answer.
+    pub fn improve(
+        &self,
+        kernel: &mut Kernel,
+        moment: &Matrix,
+        steps: usize,
+    ) -> Result<(f64, Integral)> {
+        let judge = |kernel: &Kernel| {
+            let integral = self.integrate(kernel);
+            (-congruence(&kernel.whitener, moment).trace() / 2.0 - integral.log_constant, integral)
+        };
+        let (data, thinnest) = (Kernel::new(moment.clone())?, least_variance(moment));
+        let (mut best, mut rate) = (judge(kernel), StepSize(1.0));
+        for _ in 0..steps {
+            let model = weighted_products(&self.vectors, &self.vectors, &best.1.shares);
+            let log_of = |moment: &Matrix| {
+                Eigen::new(&congruence(&kernel.whitener, moment))
+                    .map(|eigen| eigen.map(|value| value.max(1e-12).ln()))
+            };
+            let direction = Eigen::new(&(log_of(moment)? - log_of(&model)?))?;
+            let longest = direction.values.amax();
+            if longest < 0.01 {
+                break;
+            }
+            let limit = if self.drawn_for.is_some() { 0.4 } else { 1.5 };
+            let change = direction.map(|value| (rate.0 * value * (limit / longest).min(1.0)).exp());
+            let relative = Eigen::new(&congruence(&(&data.whitener * &kernel.factor), &change))?;
+            let bounded = congruence(&data.factor, &relative.map(|ratio| ratio.min(LEEWAY)));
+            let trial = Kernel::new(Eigen::new(&bounded)?.map(|variance| variance.max(thinnest)))?;
+            let outcome = judge(&trial);
+            let gain = outcome.0 - best.0;
+            let resolved =
+                outcome.1.effective_size() >= best.1.effective_size().min(LEAST_EFFECTIVE_SIZE);
+            if rate.adapt(gain > 0.0 && resolved && self.covers(&trial)?) {
+                (*kernel, best) = (trial, outcome);
+            }
+            if gain.abs() < 1e-4 {
+                break;
+            }
+        }
+        Ok(best)
+    }
+}
+
+/// The rule of Appendix E.1.
+#[derive(Clone, Copy, Debug)]
+pub struct StepSize(pub f64);
+
+impl StepSize {
+    pub fn adapt(&mut self, improved: bool) -> bool {
+        self.0 *= if improved { 1.1 } else { 0.75 };
+        improved
+    }
+}

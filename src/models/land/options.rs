@@ -1,0 +1,132 @@
+//! Settings of the LAND.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, ensure};
+use crate::geometry::{MetricOptions, Points};
+use crate::{check, limits};
+
+/// What the kernel exp(−½ Logᵀ Σ⁻¹ Log) is divided by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Normalization {
+    /// Its integral over ordinary dx. This makes a true density, comparable with any other.
+    #[default]
+    Lebesgue,
+    /// The Monte Carlo constant of the paper's Eq. 10. The result does not integrate to one.
+    Paper,
+}
+
+/// How means and covariances are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum Estimator {
+    /// Algorithms 1 and 4.
+    #[default]
+    MaximumLikelihood,
+    /// Riemannian k-means, and the covariance of each cluster's Logs (§2.1).
+    LeastSquares,
+}
+
+/// The starts of Appendix E.2, and one more.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum Initialization {
+    /// The likelier of `LeastSquares` and `Spectral`.
+    #[default]
+    Auto,
+    /// Spectral clustering, which follows chains of neighbours. It is not in the paper.
+    Spectral,
+    /// Riemannian k-means, with centers among the points and distances along a graph.
+    LeastSquares,
+    /// Random points of the data.
+    Random,
+    /// The means and clusters of a Gaussian mixture.
+    Gmm,
+}
+
+/// What chooses among several numbers of components.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum Criterion {
+    /// The Bayesian information criterion.
+    #[default]
+    Bic,
+    /// Akaike's.
+    Aic,
+}
+
+/// Settings of [`fit_land`](super::fit_land).
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct LandOptions {
+    /// The numbers of components to try.
+    pub k: Vec<usize>,
+    /// What chooses among them.
+    pub criterion: Criterion,
+    /// The metric. Here an absent σ is chosen by held-out likelihood.
+    pub metric: MetricOptions,
+    /// The normalising constant.
+    pub normalization: Normalization,
+    /// The estimator.
+    pub estimator: Estimator,
+    /// Where it starts.
+    pub initialization: Initialization,
+    /// Monte Carlo draws or quadrature points behind each constant.
+    pub draws: usize,
+    /// Means are fitted to a sample of at most this many rows. All else uses every row.
+    pub sample_size: usize,
+    /// The fit ends when three iterations gain less than this in mean log density.
+    pub tolerance: f64,
+    /// The most iterations.
+    pub max_iterations: usize,
+    /// Drawn and reported if absent.
+    pub seed: Option<u64>,
+}
+
+impl Default for LandOptions {
+    fn default() -> Self {
+        Self {
+            k: vec![1],
+            criterion: Criterion::default(),
+            metric: MetricOptions::default(),
+            normalization: Normalization::default(),
+            estimator: Estimator::default(),
+            initialization: Initialization::default(),
+            draws: 3000,
+            sample_size: 400,
+            tolerance: 0.01,
+            max_iterations: 100,
+            seed: None,
+        }
+    }
+}
+
+impl LandOptions {
+    pub(super) fn check(&self, points: &Points) -> Result<()> {
+        self.metric.check(points)?;
+        check::at_most("the dimension", points.width(), limits::MIXTURE_DIMENSION)?;
+        check::count("the length of k", self.k.len(), limits::LAND_COMPONENTS)?;
+        for &k in &self.k {
+            check::count("k", k, limits::LAND_COMPONENTS)?;
+            check::table("Logs", points.len(), k * points.width())?;
+            check::table("Logs", self.draws, k * points.width())?;
+        }
+        check_draws(self.draws)?;
+        check::count("sampleSize", self.sample_size, limits::LAND_SAMPLE)?;
+        check::count("maxIterations", self.max_iterations, limits::ITERATIONS)?;
+        check::within("tolerance", self.tolerance, 0.0..=1e9)
+    }
+
+    pub(super) fn largest_k(&self) -> usize {
+        self.k.iter().copied().max().unwrap_or(1)
+    }
+}
+
+pub(super) fn check_draws(draws: usize) -> Result<()> {
+    ensure!(draws >= 100, InvalidOption, "draws must be at least 100, not {draws}");
+    check::at_most("draws", draws, limits::LEARNED_ROWS)
+}

@@ -1,0 +1,148 @@
+//! Weighted points for integrating, over ordinary dx, a function that lives near the data.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::f64::consts::TAU;
+
+use crate::fit::pause;
+use crate::geometry::Points;
+use crate::numerics::random::Stream;
+use crate::numerics::special::log_sum_exp;
+use crate::numerics::vector::{argmax, quantile, squared_distance};
+
+const MOST_ANCHORS: usize = 600;
+/// The share of importance points from each of two kernel estimates, and their bandwidths.
+const BLURS: [(f64, f64); 2] = [(0.5, 0.7), (0.35, 1.5)];
+
+/// Points come in independent pairs, whose differences give the standard error.
+#[derive(Clone, Debug)]
+pub struct Quadrature {
+    pub points: Points,
+    pub log_weights: Vec<f64>,
+}
+
+impl Quadrature {
+    /// `data` are in standard coordinates.
+    pub async fn new(data: &Points, count: usize, stream: &mut Stream) -> Self {
+        let anchors = data.select(&stream.subset(data.len(), MOST_ANCHORS));
+        let gap = |(row, point): (usize, &[f64])| {
+            let others = anchors.rows().enumerate().filter(|(other, _)| *other != row);
+            others.map(|(_, other)| squared_distance(point, other)).fold(f64::INFINITY, f64::min)
+        };
+        // Where the anchors are sparser than σ, each must stand for a wider patch.
+        let gaps: Vec<f64> = anchors.rows().enumerate().take(100).map(gap).collect();
+        let unit = if anchors.len() > 1 {
+            (quantile(&gaps, 0.75) / data.width() as f64).sqrt().max(1.0)
+        } else {
+            1.0
+        };
+        let (center, spreads) = data.column_moments();
+        let cover = Cover {
+            anchors,
+            unit,
+            center,
+            spreads: spreads.iter().map(|spread| 1.5 * spread + unit).collect(),
+        };
+        if data.width() <= 2 {
+            cover.stratified(count / 2, stream).await
+        } else {
+            cover.importance(count / 2 * 2, stream).await
+        }
+    }
+}
+
+struct Cover {
+    anchors: Points,
+    unit: f64,
+    /// A Gaussian that spans all the data.
+    center: Vec<f64>,
+    spreads: Vec<f64>,
+}
+
+impl Cover {
+    /// Cuts a large box into cells that are smallest near the data, and puts two points in each.
+    async fn stratified(&self, count: usize, stream: &mut Stream) -> Quadrature {
+        let dim = self.center.len();
+        let reach = |d: usize| {
+            self.anchors
+                .rows()
+                .fold(0.0, |most: f64, row| most.max((row[d] - self.center[d]).abs()))
+        };
+        let whole = (
+            self.center.clone(),
+            (0..dim).map(|d| 2.0 * (reach(d) + 5.0 * self.spreads[d])).collect::<Vec<_>>(),
+        );
+        let mut cells = vec![whole];
+        // Cells by how much larger they are than their place calls for. The heap is that of the graph.
+        let mut coarsest = BinaryHeap::from([Reverse((0_u64, 0_usize))]);
+        while let (true, Some(Reverse((_, index)))) = (cells.len() < count, coarsest.pop()) {
+            let axis = argmax(cells[index].1.iter().copied());
+            cells[index].1[axis] /= 2.0;
+            cells.push(cells[index].clone());
+            for (half, sign) in [(index, -0.5), (cells.len() - 1, 0.5)] {
+                let (middle, sides) = &mut cells[half];
+                middle[axis] += sign * sides[axis];
+                let nearest = self
+                    .anchors
+                    .rows()
+                    .map(|anchor| squared_distance(anchor, middle))
+                    .fold(f64::INFINITY, f64::min);
+                let size = crate::numerics::vector::norm(sides);
+                let distance = (nearest.sqrt() - size / 2.0).max(0.0) / self.unit;
+                let fineness = (1.0 + distance * distance / (2.0 + distance / 4.0)) / size;
+                coarsest.push(Reverse((fineness.to_bits(), half)));
+            }
+            pause().await;
+        }
+        let (mut values, mut log_weights) = (Vec::new(), Vec::new());
+        for (middle, sides) in cells.iter().flat_map(|cell| [cell, cell]) {
+            values.extend(
+                middle
+                    .iter()
+                    .zip(sides)
+                    .map(|(middle, side)| middle + side * (stream.uniform() - 0.5)),
+            );
+            log_weights.push((sides.iter().product::<f64>() / 2.0).ln());
+        }
+        Quadrature { points: Points::from_computed(values, dim), log_weights }
+    }
+
+    /// Draws from kernel estimates of the data, with a share from one wide Gaussian for the tails.
+    async fn importance(&self, count: usize, stream: &mut Stream) -> Quadrature {
+        let dim = self.center.len();
+        let shares = [BLURS[0].0, BLURS[1].0, 1.0 - BLURS[0].0 - BLURS[1].0];
+        let (mut values, mut log_weights) = (Vec::new(), Vec::new());
+        for _ in 0..count {
+            let anchor = self.anchors.row(stream.below(self.anchors.len()));
+            let blur = BLURS.get(stream.categorical(&shares));
+            let point: Vec<f64> = (0..dim)
+                .map(|d| match blur {
+                    Some((_, width)) => anchor[d] + width * self.unit * stream.normal(),
+                    None => self.center[d] + self.spreads[d] * stream.normal(),
+                })
+                .collect();
+
+            let squared: Vec<f64> =
+                self.anchors.rows().map(|anchor| squared_distance(anchor, &point)).collect();
+            let [narrow, broad] = BLURS.map(|(share, width)| {
+                let variance = (width * self.unit).powi(2);
+                let kernels: Vec<f64> =
+                    squared.iter().map(|distance| -distance / (2.0 * variance)).collect();
+                (share / squared.len() as f64).ln() + log_sum_exp(&kernels)
+                    - dim as f64 / 2.0 * variance.ln()
+            });
+            let surprise = |d: usize| {
+                ((point[d] - self.center[d]) / self.spreads[d]).powi(2) / 2.0 + self.spreads[d].ln()
+            };
+            let wide = shares[2].ln() - (0..dim).map(surprise).sum::<f64>();
+            log_weights.push(
+                dim as f64 / 2.0 * TAU.ln()
+                    - log_sum_exp(&[narrow, broad, wide])
+                    - (count as f64).ln(),
+            );
+            values.extend(point);
+            pause().await;
+        }
+        Quadrature { points: Points::from_computed(values, dim), log_weights }
+    }
+}

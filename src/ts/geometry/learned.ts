@@ -1,0 +1,96 @@
+import { flatten, flattenTable, type Like, nestRows, type Points, type Table, type Vector } from "../core/layout.js";
+import { fields, flag, readOptions, real, whole } from "../core/options.js";
+import { type Resident, resident } from "../core/resident.js";
+import type { RawMetric } from "../generated/bindings.js";
+import { type Manifold, makeManifold, pointsOn, spaceOf } from "./manifold.js";
+
+/** Options of {@link learnedMetric}. */
+export interface MetricOptions {
+  /** The kernel's width. By default, a distance within which a typical point has a few neighbours. */
+  sigma?: number | undefined;
+  /** The variance added everywhere. By default, 0.3% of the typical local variance. */
+  rho?: number | undefined;
+  /** Measure each column in its standard deviations. `sigma` and `rho` are then in those units. */
+  standardize?: boolean | undefined;
+  /** Sum over every point at every evaluation, with no table, merging or cut-off. Far slower. */
+  exact?: boolean | undefined;
+}
+
+/**
+ * Ordinary space with a metric that is small near the data, so that geodesics follow them.
+ *
+ * `log`, `distance`, `geodesic`, `transport` and `curve` each solve a boundary-value problem. If
+ * that fails, they throw "not-converged".
+ */
+export interface LearnedMetric extends Manifold<Vector> {
+  /** The kernel's width, given or chosen. */
+  readonly sigma: number;
+  /** The variance added everywhere, given or chosen. */
+  readonly rho: number;
+  /** What you should know about the data. */
+  readonly warnings: readonly string[];
+  /** The diagonal of the metric tensor at `x`. Its other entries are zero. */
+  tensor(x: Like<Vector>): number[];
+  /** ln √det M at each point. */
+  logVolumeElement(points: Points<Vector>): Float64Array;
+  /** Evenly spaced points along the shortest geodesic, for drawing. `count` defaults to 64. */
+  curve(x: Like<Vector>, y: Like<Vector>, options?: { count?: number | undefined }): Vector[];
+  /** The largest relative error of `tensor`, measured against the plain sum at 100 places. */
+  approximationError(): number;
+}
+
+/** @internal */
+export interface MetricSpec {
+  points: Table;
+  options: { sigma: number; rho: number; standardize: boolean; exact: boolean };
+}
+
+/** @internal */
+export const metricFields = { sigma: real, rho: real, standardize: flag, exact: flag };
+const metricOptions = fields(metricFields);
+const curveOptions = fields({ count: whole });
+
+/**
+ * Learns the metric of Arvanitidis, Hansen and Hauberg: the inverse of a local diagonal
+ * covariance. Unlike the other manifolds, making it needs `await init()` first.
+ */
+export function learnedMetric(points: Points<Vector>, options?: MetricOptions): LearnedMetric {
+  const request = { points: flattenTable("points", points), options: readOptions(metricOptions, options) };
+  const use = resident((wasm) => new wasm.RawMetric(request));
+  return metricFrom({ points: request.points, options: use((raw) => raw.options()) }, use);
+}
+
+/** @internal */
+export function residentMetric(spec: MetricSpec): Resident<RawMetric> {
+  return resident((wasm) => new wasm.RawMetric(spec));
+}
+
+/** @internal */
+export function metricFrom(spec: MetricSpec, use = residentMetric(spec)): LearnedMetric {
+  const dim = spec.points.width;
+  const asManifold = resident(() => use((raw) => raw.manifold()));
+  const manifold = makeManifold<Vector>(`learnedMetric(${dim})`, { spec: { learned: spec }, layout: dim, dim }, asManifold);
+  const extras: Omit<LearnedMetric, keyof Manifold<Vector>> = {
+    sigma: spec.options.sigma,
+    rho: spec.options.rho,
+    // A getter, so that a fitted model need not rebuild its metric before it is used.
+    get warnings() {
+      return use((raw) => raw.warnings());
+    },
+    tensor(x) {
+      const point = flatten("x", x, dim);
+      return Array.from(use((raw) => raw.tensor(point)));
+    },
+    logVolumeElement(points) {
+      const input = pointsOn(spaceOf(manifold), points);
+      return use((raw) => raw.logVolumeElement(input));
+    },
+    curve(x, y, options) {
+      const [from, to] = [flatten("x", x, dim), flatten("y", y, dim)];
+      const { count = 64 } = readOptions(curveOptions, options);
+      return nestRows(use((raw) => raw.curve(from, to, count)), dim);
+    },
+    approximationError: () => use((raw) => raw.approximationError()),
+  };
+  return Object.defineProperties(manifold, Object.getOwnPropertyDescriptors(extras)) as LearnedMetric;
+}

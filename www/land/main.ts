@@ -1,0 +1,99 @@
+import { button, element, panel, panelRow } from "../shell/dom";
+import { type Host, mountPage, type View } from "../shell/page";
+import { Plane } from "./plane";
+import { type Frame, fields, PAINTING_BOUNDS, type Queries } from "./settings";
+
+const NAMES = ["LAND", "Least squares", "Gaussian mixture"];
+const MOST_PAINTED = 1500;
+
+function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typeof fields, Frame> {
+  const planes = NAMES.map((name) => new Plane(name));
+  const cards = planes.map((plane, index) => panel(NAMES[index] ?? "", plane.surface.canvas));
+  const note = element("p", { className: "note" });
+  const updateAll = (layers: Parameters<Plane["update"]>[0]): void => {
+    for (const plane of planes) plane.update(layers);
+  };
+  /** While painting, the points so far. */
+  let painted: number[][] | undefined;
+  let following = false;
+
+  function spray([x = 0, y = 0]: number[]): void {
+    const jitter = (value: number): number => Number((value + 0.16 * (Math.random() - Math.random())).toFixed(3));
+    if (!painted || painted.length >= MOST_PAINTED) return;
+    painted.push([jitter(x), jitter(y)], [jitter(x), jitter(y)]);
+    showPainting();
+  }
+
+  function showPainting(): void {
+    const scene = { kind: "scene", points: painted ?? [], bounds: PAINTING_BOUNDS, projected: false } as const;
+    updateAll({ scene, picture: undefined, draws: [], pointer: [] });
+  }
+
+  for (const plane of planes) {
+    const { canvas } = plane.surface;
+    canvas.onpointerdown = (event) => {
+      if (painted) canvas.setPointerCapture(event.pointerId);
+      spray(plane.placeOf(event));
+    };
+    canvas.onpointermove = async (event) => {
+      if (canvas.hasPointerCapture(event.pointerId)) return spray(plane.placeOf(event));
+      if (following) return;
+      following = true;
+      planes[0]?.update({ pointer: await ask.geodesicTo(plane.placeOf(event)).catch(() => []) });
+      following = false;
+    };
+    canvas.onpointerup = () => {
+      if (!painted?.length) return;
+      const values = Float64Array.from(painted.flat());
+      change({ dataset: "own" }, { name: "painted points", form: "painted", columns: ["x", "y"], width: 2, values });
+    };
+  }
+
+  function setPainting(points: number[][] | undefined): void {
+    painted = points;
+    paint.ariaPressed = String(Boolean(points));
+    for (const { surface } of planes) surface.canvas.classList.toggle("paintable", Boolean(points));
+    note.textContent = points ? "Drag on any picture to spray points. The fit follows each stroke." : "";
+  }
+
+  const paint = button("Paint points", () => {
+    setPainting(painted ? undefined : []);
+    if (painted) showPainting();
+  });
+  const draw = button("Draw from the fits", async () => {
+    for (const [index, draws] of (await ask.draw(600)).entries()) planes[index]?.update({ draws });
+  });
+  const metric = element("input", { type: "checkbox", id: "show-metric", checked: true });
+  metric.onchange = () => updateAll({ showMetric: metric.checked });
+  updateAll({ showMetric: true });
+  setPainting(undefined);
+
+  const [first, ...others] = cards;
+  return {
+    root: element("div", { className: "stage" }, note, element("div", { className: "featured" }, first?.root ?? "", panelRow(...others))),
+    tools: element(
+      "div",
+      { className: "card fields" },
+      element("div", { className: "field" }, element("label", { htmlFor: metric.id }, "Shade by the metric"), metric),
+      element("div", { className: "row" }, paint, draw),
+    ),
+    reset({ dataset }) {
+      if (dataset !== "own" || data()?.form !== "painted") setPainting(undefined);
+      updateAll({ picture: undefined, draws: [], pointer: [] });
+      for (const { caption } of cards) caption.textContent = "";
+    },
+    show(frame) {
+      // A run that began before the canvas was cleared must not draw on it.
+      if (painted && painted.length * 2 !== data()?.values.length) return;
+      if (frame.kind === "scene") {
+        if (frame.projected) note.textContent = "Fitted in all its dimensions, and shown on its two principal axes.";
+        return updateAll({ scene: frame });
+      }
+      planes[frame.panel]?.update({ picture: frame });
+      cards[frame.panel]?.caption.replaceChildren(frame.caption);
+    },
+    delay: () => 120,
+  };
+}
+
+mountPage({ fields, worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }), view: makeView });

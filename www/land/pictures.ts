@@ -1,0 +1,65 @@
+// From fitted models to something to draw.
+import { contours } from "d3-contour";
+import { type Gmm, type Land, pca, type Vector } from "manifold-stats";
+import { extent } from "../draw/extent";
+import { type Bounds, GRID, type Picture } from "./settings";
+
+const GEODESICS = 40;
+/** Contours are at these shares of the peak density. */
+const LEVELS = [0.02, 0.1, 0.25, 0.45, 0.7];
+
+export interface Stage {
+  points: Vector[];
+  bounds: Bounds;
+  flatten(points: Vector[]): Vector[];
+  isPlane: boolean;
+}
+
+export function stageOf(points: Vector[], fixedBounds?: Bounds): Stage {
+  const width = points[0]?.length ?? 0;
+  const axes = width > 2 && points.length > 1 ? pca(points, { components: 2 }) : undefined;
+  const flatten = (some: Vector[]): Vector[] => axes?.transform(some) ?? some.map(([x = 0, y = 0]) => [x, y]);
+  const flat = flatten(points);
+  const [[left, right], [bottom, top]] = [extent(flat.map(([x = 0]) => x)), extent(flat.map(([, y = 0]) => y))];
+  const half = 0.68 * Math.max(right - left, ((top - bottom) * 4) / 3);
+  const [x, y] = [(left + right) / 2, (bottom + top) / 2];
+  const bounds = fixedBounds ?? [x - half, y - 0.75 * half, x + half, y + 0.75 * half];
+  return { points, bounds, flatten, isPlane: width === 2 };
+}
+
+function lattice([left, bottom, right, top]: Bounds): Vector[] {
+  const { columns, rows } = GRID;
+  return Array.from({ length: columns * rows }, (_, index) => [
+    left + ((right - left) * (index % columns)) / (columns - 1),
+    bottom + ((top - bottom) * Math.floor(index / columns)) / (rows - 1),
+  ]);
+}
+
+export function pictureOf(stage: Stage, model: Land | Gmm, panel: Picture["panel"]): Picture {
+  const { bounds, points, isPlane } = stage;
+  const land = "sigma" in model ? model : undefined;
+  const grid = { x: [bounds[0], bounds[2]], y: [bounds[1], bounds[3]], ...GRID } as const;
+  const logDensity = isPlane ? Array.from(land?.logDensityGrid(grid) ?? model.logDensity(lattice(bounds))) : [];
+  const [, peak] = extent(logDensity);
+  const tracer = contours().size([GRID.columns, GRID.rows]);
+  const densities = logDensity.map((value) => Math.exp(value - peak));
+  const means = model.components.map(({ mean }) => mean);
+  const stride = Math.ceil(points.length / (isPlane ? GEODESICS : 10));
+  const ends = land && panel === 0 ? points.filter((_, row) => row % stride === 0) : [];
+  const geodesics = (ends.length > 0 ? model.responsibilities(ends) : []).flatMap((shares, row) =>
+    shares.flatMap((responsibility, label) => {
+      const curve = responsibility > 0.05 && land?.manifold.curve(means[label] ?? [], ends[row] ?? [], { count: 40 });
+      return curve ? { points: stage.flatten(curve), label, responsibility } : [];
+    }),
+  );
+  return {
+    kind: "picture",
+    panel,
+    caption: `log density ${(model.logLikelihood / points.length).toFixed(2)} · BIC ${model.bic.toFixed(0)}`,
+    labels: model.labels,
+    means: stage.flatten(means),
+    contours: isPlane ? LEVELS.map((level) => tracer.contour(densities, level).coordinates.flat()) : [],
+    geodesics,
+    background: isPlane && panel === 0 ? land?.manifold.logVolumeElement(lattice(bounds)) : undefined,
+  };
+}

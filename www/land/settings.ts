@@ -1,0 +1,54 @@
+import { type Fields, seedField, wholeNumbers } from "../shell/fields";
+
+export const fields = {
+  dataset: {
+    kind: "choice",
+    label: "Data",
+    initial: "ellipse",
+    options: { ellipse: "Half ellipse", moons: "Two moons", spiral: "Spiral", ones: "Handwritten ones", own: "Your data" },
+  },
+  k: { kind: "slider", label: "Components k", initial: 1, steps: wholeNumbers(1, 6) },
+  sigma: { kind: "slider", label: "σ, as a share of the spread", initial: 0.08, steps: [0.03, 0.04, 0.06, 0.08, 0.12, 0.18, 0.25, 0.4, 0.6, 1], when: { chooseSigma: ["false"] } },
+  chooseSigma: { kind: "switch", label: "Choose σ by held-out points", initial: false },
+  paper: { kind: "switch", label: "The paper’s normalisation", initial: false },
+  seed: seedField,
+} as const satisfies Fields;
+
+/** The left, bottom, right and top of what is drawn. */
+export type Bounds = [number, number, number, number];
+
+export const GRID = { columns: 97, rows: 73 };
+
+export interface Scene {
+  kind: "scene";
+  /** In the plane. Data of more dimensions is projected on its first two principal axes. */
+  points: number[][];
+  bounds: Bounds;
+  projected: boolean;
+}
+
+export interface Picture {
+  kind: "picture";
+  /** LAND, least squares, or the Gaussian mixture. */
+  panel: 0 | 1 | 2;
+  caption: string;
+  labels: Int32Array;
+  means: number[][];
+  /** Density contours, faintest first: rings of points in grid steps. */
+  contours: number[][][][];
+  geodesics: { points: number[][]; label: number; responsibility: number }[];
+  /** The log volume element on the grid. */
+  background?: Float64Array | undefined;
+}
+
+export type Frame = Scene | Picture;
+
+export interface Queries {
+  /** From the nearest mean to a place, and empty where there is no plane to draw it in. */
+  geodesicTo(place: number[]): number[][];
+  /** Fresh points from each of the three models. */
+  draw(count: number): number[][][];
+}
+
+/** Painted points keep their place on the canvas from one stroke to the next. */
+export const PAINTING_BOUNDS: Bounds = [-2, -1.5, 2, 1.5];
