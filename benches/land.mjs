@@ -13,9 +13,12 @@ export const authorsMetric = { sigma: 0.15, rho: 0.01 };
  * @param {number} count
  */
 async function timeLogs(metric, points, count) {
-  const pairs = Array.from({ length: count }, (_, i) => [7 * i, 37 * i + 11].map((row) => points[row % points.length] ?? []));
+  const pairs = Array.from({ length: count }, (_, i) =>
+    [7 * i, 37 * i + 11].map((row) => points[row % points.length] ?? []),
+  );
   const times = [];
-  for (const [from = [], to = []] of pairs) times.push((await timed(7, () => metric.log(from, to))).ms);
+  for (const [from = [], to = []] of pairs)
+    times.push((await timed(7, () => metric.log(from, to))).ms);
   return { pairs, ms: median(times) };
 }
 
@@ -33,7 +36,8 @@ export const landWorkloads = [
       const chosen = await fit({});
       return {
         seconds: (await fit(authorsMetric)).ms / 1000,
-        "seconds, paper's normalisation": (await fit({ ...authorsMetric, normalization: "paper" })).ms / 1000,
+        "seconds, paper's normalisation":
+          (await fit({ ...authorsMetric, normalization: "paper" })).ms / 1000,
         "seconds, choosing sigma too": chosen.ms / 1000,
         "adjusted Rand index of that": adjustedRandIndex(labels, chosen.result.labels),
       };
@@ -47,7 +51,12 @@ export const landWorkloads = [
       const { points } = shapes2d("moons");
       const { pairs, ms } = await timeLogs(learnedMetric(points, authorsMetric), points, 40);
       const theirs = peer("learned_logs", { points, pairs, ...authorsMetric });
-      return { ms, "SciPy ms": theirs("ms"), "SciPy failures of 40": theirs("failures"), "times faster": theirs("ms") / ms };
+      return {
+        ms,
+        "SciPy ms": theirs("ms"),
+        "SciPy failures of 40": theirs("failures"),
+        "times faster": theirs("ms") / ms,
+      };
     },
   },
   {
@@ -67,7 +76,10 @@ export const landWorkloads = [
     async run() {
       const points = pca(mnistOnes(), { components: 100 }).transform(mnistOnes());
       const learning = await timed(1, () => learnedMetric(points));
-      return { "seconds to learn the metric": learning.ms / 1000, "seconds a Log": (await timeLogs(learning.result, points, 20)).ms / 1000 };
+      return {
+        "seconds to learn the metric": learning.ms / 1000,
+        "seconds a Log": (await timeLogs(learning.result, points, 20)).ms / 1000,
+      };
     },
   },
   {
@@ -76,9 +88,20 @@ export const landWorkloads = [
     needsData: false,
     async run() {
       /** @param {number} rows */
-      const seconds = async (rows) => (await timed(3, () => fitLand(moons(rows, 1).points, { k: 2, seed: 1, ...authorsMetric }))).ms / 1000;
-      const [small, medium, large] = [await seconds(300), await seconds(3000), await seconds(30_000)];
-      return { "seconds, 300 rows": small, "3,000 rows": medium, "30,000 rows": large, "worst ratio": Math.max(medium / small, large / medium) };
+      const seconds = async (rows) =>
+        (await timed(3, () => fitLand(moons(rows, 1).points, { k: 2, seed: 1, ...authorsMetric })))
+          .ms / 1000;
+      const [small, medium, large] = [
+        await seconds(300),
+        await seconds(3000),
+        await seconds(30_000),
+      ];
+      return {
+        "seconds, 300 rows": small,
+        "3,000 rows": medium,
+        "30,000 rows": large,
+        "worst ratio": Math.max(medium / small, large / medium),
+      };
     },
   },
 ];

@@ -6,7 +6,7 @@ import { runPeer } from "../scripts/lib/peers.mjs";
  * @property {string} name
  * @property {string} target
  * @property {boolean} needsData
- * @property {() => Promise<Record<string, number>>} run
+ * @property {(wasmMegabytes: () => number) => Promise<Record<string, number>>} run
  */
 
 export const profiling = Boolean(process.env.MANIFOLD_STATS_PROFILE);

@@ -77,6 +77,33 @@ def learned_logs(points: list, pairs: list, sigma: float, rho: float) -> Figures
     }
 
 
+def stiefel_logs(base: list, points: list) -> Figures:
+    from geomstats.geometry.stiefel import Stiefel
+
+    start = np.array(base)
+    metric = Stiefel(*start.shape).metric
+    times = [timed(1, lambda end=end: metric.log(np.array(end), start))[0] for end in points]
+    return {"ms": statistics.median(times)}
+
+
+def spd_mean(matrices: list, reference: list) -> Figures:
+    from pyriemann.geometry.distance import distance_riemann
+    from pyriemann.geometry.mean import mean_riemann
+
+    stack = np.array(matrices)
+    ms, mean = timed(9, lambda: mean_riemann(stack, tol=1e-8))
+    return {"ms": ms, "error": float(distance_riemann(mean, np.array(reference)))}
+
+
+def sphere_mean(values: list[float], reference: list[float]) -> Figures:
+    from geomstats.geometry.hypersphere import Hypersphere
+    from geomstats.learning.frechet_mean import FrechetMean
+
+    points = np.reshape(values, (-1, 3))
+    ms, fitted = timed(5, lambda: FrechetMean(Hypersphere(2)).fit(points))
+    return {"ms": ms, "error": float(np.linalg.norm(fitted.estimate_ - reference))}
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     figures = globals()[sys.argv[1]](**json.load(sys.stdin))

@@ -14,7 +14,7 @@ const profiler = profiling ? new Session() : undefined;
 profiler?.connect();
 await profiler?.post("Profiler.enable");
 await profiler?.post("Profiler.start");
-const figures = { ...(await workload.run()), "peak wasm MB": megabytes() };
+const figures = { ...(await workload.run(megabytes)), "peak wasm MB": megabytes() };
 
 console.log(`${workload.name}  (target: ${workload.target})`);
 for (const [label, value] of Object.entries(figures)) {

@@ -1,4 +1,7 @@
 import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
+import { frameWorkloads } from "./frames.mjs";
 import { landWorkloads } from "./land.mjs";
+import { meanWorkloads } from "./means.mjs";
+import { regressionWorkloads } from "./regression.mjs";
 
-export const workloads = [...dpTgmmWorkloads, ...landWorkloads];
+export const workloads = [...dpTgmmWorkloads, ...landWorkloads, ...frameWorkloads, ...meanWorkloads, ...regressionWorkloads];

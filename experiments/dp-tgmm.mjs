@@ -40,7 +40,10 @@ async function compareMethods() {
   };
   /** @type {{ title: string, make: (seed: number) => { points: number[][], labels: import("manifold-stats").Labels } }[]} */
   const sets = [
-    { title: "Isotropic", make: (seed) => syntheticClusters(globe, 10_000, { anisotropic: false, seed }) },
+    {
+      title: "Isotropic",
+      make: (seed) => syntheticClusters(globe, 10_000, { anisotropic: false, seed }),
+    },
     { title: "Anisotropic", make: (seed) => syntheticClusters(globe, 10_000, { seed }) },
     { title: "sphere30", make: sphere30 },
   ];

@@ -1,6 +1,22 @@
 // Arvanitidis, Hansen and Hauberg, "A Locally Adaptive Normal Distribution".
-import { adjustedRandIndex, fitGmm, fitLand, fitNmf, fMeasure, learnedMetric, pca, spectrogram } from "manifold-stats";
-import { mnistOnes, readBytes, readCsv, shapes2d, sleepNight, sleepNights } from "../scripts/lib/datasets.mjs";
+import {
+  adjustedRandIndex,
+  fitGmm,
+  fitLand,
+  fitNmf,
+  fMeasure,
+  learnedMetric,
+  pca,
+  spectrogram,
+} from "manifold-stats";
+import {
+  mnistOnes,
+  readBytes,
+  readCsv,
+  shapes2d,
+  sleepNight,
+  sleepNights,
+} from "../scripts/lib/datasets.mjs";
 import { halfEllipse } from "../www/land/shapes.js";
 import { savePlots } from "./lib/pictures.mjs";
 import { average, inTurn, printTable, range, spreadOf } from "./lib/report.mjs";
@@ -14,8 +30,10 @@ import { average, inTurn, printTable, range, spreadOf } from "./lib/report.mjs";
  */
 function methods(metric) {
   return {
-    "LAND, paper": (points, k, seed) => fitLand(points, { ...metric, k, seed, normalization: "paper" }),
-    "Least squares": (points, k, seed) => fitLand(points, { ...metric, k, seed, normalization: "paper", estimator: "leastSquares" }),
+    "LAND, paper": (points, k, seed) =>
+      fitLand(points, { ...metric, k, seed, normalization: "paper" }),
+    "Least squares": (points, k, seed) =>
+      fitLand(points, { ...metric, k, seed, normalization: "paper", estimator: "leastSquares" }),
     "LAND, Lebesgue": (points, k, seed) => fitLand(points, { ...metric, k, seed }),
     Gaussians: (points, k, seed) => fitGmm(points, { k, seed }),
   };
@@ -24,30 +42,51 @@ function methods(metric) {
 /** @returns {Promise<void>} */
 async function halfEllipses() {
   const counts = [1, 2, 3, 4];
-  const results = await inTurn(Object.entries(methods({ sigma: 0.06, rho: 1e-4 })), async ([name, method]) => {
-    const byCount = await inTurn(counts, async (k) => {
-      const runs = await inTurn(range(10), async (seed) => {
-        const { points, mixture } = halfEllipse(300, seed);
-        const model = await method(points, k, seed);
-        return { ...model, loss: -average(mixture.logDensity(model.sample(1000, { seed }))) };
+  const results = await inTurn(
+    Object.entries(methods({ sigma: 0.06, rho: 1e-4 })),
+    async ([name, method]) => {
+      const byCount = await inTurn(counts, async (k) => {
+        const runs = await inTurn(range(10), async (seed) => {
+          const { points, mixture } = halfEllipse(300, seed);
+          const model = await method(points, k, seed);
+          return { ...model, loss: -average(mixture.logDensity(model.sample(1000, { seed }))) };
+        });
+        const [loss = 0, aic = 0, bic = 0] = /** @type {const} */ (["loss", "aic", "bic"]).map(
+          (key) => average(runs.map((run) => run[key])),
+        );
+        return { k, loss, aic, bic };
       });
-      const [loss = 0, aic = 0, bic = 0] = /** @type {const} */ (["loss", "aic", "bic"]).map((key) => average(runs.map((run) => run[key])));
-      return { k, loss, aic, bic };
-    });
-    /** @type {(key: "aic" | "bic") => number} */
-    const best = (key) => Number(byCount.toSorted((a, b) => a[key] - b[key])[0]?.k);
-    return { name, points: byCount.map(({ k, loss }) => [k, loss]), row: [name, ...byCount.map(({ loss }) => loss), best("aic"), best("bic")] };
-  });
-  printTable(["Method", ...counts.map((k) => `k = ${k}`), "k by AIC", "k by BIC"], results.map(({ row }) => row));
-  savePlots("land-half-ellipse.svg", [{ title: "Loss of draws under the true density", x: "components", series: results }]);
+      /** @type {(key: "aic" | "bic") => number} */
+      const best = (key) => Number(byCount.toSorted((a, b) => a[key] - b[key])[0]?.k);
+      return {
+        name,
+        points: byCount.map(({ k, loss }) => [k, loss]),
+        row: [name, ...byCount.map(({ loss }) => loss), best("aic"), best("bic")],
+      };
+    },
+  );
+  printTable(
+    ["Method", ...counts.map((k) => `k = ${k}`), "k by AIC", "k by BIC"],
+    results.map(({ row }) => row),
+  );
+  savePlots("land-half-ellipse.svg", [
+    { title: "Loss of draws under the true density", x: "components", series: results },
+  ]);
 }
 
 /** @returns {Promise<void>} */
 async function constants() {
-  const model = await fitLand(halfEllipse(300, 1).points, { sigma: 0.06, rho: 1e-4, normalization: "paper", seed: 1 });
+  const model = await fitLand(halfEllipse(300, 1).points, {
+    sigma: 0.06,
+    rho: 1e-4,
+    normalization: "paper",
+    seed: 1,
+  });
   const reference = model.estimateConstant(0, { draws: 100_000, seed: 99 }).logConstant;
   const rows = [100, 300, 1000, 3000].map((draws) => {
-    const ratios = range(10).map((seed) => Math.exp(model.estimateConstant(0, { draws, seed }).logConstant - reference));
+    const ratios = range(10).map((seed) =>
+      Math.exp(model.estimateConstant(0, { draws, seed }).logConstant - reference),
+    );
     return [draws, spreadOf(ratios, 3)];
   });
   printTable(["Draws", "Constant, over that from 100,000 draws"], rows);
@@ -61,9 +100,19 @@ async function standardShapes() {
       const k = new Set(labels).size;
       const land = await fitLand(points, { k, seed });
       const paper = await fitLand(points, { k, seed, sigma: land.sigma, normalization: "paper" });
-      return [land, paper, await fitGmm(points, { k, seed })].map((model) => adjustedRandIndex(labels, model.labels));
+      return [land, paper, await fitGmm(points, { k, seed })].map((model) =>
+        adjustedRandIndex(labels, model.labels),
+      );
     });
-    return [name, ...range(3).map((method) => spreadOf(scores.map((run) => Number(run[method])), 2))];
+    return [
+      name,
+      ...range(3).map((method) =>
+        spreadOf(
+          scores.map((run) => Number(run[method])),
+          2,
+        ),
+      ),
+    ];
   });
   printTable(["Data", "LAND, Lebesgue", "LAND, paper", "Gaussians"], rows);
 }
@@ -82,27 +131,70 @@ async function digitsAndPoses() {
   ];
   const results = await inTurn(sets, async ([name, raw, components, k]) => {
     const all = pca(raw, { components }).transform(raw);
-    const [points = [], heldOut = []] = [0, 1].map((half) => all.filter((_, row) => row % 2 === half));
+    const [points = [], heldOut = []] = [0, 1].map((half) =>
+      all.filter((_, row) => row % 2 === half),
+    );
     const sigma = learnedMetric(points).sigma / 2;
     const options = { k, sigma, seed: 1 };
-    const models = [await fitLand(points, options), await fitLand(points, { ...options, estimator: "leastSquares" }), await fitGmm(points, { k, seed: 1 })];
+    const models = [
+      await fitLand(points, options),
+      await fitLand(points, { ...options, estimator: "leastSquares" }),
+      await fitGmm(points, { k, seed: 1 }),
+    ];
     /** @type {(mean: number[]) => number} */
-    const gap = (mean) => Math.min(...points.map((point) => Math.hypot(...point.map((value, d) => value - Number(mean[d]))))) / sigma;
+    const gap = (mean) =>
+      Math.min(
+        ...points.map((point) => Math.hypot(...point.map((value, d) => value - Number(mean[d])))),
+      ) / sigma;
     const means = models.map((model) => model.components.map(({ mean }) => mean));
-    const series = [{ name: "points", points, dots: true }, { name: "LAND means", points: means[0] ?? [], dots: true }, { name: "Gaussian means", points: means[2] ?? [], dots: true }];
-    const row = [`${name}, ${components}-D`, ...models.map((model) => average(model.logDensity(heldOut)).toFixed(2)), ...[0, 2].map((index) => average((means[index] ?? []).map(gap)).toFixed(1))];
-    return { row, plots: components === 2 ? [{ title: name, x: "first principal component", series }] : [] };
+    const series = [
+      { name: "points", points, dots: true },
+      { name: "LAND means", points: means[0] ?? [], dots: true },
+      { name: "Gaussian means", points: means[2] ?? [], dots: true },
+    ];
+    const row = [
+      `${name}, ${components}-D`,
+      ...models.map((model) => average(model.logDensity(heldOut)).toFixed(2)),
+      ...[0, 2].map((index) => average((means[index] ?? []).map(gap)).toFixed(1)),
+    ];
+    return {
+      row,
+      plots: components === 2 ? [{ title: name, x: "first principal component", series }] : [],
+    };
   });
-  printTable(["Data", "LAND", "Least squares", "Gaussians", "LAND mean to data (σ)", "Gaussian mean to data (σ)"], results.map(({ row }) => row));
-  savePlots("land-means.svg", results.flatMap(({ plots }) => plots));
+  printTable(
+    [
+      "Data",
+      "LAND",
+      "Least squares",
+      "Gaussians",
+      "LAND mean to data (σ)",
+      "Gaussian mean to data (σ)",
+    ],
+    results.map(({ row }) => row),
+  );
+  savePlots(
+    "land-means.svg",
+    results.flatMap(({ plots }) => plots),
+  );
 }
 
 /** The features of §4.2, from the raw signal in microvolts. */
 async function rawEeg() {
-  const signal = Float64Array.from(new Int16Array(readBytes("sleep_raw/eeg_100hz.i16").buffer), (value) => 0.05 * value);
+  const signal = Float64Array.from(
+    new Int16Array(readBytes("sleep_raw/eeg_100hz.i16").buffer),
+    (value) => 0.05 * value,
+  );
   const windows = readCsv("sleep_raw/windows_10s.csv");
-  const spectra = windows.numbers("first_sample").map(([first = 0]) => spectrogram(signal.subarray(first, first + 1000), { windowLength: 500 }).flat());
-  return { points: (await fitNmf(spectra, { components: 5, seed: 1 })).coefficients, labels: windows.text("class") };
+  const spectra = windows
+    .numbers("first_sample")
+    .map(([first = 0]) =>
+      spectrogram(signal.subarray(first, first + 1000), { windowLength: 500 }).flat(),
+    );
+  return {
+    points: (await fitNmf(spectra, { components: 5, seed: 1 })).coefficients,
+    labels: windows.text("class"),
+  };
 }
 
 /** @returns {Promise<void>} */
@@ -110,8 +202,19 @@ async function sleepStages() {
   const rows = await inTurn([...sleepNights, "raw EEG"], async (name) => {
     const { points, labels } = name === "raw EEG" ? await rawEeg() : sleepNight(name);
     const land = await fitLand(points, { k: 3, seed: 1 });
-    const paper = await fitLand(points, { k: 3, seed: 1, sigma: land.sigma, normalization: "paper", maxIterations: 10 });
-    return [name, ...[land, paper, await fitGmm(points, { k: 3, seed: 1 })].map((model) => fMeasure(labels, model.labels))];
+    const paper = await fitLand(points, {
+      k: 3,
+      seed: 1,
+      sigma: land.sigma,
+      normalization: "paper",
+      maxIterations: 10,
+    });
+    return [
+      name,
+      ...[land, paper, await fitGmm(points, { k: 3, seed: 1 })].map((model) =>
+        fMeasure(labels, model.labels),
+      ),
+    ];
   });
   printTable(["Night", "LAND, Lebesgue", "LAND, paper", "Gaussians"], rows);
 }

@@ -20,6 +20,12 @@ pub const LEARNED_ROWS: usize = 1_000_000;
 pub const LAND_COMPONENTS: usize = 50;
 /// Rows that the means of a mixture of LANDs are fitted to.
 pub const LAND_SAMPLE: usize = 5_000;
+/// Rows of an SPD matrix, or columns of a frame.
+pub const MATRIX_SIZE: usize = 256;
+/// Factors of a product manifold.
+pub const FACTORS: usize = 256;
+/// Covariates of a regression.
+pub const COVARIATES: usize = 100;
 /// Clusters in one model.
 pub const CLUSTERS: usize = 1_000;
 /// Sweeps or iterations of one fit.

@@ -80,3 +80,42 @@ export function sleepNight(name) {
   const powers = table.numbers(...table.columns.filter((column) => column.startsWith("fpz_")));
   return { points: powers.map((row) => row.map(Math.log)), labels: table.text("class") };
 }
+
+/**
+ * Symmetric matrices from columns that hold their upper triangles, row by row.
+ * @param {string} path
+ * @param {RegExp} pattern Matches those columns.
+ * @param {number} size
+ * @param {number} [diagonal] The diagonal's value, if the file leaves it out.
+ * @returns {number[][][]}
+ */
+function readSymmetric(path, pattern, size, diagonal) {
+  const table = readCsv(path);
+  const skipped = diagonal === undefined ? 0 : 1;
+  const indices = Array.from({ length: size }, (_, index) => index);
+  /** @type {(i: number, j: number) => number} */
+  const place = (i, j) => i * (size - skipped) - (i * (i - 1)) / 2 + j - i - skipped;
+  return table.numbers(...table.columns.filter((column) => pattern.test(column))).map((row) =>
+    indices.map((i) => indices.map((j) => Number(i === j && skipped ? diagonal : row[place(Math.min(i, j), Math.max(i, j))]))),
+  );
+}
+
+/** @type {(name: string) => number[][][]} */
+export const diffusionTensors = (name) => readSymmetric(`dti/${name}.csv`, /^d[xyz]{2}$/, 3);
+export const emgCovariances = () => readSymmetric("emg_cov/emg_cov.csv", /^c\d\d$/, 8);
+export const connectomes = () => readSymmetric("connectomes/connectomes.csv", /^r\d+_/, 28, 1);
+
+/**
+ * 3×2 frames from six columns: the first vector, then the second.
+ * @param {string} path
+ * @param {string[]} columns
+ * @returns {number[][][]}
+ */
+export function readFrames(path, columns) {
+  return readCsv(path).numbers(...columns).map((row) => [0, 1, 2].map((i) => [Number(row[i]), Number(row[i + 3])]));
+}
+
+export function vectorcardiograms() {
+  const systems = readCsv("vcg/vcg_frames.csv").text("system");
+  return readFrames("vcg/vcg_frames.csv", ["qx", "qy", "qz", "px", "py", "pz"]).filter((_, row) => /^f/i.test(String(systems[row])));
+}

@@ -1,13 +1,20 @@
 //! Distributions on manifolds, and their sufficient statistics.
 
+mod gaussian;
 mod inverse_wishart;
 mod mixture;
 mod moments;
+mod radial;
 mod scores;
+mod symmetric_normal;
 mod wrapped_normal;
 
+pub(crate) use gaussian::Walker;
+pub use gaussian::{Gaussian, GaussianDiagnostics};
 pub(crate) use inverse_wishart::InverseWishart;
 pub use mixture::{Draws, TangentMixture};
 pub(crate) use moments::{Moments, Scatter};
+pub(crate) use radial::{DistanceLaw, Profile};
 pub(crate) use scores::Scores;
+pub use symmetric_normal::SymmetricNormal;
 pub use wrapped_normal::{PrincipalAxes, WrappedNormal};

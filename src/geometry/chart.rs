@@ -4,12 +4,26 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::Manifold;
-use crate::error::Result;
-use crate::numerics::lanes::{LANES, Lanes};
+use crate::error::{Result, error};
+use crate::numerics::lanes::{LANES, Lanes, lane_of};
 use crate::numerics::matrix::Matrix;
 
 /// A chart that distributions can share.
 pub type SharedChart = Arc<dyn Chart>;
+
+/// The log Jacobian of Exp by distance along one direction, and −∞ past the cut locus.
+pub type Ray = Box<dyn Fn(f64) -> f64>;
+
+/// How far a geodesic ends from a target.
+#[derive(Clone, Debug)]
+pub struct Misfit {
+    /// The squared distance.
+    pub squared: f64,
+    /// The gradient of half of it as the origin moves, with the velocity transported along.
+    pub by_origin: Vec<f64>,
+    /// Its gradient as the velocity changes.
+    pub by_velocity: Vec<f64>,
+}
 
 /// Normal coordinates about one point. A chart holds whatever makes many Logs from there cheap.
 ///
@@ -47,6 +61,48 @@ pub trait Chart: Debug + Send + Sync {
     fn basis(&self) -> Vec<Vec<f64>> {
         let unit = |axis| (0..self.dim()).map(|i| f64::from(i == axis)).collect::<Vec<_>>();
         (0..self.dim()).map(|axis| self.tangent(&unit(axis))).collect()
+    }
+
+    /// A quick way to many Jacobians along a unit direction, if there is one.
+    fn ray(&self, _direction: &[f64]) -> Result<Option<Ray>> {
+        Ok(None)
+    }
+
+    /// What geodesic regression needs. A manifold that supports it gives this or `misfit_packs`.
+    fn misfit(&self, _velocity: &[f64], _target: &[f64]) -> Result<Misfit> {
+        Err(error!(
+            InvalidInput,
+            "regression needs responses on spd, sphere, euclidean, or a product of them"
+        ))
+    }
+
+    /// The fast path of `misfit`. Each pack of `gradients` is `by_origin`, then `by_velocity`.
+    #[doc(hidden)]
+    fn misfit_packs(
+        &self,
+        velocities: &[Lanes],
+        targets: &[Lanes],
+        count: usize,
+        squared: &mut [Lanes],
+        mut gradients: Option<&mut [Lanes]>,
+    ) -> Result<()> {
+        let (width, dim) = (self.origin().len(), self.dim());
+        for (pack, lane) in (0..count).map(|row| (row / LANES, row % LANES)) {
+            let found = self.misfit(
+                &lane_of(&velocities[pack * dim..][..dim], lane),
+                &lane_of(&targets[pack * width..][..width], lane),
+            )?;
+            squared[pack].as_mut_array()[lane] = found.squared;
+            if let Some(gradients) = gradients.as_deref_mut() {
+                let entries = found
+                    .by_origin
+                    .iter()
+                    .chain(&found.by_velocity)
+                    .zip(&mut gradients[2 * pack * dim..]);
+                entries.for_each(|(entry, lanes)| lanes.as_mut_array()[lane] = *entry);
+            }
+        }
+        Ok(())
     }
 
     /// The fast path: `log_into` and `log_jacobian` for `count` points in packs of eight.
@@ -98,9 +154,8 @@ pub fn transport_matrix(
     from: &dyn Chart,
     to: &dyn Chart,
 ) -> Result<Matrix> {
-    let mut columns = Vec::with_capacity(from.dim() * from.dim());
-    for axis in from.basis() {
-        columns.extend(to.coordinates(&manifold.transport(from.origin(), to.origin(), &axis)?));
-    }
+    let mut axes = from.basis();
+    manifold.transport_all(from.origin(), to.origin(), &mut axes)?;
+    let columns = axes.iter().flat_map(|axis| to.coordinates(axis)).collect();
     Ok(Matrix::from_vec(from.dim(), from.dim(), columns))
 }

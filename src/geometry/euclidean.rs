@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Chart, Manifold, SharedChart};
+use super::{Chart, Manifold, Misfit, SharedChart};
 use crate::error::Result;
 use crate::numerics::lanes::{Lanes, splat};
 use crate::numerics::vector::{difference, dot, norm, squared_distance};
@@ -54,8 +54,12 @@ impl Manifold for Euclidean {
         Ok(dot(u, v))
     }
 
-    fn transport(&self, _: &[f64], _: &[f64], v: &[f64]) -> Result<Vec<f64>> {
-        Ok(v.to_vec())
+    fn transport_all(&self, _: &[f64], _: &[f64], _: &mut [Vec<f64>]) -> Result<()> {
+        Ok(())
+    }
+
+    fn is_isotropic(&self) -> Option<bool> {
+        Some(true)
     }
 
     fn project(&self, _: &mut [f64]) -> Result<()> {
@@ -118,6 +122,15 @@ impl Chart for Translation {
 
     fn log_jacobian(&self, _: &[f64]) -> Result<f64> {
         Ok(0.0)
+    }
+
+    fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
+        let excess = difference(&translated(&self.0, velocity), target);
+        Ok(Misfit {
+            squared: dot(&excess, &excess),
+            by_origin: excess.clone(),
+            by_velocity: excess,
+        })
     }
 
     fn log_packs(

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::SharedChart;
 use crate::check;
 use crate::error::{Result, ensure};
-use crate::numerics::vector::{add_scaled, norm, scale, squared_distance};
+use crate::numerics::vector::{add_scaled, dot, norm, scale, squared_distance};
 
 /// A point this close to its manifold is moved onto it. One further off is refused.
 pub const SNAP_DISTANCE: f64 = 1e-3;
@@ -27,19 +27,33 @@ pub trait Manifold: Debug + Display + Send + Sync {
     fn point_len(&self) -> usize;
 
     /// The end of the geodesic that leaves `x` with velocity `v`, after unit time.
-    fn exp(&self, x: &[f64], v: &[f64]) -> Result<Vec<f64>>;
+    fn exp(&self, x: &[f64], v: &[f64]) -> Result<Vec<f64>> {
+        let chart = self.chart(x)?;
+        chart.exp(&chart.coordinates(v))
+    }
 
     /// The initial velocity of the shortest geodesic from `x` to `y`, which must be unique.
     fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>>;
 
     /// The length of a shortest geodesic.
-    fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64>;
+    fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64> {
+        Ok(norm(&self.chart(x)?.log(y)?))
+    }
 
     /// The metric at `x`.
-    fn inner(&self, x: &[f64], u: &[f64], v: &[f64]) -> Result<f64>;
+    fn inner(&self, x: &[f64], u: &[f64], v: &[f64]) -> Result<f64> {
+        let chart = self.chart(x)?;
+        Ok(dot(&chart.coordinates(u), &chart.coordinates(v)))
+    }
 
-    /// Carries `v` from `x` to `y`, keeping inner products. The way back undoes it.
-    fn transport(&self, x: &[f64], y: &[f64], v: &[f64]) -> Result<Vec<f64>>;
+    /// Carries tangent vectors from `x` to `y`, keeping inner products. The way back undoes it.
+    fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()>;
+
+    /// [`transport_all`](Self::transport_all) for one vector.
+    fn transport(&self, x: &[f64], y: &[f64], v: &[f64]) -> Result<Vec<f64>> {
+        let mut carried = v.to_vec();
+        self.transport_all(x, y, std::slice::from_mut(&mut carried)).map(|()| carried)
+    }
 
     /// Moves finite numbers to the nearest point. A point of the manifold keeps its bits.
     fn project(&self, values: &mut [f64]) -> Result<()>;
@@ -56,6 +70,22 @@ pub trait Manifold: Debug + Display + Send + Sync {
     /// Geodesics shorter than this are the only shortest ones between their ends.
     fn injectivity_radius(&self) -> f64 {
         f64::INFINITY
+    }
+
+    /// No two points are further apart than this.
+    fn diameter(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// An upper bound on how fast the log Jacobian of Exp grows with distance.
+    fn volume_growth(&self) -> f64 {
+        0.0
+    }
+
+    /// Whether the Jacobian of Exp is the same in every direction. Nothing, if it also differs
+    /// from point to point.
+    fn is_isotropic(&self) -> Option<bool> {
+        Some(false)
     }
 
     /// A lower bound on the log Jacobian of Exp within `distance`. A tight one saves work.
@@ -82,9 +112,7 @@ pub trait Manifold: Debug + Display + Send + Sync {
 
     /// A cheap start for the mean of points whose weights sum to one, if there is one.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
-        let mut average = vec![0.0; self.point_len()];
-        points.for_each(|(point, weight)| add_scaled(&mut average, weight, point));
-        self.project(&mut average).ok().map(|()| average)
+        projected_average(self, points)
     }
 
     /// The point a fraction `t` along the shortest geodesic from `x` to `y`.
@@ -92,6 +120,11 @@ pub trait Manifold: Debug + Display + Send + Sync {
         let mut velocity = self.log(x, y)?;
         scale(&mut velocity, t);
         self.exp(x, &velocity)
+    }
+
+    /// A cheaper curve from `x` to `y` that agrees with the geodesic for nearby points.
+    fn quick_geodesic(&self, x: &[f64], y: &[f64], t: f64) -> Result<Vec<f64>> {
+        self.geodesic(x, y, t)
     }
 
     /// Checks outside values as a point. `name` stands for them in an error.
@@ -115,4 +148,13 @@ pub trait Manifold: Debug + Display + Send + Sync {
         );
         Ok(tangent)
     }
+}
+
+pub fn projected_average(
+    manifold: &(impl Manifold + ?Sized),
+    points: &mut dyn Iterator<Item = (&[f64], f64)>,
+) -> Option<Vec<f64>> {
+    let mut average = vec![0.0; manifold.point_len()];
+    points.for_each(|(point, weight)| add_scaled(&mut average, weight, point));
+    manifold.project(&mut average).ok().map(|()| average)
 }

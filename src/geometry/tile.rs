@@ -7,10 +7,10 @@ use crate::numerics::lanes::{LANES, Lanes, flatten_mut, squared_norm};
 /// Points in packs of eight. Spare lanes repeat the last point, with zero weight.
 #[derive(Default)]
 pub struct Tile {
-    entries: Vec<Lanes>,
+    pub entries: Vec<Lanes>,
     /// One for each point, unless the caller changes it.
     pub weights: Vec<Lanes>,
-    count: usize,
+    pub count: usize,
 }
 
 impl Tile {

@@ -1,8 +1,13 @@
 //! The models of the papers.
 
+mod counts;
 mod criteria;
+pub mod dp_mglm;
 pub mod dp_tgmm;
 pub mod gmm;
 pub mod land;
+pub mod mglm;
+mod regression;
 
+pub use counts::CountProbability;
 pub use criteria::Criteria;

@@ -20,6 +20,10 @@ pub fn total(lanes: Lanes) -> f64 {
     ((a + c) + (e + g)) + ((b + d) + (f + h))
 }
 
+pub fn lane_of(pack: &[Lanes], lane: usize) -> Vec<f64> {
+    pack.iter().map(|lanes| lanes.as_array()[lane]).collect()
+}
+
 pub fn flatten(lanes: &[Lanes]) -> &[f64] {
     bytemuck::cast_slice(lanes)
 }

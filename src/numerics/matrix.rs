@@ -2,13 +2,13 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::vector::rising_order;
+use super::reflections::Reflections;
+use super::vector::{dot, norm, rising_order};
 use crate::error::{Result, ensure, error};
 
 pub type Matrix = DMatrix<f64>;
 pub type Vector = DVector<f64>;
 
-#[cfg_attr(not(feature = "wasm"), expect(dead_code))]
 pub fn row_major(matrix: &Matrix) -> Vec<f64> {
     matrix.transpose().data.into()
 }
@@ -93,5 +93,62 @@ impl Eigen {
             .zip(&self.values)
             .for_each(|(mut column, &value)| column *= function(value));
         symmetrized(&(scaled * self.vectors.transpose()))
+    }
+}
+
+/// matrix = left · diag(values) · rightᵀ, with the largest value first.
+pub struct Svd {
+    pub left: Matrix,
+    pub values: Vector,
+    pub right: Matrix,
+}
+
+impl Svd {
+    /// For a square matrix, by one-sided Jacobi rotations, which keep small values accurate.
+    pub fn new(mut matrix: Matrix) -> Result<Self> {
+        let size = matrix.nrows();
+        ensure!(
+            matrix.iter().all(|value| value.is_finite()),
+            IllConditioned,
+            "a matrix overflows double precision"
+        );
+        let unit = matrix.amax().max(f64::MIN_POSITIVE);
+        matrix /= unit;
+        let mut right = Matrix::identity(size, size);
+        for _ in 0..60 {
+            let mut settled = true;
+            for (p, q) in (1..size).flat_map(|q| (0..q).map(move |p| (p, q))) {
+                let [a, b] = [p, q].map(|index| &matrix.as_slice()[index * size..][..size]);
+                let (overlap, first, second) = (dot(a, b), dot(a, a), dot(b, b));
+                if overlap * overlap <= 1e-31 * size as f64 * first * second {
+                    continue;
+                }
+                let gap = (second - first) / 2.0;
+                let tangent =
+                    overlap * gap.signum() / (gap.abs() + (gap * gap + overlap * overlap).sqrt());
+                let cosine = (1.0 + tangent * tangent).sqrt().recip();
+                for target in [&mut matrix, &mut right] {
+                    let (earlier, later) = target.as_mut_slice().split_at_mut(q * size);
+                    for (a, b) in earlier[p * size..][..size].iter_mut().zip(later) {
+                        (*a, *b) = (cosine * (*a - tangent * *b), cosine * (tangent * *a + *b));
+                    }
+                }
+                settled = false;
+            }
+            if settled {
+                break;
+            }
+        }
+        let lengths: Vec<f64> =
+            matrix.as_slice().chunks_exact(size).map(|column| -norm(column)).collect();
+        let order = rising_order(&lengths);
+        let sorted = |matrix: &Matrix| Matrix::from_fn(size, size, |i, j| matrix[(i, order[j])]);
+        // Reflections normalise the columns, and fill in those of length zero.
+        let left = Reflections::of(sorted(&matrix)).0.apply(Matrix::identity(size, size));
+        Ok(Self {
+            left,
+            values: Vector::from_fn(size, |i, _| -lengths[order[i]] * unit),
+            right: sorted(&right),
+        })
     }
 }

@@ -3,7 +3,10 @@
 pub mod lanes;
 pub mod matrix;
 pub mod random;
+pub mod reflections;
+pub mod rotations;
 pub mod slice_sampler;
+pub mod small_matrices;
 pub mod special;
 #[cfg(test)]
 pub mod testing;

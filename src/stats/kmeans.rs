@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Descent;
 use super::nearest::{assign, squared_distances};
+use super::{Descent, Geodesics, InductiveMean};
 use crate::error::Result;
-use crate::fit::Fit;
+use crate::fit::{Fit, pause};
 use crate::geometry::{Dataset, Groups, Points, Rows};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::argmax;
@@ -19,6 +19,8 @@ pub enum CenterRule {
     /// The Fréchet mean.
     #[default]
     Batch,
+    /// The inductive mean of the members, in one pass.
+    Inductive,
     /// The ordinary average, projected onto the manifold. On the sphere this is spherical k-means.
     Extrinsic,
 }
@@ -31,6 +33,8 @@ pub struct KMeansOptions {
     pub k: usize,
     /// The kind of center.
     pub mean: CenterRule,
+    /// The curves that inductive centers step along.
+    pub geodesics: Geodesics,
     /// Independent runs. The one with the least inertia is returned.
     pub restarts: usize,
     /// The most iterations in one run.
@@ -41,7 +45,14 @@ pub struct KMeansOptions {
 
 impl Default for KMeansOptions {
     fn default() -> Self {
-        Self { k: 2, mean: CenterRule::Batch, restarts: 10, max_iterations: 300, seed: None }
+        Self {
+            k: 2,
+            mean: CenterRule::Batch,
+            geodesics: Geodesics::Exact,
+            restarts: 10,
+            max_iterations: 300,
+            seed: None,
+        }
     }
 }
 
@@ -109,13 +120,15 @@ pub async fn lloyd(
     let (mut labels, mut squared) = assign(data, centers.iter().map(Vec::as_slice)).await?;
     let mut stale = vec![true; centers.len()];
     let mut iterations = 0;
+    // Only the batch mean is sure to lower the inertia, so other centers could cycle for ever.
+    let (mut least, mut stalls) = (f64::INFINITY, 0);
     while stale.contains(&true) && iterations < options.max_iterations {
         iterations += 1;
         let groups = Groups::new(&labels, centers.len());
         for (index, center) in centers.iter_mut().enumerate().filter(|(index, _)| stale[*index]) {
             let members = groups.get(index);
             *center = if members.len() > 0 {
-                recenter(data, members, center, options.mean).await?
+                recenter(data, members, center, options).await?
             } else {
                 let furthest = argmax(squared.iter().copied());
                 squared[furthest] = 0.0;
@@ -127,6 +140,11 @@ pub async fn lloyd(
         stale.fill(false);
         for (&old, &new) in before.iter().zip(&labels).filter(|(old, new)| old != new) {
             (stale[old as usize], stale[new as usize]) = (true, true);
+        }
+        let inertia: f64 = squared.iter().sum();
+        (least, stalls) = if inertia < least { (inertia, 0) } else { (least, stalls + 1) };
+        if options.mean == CenterRule::Inductive && stalls == 3 {
+            stale.fill(false);
         }
     }
 
@@ -161,10 +179,18 @@ async fn recenter(
     data: &Dataset,
     members: Rows<'_>,
     center: &[f64],
-    rule: CenterRule,
+    options: &KMeansOptions,
 ) -> Result<Vec<f64>> {
     let descent = Descent::new(data, members);
-    match rule {
+    match options.mean {
+        CenterRule::Inductive => {
+            let mut mean = InductiveMean { geodesics: options.geodesics, ..Default::default() };
+            for row in descent.rows.iter() {
+                mean.add(&**data.manifold(), data.row(row), 1.0)?;
+                pause().await;
+            }
+            Ok(mean.point)
+        }
         CenterRule::Batch => Ok(descent.descend(center).await?.point),
         CenterRule::Extrinsic => Ok(descent.rough_mean()),
     }

@@ -10,7 +10,7 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{dot, norm, scaled};
 use crate::{check, limits};
 
-/// Settings of [`frechet_mean`].
+/// Settings of [`frechet_mean`] and [`frechet_median`](super::frechet_median).
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct MeanOptions {
@@ -20,11 +20,27 @@ pub struct MeanOptions {
     pub tolerance: f64,
     /// The most passes over the data in one descent.
     pub max_iterations: usize,
+    /// Where to start, such as the mean of nearly the same points.
+    pub start: Option<Vec<f64>>,
+}
+
+impl MeanOptions {
+    /// The weights scaled to sum to one, and the start.
+    pub(super) fn checked(&self, data: &Dataset) -> Result<[Option<Vec<f64>>; 2]> {
+        check::within("tolerance", self.tolerance, 0.0..=1.0)?;
+        check::count("maxIterations", self.max_iterations, limits::ITERATIONS)?;
+        let weights =
+            self.weights.as_ref().map(|all| check::weights(all, data.len())).transpose()?;
+        Ok([
+            weights,
+            self.start.as_ref().map(|start| data.manifold().point("start", start)).transpose()?,
+        ])
+    }
 }
 
 impl Default for MeanOptions {
     fn default() -> Self {
-        Self { weights: None, tolerance: 1e-10, max_iterations: 200 }
+        Self { weights: None, tolerance: 1e-10, max_iterations: 200, start: None }
     }
 }
 
@@ -44,17 +60,14 @@ pub struct Mean {
 
 /// Karcher's iteration, with Barzilai-Borwein steps that are halved when the variance rises.
 pub fn frechet_mean(data: &Dataset, options: &MeanOptions) -> Result<Mean> {
-    check::within("tolerance", options.tolerance, 0.0..=1.0)?;
-    check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
-    let weights =
-        options.weights.as_ref().map(|all| check::weights(all, data.len())).transpose()?;
+    let [weights, start] = options.checked(data)?;
     let descent = Descent {
         weights: weights.as_deref(),
         tolerance: options.tolerance,
         max_iterations: options.max_iterations,
         ..Descent::new(data, data.all_rows())
     };
-    block_on(descent.search())
+    start.map_or_else(|| block_on(descent.search()), |start| block_on(descent.descend(&start)))
 }
 
 /// The search for the mean of some rows.
@@ -116,7 +129,11 @@ impl<'a> Descent<'a> {
                 break false;
             }
             iterations += 1;
-            let next = self.probe(&here.chart.exp(&scaled(&here.mean_log, step))?).await?;
+            let Ok(point) = here.chart.exp(&scaled(&here.mean_log, step)) else {
+                step /= 4.0;
+                continue;
+            };
+            let next = self.probe(&point).await?;
             if next.variance
                 > here.variance * (1.0 + 1e-13 + manifold.accuracy() / 10.0) + 2.0 * spread * noise
             {
@@ -135,7 +152,7 @@ impl<'a> Descent<'a> {
         Ok(Mean { point, variance: here.variance, converged, iterations })
     }
 
-    fn weight(&self, row: usize) -> f64 {
+    pub fn weight(&self, row: usize) -> f64 {
         self.weights.map_or(1.0 / self.rows.len() as f64, |weights| weights[row])
     }
 

@@ -1,16 +1,24 @@
 //! Estimators that work on every manifold, and scores for partitions.
 
 mod agreement;
+mod chains;
+mod gaussian_fit;
 mod kmeans;
 mod mean;
+mod median;
 mod nearest;
 mod pga;
+mod streaming;
 
 pub use agreement::{adjusted_rand_index, f_measure, normalized_mutual_information};
+pub(crate) use chains::mixing;
+pub use gaussian_fit::{GaussianFit, GoodnessOfFit, fit_gaussian};
 pub use kmeans::{CenterRule, KMeans, KMeansOptions, KMeansProgress, fit_kmeans};
 pub(crate) use kmeans::{drop_unused_labels, kmeans_run, lloyd, unoccupied_warning};
 pub(crate) use mean::Descent;
 pub use mean::{Mean, MeanOptions, frechet_mean};
+pub use median::{Median, frechet_median};
 pub use nearest::nearest_centers;
 pub(crate) use nearest::squared_distances;
 pub use pga::{Pga, Subspace, pga};
+pub use streaming::{Geodesics, InductiveMean, StochasticOptions, stochastic_mean};

@@ -12,7 +12,10 @@ export type { FlatArray, Like, Matrix, Points, Vector } from "./core/layout.js";
 export type { PointOptions, SeedOptions } from "./core/options.js";
 export { init, type WasmSource } from "./core/runtime.js";
 export * from "./features/depth.js";
+export { fitNmf, type Nmf, type NmfOptions, type NmfProgress } from "./features/nmf.js";
+export * from "./features/spectrogram.js";
 export { limits } from "./generated/limits.js";
+export { type LearnedMetric, learnedMetric, type MetricOptions } from "./geometry/learned.js";
 export type { Manifold } from "./geometry/manifold.js";
 export * from "./geometry/spaces.js";
 export {
@@ -26,7 +29,8 @@ export {
   fitFiniteTgmm,
   type Move,
 } from "./models/dp-tgmm.js";
-export type { Clustering, Convergence, Criteria } from "./models/fitted.js";
+export type { Clustering, Convergence, CountProbability, Criteria } from "./models/fitted.js";
+export { fitGmm, type Gmm, type GmmOptions, type GmmProgress } from "./models/gmm.js";
 export {
   fitKMeans,
   fitSphericalKMeans,
@@ -34,6 +38,15 @@ export {
   type KMeansOptions,
   type KMeansProgress,
 } from "./models/kmeans.js";
+export {
+  fitLand,
+  type GridOptions,
+  type Land,
+  type LandComponent,
+  type LandDiagnostics,
+  type LandOptions,
+  type LandProgress,
+} from "./models/land.js";
 export {
   type Component,
   type ComponentInput,
@@ -45,9 +58,11 @@ export {
 export * from "./models/simulate.js";
 export * from "./stats/agreement.js";
 export * from "./stats/means.js";
-export { fitNmf, type Nmf, type NmfOptions, type NmfProgress } from "./features/nmf.js";
-export * from "./features/spectrogram.js";
-export { type LearnedMetric, learnedMetric, type MetricOptions } from "./geometry/learned.js";
-export { fitGmm, type Gmm, type GmmOptions, type GmmProgress } from "./models/gmm.js";
-export { fitLand, type GridOptions, type Land, type LandComponent, type LandDiagnostics, type LandOptions, type LandProgress } from "./models/land.js";
 export { type Pga, type PgaOptions, pca, pga } from "./stats/pga.js";
+export * from "./features/arma.js";
+export * from "./features/image.js";
+export { type DpMglm, type DpMglmDiagnostics, type DpMglmOptions, type DpMglmProgress, fitDpMglm, type LocalModel } from "./models/dp-mglm.js";
+export { type FittedGaussian, fitGaussian, type Gaussian, type GaussianDiagnostics, type GaussianSampleOptions, type GoodnessOfFit, gaussian } from "./models/gaussian.js";
+export { type Covariates, fitMglm, type Geodesic, type Mglm, type MglmOptions, type MglmProgress, type Regressor } from "./models/mglm.js";
+export * from "./models/symmetric-normal.js";
+export * from "./stats/streaming.js";

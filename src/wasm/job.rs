@@ -12,10 +12,12 @@ use crate::error::Result;
 use crate::features::{NmfOptions, fit_nmf};
 use crate::fit::{Fit, Step};
 use crate::geometry::Dataset;
+use crate::models::dp_mglm::{DpMglmOptions, fit_dp_mglm};
 use crate::models::dp_tgmm::{DpTgmmOptions, fit_dp_tgmm, fit_finite_tgmm};
 use crate::models::gmm::{GmmOptions, fit_gmm};
 use crate::models::land::{LandOptions, fit_land};
-use crate::stats::{KMeansOptions, fit_kmeans};
+use crate::models::mglm::{MglmOptions, fit_mglm};
+use crate::stats::{KMeansOptions, fit_gaussian, fit_kmeans};
 
 /// Steps are short, and reading the clock after each would cost as much as they do.
 const MOST_STEPS_PER_CLOCK_READ: usize = 8;
@@ -40,6 +42,9 @@ enum Request {
     KMeans { data: Data, options: KMeansOptions },
     Gmm { points: Table, options: GmmOptions },
     Land { points: Table, options: LandOptions },
+    Gaussian { data: Data },
+    Mglm { x: Table, y: Data, options: MglmOptions },
+    DpMglm { x: Table, y: Data, options: DpMglmOptions },
     Nmf { rows: Table, options: NmfOptions },
 }
 
@@ -62,6 +67,13 @@ impl RawJob {
             Request::KMeans { data, options } => Box::new(fit_kmeans(data.build()?, options)?),
             Request::Gmm { points, options } => Box::new(fit_gmm(points.points()?, options)?),
             Request::Land { points, options } => Box::new(fit_land(points.points()?, options)?),
+            Request::Gaussian { data } => Box::new(fit_gaussian(data.build()?)),
+            Request::Mglm { x, y, options } => {
+                Box::new(fit_mglm(x.points()?, y.build()?, options)?)
+            }
+            Request::DpMglm { x, y, options } => {
+                Box::new(fit_dp_mglm(x.points()?, y.build()?, options)?)
+            }
             Request::Nmf { rows, options } => Box::new(fit_nmf(rows.points()?, options)?),
         };
         fit.place(index, count)?;

@@ -9,13 +9,19 @@ use super::convert::{Floats, read};
 use super::learned::MetricSpec;
 use crate::check;
 use crate::error::Result;
-use crate::geometry::{Dataset, Euclidean, SharedManifold, Sphere};
+use crate::geometry::{
+    Dataset, Euclidean, Grassmann, Manifold, Product, SharedManifold, Spd, Sphere, Stiefel,
+};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub enum ManifoldSpec {
     Euclidean { dim: usize },
     Sphere { dim: usize },
+    Spd { size: usize },
+    Stiefel { n: usize, p: usize },
+    Grassmann { n: usize, p: usize },
+    Product(Vec<ManifoldSpec>),
     Learned(MetricSpec),
 }
 
@@ -24,6 +30,12 @@ impl ManifoldSpec {
         Ok(match self {
             Self::Euclidean { dim } => Arc::new(Euclidean::new(dim)?),
             Self::Sphere { dim } => Arc::new(Sphere::new(dim)?),
+            Self::Spd { size } => Arc::new(Spd::new(size)?),
+            Self::Stiefel { n, p } => Arc::new(Stiefel::new(n, p)?),
+            Self::Grassmann { n, p } => Arc::new(Grassmann::new(n, p)?),
+            Self::Product(factors) => Arc::new(Product::new(
+                factors.into_iter().map(Self::build).collect::<Result<_>>()?,
+            )?),
             Self::Learned(spec) => Arc::new(spec.build()?),
         })
     }
@@ -98,4 +110,23 @@ impl RawManifold {
         check::table("basis vectors", self.0.dim(), self.0.point_len())?;
         Ok(self.0.chart(&self.0.point("x", x)?)?.basis().concat())
     }
+}
+
+#[wasm_bindgen(js_name = cayleyRetract)]
+pub fn retract(n: usize, p: usize, x: &[f64], v: &[f64]) -> Result<Vec<f64>> {
+    let manifold = Stiefel::new(n, p)?;
+    let x = manifold.point("x", x)?;
+    manifold.retract(&x, &manifold.tangent("v", &x, v)?)
+}
+
+#[wasm_bindgen(js_name = cayleyLift)]
+pub fn lift(n: usize, p: usize, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
+    let manifold = Stiefel::new(n, p)?;
+    manifold.lift(&manifold.point("x", x)?, &manifold.point("y", y)?)
+}
+
+#[wasm_bindgen(js_name = shrinkCovariance)]
+pub fn shrink_covariance(values: Vec<f64>, size: usize, amount: f64) -> Result<Vec<f64>> {
+    let matrix = crate::numerics::matrix::Matrix::from_vec(size, size, values);
+    Ok(crate::geometry::shrink_covariance(&matrix, amount)?.data.into())
 }

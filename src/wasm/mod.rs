@@ -4,12 +4,14 @@
 
 mod convert;
 mod features;
+mod gaussian;
 mod job;
 mod land;
 mod learned;
 mod manifold;
 mod mixture;
 mod records;
+mod regression;
 mod stats;
 
 use wasm_bindgen::prelude::*;

@@ -7,11 +7,13 @@ use super::land::LandPart;
 use super::learned::MetricSpec;
 use super::mixture::Component;
 use crate::features::Nmf;
-use crate::models::Criteria;
-use crate::models::dp_tgmm::{CountProbability, DpTgmm, Traces};
+use crate::models::dp_mglm::{DpMglm, Draw, LocalModel};
+use crate::models::dp_tgmm::{DpTgmm, Traces};
 use crate::models::gmm::Gmm;
 use crate::models::land::{Land, Normalization};
-use crate::stats::KMeans;
+use crate::models::mglm::{Mglm, Regression};
+use crate::models::{CountProbability, Criteria};
+use crate::stats::{GaussianFit, GoodnessOfFit, KMeans};
 
 pub trait IntoRecord {
     fn into_record(self) -> impl Serialize;
@@ -142,5 +144,68 @@ impl IntoRecord for Nmf {
             coefficients: coefficients.into(),
             relative_error,
         }
+    }
+}
+
+impl IntoRecord for GaussianFit {
+    fn into_record(self) -> impl Serialize {
+        #[derive(Serialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Record {
+            mean: Floats,
+            sigma: f64,
+            converged: bool,
+            goodness_of_fit: GoodnessOfFit,
+            warnings: Vec<String>,
+        }
+        let Self { mean, sigma, goodness_of_fit, warnings } = self;
+        Record {
+            mean: Floats(mean.point),
+            sigma,
+            converged: mean.converged,
+            goodness_of_fit,
+            warnings,
+        }
+    }
+}
+
+impl IntoRecord for Mglm {
+    fn into_record(self) -> impl Serialize {
+        #[derive(Serialize)]
+        struct Record {
+            regression: Regression,
+            center: Vec<f64>,
+            diagnostics: Convergence,
+            warnings: Vec<String>,
+        }
+        let Self { regression, center, converged, iterations, warnings } = self;
+        Record { regression, center, diagnostics: Convergence { converged, iterations }, warnings }
+    }
+}
+
+impl IntoRecord for DpMglm {
+    fn into_record(self) -> impl Serialize {
+        #[derive(Serialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Rest {
+            draws: Vec<Draw>,
+            center: Vec<f64>,
+            clusters: Vec<LocalModel>,
+            sigma: f64,
+            cluster_count_posterior: Vec<CountProbability>,
+        }
+        let Self {
+            draws,
+            center,
+            labels,
+            clusters,
+            sigma,
+            cluster_count_posterior,
+            diagnostics,
+            seed,
+            warnings,
+        } = self;
+        let rest = Rest { draws, center, clusters, sigma, cluster_count_posterior };
+        Clustering { seed, labels: Indices(labels), warnings, diagnostics, rest }
     }
 }

@@ -71,3 +71,36 @@ impl RawSubspace {
         Ok(self.0.reconstruct(&read_table(scores)?)?.into_values())
     }
 }
+
+#[wasm_bindgen(js_name = frechetMedian)]
+pub fn frechet_median(
+    manifold: &RawManifold,
+    points: JsValue,
+    options: JsValue,
+) -> Result<JsValue> {
+    write(&stats::frechet_median(&dataset(&manifold.0, points)?, &read(options)?)?)
+}
+
+#[wasm_bindgen(js_name = stochasticMean)]
+pub fn stochastic_mean(
+    manifold: &RawManifold,
+    points: JsValue,
+    options: JsValue,
+) -> Result<JsValue> {
+    write(&stats::stochastic_mean(&dataset(&manifold.0, points)?, &read(options)?)?)
+}
+
+/// A state is the total weight, followed by the point.
+#[wasm_bindgen(js_name = inductiveUpdate)]
+pub fn inductive_update(
+    manifold: &RawManifold,
+    state: &[f64],
+    points: JsValue,
+    weights: Option<Vec<f64>>,
+    cayley: bool,
+) -> Result<Vec<f64>> {
+    let geodesics = if cayley { stats::Geodesics::Cayley } else { stats::Geodesics::Exact };
+    let mut mean = stats::InductiveMean { weight: state[0], point: state[1..].to_vec(), geodesics };
+    mean.add_all(&dataset(&manifold.0, points)?, weights.as_deref())?;
+    Ok([&[mean.weight], &mean.point[..]].concat())
+}

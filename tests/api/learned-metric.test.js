@@ -2,7 +2,14 @@ import { adjustedRandIndex, fitKMeans, frechetMean, learnedMetric, pga } from "m
 import { expect, test } from "vitest";
 import { shapes2d } from "../../scripts/lib/datasets.mjs";
 import { halfEllipse, moons } from "../../www/land/shapes.js";
-import { expectClose, expectFailure, range, scaled, sum, testWithData } from "../support/helpers.js";
+import {
+  expectClose,
+  expectFailure,
+  range,
+  scaled,
+  sum,
+  testWithData,
+} from "../support/helpers.js";
 
 const settings = { sigma: 0.15, rho: 0.01 };
 const { points, labels } = moons(300, 1);
@@ -24,23 +31,47 @@ function integrate(start, velocity) {
   const rate = ([x, y, p, q]) => {
     const energy = (at) => sum(tensor(at).map((weight, d) => [p, q][d] ** 2 / weight / 2));
     const [a, b] = tensor([x, y]);
-    return [p / a, q / b, (energy([x - 1e-6, y]) - energy([x + 1e-6, y])) / 2e-6, (energy([x, y - 1e-6]) - energy([x, y + 1e-6])) / 2e-6];
+    return [
+      p / a,
+      q / b,
+      (energy([x - 1e-6, y]) - energy([x + 1e-6, y])) / 2e-6,
+      (energy([x, y - 1e-6]) - energy([x, y + 1e-6])) / 2e-6,
+    ];
   };
   let state = [...start, ...tensor(start).map((weight, d) => weight * velocity[d])];
   for (const _ of range(400)) {
     const slopes = [];
-    for (const offset of [0, 0.5, 0.5, 1]) slopes.push(rate(state.map((value, i) => value + (offset / 400) * (slopes.at(-1)?.[i] ?? 0))));
-    state = state.map((value, i) => value + (slopes[0][i] + 2 * slopes[1][i] + 2 * slopes[2][i] + slopes[3][i]) / 2400);
+    for (const offset of [0, 0.5, 0.5, 1])
+      slopes.push(
+        rate(state.map((value, i) => value + (offset / 400) * (slopes.at(-1)?.[i] ?? 0))),
+      );
+    state = state.map(
+      (value, i) =>
+        value + (slopes[0][i] + 2 * slopes[1][i] + 2 * slopes[2][i] + slopes[3][i]) / 2400,
+    );
   }
   return state.slice(0, 2);
 }
 
 test("the tensor is Eq. 7, to the stated error, and exactly on request", () => {
   const exact = learnedMetric(points, { ...settings, exact: true });
-  for (const place of [[0, 1], [0.5, 0.2], [1, -0.9], [40, 7]]) {
+  for (const place of [
+    [0, 1],
+    [0.5, 0.2],
+    [1, -0.9],
+    [40, 7],
+  ]) {
     const expected = tensorOf(points, settings, place);
-    expectClose(exact.tensor(place).map((value, d) => value / expected[d]), [1, 1], 1e-10);
-    expectClose(metric.tensor(place).map((value, d) => value / expected[d]), [1, 1], 0.005);
+    expectClose(
+      exact.tensor(place).map((value, d) => value / expected[d]),
+      [1, 1],
+      1e-10,
+    );
+    expectClose(
+      metric.tensor(place).map((value, d) => value / expected[d]),
+      [1, 1],
+      0.005,
+    );
     expectClose(exact.logVolumeElement([place]), [Math.log(expected[0] * expected[1]) / 2], 1e-10);
   }
   expect(metric.approximationError()).toBeLessThan(0.005);
@@ -60,9 +91,19 @@ test("exp undoes log, and the curve has the distance as its length", () => {
     const curve = metric.curve(from, to, { count: 400 });
     const steps = curve.slice(1).map((end, j) => {
       const step = end.map((value, d) => value - curve[j][d]);
-      return Math.sqrt(metric.inner(end.map((value, d) => value - step[d] / 2), step, step));
+      return Math.sqrt(
+        metric.inner(
+          end.map((value, d) => value - step[d] / 2),
+          step,
+          step,
+        ),
+      );
     });
-    expectClose([sum(steps) / metric.distance(from, to), curve[0], curve.at(-1)], [1, from, to], 0.003);
+    expectClose(
+      [sum(steps) / metric.distance(from, to), curve[0], curve.at(-1)],
+      [1, from, to],
+      0.003,
+    );
     return Math.hypot(...metric.exp(from, metric.log(from, to)).map((value, d) => value - to[d]));
   });
   expect(misses.toSorted((a, b) => a - b)[35]).toBeLessThan(0.005);
@@ -73,11 +114,18 @@ function latticeDistances(data, source) {
   const [columns, rows, step] = [161, 101, 0.025];
   const place = (node) => [-1.5 + step * (node % columns), -1 + step * Math.floor(node / columns)];
   // At half steps, for Simpson's rule. The trapezoid rule would let long edges jump over ridges.
-  const halfPlace = (index) => [-1.5 + (step / 2) * (index % (2 * columns)), -1 + (step / 2) * Math.floor(index / (2 * columns))];
-  const tensors = range(4 * columns * rows).map((index) => tensorOf(data, settings, halfPlace(index)));
+  const halfPlace = (index) => [
+    -1.5 + (step / 2) * (index % (2 * columns)),
+    -1 + (step / 2) * Math.floor(index / (2 * columns)),
+  ];
+  const tensors = range(4 * columns * rows).map((index) =>
+    tensorOf(data, settings, halfPlace(index)),
+  );
   const half = (node) => 2 * (node % columns) + 4 * columns * Math.floor(node / columns);
   const gcd = (a, b) => (b ? gcd(b, a % b) : Math.abs(a));
-  const moves = range(81).map((i) => [(i % 9) - 4, Math.floor(i / 9) - 4]).filter(([a, b]) => gcd(a, b) === 1);
+  const moves = range(81)
+    .map((i) => [(i % 9) - 4, Math.floor(i / 9) - 4])
+    .filter(([a, b]) => gcd(a, b) === 1);
   const distances = new Float64Array(columns * rows).fill(1 / 0);
   distances[source] = 0;
   for (const queue = new Set([source]); queue.size > 0; ) {
@@ -87,7 +135,12 @@ function latticeDistances(data, source) {
       const [column, next] = [(node % columns) + a, node + a + b * columns];
       if (column < 0 || column >= columns || next < 0 || next >= columns * rows) continue;
       const speed = ([across, up]) => step * Math.sqrt(across * a * a + up * b * b);
-      const through = distances[node] + (speed(tensors[half(node)]) + 4 * speed(tensors[(half(node) + half(next)) / 2]) + speed(tensors[half(next)])) / 6;
+      const through =
+        distances[node] +
+        (speed(tensors[half(node)]) +
+          4 * speed(tensors[(half(node) + half(next)) / 2]) +
+          speed(tensors[half(next)])) /
+          6;
       if (through < distances[next]) {
         distances[next] = through;
         queue.add(next);
@@ -121,11 +174,16 @@ test("far from the data the metric is flat", () => {
 
 test("default distances do not depend on units, and standardize evens the columns", () => {
   const across = (data, options) => learnedMetric(data, options).distance(data[0], data[100]);
-  for (const unit of [1e-9, 1e9]) expectClose(across(scaled(points, unit)) / across(points), 1, 1e-3);
+  for (const unit of [1e-9, 1e9])
+    expectClose(across(scaled(points, unit)) / across(points), 1, 1e-3);
   const uneven = points.map(([x, y]) => [x, 500 * y]);
   expect(learnedMetric(uneven).warnings.join()).toMatch(/Column 1 .* column 0.*standardize/);
   expect(learnedMetric(uneven, { standardize: true }).warnings).toEqual([]);
-  expectClose(across(uneven, { standardize: true }) / across(points, { standardize: true }), 1, 1e-3);
+  expectClose(
+    across(uneven, { standardize: true }) / across(points, { standardize: true }),
+    1,
+    1e-3,
+  );
 });
 
 test("the generic estimators follow the data", async () => {
@@ -135,13 +193,24 @@ test("the generic estimators follow the data", async () => {
   expect(mean.converged).toBe(true);
   expect(mean.point[1]).toBeGreaterThan(0.4);
   expect(pga(manifold, arc).explainedVarianceRatio[0]).toBeGreaterThan(0.95);
-  const clusters = await fitKMeans(learnedMetric(points, { sigma: 0.02 }), points, { k: 2, restarts: 3, seed: 1 });
+  const clusters = await fitKMeans(learnedMetric(points, { sigma: 0.02 }), points, {
+    k: 2,
+    restarts: 3,
+    seed: 1,
+  });
   expect(adjustedRandIndex(labels, clusters.labels)).toBeGreaterThan(0.95);
 });
 
 test("settings out of range, and a geodesic too long to follow, are reported", async () => {
-  await expectFailure(() => learnedMetric(points, { sigma: 0 }), "invalid-option", /sigma must be positive/);
+  await expectFailure(
+    () => learnedMetric(points, { sigma: 0 }),
+    "invalid-option",
+    /sigma must be positive/,
+  );
   await expectFailure(() => learnedMetric(points, { sigma: 1e-12 }), "invalid-option", /raise it/);
-  const line = learnedMetric(range(30_000).map((i) => [i]), { sigma: 0.5 });
+  const line = learnedMetric(
+    range(30_000).map((i) => [i]),
+    { sigma: 0.5 },
+  );
   await expectFailure(() => line.exp([0.5], [1e5]), "not-converged", /steps/);
 });

@@ -6,9 +6,15 @@ const open = useSite();
 test("the LAND beats the Gaussian, and answers the pointer, the switch and the draws", async () => {
   const page = await open("land.html");
   const scores = await figures(page);
-  expect(Number(scores["Log density of LAND"])).toBeGreaterThan(Number(scores["Of the Gaussians"]) + 0.4);
+  expect(Number(scores["Log density of LAND"])).toBeGreaterThan(
+    Number(scores["Of the Gaussians"]) + 0.4,
+  );
   const canvas = page.locator("canvas").first();
-  for (const act of [() => canvas.hover({ position: { x: 90, y: 300 } }), () => press(page, "Draw from the fits"), () => page.uncheck("#show-metric")]) {
+  for (const act of [
+    () => canvas.hover({ position: { x: 90, y: 300 } }),
+    () => press(page, "Draw from the fits"),
+    () => page.uncheck("#show-metric"),
+  ]) {
     await page.waitForTimeout(300);
     const before = await pixelsOf(canvas);
     await act();
@@ -31,6 +37,8 @@ test("painted points are fitted, and so are the digits", async () => {
   for (const dataset of ["own", "ones"]) {
     await set(page, "dataset", dataset);
     const scores = await figures(page);
-    expect(Number(scores["Log density of LAND"])).toBeGreaterThan(Number(scores["Of the Gaussians"]));
+    expect(Number(scores["Log density of LAND"])).toBeGreaterThan(
+      Number(scores["Of the Gaussians"]),
+    );
   }
 });

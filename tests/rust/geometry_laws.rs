@@ -192,6 +192,16 @@ fn learned(dim: usize) -> Subject {
     Subject { tolerance: 0.01, cases: 25, ..subject(LearnedMetric::new(points, options), 0.25) }
 }
 
+fn spd(size: usize) -> Subject {
+    let point_from = |manifold: &dyn Manifold, mut numbers: Vec<f64>| {
+        let size = numbers.len().isqrt();
+        let identity: Vec<f64> = DMatrix::identity(size, size).data.into();
+        manifold.project_tangent(&identity, &mut numbers);
+        manifold.exp(&identity, &numbers).ok()
+    };
+    Subject { point_from, tolerance: 1e-8, ..subject(Spd::new(size), 3.0) }
+}
+
 macro_rules! laws {
     ($subject:expr; $($law:ident),+) => {$(
         #[test]
@@ -225,6 +235,19 @@ suite! {
     euclidean_5: subject(Euclidean::new(5), 10.0);
     learned_2: learned(2);
     learned_3: learned(3);
+    stiefel_3_1: subject(Stiefel::new(3, 1), 2.5);
+    stiefel_3_2: subject(Stiefel::new(3, 2), 2.5);
+    stiefel_4_4: subject(Stiefel::new(4, 4), 2.5);
+    stiefel_5_3: subject(Stiefel::new(5, 3), 2.0);
+    stiefel_9_3: subject(Stiefel::new(9, 3), 2.0);
+    grassmann_3_1: subject(Grassmann::new(3, 1), 1.5);
+    grassmann_5_2: subject(Grassmann::new(5, 2), 1.5);
+    grassmann_6_4: subject(Grassmann::new(6, 4), 1.5);
+    spd_1: spd(1);
+    spd_2: spd(2);
+    spd_3: spd(3);
+    spd_6: spd(6);
+    product: subject(Product::new(vec![Arc::new(Stiefel::new(4, 2).unwrap()), Arc::new(Euclidean::new(2).unwrap()), Arc::new(Sphere::new(2).unwrap())]), 2.0);
     circle: subject(Sphere::new(1), 3.1);
     sphere_2: subject(Sphere::new(2), 3.1);
     sphere_19: subject(Sphere::new(19), 3.0);

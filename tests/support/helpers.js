@@ -96,3 +96,8 @@ export function sphereLattice(count) {
     return [radius * Math.cos(angle), radius * Math.sin(angle), z];
   });
 }
+
+/** The first p columns of the n×n identity. */
+export const axes = (n, p) => range(n).map((row) => axis(p, row));
+export const transpose = (matrix) => matrix[0].map((_, j) => matrix.map((row) => row[j]));
+export const multiply = (a, b) => a.map((row) => transpose(b).map((column) => dot(row, column)));

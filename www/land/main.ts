@@ -18,14 +18,20 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
   let following = false;
 
   function spray([x = 0, y = 0]: number[]): void {
-    const jitter = (value: number): number => Number((value + 0.16 * (Math.random() - Math.random())).toFixed(3));
+    const jitter = (value: number): number =>
+      Number((value + 0.16 * (Math.random() - Math.random())).toFixed(3));
     if (!painted || painted.length >= MOST_PAINTED) return;
     painted.push([jitter(x), jitter(y)], [jitter(x), jitter(y)]);
     showPainting();
   }
 
   function showPainting(): void {
-    const scene = { kind: "scene", points: painted ?? [], bounds: PAINTING_BOUNDS, projected: false } as const;
+    const scene = {
+      kind: "scene",
+      points: painted ?? [],
+      bounds: PAINTING_BOUNDS,
+      projected: false,
+    } as const;
     updateAll({ scene, picture: undefined, draws: [], pointer: [] });
   }
 
@@ -45,7 +51,10 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
     canvas.onpointerup = () => {
       if (!painted?.length) return;
       const values = Float64Array.from(painted.flat());
-      change({ dataset: "own" }, { name: "painted points", form: "painted", columns: ["x", "y"], width: 2, values });
+      change(
+        { dataset: "own" },
+        { name: "painted points", form: "painted", columns: ["x", "y"], width: 2, values },
+      );
     };
   }
 
@@ -53,7 +62,9 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
     painted = points;
     paint.ariaPressed = String(Boolean(points));
     for (const { surface } of planes) surface.canvas.classList.toggle("paintable", Boolean(points));
-    note.textContent = points ? "Drag on any picture to spray points. The fit follows each stroke." : "";
+    note.textContent = points
+      ? "Drag on any picture to spray points. The fit follows each stroke."
+      : "";
   }
 
   const paint = button("Paint points", () => {
@@ -70,11 +81,21 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
 
   const [first, ...others] = cards;
   return {
-    root: element("div", { className: "stage" }, note, element("div", { className: "featured" }, first?.root ?? "", panelRow(...others))),
+    root: element(
+      "div",
+      { className: "stage" },
+      note,
+      element("div", { className: "featured" }, first?.root ?? "", panelRow(...others)),
+    ),
     tools: element(
       "div",
       { className: "card fields" },
-      element("div", { className: "field" }, element("label", { htmlFor: metric.id }, "Shade by the metric"), metric),
+      element(
+        "div",
+        { className: "field" },
+        element("label", { htmlFor: metric.id }, "Shade by the metric"),
+        metric,
+      ),
       element("div", { className: "row" }, paint, draw),
     ),
     reset({ dataset }) {
@@ -86,7 +107,8 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
       // A run that began before the canvas was cleared must not draw on it.
       if (painted && painted.length * 2 !== data()?.values.length) return;
       if (frame.kind === "scene") {
-        if (frame.projected) note.textContent = "Fitted in all its dimensions, and shown on its two principal axes.";
+        if (frame.projected)
+          note.textContent = "Fitted in all its dimensions, and shown on its two principal axes.";
         return updateAll({ scene: frame });
       }
       planes[frame.panel]?.update({ picture: frame });
@@ -96,4 +118,8 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
   };
 }
 
-mountPage({ fields, worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }), view: makeView });
+mountPage({
+  fields,
+  worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
+  view: makeView,
+});

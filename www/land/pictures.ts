@@ -18,9 +18,13 @@ export interface Stage {
 export function stageOf(points: Vector[], fixedBounds?: Bounds): Stage {
   const width = points[0]?.length ?? 0;
   const axes = width > 2 && points.length > 1 ? pca(points, { components: 2 }) : undefined;
-  const flatten = (some: Vector[]): Vector[] => axes?.transform(some) ?? some.map(([x = 0, y = 0]) => [x, y]);
+  const flatten = (some: Vector[]): Vector[] =>
+    axes?.transform(some) ?? some.map(([x = 0, y = 0]) => [x, y]);
   const flat = flatten(points);
-  const [[left, right], [bottom, top]] = [extent(flat.map(([x = 0]) => x)), extent(flat.map(([, y = 0]) => y))];
+  const [[left, right], [bottom, top]] = [
+    extent(flat.map(([x = 0]) => x)),
+    extent(flat.map(([, y = 0]) => y)),
+  ];
   const half = 0.68 * Math.max(right - left, ((top - bottom) * 4) / 3);
   const [x, y] = [(left + right) / 2, (bottom + top) / 2];
   const bounds = fixedBounds ?? [x - half, y - 0.75 * half, x + half, y + 0.75 * half];
@@ -39,7 +43,9 @@ export function pictureOf(stage: Stage, model: Land | Gmm, panel: Picture["panel
   const { bounds, points, isPlane } = stage;
   const land = "sigma" in model ? model : undefined;
   const grid = { x: [bounds[0], bounds[2]], y: [bounds[1], bounds[3]], ...GRID } as const;
-  const logDensity = isPlane ? Array.from(land?.logDensityGrid(grid) ?? model.logDensity(lattice(bounds))) : [];
+  const logDensity = isPlane
+    ? Array.from(land?.logDensityGrid(grid) ?? model.logDensity(lattice(bounds)))
+    : [];
   const [, peak] = extent(logDensity);
   const tracer = contours().size([GRID.columns, GRID.rows]);
   const densities = logDensity.map((value) => Math.exp(value - peak));
@@ -48,7 +54,9 @@ export function pictureOf(stage: Stage, model: Land | Gmm, panel: Picture["panel
   const ends = land && panel === 0 ? points.filter((_, row) => row % stride === 0) : [];
   const geodesics = (ends.length > 0 ? model.responsibilities(ends) : []).flatMap((shares, row) =>
     shares.flatMap((responsibility, label) => {
-      const curve = responsibility > 0.05 && land?.manifold.curve(means[label] ?? [], ends[row] ?? [], { count: 40 });
+      const curve =
+        responsibility > 0.05 &&
+        land?.manifold.curve(means[label] ?? [], ends[row] ?? [], { count: 40 });
       return curve ? { points: stage.flatten(curve), label, responsibility } : [];
     }),
   );
@@ -58,8 +66,11 @@ export function pictureOf(stage: Stage, model: Land | Gmm, panel: Picture["panel
     caption: `log density ${(model.logLikelihood / points.length).toFixed(2)} · BIC ${model.bic.toFixed(0)}`,
     labels: model.labels,
     means: stage.flatten(means),
-    contours: isPlane ? LEVELS.map((level) => tracer.contour(densities, level).coordinates.flat()) : [],
+    contours: isPlane
+      ? LEVELS.map((level) => tracer.contour(densities, level).coordinates.flat())
+      : [],
     geodesics,
-    background: isPlane && panel === 0 ? land?.manifold.logVolumeElement(lattice(bounds)) : undefined,
+    background:
+      isPlane && panel === 0 ? land?.manifold.logVolumeElement(lattice(bounds)) : undefined,
   };
 }

@@ -17,7 +17,9 @@ export class Plane {
   #layers: Layers = {};
 
   constructor(name: string) {
-    this.surface = new Surface(`The points, with the density contours of ${name}`, 4 / 3, (brush) => this.#paint(brush));
+    this.surface = new Surface(`The points, with the density contours of ${name}`, 4 / 3, (brush) =>
+      this.#paint(brush),
+    );
   }
 
   update(layers: Layers): void {
@@ -28,7 +30,10 @@ export class Plane {
   placeOf({ offsetX, offsetY }: PointerEvent): number[] {
     const [left, bottom, right, top] = this.#layers.scene?.bounds ?? [0, 0, 1, 1];
     const { clientWidth, clientHeight } = this.surface.canvas;
-    return [left + ((right - left) * offsetX) / clientWidth, top - ((top - bottom) * offsetY) / clientHeight];
+    return [
+      left + ((right - left) * offsetX) / clientWidth,
+      top - ((top - bottom) * offsetY) / clientHeight,
+    ];
   }
 
   #paint(brush: Brush): void {
@@ -36,13 +41,19 @@ export class Plane {
     const { scene, picture, draws = [], pointer = [], showMetric } = this.#layers;
     if (!scene) return;
     const [left, bottom, right, top] = scene.bounds;
-    const place = ([x = 0, y = 0]: number[]): number[] => [(width * (x - left)) / (right - left), (height * (top - y)) / (top - bottom)];
+    const place = ([x = 0, y = 0]: number[]): number[] => [
+      (width * (x - left)) / (right - left),
+      (height * (top - y)) / (top - bottom),
+    ];
     if (showMetric && picture?.background) paintBackground(brush, picture.background);
     for (const rings of picture?.contours ?? []) {
       context.beginPath();
       for (const ring of rings) {
         ring.forEach(([column = 0, row = 0], index) => {
-          const [x, y] = [(width * (column - 0.5)) / (GRID.columns - 1), height * (1 - (row - 0.5) / (GRID.rows - 1))];
+          const [x, y] = [
+            (width * (column - 0.5)) / (GRID.columns - 1),
+            height * (1 - (row - 0.5) / (GRID.rows - 1)),
+          ];
           context[index === 0 ? "moveTo" : "lineTo"](x, y);
         });
       }
@@ -62,7 +73,12 @@ export class Plane {
     const stride = Math.ceil(scene.points.length / 3000);
     for (let row = 0; row < scene.points.length; row += stride) {
       const label = picture?.labels[row];
-      fillDot(context, place(scene.points[row] ?? []), 1.7, label === undefined ? theme.muted : colorOf(label + 1));
+      fillDot(
+        context,
+        place(scene.points[row] ?? []),
+        1.7,
+        label === undefined ? theme.muted : colorOf(label + 1),
+      );
     }
     context.globalAlpha = 1;
     for (const point of draws) fillDot(context, place(point), 1.1, theme.ink);

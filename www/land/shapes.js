@@ -11,7 +11,10 @@ import { euclidean, tangentMixture } from "manifold-stats";
  * @param {number} seed
  */
 function scatterAlong(curves, count, noise, seed) {
-  const errors = tangentMixture(euclidean(2), [{ mean: [0, 0], covariance: noise ** 2 }]).sample(count, { seed });
+  const errors = tangentMixture(euclidean(2), [{ mean: [0, 0], covariance: noise ** 2 }]).sample(
+    count,
+    { seed },
+  );
   const labels = errors.map((_, row) => row % curves.length);
   const points = errors.map((error, row) => {
     const place = curves[row % curves.length]?.(row / count) ?? [];

@@ -13,46 +13,80 @@ async function loadPoints({ settings, data }: Experiment<typeof fields>): Promis
   if (settings.dataset !== "ones") {
     return { ellipse: halfEllipse, moons, spiral }[settings.dataset](300, settings.seed).points;
   }
-  const images = { data: Float64Array.from((await import("../generated/ones.json")).default), shape: [200, 784] };
+  const images = {
+    data: Float64Array.from((await import("../generated/ones.json")).default),
+    shape: [200, 784],
+  };
   return pca(images, { components: 2 }).transform(images);
 }
 
-async function experiment(request: Experiment<typeof fields>, { signal, show }: Run<Frame>): Promise<Outcome> {
+async function experiment(
+  request: Experiment<typeof fields>,
+  { signal, show }: Run<Frame>,
+): Promise<Outcome> {
   latest = undefined;
   const { k, seed, paper, chooseSigma, dataset } = request.settings;
   const own = dataset === "own" ? request.data : undefined;
   const points = await loadPoints(request);
   const stage = stageOf(points, own?.form === "painted" ? PAINTING_BOUNDS : undefined);
-  await show({ kind: "scene", points: stage.flatten(points), bounds: stage.bounds, projected: !stage.isPlane });
+  await show({
+    kind: "scene",
+    points: stage.flatten(points),
+    bounds: stage.bounds,
+    projected: !stage.isPlane,
+  });
 
   // A file's columns may be in any units. Those of the pictures are alike.
   const standardize = own?.form === "table";
-  const spread = standardize ? 1 : Math.sqrt(pca(points).variances.reduce((sum, variance) => sum + variance)) || 1;
+  const spread = standardize
+    ? 1
+    : Math.sqrt(pca(points).variances.reduce((sum, variance) => sum + variance)) || 1;
   const sigma = chooseSigma ? undefined : request.settings.sigma * spread;
-  const options = { k, sigma, standardize, normalization: paper ? "paper" : "lebesgue", seed } as const;
+  const options = {
+    k,
+    sigma,
+    standardize,
+    normalization: paper ? "paper" : "lebesgue",
+    seed,
+  } as const;
   const gmm = await fitGmm(points, { k, seed, signal });
   await show(pictureOf(stage, gmm, 2));
   const land = await fitLand(points, {
     ...options,
     signal,
     async onProgress({ stage: phase, iteration, total, sigma, snapshot }) {
-      if (phase === "sigma") return show(undefined, { text: `Tried σ = ${sigma.toPrecision(2)}`, fraction: iteration / total / 2 });
+      if (phase === "sigma")
+        return show(undefined, {
+          text: `Tried σ = ${sigma.toPrecision(2)}`,
+          fraction: iteration / total / 2,
+        });
       // Labelling every row of a large table at each iteration would cost more than the fit.
-      const picture = stage.isPlane && points.length <= 2000 ? pictureOf(stage, await snapshot(), 0) : undefined;
-      return show(picture, { text: `Iteration ${iteration}`, fraction: 1 - 0.8 ** (iteration + 1) });
+      const picture =
+        stage.isPlane && points.length <= 2000 ? pictureOf(stage, await snapshot(), 0) : undefined;
+      return show(picture, {
+        text: `Iteration ${iteration}`,
+        fraction: 1 - 0.8 ** (iteration + 1),
+      });
     },
   });
   await show(pictureOf(stage, land, 0), { text: "Least squares", fraction: 0.9 });
-  const leastSquares = await fitLand(points, { ...options, sigma: land.sigma, estimator: "leastSquares", signal });
+  const leastSquares = await fitLand(points, {
+    ...options,
+    sigma: land.sigma,
+    estimator: "leastSquares",
+    signal,
+  });
   await show(pictureOf(stage, leastSquares, 1));
   latest = { stage, models: [land, leastSquares, gmm] };
 
-  const score = ({ logLikelihood }: Land | Gmm): string => (logLikelihood / points.length).toFixed(4);
+  const score = ({ logLikelihood }: Land | Gmm): string =>
+    (logLikelihood / points.length).toFixed(4);
   const code = () =>
     snippet({ points }, [`const model = await fitLand(points, ${JSON.stringify(options)});`], {
       "Log density of LAND": "(model.logLikelihood / points.length).toFixed(4)",
     });
-  const caveat = "The paper’s constant does not make a density, so these scores cannot be compared with the Gaussians’.";
+  const caveat =
+    "The paper’s constant does not make a density, so these scores cannot be compared with the Gaussians’.";
   return {
     figures: [
       ["Log density of LAND", score(land)],
@@ -70,9 +104,13 @@ const queries: Queries = {
   geodesicTo(place) {
     if (!latest?.stage.isPlane) return [];
     const [land] = latest.models;
-    return land.manifold.curve(land.components[land.predict([place])[0] ?? 0]?.mean ?? place, place);
+    return land.manifold.curve(
+      land.components[land.predict([place])[0] ?? 0]?.mean ?? place,
+      place,
+    );
   },
-  draw: (count) => latest?.models.map((model) => latest?.stage.flatten(model.sample(count)) ?? []) ?? [],
+  draw: (count) =>
+    latest?.models.map((model) => latest?.stage.flatten(model.sample(count)) ?? []) ?? [],
 };
 
 serve(experiment, queries);

@@ -16,7 +16,9 @@ export interface Outcome extends Summary {
 export function rowsOf(data: OwnData | undefined): number[][] {
   if (!data) throw new Error("There is no data of yours yet. Choose, drop or paste a file.");
   const { values, width } = data;
-  return Array.from({ length: values.length / width }, (_, row) => [...values.subarray(row * width, (row + 1) * width)]);
+  return Array.from({ length: values.length / width }, (_, row) => [
+    ...values.subarray(row * width, (row + 1) * width),
+  ]);
 }
 
 /** `queries` are the page's own questions to its worker, such as for fresh draws. */
@@ -41,9 +43,9 @@ export function serve<Request, Frame>(
         await init();
         signal.throwIfAborted();
         const outcome = await experiment(request, { signal, show });
-signal.throwIfAborted();
-finished = outcome;
-return { figures: outcome.figures, warnings: outcome.warnings };
+        signal.throwIfAborted();
+        finished = outcome;
+        return { figures: outcome.figures, warnings: outcome.warnings };
       } catch (error) {
         if (signal.aborted) return undefined;
         throw error;

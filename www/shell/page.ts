@@ -36,9 +36,7 @@ export interface Page<F extends Fields, Frame, Queries> {
   view(host: Host<F, Queries>): View<F, Frame>;
 }
 
-export function mountPage<F extends Fields, Frame, Queries>(
-  page: Page<F, Frame, Queries>,
-): void {
+export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame, Queries>): void {
   let experiment: Experiment<F> = { settings: initialSettings(page.fields) };
   const remote = wrap(page.worker);
   const change = (settings: Partial<Settings<F>>, data = experiment.data): void => {

@@ -39,7 +39,12 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
       return normalsOf(syntheticRoom(settings.seed));
     case "own":
       if (!data) throw new Error("Choose a file under “Your data” first.");
-      return normalsOf({ depths: data.values, width: data.width, height: data.values.length / data.width, focalLength: (525 * data.width) / 640 });
+      return normalsOf({
+        depths: data.values,
+        width: data.width,
+        height: data.values.length / data.width,
+        focalLength: (525 * data.width) / 640,
+      });
     default: {
       const options = { anisotropic: settings.dataset === "anisotropic", seed: settings.seed };
       const { points, labels } = syntheticClusters(sphere(2), 6000, options);

@@ -31,10 +31,7 @@ function swatches(ids: readonly number[], colors: ClusterColors): HTMLElement[] 
   });
 }
 
-function makeView({
-  ask,
-  change,
-}: Host<typeof fields, Queries>): View<typeof fields, Frame> {
+function makeView({ ask, change }: Host<typeof fields, Queries>): View<typeof fields, Frame> {
   const turntable = new Turntable();
   const sides = [makeSide(turntable), makeSide(turntable)] as const;
   const countChart = new LineChart("clusters by sweep", { x: "sweep", wholeY: true });
@@ -100,7 +97,13 @@ function makeView({
       fileError.textContent = "";
       change(
         { dataset: "own" },
-        { form: "depth", name: chosen.name, columns: [], width: image.width, values: Float64Array.from(image.depths) },
+        {
+          form: "depth",
+          name: chosen.name,
+          columns: [],
+          width: image.width,
+          values: Float64Array.from(image.depths),
+        },
       );
     } catch (error) {
       fileError.textContent = messageOf(error);

@@ -47,7 +47,6 @@ export function syntheticRoom(seed: number): DepthData {
     return cosine < LEAST_COSINE ? 0 : 1 / (1 / depth + error);
   });
   return {
-    
     depths,
     width: WIDTH,
     height: HEIGHT,

@@ -96,11 +96,21 @@ async function experiment(
     if (nmi !== undefined) figures.push([`NMI of ${name}`, nmi.toFixed(3)]);
   }
   const code = () =>
-    snippet({ points }, [`const model = await fitDpTgmm(sphere(2), points, ${JSON.stringify({ ...process, signal: undefined })});`], {
-      Clusters: "model.components.length",
-      "Log posterior": "model.traces.logPosterior.at(-1).toFixed(2)",
-    });
-  return { figures, warnings: model.warnings, products: mixtureProducts(model, points, ["x", "y", "z"], code) };
+    snippet(
+      { points },
+      [
+        `const model = await fitDpTgmm(sphere(2), points, ${JSON.stringify({ ...process, signal: undefined })});`,
+      ],
+      {
+        Clusters: "model.components.length",
+        "Log posterior": "model.traces.logPosterior.at(-1).toFixed(2)",
+      },
+    );
+  return {
+    figures,
+    warnings: model.warnings,
+    products: mixtureProducts(model, points, ["x", "y", "z"], code),
+  };
 }
 
 const queries: Queries = {

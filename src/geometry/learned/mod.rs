@@ -223,9 +223,20 @@ impl Manifold for LearnedMetric {
     }
 
     /// Parallel transport along the shortest geodesic.
-    fn transport(&self, x: &[f64], y: &[f64], v: &[f64]) -> Result<Vec<f64>> {
-        let (nodes, vector) = (self.shortest(x, y)?.nodes, self.units().reduce_vector(v));
-        Ok(self.units().restore_vector(&flow::transport(self.terrain().field(), &nodes, &vector)))
+    fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
+        let (nodes, units) = (self.shortest(x, y)?.nodes, self.units());
+        for vector in vectors {
+            *vector = units.restore_vector(&flow::transport(
+                self.terrain().field(),
+                &nodes,
+                &units.reduce_vector(vector),
+            ));
+        }
+        Ok(())
+    }
+
+    fn is_isotropic(&self) -> Option<bool> {
+        None
     }
 
     fn geodesic(&self, x: &[f64], y: &[f64], t: f64) -> Result<Vec<f64>> {

@@ -18,7 +18,7 @@ use wide::f32x8;
 const BULK_FINENESS: f64 = 0.8;
 const FINE: f64 = 0.3;
 /// Other routes are tried if the graph makes them at most this much longer.
-const ROUTE_SLACK: f64 = 0.1;
+const ROUTE_SLACK: f64 = 0.15;
 /// Points this close see a constant metric, to rounding.
 const TOUCHING: f64 = 1e-7;
 /// Further from the origin, single precision blurs positions.

@@ -3,9 +3,10 @@
 use super::{angle, log_jacobian, short_chord, walk};
 use crate::error::Result;
 use crate::geometry::Tile;
-use crate::geometry::chart::{Chart, log_packs_plainly};
+use crate::geometry::chart::{Chart, Misfit, log_packs_plainly};
 use crate::numerics::lanes::{self, LANES, Lanes, polynomial, splat};
-use crate::numerics::vector::{add_scaled, dot, norm, scale};
+use crate::numerics::special::sinc;
+use crate::numerics::vector::{add_scaled, dot, norm, scale, scaled};
 
 /// Below this cos²(θ/2), the SIMD path would lose digits.
 const NEAR_ANTIPODE: f64 = 1e-5;
@@ -166,6 +167,29 @@ impl Chart for SphereChart {
 
     fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
         Ok(log_jacobian(self.dim(), norm(coordinates)))
+    }
+
+    /// Jacobi fields: along the geodesic nothing shrinks, and across it they go as cos and sin.
+    fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
+        let (turn, tangent) = (norm(velocity), self.tangent(velocity));
+        let end = Self::new(&walk(&self.origin, &tangent));
+        let miss = end.tangent(&end.log(target)?);
+        // Back at the origin, the part along the geodesic is told by the velocity at its end.
+        let mut heading = scaled(&tangent, turn.cos() / turn.max(1e-300));
+        add_scaled(&mut heading, -turn.sin(), &self.origin);
+        let along = dot(&miss, &heading);
+        let mut across = miss.clone();
+        add_scaled(&mut across, -along, &heading);
+        let gradient = |shrink: f64| {
+            let mut gradient = scaled(&self.coordinates(&across), -shrink);
+            add_scaled(&mut gradient, -along / turn.max(1e-300), velocity);
+            gradient
+        };
+        Ok(Misfit {
+            squared: dot(&miss, &miss),
+            by_origin: gradient(turn.cos()),
+            by_velocity: gradient(sinc(turn)),
+        })
     }
 
     fn log_packs(

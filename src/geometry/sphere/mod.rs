@@ -67,16 +67,18 @@ impl Manifold for Sphere {
         Ok(dot(u, v))
     }
 
-    fn transport(&self, x: &[f64], y: &[f64], v: &[f64]) -> Result<Vec<f64>> {
+    fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
         // A reflection in the plane normal to x + y.
         let sum: Vec<f64> = x.iter().zip(y).map(|(x, y)| x + y).collect();
         let squared = dot(&sum, &sum);
         if squared < ANTIPODE_MARGIN {
             unambiguous_angle(x, y)?;
         }
-        let mut carried = v.to_vec();
-        add_scaled(&mut carried, -2.0 * dot(&sum, v) / squared, &sum);
-        Ok(carried)
+        vectors.iter_mut().for_each(|v| {
+            let along = dot(&sum, v);
+            add_scaled(v, -2.0 * along / squared, &sum);
+        });
+        Ok(())
     }
 
     fn project(&self, values: &mut [f64]) -> Result<()> {
@@ -110,6 +112,14 @@ impl Manifold for Sphere {
 
     fn injectivity_radius(&self) -> f64 {
         PI
+    }
+
+    fn diameter(&self) -> f64 {
+        PI
+    }
+
+    fn is_isotropic(&self) -> Option<bool> {
+        Some(true)
     }
 
     fn least_log_jacobian(&self, distance: f64) -> f64 {

@@ -25,7 +25,7 @@ pub use generate::{
 };
 pub use moves::{Move, MoveKind};
 pub use options::{DpTgmmOptions, Initialization, PriorOptions};
-pub use summary::{CountProbability, DpTgmm, DpTgmmDiagnostics, DpTgmmProgress, Traces};
+pub use summary::{DpTgmm, DpTgmmDiagnostics, DpTgmmProgress, Traces};
 
 use crate::error::Result;
 use crate::fit::Fit;

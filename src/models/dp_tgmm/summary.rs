@@ -8,10 +8,11 @@ use super::chain::{Chain, Outcome};
 use super::prior::Prior;
 use super::{DpTgmmOptions, Move, MoveKind};
 use crate::distributions::{Scatter, TangentMixture};
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::fit::Team;
 use crate::geometry::Rows;
-use crate::numerics::vector::rising_order;
+use crate::models::CountProbability;
+use crate::numerics::vector::{argmax, rising_order};
 use crate::stats::drop_unused_labels;
 
 /// A fitted DP-TGMM.
@@ -35,15 +36,6 @@ pub struct DpTgmm {
     pub seed: u64,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
-}
-
-/// The posterior probability of one number of clusters.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct CountProbability {
-    /// Occupied clusters.
-    pub count: usize,
-    /// The share of the sweeps after burn-in that had so many.
-    pub probability: f64,
 }
 
 /// The course of the chain.
@@ -104,21 +96,13 @@ pub struct History {
     seed: u64,
     traces: Traces,
     diagnostics: DpTgmmDiagnostics,
-    /// How often each count was seen after burn-in.
-    visits: BTreeMap<usize, usize>,
     candidates: BTreeMap<usize, Candidate>,
 }
 
 impl History {
     pub fn new(options: &DpTgmmOptions, seed: u64) -> Self {
         let diagnostics = DpTgmmDiagnostics { burn_in: options.burn_in(), ..Default::default() };
-        Self {
-            seed,
-            traces: Traces::default(),
-            diagnostics,
-            visits: BTreeMap::new(),
-            candidates: BTreeMap::new(),
-        }
+        Self { seed, traces: Traces::default(), diagnostics, candidates: BTreeMap::new() }
     }
 
     pub fn record(&mut self, chain: &Chain, outcome: Outcome) -> DpTgmmProgress {
@@ -137,15 +121,10 @@ impl History {
         totals.splits += splits;
         totals.merges += moves.len() - splits;
         totals.mean_acceptance += (mean_acceptance - totals.mean_acceptance) / totals.sweeps as f64;
-        if totals.sweeps > totals.burn_in {
-            *self.visits.entry(count).or_default() += 1;
-            if self.candidates.get(&count).is_none_or(|best| log_posterior > best.log_posterior) {
-                let scatters = chain.scatters.iter().flatten().cloned().collect();
-                self.candidates.insert(
-                    count,
-                    Candidate { log_posterior, prior: chain.prior.clone(), scatters },
-                );
-            }
+        let is_best = self.candidates.get(&count).is_none_or(|best| log_posterior > best.log_posterior);
+        if totals.sweeps > totals.burn_in && is_best {
+            let scatters = chain.scatters.iter().flatten().cloned().collect();
+            self.candidates.insert(count, Candidate { log_posterior, prior: chain.prior.clone(), scatters });
         }
         DpTgmmProgress { cluster_ids, log_posterior, moves }
     }
@@ -160,8 +139,8 @@ impl History {
     }
 
     pub async fn summarize(&self, chain: &Chain, team: &Team) -> Result<DpTgmm> {
-        let mode = self.visits.iter().rev().max_by_key(|(_, visits)| **visits);
-        let (&count, _) = mode.ok_or_else(|| error!(InvalidOption, "no sweep follows burnIn"))?;
+        let posterior = self.posterior();
+        let count = posterior[argmax(posterior.iter().map(|one| one.probability))].count;
         let Candidate { prior, scatters, .. } = &self.candidates[&count];
         let sizes: Vec<f64> = scatters.iter().map(|scatter| -scatter.count).collect();
         let scatters: Vec<&Scatter> =
@@ -197,14 +176,17 @@ impl History {
         Ok(model)
     }
 
+    fn posterior(&self) -> Vec<CountProbability> {
+        CountProbability::tally(
+            self.traces.cluster_count.get(self.diagnostics.burn_in..).unwrap_or_default(),
+        )
+    }
+
     fn model(&self, mixture: TangentMixture, labels: Vec<u32>, prior: &Prior) -> DpTgmm {
-        let kept = self.visits.values().sum::<usize>() as f64;
-        let posterior = (self.visits.iter())
-            .map(|(&count, &visits)| CountProbability { count, probability: visits as f64 / kept });
         DpTgmm {
             mixture,
             labels,
-            cluster_count_posterior: posterior.collect(),
+            cluster_count_posterior: self.posterior(),
             traces: self.traces.clone(),
             diagnostics: DpTgmmDiagnostics {
                 prior_spread: prior.covariance.spread(),

@@ -48,7 +48,7 @@ impl Tracked {
         let reference = surveyor.reference(normalizer, &part.base, &part.kernel).await?;
         let integral = reference.resolve(&mut part.kernel)?;
         let step = StepSize(if reference.drawn_for.is_some() { 0.3 } else { 1.0 });
-let mut tracked = Self { part, logs, reference, shares: Vec::new(), step };
+        let mut tracked = Self { part, logs, reference, shares: Vec::new(), step };
         tracked.adopt(integral);
         Ok(tracked)
     }
@@ -195,7 +195,8 @@ impl<'a> Em<'a> {
         // Lacking the Jacobian of Exp, the paper's objective is best for a mean in empty space.
         // So its means keep to where the volume element is like that at the data.
         let is_paper = matches!(self.normalizer, Normalizer::Paper(_));
-        let volumes = sites.points.rows().take(100).map(|site| log_volume(&surveyor.terrain.metric(site)));
+        let volumes =
+            sites.points.rows().take(100).map(|site| log_volume(&surveyor.terrain.metric(site)));
         let most_log_volume = quantile(&volumes.collect::<Vec<_>>(), 0.75);
         // Its draws are made for one covariance, so only that one is judged fairly.
         let steps = if is_paper { 0 } else { 12 };
@@ -211,7 +212,10 @@ impl<'a> Em<'a> {
             )?;
 
             let base = Arc::new(Base::new(surveyor.terrain, &mean));
-            if is_paper && log_volume(&base.metric) > most_log_volume.max(log_volume(&current.part.base.metric)) {
+            if is_paper
+                && log_volume(&base.metric)
+                    > most_log_volume.max(log_volume(&current.part.base.metric))
+            {
                 current.step.adapt(false);
                 continue;
             }

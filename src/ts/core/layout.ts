@@ -105,14 +105,18 @@ export function nestTable({ values, width }: Table): number[][] {
  * Vectors whose length is read off the first.
  * @internal
  */
-export function flattenTable(
-  name: string,
-  table: unknown,
-): Table {
+export function flattenTable(name: string, table: unknown): Table {
   const first: unknown = Array.isArray(table) ? table[0] : undefined;
   const shape = Array.isArray(table) ? [] : readFlat(name, table).shape;
   const width = (isList(first) ? first.length : shape[1]) || 1;
   return { values: flattenRows(name, table, width), width };
+}
+
+/** @internal */
+export function flattenSquare(name: string, matrix: unknown): Table {
+  const width = isList(matrix) ? matrix.length || 1 : 1;
+  checkSize(`the size of ${name}`, width, limits.matrixSize);
+  return { values: flatten(name, matrix, matrixLayout(width, width)), width };
 }
 
 /** @internal */

@@ -1,6 +1,7 @@
 // Checks the names and types of options. Their ranges are the Rust crate's business.
 import * as v from "valibot";
 import { describe, type ErrorCode, fail } from "./errors.js";
+import { flattenList } from "./layout.js";
 
 /** Taken by every call that reads many points. */
 export interface PointOptions {
@@ -33,6 +34,9 @@ export const seed = v.custom<number>(
   (value) => Number.isSafeInteger(value) && (value as number) >= 0,
   "a whole number from 0 to 2^53 - 1",
 );
+
+/** @internal */
+export const weightList = v.pipe(v.unknown(), v.transform((weights) => flattenList("weights", weights)));
 
 /** @internal */
 export function choice<const Names extends string[]>(...names: Names) {

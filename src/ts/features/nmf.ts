@@ -1,5 +1,12 @@
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
-import { flattenTable, type Matrix, nestTable, type Points, type Table, type Vector } from "../core/layout.js";
+import {
+  flattenTable,
+  type Matrix,
+  nestTable,
+  type Points,
+  type Table,
+  type Vector,
+} from "../core/layout.js";
 import { fields, real, whole } from "../core/options.js";
 import { call } from "../core/runtime.js";
 import type { Convergence } from "../models/fitted.js";
@@ -40,14 +47,24 @@ export interface Nmf {
   transform(rows: Points<Vector>): Matrix;
 }
 
-type NmfRecord = Omit<Nmf, "factors" | "coefficients" | "transform"> & { factors: Table; coefficients: Table };
+type NmfRecord = Omit<Nmf, "factors" | "coefficients" | "transform"> & {
+  factors: Table;
+  coefficients: Table;
+};
 
-const nmfOptions = fields({ restarts: whole, tolerance: real, maxIterations: whole, ...fitFields }, { components: whole });
+const nmfOptions = fields(
+  { restarts: whole, tolerance: real, maxIterations: whole, ...fitFields },
+  { components: whole },
+);
 
 /** Non-negative matrix factorisation, by hierarchical alternating least squares. */
 export async function fitNmf(rows: Points<Vector>, options: NmfOptions): Promise<Nmf> {
   const { controls, settings } = splitOptions(nmfOptions, options);
-  return runFit({ nmf: { rows: flattenTable("rows", rows), options: settings } }, controls, nmfFrom);
+  return runFit(
+    { nmf: { rows: flattenTable("rows", rows), options: settings } },
+    controls,
+    nmfFrom,
+  );
 }
 
 function nmfFrom(record: NmfRecord): Nmf {

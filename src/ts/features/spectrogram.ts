@@ -19,6 +19,9 @@ const spectrogramOptions = fields({ windowLength: whole, overlap: real, log: fla
  * frequency up to half the sampling rate.
  */
 export function spectrogram(signal: ArrayLike<number>, options?: SpectrogramOptions): number[][] {
-  const [samples, settings] = [flattenList("signal", signal), readOptions(spectrogramOptions, options)];
+  const [samples, settings] = [
+    flattenList("signal", signal),
+    readOptions(spectrogramOptions, options),
+  ];
   return nestTable(call((wasm) => wasm.spectrogram(samples, settings)));
 }

@@ -1,4 +1,12 @@
-import { flatten, flattenTable, type Like, nestRows, type Points, type Table, type Vector } from "../core/layout.js";
+import {
+  flatten,
+  flattenTable,
+  type Like,
+  nestRows,
+  type Points,
+  type Table,
+  type Vector,
+} from "../core/layout.js";
 import { fields, flag, readOptions, real, whole } from "../core/options.js";
 import { type Resident, resident } from "../core/resident.js";
 import type { RawMetric } from "../generated/bindings.js";
@@ -55,7 +63,10 @@ const curveOptions = fields({ count: whole });
  * covariance. Unlike the other manifolds, making it needs `await init()` first.
  */
 export function learnedMetric(points: Points<Vector>, options?: MetricOptions): LearnedMetric {
-  const request = { points: flattenTable("points", points), options: readOptions(metricOptions, options) };
+  const request = {
+    points: flattenTable("points", points),
+    options: readOptions(metricOptions, options),
+  };
   const use = resident((wasm) => new wasm.RawMetric(request));
   return metricFrom({ points: request.points, options: use((raw) => raw.options()) }, use);
 }
@@ -69,7 +80,11 @@ export function residentMetric(spec: MetricSpec): Resident<RawMetric> {
 export function metricFrom(spec: MetricSpec, use = residentMetric(spec)): LearnedMetric {
   const dim = spec.points.width;
   const asManifold = resident(() => use((raw) => raw.manifold()));
-  const manifold = makeManifold<Vector>(`learnedMetric(${dim})`, { spec: { learned: spec }, layout: dim, dim }, asManifold);
+  const manifold = makeManifold<Vector>(
+    `learnedMetric(${dim})`,
+    { spec: { learned: spec }, layout: dim, dim },
+    asManifold,
+  );
   const extras: Omit<LearnedMetric, keyof Manifold<Vector>> = {
     sigma: spec.options.sigma,
     rho: spec.options.rho,
@@ -88,9 +103,15 @@ export function metricFrom(spec: MetricSpec, use = residentMetric(spec)): Learne
     curve(x, y, options) {
       const [from, to] = [flatten("x", x, dim), flatten("y", y, dim)];
       const { count = 64 } = readOptions(curveOptions, options);
-      return nestRows(use((raw) => raw.curve(from, to, count)), dim);
+      return nestRows(
+        use((raw) => raw.curve(from, to, count)),
+        dim,
+      );
     },
     approximationError: () => use((raw) => raw.approximationError()),
   };
-  return Object.defineProperties(manifold, Object.getOwnPropertyDescriptors(extras)) as LearnedMetric;
+  return Object.defineProperties(
+    manifold,
+    Object.getOwnPropertyDescriptors(extras),
+  ) as LearnedMetric;
 }

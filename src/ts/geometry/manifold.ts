@@ -40,7 +40,8 @@ export interface Manifold<P> {
  * The plain data from which wasm builds a manifold.
  * @internal
  */
-export type ManifoldSpec = { euclidean: { dim: number } } | { sphere: { dim: number } } | { learned: MetricSpec };
+export type ManifoldSpec =
+  { euclidean: { dim: number } } | { sphere: { dim: number } } | { spd: { size: number } } | { stiefel: { n: number; p: number } } | { grassmann: { n: number; p: number } } | { product: ManifoldSpec[] } | { learned: MetricSpec };
 
 /**
  * What the package itself knows of a manifold.
@@ -83,7 +84,9 @@ export function dataOn(space: Space, points: unknown, project = false, name = "p
 /** @internal */
 export function makeManifold<P>(
   name: string,
-  { spec, layout, dim }: Omit<Space, "use">, use = resident((wasm) => new wasm.RawManifold(spec))): Manifold<P> {
+  { spec, layout, dim }: Omit<Space, "use">,
+  use = resident((wasm) => new wasm.RawManifold(spec)),
+): Manifold<P> {
   /** Flattens the named arguments, then calls wasm with them. */
   const apply = <Name extends string, Result>(
     named: Record<Name, unknown>,

@@ -2,7 +2,7 @@ import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from 
 import type { Points } from "../core/layout.js";
 import { choice, fields, real, whole } from "../core/options.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
-import type { Clustering, ClusteringRecord } from "./fitted.js";
+import type { Clustering, ClusteringRecord, CountProbability } from "./fitted.js";
 import { type ComponentRecord, mixtureFrom, type TangentMixture } from "./mixture.js";
 
 /** The inverse-Wishart prior on a cluster's covariance: ν = `strength` and Δ = `spread`²·ν·I. */
@@ -86,10 +86,7 @@ export interface DpTgmmDiagnostics {
  */
 export interface DpTgmm<P> extends TangentMixture<P>, Clustering<P> {
   /** The posterior over the number of clusters, by rising count. */
-  readonly clusterCountPosterior: readonly {
-    readonly count: number;
-    readonly probability: number;
-  }[];
+  readonly clusterCountPosterior: readonly CountProbability[];
   /** One entry per sweep, burn-in included. */
   readonly traces: {
     readonly clusterCount: readonly number[];

@@ -45,3 +45,11 @@ export interface Criteria {
   /** The Bayesian information criterion. Lower is better. */
   readonly bic: number;
 }
+
+/** The posterior probability of one number of clusters. */
+export interface CountProbability {
+  /** Occupied clusters. */
+  readonly count: number;
+  /** The share of the sweeps after burn-in that had so many. */
+  readonly probability: number;
+}

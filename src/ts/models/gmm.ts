@@ -31,14 +31,24 @@ export interface Gmm extends TangentMixture<Vector>, Clustering<Vector>, Criteri
 
 type GmmRecord = ClusteringRecord<Convergence> & Criteria & { components: ComponentRecord[] };
 
-const gmmOptions = fields({ restarts: whole, tolerance: real, maxIterations: whole, ...fitFields }, { k: whole });
+const gmmOptions = fields(
+  { restarts: whole, tolerance: real, maxIterations: whole, ...fitFields },
+  { k: whole },
+);
 
 /** The Gaussian mixture with full covariances, by expectation-maximisation. */
 export async function fitGmm(points: Points<Vector>, options: GmmOptions): Promise<Gmm> {
   const { controls, settings } = splitOptions(gmmOptions, options);
-  return runFit({ gmm: { points: flattenTable("points", points), options: settings } }, controls, gmmFrom);
+  return runFit(
+    { gmm: { points: flattenTable("points", points), options: settings } },
+    controls,
+    gmmFrom,
+  );
 }
 
 function gmmFrom(record: GmmRecord): Gmm {
-  return { ...record, ...mixtureFrom(euclidean(record.components[0]?.mean.length ?? 0), record.components) };
+  return {
+    ...record,
+    ...mixtureFrom(euclidean(record.components[0]?.mean.length ?? 0), record.components),
+  };
 }

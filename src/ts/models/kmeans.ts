@@ -10,8 +10,10 @@ import type { Clustering, ClusteringRecord, Convergence } from "./fitted.js";
 export interface KMeansOptions<P> extends FitOptions<KMeansProgress<P>> {
   /** The number of clusters. */
   k: number;
-  /** The kind of center. "batch", the default, is the Fréchet mean. */
-  mean?: "batch" | undefined;
+  /** The kind of center. "batch", the default, is the Fréchet mean. "inductive" takes one pass. */
+  mean?: "batch" | "inductive" | undefined;
+  /** The curves that inductive centers step along, as in `inductiveMean`. */
+  geodesics?: "exact" | "cayley" | undefined;
   /** Independent runs, each from a k-means++ start. The best is returned. Default 10. */
   restarts?: number | undefined;
   /** The most iterations in one run. Default 300. */
@@ -37,7 +39,7 @@ export interface KMeans<P> extends Clustering<P> {
 type KMeansRecord = ClusteringRecord<Convergence> & { centers: Float64Array; inertia: number };
 
 const runFields = { restarts: whole, maxIterations: whole, ...fitFields };
-const generalOptions = fields({ mean: choice("batch"), ...runFields }, { k: whole });
+const generalOptions = fields({ mean: choice("batch", "inductive"), geodesics: choice("exact", "cayley"), ...runFields }, { k: whole });
 const sphericalOptions = fields(runFields, { k: whole });
 
 /** k-means under geodesic distance. On `euclidean(d)` it is ordinary k-means. */
@@ -56,7 +58,7 @@ export async function fitKMeans<P>(
 /** Dhillon and Modha's spherical k-means: each center is the normalised sum of its unit vectors. */
 export async function fitSphericalKMeans(
   points: Points<Vector>,
-  options: Omit<KMeansOptions<Vector>, "mean">,
+  options: Omit<KMeansOptions<Vector>, "mean" | "geodesics">,
 ): Promise<KMeans<Vector>> {
   const { controls, project = false, settings } = splitOptions(sphericalOptions, options);
   const { values, width } = flattenTable("points", points);

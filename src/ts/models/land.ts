@@ -1,12 +1,34 @@
 import * as v from "valibot";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { flattenTable, type Matrix, type Points, type Vector } from "../core/layout.js";
-import { check, choice, fields, readOptions, real, type SeedOptions, seed, whole } from "../core/options.js";
+import {
+  check,
+  choice,
+  fields,
+  readOptions,
+  real,
+  type SeedOptions,
+  seed,
+  whole,
+} from "../core/options.js";
 import { resident } from "../core/resident.js";
-import { type LearnedMetric, type MetricOptions, type MetricSpec, metricFields, metricFrom, residentMetric } from "../geometry/learned.js";
+import {
+  type LearnedMetric,
+  type MetricOptions,
+  type MetricSpec,
+  metricFields,
+  metricFrom,
+  residentMetric,
+} from "../geometry/learned.js";
 import { spaceOf } from "../geometry/manifold.js";
 import type { Clustering, ClusteringRecord, Convergence, Criteria } from "./fitted.js";
-import { type Component, type ComponentRecord, componentFrom, type Mixture, mixtureMethods } from "./mixture.js";
+import {
+  type Component,
+  type ComponentRecord,
+  componentFrom,
+  type Mixture,
+  mixtureMethods,
+} from "./mixture.js";
 
 /** Options of {@link fitLand}. */
 export interface LandOptions extends FitOptions<LandProgress>, MetricOptions {
@@ -99,7 +121,10 @@ export interface Land extends Mixture<Vector>, Clustering<Vector>, Criteria {
   /** For plots of a model in the plane: `logDensity` in rows of constant y, interpolated where smooth or faint. */
   logDensityGrid(grid: GridOptions): Float64Array;
   /** Estimates one component's constant afresh. `draws` defaults to 3000. */
-  estimateConstant(component: number, options?: SeedOptions & { draws?: number | undefined }): Pick<LandComponent, "logConstant" | "standardError">;
+  estimateConstant(
+    component: number,
+    options?: SeedOptions & { draws?: number | undefined },
+  ): Pick<LandComponent, "logConstant" | "standardError">;
 }
 
 type LandRecord = ClusteringRecord<LandDiagnostics> &
@@ -138,7 +163,9 @@ const constantOptions = fields({ draws: whole, seed });
 export async function fitLand(points: Points<Vector>, options?: LandOptions): Promise<Land> {
   const { controls, settings } = splitOptions(landOptions, options);
   // Each of the two Rust structs reads only its own fields.
-  const request = { land: { points: flattenTable("points", points), options: { ...settings, metric: settings } } };
+  const request = {
+    land: { points: flattenTable("points", points), options: { ...settings, metric: settings } },
+  };
   return runFit(request, controls, landFrom);
 }
 
@@ -146,22 +173,31 @@ function landFrom({ metric, ...record }: LandRecord): Land {
   const useMetric = residentMetric(metric);
   const manifold = metricFrom(metric, useMetric);
   const space = spaceOf(manifold);
-  const use = resident((wasm) => useMetric((raw) => new wasm.RawLand(raw, record.normalization, record.components)));
+  const use = resident((wasm) =>
+    useMetric((raw) => new wasm.RawLand(raw, record.normalization, record.components)),
+  );
   return {
     ...record,
     manifold,
     sigma: manifold.sigma,
     rho: manifold.rho,
-    components: record.components.map((part) => ({ ...part, ...componentFrom<Vector>(space, part) })),
+    components: record.components.map((part) => ({
+      ...part,
+      ...componentFrom<Vector>(space, part),
+    })),
     ...mixtureMethods<Vector>(space, record.components.length, use),
     logDensityGrid(grid) {
       const { x, y, columns = 100, rows = 100 } = readOptions(gridOptions, grid);
-      return use((raw) => raw.logDensityGrid(Float64Array.from(x), Float64Array.from(y), columns, rows));
+      return use((raw) =>
+        raw.logDensityGrid(Float64Array.from(x), Float64Array.from(y), columns, rows),
+      );
     },
     estimateConstant(component, options) {
       check("component", whole, component);
       const { draws = 3000, seed } = readOptions(constantOptions, options);
-      const [logConstant = 0, standardError = 0] = use((raw) => raw.estimateConstant(component, draws, seed));
+      const [logConstant = 0, standardError = 0] = use((raw) =>
+        raw.estimateConstant(component, draws, seed),
+      );
       return { logConstant, standardError };
     },
   };

@@ -1,5 +1,20 @@
-import { flattenTable, type Matrix, nest, nestRows, nestTable, type Points, type Vector } from "../core/layout.js";
-import { fields, flag, type PointOptions, readOptions, readProject, whole } from "../core/options.js";
+import {
+  flattenTable,
+  type Matrix,
+  nest,
+  nestRows,
+  nestTable,
+  type Points,
+  type Vector,
+} from "../core/layout.js";
+import {
+  fields,
+  flag,
+  type PointOptions,
+  readOptions,
+  readProject,
+  whole,
+} from "../core/options.js";
 import { resident } from "../core/resident.js";
 import { type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { euclidean } from "../geometry/spaces.js";
@@ -49,9 +64,21 @@ export function pga<P>(manifold: Manifold<P>, points: Points<P>, options?: PgaOp
   const space = spaceOf(manifold);
   const { components, project } = readOptions(pgaOptions, options);
   const input = pointsOn(space, points, project);
-  const [{ point, converged }, directions, variances, explainedVarianceRatio, covariance]: [Mean<number[]>, Float64Array, number[], number[], Float64Array?] =
-    space.use((raw, wasm) => wasm.pga(raw, input, components));
-  return pgaFrom(manifold, { mean: Float64Array.from(point), converged, directions, variances, explainedVarianceRatio, covariance });
+  const [{ point, converged }, directions, variances, explainedVarianceRatio, covariance]: [
+    Mean<number[]>,
+    Float64Array,
+    number[],
+    number[],
+    Float64Array?,
+  ] = space.use((raw, wasm) => wasm.pga(raw, input, components));
+  return pgaFrom(manifold, {
+    mean: Float64Array.from(point),
+    converged,
+    directions,
+    variances,
+    explainedVarianceRatio,
+    covariance,
+  });
 }
 
 /** Principal component analysis, which is {@link pga} on flat space. */
@@ -62,7 +89,9 @@ export function pca(points: Points<Vector>, options?: PgaOptions): Pga<Vector> {
 
 function pgaFrom<P>(manifold: Manifold<P>, record: PgaRecord): Pga<P> {
   const space = spaceOf(manifold);
-  const use = resident((wasm) => space.use((raw) => new wasm.RawSubspace(raw, record.mean, record.directions)));
+  const use = resident((wasm) =>
+    space.use((raw) => new wasm.RawSubspace(raw, record.mean, record.directions)),
+  );
   return {
     ...record,
     manifold,
@@ -75,7 +104,10 @@ function pgaFrom<P>(manifold: Manifold<P>, record: PgaRecord): Pga<P> {
     },
     reconstruct(scores) {
       const table = flattenTable("scores", scores);
-      return nestRows(use((raw) => raw.reconstruct(table)), space.layout);
+      return nestRows(
+        use((raw) => raw.reconstruct(table)),
+        space.layout,
+      );
     },
   };
 }

@@ -1,0 +1,9 @@
+// npm run fixtures: remakes the peers' reference values, and the demo's diffusion slice.
+import { join } from "node:path";
+import { peerPython } from "./lib/peers.mjs";
+import { cacheRoot, run } from "./lib/shell.mjs";
+
+const [python, wheels] = [peerPython(), join(cacheRoot, "wheels")];
+run(python, ["tests/fixtures/make_peer_values.py", "tests/fixtures/peer-values.json"]);
+run(python, ["-m", "pip", "download", "--quiet", "--no-deps", "--dest", wheels, "dipy"]);
+run(python, ["scripts/diffusion_slice.py", wheels, "www/data/diffusion-slice.json"]);

@@ -1,0 +1,106 @@
+//! Time series as points of a product of Stiefel manifolds (Chakraborty and Vemuri, §5.2).
+
+use crate::error::{Result, ensure, error};
+use crate::geometry::Points;
+use crate::numerics::matrix::{Eigen, Matrix, row_major};
+use crate::numerics::reflections::Reflections;
+use crate::numerics::vector::upright;
+use crate::{check, limits};
+
+/// The rank-`order` model F ≈ U Σ Vᵀ of one series, whose columns are its steps.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Arma {
+    /// U, channels × order: the measurement matrix C.
+    pub channels: Matrix,
+    /// The diagonal of Σ.
+    pub strengths: Vec<f64>,
+    /// V, steps × order.
+    pub steps: Matrix,
+}
+
+impl Arma {
+    /// A point of stiefel(channels, order) × euclidean(order) × stiefel(steps, order).
+    pub fn point(&self) -> Vec<f64> {
+        [row_major(&self.channels), self.strengths.clone(), row_major(&self.steps)].concat()
+    }
+
+    /// The least-squares A in z(t + 1) = A z(t), for the states z = Σ Vᵀ.
+    pub fn transition(&self) -> Result<Matrix> {
+        let states =
+            self.steps.transpose().map_with_location(|i, _, value| value * self.strengths[i]);
+        let [before, after]: [Matrix; 2] =
+            [0, 1].map(|first| states.columns(first, states.ncols() - 1).into());
+        let gram = Eigen::new(&(&before * before.transpose()))?;
+        Ok(after
+            * before.transpose()
+            * gram.map(|value| if value > 1e-12 * gram.values[0] { value.recip() } else { 0.0 }))
+    }
+}
+
+/// Models each series, whose rows are steps, after stretching it to `length` steps (by default the
+/// shortest one's). An SVD's signs are arbitrary, so they are chosen to agree across the series.
+pub fn arma_features(series: &[Points], order: usize, length: Option<usize>) -> Result<Vec<Arma>> {
+    let channels =
+        series.first().ok_or_else(|| error!(InvalidInput, "there are no series"))?.width();
+    let length = length.or(series.iter().map(Points::len).min()).unwrap_or(0);
+    check::count("order", order, limits::MATRIX_SIZE)?;
+    // Square frames would fall into two components.
+    ensure!(
+        order < channels.min(length),
+        InvalidOption,
+        "order must be below the {channels} channels and the {length} steps, not {order}"
+    );
+    check::at_most(
+        "the smaller of channels and steps",
+        channels.min(length),
+        limits::COVARIANCE_DIMENSION,
+    )?;
+    check::table("steps", length, channels)?;
+    check::table("series", series.len(), (channels + length + 1) * order)?;
+
+    let mut models = Vec::new();
+    for (index, one) in series.iter().enumerate() {
+        let found = one.width();
+        ensure!(
+            found == channels,
+            InvalidInput,
+            "series {index} has {found} channels, but the first has {channels}"
+        );
+        let stretched = Matrix::from_fn(channels, length, |channel, step| {
+            let place = (step * (one.len() - 1)) as f64 / (length - 1) as f64;
+            let [low, high] =
+                [place.floor(), place.ceil()].map(|row| one.row(row as usize)[channel]);
+            low + place.fract() * (high - low)
+        });
+        models.push(decompose(stretched, order)?);
+    }
+    for column in 0..order {
+        // The leading direction of this column over all series, by power iteration.
+        let all = Matrix::from_fn(channels, models.len(), |channel, index| {
+            models[index].channels[(channel, column)]
+        });
+        let (mut reference, transposed) = (Matrix::from(all.columns(0, 1)), all.transpose());
+        for _ in 0..100 {
+            reference = (&all * (&transposed * reference)).normalize();
+        }
+        let reference = Matrix::from_vec(channels, 1, upright(reference.data.into()));
+        for (model, _) in
+            models.iter_mut().zip(&(transposed * reference)).filter(|(_, overlap)| **overlap < 0.0)
+        {
+            model.channels.column_mut(column).neg_mut();
+            model.steps.column_mut(column).neg_mut();
+        }
+    }
+    Ok(models)
+}
+
+fn decompose(matrix: Matrix, order: usize) -> Result<Arma> {
+    let is_wide = matrix.nrows() < matrix.ncols();
+    let tall = if is_wide { matrix.transpose() } else { matrix };
+    let short: Matrix = Eigen::new(&(tall.transpose() * &tall))?.vectors.columns(0, order).into();
+    let (basis, triangle) = Reflections::of(&tall * &short);
+    let long = basis.apply(Matrix::identity(tall.nrows(), order));
+    let (channels, steps) = if is_wide { (short, long) } else { (long, short) };
+    Ok(Arma { channels, strengths: triangle.diagonal().data.into(), steps })
+}

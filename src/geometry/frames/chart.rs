@@ -1,0 +1,171 @@
+//! Normal coordinates of frames and of subspaces: the entries of [A; B] below the diagonal, or of B.
+
+use super::{Shape, horizontal};
+use crate::error::{Result, ensure};
+use crate::geometry::{Chart, Ray};
+use crate::numerics::matrix::{Eigen, Matrix, Svd, row_major};
+use crate::numerics::reflections::Reflections;
+use crate::numerics::special::sinc;
+
+/// Closer than this to a right angle, rounding decides the way between two subspaces.
+const RIGHT_ANGLE_MARGIN: f64 = 1e-12;
+
+#[derive(Debug)]
+pub struct FrameChart {
+    shape: Shape,
+    /// Whether frames with one span are one point.
+    spans: bool,
+    origin: Vec<f64>,
+    basis: Reflections,
+}
+
+/// The way from the origin to another point.
+pub struct Way {
+    /// [A; B]
+    velocity: Matrix,
+    /// For subspaces, what takes the geodesic's last frame to the one given.
+    gauge: Option<Matrix>,
+    unique: bool,
+}
+
+impl FrameChart {
+    pub fn new(shape: Shape, spans: bool, origin: &[f64]) -> Self {
+        Self { shape, spans, origin: origin.to_vec(), basis: Reflections::of(shape.read(origin)).0 }
+    }
+
+    fn local(&self, values: &[f64]) -> Matrix {
+        self.basis.undo(self.shape.read(values))
+    }
+
+    fn global(&self, matrix: Matrix) -> Vec<f64> {
+        row_major(&self.basis.apply(matrix))
+    }
+
+    fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        let (Shape { n, p }, spans) = (self.shape, self.spans);
+        (0..p).flat_map(move |j| (if spans { p } else { j + 1 }..n).map(move |i| (i, j)))
+    }
+
+    fn velocity(&self, coordinates: &[f64]) -> Matrix {
+        let mut velocity = Matrix::zeros(self.shape.n, self.shape.p);
+        for ((i, j), &value) in self.places().zip(coordinates) {
+            velocity[(i, j)] = value;
+            if i < self.shape.p {
+                velocity[(j, i)] = -value;
+            }
+        }
+        velocity
+    }
+
+    fn way(&self, point: &[f64]) -> Result<Way> {
+        let (mut frame, p) = (self.local(point), self.shape.p);
+        if !self.spans {
+            return horizontal::log(&frame).map(|(velocity, unique)| Way {
+                velocity,
+                gauge: None,
+                unique,
+            });
+        }
+        let Svd { left, values: cosines, right } = Svd::new(frame.rows(0, p).into())?;
+        frame.rows_mut(0, p).fill(0.0);
+        let mut away = frame * &right;
+        for (mut column, &cosine) in away.column_iter_mut().zip(&cosines) {
+            let sine = column.norm();
+            column *= if sine > 0.0 { sine.atan2(cosine) / sine } else { 1.0 };
+        }
+        let unique = cosines.min() > RIGHT_ANGLE_MARGIN;
+        Ok(Way { velocity: away * left.transpose(), gauge: Some(left * right.transpose()), unique })
+    }
+
+    fn unique_way(&self, point: &[f64]) -> Result<Way> {
+        let way = self.way(point)?;
+        let reason =
+            if self.spans { "a principal angle is π/2" } else { "a half turn can go either way" };
+        ensure!(way.unique, CutLocus, "no single geodesic is shortest, because {reason}");
+        Ok(way)
+    }
+
+    pub fn unique_log(&self, point: &[f64]) -> Result<Vec<f64>> {
+        Ok(self.global(self.unique_way(point)?.velocity))
+    }
+
+    /// Carries tangent vectors by the rotation of Rⁿ that sweeps out the geodesic.
+    pub fn transport(&self, point: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
+        let Way { velocity, gauge, .. } = self.unique_way(point)?;
+        let mut matrices: Vec<Matrix> = vectors.iter().map(|vector| self.local(vector)).collect();
+        horizontal::rotate(&velocity, &mut matrices)?;
+        for (vector, matrix) in vectors.iter_mut().zip(matrices) {
+            *vector = self.global(if let Some(gauge) = &gauge { matrix * gauge } else { matrix });
+        }
+        Ok(())
+    }
+
+    /// Those principal angles that can differ from zero, largest first.
+    fn angles(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
+        let (Shape { n, p }, velocity) = (self.shape, self.velocity(coordinates));
+        let squared = Eigen::new(&(velocity.transpose() * velocity))?.values;
+        Ok(squared.iter().take(p.min(n - p)).map(|value| value.max(0.0).sqrt()).collect())
+    }
+}
+
+/// The log Jacobian of the Grassmannian's Exp, at `stretch` times these principal angles.
+fn log_jacobian_of_angles(Shape { n, p }: Shape, angles: &[f64], stretch: f64) -> f64 {
+    let shrink = |angle: f64| sinc(stretch * angle).abs().max(1e-9);
+    let each = angles.iter().enumerate().map(|(i, a)| {
+        let pairs: f64 = angles[..i].iter().map(|b| shrink(a + b) * shrink(a - b)).product();
+        pairs.max(1e-300).ln() + n.abs_diff(2 * p) as f64 * shrink(*a).ln()
+    });
+    each.sum()
+}
+
+impl Chart for FrameChart {
+    fn origin(&self) -> &[f64] {
+        &self.origin
+    }
+
+    fn dim(&self) -> usize {
+        let Shape { n, p } = self.shape;
+        (n - p) * p + if self.spans { 0 } else { p * (p - 1) / 2 }
+    }
+
+    fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
+        let velocity = self.way(point)?.velocity;
+        coordinates.iter_mut().zip(self.places()).for_each(|(slot, place)| *slot = velocity[place]);
+        Ok(())
+    }
+
+    fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
+        let mut point = self.global(horizontal::exp(&self.velocity(coordinates))?);
+        // Without this, rounding builds up over chained steps.
+        self.shape.project(&mut point).map(|()| point)
+    }
+
+    fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
+        let velocity = self.local(tangent);
+        self.places().map(|place| velocity[place]).collect()
+    }
+
+    fn tangent(&self, coordinates: &[f64]) -> Vec<f64> {
+        self.global(self.velocity(coordinates))
+    }
+
+    fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
+        match self.spans {
+            true => Ok(log_jacobian_of_angles(self.shape, &self.angles(coordinates)?, 1.0)),
+            false => horizontal::log_jacobian(&self.velocity(coordinates)),
+        }
+    }
+
+    fn ray(&self, direction: &[f64]) -> Result<Option<Ray>> {
+        if !self.spans {
+            return Ok(None);
+        }
+        let (shape, angles) = (self.shape, self.angles(direction)?);
+        Ok(Some(Box::new(move |radius| {
+            match radius * angles[0] <= std::f64::consts::FRAC_PI_2 * (1.0 + 1e-12) {
+                true => log_jacobian_of_angles(shape, &angles, radius),
+                false => f64::NEG_INFINITY,
+            }
+        })))
+    }
+}

@@ -1,0 +1,164 @@
+//! Normal coordinates of SPD matrices, in the frame that whitens the origin to the identity.
+//!
+//! With origin LLᵀ, they are the lower triangle of log(L⁻¹YL⁻ᵀ) by rows, times √2 off the diagonal.
+//! Saved covariances refer to this basis.
+
+use std::f64::consts::SQRT_2;
+
+use super::{packs, read, sound_factor};
+use crate::error::{Result, error};
+use crate::geometry::{Chart, Misfit, Ray};
+use crate::numerics::lanes::{Lanes, lane_of, splat};
+use crate::numerics::matrix::{Eigen, Matrix, Svd, congruence, forgiving_cholesky};
+
+#[derive(Debug)]
+pub struct SpdChart {
+    size: usize,
+    origin: Vec<f64>,
+    factor: Matrix,
+    whitener: Matrix,
+}
+
+/// Each coordinate's row, column and weight.
+#[inline(always)]
+pub fn places(size: usize) -> impl Iterator<Item = (usize, usize, f64)> {
+    (0..size).flat_map(|i| (0..=i).map(move |j| (i, j, if i == j { 1.0 } else { SQRT_2 })))
+}
+
+impl SpdChart {
+    pub fn new(size: usize, origin: &[f64]) -> Result<Self> {
+        let (factor, mut whitener) =
+            (forgiving_cholesky(&read(size, origin))?, Matrix::identity(size, size));
+        factor.solve_lower_triangular_unchecked_mut(&mut whitener);
+        Ok(Self { size, origin: origin.to_vec(), factor, whitener })
+    }
+
+    /// Rounding the origin's entries moves it this far.
+    pub fn resolution(&self) -> f64 {
+        let inflation =
+            |j: usize| self.whitener.column(j).norm_squared() * self.origin[j * self.size + j];
+        8.0 * f64::EPSILON * (0..self.size).map(inflation).sum::<f64>()
+    }
+
+    fn symmetric(&self, coordinates: &[f64]) -> Matrix {
+        let mut matrix = Matrix::zeros(self.size, self.size);
+        for ((i, j, weight), value) in places(self.size).zip(coordinates) {
+            (matrix[(i, j)], matrix[(j, i)]) = (value / weight, value / weight);
+        }
+        matrix
+    }
+
+    fn flatten(&self, matrix: &Matrix) -> Vec<f64> {
+        places(self.size).map(|(i, j, weight)| weight * matrix[(i, j)]).collect()
+    }
+
+    /// The square root of the whitened point. Going through its factor keeps small eigenvalues accurate.
+    fn root(&self, point: &[f64]) -> Result<Eigen> {
+        let Svd { left, values, .. } =
+            Svd::new(&self.whitener * forgiving_cholesky(&read(self.size, point))?)?;
+        Ok(Eigen { values: values.map(|value| value.max(1e-150)), vectors: left })
+    }
+
+    /// The E for which V ↦ EVEᵀ is parallel transport to `point`.
+    pub fn carrier(&self, point: &[f64]) -> Result<Matrix> {
+        Ok(&self.factor * self.root(point)?.map(|value| value) * &self.whitener)
+    }
+}
+
+/// Σ ln(sinh δ / δ) over half the differences δ between `stretch` times the eigenvalues.
+fn log_jacobian_of(eigenvalues: &[f64], stretch: f64) -> f64 {
+    let term = |gap: f64| {
+        if gap < 1e-4 { gap * gap / 24.0 } else { gap / 2.0 + (-(-gap).exp_m1() / gap).ln() }
+    };
+    (1..eigenvalues.len())
+        .flat_map(|i| (0..i).map(move |j| term(stretch * (eigenvalues[i] - eigenvalues[j]).abs())))
+        .sum()
+}
+
+/// Runs a kernel with the size as a constant, where that pays.
+macro_rules! by_size {
+    ($size:expr, $kernel:ident($($argument:expr),+)) => {
+        match $size {
+            2 => packs::$kernel::<2>($($argument),+),
+            3 => packs::$kernel::<3>($($argument),+),
+            _ => packs::$kernel::<0>($($argument),+),
+        }
+    };
+}
+
+impl Chart for SpdChart {
+    fn origin(&self) -> &[f64] {
+        &self.origin
+    }
+
+    fn dim(&self) -> usize {
+        self.size * (self.size + 1) / 2
+    }
+
+    fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
+        coordinates
+            .copy_from_slice(&self.flatten(&self.root(point)?.map(|value| 2.0 * value.ln())));
+        Ok(())
+    }
+
+    fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
+        let point =
+            congruence(&self.factor, &Eigen::new(&self.symmetric(coordinates))?.map(f64::exp));
+        let in_range = point.iter().all(|entry| entry.abs() <= crate::limits::MAGNITUDE);
+        (in_range && sound_factor(&point).is_some()).then(|| point.data.into()).ok_or_else(|| {
+            error!(IllConditioned, "the matrix is too ill-conditioned for double precision: the step or sigma is too large")
+        })
+    }
+
+    fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
+        self.flatten(&congruence(&self.whitener, &read(self.size, tangent)))
+    }
+
+    fn tangent(&self, coordinates: &[f64]) -> Vec<f64> {
+        congruence(&self.factor, &self.symmetric(coordinates)).data.into()
+    }
+
+    fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
+        Ok(log_jacobian_of(Eigen::new(&self.symmetric(coordinates))?.values.as_slice(), 1.0))
+    }
+
+    fn ray(&self, direction: &[f64]) -> Result<Option<Ray>> {
+        let eigenvalues = Eigen::new(&self.symmetric(direction))?.values;
+        Ok(Some(Box::new(move |radius| log_jacobian_of(eigenvalues.as_slice(), radius))))
+    }
+
+    fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
+        let pack = |values: &[f64]| values.iter().map(|&value| splat(value)).collect::<Vec<_>>();
+        let (mut squared, mut gradients) = ([Lanes::ZERO], vec![Lanes::ZERO; 2 * self.dim()]);
+        self.misfit_packs(&pack(velocity), &pack(target), 1, &mut squared, Some(&mut gradients))?;
+        let (by_origin, by_velocity) = gradients.split_at(self.dim());
+        Ok(Misfit {
+            squared: squared[0].to_array()[0],
+            by_origin: lane_of(by_origin, 0),
+            by_velocity: lane_of(by_velocity, 0),
+        })
+    }
+
+    fn misfit_packs(
+        &self,
+        velocities: &[Lanes],
+        targets: &[Lanes],
+        _: usize,
+        squared: &mut [Lanes],
+        gradients: Option<&mut [Lanes]>,
+    ) -> Result<()> {
+        by_size!(self.size, misfits(&self.whitener, velocities, targets, squared, gradients));
+        Ok(())
+    }
+
+    fn log_packs(
+        &self,
+        points: &[Lanes],
+        _: usize,
+        coordinates: &mut [Lanes],
+        log_jacobians: Option<&mut [Lanes]>,
+    ) -> Result<()> {
+        by_size!(self.size, logs(&self.whitener, points, coordinates, log_jacobians));
+        Ok(())
+    }
+}

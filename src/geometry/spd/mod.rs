@@ -1,0 +1,140 @@
+//! Symmetric positive definite matrices.
+
+mod chart;
+mod packs;
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Chart, Manifold, SNAP_DISTANCE, SharedChart};
+use crate::error::{Result, ensure};
+use crate::numerics::matrix::{Eigen, Matrix, cholesky, congruence, plus_identity, symmetrized};
+use crate::{check, limits};
+use chart::SpdChart;
+
+/// A matrix whose correlations have a Cholesky pivot below this is singular but for rounding.
+const LEAST_PIVOT: f64 = 1e-14;
+
+/// n×n SPD matrices under the affine-invariant metric tr(X⁻¹UX⁻¹V). Transport is parallel.
+#[derive(Clone, Copy, Debug)]
+pub struct Spd {
+    size: usize,
+}
+
+impl Spd {
+    /// Matrices of `size` rows and columns.
+    pub fn new(size: usize) -> Result<Self> {
+        check::count("the size", size, limits::MATRIX_SIZE)?;
+        Ok(Self { size })
+    }
+}
+
+fn read(size: usize, values: &[f64]) -> Matrix {
+    Matrix::from_column_slice(size, size, values)
+}
+
+/// The Cholesky factor, if it can be trusted. The test does not depend on the variables' units.
+fn sound_factor(matrix: &Matrix) -> Option<Matrix> {
+    let sound = |factor: &Matrix, i: usize| {
+        factor[(i, i)].powi(2) > LEAST_PIVOT * matrix[(i, i)]
+            && matrix[(i, i)] > limits::MAGNITUDE.recip()
+    };
+    cholesky(matrix).filter(|factor| (0..matrix.nrows()).all(|i| sound(factor, i)))
+}
+
+/// (1 − `amount`)·C + `amount`·(tr C / n)·I, which makes a singular covariance positive definite.
+pub fn shrink_covariance(covariance: &Matrix, amount: f64) -> Result<Matrix> {
+    check::within("amount", amount, 0.0..=1.0)?;
+    check::finite(covariance.as_slice())?;
+    ensure!(
+        covariance.is_square() && covariance.trace() > 0.0,
+        InvalidInput,
+        "a covariance is square, with a positive trace"
+    );
+    Ok(plus_identity(
+        covariance * (1.0 - amount),
+        amount * covariance.trace() / covariance.nrows() as f64,
+    ))
+}
+
+impl fmt::Display for Spd {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "spd({})", self.size)
+    }
+}
+
+impl Manifold for Spd {
+    fn dim(&self) -> usize {
+        self.size * (self.size + 1) / 2
+    }
+
+    fn point_len(&self) -> usize {
+        self.size * self.size
+    }
+
+    fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
+        let chart = SpdChart::new(self.size, x)?;
+        Ok(chart.tangent(&chart.log(y)?))
+    }
+
+    fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
+        let carrier = SpdChart::new(self.size, x)?.carrier(y)?;
+        vectors.iter_mut().for_each(|vector| {
+            *vector = congruence(&carrier, &read(self.size, vector)).data.into()
+        });
+        Ok(())
+    }
+
+    /// Symmetrises. No positive definite matrix is nearest to an indefinite one, so that is an error.
+    fn project(&self, values: &mut [f64]) -> Result<()> {
+        let matrix = symmetrized(&read(self.size, values));
+        if sound_factor(&matrix).is_none() {
+            let eigenvalues = Eigen::new(&matrix)?.values;
+            let (smallest, largest) = (eigenvalues.min(), eigenvalues.max());
+            return Err(crate::error::error!(
+                OffManifold,
+                "the matrix is not positive definite: its smallest eigenvalue is {smallest:.3e}, and its largest {largest:.3e}; apply shrinkage with shrinkCovariance"
+            ));
+        }
+        values.copy_from_slice(matrix.as_slice());
+        Ok(())
+    }
+
+    fn snap(&self, values: &mut [f64]) -> Result<()> {
+        let n = self.size;
+        for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            let (below, above) = (values[i * n + j], values[j * n + i]);
+            let scale = (values[i * n + i] * values[j * n + j]).abs().sqrt();
+            ensure!(
+                (below - above).abs() <= SNAP_DISTANCE * scale,
+                OffManifold,
+                "the matrix is not symmetric: entry ({i}, {j}) is {below:?} but ({j}, {i}) is {above:?}"
+            );
+        }
+        self.project(values)
+    }
+
+    fn project_tangent(&self, _: &[f64], v: &mut [f64]) {
+        v.copy_from_slice(symmetrized(&read(self.size, v)).as_slice());
+    }
+
+    fn chart(&self, x: &[f64]) -> Result<SharedChart> {
+        Ok(Arc::new(SpdChart::new(self.size, x)?))
+    }
+
+    fn volume_growth(&self) -> f64 {
+        ((self.size.pow(3) - self.size) as f64 / 12.0).sqrt()
+    }
+
+    fn least_log_jacobian(&self, _: f64) -> f64 {
+        0.0
+    }
+
+    fn resolution(&self, x: &[f64]) -> f64 {
+        SpdChart::new(self.size, x).map_or(0.0, |chart| chart.resolution())
+    }
+
+    fn accuracy(&self) -> f64 {
+        1e-11
+    }
+}

@@ -1,0 +1,23 @@
+//! The posterior over the number of clusters.
+
+use serde::{Deserialize, Serialize};
+
+/// The posterior probability of one number of clusters.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct CountProbability {
+    /// Occupied clusters.
+    pub count: usize,
+    /// The share of the sweeps after burn-in that had so many.
+    pub probability: f64,
+}
+
+impl CountProbability {
+    /// The share of each value among `counts`, by rising count.
+    pub(crate) fn tally(counts: &[usize]) -> Vec<Self> {
+        let mut visits = vec![0_usize; counts.iter().max().map_or(0, |most| most + 1)];
+        counts.iter().for_each(|&count| visits[count] += 1);
+        let seen = visits.into_iter().enumerate().filter(|(_, visits)| *visits > 0);
+        seen.map(|(count, visits)| Self { count, probability: visits as f64 / counts.len() as f64 })
+            .collect()
+    }
+}

@@ -1,0 +1,213 @@
+//! The Dirichlet-process mixture of geodesic regressions of Kim, Xu, Vemuri and Singh,
+//! "Manifold-valued Dirichlet Processes".
+
+mod chain;
+mod hmc;
+mod posterior;
+mod prior;
+mod summary;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+pub use posterior::{Draw, LocalModel, Posterior};
+
+use super::regression::{Observations, Standardizer};
+use crate::error::{Result, ensure};
+use crate::fit::Fit;
+use crate::geometry::{Dataset, Points};
+use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::stats::Descent;
+use crate::{check, limits};
+use chain::{Chain, Sweep};
+use prior::Prior;
+use summary::{History, Kept};
+
+/// Sweeps between two reports.
+const ROUND: usize = 10;
+/// About so many draws are kept for prediction, over all chains.
+const KEPT_DRAWS: usize = 60;
+
+/// Settings of [`fit_dp_mglm`].
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct DpMglmOptions {
+    /// The concentration. Larger values favour more clusters.
+    pub alpha: f64,
+    /// Sweeps of each chain.
+    pub sweeps: usize,
+    /// Sweeps that adapt the step size and are left out. Half of them if absent.
+    pub burn_in: Option<usize>,
+    /// Independent chains.
+    pub chains: usize,
+    /// The noise along one direction. Inferred if absent.
+    pub sigma: Option<f64>,
+    /// Clusters to start from. If absent, the root of half the rows, and at most 30.
+    pub initial_clusters: Option<usize>,
+    /// Drawn and reported if absent.
+    pub seed: Option<u64>,
+}
+
+impl Default for DpMglmOptions {
+    fn default() -> Self {
+        Self {
+            alpha: 1.0,
+            sweeps: 1000,
+            burn_in: None,
+            chains: 2,
+            sigma: None,
+            initial_clusters: None,
+            seed: None,
+        }
+    }
+}
+
+/// A fitted DP-MGLM. Pass `center` and `draws` to [`Posterior::new`] to predict.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DpMglm {
+    /// Thinned draws after burn-in, from all chains.
+    pub draws: Vec<Draw>,
+    /// The covariates' mean, at which each cluster's response is its base point.
+    pub center: Vec<f64>,
+    /// The summary partition: that of the draw which agrees best with the others.
+    pub labels: Vec<u32>,
+    /// That draw's clusters, largest first.
+    pub clusters: Vec<LocalModel>,
+    /// The noise: as given, or its posterior mean.
+    pub sigma: f64,
+    /// The posterior over the number of clusters, by rising count.
+    pub cluster_count_posterior: Vec<super::CountProbability>,
+    /// How the chains behaved.
+    pub diagnostics: DpMglmDiagnostics,
+    /// The seed that gives this fit again.
+    pub seed: u64,
+    /// What the caller should know about this fit.
+    pub warnings: Vec<String>,
+}
+
+/// How the chains behaved after burn-in.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct DpMglmDiagnostics {
+    /// Whether `r_hat` is below 1.2.
+    pub converged: bool,
+    /// Sweeps of each chain.
+    pub sweeps: usize,
+    /// Those left out.
+    pub burn_in: usize,
+    /// Chains.
+    pub chains: usize,
+    /// The mean acceptance probability of the Hamiltonian moves, weighted by cluster size.
+    pub acceptance: f64,
+    /// Trajectories that blew up.
+    pub divergences: usize,
+    /// Of the mean squared residual, which does not depend on how clusters are numbered.
+    pub effective_sample_size: f64,
+    /// Split R-hat of the same.
+    pub r_hat: f64,
+}
+
+/// Reported every ten sweeps. Until draws are kept, a snapshot holds each chain's current one.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct DpMglmProgress {
+    /// Each chain's occupied clusters.
+    pub cluster_counts: Vec<usize>,
+}
+
+/// Starts the sampler. Replicas share the chains.
+pub fn fit_dp_mglm(
+    x: Points,
+    y: Dataset,
+    options: DpMglmOptions,
+) -> Result<Fit<DpMglm, DpMglmProgress>> {
+    let (sweeps, burn_in) = (options.sweeps, options.burn_in.unwrap_or(options.sweeps / 2));
+    let initial = options.initial_clusters.unwrap_or((x.len() / 2).isqrt().clamp(1, 30));
+    check::within("alpha", options.alpha, 1e-12..=1e9)?;
+    check::count("sweeps", sweeps, limits::ITERATIONS)?;
+    ensure!(
+        burn_in < sweeps,
+        InvalidOption,
+        "burnIn must be below sweeps ({sweeps}), not {burn_in}"
+    );
+    check::count("chains", options.chains, limits::RESTARTS)?;
+    check::table("sweeps of all chains", sweeps.saturating_mul(options.chains), 1)?;
+    check::count("initialClusters", initial, limits::CLUSTERS)?;
+    check::table("scores", x.len(), initial.max(options.chains))?;
+    options.sigma.map_or(Ok(()), |sigma| check::within("sigma", sigma, 1e-80..=1e80))?;
+    let (units, seed) = (Standardizer::new(&x, &y, true)?, seed_or_fresh(options.seed)?);
+    Ok(Fit::new(async move |team, desk| {
+        let data = Observations { x: units.apply(&x), y };
+        let (manifold, mean) =
+            (data.y.manifold(), Descent::new(&data.y, data.y.all_rows()).search().await?);
+        let scale = (mean.variance / manifold.dim() as f64)
+            .sqrt()
+            .max(1e6 * manifold.resolution(&mean.point))
+            .clamp(1e-80, 1e80);
+        // Fails now, and plainly, on a manifold without regression.
+        manifold.chart(&mean.point)?.misfit(&vec![0.0; manifold.dim()], &mean.point)?;
+        let prior =
+            Prior::new(manifold, &mean.point, scale, x.width(), options.sigma.is_none()).await?;
+
+        let mut chains: Vec<Option<Chain>> = (0..options.chains).map(|_| None).collect();
+        let mut history = History {
+            burn_in,
+            seed,
+            center: units.center.clone(),
+            sweeps: vec![Vec::new(); options.chains],
+            kept: Vec::new(),
+        };
+        let thinning = ((sweeps - burn_in) * options.chains).div_ceil(KEPT_DRAWS);
+        for first in (0..sweeps).step_by(ROUND) {
+            let end = sweeps.min(first + ROUND);
+            let advance = async |index: usize| {
+                let mut chain = match chains[index].take() {
+                    Some(chain) => chain,
+                    None => {
+                        Chain::start(
+                            &data,
+                            &prior,
+                            initial,
+                            options.sigma,
+                            Stream::for_task(seed, index),
+                        )
+                        .await?
+                    }
+                };
+                let (mut done, mut kept) = (Vec::new(), Vec::new());
+                for sweep in first..end {
+                    let adaptation =
+                        if sweep < burn_in { 1.0 / (1.0 + sweep as f64).sqrt() } else { 0.0 };
+                    done.push(chain.sweep(&data, &prior, options.alpha, adaptation).await?);
+                    kept.extend(
+                        (sweep >= burn_in && (sweeps - 1 - sweep) % thinning == 0)
+                            .then(|| Kept::new(&chain, &units)),
+                    );
+                }
+                Ok((done, kept, Kept::new(chains[index].insert(chain), &units)))
+            };
+            let mut current = Vec::new();
+            team.spread(
+                0..options.chains,
+                advance,
+                |(done, kept, latest): (Vec<Sweep>, Vec<Kept>, Kept)| {
+                    history.sweeps[current.len()].extend(done);
+                    history.kept.extend(kept);
+                    current.push(latest);
+                },
+            )
+            .await?;
+            let cluster_counts =
+                history.sweeps.iter().map(|chain| chain[end - 1].clusters).collect();
+            let snapshot = || {
+                Ok(history.model(if history.kept.is_empty() { &current } else { &history.kept }))
+            };
+            desk.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
+        }
+        Ok(history.model(&history.kept))
+    }))
+}

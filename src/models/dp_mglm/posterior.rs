@@ -1,0 +1,147 @@
+//! Posterior draws, and prediction from them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::distributions::Gaussian;
+use crate::error::{Result, ensure};
+use crate::fit::block_on;
+use crate::geometry::{Dataset, Points, SharedManifold};
+use crate::models::mglm::Regression;
+use crate::models::regression::{Curve, check_covariates};
+use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::numerics::special::log_sum_exp;
+use crate::numerics::vector::difference;
+use crate::stats::Descent;
+use crate::{check, limits};
+
+/// A cluster with less weight than this at some x is left out of the prediction there.
+const NEGLIGIBLE: f64 = 1e-3;
+
+/// One cluster, in the units of the data.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct LocalModel {
+    /// The rows that it holds.
+    pub size: usize,
+    /// Its base point and slopes.
+    pub regression: Regression,
+    /// The mean of each covariate in it.
+    pub covariate_mean: Vec<f64>,
+    /// Their standard deviations.
+    pub covariate_spread: Vec<f64>,
+}
+
+/// One state of a chain.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Draw {
+    /// The noise.
+    pub sigma: f64,
+    /// The occupied clusters.
+    pub clusters: Vec<LocalModel>,
+}
+
+/// Draws that are ready to predict with.
+#[derive(Clone, Debug)]
+pub struct Posterior {
+    manifold: SharedManifold,
+    center: Vec<f64>,
+    draws: Vec<(Draw, Vec<Curve>)>,
+}
+
+impl Posterior {
+    /// `center` holds the covariates at which each cluster's response is its base point.
+    pub fn new(manifold: SharedManifold, center: Vec<f64>, draws: Vec<Draw>) -> Result<Self> {
+        check::count("the number of draws", draws.len(), limits::ITERATIONS)?;
+        check::finite(&center)?;
+        let prepare = |draw: Draw| {
+            check::within("sigma", draw.sigma, 1e-90..=1e90)?;
+            check::count("the number of clusters", draw.clusters.len(), limits::CLUSTERS)?;
+            let mut curves = Vec::new();
+            for cluster in &draw.clusters {
+                check::vector("covariateMean", &cluster.covariate_mean, center.len())?;
+                check::vector("covariateSpread", &cluster.covariate_spread, center.len())?;
+                let sound =
+                    cluster.size > 0 && cluster.covariate_spread.iter().all(|&spread| spread > 0.0);
+                ensure!(
+                    sound,
+                    InvalidInput,
+                    "a cluster's size and covariate spreads must be positive"
+                );
+                curves.push(Curve::checked(&manifold, &cluster.regression, center.len())?);
+            }
+            Ok((draw, curves))
+        };
+        let draws = draws.into_iter().map(prepare).collect::<Result<_>>()?;
+        Ok(Self { manifold, center, draws })
+    }
+
+    /// For each row of `x`, the Fréchet mean of all draws' predictions, and their root mean squared
+    /// distance from it. That uncertainty leaves out the noise.
+    pub fn predict(&self, x: &Points) -> Result<(Points, Vec<f64>)> {
+        let width = self.manifold.point_len();
+        check_covariates(x, self.center.len(), width)?;
+        let (mut values, mut spreads) = (Vec::new(), Vec::new());
+        for (row, x) in x.rows().enumerate() {
+            let (mut points, mut weights) = (Vec::new(), Vec::new());
+            for (draw, curves) in &self.draws {
+                for (curve, share) in
+                    curves.iter().zip(shares(draw, x)).filter(|(_, share)| *share >= NEGLIGIBLE)
+                {
+                    // A tiny cluster's wild slope can overflow far from its rows.
+                    if let Ok(point) = curve.at(&difference(x, &self.center)) {
+                        points.extend(point);
+                        weights.push(share);
+                    }
+                }
+            }
+            ensure!(
+                !weights.is_empty(),
+                IllConditioned,
+                "row {row}: the covariates are so far out that the prediction overflows"
+            );
+            let data =
+                Dataset::from_computed(self.manifold.clone(), Points::from_computed(points, width));
+            let weights = check::weights(&weights, data.len())?;
+            let descent =
+                Descent { weights: Some(&weights), ..Descent::new(&data, data.all_rows()) };
+            let mean = block_on(descent.descend(&descent.rough_mean()))?;
+            values.extend(mean.point);
+            spreads.push(mean.variance.sqrt());
+        }
+        Ok((Points::from_computed(values, width), spreads))
+    }
+
+    /// One predictive draw for each row of `x`, noise included.
+    pub fn sample(&self, x: &Points, seed: Option<u64>) -> Result<Points> {
+        check_covariates(x, self.center.len(), self.manifold.point_len())?;
+        let mut stream = Stream::new(seed_or_fresh(seed)?);
+        // σ varies by a few percent among draws, so one Gaussian's draws are rescaled for all.
+        let sigma =
+            self.draws.iter().map(|(draw, _)| draw.sigma).sum::<f64>() / self.draws.len() as f64;
+        let noise = Gaussian::new(self.manifold.clone(), self.draws[0].1[0].chart.origin(), sigma)?;
+        let (mut walker, mut values) = (noise.walker(), Vec::new());
+        for (row, x) in x.rows().enumerate() {
+            let (draw, curves) = &self.draws[stream.below(self.draws.len())];
+            let center =
+                curves[stream.categorical(&shares(draw, x))].at(&difference(x, &self.center));
+            let offset = noise.draw_coordinates(&mut walker, &mut stream)? * (draw.sigma / sigma);
+            let point =
+                center.and_then(|center| self.manifold.chart(&center)?.exp(offset.as_slice()));
+            values.extend(point.map_err(|error| error.at(format!("row {row}")))?);
+        }
+        Ok(Points::from_computed(values, self.manifold.point_len()))
+    }
+}
+
+/// Each cluster's size times its covariate density at `x`, scaled to sum to one.
+fn shares(draw: &Draw, x: &[f64]) -> Vec<f64> {
+    let score = |cluster: &LocalModel| {
+        let axes = x.iter().zip(&cluster.covariate_mean).zip(&cluster.covariate_spread);
+        let surprise: f64 =
+            axes.map(|((x, mean), spread)| ((x - mean) / spread).powi(2) / 2.0 + spread.ln()).sum();
+        (cluster.size as f64).ln() - surprise.min(1e300)
+    };
+    let scores: Vec<f64> = draw.clusters.iter().map(score).collect();
+    let total = log_sum_exp(&scores);
+    scores.iter().map(|score| (score - total).exp()).collect()
+}

@@ -1,0 +1,145 @@
+import * as v from "valibot";
+import { fail } from "../core/errors.js";
+import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
+import { flatten, type Like, nest, nestRows, type Points } from "../core/layout.js";
+import { check, choice, fields, type PointOptions, readOptions, readProject, real, type SeedOptions, seed, whole } from "../core/options.js";
+import { resident } from "../core/resident.js";
+import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
+import { grassmann } from "../geometry/spaces.js";
+
+/** How a Gaussian's constant and draws come about. */
+export interface GaussianDiagnostics {
+  /**
+   * "exact" on spheres and flat space: quadrature, and independent draws. Elsewhere "monte-carlo":
+   * a constant averaged over random directions, and draws from a Metropolis chain.
+   */
+  readonly method: "exact" | "monte-carlo";
+  /** The directions behind the constant. */
+  readonly directions: number;
+  /** The standard error of the log constant. */
+  readonly standardError: number;
+  /** The share of the chain's proposals that are accepted. */
+  readonly acceptance: number;
+  /** The chain's steps from one draw to the next. */
+  readonly stepsPerDraw: number;
+}
+
+/** Options of {@link Gaussian.sample}. */
+export interface GaussianSampleOptions extends SeedOptions {
+  /**
+   * On a Stiefel manifold, "horizontal" gives the paper's lift of a Grassmann draw. It never turns
+   * a frame within its own span, so it does not follow `logDensity`.
+   */
+  lift?: "horizontal" | undefined;
+}
+
+/** The density exp(−d²/2σ²) / Z(σ), per unit of the manifold's volume. */
+export interface Gaussian<P> {
+  /** The manifold that it lives on. */
+  readonly manifold: Manifold<P>;
+  /** The center. */
+  readonly mean: P;
+  /** The spread along one direction. */
+  readonly sigma: number;
+  /** ln Z(σ) */
+  readonly logConstant: number;
+  /** The expected squared distance from the mean, which is near dim·σ² for small σ. */
+  readonly meanSquaredDistance: number;
+  /** How the constant and the draws come about. */
+  readonly diagnostics: GaussianDiagnostics;
+  /** What you should know before trusting it. */
+  readonly warnings: readonly string[];
+  /** Draws `count` points. */
+  sample(count: number, options?: GaussianSampleOptions): P[];
+  /** The natural log of the density at each point. */
+  logDensity(points: Points<P>, options?: PointOptions): Float64Array;
+}
+
+/** Neyman's smooth test on the distances from the mean, corrected for the estimate of σ. */
+export interface GoodnessOfFit {
+  /** χ²-distributed if the points are Gaussian. */
+  readonly statistic: number;
+  /** Its degrees of freedom. */
+  readonly degreesOfFreedom: number;
+  /** The chance of so large a statistic from Gaussian points. */
+  readonly pValue: number;
+}
+
+/** The maximum-likelihood Gaussian. */
+export interface FittedGaussian<P> extends Gaussian<P> {
+  /** Whether the mean converged. */
+  readonly converged: boolean;
+  /** Whether the points look Gaussian. */
+  readonly goodnessOfFit: GoodnessOfFit;
+}
+
+/** @internal */
+export interface GaussianRecord {
+  mean: Float64Array;
+  sigma: number;
+  warnings: string[];
+  converged: boolean;
+  goodnessOfFit: GoodnessOfFit;
+}
+
+const parameters = fields({}, { mean: v.unknown(), sigma: real });
+const sampleOptions = fields({ seed, lift: choice("horizontal") });
+const fitOptions = fields(fitFields);
+
+/** The Riemannian Gaussian, on any manifold but a learned one. */
+export function gaussian<P>(manifold: Manifold<P>, options: { mean: Like<P>; sigma: number }): Gaussian<P> {
+  const space = spaceOf(manifold);
+  const given = readOptions(parameters, options);
+  const made = gaussianFrom(manifold, { mean: flatten("mean", given.mean, space.layout), sigma: given.sigma, warnings: [] });
+  // Copying reads the lazy fields, which checks the parameters now.
+  return { ...made };
+}
+
+/** The Fréchet mean, the σ that matches the points' variance, and a test of the fit. It draws nothing. */
+export async function fitGaussian<P>(manifold: Manifold<P>, points: Points<P>, options?: FitOptions<Progress<FittedGaussian<P>>>): Promise<FittedGaussian<P>> {
+  const { controls, project } = splitOptions(fitOptions, options);
+  const request = { gaussian: { data: dataOn(spaceOf(manifold), points, project) } };
+  return runFit(request, controls, (record: GaussianRecord) => fittedGaussianFrom(manifold, record));
+}
+
+/** @internal */
+export function fittedGaussianFrom<P>(manifold: Manifold<P>, record: GaussianRecord): FittedGaussian<P> {
+  return Object.assign(gaussianFrom(manifold, record), { converged: record.converged, goodnessOfFit: record.goodnessOfFit });
+}
+
+function gaussianFrom<P>(manifold: Manifold<P>, { mean, sigma, warnings }: Pick<GaussianRecord, "mean" | "sigma" | "warnings">): Gaussian<P> {
+  const space = spaceOf(manifold);
+  const use = resident((wasm) => space.use((raw) => new wasm.RawGaussian(raw, mean, sigma)));
+  const describe = (): [number, number, GaussianDiagnostics, string[]] => use((raw) => raw.describe());
+  return {
+    manifold,
+    mean: nest(mean, space.layout),
+    sigma,
+    // Lazy, because the constant costs as much as the fit, and many callers want only σ.
+    get logConstant() {
+      return describe()[0];
+    },
+    get meanSquaredDistance() {
+      return describe()[1];
+    },
+    get diagnostics() {
+      return describe()[2];
+    },
+    get warnings() {
+      return [...warnings, ...describe()[3]];
+    },
+    sample(count, options) {
+      check("the number of draws", whole, count);
+      const { seed, lift } = readOptions(sampleOptions, options);
+      if (!lift) return nestRows(use((raw) => raw.sample(count, seed)), space.layout);
+      if (!("stiefel" in space.spec)) fail("invalid-option", `options.lift needs a Stiefel manifold, not ${manifold.name}`);
+      // The Grassmannian's exp already moves a frame horizontally.
+      const { n, p } = space.spec.stiefel;
+      return gaussianFrom(grassmann(n, p), { mean, sigma, warnings }).sample(count, { seed }) as P[];
+    },
+    logDensity(points, options) {
+      const input = pointsOn(space, points, readProject(options));
+      return use((raw) => raw.logDensity(input));
+    },
+  };
+}

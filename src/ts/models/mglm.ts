@@ -1,0 +1,104 @@
+import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
+import { flattenList, flattenTable, isList, nest, nestRows, type Points, type Table, type Vector } from "../core/layout.js";
+import { fields, flag, type PointOptions, readProject, real, whole } from "../core/options.js";
+import { dataOn, type Manifold, pointsOn, type Space, spaceOf } from "../geometry/manifold.js";
+import type { Convergence } from "./fitted.js";
+
+/** One row of covariates per observation. With a single covariate, plain numbers will do. */
+export type Covariates = Points<Vector> | ArrayLike<number>;
+
+/** What every regression can do. */
+export interface Regressor<P> {
+  /** The manifold of the responses. */
+  readonly manifold: Manifold<P>;
+  /** The covariates at which a response is its base point. */
+  readonly center: readonly number[];
+  /** What you should know about this fit. */
+  readonly warnings: readonly string[];
+  /** The predicted response for each row. */
+  predict(x: Covariates): P[];
+  /** The mean squared geodesic distance from predictions to responses. */
+  mse(x: Covariates, y: Points<P>, options?: PointOptions): number;
+  /** One minus that over the responses' Fréchet variance. */
+  r2(x: Covariates, y: Points<P>, options?: PointOptions): number;
+}
+
+/** y ≈ exp(base, Σ (x[j] − center[j]) · slopes[j]) */
+export interface Geodesic<P> {
+  /** The response at the center. */
+  readonly base: P;
+  /** One tangent vector at the base for each covariate, per unit of that covariate. */
+  readonly slopes: P[];
+}
+
+/** Options of {@link fitMglm}. */
+export interface MglmOptions<P> extends FitOptions<MglmProgress<P>> {
+  /** Put the base point at the covariates' mean (the default), or with `false` at zero. */
+  center?: boolean | undefined;
+  /** Stop when the step is this small, relative to the responses' spread. Default 1e-7. */
+  tolerance?: number | undefined;
+  /** The most iterations. Default 500. */
+  maxIterations?: number | undefined;
+}
+
+/** Reported after each iteration. */
+export interface MglmProgress<P> extends Progress<Mglm<P>> {
+  /** The mean squared error so far. */
+  readonly mse: number;
+}
+
+/** A fitted geodesic regression. */
+export interface Mglm<P> extends Regressor<P>, Geodesic<P> {
+  /** How the fit ended. */
+  readonly diagnostics: Convergence;
+}
+
+/** @internal */
+export interface GeodesicRecord {
+  base: number[];
+  slopes: number[][];
+}
+
+/** @internal */
+export interface MglmRecord {
+  regression: GeodesicRecord;
+  center: number[];
+  diagnostics: Convergence;
+  warnings: string[];
+}
+
+const mglmOptions = fields({ center: flag, tolerance: real, maxIterations: whole, ...fitFields });
+
+/** Least-squares geodesic regression, with responses on spd, sphere, euclidean, or a product of them. */
+export async function fitMglm<P>(manifold: Manifold<P>, x: Covariates, y: Points<P>, options?: MglmOptions<P>): Promise<Mglm<P>> {
+  const { controls, project, settings } = splitOptions(mglmOptions, options);
+  const request = { mglm: { x: readCovariates(x), y: dataOn(spaceOf(manifold), y, project, "y"), options: settings } };
+  return runFit(request, controls, (record: MglmRecord) => mglmFrom(manifold, record));
+}
+
+/** @internal */
+export function readCovariates(x: unknown): Table {
+  return isList(x) && typeof x[0] === "number" ? { values: flattenList("x", x), width: 1 } : flattenTable("x", x);
+}
+
+/** @internal */
+export function geodesicFrom<P>({ layout }: Space, { base, slopes }: GeodesicRecord): Geodesic<P> {
+  return { base: nest(base, layout), slopes: nestRows(slopes.flat(), layout) };
+}
+
+/** @internal */
+export function regressorMethods<P>(space: Space, predict: (x: Table) => Float64Array): Pick<Regressor<P>, "predict" | "mse" | "r2"> {
+  const score = (index: number) => (x: unknown, y: unknown, options: unknown) => {
+    const responses = pointsOn(space, y, readProject(options), "y");
+    const predictions = predict(readCovariates(x));
+    return Number(space.use((raw, wasm) => wasm.predictionError(raw, predictions, responses))[index]);
+  };
+  return { predict: (x) => nestRows(predict(readCovariates(x)), space.layout), mse: score(0), r2: score(1) };
+}
+
+/** @internal */
+export function mglmFrom<P>(manifold: Manifold<P>, { regression, ...record }: MglmRecord): Mglm<P> {
+  const [space, center] = [spaceOf(manifold), Float64Array.from(record.center)];
+  const predict = (x: Table): Float64Array => space.use((raw, wasm) => wasm.predictMglm(raw, regression, center, x));
+  return { ...record, manifold, ...geodesicFrom<P>(space, regression), ...regressorMethods<P>(space, predict) };
+}

@@ -1,0 +1,76 @@
+// Means that take one point at a time.
+import { flatten, type Like, nest, type Points, sizeOf } from "../core/layout.js";
+import { choice, fields, flag, type PointOptions, readOptions, real, type SeedOptions, seed, weightList, whole } from "../core/options.js";
+import { type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
+
+/** Options of {@link inductiveMean}. */
+export interface InductiveOptions extends PointOptions {
+  /** "cayley" steps along the Cayley retraction on Stiefel manifolds, which is quicker. Default "exact". */
+  geodesics?: "exact" | "cayley" | undefined;
+}
+
+/** A running mean in constant memory. A call that fails leaves it as it was. */
+export interface InductiveMean<P> {
+  /** The estimate, which is undefined until a point with weight has come. */
+  readonly point: P | undefined;
+  /** The points taken in. */
+  readonly count: number;
+  /** Takes in one point. `weight` defaults to 1. */
+  add(point: Like<P>, options?: { weight?: number | undefined }): void;
+  /** Takes in the points, in order. */
+  addAll(points: Points<P>, options?: { weights?: ArrayLike<number> | undefined }): void;
+}
+
+/** Options of {@link stochasticMean}. Step t, from 1, has size `step` / t^`decay`. */
+export interface StochasticOptions extends PointOptions, SeedOptions {
+  /** Steps, in multiples of the number of points. Default 1. */
+  passes?: number | undefined;
+  /** The first step's size. Default 1. */
+  step?: number | undefined;
+  /** How fast steps shrink. Default 0.75. With 1 they are the inductive mean's. */
+  decay?: number | undefined;
+}
+
+const inductiveOptions = fields({ geodesics: choice("exact", "cayley"), project: flag });
+const oneWeight = fields({ weight: real });
+const manyWeights = fields({ weights: weightList });
+const stochasticOptions = fields({ passes: whole, step: real, decay: real, seed, project: flag });
+
+/** The inductive mean of Chakraborty and Vemuri (StiFME): point k moves it 1/k of the way toward itself. */
+export function inductiveMean<P>(manifold: Manifold<P>, options?: InductiveOptions): InductiveMean<P> {
+  const space = spaceOf(manifold);
+  const { geodesics, project = false } = readOptions(inductiveOptions, options);
+  // The total weight, followed by the point.
+  let state: Float64Array = Float64Array.of(0);
+  let count = 0;
+  const update = (values: Float64Array, rows: number, weights: Float64Array | undefined): void => {
+    state = space.use((raw, wasm) => wasm.inductiveUpdate(raw, state, { values, project }, weights, geodesics === "cayley"));
+    count += rows;
+  };
+  return {
+    get point() {
+      return state.length > 1 ? nest<P>(state.subarray(1), space.layout) : undefined;
+    },
+    get count() {
+      return count;
+    },
+    add(point, options) {
+      const { weight = 1 } = readOptions(oneWeight, options);
+      update(flatten("point", point, space.layout), 1, Float64Array.of(weight));
+    },
+    addAll(points, options) {
+      const { weights } = readOptions(manyWeights, options);
+      const { values } = pointsOn(space, points);
+      update(values, values.length / sizeOf(space.layout), weights);
+    },
+  };
+}
+
+/** Bonnabel's stochastic gradient descent toward the mean, on points drawn with replacement. */
+export function stochasticMean<P>(manifold: Manifold<P>, points: Points<P>, options?: StochasticOptions): { point: P; seed: number } {
+  const space = spaceOf(manifold);
+  const { project, ...settings } = readOptions(stochasticOptions, options);
+  const input = pointsOn(space, points, project);
+  const [point, seed]: [number[], number] = space.use((raw, wasm) => wasm.stochasticMean(raw, input, settings));
+  return { point: nest(point, space.layout), seed };
+}
