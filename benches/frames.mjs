@@ -9,8 +9,16 @@ import { median, peer, timed } from "./measure.mjs";
  */
 function frames(n, p, count) {
   const manifold = stiefel(n, p);
-  const mean = Array.from({ length: n }, (_, i) => Array.from({ length: p }, (_, j) => Number(i === j)));
-  return { manifold, mean, points: gaussian(manifold, { mean, sigma: Math.sqrt(0.25 / manifold.dim) }).sample(count, { seed: 1 }) };
+  const mean = Array.from({ length: n }, (_, i) =>
+    Array.from({ length: p }, (_, j) => Number(i === j)),
+  );
+  return {
+    manifold,
+    mean,
+    points: gaussian(manifold, { mean, sigma: Math.sqrt(0.25 / manifold.dim) }).sample(count, {
+      seed: 1,
+    }),
+  };
 }
 
 /** @type {import("./measure.mjs").Workload[]} */
@@ -24,7 +32,11 @@ export const frameWorkloads = [
       const times = [];
       for (const point of points) times.push((await timed(9, () => manifold.log(mean, point))).ms);
       const theirs = peer("stiefel_logs", { base: mean, points });
-      return { ms: median(times), "geomstats ms": theirs("ms"), "times faster": theirs("ms") / median(times) };
+      return {
+        ms: median(times),
+        "geomstats ms": theirs("ms"),
+        "times faster": theirs("ms") / median(times),
+      };
     },
   },
   {
@@ -42,10 +54,22 @@ export const frameWorkloads = [
       let batch = 0;
       for (let count = 25; count < 1000; count += 50) {
         const start = frechetMean(manifold, points.slice(0, count - 1), { tolerance: 1e-6 }).point;
-        batch += 50 * (await timed(1, () => frechetMean(manifold, points.slice(0, count), { start, tolerance: 1e-4 }))).ms;
+        batch +=
+          50 *
+          (
+            await timed(1, () =>
+              frechetMean(manifold, points.slice(0, count), { start, tolerance: 1e-4 }),
+            )
+          ).ms;
       }
       const [exact, cayley] = [await stream("exact"), await stream("cayley")];
-      return { "exact ms": exact, "Cayley ms": cayley, "batch ms, from every 50th": batch, "times faster, exact": batch / exact, "times faster, Cayley": batch / cayley };
+      return {
+        "exact ms": exact,
+        "Cayley ms": cayley,
+        "batch ms, from every 50th": batch,
+        "times faster, exact": batch / exact,
+        "times faster, Cayley": batch / cayley,
+      };
     },
   },
   {

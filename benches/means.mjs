@@ -14,12 +14,23 @@ async function race(manifold, points, runPeer) {
   const theirs = runPeer(reference);
   /** @type {(tolerance: number) => number} */
   const errorAt = (tolerance) => {
-    const pair = /** @type {import("manifold-stats").Like<P>[]} */ ([frechetMean(manifold, points, { tolerance }).point, reference]);
+    const pair = /** @type {import("manifold-stats").Like<P>[]} */ ([
+      frechetMean(manifold, points, { tolerance }).point,
+      reference,
+    ]);
     return frechetMean(manifold, pair).variance ** 0.5 * 2;
   };
-  const tolerance = [1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10].find((one) => errorAt(one) <= theirs("error")) ?? 1e-11;
+  const tolerance =
+    [1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10].find((one) => errorAt(one) <= theirs("error")) ??
+    1e-11;
   const { ms } = await timed(15, () => frechetMean(manifold, points, { tolerance }));
-  return { ms, error: errorAt(tolerance), "peer's ms": theirs("ms"), "peer's error": theirs("error"), "times faster": theirs("ms") / ms };
+  return {
+    ms,
+    error: errorAt(tolerance),
+    "peer's ms": theirs("ms"),
+    "peer's error": theirs("error"),
+    "times faster": theirs("ms") / ms,
+  };
 }
 
 /** @type {[number, () => number[][][], string][]} */
@@ -35,15 +46,22 @@ export const meanWorkloads = [
     name: `mean spd(${size})`,
     target: `${goal} pyRiemann`,
     needsData: true,
-    run: () => race(spd(size), load(), (reference) => peer("spd_mean", { matrices: load(), reference })),
+    run: () =>
+      race(spd(size), load(), (reference) => peer("spd_mean", { matrices: load(), reference })),
   })),
   {
     name: "mean sphere",
     target: "10× geomstats on 300,000 points",
     needsData: false,
     run() {
-      const data = Float64Array.from(gaussian(sphere(2), { mean: [0, 0.6, 0.8], sigma: 0.4 }).sample(300_000, { seed: 1 }).flat());
-      return race(sphere(2), { data, shape: [300_000, 3] }, (reference) => peer("sphere_mean", { values: data, reference }));
+      const data = Float64Array.from(
+        gaussian(sphere(2), { mean: [0, 0.6, 0.8], sigma: 0.4 })
+          .sample(300_000, { seed: 1 })
+          .flat(),
+      );
+      return race(sphere(2), { data, shape: [300_000, 3] }, (reference) =>
+        peer("sphere_mean", { values: data, reference }),
+      );
     },
   },
 ];

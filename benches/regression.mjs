@@ -17,6 +17,11 @@ export const regressionWorkloads = problems.map(([size, count, target]) => ({
     const { x, y } = localGeodesics({ count, geodesics: 4, seed: 1, size });
     const { ms, result } = await timed(1, () => fitDpMglm(spd(size), x, y, { seed: 1, chains: 1 }));
     const { effectiveSampleSize, acceptance } = result.diagnostics;
-    return { "seconds a chain": ms / 1000, clusters: result.clusters.length, acceptance, "effective samples a second": (1000 * effectiveSampleSize) / ms };
+    return {
+      "seconds a chain": ms / 1000,
+      clusters: result.clusters.length,
+      acceptance,
+      "effective samples a second": (1000 * effectiveSampleSize) / ms,
+    };
   },
 }));

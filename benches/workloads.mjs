@@ -4,4 +4,10 @@ import { landWorkloads } from "./land.mjs";
 import { meanWorkloads } from "./means.mjs";
 import { regressionWorkloads } from "./regression.mjs";
 
-export const workloads = [...dpTgmmWorkloads, ...landWorkloads, ...frameWorkloads, ...meanWorkloads, ...regressionWorkloads];
+export const workloads = [
+  ...dpTgmmWorkloads,
+  ...landWorkloads,
+  ...frameWorkloads,
+  ...meanWorkloads,
+  ...regressionWorkloads,
+];

@@ -6,7 +6,10 @@ import { inTurn, printTable } from "./lib/report.mjs";
 /** @typedef {[string, import("manifold-stats").Manifold<number[][]>, number[][][], string[]?]} Problem */
 
 /** @type {(path: string, ...columns: string[]) => number[][][]} */
-const axesOf = (path, ...columns) => readCsv(path).numbers(...columns).map((row) => row.map((value) => [value]));
+const axesOf = (path, ...columns) =>
+  readCsv(path)
+    .numbers(...columns)
+    .map((row) => row.map((value) => [value]));
 
 /** @returns {Promise<void>} */
 async function clusterEverything() {
@@ -17,17 +20,51 @@ async function clusterEverything() {
     ...[...new Set(recordings)].map((name) => {
       /** @type {<Item>(items: Item[]) => Item[]} */
       const own = (items) => items.filter((_, row) => recordings[row] === name);
-      return /** @type {Problem} */ ([`EMG ${name}, by hand sign`, spd(8), own(covariances), own(emg.text("label"))]);
+      return /** @type {Problem} */ ([
+        `EMG ${name}, by hand sign`,
+        spd(8),
+        own(covariances),
+        own(emg.text("label")),
+      ]);
     }),
     ["Rock joints", grassmann(3, 1), axesOf("rock_orientations/joints.csv", "x", "y", "z")],
-    ["Faults of Crete", grassmann(3, 1), axesOf("rock_orientations/crete_faults.csv", "x", "y", "z")],
-    ["Structures, by kind", grassmann(3, 1), axesOf("rock_orientations/structures.csv", "x", "y", "z"), readCsv("rock_orientations/structures.csv").text("structure")],
-    ["Drilling, by joint", grassmann(4, 1), axesOf("drill/drill.csv", "q1", "q2", "q3", "q4"), readCsv("drill/drill.csv").text("joint")],
-    ["Comets", stiefel(3, 2), readFrames("comets/comets.csv", ["a1", "a2", "a3", "b1", "b2", "b3"])],
+    [
+      "Faults of Crete",
+      grassmann(3, 1),
+      axesOf("rock_orientations/crete_faults.csv", "x", "y", "z"),
+    ],
+    [
+      "Structures, by kind",
+      grassmann(3, 1),
+      axesOf("rock_orientations/structures.csv", "x", "y", "z"),
+      readCsv("rock_orientations/structures.csv").text("structure"),
+    ],
+    [
+      "Drilling, by joint",
+      grassmann(4, 1),
+      axesOf("drill/drill.csv", "q1", "q2", "q3", "q4"),
+      readCsv("drill/drill.csv").text("joint"),
+    ],
+    [
+      "Comets",
+      stiefel(3, 2),
+      readFrames("comets/comets.csv", ["a1", "a2", "a3", "b1", "b2", "b3"]),
+    ],
   ];
   const rows = await inTurn(problems, async ([name, manifold, points, truth]) => {
-    const { components, labels, warnings } = await fitDpTgmm(manifold, points, { seed: 1, sweeps: 150, project: true });
-    return [name, manifold.name, points.length, components.length, truth ? normalizedMutualInformation(truth, labels).toFixed(2) : "", warnings.length];
+    const { components, labels, warnings } = await fitDpTgmm(manifold, points, {
+      seed: 1,
+      sweeps: 150,
+      project: true,
+    });
+    return [
+      name,
+      manifold.name,
+      points.length,
+      components.length,
+      truth ? normalizedMutualInformation(truth, labels).toFixed(2) : "",
+      warnings.length,
+    ];
   });
   printTable(["Data", "Manifold", "Points", "Clusters", "NMI", "Warnings"], rows);
 }

@@ -32,5 +32,7 @@ pub const CLUSTERS: usize = 1_000;
 pub const ITERATIONS: usize = 1_000_000;
 /// Restarts or chains of one fit.
 pub const RESTARTS: usize = 1_000;
+/// Bytes of a file, or characters of a saved model.
+pub const FILE_BYTES: usize = 268_435_456;
 /// Magnitude of any input number. Sums of squares of such numbers stay finite.
 pub const MAGNITUDE: f64 = 1e100;

@@ -1,26 +1,88 @@
 // From src/ts to dist: bundled JavaScript, declarations, and the bare wasm.
-import { copyFileSync, rmSync } from "node:fs";
-import { join } from "node:path";
-import { buildWasm, wasmFile } from "./build-wasm.mjs";
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { buildWasm, generated, wasmFile } from "./build-wasm.mjs";
 import { installDependencies } from "./dependencies.mjs";
 import { projectRoot, runTool } from "./shell.mjs";
-import { unlessCurrent } from "./stamps.mjs";
+import { filesUnder, unlessCurrent } from "./stamps.mjs";
 
 /** @returns {Promise<void>} */
 export async function buildPackage() {
   await installDependencies();
   await buildWasm();
-  const inputs = ["src/ts", "tsconfig.json", "package-lock.json", "scripts/lib/build-package.mjs"];
+  const sources = filesUnder("src/ts").filter((file) => !file.endsWith("embedded-worker.ts"));
+  const inputs = [
+    ...sources,
+    "tsconfig.json",
+    "package-lock.json",
+    "scripts/lib/build-package.mjs",
+  ];
   await unlessCurrent({ name: "package", inputs, outputs: ["dist/index.js"] }, async () => {
     const { build } = await import("rolldown");
-    rmSync(join(projectRoot, "dist"), { recursive: true, force: true });
-    runTool("typescript/bin/tsc", ["--project", "src/ts"]);
-    // Bundled, so that a plain <script type="module"> meets no bare import.
+    const dist = join(projectRoot, "dist");
+    rmSync(dist, { recursive: true, force: true });
+    // A worker is sent the compiled module, so it needs no copy of its own.
+    const withoutWasm = {
+      name: "without-wasm",
+      load: (/** @type {string} */ id) =>
+        id.endsWith("embedded-wasm.ts") ? 'export const base64 = "";' : null,
+    };
     await build({
       cwd: projectRoot,
-      input: { index: "src/ts/index.ts" },
-      output: { dir: "dist", chunkFileNames: "[name].js" },
+      input: "src/ts/pool/worker.ts",
+      plugins: [withoutWasm],
+      output: { file: "dist/worker.js", format: "iife", minify: true },
     });
+    const source = JSON.stringify(readFileSync(join(dist, "worker.js"), "utf8"));
+    writeFileSync(
+      join(projectRoot, generated, "embedded-worker.ts"),
+      `export const source: string = ${source};\n`,
+    );
+
+    runTool("typescript/bin/tsc", ["--project", "src/ts"]);
+    // Bundled, so that a plain <script type="module"> meets no bare import.
+    const { output } = await build({
+      cwd: projectRoot,
+      input: { index: "src/ts/index.ts", io: "src/ts/io.ts" },
+      output: { dir: "dist", chunkFileNames: "[name]-[hash].js" },
+    });
+    writeNotices(output.flatMap((chunk) => ("moduleIds" in chunk ? chunk.moduleIds : [])));
+    pruneDeclarations();
     copyFileSync(join(projectRoot, wasmFile), join(projectRoot, "dist/manifold_stats.wasm"));
   });
+}
+
+/**
+ * The licences of the npm packages that were bundled in.
+ * @param {string[]} modules
+ * @returns {void}
+ */
+function writeNotices(modules) {
+  const folders = new Set(modules.flatMap((id) => /^.*node_modules[\\/][^\\/]+/.exec(id) ?? []));
+  const notices = [...folders].sort().map((folder) => {
+    const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name)) ?? "package.json";
+    return `${folder.split(/[\\/]/).at(-1)}\n\n${readFileSync(join(folder, licence), "utf8")}`;
+  });
+  writeFileSync(join(projectRoot, "dist/THIRD-PARTY-LICENSES"), notices.join("\n----\n\n"));
+}
+
+/**
+ * Keeps only the declarations that the entry points lead to. The others name internal types.
+ * @returns {void}
+ */
+function pruneDeclarations() {
+  const needed = new Set(["index", "io"].map((entry) => join("dist", `${entry}.d.ts`)));
+  for (const file of needed) {
+    const path = join(projectRoot, file);
+    const text = readFileSync(path, "utf8").replace(
+      /^import .* from "(valibot|.*\/(bindings|job|resident|messages)\.js)";\n/gm,
+      "",
+    );
+    writeFileSync(path, text);
+    for (const [, target] of text.matchAll(/from "(\.[^"]*)\.js"/g))
+      needed.add(join(dirname(file), `${target}.d.ts`));
+  }
+  for (const file of filesUnder("dist")) {
+    if (file.endsWith(".d.ts") && !needed.has(file)) rmSync(join(projectRoot, file));
+  }
 }

@@ -95,9 +95,15 @@ function readSymmetric(path, pattern, size, diagonal) {
   const indices = Array.from({ length: size }, (_, index) => index);
   /** @type {(i: number, j: number) => number} */
   const place = (i, j) => i * (size - skipped) - (i * (i - 1)) / 2 + j - i - skipped;
-  return table.numbers(...table.columns.filter((column) => pattern.test(column))).map((row) =>
-    indices.map((i) => indices.map((j) => Number(i === j && skipped ? diagonal : row[place(Math.min(i, j), Math.max(i, j))]))),
-  );
+  return table
+    .numbers(...table.columns.filter((column) => pattern.test(column)))
+    .map((row) =>
+      indices.map((i) =>
+        indices.map((j) =>
+          Number(i === j && skipped ? diagonal : row[place(Math.min(i, j), Math.max(i, j))]),
+        ),
+      ),
+    );
 }
 
 /** @type {(name: string) => number[][][]} */
@@ -112,10 +118,14 @@ export const connectomes = () => readSymmetric("connectomes/connectomes.csv", /^
  * @returns {number[][][]}
  */
 export function readFrames(path, columns) {
-  return readCsv(path).numbers(...columns).map((row) => [0, 1, 2].map((i) => [Number(row[i]), Number(row[i + 3])]));
+  return readCsv(path)
+    .numbers(...columns)
+    .map((row) => [0, 1, 2].map((i) => [Number(row[i]), Number(row[i + 3])]));
 }
 
 export function vectorcardiograms() {
   const systems = readCsv("vcg/vcg_frames.csv").text("system");
-  return readFrames("vcg/vcg_frames.csv", ["qx", "qy", "qz", "px", "py", "pz"]).filter((_, row) => /^f/i.test(String(systems[row])));
+  return readFrames("vcg/vcg_frames.csv", ["qx", "qy", "qz", "px", "py", "pz"]).filter((_, row) =>
+    /^f/i.test(String(systems[row])),
+  );
 }

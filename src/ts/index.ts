@@ -11,13 +11,23 @@ export type { FitOptions, Progress } from "./core/fit.js";
 export type { FlatArray, Like, Matrix, Points, Vector } from "./core/layout.js";
 export type { PointOptions, SeedOptions } from "./core/options.js";
 export { init, type WasmSource } from "./core/runtime.js";
+export * from "./features/arma.js";
 export * from "./features/depth.js";
+export * from "./features/image.js";
 export { fitNmf, type Nmf, type NmfOptions, type NmfProgress } from "./features/nmf.js";
 export * from "./features/spectrogram.js";
 export { limits } from "./generated/limits.js";
 export { type LearnedMetric, learnedMetric, type MetricOptions } from "./geometry/learned.js";
 export type { Manifold } from "./geometry/manifold.js";
 export * from "./geometry/spaces.js";
+export {
+  type DpMglm,
+  type DpMglmDiagnostics,
+  type DpMglmOptions,
+  type DpMglmProgress,
+  fitDpMglm,
+  type LocalModel,
+} from "./models/dp-mglm.js";
 export {
   type CovariancePrior,
   type DpTgmm,
@@ -30,6 +40,15 @@ export {
   type Move,
 } from "./models/dp-tgmm.js";
 export type { Clustering, Convergence, CountProbability, Criteria } from "./models/fitted.js";
+export {
+  type FittedGaussian,
+  fitGaussian,
+  type Gaussian,
+  type GaussianDiagnostics,
+  type GaussianSampleOptions,
+  type GoodnessOfFit,
+  gaussian,
+} from "./models/gaussian.js";
 export { fitGmm, type Gmm, type GmmOptions, type GmmProgress } from "./models/gmm.js";
 export {
   fitKMeans,
@@ -48,6 +67,15 @@ export {
   type LandProgress,
 } from "./models/land.js";
 export {
+  type Covariates,
+  fitMglm,
+  type Geodesic,
+  type Mglm,
+  type MglmOptions,
+  type MglmProgress,
+  type Regressor,
+} from "./models/mglm.js";
+export {
   type Component,
   type ComponentInput,
   type Mixture,
@@ -56,13 +84,12 @@ export {
   tangentMixture,
 } from "./models/mixture.js";
 export * from "./models/simulate.js";
+export * from "./models/symmetric-normal.js";
+export type { WorkerLike } from "./pool/member.js";
+export { createWorkerPool, type PoolOptions, type WorkerPool } from "./pool/pool.js";
+export { loadModel, type Model } from "./saved/load.js";
+export type { Saveable } from "./saved/save.js";
 export * from "./stats/agreement.js";
 export * from "./stats/means.js";
 export { type Pga, type PgaOptions, pca, pga } from "./stats/pga.js";
-export * from "./features/arma.js";
-export * from "./features/image.js";
-export { type DpMglm, type DpMglmDiagnostics, type DpMglmOptions, type DpMglmProgress, fitDpMglm, type LocalModel } from "./models/dp-mglm.js";
-export { type FittedGaussian, fitGaussian, type Gaussian, type GaussianDiagnostics, type GaussianSampleOptions, type GoodnessOfFit, gaussian } from "./models/gaussian.js";
-export { type Covariates, fitMglm, type Geodesic, type Mglm, type MglmOptions, type MglmProgress, type Regressor } from "./models/mglm.js";
-export * from "./models/symmetric-normal.js";
 export * from "./stats/streaming.js";

@@ -1,32 +1,75 @@
-import { adjustedRandIndex, euclidean, fitDpTgmm, gaussian, grassmann, product, spd, sphere, stiefel, tangentMixture } from "manifold-stats";
+import {
+  adjustedRandIndex,
+  euclidean,
+  fitDpTgmm,
+  gaussian,
+  grassmann,
+  product,
+  spd,
+  sphere,
+  stiefel,
+  tangentMixture,
+} from "manifold-stats";
 import { expect, test } from "vitest";
-import { average, axes, axis, clustersFrom, expectClose, range, scaled, sphereLattice } from "../support/helpers.js";
+import {
+  average,
+  axes,
+  axis,
+  clustersFrom,
+  expectClose,
+  range,
+  scaled,
+  sphereLattice,
+} from "../support/helpers.js";
 
-test.each([
-  [spd(3), scaled(axes(3, 3), 1e-3)],
-  [stiefel(4, 2), axes(4, 2)],
-  [grassmann(5, 2), axes(5, 2)],
-  [product(sphere(2), euclidean(1), spd(2)), [axis(3, 0), [40], axes(2, 2)]],
-].map(([manifold, mean]) => [manifold.name, manifold, mean]))("on %s, splits recover known clusters and their density is normalised", async (_, manifold, center) => {
-  const basis = manifold.tangentBasis(center);
-  const covariance = range(manifold.dim).map((i) => axis(manifold.dim, i, i === 1 ? 0.012 : 0.003));
-  const components = [0, 2, 3].map((i) => ({ mean: manifold.exp(center, scaled(basis[i], 0.8)), covariance }));
-  const { points, truth } = clustersFrom(manifold, components, 80, 1);
-  const model = await fitDpTgmm(manifold, points, { seed: 1, sweeps: 80, initialClusters: 1 });
-  expect(adjustedRandIndex(truth, model.labels)).toBe(1);
+test.each(
+  [
+    [spd(3), scaled(axes(3, 3), 1e-3)],
+    [stiefel(4, 2), axes(4, 2)],
+    [grassmann(5, 2), axes(5, 2)],
+    [product(sphere(2), euclidean(1), spd(2)), [axis(3, 0), [40], axes(2, 2)]],
+  ].map(([manifold, mean]) => [manifold.name, manifold, mean]),
+)(
+  "on %s, splits recover known clusters and their density is normalised",
+  async (_, manifold, center) => {
+    const basis = manifold.tangentBasis(center);
+    const covariance = range(manifold.dim).map((i) =>
+      axis(manifold.dim, i, i === 1 ? 0.012 : 0.003),
+    );
+    const components = [0, 2, 3].map((i) => ({
+      mean: manifold.exp(center, scaled(basis[i], 0.8)),
+      covariance,
+    }));
+    const { points, truth } = clustersFrom(manifold, components, 80, 1);
+    const model = await fitDpTgmm(manifold, points, { seed: 1, sweeps: 80, initialClusters: 1 });
+    expect(adjustedRandIndex(truth, model.labels)).toBe(1);
 
-  // The mean ratio of any density to the one that draws come from is one.
-  const wide = gaussian(manifold, { mean: center, sigma: 0.45 });
-  const draws = wide.sample(3000, { seed: 2 });
-  const [proposal, target] = [wide, tangentMixture(manifold, [{ mean: center, covariance: 0.14 }])].map((one) => one.logDensity(draws));
-  expectClose(average(target.map((value, i) => Math.exp(value - proposal[i]))), 1, 0.05);
-});
+    // The mean ratio of any density to the one that draws come from is one.
+    const wide = gaussian(manifold, { mean: center, sigma: 0.45 });
+    const draws = wide.sample(3000, { seed: 2 });
+    const [proposal, target] = [
+      wide,
+      tangentMixture(manifold, [{ mean: center, covariance: 0.14 }]),
+    ].map((one) => one.logDensity(draws));
+    expectClose(average(target.map((value, i) => Math.exp(value - proposal[i]))), 1, 0.05);
+  },
+);
 
 test("grassmann(3, 1) clusters axes, whichever way each one points", async () => {
   const components = [0, 1, 2].map((i) => ({ mean: axis(3, i), covariance: 0.02 }));
   const { points, truth } = clustersFrom(sphere(2), components, 100, 1);
   const asAxis = (point, sign = 1) => point.map((value) => [sign * value]);
-  const model = await fitDpTgmm(grassmann(3, 1), points.map((point, row) => asAxis(point, row % 2 ? 1 : -1)), { seed: 1 });
+  const model = await fitDpTgmm(
+    grassmann(3, 1),
+    points.map((point, row) => asAxis(point, row % 2 ? 1 : -1)),
+    { seed: 1 },
+  );
   expect(adjustedRandIndex(truth, model.labels)).toBe(1);
-  expectClose(2 * Math.PI * average(model.logDensity(sphereLattice(20_000).map((point) => asAxis(point))).map(Math.exp)), 1, 0.005);
+  expectClose(
+    2 *
+      Math.PI *
+      average(model.logDensity(sphereLattice(20_000).map((point) => asAxis(point))).map(Math.exp)),
+    1,
+    0.005,
+  );
 });

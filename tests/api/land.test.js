@@ -114,7 +114,9 @@ describe("the paper's normalisation", () => {
     const loss = (model) => -average(truth.logDensity(model.sample(3000, { seed: 1 })));
     const paper = { ...smooth, normalization: "paper" };
     const land = await fitLand(arc, paper);
-    expect(land.logLikelihood).toBeGreaterThan((await fitLand(arc, { ...paper, estimator: "leastSquares" })).logLikelihood);
+    expect(land.logLikelihood).toBeGreaterThan(
+      (await fitLand(arc, { ...paper, estimator: "leastSquares" })).logLikelihood,
+    );
     expect(loss(land)).toBeLessThan(loss(await fitGmm(arc, { k: 1, seed: 1 })) / 2);
   });
 });

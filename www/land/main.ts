@@ -1,7 +1,7 @@
 import { button, element, panel, panelRow } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
 import { Plane } from "./plane";
-import { type Frame, fields, PAINTING_BOUNDS, type Queries } from "./settings";
+import { type Frame, fields, forms, PAINTING_BOUNDS, type Queries } from "./settings";
 
 const NAMES = ["LAND", "Least squares", "Gaussian mixture"];
 const MOST_PAINTED = 1500;
@@ -119,7 +119,9 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
 }
 
 mountPage({
+  name: "land",
   fields,
+  forms,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
   view: makeView,
 });

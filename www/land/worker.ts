@@ -1,6 +1,6 @@
 import { fitGmm, fitLand, type Gmm, type Land, pca, type Vector } from "manifold-stats";
 import { type Outcome, type Run, rowsOf, serve } from "../shell/engine";
-import type { Experiment } from "../shell/page";
+import type { Experiment } from "../shell/stored";
 import { mixtureProducts, snippet } from "../shell/products";
 import { pictureOf, type Stage, stageOf } from "./pictures";
 import { type Frame, type fields, PAINTING_BOUNDS, type Queries } from "./settings";
@@ -22,7 +22,7 @@ async function loadPoints({ settings, data }: Experiment<typeof fields>): Promis
 
 async function experiment(
   request: Experiment<typeof fields>,
-  { signal, show }: Run<Frame>,
+  { signal, show, pool }: Run<Frame>,
 ): Promise<Outcome> {
   latest = undefined;
   const { k, seed, paper, chooseSigma, dataset } = request.settings;
@@ -54,6 +54,7 @@ async function experiment(
   const land = await fitLand(points, {
     ...options,
     signal,
+    pool,
     async onProgress({ stage: phase, iteration, total, sigma, snapshot }) {
       if (phase === "sigma")
         return show(undefined, {

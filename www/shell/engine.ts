@@ -1,11 +1,13 @@
 // The worker's side of a page.
 import { expose, type Remote, releaseProxy } from "comlink";
-import { init } from "manifold-stats";
+import { createWorkerPool, init, type WorkerPool } from "manifold-stats";
 import type { Engine, OwnData, Product, Show, Summary } from "./protocol";
+import { readSheet } from "./sheet";
 
 export interface Run<Frame> {
   signal: AbortSignal;
   show: Show<Frame>;
+  pool: WorkerPool;
 }
 
 export interface Outcome extends Summary {
@@ -21,6 +23,20 @@ export function rowsOf(data: OwnData | undefined): number[][] {
   ]);
 }
 
+/** Says in which row a conversion failed. */
+export function convertRows<Point>(
+  data: OwnData | undefined,
+  convert: (row: number[]) => Point,
+): Point[] {
+  return rowsOf(data).map((row, index) => {
+    try {
+      return convert(row);
+    } catch (error) {
+      throw new Error(`Row ${index + 1} of those used: ${(error as Error).message}`);
+    }
+  });
+}
+
 /** `queries` are the page's own questions to its worker, such as for fresh draws. */
 export function serve<Request, Frame>(
   experiment: (request: Request, run: Run<Frame>) => Promise<Outcome>,
@@ -28,6 +44,7 @@ export function serve<Request, Frame>(
 ): void {
   let current = new AbortController();
   let finished: Outcome | undefined;
+  const pool = createWorkerPool({ size: Math.min(4, navigator.hardwareConcurrency) });
   const engine: Engine<Request, Frame> = {
     async run(request, remoteShow) {
       current.abort();
@@ -42,7 +59,7 @@ export function serve<Request, Frame>(
       try {
         await init();
         signal.throwIfAborted();
-        const outcome = await experiment(request, { signal, show });
+        const outcome = await experiment(request, { signal, show, pool });
         signal.throwIfAborted();
         finished = outcome;
         return { figures: outcome.figures, warnings: outcome.warnings };
@@ -54,6 +71,7 @@ export function serve<Request, Frame>(
       }
     },
     cancel: () => current.abort(),
+    read: readSheet,
     async product(kind) {
       if (!finished) throw new Error("The run has not finished.");
       return finished.products[kind]();

@@ -1,16 +1,14 @@
 // The frame that every demo page fills in: settings at the side, a run's controls above its view.
 import { type Remote, wrap } from "comlink";
 import { makeForm } from "./controls";
-import { byId, element } from "./dom";
+import { byId, element, errorLine, messageOf } from "./dom";
+import { makeExports } from "./exports";
 import { type Fields, initialSettings, type Settings } from "./fields";
+import { type Forms, faultOfData } from "./forms";
+import { makeIntake } from "./intake";
 import type { Engine, OwnData, Position, Summary } from "./protocol";
+import { type Experiment, fromFile, fromLink, type Layout, toFile, toLink } from "./stored";
 import { Transport } from "./transport";
-
-export interface Experiment<F extends Fields> {
-  settings: Settings<F>;
-  /** The visitor's own data, kept while other data sets are looked at. */
-  data?: OwnData | undefined;
-}
 
 export interface View<F extends Fields, Frame> {
   root: HTMLElement;
@@ -31,7 +29,10 @@ export interface Host<F extends Fields, Queries> {
 }
 
 export interface Page<F extends Fields, Frame, Queries> {
+  /** The name of the page's HTML file. Experiment files hold it. */
+  name: string;
   fields: F;
+  forms: Forms;
   worker: Worker;
   view(host: Host<F, Queries>): View<F, Frame>;
 }
@@ -40,8 +41,7 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
   let experiment: Experiment<F> = { settings: initialSettings(page.fields) };
   const remote = wrap(page.worker);
   const change = (settings: Partial<Settings<F>>, data = experiment.data): void => {
-    experiment = { settings: { ...experiment.settings, ...settings }, data };
-    void run();
+    open({ settings: { ...experiment.settings, ...settings }, data });
   };
   const view = page.view({ ask: remote as Remote<Queries>, data: () => experiment.data, change });
   const form = makeForm(page.fields, change);
@@ -58,11 +58,61 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     if (summary) showSummary(result, summary);
   }
 
+  const layout: Layout<F> = { ...page, faultOfData: (data) => faultOfData(data, page.forms) };
+  const linkError = Object.assign(errorLine(), { id: "link-error" });
+
+  function open(next: Experiment<F>): void {
+    experiment = { ...next, data: next.data ?? experiment.data };
+    linkError.textContent = "";
+    void updateAddress();
+    void run();
+  }
+
+  async function updateAddress(): Promise<string> {
+    const linked = experiment;
+    const address = new URL(`#${await toLink(linked as Experiment<Fields>)}`, location.href).href;
+    if (linked === experiment) history.replaceState(null, "", address);
+    return address;
+  }
+
+  /** Says whether the address could be followed. If not, the current work stays. */
+  async function followAddress(): Promise<boolean> {
+    try {
+      open(location.hash.length > 1 ? await fromLink(location.hash.slice(1), layout) : experiment);
+      return true;
+    } catch (error) {
+      linkError.textContent = `This link could not be opened. ${messageOf(error)}`;
+      return false;
+    }
+  }
+
+  const intake = makeIntake(page.forms, {
+    read: (file) => engine.read(file),
+    useData: (data) => change({ dataset: "own" } as unknown as Partial<Settings<F>>, data),
+    openExperiment: (text) => open(fromFile(text, layout)),
+  });
+  const exports = makeExports({
+    name: page.name,
+    pictures: view.root,
+    link: updateAddress,
+    experimentFile: () => toFile(experiment as Experiment<Fields>, page.name),
+    product: (kind) => engine.product(kind),
+  });
   byId("workbench").append(
-    element("div", { className: "sidebar" }, form.root, view.tools ?? ""),
-    element("div", { className: "stage" }, transport.root, view.root, result),
+    element("div", { className: "sidebar" }, form.root, view.tools ?? "", intake.card),
+    element(
+      "div",
+      { className: "stage" },
+      linkError,
+      intake.desk,
+      transport.root,
+      view.root,
+      result,
+      exports,
+    ),
   );
-  void run();
+  addEventListener("hashchange", followAddress);
+  void followAddress().then((followed) => (followed ? undefined : run()));
 }
 
 function showSummary(root: HTMLElement, summary: Summary | undefined): void {

@@ -26,10 +26,21 @@ export interface OwnData {
   values: Float64Array;
 }
 
+/** A table as it was read. `values` has NaN where a cell holds no number. */
+export interface Sheet {
+  name: string;
+  columns: string[];
+  values: Float64Array;
+  preview: unknown[][];
+  warnings: string[];
+}
+
 export interface Engine<Request, Frame> {
   /** Cancels any earlier run. Gives nothing if this one is cancelled in turn. */
   run(request: Request, show: Show<Frame>): Promise<Summary | undefined>;
   cancel(): void;
+  /** An image needs no choice of columns, so it comes back as data. */
+  read(file: File): Promise<Sheet | OwnData>;
   /** A file made from the last finished run. */
   product(kind: Product): Promise<string>;
 }

@@ -4,9 +4,14 @@ import {
   depthNormals,
   type FlatArray,
   type Labels,
+  pca,
   sphere,
   syntheticClusters,
 } from "manifold-stats";
+import { fromDecInc, fromDip, fromLatLon } from "manifold-stats/io";
+import { longitudeLatitude } from "../draw/ball";
+import { convertRows } from "../shell/engine";
+import type { OwnData } from "../shell/protocol";
 import type { Scene } from "./frames";
 import { syntheticRoom } from "./room";
 import type { DepthData, SphereExperiment } from "./settings";
@@ -19,7 +24,9 @@ export interface Dataset {
   prior?: CovariancePrior;
   /** From the data's axes to the globe's. */
   toGlobe(point: readonly number[]): number[];
-  scene: Pick<Scene, "facing" | "isEarth" | "image">;
+  scene: Pick<Scene, "facing" | "isEarth" | "image" | "note">;
+  /** Whether v and −v are one point. */
+  axial?: boolean;
   /** For a depth image, the pixel of each point. */
   pixels?: Int32Array;
 }
@@ -28,17 +35,13 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
   switch (settings.dataset) {
     case "earthquakes": {
       const { default: places } = await import("../generated/earthquakes.json");
-      const points = places.map(([lon = 0, lat = 0]) => [
-        Math.cos(lat * DEGREES) * Math.cos(lon * DEGREES),
-        Math.cos(lat * DEGREES) * Math.sin(lon * DEGREES),
-        Math.sin(lat * DEGREES),
-      ]);
+      const points = places.map(([lon = 0, lat = 0]) => fromLatLon(lat, lon));
       return { ...directions(points), scene: { facing: [-130, 35], isEarth: true } };
     }
     case "room":
       return normalsOf(syntheticRoom(settings.seed));
     case "own":
-      if (!data) throw new Error("Choose a file under “Your data” first.");
+      if (data?.form !== "depth") return ownDirections(data);
       return normalsOf({
         depths: data.values,
         width: data.width,
@@ -55,9 +58,60 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
 
 function directions(points: number[][]): Dataset {
   return {
-    points: { data: Float64Array.from(points.flat()), shape: [points.length, 3] },
+    points: {
+      data: Float64Array.from(points.flat()),
+      shape: [points.length, points[0]?.length ?? 3],
+    },
     toGlobe: (point) => [...point],
     scene: { facing: [25, 20], isEarth: false },
+  };
+}
+
+function unit(vector: readonly number[]): number[] {
+  const length = Math.hypot(...vector);
+  if (length === 0) throw new Error("a zero vector has no direction.");
+  return vector.map((entry) => entry / length);
+}
+
+/** A way to show directions of many dimensions: their three principal components. */
+function projector(points: number[][]): Dataset["toGlobe"] {
+  const axes = pca([...points, ...points.map((point) => point.map((entry) => -entry))], {
+    components: 3,
+  }).directions;
+  return (point) => {
+    const scores = axes.map((axis) =>
+      axis.reduce((sum, entry, i) => sum + entry * Number(point[i]), 0),
+    );
+    return scores.some(Boolean) ? unit(scores) : [0, 0, 1];
+  };
+}
+
+function ownDirections(data: OwnData | undefined): Dataset {
+  const form = data?.form ?? "";
+  const convert = { latLon: fromLatLon, decInc: fromDecInc, dip: fromDip }[form];
+  const points = convertRows(data, (row) => convert?.(Number(row[0]), Number(row[1])) ?? unit(row));
+  const [axial, projected] = [form === "dip" || form === "axes", Number(data?.width) > 3];
+  const fromNorthEastDown: Dataset["toGlobe"] = ([north = 0, east = 0, down = 0]) => [
+    east,
+    north,
+    -down,
+  ];
+  const isGeological = form === "dip" || form === "decInc";
+  const toGlobe = projected ? projector(points) : isGeological ? fromNorthEastDown : unit;
+  const total = points
+    .slice(0, 1000)
+    .map(toGlobe)
+    .reduce((sum, point) => sum.map((entry, i) => entry + Number(point[i])));
+  const note = projected
+    ? "Fitted in all its dimensions, and shown on its three principal axes."
+    : axial
+      ? "Fitted as axes, and drawn at both ends. The comparator takes each row as a direction."
+      : "";
+  return {
+    ...directions(points),
+    toGlobe,
+    axial,
+    scene: { facing: longitudeLatitude(total), isEarth: form === "latLon", note },
   };
 }
 

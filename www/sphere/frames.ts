@@ -8,6 +8,8 @@ export interface Scene {
   /** Longitude and latitude to face first. */
   facing: [number, number];
   isEarth: boolean;
+  /** How the picture differs from the data. */
+  note?: string;
   image?: { width: number; height: number; shades: Uint8Array };
 }
 
@@ -35,5 +37,4 @@ export type Frame = Scene | Partition;
 export interface Queries {
   /** Fresh points from the fit as it stands. */
   draw(count: number): Float32Array;
-  readDepth(file: File): Promise<{ depths: Float32Array; width: number; height: number }>;
 }

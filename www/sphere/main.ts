@@ -1,13 +1,13 @@
 import { LineChart, type Series } from "../draw/chart";
 import { colorOf } from "../draw/palette";
 import { Turntable } from "../draw/turntable";
-import { button, element, errorLine, messageOf, panel, panelRow } from "../shell/dom";
+import { button, element, panel, panelRow } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
 import { ClusterColors } from "./colors";
 import type { Frame, Partition, Queries, Scene } from "./frames";
 import { Globe } from "./globe";
 import { Picture } from "./picture";
-import { comparators, fields } from "./settings";
+import { comparators, fields, forms } from "./settings";
 
 const MOVE_NAMES = {
   split: "split",
@@ -31,7 +31,7 @@ function swatches(ids: readonly number[], colors: ClusterColors): HTMLElement[] 
   });
 }
 
-function makeView({ ask, change }: Host<typeof fields, Queries>): View<typeof fields, Frame> {
+function makeView({ ask }: Host<typeof fields, Queries>): View<typeof fields, Frame> {
   const turntable = new Turntable();
   const sides = [makeSide(turntable), makeSide(turntable)] as const;
   const countChart = new LineChart("clusters by sweep", { x: "sweep", wholeY: true });
@@ -40,6 +40,7 @@ function makeView({ ask, change }: Host<typeof fields, Queries>): View<typeof fi
   let posteriors: Series["points"] = [];
   let scene: Scene | undefined;
   let eventful = false;
+  const note = element("p", { className: "note" });
 
   function showScene(next: Scene | undefined): void {
     scene = next;
@@ -49,6 +50,7 @@ function makeView({ ask, change }: Host<typeof fields, Queries>): View<typeof fi
       globe.surface.canvas.style.maxHeight = scene?.image ? "240px" : "";
       if (scene?.image) picture.show(scene.image);
     }
+    note.textContent = scene?.note ?? "";
     if (scene) turntable.face(...scene.facing);
   }
 
@@ -87,28 +89,6 @@ function makeView({ ask, change }: Host<typeof fields, Queries>): View<typeof fi
     posteriorChart.show([{ name: "DP-TGMM", color: colorOf(0), points: posteriors }]);
   }
 
-  const fileError = errorLine();
-  const file = element("input", { type: "file", accept: ".png", id: "file" });
-  file.onchange = async () => {
-    const [chosen] = file.files ?? [];
-    if (!chosen) return;
-    try {
-      const image = await ask.readDepth(chosen);
-      fileError.textContent = "";
-      change(
-        { dataset: "own" },
-        {
-          form: "depth",
-          name: chosen.name,
-          columns: [],
-          width: image.width,
-          values: Float64Array.from(image.depths),
-        },
-      );
-    } catch (error) {
-      fileError.textContent = messageOf(error);
-    }
-  };
   const draw = button("Draw from the fit", async () =>
     sides[0].globe.setDraws(await ask.draw(3000)),
   );
@@ -118,6 +98,7 @@ function makeView({ ask, change }: Host<typeof fields, Queries>): View<typeof fi
     root: element(
       "div",
       { className: "stage" },
+      note,
       panelRow(...sides),
       panelRow(
         panel("Clusters", countChart.surface.canvas),
@@ -125,18 +106,7 @@ function makeView({ ask, change }: Host<typeof fields, Queries>): View<typeof fi
         panel("Splits and merges, by sweep", log),
       ),
     ),
-    tools: element(
-      "div",
-      { className: "card fields" },
-      element("div", { className: "row" }, draw, clear),
-      element(
-        "div",
-        { className: "field" },
-        element("label", { htmlFor: "file" }, "Your data"),
-        file,
-        fileError,
-      ),
-    ),
+    tools: element("div", { className: "card row" }, draw, clear),
     reset({ comparator }) {
       for (const side of sides) {
         Object.assign(side, { colors: new ClusterColors(), counts: [] });
@@ -155,7 +125,9 @@ function makeView({ ask, change }: Host<typeof fields, Queries>): View<typeof fi
 }
 
 mountPage({
+  name: "sphere",
   fields,
+  forms,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
   view: makeView,
 });

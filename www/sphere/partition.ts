@@ -1,18 +1,38 @@
 // From a fitted model to something to draw.
-import { type DpTgmm, type KMeans, normalizedMutualInformation, type Vector } from "manifold-stats";
+import {
+  type DpTgmm,
+  type KMeans,
+  type Manifold,
+  type Matrix,
+  normalizedMutualInformation,
+  type Vector,
+} from "manifold-stats";
 import type { Dataset } from "./datasets";
 import type { Partition, Shape } from "./frames";
 
-export type Model = DpTgmm<Vector> | KMeans<Vector>;
+export type Model = DpTgmm<Vector> | DpTgmm<Matrix> | KMeans<Vector>;
 
 const MOST_SHOWN = 6000;
 const OUTLINE_POINTS = 40;
 
-/** Evenly spaced rows, few enough to draw at every frame. */
-export function shownRows({ points }: Dataset): number[] {
+/** Evenly spaced rows, few enough to draw at every frame. An axis comes twice, once for each end. */
+function shownRows({ points, axial }: Dataset): number[] {
   const count = points.shape[0] ?? 0;
   const shown = Math.min(count, MOST_SHOWN);
-  return Array.from({ length: shown }, (_, index) => Math.floor((index * count) / shown));
+  const rows = Array.from({ length: shown }, (_, index) => Math.floor((index * count) / shown));
+  return axial ? rows.flatMap((row) => [row, row]) : rows;
+}
+
+export function shownPoints(dataset: Dataset): Float32Array {
+  const {
+    data,
+    shape: [, width = 3],
+  } = dataset.points;
+  const ends = shownRows(dataset).flatMap((row, index) => {
+    const point = dataset.toGlobe([...data.subarray(width * row, width * (row + 1))]);
+    return dataset.axial && index % 2 === 1 ? point.map((entry) => -entry) : point;
+  });
+  return Float32Array.from(ends);
 }
 
 export function partitionOf(
@@ -38,22 +58,24 @@ export function partitionOf(
 
 function shapesOf(model: Model): Omit<Shape, "id">[] {
   if ("centers" in model) return model.centers.map((center) => ({ center, outline: [] }));
-  return model.components.map(
-    ({ mean, principalAxes: [major = [], minor = []], variances: [wide = 0, narrow = 0] }) => ({
-      center: mean,
-      outline: Array.from({ length: OUTLINE_POINTS + 1 }, (_, step) => {
-        const angle = (2 * Math.PI * step) / OUTLINE_POINTS;
-        const [a, b] = [
-          2 * Math.sqrt(wide) * Math.cos(angle),
-          2 * Math.sqrt(narrow) * Math.sin(angle),
-        ];
-        return model.manifold.exp(
+  const manifold: Manifold<Vector | Matrix> = model.manifold;
+  return model.components.map(({ mean, principalAxes, variances: [wide = 0, narrow = 0] }) => {
+    const [major = [], minor = []] = principalAxes.map((axis) => axis.flat());
+    const outline = Array.from({ length: OUTLINE_POINTS + 1 }, (_, step) => {
+      const angle = (2 * Math.PI * step) / OUTLINE_POINTS;
+      const [a, b] = [
+        2 * Math.sqrt(wide) * Math.cos(angle),
+        2 * Math.sqrt(narrow) * Math.sin(angle),
+      ];
+      return manifold
+        .exp(
           mean,
-          major.map((entry, i) => a * entry + b * (minor[i] ?? 0)),
-        );
-      }),
-    }),
-  );
+          Float64Array.from(major, (entry, i) => a * entry + b * (minor[i] ?? 0)),
+        )
+        .flat();
+    });
+    return { center: mean.flat(), outline };
+  });
 }
 
 function labelPixels({ pixels, scene }: Dataset, labels: Int32Array): Int16Array | undefined {

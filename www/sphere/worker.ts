@@ -1,4 +1,3 @@
-import { decode } from "fast-png";
 import {
   type DpTgmm,
   type DpTgmmProgress,
@@ -7,6 +6,8 @@ import {
   fitFiniteTgmm,
   fitKMeans,
   fitSphericalKMeans,
+  grassmann,
+  type Manifold,
   sphere,
   type Vector,
 } from "manifold-stats";
@@ -15,23 +16,23 @@ import { mixtureProducts, snippet } from "../shell/products";
 import { counted, type Summary } from "../shell/protocol";
 import { type Dataset, loadDataset } from "./datasets";
 import type { Frame, Queries } from "./frames";
-import { type Model, partitionOf, shownRows } from "./partition";
+import { type Model, partitionOf, shownPoints } from "./partition";
 import { comparators, type SphereExperiment } from "./settings";
 
 let latest: { dataset: Dataset; model: DpTgmm<Vector> } | undefined;
 
 async function experiment(
   request: SphereExperiment,
-  { signal, show }: Run<Frame>,
+  { signal, show, pool }: Run<Frame>,
 ): Promise<Outcome> {
   latest = undefined;
   const { alpha, sweeps, seed, comparator, k } = request.settings;
   const dataset = await loadDataset(request);
   const { points, prior } = dataset;
-  const shown = shownRows(dataset).flatMap((row) =>
-    dataset.toGlobe([...points.data.subarray(3 * row, 3 * row + 3)]),
-  );
-  await show({ kind: "scene", points: Float32Array.from(shown), ...dataset.scene });
+  const width = points.shape[1] ?? 3;
+  // A point of grassmann(3, 1) is a column, which the page treats as the vector it holds.
+  const manifold = (dataset.axial ? grassmann(3, 1) : sphere(width - 1)) as Manifold<Vector>;
+  await show({ kind: "scene", points: shownPoints(dataset), ...dataset.scene });
 
   const watch = (side: 0 | 1) => async (progress: DpTgmmProgress<Vector>) => {
     const model = await progress.snapshot();
@@ -50,15 +51,15 @@ async function experiment(
   // From few clusters, so that there are splits to watch.
   const process = { ...sampler, initialClusters: 4 };
   const rivals: Record<typeof comparator, () => Promise<Model> | undefined> = {
-    dpGmm: () => fitDpTgmm(euclidean(3), points, { ...process, onProgress: watch(1) }),
+    dpGmm: () => fitDpTgmm(euclidean(width), points, { ...process, onProgress: watch(1) }),
     finite: () =>
-      fitFiniteTgmm(sphere(2), points, {
+      fitFiniteTgmm(manifold, points, {
         ...sampler,
         k,
         initialization: "random",
         onProgress: watch(1),
       }),
-    kMeans: () => fitKMeans(euclidean(3), points, { k, restarts: 1, seed, signal }),
+    kMeans: () => fitKMeans(euclidean(width), points, { k, restarts: 1, seed, signal }),
     sphericalKMeans: () => fitSphericalKMeans(points, { k, restarts: 1, seed, signal }),
     none: () => undefined,
   };
@@ -68,9 +69,11 @@ async function experiment(
     return { model, partition };
   };
   const [own, rival] = await Promise.all([
-    fitDpTgmm(sphere(2), points, { ...process, onProgress: watch(0) }).then((model) =>
-      finish(0, model),
-    ),
+    fitDpTgmm(manifold, points, {
+      ...process,
+      pool: dataset.pixels && pool,
+      onProgress: watch(0),
+    }).then((model) => finish(0, model)),
     rivals[comparator]()?.then((model) => finish(1, model)),
   ]);
   const { model } = own;
@@ -99,7 +102,7 @@ async function experiment(
     snippet(
       { points },
       [
-        `const model = await fitDpTgmm(sphere(2), points, ${JSON.stringify({ ...process, signal: undefined })});`,
+        `const model = await fitDpTgmm(${dataset.axial ? "grassmann(3, 1)" : `sphere(${width - 1})`}, points, ${JSON.stringify({ ...process, signal: undefined })});`,
       ],
       {
         Clusters: "model.components.length",
@@ -109,19 +112,21 @@ async function experiment(
   return {
     figures,
     warnings: model.warnings,
-    products: mixtureProducts(model, points, ["x", "y", "z"], code),
+    products: mixtureProducts(
+      model,
+      points,
+      width === 3 ? ["x", "y", "z"] : (request.data?.columns ?? []),
+      code,
+    ),
   };
 }
 
 const queries: Queries = {
   draw: (count) =>
-    Float32Array.from(latest?.model.sample(count).flatMap(latest.dataset.toGlobe) ?? []),
-  async readDepth(file) {
-    const { data, width, height, depth, channels } = decode(await file.arrayBuffer());
-    if (depth !== 16 || channels !== 1)
-      throw new Error("A depth image is a 16-bit grey PNG. This one is not.");
-    return { depths: Float32Array.from(data), width, height };
-  },
+    Float32Array.from(
+      latest?.model.sample(count).flatMap((point) => latest?.dataset.toGlobe(point.flat()) ?? []) ??
+        [],
+    ),
 };
 
 serve(experiment, queries);

@@ -7,7 +7,9 @@ import { euclidean, gaussian, spd, symmetricNormal } from "manifold-stats";
  * @returns {number[][]}
  */
 export function diagonal(size, value) {
-  return Array.from({ length: size }, (_, i) => Array.from({ length: size }, (_, j) => (i === j ? value : 0)));
+  return Array.from({ length: size }, (_, i) =>
+    Array.from({ length: size }, (_, j) => (i === j ? value : 0)),
+  );
 }
 
 /**
@@ -22,7 +24,10 @@ export function withNoise(matrices, sigma, seed) {
   const [manifold, identity] = [spd(size), diagonal(size, 1)];
   const errors = gaussian(manifold, { mean: identity, sigma }).sample(matrices.length, { seed });
   return matrices.map((matrix, row) =>
-    manifold.exp(matrix, manifold.transport(identity, matrix, manifold.log(identity, errors[row] ?? identity))),
+    manifold.exp(
+      matrix,
+      manifold.transport(identity, matrix, manifold.log(identity, errors[row] ?? identity)),
+    ),
   );
 }
 
@@ -33,9 +38,15 @@ export function withNoise(matrices, sigma, seed) {
 export function localGeodesics({ count, geodesics, seed, size = 3 }) {
   const [manifold, identity] = [spd(size), diagonal(size, 1)];
   const unit = Math.sqrt(6 / manifold.dim);
-  const bases = gaussian(manifold, { mean: identity, sigma: 0.55 * unit }).sample(geodesics, { seed: 4 * seed });
-  const slopes = symmetricNormal({ mean: diagonal(size, 0), scale: 1.2 * unit }).sample(geodesics, { seed: 4 * seed + 1 });
-  const offsets = gaussian(euclidean(1), { mean: [0], sigma: 0.22 }).sample(count, { seed: 4 * seed + 2 });
+  const bases = gaussian(manifold, { mean: identity, sigma: 0.55 * unit }).sample(geodesics, {
+    seed: 4 * seed,
+  });
+  const slopes = symmetricNormal({ mean: diagonal(size, 0), scale: 1.2 * unit }).sample(geodesics, {
+    seed: 4 * seed + 1,
+  });
+  const offsets = gaussian(euclidean(1), { mean: [0], sigma: 0.22 }).sample(count, {
+    seed: 4 * seed + 2,
+  });
   /** @type {(label: number, x: number) => number[][]} */
   const along = (label, x) => {
     const base = bases[label] ?? identity;
@@ -44,7 +55,11 @@ export function localGeodesics({ count, geodesics, seed, size = 3 }) {
   };
   const labels = offsets.map((_, row) => row % geodesics);
   const x = offsets.map(([offset = 0], row) => (row % geodesics) + offset);
-  const y = withNoise(x.map((value, row) => along(row % geodesics, value)), 0.25 * unit, 4 * seed + 3);
+  const y = withNoise(
+    x.map((value, row) => along(row % geodesics, value)),
+    0.25 * unit,
+    4 * seed + 3,
+  );
   /**
    * The generating model's own prediction: the two nearest geodesics, weighted by their covariate densities.
    * @param {number} value

@@ -3,6 +3,7 @@
 
 mod chain;
 mod hmc;
+mod merge;
 mod posterior;
 mod prior;
 mod summary;
@@ -26,6 +27,8 @@ use summary::{History, Kept};
 
 /// Sweeps between two reports.
 const ROUND: usize = 10;
+/// Rounds of merging, spread over the first three quarters of burn-in.
+const MERGE_ROUNDS: usize = 12;
 /// About so many draws are kept for prediction, over all chains.
 const KEPT_DRAWS: usize = 60;
 
@@ -162,6 +165,7 @@ pub fn fit_dp_mglm(
             kept: Vec::new(),
         };
         let thinning = ((sweeps - burn_in) * options.chains).div_ceil(KEPT_DRAWS);
+        let merge_gap = (3 * burn_in / 4 / MERGE_ROUNDS).max(4);
         for first in (0..sweeps).step_by(ROUND) {
             let end = sweeps.min(first + ROUND);
             let advance = async |index: usize| {
@@ -182,6 +186,9 @@ pub fn fit_dp_mglm(
                 for sweep in first..end {
                     let adaptation =
                         if sweep < burn_in { 1.0 / (1.0 + sweep as f64).sqrt() } else { 0.0 };
+                    if sweep < 3 * burn_in / 4 && (sweep + 1) % merge_gap == 0 {
+                        chain.merge_neighbours(&data, &prior, options.alpha).await?;
+                    }
                     done.push(chain.sweep(&data, &prior, options.alpha, adaptation).await?);
                     kept.extend(
                         (sweep >= burn_in && (sweeps - 1 - sweep) % thinning == 0)

@@ -121,10 +121,12 @@ impl History {
         totals.splits += splits;
         totals.merges += moves.len() - splits;
         totals.mean_acceptance += (mean_acceptance - totals.mean_acceptance) / totals.sweeps as f64;
-        let is_best = self.candidates.get(&count).is_none_or(|best| log_posterior > best.log_posterior);
+        let is_best =
+            self.candidates.get(&count).is_none_or(|best| log_posterior > best.log_posterior);
         if totals.sweeps > totals.burn_in && is_best {
             let scatters = chain.scatters.iter().flatten().cloned().collect();
-            self.candidates.insert(count, Candidate { log_posterior, prior: chain.prior.clone(), scatters });
+            self.candidates
+                .insert(count, Candidate { log_posterior, prior: chain.prior.clone(), scatters });
         }
         DpTgmmProgress { cluster_ids, log_posterior, moves }
     }

@@ -22,6 +22,8 @@ export type ErrorCode =
   | "load-failed"
   /** The JavaScript engine lacks WebAssembly SIMD. */
   | "unsupported-platform"
+  /** A pool's worker died or could not start, or the pool is closed. Dead workers are replaced. */
+  | "worker-failed"
   /** Memory ran out, or the library has a bug. The next call starts afresh. */
   | "internal";
 

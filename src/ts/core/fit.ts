@@ -1,7 +1,8 @@
 // The loop that every fit runs in: progress, pausing and aborting.
 import * as v from "valibot";
+import { poolField, type WorkerPool } from "../pool/pool.js";
 import { fail } from "./errors.js";
-import { Job, type Report } from "./job.js";
+import { Job, type Report, type Runner } from "./job.js";
 import { flag, type PointOptions, readOptions, type SeedOptions, seed } from "./options.js";
 import { loadModule } from "./runtime.js";
 
@@ -17,6 +18,8 @@ export interface Progress<Model> {
 
 /** Taken by every fit. */
 export interface FitOptions<Event> extends SeedOptions, PointOptions {
+  /** Runs the fit on these workers, and spreads its work over them. */
+  pool?: WorkerPool | undefined;
   /** Aborts the fit, which then rejects with the signal's reason. */
   signal?: AbortSignal | undefined;
   /** Called as the fit advances. If it returns a promise, the fit pauses until that settles. */
@@ -27,6 +30,7 @@ export interface FitOptions<Event> extends SeedOptions, PointOptions {
 export const fitFields = {
   seed,
   project: flag,
+  pool: poolField,
   signal: v.custom<AbortSignal>((value) => {
     const { aborted, addEventListener } = Object(value) as Partial<AbortSignal>;
     return typeof aborted === "boolean" && typeof addEventListener === "function";
@@ -38,7 +42,9 @@ export const fitFields = {
 };
 
 /** @internal */
-export type Controls = Pick<FitOptions<object>, "signal" | "onProgress">;
+export type Controls = Pick<FitOptions<object>, "signal" | "onProgress"> & {
+  pool?: ((request: unknown, withProgress: boolean) => Promise<Runner>) | undefined;
+};
 
 /**
  * Checks a fit's options, and parts those for the loop from those for the estimator.
@@ -48,8 +54,8 @@ export function splitOptions<Options extends Controls & PointOptions>(
   schema: v.GenericSchema<unknown, Options>,
   options: unknown,
 ) {
-  const { signal, onProgress, project, ...settings } = readOptions(schema, options);
-  return { controls: { signal, onProgress }, project, settings };
+  const { pool, signal, onProgress, project, ...settings } = readOptions(schema, options);
+  return { controls: { pool, signal, onProgress }, project, settings };
 }
 
 /**
@@ -58,12 +64,14 @@ export function splitOptions<Options extends Controls & PointOptions>(
  */
 export async function runFit<Record, Model>(
   request: unknown,
-  { signal, onProgress }: Controls,
+  { pool, signal, onProgress }: Controls,
   toModel: (record: Record) => Model,
 ): Promise<Model> {
   const unlessAborted = <Value>(value: Value): Promise<Awaited<Value>> => race(value, signal);
   await unlessAborted(loadModule());
-  const job = new Job(request, onProgress !== undefined);
+  const job: Runner = pool
+    ? await pool(request, Boolean(onProgress))
+    : new Job(request, Boolean(onProgress));
   const report = async ({ iteration, total, detail }: Report): Promise<void> => {
     let open = true;
     const snapshot = async (): Promise<Model> => {

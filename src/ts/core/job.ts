@@ -14,7 +14,14 @@ export interface Report {
 
 export type JobEvent = ["progress", Report] | ["exchange", Uint8Array] | ["done", unknown];
 
-export class Job {
+/** A fit under way, on this thread or on a pool. */
+export interface Runner {
+  next(): Promise<JobEvent | undefined>;
+  snapshot(): unknown;
+  stop(): void;
+}
+
+export class Job implements Runner {
   readonly #owned: Owned<RawJob>;
   readonly #withProgress: boolean;
   #sliceEnd = 0;

@@ -181,6 +181,8 @@ function copy(value: unknown, layout: Layout, flat: Float64Array, offset: number
  * @internal
  */
 export function nestRows<P>(flat: ArrayLike<number>, layout: Layout): P[] {
+  if (flat.length % sizeOf(layout) !== 0)
+    fail("invalid-input", `${flat.length} numbers do not make whole points of ${sizeOf(layout)}`);
   let offset = 0;
   const take = (part: Layout): unknown[] => {
     if (typeof part !== "number") return part.map(take);

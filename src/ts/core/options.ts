@@ -36,7 +36,10 @@ export const seed = v.custom<number>(
 );
 
 /** @internal */
-export const weightList = v.pipe(v.unknown(), v.transform((weights) => flattenList("weights", weights)));
+export const weightList = v.pipe(
+  v.unknown(),
+  v.transform((weights) => flattenList("weights", weights)),
+);
 
 /** @internal */
 export function choice<const Names extends string[]>(...names: Names) {

@@ -48,9 +48,8 @@ async function instantiate(source: WasmSource | undefined): Promise<WebAssembly.
 }
 
 async function bytes(source: unknown): Promise<BufferSource> {
-  if (source === undefined) {
+  if (source === undefined)
     return decodeBase64((await import("../generated/embedded-wasm.js")).base64);
-  }
   if (source instanceof ArrayBuffer || ArrayBuffer.isView(source)) return source as BufferSource;
   if (typeof source === "string" || source instanceof URL) {
     const files = nodeModule<{ readFileSync(path: URL | string): BufferSource }>("fs");

@@ -1,5 +1,12 @@
 import * as v from "valibot";
-import { flattenTable, type Matrix, matrixLayout, nestRows, type Points, type Vector } from "../core/layout.js";
+import {
+  flattenTable,
+  type Matrix,
+  matrixLayout,
+  nestRows,
+  type Points,
+  type Vector,
+} from "../core/layout.js";
 import { check, fields, readOptions, whole } from "../core/options.js";
 import { call } from "../core/runtime.js";
 import { type Manifold, spaceOf } from "../geometry/manifold.js";
@@ -26,10 +33,21 @@ export interface ArmaFeatures {
 const armaOptions = fields({ length: whole }, { order: whole });
 
 /** Time series, each with one row per step, as points of a product manifold. For a video, make each row by `hog`. */
-export function armaFeatures(series: readonly Points<Vector>[], options: ArmaOptions): ArmaFeatures {
-  const tables = check("series", v.array(v.unknown(), "an array"), series, "invalid-input").map((one, index) => flattenTable(`series ${index}`, one));
+export function armaFeatures(
+  series: readonly Points<Vector>[],
+  options: ArmaOptions,
+): ArmaFeatures {
+  const tables = check("series", v.array(v.unknown(), "an array"), series, "invalid-input").map(
+    (one, index) => flattenTable(`series ${index}`, one),
+  );
   const { order, length } = readOptions(armaOptions, options);
-  const [points, transitions, channels, steps]: [Float64Array, Float64Array, number, number] = call((wasm) => wasm.armaFeatures(tables, order, length));
+  const [points, transitions, channels, steps]: [Float64Array, Float64Array, number, number] = call(
+    (wasm) => wasm.armaFeatures(tables, order, length),
+  );
   const manifold = product(stiefel(channels, order), euclidean(order), stiefel(steps, order));
-  return { manifold, points: nestRows(points, spaceOf(manifold).layout), transitions: nestRows(transitions, matrixLayout(order, order)) };
+  return {
+    manifold,
+    points: nestRows(points, spaceOf(manifold).layout),
+    transitions: nestRows(transitions, matrixLayout(order, order)),
+  };
 }

@@ -1,5 +1,13 @@
 // Descriptors of images.
-import { flattenList, flattenRows, type Matrix, matrixLayout, nestRows, type Points, type Vector } from "../core/layout.js";
+import {
+  flattenList,
+  flattenRows,
+  type Matrix,
+  matrixLayout,
+  nestRows,
+  type Points,
+  type Vector,
+} from "../core/layout.js";
 import { check, fields, readOptions, real, whole } from "../core/options.js";
 import { call } from "../core/runtime.js";
 
@@ -26,7 +34,11 @@ const regionOptions = fields({ size: whole, shrinkage: real });
 
 function readImage(image: unknown): [Float64Array, number, number] {
   const { data, width, height } = Object(image) as Partial<Image>;
-  return [flattenList("image.data", data), check("image.width", whole, width, "invalid-input"), check("image.height", whole, height, "invalid-input")];
+  return [
+    flattenList("image.data", data),
+    check("image.width", whole, width, "invalid-input"),
+    check("image.height", whole, height, "invalid-input"),
+  ];
 }
 
 /** Dalal and Triggs's histograms of oriented gradients: 36 numbers per block of 2×2 cells. `cellSize` defaults to 8. */
@@ -39,7 +51,11 @@ export function hog(image: Image, options?: { cellSize?: number | undefined }): 
  * For each center `[row, column]`, the covariance of [row, column, R, G, B, I_row, I_column] over
  * the patch round it: a point of `spd(7)`, or of `spd(5)` for a grey image.
  */
-export function regionCovariances(image: Image, centers: Points<Vector>, options?: RegionOptions): Matrix[] {
+export function regionCovariances(
+  image: Image,
+  centers: Points<Vector>,
+  options?: RegionOptions,
+): Matrix[] {
   const [pixels, places] = [readImage(image), flattenRows("centers", centers, 2)];
   const { size = 20, shrinkage = 1e-6 } = readOptions(regionOptions, options);
   const values = call((wasm) => wasm.regionCovariances(...pixels, places, size, shrinkage));

@@ -10,6 +10,7 @@ import {
 import { fields, real, whole } from "../core/options.js";
 import { call } from "../core/runtime.js";
 import type { Convergence } from "../models/fitted.js";
+import { type Saveable, saveable } from "../saved/save.js";
 
 /** Options of {@link fitNmf}. */
 export interface NmfOptions extends FitOptions<NmfProgress> {
@@ -30,7 +31,7 @@ export interface NmfProgress extends Progress<Nmf> {
 }
 
 /** rows ≈ coefficients × factors, with no negative number in either. */
-export interface Nmf {
+export interface Nmf extends Saveable {
   /** One row of unit length per factor. */
   readonly factors: Matrix;
   /** How much of each factor each row has. */
@@ -47,7 +48,8 @@ export interface Nmf {
   transform(rows: Points<Vector>): Matrix;
 }
 
-type NmfRecord = Omit<Nmf, "factors" | "coefficients" | "transform"> & {
+/** @internal */
+export type NmfRecord = Omit<Nmf, "factors" | "coefficients" | "transform" | "toJSON"> & {
   factors: Table;
   coefficients: Table;
 };
@@ -67,9 +69,11 @@ export async function fitNmf(rows: Points<Vector>, options: NmfOptions): Promise
   );
 }
 
-function nmfFrom(record: NmfRecord): Nmf {
+/** @internal */
+export function nmfFrom(record: NmfRecord): Nmf {
   return {
     ...record,
+    ...saveable("nmf", record),
     factors: nestTable(record.factors),
     coefficients: nestTable(record.coefficients),
     transform(rows) {

@@ -41,7 +41,13 @@ export interface Manifold<P> {
  * @internal
  */
 export type ManifoldSpec =
-  { euclidean: { dim: number } } | { sphere: { dim: number } } | { spd: { size: number } } | { stiefel: { n: number; p: number } } | { grassmann: { n: number; p: number } } | { product: ManifoldSpec[] } | { learned: MetricSpec };
+  | { euclidean: { dim: number } }
+  | { sphere: { dim: number } }
+  | { spd: { size: number } }
+  | { stiefel: { n: number; p: number } }
+  | { grassmann: { n: number; p: number } }
+  | { product: ManifoldSpec[] }
+  | { learned: MetricSpec };
 
 /**
  * What the package itself knows of a manifold.

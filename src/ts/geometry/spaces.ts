@@ -1,8 +1,19 @@
 // The manifolds. Making one does no work, so it needs no `init()`.
 import { checkSize, fail } from "../core/errors.js";
-import { flatten, flattenSquare, type Layout, type Like, type Matrix, matrixLayout, nest, nestRows, sizeOf, type Vector } from "../core/layout.js";
-import { call } from "../core/runtime.js";
+import {
+  flatten,
+  flattenSquare,
+  type Layout,
+  type Like,
+  type Matrix,
+  matrixLayout,
+  nest,
+  nestRows,
+  sizeOf,
+  type Vector,
+} from "../core/layout.js";
 import { check, real, whole } from "../core/options.js";
+import { call } from "../core/runtime.js";
 import { limits } from "../generated/limits.js";
 import { type Manifold, makeManifold, spaceOf } from "./manifold.js";
 
@@ -24,14 +35,21 @@ export function sphere(dim: number): Manifold<Vector> {
 /** n×n symmetric positive definite matrices under the affine-invariant metric. Transport is parallel. */
 export function spd(n: number): Manifold<Matrix> {
   checkLength("n", n, limits.matrixSize);
-  return makeManifold(`spd(${n})`, { spec: { spd: { size: n } }, layout: matrixLayout(n, n), dim: (n * (n + 1)) / 2 });
+  return makeManifold(`spd(${n})`, {
+    spec: { spd: { size: n } },
+    layout: matrixLayout(n, n),
+    dim: (n * (n + 1)) / 2,
+  });
 }
 
 /** (1 − amount)·C + amount·(tr C / n)·I, which makes a singular covariance positive definite. */
 export function shrinkCovariance(covariance: Like<Matrix>, amount: number): Matrix {
   const { values, width } = flattenSquare("covariance", covariance);
   check("amount", real, amount);
-  return nestRows(call((wasm) => wasm.shrinkCovariance(values, width, amount)), width);
+  return nestRows(
+    call((wasm) => wasm.shrinkCovariance(values, width, amount)),
+    width,
+  );
 }
 
 /** Orthonormal frames, with the Cayley maps as quick stand-ins for `exp` and `log`. */
@@ -48,12 +66,23 @@ export interface Stiefel extends Manifold<Matrix> {
  */
 export function stiefel(n: number, p: number): Stiefel {
   const layout = frameLayout(n, p, 0);
-  const manifold = makeManifold<Matrix>(`stiefel(${n}, ${p})`, { spec: { stiefel: { n, p } }, layout, dim: n * p - (p * (p + 1)) / 2 });
-  const cayley = (map: "cayleyRetract" | "cayleyLift", name: string) => (x: unknown, other: unknown) => {
-    const [from, second] = [flatten("x", x, layout), flatten(name, other, layout)];
-    return nest<Matrix>(call((wasm) => wasm[map](n, p, from, second)), layout);
-  };
-  return Object.assign(manifold, { retract: cayley("cayleyRetract", "v"), lift: cayley("cayleyLift", "y") });
+  const manifold = makeManifold<Matrix>(`stiefel(${n}, ${p})`, {
+    spec: { stiefel: { n, p } },
+    layout,
+    dim: n * p - (p * (p + 1)) / 2,
+  });
+  const cayley =
+    (map: "cayleyRetract" | "cayleyLift", name: string) => (x: unknown, other: unknown) => {
+      const [from, second] = [flatten("x", x, layout), flatten(name, other, layout)];
+      return nest<Matrix>(
+        call((wasm) => wasm[map](n, p, from, second)),
+        layout,
+      );
+    };
+  return Object.assign(manifold, {
+    retract: cayley("cayleyRetract", "v"),
+    lift: cayley("cayleyLift", "y"),
+  });
 }
 
 /**
@@ -62,11 +91,17 @@ export function stiefel(n: number, p: number): Stiefel {
  */
 export function grassmann(n: number, p: number): Manifold<Matrix> {
   const layout = frameLayout(n, p, 1);
-  return makeManifold(`grassmann(${n}, ${p})`, { layout, spec: { grassmann: { n, p } }, dim: (n - p) * p });
+  return makeManifold(`grassmann(${n}, ${p})`, {
+    layout,
+    spec: { grassmann: { n, p } },
+    dim: (n - p) * p,
+  });
 }
 
 /** Tuples with one point of each manifold. Squared distances add. */
-export function product<Parts extends unknown[]>(...manifolds: { [K in keyof Parts]: Manifold<Parts[K]> }): Manifold<Parts> {
+export function product<Parts extends unknown[]>(
+  ...manifolds: { [K in keyof Parts]: Manifold<Parts[K]> }
+): Manifold<Parts> {
   checkLength("the number of factors", manifolds.length, limits.factors);
   const spaces = manifolds.map(spaceOf);
   const layout = spaces.map((space) => space.layout);
@@ -74,14 +109,19 @@ export function product<Parts extends unknown[]>(...manifolds: { [K in keyof Par
   const name = `product(${manifolds.map((manifold) => manifold.name).join(", ")})`;
   // Wasm follows nesting by recursion, on a small stack.
   checkSize("the number of nested products", name.split("product").length - 1, 32);
-  return makeManifold(name, { spec: { product: spaces.map((space) => space.spec) }, layout, dim: spaces.reduce((sum, space) => sum + space.dim, 0) });
+  return makeManifold(name, {
+    spec: { product: spaces.map((space) => space.spec) },
+    layout,
+    dim: spaces.reduce((sum, space) => sum + space.dim, 0),
+  });
 }
 
 function frameLayout(n: number, p: number, spare: number): Layout {
   checkLength("n", n, limits.pointLength);
   checkLength("p", p, limits.matrixSize);
   checkSize("n × p", n * p, limits.pointLength);
-  if (n < 2 || p + spare > n) fail("invalid-option", `n must be at least ${Math.max(2, p + spare)}, not ${n}`);
+  if (n < 2 || p + spare > n)
+    fail("invalid-option", `n must be at least ${Math.max(2, p + spare)}, not ${n}`);
   return matrixLayout(n, p);
 }
 

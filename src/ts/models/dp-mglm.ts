@@ -3,8 +3,17 @@ import { nestRows, type Points, type Table } from "../core/layout.js";
 import { fields, readSeed, real, type SeedOptions, whole } from "../core/options.js";
 import { resident } from "../core/resident.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
+import { saveable } from "../saved/save.js";
 import type { ClusteringRecord, CountProbability } from "./fitted.js";
-import { type Covariates, type Geodesic, type GeodesicRecord, geodesicFrom, type Regressor, readCovariates, regressorMethods } from "./mglm.js";
+import {
+  type Covariates,
+  type Geodesic,
+  type GeodesicRecord,
+  geodesicFrom,
+  type Regressor,
+  readCovariates,
+  regressorMethods,
+} from "./mglm.js";
 
 /** Options of {@link fitDpMglm}. */
 export interface DpMglmOptions<P> extends FitOptions<DpMglmProgress<P>> {
@@ -87,32 +96,61 @@ export type DpMglmRecord = ClusteringRecord<DpMglmDiagnostics> &
     draws: { sigma: number; clusters: LocalRecord[] }[];
   };
 
-const dpMglmOptions = fields({ alpha: real, sweeps: whole, burnIn: whole, chains: whole, sigma: real, initialClusters: whole, ...fitFields });
+const dpMglmOptions = fields({
+  alpha: real,
+  sweeps: whole,
+  burnIn: whole,
+  chains: whole,
+  sigma: real,
+  initialClusters: whole,
+  ...fitFields,
+});
 
 /**
  * Nonlinear regression by the Dirichlet-process mixture of geodesic regressions of Kim et al., with
  * responses on spd, sphere, euclidean, or a product of them. Its priors scale with the data.
  */
-export async function fitDpMglm<P>(manifold: Manifold<P>, x: Covariates, y: Points<P>, options?: DpMglmOptions<P>): Promise<DpMglm<P>> {
+export async function fitDpMglm<P>(
+  manifold: Manifold<P>,
+  x: Covariates,
+  y: Points<P>,
+  options?: DpMglmOptions<P>,
+): Promise<DpMglm<P>> {
   const { controls, project, settings } = splitOptions(dpMglmOptions, options);
-  const request = { dpMglm: { x: readCovariates(x), y: dataOn(spaceOf(manifold), y, project, "y"), options: settings } };
+  const request = {
+    dpMglm: {
+      x: readCovariates(x),
+      y: dataOn(spaceOf(manifold), y, project, "y"),
+      options: settings,
+    },
+  };
   return runFit(request, controls, (record: DpMglmRecord) => dpMglmFrom(manifold, record));
 }
 
 /** @internal */
-export function dpMglmFrom<P>(manifold: Manifold<P>, { draws, ...record }: DpMglmRecord): DpMglm<P> {
+export function dpMglmFrom<P>(
+  manifold: Manifold<P>,
+  { draws, ...record }: DpMglmRecord,
+): DpMglm<P> {
   const [space, center] = [spaceOf(manifold), Float64Array.from(record.center)];
   const use = resident((wasm) => space.use((raw) => new wasm.RawPosterior(raw, center, draws)));
   const predict = (x: Table): [Float64Array, Float64Array] => use((raw) => raw.predict(x));
   return {
     ...record,
+    ...saveable("dpMglm", { draws, ...record }, space.spec),
     manifold,
-    clusters: record.clusters.map(({ regression, ...cluster }) => ({ ...cluster, ...geodesicFrom<P>(space, regression) })),
+    clusters: record.clusters.map(({ regression, ...cluster }) => ({
+      ...cluster,
+      ...geodesicFrom<P>(space, regression),
+    })),
     ...regressorMethods<P>(space, (x) => predict(x)[0]),
     uncertainty: (x) => predict(readCovariates(x))[1],
     sample(x, options) {
       const [table, seed] = [readCovariates(x), readSeed(options)];
-      return nestRows(use((raw) => raw.sample(table, seed)), space.layout);
+      return nestRows(
+        use((raw) => raw.sample(table, seed)),
+        space.layout,
+      );
     },
   };
 }

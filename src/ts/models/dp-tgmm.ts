@@ -2,6 +2,7 @@ import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from 
 import type { Points } from "../core/layout.js";
 import { choice, fields, real, whole } from "../core/options.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
+import { saveable } from "../saved/save.js";
 import type { Clustering, ClusteringRecord, CountProbability } from "./fitted.js";
 import { type ComponentRecord, mixtureFrom, type TangentMixture } from "./mixture.js";
 
@@ -96,7 +97,8 @@ export interface DpTgmm<P> extends TangentMixture<P>, Clustering<P> {
   readonly diagnostics: DpTgmmDiagnostics;
 }
 
-type DpTgmmRecord = ClusteringRecord<DpTgmmDiagnostics> &
+/** @internal */
+export type DpTgmmRecord = ClusteringRecord<DpTgmmDiagnostics> &
   Pick<DpTgmm<unknown>, "clusterCountPosterior" | "traces"> & { components: ComponentRecord[] };
 
 /** @internal */
@@ -141,6 +143,11 @@ export async function fitFiniteTgmm<P>(
   return runFit(request, controls, (record: DpTgmmRecord) => dpTgmmFrom(manifold, record));
 }
 
-function dpTgmmFrom<P>(manifold: Manifold<P>, record: DpTgmmRecord): DpTgmm<P> {
-  return { ...record, ...mixtureFrom(manifold, record.components) };
+/** @internal */
+export function dpTgmmFrom<P>(manifold: Manifold<P>, record: DpTgmmRecord): DpTgmm<P> {
+  return {
+    ...record,
+    ...mixtureFrom(manifold, record.components),
+    ...saveable("dpTgmm", record, spaceOf(manifold).spec),
+  };
 }

@@ -2,10 +2,22 @@ import * as v from "valibot";
 import { fail } from "../core/errors.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { flatten, type Like, nest, nestRows, type Points } from "../core/layout.js";
-import { check, choice, fields, type PointOptions, readOptions, readProject, real, type SeedOptions, seed, whole } from "../core/options.js";
+import {
+  check,
+  choice,
+  fields,
+  type PointOptions,
+  readOptions,
+  readProject,
+  real,
+  type SeedOptions,
+  seed,
+  whole,
+} from "../core/options.js";
 import { resident } from "../core/resident.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { grassmann } from "../geometry/spaces.js";
+import { type Saveable, saveable } from "../saved/save.js";
 
 /** How a Gaussian's constant and draws come about. */
 export interface GaussianDiagnostics {
@@ -34,7 +46,7 @@ export interface GaussianSampleOptions extends SeedOptions {
 }
 
 /** The density exp(−d²/2σ²) / Z(σ), per unit of the manifold's volume. */
-export interface Gaussian<P> {
+export interface Gaussian<P> extends Saveable {
   /** The manifold that it lives on. */
   readonly manifold: Manifold<P>;
   /** The center. */
@@ -87,31 +99,57 @@ const sampleOptions = fields({ seed, lift: choice("horizontal") });
 const fitOptions = fields(fitFields);
 
 /** The Riemannian Gaussian, on any manifold but a learned one. */
-export function gaussian<P>(manifold: Manifold<P>, options: { mean: Like<P>; sigma: number }): Gaussian<P> {
+export function gaussian<P>(
+  manifold: Manifold<P>,
+  options: { mean: Like<P>; sigma: number },
+): Gaussian<P> {
   const space = spaceOf(manifold);
   const given = readOptions(parameters, options);
-  const made = gaussianFrom(manifold, { mean: flatten("mean", given.mean, space.layout), sigma: given.sigma, warnings: [] });
+  const made = gaussianFrom(manifold, {
+    mean: flatten("mean", given.mean, space.layout),
+    sigma: given.sigma,
+    warnings: [],
+  });
   // Copying reads the lazy fields, which checks the parameters now.
   return { ...made };
 }
 
 /** The Fréchet mean, the σ that matches the points' variance, and a test of the fit. It draws nothing. */
-export async function fitGaussian<P>(manifold: Manifold<P>, points: Points<P>, options?: FitOptions<Progress<FittedGaussian<P>>>): Promise<FittedGaussian<P>> {
+export async function fitGaussian<P>(
+  manifold: Manifold<P>,
+  points: Points<P>,
+  options?: FitOptions<Progress<FittedGaussian<P>>>,
+): Promise<FittedGaussian<P>> {
   const { controls, project } = splitOptions(fitOptions, options);
   const request = { gaussian: { data: dataOn(spaceOf(manifold), points, project) } };
-  return runFit(request, controls, (record: GaussianRecord) => fittedGaussianFrom(manifold, record));
+  return runFit(request, controls, (record: GaussianRecord) =>
+    fittedGaussianFrom(manifold, record),
+  );
 }
 
 /** @internal */
-export function fittedGaussianFrom<P>(manifold: Manifold<P>, record: GaussianRecord): FittedGaussian<P> {
-  return Object.assign(gaussianFrom(manifold, record), { converged: record.converged, goodnessOfFit: record.goodnessOfFit });
+export function fittedGaussianFrom<P>(
+  manifold: Manifold<P>,
+  record: GaussianRecord,
+): FittedGaussian<P> {
+  return Object.assign(gaussianFrom(manifold, record), {
+    converged: record.converged,
+    goodnessOfFit: record.goodnessOfFit,
+    ...saveable("fittedGaussian", record, spaceOf(manifold).spec),
+  });
 }
 
-function gaussianFrom<P>(manifold: Manifold<P>, { mean, sigma, warnings }: Pick<GaussianRecord, "mean" | "sigma" | "warnings">): Gaussian<P> {
+/** @internal */
+export function gaussianFrom<P>(
+  manifold: Manifold<P>,
+  { mean, sigma, warnings }: Pick<GaussianRecord, "mean" | "sigma" | "warnings">,
+): Gaussian<P> {
   const space = spaceOf(manifold);
   const use = resident((wasm) => space.use((raw) => new wasm.RawGaussian(raw, mean, sigma)));
-  const describe = (): [number, number, GaussianDiagnostics, string[]] => use((raw) => raw.describe());
+  const describe = (): [number, number, GaussianDiagnostics, string[]] =>
+    use((raw) => raw.describe());
   return {
+    ...saveable("gaussian", { mean, sigma, warnings }, space.spec),
     manifold,
     mean: nest(mean, space.layout),
     sigma,
@@ -131,11 +169,18 @@ function gaussianFrom<P>(manifold: Manifold<P>, { mean, sigma, warnings }: Pick<
     sample(count, options) {
       check("the number of draws", whole, count);
       const { seed, lift } = readOptions(sampleOptions, options);
-      if (!lift) return nestRows(use((raw) => raw.sample(count, seed)), space.layout);
-      if (!("stiefel" in space.spec)) fail("invalid-option", `options.lift needs a Stiefel manifold, not ${manifold.name}`);
+      if (!lift)
+        return nestRows(
+          use((raw) => raw.sample(count, seed)),
+          space.layout,
+        );
+      if (!("stiefel" in space.spec))
+        fail("invalid-option", `options.lift needs a Stiefel manifold, not ${manifold.name}`);
       // The Grassmannian's exp already moves a frame horizontally.
       const { n, p } = space.spec.stiefel;
-      return gaussianFrom(grassmann(n, p), { mean, sigma, warnings }).sample(count, { seed }) as P[];
+      return gaussianFrom(grassmann(n, p), { mean, sigma, warnings }).sample(count, {
+        seed,
+      }) as P[];
     },
     logDensity(points, options) {
       const input = pointsOn(space, points, readProject(options));

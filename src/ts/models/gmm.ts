@@ -2,6 +2,7 @@ import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from 
 import { flattenTable, type Points, type Vector } from "../core/layout.js";
 import { fields, real, whole } from "../core/options.js";
 import { euclidean } from "../geometry/spaces.js";
+import { saveable } from "../saved/save.js";
 import type { Clustering, ClusteringRecord, Convergence, Criteria } from "./fitted.js";
 import { type ComponentRecord, mixtureFrom, type TangentMixture } from "./mixture.js";
 
@@ -29,7 +30,9 @@ export interface Gmm extends TangentMixture<Vector>, Clustering<Vector>, Criteri
   readonly diagnostics: Convergence;
 }
 
-type GmmRecord = ClusteringRecord<Convergence> & Criteria & { components: ComponentRecord[] };
+/** @internal */
+export type GmmRecord = ClusteringRecord<Convergence> &
+  Criteria & { components: ComponentRecord[] };
 
 const gmmOptions = fields(
   { restarts: whole, tolerance: real, maxIterations: whole, ...fitFields },
@@ -46,9 +49,11 @@ export async function fitGmm(points: Points<Vector>, options: GmmOptions): Promi
   );
 }
 
-function gmmFrom(record: GmmRecord): Gmm {
+/** @internal */
+export function gmmFrom(record: GmmRecord): Gmm {
   return {
     ...record,
     ...mixtureFrom(euclidean(record.components[0]?.mean.length ?? 0), record.components),
+    ...saveable("gmm", record),
   };
 }

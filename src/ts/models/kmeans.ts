@@ -4,6 +4,7 @@ import { flattenTable, nestRows, type Points, type Vector } from "../core/layout
 import { choice, fields, readProject, whole } from "../core/options.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { sphere } from "../geometry/spaces.js";
+import { type Saveable, saveable } from "../saved/save.js";
 import type { Clustering, ClusteringRecord, Convergence } from "./fitted.js";
 
 /** Options of {@link fitKMeans}. */
@@ -27,7 +28,7 @@ export interface KMeansProgress<P> extends Progress<KMeans<P>> {
 }
 
 /** The best run of k-means. */
-export interface KMeans<P> extends Clustering<P> {
+export interface KMeans<P> extends Saveable, Clustering<P> {
   /** One point per occupied cluster. */
   readonly centers: P[];
   /** The sum of squared distances from the points to their centers. */
@@ -36,10 +37,17 @@ export interface KMeans<P> extends Clustering<P> {
   readonly diagnostics: Convergence;
 }
 
-type KMeansRecord = ClusteringRecord<Convergence> & { centers: Float64Array; inertia: number };
+/** @internal */
+export type KMeansRecord = ClusteringRecord<Convergence> & {
+  centers: Float64Array;
+  inertia: number;
+};
 
 const runFields = { restarts: whole, maxIterations: whole, ...fitFields };
-const generalOptions = fields({ mean: choice("batch", "inductive"), geodesics: choice("exact", "cayley"), ...runFields }, { k: whole });
+const generalOptions = fields(
+  { mean: choice("batch", "inductive"), geodesics: choice("exact", "cayley"), ...runFields },
+  { k: whole },
+);
 const sphericalOptions = fields(runFields, { k: whole });
 
 /** k-means under geodesic distance. On `euclidean(d)` it is ordinary k-means. */
@@ -69,11 +77,13 @@ export async function fitSphericalKMeans(
   return runFit(request, controls, (record: KMeansRecord) => kMeansFrom(manifold, record));
 }
 
-function kMeansFrom<P>(manifold: Manifold<P>, record: KMeansRecord): KMeans<P> {
+/** @internal */
+export function kMeansFrom<P>(manifold: Manifold<P>, record: KMeansRecord): KMeans<P> {
   const space = spaceOf(manifold);
   const centers = { values: record.centers, project: false };
   return {
     ...record,
+    ...saveable("kMeans", record, space.spec),
     manifold,
     centers: nestRows(record.centers, space.layout),
     predict(points, options) {

@@ -21,6 +21,7 @@ import {
   residentMetric,
 } from "../geometry/learned.js";
 import { spaceOf } from "../geometry/manifold.js";
+import { type Saveable, saveable } from "../saved/save.js";
 import type { Clustering, ClusteringRecord, Convergence, Criteria } from "./fitted.js";
 import {
   type Component,
@@ -103,7 +104,7 @@ export interface GridOptions {
 }
 
 /** A fitted LAND, or a mixture of them. */
-export interface Land extends Mixture<Vector>, Clustering<Vector>, Criteria {
+export interface Land extends Saveable, Mixture<Vector>, Clustering<Vector>, Criteria {
   /** The learned metric. */
   readonly manifold: LearnedMetric;
   /** The metric's σ, given or chosen. */
@@ -127,7 +128,8 @@ export interface Land extends Mixture<Vector>, Clustering<Vector>, Criteria {
   ): Pick<LandComponent, "logConstant" | "standardError">;
 }
 
-type LandRecord = ClusteringRecord<LandDiagnostics> &
+/** @internal */
+export type LandRecord = ClusteringRecord<LandDiagnostics> &
   Criteria &
   Pick<Land, "normalization" | "selection"> & {
     metric: MetricSpec;
@@ -169,7 +171,8 @@ export async function fitLand(points: Points<Vector>, options?: LandOptions): Pr
   return runFit(request, controls, landFrom);
 }
 
-function landFrom({ metric, ...record }: LandRecord): Land {
+/** @internal */
+export function landFrom({ metric, ...record }: LandRecord): Land {
   const useMetric = residentMetric(metric);
   const manifold = metricFrom(metric, useMetric);
   const space = spaceOf(manifold);
@@ -178,6 +181,7 @@ function landFrom({ metric, ...record }: LandRecord): Land {
   );
   return {
     ...record,
+    ...saveable("land", { metric, ...record }),
     manifold,
     sigma: manifold.sigma,
     rho: manifold.rho,

@@ -1,14 +1,24 @@
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
-import { flattenList, flattenTable, isList, nest, nestRows, type Points, type Table, type Vector } from "../core/layout.js";
+import {
+  flattenList,
+  flattenTable,
+  isList,
+  nest,
+  nestRows,
+  type Points,
+  type Table,
+  type Vector,
+} from "../core/layout.js";
 import { fields, flag, type PointOptions, readProject, real, whole } from "../core/options.js";
 import { dataOn, type Manifold, pointsOn, type Space, spaceOf } from "../geometry/manifold.js";
+import { type Saveable, saveable } from "../saved/save.js";
 import type { Convergence } from "./fitted.js";
 
 /** One row of covariates per observation. With a single covariate, plain numbers will do. */
 export type Covariates = Points<Vector> | ArrayLike<number>;
 
 /** What every regression can do. */
-export interface Regressor<P> {
+export interface Regressor<P> extends Saveable {
   /** The manifold of the responses. */
   readonly manifold: Manifold<P>;
   /** The covariates at which a response is its base point. */
@@ -70,15 +80,28 @@ export interface MglmRecord {
 const mglmOptions = fields({ center: flag, tolerance: real, maxIterations: whole, ...fitFields });
 
 /** Least-squares geodesic regression, with responses on spd, sphere, euclidean, or a product of them. */
-export async function fitMglm<P>(manifold: Manifold<P>, x: Covariates, y: Points<P>, options?: MglmOptions<P>): Promise<Mglm<P>> {
+export async function fitMglm<P>(
+  manifold: Manifold<P>,
+  x: Covariates,
+  y: Points<P>,
+  options?: MglmOptions<P>,
+): Promise<Mglm<P>> {
   const { controls, project, settings } = splitOptions(mglmOptions, options);
-  const request = { mglm: { x: readCovariates(x), y: dataOn(spaceOf(manifold), y, project, "y"), options: settings } };
+  const request = {
+    mglm: {
+      x: readCovariates(x),
+      y: dataOn(spaceOf(manifold), y, project, "y"),
+      options: settings,
+    },
+  };
   return runFit(request, controls, (record: MglmRecord) => mglmFrom(manifold, record));
 }
 
 /** @internal */
 export function readCovariates(x: unknown): Table {
-  return isList(x) && typeof x[0] === "number" ? { values: flattenList("x", x), width: 1 } : flattenTable("x", x);
+  return isList(x) && typeof x[0] === "number"
+    ? { values: flattenList("x", x), width: 1 }
+    : flattenTable("x", x);
 }
 
 /** @internal */
@@ -87,18 +110,34 @@ export function geodesicFrom<P>({ layout }: Space, { base, slopes }: GeodesicRec
 }
 
 /** @internal */
-export function regressorMethods<P>(space: Space, predict: (x: Table) => Float64Array): Pick<Regressor<P>, "predict" | "mse" | "r2"> {
+export function regressorMethods<P>(
+  space: Space,
+  predict: (x: Table) => Float64Array,
+): Pick<Regressor<P>, "predict" | "mse" | "r2"> {
   const score = (index: number) => (x: unknown, y: unknown, options: unknown) => {
     const responses = pointsOn(space, y, readProject(options), "y");
     const predictions = predict(readCovariates(x));
-    return Number(space.use((raw, wasm) => wasm.predictionError(raw, predictions, responses))[index]);
+    return Number(
+      space.use((raw, wasm) => wasm.predictionError(raw, predictions, responses))[index],
+    );
   };
-  return { predict: (x) => nestRows(predict(readCovariates(x)), space.layout), mse: score(0), r2: score(1) };
+  return {
+    predict: (x) => nestRows(predict(readCovariates(x)), space.layout),
+    mse: score(0),
+    r2: score(1),
+  };
 }
 
 /** @internal */
 export function mglmFrom<P>(manifold: Manifold<P>, { regression, ...record }: MglmRecord): Mglm<P> {
   const [space, center] = [spaceOf(manifold), Float64Array.from(record.center)];
-  const predict = (x: Table): Float64Array => space.use((raw, wasm) => wasm.predictMglm(raw, regression, center, x));
-  return { ...record, manifold, ...geodesicFrom<P>(space, regression), ...regressorMethods<P>(space, predict) };
+  const predict = (x: Table): Float64Array =>
+    space.use((raw, wasm) => wasm.predictMglm(raw, regression, center, x));
+  return {
+    ...record,
+    ...saveable("mglm", { regression, ...record }, space.spec),
+    manifold,
+    ...geodesicFrom<P>(space, regression),
+    ...regressorMethods<P>(space, predict),
+  };
 }

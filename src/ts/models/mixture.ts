@@ -25,6 +25,7 @@ import { type Resident, resident } from "../core/resident.js";
 import type { RawMixture } from "../generated/bindings.js";
 import { limits } from "../generated/limits.js";
 import { type Manifold, pointsOn, type Space, spaceOf } from "../geometry/manifold.js";
+import { type Saveable, saveable } from "../saved/save.js";
 
 /** One component of a mixture. */
 export interface Component<P> {
@@ -68,7 +69,7 @@ export interface TangentComponent<P> extends Component<P> {
  * Its density is per unit of the manifold's volume, and integrates to one but for any mass that
  * wraps past the cut locus.
  */
-export interface TangentMixture<P> extends Mixture<P> {
+export interface TangentMixture<P> extends Saveable, Mixture<P> {
   /** The manifold that it lives on. */
   readonly manifold: Manifold<P>;
   /** The components. */
@@ -221,6 +222,7 @@ export function mixtureFrom<P>(
   return {
     manifold,
     components,
+    ...saveable("tangentMixture", { components: records }, space.spec),
     ...mixtureMethods<P>(space, records.length, use),
     mostLikelyMembers(component, points, options) {
       check("component", whole, component);

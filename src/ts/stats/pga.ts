@@ -18,6 +18,7 @@ import {
 import { resident } from "../core/resident.js";
 import { type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { euclidean } from "../geometry/spaces.js";
+import { type Saveable, saveable } from "../saved/save.js";
 import type { Mean } from "./means.js";
 
 /** Options of {@link pga} and {@link pca}. */
@@ -27,7 +28,7 @@ export interface PgaOptions extends PointOptions {
 }
 
 /** The principal directions of some points. */
-export interface Pga<P> {
+export interface Pga<P> extends Saveable {
   /** The manifold that they lie on. */
   readonly manifold: Manifold<P>;
   /** Their Fréchet mean. */
@@ -48,7 +49,8 @@ export interface Pga<P> {
   reconstruct(scores: Points<Vector>): P[];
 }
 
-interface PgaRecord {
+/** @internal */
+export interface PgaRecord {
   mean: Float64Array;
   converged: boolean;
   directions: Float64Array;
@@ -87,13 +89,15 @@ export function pca(points: Points<Vector>, options?: PgaOptions): Pga<Vector> {
   return pga(euclidean(width), { data: values, shape: [values.length / width, width] }, options);
 }
 
-function pgaFrom<P>(manifold: Manifold<P>, record: PgaRecord): Pga<P> {
+/** @internal */
+export function pgaFrom<P>(manifold: Manifold<P>, record: PgaRecord): Pga<P> {
   const space = spaceOf(manifold);
   const use = resident((wasm) =>
     space.use((raw) => new wasm.RawSubspace(raw, record.mean, record.directions)),
   );
   return {
     ...record,
+    ...saveable("pga", record, space.spec),
     manifold,
     mean: nest(record.mean, space.layout),
     directions: nestRows(record.directions, space.layout),

@@ -1,6 +1,17 @@
 // Means that take one point at a time.
 import { flatten, type Like, nest, type Points, sizeOf } from "../core/layout.js";
-import { choice, fields, flag, type PointOptions, readOptions, real, type SeedOptions, seed, weightList, whole } from "../core/options.js";
+import {
+  choice,
+  fields,
+  flag,
+  type PointOptions,
+  readOptions,
+  real,
+  type SeedOptions,
+  seed,
+  weightList,
+  whole,
+} from "../core/options.js";
 import { type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 
 /** Options of {@link inductiveMean}. */
@@ -37,14 +48,19 @@ const manyWeights = fields({ weights: weightList });
 const stochasticOptions = fields({ passes: whole, step: real, decay: real, seed, project: flag });
 
 /** The inductive mean of Chakraborty and Vemuri (StiFME): point k moves it 1/k of the way toward itself. */
-export function inductiveMean<P>(manifold: Manifold<P>, options?: InductiveOptions): InductiveMean<P> {
+export function inductiveMean<P>(
+  manifold: Manifold<P>,
+  options?: InductiveOptions,
+): InductiveMean<P> {
   const space = spaceOf(manifold);
   const { geodesics, project = false } = readOptions(inductiveOptions, options);
   // The total weight, followed by the point.
   let state: Float64Array = Float64Array.of(0);
   let count = 0;
   const update = (values: Float64Array, rows: number, weights: Float64Array | undefined): void => {
-    state = space.use((raw, wasm) => wasm.inductiveUpdate(raw, state, { values, project }, weights, geodesics === "cayley"));
+    state = space.use((raw, wasm) =>
+      wasm.inductiveUpdate(raw, state, { values, project }, weights, geodesics === "cayley"),
+    );
     count += rows;
   };
   return {
@@ -67,10 +83,16 @@ export function inductiveMean<P>(manifold: Manifold<P>, options?: InductiveOptio
 }
 
 /** Bonnabel's stochastic gradient descent toward the mean, on points drawn with replacement. */
-export function stochasticMean<P>(manifold: Manifold<P>, points: Points<P>, options?: StochasticOptions): { point: P; seed: number } {
+export function stochasticMean<P>(
+  manifold: Manifold<P>,
+  points: Points<P>,
+  options?: StochasticOptions,
+): { point: P; seed: number } {
   const space = spaceOf(manifold);
   const { project, ...settings } = readOptions(stochasticOptions, options);
   const input = pointsOn(space, points, project);
-  const [point, seed]: [number[], number] = space.use((raw, wasm) => wasm.stochasticMean(raw, input, settings));
+  const [point, seed]: [number[], number] = space.use((raw, wasm) =>
+    wasm.stochasticMean(raw, input, settings),
+  );
   return { point: nest(point, space.layout), seed };
 }

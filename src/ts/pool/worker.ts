@@ -1,0 +1,48 @@
+// The program of a pool's worker: it holds one replica of each fit under way.
+import { ManifoldStatsError } from "../core/errors.js";
+import { Job } from "../core/job.js";
+import { loadModule, nodeModule } from "../core/runtime.js";
+import type { Command, Reply } from "./messages.js";
+
+interface Port {
+  postMessage(reply: Reply): void;
+  addEventListener(type: "message", listener: (event: { data: Command }) => void): void;
+}
+
+const port =
+  nodeModule<{ parentPort: Port }>("worker_threads")?.parentPort ?? (globalThis as unknown as Port);
+const jobs = new Map<number, Job>();
+let ready: Promise<unknown> = Promise.resolve();
+
+async function obey(command: Exclude<Command, { type: "load" }>): Promise<void> {
+  await ready;
+  const { id } = command;
+  if (command.type === "start") {
+    jobs.set(id, new Job(command.request, command.withProgress, command.index, command.count));
+  }
+  const job = jobs.get(id);
+  if (!job) return;
+  if (command.type === "stop") {
+    jobs.delete(id);
+    return job.stop();
+  }
+  if (command.type === "snapshot")
+    return port.postMessage({ id, event: ["snapshot", job.snapshot()] });
+  if (command.type === "deliver") job.deliver(command.messages);
+  const event = await job.next();
+  if (event) port.postMessage({ id, event });
+}
+
+port.addEventListener("message", ({ data: command }) => {
+  if (command.type === "load") {
+    ready = loadModule(command.module);
+    return;
+  }
+  obey(command).catch((error: unknown) => {
+    const { code, message } =
+      error instanceof ManifoldStatsError
+        ? error
+        : { code: "internal" as const, message: String(error) };
+    port.postMessage({ id: command.id, error: { code, message } });
+  });
+});

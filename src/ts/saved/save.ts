@@ -1,0 +1,25 @@
+// Makes `JSON.stringify(model)` give the saved format.
+import type { ManifoldSpec } from "../geometry/manifold.js";
+
+/** A model that `JSON.stringify` saves whole, and `loadModel` opens again. */
+export interface Saveable {
+  /** The saved form, which carries a format version. */
+  toJSON(): object;
+}
+
+/** @internal */
+export const FORMAT = { format: "manifold-stats/model", version: 1 } as const;
+
+/** @internal */
+export function saveable(kind: string, record: object, manifold?: ManifoldSpec): Saveable {
+  return { toJSON: () => plain({ ...FORMAT, kind, manifold, model: record }) as object };
+}
+
+/** JSON would write a typed array as an object. */
+function plain(value: unknown): unknown {
+  if (ArrayBuffer.isView(value)) return Array.from(value as Float64Array);
+  if (Array.isArray(value)) return value.map(plain);
+  if (typeof value !== "object" || value === null) return value;
+  const present = Object.entries(value).filter(([, part]) => part !== undefined);
+  return Object.fromEntries(present.map(([key, part]) => [key, plain(part)]));
+}

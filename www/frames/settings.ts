@@ -1,0 +1,66 @@
+import type { Matrix } from "manifold-stats";
+import { type Fields, seedField } from "../shell/fields";
+import type { Forms } from "../shell/forms";
+
+const drawn = { dataset: ["gaussian"] };
+
+export const fields = {
+  dataset: {
+    kind: "choice",
+    label: "Stream",
+    initial: "gaussian",
+    options: { gaussian: "Draws from a Gaussian", fibres: "Nerve-fibre frames", own: "Your data" },
+  },
+  size: {
+    kind: "choice",
+    label: "Frame size",
+    initial: "3x2",
+    options: { "3x2": "3 × 2", "3x3": "3 × 3", "10x3": "10 × 3", "50x10": "50 × 10" },
+    when: drawn,
+  },
+  sigma: {
+    kind: "slider",
+    label: "Spread σ",
+    initial: 0.2,
+    steps: [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4],
+    when: drawn,
+  },
+  count: {
+    kind: "slider",
+    label: "Frames",
+    initial: 300,
+    steps: [30, 100, 300, 1000],
+    when: drawn,
+  },
+  directions: { kind: "slider", label: "Principal directions", initial: 1, steps: [1, 2] },
+  seed: seedField,
+} as const satisfies Fields;
+
+export const forms: Forms = {
+  quaternion: {
+    label: "a rotation as a quaternion",
+    roles: { w: /^q?_?[w0]$/i, x: /^q?_?[x1]$/i, y: /^q?_?[y2]$/i, z: /^q?_?[z3]$/i },
+  },
+  columnMajor: {
+    label: "two or three axes in space, one after another",
+    rest: { label: "Entries", least: 6, most: 9 },
+  },
+  rowMajor: {
+    label: "a 3 × 2 or 3 × 3 matrix, row by row",
+    rest: { label: "Entries", least: 6, most: 9 },
+  },
+};
+
+export const methods = ["inductive", "batch", "SGD"] as const;
+
+/** Frames are cut down to their first three rows and columns for drawing. */
+export type Frame =
+  | {
+      kind: "arrivals";
+      count: number;
+      frames: Matrix[];
+      means: Matrix[];
+      errors: number[];
+      milliseconds: number[];
+    }
+  | { kind: "pga"; frames: Matrix[]; rebuilt: Matrix[]; mean: Matrix; caption: string };

@@ -1,0 +1,122 @@
+import {
+  fitGaussian,
+  frechetMean,
+  inductiveMean,
+  type Matrix,
+  pga,
+  stochasticMean,
+} from "manifold-stats";
+import { type Outcome, type Run, serve } from "../shell/engine";
+import { flatRows, snippet, toCsv } from "../shell/products";
+import { counted } from "../shell/protocol";
+import type { Experiment } from "../shell/stored";
+import { type Dataset, fibreFrames, loadDataset } from "./datasets";
+import type { Frame, fields } from "./settings";
+
+const MOST_REPORTS = 100;
+const MOST_SHOWN = 1000;
+
+const corner = (frame: Matrix): Matrix => frame.slice(0, 3).map((row) => row.slice(0, 3));
+
+function reconstruction({ manifold, frames }: Dataset, components: number, name: string): Frame {
+  const analysis = pga(manifold, frames, { components });
+  const shown = frames.slice(0, MOST_SHOWN);
+  const share = analysis.explainedVarianceRatio.reduce((sum, ratio) => sum + ratio, 0);
+  const rebuilt = analysis.reconstruct(analysis.transform(shown));
+  return {
+    kind: "pga",
+    frames: shown,
+    rebuilt,
+    mean: analysis.mean,
+    caption: `${name} · ${Math.round(100 * share)}% of the variance`,
+  };
+}
+
+async function experiment(
+  request: Experiment<typeof fields>,
+  { signal, show }: Run<Frame>,
+): Promise<Outcome> {
+  const { dataset: source, directions, seed } = request.settings;
+  const dataset = loadDataset(request);
+  const { manifold, frames } = dataset;
+  const isOwn = source === "own";
+  await show(
+    reconstruction(
+      isOwn ? dataset : fibreFrames(),
+      directions,
+      isOwn ? "your frames" : "nerve fibres",
+    ),
+  );
+
+  const target = dataset.truth ?? frechetMean(manifold, frames).point;
+  const running = inductiveMean(manifold, { geodesics: "cayley" });
+  const [stride, milliseconds] = [Math.ceil(frames.length / MOST_REPORTS), [0, 0, 0]];
+  let means: Matrix[] = [];
+  for (let start = 0; start < frames.length; start += stride) {
+    const [fresh, seen] = [frames.slice(start, start + stride), frames.slice(0, start + stride)];
+    const updates = [
+      () => {
+        running.addAll(fresh);
+        return running.point as Matrix;
+      },
+      () => frechetMean(manifold, seen, { start: means[1] }).point,
+      () => stochasticMean(manifold, seen, { passes: 1, seed }).point,
+    ];
+    means = updates.map((update, method) => {
+      const before = performance.now();
+      const mean = update();
+      milliseconds[method] = Number(milliseconds[method]) + performance.now() - before;
+      return mean;
+    });
+    const errors = means.map((mean) => manifold.distance(mean, target));
+    await show(
+      {
+        kind: "arrivals",
+        count: seen.length,
+        frames: fresh.slice(0, MOST_SHOWN / MOST_REPORTS).map(corner),
+        means: means.map(corner),
+        errors,
+        milliseconds,
+      },
+      counted("Frame", { iteration: seen.length, total: frames.length }),
+    );
+  }
+
+  const model = await fitGaussian(manifold, frames, { signal });
+  const [rows = 0, columns = 0] = [target.length, target[0]?.length];
+  const names = target.flatMap((row, i) => row.map((_, j) => `x${i + 1}_${j + 1}`));
+  const lines = [
+    `const manifold = stiefel(${rows}, ${columns});`,
+    "const model = await fitGaussian(manifold, frames);",
+    'const running = inductiveMean(manifold, { geodesics: "cayley" });',
+    "running.addAll(frames);",
+  ];
+  return {
+    figures: [
+      ["Fitted σ", model.sigma.toPrecision(5)],
+      [
+        "Gap between inductive and batch",
+        manifold.distance(running.point as Matrix, model.mean).toPrecision(3),
+      ],
+      ["Goodness of fit, p", model.goodnessOfFit.pValue.toFixed(3)],
+    ],
+    warnings: model.warnings,
+    products: {
+      model: () => JSON.stringify(model),
+      labels: () =>
+        toCsv(
+          [...names, "distance to the mean"],
+          frames.map((frame) => [...frame.flat(), manifold.distance(model.mean, frame)]),
+        ),
+      draws: () => toCsv(names, flatRows(model.sample(200, { seed }))),
+      snippet: () =>
+        snippet({ frames }, lines, {
+          "Fitted σ": "model.sigma.toPrecision(5)",
+          "Gap between inductive and batch":
+            "manifold.distance(running.point, model.mean).toPrecision(3)",
+        }),
+    },
+  };
+}
+
+serve(experiment);

@@ -1,0 +1,166 @@
+// An experiment as a link or a file, and back. Both forms are versioned, and checked when read.
+import * as v from "valibot";
+import { type Fields, faultOf, initialSettings, type Settings } from "./fields";
+import type { OwnData } from "./protocol";
+
+export interface Experiment<F extends Fields> {
+  settings: Settings<F>;
+  /** The visitor's own data, kept while other data sets are looked at. */
+  data?: OwnData | undefined;
+}
+
+/** What a stored experiment is checked against. */
+export interface Layout<F extends Fields> {
+  name: string;
+  fields: F;
+  /** What is wrong with the data for this page, if anything. */
+  faultOfData(data: OwnData): string | undefined;
+}
+
+const VERSION = 1;
+export const FILE_FORMAT = "manifold-stats-experiment";
+/** Longer links are cut by mail and chat programs. */
+const LINK_LENGTH = 30_000;
+const INFLATED_BYTES = 2_000_000;
+/** Stands in a link for data that did not fit. */
+export const DATA_IN_FILE = "in-file";
+
+const storedData = v.object({
+  name: v.string(),
+  form: v.string(),
+  columns: v.array(v.string()),
+  width: v.pipe(v.number(), v.integer(), v.minValue(1)),
+  values: v.pipe(v.array(v.pipe(v.number(), v.finite())), v.minLength(1)),
+});
+
+function plainData({ settings, data }: Experiment<Fields>): object | undefined {
+  return data && settings.dataset === "own" ? { ...data, values: [...data.values] } : undefined;
+}
+
+/** The part of the address after "#". The version comes last, so that a cut link lacks it. */
+export async function toLink(experiment: Experiment<Fields>): Promise<string> {
+  const parts = new URLSearchParams(
+    Object.entries(experiment.settings).map(([name, value]) => [name, `${value}`]),
+  );
+  if (experiment.data && experiment.settings.dataset === "own") {
+    const text =
+      experiment.data.values.length < 100_000 ? JSON.stringify(plainData(experiment)) : "";
+    const packed = text && new Blob([text]).size <= INFLATED_BYTES ? await deflate(text) : "";
+    parts.set("data", packed && packed.length <= LINK_LENGTH ? packed : DATA_IN_FILE);
+  }
+  parts.set("v", `${VERSION}`);
+  return `${parts}`;
+}
+
+export async function fromLink<F extends Fields>(
+  link: string,
+  layout: Layout<F>,
+): Promise<Experiment<F>> {
+  if (link.length > 2 * LINK_LENGTH)
+    throw new Error(`It is longer than ${2 * LINK_LENGTH} characters.`);
+  const { v: version, data, ...texts } = Object.fromEntries(new URLSearchParams(link));
+  if (!version) throw new Error("Its end is missing.");
+  checkVersion(Number(version));
+  if (data === DATA_IN_FILE)
+    throw new Error(
+      "Its data was too large for a link. Ask the sender for the experiment file, and drop it on this page.",
+    );
+  const settings = Object.entries(texts).map(([name, text]) => {
+    const isText = typeof layout.fields[name]?.initial === "string";
+    return [name, isText ? text : parseOr(text, text)];
+  });
+  return checked(
+    Object.fromEntries(settings),
+    data === undefined ? undefined : parseOr(await inflate(data), null),
+    layout,
+  );
+}
+
+export function toFile(experiment: Experiment<Fields>, page: string): string {
+  const { settings } = experiment;
+  return JSON.stringify({
+    format: FILE_FORMAT,
+    version: VERSION,
+    page,
+    settings,
+    data: plainData(experiment),
+  });
+}
+
+export function fromFile<F extends Fields>(text: string, layout: Layout<F>): Experiment<F> {
+  const { version, page, settings, data } = Object(parseOr(text, null));
+  if (!settings || typeof settings !== "object") throw new Error("The experiment file is damaged.");
+  checkVersion(version);
+  if (page !== layout.name)
+    throw new Error(
+      `This experiment belongs to the page ${String(page).slice(0, 40)}.html. Open it there.`,
+    );
+  return checked(settings, data, layout);
+}
+
+function checkVersion(version: unknown): void {
+  if (version !== VERSION)
+    throw new Error(`It has format version ${version}, and this site reads version ${VERSION}.`);
+}
+
+function parseOr(text: string, fallback: unknown): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return fallback;
+  }
+}
+
+/** A setting that is absent takes its initial value, so that pages can gain settings. */
+function checked<F extends Fields>(
+  given: object,
+  stored: unknown,
+  layout: Layout<F>,
+): Experiment<F> {
+  for (const [name, value] of Object.entries(given)) {
+    const field = Object.hasOwn(layout.fields, name) ? layout.fields[name] : undefined;
+    const fault = field
+      ? faultOf(field, value)
+      : `This page has no setting “${name.slice(0, 40)}”.`;
+    if (fault) throw new Error(fault);
+  }
+  const settings = { ...initialSettings(layout.fields), ...given };
+  if (stored === undefined) return { settings };
+  const { success, output } = v.safeParse(storedData, stored, { abortEarly: true });
+  if (!success || output.values.length % output.width !== 0)
+    throw new Error("Its data is damaged.");
+  const data = { ...output, values: Float64Array.from(output.values) };
+  const fault = layout.faultOfData(data);
+  if (fault) throw new Error(fault);
+  return { settings, data };
+}
+
+async function deflate(text: string): Promise<string> {
+  const stream = new Blob([text]).stream().pipeThrough(new CompressionStream("deflate"));
+  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+}
+
+async function inflate(packed: string): Promise<string> {
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  let size = 0;
+  try {
+    const letters = atob(packed.replaceAll("-", "+").replaceAll("_", "/"));
+    const bytes = Uint8Array.from(letters, (letter) => letter.charCodeAt(0));
+    const reader = new Blob([bytes])
+      .stream()
+      .pipeThrough(new DecompressionStream("deflate"))
+      .getReader();
+    while (size <= INFLATED_BYTES) {
+      const { done, value } = await reader.read();
+      if (done) return await new Blob(chunks).text();
+      chunks.push(value);
+      size += value.length;
+    }
+    await reader.cancel();
+  } catch {
+    throw new Error("Its data is damaged.");
+  }
+  throw new Error(`Its data unpacks to more than ${INFLATED_BYTES / 1e6} MB.`);
+}

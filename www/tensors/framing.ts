@@ -1,0 +1,74 @@
+// Turns a fitted model into what the page draws.
+import { type DpMglm, type LocalModel, type Matrix, type Mglm, pga } from "manifold-stats";
+import { extent } from "../draw/extent";
+import type { Dataset } from "./datasets";
+import type { CurveFrame, FieldFrame } from "./settings";
+
+const MOST_SHOWN = 4000;
+
+const between = (low: number, high: number, count: number): number[] =>
+  Array.from({ length: count }, (_, index) => low + ((high - low) * index) / (count - 1));
+
+export function curveFramer(
+  { x, y, names }: Dataset,
+  single: Mglm<Matrix>,
+): (model: DpMglm<Matrix>) => CurveFrame {
+  const { manifold } = single;
+  const axis = pga(manifold, y, { components: 1 });
+  const trace = (values: number[], tensors: Matrix[]): number[][] =>
+    axis.transform(tensors).map(([score = 0], row) => [Number(values[row]), score]);
+  const grid = between(...extent(x.flat()), 90);
+  const fixed = {
+    name: names[0] ?? "",
+    points: trace(x.flat(), y.slice(0, MOST_SHOWN)),
+    single: trace(grid, single.predict(grid)),
+  };
+  return (model) => {
+    const piece = ({
+      base,
+      slopes: [slope = []],
+      covariateMean: [mean = 0],
+      covariateSpread: [spread = 0],
+    }: LocalModel<Matrix>): number[][] => {
+      const values = between(mean - 2 * spread, mean + 2 * spread, 8);
+      return trace(
+        values,
+        values.map((value) =>
+          manifold.exp(
+            base,
+            slope.map((row) => row.map((entry) => entry * (value - Number(model.center[0])))),
+          ),
+        ),
+      );
+    };
+    const [prediction, widths] = [trace(grid, model.predict(grid)), model.uncertainty(grid)];
+    const edge = (sign: number): number[][] =>
+      prediction.map(([value = 0, score = 0], index) => [
+        value,
+        score + sign * Number(widths[index]),
+      ]);
+    const pieces = model.clusters.filter(({ size }) => size >= 5).map(piece);
+    return {
+      kind: "curve",
+      ...fixed,
+      labels: model.labels,
+      pieces,
+      prediction,
+      band: [...edge(1), ...edge(-1).reverse()],
+    };
+  };
+}
+
+export function fieldFramer(
+  { x, y }: Dataset,
+  single: Mglm<Matrix>,
+): (model: DpMglm<Matrix>) => FieldFrame {
+  const places = x.slice(0, MOST_SHOWN);
+  const fixed = { places, observed: y.slice(0, MOST_SHOWN), single: single.predict(places) };
+  return (model) => ({
+    kind: "field",
+    ...fixed,
+    predicted: model.predict(places),
+    labels: model.labels,
+  });
+}

@@ -1,0 +1,68 @@
+import type { Matrix } from "manifold-stats";
+import { type Fields, seedField } from "../shell/fields";
+import type { Forms } from "../shell/forms";
+
+export const fields = {
+  dataset: {
+    kind: "choice",
+    label: "Data",
+    initial: "curve",
+    options: {
+      curve: "Geodesics along a line",
+      quadrants: "Field: four quadrants",
+      ring: "Field: a ring",
+      word: "Field: a word",
+      slice: "Field: a brain scan",
+      own: "Your data",
+    },
+  },
+  geodesics: {
+    kind: "slider",
+    label: "True geodesics",
+    initial: 4,
+    steps: [2, 3, 4, 5],
+    when: { dataset: ["curve"] },
+  },
+  word: { kind: "text", label: "Word", initial: "ICML", maxLength: 6, when: { dataset: ["word"] } },
+  alpha: { kind: "slider", label: "Concentration α", initial: 1, steps: [0.01, 0.1, 1, 10, 100] },
+  sweeps: { kind: "slider", label: "Sweeps", initial: 400, steps: [40, 100, 200, 400, 1000, 2000] },
+  seed: seedField,
+} as const satisfies Fields;
+
+export const forms: Forms = {
+  tensor: {
+    label: "a 3 × 3 tensor with its covariates",
+    roles: {
+      xx: /(xx|11)$/i,
+      xy: /(xy|yx|12|21)$/i,
+      xz: /(xz|zx|13|31)$/i,
+      yy: /(yy|22)$/i,
+      yz: /(yz|zy|23|32)$/i,
+      zz: /(zz|33)$/i,
+    },
+    rest: { label: "Covariates", least: 1, most: 10, suggested: /^([ijxyt]|age|time)$/i },
+  },
+};
+
+/** Points are [covariate, score on the first principal geodesic]. */
+export interface CurveFrame {
+  kind: "curve";
+  name: string;
+  points: number[][];
+  labels: Int32Array;
+  pieces: number[][][];
+  prediction: number[][];
+  band: number[][];
+  single: number[][];
+}
+
+export interface FieldFrame {
+  kind: "field";
+  places: number[][];
+  observed: Matrix[];
+  predicted: Matrix[];
+  single: Matrix[];
+  labels: Int32Array;
+}
+
+export type Frame = CurveFrame | FieldFrame;
