@@ -12,6 +12,7 @@ export default defineConfig({
   test: {
     reporters: ["verbose"],
     projects: [
+      { test: { ...common, name: "package", dir: "tests/package" } },
       {
         test: { ...common, name: "api", dir: "tests/api", setupFiles: ["tests/support/setup.js"] },
       },

@@ -2,6 +2,8 @@ import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
 import { frameWorkloads } from "./frames.mjs";
 import { landWorkloads } from "./land.mjs";
 import { meanWorkloads } from "./means.mjs";
+import { pageWorkloads } from "./pages.mjs";
+import { poolWorkloads } from "./pool.mjs";
 import { regressionWorkloads } from "./regression.mjs";
 
 export const workloads = [
@@ -10,4 +12,6 @@ export const workloads = [
   ...frameWorkloads,
   ...meanWorkloads,
   ...regressionWorkloads,
+  ...poolWorkloads,
+  ...pageWorkloads,
 ];

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { defineConfig } from "vite";
+import { apiReference } from "../scripts/lib/api-reference.mjs";
 
 const root = import.meta.dirname;
 
@@ -15,7 +16,9 @@ const frame = {
     handler: (html, { path }) =>
       html
         .replace(/<!-- include (\w+) -->/g, (_, name) =>
-          readFileSync(join(root, `shell/${name}.html`), "utf8"),
+          name === "reference"
+            ? apiReference()
+            : readFileSync(join(root, `shell/${name}.html`), "utf8"),
         )
         .replace(`<a href=".${path}"`, '$& aria-current="page"'),
   },

@@ -13,7 +13,11 @@ export async function buildSite() {
   const inputs = ["package-lock.json", "scripts/lib/build-site.mjs"];
   await unlessCurrent({ name: "demo-data", inputs, outputs: ["www/generated"] }, deriveDemoData);
   await unlessCurrent(
-    { name: "site", inputs: [...inputs, "www", "dist"], outputs: ["site/index.html"] },
+    {
+      name: "site",
+      inputs: [...inputs, "www", "dist", "scripts/lib/api-reference.mjs"],
+      outputs: ["site/index.html"],
+    },
     async () => {
       const { build } = await import("vite");
       await build({ ...viteOptions, logLevel: "warn" });

@@ -41,7 +41,11 @@ function compile() {
   const remaps = [`${homedir()}=~`, `${cargoHome}=cargo`].map(
     (map) => `--remap-path-prefix=${map}`,
   );
-  const flags = ["-Ctarget-feature=+simd128", ...remaps].join("\x1f");
+  // Less inlining takes a fifth off the download and costs no speed. opt-level "s" is up to 5× slower.
+  const smaller = ["inline-threshold=30", "inlinehint-threshold=150", "unroll-runtime=false"].map(
+    (flag) => `-Cllvm-args=-${flag}`,
+  );
+  const flags = ["-Ctarget-feature=+simd128", ...smaller, ...remaps].join("\x1f");
   const library = ["--locked", "--lib", "--crate-type=cdylib", "--features=wasm", "--profile=wasm"];
   run(
     "cargo",

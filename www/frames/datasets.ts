@@ -37,7 +37,7 @@ export function fibreFrames(): Dataset {
       axis.reduce((sum, entry, i) => sum + entry * Number(axes[0]?.[j]?.[i]), 0),
     );
     const aligned = matrixOf(3, 2, (i, j) => Math.sign(Number(cosines[j])) * Number(pair[j]?.[i]));
-    return cosines.every((cosine) => Math.abs(cosine) > 0.55) ? [aligned] : [];
+    return cosines.every((cosine) => Math.abs(cosine) > 0.45) ? [aligned] : [];
   });
   return { manifold: stiefel(3, 2), frames };
 }

@@ -1,7 +1,7 @@
 import { fitGmm, fitLand, type Gmm, type Land, pca, type Vector } from "manifold-stats";
 import { type Outcome, type Run, rowsOf, serve } from "../shell/engine";
-import type { Experiment } from "../shell/stored";
 import { mixtureProducts, snippet } from "../shell/products";
+import type { Experiment } from "../shell/stored";
 import { pictureOf, type Stage, stageOf } from "./pictures";
 import { type Frame, type fields, PAINTING_BOUNDS, type Queries } from "./settings";
 import { halfEllipse, moons, spiral } from "./shapes";

@@ -13,7 +13,7 @@ function paintCurve(brush: Brush, frame: CurveFrame): void {
   paintLegend(brush, [{ name: "DP-MGLM", color: theme.ink }, single], 7);
   context.translate(0, 16);
   const range = (axis: number): number[] =>
-    extent(frame.points.map((point) => Number(point[axis])));
+    extent([...frame.points, ...frame.band].map((point) => Number(point[axis])));
   const place = paintAxes({ ...brush, height: brush.height - 16 }, range(0), range(1), {
     x: frame.name,
   });

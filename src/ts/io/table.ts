@@ -49,7 +49,12 @@ export function readTable(file: Bytes | string, options?: TableOptions): Table {
   const declared = /^"?sep=(.)"?[,;\t]*\n/i.exec(text);
   text = text.slice(declared?.[0].length ?? 0);
   const delimiter = settings.delimiter ?? declared?.[1] ?? detectDelimiter(text);
-  const { header, body } = findTable(split(text, delimiter, true), settings.header, warnings);
+  const { header, body } = findTable(
+    split(text, delimiter, true),
+    delimiter,
+    settings.header,
+    warnings,
+  );
   const mark = settings.decimal ?? decimalMarkOf(body, delimiter === ",");
   const width = body.reduce((most, row) => Math.max(most, row.length), header?.length ?? 0);
   checkSize("the number of cells", width * body.length, limits.values);
@@ -146,6 +151,7 @@ function detectDelimiter(text: string): string {
 
 function findTable(
   lines: string[][],
+  delimiter: string,
   hasHeader: boolean | undefined,
   warnings: string[],
 ): { header?: string[]; body: string[][] } {
@@ -175,9 +181,17 @@ function findTable(
       (wordy[index] ?? 0) <= Math.max(typical, filledWidth(row) / 2 - 1),
   );
   const above = content.slice(0, firstData < 0 ? content.findIndex(isFull) + 1 : firstData);
-  const named = above.findLastIndex(
-    (row) => isFull(row) && row.filter(isNumeric).length < filledWidth(row) / 2,
-  );
+  // A row of units may follow the names. Where spaces separate cells, a title may look like names.
+  const complete =
+    delimiter === " " || width === 1
+      ? -1
+      : above.findIndex((row) => filledWidth(row) >= width && !row.some(isNumeric));
+  const named =
+    complete >= 0
+      ? complete
+      : above.findLastIndex(
+          (row) => isFull(row) && row.filter(isNumeric).length < filledWidth(row) / 2,
+        );
   const firstRow = above.findIndex(
     (row) =>
       row.length === width &&
@@ -206,10 +220,17 @@ function findTable(
       `Row ${extra + 1} of the table has ${body[extra]?.length} cells, but the header has ${header?.length}. An unquoted delimiter or a decimal comma may have split a cell`,
     );
   }
-  if (header && usual > header.length) {
+  const isSplit =
+    delimiter === "," &&
+    !header &&
+    hasHeader !== false &&
+    body.flat().every((cell) => /^-?\d*$/.test(cell));
+  const heading =
+    header ?? (isSplit && (content[start - 1]?.length ?? 0) > 1 ? content[start - 1] : undefined);
+  if (heading && usual > heading.length) {
     fail(
       "invalid-input",
-      `The rows have ${usual} cells, but the header has ${header.length}. Decimal commas in a comma-separated file would do that`,
+      `The rows have ${usual} cells, but the header has ${heading.length}. Decimal commas in a comma-separated file would do that`,
     );
   }
   const [skipped, short] = [

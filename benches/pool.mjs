@@ -1,0 +1,106 @@
+import {
+  createWorkerPool,
+  depthNormals,
+  fitDpMglm,
+  fitDpTgmm,
+  fitGmm,
+  fitKMeans,
+  fitLand,
+  spd,
+  sphere,
+} from "manifold-stats";
+import { depthPrior, depthScene, shapes2d } from "../scripts/lib/datasets.mjs";
+import { moons } from "../www/land/shapes.js";
+import { localGeodesics } from "../www/tensors/synthetic.js";
+import { timeSweeps } from "./dp-tgmm.mjs";
+import { timed } from "./measure.mjs";
+
+/** @returns {import("manifold-stats").FlatArray} */
+function nyuNormals() {
+  const { image, camera } = depthScene("nyu");
+  return depthNormals(image, camera).normals;
+}
+
+/** @type {(fit: (pool: import("manifold-stats").WorkerPool) => Promise<unknown>) => Promise<Record<string, number>>} */
+async function speedUp(fit) {
+  const seconds = [];
+  for (const size of [1, 2]) {
+    const pool = createWorkerPool({ size });
+    seconds.push((await timed(3, () => fit(pool))).ms / 1000);
+    pool.close();
+  }
+  const [one = 0, two = 0] = seconds;
+  return { "seconds on one worker": one, "seconds on two": two, "times faster": one / two };
+}
+
+/** @type {(fit: (signal: AbortSignal) => Promise<unknown>) => Promise<number>} */
+async function abortDelay(fit) {
+  const due = performance.now() + 300;
+  await fit(AbortSignal.timeout(300)).catch(() => undefined);
+  return performance.now() - due;
+}
+
+/** @type {import("./measure.mjs").Workload[]} */
+export const poolWorkloads = [
+  {
+    name: "pool depth normals",
+    target: "1.6×",
+    needsData: true,
+    run() {
+      const normals = nyuNormals();
+      return speedUp((pool) =>
+        fitDpTgmm(sphere(2), normals, { prior: depthPrior, sweeps: 60, seed: 1, pool }),
+      );
+    },
+  },
+  {
+    name: "pool land",
+    target: "1.6×",
+    needsData: true,
+    run: () =>
+      speedUp((pool) => fitLand(shapes2d("moons").points, { k: 2, sigma: 0.05, seed: 1, pool })),
+  },
+  {
+    name: "abort",
+    target: "100 ms",
+    needsData: true,
+    async run() {
+      const [normals, { points }] = [nyuNormals(), moons(30_000, 1)];
+      const { x, y } = localGeodesics({ count: 3000, geodesics: 4, seed: 1 });
+      return {
+        "DP-TGMM ms": await abortDelay((signal) => fitDpTgmm(sphere(2), normals, { signal })),
+        "k-means ms": await abortDelay((signal) =>
+          fitKMeans(sphere(2), normals, { k: 30, signal }),
+        ),
+        "GMM ms": await abortDelay((signal) => fitGmm(normals, { k: 30, signal })),
+        "LAND ms": await abortDelay((signal) => fitLand(points, { k: 2, signal })),
+        "DP-MGLM ms": await abortDelay((signal) => fitDpMglm(spd(3), x, y, { signal })),
+      };
+    },
+  },
+  {
+    name: "tenfold",
+    target: "time and memory in proportion",
+    needsData: true,
+    async run() {
+      const normals = nyuNormals().data;
+      const data = Float64Array.from({ length: 9_000_000 }, (_, index) =>
+        Number(normals[index % normals.length]),
+      );
+      const sweep = await timeSweeps(
+        2,
+        { data, shape: [3_000_000, 3] },
+        { prior: depthPrior, sweeps: 10 },
+      );
+      const { x, y } = localGeodesics({ count: 3000, geodesics: 4, seed: 1 });
+      const regression = await timed(1, () =>
+        fitDpMglm(spd(3), x, y, { sweeps: 100, chains: 1, seed: 1 }),
+      );
+      return {
+        "ms a sweep of 3 million normals": sweep.ms,
+        "its clusters": sweep.clusters,
+        "ms a sweep of 3,000 tensors": regression.ms / 100,
+      };
+    },
+  },
+];

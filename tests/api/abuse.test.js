@@ -1,0 +1,212 @@
+import fc from "fast-check";
+import * as ms from "manifold-stats";
+import * as io from "manifold-stats/io";
+import { expect, test } from "vitest";
+import { axes, expectClose, expectFailure, range } from "../support/helpers.js";
+
+const globe = ms.sphere(2);
+const [pole, other, tangent] = [
+  [0, 0, 1],
+  [0, 0.6, 0.8],
+  [0.1, 0, 0],
+];
+const points = [pole, other, [0.6, 0, 0.8], [0, -0.6, 0.8]];
+const plane = range(8).map((i) => [i, (i * i) % 5]);
+const image = { data: range(256).map((i) => 1 + ((i * i) % 17) / 99), width: 16, height: 16 };
+const eye = axes(2, 2);
+const matrices = [
+  eye,
+  [
+    [2, 1],
+    [1, 2],
+  ],
+  [
+    [3, 0],
+    [0, 1],
+  ],
+];
+
+/** A sound call of every public function. */
+const calls = {
+  adjustedRandIndex: [
+    [0, 1, 1],
+    [1, 0, 0],
+  ],
+  armaFeatures: [[plane, plane.toReversed()], { order: 1 }],
+  depthNormals: [image, { fx: 16, fy: 16, cx: 8, cy: 8 }, {}],
+  euclidean: [2],
+  fMeasure: [
+    [0, 1, 1],
+    [1, 0, 0],
+  ],
+  fitDpMglm: [
+    ms.spd(2),
+    [0, 1, 2],
+    matrices,
+    { sweeps: 4, alpha: 1, sigma: 0.2, chains: 1, seed: 1 },
+  ],
+  fitDpTgmm: [globe, points, { sweeps: 4, alpha: 1, prior: { spread: 0.1 }, seed: 1 }],
+  fitFiniteTgmm: [globe, points, { k: 2, sweeps: 4, seed: 1 }],
+  fitGaussian: [globe, points, {}],
+  fitGmm: [plane, { k: 2, seed: 1 }],
+  fitKMeans: [globe, points, { k: 2, restarts: 1, seed: 1 }],
+  fitLand: [plane, { k: 1, sigma: 2, rho: 0.1, maxIterations: 1, seed: 1 }],
+  fitMglm: [ms.spd(2), [0, 1, 2], matrices, { tolerance: 1e-6 }],
+  fitNmf: [plane, { components: 1, seed: 1 }],
+  fitSphericalKMeans: [points, { k: 2, seed: 1 }],
+  frechetMean: [globe, points, { weights: [1, 2, 3, 4], start: pole }],
+  frechetMedian: [ms.spd(2), matrices, { weights: [1, 2, 3] }],
+  gaussian: [globe, { mean: pole, sigma: 0.2 }],
+  geodesicNormal: [{ mean: eye, sigma: 0.2, slopeMean: eye }],
+  grassmann: [3, 1],
+  hog: [image, {}],
+  inductiveMean: [globe, { geodesics: "exact" }],
+  learnedMetric: [plane, { sigma: 2, rho: 0.1 }],
+  normalizedMutualInformation: [
+    [0, 1, 1],
+    [1, 0, 0],
+  ],
+  pca: [plane, { components: 1 }],
+  pga: [globe, points, { components: 1 }],
+  product: [globe, globe],
+  regionCovariances: [image, [[8, 8]], { size: 5, shrinkage: 0.1 }],
+  shrinkCovariance: [eye, 0.1],
+  simulateDpTgmm: [globe, 5, { alpha: 1, seed: 1 }],
+  spd: [2],
+  spectrogram: [image.data, { windowLength: 16, overlap: 0, log: true }],
+  sphere: [2],
+  stiefel: [3, 2],
+  stochasticMean: [globe, points, { passes: 1, step: 1, seed: 1 }],
+  symmetricNormal: [{ mean: eye, scale: 1 }],
+  syntheticClusters: [globe, 5, { clusters: 2, spread: 0.1, seed: 1 }],
+  tangentMixture: [globe, [{ weight: 1, mean: pole, covariance: eye }]],
+  fromDecInc: [10, 20],
+  fromDip: [10, 20],
+  fromLatLon: [10, 20],
+  fromQuaternion: [[1, 0, 0, 0]],
+  fromTensorEntries: [[1, 0, 0, 1, 0, 1], "upper"],
+  toTensorEntries: [axes(3, 3), "upper"],
+  toDecInc: [other],
+  toDip: [other],
+  toLatLon: [other],
+  toQuaternion: [axes(3, 3)],
+};
+const methods = {
+  exp: [pole, tangent],
+  log: [pole, other],
+  distance: [pole, other],
+  inner: [pole, tangent, tangent],
+  geodesic: [pole, other, 0.5],
+  transport: [pole, other, tangent],
+  project: [other],
+  tangentBasis: [pole],
+};
+/** These have property tests of their own, or take no data. */
+const elsewhere = [
+  "ManifoldStatsError",
+  "createWorkerPool",
+  "init",
+  "limits",
+  "loadModel",
+  "readDepthPng",
+  "readNpy",
+  "readTable",
+];
+
+const junk = fc.constantFrom(
+  undefined,
+  null,
+  Number.NaN,
+  Number.POSITIVE_INFINITY,
+  -1,
+  0,
+  0.5,
+  1e-300,
+  1e99,
+  1e300,
+  2 ** 32,
+  "1",
+  1n,
+  [],
+  [[]],
+  [1],
+  {},
+  true,
+  new Float64Array(2),
+  Math.abs,
+);
+const isPlain = (value) =>
+  Array.isArray(value) || (value?.constructor === Object && !("exp" in value));
+
+function pathsOf(value, path = []) {
+  const entries = isPlain(value)
+    ? Object.entries(value).slice(0, Array.isArray(value) ? 4 : 99)
+    : [];
+  return entries.flatMap(([key, part]) => [[...path, key], ...pathsOf(part, [...path, key])]);
+}
+
+function replaced(value, [key, ...rest], part) {
+  return key === undefined
+    ? part
+    : Object.assign(Array.isArray(value) ? [...value] : { ...value }, {
+        [key]: replaced(value[key], rest, part),
+      });
+}
+
+const hasNaN = (value) =>
+  Number.isNaN(value) ||
+  (typeof value === "object" && value !== null && Object.values(value).some(hasNaN));
+
+test("the list of calls is complete", () => {
+  expect([...Object.keys(calls), ...elsewhere].sort()).toEqual(
+    Object.keys({ ...ms, ...io }).sort(),
+  );
+});
+
+test.each([
+  ...Object.entries(calls).map(([name, args]) => [name, { ...ms, ...io }[name], args]),
+  ...Object.entries(methods).map(([name, args]) => [
+    name,
+    (...given) => globe[name](...given),
+    args,
+  ]),
+])("%s with any one part malformed gives a result or a typed error", async (_, call, args) => {
+  expect(hasNaN(await call(...args))).toBe(false);
+  const attempt = async (path, part) => {
+    const outcome = await (async () => call(...replaced(args, path, part)))().catch(
+      (error) => error,
+    );
+    if (!(outcome instanceof Error)) return void expect(hasNaN(outcome)).toBe(false);
+    expect(outcome).toBeInstanceOf(ms.ManifoldStatsError);
+    expect(outcome.code, outcome.message).not.toBe("internal");
+  };
+  await fc.assert(fc.asyncProperty(fc.constantFrom(...pathsOf(args)), junk, attempt), {
+    seed: 1,
+    numRuns: 200,
+  });
+});
+
+test("each limit is refused as too large", async () => {
+  const { limits } = ms;
+  for (const work of [
+    () => ms.sphere(limits.pointLength),
+    () => ms.spd(limits.matrixSize + 1),
+    () =>
+      ms.frechetMean(ms.euclidean(1), {
+        data: new Float32Array(limits.rows + 1),
+        shape: [limits.rows + 1, 1],
+      }),
+    () => ms.gaussian(globe, { mean: pole, sigma: 1 }).sample(limits.rows + 1),
+    () => ms.fitFiniteTgmm(globe, points, { k: limits.clusters + 1 }),
+    () => ms.fitDpTgmm(globe, points, { sweeps: limits.iterations + 1 }),
+    () => io.readTable(new ArrayBuffer(limits.fileBytes + 1)),
+  ]) {
+    await expectFailure(work, "too-large", /limit|most/);
+  }
+});
+
+test("after thousands of failing calls a good one succeeds", () => {
+  for (let i = 0; i < 20_000; i++)
+    expect(() => globe.log(pole, [0, 0, -1])).toThrow(ms.ManifoldStatsError);
+  expectClose(globe.distance(pole, other), Math.acos(0.8), 1e-15);
+});

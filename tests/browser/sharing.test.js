@@ -1,0 +1,194 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { deflateSync } from "node:zlib";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { fromFile, fromLink, toLink } from "../../www/shell/stored.ts";
+import { fields } from "../../www/sphere/settings.ts";
+import { randomSource, range } from "../support/helpers.js";
+import { figures, press, set, useSite } from "../support/site.js";
+
+const open = useSite();
+const { normal } = randomSource(1);
+const table = (header, count, row) =>
+  [
+    header,
+    ...range(count).map((i) =>
+      row(i)
+        .map((value) => value.toFixed(4))
+        .join(),
+    ),
+  ].join("\n");
+const near = (...centers) => centers.map((center) => center + 0.05 * normal());
+const places = (count) =>
+  table("id,Longitude,Latitude", count, (i) => [i, 60 * (i % 2) + 3 * normal(), 20 + 3 * normal()]);
+const files = {
+  sphere: places(120),
+  land: table("height,weight", 80, (i) => near(Math.cos(i / 26), Math.sin(i / 26))),
+  frames: table("qx,qy,qz,qw", 60, () => near(0, 0.6, 0, 0.8)),
+  tensors: table("age,Dxx,Dyy,Dzz,Dxy,Dxz,Dyz", 60, (i) => [
+    i,
+    ...near(1 + Math.abs(i - 30) / 15, 1, 1, 0, 0, 0),
+  ]),
+};
+const clipboard = (page) => page.evaluate(() => navigator.clipboard.readText());
+const give = (page, name, content) =>
+  page.setInputFiles("#file", { name, mimeType: "text/plain", buffer: Buffer.from(content) });
+
+async function fitFile(name, content) {
+  const page = await open(`${name}.html`);
+  await give(page, "mine.csv", content);
+  await press(page, "Fit this data");
+  return page;
+}
+
+async function copied(page, label) {
+  await press(page, label);
+  await page.getByText(`Copied the ${label.slice(5)}.`).waitFor();
+  return clipboard(page);
+}
+
+async function saved(page, label) {
+  const [download] = await Promise.all([page.waitForEvent("download"), press(page, label)]);
+  return readFileSync(await download.path());
+}
+
+test.each(Object.keys(files))("%s: a file's link and code give the same numbers", async (name) => {
+  const page = await fitFile(name, files[name]);
+  const shown = await figures(page);
+  const link = await copied(page, "Copy link");
+  expect(link).toContain("dataset=own");
+  expect(await figures(await open(link))).toEqual(shown);
+
+  await page.bringToFront();
+  const input = await copied(page, "Copy code");
+  const printed = execFileSync(process.execPath, ["--input-type=module"], {
+    input,
+    encoding: "utf8",
+    env: { NO_COLOR: "1" },
+  });
+  expect(shown).toMatchObject(
+    Object.fromEntries(
+      printed
+        .trim()
+        .split("\n")
+        .map((line) => line.split(": ")),
+    ),
+  );
+
+  expect(JSON.parse(await saved(page, "Model JSON")).version).toBe(1);
+  expect(`${await saved(page, "Labels CSV")}`.trim().split("\n")).toHaveLength(
+    files[name].split("\n").length,
+  );
+  expect(`${await saved(page, "Draws CSV")}`).toMatch(/^.+\r\n-?\d/);
+  expect((await saved(page, "Picture PNG")).toString("latin1", 1, 4)).toBe("PNG");
+});
+
+test("data too large for a link travels in an experiment file", async () => {
+  const page = await fitFile("sphere", places(8000));
+  const shown = await figures(page);
+  const file = await saved(page, "Copy link");
+  const second = await open(page.url());
+  await second.getByText("Ask the sender for the experiment file").waitFor();
+  await give(second, "experiment.json", file);
+  await second.waitForURL(/dataset=own/, { waitUntil: "commit" });
+  await expect.poll(() => second.inputValue("#field-dataset")).toBe("own");
+  expect(await figures(second)).toEqual(shown);
+});
+
+test("planes are clustered as axes, and long vectors are shown projected", async () => {
+  // One steep set of joints, whose poles fall on opposite sides.
+  const joints = table("dip,dip direction", 200, (i) => [
+    90 - Math.abs(3 * normal()),
+    90 + 180 * (i % 2) + 3 * normal(),
+  ]);
+  expect((await figures(await fitFile("sphere", joints))).Clusters).toBe("1");
+  const page = await fitFile(
+    "sphere",
+    table("a,b,c,d,e", 200, (i) => near(i % 2, 0, 0, 0, 1 - (i % 2))),
+  );
+  expect((await figures(page)).Clusters).toBe("2");
+  await page.getByText("three principal axes").waitFor();
+});
+
+test("a bad file or a damaged link is explained, and the work stays", async () => {
+  const page = await fitFile("frames", files.frames);
+  const [shown, address] = [await figures(page), page.url()];
+  await give(page, "book.xlsx", "PK\x03\x04....");
+  await page.getByText(/book.xlsx.*Excel/).waitFor();
+  const bomb = deflateSync(Buffer.alloc(2e7, "0")).toString("base64url");
+  for (const [link, message] of [
+    [new URL(address).hash.slice(1, 150), "end is missing"],
+    ["sigma=-1&v=1", "Spread σ must be"],
+    ["v=9", "version 9"],
+    ["data=AAAA&v=1", "damaged"],
+    [`data=${bomb}&v=1`, "more than 2 MB"],
+  ]) {
+    await page.evaluate((hash) => location.replace(`#${hash}`), link);
+    await expect.poll(() => page.textContent("#link-error")).toContain(message);
+  }
+  expect(await figures(page)).toEqual(shown);
+  expect(await copied(page, "Copy link")).toBe(address);
+});
+
+test("pasted column names stay text, on the page and in the CSV", async () => {
+  const page = await open("land.html");
+  const name = "<img src=x onerror=alert(1)>";
+  await page.evaluate(
+    (text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", text);
+      document.body.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    },
+    `${files.land.replace("height,weight", `${name},=1+1`)}\n3,`,
+  );
+  expect(await page.locator("#preview th").first().textContent()).toBe(name);
+  expect(await page.locator("main img").count()).toBe(0);
+  await press(page, "Fit this data");
+  expect(await page.textContent("#file-note")).toContain("80 rows used. 1 left out");
+  await figures(page);
+  expect(`${await saved(page, "Labels CSV")}`.split("\r\n")[0]).toBe(`${name},"'=1+1",cluster`);
+});
+
+test("a setting changed mid-fit gives that setting's result", async () => {
+  const page = await open("tensors.html#sweeps=2000&v=1");
+  await page.getByText(/^Sweep \d/).waitFor();
+  await set(page, "sweeps", 0);
+  expect(await figures(page)).toEqual(await figures(await open("tensors.html#sweeps=40&v=1")));
+});
+
+describe("stored experiments", () => {
+  const layout = { name: "sphere", fields, faultOfData: () => undefined };
+  const fixture = (name) =>
+    readFileSync(new URL(`../fixtures/stored/${name}`, import.meta.url), "utf8").trim();
+
+  test("of format version 1 open whole", async () => {
+    const expected = {
+      settings: { dataset: "own", alpha: 3, sweeps: 60, comparator: "kMeans", k: 2, seed: 7 },
+      data: {
+        name: "Orte.csv",
+        form: "latLon",
+        columns: ["Breite", "Länge"],
+        width: 2,
+        values: Float64Array.of(50, 10, -3.5, 120),
+      },
+    };
+    expect(await fromLink(fixture("link-v1.txt"), layout)).toMatchObject(expected);
+    expect(fromFile(fixture("experiment-v1.json"), layout)).toMatchObject(expected);
+  });
+
+  test("with a letter of the link's data changed are refused, or unharmed", async () => {
+    const link = fixture("link-v1.txt");
+    const where = fc.integer({ min: link.indexOf("&data=") + 6, max: link.length - 5 });
+    const property = fc.asyncProperty(where, fc.constantFrom(..."Az0-%"), async (at, letter) => {
+      const outcome = await fromLink(link.slice(0, at) + letter + link.slice(at + 1), layout).then(
+        toLink,
+        (error) => error.message,
+      );
+      expect([await fromLink(link, layout).then(toLink), "Its data is damaged."]).toContain(
+        outcome,
+      );
+    });
+    await fc.assert(property, { seed: 1, numRuns: 200 });
+  });
+});

@@ -1,0 +1,259 @@
+// The packed package, in a throwaway project outside the checkout.
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import * as esbuild from "esbuild";
+import * as vite from "vite";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import webpack from "webpack";
+import { launchChromium } from "../../scripts/lib/chromium.mjs";
+import { findOnPath, projectRoot } from "../../scripts/lib/shell.mjs";
+import { serveFolder } from "../../scripts/lib/static-server.mjs";
+
+const root = mkdtempSync(join(tmpdir(), "manifold-stats-"));
+const installed = join(root, "node_modules/manifold-stats");
+const write = (name, text) => writeFileSync(join(root, name), text);
+const execute = (command, args, cwd = root) =>
+  execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
+const tool = (name, ...args) => execute(join(projectRoot, "node_modules/.bin", name), args);
+const html = (script) => `<!doctype html><script type="module" src="${script}"></script>`;
+
+/** Fits with no pool and with 1, 2 and 3 workers, and gives the distinct results. */
+const program = (source = "manifold-stats", poolOptions = "") => `
+  import { createWorkerPool, fitDpMglm, fitDpTgmm, fitLand, init, sphere, syntheticClusters } from "${source}";
+  globalThis.outcome = (async () => {
+    await init();
+    const { points } = syntheticClusters(sphere(2), 20000, { clusters: 3, seed: 1 });
+    const few = points.slice(0, 40), results = new Set();
+    for (const size of [0, 1, 2, 3]) {
+      const pool = size ? createWorkerPool({ size, ${poolOptions} }) : undefined;
+      const mixture = await fitDpTgmm(sphere(2), points, { sweeps: 6, seed: 1, pool });
+      const land = await fitLand(few.map((point) => point.slice(1)), { sigma: 0.3, maxIterations: 2, seed: 1, pool });
+      const curve = await fitDpMglm(sphere(2), few.map(([x]) => x), few, { sweeps: 6, seed: 1, pool });
+      results.add(JSON.stringify([mixture.components, land.logLikelihood, curve.sigma]));
+      pool?.close();
+    }
+    return JSON.stringify([...results]);
+  })();`;
+
+let [browser, expected, tarball] = [];
+
+beforeAll(async () => {
+  execute("npm", ["pack", "--ignore-scripts", "--pack-destination", root], projectRoot);
+  tarball = join(
+    root,
+    readdirSync(root).find((name) => name.endsWith(".tgz")),
+  );
+  write("package.json", '{ "type": "module", "private": true }');
+  execute("npm", ["install", "--offline", "--no-audit", "--no-fund", tarball]);
+  write("main.js", program());
+  write("index.html", html("./main.js"));
+  write("node.js", 'import "./main.js"; process.stdout.write(await outcome);');
+  expected = execute(process.execPath, ["node.js"]);
+  browser = await launchChromium();
+});
+afterAll(async () => {
+  await browser?.close();
+  rmSync(root, { recursive: true, force: true });
+});
+
+async function outcomeAt(url) {
+  const page = await browser.newPage();
+  await page.goto(url);
+  return page.evaluate(() => globalThis.outcome);
+}
+
+async function outcomeOf(folder, options) {
+  const server = await serveFolder(join(root, folder), options);
+  return outcomeAt(server.url).finally(server.close);
+}
+
+function folderWith(name, files) {
+  mkdirSync(join(root, name), { recursive: true });
+  for (const [file, text] of Object.entries({ "index.html": html("./main.js"), ...files }))
+    write(join(name, file), text);
+  return name;
+}
+
+test("Node: one result for every size of pool", () => {
+  expect(JSON.parse(expected)).toHaveLength(1);
+});
+
+test("the tarball holds the wasm and the licences, and no path of the machine that built it", () => {
+  expect(readdirSync(installed)).toEqual(
+    expect.arrayContaining(["LICENSE-MIT", "LICENSE-APACHE", "README.md"]),
+  );
+  expect(
+    readFileSync(join(installed, "dist/manifold_stats.wasm")).includes(`${projectRoot}src`),
+  ).toBe(false);
+});
+
+test("Vitest", () => {
+  write(
+    "fit.test.js",
+    `import "./main.js"; test("fits", async () => expect(await outcome).toBe(${JSON.stringify(expected)}), 300_000);`,
+  );
+  expect(tool("vitest", "run", "--globals", "--no-color")).toMatch(/1 passed/);
+});
+
+test("Vite's dev server", async () => {
+  const server = await vite.createServer({
+    root,
+    configFile: false,
+    logLevel: "error",
+    server: { host: "127.0.0.1", port: 0 },
+  });
+  await server.listen();
+  expect(await outcomeAt(server.resolvedUrls.local[0]).finally(() => server.close())).toBe(
+    expected,
+  );
+});
+
+test("Vite's build", async () => {
+  await vite.build({ root, configFile: false, logLevel: "error", build: { outDir: "vite" } });
+  expect(await outcomeOf("vite")).toBe(expected);
+});
+
+test("webpack 5, with no warning", async () => {
+  const options = {
+    context: root,
+    mode: "production",
+    entry: "./main.js",
+    performance: false,
+    output: { path: join(root, folderWith("webpack", {})), publicPath: "/" },
+  };
+  const { compilation } = await new Promise((resolve, reject) =>
+    webpack(options, (error, stats) => (error ? reject(error) : resolve(stats))),
+  );
+  expect([...compilation.errors, ...compilation.warnings]).toEqual([]);
+  expect(await outcomeOf("webpack")).toBe(expected);
+});
+
+test("esbuild, with no warning", async () => {
+  const { warnings } = await esbuild.build({
+    entryPoints: [join(root, "main.js")],
+    bundle: true,
+    outdir: join(root, folderWith("esbuild", {})),
+  });
+  expect(warnings).toEqual([]);
+  expect(await outcomeOf("esbuild")).toBe(expected);
+});
+
+test("a plain script from another origin", async () => {
+  const other = await serveFolder(installed, { headers: { "access-control-allow-origin": "*" } });
+  expect(
+    await outcomeOf(
+      folderWith("plain", { "main.js": program(`${other.url}dist/index.js`) }),
+    ).finally(other.close),
+  ).toBe(expected);
+});
+
+test("a strict CSP, with the caller's own workers", async () => {
+  folderWith("strict", {
+    "main.js": program("./dist/index.js", 'createWorker: () => new Worker("./dist/worker.js")'),
+  });
+  cpSync(join(installed, "dist"), join(root, "strict/dist"), { recursive: true });
+  expect(
+    await outcomeOf("strict", {
+      headers: { "content-security-policy": "default-src 'self' 'wasm-unsafe-eval'" },
+    }),
+  ).toBe(expected);
+});
+
+test("Firefox", async (context) => {
+  const firefox = findOnPath("firefox-esr") ?? findOnPath("firefox");
+  context.skip(!firefox, "Firefox is not on the PATH");
+  // Playwright drives only its own build of Firefox, so the page posts its result instead.
+  const inbox = createServer().listen(0, "127.0.0.1");
+  await once(inbox, "listening");
+  const report = `outcome.catch(String).then((body) => fetch("http://127.0.0.1:${inbox.address().port}", { method: "POST", mode: "no-cors", body }));`;
+  folderWith("firefox", { "main.js": program("./dist/index.js") + report });
+  cpSync(join(installed, "dist"), join(root, "firefox/dist"), { recursive: true });
+  const server = await serveFolder(join(root, "firefox"));
+  const child = spawn(
+    firefox,
+    ["--headless", "--no-remote", "--profile", join(root, folderWith("profile", {})), server.url],
+    { stdio: "ignore" },
+  );
+  context.onTestFinished(async () => {
+    if (child.kill()) await once(child, "exit");
+    server.close();
+    inbox.close().closeAllConnections();
+  });
+  const [request] = await once(inbox, "request");
+  expect(Buffer.concat(await request.toArray()).toString()).toBe(expected);
+});
+
+test("publint and are-the-types-wrong find nothing, and no type is any", () => {
+  expect(tool("publint", "run", tarball, "--strict")).toMatch(/All good/);
+  expect(
+    tool(
+      "attw",
+      tarball,
+      "--profile",
+      "esm-only",
+      "--entrypoints",
+      ".",
+      "io",
+      "--no-definitely-typed",
+    ),
+  ).toMatch(/🟢/);
+  write("types.ts", 'export * from "manifold-stats"; export * from "manifold-stats/io";');
+  expect(tool("tsc", "--strict", "--noEmit", "--module", "nodenext", "types.ts")).toBe("");
+  const declarations = readdirSync(installed, { recursive: true }).filter((name) =>
+    name.endsWith(".d.ts"),
+  );
+  const code = declarations.map((name) =>
+    readFileSync(join(installed, name), "utf8").replace(/\/\*[\s\S]*?\*\//g, ""),
+  );
+  expect(code.join()).not.toMatch(/\bany\b/);
+});
+
+const documents = [
+  "README.md",
+  ...readdirSync(join(projectRoot, "docs")).map((name) => `docs/${name}`),
+].filter((name) => name.endsWith(".md"));
+const examples = documents.flatMap((name) =>
+  Array.from(
+    readFileSync(join(projectRoot, name), "utf8").matchAll(/```js\n([\s\S]*?)```/g),
+    ([, code], index) => [name, index + 1, code],
+  ),
+);
+
+test.each(examples)("%s, example %i", (_, __, code) => {
+  write("example.js", code);
+  const printed = execute(process.execPath, ["example.js"]);
+  expect(printed).toMatch(/\d/);
+  expect(printed).not.toMatch(/NaN|undefined/);
+});
+
+test("npm install from a git URL builds it", () => {
+  const project = join(
+    root,
+    folderWith("from-git", { "package.json": '{ "type": "module" }', "main.js": program() }),
+  );
+  const source = join(root, "source");
+  for (const file of execute("git", ["ls-files"], projectRoot).trim().split("\n"))
+    cpSync(join(projectRoot, file), join(source, file));
+  for (const args of [
+    ["init"],
+    ["add", "."],
+    ["-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "-m", "Copy"],
+  ])
+    execute("git", args, source);
+  execute("npm", ["install", "--no-audit", "--no-fund", `git+${pathToFileURL(source)}`], project);
+  cpSync(join(root, "node.js"), join(project, "node.js"));
+  expect(execute(process.execPath, ["node.js"], project)).toBe(expected);
+}, 1_800_000);

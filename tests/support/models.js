@@ -1,0 +1,81 @@
+// One small example of every kind of model, and a question that each can answer.
+import * as ms from "manifold-stats";
+import { moons } from "../../www/land/shapes.js";
+import { localGeodesics } from "../../www/tensors/synthetic.js";
+
+const [globe, tensors] = [ms.sphere(2), ms.spd(3)];
+const directions = () => ms.syntheticClusters(globe, 60, { clusters: 2, seed: 1 }).points;
+const plane = () => moons(60, 1).points;
+const curve = () => localGeodesics({ count: 30, geodesics: 2, seed: 1 });
+const density = (points) => (model) => [...model.logDensity(points)];
+const onGlobe = density([[0, 0.6, 0.8]]);
+const onPlane = density([[0.5, 0.5]]);
+const predict = (model) => model.predict([0.3]).flat(2);
+
+/** `make` takes further options. `isFit` says that it is asynchronous, and takes a pool. */
+export const modelKinds = {
+  tangentMixture: {
+    make: () => ms.syntheticClusters(globe, 5, { clusters: 2, seed: 1 }).mixture,
+    ask: onGlobe,
+  },
+  dpTgmm: {
+    isFit: true,
+    make: (more) => ms.fitDpTgmm(globe, directions(), { sweeps: 20, seed: 1, ...more }),
+    ask: onGlobe,
+  },
+  gmm: {
+    isFit: true,
+    make: (more) => ms.fitGmm(plane(), { k: 2, seed: 1, ...more }),
+    ask: onPlane,
+  },
+  land: {
+    isFit: true,
+    make: (more) => ms.fitLand(plane(), { k: 2, sigma: 0.3, seed: 1, ...more }),
+    ask: onPlane,
+  },
+  kMeans: {
+    isFit: true,
+    make: (more) => ms.fitKMeans(globe, directions(), { k: 2, restarts: 4, seed: 1, ...more }),
+    ask: (model) => [
+      ...model.predict([
+        [0, 0, 1],
+        [0, 0, -1],
+        [1, 0, 0],
+      ]),
+      ...model.centers.flat(),
+    ],
+  },
+  gaussian: {
+    make: () =>
+      ms.gaussian(ms.product(globe, ms.euclidean(1)), { mean: [[0, 0, 1], [2]], sigma: 0.3 }),
+    ask: density([[[0, 0.6, 0.8], [1]]]),
+  },
+  fittedGaussian: {
+    isFit: true,
+    make: (more) => ms.fitGaussian(globe, directions(), { ...more }),
+    ask: onGlobe,
+  },
+  pga: {
+    make: () => ms.pga(tensors, curve().y, { components: 2 }),
+    ask: (model) => model.reconstruct([[0.3, -0.2]]).flat(2),
+  },
+  nmf: {
+    isFit: true,
+    make: (more) =>
+      ms.fitNmf(
+        directions().map((row) => row.map(Math.abs)),
+        { components: 2, seed: 1, ...more },
+      ),
+    ask: (model) => model.transform([[1, 2, 3]]).flat(),
+  },
+  mglm: {
+    isFit: true,
+    make: (more) => ms.fitMglm(tensors, curve().x, curve().y, { ...more }),
+    ask: predict,
+  },
+  dpMglm: {
+    isFit: true,
+    make: (more) => ms.fitDpMglm(tensors, curve().x, curve().y, { sweeps: 12, seed: 1, ...more }),
+    ask: predict,
+  },
+};
