@@ -73,3 +73,14 @@ test("grassmann(3, 1) clusters axes, whichever way each one points", async () =>
     0.005,
   );
 });
+
+test.each([2, 6])(
+  "a long chain on few, scattered spd(%i) matrices survives its wildest proposals",
+  async (size) => {
+    const points = gaussian(spd(size), { mean: axes(size, size), sigma: 0.5 }).sample(12, {
+      seed: 1,
+    });
+    const model = await fitDpTgmm(spd(size), points, { sweeps: 2000, seed: 1 });
+    expect(model.logDensity(points).every(Number.isFinite)).toBe(true);
+  },
+);

@@ -48,6 +48,21 @@ async function copied(page, label) {
   return clipboard(page);
 }
 
+async function printedByCode(page) {
+  const input = await copied(page, "Copy code");
+  const printed = execFileSync(process.execPath, ["--input-type=module"], {
+    input,
+    encoding: "utf8",
+    env: { NO_COLOR: "1" },
+  });
+  return Object.fromEntries(
+    printed
+      .trim()
+      .split("\n")
+      .map((line) => line.split(": ")),
+  );
+}
+
 async function saved(page, label) {
   const [download] = await Promise.all([page.waitForEvent("download"), press(page, label)]);
   return readFileSync(await download.path());
@@ -61,20 +76,7 @@ test.each(Object.keys(files))("%s: a file's link and code give the same numbers"
   expect(await figures(await open(link))).toEqual(shown);
 
   await page.bringToFront();
-  const input = await copied(page, "Copy code");
-  const printed = execFileSync(process.execPath, ["--input-type=module"], {
-    input,
-    encoding: "utf8",
-    env: { NO_COLOR: "1" },
-  });
-  expect(shown).toMatchObject(
-    Object.fromEntries(
-      printed
-        .trim()
-        .split("\n")
-        .map((line) => line.split(": ")),
-    ),
-  );
+  expect(shown).toMatchObject(await printedByCode(page));
 
   expect(JSON.parse(await saved(page, "Model JSON")).version).toBe(1);
   expect(`${await saved(page, "Labels CSV")}`.trim().split("\n")).toHaveLength(
@@ -102,7 +104,9 @@ test("planes are clustered as axes, and long vectors are shown projected", async
     90 - Math.abs(3 * normal()),
     90 + 180 * (i % 2) + 3 * normal(),
   ]);
-  expect((await figures(await fitFile("sphere", joints))).Clusters).toBe("1");
+  const planes = await fitFile("sphere", joints);
+  expect((await figures(planes)).Clusters).toBe("1");
+  expect((await printedByCode(planes)).Clusters).toBe("1");
   const page = await fitFile(
     "sphere",
     table("a,b,c,d,e", 200, (i) => near(i % 2, 0, 0, 0, 1 - (i % 2))),

@@ -61,17 +61,15 @@ function shapesOf(model: Model): Omit<Shape, "id">[] {
   const manifold: Manifold<Vector | Matrix> = model.manifold;
   return model.components.map(({ mean, principalAxes, variances: [wide = 0, narrow = 0] }) => {
     const [major = [], minor = []] = principalAxes.map((axis) => axis.flat());
-    const outline = Array.from({ length: OUTLINE_POINTS + 1 }, (_, step) => {
-      const angle = (2 * Math.PI * step) / OUTLINE_POINTS;
+    const outline = Array.from({ length: OUTLINE_POINTS + 1 }, (_, index) => {
+      const angle = (2 * Math.PI * index) / OUTLINE_POINTS;
       const [a, b] = [
         2 * Math.sqrt(wide) * Math.cos(angle),
         2 * Math.sqrt(narrow) * Math.sin(angle),
       ];
+      const step = major.map((entry, i) => a * entry + b * (minor[i] ?? 0));
       return manifold
-        .exp(
-          mean,
-          Float64Array.from(major, (entry, i) => a * entry + b * (minor[i] ?? 0)),
-        )
+        .exp(mean, Array.isArray(mean[0]) ? step.map((entry) => [entry]) : step)
         .flat();
     });
     return { center: mean.flat(), outline };

@@ -102,7 +102,7 @@ async function experiment(
     snippet(
       { points },
       [
-        `const model = await fitDpTgmm(${dataset.axial ? "grassmann(3, 1)" : `sphere(${width - 1})`}, points, ${JSON.stringify({ ...process, signal: undefined })});`,
+        `const model = await fitDpTgmm(${dataset.axial ? "grassmann(3, 1), points.map((axis) => axis.map((entry) => [entry]))" : `sphere(${width - 1}), points`}, ${JSON.stringify({ ...process, signal: undefined })});`,
       ],
       {
         Clusters: "model.components.length",

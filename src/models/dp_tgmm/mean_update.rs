@@ -15,6 +15,8 @@ use crate::numerics::vector::norm;
 /// The share of proposals with Cauchy tails. Without them a mean far from its target could never
 /// move, because the way back would be too improbable.
 const HEAVY_SHARE: f64 = 0.1;
+/// Where Exp stretches volume by more than e to this, SPD matrices soon outgrow double precision.
+const MOST_LOG_JACOBIAN: f64 = 10.0;
 
 pub struct MeanProposal {
     pub normal: WrappedNormal,
@@ -22,7 +24,7 @@ pub struct MeanProposal {
 }
 
 impl MeanProposal {
-    /// `moments` are in the chart of `current`. Nothing is proposed past the injectivity radius.
+    /// `moments` are in the chart of `current`. Nothing is proposed out of reach.
     pub fn draw(
         prior: &Prior,
         current: &WrappedNormal,
@@ -32,10 +34,10 @@ impl MeanProposal {
         let Some(kernel) = Kernel::new(prior, current, moments)? else { return Ok(None) };
         let tail = if stream.uniform() <= HEAVY_SHARE { stream.chi_squared(1.0) } else { 1.0 };
         let offset = kernel.centered.draw_coordinates(stream) / (kernel.information * tail).sqrt();
-        if offset.norm() + kernel.step >= reach(prior) {
+        if !kernel.reaches(prior, offset.as_slice())? {
             return Ok(None);
         }
-        let mean = kernel.centered.chart().exp(offset.as_slice())?;
+        let Ok(mean) = kernel.centered.chart().exp(offset.as_slice()) else { return Ok(None) };
         let log_forward = kernel.log_density(offset.as_slice())?;
         Ok(Some(Self { normal: prior.moved(current, &mean)?, log_forward }))
     }
@@ -51,7 +53,7 @@ impl MeanProposal {
             return Ok(f64::NEG_INFINITY);
         };
         let back = reverse.centered.chart().log(current.mean())?;
-        if norm(&back) + reverse.step >= reach(prior) {
+        if !reverse.reaches(prior, &back)? {
             return Ok(f64::NEG_INFINITY);
         }
         let log_target = |normal: &WrappedNormal, moments| -> Result<f64> {
@@ -93,6 +95,12 @@ impl Kernel {
             step: step.norm(),
             information: moments.count * hessian * hessian,
         }))
+    }
+
+    /// Both ways of a move must pass this, so that it stays reversible.
+    fn reaches(&self, prior: &Prior, offset: &[f64]) -> Result<bool> {
+        Ok(norm(offset) + self.step < reach(prior)
+            && self.centered.chart().log_jacobian(offset)? < MOST_LOG_JACOBIAN)
     }
 
     /// The density per unit volume of the mean at these coordinates.
