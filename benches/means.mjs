@@ -23,7 +23,9 @@ async function race(manifold, points, runPeer) {
   const tolerance =
     [1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10].find((one) => errorAt(one) <= theirs("error")) ??
     1e-11;
-  const { ms } = await timed(15, () => frechetMean(manifold, points, { tolerance }));
+  const run = () => frechetMean(manifold, points, { tolerance });
+  // About two seconds in all, so that the median falls after the engine has optimised the code.
+  const { ms } = await timed(Math.ceil(9 + 2000 / (await timed(3, run)).ms), run);
   return {
     ms,
     error: errorAt(tolerance),

@@ -10,6 +10,7 @@ runTool("@biomejs/biome/bin/biome", ["check", "--error-on-warnings", ...(fix ? [
 for (const project of ["src/ts", "www", "scripts"]) {
   runTool("typescript/bin/tsc", ["--project", project, "--noEmit"]);
 }
+run("cargo", ["package", "--locked", "--allow-dirty", "--package=manifold-stats"]);
 run("cargo", [
   "clippy",
   "--locked",

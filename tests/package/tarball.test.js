@@ -11,9 +11,10 @@ import {
   writeFileSync,
 } from "node:fs";
 import { createServer } from "node:http";
-import { tmpdir } from "node:os";
+import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
 import * as esbuild from "esbuild";
 import * as vite from "vite";
 import { afterAll, beforeAll, expect, test } from "vitest";
@@ -91,13 +92,13 @@ test("Node: one result for every size of pool", () => {
   expect(JSON.parse(expected)).toHaveLength(1);
 });
 
-test("the tarball holds the wasm and the licences, and no path of the machine that built it", () => {
+test("the tarball holds the licences, and a small wasm with no path of the machine that built it", () => {
   expect(readdirSync(installed)).toEqual(
     expect.arrayContaining(["LICENSE-MIT", "LICENSE-APACHE", "README.md"]),
   );
-  expect(
-    readFileSync(join(installed, "dist/manifold_stats.wasm")).includes(`${projectRoot}src`),
-  ).toBe(false);
+  const wasm = readFileSync(join(installed, "dist/manifold_stats.wasm"));
+  expect([projectRoot, join(homedir(), ".c")].filter((path) => wasm.includes(path))).toEqual([]);
+  expect(gzipSync(wasm).length).toBeLessThanOrEqual(500 * 1024);
 });
 
 test("Vitest", () => {

@@ -53,7 +53,8 @@ export class Surface {
     requestAnimationFrame(() => {
       this.#scheduled = false;
       const { clientWidth: width, clientHeight: height } = this.canvas;
-      const context = this.canvas.getContext("2d");
+      // This keeps the canvas off the GPU, where thousands of small marks stall a weak machine.
+      const context = this.canvas.getContext("2d", { willReadFrequently: true });
       if (!context || width === 0 || height === 0) return;
       this.canvas.width = Math.round(width * devicePixelRatio);
       this.canvas.height = Math.round(height * devicePixelRatio);
