@@ -8,7 +8,7 @@ const canvasOf = (page, title) => page.locator("figure", { hasText: title }).loc
 test("frames: σ is recovered, and a second direction explains more", async () => {
   const page = await open("frames.html");
   expect(Number((await figures(page))["Fitted σ"])).toBeCloseTo(0.2, 1);
-  expect(await hueCount(canvasOf(page, "Error"))).toBeGreaterThanOrEqual(3);
+  await expect.poll(() => hueCount(canvasOf(page, "Error"))).toBeGreaterThanOrEqual(3);
   const share = async () =>
     Number(/(\d+)%/.exec(await page.getByText("of the variance").textContent())[1]);
   const one = await share();

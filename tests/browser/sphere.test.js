@@ -20,7 +20,7 @@ test("it opens running, in a worker, and finds the clusters", async () => {
   expect(Number((await figures(page))["NMI of DP-TGMM"])).toBeGreaterThan(0.85);
   expect(page.workers().length).toBeGreaterThan(0);
   expect(await page.locator(".log").textContent()).toMatch(/split|merged/);
-  expect(await hueCount(globeOf(page))).toBeGreaterThan(3);
+  await expect.poll(() => hueCount(globeOf(page))).toBeGreaterThan(3);
 });
 
 test("pause holds the chain, step advances it by one sweep, and cancel ends it", async () => {

@@ -28,10 +28,33 @@ export function currentTheme(): Theme {
   ) as unknown as Theme;
 }
 
+const FRAME_BUDGET_MS = 4;
+const waiting = new Set<() => void>();
+let frameRequested = false;
+
+function requestFrame(): void {
+  if (!frameRequested) requestAnimationFrame(paintWaiting);
+  frameRequested = true;
+}
+
+/** Canvases that do not fit into this frame wait for the next, so that the page stays responsive. */
+function paintWaiting(): void {
+  frameRequested = false;
+  const deadline = performance.now() + FRAME_BUDGET_MS;
+  try {
+    for (const paint of [...waiting]) {
+      waiting.delete(paint);
+      paint();
+      if (performance.now() > deadline) break;
+    }
+  } finally {
+    if (waiting.size > 0) requestFrame();
+  }
+}
+
 export class Surface {
   readonly canvas: HTMLCanvasElement;
   readonly #paint: (brush: Brush) => void;
-  #scheduled = false;
 
   /** `aspect` is width over height. */
   constructor(description: string, aspect: number, paint: (brush: Brush) => void) {
@@ -46,24 +69,24 @@ export class Surface {
     this.canvas.ariaLabel = description;
   }
 
-  /** Any number of calls paint once, at the next frame. */
+  /** Any number of calls paint once. */
   redraw(): void {
-    if (this.#scheduled) return;
-    this.#scheduled = true;
-    requestAnimationFrame(() => {
-      this.#scheduled = false;
-      const { clientWidth: width, clientHeight: height } = this.canvas;
-      // This keeps the canvas off the GPU, where thousands of small marks stall a weak machine.
-      const context = this.canvas.getContext("2d", { willReadFrequently: true });
-      if (!context || width === 0 || height === 0) return;
-      this.canvas.width = Math.round(width * devicePixelRatio);
-      this.canvas.height = Math.round(height * devicePixelRatio);
-      context.scale(this.canvas.width / width, this.canvas.height / height);
-      context.font = `11px ${getComputedStyle(this.canvas).fontFamily}`;
-      context.lineJoin = "round";
-      this.#paint({ context, width, height, theme: currentTheme() });
-    });
+    waiting.add(this.#paintNow);
+    requestFrame();
   }
+
+  readonly #paintNow = (): void => {
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    // This keeps the canvas off the GPU, where thousands of small marks stall a weak machine.
+    const context = this.canvas.getContext("2d", { willReadFrequently: true });
+    if (!context || width === 0 || height === 0) return;
+    this.canvas.width = Math.round(width * devicePixelRatio);
+    this.canvas.height = Math.round(height * devicePixelRatio);
+    context.scale(this.canvas.width / width, this.canvas.height / height);
+    context.font = `11px ${getComputedStyle(this.canvas).fontFamily}`;
+    context.lineJoin = "round";
+    this.#paint({ context, width, height, theme: currentTheme() });
+  };
 }
 
 export function strokePath(

@@ -68,7 +68,8 @@ export class Globe {
       side = 1,
     ): void => {
       const byColor = new Map<string, number[]>();
-      for (let row = 0; 3 * row < points.length; row++) {
+      // A third of the far side is enough to hint at it.
+      for (let row = 0; 3 * row < points.length; row += side < 0 ? 3 : 1) {
         const [x, y, depth] = project(
           points[3 * row] ?? 0,
           points[3 * row + 1] ?? 0,
@@ -98,7 +99,7 @@ export class Globe {
     const colorAt = (row: number): string =>
       this.#colors[this.#partition?.labels[row] ?? -1] ?? theme.muted;
     // The far side shows through faintly.
-    context.globalAlpha = 0.09;
+    context.globalAlpha = 0.16;
     scatter(points, size, colorAt, -1);
     context.globalAlpha = this.#draws.length > 0 ? 0.25 : 0.85;
     scatter(points, size, colorAt);

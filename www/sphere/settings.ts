@@ -56,13 +56,13 @@ export interface DepthData {
 export type SphereExperiment = Experiment<typeof fields>;
 
 export const forms: Forms = {
+  decInc: {
+    label: "a direction: declination and inclination",
+    roles: { Declination: /(^|_)(dec|trend)/i, Inclination: /(^|_)(inc|plunge)/i },
+  },
   latLon: {
     label: "a place: latitude and longitude",
     roles: { Latitude: /^lat/i, Longitude: /^(lon|lng)/i },
-  },
-  decInc: {
-    label: "a direction: declination and inclination",
-    roles: { Declination: /^(dec|trend)/i, Inclination: /^(inc|plunge)/i },
   },
   dip: {
     label: "a plane: dip and dip direction",
