@@ -1,9 +1,9 @@
 import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
 import { frameWorkloads } from "./frames.mjs";
 import { landWorkloads } from "./land.mjs";
+import { loadWorkloads } from "./load.mjs";
 import { meanWorkloads } from "./means.mjs";
 import { pageWorkloads } from "./pages.mjs";
-import { poolWorkloads } from "./pool.mjs";
 import { regressionWorkloads } from "./regression.mjs";
 
 export const workloads = [
@@ -12,6 +12,6 @@ export const workloads = [
   ...frameWorkloads,
   ...meanWorkloads,
   ...regressionWorkloads,
-  ...poolWorkloads,
+  ...loadWorkloads,
   ...pageWorkloads,
 ];

@@ -202,21 +202,14 @@ async function sleepStages() {
   const rows = await inTurn([...sleepNights, "raw EEG"], async (name) => {
     const { points, labels } = name === "raw EEG" ? await rawEeg() : sleepNight(name);
     const land = await fitLand(points, { k: 3, seed: 1 });
-    const paper = await fitLand(points, {
-      k: 3,
-      seed: 1,
-      sigma: land.sigma,
-      normalization: "paper",
-      maxIterations: 10,
-    });
     return [
       name,
-      ...[land, paper, await fitGmm(points, { k: 3, seed: 1 })].map((model) =>
+      ...[land, await fitGmm(points, { k: 3, seed: 1 })].map((model) =>
         fMeasure(labels, model.labels),
       ),
     ];
   });
-  printTable(["Night", "LAND, Lebesgue", "LAND, paper", "Gaussians"], rows);
+  printTable(["Night", "LAND", "Gaussians"], rows);
 }
 
 /** @type {import("./lib/report.mjs").Experiment[]} */

@@ -109,14 +109,22 @@ describe("the paper's normalisation", () => {
     expectClose(Math.log(scatter / average(repeats.map((one) => one.standardError))), 0, 0.5);
   });
 
-  test("maximum likelihood beats least squares, and its draws a Gaussian's", async () => {
+  // At smaller σ and ρ this can fail, as docs/methods.md says.
+  test.each([1, 2, 3, 4, 5])(
+    "at the authors' σ and ρ, maximum likelihood beats least squares on set %i",
+    async (seed) => {
+      const { points } = halfEllipse(300, seed);
+      const score = async (more) =>
+        (await fitLand(points, { sigma: 0.15, rho: 0.01, normalization: "paper", seed, ...more }))
+          .logLikelihood;
+      expect(await score({})).toBeGreaterThan(await score({ estimator: "leastSquares" }));
+    },
+  );
+
+  test("its draws beat a Gaussian's", async () => {
     const truth = halfEllipse(1, 1).mixture;
     const loss = (model) => -average(truth.logDensity(model.sample(3000, { seed: 1 })));
-    const paper = { ...smooth, normalization: "paper" };
-    const land = await fitLand(arc, paper);
-    expect(land.logLikelihood).toBeGreaterThan(
-      (await fitLand(arc, { ...paper, estimator: "leastSquares" })).logLikelihood,
-    );
+    const land = await fitLand(arc, { ...smooth, normalization: "paper" });
     expect(loss(land)).toBeLessThan(loss(await fitGmm(arc, { k: 1, seed: 1 })) / 2);
   });
 });

@@ -1,11 +1,19 @@
+// Fits under load: on several workers, aborted, and at ten times their usual size.
 import {
   createWorkerPool,
   depthNormals,
   fitDpMglm,
   fitDpTgmm,
+  fitGaussian,
   fitGmm,
   fitKMeans,
   fitLand,
+  fitMglm,
+  fitNmf,
+  frechetMean,
+  frechetMedian,
+  gaussian,
+  pga,
   spd,
   sphere,
 } from "manifold-stats";
@@ -41,7 +49,7 @@ async function abortDelay(fit) {
 }
 
 /** @type {import("./measure.mjs").Workload[]} */
-export const poolWorkloads = [
+export const loadWorkloads = [
   {
     name: "pool depth normals",
     target: "1.6×",
@@ -76,6 +84,44 @@ export const poolWorkloads = [
         "LAND ms": await abortDelay((signal) => fitLand(points, { k: 2, signal })),
         "DP-MGLM ms": await abortDelay((signal) => fitDpMglm(spd(3), x, y, { signal })),
       };
+    },
+  },
+  {
+    name: "growth",
+    target: "ten times the rows in about ten times the time",
+    needsData: false,
+    async run() {
+      const globe = sphere(2);
+      /** @type {Record<string, (points: number[][]) => unknown>} */
+      const estimators = {
+        frechetMean: (points) => frechetMean(globe, points),
+        frechetMedian: (points) => frechetMedian(globe, points),
+        pga: (points) => pga(globe, points),
+        fitGaussian: (points) => fitGaussian(globe, points),
+        fitKMeans: (points) =>
+          fitKMeans(globe, points, { k: 5, restarts: 1, maxIterations: 10, seed: 1 }),
+        fitGmm: (points) => fitGmm(points, { k: 5, restarts: 1, maxIterations: 10, seed: 1 }),
+        fitNmf: (points) =>
+          fitNmf(
+            points.map((point) => point.map(Math.abs)),
+            { components: 2, restarts: 1, maxIterations: 10, seed: 1 },
+          ),
+        fitMglm: (points) =>
+          fitMglm(
+            globe,
+            points.map(([x = 0]) => x),
+            points,
+          ),
+      };
+      const many = gaussian(globe, { mean: [0, 0, 1], sigma: 0.3 }).sample(100_000, { seed: 1 });
+      const few = many.slice(0, 10_000);
+      /** @type {Record<string, number>} */
+      const ratios = {};
+      for (const [name, estimate] of Object.entries(estimators)) {
+        ratios[name] =
+          (await timed(3, () => estimate(many))).ms / (await timed(7, () => estimate(few))).ms;
+      }
+      return ratios;
     },
   },
   {
