@@ -1,6 +1,6 @@
 // Frames on a ball: a dot at the tip of each axis, and spokes for the means.
 import type { Matrix } from "manifold-stats";
-import { paintBall } from "../draw/ball";
+import { longitudeLatitude, paintBall } from "../draw/ball";
 import { paintLegend, type Series } from "../draw/chart";
 import { type Brush, fillDot, Surface, strokePath } from "../draw/surface";
 import { Turntable } from "../draw/turntable";
@@ -22,11 +22,9 @@ export class Rig {
 
   /** Turns so that all axes of the frame are in view. */
   face(frame: Matrix): void {
-    const [x = 0, y = 0, z = 0] = frame.map((row) => row.reduce((sum, entry) => sum + entry));
-    this.#view.face(
-      (Math.atan2(y, x) * 180) / Math.PI,
-      (Math.atan2(z, Math.hypot(x, y)) * 180) / Math.PI + 15,
-    );
+    const middle = frame.map((row) => row.reduce((sum, entry) => sum + entry));
+    const [longitude, latitude] = longitudeLatitude(middle);
+    this.#view.face(longitude, latitude + 15);
   }
 
   show(layers: Layer[]): void {

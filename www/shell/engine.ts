@@ -1,6 +1,7 @@
 // The worker's side of a page.
 import { expose, type Remote, releaseProxy } from "comlink";
 import { createWorkerPool, init, type WorkerPool } from "manifold-stats";
+import { messageOf } from "./dom";
 import type { Engine, OwnData, Product, Show, Summary } from "./protocol";
 import { readSheet } from "./sheet";
 
@@ -32,7 +33,7 @@ export function convertRows<Point>(
     try {
       return convert(row);
     } catch (error) {
-      throw new Error(`Row ${index + 1} of those used: ${(error as Error).message}`);
+      throw new Error(`Row ${index + 1} of those used: ${messageOf(error)}`);
     }
   });
 }
