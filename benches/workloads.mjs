@@ -1,3 +1,4 @@
+import { arithmeticWorkloads } from "./arithmetic.mjs";
 import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
 import { frameWorkloads } from "./frames.mjs";
 import { landWorkloads } from "./land.mjs";
@@ -7,6 +8,7 @@ import { pageWorkloads } from "./pages.mjs";
 import { regressionWorkloads } from "./regression.mjs";
 
 export const workloads = [
+  ...arithmeticWorkloads,
   ...dpTgmmWorkloads,
   ...landWorkloads,
   ...frameWorkloads,

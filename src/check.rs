@@ -37,10 +37,15 @@ pub fn positive(name: &str, value: f64) -> Result<()> {
     within(name, value, limits::MAGNITUDE.recip()..=limits::MAGNITUDE)
 }
 
+#[inline(always)]
+pub fn is_in_range(value: f64) -> bool {
+    value.abs() <= limits::MAGNITUDE
+}
+
 pub fn finite(values: &[f64]) -> Result<()> {
     for (column, value) in values.iter().enumerate() {
         ensure!(
-            value.abs() <= limits::MAGNITUDE,
+            is_in_range(*value),
             InvalidInput,
             "column {column} is {value:?}; expected a finite number of magnitude at most {:e}",
             limits::MAGNITUDE

@@ -2,7 +2,8 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { projectRoot, run, runTool } from "./shell.mjs";
+import { projectRoot, run } from "./shell.mjs";
+import { shrinkWasm } from "./shrink-wasm.mjs";
 import { filesUnder, unlessCurrent } from "./stamps.mjs";
 import { wasmTarget, wasmToolchain } from "./toolchain.mjs";
 
@@ -14,20 +15,19 @@ export function buildWasm() {
   // A profiler needs the function names, which the shipped build drops.
   const keepNames = Boolean(process.env.MANIFOLD_STATS_PROFILE);
   const sources = filesUnder("src").filter((file) => file.endsWith(".rs"));
-  const tools = ["Cargo.toml", "Cargo.lock", "scripts/bindgen", "scripts/lib/build-wasm.mjs"];
+  const scripts = ["scripts/bindgen", "scripts/lib/build-wasm.mjs", "scripts/lib/shrink-wasm.mjs"];
   const step = {
     name: "wasm",
-    inputs: [...sources, ...tools],
+    inputs: [...sources, "Cargo.toml", "Cargo.lock", ...scripts],
     outputs: [wasmFile],
     settings: keepNames,
   };
-  return unlessCurrent(step, () => {
+  return unlessCurrent(step, async () => {
     const compiled = compile();
     rmSync(join(projectRoot, generated), { recursive: true, force: true });
     mkdirSync(join(projectRoot, generated), { recursive: true });
     run("cargo", ["run", "--quiet", "--locked", "--package=bindgen", "--", compiled, generated]);
-    const strip = keepNames ? ["--debuginfo"] : ["--strip-debug", "--strip-producers"];
-    runTool("binaryen/bin/wasm-opt", ["-O1", ...strip, wasmFile, "-o", wasmFile]);
+    await shrinkWasm(join(projectRoot, wasmFile), keepNames);
     writeEmbeddedWasm();
     writeLimits();
   });
@@ -41,7 +41,8 @@ function compile() {
   const remaps = [`${homedir()}=~`, `${cargoHome}=cargo`].map(
     (map) => `--remap-path-prefix=${map}`,
   );
-  // Less inlining takes a fifth off the download and costs no speed. opt-level "s" is up to 5× slower.
+  // Less inlining takes a fifth off the download, so hot loops mark their helpers inline(always).
+  // opt-level "s" is up to 5× slower.
   const smaller = ["inline-threshold=30", "inlinehint-threshold=150", "unroll-runtime=false"].map(
     (flag) => `-Cllvm-args=-${flag}`,
   );

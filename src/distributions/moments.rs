@@ -2,14 +2,14 @@
 
 use bytemuck::cast;
 use serde::{Deserialize, Serialize};
-use wide::f64x2;
+use wide::{f32x8, f64x2};
 
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::{
-    Chart, Manifold, Points, Rows, SharedChart, Tile, TileLogs, transport_matrix,
+    Chart, Manifold, Points, RoughImages, Rows, SharedChart, Tile, TileLogs, transport_matrix,
 };
-use crate::numerics::lanes::{Lanes, total};
+use crate::numerics::lanes::{Lanes, single_total, total};
 use crate::numerics::matrix::{Matrix, Vector, congruence};
 use crate::numerics::vector::add_scaled;
 
@@ -93,6 +93,30 @@ impl Moments {
         self.log_jacobian += sums[1];
         add_scaled(&mut self.sum, 1.0, &sums[2..4]);
         add_scaled(&mut self.products, 1.0, &sums[4..]);
+    }
+
+    /// Adds the points that the masks pick. `factor` takes their images to the chart's coordinates.
+    #[inline(never)]
+    pub fn observe_roughly(&mut self, images: &RoughImages, masks: &[f32x8], factor: &Matrix) {
+        let [mut count, mut x, mut y, mut xx, mut xy, mut yy] = [f32x8::ZERO; 6];
+        let mut stretch = f32x8::ONE;
+        for (pack, &mask) in masks.iter().enumerate() {
+            let [u, v] = images.coordinates[pack];
+            let (u, v) = (u & mask, v & mask);
+            (count, x, y) = (count + (f32x8::ONE & mask), x + u, y + v);
+            (xx, xy, yy) = (xx + u * u, xy + u * v, yy + v * v);
+            stretch *= (images.inverse_jacobians[pack] & mask).fast_max(f32x8::ONE);
+        }
+        let (x, y, a, b, c) =
+            (single_total(x), single_total(y), factor[(0, 0)], factor[(1, 0)], factor[(1, 1)]);
+        let (xx, xy, yy) = (single_total(xx), single_total(xy), single_total(yy));
+        self.count += single_total(count);
+        self.log_jacobian -=
+            stretch.as_array().iter().fold(1.0, |all, &one| all * f64::from(one)).ln();
+        add_scaled(&mut self.sum, 1.0, &[a * x, b * x + c * y]);
+        let products =
+            [a * a * xx, a * (b * xx + c * xy), b * b * xx + 2.0 * b * c * xy + c * c * yy];
+        add_scaled(&mut self.products, 1.0, &products);
     }
 
     /// Adds moments from the same chart, or with a `factor` of −1 removes them.

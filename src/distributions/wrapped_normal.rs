@@ -3,10 +3,11 @@
 use std::f64::consts::TAU;
 
 use crate::error::{Result, ensure, error};
-use crate::geometry::{Manifold, SharedChart, TileLogs};
+use crate::geometry::{Manifold, RoughLog, SharedChart, TileLogs};
 use crate::numerics::lanes::{Lanes, splat};
 use crate::numerics::matrix::{
-    Eigen, Matrix, Vector, cholesky, forgiving_cholesky, log_det_from_factor, symmetrized,
+    Eigen, Matrix, Vector, cholesky, forgiving_cholesky, invert_lower, log_det_from_factor,
+    symmetrized,
 };
 use crate::numerics::random::Stream;
 use crate::numerics::vector::upright;
@@ -24,8 +25,8 @@ pub struct WrappedNormal {
     chart: SharedChart,
     covariance: Matrix,
     factor: Matrix,
-    /// The factor's lower triangle by rows, with the diagonal inverted.
-    solver: Vec<f64>,
+    /// The factor's inverse, two rows at a time, up to the diagonal of the second.
+    row_pairs: Vec<[f64; 2]>,
     log_peak: f64,
 }
 
@@ -69,13 +70,15 @@ impl WrappedNormal {
 
     fn from_parts(chart: SharedChart, covariance: Matrix, factor: Matrix) -> Self {
         let dim = chart.dim();
-        let mut solver = Vec::with_capacity(dim * (dim + 1) / 2);
-        for i in 0..dim {
-            solver.extend((0..i).map(|j| factor[(i, j)]));
-            solver.push(factor[(i, i)].recip());
+        let whitener = invert_lower(&factor);
+        let mut row_pairs = Vec::new();
+        for i in (0..dim).step_by(2) {
+            let entry =
+                |row: usize, column: usize| whitener.get((row, column)).copied().unwrap_or(0.0);
+            row_pairs.extend((0..dim.min(i + 2)).map(|j| [entry(i, j), entry(i + 1, j)]));
         }
         let log_peak = -(dim as f64 * TAU.ln() + log_det_from_factor(&factor)) / 2.0;
-        Self { chart, covariance, factor, solver, log_peak }
+        Self { chart, covariance, factor, row_pairs, log_peak }
     }
 
     /// The point of tangency.
@@ -112,6 +115,11 @@ impl WrappedNormal {
         Ok((flat - self.chart.log_jacobian(&coordinates)?).max(LEAST_LOG_DENSITY))
     }
 
+    /// The covariance's lower Cholesky factor.
+    pub(crate) fn factor(&self) -> &Matrix {
+        &self.factor
+    }
+
     pub(crate) fn log_peak(&self) -> f64 {
         self.log_peak
     }
@@ -139,38 +147,39 @@ impl WrappedNormal {
         moments.count * self.log_peak - whitened.trace() / 2.0 - moments.log_jacobian
     }
 
+    /// The whitened Log in single precision, if the manifold has one.
+    pub(crate) fn rough_log(&self) -> Option<RoughLog> {
+        self.chart.rough(&invert_lower(&self.factor))
+    }
+
     /// The SIMD path of `log_density`, plus `offset`. `logs` are in this chart.
     pub(crate) fn score(&self, logs: &TileLogs, offset: f64, scores: &mut [Lanes]) {
         match self.chart.dim() {
-            2 => self.score_with(&mut [Lanes::ZERO; 2], logs, offset, scores),
-            3 => self.score_with(&mut [Lanes::ZERO; 3], logs, offset, scores),
-            dim => self.score_with(&mut vec![Lanes::ZERO; dim], logs, offset, scores),
+            2 => self.score_in(2, logs, offset, scores),
+            dim => self.score_in(dim, logs, offset, scores),
         }
     }
 
     #[inline(always)]
-    fn score_with(
-        &self,
-        whitened: &mut [Lanes],
-        logs: &TileLogs,
-        offset: f64,
-        scores: &mut [Lanes],
-    ) {
-        let dim = whitened.len();
-        let solver = &self.solver[..dim * (dim + 1) / 2];
+    fn score_in(&self, dim: usize, logs: &TileLogs, offset: f64, scores: &mut [Lanes]) {
         let (peak, least) = (splat(self.log_peak + offset), splat(LEAST_LOG_DENSITY));
-        for ((pack, &log_jacobian), score) in logs.packs().zip(&logs.log_jacobians).zip(scores) {
-            let mut squared = Lanes::ZERO;
-            for (i, &coordinate) in pack[..dim].iter().enumerate() {
-                let row = &solver[i * (i + 1) / 2..][..=i];
-                let earlier = whitened[..i].iter().zip(row);
-                let rest =
-                    earlier.fold(coordinate, |rest, (&known, &entry)| rest - known * splat(entry));
-                whitened[i] = rest * splat(row[i]);
-                squared += whitened[i] * whitened[i];
+        for (index, &log_jacobian) in logs.log_jacobians.iter().enumerate() {
+            let pack = &logs.coordinates[index * dim..][..dim];
+            let (mut squared, mut pairs) = (Lanes::ZERO, &self.row_pairs[..]);
+            // Two rows share each load of a coordinate.
+            for pair in 1..dim.div_ceil(2) + 1 {
+                let rows;
+                (rows, pairs) = pairs.split_at(dim.min(2 * pair));
+                let (mut first, mut second) =
+                    (pack[0] * splat(rows[0][0]), pack[0] * splat(rows[0][1]));
+                for j in 1..rows.len() {
+                    first += pack[j] * splat(rows[j][0]);
+                    second += pack[j] * splat(rows[j][1]);
+                }
+                squared += first * first + second * second;
             }
             let value = peak - squared * splat(0.5) - log_jacobian;
-            *score = value.simd_gt(least).select(value, least);
+            scores[index] = value.simd_gt(least).select(value, least);
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::Manifold;
+use super::{Manifold, RoughLog};
 use crate::error::{Result, error};
 use crate::numerics::lanes::{LANES, Lanes, lane_of};
 use crate::numerics::matrix::Matrix;
@@ -117,6 +117,25 @@ pub trait Chart: Debug + Send + Sync {
         log_jacobians: Option<&mut [Lanes]>,
     ) -> Result<()> {
         log_packs_plainly(self, points, count, coordinates, log_jacobians)
+    }
+
+    /// `log_packs` for points that are seen from one nearby origin after another. `hints` starts
+    /// empty, and carries whatever shortens the work from each call to the next.
+    #[doc(hidden)]
+    fn log_packs_again(
+        &self,
+        points: &[Lanes],
+        count: usize,
+        coordinates: &mut [Lanes],
+        _hints: &mut Vec<Lanes>,
+    ) -> Result<()> {
+        self.log_packs(points, count, coordinates, None)
+    }
+
+    /// A quick, rough way to the Logs after a linear map, if there is one.
+    #[doc(hidden)]
+    fn rough(&self, _map: &Matrix) -> Option<RoughLog> {
+        None
     }
 }
 

@@ -31,8 +31,10 @@ impl Points {
             "{found} numbers do not make whole rows of {width}"
         );
         check::table("points", found / width, width)?;
-        for (row, point) in values.chunks_exact(width).enumerate() {
-            check::finite(point).map_err(|error| error.at(format!("row {row}")))?;
+        if let Some(index) = values.iter().position(|&value| !check::is_in_range(value)) {
+            let row = index / width;
+            check::finite(&values[row * width..])
+                .map_err(|error| error.at(format!("row {row}")))?;
         }
         Ok(Self { values, width })
     }
@@ -150,9 +152,8 @@ impl Dataset {
         Rows::Range(0..self.len())
     }
 
-    /// Reads a block in order, which is far quicker than the scattered reads that will follow.
-    pub(crate) fn bring_into_cache(&self, block: usize) {
-        let rows = self.block(block);
+    /// Reads rows in order, which is far quicker than the scattered reads that will follow.
+    pub(crate) fn bring_into_cache(&self, rows: Range<usize>) {
         let values = &self.values[rows.start * self.width..rows.end * self.width];
         std::hint::black_box(
             values.iter().step_by(8).fold(0, |bits, value| bits ^ value.to_bits()),

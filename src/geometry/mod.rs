@@ -23,4 +23,5 @@ pub use product::Product;
 pub(crate) use rows::{Groups, Rows};
 pub use spd::{Spd, shrink_covariance};
 pub use sphere::Sphere;
+pub(crate) use sphere::{RoughImages, RoughLog, RoughTile};
 pub(crate) use tile::{Tile, TileLogs};

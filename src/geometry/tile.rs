@@ -3,6 +3,7 @@
 use super::{Chart, Points, Rows};
 use crate::error::Result;
 use crate::numerics::lanes::{LANES, Lanes, flatten_mut, squared_norm};
+use crate::numerics::small_matrices::size_of;
 
 /// Points in packs of eight. Spare lanes repeat the last point, with zero weight.
 #[derive(Default)]
@@ -31,13 +32,14 @@ impl Tile {
         let packs = self.count.div_ceil(LANES);
         self.entries.resize(packs * width, Lanes::ZERO);
         match width {
-            2 => transpose::<2>(points, rows, &mut self.entries),
             3 => transpose::<3>(points, rows, &mut self.entries),
             _ => transpose::<0>(points, rows, &mut self.entries),
         }
-        self.weights.clear();
         self.weights.resize(packs, Lanes::ONE);
-        flatten_mut(&mut self.weights)[self.count..].fill(0.0);
+        self.weights.fill(Lanes::ONE);
+        if self.count < packs * LANES {
+            flatten_mut(&mut self.weights)[self.count..].fill(0.0);
+        }
     }
 
     pub fn packs(&self) -> usize {
@@ -57,24 +59,32 @@ impl Tile {
 }
 
 /// `WIDTH` is the length of a point, or zero if it is known only at run time.
+#[inline(never)]
 fn transpose<const WIDTH: usize>(points: &Points, rows: &Rows, entries: &mut [Lanes]) {
-    let width = if WIDTH == 0 { points.width() } else { WIDTH };
-    let values = points.values();
-    for (first, pack) in (0..).step_by(LANES).zip(entries.chunks_exact_mut(width)) {
-        let whole_pack = match rows {
-            Rows::Listed(rows) => rows[first..].first_chunk::<LANES>(),
-            Rows::Range(_) => None,
-        };
-        let row =
-            |lane: usize| &values[rows.get((first + lane).min(rows.len() - 1)) * width..][..width];
-        let points: [&[f64]; LANES] = match whole_pack {
-            Some(rows) => {
-                std::array::from_fn(|lane| &values[rows[lane] as usize * width..][..width])
+    let (width, values) = (size_of::<WIDTH>(points.width()), points.values());
+    for (index, pack) in entries.chunks_exact_mut(width).enumerate() {
+        let mut members = [0; LANES];
+        match rows {
+            Rows::Listed(rows) if rows.len() >= (index + 1) * LANES => {
+                members.copy_from_slice(&rows[index * LANES..][..LANES]);
             }
-            None => std::array::from_fn(row),
-        };
-        for (column, lanes) in pack.iter_mut().enumerate() {
-            *lanes = Lanes::from_array(std::array::from_fn(|lane| points[lane][column]));
+            Rows::Range(rows) if rows.len() >= (index + 1) * LANES => {
+                members = [0, 1, 2, 3, 4, 5, 6, 7];
+                members
+                    .iter_mut()
+                    .for_each(|member| *member += (rows.start + index * LANES) as u32);
+            }
+            _ => {
+                for (lane, member) in members.iter_mut().enumerate() {
+                    *member = rows.get((index * LANES + lane).min(rows.len() - 1)) as u32;
+                }
+            }
+        }
+        for (lane, member) in members.into_iter().enumerate() {
+            let point = &values[member as usize * width..][..width];
+            for column in 0..width {
+                pack[column].as_mut_array()[lane] = point[column];
+            }
         }
     }
 }
@@ -82,7 +92,7 @@ fn transpose<const WIDTH: usize>(points: &Points, rows: &Rows, entries: &mut [La
 /// A tile's coordinates in one chart.
 #[derive(Default)]
 pub struct TileLogs {
-    coordinates: Vec<Lanes>,
+    pub coordinates: Vec<Lanes>,
     /// Meaningful only after `compute_with_jacobians`.
     pub log_jacobians: Vec<Lanes>,
     dim: usize,
@@ -92,6 +102,17 @@ impl TileLogs {
     pub fn compute(&mut self, chart: &dyn Chart, tile: &Tile) -> Result<()> {
         self.prepare(chart, tile);
         chart.log_packs(&tile.entries, tile.count, &mut self.coordinates, None)
+    }
+
+    /// See [`Chart::log_packs_again`].
+    pub fn compute_again(
+        &mut self,
+        chart: &dyn Chart,
+        tile: &Tile,
+        hints: &mut Vec<Lanes>,
+    ) -> Result<()> {
+        self.prepare(chart, tile);
+        chart.log_packs_again(&tile.entries, tile.count, &mut self.coordinates, hints)
     }
 
     pub fn compute_with_jacobians(&mut self, chart: &dyn Chart, tile: &Tile) -> Result<()> {

@@ -1,7 +1,9 @@
 //! Kernels that work on eight points at once.
 
+use std::ops::{Add, Mul};
+
 use bytemuck::cast;
-use wide::{f64x2, f64x8, u64x2, u64x8};
+use wide::{f32x8, f64x2, f64x8, u32x8, u64x2, u64x8};
 
 /// One number for each of eight points. On wasm it is four independent SIMD registers, which
 /// hides the latency of long chains of arithmetic.
@@ -18,6 +20,20 @@ pub fn splat(value: f64) -> Lanes {
 pub fn total(lanes: Lanes) -> f64 {
     let [a, b, c, d, e, f, g, h] = lanes.to_array();
     ((a + c) + (e + g)) + ((b + d) + (f + h))
+}
+
+#[inline(always)]
+pub fn narrow(lanes: &Lanes) -> f32x8 {
+    let [a, b, c, d, e, f, g, h] = lanes.to_array();
+    f32x8::from_array([
+        a as f32, b as f32, c as f32, d as f32, e as f32, f as f32, g as f32, h as f32,
+    ])
+}
+
+#[inline(always)]
+pub fn single_total(lanes: f32x8) -> f64 {
+    let [a, b, c, d, e, f, g, h] = lanes.to_array();
+    (((a + e) + (b + f)) + ((c + g) + (d + h))).into()
 }
 
 pub fn lane_of(pack: &[Lanes], lane: usize) -> Vec<f64> {
@@ -37,14 +53,27 @@ pub fn squared_norm(vector: &[Lanes]) -> Lanes {
     vector.iter().fold(Lanes::ZERO, |sum, &entry| sum + entry * entry)
 }
 
-/// Evaluates a polynomial whose constant term comes first.
+/// Evaluates a polynomial of 5 to 8 terms, constant first, by Estrin's scheme. Horner's takes
+/// fewer steps, but each waits for the last.
 #[inline(always)]
-pub fn polynomial<const N: usize>(x: Lanes, coefficients: &[f64; N]) -> Lanes {
-    let mut sum = splat(coefficients[N - 1]);
-    for &coefficient in coefficients[..N - 1].iter().rev() {
-        sum = sum * x + splat(coefficient);
-    }
-    sum
+pub fn polynomial<V, S, const N: usize>(x: V, c: &[S; N]) -> V
+where
+    V: Copy + From<S> + Add<Output = V> + Mul<Output = V>,
+    S: Copy,
+{
+    const { assert!(5 <= N && N <= 8) };
+    let square = x * x;
+    let upper = if N > 6 { line(x, c, 4) + square * line(x, c, 6) } else { line(x, c, 4) };
+    line(x, c, 0) + square * line(x, c, 2) + (square * square) * upper
+}
+
+#[inline(always)]
+fn line<V, S, const N: usize>(x: V, c: &[S; N], first: usize) -> V
+where
+    V: Copy + From<S> + Add<Output = V> + Mul<Output = V>,
+    S: Copy,
+{
+    if first + 1 < N { V::from(c[first]) + x * V::from(c[first + 1]) } else { V::from(c[first]) }
 }
 
 /// Adding this to a small integer leaves the integer in the low bits.
@@ -82,6 +111,19 @@ macro_rules! exponential {
 exponential!(exp, Lanes, u64x8);
 exponential!(exp_pair, f64x2, u64x2);
 
+/// exp(−x/2) for x ≥ 0 in single precision, to a relative 1e-5. Below 2⁻⁶⁰ it is zero.
+#[inline(always)]
+pub fn single_gaussian(x: f32x8) -> f32x8 {
+    const SHIFT: f32 = 1.5 * (1 << 23) as f32;
+    // A Chebyshev fit of 2ᶠ on [−½, ½].
+    const SINGLE_POWER_OF_TWO: [f32; 5] = [1.0, 0.693121, 0.2402235, 0.055921976, 0.009666368];
+    let power = x * (-0.5 * std::f32::consts::LOG2_E);
+    let shifted = power + SHIFT;
+    let series = polynomial(power - (shifted - SHIFT), &SINGLE_POWER_OF_TWO);
+    let value: f32x8 = cast(cast::<_, u32x8>(series) + (cast::<_, u32x8>(shifted) << 23));
+    value & power.simd_gt(f32x8::splat(-60.0))
+}
+
 /// ln x for positive normal x, to an absolute 1e-12.
 #[inline(always)]
 pub fn ln(x: Lanes) -> Lanes {
@@ -107,6 +149,19 @@ pub fn falls_on_first(uniform: Lanes, log_odds_against: Lanes) -> Lanes {
     (uniform * (Lanes::ONE + exp(log_odds_against.fast_min(splat(600.0))))).simd_le(Lanes::ONE)
 }
 
+/// The positions of the set bits. Unlike a test of each, this has no branch that is hard to predict.
+#[inline(always)]
+pub fn set_bits(mut bits: u128) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let position = (bits != 0).then_some(bits.trailing_zeros() as usize);
+            bits &= bits.wrapping_sub(1);
+            position
+        },
+    )
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -117,6 +172,10 @@ mod tests {
             let x = f64::from(step) * 0.009_97;
             assert!((exp(splat(x)).to_array()[3] / x.exp() - 1.0).abs() < 1e-11, "exp {x}");
             assert!((ln(splat(x.exp())).to_array()[3] - x).abs() < 1e-12, "ln exp {x}");
+        }
+        for x in (0..8_000).map(|step| f64::from(step) * 0.009_97) {
+            let found = f64::from(single_gaussian(f32x8::splat(x as f32)).to_array()[5]);
+            assert!((found / (-x / 2.0).exp() - 1.0).abs() < 1e-5, "single {x}");
         }
         assert!(exp(splat(f64::NEG_INFINITY)).to_array()[0] < 1e-300);
     }

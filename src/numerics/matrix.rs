@@ -43,6 +43,13 @@ pub fn forgiving_cholesky(matrix: &Matrix) -> Result<Matrix> {
     })
 }
 
+/// The inverse of a Cholesky factor.
+pub fn invert_lower(factor: &Matrix) -> Matrix {
+    let mut inverse = Matrix::identity(factor.nrows(), factor.nrows());
+    factor.solve_lower_triangular_unchecked_mut(&mut inverse);
+    inverse
+}
+
 /// The log determinant of `factor * factorᵀ`.
 pub fn log_det_from_factor(factor: &Matrix) -> f64 {
     2.0 * factor.diagonal().iter().map(|pivot| pivot.ln()).sum::<f64>()

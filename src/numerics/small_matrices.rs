@@ -33,49 +33,88 @@ pub fn cholesky<const N: usize>(size: usize, matrix: &mut [Lanes]) {
     }
 }
 
-/// Rotates the columns of G until they are orthogonal, by one-sided Jacobi sweeps, and gives their
-/// squared lengths. Then they are the eigenvectors of GGᵀ, times the roots of those eigenvalues.
+/// Makes G's columns the unit eigenvectors of GGᵀ, and gives the eigenvalues, by one-sided Jacobi
+/// sweeps. Rotations need no special case for repeated eigenvalues, and small ones keep their digits.
 ///
-/// Rotations need no special case for repeated eigenvalues, and small ones keep their digits.
-#[inline(always)]
-pub fn orthogonalize<const N: usize>(size: usize, g: &mut [Lanes], squared: &mut [Lanes]) {
+/// These are Gentleman's fast rotations: each leaves out its cosine, and the square of what a column
+/// lacks is kept in `scales`.
+#[inline(never)]
+pub fn diagonalize<const N: usize>(
+    size: usize,
+    g: &mut [Lanes],
+    values: &mut [Lanes],
+    scales: &mut [Lanes],
+) {
     let n = size_of::<N>(size);
-    let (g, squared) = (&mut g[..n * n], &mut squared[..n]);
-    let product =
-        |a: &[Lanes], b: &[Lanes]| a.iter().zip(b).fold(Lanes::ZERO, |sum, (&a, &b)| sum + a * b);
-    let mut last_sweep = false;
+    let (g, squared, scales) = (&mut g[..n * n], &mut values[..n], &mut scales[..n]);
+    // The sweeps take fourth powers, which must stay in range.
+    let unit = product(n * n, g, g);
+    scales.fill(Lanes::ONE / unit);
     for _ in 0..MOST_SWEEPS {
-        squared
-            .iter_mut()
-            .zip(g.chunks_exact(n))
-            .for_each(|(length, column)| *length = product(column, column));
-        if std::mem::replace(&mut last_sweep, true) {
-            return;
+        for j in 0..n {
+            squared[j] = scales[j] * product(n, &g[j * n..], &g[j * n..]);
         }
-        for q in 1..n {
-            let (earlier, rest) = g.split_at_mut(q * n);
-            let second = &mut rest[..n];
-            for (p, first) in earlier.chunks_exact_mut(n).enumerate() {
-                let overlap = product(first, second);
-                let (square, scale) = (overlap * overlap, squared[p] * squared[q]);
-                if !square.simd_gt(scale * splat(1e-30)).any() {
-                    continue;
-                }
-                let gap = (squared[q] - squared[p]) * splat(0.5);
-                let tangent = overlap.flipsign(gap)
-                    / (gap.abs() + (gap * gap + square).sqrt() + splat(1e-300));
-                // What a sweep leaves behind is about each overlap times the largest angle.
-                last_sweep &= !(square.simd_gt(scale * splat(1e-20))).any();
-                let cosine = Lanes::ONE / (Lanes::ONE + tangent * tangent).sqrt();
-                let sine = cosine * tangent;
-                for (a, b) in first.iter_mut().zip(second.iter_mut()) {
-                    (*a, *b) = (cosine * *a - sine * *b, sine * *a + cosine * *b);
-                }
-                squared[p] -= tangent * overlap;
-                squared[q] += tangent * overlap;
-            }
+        if sweep(n, g, squared, scales) {
+            break;
         }
     }
+    for j in 0..n {
+        let column = &mut g[j * n..][..n];
+        let length = product(n, column, column) + splat(1e-300);
+        let inverse = Lanes::ONE / length.sqrt();
+        for entry in column {
+            *entry *= inverse;
+        }
+        squared[j] = length * (scales[j] * unit) + splat(1e-300);
+    }
+}
+
+/// Rotates each pair of columns once. Says whether that left them orthogonal.
+#[inline(always)]
+fn sweep(n: usize, g: &mut [Lanes], squared: &mut [Lanes], scales: &mut [Lanes]) -> bool {
+    // What a sweep leaves behind is about each overlap times the largest angle.
+    let (mut overlaps_are_tiny, mut both_are_small) = (true, true);
+    for q in 1..n {
+        let (earlier, rest) = g.split_at_mut(q * n);
+        let second = &mut rest[..n];
+        for p in 0..q {
+            let first = &mut earlier[p * n..][..n];
+            let overlap = product(n, first, second);
+            let (by_first, by_second) = (overlap * scales[p], overlap * scales[q]);
+            let (square, lengths) = (by_first * by_second, squared[p] * squared[q]);
+            if !square.simd_gt(lengths * splat(1e-30)).any() {
+                continue;
+            }
+            let gap = (squared[q] - squared[p]) * splat(0.5);
+            let inverse = Lanes::ONE.flipsign(gap)
+                / (gap.abs() + (gap * gap + square).sqrt() + splat(1e-150));
+            let (of_first, of_second) = (by_first * inverse, by_second * inverse);
+            for i in 0..n {
+                let (a, b) = (first[i], second[i]);
+                (first[i], second[i]) = (a - of_second * b, b + of_first * a);
+            }
+            let squared_tangent = of_first * of_second;
+            let squared_cosine = Lanes::ONE / (Lanes::ONE + squared_tangent);
+            (scales[p], scales[q]) = (scales[p] * squared_cosine, scales[q] * squared_cosine);
+            (squared[p], squared[q]) =
+                (squared[p] - square * inverse, squared[q] + square * inverse);
+            overlaps_are_tiny = overlaps_are_tiny && !square.simd_gt(lengths * splat(1e-20)).any();
+            both_are_small = both_are_small
+                && !(square.simd_gt(lengths * splat(1e-14))
+                    | squared_tangent.simd_gt(splat(1e-10)))
+                .any();
+        }
+    }
+    overlaps_are_tiny || both_are_small
+}
+
+#[inline(always)]
+fn product(n: usize, a: &[Lanes], b: &[Lanes]) -> Lanes {
+    let (a, b, mut sum) = (&a[..n], &b[..n], Lanes::ZERO);
+    for i in 0..n {
+        sum += a[i] * b[i];
+    }
+    sum
 }
 
 /// `out = a · b`, or with `transposed` `aᵀ · b`.

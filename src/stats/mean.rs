@@ -10,6 +10,9 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{dot, norm, scaled};
 use crate::{check, limits};
 
+/// Hints take as much memory as their points, so only this many numbers get them.
+const MOST_HINTED_VALUES: usize = 4_000_000;
+
 /// Settings of [`frechet_mean`] and [`frechet_median`](super::frechet_median).
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -117,7 +120,9 @@ impl<'a> Descent<'a> {
 
     pub async fn descend(&self, start: &[f64]) -> Result<Mean> {
         let manifold = self.data.manifold();
-        let mut here = self.probe(start).await?;
+        let hinted_rows = self.rows.len().min(MOST_HINTED_VALUES / self.data.width());
+        let mut hints = vec![Vec::new(); hinted_rows.div_ceil(Tile::rows_for(self.data))];
+        let mut here = self.probe(start, &mut hints).await?;
         let (mut step, mut iterations) = (1.0, 0);
         let converged = loop {
             let (noise, spread) = (manifold.resolution(here.chart.origin()), here.variance.sqrt());
@@ -133,7 +138,7 @@ impl<'a> Descent<'a> {
                 step /= 4.0;
                 continue;
             };
-            let next = self.probe(&point).await?;
+            let next = self.probe(&point, &mut hints).await?;
             if next.variance
                 > here.variance * (1.0 + 1e-13 + manifold.accuracy() / 10.0) + 2.0 * spread * noise
             {
@@ -156,24 +161,27 @@ impl<'a> Descent<'a> {
         self.weights.map_or(1.0 / self.rows.len() as f64, |weights| weights[row])
     }
 
-    async fn probe(&self, point: &[f64]) -> Result<Probe> {
+    async fn probe(&self, point: &[f64], hints: &mut [Vec<Lanes>]) -> Result<Probe> {
         let chart = self.data.manifold().chart(point)?;
         let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
         let (mut sum, mut variance) = (vec![Lanes::ZERO; chart.dim()], Lanes::ZERO);
-        for rows in Tile::cut(self.data, self.rows.clone()) {
+        for (index, rows) in Tile::cut(self.data, self.rows.clone()).enumerate() {
             tile.load(self.data, &rows);
-            tile.weigh(rows.iter().map(|row| self.weight(row)));
-            logs.compute(&*chart, &tile)?;
+            if let Some(weights) = self.weights {
+                tile.weigh(rows.iter().map(|row| weights[row]));
+            }
+            match hints.get_mut(index) {
+                Some(hints) => logs.compute_again(&*chart, &tile, hints)?,
+                None => logs.compute(&*chart, &tile)?,
+            }
             for (pack, &weight) in logs.packs().zip(&tile.weights) {
                 variance += weight * squared_norm(pack);
                 sum.iter_mut().zip(pack).for_each(|(sum, &entry)| *sum += weight * entry);
             }
             pause().await;
         }
-        Ok(Probe {
-            chart,
-            mean_log: sum.into_iter().map(total).collect(),
-            variance: total(variance),
-        })
+        let mass = if self.weights.is_some() { 1.0 } else { self.rows.len() as f64 };
+        let mean_log = sum.into_iter().map(|sum| total(sum) / mass).collect();
+        Ok(Probe { chart, mean_log, variance: total(variance) / mass })
     }
 }

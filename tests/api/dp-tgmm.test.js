@@ -208,9 +208,9 @@ describe("a fitted model", () => {
   });
 
   test("is a summary of the chain, and a normalised density", async () => {
-    const model = await fitDpTgmm(globe, points, { seed: 1, sweeps: 200, burnIn: 120 });
-    const kept = model.traces.clusterCount.slice(120);
-    expect(model.traces.logPosterior).toHaveLength(200);
+    const model = await fitDpTgmm(globe, points, { seed: 1, sweeps: 480, burnIn: 400 });
+    const kept = model.traces.clusterCount.slice(400);
+    expect(model.traces.logPosterior).toHaveLength(480);
     for (const { count, probability } of model.clusterCountPosterior) {
       expect(probability).toBe(kept.filter((other) => other === count).length / 80);
     }

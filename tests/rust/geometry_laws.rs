@@ -165,6 +165,16 @@ fn the_simd_path_matches_the_plain_one(s: &Scene) {
         );
         s.same(log_jacobian[0].to_array()[lane], s.chart.log_jacobian(&plain).unwrap());
     }
+
+    // Hints left by other origins change nothing.
+    let (mut again, mut hints) = (coordinates.clone(), Vec::new());
+    for origin in [&s.y, &s.x] {
+        let chart = s.m.chart(&s.m.geodesic(&s.x, origin, 0.02).unwrap()).unwrap();
+        chart.log_packs_again(&pack, 3, &mut again, &mut hints).unwrap();
+    }
+    for (again, fresh) in again.iter().zip(&coordinates) {
+        s.same_vector(&again.to_array()[..3], &fresh.to_array()[..3]);
+    }
 }
 
 fn means_lie_on_geodesics(s: &Scene) {

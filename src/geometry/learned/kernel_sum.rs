@@ -3,12 +3,13 @@
 //! Unless it is exact, points close together are merged into one Gaussian blob, whose
 //! contribution has a closed form, and distant blobs are left out.
 
+use super::blobs::{Blob, blobs};
+use super::boxes::Boxes;
 use super::field::{Field, Reading, Support, Want};
 use super::precision::Pack;
-use crate::fit::pause;
 use crate::geometry::Points;
 use crate::numerics::lanes::{LANES, Lanes};
-use crate::numerics::vector::{argmax, rising_order};
+use crate::numerics::small_matrices::size_of;
 
 /// How far a sum departs from Eq. 7.
 #[derive(Clone, Copy)]
@@ -35,8 +36,7 @@ pub struct KernelSum<P> {
     /// 1 / (1 + variance).
     blobs: Vec<[P; 2]>,
     masses: Vec<P>,
-    /// The middle and half-width of each pack's bounding box, again eight at a time.
-    boxes: Vec<[P; 2]>,
+    boxes: Boxes<P>,
 }
 
 impl<P: Pack> KernelSum<P> {
@@ -58,18 +58,10 @@ impl<P: Pack> KernelSum<P> {
                 );
                 mass *= sharpness.sqrt();
                 packed.push([center, sharpness].map(|lanes| P::of(lanes.to_array())));
-                let (low, high) = (center.reduce_min(), center.reduce_max());
-                bounds.push([(high + low) / 2.0, (high - low) / 2.0]);
+                bounds.push([center.reduce_min(), center.reduce_max()]);
             }
             masses.push(P::of(mass.to_array()));
         }
-        let box_of = |index: usize| {
-            let pack = |lane: usize| (index / dim * LANES + lane).min(masses.len() - 1);
-            [0, 1].map(|part| {
-                P::of(std::array::from_fn(|lane| bounds[pack(lane) * dim + index % dim][part]))
-            })
-        };
-        let boxes = (0..masses.len().div_ceil(LANES) * dim).map(box_of).collect();
         Self {
             dim,
             rho,
@@ -77,122 +69,189 @@ impl<P: Pack> KernelSum<P> {
             support: Support::new(points, rho),
             blobs: packed,
             masses,
-            boxes,
+            boxes: Boxes::new(&bounds, dim),
         }
     }
 
-    /// Lists the packs that matter at a point.
-    #[inline(always)]
-    fn select(&self, point: &[P], squared: &mut [P], nearby: &mut Vec<usize>) {
-        let mut nearest = P::all(f64::INFINITY);
-        for (squared, boxes) in squared.iter_mut().zip(self.boxes.chunks_exact(point.len())) {
-            *squared = boxes.iter().zip(point).fold(P::zeroed(), |sum, (&[middle, half], &x)| {
-                let gap = (middle - x).excess(half);
-                sum + gap * gap
-            });
-            nearest = nearest.least(*squared);
+    /// With e = a·(center − x) for sharpness a, a blob of weight w adds w·(e_d² + 1 − a_d) to 1/M_d.
+    ///
+    /// `DIM` is the dimension, or zero if it is known only at run time.
+    #[inline(never)]
+    fn read_in<const DIM: usize>(
+        &self,
+        point: &[f64],
+        velocity: &[f64],
+        want: Want,
+        reading: &mut Reading,
+    ) {
+        let (Reading { metric, force, drift, room, nearby }, dim) =
+            (reading, size_of::<DIM>(self.dim));
+        let needed = 2 * dim + self.masses.len() * (dim + 1);
+        if room.len() < needed {
+            room.resize(needed, Lanes::ZERO);
         }
-        let limit = P::all(nearest.least_lane() + self.cutoff);
-        nearby.clear();
-        for (group, squared) in squared.iter().enumerate() {
-            let mut bits = squared.within(limit);
-            while bits != 0 {
-                nearby.push(group * LANES + bits.trailing_zeros() as usize);
-                bits &= bits - 1;
+        let (axes, room) = bytemuck::cast_slice_mut::<_, P>(room).split_at_mut(dim);
+        let (sums, room) = room.split_at_mut(dim);
+        let (metric, point) = (&mut metric[..dim], &point[..dim]);
+        for d in 0..dim {
+            axes[d] = P::all(point[d]);
+        }
+        self.boxes.select(axes, self.cutoff, room, nearby);
+        let terms = self.terms(axes, nearby, room);
+        terms.sum_variances(sums);
+        for d in 0..dim {
+            metric[d] = (sums[d].total() + self.rho).recip();
+        }
+        if want == Want::Metric {
+            return;
+        }
+
+        // Scaled to at most one, so that single precision cannot overflow.
+        let (velocity, mut largest) = (&velocity[..dim], 1e-300);
+        for d in 0..dim {
+            let momentum = (metric[d] * velocity[d]).abs();
+            largest = if momentum > largest { momentum } else { largest };
+        }
+        let shrink = largest.recip();
+        for d in 0..dim {
+            axes[d] = P::all((metric[d] * velocity[d] * shrink).powi(2));
+        }
+        terms.sum_forces(axes, sums);
+        for d in 0..dim {
+            force[d] = sums[d].total() * largest * largest;
+        }
+        if want == Want::Drift {
+            terms.drift(metric, velocity, axes, sums, drift);
+        }
+    }
+
+    /// The blobs that count at a point, among the `nearby` packs.
+    #[inline(always)]
+    fn terms<'a>(
+        &'a self,
+        point: &[P],
+        nearby: &'a mut [usize],
+        room: &'a mut [P],
+    ) -> Terms<'a, P> {
+        let (dim, mut nearest) = (point.len(), P::all(f64::INFINITY));
+        let (weights, offsets) = room.split_at_mut(nearby.len());
+        for index in 0..nearby.len() {
+            let (blobs, mut exponent) = (&self.blobs[nearby[index] * dim..][..dim], P::zeroed());
+            for d in 0..dim {
+                let gap = blobs[d][0] - point[d];
+                exponent += blobs[d][1] * gap * gap;
+            }
+            (weights[index], nearest) = (exponent, nearest.least(exponent));
+        }
+        // Half of the packs come near only with a corner of their box. This drops them with no branch.
+        let (limit, mut kept) = (P::all(nearest.least_lane() + self.cutoff), 0);
+        for index in 0..nearby.len() {
+            (weights[kept], nearby[kept]) = (weights[index], nearby[index]);
+            kept += usize::from(weights[index].within(limit) != 0);
+        }
+        for index in 0..kept {
+            let (blobs, offsets) =
+                (&self.blobs[nearby[index] * dim..][..dim], &mut offsets[index * dim..][..dim]);
+            weights[index] = self.masses[nearby[index]] * weights[index].gaussian();
+            for d in 0..dim {
+                offsets[d] = blobs[d][1] * (blobs[d][0] - point[d]);
             }
         }
-        nearby.truncate(nearby.partition_point(|&pack| pack < self.masses.len()));
+        Terms { blobs: &self.blobs, packs: &nearby[..kept], weights, offsets }
     }
 }
 
-/// With e = a·(center − x) for sharpness a, a blob of weight w adds w·(e_d² + 1 − a_d) to 1/M_d.
+/// The packs of blobs that count at one point, with each blob's w and e.
+struct Terms<'a, P> {
+    blobs: &'a [[P; 2]],
+    packs: &'a [usize],
+    weights: &'a [P],
+    offsets: &'a [P],
+}
+
+impl<P: Pack> Terms<'_, P> {
+    #[inline(always)]
+    fn get(&self, index: usize, dim: usize) -> (P, &[P], &[[P; 2]]) {
+        (
+            self.weights[index],
+            &self.offsets[index * dim..][..dim],
+            &self.blobs[self.packs[index] * dim..][..dim],
+        )
+    }
+
+    #[inline(always)]
+    fn sum_variances(&self, sums: &mut [P]) {
+        sums.fill(P::zeroed());
+        for index in 0..self.packs.len() {
+            let (weight, e, blobs) = self.get(index, sums.len());
+            for d in 0..sums.len() {
+                sums[d] += weight * variance(e[d], blobs[d][1]);
+            }
+        }
+    }
+
+    /// `momenta` holds the squares of M·v.
+    #[inline(always)]
+    fn sum_forces(&self, momenta: &[P], sums: &mut [P]) {
+        sums.fill(P::zeroed());
+        for index in 0..self.packs.len() {
+            let ((weight, e, blobs), mut all) = (self.get(index, sums.len()), P::zeroed());
+            for d in 0..sums.len() {
+                all += momenta[d] * variance(e[d], blobs[d][1]);
+            }
+            for d in 0..sums.len() {
+                sums[d] += weight * e[d] * (blobs[d][1] * (momenta[d] + momenta[d]) - all);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn drift(
+        &self,
+        metric: &[f64],
+        velocity: &[f64],
+        v: &mut [P],
+        sums: &mut [P],
+        drift: &mut [f64],
+    ) {
+        let dim = metric.len();
+        let (v, sums) = (&mut v[..dim], &mut sums[..dim]);
+        for d in 0..dim {
+            (v[d], sums[d]) = (P::all(velocity[d]), P::zeroed());
+        }
+        for index in 0..self.packs.len() {
+            let ((weight, e, blobs), mut along) = (self.get(index, dim), P::zeroed());
+            for d in 0..dim {
+                along += e[d] * v[d];
+            }
+            for d in 0..dim {
+                sums[d] += weight
+                    * (blobs[d][1] * e[d] * (v[d] + v[d]) - along * variance(e[d], blobs[d][1]));
+            }
+        }
+        for d in 0..dim {
+            drift[d] = metric[d] * metric[d] * sums[d].total();
+        }
+    }
+}
+
+#[inline(always)]
+fn variance<P: Pack>(e: P, sharpness: P) -> P {
+    e * e + (P::all(1.0) - sharpness)
+}
+
 impl<P: Pack> Field for KernelSum<P> {
     fn dim(&self) -> usize {
         self.dim
     }
 
     fn read(&self, point: &[f64], velocity: &[f64], want: Want, reading: &mut Reading) {
-        let Reading { metric, force, drift, room, nearby } = reading;
-        let (dim, one) = (self.dim, P::all(1.0));
-        let groups = self.boxes.len() / dim;
-        room.resize(room.len().max(2 * dim + groups + self.masses.len() * (dim + 1)), Lanes::ZERO);
-        let (axes, room) = bytemuck::cast_slice_mut::<_, P>(room).split_at_mut(dim);
-        let (sums, room) = room.split_at_mut(dim);
-        let (squared, room) = room.split_at_mut(groups);
-        axes.iter_mut().zip(point).for_each(|(axis, &x)| *axis = P::all(x));
-        self.select(axes, squared, nearby);
-
-        let (weights, offsets) = room.split_at_mut(nearby.len());
-        let blobs = || nearby.iter().map(|&pack| &self.blobs[pack * dim..][..dim]);
-        for ((weight, offsets), blobs) in
-            weights.iter_mut().zip(offsets.chunks_exact_mut(dim)).zip(blobs())
-        {
-            let mut exponent = P::zeroed();
-            for ((e, &[center, sharpness]), &x) in offsets.iter_mut().zip(blobs).zip(&*axes) {
-                *e = sharpness * (center - x);
-                exponent += *e * (center - x);
-            }
-            *weight = exponent;
+        match self.dim {
+            3 if P::IS_SINGLE => self.read_in::<3>(point, velocity, want, reading),
+            4 if P::IS_SINGLE => self.read_in::<4>(point, velocity, want, reading),
+            5 if P::IS_SINGLE => self.read_in::<5>(point, velocity, want, reading),
+            _ => self.read_in::<0>(point, velocity, want, reading),
         }
-        weights
-            .iter_mut()
-            .zip(&*nearby)
-            .for_each(|(weight, &pack)| *weight = self.masses[pack] * weight.gaussian());
-        let terms = || weights.iter().zip(offsets.chunks_exact(dim)).zip(blobs());
-        sums.fill(P::zeroed());
-        for ((&weight, offsets), blobs) in terms() {
-            for ((sum, &e), blob) in sums.iter_mut().zip(offsets).zip(blobs) {
-                *sum += weight * (e * e + (one - blob[1]));
-            }
-        }
-        metric
-            .iter_mut()
-            .zip(&*sums)
-            .for_each(|(metric, sum)| *metric = (sum.total() + self.rho).recip());
-        if want == Want::Metric {
-            return;
-        }
-
-        // Scaled to at most one, so that single precision cannot overflow.
-        let largest = metric
-            .iter()
-            .zip(velocity)
-            .fold(1e-300, |most, (m, v)| if (m * v).abs() > most { (m * v).abs() } else { most });
-        axes.iter_mut()
-            .zip(&*metric)
-            .zip(velocity)
-            .for_each(|((axis, m), v)| *axis = P::all((m * v / largest).powi(2)));
-        sums.fill(P::zeroed());
-        for ((&weight, offsets), blobs) in terms() {
-            let each = || offsets.iter().zip(blobs).zip(&*axes);
-            let all = each().fold(P::zeroed(), |sum, ((&e, blob), &axis)| {
-                sum + axis * (e * e + (one - blob[1]))
-            });
-            for (sum, ((&e, blob), &axis)) in sums.iter_mut().zip(each()) {
-                *sum += weight * e * (blob[1] * (axis + axis) - all);
-            }
-        }
-        force
-            .iter_mut()
-            .zip(&*sums)
-            .for_each(|(force, sum)| *force = sum.total() * largest * largest);
-        if want == Want::Force {
-            return;
-        }
-
-        axes.iter_mut().zip(velocity).for_each(|(axis, &v)| *axis = P::all(v));
-        sums.fill(P::zeroed());
-        for ((&weight, offsets), blobs) in terms() {
-            let along = offsets.iter().zip(&*axes).fold(P::zeroed(), |sum, (&e, &v)| sum + e * v);
-            for (((sum, &e), blob), &v) in sums.iter_mut().zip(offsets).zip(blobs).zip(&*axes) {
-                *sum += weight * (blob[1] * e * (v + v) - along * (e * e + (one - blob[1])));
-            }
-        }
-        drift
-            .iter_mut()
-            .zip(&*sums)
-            .zip(&*metric)
-            .for_each(|((drift, sum), m)| *drift = m * m * sum.total());
     }
 
     fn ceiling(&self) -> f64 {
@@ -202,37 +261,4 @@ impl<P: Pack> Field for KernelSum<P> {
     fn clearance(&self, point: &[f64]) -> f64 {
         self.support.clearance(point)
     }
-}
-
-struct Blob {
-    count: f64,
-    mean: Vec<f64>,
-    spread: Vec<f64>,
-}
-
-/// Halves the points along their widest axis until each part is narrow enough.
-/// Neighbouring blobs come out next to each other.
-async fn blobs(points: &Points, widest: f64) -> Vec<Blob> {
-    let (mut blobs, mut parts) = (Vec::new(), vec![points.clone()]);
-    while let Some(part) = parts.pop() {
-        let (mean, spread) = part.column_moments();
-        let axis = argmax(spread.iter().copied());
-        // Many narrow axes add up to a wide blob.
-        let narrow = spread[axis] <= widest
-            && spread.iter().map(|s| s * s).sum::<f64>() <= 3.0 * widest * widest;
-        if part.len() == 1 || narrow {
-            blobs.push(Blob { count: part.len() as f64, mean, spread });
-            continue;
-        }
-        let (below, above): (Vec<usize>, Vec<usize>) =
-            (0..part.len()).partition(|&row| part.row(row)[axis] < mean[axis]);
-        if below.is_empty() || above.is_empty() {
-            let order = rising_order(&part.rows().map(|row| row[axis]).collect::<Vec<_>>());
-            parts.extend(order.chunks(part.len().div_ceil(2)).map(|rows| part.select(rows)));
-        } else {
-            parts.extend([part.select(&above), part.select(&below)]);
-        }
-        pause().await;
-    }
-    blobs
 }

@@ -1,6 +1,8 @@
 //! The metric that Arvanitidis, Hansen and Hauberg learn from data in "A Locally Adaptive Normal
 //! Distribution": the inverse of a local diagonal covariance (Eq. 7).
 
+mod blobs;
+mod boxes;
 mod chart;
 mod field;
 mod flow;

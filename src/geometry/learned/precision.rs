@@ -3,14 +3,17 @@
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Mul, Sub};
 
-use bytemuck::{Pod, cast};
-use wide::{f32x8, u32x8};
+use bytemuck::Pod;
+use wide::f32x8;
 
 use crate::numerics::lanes::{self, LANES, Lanes};
 
 pub trait Pack:
     Pod + Debug + Send + Sync + AddAssign + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
+    /// Single precision does the bulk of the work, so only it is worth unrolling.
+    const IS_SINGLE: bool = size_of::<Self>() == size_of::<f32x8>();
+
     fn of(values: [f64; LANES]) -> Self;
     fn all(value: f64) -> Self;
     fn total(self) -> f64;
@@ -66,23 +69,4 @@ pack!(Lanes, f64, lanes::total, |x: Lanes| {
     let exponent = x * -0.5;
     lanes::exp(exponent) & exponent.simd_gt(lanes::splat(-300.0))
 });
-pack!(f32x8, f32, single_total, single_gaussian);
-
-#[inline(always)]
-fn single_total(lanes: f32x8) -> f64 {
-    let [a, b, c, d, e, f, g, h] = lanes.to_array();
-    (((a + e) + (b + f)) + ((c + g) + (d + h))).into()
-}
-
-/// To a relative 3e-6, by the method of [`lanes::exp`].
-#[inline(always)]
-fn single_gaussian(x: f32x8) -> f32x8 {
-    const SHIFT: f32 = 1.5 * (1 << 23) as f32;
-    let power = x * (-0.5 * std::f32::consts::LOG2_E);
-    let shifted = power + SHIFT;
-    let f = (power - (shifted - SHIFT)) * std::f32::consts::LN_2;
-    let series =
-        ((((f * (1.0 / 120.0) + 1.0 / 24.0) * f + 1.0 / 6.0) * f + 0.5) * f + 1.0) * f + 1.0;
-    let value: f32x8 = cast(cast::<_, u32x8>(series) + (cast::<_, u32x8>(shifted) << 23));
-    value & power.simd_gt(f32x8::splat(-60.0))
-}
+pack!(f32x8, f32, lanes::single_total, lanes::single_gaussian);

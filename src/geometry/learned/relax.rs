@@ -48,6 +48,8 @@ pub fn relax<F: Field + ?Sized>(field: &F, path: &[f64], fineness: f64) -> Geode
         Solver { field, reading: Reading::new(dim), middle: vec![0.0; dim], step: vec![0.0; dim] };
     let mut state = State { nodes: path.to_vec(), ..State::default() };
     let mut converged = false;
+    // Above two dimensions the data are sparse and the metric rough, so the mesh errs by more.
+    let finish = if dim > 2 { 0.015 } else { 0.005 };
     for round in 0..ROUNDS {
         // Two meshes can each lead to the other for ever, so later rounds mostly keep theirs.
         if round < 5 || round % 8 == 0 {
@@ -56,7 +58,7 @@ pub fn relax<F: Field + ?Sized>(field: &F, path: &[f64], fineness: f64) -> Geode
         solver.measure(&mut state);
         let before = state.length;
         // The first mesh has the corners of the starting path, so little is gained by finishing it.
-        let tolerance = if round == 0 { 0.03 } else { 0.005 * fineness };
+        let tolerance = if round == 0 { 0.03 } else { finish * fineness };
         let mut settled = state.length == 0.0 || solver.descend(&mut state, tolerance);
         // With σ below the points' spacing, the metric has ridges too thin for any mesh. The curve
         // then creeps on for ever, by amounts far below the mesh's own error.

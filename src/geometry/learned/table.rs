@@ -76,6 +76,17 @@ fn prefilter(line: &mut [f64x2], stride: usize, length: usize) {
     }
 }
 
+/// Four rows of coefficients, each blended along its length.
+#[inline(always)]
+fn blend_rows([a, b, c, d]: [&[f64x2; 4]; 4], weights: [f64; 4]) -> [f64x2; 4] {
+    [blend(a, weights), blend(b, weights), blend(c, weights), blend(d, weights)]
+}
+
+#[inline(always)]
+fn along([a, b, c, d]: &[f64x2; 4], axis: usize) -> [f64; 4] {
+    [a.as_array()[axis], b.as_array()[axis], c.as_array()[axis], d.as_array()[axis]]
+}
+
 #[inline(always)]
 fn blend(values: &[f64x2; 4], weights: [f64; 4]) -> f64x2 {
     (values[0] * weights[0] + values[1] * weights[1])
@@ -97,7 +108,8 @@ impl Field for Table {
         let inside = place.simd_gt(f64x2::ONE) & place.simd_lt(last);
         let place = inside.select(place, place.simd_ge(last).select(last, f64x2::ONE));
         let cell = place.floor();
-        let (t, [column, row]) = (place - cell, cell.to_array().map(|index| index as usize));
+        let (t, column, row) =
+            (place - cell, cell.as_array()[0] as usize, cell.as_array()[1] as usize);
         let (s, square) = (f64x2::ONE - t, t * t);
         let outer = [s * s * s * (1.0 / 6.0), square * t * (1.0 / 6.0)];
         let weights = [
@@ -106,13 +118,11 @@ impl Field for Table {
             outer[0] * 3.0 - s * s + 2.0 / 3.0,
             outer[1],
         ];
-        let along = |all: &[f64x2; 4], axis: usize| all.map(|weight| weight.as_array()[axis]);
 
         let corner = (row - 1) * self.columns + column - 1;
-        let patch: [&[f64x2; 4]; 4] = std::array::from_fn(|i| {
-            &self.coefficients[corner + i * self.columns..][..4].as_chunks().0[0]
-        });
-        let lines = patch.map(|line| blend(line, along(&weights, 0)));
+        let line = |i: usize| &self.coefficients[corner + i * self.columns..][..4].as_chunks().0[0];
+        let patch = [line(0), line(1), line(2), line(3)];
+        let lines = blend_rows(patch, along(&weights, 0));
         let metric = exp_pair(blend(&lines, along(&weights, 1)));
         reading.metric[..2].copy_from_slice(metric.as_array());
         if want == Want::Metric {
@@ -120,8 +130,7 @@ impl Field for Table {
         }
         let slopes = [s * s * -0.5, square * 1.5 - t * 2.0, s * 2.0 - s * s * 1.5, square * 0.5];
         let scale = if inside.all() { metric * CELLS_PER_SIGMA } else { f64x2::ZERO };
-        let by_x =
-            blend(&patch.map(|line| blend(line, along(&slopes, 0))), along(&weights, 1)) * scale;
+        let by_x = blend(&blend_rows(patch, along(&slopes, 0)), along(&weights, 1)) * scale;
         let by_y = blend(&lines, along(&slopes, 1)) * scale;
         let squares = f64x2::from_array([velocity[0] * velocity[0], velocity[1] * velocity[1]]);
         reading.force[..2]

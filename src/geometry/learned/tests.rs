@@ -104,7 +104,7 @@ fn assert_matches_eq_7(field: &dyn Field, points: &Points, tolerance: f64) {
 
 #[test]
 fn every_field_matches_the_plain_sum_and_its_derivatives() {
-    for dim in [1, 2, 4] {
+    for dim in [1, 2, 4, 6] {
         let points =
             Points::new((Stream::new(1).normals(1500 * dim) * 1.5).data.into(), dim).unwrap();
         let sum = |shortcuts| block_on(KernelSum::<Lanes>::new(&points, 0.05, shortcuts));

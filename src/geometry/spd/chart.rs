@@ -9,7 +9,7 @@ use super::{packs, read, sound_factor};
 use crate::error::{Result, error};
 use crate::geometry::{Chart, Misfit, Ray};
 use crate::numerics::lanes::{Lanes, lane_of, splat};
-use crate::numerics::matrix::{Eigen, Matrix, Svd, congruence, forgiving_cholesky};
+use crate::numerics::matrix::{Eigen, Matrix, Svd, congruence, forgiving_cholesky, invert_lower};
 
 #[derive(Debug)]
 pub struct SpdChart {
@@ -27,10 +27,8 @@ pub fn places(size: usize) -> impl Iterator<Item = (usize, usize, f64)> {
 
 impl SpdChart {
     pub fn new(size: usize, origin: &[f64]) -> Result<Self> {
-        let (factor, mut whitener) =
-            (forgiving_cholesky(&read(size, origin))?, Matrix::identity(size, size));
-        factor.solve_lower_triangular_unchecked_mut(&mut whitener);
-        Ok(Self { size, origin: origin.to_vec(), factor, whitener })
+        let factor = forgiving_cholesky(&read(size, origin))?;
+        Ok(Self { size, origin: origin.to_vec(), whitener: invert_lower(&factor), factor })
     }
 
     /// Rounding the origin's entries moves it this far.
@@ -79,7 +77,6 @@ fn log_jacobian_of(eigenvalues: &[f64], stretch: f64) -> f64 {
 macro_rules! by_size {
     ($size:expr, $kernel:ident($($argument:expr),+)) => {
         match $size {
-            2 => packs::$kernel::<2>($($argument),+),
             3 => packs::$kernel::<3>($($argument),+),
             _ => packs::$kernel::<0>($($argument),+),
         }
@@ -158,7 +155,20 @@ impl Chart for SpdChart {
         coordinates: &mut [Lanes],
         log_jacobians: Option<&mut [Lanes]>,
     ) -> Result<()> {
-        by_size!(self.size, logs(&self.whitener, points, coordinates, log_jacobians));
+        let frame = [&self.factor, &self.whitener];
+        by_size!(self.size, logs(frame, points, coordinates, log_jacobians, None));
+        Ok(())
+    }
+
+    fn log_packs_again(
+        &self,
+        points: &[Lanes],
+        _: usize,
+        coordinates: &mut [Lanes],
+        hints: &mut Vec<Lanes>,
+    ) -> Result<()> {
+        let frame = [&self.factor, &self.whitener];
+        by_size!(self.size, logs(frame, points, coordinates, None, Some(hints)));
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::SQRT_2;
 
 use crate::numerics::lanes::{self, Lanes, splat, squared_norm};
 use crate::numerics::matrix::Matrix;
-use crate::numerics::small_matrices::{cholesky, multiply, orthogonalize, size_of};
+use crate::numerics::small_matrices::{cholesky, diagonalize, multiply, size_of};
 
 /// Calls `visit` with each coordinate's index, row, column and weight.
 #[inline(always)]
@@ -16,45 +16,60 @@ fn each_place(n: usize, mut visit: impl FnMut(usize, usize, usize, f64)) {
     }
 }
 
-/// G with GGᵀ = the whitened point.
+/// Multiplies G by a lower triangular matrix on the left. `is_lower` says that G is one too.
 #[inline(never)]
-fn whitened_factor<const N: usize>(whitener: &Matrix, point: &[Lanes], g: &mut [Lanes]) {
-    let n = size_of::<N>(whitener.nrows());
-    let (g, whitener) = (&mut g[..n * n], &whitener.as_slice()[..n * n]);
-    g.copy_from_slice(&point[..n * n]);
-    cholesky::<N>(n, g);
-    for (j, column) in g.chunks_exact_mut(n).enumerate() {
-        for i in (j..n).rev() {
-            column[i] =
-                (j..=i).fold(Lanes::ZERO, |sum, k| sum + column[k] * splat(whitener[k * n + i]));
+fn premultiply<const N: usize>(lower: &Matrix, g: &mut [Lanes], is_lower: bool) {
+    let n = size_of::<N>(lower.nrows());
+    let lower = &lower.as_slice()[..n * n];
+    for j in 0..n {
+        let (column, first) = (&mut g[j * n..][..n], if is_lower { j } else { 0 });
+        for i in (first..n).rev() {
+            let mut sum = Lanes::ZERO;
+            for k in first..i + 1 {
+                sum += column[k] * splat(lower[k * n + i]);
+            }
+            column[i] = sum;
         }
     }
 }
 
-/// Makes G's columns the unit eigenvectors of GGᵀ, and gives the eigenvalues.
+/// G with GGᵀ = the whitened point.
 #[inline(never)]
-fn diagonalize<const N: usize>(size: usize, g: &mut [Lanes], values: &mut [Lanes]) {
-    let n = size_of::<N>(size);
-    // The sweeps take fourth powers, which must stay in range.
-    let unit = squared_norm(&g[..n * n]);
-    let shrink = Lanes::ONE / unit.sqrt();
-    g[..n * n].iter_mut().for_each(|entry| *entry *= shrink);
-    orthogonalize::<N>(n, g, values);
-    for (column, value) in g.chunks_exact_mut(n).zip(&mut values[..n]) {
-        let inverse = Lanes::ONE / (*value + splat(1e-300)).sqrt();
-        column.iter_mut().for_each(|entry| *entry *= inverse);
-        *value = *value * unit + splat(1e-300);
+fn whitened_factor<const N: usize>(whitener: &Matrix, point: &[Lanes], g: &mut [Lanes]) {
+    g.copy_from_slice(point);
+    cholesky::<N>(whitener.nrows(), g);
+    premultiply::<N>(whitener, g, true);
+}
+
+#[inline(always)]
+fn scale_columns(n: usize, matrix: &[Lanes], factor: impl Fn(usize) -> Lanes, out: &mut [Lanes]) {
+    for j in 0..n {
+        let (column, out, factor) = (&matrix[j * n..][..n], &mut out[j * n..][..n], factor(j));
+        for i in 0..n {
+            out[i] = column[i] * factor;
+        }
     }
 }
 
 /// The coordinates of A·Bᵀ, which must be symmetric.
-#[inline(always)]
-fn flatten_product(n: usize, a: &[Lanes], b: &[Lanes], coordinates: &mut [Lanes]) {
+#[inline(never)]
+fn flatten_product<const N: usize>(
+    size: usize,
+    a: &[Lanes],
+    b: &[Lanes],
+    coordinates: &mut [Lanes],
+) {
+    let n = size_of::<N>(size);
     let (a, b) = (&a[..n * n], &b[..n * n]);
-    each_place(n, |index, i, j, weight| {
-        coordinates[index] =
-            (0..n).fold(Lanes::ZERO, |sum, k| sum + a[k * n + i] * b[k * n + j]) * splat(weight);
-    });
+    for i in 0..n {
+        for j in 0..i + 1 {
+            let mut sum = Lanes::ZERO;
+            for k in 0..n {
+                sum += a[k * n + i] * b[k * n + j];
+            }
+            coordinates[i * (i + 1) / 2 + j] = if i == j { sum } else { sum * splat(SQRT_2) };
+        }
+    }
 }
 
 /// cosh δ and sinh δ / δ.
@@ -70,24 +85,40 @@ fn hyperbolic(delta: Lanes) -> [Lanes; 2] {
     ]
 }
 
+/// Any factor of a point gives its Log. A hint is the one whose whitened columns were orthogonal
+/// at the last origin, so that few rotations are left to do at the next.
 pub fn logs<const N: usize>(
-    whitener: &Matrix,
+    [factor, whitener]: [&Matrix; 2],
     points: &[Lanes],
     coordinates: &mut [Lanes],
     mut log_jacobians: Option<&mut [Lanes]>,
+    mut hints: Option<&mut Vec<Lanes>>,
 ) {
     let n = size_of::<N>(whitener.nrows());
     let mut room = vec![Lanes::ZERO; 2 * n * n + n];
     let (vectors, room) = room.split_at_mut(n * n);
     let (scaled, values) = room.split_at_mut(n * n);
+    let is_warm = hints.as_ref().is_some_and(|hints| hints.len() == points.len());
+    hints.iter_mut().for_each(|hints| hints.resize(points.len(), Lanes::ZERO));
     for (pack, (point, found)) in
         points.chunks_exact(n * n).zip(coordinates.chunks_exact_mut(n * (n + 1) / 2)).enumerate()
     {
-        whitened_factor::<N>(whitener, point, vectors);
-        diagonalize::<N>(n, vectors, values);
+        let hint = hints.as_deref_mut().map(|hints| &mut hints[pack * n * n..][..n * n]);
+        match &hint {
+            Some(hint) if is_warm => {
+                vectors.copy_from_slice(hint);
+                premultiply::<N>(whitener, vectors, false);
+            }
+            _ => whitened_factor::<N>(whitener, point, vectors),
+        }
+        diagonalize::<N>(n, vectors, values, scaled);
+        if let Some(hint) = hint {
+            scale_columns(n, vectors, |j| values[j].sqrt(), hint);
+            premultiply::<N>(factor, hint, false);
+        }
         values.iter_mut().for_each(|value| *value = lanes::ln(*value));
-        (0..n * n).for_each(|index| scaled[index] = vectors[index] * values[index / n]);
-        flatten_product(n, scaled, vectors, found);
+        scale_columns(n, vectors, |j| values[j], scaled);
+        flatten_product::<N>(n, scaled, vectors, found);
         if let Some(log_jacobians) = log_jacobians.as_deref_mut() {
             let pairs = (1..n).flat_map(|i| (0..i).map(move |j| (i, j)));
             log_jacobians[pack] = pairs.fold(Lanes::ZERO, |sum, (i, j)| {
@@ -127,14 +158,14 @@ pub fn misfits<const N: usize>(
             };
         });
         cholesky::<N>(n, axes);
-        diagonalize::<N>(n, axes, rates);
+        diagonalize::<N>(n, axes, rates, spare);
         whitened_factor::<N>(whitener, target, spare);
         multiply::<N>(n, axes, true, spare, g);
         for (i, rate) in rates.iter().enumerate() {
             let back = lanes::exp(((shift - *rate) * splat(0.5)).fast_min(splat(150.0)));
             (0..n).for_each(|j| g[j * n + i] *= back);
         }
-        diagonalize::<N>(n, g, residuals);
+        diagonalize::<N>(n, g, residuals, spare);
         residuals.iter_mut().for_each(|value| *value = lanes::ln(*value));
         squared[pack] = squared_norm(residuals);
 
@@ -156,7 +187,7 @@ pub fn misfits<const N: usize>(
             .zip(gradients[2 * pack * dim..].chunks_exact_mut(dim))
         {
             multiply::<N>(n, axes, false, matrix, spare);
-            flatten_product(n, spare, axes, found);
+            flatten_product::<N>(n, spare, axes, found);
         }
     }
 }

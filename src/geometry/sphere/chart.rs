@@ -1,10 +1,12 @@
 //! Normal coordinates on the sphere.
 
-use super::{angle, log_jacobian, short_chord, walk};
+use super::{RoughLog, angle, log_jacobian, short_chord, walk};
 use crate::error::Result;
 use crate::geometry::Tile;
 use crate::geometry::chart::{Chart, Misfit, log_packs_plainly};
-use crate::numerics::lanes::{self, LANES, Lanes, polynomial, splat};
+use crate::numerics::lanes::{self, LANES, Lanes, polynomial, set_bits, splat};
+use crate::numerics::matrix::Matrix;
+use crate::numerics::small_matrices::size_of;
 use crate::numerics::special::sinc;
 use crate::numerics::vector::{add_scaled, dot, norm, scale, scaled};
 
@@ -78,54 +80,70 @@ impl SphereChart {
         coordinates: &mut [Lanes],
         mut log_jacobians: Option<&mut [Lanes]>,
     ) -> Result<()> {
-        let width = if WIDTH == 0 { self.origin.len() } else { WIDTH };
+        let width = size_of::<WIDTH>(self.origin.len());
         let (origin, mirror) = (&self.origin[..width], &self.mirror[..width]);
-        let mut haversines = [Lanes::ZERO; Tile::MOST_PACKS];
-        let packs = points.chunks_exact(width).zip(coordinates.chunks_exact_mut(width - 1));
-        for ((pack, found), haversine) in packs.zip(&mut haversines) {
+        let (packs, power) =
+            ((points.len() / width).min(Tile::MOST_PACKS), splat(2.0 - width as f64));
+        let [mut cosines, mut stretches] = [[Lanes::ZERO; Tile::MOST_PACKS]; 2];
+        // Short loops, because one long chain of dependent steps leaves the processor idle.
+        for index in 0..packs {
+            let pack = &points[index * width..][..width];
             let mut cosine = pack[0] * splat(origin[0]);
             for i in 1..width {
                 cosine += pack[i] * splat(origin[i]);
             }
-            let reflected =
-                (cosine + pack[width - 1] * splat(self.pole)) * splat(self.mirror_scale);
-            for i in 0..width - 1 {
-                found[i] = pack[i] - reflected * splat(mirror[i]);
-            }
-            *haversine = splat(0.5) - cosine * splat(0.5);
+            cosines[index] = cosine;
         }
-        // A second loop, because one long chain of dependent steps leaves the processor idle.
-        let power = splat(2.0 - width as f64);
-        let mut near_antipode = 0_u32;
-        for (index, (found, &u)) in
-            coordinates.chunks_exact_mut(width - 1).zip(&haversines).enumerate()
-        {
-            let log_jacobian = log_jacobians.as_deref_mut().map(|all| &mut all[index]);
-            let stretch;
+        let (mut far, mut near_antipode) = (0_u32, 0_u32);
+        for index in 0..packs {
+            let u = splat(0.5) - cosines[index] * splat(0.5);
             if u.simd_le(splat(NEARBY)).all() {
-                stretch = Lanes::ONE + u * polynomial(u, &NEARBY_STRETCH);
-                if let Some(log_jacobian) = log_jacobian {
-                    *log_jacobian = power * u * polynomial(u, &NEARBY_LOG);
+                stretches[index] = Lanes::ONE + u * polynomial(u, &NEARBY_STRETCH);
+                if let Some(log_jacobians) = log_jacobians.as_deref_mut() {
+                    log_jacobians[index] = power * u * polynomial(u, &NEARBY_LOG);
                 }
             } else {
-                // θ / sin θ is smooth in t = cos(θ/2) once a factor 1/t is taken out.
-                let t = (Lanes::ONE - u).sqrt();
+                far |= 1 << index;
                 near_antipode |= u32::from(u.simd_gt(splat(1.0 - NEAR_ANTIPODE)).any()) << index;
-                stretch = polynomial(t, &NUMERATOR) / (polynomial(t, &DENOMINATOR) * t);
-                if let Some(log_jacobian) = log_jacobian {
-                    *log_jacobian = power * lanes::ln(stretch);
-                }
+                stretches[index] = (Lanes::ONE - u).sqrt();
             }
-            found.iter_mut().for_each(|coordinate| *coordinate *= stretch);
         }
-        while near_antipode != 0 {
-            let index = near_antipode.trailing_zeros() as usize;
-            near_antipode &= near_antipode - 1;
+        if far != 0 {
+            finish_far(far, &mut stretches, power, log_jacobians.as_deref_mut());
+        }
+        for index in 0..packs {
+            let (pack, stretch) = (&points[index * width..][..width], stretches[index]);
+            let reflected =
+                (cosines[index] + pack[width - 1] * splat(self.pole)) * splat(self.mirror_scale);
+            let found = &mut coordinates[index * (width - 1)..][..width - 1];
+            for i in 0..width - 1 {
+                found[i] = (pack[i] - reflected * splat(mirror[i])) * stretch;
+            }
+        }
+        for index in set_bits(near_antipode.into()) {
             let (pack, found) = (&points[index * width..], &mut coordinates[index * (width - 1)..]);
             let log_jacobian = log_jacobians.as_deref_mut().map(|all| &mut all[index..]);
             log_packs_plainly(self, pack, LANES, &mut found[..width - 1], log_jacobian)?;
         }
         Ok(())
+    }
+}
+
+/// Turns t = cos(θ/2) into θ / sin θ, which is smooth in t once a factor 1/t is taken out.
+#[inline(never)]
+fn finish_far(
+    packs: u32,
+    stretches: &mut [Lanes],
+    power: Lanes,
+    log_jacobians: Option<&mut [Lanes]>,
+) {
+    for index in set_bits(packs.into()) {
+        let t = stretches[index];
+        stretches[index] = polynomial(t, &NUMERATOR) / (polynomial(t, &DENOMINATOR) * t);
+    }
+    let Some(log_jacobians) = log_jacobians else { return };
+    for index in set_bits(packs.into()) {
+        log_jacobians[index] = power * lanes::ln(stretches[index]);
     }
 }
 
@@ -190,6 +208,11 @@ impl Chart for SphereChart {
             by_origin: gradient(turn.cos()),
             by_velocity: gradient(sinc(turn)),
         })
+    }
+
+    fn rough(&self, map: &Matrix) -> Option<RoughLog> {
+        let axis = |row: usize| self.tangent(&[map[(row, 0)], map[(row, 1)]]);
+        (self.dim() == 2).then(|| RoughLog::new(&self.origin, [&axis(0), &axis(1)], map.norm()))
     }
 
     fn log_packs(

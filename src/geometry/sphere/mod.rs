@@ -1,10 +1,13 @@
 //! The unit sphere.
 
 mod chart;
+mod rough;
 
 use std::f64::consts::PI;
 use std::fmt;
 use std::sync::Arc;
+
+pub use rough::{RoughImages, RoughLog, RoughTile};
 
 use super::{Manifold, SNAP_DISTANCE, SharedChart};
 use crate::error::{Result, ensure};
@@ -82,7 +85,7 @@ impl Manifold for Sphere {
     }
 
     fn project(&self, values: &mut [f64]) -> Result<()> {
-        if (norm(values) - 1.0).abs() > 1e-15 * (values.len() as f64).sqrt() {
+        if !is_unit(values) {
             let largest = largest_magnitude(values);
             ensure!(largest > 0.0, OffManifold, "the zero vector has no direction");
             // Dividing first keeps the squares of tiny entries from vanishing.
@@ -93,6 +96,9 @@ impl Manifold for Sphere {
     }
 
     fn snap(&self, values: &mut [f64]) -> Result<()> {
+        if is_unit(values) {
+            return Ok(());
+        }
         let length = norm(values);
         ensure!(
             (length - 1.0).abs() <= SNAP_DISTANCE || largest_magnitude(values) == 0.0,
@@ -129,6 +135,12 @@ impl Manifold for Sphere {
     fn log_volume(&self) -> Option<f64> {
         Some(ln_sphere_area(self.dim))
     }
+}
+
+/// Whether the length is one but for rounding.
+#[inline(always)]
+fn is_unit(values: &[f64]) -> bool {
+    (dot(values, values) - 1.0).powi(2) <= 4e-30 * values.len() as f64
 }
 
 fn log_jacobian(dim: usize, angle: f64) -> f64 {

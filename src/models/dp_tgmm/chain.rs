@@ -7,7 +7,6 @@ use super::labelling::{Labeller, Tally};
 use super::mean_update::MeanProposal;
 use super::moves::{Accepted, Judge, Move, MoveKind, Occupied};
 use super::prior::{Hyperprior, Prior, Spectrum};
-use super::shortcut::Shortcut;
 use super::start::{Start, start};
 use super::sub_clusters::SubClusters;
 use crate::distributions::{Scatter, WrappedNormal};
@@ -166,17 +165,11 @@ impl Chain {
     async fn draw_labels(&mut self, team: &Team) -> Result<Vec<Tally>> {
         let mut tallies = vec![Tally::zero(self.data.manifold().dim()); self.clusters.len()];
         let seed = self.stream.next_seed();
-        let shortcuts = Shortcut::all(&*self.prior.manifold, &self.clusters).await?;
-        let labeller = Labeller {
-            data: &self.data,
-            clusters: &self.clusters,
-            shortcuts,
-            guesses: &self.heirs,
-        };
+        let labeller = Labeller::new(&self.data, &self.clusters, &self.heirs).await?;
         let label = async |block: usize| {
             let mut stream = Stream::for_task(seed, block);
-            self.data.bring_into_cache(block);
-            self.groups[block] = labeller.draw(&self.groups[block], &mut stream).await?;
+            self.groups[block] =
+                labeller.draw(self.data.block(block), &self.groups[block], &mut stream).await?;
             labeller.tally(&self.groups[block], &mut stream).await
         };
         team.spread(self.data.blocks(), label, |parts: Vec<(usize, Tally)>| {

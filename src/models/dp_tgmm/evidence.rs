@@ -46,7 +46,7 @@ pub async fn gather(
         let mut stream = Stream::for_task(seed, block);
         let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
         let mut parts = Vec::new();
-        data.bring_into_cache(block);
+        data.bring_into_cache(data.block(block));
         for (index, question) in questions.iter().enumerate() {
             let members = groups[block].get(question.label);
             if members.len() == 0 {

@@ -1,14 +1,18 @@
 //! The first pass of a sweep: draw every label (Eq. 15) and sub-label, and sum what they imply.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::cluster::Cluster;
+use super::screen::Screen;
 use super::shortcut::Shortcut;
+use super::undecided::Undecided;
 use crate::distributions::{Moments, Scores};
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::{Dataset, Groups, Rows, Tile, TileLogs};
-use crate::numerics::lanes::{LANES, Lanes, flatten, flatten_mut};
+use crate::numerics::lanes::{Lanes, flatten, set_bits};
 use crate::numerics::random::Stream;
 
 /// The points of one cluster and of its halves, each summed in the chart at its own mean.
@@ -38,62 +42,109 @@ impl Tally {
     }
 }
 
-/// What is the same for every block of a sweep.
+/// With so few clusters, screening every point costs less than trying its guess first.
+const FEW_CLUSTERS: usize = 16;
+
+/// What is the same for every block of a sweep. Labels are drawn by the cheapest means first.
 pub struct Labeller<'a> {
     pub data: &'a Dataset,
     pub clusters: &'a [Cluster],
-    pub shortcuts: Vec<Shortcut>,
     /// For each label of the last sweep, the cluster that its points most likely join now.
     pub guesses: &'a [usize],
+    pub shortcuts: Option<Vec<Shortcut>>,
+    pub screen: Option<Screen>,
 }
 
-impl Labeller<'_> {
-    /// Draws new labels for the rows in `before`, which holds them by their last label.
-    pub async fn draw(&self, before: &Groups, stream: &mut Stream) -> Result<Groups> {
-        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+impl<'a> Labeller<'a> {
+    pub async fn new(
+        data: &'a Dataset,
+        clusters: &'a [Cluster],
+        guesses: &'a [usize],
+    ) -> Result<Self> {
+        let (screen, mut shortcuts) = (Screen::new(clusters), None);
+        if screen.is_none() || clusters.len() > FEW_CLUSTERS {
+            shortcuts = Some(Shortcut::all(&**data.manifold(), clusters).await?);
+        }
+        Ok(Self { data, clusters, guesses, shortcuts, screen })
+    }
+
+    /// Draws new labels for a block's `rows`, which `before` holds by their last label.
+    pub async fn draw(
+        &self,
+        rows: Range<usize>,
+        before: &Groups,
+        stream: &mut Stream,
+    ) -> Result<Groups> {
         let mut groups = vec![Vec::new(); self.clusters.len()];
-        let mut open = Open::with_room_for(before.0.iter().map(Vec::len).sum());
-        let mut uniforms = [Lanes::ZERO; Tile::MOST_PACKS];
         for (members, &guess) in before.0.iter().zip(self.guesses) {
-            groups[guess].reserve(members.len());
+            groups[guess].reserve(members.len() + members.len() / 8);
+        }
+        let mut undecided = match &self.shortcuts {
+            Some(shortcuts) => {
+                self.data.bring_into_cache(rows);
+                self.try_guesses(shortcuts, before, stream, &mut groups).await?
+            }
+            None => Undecided::all(rows, stream),
+        };
+        if let Some(screen) = &self.screen {
+            undecided = screen.sift(self.data, &undecided, &mut groups).await;
+        }
+        self.score_in_full(&undecided, &mut groups).await?;
+        Ok(Groups(groups))
+    }
+
+    async fn try_guesses(
+        &self,
+        shortcuts: &[Shortcut],
+        before: &Groups,
+        stream: &mut Stream,
+        groups: &mut [Vec<u32>],
+    ) -> Result<Undecided> {
+        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        let (mut undecided, mut uniforms) = (Undecided::default(), [Lanes::ZERO; Tile::MOST_PACKS]);
+        for (members, &guess) in before.0.iter().zip(self.guesses) {
             for rows in members.chunks(Tile::rows_for(self.data)) {
                 tile.load(self.data, &Rows::Listed(rows));
                 let uniforms = &mut uniforms[..tile.packs()];
                 uniforms.fill_with(|| stream.uniforms());
-                let settled = self.shortcuts[guess].settle(
-                    &self.clusters[guess],
-                    &tile,
-                    &mut logs,
-                    uniforms,
-                )?;
-                open.sift(rows, settled, flatten(uniforms), guess, &mut groups[guess]);
+                let all = u128::MAX >> (128 - rows.len());
+                let settled = all
+                    & shortcuts[guess].settle(&self.clusters[guess], &tile, &mut logs, uniforms)?;
+                for position in set_bits(all & !settled) {
+                    undecided.push(rows[position], flatten(uniforms)[position], guess as u32);
+                }
+                if settled == all {
+                    groups[guess].extend_from_slice(rows);
+                } else {
+                    groups[guess].extend(set_bits(settled).map(|position| rows[position]));
+                }
                 pause().await;
             }
         }
+        Ok(undecided)
+    }
 
-        let (mut scores, mut packs) = (Scores::default(), open.uniforms.iter().zip(&open.guesses));
-        for rows in open.rows[..open.count].chunks(Tile::rows_for(self.data)) {
+    async fn score_in_full(&self, undecided: &Undecided, groups: &mut [Vec<u32>]) -> Result<()> {
+        let (mut tile, mut scores, mut done) = (Tile::default(), Scores::default(), 0);
+        for rows in undecided.rows.chunks(Tile::rows_for(self.data)) {
             tile.load(self.data, &Rows::Listed(rows));
-            scores
-                .compute(
-                    self.clusters.iter().map(|cluster| (cluster.weight, &cluster.normal)),
-                    &tile,
-                )
-                .await?;
-            for (pack, (rows, (&uniform, &first))) in rows.chunks(LANES).zip(&mut packs).enumerate()
-            {
-                let labels = scores.draw_labels(pack, uniform, first);
+            let components = self.clusters.iter().map(|cluster| (cluster.weight, &cluster.normal));
+            scores.compute(components, &tile).await?;
+            for pack in 0..tile.packs() {
+                let (rows, uniforms, firsts) = undecided.pack(done + pack);
+                let labels = scores.draw_labels(pack, *uniforms, firsts.map(f64::from).into());
                 rows.iter().zip(labels).for_each(|(&row, label)| groups[label].push(row));
             }
+            done += tile.packs();
         }
-        Ok(Groups(groups))
+        Ok(())
     }
 
     /// Draws the sub-labels, and gives a tally for each cluster that has rows in `groups`.
     pub async fn tally(&self, groups: &Groups, stream: &mut Stream) -> Result<Vec<(usize, Tally)>> {
         let (data, clusters, mut tile) = (self.data, self.clusters, Tile::default());
         let mut logs = [TileLogs::default(), TileLogs::default()];
-        let mut tallies = Vec::new();
+        let (mut room, mut tallies) = (Box::default(), Vec::new());
         for (label, cluster) in
             clusters.iter().enumerate().filter(|(label, _)| groups.get(*label).len() > 0)
         {
@@ -108,7 +159,7 @@ impl Labeller<'_> {
                 logs[0].compute_with_jacobians(&**cluster.normal.chart(), &tile)?;
                 tally.whole.observe(&logs[0], &tile.weights);
                 if let Some(halves) = &cluster.halves {
-                    halves.divide(&tile, &mut logs, stream, &mut tally.halves)?;
+                    halves.divide(&tile, (&mut logs, &mut room), stream, &mut tally.halves)?;
                 }
                 pause().await;
             }
@@ -116,51 +167,4 @@ impl Labeller<'_> {
         }
         Ok(tallies)
     }
-}
-
-/// The rows that the shortcut left undecided, each with its uniform and its guess.
-struct Open {
-    rows: Vec<u32>,
-    uniforms: Vec<Lanes>,
-    guesses: Vec<Lanes>,
-    count: usize,
-}
-
-impl Open {
-    fn with_room_for(rows: usize) -> Self {
-        let zeros = || vec![Lanes::ZERO; rows.div_ceil(LANES)];
-        Self { rows: vec![0; rows], uniforms: zeros(), guesses: zeros(), count: 0 }
-    }
-
-    /// Appends the rows whose bit is set to `group`, and keeps the others.
-    fn sift(
-        &mut self,
-        rows: &[u32],
-        settled: u128,
-        uniforms: &[f64],
-        guess: usize,
-        group: &mut Vec<u32>,
-    ) {
-        let (first, all) = (self.count, u128::MAX >> (128 - rows.len()));
-        for position in set_bits(all & !settled) {
-            self.rows[self.count] = rows[position];
-            flatten_mut(&mut self.uniforms)[self.count] = uniforms[position];
-            self.count += 1;
-        }
-        flatten_mut(&mut self.guesses)[first..self.count].fill(guess as f64);
-        if first == self.count {
-            group.extend_from_slice(rows);
-        } else {
-            group.extend(set_bits(all & settled).map(|position| rows[position]));
-        }
-    }
-}
-
-/// Unlike a test of each bit, this has no branch that is hard to predict.
-fn set_bits(mut bits: u128) -> impl Iterator<Item = usize> {
-    (0..bits.count_ones()).map(move |_| {
-        let position = bits.trailing_zeros() as usize;
-        bits &= bits - 1;
-        position
-    })
 }

@@ -13,12 +13,15 @@ mod mean_update;
 mod moves;
 mod options;
 mod prior;
+mod rough_halves;
+mod screen;
 mod shortcut;
 mod start;
 mod sub_clusters;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod undecided;
 
 pub use generate::{
     Simulation, SimulationOptions, SyntheticOptions, simulate_dp_tgmm, synthetic_clusters,

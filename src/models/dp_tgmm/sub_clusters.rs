@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::prior::Prior;
+use super::rough_halves::{RoughHalves, RoughRoom};
 use crate::distributions::{Moments, Scatter, WrappedNormal};
 use crate::error::Result;
 use crate::geometry::{Tile, TileLogs};
@@ -35,6 +36,7 @@ const OPENINGS: [Opening; 4] = [Opening::Leading, Opening::Patch, Opening::Obliq
 pub struct SubClusters {
     pub normals: [WrappedNormal; 2],
     left_weight: f64,
+    rough: Option<Box<RoughHalves>>,
     two_means_sweeps: usize,
     age: usize,
     /// The best log odds of the split so far, and the age at which they were seen.
@@ -43,7 +45,15 @@ pub struct SubClusters {
 
 impl SubClusters {
     pub fn new(normals: [WrappedNormal; 2], left_weight: f64) -> Self {
-        Self { normals, left_weight, two_means_sweeps: 0, age: 0, record: (f64::NEG_INFINITY, 0) }
+        let rough = RoughHalves::new(&normals, left_weight).map(Box::new);
+        Self {
+            normals,
+            left_weight,
+            rough,
+            two_means_sweeps: 0,
+            age: 0,
+            record: (f64::NEG_INFINITY, 0),
+        }
     }
 
     /// `member` is a random point of the cluster.
@@ -113,12 +123,27 @@ impl SubClusters {
             stream.beta(scatters[0].count + alpha / 2.0, scatters[1].count + alpha / 2.0);
         self.normals =
             [prior.draw_given(&scatters[0], stream)?, prior.draw_given(&scatters[1], stream)?];
+        self.rough = RoughHalves::new(&self.normals, self.left_weight).map(Box::new);
         Ok(())
     }
 
     /// Puts each point of the tile in a half, and adds it to that half's moments.
-    #[inline(never)]
     pub fn divide(
+        &self,
+        tile: &Tile,
+        (logs, room): (&mut [TileLogs; 2], &mut RoughRoom),
+        stream: &mut Stream,
+        moments: &mut [Moments; 2],
+    ) -> Result<()> {
+        let rough = self.rough.as_ref().filter(|_| self.two_means_sweeps == 0);
+        if rough.is_some_and(|rough| rough.divide(&self.normals, tile, room, stream, moments)) {
+            return Ok(());
+        }
+        self.divide_exactly(tile, logs, stream, moments)
+    }
+
+    #[inline(never)]
+    pub fn divide_exactly(
         &self,
         tile: &Tile,
         logs: &mut [TileLogs; 2],

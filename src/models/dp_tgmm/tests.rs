@@ -12,12 +12,14 @@ use super::labelling::Labeller;
 use super::mean_update::MeanProposal;
 use super::moves::Judge;
 use super::prior::{Hyperprior, MeanPrior, Prior, Spectrum};
+use super::screen::Screen;
 use super::shortcut::Shortcut;
 use super::sub_clusters::SubClusters;
+use super::undecided::Undecided;
 use super::*;
 use crate::distributions::{InverseWishart, Moments, Scatter, WrappedNormal};
 use crate::fit::{Team, block_on};
-use crate::geometry::{Groups, SharedManifold, Sphere};
+use crate::geometry::{Groups, SharedManifold, Sphere, Tile};
 use crate::numerics::matrix::{Matrix, plus_identity};
 use crate::numerics::random::Stream;
 use crate::numerics::special::log_sum_exp;
@@ -73,6 +75,23 @@ fn three_clusters() -> Vec<Cluster> {
     parts.map(|(weight, normal)| Cluster { weight, ..nursery.cluster(normal) }).into()
 }
 
+fn with_shortcuts<'a>(
+    data: &'a Dataset,
+    clusters: &'a [Cluster],
+    guesses: &'a [usize],
+) -> Labeller<'a> {
+    let shortcuts = Some(block_on(Shortcut::all(&*sphere(), clusters)).unwrap());
+    Labeller { data, clusters, guesses, shortcuts, screen: None }
+}
+
+/// The rows of each label, in order.
+fn labels(labeller: &Labeller, seed: u64) -> Vec<Vec<u32>> {
+    let (before, rows) = (one_group(labeller.data), 0..labeller.data.len());
+    let mut groups = block_on(labeller.draw(rows, &before, &mut Stream::new(seed))).unwrap().0;
+    groups.iter_mut().for_each(|members| members.sort_unstable());
+    groups
+}
+
 #[test]
 fn labels_follow_their_responsibilities_whatever_the_guess() {
     const COPIES: usize = 100_000;
@@ -82,11 +101,15 @@ fn labels_follow_their_responsibilities_whatever_the_guess() {
         let scores: Vec<f64> = clusters.iter().map(score).collect();
         let data = Dataset::new(sphere(), point.repeat(COPIES)).unwrap();
         for guess in 0..3 {
-            let shortcuts = block_on(Shortcut::all(&*sphere(), &clusters)).unwrap();
-            let labeller =
-                Labeller { data: &data, clusters: &clusters, shortcuts, guesses: &[guess] };
-            let groups = block_on(labeller.draw(&one_group(&data), &mut Stream::new(1))).unwrap();
-            for (members, score) in groups.0.iter().zip(&scores) {
+            let guesses = [guess];
+            let groups = labels(
+                &Labeller {
+                    screen: Screen::new(&clusters),
+                    ..with_shortcuts(&data, &clusters, &guesses)
+                },
+                1,
+            );
+            for (members, score) in groups.iter().zip(&scores) {
                 assert_binomial(
                     members.len() as f64,
                     COPIES as f64,
@@ -101,16 +124,73 @@ fn labels_follow_their_responsibilities_whatever_the_guess() {
 fn the_shortcut_changes_no_label() {
     let clusters = three_clusters();
     let data = draws(&round(&at(0.3, 0.0), 0.5), 20_000, 1);
-    let labels = |shortcuts, guess| {
-        let labeller = Labeller { data: &data, clusters: &clusters, shortcuts, guesses: &[guess] };
-        let mut groups = block_on(labeller.draw(&one_group(&data), &mut Stream::new(2))).unwrap().0;
-        groups.iter_mut().for_each(|members| members.sort_unstable());
-        groups
-    };
-    for guess in 0..3 {
-        let with = block_on(Shortcut::all(&*sphere(), &clusters)).unwrap();
-        let without = clusters.iter().map(|_| Shortcut::NEVER).collect();
-        assert_eq!(labels(with, guess), labels(without, guess));
+    for guess in [[0], [1], [2]] {
+        let with = || with_shortcuts(&data, &clusters, &guess);
+        let never = Some(clusters.iter().map(|_| Shortcut::NEVER).collect());
+        let plain = labels(&Labeller { shortcuts: never, ..with() }, 2);
+        assert_eq!(labels(&with(), 2), plain);
+        assert_eq!(labels(&Labeller { screen: Screen::new(&clusters), ..with() }, 2), plain);
+    }
+}
+
+/// Random clusters from 0.05° to 90° wide, thin and round, with outliers and antipodes among the points.
+#[test]
+fn the_screen_changes_no_label_and_settles_most() {
+    let mut stream = Stream::new(1);
+    let (mut rows, mut doubtful) = (0, 0);
+    for case in 0..60 {
+        let (scale, mut nursery) = (0.003 * 170_f64.powf(stream.uniform()), Nursery::default());
+        let mut values = draws(&round(&at(1.0, 1.0), 3.0), 500, case).values().to_vec();
+        let mut clusters = Vec::new();
+        for _ in 0..2 + stream.below(7) {
+            let [a, b] = [(); 2].map(|()| (0.3 * scale * 10_f64.powf(stream.uniform())).powi(2));
+            let skew = 0.7 * stream.uniform() * (a * b).sqrt();
+            let mean = round(&at(1.0, 1.0), 2.0 * scale).draw(&mut stream).unwrap();
+            let shape = normal(&mean, dmatrix![a, skew; skew, b]);
+            values.extend(draws(&shape, 4000, stream.next_seed()).values());
+            values.extend(mean.iter().map(|entry| -entry));
+            clusters.push(Cluster { weight: stream.uniform().powi(4), ..nursery.cluster(shape) });
+        }
+        let data = Dataset::new(sphere(), values).unwrap();
+        let labeller = |screen| Labeller {
+            data: &data,
+            clusters: &clusters,
+            guesses: &[0],
+            shortcuts: None,
+            screen,
+        };
+        assert_eq!(labels(&labeller(Screen::new(&clusters)), case), labels(&labeller(None), case));
+
+        let (all, mut groups) =
+            (Undecided::all(500..data.len(), &mut stream), vec![Vec::new(); clusters.len()]);
+        let left =
+            Screen::new(&clusters).map(|screen| block_on(screen.sift(&data, &all, &mut groups)));
+        rows += all.rows.len();
+        doubtful += left.unwrap_or(all).rows.len();
+    }
+    assert!(doubtful < rows / 8, "{doubtful} of {rows}");
+}
+
+#[test]
+fn rough_halves_have_the_moments_of_exact_ones() {
+    let normals =
+        [normal(&at(0.1, 0.0), dmatrix![0.03, 0.02; 0.02, 0.02]), round(&at(0.9, 0.3), 0.4)];
+    let (data, halves) =
+        (draws(&round(&at(0.5, 0.1), 0.4), 1003, 1), SubClusters::new(normals, 0.3));
+    let (mut tile, mut logs, mut room) = (Tile::default(), Default::default(), Box::default());
+    let [mut rough, mut exact] = [(); 2].map(|()| [Moments::zero(2), Moments::zero(2)]);
+    for (seed, rows) in (0..).zip(Tile::cut(&data, data.all_rows())) {
+        tile.load(&data, &rows);
+        halves.divide(&tile, (&mut logs, &mut room), &mut Stream::new(seed), &mut rough).unwrap();
+        halves.divide_exactly(&tile, &mut logs, &mut Stream::new(seed), &mut exact).unwrap();
+    }
+    for (rough, exact) in rough.iter().zip(&exact) {
+        assert_eq!(rough.count, exact.count);
+        assert!((rough.mean() - exact.mean()).norm() < 1e-6);
+        assert!((rough.log_jacobian - exact.log_jacobian).abs() < 1e-5 * exact.count);
+        // Not zero, or the rough path was never taken.
+        let error = (rough.second() - exact.second()).norm() / exact.second().norm();
+        assert!(1e-12 < error && error < 1e-5, "{error}");
     }
 }
 
@@ -122,7 +202,7 @@ fn sub_labels_follow_their_responsibilities() {
     let clusters =
         [Cluster { halves: Some(halves), ..Nursery::default().cluster(round(&point, 0.4)) }];
     let data = Dataset::new(sphere(), point.repeat(50_001)).unwrap();
-    let labeller = Labeller { data: &data, clusters: &clusters, shortcuts: vec![], guesses: &[] };
+    let labeller = with_shortcuts(&data, &clusters, &[]);
     let tally = &block_on(labeller.tally(&one_group(&data), &mut Stream::new(1))).unwrap()[0].1;
     assert_eq!(tally.halves[0].count + tally.halves[1].count, 50_001.0);
     assert_binomial(tally.halves[0].count, 50_001.0, 0.3 * left / (0.3 * left + 0.7 * right));

@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::numerics::matrix::{
-    Eigen, Matrix, Vector, congruence, forgiving_cholesky, plus_identity, symmetrized,
+    Eigen, Matrix, Vector, congruence, forgiving_cholesky, invert_lower, plus_identity, symmetrized,
 };
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{add_scaled, dot, scale};
@@ -29,9 +29,7 @@ pub struct Kernel {
 impl Kernel {
     pub fn new(covariance: Matrix) -> Result<Self> {
         let factor = forgiving_cholesky(&covariance)?;
-        let mut whitener = Matrix::identity(factor.nrows(), factor.nrows());
-        factor.solve_lower_triangular_unchecked_mut(&mut whitener);
-        Ok(Self { covariance, factor, whitener })
+        Ok(Self { covariance, whitener: invert_lower(&factor), factor })
     }
 
     /// The log of the kernel at each column.

@@ -1,0 +1,135 @@
+//! Draws labels from single-precision densities, without changing a single one.
+//!
+//! A label is where a uniform number falls in a cumulative distribution. Only the few numbers that
+//! fall within the rounding error of a boundary have to wait for double precision.
+
+use bytemuck::cast;
+use wide::{f32x8, i32x8};
+
+use super::cluster::Cluster;
+use super::undecided::Undecided;
+use crate::fit::pause;
+use crate::geometry::{Points, RoughImages, RoughLog, RoughTile, Rows, Tile};
+use crate::numerics::lanes::{LANES, Lanes, narrow, single_gaussian};
+
+/// Clusters so thin that the error is larger would leave too much undecided.
+const LARGEST_ERROR: f64 = 0.1;
+/// Below this share of the highest peak, the bound on the error does not hold.
+const FAINTEST: f32 = 1e-9;
+
+pub struct Screen {
+    /// Each cluster's whitened Log, and its weight × peak density over the highest.
+    clusters: Vec<(RoughLog, f32)>,
+    error: f32,
+}
+
+/// One tile's work.
+#[derive(Default)]
+struct Room {
+    tile: RoughTile,
+    images: RoughImages,
+    /// Entry k is the total density of the first k clusters.
+    sums: Vec<[f32x8; Tile::MOST_PACKS]>,
+}
+
+impl Screen {
+    pub fn new(clusters: &[Cluster]) -> Option<Self> {
+        let log_peak = |cluster: &Cluster| cluster.weight.ln() + cluster.normal.log_peak();
+        let highest = clusters.iter().map(log_peak).fold(f64::NEG_INFINITY, f64::max);
+        let mut screen = Self { clusters: Vec::new(), error: 0.0 };
+        for cluster in clusters {
+            let log = cluster.normal.rough_log().filter(|log| log.error < LARGEST_ERROR)?;
+            screen.error = screen.error.max(log.error as f32);
+            // The floor keeps products clear of slow subnormal numbers.
+            screen.clusters.push((log, (log_peak(cluster) - highest).max(-40.0).exp() as f32));
+        }
+        Some(screen)
+    }
+
+    /// Adds the rows that it is sure of to `groups`, and returns the others.
+    pub async fn sift(
+        &self,
+        data: &Points,
+        rows: &Undecided,
+        groups: &mut [Vec<u32>],
+    ) -> Undecided {
+        let (mut doubtful, mut tile, mut room) =
+            (Undecided::default(), Tile::default(), Box::<Room>::default());
+        room.sums.resize(self.clusters.len() + 1, Default::default());
+        for (index, members) in rows.rows.chunks(Tile::MOST_PACKS * LANES).enumerate() {
+            tile.load(data, &Rows::Listed(members));
+            room.tile.load(&tile);
+            self.accumulate(&mut room);
+            self.distribute(&room, rows, index * Tile::MOST_PACKS, groups, &mut doubtful);
+            pause().await;
+        }
+        doubtful
+    }
+
+    /// A lost point's sums become NaN.
+    #[inline(never)]
+    fn accumulate(&self, Room { tile, images, sums }: &mut Room) {
+        for (index, (log, peak)) in self.clusters.iter().enumerate() {
+            log.apply(tile, images);
+            let (earlier, later) = sums.split_at_mut(index + 1);
+            let (before, after) = (&earlier[index], &mut later[0]);
+            for pack in tile.packs() {
+                let factor = (images.inverse_jacobians[pack] * *peak) | images.lost[pack];
+                after[pack] = before[pack] + factor * single_gaussian(images.squared_length(pack));
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn distribute(
+        &self,
+        room: &Room,
+        rows: &Undecided,
+        first_pack: usize,
+        groups: &mut [Vec<u32>],
+        doubtful: &mut Undecided,
+    ) {
+        for pack in room.tile.packs() {
+            let (members, uniforms, firsts) = rows.pack(first_pack + pack);
+            let (labels, sure) = self.invert(&room.sums, pack, uniforms, firsts);
+            let label = |lane: usize| labels.as_array()[lane] as usize;
+            let alike = labels.simd_eq(i32x8::splat(label(0) as i32)).to_bitmask();
+            if let (Some(eight), 0xFF) = (members.first_chunk::<LANES>(), sure & alike) {
+                groups[label(0)].extend(*eight);
+                continue;
+            }
+            for lane in 0..members.len() {
+                if sure & (1 << lane) != 0 {
+                    groups[label(lane)].push(members[lane]);
+                } else {
+                    doubtful.push(members[lane], uniforms.as_array()[lane], firsts[lane]);
+                }
+            }
+        }
+    }
+
+    /// One pack's labels, taking the clusters in a cycle from `firsts`, and a bit for each sure one.
+    #[inline(always)]
+    fn invert(
+        &self,
+        sums: &[[f32x8; Tile::MOST_PACKS]],
+        pack: usize,
+        uniforms: &Lanes,
+        firsts: &[u32; LANES],
+    ) -> (i32x8, u32) {
+        let total = sums[sums.len() - 1][pack];
+        let mut threshold = total * narrow(uniforms);
+        if cast::<_, i32x8>(*firsts).simd_gt(i32x8::ZERO).any() {
+            let skipped = |lane: usize| sums[firsts[lane] as usize][pack].as_array()[lane];
+            threshold += f32x8::from_array(std::array::from_fn(skipped));
+            threshold -= total & threshold.simd_gt(total);
+        }
+        let (mut labels, mut clearance) = (i32x8::ZERO, threshold);
+        for sum in &sums[1..] {
+            labels -= cast::<_, i32x8>(sum[pack].simd_lt(threshold));
+            clearance = clearance.fast_min((sum[pack] - threshold).abs());
+        }
+        let sure = clearance.simd_gt(total * self.error) & total.simd_gt(f32x8::splat(FAINTEST));
+        (labels, sure.to_bitmask())
+    }
+}
