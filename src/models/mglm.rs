@@ -84,8 +84,7 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
     Ok(Fit::new(async move |_, desk| {
         let data = Observations { x: standardizer.apply(&x), y };
         let mean = Descent::new(&data.y, data.y.all_rows()).search().await?;
-        let mut fitter =
-            data.fitter(data.y.all_rows(), &mean.point, 1e-12 * x.len() as f64).await?;
+        let mut fitter = data.fitter(&mean.point, 1e-12 * x.len() as f64).await?;
         let model = |curve: &Curve, converged, iterations| Mglm {
             regression: standardizer.restore(curve),
             center: standardizer.center.clone(),
@@ -118,7 +117,7 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
         if !converged {
             fitted.warnings.push(format!("The fit had not converged after {iterations} iterations. Raise maxIterations, or center the covariates."));
         }
-        fitted.warnings.extend(data.reach_warning(&fitter.curve, data.y.all_rows()));
+        fitted.warnings.extend(data.reach_warning(&fitter.curve));
         Ok(fitted)
     }))
 }

@@ -180,10 +180,10 @@ impl Observations {
     }
 
     /// Σ (1, x)(1, x)ᵀ, which is the Hessian of the squared error on flat space.
-    pub fn design(&self, rows: Rows) -> Matrix {
+    pub fn design(&self) -> Matrix {
         let size = self.x.width() + 1;
         let mut design = Matrix::zeros(size, size);
-        for x in rows.iter().map(|row| self.x.row(row)) {
+        for x in self.x.rows() {
             let entry = |i: usize| if i == 0 { 1.0 } else { x[i - 1] };
             design
                 .iter_mut()
@@ -193,27 +193,20 @@ impl Observations {
         design
     }
 
-    /// Starts at the linear regression of the rows' Logs at `near`. `ridge` shrinks the slopes.
-    pub async fn fitter<'a>(
-        &'a self,
-        rows: Rows<'a>,
-        near: &[f64],
-        ridge: f64,
-    ) -> Result<Fitter<'a>> {
+    /// Starts at the linear regression of the Logs at `near`. `ridge` shrinks the slopes.
+    pub async fn fitter(&self, near: &[f64], ridge: f64) -> Result<Fitter<'_>> {
         let (manifold, covariates) = (self.y.manifold(), self.x.width());
-        let design = self
-            .design(rows.clone())
-            .map_with_location(|i, j, sum| sum + ridge * f64::from(i == j && i > 0));
+        let design =
+            self.design().map_with_location(|i, j, sum| sum + ridge * f64::from(i == j && i > 0));
         let inverse = Eigen::new(&design)?.map(|value| value.max(1e-14 * design.trace()).recip());
         let flat = Curve {
             chart: manifold.chart(near)?,
             slopes: Matrix::zeros(manifold.dim(), covariates),
         };
         let mut gradient = Matrix::zeros(manifold.dim(), covariates + 1);
-        self.misfits(&flat, rows.clone(), Some(&mut gradient)).await?;
+        self.misfits(&flat, self.y.all_rows(), Some(&mut gradient)).await?;
         let mut fitter = Fitter {
             data: self,
-            rows,
             ridge,
             inverse,
             curve: flat,
@@ -227,21 +220,20 @@ impl Observations {
         Ok(fitter)
     }
 
-    pub fn reach_warning(&self, curve: &Curve, rows: Rows) -> Option<String> {
+    pub fn reach_warning(&self, curve: &Curve) -> Option<String> {
         let radius = self.y.manifold().injectivity_radius();
-        (radius.is_finite()
-            && rows.iter().any(|row| curve.velocity(self.x.row(row)).norm() > radius))
-        .then(|| {
-            "A fitted geodesic passes the injectivity radius, so its slopes are not unique."
-                .to_string()
-        })
+        (radius.is_finite() && self.x.rows().any(|x| curve.velocity(x).norm() > radius)).then(
+            || {
+                "A fitted geodesic passes the injectivity radius, so its slopes are not unique."
+                    .to_string()
+            },
+        )
     }
 }
 
 /// L-BFGS on the squared error, with its history transported as the base point moves.
 pub struct Fitter<'a> {
     data: &'a Observations,
-    rows: Rows<'a>,
     ridge: f64,
     inverse: Matrix,
     pub curve: Curve,
@@ -258,7 +250,8 @@ impl Fitter<'_> {
 
     /// How far a Gauss-Newton step would move a typical prediction.
     pub fn step_length(&self) -> f64 {
-        ((&self.gradient * &self.inverse).dot(&self.gradient).abs() / self.rows.len() as f64).sqrt()
+        ((&self.gradient * &self.inverse).dot(&self.gradient).abs() / self.data.y.len() as f64)
+            .sqrt()
     }
 
     /// Returns whether it found a better curve.
@@ -284,7 +277,7 @@ impl Fitter<'_> {
             gradient.columns_mut(1, covariates).copy_from(&(&curve.slopes * self.ridge));
             let squared: f64 = self
                 .data
-                .misfits(&curve, self.rows.clone(), Some(&mut gradient))
+                .misfits(&curve, self.data.y.all_rows(), Some(&mut gradient))
                 .await?
                 .iter()
                 .sum();

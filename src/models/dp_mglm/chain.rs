@@ -5,15 +5,16 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::hmc::Target;
+use super::members::Members;
 use super::prior::{Cluster, Covariate, Prior};
 use crate::distributions::Walker;
 use crate::error::Result;
 use crate::fit::pause;
-use crate::geometry::{Dataset, Euclidean, Groups, Points};
+use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows};
 use crate::limits;
 use crate::models::regression::Observations;
 use crate::numerics::random::Stream;
-use crate::stats::{Descent, KMeansOptions, drop_unused_labels, kmeans_run};
+use crate::stats::{KMeansOptions, drop_unused_labels, kmeans_run};
 
 const AUXILIARIES: usize = 2;
 const TARGET_ACCEPTANCE: f64 = 0.85;
@@ -71,15 +72,11 @@ impl Chain {
         let (groups, mut clusters, mut squared) =
             (Groups::new(&run.labels, run.centers.len()), Vec::new(), 0.0);
         for (label, center) in run.centers.rows().enumerate() {
-            let near = Descent::new(&data.y, groups.get(label)).rough_mean();
-            let mut fitter = data.fitter(groups.get(label), &near, 0.05).await?;
-            for _ in 0..15 {
-                fitter.improve().await?;
-            }
-            squared += fitter.squared_error().max(0.0);
+            let (curve, error) = Members::new(data, &groups.0[label]).fit(0.05, 15).await?;
+            squared += error.max(0.0);
             let covariates =
                 center[..data.x.width()].iter().map(|&mean| Covariate { mean, log_variance: -1.0 });
-            clusters.push(Cluster { curve: fitter.curve, covariates: covariates.collect() });
+            clusters.push(Cluster { curve, covariates: covariates.collect() });
         }
         let estimate = (squared / (dim * data.y.len()) as f64).sqrt();
         let bounded = prior
@@ -116,7 +113,8 @@ impl Chain {
                 );
             }
             let share = rows.len() as f64 / data.y.len() as f64;
-            let target = Target { data, rows, prior, sigma: self.sigma };
+            let target =
+                Target { members: &Members::new(data, &groups.0[label]), prior, sigma: self.sigma };
             let transition =
                 target.transition(&mut cluster.curve, self.step_size, &mut self.stream).await?;
             sweep.acceptance += share * transition.probability;
@@ -222,10 +220,7 @@ impl Seat {
     /// Rows before `first` are left unscored.
     async fn new(cluster: Cluster, data: &Observations, sigma: f64, first: usize) -> Result<Self> {
         let mut squared = vec![0.0; first];
-        squared.extend(
-            data.misfits(&cluster.curve, crate::geometry::Rows::Range(first..data.y.len()), None)
-                .await?,
-        );
+        squared.extend(data.misfits(&cluster.curve, Rows::Range(first..data.y.len()), None).await?);
         let mut scores: Vec<f64> =
             squared.iter().map(|squared| (-squared / (2.0 * sigma * sigma)).max(-1e300)).collect();
         for (column, covariate) in cluster.covariates.iter().enumerate() {

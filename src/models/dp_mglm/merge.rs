@@ -4,12 +4,13 @@
 use std::f64::consts::TAU;
 
 use super::chain::Chain;
+use super::hmc::Target;
+use super::members::Members;
 use super::prior::{Cluster, Covariate, Prior};
 use crate::error::Result;
-use crate::geometry::Rows;
+use crate::geometry::{Groups, Rows};
 use crate::models::regression::Observations;
-use crate::numerics::matrix::{Eigen, Matrix};
-use crate::stats::{Descent, drop_unused_labels};
+use crate::stats::drop_unused_labels;
 
 /// How many of its nearest clusters, by covariates, each one is tried with.
 const NEIGHBOURS: usize = 3;
@@ -27,23 +28,16 @@ impl Judge<'_> {
     async fn refit(&self, members: &[u32]) -> Result<(Cluster, f64)> {
         let Self { data, prior, alpha, sigma } = *self;
         let (rows, count) = (Rows::Listed(members), members.len() as f64);
-        let near = Descent::new(&data.y, rows.clone()).rough_mean();
         let ridge = (sigma / prior.slope_spread).powi(2);
-        let mut fitter = data.fitter(rows.clone(), &near, ridge).await?;
-        for _ in 0..REFIT_STEPS {
-            fitter.improve().await?;
-        }
-        let spread =
-            |i: usize| if i == 0 { prior.base.sigma() } else { prior.slope_spread } / sigma;
-        let design = data.design(rows.clone());
-        let scaled: Matrix = design.map_with_location(|i, j, sum| sum * spread(i) * spread(j));
-        let narrowing: f64 =
-            Eigen::new(&scaled)?.values.iter().map(|value| value.max(0.0).ln_1p()).sum();
-        let offset = prior.manifold.distance(prior.base.mean(), fitter.curve.chart.origin())?
-            / prior.base.sigma();
-        let misfit = fitter.squared_error() / (sigma * sigma)
+        let local = Members::new(data, members);
+        let (curve, squared_error) = local.fit(ridge, REFIT_STEPS).await?;
+        let target = Target { members: &local, prior, sigma };
+        let narrowing = target.log_narrowing()?;
+        let offset =
+            prior.manifold.distance(prior.base.mean(), curve.chart.origin())? / prior.base.sigma();
+        let misfit = squared_error / (sigma * sigma)
             + offset * offset
-            + fitter.curve.slopes.norm_squared() / prior.slope_spread.powi(2);
+            + curve.slopes.norm_squared() / prior.slope_spread.powi(2);
         let seating: f64 = (1..members.len()).map(|seated| (seated as f64).ln()).sum();
         let mut weight =
             alpha.ln() + seating - (misfit + prior.manifold.dim() as f64 * narrowing) / 2.0;
@@ -57,7 +51,7 @@ impl Judge<'_> {
             weight -= count * (TAU.ln() + log_variance + 1.0) / 2.0 + count.ln();
             covariates.push(Covariate { mean, log_variance });
         }
-        Ok((Cluster { curve: fitter.curve, covariates }, weight))
+        Ok((Cluster { curve, covariates }, weight))
     }
 }
 
@@ -70,8 +64,7 @@ impl Chain {
         alpha: f64,
     ) -> Result<()> {
         let (judge, count) = (Judge { data, prior, alpha, sigma: self.sigma }, self.clusters.len());
-        let (mut members, mut weights) = (vec![Vec::new(); count], Vec::new());
-        (0..).zip(&self.labels).for_each(|(row, &label)| members[label as usize].push(row));
+        let (mut members, mut weights) = (Groups::new(&self.labels, count).0, Vec::new());
         for rows in &members {
             weights.push(judge.refit(rows).await?.1);
         }

@@ -3,6 +3,7 @@
 
 mod chain;
 mod hmc;
+mod members;
 mod merge;
 mod posterior;
 mod prior;

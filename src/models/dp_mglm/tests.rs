@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::chain::Chain;
 use super::hmc::Target;
+use super::members::Members;
 use super::prior::{Cluster, Prior};
 use crate::distributions::Gaussian;
 use crate::fit::block_on;
@@ -29,22 +30,32 @@ fn spaces() -> Vec<(SharedManifold, Vec<f64>)> {
     ]
 }
 
-/// A prior with two covariates, a curve drawn from it, and unrelated data.
-fn problem(manifold: &SharedManifold, mean: &[f64]) -> (Prior, Curve, Observations) {
-    let (prior, mut stream) =
-        (block_on(Prior::new(manifold, mean, 0.15, 2, false)).unwrap(), Stream::new(1));
-    let curve = prior.draw(&mut prior.base.walker(), &mut stream).unwrap().curve;
-    let y = Dataset::from_computed(manifold.clone(), prior.base.sample(11, Some(2)).unwrap());
-    (prior, curve, Observations { x: Points::new(stream.normals(22).data.into(), 2).unwrap(), y })
+/// Each space with one covariate and with two: a prior, a curve drawn from it, and unrelated data.
+fn problems() -> impl Iterator<Item = (Prior, Curve, Observations)> {
+    let problem = |(manifold, mean): &(SharedManifold, Vec<f64>), covariates: usize| {
+        let prior = block_on(Prior::new(manifold, mean, 0.15, covariates, false)).unwrap();
+        let mut stream = Stream::new(1);
+        let curve = prior.draw(&mut prior.base.walker(), &mut stream).unwrap().curve;
+        let y = Dataset::from_computed(manifold.clone(), prior.base.sample(11, Some(2)).unwrap());
+        let x = stream.normals(11 * covariates).add_scalar(0.8);
+        (prior, curve, Observations { x: Points::new(x.data.into(), covariates).unwrap(), y })
+    };
+    spaces().into_iter().flat_map(move |space| [problem(&space, 1), problem(&space, 2)])
+}
+
+fn everyone(data: &Observations) -> Members {
+    Members::new(data, &(0..data.y.len() as u32).collect::<Vec<_>>())
 }
 
 #[test]
 fn gradients_match_finite_differences_of_plain_distances() {
-    for (manifold, mean) in spaces() {
-        let (prior, random, data) = problem(&manifold, &mean);
+    for (prior, random, data) in problems() {
+        let (manifold, mean, members) =
+            (prior.manifold.clone(), prior.base.mean().to_vec(), everyone(&data));
         // At the identity with no slopes, every eigenvalue is repeated.
         let flat = Curve { chart: manifold.chart(&mean).unwrap(), slopes: &random.slopes * 0.0 };
-        let potential = |curve: &Curve| {
+        let potential = |local: &Curve| {
+            let curve = members.restore(local).unwrap();
             let squared = |a: &[f64], b: &[f64]| manifold.distance(a, b).unwrap().powi(2);
             let misfit: f64 = data
                 .x
@@ -56,7 +67,7 @@ fn gradients_match_finite_differences_of_plain_distances() {
             (misfit / 0.25 + base + curve.slopes.norm_squared() / prior.slope_spread.powi(2)) / 2.0
         };
         for curve in [random, flat] {
-            let target = Target { data: &data, rows: data.y.all_rows(), prior: &prior, sigma: 0.5 };
+            let target = Target { members: &members, prior: &prior, sigma: 0.5 };
             let state = block_on(target.evaluate(curve.clone())).unwrap();
             assert!((state.potential / potential(&curve) - 1.0).abs() < 1e-9, "{manifold}");
             for (index, exact) in state.gradient.iter().enumerate() {
@@ -74,9 +85,9 @@ fn gradients_match_finite_differences_of_plain_distances() {
 
 #[test]
 fn the_leapfrog_is_reversible_with_second_order_energy_error() {
-    for (manifold, mean) in spaces() {
-        let (prior, curve, data) = problem(&manifold, &mean);
-        let target = Target { data: &data, rows: data.y.all_rows(), prior: &prior, sigma: 0.5 };
+    for (prior, curve, data) in problems() {
+        let (manifold, members) = (prior.manifold.clone(), everyone(&data));
+        let target = Target { members: &members, prior: &prior, sigma: 0.5 };
         let (start, mass, mut stream) =
             (block_on(target.evaluate(curve)).unwrap(), target.mass().unwrap(), Stream::new(3));
         let (inverse, push) =
