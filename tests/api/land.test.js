@@ -109,15 +109,18 @@ describe("the paper's normalisation", () => {
     expectClose(Math.log(scatter / average(repeats.map((one) => one.standardError))), 0, 0.5);
   });
 
-  // At smaller σ and ρ this can fail, as docs/methods.md says.
-  test.each([1, 2, 3, 4, 5])(
-    "at the authors' σ and ρ, maximum likelihood beats least squares on set %i",
-    async (seed) => {
+  const metrics = [
+    [0.15, 0.01],
+    [0.06, 1e-4],
+  ];
+  test.each(metrics.flatMap((metric) => [1, 2, 3, 4, 5].map((seed) => [...metric, seed])))(
+    "at σ %f and ρ %f, maximum likelihood beats least squares on set %i",
+    async (sigma, rho, seed) => {
       const { points } = halfEllipse(300, seed);
       const score = async (more) =>
-        (await fitLand(points, { sigma: 0.15, rho: 0.01, normalization: "paper", seed, ...more }))
+        (await fitLand(points, { sigma, rho, normalization: "paper", seed, ...more }))
           .logLikelihood;
-      expect(await score({})).toBeGreaterThan(await score({ estimator: "leastSquares" }));
+      expect(await score({})).toBeGreaterThan(await score({ estimator: "least-squares" }));
     },
   );
 
@@ -175,7 +178,7 @@ describe("options", () => {
   );
   const quick = { k: 3, sigma: 0.7, seed: 1 };
 
-  test.each(["leastSquares", "spectral", "gmm"])(
+  test.each(["least-squares", "spectral", "gmm"])(
     "the %s start finds separate clusters",
     async (initialization) => {
       expect(
@@ -205,7 +208,7 @@ describe("options", () => {
   });
 
   test("least squares has the intrinsic mean and covariance", async () => {
-    const { components, manifold } = await fitLand(arc, { ...smooth, estimator: "leastSquares" });
+    const { components, manifold } = await fitLand(arc, { ...smooth, estimator: "least-squares" });
     const logs = arc.map((point) => manifold.log(components[0].mean, point));
     const moment = (i, j) => sum(logs.map((log) => log[i] * log[j])) / 299;
     expectClose(

@@ -8,7 +8,8 @@ use super::model::log_unit;
 use super::start::{Start, starts};
 use super::survey::{Normalizer, Sites, Surveyor};
 use super::{
-    Estimator, Land, LandDiagnostics, LandMixture, LandOptions, LandProgress, Normalization,
+    Estimator, Initialization, Land, LandDiagnostics, LandMixture, LandOptions, LandProgress,
+    Normalization,
 };
 use crate::error::Result;
 use crate::fit::{Desk, Team};
@@ -42,20 +43,30 @@ impl Fitting<'_> {
         let surveyor = Surveyor { terrain, team: self.team, failures: &Cell::new(0) };
 
         let fits_likelihood = options.estimator == Estimator::MaximumLikelihood;
-        let first = starts(options.initialization, terrain, &sites, k, &mut stream).await?;
+        let mut first = starts(options.initialization, terrain, &sites, k, &mut stream).await?;
         let mut diagnostics = LandDiagnostics::default();
         let coarse = options.normalization == Normalization::Lebesgue && data.width() <= 2;
         let draws = (options.draws / if coarse { COARSENING } else { COARSENING / 2 })
             .max(options.draws.min(200 * k));
         let normalizer =
             Normalizer::new(options.normalization, &data, draws, stream.next_seed()).await;
+        let sample = self.metric.points().select(&rows);
         let em = if fits_likelihood {
+            // The paper's objective is too rugged to climb from a mean beside the ridge of the
+            // data, as the graph's is. So it starts from the least-squares estimate itself.
+            let from_graph = matches!(
+                options.initialization,
+                Initialization::Auto | Initialization::LeastSquares
+            );
+            if options.normalization == Normalization::Paper && from_graph {
+                let refined = self.riemannian_kmeans(sample, &first[0], &mut diagnostics).await;
+                first[0] = refined.unwrap_or_else(|_| first[0].clone());
+            }
             let (mut em, log_likelihood) =
                 Em::from_best(&surveyor, &normalizer, &sites, &first).await?;
             self.maximize(&mut em, log_likelihood, &sites, k, &mut diagnostics).await?;
             em
         } else {
-            let sample = self.metric.points().select(&rows);
             let clusters = self.riemannian_kmeans(sample, &first[0], &mut diagnostics).await?;
             Em::new(&surveyor, &normalizer, &sites, &clusters).await?
         };

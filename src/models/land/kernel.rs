@@ -197,3 +197,34 @@ impl StepSize {
         improved
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::dmatrix;
+
+    use super::*;
+
+    #[test]
+    fn steps_grow_by_a_tenth_and_shrink_by_a_quarter() {
+        let mut step = StepSize(2.0);
+        assert_eq!([true, true, false].map(|improved| step.adapt(improved)), [true, true, false]);
+        assert!((step.0 - 1.815).abs() < 1e-12);
+    }
+
+    /// On flat space the likeliest Σ is the data's second moment, and the constant is 2π√|Σ|.
+    #[test]
+    fn on_flat_space_the_search_finds_the_gaussian() {
+        let vectors = Matrix::from_fn(2, 200 * 200, |axis, cell| {
+            ([cell / 200, cell % 200][axis] as f64 - 99.5) * 0.1
+        });
+        let log_weights = vec![0.01_f64.ln(); vectors.ncols()];
+        let lattice = Reference { vectors, log_weights, drawn_for: None, horizon: f64::INFINITY };
+        let (moment, mut kernel) =
+            (dmatrix![2.0, 0.7; 0.7, 0.5], Kernel::new(dmatrix![0.1, 0.0; 0.0, 3.0]).unwrap());
+        let (_, integral) = lattice.improve(&mut kernel, &moment, 30).unwrap();
+        assert!((&kernel.covariance - &moment).amax() < 0.03, "{}", kernel.covariance);
+        assert!(
+            (integral.log_constant - (std::f64::consts::TAU * 0.51_f64.sqrt()).ln()).abs() < 0.02
+        );
+    }
+}

@@ -8,7 +8,7 @@ use crate::{check, limits};
 
 /// What the kernel exp(−½ Logᵀ Σ⁻¹ Log) is divided by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "kebab-case")]
 pub enum Normalization {
     /// Its integral over ordinary dx. This makes a true density, comparable with any other.
     #[default]
@@ -19,7 +19,7 @@ pub enum Normalization {
 
 /// How means and covariances are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Estimator {
     /// Algorithms 1 and 4.
@@ -31,7 +31,7 @@ pub enum Estimator {
 
 /// The starts of Appendix E.2, and one more.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Initialization {
     /// The likelier of `LeastSquares` and `Spectral`.
@@ -49,7 +49,7 @@ pub enum Initialization {
 
 /// What chooses among several numbers of components.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Criterion {
     /// The Bayesian information criterion.

@@ -73,7 +73,7 @@ impl Cover {
             (0..dim).map(|d| 2.0 * (reach(d) + 5.0 * self.spreads[d])).collect::<Vec<_>>(),
         );
         let mut cells = vec![whole];
-        // Cells by how much larger they are than their place calls for. The heap is that of the graph.
+        // Cells by how much larger they are than their place calls for.
         let mut coarsest = BinaryHeap::from([Reverse((0_u64, 0_usize))]);
         while let (true, Some(Reverse((_, index)))) = (cells.len() < count, coarsest.pop()) {
             let axis = argmax(cells[index].1.iter().copied());
