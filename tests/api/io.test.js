@@ -4,22 +4,12 @@ import { ManifoldStatsError } from "manifold-stats";
 import * as io from "manifold-stats/io";
 import { describe, expect, test } from "vitest";
 import { readBytes } from "../../scripts/lib/datasets.mjs";
-import { expectClose, expectFailure, testWithData } from "../support/helpers.js";
+import { expectClose, expectFailure, npy, testWithData } from "../support/helpers.js";
 
 const { readTable } = io;
 const check = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 400 });
 const between = (min, max) =>
   fc.integer({ min: 1e4 * min, max: 1e4 * max }).map((value) => value / 1e4);
-
-function npy(header, body) {
-  const text = Buffer.from(`${header}\n`);
-  return Buffer.concat([
-    Buffer.from("\x93NUMPY\x01\x00", "latin1"),
-    Buffer.from([text.length, 0]),
-    text,
-    body,
-  ]);
-}
 
 describe("readTable", () => {
   test("gives the clean table however it was saved", () => {

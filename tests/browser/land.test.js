@@ -24,7 +24,7 @@ test("the LAND beats the Gaussian, and answers the pointer, the switch and the d
   expect((await figures(page))["Log density of LAND"]).not.toBe(scores["Log density of LAND"]);
 });
 
-test("painted points are fitted, and so are the digits", async () => {
+test("painted points are fitted, and so are the spiral and the digits", async () => {
   const page = await open("land.html");
   await press(page, "Paint points");
   const box = await page.locator("canvas").first().boundingBox();
@@ -34,7 +34,7 @@ test("painted points are fitted, and so are the digits", async () => {
   await page.mouse.move(box.x + 450, box.y + 300, { steps: 25 });
   await page.mouse.up();
   expect(await page.inputValue("#field-dataset")).toBe("own");
-  for (const dataset of ["own", "ones"]) {
+  for (const dataset of ["own", "spiral", "ones"]) {
     await set(page, "dataset", dataset);
     const scores = await figures(page);
     expect(Number(scores["Log density of LAND"])).toBeGreaterThan(

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { fromFile, fromLink, toLink } from "../../www/shell/stored.ts";
 import { fields } from "../../www/sphere/settings.ts";
-import { randomSource, range } from "../support/helpers.js";
+import { npy, randomSource, range } from "../support/helpers.js";
 import { figures, press, set, useSite } from "../support/site.js";
 
 const open = useSite();
@@ -152,6 +152,31 @@ test("pasted column names stay text, on the page and in the CSV", async () => {
   expect(await page.textContent("#file-note")).toContain("80 rows used. 1 left out");
   await figures(page);
   expect(`${await saved(page, "Labels CSV")}`.split("\r\n")[0]).toBe(`${name},"'=1+1",cluster`);
+});
+
+test("a dropped file with a doubtful comma is read as the visitor says", async () => {
+  const page = await open("land.html");
+  for (const [answer, shown] of [
+    ["Decimals", "1.234"],
+    ["Thousands", "1234"],
+  ]) {
+    await page.evaluate(() => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File(["a;b\n1,234;5\n2,345;6\n"], "doubtful.csv"));
+      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+    });
+    await press(page, answer);
+    expect(await page.locator("#preview td").first().textContent()).toBe(shown);
+  }
+});
+
+test("a NumPy array is fitted", async () => {
+  const page = await open("sphere.html");
+  const values = Float64Array.from(range(200).flatMap((i) => near(i % 2, 0, 1 - (i % 2))));
+  const header = "{'descr': '<f8', 'fortran_order': False, 'shape': (200, 3), }";
+  await give(page, "mine.npy", npy(header, new Uint8Array(values.buffer)));
+  await press(page, "Fit this data");
+  expect((await figures(page)).Clusters).toBe("2");
 });
 
 test("a setting changed mid-fit gives that setting's result", async () => {

@@ -75,4 +75,8 @@ test("the room and a visitor's depth image are segmented", async () => {
   await page.setInputFiles("#file", { name: "corner.png", mimeType: "image/png", buffer });
   await expect.poll(() => page.inputValue("#field-dataset")).toBe("own");
   expect(["2", "3"]).toContain((await figures(page)).Clusters);
+  // A shorter lens stretches the same depths over a wider scene, so the corner flattens into one wall.
+  await set(page, "focalLength", 50);
+  await reach(page, "running");
+  expect((await figures(page)).Clusters).toBe("1");
 });

@@ -101,3 +101,14 @@ export function sphereLattice(count) {
 export const axes = (n, p) => range(n).map((row) => axis(p, row));
 export const transpose = (matrix) => matrix[0].map((_, j) => matrix.map((row) => row[j]));
 export const multiply = (a, b) => a.map((row) => transpose(b).map((column) => dot(row, column)));
+
+/** The bytes of a NumPy file. */
+export function npy(header, body) {
+  const text = Buffer.from(`${header}\n`);
+  return Buffer.concat([
+    Buffer.from("\x93NUMPY\x01\x00", "latin1"),
+    Buffer.from([text.length, 0]),
+    text,
+    body,
+  ]);
+}

@@ -11,7 +11,7 @@ interface Control {
 
 export interface Form<F extends Fields> {
   root: HTMLElement;
-  show(settings: Settings<F>): void;
+  show(settings: Settings<F> & { form: string | undefined }): void;
 }
 
 export function makeForm<F extends Fields>(

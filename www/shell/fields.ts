@@ -2,7 +2,7 @@
 
 interface Labelled {
   readonly label: string;
-  /** Shown only while each named setting has one of the listed values. */
+  /** Shown only while each named setting, or `form` of the visitor's data, has a listed value. */
   readonly when?: Readonly<Record<string, readonly string[]>>;
 }
 

@@ -1,13 +1,14 @@
 // Takes a file that is chosen, dropped or pasted anywhere on the page.
 import { limits } from "manifold-stats";
-import { element, errorLine, messageOf } from "./dom";
+import type { TableOptions } from "manifold-stats/io";
+import { button, element, errorLine, messageOf } from "./dom";
 import { type Forms, faultOfData } from "./forms";
 import { makePreview } from "./preview";
 import type { OwnData, Sheet } from "./protocol";
 import { FILE_FORMAT } from "./stored";
 
 interface Receiver {
-  read(file: File): Promise<Sheet | OwnData>;
+  read(file: File, options: TableOptions): Promise<Sheet | OwnData>;
   useData(data: OwnData): void;
   openExperiment(text: string): void;
 }
@@ -28,7 +29,7 @@ export function makeIntake(
     receiver.useData(data);
   }
 
-  async function take(file: File | undefined): Promise<void> {
+  async function take(file: File | undefined, options: TableOptions = {}): Promise<void> {
     if (!file) return;
     [latest, error.textContent] = [file, ""];
     try {
@@ -37,7 +38,7 @@ export function makeIntake(
       if ((await file.slice(0, 200).text()).includes(`"${FILE_FORMAT}"`))
         return receiver.openExperiment(await file.text());
       desk.replaceChildren(element("progress", { ariaLabel: "Reading the file" }));
-      const content = await receiver.read(file);
+      const content = await receiver.read(file, options);
       if (file !== latest) return;
       desk.replaceChildren("preview" in content ? makePreview(content, forms, accept) : "");
       if ("preview" in content) return desk.scrollIntoView({ block: "nearest" });
@@ -46,6 +47,11 @@ export function makeIntake(
       accept(content, ["a depth image."]);
     } catch (fault) {
       if (file !== latest) return;
+      const [, doubtful] = /"(.+)" is ambiguous/.exec(messageOf(fault)) ?? [];
+      if (doubtful) {
+        desk.replaceChildren(askDecimalMark(doubtful, (decimal) => void take(file, { decimal })));
+        return desk.scrollIntoView({ block: "nearest" });
+      }
       desk.replaceChildren();
       error.textContent = `${file.name}: ${messageOf(fault)}`;
       error.scrollIntoView({ block: "nearest" });
@@ -72,4 +78,18 @@ export function makeIntake(
     card: element("div", { className: "card field", id: "intake" }, label, input, note, error),
     desk,
   };
+}
+
+function askDecimalMark(example: string, answer: (decimal: "." | ",") => void): HTMLElement {
+  return element(
+    "section",
+    { className: "card stage preview" },
+    element("h2", {}, `What does the comma in ${example} mark?`),
+    element(
+      "div",
+      { className: "row" },
+      button("Decimals", () => answer(",")),
+      button("Thousands", () => answer(".")),
+    ),
+  );
 }

@@ -51,7 +51,7 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
   page.worker.onerror = () => transport.fail("The worker could not be started. Reload the page.");
 
   async function run(): Promise<void> {
-    form.show(experiment.settings);
+    form.show({ ...experiment.settings, form: experiment.data?.form });
     view.reset(experiment.settings);
     showSummary(result, undefined);
     const summary = await transport.start(experiment, (position) => view.delay?.(position) ?? 0);
@@ -87,7 +87,7 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
   }
 
   const intake = makeIntake(page.forms, {
-    read: (file) => engine.read(file),
+    read: (file, options) => engine.read(file, options),
     useData: (data) => change({ dataset: "own" } as unknown as Partial<Settings<F>>, data),
     openExperiment: (text) => open(fromFile(text, layout)),
   });

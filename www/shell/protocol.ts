@@ -1,4 +1,5 @@
 // What a page and its worker say to each other.
+import type { TableOptions } from "manifold-stats/io";
 
 /** Where a run stands. */
 export interface Position {
@@ -40,7 +41,7 @@ export interface Engine<Request, Frame> {
   run(request: Request, show: Show<Frame>): Promise<Summary | undefined>;
   cancel(): void;
   /** An image needs no choice of columns, so it comes back as data. */
-  read(file: File): Promise<Sheet | OwnData>;
+  read(file: File, options: TableOptions): Promise<Sheet | OwnData>;
   /** A file made from the last finished run. */
   product(kind: Product): Promise<string>;
 }

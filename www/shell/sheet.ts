@@ -1,10 +1,10 @@
 // Reads the visitor's file. It runs in the worker, so that a large one does not freeze the page.
-import { readDepthPng, readNpy, readTable } from "manifold-stats/io";
+import { readDepthPng, readNpy, readTable, type TableOptions } from "manifold-stats/io";
 import type { OwnData, Sheet } from "./protocol";
 
 const PREVIEW_ROWS = 5;
 
-export async function readSheet(file: File): Promise<Sheet | OwnData> {
+export async function readSheet(file: File, options: TableOptions): Promise<Sheet | OwnData> {
   const [bytes, name] = [new Uint8Array(await file.arrayBuffer()), file.name];
   const signature = String.fromCharCode(...bytes.subarray(1, 6));
   if (bytes[0] === 0x89 && signature.startsWith("PNG")) {
@@ -20,7 +20,7 @@ export async function readSheet(file: File): Promise<Sheet | OwnData> {
     ]);
     return { name, columns, values, preview, warnings: [] };
   }
-  const { columns, rows, warnings } = readTable(bytes);
+  const { columns, rows, warnings } = readTable(bytes, options);
   const values = Float64Array.from(rows.flat(), (cell) =>
     typeof cell === "number" ? cell : Number.NaN,
   );

@@ -46,7 +46,7 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
         depths: data.values,
         width: data.width,
         height: data.values.length / data.width,
-        focalLength: (525 * data.width) / 640,
+        focalLength: (settings.focalLength * data.width) / 640,
       });
     default: {
       const options = { anisotropic: settings.dataset === "anisotropic", seed: settings.seed };

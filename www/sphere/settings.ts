@@ -23,6 +23,14 @@ export const fields = {
       own: "Your data",
     },
   },
+  focalLength: {
+    kind: "number",
+    label: "Focal length, in pixels of an image 640 wide",
+    initial: 525,
+    min: 50,
+    max: 10_000,
+    when: { dataset: ["own"], form: ["depth"] },
+  },
   alpha: {
     kind: "slider",
     label: "Concentration α",
