@@ -17,7 +17,8 @@ import {
   glove20,
   sphere30,
 } from "../scripts/lib/datasets.mjs";
-import { channelsOf, savePlots, saveTiles } from "./lib/pictures.mjs";
+import { channelsOf, colorOf } from "../www/draw/palette.js";
+import { savePlots, saveTiles } from "./lib/pictures.mjs";
 import { average, inTurn, printTable, range, spreadOf } from "./lib/report.mjs";
 
 /** @typedef {import("manifold-stats").DpTgmm<number[]> | import("manifold-stats").KMeans<number[]>} Model */
@@ -92,7 +93,7 @@ async function segmentScenes() {
     const rowOf = new Map(Array.from(pixels, (pixel, row) => [pixel, row]));
     const tiles = models.map(({ labels }) => (/** @type {number} */ x, /** @type {number} */ y) => {
       const row = rowOf.get(Math.floor(2.5 * y) * image.width + Math.floor(2.5 * x));
-      return row === undefined ? [0, 0, 0] : channelsOf(Number(labels[row]));
+      return row === undefined ? [0, 0, 0] : channelsOf(colorOf(Number(labels[row])));
     });
     return {
       tiles,

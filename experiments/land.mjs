@@ -33,7 +33,7 @@ function methods(metric) {
     "LAND, paper": (points, k, seed) =>
       fitLand(points, { ...metric, k, seed, normalization: "paper" }),
     "Least squares": (points, k, seed) =>
-      fitLand(points, { ...metric, k, seed, normalization: "paper", estimator: "leastSquares" }),
+      fitLand(points, { ...metric, k, seed, normalization: "paper", estimator: "least-squares" }),
     "LAND, Lebesgue": (points, k, seed) => fitLand(points, { ...metric, k, seed }),
     Gaussians: (points, k, seed) => fitGmm(points, { k, seed }),
   };
@@ -138,7 +138,7 @@ async function digitsAndPoses() {
     const options = { k, sigma, seed: 1 };
     const models = [
       await fitLand(points, options),
-      await fitLand(points, { ...options, estimator: "leastSquares" }),
+      await fitLand(points, { ...options, estimator: "least-squares" }),
       await fitGmm(points, { k, seed: 1 }),
     ];
     /** @type {(mean: number[]) => number} */

@@ -73,3 +73,15 @@ pub fn weights(weights: &[f64], rows: usize) -> Result<Vec<f64>> {
     let total = if (total - 1.0).abs() < 1e-13 { 1.0 } else { total };
     Ok(weights.iter().map(|weight| weight / total).collect())
 }
+
+/// Checks a chain's length, and gives its burn-in, which is half of it by default.
+pub fn burn_in(given: Option<usize>, sweeps: usize) -> Result<usize> {
+    count("sweeps", sweeps, limits::ITERATIONS)?;
+    let burn_in = given.unwrap_or(sweeps / 2);
+    ensure!(
+        burn_in < sweeps,
+        InvalidOption,
+        "burnIn must be below sweeps ({sweeps}), not {burn_in}"
+    );
+    Ok(burn_in)
+}

@@ -4,25 +4,7 @@ import { join } from "node:path";
 import { scaleLinear } from "d3-scale";
 import { encode } from "fast-png";
 import { projectRoot } from "../../scripts/lib/shell.mjs";
-
-export const colors = [
-  "#0f7fc4",
-  "#e69f00",
-  "#009e73",
-  "#cc79a7",
-  "#56b4e9",
-  "#d55e00",
-  "#8a6fdf",
-  "#999933",
-  "#aa4499",
-  "#8d8d8d",
-];
-
-/** @type {(label: number) => number[]} */
-export const channelsOf = (label) =>
-  [1, 3, 5].map((start) =>
-    Number.parseInt(String(colors[label % colors.length]).slice(start, start + 2), 16),
-  );
+import { colorOf } from "../../www/draw/palette.js";
 
 /**
  * @param {string} name
@@ -91,7 +73,7 @@ function drawPlot({ title, x: xLabel, series }) {
     );
     const path = dots ? `M${places.join("h0M")}h0` : `M${places.join("L")}`;
     const [left, top] = [20 + 120 * (index % 3), 274 + 14 * Math.floor(index / 3)];
-    const style = `fill="none" stroke="${colors[index]}" stroke-width="${dots ? 4 : 2}" stroke-linecap="round"`;
+    const style = `fill="none" stroke="${colorOf(index)}" stroke-width="${dots ? 4 : 2}" stroke-linecap="round"`;
     return `<path d="${path}M${left} ${top - 4}h12" ${style}/>${text(left + 17, top, name, "start")}`;
   });
   return [

@@ -154,7 +154,7 @@ impl IntoRecord for GaussianFit {
         struct Record {
             mean: Floats,
             sigma: f64,
-            converged: bool,
+            diagnostics: Convergence,
             goodness_of_fit: GoodnessOfFit,
             warnings: Vec<String>,
         }
@@ -162,7 +162,7 @@ impl IntoRecord for GaussianFit {
         Record {
             mean: Floats(mean.point),
             sigma,
-            converged: mean.converged,
+            diagnostics: Convergence { converged: mean.converged, iterations: mean.iterations },
             goodness_of_fit,
             warnings,
         }

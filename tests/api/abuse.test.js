@@ -3,6 +3,7 @@ import * as ms from "manifold-stats";
 import * as io from "manifold-stats/io";
 import { expect, test } from "vitest";
 import { axes, expectClose, expectFailure, range } from "../support/helpers.js";
+import { modelKinds } from "../support/models.js";
 
 const globe = ms.sphere(2);
 const [pole, other, tangent] = [
@@ -163,14 +164,7 @@ test("the list of calls is complete", () => {
   );
 });
 
-test.each([
-  ...Object.entries(calls).map(([name, args]) => [name, { ...ms, ...io }[name], args]),
-  ...Object.entries(methods).map(([name, args]) => [
-    name,
-    (...given) => globe[name](...given),
-    args,
-  ]),
-])("%s with any one part malformed gives a result or a typed error", async (_, call, args) => {
+async function expectResultOrTypedError(call, args, numRuns) {
   expect(hasNaN(await call(...args))).toBe(false);
   const attempt = async (path, part) => {
     const outcome = await (async () => call(...replaced(args, path, part)))().catch(
@@ -182,9 +176,66 @@ test.each([
   };
   await fc.assert(fc.asyncProperty(fc.constantFrom(...pathsOf(args)), junk, attempt), {
     seed: 1,
-    numRuns: 200,
+    numRuns,
   });
+}
+
+test.each([
+  ...Object.entries(calls).map(([name, args]) => [name, { ...ms, ...io }[name], args]),
+  ...Object.entries(methods).map(([name, args]) => [
+    name,
+    (...given) => globe[name](...given),
+    args,
+  ]),
+])("%s with any one part malformed gives a result or a typed error", (_, call, args) =>
+  expectResultOrTypedError(call, args, 200),
+);
+
+/** A sound call of each method that a model may have. */
+function modelCalls(kind, model) {
+  const some = model.components
+    ? model.components.map(({ mean }) => mean)
+    : (model.centers ?? model.factors ?? [model.mean]);
+  const x = [0.2, 0.6];
+  const byCovariates = kind.toLowerCase().endsWith("mglm") && {
+    predict: [x],
+    sample: [x, { seed: 1 }],
+    uncertainty: [x],
+    mse: [x, model.predict(x)],
+    r2: [x, model.predict(x).toReversed()],
+  };
+  return {
+    predict: [some],
+    responsibilities: [some],
+    logDensity: [some],
+    transform: [some],
+    reconstruct: [[[0.1, 0.2]]],
+    sample: [2, { seed: 1 }],
+    mostLikelyMembers: [0, some, { count: 1 }],
+    principalCoordinates: [0, some],
+    logDensityGrid: [{ x: [0, 1], y: [0, 1], columns: 3, rows: 3 }],
+    estimateConstant: [0, { draws: 200, seed: 1 }],
+    ...byCovariates,
+  };
+}
+
+test.each(Object.keys(modelKinds))("so does every method of a %s", async (kind) => {
+  const model = await modelKinds[kind].make();
+  const sound = modelCalls(kind, model);
+  for (const [name, method] of Object.entries(model)) {
+    if (typeof method === "function" && name !== "toJSON")
+      await expectResultOrTypedError(method, sound[name], 80);
+  }
 });
+
+test.each(Object.keys(modelKinds).filter((kind) => !["tangentMixture", "gaussian"].includes(kind)))(
+  "a fitted %s says in the usual places whether it converged",
+  async (kind) => {
+    const { diagnostics, warnings } = await modelKinds[kind].make();
+    expect(diagnostics.converged).toBeTypeOf("boolean");
+    expect(warnings.length).toBeGreaterThanOrEqual(diagnostics.converged ? 0 : 1);
+  },
+);
 
 test("each limit is refused as too large", async () => {
   const { limits } = ms;

@@ -61,7 +61,7 @@ test.each([
   [{ alpha: -1 }, /alpha must be/],
   [{ alpha: Number.NaN }, /options.alpha is NaN/],
   [{ seed: -1 }, /options.seed is -1/],
-  [{ initialization: "best" }, /expected "kmeans" or "random"/],
+  [{ initialization: "best" }, /expected "k-means" or "random"/],
   [{ prior: { strength: 1 } }, /prior.strength must be between 2/],
   [{ signal: {} }, /expected an AbortSignal/],
   [5, /options is 5; expected an object/],

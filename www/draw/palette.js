@@ -10,12 +10,14 @@ export const palette = [
   "#999933",
   "#aa4499",
   "#8d8d8d",
-] as const;
+];
 
-export function colorOf(index: number): string {
-  return palette[index % palette.length] as string;
+/** @type {(index: number) => string} */
+export function colorOf(index) {
+  return String(palette[index % palette.length]);
 }
 
-export function channelsOf(color: string): number[] {
+/** @type {(color: string) => number[]} */
+export function channelsOf(color) {
   return [1, 3, 5].map((start) => Number.parseInt(color.slice(start, start + 2), 16));
 }

@@ -1,6 +1,6 @@
 import type { Matrix } from "manifold-stats";
 import { LineChart, type Series } from "../draw/chart";
-import { colorOf } from "../draw/palette";
+import { colorOf } from "../draw/palette.js";
 import { element, panel, panelRow } from "../shell/dom";
 import { mountPage, type View } from "../shell/page";
 import { Rig } from "./rig";

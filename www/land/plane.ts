@@ -1,6 +1,6 @@
 // One model in the plane: contours, geodesics and points.
 import { extent } from "../draw/extent";
-import { channelsOf, colorOf } from "../draw/palette";
+import { channelsOf, colorOf } from "../draw/palette.js";
 import { type Brush, fillDot, Surface, strokePath } from "../draw/surface";
 import { GRID, type Picture, type Scene } from "./settings";
 

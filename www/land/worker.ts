@@ -74,7 +74,7 @@ async function experiment(
   const leastSquares = await fitLand(points, {
     ...options,
     sigma: land.sigma,
-    estimator: "leastSquares",
+    estimator: "least-squares",
     signal,
   });
   await show(pictureOf(stage, leastSquares, 1));

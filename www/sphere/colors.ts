@@ -1,5 +1,5 @@
 // Keeps a cluster's colour from frame to frame, and away from its neighbours'.
-import { palette } from "../draw/palette";
+import { palette } from "../draw/palette.js";
 import type { Shape } from "./frames";
 
 export class ClusterColors {

@@ -1,5 +1,5 @@
 import { LineChart, type Series } from "../draw/chart";
-import { colorOf } from "../draw/palette";
+import { colorOf } from "../draw/palette.js";
 import { Turntable } from "../draw/turntable";
 import { button, element, panel, panelRow } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";

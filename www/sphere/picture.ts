@@ -1,5 +1,5 @@
 // A depth image, shaded by distance and coloured by cluster.
-import { channelsOf } from "../draw/palette";
+import { channelsOf } from "../draw/palette.js";
 import { Surface } from "../draw/surface";
 import type { Scene } from "./frames";
 

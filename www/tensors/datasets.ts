@@ -3,6 +3,7 @@ import type { Matrix } from "manifold-stats";
 import { fromTensorEntries } from "manifold-stats/io";
 import { voxels } from "../data/diffusion-slice.json";
 import { convertRows } from "../shell/engine";
+import type { OwnData } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
 import { inkOf } from "./letters";
 import type { fields } from "./settings";
@@ -44,6 +45,18 @@ function field(
   };
 }
 
+function tensorRows(data: OwnData | undefined): Dataset {
+  const rows = convertRows(data, (row) => ({
+    x: row.slice(6),
+    y: fromTensorEntries(row.slice(0, 6), "upper"),
+  }));
+  return {
+    x: rows.map(({ x }) => x),
+    y: rows.map(({ y }) => y),
+    names: data?.columns.slice(6) ?? [],
+  };
+}
+
 export function loadDataset({ settings, data }: Experiment<typeof fields>): Dataset {
   const { seed, geodesics, word } = settings;
   switch (settings.dataset) {
@@ -80,10 +93,6 @@ export function loadDataset({ settings, data }: Experiment<typeof fields>): Data
         names: ["i", "j"],
       };
     case "own":
-      return {
-        x: convertRows(data, (row) => row.slice(6)),
-        y: convertRows(data, (row) => fromTensorEntries(row.slice(0, 6), "upper")),
-        names: data?.columns.slice(6) ?? [],
-      };
+      return tensorRows(data);
   }
 }

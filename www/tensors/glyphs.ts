@@ -1,7 +1,7 @@
 // A field of tensors, each drawn as its ellipsoid seen from above.
 import type { Matrix } from "manifold-stats";
 import { extent } from "../draw/extent";
-import { colorOf } from "../draw/palette";
+import { colorOf } from "../draw/palette.js";
 import { type Brush, Surface } from "../draw/surface";
 
 interface Field {

@@ -1,6 +1,6 @@
 import { paintAxes, paintLegend } from "../draw/chart";
 import { extent } from "../draw/extent";
-import { colorOf } from "../draw/palette";
+import { colorOf } from "../draw/palette.js";
 import { type Brush, fillDot, Surface, strokePath } from "../draw/surface";
 import { element, panel, panelRow } from "../shell/dom";
 import { mountPage, type View } from "../shell/page";

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 pub use posterior::{Draw, LocalModel, Posterior};
 
 use super::regression::{Observations, Standardizer};
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::fit::Fit;
 use crate::geometry::{Dataset, Points};
 use crate::numerics::random::{Stream, seed_or_fresh};
@@ -129,15 +129,9 @@ pub fn fit_dp_mglm(
     y: Dataset,
     options: DpMglmOptions,
 ) -> Result<Fit<DpMglm, DpMglmProgress>> {
-    let (sweeps, burn_in) = (options.sweeps, options.burn_in.unwrap_or(options.sweeps / 2));
+    let (sweeps, burn_in) = (options.sweeps, check::burn_in(options.burn_in, options.sweeps)?);
     let initial = options.initial_clusters.unwrap_or((x.len() / 2).isqrt().clamp(1, 30));
     check::within("alpha", options.alpha, 1e-12..=1e9)?;
-    check::count("sweeps", sweeps, limits::ITERATIONS)?;
-    ensure!(
-        burn_in < sweeps,
-        InvalidOption,
-        "burnIn must be below sweeps ({sweeps}), not {burn_in}"
-    );
     check::count("chains", options.chains, limits::RESTARTS)?;
     check::table("sweeps of all chains", sweeps.saturating_mul(options.chains), 1)?;
     check::count("initialClusters", initial, limits::CLUSTERS)?;

@@ -69,7 +69,7 @@ pub struct Outcome {
     pub log_posterior: f64,
     pub moves: Vec<Move>,
     /// The share of occupied clusters whose proposed mean was accepted.
-    pub mean_acceptance: f64,
+    pub acceptance: f64,
 }
 
 impl Chain {
@@ -149,10 +149,10 @@ impl Chain {
             pause().await;
         }
         let occupied = occupied.len() as f64;
-        let mean_acceptance = self.settle_means(means, &tallies, &answers).await? / occupied;
+        let acceptance = self.settle_means(means, &tallies, &answers).await? / occupied;
         let moves = self.apply(accepted).await?;
         self.draw_weights();
-        Ok(Outcome { log_posterior: self.log_posterior()?, moves, mean_acceptance })
+        Ok(Outcome { log_posterior: self.log_posterior()?, moves, acceptance })
     }
 
     pub fn occupied(&self) -> impl Iterator<Item = &Cluster> {

@@ -72,10 +72,11 @@ fn sample(
     weights: WeightPrior,
 ) -> Result<Fit<DpTgmm, DpTgmmProgress>> {
     options.check(data.manifold().dim())?;
+    let burn_in = check::burn_in(options.burn_in, options.sweeps)?;
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |team, desk| {
         let mut chain = Chain::start(data, &options, weights, seed).await?;
-        let mut history = History::new(&options, seed);
+        let mut history = History::new(burn_in, seed);
         for sweep in 1..=options.sweeps {
             let outcome = chain.sweep(team).await?;
             let progress = history.record(&chain, outcome);

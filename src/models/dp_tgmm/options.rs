@@ -26,7 +26,7 @@ impl PriorOptions {
 
 /// How the first clusters are formed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Initialization {
     /// k-means on a sample of the points.
@@ -77,14 +77,7 @@ impl DpTgmmOptions {
     pub(super) fn check(&self, dim: usize) -> Result<()> {
         check::at_most("the dimension", dim, limits::MIXTURE_DIMENSION)?;
         check::within("alpha", self.alpha, 1e-12..=1e9)?;
-        check::count("sweeps", self.sweeps, limits::ITERATIONS)?;
         check::count("maxClusters", self.max_clusters, limits::CLUSTERS)?;
-        let (burn_in, sweeps) = (self.burn_in(), self.sweeps);
-        ensure!(
-            burn_in < sweeps,
-            InvalidOption,
-            "burnIn must be below sweeps ({sweeps}), not {burn_in}"
-        );
         let initial = self.initial_clusters.unwrap_or(1);
         check::count("initialClusters", initial, limits::CLUSTERS)?;
         ensure!(
@@ -93,9 +86,5 @@ impl DpTgmmOptions {
             "initialClusters is above maxClusters"
         );
         self.prior.check(dim)
-    }
-
-    pub(super) fn burn_in(&self) -> usize {
-        self.burn_in.unwrap_or(self.sweeps / 2)
     }
 }

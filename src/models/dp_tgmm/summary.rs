@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::chain::{Chain, Outcome};
 use super::prior::Prior;
-use super::{DpTgmmOptions, Move, MoveKind};
+use super::{Move, MoveKind};
 use crate::distributions::{Scatter, TangentMixture};
 use crate::error::Result;
 use crate::fit::Team;
@@ -65,7 +65,7 @@ pub struct DpTgmmDiagnostics {
     /// Merges accepted, of either kind.
     pub merges: usize,
     /// The share of proposed means that were accepted.
-    pub mean_acceptance: f64,
+    pub acceptance: f64,
     /// The prior's spread in the summarised draw, given or inferred.
     pub prior_spread: f64,
     /// Its strength.
@@ -100,13 +100,13 @@ pub struct History {
 }
 
 impl History {
-    pub fn new(options: &DpTgmmOptions, seed: u64) -> Self {
-        let diagnostics = DpTgmmDiagnostics { burn_in: options.burn_in(), ..Default::default() };
+    pub fn new(burn_in: usize, seed: u64) -> Self {
+        let diagnostics = DpTgmmDiagnostics { burn_in, ..Default::default() };
         Self { seed, traces: Traces::default(), diagnostics, candidates: BTreeMap::new() }
     }
 
     pub fn record(&mut self, chain: &Chain, outcome: Outcome) -> DpTgmmProgress {
-        let Outcome { log_posterior, moves, mean_acceptance } = outcome;
+        let Outcome { log_posterior, moves, acceptance } = outcome;
         let cluster_ids: Vec<u32> = chain.occupied().map(|cluster| cluster.id).collect();
         let count = cluster_ids.len();
         self.traces.cluster_count.push(count);
@@ -120,7 +120,7 @@ impl History {
         totals.sweeps += 1;
         totals.splits += splits;
         totals.merges += moves.len() - splits;
-        totals.mean_acceptance += (mean_acceptance - totals.mean_acceptance) / totals.sweeps as f64;
+        totals.acceptance += (acceptance - totals.acceptance) / totals.sweeps as f64;
         let is_best =
             self.candidates.get(&count).is_none_or(|best| log_posterior > best.log_posterior);
         if totals.sweeps > totals.burn_in && is_best {

@@ -27,7 +27,7 @@ export interface DpTgmmOptions<P> extends FitOptions<DpTgmmProgress<P>> {
   /** Clusters to start from. By default up to 20, as the number of points allows. */
   initialClusters?: number | undefined;
   /** How they are formed: by k-means (the default), or by random labels as in the paper. */
-  initialization?: "kmeans" | "random" | undefined;
+  initialization?: "k-means" | "random" | undefined;
   /** No split is made past this many clusters. Default `limits.clusters`. */
   maxClusters?: number | undefined;
 }
@@ -72,7 +72,7 @@ export interface DpTgmmDiagnostics {
   /** Merges accepted. */
   readonly merges: number;
   /** The share of proposed means that were accepted. */
-  readonly meanAcceptance: number;
+  readonly acceptance: number;
   /** The prior's spread in the summarised draw, given or inferred. */
   readonly priorSpread: number;
   /** Its strength. */
@@ -109,7 +109,7 @@ const samplerFields = {
   sweeps: whole,
   burnIn: whole,
   prior: covariancePrior,
-  initialization: choice("kmeans", "random"),
+  initialization: choice("k-means", "random"),
   ...fitFields,
 };
 const processOptions = fields({ ...samplerFields, initialClusters: whole, maxClusters: whole });

@@ -18,6 +18,7 @@ import { resident } from "../core/resident.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { grassmann } from "../geometry/spaces.js";
 import { type Saveable, saveable } from "../saved/save.js";
+import type { Convergence } from "./fitted.js";
 
 /** How a Gaussian's constant and draws come about. */
 export interface GaussianDiagnostics {
@@ -79,8 +80,8 @@ export interface GoodnessOfFit {
 
 /** The maximum-likelihood Gaussian. */
 export interface FittedGaussian<P> extends Gaussian<P> {
-  /** Whether the mean converged. */
-  readonly converged: boolean;
+  /** How the search for the mean ended, and how the constant and the draws come about. */
+  readonly diagnostics: Convergence & GaussianDiagnostics;
   /** Whether the points look Gaussian. */
   readonly goodnessOfFit: GoodnessOfFit;
 }
@@ -90,7 +91,7 @@ export interface GaussianRecord {
   mean: Float64Array;
   sigma: number;
   warnings: string[];
-  converged: boolean;
+  diagnostics: Convergence;
   goodnessOfFit: GoodnessOfFit;
 }
 
@@ -132,18 +133,18 @@ export function fittedGaussianFrom<P>(
   manifold: Manifold<P>,
   record: GaussianRecord,
 ): FittedGaussian<P> {
-  return Object.assign(gaussianFrom(manifold, record), {
-    converged: record.converged,
+  return Object.assign(gaussianFrom(manifold, record, record.diagnostics), {
     goodnessOfFit: record.goodnessOfFit,
     ...saveable("fittedGaussian", record, spaceOf(manifold).spec),
   });
 }
 
 /** @internal */
-export function gaussianFrom<P>(
+export function gaussianFrom<P, Fitting extends object>(
   manifold: Manifold<P>,
   { mean, sigma, warnings }: Pick<GaussianRecord, "mean" | "sigma" | "warnings">,
-): Gaussian<P> {
+  fitting = {} as Fitting,
+): Gaussian<P> & { readonly diagnostics: Fitting } {
   const space = spaceOf(manifold);
   const use = resident((wasm) => space.use((raw) => new wasm.RawGaussian(raw, mean, sigma)));
   const describe = (): [number, number, GaussianDiagnostics, string[]] =>
@@ -161,7 +162,7 @@ export function gaussianFrom<P>(
       return describe()[1];
     },
     get diagnostics() {
-      return describe()[2];
+      return { ...fitting, ...describe()[2] };
     },
     get warnings() {
       return [...warnings, ...describe()[3]];

@@ -44,13 +44,13 @@ export interface LandOptions extends FitOptions<LandProgress>, MetricOptions {
    * Monte Carlo constant, and its `logDensity` does not integrate to one.
    */
   normalization?: "lebesgue" | "paper" | undefined;
-  /** "leastSquares" is the paper's comparator: Riemannian k-means and each cluster's covariance. */
-  estimator?: "maximumLikelihood" | "leastSquares" | undefined;
+  /** "least-squares" is the paper's comparator: Riemannian k-means and each cluster's covariance. */
+  estimator?: "maximum-likelihood" | "least-squares" | undefined;
   /**
    * The start: Riemannian k-means on a graph, spectral clustering, random points, or a Gaussian
    * mixture. "auto", the default, takes the likelier of the first two.
    */
-  initialization?: "auto" | "leastSquares" | "spectral" | "random" | "gmm" | undefined;
+  initialization?: "auto" | "least-squares" | "spectral" | "random" | "gmm" | undefined;
   /** Monte Carlo draws or quadrature points behind each constant. Default 3000. */
   draws?: number | undefined;
   /** Means are fitted to a sample of at most this many rows. All else uses every row. Default 400. */
@@ -146,8 +146,8 @@ const landOptions = fields({
   criterion: choice("bic", "aic"),
   ...metricFields,
   normalization: choice("lebesgue", "paper"),
-  estimator: choice("maximumLikelihood", "leastSquares"),
-  initialization: choice("auto", "leastSquares", "spectral", "random", "gmm"),
+  estimator: choice("maximum-likelihood", "least-squares"),
+  initialization: choice("auto", "least-squares", "spectral", "random", "gmm"),
   draws: whole,
   sampleSize: whole,
   tolerance: real,

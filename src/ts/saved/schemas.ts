@@ -26,7 +26,7 @@ const table = v.pipe(
 );
 
 const convergence = { converged: flag, iterations: whole };
-const chain = { converged: flag, sweeps: whole, burnIn: whole };
+const chain = { converged: flag, sweeps: whole, burnIn: whole, acceptance: real };
 const criteria = { logLikelihood: real, aic: real, bic: real };
 const clustering = { seed, labels, warnings };
 const component = { weight: real, mean: floats, covariance: floats };
@@ -70,7 +70,6 @@ export const records = {
       ...chain,
       splits: whole,
       merges: whole,
-      meanAcceptance: real,
       priorSpread: real,
       priorStrength: real,
     }),
@@ -100,12 +99,13 @@ export const records = {
     mean: floats,
     sigma: real,
     warnings,
-    converged: flag,
+    diagnostics: object(convergence),
     goodnessOfFit: object({ statistic: real, degreesOfFreedom: whole, pValue: real }),
   }),
   pga: object({
     mean: floats,
-    converged: flag,
+    warnings,
+    diagnostics: object(convergence),
     directions: floats,
     variances: numbers,
     explainedVarianceRatio: numbers,
@@ -130,7 +130,6 @@ export const records = {
     diagnostics: object({
       ...chain,
       chains: whole,
-      acceptance: real,
       divergences: whole,
       effectiveSampleSize: real,
       rHat: real,

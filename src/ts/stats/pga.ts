@@ -18,6 +18,7 @@ import {
 import { resident } from "../core/resident.js";
 import { type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { euclidean } from "../geometry/spaces.js";
+import type { Convergence } from "../models/fitted.js";
 import { type Saveable, saveable } from "../saved/save.js";
 import type { Mean } from "./means.js";
 
@@ -33,8 +34,6 @@ export interface Pga<P> extends Saveable {
   readonly manifold: Manifold<P>;
   /** Their Fréchet mean. */
   readonly mean: P;
-  /** Whether that mean converged. */
-  readonly converged: boolean;
   /** Tangent vectors at the mean, orthonormal in the manifold's metric, widest first. */
   readonly directions: P[];
   /** The variance along each, with divisor n − 1. */
@@ -43,6 +42,10 @@ export interface Pga<P> extends Saveable {
   readonly explainedVarianceRatio: number[];
   /** The covariance of the logs, in the basis `manifold.tangentBasis(mean)`. Absent with fewer points than dimensions. */
   readonly covariance: Matrix | undefined;
+  /** How the search for the mean ended. */
+  readonly diagnostics: Convergence;
+  /** What you should know about this fit. */
+  readonly warnings: readonly string[];
   /** For each point, its score along each direction. */
   transform(points: Points<P>, options?: PointOptions): number[][];
   /** The point that each row of scores leads to. Short rows use only the first directions. */
@@ -52,7 +55,8 @@ export interface Pga<P> extends Saveable {
 /** @internal */
 export interface PgaRecord {
   mean: Float64Array;
-  converged: boolean;
+  diagnostics: Convergence;
+  warnings: string[];
   directions: Float64Array;
   variances: number[];
   explainedVarianceRatio: number[];
@@ -66,16 +70,19 @@ export function pga<P>(manifold: Manifold<P>, points: Points<P>, options?: PgaOp
   const space = spaceOf(manifold);
   const { components, project } = readOptions(pgaOptions, options);
   const input = pointsOn(space, points, project);
-  const [{ point, converged }, directions, variances, explainedVarianceRatio, covariance]: [
-    Mean<number[]>,
-    Float64Array,
-    number[],
-    number[],
-    Float64Array?,
-  ] = space.use((raw, wasm) => wasm.pga(raw, input, components));
+  const [
+    { point, converged, iterations },
+    directions,
+    variances,
+    explainedVarianceRatio,
+    covariance,
+  ]: [Mean<number[]>, Float64Array, number[], number[], Float64Array?] = space.use((raw, wasm) =>
+    wasm.pga(raw, input, components),
+  );
   return pgaFrom(manifold, {
     mean: Float64Array.from(point),
-    converged,
+    diagnostics: { converged, iterations },
+    warnings: converged ? [] : ["The mean did not converge."],
     directions,
     variances,
     explainedVarianceRatio,

@@ -42,6 +42,14 @@ export interface StochasticOptions extends PointOptions, SeedOptions {
   decay?: number | undefined;
 }
 
+/** The result of {@link stochasticMean}. */
+export interface StochasticMean<P> {
+  /** Where the last step ended. */
+  point: P;
+  /** The seed that gives this point again. */
+  seed: number;
+}
+
 const inductiveOptions = fields({ geodesics: choice("exact", "cayley"), project: flag });
 const oneWeight = fields({ weight: real });
 const manyWeights = fields({ weights: weightList });
@@ -87,7 +95,7 @@ export function stochasticMean<P>(
   manifold: Manifold<P>,
   points: Points<P>,
   options?: StochasticOptions,
-): { point: P; seed: number } {
+): StochasticMean<P> {
   const space = spaceOf(manifold);
   const { project, ...settings } = readOptions(stochasticOptions, options);
   const input = pointsOn(space, points, project);
