@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Manifold, Rows, SharedManifold};
 use crate::check;
-use crate::error::{Result, ensure};
+use crate::error::{Error, ErrorKind, Result, ensure};
 
 /// Rows in one block of work. Each block has its own random stream, so changing this changes
 /// what every seed gives.
@@ -142,6 +142,18 @@ impl Dataset {
         let same = own.to_string() == manifold.to_string();
         ensure!(same, InvalidInput, "the points are on {own}, but the model is on {manifold}");
         Ok(())
+    }
+
+    /// Adds to an error about the cut locus the first row that has no Log from row 0, if one has none.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        let is_cut = |error: &Error| error.kind() == ErrorKind::CutLocus;
+        let cut_off = |row: &usize| {
+            self.manifold.log(self.row(0), self.row(*row)).is_err_and(|error| is_cut(&error))
+        };
+        match is_cut(&error).then(|| (1..self.len()).find(cut_off)).flatten() {
+            Some(row) => error.at(format!("rows 0 and {row}")),
+            None => error,
+        }
     }
 
     pub(crate) fn subset(&self, rows: &[usize]) -> Self {

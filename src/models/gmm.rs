@@ -10,7 +10,7 @@ use crate::error::{Result, error};
 use crate::fit::{Fit, Team, pause};
 use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows, Tile, TileLogs};
 use crate::numerics::lanes::total;
-use crate::numerics::matrix::{Matrix, Vector};
+use crate::numerics::matrix::{Matrix, Vector, cholesky};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::stats::{KMeansOptions, kmeans_run, unoccupied_warning};
 use crate::{check, limits};
@@ -104,29 +104,18 @@ pub(crate) async fn gmm_run(
     mut stream: Stream,
     team: &Team,
 ) -> Result<Gmm> {
-    let variances = data.column_moments().1.into_iter().map(|spread| spread * spread);
-    let variances = Vector::from_iterator(data.width(), variances);
+    let spreads = data.column_moments().1;
     // A constant column has no scale of its own.
-    let fallback = if variances.max() > 1e-290 { variances.max() } else { 1.0 };
-    let ridge = Matrix::from_diagonal(
-        &variances.map(|own| RIDGE * if own > 1e-290 { own } else { fallback }),
-    );
-
+    let widest = spreads.iter().fold(0.0, |most, spread| spread.max(most));
+    let fallback = if widest > 1e-145 { widest } else { 1.0 };
+    let spreads: Vec<f64> =
+        spreads.iter().map(|&own| if own > 1e-145 { own } else { fallback }).collect();
+    let ridge = Matrix::from_diagonal(&Vector::from_iterator(
+        data.width(),
+        spreads.iter().map(|spread| RIDGE * spread * spread),
+    ));
     let sample = data.subset(&stream.subset(data.len(), START_ROWS));
-    let start = kmeans_run(
-        &sample,
-        &KMeansOptions { k: options.k, max_iterations: 30, ..Default::default() },
-        stream,
-    )
-    .await?;
-    let groups = Groups::new(&start.labels, start.centers.len());
-    let mut moments = Vec::new();
-    for (label, center) in start.centers.rows().enumerate() {
-        moments.push(
-            Moments::of_rows(&*data.manifold().chart(center)?, &sample, groups.get(label)).await?,
-        );
-    }
-    let mut mixture = maximize(data, &mut start.centers.rows().zip(&moments), &ridge)?;
+    let mut mixture = start(&sample, &spreads, &ridge, options.k, stream).await?;
 
     let (mut before, mut iterations) = (f64::NEG_INFINITY, 0);
     let (log_likelihood, converged) = loop {
@@ -150,9 +139,36 @@ pub(crate) async fn gmm_run(
             "The likelihood was still rising after {iterations} iterations. Raise maxIterations."
         ));
     }
+    let is_flat = |one: &WrappedNormal| cholesky(&(one.covariance() - &ridge * 2.0)).is_none();
+    if mixture.components().iter().any(is_flat) {
+        warnings.push("A component has almost no spread in some direction, which inflates the likelihood and misleads AIC and BIC. Look for repeated or rounded values, or lower k.".into());
+    }
     let labels = mixture.predict_rows(data, data.all_rows()).await?;
     let criteria = Criteria::new(log_likelihood, k, data.width(), data.len());
     Ok(Gmm { mixture, labels, criteria, converged, iterations, seed: 0, warnings })
+}
+
+/// The clusters of k-means on columns of equal spread, so that their units do not matter.
+async fn start(
+    sample: &Dataset,
+    spreads: &[f64],
+    ridge: &Matrix,
+    k: usize,
+    stream: Stream,
+) -> Result<TangentMixture> {
+    let (manifold, width) = (sample.manifold(), sample.width());
+    let even =
+        sample.values().iter().zip(spreads.iter().cycle()).map(|(value, spread)| value / spread);
+    let even =
+        Dataset::from_computed(manifold.clone(), Points::from_computed(even.collect(), width));
+    let options = KMeansOptions { k, max_iterations: 30, ..Default::default() };
+    let run = kmeans_run(&even, &options, stream).await?;
+    let (groups, mut parts) = (Groups::new(&run.labels, run.centers.len()), Vec::new());
+    for label in 0..run.centers.len() {
+        let (rows, member) = (groups.get(label), sample.row(groups.get(label).get(0)));
+        parts.push((member, Moments::of_rows(&*manifold.chart(member)?, sample, rows).await?));
+    }
+    maximize(sample, &mut parts.iter().map(|(member, moments)| (*member, moments)), ridge)
 }
 
 /// The log likelihood, and each component's moments about its mean, weighted by responsibility.

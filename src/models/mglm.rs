@@ -6,6 +6,7 @@ use super::regression::{Curve, Observations, Standardizer};
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::geometry::{Dataset, Points, SharedManifold};
+use crate::numerics::matrix::{cholesky, plus_identity};
 use crate::numerics::vector::difference;
 use crate::stats::Descent;
 use crate::{check, limits};
@@ -115,7 +116,19 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
             });
         let mut fitted = model(&fitter.curve, converged, iterations);
         if !converged {
-            fitted.warnings.push(format!("The fit had not converged after {iterations} iterations. Raise maxIterations, or center the covariates."));
+            let remedy = if iterations == options.max_iterations {
+                "Raise maxIterations."
+            } else if options.center {
+                "No step lowers the error any further."
+            } else {
+                "Center the covariates."
+            };
+            fitted
+                .warnings
+                .push(format!("The fit had not converged after {iterations} iterations. {remedy}"));
+        }
+        if cholesky(&plus_identity(data.design(), -1e-10 * x.len() as f64)).is_none() {
+            fitted.warnings.push("A covariate is constant, or follows from the others, so the slopes are not unique.".into());
         }
         fitted.warnings.extend(data.reach_warning(&fitter.curve));
         Ok(fitted)

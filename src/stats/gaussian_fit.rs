@@ -51,7 +51,8 @@ pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
             ..Descent::new(&data, data.all_rows())
         }
         .search()
-        .await?;
+        .await
+        .map_err(|error| data.blame(error))?;
         let flat = (mean.variance / manifold.dim() as f64).sqrt();
         let distinct = mean.variance.sqrt() > manifold.resolution(&mean.point) && flat > 1e-90;
         ensure!(distinct, InvalidInput, "the points are all the same, so they have no sigma");

@@ -70,7 +70,9 @@ pub fn frechet_mean(data: &Dataset, options: &MeanOptions) -> Result<Mean> {
         max_iterations: options.max_iterations,
         ..Descent::new(data, data.all_rows())
     };
-    start.map_or_else(|| block_on(descent.search()), |start| block_on(descent.descend(&start)))
+    start
+        .map_or_else(|| block_on(descent.search()), |start| block_on(descent.descend(&start)))
+        .map_err(|error| data.blame(error))
 }
 
 /// The search for the mean of some rows.

@@ -35,7 +35,8 @@ pub fn frechet_median(data: &Dataset, options: &MeanOptions) -> Result<Median> {
     let [weights, start] = options.checked(data)?;
     let descent = Descent { weights: weights.as_deref(), ..Descent::new(data, data.all_rows()) };
     let tolerance = options.tolerance.max(10.0 * data.manifold().accuracy());
-    let mut here = probe(&descent, &start.unwrap_or_else(|| descent.rough_mean()))?;
+    let mut here = probe(&descent, &start.unwrap_or_else(|| descent.rough_mean()))
+        .map_err(|error| data.blame(error))?;
     let (mut stride, mut iterations, mut tried) = (1.0, 0, usize::MAX);
     let settled = |probe: &Probe| {
         probe.slope <= tolerance

@@ -54,7 +54,9 @@ pub fn pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
     for (point, column) in data.rows().zip(logs.as_mut_slice().chunks_exact_mut(dim)) {
         chart.log_into(point, column)?;
     }
-    logs /= ((rows - 1).max(1) as f64).sqrt();
+    // Points that are all the same differ from their mean only by rounding, which explains nothing.
+    let varies = mean.variance.sqrt() > data.manifold().resolution(&mean.point);
+    logs *= f64::from(varies) / ((rows - 1).max(1) as f64).sqrt();
     // With fewer points than dimensions, their Gram matrix is the smaller problem.
     let product = if rows < dim { logs.transpose() * &logs } else { &logs * logs.transpose() };
     let eigen = Eigen::new(&product)?;

@@ -88,7 +88,7 @@ export * from "./models/symmetric-normal.js";
 export type { WorkerLike } from "./pool/member.js";
 export { createWorkerPool, type PoolOptions, type WorkerPool } from "./pool/pool.js";
 export { loadModel, type Model } from "./saved/load.js";
-export type { Saveable } from "./saved/save.js";
+export type { ModelKind, Saveable } from "./saved/save.js";
 export * from "./stats/agreement.js";
 export * from "./stats/means.js";
 export { type Pga, type PgaOptions, pca, pga } from "./stats/pga.js";

@@ -6,4 +6,5 @@
 export * from "./io/arrays.js";
 export * from "./io/converters.js";
 export type { Bytes } from "./io/decode.js";
+export { toNumbers } from "./io/numbers.js";
 export { readTable, type Table, type TableOptions } from "./io/table.js";

@@ -79,7 +79,7 @@ const calls = {
   stiefel: [3, 2],
   stochasticMean: [globe, points, { passes: 1, step: 1, seed: 1 }],
   symmetricNormal: [{ mean: eye, scale: 1 }],
-  syntheticClusters: [globe, 5, { clusters: 2, spread: 0.1, seed: 1 }],
+  syntheticClusters: [globe, 5, { k: 2, spread: 0.1, seed: 1 }],
   tangentMixture: [globe, [{ weight: 1, mean: pole, covariance: eye }]],
   fromDecInc: [10, 20],
   fromDip: [10, 20],
@@ -90,6 +90,7 @@ const calls = {
   toDecInc: [other],
   toDip: [other],
   toLatLon: [other],
+  toNumbers: [{ columns: ["a", "b"], rows: [[1, 2]] }, ["b"]],
   toQuaternion: [axes(3, 3)],
 };
 const methods = {

@@ -264,7 +264,7 @@ describe("simulation", () => {
   });
 
   test("synthetic clusters have uniform means and the stated spread", () => {
-    const options = { clusters: 1000, spread: 0.05, seed: 1 };
+    const options = { k: 1000, spread: 0.05, seed: 1 };
     const round = syntheticClusters(globe, 5000, { ...options, anisotropic: false });
     const distances = round.points.map((point, row) =>
       globe.distance(point, round.mixture.components[round.labels[row]].mean),

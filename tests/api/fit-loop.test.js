@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { expectFailure, range } from "../support/helpers.js";
 
 const globe = sphere(2);
-const { points } = syntheticClusters(globe, 5000, { clusters: 6, seed: 1 });
+const { points } = syntheticClusters(globe, 5000, { k: 6, seed: 1 });
 const run = (options) => fitDpTgmm(globe, points, { sweeps: 40, ...options });
 const outcome = ({ labels, components, traces }) => ({ labels, components, traces });
 const nextTask = () => new Promise((resolve) => setTimeout(resolve));

@@ -13,7 +13,7 @@ import { expect, test } from "vitest";
 import { expectClose, expectFailure, range, scaled, sum } from "../support/helpers.js";
 
 const globe = sphere(2);
-const { points } = syntheticClusters(globe, 900, { clusters: 12, spread: 0.25, seed: 1 });
+const { points } = syntheticClusters(globe, 900, { k: 12, spread: 0.25, seed: 1 });
 const membersOf = (model, label) => points.filter((_, row) => model.labels[row] === label);
 
 test("labels, inertia and centers all come from the best restart", async () => {

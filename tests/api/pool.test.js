@@ -18,7 +18,7 @@ test.each(fits)("%s has the same bits with no pool and with 1, 2 or 3 workers", 
 });
 
 test("so has a mixture of many row blocks, with its snapshots", async () => {
-  const { points } = syntheticClusters(sphere(2), 40_000, { clusters: 5, seed: 2 });
+  const { points } = syntheticClusters(sphere(2), 40_000, { k: 5, seed: 2 });
   const run = async (pool) => {
     const seen = [];
     const onProgress = async ({ snapshot }) => void seen.push((await snapshot()).components);

@@ -23,6 +23,7 @@ describe.each(Object.entries(modelKinds))("a saved %s", (kind, { make, ask }) =>
     const model = await make();
     const text = JSON.stringify(model);
     const opened = loadModel(text);
+    expect([model.kind, opened.kind]).toEqual([kind, kind]);
     expect(opened.toJSON()).toEqual(JSON.parse(text));
     expect(Object.keys(opened).sort()).toEqual(Object.keys(model).sort());
     expect(ask(opened)).toEqual(ask(model));

@@ -36,7 +36,7 @@ const program = (source = "manifold-stats", poolOptions = "") => `
   import { createWorkerPool, fitDpMglm, fitDpTgmm, fitLand, init, sphere, syntheticClusters } from "${source}";
   globalThis.outcome = (async () => {
     await init();
-    const { points } = syntheticClusters(sphere(2), 20000, { clusters: 3, seed: 1 });
+    const { points } = syntheticClusters(sphere(2), 20000, { k: 3, seed: 1 });
     const few = points.slice(0, 40), results = new Set();
     for (const size of [0, 1, 2, 3]) {
       const pool = size ? createWorkerPool({ size, ${poolOptions} }) : undefined;

@@ -8,7 +8,7 @@ use manifold_stats::models::dp_tgmm::*;
 use manifold_stats::stats::{KMeansOptions, fit_kmeans};
 
 fn three_blocks() -> Simulation {
-    let options = SyntheticOptions { clusters: 5, seed: Some(1), ..Default::default() };
+    let options = SyntheticOptions { k: 5, seed: Some(1), ..Default::default() };
     synthetic_clusters(Arc::new(Sphere::new(2).unwrap()), 9_000, &options).unwrap()
 }
 

@@ -4,7 +4,7 @@ import { moons } from "../../www/land/shapes.js";
 import { localGeodesics } from "../../www/tensors/synthetic.js";
 
 const [globe, tensors] = [ms.sphere(2), ms.spd(3)];
-const directions = () => ms.syntheticClusters(globe, 60, { clusters: 2, seed: 1 }).points;
+const directions = () => ms.syntheticClusters(globe, 60, { k: 2, seed: 1 }).points;
 const plane = () => moons(60, 1).points;
 const curve = () => localGeodesics({ count: 30, geodesics: 2, seed: 1 });
 const density = (points) => (model) => [...model.logDensity(points)];
@@ -15,7 +15,7 @@ const predict = (model) => model.predict([0.3]).flat(2);
 /** `make` takes further options. `isFit` says that it is asynchronous, and takes a pool. */
 export const modelKinds = {
   tangentMixture: {
-    make: () => ms.syntheticClusters(globe, 5, { clusters: 2, seed: 1 }).mixture,
+    make: () => ms.syntheticClusters(globe, 5, { k: 2, seed: 1 }).mixture,
     ask: onGlobe,
   },
   dpTgmm: {

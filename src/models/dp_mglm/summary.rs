@@ -93,7 +93,7 @@ impl History {
         };
         let mut warnings = Vec::new();
         if !diagnostics.converged {
-            warnings.push(format!("The chains have not mixed: split R-hat is {r_hat:.2}, from {effective_sample_size:.0} effective draws. Predictions pool them, but the partition may be one of several. Raise sweeps."));
+            warnings.push(format!("The chains have not mixed: split R-hat is {r_hat:.2}, from {effective_sample_size:.0} effective draws. Predictions pool them, but the partition may be one of several. More sweeps or chains may help."));
         }
         if diagnostics.divergences as f64 > 0.05 * sum(|sweep| sweep.clusters as f64) {
             warnings.push(format!(

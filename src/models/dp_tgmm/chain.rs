@@ -53,7 +53,7 @@ pub struct Chain {
     /// The points that each cluster holds, if any.
     pub scatters: Vec<Option<Scatter>>,
     pub max_clusters: usize,
-    hyperprior: Hyperprior,
+    pub hyperprior: Hyperprior,
     weight_prior: WeightPrior,
     alpha: f64,
     nursery: Nursery,

@@ -51,7 +51,7 @@ impl Default for SimulationOptions {
 #[serde(default)]
 pub struct SyntheticOptions {
     /// The number of equally probable clusters.
-    pub clusters: usize,
+    pub k: usize,
     /// Their typical standard deviation along one axis.
     pub spread: f64,
     /// Whether covariances are inverse-Wishart draws, or all spread²·I.
@@ -62,7 +62,7 @@ pub struct SyntheticOptions {
 
 impl Default for SyntheticOptions {
     fn default() -> Self {
-        Self { clusters: 30, spread: DEFAULT_SPREAD, anisotropic: true, seed: None }
+        Self { k: 30, spread: DEFAULT_SPREAD, anisotropic: true, seed: None }
     }
 }
 
@@ -101,7 +101,7 @@ pub fn synthetic_clusters(
     count: usize,
     options: &SyntheticOptions,
 ) -> Result<Simulation> {
-    check::count("clusters", options.clusters, limits::CLUSTERS)?;
+    check::count("k", options.k, limits::CLUSTERS)?;
     check::positive("spread", options.spread)?;
     let dim = manifold.dim();
     let prior = generating_prior(
@@ -109,11 +109,11 @@ pub fn synthetic_clusters(
         count,
         PriorOptions { spread: Some(options.spread), strength: None },
     )?;
-    check::table("covariances", options.clusters, dim * dim)?;
+    check::table("covariances", options.k, dim * dim)?;
     let seed = seed_or_fresh(options.seed)?;
     let mut stream = Stream::new(seed);
     let mut normals = Vec::new();
-    for _ in 0..options.clusters {
+    for _ in 0..options.k {
         let mut normal = prior.draw(&mut stream)?;
         if !options.anisotropic {
             let round = Matrix::identity(dim, dim) * options.spread.powi(2);
@@ -121,8 +121,8 @@ pub fn synthetic_clusters(
         }
         normals.push(normal);
     }
-    let labels = (0..count).map(|_| stream.below(options.clusters) as u32).collect();
-    let mixture = TangentMixture::new(prior.manifold, vec![1.0; options.clusters], normals)?;
+    let labels = (0..count).map(|_| stream.below(options.k) as u32).collect();
+    let mixture = TangentMixture::new(prior.manifold, vec![1.0; options.k], normals)?;
     populate(mixture, labels, seed, &mut stream)
 }
 

@@ -22,6 +22,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod undecided;
+mod warnings;
 
 pub use generate::{
     Simulation, SimulationOptions, SyntheticOptions, simulate_dp_tgmm, synthetic_clusters,
@@ -45,7 +46,7 @@ use summary::History;
 /// use manifold_stats::geometry::Sphere;
 /// use manifold_stats::models::dp_tgmm::*;
 ///
-/// let options = SyntheticOptions { clusters: 3, seed: Some(1), ..Default::default() };
+/// let options = SyntheticOptions { k: 3, seed: Some(1), ..Default::default() };
 /// let truth = synthetic_clusters(Arc::new(Sphere::new(2)?), 600, &options)?;
 /// let model = fit_dp_tgmm(truth.data, DpTgmmOptions { seed: Some(1), ..Default::default() })?.finish()?;
 /// assert_eq!(model.mixture.components().len(), 3);

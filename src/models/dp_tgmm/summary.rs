@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::chain::{Chain, Outcome};
 use super::prior::Prior;
-use super::{Move, MoveKind};
+use super::{Move, MoveKind, warnings};
 use crate::distributions::{Scatter, TangentMixture};
 use crate::error::Result;
 use crate::fit::Team;
@@ -142,7 +142,8 @@ impl History {
 
     pub async fn summarize(&self, chain: &Chain, team: &Team) -> Result<DpTgmm> {
         let posterior = self.posterior();
-        let count = posterior[argmax(posterior.iter().map(|one| one.probability))].count;
+        let likeliest = &posterior[argmax(posterior.iter().map(|one| one.probability))];
+        let count = likeliest.count;
         let Candidate { prior, scatters, .. } = &self.candidates[&count];
         let sizes: Vec<f64> = scatters.iter().map(|scatter| -scatter.count).collect();
         let scatters: Vec<&Scatter> =
@@ -167,13 +168,19 @@ impl History {
             drop_unused_labels(&mut labels, count).iter().map(|&old| scatters[old]).collect();
 
         let mut model = self.model(mixture_of(&used)?, labels, prior);
-        model.warnings.extend(self.drift_warning());
+        model
+            .warnings
+            .extend(warnings::drift(&self.traces.cluster_count[self.diagnostics.burn_in..]));
         model.diagnostics.converged = model.warnings.is_empty();
         if count >= chain.max_clusters {
             model.warnings.push(format!(
                 "The chain reached maxClusters ({count}), so further splits were refused."
             ));
         }
+        if !chain.hyperprior.is_fixed() {
+            model.warnings.extend(warnings::flat_cluster(&used, &model.mixture));
+        }
+        model.warnings.extend(warnings::few_points(data.len(), likeliest));
         model.warnings.extend(model.mixture.wrapping_warning());
         Ok(model)
     }
@@ -198,22 +205,5 @@ impl History {
             seed: self.seed,
             warnings: Vec::new(),
         }
-    }
-
-    /// Compares the cluster count in the first and last thirds of the kept sweeps.
-    fn drift_warning(&self) -> Option<String> {
-        let kept = &self.traces.cluster_count[self.diagnostics.burn_in..];
-        if kept.len() < 15 {
-            return Some(format!(
-                "Only {} sweeps follow burn-in, too few to judge convergence. Raise sweeps.",
-                kept.len()
-            ));
-        }
-        let third = kept.len() / 3;
-        let average = |counts: &[usize]| counts.iter().sum::<usize>() as f64 / third as f64;
-        let (early, late) = (average(&kept[..third]), average(&kept[kept.len() - third..]));
-        ((late - early).abs() > (0.05 * late).max(1.5)).then(|| {
-            format!("The number of clusters was still drifting after burn-in, from {early:.1} to {late:.1}. Raise sweeps.")
-        })
     }
 }

@@ -106,6 +106,8 @@ export function nestTable({ values, width }: Table): number[][] {
  * @internal
  */
 export function flattenTable(name: string, table: unknown): Table {
+  if (typeof Object(table).exp === "function")
+    fail("invalid-input", `${name} is a manifold, but this function takes none`);
   const first: unknown = Array.isArray(table) ? table[0] : undefined;
   const shape = Array.isArray(table) ? [] : readFlat(name, table).shape;
   const width = (isList(first) ? first.length : shape[1]) || 1;

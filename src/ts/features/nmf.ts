@@ -49,7 +49,7 @@ export interface Nmf extends Saveable {
 }
 
 /** @internal */
-export type NmfRecord = Omit<Nmf, "factors" | "coefficients" | "transform" | "toJSON"> & {
+export type NmfRecord = Omit<Nmf, "factors" | "coefficients" | "transform" | keyof Saveable> & {
   factors: Table;
   coefficients: Table;
 };
@@ -61,12 +61,9 @@ const nmfOptions = fields(
 
 /** Non-negative matrix factorisation, by hierarchical alternating least squares. */
 export async function fitNmf(rows: Points<Vector>, options: NmfOptions): Promise<Nmf> {
+  const table = flattenTable("rows", rows);
   const { controls, settings } = splitOptions(nmfOptions, options);
-  return runFit(
-    { nmf: { rows: flattenTable("rows", rows), options: settings } },
-    controls,
-    nmfFrom,
-  );
+  return runFit({ nmf: { rows: table, options: settings } }, controls, nmfFrom);
 }
 
 /** @internal */

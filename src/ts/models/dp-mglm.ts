@@ -116,11 +116,12 @@ export async function fitDpMglm<P>(
   y: Points<P>,
   options?: DpMglmOptions<P>,
 ): Promise<DpMglm<P>> {
+  const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(dpMglmOptions, options);
   const request = {
     dpMglm: {
       x: readCovariates(x),
-      y: dataOn(spaceOf(manifold), y, project, "y"),
+      y: dataOn(space, y, project, "y"),
       options: settings,
     },
   };

@@ -124,9 +124,10 @@ export async function fitDpTgmm<P>(
   points: Points<P>,
   options?: DpTgmmOptions<P>,
 ): Promise<DpTgmm<P>> {
+  const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(processOptions, options);
   const request = {
-    dpTgmm: { data: dataOn(spaceOf(manifold), points, project), options: settings },
+    dpTgmm: { data: dataOn(space, points, project), options: settings },
   };
   return runFit(request, controls, (record: DpTgmmRecord) => dpTgmmFrom(manifold, record));
 }
@@ -137,8 +138,9 @@ export async function fitFiniteTgmm<P>(
   points: Points<P>,
   options: FiniteTgmmOptions<P>,
 ): Promise<DpTgmm<P>> {
+  const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(finiteOptions, options);
-  const data = dataOn(spaceOf(manifold), points, project);
+  const data = dataOn(space, points, project);
   const request = { finiteTgmm: { data, k: settings.k, options: settings } };
   return runFit(request, controls, (record: DpTgmmRecord) => dpTgmmFrom(manifold, record));
 }

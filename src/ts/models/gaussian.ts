@@ -121,8 +121,9 @@ export async function fitGaussian<P>(
   points: Points<P>,
   options?: FitOptions<Progress<FittedGaussian<P>>>,
 ): Promise<FittedGaussian<P>> {
+  const space = spaceOf(manifold);
   const { controls, project } = splitOptions(fitOptions, options);
-  const request = { gaussian: { data: dataOn(spaceOf(manifold), points, project) } };
+  const request = { gaussian: { data: dataOn(space, points, project) } };
   return runFit(request, controls, (record: GaussianRecord) =>
     fittedGaussianFrom(manifold, record),
   );

@@ -41,12 +41,9 @@ const gmmOptions = fields(
 
 /** The Gaussian mixture with full covariances, by expectation-maximisation. */
 export async function fitGmm(points: Points<Vector>, options: GmmOptions): Promise<Gmm> {
+  const table = flattenTable("points", points);
   const { controls, settings } = splitOptions(gmmOptions, options);
-  return runFit(
-    { gmm: { points: flattenTable("points", points), options: settings } },
-    controls,
-    gmmFrom,
-  );
+  return runFit({ gmm: { points: table, options: settings } }, controls, gmmFrom);
 }
 
 /** @internal */

@@ -56,9 +56,10 @@ export async function fitKMeans<P>(
   points: Points<P>,
   options: KMeansOptions<P>,
 ): Promise<KMeans<P>> {
+  const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(generalOptions, options);
   const request = {
-    kMeans: { data: dataOn(spaceOf(manifold), points, project), options: settings },
+    kMeans: { data: dataOn(space, points, project), options: settings },
   };
   return runFit(request, controls, (record: KMeansRecord) => kMeansFrom(manifold, record));
 }
@@ -68,8 +69,8 @@ export async function fitSphericalKMeans(
   points: Points<Vector>,
   options: Omit<KMeansOptions<Vector>, "mean" | "geodesics">,
 ): Promise<KMeans<Vector>> {
-  const { controls, project = false, settings } = splitOptions(sphericalOptions, options);
   const { values, width } = flattenTable("points", points);
+  const { controls, project = false, settings } = splitOptions(sphericalOptions, options);
   if (width < 2) fail("invalid-input", "points: a direction needs at least 2 entries");
   const manifold = sphere(width - 1);
   const data = { manifold: spaceOf(manifold).spec, points: { values, project } };

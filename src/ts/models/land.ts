@@ -163,10 +163,11 @@ const constantOptions = fields({ draws: whole, seed });
  * of them: Gaussians whose distances follow the data.
  */
 export async function fitLand(points: Points<Vector>, options?: LandOptions): Promise<Land> {
+  const table = flattenTable("points", points);
   const { controls, settings } = splitOptions(landOptions, options);
   // Each of the two Rust structs reads only its own fields.
   const request = {
-    land: { points: flattenTable("points", points), options: { ...settings, metric: settings } },
+    land: { points: table, options: { ...settings, metric: settings } },
   };
   return runFit(request, controls, landFrom);
 }

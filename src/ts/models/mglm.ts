@@ -86,11 +86,12 @@ export async function fitMglm<P>(
   y: Points<P>,
   options?: MglmOptions<P>,
 ): Promise<Mglm<P>> {
+  const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(mglmOptions, options);
   const request = {
     mglm: {
       x: readCovariates(x),
-      y: dataOn(spaceOf(manifold), y, project, "y"),
+      y: dataOn(space, y, project, "y"),
       options: settings,
     },
   };

@@ -37,7 +37,7 @@ export interface SimulationOptions extends SeedOptions {
 /** Options of {@link syntheticClusters}. */
 export interface SyntheticOptions extends SeedOptions {
   /** The number of equally probable clusters. Default 30. */
-  clusters?: number | undefined;
+  k?: number | undefined;
   /** Their typical standard deviation along one axis. Default 3°, in radians. */
   spread?: number | undefined;
   /** Whether covariances are inverse-Wishart draws (the default), or all spread²·I. */
@@ -45,7 +45,7 @@ export interface SyntheticOptions extends SeedOptions {
 }
 
 const simulationOptions = fields({ alpha: real, prior: covariancePrior, seed });
-const syntheticOptions = fields({ clusters: whole, spread: real, anisotropic: flag, seed });
+const syntheticOptions = fields({ k: whole, spread: real, anisotropic: flag, seed });
 
 /** Draws `count` points from the DP-TGMM's generative model, on a compact manifold. */
 export function simulateDpTgmm<P>(

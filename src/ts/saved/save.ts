@@ -1,8 +1,24 @@
 // Makes `JSON.stringify(model)` give the saved format.
 import type { ManifoldSpec } from "../geometry/manifold.js";
 
+/** The kinds of model. `fitFiniteTgmm` gives a "dpTgmm", and `pca` a "pga". Later releases may add kinds. */
+export type ModelKind =
+  | "tangentMixture"
+  | "dpTgmm"
+  | "kMeans"
+  | "gmm"
+  | "land"
+  | "gaussian"
+  | "fittedGaussian"
+  | "pga"
+  | "nmf"
+  | "mglm"
+  | "dpMglm";
+
 /** A model that `JSON.stringify` saves whole, and `loadModel` opens again. */
 export interface Saveable {
+  /** What it is, which tells loaded models apart. */
+  readonly kind: ModelKind;
   /** The saved form, which carries a format version. */
   toJSON(): object;
 }
@@ -11,8 +27,8 @@ export interface Saveable {
 export const FORMAT = { format: "manifold-stats/model", version: 1 } as const;
 
 /** @internal */
-export function saveable(kind: string, record: object, manifold?: ManifoldSpec): Saveable {
-  return { toJSON: () => plain({ ...FORMAT, kind, manifold, model: record }) as object };
+export function saveable(kind: ModelKind, record: object, manifold?: ManifoldSpec): Saveable {
+  return { kind, toJSON: () => plain({ ...FORMAT, kind, manifold, model: record }) as object };
 }
 
 /** JSON would write a typed array as an object. */
