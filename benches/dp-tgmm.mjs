@@ -28,7 +28,7 @@ export async function timeSweeps(dim, points, options) {
 export const dpTgmmWorkloads = [
   {
     name: "dp-tgmm depth normals",
-    target: "15× a scikit-learn iteration; under 64 MB",
+    target: "15× a scikit-learn iteration, then 17 ms; under 64 MB",
     needsData: true,
     async run() {
       const { image, camera } = depthScene("nyu");

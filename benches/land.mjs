@@ -65,8 +65,14 @@ export const landWorkloads = [
     needsData: true,
     async run() {
       const { points } = sleepNight("sc4021");
-      const { ms, result } = await timed(1, () => fitLand(points, { k: 3, seed: 1 }));
-      return { rows: points.length, "seconds, choosing sigma too": ms / 1000, sigma: result.sigma };
+      /** @type {Record<string, number>} */
+      const figures = { rows: points.length };
+      // The time depends on the σ that is chosen, and that on the seed.
+      for (const seed of [1, 2, 3]) {
+        const { ms, result } = await timed(1, () => fitLand(points, { k: 3, seed }));
+        figures[`seconds, seed ${seed}, choosing ${result.sigma.toPrecision(2)}`] = ms / 1000;
+      }
+      return figures;
     },
   },
   {

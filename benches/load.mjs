@@ -44,7 +44,10 @@ async function speedUp(fit) {
 /** @type {(fit: (signal: AbortSignal) => Promise<unknown>) => Promise<number>} */
 async function abortDelay(fit) {
   const due = performance.now() + 300;
-  await fit(AbortSignal.timeout(300)).catch(() => undefined);
+  const signal = AbortSignal.timeout(300);
+  const outcome = await fit(signal).catch((error) => error);
+  if (outcome !== signal.reason)
+    throw new Error("the fit ended before it was aborted", { cause: outcome });
   return performance.now() - due;
 }
 
@@ -75,6 +78,15 @@ export const loadWorkloads = [
     async run() {
       const [normals, { points }] = [nyuNormals(), moons(30_000, 1)];
       const { x, y } = localGeodesics({ count: 3000, geodesics: 4, seed: 1 });
+      const repeated = (/** @type {number[]} */ values) =>
+        Float64Array.from({ length: 100 * values.length }, (_, i) =>
+          Number(values[i % values.length]),
+        );
+      const [manyX, manyTensors] = [
+        repeated(x),
+        { data: repeated(y.flat(2)), shape: [100 * y.length, 3, 3] },
+      ];
+      const magnitudes = { ...normals, data: normals.data.map(Math.abs) };
       return {
         "DP-TGMM ms": await abortDelay((signal) => fitDpTgmm(sphere(2), normals, { signal })),
         "k-means ms": await abortDelay((signal) =>
@@ -82,6 +94,9 @@ export const loadWorkloads = [
         ),
         "GMM ms": await abortDelay((signal) => fitGmm(normals, { k: 30, signal })),
         "LAND ms": await abortDelay((signal) => fitLand(points, { k: 2, signal })),
+        "Gaussian ms": await abortDelay((signal) => fitGaussian(spd(3), manyTensors, { signal })),
+        "NMF ms": await abortDelay((signal) => fitNmf(magnitudes, { components: 2, signal })),
+        "MGLM ms": await abortDelay((signal) => fitMglm(spd(3), manyX, manyTensors, { signal })),
         "DP-MGLM ms": await abortDelay((signal) => fitDpMglm(spd(3), x, y, { signal })),
       };
     },

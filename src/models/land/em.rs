@@ -5,9 +5,11 @@
 
 use std::sync::Arc;
 
-use super::kernel::{Integral, Kernel, Reference, StepSize, second_moment, weighted_products};
+use super::kernel::{
+    Integral, Kernel, Logs, Reference, StepSize, second_moment, weighted_products,
+};
 use super::start::Start;
-use super::survey::{Base, DRAW_TOLERANCE, Normalizer, Sites, Surveyor, log_volume};
+use super::survey::{Base, DRAW_TOLERANCE, Normalizer, Sites, Surveyor, Thrift, log_volume};
 use crate::error::Result;
 use crate::fit::pause;
 use crate::numerics::matrix::{Matrix, Vector, congruence, forgiving_cholesky};
@@ -39,13 +41,7 @@ pub struct Tracked {
 }
 
 impl Tracked {
-    pub async fn new(
-        surveyor: &Surveyor<'_>,
-        normalizer: &Normalizer,
-        mut part: Part,
-        logs: Matrix,
-    ) -> Result<Self> {
-        let reference = surveyor.reference(normalizer, &part.base, &part.kernel).await?;
+    pub fn new(mut part: Part, logs: Matrix, reference: Reference) -> Result<Self> {
         let integral = reference.resolve(&mut part.kernel)?;
         let step = StepSize(if reference.drawn_for.is_some() { 0.3 } else { 1.0 });
         let mut tracked = Self { part, logs, reference, shares: Vec::new(), step };
@@ -93,7 +89,7 @@ impl<'a> Em<'a> {
         let mut components = Vec::new();
         for (mean, label) in start.means.iter().zip(0..) {
             let base = Arc::new(Base::new(surveyor.terrain, mean));
-            let logs = surveyor.logs(&base, sites, &|_, _| true).await?;
+            let logs = surveyor.logs(&base, sites, None, &|_, _| true).await?.vectors;
             let size = start.labels.iter().filter(|&&other| other == label).count() as f64;
             let weights: Vec<f64> = start
                 .labels
@@ -103,7 +99,8 @@ impl<'a> Em<'a> {
             let (weight, kernel) =
                 (size / weights.len() as f64, Kernel::new(second_moment(&logs, &weights))?);
             let part = Part { weight, base, kernel, log_constant: 0.0, standard_error: 0.0 };
-            components.push(Tracked::new(surveyor, normalizer, part, logs).await?);
+            let reference = surveyor.reference(normalizer, &part, Thrift::default()).await?;
+            components.push(Tracked::new(part, logs, reference)?);
         }
         Ok(Self { surveyor, normalizer, components })
     }
@@ -157,8 +154,9 @@ impl<'a> Em<'a> {
             let Part { base, kernel, .. } = &component.part;
             let beyond = base.horizon(kernel)? > 1.4 * component.reference.horizon;
             if beyond || component.reference.drawn_for.is_some() {
+                let thrift = Thrift { known: Some(&component.reference.logs), shares: None };
                 component.reference =
-                    self.surveyor.reference(self.normalizer, base, kernel).await?;
+                    self.surveyor.reference(self.normalizer, &component.part, thrift).await?;
                 component.adopt(component.reference.integrate(&component.part.kernel));
             }
             outgrown |= beyond;
@@ -204,7 +202,7 @@ impl<'a> Em<'a> {
             let weights = scaled(responsibilities, responsibilities.iter().sum::<f64>().recip());
             let objective = current.improve_covariance(&weights, steps / 6)?;
             let direction = &current.logs * Vector::from_column_slice(&weights)
-                - &current.reference.vectors * Vector::from_column_slice(&current.shares);
+                - &current.reference.logs.vectors * Vector::from_column_slice(&current.shares);
             let mean = surveyor.terrain.exp(
                 current.part.base.mean(),
                 (direction * current.step.0).as_slice(),
@@ -220,20 +218,30 @@ impl<'a> Em<'a> {
                 continue;
             }
             let horizon = current.part.base.horizon(&current.part.kernel)?;
-            let needed = |row: usize, distance: f64| {
-                distance < horizon || responsibilities[row] > NEGLIGIBLE
-            };
-            let logs = surveyor.logs(&base, sites, &needed).await?;
-            let kernel = carried(&current.part.kernel, &current.logs, &logs, &weights)?;
-            let mut trial = Tracked::new(
-                surveyor,
-                self.normalizer,
-                Part { base, kernel, ..current.part.clone() },
-                logs,
-            )
-            .await?;
-            if current.step.adapt(trial.improve_covariance(&weights, steps)? > objective) {
-                *current = Tracked { step: current.step, ..trial };
+            // Most moves fail, and the few Logs that carry weight are enough to show it. The rough
+            // ones understate the constant, so a move that passes is judged again with all of them.
+            let mut screened: Option<(Logs, Logs)> = None;
+            loop {
+                let is_final = is_paper || screened.is_some();
+                let needed = |row: usize, distance: f64| {
+                    (is_final && distance < horizon) || responsibilities[row] > NEGLIGIBLE
+                };
+                let (to_sites, known) = screened.as_ref().map(|(a, b)| (a, b)).unzip();
+                let logs = surveyor.logs(&base, sites, to_sites, &needed).await?;
+                let kernel = carried(&current.part.kernel, &current.logs, &logs.vectors, &weights)?;
+                let part = Part { base: base.clone(), kernel, ..current.part.clone() };
+                let thrift = Thrift { known, shares: (!is_final).then_some(&current.shares) };
+                let reference = surveyor.reference(self.normalizer, &part, thrift).await?;
+                let mut trial = Tracked::new(part, logs.vectors.clone(), reference)?;
+                let is_better = trial.improve_covariance(&weights, steps)? > objective;
+                if is_better && !is_final {
+                    screened = Some((logs, trial.reference.logs));
+                    continue;
+                }
+                if current.step.adapt(is_better) {
+                    *current = Tracked { step: current.step, ..trial };
+                }
+                break;
             }
         }
         Ok(())

@@ -87,15 +87,12 @@ impl Fitting<'_> {
             Normalizer::new(options.normalization, &data, options.draws, stream.next_seed()).await;
         let mut last = Em { surveyor: &surveyor, normalizer: &normalizer, components: Vec::new() };
         for (index, part) in scorer.parts.iter().enumerate() {
-            last.components.push(
-                Tracked::new(
-                    &surveyor,
-                    &normalizer,
-                    part.clone(),
-                    logs.rows(index * dim, dim).into(),
-                )
-                .await?,
-            );
+            let reference = surveyor.reference(&normalizer, part, Default::default()).await?;
+            last.components.push(Tracked::new(
+                part.clone(),
+                logs.rows(index * dim, dim).into(),
+                reference,
+            )?);
         }
         if fits_likelihood {
             last.settle().await?;

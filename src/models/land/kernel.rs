@@ -68,14 +68,22 @@ pub fn second_moment(logs: &Matrix, weights: &[f64]) -> Matrix {
     plus_identity(moment, ridge)
 }
 
-/// A Log's direction is good to 1%, so a thinner kernel would be fitting the solver's error.
+/// A Log's direction is good to 1% at best, so a thinner kernel would be fitting the solver's error.
 fn least_variance(moment: &Matrix) -> f64 {
     RIDGE + 1e-4 * moment.diagonal().max()
 }
 
+/// Logs as columns. Those that are not solved are rough guesses.
+#[derive(Clone, Debug)]
+pub struct Logs {
+    pub vectors: Matrix,
+    pub solved: Vec<bool>,
+}
+
+/// Weighted tangent vectors, over which a kernel's sum is its constant.
 #[derive(Clone, Debug)]
 pub struct Reference {
-    pub vectors: Matrix,
+    pub logs: Logs,
     pub log_weights: Vec<f64>,
     /// Draws made for one Σ say little about a very different one.
     pub drawn_for: Option<Kernel>,
@@ -104,7 +112,7 @@ impl Integral {
 
 impl Reference {
     pub fn integrate(&self, kernel: &Kernel) -> Integral {
-        let mut shares = kernel.log_values(&self.vectors);
+        let mut shares = kernel.log_values(&self.logs.vectors);
         add_scaled(&mut shares, 1.0, &self.log_weights);
         let log_constant = log_sum_exp(&shares);
         // Flushing tiny shares keeps slow subnormal numbers out of the products.
@@ -157,7 +165,7 @@ impl Reference {
         let (data, thinnest) = (Kernel::new(moment.clone())?, least_variance(moment));
         let (mut best, mut rate) = (judge(kernel), StepSize(1.0));
         for _ in 0..steps {
-            let model = weighted_products(&self.vectors, &self.vectors, &best.1.shares);
+            let model = weighted_products(&self.logs.vectors, &self.logs.vectors, &best.1.shares);
             let log_of = |moment: &Matrix| {
                 Eigen::new(&congruence(&kernel.whitener, moment))
                     .map(|eigen| eigen.map(|value| value.max(1e-12).ln()))
@@ -218,7 +226,8 @@ mod tests {
             ([cell / 200, cell % 200][axis] as f64 - 99.5) * 0.1
         });
         let log_weights = vec![0.01_f64.ln(); vectors.ncols()];
-        let lattice = Reference { vectors, log_weights, drawn_for: None, horizon: f64::INFINITY };
+        let logs = Logs { solved: vec![true; vectors.ncols()], vectors };
+        let lattice = Reference { logs, log_weights, drawn_for: None, horizon: f64::INFINITY };
         let (moment, mut kernel) =
             (dmatrix![2.0, 0.7; 0.7, 0.5], Kernel::new(dmatrix![0.1, 0.0; 0.0, 3.0]).unwrap());
         let (_, integral) = lattice.improve(&mut kernel, &moment, 30).unwrap();

@@ -180,7 +180,7 @@ impl LandMixture {
             team: &Team::solo(),
             failures: &Cell::new(0),
         };
-        Ok(block_on(surveyor.reference(normalizer, &part.base, &part.kernel))?
+        Ok(block_on(surveyor.reference(normalizer, part, Default::default()))?
             .integrate(&part.kernel))
     }
 

@@ -4,7 +4,8 @@ use std::cell::{Cell, OnceCell};
 use std::f64::consts::TAU;
 
 use super::Normalization;
-use super::kernel::{Kernel, Reference};
+use super::em::Part;
+use super::kernel::{Kernel, Logs, Reference};
 use super::quadrature::Quadrature;
 use crate::error::Result;
 use crate::fit::{Team, pause};
@@ -18,6 +19,8 @@ const BLOCK: usize = 16;
 pub const GRAPH_EXCESS: f64 = 1.2;
 /// A point this far below the peak in log density gets only a rough Log.
 const HORIZON_DEPTH: f64 = 14.0;
+/// Points with less than this multiple of an even share hold about a thousandth of a constant.
+const SLIGHT_SHARE: f64 = 0.05;
 /// The volume element varies slowly, so its draws need no tight integration.
 pub const DRAW_TOLERANCE: f64 = 1e-3;
 
@@ -91,6 +94,15 @@ impl Normalizer {
     }
 }
 
+/// Ways to solve fewer of a quadrature's Logs.
+#[derive(Clone, Copy, Default)]
+pub struct Thrift<'a> {
+    /// Its Logs from the same base.
+    pub known: Option<&'a Logs>,
+    /// Its points' shares of a nearby component. A point with a slight one gets a rough Log.
+    pub shares: Option<&'a [f64]>,
+}
+
 pub struct Surveyor<'a> {
     pub terrain: &'a Terrain,
     pub team: &'a Team,
@@ -125,43 +137,54 @@ impl Surveyor<'_> {
     }
 
     /// The Log of each site. `needed` tells from its row and graph distance if a rough one won't do.
+    /// Those that are solved in `known`, which are from the same base, are not solved again.
     pub async fn logs(
         &self,
         base: &Base,
         sites: &Sites,
+        known: Option<&Logs>,
         needed: &dyn Fn(usize, f64) -> bool,
-    ) -> Result<Matrix> {
+    ) -> Result<Logs> {
+        let (dim, terrain) = (sites.points.width(), self.terrain);
+        // Each Log is followed by 1 if it is solved, and by 0 if it is rough.
         let log = |row: usize, values: &mut Vec<f64>| {
-            let target = sites.points.row(row);
-            let route = self.terrain.route(&base.tree, target, sites.links(self.terrain, row));
-            if !needed(row, route.length) {
-                values.extend(self.terrain.rough_velocity(
-                    &base.tree,
-                    &route,
-                    target,
-                    &base.metric,
-                ));
+            if let Some(known) = known.filter(|known| known.solved[row]) {
+                values.extend_from_slice(&known.vectors.as_slice()[row * dim..][..dim]);
+                values.push(1.0);
                 return Ok(true);
             }
-            let curve = self.terrain.follow(&base.tree, &route, target);
+            let target = sites.points.row(row);
+            let route = terrain.route(&base.tree, target, sites.links(terrain, row));
+            if !needed(row, route.length) {
+                values.extend(terrain.rough_velocity(&base.tree, &route, target, &base.metric));
+                values.push(0.0);
+                return Ok(true);
+            }
+            let curve = terrain.follow(&base.tree, &route, target);
             values.extend(curve.velocity);
+            values.push(1.0);
             Ok(curve.converged)
         };
-        self.columns(sites.points.len(), sites.points.width(), &log).await
+        let found = self.columns(sites.points.len(), dim + 1, &log).await?;
+        let solved = (0..found.ncols()).map(|row| found[(dim, row)] > 0.0).collect();
+        Ok(Logs { vectors: found.rows(0, dim).into(), solved })
     }
 
     pub async fn reference(
         &self,
         normalizer: &Normalizer,
-        base: &Base,
-        kernel: &Kernel,
+        Part { base, kernel, .. }: &Part,
+        Thrift { known, shares }: Thrift<'_>,
     ) -> Result<Reference> {
         match normalizer {
             Normalizer::Lebesgue { sites, log_weights } => {
                 let horizon = base.horizon(kernel)?;
-                let vectors = self.logs(base, sites, &|_, distance| distance < horizon).await?;
+                let least = SLIGHT_SHARE / log_weights.len() as f64;
+                let needed = |row: usize, distance: f64| {
+                    distance < horizon && shares.is_none_or(|shares| shares[row] > least)
+                };
                 Ok(Reference {
-                    vectors,
+                    logs: self.logs(base, sites, known, &needed).await?,
                     log_weights: log_weights.clone(),
                     drawn_for: None,
                     horizon,
@@ -185,7 +208,7 @@ impl Surveyor<'_> {
                 };
                 let log_weights = self.columns(count, 1, &log_weight).await?.data.into();
                 Ok(Reference {
-                    vectors,
+                    logs: Logs { vectors, solved: vec![true; count] },
                     log_weights,
                     drawn_for: Some(kernel.clone()),
                     horizon: f64::INFINITY,
