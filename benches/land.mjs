@@ -4,7 +4,7 @@ import { moons } from "../www/land/shapes.js";
 import { median, peer, timed } from "./measure.mjs";
 
 /** The settings of the authors' example. */
-export const authorsMetric = { sigma: 0.15, rho: 0.01 };
+const authorsMetric = { sigma: 0.15, rho: 0.01 };
 
 /**
  * The median time of a Log between fixed, scattered pairs of the points.

@@ -11,6 +11,18 @@ const axesOf = (path, ...columns) =>
     .numbers(...columns)
     .map((row) => row.map((value) => [value]));
 
+/**
+ * The share of points that have the commonest true label of their cluster.
+ * @type {(truth: string[], labels: Int32Array) => number}
+ */
+function purity(truth, labels) {
+  const commonest = [...new Set(labels)].map((label) => {
+    const members = truth.filter((_, row) => labels[row] === label);
+    return Math.max(...members.map((name) => members.filter((other) => other === name).length));
+  });
+  return commonest.reduce((sum, count) => sum + count) / truth.length;
+}
+
 /** @returns {Promise<void>} */
 async function clusterEverything() {
   const [emg, covariances] = [readCsv("emg_cov/emg_cov.csv"), emgCovariances()];
@@ -63,10 +75,11 @@ async function clusterEverything() {
       points.length,
       components.length,
       truth ? normalizedMutualInformation(truth, labels).toFixed(2) : "",
-      warnings.length,
+      truth ? purity(truth, labels).toFixed(2) : "",
+      warnings.map((warning) => warning.slice(0, 40)).join("; "),
     ];
   });
-  printTable(["Data", "Manifold", "Points", "Clusters", "NMI", "Warnings"], rows);
+  printTable(["Data", "Manifold", "Points", "Clusters", "NMI", "Purity", "Warnings"], rows);
 }
 
 /** @type {import("./lib/report.mjs").Experiment[]} */

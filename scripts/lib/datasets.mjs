@@ -4,7 +4,7 @@ import { join, resolve } from "node:path";
 import { decode } from "fast-png";
 import { projectRoot } from "./shell.mjs";
 
-export const dataRoot = resolve(projectRoot, process.env.MANIFOLD_STATS_DATA ?? "../shared/data");
+const dataRoot = resolve(projectRoot, process.env.MANIFOLD_STATS_DATA ?? "../shared/data");
 export const hasData = existsSync(join(dataRoot, "straub_synthetic"));
 export const missingDataNote =
   "the data sets were not found; name their folder in MANIFOLD_STATS_DATA";

@@ -121,8 +121,7 @@ export function flattenSquare(name: string, matrix: unknown): Table {
   return { values: flatten(name, matrix, matrixLayout(width, width)), width };
 }
 
-/** @internal */
-export function readFlat(name: string, value: unknown): FlatArray {
+function readFlat(name: string, value: unknown): FlatArray {
   const { data, shape } = Object(value) as Partial<FlatArray>;
   const kind = isList(data) && data[Symbol.toStringTag];
   if (!data || (kind !== "Float32Array" && kind !== "Float64Array") || !Array.isArray(shape)) {
