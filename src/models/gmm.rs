@@ -37,7 +37,7 @@ pub struct GmmOptions {
 
 impl Default for GmmOptions {
     fn default() -> Self {
-        Self { k: 1, restarts: 3, tolerance: 1e-5, max_iterations: 1000, seed: None }
+        Self { k: 1, restarts: 5, tolerance: 1e-5, max_iterations: 1000, seed: None }
     }
 }
 

@@ -121,7 +121,7 @@ async fn score(
             stream.next_seed(),
         )
         .await;
-        let (em, _) = Em::from_best(&surveyor, &normalizer, &sites, &first).await?;
+        let (em, ..) = Em::from_best(&surveyor, &normalizer, &sites, &first).await?;
 
         let (scorer, unit) = (Scorer::new(em.parts())?, log_unit(&metric, Normalization::Lebesgue));
         let log_density = |index: usize, values: &mut Vec<f64>| {

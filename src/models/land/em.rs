@@ -105,18 +105,18 @@ impl<'a> Em<'a> {
         Ok(Self { surveyor, normalizer, components })
     }
 
-    /// Settles each start, and returns the likeliest with its log likelihood.
+    /// Settles each start, and returns the likeliest with its log likelihood and its index.
     pub async fn from_best(
         surveyor: &'a Surveyor<'a>,
         normalizer: &'a Normalizer,
         sites: &Sites,
         starts: &[Start],
-    ) -> Result<(Self, f64)> {
+    ) -> Result<(Self, f64, usize)> {
         let mut settled = Vec::new();
         for start in starts {
             let mut em = Self::new(surveyor, normalizer, sites, start).await?;
             let log_likelihood = em.settle().await?;
-            settled.push((em, log_likelihood));
+            settled.push((em, log_likelihood, settled.len()));
         }
         Ok(settled.swap_remove(argmax(settled.iter().map(|one| one.1))))
     }

@@ -8,16 +8,15 @@ use super::model::log_unit;
 use super::start::{Start, starts};
 use super::survey::{Normalizer, Sites, Surveyor};
 use super::{
-    Estimator, Initialization, Land, LandDiagnostics, LandMixture, LandOptions, LandProgress,
-    Normalization,
+    Estimator, Land, LandDiagnostics, LandMixture, LandOptions, LandProgress, Normalization,
 };
 use crate::error::Result;
 use crate::fit::{Desk, Team};
-use crate::geometry::{Dataset, LearnedMetric, Manifold, Points};
+use crate::geometry::{Dataset, Groups, LearnedMetric, Manifold};
 use crate::models::Criteria;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::argmax;
-use crate::stats::{KMeansOptions, lloyd, unoccupied_warning};
+use crate::stats::{Descent, KMeansOptions, lloyd, unoccupied_warning};
 
 /// The iterations over which the gain is measured. A rejected move gains nothing.
 const PATIENCE: usize = 3;
@@ -50,24 +49,28 @@ impl Fitting<'_> {
             .max(options.draws.min(200 * k));
         let normalizer =
             Normalizer::new(options.normalization, &data, draws, stream.next_seed()).await;
-        let sample = self.metric.points().select(&rows);
+        let sample = Dataset::from_computed(
+            Arc::new(self.metric.clone()),
+            self.metric.points().select(&rows),
+        );
         let em = if fits_likelihood {
-            // The paper's objective is too rugged to climb from a mean beside the ridge of the
-            // data, as the graph's is. So it starts from the least-squares estimate itself.
-            let from_graph = matches!(
-                options.initialization,
-                Initialization::Auto | Initialization::LeastSquares
-            );
-            if options.normalization == Normalization::Paper && from_graph {
-                let refined = self.riemannian_kmeans(sample, &first[0], &mut diagnostics).await;
-                first[0] = refined.unwrap_or_else(|_| first[0].clone());
+            if options.normalization == Normalization::Paper {
+                // This objective's value at a start says little about its end. A true density chooses.
+                if first.len() > 1 {
+                    let density =
+                        Normalizer::new(Normalization::Lebesgue, &data, draws, stream.next_seed())
+                            .await;
+                    let (.., best) = Em::from_best(&surveyor, &density, &sites, &first).await?;
+                    first = vec![first.swap_remove(best)];
+                }
+                self.center(&sample, &mut first[0]).await;
             }
-            let (mut em, log_likelihood) =
+            let (mut em, log_likelihood, _) =
                 Em::from_best(&surveyor, &normalizer, &sites, &first).await?;
             self.maximize(&mut em, log_likelihood, &sites, k, &mut diagnostics).await?;
             em
         } else {
-            let clusters = self.riemannian_kmeans(sample, &first[0], &mut diagnostics).await?;
+            let clusters = self.riemannian_kmeans(&sample, &first[0], &mut diagnostics).await?;
             Em::new(&surveyor, &normalizer, &sites, &clusters).await?
         };
 
@@ -157,22 +160,33 @@ impl Fitting<'_> {
         }
     }
 
+    /// Moves each mean to the Fréchet mean of its cluster, where that can be found. The paper's
+    /// objective is too rugged to climb from a mean beside the ridge of the data, as a start's is.
+    async fn center(&self, sample: &Dataset, start: &mut Start) {
+        let (units, groups) = (self.metric.units(), Groups::new(&start.labels, start.means.len()));
+        for (label, mean) in start.means.iter_mut().enumerate() {
+            let descent = Descent::new(sample, groups.get(label));
+            if let Ok(found) = descent.descend(&units.restore(mean)).await {
+                *mean = units.reduce(&found.point);
+            }
+        }
+    }
+
     /// The generic k-means, from the graph's answer.
     async fn riemannian_kmeans(
         &self,
-        sample: Points,
+        sample: &Dataset,
         first: &Start,
         diagnostics: &mut LandDiagnostics,
     ) -> Result<Start> {
         let units = self.metric.units();
-        let data = Dataset::from_computed(Arc::new(self.metric.clone()), sample);
         let options = KMeansOptions {
             k: first.means.len(),
             max_iterations: self.options.max_iterations,
             ..Default::default()
         };
         let run =
-            lloyd(&data, &options, first.means.iter().map(|mean| units.restore(mean)).collect())
+            lloyd(sample, &options, first.means.iter().map(|mean| units.restore(mean)).collect())
                 .await?;
         (diagnostics.converged, diagnostics.iterations) = (run.converged, run.iterations);
         Ok(Start {

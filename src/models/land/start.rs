@@ -19,7 +19,6 @@ const MEDOID_RESTARTS: usize = 20;
 const ALIKE: f64 = 0.85;
 
 /// Every mean has at least one site.
-#[derive(Clone)]
 pub struct Start {
     pub means: Vec<Vec<f64>>,
     pub labels: Vec<u32>,

@@ -10,7 +10,7 @@ import { type ComponentRecord, mixtureFrom, type TangentMixture } from "./mixtur
 export interface GmmOptions extends FitOptions<GmmProgress> {
   /** The number of components. */
   k: number;
-  /** Independent runs, each from its own k-means. The most likely is returned. Default 3. */
+  /** Independent runs, each from its own k-means. The most likely is returned. Default 5. */
   restarts?: number | undefined;
   /** A run ends when the mean log density gains less than this. Default 1e-5. */
   tolerance?: number | undefined;
