@@ -39,6 +39,8 @@ export const dpTgmmWorkloads = [
         initialClusters: 2,
         sweeps: 200,
       });
+      // The paper starts from two clusters. The default start ends with more, which cost more.
+      const crowded = await timeSweeps(2, normals, { prior: depthPrior, sweeps: 200 });
       const theirs = peer("bayesian_mixture", { values: normals.data, width: 3, components: 10 });
       return {
         normals: pixels.length,
@@ -47,6 +49,9 @@ export const dpTgmmWorkloads = [
         "ms a sweep": ms,
         "scikit-learn ms an iteration": theirs("ms"),
         "times faster": theirs("ms") / ms,
+        "clusters from the default start": crowded.clusters,
+        "ms a sweep of those": crowded.ms,
+        "times faster, those": theirs("ms") / crowded.ms,
         "scikit-learn peak MB": theirs("megabytes"),
       };
     },
