@@ -16,19 +16,23 @@ const program = `(module (func (export "spin") (param $rounds i32) (param $seed 
   (f64x2.extract_lane 0
     ${CHAINS.reduce((sum, name) => `(f64x2.add ${sum} (local.get ${name}))`, "(local.get $one)")})))`;
 
+/** @returns {Promise<number>} The best rate of several runs. */
+export async function operationsPerMs() {
+  const { instance } = await WebAssembly.instantiate(
+    new Uint8Array(binaryen.parseText(program).emitBinary()),
+  );
+  const spin = /** @type {(rounds: number, seed: number) => number} */ (instance.exports.spin);
+  const times = [];
+  for (let run = 0; run < 100; run++) times.push((await timed(1, () => spin(ROUNDS, 1))).ms);
+  return (ROUNDS * CHAINS.length) / Math.min(...times);
+}
+
 /** @type {import("./measure.mjs").Workload[]} */
 export const arithmeticWorkloads = [
   {
-    name: "arithmetic limit",
+    name: "arithmetic rate",
     target: "none",
     needsData: false,
-    async run() {
-      const { instance } = await WebAssembly.instantiate(
-        new Uint8Array(binaryen.parseText(program).emitBinary()),
-      );
-      const spin = /** @type {(rounds: number, seed: number) => number} */ (instance.exports.spin);
-      const { ms } = await timed(15, () => spin(ROUNDS, 1));
-      return { "billion SIMD operations a second": (ROUNDS * CHAINS.length) / ms / 1e6 };
-    },
+    run: async () => ({ "billion SIMD operations a second": (await operationsPerMs()) / 1e6 }),
   },
 ];

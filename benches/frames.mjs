@@ -81,8 +81,14 @@ export const frameWorkloads = [
       const running = inductiveMean(manifold, { geodesics: "cayley" });
       running.addAll(points);
       const before = wasmMegabytes();
-      const { ms } = await timed(999, () => running.addAll(points));
-      return { frames: running.count, "µs a frame": ms, "wasm MB after the first 1,000": before };
+      const { ms } = await timed(1, () => {
+        for (let batch = 0; batch < 999; batch++) running.addAll(points);
+      });
+      return {
+        frames: running.count,
+        "µs a frame": ms / 999,
+        "wasm MB after the first 1,000": before,
+      };
     },
   },
 ];

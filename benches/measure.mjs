@@ -10,6 +10,8 @@ import { runPeer } from "../scripts/lib/peers.mjs";
  */
 
 export const profiling = Boolean(process.env.MANIFOLD_STATS_PROFILE);
+/** Whether times are arithmetic limits. Those do not vary, so nothing is repeated. */
+export const counting = Boolean(process.env.MANIFOLD_STATS_LIMITS);
 
 /**
  * @param {number[]} values
@@ -32,7 +34,7 @@ export async function timed(repeats, work) {
     const start = performance.now();
     const result = await work();
     times.push(performance.now() - start);
-    if (times.length >= repeats) return { ms: median(times), result };
+    if (counting || times.length >= repeats) return { ms: median(times), result };
   }
 }
 

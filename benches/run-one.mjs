@@ -2,13 +2,14 @@
 import { Session } from "node:inspector/promises";
 import { init } from "manifold-stats";
 import { watchWasmMemory } from "../scripts/lib/wasm-memory.mjs";
-import { profiling } from "./measure.mjs";
+import { counting, profiling } from "./measure.mjs";
+import { startOperationClock } from "./operation-clock.mjs";
 import { workloads } from "./workloads.mjs";
 
 const workload = workloads.find(({ name }) => name === process.argv[2]);
 if (!workload) throw new Error(`there is no workload named ${process.argv[2]}`);
 const megabytes = watchWasmMemory();
-await init();
+await init(counting ? await startOperationClock() : undefined);
 
 const profiler = profiling ? new Session() : undefined;
 profiler?.connect();

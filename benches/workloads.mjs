@@ -7,13 +7,18 @@ import { meanWorkloads } from "./means.mjs";
 import { pageWorkloads } from "./pages.mjs";
 import { regressionWorkloads } from "./regression.mjs";
 
-export const workloads = [
-  ...arithmeticWorkloads,
+/** Those that compute on this thread alone. */
+export const plainWorkloads = [
   ...dpTgmmWorkloads,
   ...landWorkloads,
   ...frameWorkloads,
   ...meanWorkloads,
   ...regressionWorkloads,
+];
+
+export const workloads = [
+  ...arithmeticWorkloads,
+  ...plainWorkloads,
   ...loadWorkloads,
   ...pageWorkloads,
 ];

@@ -2,20 +2,29 @@
 
 /**
  * Call it before the package is initialised.
- * @returns {() => number} The memory's size in megabytes. It never shrinks, so this is its peak.
+ * @returns {() => WebAssembly.Exports} Those of the package's latest instance.
  */
-export function watchWasmMemory() {
-  /** @type {WebAssembly.Memory | undefined} */
-  let memory;
+export function watchWasmExports() {
+  /** @type {WebAssembly.Exports | undefined} */
+  let exports;
   WebAssembly.instantiate = new Proxy(WebAssembly.instantiate, {
     async apply(instantiate, self, args) {
       const instance = await Reflect.apply(instantiate, self, args);
-      if (instance.exports?.__wbindgen_malloc) memory = instance.exports.memory;
+      if (instance.exports?.__wbindgen_malloc) exports = instance.exports;
       return instance;
     },
   });
   return () => {
-    if (!memory) throw new Error("the package has not been initialised since the watch began");
-    return memory.buffer.byteLength / 2 ** 20;
+    if (!exports) throw new Error("the package has not been initialised since the watch began");
+    return exports;
   };
+}
+
+/**
+ * Call it before the package is initialised.
+ * @returns {() => number} The memory's size in megabytes. It never shrinks, so this is its peak.
+ */
+export function watchWasmMemory() {
+  const exports = watchWasmExports();
+  return () => /** @type {WebAssembly.Memory} */ (exports().memory).buffer.byteLength / 2 ** 20;
 }
