@@ -217,34 +217,70 @@ impl<'a> Em<'a> {
                 current.step.adapt(false);
                 continue;
             }
-            let horizon = current.part.base.horizon(&current.part.kernel)?;
+            let attempt = Attempt {
+                surveyor,
+                normalizer: self.normalizer,
+                sites,
+                responsibilities,
+                weights,
+                steps,
+            };
             // Most moves fail, and the few Logs that carry weight are enough to show it. The rough
             // ones understate the constant, so a move that passes is judged again with all of them.
-            let mut screened: Option<(Logs, Logs)> = None;
-            loop {
-                let is_final = is_paper || screened.is_some();
-                let needed = |row: usize, distance: f64| {
-                    (is_final && distance < horizon) || responsibilities[row] > NEGLIGIBLE
-                };
-                let (to_sites, known) = screened.as_ref().map(|(a, b)| (a, b)).unzip();
-                let logs = surveyor.logs(&base, sites, to_sites, &needed).await?;
-                let kernel = carried(&current.part.kernel, &current.logs, &logs.vectors, &weights)?;
-                let part = Part { base: base.clone(), kernel, ..current.part.clone() };
-                let thrift = Thrift { known, shares: (!is_final).then_some(&current.shares) };
-                let reference = surveyor.reference(self.normalizer, &part, thrift).await?;
-                let mut trial = Tracked::new(part, logs.vectors.clone(), reference)?;
-                let is_better = trial.improve_covariance(&weights, steps)? > objective;
-                if is_better && !is_final {
-                    screened = Some((logs, trial.reference.logs));
-                    continue;
-                }
-                if current.step.adapt(is_better) {
-                    *current = Tracked { step: current.step, ..trial };
-                }
-                break;
+            let mut trial = attempt.run(current, &base, None, is_paper).await?;
+            if !is_paper && trial.objective > objective {
+                trial = attempt.run(current, &base, Some(&trial), true).await?;
+            }
+            if current.step.adapt(trial.objective > objective) {
+                *current = Tracked { step: current.step, ..trial.component };
             }
         }
         Ok(())
+    }
+}
+
+/// What stays the same while one component is tried at a new mean.
+struct Attempt<'a> {
+    surveyor: &'a Surveyor<'a>,
+    normalizer: &'a Normalizer,
+    sites: &'a Sites,
+    responsibilities: &'a [f64],
+    /// The responsibilities, scaled to sum to one.
+    weights: Vec<f64>,
+    steps: usize,
+}
+
+struct Trial {
+    component: Tracked,
+    logs: Logs,
+    objective: f64,
+}
+
+impl Attempt<'_> {
+    /// Unless `in_full`, only the Logs that carry weight under `current` are solved.
+    async fn run(
+        &self,
+        current: &Tracked,
+        base: &Arc<Base>,
+        earlier: Option<&Trial>,
+        in_full: bool,
+    ) -> Result<Trial> {
+        let horizon = current.part.base.horizon(&current.part.kernel)?;
+        let needed = |row: usize, distance: f64| {
+            (in_full && distance < horizon) || self.responsibilities[row] > NEGLIGIBLE
+        };
+        let logs =
+            self.surveyor.logs(base, self.sites, earlier.map(|trial| &trial.logs), &needed).await?;
+        let kernel = carried(&current.part.kernel, &current.logs, &logs.vectors, &self.weights)?;
+        let part = Part { base: base.clone(), kernel, ..current.part.clone() };
+        let thrift = Thrift {
+            known: earlier.map(|trial| &trial.component.reference.logs),
+            shares: (!in_full).then_some(&current.shares),
+        };
+        let reference = self.surveyor.reference(self.normalizer, &part, thrift).await?;
+        let mut component = Tracked::new(part, logs.vectors.clone(), reference)?;
+        let objective = component.improve_covariance(&self.weights, self.steps)?;
+        Ok(Trial { component, logs, objective })
     }
 }
 

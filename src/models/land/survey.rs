@@ -19,7 +19,7 @@ const BLOCK: usize = 16;
 pub const GRAPH_EXCESS: f64 = 1.2;
 /// A point this far below the peak in log density gets only a rough Log.
 const HORIZON_DEPTH: f64 = 14.0;
-/// Points with less than this multiple of an even share hold about a thousandth of a constant.
+/// Points with less than this multiple of an even share hold little of a constant.
 const SLIGHT_SHARE: f64 = 0.05;
 /// The volume element varies slowly, so its draws need no tight integration.
 pub const DRAW_TOLERANCE: f64 = 1e-3;
