@@ -29,6 +29,11 @@ function nyuNormals() {
   return depthNormals(image, camera).normals;
 }
 
+/** @type {(values: ArrayLike<number>, length: number) => Float64Array} */
+function cycled(values, length) {
+  return Float64Array.from({ length }, (_, index) => Number(values[index % values.length]));
+}
+
 /** @type {(fit: (pool: import("manifold-stats").WorkerPool) => Promise<unknown>) => Promise<Record<string, number>>} */
 async function speedUp(fit) {
   const seconds = [];
@@ -78,14 +83,11 @@ export const loadWorkloads = [
     async run() {
       const [normals, { points }] = [nyuNormals(), moons(30_000, 1)];
       const { x, y } = localGeodesics({ count: 3000, geodesics: 4, seed: 1 });
-      const repeated = (/** @type {number[]} */ values) =>
-        Float64Array.from({ length: 100 * values.length }, (_, i) =>
-          Number(values[i % values.length]),
-        );
-      const [manyX, manyTensors] = [
-        repeated(x),
-        { data: repeated(y.flat(2)), shape: [100 * y.length, 3, 3] },
-      ];
+      const manyX = cycled(x, 100 * x.length);
+      const manyTensors = {
+        data: cycled(y.flat(2), 900 * y.length),
+        shape: [100 * y.length, 3, 3],
+      };
       const magnitudes = { ...normals, data: normals.data.map(Math.abs) };
       return {
         "DP-TGMM ms": await abortDelay((signal) => fitDpTgmm(sphere(2), normals, { signal })),
@@ -144,10 +146,7 @@ export const loadWorkloads = [
     target: "time and memory in proportion",
     needsData: true,
     async run() {
-      const normals = nyuNormals().data;
-      const data = Float64Array.from({ length: 9_000_000 }, (_, index) =>
-        Number(normals[index % normals.length]),
-      );
+      const data = cycled(nyuNormals().data, 9_000_000);
       const sweep = await timeSweeps(
         2,
         { data, shape: [3_000_000, 3] },

@@ -2,13 +2,19 @@
 // With --profile it prints where our time goes, and leaves out the peers.
 // With --limits every time is the least that its arithmetic could take.
 import { cpus } from "node:os";
+import { parseArgs } from "node:util";
 import { buildPackage } from "./lib/build-package.mjs";
 import { run } from "./lib/shell.mjs";
 
-const words = process.argv.slice(2).filter((word) => !word.startsWith("--"));
-const limits = process.argv.includes("--limits");
+const {
+  values: { limits, profile },
+  positionals: words,
+} = parseArgs({
+  options: { limits: { type: "boolean" }, profile: { type: "boolean" } },
+  allowPositionals: true,
+});
 if (limits) process.env.MANIFOLD_STATS_LIMITS = "1";
-if (process.argv.includes("--profile")) process.env.MANIFOLD_STATS_PROFILE = "1";
+if (profile) process.env.MANIFOLD_STATS_PROFILE = "1";
 await buildPackage();
 
 const { hasData, missingDataNote } = await import("./lib/datasets.mjs");

@@ -12,6 +12,7 @@ use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows, Tile, TileLogs};
 use crate::numerics::lanes::total;
 use crate::numerics::matrix::{Matrix, Vector, cholesky};
 use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::numerics::vector::largest_magnitude;
 use crate::stats::{KMeansOptions, kmeans_run, unoccupied_warning};
 use crate::{check, limits};
 
@@ -106,7 +107,7 @@ pub(crate) async fn gmm_run(
 ) -> Result<Gmm> {
     let spreads = data.column_moments().1;
     // A constant column has no scale of its own.
-    let widest = spreads.iter().fold(0.0, |most, spread| spread.max(most));
+    let widest = largest_magnitude(&spreads);
     let fallback = if widest > 1e-145 { widest } else { 1.0 };
     let spreads: Vec<f64> =
         spreads.iter().map(|&own| if own > 1e-145 { own } else { fallback }).collect();

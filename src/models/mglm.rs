@@ -148,6 +148,6 @@ pub fn prediction_error(predictions: &Points, y: &Dataset) -> Result<(f64, f64)>
         predictions.rows().zip(y.rows()).map(|(a, b)| Ok(y.manifold().distance(a, b)?.powi(2)));
     let mse = squared.sum::<Result<f64>>()? / rows as f64;
     let mean = crate::stats::frechet_mean(y, &Default::default())?;
-    let varies = mean.variance.sqrt() > y.manifold().resolution(&mean.point);
+    let varies = mean.has_spread(&**y.manifold());
     Ok((mse, if varies { 1.0 - mse / mean.variance } else { f64::from(mse < 1e-20) }))
 }

@@ -54,7 +54,7 @@ pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
         .await
         .map_err(|error| data.blame(error))?;
         let flat = (mean.variance / manifold.dim() as f64).sqrt();
-        let distinct = mean.variance.sqrt() > manifold.resolution(&mean.point) && flat > 1e-90;
+        let distinct = mean.has_spread(&**manifold) && flat > 1e-90;
         ensure!(distinct, InvalidInput, "the points are all the same, so they have no sigma");
 
         // Positive curvature crowds points toward the mean, which a larger σ makes up for.

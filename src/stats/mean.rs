@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::fit::{block_on, pause};
-use crate::geometry::{Dataset, Rows, SharedChart, Tile, TileLogs};
+use crate::geometry::{Dataset, Manifold, Rows, SharedChart, Tile, TileLogs};
 use crate::numerics::lanes::{Lanes, squared_norm, total};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{dot, norm, scaled};
@@ -59,6 +59,13 @@ pub struct Mean {
     pub converged: bool,
     /// Steps tried.
     pub iterations: usize,
+}
+
+impl Mean {
+    /// False if the points differ from it only by rounding.
+    pub(crate) fn has_spread(&self, manifold: &dyn Manifold) -> bool {
+        self.variance.sqrt() > manifold.resolution(&self.point)
+    }
 }
 
 /// Karcher's iteration, with Barzilai-Borwein steps that are halved when the variance rises.

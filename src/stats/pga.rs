@@ -55,7 +55,7 @@ pub fn pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
         chart.log_into(point, column)?;
     }
     // Points that are all the same differ from their mean only by rounding, which explains nothing.
-    let varies = mean.variance.sqrt() > data.manifold().resolution(&mean.point);
+    let varies = mean.has_spread(&**data.manifold());
     logs *= f64::from(varies) / ((rows - 1).max(1) as f64).sqrt();
     // With fewer points than dimensions, their Gram matrix is the smaller problem.
     let product = if rows < dim { logs.transpose() * &logs } else { &logs * logs.transpose() };
