@@ -59,6 +59,17 @@ test("fitMglm warns of slopes that the covariates do not determine", async () =>
   expect(await fit((i) => [i, i * i])).toBe("");
 });
 
+test("fitMglm gives the remedy that suits how it stopped", async () => {
+  const years = range(40).map((i) => 1980 + i);
+  const tensors = blob(40, 1).map(([a, b], i) => [
+    [Math.exp(0.05 * i + 0.1 * a), 0.3 + 0.1 * b],
+    [0.3 + 0.1 * b, 1],
+  ]);
+  const fit = (options) => notes(ms.fitMglm(ms.spd(2), years, tensors, options));
+  expect(await fit({ maxIterations: 1, tolerance: 0 })).toMatch("Raise maxIterations");
+  expect(await fit({ center: false })).toMatch("Center the covariates");
+});
+
 test("pga explains nothing of points that are all the same", () => {
   const same = range(20).map(() => [0.36, 0.48, 0.8]);
   expect(ms.pga(ms.sphere(2), same).explainedVarianceRatio).toEqual([0, 0]);
