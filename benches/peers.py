@@ -39,6 +39,23 @@ def bayesian_mixture(values: list[float], width: int, components: int) -> Figure
     return {"ms": (fit(12) - fit(2)) / 10}
 
 
+def clusterings(points: list, most: int) -> dict[str, Any]:
+    """Labels by three methods that infer the number of clusters, on standardised columns."""
+    from sklearn.cluster import HDBSCAN
+    from sklearn.mixture import BayesianGaussianMixture, GaussianMixture
+    from sklearn.preprocessing import scale
+
+    rows = scale(np.array(points))
+    mixtures = [GaussianMixture(k, random_state=1).fit(rows) for k in range(1, most + 1)]
+    bayesian = BayesianGaussianMixture(n_components=most, max_iter=500, random_state=1)
+    hdbscan = HDBSCAN(min_cluster_size=max(5, len(rows) // 100))
+    return {
+        "bic": min(mixtures, key=lambda model: model.bic(rows)).predict(rows).tolist(),
+        "bayesian": bayesian.fit_predict(rows).tolist(),
+        "hdbscan": (hdbscan.fit_predict(rows) + 1).tolist(),
+    }
+
+
 def learned_logs(points: list, pairs: list, sigma: float, rho: float) -> Figures:
     """The geodesic equation for solve_bvp, vectorised over its mesh, from a straight line."""
     from scipy.integrate import solve_bvp
