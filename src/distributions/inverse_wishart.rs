@@ -3,59 +3,91 @@
 use std::f64::consts::PI;
 
 use crate::error::Result;
-use crate::numerics::matrix::{Matrix, forgiving_cholesky, plus_identity};
+use crate::numerics::matrix::{Matrix, congruence, forgiving_cholesky, log_det_from_factor};
 use crate::numerics::random::Stream;
 use crate::numerics::special::ln_multivariate_gamma;
 
-/// IW(Δ, ν) with Δ = `scale`·I. Being isotropic, it means the same in every tangent basis.
-#[derive(Clone, Copy, Debug)]
+/// IW(Δ, ν).
+#[derive(Clone, Debug)]
 pub struct InverseWishart {
-    pub dim: usize,
-    pub scale: f64,
-    pub dof: f64,
+    scale: Matrix,
+    dof: f64,
+    /// The terms of `log_marginal` that do not depend on the points.
+    log_constant: f64,
+    log_det: f64,
 }
 
 impl InverseWishart {
-    /// The prior with Δ = spread²·ν·I, whose expected precision is I / spread².
-    pub fn with_spread(dim: usize, spread: f64, dof: f64) -> Self {
-        Self { dim, scale: spread * spread * dof, dof }
+    /// The prior with Δ = ν·`typical`, whose expected precision is the inverse of `typical`.
+    pub fn new(typical: &Matrix, dof: f64) -> Result<Self> {
+        let scale = typical * dof;
+        let log_det = log_det_from_factor(&forgiving_cholesky(&scale)?);
+        let log_constant = dof * log_det / 2.0 - ln_multivariate_gamma(scale.nrows(), dof / 2.0);
+        Ok(Self { scale, dof, log_constant, log_det })
     }
 
+    pub fn with_spread(dim: usize, spread: f64, dof: f64) -> Result<Self> {
+        Self::new(&(Matrix::identity(dim, dim) * spread * spread), dof)
+    }
+
+    /// The same prior in another orthonormal basis.
+    pub fn turned(&self, rotation: &Matrix) -> Self {
+        Self { scale: congruence(rotation, &self.scale), ..*self }
+    }
+
+    pub fn dim(&self) -> usize {
+        self.scale.nrows()
+    }
+
+    pub fn dof(&self) -> f64 {
+        self.dof
+    }
+
+    pub fn typical(&self) -> Matrix {
+        &self.scale / self.dof
+    }
+
+    /// The geometric mean of the typical standard deviations.
     pub fn spread(&self) -> f64 {
-        (self.scale / self.dof).sqrt()
+        ((self.log_det / self.dim() as f64 - self.dof.ln()) / 2.0).exp()
     }
 
     /// The lower Cholesky factor of Δ + `scatter`.
     pub fn posterior_factor(&self, scatter: &Matrix) -> Result<Matrix> {
-        forgiving_cholesky(&plus_identity(scatter.clone(), self.scale))
+        forgiving_cholesky(&(scatter + &self.scale))
     }
 
     /// The inverse of the expected precision, given the scatter of `count` zero-mean vectors.
     pub fn estimate(&self, count: f64, scatter: &Matrix) -> Matrix {
-        plus_identity(scatter.clone(), self.scale) / (self.dof + count)
+        (scatter + &self.scale) / (self.dof + count)
     }
 
-    /// A draw from IW(Δ + `scatter`, ν + `count`), by Bartlett's decomposition.
+    /// A draw from IW(Δ + `scatter`, ν + `count`).
     pub fn draw(&self, count: f64, scatter: &Matrix, stream: &mut Stream) -> Result<Matrix> {
-        // With T lower triangular, TᵀT is a standard Wishart draw and Σ = L T⁻¹ (L T⁻¹)ᵀ.
-        let mut bartlett = Matrix::zeros(self.dim, self.dim);
-        for i in 0..self.dim {
-            let dof = self.dof + count - (self.dim - 1 - i) as f64;
-            bartlett[(i, i)] = stream.chi_squared(dof).max(1e-30).sqrt();
-            (0..i).for_each(|j| bartlett[(i, j)] = stream.normal());
-        }
+        // Σ = L T⁻¹ (L T⁻¹)ᵀ
         let mut transposed = self.posterior_factor(scatter)?.transpose();
-        bartlett.tr_solve_lower_triangular_unchecked_mut(&mut transposed);
+        bartlett_factor(self.dim(), self.dof + count, stream)
+            .tr_solve_lower_triangular_unchecked_mut(&mut transposed);
         Ok(transposed.transpose() * transposed)
     }
 
-    /// The log density of `count` zero-mean vectors with Σ integrated out.
-    /// `log_det` is that of Δ plus their scatter.
-    pub fn log_marginal(&self, count: f64, log_det: f64) -> f64 {
-        let (dim, dof) = (self.dim as f64, self.dof + count);
-        ln_multivariate_gamma(self.dim, dof / 2.0) - ln_multivariate_gamma(self.dim, self.dof / 2.0)
-            + (self.dof * dim * self.scale.ln() - dof * log_det - count * dim * PI.ln()) / 2.0
+    /// The log density of `count` zero-mean vectors with this scatter, with Σ integrated out.
+    pub fn log_marginal(&self, count: f64, scatter: &Matrix) -> Result<f64> {
+        let log_det = log_det_from_factor(&self.posterior_factor(scatter)?);
+        let (dim, dof) = (self.dim(), self.dof + count);
+        Ok(self.log_constant + ln_multivariate_gamma(dim, dof / 2.0)
+            - (dof * log_det + count * dim as f64 * PI.ln()) / 2.0)
     }
+}
+
+/// A lower triangular T for which TᵀT is a standard Wishart draw.
+pub fn bartlett_factor(dim: usize, dof: f64, stream: &mut Stream) -> Matrix {
+    let mut factor = Matrix::zeros(dim, dim);
+    for i in 0..dim {
+        factor[(i, i)] = stream.chi_squared(dof - (dim - 1 - i) as f64).max(1e-30).sqrt();
+        (0..i).for_each(|j| factor[(i, j)] = stream.normal());
+    }
+    factor
 }
 
 #[cfg(test)]
@@ -63,13 +95,13 @@ mod tests {
     use nalgebra::dmatrix;
 
     use super::*;
-    use crate::numerics::matrix::Vector;
+    use crate::numerics::matrix::{Vector, plus_identity};
     use crate::numerics::testing::assert_follows;
 
     /// Under IW(Ψ, ν), aᵀΨa / aᵀΣa is χ²(ν − d + 1) and aᵀΣ⁻¹a / aᵀΨ⁻¹a is χ²(ν), for every a.
     #[test]
     fn posterior_draws_have_the_exact_projections() {
-        let prior = InverseWishart { dim: 3, scale: 0.7, dof: 4.0 };
+        let prior = InverseWishart::new(&(Matrix::identity(3, 3) * 0.7 / 4.0), 4.0).unwrap();
         let scatter = dmatrix![4.0, 1.5, -1.0; 1.5, 2.0, 0.3; -1.0, 0.3, 1.0];
         let psi = plus_identity(scatter.clone(), 0.7);
         let mut stream = Stream::new(1);
@@ -89,10 +121,10 @@ mod tests {
 
     #[test]
     fn marginal_of_one_vector_is_a_density() {
-        let prior = InverseWishart { dim: 2, scale: 0.5, dof: 6.0 };
+        let prior = InverseWishart::new(&(Matrix::identity(2, 2) * 0.5 / 6.0), 6.0).unwrap();
         let ring = |radius: f64| {
-            let log_det = (0.5 * (0.5 + radius * radius)).ln();
-            2.0 * PI * radius * prior.log_marginal(1.0, log_det).exp()
+            let scatter = dmatrix![radius * radius, 0.0; 0.0, 0.0];
+            2.0 * PI * radius * prior.log_marginal(1.0, &scatter).unwrap().exp()
         };
         let mass: f64 = (0..50_000).map(|i| ring((f64::from(i) + 0.5) * 1e-3) * 1e-3).sum();
         assert!((mass - 1.0).abs() < 1e-5, "{mass}");

@@ -78,10 +78,19 @@ impl TangentMixture {
 
     /// The log density at each point, per unit of the manifold's volume.
     pub fn log_density(&self, data: &Dataset) -> Result<Vec<f64>> {
-        let mut values = Vec::with_capacity(data.len());
-        block_on(self.visit(data, data.all_rows(), |scores, count| {
+        block_on(self.log_density_of_rows(data, data.all_rows()))
+    }
+
+    pub(crate) async fn log_density_of_rows(
+        &self,
+        data: &Dataset,
+        rows: Rows<'_>,
+    ) -> Result<Vec<f64>> {
+        let mut values = Vec::with_capacity(rows.len());
+        self.visit(data, rows, |scores, count| {
             values.extend(&flatten(&scores.normalize())[..count]);
-        }))?;
+        })
+        .await?;
         Ok(values)
     }
 
@@ -94,6 +103,18 @@ impl TangentMixture {
             (0..count).for_each(|point| values.extend(scores.of_point(point)));
         }))?;
         Ok(Points::from_computed(values, self.components.len()))
+    }
+
+    /// The summed entropy of the points' labels.
+    pub(crate) async fn label_entropy(&self, data: &Dataset) -> Result<f64> {
+        let mut entropy = 0.0;
+        self.visit(data, data.all_rows(), |scores, count| {
+            scores.normalize();
+            let shares = (0..count).flat_map(|point| scores.of_point(point));
+            entropy -= shares.filter(|&share| share > 1e-9).map(|own| own * own.ln()).sum::<f64>();
+        })
+        .await?;
+        Ok(entropy)
     }
 
     async fn visit(
@@ -195,7 +216,8 @@ impl TangentMixture {
         (share > 0.005).then(|| {
             format!(
                 "Some components are so wide that up to {:.1}% of the mass wraps past the cut locus. \
-                 logDensity leaves that part out.",
+                 logDensity leaves that part out, but sample and the labels are sound. For narrower \
+                 components, set a smaller prior.spread with a large prior.strength.",
                 100.0 * share
             )
         })

@@ -1,20 +1,23 @@
 //! Distributions on manifolds, and their sufficient statistics.
 
+mod coarsen;
 mod gaussian;
 mod inverse_wishart;
 mod mixture;
 mod moments;
 mod radial;
 mod scores;
+mod student;
 mod symmetric_normal;
 mod wrapped_normal;
 
 pub(crate) use gaussian::Walker;
 pub use gaussian::{Gaussian, GaussianDiagnostics};
-pub(crate) use inverse_wishart::InverseWishart;
+pub(crate) use inverse_wishart::{InverseWishart, bartlett_factor};
 pub use mixture::{Draws, TangentMixture};
 pub(crate) use moments::{Moments, Scatter};
 pub(crate) use radial::{DistanceLaw, Profile};
 pub(crate) use scores::Scores;
+pub(crate) use student::Student;
 pub use symmetric_normal::SymmetricNormal;
 pub use wrapped_normal::{PrincipalAxes, WrappedNormal};

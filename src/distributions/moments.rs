@@ -42,6 +42,19 @@ impl Moments {
         Ok(moments)
     }
 
+    /// Adds one point, whose Jacobian does not matter.
+    pub fn observe_one(&mut self, coordinates: &[f64]) {
+        self.count += 1.0;
+        let mut index = 0;
+        for i in 0..coordinates.len() {
+            self.sum[i] += coordinates[i];
+            for j in 0..=i {
+                self.products[index + j] += coordinates[i] * coordinates[j];
+            }
+            index += i + 1;
+        }
+    }
+
     pub fn observe(&mut self, logs: &TileLogs, weights: &[Lanes]) {
         if self.sum.len() == 2 {
             return self.observe_plane(logs, weights);

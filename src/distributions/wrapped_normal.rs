@@ -120,6 +120,11 @@ impl WrappedNormal {
         &self.factor
     }
 
+    pub(crate) fn precision(&self) -> Matrix {
+        let whitener = invert_lower(&self.factor);
+        whitener.transpose() * whitener
+    }
+
     pub(crate) fn log_peak(&self) -> f64 {
         self.log_peak
     }

@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Manifold, Rows, SharedManifold};
+use super::{Chart, Manifold, Rows, SharedManifold, Tile, TileLogs};
 use crate::check;
 use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::fit::pause;
+use crate::numerics::lanes::LANES;
 
 /// Rows in one block of work. Each block has its own random stream, so changing this changes
 /// what every seed gives.
@@ -91,6 +93,33 @@ impl Points {
         moments.unzip()
     }
 
+    /// Each column in units of its own scale.
+    pub(crate) fn divided_by(&self, scales: &[f64]) -> Self {
+        let values = self.values.iter().zip(scales.iter().cycle());
+        Self::from_computed(values.map(|(value, scale)| value / scale).collect(), self.width)
+    }
+
+    pub(crate) fn column(&self, index: usize) -> Vec<f64> {
+        self.rows().map(|row| row[index]).collect()
+    }
+
+    /// The coordinates of some rows in a chart.
+    pub(crate) async fn logs(&self, chart: &dyn Chart, rows: Rows<'_>) -> Result<Self> {
+        let mut values = Vec::with_capacity(rows.len() * chart.dim());
+        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        for rows in Tile::cut(self, rows) {
+            tile.load(self, &rows);
+            logs.compute(chart, &tile)?;
+            for (index, pack) in logs.packs().enumerate() {
+                for lane in 0..LANES.min(rows.len() - index * LANES) {
+                    values.extend(pack.iter().map(|entry| entry.as_array()[lane]));
+                }
+            }
+            pause().await;
+        }
+        Ok(Self::from_computed(values, chart.dim()))
+    }
+
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
         let values = rows.iter().flat_map(|&row| self.row(row)).copied().collect();
         Self::from_computed(values, self.width)
@@ -158,6 +187,10 @@ impl Dataset {
 
     pub(crate) fn subset(&self, rows: &[usize]) -> Self {
         Self::from_computed(self.manifold.clone(), self.points.select(rows))
+    }
+
+    pub(crate) fn block_of(row: usize) -> usize {
+        row / BLOCK_ROWS
     }
 
     pub(crate) fn all_rows(&self) -> Rows<'static> {

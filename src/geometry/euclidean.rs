@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Chart, Manifold, Misfit, SharedChart};
+use super::{Chart, Factor, FactorKind, Manifold, Misfit, SharedChart};
 use crate::error::Result;
 use crate::numerics::lanes::{Lanes, splat};
 use crate::numerics::vector::{difference, dot, norm, squared_distance};
@@ -78,6 +78,10 @@ impl Manifold for Euclidean {
 
     fn least_log_jacobian(&self, _: f64) -> f64 {
         0.0
+    }
+
+    fn factors(&self) -> Vec<Factor> {
+        Factor::alone(FactorKind::Flat, self.dim, self.dim)
     }
 
     fn resolution(&self, x: &[f64]) -> f64 {

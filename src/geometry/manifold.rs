@@ -3,7 +3,7 @@
 use std::fmt::{Debug, Display};
 use std::sync::Arc;
 
-use super::SharedChart;
+use super::{Factor, FactorKind, SharedChart};
 use crate::check;
 use crate::error::{Result, ensure};
 use crate::numerics::vector::{add_scaled, dot, norm, scale, squared_distance};
@@ -108,6 +108,12 @@ pub trait Manifold: Debug + Display + Send + Sync {
     /// The relative error of a chart's coordinates.
     fn accuracy(&self) -> f64 {
         1e-14
+    }
+
+    /// The parts that it is a product of.
+    #[doc(hidden)]
+    fn factors(&self) -> Vec<Factor> {
+        Factor::alone(FactorKind::Curved, self.point_len(), self.dim())
     }
 
     /// A cheap start for the mean of points whose weights sum to one, if there is one.

@@ -3,6 +3,7 @@
 mod chart;
 mod dataset;
 mod euclidean;
+mod factor;
 mod frames;
 pub(crate) mod learned;
 mod manifold;
@@ -16,6 +17,7 @@ pub(crate) use chart::transport_matrix;
 pub use chart::{Chart, Misfit, Ray, SharedChart};
 pub use dataset::{Dataset, Points};
 pub use euclidean::Euclidean;
+pub(crate) use factor::{Factor, FactorKind};
 pub use frames::{Grassmann, Stiefel};
 pub use learned::{LearnedMetric, MetricOptions};
 pub use manifold::{Manifold, SNAP_DISTANCE, SharedManifold};

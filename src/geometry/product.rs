@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Chart, Manifold, Misfit, SharedChart, SharedManifold};
+use super::{Chart, Factor, Manifold, Misfit, SharedChart, SharedManifold};
 use crate::error::Result;
 use crate::numerics::vector::norm;
 use crate::{check, limits};
@@ -157,6 +157,22 @@ impl Manifold for Product {
 
     fn resolution(&self, x: &[f64]) -> f64 {
         self.factors.iter().map(|(factor, part)| factor.resolution(&x[part.clone()])).sum()
+    }
+
+    fn factors(&self) -> Vec<Factor> {
+        let shifted = |range: Range<usize>, by: usize| range.start + by..range.end + by;
+        let mut all: Vec<Factor> = Vec::new();
+        for (manifold, part) in &self.factors {
+            let first_axis = all.last().map_or(0, |last| last.axes.end);
+            all.extend(manifold.factors().into_iter().map(|Factor { kind, entries, axes }| {
+                Factor {
+                    kind,
+                    entries: shifted(entries, part.start),
+                    axes: shifted(axes, first_axis),
+                }
+            }));
+        }
+        all
     }
 
     fn accuracy(&self) -> f64 {

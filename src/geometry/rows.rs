@@ -2,11 +2,19 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 /// Some rows of a table.
 #[derive(Clone, Debug)]
 pub enum Rows<'a> {
     Range(Range<usize>),
     Listed(&'a [u32]),
+}
+
+impl From<Range<usize>> for Rows<'_> {
+    fn from(range: Range<usize>) -> Self {
+        Self::Range(range)
+    }
 }
 
 impl<'a> Rows<'a> {
@@ -41,7 +49,7 @@ impl<'a> Rows<'a> {
 }
 
 /// Rows sorted by label.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Groups(pub Vec<Vec<u32>>);
 
 impl Groups {
@@ -50,6 +58,10 @@ impl Groups {
         let mut groups = vec![Vec::new(); count];
         labels.iter().zip(0..).for_each(|(&label, row)| groups[label as usize].push(row));
         Self(groups)
+    }
+
+    pub fn occupied(&self) -> impl Iterator<Item = Rows<'_>> {
+        self.0.iter().filter(|rows| !rows.is_empty()).map(|rows| Rows::Listed(rows))
     }
 
     pub fn get(&self, label: usize) -> Rows<'_> {

@@ -2,6 +2,27 @@
 
 use serde::{Deserialize, Serialize};
 
+/// What chooses among several numbers of components.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Criterion {
+    /// The Bayesian information criterion.
+    #[default]
+    Bic,
+    /// Akaike's.
+    Aic,
+}
+
+impl Criterion {
+    pub(crate) fn of(self, criteria: &Criteria) -> f64 {
+        match self {
+            Self::Bic => criteria.bic,
+            Self::Aic => criteria.aic,
+        }
+    }
+}
+
 /// How well a mixture fits the points that it was fitted to.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]

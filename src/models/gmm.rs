@@ -4,21 +4,22 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Criteria;
-use crate::distributions::{Moments, Scores, TangentMixture, WrappedNormal};
+use super::expectation::expect;
+use super::{Criteria, Criterion};
+use crate::distributions::{Moments, TangentMixture, WrappedNormal};
 use crate::error::{Result, error};
-use crate::fit::{Fit, Team, pause};
-use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows, Tile, TileLogs};
-use crate::numerics::lanes::total;
+use crate::fit::{Fit, Team};
+use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::numerics::matrix::{Matrix, Vector, cholesky};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::largest_magnitude;
-use crate::stats::{KMeansOptions, kmeans_run, unoccupied_warning};
+use crate::stats::{KMeansOptions, divisive_labels, kmeans_run, unoccupied_warning};
 use crate::{check, limits};
 
 /// This share of each column's variance is added to every component, so that none collapses.
 const RIDGE: f64 = 1e-6;
 const START_ROWS: usize = 20_000;
+const COLLAPSED: &str = "A component has almost no spread in some direction, which inflates the likelihood and misleads AIC and BIC. Lower k, or use fitDpTgmm, which allows for repeated and rounded values.";
 
 /// Settings of [`fit_gmm`].
 #[derive(Clone, Debug, Deserialize)]
@@ -26,7 +27,11 @@ const START_ROWS: usize = 20_000;
 pub struct GmmOptions {
     /// The number of components.
     pub k: usize,
-    /// Independent runs, each from its own k-means. The most likely is returned.
+    /// Further numbers of components to try.
+    pub other_k: Vec<usize>,
+    /// What chooses among them and `k`.
+    pub criterion: Criterion,
+    /// Independent runs for each number, each from its own start. The most likely is kept.
     pub restarts: usize,
     /// A run ends when the mean log density gains less than this.
     pub tolerance: f64,
@@ -38,7 +43,15 @@ pub struct GmmOptions {
 
 impl Default for GmmOptions {
     fn default() -> Self {
-        Self { k: 1, restarts: 5, tolerance: 1e-5, max_iterations: 1000, seed: None }
+        Self {
+            k: 1,
+            other_k: Vec::new(),
+            criterion: Criterion::Bic,
+            restarts: 5,
+            tolerance: 1e-5,
+            max_iterations: 1000,
+            seed: None,
+        }
     }
 }
 
@@ -52,6 +65,8 @@ pub struct Gmm {
     pub labels: Vec<u32>,
     /// How well it fits.
     pub criteria: Criteria,
+    /// The same for each number of components that was tried.
+    pub selection: Vec<(usize, Criteria)>,
     /// Whether the best run met the tolerance.
     pub converged: bool,
     /// Iterations of that run.
@@ -74,34 +89,58 @@ pub struct GmmProgress {
 /// Starts the fit. Replicas share the rows.
 pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgress>> {
     check::at_most("the dimension", points.width(), limits::MIXTURE_DIMENSION)?;
-    check::count("k", options.k, limits::CLUSTERS)?;
+    let counts = [&[options.k], &options.other_k[..]].concat();
+    check::count("the length of k", counts.len(), limits::CLUSTERS)?;
+    counts.iter().try_for_each(|&k| check::count("k", k, limits::CLUSTERS))?;
     check::count("restarts", options.restarts, limits::RESTARTS)?;
     check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
     check::within("tolerance", options.tolerance, 0.0..=1e9)?;
     let seed = seed_or_fresh(options.seed)?;
     let data = Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points);
     Ok(Fit::new(async move |team, desk| {
-        let mut best: Option<Gmm> = None;
-        for restart in 0..options.restarts {
-            let run = Gmm {
-                seed,
-                ..gmm_run(&data, &options, Stream::for_task(seed, restart), team).await?
-            };
-            let leader = best
-                .take()
-                .filter(|best| best.criteria.log_likelihood >= run.criteria.log_likelihood);
-            let leader = &*best.insert(leader.unwrap_or(run));
-            let progress = GmmProgress { log_likelihood: leader.criteria.log_likelihood };
-            desk.report((restart + 1, options.restarts), progress, || Ok(leader.clone())).await;
+        let (mut chosen, mut selection) = (None::<Gmm>, Vec::new());
+        for (index, &k) in counts.iter().enumerate() {
+            let (options, mut best) = (GmmOptions { k, ..options.clone() }, None);
+            for restart in 0..options.restarts {
+                let start = [Start::KMeans, Start::Cuts][restart % 2];
+                let stream = Stream::for_task(seed, restart);
+                let run = Gmm { seed, ..gmm_run(&data, &options, start, stream, team).await? };
+                let leader = better(best.take(), run, |own| -own.log_likelihood);
+                let leader = &*best.insert(leader);
+                let progress = GmmProgress { log_likelihood: leader.criteria.log_likelihood };
+                let done =
+                    (index * options.restarts + restart + 1, counts.len() * options.restarts);
+                desk.report(done, progress, || Ok(leader.clone())).await;
+            }
+            let Some(best) = best else { continue };
+            selection.push((k, best.criteria));
+            chosen = Some(better(chosen, best, |own| options.criterion.of(own)));
         }
-        best.ok_or_else(|| error!(InvalidOption, "restarts must be at least 1"))
+        let chosen = chosen.ok_or_else(|| error!(InvalidOption, "restarts must be at least 1"))?;
+        Ok(Gmm { selection, ..chosen })
     }))
+}
+
+/// The fit with the lower loss. A collapsed component can lower any loss, so such a fit comes last.
+fn better(leader: Option<Gmm>, rival: Gmm, loss: impl Fn(&Criteria) -> f64) -> Gmm {
+    let rank = |fit: &Gmm| (fit.warnings.iter().any(|own| own == COLLAPSED), loss(&fit.criteria));
+    leader.filter(|leader| rank(leader) <= rank(&rival)).unwrap_or(rival)
+}
+
+/// How a run finds its first clusters.
+#[derive(Clone, Copy)]
+pub(crate) enum Start {
+    /// k-means on columns of equal spread, so that their units do not matter.
+    KMeans,
+    /// Hyperplanes across which the points are bimodal, which part long, tilted clusters.
+    Cuts,
 }
 
 /// One run on flat space, which takes its randomness from `stream`.
 pub(crate) async fn gmm_run(
     data: &Dataset,
     options: &GmmOptions,
+    start: Start,
     mut stream: Stream,
     team: &Team,
 ) -> Result<Gmm> {
@@ -116,7 +155,7 @@ pub(crate) async fn gmm_run(
         spreads.iter().map(|spread| RIDGE * spread * spread),
     ));
     let sample = data.subset(&stream.subset(data.len(), START_ROWS));
-    let mut mixture = start(&sample, &spreads, &ridge, options.k, stream).await?;
+    let mut mixture = start.mixture(&sample, &spreads, &ridge, options.k, stream).await?;
 
     let (mut before, mut iterations) = (f64::NEG_INFINITY, 0);
     let (log_likelihood, converged) = loop {
@@ -142,76 +181,41 @@ pub(crate) async fn gmm_run(
     }
     let is_flat = |one: &WrappedNormal| cholesky(&(one.covariance() - &ridge * 2.0)).is_none();
     if mixture.components().iter().any(is_flat) {
-        warnings.push("A component has almost no spread in some direction, which inflates the likelihood and misleads AIC and BIC. Look for repeated or rounded values, or lower k.".into());
+        warnings.push(COLLAPSED.into());
     }
     let labels = mixture.predict_rows(data, data.all_rows()).await?;
     let criteria = Criteria::new(log_likelihood, k, data.width(), data.len());
-    Ok(Gmm { mixture, labels, criteria, converged, iterations, seed: 0, warnings })
+    let selection = vec![(options.k, criteria)];
+    Ok(Gmm { mixture, labels, criteria, selection, converged, iterations, seed: 0, warnings })
 }
 
-/// The clusters of k-means on columns of equal spread, so that their units do not matter.
-async fn start(
-    sample: &Dataset,
-    spreads: &[f64],
-    ridge: &Matrix,
-    k: usize,
-    stream: Stream,
-) -> Result<TangentMixture> {
-    let (manifold, width) = (sample.manifold(), sample.width());
-    let even =
-        sample.values().iter().zip(spreads.iter().cycle()).map(|(value, spread)| value / spread);
-    let even =
-        Dataset::from_computed(manifold.clone(), Points::from_computed(even.collect(), width));
-    let options = KMeansOptions { k, max_iterations: 30, ..Default::default() };
-    let run = kmeans_run(&even, &options, stream).await?;
-    let (groups, mut parts) = (Groups::new(&run.labels, run.centers.len()), Vec::new());
-    for label in 0..run.centers.len() {
-        let (rows, member) = (groups.get(label), sample.row(groups.get(label).get(0)));
-        parts.push((member, Moments::of_rows(&*manifold.chart(member)?, sample, rows).await?));
-    }
-    maximize(sample, &mut parts.iter().map(|(member, moments)| (*member, moments)), ridge)
-}
-
-/// The log likelihood, and each component's moments about its mean, weighted by responsibility.
-async fn expect(
-    data: &Dataset,
-    mixture: &TangentMixture,
-    team: &Team,
-) -> Result<(f64, Vec<Moments>)> {
-    let components = mixture.components();
-    let blank = || (0.0, vec![Moments::zero(data.width()); components.len()]);
-    let of_block = async |block: usize| {
-        let (mut log_likelihood, mut moments) = blank();
-        let (mut tile, mut scores, mut logs) =
-            (Tile::default(), Scores::default(), TileLogs::default());
-        for rows in Tile::cut(data, Rows::Range(data.block(block))) {
-            tile.load(data, &rows);
-            scores.compute(mixture.weights().iter().copied().zip(components), &tile).await?;
-            log_likelihood += scores
-                .normalize()
-                .iter()
-                .zip(&tile.weights)
-                .map(|(&log, &real)| total(log * real))
-                .sum::<f64>();
-            for ((normal, moments), shares) in
-                components.iter().zip(&mut moments).zip(scores.by_component())
-            {
-                let weights: Vec<_> =
-                    shares.iter().zip(&tile.weights).map(|(&share, &real)| share * real).collect();
-                logs.compute_with_jacobians(&**normal.chart(), &tile)?;
-                moments.observe(&logs, &weights);
-                pause().await;
-            }
+impl Start {
+    async fn mixture(
+        self,
+        sample: &Dataset,
+        spreads: &[f64],
+        ridge: &Matrix,
+        k: usize,
+        mut stream: Stream,
+    ) -> Result<TangentMixture> {
+        let manifold = sample.manifold();
+        let mut labels = match self {
+            Self::Cuts => divisive_labels(sample, k, f64::NEG_INFINITY, &mut stream).await?,
+            Self::KMeans => Vec::new(),
+        };
+        // Too few rows for so many cuts also come here.
+        if !labels.contains(&(k as u32 - 1)) {
+            let even = Dataset::from_computed(manifold.clone(), sample.divided_by(spreads));
+            let options = KMeansOptions { k, max_iterations: 30, ..Default::default() };
+            labels = kmeans_run(&even, &options, stream).await?.labels;
         }
-        Ok((log_likelihood, moments))
-    };
-    let mut sums = blank();
-    team.spread(data.blocks(), of_block, |(log_likelihood, moments): (f64, Vec<Moments>)| {
-        sums.0 += log_likelihood;
-        sums.1.iter_mut().zip(&moments).for_each(|(sum, part)| sum.add(1.0, part));
-    })
-    .await?;
-    Ok(sums)
+        let mut parts = Vec::new();
+        for rows in Groups::new(&labels, k).occupied() {
+            let member = sample.row(rows.get(0));
+            parts.push((member, Moments::of_rows(&*manifold.chart(member)?, sample, rows).await?));
+        }
+        maximize(sample, &mut parts.iter().map(|(member, moments)| (*member, moments)), ridge)
+    }
 }
 
 fn maximize(

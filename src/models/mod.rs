@@ -4,10 +4,11 @@ mod counts;
 mod criteria;
 pub mod dp_mglm;
 pub mod dp_tgmm;
+mod expectation;
 pub mod gmm;
 pub mod land;
 pub mod mglm;
 mod regression;
 
 pub use counts::CountProbability;
-pub use criteria::Criteria;
+pub use criteria::{Criteria, Criterion};

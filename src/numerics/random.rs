@@ -9,6 +9,7 @@ use wide::{u64x4, u64x8};
 
 use super::lanes::Lanes;
 use crate::error::{Result, error};
+use crate::fit::pause;
 
 /// The caller's seed, or a fresh one short enough to write down.
 pub fn seed_or_fresh(seed: Option<u64>) -> Result<u64> {
@@ -95,6 +96,24 @@ impl Stream {
     /// The Metropolis-Hastings decision. NaN rejects.
     pub fn accepts(&mut self, log_ratio: f64) -> bool {
         self.uniform().ln() <= log_ratio
+    }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        (1..items.len()).for_each(|index| items.swap(index, self.below(index + 1)));
+    }
+
+    /// `subset` for millions of indices, in pieces.
+    pub async fn pausing_subset(&mut self, total: usize, count: usize) -> Vec<u32> {
+        let (mut indices, count): (Vec<u32>, _) = ((0..total as u32).collect(), count.min(total));
+        for index in 0..count {
+            indices.swap(index, index + self.below(total - index));
+            if index % 4096 == 0 {
+                pause().await;
+            }
+        }
+        indices.truncate(count);
+        indices.shrink_to_fit();
+        indices
     }
 
     /// At most `count` different indices below `total`, in random order.

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod chains;
+mod cuts;
 mod gaussian_fit;
 mod kmeans;
 mod mean;
@@ -12,6 +13,7 @@ mod streaming;
 
 pub use agreement::{adjusted_rand_index, f_measure, normalized_mutual_information};
 pub(crate) use chains::mixing;
+pub(crate) use cuts::{CUT_ROWS, Cut, divisive_labels};
 pub use gaussian_fit::{GaussianFit, GoodnessOfFit, fit_gaussian};
 pub use kmeans::{CenterRule, KMeans, KMeansOptions, KMeansProgress, fit_kmeans};
 pub(crate) use kmeans::{drop_unused_labels, kmeans_run, lloyd, unoccupied_warning};

@@ -78,6 +78,7 @@ export {
 export {
   type Component,
   type ComponentInput,
+  type Grouping,
   type Mixture,
   type TangentComponent,
   type TangentMixture,

@@ -115,6 +115,10 @@ impl RawMixture {
         Ok(self.0.principal_coordinates(component, &self.data(points)?, axes)?.into_values())
     }
 
+    pub fn coarsen(&self, k: Option<usize>, rows: Option<usize>) -> Result<JsValue> {
+        write(&self.0.coarsen(k, rows)?)
+    }
+
     fn data(&self, points: JsValue) -> Result<Dataset> {
         dataset(self.0.manifold(), points)
     }

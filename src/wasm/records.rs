@@ -36,6 +36,18 @@ struct Convergence {
     iterations: usize,
 }
 
+/// How one number of components fared.
+#[derive(Serialize)]
+struct Choice {
+    k: usize,
+    #[serde(flatten)]
+    criteria: Criteria,
+}
+
+fn choices(selection: Vec<(usize, Criteria)>) -> Vec<Choice> {
+    selection.into_iter().map(|(k, criteria)| Choice { k, criteria }).collect()
+}
+
 impl IntoRecord for DpTgmm {
     fn into_record(self) -> impl Serialize {
         #[derive(Serialize)]
@@ -77,11 +89,17 @@ impl IntoRecord for Gmm {
         #[derive(Serialize)]
         struct Rest {
             components: Vec<Component>,
+            selection: Vec<Choice>,
             #[serde(flatten)]
             criteria: Criteria,
         }
-        let Self { mixture, labels, criteria, converged, iterations, seed, warnings } = self;
-        let rest = Rest { components: Component::all_of(&mixture), criteria };
+        let Self { mixture, labels, criteria, selection, converged, iterations, seed, warnings } =
+            self;
+        let rest = Rest {
+            components: Component::all_of(&mixture),
+            selection: choices(selection),
+            criteria,
+        };
         Clustering {
             seed,
             labels: Indices(labels),
@@ -94,12 +112,6 @@ impl IntoRecord for Gmm {
 
 impl IntoRecord for Land {
     fn into_record(self) -> impl Serialize {
-        #[derive(Serialize)]
-        struct Choice {
-            k: usize,
-            #[serde(flatten)]
-            criteria: Criteria,
-        }
         #[derive(Serialize)]
         struct Rest {
             metric: MetricSpec,
@@ -114,7 +126,7 @@ impl IntoRecord for Land {
             metric: mixture.metric().into(),
             normalization: mixture.normalization(),
             components: mixture.components().iter().map(LandPart::from).collect(),
-            selection: selection.into_iter().map(|(k, criteria)| Choice { k, criteria }).collect(),
+            selection: choices(selection),
             criteria,
         };
         Clustering { seed, labels: Indices(labels), warnings, diagnostics, rest }

@@ -114,7 +114,8 @@ for (const scene of depthScenes) {
   testWithData(`${scene} has a floor, and upright surfaces at right angles to it`, async () => {
     const { image, camera } = depthScene(scene);
     const options = { seed: 1, sweeps: 80, initialClusters: 2, prior: depthPrior };
-    const { components } = await fitDpTgmm(globe, depthNormals(image, camera).normals, options);
+    const model = await fitDpTgmm(globe, depthNormals(image, camera).normals, options);
+    const { components } = model;
     const large = components.filter(({ weight }) => weight > 0.15);
     const floor = large.find(({ mean }) => mean[1] < -0.6);
     // The upright surfaces of the office are mostly monitors, which lean back.
@@ -124,6 +125,30 @@ for (const scene of depthScenes) {
         ...large.map(({ mean }) => Math.abs(globe.distance(mean, floor.mean) / degrees - 90)),
       ),
     ).toBeLessThan(scene === "tum" ? 20 : 6);
-    expect(components.length).toBeLessThan(16);
+    expect(components.filter(({ weight }) => weight > 0.005).length).toBeLessThan(16);
+    expect(model.coarsen().groups.length).toBeLessThan(16);
+  });
+}
+
+for (const scene of depthScenes) {
+  testWithData(`with no options, ${scene} falls into a floor and a few other groups`, async () => {
+    const { image, camera } = depthScene(scene);
+    const found = depthNormals(image, camera);
+    const model = await fitDpTgmm(globe, found.normals, { seed: 1 });
+    const { groups, labels } = model.coarsen();
+    expect(groups.length).toBeGreaterThanOrEqual(3);
+    expect(groups.length).toBeLessThanOrEqual(15);
+    expect(model.diagnostics.sampleSize).toBeLessThan(labels.length / 10);
+    expect(model.warnings.join()).toMatch("coarsen()");
+
+    // The floor is the largest component that faces up. All that is level with it is one group,
+    // which holds almost nothing upright.
+    const up = model.components.find(({ mean }) => mean[1] < -0.6).mean;
+    const tilts = rowsOf(found).map((normal) => Math.acos(Math.min(1, dot(normal, up))) / degrees);
+    const floor = groups.findIndex((group) => group.includes(model.predict([up])[0]));
+    const shareInFloor = (holds) =>
+      average(labels.filter((_, row) => holds(tilts[row])).map((label) => label === floor));
+    expect(shareInFloor((tilt) => tilt < 5)).toBeGreaterThan(0.95);
+    expect(shareInFloor((tilt) => tilt > 70)).toBeLessThan(0.05);
   });
 }

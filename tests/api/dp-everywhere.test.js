@@ -8,7 +8,6 @@ import {
   spd,
   sphere,
   stiefel,
-  tangentMixture,
 } from "manifold-stats";
 import { expect, test } from "vitest";
 import {
@@ -44,14 +43,13 @@ test.each(
     const model = await fitDpTgmm(manifold, points, { seed: 1, sweeps: 80, initialClusters: 1 });
     expect(adjustedRandIndex(truth, model.labels)).toBe(1);
 
-    // The mean ratio of any density to the one that draws come from is one.
-    const wide = gaussian(manifold, { mean: center, sigma: 0.45 });
-    const draws = wide.sample(3000, { seed: 2 });
-    const [proposal, target] = [
-      wide,
-      tangentMixture(manifold, [{ mean: center, covariance: 0.14 }]),
-    ].map((one) => one.logDensity(draws));
-    expectClose(average(target.map((value, i) => Math.exp(value - proposal[i]))), 1, 0.05);
+    // The mean ratio of any density to the one that draws come from is one. These draws are from
+    // Gaussians, whose constants are found apart from the mixture's Jacobians.
+    const wide = components.map(({ mean }) => gaussian(manifold, { mean, sigma: 0.09 }));
+    const draws = wide.flatMap((one, seed) => one.sample(6000, { seed }));
+    const proposals = wide.map((one) => one.logDensity(draws));
+    const ratio = (value, i) => Math.exp(value) / average(proposals.map((all) => Math.exp(all[i])));
+    expectClose(average(model.logDensity(draws).map(ratio)), 1, 0.05);
   },
 );
 

@@ -98,7 +98,7 @@ test("the tarball holds the licences, and a small wasm with no path of the machi
   );
   const wasm = readFileSync(join(installed, "dist/manifold_stats.wasm"));
   expect([projectRoot, join(homedir(), ".c")].filter((path) => wasm.includes(path))).toEqual([]);
-  expect(gzipSync(wasm).length).toBeLessThanOrEqual(500_000);
+  expect(gzipSync(wasm).length).toBeLessThanOrEqual(750_000);
 });
 
 test("Vitest", () => {

@@ -1,14 +1,21 @@
 //! Normal coordinates of frames and of subspaces: the entries of [A; B] below the diagonal, or of B.
 
+use std::sync::OnceLock;
+
+use super::lines::LineLogs;
 use super::{Shape, horizontal};
 use crate::error::{Result, ensure};
+use crate::geometry::chart::log_packs_plainly;
 use crate::geometry::{Chart, Ray};
+use crate::numerics::lanes::Lanes;
 use crate::numerics::matrix::{Eigen, Matrix, Svd, row_major};
 use crate::numerics::reflections::Reflections;
 use crate::numerics::special::sinc;
 
 /// Closer than this to a right angle, rounding decides the way between two subspaces.
 const RIGHT_ANGLE_MARGIN: f64 = 1e-12;
+/// The fast path of lines costs n² for each point.
+const LONGEST_FAST_LINE: usize = 64;
 
 #[derive(Debug)]
 pub struct FrameChart {
@@ -17,6 +24,8 @@ pub struct FrameChart {
     spans: bool,
     origin: Vec<f64>,
     basis: Reflections,
+    /// Made on first use, since many charts serve a single Log.
+    lines: OnceLock<Result<LineLogs>>,
 }
 
 /// The way from the origin to another point.
@@ -30,7 +39,8 @@ pub struct Way {
 
 impl FrameChart {
     pub fn new(shape: Shape, spans: bool, origin: &[f64]) -> Self {
-        Self { shape, spans, origin: origin.to_vec(), basis: Reflections::of(shape.read(origin)).0 }
+        let basis = Reflections::of(shape.read(origin)).0;
+        Self { shape, spans, origin: origin.to_vec(), basis, lines: OnceLock::new() }
     }
 
     fn local(&self, values: &[f64]) -> Matrix {
@@ -153,6 +163,20 @@ impl Chart for FrameChart {
         match self.spans {
             true => Ok(log_jacobian_of_angles(self.shape, &self.angles(coordinates)?, 1.0)),
             false => horizontal::log_jacobian(&self.velocity(coordinates)),
+        }
+    }
+
+    fn log_packs(
+        &self,
+        points: &[Lanes],
+        count: usize,
+        coordinates: &mut [Lanes],
+        log_jacobians: Option<&mut [Lanes]>,
+    ) -> Result<()> {
+        let is_line = self.spans && self.shape.p == 1 && self.shape.n <= LONGEST_FAST_LINE;
+        match is_line.then(|| self.lines.get_or_init(|| LineLogs::new(self))) {
+            Some(Ok(lines)) => lines.log_packs(points, count, coordinates, log_jacobians),
+            _ => log_packs_plainly(self, points, count, coordinates, log_jacobians),
         }
     }
 

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use super::Shape;
 use super::chart::FrameChart;
 use crate::error::{Result, ensure};
-use crate::geometry::{Manifold, SharedChart};
+use crate::geometry::{Factor, Manifold, SharedChart};
 use crate::numerics::matrix::{Eigen, Matrix, row_major};
+use crate::numerics::special::sinc;
 
 /// p-dimensional subspaces of Rⁿ, each given by any frame that spans it.
 ///
@@ -72,12 +73,23 @@ impl Manifold for Grassmann {
         v.copy_from_slice(&row_major(&(&vector - &frame * (frame.transpose() * &vector))));
     }
 
+    fn factors(&self) -> Vec<Factor> {
+        self.shape.factors(self.dim())
+    }
+
     fn injectivity_radius(&self) -> f64 {
         PI / 2.0
     }
 
     fn diameter(&self) -> f64 {
         PI / 2.0 * (self.shape.p.min(self.shape.n - self.shape.p) as f64).sqrt()
+    }
+
+    fn least_log_jacobian(&self, distance: f64) -> f64 {
+        match self.shape.p {
+            1 => (self.shape.n - 2) as f64 * sinc(distance.min(PI / 2.0)).ln(),
+            _ => f64::NEG_INFINITY,
+        }
     }
 
     fn log_volume(&self) -> Option<f64> {

@@ -4,6 +4,7 @@ mod cayley;
 mod chart;
 mod grassmann;
 mod horizontal;
+mod lines;
 mod stiefel;
 
 pub use grassmann::Grassmann;
@@ -11,6 +12,7 @@ pub use stiefel::Stiefel;
 
 use super::SNAP_DISTANCE;
 use crate::error::{Result, ensure};
+use crate::geometry::{Factor, FactorKind};
 use crate::numerics::matrix::{Matrix, plus_identity, polar_factor, row_major};
 use crate::numerics::special::ln_sphere_area;
 use crate::{check, limits};
@@ -22,6 +24,11 @@ struct Shape {
 }
 
 impl Shape {
+    fn factors(self, dim: usize) -> Vec<Factor> {
+        let kind = if self.p == 1 { FactorKind::Direction } else { FactorKind::Curved };
+        Factor::alone(kind, self.n * self.p, dim)
+    }
+
     fn new(n: usize, p: usize) -> Result<Self> {
         check::count("p", p, limits::MATRIX_SIZE)?;
         check::at_most("n × p", n.saturating_mul(p), limits::POINT_LENGTH)?;

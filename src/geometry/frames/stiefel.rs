@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::Shape;
 use super::chart::FrameChart;
 use crate::error::Result;
-use crate::geometry::{Manifold, SharedChart};
+use crate::geometry::{Factor, Manifold, SharedChart};
 use crate::numerics::matrix::{row_major, symmetrized};
 use crate::numerics::vector::scaled;
 
@@ -80,6 +80,10 @@ impl Manifold for Stiefel {
     }
 
     /// Rentmeesters's lower bound.
+    fn factors(&self) -> Vec<Factor> {
+        self.shape.factors(self.dim())
+    }
+
     fn injectivity_radius(&self) -> f64 {
         0.8_f64.sqrt() * PI
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub use rough::{RoughImages, RoughLog, RoughTile};
 
-use super::{Manifold, SNAP_DISTANCE, SharedChart};
+use super::{Factor, FactorKind, Manifold, SNAP_DISTANCE, SharedChart};
 use crate::error::{Result, ensure};
 use crate::numerics::special::{ln_sphere_area, sinc};
 use crate::numerics::vector::{
@@ -130,6 +130,10 @@ impl Manifold for Sphere {
 
     fn least_log_jacobian(&self, distance: f64) -> f64 {
         log_jacobian(self.dim, distance.min(PI))
+    }
+
+    fn factors(&self) -> Vec<Factor> {
+        Factor::alone(FactorKind::Direction, self.dim + 1, self.dim)
     }
 
     fn log_volume(&self) -> Option<f64> {

@@ -144,8 +144,8 @@ fn generating_prior(
     })?;
     let spread = options.spread.unwrap_or(DEFAULT_SPREAD);
     let covariance =
-        InverseWishart::with_spread(dim, spread, options.strength.unwrap_or(3.0 * dim as f64));
-    Ok(Prior { manifold, mean: MeanPrior::Uniform { log_volume }, covariance })
+        InverseWishart::with_spread(dim, spread, options.strength.unwrap_or(3.0 * dim as f64))?;
+    Ok(Prior { manifold, mean: MeanPrior::Uniform { log_volume }, covariance, frame: None })
 }
 
 fn populate(

@@ -5,18 +5,49 @@
 
 use std::f64::consts::PI;
 
+use super::labelling::Tally;
 use super::prior::Prior;
+use super::second_pass::{Query, gather};
+use super::state::State;
 use crate::distributions::{Moments, WrappedNormal};
 use crate::error::Result;
+use crate::fit::{Team, pause};
 use crate::numerics::random::Stream;
 use crate::numerics::special::{ln_gamma, log_sum_exp};
-use crate::numerics::vector::norm;
 
 /// The share of proposals with Cauchy tails. Without them a mean far from its target could never
 /// move, because the way back would be too improbable.
 const HEAVY_SHARE: f64 = 0.1;
-/// Where Exp stretches volume by more than e to this, SPD matrices soon outgrow double precision.
-const MOST_LOG_JACOBIAN: f64 = 10.0;
+
+/// Proposes a mean for every occupied cluster, and gives the share that were accepted.
+pub async fn update_means(
+    state: &mut State,
+    tallies: &[Tally],
+    stream: &mut Stream,
+    team: &Team,
+) -> Result<f64> {
+    let (mut proposals, mut queries) = (Vec::new(), Vec::new());
+    for (label, cluster) in state.clusters.iter().enumerate().filter(|(_, one)| one.size > 0) {
+        let moments = &tallies[label].whole;
+        if let Some(proposal) = MeanProposal::draw(&state.prior, &cluster.normal, moments, stream)?
+        {
+            queries.push(Query::moments(label, proposal.normal.chart()));
+            proposals.push((label, proposal));
+        }
+        pause().await;
+    }
+    let sums = gather(&state.data, &state.blocks, &queries, stream.next_seed(), team).await?;
+    let mut accepted = 0.0;
+    for ((label, proposal), sums) in proposals.into_iter().zip(sums) {
+        let current = (&state.clusters[label].normal, &tallies[label].whole);
+        if stream.accepts(proposal.log_ratio(&state.prior, current, &sums.moments)?) {
+            state.clusters[label].normal = proposal.normal;
+            accepted += 1.0;
+        }
+        pause().await;
+    }
+    Ok(accepted / state.occupied().count() as f64)
+}
 
 pub struct MeanProposal {
     pub normal: WrappedNormal,
@@ -57,16 +88,12 @@ impl MeanProposal {
             return Ok(f64::NEG_INFINITY);
         }
         let log_target = |normal: &WrappedNormal, moments| -> Result<f64> {
-            Ok(normal.log_likelihood(moments) + prior.mean.log_density(normal.mean())?)
+            Ok(normal.log_likelihood(moments) + prior.log_density_by_place(normal)?)
         };
         Ok(log_target(&self.normal, after)? - log_target(current, before)?
             + reverse.log_density(&back)?
             - self.log_forward)
     }
-}
-
-fn reach(prior: &Prior) -> f64 {
-    0.999 * prior.manifold.injectivity_radius()
 }
 
 /// The proposal distribution from one state.
@@ -86,7 +113,7 @@ impl Kernel {
         let dim = from.chart().dim() as f64;
         let hessian = (1.0 + 2.0 * moments.log_jacobian / (moments.count * dim)).max(0.4);
         let step = moments.mean() / hessian;
-        if step.norm() >= reach(prior) {
+        if step.norm() >= prior.reach() {
             return Ok(None);
         }
         let centered = prior.moved(from, &from.chart().exp(step.as_slice())?)?;
@@ -99,8 +126,7 @@ impl Kernel {
 
     /// Both ways of a move must pass this, so that it stays reversible.
     fn reaches(&self, prior: &Prior, offset: &[f64]) -> Result<bool> {
-        Ok(norm(offset) + self.step < reach(prior)
-            && self.centered.chart().log_jacobian(offset)? < MOST_LOG_JACOBIAN)
+        prior.reaches(&**self.centered.chart(), offset, self.step)
     }
 
     /// The density per unit volume of the mean at these coordinates.

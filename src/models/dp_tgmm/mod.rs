@@ -1,42 +1,43 @@
 //! The Dirichlet-process tangential Gaussian mixture of Straub, Chang, Freifeld and Fisher,
 //! "A Dirichlet Process Mixture Model for Spherical Data".
 //!
-//! The chain's state is the clusters' parameters. A sweep makes two passes over the points:
-//! `labelling` draws every label, and `evidence` measures the moves proposed from those labels.
+//! `chain` is one sweep. It calls `exact` to change the number of clusters, `labelling` to draw
+//! the labels, and in burn-in `search` for the paper's greedy moves. Before the chain, `sample`
+//! decides which rows it sees and `start` where it begins. After it, `summary` picks a partition.
 
 mod chain;
-mod cluster;
-mod evidence;
+mod exact;
 mod generate;
+mod hyperprior;
 mod labelling;
 mod mean_update;
-mod moves;
 mod options;
 mod prior;
-mod rough_halves;
-mod screen;
-mod shortcut;
+mod sample;
+mod schedule;
+mod search;
+mod second_pass;
 mod start;
-mod sub_clusters;
+mod state;
 mod summary;
 #[cfg(test)]
 mod tests;
-mod undecided;
-mod warnings;
 
 pub use generate::{
     Simulation, SimulationOptions, SyntheticOptions, simulate_dp_tgmm, synthetic_clusters,
 };
-pub use moves::{Move, MoveKind};
 pub use options::{DpTgmmOptions, Initialization, PriorOptions};
+pub use state::{Move, MoveKind};
 pub use summary::{DpTgmm, DpTgmmDiagnostics, DpTgmmProgress, Traces};
 
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::geometry::Dataset;
-use crate::numerics::random::seed_or_fresh;
+use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::{check, limits};
-use chain::{Chain, WeightPrior};
+use chain::WeightPrior;
+use sample::Sample;
+use schedule::Schedule;
 use summary::History;
 
 /// Starts the sub-cluster sampler. On flat space this is the DP-GMM.
@@ -53,7 +54,7 @@ use summary::History;
 /// # Ok::<(), manifold_stats::Error>(())
 /// ```
 pub fn fit_dp_tgmm(data: Dataset, options: DpTgmmOptions) -> Result<Fit<DpTgmm, DpTgmmProgress>> {
-    sample(data, options, WeightPrior::Process)
+    run(data, options, WeightPrior::Process)
 }
 
 /// Starts the paper's finite comparator: `k` components with symmetric Dirichlet(α/k) weights,
@@ -64,10 +65,10 @@ pub fn fit_finite_tgmm(
     options: DpTgmmOptions,
 ) -> Result<Fit<DpTgmm, DpTgmmProgress>> {
     check::count("k", k, limits::CLUSTERS)?;
-    sample(data, DpTgmmOptions { initial_clusters: Some(k), ..options }, WeightPrior::Finite(k))
+    run(data, DpTgmmOptions { initial_clusters: Some(k), ..options }, WeightPrior::Finite(k))
 }
 
-fn sample(
+fn run(
     data: Dataset,
     options: DpTgmmOptions,
     weights: WeightPrior,
@@ -76,13 +77,23 @@ fn sample(
     let burn_in = check::burn_in(options.burn_in, options.sweeps)?;
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |team, desk| {
-        let mut chain = Chain::start(data, &options, weights, seed).await?;
-        let mut history = History::new(burn_in, seed);
+        let mut stream = Stream::new(seed);
+        let mut sample = Sample::draw(data, &options, weights, &mut stream).await?;
+        let schedule = Schedule::new(&sample, &options, weights, burn_in);
+        let mut chain =
+            start::best_chain(&sample, &schedule, &options, weights, &mut stream, team).await?;
+        let mut history = History::new(burn_in, options.sweeps, seed);
         for sweep in 1..=options.sweeps {
+            let ids_before = chain.state.ids();
+            schedule.prepare(sweep, &mut chain, &mut sample, team).await?;
             let outcome = chain.sweep(team).await?;
-            let progress = history.record(&chain, outcome);
-            desk.report((sweep, options.sweeps), progress, || history.current(&chain)).await;
+            let mut progress = history.record(&chain.state, &sample, outcome, &mut stream);
+            progress.moves = Move::net(progress.moves, &ids_before, &chain.state.ids());
+            desk.report((sweep, options.sweeps), progress, || {
+                history.current(&chain.state, &sample)
+            })
+            .await;
         }
-        history.summarize(&chain, team).await
+        history.summarize(&chain, &sample, team).await
     }))
 }

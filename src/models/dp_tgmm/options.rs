@@ -29,7 +29,8 @@ impl PriorOptions {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Initialization {
-    /// k-means on a sample of the points.
+    /// k-means on a sample of the points. Unless `initial_clusters` is given, short runs choose
+    /// between that and other starts.
     #[default]
     KMeans,
     /// Labels at random, as in the paper.
@@ -54,6 +55,13 @@ pub struct DpTgmmOptions {
     pub initialization: Initialization,
     /// No split is made past this many clusters.
     pub max_clusters: usize,
+    /// The step that the values were rounded to, as a distance: one for all axes, or one for each.
+    /// Zero takes every row as exact. If absent, rounding and repeated rows are recognised.
+    pub resolution: Option<Vec<f64>>,
+    /// The chain runs on about this many rows at most, and the components are then fitted to all.
+    /// If absent it is 10,000, or 1,000 a dimension if that is more. A finite mixture, or a prior
+    /// whose strength is given, takes all rows by default.
+    pub sample_size: Option<usize>,
     /// Drawn and reported if absent.
     pub seed: Option<u64>,
 }
@@ -68,6 +76,8 @@ impl Default for DpTgmmOptions {
             initial_clusters: None,
             initialization: Initialization::default(),
             max_clusters: limits::CLUSTERS,
+            resolution: None,
+            sample_size: None,
             seed: None,
         }
     }
@@ -85,6 +95,17 @@ impl DpTgmmOptions {
             InvalidOption,
             "initialClusters is above maxClusters"
         );
+        check::count("sampleSize", self.sample_size.unwrap_or(1), usize::MAX)?;
+        if let Some(steps) = &self.resolution {
+            let found = steps.len();
+            ensure!(
+                found == 1 || found == dim,
+                InvalidOption,
+                "resolution has {found} numbers; expected one, or one for each of the {dim} dimensions"
+            );
+            (steps.iter())
+                .try_for_each(|&step| check::within("resolution", step, 0.0..=limits::MAGNITUDE))?;
+        }
         self.prior.check(dim)
     }
 }

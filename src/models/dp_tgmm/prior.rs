@@ -1,35 +1,53 @@
-//! The base measure: a prior on means, an inverse-Wishart on covariances, and its hyperprior.
+//! The base measure: a prior on means, and an inverse-Wishart on covariances.
 
-use std::ops::RangeInclusive;
+use std::borrow::Cow;
 
-use super::PriorOptions;
-use crate::distributions::{InverseWishart, Moments, Scatter, WrappedNormal};
+use crate::distributions::{InverseWishart, Scatter, TangentMixture, WrappedNormal};
 use crate::error::Result;
-use crate::geometry::{Manifold, SharedManifold, transport_matrix};
-use crate::numerics::matrix::{Eigen, Matrix, congruence, log_det_from_factor};
+use crate::geometry::{
+    Chart, Dataset, Manifold, Rows, SharedChart, SharedManifold, transport_matrix,
+};
+use crate::numerics::matrix::{Matrix, congruence};
 use crate::numerics::random::Stream;
-use crate::numerics::slice_sampler::slice_sample;
+use crate::numerics::special::log_sum_exp;
+use crate::numerics::vector::norm;
+
+/// Where Exp stretches volume by more than e to this, SPD matrices soon outgrow double precision.
+const MOST_LOG_JACOBIAN: f64 = 10.0;
 
 #[derive(Clone, Debug)]
 pub enum MeanPrior {
     Uniform {
         log_volume: f64,
     },
-    /// Where volume is infinite: a normal that covers the data.
-    Covering(WrappedNormal),
+    /// Where volume is infinite: a normal that covers the data, and a wider one for distant rows.
+    Covering(TangentMixture),
 }
 
 impl MeanPrior {
     pub fn log_density(&self, mean: &[f64]) -> Result<f64> {
         match self {
             Self::Uniform { log_volume } => Ok(-log_volume),
-            Self::Covering(normal) => normal.log_density(mean),
+            Self::Covering(mixture) => {
+                let terms = (mixture.weights().iter().zip(mixture.components()))
+                    .map(|(weight, normal)| Ok(weight.ln() + normal.log_density(mean)?));
+                Ok(log_sum_exp(&terms.collect::<Result<Vec<_>>>()?))
+            }
+        }
+    }
+
+    pub async fn log_density_of_rows(&self, data: &Dataset, rows: Rows<'_>) -> Result<Vec<f64>> {
+        match self {
+            Self::Uniform { log_volume } => Ok(vec![-log_volume; rows.len()]),
+            Self::Covering(mixture) => mixture.log_density_of_rows(data, rows).await,
         }
     }
 
     pub fn draw(&self, manifold: &dyn Manifold, stream: &mut Stream) -> Result<Vec<f64>> {
         match self {
-            Self::Covering(normal) => normal.draw(stream),
+            Self::Covering(mixture) => {
+                mixture.components()[stream.categorical(mixture.weights())].draw(stream)
+            }
             Self::Uniform { .. } => {
                 let mut point: Vec<f64> = stream.normals(manifold.point_len()).data.into();
                 manifold.project(&mut point).map(|()| point)
@@ -43,29 +61,64 @@ pub struct Prior {
     pub manifold: SharedManifold,
     pub mean: MeanPrior,
     pub covariance: InverseWishart,
+    /// Present if transport would change that prior: the chart that it is carried from.
+    pub frame: Option<SharedChart>,
 }
 
 impl Prior {
+    /// The prior on a covariance that is given in this chart.
+    pub fn covariance_at(&self, chart: &dyn Chart) -> Cow<'_, InverseWishart> {
+        match self.rotation_to(chart) {
+            Some(rotation) => Cow::Owned(self.covariance.turned(&rotation)),
+            None => Cow::Borrowed(&self.covariance),
+        }
+    }
+
+    /// A symmetric matrix of this chart, in the basis that `covariance` refers to.
+    pub fn in_frame(&self, chart: &dyn Chart, matrix: Matrix) -> Matrix {
+        let turn_back = |rotation: Matrix| congruence(&rotation.transpose(), &matrix);
+        self.rotation_to(chart).map(turn_back).unwrap_or(matrix)
+    }
+
+    /// On the frame's cut locus, where no transport is singled out, any rotation serves.
+    fn rotation_to(&self, chart: &dyn Chart) -> Option<Matrix> {
+        transport_matrix(&*self.manifold, &**self.frame.as_ref()?, chart).ok()
+    }
+
+    /// The log density of a cluster's parameters, less what transport leaves unchanged.
+    pub fn log_density_by_place(&self, normal: &WrappedNormal) -> Result<f64> {
+        let misfit =
+            |prior: &InverseWishart| prior.dof() * prior.typical().dot(&normal.precision());
+        let misfit = self.frame.as_ref().map(|_| misfit(&self.covariance_at(&**normal.chart())));
+        Ok(self.mean.log_density(normal.mean())? - misfit.unwrap_or(0.0) / 2.0)
+    }
+
     pub fn draw(&self, stream: &mut Stream) -> Result<WrappedNormal> {
         let chart = self.manifold.chart(&self.mean.draw(&*self.manifold, stream)?)?;
         let nothing = Matrix::zeros(chart.dim(), chart.dim());
-        WrappedNormal::in_chart(chart, self.covariance.draw(0.0, &nothing, stream)?)
+        let covariance = self.covariance_at(&*chart).draw(0.0, &nothing, stream)?;
+        WrappedNormal::in_chart(chart, covariance)
     }
 
     /// The log density of a cluster's points, with its mean and covariance integrated out.
     ///
     /// The mean's posterior is taken to be narrow enough that space and prior are flat across it.
     pub fn log_marginal(&self, scatter: &Scatter) -> Result<f64> {
-        let log_det = log_det_from_factor(&self.covariance.posterior_factor(&scatter.matrix)?);
-        Ok(self.covariance.log_marginal(scatter.count - 1.0, log_det)
-            - self.covariance.dim as f64 / 2.0 * scatter.count.ln()
+        Ok(self
+            .covariance_at(&*scatter.chart)
+            .log_marginal(scatter.count - 1.0, &scatter.matrix)?
+            - self.covariance.dim() as f64 / 2.0 * scatter.count.ln()
             + self.mean.log_density(scatter.chart.origin())?
             - scatter.log_jacobian)
     }
 
     /// A draw from a cluster's posterior, under the same approximation (Eq. 16 and 17).
     pub fn draw_given(&self, scatter: &Scatter, stream: &mut Stream) -> Result<WrappedNormal> {
-        let covariance = self.covariance.draw(scatter.count - 1.0, &scatter.matrix, stream)?;
+        let covariance = self.covariance_at(&*scatter.chart).draw(
+            scatter.count - 1.0,
+            &scatter.matrix,
+            stream,
+        )?;
         let centered = WrappedNormal::in_chart(scatter.chart.clone(), covariance)?;
         let offset = centered.draw_coordinates(stream) / scatter.count.sqrt();
         if offset.norm() > self.manifold.injectivity_radius() / 2.0 {
@@ -76,7 +129,8 @@ impl Prior {
 
     /// The center of a cluster's posterior.
     pub fn estimate(&self, scatter: &Scatter) -> Result<WrappedNormal> {
-        let covariance = self.covariance.estimate(scatter.count - 1.0, &scatter.matrix);
+        let covariance =
+            self.covariance_at(&*scatter.chart).estimate(scatter.count - 1.0, &scatter.matrix);
         WrappedNormal::in_chart(scatter.chart.clone(), covariance)
     }
 
@@ -86,72 +140,14 @@ impl Prior {
         let rotation = transport_matrix(&*self.manifold, &**normal.chart(), &*chart)?;
         WrappedNormal::in_chart(chart, congruence(&rotation, normal.covariance()))
     }
-}
 
-/// Log-uniform priors on the spread and on the strength's excess over dim + 1.
-#[derive(Clone, Debug)]
-pub struct Hyperprior {
-    /// Absent where the caller fixed the value.
-    pub log_spread: Option<RangeInclusive<f64>>,
-    pub log_excess: Option<RangeInclusive<f64>>,
-}
-
-/// What the hyperparameters' conditional needs from one cluster.
-pub struct Spectrum {
-    count: f64,
-    eigenvalues: Vec<f64>,
-}
-
-impl Spectrum {
-    pub fn new(count: f64, scatter: &Matrix) -> Result<Self> {
-        let eigenvalues = Eigen::new(scatter)?.values.iter().map(|value| value.max(0.0)).collect();
-        Ok(Self { count, eigenvalues })
+    /// How far a proposal may move a mean.
+    pub fn reach(&self) -> f64 {
+        0.999 * self.manifold.injectivity_radius()
     }
 
-    pub fn about_mean(moments: &Moments) -> Result<Self> {
-        Self::new(moments.count, &moments.second())
-    }
-}
-
-impl Hyperprior {
-    pub fn new(options: PriorOptions, dim: usize, spreads: RangeInclusive<f64>) -> Self {
-        let log_spreads = spreads.start().ln()..=spreads.end().ln();
-        Self {
-            log_spread: options.spread.is_none().then_some(log_spreads),
-            log_excess: options.strength.is_none().then(|| 0.0..=(10.0 * dim as f64).ln()),
-        }
-    }
-
-    pub fn is_fixed(&self) -> bool {
-        self.log_spread.is_none() && self.log_excess.is_none()
-    }
-
-    /// Slice-samples spread and strength, with the clusters' covariances integrated out.
-    pub fn update(&self, prior: &mut InverseWishart, clusters: &[Spectrum], stream: &mut Stream) {
-        let (dim, least_dof) = (prior.dim, prior.dim as f64 + 1.0);
-        let log_likelihood = |spread: f64, dof: f64| -> f64 {
-            let prior = InverseWishart::with_spread(dim, spread, dof);
-            let marginals = clusters.iter().map(|cluster| {
-                let log_det =
-                    cluster.eigenvalues.iter().map(|value| (value + prior.scale).ln()).sum();
-                prior.log_marginal(cluster.count, log_det)
-            });
-            marginals.sum()
-        };
-        let mut slice = |start: f64, range: &RangeInclusive<f64>, density: &dyn Fn(f64) -> f64| {
-            let bounded =
-                |x: f64| if range.contains(&x) { density(x.exp()) } else { f64::NEG_INFINITY };
-            slice_sample(start.ln().clamp(*range.start(), *range.end()), 0.5, &bounded, stream)
-                .exp()
-        };
-        let (mut spread, mut dof) = (prior.spread(), prior.dof);
-        if let Some(range) = &self.log_spread {
-            spread = slice(spread, range, &|spread| log_likelihood(spread, dof));
-        }
-        if let Some(range) = &self.log_excess {
-            let density = |excess| log_likelihood(spread, least_dof + excess);
-            dof = least_dof + slice(dof - least_dof, range, &density);
-        }
-        *prior = InverseWishart::with_spread(dim, spread, dof);
+    /// Whether a proposal may go to `offset`, after a `step` to the chart's origin.
+    pub fn reaches(&self, chart: &dyn Chart, offset: &[f64], step: f64) -> Result<bool> {
+        Ok(norm(offset) + step < self.reach() && chart.log_jacobian(offset)? < MOST_LOG_JACOBIAN)
     }
 }

@@ -17,10 +17,11 @@ mod survey;
 
 use serde::{Deserialize, Serialize};
 
+pub use super::Criterion;
 pub use bandwidth::SigmaScore;
 pub use grid::GridAxis;
 pub use model::{LandComponent, LandMixture};
-pub use options::{Criterion, Estimator, Initialization, LandOptions, Normalization};
+pub use options::{Estimator, Initialization, LandOptions, Normalization};
 
 use super::Criteria;
 use crate::error::{Result, error};
@@ -115,9 +116,7 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
             fits.push(fitting.run(k).await?);
         }
         let selection = options.k.iter().zip(&fits).map(|(&k, fit)| (k, fit.criteria)).collect();
-        let loss = |fit: &Land| {
-            if options.criterion == Criterion::Aic { fit.criteria.aic } else { fit.criteria.bic }
-        };
+        let loss = |fit: &Land| options.criterion.of(&fit.criteria);
         let best = fits.swap_remove(argmax(fits.iter().map(|fit| -loss(fit))));
         Ok(Land {
             selection,

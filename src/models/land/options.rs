@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, ensure};
 use crate::geometry::{MetricOptions, Points};
+use crate::models::Criterion;
 use crate::{check, limits};
 
 /// What the kernel exp(−½ Logᵀ Σ⁻¹ Log) is divided by.
@@ -45,18 +46,6 @@ pub enum Initialization {
     Random,
     /// The means and clusters of a Gaussian mixture.
     Gmm,
-}
-
-/// What chooses among several numbers of components.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Criterion {
-    /// The Bayesian information criterion.
-    #[default]
-    Bic,
-    /// Akaike's.
-    Aic,
 }
 
 /// Settings of [`fit_land`](super::fit_land).

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::fit::{Team, pause};
 use crate::geometry::learned::Terrain;
 use crate::geometry::{Dataset, Euclidean, Groups};
-use crate::models::gmm::{GmmOptions, gmm_run};
+use crate::models::gmm::{self, GmmOptions, gmm_run};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, squared_distance};
 use crate::stats::{adjusted_rand_index, drop_unused_labels};
@@ -38,8 +38,14 @@ pub async fn starts(
             sites.points.clone(),
         );
         let options = GmmOptions { k, ..Default::default() };
-        let fitted =
-            gmm_run(&data, &options, Stream::new(stream.next_seed()), &Team::solo()).await?;
+        let fitted = gmm_run(
+            &data,
+            &options,
+            gmm::Start::KMeans,
+            Stream::new(stream.next_seed()),
+            &Team::solo(),
+        )
+        .await?;
         let means = fitted.mixture.components().iter().map(|normal| normal.mean().to_vec());
         return Ok(vec![Start::new(means.collect(), fitted.labels)]);
     }

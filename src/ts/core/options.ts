@@ -41,6 +41,18 @@ export const weightList = v.pipe(
   v.transform((weights) => flattenList("weights", weights)),
 );
 
+/**
+ * One item or an array of them, as an array.
+ * @internal
+ */
+export function oneOrMore<Item extends v.GenericSchema>(item: Item) {
+  return v.pipe(
+    v.unknown(),
+    v.transform((value) => (Array.isArray(value) ? value : [value])),
+    v.array(item),
+  );
+}
+
 /** @internal */
 export function choice<const Names extends string[]>(...names: Names) {
   return v.picklist(names, names.map((name) => `"${name}"`).join(" or "));

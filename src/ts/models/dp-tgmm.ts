@@ -1,6 +1,8 @@
+import * as v from "valibot";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import type { Points } from "../core/layout.js";
-import { choice, fields, real, whole } from "../core/options.js";
+import { choice, fields, oneOrMore, real, whole } from "../core/options.js";
+import { limits } from "../generated/limits.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
 import { saveable } from "../saved/save.js";
 import type { Clustering, ClusteringRecord, CountProbability } from "./fitted.js";
@@ -24,7 +26,19 @@ export interface DpTgmmOptions<P> extends FitOptions<DpTgmmProgress<P>> {
   burnIn?: number | undefined;
   /** Whichever of its fields is absent is inferred along with the clusters. */
   prior?: CovariancePrior | undefined;
-  /** Clusters to start from. By default up to 20, as the number of points allows. */
+  /**
+   * The step that the values were rounded to, as a distance, so in radians on the sphere. On flat
+   * space it may be one step for each column. 0 takes every row as exact. By default, rounding
+   * and repeated rows are recognised.
+   */
+  resolution?: number | readonly number[] | undefined;
+  /**
+   * The chain runs on about this many rows at most, and the components are then fitted to all.
+   * `Infinity` turns that off. The default is 10,000, or 1,000 a dimension if that is more. It is
+   * `Infinity` in {@link fitFiniteTgmm}, and when `prior.strength` is given.
+   */
+  sampleSize?: number | undefined;
+  /** Clusters to start from. By default, short runs choose among starts of up to 20. */
   initialClusters?: number | undefined;
   /** How they are formed: by k-means (the default), or by random labels as in the paper. */
   initialization?: "k-means" | "random" | undefined;
@@ -39,11 +53,11 @@ export interface FiniteTgmmOptions<P>
   k: number;
 }
 
-/** An accepted split or merge. */
+/** An accepted split or merge. It names only clusters that were there before its sweep, or are after it. */
 export interface Move {
-  /** "split" follows the sub-clusters, and "merge" joins overlapping clusters. */
+  /** The random kinds are the paper's, by coin flips. They are made only in burn-in. */
   readonly kind: "split" | "random-split" | "merge" | "random-merge";
-  /** The ids of the clusters that it ended. */
+  /** The ids of the clusters that it ended. None, for a cluster that opened at a single row. */
   readonly from: readonly number[];
   /** The ids of those that it made. */
   readonly into: readonly number[];
@@ -61,7 +75,10 @@ export interface DpTgmmProgress<P> extends Progress<DpTgmm<P>> {
 
 /** How the chain behaved. */
 export interface DpTgmmDiagnostics {
-  /** False if the cluster count was still drifting after burn-in, or the run too short to tell. */
+  /**
+   * Whether the partition can be trusted: both halves of the run give it, the draws stay near it,
+   * and `maxClusters` did not bind. If not, a warning says why.
+   */
   readonly converged: boolean;
   /** Sweeps made. */
   readonly sweeps: number;
@@ -73,20 +90,29 @@ export interface DpTgmmDiagnostics {
   readonly merges: number;
   /** The share of proposed means that were accepted. */
   readonly acceptance: number;
-  /** The prior's spread in the summarised draw, given or inferred. */
+  /** The prior's spread, given or inferred. Over unlike axes, a geometric mean. */
   readonly priorSpread: number;
   /** Its strength. */
   readonly priorStrength: number;
+  /** The rows that the chain ran on. Fewer than all, if it took a sample or left out strays or copies. */
+  readonly sampleSize: number;
+  /** The coarsest step that values were taken to be rounded to, or 0. */
+  readonly resolution: number;
+  /**
+   * The share of their rows that a cluster and its match in a draw have in common, on average.
+   * Absent in a snapshot, and in a model that was saved without it.
+   */
+  readonly stability?: number | undefined;
 }
 
 /**
  * A fitted DP-TGMM, with its largest component first.
  *
- * Of the draws after burn-in that have the most probable number of clusters, it is built from the
- * one with the highest posterior. `labels` is the summary partition.
+ * Its components stand for the partition of least expected loss over the draws after burn-in.
+ * That leaves out the tiny clusters which come and go in every draw.
  */
 export interface DpTgmm<P> extends TangentMixture<P>, Clustering<P> {
-  /** The posterior over the number of clusters, by rising count. */
+  /** The posterior over the number of clusters, however tiny, by rising count. */
   readonly clusterCountPosterior: readonly CountProbability[];
   /** One entry per sweep, burn-in included. */
   readonly traces: {
@@ -98,7 +124,12 @@ export interface DpTgmm<P> extends TangentMixture<P>, Clustering<P> {
 }
 
 /** @internal */
-export type DpTgmmRecord = ClusteringRecord<DpTgmmDiagnostics> &
+export type DpTgmmRecord = ClusteringRecord<
+  Omit<DpTgmmDiagnostics, "sampleSize" | "resolution"> & {
+    sampleSize?: number | undefined;
+    resolution?: number | undefined;
+  }
+> &
   Pick<DpTgmm<unknown>, "clusterCountPosterior" | "traces"> & { components: ComponentRecord[] };
 
 /** @internal */
@@ -109,6 +140,12 @@ const samplerFields = {
   sweeps: whole,
   burnIn: whole,
   prior: covariancePrior,
+  resolution: oneOrMore(real),
+  sampleSize: v.pipe(
+    v.unknown(),
+    v.transform((size) => (size === Number.POSITIVE_INFINITY ? limits.rows : size)),
+    whole,
+  ),
   initialization: choice("k-means", "random"),
   ...fitFields,
 };
@@ -147,9 +184,12 @@ export async function fitFiniteTgmm<P>(
 
 /** @internal */
 export function dpTgmmFrom<P>(manifold: Manifold<P>, record: DpTgmmRecord): DpTgmm<P> {
+  // A model saved without these took every row as it was.
+  const { sampleSize = record.labels.length, resolution = 0 } = record.diagnostics;
   return {
     ...record,
-    ...mixtureFrom(manifold, record.components),
+    diagnostics: { ...record.diagnostics, sampleSize, resolution },
+    ...mixtureFrom(manifold, record.components, record.labels),
     ...saveable("dpTgmm", record, spaceOf(manifold).spec),
   };
 }

@@ -5,6 +5,7 @@ import {
   check,
   choice,
   fields,
+  oneOrMore,
   readOptions,
   real,
   type SeedOptions,
@@ -136,13 +137,8 @@ export type LandRecord = ClusteringRecord<LandDiagnostics> &
     components: (ComponentRecord & Pick<LandComponent, "logConstant" | "standardError">)[];
   };
 
-const counts = v.pipe(
-  v.unknown(),
-  v.transform((k) => (Array.isArray(k) ? k : [k])),
-  v.array(whole),
-);
 const landOptions = fields({
-  k: counts,
+  k: oneOrMore(whole),
   criterion: choice("bic", "aic"),
   ...metricFields,
   normalization: choice("lebesgue", "paper"),

@@ -86,6 +86,20 @@ export interface TangentMixture<P> extends Saveable, Mixture<P> {
     points: Points<P>,
     options?: PointOptions & { axes?: number | undefined },
   ): number[][];
+  /**
+   * Joins overlapping components into `k` groups, for clusters that are not Gaussian. Without `k`,
+   * it joins them until valleys of the density part the groups. With fewer components than `k`,
+   * each is a group.
+   */
+  coarsen(k?: number): Grouping;
+}
+
+/** Components joined into groups, the heaviest first. */
+export interface Grouping {
+  /** The group of each fitted point. Empty for a mixture that was not fitted. */
+  readonly labels: Int32Array;
+  /** The components of each group. */
+  readonly groups: number[][];
 }
 
 /** A component for {@link tangentMixture}. */
@@ -196,6 +210,7 @@ export function mixtureMethods<P>(
 export function mixtureFrom<P>(
   manifold: Manifold<P>,
   records: ComponentRecord[],
+  labels: Int32Array = new Int32Array(),
 ): TangentMixture<P> {
   const space = spaceOf(manifold);
   const use = residentMixture(space, records);
@@ -224,6 +239,12 @@ export function mixtureFrom<P>(
     components,
     ...saveable("tangentMixture", { components: records }, space.spec),
     ...mixtureMethods<P>(space, records.length, use),
+    coarsen(k) {
+      if (k !== undefined) check("k", whole, k);
+      const groups: number[][] = use((raw) => raw.coarsen(k, labels.length || undefined));
+      const groupOf = records.map((_, index) => groups.findIndex((group) => group.includes(index)));
+      return { labels: labels.map((label) => groupOf[label] ?? -1), groups };
+    },
     mostLikelyMembers(component, points, options) {
       check("component", whole, component);
       const { count = 10, project } = readOptions(memberOptions, options);

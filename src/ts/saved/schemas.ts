@@ -28,6 +28,7 @@ const table = v.pipe(
 const convergence = { converged: flag, iterations: whole };
 const chain = { converged: flag, sweeps: whole, burnIn: whole, acceptance: real };
 const criteria = { logLikelihood: real, aic: real, bic: real };
+const selection = list(object({ k: whole, ...criteria }));
 const clustering = { seed, labels, warnings };
 const component = { weight: real, mean: floats, covariance: floats };
 const components = list(object(component));
@@ -72,6 +73,9 @@ export const records = {
       merges: whole,
       priorSpread: real,
       priorStrength: real,
+      sampleSize: v.optional(whole),
+      resolution: v.optional(real),
+      stability: v.optional(real),
     }),
   }),
   kMeans: object({
@@ -80,14 +84,20 @@ export const records = {
     inertia: real,
     diagnostics: object(convergence),
   }),
-  gmm: object({ ...clustering, ...criteria, components, diagnostics: object(convergence) }),
+  gmm: object({
+    ...clustering,
+    ...criteria,
+    components,
+    selection: v.optional(selection),
+    diagnostics: object(convergence),
+  }),
   land: object({
     ...clustering,
     ...criteria,
     metric,
     normalization: choice("lebesgue", "paper"),
     components: list(object({ ...component, logConstant: real, standardError: real })),
-    selection: list(object({ k: whole, ...criteria })),
+    selection,
     diagnostics: object({
       ...convergence,
       failedLogs: whole,

@@ -1,45 +1,66 @@
 //! The first pass of a sweep: draw every label (Eq. 15) and sub-label, and sum what they imply.
+//!
+//! `shortcut` and `screen` are fast paths, which change no label.
+
+mod screen;
+mod shortcut;
+#[cfg(test)]
+mod tests;
+mod undecided;
 
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+use wide::f32x8;
 
-use super::cluster::Cluster;
-use super::screen::Screen;
-use super::shortcut::Shortcut;
-use super::undecided::Undecided;
+use super::state::Cluster;
 use crate::distributions::{Moments, Scores};
 use crate::error::Result;
 use crate::fit::pause;
-use crate::geometry::{Dataset, Groups, Rows, Tile, TileLogs};
+use crate::geometry::{Dataset, Groups, RoughImages, RoughTile, Rows, Tile, TileLogs};
 use crate::numerics::lanes::{Lanes, flatten, set_bits};
 use crate::numerics::random::Stream;
+use screen::Screen;
+use shortcut::Shortcut;
+use undecided::Undecided;
 
 /// The points of one cluster and of its halves, each summed in the chart at its own mean.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Tally {
     pub whole: Moments,
     pub halves: [Moments; 2],
-    /// A random member's row, after the lot that it drew. The highest lot wins when tallies add up.
-    pub member: (f64, usize),
 }
 
 impl Tally {
     pub fn zero(dim: usize) -> Self {
-        Self {
-            whole: Moments::zero(dim),
-            halves: [Moments::zero(dim), Moments::zero(dim)],
-            member: (f64::NEG_INFINITY, 0),
-        }
+        Self { whole: Moments::zero(dim), halves: [Moments::zero(dim), Moments::zero(dim)] }
     }
 
     pub fn add(&mut self, other: &Self) {
-        if other.member.0 > self.member.0 {
-            self.member = other.member;
-        }
         self.whole.add(1.0, &other.whole);
         self.halves.iter_mut().zip(&other.halves).for_each(|(own, other)| own.add(1.0, other));
     }
+}
+
+/// A cluster's sub-clusters, whose labels are drawn while its rows are in the cache.
+pub trait Halves {
+    /// Puts each point of the tile in a half, and adds it to that half's moments.
+    fn divide(
+        &self,
+        tile: &Tile,
+        scratch: &mut HalvesScratch,
+        stream: &mut Stream,
+        moments: &mut [Moments; 2],
+    ) -> Result<()>;
+}
+
+/// One tile's work, in double and in single precision.
+#[derive(Default)]
+pub struct HalvesScratch {
+    pub logs: [TileLogs; 2],
+    pub tile: RoughTile,
+    pub images: [RoughImages; 2],
+    pub members: [[f32x8; Tile::MOST_PACKS]; 2],
 }
 
 /// With so few clusters, screening every point costs less than trying its guess first.
@@ -47,25 +68,19 @@ const FEW_CLUSTERS: usize = 16;
 
 /// What is the same for every block of a sweep. Labels are drawn by the cheapest means first.
 pub struct Labeller<'a> {
-    pub data: &'a Dataset,
-    pub clusters: &'a [Cluster],
-    /// For each label of the last sweep, the cluster that its points most likely join now.
-    pub guesses: &'a [usize],
-    pub shortcuts: Option<Vec<Shortcut>>,
-    pub screen: Option<Screen>,
+    data: &'a Dataset,
+    clusters: &'a [Cluster],
+    shortcuts: Option<Vec<Shortcut>>,
+    screen: Option<Screen>,
 }
 
 impl<'a> Labeller<'a> {
-    pub async fn new(
-        data: &'a Dataset,
-        clusters: &'a [Cluster],
-        guesses: &'a [usize],
-    ) -> Result<Self> {
+    pub async fn new(data: &'a Dataset, clusters: &'a [Cluster]) -> Result<Self> {
         let (screen, mut shortcuts) = (Screen::new(clusters), None);
         if screen.is_none() || clusters.len() > FEW_CLUSTERS {
             shortcuts = Some(Shortcut::all(&**data.manifold(), clusters).await?);
         }
-        Ok(Self { data, clusters, guesses, shortcuts, screen })
+        Ok(Self { data, clusters, shortcuts, screen })
     }
 
     /// Draws new labels for a block's `rows`, which `before` holds by their last label.
@@ -76,7 +91,7 @@ impl<'a> Labeller<'a> {
         stream: &mut Stream,
     ) -> Result<Groups> {
         let mut groups = vec![Vec::new(); self.clusters.len()];
-        for (members, &guess) in before.0.iter().zip(self.guesses) {
+        for (guess, members) in before.0.iter().enumerate() {
             groups[guess].reserve(members.len() + members.len() / 8);
         }
         let mut undecided = match &self.shortcuts {
@@ -102,7 +117,7 @@ impl<'a> Labeller<'a> {
     ) -> Result<Undecided> {
         let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
         let (mut undecided, mut uniforms) = (Undecided::default(), [Lanes::ZERO; Tile::MOST_PACKS]);
-        for (members, &guess) in before.0.iter().zip(self.guesses) {
+        for (guess, members) in before.0.iter().enumerate() {
             for rows in members.chunks(Tile::rows_for(self.data)) {
                 tile.load(self.data, &Rows::Listed(rows));
                 let uniforms = &mut uniforms[..tile.packs()];
@@ -141,25 +156,24 @@ impl<'a> Labeller<'a> {
     }
 
     /// Draws the sub-labels, and gives a tally for each cluster that has rows in `groups`.
-    pub async fn tally(&self, groups: &Groups, stream: &mut Stream) -> Result<Vec<(usize, Tally)>> {
+    pub async fn tally(
+        &self,
+        groups: &Groups,
+        halves: &[Option<&dyn Halves>],
+        stream: &mut Stream,
+    ) -> Result<Vec<(usize, Tally)>> {
         let (data, clusters, mut tile) = (self.data, self.clusters, Tile::default());
-        let mut logs = [TileLogs::default(), TileLogs::default()];
-        let (mut room, mut tallies) = (Box::default(), Vec::new());
+        let (mut scratch, mut tallies) = (Box::<HalvesScratch>::default(), Vec::new());
         for (label, cluster) in
             clusters.iter().enumerate().filter(|(label, _)| groups.get(*label).len() > 0)
         {
             let mut tally = Tally::zero(data.manifold().dim());
-            let members = groups.get(label);
-            tally.member = (
-                stream.uniform().ln() / members.len() as f64,
-                members.get(stream.below(members.len())),
-            );
-            for rows in Tile::cut(data, members) {
+            for rows in Tile::cut(data, groups.get(label)) {
                 tile.load(data, &rows);
-                logs[0].compute_with_jacobians(&**cluster.normal.chart(), &tile)?;
-                tally.whole.observe(&logs[0], &tile.weights);
-                if let Some(halves) = &cluster.halves {
-                    halves.divide(&tile, (&mut logs, &mut room), stream, &mut tally.halves)?;
+                scratch.logs[0].compute_with_jacobians(&**cluster.normal.chart(), &tile)?;
+                tally.whole.observe(&scratch.logs[0], &tile.weights);
+                if let Some(Some(halves)) = halves.get(label) {
+                    halves.divide(&tile, &mut scratch, stream, &mut tally.halves)?;
                 }
                 pause().await;
             }

@@ -6,10 +6,10 @@
 use bytemuck::cast;
 use wide::{f32x8, i32x8};
 
-use super::cluster::Cluster;
 use super::undecided::Undecided;
 use crate::fit::pause;
 use crate::geometry::{Points, RoughImages, RoughLog, RoughTile, Rows, Tile};
+use crate::models::dp_tgmm::state::Cluster;
 use crate::numerics::lanes::{LANES, Lanes, narrow, single_gaussian};
 
 /// Clusters so thin that the error is larger would leave too much undecided.

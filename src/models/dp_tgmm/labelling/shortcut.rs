@@ -5,10 +5,10 @@
 //! distance from the guess. If the number falls on the guess even under that bound, the others need
 //! not be looked at.
 
-use super::cluster::Cluster;
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::{Manifold, Tile, TileLogs};
+use crate::models::dp_tgmm::state::Cluster;
 use crate::numerics::lanes::{self, LANES, Lanes, flatten, splat};
 use crate::numerics::matrix::Eigen;
 

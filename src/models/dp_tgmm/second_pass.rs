@@ -10,7 +10,7 @@ use crate::numerics::lanes::{self, Lanes, splat, total};
 use crate::numerics::random::Stream;
 
 /// Asks for the moments of one cluster's points in some chart.
-pub struct Question {
+pub struct Query {
     pub label: usize,
     pub chart: SharedChart,
     /// Counts each point only with this probability.
@@ -19,66 +19,66 @@ pub struct Question {
     pub contest: Option<[(f64, WrappedNormal); 2]>,
 }
 
-impl Question {
+impl Query {
     pub fn moments(label: usize, chart: &SharedChart) -> Self {
         Self { label, chart: chart.clone(), thinning: None, contest: None }
     }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Answer {
+pub struct Sums {
     pub moments: Moments,
     /// The log probability that Gibbs sampling gives the cluster all its points over the rival.
     pub log_wins: f64,
 }
 
-/// Answers the questions in order. `groups` holds each block's rows by label.
+/// Meets the queries in order. `groups` holds each block's rows by label.
 pub async fn gather(
     data: &Dataset,
     groups: &[Groups],
-    questions: &[Question],
+    queries: &[Query],
     seed: u64,
     team: &Team,
-) -> Result<Vec<Answer>> {
-    let blank = Answer { moments: Moments::zero(data.manifold().dim()), log_wins: 0.0 };
-    let mut answers = vec![blank.clone(); questions.len()];
-    let answer_block = async |block: usize| {
+) -> Result<Vec<Sums>> {
+    let blank = Sums { moments: Moments::zero(data.manifold().dim()), log_wins: 0.0 };
+    let mut totals = vec![blank.clone(); queries.len()];
+    let of_block = async |block: usize| {
         let mut stream = Stream::for_task(seed, block);
         let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
         let mut parts = Vec::new();
         data.bring_into_cache(data.block(block));
-        for (index, question) in questions.iter().enumerate() {
-            let members = groups[block].get(question.label);
+        for (index, query) in queries.iter().enumerate() {
+            let members = groups[block].get(query.label);
             if members.len() == 0 {
                 continue;
             }
-            let mut answer = blank.clone();
+            let mut sums = blank.clone();
             for rows in Tile::cut(data, members) {
                 tile.load(data, &rows);
-                if let Some(contest) = &question.contest {
-                    answer.log_wins += log_wins(contest, &tile, &mut logs)?;
+                if let Some(contest) = &query.contest {
+                    sums.log_wins += log_wins(contest, &tile, &mut logs)?;
                 }
-                if let Some(share) = question.thinning {
+                if let Some(share) = query.thinning {
                     tile.weights
                         .iter_mut()
                         .for_each(|weight| *weight &= stream.uniforms().simd_le(splat(share)));
                 }
-                logs.compute_with_jacobians(&*question.chart, &tile)?;
-                answer.moments.observe(&logs, &tile.weights);
+                logs.compute_with_jacobians(&*query.chart, &tile)?;
+                sums.moments.observe(&logs, &tile.weights);
                 pause().await;
             }
-            parts.push((index, answer));
+            parts.push((index, sums));
         }
         Ok(parts)
     };
-    team.spread(data.blocks(), answer_block, |parts: Vec<(usize, Answer)>| {
+    team.spread(data.blocks(), of_block, |parts: Vec<(usize, Sums)>| {
         for (index, part) in parts {
-            answers[index].moments.add(1.0, &part.moments);
-            answers[index].log_wins += part.log_wins;
+            totals[index].moments.add(1.0, &part.moments);
+            totals[index].log_wins += part.log_wins;
         }
     })
     .await?;
-    Ok(answers)
+    Ok(totals)
 }
 
 fn log_wins(contest: &[(f64, WrappedNormal); 2], tile: &Tile, logs: &mut TileLogs) -> Result<f64> {

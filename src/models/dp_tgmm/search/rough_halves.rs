@@ -4,7 +4,8 @@
 use wide::f32x8;
 
 use crate::distributions::{Moments, WrappedNormal};
-use crate::geometry::{RoughImages, RoughLog, RoughTile, Tile};
+use crate::geometry::{RoughLog, Tile};
+use crate::models::dp_tgmm::labelling::HalvesScratch;
 use crate::numerics::lanes::{narrow, single_gaussian};
 use crate::numerics::random::Stream;
 
@@ -16,14 +17,6 @@ pub struct RoughHalves {
     logs: [RoughLog; 2],
     /// Twice the log odds of the left peak against the right.
     head_start: f32,
-}
-
-/// One tile's work.
-#[derive(Default)]
-pub struct RoughRoom {
-    tile: RoughTile,
-    images: [RoughImages; 2],
-    members: [[f32x8; Tile::MOST_PACKS]; 2],
 }
 
 impl RoughHalves {
@@ -43,7 +36,7 @@ impl RoughHalves {
         &self,
         normals: &[WrappedNormal; 2],
         points: &Tile,
-        RoughRoom { tile, images, members }: &mut RoughRoom,
+        HalvesScratch { tile, images, members, .. }: &mut HalvesScratch,
         stream: &mut Stream,
         moments: &mut [Moments; 2],
     ) -> bool {

@@ -1,0 +1,67 @@
+//! The sampler against exact distributions, and what those tests share.
+
+mod conditionals;
+mod partitions;
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use super::DpTgmmOptions;
+use super::chain::{Chain, WeightPrior};
+use super::prior::{MeanPrior, Prior};
+use super::sample::Sample;
+use super::schedule::Schedule;
+use super::start::best_chain;
+use crate::distributions::{InverseWishart, Moments, Scatter, WrappedNormal};
+use crate::fit::{Team, block_on};
+use crate::geometry::{Dataset, Groups, SharedManifold, Sphere};
+use crate::numerics::matrix::Matrix;
+use crate::numerics::random::Stream;
+
+pub fn sphere() -> SharedManifold {
+    Arc::new(Sphere::new(2).unwrap())
+}
+
+pub fn at(colatitude: f64, longitude: f64) -> Vec<f64> {
+    let radius = colatitude.sin();
+    vec![radius * longitude.cos(), radius * longitude.sin(), colatitude.cos()]
+}
+
+pub fn normal(mean: &[f64], covariance: Matrix) -> WrappedNormal {
+    WrappedNormal::new(&*sphere(), mean, &covariance).unwrap()
+}
+
+pub fn round(mean: &[f64], spread: f64) -> WrappedNormal {
+    normal(mean, Matrix::identity(2, 2) * spread * spread)
+}
+
+pub fn prior(spread: f64, dof: f64) -> Prior {
+    let mean = MeanPrior::Uniform { log_volume: (4.0 * PI).ln() };
+    let covariance = InverseWishart::with_spread(2, spread, dof).unwrap();
+    Prior { manifold: sphere(), mean, covariance, frame: None }
+}
+
+pub fn draws(from: &WrappedNormal, count: usize, seed: u64) -> Dataset {
+    let mut stream = Stream::new(seed);
+    Dataset::new(sphere(), (0..count).flat_map(|_| from.draw(&mut stream).unwrap()).collect())
+        .unwrap()
+}
+
+pub fn moments(normal: &WrappedNormal, data: &Dataset) -> Moments {
+    block_on(Moments::of_rows(&**normal.chart(), data, data.all_rows())).unwrap()
+}
+
+pub fn scatter(near: &WrappedNormal, data: &Dataset) -> Scatter {
+    Scatter::new(&*sphere(), &**near.chart(), &moments(near, data)).unwrap()
+}
+
+pub fn one_group(data: &Dataset) -> Groups {
+    Groups::new(&vec![0; data.len()], 1)
+}
+
+pub fn started(data: &Dataset, options: &DpTgmmOptions, weights: WeightPrior, seed: u64) -> Chain {
+    let mut stream = Stream::new(seed);
+    let sample = block_on(Sample::draw(data.clone(), options, weights, &mut stream)).unwrap();
+    let schedule = Schedule::new(&sample, options, weights, 0);
+    block_on(best_chain(&sample, &schedule, options, weights, &mut stream, &Team::solo())).unwrap()
+}
