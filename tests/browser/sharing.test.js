@@ -206,6 +206,11 @@ describe("stored experiments", () => {
     expect(fromFile(fixture("experiment-v1.json"), layout)).toMatchObject(expected);
   });
 
+  test("from before the prior on surfaces was a setting keep the paper's", async () => {
+    expect((await fromLink(fixture("link-v1.txt"), layout)).settings.depthPrior).toBe("paper");
+    expect(fromFile(fixture("experiment-v1.json"), layout).settings.depthPrior).toBe("paper");
+  });
+
   test("with a letter of the link's data changed are refused, or unharmed", async () => {
     const link = fixture("link-v1.txt");
     const where = fc.integer({ min: link.indexOf("&data=") + 6, max: link.length - 5 });

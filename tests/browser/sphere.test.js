@@ -1,5 +1,7 @@
+import { join } from "node:path";
 import { encode } from "fast-png";
 import { expect, test } from "vitest";
+import { testWithData } from "../support/helpers.js";
 import {
   figures,
   hueCount,
@@ -56,10 +58,11 @@ test("the earthquakes can be clustered, turned and drawn from", async () => {
   }
 });
 
-test("the room and a visitor's depth image are segmented", async () => {
+test("the paper's prior segments the room and a visitor's depth image", async () => {
   const page = await open("sphere.html");
   await set(page, "sweeps", 0);
   await set(page, "dataset", "room");
+  await set(page, "depthPrior", "paper");
   expect(Number((await figures(page)).Clusters)).toBeGreaterThanOrEqual(4);
   await expect
     .poll(() => hueCount(page.getByRole("img", { name: /depth image/ }).first()))
@@ -79,4 +82,13 @@ test("the room and a visitor's depth image are segmented", async () => {
   await set(page, "focalLength", 50);
   await reach(page, "running");
   expect((await figures(page)).Clusters).toBe("1");
+});
+
+testWithData("a real depth image ends in a few groups, with no setting changed", async () => {
+  const page = await open("sphere.html");
+  await page.setInputFiles("#file", join(process.env.MANIFOLD_STATS_DATA, "depth/nyu_depth.png"));
+  await expect.poll(() => page.inputValue("#field-dataset")).toBe("own");
+  const groups = Number((await figures(page)).Groups);
+  expect(groups).toBeGreaterThanOrEqual(3);
+  expect(groups).toBeLessThanOrEqual(15);
 });

@@ -1,6 +1,6 @@
 // The form for a table of fields.
 import { element, errorLine } from "./dom";
-import { type Field, type Fields, faultOf, type Settings } from "./fields";
+import { type Condition, type Field, type Fields, faultOf, type Settings } from "./fields";
 
 interface Control {
   input: HTMLInputElement | HTMLSelectElement;
@@ -44,10 +44,11 @@ export function makeForm<F extends Fields>(
       for (const { name, field, control, fault, row } of rows) {
         control.show(settings[name]);
         fault.textContent = "";
-        const conditions = Object.entries(field.when ?? {});
-        row.hidden = conditions.some(
-          ([other, values]) => !values.includes(String(settings[other])),
-        );
+        const holds = (condition: Condition): boolean =>
+          Object.entries(condition).every(([other, values]) =>
+            values.includes(String(settings[other])),
+          );
+        row.hidden = ![field.when ?? {}].flat().some(holds);
       }
     },
   };

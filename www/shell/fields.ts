@@ -1,9 +1,14 @@
 // A page's settings, described once as a table. The controls and their validation follow from it.
 
+/** That each named setting, or `form` of the visitor's data, has a listed value. */
+export type Condition = Readonly<Record<string, readonly string[]>>;
+
 interface Labelled {
   readonly label: string;
-  /** Shown only while each named setting, or `form` of the visitor's data, has a listed value. */
-  readonly when?: Readonly<Record<string, readonly string[]>>;
+  /** Shown only while this holds, or one of these. */
+  readonly when?: Condition | readonly Condition[];
+  /** For a setting that the page gained: the value that does what links without it did. */
+  readonly formerly?: string | number | boolean;
 }
 
 export type Field = Labelled &

@@ -30,13 +30,18 @@ export function mixtureProducts(
   points: Rows,
   columns: readonly string[],
   code: () => string,
+  groups?: Int32Array,
 ): Outcome["products"] {
   return {
     model: () => JSON.stringify(model),
     labels: () =>
       toCsv(
-        [...columns, "cluster"],
-        flatRows(points).map((row, index) => [...row, model.labels[index]]),
+        [...columns, "cluster", ...(groups ? ["group"] : [])],
+        flatRows(points).map((row, index) => [
+          ...row,
+          model.labels[index],
+          ...(groups ? [groups[index]] : []),
+        ]),
       ),
     draws: () => toCsv(columns, flatRows(model.sample(DRAWS, { seed: model.seed }))),
     snippet: code,

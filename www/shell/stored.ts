@@ -111,7 +111,7 @@ function parseOr(text: string, fallback: unknown): unknown {
   }
 }
 
-/** A setting that is absent takes its initial value, so that pages can gain settings. */
+/** A setting that is absent takes its former or initial value, so that pages can gain settings. */
 function checked<F extends Fields>(
   given: object,
   stored: unknown,
@@ -124,7 +124,10 @@ function checked<F extends Fields>(
       : `This page has no setting “${name.slice(0, 40)}”.`;
     if (fault) throw new Error(fault);
   }
-  const settings = { ...initialSettings(layout.fields), ...given };
+  const former = Object.entries(layout.fields).flatMap(([name, { formerly }]) =>
+    formerly === undefined ? [] : [[name, formerly]],
+  );
+  const settings = { ...initialSettings(layout.fields), ...Object.fromEntries(former), ...given };
   if (stored === undefined) return { settings };
   const { success, output } = v.safeParse(storedData, stored, { abortEarly: true });
   if (!success || output.values.length % output.width !== 0)

@@ -21,7 +21,7 @@ const DEGREES = Math.PI / 180;
 export interface Dataset {
   points: FlatArray;
   truth?: Labels;
-  prior?: CovariancePrior;
+  prior?: CovariancePrior | undefined;
   /** From the data's axes to the globe's. */
   toGlobe(point: readonly number[]): number[];
   scene: Pick<Scene, "facing" | "isEarth" | "image" | "note">;
@@ -39,15 +39,18 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
       return { ...directions(points), scene: { facing: [-130, 35], isEarth: true } };
     }
     case "room":
-      return normalsOf(syntheticRoom(settings.seed));
+      return normalsOf(syntheticRoom(settings.seed), settings);
     case "own":
       if (data?.form !== "depth") return ownDirections(data);
-      return normalsOf({
-        depths: data.values,
-        width: data.width,
-        height: data.values.length / data.width,
-        focalLength: (settings.focalLength * data.width) / 640,
-      });
+      return normalsOf(
+        {
+          depths: data.values,
+          width: data.width,
+          height: data.values.length / data.width,
+          focalLength: (settings.focalLength * data.width) / 640,
+        },
+        settings,
+      );
     default: {
       const options = { anisotropic: settings.dataset === "anisotropic", seed: settings.seed };
       const { points, labels } = syntheticClusters(sphere(2), 6000, options);
@@ -115,7 +118,10 @@ function ownDirections(data: OwnData | undefined): Dataset {
   };
 }
 
-function normalsOf({ depths, width, height, focalLength }: DepthData): Dataset {
+function normalsOf(
+  { depths, width, height, focalLength }: DepthData,
+  { depthPrior }: SphereExperiment["settings"],
+): Dataset {
   const camera = { fx: focalLength, fy: focalLength, cx: width / 2, cy: height / 2 };
   const { normals, pixels } = depthNormals({ data: depths, width, height }, camera);
   const furthest = Float64Array.from(depths).reduce((most, depth) => Math.max(most, depth || 0), 0);
@@ -126,7 +132,10 @@ function normalsOf({ depths, width, height, focalLength }: DepthData): Dataset {
     points: normals,
     pixels,
     // The paper's 12°, held as firmly for the image's size as its 10,000 of 300,000 pixels.
-    prior: { spread: 12 * DEGREES, strength: Math.max(3, Math.round(pixels.length / 30)) },
+    prior:
+      depthPrior === "paper"
+        ? { spread: 12 * DEGREES, strength: Math.max(3, Math.round(pixels.length / 30)) }
+        : undefined,
     toGlobe: ([right = 0, down = 0, forward = 0]) => [-forward, right, -down],
     scene: { facing: [0, 25], isEarth: false, image: { width, height, shades } },
   };

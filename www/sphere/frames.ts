@@ -27,9 +27,11 @@ export interface Partition {
   /** For each point on show, and for each pixel, an index into `shapes`. −1 is no reading. */
   labels: Int32Array;
   pixelLabels?: Int16Array | undefined;
+  /** Where shapes are joined into groups, the shapes of each. */
+  groups?: number[][] | undefined;
   /** Agreement with the true labels, where there are any. */
   nmi?: number | undefined;
-  sweep?: { number: number; logPosterior: number; moves: readonly Move[] };
+  sweep?: { number: number; logPosterior: number; moves: readonly Move[]; isBurnIn: boolean };
 }
 
 export type Frame = Scene | Partition;

@@ -55,19 +55,24 @@ function makeView({ ask }: Host<typeof fields, Queries>): View<typeof fields, Fr
   }
 
   function showPartition(partition: Partition): void {
-    const { shapes, nmi, sweep } = partition;
+    const { shapes, groups, nmi, sweep } = partition;
     const side = sides[partition.side];
-    const moves = partition.side === 0 ? (sweep?.moves ?? []) : [];
+    const moves =
+      partition.side === 0
+        ? (sweep?.moves ?? []).filter(({ from, into }) => from.length + into.length > 2)
+        : [];
     const sources = moves.map(({ from }) => swatches(from, side.colors));
-    const colors = side.colors.assign(shapes);
+    const colors = groups
+      ? shapes.map((_, shape) => colorOf(groups.findIndex((group) => group.includes(shape))))
+      : side.colors.assign(shapes);
     side.globe.setPartition(partition, colors);
     if (scene?.image) side.picture.show(scene.image, partition.pixelLabels, colors);
-    side.caption.textContent = `${shapes.length} cluster${shapes.length === 1 ? "" : "s"}${nmi === undefined ? "" : ` · NMI ${nmi.toFixed(3)}`}`;
+    side.caption.textContent = `${shapes.length} cluster${shapes.length === 1 ? "" : "s"}${groups ? `, joined into ${groups.length}` : ""}${nmi === undefined ? "" : ` · NMI ${nmi.toFixed(3)}`}`;
     if (!sweep) return;
     side.counts.push([sweep.number, shapes.length]);
     if (partition.side === 0) {
       posteriors.push([sweep.number, sweep.logPosterior]);
-      eventful = moves.length > 0;
+      eventful = sweep.isBurnIn && moves.length > 0;
     }
     moves.forEach(({ kind, into }, index) => {
       const parts = [

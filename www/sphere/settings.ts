@@ -31,6 +31,14 @@ export const fields = {
     max: 10_000,
     when: { dataset: ["own"], form: ["depth"] },
   },
+  depthPrior: {
+    kind: "choice",
+    label: "Spread of a surface",
+    initial: "learned",
+    formerly: "paper",
+    options: { learned: "Learned, then joined into groups", paper: "The paper’s 12°" },
+    when: [{ dataset: ["room"] }, { dataset: ["own"], form: ["depth"] }],
+  },
   alpha: {
     kind: "slider",
     label: "Concentration α",

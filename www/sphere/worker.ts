@@ -19,6 +19,9 @@ import type { Frame, Queries } from "./frames";
 import { type Model, partitionOf, shownPoints } from "./partition";
 import { comparators, type SphereExperiment } from "./settings";
 
+/** Labelling every pixel takes as long as so many sweeps over a sample of them. */
+const SWEEPS_A_PICTURE = 10;
+
 let latest: { dataset: Dataset; model: DpTgmm<Vector> } | undefined;
 
 async function experiment(
@@ -34,13 +37,17 @@ async function experiment(
   const manifold = (dataset.axial ? grassmann(3, 1) : sphere(width - 1)) as Manifold<Vector>;
   await show({ kind: "scene", points: shownPoints(dataset), ...dataset.scene });
 
+  // A real surface is not Gaussian, so under a learned prior it takes several components.
+  const isGrouped = Boolean(dataset.pixels && !prior);
   const watch = (side: 0 | 1) => async (progress: DpTgmmProgress<Vector>) => {
+    if (isGrouped && (progress.iteration - 1) % SWEEPS_A_PICTURE > 0) return;
     const model = await progress.snapshot();
     if (side === 0 && !signal.aborted) latest = { dataset, model };
     const sweep = {
       number: progress.iteration,
       logPosterior: progress.logPosterior,
       moves: progress.moves,
+      isBurnIn: progress.iteration <= model.diagnostics.burnIn,
     };
     await show(
       { ...partitionOf(dataset, model, side, progress.clusterIds), sweep },
@@ -64,7 +71,8 @@ async function experiment(
     none: () => undefined,
   };
   const finish = async <Fitted extends Model>(side: 0 | 1, model: Fitted) => {
-    const partition = partitionOf(dataset, model, side);
+    const groups = isGrouped && "coarsen" in model ? model.coarsen().groups : undefined;
+    const partition = { ...partitionOf(dataset, model, side), groups };
     await show(partition);
     return { model, partition };
   };
@@ -85,13 +93,14 @@ async function experiment(
   const figures: Summary["figures"] = [
     ["Clusters", `${model.components.length}`],
     [
-      "Posterior of the count",
+      "Posterior of the count, with tiny clusters",
       likely
         .map(({ count, probability }) => `${count}: ${Math.round(100 * probability)}%`)
         .join(", "),
     ],
     ["Log posterior", `${model.traces.logPosterior.at(-1)?.toFixed(2)}`],
   ];
+  if (own.partition.groups) figures.unshift(["Groups", `${own.partition.groups.length}`]);
   for (const [name, nmi] of [
     ["DP-TGMM", own.partition.nmi],
     [comparators[comparator], rival?.partition.nmi],
@@ -105,18 +114,20 @@ async function experiment(
         `const model = await fitDpTgmm(${dataset.axial ? "grassmann(3, 1), points.map((axis) => axis.map((entry) => [entry]))" : `sphere(${width - 1}), points`}, ${JSON.stringify({ ...process, signal: undefined })});`,
       ],
       {
+        ...(isGrouped && { Groups: "model.coarsen().groups.length" }),
         Clusters: "model.components.length",
         "Log posterior": "model.traces.logPosterior.at(-1).toFixed(2)",
       },
     );
   return {
     figures,
-    warnings: model.warnings,
+    warnings: model.warnings.filter((warning) => !(isGrouped && warning.startsWith("Valleys"))),
     products: mixtureProducts(
       model,
       points,
       width === 3 ? ["x", "y", "z"] : (request.data?.columns ?? []),
       code,
+      isGrouped ? model.coarsen().labels : undefined,
     ),
   };
 }
