@@ -1,5 +1,17 @@
-import { depthNormals, fitDpTgmm, normalizedMutualInformation, sphere } from "manifold-stats";
-import { depthPrior, depthScene, glove20, sphere30 } from "../scripts/lib/datasets.mjs";
+import {
+  depthNormals,
+  fitDpTgmm,
+  normalizedMutualInformation,
+  sphere,
+  syntheticClusters,
+} from "manifold-stats";
+import {
+  depthPrior,
+  depthScene,
+  depthScenes,
+  glove20,
+  sphere30,
+} from "../scripts/lib/datasets.mjs";
 import { median, peer, timed } from "./measure.mjs";
 
 /**
@@ -39,8 +51,6 @@ export const dpTgmmWorkloads = [
         initialClusters: 2,
         sweeps: 200,
       });
-      // The paper starts from two clusters. The default start ends with more, which cost more.
-      const crowded = await timeSweeps(2, normals, { prior: depthPrior, sweeps: 200 });
       const theirs = peer("bayesian_mixture", { values: normals.data, width: 3, components: 10 });
       return {
         normals: pixels.length,
@@ -49,10 +59,42 @@ export const dpTgmmWorkloads = [
         "ms a sweep": ms,
         "scikit-learn ms an iteration": theirs("ms"),
         "times faster": theirs("ms") / ms,
-        "clusters from the default start": crowded.clusters,
-        "ms a sweep of those": crowded.ms,
-        "times faster, those": theirs("ms") / crowded.ms,
         "scikit-learn peak MB": theirs("megabytes"),
+      };
+    },
+  },
+  {
+    name: "dp-tgmm depth scenes with no options",
+    target: "15 s each, and 15 groups",
+    needsData: true,
+    async run() {
+      /** @type {Record<string, number>} */
+      const figures = {};
+      for (const scene of depthScenes) {
+        const { image, camera } = depthScene(scene);
+        const { normals } = depthNormals(image, camera);
+        const { ms, result } = await timed(1, () => fitDpTgmm(sphere(2), normals, { seed: 1 }));
+        figures[`${scene} seconds`] = ms / 1000;
+        figures[`${scene} groups`] = result.coarsen().groups.length;
+      }
+      return figures;
+    },
+  },
+  {
+    name: "dp-tgmm three large clusters",
+    target: "5 s",
+    needsData: false,
+    async run() {
+      const { points } = syntheticClusters(sphere(2), 150_000, { k: 3, seed: 1 });
+      /** @type {(sampleSize?: number) => Promise<{ ms: number, result: { components: readonly unknown[] } }>} */
+      const fit = (sampleSize) =>
+        timed(3, () => fitDpTgmm(sphere(2), points, { seed: 1, sampleSize }));
+      const [usual, whole] = [await fit(), await fit(Number.POSITIVE_INFINITY)];
+      return {
+        seconds: usual.ms / 1000,
+        clusters: usual.result.components.length,
+        "seconds on all rows": whole.ms / 1000,
+        "clusters on all rows": whole.result.components.length,
       };
     },
   },
@@ -72,7 +114,7 @@ export const dpTgmmWorkloads = [
     target: "a sweep at 100 clusters in 0.3 s",
     needsData: true,
     async run() {
-      const options = { initialClusters: 100, maxClusters: 100, sweeps: 16 };
+      const options = { initialClusters: 100, maxClusters: 100, sweeps: 16, sampleSize: 40_000 };
       const { ms, clusters } = await timeSweeps(19, glove20().vectors, options);
       return { clusters, "seconds a sweep": ms / 1000 };
     },

@@ -33,8 +33,7 @@ function askPeers({ space, points, truth, design }) {
 /** @type {(name: string, outcomes: Outcome[]) => string[]} */
 function tableRow(name, outcomes) {
   /** @type {(some: Outcome[], holds: (outcome: Outcome) => unknown) => string} */
-  const share = (some, holds) =>
-    `${Math.round((100 * some.filter(holds).length) / some.length)}%`;
+  const share = (some, holds) => `${Math.round((100 * some.filter(holds).length) / some.length)}%`;
   const shared = outcomes.filter(({ byPeers }) => byPeers);
   return [
     name,
@@ -66,7 +65,8 @@ async function scoreClustering() {
     [true, false].map((converged) => [
       converged ? "Converged" : "Not converged",
       ...[true, false].map(
-        (solved) => all.filter((one) => one.isTrusted === converged && one.isSolved === solved).length,
+        (solved) =>
+          all.filter((one) => one.isTrusted === converged && one.isSolved === solved).length,
       ),
     ]),
   );

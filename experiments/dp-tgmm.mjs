@@ -90,21 +90,38 @@ async function segmentScenes() {
       await fitDpTgmm(space, normals, options),
       await fitDpTgmm(globe, normals, options),
     ];
+    const learned = await fitDpTgmm(globe, normals, { seed: 1 });
     const rowOf = new Map(Array.from(pixels, (pixel, row) => [pixel, row]));
-    const tiles = models.map(({ labels }) => (/** @type {number} */ x, /** @type {number} */ y) => {
-      const row = rowOf.get(Math.floor(2.5 * y) * image.width + Math.floor(2.5 * x));
-      return row === undefined ? [0, 0, 0] : channelsOf(colorOf(Number(labels[row])));
-    });
+    const partitions = [...models, learned.coarsen()];
+    const tiles = partitions.map(
+      ({ labels }) =>
+        (/** @type {number} */ x, /** @type {number} */ y) => {
+          const row = rowOf.get(Math.floor(2.5 * y) * image.width + Math.floor(2.5 * x));
+          return row === undefined ? [0, 0, 0] : channelsOf(colorOf(Number(labels[row])));
+        },
+    );
     return {
       tiles,
-      row: [name, pixels.length, ...models.map(({ labels }) => new Set(labels).size)],
+      row: [
+        name,
+        pixels.length,
+        ...[...partitions, learned].map(({ labels }) => new Set(labels).size),
+      ],
     };
   });
   printTable(
-    ["Scene", "Normals", "Spherical k-means", "DP-GMM", "DP-TGMM"],
+    [
+      "Scene",
+      "Normals",
+      "Spherical k-means",
+      "DP-GMM",
+      "DP-TGMM",
+      "Default groups",
+      "Their components",
+    ],
     scenes.map(({ row }) => row),
   );
-  const rows = range(3).map((method) => scenes.flatMap(({ tiles }) => tiles[method] ?? []));
+  const rows = range(4).map((method) => scenes.flatMap(({ tiles }) => tiles[method] ?? []));
   saveTiles("dp-tgmm-scenes.png", { width: 256, height: 192 }, rows);
 }
 

@@ -32,11 +32,12 @@ async function clusterEverything() {
     ...[...new Set(recordings)].map((name) => {
       /** @type {<Item>(items: Item[]) => Item[]} */
       const own = (items) => items.filter((_, row) => recordings[row] === name);
+      const blocks = own(emg.text("block"));
       return /** @type {Problem} */ ([
-        `EMG ${name}, by hand sign`,
+        `EMG ${name}, by held sign`,
         spd(8),
         own(covariances),
-        own(emg.text("label")),
+        blocks,
       ]);
     }),
     ["Rock joints", grassmann(3, 1), axesOf("rock_orientations/joints.csv", "x", "y", "z")],
@@ -66,7 +67,6 @@ async function clusterEverything() {
   const rows = await inTurn(problems, async ([name, manifold, points, truth]) => {
     const { components, labels, warnings } = await fitDpTgmm(manifold, points, {
       seed: 1,
-      sweeps: 150,
       project: true,
     });
     return [

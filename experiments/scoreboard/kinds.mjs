@@ -78,7 +78,9 @@ export const kinds = {
     }),
   },
   repeated: { stress: ({ whole }) => ({ copies: whole(2, 8) }) },
-  "heavy tails": { stress: ({ whole, between }) => ({ tailDof: whole(3, 6), separation: between(7, 12) }) },
+  "heavy tails": {
+    stress: ({ whole, between }) => ({ tailDof: whole(3, 6), separation: between(7, 12) }),
+  },
   "background noise": { stress: ({ between }) => ({ noiseShare: between(0.03, 0.2) }) },
   "stray rows": { stress: ({ whole }) => ({ strays: whole(1, 4) }) },
   large: {
