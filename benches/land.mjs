@@ -1,6 +1,6 @@
 import { adjustedRandIndex, fitLand, learnedMetric, pca } from "manifold-stats";
 import { mnistOnes, shapes2d, sleepNight } from "../scripts/lib/datasets.mjs";
-import { moons } from "../www/land/shapes.js";
+import { moons } from "../synthetic/shapes.js";
 import { median, peer, timed } from "./measure.mjs";
 
 /** The settings of the authors' example. */

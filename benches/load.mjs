@@ -18,8 +18,8 @@ import {
   sphere,
 } from "manifold-stats";
 import { depthPrior, depthScene, shapes2d } from "../scripts/lib/datasets.mjs";
-import { moons } from "../www/land/shapes.js";
-import { localGeodesics } from "../www/tensors/synthetic.js";
+import { localGeodesics } from "../synthetic/regressions.js";
+import { moons } from "../synthetic/shapes.js";
 import { timeSweeps } from "./dp-tgmm.mjs";
 import { timed } from "./measure.mjs";
 

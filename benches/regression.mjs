@@ -1,20 +1,36 @@
 import { fitDpMglm, spd } from "manifold-stats";
-import { localGeodesics } from "../www/tensors/synthetic.js";
+import { geodesicRegions, localGeodesics } from "../synthetic/regressions.js";
 import { timed } from "./measure.mjs";
 
-/** @type {[number, number, string][]} */
+/** @type {[string, number, string, () => { x: import("manifold-stats").Covariates, y: number[][][] }][]} */
 const problems = [
-  [3, 300, "1,000 sweeps in 5 s, under 64 MB"],
-  [7, 580, "1,000 sweeps within 60 s"],
+  [
+    "spd(3)",
+    3,
+    "1,000 sweeps in 5 s, under 64 MB",
+    () => localGeodesics({ count: 300, geodesics: 4, seed: 1 }),
+  ],
+  [
+    "two covariates",
+    3,
+    "50 effective samples a second",
+    () => geodesicRegions({ count: 300, covariates: 2, steepness: 1.2, seed: 1 }),
+  ],
+  [
+    "spd(7)",
+    7,
+    "1,000 sweeps within 60 s",
+    () => localGeodesics({ count: 580, geodesics: 4, seed: 1, size: 7 }),
+  ],
 ];
 
 /** @type {import("./measure.mjs").Workload[]} */
-export const regressionWorkloads = problems.map(([size, count, target]) => ({
-  name: `dp-mglm spd(${size})`,
+export const regressionWorkloads = problems.map(([name, size, target, draw]) => ({
+  name: `dp-mglm ${name}`,
   target,
   needsData: false,
   async run() {
-    const { x, y } = localGeodesics({ count, geodesics: 4, seed: 1, size });
+    const { x, y } = draw();
     const { ms, result } = await timed(1, () => fitDpMglm(spd(size), x, y, { seed: 1, chains: 1 }));
     const { effectiveSampleSize, acceptance } = result.diagnostics;
     return {

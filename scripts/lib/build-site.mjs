@@ -15,7 +15,7 @@ export async function buildSite() {
   await unlessCurrent(
     {
       name: "site",
-      inputs: [...inputs, "www", "dist", "scripts/lib/api-reference.mjs"],
+      inputs: [...inputs, "www", "synthetic", "dist", "scripts/lib/api-reference.mjs"],
       outputs: ["site/index.html"],
     },
     async () => {

@@ -6,7 +6,7 @@ use crate::fit::block_on;
 use crate::geometry::{Dataset, Points, Rows, SharedManifold, Tile};
 use crate::numerics::lanes::flatten;
 use crate::numerics::random::{Stream, seed_or_fresh};
-use crate::numerics::vector::{argmax, dot, norm, rising_order};
+use crate::numerics::vector::{argmax, dot, rising_order};
 use crate::{check, limits};
 
 /// The tangential Gaussian mixture of Straub et al. On flat space it is a Gaussian mixture.
@@ -207,17 +207,17 @@ impl TangentMixture {
         for (weight, normal) in self.weights.iter().zip(&self.components) {
             // Further in, a draw would have to be five times its usual length.
             if 5.0 * normal.covariance().trace().sqrt() > radius {
-                let lengths =
-                    (0..DRAWS).map(|_| norm(normal.draw_coordinates(&mut stream).as_slice()));
-                share += weight * lengths.filter(|&length| length > radius).count() as f64
-                    / DRAWS as f64;
+                let draws = (0..DRAWS).map(|_| normal.draw_coordinates(&mut stream));
+                let wrapped =
+                    draws.filter(|draw| self.manifold.share_of_radius(draw.as_slice()) > 1.0);
+                share += weight * wrapped.count() as f64 / DRAWS as f64;
             }
         }
         (share > 0.005).then(|| {
             format!(
                 "Some components are so wide that up to {:.1}% of the mass wraps past the cut locus. \
-                 logDensity leaves that part out, but sample and the labels are sound. For narrower \
-                 components, set a smaller prior.spread with a large prior.strength.",
+                 logDensity leaves that part out, but sample and the labels are sound. For a density \
+                 that sums to one, fit more and narrower components with fitFiniteTgmm.",
                 100.0 * share
             )
         })

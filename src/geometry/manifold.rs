@@ -72,6 +72,13 @@ pub trait Manifold: Debug + Display + Send + Sync {
         f64::INFINITY
     }
 
+    /// The length of a chart's coordinates over the injectivity radius. On a product, each factor
+    /// is held to its own radius.
+    #[doc(hidden)]
+    fn share_of_radius(&self, coordinates: &[f64]) -> f64 {
+        norm(coordinates) / self.injectivity_radius()
+    }
+
     /// No two points are further apart than this.
     fn diameter(&self) -> f64 {
         f64::INFINITY

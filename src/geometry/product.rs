@@ -135,6 +135,15 @@ impl Manifold for Product {
         self.each(&|factor| factor.injectivity_radius()).into_iter().fold(f64::INFINITY, f64::min)
     }
 
+    fn share_of_radius(&self, mut coordinates: &[f64]) -> f64 {
+        let shares = self.factors.iter().map(|(factor, _)| {
+            let own;
+            (own, coordinates) = coordinates.split_at(factor.dim());
+            factor.share_of_radius(own)
+        });
+        shares.fold(0.0, f64::max)
+    }
+
     fn diameter(&self) -> f64 {
         norm(&self.each(&|factor| factor.diameter()))
     }

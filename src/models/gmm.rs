@@ -13,12 +13,13 @@ use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::numerics::matrix::{Matrix, Vector, cholesky};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::largest_magnitude;
-use crate::stats::{KMeansOptions, divisive_labels, kmeans_run, unoccupied_warning};
+use crate::stats::{KMeansOptions, divisive_labels, kmeans_run, spacing_scale, unoccupied_warning};
 use crate::{check, limits};
 
 /// This share of each column's variance is added to every component, so that none collapses.
 const RIDGE: f64 = 1e-6;
 const START_ROWS: usize = 20_000;
+const SCALE_ROWS: usize = 1000;
 const COLLAPSED: &str = "A component has almost no spread in some direction, which inflates the likelihood and misleads AIC and BIC. Lower k, or use fitDpTgmm, which allows for repeated and rounded values.";
 
 /// Settings of [`fit_gmm`].
@@ -105,7 +106,7 @@ pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgre
                 let start = [Start::KMeans, Start::Cuts][restart % 2];
                 let stream = Stream::for_task(seed, restart);
                 let run = Gmm { seed, ..gmm_run(&data, &options, start, stream, team).await? };
-                let leader = better(best.take(), run, |own| -own.log_likelihood);
+                let leader = better(best.take(), run, |own| (false, -own.criteria.log_likelihood));
                 let leader = &*best.insert(leader);
                 let progress = GmmProgress { log_likelihood: leader.criteria.log_likelihood };
                 let done =
@@ -114,37 +115,52 @@ pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgre
             }
             let Some(best) = best else { continue };
             selection.push((k, best.criteria));
-            chosen = Some(better(chosen, best, |own| options.criterion.of(own)));
+            chosen = Some(better(chosen, best, |own| {
+                (is_degenerate(own), options.criterion.of(&own.criteria))
+            }));
         }
         let chosen = chosen.ok_or_else(|| error!(InvalidOption, "restarts must be at least 1"))?;
         Ok(Gmm { selection, ..chosen })
     }))
 }
 
-/// The fit with the lower loss. A collapsed component can lower any loss, so such a fit comes last.
-fn better(leader: Option<Gmm>, rival: Gmm, loss: impl Fn(&Criteria) -> f64) -> Gmm {
-    let rank = |fit: &Gmm| (fit.warnings.iter().any(|own| own == COLLAPSED), loss(&fit.criteria));
-    leader.filter(|leader| rank(leader) <= rank(&rival)).unwrap_or(rival)
+fn better(leader: Option<Gmm>, rival: Gmm, loss: impl Fn(&Gmm) -> (bool, f64)) -> Gmm {
+    leader.filter(|leader| loss(leader) <= loss(&rival)).unwrap_or(rival)
+}
+
+/// Collapsing onto tied rows wins any criterion. Collapsing onto a stray or two does not.
+fn is_degenerate(fit: &Gmm) -> bool {
+    let few = (fit.mixture.manifold().dim() as f64 + 0.5) / fit.labels.len() as f64;
+    fit.warnings.iter().any(|own| own == COLLAPSED)
+        && fit.mixture.weights().iter().all(|&own| own > few)
 }
 
 /// How a run finds its first clusters.
 #[derive(Clone, Copy)]
-pub(crate) enum Start {
+pub(crate) enum Start<'a> {
     /// k-means on columns of equal spread, so that their units do not matter.
     KMeans,
     /// Hyperplanes across which the points are bimodal, which part long, tilted clusters.
     Cuts,
+    /// Some of the rows, and their labels.
+    Partition(&'a Dataset, &'a [u32]),
 }
 
 /// One run on flat space, which takes its randomness from `stream`.
 pub(crate) async fn gmm_run(
     data: &Dataset,
     options: &GmmOptions,
-    start: Start,
+    start: Start<'_>,
     mut stream: Stream,
     team: &Team,
 ) -> Result<Gmm> {
-    let spreads = data.column_moments().1;
+    let sample = data.subset(&stream.subset(data.len(), START_ROWS));
+    // A fill value or a distant cluster must not set a column's scale.
+    let probe = sample.subset(&(0..sample.len().min(SCALE_ROWS)).collect::<Vec<_>>());
+    let robust = |(column, spread): (usize, f64)| {
+        spacing_scale(&probe.column(column)).map_or(spread, |scale| spread.min(10.0 * scale))
+    };
+    let spreads: Vec<f64> = data.column_moments().1.into_iter().enumerate().map(robust).collect();
     // A constant column has no scale of its own.
     let widest = largest_magnitude(&spreads);
     let fallback = if widest > 1e-145 { widest } else { 1.0 };
@@ -154,7 +170,6 @@ pub(crate) async fn gmm_run(
         data.width(),
         spreads.iter().map(|spread| RIDGE * spread * spread),
     ));
-    let sample = data.subset(&stream.subset(data.len(), START_ROWS));
     let mut mixture = start.mixture(&sample, &spreads, &ridge, options.k, stream).await?;
 
     let (mut before, mut iterations) = (f64::NEG_INFINITY, 0);
@@ -189,7 +204,7 @@ pub(crate) async fn gmm_run(
     Ok(Gmm { mixture, labels, criteria, selection, converged, iterations, seed: 0, warnings })
 }
 
-impl Start {
+impl Start<'_> {
     async fn mixture(
         self,
         sample: &Dataset,
@@ -199,9 +214,12 @@ impl Start {
         mut stream: Stream,
     ) -> Result<TangentMixture> {
         let manifold = sample.manifold();
-        let mut labels = match self {
-            Self::Cuts => divisive_labels(sample, k, f64::NEG_INFINITY, &mut stream).await?,
-            Self::KMeans => Vec::new(),
+        let (sample, mut labels) = match self {
+            Self::Cuts => {
+                (sample, divisive_labels(sample, k, f64::NEG_INFINITY, &mut stream).await?)
+            }
+            Self::KMeans => (sample, Vec::new()),
+            Self::Partition(rows, labels) => (rows, labels.to_vec()),
         };
         // Too few rows for so many cuts also come here.
         if !labels.contains(&(k as u32 - 1)) {

@@ -1,15 +1,38 @@
 //! What MGLM and DP-MGLM share: a regression curve in normal coordinates, and its squared error.
 
-use super::mglm::Regression;
+use serde::{Deserialize, Serialize};
+
 use crate::error::{Result, ensure};
 use crate::fit::pause;
 use crate::geometry::{Dataset, Points, Rows, SharedChart, SharedManifold, Tile, transport_matrix};
-use crate::numerics::lanes::{Lanes, flatten, splat, total};
-use crate::numerics::matrix::{Eigen, Matrix, Vector};
+use crate::numerics::lanes::{LANES, Lanes, flatten, splat, total};
+use crate::numerics::matrix::{
+    Matrix, Vector, forgiving_cholesky, invert_lower, plus_identity, symmetrized,
+};
 use crate::numerics::vector::scaled;
 use crate::{check, limits};
 
-const MEMORY: usize = 10;
+/// A base point with one tangent vector per covariate, in the covariates' own units.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Regression {
+    /// B.
+    pub base: Vec<f64>,
+    /// Each V_j.
+    pub slopes: Vec<Vec<f64>>,
+}
+
+impl Regression {
+    /// Exp(B, Σ_j (x_j − center_j) V_j) for each row of `x`.
+    pub fn predict(&self, manifold: &SharedManifold, center: &[f64], x: &Points) -> Result<Points> {
+        let curve = Curve::checked(manifold, self, center)?;
+        check_covariates(x, center.len(), manifold.point_len())?;
+        let at = |(row, x)| curve.at(x).map_err(|error| error.at(format!("row {row}")));
+        Ok(Points::from_computed(
+            x.rows().enumerate().map(at).collect::<Result<Vec<_>>>()?.concat(),
+            manifold.point_len(),
+        ))
+    }
+}
 
 /// Takes covariates to unit spread, so that nothing depends on their units.
 #[derive(Clone, Debug)]
@@ -62,22 +85,23 @@ pub fn check_covariates(x: &Points, expected: usize, point_len: usize) -> Result
     check::table("predictions", x.len(), point_len)
 }
 
-/// A base point, and the slopes as columns of coordinates there.
+/// The response at an anchor among the covariates, and the slopes as columns of coordinates there.
 ///
 /// A change of a curve, like a gradient, is a matrix whose first column moves the base point.
 #[derive(Clone, Debug)]
 pub struct Curve {
     pub chart: SharedChart,
     pub slopes: Matrix,
+    pub anchor: Vector,
 }
 
 impl Curve {
     pub fn checked(
         manifold: &SharedManifold,
         regression: &Regression,
-        covariates: usize,
+        anchor: &[f64],
     ) -> Result<Self> {
-        let found = regression.slopes.len();
+        let (found, covariates) = (regression.slopes.len(), anchor.len());
         ensure!(
             found == covariates,
             InvalidInput,
@@ -89,11 +113,15 @@ impl Curve {
         };
         let columns =
             regression.slopes.iter().map(coordinates).collect::<Result<Vec<_>>>()?.concat();
-        Ok(Self { slopes: Matrix::from_vec(chart.dim(), covariates, columns), chart })
+        Ok(Self {
+            slopes: Matrix::from_vec(chart.dim(), covariates, columns),
+            chart,
+            anchor: Vector::from_column_slice(anchor),
+        })
     }
 
     pub fn velocity(&self, x: &[f64]) -> Vector {
-        &self.slopes * Vector::from_column_slice(x)
+        &self.slopes * (Vector::from_column_slice(x) - &self.anchor)
     }
 
     pub fn at(&self, x: &[f64]) -> Result<Vec<f64>> {
@@ -105,7 +133,63 @@ impl Curve {
         let chart = manifold.chart(&self.chart.exp(&change.as_slice()[..change.nrows()])?)?;
         let rotation = transport_matrix(&**manifold, &*self.chart, &*chart)?;
         let slopes = &rotation * (&self.slopes + change.columns(1, self.slopes.ncols()));
-        Ok((Self { chart, slopes }, rotation))
+        Ok((Self { chart, slopes, anchor: self.anchor.clone() }, rotation))
+    }
+
+    /// Moves the anchor, and the base point along the curve with it. With one covariate, or on
+    /// flat space, the curve stays the same.
+    pub fn slid_to(&self, manifold: &SharedManifold, anchor: &Vector) -> Result<Self> {
+        if *anchor == self.anchor {
+            return Ok(self.clone());
+        }
+        let mut change = Matrix::zeros(self.slopes.nrows(), self.slopes.ncols() + 1);
+        change.set_column(0, &self.velocity(anchor.as_slice()));
+        let is_short = manifold.share_of_radius(change.column(0).as_slice()) < 1.0;
+        ensure!(is_short, CutLocus, "the slide passes the injectivity radius");
+        Ok(Self { anchor: anchor.clone(), ..self.moved(manifold, &change)?.0 })
+    }
+
+    /// `slid_to`, in as many legs as a geodesic that winds round needs.
+    pub fn walked_to(&self, manifold: &SharedManifold, anchor: &Vector) -> Result<Self> {
+        let length = manifold.share_of_radius(self.velocity(anchor.as_slice()).as_slice());
+        let legs = (2.0 * length).ceil().clamp(1.0, 1e4) as u32;
+        (1..=legs).try_fold(self.clone(), |curve, leg| {
+            curve.slid_to(
+                manifold,
+                &anchor.lerp(&self.anchor, f64::from(legs - leg) / f64::from(legs)),
+            )
+        })
+    }
+
+    /// The transposed Jacobians of the response at `x`, by base point and by velocity, in some
+    /// orthonormal basis there. They are read off the misfit's gradient near a perfect fit.
+    pub fn jacobians(&self, x: &[f64]) -> Result<[Matrix; 2]> {
+        const NUDGE: f64 = 1e-4;
+        let (velocity, dim) = (self.velocity(x), self.slopes.nrows());
+        let response: Vec<Lanes> =
+            self.chart.exp(velocity.as_slice())?.into_iter().map(splat).collect();
+        let packs = dim.div_ceil(LANES);
+        let mut velocities =
+            velocity.iter().map(|&entry| splat(entry)).collect::<Vec<_>>().repeat(packs);
+        (0..dim).for_each(|axis| {
+            velocities[axis / LANES * dim + axis].as_mut_array()[axis % LANES] += NUDGE
+        });
+        let (mut squared, mut gradients) =
+            (vec![Lanes::ZERO; packs], vec![Lanes::ZERO; 2 * packs * dim]);
+        self.chart.misfit_packs(
+            &velocities,
+            &response.repeat(packs),
+            dim,
+            &mut squared,
+            Some(&mut gradients),
+        )?;
+        let [between, own] = [0, dim].map(|first| {
+            Matrix::from_fn(dim, dim, |i, j| {
+                gradients[j / LANES * 2 * dim + first + i].as_array()[j % LANES] / NUDGE
+            })
+        });
+        let by_velocity = forgiving_cholesky(&plus_identity(symmetrized(&own), 1e-3))?;
+        Ok([between * invert_lower(&by_velocity).transpose(), by_velocity])
     }
 }
 
@@ -118,6 +202,7 @@ pub struct Observations {
 
 impl Observations {
     /// Each row's squared distance from the curve. Adds the gradient of half their sum if asked.
+    /// One more column than a change has gets the gradient by a shift of every row's velocity.
     pub async fn misfits(
         &self,
         curve: &Curve,
@@ -131,6 +216,9 @@ impl Observations {
         for rows in Tile::cut(&self.y, rows) {
             inputs.load(&self.x, &rows);
             targets.load(&self.y, &rows);
+            for (x, &anchor) in inputs.entries.iter_mut().zip(curve.anchor.iter().cycle()) {
+                *x -= splat(anchor);
+            }
             velocities.clear();
             for x in inputs.entries.chunks_exact(covariates) {
                 velocities.extend((0..dim).map(|d| {
@@ -140,7 +228,7 @@ impl Observations {
                 }));
             }
             let mut squared = [Lanes::ZERO; Tile::MOST_PACKS];
-            slopes.resize(2 * velocities.len(), Lanes::ZERO);
+            slopes.resize(2 * velocities.len() * usize::from(gradient.is_some()), Lanes::ZERO);
             let wanted = gradient.is_some().then_some(&mut slopes[..]);
             curve.chart.misfit_packs(
                 &velocities,
@@ -162,11 +250,14 @@ impl Observations {
                         .zip(inputs.entries.chunks_exact(covariates))
                         .zip(&targets.weights)
                 };
+                let columns = gradient.ncols();
                 for (d, column) in
-                    (0..dim).flat_map(|d| (0..=covariates).map(move |column| (d, column)))
+                    (0..dim).flat_map(|d| (0..columns).map(move |column| (d, column)))
                 {
-                    let term = |slopes: &[Lanes], x: &[Lanes]| {
-                        if column == 0 { slopes[d] } else { slopes[dim + d] * x[column - 1] }
+                    let term = |slopes: &[Lanes], x: &[Lanes]| match column {
+                        0 => slopes[d],
+                        _ if column > covariates => slopes[dim + d],
+                        _ => slopes[dim + d] * x[column - 1],
                     };
                     gradient[(d, column)] +=
                         total(packs().fold(Lanes::ZERO, |sum, ((slopes, x), &real)| {
@@ -177,120 +268,5 @@ impl Observations {
             pause().await;
         }
         Ok(all)
-    }
-
-    /// Σ (1, x)(1, x)ᵀ, which is the Hessian of the squared error on flat space.
-    pub fn design(&self) -> Matrix {
-        let size = self.x.width() + 1;
-        let mut design = Matrix::zeros(size, size);
-        for x in self.x.rows() {
-            let entry = |i: usize| if i == 0 { 1.0 } else { x[i - 1] };
-            design
-                .iter_mut()
-                .enumerate()
-                .for_each(|(index, sum)| *sum += entry(index / size) * entry(index % size));
-        }
-        design
-    }
-
-    /// Starts at the linear regression of the Logs at `near`. `ridge` shrinks the slopes.
-    pub async fn fitter(&self, near: &[f64], ridge: f64) -> Result<Fitter<'_>> {
-        let (manifold, covariates) = (self.y.manifold(), self.x.width());
-        let design =
-            self.design().map_with_location(|i, j, sum| sum + ridge * f64::from(i == j && i > 0));
-        let inverse = Eigen::new(&design)?.map(|value| value.max(1e-14 * design.trace()).recip());
-        let flat = Curve {
-            chart: manifold.chart(near)?,
-            slopes: Matrix::zeros(manifold.dim(), covariates),
-        };
-        let mut gradient = Matrix::zeros(manifold.dim(), covariates + 1);
-        self.misfits(&flat, self.y.all_rows(), Some(&mut gradient)).await?;
-        let mut fitter = Fitter {
-            data: self,
-            ridge,
-            inverse,
-            curve: flat,
-            loss: f64::INFINITY,
-            gradient,
-            history: Vec::new(),
-        };
-        // With no slopes the gradient is minus the Logs, so the first step is that regression.
-        fitter.improve().await?;
-        fitter.history.clear();
-        Ok(fitter)
-    }
-
-    pub fn reach_warning(&self, curve: &Curve) -> Option<String> {
-        let radius = self.y.manifold().injectivity_radius();
-        (radius.is_finite() && self.x.rows().any(|x| curve.velocity(x).norm() > radius)).then(
-            || {
-                "A fitted geodesic passes the injectivity radius, so its slopes are not unique."
-                    .to_string()
-            },
-        )
-    }
-}
-
-/// L-BFGS on the squared error, with its history transported as the base point moves.
-pub struct Fitter<'a> {
-    data: &'a Observations,
-    ridge: f64,
-    inverse: Matrix,
-    pub curve: Curve,
-    loss: f64,
-    gradient: Matrix,
-    /// Steps, each with the change of gradient that it made.
-    history: Vec<[Matrix; 2]>,
-}
-
-impl Fitter<'_> {
-    pub fn squared_error(&self) -> f64 {
-        2.0 * self.loss - self.ridge * self.curve.slopes.norm_squared()
-    }
-
-    /// How far a Gauss-Newton step would move a typical prediction.
-    pub fn step_length(&self) -> f64 {
-        ((&self.gradient * &self.inverse).dot(&self.gradient).abs() / self.data.y.len() as f64)
-            .sqrt()
-    }
-
-    /// Returns whether it found a better curve.
-    pub async fn improve(&mut self) -> Result<bool> {
-        let mut direction = self.gradient.clone();
-        let mut factors = Vec::new();
-        for [step, change] in self.history.iter().rev() {
-            factors.push(step.dot(&direction) / step.dot(change));
-            direction -= change * factors[factors.len() - 1];
-        }
-        direction *= &self.inverse;
-        for ([step, change], factor) in self.history.iter().zip(factors.iter().rev()) {
-            direction += step * (factor - change.dot(&direction) / step.dot(change));
-        }
-
-        let (dim, covariates) = self.curve.slopes.shape();
-        for halvings in 0..30 {
-            let step = &direction * -0.5_f64.powi(halvings);
-            let Ok((curve, rotation)) = self.curve.moved(self.data.y.manifold(), &step) else {
-                continue;
-            };
-            let mut gradient = Matrix::zeros(dim, covariates + 1);
-            gradient.columns_mut(1, covariates).copy_from(&(&curve.slopes * self.ridge));
-            let squared: f64 = self
-                .data
-                .misfits(&curve, self.data.y.all_rows(), Some(&mut gradient))
-                .await?
-                .iter()
-                .sum();
-            let loss = (squared + self.ridge * curve.slopes.norm_squared()) / 2.0;
-            if loss < self.loss && gradient.norm().is_finite() {
-                self.history.iter_mut().flatten().for_each(|matrix| *matrix = &rotation * &*matrix);
-                let pair = [&rotation * step, &gradient - &rotation * &self.gradient];
-                self.history.extend((pair[0].dot(&pair[1]) > 0.0).then_some(pair));
-                self.history.drain(..self.history.len().saturating_sub(MEMORY));
-                (self.curve, self.loss, self.gradient) = (curve, loss, gradient);
-                return Ok(true);
-            }
-        }
-        Ok(false)
     }
 }

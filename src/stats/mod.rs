@@ -9,7 +9,9 @@ mod mean;
 mod median;
 mod nearest;
 mod pga;
+mod strays;
 mod streaming;
+mod ties;
 
 pub use agreement::{adjusted_rand_index, f_measure, normalized_mutual_information};
 pub(crate) use chains::mixing;
@@ -23,4 +25,6 @@ pub use median::{Median, frechet_median};
 pub use nearest::nearest_centers;
 pub(crate) use nearest::squared_distances;
 pub use pga::{Pga, Subspace, pga};
+pub(crate) use strays::{stray_groups, stray_warning};
 pub use streaming::{Geodesics, InductiveMean, StochasticOptions, stochastic_mean};
+pub(crate) use ties::{gaps, spacing_scale, tally};

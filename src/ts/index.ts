@@ -21,6 +21,7 @@ export { type LearnedMetric, learnedMetric, type MetricOptions } from "./geometr
 export type { Manifold } from "./geometry/manifold.js";
 export * from "./geometry/spaces.js";
 export {
+  type AnchoredGeodesic,
   type DpMglm,
   type DpMglmDiagnostics,
   type DpMglmOptions,

@@ -1,7 +1,7 @@
 import { adjustedRandIndex, fitKMeans, frechetMean, learnedMetric, pga } from "manifold-stats";
 import { expect, test } from "vitest";
 import { shapes2d } from "../../scripts/lib/datasets.mjs";
-import { halfEllipse, moons } from "../../www/land/shapes.js";
+import { halfEllipse, moons } from "../../synthetic/shapes.js";
 import {
   expectClose,
   expectFailure,

@@ -207,6 +207,85 @@ describe("units and strays", () => {
   });
 });
 
+describe("columns and factors that are not plain measurements", () => {
+  const halves = range(600).map((row) => row % 2);
+  const rowsOf = (draw) => {
+    const { normal, uniform } = randomSource(11);
+    return halves.map((half, row) => draw({ normal, uniform, half, row }));
+  };
+
+  test("an imputed mean does not hide the rounding", async () => {
+    const model = await fit(
+      rowsOf(({ normal, half, row }) => [
+        row % 20 ? Math.round(normal()) : 0.37,
+        normal() + 9 * half,
+      ]),
+    );
+    expect(model.diagnostics.resolution).toBe(1);
+    expect(ms.adjustedRandIndex(halves, model.coarsen().labels)).toBe(1);
+  });
+
+  test.each([
+    ["five coin flips", ({ uniform }) => range(5).map(() => Number(uniform() < 0.5))],
+    ["the log of a count", ({ normal }) => [Math.log(Math.round(Math.abs(12 + 3 * normal())) + 1)]],
+  ])("columns of %s are named, and do not become the clusters", async (_, extra) => {
+    const points = rowsOf((row) => [row.normal() + 9 * row.half, ...extra(row)]);
+    const model = await fit(points, {}, ms.euclidean(points[0].length));
+    expect(ms.adjustedRandIndex(halves, model.coarsen().labels)).toBeGreaterThan(0.97);
+    expect(model.warnings.join()).toMatch(/few values in column 1.*resolution/);
+  });
+
+  test("a far value in half the rows is no stray", async () => {
+    const points = rowsOf(({ normal, half, row }) => [
+      row < 300 ? 1000 + 10 * normal() : 0,
+      normal() + 20 * half,
+    ]);
+    expectFound(
+      await fit(points),
+      halves.map((half, row) => half + 2 * Number(row < 300)),
+    );
+  });
+
+  test("correlation matrices do not shatter", async () => {
+    const points = rowsOf(({ normal, half }) => {
+      const r = 0.6 * half - 0.2 + 0.06 * normal();
+      return [
+        [1, r],
+        [r, 1],
+      ];
+    });
+    expectFound(await fit(points, {}, ms.spd(2)), halves);
+  });
+
+  test("the chain moves as freely beside a circle whatever a flat factor's unit", async () => {
+    const cylinder = ms.product(ms.sphere(1), ms.euclidean(1));
+    const points = rowsOf(({ normal, half }) => {
+      const angle = 0.2 * normal();
+      return [[Math.cos(angle), Math.sin(angle)], [1e4 * (normal() + 8 * half)]];
+    });
+    const model = await fit(points, {}, cylinder);
+    expectFound(model, halves);
+    expect(model.warnings).toEqual([]);
+    expect(model.diagnostics.acceptance).toBeGreaterThan(0.7);
+  });
+
+  test("a fill value does not widen the components of fitGmm", async () => {
+    const points = [
+      ...rowsOf(({ normal, half }) => [normal() + 10 * half, normal()]),
+      [-999_999, 0],
+    ];
+    expectFound(await ms.fitGmm(points, { k: [1, 2, 3], seed: 1 }), halves, 3);
+  });
+
+  test("a sample too small to show the clusters is not trusted", async () => {
+    const model = await fit(blobs(triangle, 300, 1).points, { sampleSize: 3 });
+    expect([model.diagnostics.converged, model.warnings[0]]).toEqual([
+      false,
+      expect.stringMatching("Raise sampleSize"),
+    ]);
+  });
+});
+
 describe("long, tilted clusters", () => {
   const strips = (length, seed) => {
     const { points, truth } = blobs(

@@ -11,11 +11,12 @@ import {
 } from "manifold-stats";
 import { describe, expect, test } from "vitest";
 import { diffusionTensors, readCsv } from "../../scripts/lib/datasets.mjs";
-import { localGeodesics } from "../../www/tensors/synthetic.js";
+import { geodesicRegions, localGeodesics } from "../../synthetic/regressions.js";
 import {
   average,
   axes,
   axis,
+  degrees,
   expectClose,
   expectFailure,
   randomSource,
@@ -85,6 +86,39 @@ describe("fitMglm", () => {
     );
   });
 
+  test.each([1, 2.5, 8])("finds the slope of a response that winds %f times", async (turns) => {
+    for (const seed of range(10)) {
+      const { uniform, normal } = randomSource(seed);
+      const x = range(150).map(() => 360 * turns * uniform());
+      for (const dim of [1, 2]) {
+        const y = x.map((bearing) => {
+          const [angle, tilt] = [(bearing + 15 * normal()) * degrees, dim > 1 ? 0.2 * normal() : 0];
+          const level = scaled([Math.cos(angle), Math.sin(angle)], Math.cos(tilt));
+          return dim > 1 ? [...level, Math.sin(tilt)] : level;
+        });
+        const model = await fitMglm(sphere(dim), x, y);
+        expectClose(Math.hypot(...model.slopes[0]) / degrees, 1, 0.05);
+        expect(model).toMatchObject({ warnings: [], diagnostics: { converged: true } });
+      }
+    }
+  });
+
+  test("finds two slopes that both wind round the circle", async () => {
+    const { uniform, normal } = randomSource(1);
+    const x = range(400).map(() => [10 * uniform(), 10 * uniform()]);
+    const onCircle = (angle) => [Math.cos(angle), Math.sin(angle)];
+    const model = await fitMglm(
+      sphere(1),
+      x,
+      x.map(([s, t]) => onCircle(2 * s - t + 0.2 * normal())),
+    );
+    expectClose(
+      model.predict(x),
+      x.map(([s, t]) => onCircle(2 * s - t)),
+      0.08,
+    );
+  });
+
   test("names what is wrong", async () => {
     for (const fit of [fitMglm, fitDpMglm]) {
       await expectFailure(
@@ -103,18 +137,31 @@ describe("fitMglm", () => {
 
 describe("fitDpMglm", () => {
   test.each(range(8))(
-    "nears the generating model on set %i, far above one geodesic",
+    "nears the true geodesics on set %i, far above one geodesic",
     async (seed) => {
-      const { x, y, predict } = localGeodesics({ count: 600, geodesics: 2 + (seed % 4), seed });
+      const geodesics = 2 + (seed % 4);
+      const { x, y, labels, along } = localGeodesics({ count: 600, geodesics, seed });
       const [train, held] = [0, 300].map((first) =>
         [x, y].map((all) => all.slice(first, first + 300)),
       );
+      // Where one geodesic gives way to the next is known only as well as the training rows tell.
+      const densities = range(geodesics).map((label) => {
+        const own = train[0].filter((_, row) => labels[row] === label);
+        const mean = average(own);
+        const variance = average(own.map((value) => (value - mean) ** 2));
+        return (value) => Math.exp(-((value - mean) ** 2) / (2 * variance)) / Math.sqrt(variance);
+      });
+      const predict = (value) => {
+        const left = Math.max(0, Math.min(geodesics - 2, Math.floor(value)));
+        const [near, far] = [left, left + 1].map((label) => densities[label](value));
+        return tensors.geodesic(along(left, value), along(left + 1, value), far / (near + far));
+      };
       const error = average(
         held[0].map((value, row) => tensors.distance(predict(value), held[1][row]) ** 2),
       );
       const best = 1 - error / frechetMean(tensors, held[1]).variance;
       const found = (await fitDpMglm(tensors, ...train, { seed, sweeps: 400 })).r2(...held);
-      expect(found).toBeGreaterThan(best - 0.05);
+      expect(found).toBeGreaterThan(best - 0.02);
       expect(found).toBeGreaterThan((await fitMglm(tensors, ...train)).r2(...held) + 0.1);
     },
   );
@@ -152,6 +199,40 @@ describe("fitDpMglm", () => {
     );
   });
 
+  test.each([
+    [2, 200],
+    [2, 201],
+    [3, 201],
+  ])("mixes on steep regions over %i covariates, set %i", async (covariates, seed) => {
+    const { x, y, predict } = geodesicRegions({ count: 600, covariates, steepness: 1.2, seed });
+    const model = await fitDpMglm(tensors, x.slice(0, 300), y.slice(0, 300), { seed });
+    const [places, held] = [x.slice(300), y.slice(300)];
+    const error = average(
+      places.map((place, row) => tensors.distance(predict(place), held[row]) ** 2),
+    );
+    expect(model.r2(places, held)).toBeGreaterThan(
+      1 - error / frechetMean(tensors, held).variance - 0.02,
+    );
+    expect(model.warnings).toEqual([]);
+    expect(model.diagnostics.rHat).toBeLessThan(1.05);
+    expect(model.diagnostics.divergences).toBeLessThan(0.01 * 3 * 1000);
+
+    // Both forms of a cluster give one response at its mean, and nearly one close by.
+    const along = ({ base, slopes }, anchor, place) =>
+      tensors.exp(base, slopes.map((slope, j) => scaled(slope, place[j] - anchor[j])).reduce(add));
+    for (const cluster of model.clusters.slice(0, 3)) {
+      const gap = (step) => {
+        const place = cluster.covariateMean.map((value, j) => value + step * (-1) ** j);
+        return tensors.distance(
+          along(cluster, model.center, place),
+          along(cluster.anchored, cluster.anchored.anchor, place),
+        );
+      };
+      expect(gap(0)).toBeLessThan(1e-6);
+      expect(gap(0.01)).toBeLessThan(0.002);
+    }
+  });
+
   test("follows a bent curve on the sphere", async () => {
     const globe = sphere(2);
     const curve = (t) => globe.exp(axis(3, 2), [0.8 * t, 0.6 * Math.abs(t), 0]);
@@ -186,6 +267,8 @@ describe("fitDpMglm", () => {
       ];
       const part = (held) => [x, y].map((all) => all.filter((_, row) => (row % 7 === 3) === held));
       const model = await fitDpMglm(tensors, ...part(false), { seed: 1, sweeps: 150 });
+      expect(model.diagnostics.predictionGap).toBeLessThan(0.02);
+      expect(model.warnings.join()).not.toMatch("diverged");
       expect(model.mse(...part(true))).toBeLessThan(
         0.8 * (await fitMglm(tensors, ...part(false))).mse(...part(true)),
       );

@@ -1,7 +1,7 @@
 // One small example of every kind of model, and a question that each can answer.
 import * as ms from "manifold-stats";
-import { moons } from "../../www/land/shapes.js";
-import { localGeodesics } from "../../www/tensors/synthetic.js";
+import { localGeodesics } from "../../synthetic/regressions.js";
+import { moons } from "../../synthetic/shapes.js";
 
 const [globe, tensors] = [ms.sphere(2), ms.spd(3)];
 const directions = () => ms.syntheticClusters(globe, 60, { k: 2, seed: 1 }).points;

@@ -1,10 +1,10 @@
 import { fitGmm, fitLand, type Gmm, type Land, pca, type Vector } from "manifold-stats";
+import { halfEllipse, moons, spiral } from "../../synthetic/shapes.js";
 import { type Outcome, type Run, rowsOf, serve } from "../shell/engine";
 import { mixtureProducts, snippet } from "../shell/products";
 import type { Experiment } from "../shell/stored";
 import { pictureOf, type Stage, stageOf } from "./pictures";
 import { type Frame, type fields, PAINTING_BOUNDS, type Queries } from "./settings";
-import { halfEllipse, moons, spiral } from "./shapes";
 
 let latest: { stage: Stage; models: [Land, ...(Land | Gmm)[]] } | undefined;
 
@@ -74,6 +74,7 @@ async function experiment(
   const leastSquares = await fitLand(points, {
     ...options,
     sigma: land.sigma,
+    rho: land.rho,
     estimator: "least-squares",
     signal,
   });

@@ -1,13 +1,13 @@
 // The covariates and tensors behind each choice of data.
 import type { Matrix } from "manifold-stats";
 import { fromTensorEntries } from "manifold-stats/io";
+import { diagonal, localGeodesics, withNoise } from "../../synthetic/regressions.js";
 import { voxels } from "../data/diffusion-slice.json";
 import { convertRows } from "../shell/engine";
 import type { OwnData } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
 import { inkOf } from "./letters";
 import type { fields } from "./settings";
-import { diagonal, localGeodesics, withNoise } from "./synthetic.js";
 
 export interface Dataset {
   x: number[][];

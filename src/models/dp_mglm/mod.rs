@@ -3,17 +3,21 @@
 
 mod chain;
 mod hmc;
-mod members;
-mod merge;
+mod labelling;
+mod laplace;
 mod posterior;
+mod precision;
 mod prior;
+mod search;
+mod split_merge;
 mod summary;
+mod target;
 #[cfg(test)]
 mod tests;
 
 use serde::{Deserialize, Serialize};
 
-pub use posterior::{Draw, LocalModel, Posterior};
+pub use posterior::{Anchored, Draw, LocalModel, Posterior};
 
 use super::regression::{Observations, Standardizer};
 use crate::error::Result;
@@ -23,13 +27,13 @@ use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::stats::Descent;
 use crate::{check, limits};
 use chain::{Chain, Sweep};
-use prior::Prior;
+use prior::{Model, Prior};
 use summary::{History, Kept};
 
 /// Sweeps between two reports.
 const ROUND: usize = 10;
-/// Rounds of merging, spread over the first three quarters of burn-in.
-const MERGE_ROUNDS: usize = 12;
+/// Rounds of the search, spread over the first three quarters of burn-in.
+const SEARCH_ROUNDS: usize = 12;
 /// About so many draws are kept for prediction, over all chains.
 const KEPT_DRAWS: usize = 60;
 
@@ -112,6 +116,10 @@ pub struct DpMglmDiagnostics {
     pub effective_sample_size: f64,
     /// Split R-hat of the same.
     pub r_hat: f64,
+    /// The mean squared distance from each chain's predictions to the pooled ones, as a share of
+    /// the responses' variance. Absent with one chain, and in a snapshot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub prediction_gap: Option<f64>,
 }
 
 /// Reported every ten sweeps. Until draws are kept, a snapshot holds each chain's current one.
@@ -141,7 +149,7 @@ pub fn fit_dp_mglm(
     Ok(Fit::new(async move |team, desk| {
         let data = Observations { x: units.apply(&x), y };
         let (manifold, mean) =
-            (data.y.manifold(), Descent::new(&data.y, data.y.all_rows()).search().await?);
+            (data.y.manifold().clone(), Descent::new(&data.y, data.y.all_rows()).search().await?);
         let scale = (mean.variance / manifold.dim() as f64)
             .sqrt()
             .max(1e6 * manifold.resolution(&mean.point))
@@ -149,7 +157,8 @@ pub fn fit_dp_mglm(
         // Fails now, and plainly, on a manifold without regression.
         manifold.chart(&mean.point)?.misfit(&vec![0.0; manifold.dim()], &mean.point)?;
         let prior =
-            Prior::new(manifold, &mean.point, scale, x.width(), options.sigma.is_none()).await?;
+            Prior::new(&manifold, &mean.point, scale, x.width(), options.sigma.is_none()).await?;
+        let model = Model { data, prior, alpha: options.alpha };
 
         let mut chains: Vec<Option<Chain>> = (0..options.chains).map(|_| None).collect();
         let mut history = History {
@@ -160,37 +169,33 @@ pub fn fit_dp_mglm(
             kept: Vec::new(),
         };
         let thinning = ((sweeps - burn_in) * options.chains).div_ceil(KEPT_DRAWS);
-        let merge_gap = (3 * burn_in / 4 / MERGE_ROUNDS).max(4);
+        let search_gap = (3 * burn_in / 4 / SEARCH_ROUNDS).max(4);
         for first in (0..sweeps).step_by(ROUND) {
             let end = sweeps.min(first + ROUND);
             let advance = async |index: usize| {
                 let mut chain = match chains[index].take() {
                     Some(chain) => chain,
                     None => {
-                        Chain::start(
-                            &data,
-                            &prior,
-                            initial,
-                            options.sigma,
-                            Stream::for_task(seed, index),
-                        )
-                        .await?
+                        Chain::start(&model, initial, options.sigma, Stream::for_task(seed, index))
+                            .await?
                     }
                 };
                 let (mut done, mut kept) = (Vec::new(), Vec::new());
                 for sweep in first..end {
                     let adaptation =
                         if sweep < burn_in { 1.0 / (1.0 + sweep as f64).sqrt() } else { 0.0 };
-                    if sweep < 3 * burn_in / 4 && (sweep + 1) % merge_gap == 0 {
-                        chain.merge_neighbours(&data, &prior, options.alpha).await?;
+                    if sweep < 3 * burn_in / 4 && (sweep + 1) % search_gap == 0 {
+                        chain.search(&model).await?;
                     }
-                    done.push(chain.sweep(&data, &prior, options.alpha, adaptation).await?);
+                    // A proposal that fails, such as by overflow, is a rejected one.
+                    chain.split_or_merge(&model).await.unwrap_or(false);
+                    done.push(chain.sweep(&model, adaptation).await?);
                     kept.extend(
                         (sweep >= burn_in && (sweeps - 1 - sweep) % thinning == 0)
-                            .then(|| Kept::new(&chain, &units)),
+                            .then(|| Kept::new(&chain, index, &manifold, &units)),
                     );
                 }
-                Ok((done, kept, Kept::new(chains[index].insert(chain), &units)))
+                Ok((done, kept, Kept::new(chains[index].insert(chain), index, &manifold, &units)))
             };
             let mut current = Vec::new();
             team.spread(
@@ -210,6 +215,6 @@ pub fn fit_dp_mglm(
             };
             desk.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
         }
-        Ok(history.model(&history.kept))
+        history.conclude(&x, &manifold, mean.variance).await
     }))
 }

@@ -6,11 +6,9 @@ use crate::distributions::Gaussian;
 use crate::error::{Result, ensure};
 use crate::fit::block_on;
 use crate::geometry::{Dataset, Points, SharedManifold};
-use crate::models::mglm::Regression;
-use crate::models::regression::{Curve, check_covariates};
+use crate::models::regression::{Curve, Regression, check_covariates};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::special::log_sum_exp;
-use crate::numerics::vector::difference;
 use crate::stats::Descent;
 use crate::{check, limits};
 
@@ -23,12 +21,26 @@ const NEGLIGIBLE: f64 = 1e-3;
 pub struct LocalModel {
     /// The rows that it holds.
     pub size: usize,
-    /// Its base point and slopes.
+    /// Its base point and slopes about the model's center. With several covariates on a curved
+    /// space, that form agrees with `anchored` only to first order, at `covariate_mean`.
     pub regression: Regression,
+    /// The form that predictions use, if there is one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub anchored: Option<Anchored>,
     /// The mean of each covariate in it.
     pub covariate_mean: Vec<f64>,
     /// Their standard deviations.
     pub covariate_spread: Vec<f64>,
+}
+
+/// A regression about a cluster's own anchor.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Anchored {
+    /// The covariates at which the response is the base point.
+    pub anchor: Vec<f64>,
+    /// The base point and slopes.
+    pub regression: Regression,
 }
 
 /// One state of a chain.
@@ -67,7 +79,12 @@ impl Posterior {
                     InvalidInput,
                     "a cluster's size and covariate spreads must be positive"
                 );
-                curves.push(Curve::checked(&manifold, &cluster.regression, center.len())?);
+                let (regression, anchor) = match &cluster.anchored {
+                    Some(Anchored { anchor, regression }) => (regression, anchor),
+                    None => (&cluster.regression, &center),
+                };
+                check::vector("anchor", anchor, center.len())?;
+                curves.push(Curve::checked(&manifold, regression, anchor)?);
             }
             Ok((draw, curves))
         };
@@ -88,7 +105,7 @@ impl Posterior {
                     curves.iter().zip(shares(draw, x)).filter(|(_, share)| *share >= NEGLIGIBLE)
                 {
                     // A tiny cluster's wild slope can overflow far from its rows.
-                    if let Ok(point) = curve.at(&difference(x, &self.center)) {
+                    if let Ok(point) = curve.at(x) {
                         points.extend(point);
                         weights.push(share);
                     }
@@ -122,8 +139,7 @@ impl Posterior {
         let (mut walker, mut values) = (noise.walker(), Vec::new());
         for (row, x) in x.rows().enumerate() {
             let (draw, curves) = &self.draws[stream.below(self.draws.len())];
-            let center =
-                curves[stream.categorical(&shares(draw, x))].at(&difference(x, &self.center));
+            let center = curves[stream.categorical(&shares(draw, x))].at(x);
             let offset = noise.draw_coordinates(&mut walker, &mut stream)? * (draw.sigma / sigma);
             let point =
                 center.and_then(|center| self.manifold.chart(&center)?.exp(offset.as_slice()));

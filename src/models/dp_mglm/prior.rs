@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use crate::distributions::{Gaussian, Profile, Walker};
 use crate::error::Result;
 use crate::geometry::SharedManifold;
-use crate::models::regression::Curve;
-use crate::numerics::matrix::Matrix;
+use crate::models::regression::{Curve, Observations};
+use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::random::Stream;
 use crate::numerics::slice_sampler::slice_sample;
 
@@ -15,6 +15,12 @@ const MEAN_SPREAD: f64 = 1.5;
 /// cluster from collapsing onto one value of a discrete covariate.
 const LOG_VARIANCE: (f64, f64, f64) = (-1.5, 1.5, -8.0);
 const LOG_NOISE_SPREAD: f64 = 1.5;
+
+/// The spread of a cluster's anchor about its covariates' mean. With one covariate the anchor does
+/// not change the curve, and is best kept among the rows.
+pub fn anchor_spread(covariates: usize) -> f64 {
+    if covariates == 1 { 0.1 } else { 0.6 }
+}
 
 /// One covariate's normal distribution in one cluster.
 #[derive(Clone, Copy, Debug)]
@@ -31,33 +37,86 @@ impl Covariate {
         Self { mean: MEAN_SPREAD * stream.normal(), log_variance }
     }
 
-    /// The log density, as a function of the value.
-    pub fn log_density(self) -> impl Fn(f64) -> f64 {
-        let (peak, precision) = (-(TAU.ln() + self.log_variance) / 2.0, (-self.log_variance).exp());
-        move |x| peak - precision * (x - self.mean).powi(2) / 2.0
+    /// Draws both parameters given the cluster's values and this covariate of its anchor, which
+    /// comes with its spread.
+    pub fn update(
+        &mut self,
+        values: &CovariatePosterior,
+        (anchor, spread): (f64, f64),
+        stream: &mut Stream,
+    ) {
+        let (mean, variance) = values.mean_given(self.log_variance);
+        let precision = variance.recip() + spread.powi(-2);
+        self.mean = (mean / variance + anchor / spread.powi(2)) / precision
+            + stream.normal() / precision.sqrt();
+        let log_density = |log_variance| values.log_joint(&Self { log_variance, ..*self });
+        self.log_variance =
+            slice_sample(self.log_variance, 3.0 / values.count.sqrt(), &log_density, stream);
+    }
+}
+
+fn log_normal(value: f64, mean: f64, variance: f64) -> f64 {
+    -((TAU * variance).ln() + (value - mean).powi(2) / variance) / 2.0
+}
+
+/// One covariate's values in one cluster, and an approximation to the posterior that they give.
+pub struct CovariatePosterior {
+    count: f64,
+    average: f64,
+    scatter: f64,
+    /// The mean and variance of a normal for the log variance.
+    log_variance: (f64, f64),
+}
+
+impl CovariatePosterior {
+    pub fn new(count: f64, average: f64, scatter: f64) -> Self {
+        let (freedom, precision) = (count - 1.0, LOG_VARIANCE.1.powi(-2));
+        let (mut mode, mut curvature) = (((scatter + 0.05) / count).ln(), precision);
+        for _ in 0..6 {
+            let misfit = scatter * (-mode).exp() / 2.0;
+            curvature = misfit + precision;
+            let slope = misfit - freedom / 2.0 - precision * (mode - LOG_VARIANCE.0);
+            mode = (mode + (slope / curvature).clamp(-2.0, 2.0)).max(LOG_VARIANCE.2 + 0.01);
+        }
+        Self { count, average, scatter, log_variance: (mode, 1.2 / curvature.max(freedom / 2.0)) }
     }
 
-    /// Slice-samples both parameters given the cluster's values.
-    pub fn update(&mut self, values: &[f64], stream: &mut Stream) {
-        let count = values.len() as f64;
-        let average = values.iter().sum::<f64>() / count;
-        let scatter: f64 = values.iter().map(|x| (x - average).powi(2)).sum();
-        let log_posterior = |mean: f64, log_variance: f64| {
-            let misfit = (scatter + count * (mean - average).powi(2)) * (-log_variance).exp()
-                + count * log_variance;
-            let prior = (mean / MEAN_SPREAD).powi(2)
-                + ((log_variance - LOG_VARIANCE.0) / LOG_VARIANCE.1).powi(2);
-            if log_variance > LOG_VARIANCE.2 { -(misfit + prior) / 2.0 } else { f64::NEG_INFINITY }
-        };
-        let width = 2.0 * (self.log_variance.exp() / count).sqrt();
-        self.mean =
-            slice_sample(self.mean, width, &|mean| log_posterior(mean, self.log_variance), stream);
-        self.log_variance = slice_sample(
-            self.log_variance,
-            3.0 / count.sqrt(),
-            &|log| log_posterior(self.mean, log),
-            stream,
-        );
+    fn mean_given(&self, log_variance: f64) -> (f64, f64) {
+        let of_values = self.count * (-log_variance).exp();
+        let precision = of_values + MEAN_SPREAD.powi(-2);
+        (self.average * of_values / precision, precision.recip())
+    }
+
+    pub fn mode(&self) -> Covariate {
+        Covariate {
+            mean: self.mean_given(self.log_variance.0).0,
+            log_variance: self.log_variance.0,
+        }
+    }
+
+    pub fn draw(&self, stream: &mut Stream) -> Covariate {
+        let log_variance = self.log_variance.0 + self.log_variance.1.sqrt() * stream.normal();
+        let (mean, variance) = self.mean_given(log_variance);
+        Covariate { mean: mean + variance.sqrt() * stream.normal(), log_variance }
+    }
+
+    /// The log of the joint density over that of `draw`.
+    pub fn log_ratio(&self, one: &Covariate) -> f64 {
+        let (mean, variance) = self.mean_given(one.log_variance);
+        self.log_joint(one)
+            - log_normal(one.log_variance, self.log_variance.0, self.log_variance.1)
+            - log_normal(one.mean, mean, variance)
+    }
+
+    /// Of the parameters and the values. The prior's cut-off removes too little mass to count.
+    fn log_joint(&self, &Covariate { mean, log_variance }: &Covariate) -> f64 {
+        if log_variance <= LOG_VARIANCE.2 {
+            return f64::NEG_INFINITY;
+        }
+        let squared = self.scatter + self.count * (mean - self.average).powi(2);
+        log_normal(mean, 0.0, MEAN_SPREAD.powi(2))
+            + log_normal(log_variance, LOG_VARIANCE.0, LOG_VARIANCE.1.powi(2))
+            - (squared * (-log_variance).exp() + self.count * (log_variance + TAU.ln())) / 2.0
     }
 }
 
@@ -65,6 +124,23 @@ impl Covariate {
 pub struct Cluster {
     pub curve: Curve,
     pub covariates: Vec<Covariate>,
+}
+
+impl Cluster {
+    pub fn log_anchor_prior(&self) -> f64 {
+        let axes = self.curve.anchor.iter().zip(&self.covariates);
+        axes.map(|(&anchor, one)| {
+            log_normal(anchor, one.mean, anchor_spread(self.covariates.len()).powi(2))
+        })
+        .sum()
+    }
+}
+
+/// All that the chains condition on.
+pub struct Model {
+    pub data: Observations,
+    pub prior: Prior,
+    pub alpha: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -95,7 +171,7 @@ impl Prior {
         covariates: usize,
         infer_noise: bool,
     ) -> Result<Self> {
-        // A local geodesic is steep, and its base point lies far along it. But draws must stay
+        // A local geodesic is steep, and its base point lies some way along it. But draws must stay
         // inside the injectivity radius, and clear of where volume grows so fast that they run away.
         let reach = manifold.injectivity_radius() / (manifold.dim() as f64).sqrt() / 2.0;
         let widest = reach.min((4.0 / manifold.volume_growth()).sqrt());
@@ -123,8 +199,24 @@ impl Prior {
         let slopes = Matrix::from_fn(self.manifold.dim(), self.covariates, |_, _| {
             self.slope_spread * stream.normal()
         });
-        let covariates = (0..self.covariates).map(|_| Covariate::draw(stream)).collect();
-        Ok(Cluster { curve: Curve { chart: self.manifold.chart(&base)?, slopes }, covariates })
+        let covariates: Vec<_> = (0..self.covariates).map(|_| Covariate::draw(stream)).collect();
+        let anchor = Vector::from_fn(self.covariates, |j, _| {
+            covariates[j].mean + anchor_spread(self.covariates) * stream.normal()
+        });
+        Ok(Cluster {
+            curve: Curve { chart: self.manifold.chart(&base)?, slopes, anchor },
+            covariates,
+        })
+    }
+
+    /// The log of the normalising constant of base point and slopes.
+    pub fn log_curve_constant(&self) -> f64 {
+        let slopes = (self.manifold.dim() * self.covariates) as f64;
+        self.base.log_constant() + slopes * (TAU * self.slope_spread.powi(2)).ln() / 2.0
+    }
+
+    pub fn is_curved(&self) -> bool {
+        self.manifold.volume_growth() > 0.0 || self.manifold.injectivity_radius().is_finite()
     }
 }
 

@@ -3,25 +3,38 @@
 use serde::{Deserialize, Serialize};
 
 use super::chain::{Chain, Sweep};
-use super::{DpMglm, DpMglmDiagnostics, Draw, LocalModel};
-use crate::geometry::Groups;
+use super::prior::Cluster;
+use super::{Anchored, DpMglm, DpMglmDiagnostics, Draw, LocalModel, Posterior};
+use crate::error::Result;
+use crate::fit::pause;
+use crate::geometry::{Points, SharedManifold};
 use crate::models::CountProbability;
-use crate::models::regression::Standardizer;
+use crate::models::regression::{Curve, Standardizer};
+use crate::numerics::matrix::{Eigen, Vector};
 use crate::numerics::vector::{argmax, rising_order};
 use crate::stats::mixing;
 
 const MIXED: f64 = 1.2;
+/// Chains whose predictions differ by less than this share of the variance agree on them.
+const AGREED: f64 = 0.02;
+const GAP_PROBES: usize = 50;
 
 /// A chain's state, in the units of the data, with its largest cluster first.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Kept {
+    chain: usize,
     draw: Draw,
     labels: Vec<u32>,
 }
 
 impl Kept {
-    pub fn new(chain: &Chain, units: &Standardizer) -> Self {
-        let groups = Groups::new(&chain.labels, chain.clusters.len()).0;
+    pub fn new(
+        chain: &Chain,
+        index: usize,
+        manifold: &SharedManifold,
+        units: &Standardizer,
+    ) -> Self {
+        let groups = chain.members();
         let order =
             rising_order(&groups.iter().map(|members| -(members.len() as f64)).collect::<Vec<_>>());
         let mut labels = vec![0; chain.labels.len()];
@@ -29,9 +42,20 @@ impl Kept {
             groups[old].iter().for_each(|&row| labels[row as usize] = new);
             let axes =
                 || chain.clusters[old].covariates.iter().zip(&units.spreads).zip(&units.center);
+            let curve = &chain.clusters[old].curve;
+            let anchor =
+                axes().zip(&curve.anchor).map(|(((_, spread), center), own)| center + own * spread);
+            // A tiny cluster's wild slope can overflow on the way to the center.
+            let level = || Curve { slopes: &curve.slopes * 0.0, ..curve.clone() };
             LocalModel {
                 size: groups[old].len(),
-                regression: units.restore(&chain.clusters[old].curve),
+                regression: units.restore(
+                    &about_center(&chain.clusters[old], manifold).unwrap_or_else(|_| level()),
+                ),
+                anchored: Some(Anchored {
+                    anchor: anchor.collect(),
+                    regression: units.restore(curve),
+                }),
                 covariate_mean: axes()
                     .map(|((own, spread), center)| center + own.mean * spread)
                     .collect(),
@@ -40,7 +64,11 @@ impl Kept {
                     .collect(),
             }
         });
-        Self { draw: Draw { sigma: chain.sigma, clusters: clusters.collect() }, labels }
+        Self {
+            chain: index,
+            draw: Draw { sigma: chain.sigma, clusters: clusters.collect() },
+            labels,
+        }
     }
 
     /// Twice the pairs of rows that both put together, among the first few thousand.
@@ -56,6 +84,28 @@ impl Kept {
     }
 }
 
+/// The curve anchored at zero that has the same response and slopes at the cluster's mean.
+fn about_center(
+    Cluster { curve, covariates }: &Cluster,
+    manifold: &SharedManifold,
+) -> Result<Curve> {
+    let mean = Vector::from_iterator(covariates.len(), covariates.iter().map(|one| one.mean));
+    let stretched = |curve: Curve, power: f64| {
+        if covariates.len() == 1 {
+            return Ok(curve);
+        }
+        let [_, factor] = curve.jacobians(mean.as_slice())?;
+        let stretch = Eigen::new(&(&factor * factor.transpose()))?
+            .map(|value| (value - 1e-3).max(1e-3).powf(power));
+        // Along the way to the mean nothing is stretched, and that response must stay exact.
+        let along = (&mean - &curve.anchor).try_normalize(0.0).unwrap_or(&mean * 0.0);
+        let across = &curve.slopes - &curve.slopes * &along * along.transpose();
+        Ok(Curve { slopes: &curve.slopes - &across + stretch * across, ..curve })
+    };
+    let local = stretched(curve.clone(), 0.5)?.walked_to(manifold, &mean)?;
+    stretched(local.walked_to(manifold, &(&mean * 0.0))?, -0.5)
+}
+
 pub struct History {
     pub burn_in: usize,
     pub seed: u64,
@@ -66,6 +116,62 @@ pub struct History {
 }
 
 impl History {
+    /// The final model. `variance` is that of the responses.
+    pub async fn conclude(
+        &self,
+        x: &Points,
+        manifold: &SharedManifold,
+        variance: f64,
+    ) -> Result<DpMglm> {
+        let mut model = self.model(&self.kept);
+        if self.sweeps.len() > 1 {
+            let gap = self.prediction_gap(x, manifold).await.ok();
+            model.diagnostics.prediction_gap = gap.map(|gap| (gap / variance.max(1e-300)).min(1e6));
+        }
+        let DpMglmDiagnostics { converged, r_hat, effective_sample_size, prediction_gap, .. } =
+            model.diagnostics;
+        let advice = match prediction_gap {
+            Some(gap) if gap < AGREED => format!(
+                "Their predictions agree, to {:.1}% of the variance, so use those. The partition is one of several that fit.",
+                100.0 * gap
+            ),
+            _ => "Raise sweeps. If R-hat stays high, several partitions fit: raise chains, so that predictions pool more of them.".into(),
+        };
+        if !converged {
+            let warning = format!(
+                "The chains have not mixed: split R-hat is {r_hat:.2}, from {effective_sample_size:.0} effective draws. {advice}"
+            );
+            model.warnings.insert(0, warning);
+        }
+        Ok(model)
+    }
+
+    async fn prediction_gap(&self, x: &Points, manifold: &SharedManifold) -> Result<f64> {
+        let posterior = |chain: Option<usize>| {
+            let own = self.kept.iter().filter(|one| chain.is_none_or(|chain| one.chain == chain));
+            Posterior::new(
+                manifold.clone(),
+                self.center.clone(),
+                own.map(|one| one.draw.clone()).collect(),
+            )
+        };
+        let (pooled, mut gaps) = (posterior(None)?, Vec::new());
+        let chains = (0..self.sweeps.len())
+            .map(|chain| posterior(Some(chain)))
+            .collect::<Result<Vec<_>>>()?;
+        for row in (0..x.len()).step_by(x.len().div_ceil(GAP_PROBES)) {
+            let probe = x.select(&[row]);
+            let center = pooled.predict(&probe)?.0;
+            for chain in &chains {
+                pause().await;
+                gaps.push(
+                    manifold.distance(chain.predict(&probe)?.0.values(), center.values())?.powi(2),
+                );
+            }
+        }
+        Ok(gaps.iter().sum::<f64>() / gaps.len() as f64)
+    }
+
     /// The model that these draws make. Its partition is Dahl's: the one nearest to all the others.
     pub fn model(&self, kept: &[Kept]) -> DpMglm {
         let closeness = |one: &Kept| {
@@ -90,14 +196,13 @@ impl History {
             divergences: sum(|sweep| sweep.divergences as f64) as usize,
             effective_sample_size,
             r_hat,
+            prediction_gap: None,
         };
         let mut warnings = Vec::new();
-        if !diagnostics.converged {
-            warnings.push(format!("The chains have not mixed: split R-hat is {r_hat:.2}, from {effective_sample_size:.0} effective draws. Predictions pool them, but the partition may be one of several. More sweeps or chains may help."));
-        }
         if diagnostics.divergences as f64 > 0.05 * sum(|sweep| sweep.clusters as f64) {
             warnings.push(format!(
-                "{} trajectories diverged, so some clusters moved slowly.",
+                "{} trajectories diverged, so some clusters moved slowly. Raise initialClusters, so that each \
+                 covers less of the curve.",
                 diagnostics.divergences
             ));
         }

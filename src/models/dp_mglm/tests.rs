@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::chain::Chain;
-use super::hmc::Target;
-use super::members::Members;
-use super::prior::{Cluster, Prior};
+use super::hmc::Hamiltonian;
+use super::precision::GaussNewton;
+use super::prior::{Cluster, Covariate, Model, Prior};
+use super::target::Target;
 use crate::distributions::Gaussian;
 use crate::fit::block_on;
-use crate::geometry::{Dataset, Euclidean, Points, Product, SharedManifold, Spd, Sphere};
+use crate::geometry::{Dataset, Euclidean, Points, Product, Rows, SharedManifold, Spd, Sphere};
 use crate::models::regression::{Curve, Observations};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::random::Stream;
@@ -43,38 +44,38 @@ fn problems() -> impl Iterator<Item = (Prior, Curve, Observations)> {
     spaces().into_iter().flat_map(move |space| [problem(&space, 1), problem(&space, 2)])
 }
 
-fn everyone(data: &Observations) -> Members {
-    Members::new(data, &(0..data.y.len() as u32).collect::<Vec<_>>())
+fn everyone<'a>(data: &Observations, prior: &'a Prior) -> Target<'a> {
+    Target::new(data, &(0..data.y.len() as u32).collect::<Vec<_>>(), prior, 0.5)
 }
 
 #[test]
 fn gradients_match_finite_differences_of_plain_distances() {
     for (prior, random, data) in problems() {
-        let (manifold, mean, members) =
-            (prior.manifold.clone(), prior.base.mean().to_vec(), everyone(&data));
+        let (manifold, mean) = (prior.manifold.clone(), prior.base.mean().to_vec());
         // At the identity with no slopes, every eigenvalue is repeated.
-        let flat = Curve { chart: manifold.chart(&mean).unwrap(), slopes: &random.slopes * 0.0 };
-        let potential = |local: &Curve| {
-            let curve = members.restore(local).unwrap();
+        let flat = Curve {
+            chart: manifold.chart(&mean).unwrap(),
+            slopes: &random.slopes * 0.0,
+            ..random.clone()
+        };
+        let potential = |curve: &Curve| {
             let squared = |a: &[f64], b: &[f64]| manifold.distance(a, b).unwrap().powi(2);
-            let misfit: f64 = data
-                .x
-                .rows()
-                .zip(data.y.rows())
-                .map(|(x, y)| squared(&curve.at(x).unwrap(), y))
-                .sum();
+            let rows = data.x.rows().zip(data.y.rows());
+            let misfit: f64 = rows.map(|(x, y)| squared(&curve.at(x).unwrap(), y)).sum();
             let base = squared(curve.chart.origin(), &mean) / prior.base.sigma().powi(2);
             (misfit / 0.25 + base + curve.slopes.norm_squared() / prior.slope_spread.powi(2)) / 2.0
         };
         for curve in [random, flat] {
-            let target = Target { members: &members, prior: &prior, sigma: 0.5 };
-            let state = block_on(target.evaluate(curve.clone())).unwrap();
+            let state = block_on(everyone(&data, &prior).evaluate(curve.clone())).unwrap();
             assert!((state.potential / potential(&curve) - 1.0).abs() < 1e-9, "{manifold}");
-            for (index, exact) in state.gradient.iter().enumerate() {
+            for (index, exact) in state.gradient.iter().chain(&state.anchor_gradient).enumerate() {
                 let at = |step: f64| {
-                    let mut change = &state.gradient * 0.0;
-                    change[index] = step;
-                    potential(&curve.moved(&manifold, &change).unwrap().0)
+                    let (mut change, mut moved) = (&state.gradient * 0.0, curve.clone());
+                    match index.checked_sub(change.len()) {
+                        Some(axis) => moved.anchor[axis] += step,
+                        None => change[index] = step,
+                    }
+                    potential(&moved.moved(&manifold, &change).unwrap().0)
                 };
                 let estimate = (at(1e-5) - at(-1e-5)) / 2e-5;
                 assert!((estimate - exact).abs() < 1e-5, "{manifold}: {exact} against {estimate}");
@@ -83,32 +84,46 @@ fn gradients_match_finite_differences_of_plain_distances() {
     }
 }
 
+/// On rows that lie on the curve, Gauss-Newton's matrix is the Hessian. Two rows are its own nodes.
+#[test]
+fn the_mass_matrix_is_the_curvature_of_the_squared_error() {
+    for (prior, curve, _) in problems().filter(|(prior, ..)| prior.covariates == 1) {
+        let (manifold, places) = (&prior.manifold, [1.5, 2.5]);
+        let y = places.iter().flat_map(|&x| curve.at(&[x]).unwrap()).collect();
+        let data = Observations {
+            x: Points::new(places.into(), 1).unwrap(),
+            y: Dataset::new(manifold.clone(), y).unwrap(),
+        };
+        let target = Target { sigma: 1e-3, ..everyone(&data, &prior) };
+        let precision = GaussNewton::new(&target, &curve, false).precision(&target, None).unwrap();
+        let change = precision.draw(&mut Stream::new(1));
+        let expected = precision.log_density(&(&change * 0.0)) - precision.log_density(&change);
+        let moved = curve.moved(manifold, &change).unwrap().0;
+        let found =
+            block_on(data.misfits(&moved, data.y.all_rows(), None)).unwrap().iter().sum::<f64>()
+                / 2e-6;
+        assert!((found / expected - 1.0).abs() < 0.03, "{manifold}: {found} against {expected}");
+    }
+}
+
 #[test]
 fn the_leapfrog_is_reversible_with_second_order_energy_error() {
     for (prior, curve, data) in problems() {
-        let (manifold, members) = (prior.manifold.clone(), everyone(&data));
-        let target = Target { members: &members, prior: &prior, sigma: 0.5 };
-        let (start, mass, mut stream) =
-            (block_on(target.evaluate(curve)).unwrap(), target.mass().unwrap(), Stream::new(3));
-        let (inverse, push) =
-            (mass.map(f64::recip), start.gradient.map(|_| stream.normal()) * mass.map(f64::sqrt));
-        let kinetic = |momentum: &Matrix| (momentum * &inverse).dot(momentum) / 2.0;
+        let (manifold, target) = (prior.manifold.clone(), everyone(&data, &prior));
+        let state = block_on(target.evaluate(curve.clone())).unwrap();
+        let (hamiltonian, start) = Hamiltonian::draw(&target, state, &mut Stream::new(3)).unwrap();
         let errors = [10, 20, 40].map(|steps| {
-            let (mut momentum, size) = (push.clone(), 1.0 / steps as f64);
-            let end =
-                block_on(target.leapfrog(start.clone(), &mut momentum, &inverse, size, steps))
-                    .unwrap();
-            let error = end.potential + kinetic(&momentum) - start.potential - kinetic(&push);
-            momentum.neg_mut();
-            let back =
-                block_on(target.leapfrog(end, &mut momentum, &inverse, size, steps)).unwrap().curve;
+            let size = 1.0 / steps as f64;
+            let mut end = block_on(hamiltonian.leapfrog(start.clone(), size, steps)).unwrap();
+            let error = hamiltonian.energy(&end) - hamiltonian.energy(&start);
+            end.momentum.neg_mut();
+            let back = block_on(hamiltonian.leapfrog(end, size, steps)).unwrap();
             assert!(
-                manifold.distance(back.chart.origin(), start.curve.chart.origin()).unwrap() < 1e-8
+                manifold.distance(back.state.curve.chart.origin(), curve.chart.origin()).unwrap()
+                    < 1e-8
             );
-            assert!(
-                (back.slopes - &start.curve.slopes).amax() < 1e-8
-                    && (momentum + &push).amax() < 1e-7
-            );
+            assert!((back.state.curve.slopes - &curve.slopes).amax() < 1e-8);
+            assert!((back.momentum + &start.momentum).amax() < 1e-7);
             error
         });
         assert!(
@@ -118,12 +133,19 @@ fn the_leapfrog_is_reversible_with_second_order_energy_error() {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Moves {
+    All,
+    /// Labels change only by splits and merges, so that nothing else can hide a fault in those.
+    SplitsAndMerges,
+}
+
 /// Geweke's test: summaries of independent simulations from the model, against those from
 /// alternating sweeps with fresh data. Returns the largest z-score. `spoil` plants an error.
-fn geweke(spoil: fn(&mut Prior, &mut f64)) -> f64 {
+fn geweke(covariates: usize, moves: Moves, spoil: fn(&mut Prior, &mut f64)) -> f64 {
     const ROWS: usize = 4;
     let (manifold, identity) = spd(2);
-    let mut prior = block_on(Prior::new(&manifold, &identity, 0.15, 1, true)).unwrap();
+    let mut prior = block_on(Prior::new(&manifold, &identity, 0.15, covariates, true)).unwrap();
     // Noise as large as the signal lets the chain forget quickly.
     let noise = prior.noise.as_mut().unwrap();
     (noise.range, noise.profile) = (
@@ -168,6 +190,7 @@ fn geweke(spoil: fn(&mut Prior, &mut f64)) -> f64 {
             curve.slopes.norm(),
             covariates[0].mean.abs(),
             covariates[0].log_variance,
+            (curve.anchor[0] - covariates[0].mean).abs(),
         ]
     };
     let forward: Vec<_> = (0..10_000).map(|_| summaries(&from_prior())).collect();
@@ -180,7 +203,7 @@ fn geweke(spoil: fn(&mut Prior, &mut f64)) -> f64 {
             prior.base.chart().log_jacobian(offset.as_slice()).unwrap()
                 - offset.norm_squared() / 12.0,
         ) {
-            return (offset, stream.normal());
+            return (offset, stream.normals(covariates));
         }
     };
     let mut chain = from_prior();
@@ -191,20 +214,36 @@ fn geweke(spoil: fn(&mut Prior, &mut f64)) -> f64 {
             chain.labels.iter().map(|&label| &chain.clusters[label as usize])
         {
             let (offset, standard) = noise(chain.sigma);
-            x.push(covariates[0].mean + (covariates[0].log_variance / 2.0).exp() * standard);
+            let place = |(one, normal): (&Covariate, &f64)| {
+                one.mean + (one.log_variance / 2.0).exp() * normal
+            };
+            x.extend(covariates.iter().zip(&standard).map(place));
             y.extend(
                 manifold
-                    .chart(&curve.at(&x[x.len() - 1..]).unwrap())
+                    .chart(&curve.at(&x[x.len() - covariates.len()..]).unwrap())
                     .unwrap()
                     .exp(offset.as_slice())
                     .unwrap(),
             );
         }
         let data = Observations {
-            x: Points::new(x, 1).unwrap(),
+            x: Points::new(x, covariates).unwrap(),
             y: Dataset::new(manifold.clone(), y).unwrap(),
         };
-        block_on(chain.sweep(&data, &sampler_prior, alpha, 0.0)).unwrap();
+        let model = Model { data, prior: sampler_prior.clone(), alpha };
+        block_on(chain.split_or_merge(&model)).unwrap_or(false);
+        if moves == Moves::All {
+            block_on(chain.sweep(&model, 0.0)).unwrap();
+        } else {
+            block_on(chain.update_clusters(&model)).unwrap();
+            let rows = chain.members().into_iter().zip(&chain.clusters);
+            let misfits = |(rows, one): (Vec<u32>, &Cluster)| {
+                block_on(model.data.misfits(&one.curve, Rows::Listed(&rows), None)).unwrap()
+            };
+            let (squared, noise) =
+                (rows.flat_map(misfits).sum(), model.prior.noise.as_ref().unwrap());
+            chain.sigma = noise.update(chain.sigma, ROWS as f64, squared, &mut chain.stream);
+        }
         successive.push(summaries(&chain));
     }
 
@@ -216,20 +255,29 @@ fn geweke(spoil: fn(&mut Prior, &mut f64)) -> f64 {
         });
         (a - b).abs() / (first + second).sqrt()
     };
-    (0..7).map(z_score).fold(0.0, f64::max)
+    (0..8).map(z_score).fold(0.0, f64::max)
 }
 
 #[test]
 fn the_sampler_passes_gewekes_test() {
-    let worst = geweke(|_, _| {});
+    for covariates in [1, 2] {
+        let worst = geweke(covariates, Moves::All, |_, _| {});
+        assert!(worst < 3.5, "{worst}");
+    }
+}
+
+#[test]
+fn splits_and_merges_alone_pass_gewekes_test() {
+    let worst = geweke(2, Moves::SplitsAndMerges, |_, _| {});
     assert!(worst < 3.5, "{worst}");
+    assert!(geweke(2, Moves::SplitsAndMerges, |_, alpha| *alpha = 2.5) > 5.0);
 }
 
 #[test]
 fn gewekes_test_catches_planted_errors() {
-    assert!(geweke(|_, alpha| *alpha = 1.5) > 5.0);
+    assert!(geweke(2, Moves::All, |_, alpha| *alpha = 1.5) > 5.0);
     assert!(
-        geweke(|prior, _| prior.base =
+        geweke(2, Moves::All, |prior, _| prior.base =
             Gaussian::new(prior.manifold.clone(), prior.base.mean(), 0.42).unwrap())
             > 5.0
     );

@@ -100,7 +100,7 @@ impl MeanProposal {
 struct Kernel {
     /// The cluster's normal, moved to the proposal's center.
     centered: WrappedNormal,
-    /// The length of that move.
+    /// That move, as a share of the injectivity radius.
     step: f64,
     /// The proposal's covariance is the cluster's over this. On flat space it is the count.
     information: f64,
@@ -113,15 +113,12 @@ impl Kernel {
         let dim = from.chart().dim() as f64;
         let hessian = (1.0 + 2.0 * moments.log_jacobian / (moments.count * dim)).max(0.4);
         let step = moments.mean() / hessian;
-        if step.norm() >= prior.reach() {
+        let share = prior.manifold.share_of_radius(step.as_slice());
+        if share >= 0.999 {
             return Ok(None);
         }
         let centered = prior.moved(from, &from.chart().exp(step.as_slice())?)?;
-        Ok(Some(Self {
-            centered,
-            step: step.norm(),
-            information: moments.count * hessian * hessian,
-        }))
+        Ok(Some(Self { centered, step: share, information: moments.count * hessian * hessian }))
     }
 
     /// Both ways of a move must pass this, so that it stays reversible.

@@ -10,7 +10,6 @@ use crate::geometry::{
 use crate::numerics::matrix::{Matrix, congruence};
 use crate::numerics::random::Stream;
 use crate::numerics::special::log_sum_exp;
-use crate::numerics::vector::norm;
 
 /// Where Exp stretches volume by more than e to this, SPD matrices soon outgrow double precision.
 const MOST_LOG_JACOBIAN: f64 = 10.0;
@@ -121,7 +120,7 @@ impl Prior {
         )?;
         let centered = WrappedNormal::in_chart(scatter.chart.clone(), covariance)?;
         let offset = centered.draw_coordinates(stream) / scatter.count.sqrt();
-        if offset.norm() > self.manifold.injectivity_radius() / 2.0 {
+        if self.manifold.share_of_radius(offset.as_slice()) > 0.5 {
             return Ok(centered);
         }
         self.moved(&centered, &scatter.chart.exp(offset.as_slice())?)
@@ -141,13 +140,10 @@ impl Prior {
         WrappedNormal::in_chart(chart, congruence(&rotation, normal.covariance()))
     }
 
-    /// How far a proposal may move a mean.
-    pub fn reach(&self) -> f64 {
-        0.999 * self.manifold.injectivity_radius()
-    }
-
-    /// Whether a proposal may go to `offset`, after a `step` to the chart's origin.
+    /// Whether a proposal may go to `offset`, after a `step` to the chart's origin, which is a
+    /// share of the injectivity radius.
     pub fn reaches(&self, chart: &dyn Chart, offset: &[f64], step: f64) -> Result<bool> {
-        Ok(norm(offset) + step < self.reach() && chart.log_jacobian(offset)? < MOST_LOG_JACOBIAN)
+        Ok(self.manifold.share_of_radius(offset) + step < 0.999
+            && chart.log_jacobian(offset)? < MOST_LOG_JACOBIAN)
     }
 }

@@ -37,8 +37,21 @@ export interface DpMglmProgress<P> extends Progress<DpMglm<P>> {
   readonly clusterCounts: readonly number[];
 }
 
-/** One cluster: a geodesic, and the covariates where it applies. */
+/** y ≈ exp(base, Σ (x[j] − anchor[j]) · slopes[j]) */
+export interface AnchoredGeodesic<P> extends Geodesic<P> {
+  /** The covariates at which the response is the base point. */
+  readonly anchor: readonly number[];
+}
+
+/**
+ * One cluster: a geodesic, and the covariates where it applies.
+ *
+ * `base` and `slopes` are about the model's `center`. With several covariates on a curved space,
+ * that form agrees with `anchored` only to first order, at `covariateMean`.
+ */
 export interface LocalModel<P> extends Geodesic<P> {
+  /** The form that predictions use. */
+  readonly anchored: AnchoredGeodesic<P>;
   /** The rows that it holds. */
   readonly size: number;
   /** The mean of each covariate in it. */
@@ -65,6 +78,11 @@ export interface DpMglmDiagnostics {
   readonly effectiveSampleSize: number;
   /** Split R-hat of the same. */
   readonly rHat: number;
+  /**
+   * The mean squared distance from each chain's predictions to the pooled ones, as a share of the
+   * responses' variance. Absent with one chain, in a snapshot, and in a model saved without it.
+   */
+  readonly predictionGap?: number | undefined;
 }
 
 /** A fitted DP-MGLM. It predicts by the Fréchet mean over posterior draws. */
@@ -87,7 +105,10 @@ export interface DpMglm<P> extends Regressor<P> {
   sample(x: Covariates, options?: SeedOptions): P[];
 }
 
-type LocalRecord = Omit<LocalModel<unknown>, "base" | "slopes"> & { regression: GeodesicRecord };
+type LocalRecord = Omit<LocalModel<unknown>, "base" | "slopes" | "anchored"> & {
+  regression: GeodesicRecord;
+  anchored?: { anchor: number[]; regression: GeodesicRecord } | undefined;
+};
 
 /** @internal */
 export type DpMglmRecord = ClusteringRecord<DpMglmDiagnostics> &
@@ -140,8 +161,12 @@ export function dpMglmFrom<P>(
     ...record,
     ...saveable("dpMglm", { draws, ...record }, space.spec),
     manifold,
-    clusters: record.clusters.map(({ regression, ...cluster }) => ({
+    clusters: record.clusters.map(({ regression, anchored, ...cluster }) => ({
       ...cluster,
+      anchored: {
+        anchor: anchored?.anchor ?? record.center,
+        ...geodesicFrom<P>(space, anchored?.regression ?? regression),
+      },
       ...geodesicFrom<P>(space, regression),
     })),
     ...regressorMethods<P>(space, (x) => predict(x)[0]),

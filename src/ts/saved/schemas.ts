@@ -39,7 +39,13 @@ const metric = object({
 });
 const regression = object({ base: numbers, slopes: list(numbers) });
 const clusters = list(
-  object({ size: whole, regression, covariateMean: numbers, covariateSpread: numbers }),
+  object({
+    size: whole,
+    regression,
+    anchored: v.optional(object({ anchor: numbers, regression })),
+    covariateMean: numbers,
+    covariateSpread: numbers,
+  }),
 );
 
 const frames = object({ n: whole, p: whole });
@@ -143,6 +149,7 @@ export const records = {
       divergences: whole,
       effectiveSampleSize: real,
       rHat: real,
+      predictionGap: v.optional(real),
     }),
   }),
 };

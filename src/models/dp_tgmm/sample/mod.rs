@@ -4,15 +4,13 @@
 mod jitter;
 mod notation;
 mod repeats;
-mod strays;
-
-pub use notation::spacing_scale;
 
 use super::DpTgmmOptions;
 use super::chain::WeightPrior;
 use crate::error::Result;
 use crate::geometry::Dataset;
 use crate::numerics::random::Stream;
+use crate::stats::stray_groups;
 use jitter::Jitter;
 
 /// Rounding and repeats are looked for among so many rows.
@@ -40,7 +38,7 @@ impl Sample {
         weights: WeightPrior,
         stream: &mut Stream,
     ) -> Result<Self> {
-        let strays = strays::find(&data, stream).await;
+        let strays = stray_groups(&data, stream).await;
         let mut kept = data.clone();
         if !strays.is_empty() {
             let mut is_stray = vec![false; data.len()];
@@ -65,7 +63,7 @@ impl Sample {
             }
         }
         if options.prior.spread.is_none() {
-            jitter.dither_flat_columns(&probe(&rows)).await;
+            jitter.loosen_ties(&probe(&rows), options.resolution.is_none()).await?;
         }
         Ok(Self { data, strays, repeated: drawn - rows.len(), kept, rows, drawn, jitter })
     }

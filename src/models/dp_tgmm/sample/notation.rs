@@ -4,11 +4,12 @@ use std::f64::consts::PI;
 
 use crate::fit::pause;
 use crate::geometry::{Dataset, FactorKind, Manifold};
-use crate::numerics::vector::{quantile, rising_order};
+use crate::numerics::vector::quantile;
+use crate::stats::{gaps, tally};
 
 /// Angles closer than this may be one, stored as a vector of four decimals.
 const FINEST_ANGLE: f64 = 1.5e-3;
-/// On a lattice, nine gaps in ten are this near a multiple of the step.
+/// On a lattice, nine tied rows in ten are this near a whole number of steps from a neighbour.
 const LATTICE_TOLERANCE: f64 = 0.04;
 
 /// One number that a point may have been written with. Each holds the index of an entry.
@@ -58,48 +59,30 @@ pub async fn rounded_readings(data: &Dataset) -> Vec<(Reading, f64)> {
     rounded
 }
 
-/// The distinct values in order, each with its count. Values within `noise` are one. By default
-/// that is their own floating-point error.
-pub fn tally(values: &[f64], noise: Option<f64>) -> Vec<(f64, usize)> {
-    let mut distinct: Vec<(f64, usize)> = Vec::new();
-    for value in rising_order(values).into_iter().map(|index| values[index]) {
-        let noise = noise.unwrap_or(4.0 * f64::EPSILON * value.abs());
-        match distinct.last_mut() {
-            Some((last, count)) if value - *last <= noise => *count += 1,
-            _ => distinct.push((value, 1)),
-        }
-    }
-    distinct
-}
-
-/// About a standard deviation for one cluster, but blind to ties and to the gaps between clusters.
-/// Nothing, if the values are all one.
-pub fn spacing_scale(values: &[f64]) -> Option<f64> {
-    let gaps = gaps(tally(values, None).iter(), 0.0);
-    (!gaps.is_empty()).then(|| quantile(&gaps, 0.5) * gaps.len() as f64 / 2.5)
-}
-
-fn gaps<'a>(distinct: impl Iterator<Item = &'a (f64, usize)> + Clone, finest: f64) -> Vec<f64> {
-    let pairs = distinct.clone().zip(distinct.skip(1));
-    pairs.map(|(low, high)| high.0 - low.0).filter(|&gap| gap > finest).collect()
-}
-
 /// Only exact ties are evidence, so tight clusters at even distances are not taken for a lattice.
 fn lattice_step(distinct: &[(f64, usize)], finest: f64) -> Option<f64> {
-    let between_ties = gaps(distinct.iter().filter(|(_, count)| *count > 1), finest);
+    let rows = |values: &[(f64, usize)]| values.iter().map(|own| own.1).sum::<usize>();
+    let ties: Vec<_> = distinct.iter().copied().filter(|(_, count)| *count > 1).collect();
     // Three values could be categories, unless they look like the cells of one bell.
-    let is_bell = matches!(distinct, [a, b, c] if b.1 > a.1.max(c.1));
-    if between_ties.len() < 2 || (distinct.len() < 4 && !is_bell) {
+    let is_bell = matches!(ties[..], [a, b, c] if 2 * b.1 > 3 * a.1.max(c.1));
+    let between: Vec<f64> = gaps(&ties).into_iter().filter(|&gap| gap > finest).collect();
+    if 5 * rows(&ties) < rows(distinct) || between.len() < 2 || (ties.len() < 4 && !is_bell) {
         return None;
     }
-    let all = gaps(distinct.iter(), finest);
     let fits = |&step: &f64| {
         let is_near = |multiple: f64, gap: f64| (gap / step - multiple).abs() < LATTICE_TOLERANCE;
-        let on_lattice = all.iter().filter(|&&gap| is_near((gap / step).round().max(1.0), gap));
-        10 * on_lattice.count() >= 9 * all.len()
-            && all.iter().filter(|&&gap| is_near(1.0, gap)).count() >= 2
+        // Judged by neighbours, since an error in the step would add up over a long way.
+        let is_on_lattice = |&index: &usize| {
+            let near = &ties[index.saturating_sub(2)..ties.len().min(index + 3)];
+            let mut gaps = near.iter().map(|other| (other.0 - ties[index].0).abs());
+            gaps.any(|gap| is_near((gap / step).round().max(1.0), gap))
+        };
+        let on_lattice: usize =
+            (0..ties.len()).filter(is_on_lattice).map(|index| ties[index].1).sum();
+        10 * on_lattice >= 9 * rows(&ties)
+            && between.iter().filter(|&&gap| is_near(1.0, gap)).count() >= 2
     };
-    let step = [quantile(&all, 0.25), quantile(&all, 0.0)].into_iter().find(fits)?;
+    let step = [0.0, 0.25, 0.5].map(|share| quantile(&between, share)).into_iter().find(fits)?;
     Some(step * heaping(distinct, step))
 }
 

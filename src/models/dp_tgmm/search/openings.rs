@@ -57,7 +57,7 @@ fn along_leading_axis(prior: &Prior, whole: &Scatter) -> Result<SubClusters> {
     let offset = eigen.vectors.column(0) * eigen.values[0].sqrt() * HALF_MEAN;
     let narrowed =
         WrappedNormal::in_chart(whole.chart.clone(), covariance - &offset * offset.transpose())?;
-    let offset = offset.cap_magnitude(prior.manifold.injectivity_radius() / 3.0);
+    let offset = &offset / (3.0 * prior.manifold.share_of_radius(offset.as_slice())).max(1.0);
     let side = |sign: f64| prior.moved(&narrowed, &whole.chart.exp((&offset * sign).as_slice())?);
     Ok(SubClusters::new([side(1.0)?, side(-1.0)?], 0.5).after_two_means())
 }

@@ -92,6 +92,9 @@ impl Extent {
         for Factor { kind, axes, .. } in &self.factors {
             if *kind == FactorKind::Flat {
                 parts.extend(axes.clone().map(|axis| vec![axis]));
+                // Only rows that are all the same come near this.
+                axes.clone()
+                    .for_each(|axis| floor[(axis, axis)] = 1e-40 * self.covariance[(axis, axis)]);
                 continue;
             }
             let variance = self.covariance.diagonal().rows_range(axes.clone()).mean();

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::chain::{Chain, WeightPrior};
 use super::hyperprior::Hyperprior;
 use super::prior::{MeanPrior, Prior};
-use super::sample::{Sample, spacing_scale};
+use super::sample::Sample;
 use super::schedule::{Schedule, look_for_novelty};
 use super::search::Search;
 use super::state::State;
@@ -20,7 +20,7 @@ use crate::fit::Team;
 use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::argmax;
-use crate::stats::{KMeansOptions, divisive_labels, kmeans_run};
+use crate::stats::{KMeansOptions, divisive_labels, kmeans_run, spacing_scale};
 use extent::{Extent, Structure};
 
 const PILOT_SWEEPS: usize = 25;

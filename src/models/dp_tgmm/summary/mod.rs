@@ -154,7 +154,7 @@ impl History {
     pub async fn summarize(&self, chain: &Chain, sample: &Sample, team: &Team) -> Result<DpTgmm> {
         let (state, counts) = (&chain.state, self.kept_counts());
         let consensus = self.draws.consensus(&state.data).await?;
-        let mut doubts = Vec::from_iter(warnings::doubt(counts.len(), &consensus));
+        let mut doubts = Vec::from_iter(warnings::doubt(counts.len(), sample, &consensus));
         let most = match chain.weight_prior {
             WeightPrior::Finite(k) => k,
             WeightPrior::Process => state.max_clusters,
@@ -174,6 +174,7 @@ impl History {
         if chain.weight_prior == WeightPrior::Process {
             doubts.extend(warnings::shared_modes(&model.mixture, sample.data.len()).await?);
         }
+        doubts.extend(warnings::categories(sample));
         doubts.extend(warnings::repeats(sample));
         doubts.extend(model.mixture.wrapping_warning());
         Ok(DpTgmm { warnings: doubts, ..model })

@@ -4,21 +4,28 @@ use super::draws::Consensus;
 use crate::distributions::TangentMixture;
 use crate::error::Result;
 use crate::models::dp_tgmm::sample::Sample;
+use crate::stats::stray_warning;
 
 const LEAST_SWEEPS: usize = 15;
+/// Sampled rows for each cluster.
+const LEAST_SAMPLE: usize = 30;
 const LEAST_AGREEMENT: f64 = 0.7;
 /// For one cluster, which half of any draw matches, and for several.
 const LEAST_STABILITY: [f64; 2] = [0.72, 0.6];
 /// A component of no more rows than this, and under a fiftieth of all, holds strays.
 const MOST_STRAY_ROWS: usize = 3;
-const MOST_NAMED: usize = 10;
 
 /// Why the partition cannot be trusted, if it cannot.
-pub fn doubt(kept_sweeps: usize, consensus: &Consensus) -> Option<String> {
+pub fn doubt(kept_sweeps: usize, sample: &Sample, consensus: &Consensus) -> Option<String> {
     let Consensus { agreement, stability, scatters } = consensus;
     if kept_sweeps < LEAST_SWEEPS {
         Some(format!(
-            "Only {kept_sweeps} sweeps follow burn-in, too few to judge convergence. Raise sweeps."
+            "The sweeps after burn-in ({kept_sweeps}) are too few to judge convergence. Raise sweeps."
+        ))
+    } else if sample.is_partial() && sample.len() < LEAST_SAMPLE * scatters.len() {
+        Some(format!(
+            "A sample of {} rows is too small to show the clusters. Raise sampleSize.",
+            sample.len()
         ))
     } else if *agreement < LEAST_AGREEMENT {
         Some(format!(
@@ -52,18 +59,7 @@ pub fn strays(sample: &Sample, labels: &[u32], components: usize) -> Option<Stri
     let mut is_stray: Vec<bool> =
         labels.iter().map(|&label| is_tiny(sizes[label as usize])).collect();
     sample.strays.iter().flatten().for_each(|&row| is_stray[row] = true);
-    let rows: Vec<usize> = (0..labels.len()).filter(|&row| is_stray[row]).collect();
-    let named: Vec<String> = rows.iter().take(MOST_NAMED).map(usize::to_string).collect();
-    let subject = match rows.len() {
-        0 => return None,
-        1 => format!("Row {} lies", named[0]),
-        2..=MOST_NAMED => format!("Rows {} lie", named.join(", ")),
-        count => format!("Rows {} and {} more lie", named.join(", "), count - MOST_NAMED),
-    };
-    Some(format!(
-        "{subject} far from all the clusters, and did not shape them. Rows count from 0. \
-         Look for a fill value or a typing error, and correct or remove it."
-    ))
+    stray_warning(&is_stray)
 }
 
 /// Says so if many of the components only describe the shape of a cluster.
@@ -76,6 +72,18 @@ pub async fn shared_modes(mixture: &TangentMixture, rows: usize) -> Result<Optio
              If your clusters need not be Gaussian, use the groups of coarsen()."
         )
     }))
+}
+
+pub fn categories(sample: &Sample) -> Option<String> {
+    let columns: Vec<String> = sample.jitter.categorical.iter().map(usize::to_string).collect();
+    (!columns.is_empty()).then(|| {
+        format!(
+            "Most rows have one of a few values in column {}, counting from 0, which a Gaussian describes poorly. \
+             Leave out columns of categories. To make each value a cluster, set resolution to 0; to blur them, give \
+             each column's step.",
+            columns.join(", ")
+        )
+    })
 }
 
 pub fn repeats(sample: &Sample) -> Option<String> {

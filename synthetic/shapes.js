@@ -1,4 +1,4 @@
-// Curved data sets in the plane. Tests and experiments use them too.
+// Curved data sets in the plane.
 import { euclidean, tangentMixture } from "manifold-stats";
 
 /** @typedef {(along: number) => number[]} Curve */

@@ -1,5 +1,5 @@
-// Regression problems with known truth. Tests, benchmarks and experiments use them too.
-import { euclidean, gaussian, spd, symmetricNormal } from "manifold-stats";
+// Regression problems with known truth.
+import { euclidean, frechetMean, gaussian, spd, symmetricNormal } from "manifold-stats";
 
 /**
  * @param {number} size
@@ -69,5 +69,62 @@ export function localGeodesics({ count, geodesics, seed, size = 3 }) {
     const share = 1 / (1 + Math.exp((left + 0.5 - value) / 0.22 ** 2));
     return manifold.geodesic(along(left, value), along(left + 1, value), share);
   };
-  return { x, y, labels, predict };
+  return { x, y, labels, along, predict };
+}
+
+/**
+ * Three regions of covariate space, each with its own geodesic surface in `spd(3)`. Odd seeds anchor
+ * the surfaces at the origin, and even seeds each at its region's center.
+ * @param {{ count: number, covariates: number, steepness: number, seed: number }} options
+ */
+export function geodesicRegions({ count, covariates, steepness, seed }) {
+  const [manifold, identity, width] = [spd(3), diagonal(3, 1), 0.3];
+  const centers = [0, 1, 2].map((region) => {
+    const angle = (2 * Math.PI * region) / 3;
+    const place = covariates === 1 ? [1.7 * (region - 1)] : [Math.cos(angle), Math.sin(angle), 0];
+    return place.slice(0, covariates);
+  });
+  const bases = gaussian(manifold, { mean: identity, sigma: 0.55 }).sample(3, { seed: 4 * seed });
+  const slopes = symmetricNormal({ mean: diagonal(3, 0), scale: steepness }).sample(
+    3 * covariates,
+    {
+      seed: 4 * seed + 1,
+    },
+  );
+  const origin = Array.from({ length: covariates }, () => 0);
+  /** @type {(region: number, x: number[]) => number[][]} */
+  const along = (region, x) => {
+    const [base = identity, anchor = origin] = [bases[region], seed % 2 ? origin : centers[region]];
+    /** @type {(i: number, j: number) => number} */
+    const entry = (i, j) =>
+      x.reduce(
+        (sum, value, k) =>
+          sum + (value - Number(anchor[k])) * Number(slopes[region * covariates + k]?.[i]?.[j]),
+        0,
+      );
+    const step = identity.map((row, i) => row.map((_, j) => entry(i, j)));
+    return manifold.exp(base, manifold.transport(identity, base, step));
+  };
+  const x = gaussian(euclidean(covariates), { mean: origin, sigma: width })
+    .sample(count, { seed: 4 * seed + 2 })
+    .map((offset, row) => offset.map((value, k) => value + Number(centers[row % 3]?.[k])));
+  const y = withNoise(
+    x.map((place, row) => along(row % 3, place)),
+    0.25,
+    4 * seed + 3,
+  );
+  /**
+   * The generating model's own prediction: its surfaces, weighted by their covariate densities.
+   * @param {number[]} place
+   */
+  const predict = (place) => {
+    const gaps = centers.map((center) => Math.hypot(...center.map((c, k) => c - Number(place[k]))));
+    const weights = gaps.map((gap) => Math.exp(-((gap / width) ** 2) / 2));
+    return frechetMean(
+      manifold,
+      centers.map((_, region) => along(region, place)),
+      { weights },
+    ).point;
+  };
+  return { x, y, predict };
 }

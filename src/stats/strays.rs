@@ -2,7 +2,7 @@
 //!
 //! Only flat columns need this. A curved factor is bounded, or measures sizes by their logarithm.
 
-use super::notation::tally;
+use super::ties::tally;
 use crate::fit::pause;
 use crate::geometry::{Dataset, FactorKind};
 use crate::numerics::random::Stream;
@@ -12,12 +12,16 @@ const PROBE_ROWS: usize = 2000;
 /// A stray is this many median deviations out, and so many times as far as any other row.
 const LEAST_DEVIATIONS: f64 = 30.0;
 const LEAST_LEAP: f64 = 8.0;
-/// More distinct values than this out there, or than a tenth of all, are a cluster.
-const MOST_STRAY_VALUES: usize = 20;
+/// A few such rows are strays. So is a value or two that up to a quarter of the rows hold. Any
+/// more are clusters, unless they are so far out that they would cost the chain its digits.
+const FEW_ROWS: usize = 5;
+const REMOTE_DEVIATIONS: f64 = 1e5;
+const MOST_REMOTE_VALUES: usize = 20;
 const MOST_GROUPS: usize = 50;
+const MOST_NAMED: usize = 10;
 
 /// Stray rows, in groups that lie together.
-pub async fn find(data: &Dataset, stream: &mut Stream) -> Vec<Vec<usize>> {
+pub async fn stray_groups(data: &Dataset, stream: &mut Stream) -> Vec<Vec<usize>> {
     let probe = data.subset(&stream.subset(data.len(), PROBE_ROWS));
     let flat = data.manifold().factors().into_iter().filter(|own| own.kind == FactorKind::Flat);
     let (mut columns, mut is_stray) = (Vec::new(), vec![false; data.len()]);
@@ -30,8 +34,7 @@ pub async fn find(data: &Dataset, stream: &mut Stream) -> Vec<Vec<usize>> {
         if values.len() > 3 {
             columns.push((entry, median, deviation));
             let distances = data.rows().map(|point| (point[entry] - median).abs() / deviation);
-            let most = (values.len() / 10).clamp(1, MOST_STRAY_VALUES);
-            beyond_a_leap(distances, most).into_iter().for_each(|row| is_stray[row] = true);
+            beyond_a_leap(distances, data.len()).into_iter().for_each(|row| is_stray[row] = true);
         }
         pause().await;
     }
@@ -54,7 +57,7 @@ pub async fn find(data: &Dataset, stream: &mut Stream) -> Vec<Vec<usize>> {
         };
         let gaps: Vec<f64> = groups.iter().map(gap).collect();
         match rising_order(&gaps).first() {
-            Some(&nearest) if gaps[nearest] < 0.3 || groups.len() == MOST_GROUPS => {
+            Some(&nearest) if gaps[nearest] < 0.1 || groups.len() == MOST_GROUPS => {
                 groups[nearest].push(row)
             }
             _ => groups.push(vec![row]),
@@ -63,8 +66,8 @@ pub async fn find(data: &Dataset, stream: &mut Stream) -> Vec<Vec<usize>> {
     groups
 }
 
-/// The rows past the first leap in distance that has at most `most` distinct values beyond it.
-fn beyond_a_leap(distances: impl Iterator<Item = f64>, most: usize) -> Vec<usize> {
+/// The rows past the first leap in distance that has only strays beyond it.
+fn beyond_a_leap(distances: impl Iterator<Item = f64>, count: usize) -> Vec<usize> {
     let (mut inner, mut rows, mut outer) = (0.0_f64, Vec::new(), Vec::new());
     for (row, distance) in distances.enumerate() {
         if distance > LEAST_DEVIATIONS {
@@ -76,11 +79,35 @@ fn beyond_a_leap(distances: impl Iterator<Item = f64>, most: usize) -> Vec<usize
     }
     let distinct = tally(&outer, None);
     let is_leap = |&index: &usize| {
-        distinct[index].0 > LEAST_LEAP * index.checked_sub(1).map_or(inner, |last| distinct[last].0)
+        let (values, held) =
+            (distinct.len() - index, distinct[index..].iter().map(|own| own.1).sum::<usize>());
+        let are_strays = held <= FEW_ROWS || values <= 2 || distinct[index].0 > REMOTE_DEVIATIONS;
+        are_strays
+            && 4 * held <= count
+            && distinct[index].0
+                > LEAST_LEAP * index.checked_sub(1).map_or(inner, |last| distinct[last].0)
     };
-    let Some(first) = (distinct.len().saturating_sub(most)..distinct.len()).find(is_leap) else {
+    let Some(first) =
+        (distinct.len().saturating_sub(MOST_REMOTE_VALUES)..distinct.len()).find(is_leap)
+    else {
         return Vec::new();
     };
     let beyond = rows.into_iter().zip(outer).filter(|(_, own)| *own >= distinct[first].0);
     beyond.map(|(row, _)| row).collect()
+}
+
+/// Names the rows, if there are any.
+pub fn stray_warning(is_stray: &[bool]) -> Option<String> {
+    let rows: Vec<usize> = (0..is_stray.len()).filter(|&row| is_stray[row]).collect();
+    let named: Vec<String> = rows.iter().take(MOST_NAMED).map(usize::to_string).collect();
+    let subject = match rows.len() {
+        0 => return None,
+        1 => format!("Row {} lies", named[0]),
+        2..=MOST_NAMED => format!("Rows {} lie", named.join(", ")),
+        count => format!("Rows {} and {} more lie", named.join(", "), count - MOST_NAMED),
+    };
+    Some(format!(
+        "{subject} far from all the clusters, and did not shape them. Rows count from 0. \
+         Look for a fill value or a typing error, and correct or remove it."
+    ))
 }

@@ -1,0 +1,141 @@
+//! Geodesic regression on any number of covariates: y ≈ Exp(B, Σ_j x_j V_j) (Kim et al.).
+
+mod fitter;
+mod winding;
+
+use serde::{Deserialize, Serialize};
+
+pub use super::regression::Regression;
+
+use super::regression::{Curve, Observations, Standardizer};
+use crate::error::{Result, ensure};
+use crate::fit::Fit;
+use crate::geometry::{Dataset, Points};
+use crate::numerics::matrix::{cholesky, plus_identity};
+use crate::stats::Descent;
+use crate::{check, limits};
+use fitter::{Fitter, design};
+
+/// Settings of [`fit_mglm`].
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct MglmOptions {
+    /// Whether the base point is the response at the covariates' mean, or at zero.
+    pub center: bool,
+    /// Stop when the step is this small, relative to the responses' spread.
+    pub tolerance: f64,
+    /// The most iterations.
+    pub max_iterations: usize,
+}
+
+impl Default for MglmOptions {
+    fn default() -> Self {
+        Self { center: true, tolerance: 1e-7, max_iterations: 500 }
+    }
+}
+
+/// A fitted geodesic regression.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Mglm {
+    /// The base point and slopes.
+    pub regression: Regression,
+    /// The covariates at which the response is the base point.
+    pub center: Vec<f64>,
+    /// Whether the tolerance was met.
+    pub converged: bool,
+    /// Iterations made.
+    pub iterations: usize,
+    /// What the caller should know about this fit.
+    pub warnings: Vec<String>,
+}
+
+/// Reported after each iteration.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct MglmProgress {
+    /// The mean squared distance from predictions to responses.
+    pub mse: f64,
+}
+
+/// Starts the fit, from the linear regression of the Logs at the Fréchet mean. Where the
+/// responses can wind round, a start grown from neighbouring rows competes with that.
+pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm, MglmProgress>> {
+    check::within("tolerance", options.tolerance, 0.0..=1.0)?;
+    check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
+    let standardizer = Standardizer::new(&x, &y, options.center)?;
+    Ok(Fit::new(async move |_, desk| {
+        let data = Observations { x: standardizer.apply(&x), y };
+        let mean = Descent::new(&data.y, data.y.all_rows()).search().await?;
+        let ridge = 1e-12 * x.len() as f64;
+        let mut fitter = Fitter::from_logs(&data, &mean.point, ridge).await?;
+        if data.y.manifold().injectivity_radius().is_finite()
+            && let Some(curve) = winding::better_start(&data, &fitter.curve).await?
+        {
+            fitter = Fitter::new(&data, curve, ridge).await?;
+        }
+        let model = |curve: &Curve, converged, iterations| Mglm {
+            regression: standardizer.restore(curve),
+            center: standardizer.center.clone(),
+            converged,
+            iterations,
+            warnings: Vec::new(),
+        };
+        let least_step = (options.tolerance * mean.variance.sqrt())
+            .max(data.y.manifold().resolution(&mean.point));
+        let mut iterations = 0;
+        while fitter.step_length() > least_step
+            && iterations < options.max_iterations
+            && fitter.improve().await?
+        {
+            iterations += 1;
+            let progress = MglmProgress { mse: fitter.squared_error() / x.len() as f64 };
+            desk.report((iterations, options.max_iterations), progress, || {
+                Ok(model(&fitter.curve, false, iterations))
+            })
+            .await;
+        }
+        // The line search ends where rounding hides any further gain, at about the root of it.
+        let converged = fitter.step_length()
+            <= least_step.max(if iterations < options.max_iterations {
+                1e-5 * mean.variance.sqrt()
+            } else {
+                0.0
+            });
+        let mut fitted = model(&fitter.curve, converged, iterations);
+        if !converged {
+            let remedy = if iterations == options.max_iterations {
+                "Raise maxIterations."
+            } else if options.center {
+                "No step lowers the error any further."
+            } else {
+                "Center the covariates."
+            };
+            fitted
+                .warnings
+                .push(format!("The fit had not converged after {iterations} iterations. {remedy}"));
+        }
+        if cholesky(&plus_identity(design(&data.x), -1e-10 * x.len() as f64)).is_none() {
+            fitted.warnings.push("A covariate is constant, or follows from the others, so the slopes are not unique.".into());
+        }
+        fitted.warnings.extend(winding::warning(&data, &fitter.curve, fitter.squared_error()));
+        Ok(fitted)
+    }))
+}
+
+/// The mean squared distance from predictions to responses, and R²: one minus its ratio to the
+/// responses' Fréchet variance.
+pub fn prediction_error(predictions: &Points, y: &Dataset) -> Result<(f64, f64)> {
+    let (rows, found) = (predictions.len(), y.len());
+    ensure!(
+        rows == found && predictions.width() == y.width(),
+        InvalidInput,
+        "x has {rows} rows, but y has {found}"
+    );
+    let squared =
+        predictions.rows().zip(y.rows()).map(|(a, b)| Ok(y.manifold().distance(a, b)?.powi(2)));
+    let mse = squared.sum::<Result<f64>>()? / rows as f64;
+    let mean = crate::stats::frechet_mean(y, &Default::default())?;
+    let varies = mean.has_spread(&**y.manifold());
+    Ok((mse, if varies { 1.0 - mse / mean.variance } else { f64::from(mse < 1e-20) }))
+}
