@@ -1,7 +1,8 @@
 import { adjustedRandIndex, euclidean, fitGmm, fitLand } from "manifold-stats";
 import { describe, expect, test } from "vitest";
+import { drawShape, massOf, shapes } from "../../experiments/scoreboard/shapes.mjs";
 import { shapes2d } from "../../scripts/lib/datasets.mjs";
-import { halfEllipse, moons } from "../../www/land/shapes.js";
+import { halfEllipse, moons } from "../../synthetic/shapes.js";
 import {
   average,
   clustersFrom,
@@ -60,9 +61,9 @@ describe("the Lebesgue normalisation", () => {
       average(gaussian.logDensity(fresh)) + 0.4,
     );
     const { sigmaSearch } = land.diagnostics;
-    expect(land.sigma).toBe(
-      sigmaSearch.toSorted((a, b) => b.heldOutLogDensity - a.heldOutLogDensity)[0].sigma,
-    );
+    const chosen = sigmaSearch.find(({ sigma }) => sigma === land.sigma).heldOutLogDensity;
+    // A narrower σ must gain 0.05 to be taken.
+    expectClose(chosen, Math.max(...sigmaSearch.map((one) => one.heldOutLogDensity)), 0.05);
     expectClose(land.logLikelihood, sum(land.logDensity(arc)), 1e-6);
     expectClose(
       [land.aic, land.bic],
@@ -147,22 +148,73 @@ describe("clustering with default settings", () => {
     ).toBeLessThan(0.65);
   });
 
-  testWithData(
-    "parts moons.csv, and beats the Gaussian mixture on the standard shapes",
-    async () => {
-      const score = async (name) => {
-        const { points, labels } = shapes2d(name);
-        return adjustedRandIndex(
-          labels,
-          (await fitLand(points, { k: new Set(labels).size, seed: 1 })).labels,
-        );
-      };
-      expect(await score("moons")).toBeGreaterThanOrEqual(0.95);
-      expect(
-        average(await Promise.all(["jain", "flame", "spiral3", "pathbased"].map(score))),
-      ).toBeGreaterThanOrEqual(0.48);
+  for (const [name, least] of [
+    ["moons", 0.95],
+    ["jain", 0.95],
+    ["spiral3", 0.95],
+    ["flame", 0.7],
+    ["pathbased", 0.45],
+  ])
+    testWithData(`beats the Gaussian mixture on ${name}, and scores ${least}`, async () => {
+      const { points, labels } = shapes2d(name);
+      const options = { k: new Set(labels).size, seed: 1 };
+      const [land, gaussians] = [await fitLand(points, options), await fitGmm(points, options)].map(
+        (model) => adjustedRandIndex(labels, model.labels),
+      );
+      expect(land).toBeGreaterThan(Math.max(least, gaussians));
+    });
+
+  test.each(Object.keys(shapes))(
+    "parts %s, and predicts fresh rows better than Gaussians",
+    async (kind) => {
+      const { points, truth, k, draw } = drawShape(kind, 500);
+      const [land, gaussians] = [
+        await fitLand(points, { k, seed: 1 }),
+        await fitGmm(points, { k, seed: 1 }),
+      ];
+      expect(adjustedRandIndex(truth, land.labels)).toBeGreaterThan(0.95);
+      const fresh = draw();
+      expect(average(land.logDensity(fresh))).toBeGreaterThan(average(gaussians.logDensity(fresh)));
     },
   );
+
+  test.each(["moons", "three spiral arms", "faces"])("has a mass of one on %s", async (kind) => {
+    const { points, k } = drawShape(kind, 501);
+    expectClose(massOf(await fitLand(points, { k, seed: 1 }), points), 1, 0.03);
+  });
+
+  test.each([[[-999, -999]], [[0.5, 4]], [[1e9, 0]]])(
+    "sets a row at %j aside, and names it",
+    async (stray) => {
+      const { points, labels } = moons(300, 2);
+      const model = await fitLand(points.toSpliced(7, 0, stray), { k: 2, seed: 1 });
+      const clean = await fitLand(points, { k: 2, seed: 1 });
+      expect(model.warnings).toEqual([expect.stringMatching(/^Row 7 lies far/), ...clean.warnings]);
+      expect(model.components).toEqual(clean.components);
+      expect(adjustedRandIndex(labels, Array.from(model.labels).toSpliced(7, 1))).toBeGreaterThan(
+        0.95,
+      );
+    },
+  );
+
+  test.each([1, 2, 5])("is no worse than Gaussians on Gaussians in %i dimensions", async (dim) => {
+    const components = [0, 9].map((place) => ({
+      mean: range(dim).map(() => place),
+      covariance: 1,
+    }));
+    const [points, fresh] = [1, 2].map(
+      (seed) => clustersFrom(euclidean(dim), components, 400, seed).points,
+    );
+    const [land, gaussians] = [
+      await fitLand(points, { k: 2, seed: 1 }),
+      await fitGmm(points, { k: 2, seed: 1 }),
+    ];
+    expect(average(land.logDensity(fresh))).toBeGreaterThan(
+      average(gaussians.logDensity(fresh)) - 0.05,
+    );
+    expect(land.warnings.join()).not.toMatch(/lies? far/);
+    if (dim === 5) expect(land.warnings.join()).toMatch(/ended at its edge.*fitGmm/);
+  });
 });
 
 describe("options", () => {

@@ -30,10 +30,12 @@ use crate::fit::block_on;
 use crate::numerics::lanes::Lanes;
 use crate::numerics::vector::{add_scaled, argmax, scaled};
 use crate::{check, limits};
+pub(crate) use field::squared_speed;
 use field::{Field, Reading, Want};
 pub(crate) use graph::{Links, Tree};
 use kernel_sum::{KernelSum, Shortcuts};
-pub(crate) use scales::{Units, neighbourhood_sigma};
+pub(crate) use scales::{Units, default_rho_ratio, neighbourhood_sigma};
+pub(crate) use table::least_tabulated_sigma;
 use terrain::TIGHT_TOLERANCE;
 pub(crate) use terrain::Terrain;
 
@@ -98,7 +100,7 @@ impl LearnedMetric {
         );
         let rho = match options.rho {
             Some(rho) => rho,
-            None => scales::default_rho_ratio(&points, &units).await * sigma * sigma,
+            None => default_rho_ratio(&points, &units).await * sigma * sigma,
         };
         check::within("rho / sigma²", rho / (sigma * sigma), 1e-12..=1e12)?;
         let terrain = Terrain::new(&reduced, rho / (sigma * sigma), options.exact).await;

@@ -61,6 +61,21 @@ impl Table {
     }
 }
 
+/// About the least σ at which points in the plane get a table, without which Logs cost far more.
+pub fn least_tabulated_sigma(points: &Points) -> f64 {
+    if points.width() != 2 {
+        return 0.0;
+    }
+    let span = |axis: usize| {
+        let values = || points.rows().map(move |point| point[axis]);
+        values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+    };
+    // The table has a margin of up to 10 σ on each side, which this solves for.
+    let (area, girth) = (span(0) * span(1), 20.0 * (span(0) + span(1)));
+    let room = MOST_CELLS / CELLS_PER_SIGMA.powi(2) - 400.0;
+    (girth + (girth * girth + 4.0 * room * area).sqrt()) / (2.0 * room)
+}
+
 /// Turns samples into the coefficients of the cubic B-spline through them. Both ends are flat.
 fn prefilter(line: &mut [f64x2], stride: usize, length: usize) {
     let pole = 3f64.sqrt() - 2.0;

@@ -1,32 +1,37 @@
-//! Chooses σ by held-out likelihood, which the paper leaves open.
+//! Chooses σ by leave-one-out likelihood, which the paper leaves open.
 
-use std::cell::Cell;
-
-use super::em::Em;
-use super::model::{Scorer, log_unit};
-use super::start::starts;
-use super::survey::{Normalizer, Sites, Surveyor};
-use super::{LandOptions, Normalization};
+use super::LandOptions;
+use super::opening::{Opening, Sample};
 use crate::error::Result;
 use crate::fit::Team;
-use crate::geometry::learned::{Units, neighbourhood_sigma};
+use crate::geometry::learned::{
+    Units, default_rho_ratio, least_tabulated_sigma, neighbourhood_sigma,
+};
 use crate::geometry::{LearnedMetric, MetricOptions, Points};
-use crate::numerics::random::Stream;
-use crate::numerics::special::log_sum_exp;
+use crate::stats::adjusted_rand_index;
 
-const FOLDS: usize = 4;
-/// Folds are used until this many rows have been held out.
-const HELD_OUT_ROWS: usize = 220;
-const TRAINING_ROWS: usize = 250;
-const QUADRATURE_POINTS: usize = 600;
-/// Too few rows to hold any out.
+/// With fewer rows, the neighbourhood's σ is taken as it is.
 const LEAST_ROWS: usize = 20;
-/// No row scores further below the median than this, or one outlier would choose σ alone.
-const WORST_LOSS: f64 = 10.0;
-/// The first candidates, as multiples of the neighbourhood's σ. The score is too bumpy to climb from one.
-const SCAN: [f64; 3] = [1.0, 0.5, 0.25];
-const STEP: f64 = 1.5;
-pub const MOST_CANDIDATES: usize = 6;
+/// The narrow candidates, as multiples of the neighbourhood's σ. Above two dimensions a Log costs
+/// far more, and a neighbourhood is soon many σ wide, so fewer are tried.
+const NARROW: [f64; 5] = [0.5, 0.33, 0.22, 0.15, 0.1];
+/// The last of these has a ρ that makes the metric flat, and the model a Gaussian mixture. No σ can
+/// do that alone.
+const WIDE: [f64; 3] = [0.8, 1.3, 2.0];
+const FLAT_RHO_SHARE: f64 = 1e7;
+pub const MOST_CANDIDATES: usize = NARROW.len() + WIDE.len();
+/// The score can stay level until σ is small enough to part the arms. So the search goes on down
+/// until it has fallen by this much.
+const HOPELESS: f64 = 0.1;
+/// A narrower σ costs more and is rougher, so it must gain this much to be taken.
+const SLIGHT: f64 = 0.05;
+/// Clusters are settled when two candidates in a row give them, and their labels have no more
+/// entropy than this.
+const SETTLED_ENTROPY: f64 = 0.01;
+const SETTLED_AGREEMENT: f64 = 0.98;
+/// The share of its usual default that ρ takes. A gap costs as 1/√ρ, and under the usual one it is
+/// cheaper to cross than a long arm is to follow.
+const RHO_SHARE: f64 = 0.003;
 
 /// A σ that was tried, and the mean log density of held-out points under it.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
@@ -34,103 +39,118 @@ pub const MOST_CANDIDATES: usize = 6;
 pub struct SigmaScore {
     /// The kernel's width.
     pub sigma: f64,
-    /// Under the Lebesgue normalisation, the only one that is a density.
+    /// Estimated by leaving out one row at a time, under the Lebesgue normalisation, which is the
+    /// only one that is a density.
     pub held_out_log_density: f64,
 }
 
-/// Scans a few values, then goes on upward while that pays, or else tries one in between.
+/// Steps down until the clusters are settled or the merit falls. Then it tries the wide
+/// candidates, unless a narrow one was clearly better than the first.
 pub struct Search {
-    first: f64,
+    units: Units,
+    /// The candidates that are left, the next one last.
+    narrow: Vec<f64>,
+    wide: Vec<f64>,
     pub tried: Vec<SigmaScore>,
-    seed: u64,
+    first_merit: Option<f64>,
+    latest_labels: Vec<u32>,
+    is_settled: bool,
+    best: Option<(LearnedMetric, Opening)>,
 }
 
 impl Search {
-    pub async fn new(points: &Points, options: &LandOptions, seed: u64) -> Self {
-        let first =
-            neighbourhood_sigma(points, &Units::of(points, options.metric.standardize)).await;
-        Self { first, tried: Vec::new(), seed }
-    }
-
-    fn leader(&self) -> usize {
-        crate::numerics::vector::argmax(self.tried.iter().map(|score| score.held_out_log_density))
-    }
-
-    pub fn best(&self) -> f64 {
-        self.tried.get(self.leader()).map_or(self.first, |score| score.sigma)
+    pub async fn new(points: &Points, options: &LandOptions) -> Self {
+        let units = Units::of(points, options.metric.standardize);
+        let usual = neighbourhood_sigma(points, &units).await;
+        let least = least_tabulated_sigma(&units.reduce_all(points)).min(NARROW[1] * usual);
+        let count = match points.width() {
+            _ if points.len() < LEAST_ROWS => 0,
+            ..=2 => NARROW.len(),
+            3 => 3,
+            _ => 2,
+        };
+        let mut narrow: Vec<f64> =
+            NARROW[..count].iter().map(|share| least.max(share * usual)).collect();
+        narrow.dedup_by(|next, last| *next > 0.9 * *last);
+        narrow.reverse();
+        let wide = WIDE.iter().rev().filter(|_| count > 0).map(|share| share * usual).collect();
+        Self {
+            units,
+            narrow,
+            wide,
+            tried: Vec::new(),
+            first_merit: None,
+            latest_labels: Vec::new(),
+            is_settled: false,
+            best: None,
+        }
     }
 
     /// Scores one more candidate. False once there is none left to try.
     pub async fn advance(
         &mut self,
         points: &Points,
+        sample: &Sample,
         options: &LandOptions,
         team: &Team,
     ) -> Result<bool> {
-        let (count, best) = (self.tried.len(), self.best());
-        // Above two dimensions a neighbourhood is many σ wide at the last, and every point an island.
-        let scan = if points.width() <= 2 { &SCAN[..] } else { &SCAN[..2] };
-        let sigma = match scan.get(count) {
-            _ if points.len() < LEAST_ROWS || count == MOST_CANDIDATES => return Ok(false),
-            Some(factor) => self.first * factor,
-            None if self.tried.iter().all(|other| other.sigma <= best) => best * STEP,
-            None if count == scan.len() && self.leader() + 1 < count => {
-                best / std::f64::consts::SQRT_2
+        let Some(sigma) = self.narrow.pop().or_else(|| self.wide.pop()) else { return Ok(false) };
+        let is_narrow = self.tried.first().is_none_or(|first| sigma <= first.sigma);
+        let share = if !is_narrow && self.wide.is_empty() { FLAT_RHO_SHARE } else { RHO_SHARE };
+        let rho = match options.metric.rho {
+            Some(rho) => rho,
+            None => {
+                share * sigma * sigma * default_rho_ratio(points, &self.units.times(sigma)).await
             }
-            None => return Ok(false),
         };
-        let held_out_log_density = score(points, options, sigma, self.seed, team).await?;
-        self.tried.push(SigmaScore { sigma, held_out_log_density });
+        let settings = MetricOptions { sigma: Some(sigma), rho: Some(rho), ..options.metric };
+        let metric = LearnedMetric::learn(points.clone(), settings).await?;
+        let opening = sample.open(&metric, options, team).await?;
+        self.tried.push(SigmaScore { sigma, held_out_log_density: opening.score });
+
+        let merit = opening.merit();
+        let lead = merit - self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.1.merit());
+        let leads = lead > if is_narrow { SLIGHT } else { 0.0 };
+        let earlier = std::mem::replace(&mut self.latest_labels, opening.labels.clone());
+        self.is_settled = is_narrow
+            && sample.k > 1
+            && lead > -SLIGHT
+            && opening.entropy < SETTLED_ENTROPY
+            && adjusted_rand_index(&earlier, &opening.labels)
+                .is_ok_and(|own| own > SETTLED_AGREEMENT);
+        let highest =
+            self.tried.iter().map(|own| own.held_out_log_density).fold(f64::MIN, f64::max);
+        if self.is_settled || opening.score < highest - HOPELESS {
+            self.narrow.clear();
+        }
+        if is_narrow
+            && points.width() <= 3
+            && merit > *self.first_merit.get_or_insert(merit) + HOPELESS
+        {
+            self.wide.clear();
+        }
+        if leads || self.best.is_none() {
+            self.best = Some((metric, opening));
+        }
         Ok(true)
     }
-}
 
-/// Every candidate sees the same folds. The means stay at their start, which saves most of the work.
-async fn score(
-    points: &Points,
-    options: &LandOptions,
-    sigma: f64,
-    seed: u64,
-    team: &Team,
-) -> Result<f64> {
-    let order = Stream::new(seed).subset(points.len(), points.len());
-    let k = options.largest_k();
-    let mut scores = Vec::new();
-    for (fold, held_out) in
-        order.chunks_exact((points.len() / FOLDS).min(HELD_OUT_ROWS)).enumerate()
-    {
-        if scores.len() >= HELD_OUT_ROWS {
-            break;
-        }
-        let mut stream = Stream::for_task(seed, fold);
-        let kept =
-            [&order[..fold * held_out.len()], &order[(fold + 1) * held_out.len()..]].concat();
-        let metric = LearnedMetric::learn(
-            points.select(&kept),
-            MetricOptions { sigma: Some(sigma), ..options.metric },
-        )
-        .await?;
-        let (terrain, data) = (metric.terrain(), metric.units().reduce_all(metric.points()));
-        let surveyor = Surveyor { terrain, team, failures: &Cell::new(0) };
-        let sites = Sites::new(data.select(&stream.subset(data.len(), TRAINING_ROWS)));
-        let first = starts(options.initialization, terrain, &sites, k, &mut stream).await?;
-        let normalizer = Normalizer::new(
-            Normalization::Lebesgue,
-            &data,
-            QUADRATURE_POINTS.max(200 * k),
-            stream.next_seed(),
-        )
-        .await;
-        let (em, ..) = Em::from_best(&surveyor, &normalizer, &sites, &first).await?;
-
-        let (scorer, unit) = (Scorer::new(em.parts())?, log_unit(&metric, Normalization::Lebesgue));
-        let log_density = |index: usize, values: &mut Vec<f64>| {
-            let found = scorer.locate(terrain, &metric.units().reduce(points.row(held_out[index])));
-            values.push(log_sum_exp(&found.scores) - unit);
-            Ok(found.converged)
+    /// Says so if the best candidate is the flat one, or the narrowest with the merit still rising.
+    pub fn warning(&self) -> Option<String> {
+        let (metric, best) = self.best.as_ref()?;
+        let sigma = metric.options().sigma?;
+        let is_narrowest = self.tried.iter().all(|own| own.sigma >= sigma);
+        let advice = if best.is_flat {
+            "No curved metric did better than a flat one, so this is a Gaussian mixture, which fitGmm fits faster."
+        } else if is_narrowest && !self.is_settled && sigma < self.tried[0].sigma {
+            "The score was still rising. If the clusters look wrong, pass a smaller sigma, with the rho of this fit."
+        } else {
+            return None;
         };
-        scores.extend(surveyor.columns(held_out.len(), 1, &log_density).await?.iter());
+        Some(format!("The search for sigma ended at its edge, {sigma:.3e}. {advice}"))
     }
-    let floor = crate::numerics::vector::quantile(&scores, 0.5) - WORST_LOSS;
-    Ok(scores.iter().map(|score: &f64| score.max(floor)).sum::<f64>() / scores.len() as f64)
+
+    pub fn into_best(self) -> Option<(LearnedMetric, Opening)> {
+        self.best
+    }
 }

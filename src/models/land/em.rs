@@ -9,9 +9,10 @@ use super::kernel::{
     Integral, Kernel, Logs, Reference, StepSize, second_moment, weighted_products,
 };
 use super::start::Start;
-use super::survey::{Base, DRAW_TOLERANCE, Normalizer, Sites, Surveyor, Thrift, log_volume};
+use super::survey::{Base, DRAW_TOLERANCE, Normalizer, Part, Sites, Surveyor, Thrift, log_volume};
 use crate::error::Result;
 use crate::fit::pause;
+use crate::geometry::learned::squared_speed;
 use crate::numerics::matrix::{Matrix, Vector, congruence, forgiving_cholesky};
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{argmax, quantile, scaled};
@@ -19,16 +20,6 @@ use crate::numerics::vector::{argmax, quantile, scaled};
 const SETTLING_ROUNDS: usize = 40;
 /// A site with less responsibility than this may get a rough Log.
 const NEGLIGIBLE: f64 = 1e-4;
-
-/// A component's parameters, in standard coordinates.
-#[derive(Clone, Debug)]
-pub struct Part {
-    pub weight: f64,
-    pub base: Arc<Base>,
-    pub kernel: Kernel,
-    pub log_constant: f64,
-    pub standard_error: f64,
-}
 
 /// A component under estimation.
 pub struct Tracked {
@@ -78,6 +69,14 @@ pub struct Expectation {
     pub responsibilities: Vec<Vec<f64>>,
 }
 
+impl Expectation {
+    pub fn labels(&self) -> Vec<u32> {
+        let label =
+            |row: usize| argmax(self.responsibilities.iter().map(|shares| shares[row])) as u32;
+        (0..self.responsibilities[0].len()).map(label).collect()
+    }
+}
+
 impl<'a> Em<'a> {
     /// Gives each cluster the least-squares covariance of §2.1.
     pub async fn new(
@@ -105,20 +104,21 @@ impl<'a> Em<'a> {
         Ok(Self { surveyor, normalizer, components })
     }
 
-    /// Settles each start, and returns the likeliest with its log likelihood and its index.
-    pub async fn from_best(
-        surveyor: &'a Surveyor<'a>,
-        normalizer: &'a Normalizer,
-        sites: &Sites,
-        starts: &[Start],
-    ) -> Result<(Self, f64, usize)> {
-        let mut settled = Vec::new();
-        for start in starts {
-            let mut em = Self::new(surveyor, normalizer, sites, start).await?;
-            let log_likelihood = em.settle().await?;
-            settled.push((em, log_likelihood, settled.len()));
-        }
-        Ok(settled.swap_remove(argmax(settled.iter().map(|one| one.1))))
+    /// Each row's log density, were its distance from every mean longer by its detour.
+    pub fn log_densities_after(&self, detours: &[f64]) -> Vec<f64> {
+        let lengthened = |Tracked { part, logs, .. }: &Tracked| -> Vec<f64> {
+            let rows =
+                part.kernel.log_values(logs).into_iter().zip(logs.column_iter()).zip(detours);
+            let scores = rows.map(|((value, log), detour)| {
+                let length = squared_speed(&part.base.metric, log.as_slice()).sqrt().max(1e-9);
+                value * (1.0 + detour / length).powi(2) + part.weight.ln() - part.log_constant
+            });
+            scores.collect()
+        };
+        let scores: Vec<Vec<f64>> = self.components.iter().map(lengthened).collect();
+        (0..detours.len())
+            .map(|row| log_sum_exp(&scores.iter().map(|all| all[row]).collect::<Vec<_>>()))
+            .collect()
     }
 
     pub fn parts(&self) -> Vec<Part> {
@@ -191,11 +191,14 @@ impl<'a> Em<'a> {
     pub async fn move_means(&mut self, sites: &Sites) -> Result<()> {
         let (state, surveyor) = (self.expect(), self.surveyor);
         // Lacking the Jacobian of Exp, the paper's objective is best for a mean in empty space.
-        // So its means keep to where the volume element is like that at the data.
+        // So its means keep to where the volume element is like that at the data. Under the other,
+        // a mean in a gap could take the curves on both sides, so those of a mixture keep near data.
         let is_paper = matches!(self.normalizer, Normalizer::Paper(_));
         let volumes =
             sites.points.rows().take(100).map(|site| log_volume(&surveyor.terrain.metric(site)));
-        let most_log_volume = quantile(&volumes.collect::<Vec<_>>(), 0.75);
+        let most_log_volume =
+            quantile(&volumes.collect::<Vec<_>>(), if is_paper { 0.75 } else { 1.0 });
+        let is_bound = is_paper || self.components.len() > 1;
         // Its draws are made for one covariance, so only that one is judged fairly.
         let steps = if is_paper { 0 } else { 12 };
         for (current, responsibilities) in self.components.iter_mut().zip(&state.responsibilities) {
@@ -210,7 +213,7 @@ impl<'a> Em<'a> {
             )?;
 
             let base = Arc::new(Base::new(surveyor.terrain, &mean));
-            if is_paper
+            if is_bound
                 && log_volume(&base.metric)
                     > most_log_volume.max(log_volume(&current.part.base.metric))
             {
@@ -228,7 +231,7 @@ impl<'a> Em<'a> {
             // Most moves fail, and the few Logs that carry weight are enough to show it. The rough
             // ones understate the constant, so a move that passes is judged again with all of them.
             let mut trial = attempt.run(current, &base, None, is_paper).await?;
-            if !is_paper && trial.objective > objective {
+            if !is_paper && surveyor.solves && trial.objective > objective {
                 trial = attempt.run(current, &base, Some(&trial), true).await?;
             }
             if current.step.adapt(trial.objective > objective) {

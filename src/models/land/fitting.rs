@@ -5,17 +5,20 @@ use std::sync::Arc;
 
 use super::em::{Em, Tracked};
 use super::model::log_unit;
-use super::start::{Start, starts};
+use super::opening::{Opening, Sample};
+use super::start::Start;
 use super::survey::{Normalizer, Sites, Surveyor};
 use super::{
     Estimator, Land, LandDiagnostics, LandMixture, LandOptions, LandProgress, Normalization,
 };
 use crate::error::Result;
 use crate::fit::{Desk, Team};
-use crate::geometry::{Dataset, Groups, LearnedMetric, Manifold};
+use crate::geometry::{
+    Dataset, Euclidean, Groups, LearnedMetric, Manifold, Points, SharedManifold,
+};
 use crate::models::Criteria;
+use crate::models::gmm::{self, GmmOptions, gmm_run};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::argmax;
 use crate::stats::{Descent, KMeansOptions, lloyd, unoccupied_warning};
 
 /// The iterations over which the gain is measured. A rejected move gains nothing.
@@ -33,44 +36,45 @@ pub struct Fitting<'a> {
 }
 
 impl Fitting<'_> {
-    pub async fn run(&self, k: usize) -> Result<Land> {
-        let (options, terrain) = (self.options, self.metric.terrain());
-        let mut stream = Stream::for_task(self.seed, k);
+    pub async fn run(
+        &self,
+        sample: &Sample,
+        Opening { sites, mut start, is_flat, .. }: Opening,
+    ) -> Result<Land> {
+        let (options, terrain, k) = (self.options, self.metric.terrain(), sample.k);
+        let mut stream = Stream::for_task(!self.seed, k);
         let data = self.metric.units().reduce_all(self.metric.points());
-        let rows = stream.subset(data.len(), options.sample_size);
-        let sites = Sites::new(data.select(&rows));
-        let surveyor = Surveyor { terrain, team: self.team, failures: &Cell::new(0) };
+        let surveyor = Surveyor { terrain, team: self.team, failures: &Cell::new(0), solves: true };
+        // Solving every Log at every trial of a mean would be most of the time, for little gain.
+        let is_lebesgue = options.normalization == Normalization::Lebesgue;
+        let mover = Surveyor { solves: is_flat || !is_lebesgue, ..surveyor };
 
         let fits_likelihood = options.estimator == Estimator::MaximumLikelihood;
-        let mut first = starts(options.initialization, terrain, &sites, k, &mut stream).await?;
         let mut diagnostics = LandDiagnostics::default();
-        let coarse = options.normalization == Normalization::Lebesgue && data.width() <= 2;
+        let coarse = is_lebesgue && data.width() <= 2;
         let draws = (options.draws / if coarse { COARSENING } else { COARSENING / 2 })
             .max(options.draws.min(200 * k));
         let normalizer =
             Normalizer::new(options.normalization, &data, draws, stream.next_seed()).await;
         let sample = Dataset::from_computed(
             Arc::new(self.metric.clone()),
-            self.metric.points().select(&rows),
+            self.metric.points().select(&sample.rows),
         );
-        let em = if fits_likelihood {
+        let em = if fits_likelihood && is_flat {
+            let means = self.gaussian_means(&data, &sites, &start, &mut diagnostics).await?;
+            let mut em = Em::new(&surveyor, &normalizer, &sites, &Start { means, ..start }).await?;
+            em.settle().await?;
+            em
+        } else if fits_likelihood {
             if options.normalization == Normalization::Paper {
-                // This objective's value at a start says little about its end. A true density chooses.
-                if first.len() > 1 {
-                    let density =
-                        Normalizer::new(Normalization::Lebesgue, &data, draws, stream.next_seed())
-                            .await;
-                    let (.., best) = Em::from_best(&surveyor, &density, &sites, &first).await?;
-                    first = vec![first.swap_remove(best)];
-                }
-                self.center(&sample, &mut first[0]).await;
+                self.center(&sample, &mut start).await;
             }
-            let (mut em, log_likelihood, _) =
-                Em::from_best(&surveyor, &normalizer, &sites, &first).await?;
+            let mut em = Em::new(&mover, &normalizer, &sites, &start).await?;
+            let log_likelihood = em.settle().await?;
             self.maximize(&mut em, log_likelihood, &sites, k, &mut diagnostics).await?;
             em
         } else {
-            let clusters = self.riemannian_kmeans(&sample, &first[0], &mut diagnostics).await?;
+            let clusters = self.riemannian_kmeans(&sample, &start, &mut diagnostics).await?;
             Em::new(&surveyor, &normalizer, &sites, &clusters).await?
         };
 
@@ -111,11 +115,9 @@ impl Fitting<'_> {
             component.mean = self.metric.units().restore(earlier.base.mean());
         }
         let mixture = LandMixture::new(self.metric.clone(), options.normalization, components)?;
-        let labels = (0..data.len())
-            .map(|row| argmax(state.responsibilities.iter().map(|shares| shares[row])) as u32);
         let mut land = self.assemble(
             mixture,
-            labels.collect(),
+            state.labels(),
             state.log_likelihood / data.len() as f64,
             diagnostics,
         );
@@ -158,6 +160,26 @@ impl Fitting<'_> {
             em.move_means(sites).await?;
             history.push(em.settle().await? / rows);
         }
+    }
+
+    /// Under a flat metric the means have a closed form, so all the rows can be afforded.
+    async fn gaussian_means(
+        &self,
+        data: &Points,
+        sites: &Sites,
+        start: &Start,
+        diagnostics: &mut LandDiagnostics,
+    ) -> Result<Vec<Vec<f64>>> {
+        let space: SharedManifold = Arc::new(Euclidean::new(data.width())?);
+        let [all, some] =
+            [data, &sites.points].map(|rows| Dataset::from_computed(space.clone(), rows.clone()));
+        let options = GmmOptions { k: start.means.len(), ..Default::default() };
+        let first = gmm::Start::Partition(&some, &start.labels);
+        let fit = gmm_run(&all, &options, first, Stream::new(self.seed), self.team).await?;
+        (diagnostics.converged, diagnostics.iterations) = (fit.converged, fit.iterations);
+        let means: Vec<_> =
+            fit.mixture.components().iter().map(|own| own.mean().to_vec()).collect();
+        Ok(if means.len() == start.means.len() { means } else { start.means.clone() })
     }
 
     /// Moves each mean to the Fréchet mean of its cluster, where that can be found. The paper's

@@ -11,7 +11,7 @@ use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{add_scaled, dot, scale};
 
 /// Added to the variance of the Logs, in units of σ², so that a component cannot collapse.
-const RIDGE: f64 = 1e-3;
+pub const RIDGE: f64 = 1e-3;
 
 /// A kernel that fewer quadrature points than this can see has no trustworthy constant.
 const LEAST_EFFECTIVE_SIZE: f64 = 15.0;

@@ -8,12 +8,16 @@ mod fitting;
 mod grid;
 mod kernel;
 mod model;
+mod neighbours;
+mod opening;
 mod options;
 mod quadrature;
 mod sampling;
-mod spectral;
 mod start;
+mod strays;
 mod survey;
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -26,9 +30,11 @@ pub use options::{Estimator, Initialization, LandOptions, Normalization};
 use super::Criteria;
 use crate::error::{Result, error};
 use crate::fit::Fit;
-use crate::geometry::{LearnedMetric, MetricOptions, Points};
+use crate::geometry::{Dataset, Euclidean, LearnedMetric, Points};
 use crate::numerics::random::seed_or_fresh;
 use crate::numerics::vector::argmax;
+use crate::stats::stray_warning;
+use opening::Sample;
 
 /// A fitted LAND or mixture of LANDs.
 #[derive(Clone, Debug)]
@@ -38,7 +44,7 @@ pub struct Land {
     pub mixture: LandMixture,
     /// Each point's most probable component.
     pub labels: Vec<u32>,
-    /// How well it fits.
+    /// How well it fits the rows that are not strays.
     pub criteria: Criteria,
     /// How well each number of components fitted.
     pub selection: Vec<(usize, Criteria)>,
@@ -91,35 +97,56 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
     options.check(&points)?;
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |team, desk| {
-        let (mut sigma, mut sigma_search) = (options.metric.sigma, Vec::new());
-        if sigma.is_none() {
-            let mut search = bandwidth::Search::new(&points, &options, seed).await;
-            while search.advance(&points, &options, team).await? {
+        let all = Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points);
+        let is_stray = strays::find(&all, options.metric.standardize).await;
+        let points = all.select(&(0..all.len()).filter(|&row| !is_stray[row]).collect::<Vec<_>>());
+        let largest = Sample::new(&points, &options, options.largest_k(), seed).await?;
+
+        let (mut sigma_search, mut warnings, mut chosen) =
+            (Vec::new(), Vec::from_iter(stray_warning(&is_stray)), None);
+        if options.metric.sigma.is_none() {
+            let mut search = bandwidth::Search::new(&points, &options).await;
+            while search.advance(&points, &largest, &options, team).await? {
                 let (count, last) = (search.tried.len(), search.tried[search.tried.len() - 1]);
-                let progress = LandProgress::new(
-                    "sigma",
-                    last.sigma,
-                    options.largest_k(),
-                    last.held_out_log_density,
-                );
+                let progress =
+                    LandProgress::new("sigma", last.sigma, largest.k, last.held_out_log_density);
                 let no_model =
                     || Err(error!(InvalidInput, "there is no model yet while sigma is chosen"));
                 desk.report((count, bandwidth::MOST_CANDIDATES), progress, no_model).await;
             }
-            (sigma, sigma_search) = (Some(search.best()), search.tried);
+            warnings.extend(search.warning());
+            (sigma_search, chosen) = (search.tried.clone(), search.into_best());
         }
-        let metric =
-            LearnedMetric::learn(points, MetricOptions { sigma, ..options.metric }).await?;
+        let (metric, mut raced) = match chosen {
+            Some((metric, opening)) => (metric, Some(opening)),
+            None => (LearnedMetric::learn(points, options.metric).await?, None),
+        };
         let fitting = fitting::Fitting { metric: &metric, options: &options, seed, team, desk };
         let mut fits = Vec::new();
         for &k in &options.k {
-            fits.push(fitting.run(k).await?);
+            let sample = match k == largest.k {
+                true => &largest,
+                false => &Sample::new(metric.points(), &options, k, seed).await?,
+            };
+            let opening = match raced.take_if(|_| k == largest.k) {
+                Some(opening) => opening,
+                None => sample.open(&metric, &options, team).await?,
+            };
+            fits.push(fitting.run(sample, opening).await?);
         }
         let selection = options.k.iter().zip(&fits).map(|(&k, fit)| (k, fit.criteria)).collect();
-        let loss = |fit: &Land| options.criterion.of(&fit.criteria);
-        let best = fits.swap_remove(argmax(fits.iter().map(|fit| -loss(fit))));
+        let best =
+            fits.swap_remove(argmax(fits.iter().map(|fit| -options.criterion.of(&fit.criteria))));
+
+        let mut fitted = best.labels.iter().copied();
+        let label = |(point, is_stray): (&[f64], bool)| match is_stray {
+            true => argmax(best.mixture.locate(point).scores) as u32,
+            false => fitted.next().unwrap_or(0),
+        };
         Ok(Land {
+            labels: all.rows().zip(is_stray).map(label).collect(),
             selection,
+            warnings: [warnings, best.warnings].concat(),
             diagnostics: LandDiagnostics { sigma_search, ..best.diagnostics },
             ..best
         })

@@ -4,10 +4,9 @@ use std::cell::Cell;
 use std::sync::{Arc, OnceLock};
 
 use super::Normalization;
-use super::em::Part;
 use super::kernel::Kernel;
 use super::options::check_draws;
-use super::survey::{Base, GRAPH_EXCESS, Normalizer, Surveyor};
+use super::survey::{Base, GRAPH_EXCESS, Normalizer, Part, Surveyor};
 use crate::distributions::WrappedNormal;
 use crate::error::{Result, ensure, error};
 use crate::fit::{Team, block_on};
@@ -179,9 +178,14 @@ impl LandMixture {
             terrain: self.metric.terrain(),
             team: &Team::solo(),
             failures: &Cell::new(0),
+            solves: true,
         };
         Ok(block_on(surveyor.reference(normalizer, part, Default::default()))?
             .integrate(&part.kernel))
+    }
+
+    pub(super) fn locate(&self, point: &[f64]) -> Located {
+        self.scorer.locate(self.metric.terrain(), &self.metric.units().reduce(point))
     }
 
     /// ln(weight × density) of every component at every point.
@@ -195,8 +199,7 @@ impl LandMixture {
         check::table("responsibilities", points.len(), count)?;
         let (unit, mut values) = (log_unit(&self.metric, self.normalization), Vec::new());
         for (row, point) in points.rows().enumerate() {
-            let found =
-                self.scorer.locate(self.metric.terrain(), &self.metric.units().reduce(point));
+            let found = self.locate(point);
             ensure!(
                 found.converged,
                 NotConverged,

@@ -35,10 +35,10 @@ pub enum Estimator {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Initialization {
-    /// The likelier of `LeastSquares` and `Spectral`.
+    /// The likeliest of `LeastSquares`, `Spectral`, `Gmm` and single linkage.
     #[default]
     Auto,
-    /// Spectral clustering, which follows chains of neighbours. It is not in the paper.
+    /// Spectral clustering, on the likeliest of three graphs of neighbours. It is not in the paper.
     Spectral,
     /// Riemannian k-means, with centers among the points and distances along a graph.
     LeastSquares,

@@ -3,16 +3,25 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
-use crate::fit::pause;
-use crate::geometry::Points;
+use super::kernel::{Kernel, RIDGE};
+use crate::error::Result;
+use crate::fit::{Team, pause};
+use crate::geometry::{Dataset, Euclidean, Points};
+use crate::models::gmm::{self, GmmOptions, gmm_run};
+use crate::numerics::matrix::{Matrix, Vector, log_det_from_factor, plus_identity};
 use crate::numerics::random::Stream;
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{argmax, quantile, squared_distance};
 
 const MOST_ANCHORS: usize = 600;
 /// The share of importance points from each of two kernel estimates, and their bandwidths.
-const BLURS: [(f64, f64); 2] = [(0.5, 0.7), (0.35, 1.5)];
+const BLURS: [(f64, f64); 2] = [(0.25, 0.7), (0.2, 1.5)];
+/// The share from a Gaussian mixture of the anchors, which sees clusters narrower than σ.
+const MIXTURE_SHARE: f64 = 0.45;
+const MOST_GAUSSIANS: usize = 6;
+const INFLATION: f64 = 1.5;
 
 /// Points come in independent pairs, whose differences give the standard error.
 #[derive(Clone, Debug)]
@@ -107,42 +116,87 @@ impl Cover {
         Quadrature { points: Points::from_computed(values, dim), log_weights }
     }
 
-    /// Draws from kernel estimates of the data, with a share from one wide Gaussian for the tails.
+    /// Draws from kernel estimates of the data and from Gaussians, one of them wide for the tails.
     async fn importance(&self, count: usize, stream: &mut Stream) -> Quadrature {
         let dim = self.center.len();
-        let shares = [BLURS[0].0, BLURS[1].0, 1.0 - BLURS[0].0 - BLURS[1].0];
+        let mut gaussians = self.fitted_gaussians(stream).await.unwrap_or_default();
+        let rest =
+            1.0 - BLURS[0].0 - BLURS[1].0 - gaussians.iter().map(|own| own.share).sum::<f64>();
+        let factor = Matrix::from_diagonal(&Vector::from_column_slice(&self.spreads));
+        gaussians.push(Gaussian {
+            share: rest,
+            mean: Vector::from_column_slice(&self.center),
+            factor,
+        });
+        let shares: Vec<f64> =
+            BLURS.iter().map(|own| own.0).chain(gaussians.iter().map(|own| own.share)).collect();
+
         let (mut values, mut log_weights) = (Vec::new(), Vec::new());
         for _ in 0..count {
-            let anchor = self.anchors.row(stream.below(self.anchors.len()));
-            let blur = BLURS.get(stream.categorical(&shares));
-            let point: Vec<f64> = (0..dim)
-                .map(|d| match blur {
-                    Some((_, width)) => anchor[d] + width * self.unit * stream.normal(),
-                    None => self.center[d] + self.spreads[d] * stream.normal(),
-                })
+            let (source, noise) = (stream.categorical(&shares), stream.normals(dim));
+            let point = match source.checked_sub(BLURS.len()).map(|index| &gaussians[index]) {
+                Some(gaussian) => &gaussian.mean + &gaussian.factor * noise,
+                None => {
+                    let anchor = self.anchors.row(stream.below(self.anchors.len()));
+                    Vector::from_column_slice(anchor) + noise * (BLURS[source].1 * self.unit)
+                }
+            };
+            let squared: Vec<f64> = self
+                .anchors
+                .rows()
+                .map(|anchor| squared_distance(anchor, point.as_slice()))
                 .collect();
-
-            let squared: Vec<f64> =
-                self.anchors.rows().map(|anchor| squared_distance(anchor, &point)).collect();
-            let [narrow, broad] = BLURS.map(|(share, width)| {
+            let blurred = BLURS.iter().map(|(share, width)| {
                 let variance = (width * self.unit).powi(2);
                 let kernels: Vec<f64> =
                     squared.iter().map(|distance| -distance / (2.0 * variance)).collect();
                 (share / squared.len() as f64).ln() + log_sum_exp(&kernels)
                     - dim as f64 / 2.0 * variance.ln()
             });
-            let surprise = |d: usize| {
-                ((point[d] - self.center[d]) / self.spreads[d]).powi(2) / 2.0 + self.spreads[d].ln()
-            };
-            let wide = shares[2].ln() - (0..dim).map(surprise).sum::<f64>();
-            log_weights.push(
-                dim as f64 / 2.0 * TAU.ln()
-                    - log_sum_exp(&[narrow, broad, wide])
-                    - (count as f64).ln(),
-            );
-            values.extend(point);
+            let terms: Vec<f64> =
+                blurred.chain(gaussians.iter().map(|own| own.log_term(&point))).collect();
+            log_weights
+                .push(dim as f64 / 2.0 * TAU.ln() - log_sum_exp(&terms) - (count as f64).ln());
+            values.extend(point.iter());
             pause().await;
         }
         Quadrature { points: Points::from_computed(values, dim), log_weights }
+    }
+
+    async fn fitted_gaussians(&self, stream: &mut Stream) -> Result<Vec<Gaussian>> {
+        let dim = self.center.len();
+        let data = Dataset::from_computed(Arc::new(Euclidean::new(dim)?), self.anchors.clone());
+        let k = (data.len() / (15 * dim)).clamp(1, MOST_GAUSSIANS);
+        let (options, stream) = (
+            GmmOptions { k, tolerance: 1e-2, ..Default::default() },
+            Stream::new(stream.next_seed()),
+        );
+        let mixture =
+            gmm_run(&data, &options, gmm::Start::KMeans, stream, &Team::solo()).await?.mixture;
+        let widened =
+            mixture.components().iter().zip(mixture.weights()).map(|(component, weight)| {
+                Ok(Gaussian {
+                    share: MIXTURE_SHARE * weight,
+                    mean: Vector::from_column_slice(component.mean()),
+                    factor: Kernel::new(plus_identity(component.covariance() * INFLATION, RIDGE))?
+                        .factor,
+                })
+            });
+        widened.collect()
+    }
+}
+
+/// One part of the importance distribution.
+struct Gaussian {
+    share: f64,
+    mean: Vector,
+    factor: Matrix,
+}
+
+impl Gaussian {
+    /// ln(share × density), without the power of 2π.
+    fn log_term(&self, point: &Vector) -> f64 {
+        let whitened = self.factor.solve_lower_triangular_unchecked(&(point - &self.mean));
+        self.share.ln() - (log_det_from_factor(&self.factor) + whitened.norm_squared()) / 2.0
     }
 }

@@ -1,7 +1,6 @@
 //! Draws from a mixture of LANDs.
 
-use super::em::Part;
-use super::survey::Normalizer;
+use super::survey::{Normalizer, Part};
 use super::{LandMixture, Normalization};
 use crate::check;
 use crate::distributions::Draws;
@@ -10,7 +9,7 @@ use crate::geometry::{Manifold, Points};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::random::{Stream, seed_or_fresh};
 
-const SEED_POINTS: usize = 6000;
+const SEED_POINTS: usize = 10_000;
 const METROPOLIS_STEPS: usize = 6;
 const EXP_TOLERANCE: f64 = 1e-5;
 

@@ -3,73 +3,90 @@
 use std::sync::Arc;
 
 use super::Initialization;
-use super::spectral::spectral_labels;
+use super::neighbours::{Neighbours, WIDTHS};
 use super::survey::Sites;
 use crate::error::Result;
 use crate::fit::{Team, pause};
 use crate::geometry::learned::Terrain;
-use crate::geometry::{Dataset, Euclidean, Groups};
+use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::models::gmm::{self, GmmOptions, gmm_run};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, squared_distance};
 use crate::stats::{adjusted_rand_index, drop_unused_labels};
 
-const MEDOID_RESTARTS: usize = 20;
+const MEDOID_RESTARTS: usize = 10;
+/// Medoids are sought among so many of the sites.
+const MEDOID_CANDIDATES: usize = 100;
 /// Starts that agree this well, by the adjusted Rand index, lead to the same fit.
-const ALIKE: f64 = 0.85;
+const ALIKE: f64 = 0.9;
 
 /// Every mean has at least one site.
+#[derive(Clone)]
 pub struct Start {
     pub means: Vec<Vec<f64>>,
     pub labels: Vec<u32>,
 }
 
-/// One start, or several that differ.
+/// The partitions that do not depend on the metric, and differ from each other.
+pub async fn partitions(
+    how: Initialization,
+    points: &Points,
+    k: usize,
+    stream: &mut Stream,
+) -> Result<Vec<Vec<u32>>> {
+    let mut found = Vec::new();
+    if matches!(how, Initialization::Auto | Initialization::Spectral) && k > 1 {
+        let neighbours = Neighbours::of(points).await;
+        for width in WIDTHS {
+            let labels = neighbours.spectral_labels(k, width, stream).await?;
+            found.extend(is_new(&labels, &found)?.then_some(labels));
+        }
+        if how == Initialization::Auto {
+            let labels = neighbours.linkage_labels(k).await;
+            found.extend(is_new(&labels, &found)?.then_some(labels));
+        }
+    }
+    if how == Initialization::Gmm || (how == Initialization::Auto && k > 1) {
+        let data =
+            Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points.clone());
+        let options = GmmOptions { k, tolerance: 1e-3, ..Default::default() };
+        let stream = Stream::new(stream.next_seed());
+        let labels =
+            gmm_run(&data, &options, gmm::Start::KMeans, stream, &Team::solo()).await?.labels;
+        found.extend(is_new(&labels, &found)?.then_some(labels));
+    }
+    Ok(found)
+}
+
+fn is_new(labels: &[u32], others: &[Vec<u32>]) -> Result<bool> {
+    others.iter().try_fold(true, |is_new, other| {
+        Ok(is_new && adjusted_rand_index(&other[..labels.len()], labels)? < ALIKE)
+    })
+}
+
+/// A start for each partition, whose first rows are the sites, and one by k-means on the graph.
 pub async fn starts(
     how: Initialization,
-    terrain: &Terrain,
-    sites: &Sites,
+    partitions: &[Vec<u32>],
+    (terrain, sites): (&Terrain, &Sites),
     k: usize,
     stream: &mut Stream,
 ) -> Result<Vec<Start>> {
-    if how == Initialization::Gmm {
-        let data = Dataset::from_computed(
-            Arc::new(Euclidean::new(sites.points.width())?),
-            sites.points.clone(),
-        );
-        let options = GmmOptions { k, ..Default::default() };
-        let fitted = gmm_run(
-            &data,
-            &options,
-            gmm::Start::KMeans,
-            Stream::new(stream.next_seed()),
-            &Team::solo(),
-        )
-        .await?;
-        let means = fitted.mixture.components().iter().map(|normal| normal.mean().to_vec());
-        return Ok(vec![Start::new(means.collect(), fitted.labels)]);
-    }
     let table = GraphDistances::new(terrain, sites).await;
     let points = |rows: &[usize]| rows.iter().map(|&row| sites.points.row(row).to_vec()).collect();
     let mut starts = Vec::new();
-    if how != Initialization::Spectral {
+    for labels in partitions.iter().map(|all| &all[..sites.points.len()]) {
+        let medoid = |members: &Vec<u32>| table.medoid(members).unwrap_or(0);
+        let rows: Vec<usize> = Groups::new(labels, k).0.iter().map(medoid).collect();
+        starts.push(Start::new(points(&rows), labels.to_vec()));
+    }
+    if how == Initialization::Auto || starts.is_empty() {
         let rows = match how {
-            Initialization::Random => stream.subset(sites.points.len(), k),
+            Initialization::Random => stream.subset(table.0.len(), k),
             _ => table.medoids(k, stream).await,
         };
-        starts.push(Start::new(points(&rows), table.assign(&rows).0));
-    }
-    if how == Initialization::Spectral || (how == Initialization::Auto && starts[0].means.len() > 1)
-    {
-        let labels = spectral_labels(&sites.points, k, stream).await?;
-        if starts.is_empty() || adjusted_rand_index(&starts[0].labels, &labels)? < ALIKE {
-            let rows: Vec<usize> = Groups::new(&labels, k)
-                .0
-                .iter()
-                .map(|members| table.medoid(members).unwrap_or(0))
-                .collect();
-            starts.push(Start::new(points(&rows), labels));
-        }
+        let labels = table.assign(&rows).0;
+        starts.extend(is_new(&labels, partitions)?.then(|| Start::new(points(&rows), labels)));
     }
     Ok(starts)
 }
@@ -81,7 +98,7 @@ impl Start {
     }
 }
 
-/// Squared distances along the graph between all sites.
+/// Squared distances along the graph from the first few sites to all.
 struct GraphDistances(Vec<Vec<f64>>);
 
 impl GraphDistances {
@@ -91,7 +108,7 @@ impl GraphDistances {
             sites.links(terrain, row);
             pause().await;
         }
-        for (from, point) in points.rows().enumerate() {
+        for (from, point) in points.rows().enumerate().take(MEDOID_CANDIDATES) {
             let tree = terrain.tree_from(point, sites.links(terrain, from));
             let squared = |to: usize| match squared_distance(point, points.row(to)) > 0.0 {
                 true => tree.entrance(sites.links(terrain, to)).1.powi(2),
@@ -105,7 +122,7 @@ impl GraphDistances {
 
     /// Each site's nearest medoid, and the squared distance to it.
     fn assign(&self, medoids: &[usize]) -> (Vec<u32>, Vec<f64>) {
-        let nearest = (0..self.0.len()).map(|row| {
+        let nearest = (0..self.0[0].len()).map(|row| {
             let label = argmax(medoids.iter().map(|&medoid| -self.0[medoid][row]));
             (label as u32, self.0[medoids[label]][row])
         });
@@ -116,7 +133,9 @@ impl GraphDistances {
         let cost = |&center: &u32| {
             members.iter().map(|&row| self.0[center as usize][row as usize]).sum::<f64>()
         };
-        members.get(argmax(members.iter().map(|center| -cost(center)))).map(|&row| row as usize)
+        // Members are in rising order, so the candidates come first.
+        let candidates = members.iter().take_while(|&&row| (row as usize) < self.0.len());
+        members.get(argmax(candidates.map(|center| -cost(center)))).map(|&row| row as usize)
     }
 
     async fn medoids(&self, k: usize, stream: &mut Stream) -> Vec<usize> {
@@ -124,11 +143,11 @@ impl GraphDistances {
         for _ in 0..if k == 1 { 1 } else { MEDOID_RESTARTS } {
             let mut medoids = vec![stream.below(self.0.len())];
             while medoids.len() < k {
-                let squared = self.assign(&medoids).1;
+                let squared = &self.assign(&medoids).1[..self.0.len()];
                 if squared.iter().all(|&distance| distance == 0.0) {
                     break;
                 }
-                medoids.push(stream.categorical(&squared));
+                medoids.push(stream.categorical(squared));
             }
             let mut inertia = f64::INFINITY;
             loop {

@@ -2,9 +2,9 @@
 
 use std::cell::{Cell, OnceCell};
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use super::Normalization;
-use super::em::Part;
 use super::kernel::{Kernel, Logs, Reference};
 use super::quadrature::Quadrature;
 use crate::error::Result;
@@ -67,6 +67,16 @@ impl Base {
     }
 }
 
+/// A component's parameters, in standard coordinates.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub weight: f64,
+    pub base: Arc<Base>,
+    pub kernel: Kernel,
+    pub log_constant: f64,
+    pub standard_error: f64,
+}
+
 /// What a component's constant is estimated from. It stays fixed while the parameters move, or the
 /// objective would be too noisy to stop on.
 pub enum Normalizer {
@@ -108,6 +118,8 @@ pub struct Surveyor<'a> {
     pub team: &'a Team,
     /// Logs whose solver did not settle.
     pub failures: &'a Cell<usize>,
+    /// If not, every Log is rough.
+    pub solves: bool,
 }
 
 impl Surveyor<'_> {
@@ -155,7 +167,7 @@ impl Surveyor<'_> {
             }
             let target = sites.points.row(row);
             let route = terrain.route(&base.tree, target, sites.links(terrain, row));
-            if !needed(row, route.length) {
+            if !self.solves || !needed(row, route.length) {
                 values.extend(terrain.rough_velocity(&base.tree, &route, target, &base.metric));
                 values.push(0.0);
                 return Ok(true);

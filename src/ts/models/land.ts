@@ -38,7 +38,10 @@ export interface LandOptions extends FitOptions<LandProgress>, MetricOptions {
   k?: number | readonly number[] | undefined;
   /** What chooses among them. Default "bic". */
   criterion?: "bic" | "aic" | undefined;
-  /** The kernel's width. By default it is chosen by held-out likelihood. */
+  /**
+   * The kernel's width. By default it is chosen by held-out likelihood, and `rho` with it. To fit
+   * again under the same metric, pass both.
+   */
   sigma?: number | undefined;
   /**
    * "lebesgue", the default, makes a true density over ordinary space. "paper" uses the published
@@ -49,7 +52,7 @@ export interface LandOptions extends FitOptions<LandProgress>, MetricOptions {
   estimator?: "maximum-likelihood" | "least-squares" | undefined;
   /**
    * The start: Riemannian k-means on a graph, spectral clustering, random points, or a Gaussian
-   * mixture. "auto", the default, takes the likelier of the first two.
+   * mixture. "auto", the default, races all but the random one, and single linkage too.
    */
   initialization?: "auto" | "least-squares" | "spectral" | "random" | "gmm" | undefined;
   /** Monte Carlo draws or quadrature points behind each constant. Default 3000. */

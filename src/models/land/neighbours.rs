@@ -1,0 +1,179 @@
+//! Starting partitions that follow chains of neighbours: spectral clustering on graphs of several
+//! widths, and single linkage. None depends on σ.
+
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::fit::pause;
+use crate::geometry::{Dataset, Euclidean, Points};
+use crate::numerics::matrix::{Eigen, Matrix, symmetrized};
+use crate::numerics::random::Stream;
+use crate::numerics::vector::{
+    argmax, norm, orthonormalize, rising_order, scale, squared_distance,
+};
+use crate::stats::{KMeansOptions, drop_unused_labels, kmeans_run};
+
+/// The neighbours of a point in each graph, the usual one first.
+pub const WIDTHS: [usize; 3] = [10, 5, 20];
+const MOST_NEIGHBOURS: usize = 20;
+/// Eigenvectors beyond the k that are wanted, which speed the others up.
+const SPARE_MODES: usize = 3;
+const FILTER_ROUNDS: usize = 6;
+const FILTER_DEGREE: usize = 50;
+
+/// The rows nearest to one, with their squared distances, nearest first. Its copies are left out.
+pub fn nearest_rows(points: &Points, row: usize, count: usize) -> Vec<(usize, f64)> {
+    let (point, mut nearest) = (points.row(row), Vec::<(usize, f64)>::with_capacity(count + 1));
+    let mut furthest = f64::INFINITY;
+    for other in 0..points.len() {
+        let squared = squared_distance(point, points.row(other));
+        if squared > 0.0 && squared < furthest {
+            nearest.insert(nearest.partition_point(|own| own.1 <= squared), (other, squared));
+            nearest.truncate(count);
+            furthest = nearest.get(count - 1).map_or(f64::INFINITY, |own| own.1);
+        }
+    }
+    nearest
+}
+
+/// Each point's nearest others.
+pub struct Neighbours<'a> {
+    points: &'a Points,
+    nearest: Vec<Vec<(usize, f64)>>,
+}
+
+impl<'a> Neighbours<'a> {
+    pub async fn of(points: &'a Points) -> Self {
+        let mut all = Vec::new();
+        for row in 0..points.len() {
+            all.push(nearest_rows(points, row, MOST_NEIGHBOURS));
+            pause().await;
+        }
+        Self { points, nearest: all }
+    }
+
+    /// The squared distance to a point's neighbour of this rank, which counts from 1.
+    fn reach(&self, row: usize, rank: usize) -> f64 {
+        self.nearest[row].iter().take(rank).next_back().map_or(0.0, |own| own.1).max(1e-290)
+    }
+
+    /// Each point's own scale is the distance to a neighbour (Zelnik-Manor and Perona).
+    pub async fn spectral_labels(
+        &self,
+        k: usize,
+        width: usize,
+        stream: &mut Stream,
+    ) -> Result<Vec<u32>> {
+        let (count, mut edges) = (self.points.len(), Vec::new());
+        let (k, mut degrees) = (k.min(count), vec![1e-9; count]);
+        for (row, nearest) in self.nearest.iter().enumerate() {
+            for &(other, squared) in nearest.iter().take(width) {
+                let scale = self.reach(row, width.div_ceil(2)).sqrt()
+                    * self.reach(other, width.div_ceil(2)).sqrt();
+                // The floor ties outliers to their neighbours, or each would be a cluster.
+                let weight = (-squared / scale).exp() + 1e-3;
+                edges.push((row, other, weight));
+                degrees[row] += weight;
+                degrees[other] += weight;
+            }
+        }
+        edges.iter_mut().for_each(|(a, b, weight)| *weight /= (degrees[*a] * degrees[*b]).sqrt());
+        let mut embedding: Vec<f64> = leading_modes(&edges, count, k, stream).await?.data.into();
+        embedding.chunks_exact_mut(k).for_each(|row| scale(row, norm(row).max(1e-150).recip()));
+        let embedded = Dataset::from_computed(
+            Arc::new(Euclidean::new(k)?),
+            Points::from_computed(embedding, k),
+        );
+        let options = KMeansOptions { k, ..Default::default() };
+        Ok(kmeans_run(&embedded, &options, Stream::new(stream.next_seed())).await?.labels)
+    }
+
+    /// Cuts the k − 1 longest edges of the spanning tree that have many points on both sides. An
+    /// edge is at least as long as its ends are sparse, as in HDBSCAN, so strays make no bridge.
+    pub async fn linkage_labels(&self, k: usize) -> Vec<u32> {
+        let count = self.points.len();
+        let cores: Vec<f64> = (0..count).map(|row| self.reach(row, 3)).collect();
+        let (mut outside, mut edges) =
+            ((1..count).map(|row| (row, 0, f64::INFINITY)).collect::<Vec<_>>(), Vec::new());
+        let mut newest = 0;
+        while !outside.is_empty() {
+            for (row, parent, least) in &mut outside {
+                let squared = squared_distance(self.points.row(*row), self.points.row(newest));
+                let length = squared.max(cores[*row]).max(cores[newest]) + 0.1 * squared;
+                if length < *least {
+                    (*parent, *least) = (newest, length);
+                }
+            }
+            let edge = outside.swap_remove(argmax(outside.iter().map(|own| -own.2)));
+            newest = edge.0;
+            edges.push(edge);
+            pause().await;
+        }
+        let order = rising_order(&edges.iter().map(|edge| edge.2).collect::<Vec<_>>());
+        let large = (count / (8 * k)).max(3);
+        let link = |most_joins: usize| {
+            let (mut parents, mut sizes, mut joins) =
+                ((0..count).collect::<Vec<_>>(), vec![1; count], 0);
+            let root = |parents: &[usize], row: usize| {
+                std::iter::successors(Some(row), |&own| (parents[own] != own).then(|| parents[own]))
+                    .last()
+                    .unwrap_or(row)
+            };
+            for &(a, b, _) in order.iter().map(|&index| &edges[index]) {
+                let (a, b) = (root(&parents, a), root(&parents, b));
+                let (small, big) = if sizes[a] < sizes[b] { (a, b) } else { (b, a) };
+                joins += usize::from(sizes[small] >= large);
+                if sizes[small] < large || joins <= most_joins {
+                    parents[small] = big;
+                    sizes[big] += sizes[small];
+                }
+            }
+            ((0..count).map(|row| root(&parents, row) as u32).collect::<Vec<_>>(), joins)
+        };
+        let mut labels = link(link(usize::MAX).1.saturating_sub(k - 1)).0;
+        drop_unused_labels(&mut labels, count);
+        labels
+    }
+}
+
+/// The k leading eigenvectors, as rows, of a symmetric sparse matrix whose spectrum is in [−1, 1].
+///
+/// Along a thin curve the leading eigenvalues differ by a ten-thousandth. So this is subspace
+/// iteration with a Chebyshev filter, which needs only the root of the usual number of products.
+async fn leading_modes(
+    edges: &[(usize, usize, f64)],
+    count: usize,
+    k: usize,
+    stream: &mut Stream,
+) -> Result<Matrix> {
+    let block = (k + SPARE_MODES).min(count);
+    let add_product = |target: &mut Matrix, factor: f64, source: &Matrix| {
+        let (target, source) = (target.as_mut_slice(), source.as_slice());
+        for &(a, b, weight) in edges {
+            for mode in 0..block {
+                target[a * block + mode] += factor * weight * source[b * block + mode];
+                target[b * block + mode] += factor * weight * source[a * block + mode];
+            }
+        }
+    };
+    let (mut modes, mut cutoff) = (Matrix::from_fn(block, count, |_, _| stream.normal()), 0.98);
+    for _ in 0..FILTER_ROUNDS {
+        // The filter damps [−1, cutoff]. Where it is steep, a low degree keeps the modes apart.
+        let (middle, radius) = ((cutoff - 1.0) / 2.0, (cutoff + 1.0) / 2.0);
+        let mut earlier = &modes * 0.0;
+        for degree in 0..FILTER_DEGREE.min((10.0 / (1.0_f64 - cutoff).sqrt()) as usize) {
+            let factor = if degree == 0 { 1.0 } else { 2.0 } / radius;
+            earlier.zip_apply(&modes, |old, own| *old = -*old - factor * middle * own);
+            add_product(&mut earlier, factor, &modes);
+            std::mem::swap(&mut earlier, &mut modes);
+            pause().await;
+        }
+        let mut columns = modes.transpose();
+        orthonormalize(columns.as_mut_slice(), count);
+        let (basis, mut image) = (columns.transpose(), &modes * 0.0);
+        add_product(&mut image, 1.0, &basis);
+        let ritz = Eigen::new(&symmetrized(&(image * columns)))?;
+        (modes, cutoff) = (ritz.vectors.transpose() * basis, ritz.values.min().clamp(0.0, 0.9995));
+    }
+    Ok(modes.rows(0, k).into())
+}

@@ -1,0 +1,168 @@
+//! Races the starts under one metric, on Logs that are read off the graph and not solved.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::em::Em;
+use super::model::log_unit;
+use super::neighbours::nearest_rows;
+use super::start::{Start, partitions, starts};
+use super::survey::{Normalizer, Sites, Surveyor};
+use super::{LandOptions, Normalization};
+use crate::error::Result;
+use crate::fit::{Team, pause};
+use crate::geometry::learned::Units;
+use crate::geometry::{Groups, LearnedMetric, Points};
+use crate::numerics::random::Stream;
+use crate::numerics::vector::{argmax, quantile, squared_distance};
+
+/// The most rows that partitions are sought on. A thinner sample would break thin arms.
+const PARTITIONED_ROWS: usize = 2000;
+const QUADRATURE_POINTS: usize = 500;
+/// No row scores further below the median than this, or one outlier would choose σ alone.
+const WORST_LOSS: f64 = 6.0;
+/// A component that explains fewer sites than this has withered.
+const LEAST_SIZE: f64 = 5.0;
+/// The rows that make the metric on a site's way to its nearest neighbour, and the steps of that way.
+const NEARBY_ROWS: usize = 24;
+const STEPS: usize = 6;
+
+/// What is the same under every metric.
+pub struct Sample {
+    pub k: usize,
+    /// The rows that means are fitted to.
+    pub rows: Vec<usize>,
+    partitions: Vec<Vec<u32>>,
+    /// For each of `rows`, the nearest other rows that differ from it.
+    nearby: Vec<Vec<usize>>,
+    seed: u64,
+}
+
+/// The likeliest start.
+pub struct Opening {
+    pub sites: Rc<Sites>,
+    pub start: Start,
+    /// Whether the metric is constant, so that Logs are cheap to solve.
+    pub is_flat: bool,
+    /// An estimate of the mean log density of a row that the metric has not seen.
+    pub score: f64,
+    /// Each site's most probable component, and the mean entropy of those labels.
+    pub labels: Vec<u32>,
+    pub entropy: f64,
+}
+
+impl Opening {
+    /// The log density of a row together with its label. Between two fits of about one density,
+    /// this prefers the one whose clusters are parted by gaps.
+    pub fn merit(&self) -> f64 {
+        self.score - self.entropy
+    }
+}
+
+impl Sample {
+    pub async fn new(points: &Points, options: &LandOptions, k: usize, seed: u64) -> Result<Self> {
+        let mut stream = Stream::for_task(seed, k);
+        let data = Units::of(points, options.metric.standardize).reduce_all(points);
+        let mut rows = stream.subset(data.len(), options.sample_size.max(PARTITIONED_ROWS));
+        let partitions =
+            partitions(options.initialization, &data.select(&rows), k, &mut stream).await?;
+        rows.truncate(options.sample_size);
+        let mut nearby = Vec::new();
+        for &row in &rows {
+            nearby
+                .push(nearest_rows(&data, row, NEARBY_ROWS).into_iter().map(|own| own.0).collect());
+            pause().await;
+        }
+        Ok(Self { k, rows, partitions, nearby, seed: stream.next_seed() })
+    }
+
+    pub async fn open(
+        &self,
+        metric: &LearnedMetric,
+        options: &LandOptions,
+        team: &Team,
+    ) -> Result<Opening> {
+        let (terrain, mut stream) = (metric.terrain(), Stream::new(self.seed));
+        let data = metric.units().reduce_all(metric.points());
+        let sites = Rc::new(Sites::new(data.select(&self.rows)));
+        let count = QUADRATURE_POINTS.max(150 * self.k);
+        let normalizer =
+            Normalizer::new(Normalization::Lebesgue, &data, count, stream.next_seed()).await;
+        let starts = starts(
+            options.initialization,
+            &self.partitions,
+            (terrain, &sites),
+            self.k,
+            &mut stream,
+        )
+        .await?;
+        let rho = terrain.field().ceiling().recip();
+        let is_flat = sites
+            .points
+            .rows()
+            .all(|site| terrain.metric(site).iter().all(|weight| weight * rho > 0.99));
+        let surveyor = Surveyor { terrain, team, failures: &Cell::new(0), solves: is_flat };
+        let detour = |(&row, nearby): (&usize, &Vec<usize>)| detour(&data, row, nearby, rho);
+        let detours: Vec<f64> = self.rows.iter().zip(&self.nearby).map(detour).collect();
+
+        let mut openings = Vec::new();
+        for mut start in starts {
+            if is_flat {
+                let centroid = |rows: &Vec<u32>| {
+                    sites
+                        .points
+                        .select(&rows.iter().map(|&row| row as usize).collect::<Vec<_>>())
+                        .column_moments()
+                        .0
+                };
+                start.means =
+                    Groups::new(&start.labels, start.means.len()).0.iter().map(centroid).collect();
+            }
+            let mut em = Em::new(&surveyor, &normalizer, &sites, &start).await?;
+            em.settle().await?;
+            let (values, state) = (em.log_densities_after(&detours), em.expect());
+            let (floor, count) = (quantile(&values, 0.5) - WORST_LOSS, values.len() as f64);
+            let score = values.iter().map(|value| value.max(floor)).sum::<f64>() / count;
+            // Labels are also certain when a component has withered, which is no merit.
+            let lasting =
+                em.parts().iter().filter(|part| part.weight * count >= LEAST_SIZE).count();
+            let doubt =
+                -state.responsibilities.concat().iter().map(|own| own * own.ln()).sum::<f64>()
+                    / count;
+            openings.push(Opening {
+                sites: sites.clone(),
+                start,
+                is_flat,
+                score: score - log_unit(metric, Normalization::Lebesgue),
+                labels: state.labels(),
+                entropy: doubt + (self.k as f64 / lasting.max(1) as f64).ln(),
+            });
+        }
+        Ok(openings.swap_remove(argmax(openings.iter().map(Opening::merit))))
+    }
+}
+
+/// How much further a row would be from everything, had it not helped to make the metric.
+///
+/// Holding rows out would break thin arms, and favour too wide a σ. This leaves out one at a time,
+/// on the way from its nearest neighbour, which is where it matters.
+fn detour(data: &Points, row: usize, nearby: &[usize], rho: f64) -> f64 {
+    let Some(&nearest) = nearby.first() else { return 0.0 };
+    let (from, to) = (data.row(nearest), data.row(row));
+    let excess = |step: usize| {
+        let share = (step as f64 + 0.5) / STEPS as f64;
+        let place: Vec<f64> =
+            from.iter().zip(to).map(|(from, to)| from + share * (to - from)).collect();
+        let mut variances = vec![rho; place.len()];
+        let mut speed_with = |rows: &[usize]| {
+            for other in rows.iter().map(|&other| data.row(other)) {
+                let weight = (-squared_distance(other, &place) / 2.0).exp();
+                (0..place.len())
+                    .for_each(|d| variances[d] += weight * (other[d] - place[d]).powi(2));
+            }
+            (0..place.len()).map(|d| (to[d] - from[d]).powi(2) / variances[d]).sum::<f64>().sqrt()
+        };
+        speed_with(nearby) - speed_with(&[row])
+    };
+    (0..STEPS).map(excess).sum::<f64>() / STEPS as f64
+}
