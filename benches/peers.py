@@ -56,6 +56,18 @@ def clusterings(points: list, most: int) -> dict[str, Any]:
     }
 
 
+def shape_clusterings(points: list, k: int) -> dict[str, Any]:
+    """Labels by two methods that follow curves. Only the first is told k."""
+    from sklearn.cluster import HDBSCAN, SpectralClustering
+
+    rows = np.array(points)
+    spectral = SpectralClustering(k, affinity="nearest_neighbors", random_state=1)
+    return {
+        "spectral": spectral.fit_predict(rows).tolist(),
+        "hdbscan": (HDBSCAN(min_cluster_size=10).fit_predict(rows) + 1).tolist(),
+    }
+
+
 def learned_logs(points: list, pairs: list, sigma: float, rho: float) -> Figures:
     """The geodesic equation for solve_bvp, vectorised over its mesh, from a straight line."""
     from scipy.integrate import solve_bvp

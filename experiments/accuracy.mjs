@@ -1,13 +1,15 @@
 // The scoreboard: how often the call with no options finds the clusters, beside scikit-learn.
-import { fitDpTgmm } from "manifold-stats";
+import { adjustedRandIndex, fitDpTgmm, fitGmm, fitLand } from "manifold-stats";
 import { runPeer } from "../scripts/lib/peers.mjs";
-import { inTurn, printTable, range } from "./lib/report.mjs";
+import { average, inTurn, printTable, range } from "./lib/report.mjs";
 import { kinds } from "./scoreboard/kinds.mjs";
 import { drawProblem, judge } from "./scoreboard/problems.mjs";
+import { drawShape, massOf, shapes } from "./scoreboard/shapes.mjs";
 
 /** Defaults are tuned on seeds below 1000. The environment can choose fresh ones. */
 const FIRST_SEED = Number(process.env.MANIFOLD_STATS_FIRST_SEED ?? 1000);
 const PROBLEMS_OF_A_KIND = 24;
+const SHAPES_OF_A_KIND = 10;
 /** The peers see no more rows than this, which keeps HDBSCAN to seconds. */
 const PEER_ROWS = 5000;
 const peers = { bic: "Mixture by BIC", bayesian: "Bayesian mixture", hdbscan: "HDBSCAN" };
@@ -72,7 +74,47 @@ async function scoreClustering() {
   );
 }
 
+/** @type {(kind: string, seed: number) => Promise<{ scores: number[], gain: number, massError: number, seconds: number }>} */
+async function tryShape(kind, seed) {
+  const { points, truth, k, draw } = drawShape(kind, seed);
+  const start = performance.now();
+  const land = await fitLand(points, { k, seed });
+  const seconds = (performance.now() - start) / 1000;
+  /** @type {Record<string, any>} */
+  const found = runPeer("shape_clusterings", { points, k });
+  const [gaussians, fresh] = [await fitGmm(points, { k, seed }), draw()];
+  return {
+    scores: [land.labels, found.spectral, found.hdbscan].map((own) =>
+      adjustedRandIndex(truth, own),
+    ),
+    gain: average(land.logDensity(fresh)) - average(gaussians.logDensity(fresh)),
+    massError: points[0]?.length === 2 ? Math.abs(massOf(land, points) - 1) : 0,
+    seconds,
+  };
+}
+
+/** @returns {Promise<void>} */
+async function scoreShapes() {
+  const names = Object.keys(shapes);
+  const outcomes = await inTurn(names, (kind) =>
+    inTurn(range(SHAPES_OF_A_KIND), (index) => tryShape(kind, FIRST_SEED + index)),
+  );
+  printTable(
+    ["Kind", "LAND", "Spectral", "HDBSCAN", "Least gain", "Largest error in mass", "Most seconds"],
+    [...outcomes, outcomes.flat()].map((runs, index) => [
+      names[index] ?? "All",
+      ...range(3).map((method) =>
+        average(runs.map(({ scores }) => Number(scores[method]))).toFixed(2),
+      ),
+      Math.min(...runs.map(({ gain }) => gain)).toFixed(2),
+      Math.max(...runs.map(({ massError }) => massError)) || "",
+      Math.max(...runs.map(({ seconds }) => seconds)).toFixed(1),
+    ]),
+  );
+}
+
 /** @type {import("./lib/report.mjs").Experiment[]} */
 export const experiments = [
   { name: "accuracy of clustering", needsData: false, run: scoreClustering },
+  { name: "accuracy on shapes", needsData: false, run: scoreShapes },
 ];

@@ -1,9 +1,18 @@
 // Kim, Xu, Vemuri and Singh, "Manifold-valued Dirichlet Processes".
-import { fitDpMglm, fitMglm, frechetMean, pga, spd } from "manifold-stats";
+import {
+  adjustedRandIndex,
+  fitDpMglm,
+  fitKMeans,
+  fitMglm,
+  frechetMean,
+  pga,
+  spd,
+} from "manifold-stats";
 import { diffusionTensors, readCsv } from "../scripts/lib/datasets.mjs";
-import { localGeodesics } from "../www/tensors/synthetic.js";
-import { savePlots } from "./lib/pictures.mjs";
-import { average, inTurn, printTable, range, spreadOf } from "./lib/report.mjs";
+import { geodesicRegions, localGeodesics, withNoise } from "../synthetic/regressions.js";
+import { channelsOf, colorOf } from "../www/draw/palette.js";
+import { savePlots, saveTiles } from "./lib/pictures.mjs";
+import { average, inTurn, printTable, purity, range, spreadOf } from "./lib/report.mjs";
 
 const tensors = spd(3);
 
@@ -56,6 +65,136 @@ async function syntheticSets() {
   );
 }
 
+const SIDE = 24;
+
+/** @type {(angle: number, length: number) => number[][]} Long in one direction of the plane. */
+function ellipsoid(angle, length) {
+  const axis = [Math.cos(angle), Math.sin(angle), 0];
+  return axis.map((a, i) => axis.map((b, j) => Number(i === j) + (length - 1) * a * b));
+}
+
+/** @type {Record<string, (u: number, v: number) => [region: number, tensor: number[][]]>} On the unit square. */
+const patches = {
+  "Disc on a gradient": (u, v) =>
+    Math.hypot(u - 0.5, v - 0.5) < 0.27
+      ? [1, ellipsoid(Math.PI / 2, 4)]
+      : [0, ellipsoid(0, 1.5 * 4 ** u)],
+  "Diverging streams": (u, v) => [
+    Number(u > 0.5),
+    ellipsoid(Math.PI / 2 + Math.sign(0.5 - u) * 0.7 * v, 4),
+  ],
+};
+
+/** @returns {Promise<void>} */
+async function imagePatches() {
+  const places = range(SIDE ** 2).map((i) =>
+    [i % SIDE, Math.floor(i / SIDE)].map((own) => (own + 0.5) / SIDE),
+  );
+  const results = await inTurn(Object.entries(patches), async ([name, patch]) => {
+    const voxels = places.map(([u = 0, v = 0]) => patch(u, v));
+    const [truth, y] = [
+      voxels.map(([region]) => region),
+      withNoise(
+        voxels.map(([, tensor]) => tensor),
+        0.1,
+        1,
+      ),
+    ];
+    const found = [
+      await fitDpMglm(tensors, places, y, { seed: 1 }),
+      await fitKMeans(tensors, y, { k: 2, seed: 1 }),
+    ].map(({ labels }) => labels);
+    return {
+      row: [
+        name,
+        new Set(found[0]).size,
+        purity(truth, found[0] ?? new Int32Array()),
+
+        ...found.map((labels) => adjustedRandIndex(truth, labels)),
+      ],
+      partitions: [truth, ...found],
+    };
+  });
+  printTable(
+    ["Patch", "Clusters", "Their purity", "DP-MGLM", "k-means"],
+    results.map(({ row }) => row),
+  );
+  const zoom = 6;
+  /** @type {(labels: ArrayLike<number>) => (x: number, y: number) => number[]} */
+  const paint = (labels) => (x, y) =>
+    channelsOf(
+      colorOf(Number(labels[(SIDE - 1 - Math.floor(y / zoom)) * SIDE + Math.floor(x / zoom)])),
+    );
+  saveTiles(
+    "dp-mglm-patches.png",
+    { width: SIDE * zoom, height: SIDE * zoom },
+    results.map(({ partitions }) => partitions.map(paint)),
+  );
+}
+
+/** The 95% point of χ² with six degrees of freedom, over its mean. */
+const REGION_95 = 12.592 / 6;
+
+/**
+ * @param {number} covariates
+ * @param {number} steepness
+ * @param {number} seed
+ */
+async function fitRegions(covariates, steepness, seed) {
+  const { x, y, predict } = geodesicRegions({ count: 600, covariates, steepness, seed });
+  const model = await fitDpMglm(tensors, x.slice(0, 300), y.slice(0, 300), { seed });
+  const [testX, testY] = [x.slice(300), y.slice(300)];
+  const [found, truth, spreads] = [
+    model.predict(testX),
+    testX.map(predict),
+    model.uncertainty(testX),
+  ];
+  const { rHat, divergences, chains, sweeps, burnIn } = model.diagnostics;
+  const clusters = model.clusterCountPosterior.reduce(
+    (sum, one) => sum + one.count * one.probability,
+    0,
+  );
+  const isCovered = found.map(
+    (point, row) =>
+      tensors.distance(point, truth[row] ?? point) ** 2 <= REGION_95 * Number(spreads[row]) ** 2,
+  );
+  return {
+    rHat,
+    divergent: divergences / (chains * (sweeps - burnIn) * clusters),
+    shortfall: Number(errorAndR2(truth, testY)[1]) - Number(errorAndR2(found, testY)[1]),
+    coverage: average(isCovered.map(Number)),
+  };
+}
+
+/** @returns {Promise<void>} */
+async function severalCovariates() {
+  const designs = [1, 2, 3].flatMap((covariates) =>
+    [0.4, 1.2].map((steepness) => ({ covariates, steepness })),
+  );
+  const rows = await inTurn(designs, async ({ covariates, steepness }) => {
+    const runs = await inTurn(range(10), (index) => fitRegions(covariates, steepness, 100 + index));
+    return [
+      covariates,
+      steepness < 1 ? "gentle" : "steep",
+      runs.filter(({ rHat }) => rHat <= 1.05).length,
+      `${(100 * average(runs.map(({ divergent }) => divergent))).toFixed(2)}%`,
+      Math.max(...runs.map(({ shortfall }) => shortfall)),
+      `${(100 * average(runs.map(({ coverage }) => coverage))).toFixed(0)}%`,
+    ];
+  });
+  printTable(
+    [
+      "Covariates",
+      "Slopes",
+      "R-hat ≤ 1.05, of 10",
+      "Divergent",
+      "Largest shortfall in R²",
+      "Coverage",
+    ],
+    rows,
+  );
+}
+
 /** @returns {Promise<void>} */
 async function brainSlice() {
   const [places, all] = [
@@ -91,5 +230,7 @@ async function brainSlice() {
 /** @type {import("./lib/report.mjs").Experiment[]} */
 export const experiments = [
   { name: "dp-mglm Table 1", needsData: false, run: syntheticSets },
+  { name: "dp-mglm Fig. 2", needsData: false, run: imagePatches },
+  { name: "dp-mglm several covariates", needsData: false, run: severalCovariates },
   { name: "dp-mglm diffusion slice", needsData: true, run: brainSlice },
 ];

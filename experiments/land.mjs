@@ -17,7 +17,7 @@ import {
   sleepNight,
   sleepNights,
 } from "../scripts/lib/datasets.mjs";
-import { halfEllipse } from "../www/land/shapes.js";
+import { halfEllipse } from "../synthetic/shapes.js";
 import { savePlots } from "./lib/pictures.mjs";
 import { average, inTurn, printTable, range, spreadOf } from "./lib/report.mjs";
 
@@ -65,9 +65,11 @@ async function halfEllipses() {
       };
     },
   );
+  const { mixture } = halfEllipse(1, 0);
+  const floor = -average(mixture.logDensity(mixture.sample(10_000, { seed: 1 })));
   printTable(
     ["Method", ...counts.map((k) => `k = ${k}`), "k by AIC", "k by BIC"],
-    results.map(({ row }) => row),
+    [...results.map(({ row }) => row), ["The true density", ...counts.map(() => floor), "", ""]],
   );
   savePlots("land-half-ellipse.svg", [
     { title: "Loss of draws under the true density", x: "components", series: results },
@@ -94,26 +96,35 @@ async function constants() {
 
 /** @returns {Promise<void>} */
 async function standardShapes() {
-  const rows = await inTurn(["moons", "jain", "flame", "spiral3", "pathbased"], async (name) => {
-    const { points, labels } = shapes2d(name);
-    const scores = await inTurn(range(3), async (seed) => {
-      const k = new Set(labels).size;
-      const land = await fitLand(points, { k, seed });
-      const paper = await fitLand(points, { k, seed, sigma: land.sigma, normalization: "paper" });
-      return [land, paper, await fitGmm(points, { k, seed })].map((model) =>
-        adjustedRandIndex(labels, model.labels),
-      );
-    });
-    return [
-      name,
-      ...range(3).map((method) =>
-        spreadOf(
-          scores.map((run) => Number(run[method])),
-          2,
+  const rows = await inTurn(
+    ["moons", "jain", "flame", "spiral3", "aggregation", "pathbased"],
+    async (name) => {
+      const { points, labels } = shapes2d(name);
+      const scores = await inTurn(range(3), async (seed) => {
+        const k = new Set(labels).size;
+        const land = await fitLand(points, { k, seed });
+        const paper = await fitLand(points, {
+          k,
+          seed,
+          sigma: land.sigma,
+          rho: land.rho,
+          normalization: "paper",
+        });
+        return [land, paper, await fitGmm(points, { k, seed })].map((model) =>
+          adjustedRandIndex(labels, model.labels),
+        );
+      });
+      return [
+        name,
+        ...range(3).map((method) =>
+          spreadOf(
+            scores.map((run) => Number(run[method])),
+            2,
+          ),
         ),
-      ),
-    ];
-  });
+      ];
+    },
+  );
   printTable(["Data", "LAND, Lebesgue", "LAND, paper", "Gaussians"], rows);
 }
 
@@ -121,23 +132,25 @@ async function standardShapes() {
 async function digitsAndPoses() {
   /** @type {(path: string, skipped: number) => number[][]} */
   const poses = (path, skipped) => readCsv(path).numbers(...readCsv(path).columns.slice(skipped));
-  /** @type {[string, import("manifold-stats").Points<number[]>, number, number][]} */
+  /** @type {[string, import("manifold-stats").Points<number[]>, number, number, number][]} The last is the length of a stretch. */
   const sets = [
-    ["MNIST ones", mnistOnes(), 2, 1],
-    ["Jumping jacks", poses("mocap/22_16.csv", 1), 2, 2],
-    ["Jumping jacks", poses("mocap/22_16.csv", 1), 3, 2],
-    ["Running", poses("mocap_run/subject09_run.csv", 2), 2, 2],
-    ["Running", poses("mocap_run/subject09_run.csv", 2), 3, 2],
+    ["MNIST ones", mnistOnes(), 2, 1, 1],
+    ["Jumping jacks", poses("mocap/22_16.csv", 1), 2, 2, 72],
+    ["Jumping jacks", poses("mocap/22_16.csv", 1), 3, 2, 72],
+    ["Running", poses("mocap_run/subject09_run.csv", 2), 2, 2, 120],
+    ["Running", poses("mocap_run/subject09_run.csv", 2), 3, 2, 120],
   ];
-  const results = await inTurn(sets, async ([name, raw, components, k]) => {
+  const results = await inTurn(sets, async ([name, raw, components, k, stretch]) => {
     const all = pca(raw, { components }).transform(raw);
-    const [points = [], heldOut = []] = [0, 1].map((half) =>
-      all.filter((_, row) => row % 2 === half),
+    // Neighbouring frames are nearly copies, so every third stretch is held out whole.
+    const [points = [], heldOut = []] = [false, true].map((isHeld) =>
+      all.filter((_, row) => (Math.floor(row / stretch) % 3 === 1) === isHeld),
     );
-    const sigma = learnedMetric(points).sigma / 2;
-    const options = { k, sigma, seed: 1 };
+    const land = await fitLand(points, { k, seed: 1 });
+    const { sigma, rho } = land;
+    const options = { k, sigma, rho, seed: 1 };
     const models = [
-      await fitLand(points, options),
+      land,
       await fitLand(points, { ...options, estimator: "least-squares" }),
       await fitGmm(points, { k, seed: 1 }),
     ];
@@ -154,6 +167,7 @@ async function digitsAndPoses() {
     ];
     const row = [
       `${name}, ${components}-D`,
+      sigma.toPrecision(2),
       ...models.map((model) => average(model.logDensity(heldOut)).toFixed(2)),
       ...[0, 2].map((index) => average((means[index] ?? []).map(gap)).toFixed(1)),
     ];
@@ -165,6 +179,7 @@ async function digitsAndPoses() {
   printTable(
     [
       "Data",
+      "σ",
       "LAND",
       "Least squares",
       "Gaussians",
@@ -202,14 +217,54 @@ async function sleepStages() {
   const rows = await inTurn([...sleepNights, "raw EEG"], async (name) => {
     const { points, labels } = name === "raw EEG" ? await rawEeg() : sleepNight(name);
     const land = await fitLand(points, { k: 3, seed: 1 });
+    const models = [land, await fitGmm(points, { k: 3, seed: 1 })];
+    const isFlat = land.warnings.some((warning) => warning.includes("flat"));
     return [
       name,
-      ...[land, await fitGmm(points, { k: 3, seed: 1 })].map((model) =>
-        fMeasure(labels, model.labels),
-      ),
+      ...models.map((model) => fMeasure(labels, model.labels)),
+      isFlat ? "flat" : land.sigma,
     ];
   });
-  printTable(["Night", "LAND", "Gaussians"], rows);
+  printTable(["Night", "LAND", "Gaussians", "σ"], rows);
+}
+
+/** @returns {Promise<void>} */
+async function sweepOfSigma() {
+  const shares = [0.25, 0.5, 1, 2];
+  const rows = await inTurn(sleepNights.slice(0, 3), async (name) => {
+    const { points, labels } = sleepNight(name);
+    /** @type {<Item>(items: Item[], isHeld: boolean) => Item[]} Stretches of half an hour. */
+    const part = (items, isHeld) =>
+      items.filter((_, row) => (Math.floor(row / 60) % 3 === 1) === isHeld);
+    const seen = part(points, false);
+    /** @type {(model: Model) => string} */
+    const judge = (model) =>
+      `${fMeasure(part(labels, false), model.labels).toFixed(2)}, ${average(model.logDensity(part(points, true))).toFixed(2)}`;
+    const usual = learnedMetric(seen).sigma;
+    const swept = await inTurn(shares, (share) =>
+      fitLand(seen, { k: 3, sigma: share * usual, seed: 1 }),
+    );
+    const options = { k: 3, seed: 1 };
+    return [
+      name,
+      ...[...swept, await fitLand(seen, options), await fitGmm(seen, options)].map(judge),
+    ];
+  });
+  printTable(["Night", ...shares.map((share) => `σ × ${share}`), "Default", "Gaussians"], rows);
+}
+
+/** @returns {Promise<void>} */
+async function timeByDimension() {
+  const digits = mnistOnes();
+  const dimensions = [2, 5, 10, 20, 50, 100];
+  const times = dimensions.map((components) => {
+    const [from = [], ...others] = pca(digits, { components }).transform(digits);
+    const metric = learnedMetric([from, ...others]);
+    const start = performance.now();
+    for (const to of others.slice(0, 20)) metric.log(from, to);
+    return ((performance.now() - start) / 20).toFixed(1);
+  });
+  printTable(["Dimensions", ...dimensions.map(String)], [["Milliseconds", ...times]]);
 }
 
 /** @type {import("./lib/report.mjs").Experiment[]} */
@@ -219,4 +274,6 @@ export const experiments = [
   { name: "land shapes", needsData: true, run: standardShapes },
   { name: "land MNIST and motion capture", needsData: true, run: digitsAndPoses },
   { name: "land sleep", needsData: true, run: sleepStages },
+  { name: "land Fig. 10", needsData: true, run: sweepOfSigma },
+  { name: "land Fig. 14", needsData: true, run: timeByDimension },
 ];

@@ -1,7 +1,7 @@
 // The DP-TGMM beyond the sphere, which its authors leave as future work.
 import { fitDpTgmm, grassmann, normalizedMutualInformation, spd, stiefel } from "manifold-stats";
 import { emgCovariances, readCsv, readFrames } from "../scripts/lib/datasets.mjs";
-import { inTurn, printTable } from "./lib/report.mjs";
+import { inTurn, printTable, purity } from "./lib/report.mjs";
 
 /** @typedef {[string, import("manifold-stats").Manifold<number[][]>, number[][][], string[]?]} Problem */
 
@@ -10,18 +10,6 @@ const axesOf = (path, ...columns) =>
   readCsv(path)
     .numbers(...columns)
     .map((row) => row.map((value) => [value]));
-
-/**
- * The share of points that have the commonest true label of their cluster.
- * @type {(truth: string[], labels: Int32Array) => number}
- */
-function purity(truth, labels) {
-  const commonest = [...new Set(labels)].map((label) => {
-    const members = truth.filter((_, row) => labels[row] === label);
-    return Math.max(...members.map((name) => members.filter((other) => other === name).length));
-  });
-  return commonest.reduce((sum, count) => sum + count) / truth.length;
-}
 
 /** @returns {Promise<void>} */
 async function clusterEverything() {

@@ -133,6 +133,22 @@ async function actions() {
 }
 
 /** @returns {Promise<void>} */
+async function gaussianActions() {
+  const rows = await inTurn([weizmann(), basicMotions()], async ({ name, series, labels }) => {
+    const frames = armaFeatures(series, { order: 3 }).points.map(([frame]) => frame);
+    const space = stiefel(frames[0]?.length ?? 3, 3);
+    /** @type {(some: number[][][]) => Promise<number>} */
+    const pValue = async (some) => (await fitGaussian(space, some)).goodnessOfFit.pValue;
+    const each = await inTurn([...new Set(labels)], async (action) => {
+      const found = await pValue(frames.filter((_, row) => labels[row] === action));
+      return `${action} ${found.toPrecision(1)}`;
+    });
+    return [name, each.join(", "), (await pValue(frames)).toPrecision(1)];
+  });
+  printTable(["Data", "p-value of each action", "Of all together"], rows);
+}
+
+/** @returns {Promise<void>} */
 async function hearts() {
   const [frames, points] = [stiefel(3, 2), vectorcardiograms()];
   const found = pga(frames, points, { components: 2 });
@@ -159,4 +175,5 @@ export const experiments = [
   { name: "stiefel against SGD", needsData: false, run: againstGradientDescent },
   { name: "stiefel vectorcardiograms", needsData: true, run: hearts },
   { name: "stiefel Table 1", needsData: true, run: actions },
+  { name: "stiefel goodness of fit", needsData: true, run: gaussianActions },
 ];

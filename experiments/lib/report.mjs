@@ -52,3 +52,15 @@ export function printTable(header, rows) {
   }
   console.log();
 }
+
+/**
+ * The share of points that have the commonest true label of their cluster.
+ * @type {(truth: (string | number)[], labels: Int32Array) => number}
+ */
+export function purity(truth, labels) {
+  const commonest = [...new Set(labels)].map((label) => {
+    const members = truth.filter((_, row) => labels[row] === label);
+    return Math.max(...members.map((name) => members.filter((other) => other === name).length));
+  });
+  return commonest.reduce((sum, count) => sum + count) / truth.length;
+}

@@ -197,6 +197,28 @@ describe("clustering with default settings", () => {
     },
   );
 
+  test("keeps a small, diffuse cluster", async () => {
+    const [tight, diffuse] = [
+      [[0, 0], 1, 980],
+      [[25, 0], 16, 20],
+    ].map(
+      ([mean, covariance, count]) =>
+        clustersFrom(euclidean(2), [{ mean, covariance }], count, 1).points,
+    );
+    const { labels } = await fitLand([...tight, ...diffuse], { k: 2, seed: 1 });
+    expect(
+      adjustedRandIndex(
+        range(1000).map((row) => Number(row >= 980)),
+        labels,
+      ),
+    ).toBeGreaterThan(0.85);
+  });
+
+  test("has no cliff just outside the data", async () => {
+    const model = await fitLand(moons(300, 3).points, { k: 2, seed: 1 });
+    expect(Math.min(...model.logDensity(moons(1000, 4).points))).toBeGreaterThan(-20);
+  });
+
   test.each([1, 2, 5])("is no worse than Gaussians on Gaussians in %i dimensions", async (dim) => {
     const components = [0, 9].map((place) => ({
       mean: range(dim).map(() => place),

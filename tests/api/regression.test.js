@@ -119,6 +119,16 @@ describe("fitMglm", () => {
     );
   });
 
+  test("finds a whole turn that falls in a gap of the covariate", async () => {
+    const x = range(200).map((row) => 0.9 * (row % 2) + row / 2000);
+    const model = await fitMglm(
+      sphere(1),
+      x,
+      x.map((value) => onCircle(2 * Math.PI * value)),
+    );
+    expectClose(Math.hypot(...model.slopes[0]), 2 * Math.PI, 1e-4);
+  });
+
   test("names what is wrong", async () => {
     for (const fit of [fitMglm, fitDpMglm]) {
       await expectFailure(
@@ -165,6 +175,32 @@ describe("fitDpMglm", () => {
       expect(found).toBeGreaterThan((await fitMglm(tensors, ...train)).r2(...held) + 0.1);
     },
   );
+
+  const noise = gaussian(euclidean(3), { mean: [0, 0, 0], sigma: 0.1 }).sample(300, { seed: 1 });
+  const places = range(300).map((row) => row / 50);
+  const wave = places.map((place, row) => [Math.sin(place) + noise[row][0]]);
+  const errorOn = (predictions) =>
+    Math.sqrt(average(predictions.map(([value], row) => (value - Math.sin(places[row])) ** 2)));
+
+  test("follows a curve in spite of two irrelevant binary covariates", async () => {
+    const x = places.map((place, row) => [
+      place,
+      ...noise[row].slice(1).map((own) => Number(own > 0)),
+    ]);
+    const model = await fitDpMglm(euclidean(1), x, wave, { seed: 1 });
+    // A straight line has 0.4.
+    expect(errorOn(model.predict(x))).toBeLessThan(0.12);
+  });
+
+  test.each(["x", "y"])("sets a fill value in %s aside, and names it", async (where) => {
+    const [x, y] = where === "x" ? [places.with(7, 999), wave] : [places, wave.with(7, [999])];
+    const model = await fitDpMglm(euclidean(1), x, y, { seed: 1 });
+    expect(errorOn(model.predict(places))).toBeLessThan(0.06);
+    expect([model.labels.length, model.warnings.join()]).toEqual([
+      300,
+      expect.stringMatching(/Row 7 lies far/),
+    ]);
+  });
 
   test("finds the clusters and the noise, with ages in years and tensors near 1e-3", async () => {
     const { x, y, labels } = localGeodesics({ count: 300, geodesics: 3, seed: 1 });

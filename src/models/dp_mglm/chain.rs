@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::hmc;
-use super::prior::{Cluster, CovariatePosterior, Model, anchor_spread};
+use super::prior::{Cluster, Model, anchor_spread};
 use super::target::Target;
 use crate::distributions::Walker;
 use crate::error::Result;
@@ -55,13 +55,8 @@ impl Chain {
             let (target, stream) =
                 (Target::new(&model.data, members, &model.prior, self.sigma), &mut self.stream);
             for (j, covariate) in cluster.covariates.iter_mut().enumerate() {
-                let values = CovariatePosterior::new(
-                    target.count(),
-                    target.center[j],
-                    target.scatter[(j, j)],
-                );
                 covariate.update(
-                    &values,
+                    &target.covariate(j),
                     (cluster.curve.anchor[j], anchor_spread(target.center.len())),
                     stream,
                 );

@@ -11,6 +11,7 @@ use crate::fit::pause;
 use crate::geometry::Rows;
 use crate::limits;
 use crate::numerics::random::Stream;
+use crate::numerics::vector::dot;
 use crate::stats::drop_unused_labels;
 
 /// A cluster is always offered to a row whose squared standard distance from it exceeds the usual
@@ -40,7 +41,8 @@ impl Seat {
             (vec![0.0; x.len()], vec![f64::NEG_INFINITY; x.len()], Vec::new());
         let precisions: Vec<f64> =
             cluster.covariates.iter().map(|one| (-one.log_variance).exp()).collect();
-        let log_peak = -cluster.covariates.iter().map(|one| one.log_variance).sum::<f64>() / 2.0;
+        let log_variance: f64 = cluster.covariates.iter().map(|one| one.log_variance).sum();
+        let log_peak = -(log_variance + dot(&precisions, &model.prior.cell_variances)) / 2.0;
         let (allowance, floor) = (x.width() as f64 + ALWAYS_OFFERED, LEAST_CHANCE.ln());
         for (row, score) in scores.iter_mut().enumerate().skip(first) {
             let terms = x.row(row).iter().zip(&cluster.covariates).zip(&precisions);

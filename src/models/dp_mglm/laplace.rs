@@ -34,11 +34,7 @@ impl<'a> Laplace<'a> {
         let slopes = Matrix::zeros(chart.dim(), covariates);
         let level = target.evaluate(Curve { chart, slopes, anchor: target.center.clone() }).await?;
         let (state, _, anchor_precision) = descend(target, level, true).await?;
-        let covariates = (0..covariates)
-            .map(|j| {
-                CovariatePosterior::new(target.count(), target.center[j], target.scatter[(j, j)])
-            })
-            .collect();
+        let covariates = (0..covariates).map(|j| target.covariate(j)).collect();
         Ok(Self { target, alpha, mode: state.curve, anchor_precision, covariates })
     }
 

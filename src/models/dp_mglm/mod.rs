@@ -10,6 +10,7 @@ mod precision;
 mod prior;
 mod search;
 mod split_merge;
+mod strays;
 mod summary;
 mod target;
 #[cfg(test)]
@@ -27,7 +28,8 @@ use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::stats::Descent;
 use crate::{check, limits};
 use chain::{Chain, Sweep};
-use prior::{Model, Prior};
+use prior::{Model, Prior, cell_variances};
+use strays::Strays;
 use summary::{History, Kept};
 
 /// Sweeps between two reports.
@@ -145,8 +147,12 @@ pub fn fit_dp_mglm(
     check::count("initialClusters", initial, limits::CLUSTERS)?;
     check::table("scores", x.len(), initial.max(options.chains))?;
     options.sigma.map_or(Ok(()), |sigma| check::within("sigma", sigma, 1e-80..=1e80))?;
-    let (units, seed) = (Standardizer::new(&x, &y, true)?, seed_or_fresh(options.seed)?);
+    let (mut units, seed) = (Standardizer::new(&x, &y, true)?, seed_or_fresh(options.seed)?);
     Ok(Fit::new(async move |team, desk| {
+        let (strays, Observations { x, y }) = Strays::set_aside(Observations { x, y }).await?;
+        if strays.exist() {
+            units = Standardizer::new(&x, &y, true)?;
+        }
         let data = Observations { x: units.apply(&x), y };
         let (manifold, mean) =
             (data.y.manifold().clone(), Descent::new(&data.y, data.y.all_rows()).search().await?);
@@ -156,8 +162,9 @@ pub fn fit_dp_mglm(
             .clamp(1e-80, 1e80);
         // Fails now, and plainly, on a manifold without regression.
         manifold.chart(&mean.point)?.misfit(&vec![0.0; manifold.dim()], &mean.point)?;
-        let prior =
+        let mut prior =
             Prior::new(&manifold, &mean.point, scale, x.width(), options.sigma.is_none()).await?;
+        prior.cell_variances = cell_variances(&data.x);
         let model = Model { data, prior, alpha: options.alpha };
 
         let mut chains: Vec<Option<Chain>> = (0..options.chains).map(|_| None).collect();
@@ -211,10 +218,11 @@ pub fn fit_dp_mglm(
             let cluster_counts =
                 history.sweeps.iter().map(|chain| chain[end - 1].clusters).collect();
             let snapshot = || {
-                Ok(history.model(if history.kept.is_empty() { &current } else { &history.kept }))
+                let kept = if history.kept.is_empty() { &current } else { &history.kept };
+                Ok(strays.restore(history.model(kept)))
             };
             desk.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
         }
-        history.conclude(&x, &manifold, mean.variance).await
+        Ok(strays.restore(history.conclude(&x, &manifold, mean.variance).await?))
     }))
 }

@@ -4,15 +4,15 @@ use std::f64::consts::TAU;
 
 use crate::distributions::{Gaussian, Profile, Walker};
 use crate::error::Result;
-use crate::geometry::SharedManifold;
+use crate::geometry::{Points, SharedManifold};
 use crate::models::regression::{Curve, Observations};
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::random::Stream;
 use crate::numerics::slice_sampler::slice_sample;
+use crate::numerics::vector::quantile;
 
 const MEAN_SPREAD: f64 = 1.5;
-/// The mean, spread and least value of a cluster's log covariate variance. The bound keeps a
-/// cluster from collapsing onto one value of a discrete covariate.
+/// The mean, spread and least value of a cluster's log covariate variance.
 const LOG_VARIANCE: (f64, f64, f64) = (-1.5, 1.5, -8.0);
 const LOG_NOISE_SPREAD: f64 = 1.5;
 
@@ -143,10 +143,27 @@ pub struct Model {
     pub alpha: f64,
 }
 
+/// For each discrete covariate, the variance of a value spread evenly over its cell, and otherwise
+/// zero. It is added to each row's squared deviation. Without it a cluster would gain so much by
+/// holding one level alone that the responses would have no say.
+pub fn cell_variances(x: &Points) -> Vec<f64> {
+    let of_column = |column: usize| {
+        let mut values = x.column(column);
+        values.sort_by(f64::total_cmp);
+        let gaps: Vec<f64> =
+            values.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).collect();
+        let is_discrete = !gaps.is_empty() && 2 * gaps.len() < values.len();
+        if is_discrete { quantile(&gaps, 0.25).powi(2) / 12.0 } else { 0.0 }
+    };
+    (0..x.width()).map(of_column).collect()
+}
+
 #[derive(Clone, Debug)]
 pub struct Prior {
     pub manifold: SharedManifold,
     pub covariates: usize,
+    /// See [`cell_variances`].
+    pub cell_variances: Vec<f64>,
     pub base: Gaussian,
     /// Of each coordinate of each slope.
     pub slope_spread: f64,
@@ -184,6 +201,7 @@ impl Prior {
         }
         Ok(Self {
             manifold: manifold.clone(),
+            cell_variances: vec![0.0; covariates],
             covariates,
             base,
             slope_spread: (2.0 * scale).min(reach),

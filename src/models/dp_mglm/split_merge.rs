@@ -32,7 +32,8 @@ impl Chain {
             .collect();
         // A move of many rows is tried less often. A split and its reverse have the same rows.
         let chance = ((x.len() as f64 / 60.0).max(8.0) / union.len() as f64).min(0.3);
-        if first == second || stream.uniform() > chance || self.clusters.len() >= limits::CLUSTERS {
+        let is_full = a == b && self.clusters.len() >= limits::CLUSTERS;
+        if first == second || stream.uniform() > chance || is_full {
             return Ok(false);
         }
         let mut order: Vec<u32> = union

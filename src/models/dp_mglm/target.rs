@@ -1,6 +1,6 @@
 //! One cluster's rows, and the posterior of its curve.
 
-use super::prior::Prior;
+use super::prior::{CovariatePosterior, Prior};
 use crate::error::Result;
 use crate::geometry::Points;
 use crate::models::regression::{Curve, Observations};
@@ -35,6 +35,11 @@ impl<'a> Target<'a> {
         centered.column_iter_mut().for_each(|mut column| column -= &center);
         let scatter = &centered * centered.transpose();
         Self { data: Observations { x, y }, center, scatter, prior, sigma }
+    }
+
+    pub fn covariate(&self, j: usize) -> CovariatePosterior {
+        let scatter = self.scatter[(j, j)] + self.count() * self.prior.cell_variances[j];
+        CovariatePosterior::new(self.count(), self.center[j], scatter)
     }
 
     pub fn count(&self) -> f64 {

@@ -32,6 +32,10 @@ const SETTLED_AGREEMENT: f64 = 0.98;
 /// The share of its usual default that ρ takes. A gap costs as 1/√ρ, and under the usual one it is
 /// cheaper to cross than a long arm is to follow.
 const RHO_SHARE: f64 = 0.003;
+/// Once σ is chosen, ρ rises by these factors while that keeps the clusters and costs no more than
+/// this. Under a small one the density falls off a cliff just outside the data.
+const SOFTENINGS: [f64; 3] = [7.0, 50.0, 330.0];
+const SOFTENING_COST: f64 = 0.1;
 
 /// A σ that was tried, and the mean log density of held-out points under it.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
@@ -40,7 +44,7 @@ pub struct SigmaScore {
     /// The kernel's width.
     pub sigma: f64,
     /// Estimated by leaving out one row at a time, under the Lebesgue normalisation, which is the
-    /// only one that is a density.
+    /// only one that is a density. No row counts for less than 6 below the median.
     pub held_out_log_density: f64,
 }
 
@@ -105,7 +109,7 @@ impl Search {
         };
         let settings = MetricOptions { sigma: Some(sigma), rho: Some(rho), ..options.metric };
         let metric = LearnedMetric::learn(points.clone(), settings).await?;
-        let opening = sample.open(&metric, options, team).await?;
+        let opening = sample.open(&metric, None, options, team).await?;
         self.tried.push(SigmaScore { sigma, held_out_log_density: opening.score });
 
         let merit = opening.merit();
@@ -150,7 +154,29 @@ impl Search {
         Some(format!("The search for sigma ended at its edge, {sigma:.3e}. {advice}"))
     }
 
-    pub fn into_best(self) -> Option<(LearnedMetric, Opening)> {
-        self.best
+    /// The best candidate, with as large a ρ as it bears.
+    pub async fn into_best(
+        self,
+        sample: &Sample,
+        options: &LandOptions,
+        team: &Team,
+    ) -> Result<Option<(LearnedMetric, Opening)>> {
+        let Some((mut metric, mut opening)) = self.best else { return Ok(None) };
+        let (settings, is_free) =
+            (metric.options(), options.metric.rho.is_none() && !opening.is_flat);
+        let mut highest = opening.merit() - opening.tail_loss;
+        for factor in SOFTENINGS.iter().filter(|_| is_free) {
+            let softer = MetricOptions { rho: settings.rho.map(|rho| rho * factor), ..settings };
+            let softer = LearnedMetric::learn(metric.points().clone(), softer).await?;
+            let trial = sample.open(&softer, Some(&opening.start), options, team).await?;
+            let merit = trial.merit() - trial.tail_loss;
+            if merit < highest - SOFTENING_COST
+                || adjusted_rand_index(&opening.labels, &trial.labels)? < SETTLED_AGREEMENT
+            {
+                break;
+            }
+            (metric, opening, highest) = (softer, trial, highest.max(merit));
+        }
+        Ok(Some((metric, opening)))
     }
 }

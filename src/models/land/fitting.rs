@@ -11,7 +11,7 @@ use super::survey::{Normalizer, Sites, Surveyor};
 use super::{
     Estimator, Land, LandDiagnostics, LandMixture, LandOptions, LandProgress, Normalization,
 };
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::fit::{Desk, Team};
 use crate::geometry::{
     Dataset, Euclidean, Groups, LearnedMetric, Manifold, Points, SharedManifold,
@@ -45,9 +45,11 @@ impl Fitting<'_> {
         let mut stream = Stream::for_task(!self.seed, k);
         let data = self.metric.units().reduce_all(self.metric.points());
         let surveyor = Surveyor { terrain, team: self.team, failures: &Cell::new(0), solves: true };
-        // Solving every Log at every trial of a mean would be most of the time, for little gain.
+        // Solving every Log at every trial of a mean is most of the time. Under a σ that was chosen
+        // on rough Logs it gains little, and above three dimensions it cannot be afforded.
         let is_lebesgue = options.normalization == Normalization::Lebesgue;
-        let mover = Surveyor { solves: is_flat || !is_lebesgue, ..surveyor };
+        let is_given = options.metric.sigma.is_some() && data.width() <= 3;
+        let mover = Surveyor { solves: is_given || !is_lebesgue, ..surveyor };
 
         let fits_likelihood = options.estimator == Estimator::MaximumLikelihood;
         let mut diagnostics = LandDiagnostics::default();
@@ -207,9 +209,12 @@ impl Fitting<'_> {
             max_iterations: self.options.max_iterations,
             ..Default::default()
         };
-        let run =
-            lloyd(sample, &options, first.means.iter().map(|mean| units.restore(mean)).collect())
-                .await?;
+        let centers = first.means.iter().map(|mean| units.restore(mean)).collect();
+        let run = match lloyd(sample, &options, centers).await {
+            // The graph's answer is the same estimate, with its centers among the rows.
+            Err(error) if error.kind() == ErrorKind::NotConverged => return Ok(first.clone()),
+            run => run?,
+        };
         (diagnostics.converged, diagnostics.iterations) = (run.converged, run.iterations);
         Ok(Start {
             means: run.centers.rows().map(|center| units.reduce(center)).collect(),
@@ -250,7 +255,9 @@ fn warnings(land: &Land, k: usize) -> Vec<String> {
         (land.mixture.components(), &land.diagnostics);
     let mut warnings = land.mixture.metric().warnings();
     warnings.extend(unoccupied_warning(components.len(), k));
-    if !converged {
+    if !converged && *iterations == 0 {
+        warnings.push("Geodesics did not settle, so the means are rows of the data. A larger sigma or rho makes the metric smoother.".into());
+    } else if !converged {
         warnings.push(format!(
             "The fit was still improving after {iterations} iterations. Raise maxIterations."
         ));

@@ -115,7 +115,8 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
                 desk.report((count, bandwidth::MOST_CANDIDATES), progress, no_model).await;
             }
             warnings.extend(search.warning());
-            (sigma_search, chosen) = (search.tried.clone(), search.into_best());
+            (sigma_search, chosen) =
+                (search.tried.clone(), search.into_best(&largest, &options, team).await?);
         }
         let (metric, mut raced) = match chosen {
             Some((metric, opening)) => (metric, Some(opening)),
@@ -130,7 +131,7 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
             };
             let opening = match raced.take_if(|_| k == largest.k) {
                 Some(opening) => opening,
-                None => sample.open(&metric, &options, team).await?,
+                None => sample.open(&metric, None, &options, team).await?,
             };
             fits.push(fitting.run(sample, opening).await?);
         }

@@ -21,9 +21,9 @@ const SPARE_MODES: usize = 3;
 const FILTER_ROUNDS: usize = 6;
 const FILTER_DEGREE: usize = 50;
 
-/// The rows nearest to one, with their squared distances, nearest first. Its copies are left out.
-pub fn nearest_rows(points: &Points, row: usize, count: usize) -> Vec<(usize, f64)> {
-    let (point, mut nearest) = (points.row(row), Vec::<(usize, f64)>::with_capacity(count + 1));
+/// The rows nearest to a point, with their squared distances, nearest first. Its copies are left out.
+pub fn nearest_rows(points: &Points, point: &[f64], count: usize) -> Vec<(usize, f64)> {
+    let mut nearest = Vec::<(usize, f64)>::with_capacity(count + 1);
     let mut furthest = f64::INFINITY;
     for other in 0..points.len() {
         let squared = squared_distance(point, points.row(other));
@@ -46,7 +46,7 @@ impl<'a> Neighbours<'a> {
     pub async fn of(points: &'a Points) -> Self {
         let mut all = Vec::new();
         for row in 0..points.len() {
-            all.push(nearest_rows(points, row, MOST_NEIGHBOURS));
+            all.push(nearest_rows(points, points.row(row), MOST_NEIGHBOURS));
             pause().await;
         }
         Self { points, nearest: all }

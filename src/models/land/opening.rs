@@ -46,6 +46,8 @@ pub struct Opening {
     pub is_flat: bool,
     /// An estimate of the mean log density of a row that the metric has not seen.
     pub score: f64,
+    /// What the score would lose if rows at the edge of the data counted in full.
+    pub tail_loss: f64,
     /// Each site's most probable component, and the mean entropy of those labels.
     pub labels: Vec<u32>,
     pub entropy: f64,
@@ -69,16 +71,22 @@ impl Sample {
         rows.truncate(options.sample_size);
         let mut nearby = Vec::new();
         for &row in &rows {
-            nearby
-                .push(nearest_rows(&data, row, NEARBY_ROWS).into_iter().map(|own| own.0).collect());
+            nearby.push(
+                nearest_rows(&data, data.row(row), NEARBY_ROWS)
+                    .into_iter()
+                    .map(|own| own.0)
+                    .collect(),
+            );
             pause().await;
         }
         Ok(Self { k, rows, partitions, nearby, seed: stream.next_seed() })
     }
 
+    /// Races all the starts, unless one is `known`.
     pub async fn open(
         &self,
         metric: &LearnedMetric,
+        known: Option<&Start>,
         options: &LandOptions,
         team: &Team,
     ) -> Result<Opening> {
@@ -88,14 +96,19 @@ impl Sample {
         let count = QUADRATURE_POINTS.max(150 * self.k);
         let normalizer =
             Normalizer::new(Normalization::Lebesgue, &data, count, stream.next_seed()).await;
-        let starts = starts(
-            options.initialization,
-            &self.partitions,
-            (terrain, &sites),
-            self.k,
-            &mut stream,
-        )
-        .await?;
+        let starts = match known {
+            Some(start) => vec![start.clone()],
+            None => {
+                starts(
+                    options.initialization,
+                    &self.partitions,
+                    (terrain, &sites),
+                    self.k,
+                    &mut stream,
+                )
+                .await?
+            }
+        };
         let rho = terrain.field().ceiling().recip();
         let is_flat = sites
             .points
@@ -133,6 +146,11 @@ impl Sample {
                 sites: sites.clone(),
                 start,
                 is_flat,
+                tail_loss: values
+                    .iter()
+                    .map(|value| (floor - value).clamp(0.0, count))
+                    .sum::<f64>()
+                    / count,
                 score: score - log_unit(metric, Normalization::Lebesgue),
                 labels: state.labels(),
                 entropy: doubt + (self.k as f64 / lasting.max(1) as f64).ln(),

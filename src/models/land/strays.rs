@@ -18,10 +18,10 @@ const REACH: f64 = 4.0;
 /// Whether each row is a stray. With `standardize`, each column is measured in its own scale.
 pub async fn find(data: &Dataset, standardize: bool) -> Vec<bool> {
     let (mut stream, mut is_stray) = (Stream::new(0), vec![false; data.len()]);
+    stray_groups(data, &mut stream).await.concat().into_iter().for_each(|row| is_stray[row] = true);
     if data.len() < LEAST_ROWS {
         return is_stray;
     }
-    stray_groups(data, &mut stream).await.concat().into_iter().for_each(|row| is_stray[row] = true);
     let (rows, mut reaches) = (stream.subset(data.len(), PROBE_ROWS), Vec::new());
     let scale =
         |column: usize| spacing_scale(&data.select(&rows).column(column)).filter(|_| standardize);
@@ -30,7 +30,7 @@ pub async fn find(data: &Dataset, standardize: bool) -> Vec<bool> {
     );
     let probe = even.select(&rows);
     for row in 0..PROBES.min(probe.len()) {
-        reaches.push(nearest_rows(&probe, row, COMPANIONS).last().map_or(0.0, |own| own.1));
+        reaches.push(sparseness(&probe, probe.row(row)));
         pause().await;
     }
     // On a line, and less so in the plane, an ordinary tail is far sparser than the middle.
@@ -47,10 +47,22 @@ pub async fn find(data: &Dataset, standardize: bool) -> Vec<bool> {
                 .nth(COMPANIONS)
                 .is_some()
         };
-        is_stray[row] |= !has_company(&probe) && !has_company(even);
+        is_stray[row] |= !has_company(&probe) && !has_company(even) && stands_out(&probe, point);
         if row % 16 == 0 {
             pause().await;
         }
     }
     is_stray
+}
+
+/// The squared distance within which a point has its companions.
+fn sparseness(rows: &Points, point: &[f64]) -> f64 {
+    nearest_rows(rows, point, COMPANIONS).last().map_or(0.0, |own| own.1)
+}
+
+/// A row of a diffuse cluster is sparse too, but no more so than its neighbours.
+fn stands_out(rows: &Points, point: &[f64]) -> bool {
+    let nearest = nearest_rows(rows, point, 3 * COMPANIONS);
+    let usual: Vec<f64> = nearest.iter().map(|own| sparseness(rows, rows.row(own.0))).collect();
+    !usual.is_empty() && sparseness(rows, point) > REACH * REACH * quantile(&usual, 0.5)
 }

@@ -26,12 +26,14 @@ pub async fn better_start(all: &Observations, plain: &Curve) -> Result<Option<Cu
     };
     let (mut least, mut best) = (error(plain).await?, None);
     let radius = data.y.manifold().injectivity_radius();
-    // Such a fit is so close that no row is on a wrong turn.
-    if least < rows.len() as f64 * (radius / 10.0).powi(2) {
+    if least < rows.len() as f64 * (radius / 1000.0).powi(2) {
         return Ok(None);
     }
-    // Among so many slopes, chance alone would find one that is a little better.
-    least *= (-(12.0 * data.x.width() as f64) / rows.len() as f64).exp().min(0.95);
+    // Among so many slopes, chance alone would find one that is a little better. Rows with the same
+    // covariates do not tell slopes apart.
+    let is_first = |row: &usize| data.x.rows().take(*row).all(|other| other != data.x.row(*row));
+    let distinct = (0..rows.len()).filter(is_first).count() as f64;
+    least *= (-(12.0 * data.x.width() as f64) / distinct).exp().min(0.95);
     for center in 0..NEIGHBOURHOODS.min(rows.len()) {
         let first = (data.x.width() + 3) << (center % 3);
         let Ok(curve) = grow(&data, center, first).await else { continue };
