@@ -124,7 +124,7 @@ describe("fitMglm", () => {
     const model = await fitMglm(
       sphere(1),
       x,
-      x.map((value) => onCircle(2 * Math.PI * value)),
+      x.map((value) => [Math.cos, Math.sin].map((wave) => wave(2 * Math.PI * value))),
     );
     expectClose(Math.hypot(...model.slopes[0]), 2 * Math.PI, 1e-4);
   });

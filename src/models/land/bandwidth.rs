@@ -25,7 +25,7 @@ pub const MOST_CANDIDATES: usize = NARROW.len() + WIDE.len();
 const HOPELESS: f64 = 0.1;
 /// A narrower σ costs more and is rougher, so it must gain this much to be taken.
 const SLIGHT: f64 = 0.05;
-/// Clusters are settled when two candidates in a row give them, and their labels have no more
+/// Clusters are settled when three candidates in a row give them, and their labels have no more
 /// entropy than this.
 const SETTLED_ENTROPY: f64 = 0.01;
 const SETTLED_AGREEMENT: f64 = 0.98;
@@ -48,7 +48,7 @@ pub struct SigmaScore {
     pub held_out_log_density: f64,
 }
 
-/// Steps down until the clusters are settled or the merit falls. Then it tries the wide
+/// Steps down until the clusters are settled or the score falls. Then it tries the wide
 /// candidates, unless a narrow one was clearly better than the first.
 pub struct Search {
     units: Units,
@@ -56,9 +56,9 @@ pub struct Search {
     narrow: Vec<f64>,
     wide: Vec<f64>,
     pub tried: Vec<SigmaScore>,
-    first_merit: Option<f64>,
     latest_labels: Vec<u32>,
-    is_settled: bool,
+    /// How many narrow candidates in a row have given the clusters of the one before.
+    agreements: usize,
     best: Option<(LearnedMetric, Opening)>,
 }
 
@@ -83,9 +83,8 @@ impl Search {
             narrow,
             wide,
             tried: Vec::new(),
-            first_merit: None,
             latest_labels: Vec::new(),
-            is_settled: false,
+            agreements: 0,
             best: None,
         }
     }
@@ -114,22 +113,26 @@ impl Search {
 
         let merit = opening.merit();
         let lead = merit - self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.1.merit());
-        let leads = lead > if is_narrow { SLIGHT } else { 0.0 };
         let earlier = std::mem::replace(&mut self.latest_labels, opening.labels.clone());
-        self.is_settled = is_narrow
+        let agrees = is_narrow
             && sample.k > 1
-            && lead > -SLIGHT
             && opening.entropy < SETTLED_ENTROPY
             && adjusted_rand_index(&earlier, &opening.labels)
                 .is_ok_and(|own| own > SETTLED_AGREEMENT);
+        // The third of a run only confirms the second.
+        let confirms = agrees && self.agreements > 0;
+        let leads = !confirms && lead > if is_narrow { SLIGHT } else { 0.0 };
+        if is_narrow {
+            self.agreements = if agrees { self.agreements + 1 } else { 0 };
+        }
         let highest =
             self.tried.iter().map(|own| own.held_out_log_density).fold(f64::MIN, f64::max);
-        if self.is_settled || opening.score < highest - HOPELESS {
+        if confirms || opening.score < highest - HOPELESS {
             self.narrow.clear();
         }
         if is_narrow
             && points.width() <= 3
-            && merit > *self.first_merit.get_or_insert(merit) + HOPELESS
+            && opening.score > self.tried[0].held_out_log_density + HOPELESS
         {
             self.wide.clear();
         }
@@ -146,7 +149,7 @@ impl Search {
         let is_narrowest = self.tried.iter().all(|own| own.sigma >= sigma);
         let advice = if best.is_flat {
             "No curved metric did better than a flat one, so this is a Gaussian mixture, which fitGmm fits faster."
-        } else if is_narrowest && !self.is_settled && sigma < self.tried[0].sigma {
+        } else if is_narrowest && self.agreements == 0 && sigma < self.tried[0].sigma {
             "The score was still rising. If the clusters look wrong, pass a smaller sigma, with the rho of this fit."
         } else {
             return None;
@@ -165,12 +168,15 @@ impl Search {
         let (settings, is_free) =
             (metric.options(), options.metric.rho.is_none() && !opening.is_flat);
         let mut highest = opening.merit() - opening.tail_loss;
+        // Solved Logs cut more corners than rough ones, so even a little doubt means a leak.
+        let most_entropy = 1.5 * opening.entropy + SETTLED_ENTROPY / 10.0;
         for factor in SOFTENINGS.iter().filter(|_| is_free) {
             let softer = MetricOptions { rho: settings.rho.map(|rho| rho * factor), ..settings };
             let softer = LearnedMetric::learn(metric.points().clone(), softer).await?;
             let trial = sample.open(&softer, Some(&opening.start), options, team).await?;
             let merit = trial.merit() - trial.tail_loss;
             if merit < highest - SOFTENING_COST
+                || trial.entropy > most_entropy
                 || adjusted_rand_index(&opening.labels, &trial.labels)? < SETTLED_AGREEMENT
             {
                 break;

@@ -121,6 +121,21 @@ impl<'a> Em<'a> {
             .collect()
     }
 
+    /// Fits each covariance to the rows that `earlier` gave it, whose sites are these `rows`. One that
+    /// was fitted to rough Logs can miss the solved ones, and the clusters would then be lost.
+    pub fn inherit(&mut self, earlier: &Em, rows: &[usize]) -> Result<()> {
+        for (component, shares) in self.components.iter_mut().zip(earlier.expect().responsibilities)
+        {
+            let (mut weights, size) =
+                (vec![0.0; component.logs.ncols()], shares.iter().sum::<f64>());
+            rows.iter().zip(shares).for_each(|(&row, share)| weights[row] = share / size);
+            component.part.kernel = Kernel::new(second_moment(&component.logs, &weights))?;
+            component.reference.resolve(&mut component.part.kernel)?;
+            component.improve_covariance(&weights, 12)?;
+        }
+        Ok(())
+    }
+
     pub fn parts(&self) -> Vec<Part> {
         self.components.iter().map(|component| component.part.clone()).collect()
     }

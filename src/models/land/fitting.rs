@@ -58,9 +58,10 @@ impl Fitting<'_> {
             .max(options.draws.min(200 * k));
         let normalizer =
             Normalizer::new(options.normalization, &data, draws, stream.next_seed()).await;
+        let rows = &sample.rows;
         let sample = Dataset::from_computed(
             Arc::new(self.metric.clone()),
-            self.metric.points().select(&sample.rows),
+            self.metric.points().select(rows),
         );
         let em = if fits_likelihood && is_flat {
             let means = self.gaussian_means(&data, &sites, &start, &mut diagnostics).await?;
@@ -104,6 +105,9 @@ impl Fitting<'_> {
             )?);
         }
         if fits_likelihood {
+            if !em.surveyor.solves {
+                last.inherit(&em, rows)?;
+            }
             last.settle().await?;
         }
         diagnostics.failed_logs = surveyor.failures.get();

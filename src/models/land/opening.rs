@@ -21,6 +21,9 @@ const PARTITIONED_ROWS: usize = 2000;
 const QUADRATURE_POINTS: usize = 500;
 /// No row scores further below the median than this, or one outlier would choose σ alone.
 const WORST_LOSS: f64 = 6.0;
+/// A sparse curve has gaps of its own. This much of a lean to even sizes, as in a normalised cut,
+/// keeps a piece of one from being taken for a cluster.
+const BALANCE: f64 = 0.4;
 /// A component that explains fewer sites than this has withered.
 const LEAST_SIZE: f64 = 5.0;
 /// The rows that make the metric on a site's way to its nearest neighbour, and the steps of that way.
@@ -51,13 +54,15 @@ pub struct Opening {
     /// Each site's most probable component, and the mean entropy of those labels.
     pub labels: Vec<u32>,
     pub entropy: f64,
+    /// The entropy of the weights.
+    balance: f64,
 }
 
 impl Opening {
     /// The log density of a row together with its label. Between two fits of about one density,
-    /// this prefers the one whose clusters are parted by gaps.
+    /// this prefers the one whose clusters are parted by gaps, and then the more even one.
     pub fn merit(&self) -> f64 {
-        self.score - self.entropy
+        self.score - self.entropy + BALANCE * self.balance
     }
 }
 
@@ -153,6 +158,11 @@ impl Sample {
                     / count,
                 score: score - log_unit(metric, Normalization::Lebesgue),
                 labels: state.labels(),
+                balance: -em
+                    .parts()
+                    .iter()
+                    .map(|part| part.weight * part.weight.max(1e-300).ln())
+                    .sum::<f64>(),
                 entropy: doubt + (self.k as f64 / lasting.max(1) as f64).ln(),
             });
         }
