@@ -61,12 +61,17 @@ impl Chain {
                     stream,
                 );
             }
-            let (transition, potential) =
-                hmc::transition(&target, &mut cluster.curve, self.step_size, stream).await?;
-            sweep.acceptance += target.count() / rows * transition.probability;
-            sweep.divergences += usize::from(transition.diverged);
-            // A proposal that fails, such as by overflow, is a rejected one.
-            move_anchor(&target, cluster, potential, stream).await.unwrap_or(());
+            // With more than two covariates, the anchor and the slopes hold each other back.
+            let moves = if target.center.len() > 2 { 3 } else { 1 };
+            for _ in 0..moves {
+                let (transition, potential) =
+                    hmc::transition(&target, &mut cluster.curve, self.step_size, stream).await?;
+                sweep.acceptance +=
+                    target.count() / rows * transition.probability / f64::from(moves);
+                sweep.divergences += usize::from(transition.diverged);
+                // A proposal that fails, such as by overflow, is a rejected one.
+                move_anchor(&target, cluster, potential, stream).await.unwrap_or(());
+            }
         }
         Ok(sweep)
     }
