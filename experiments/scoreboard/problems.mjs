@@ -14,7 +14,7 @@ import { spaces } from "./spaces.mjs";
  * @property {import("./kinds.mjs").SpaceName} space
  * @property {Design} design
  * @property {import("manifold-stats").Manifold<any>} manifold
- * @property {(number[] | number[][])[]} points
+ * @property {any[]} points
  * @property {number[]} truth The generating model's label for each row. Noise and strays have −1.
  */
 

@@ -8,7 +8,7 @@ import { times } from "./random.mjs";
  * @property {import("manifold-stats").Manifold<any>} manifold
  * @property {number[]} center
  * @property {number} reach How far from the center clusters may lie.
- * @property {(point: number[]) => number[] | number[][]} shaped A point as the manifold takes it.
+ * @property {(point: number[]) => any} shaped A point as the manifold takes it.
  * @property {(point: number[], step: number) => number[]} round As a user's notation would.
  */
 
