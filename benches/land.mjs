@@ -1,4 +1,5 @@
 import { adjustedRandIndex, fitLand, learnedMetric, pca } from "manifold-stats";
+import { drawShape, shapes } from "../experiments/scoreboard/shapes.mjs";
 import { mnistOnes, shapes2d, sleepNight } from "../scripts/lib/datasets.mjs";
 import { moons } from "../synthetic/shapes.js";
 import { median, peer, timed } from "./measure.mjs";
@@ -26,7 +27,7 @@ async function timeLogs(metric, points, count) {
 export const landWorkloads = [
   {
     name: "land moons",
-    target: "2.5 s, then 0.8 s",
+    target: "1 s with no options",
     needsData: true,
     async run() {
       const { points, labels } = shapes2d("moons");
@@ -41,6 +42,21 @@ export const landWorkloads = [
         "seconds, choosing sigma too": chosen.ms / 1000,
         "adjusted Rand index of that": adjustedRandIndex(labels, chosen.result.labels),
       };
+    },
+  },
+  {
+    name: "land shapes",
+    target: "up to 1,000 rows within 4 s",
+    needsData: false,
+    async run() {
+      const times = [];
+      for (const kind of Object.keys(shapes)) {
+        for (const seed of [1000, 1001, 1002, 1003, 1004]) {
+          const { points, k } = drawShape(kind, seed);
+          times.push((await timed(1, () => fitLand(points, { k, seed }))).ms / 1000);
+        }
+      }
+      return { "median seconds": median(times), "most seconds": Math.max(...times) };
     },
   },
   {
@@ -61,13 +77,12 @@ export const landWorkloads = [
   },
   {
     name: "land sleep",
-    target: "2,800 rows in 5-D, k = 3, within 60 s",
+    target: "2,800 rows in 5-D, k = 3, within 20 s",
     needsData: true,
     async run() {
       const { points } = sleepNight("sc4021");
       /** @type {Record<string, number>} */
       const figures = { rows: points.length };
-      // The time depends on the σ that is chosen, and that on the seed.
       for (const seed of [1, 2, 3]) {
         const { ms, result } = await timed(1, () => fitLand(points, { k: 3, seed }));
         figures[`seconds, seed ${seed}, choosing ${result.sigma.toPrecision(2)}`] = ms / 1000;

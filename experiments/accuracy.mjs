@@ -10,6 +10,8 @@ import { drawShape, massOf, shapes } from "./scoreboard/shapes.mjs";
 const FIRST_SEED = Number(process.env.MANIFOLD_STATS_FIRST_SEED ?? 1000);
 const PROBLEMS_OF_A_KIND = 24;
 const SHAPES_OF_A_KIND = 10;
+/** Integrating a density takes far longer than fitting it. */
+const SHAPES_INTEGRATED = 3;
 /** The peers see no more rows than this, which keeps HDBSCAN to seconds. */
 const PEER_ROWS = 5000;
 const peers = { bic: "Mixture by BIC", bayesian: "Bayesian mixture", hdbscan: "HDBSCAN" };
@@ -74,12 +76,10 @@ async function scoreClustering() {
   );
 }
 
-/** @type {(kind: string, seed: number) => Promise<{ scores: number[], gain: number, massError: number, seconds: number }>} */
+/** @type {(kind: string, seed: number) => Promise<{ scores: number[], gain: number, massError: number }>} */
 async function tryShape(kind, seed) {
   const { points, truth, k, draw } = drawShape(kind, seed);
-  const start = performance.now();
   const land = await fitLand(points, { k, seed });
-  const seconds = (performance.now() - start) / 1000;
   /** @type {Record<string, any>} */
   const found = runPeer("shape_clusterings", { points, k });
   const [gaussians, fresh] = [await fitGmm(points, { k, seed }), draw()];
@@ -88,8 +88,10 @@ async function tryShape(kind, seed) {
       adjustedRandIndex(truth, own),
     ),
     gain: average(land.logDensity(fresh)) - average(gaussians.logDensity(fresh)),
-    massError: points[0]?.length === 2 ? Math.abs(massOf(land, points) - 1) : 0,
-    seconds,
+    massError:
+      points[0]?.length === 2 && seed < FIRST_SEED + SHAPES_INTEGRATED
+        ? Math.abs(massOf(land, points) - 1)
+        : 0,
   };
 }
 
@@ -100,7 +102,7 @@ async function scoreShapes() {
     inTurn(range(SHAPES_OF_A_KIND), (index) => tryShape(kind, FIRST_SEED + index)),
   );
   printTable(
-    ["Kind", "LAND", "Spectral", "HDBSCAN", "Least gain", "Largest error in mass", "Most seconds"],
+    ["Kind", "LAND", "Spectral", "HDBSCAN", "Least gain", "Largest error in mass"],
     [...outcomes, outcomes.flat()].map((runs, index) => [
       names[index] ?? "All",
       ...range(3).map((method) =>
@@ -108,7 +110,6 @@ async function scoreShapes() {
       ),
       Math.min(...runs.map(({ gain }) => gain)).toFixed(2),
       Math.max(...runs.map(({ massError }) => massError)) || "",
-      Math.max(...runs.map(({ seconds }) => seconds)).toFixed(1),
     ]),
   );
 }

@@ -90,15 +90,19 @@ export function drawShape(kind, seed) {
 
 /** @type {(land: import("manifold-stats").Land, points: number[][]) => number} By a fine grid, in the plane. */
 export function massOf(land, points) {
-  const side = 400;
+  const side = 140;
   /** @type {(axis: number) => [number, number]} */
   const span = (axis) => {
     const values = points.map((point) => Number(point[axis]));
     const [low, high] = [Math.min(...values), Math.max(...values)];
-    return [low - 0.3 * (high - low), high + 0.3 * (high - low)];
+    return [low - 0.15 * (high - low), high + 0.15 * (high - low)];
   };
   const [x, y] = [span(0), span(1)];
   const cell = ((x[1] - x[0]) * (y[1] - y[0])) / (side - 1) ** 2;
-  const grid = land.logDensityGrid({ x, y, columns: side, rows: side });
+  /** @type {(ends: [number, number], step: number) => number} */
+  const at = ([low, high], step) => low + ((high - low) * step) / (side - 1);
+  const grid = land.logDensity(
+    range(side ** 2).map((i) => [at(x, i % side), at(y, Math.floor(i / side))]),
+  );
   return Array.from(grid).reduce((mass, value) => mass + cell * Math.exp(value), 0);
 }
