@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// Some rows of a table.
 #[derive(Clone, Debug)]
@@ -49,8 +49,33 @@ impl<'a> Rows<'a> {
 }
 
 /// Rows sorted by label.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Groups(pub Vec<Vec<u32>>);
+
+/// As plain bytes. Replicas swap every row at every sweep, and one number at a time costs as much
+/// as a second worker gains.
+impl Serialize for Groups {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        struct Bytes<'a>(&'a [u8]);
+        impl Serialize for Bytes<'_> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.serialize_bytes(self.0)
+            }
+        }
+        serializer.collect_seq(self.0.iter().map(|rows| Bytes(bytemuck::cast_slice(rows))))
+    }
+}
+
+impl<'de> Deserialize<'de> for Groups {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let rows = |bytes: &[u8]| {
+            let mut rows = vec![0; bytes.len() / 4];
+            bytemuck::cast_slice_mut(&mut rows).copy_from_slice(&bytes[..bytes.len() / 4 * 4]);
+            rows
+        };
+        Ok(Self(Vec::deserialize(deserializer)?.into_iter().map(rows).collect()))
+    }
+}
 
 impl Groups {
     /// `labels[row]` must be below `count`.
