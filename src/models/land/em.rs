@@ -136,6 +136,17 @@ impl<'a> Em<'a> {
         Ok(())
     }
 
+    /// Estimates these components' constants again. A covariance fits the noise of its own quadrature.
+    pub async fn renormalize(&mut self, which: &[usize], fresh: &Normalizer) -> Result<()> {
+        for &index in which {
+            let component = &mut self.components[index];
+            component.reference =
+                self.surveyor.reference(fresh, &component.part, Thrift::default()).await?;
+            component.adopt(component.reference.integrate(&component.part.kernel));
+        }
+        Ok(())
+    }
+
     pub fn parts(&self) -> Vec<Part> {
         self.components.iter().map(|component| component.part.clone()).collect()
     }

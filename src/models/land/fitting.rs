@@ -25,6 +25,8 @@ use crate::stats::{Descent, KMeansOptions, lloyd, unoccupied_warning};
 const PATIENCE: usize = 3;
 /// While the means move, quadrature is this much coarser than at the end.
 const COARSENING: usize = 4;
+/// The standard errors above which a constant is estimated again, and earns a warning.
+const DOUBTFUL_CONSTANT: f64 = 0.05;
 const NOISY_CONSTANT: f64 = 0.1;
 
 pub struct Fitting<'a> {
@@ -109,6 +111,19 @@ impl Fitting<'_> {
                 last.inherit(&em, rows)?;
             }
             last.settle().await?;
+        }
+        let is_noisy =
+            |&index: &usize| last.components[index].part.standard_error > DOUBTFUL_CONSTANT;
+        let noisy: Vec<usize> = (0..count).filter(is_noisy).collect();
+        if is_lebesgue && !noisy.is_empty() {
+            let fresh = Normalizer::new(
+                options.normalization,
+                &data,
+                2 * options.draws,
+                stream.next_seed(),
+            )
+            .await;
+            last.renormalize(&noisy, &fresh).await?;
         }
         diagnostics.failed_logs = surveyor.failures.get();
 
