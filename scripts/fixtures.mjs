@@ -7,3 +7,4 @@ const [python, wheels] = [peerPython(), join(cacheRoot, "wheels")];
 run(python, ["tests/fixtures/make_peer_values.py", "tests/fixtures/peer-values.json"]);
 run(python, ["-m", "pip", "download", "--quiet", "--no-deps", "--dest", wheels, "dipy"]);
 run(python, ["scripts/diffusion_slice.py", wheels, "www/data/diffusion-slice.json"]);
+run(peerPython(), ["tests/fixtures/make_written_files.py", "tests/fixtures/written"]);

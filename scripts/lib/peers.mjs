@@ -9,6 +9,10 @@ const requirements = [
   "pyriemann==0.12",
   "scipy",
   "scikit-learn",
+  "pandas",
+  "openpyxl",
+  "tabulate",
+  "plyfile",
 ];
 
 /** @returns {string} A Python that has the peers, installed on first use. */

@@ -3,8 +3,21 @@
  * @module
  */
 
-export * from "./io/arrays.js";
+export * from "./io/binary/numpy.js";
+export * from "./io/binary/png.js";
 export * from "./io/converters.js";
-export type { Bytes } from "./io/decode.js";
-export { toNumbers } from "./io/numbers.js";
-export { readTable, type Table, type TableOptions } from "./io/table.js";
+export * from "./io/numbers.js";
+export * from "./io/rotations.js";
+export { readTable } from "./io/table.js";
+export {
+  AmbiguousFileError,
+  type Bytes,
+  type Notation,
+  type Note,
+  type Reading,
+  type ReadTable,
+  type Table,
+  type TableOptions,
+  type WorkbookOptions,
+} from "./io/types.js";
+export { readWorkbook } from "./io/workbook.js";

@@ -83,6 +83,12 @@ const calls = {
   tangentMixture: [globe, [{ weight: 1, mean: pole, covariance: eye }]],
   fromDecInc: [10, 20],
   fromDip: [10, 20],
+  fromEulerAngles: [[10, 20, 30], "ZYX"],
+  fromStrikeDip: ["N30E", "45SE"],
+  parseClockTime: ["17:45"],
+  parseDegrees: ["46°30′N"],
+  toEulerAngles: [axes(3, 3), "zxz"],
+  toStrikeDip: [other],
   fromLatLon: [10, 20],
   fromQuaternion: [[1, 0, 0, 0]],
   fromTensorEntries: [[1, 0, 0, 1, 0, 1], "upper"],
@@ -105,6 +111,7 @@ const methods = {
 };
 /** These have property tests of their own, or take no data. */
 const elsewhere = [
+  "AmbiguousFileError",
   "ManifoldStatsError",
   "createWorkerPool",
   "init",
@@ -112,7 +119,9 @@ const elsewhere = [
   "loadModel",
   "readDepthPng",
   "readNpy",
+  "readNpz",
   "readTable",
+  "readWorkbook",
 ];
 
 const junk = fc.constantFrom(

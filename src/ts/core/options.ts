@@ -110,6 +110,14 @@ export function readOptions<Schema extends v.GenericSchema>(schema: Schema, opti
   return check("options", schema, options);
 }
 
+/**
+ * A function that has gained a second argument may still be handed to `map`, which passes an index.
+ * @internal
+ */
+export function unlessIndex(argument: unknown): unknown {
+  return typeof argument === "number" ? undefined : argument;
+}
+
 const pointOptions = /* @__PURE__ */ fields({ project: flag });
 const seedOptions = /* @__PURE__ */ fields({ seed });
 

@@ -1,48 +1,62 @@
 // Numbers as people write them.
-import { fail } from "../core/errors.js";
+import { isNotation } from "./angles.js";
 
 export type DecimalMark = "." | ",";
 
+/** A cell's value under either decimal mark. Where it has none, it is undefined. */
+export type Numeral = Record<DecimalMark, number | undefined>;
+
 const MISSING = /^(|n\/?a|#n\/a|nan|null|[-–—?])$/i;
+/** These could be words, so they are missing only in a column of numbers. */
+const NO_NUMBER = /^(none|<na>|[+-]nan|nat|missing|n\.a\.?|\.|-{2,4})$/i;
+const INFINITE = /^[+-]?inf(inity)?$/i;
+const DATE = /^(\d{4}-\d\d-\d\d([T ]\d\d:.*)?|\d\d?([./-])\d\d?\3\d{2,4}( \d\d?:.*)?)$/i;
 
 const numeral = (mark: string, group: string): RegExp =>
   new RegExp(
-    `^[+-]?((\\d+|[1-9]\\d{0,2}([${group} '’\u00A0\u202F]\\d{3})+)(\\${mark}\\d*)?|\\${mark}\\d+)(e[+-]?\\d+)?$`,
+    `^[+-]?((\\d+|[1-9]\\d{0,2}([${group} '’\u00A0\u202F\u2009]\\d{3})+)(\\${mark}\\d*)?|\\${mark}\\d+)(e[+-]?\\d+)?$`,
     "i",
   );
 const NUMERALS = { ".": numeral(".", ","), ",": numeral(",", ".") };
+const NOT_DIGITS = { ".": /[^\de.+-]/gi, ",": /[^\de,+-]/gi };
 
 export function isMissing(cell: string): boolean {
-  return MISSING.test(cell);
+  return cell.length < 5 && MISSING.test(cell);
 }
 
-export function toNumber(cell: string, mark: DecimalMark): number | undefined {
-  const text = cell.length > 400 ? "" : cell.replaceAll("−", "-").replace(/\s?°$/, "");
-  if (!NUMERALS[mark].test(text)) return undefined;
-  const value = Number(
-    text.replace(mark === "." ? /[^\de.+-]/gi : /[^\de,+-]/gi, "").replace(",", "."),
-  );
-  return Number.isFinite(value) ? value : undefined;
+export function isMissingNumber(cell: string): boolean {
+  return isMissing(cell) || NO_NUMBER.test(cell);
 }
 
-export function isNumeric(cell: string): boolean {
-  return toNumber(cell, ".") !== undefined || toNumber(cell, ",") !== undefined;
+export function toNumeral(cell: string): Numeral | undefined {
+  if (cell.length > 400 || !/^[-+−–.,\d]/.test(cell)) return undefined;
+  const text = cell
+    .replace(/[−–]/g, "-")
+    .replace(/\s?([°º]|deg)$/i, "")
+    // Fortran's exponent. "1D3" could be a name, so it needs a sign or a point.
+    .replace(/d(?=[+-]\d+$)/i, "e")
+    .replace(/([.,]\d*)d(?=\d+$)/i, "$1e");
+  const under = (mark: DecimalMark): number | undefined => {
+    if (!NUMERALS[mark].test(text)) return undefined;
+    const value = Number(text.replace(NOT_DIGITS[mark], "").replace(",", "."));
+    return Number.isFinite(value) ? value : undefined;
+  };
+  const [point, comma] = [under("."), under(",")];
+  return point === undefined && comma === undefined ? undefined : { ".": point, ",": comma };
 }
 
-/** The mark that more of the cells can only be read with. "1,234" alone could be either. */
-export function decimalMarkOf(rows: string[][], isCommaSeparated: boolean): DecimalMark {
-  let [lead, doubtful] = [0, ""];
-  for (const cell of rows.flat().filter((cell) => /[.,]/.test(cell))) {
-    const [point, comma] = [toNumber(cell, "."), toNumber(cell, ",")];
-    lead += Number(comma !== undefined) - Number(point !== undefined);
-    if (point !== undefined && comma !== undefined && cell.includes(",")) doubtful ||= cell;
-  }
-  if (lead === 0 && doubtful) {
-    const kind = isCommaSeparated ? "quoted value" : "value";
-    fail(
-      "invalid-input",
-      `The ${kind} "${doubtful}" is ambiguous: its comma may mark decimals or thousands. Set the option decimal to "," or "."`,
-    );
-  }
-  return lead > 0 ? "," : ".";
+/** A "value" is anything that could not be a column's name: a number, an angle, a time or a date. */
+export type Kind = "empty" | "missing" | "value" | "text";
+
+export function kindOf(cell: string | number): Kind {
+  if (typeof cell === "number") return "value";
+  if (cell === "") return "empty";
+  if (isMissingNumber(cell)) return "missing";
+  // "1," is a number cut out of a list.
+  const isNumber = toNumeral(cell) !== undefined && !cell.endsWith(",");
+  return isNumber || INFINITE.test(cell) || isDate(cell) || isNotation(cell) ? "value" : "text";
+}
+
+export function isDate(cell: string): boolean {
+  return DATE.test(cell);
 }

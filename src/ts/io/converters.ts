@@ -1,7 +1,17 @@
 // Between the notations of the sciences and points on manifolds. Angles are in degrees.
-import { fail } from "../core/errors.js";
+import * as v from "valibot";
+import { describe, fail } from "../core/errors.js";
 import { flatten, type Like, type Matrix, matrixLayout, type Vector } from "../core/layout.js";
 import { check, choice, real } from "../core/options.js";
+import {
+  readBearing,
+  readClockTime,
+  readCompassPoint,
+  readDegrees,
+  readLetteredDip,
+  rightHandStrike,
+} from "./angles.js";
+import { toNumeral } from "./cells.js";
 
 /**
  * The order of a symmetric 3×3 tensor's six entries.
@@ -22,6 +32,7 @@ const PLACES: Record<TensorOrder, Six> = {
   diagonal: [0, 4, 8, 1, 2, 5],
   voigt: [0, 4, 8, 5, 2, 1],
 };
+const anyText = v.string("text");
 const tensorOrder = choice("upper", "lower", "diagonal", "voigt");
 
 function radians(name: string, degrees: unknown, low = -720, high = 720): number {
@@ -85,46 +96,49 @@ export function toDip(pole: Like<Vector>): { dip: number; dipDirection: number }
   return { dip: 90 - Math.abs(plunge), dipDirection: (trend + (plunge < 0 ? 360 : 540)) % 360 };
 }
 
-/** The rotation matrix of a quaternion [w, x, y, z]: a point of `stiefel(3, 3)`. */
-export function fromQuaternion(quaternion: Like<Vector>): Matrix {
-  const entries = flatten("the quaternion", quaternion, 4);
-  const length = Math.hypot(...entries);
-  if (!(length > 0 && length < Number.POSITIVE_INFINITY))
-    fail("off-manifold", `a quaternion of length ${length} is no rotation`);
-  const [w = 0, x = 0, y = 0, z = 0] = entries.map((entry) => entry / length);
-  return [
-    [1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)],
-    [2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)],
-    [2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)],
-  ];
+/**
+ * A plane's downward pole, as from {@link fromDip}. Numbers follow the right-hand rule: the plane
+ * dips to the right of the strike. Text may be by quadrant, as in `fromStrikeDip("N30E", "45SE")`.
+ */
+export function fromStrikeDip(strike: number | string, dip: number | string): Vector {
+  const azimuth = typeof strike === "string" ? parseDegrees(strike) : strike;
+  const lettered = typeof dip === "string" ? readLetteredDip(dip.trim()) : undefined;
+  const angle = lettered?.dip ?? (typeof dip === "string" ? parseDegrees(dip) : dip);
+  radians("strike", azimuth);
+  const turned =
+    rightHandStrike(azimuth, { dip: angle, toward: lettered?.toward }) ??
+    fail("invalid-input", `the dip ${describe(dip)} points along the strike ${describe(strike)}`);
+  return fromDip(angle, (turned + 90) % 360);
 }
 
-/** The unit quaternion [w, x, y, z] of a rotation matrix, with w ≥ 0. */
-export function toQuaternion(rotation: Like<Matrix>): Vector {
-  const entries = flatten("the rotation", rotation, matrixLayout(3, 3));
-  const [a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0, h = 0, i = 0] = entries;
-  // Each row is a multiple of the quaternion. The longest loses the fewest digits.
-  const multiples = [
-    [1 + a + e + i, h - f, c - g, d - b],
-    [h - f, 1 + a - e - i, b + d, c + g],
-    [c - g, b + d, 1 - a + e - i, f + h],
-    [d - b, c + g, f + h, 1 - a - e + i],
-  ];
-  const [best = []] = multiples.sort((one, other) => Math.hypot(...other) - Math.hypot(...one));
-  const quaternion = best.map(
-    (entry) => entry / Math.hypot(...best) / (Number(best[0]) < 0 ? -1 : 1),
+/** The inverse of {@link fromStrikeDip}, by the right-hand rule. The pole may point either way. */
+export function toStrikeDip(pole: Like<Vector>): { strike: number; dip: number } {
+  const { dip, dipDirection } = toDip(pole);
+  return { strike: (dipDirection + 270) % 360, dip };
+}
+
+/**
+ * The degrees in text such as "46°30′15″N" or "7.5W", where south and west are negative, or in a
+ * bearing such as "N30E" or "SSW", clockwise from north.
+ */
+export function parseDegrees(text: string): number {
+  const given = check("the angle", anyText, text, "invalid-input").trim();
+  const numeral = given.includes(" ") ? undefined : toNumeral(given);
+  return (
+    numeral?.[given.includes(",") ? "," : "."] ??
+    readBearing(given) ??
+    readDegrees(given)?.value ??
+    readCompassPoint(given) ??
+    fail("invalid-input", `${describe(text)} is no angle. Write it as 46.5, 46°30'N, N30E or SSW`)
   );
-  const fits =
-    quaternion.every(Number.isFinite) &&
-    fromQuaternion(quaternion)
-      .flat()
-      .every((entry, index) => Math.abs(entry - Number(entries[index])) < 5e-3);
-  return fits
-    ? quaternion
-    : fail(
-        "off-manifold",
-        "the matrix is not a rotation: its columns must be orthonormal, with determinant +1",
-      );
+}
+
+/** The hours after midnight of "17:45", "17:45:30" or "5:45 pm". */
+export function parseClockTime(text: string): number {
+  return (
+    readClockTime(check("the time", anyText, text, "invalid-input").trim()) ??
+    fail("invalid-input", `${describe(text)} is no clock time. Write it as 17:45 or 5:45 pm`)
+  );
 }
 
 /** The symmetric matrix with these six entries. */

@@ -1,66 +1,133 @@
 // From a file's bytes to its text.
 import { checkSize, describe, fail } from "../core/errors.js";
 import { limits } from "../generated/limits.js";
+import { signatureOf } from "./formats.js";
+import type { Note } from "./types.js";
 
-/** The content of a file. */
-export type Bytes = ArrayBuffer | ArrayBufferView;
+/** Text with "\n" for every line end. A large file is never held whole as a string. */
+export interface Text {
+  encoding?: string;
+  /** No fewer than its characters. */
+  size: number;
+  /** Each piece but the last ends with a line. */
+  pieces(): Generator<string, void>;
+}
 
-const BINARY_FORMATS: [signature: string, format: string][] = [
-  ["PK\x03\x04", "a zip archive, such as an Excel workbook or .npz; save the table as CSV"],
-  ["\xD0\xCF\x11\xE0", "an old Excel workbook; save the table as CSV"],
-  ["\x1F\x8B", "gzip-compressed; unpack it first"],
-  ["\x89PNG", "a PNG image; use readDepthPng"],
-  ["\x93NUMPY", "a NumPy array; use readNpy"],
-  ["%PDF", "a PDF document"],
-  ["\xFF\xD8\xFF", "a JPEG image"],
-];
-
+const PIECE_LENGTH = 1 << 16;
 /** Windows-1252's letters from 0x80 on. Some engines decode that range as Latin-1 instead. */
 const WINDOWS_LETTERS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
 
-/** @internal */
 export function toBytes(input: unknown): Uint8Array {
-  const isBuffer = input instanceof ArrayBuffer;
+  // A buffer from another realm, such as a test's sandbox, is no instance of this realm's class.
+  const isBuffer = Object.prototype.toString.call(input) === "[object ArrayBuffer]";
   if (!isBuffer && !ArrayBuffer.isView(input))
     fail("invalid-input", `the file is ${describe(input)}; expected its bytes`);
-  checkSize("the file's size", input.byteLength, limits.fileBytes);
-  return isBuffer
-    ? new Uint8Array(input)
-    : new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
+  const bytes = ArrayBuffer.isView(input)
+    ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
+    : new Uint8Array(input as ArrayBuffer);
+  checkSize("the file's size", bytes.length, limits.fileBytes);
+  return bytes;
 }
 
-/** @internal */
-export function toText(input: unknown, warnings: string[]): string {
-  if (typeof input === "string") checkSize("the text's length", input.length, limits.fileBytes);
-  const text = typeof input === "string" ? input : decode(toBytes(input), warnings);
-  if (text.includes("\0")) fail("unsupported-format", "The file is not text: it holds zero bytes");
-  // Old DOS programs end a file with Ctrl-Z.
-  return text
-    .replace(/^\uFEFF+/, "")
-    .replaceAll("\x1A", "")
-    .replace(/\r+\n|\r/g, "\n");
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-function decode(bytes: Uint8Array, warnings: string[]): string {
-  const start = String.fromCharCode(...bytes.subarray(0, 400));
-  const format = BINARY_FORMATS.find(([signature]) => start.startsWith(signature));
-  if (format) fail("unsupported-format", `The file is not a text table. It is ${format[1]}`);
+export function toText(input: string | Uint8Array, notes: Note[]): Text {
+  if (typeof input === "string") {
+    checkSize("the text's length", input.length, limits.fileBytes);
+    return { size: input.length, pieces: () => wholeLines(slices(input)) };
+  }
+  const encoding = encodingOf(input);
+  if (encoding === "windows-1252") {
+    notes.push({
+      code: "encoding",
+      message: "The file is not UTF-8, so it was read as Windows-1252. Check any accented letters.",
+    });
+  }
+  return { encoding, size: input.length, pieces: () => wholeLines(decoded(input, encoding)) };
+}
+
+export function wholeText(text: Text): string {
+  return [...text.pieces()].join("");
+}
+
+export function startOf(text: Text, length: number): string {
+  let start = "";
+  for (const piece of text.pieces()) {
+    start += piece.slice(0, length - start.length);
+    if (start.length === length) break;
+  }
+  return start;
+}
+
+function encodingOf(bytes: Uint8Array): string {
+  const start = signatureOf(bytes);
   const zeros = (parity: number): number =>
     [...start].filter((letter, i) => letter === "\0" && i % 2 === parity).length;
   const mostlyZero = (parity: number): boolean =>
     zeros(parity) > start.length / 4 && zeros(1 - parity) < start.length / 20;
-  if (start.startsWith("\xFF\xFE") || mostlyZero(1))
-    return new TextDecoder("utf-16le").decode(bytes);
-  if (start.startsWith("\xFE\xFF") || mostlyZero(0))
-    return new TextDecoder("utf-16be").decode(bytes);
+  if (start.startsWith("\xFF\xFE") || mostlyZero(1)) return "utf-16le";
+  if (start.startsWith("\xFE\xFF") || mostlyZero(0)) return "utf-16be";
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    const decoder = new TextDecoder("utf-8", { fatal: true });
+    for (const part of utf8Parts(bytes)) decoder.decode(part);
+    return "utf-8";
   } catch {
-    warnings.push(
-      "The file is not UTF-8, so it was read as Windows-1252. Check any accented letters.",
-    );
-    return new TextDecoder("latin1")
-      .decode(bytes)
-      .replace(/[\x80-\x9F]/g, (code) => WINDOWS_LETTERS.charAt(code.charCodeAt(0) - 0x80));
+    return "windows-1252";
   }
+}
+
+/** Cut between characters, because a decoder is several times slower when it streams. */
+function* utf8Parts(bytes: Uint8Array): Generator<Uint8Array> {
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    end = start + PIECE_LENGTH;
+    while (((bytes[end] ?? 0) & 0xc0) === 0x80) end++;
+    yield bytes.subarray(start, end);
+  }
+}
+
+function* decoded(bytes: Uint8Array, encoding: string): Generator<string> {
+  const decoder = new TextDecoder(encoding);
+  if (encoding === "utf-8") {
+    for (const part of utf8Parts(bytes)) yield decoder.decode(part);
+    return;
+  }
+  for (let start = 0; start < bytes.length; start += PIECE_LENGTH) {
+    const end = start + PIECE_LENGTH;
+    const part = decoder.decode(bytes.subarray(start, end), { stream: end < bytes.length });
+    yield encoding === "windows-1252"
+      ? part.replace(/[\x80-\x9F]/g, (code) => WINDOWS_LETTERS.charAt(code.charCodeAt(0) - 0x80))
+      : part;
+  }
+}
+
+function* slices(text: string): Generator<string> {
+  for (let start = 0; start < text.length; start += PIECE_LENGTH)
+    yield text.slice(start, start + PIECE_LENGTH);
+}
+
+function* wholeLines(parts: Iterable<string>): Generator<string, void> {
+  let [unfinished, returns] = ["", ""];
+  for (const part of parts) {
+    if (part.includes("\0")) {
+      const advice = "Its format is not one that is read. Save the table as CSV";
+      fail("unsupported-format", `The file is not text: it holds zero bytes. ${advice}`);
+    }
+    // Old DOS programs end a file with Ctrl-Z, and joined files have byte-order marks inside.
+    let text = (returns + part).replaceAll("\x1A", "").replaceAll("\uFEFF", "");
+    if (text.includes("\r")) {
+      // Their line feed may be in the next part.
+      returns = text.endsWith("\r\r") ? "\r\r" : text.endsWith("\r") ? "\r" : "";
+      text = text.slice(0, text.length - returns.length).replace(/\r\r?\n|\r/g, "\n");
+    }
+    const end = text.lastIndexOf("\n") + 1;
+    if (end > 0) {
+      // Joining gives a flat string, which is faster to index than a concatenation.
+      yield [unfinished, text.slice(0, end)].join("");
+      unfinished = "";
+    }
+    unfinished += text.slice(end);
+  }
+  if (unfinished) yield unfinished;
 }

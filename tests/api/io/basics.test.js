@@ -3,8 +3,8 @@ import { encode } from "fast-png";
 import { ManifoldStatsError } from "manifold-stats";
 import * as io from "manifold-stats/io";
 import { describe, expect, test } from "vitest";
-import { readBytes } from "../../scripts/lib/datasets.mjs";
-import { expectClose, expectFailure, npy, testWithData } from "../support/helpers.js";
+import { readBytes } from "../../../scripts/lib/datasets.mjs";
+import { expectClose, expectFailure, npy, testWithData } from "../../support/helpers.js";
 
 const { readTable } = io;
 const check = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 400 });
@@ -106,9 +106,6 @@ describe("readTable", () => {
       /[Dd]ecimal comma/,
     );
     await expectFailure(() => readTable("a;b\n1,234;1\n2,345;2\n"), "invalid-input", /1,234/);
-    expect(readTable("strike,dip\nN30E,45SE\nN10W,20NE\n").warnings.join()).toMatch(
-      /compass letters/,
-    );
   });
 
   testWithData("reads files as their authors published them", () => {
@@ -150,7 +147,7 @@ test("any bytes give a result or a typed error", () => {
     pieces.map((parts) => Buffer.from(parts.join(""))),
   );
   check(fc.constantFrom(...starts), tails, (start, tail) => {
-    for (const read of [readTable, io.readNpy, io.readDepthPng]) {
+    for (const read of [readTable, io.readNpy, io.readNpz, io.readDepthPng]) {
       try {
         expect(read(Uint8Array.of(...start, ...tail))).toBeTypeOf("object");
       } catch (error) {

@@ -1,0 +1,151 @@
+// What every format's grid goes through last: names, notations, and notes on text among numbers.
+import { checkSize, fail } from "../core/errors.js";
+import { limits } from "../generated/limits.js";
+import { isDate, isMissingNumber } from "./cells.js";
+import { type Column, readNotations } from "./notations.js";
+import type { Cell, Grid, Notation, Note, ReadTable, TableOptions } from "./types.js";
+import { listed, quoted } from "./wording.js";
+
+/** Digits with something about them that keeps them from being a number. */
+const NEAR_NUMBER =
+  /^[-+−('"=$€£<>~≈\s]*\d[\d.,\s]*[-)'"%€\s]*$|^\d+\s*[°d]\s*\d+\s*['′m]|^\d[\d.]*°/;
+
+export function finishTable(given: Grid, options: TableOptions, notes: Note[]): ReadTable {
+  const grid = options.transpose ? transposed(given) : given;
+  let { names, rows } = grid;
+  if (rows.length === 0 || rows[0]?.length === 0) fail("invalid-input", "The file holds no table");
+  let notations: (Notation | undefined)[] = [];
+  let texts = textColumns(rows);
+  if (options.notations !== false && texts.size > 0) {
+    const read = withNotations(grid, texts, options.notations === true, notes);
+    if (read) [{ names, rows, notations }, texts] = [read, textColumns(read.rows)];
+  }
+  const columns = distinctNames(names, rows[0]?.length ?? 0, notes);
+  for (const column of texts) checkText(rows, column, `${columns[column]}`, grid.lines, notes);
+  const inNotation = notations.flatMap((notation, column) =>
+    notation ? [[columns[column], notation]] : [],
+  );
+  return {
+    columns,
+    rows,
+    warnings: notes.map(({ message }) => message),
+    notes,
+    reading: {
+      header: grid.names.length > 0,
+      rowNames: false,
+      ...grid.reading,
+      notations: Object.fromEntries(inNotation),
+    },
+    ...(grid.lines && { lines: grid.lines }),
+  };
+}
+
+function textColumns(rows: Cell[][]): Set<number> {
+  const found = new Set<number>();
+  for (const row of rows) {
+    for (let column = 0; column < row.length; column++)
+      if (typeof row[column] === "string") found.add(column);
+  }
+  return found;
+}
+
+/** Undefined if no column is in a notation. Only text and its neighbours are copied to find out. */
+function withNotations(
+  { names, rows }: Grid,
+  texts: Set<number>,
+  isForced: boolean,
+  notes: Note[],
+): { names: string[]; rows: Cell[][]; notations: (Notation | undefined)[] } | undefined {
+  const top = rows.length > 2000 ? [...rows.slice(0, 1000), ...rows.slice(-1000)] : rows;
+  const mayBeAngle = (cell: Cell | undefined): boolean =>
+    typeof cell === "string" && /^[NSEW]{1,3}$|^[NSEW]? ?[-+−–]?\d/i.test(cell) && !isDate(cell);
+  if (![...texts].some((column) => top.some((row) => mayBeAngle(row[column])))) return undefined;
+  const given = (rows[0] ?? []).map(
+    (_, column): Column => ({
+      name: names[column] ?? "",
+      cells: rows.map((row) => row[column] ?? null),
+    }),
+  );
+  const columns = readNotations(given, isForced, notes);
+  if (columns.every((column, index) => column === given[index])) return undefined;
+  return {
+    names: columns.map(({ name }) => name),
+    rows: rows.map((_, row) => columns.map(({ cells }) => cells[row] ?? null)),
+    notations: columns.map(({ notation }) => notation),
+  };
+}
+
+/** A repeated name gets a number, as pandas gives it. */
+function distinctNames(names: string[], width: number, notes: Note[]): string[] {
+  const given = Array.from(
+    { length: width },
+    (_, column) => names[column] || `column ${column + 1}`,
+  );
+  const [taken, repeats, renamed] = [new Set(given), new Map<string, number>(), [] as string[]];
+  const columns = given.map((name) => {
+    let count = repeats.get(name) ?? 0;
+    while (count > 0 && taken.has(`${name}.${count}`)) count++;
+    repeats.set(name, count + 1);
+    if (count === 0) return name;
+    taken.add(`${name}.${count}`);
+    renamed.push(`${name}.${count}`);
+    return `${name}.${count}`;
+  });
+  if (renamed.length > 0)
+    notes.push({
+      code: "names",
+      message: `Columns that repeat a name are now ${listed(renamed)}.`,
+    });
+  return columns;
+}
+
+function checkText(
+  rows: Cell[][],
+  column: number,
+  name: string,
+  lines: Int32Array | undefined,
+  notes: Note[],
+): void {
+  let [numbers, texts, blanks, nearNumbers, first] = [0, 0, 0, 0, -1];
+  for (const [index, row] of rows.entries()) {
+    const cell = row[column];
+    if (typeof cell === "number") numbers++;
+    else if (typeof cell === "string" && cell.length < 9 && isMissingNumber(cell)) blanks++;
+    else if (typeof cell === "string") {
+      if (texts++ === 0) first = index;
+      if (cell.length < 40 && NEAR_NUMBER.test(cell) && /\D/.test(cell) && !isDate(cell))
+        nearNumbers++;
+    }
+  }
+  if (blanks > 0 && numbers > texts) {
+    for (const row of rows) if (isMissingNumber(`${row[column]}`)) row[column] = null;
+  }
+  const example = `such as ${quoted(rows[first]?.[column])} ${lines ? `on line ${lines[first]}` : `in row ${first}`}`;
+  const note = (message: string): void =>
+    void notes.push({ code: "text", message, ...(lines && { lines: [Number(lines[first])] }) });
+  if (texts > 0 && rows[first]?.[column] === "...")
+    note(`The table was cut short with "..." when it was printed. Save it to a file instead.`);
+  else if (texts > 0 && numbers >= texts)
+    note(
+      `${quoted(name)} is mostly numbers, but ${texts} of its cells ${texts > 1 ? "are" : "is"} text, ${example}.`,
+    );
+  else if (2 * nearNumbers > texts)
+    note(`${quoted(name)} was left as text, since its cells are not plain numbers, ${example}.`);
+}
+
+function transposed({ names, rows, reading }: Grid): Grid {
+  const width = rows[0]?.length ?? 0;
+  checkSize("the number of rows", width, limits.rows);
+  const hasNames =
+    width > 1 && (reading.rowNames || rows.every(([first]) => typeof first === "string"));
+  const lead = names.length > 0 ? [hasNames ? (names[0] ?? "") : ""] : [];
+  const turned = Array.from({ length: width }, (_, column): Cell[] => [
+    ...lead.map(() => names[column] || null),
+    ...rows.map((row) => row[column] ?? null),
+  ]);
+  return {
+    names: hasNames ? [...lead, ...rows.map(([first]) => `${first ?? ""}`)] : [],
+    rows: turned.slice(Number(hasNames)),
+    reading: { ...reading, rowNames: lead.length > 0 },
+  };
+}

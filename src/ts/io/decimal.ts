@@ -1,0 +1,177 @@
+// Which mark is the decimal one. "1,5" and "1.234,5" settle it, but "1,234" and "1.234" do not.
+import { type DecimalMark, isMissing, toNumeral } from "./cells.js";
+import { AmbiguousFileError, type Cell, type Note } from "./types.js";
+import { quoted } from "./wording.js";
+
+/** How one column's cells use one of the two marks. */
+export class MarkUse {
+  /** Cells in which it can only be the decimal mark. */
+  sure = 0;
+  /** Cells in which it could also separate thousands. */
+  doubtful = 0;
+  /** Cells in which it is the decimal mark because the other one separates thousands. */
+  grouped = 0;
+  /** The smallest of the doubtful cells, read with decimals. */
+  smallest = Number.POSITIVE_INFINITY;
+  example = "";
+}
+
+export class ColumnEvidence {
+  readonly "." = new MarkUse();
+  readonly "," = new MarkUse();
+  whole = 0;
+  largestWhole = 0;
+  texts = 0;
+  /** A cell such as "10 120", which could be two numbers. */
+  spaced = "";
+  /** A whole number with more digits than a double holds. */
+  rounded = "";
+
+  /** Reads a cell under a mark, and records what it says of the marks. */
+  read(cell: string | number, mark: DecimalMark): Cell {
+    if (typeof cell === "number") return cell;
+    if (isMissing(cell)) return null;
+    const numeral = toNumeral(cell);
+    if (!numeral) {
+      this.texts++;
+      return cell;
+    }
+    const [point, comma] = [numeral["."], numeral[","]];
+    if (point !== undefined && point === comma) {
+      this.addWhole(point);
+      if (/^\S+ \d+$/.test(cell)) this.spaced ||= cell;
+      if (!Number.isSafeInteger(point) && /^\d+$/.test(cell) && `${BigInt(point)}` !== cell)
+        this.rounded ||= cell;
+    } else if (point !== undefined && comma !== undefined) {
+      const use = this[cell.includes(",") ? "," : "."];
+      use.doubtful++;
+      use.smallest = Math.min(use.smallest, Math.abs(point), Math.abs(comma));
+      use.example ||= cell;
+    } else {
+      const use = this[point === undefined ? "," : "."];
+      use.sure++;
+      if (/\d[.,'’\s]\d{3}[.,]/.test(cell)) use.grouped++;
+    }
+    return numeral[mark] ?? cell;
+  }
+
+  addWhole(value: number): void {
+    this.whole++;
+    this.largestWhole = Math.max(this.largestWhole, Math.abs(value));
+  }
+
+  get numbers(): number {
+    return this.whole + this["."].sure + this["."].doubtful + this[","].sure + this[","].doubtful;
+  }
+}
+
+export interface Marks {
+  /** The mark of the table as a whole. */
+  usual: DecimalMark;
+  byColumn: DecimalMark[];
+  /** A cell that nothing in the table settles. */
+  unsettled?: string;
+}
+
+const MARKS = [".", ","] as const;
+const otherThan = (mark: DecimalMark): DecimalMark => (mark === "." ? "," : ".");
+/** Data files seldom separate thousands, so a doubtful cell is weak evidence of decimals. */
+const DOUBTFUL_WEIGHT = 0.4;
+const CHOICES: Note["choices"] = [
+  { label: "Commas mark decimals", options: { decimal: "," } },
+  { label: "Points mark decimals", options: { decimal: "." } },
+];
+
+/** The cells of a column that speak firmly for a mark. */
+function support(column: ColumnEvidence, mark: DecimalMark): number {
+  const [use, rival] = [column[mark], column[otherThan(mark)]];
+  // Nobody writes decimals on small numbers alone, so 47,5 among 45.250 and 50.125 is a slip.
+  const isSlip = rival.sure > 0 && rival.grouped === 0 && use.doubtful > rival.sure;
+  return use.sure + (use.sure > 0 || isSlip ? use.doubtful : 0);
+}
+
+/** The mark that most cells of a column bear out. One stray cell bears out nothing. */
+function ownMark(column: ColumnEvidence): DecimalMark | undefined {
+  return MARKS.find((mark) => {
+    const cells = support(column, mark);
+    return (
+      cells > support(column, otherThan(mark)) &&
+      (column[mark].grouped > 0 || (cells >= 2 && 2 * cells >= column.numbers + column.texts))
+    );
+  });
+}
+
+/** In a comma-separated file, a quoted "1,2" beside decimal points is a list. */
+export function weighMarks(columns: ColumnEvidence[], isCommaSeparated: boolean): Marks {
+  const own = columns.map(ownMark);
+  const voters = own.some(Boolean)
+    ? columns.filter((_, index) => own[index])
+    : columns.filter((column) => column.numbers >= column.texts);
+  const total = (count: (column: ColumnEvidence) => number): number =>
+    voters.reduce((sum, column) => sum + count(column), 0);
+  const [point = 0, comma = 0] = MARKS.map((mark) =>
+    total((column) => support(column, mark) || DOUBTFUL_WEIGHT * column[mark].doubtful),
+  );
+  const hasPoints = columns.some((column) => column["."].sure + column["."].doubtful > 0);
+  const isList = isCommaSeparated && hasPoints && total((column) => column[","].grouped) === 0;
+  const usual = comma > point && !isList ? "," : ".";
+  const byColumn = own.map((mark) => (mark && !(mark === "," && isCommaSeparated) ? mark : usual));
+  const isSettled = total((column) => column["."].sure + column[","].sure) > 0;
+  const unsettled = isSettled ? "" : voters.find((column) => column[","].example)?.[","].example;
+  return { usual, byColumn, ...(unsettled && { unsettled }) };
+}
+
+/** Fails if the marks are not settled, and notes whatever rests on thin evidence. */
+export function reportMarks(
+  marks: Marks,
+  columns: ColumnEvidence[],
+  nameOf: (column: number) => string,
+  notes: Note[],
+): void {
+  if (marks.unsettled) {
+    throw new AmbiguousFileError({
+      code: "decimal",
+      message: `The value ${quoted(marks.unsettled)} is ambiguous: its comma may mark decimals or thousands. Set the option decimal to "," or "."`,
+      choices: [
+        { label: "Decimals", options: { decimal: "," } },
+        { label: "Thousands", options: { decimal: "." } },
+      ],
+    });
+  }
+  const groupsThousands = columns.some((column) => column["."].grouped + column[","].grouped > 0);
+  const note = (message: string): void =>
+    void notes.push({ code: "decimal", message, choices: CHOICES });
+  for (const [index, column] of columns.entries()) {
+    const [mark, name] = [marks.byColumn[index] ?? marks.usual, quoted(nameOf(index))];
+    if (mark !== marks.usual)
+      note(`${name} was read with decimal "${mark}", and other columns with "${marks.usual}".`);
+    const thousands = column[otherThan(mark)];
+    // 950 beside 1,234 is a column of counts.
+    const isCounts = column[mark].sure === 0 && 100 * thousands.smallest < column.largestWhole;
+    if (thousands.doubtful > 0 && !groupsThousands && !isCounts) {
+      const value = toNumeral(thousands.example)?.[mark];
+      note(
+        `In ${name}, ${quoted(thousands.example)} was read as ${value}, since other cells have the decimal mark "${mark}". The option decimal sets the mark.`,
+      );
+    }
+    if (column.spaced && !groupsThousands) {
+      notes.push({
+        code: "delimiter",
+        message: `In ${name}, ${quoted(column.spaced)} was read as one number. If it is two, set the option delimiter to " ".`,
+        choices: [{ label: "Spaces separate cells", options: { delimiter: " " } }],
+      });
+    }
+  }
+}
+
+export function reportRounding(
+  columns: ColumnEvidence[],
+  nameOf: (column: number) => string,
+  notes: Note[],
+): void {
+  for (const [index, { rounded }] of columns.entries()) {
+    if (!rounded) continue;
+    const message = `${quoted(nameOf(index))} has numbers such as ${rounded}, of which only 15 digits are kept.`;
+    notes.push({ code: "precision", message });
+  }
+}

@@ -1,0 +1,134 @@
+// Delimited and aligned text, and anything else that comes as records.
+import { checkSize, fail } from "../../core/errors.js";
+import { limits } from "../../generated/limits.js";
+import { type Marks, reportMarks, reportRounding, weighMarks } from "../decimal.js";
+import type { Text } from "../decode.js";
+import { AmbiguousFileError, type Grid, type Note, type TableOptions } from "../types.js";
+import { Body } from "./body.js";
+import { chooseDialect, DECLARATION, type Dialect } from "./dialect.js";
+import { plainRowReader } from "./plain-rows.js";
+import { forEachRecord, type Shortcut } from "./records.js";
+import { dropTotals } from "./totals.js";
+
+/** `start` is the text's first lines. */
+export function delimitedGrid(
+  text: Text,
+  start: string,
+  options: TableOptions,
+  notes: Note[],
+): Grid {
+  if (/^\s*Columns? \d+ (through|and) \d+:?$/m.test(start)) {
+    const advice = "Save the matrix with writematrix";
+    fail("unsupported-format", `MATLAB printed this matrix in blocks of columns. ${advice}`);
+  }
+  const declared = DECLARATION.exec(start.split("\n", 1)[0] ?? "")?.[1];
+  const dialect = chooseDialect(text, options, declared, notes);
+  const { separator, layout } = dialect;
+  refuseTooManyLines(text, dialect);
+  const grid = gridOf(dialect, options, notes, (body, marks) => {
+    const isUniform = marks.byColumn.every((mark) => mark === marks.usual);
+    const read = plainRowReader(separator.delimiter, marks.usual, body.columns.slice());
+    const shortcut: Shortcut = (piece, from, to, line) => {
+      const row = line >= layout.firstLine && read(piece, from, to);
+      if (row) body.addRow(row, line);
+      return Boolean(row);
+    };
+    const isPlain = isUniform && separator.delimiter !== marks.usual && layout.width > 0;
+    forEachRecord(
+      text,
+      separator,
+      (record) => {
+        body.add(record);
+        return true;
+      },
+      isPlain ? shortcut : undefined,
+    );
+  });
+  applyCommonFactor(grid, start, layout.firstLine, notes);
+  return { ...grid, reading: { ...grid.reading, delimiter: separator.delimiter } };
+}
+
+/** `fill` puts every record into a body. It runs again if late rows overturn the decimal marks. */
+export function gridOf(
+  dialect: Dialect,
+  options: TableOptions,
+  notes: Note[],
+  fill: (body: Body, marks: Marks) => void,
+): Grid {
+  const { layout, separator } = dialect;
+  refuseMisfit(dialect);
+  const given: Marks = { usual: options.decimal ?? ".", byColumn: [] };
+  const marksOf = ({ columns }: Body): Marks =>
+    options.decimal ? given : weighMarks(columns, separator.delimiter === ",");
+  const read = (marks: Marks): Body => {
+    const body = new Body(dialect, marks, options);
+    fill(body, marks);
+    return body;
+  };
+  const sample = new Body(dialect, given, options);
+  for (const record of layout.body) sample.add(record);
+  const presumed = marksOf(sample);
+  let body = read(presumed);
+  const marks = marksOf(body);
+  if (marks.byColumn.some((mark, column) => mark !== (presumed.byColumn[column] ?? presumed.usual)))
+    body = read(marks);
+
+  notes.push(...layout.notes);
+  const lines = body.finish(notes);
+  const nameOf = (column: number): string => layout.names[column] || `column ${column + 1}`;
+  if (!options.decimal) reportMarks(marks, body.columns, nameOf, notes);
+  reportRounding(body.columns, nameOf, notes);
+  const { rows } = body;
+  if (!options.totals) dropTotals(rows, lines, notes);
+  const { names, rowNames } = layout;
+  const reading = { format: "delimited", decimal: marks.usual, rowNames } as const;
+  return { names, rows, lines: lines.subarray(0, rows.length), reading };
+}
+
+function refuseMisfit({ layout: { misfit, filled }, separator }: Dialect): void {
+  if (!misfit) return;
+  const cause =
+    separator.delimiter === ","
+      ? "Decimal commas in a comma-separated file would do that: save it with semicolons"
+      : "A name may be missing: add it";
+  throw new AmbiguousFileError({
+    code: "header",
+    message: `The rows have ${filled} cells, but the header on line ${misfit.line} has ${misfit.cells.length}. ${cause}. If the rows are right, set the option header to false`,
+    lines: [misfit.line],
+    choices: [{ label: "Read the rows without names", options: { header: false } }],
+  });
+}
+
+/** Counting takes a small part of the time and none of the memory that reading would. */
+function refuseTooManyLines(text: Text, { layout, keepsComments }: Dialect): void {
+  const most = Math.min(limits.rows, limits.values / layout.filled);
+  if (text.size < most * Math.max(2, layout.filled)) return;
+  let [rows, isQuoted] = [1 - layout.firstLine, false];
+  for (const piece of text.pieces()) {
+    const hasQuotes = isQuoted || piece.includes('"');
+    for (let start = 0, end = 0; start < piece.length; start = end + 1) {
+      end = piece.indexOf("\n", start);
+      if (end < 0) end = piece.length;
+      if (!isQuoted && end > start && (keepsComments || piece[start] !== "#")) rows++;
+      if (hasQuotes && piece.slice(start, end).split('"').length % 2 === 0) isQuoted = !isQuoted;
+    }
+  }
+  checkSize("the number of rows", rows, limits.rows);
+  checkSize("the number of cells", rows * layout.filled, limits.values);
+}
+
+/** MATLAB prints "1.0e+03 *" above a matrix, and leaves that factor out of its entries. */
+function applyCommonFactor({ rows }: Grid, start: string, firstLine: number, notes: Note[]): void {
+  const above = start.split("\n", firstLine).join("\n");
+  const [, power] = /^ *1\.0+e([+-]\d{1,3}) \*$/m.exec(above) ?? [];
+  if (power === undefined) return;
+  for (const row of rows) {
+    for (const [column, cell] of row.entries())
+      if (typeof cell === "number")
+        row[column] = Number((cell * 10 ** Number(power)).toPrecision(15));
+  }
+  notes.push({
+    code: "layout",
+    message: `Every number was multiplied by MATLAB's common factor, 1e${power}.`,
+  });
+}

@@ -1,0 +1,84 @@
+// The points of a GeoJSON file, as records.
+import { fail } from "../../core/errors.js";
+import type { Note } from "../types.js";
+import { counted, listed, quoted } from "../wording.js";
+
+type Json = Record<string, unknown>;
+
+const TYPES = /^(Feature(Collection)?|GeometryCollection|(Multi)?(Point|LineString|Polygon))$/;
+/** WGS 84, NAD83, ETRS89 and the other systems in degrees. */
+const GEOGRAPHIC = /CRS:?(84|83|27)|EPSG\D*(\d[\d.]*:)?4[0-9]{3}$/i;
+
+export function isGeoJson(value: unknown): boolean {
+  const { type, features, geometry, geometries, coordinates } = Object(value) as Json;
+  return (
+    TYPES.test(`${typeof type === "string" && type}`) &&
+    [features, geometry, geometries, coordinates].some((part) => part !== undefined)
+  );
+}
+
+export function geoRecords(root: Json, notes: Note[]): Json[] {
+  const features = Array.isArray(root.features) ? root.features : [root];
+  let others = 0;
+  const points = features.flatMap((feature: unknown) => {
+    const { geometry = feature, properties } = Object(feature) as Json;
+    const { type, coordinates } = Object(geometry) as Json;
+    const places =
+      type === "Point"
+        ? [coordinates]
+        : type === "MultiPoint" && Array.isArray(coordinates)
+          ? coordinates
+          : [];
+    const sound = places.filter(Array.isArray);
+    if (sound.length === 0) others++;
+    return sound.map((place) => ({
+      place: place.slice(0, 3),
+      properties: Object(properties) as Json,
+    }));
+  });
+  if (points.length === 0)
+    fail(
+      "unsupported-format",
+      "The GeoJSON has no points. Lines and polygons are not read: export their vertices",
+    );
+  if (others > 0)
+    notes.push({
+      code: "left-out",
+      message: `Left out ${counted(others, "feature")} without a point.`,
+    });
+
+  const { name: crs } = Object(Object(root.crs).properties) as Json;
+  const isOutside = points.some(({ place: [x, y] }) => Math.abs(x) > 360 || Math.abs(y) > 90);
+  const isProjected = isOutside || (typeof crs === "string" && !GEOGRAPHIC.test(crs));
+  if (isProjected) {
+    const cause =
+      typeof crs === "string"
+        ? `The crs is ${quoted(crs)}`
+        : "There is no crs, and some are out of range";
+    notes.push({
+      code: "crs",
+      message: `The coordinates are not longitudes and latitudes, so their columns are x and y. ${cause}. To use them as places, reproject the file to EPSG:4326.`,
+    });
+  }
+  const axes = isProjected ? ["x", "y", "z"] : ["longitude", "latitude", "altitude"];
+  const clashes = axes.filter((axis, index) =>
+    points.some(
+      ({ place, properties }) =>
+        index < place.length && (properties[axis] ?? place[index]) !== place[index],
+    ),
+  );
+  if (clashes.length > 0)
+    notes.push({
+      code: "names",
+      message: `The properties ${listed(clashes)} differ from the coordinates, and have "properties." before their names.`,
+    });
+  return points.map(({ place, properties }) => {
+    const coordinates = Object.fromEntries(place.map((value, index) => [axes[index], value]));
+    const kept = Object.entries(properties).map(([name, value]) => [
+      clashes.includes(name) ? `properties.${name}` : name,
+      value,
+    ]);
+    // First for their order, and last so that no empty property replaces them.
+    return { ...coordinates, ...Object.fromEntries(kept), ...coordinates };
+  });
+}
