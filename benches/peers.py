@@ -133,6 +133,12 @@ def sphere_mean(values: list[float], reference: list[float]) -> Figures:
     return {"ms": ms, "error": float(np.linalg.norm(fitted.estimate_ - reference))}
 
 
+def read_csv(path: str) -> Figures:
+    import pandas as pd
+
+    return {"ms": timed(3, lambda: pd.read_csv(path))[0]}
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     figures = globals()[sys.argv[1]](**json.load(sys.stdin))

@@ -1,5 +1,6 @@
 import { arithmeticWorkloads } from "./arithmetic.mjs";
 import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
+import { fileWorkloads } from "./files.mjs";
 import { frameWorkloads } from "./frames.mjs";
 import { landWorkloads } from "./land.mjs";
 import { loadWorkloads } from "./load.mjs";
@@ -19,6 +20,7 @@ export const plainWorkloads = [
 export const workloads = [
   ...arithmeticWorkloads,
   ...plainWorkloads,
+  ...fileWorkloads,
   ...loadWorkloads,
   ...pageWorkloads,
 ];
