@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { fromFile, fromLink, toLink } from "../../www/shell/stored.ts";
 import { fields } from "../../www/sphere/settings.ts";
 import { npy, randomSource, range } from "../support/helpers.js";
-import { figures, press, set, useSite } from "../support/site.js";
+import { figures, give, press, saved, set, useSite } from "../support/site.js";
 
 const open = useSite();
 const { normal } = randomSource(1);
@@ -32,8 +32,6 @@ const files = {
   ]),
 };
 const clipboard = (page) => page.evaluate(() => navigator.clipboard.readText());
-const give = (page, name, content) =>
-  page.setInputFiles("#file", { name, mimeType: "text/plain", buffer: Buffer.from(content) });
 
 async function fitFile(name, content) {
   const page = await open(`${name}.html`);
@@ -61,11 +59,6 @@ async function printedByCode(page) {
       .split("\n")
       .map((line) => line.split(": ")),
   );
-}
-
-async function saved(page, label) {
-  const [download] = await Promise.all([page.waitForEvent("download"), press(page, label)]);
-  return readFileSync(await download.path());
 }
 
 test.each(Object.keys(files))("%s: a file's link and code give the same numbers", async (name) => {
@@ -119,7 +112,7 @@ test("a bad file or a damaged link is explained, and the work stays", async () =
   const page = await fitFile("frames", files.frames);
   const [shown, address] = [await figures(page), page.url()];
   await give(page, "book.xlsx", "PK\x03\x04....");
-  await page.getByText(/book.xlsx.*Excel/).waitFor();
+  await page.getByText(/book.xlsx.*archive is damaged/).waitFor();
   const bomb = deflateSync(Buffer.alloc(2e7, "0")).toString("base64url");
   for (const [link, message] of [
     [new URL(address).hash.slice(1, 150), "end is missing"],

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { launchChromium } from "../../scripts/lib/chromium.mjs";
@@ -63,6 +64,14 @@ export async function figures(page) {
     ["dt", "dd"].map((tag) => page.locator(`#result ${tag}`).allTextContents()),
   );
   return Object.fromEntries(labels.map((label, index) => [label, values[index]]));
+}
+
+export const give = (page, name, content) =>
+  page.setInputFiles("#file", { name, mimeType: "text/plain", buffer: Buffer.from(content) });
+
+export async function saved(page, label) {
+  const [download] = await Promise.all([page.waitForEvent("download"), press(page, label)]);
+  return readFileSync(await download.path());
 }
 
 export const pixelsOf = (canvas) => canvas.evaluate((element) => element.toDataURL());

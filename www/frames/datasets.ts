@@ -1,10 +1,11 @@
 // The frames behind each choice of stream.
 import { gaussian, type Manifold, type Matrix, pca, stiefel } from "manifold-stats";
-import { fromQuaternion, fromTensorEntries } from "manifold-stats/io";
+import { fromEulerAngles, fromQuaternion, fromTensorEntries } from "manifold-stats/io";
 import { voxels } from "../data/diffusion-slice.json";
 import { convertRows } from "../shell/engine";
 import type { OwnData } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
+import { EULER } from "./forms";
 import type { fields } from "./settings";
 
 export interface Dataset {
@@ -43,11 +44,17 @@ export function fibreFrames(): Dataset {
 }
 
 function ownFrames(data: OwnData | undefined): Dataset {
-  const columns = data?.form === "quaternion" ? 3 : (data?.width ?? 6) / 3;
+  const euler = EULER[data?.form ?? ""];
+  const columns = data?.form === "quaternion" || euler ? 3 : (data?.width ?? 6) / 3;
   if (!Number.isInteger(columns)) throw new Error("A frame in space has 6 or 9 entries.");
   const manifold = stiefel(3, columns);
   const frames = convertRows(data, (row) => {
     if (data?.form === "quaternion") return fromQuaternion(row);
+    if (euler)
+      return fromEulerAngles(
+        row.map((angle) => angle * euler[1]),
+        euler[0],
+      );
     const given = matrixOf(
       3,
       columns,

@@ -3,8 +3,9 @@ import { LineChart, type Series } from "../draw/chart";
 import { colorOf } from "../draw/palette.js";
 import { element, panel, panelRow } from "../shell/dom";
 import { mountPage, type View } from "../shell/page";
+import { forms, suggest } from "./forms";
 import { Rig } from "./rig";
-import { type Frame, fields, forms, methods } from "./settings";
+import { type Frame, fields, methods } from "./settings";
 
 const GREY = colorOf(9);
 const styles = methods.map((name, index) => ({
@@ -83,6 +84,7 @@ mountPage({
   name: "frames",
   fields,
   forms,
+  suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
   view: makeView,
 });

@@ -1,6 +1,5 @@
 import type { Matrix } from "manifold-stats";
 import { type Fields, seedField } from "../shell/fields";
-import type { Forms } from "../shell/forms";
 
 const drawn = { dataset: ["gaussian"] };
 
@@ -35,21 +34,6 @@ export const fields = {
   directions: { kind: "slider", label: "Principal directions", initial: 1, steps: [1, 2] },
   seed: seedField,
 } as const satisfies Fields;
-
-export const forms: Forms = {
-  quaternion: {
-    label: "a rotation as a quaternion",
-    roles: { w: /^q?_?[w0]$/i, x: /^q?_?[x1]$/i, y: /^q?_?[y2]$/i, z: /^q?_?[z3]$/i },
-  },
-  columnMajor: {
-    label: "two or three axes in space, one after another",
-    rest: { label: "Entries", least: 6, most: 9 },
-  },
-  rowMajor: {
-    label: "a 3 × 2 or 3 × 3 matrix, row by row",
-    rest: { label: "Entries", least: 6, most: 9 },
-  },
-};
 
 export const methods = ["inductive", "batch", "SGD"] as const;
 

@@ -32,6 +32,15 @@ function reconstruction({ manifold, frames }: Dataset, components: number, name:
   };
 }
 
+function withoutSpread(): Outcome {
+  const warning = "All the frames are the same, so there is no spread to fit a Gaussian to.";
+  const refuse = (): never => {
+    throw new Error(warning);
+  };
+  const products = { model: refuse, labels: refuse, draws: refuse, snippet: refuse };
+  return { figures: [["Fitted σ", "0"]], warnings: [warning], products };
+}
+
 async function experiment(
   request: Experiment<typeof fields>,
   { signal, show }: Run<Frame>,
@@ -82,6 +91,7 @@ async function experiment(
     );
   }
 
+  if (frames.every((frame) => manifold.distance(frame, target) < 1e-9)) return withoutSpread();
   const model = await fitGaussian(manifold, frames, { signal });
   const [rows = 0, columns = 0] = [target.length, target[0]?.length];
   const names = target.flatMap((row, i) => row.map((_, j) => `x${i + 1}_${j + 1}`));

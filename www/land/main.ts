@@ -1,7 +1,8 @@
 import { button, element, panel, panelRow } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
+import { forms, suggest } from "./forms";
 import { Plane } from "./plane";
-import { type Frame, fields, forms, PAINTING_BOUNDS, type Queries } from "./settings";
+import { type Frame, fields, PAINTING_BOUNDS, type Queries } from "./settings";
 
 const NAMES = ["LAND", "Least squares", "Gaussian mixture"];
 const MOST_PAINTED = 1500;
@@ -122,6 +123,7 @@ mountPage({
   name: "land",
   fields,
   forms,
+  suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
   view: makeView,
 });

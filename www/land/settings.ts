@@ -1,5 +1,4 @@
 import { type Fields, seedField, wholeNumbers } from "../shell/fields";
-import type { Forms } from "../shell/forms";
 
 export const fields = {
   dataset: {
@@ -65,8 +64,3 @@ export interface Queries {
 
 /** Painted points keep their place on the canvas from one stroke to the next. */
 export const PAINTING_BOUNDS: Bounds = [-2, -1.5, 2, 1.5];
-
-export const forms: Forms = {
-  table: { label: "a point", rest: { label: "Coordinates", least: 2, most: 100 } },
-  painted: { label: "a painted point", internal: true },
-};

@@ -2,8 +2,8 @@
 import { expose, type Remote, releaseProxy } from "comlink";
 import { createWorkerPool, init, type WorkerPool } from "manifold-stats";
 import { messageOf } from "./dom";
+import { readSheet } from "./intake/sheet";
 import type { Engine, OwnData, Product, Show, Summary } from "./protocol";
-import { readSheet } from "./sheet";
 
 export interface Run<Frame> {
   signal: AbortSignal;
@@ -33,7 +33,7 @@ export function convertRows<Point>(
     try {
       return convert(row);
     } catch (error) {
-      throw new Error(`Row ${index + 1} of those used: ${messageOf(error)}`);
+      throw new Error(`Row ${index} of those used, counting from 0: ${messageOf(error)}`);
     }
   });
 }

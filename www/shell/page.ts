@@ -4,8 +4,8 @@ import { makeForm } from "./controls";
 import { byId, element, errorLine, messageOf } from "./dom";
 import { makeExports } from "./exports";
 import { type Fields, initialSettings, type Settings } from "./fields";
-import { type Forms, faultOfData } from "./forms";
-import { makeIntake } from "./intake";
+import { makeIntake } from "./intake/card";
+import { type Forms, faultOfData, type Suggester } from "./intake/forms";
 import type { Engine, OwnData, Position, Summary } from "./protocol";
 import { type Experiment, fromFile, fromLink, type Layout, toFile, toLink } from "./stored";
 import { Transport } from "./transport";
@@ -33,6 +33,7 @@ export interface Page<F extends Fields, Frame, Queries> {
   name: string;
   fields: F;
   forms: Forms;
+  suggest: Suggester;
   worker: Worker;
   view(host: Host<F, Queries>): View<F, Frame>;
 }
@@ -86,7 +87,7 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     }
   }
 
-  const intake = makeIntake(page.forms, {
+  const intake = makeIntake(page, {
     read: (file, options) => engine.read(file, options),
     useData: (data) => change({ dataset: "own" } as unknown as Partial<Settings<F>>, data),
     openExperiment: (text) => open(fromFile(text, layout)),

@@ -1,5 +1,5 @@
 // What a page and its worker say to each other.
-import type { TableOptions } from "manifold-stats/io";
+import type { Note, TableOptions, WorkbookOptions } from "manifold-stats/io";
 
 /** Where a run stands. */
 export interface Position {
@@ -33,15 +33,21 @@ export interface Sheet {
   columns: string[];
   values: Float64Array;
   preview: unknown[][];
-  warnings: string[];
+  notes: Note[];
+  /** The line of the file that each row is on. */
+  lines?: Int32Array | undefined;
+  /** Whether the first column only names the rows. */
+  rowNames?: boolean;
+  isTransposed?: boolean;
 }
+
+export type ReadOptions = TableOptions & WorkbookOptions;
 
 export interface Engine<Request, Frame> {
   /** Cancels any earlier run. Gives nothing if this one is cancelled in turn. */
   run(request: Request, show: Show<Frame>): Promise<Summary | undefined>;
   cancel(): void;
-  /** An image needs no choice of columns, so it comes back as data. */
-  read(file: File, options: TableOptions): Promise<Sheet | OwnData>;
+  read(file: File, options: ReadOptions): Promise<Sheet | OwnData | Note>;
   /** A file made from the last finished run. */
   product(kind: Product): Promise<string>;
 }

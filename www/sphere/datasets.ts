@@ -8,7 +8,7 @@ import {
   sphere,
   syntheticClusters,
 } from "manifold-stats";
-import { fromDecInc, fromDip, fromLatLon } from "manifold-stats/io";
+import { fromDecInc, fromDip, fromLatLon, fromStrikeDip } from "manifold-stats/io";
 import { longitudeLatitude } from "../draw/ball";
 import { convertRows } from "../shell/engine";
 import type { OwnData } from "../shell/protocol";
@@ -91,15 +91,21 @@ function projector(points: number[][]): Dataset["toGlobe"] {
 
 function ownDirections(data: OwnData | undefined): Dataset {
   const form = data?.form ?? "";
-  const convert = { latLon: fromLatLon, decInc: fromDecInc, dip: fromDip }[form];
+  const convert = {
+    latLon: fromLatLon,
+    decInc: fromDecInc,
+    dip: fromDip,
+    strikeDip: fromStrikeDip,
+  }[form];
   const points = convertRows(data, (row) => convert?.(Number(row[0]), Number(row[1])) ?? unit(row));
-  const [axial, projected] = [form === "dip" || form === "axes", Number(data?.width) > 3];
+  const isPlane = form === "dip" || form === "strikeDip";
+  const [axial, projected] = [isPlane || form === "axes", Number(data?.width) > 3];
   const fromNorthEastDown: Dataset["toGlobe"] = ([north = 0, east = 0, down = 0]) => [
     east,
     north,
     -down,
   ];
-  const isGeological = form === "dip" || form === "decInc";
+  const isGeological = isPlane || form === "decInc";
   const toGlobe = projected ? projector(points) : isGeological ? fromNorthEastDown : unit;
   const total = points
     .slice(0, 1000)

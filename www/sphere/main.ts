@@ -4,10 +4,11 @@ import { Turntable } from "../draw/turntable";
 import { button, element, panel, panelRow } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
 import { ClusterColors } from "./colors";
+import { forms, suggest } from "./forms";
 import type { Frame, Partition, Queries, Scene } from "./frames";
 import { Globe } from "./globe";
 import { Picture } from "./picture";
-import { comparators, fields, forms } from "./settings";
+import { comparators, fields } from "./settings";
 
 const MOVE_NAMES = {
   split: "split",
@@ -133,6 +134,7 @@ mountPage({
   name: "sphere",
   fields,
   forms,
+  suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
   view: makeView,
 });

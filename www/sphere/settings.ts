@@ -1,5 +1,4 @@
 import { type Fields, seedField, wholeNumbers } from "../shell/fields";
-import type { Forms } from "../shell/forms";
 import type { Experiment } from "../shell/stored";
 
 export const comparators = {
@@ -70,27 +69,3 @@ export interface DepthData {
 }
 
 export type SphereExperiment = Experiment<typeof fields>;
-
-export const forms: Forms = {
-  decInc: {
-    label: "a direction: declination and inclination",
-    roles: { Declination: /(^|_)(dec|trend)/i, Inclination: /(^|_)(inc|plunge)/i },
-  },
-  latLon: {
-    label: "a place: latitude and longitude",
-    roles: { Latitude: /^lat/i, Longitude: /^(lon|lng)/i },
-  },
-  dip: {
-    label: "a plane: dip and dip direction",
-    roles: { Dip: /^dip(?!.*(dir|az))/i, "Dip direction": /^(dip.*(dir|az)|azimuth)/i },
-  },
-  axes: {
-    label: "an axis, where v and −v are one",
-    rest: { label: "Coordinates", least: 3, most: 3, suggested: /^[a-z]?[xyz]$/i },
-  },
-  vectors: {
-    label: "a vector, scaled to length 1",
-    rest: { label: "Coordinates", least: 3, most: 50, suggested: /^[a-z]?[xyz]$/i },
-  },
-  depth: { label: "a depth image", internal: true },
-};

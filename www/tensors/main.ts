@@ -4,8 +4,9 @@ import { colorOf } from "../draw/palette.js";
 import { type Brush, fillDot, Surface, strokePath } from "../draw/surface";
 import { element, panel, panelRow } from "../shell/dom";
 import { mountPage, type View } from "../shell/page";
+import { forms, suggest } from "./forms";
 import { Glyphs } from "./glyphs";
-import { type CurveFrame, type Frame, fields, forms } from "./settings";
+import { type CurveFrame, type Frame, fields } from "./settings";
 
 function paintCurve(brush: Brush, frame: CurveFrame): void {
   const { context, theme } = brush;
@@ -93,6 +94,7 @@ mountPage({
   name: "tensors",
   fields,
   forms,
+  suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
   view: makeView,
 });

@@ -1,6 +1,5 @@
 import type { Matrix } from "manifold-stats";
 import { type Fields, seedField } from "../shell/fields";
-import type { Forms } from "../shell/forms";
 
 export const fields = {
   dataset: {
@@ -28,21 +27,6 @@ export const fields = {
   sweeps: { kind: "slider", label: "Sweeps", initial: 400, steps: [40, 100, 200, 400, 1000, 2000] },
   seed: seedField,
 } as const satisfies Fields;
-
-export const forms: Forms = {
-  tensor: {
-    label: "a 3 × 3 tensor with its covariates",
-    roles: {
-      xx: /(xx|11)$/i,
-      xy: /(xy|yx|12|21)$/i,
-      xz: /(xz|zx|13|31)$/i,
-      yy: /(yy|22)$/i,
-      yz: /(yz|zy|23|32)$/i,
-      zz: /(zz|33)$/i,
-    },
-    rest: { label: "Covariates", least: 1, most: 10, suggested: /^([ijxyt]|age|time)$/i },
-  },
-};
 
 /** Points are [covariate, score on the first principal geodesic]. */
 export interface CurveFrame {

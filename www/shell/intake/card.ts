@@ -1,35 +1,36 @@
 // Takes a file that is chosen, dropped or pasted anywhere on the page.
 import { limits } from "manifold-stats";
-import type { TableOptions } from "manifold-stats/io";
-import { button, element, errorLine, messageOf } from "./dom";
-import { type Forms, faultOfData } from "./forms";
-import { makePreview } from "./preview";
-import type { OwnData, Sheet } from "./protocol";
-import { FILE_FORMAT } from "./stored";
+import type { Note } from "manifold-stats/io";
+import { element, errorLine, messageOf } from "../dom";
+import type { OwnData, ReadOptions, Sheet } from "../protocol";
+import { FILE_FORMAT } from "../stored";
+import { type Forms, faultOfData, type Suggester } from "./forms";
+import { makePreview, noteOf } from "./preview";
 
 interface Receiver {
-  read(file: File, options: TableOptions): Promise<Sheet | OwnData>;
+  read(file: File, options: ReadOptions): Promise<Sheet | OwnData | Note>;
   useData(data: OwnData): void;
   openExperiment(text: string): void;
 }
 
 /** `card` belongs in the sidebar, and `desk`, where tables are previewed, above the pictures. */
 export function makeIntake(
-  forms: Forms,
+  { forms, suggest }: { forms: Forms; suggest: Suggester },
   receiver: Receiver,
 ): { card: HTMLElement; desk: HTMLElement } {
   const input = element("input", { type: "file", id: "file" });
-  const hint = "Or drop or paste it anywhere: a table, JSON, .npy or a saved experiment.";
+  const hint =
+    "Or drop or paste it anywhere: a table, workbook, JSON, NumPy array, point cloud or saved experiment.";
   const [note, error] = [element("p", { className: "note", id: "file-note" }, hint), errorLine()];
   const desk = element("div", { className: "desk" });
   let latest: File | undefined;
 
   function accept(data: OwnData, notes: string[]): void {
-    note.textContent = [`${data.name}:`, ...notes].join(" ");
+    note.textContent = [`${data.name}:`, ...notes.filter(Boolean)].join(" ");
     receiver.useData(data);
   }
 
-  async function take(file: File | undefined, options: TableOptions = {}): Promise<void> {
+  async function take(file: File | undefined, options: ReadOptions = {}): Promise<void> {
     if (!file) return;
     [latest, error.textContent] = [file, ""];
     try {
@@ -40,18 +41,26 @@ export function makeIntake(
       desk.replaceChildren(element("progress", { ariaLabel: "Reading the file" }));
       const content = await receiver.read(file, options);
       if (file !== latest) return;
-      desk.replaceChildren("preview" in content ? makePreview(content, forms, accept) : "");
-      if ("preview" in content) return desk.scrollIntoView({ block: "nearest" });
+      const reread = (more: ReadOptions): void => void take(file, { ...options, ...more });
+      if (!("form" in content)) {
+        desk.replaceChildren(
+          "preview" in content
+            ? makePreview(content, { forms, suggest, accept, reread })
+            : element(
+                "section",
+                { className: "card stage preview" },
+                element("h2", {}, `${file.name}: a question`),
+                noteOf(content, reread),
+              ),
+        );
+        return desk.scrollIntoView({ block: "nearest" });
+      }
+      desk.replaceChildren();
       const fault = faultOfData(content, forms);
       if (fault) throw new Error(fault);
       accept(content, ["a depth image."]);
     } catch (fault) {
       if (file !== latest) return;
-      const [, doubtful] = /"(.+)" is ambiguous/.exec(messageOf(fault)) ?? [];
-      if (doubtful) {
-        desk.replaceChildren(askDecimalMark(doubtful, (decimal) => void take(file, { decimal })));
-        return desk.scrollIntoView({ block: "nearest" });
-      }
       desk.replaceChildren();
       error.textContent = `${file.name}: ${messageOf(fault)}`;
       error.scrollIntoView({ block: "nearest" });
@@ -78,18 +87,4 @@ export function makeIntake(
     card: element("div", { className: "card field", id: "intake" }, label, input, note, error),
     desk,
   };
-}
-
-function askDecimalMark(example: string, answer: (decimal: "." | ",") => void): HTMLElement {
-  return element(
-    "section",
-    { className: "card stage preview" },
-    element("h2", {}, `What does the comma in ${example} mark?`),
-    element(
-      "div",
-      { className: "row" },
-      button("Decimals", () => answer(",")),
-      button("Thousands", () => answer(".")),
-    ),
-  );
 }

@@ -1,0 +1,209 @@
+// What a row of the visitor's table can be on this page, and how to tell from the table.
+import {
+  type Column,
+  familiesOf,
+  isUnit,
+  mayBeRadians,
+  measurements,
+  membersOf,
+  mostRows,
+  named,
+  runsOf,
+} from "../shell/intake/columns";
+import type { Form, Forms, Suggestion } from "../shell/intake/forms";
+
+/** Each form of Euler angles, with its axes and the degrees in its unit. */
+export const EULER: Record<string, [sequence: string, degrees: number]> = {
+  yawPitchRoll: ["ZYX", 1],
+  yawPitchRollRadians: ["ZYX", 180 / Math.PI],
+  bunge: ["ZXZ", 1],
+  bungeRadians: ["ZXZ", 180 / Math.PI],
+};
+
+const [TURNS, BUNGE] = [
+  ["Yaw", "Pitch", "Roll"],
+  ["φ1", "Φ", "φ2"],
+];
+
+/** Files round their entries. Anything worse than rounding is likelier a wrong choice of columns. */
+function axesForm(label: string, axisOf: (entry: number, axes: number) => number): Form {
+  return {
+    label,
+    rest: { label: "Entries", least: 6, most: 9 },
+    fault(row) {
+      const count = row.length / 3;
+      if (!Number.isInteger(count)) return "there are not 6 or 9 entries.";
+      const axes = Array.from({ length: count }, (_, axis) =>
+        row.filter((_, entry) => axisOf(entry, count) === axis),
+      );
+      const isSound = axes.every((one, i) =>
+        axes.every(
+          (other, j) =>
+            Math.abs(
+              one.reduce((sum, entry, k) => sum + entry * Number(other[k]), -Number(i === j)),
+            ) < 0.1,
+        ),
+      );
+      return isSound ? undefined : "the axes are not perpendicular and of length 1.";
+    },
+  };
+}
+
+export const forms: Forms = {
+  quaternion: {
+    label: "a rotation as a quaternion",
+    roles: ["w", "x", "y", "z"],
+    skipsZeros: true,
+    fault: (row) =>
+      isUnit(row, 0.25)
+        ? undefined
+        : `the quaternion has length ${Math.hypot(...row).toPrecision(3)}, not 1.`,
+  },
+  yawPitchRoll: { label: "yaw, pitch and roll, in degrees", roles: TURNS },
+  yawPitchRollRadians: { label: "yaw, pitch and roll, in radians", roles: TURNS },
+  bunge: { label: "Bunge’s Euler angles, in degrees", roles: BUNGE },
+  bungeRadians: { label: "Bunge’s Euler angles, in radians", roles: BUNGE },
+  columnMajor: axesForm("two or three axes in space, one after another", (entry) =>
+    Math.floor(entry / 3),
+  ),
+  rowMajor: axesForm("a 3 × 2 or 3 × 3 matrix, row by row", (entry, axes) => entry % axes),
+};
+
+export function suggest(all: Column[]): Suggestion[] {
+  const columns = measurements(all);
+  // A matrix first: two of its rows can pass for nothing else, but four of its entries may have length 1.
+  const matrices = matricesIn(columns).filter(({ form, columns }) =>
+    mostRows(columns, (row) => !forms[form]?.fault?.(row)),
+  );
+  const quaternions = namedQuaternions(columns);
+  return [
+    ...quaternions,
+    ...eulerAngles(columns),
+    ...matrices,
+    ...(matrices.length + quaternions.length > 0 ? [] : unnamedQuaternions(all)),
+  ];
+}
+
+const scalarFirst = (columns: Column[]): Column[] => [...columns.slice(3), ...columns.slice(0, 3)];
+const eitherOrder = (columns: Column[]): Suggestion[] =>
+  [columns, scalarFirst(columns)].map((order) => ({
+    form: "quaternion",
+    columns: order,
+    isSure: false,
+  }));
+
+function namedQuaternions(columns: Column[]): Suggestion[] {
+  const found = familiesOf(columns).flatMap((family): Suggestion[] => {
+    // q0 is always the scalar, but q1 and q4 each are in some fields. pandas numbers any columns from 0.
+    const ordered =
+      membersOf(family, "wxyz") ??
+      (/^(q|quat.*|e)$/.test(family.stem) ? membersOf(family, "0123") : undefined);
+    const numbered = membersOf(family, "1234") ?? membersOf(family, "0123");
+    const isListed = ordered?.some(({ name }) => name.endsWith("]"));
+    return ordered && !isListed
+      ? [{ form: "quaternion", columns: ordered, isSure: true }]
+      : numbered
+        ? eitherOrder(numbered)
+        : [];
+  });
+  return found.filter(({ columns }) => mostRows(columns, isUnit));
+}
+
+/** Trajectory formats fix the order, and put a time and a position first. */
+function unnamedQuaternions(all: Column[]): Suggestion[] {
+  const [time] = all;
+  const last = all.slice(4, 8);
+  const isTimed = time?.sample.every((value, row) => value > (time.sample[row - 1] ?? -1));
+  if (
+    isTimed &&
+    all.every(({ name }) => name === "") &&
+    mostRows(last, (row) => row.length === 4 && isUnit(row, 0.02))
+  ) {
+    const isNanoseconds = Number(time?.sample[0]) > 1e15;
+    const assumes = `Read as ${isNanoseconds ? "a EuRoC trajectory: time, position, then w, x, y, z" : "a TUM trajectory: time, position, then x, y, z, w"}.`;
+    if (all.length === (isNanoseconds ? 17 : 8))
+      return [
+        {
+          form: "quaternion",
+          columns: isNanoseconds ? last : scalarFirst(last),
+          isSure: true,
+          assumes,
+        },
+      ];
+  }
+  return runsOf(measurements(all).slice(0, 40), 4)
+    .filter((run) => mostRows(run, (row) => isUnit(row, 0.02)))
+    .flatMap(eitherOrder);
+}
+
+function eulerAngles(columns: Column[]): Suggestion[] {
+  const sets: [string, RegExp[], string][] = [
+    [
+      "yawPitchRoll",
+      [/yaw|heading/, /pitch/, /roll/],
+      "Yaw turns about z, then pitch about the new y, then roll about the new x.",
+    ],
+    [
+      "bunge",
+      [/^(phi_?1|euler_?1)$/, /^(phi|euler_?2)$/, /^(phi_?2|euler_?3)$/],
+      "The turns are about z, the new x, and the new z.",
+    ],
+  ];
+  return sets.flatMap(([form, patterns, assumes]) => {
+    const angles = patterns.flatMap((pattern) =>
+      named(columns, pattern)
+        .filter(({ name }) => !/rate|speed|vel/.test(name))
+        .slice(0, 1),
+    );
+    const [isSmall, isStated] = [mayBeRadians(angles), angles.some(({ unit }) => /rad/.test(unit))];
+    const radians = { form: `${form}Radians`, columns: angles, isSure: isStated, assumes };
+    return [
+      ...(isSmall || isStated ? [radians] : []),
+      { form, columns: angles, isSure: !isSmall, assumes },
+    ];
+  });
+}
+
+function matricesIn(columns: Column[]): Suggestion[] {
+  if (columns.length === 12 || columns.length === 16) {
+    const rotation = [0, 1, 2, 4, 5, 6, 8, 9, 10].map((entry) => columns[entry] as Column);
+    // A 4×4 pose that is written column by column has its zeros in the last column.
+    const isByColumns =
+      [3, 7, 11].every((entry) => columns[entry]?.sample.every((value) => value === 0)) &&
+      columns.slice(12, 15).some(({ sample }) => sample.some(Boolean));
+    const assumes = "Read as poses, as KITTI writes them: a rotation with a translation beside it.";
+    const pose = {
+      form: isByColumns ? "columnMajor" : "rowMajor",
+      columns: rotation,
+      isSure: true,
+      assumes,
+    };
+    if (mostRows(rotation, (row) => !forms.rowMajor?.fault?.(row))) return [pose];
+  }
+  const soundRuns = (length: number): Suggestion[] =>
+    runsOf(columns.slice(0, 40), length).flatMap((run) =>
+      ["rowMajor", "columnMajor"]
+        .filter((form) => mostRows(run, (row) => !forms[form]?.fault?.(row)))
+        .map((form) => ({ form, columns: run, isSure: false })),
+    );
+  const nines = soundRuns(9);
+  const found = nines.length > 0 ? nines : soundRuns(6);
+  // A rotation read the wrong way round is a rotation too, so only its names can tell.
+  const formByName = ([first, second]: Column[]): string => {
+    const [a = "", b = ""] = [first, second].map((column) =>
+      /(\d)\D{0,2}(\d)\]?$/
+        .exec(column?.name ?? "")
+        ?.slice(1)
+        .join(""),
+    );
+    if (a && b) return a[0] === b[0] ? "rowMajor" : "columnMajor";
+    return familiesOf(columns).some(({ members }) => members.size === 3) &&
+      first?.name.slice(0, -1) === second?.name.slice(0, -1)
+      ? "columnMajor"
+      : "";
+  };
+  return found.map((one) => ({
+    ...one,
+    isSure: found.length === 1 || (found.length === 2 && one.form === formByName(one.columns)),
+  }));
+}

@@ -1,0 +1,153 @@
+// What a row of the visitor's table can be on this page, and how to tell from the table.
+import {
+  type Column,
+  familiesOf,
+  isUnit,
+  mayBeRadians,
+  measurements,
+  membersOf,
+  mostRows,
+  named,
+  runsOf,
+} from "../shell/intake/columns";
+import { type Forms, type Suggestion, withinDegrees } from "../shell/intake/forms";
+
+const AROUND: [number, number] = [-360, 360];
+
+export const forms: Forms = {
+  decInc: {
+    label: "a direction: declination and inclination",
+    ...withinDegrees({ Declination: AROUND, Inclination: [-90, 90] }),
+  },
+  latLon: {
+    label: "a place: latitude and longitude",
+    ...withinDegrees({ Latitude: [-90, 90], Longitude: AROUND }),
+  },
+  dip: {
+    label: "a plane: dip and dip direction",
+    ...withinDegrees({ Dip: [0, 90], "Dip direction": AROUND }),
+  },
+  strikeDip: {
+    label: "a plane: strike and dip, by the right-hand rule",
+    ...withinDegrees({ Strike: AROUND, Dip: [0, 90] }),
+  },
+  axes: {
+    label: "an axis, where v and −v are one",
+    rest: { label: "Coordinates", least: 3, most: 3 },
+    skipsZeros: true,
+  },
+  vectors: {
+    label: "a vector, scaled to length 1",
+    rest: { label: "Coordinates", least: 3, most: 129 },
+    skipsZeros: true,
+  },
+  depth: { label: "a depth image", internal: true },
+};
+
+const word = (pattern: string): RegExp => new RegExp(`(^|[^a-z])(${pattern})(?![a-z])`);
+const DIP = /^(?!.*(dir|az)).*(^|[^a-z])(dip|dipangle|fallen)(?![a-z])/;
+/** The names of each form's two roles. Where a table has several, the first is what it is about. */
+const NAMES: [form: string, first: RegExp, second: RegExp, assumes?: string][] = [
+  ["decInc", word("decl?|declination|trend"), word("incl?|inclination|plunge")],
+  ["dip", DIP, /dip.*(dir|az)|^dd$|^fallrichtung/],
+  [
+    "strikeDip",
+    word("strike|streichen"),
+    DIP,
+    "Strikes follow the right-hand rule: each plane dips toward its strike + 90°.",
+  ],
+  [
+    "dip",
+    DIP,
+    word("az|azi|azimuth|dir|direction"),
+    "The azimuth is taken for the dip direction, not the strike.",
+  ],
+  ["latLon", word("lat|latitude|breite"), word("lon|long|lng|longitude|länge")],
+];
+const UNCERTAINTY = /err|sigma|std|(^|[^a-z])sd|uncert/;
+const NORMAL = /^(n|.*norm.*)$/;
+const POSITION = /^(t|p|p_.*|pos.*|trans.*)$/;
+
+export function suggest(all: Column[]): Suggestion[] {
+  const columns = measurements(all);
+  const byName = NAMES.flatMap(([form, first, second, assumes]): Suggestion[] => {
+    const [ones = [], others = []] = [first, second].map((pattern) =>
+      named(columns, pattern).filter(({ name }) => !UNCERTAINTY.test(name)),
+    );
+    return ones.slice(0, others.length).map((one, copy) => {
+      const pair = [one, others[copy] as Column];
+      const isSure = !mayBeRadians(pair);
+      return {
+        form,
+        columns: pair,
+        isSure,
+        ...(assumes && { assumes }),
+        ...(!isSure && {
+          assumes: "The angles are read as degrees, though they are small enough to be radians.",
+        }),
+      };
+    });
+  });
+  // Angles that are named but out of range are a fault to hear of, not a reason to fit other columns.
+  const vectors = vectorsIn(columns).map((found) =>
+    byName.length > 0 ? { ...found, isSure: false } : found,
+  );
+  return [...byName, ...vectors, ...(byName.length > 0 ? [] : unnamedAngles(columns))];
+}
+
+function vectorsIn(columns: Column[]): Suggestion[] {
+  const families = familiesOf(columns);
+  const isPose = families.some((family) => membersOf(family, "wxyz"));
+  const groups = families.flatMap((family) => {
+    const members =
+      membersOf(family, "xyz") ?? (family.members.has("w") ? [] : [...family.members.values()]);
+    const stem = family.stem;
+    return members.length < 3 ? [] : [{ members, stem, isUnit: mostRows(members, isUnit) }];
+  });
+  const units = groups.filter((group) => group.isUnit);
+  const suggestion = (members: Column[], isSure: boolean): Suggestion[] => [
+    { form: "vectors", columns: members, isSure },
+    { form: "axes", columns: members, isSure: false },
+  ];
+  const byFamily = [
+    ...units,
+    ...groups.filter((group) => !group.isUnit && !NORMAL.test(group.stem)),
+  ].flatMap(({ members, stem, isUnit }) => {
+    const isAlone =
+      groups.length === 1 &&
+      !isPose &&
+      !POSITION.test(stem) &&
+      !/^\d+$/.test(`${members[0]?.name}`);
+    return suggestion(
+      members,
+      isUnit
+        ? units.length === 1 || NORMAL.test(stem)
+        : isAlone && (members.length === 3 || members.length > 7),
+    );
+  });
+  if (isPose || units.length > 0) return byFamily;
+  if (mostRows(columns, (row) => isUnit(row, 0.2)))
+    return [...suggestion(columns, true), ...byFamily];
+  const runs =
+    columns.length > 20
+      ? []
+      : runsOf(columns, 3).filter((run) => mostRows(run, (row) => isUnit(row, 0.02)));
+  return [
+    ...runs.flatMap((run) => suggestion(run, runs.length === 1)),
+    ...byFamily,
+    ...suggestion(columns, false),
+  ];
+}
+
+/** Two columns of angles can be any of the forms, so the visitor is always asked. */
+function unnamedAngles(columns: Column[]): Suggestion[] {
+  const pair = columns.slice(0, 2);
+  if (columns.length > 6 || mayBeRadians(pair)) return [];
+  return [pair, pair.toReversed()].flatMap((order) =>
+    ["dip", "strikeDip", "decInc", "latLon"].map((form) => ({
+      form,
+      columns: order,
+      isSure: false,
+    })),
+  );
+}
