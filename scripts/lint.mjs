@@ -8,7 +8,7 @@ run("cargo", ["fmt", "--all", ...(fix ? [] : ["--check"])]);
 await buildSite();
 runTool("@biomejs/biome/bin/biome", ["check", "--error-on-warnings", ...(fix ? ["--write"] : [])]);
 for (const project of ["src/ts", "www", "scripts"]) {
-  runTool("typescript/bin/tsc", ["--project", project, "--noEmit"]);
+  runTool("typescript-native/bin/tsc", ["--project", project, "--noEmit"]);
 }
 run("cargo", ["package", "--locked", "--allow-dirty", "--package=manifold-stats"]);
 run("cargo", [

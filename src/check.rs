@@ -37,7 +37,7 @@ pub fn positive(name: &str, value: f64) -> Result<()> {
     within(name, value, limits::MAGNITUDE.recip()..=limits::MAGNITUDE)
 }
 
-#[inline(always)]
+#[inline]
 pub fn is_in_range(value: f64) -> bool {
     value.abs() <= limits::MAGNITUDE
 }

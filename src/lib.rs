@@ -39,3 +39,6 @@ mod wasm;
 
 pub use error::{Error, ErrorKind, Result};
 pub use nalgebra;
+#[cfg(feature = "wasm")]
+#[doc(hidden)]
+pub use wasm::boundary_schema;

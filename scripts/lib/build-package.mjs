@@ -6,6 +6,9 @@ import { installDependencies } from "./dependencies.mjs";
 import { projectRoot, runTool } from "./shell.mjs";
 import { filesUnder, unlessCurrent } from "./stamps.mjs";
 
+const ENTRIES = { index: "src/ts/index.ts", io: "src/ts/io.ts" };
+const BARE_WASM = "../manifold_stats.wasm";
+
 /** @returns {Promise<void>} */
 export async function buildPackage() {
   await installDependencies();
@@ -18,38 +21,70 @@ export async function buildPackage() {
     "scripts/lib/build-package.mjs",
   ];
   await unlessCurrent({ name: "package", inputs, outputs: ["dist/index.js"] }, async () => {
-    const { build } = await import("rolldown");
     const dist = join(projectRoot, "dist");
     rmSync(dist, { recursive: true, force: true });
     // A worker is sent the compiled module, so it needs no copy of its own.
-    const withoutWasm = {
-      name: "without-wasm",
-      load: (/** @type {string} */ id) =>
-        id.endsWith("embedded-wasm.ts") ? 'export const base64 = "";' : null,
-    };
-    await build({
-      cwd: projectRoot,
-      input: "src/ts/pool/worker.ts",
-      plugins: [withoutWasm],
-      output: { file: "dist/worker.js", format: "iife", minify: true },
-    });
+    await bundle(
+      "src/ts/pool/worker.ts",
+      { file: "dist/worker.js", format: "iife", minify: true },
+      "export const ownWasm = () => undefined;",
+    );
     const source = JSON.stringify(readFileSync(join(dist, "worker.js"), "utf8"));
     writeFileSync(
       join(projectRoot, generated, "embedded-worker.ts"),
       `export const source: string = ${source};\n`,
     );
 
-    runTool("typescript/bin/tsc", ["--project", "src/ts"]);
+    runTool("typescript-native/bin/tsc", ["--project", "src/ts"]);
     // Bundled, so that a plain <script type="module"> meets no bare import.
-    const { output } = await build({
-      cwd: projectRoot,
-      input: { index: "src/ts/index.ts", io: "src/ts/io.ts" },
-      output: { dir: "dist", chunkFileNames: "[name]-[hash].js" },
+    const output = await bundle(ENTRIES, { dir: "dist", chunkFileNames: "[name]-[hash].js" });
+    // Jest cannot require an ES module.
+    await bundle(ENTRIES, {
+      dir: "dist/cjs",
+      format: "cjs",
+      entryFileNames: "[name].cjs",
+      chunkFileNames: "[name].cjs",
+      dynamicImportInCjs: false,
     });
+    // workerd compiles no bytes at run time, but imports a .wasm file as a module.
+    await bundle(
+      ENTRIES,
+      { dir: "dist/workerd", chunkFileNames: "[name].js" },
+      `import module from "${BARE_WASM}"; export const ownWasm = () => module;`,
+    );
     writeNotices(output.flatMap((chunk) => ("moduleIds" in chunk ? chunk.moduleIds : [])));
     pruneDeclarations();
     copyFileSync(join(projectRoot, wasmFile), join(projectRoot, "dist/manifold_stats.wasm"));
   });
+}
+
+/**
+ * @param {string | Record<string, string>} input
+ * @param {import("rolldown").OutputOptions} output
+ * @param {string} [ownWasm] Code to stand in for core/own-wasm.ts.
+ * @returns {Promise<import("rolldown").RolldownOutput["output"]>}
+ */
+async function bundle(input, output, ownWasm) {
+  const { build } = await import("rolldown");
+  const host = join(projectRoot, "src/ts/core/host.ts");
+  /** @type {import("rolldown").Plugin} */
+  const standIn = {
+    name: "stand-in",
+    load: (id) => (id.endsWith("own-wasm.ts") ? ownWasm : null),
+    resolveId: (id) => (id === BARE_WASM ? { id, external: true } : null),
+  };
+  const built = await build({
+    cwd: projectRoot,
+    input,
+    platform: "browser",
+    makeAbsoluteExternalsRelative: false,
+    plugins: [standIn],
+    transform: {
+      inject: { TextDecoder: [host, "HostTextDecoder"], TextEncoder: [host, "HostTextEncoder"] },
+    },
+    output,
+  });
+  return built.output;
 }
 
 /**
@@ -58,7 +93,9 @@ export async function buildPackage() {
  * @returns {void}
  */
 function writeNotices(modules) {
-  const folders = new Set(modules.flatMap((id) => /^.*node_modules[\\/][^\\/]+/.exec(id) ?? []));
+  const folders = new Set(
+    modules.flatMap((id) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []),
+  );
   const notices = [...folders].sort().map((folder) => {
     const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name)) ?? "package.json";
     return `${folder.split(/[\\/]/).at(-1)}\n\n${readFileSync(join(folder, licence), "utf8")}`;
@@ -75,7 +112,7 @@ function pruneDeclarations() {
   for (const file of needed) {
     const path = join(projectRoot, file);
     const text = readFileSync(path, "utf8").replace(
-      /^import .* from "(valibot|.*\/(bindings|job|resident|messages)\.js)";\n/gm,
+      /^import .* from "(valibot|.*\/(bindings|checks|job|resident|messages)\.js)";\n/gm,
       "",
     );
     writeFileSync(path, text);

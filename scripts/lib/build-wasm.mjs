@@ -1,9 +1,9 @@
-// From the crate to src/ts/generated: the bindings, the wasm, and the limits.
+// From the crate to src/ts/generated: the bindings with their types and checks, the wasm, and the limits.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { projectRoot, run } from "./shell.mjs";
-import { shrinkWasm } from "./shrink-wasm.mjs";
+import { boundaryCode } from "./boundary.mjs";
+import { projectRoot, run, runTool } from "./shell.mjs";
 import { filesUnder, unlessCurrent } from "./stamps.mjs";
 import { wasmTarget, wasmToolchain } from "./toolchain.mjs";
 
@@ -15,7 +15,7 @@ export function buildWasm() {
   // A profiler needs the function names, which the shipped build drops.
   const keepNames = Boolean(process.env.MANIFOLD_STATS_PROFILE);
   const sources = filesUnder("src").filter((file) => file.endsWith(".rs"));
-  const scripts = ["scripts/bindgen", "scripts/lib/build-wasm.mjs", "scripts/lib/shrink-wasm.mjs"];
+  const scripts = ["scripts/bindgen", "scripts/lib/build-wasm.mjs", "scripts/lib/boundary.mjs"];
   const step = {
     name: "wasm",
     inputs: [...sources, "Cargo.toml", "Cargo.lock", ...scripts],
@@ -27,8 +27,16 @@ export function buildWasm() {
     rmSync(join(projectRoot, generated), { recursive: true, force: true });
     mkdirSync(join(projectRoot, generated), { recursive: true });
     run("cargo", ["run", "--quiet", "--locked", "--package=bindgen", "--", compiled, generated]);
-    await shrinkWasm(join(projectRoot, wasmFile), keepNames);
-    writeEmbeddedWasm();
+    // Higher levels take five times as long, for 1% of the size.
+    runTool("binaryen/bin/wasm-opt", [
+      "-O1",
+      ...(keepNames ? ["-g"] : []),
+      wasmFile,
+      "-o",
+      wasmFile,
+    ]);
+    await writeEmbeddedWasm();
+    writeBoundary();
     writeLimits();
   });
 }
@@ -41,12 +49,7 @@ function compile() {
   const remaps = [`${homedir()}=~`, `${cargoHome}=cargo`].map(
     (map) => `--remap-path-prefix=${map}`,
   );
-  // Less inlining takes a fifth off the download, so hot loops mark their helpers inline(always).
-  // opt-level "s" is up to 5× slower.
-  const smaller = ["inline-threshold=30", "inlinehint-threshold=150", "unroll-runtime=false"].map(
-    (flag) => `-Cllvm-args=-${flag}`,
-  );
-  const flags = ["-Ctarget-feature=+simd128", ...smaller, ...remaps].join("\x1f");
+  const flags = ["-Ctarget-feature=+simd128", ...remaps].join("\x1f");
   const library = ["--locked", "--lib", "--crate-type=cdylib", "--features=wasm", "--profile=wasm"];
   run(
     "cargo",
@@ -59,13 +62,29 @@ function compile() {
 }
 
 /**
- * Bundlers disagree about .wasm files, but all of them can load a string.
- * @returns {void}
+ * Bundlers disagree about .wasm files, but all of them can load a string. Base64 hides the code's
+ * repeats from a server's gzip, so it is compressed first.
+ * @returns {Promise<void>}
  */
-function writeEmbeddedWasm() {
-  const base64 = readFileSync(join(projectRoot, wasmFile)).toString("base64");
-  const source = `export const base64: string = "${base64}";\n`;
+async function writeEmbeddedWasm() {
+  const zstd = await import("@bokuweb/zstd-wasm");
+  await zstd.init();
+  const packed = zstd.compress(readFileSync(join(projectRoot, wasmFile)), 19);
+  const source = `export const base64: string = "${Buffer.from(packed).toString("base64")}";\n`;
   writeFileSync(join(projectRoot, generated, "embedded-wasm.ts"), source);
+}
+
+/** @returns {void} */
+function writeBoundary() {
+  /** @type {(name: string) => string} */
+  const path = (name) => join(projectRoot, generated, name);
+  const { types, checks, names } = boundaryCode(
+    JSON.parse(readFileSync(path("schema.json"), "utf8")),
+  );
+  writeFileSync(path("boundary.ts"), types);
+  writeFileSync(path("checks.ts"), checks);
+  const imports = `import type { ${names.join(", ")} } from "./boundary.js";\n`;
+  writeFileSync(path("bindings.d.ts"), imports + readFileSync(path("bindings.d.ts"), "utf8"));
 }
 
 /**

@@ -1,5 +1,6 @@
 //! The Riemannian Gaussian, exp(−d²/2σ²) / Z(σ), on any manifold that looks the same everywhere.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::radial::{DistanceLaw, Profile, log_jacobians_along};
@@ -28,12 +29,14 @@ pub struct Gaussian {
 }
 
 /// How a Gaussian's constant and draws come about.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct GaussianDiagnostics {
-    /// `"exact"` for quadrature and independent draws. `"monte-carlo"` for a constant averaged over
-    /// random directions, and draws from a Metropolis chain.
+    /// `"exact"` on spheres and flat space: quadrature, and independent draws. Elsewhere
+    /// `"monte-carlo"`: a constant averaged over random directions, and draws from a Metropolis
+    /// chain.
+    #[schemars(extend("enum" = ["exact", "monte-carlo"]))]
     pub method: &'static str,
     /// The directions behind the constant.
     pub directions: usize,

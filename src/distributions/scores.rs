@@ -78,7 +78,7 @@ impl Scores {
     }
 
     /// Replaces one pack's scores by exp(score − top), and returns the top and their sum.
-    #[inline(always)]
+    #[inline]
     fn exponentiate(&mut self, pack: usize) -> (Lanes, Lanes) {
         let column = &mut self.values[pack..];
         let top =

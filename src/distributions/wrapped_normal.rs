@@ -165,7 +165,7 @@ impl WrappedNormal {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn score_in(&self, dim: usize, logs: &TileLogs, offset: f64, scores: &mut [Lanes]) {
         let (peak, least) = (splat(self.log_peak + offset), splat(LEAST_LOG_DENSITY));
         for (index, &log_jacobian) in logs.log_jacobians.iter().enumerate() {

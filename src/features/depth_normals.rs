@@ -3,6 +3,7 @@
 //! On a plane, inverse depth is linear in the pixel coordinates. Its slopes, averaged over a
 //! window, therefore give the plane's normal exactly. Sensor noise is also even in inverse depth.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::total_variation::denoise;
@@ -23,7 +24,7 @@ pub struct DepthImage<'a> {
 }
 
 /// Pinhole intrinsics in pixels: X = (column − cx)·Z/fx and Y = (row − cy)·Z/fy.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 pub struct Camera {
     /// The horizontal focal length.
     pub fx: f64,
@@ -36,7 +37,7 @@ pub struct Camera {
 }
 
 /// Settings of [`depth_normals`].
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct NormalOptions {
     /// Half the averaging window, in pixels. If absent, the pixels in half a degree of view.

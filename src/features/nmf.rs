@@ -1,5 +1,6 @@
 //! Non-negative matrix factorisation, by hierarchical alternating least squares.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, ensure, error};
@@ -13,7 +14,7 @@ use crate::{check, limits};
 const INNER_PASSES: usize = 4;
 
 /// Settings of [`fit_nmf`].
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct NmfOptions {
     /// The number of factors.
@@ -55,7 +56,7 @@ pub struct Nmf {
 }
 
 /// Reported as restarts finish.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct NmfProgress {

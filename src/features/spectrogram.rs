@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustfft::algorithm::{BluesteinsAlgorithm, Radix4};
 use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftDirection};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::error::{Result, ensure};
@@ -13,7 +14,7 @@ use crate::geometry::Points;
 use crate::{check, limits};
 
 /// Settings of [`spectrogram`].
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct SpectrogramOptions {
     /// Samples in a window.

@@ -1,9 +1,10 @@
 //! The posterior over the number of clusters.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The posterior probability of one number of clusters.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct CountProbability {
     /// Occupied clusters.
     pub count: usize,

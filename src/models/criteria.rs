@@ -1,9 +1,10 @@
 //! Scores for choosing among maximum-likelihood mixtures.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// What chooses among several numbers of components.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Criterion {
@@ -24,7 +25,7 @@ impl Criterion {
 }
 
 /// How well a mixture fits the points that it was fitted to.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Criteria {

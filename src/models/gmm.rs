@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::expectation::expect;
@@ -23,16 +24,17 @@ const SCALE_ROWS: usize = 1000;
 const COLLAPSED: &str = "A component has almost no spread in some direction, which inflates the likelihood and misleads AIC and BIC. Lower k, or use fitDpTgmm, which allows for repeated and rounded values.";
 
 /// Settings of [`fit_gmm`].
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct GmmOptions {
     /// The number of components.
     pub k: usize,
     /// Further numbers of components to try.
     pub other_k: Vec<usize>,
-    /// What chooses among them and `k`.
+    /// What chooses among the numbers of components.
     pub criterion: Criterion,
-    /// Independent runs for each number, each from its own start. The most likely is kept.
+    /// Independent runs for each number, of which the most likely is kept. They start in turn from
+    /// k-means, and from cuts that part long, tilted clusters.
     pub restarts: usize,
     /// A run ends when the mean log density gains less than this.
     pub tolerance: f64,
@@ -57,20 +59,28 @@ impl Default for GmmOptions {
 }
 
 /// A fitted Gaussian mixture.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Gmm {
     /// The distribution.
+    #[serde(skip)]
     pub mixture: TangentMixture,
     /// Each point's most probable component.
+    #[serde(skip)]
     pub labels: Vec<u32>,
     /// How well it fits.
+    #[serde(flatten)]
     pub criteria: Criteria,
     /// The same for each number of components that was tried.
+    #[serde(skip)]
     pub selection: Vec<(usize, Criteria)>,
     /// Whether the best run met the tolerance.
+    #[serde(skip)]
     pub converged: bool,
     /// Iterations of that run.
+    #[serde(skip)]
     pub iterations: usize,
     /// The seed that gives this fit again.
     pub seed: u64,
@@ -79,7 +89,7 @@ pub struct Gmm {
 }
 
 /// Reported after each restart.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct GmmProgress {

@@ -1,5 +1,6 @@
 //! What MGLM and DP-MGLM share: a regression curve in normal coordinates, and its squared error.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, ensure};
@@ -13,7 +14,7 @@ use crate::numerics::vector::scaled;
 use crate::{check, limits};
 
 /// A base point with one tangent vector per covariate, in the covariates' own units.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Regression {
     /// B.
     pub base: Vec<f64>,

@@ -10,19 +10,19 @@ use wide::{f32x8, f64x2, f64x8, u32x8, u64x2, u64x8};
 pub type Lanes = f64x8;
 pub const LANES: usize = 8;
 
-#[inline(always)]
+#[inline]
 pub fn splat(value: f64) -> Lanes {
     Lanes::splat(value)
 }
 
 /// The sum over lanes, in an order that does not depend on the instruction set.
-#[inline(always)]
+#[inline]
 pub fn total(lanes: Lanes) -> f64 {
     let [a, b, c, d, e, f, g, h] = lanes.to_array();
     ((a + c) + (e + g)) + ((b + d) + (f + h))
 }
 
-#[inline(always)]
+#[inline]
 pub fn narrow(lanes: &Lanes) -> f32x8 {
     let [a, b, c, d, e, f, g, h] = lanes.to_array();
     f32x8::from_array([
@@ -30,7 +30,7 @@ pub fn narrow(lanes: &Lanes) -> f32x8 {
     ])
 }
 
-#[inline(always)]
+#[inline]
 pub fn single_total(lanes: f32x8) -> f64 {
     let [a, b, c, d, e, f, g, h] = lanes.to_array();
     (((a + e) + (b + f)) + ((c + g) + (d + h))).into()
@@ -48,14 +48,14 @@ pub fn flatten_mut(lanes: &mut [Lanes]) -> &mut [f64] {
     bytemuck::cast_slice_mut(lanes)
 }
 
-#[inline(always)]
+#[inline]
 pub fn squared_norm(vector: &[Lanes]) -> Lanes {
     vector.iter().fold(Lanes::ZERO, |sum, &entry| sum + entry * entry)
 }
 
 /// Evaluates a polynomial of 5 to 8 terms, constant first, by Estrin's scheme. Horner's takes
 /// fewer steps, but each waits for the last.
-#[inline(always)]
+#[inline]
 pub fn polynomial<V, S, const N: usize>(x: V, c: &[S; N]) -> V
 where
     V: Copy + From<S> + Add<Output = V> + Mul<Output = V>,
@@ -67,7 +67,7 @@ where
     line(x, c, 0) + square * line(x, c, 2) + (square * square) * upper
 }
 
-#[inline(always)]
+#[inline]
 fn line<V, S, const N: usize>(x: V, c: &[S; N], first: usize) -> V
 where
     V: Copy + From<S> + Add<Output = V> + Mul<Output = V>,
@@ -94,7 +94,7 @@ macro_rules! exponential {
         /// eˣ for x ≤ 700, to a relative 1e-11. It never goes below e⁻⁷⁰⁰.
         ///
         /// With no special cases to handle, this and [`ln`] are several times faster than `wide`'s.
-        #[inline(always)]
+        #[inline]
         pub fn $name(x: $floats) -> $floats {
             let power = x.fast_max(<$floats>::splat(-700.0)) * std::f64::consts::LOG2_E;
             let shifted = power + INTEGER_SHIFT;
@@ -112,7 +112,7 @@ exponential!(exp, Lanes, u64x8);
 exponential!(exp_pair, f64x2, u64x2);
 
 /// exp(−x/2) for x ≥ 0 in single precision, to a relative 1e-5. Below 2⁻⁶⁰ it is zero.
-#[inline(always)]
+#[inline]
 pub fn single_gaussian(x: f32x8) -> f32x8 {
     const SHIFT: f32 = 1.5 * (1 << 23) as f32;
     // A Chebyshev fit of 2ᶠ on [−½, ½].
@@ -125,7 +125,7 @@ pub fn single_gaussian(x: f32x8) -> f32x8 {
 }
 
 /// ln x for positive normal x, to an absolute 1e-12.
-#[inline(always)]
+#[inline]
 pub fn ln(x: Lanes) -> Lanes {
     const ATANH: [f64; 7] = [2.0, 2. / 3., 2. / 5., 2. / 7., 2. / 9., 2. / 11., 2. / 13.];
     // Splits x into a power of two and a mantissa in [√½, √2).
@@ -140,7 +140,7 @@ pub fn ln(x: Lanes) -> Lanes {
 }
 
 /// A mask of where `uniform` picks the first of two outcomes, given the log odds against it.
-#[inline(always)]
+#[inline]
 pub fn falls_on_first(uniform: Lanes, log_odds_against: Lanes) -> Lanes {
     // Nearly always the odds are so long that no uniform could tell the difference.
     if log_odds_against.abs().simd_gt(splat(24.0)).all() {
@@ -150,10 +150,10 @@ pub fn falls_on_first(uniform: Lanes, log_odds_against: Lanes) -> Lanes {
 }
 
 /// The positions of the set bits. Unlike a test of each, this has no branch that is hard to predict.
-#[inline(always)]
+#[inline]
 pub fn set_bits(mut bits: u128) -> impl Iterator<Item = usize> {
     std::iter::from_fn(
-        #[inline(always)]
+        #[inline]
         move || {
             let position = (bits != 0).then_some(bits.trailing_zeros() as usize);
             bits &= bits.wrapping_sub(1);

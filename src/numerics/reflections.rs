@@ -1,6 +1,7 @@
 //! An n×n orthogonal matrix held as Householder reflections, so that it costs O(np) to apply.
 
-use super::matrix::Matrix;
+use nalgebra::DMatrix;
+
 use super::vector::{add_scaled, dot, norm, scale};
 
 /// The Q of a QR decomposition whose R has no negative diagonal entry.
@@ -13,7 +14,7 @@ pub struct Reflections {
 
 impl Reflections {
     /// Also returns R, which has no more rows than columns.
-    pub fn of(mut matrix: Matrix) -> (Self, Matrix) {
+    pub fn of(mut matrix: DMatrix<f64>) -> (Self, DMatrix<f64>) {
         let (rows, count) = (matrix.nrows(), matrix.nrows().min(matrix.ncols()));
         let mut mirrors = Vec::with_capacity(count);
         for j in 0..count {
@@ -36,7 +37,7 @@ impl Reflections {
     }
 
     /// Qᵀ times the matrix.
-    pub fn undo(&self, mut matrix: Matrix) -> Matrix {
+    pub fn undo(&self, mut matrix: DMatrix<f64>) -> DMatrix<f64> {
         let rows = matrix.nrows().max(1);
         for column in matrix.as_mut_slice().chunks_exact_mut(rows) {
             for (j, (mirror, sign)) in self.mirrors.iter().enumerate() {
@@ -48,7 +49,7 @@ impl Reflections {
     }
 
     /// Q times the matrix.
-    pub fn apply(&self, mut matrix: Matrix) -> Matrix {
+    pub fn apply(&self, mut matrix: DMatrix<f64>) -> DMatrix<f64> {
         let rows = matrix.nrows().max(1);
         for column in matrix.as_mut_slice().chunks_exact_mut(rows) {
             for (j, (mirror, sign)) in self.mirrors.iter().enumerate().rev() {

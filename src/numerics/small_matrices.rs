@@ -6,13 +6,13 @@ use super::lanes::{Lanes, splat};
 
 const MOST_SWEEPS: usize = 30;
 
-#[inline(always)]
+#[inline]
 pub fn size_of<const N: usize>(size: usize) -> usize {
     if N == 0 { size } else { N }
 }
 
 /// Replaces positive definite matrices by their lower Cholesky factors.
-#[inline(always)]
+#[inline]
 pub fn cholesky<const N: usize>(size: usize, matrix: &mut [Lanes]) {
     let n = size_of::<N>(size);
     let matrix = &mut matrix[..n * n];
@@ -70,7 +70,7 @@ pub fn diagonalize<const N: usize>(
 }
 
 /// Rotates each pair of columns once. Says whether that left them orthogonal.
-#[inline(always)]
+#[inline]
 fn sweep(n: usize, g: &mut [Lanes], squared: &mut [Lanes], scales: &mut [Lanes]) -> bool {
     // What a sweep leaves behind is about each overlap times the largest angle.
     let (mut overlaps_are_tiny, mut both_are_small) = (true, true);
@@ -108,7 +108,7 @@ fn sweep(n: usize, g: &mut [Lanes], squared: &mut [Lanes], scales: &mut [Lanes])
     overlaps_are_tiny || both_are_small
 }
 
-#[inline(always)]
+#[inline]
 fn product(n: usize, a: &[Lanes], b: &[Lanes]) -> Lanes {
     let (a, b, mut sum) = (&a[..n], &b[..n], Lanes::ZERO);
     for i in 0..n {
@@ -118,7 +118,7 @@ fn product(n: usize, a: &[Lanes], b: &[Lanes]) -> Lanes {
 }
 
 /// `out = a · b`, or with `transposed` `aᵀ · b`.
-#[inline(always)]
+#[inline]
 pub fn multiply<const N: usize>(
     size: usize,
     a: &[Lanes],

@@ -1,5 +1,6 @@
 //! The maximum-likelihood Riemannian Gaussian, and a test of its fit.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Descent, Mean, squared_distances};
@@ -15,10 +16,13 @@ const LEAST_ROWS: usize = 20;
 const WIDEST: f64 = 20.0;
 
 /// The parameters of a fitted [`Gaussian`](crate::distributions::Gaussian).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct GaussianFit {
     /// The Fréchet mean.
+    #[serde(skip)]
     pub mean: Mean,
     /// The σ whose expected squared distance is the data's.
     pub sigma: f64,
@@ -29,7 +33,7 @@ pub struct GaussianFit {
 }
 
 /// Neyman's smooth test on the distances from the mean, corrected for the estimate of σ.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct GoodnessOfFit {

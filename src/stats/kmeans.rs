@@ -1,5 +1,6 @@
 //! Lloyd's algorithm on any manifold, from greedy k-means++ starts.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::nearest::{assign, squared_distances};
@@ -12,7 +13,7 @@ use crate::numerics::vector::argmax;
 use crate::{check, limits};
 
 /// How a cluster's center follows its members.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum CenterRule {
@@ -26,7 +27,7 @@ pub enum CenterRule {
 }
 
 /// Settings of [`fit_kmeans`].
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct KMeansOptions {
     /// The number of clusters.
@@ -77,7 +78,7 @@ pub struct KMeans {
 }
 
 /// Reported as restarts finish.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct KMeansProgress {
     /// The least inertia so far.

@@ -1,5 +1,6 @@
 //! The Fréchet mean: the point with the least mean squared distance to the data.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
@@ -14,16 +15,18 @@ use crate::{check, limits};
 const MOST_HINTED_VALUES: usize = 4_000_000;
 
 /// Settings of [`frechet_mean`] and [`frechet_median`](super::frechet_median).
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct MeanOptions {
     /// One non-negative weight per point. They need not sum to one.
+    #[schemars(extend("accepts" = "list"))]
     pub weights: Option<Vec<f64>>,
-    /// Stop when the mean Log is this small, relative to the root mean squared distance.
+    /// Stop when the step is this small, relative to the points' spread.
     pub tolerance: f64,
     /// The most passes over the data in one descent.
     pub max_iterations: usize,
     /// Where to start, such as the mean of nearly the same points.
+    #[schemars(extend("accepts" = "point"))]
     pub start: Option<Vec<f64>>,
 }
 
@@ -48,7 +51,7 @@ impl Default for MeanOptions {
 }
 
 /// A Fréchet mean.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Mean {
     /// The minimiser. Widely spread data on a compact manifold can have several local ones.

@@ -1,5 +1,6 @@
 //! The geometric median: the point with the least mean distance to the data.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Descent, MeanOptions};
@@ -9,7 +10,7 @@ use crate::numerics::lanes::{Lanes, flatten, splat, squared_norm, total};
 use crate::numerics::vector::{norm, scaled};
 
 /// A geometric median.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Median {
     /// The minimiser.

@@ -1,5 +1,7 @@
 //! Principal geodesic analysis: the principal components of the Logs at the Fréchet mean.
 
+use schemars::JsonSchema;
+
 use super::{Mean, MeanOptions, frechet_mean};
 use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, Points, SharedChart, SharedManifold};
@@ -17,18 +19,23 @@ pub struct Subspace {
 }
 
 /// The result of [`pga`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Pga {
     /// The Fréchet mean.
+    #[serde(skip)]
     pub mean: Mean,
     /// Unit tangent vectors there, widest first. Each points toward its largest entry.
+    #[serde(skip)]
     pub directions: Vec<Vec<f64>>,
     /// The variance along each, with divisor n − 1.
     pub variances: Vec<f64>,
     /// Each one's share of the total variance.
     pub explained_variance_ratio: Vec<f64>,
     /// The covariance of the Logs in the chart at the mean, unless there are fewer points than dimensions.
+    #[serde(skip)]
     pub covariance: Option<Matrix>,
 }
 

@@ -1,6 +1,7 @@
 //! Means that take one point at a time.
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, Manifold};
@@ -8,7 +9,7 @@ use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::{check, limits};
 
 /// The curve along which a mean steps toward a point.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum Geodesics {
@@ -78,7 +79,7 @@ fn step_toward(manifold: &dyn Manifold, from: &[f64], to: &[f64], share: f64) ->
 }
 
 /// Settings of [`stochastic_mean`]. Step t, from 1, has size `step` / t^`decay`.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct StochasticOptions {
     /// Steps, in multiples of the number of points.

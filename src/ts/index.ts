@@ -16,38 +16,49 @@ export * from "./features/depth.js";
 export * from "./features/image.js";
 export { fitNmf, type Nmf, type NmfOptions, type NmfProgress } from "./features/nmf.js";
 export * from "./features/spectrogram.js";
+export type {
+  Camera,
+  Convergence,
+  CountProbability,
+  DpMglmDiagnostics,
+  DpTgmmDiagnostics,
+  GaussianDiagnostics,
+  GoodnessOfFit,
+  LandDiagnostics,
+  MetricOptions,
+  Move,
+  NormalOptions,
+  PriorOptions as CovariancePrior,
+  SimulationOptions,
+  SpectrogramOptions,
+  SyntheticOptions,
+} from "./generated/boundary.js";
 export { limits } from "./generated/limits.js";
-export { type LearnedMetric, learnedMetric, type MetricOptions } from "./geometry/learned.js";
+export { type LearnedMetric, learnedMetric } from "./geometry/learned.js";
 export type { Manifold } from "./geometry/manifold.js";
 export * from "./geometry/spaces.js";
 export {
   type AnchoredGeodesic,
   type DpMglm,
-  type DpMglmDiagnostics,
   type DpMglmOptions,
   type DpMglmProgress,
   fitDpMglm,
   type LocalModel,
 } from "./models/dp-mglm.js";
 export {
-  type CovariancePrior,
   type DpTgmm,
-  type DpTgmmDiagnostics,
   type DpTgmmOptions,
   type DpTgmmProgress,
   type FiniteTgmmOptions,
   fitDpTgmm,
   fitFiniteTgmm,
-  type Move,
 } from "./models/dp-tgmm.js";
-export type { Clustering, Convergence, CountProbability, Criteria } from "./models/fitted.js";
+export type { Clustering, Criteria } from "./models/fitted.js";
 export {
   type FittedGaussian,
   fitGaussian,
   type Gaussian,
-  type GaussianDiagnostics,
   type GaussianSampleOptions,
-  type GoodnessOfFit,
   gaussian,
 } from "./models/gaussian.js";
 export { fitGmm, type Gmm, type GmmOptions, type GmmProgress } from "./models/gmm.js";
@@ -63,7 +74,6 @@ export {
   type GridOptions,
   type Land,
   type LandComponent,
-  type LandDiagnostics,
   type LandOptions,
   type LandProgress,
 } from "./models/land.js";

@@ -1,13 +1,72 @@
 //! Values across the boundary. Every array is copied, so none is a view into wasm memory.
 
 use js_sys::{Float64Array, Int32Array};
+use schemars::{JsonSchema, SchemaGenerator};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_wasm_bindgen::preserve;
-use wasm_bindgen::JsValue;
+use wasm_bindgen::{JsCast, JsValue};
 
 use crate::error::{Error, Result, error};
 use crate::geometry::Points;
+
+/// A `T` on the JavaScript side, which the generated bindings declare with `T`'s own type.
+pub type Js<T> = <T as Crossing>::Js;
+
+pub trait Crossing {
+    type Js: JsCast;
+
+    fn to_js(&self) -> Result<Self::Js>
+    where
+        Self: Serialize + Sized,
+    {
+        write(self).map(JsCast::unchecked_into)
+    }
+}
+
+pub trait Typed: Into<JsValue> {
+    type Value;
+
+    fn read(self) -> Result<Self::Value>
+    where
+        Self::Value: DeserializeOwned,
+    {
+        read(self.into())
+    }
+}
+
+/// Names the types that a module's functions take or give as [`Js`], and makes its `define`.
+macro_rules! crossing {
+    ($($name:literal: $value:ty),+ $(,)?) => {
+        $(const _: () = {
+            #[wasm_bindgen::prelude::wasm_bindgen]
+            extern "C" {
+                #[wasm_bindgen(typescript_type = $name)]
+                pub type Handle;
+            }
+            impl $crate::wasm::convert::Crossing for $value {
+                type Js = Handle;
+            }
+            impl $crate::wasm::convert::Typed for Handle {
+                type Value = $value;
+            }
+        };)+
+
+        pub fn define(generator: &mut schemars::SchemaGenerator) {
+            $($crate::wasm::convert::define_as::<$value>(generator, $name);)+
+        }
+    };
+}
+pub(crate) use crossing;
+
+pub fn define_as<T: JsonSchema>(generator: &mut SchemaGenerator, name: &str) {
+    let schema = generator.subschema_for::<T>();
+    generator.definitions_mut().entry(name).or_insert(schema.to_value());
+}
+
+pub type Seed = Option<u64>;
+
+crossing! { "Seed": Seed, "Table": Table, "Warnings": Vec<String> }
 
 pub fn read<T: DeserializeOwned>(value: JsValue) -> Result<T> {
     serde_wasm_bindgen::from_value(value).map_err(|cause| error!(InvalidOption, "{cause}"))
@@ -27,6 +86,8 @@ impl From<Error> for JsValue {
 }
 
 /// Crosses as one `Float64Array`, not number by number.
+#[derive(JsonSchema)]
+#[schemars(inline, description = "", extend("typedArray" = "Float64Array"))]
 pub struct Floats(pub Vec<f64>);
 
 impl Serialize for Floats {
@@ -42,6 +103,8 @@ impl<'de> Deserialize<'de> for Floats {
 }
 
 /// Crosses as one `Int32Array`.
+#[derive(JsonSchema)]
+#[schemars(inline, description = "", extend("typedArray" = "Int32Array"))]
 pub struct Indices(pub Vec<u32>);
 
 impl Indices {
@@ -57,7 +120,8 @@ impl Serialize for Indices {
 }
 
 /// Rows of numbers that need lie on no manifold.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(extend("refinedBy" = "wholeRows"))]
 pub struct Table {
     values: Floats,
     width: usize,
@@ -75,10 +139,10 @@ impl From<Points> for Table {
     }
 }
 
-pub fn read_table(table: JsValue) -> Result<Points> {
-    read::<Table>(table)?.points()
+pub fn read_table(table: Js<Table>) -> Result<Points> {
+    table.read()?.points()
 }
 
-pub fn write_table(points: Points) -> Result<JsValue> {
-    write(&Table::from(points))
+pub fn write_table(points: Points) -> Result<Js<Table>> {
+    Table::from(points).to_js()
 }

@@ -2,11 +2,16 @@
 
 use wasm_bindgen::prelude::*;
 
-use super::convert::{read, write};
-use super::manifold::{RawManifold, dataset};
-use crate::distributions::{Gaussian, SymmetricNormal};
+use super::convert::{Crossing, Js, Seed, Typed, crossing};
+use super::manifold::{JsPoints, RawManifold, dataset};
+use crate::distributions::{Gaussian, GaussianDiagnostics, SymmetricNormal};
 use crate::error::Result;
 use crate::geometry::{Points, SharedManifold};
+
+/// The log constant, the mean squared distance, the diagnostics and the warnings.
+type Description = (f64, f64, GaussianDiagnostics, Vec<String>);
+
+crossing! { "GaussianDescription": Description }
 
 #[wasm_bindgen]
 pub struct RawGaussian(Gaussian, SharedManifold);
@@ -18,17 +23,18 @@ impl RawGaussian {
         Ok(Self(Gaussian::new(manifold.0.clone(), mean, sigma)?, manifold.0.clone()))
     }
 
-    pub fn describe(&self) -> Result<JsValue> {
+    pub fn describe(&self) -> Result<Js<Description>> {
         let own = &self.0;
-        write(&(own.log_constant(), own.mean_squared_distance(), own.diagnostics(), own.warnings()))
+        let (diagnostics, warnings) = (own.diagnostics().clone(), own.warnings().to_vec());
+        (own.log_constant(), own.mean_squared_distance(), diagnostics, warnings).to_js()
     }
 
-    pub fn sample(&self, count: usize, seed: JsValue) -> Result<Vec<f64>> {
-        Ok(self.0.sample(count, read(seed)?)?.into_values())
+    pub fn sample(&self, count: usize, seed: Js<Seed>) -> Result<Vec<f64>> {
+        Ok(self.0.sample(count, seed.read()?)?.into_values())
     }
 
     #[wasm_bindgen(js_name = logDensity)]
-    pub fn log_density(&self, points: JsValue) -> Result<Vec<f64>> {
+    pub fn log_density(&self, points: JsPoints) -> Result<Vec<f64>> {
         self.0.log_density(&dataset(&self.1, points)?)
     }
 }
@@ -43,8 +49,8 @@ impl RawSymmetricNormal {
         Ok(Self(SymmetricNormal::new(size, mean, scale)?, mean.len()))
     }
 
-    pub fn sample(&self, count: usize, seed: JsValue) -> Result<Vec<f64>> {
-        Ok(self.0.sample(count, read(seed)?)?.into_values())
+    pub fn sample(&self, count: usize, seed: Js<Seed>) -> Result<Vec<f64>> {
+        Ok(self.0.sample(count, seed.read()?)?.into_values())
     }
 
     #[wasm_bindgen(js_name = logDensity)]

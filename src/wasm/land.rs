@@ -1,25 +1,30 @@
 //! Mixtures of LANDs.
 
 use js_sys::Int32Array;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Floats, Indices, read};
+use super::convert::{Floats, Indices, Js, Seed, Typed, crossing};
 use super::learned::RawMetric;
-use super::manifold::dataset;
+use super::manifold::{JsPoints, dataset};
 use super::mixture::square_matrix;
 use crate::error::Result;
 use crate::geometry::{Dataset, Manifold, SharedManifold};
-use crate::models::land::{GridAxis, LandComponent, LandMixture};
+use crate::models::land::{GridAxis, LandComponent, LandMixture, Normalization};
 use crate::numerics::matrix::row_major;
 
-#[derive(Serialize, Deserialize)]
+crossing! { "LandParts": Vec<LandPart>, "Normalization": Normalization }
+
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct LandPart {
     weight: f64,
     mean: Floats,
     covariance: Floats,
+    /// The log of what its kernel is divided by.
     log_constant: f64,
+    /// The standard error of that log.
     standard_error: f64,
 }
 
@@ -43,11 +48,13 @@ pub struct RawLand(LandMixture, SharedManifold);
 #[wasm_bindgen]
 impl RawLand {
     #[wasm_bindgen(constructor)]
-    pub fn new(metric: &RawMetric, normalization: JsValue, parts: JsValue) -> Result<Self> {
+    pub fn new(
+        metric: &RawMetric,
+        normalization: Js<Normalization>,
+        parts: Js<Vec<LandPart>>,
+    ) -> Result<Self> {
         let mut components = Vec::new();
-        for LandPart { weight, mean, covariance, log_constant, standard_error } in
-            read::<Vec<_>>(parts)?
-        {
+        for LandPart { weight, mean, covariance, log_constant, standard_error } in parts.read()? {
             let covariance = square_matrix(&covariance, metric.0.dim())?;
             components.push(LandComponent {
                 weight,
@@ -58,26 +65,26 @@ impl RawLand {
             });
         }
         Ok(Self(
-            LandMixture::new(metric.0.clone(), read(normalization)?, components)?,
+            LandMixture::new(metric.0.clone(), normalization.read()?, components)?,
             metric.manifold().0,
         ))
     }
 
-    pub fn predict(&self, points: JsValue) -> Result<Int32Array> {
+    pub fn predict(&self, points: JsPoints) -> Result<Int32Array> {
         Ok(Indices(self.0.predict(&*self.data(points)?)?).to_array())
     }
 
-    pub fn responsibilities(&self, points: JsValue) -> Result<Vec<f64>> {
+    pub fn responsibilities(&self, points: JsPoints) -> Result<Vec<f64>> {
         Ok(self.0.responsibilities(&*self.data(points)?)?.into_values())
     }
 
     #[wasm_bindgen(js_name = logDensity)]
-    pub fn log_density(&self, points: JsValue) -> Result<Vec<f64>> {
+    pub fn log_density(&self, points: JsPoints) -> Result<Vec<f64>> {
         self.0.log_density(&*self.data(points)?)
     }
 
-    pub fn sample(&self, count: usize, seed: JsValue) -> Result<Vec<f64>> {
-        Ok(self.0.sample(count, read(seed)?)?.points.into_values())
+    pub fn sample(&self, count: usize, seed: Js<Seed>) -> Result<Vec<f64>> {
+        Ok(self.0.sample(count, seed.read()?)?.points.into_values())
     }
 
     #[wasm_bindgen(js_name = logDensityGrid)]
@@ -97,12 +104,12 @@ impl RawLand {
         &self,
         component: usize,
         draws: usize,
-        seed: JsValue,
+        seed: Js<Seed>,
     ) -> Result<Vec<f64>> {
-        Ok(<[f64; 2]>::from(self.0.estimate_constant(component, draws, read(seed)?)?).into())
+        Ok(<[f64; 2]>::from(self.0.estimate_constant(component, draws, seed.read()?)?).into())
     }
 
-    fn data(&self, points: JsValue) -> Result<Dataset> {
+    fn data(&self, points: JsPoints) -> Result<Dataset> {
         dataset(&self.1, points)
     }
 }

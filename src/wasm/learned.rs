@@ -2,31 +2,15 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Table, read, write};
-use super::manifold::{RawManifold, dataset};
+use super::convert::{Crossing, Js, Typed, crossing};
+use super::manifold::{JsPoints, RawManifold, dataset};
+use super::spaces::MetricSpec;
 use crate::error::Result;
 use crate::geometry::{LearnedMetric, Manifold, MetricOptions};
 
-#[derive(Serialize, Deserialize)]
-pub struct MetricSpec {
-    points: Table,
-    options: MetricOptions,
-}
-
-impl MetricSpec {
-    pub fn build(self) -> Result<LearnedMetric> {
-        LearnedMetric::new(self.points.points()?, self.options)
-    }
-}
-
-impl From<&LearnedMetric> for MetricSpec {
-    fn from(metric: &LearnedMetric) -> Self {
-        Self { points: metric.points().clone().into(), options: metric.options() }
-    }
-}
+crossing! { "MetricSpec": MetricSpec, "MetricOptions": MetricOptions }
 
 #[wasm_bindgen]
 pub struct RawMetric(pub(super) LearnedMetric);
@@ -34,20 +18,20 @@ pub struct RawMetric(pub(super) LearnedMetric);
 #[wasm_bindgen]
 impl RawMetric {
     #[wasm_bindgen(constructor)]
-    pub fn new(spec: JsValue) -> Result<Self> {
-        read::<MetricSpec>(spec)?.build().map(Self)
+    pub fn new(spec: Js<MetricSpec>) -> Result<Self> {
+        spec.read()?.build().map(Self)
     }
 
     pub fn manifold(&self) -> RawManifold {
         RawManifold(Arc::new(self.0.clone()))
     }
 
-    pub fn options(&self) -> Result<JsValue> {
-        write(&self.0.options())
+    pub fn options(&self) -> Result<Js<MetricOptions>> {
+        self.0.options().to_js()
     }
 
-    pub fn warnings(&self) -> Result<JsValue> {
-        write(&self.0.warnings())
+    pub fn warnings(&self) -> Result<Js<Vec<String>>> {
+        self.0.warnings().to_vec().to_js()
     }
 
     pub fn tensor(&self, x: &[f64]) -> Result<Vec<f64>> {
@@ -55,7 +39,7 @@ impl RawMetric {
     }
 
     #[wasm_bindgen(js_name = logVolumeElement)]
-    pub fn log_volume_element(&self, points: JsValue) -> Result<Vec<f64>> {
+    pub fn log_volume_element(&self, points: JsPoints) -> Result<Vec<f64>> {
         Ok(dataset(&self.manifold().0, points)?
             .rows()
             .map(|x| self.0.log_volume_element(x))

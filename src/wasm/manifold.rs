@@ -1,61 +1,19 @@
-//! Manifolds, and points on them.
+//! A manifold's own operations.
 
-use std::sync::Arc;
-
-use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Floats, read};
-use super::learned::MetricSpec;
+use super::convert::{Js, Typed, crossing};
+use super::spaces::{ManifoldSpec, PointsInput};
 use crate::check;
 use crate::error::Result;
-use crate::geometry::{
-    Dataset, Euclidean, Grassmann, Manifold, Product, SharedManifold, Spd, Sphere, Stiefel,
-};
+use crate::geometry::{Dataset, Manifold, SharedManifold, Stiefel};
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub enum ManifoldSpec {
-    Euclidean { dim: usize },
-    Sphere { dim: usize },
-    Spd { size: usize },
-    Stiefel { n: usize, p: usize },
-    Grassmann { n: usize, p: usize },
-    Product(Vec<ManifoldSpec>),
-    Learned(MetricSpec),
-}
+crossing! { "ManifoldSpec": ManifoldSpec, "PointsInput": PointsInput }
 
-impl ManifoldSpec {
-    pub fn build(self) -> Result<SharedManifold> {
-        Ok(match self {
-            Self::Euclidean { dim } => Arc::new(Euclidean::new(dim)?),
-            Self::Sphere { dim } => Arc::new(Sphere::new(dim)?),
-            Self::Spd { size } => Arc::new(Spd::new(size)?),
-            Self::Stiefel { n, p } => Arc::new(Stiefel::new(n, p)?),
-            Self::Grassmann { n, p } => Arc::new(Grassmann::new(n, p)?),
-            Self::Product(factors) => Arc::new(Product::new(
-                factors.into_iter().map(Self::build).collect::<Result<_>>()?,
-            )?),
-            Self::Learned(spec) => Arc::new(spec.build()?),
-        })
-    }
-}
+pub type JsPoints = Js<PointsInput>;
 
-#[derive(Deserialize)]
-pub struct PointsInput {
-    values: Floats,
-    project: bool,
-}
-
-impl PointsInput {
-    pub fn on(self, manifold: &SharedManifold) -> Result<Dataset> {
-        let admit = if self.project { Dataset::projected } else { Dataset::new };
-        admit(manifold.clone(), self.values.0)
-    }
-}
-
-pub fn dataset(manifold: &SharedManifold, points: JsValue) -> Result<Dataset> {
-    read::<PointsInput>(points)?.on(manifold)
+pub fn dataset(manifold: &SharedManifold, points: JsPoints) -> Result<Dataset> {
+    points.read()?.on(manifold)
 }
 
 #[wasm_bindgen]
@@ -64,8 +22,8 @@ pub struct RawManifold(pub(super) SharedManifold);
 #[wasm_bindgen]
 impl RawManifold {
     #[wasm_bindgen(constructor)]
-    pub fn new(spec: JsValue) -> Result<Self> {
-        read::<ManifoldSpec>(spec)?.build().map(Self)
+    pub fn new(spec: Js<ManifoldSpec>) -> Result<Self> {
+        spec.read()?.build().map(Self)
     }
 
     pub fn exp(&self, x: &[f64], v: &[f64]) -> Result<Vec<f64>> {

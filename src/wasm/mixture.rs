@@ -1,18 +1,32 @@
 //! Mixtures of wrapped normals, and data simulated from them.
 
 use js_sys::Int32Array;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Floats, Indices, read, write};
-use super::manifold::{RawManifold, dataset};
+use super::convert::{Crossing, Floats, Indices, Js, Seed, Typed, crossing};
+use super::manifold::{JsPoints, RawManifold, dataset};
 use crate::distributions::{TangentMixture, WrappedNormal};
 use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, SharedManifold};
-use crate::models::dp_tgmm::{Simulation, simulate_dp_tgmm, synthetic_clusters};
+use crate::models::dp_tgmm::{
+    Simulation, SimulationOptions, SyntheticOptions, simulate_dp_tgmm, synthetic_clusters,
+};
 use crate::numerics::matrix::{Matrix, row_major};
 
-#[derive(Serialize, Deserialize)]
+/// The points, their labels, the components, and the seed.
+type Simulated = (Floats, Indices, Vec<Component>, u64);
+
+crossing! {
+    "Components": Vec<Component>,
+    "Groups": Vec<Vec<usize>>,
+    "Simulated": Simulated,
+    "SimulationOptions": SimulationOptions,
+    "SyntheticOptions": SyntheticOptions,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Component {
     pub weight: f64,
     pub mean: Floats,
@@ -56,8 +70,8 @@ pub struct RawMixture(TangentMixture);
 #[wasm_bindgen]
 impl RawMixture {
     #[wasm_bindgen(constructor)]
-    pub fn new(manifold: &RawManifold, components: JsValue) -> Result<Self> {
-        let components: Vec<Component> = read(components)?;
+    pub fn new(manifold: &RawManifold, components: Js<Vec<Component>>) -> Result<Self> {
+        let components = components.read()?;
         let normals = (components.iter().enumerate())
             .map(|(i, one)| {
                 one.normal(&manifold.0).map_err(|error| error.at(format!("component {i}")))
@@ -67,8 +81,8 @@ impl RawMixture {
         TangentMixture::new(manifold.0.clone(), weights, normals).map(Self)
     }
 
-    pub fn components(&self) -> Result<JsValue> {
-        write(&Component::all_of(&self.0))
+    pub fn components(&self) -> Result<Js<Vec<Component>>> {
+        Component::all_of(&self.0).to_js()
     }
 
     /// The variances, followed by the axes.
@@ -78,28 +92,28 @@ impl RawMixture {
         Ok([found.variances, found.axes.concat()].concat())
     }
 
-    pub fn predict(&self, points: JsValue) -> Result<Int32Array> {
+    pub fn predict(&self, points: JsPoints) -> Result<Int32Array> {
         Ok(Indices(self.0.predict(&self.data(points)?)?).to_array())
     }
 
-    pub fn responsibilities(&self, points: JsValue) -> Result<Vec<f64>> {
+    pub fn responsibilities(&self, points: JsPoints) -> Result<Vec<f64>> {
         Ok(self.0.responsibilities(&self.data(points)?)?.into_values())
     }
 
     #[wasm_bindgen(js_name = logDensity)]
-    pub fn log_density(&self, points: JsValue) -> Result<Vec<f64>> {
+    pub fn log_density(&self, points: JsPoints) -> Result<Vec<f64>> {
         self.0.log_density(&self.data(points)?)
     }
 
-    pub fn sample(&self, count: usize, seed: JsValue) -> Result<Vec<f64>> {
-        Ok(self.0.sample(count, read(seed)?)?.points.into_values())
+    pub fn sample(&self, count: usize, seed: Js<Seed>) -> Result<Vec<f64>> {
+        Ok(self.0.sample(count, seed.read()?)?.points.into_values())
     }
 
     #[wasm_bindgen(js_name = mostLikelyMembers)]
     pub fn most_likely_members(
         &self,
         component: usize,
-        points: JsValue,
+        points: JsPoints,
         count: usize,
     ) -> Result<Int32Array> {
         Ok(Indices(self.0.most_likely_members(component, &self.data(points)?, count)?).to_array())
@@ -109,31 +123,41 @@ impl RawMixture {
     pub fn principal_coordinates(
         &self,
         component: usize,
-        points: JsValue,
+        points: JsPoints,
         axes: usize,
     ) -> Result<Vec<f64>> {
         Ok(self.0.principal_coordinates(component, &self.data(points)?, axes)?.into_values())
     }
 
-    pub fn coarsen(&self, k: Option<usize>, rows: Option<usize>) -> Result<JsValue> {
-        write(&self.0.coarsen(k, rows)?)
+    pub fn coarsen(&self, k: Option<usize>, rows: Option<usize>) -> Result<Js<Vec<Vec<usize>>>> {
+        self.0.coarsen(k, rows)?.to_js()
     }
 
-    fn data(&self, points: JsValue) -> Result<Dataset> {
+    fn data(&self, points: JsPoints) -> Result<Dataset> {
         dataset(self.0.manifold(), points)
     }
 }
 
 #[wasm_bindgen(js_name = simulateDpTgmm)]
-pub fn simulate(manifold: &RawManifold, count: usize, options: JsValue) -> Result<JsValue> {
-    write_simulation(simulate_dp_tgmm(manifold.0.clone(), count, &read(options)?)?)
+pub fn simulate(
+    manifold: &RawManifold,
+    count: usize,
+    options: Js<SimulationOptions>,
+) -> Result<Js<Simulated>> {
+    write_simulation(simulate_dp_tgmm(manifold.0.clone(), count, &options.read()?)?)
 }
 
 #[wasm_bindgen(js_name = syntheticClusters)]
-pub fn synthesize(manifold: &RawManifold, count: usize, options: JsValue) -> Result<JsValue> {
-    write_simulation(synthetic_clusters(manifold.0.clone(), count, &read(options)?)?)
+pub fn synthesize(
+    manifold: &RawManifold,
+    count: usize,
+    options: Js<SyntheticOptions>,
+) -> Result<Js<Simulated>> {
+    write_simulation(synthetic_clusters(manifold.0.clone(), count, &options.read()?)?)
 }
 
-fn write_simulation(Simulation { data, labels, mixture, seed }: Simulation) -> Result<JsValue> {
-    write(&(Floats(data.values().to_vec()), Indices(labels), Component::all_of(&mixture), seed))
+fn write_simulation(
+    Simulation { data, labels, mixture, seed }: Simulation,
+) -> Result<Js<Simulated>> {
+    (Floats(data.values().to_vec()), Indices(labels), Component::all_of(&mixture), seed).to_js()
 }

@@ -1,9 +1,11 @@
 //! Bindings for the npm package: convert, call, translate the error.
 //!
-//! The TypeScript layer has checked shapes and types. Ranges are checked by the crate itself.
+//! The TypeScript layer has checked shapes and types, by code that is generated from
+//! [`boundary_schema`]. Ranges are checked by the crate itself.
 
 mod convert;
 mod features;
+mod fits;
 mod gaussian;
 mod job;
 mod land;
@@ -12,9 +14,31 @@ mod manifold;
 mod mixture;
 mod records;
 mod regression;
+mod spaces;
 mod stats;
 
+use schemars::generate::SchemaSettings;
 use wasm_bindgen::prelude::*;
+
+/// The JSON Schema of everything that crosses as plain data, with one definition for each name.
+pub fn boundary_schema() -> schemars::Schema {
+    let mut generator = SchemaSettings::draft2020_12().into_generator();
+    for define in [
+        convert::define,
+        features::define,
+        fits::define,
+        gaussian::define,
+        land::define,
+        learned::define,
+        manifold::define,
+        mixture::define,
+        regression::define,
+        stats::define,
+    ] {
+        define(&mut generator);
+    }
+    generator.into_root_schema_for::<crate::ErrorKind>()
+}
 
 /// A panic is a bug. Without this hook, its message would be lost in the trap.
 #[wasm_bindgen(start)]

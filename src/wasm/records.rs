@@ -1,223 +1,172 @@
 //! Fitted models as plain data. The TypeScript layer keeps these, and saves them as they are.
+//!
+//! A record takes its model's fields as they are, and restates only those that cross in another
+//! form. A field that a released record lacks needs a default, so that old files still open.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::convert::{Floats, Indices, Table};
 use super::land::LandPart;
-use super::learned::MetricSpec;
 use super::mixture::Component;
+use super::spaces::MetricSpec;
 use crate::features::Nmf;
-use crate::models::dp_mglm::{DpMglm, Draw, LocalModel};
-use crate::models::dp_tgmm::{DpTgmm, Traces};
+use crate::models::Criteria;
+use crate::models::dp_mglm::DpMglm;
+use crate::models::dp_tgmm::DpTgmm;
 use crate::models::gmm::Gmm;
 use crate::models::land::{Land, Normalization};
-use crate::models::mglm::{Mglm, Regression};
-use crate::models::{CountProbability, Criteria};
-use crate::stats::{GaussianFit, GoodnessOfFit, KMeans};
+use crate::models::mglm::Mglm;
+use crate::stats::{GaussianFit, KMeans, Pga};
 
 pub trait IntoRecord {
-    fn into_record(self) -> impl Serialize;
+    type Record: Serialize + JsonSchema;
+
+    fn into_record(self) -> Self::Record;
 }
 
-/// What every clustering has, and `rest` for what only some have.
-#[derive(Serialize)]
-struct Clustering<Diagnostics, Rest> {
-    seed: u64,
-    labels: Indices,
-    warnings: Vec<String>,
-    diagnostics: Diagnostics,
-    #[serde(flatten)]
-    rest: Rest,
+/// Declares a model's record: each further field, with how it is got from the model.
+macro_rules! record {
+    ($record:ident of $fit:ident: $model:ty { $($(#[$meta:meta])* $field:ident: $kind:ty = $value:expr,)* }) => {
+        #[derive(Serialize, JsonSchema)]
+        #[serde(rename_all = "camelCase")]
+        pub struct $record {
+            #[serde(flatten)]
+            model: $model,
+            $($(#[$meta])* $field: $kind,)*
+        }
+
+        impl IntoRecord for $model {
+            type Record = $record;
+
+            fn into_record(self) -> $record {
+                let $fit = self;
+                $record { $($field: $value,)* model: $fit }
+            }
+        }
+    };
 }
 
-#[derive(Serialize)]
-struct Convergence {
+/// How an iteration ended.
+#[derive(Serialize, JsonSchema)]
+pub struct Convergence {
+    /// False if it stopped at its limit. There is then a warning too.
     converged: bool,
+    /// Iterations made.
     iterations: usize,
 }
 
 /// How one number of components fared.
-#[derive(Serialize)]
-struct Choice {
+#[derive(Serialize, JsonSchema)]
+pub struct Candidate {
+    /// The number of components.
     k: usize,
     #[serde(flatten)]
     criteria: Criteria,
 }
 
-fn choices(selection: Vec<(usize, Criteria)>) -> Vec<Choice> {
-    selection.into_iter().map(|(k, criteria)| Choice { k, criteria }).collect()
+fn candidates(selection: &[(usize, Criteria)]) -> Vec<Candidate> {
+    selection.iter().map(|&(k, criteria)| Candidate { k, criteria }).collect()
 }
 
-impl IntoRecord for DpTgmm {
-    fn into_record(self) -> impl Serialize {
-        #[derive(Serialize)]
-        #[serde(rename_all = "camelCase")]
-        struct Rest {
-            components: Vec<Component>,
-            cluster_count_posterior: Vec<CountProbability>,
-            traces: Traces,
-        }
-        let Self { mixture, labels, cluster_count_posterior, traces, diagnostics, seed, warnings } =
-            self;
-        let rest =
-            Rest { components: Component::all_of(&mixture), cluster_count_posterior, traces };
-        Clustering { seed, labels: Indices(labels), warnings, diagnostics, rest }
-    }
+record!(DpTgmmRecord of fit: DpTgmm {
+    labels: Indices = Indices(fit.labels.clone()),
+    components: Vec<Component> = Component::all_of(&fit.mixture),
+});
+
+record!(GmmRecord of fit: Gmm {
+    labels: Indices = Indices(fit.labels.clone()),
+    components: Vec<Component> = Component::all_of(&fit.mixture),
+    /// How each number of components fared.
+    #[serde(default)]
+    selection: Vec<Candidate> = candidates(&fit.selection),
+    /// How the best run ended.
+    diagnostics: Convergence = Convergence { converged: fit.converged, iterations: fit.iterations },
+});
+
+record!(LandRecord of fit: Land {
+    labels: Indices = Indices(fit.labels.clone()),
+    metric: MetricSpec = fit.mixture.metric().into(),
+    /// The kind of constant.
+    normalization: Normalization = fit.mixture.normalization(),
+    components: Vec<LandPart> = fit.mixture.components().iter().map(LandPart::from).collect(),
+    /// How each number of components fared.
+    selection: Vec<Candidate> = candidates(&fit.selection),
+});
+
+record!(GaussianRecord of fit: GaussianFit {
+    mean: Floats = Floats(fit.mean.point.clone()),
+    diagnostics: Convergence = Convergence { converged: fit.mean.converged, iterations: fit.mean.iterations },
+});
+
+record!(MglmRecord of fit: Mglm {
+    /// How the fit ended.
+    diagnostics: Convergence = Convergence { converged: fit.converged, iterations: fit.iterations },
+});
+
+record!(DpMglmRecord of fit: DpMglm {
+    /// The summary partition: that of the draw which agrees best with the others.
+    labels: Indices = Indices(fit.labels.clone()),
+});
+
+record!(PgaRecord of fit: Pga {
+    mean: Floats = Floats(fit.mean.point.clone()),
+    directions: Floats = Floats(fit.directions.concat()),
+    covariance: Option<Floats> = fit.covariance.as_ref().map(|matrix| Floats(matrix.as_slice().into())),
+    /// How the search for the mean ended.
+    diagnostics: Convergence = Convergence { converged: fit.mean.converged, iterations: fit.mean.iterations },
+    /// What the caller should know about this fit.
+    warnings: Vec<String> = Vec::from_iter((!fit.mean.converged).then(|| "The mean did not converge.".into())),
+});
+
+// Replicas exchange the next two models whole, so their own serialised form cannot be the record's.
+
+#[derive(Serialize, JsonSchema)]
+pub struct KMeansRecord {
+    seed: u64,
+    labels: Indices,
+    warnings: Vec<String>,
+    centers: Floats,
+    /// The sum of squared distances from the points to their centers.
+    inertia: f64,
+    /// How the best run ended.
+    diagnostics: Convergence,
 }
 
 impl IntoRecord for KMeans {
-    fn into_record(self) -> impl Serialize {
-        #[derive(Serialize)]
-        struct Rest {
-            centers: Floats,
-            inertia: f64,
-        }
+    type Record = KMeansRecord;
+
+    fn into_record(self) -> KMeansRecord {
         let Self { centers, labels, inertia, converged, iterations, seed, warnings } = self;
-        let rest = Rest { centers: Floats(centers.into_values()), inertia };
-        Clustering {
-            seed,
-            labels: Indices(labels),
-            warnings,
-            diagnostics: Convergence { converged, iterations },
-            rest,
-        }
+        let (labels, centers) = (Indices(labels), Floats(centers.into_values()));
+        let diagnostics = Convergence { converged, iterations };
+        KMeansRecord { seed, labels, warnings, centers, inertia, diagnostics }
     }
 }
 
-impl IntoRecord for Gmm {
-    fn into_record(self) -> impl Serialize {
-        #[derive(Serialize)]
-        struct Rest {
-            components: Vec<Component>,
-            selection: Vec<Choice>,
-            #[serde(flatten)]
-            criteria: Criteria,
-        }
-        let Self { mixture, labels, criteria, selection, converged, iterations, seed, warnings } =
-            self;
-        let rest = Rest {
-            components: Component::all_of(&mixture),
-            selection: choices(selection),
-            criteria,
-        };
-        Clustering {
-            seed,
-            labels: Indices(labels),
-            warnings,
-            diagnostics: Convergence { converged, iterations },
-            rest,
-        }
-    }
-}
-
-impl IntoRecord for Land {
-    fn into_record(self) -> impl Serialize {
-        #[derive(Serialize)]
-        struct Rest {
-            metric: MetricSpec,
-            normalization: Normalization,
-            components: Vec<LandPart>,
-            selection: Vec<Choice>,
-            #[serde(flatten)]
-            criteria: Criteria,
-        }
-        let Self { mixture, labels, criteria, selection, diagnostics, seed, warnings } = self;
-        let rest = Rest {
-            metric: mixture.metric().into(),
-            normalization: mixture.normalization(),
-            components: mixture.components().iter().map(LandPart::from).collect(),
-            selection: choices(selection),
-            criteria,
-        };
-        Clustering { seed, labels: Indices(labels), warnings, diagnostics, rest }
-    }
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct NmfRecord {
+    /// The seed that gives this fit again.
+    seed: u64,
+    /// What the caller should know about this fit.
+    warnings: Vec<String>,
+    /// How the best run ended.
+    diagnostics: Convergence,
+    factors: Table,
+    coefficients: Table,
+    /// The Frobenius norm of the residual, over that of the rows.
+    relative_error: f64,
 }
 
 impl IntoRecord for Nmf {
-    fn into_record(self) -> impl Serialize {
-        #[derive(Serialize)]
-        #[serde(rename_all = "camelCase")]
-        struct Record {
-            seed: u64,
-            warnings: Vec<String>,
-            diagnostics: Convergence,
-            factors: Table,
-            coefficients: Table,
-            relative_error: f64,
-        }
+    type Record = NmfRecord;
+
+    fn into_record(self) -> NmfRecord {
         let Self { factors, coefficients, relative_error, converged, iterations, seed, warnings } =
             self;
+        let (factors, coefficients) = (factors.into(), coefficients.into());
         let diagnostics = Convergence { converged, iterations };
-        Record {
-            seed,
-            warnings,
-            diagnostics,
-            factors: factors.into(),
-            coefficients: coefficients.into(),
-            relative_error,
-        }
-    }
-}
-
-impl IntoRecord for GaussianFit {
-    fn into_record(self) -> impl Serialize {
-        #[derive(Serialize)]
-        #[serde(rename_all = "camelCase")]
-        struct Record {
-            mean: Floats,
-            sigma: f64,
-            diagnostics: Convergence,
-            goodness_of_fit: GoodnessOfFit,
-            warnings: Vec<String>,
-        }
-        let Self { mean, sigma, goodness_of_fit, warnings } = self;
-        Record {
-            mean: Floats(mean.point),
-            sigma,
-            diagnostics: Convergence { converged: mean.converged, iterations: mean.iterations },
-            goodness_of_fit,
-            warnings,
-        }
-    }
-}
-
-impl IntoRecord for Mglm {
-    fn into_record(self) -> impl Serialize {
-        #[derive(Serialize)]
-        struct Record {
-            regression: Regression,
-            center: Vec<f64>,
-            diagnostics: Convergence,
-            warnings: Vec<String>,
-        }
-        let Self { regression, center, converged, iterations, warnings } = self;
-        Record { regression, center, diagnostics: Convergence { converged, iterations }, warnings }
-    }
-}
-
-impl IntoRecord for DpMglm {
-    fn into_record(self) -> impl Serialize {
-        #[derive(Serialize)]
-        #[serde(rename_all = "camelCase")]
-        struct Rest {
-            draws: Vec<Draw>,
-            center: Vec<f64>,
-            clusters: Vec<LocalModel>,
-            sigma: f64,
-            cluster_count_posterior: Vec<CountProbability>,
-        }
-        let Self {
-            draws,
-            center,
-            labels,
-            clusters,
-            sigma,
-            cluster_count_posterior,
-            diagnostics,
-            seed,
-            warnings,
-        } = self;
-        let rest = Rest { draws, center, clusters, sigma, cluster_count_posterior };
-        Clustering { seed, labels: Indices(labels), warnings, diagnostics, rest }
+        NmfRecord { seed, warnings, diagnostics, factors, coefficients, relative_error }
     }
 }

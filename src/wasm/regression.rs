@@ -2,26 +2,31 @@
 
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Floats, read, read_table, write};
-use super::manifold::{RawManifold, dataset};
+use super::convert::{Crossing, Floats, Js, Seed, Table, Typed, crossing, read_table};
+use super::manifold::{JsPoints, RawManifold, dataset};
 use crate::error::Result;
 use crate::geometry::Points;
-use crate::models::dp_mglm::Posterior;
+use crate::models::dp_mglm::{Draw, Posterior};
 use crate::models::mglm::{Regression, prediction_error};
+
+/// The predictions, and their uncertainties.
+type Predicted = (Floats, Floats);
+
+crossing! { "Regression": Regression, "Draws": Vec<Draw>, "Predicted": Predicted }
 
 #[wasm_bindgen(js_name = predictMglm)]
 pub fn predict_mglm(
     manifold: &RawManifold,
-    regression: JsValue,
+    regression: Js<Regression>,
     center: &[f64],
-    x: JsValue,
+    x: Js<Table>,
 ) -> Result<Vec<f64>> {
-    Ok(read::<Regression>(regression)?.predict(&manifold.0, center, &read_table(x)?)?.into_values())
+    Ok(regression.read()?.predict(&manifold.0, center, &read_table(x)?)?.into_values())
 }
 
 /// The mean squared error, then R².
 #[wasm_bindgen(js_name = predictionError)]
-pub fn error_of(manifold: &RawManifold, predictions: Vec<f64>, y: JsValue) -> Result<Vec<f64>> {
+pub fn error_of(manifold: &RawManifold, predictions: Vec<f64>, y: JsPoints) -> Result<Vec<f64>> {
     let predictions = Points::new(predictions, manifold.0.point_len())?;
     Ok(<[f64; 2]>::from(prediction_error(&predictions, &dataset(&manifold.0, y)?)?).into())
 }
@@ -32,16 +37,16 @@ pub struct RawPosterior(Posterior);
 #[wasm_bindgen]
 impl RawPosterior {
     #[wasm_bindgen(constructor)]
-    pub fn new(manifold: &RawManifold, center: Vec<f64>, draws: JsValue) -> Result<Self> {
-        Posterior::new(manifold.0.clone(), center, read(draws)?).map(Self)
+    pub fn new(manifold: &RawManifold, center: Vec<f64>, draws: Js<Vec<Draw>>) -> Result<Self> {
+        Posterior::new(manifold.0.clone(), center, draws.read()?).map(Self)
     }
 
-    pub fn predict(&self, x: JsValue) -> Result<JsValue> {
+    pub fn predict(&self, x: Js<Table>) -> Result<Js<Predicted>> {
         let (points, uncertainty) = self.0.predict(&read_table(x)?)?;
-        write(&(Floats(points.into_values()), Floats(uncertainty)))
+        (Floats(points.into_values()), Floats(uncertainty)).to_js()
     }
 
-    pub fn sample(&self, x: JsValue, seed: JsValue) -> Result<Vec<f64>> {
-        Ok(self.0.sample(&read_table(x)?, read(seed)?)?.into_values())
+    pub fn sample(&self, x: Js<Table>, seed: Js<Seed>) -> Result<Vec<f64>> {
+        Ok(self.0.sample(&read_table(x)?, seed.read()?)?.into_values())
     }
 }

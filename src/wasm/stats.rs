@@ -3,22 +3,40 @@
 use js_sys::Int32Array;
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Floats, Indices, read, read_table, write, write_table};
-use super::manifold::{RawManifold, dataset};
+use super::convert::{Crossing, Indices, Js, Table, Typed, crossing, read_table, write_table};
+use super::manifold::{JsPoints, RawManifold, dataset};
+use super::records::{IntoRecord, PgaRecord};
 use crate::error::Result;
 use crate::geometry::{Points, SharedManifold};
 use crate::stats;
 
+/// The point, and the seed.
+type Stochastic = (Vec<f64>, u64);
+
+crossing! {
+    "Geodesics": stats::Geodesics,
+    "Mean": stats::Mean,
+    "MeanOptions": stats::MeanOptions,
+    "Median": stats::Median,
+    "PgaRecord": PgaRecord,
+    "Stochastic": Stochastic,
+    "StochasticOptions": stats::StochasticOptions,
+}
+
 #[wasm_bindgen(js_name = frechetMean)]
-pub fn frechet_mean(manifold: &RawManifold, points: JsValue, options: JsValue) -> Result<JsValue> {
-    write(&stats::frechet_mean(&dataset(&manifold.0, points)?, &read(options)?)?)
+pub fn frechet_mean(
+    manifold: &RawManifold,
+    points: JsPoints,
+    options: Js<stats::MeanOptions>,
+) -> Result<Js<stats::Mean>> {
+    stats::frechet_mean(&dataset(&manifold.0, points)?, &options.read()?)?.to_js()
 }
 
 #[wasm_bindgen(js_name = nearestCenters)]
 pub fn nearest_centers(
     manifold: &RawManifold,
-    centers: JsValue,
-    points: JsValue,
+    centers: JsPoints,
+    points: JsPoints,
 ) -> Result<Int32Array> {
     let (centers, data) = (dataset(&manifold.0, centers)?, dataset(&manifold.0, points)?);
     Ok(Indices(stats::nearest_centers(&centers, &data)?).to_array())
@@ -40,16 +58,12 @@ pub fn f_measure(truth: &[u32], labels: &[u32]) -> Result<f64> {
 }
 
 #[wasm_bindgen]
-pub fn pga(manifold: &RawManifold, points: JsValue, components: Option<usize>) -> Result<JsValue> {
-    let found = stats::pga(&dataset(&manifold.0, points)?, components)?;
-    let covariance = found.covariance.map(|matrix| Floats(matrix.data.into()));
-    write(&(
-        found.mean,
-        Floats(found.directions.concat()),
-        found.variances,
-        found.explained_variance_ratio,
-        covariance,
-    ))
+pub fn pga(
+    manifold: &RawManifold,
+    points: JsPoints,
+    components: Option<usize>,
+) -> Result<Js<PgaRecord>> {
+    stats::pga(&dataset(&manifold.0, points)?, components)?.into_record().to_js()
 }
 
 #[wasm_bindgen]
@@ -63,11 +77,11 @@ impl RawSubspace {
         Ok(Self(stats::Subspace::new(manifold.0.clone(), mean, &directions)?, manifold.0.clone()))
     }
 
-    pub fn transform(&self, points: JsValue) -> Result<JsValue> {
+    pub fn transform(&self, points: JsPoints) -> Result<Js<Table>> {
         write_table(self.0.transform(&dataset(&self.1, points)?)?)
     }
 
-    pub fn reconstruct(&self, scores: JsValue) -> Result<Vec<f64>> {
+    pub fn reconstruct(&self, scores: Js<Table>) -> Result<Vec<f64>> {
         Ok(self.0.reconstruct(&read_table(scores)?)?.into_values())
     }
 }
@@ -75,19 +89,19 @@ impl RawSubspace {
 #[wasm_bindgen(js_name = frechetMedian)]
 pub fn frechet_median(
     manifold: &RawManifold,
-    points: JsValue,
-    options: JsValue,
-) -> Result<JsValue> {
-    write(&stats::frechet_median(&dataset(&manifold.0, points)?, &read(options)?)?)
+    points: JsPoints,
+    options: Js<stats::MeanOptions>,
+) -> Result<Js<stats::Median>> {
+    stats::frechet_median(&dataset(&manifold.0, points)?, &options.read()?)?.to_js()
 }
 
 #[wasm_bindgen(js_name = stochasticMean)]
 pub fn stochastic_mean(
     manifold: &RawManifold,
-    points: JsValue,
-    options: JsValue,
-) -> Result<JsValue> {
-    write(&stats::stochastic_mean(&dataset(&manifold.0, points)?, &read(options)?)?)
+    points: JsPoints,
+    options: Js<stats::StochasticOptions>,
+) -> Result<Js<Stochastic>> {
+    stats::stochastic_mean(&dataset(&manifold.0, points)?, &options.read()?)?.to_js()
 }
 
 /// A state is the total weight, followed by the point.
@@ -95,11 +109,11 @@ pub fn stochastic_mean(
 pub fn inductive_update(
     manifold: &RawManifold,
     state: &[f64],
-    points: JsValue,
+    points: JsPoints,
     weights: Option<Vec<f64>>,
-    cayley: bool,
+    geodesics: Js<stats::Geodesics>,
 ) -> Result<Vec<f64>> {
-    let geodesics = if cayley { stats::Geodesics::Cayley } else { stats::Geodesics::Exact };
+    let geodesics = geodesics.read()?;
     let mut mean = stats::InductiveMean { weight: state[0], point: state[1..].to_vec(), geodesics };
     mean.add_all(&dataset(&manifold.0, points)?, weights.as_deref())?;
     Ok([&[mean.weight], &mean.point[..]].concat())

@@ -1,4 +1,4 @@
-//! Usage: `bindgen <input.wasm> <output folder>`.
+//! Usage: `bindgen <input.wasm> <output folder>`. It writes the bindings and `schema.json`.
 
 use std::error::Error;
 
@@ -17,5 +17,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .omit_default_module_path(true)
         .reset_state_function(true)
         .generate(output)?;
+    let schema = manifold_stats::boundary_schema().to_value();
+    std::fs::write(format!("{output}/schema.json"), format!("{schema:#}"))?;
     Ok(())
 }

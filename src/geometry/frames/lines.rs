@@ -46,7 +46,7 @@ impl LineLogs {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn combination<'a>(pack: &[Lanes], factors: impl Iterator<Item = &'a f64>) -> Lanes {
     pack.iter().zip(factors).fold(Lanes::ZERO, |sum, (&entry, &factor)| sum + entry * splat(factor))
 }

@@ -39,7 +39,7 @@ impl<P: Pack> Boxes<P> {
 
     /// Lists at least the packs whose squared distance is within `cutoff` of the nearest one's.
     /// `room` needs an entry for every 64 packs.
-    #[inline(always)]
+    #[inline]
     pub fn select(&self, point: &[P], cutoff: f64, room: &mut [P], nearby: &mut Vec<usize>) {
         let (squared, mut nearest) =
             (&mut room[..self.packs.div_ceil(LANES * LANES)], (f64::INFINITY, 0));
@@ -74,13 +74,13 @@ impl<P: Pack> Boxes<P> {
 }
 
 /// A mask of the lanes that hold one of `count` boxes. Spare lanes repeat the last.
-#[inline(always)]
+#[inline]
 fn first_bits(count: usize) -> u32 {
     (1 << count.min(LANES)) - 1
 }
 
 /// The squared distances from a point to eight boxes of a level.
-#[inline(always)]
+#[inline]
 fn squared_gaps<P: Pack>(level: &[[P; 2]], index: usize, point: &[P]) -> P {
     let (boxes, mut sum) = (&level[index * point.len()..][..point.len()], P::zeroed());
     for d in 0..point.len() {

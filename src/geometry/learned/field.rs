@@ -50,7 +50,7 @@ pub trait Field: std::fmt::Debug + Send + Sync {
     fn clearance(&self, point: &[f64]) -> f64;
 
     /// The right side of the geodesic equation. The paper's Eq. 3 lacks the drift term.
-    #[inline(always)]
+    #[inline]
     fn acceleration(
         &self,
         point: &[f64],
@@ -65,7 +65,7 @@ pub trait Field: std::fmt::Debug + Send + Sync {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub fn squared_speed(metric: &[f64], velocity: &[f64]) -> f64 {
     metric.iter().zip(velocity).map(|(weight, entry)| weight * entry * entry).sum()
 }
@@ -90,7 +90,7 @@ impl Support {
         Self { low: bound(f64::min, -reach), high: bound(f64::max, reach), reach }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn clearance(&self, point: &[f64]) -> f64 {
         let gaps = point.iter().zip(&self.low).zip(&self.high).map(|((x, low), high)| {
             if x < low {

@@ -126,7 +126,7 @@ impl<P: Pack> KernelSum<P> {
     }
 
     /// The blobs that count at a point, among the `nearby` packs.
-    #[inline(always)]
+    #[inline]
     fn terms<'a>(
         &'a self,
         point: &[P],
@@ -170,7 +170,7 @@ struct Terms<'a, P> {
 }
 
 impl<P: Pack> Terms<'_, P> {
-    #[inline(always)]
+    #[inline]
     fn get(&self, index: usize, dim: usize) -> (P, &[P], &[[P; 2]]) {
         (
             self.weights[index],
@@ -179,7 +179,7 @@ impl<P: Pack> Terms<'_, P> {
         )
     }
 
-    #[inline(always)]
+    #[inline]
     fn sum_variances(&self, sums: &mut [P]) {
         sums.fill(P::zeroed());
         for index in 0..self.packs.len() {
@@ -191,7 +191,7 @@ impl<P: Pack> Terms<'_, P> {
     }
 
     /// `momenta` holds the squares of M·v.
-    #[inline(always)]
+    #[inline]
     fn sum_forces(&self, momenta: &[P], sums: &mut [P]) {
         sums.fill(P::zeroed());
         for index in 0..self.packs.len() {
@@ -235,7 +235,7 @@ impl<P: Pack> Terms<'_, P> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn variance<P: Pack>(e: P, sharpness: P) -> P {
     e * e + (P::all(1.0) - sharpness)
 }

@@ -22,6 +22,7 @@ mod tests;
 use std::fmt;
 use std::sync::Arc;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Manifold, Points, SharedChart};
@@ -40,7 +41,7 @@ use terrain::TIGHT_TOLERANCE;
 pub(crate) use terrain::Terrain;
 
 /// Settings of a [`LearnedMetric`].
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct MetricOptions {
     /// The kernel's width. If absent, a distance within which a typical point has a few neighbours.

@@ -33,31 +33,31 @@ macro_rules! pack {
             fn of(values: [f64; LANES]) -> Self {
                 Self::from_array(values.map(|value| value as $scalar))
             }
-            #[inline(always)]
+            #[inline]
             fn all(value: f64) -> Self {
                 Self::splat(value as $scalar)
             }
-            #[inline(always)]
+            #[inline]
             fn total(self) -> f64 {
                 $total(self)
             }
-            #[inline(always)]
+            #[inline]
             fn gaussian(self) -> Self {
                 $gaussian(self)
             }
-            #[inline(always)]
+            #[inline]
             fn excess(self, half_width: Self) -> Self {
                 (self.abs() - half_width).fast_max(Self::ZERO)
             }
-            #[inline(always)]
+            #[inline]
             fn least(self, other: Self) -> Self {
                 self.fast_min(other)
             }
-            #[inline(always)]
+            #[inline]
             fn least_lane(self) -> f64 {
                 self.fast_reduce_min().into()
             }
-            #[inline(always)]
+            #[inline]
             fn within(self, limit: Self) -> u32 {
                 self.simd_le(limit).to_bitmask()
             }

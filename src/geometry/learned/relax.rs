@@ -252,7 +252,7 @@ impl Frame {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn precondition(&self, dim: usize, vector: &mut [f64]) {
         let size = vector.len();
         let (couplings, inverse_pivots) = (&self.couplings[..size], &self.inverse_pivots[..size]);
@@ -269,7 +269,7 @@ impl Frame {
     }
 
     /// How much a move distorts the mesh. At 1, a segment turns by 30° or a node moves by 1.5.
-    #[inline(always)]
+    #[inline]
     fn strain(&self, dim: usize, moved: &[f64]) -> f64 {
         let mut worst: f64 = 0.0;
         for (segment, inverse_span) in self.inverse_spans.iter().enumerate() {
@@ -289,7 +289,7 @@ impl Frame {
 }
 
 /// At each node, subtracts `direction` times the vector's product with `measure`.
-#[inline(always)]
+#[inline]
 fn remove(dim: usize, vector: &mut [f64], direction: &[f64], measure: &[f64]) {
     let nodes = vector
         .chunks_exact_mut(dim)

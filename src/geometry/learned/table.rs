@@ -92,29 +92,29 @@ fn prefilter(line: &mut [f64x2], stride: usize, length: usize) {
 }
 
 /// Four rows of coefficients, each blended along its length.
-#[inline(always)]
+#[inline]
 fn blend_rows([a, b, c, d]: [&[f64x2; 4]; 4], weights: [f64; 4]) -> [f64x2; 4] {
     [blend(a, weights), blend(b, weights), blend(c, weights), blend(d, weights)]
 }
 
-#[inline(always)]
+#[inline]
 fn along([a, b, c, d]: &[f64x2; 4], axis: usize) -> [f64; 4] {
     [a.as_array()[axis], b.as_array()[axis], c.as_array()[axis], d.as_array()[axis]]
 }
 
-#[inline(always)]
+#[inline]
 fn blend(values: &[f64x2; 4], weights: [f64; 4]) -> f64x2 {
     (values[0] * weights[0] + values[1] * weights[1])
         + (values[2] * weights[2] + values[3] * weights[3])
 }
 
 impl Field for Table {
-    #[inline(always)]
+    #[inline]
     fn dim(&self) -> usize {
         2
     }
 
-    #[inline(always)]
+    #[inline]
     fn read(&self, point: &[f64], velocity: &[f64], want: Want, reading: &mut Reading) {
         let low = &self.support.low[..2];
         let place = f64x2::from_array([point[0] - low[0], point[1] - low[1]]) * CELLS_PER_SIGMA;
@@ -160,7 +160,7 @@ impl Field for Table {
         self.ceiling
     }
 
-    #[inline(always)]
+    #[inline]
     fn clearance(&self, point: &[f64]) -> f64 {
         self.support.clearance(&point[..2])
     }

@@ -20,7 +20,7 @@ pub struct SpdChart {
 }
 
 /// Each coordinate's row, column and weight.
-#[inline(always)]
+#[inline]
 pub fn places(size: usize) -> impl Iterator<Item = (usize, usize, f64)> {
     (0..size).flat_map(|i| (0..=i).map(move |j| (i, j, if i == j { 1.0 } else { SQRT_2 })))
 }

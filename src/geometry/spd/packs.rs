@@ -7,7 +7,7 @@ use crate::numerics::matrix::Matrix;
 use crate::numerics::small_matrices::{cholesky, diagonalize, multiply, size_of};
 
 /// Calls `visit` with each coordinate's index, row, column and weight.
-#[inline(always)]
+#[inline]
 fn each_place(n: usize, mut visit: impl FnMut(usize, usize, usize, f64)) {
     for i in 0..n {
         for j in 0..=i {
@@ -41,7 +41,7 @@ fn whitened_factor<const N: usize>(whitener: &Matrix, point: &[Lanes], g: &mut [
     premultiply::<N>(whitener, g, true);
 }
 
-#[inline(always)]
+#[inline]
 fn scale_columns(n: usize, matrix: &[Lanes], factor: impl Fn(usize) -> Lanes, out: &mut [Lanes]) {
     for j in 0..n {
         let (column, out, factor) = (&matrix[j * n..][..n], &mut out[j * n..][..n], factor(j));
@@ -73,7 +73,7 @@ fn flatten_product<const N: usize>(
 }
 
 /// cosh δ and sinh δ / δ.
-#[inline(always)]
+#[inline]
 fn hyperbolic(delta: Lanes) -> [Lanes; 2] {
     let size = delta.abs().fast_min(splat(300.0));
     let (up, square) = (lanes::exp(size), size * size);

@@ -73,7 +73,7 @@ impl SphereChart {
     }
 
     /// `WIDTH` is the length of a point, or zero if it is known only at run time.
-    #[inline(always)]
+    #[inline]
     fn log_packs_of_width<const WIDTH: usize>(
         &self,
         points: &[Lanes],

@@ -142,7 +142,7 @@ impl Manifold for Sphere {
 }
 
 /// Whether the length is one but for rounding.
-#[inline(always)]
+#[inline]
 fn is_unit(values: &[f64]) -> bool {
     (dot(values, values) - 1.0).powi(2) <= 4e-30 * values.len() as f64
 }

@@ -55,14 +55,14 @@ impl RoughTile {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn packs(&self) -> Range<usize> {
         0..self.packs.min(Tile::MOST_PACKS)
     }
 }
 
 impl RoughImages {
-    #[inline(always)]
+    #[inline]
     pub fn squared_length(&self, pack: usize) -> f32x8 {
         let [x, y] = self.coordinates[pack];
         x * x + y * y
@@ -102,7 +102,7 @@ impl RoughLog {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn dot(a: &[f32x8; 3], b: &[f32x8; 3]) -> f32x8 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }

@@ -16,6 +16,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use posterior::{Anchored, Draw, LocalModel, Posterior};
@@ -40,7 +41,7 @@ const SEARCH_ROUNDS: usize = 12;
 const KEPT_DRAWS: usize = 60;
 
 /// Settings of [`fit_dp_mglm`].
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct DpMglmOptions {
     /// The concentration. Larger values favour more clusters.
@@ -53,7 +54,8 @@ pub struct DpMglmOptions {
     pub chains: usize,
     /// The noise along one direction. Inferred if absent.
     pub sigma: Option<f64>,
-    /// Clusters to start from. If absent, the root of half the rows, and at most 30.
+    /// Clusters to start from. Too many is better than too few. If absent, the root of half the
+    /// rows, and at most 30.
     pub initial_clusters: Option<usize>,
     /// Drawn and reported if absent.
     pub seed: Option<u64>,
@@ -74,7 +76,9 @@ impl Default for DpMglmOptions {
 }
 
 /// A fitted DP-MGLM. Pass `center` and `draws` to [`Posterior::new`] to predict.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct DpMglm {
     /// Thinned draws after burn-in, from all chains.
@@ -82,6 +86,7 @@ pub struct DpMglm {
     /// The covariates' mean, at which each cluster's response is its base point.
     pub center: Vec<f64>,
     /// The summary partition: that of the draw which agrees best with the others.
+    #[serde(skip)]
     pub labels: Vec<u32>,
     /// That draw's clusters, largest first.
     pub clusters: Vec<LocalModel>,
@@ -98,7 +103,7 @@ pub struct DpMglm {
 }
 
 /// How the chains behaved after burn-in.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct DpMglmDiagnostics {
@@ -125,7 +130,7 @@ pub struct DpMglmDiagnostics {
 }
 
 /// Reported every ten sweeps. Until draws are kept, a snapshot holds each chain's current one.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct DpMglmProgress {

@@ -1,5 +1,6 @@
 //! Posterior draws, and prediction from them.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::distributions::Gaussian;
@@ -16,7 +17,7 @@ use crate::{check, limits};
 const NEGLIGIBLE: f64 = 1e-3;
 
 /// One cluster, in the units of the data.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct LocalModel {
     /// The rows that it holds.
@@ -34,7 +35,7 @@ pub struct LocalModel {
 }
 
 /// A regression about a cluster's own anchor.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Anchored {
     /// The covariates at which the response is the base point.
@@ -44,7 +45,7 @@ pub struct Anchored {
 }
 
 /// One state of a chain.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Draw {
     /// The noise.
     pub sigma: f64,

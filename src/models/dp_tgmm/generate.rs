@@ -1,5 +1,6 @@
 //! Data with known clusters: the generative model, and the paper's synthetic benchmark.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::PriorOptions;
@@ -29,7 +30,7 @@ pub struct Simulation {
 }
 
 /// Settings of [`simulate_dp_tgmm`].
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct SimulationOptions {
     /// The concentration.
@@ -47,7 +48,7 @@ impl Default for SimulationOptions {
 }
 
 /// Settings of [`synthetic_clusters`].
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct SyntheticOptions {
     /// The number of equally probable clusters.

@@ -1,6 +1,7 @@
 //! Settings of the sampler.
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, ensure};
 use crate::{check, limits};
@@ -8,7 +9,7 @@ use crate::{check, limits};
 /// The inverse-Wishart prior on a cluster's covariance: ν = `strength` and Δ = `spread`²·ν·I.
 ///
 /// Whichever is absent is inferred along with the clusters.
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct PriorOptions {
     /// A cluster's typical standard deviation along one axis. Radians on the sphere.
@@ -25,7 +26,7 @@ impl PriorOptions {
 }
 
 /// How the first clusters are formed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Initialization {
@@ -38,7 +39,7 @@ pub enum Initialization {
 }
 
 /// Settings of [`fit_dp_tgmm`](super::fit_dp_tgmm).
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct DpTgmmOptions {
     /// The concentration. Larger values favour more clusters.
@@ -47,20 +48,23 @@ pub struct DpTgmmOptions {
     pub sweeps: usize,
     /// Sweeps left out of the summary. Half of them if absent.
     pub burn_in: Option<usize>,
-    /// The prior on covariances.
+    /// The prior on covariances. Whichever of its fields is absent is inferred with the clusters.
     pub prior: PriorOptions,
-    /// Clusters to start from. If absent, up to 20, as the number of points allows.
+    /// Clusters to start from. If absent, short runs choose among starts of up to 20.
     pub initial_clusters: Option<usize>,
     /// How they are formed.
     pub initialization: Initialization,
     /// No split is made past this many clusters.
     pub max_clusters: usize,
-    /// The step that the values were rounded to, as a distance: one for all axes, or one for each.
-    /// Zero takes every row as exact. If absent, rounding and repeated rows are recognised.
+    /// The step that the values were rounded to, as a distance, so in radians on the sphere: one
+    /// for all axes, or one for each. Zero takes every row as exact. If absent, rounding and
+    /// repeated rows are recognised.
+    #[schemars(extend("accepts" = "one-or-more"))]
     pub resolution: Option<Vec<f64>>,
     /// The chain runs on about this many rows at most, and the components are then fitted to all.
     /// If absent it is 10,000, or 1,000 a dimension if that is more. A finite mixture, or a prior
-    /// whose strength is given, takes all rows by default.
+    /// whose strength is given, takes all rows by default. From JavaScript, `Infinity` asks for all.
+    #[schemars(extend("accepts" = "infinity"))]
     pub sample_size: Option<usize>,
     /// Drawn and reported if absent.
     pub seed: Option<u64>,

@@ -1,5 +1,6 @@
 //! The chain's state: the rows of each cluster, and its parameters.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::prior::Prior;
@@ -9,7 +10,7 @@ use crate::geometry::{Dataset, Groups};
 use crate::numerics::random::Stream;
 
 /// The kinds of move that change the number of clusters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum MoveKind {
@@ -24,10 +25,10 @@ pub enum MoveKind {
 }
 
 /// An accepted move. It names only clusters that were there before its sweep, or are after it.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Move {
-    /// Which move it was.
+    /// Which move it was. The random kinds are the paper's, and are made only in burn-in.
     pub kind: MoveKind,
     /// The ids of the clusters that it ended. None, for a cluster that opened at a single row.
     pub from: Vec<u32>,

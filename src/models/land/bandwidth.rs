@@ -1,5 +1,7 @@
 //! Chooses σ by leave-one-out likelihood, which the paper leaves open.
 
+use schemars::JsonSchema;
+
 use super::LandOptions;
 use super::opening::{Opening, Sample};
 use crate::error::Result;
@@ -38,7 +40,7 @@ const SOFTENINGS: [f64; 3] = [7.0, 50.0, 330.0];
 const SOFTENING_COST: f64 = 0.1;
 
 /// A σ that was tried, and the mean log density of held-out points under it.
-#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct SigmaScore {
     /// The kernel's width.

@@ -19,6 +19,7 @@ mod survey;
 
 use std::sync::Arc;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use super::Criterion;
@@ -37,16 +38,22 @@ use crate::stats::stray_warning;
 use opening::Sample;
 
 /// A fitted LAND or mixture of LANDs.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Land {
     /// The distribution.
+    #[serde(skip)]
     pub mixture: LandMixture,
     /// Each point's most probable component.
+    #[serde(skip)]
     pub labels: Vec<u32>,
     /// How well it fits the rows that are not strays.
+    #[serde(flatten)]
     pub criteria: Criteria,
     /// How well each number of components fitted.
+    #[serde(skip)]
     pub selection: Vec<(usize, Criteria)>,
     /// How the fit went.
     pub diagnostics: LandDiagnostics,
@@ -57,7 +64,7 @@ pub struct Land {
 }
 
 /// How a fit went.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct LandDiagnostics {
@@ -72,11 +79,12 @@ pub struct LandDiagnostics {
 }
 
 /// Reported after each candidate for σ, and after each iteration.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct LandProgress {
     /// `"sigma"` while σ is chosen, when there is no snapshot yet. Then `"fit"`.
+    #[schemars(extend("enum" = ["sigma", "fit"]))]
     pub stage: &'static str,
     /// The σ in use.
     pub sigma: f64,

@@ -1,5 +1,6 @@
 //! Settings of the LAND.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, ensure};
@@ -8,7 +9,7 @@ use crate::models::Criterion;
 use crate::{check, limits};
 
 /// What the kernel exp(−½ Logᵀ Σ⁻¹ Log) is divided by.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Normalization {
     /// Its integral over ordinary dx. This makes a true density, comparable with any other.
@@ -19,7 +20,7 @@ pub enum Normalization {
 }
 
 /// How means and covariances are found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Estimator {
@@ -31,7 +32,7 @@ pub enum Estimator {
 }
 
 /// The starts of Appendix E.2, and one more.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Initialization {
@@ -49,10 +50,11 @@ pub enum Initialization {
 }
 
 /// Settings of [`fit_land`](super::fit_land).
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct LandOptions {
-    /// The numbers of components to try.
+    /// The number of components, or several to choose among. One by default.
+    #[schemars(extend("accepts" = "one-or-more"))]
     pub k: Vec<usize>,
     /// What chooses among them.
     pub criterion: Criterion,

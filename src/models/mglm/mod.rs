@@ -3,6 +3,7 @@
 mod fitter;
 mod winding;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use super::regression::Regression;
@@ -17,7 +18,7 @@ use crate::{check, limits};
 use fitter::{Fitter, design};
 
 /// Settings of [`fit_mglm`].
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct MglmOptions {
     /// Whether the base point is the response at the covariates' mean, or at zero.
@@ -35,7 +36,9 @@ impl Default for MglmOptions {
 }
 
 /// A fitted geodesic regression.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Mglm {
     /// The base point and slopes.
@@ -43,15 +46,17 @@ pub struct Mglm {
     /// The covariates at which the response is the base point.
     pub center: Vec<f64>,
     /// Whether the tolerance was met.
+    #[serde(skip)]
     pub converged: bool,
     /// Iterations made.
+    #[serde(skip)]
     pub iterations: usize,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
 }
 
 /// Reported after each iteration.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct MglmProgress {
     /// The mean squared distance from predictions to responses.

@@ -1,9 +1,11 @@
 // The loop that every fit runs in: progress, pausing and aborting.
 import * as v from "valibot";
+import type * as Rust from "../generated/boundary.js";
 import { poolField, type WorkerPool } from "../pool/pool.js";
+import { flag, seed } from "./checks.js";
 import { fail } from "./errors.js";
 import { Job, type Report, type Runner } from "./job.js";
-import { flag, type PointOptions, readOptions, type SeedOptions, seed } from "./options.js";
+import { type PointOptions, readOptions, type SeedOptions } from "./options.js";
 import { loadModule } from "./runtime.js";
 
 /** What every fit reports. */
@@ -59,14 +61,16 @@ export function splitOptions<Options extends Controls & PointOptions>(
 }
 
 /**
- * Runs the fit that `request` describes. `toModel` wraps the plain record that wasm gives.
+ * Runs one of the fits of src/wasm/fits.rs. `toModel` wraps the plain record that wasm gives.
  * @internal
  */
-export async function runFit<Record, Model>(
-  request: unknown,
+export async function runFit<Name extends keyof Rust.Records, Model>(
+  name: Name,
+  fields: Extract<Rust.Request, Record<Name, unknown>>[Name],
   { pool, signal, onProgress }: Controls,
-  toModel: (record: Record) => Model,
+  toModel: (record: Rust.Records[Name]) => Model,
 ): Promise<Model> {
+  const request = { [name]: fields };
   const unlessAborted = <Value>(value: Value): Promise<Awaited<Value>> => race(value, signal);
   await unlessAborted(loadModule());
   const job: Runner = pool
@@ -76,7 +80,7 @@ export async function runFit<Record, Model>(
     let open = true;
     const snapshot = async (): Promise<Model> => {
       if (!open) fail("invalid-input", "snapshot() works only until onProgress has finished");
-      return toModel((await job.snapshot()) as Record);
+      return toModel((await job.snapshot()) as Rust.Records[Name]);
     };
     try {
       await unlessAborted(onProgress?.({ iteration, total, ...detail, snapshot }));
@@ -87,7 +91,7 @@ export async function runFit<Record, Model>(
   try {
     for (;;) {
       const event = await unlessAborted(job.next());
-      if (event?.[0] === "done") return toModel(event[1] as Record);
+      if (event?.[0] === "done") return toModel(event[1] as Rust.Records[Name]);
       if (event?.[0] === "progress") await report(event[1]);
     }
   } finally {

@@ -1,7 +1,9 @@
 // One replica of a fit on this thread, advanced in slices of time.
+
 import type { RawJob } from "../generated/bindings.js";
 import { fail } from "./errors.js";
-import { call, nodeModule, Owned } from "./runtime.js";
+import { nextTask } from "./host.js";
+import { call, Owned } from "./runtime.js";
 
 /** How long the thread is held before the event loop gets a turn. */
 const SLICE_MS = 8;
@@ -64,18 +66,4 @@ export class Job implements Runner {
     const lost = "The fit was lost when another call ran out of memory or hit a bug";
     return call(() => work(this.#owned.raw ?? fail("internal", lost)));
   }
-}
-
-/** Unlike a timer, neither of these is clamped or slowed in a hidden tab. */
-function nextTask(): Promise<void> {
-  const timers = nodeModule<{ setImmediate(callback: () => void): void }>("timers");
-  return new Promise((resolve) => {
-    if (timers) return timers.setImmediate(resolve);
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => {
-      port1.close();
-      resolve();
-    };
-    port2.postMessage(null);
-  });
 }

@@ -1,4 +1,5 @@
 // Between callers' nested arrays and the flat ones that wasm takes.
+import type { Table } from "../generated/boundary.js";
 import { limits } from "../generated/limits.js";
 import { checkSize, describe, fail } from "./errors.js";
 
@@ -85,15 +86,6 @@ export function flattenRows(name: string, points: unknown, layout: Layout): Floa
     if (typeof fault === "string") fail("invalid-input", `${name}: row ${row}${fault}`);
   }
   return flat;
-}
-
-/**
- * Rows of numbers, as wasm takes and gives them.
- * @internal
- */
-export interface Table {
-  values: Float64Array;
-  width: number;
 }
 
 /** @internal */

@@ -1,7 +1,7 @@
 // Checks the names and types of options. Their ranges are the Rust crate's business.
 import * as v from "valibot";
+import { fields, flag, seed, TOO_LARGE } from "./checks.js";
 import { describe, type ErrorCode, fail } from "./errors.js";
-import { flattenList } from "./layout.js";
 
 /** Taken by every call that reads many points. */
 export interface PointOptions {
@@ -13,72 +13,6 @@ export interface PointOptions {
 export interface SeedOptions {
   /** A whole number from 0 to 2⁵³ − 1. One seed always gives the same bits. Drawn if absent. */
   seed?: number | undefined;
-}
-
-const TOO_LARGE = "a size far above the limits";
-
-/** @internal */
-export const real = v.pipe(v.number("a number"), v.finite("a finite number"));
-/** @internal */
-export const whole = v.pipe(
-  v.number("a whole number"),
-  v.integer("a whole number"),
-  v.minValue(0, "a whole number, not negative"),
-  // A larger one would wrap round on its way into wasm.
-  v.maxValue(2 ** 31 - 1, TOO_LARGE),
-);
-/** @internal */
-export const flag = v.boolean("true or false");
-/** @internal */
-export const seed = v.custom<number>(
-  (value) => Number.isSafeInteger(value) && (value as number) >= 0,
-  "a whole number from 0 to 2^53 - 1",
-);
-
-/** @internal */
-export const weightList = v.pipe(
-  v.unknown(),
-  v.transform((weights) => flattenList("weights", weights)),
-);
-
-/**
- * One item or an array of them, as an array.
- * @internal
- */
-export function oneOrMore<Item extends v.GenericSchema>(item: Item) {
-  return v.pipe(
-    v.unknown(),
-    v.transform((value) => (Array.isArray(value) ? value : [value])),
-    v.array(item),
-  );
-}
-
-/** @internal */
-export function choice<const Names extends string[]>(...names: Names) {
-  return v.picklist(names, names.map((name) => `"${name}"`).join(" or "));
-}
-
-/**
- * An object that may have these fields, and no others.
- * @internal
- */
-export function fields<
-  const Optional extends v.ObjectEntries,
-  const Required extends v.ObjectEntries,
->(optional: Optional, required: Required = {} as Required) {
-  const entries = { ...v.partial(v.object(optional)).entries, ...required };
-  const schema = v.strictObject(entries, Object.keys(entries).join(", "));
-  type Output = v.InferOutput<typeof schema>;
-  // An undefined field is an absent one, so that the crate's default applies.
-  const dropUndefined = (object: Output): Output =>
-    Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as Output;
-  const isRecord = (value: unknown): boolean =>
-    typeof value === "object" && value !== null && !Array.isArray(value);
-  return v.pipe(
-    v.custom<v.InferInput<typeof schema>>(isRecord, "an object"),
-    schema,
-    v.transform(dropUndefined),
-  );
 }
 
 /**
@@ -117,6 +51,13 @@ export function readOptions<Schema extends v.GenericSchema>(schema: Schema, opti
 export function unlessIndex(argument: unknown): unknown {
   return typeof argument === "number" ? undefined : argument;
 }
+
+/** A result whose fields and arrays the caller may change. */
+export type Mutable<Result> = {
+  -readonly [Key in keyof Result]: Result[Key] extends readonly (infer Item)[]
+    ? Item[]
+    : Result[Key];
+};
 
 const pointOptions = /* @__PURE__ */ fields({ project: flag });
 const seedOptions = /* @__PURE__ */ fields({ seed });

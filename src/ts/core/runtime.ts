@@ -1,6 +1,10 @@
 // Loads the WebAssembly module, and guards every call into it.
+
 import * as bindings from "../generated/bindings.js";
-import { describe, type ErrorCode, fail, ManifoldStatsError } from "./errors.js";
+import type * as Rust from "../generated/boundary.js";
+import { describe, fail, ManifoldStatsError } from "./errors.js";
+import { decodeBase64, nodeModule } from "./host.js";
+import { ownWasm } from "./own-wasm.js";
 
 /** The package's `manifold_stats.wasm`: its bytes, its address, or the compiled module. */
 export type WasmSource =
@@ -40,16 +44,15 @@ async function instantiate(source: WasmSource | undefined): Promise<WebAssembly.
       "manifold-stats needs WebAssembly with SIMD: Chrome 96, Firefox 89, Safari 16.4 or later",
     );
   }
+  const given = source === undefined ? await ownWasm() : source;
   const module =
-    source instanceof WebAssembly.Module ? source : await WebAssembly.compile(await bytes(source));
+    given instanceof WebAssembly.Module ? given : await WebAssembly.compile(await bytes(given));
   await bindings.default({ module_or_path: module });
   loaded = true;
   return module;
 }
 
 async function bytes(source: unknown): Promise<BufferSource> {
-  if (source === undefined)
-    return decodeBase64((await import("../generated/embedded-wasm.js")).base64);
   if (source instanceof ArrayBuffer || ArrayBuffer.isView(source)) return source as BufferSource;
   if (typeof source === "string" || source instanceof URL) {
     const files = nodeModule<{ readFileSync(path: URL | string): BufferSource }>("fs");
@@ -58,27 +61,11 @@ async function bytes(source: unknown): Promise<BufferSource> {
     if (files && !/^\w\w+:/.test(address)) return files.readFileSync(address);
     return bytes(await fetch(address));
   }
-  if (!(source instanceof Response)) {
+  if (typeof Response !== "function" || !(source instanceof Response)) {
     fail("invalid-input", `init expects bytes, a URL or a module, not ${describe(source)}`);
   }
   if (!source.ok) fail("load-failed", `${source.url} answered with status ${source.status}`);
   return source.arrayBuffer();
-}
-
-function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
-  const binary = atob(text);
-  const decoded = new Uint8Array(binary.length);
-  for (let i = 0; i < binary.length; i++) decoded[i] = binary.charCodeAt(i);
-  return decoded;
-}
-
-/**
- * One of Node's own modules, found without an import that bundlers would try to resolve.
- * @internal
- */
-export function nodeModule<Module>(name: string): Module | undefined {
-  const host = globalThis as { process?: { getBuiltinModule?(name: string): Module } };
-  return host.process?.getBuiltinModule?.(name);
 }
 
 /** @internal */
@@ -95,7 +82,7 @@ export function call<Result>(work: (wasm: Bindings) => Result): Result {
     return work(bindings);
   } catch (thrown) {
     if (thrown instanceof ManifoldStatsError) throw thrown;
-    const { kind, message } = Object(thrown) as { kind?: ErrorCode; message: string };
+    const { kind, message } = Object(thrown) as { kind?: Rust.ErrorKind; message: string };
     if (kind) fail(kind, message);
     generation++;
     bindings.__wbg_reset_state();

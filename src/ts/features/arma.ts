@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { fields, whole } from "../core/checks.js";
 import {
   flattenTable,
   type Matrix,
@@ -7,7 +8,7 @@ import {
   type Points,
   type Vector,
 } from "../core/layout.js";
-import { check, fields, readOptions, whole } from "../core/options.js";
+import { check, readOptions } from "../core/options.js";
 import { call } from "../core/runtime.js";
 import { type Manifold, spaceOf } from "../geometry/manifold.js";
 import { euclidean, product, stiefel } from "../geometry/spaces.js";
@@ -41,8 +42,8 @@ export function armaFeatures(
     (one, index) => flattenTable(`series ${index}`, one),
   );
   const { order, length } = readOptions(armaOptions, options);
-  const [points, transitions, channels, steps]: [Float64Array, Float64Array, number, number] = call(
-    (wasm) => wasm.armaFeatures(tables, order, length),
+  const [points, transitions, channels, steps] = call((wasm) =>
+    wasm.armaFeatures(tables, order, length),
   );
   const manifold = product(stiefel(channels, order), euclidean(order), stiefel(steps, order));
   return {

@@ -1,7 +1,10 @@
+import { fields, whole } from "../core/checks.js";
 import { checkSize, describe, fail } from "../core/errors.js";
 import { isList } from "../core/layout.js";
-import { check, fields, readOptions, real, whole } from "../core/options.js";
+import { check, readOptions } from "../core/options.js";
 import { call } from "../core/runtime.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 import { limits } from "../generated/limits.js";
 
 /** Depths along the optical axis, in any unit. Zero or NaN is a missing reading. */
@@ -14,28 +17,6 @@ export interface DepthImage {
   readonly height: number;
 }
 
-/** Pinhole intrinsics in pixels: X = (column − cx)·Z/fx and Y = (row − cy)·Z/fy. */
-export interface Camera {
-  /** The horizontal focal length. */
-  readonly fx: number;
-  /** The vertical focal length. */
-  readonly fy: number;
-  /** The principal point's column. */
-  readonly cx: number;
-  /** The principal point's row. */
-  readonly cy: number;
-}
-
-/** Options of {@link depthNormals}. */
-export interface NormalOptions {
-  /** Half the averaging window, in pixels. By default, the pixels in half a degree of view. */
-  radius?: number | undefined;
-  /** Neighbours whose depths differ by more than this fraction lie on different objects. Default 0.05. */
-  maxJump?: number | undefined;
-  /** The weight of total-variation smoothing, in pixels. Zero turns it off. Default 3. */
-  smoothing?: number | undefined;
-}
-
 /** The result of {@link depthNormals}. */
 export interface SurfaceNormals {
   /** Points of `sphere(2)` that face the camera. x is right, y down and z forward. */
@@ -44,24 +25,21 @@ export interface SurfaceNormals {
   pixels: Int32Array;
 }
 
-const intrinsics = fields({}, { fx: real, fy: real, cx: real, cy: real });
-const normalOptions = fields({ radius: whole, maxJump: real, smoothing: real });
+const normalOptions = fields(checks.normalOptions);
 
 /** Estimates a surface normal wherever there is a reading with neighbours on the same surface. */
 export function depthNormals(
   image: DepthImage,
-  camera: Camera,
-  options?: NormalOptions,
+  camera: Rust.Camera,
+  options?: Rust.NormalOptions,
 ): SurfaceNormals {
   const given = Object(image) as Partial<DepthImage>;
   const width = check("image.width", whole, given.width, "invalid-input");
   const height = check("image.height", whole, given.height, "invalid-input");
   const depths = readDepths(given.data);
-  const lens = check("camera", intrinsics, camera);
+  const lens = check("camera", checks.camera, camera);
   const settings = readOptions(normalOptions, options);
-  const [data, pixels]: [Float64Array, Int32Array] = call((wasm) =>
-    wasm.depthNormals(depths, width, height, lens, settings),
-  );
+  const [data, pixels] = call((wasm) => wasm.depthNormals(depths, width, height, lens, settings));
   return { normals: { data, shape: [pixels.length, 3] }, pixels };
 }
 

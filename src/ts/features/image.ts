@@ -1,4 +1,6 @@
 // Descriptors of images.
+
+import { fields, real, whole } from "../core/checks.js";
 import {
   flattenList,
   flattenRows,
@@ -8,7 +10,7 @@ import {
   type Points,
   type Vector,
 } from "../core/layout.js";
-import { check, fields, readOptions, real, whole } from "../core/options.js";
+import { check, readOptions } from "../core/options.js";
 import { call } from "../core/runtime.js";
 
 /** Pixels by rows, each with 1 (grey), 3 (RGB) or 4 (RGBA) numbers. A canvas's `ImageData` is one. */

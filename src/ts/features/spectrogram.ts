@@ -1,24 +1,20 @@
+import { fields } from "../core/checks.js";
 import { flattenList, nestTable } from "../core/layout.js";
-import { fields, flag, readOptions, real, whole } from "../core/options.js";
+import { readOptions } from "../core/options.js";
 import { call } from "../core/runtime.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 
-/** Options of {@link spectrogram}. */
-export interface SpectrogramOptions {
-  /** Samples in a window. Default 256. */
-  windowLength?: number | undefined;
-  /** The share of a window that the next one repeats. Default 0.5. */
-  overlap?: number | undefined;
-  /** Give ln(1 + |f|), the default, or with `false` the magnitude |f| itself. */
-  log?: boolean | undefined;
-}
-
-const spectrogramOptions = fields({ windowLength: whole, overlap: real, log: flag });
+const spectrogramOptions = fields(checks.spectrogramOptions);
 
 /**
  * The short-time Fourier transform: one row per Hann window, with the magnitudes from zero
  * frequency up to half the sampling rate.
  */
-export function spectrogram(signal: ArrayLike<number>, options?: SpectrogramOptions): number[][] {
+export function spectrogram(
+  signal: ArrayLike<number>,
+  options?: Rust.SpectrogramOptions,
+): number[][] {
   const [samples, settings] = [
     flattenList("signal", signal),
     readOptions(spectrogramOptions, options),

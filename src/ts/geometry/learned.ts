@@ -1,28 +1,19 @@
+import { fields, whole } from "../core/checks.js";
+import { fail } from "../core/errors.js";
 import {
   flatten,
   flattenTable,
   type Like,
   nestRows,
   type Points,
-  type Table,
   type Vector,
 } from "../core/layout.js";
-import { fields, flag, readOptions, real, whole } from "../core/options.js";
+import { readOptions } from "../core/options.js";
 import { type Resident, resident } from "../core/resident.js";
 import type { RawMetric } from "../generated/bindings.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 import { type Manifold, makeManifold, pointsOn, spaceOf } from "./manifold.js";
-
-/** Options of {@link learnedMetric}. */
-export interface MetricOptions {
-  /** The kernel's width. By default, a distance within which a typical point has a few neighbours. */
-  sigma?: number | undefined;
-  /** The variance added everywhere. By default, 0.3% of the typical local variance. */
-  rho?: number | undefined;
-  /** Measure each column in its standard deviations. `sigma` and `rho` are then in those units. */
-  standardize?: boolean | undefined;
-  /** Sum over every point at every evaluation, with no table, merging or cut-off. Far slower. */
-  exact?: boolean | undefined;
-}
 
 /**
  * Ordinary space with a metric that is small near the data, so that geodesics follow them.
@@ -47,22 +38,14 @@ export interface LearnedMetric extends Manifold<Vector> {
   approximationError(): number;
 }
 
-/** @internal */
-export interface MetricSpec {
-  points: Table;
-  options: { sigma: number; rho: number; standardize: boolean; exact: boolean };
-}
-
-/** @internal */
-export const metricFields = { sigma: real, rho: real, standardize: flag, exact: flag };
-const metricOptions = fields(metricFields);
+const metricOptions = fields(checks.metricOptions);
 const curveOptions = fields({ count: whole });
 
 /**
  * Learns the metric of Arvanitidis, Hansen and Hauberg: the inverse of a local diagonal
  * covariance. Unlike the other manifolds, making it needs `await init()` first.
  */
-export function learnedMetric(points: Points<Vector>, options?: MetricOptions): LearnedMetric {
+export function learnedMetric(points: Points<Vector>, options?: Rust.MetricOptions): LearnedMetric {
   const request = {
     points: flattenTable("points", points),
     options: readOptions(metricOptions, options),
@@ -72,13 +55,16 @@ export function learnedMetric(points: Points<Vector>, options?: MetricOptions): 
 }
 
 /** @internal */
-export function residentMetric(spec: MetricSpec): Resident<RawMetric> {
+export function residentMetric(spec: Rust.MetricSpec): Resident<RawMetric> {
   return resident((wasm) => new wasm.RawMetric(spec));
 }
 
 /** @internal */
-export function metricFrom(spec: MetricSpec, use = residentMetric(spec)): LearnedMetric {
+export function metricFrom(spec: Rust.MetricSpec, use = residentMetric(spec)): LearnedMetric {
   const dim = spec.points.width;
+  const { sigma, rho } = spec.options;
+  if (sigma === undefined || rho === undefined)
+    fail("invalid-input", "the metric lacks its sigma or rho");
   const asManifold = resident(() => use((raw) => raw.manifold()));
   const manifold = makeManifold<Vector>(
     `learnedMetric(${dim})`,
@@ -86,8 +72,8 @@ export function metricFrom(spec: MetricSpec, use = residentMetric(spec)): Learne
     asManifold,
   );
   const extras: Omit<LearnedMetric, keyof Manifold<Vector>> = {
-    sigma: spec.options.sigma,
-    rho: spec.options.rho,
+    sigma,
+    rho,
     // A getter, so that a fitted model need not rebuild its metric before it is used.
     get warnings() {
       return use((raw) => raw.warnings());

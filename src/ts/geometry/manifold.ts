@@ -1,9 +1,10 @@
+import { real } from "../core/checks.js";
 import { describe, fail, ManifoldStatsError } from "../core/errors.js";
 import { flatten, flattenRows, type Layout, type Like, nest, nestRows } from "../core/layout.js";
-import { check, real } from "../core/options.js";
+import { check } from "../core/options.js";
 import { type Resident, resident } from "../core/resident.js";
 import type { RawManifold } from "../generated/bindings.js";
-import type { MetricSpec } from "./learned.js";
+import type * as Rust from "../generated/boundary.js";
 
 /**
  * A Riemannian manifold whose points and tangent vectors have type `P`.
@@ -37,24 +38,11 @@ export interface Manifold<P> {
 }
 
 /**
- * The plain data from which wasm builds a manifold.
- * @internal
- */
-export type ManifoldSpec =
-  | { euclidean: { dim: number } }
-  | { sphere: { dim: number } }
-  | { spd: { size: number } }
-  | { stiefel: { n: number; p: number } }
-  | { grassmann: { n: number; p: number } }
-  | { product: ManifoldSpec[] }
-  | { learned: MetricSpec };
-
-/**
  * What the package itself knows of a manifold.
  * @internal
  */
 export interface Space {
-  readonly spec: ManifoldSpec;
+  readonly spec: Rust.ManifoldSpec;
   readonly layout: Layout;
   readonly dim: number;
   readonly use: Resident<RawManifold>;

@@ -1,4 +1,6 @@
 // The manifolds. Making one does no work, so it needs no `init()`.
+
+import { real, whole } from "../core/checks.js";
 import { checkSize, fail } from "../core/errors.js";
 import {
   flatten,
@@ -12,7 +14,7 @@ import {
   sizeOf,
   type Vector,
 } from "../core/layout.js";
-import { check, real, whole } from "../core/options.js";
+import { check } from "../core/options.js";
 import { call } from "../core/runtime.js";
 import { limits } from "../generated/limits.js";
 import { type Manifold, makeManifold, spaceOf } from "./manifold.js";

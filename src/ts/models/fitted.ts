@@ -1,15 +1,8 @@
 // What fitted models have in common.
 import type { Points } from "../core/layout.js";
 import type { PointOptions } from "../core/options.js";
+import type * as Rust from "../generated/boundary.js";
 import type { Manifold } from "../geometry/manifold.js";
-
-/** How an iteration ended. */
-export interface Convergence {
-  /** False if it stopped at its limit. There is then a warning too. */
-  readonly converged: boolean;
-  /** Iterations made. */
-  readonly iterations: number;
-}
 
 /** A fitted partition of points. */
 export interface Clustering<P> {
@@ -25,31 +18,11 @@ export interface Clustering<P> {
   predict(points: Points<P>, options?: PointOptions): Int32Array;
 }
 
-/**
- * The plain data that wasm gives for every clustering.
- * @internal
- */
-export interface ClusteringRecord<Diagnostics> {
-  seed: number;
-  labels: Int32Array;
-  warnings: string[];
-  diagnostics: Diagnostics;
-}
-
 /** How well a maximum-likelihood mixture fits the points that it was fitted to. */
-export interface Criteria {
-  /** The sum of `logDensity` over them. */
-  readonly logLikelihood: number;
-  /** Akaike's information criterion. Lower is better. */
-  readonly aic: number;
-  /** The Bayesian information criterion. Lower is better. */
-  readonly bic: number;
-}
+export interface Criteria extends Omit<Rust.Candidate, "k"> {}
 
-/** The posterior probability of one number of clusters. */
-export interface CountProbability {
-  /** Occupied clusters. */
-  readonly count: number;
-  /** The share of the sweeps after burn-in that had so many. */
-  readonly probability: number;
-}
+/** What a model's record adds to a {@link Clustering}, but for the fields that it gives in another form. */
+export type Beyond<Record, Restated extends keyof Record> = Omit<
+  Record,
+  Restated | keyof Clustering<unknown>
+>;

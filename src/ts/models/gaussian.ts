@@ -1,41 +1,20 @@
 import * as v from "valibot";
+import { choice, fields, real, seed, whole } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { flatten, type Like, nest, nestRows, type Points } from "../core/layout.js";
 import {
   check,
-  choice,
-  fields,
   type PointOptions,
   readOptions,
   readProject,
-  real,
   type SeedOptions,
-  seed,
-  whole,
 } from "../core/options.js";
 import { resident } from "../core/resident.js";
+import type * as Rust from "../generated/boundary.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { grassmann } from "../geometry/spaces.js";
 import { type Saveable, saveable } from "../saved/save.js";
-import type { Convergence } from "./fitted.js";
-
-/** How a Gaussian's constant and draws come about. */
-export interface GaussianDiagnostics {
-  /**
-   * "exact" on spheres and flat space: quadrature, and independent draws. Elsewhere "monte-carlo":
-   * a constant averaged over random directions, and draws from a Metropolis chain.
-   */
-  readonly method: "exact" | "monte-carlo";
-  /** The directions behind the constant. */
-  readonly directions: number;
-  /** The standard error of the log constant. */
-  readonly standardError: number;
-  /** The share of the chain's proposals that are accepted. */
-  readonly acceptance: number;
-  /** The chain's steps from one draw to the next. */
-  readonly stepsPerDraw: number;
-}
 
 /** Options of {@link Gaussian.sample}. */
 export interface GaussianSampleOptions extends SeedOptions {
@@ -59,7 +38,7 @@ export interface Gaussian<P> extends Saveable {
   /** The expected squared distance from the mean, which is near dim·σ² for small σ. */
   readonly meanSquaredDistance: number;
   /** How the constant and the draws come about. */
-  readonly diagnostics: GaussianDiagnostics;
+  readonly diagnostics: Rust.GaussianDiagnostics;
   /** What you should know before trusting it. */
   readonly warnings: readonly string[];
   /** Draws `count` points. */
@@ -68,31 +47,12 @@ export interface Gaussian<P> extends Saveable {
   logDensity(points: Points<P>, options?: PointOptions): Float64Array;
 }
 
-/** Neyman's smooth test on the distances from the mean, corrected for the estimate of σ. */
-export interface GoodnessOfFit {
-  /** χ²-distributed if the points are Gaussian. */
-  readonly statistic: number;
-  /** Its degrees of freedom. */
-  readonly degreesOfFreedom: number;
-  /** The chance of so large a statistic from Gaussian points. */
-  readonly pValue: number;
-}
-
 /** The maximum-likelihood Gaussian. */
 export interface FittedGaussian<P> extends Gaussian<P> {
   /** How the search for the mean ended, and how the constant and the draws come about. */
-  readonly diagnostics: Convergence & GaussianDiagnostics;
+  readonly diagnostics: Rust.Convergence & Rust.GaussianDiagnostics;
   /** Whether the points look Gaussian. */
-  readonly goodnessOfFit: GoodnessOfFit;
-}
-
-/** @internal */
-export interface GaussianRecord {
-  mean: Float64Array;
-  sigma: number;
-  warnings: string[];
-  diagnostics: Convergence;
-  goodnessOfFit: GoodnessOfFit;
+  readonly goodnessOfFit: Rust.GoodnessOfFit;
 }
 
 const parameters = fields({}, { mean: v.unknown(), sigma: real });
@@ -123,16 +83,14 @@ export async function fitGaussian<P>(
 ): Promise<FittedGaussian<P>> {
   const space = spaceOf(manifold);
   const { controls, project } = splitOptions(fitOptions, options);
-  const request = { gaussian: { data: dataOn(space, points, project) } };
-  return runFit(request, controls, (record: GaussianRecord) =>
-    fittedGaussianFrom(manifold, record),
-  );
+  const request = { data: dataOn(space, points, project) };
+  return runFit("gaussian", request, controls, (record) => fittedGaussianFrom(manifold, record));
 }
 
 /** @internal */
 export function fittedGaussianFrom<P>(
   manifold: Manifold<P>,
-  record: GaussianRecord,
+  record: Rust.GaussianRecord,
 ): FittedGaussian<P> {
   return Object.assign(gaussianFrom(manifold, record, record.diagnostics), {
     goodnessOfFit: record.goodnessOfFit,
@@ -143,13 +101,12 @@ export function fittedGaussianFrom<P>(
 /** @internal */
 export function gaussianFrom<P, Fitting extends object>(
   manifold: Manifold<P>,
-  { mean, sigma, warnings }: Pick<GaussianRecord, "mean" | "sigma" | "warnings">,
+  { mean, sigma, warnings }: Pick<Rust.GaussianRecord, "mean" | "sigma" | "warnings">,
   fitting = {} as Fitting,
 ): Gaussian<P> & { readonly diagnostics: Fitting } {
   const space = spaceOf(manifold);
   const use = resident((wasm) => space.use((raw) => new wasm.RawGaussian(raw, mean, sigma)));
-  const describe = (): [number, number, GaussianDiagnostics, string[]] =>
-    use((raw) => raw.describe());
+  const describe = (): Rust.GaussianDescription => use((raw) => raw.describe());
   return {
     ...saveable("gaussian", { mean, sigma, warnings }, space.spec),
     manifold,

@@ -1,56 +1,33 @@
+import { fields, oneOrMore, whole, without } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { flattenTable, type Points, type Vector } from "../core/layout.js";
-import { choice, fields, oneOrMore, real, whole } from "../core/options.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 import { euclidean } from "../geometry/spaces.js";
 import { saveable } from "../saved/save.js";
-import type { Clustering, ClusteringRecord, Convergence, Criteria } from "./fitted.js";
-import { type ComponentRecord, mixtureFrom, type TangentMixture } from "./mixture.js";
+import type { Beyond, Clustering } from "./fitted.js";
+import { mixtureFrom, type TangentMixture } from "./mixture.js";
 
 /** Options of {@link fitGmm}. `K` is the type of `k`. */
 export interface GmmOptions<K extends number | readonly number[] = number>
-  extends FitOptions<GmmProgress> {
+  extends FitOptions<GmmProgress>,
+    Omit<Rust.GmmOptions, "k" | "otherK"> {
   /** The number of components, or several to choose among. */
   k: K;
-  /** What chooses among them. Default "bic". */
-  criterion?: "bic" | "aic" | undefined;
-  /**
-   * Independent runs for each number, of which the most likely is kept. They start in turn from
-   * k-means, and from cuts that part long, tilted clusters. Default 5.
-   */
-  restarts?: number | undefined;
-  /** A run ends when the mean log density gains less than this. Default 1e-5. */
-  tolerance?: number | undefined;
-  /** The most iterations in one run. Default 1000. */
-  maxIterations?: number | undefined;
 }
 
 /** Reported after each restart. */
-export interface GmmProgress extends Progress<Gmm> {
-  /** That of the best run so far. */
-  readonly logLikelihood: number;
-}
+export interface GmmProgress extends Progress<Gmm>, Rust.GmmProgress {}
 
 /** A fitted Gaussian mixture. */
-export interface Gmm extends TangentMixture<Vector>, Clustering<Vector>, Criteria {
-  /** How each number of components fared. */
-  readonly selection: readonly (Criteria & { readonly k: number })[];
-  /** How the best run ended. */
-  readonly diagnostics: Convergence;
-}
-
-/** @internal */
-export type GmmRecord = ClusteringRecord<Convergence> &
-  Criteria & { components: ComponentRecord[]; selection?: Gmm["selection"] | undefined };
+export interface Gmm
+  extends TangentMixture<Vector>,
+    Clustering<Vector>,
+    Beyond<Rust.GmmRecord, "components"> {}
 
 const gmmOptions = fields(
-  {
-    criterion: choice("bic", "aic"),
-    restarts: whole,
-    tolerance: real,
-    maxIterations: whole,
-    ...fitFields,
-  },
+  { ...without(checks.gmmOptions, "k", "otherK"), ...fitFields },
   { k: oneOrMore(whole) },
 );
 
@@ -63,17 +40,19 @@ export async function fitGmm(
   const { controls, settings } = splitOptions(gmmOptions, options);
   const [k = fail("invalid-option", "k is empty; list at least one number"), ...otherK] =
     settings.k;
-  const request = { gmm: { points: table, options: { ...settings, k, otherK } } };
-  return runFit(request, controls, gmmFrom);
+  return runFit("gmm", { points: table, options: { ...settings, k, otherK } }, controls, gmmFrom);
 }
 
 /** @internal */
-export function gmmFrom(record: GmmRecord): Gmm {
+export function gmmFrom(record: Rust.GmmRecord): Gmm {
   const { components, labels, logLikelihood, aic, bic } = record;
   return {
     ...record,
     // A model saved without a selection tried one number.
-    selection: record.selection ?? [{ k: components.length, logLikelihood, aic, bic }],
+    selection:
+      record.selection.length > 0
+        ? record.selection
+        : [{ k: components.length, logLikelihood, aic, bic }],
     ...mixtureFrom(euclidean(components[0]?.mean.length ?? 0), components, labels),
     ...saveable("gmm", record),
   };

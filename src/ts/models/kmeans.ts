@@ -1,54 +1,33 @@
+import { fields, whole, without } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { flattenTable, nestRows, type Points, type Vector } from "../core/layout.js";
-import { choice, fields, readProject, whole } from "../core/options.js";
+import { readProject } from "../core/options.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { sphere } from "../geometry/spaces.js";
 import { type Saveable, saveable } from "../saved/save.js";
-import type { Clustering, ClusteringRecord, Convergence } from "./fitted.js";
+import type { Beyond, Clustering } from "./fitted.js";
 
 /** Options of {@link fitKMeans}. */
-export interface KMeansOptions<P> extends FitOptions<KMeansProgress<P>> {
+export interface KMeansOptions<P> extends FitOptions<KMeansProgress<P>>, Rust.KMeansOptions {
   /** The number of clusters. */
   k: number;
-  /** The kind of center. "batch", the default, is the Fréchet mean. "inductive" takes one pass. */
-  mean?: "batch" | "inductive" | undefined;
-  /** The curves that inductive centers step along, as in `inductiveMean`. */
-  geodesics?: "exact" | "cayley" | undefined;
-  /** Independent runs, each from a k-means++ start. The best is returned. Default 10. */
-  restarts?: number | undefined;
-  /** The most iterations in one run. Default 300. */
-  maxIterations?: number | undefined;
 }
 
 /** Reported as restarts finish. */
-export interface KMeansProgress<P> extends Progress<KMeans<P>> {
-  /** The least inertia so far. */
-  readonly inertia: number;
-}
+export interface KMeansProgress<P> extends Progress<KMeans<P>>, Rust.KMeansProgress {}
 
 /** The best run of k-means. */
-export interface KMeans<P> extends Saveable, Clustering<P> {
+export interface KMeans<P> extends Saveable, Clustering<P>, Beyond<Rust.KMeansRecord, "centers"> {
   /** One point per occupied cluster. */
   readonly centers: P[];
-  /** The sum of squared distances from the points to their centers. */
-  readonly inertia: number;
-  /** How that run ended. */
-  readonly diagnostics: Convergence;
 }
 
-/** @internal */
-export type KMeansRecord = ClusteringRecord<Convergence> & {
-  centers: Float64Array;
-  inertia: number;
-};
-
-const runFields = { restarts: whole, maxIterations: whole, ...fitFields };
-const generalOptions = fields(
-  { mean: choice("batch", "inductive"), geodesics: choice("exact", "cayley"), ...runFields },
-  { k: whole },
-);
-const sphericalOptions = fields(runFields, { k: whole });
+const runFields = { ...without(checks.kMeansOptions, "k"), ...fitFields };
+const generalOptions = fields(runFields, { k: whole });
+const sphericalOptions = fields(without(runFields, "mean", "geodesics"), { k: whole });
 
 /** k-means under geodesic distance. On `euclidean(d)` it is ordinary k-means. */
 export async function fitKMeans<P>(
@@ -58,10 +37,8 @@ export async function fitKMeans<P>(
 ): Promise<KMeans<P>> {
   const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(generalOptions, options);
-  const request = {
-    kMeans: { data: dataOn(space, points, project), options: settings },
-  };
-  return runFit(request, controls, (record: KMeansRecord) => kMeansFrom(manifold, record));
+  const request = { data: dataOn(space, points, project), options: settings };
+  return runFit("kMeans", request, controls, (record) => kMeansFrom(manifold, record));
 }
 
 /** Dhillon and Modha's spherical k-means: each center is the normalised sum of its unit vectors. */
@@ -74,12 +51,12 @@ export async function fitSphericalKMeans(
   if (width < 2) fail("invalid-input", "points: a direction needs at least 2 entries");
   const manifold = sphere(width - 1);
   const data = { manifold: spaceOf(manifold).spec, points: { values, project } };
-  const request = { kMeans: { data, options: { ...settings, mean: "extrinsic" } } };
-  return runFit(request, controls, (record: KMeansRecord) => kMeansFrom(manifold, record));
+  const request = { data, options: { ...settings, mean: "extrinsic" as const } };
+  return runFit("kMeans", request, controls, (record) => kMeansFrom(manifold, record));
 }
 
 /** @internal */
-export function kMeansFrom<P>(manifold: Manifold<P>, record: KMeansRecord): KMeans<P> {
+export function kMeansFrom<P>(manifold: Manifold<P>, record: Rust.KMeansRecord): KMeans<P> {
   const space = spaceOf(manifold);
   const centers = { values: record.centers, project: false };
   return {

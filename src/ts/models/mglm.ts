@@ -1,3 +1,4 @@
+import { fields } from "../core/checks.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import {
   flattenList,
@@ -6,13 +7,13 @@ import {
   nest,
   nestRows,
   type Points,
-  type Table,
   type Vector,
 } from "../core/layout.js";
-import { fields, flag, type PointOptions, readProject, real, whole } from "../core/options.js";
+import { type PointOptions, readProject } from "../core/options.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, pointsOn, type Space, spaceOf } from "../geometry/manifold.js";
 import { type Saveable, saveable } from "../saved/save.js";
-import type { Convergence } from "./fitted.js";
 
 /** One row of covariates per observation. With a single covariate, plain numbers will do. */
 export type Covariates = Points<Vector> | ArrayLike<number>;
@@ -42,42 +43,18 @@ export interface Geodesic<P> {
 }
 
 /** Options of {@link fitMglm}. */
-export interface MglmOptions<P> extends FitOptions<MglmProgress<P>> {
-  /** Put the base point at the covariates' mean (the default), or with `false` at zero. */
-  center?: boolean | undefined;
-  /** Stop when the step is this small, relative to the responses' spread. Default 1e-7. */
-  tolerance?: number | undefined;
-  /** The most iterations. Default 500. */
-  maxIterations?: number | undefined;
-}
+export interface MglmOptions<P> extends FitOptions<MglmProgress<P>>, Rust.MglmOptions {}
 
 /** Reported after each iteration. */
-export interface MglmProgress<P> extends Progress<Mglm<P>> {
-  /** The mean squared error so far. */
-  readonly mse: number;
-}
+export interface MglmProgress<P> extends Progress<Mglm<P>>, Rust.MglmProgress {}
 
 /** A fitted geodesic regression. */
-export interface Mglm<P> extends Regressor<P>, Geodesic<P> {
-  /** How the fit ended. */
-  readonly diagnostics: Convergence;
-}
+export interface Mglm<P>
+  extends Regressor<P>,
+    Geodesic<P>,
+    Omit<Rust.MglmRecord, "regression" | keyof Regressor<P>> {}
 
-/** @internal */
-export interface GeodesicRecord {
-  base: number[];
-  slopes: number[][];
-}
-
-/** @internal */
-export interface MglmRecord {
-  regression: GeodesicRecord;
-  center: number[];
-  diagnostics: Convergence;
-  warnings: string[];
-}
-
-const mglmOptions = fields({ center: flag, tolerance: real, maxIterations: whole, ...fitFields });
+const mglmOptions = fields({ ...checks.mglmOptions, ...fitFields });
 
 /** Least-squares geodesic regression, with responses on spd, sphere, euclidean, or a product of them. */
 export async function fitMglm<P>(
@@ -88,32 +65,26 @@ export async function fitMglm<P>(
 ): Promise<Mglm<P>> {
   const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(mglmOptions, options);
-  const request = {
-    mglm: {
-      x: readCovariates(x),
-      y: dataOn(space, y, project, "y"),
-      options: settings,
-    },
-  };
-  return runFit(request, controls, (record: MglmRecord) => mglmFrom(manifold, record));
+  const request = { x: readCovariates(x), y: dataOn(space, y, project, "y"), options: settings };
+  return runFit("mglm", request, controls, (record) => mglmFrom(manifold, record));
 }
 
 /** @internal */
-export function readCovariates(x: unknown): Table {
+export function readCovariates(x: unknown): Rust.Table {
   return isList(x) && typeof x[0] === "number"
     ? { values: flattenList("x", x), width: 1 }
     : flattenTable("x", x);
 }
 
 /** @internal */
-export function geodesicFrom<P>({ layout }: Space, { base, slopes }: GeodesicRecord): Geodesic<P> {
+export function geodesicFrom<P>({ layout }: Space, { base, slopes }: Rust.Regression): Geodesic<P> {
   return { base: nest(base, layout), slopes: nestRows(slopes.flat(), layout) };
 }
 
 /** @internal */
 export function regressorMethods<P>(
   space: Space,
-  predict: (x: Table) => Float64Array,
+  predict: (x: Rust.Table) => Float64Array,
 ): Pick<Regressor<P>, "predict" | "mse" | "r2"> {
   const score = (index: number) => (x: unknown, y: unknown, options: unknown) => {
     const responses = pointsOn(space, y, readProject(options), "y");
@@ -130,9 +101,12 @@ export function regressorMethods<P>(
 }
 
 /** @internal */
-export function mglmFrom<P>(manifold: Manifold<P>, { regression, ...record }: MglmRecord): Mglm<P> {
+export function mglmFrom<P>(
+  manifold: Manifold<P>,
+  { regression, ...record }: Rust.MglmRecord,
+): Mglm<P> {
   const [space, center] = [spaceOf(manifold), Float64Array.from(record.center)];
-  const predict = (x: Table): Float64Array =>
+  const predict = (x: Rust.Table): Float64Array =>
     space.use((raw, wasm) => wasm.predictMglm(raw, regression, center, x));
   return {
     ...record,

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { fields, flag, real, whole } from "../core/checks.js";
 import { checkSize } from "../core/errors.js";
 import {
   flatten,
@@ -11,18 +12,15 @@ import {
 } from "../core/layout.js";
 import {
   check,
-  fields,
-  flag,
   type PointOptions,
   readOptions,
   readProject,
   readSeed,
-  real,
   type SeedOptions,
-  whole,
 } from "../core/options.js";
 import { type Resident, resident } from "../core/resident.js";
 import type { RawMixture } from "../generated/bindings.js";
+import type * as Rust from "../generated/boundary.js";
 import { limits } from "../generated/limits.js";
 import { type Manifold, pointsOn, type Space, spaceOf } from "../geometry/manifold.js";
 import { type Saveable, saveable } from "../saved/save.js";
@@ -112,13 +110,6 @@ export interface ComponentInput<P> {
   readonly covariance: Like<Matrix> | number;
 }
 
-/** @internal */
-export interface ComponentRecord {
-  weight: number;
-  mean: Float64Array;
-  covariance: Float64Array;
-}
-
 const componentInputs = v.array(
   v.object(
     { weight: v.optional(real, 1), mean: v.unknown(), covariance: v.unknown() },
@@ -157,14 +148,14 @@ export function tangentMixture<P>(
   );
 }
 
-function residentMixture(space: Space, records: ComponentRecord[]): Resident<RawMixture> {
+function residentMixture(space: Space, records: Rust.Components): Resident<RawMixture> {
   return resident((wasm) => space.use((raw) => new wasm.RawMixture(raw, records)));
 }
 
 /** @internal */
 export function componentFrom<P>(
   space: Space,
-  { weight, mean, covariance }: ComponentRecord,
+  { weight, mean, covariance }: Rust.Component,
 ): Component<P> {
   return { weight, mean: nest(mean, space.layout), covariance: nestRows(covariance, space.dim) };
 }
@@ -209,7 +200,7 @@ export function mixtureMethods<P>(
 /** @internal */
 export function mixtureFrom<P>(
   manifold: Manifold<P>,
-  records: ComponentRecord[],
+  records: Rust.Components,
   labels: Int32Array = new Int32Array(),
 ): TangentMixture<P> {
   const space = spaceOf(manifold);
@@ -241,7 +232,8 @@ export function mixtureFrom<P>(
     ...mixtureMethods<P>(space, records.length, use),
     coarsen(k) {
       if (k !== undefined) check("k", whole, k);
-      const groups: number[][] = use((raw) => raw.coarsen(k, labels.length || undefined));
+      const found = use((raw) => raw.coarsen(k, labels.length || undefined));
+      const groups = found.map((group) => [...group]);
       const groupOf = records.map((_, index) => groups.findIndex((group) => group.includes(index)));
       return { labels: labels.map((label) => groupOf[label] ?? -1), groups };
     },

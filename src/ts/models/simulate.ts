@@ -1,18 +1,12 @@
 // Data with known clusters.
+
+import { fields, whole } from "../core/checks.js";
 import { nestRows } from "../core/layout.js";
-import {
-  check,
-  fields,
-  flag,
-  readOptions,
-  real,
-  type SeedOptions,
-  seed,
-  whole,
-} from "../core/options.js";
+import { check, readOptions } from "../core/options.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 import { type Manifold, spaceOf } from "../geometry/manifold.js";
-import { type CovariancePrior, covariancePrior } from "./dp-tgmm.js";
-import { type ComponentRecord, mixtureFrom, type TangentMixture } from "./mixture.js";
+import { mixtureFrom, type TangentMixture } from "./mixture.js";
 
 /** Points together with the truth behind them. */
 export interface Simulation<P> {
@@ -26,32 +20,14 @@ export interface Simulation<P> {
   seed: number;
 }
 
-/** Options of {@link simulateDpTgmm}. */
-export interface SimulationOptions extends SeedOptions {
-  /** The concentration. Default 1. */
-  alpha?: number | undefined;
-  /** The prior on covariances. The spread defaults to 3°, and the strength to 3·dim. */
-  prior?: CovariancePrior | undefined;
-}
-
-/** Options of {@link syntheticClusters}. */
-export interface SyntheticOptions extends SeedOptions {
-  /** The number of equally probable clusters. Default 30. */
-  k?: number | undefined;
-  /** Their typical standard deviation along one axis. Default 3°, in radians. */
-  spread?: number | undefined;
-  /** Whether covariances are inverse-Wishart draws (the default), or all spread²·I. */
-  anisotropic?: boolean | undefined;
-}
-
-const simulationOptions = fields({ alpha: real, prior: covariancePrior, seed });
-const syntheticOptions = fields({ k: whole, spread: real, anisotropic: flag, seed });
+const simulationOptions = fields(checks.simulationOptions);
+const syntheticOptions = fields(checks.syntheticOptions);
 
 /** Draws `count` points from the DP-TGMM's generative model, on a compact manifold. */
 export function simulateDpTgmm<P>(
   manifold: Manifold<P>,
   count: number,
-  options?: SimulationOptions,
+  options?: Rust.SimulationOptions,
 ): Simulation<P> {
   return simulate("simulateDpTgmm", manifold, count, readOptions(simulationOptions, options));
 }
@@ -60,7 +36,7 @@ export function simulateDpTgmm<P>(
 export function syntheticClusters<P>(
   manifold: Manifold<P>,
   count: number,
-  options?: SyntheticOptions,
+  options?: Rust.SyntheticOptions,
 ): Simulation<P> {
   return simulate("syntheticClusters", manifold, count, readOptions(syntheticOptions, options));
 }
@@ -69,12 +45,13 @@ function simulate<P>(
   generator: "simulateDpTgmm" | "syntheticClusters",
   manifold: Manifold<P>,
   count: number,
-  settings: object,
+  settings: Rust.SimulationOptions & Rust.SyntheticOptions,
 ): Simulation<P> {
   const space = spaceOf(manifold);
   check("the number of points", whole, count);
-  const [values, labels, components, seed]: [Float64Array, Int32Array, ComponentRecord[], number] =
-    space.use((raw, wasm) => wasm[generator](raw, count, settings));
+  const [values, labels, components, seed] = space.use((raw, wasm) =>
+    wasm[generator](raw, count, settings),
+  );
   return {
     points: nestRows(values, space.layout),
     labels,

@@ -1,5 +1,6 @@
 // The priors of Kim et al. on symmetric matrices.
 import * as v from "valibot";
+import { fields, real, whole } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import {
   flatten,
@@ -11,15 +12,7 @@ import {
   nestRows,
   type Points,
 } from "../core/layout.js";
-import {
-  check,
-  fields,
-  readOptions,
-  readSeed,
-  real,
-  type SeedOptions,
-  whole,
-} from "../core/options.js";
+import { check, readOptions, readSeed, type SeedOptions } from "../core/options.js";
 import { resident } from "../core/resident.js";
 import { spd } from "../geometry/spaces.js";
 import { gaussian } from "./gaussian.js";

@@ -1,6 +1,7 @@
 // One worker of a pool, started on first use and again after it dies.
+
 import { ManifoldStatsError } from "../core/errors.js";
-import { nodeModule } from "../core/runtime.js";
+import { nodeModule } from "../core/host.js";
 import type { Command, Reply } from "./messages.js";
 
 /** The part of a Web Worker, or of a `worker_threads` Worker, that a pool uses. */
@@ -62,6 +63,8 @@ export class Member {
       for (const event of ["error", "messageerror"]) target.addEventListener(event, died);
     }
     worker.postMessage({ type: "load", module } satisfies Command);
+    // It may never be asked anything, if the next worker fails to start.
+    this.#worker.unref?.();
   }
 
   get alive(): boolean {

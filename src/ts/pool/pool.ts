@@ -1,8 +1,10 @@
 import * as v from "valibot";
+import { fields, whole } from "../core/checks.js";
 import { checkSize, fail, ManifoldStatsError } from "../core/errors.js";
+import { nodeModule } from "../core/host.js";
 import type { JobEvent, Runner } from "../core/job.js";
-import { fields, readOptions, whole } from "../core/options.js";
-import { loadModule, nodeModule } from "../core/runtime.js";
+import { readOptions } from "../core/options.js";
+import { loadModule } from "../core/runtime.js";
 import { Member, type WorkerLike, workerFrom } from "./member.js";
 
 /** Options of {@link createWorkerPool}. */

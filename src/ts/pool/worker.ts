@@ -1,7 +1,9 @@
 // The program of a pool's worker: it holds one replica of each fit under way.
+
 import { ManifoldStatsError } from "../core/errors.js";
+import { nodeModule } from "../core/host.js";
 import { Job } from "../core/job.js";
-import { loadModule, nodeModule } from "../core/runtime.js";
+import { loadModule } from "../core/runtime.js";
 import type { Command, Reply } from "./messages.js";
 
 interface Port {

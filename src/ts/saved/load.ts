@@ -1,11 +1,11 @@
-import type * as v from "valibot";
+import * as v from "valibot";
+import { floats, real } from "../core/checks.js";
 import { checkSize, describe, fail } from "../core/errors.js";
 import { check } from "../core/options.js";
 import { type Nmf, nmfFrom } from "../features/nmf.js";
+import * as checks from "../generated/checks.js";
 import { limits } from "../generated/limits.js";
-import { metricFrom } from "../geometry/learned.js";
-import type { Manifold, ManifoldSpec } from "../geometry/manifold.js";
-import { euclidean, grassmann, product, spd, sphere, stiefel } from "../geometry/spaces.js";
+import type { Manifold } from "../geometry/manifold.js";
 import { type DpMglm, dpMglmFrom } from "../models/dp-mglm.js";
 import { type DpTgmm, dpTgmmFrom } from "../models/dp-tgmm.js";
 import {
@@ -20,8 +20,8 @@ import { type Land, landFrom } from "../models/land.js";
 import { type Mglm, mglmFrom } from "../models/mglm.js";
 import { mixtureFrom, type TangentMixture } from "../models/mixture.js";
 import { type Pga, pgaFrom } from "../stats/pga.js";
-import { FORMAT } from "./save.js";
-import { manifoldSpec, records } from "./schemas.js";
+import { savedManifold } from "./manifold.js";
+import { FORMAT, type ModelKind } from "./save.js";
 
 /** Anything that {@link loadModel} can return. `P` is the type of a point. */
 export type Model<P> =
@@ -37,35 +37,72 @@ export type Model<P> =
   | Mglm<P>
   | DpMglm<P>;
 
-type Records = { [Kind in keyof typeof records]: v.InferOutput<(typeof records)[Kind]> };
+type Opener = (model: unknown, manifold: () => Manifold<number[]>) => Model<number[]>;
 
-/** Each builds its model, and uses it once, so that the crate checks the numbers now. */
-const openers: {
-  [Kind in keyof Records]: (
-    record: Records[Kind],
-    manifold: () => Manifold<number[]>,
-  ) => Model<number[]>;
-} = {
-  tangentMixture: (record, on) =>
-    tried(mixtureFrom(on(), record.components), (model) => model.sample(0)),
-  dpTgmm: (record, on) => tried(dpTgmmFrom(on(), record), (model) => model.sample(0)),
-  gmm: (record) => tried(gmmFrom(record), (model) => model.sample(0)),
-  land: (record) => tried(landFrom(record), (model) => model.sample(0)),
-  kMeans: (record, on) =>
-    tried(kMeansFrom(on(), record), (model) => model.predict(model.centers.slice(0, 1))),
-  gaussian: (record, on) => tried(gaussianFrom(on(), record), (model) => model.logConstant),
-  fittedGaussian: (record, on) =>
-    tried(fittedGaussianFrom(on(), record), (model) => model.logConstant),
-  pga: (record, on) => tried(pgaFrom(on(), record), (model) => model.transform([model.mean])),
-  nmf: (record) => tried(nmfFrom(record), (model) => model.transform(model.factors)),
-  mglm: (record, on) => tried(mglmFrom(on(), record), (model) => model.predict([model.center])),
-  dpMglm: (record, on) => tried(dpMglmFrom(on(), record), (model) => model.predict([model.center])),
-};
-
-function tried<Opened>(model: Opened, use: (model: Opened) => unknown): Opened {
-  use(model);
-  return model;
+/** Checks a record, builds its model, and uses that once, so that the crate checks the numbers now. */
+function opener<Record, Opened extends Model<number[]>>(
+  schema: v.GenericSchema<unknown, Record>,
+  build: (record: Record, manifold: () => Manifold<number[]>) => Opened,
+  use: (model: Opened) => unknown,
+): Opener {
+  return (model, manifold) => {
+    const opened = build(check("model", schema, model, "invalid-input"), manifold);
+    use(opened);
+    return opened;
+  };
 }
+
+const givenMixture = v.object({ components: checks.components }, "an object");
+const givenGaussian = v.object(
+  { mean: floats, sigma: real, warnings: checks.warnings },
+  "an object",
+);
+
+const openers: Record<ModelKind, Opener> = {
+  tangentMixture: opener(
+    givenMixture,
+    (record, on) => mixtureFrom(on(), record.components),
+    (model) => model.sample(0),
+  ),
+  dpTgmm: opener(
+    checks.dpTgmmRecord,
+    (record, on) => dpTgmmFrom(on(), record),
+    (model) => model.sample(0),
+  ),
+  gmm: opener(checks.gmmRecord, gmmFrom, (model) => model.sample(0)),
+  land: opener(checks.landRecord, landFrom, (model) => model.sample(0)),
+  kMeans: opener(
+    checks.kMeansRecord,
+    (record, on) => kMeansFrom(on(), record),
+    (model) => model.predict(model.centers.slice(0, 1)),
+  ),
+  gaussian: opener(
+    givenGaussian,
+    (record, on) => gaussianFrom(on(), record),
+    (model) => model.logConstant,
+  ),
+  fittedGaussian: opener(
+    checks.gaussianRecord,
+    (record, on) => fittedGaussianFrom(on(), record),
+    (model) => model.logConstant,
+  ),
+  pga: opener(
+    checks.pgaRecord,
+    (record, on) => pgaFrom(on(), record),
+    (model) => model.transform([model.mean]),
+  ),
+  nmf: opener(checks.nmfRecord, nmfFrom, (model) => model.transform(model.factors)),
+  mglm: opener(
+    checks.mglmRecord,
+    (record, on) => mglmFrom(on(), record),
+    (model) => model.predict([model.center]),
+  ),
+  dpMglm: opener(
+    checks.dpMglmRecord,
+    (record, on) => dpMglmFrom(on(), record),
+    (model) => model.predict([model.center]),
+  ),
+};
 
 /**
  * Opens a model saved by `JSON.stringify`, from that text or its parsed value. It needs
@@ -85,20 +122,12 @@ export function loadModel<Expected extends object = Model<unknown>>(
       `The model has format version ${describe(version)}, and this release reads version ${FORMAT.version}`,
     );
   }
-  if (typeof kind !== "string" || !Object.hasOwn(records, kind))
+  if (typeof kind !== "string" || !Object.hasOwn(openers, kind))
     fail("unsupported-format", `The kind of model, ${describe(kind)}, is unknown`);
-  return open(kind as keyof Records, model, manifold) as Expected;
-}
-
-function open<Kind extends keyof Records>(kind: Kind, model: unknown, manifold: unknown): object {
-  const record = check("model", records[kind], model, "invalid-input") as Records[Kind];
-  return openers[kind](
-    record,
-    () =>
-      manifoldFrom(check("manifold", manifoldSpec(), manifold, "invalid-input")) as Manifold<
-        number[]
-      >,
-  );
+  return openers[kind as ModelKind](
+    model,
+    () => savedManifold(manifold) as Manifold<number[]>,
+  ) as Expected;
 }
 
 function parse(text: string): unknown {
@@ -112,15 +141,4 @@ function parse(text: string): unknown {
       error,
     );
   }
-}
-
-function manifoldFrom(spec: ManifoldSpec): object {
-  if ("euclidean" in spec) return euclidean(spec.euclidean.dim);
-  if ("sphere" in spec) return sphere(spec.sphere.dim);
-  if ("spd" in spec) return spd(spec.spd.size);
-  if ("stiefel" in spec) return stiefel(spec.stiefel.n, spec.stiefel.p);
-  if ("grassmann" in spec) return grassmann(spec.grassmann.n, spec.grassmann.p);
-  return "learned" in spec
-    ? metricFrom(spec.learned)
-    : product(...(spec.product.map(manifoldFrom) as Manifold<unknown>[]));
 }

@@ -1,5 +1,5 @@
 // Makes `JSON.stringify(model)` give the saved format.
-import type { ManifoldSpec } from "../geometry/manifold.js";
+import type * as Rust from "../generated/boundary.js";
 
 /** The kinds of model. `fitFiniteTgmm` gives a "dpTgmm", and `pca` a "pga". Later releases may add kinds. */
 export type ModelKind =
@@ -27,7 +27,7 @@ export interface Saveable {
 export const FORMAT = { format: "manifold-stats/model", version: 1 } as const;
 
 /** @internal */
-export function saveable(kind: ModelKind, record: object, manifold?: ManifoldSpec): Saveable {
+export function saveable(kind: ModelKind, record: object, manifold?: Rust.ManifoldSpec): Saveable {
   return { kind, toJSON: () => plain({ ...FORMAT, kind, manifold, model: record }) as object };
 }
 

@@ -1,50 +1,31 @@
-import * as v from "valibot";
+import { fields, flag } from "../core/checks.js";
 import { flatten, type Like, nest, type Points } from "../core/layout.js";
-import {
-  fields,
-  flag,
-  type PointOptions,
-  readOptions,
-  real,
-  weightList,
-  whole,
-} from "../core/options.js";
+import type { Mutable } from "../core/options.js";
+import { type PointOptions, readOptions } from "../core/options.js";
+import type { Bindings } from "../core/runtime.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 import { type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 
 /** Options of {@link frechetMean} and {@link frechetMedian}. */
-export interface MeanOptions<P> extends PointOptions {
+export interface MeanOptions<P> extends PointOptions, Omit<Rust.MeanOptions, "start"> {
   /** Where to start, such as the mean of nearly the same points. */
   start?: Like<P> | undefined;
-  /** One non-negative weight per point. They need not sum to one. */
-  weights?: ArrayLike<number> | undefined;
-  /** Stop when the step is this small, relative to the points' spread. Default 1e-10. */
-  tolerance?: number | undefined;
-  /** The most passes over the points in one descent. Default 200. */
-  maxIterations?: number | undefined;
 }
 
 /** The result of {@link frechetMean}. */
-export interface Mean<P> {
+export interface Mean<P> extends Mutable<Omit<Rust.Mean, "point">> {
   /** The minimiser. Widely spread data on a compact manifold can have several local ones. */
   point: P;
-  /** The mean squared distance from it. */
-  variance: number;
-  /** Whether the tolerance was met. */
-  converged: boolean;
-  /** Steps tried. */
-  iterations: number;
 }
 
 /** The result of {@link frechetMedian}. */
-export type Median<P> = Omit<Mean<P>, "variance">;
+export interface Median<P> extends Mutable<Omit<Rust.Median, "point">> {
+  /** The minimiser. */
+  point: P;
+}
 
-const meanOptions = fields({
-  weights: weightList,
-  tolerance: real,
-  maxIterations: whole,
-  start: v.unknown(),
-  project: flag,
-});
+const meanOptions = fields({ ...checks.meanOptions, project: flag });
 
 /** The point with the least mean squared geodesic distance to the given ones. */
 export function frechetMean<P>(
@@ -52,7 +33,7 @@ export function frechetMean<P>(
   points: Points<P>,
   options?: MeanOptions<P>,
 ): Mean<P> {
-  return locate("frechetMean", manifold, points, options);
+  return locate((wasm) => wasm.frechetMean, manifold, points, options);
 }
 
 /** The point with the least mean geodesic distance to the given ones. Outliers barely move it. */
@@ -61,20 +42,20 @@ export function frechetMedian<P>(
   points: Points<P>,
   options?: MeanOptions<P>,
 ): Median<P> {
-  return locate("frechetMedian", manifold, points, options);
+  return locate((wasm) => wasm.frechetMedian, manifold, points, options);
 }
 
-function locate<Result>(
-  estimator: "frechetMean" | "frechetMedian",
-  manifold: unknown,
+function locate<P, Found extends Rust.Median>(
+  estimator: (wasm: Bindings) => (...inputs: Parameters<Bindings["frechetMean"]>) => Found,
+  manifold: Manifold<P>,
   points: unknown,
   options: unknown,
-): Result {
+): Mutable<Omit<Found, "point">> & { point: P } {
   const space = spaceOf(manifold);
   const { project, start, ...rest } = readOptions(meanOptions, options);
   const settings =
     start === undefined ? rest : { ...rest, start: flatten("start", start, space.layout) };
   const input = pointsOn(space, points, project);
-  const found = space.use((raw, wasm) => wasm[estimator](raw, input, settings));
-  return { ...found, point: nest(found.point, space.layout) };
+  const found = space.use((raw, wasm) => estimator(wasm)(raw, input, settings));
+  return { ...found, point: nest<P>(found.point, space.layout) } as Mutable<Found> & { point: P };
 }

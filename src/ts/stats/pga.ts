@@ -1,3 +1,4 @@
+import { fields, flag, whole } from "../core/checks.js";
 import {
   flattenTable,
   type Matrix,
@@ -7,20 +8,13 @@ import {
   type Points,
   type Vector,
 } from "../core/layout.js";
-import {
-  fields,
-  flag,
-  type PointOptions,
-  readOptions,
-  readProject,
-  whole,
-} from "../core/options.js";
+import type { Mutable } from "../core/options.js";
+import { type PointOptions, readOptions, readProject } from "../core/options.js";
 import { resident } from "../core/resident.js";
+import type * as Rust from "../generated/boundary.js";
 import { type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { euclidean } from "../geometry/spaces.js";
-import type { Convergence } from "../models/fitted.js";
 import { type Saveable, saveable } from "../saved/save.js";
-import type { Mean } from "./means.js";
 
 /** Options of {@link pga} and {@link pca}. */
 export interface PgaOptions extends PointOptions {
@@ -29,38 +23,21 @@ export interface PgaOptions extends PointOptions {
 }
 
 /** The principal directions of some points. */
-export interface Pga<P> extends Saveable {
+export interface Pga<P>
+  extends Saveable,
+    Readonly<Mutable<Omit<Rust.PgaRecord, "mean" | "directions" | "covariance">>> {
   /** The manifold that they lie on. */
   readonly manifold: Manifold<P>;
   /** Their Fréchet mean. */
   readonly mean: P;
   /** Tangent vectors at the mean, orthonormal in the manifold's metric, widest first. */
   readonly directions: P[];
-  /** The variance along each, with divisor n − 1. */
-  readonly variances: number[];
-  /** Each one's share of the total variance. */
-  readonly explainedVarianceRatio: number[];
   /** The covariance of the logs, in the basis `manifold.tangentBasis(mean)`. Absent with fewer points than dimensions. */
   readonly covariance: Matrix | undefined;
-  /** How the search for the mean ended. */
-  readonly diagnostics: Convergence;
-  /** What you should know about this fit. */
-  readonly warnings: readonly string[];
   /** For each point, its score along each direction. */
   transform(points: Points<P>, options?: PointOptions): number[][];
   /** The point that each row of scores leads to. Short rows use only the first directions. */
   reconstruct(scores: Points<Vector>): P[];
-}
-
-/** @internal */
-export interface PgaRecord {
-  mean: Float64Array;
-  diagnostics: Convergence;
-  warnings: string[];
-  directions: Float64Array;
-  variances: number[];
-  explainedVarianceRatio: number[];
-  covariance?: Float64Array | undefined;
 }
 
 const pgaOptions = fields({ components: whole, project: flag });
@@ -70,24 +47,10 @@ export function pga<P>(manifold: Manifold<P>, points: Points<P>, options?: PgaOp
   const space = spaceOf(manifold);
   const { components, project } = readOptions(pgaOptions, options);
   const input = pointsOn(space, points, project);
-  const [
-    { point, converged, iterations },
-    directions,
-    variances,
-    explainedVarianceRatio,
-    covariance,
-  ]: [Mean<number[]>, Float64Array, number[], number[], Float64Array?] = space.use((raw, wasm) =>
-    wasm.pga(raw, input, components),
+  return pgaFrom(
+    manifold,
+    space.use((raw, wasm) => wasm.pga(raw, input, components)),
   );
-  return pgaFrom(manifold, {
-    mean: Float64Array.from(point),
-    diagnostics: { converged, iterations },
-    warnings: converged ? [] : ["The mean did not converge."],
-    directions,
-    variances,
-    explainedVarianceRatio,
-    covariance,
-  });
 }
 
 /** Principal component analysis, which is {@link pga} on flat space. */
@@ -97,7 +60,7 @@ export function pca(points: Points<Vector>, options?: PgaOptions): Pga<Vector> {
 }
 
 /** @internal */
-export function pgaFrom<P>(manifold: Manifold<P>, record: PgaRecord): Pga<P> {
+export function pgaFrom<P>(manifold: Manifold<P>, record: Rust.PgaRecord): Pga<P> {
   const space = spaceOf(manifold);
   const use = resident((wasm) =>
     space.use((raw) => new wasm.RawSubspace(raw, record.mean, record.directions)),
@@ -106,6 +69,9 @@ export function pgaFrom<P>(manifold: Manifold<P>, record: PgaRecord): Pga<P> {
     ...record,
     ...saveable("pga", record, space.spec),
     manifold,
+    variances: [...record.variances],
+    explainedVarianceRatio: [...record.explainedVarianceRatio],
+    warnings: [...record.warnings],
     mean: nest(record.mean, space.layout),
     directions: nestRows(record.directions, space.layout),
     covariance: record.covariance && nestRows(record.covariance, space.dim),

@@ -1,23 +1,16 @@
 // Means that take one point at a time.
+
+import { fields, flag, real, weightList } from "../core/checks.js";
 import { flatten, type Like, nest, type Points, sizeOf } from "../core/layout.js";
-import {
-  choice,
-  fields,
-  flag,
-  type PointOptions,
-  readOptions,
-  real,
-  type SeedOptions,
-  seed,
-  weightList,
-  whole,
-} from "../core/options.js";
+import { type PointOptions, readOptions } from "../core/options.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 import { type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 
 /** Options of {@link inductiveMean}. */
 export interface InductiveOptions extends PointOptions {
   /** "cayley" steps along the Cayley retraction on Stiefel manifolds, which is quicker. Default "exact". */
-  geodesics?: "exact" | "cayley" | undefined;
+  geodesics?: Rust.Geodesics | undefined;
 }
 
 /** A running mean in constant memory. A call that fails leaves it as it was. */
@@ -33,14 +26,7 @@ export interface InductiveMean<P> {
 }
 
 /** Options of {@link stochasticMean}. Step t, from 1, has size `step` / t^`decay`. */
-export interface StochasticOptions extends PointOptions, SeedOptions {
-  /** Steps, in multiples of the number of points. Default 1. */
-  passes?: number | undefined;
-  /** The first step's size. Default 1. */
-  step?: number | undefined;
-  /** How fast steps shrink. Default 0.75. With 1 they are the inductive mean's. */
-  decay?: number | undefined;
-}
+export interface StochasticOptions extends PointOptions, Rust.StochasticOptions {}
 
 /** The result of {@link stochasticMean}. */
 export interface StochasticMean<P> {
@@ -50,10 +36,10 @@ export interface StochasticMean<P> {
   seed: number;
 }
 
-const inductiveOptions = fields({ geodesics: choice("exact", "cayley"), project: flag });
+const inductiveOptions = fields({ geodesics: checks.geodesics, project: flag });
 const oneWeight = fields({ weight: real });
 const manyWeights = fields({ weights: weightList });
-const stochasticOptions = fields({ passes: whole, step: real, decay: real, seed, project: flag });
+const stochasticOptions = fields({ ...checks.stochasticOptions, project: flag });
 
 /** The inductive mean of Chakraborty and Vemuri (StiFME): point k moves it 1/k of the way toward itself. */
 export function inductiveMean<P>(
@@ -61,13 +47,13 @@ export function inductiveMean<P>(
   options?: InductiveOptions,
 ): InductiveMean<P> {
   const space = spaceOf(manifold);
-  const { geodesics, project = false } = readOptions(inductiveOptions, options);
+  const { geodesics = "exact", project = false } = readOptions(inductiveOptions, options);
   // The total weight, followed by the point.
   let state: Float64Array = Float64Array.of(0);
   let count = 0;
   const update = (values: Float64Array, rows: number, weights: Float64Array | undefined): void => {
     state = space.use((raw, wasm) =>
-      wasm.inductiveUpdate(raw, state, { values, project }, weights, geodesics === "cayley"),
+      wasm.inductiveUpdate(raw, state, { values, project }, weights, geodesics),
     );
     count += rows;
   };
@@ -99,8 +85,6 @@ export function stochasticMean<P>(
   const space = spaceOf(manifold);
   const { project, ...settings } = readOptions(stochasticOptions, options);
   const input = pointsOn(space, points, project);
-  const [point, seed]: [number[], number] = space.use((raw, wasm) =>
-    wasm.stochasticMean(raw, input, settings),
-  );
+  const [point, seed] = space.use((raw, wasm) => wasm.stochasticMean(raw, input, settings));
   return { point: nest(point, space.layout), seed };
 }

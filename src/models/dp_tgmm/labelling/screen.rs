@@ -109,7 +109,7 @@ impl Screen {
     }
 
     /// One pack's labels, taking the clusters in a cycle from `firsts`, and a bit for each sure one.
-    #[inline(always)]
+    #[inline]
     fn invert(
         &self,
         sums: &[[f32x8; Tile::MOST_PACKS]],

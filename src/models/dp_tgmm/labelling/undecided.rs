@@ -37,7 +37,7 @@ impl Undecided {
     }
 
     /// One pack's rows, with their uniforms and first clusters.
-    #[inline(always)]
+    #[inline]
     pub fn pack(&self, index: usize) -> (&[u32], &Lanes, &[u32; LANES]) {
         let rows = &self.rows[index * LANES..self.rows.len().min((index + 1) * LANES)];
         (rows, &self.uniforms[index], &self.firsts[index])

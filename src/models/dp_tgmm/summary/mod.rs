@@ -5,6 +5,7 @@ mod draws;
 mod loss;
 mod warnings;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::chain::{Chain, Outcome, WeightPrior};
@@ -23,12 +24,16 @@ use draws::{Draws, MOST_DRAWS};
 ///
 /// Its components stand for the partition of least expected loss over the draws after burn-in.
 /// That leaves out the tiny clusters which come and go in every draw.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct DpTgmm {
     /// The estimates of that partition's clusters, largest first.
+    #[serde(skip)]
     pub mixture: TangentMixture,
     /// The summary partition: each point's most probable component.
+    #[serde(skip)]
     pub labels: Vec<u32>,
     /// The posterior over the number of clusters, however tiny, by rising count.
     pub cluster_count_posterior: Vec<CountProbability>,
@@ -43,7 +48,7 @@ pub struct DpTgmm {
 }
 
 /// The course of the chain.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Traces {
@@ -55,7 +60,7 @@ pub struct Traces {
 }
 
 /// How the chain behaved.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct DpTgmmDiagnostics {
@@ -90,13 +95,13 @@ pub struct DpTgmmDiagnostics {
 }
 
 /// Reported after each sweep. A snapshot then holds the current draw, in the order of `cluster_ids`.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct DpTgmmProgress {
     /// An id for each occupied cluster, which stays until it is split or merged.
     pub cluster_ids: Vec<u32>,
-    /// See [`Traces::log_posterior`].
+    /// ln p(points, partition), with weights, means and covariances integrated out.
     pub log_posterior: f64,
     /// The splits and merges of this sweep.
     pub moves: Vec<Move>,

@@ -1,0 +1,110 @@
+// The checks that the generated ones, and those of JavaScript's own options, are made of.
+import * as v from "valibot";
+import { limits } from "../generated/limits.js";
+import { flattenList } from "./layout.js";
+
+export const TOO_LARGE = "a size far above the limits";
+
+export const real = v.pipe(v.number("a number"), v.finite("a finite number"));
+export const whole = v.pipe(
+  v.number("a whole number"),
+  v.integer("a whole number"),
+  v.minValue(0, "a whole number, not negative"),
+  // A larger one would wrap round on its way into wasm.
+  v.maxValue(2 ** 31 - 1, TOO_LARGE),
+);
+export const flag = v.boolean("true or false");
+export const seed = v.custom<number>(
+  (value) => Number.isSafeInteger(value) && (value as number) >= 0,
+  "a whole number from 0 to 2^53 - 1",
+);
+
+export const weightList = v.pipe(
+  v.unknown(),
+  v.transform((weights) => flattenList("weights", weights)),
+);
+
+/** One item or an array of them, as an array. */
+export function oneOrMore<Item extends v.GenericSchema>(item: Item) {
+  return v.pipe(
+    v.unknown(),
+    v.transform((value) => (Array.isArray(value) ? value : [value])),
+    v.array(item),
+  );
+}
+
+export function choice<const Names extends string[]>(...names: Names) {
+  return v.picklist(names, names.map((name) => `"${name}"`).join(" or "));
+}
+
+/**
+ * An object that may have these fields, and no others.
+ * @internal
+ */
+export function fields<
+  const Optional extends v.ObjectEntries,
+  const Required extends v.ObjectEntries,
+>(optional: Optional, required: Required = {} as Required) {
+  const entries = { ...v.partial(v.object(optional)).entries, ...required };
+  const schema = v.strictObject(entries, Object.keys(entries).join(", "));
+  type Output = v.InferOutput<typeof schema>;
+  // An undefined field is an absent one, so that the crate's default applies.
+  const dropUndefined = (object: Output): Output =>
+    Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as Output;
+  const isRecord = (value: unknown): boolean =>
+    typeof value === "object" && value !== null && !Array.isArray(value);
+  return v.pipe(
+    v.custom<v.InferInput<typeof schema>>(isRecord, "an object"),
+    schema,
+    v.transform(dropUndefined),
+  );
+}
+
+/** Its manifold checks it later. */
+export const point = v.custom<ArrayLike<number>>(() => true);
+
+export const rowsOrAll = v.pipe(
+  v.unknown(),
+  v.transform((size) => (size === Number.POSITIVE_INFINITY ? limits.rows : size)),
+  whole,
+);
+
+export const numbers = v.custom<readonly number[]>(
+  (value) => Array.isArray(value) && !value.includes(undefined) && value.every(Number.isFinite),
+  "an array of finite numbers",
+);
+export const floats = v.pipe(
+  numbers,
+  v.transform((values): Float64Array => Float64Array.from(values)),
+);
+export const labels = v.pipe(
+  numbers,
+  v.check((values) => values.every((label) => label >>> 0 === label), "whole numbers"),
+  v.transform((values): Int32Array => Int32Array.from(values)),
+);
+
+export function wholeRows<Table extends { values: Float64Array; width: number }>(
+  table: v.GenericSchema<unknown, Table>,
+) {
+  const isWhole = ({ values, width }: Table): boolean =>
+    values.length > 0 && values.length % width === 0;
+  return v.pipe(table, v.check(isWhole, "whole rows"));
+}
+
+/** Builds a check on first use, so that importing does no work and checks can refer to each other. */
+export function once<Schema extends v.GenericSchema>(build: () => Schema) {
+  let schema: Schema | undefined;
+  return v.lazy((): Schema => {
+    schema ??= build();
+    return schema;
+  });
+}
+
+/** A table of fields without some of them. */
+export function without<Table extends object, Key extends keyof Table>(
+  table: Table,
+  ...keys: Key[]
+): Omit<Table, Key> {
+  const kept = Object.entries(table).filter(([key]) => !keys.includes(key as Key));
+  return Object.fromEntries(kept) as Omit<Table, Key>;
+}

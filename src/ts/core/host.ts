@@ -1,0 +1,36 @@
+// What differs between the places where the package runs.
+
+/** One of Node's own modules, found without an import that bundlers would try to resolve. */
+export function nodeModule<Module>(name: string): Module | undefined {
+  const host = globalThis as { process?: { getBuiltinModule?(name: string): Module } };
+  return host.process?.getBuiltinModule?.(name);
+}
+
+type Codecs = Pick<typeof globalThis, "TextDecoder" | "TextEncoder">;
+
+/** jsdom hides Node's codecs. The build puts these in place of the globals. */
+const codecs: Codecs | undefined = "TextDecoder" in globalThis ? globalThis : nodeModule("util");
+export const HostTextDecoder = codecs?.TextDecoder;
+export const HostTextEncoder = codecs?.TextEncoder;
+
+export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+  const binary = atob(text);
+  const decoded = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) decoded[i] = binary.charCodeAt(i);
+  return decoded;
+}
+
+/** Waits for the event loop's next turn. A timer comes last, since it is clamped, and slowed in a hidden tab. */
+export function nextTask(): Promise<void> {
+  const timers = nodeModule<{ setImmediate(callback: () => void): void }>("timers");
+  return new Promise((resolve) => {
+    if (timers) return timers.setImmediate(resolve);
+    if (typeof MessageChannel !== "function") return void setTimeout(resolve);
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => {
+      port1.close();
+      resolve();
+    };
+    port2.postMessage(null);
+  });
+}

@@ -1,0 +1,104 @@
+//! The registry of long fits.
+
+use js_sys::Uint8Array;
+use schemars::{JsonSchema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize};
+use wasm_bindgen::JsValue;
+
+use super::convert::{Table, define_as, write};
+use super::records::IntoRecord;
+use super::spaces::Data;
+use crate::error::Result;
+use crate::fit::{Fit, Step};
+use crate::models::{dp_mglm, dp_tgmm, gmm, land, mglm};
+use crate::{features, stats};
+
+/// Each entry is a request's fields, and the call that starts its fit.
+macro_rules! fits {
+    ($($name:ident { $($field:ident: $kind:ty),+ } => $start:expr,)+) => {
+        #[derive(Deserialize, JsonSchema)]
+        #[expect(non_camel_case_types, reason = "these are the names that TypeScript uses")]
+        pub enum Request {
+            $($name { $($field: $kind),+ },)+
+        }
+
+        impl Request {
+            pub fn start(self) -> Result<Box<dyn AnyFit>> {
+                Ok(match self {
+                    $(Self::$name { $($field),+ } => Box::new(started($start)?),)+
+                })
+            }
+        }
+
+        pub fn define(generator: &mut SchemaGenerator) {
+            define_as::<Request>(generator, "Request");
+            $(define_outputs(generator, stringify!($name), |($($field,)+): ($($kind,)+)| $start);)+
+        }
+    };
+}
+
+fits! {
+    dpTgmm { data: Data, options: dp_tgmm::DpTgmmOptions } => dp_tgmm::fit_dp_tgmm(data.build()?, options),
+    finiteTgmm { data: Data, k: usize, options: dp_tgmm::DpTgmmOptions } => dp_tgmm::fit_finite_tgmm(data.build()?, k, options),
+    kMeans { data: Data, options: stats::KMeansOptions } => stats::fit_kmeans(data.build()?, options),
+    gmm { points: Table, options: gmm::GmmOptions } => gmm::fit_gmm(points.points()?, options),
+    land { points: Table, options: land::LandOptions } => land::fit_land(points.points()?, options),
+    gaussian { data: Data } => Ok(stats::fit_gaussian(data.build()?)),
+    mglm { x: Table, y: Data, options: mglm::MglmOptions } => mglm::fit_mglm(x.points()?, y.build()?, options),
+    dpMglm { x: Table, y: Data, options: dp_mglm::DpMglmOptions } => dp_mglm::fit_dp_mglm(x.points()?, y.build()?, options),
+    nmf { rows: Table, options: features::NmfOptions } => features::fit_nmf(rows.points()?, options),
+}
+
+/// Fixes the type of an entry's error.
+fn started<Model, Detail>(fit: Result<Fit<Model, Detail>>) -> Result<Fit<Model, Detail>> {
+    fit
+}
+
+/// Adds to `Records` what a fit gives, and defines what it reports. Only the type of `_start` is used.
+fn define_outputs<Fields, Model: IntoRecord, Detail: JsonSchema>(
+    generator: &mut SchemaGenerator,
+    name: &str,
+    _start: fn(Fields) -> Result<Fit<Model, Detail>>,
+) {
+    generator.subschema_for::<Detail>();
+    let record = generator.subschema_for::<Model::Record>();
+    let empty = json_schema!({ "type": "object", "properties": {}, "required": [] });
+    let records = generator.definitions_mut().entry("Records").or_insert(empty.to_value());
+    records["properties"][name] = record.to_value();
+    if let Some(required) = records["required"].as_array_mut() {
+        required.push(name.into());
+    }
+}
+
+/// A fit with its types erased.
+pub trait AnyFit {
+    fn place(&mut self, index: usize, count: usize) -> Result<()>;
+    fn next_event(&mut self, with_progress: bool) -> Result<Option<(&'static str, JsValue)>>;
+    fn record(&mut self) -> Result<JsValue>;
+    fn receive(&mut self, messages: Vec<Vec<u8>>);
+}
+
+impl<Model: IntoRecord + 'static, Detail: Serialize + 'static> AnyFit for Fit<Model, Detail> {
+    fn place(&mut self, index: usize, count: usize) -> Result<()> {
+        self.share(index, count)
+    }
+
+    fn next_event(&mut self, with_progress: bool) -> Result<Option<(&'static str, JsValue)>> {
+        Ok(match self.step()? {
+            Step::Progress(progress) if with_progress => Some(("progress", write(&progress)?)),
+            Step::Working | Step::Progress(_) => None,
+            Step::Exchange(message) => {
+                Some(("exchange", Uint8Array::from(message.as_slice()).into()))
+            }
+            Step::Done(model) => Some(("done", write(&model.into_record())?)),
+        })
+    }
+
+    fn record(&mut self) -> Result<JsValue> {
+        write(&self.snapshot()?.into_record())
+    }
+
+    fn receive(&mut self, messages: Vec<Vec<u8>>) {
+        self.deliver(messages);
+    }
+}
