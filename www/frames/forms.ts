@@ -150,16 +150,30 @@ function eulerAngles(columns: Column[]): Suggestion[] {
     ],
   ];
   return sets.flatMap(([form, patterns, assumes]) => {
+    // "roll_std" and "gyro_roll" have the word too, so only the bare name is sure.
     const angles = patterns.flatMap((pattern) =>
       named(columns, pattern)
-        .filter(({ name }) => !/rate|speed|vel/.test(name))
+        .toSorted((a, b) => a.name.length - b.name.length)
         .slice(0, 1),
     );
-    const [isSmall, isStated] = [mayBeRadians(angles), angles.some(({ unit }) => /rad/.test(unit))];
-    const radians = { form: `${form}Radians`, columns: angles, isSure: isStated, assumes };
+    const isPlain = angles.every(
+      ({ name, unit }) =>
+        !/rate|speed|vel|gyro|std|err/.test(name) &&
+        /^(|rad(ians?)?|deg(rees?)?|°|grad)$/.test(unit),
+    );
+    const [isSmall, isStated] = [
+      mayBeRadians(angles),
+      angles.some(({ unit }) => /^rad/.test(unit)),
+    ];
+    const radians = {
+      form: `${form}Radians`,
+      columns: angles,
+      isSure: isPlain && isStated,
+      assumes,
+    };
     return [
       ...(isSmall || isStated ? [radians] : []),
-      { form, columns: angles, isSure: !isSmall, assumes },
+      { form, columns: angles, isSure: isPlain && !isSmall, assumes },
     ];
   });
 }
@@ -173,7 +187,7 @@ function matricesIn(columns: Column[]): Suggestion[] {
       columns.slice(12, 15).some(({ sample }) => sample.some(Boolean));
     const assumes = "Read as poses, as KITTI writes them: a rotation with a translation beside it.";
     const pose = {
-      form: isByColumns ? "columnMajor" : "rowMajor",
+      form: formByName(rotation) ?? (isByColumns ? "columnMajor" : "rowMajor"),
       columns: rotation,
       isSure: true,
       assumes,
@@ -188,22 +202,24 @@ function matricesIn(columns: Column[]): Suggestion[] {
     );
   const nines = soundRuns(9);
   const found = nines.length > 0 ? nines : soundRuns(6);
-  // A rotation read the wrong way round is a rotation too, so only its names can tell.
-  const formByName = ([first, second]: Column[]): string => {
-    const [a = "", b = ""] = [first, second].map((column) =>
-      /(\d)\D{0,2}(\d)\]?$/
-        .exec(column?.name ?? "")
-        ?.slice(1)
-        .join(""),
-    );
-    if (a && b) return a[0] === b[0] ? "rowMajor" : "columnMajor";
-    return familiesOf(columns).some(({ members }) => members.size === 3) &&
-      first?.name.slice(0, -1) === second?.name.slice(0, -1)
-      ? "columnMajor"
-      : "";
-  };
   return found.map((one) => ({
     ...one,
     isSure: found.length === 1 || (found.length === 2 && one.form === formByName(one.columns)),
   }));
+}
+
+/** A rotation read the wrong way round is a rotation too, so only names such as r11, r12 can tell. */
+function formByName(entries: Column[]): string | undefined {
+  const places = entries.map(
+    ({ name }) => /([0-3xyz])[_,[\]]{0,2}([0-3xyz])\]?$/.exec(name)?.slice(1) ?? [],
+  );
+  const [first = [], second = []] = places;
+  if (places.every(({ length }) => length === 2))
+    return first[0] === second[0] ? "rowMajor" : "columnMajor";
+  // Three families of three, such as ax, ay, az, are three axes.
+  const families = familiesOf(entries);
+  const isByAxis =
+    families.length === 3 &&
+    [...(families[0]?.members.values() ?? [])].every((column, at) => column === entries[at]);
+  return isByAxis ? "columnMajor" : undefined;
 }

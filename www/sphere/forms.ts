@@ -45,11 +45,11 @@ export const forms: Forms = {
 };
 
 const word = (pattern: string): RegExp => new RegExp(`(^|[^a-z])(${pattern})(?![a-z])`);
-const DIP = /^(?!.*(dir|az)).*(^|[^a-z])(dip|dipangle|fallen)(?![a-z])/;
+const DIP = /(^(?!.*(?:dir|az))(?:.*[^a-z])?)(dip|dipangle|fallen)(?![a-z])/;
 /** The names of each form's two roles. Where a table has several, the first is what it is about. */
 const NAMES: [form: string, first: RegExp, second: RegExp, assumes?: string][] = [
   ["decInc", word("decl?|declination|trend"), word("incl?|inclination|plunge")],
-  ["dip", DIP, /dip.*(dir|az)|^dd$|^fallrichtung/],
+  ["dip", DIP, word("dip.?(dir|az)[a-z]*|dd|fallrichtung")],
   [
     "strikeDip",
     word("strike|streichen"),
@@ -74,17 +74,21 @@ export function suggest(all: Column[]): Suggestion[] {
     const [ones = [], others = []] = [first, second].map((pattern) =>
       named(columns, pattern).filter(({ name }) => !UNCERTAINTY.test(name)),
     );
-    return ones.slice(0, others.length).map((one, copy) => {
-      const pair = [one, others[copy] as Column];
-      const isSure = !mayBeRadians(pair);
+    // dec_geo goes with inc_geo. The plainest names come first.
+    const restOf = ({ name }: Column, pattern: RegExp): string =>
+      name.replace(pattern, "$1").replace(/\W|_/g, "");
+    const pairs = ones.flatMap((one) => others.map((other) => [one, other] as [Column, Column]));
+    const isMatched = ([one, other]: [Column, Column]): boolean =>
+      restOf(one, first) === restOf(other, second);
+    const matched = pairs.filter(isMatched).toSorted(([a], [b]) => a.name.length - b.name.length);
+    return (matched.length > 0 ? matched : pairs).map((pair) => {
+      const doubt = doubtOf(pair, columns);
+      const note = doubt ?? assumes;
       return {
         form,
         columns: pair,
-        isSure,
-        ...(assumes && { assumes }),
-        ...(!isSure && {
-          assumes: "The angles are read as degrees, though they are small enough to be radians.",
-        }),
+        isSure: !doubt && (matched.length > 0 || pairs.length === 1),
+        ...(note && { assumes: note }),
       };
     });
   });
@@ -93,6 +97,22 @@ export function suggest(all: Column[]): Suggestion[] {
     byName.length > 0 ? { ...found, isSure: false } : found,
   );
   return [...byName, ...vectors, ...(byName.length > 0 ? [] : unnamedAngles(columns))];
+}
+
+function doubtOf(pair: Column[], columns: Column[]): string | undefined {
+  const stated = pair.find(({ unit }) =>
+    /^(°? ?[sw]|south|west|gons?|[lm]?rad\w*|lhr|left.*)$/.test(unit),
+  );
+  if (stated)
+    return `“${stated.unit}” is not applied: the angles are read as the form says, in degrees.`;
+  if (mayBeRadians(pair))
+    return "The angles are read as degrees, though they are small enough to be radians.";
+  const hasMinutes = pair.some(({ name }) =>
+    columns.some(
+      (other) => /^\W?_?min/.test(other.name.replace(name, "")) && other.name.startsWith(name),
+    ),
+  );
+  return hasMinutes ? "The column of minutes is not added to the degrees." : undefined;
 }
 
 function vectorsIn(columns: Column[]): Suggestion[] {
@@ -126,12 +146,15 @@ function vectorsIn(columns: Column[]): Suggestion[] {
     );
   });
   if (isPose || units.length > 0) return byFamily;
-  if (mostRows(columns, (row) => isUnit(row, 0.2)))
-    return [...suggestion(columns, true), ...byFamily];
   const runs =
     columns.length > 20
       ? []
       : runsOf(columns, 3).filter((run) => mostRows(run, (row) => isUnit(row, 0.02)));
+  // A small fourth column leaves the length near 1, but not as near.
+  const isWhole = mostRows(columns, (row) =>
+    isUnit(row, runs.length > 0 && columns.length > 3 ? 1e-6 : 0.2),
+  );
+  if (isWhole) return [...suggestion(columns, true), ...byFamily];
   return [
     ...runs.flatMap((run) => suggestion(run, runs.length === 1)),
     ...byFamily,

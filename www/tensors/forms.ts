@@ -17,7 +17,7 @@ const ORDERS = [
   [0, 3, 4, 1, 5, 2],
   [0, 5, 4, 1, 3, 2],
 ];
-const COVARIATE = /^([ijxyt]|age|time)$/;
+const COVARIATE = /^([ijkxyzt]|age|time)$/;
 
 export const forms: Forms = {
   tensor: {
@@ -38,7 +38,9 @@ export function suggest(columns: Column[]): Suggestion[] {
   const withCovariates = (entries: Column[], isSure: boolean): Suggestion => {
     const isEntry = ({ name }: Column): boolean =>
       Object.values(ENTRIES).some((pattern) => pattern.test(name));
-    const free = columns.filter((column) => !entries.includes(column) && !isEntry(column));
+    const free = columns.filter(
+      (column) => !entries.includes(column) && !isEntry(column) && new Set(column.sample).size > 1,
+    );
     const covariates = [named(free, COVARIATE), measurements(free)].find(
       ({ length }) => length > 0,
     );

@@ -10,7 +10,8 @@ const MISSING = /^(|n\/?a|#n\/a|nan|null|[-–—?])$/i;
 /** These could be words, so they are missing only in a column of numbers. */
 const NO_NUMBER = /^(none|<na>|[+-]nan|nat|missing|n\.a\.?|\.|-{2,4})$/i;
 const INFINITE = /^[+-]?inf(inity)?$/i;
-const DATE = /^(\d{4}-\d\d-\d\d([T ]\d\d:.*)?|\d\d?([./-])\d\d?\3\d{2,4}( \d\d?:.*)?)$/i;
+const DATE =
+  /^(\d{4}-\d\d-\d\d([T ]\d\d:[\d:.,+Z-]+( UTC)?)?|\d\d?([./-])\d\d?\4\d{2,4}( \d\d?:[\d:.,]+( ?[ap]m)?)?)$/i;
 
 const numeral = (mark: string, group: string): RegExp =>
   new RegExp(
@@ -29,8 +30,9 @@ export function isMissingNumber(cell: string): boolean {
 }
 
 export function toNumeral(cell: string): Numeral | undefined {
-  if (cell.length > 400 || !/^[-+−–.,\d]/.test(cell)) return undefined;
+  if (cell.length > 400 || !/^[-+−–.,\d－０-９]/.test(cell)) return undefined;
   const text = cell
+    .replace(/[－．０-９]/g, (wide) => wide.normalize("NFKC"))
     .replace(/[−–]/g, "-")
     .replace(/\s?([°º]|deg)$/i, "")
     // Fortran's exponent. "1D3" could be a name, so it needs a sign or a point.

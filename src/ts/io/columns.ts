@@ -7,8 +7,11 @@ import type { Cell, Grid, Notation, Note, ReadTable, TableOptions } from "./type
 import { listed, quoted } from "./wording.js";
 
 /** Digits with something about them that keeps them from being a number. */
-const NEAR_NUMBER =
-  /^[-+−('"=$€£<>~≈\s]*\d[\d.,\s]*[-)'"%€\s]*$|^\d+\s*[°d]\s*\d+\s*['′m]|^\d[\d.]*°/;
+const NEAR_NUMBERS = [
+  /^[-+−('"=$€£<>~≈\s]*\d[\d.,\s]*[-)'"%€\s]*$/,
+  /^\d+\s*[°d]\s*\d+\s*['′m]|^\d[\d.]*(°| ?[NSEW]{1,3}$)/,
+  /^-?\d+([.,]\d+ ?| )[a-zµ/]{1,5}$/i,
+];
 
 export function finishTable(given: Grid, options: TableOptions, notes: Note[]): ReadTable {
   const grid = options.transpose ? transposed(given) : given;
@@ -113,7 +116,12 @@ function checkText(
     else if (typeof cell === "string" && cell.length < 9 && isMissingNumber(cell)) blanks++;
     else if (typeof cell === "string") {
       if (texts++ === 0) first = index;
-      if (cell.length < 40 && NEAR_NUMBER.test(cell) && /\D/.test(cell) && !isDate(cell))
+      if (
+        cell.length < 40 &&
+        NEAR_NUMBERS.some((pattern) => pattern.test(cell)) &&
+        /\D/.test(cell) &&
+        !isDate(cell)
+      )
         nearNumbers++;
     }
   }
@@ -129,7 +137,10 @@ function checkText(
     note(
       `${quoted(name)} is mostly numbers, but ${texts} of its cells ${texts > 1 ? "are" : "is"} text, ${example}.`,
     );
-  else if (2 * nearNumbers > texts)
+  else if (
+    2 * nearNumbers > texts &&
+    !notes.some(({ code, message }) => code === "notation" && message.startsWith(quoted(name)))
+  )
     note(`${quoted(name)} was left as text, since its cells are not plain numbers, ${example}.`);
 }
 

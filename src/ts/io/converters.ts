@@ -1,8 +1,9 @@
 // Between the notations of the sciences and points on manifolds. Angles are in degrees.
 import * as v from "valibot";
+import { choice, real } from "../core/checks.js";
 import { describe, fail } from "../core/errors.js";
 import { flatten, type Like, type Matrix, matrixLayout, type Vector } from "../core/layout.js";
-import { check, choice, real } from "../core/options.js";
+import { check } from "../core/options.js";
 import {
   readBearing,
   readClockTime,

@@ -26,6 +26,7 @@ const STRIKE = /strike|streichen/i;
 const INCLINED = /dip|rake|pitch|plunge/i;
 const ORIENTATION =
   /dip|strike|trend|plunge|azi|orient|plane|bed|foli|joint|fault|cleav|lineat|attitude|^dec|^dd|^[sl]\d$/i;
+const BEARING = /bearing|dir|head|course|richtung|streichen/i;
 const READ_IT: Note["choices"] = [{ label: "Read it so", options: { notations: true } }];
 
 const textsOf = ({ cells }: Column): string[] => cells.filter((cell) => typeof cell === "string");
@@ -116,7 +117,20 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
 
   return columns.map((column, index) => {
     if (column.notation) return column;
-    if (readAll(column, readBearing)) return converted(column, "bearing", readBearing);
+    if (readAll(column, readBearing)) {
+      if (
+        isForced ||
+        column.name === "" ||
+        ORIENTATION.test(column.name) ||
+        BEARING.test(column.name)
+      )
+        return converted(column, "bearing", readBearing);
+      note(
+        `${label(column)} was left as text. If it holds bearings, set the option notations to true.`,
+        READ_IT,
+      );
+      return column;
+    }
     const isPlace = LATITUDE.test(column.name) || LONGITUDE.test(column.name);
     const next = columns[index + 1];
     const signs = readAll(isPlace ? next : undefined, (text) =>
@@ -192,7 +206,7 @@ function isLetteredPlane(strike: Column, dip: Column, isForced: boolean): boolea
   return (
     isNamed ||
     (isAzimuth &&
-      (isUnnamed || DIP.test(dip.name)) &&
+      (isUnnamed || (DIP.test(dip.name) && (hasBearings || isForced))) &&
       (hasBearings || isQuadrant || (isForced && !isUnnamed)))
   );
 }

@@ -1,7 +1,8 @@
 // From a table's cells to the rows of numbers that estimators take.
 import * as v from "valibot";
+import { fields, flag } from "../core/checks.js";
 import { describe, fail } from "../core/errors.js";
-import { check, fields, flag, readOptions } from "../core/options.js";
+import { check, readOptions } from "../core/options.js";
 import { readClockTime } from "./angles.js";
 import { readList } from "./brackets.js";
 import type { Table } from "./types.js";

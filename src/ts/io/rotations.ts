@@ -1,8 +1,9 @@
 // Between rotation matrices and the other ways to write a rotation. Angles are in degrees.
 import * as v from "valibot";
+import { choice } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { flatten, type Like, type Matrix, matrixLayout, type Vector } from "../core/layout.js";
-import { check, choice, unlessIndex } from "../core/options.js";
+import { check, unlessIndex } from "../core/options.js";
 
 /** Where the scalar part stands: first as in Eigen and MATLAB, or last as in SciPy and ROS. */
 export type QuaternionOrder = "wxyz" | "xyzw";

@@ -1,5 +1,6 @@
+import { choice, fields, flag } from "../core/checks.js";
 import { fail } from "../core/errors.js";
-import { choice, fields, flag, readOptions } from "../core/options.js";
+import { readOptions } from "../core/options.js";
 import { isPcd, pcdGrid } from "./binary/pcd.js";
 import { isPly, plyGrid } from "./binary/ply.js";
 import { bracketedGrid, looksBracketed } from "./brackets.js";

@@ -1,6 +1,7 @@
 import * as v from "valibot";
+import { fields } from "../core/checks.js";
 import { fail } from "../core/errors.js";
-import { fields, readOptions } from "../core/options.js";
+import { readOptions } from "../core/options.js";
 import type { Sheet } from "./binary/sheets.js";
 import { kindOf } from "./cells.js";
 import { finishTable } from "./columns.js";
@@ -22,7 +23,9 @@ const workbookOptions = fields({ ...sharedOptions, sheet: v.string("a sheet's na
  * become ISO text. The code that opens workbooks is loaded at the first call.
  */
 export async function readWorkbook(file: Bytes, options?: WorkbookOptions): Promise<ReadTable> {
-  const settings = readOptions(workbookOptions, options);
+  const given = readOptions(workbookOptions, options);
+  // A sheet has no comment lines.
+  const settings = { ...given, comments: given.comments ?? false };
   const bytes = toBytes(file);
   const start = signatureOf(bytes);
   if (!start.startsWith("PK") || /^.{30}(mimetype|[ -~]+\.npy)/s.test(start)) {
@@ -31,7 +34,7 @@ export async function readWorkbook(file: Bytes, options?: WorkbookOptions): Prom
   }
   const { readSheets } = await import("./binary/sheets.js");
   const notes: Note[] = [];
-  const sheet = chooseSheet(await readSheets(bytes), settings.sheet, notes);
+  const sheet = chooseSheet(await readSheets(bytes, notes), settings.sheet, notes);
   const records = sheet.rows.map(
     (cells, index): TextRecord => ({ line: index + 1, cells, text: cells.slice(0, 8).join("\t") }),
   );

@@ -152,6 +152,40 @@ describe("what surrounds the rows", () => {
 describe("no cell moves in silence", () => {
   reads([
     [
+      "an empty cell between single spaces",
+      "dec inc k\n10 45 80\n12  90\n14 47 70",
+      "[[10,45,80],[12,null,90],[14,47,70]]",
+    ],
+    ["a last line that was cut", "1 2 3\n4 5 6\n7", "[[1,2,3],[4,5,6],[7,null,null]]", "ragged"],
+    [
+      "a name too few over a count",
+      "depth temp\n1 12.5 0\n2 13.1 0",
+      "[[1,12.5,0],[2,13.1,0]]",
+      "header",
+    ],
+    ["a name too many", "id dec note\n1 10\n2 12", "[[1,10,null],[2,12,null]]", "header,ragged"],
+    ["pandas between spaces", " 0 1\n0 0.5 1.5\n1 2.5 3.5", "[[0,0.5,1.5],[1,2.5,3.5]]"],
+    [
+      "limits in the first row",
+      "S1,<0.1,<0.2\nS2,1,2\nS3,3,4",
+      '[["S1","<0.1","<0.2"],["S2",1,2],["S3",3,4]]',
+      "text,text",
+    ],
+    ["only a name in the first row", "A,,\nB,1,2\nC,3,4", '[["A",null,null],["B",1,2],["C",3,4]]'],
+    [
+      "a person called Max",
+      "name,x\nMin,1\nAnn,3\nMax,2",
+      '[["Min",1],["Ann",3],["Max",2]]',
+      "totals",
+    ],
+    ["dashes for units", "a,b\n-,-\n1,2\n3,4", "[[1,2],[3,4]]", "left-out"],
+    ["a code fence", "```csv\na,b\n1,2\n```", "[[1,2]]"],
+    [
+      "a date with its time",
+      "t x\n2020-01-01 00:00:00 1.5\n2020-01-01 00:01:00 1.6",
+      '[["2020-01-01 00:00:00",1.5],["2020-01-01 00:01:00",1.6]]',
+    ],
+    [
       "a short row between spaces",
       "a b c\n1 2 3\n4 6\n7 8 9",
       "[[1,2,3],[4,6,null],[7,8,9]]",
@@ -224,6 +258,8 @@ describe("no cell moves in silence", () => {
 
 describe("JSON", () => {
   reads([
+    ["a pandas Series", '{"0":0.1,"1":0.2}', "[[0.1],[0.2]]"],
+    ["a code fence", '```json\n[{"a":1}]\n```', "[[1]]"],
     ["arrays by column", '{"x":[1,2],"y":[3,4]}', "[[1,3],[2,4]]"],
     [
       "rows in a reply",
@@ -259,6 +295,13 @@ describe("JSON", () => {
 
 describe("field notations", () => {
   reads([
+    ["plots named like bearings", "plot,v\nN1E,1\nN2E,2", '[["N1E",1],["N2E",2]]', "notation"],
+    [
+      "a lettered dip beside a dip direction",
+      "azimuth,dip\n100,30N\n200,40SW",
+      '[[100,"30N"],[200,"40SW"]]',
+      "text",
+    ],
     [
       "quadrants",
       "strike,dip\nN30E,45SE\nN10W,20SW\nS40E,80NE",

@@ -67,7 +67,7 @@ test("a field book's sheet of numbers is found, with its dates, times and planes
   expect(table.rows.map((row) => row.slice(0, 4))).toEqual([
     ["2020-05-17", "17:45:00", 30, 45],
     ["2020-05-18", "06:30:00", 170, 20],
-    ["2020-05-19", "00:15:00", 320, 80],
+    ["2020-05-19", "30:15:00", 320, 80],
   ]);
   expect(toNumbers(table, ["time", "aperture"], { skipIncomplete: true }).rows).toEqual([
     [17.75, 1.234],

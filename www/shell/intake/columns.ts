@@ -23,8 +23,11 @@ export interface Family {
 const SAMPLE_ROWS = 500;
 /** A file may have a few bad rows. The visitor hears of those when the fit is asked for. */
 const PASSING_SHARE = 0.8;
-const BOOKKEEPING =
-  /^(.*[_. ])?(id|idx|index|label|class|cluster|group|row|no\.?|nr\.?|seq|frame|sample|subject|replicate|time|stamp|timestamp|date|epoch|secs?|nsecs?)$|^(#|t|unnamed.*|time(stamp)?[_. ].*)$/;
+/** These are bookkeeping if their values are whole numbers, */
+const LABEL =
+  /^(.*[_. ])?(idx|index|label|class|cluster|group|species|target|row|no\.?|nr\.?|seq|frame|sample|subject|replicate)$|id$|^(#|unnamed.*)$/;
+/** and these if their values never fall. */
+const CLOCK = /^(.*[_. ])?(time|stamp|timestamp|date|epoch|secs?)$|^(t|time(stamp)?[_. ].*)$/;
 
 export function numericColumns({ columns, values, rowNames }: Sheet): Column[] {
   const [width, height] = [columns.length, values.length / columns.length];
@@ -45,11 +48,14 @@ export function numericColumns({ columns, values, rowNames }: Sheet): Column[] {
     const top = Array.from({ length: Math.min(height, SAMPLE_ROWS) }, (_, row) => at(row));
     const counts =
       height > 2 && top.every((value, row) => Number.isInteger(value) && value === at(0) + row);
-    const isClock = at(0) > 1e8 && top.every((value, row) => value >= (top[row - 1] ?? 0));
+    const rises = top.every((value, row) => !(value < (top[row - 1] ?? value)));
+    const isIndex = index === Number(Boolean(rowNames)) && counts && !/^[xyz]$/.test(given);
     const isBookkeeping =
-      BOOKKEEPING.test(name) ||
-      isClock ||
-      (index === 0 && (Boolean(rowNames) || (counts && !/^[xyz]$/.test(name))));
+      (LABEL.test(name) && sample.every((value) => !(value % 1))) ||
+      (rises && (CLOCK.test(name) || at(0) > 1e8)) ||
+      (at(0) > 1e9 && CLOCK.test(name)) ||
+      isIndex ||
+      (index === 0 && Boolean(rowNames));
     return [{ index, name, unit, sample, isBookkeeping }];
   });
 }
@@ -105,6 +111,6 @@ export function isUnit(vector: number[], tolerance = 0.1): boolean {
 
 /** Whether angles may be in radians: the unit says so, or none exceeds a turn of 2π. */
 export function mayBeRadians(columns: Column[]): boolean {
-  if (columns.some(({ unit }) => /deg|°/.test(unit))) return false;
+  if (columns.some(({ unit }) => /deg|°|^grad$/.test(unit))) return false;
   return columns.every(({ sample }) => sample.every((value) => !(Math.abs(value) > 6.3)));
 }

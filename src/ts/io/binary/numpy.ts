@@ -1,6 +1,8 @@
 // NumPy's .npy arrays and .npz archives.
+
+import { fields, flag } from "../../core/checks.js";
 import { checkSize, fail, ManifoldStatsError } from "../../core/errors.js";
-import { fields, flag, readOptions, unlessIndex } from "../../core/options.js";
+import { readOptions, unlessIndex } from "../../core/options.js";
 import { limits } from "../../generated/limits.js";
 import { toBytes, viewOf } from "../decode.js";
 import { refuseKnownBytes, signatureOf } from "../formats.js";

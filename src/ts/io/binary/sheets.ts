@@ -3,6 +3,7 @@ import { zipSync } from "fflate";
 import readXlsxFile from "read-excel-file/universal";
 import { checkSize, fail } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
+import type { Note } from "../types.js";
 import { unzip } from "./zip.js";
 
 export interface Sheet {
@@ -13,7 +14,7 @@ export interface Sheet {
 
 const DAY = 86_400_000;
 
-export async function readSheets(bytes: Uint8Array): Promise<Sheet[]> {
+export async function readSheets(bytes: Uint8Array, notes: Note[]): Promise<Sheet[]> {
   const parts = unzip(bytes, (name) =>
     /^xl\/(_rels\/|worksheets\/)?[^/]+\.(xml|rels)$|^xl\/workbook\.bin$/.test(name),
   );
@@ -28,6 +29,13 @@ export async function readSheets(bytes: Uint8Array): Promise<Sheet[]> {
     0,
   );
   checkSize("the number of cells that the sheets span", cells, limits.values);
+  const isUncomputed = (xml: Uint8Array): boolean =>
+    /<\/f>(<v ?\/>|<v><\/v>)?<\/c>/.test(new TextDecoder().decode(xml));
+  if ([...parts.values()].some(isUncomputed)) {
+    const message =
+      "Formulas that were saved without their results are empty. Open the workbook in a spreadsheet, and save it.";
+    notes.push({ code: "left-out", message });
+  }
   try {
     // The library is given only what has been unpacked within the limits.
     const stored = zipSync(Object.fromEntries(parts), { level: 0 });
@@ -62,7 +70,7 @@ function extentOf(xml: Uint8Array): number {
   return rows * columns;
 }
 
-/** Dates become ISO text. A time of day is stored as a date in 1899, and becomes "17:45:00". */
+/** Dates become ISO text. A time or a duration is stored as a date near the epoch, and becomes "30:45:00". */
 function cellOf(value: unknown): string | number {
   if (typeof value === "number") return Number.isFinite(value) ? value : "";
   if (!(value instanceof Date)) return `${value ?? ""}`.trim();
@@ -72,6 +80,10 @@ function cellOf(value: unknown): string | number {
     .toISOString()
     .replace(/(\.000)?Z$/, "")
     .split("T");
-  if (/^(1899-12-3.|1904-01-01)$/.test(date)) return time;
+  const days = [Date.UTC(1899, 11, 30), Date.UTC(1904, 0, 1)]
+    .map((epoch) => Math.floor((rounded.getTime() - epoch) / DAY))
+    .find((count) => count >= 0 && count < 60);
+  if (days !== undefined)
+    return `${24 * days + Number(time.slice(0, 2))}`.padStart(2, "0") + time.slice(2);
   return rounded.getTime() % DAY === 0 ? date : `${date}T${time}`;
 }

@@ -19,6 +19,7 @@ interface Irregular {
   isProse: boolean;
 }
 
+const NAMES_ROWS = /^(id|no\.?|nr\.?|number|sample|specimen|site|name)$/i;
 const patternOf = (cell: unknown): string =>
   `${cell}`.replace(/\d+/g, "0").replace(/\p{L}+/gu, "a");
 
@@ -84,7 +85,7 @@ export class Body {
     const { headerLine, firstLine, width } = this.dialect.layout;
     // Short dashes among the rows are missing values.
     const isDashes =
-      record.line > firstLine && record.cells.length === width && !/-{5}|[=+_─]/.test(record.text);
+      record.line > firstLine && record.cells.length === width && !/-{5}|[=+_─`]/.test(record.text);
     return record.line === headerLine || isDeclaration(record) || (isRule(record) && !isDashes);
   }
 
@@ -100,7 +101,7 @@ export class Body {
     if (record.unclosed)
       fail("invalid-input", `Line ${line} opens a quote that never closes. Close it, or remove it`);
     const isUsual = record.cells.length === layout.width;
-    const cells = (!isUsual && layout.spans && placeCells(record, layout.spans)) || record.cells;
+    const cells = isUsual ? record.cells : this.placed(record);
     const filled = filledWidth(cells);
     while (this.columns.length < filled) this.columns.push(new ColumnEvidence());
     const row = cells.slice(0, Math.max(filled, layout.width)).map((cell, column) => {
@@ -116,6 +117,19 @@ export class Body {
     if (isProse || cells.length !== layout.width)
       this.irregular.push({ row: this.rows.length, line, length: cells.length, filled, isProse });
     this.addRow(row, line);
+  }
+
+  /** Where spaces separate cells, an empty one shows by alignment, or as two single spaces in a row. */
+  private placed(record: TextRecord): TextRecord["cells"] {
+    const { spans, width, body } = this.dialect.layout;
+    const aligned = spans && placeCells(record, spans);
+    const split = record.spans && !record.text.includes('"') ? record.text.split(" ") : [];
+    const isPadded = (): boolean =>
+      body.some(({ cells, text }) => cells.length === width && /^ | {2}|\t/.test(text));
+    if (split.length !== width || split.length < record.cells.length || isPadded())
+      return aligned ?? record.cells;
+    // If the two disagree, the row stays short, and is reported.
+    return aligned && `${aligned}` !== `${split}` ? record.cells : split;
   }
 
   /** Two stray quotes, such as ditto marks, make one cell of the lines between them. */
@@ -144,7 +158,10 @@ export class Body {
     const first = `${record.cells[0]}`.replace(/^(#+|\/\/|%+)\s*/, "");
     const cells = [...(first === "" && record.spans ? [] : [first]), ...record.cells.slice(1)];
     const { value, text } = kindsInNumericColumns(cells.map(kindOf), layout);
-    const isFirstName = !layout.isNumeric[0] && !record.spans && /^#\S/.test(record.text);
+    const isFirstName =
+      (!layout.isNumeric[0] || NAMES_ROWS.test(`${layout.names[0]}`)) &&
+      !record.spans &&
+      /^#\S/.test(record.text);
     if (
       record.line < (layout.headerLine ?? 0) ||
       cells.length !== layout.width ||
@@ -153,7 +170,9 @@ export class Body {
     ) {
       return this.skipped;
     }
-    const isLikeOthers = layout.body.some((row) => patternOf(row.cells[0]) === patternOf(first));
+    const isLikeOthers =
+      !/^\d+$/.test(first) &&
+      layout.body.some((row) => patternOf(row.cells[0]) === patternOf(first));
     const isRow = this.options.comments === undefined && isFirstName && !isLikeOthers;
     if (isRow) this.commentLike.add(record.line);
     return isRow ? undefined : this.commentedOut;

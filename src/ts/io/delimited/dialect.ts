@@ -1,10 +1,10 @@
 // Weighs whole readings of a file's first lines, each a separator with the layout that it leads to.
-import { isDate, toNumeral } from "../cells.js";
+import { isDate, kindOf, toNumeral } from "../cells.js";
 import { startOf, type Text } from "../decode.js";
 import type { Note, TableOptions } from "../types.js";
 import { quoted } from "../wording.js";
 import { placeCells } from "./aligned.js";
-import { findLayout, type Layout } from "./header.js";
+import { findLayout, type Layout } from "./layout.js";
 import { forEachRecord, isCommented, type Separator, type TextRecord } from "./records.js";
 import { isBlank, isRule, type Row, withKinds } from "./shape.js";
 
@@ -132,7 +132,7 @@ export function dialectOf(
   const isRow = ({ kinds }: Row): boolean => kinds.length > 1 && kinds.includes("value");
   const keepsComments =
     options.comments === undefined
-      ? comments.filter(isRow).length > 0 &&
+      ? comments.some(isRow) &&
         all.every((row) => isCommented(row) || !row.kinds.includes("value")) &&
         all.length - comments.length < 2 + comments.length / 2
       : !options.comments;
@@ -182,6 +182,12 @@ function weigh(dialect: Dialect): { score: number; values: number } {
     if (row.cells.length === width) regular++;
     else if (spans && placeCells(row, spans)) regular += 0.9;
     if (row.cells.length > 1 || width === 1) split++;
+  }
+  // A reading that makes a title of lines of numbers has not explained them.
+  for (const { text, line } of layout.above) {
+    const words = text.split(/[\s,;|]+/).filter(Boolean);
+    const isNumbers = words.length > 1 && words.every((word) => kindOf(word) === "value");
+    if (isNumbers && (width === 1 || line !== layout.headerLine)) letters += text.length;
   }
   if (body.length === 0) return { score: -1, values: 0 };
   const [values, agreement] = [valued / (letters || 1), regular / body.length];

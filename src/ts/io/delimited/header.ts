@@ -1,174 +1,48 @@
-// Finds where a table begins among its file's first lines, and what names its columns.
+// Whether a line names the columns, in each of the ways that files name them.
 import { kindOf, toNumeral } from "../cells.js";
-import type { Note } from "../types.js";
-import { quoted } from "../wording.js";
-import { columnSpans, hasUnseenColumn, placeCells, type Span } from "./aligned.js";
-import { isCommented, type Separator, splitLine } from "./records.js";
-import { filledWidth, kindsInNumericColumns, type Row, type Shape, shapeOf } from "./shape.js";
+import { columnSpans, placeCells } from "./aligned.js";
+import { type Separator, splitLine } from "./records.js";
+import { filledWidth, kindsInNumericColumns, type Row, type Shape } from "./shape.js";
 
-export interface Layout extends Shape {
-  /** Empty if the file names no column. */
-  names: string[];
-  /** The line of the names. */
-  headerLine: number | undefined;
-  /** The line on which the rows begin. */
-  firstLine: number;
-  rowNames: boolean;
-  spans: Span[] | undefined;
-  /** The rows that were looked at. */
-  body: Row[];
-  notes: Note[];
-  /** A header that has fewer names than the rows have cells. */
-  misfit?: Row;
-}
-
-interface Header {
+export interface Header {
   row: Row;
   names: string[];
   rowNames?: boolean;
-  doubt?: string;
+  doubt?: string | undefined;
 }
 
 const UNIT =
   /^([[(].*[\])]|°.?|deg(rees?)?|rad(ians?)?|grad|[kcmµn]?m|m?s|m\/s|h|%|-|[nµm]T|A\/m|Ma|ka|k?g|Hz|[µm]?V|units?|)$/i;
+const QUALIFIED =
+  /^([<>~≈≤≥]=? ?|ca\.? ?|\w{1,3}[=:])-?[\d.,]+$|^-?[\d.,]+[?*]$|^[nb]\.d\.?$|^#[A-Z/0]+[!?]$/;
 const PROSE = /[:=]|\.$|\b(the|of|from|by|and|with|for)\b|(\S+ ){3}/i;
-const isProse = (cell: unknown): boolean => PROSE.test(`${cell}`.replace(/\s*[[(].*/, ""));
+export const isProse = (cell: unknown): boolean => PROSE.test(`${cell}`.replace(/\s*[[(].*/, ""));
 const numberIn = (cell: string | number | undefined): number =>
   typeof cell === "number" ? cell : (toNumeral(cell ?? "")?.["."] ?? Number.NaN);
 const hasFraction = (cell: string | number | undefined): boolean =>
   typeof cell === "number" ? !Number.isInteger(cell) : /[.,]/.test(cell ?? "");
 
-/** `rows` has no blank lines or rules. `comments` are the commented lines that are not in it. */
-export function findLayout(
-  rows: Row[],
-  comments: Row[],
-  separator: Separator,
-  hasHeader: boolean | undefined,
-): Layout {
-  const shape = shapeOf(rows);
-  const first = firstDataRow(rows, shape);
-  const [above, data] = [rows.slice(0, first), rows.slice(first)];
-  const notes: Note[] = [];
-  let header = hasHeader === false ? undefined : textHeader(above, data, shape, separator);
-  let start = header ? rows.indexOf(header.row) + 1 : headlessStart(above, rows, shape);
-  const [top] = rows.slice(start);
-  if (!header && top && hasHeader === undefined) {
-    const verdict = numericHeader(top, rows.slice(start + 1), shape);
-    if (verdict?.isHeader) header = { ...asHeader(top, data, shape), ...verdict };
-    else if (verdict?.doubt) notes.push(headerNote(verdict.doubt, top, false));
-  } else if (!header && top && hasHeader) header = asHeader(top, data.slice(1), shape);
-  if (header && header.row === top) start++;
-  if (!header && hasHeader !== false)
-    header = commentedHeader(comments, rows[start]?.line ?? 0, shape, separator);
-  if (header?.doubt && hasHeader === undefined)
-    notes.push(headerNote(header.doubt, header.row, true));
-
-  const names = header?.names.slice(0, filledWidth(header.names)) ?? [];
-  const next = rows[start];
-  if (header && next && start < first) {
-    // pandas prints the name of its index on a line of its own.
-    const isIndexName = header.rowNames && filledWidth(next.cells) === 1 && next.spans;
-    if (isIndexName) names[0] = `${next.cells[0]}`;
-    if (isIndexName || isUnits(next, shape)) start++;
-  }
-  const body = rows.slice(start);
-  const width = separator.delimiter === " " && header ? names.length : shape.width;
-  if (separator.delimiter === " " && !header && hasUnseenColumn(body, width)) {
-    const message =
-      "The cells stand in more columns than any row fills, so some may be in the wrong one. Add a header, or write NA for an empty cell.";
-    notes.push({ code: "ragged", message });
-  }
-  const aligned = header && !isCommented(header.row) ? [header.row, ...body] : body;
-  const misfit = header
-    ? shortHeader(header, shape)
-    : splitHeader(rows[start - 1], body, separator);
-  return {
-    ...shape,
-    width,
-    names,
-    headerLine: header?.row.line,
-    firstLine: body[0]?.line ?? (rows.at(-1)?.line ?? 0) + 1,
-    rowNames: Boolean(header && (header.rowNames || (names[0] === "" && body[0]?.cells[0] !== ""))),
-    spans: columnSpans(aligned, width) ?? columnSpans(body, width),
-    body,
-    notes,
-    ...(misfit && hasHeader !== false && { misfit }),
-  };
-}
-
-function headerNote(doubt: string, { line, text }: Row, isHeader: boolean): Note {
-  const taken = isHeader ? "the columns' names" : "a row";
-  return {
-    code: "header",
-    message: `Line ${line}, ${quoted(text.trim())}, was taken for ${taken}, ${doubt}. The option header settles it.`,
-    lines: [line],
-    choices: [
-      { label: isHeader ? "It is a row" : "It is the header", options: { header: !isHeader } },
-    ],
-  };
-}
-
-const isWide = ({ cells }: Row, { filled }: Shape): boolean =>
+export const isWide = ({ cells }: Row, { filled }: Shape): boolean =>
   filledWidth(cells) >= Math.max(Math.min(2, filled), filled - 1);
 
-const isAllNames = (row: Row, shape: Shape): boolean =>
-  row.cells.length === shape.width &&
-  row.kinds.every((kind) => kind === "text") &&
-  new Set(row.cells).size === shape.width;
-
-/** Such as "Site: 12", unless the last row is like it. */
-function isSetting(row: Row, rows: Row[]): boolean {
-  const [own, last] = [row, rows.at(-1)].map((one) => /[:=]$/.test(`${one?.cells[0]}`));
-  return Boolean(own && !last);
-}
-
-/** The index of the first row that is surely data. In a table of text, the second full row. */
-function firstDataRow(rows: Row[], shape: Shape): number {
-  if (!shape.isNumeric.includes(true)) return rows.findIndex((row) => isWide(row, shape)) + 1;
-  const isData = (row: Row): boolean => {
-    const { value, text } = kindsInNumericColumns(row.kinds, shape);
-    const isLong =
-      row.cells.length >= shape.width - 1 &&
-      (!row.spans || row.cells.length <= shape.width || text === 0);
-    return value > 0 && value >= text && isLong && isWide(row, shape) && !isSetting(row, rows);
-  };
-  const first = rows.findIndex(isData);
-  // Settings such as "Elevation,1200" look like data until a header follows them.
-  const header = rows.findIndex(
-    (row, index) => index > first && index < 100 && isAllNames(row, shape),
-  );
-  const settings = rows.slice(first, Math.max(first, header));
-  const isSetApart =
-    Number(rows[header]?.line) > Number(rows[header - 1]?.line) + 1 ||
-    settings.every(
-      ({ cells }) => /[:=]$/.test(`${cells[0]}`) || filledWidth(cells) < shape.filled,
-    ) ||
-    (shape.isNumeric[0] && settings.every(({ kinds }) => kinds[0] === "text"));
-  const isRepeat = rows.slice(0, first).some(({ text }) => text === rows[header]?.text);
-  const after = rows.findIndex((row, index) => index > header && isData(row));
-  const isPreamble = settings.every(({ kinds }) => kinds[0] === "text") && isSetApart && !isRepeat;
-  return header >= 0 && isPreamble && after >= 0 ? after : first < 0 ? rows.length : first;
-}
-
-/** Rows of missing values, or short ones, may come before the first that is surely data. */
-function headlessStart(above: Row[], rows: Row[], shape: Shape): number {
-  if (!shape.isNumeric.includes(true)) return Math.max(0, above.length - 1);
-  const last = above.findLastIndex((row) => {
-    const { value, missing, text } = kindsInNumericColumns(row.kinds, shape);
-    const isShort = 2 * row.cells.length <= shape.width;
-    return text > 0 || value + missing === 0 || isShort || isSetting(row, rows);
-  });
-  return last + 1;
-}
-
-function isUnits(row: Row, shape: Shape): boolean {
-  const { value, text } = kindsInNumericColumns(row.kinds, shape);
+export function isUnits(row: Row, shape: Shape): boolean {
+  const { value, missing, text } = kindsInNumericColumns(row.kinds, shape);
   const units = row.cells.filter((cell) => UNIT.test(`${cell}`)).length;
-  return value === 0 && text > 0 && 2 * units > row.cells.length;
+  return value === 0 && missing + text > 0 && 2 * units > row.cells.length;
+}
+
+/** Whether a row's text is measurements such as "<0.1", "12?" or "x=1.5", and not names. */
+export function isQualified({ cells, kinds }: Row, { isNumeric, width }: Shape): boolean {
+  const texts = cells.filter(
+    (_, column) => kinds[column] === "text" && (isNumeric[column] || !isNumeric.includes(true)),
+  );
+  return (
+    cells.length === width && texts.length > 0 && texts.every((cell) => QUALIFIED.test(`${cell}`))
+  );
 }
 
 /** Of several lines of text, the names are the first, unless that reads as a title. */
-function textHeader(
+export function textHeader(
   above: Row[],
   data: Row[],
   shape: Shape,
@@ -176,14 +50,12 @@ function textHeader(
 ): Header | undefined {
   const headers = above.flatMap((row) => {
     const count = (kind: string): number => row.kinds.filter((other) => other === kind).length;
-    const isNamed =
-      count("text") > count("value") &&
-      2 * count("empty") <= filledWidth(row.cells) + row.cells.length - filledWidth(row.cells);
+    const isDense = row === above.at(-1) || 2 * count("empty") <= row.cells.length;
     const hasNames =
       !shape.isNumeric.includes(true) ||
       kindsInNumericColumns(row.kinds, shape).text > 0 ||
       row.cells.length !== shape.width;
-    if (!(isNamed || row === above.at(-1)) || count("text") <= count("value") || !hasNames)
+    if (!isDense || count("text") <= count("value") || !hasNames || isQualified(row, shape))
       return [];
     const header = row.spans
       ? spacedHeader(row, data, shape, separator)
@@ -210,7 +82,7 @@ function textHeader(
 }
 
 /** R and pandas give no name to a first column that names the rows. */
-function asHeader(row: Row, data: Row[], shape: Shape): Header {
+export function asHeader(row: Row, data: Row[], shape: Shape): Header {
   const names = row.cells.map(String);
   if (names.length !== shape.width - 1 || shape.filled < shape.width) return { row, names };
   const firsts = data.map(({ cells }) => cells[0]);
@@ -220,9 +92,9 @@ function asHeader(row: Row, data: Row[], shape: Shape): Header {
   const hasCommas = !row.spans && data.every(({ text }) => !/[\t;|]/.test(text));
   const isCounted = isSequence(firsts.map(numberIn)) && firsts.length >= (hasCommas ? 5 : 2);
   const named = { row, names: ["", ...names], rowNames: true };
-  if (isQuoted || isIndented || isCounted) return named;
+  if (isQuoted || isIndented) return named;
   const doubt = "with no name for the first column";
-  return hasCommas || shape.isNumeric[0] ? { row, names } : { ...named, doubt };
+  return isCounted || !(hasCommas || shape.isNumeric[0]) ? { ...named, doubt } : { row, names };
 }
 
 /** Spaces split a name such as "dec (deg)" too, so the names are joined until their count fits. */
@@ -237,7 +109,9 @@ function spacedHeader(
   // A row with a gap or a name of two words stands under the columns, and names no number.
   const namesNoNumber = placed && kindsInNumericColumns(placed.map(kindOf), shape).text === 0;
   if (namesNoNumber && shape.isNumeric.includes(true)) return undefined;
-  const others = row.text.includes('"') ? [] : otherSplits(row.text, separator);
+  const others = row.text.includes('"')
+    ? []
+    : otherSplits(row.text, separator).filter(({ length }) => length > 1);
   const ways = [row.cells.map(String), ...others].filter(
     (way) => 2 * way.filter((name) => kindOf(name) === "value").length < way.length,
   );
@@ -248,10 +122,16 @@ function spacedHeader(
   const short = fitting(shape.width - 1);
   const indexed = short && asHeader({ ...row, cells: short }, data, shape);
   if (indexed?.rowNames) return { ...indexed, row };
+  const isPlain = !row.cells.some(isProse) && row.line + 1 === data[0]?.line;
+  if (short && isPlain && shape.isNumeric[0] && !shape.isNumeric.at(-1))
+    return { row, names: short, doubt: "with no name for the last column" };
   // No row need be complete, if all stand under the names.
   const spans = row.cells.length > widest && columnSpans([row], row.cells.length);
   const isAligned = spans && data.every((record) => placeCells(record, spans));
-  return isAligned ? { row, names: row.cells.map(String) } : undefined;
+  const whole = { row, names: row.cells.map(String) };
+  if (isAligned) return whole;
+  const doubt = "though no row has a cell for the last";
+  return isPlain && row.cells.length === widest + 1 ? { ...whole, doubt } : undefined;
 }
 
 function otherSplits(text: string, separator: Separator): string[][] {
@@ -261,7 +141,7 @@ function otherSplits(text: string, separator: Separator): string[][] {
 }
 
 /** NumPy and many loggers put the names in the last comment above the rows. */
-function commentedHeader(
+export function commentedHeader(
   comments: Row[],
   firstLine: number,
   shape: Shape,
@@ -290,7 +170,7 @@ function isSequence(numbers: number[]): boolean {
 }
 
 /** Whether a first row of numbers names the columns, as pandas' 0, 1, 2 or a run of years does. */
-function numericHeader(
+export function numericHeader(
   top: Row,
   below: Row[],
   shape: Shape,
@@ -332,20 +212,6 @@ function numericHeader(
     return { isHeader: true, doubt };
   const isPandas =
     counts && numbers[0] === 0 && (numbers.length > 1 || (standsOut && shape.width === 1));
-  const mayName =
-    isPandas || hasStrayText || (rises && (isIndexed || (standsOut && below.length > 2)));
+  const mayName = isPandas || hasStrayText || (rises && (isIndexed || standsOut));
   return mayName ? { isHeader: false, doubt: "though it may be the columns' names" } : undefined;
-}
-
-function shortHeader({ row, names }: Header, shape: Shape): Row | undefined {
-  return !row.spans && names.length < shape.filled ? row : undefined;
-}
-
-/** "a,b" over "1,5,2,5" is no title. */
-function splitHeader(row: Row | undefined, body: Row[], { delimiter }: Separator): Row | undefined {
-  const isNames = row && row.cells.length > 1 && row.kinds.every((kind) => kind === "text");
-  const isSplit = body.every(({ cells, kinds }) =>
-    cells.every((cell, column) => kinds[column] !== "value" || /^-?\d*$/.test(`${cell}`)),
-  );
-  return delimiter === "," && isNames && isSplit && !row.cells.some(isProse) ? row : undefined;
 }

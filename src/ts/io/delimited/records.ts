@@ -29,8 +29,8 @@ export interface Separator {
 /** Takes a line from `start` to `end` if it can, without the cost of a record. */
 export type Shortcut = (text: string, start: number, end: number, line: number) => boolean;
 
-/** A spreadsheet's errors, such as #N/A, are cells. MATLAB's common factor is not. */
-const COMMENT = /^\s*(#(?!N\/A|[A-Z/0]+[!?])|\/\/|%|1\.0+e[+-]\d+ \*$)/;
+/** A spreadsheet's errors, such as #N/A, are cells. MATLAB's "A =" and common factor are not. */
+const COMMENT = /^\s*(#(?!N\/A|[A-Z/0]+[!?])|\/\/|%|1\.0+e[+-]\d+ \*$|\w+ =\s*$)/;
 const LONGEST_CELL = 1 << 20;
 
 const QUOTED = String.raw`"(?:[^"\\]|\\.|"")*"(?=\s|$)`;

@@ -25,9 +25,9 @@ export function filledWidth(cells: readonly unknown[]): number {
 
 export const isBlank = ({ cells }: TextRecord): boolean => filledWidth(cells) === 0;
 
-/** A line drawn in text, such as the one under a Markdown header. */
+/** A line drawn in text, such as the one under a Markdown header, or a code fence. */
 export const isRule = ({ text }: TextRecord): boolean =>
-  /^[-=_+|:\s─┼]+$/.test(text) && /[-=_─]{3}|:-|-:/.test(text);
+  (/^[-=_+|:\s─┼]+$/.test(text) && /[-=_─]{3}|:-|-:/.test(text)) || /^```\w*$/.test(text);
 
 /** The most common count, and the largest of those that tie. */
 function mode(counts: number[]): number {

@@ -71,8 +71,9 @@ export function dropTotals(rows: Cell[][], lines: Int32Array, notes: Note[]): vo
     return;
   }
   const isSure = closing.some((row) => {
-    const { sums, means, numbers } = agreement(rows, count, row);
-    return labelOf(row, TOTAL) || 2 * Math.max(sums, means) > numbers;
+    const { means, numbers } = agreement(rows, count, row);
+    const isMean = /mean|av|mittel|moy|media$|promedio/i.test(`${labelOf(row, STATISTIC)}`);
+    return labelOf(row, TOTAL) || (isMean && 2 * means > numbers);
   });
   if (!isSure) {
     mayBe(count, `is labelled ${quoted(labels[0])}`);

@@ -1,4 +1,5 @@
 // The points of a GeoJSON file, as records.
+
 import { fail } from "../../core/errors.js";
 import type { Note } from "../types.js";
 import { counted, listed, quoted } from "../wording.js";

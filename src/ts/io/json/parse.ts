@@ -4,8 +4,8 @@ import { limits } from "../../generated/limits.js";
 
 /** A string, or outside one, something that strict JSON forbids. */
 const LOOSE =
-  /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\b(?:NaN|Infinity)\b|\/\/.*|^#.*|\/\*[\s\S]*?(?:\*\/|(?![\s\S]))|,(?=\s{0,200}[\]}])/gm;
-const LEADING_COMMENTS = /^(?:\s|\/\/.*\n|#.*\n|\/\*[^*]*\*\/)*/;
+  /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\b(?:NaN|Infinity)\b|\/\/.*|^(?:#|```).*|\/\*[\s\S]*?(?:\*\/|(?![\s\S]))|,(?=\s{0,200}[\]}])/gm;
+const LEADING_COMMENTS = /^(?:\s|\/\/.*\n|(?:#|```).*\n|\/\*[^*]*\*\/)*/;
 /** JavaScript sorts keys that are whole numbers. With this before them they keep the file's order. */
 const KEY_GUARD = "\uE000";
 

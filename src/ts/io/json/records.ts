@@ -66,7 +66,8 @@ export function columnsOf(value: unknown, options: TableOptions, notes: Note[]):
     leaveOut(kept);
     if (kept.length === 1 && only.every((item) => typeof item === "object"))
       return ofRows(only, options, notes);
-    if (kept.length > longest && options.transpose === undefined)
+    const isNested = kept.length > 1 && kept.every(([, [item]]) => Array.isArray(item));
+    if ((kept.length > longest || isNested) && options.transpose === undefined)
       notes.push({
         code: "layout",
         message: "Each key was taken for a column. If each is a row, set the option transpose.",
@@ -74,6 +75,12 @@ export function columnsOf(value: unknown, options: TableOptions, notes: Note[]):
       });
     return { columns: kept };
   }
+  // A pandas Series is keyed by its index.
+  if (objects.length === 0 && entries.length > 1 && entries.every(([key]) => /^\d+$/.test(key)))
+    return withIndex(
+      { columns: [["", entries.map(([, item]) => item)]] },
+      entries.map(([key]) => key),
+    );
   if (objects.length === 0) return ofRows([value], options, notes);
   leaveOut(objects);
   const [[, inner] = ["", {}]] = objects;
@@ -94,7 +101,10 @@ function ofObjects(objects: [string, Json][], options: TableOptions, notes: Note
   const isNumbered = (keys: string[]): boolean =>
     keys.every((key) => kindOf(keyOf(key)) === "value");
   const isRows = !isNumbered(inner) && (isNumbered(outer) || outer.length > inner.length);
-  if (!isNumbered(inner) && !isNumbered(outer) && options.transpose === undefined) {
+  const isOpen = isNumbered(inner)
+    ? isNumbered(outer) && outer.length > inner.length
+    : !isNumbered(outer);
+  if (isOpen && options.transpose === undefined) {
     const message = `The outer keys, such as ${quoted(outer[0])}, were taken for ${isRows ? "rows" : "columns"}. The option transpose swaps rows and columns.`;
     notes.push({ code: "layout", message, choices: TRANSPOSE });
   }
