@@ -48,24 +48,24 @@ pub enum Step<Model, Detail> {
 #[must_use = "a fit does nothing until it is stepped or finished"]
 pub struct Fit<Model, Detail = ()> {
     body: Option<Pin<Box<dyn Future<Output = Result<Model>>>>>,
-    team: Rc<Team>,
-    desk: Rc<Desk<Model, Detail>>,
+    replicas: Rc<Replicas>,
+    reporter: Rc<Reporter<Model, Detail>>,
 }
 
 impl<Model: 'static, Detail: 'static> Fit<Model, Detail> {
     pub(crate) fn new(
-        body: impl AsyncFnOnce(&Team, &Desk<Model, Detail>) -> Result<Model> + 'static,
+        body: impl AsyncFnOnce(&Replicas, &Reporter<Model, Detail>) -> Result<Model> + 'static,
     ) -> Self {
-        let (team, desk) = (Rc::new(Team::solo()), Rc::new(Desk::default()));
-        let inner = (Rc::clone(&team), Rc::clone(&desk));
+        let (replicas, reporter) = (Rc::new(Replicas::solo()), Rc::new(Reporter::default()));
+        let inner = (Rc::clone(&replicas), Rc::clone(&reporter));
         let body = Box::pin(async move { body(&inner.0, &inner.1).await });
-        Self { body: Some(body), team, desk }
+        Self { body: Some(body), replicas, reporter }
     }
 
     /// Makes this replica `index` of `count`. Call it before the first step.
     pub fn share(&mut self, index: usize, count: usize) -> Result<()> {
         ensure!(index < count, InvalidOption, "there is no replica {index} among {count}");
-        self.team.place.set((index, count));
+        self.replicas.place.set((index, count));
         Ok(())
     }
 
@@ -76,7 +76,7 @@ impl<Model: 'static, Detail: 'static> Fit<Model, Detail> {
             self.body = None;
             return result.map(Step::Done);
         }
-        Ok(match (self.desk.progress.take(), self.team.outbox.take()) {
+        Ok(match (self.reporter.progress.take(), self.replicas.outbox.take()) {
             (Some(progress), _) => Step::Progress(progress),
             (_, Some(message)) => Step::Exchange(message),
             _ => Step::Working,
@@ -85,17 +85,17 @@ impl<Model: 'static, Detail: 'static> Fit<Model, Detail> {
 
     /// The model as it stands, right after a [`Step::Progress`].
     pub fn snapshot(&mut self) -> Result<Model> {
-        if self.desk.open.get() {
-            self.desk.snapshot_wanted.set(true);
+        if self.reporter.open.get() {
+            self.reporter.snapshot_wanted.set(true);
             self.step()?;
         }
         let missing = || error!(InvalidInput, "a snapshot can be taken only at a progress report");
-        self.desk.snapshot.take().ok_or_else(missing)?
+        self.reporter.snapshot.take().ok_or_else(missing)?
     }
 
     /// Answers a [`Step::Exchange`] with every replica's message, in replica order.
     pub fn deliver(&mut self, messages: Vec<Vec<u8>>) {
-        self.team.inbox.replace(messages);
+        self.replicas.inbox.replace(messages);
     }
 
     /// Runs to the end on this thread.
@@ -109,14 +109,14 @@ impl<Model: 'static, Detail: 'static> Fit<Model, Detail> {
 }
 
 /// Where a fit's body leaves its reports.
-pub(crate) struct Desk<Model, Detail> {
+pub(crate) struct Reporter<Model, Detail> {
     progress: Cell<Option<Progress<Detail>>>,
     snapshot: Cell<Option<Result<Model>>>,
     snapshot_wanted: Cell<bool>,
     open: Cell<bool>,
 }
 
-impl<Model, Detail> Default for Desk<Model, Detail> {
+impl<Model, Detail> Default for Reporter<Model, Detail> {
     fn default() -> Self {
         Self {
             progress: Cell::new(None),
@@ -127,7 +127,7 @@ impl<Model, Detail> Default for Desk<Model, Detail> {
     }
 }
 
-impl<Model, Detail> Desk<Model, Detail> {
+impl<Model, Detail> Reporter<Model, Detail> {
     /// Reports progress. `snapshot` runs only if the caller asks, and must not change the fit.
     pub async fn report(
         &self,
@@ -145,10 +145,10 @@ impl<Model, Detail> Desk<Model, Detail> {
         self.open.set(false);
     }
 
-    /// Shares restarts among the team, and returns the run with the least `loss`.
+    /// Shares restarts among the replicas, and returns the run with the least `loss`.
     pub async fn best_of(
         &self,
-        team: &Team,
+        replicas: &Replicas,
         restarts: usize,
         run: impl AsyncFn(usize) -> Result<Model>,
         loss: impl Fn(&Model) -> f64,
@@ -158,14 +158,15 @@ impl<Model, Detail> Desk<Model, Detail> {
         Model: Clone + Serialize + DeserializeOwned,
     {
         let mut best: Option<Model> = None;
-        for first in (0..restarts).step_by(team.size()) {
-            let end = restarts.min(first + team.size());
-            team.spread(first..end, &run, |run| {
-                if best.as_ref().is_none_or(|best| loss(&run) < loss(best)) {
-                    best = Some(run);
-                }
-            })
-            .await?;
+        for first in (0..restarts).step_by(replicas.size()) {
+            let end = restarts.min(first + replicas.size());
+            replicas
+                .spread(first..end, &run, |run| {
+                    if best.as_ref().is_none_or(|best| loss(&run) < loss(best)) {
+                        best = Some(run);
+                    }
+                })
+                .await?;
             if let Some(best) = &best {
                 self.report((end, restarts), progress(best), || Ok(best.clone())).await;
             }
@@ -175,14 +176,14 @@ impl<Model, Detail> Desk<Model, Detail> {
 }
 
 /// The replicas of a fit, as one of them sees them.
-pub(crate) struct Team {
+pub(crate) struct Replicas {
     /// This replica's index, and their number.
     place: Cell<(usize, usize)>,
     outbox: Cell<Option<Vec<u8>>>,
     inbox: RefCell<Vec<Vec<u8>>>,
 }
 
-impl Team {
+impl Replicas {
     pub fn solo() -> Self {
         Self { place: Cell::new((0, 1)), outbox: Cell::new(None), inbox: RefCell::default() }
     }

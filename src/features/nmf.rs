@@ -83,12 +83,12 @@ pub fn fit_nmf(rows: Points, options: NmfOptions) -> Result<Fit<Nmf, NmfProgress
         "every number in the rows is zero"
     );
     let seed = seed_or_fresh(options.seed)?;
-    Ok(Fit::new(async move |team, desk| {
+    Ok(Fit::new(async move |replicas, reporter| {
         let run = async |restart| {
             Ok(Nmf { seed, ..factorize(&rows, &options, Stream::for_task(seed, restart)).await })
         };
         let progress = |best: &Nmf| NmfProgress { relative_error: best.relative_error };
-        desk.best_of(team, options.restarts, run, |run| run.relative_error, progress).await
+        reporter.best_of(replicas, options.restarts, run, |run| run.relative_error, progress).await
     }))
 }
 

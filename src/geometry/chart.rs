@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Manifold, RoughLog};
+use super::RoughLog;
 use crate::error::{Result, error};
 use crate::numerics::lanes::{LANES, Lanes, lane_of};
 use crate::numerics::matrix::Matrix;
@@ -165,16 +165,4 @@ pub fn log_packs_plainly(
         }
     }
     Ok(())
-}
-
-/// The orthogonal matrix that transports coordinates in one chart to coordinates in another.
-pub fn transport_matrix(
-    manifold: &dyn Manifold,
-    from: &dyn Chart,
-    to: &dyn Chart,
-) -> Result<Matrix> {
-    let mut axes = from.basis();
-    manifold.transport_all(from.origin(), to.origin(), &mut axes)?;
-    let columns = axes.iter().flat_map(|axis| to.coordinates(axis)).collect();
-    Ok(Matrix::from_vec(from.dim(), from.dim(), columns))
 }

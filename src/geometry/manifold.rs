@@ -3,9 +3,10 @@
 use std::fmt::{Debug, Display};
 use std::sync::Arc;
 
-use super::{Factor, FactorKind, SharedChart};
+use super::{Chart, Factor, FactorKind, SharedChart};
 use crate::check;
 use crate::error::{Result, ensure};
+use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::{add_scaled, dot, norm, scale, squared_distance};
 
 /// A point this close to its manifold is moved onto it. One further off is refused.
@@ -170,4 +171,16 @@ pub fn projected_average(
     let mut average = vec![0.0; manifold.point_len()];
     points.for_each(|(point, weight)| add_scaled(&mut average, weight, point));
     manifold.project(&mut average).ok().map(|()| average)
+}
+
+/// The orthogonal matrix that transports coordinates in one chart to coordinates in another.
+pub fn transport_matrix(
+    manifold: &dyn Manifold,
+    from: &dyn Chart,
+    to: &dyn Chart,
+) -> Result<Matrix> {
+    let mut axes = from.basis();
+    manifold.transport_all(from.origin(), to.origin(), &mut axes)?;
+    let columns = axes.iter().flat_map(|axis| to.coordinates(axis)).collect();
+    Ok(Matrix::from_vec(from.dim(), from.dim(), columns))
 }

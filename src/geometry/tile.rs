@@ -2,6 +2,7 @@
 
 use super::{Chart, Points, Rows};
 use crate::error::Result;
+use crate::fit::pause;
 use crate::numerics::lanes::{LANES, Lanes, flatten_mut, squared_norm};
 use crate::numerics::small_matrices::size_of;
 
@@ -55,6 +56,25 @@ impl Tile {
         for (lane, weight) in flatten_mut(&mut self.weights)[..self.count].iter_mut().zip(weights) {
             *lane = weight;
         }
+    }
+}
+
+impl Points {
+    /// The coordinates of some rows in a chart.
+    pub(crate) async fn logs(&self, chart: &dyn Chart, rows: Rows<'_>) -> Result<Self> {
+        let mut values = Vec::with_capacity(rows.len() * chart.dim());
+        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        for rows in Tile::cut(self, rows) {
+            tile.load(self, &rows);
+            logs.compute(chart, &tile)?;
+            for (index, pack) in logs.packs().enumerate() {
+                for lane in 0..LANES.min(rows.len() - index * LANES) {
+                    values.extend(pack.iter().map(|entry| entry.as_array()[lane]));
+                }
+            }
+            pause().await;
+        }
+        Ok(Self::from_computed(values, chart.dim()))
     }
 }
 

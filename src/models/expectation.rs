@@ -2,7 +2,7 @@
 
 use crate::distributions::{Moments, Scores, TangentMixture};
 use crate::error::Result;
-use crate::fit::{Team, pause};
+use crate::fit::{Replicas, pause};
 use crate::geometry::{Dataset, Rows, Tile, TileLogs};
 use crate::numerics::lanes::{Lanes, total};
 
@@ -10,7 +10,7 @@ use crate::numerics::lanes::{Lanes, total};
 pub async fn expect(
     data: &Dataset,
     mixture: &TangentMixture,
-    team: &Team,
+    replicas: &Replicas,
 ) -> Result<(f64, Vec<Moments>)> {
     let components = mixture.components();
     let blank = || (0.0, vec![Moments::zero(data.manifold().dim()); components.len()]);
@@ -43,10 +43,11 @@ pub async fn expect(
         Ok((log_likelihood, moments))
     };
     let mut sums = blank();
-    team.spread(data.blocks(), of_block, |(log_likelihood, moments): (f64, Vec<Moments>)| {
-        sums.0 += log_likelihood;
-        sums.1.iter_mut().zip(&moments).for_each(|(sum, part)| sum.add(1.0, part));
-    })
-    .await?;
+    replicas
+        .spread(data.blocks(), of_block, |(log_likelihood, moments): (f64, Vec<Moments>)| {
+            sums.0 += log_likelihood;
+            sums.1.iter_mut().zip(&moments).for_each(|(sum, part)| sum.add(1.0, part));
+        })
+        .await?;
     Ok(sums)
 }

@@ -9,7 +9,7 @@ use super::expectation::expect;
 use super::{Criteria, Criterion};
 use crate::distributions::{Moments, TangentMixture, WrappedNormal};
 use crate::error::{Result, error};
-use crate::fit::{Fit, Team};
+use crate::fit::{Fit, Replicas};
 use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::numerics::matrix::{Matrix, Vector, cholesky};
 use crate::numerics::random::{Stream, seed_or_fresh};
@@ -108,20 +108,20 @@ pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgre
     check::within("tolerance", options.tolerance, 0.0..=1e9)?;
     let seed = seed_or_fresh(options.seed)?;
     let data = Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points);
-    Ok(Fit::new(async move |team, desk| {
+    Ok(Fit::new(async move |replicas, reporter| {
         let (mut chosen, mut selection) = (None::<Gmm>, Vec::new());
         for (index, &k) in counts.iter().enumerate() {
             let (options, mut best) = (GmmOptions { k, ..options.clone() }, None);
             for restart in 0..options.restarts {
                 let start = [Start::KMeans, Start::Cuts][restart % 2];
                 let stream = Stream::for_task(seed, restart);
-                let run = Gmm { seed, ..gmm_run(&data, &options, start, stream, team).await? };
+                let run = Gmm { seed, ..gmm_run(&data, &options, start, stream, replicas).await? };
                 let leader = better(best.take(), run, |own| (false, -own.criteria.log_likelihood));
                 let leader = &*best.insert(leader);
                 let progress = GmmProgress { log_likelihood: leader.criteria.log_likelihood };
                 let done =
                     (index * options.restarts + restart + 1, counts.len() * options.restarts);
-                desk.report(done, progress, || Ok(leader.clone())).await;
+                reporter.report(done, progress, || Ok(leader.clone())).await;
             }
             let Some(best) = best else { continue };
             selection.push((k, best.criteria));
@@ -162,7 +162,7 @@ pub(crate) async fn gmm_run(
     options: &GmmOptions,
     start: Start<'_>,
     mut stream: Stream,
-    team: &Team,
+    replicas: &Replicas,
 ) -> Result<Gmm> {
     let sample = data.subset(&stream.subset(data.len(), START_ROWS));
     // A fill value or a distant cluster must not set a column's scale.
@@ -184,7 +184,7 @@ pub(crate) async fn gmm_run(
 
     let (mut before, mut iterations) = (f64::NEG_INFINITY, 0);
     let (log_likelihood, converged) = loop {
-        let (log_likelihood, moments) = expect(data, &mixture, team).await?;
+        let (log_likelihood, moments) = expect(data, &mixture, replicas).await?;
         let converged = log_likelihood - before <= options.tolerance * data.len() as f64;
         if converged || iterations == options.max_iterations {
             break (log_likelihood, converged);

@@ -14,14 +14,14 @@ pub fn skew_part(matrix: &Matrix) -> Matrix {
 }
 
 /// The rotations exp(tΩ) of one skew matrix Ω.
-pub struct Turning {
+pub struct OneParameterGroup {
     /// Of −Ω², whose eigenvalues are the squared angles.
     eigen: Eigen,
     /// Ω times the eigenvectors.
     turned: Matrix,
 }
 
-impl Turning {
+impl OneParameterGroup {
     pub fn new(skew: &Matrix) -> Result<Self> {
         let eigen = Eigen::new(&(skew.transpose() * skew))?;
         Ok(Self { turned: skew * &eigen.vectors, eigen })

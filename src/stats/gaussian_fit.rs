@@ -47,7 +47,7 @@ pub struct GoodnessOfFit {
 
 /// Starts the fit. It draws nothing, and reports once, when it is done.
 pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
-    Fit::new(async move |_, desk| {
+    Fit::new(async move |_, reporter| {
         let manifold = data.manifold();
         let mean = Descent {
             tolerance: 1e-10,
@@ -93,7 +93,7 @@ pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
         let goodness_of_fit =
             smooth_test(&profile.law(high, 4096), &squared_distances(&data, &mean.point).await?);
         let fitted = GaussianFit { mean, sigma: high, goodness_of_fit, warnings };
-        desk.report((1, 1), (), || Ok(fitted.clone())).await;
+        reporter.report((1, 1), (), || Ok(fitted.clone())).await;
         Ok(fitted)
     })
 }

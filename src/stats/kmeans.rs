@@ -91,7 +91,7 @@ pub fn fit_kmeans(data: Dataset, options: KMeansOptions) -> Result<Fit<KMeans, K
     check::count("restarts", options.restarts, limits::RESTARTS)?;
     check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
     let seed = seed_or_fresh(options.seed)?;
-    Ok(Fit::new(async move |team, desk| {
+    Ok(Fit::new(async move |replicas, reporter| {
         let run = async |restart| {
             Ok(KMeans {
                 seed,
@@ -99,7 +99,7 @@ pub fn fit_kmeans(data: Dataset, options: KMeansOptions) -> Result<Fit<KMeans, K
             })
         };
         let progress = |best: &KMeans| KMeansProgress { inertia: best.inertia };
-        desk.best_of(team, options.restarts, run, |run| run.inertia, progress).await
+        reporter.best_of(replicas, options.restarts, run, |run| run.inertia, progress).await
     }))
 }
 

@@ -29,7 +29,7 @@ pub struct FrameChart {
 }
 
 /// The way from the origin to another point.
-pub struct Way {
+pub struct FrameLog {
     /// [A; B]
     velocity: Matrix,
     /// For subspaces, what takes the geodesic's last frame to the one given.
@@ -67,10 +67,10 @@ impl FrameChart {
         velocity
     }
 
-    fn way(&self, point: &[f64]) -> Result<Way> {
+    fn frame_log(&self, point: &[f64]) -> Result<FrameLog> {
         let (mut frame, p) = (self.local(point), self.shape.p);
         if !self.spans {
-            return horizontal::log(&frame).map(|(velocity, unique)| Way {
+            return horizontal::log(&frame).map(|(velocity, unique)| FrameLog {
                 velocity,
                 gauge: None,
                 unique,
@@ -84,15 +84,22 @@ impl FrameChart {
             column *= if sine > 0.0 { sine.atan2(cosine) / sine } else { 1.0 };
         }
         let unique = cosines.min() > RIGHT_ANGLE_MARGIN;
-        Ok(Way { velocity: away * left.transpose(), gauge: Some(left * right.transpose()), unique })
+        Ok(FrameLog {
+            velocity: away * left.transpose(),
+            gauge: Some(left * right.transpose()),
+            unique,
+        })
     }
 
-    fn unique_way(&self, point: &[f64]) -> Result<Way> {
-        let way = self.way(point)?;
-        let reason =
-            if self.spans { "a principal angle is π/2" } else { "a half turn can go either way" };
-        ensure!(way.unique, CutLocus, "no single geodesic is shortest, because {reason}");
-        Ok(way)
+    fn unique_way(&self, point: &[f64]) -> Result<FrameLog> {
+        let frame_log = self.frame_log(point)?;
+        let reason = if self.spans {
+            "a principal angle is π/2"
+        } else {
+            "a half turn can go either frame_log"
+        };
+        ensure!(frame_log.unique, CutLocus, "no single geodesic is shortest, because {reason}");
+        Ok(frame_log)
     }
 
     pub fn unique_log(&self, point: &[f64]) -> Result<Vec<f64>> {
@@ -101,7 +108,7 @@ impl FrameChart {
 
     /// Carries tangent vectors by the rotation of Rⁿ that sweeps out the geodesic.
     pub fn transport(&self, point: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
-        let Way { velocity, gauge, .. } = self.unique_way(point)?;
+        let FrameLog { velocity, gauge, .. } = self.unique_way(point)?;
         let mut matrices: Vec<Matrix> = vectors.iter().map(|vector| self.local(vector)).collect();
         horizontal::rotate(&velocity, &mut matrices)?;
         for (vector, matrix) in vectors.iter_mut().zip(matrices) {
@@ -139,7 +146,7 @@ impl Chart for FrameChart {
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
-        let velocity = self.way(point)?.velocity;
+        let velocity = self.frame_log(point)?.velocity;
         coordinates.iter_mut().zip(self.places()).for_each(|(slot, place)| *slot = velocity[place]);
         Ok(())
     }

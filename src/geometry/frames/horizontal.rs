@@ -6,7 +6,7 @@
 use crate::error::{Result, error};
 use crate::numerics::matrix::{Eigen, Matrix, Svd, plus_identity};
 use crate::numerics::reflections::Reflections;
-use crate::numerics::rotations::{Turning, log_rotation};
+use crate::numerics::rotations::{OneParameterGroup, log_rotation};
 
 const MOST_ITERATIONS: usize = 1000;
 
@@ -44,7 +44,7 @@ impl Compressed {
         full
     }
 
-    fn turning(&self) -> Result<Turning> {
+    fn turning(&self) -> Result<OneParameterGroup> {
         let (size, p) = self.core.shape();
         let entry = |i: usize, j: usize| {
             if j < p {
@@ -55,7 +55,7 @@ impl Compressed {
                 0.0
             }
         };
-        Turning::new(&Matrix::from_fn(size, size, entry))
+        OneParameterGroup::new(&Matrix::from_fn(size, size, entry))
     }
 }
 
@@ -119,7 +119,7 @@ pub fn log(frame: &Matrix) -> Result<(Matrix, bool)> {
             .map_with_location(|i, j, x| x / (values[i] + values[j]).min(-0.55));
         turn_completion(
             &mut rotation,
-            &Turning::new(&(&vectors * within * vectors.transpose()))?.at(1.0),
+            &OneParameterGroup::new(&(&vectors * within * vectors.transpose()))?.at(1.0),
         );
     }
     Err(error!(

@@ -1,7 +1,7 @@
 //! Normal coordinates under a learned metric. One search of the graph serves every Log.
 
-use super::graph::Tree;
-use super::terrain::converged;
+use super::geodesics::graph::Tree;
+use super::space::converged;
 use super::{LearnedMetric, Manifold};
 use crate::error::Result;
 use crate::geometry::Chart;
@@ -22,7 +22,7 @@ impl LearnedChart {
         Self {
             metric: metric.clone(),
             origin: origin.to_vec(),
-            tree: metric.terrain().tree(&metric.units().reduce(origin)),
+            tree: metric.space().tree(&metric.units().reduce(origin)),
             stretch: metric.tensor(origin).iter().map(|weight| weight.sqrt()).collect(),
         }
     }
@@ -38,10 +38,10 @@ impl Chart for LearnedChart {
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
-        let (terrain, units) = (self.metric.terrain(), self.metric.units());
+        let (space, units) = (self.metric.space(), self.metric.units());
         let target = units.reduce(point);
-        let route = terrain.route(&self.tree, &target, &terrain.links(&target));
-        let curve = converged(terrain.follow(&self.tree, &route, &target))?;
+        let route = space.route(&self.tree, &target, &space.links(&target));
+        let curve = converged(space.follow(&self.tree, &route, &target))?;
         coordinates.copy_from_slice(&self.coordinates(&units.restore_vector(&curve.velocity)));
         Ok(())
     }

@@ -2,9 +2,9 @@
 
 use crate::numerics::lanes::Lanes;
 
-/// How much of a [`Reading`] to fill in. Each includes those before it.
+/// How much of a [`MetricJet`] to fill in. Each includes those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Want {
+pub enum Order {
     Metric,
     Force,
     Drift,
@@ -12,25 +12,25 @@ pub enum Want {
 
 /// The metric M at one point, and its derivatives contracted with a velocity v.
 /// In that form they cost O(D), not O(D²).
-pub struct Reading {
+pub struct MetricJet {
     pub metric: Vec<f64>,
     /// ∂_j Σ_d M_d v_d²
     pub force: Vec<f64>,
     /// Σ_j v_j ∂_j M_d
     pub drift: Vec<f64>,
-    /// Room for a field's own use.
-    pub room: Vec<Lanes>,
+    /// Working memory for a field's own use.
+    pub scratch: Vec<Lanes>,
     pub nearby: Vec<usize>,
 }
 
-impl Reading {
+impl MetricJet {
     pub fn new(dim: usize) -> Self {
         let zeros = || vec![0.0; dim];
         Self {
             metric: zeros(),
             force: zeros(),
             drift: zeros(),
-            room: Vec::new(),
+            scratch: Vec::new(),
             nearby: Vec::new(),
         }
     }
@@ -40,8 +40,8 @@ impl Reading {
 pub trait Field: std::fmt::Debug + Send + Sync {
     fn dim(&self) -> usize;
 
-    /// `velocity` is not read for [`Want::Metric`].
-    fn read(&self, point: &[f64], velocity: &[f64], want: Want, reading: &mut Reading);
+    /// `velocity` is not read for [`Order::Metric`].
+    fn read(&self, point: &[f64], velocity: &[f64], order: Order, jet: &mut MetricJet);
 
     /// The metric far from the data, which is its largest value.
     fn ceiling(&self) -> f64;
@@ -51,16 +51,10 @@ pub trait Field: std::fmt::Debug + Send + Sync {
 
     /// The right side of the geodesic equation. The paper's Eq. 3 lacks the drift term.
     #[inline]
-    fn acceleration(
-        &self,
-        point: &[f64],
-        velocity: &[f64],
-        reading: &mut Reading,
-        out: &mut [f64],
-    ) {
-        self.read(point, velocity, Want::Drift, reading);
+    fn acceleration(&self, point: &[f64], velocity: &[f64], jet: &mut MetricJet, out: &mut [f64]) {
+        self.read(point, velocity, Order::Drift, jet);
         for d in 0..self.dim() {
-            out[d] = (reading.force[d] / 2.0 - velocity[d] * reading.drift[d]) / reading.metric[d];
+            out[d] = (jet.force[d] / 2.0 - velocity[d] * jet.drift[d]) / jet.metric[d];
         }
     }
 }

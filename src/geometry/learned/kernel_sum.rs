@@ -3,10 +3,10 @@
 //! Unless it is exact, points close together are merged into one Gaussian blob, whose
 //! contribution has a closed form, and distant blobs are left out.
 
-use super::blobs::{Blob, blobs};
-use super::boxes::Boxes;
-use super::field::{Field, Reading, Support, Want};
-use super::precision::Pack;
+use super::fast_paths::blobs::{Blob, blobs};
+use super::fast_paths::boxes::Boxes;
+use super::fast_paths::precision::Pack;
+use super::field::{Field, MetricJet, Order, Support};
 use crate::geometry::Points;
 use crate::numerics::lanes::{LANES, Lanes};
 use crate::numerics::small_matrices::size_of;
@@ -81,28 +81,28 @@ impl<P: Pack> KernelSum<P> {
         &self,
         point: &[f64],
         velocity: &[f64],
-        want: Want,
-        reading: &mut Reading,
+        order: Order,
+        jet: &mut MetricJet,
     ) {
-        let (Reading { metric, force, drift, room, nearby }, dim) =
-            (reading, size_of::<DIM>(self.dim));
+        let (MetricJet { metric, force, drift, scratch, nearby }, dim) =
+            (jet, size_of::<DIM>(self.dim));
         let needed = 2 * dim + self.masses.len() * (dim + 1);
-        if room.len() < needed {
-            room.resize(needed, Lanes::ZERO);
+        if scratch.len() < needed {
+            scratch.resize(needed, Lanes::ZERO);
         }
-        let (axes, room) = bytemuck::cast_slice_mut::<_, P>(room).split_at_mut(dim);
-        let (sums, room) = room.split_at_mut(dim);
+        let (axes, scratch) = bytemuck::cast_slice_mut::<_, P>(scratch).split_at_mut(dim);
+        let (sums, scratch) = scratch.split_at_mut(dim);
         let (metric, point) = (&mut metric[..dim], &point[..dim]);
         for d in 0..dim {
             axes[d] = P::all(point[d]);
         }
-        self.boxes.select(axes, self.cutoff, room, nearby);
-        let terms = self.terms(axes, nearby, room);
+        self.boxes.select(axes, self.cutoff, scratch, nearby);
+        let terms = self.terms(axes, nearby, scratch);
         terms.sum_variances(sums);
         for d in 0..dim {
             metric[d] = (sums[d].total() + self.rho).recip();
         }
-        if want == Want::Metric {
+        if order == Order::Metric {
             return;
         }
 
@@ -120,7 +120,7 @@ impl<P: Pack> KernelSum<P> {
         for d in 0..dim {
             force[d] = sums[d].total() * largest * largest;
         }
-        if want == Want::Drift {
+        if order == Order::Drift {
             terms.drift(metric, velocity, axes, sums, drift);
         }
     }
@@ -131,10 +131,10 @@ impl<P: Pack> KernelSum<P> {
         &'a self,
         point: &[P],
         nearby: &'a mut [usize],
-        room: &'a mut [P],
+        scratch: &'a mut [P],
     ) -> Terms<'a, P> {
         let (dim, mut nearest) = (point.len(), P::all(f64::INFINITY));
-        let (weights, offsets) = room.split_at_mut(nearby.len());
+        let (weights, offsets) = scratch.split_at_mut(nearby.len());
         for index in 0..nearby.len() {
             let (blobs, mut exponent) = (&self.blobs[nearby[index] * dim..][..dim], P::zeroed());
             for d in 0..dim {
@@ -245,12 +245,12 @@ impl<P: Pack> Field for KernelSum<P> {
         self.dim
     }
 
-    fn read(&self, point: &[f64], velocity: &[f64], want: Want, reading: &mut Reading) {
+    fn read(&self, point: &[f64], velocity: &[f64], order: Order, jet: &mut MetricJet) {
         match self.dim {
-            3 if P::IS_SINGLE => self.read_in::<3>(point, velocity, want, reading),
-            4 if P::IS_SINGLE => self.read_in::<4>(point, velocity, want, reading),
-            5 if P::IS_SINGLE => self.read_in::<5>(point, velocity, want, reading),
-            _ => self.read_in::<0>(point, velocity, want, reading),
+            3 if P::IS_SINGLE => self.read_in::<3>(point, velocity, order, jet),
+            4 if P::IS_SINGLE => self.read_in::<4>(point, velocity, order, jet),
+            5 if P::IS_SINGLE => self.read_in::<5>(point, velocity, order, jet),
+            _ => self.read_in::<0>(point, velocity, order, jet),
         }
     }
 

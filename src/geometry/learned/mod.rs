@@ -1,21 +1,16 @@
 //! The metric that Arvanitidis, Hansen and Hauberg learn from data in "A Locally Adaptive Normal
 //! Distribution": the inverse of a local diagonal covariance (Eq. 7).
+//!
+//! `kernel_sum` evaluates the metric as a `field`, and `geodesics` solves for curves under it.
+//! `space` puts the two together, in the units that `scales` finds.
 
-mod blobs;
-mod boxes;
 mod chart;
+mod fast_paths;
 mod field;
-mod flow;
-mod graph;
+mod geodesics;
 mod kernel_sum;
-mod mesh;
-mod precision;
-mod relax;
 mod scales;
-mod shooting;
-mod splice;
-mod table;
-mod terrain;
+mod space;
 #[cfg(test)]
 mod tests;
 
@@ -31,14 +26,15 @@ use crate::fit::block_on;
 use crate::numerics::lanes::Lanes;
 use crate::numerics::vector::{add_scaled, argmax, scaled};
 use crate::{check, limits};
+pub(crate) use fast_paths::table::least_tabulated_sigma;
 pub(crate) use field::squared_speed;
-use field::{Field, Reading, Want};
-pub(crate) use graph::{Links, Tree};
+use field::{Field, MetricJet, Order};
+pub(crate) use geodesics::graph::{Links, Tree};
+use geodesics::{flow, mesh, relax};
 use kernel_sum::{KernelSum, Shortcuts};
 pub(crate) use scales::{Units, default_rho_ratio, neighbourhood_sigma};
-pub(crate) use table::least_tabulated_sigma;
-use terrain::TIGHT_TOLERANCE;
-pub(crate) use terrain::Terrain;
+pub(crate) use space::StandardSpace;
+use space::TIGHT_TOLERANCE;
 
 /// Settings of a [`LearnedMetric`].
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -75,7 +71,7 @@ struct Inner {
     points: Points,
     options: MetricOptions,
     units: Units,
-    terrain: Terrain,
+    space: StandardSpace,
 }
 
 impl LearnedMetric {
@@ -104,9 +100,9 @@ impl LearnedMetric {
             None => default_rho_ratio(&points, &units).await * sigma * sigma,
         };
         check::within("rho / sigma²", rho / (sigma * sigma), 1e-12..=1e12)?;
-        let terrain = Terrain::new(&reduced, rho / (sigma * sigma), options.exact).await;
+        let space = StandardSpace::new(&reduced, rho / (sigma * sigma), options.exact).await;
         let options = MetricOptions { sigma: Some(sigma), rho: Some(rho), ..options };
-        Ok(Self(Arc::new(Inner { points, options, units, terrain })))
+        Ok(Self(Arc::new(Inner { points, options, units, space })))
     }
 
     /// The points that it was learned from.
@@ -127,7 +123,7 @@ impl LearnedMetric {
 
     /// The diagonal of the metric tensor at `x`.
     pub fn tensor(&self, x: &[f64]) -> Vec<f64> {
-        let standard = self.terrain().metric(&self.units().reduce(x));
+        let standard = self.space().metric(&self.units().reduce(x));
         self.units().reduce_vector(&self.units().reduce_vector(&standard))
     }
 
@@ -141,11 +137,11 @@ impl LearnedMetric {
         let reduced = self.units().reduce_all(self.points());
         let exact = block_on(KernelSum::<Lanes>::new(
             &reduced,
-            self.terrain().field().ceiling().recip(),
+            self.space().field().ceiling().recip(),
             Shortcuts::NONE,
         ));
         let (dim, mut stream) = (reduced.width(), crate::numerics::random::Stream::new(0));
-        let mut reading = Reading::new(dim);
+        let mut jet = MetricJet::new(dim);
         let errors = (0..100).map(|_| {
             let mut probe = reduced.row(stream.below(reduced.len())).to_vec();
             add_scaled(
@@ -153,9 +149,9 @@ impl LearnedMetric {
                 3.0 * stream.uniform(),
                 stream.normals(dim).normalize().as_slice(),
             );
-            exact.read(&probe, &[], Want::Metric, &mut reading);
+            exact.read(&probe, &[], Order::Metric, &mut jet);
             let ratios =
-                self.terrain().metric(&probe).into_iter().zip(&reading.metric).map(|(a, b)| a / b);
+                self.space().metric(&probe).into_iter().zip(&jet.metric).map(|(a, b)| a / b);
             ratios.fold(0.0, |worst: f64, ratio| worst.max((ratio - 1.0).abs()))
         });
         errors.fold(0.0, f64::max)
@@ -180,8 +176,8 @@ impl LearnedMetric {
         ))
     }
 
-    pub(crate) fn terrain(&self) -> &Terrain {
-        &self.0.terrain
+    pub(crate) fn space(&self) -> &StandardSpace {
+        &self.0.space
     }
 
     pub(crate) fn units(&self) -> &Units {
@@ -189,7 +185,7 @@ impl LearnedMetric {
     }
 
     fn shortest(&self, x: &[f64], y: &[f64]) -> Result<relax::Geodesic> {
-        self.terrain().shortest(&self.units().reduce(x), &self.units().reduce(y))
+        self.space().shortest(&self.units().reduce(x), &self.units().reduce(y))
     }
 }
 
@@ -210,12 +206,12 @@ impl Manifold for LearnedMetric {
 
     fn exp(&self, x: &[f64], v: &[f64]) -> Result<Vec<f64>> {
         let (start, velocity) = (self.units().reduce(x), self.units().reduce_vector(v));
-        Ok(self.units().restore(&self.terrain().exp(&start, &velocity, TIGHT_TOLERANCE)?))
+        Ok(self.units().restore(&self.space().exp(&start, &velocity, TIGHT_TOLERANCE)?))
     }
 
     fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
         let (from, to) = (self.units().reduce(x), self.units().reduce(y));
-        Ok(self.units().restore_vector(&self.terrain().log(&from, &to)?))
+        Ok(self.units().restore_vector(&self.space().log(&from, &to)?))
     }
 
     fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64> {
@@ -232,7 +228,7 @@ impl Manifold for LearnedMetric {
         let (nodes, units) = (self.shortest(x, y)?.nodes, self.units());
         for vector in vectors {
             *vector = units.restore_vector(&flow::transport(
-                self.terrain().field(),
+                self.space().field(),
                 &nodes,
                 &units.reduce_vector(vector),
             ));
@@ -281,7 +277,7 @@ impl Manifold for LearnedMetric {
     }
 
     fn resolution(&self, x: &[f64]) -> f64 {
-        1e-9 * self.terrain().metric(&self.units().reduce(x))[0].sqrt()
+        1e-9 * self.space().metric(&self.units().reduce(x))[0].sqrt()
     }
 
     fn accuracy(&self) -> f64 {
@@ -294,9 +290,9 @@ impl Manifold for LearnedMetric {
         let sample: Vec<_> = all.iter().step_by(all.len().div_ceil(64).max(1)).collect();
         let reduced: Vec<Vec<f64>> =
             sample.iter().map(|(point, _)| self.units().reduce(point)).collect();
-        let links: Vec<Links> = reduced.iter().map(|point| self.terrain().links(point)).collect();
+        let links: Vec<Links> = reduced.iter().map(|point| self.space().links(point)).collect();
         let centrality = (0..sample.len()).map(|center| {
-            let tree = self.terrain().tree_from(&reduced[center], &links[center]);
+            let tree = self.space().tree_from(&reduced[center], &links[center]);
             let others = (0..sample.len()).filter(|&other| other != center);
             -others
                 .map(|other| sample[other].1 * tree.entrance(&links[other]).1.powi(2))

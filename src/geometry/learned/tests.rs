@@ -2,12 +2,12 @@
 
 use wide::f32x8;
 
-use super::field::{Field, Reading, Want};
-use super::flow::{Flow, transport};
+use super::fast_paths::table::Table;
+use super::field::{Field, MetricJet, Order};
+use super::geodesics::flow::{Flow, transport};
+use super::geodesics::relax::relax;
+use super::geodesics::shooting::polish;
 use super::kernel_sum::{KernelSum, Shortcuts};
-use super::relax::relax;
-use super::shooting::polish;
-use super::table::Table;
 use crate::fit::block_on;
 use crate::geometry::Points;
 use crate::numerics::lanes::Lanes;
@@ -23,11 +23,11 @@ impl Field for Polar {
         2
     }
 
-    fn read(&self, point: &[f64], velocity: &[f64], want: Want, reading: &mut Reading) {
-        reading.metric = vec![1.0, point[0] * point[0]];
-        if want > Want::Metric {
-            reading.force = vec![2.0 * point[0] * velocity[1] * velocity[1], 0.0];
-            reading.drift = vec![0.0, 2.0 * point[0] * velocity[0]];
+    fn read(&self, point: &[f64], velocity: &[f64], order: Order, jet: &mut MetricJet) {
+        jet.metric = vec![1.0, point[0] * point[0]];
+        if order > Order::Metric {
+            jet.force = vec![2.0 * point[0] * velocity[1] * velocity[1], 0.0];
+            jet.drift = vec![0.0, 2.0 * point[0] * velocity[0]];
         }
     }
 
@@ -77,10 +77,10 @@ fn assert_matches_eq_7(field: &dyn Field, points: &Points, tolerance: f64) {
             .map(|row| (-squared_distance(row, x) / 2.0).exp() * (row[d] - x[d]).powi(2));
         (terms.sum::<f64>() + 0.05).recip()
     };
-    let mut reading = Reading::new(dim);
+    let mut jet = MetricJet::new(dim);
     for _ in 0..50 {
         let (x, v) = (stream.normals(dim) * 2.0, stream.normals(dim));
-        field.read(x.as_slice(), v.as_slice(), Want::Drift, &mut reading);
+        field.read(x.as_slice(), v.as_slice(), Order::Drift, &mut jet);
         let slope = |d: usize, j: usize| {
             let at = |by: f64| {
                 metric(
@@ -90,14 +90,14 @@ fn assert_matches_eq_7(field: &dyn Field, points: &Points, tolerance: f64) {
             };
             (at(1e-5) - at(-1e-5)) / 2e-5
         };
-        let size = norm(&reading.metric) * (1.0 + v.norm_squared());
+        let size = norm(&jet.metric) * (1.0 + v.norm_squared());
         for d in 0..dim {
-            let error = (reading.metric[d] / metric(x.as_slice(), d) - 1.0).abs();
+            let error = (jet.metric[d] / metric(x.as_slice(), d) - 1.0).abs();
             assert!(error < tolerance, "{error} in {dim} dimensions, above {tolerance}");
             let force: f64 = (0..dim).map(|other| slope(other, d) * v[other] * v[other]).sum();
             let drift: f64 = (0..dim).map(|j| slope(d, j) * v[j]).sum();
-            assert!((reading.force[d] - force).abs() < 2.0 * tolerance * size);
-            assert!((reading.drift[d] - drift).abs() < 2.0 * tolerance * size);
+            assert!((jet.force[d] - force).abs() < 2.0 * tolerance * size);
+            assert!((jet.drift[d] - drift).abs() < 2.0 * tolerance * size);
         }
     }
 }

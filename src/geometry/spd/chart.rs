@@ -5,7 +5,8 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::{packs, read, sound_factor};
+use super::factor::{read, sound_factor};
+use super::packs;
 use crate::error::{Result, error};
 use crate::geometry::{Chart, Misfit, Ray};
 use crate::numerics::lanes::{Lanes, lane_of, splat};

@@ -1,6 +1,7 @@
 //! Symmetric positive definite matrices.
 
 mod chart;
+mod factor;
 mod packs;
 
 use std::fmt;
@@ -8,12 +9,10 @@ use std::sync::Arc;
 
 use super::{Chart, Manifold, SNAP_DISTANCE, SharedChart};
 use crate::error::{Result, ensure};
-use crate::numerics::matrix::{Eigen, Matrix, cholesky, congruence, plus_identity, symmetrized};
+use crate::numerics::matrix::{Eigen, Matrix, congruence, plus_identity, symmetrized};
 use crate::{check, limits};
 use chart::SpdChart;
-
-/// A matrix whose correlations have a Cholesky pivot below this is singular but for rounding.
-const LEAST_PIVOT: f64 = 1e-14;
+use factor::{read, sound_factor};
 
 /// n×n SPD matrices under the affine-invariant metric tr(X⁻¹UX⁻¹V). Transport is parallel.
 #[derive(Clone, Copy, Debug)]
@@ -27,19 +26,6 @@ impl Spd {
         check::count("the size", size, limits::MATRIX_SIZE)?;
         Ok(Self { size })
     }
-}
-
-fn read(size: usize, values: &[f64]) -> Matrix {
-    Matrix::from_column_slice(size, size, values)
-}
-
-/// The Cholesky factor, if it can be trusted. The test does not depend on the variables' units.
-fn sound_factor(matrix: &Matrix) -> Option<Matrix> {
-    let sound = |factor: &Matrix, i: usize| {
-        factor[(i, i)].powi(2) > LEAST_PIVOT * matrix[(i, i)]
-            && matrix[(i, i)] > limits::MAGNITUDE.recip()
-    };
-    cholesky(matrix).filter(|factor| (0..matrix.nrows()).all(|i| sound(factor, i)))
 }
 
 /// (1 − `amount`)·C + `amount`·(tr C / n)·I, which makes a singular covariance positive definite.

@@ -95,9 +95,9 @@ pub fn logs<const N: usize>(
     mut hints: Option<&mut Vec<Lanes>>,
 ) {
     let n = size_of::<N>(whitener.nrows());
-    let mut room = vec![Lanes::ZERO; 2 * n * n + n];
-    let (vectors, room) = room.split_at_mut(n * n);
-    let (scaled, values) = room.split_at_mut(n * n);
+    let mut scratch = vec![Lanes::ZERO; 2 * n * n + n];
+    let (vectors, scratch) = scratch.split_at_mut(n * n);
+    let (scaled, values) = scratch.split_at_mut(n * n);
     let is_warm = hints.as_ref().is_some_and(|hints| hints.len() == points.len());
     hints.iter_mut().for_each(|hints| hints.resize(points.len(), Lanes::ZERO));
     for (pack, (point, found)) in
@@ -139,8 +139,8 @@ pub fn misfits<const N: usize>(
 ) {
     let n = size_of::<N>(whitener.nrows());
     let dim = n * (n + 1) / 2;
-    let mut room = vec![Lanes::ZERO; 5 * n * n + 2 * n];
-    let (matrices, values) = room.split_at_mut(5 * n * n);
+    let mut scratch = vec![Lanes::ZERO; 5 * n * n + 2 * n];
+    let (matrices, values) = scratch.split_at_mut(5 * n * n);
     let mut parts = matrices.chunks_exact_mut(n * n);
     let [axes, g, spare, by_origin, by_velocity] =
         std::array::from_fn(|_| parts.next().unwrap_or_default());

@@ -20,14 +20,14 @@ const ALWAYS_OFFERED: f64 = 6.0;
 const LEAST_CHANCE: f64 = 0.02;
 
 /// A cluster, with each row's misfit and log weight under it. A row that is not offered it has −∞.
-struct Seat {
+struct ScoredCluster {
     cluster: Cluster,
     size: usize,
     squared: Vec<f64>,
     scores: Vec<f64>,
 }
 
-impl Seat {
+impl ScoredCluster {
     /// Rows before `first` are left out, and members are always in.
     async fn new(
         cluster: Cluster,
@@ -67,55 +67,70 @@ impl Seat {
 impl Chain {
     /// Returns the sum of squared misfits.
     pub async fn draw_labels(&mut self, model: &Model) -> Result<f64> {
-        let (given, mut seats) = ((model, self.sigma), Vec::new());
+        let (given, mut scored_clusters) = ((model, self.sigma), Vec::new());
         for (cluster, label) in std::mem::take(&mut self.clusters).into_iter().zip(0..) {
-            seats.push(
-                Seat::new(cluster, given, 0, |row| self.labels[row] == label, &mut self.stream)
-                    .await?,
+            scored_clusters.push(
+                ScoredCluster::new(
+                    cluster,
+                    given,
+                    0,
+                    |row| self.labels[row] == label,
+                    &mut self.stream,
+                )
+                .await?,
             );
         }
-        self.labels.iter().for_each(|&label| seats[label as usize].size += 1);
-        let mut auxiliary = seats.len();
-        seats.push(self.fresh_seat(model, 0).await?);
+        self.labels.iter().for_each(|&label| scored_clusters[label as usize].size += 1);
+        let mut auxiliary = scored_clusters.len();
+        scored_clusters.push(self.fresh_seat(model, 0).await?);
 
         let (mut weights, mut vacant, mut squared) = (Vec::new(), Vec::new(), 0.0);
         for row in 0..self.labels.len() {
             let own = self.labels[row] as usize;
-            seats[own].size -= 1;
-            if seats[own].size == 0 {
+            scored_clusters[own].size -= 1;
+            if scored_clusters[own].size == 0 {
                 vacant.push(std::mem::replace(&mut auxiliary, own));
             }
-            let has_room = seats.len() - vacant.len() < limits::CLUSTERS || own == auxiliary;
+            let has_room =
+                scored_clusters.len() - vacant.len() < limits::CLUSTERS || own == auxiliary;
             weights.clear();
-            weights.extend(seats.iter().map(|seat| seat.size as f64));
+            weights.extend(scored_clusters.iter().map(|scored| scored.size as f64));
             weights[auxiliary] = if has_room { model.alpha } else { 0.0 };
-            let open = seats.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0);
-            let best = open.fold(f64::NEG_INFINITY, |best, (seat, _)| best.max(seat.scores[row]));
-            for (weight, seat) in weights.iter_mut().zip(&seats) {
-                let lag = best - seat.scores[row];
+            let open = scored_clusters.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0);
+            let best =
+                open.fold(f64::NEG_INFINITY, |best, (scored, _)| best.max(scored.scores[row]));
+            for (weight, scored) in weights.iter_mut().zip(&scored_clusters) {
+                let lag = best - scored.scores[row];
                 *weight *= if *weight > 0.0 && lag < 60.0 { (-lag).exp() } else { 0.0 };
             }
             let chosen = self.stream.categorical(&weights);
             self.labels[row] = chosen as u32;
-            squared += seats[chosen].squared[row];
-            seats[chosen].size += 1;
+            squared += scored_clusters[chosen].squared[row];
+            scored_clusters[chosen].size += 1;
             if chosen == auxiliary {
                 let fresh = self.fresh_seat(model, row + 1).await?;
-                auxiliary = vacant.pop().unwrap_or(seats.len());
-                if auxiliary == seats.len() { seats.push(fresh) } else { seats[auxiliary] = fresh }
+                auxiliary = vacant.pop().unwrap_or(scored_clusters.len());
+                if auxiliary == scored_clusters.len() {
+                    scored_clusters.push(fresh)
+                } else {
+                    scored_clusters[auxiliary] = fresh
+                }
             }
             if row % 256 == 255 {
                 pause().await;
             }
         }
-        drop_unused_labels(&mut self.labels, seats.len());
-        self.clusters =
-            seats.into_iter().filter(|seat| seat.size > 0).map(|seat| seat.cluster).collect();
+        drop_unused_labels(&mut self.labels, scored_clusters.len());
+        self.clusters = scored_clusters
+            .into_iter()
+            .filter(|scored| scored.size > 0)
+            .map(|scored| scored.cluster)
+            .collect();
         Ok(squared)
     }
 
-    async fn fresh_seat(&mut self, model: &Model, first: usize) -> Result<Seat> {
+    async fn fresh_seat(&mut self, model: &Model, first: usize) -> Result<ScoredCluster> {
         let cluster = model.prior.draw(&mut self.walker, &mut self.stream)?;
-        Seat::new(cluster, (model, self.sigma), first, |_| false, &mut self.stream).await
+        ScoredCluster::new(cluster, (model, self.sigma), first, |_| false, &mut self.stream).await
     }
 }

@@ -20,6 +20,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use posterior::{Anchored, Draw, LocalModel, Posterior};
+pub use summary::{DpMglm, DpMglmDiagnostics};
 
 use super::regression::{Observations, Standardizer};
 use crate::error::Result;
@@ -75,60 +76,6 @@ impl Default for DpMglmOptions {
     }
 }
 
-/// A fitted DP-MGLM. Pass `center` and `draws` to [`Posterior::new`] to predict.
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct DpMglm {
-    /// Thinned draws after burn-in, from all chains.
-    pub draws: Vec<Draw>,
-    /// The covariates' mean, at which each cluster's response is its base point.
-    pub center: Vec<f64>,
-    /// The summary partition: that of the draw which agrees best with the others.
-    #[serde(skip)]
-    pub labels: Vec<u32>,
-    /// That draw's clusters, largest first.
-    pub clusters: Vec<LocalModel>,
-    /// The noise: as given, or its posterior mean.
-    pub sigma: f64,
-    /// The posterior over the number of clusters, by rising count.
-    pub cluster_count_posterior: Vec<super::CountProbability>,
-    /// How the chains behaved.
-    pub diagnostics: DpMglmDiagnostics,
-    /// The seed that gives this fit again.
-    pub seed: u64,
-    /// What the caller should know about this fit.
-    pub warnings: Vec<String>,
-}
-
-/// How the chains behaved after burn-in.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct DpMglmDiagnostics {
-    /// Whether `r_hat` is below 1.2.
-    pub converged: bool,
-    /// Sweeps of each chain.
-    pub sweeps: usize,
-    /// Those left out.
-    pub burn_in: usize,
-    /// Chains.
-    pub chains: usize,
-    /// The mean acceptance probability of the Hamiltonian moves, weighted by cluster size.
-    pub acceptance: f64,
-    /// Trajectories that blew up.
-    pub divergences: usize,
-    /// Of the mean squared residual, which does not depend on how clusters are numbered.
-    pub effective_sample_size: f64,
-    /// Split R-hat of the same.
-    pub r_hat: f64,
-    /// The mean squared distance from each chain's predictions to the pooled ones, as a share of
-    /// the responses' variance. Absent with one chain, and in a snapshot.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub prediction_gap: Option<f64>,
-}
-
 /// Reported every ten sweeps. Until draws are kept, a snapshot holds each chain's current one.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -153,7 +100,7 @@ pub fn fit_dp_mglm(
     check::table("scores", x.len(), initial.max(options.chains))?;
     options.sigma.map_or(Ok(()), |sigma| check::within("sigma", sigma, 1e-80..=1e80))?;
     let (mut units, seed) = (Standardizer::new(&x, &y, true)?, seed_or_fresh(options.seed)?);
-    Ok(Fit::new(async move |team, desk| {
+    Ok(Fit::new(async move |replicas, reporter| {
         let (strays, Observations { x, y }) = Strays::set_aside(Observations { x, y }).await?;
         if strays.exist() {
             units = Standardizer::new(&x, &y, true)?;
@@ -210,23 +157,24 @@ pub fn fit_dp_mglm(
                 Ok((done, kept, Kept::new(chains[index].insert(chain), index, &manifold, &units)))
             };
             let mut current = Vec::new();
-            team.spread(
-                0..options.chains,
-                advance,
-                |(done, kept, latest): (Vec<Sweep>, Vec<Kept>, Kept)| {
-                    history.sweeps[current.len()].extend(done);
-                    history.kept.extend(kept);
-                    current.push(latest);
-                },
-            )
-            .await?;
+            replicas
+                .spread(
+                    0..options.chains,
+                    advance,
+                    |(done, kept, latest): (Vec<Sweep>, Vec<Kept>, Kept)| {
+                        history.sweeps[current.len()].extend(done);
+                        history.kept.extend(kept);
+                        current.push(latest);
+                    },
+                )
+                .await?;
             let cluster_counts =
                 history.sweeps.iter().map(|chain| chain[end - 1].clusters).collect();
             let snapshot = || {
                 let kept = if history.kept.is_empty() { &current } else { &history.kept };
                 Ok(strays.restore(history.model(kept)))
             };
-            desk.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
+            reporter.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
         }
         Ok(strays.restore(history.conclude(&x, &manifold, mean.variance).await?))
     }))

@@ -19,7 +19,7 @@ const NEIGHBOURS: usize = 3;
 const LEAST_TO_SPLIT: usize = 10;
 
 /// Clusters that could take the place of those with these labels.
-struct Offer {
+struct Replacement {
     labels: Vec<usize>,
     parts: Vec<(Cluster, Vec<u32>)>,
     gain: f64,
@@ -118,10 +118,12 @@ impl Chain {
         for (labels, sets) in trials {
             let Ok((parts, total)) = refit(model, sets, self.sigma).await else { continue };
             let gain = total - labels.iter().map(|&label| evidence[label]).sum::<f64>();
-            offers.extend((gain > 0.0).then_some(Offer { labels, parts, gain }));
+            offers.extend((gain > 0.0).then_some(Replacement { labels, parts, gain }));
         }
         let (mut taken, mut parts) = (Vec::new(), Vec::new());
-        for index in rising_order(&offers.iter().map(|offer| -offer.gain).collect::<Vec<_>>()) {
+        for index in
+            rising_order(&offers.iter().map(|replacement| -replacement.gain).collect::<Vec<_>>())
+        {
             if !offers[index].labels.iter().any(|label| taken.contains(label)) {
                 taken.append(&mut offers[index].labels);
                 parts.append(&mut offers[index].parts);

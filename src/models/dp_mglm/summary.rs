@@ -1,10 +1,11 @@
 //! From the chains' draws to one fitted model.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::chain::{Chain, Sweep};
 use super::prior::Cluster;
-use super::{Anchored, DpMglm, DpMglmDiagnostics, Draw, LocalModel, Posterior};
+use super::{Anchored, Draw, LocalModel, Posterior};
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::{Points, SharedManifold};
@@ -18,6 +19,60 @@ const MIXED: f64 = 1.2;
 /// Chains whose predictions differ by less than this share of the variance agree on them.
 const AGREED: f64 = 0.02;
 const GAP_PROBES: usize = 50;
+
+/// A fitted DP-MGLM. Pass `center` and `draws` to [`Posterior::new`](super::Posterior::new) to predict.
+#[derive(Clone, Debug, JsonSchema)]
+#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct DpMglm {
+    /// Thinned draws after burn-in, from all chains.
+    pub draws: Vec<Draw>,
+    /// The covariates' mean, at which each cluster's response is its base point.
+    pub center: Vec<f64>,
+    /// The summary partition: that of the draw which agrees best with the others.
+    #[serde(skip)]
+    pub labels: Vec<u32>,
+    /// That draw's clusters, largest first.
+    pub clusters: Vec<LocalModel>,
+    /// The noise: as given, or its posterior mean.
+    pub sigma: f64,
+    /// The posterior over the number of clusters, by rising count.
+    pub cluster_count_posterior: Vec<CountProbability>,
+    /// How the chains behaved.
+    pub diagnostics: DpMglmDiagnostics,
+    /// The seed that gives this fit again.
+    pub seed: u64,
+    /// What the caller should know about this fit.
+    pub warnings: Vec<String>,
+}
+
+/// How the chains behaved after burn-in.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct DpMglmDiagnostics {
+    /// Whether `r_hat` is below 1.2.
+    pub converged: bool,
+    /// Sweeps of each chain.
+    pub sweeps: usize,
+    /// Those left out.
+    pub burn_in: usize,
+    /// Chains.
+    pub chains: usize,
+    /// The mean acceptance probability of the Hamiltonian moves, weighted by cluster size.
+    pub acceptance: f64,
+    /// Trajectories that blew up.
+    pub divergences: usize,
+    /// Of the mean squared residual, which does not depend on how clusters are numbered.
+    pub effective_sample_size: f64,
+    /// Split R-hat of the same.
+    pub r_hat: f64,
+    /// The mean squared distance from each chain's predictions to the pooled ones, as a share of
+    /// the responses' variance. Absent with one chain, and in a snapshot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub prediction_gap: Option<f64>,
+}
 
 /// A chain's state, in the units of the data, with its largest cluster first.
 #[derive(Clone, Serialize, Deserialize)]

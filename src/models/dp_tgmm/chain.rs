@@ -2,13 +2,13 @@
 
 use super::exact;
 use super::hyperprior::Hyperprior;
-use super::labelling::{Labeller, Tally};
+use super::labelling::{ClusterMoments, Labeller};
 use super::mean_update::update_means;
 use super::search::{Search, open_for_novel_rows};
 use super::state::{Move, State};
 use crate::distributions::{Scatter, WrappedNormal};
 use crate::error::Result;
-use crate::fit::{Team, pause};
+use crate::fit::{Replicas, pause};
 use crate::geometry::{Dataset, Groups};
 use crate::numerics::random::Stream;
 use crate::numerics::special::ln_gamma;
@@ -61,7 +61,7 @@ pub struct Outcome {
 }
 
 impl Chain {
-    pub async fn sweep(&mut self, team: &Team) -> Result<Outcome> {
+    pub async fn sweep(&mut self, replicas: &Replicas) -> Result<Outcome> {
         let (mut moves, mut anchors) = (Vec::new(), Vec::new());
         if self.weight_prior == WeightPrior::Process {
             moves = exact::change_count(&mut self.state, &mut self.stream).await?;
@@ -70,16 +70,16 @@ impl Chain {
         if self.weight_prior == WeightPrior::Process && self.search.is_none() {
             anchors = exact::draw_anchors(&mut self.state, &mut self.stream);
         }
-        let tallies = self.draw_labels(&anchors, team).await?;
+        let tallies = self.draw_labels(&anchors, replicas).await?;
         let scatters = self.draw_covariances(&tallies).await?;
         let log_posterior = self.log_posterior(&scatters)?;
 
         let (state, stream) = (&mut self.state, &mut self.stream);
         let accepted = match &mut self.search {
-            Some(search) => search.propose(state, &tallies, &scatters, stream, team).await?,
+            Some(search) => search.propose(state, &tallies, &scatters, stream, replicas).await?,
             None => Vec::new(),
         };
-        let acceptance = update_means(state, &tallies, stream, team).await?;
+        let acceptance = update_means(state, &tallies, stream, replicas).await?;
         if let Some(search) = &mut self.search {
             moves.extend(search.apply(state, accepted, stream).await?);
         }
@@ -87,7 +87,7 @@ impl Chain {
     }
 
     /// Labels all rows of `data` afresh, by the clusters as they stand. This is for burn-in only.
-    pub async fn observe(&mut self, data: Dataset, team: &Team) -> Result<()> {
+    pub async fn observe(&mut self, data: Dataset, replicas: &Replicas) -> Result<()> {
         let count = self.state.clusters.len();
         let in_first = |block| {
             let mut groups = vec![Vec::new(); count];
@@ -100,7 +100,7 @@ impl Chain {
             open_for_novel_rows(&mut self.state).await?;
         }
         self.draw_weights();
-        self.draw_labels(&[], team).await.map(drop)
+        self.draw_labels(&[], replicas).await.map(drop)
     }
 
     /// Labels go only to existing clusters, so the weight of all the others is not needed.
@@ -113,9 +113,13 @@ impl Chain {
     }
 
     /// Draws every label but those of `anchors`, which holds a row of each cluster or nothing.
-    async fn draw_labels(&mut self, anchors: &[u32], team: &Team) -> Result<Vec<Tally>> {
+    async fn draw_labels(
+        &mut self,
+        anchors: &[u32],
+        replicas: &Replicas,
+    ) -> Result<Vec<ClusterMoments>> {
         let State { data, clusters, blocks, .. } = &mut self.state;
-        let mut tallies = vec![Tally::zero(data.manifold().dim()); clusters.len()];
+        let mut tallies = vec![ClusterMoments::zero(data.manifold().dim()); clusters.len()];
         let halves = self.search.as_ref().map_or(Vec::new(), |search| search.halves_of(clusters));
         let (seed, before) = (self.stream.next_seed(), std::mem::take(blocks));
         let labeller = Labeller::new(data, clusters).await?;
@@ -126,11 +130,16 @@ impl Chain {
             let tallies = labeller.tally(&groups, &halves, &mut stream).await?;
             Ok((groups, tallies))
         };
-        team.spread(data.blocks(), label, |(groups, parts): (Groups, Vec<(usize, Tally)>)| {
-            blocks.push(groups);
-            parts.iter().for_each(|(label, part)| tallies[*label].add(part));
-        })
-        .await?;
+        replicas
+            .spread(
+                data.blocks(),
+                label,
+                |(groups, parts): (Groups, Vec<(usize, ClusterMoments)>)| {
+                    blocks.push(groups);
+                    parts.iter().for_each(|(label, part)| tallies[*label].add(part));
+                },
+            )
+            .await?;
         for label in (0..tallies.len()).rev() {
             self.state.clusters[label].size = tallies[label].whole.count as usize;
             if self.weight_prior == WeightPrior::Process && tallies[label].whole.count == 0.0 {
@@ -143,19 +152,19 @@ impl Chain {
 
     /// Draws each covariance given its mean (Eq. 9), and the hyperparameters. Gives the statistics
     /// of the occupied clusters.
-    async fn draw_covariances(&mut self, tallies: &[Tally]) -> Result<Vec<Scatter>> {
+    async fn draw_covariances(&mut self, tallies: &[ClusterMoments]) -> Result<Vec<Scatter>> {
         let (State { prior, clusters, .. }, stream) = (&mut self.state, &mut self.stream);
         let mut occupied: Vec<_> =
             clusters.iter_mut().zip(tallies).filter(|(one, _)| one.size > 0).collect();
         let (mut scatters, mut sums, mut precisions) = (Vec::new(), Vec::new(), Vec::new());
-        for (cluster, Tally { whole, .. }) in &occupied {
+        for (cluster, ClusterMoments { whole, .. }) in &occupied {
             let chart = &**cluster.normal.chart();
             scatters.push(Scatter::new(&*prior.manifold, chart, whole)?);
             sums.push((whole.count, prior.in_frame(chart, whole.second())));
             pause().await;
         }
         self.hyperprior.update_strength(&mut prior.covariance, &sums, stream).await?;
-        for (cluster, Tally { whole, .. }) in &mut occupied {
+        for (cluster, ClusterMoments { whole, .. }) in &mut occupied {
             let chart = cluster.normal.chart().clone();
             let covariance =
                 prior.covariance_at(&*chart).draw(whole.count, &whole.second(), stream)?;

@@ -5,13 +5,13 @@
 
 use std::f64::consts::PI;
 
-use super::labelling::Tally;
+use super::labelling::ClusterMoments;
 use super::prior::Prior;
 use super::second_pass::{Query, gather};
 use super::state::State;
 use crate::distributions::{Moments, WrappedNormal};
 use crate::error::Result;
-use crate::fit::{Team, pause};
+use crate::fit::{Replicas, pause};
 use crate::numerics::random::Stream;
 use crate::numerics::special::{ln_gamma, log_sum_exp};
 
@@ -22,9 +22,9 @@ const HEAVY_SHARE: f64 = 0.1;
 /// Proposes a mean for every occupied cluster, and gives the share that were accepted.
 pub async fn update_means(
     state: &mut State,
-    tallies: &[Tally],
+    tallies: &[ClusterMoments],
     stream: &mut Stream,
-    team: &Team,
+    replicas: &Replicas,
 ) -> Result<f64> {
     let (mut proposals, mut queries) = (Vec::new(), Vec::new());
     for (label, cluster) in state.clusters.iter().enumerate().filter(|(_, one)| one.size > 0) {
@@ -36,7 +36,7 @@ pub async fn update_means(
         }
         pause().await;
     }
-    let sums = gather(&state.data, &state.blocks, &queries, stream.next_seed(), team).await?;
+    let sums = gather(&state.data, &state.blocks, &queries, stream.next_seed(), replicas).await?;
     let mut accepted = 0.0;
     for ((label, proposal), sums) in proposals.into_iter().zip(sums) {
         let current = (&state.clusters[label].normal, &tallies[label].whole);

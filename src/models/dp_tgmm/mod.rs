@@ -76,24 +76,25 @@ fn run(
     options.check(data.manifold().dim())?;
     let burn_in = check::burn_in(options.burn_in, options.sweeps)?;
     let seed = seed_or_fresh(options.seed)?;
-    Ok(Fit::new(async move |team, desk| {
+    Ok(Fit::new(async move |replicas, reporter| {
         let mut stream = Stream::new(seed);
         let mut sample = Sample::draw(data, &options, weights, &mut stream).await?;
         let schedule = Schedule::new(&sample, &options, weights, burn_in);
         let mut chain =
-            start::best_chain(&sample, &schedule, &options, weights, &mut stream, team).await?;
+            start::best_chain(&sample, &schedule, &options, weights, &mut stream, replicas).await?;
         let mut history = History::new(burn_in, options.sweeps, seed);
         for sweep in 1..=options.sweeps {
             let ids_before = chain.state.ids();
-            schedule.prepare(sweep, &mut chain, &mut sample, team).await?;
-            let outcome = chain.sweep(team).await?;
+            schedule.prepare(sweep, &mut chain, &mut sample, replicas).await?;
+            let outcome = chain.sweep(replicas).await?;
             let mut progress = history.record(&chain.state, &sample, outcome, &mut stream);
             progress.moves = Move::net(progress.moves, &ids_before, &chain.state.ids());
-            desk.report((sweep, options.sweeps), progress, || {
-                history.current(&chain.state, &sample)
-            })
-            .await;
+            reporter
+                .report((sweep, options.sweeps), progress, || {
+                    history.current(&chain.state, &sample)
+                })
+                .await;
         }
-        history.summarize(&chain, &sample, team).await
+        history.summarize(&chain, &sample, replicas).await
     }))
 }

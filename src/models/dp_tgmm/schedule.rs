@@ -8,7 +8,7 @@ use super::chain::{Chain, WeightPrior};
 use super::sample::Sample;
 use super::search::novel_rows;
 use crate::error::Result;
-use crate::fit::Team;
+use crate::fit::Replicas;
 
 /// As shares of burn-in: when the rows start and stop doubling, when rows that the sample missed
 /// are added, and when the search ends.
@@ -62,7 +62,7 @@ impl Schedule {
         sweep: usize,
         chain: &mut Chain,
         sample: &mut Sample,
-        team: &Team,
+        replicas: &Replicas,
     ) -> Result<()> {
         if sweep == self.top_up + 1 && sample.is_partial() && chain.search.is_some() {
             let state = &chain.state;
@@ -71,18 +71,18 @@ impl Schedule {
         }
         let rows = if sweep > self.top_up { sample.len() } else { self.rows_at(sweep) };
         if rows != chain.state.data.len() {
-            chain.observe(sample.first(rows).await?, team).await?;
+            chain.observe(sample.first(rows).await?, replicas).await?;
         }
         if sweep > self.search_ends {
             chain.search = None;
         }
-        look_for_novelty(sweep, chain, team).await
+        look_for_novelty(sweep, chain, replicas).await
     }
 }
 
-pub async fn look_for_novelty(sweep: usize, chain: &mut Chain, team: &Team) -> Result<()> {
+pub async fn look_for_novelty(sweep: usize, chain: &mut Chain, replicas: &Replicas) -> Result<()> {
     if chain.search.is_some() && sweep.is_multiple_of(NOVELTY_INTERVAL) {
-        chain.observe(chain.state.data.clone(), team).await?;
+        chain.observe(chain.state.data.clone(), replicas).await?;
     }
     Ok(())
 }

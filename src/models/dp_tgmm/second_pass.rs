@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::distributions::{Moments, WrappedNormal};
 use crate::error::Result;
-use crate::fit::{Team, pause};
+use crate::fit::{Replicas, pause};
 use crate::geometry::{Dataset, Groups, SharedChart, Tile, TileLogs};
 use crate::numerics::lanes::{self, Lanes, splat, total};
 use crate::numerics::random::Stream;
@@ -38,7 +38,7 @@ pub async fn gather(
     groups: &[Groups],
     queries: &[Query],
     seed: u64,
-    team: &Team,
+    replicas: &Replicas,
 ) -> Result<Vec<Sums>> {
     let blank = Sums { moments: Moments::zero(data.manifold().dim()), log_wins: 0.0 };
     let mut totals = vec![blank.clone(); queries.len()];
@@ -71,13 +71,14 @@ pub async fn gather(
         }
         Ok(parts)
     };
-    team.spread(data.blocks(), of_block, |parts: Vec<(usize, Sums)>| {
-        for (index, part) in parts {
-            totals[index].moments.add(1.0, &part.moments);
-            totals[index].log_wins += part.log_wins;
-        }
-    })
-    .await?;
+    replicas
+        .spread(data.blocks(), of_block, |parts: Vec<(usize, Sums)>| {
+            for (index, part) in parts {
+                totals[index].moments.add(1.0, &part.moments);
+                totals[index].log_wins += part.log_wins;
+            }
+        })
+        .await?;
     Ok(totals)
 }
 

@@ -3,9 +3,9 @@
 use schemars::JsonSchema;
 
 use super::LandOptions;
-use super::opening::{Opening, Sample};
+use super::start_selection::{BestStart, Sample};
 use crate::error::Result;
-use crate::fit::Team;
+use crate::fit::Replicas;
 use crate::geometry::learned::{
     Units, default_rho_ratio, least_tabulated_sigma, neighbourhood_sigma,
 };
@@ -61,7 +61,7 @@ pub struct Search {
     latest_labels: Vec<u32>,
     /// How many narrow candidates in a row have given the clusters of the one before.
     agreements: usize,
-    best: Option<(LearnedMetric, Opening)>,
+    best: Option<(LearnedMetric, BestStart)>,
 }
 
 impl Search {
@@ -97,7 +97,7 @@ impl Search {
         points: &Points,
         sample: &Sample,
         options: &LandOptions,
-        team: &Team,
+        replicas: &Replicas,
     ) -> Result<bool> {
         let Some(sigma) = self.narrow.pop().or_else(|| self.wide.pop()) else { return Ok(false) };
         let is_narrow = self.tried.first().is_none_or(|first| sigma <= first.sigma);
@@ -110,16 +110,16 @@ impl Search {
         };
         let settings = MetricOptions { sigma: Some(sigma), rho: Some(rho), ..options.metric };
         let metric = LearnedMetric::learn(points.clone(), settings).await?;
-        let opening = sample.open(&metric, None, options, team).await?;
-        self.tried.push(SigmaScore { sigma, held_out_log_density: opening.score });
+        let best_start = sample.open(&metric, None, options, replicas).await?;
+        self.tried.push(SigmaScore { sigma, held_out_log_density: best_start.score });
 
-        let merit = opening.merit();
+        let merit = best_start.merit();
         let lead = merit - self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.1.merit());
-        let earlier = std::mem::replace(&mut self.latest_labels, opening.labels.clone());
+        let earlier = std::mem::replace(&mut self.latest_labels, best_start.labels.clone());
         let agrees = is_narrow
             && sample.k > 1
-            && opening.entropy < SETTLED_ENTROPY
-            && adjusted_rand_index(&earlier, &opening.labels)
+            && best_start.entropy < SETTLED_ENTROPY
+            && adjusted_rand_index(&earlier, &best_start.labels)
                 .is_ok_and(|own| own > SETTLED_AGREEMENT);
         // The third of a run only confirms the second.
         let confirms = agrees && self.agreements > 0;
@@ -129,17 +129,17 @@ impl Search {
         }
         let highest =
             self.tried.iter().map(|own| own.held_out_log_density).fold(f64::MIN, f64::max);
-        if confirms || opening.score < highest - HOPELESS {
+        if confirms || best_start.score < highest - HOPELESS {
             self.narrow.clear();
         }
         if is_narrow
             && points.width() <= 3
-            && opening.score > self.tried[0].held_out_log_density + HOPELESS
+            && best_start.score > self.tried[0].held_out_log_density + HOPELESS
         {
             self.wide.clear();
         }
         if leads || self.best.is_none() {
-            self.best = Some((metric, opening));
+            self.best = Some((metric, best_start));
         }
         Ok(true)
     }
@@ -164,27 +164,27 @@ impl Search {
         self,
         sample: &Sample,
         options: &LandOptions,
-        team: &Team,
-    ) -> Result<Option<(LearnedMetric, Opening)>> {
-        let Some((mut metric, mut opening)) = self.best else { return Ok(None) };
+        replicas: &Replicas,
+    ) -> Result<Option<(LearnedMetric, BestStart)>> {
+        let Some((mut metric, mut best_start)) = self.best else { return Ok(None) };
         let (settings, is_free) =
-            (metric.options(), options.metric.rho.is_none() && !opening.is_flat);
-        let mut highest = opening.merit() - opening.tail_loss;
+            (metric.options(), options.metric.rho.is_none() && !best_start.is_flat);
+        let mut highest = best_start.merit() - best_start.tail_loss;
         // Solved Logs cut more corners than rough ones, so even a little doubt means a leak.
-        let most_entropy = 1.5 * opening.entropy + SETTLED_ENTROPY / 10.0;
+        let most_entropy = 1.5 * best_start.entropy + SETTLED_ENTROPY / 10.0;
         for factor in SOFTENINGS.iter().filter(|_| is_free) {
             let softer = MetricOptions { rho: settings.rho.map(|rho| rho * factor), ..settings };
             let softer = LearnedMetric::learn(metric.points().clone(), softer).await?;
-            let trial = sample.open(&softer, Some(&opening.start), options, team).await?;
+            let trial = sample.open(&softer, Some(&best_start.start), options, replicas).await?;
             let merit = trial.merit() - trial.tail_loss;
             if merit < highest - SOFTENING_COST
                 || trial.entropy > most_entropy
-                || adjusted_rand_index(&opening.labels, &trial.labels)? < SETTLED_AGREEMENT
+                || adjusted_rand_index(&best_start.labels, &trial.labels)? < SETTLED_AGREEMENT
             {
                 break;
             }
-            (metric, opening, highest) = (softer, trial, highest.max(merit));
+            (metric, best_start, highest) = (softer, trial, highest.max(merit));
         }
-        Ok(Some((metric, opening)))
+        Ok(Some((metric, best_start)))
     }
 }

@@ -8,8 +8,11 @@ use std::sync::Arc;
 use super::kernel::{
     Integral, Kernel, Logs, Reference, StepSize, second_moment, weighted_products,
 };
+use super::log_solver::{
+    BasePoint, DRAW_TOLERANCE, LogReuse, LogSolver, Normalizer, StandardComponent, Targets,
+    log_volume,
+};
 use super::start::Start;
-use super::survey::{Base, DRAW_TOLERANCE, Normalizer, Part, Sites, Surveyor, Thrift, log_volume};
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::learned::squared_speed;
@@ -18,12 +21,12 @@ use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{argmax, quantile, scaled};
 
 const SETTLING_ROUNDS: usize = 40;
-/// A site with less responsibility than this may get a rough Log.
+/// A target with less responsibility than this may get a rough Log.
 const NEGLIGIBLE: f64 = 1e-4;
 
 /// A component under estimation.
-pub struct Tracked {
-    pub part: Part,
+pub struct ComponentState {
+    pub part: StandardComponent,
     /// The Log of every row, as columns.
     pub logs: Matrix,
     reference: Reference,
@@ -31,8 +34,8 @@ pub struct Tracked {
     step: StepSize,
 }
 
-impl Tracked {
-    pub fn new(mut part: Part, logs: Matrix, reference: Reference) -> Result<Self> {
+impl ComponentState {
+    pub fn new(mut part: StandardComponent, logs: Matrix, reference: Reference) -> Result<Self> {
         let integral = reference.resolve(&mut part.kernel)?;
         let step = StepSize(if reference.drawn_for.is_some() { 0.3 } else { 1.0 });
         let mut tracked = Self { part, logs, reference, shares: Vec::new(), step };
@@ -57,9 +60,9 @@ impl Tracked {
 }
 
 pub struct Em<'a> {
-    pub surveyor: &'a Surveyor<'a>,
+    pub solver: &'a LogSolver<'a>,
     pub normalizer: &'a Normalizer,
-    pub components: Vec<Tracked>,
+    pub components: Vec<ComponentState>,
 }
 
 /// The E step.
@@ -80,15 +83,15 @@ impl Expectation {
 impl<'a> Em<'a> {
     /// Gives each cluster the least-squares covariance of §2.1.
     pub async fn new(
-        surveyor: &'a Surveyor<'a>,
+        solver: &'a LogSolver<'a>,
         normalizer: &'a Normalizer,
-        sites: &Sites,
+        targets: &Targets,
         start: &Start,
     ) -> Result<Self> {
         let mut components = Vec::new();
         for (mean, label) in start.means.iter().zip(0..) {
-            let base = Arc::new(Base::new(surveyor.terrain, mean));
-            let logs = surveyor.logs(&base, sites, None, &|_, _| true).await?.vectors;
+            let base = Arc::new(BasePoint::new(solver.space, mean));
+            let logs = solver.logs(&base, targets, None, &|_, _| true).await?.vectors;
             let size = start.labels.iter().filter(|&&other| other == label).count() as f64;
             let weights: Vec<f64> = start
                 .labels
@@ -97,16 +100,17 @@ impl<'a> Em<'a> {
                 .collect();
             let (weight, kernel) =
                 (size / weights.len() as f64, Kernel::new(second_moment(&logs, &weights))?);
-            let part = Part { weight, base, kernel, log_constant: 0.0, standard_error: 0.0 };
-            let reference = surveyor.reference(normalizer, &part, Thrift::default()).await?;
-            components.push(Tracked::new(part, logs, reference)?);
+            let part =
+                StandardComponent { weight, base, kernel, log_constant: 0.0, standard_error: 0.0 };
+            let reference = solver.reference(normalizer, &part, LogReuse::default()).await?;
+            components.push(ComponentState::new(part, logs, reference)?);
         }
-        Ok(Self { surveyor, normalizer, components })
+        Ok(Self { solver, normalizer, components })
     }
 
     /// Each row's log density, were its distance from every mean longer by its detour.
     pub fn log_densities_after(&self, detours: &[f64]) -> Vec<f64> {
-        let lengthened = |Tracked { part, logs, .. }: &Tracked| -> Vec<f64> {
+        let lengthened = |ComponentState { part, logs, .. }: &ComponentState| -> Vec<f64> {
             let rows =
                 part.kernel.log_values(logs).into_iter().zip(logs.column_iter()).zip(detours);
             let scores = rows.map(|((value, log), detour)| {
@@ -121,7 +125,7 @@ impl<'a> Em<'a> {
             .collect()
     }
 
-    /// Fits each covariance to the rows that `earlier` gave it, whose sites are these `rows`. One that
+    /// Fits each covariance to the rows that `earlier` gave it, whose targets are these `rows`. One that
     /// was fitted to rough Logs can miss the solved ones, and the clusters would then be lost.
     pub fn inherit(&mut self, earlier: &Em, rows: &[usize]) -> Result<()> {
         for (component, shares) in self.components.iter_mut().zip(earlier.expect().responsibilities)
@@ -141,19 +145,19 @@ impl<'a> Em<'a> {
         for &index in which {
             let component = &mut self.components[index];
             component.reference =
-                self.surveyor.reference(fresh, &component.part, Thrift::default()).await?;
+                self.solver.reference(fresh, &component.part, LogReuse::default()).await?;
             component.adopt(component.reference.integrate(&component.part.kernel));
         }
         Ok(())
     }
 
-    pub fn parts(&self) -> Vec<Part> {
+    pub fn parts(&self) -> Vec<StandardComponent> {
         self.components.iter().map(|component| component.part.clone()).collect()
     }
 
     pub fn expect(&self) -> Expectation {
         let mut scores: Vec<Vec<f64>> = (self.components.iter())
-            .map(|Tracked { part, logs, .. }| {
+            .map(|ComponentState { part, logs, .. }| {
                 let offset = part.weight.ln() - part.log_constant;
                 part.kernel.log_values(logs).iter().map(|value| value + offset).collect()
             })
@@ -177,12 +181,12 @@ impl<'a> Em<'a> {
         // A covariance may have outgrown what its constant is estimated from.
         let mut outgrown = false;
         for component in &mut self.components {
-            let Part { base, kernel, .. } = &component.part;
+            let StandardComponent { base, kernel, .. } = &component.part;
             let beyond = base.horizon(kernel)? > 1.4 * component.reference.horizon;
             if beyond || component.reference.drawn_for.is_some() {
-                let thrift = Thrift { known: Some(&component.reference.logs), shares: None };
+                let reuse = LogReuse { known: Some(&component.reference.logs), shares: None };
                 component.reference =
-                    self.surveyor.reference(self.normalizer, &component.part, thrift).await?;
+                    self.solver.reference(self.normalizer, &component.part, reuse).await?;
                 component.adopt(component.reference.integrate(&component.part.kernel));
             }
             outgrown |= beyond;
@@ -214,14 +218,14 @@ impl<'a> Em<'a> {
     }
 
     /// Tries one step of each mean along Eq. 35. That is only a heuristic, so the objective decides.
-    pub async fn move_means(&mut self, sites: &Sites) -> Result<()> {
-        let (state, surveyor) = (self.expect(), self.surveyor);
+    pub async fn move_means(&mut self, targets: &Targets) -> Result<()> {
+        let (state, solver) = (self.expect(), self.solver);
         // Lacking the Jacobian of Exp, the paper's objective is best for a mean in empty space.
         // So its means keep to where the volume element is like that at the data. Under the other,
         // a mean in a gap could take the curves on both sides, so those of a mixture keep near data.
         let is_paper = matches!(self.normalizer, Normalizer::Paper(_));
         let volumes =
-            sites.points.rows().take(100).map(|site| log_volume(&surveyor.terrain.metric(site)));
+            targets.points.rows().take(100).map(|target| log_volume(&solver.space.metric(target)));
         let most_log_volume =
             quantile(&volumes.collect::<Vec<_>>(), if is_paper { 0.75 } else { 1.0 });
         let is_bound = is_paper || self.components.len() > 1;
@@ -232,13 +236,13 @@ impl<'a> Em<'a> {
             let objective = current.improve_covariance(&weights, steps / 6)?;
             let direction = &current.logs * Vector::from_column_slice(&weights)
                 - &current.reference.logs.vectors * Vector::from_column_slice(&current.shares);
-            let mean = surveyor.terrain.exp(
+            let mean = solver.space.exp(
                 current.part.base.mean(),
                 (direction * current.step.0).as_slice(),
                 DRAW_TOLERANCE,
             )?;
 
-            let base = Arc::new(Base::new(surveyor.terrain, &mean));
+            let base = Arc::new(BasePoint::new(solver.space, &mean));
             if is_bound
                 && log_volume(&base.metric)
                     > most_log_volume.max(log_volume(&current.part.base.metric))
@@ -247,9 +251,9 @@ impl<'a> Em<'a> {
                 continue;
             }
             let attempt = Attempt {
-                surveyor,
+                solver,
                 normalizer: self.normalizer,
-                sites,
+                targets,
                 responsibilities,
                 weights,
                 steps,
@@ -257,11 +261,11 @@ impl<'a> Em<'a> {
             // Most moves fail, and the few Logs that carry weight are enough to show it. The rough
             // ones understate the constant, so a move that passes is judged again with all of them.
             let mut trial = attempt.run(current, &base, None, is_paper).await?;
-            if !is_paper && surveyor.solves && trial.objective > objective {
+            if !is_paper && solver.solves && trial.objective > objective {
                 trial = attempt.run(current, &base, Some(&trial), true).await?;
             }
             if current.step.adapt(trial.objective > objective) {
-                *current = Tracked { step: current.step, ..trial.component };
+                *current = ComponentState { step: current.step, ..trial.component };
             }
         }
         Ok(())
@@ -270,9 +274,9 @@ impl<'a> Em<'a> {
 
 /// What stays the same while one component is tried at a new mean.
 struct Attempt<'a> {
-    surveyor: &'a Surveyor<'a>,
+    solver: &'a LogSolver<'a>,
     normalizer: &'a Normalizer,
-    sites: &'a Sites,
+    targets: &'a Targets,
     responsibilities: &'a [f64],
     /// The responsibilities, scaled to sum to one.
     weights: Vec<f64>,
@@ -280,7 +284,7 @@ struct Attempt<'a> {
 }
 
 struct Trial {
-    component: Tracked,
+    component: ComponentState,
     logs: Logs,
     objective: f64,
 }
@@ -289,8 +293,8 @@ impl Attempt<'_> {
     /// Unless `in_full`, only the Logs that carry weight under `current` are solved.
     async fn run(
         &self,
-        current: &Tracked,
-        base: &Arc<Base>,
+        current: &ComponentState,
+        base: &Arc<BasePoint>,
         earlier: Option<&Trial>,
         in_full: bool,
     ) -> Result<Trial> {
@@ -299,15 +303,15 @@ impl Attempt<'_> {
             (in_full && distance < horizon) || self.responsibilities[row] > NEGLIGIBLE
         };
         let logs =
-            self.surveyor.logs(base, self.sites, earlier.map(|trial| &trial.logs), &needed).await?;
+            self.solver.logs(base, self.targets, earlier.map(|trial| &trial.logs), &needed).await?;
         let kernel = carried(&current.part.kernel, &current.logs, &logs.vectors, &self.weights)?;
-        let part = Part { base: base.clone(), kernel, ..current.part.clone() };
-        let thrift = Thrift {
+        let part = StandardComponent { base: base.clone(), kernel, ..current.part.clone() };
+        let reuse = LogReuse {
             known: earlier.map(|trial| &trial.component.reference.logs),
             shares: (!in_full).then_some(&current.shares),
         };
-        let reference = self.surveyor.reference(self.normalizer, &part, thrift).await?;
-        let mut component = Tracked::new(part, logs.vectors.clone(), reference)?;
+        let reference = self.solver.reference(self.normalizer, &part, reuse).await?;
+        let mut component = ComponentState::new(part, logs.vectors.clone(), reference)?;
         let objective = component.improve_covariance(&self.weights, self.steps)?;
         Ok(Trial { component, logs, objective })
     }

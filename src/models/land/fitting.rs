@@ -3,16 +3,16 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use super::em::{Em, Tracked};
+use super::em::{ComponentState, Em};
+use super::log_solver::{LogSolver, Normalizer, Targets};
 use super::model::log_unit;
-use super::opening::{Opening, Sample};
 use super::start::Start;
-use super::survey::{Normalizer, Sites, Surveyor};
+use super::start_selection::{BestStart, Sample};
 use super::{
     Estimator, Land, LandDiagnostics, LandMixture, LandOptions, LandProgress, Normalization,
 };
 use crate::error::{ErrorKind, Result};
-use crate::fit::{Desk, Team};
+use crate::fit::{Replicas, Reporter};
 use crate::geometry::{
     Dataset, Euclidean, Groups, LearnedMetric, Manifold, Points, SharedManifold,
 };
@@ -33,25 +33,26 @@ pub struct Fitting<'a> {
     pub metric: &'a LearnedMetric,
     pub options: &'a LandOptions,
     pub seed: u64,
-    pub team: &'a Team,
-    pub desk: &'a Desk<Land, LandProgress>,
+    pub replicas: &'a Replicas,
+    pub reporter: &'a Reporter<Land, LandProgress>,
 }
 
 impl Fitting<'_> {
     pub async fn run(
         &self,
         sample: &Sample,
-        Opening { sites, mut start, is_flat, .. }: Opening,
+        BestStart { targets, mut start, is_flat, .. }: BestStart,
     ) -> Result<Land> {
-        let (options, terrain, k) = (self.options, self.metric.terrain(), sample.k);
+        let (options, space, k) = (self.options, self.metric.space(), sample.k);
         let mut stream = Stream::for_task(!self.seed, k);
         let data = self.metric.units().reduce_all(self.metric.points());
-        let surveyor = Surveyor { terrain, team: self.team, failures: &Cell::new(0), solves: true };
+        let solver =
+            LogSolver { space, replicas: self.replicas, failures: &Cell::new(0), solves: true };
         // Solving every Log at every trial of a mean is most of the time. Under a σ that was chosen
         // on rough Logs it gains little, and above three dimensions it cannot be afforded.
         let is_lebesgue = options.normalization == Normalization::Lebesgue;
         let is_given = options.metric.sigma.is_some() && data.width() <= 3;
-        let mover = Surveyor { solves: is_given || !is_lebesgue, ..surveyor };
+        let mover = LogSolver { solves: is_given || !is_lebesgue, ..solver };
 
         let fits_likelihood = options.estimator == Estimator::MaximumLikelihood;
         let mut diagnostics = LandDiagnostics::default();
@@ -66,48 +67,48 @@ impl Fitting<'_> {
             self.metric.points().select(rows),
         );
         let em = if fits_likelihood && is_flat {
-            let means = self.gaussian_means(&data, &sites, &start, &mut diagnostics).await?;
-            let mut em = Em::new(&surveyor, &normalizer, &sites, &Start { means, ..start }).await?;
+            let means = self.gaussian_means(&data, &targets, &start, &mut diagnostics).await?;
+            let mut em = Em::new(&solver, &normalizer, &targets, &Start { means, ..start }).await?;
             em.settle().await?;
             em
         } else if fits_likelihood {
             if options.normalization == Normalization::Paper {
                 self.center(&sample, &mut start).await;
             }
-            let mut em = Em::new(&mover, &normalizer, &sites, &start).await?;
+            let mut em = Em::new(&mover, &normalizer, &targets, &start).await?;
             let log_likelihood = em.settle().await?;
-            self.maximize(&mut em, log_likelihood, &sites, k, &mut diagnostics).await?;
+            self.maximize(&mut em, log_likelihood, &targets, k, &mut diagnostics).await?;
             em
         } else {
             let clusters = self.riemannian_kmeans(&sample, &start, &mut diagnostics).await?;
-            Em::new(&surveyor, &normalizer, &sites, &clusters).await?
+            Em::new(&solver, &normalizer, &targets, &clusters).await?
         };
 
         // The last pass takes its means from a finished model, so that it solves the very
         // geodesics that the model will.
-        surveyor.failures.set(0);
+        solver.failures.set(0);
         let scorer =
             LandMixture::from_parts(self.metric, options.normalization, &em.parts())?.scorer;
         let (dim, count) = (data.width(), scorer.parts.len());
         let locate = |row: usize, values: &mut Vec<f64>| {
-            let found = scorer.locate(terrain, data.row(row));
+            let found = scorer.locate(space, data.row(row));
             values.extend(found.logs.concat());
             Ok(found.converged)
         };
-        let logs = surveyor.columns(data.len(), dim * count, &locate).await?;
+        let logs = solver.columns(data.len(), dim * count, &locate).await?;
         let normalizer =
             Normalizer::new(options.normalization, &data, options.draws, stream.next_seed()).await;
-        let mut last = Em { surveyor: &surveyor, normalizer: &normalizer, components: Vec::new() };
+        let mut last = Em { solver: &solver, normalizer: &normalizer, components: Vec::new() };
         for (index, part) in scorer.parts.iter().enumerate() {
-            let reference = surveyor.reference(&normalizer, part, Default::default()).await?;
-            last.components.push(Tracked::new(
+            let reference = solver.reference(&normalizer, part, Default::default()).await?;
+            last.components.push(ComponentState::new(
                 part.clone(),
                 logs.rows(index * dim, dim).into(),
                 reference,
             )?);
         }
         if fits_likelihood {
-            if !em.surveyor.solves {
+            if !em.solver.solves {
                 last.inherit(&em, rows)?;
             }
             last.settle().await?;
@@ -125,7 +126,7 @@ impl Fitting<'_> {
             .await;
             last.renormalize(&noisy, &fresh).await?;
         }
-        diagnostics.failed_logs = surveyor.failures.get();
+        diagnostics.failed_logs = solver.failures.get();
 
         let state = last.expect();
         let mut components =
@@ -150,11 +151,11 @@ impl Fitting<'_> {
         &self,
         em: &mut Em<'_>,
         log_likelihood: f64,
-        sites: &Sites,
+        targets: &Targets,
         k: usize,
         diagnostics: &mut LandDiagnostics,
     ) -> Result<()> {
-        let (options, rows) = (self.options, sites.points.len() as f64);
+        let (options, rows) = (self.options, targets.points.len() as f64);
         let mut history = vec![log_likelihood / rows];
         loop {
             let (iterations, latest) = (history.len() - 1, history[history.len() - 1]);
@@ -174,11 +175,11 @@ impl Fitting<'_> {
                 k,
                 mean_log_density,
             );
-            self.desk.report((iterations, options.max_iterations), progress, snapshot).await;
+            self.reporter.report((iterations, options.max_iterations), progress, snapshot).await;
             if diagnostics.converged || iterations == options.max_iterations {
                 return Ok(());
             }
-            em.move_means(sites).await?;
+            em.move_means(targets).await?;
             history.push(em.settle().await? / rows);
         }
     }
@@ -187,16 +188,16 @@ impl Fitting<'_> {
     async fn gaussian_means(
         &self,
         data: &Points,
-        sites: &Sites,
+        targets: &Targets,
         start: &Start,
         diagnostics: &mut LandDiagnostics,
     ) -> Result<Vec<Vec<f64>>> {
         let space: SharedManifold = Arc::new(Euclidean::new(data.width())?);
         let [all, some] =
-            [data, &sites.points].map(|rows| Dataset::from_computed(space.clone(), rows.clone()));
+            [data, &targets.points].map(|rows| Dataset::from_computed(space.clone(), rows.clone()));
         let options = GmmOptions { k: start.means.len(), ..Default::default() };
         let first = gmm::Start::Partition(&some, &start.labels);
-        let fit = gmm_run(&all, &options, first, Stream::new(self.seed), self.team).await?;
+        let fit = gmm_run(&all, &options, first, Stream::new(self.seed), self.replicas).await?;
         (diagnostics.converged, diagnostics.iterations) = (fit.converged, fit.iterations);
         let means: Vec<_> =
             fit.mixture.components().iter().map(|own| own.mean().to_vec()).collect();

@@ -7,15 +7,15 @@ mod em;
 mod fitting;
 mod grid;
 mod kernel;
+mod log_solver;
 mod model;
 mod neighbours;
-mod opening;
 mod options;
 mod quadrature;
 mod sampling;
 mod start;
+mod start_selection;
 mod strays;
-mod survey;
 
 use std::sync::Arc;
 
@@ -35,7 +35,7 @@ use crate::geometry::{Dataset, Euclidean, LearnedMetric, Points};
 use crate::numerics::random::seed_or_fresh;
 use crate::numerics::vector::argmax;
 use crate::stats::stray_warning;
-use opening::Sample;
+use start_selection::Sample;
 
 /// A fitted LAND or mixture of LANDs.
 #[derive(Clone, Debug, JsonSchema)]
@@ -104,7 +104,7 @@ impl LandProgress {
 pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandProgress>> {
     options.check(&points)?;
     let seed = seed_or_fresh(options.seed)?;
-    Ok(Fit::new(async move |team, desk| {
+    Ok(Fit::new(async move |replicas, reporter| {
         let all = Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points);
         let is_stray = strays::find(&all, options.metric.standardize).await;
         let points = all.select(&(0..all.len()).filter(|&row| !is_stray[row]).collect::<Vec<_>>());
@@ -114,34 +114,35 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
             (Vec::new(), Vec::from_iter(stray_warning(&is_stray)), None);
         if options.metric.sigma.is_none() {
             let mut search = bandwidth::Search::new(&points, &options).await;
-            while search.advance(&points, &largest, &options, team).await? {
+            while search.advance(&points, &largest, &options, replicas).await? {
                 let (count, last) = (search.tried.len(), search.tried[search.tried.len() - 1]);
                 let progress =
                     LandProgress::new("sigma", last.sigma, largest.k, last.held_out_log_density);
                 let no_model =
                     || Err(error!(InvalidInput, "there is no model yet while sigma is chosen"));
-                desk.report((count, bandwidth::MOST_CANDIDATES), progress, no_model).await;
+                reporter.report((count, bandwidth::MOST_CANDIDATES), progress, no_model).await;
             }
             warnings.extend(search.warning());
             (sigma_search, chosen) =
-                (search.tried.clone(), search.into_best(&largest, &options, team).await?);
+                (search.tried.clone(), search.into_best(&largest, &options, replicas).await?);
         }
         let (metric, mut raced) = match chosen {
-            Some((metric, opening)) => (metric, Some(opening)),
+            Some((metric, best_start)) => (metric, Some(best_start)),
             None => (LearnedMetric::learn(points, options.metric).await?, None),
         };
-        let fitting = fitting::Fitting { metric: &metric, options: &options, seed, team, desk };
+        let fitting =
+            fitting::Fitting { metric: &metric, options: &options, seed, replicas, reporter };
         let mut fits = Vec::new();
         for &k in &options.k {
             let sample = match k == largest.k {
                 true => &largest,
                 false => &Sample::new(metric.points(), &options, k, seed).await?,
             };
-            let opening = match raced.take_if(|_| k == largest.k) {
-                Some(opening) => opening,
-                None => sample.open(&metric, None, &options, team).await?,
+            let best_start = match raced.take_if(|_| k == largest.k) {
+                Some(best_start) => best_start,
+                None => sample.open(&metric, None, &options, replicas).await?,
             };
-            fits.push(fitting.run(sample, opening).await?);
+            fits.push(fitting.run(sample, best_start).await?);
         }
         let selection = options.k.iter().zip(&fits).map(|(&k, fit)| (k, fit.criteria)).collect();
         let best =

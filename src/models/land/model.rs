@@ -5,12 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use super::Normalization;
 use super::kernel::Kernel;
+use super::log_solver::{BasePoint, GRAPH_EXCESS, LogSolver, Normalizer, StandardComponent};
 use super::options::check_draws;
-use super::survey::{Base, GRAPH_EXCESS, Normalizer, Part, Surveyor};
 use crate::distributions::WrappedNormal;
 use crate::error::{Result, ensure, error};
-use crate::fit::{Team, block_on};
-use crate::geometry::learned::Terrain;
+use crate::fit::{Replicas, block_on};
+use crate::geometry::learned::StandardSpace;
 use crate::geometry::{Euclidean, LearnedMetric, Manifold, Points};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::special::log_sum_exp;
@@ -65,9 +65,9 @@ impl LandMixture {
                 .and(check::finite(&[one.log_constant]));
             sound.map_err(|error| error.at(format!("component {index}")))?;
             one.weight = weight;
-            parts.push(Part {
+            parts.push(StandardComponent {
                 weight,
-                base: Arc::new(Base::new(metric.terrain(), &units.reduce(&one.mean))),
+                base: Arc::new(BasePoint::new(metric.space(), &units.reduce(&one.mean))),
                 kernel: Kernel::new(
                     one.covariance
                         .map_with_location(|i, j, x| x / units.lengths[i] / units.lengths[j]),
@@ -88,7 +88,7 @@ impl LandMixture {
     pub(super) fn from_parts(
         metric: &LearnedMetric,
         normalization: Normalization,
-        parts: &[Part],
+        parts: &[StandardComponent],
     ) -> Result<Self> {
         let units = metric.units();
         let components = parts.iter().map(|part| LandComponent {
@@ -171,21 +171,21 @@ impl LandMixture {
 
     pub(super) fn integrate(
         &self,
-        part: &Part,
+        part: &StandardComponent,
         normalizer: &Normalizer,
     ) -> Result<super::kernel::Integral> {
-        let surveyor = Surveyor {
-            terrain: self.metric.terrain(),
-            team: &Team::solo(),
+        let solver = LogSolver {
+            space: self.metric.space(),
+            replicas: &Replicas::solo(),
             failures: &Cell::new(0),
             solves: true,
         };
-        Ok(block_on(surveyor.reference(normalizer, part, Default::default()))?
+        Ok(block_on(solver.reference(normalizer, part, Default::default()))?
             .integrate(&part.kernel))
     }
 
     pub(super) fn locate(&self, point: &[f64]) -> Located {
-        self.scorer.locate(self.metric.terrain(), &self.metric.units().reduce(point))
+        self.scorer.locate(self.metric.space(), &self.metric.units().reduce(point))
     }
 
     /// ln(weight × density) of every component at every point.
@@ -220,7 +220,7 @@ pub fn log_unit(metric: &LearnedMetric, normalization: Normalization) -> f64 {
 /// Evaluates components at new points, solving only for the geodesics that matter.
 #[derive(Clone, Debug)]
 pub struct Scorer {
-    pub parts: Vec<Part>,
+    pub parts: Vec<StandardComponent>,
     widest_variances: Vec<f64>,
 }
 
@@ -232,15 +232,15 @@ pub struct Located {
 }
 
 impl Scorer {
-    pub fn new(parts: Vec<Part>) -> Result<Self> {
+    pub fn new(parts: Vec<StandardComponent>) -> Result<Self> {
         let widest = parts.iter().map(|part| part.kernel.widest_variance(&part.base.metric));
         Ok(Self { widest_variances: widest.collect::<Result<_>>()?, parts })
     }
 
-    pub fn locate(&self, terrain: &Terrain, target: &[f64]) -> Located {
-        let (links, count) = (terrain.links(target), self.parts.len());
+    pub fn locate(&self, space: &StandardSpace, target: &[f64]) -> Located {
+        let (links, count) = (space.links(target), self.parts.len());
         let routes: Vec<_> =
-            self.parts.iter().map(|part| terrain.route(&part.base.tree, target, &links)).collect();
+            self.parts.iter().map(|part| space.route(&part.base.tree, target, &links)).collect();
         let peak = |index: usize| {
             self.parts[index].weight.max(1e-300).ln() - self.parts[index].log_constant
         };
@@ -254,11 +254,12 @@ impl Scorer {
             Located { logs: vec![Vec::new(); count], scores: vec![0.0; count], converged: true };
         let mut best = f64::NEG_INFINITY;
         for index in rising_order(&depths) {
-            let (Part { base, kernel, .. }, route) = (&self.parts[index], &routes[index]);
+            let (StandardComponent { base, kernel, .. }, route) =
+                (&self.parts[index], &routes[index]);
             found.logs[index] = if -depths[index] < best - NEGLIGIBLE_DEPTH {
-                terrain.rough_velocity(&base.tree, route, target, &base.metric)
+                space.rough_velocity(&base.tree, route, target, &base.metric)
             } else {
-                let curve = terrain.follow(&base.tree, route, target);
+                let curve = space.follow(&base.tree, route, target);
                 found.converged &= curve.converged;
                 curve.velocity
             };

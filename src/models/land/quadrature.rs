@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::kernel::{Kernel, RIDGE};
 use crate::error::Result;
-use crate::fit::{Team, pause};
+use crate::fit::{Replicas, pause};
 use crate::geometry::{Dataset, Euclidean, Points};
 use crate::models::gmm::{self, GmmOptions, gmm_run};
 use crate::numerics::matrix::{Matrix, Vector, log_det_from_factor, plus_identity};
@@ -172,7 +172,7 @@ impl Cover {
             Stream::new(stream.next_seed()),
         );
         let mixture =
-            gmm_run(&data, &options, gmm::Start::KMeans, stream, &Team::solo()).await?.mixture;
+            gmm_run(&data, &options, gmm::Start::KMeans, stream, &Replicas::solo()).await?.mixture;
         let widened =
             mixture.components().iter().zip(mixture.weights()).map(|(component, weight)| {
                 Ok(Gaussian {

@@ -1,6 +1,6 @@
 //! Draws from a mixture of LANDs.
 
-use super::survey::{Normalizer, Part};
+use super::log_solver::{Normalizer, StandardComponent};
 use super::{LandMixture, Normalization};
 use crate::check;
 use crate::distributions::Draws;
@@ -31,11 +31,7 @@ impl LandMixture {
             values.extend(match self.normalization {
                 Normalization::Paper => {
                     let velocity = &part.kernel.factor * stream.normals(dim);
-                    self.metric.terrain().exp(
-                        part.base.mean(),
-                        velocity.as_slice(),
-                        EXP_TOLERANCE,
-                    )?
+                    self.metric.space().exp(part.base.mean(), velocity.as_slice(), EXP_TOLERANCE)?
                 }
                 Normalization::Lebesgue => {
                     let (points, shares) = self.seeds()?;
@@ -59,17 +55,17 @@ impl LandMixture {
         let shares =
             self.scorer.parts.iter().map(|part| Ok(self.integrate(part, &normalizer)?.shares));
         let shares = shares.collect::<Result<_>>()?;
-        let Normalizer::Lebesgue { sites, .. } = normalizer else {
+        let Normalizer::Lebesgue { targets, .. } = normalizer else {
             unreachable!("only that kind has seeds")
         };
-        Ok(self.seeds.get_or_init(|| (sites.points, shares)))
+        Ok(self.seeds.get_or_init(|| (targets.points, shares)))
     }
 
-    fn wander(&self, part: &Part, start: &[f64], stream: &mut Stream) -> Vec<f64> {
-        let terrain = self.metric.terrain();
+    fn wander(&self, part: &StandardComponent, start: &[f64], stream: &mut Stream) -> Vec<f64> {
+        let space = self.metric.space();
         let log_kernel = |point: &[f64]| {
-            let route = terrain.route(&part.base.tree, point, &terrain.links(point));
-            let log = terrain.follow(&part.base.tree, &route, point).velocity;
+            let route = space.route(&part.base.tree, point, &space.links(point));
+            let log = space.follow(&part.base.tree, &route, point).velocity;
             part.kernel.log_values(&Matrix::from_vec(point.len(), 1, log))[0]
         };
         let mut here = (start.to_vec(), log_kernel(start));

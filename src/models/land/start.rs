@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Initialization;
+use super::log_solver::Targets;
 use super::neighbours::{Neighbours, WIDTHS};
-use super::survey::Sites;
 use crate::error::Result;
-use crate::fit::{Team, pause};
-use crate::geometry::learned::Terrain;
+use crate::fit::{Replicas, pause};
+use crate::geometry::learned::StandardSpace;
 use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::models::gmm::{self, GmmOptions, gmm_run};
 use crate::numerics::random::Stream;
@@ -15,12 +15,12 @@ use crate::numerics::vector::{argmax, squared_distance};
 use crate::stats::{adjusted_rand_index, drop_unused_labels};
 
 const MEDOID_RESTARTS: usize = 10;
-/// Medoids are sought among so many of the sites.
+/// Medoids are sought among so many of the targets.
 const MEDOID_CANDIDATES: usize = 100;
 /// Starts that agree this well, by the adjusted Rand index, lead to the same fit.
 const ALIKE: f64 = 0.9;
 
-/// Every mean has at least one site.
+/// Every mean has at least one target.
 #[derive(Clone)]
 pub struct Start {
     pub means: Vec<Vec<f64>>,
@@ -52,7 +52,7 @@ pub async fn partitions(
         let options = GmmOptions { k, tolerance: 1e-3, ..Default::default() };
         let stream = Stream::new(stream.next_seed());
         let labels =
-            gmm_run(&data, &options, gmm::Start::KMeans, stream, &Team::solo()).await?.labels;
+            gmm_run(&data, &options, gmm::Start::KMeans, stream, &Replicas::solo()).await?.labels;
         found.extend(is_new(&labels, &found)?.then_some(labels));
     }
     Ok(found)
@@ -64,18 +64,19 @@ fn is_new(labels: &[u32], others: &[Vec<u32>]) -> Result<bool> {
     })
 }
 
-/// A start for each partition, whose first rows are the sites, and one by k-means on the graph.
+/// A start for each partition, whose first rows are the targets, and one by k-means on the graph.
 pub async fn starts(
     how: Initialization,
     partitions: &[Vec<u32>],
-    (terrain, sites): (&Terrain, &Sites),
+    (space, targets): (&StandardSpace, &Targets),
     k: usize,
     stream: &mut Stream,
 ) -> Result<Vec<Start>> {
-    let table = GraphDistances::new(terrain, sites).await;
-    let points = |rows: &[usize]| rows.iter().map(|&row| sites.points.row(row).to_vec()).collect();
+    let table = GraphDistances::new(space, targets).await;
+    let points =
+        |rows: &[usize]| rows.iter().map(|&row| targets.points.row(row).to_vec()).collect();
     let mut starts = Vec::new();
-    for labels in partitions.iter().map(|all| &all[..sites.points.len()]) {
+    for labels in partitions.iter().map(|all| &all[..targets.points.len()]) {
         let medoid = |members: &Vec<u32>| table.medoid(members).unwrap_or(0);
         let rows: Vec<usize> = Groups::new(labels, k).0.iter().map(medoid).collect();
         starts.push(Start::new(points(&rows), labels.to_vec()));
@@ -98,20 +99,20 @@ impl Start {
     }
 }
 
-/// Squared distances along the graph from the first few sites to all.
+/// Squared distances along the graph from the first few targets to all.
 struct GraphDistances(Vec<Vec<f64>>);
 
 impl GraphDistances {
-    async fn new(terrain: &Terrain, sites: &Sites) -> Self {
-        let (mut table, points) = (Vec::new(), &sites.points);
+    async fn new(space: &StandardSpace, targets: &Targets) -> Self {
+        let (mut table, points) = (Vec::new(), &targets.points);
         for row in 0..points.len() {
-            sites.links(terrain, row);
+            targets.links(space, row);
             pause().await;
         }
         for (from, point) in points.rows().enumerate().take(MEDOID_CANDIDATES) {
-            let tree = terrain.tree_from(point, sites.links(terrain, from));
+            let tree = space.tree_from(point, targets.links(space, from));
             let squared = |to: usize| match squared_distance(point, points.row(to)) > 0.0 {
-                true => tree.entrance(sites.links(terrain, to)).1.powi(2),
+                true => tree.entrance(targets.links(space, to)).1.powi(2),
                 false => 0.0,
             };
             table.push((0..points.len()).map(squared).collect());
@@ -120,7 +121,7 @@ impl GraphDistances {
         Self(table)
     }
 
-    /// Each site's nearest medoid, and the squared distance to it.
+    /// Each target's nearest medoid, and the squared distance to it.
     fn assign(&self, medoids: &[usize]) -> (Vec<u32>, Vec<f64>) {
         let nearest = (0..self.0[0].len()).map(|row| {
             let label = argmax(medoids.iter().map(|&medoid| -self.0[medoid][row]));

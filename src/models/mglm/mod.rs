@@ -69,7 +69,7 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
     check::within("tolerance", options.tolerance, 0.0..=1.0)?;
     check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
     let standardizer = Standardizer::new(&x, &y, options.center)?;
-    Ok(Fit::new(async move |_, desk| {
+    Ok(Fit::new(async move |_, reporter| {
         let data = Observations { x: standardizer.apply(&x), y };
         let mean = Descent::new(&data.y, data.y.all_rows()).search().await?;
         let ridge = 1e-12 * x.len() as f64;
@@ -95,10 +95,11 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
         {
             iterations += 1;
             let progress = MglmProgress { mse: fitter.squared_error() / x.len() as f64 };
-            desk.report((iterations, options.max_iterations), progress, || {
-                Ok(model(&fitter.curve, false, iterations))
-            })
-            .await;
+            reporter
+                .report((iterations, options.max_iterations), progress, || {
+                    Ok(model(&fitter.curve, false, iterations))
+                })
+                .await;
         }
         // The line search ends where rounding hides any further gain, at about the root of it.
         let converged = fitter.step_length()

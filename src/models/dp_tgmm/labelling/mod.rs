@@ -1,9 +1,8 @@
 //! The first pass of a sweep: draw every label (Eq. 15) and sub-label, and sum what they imply.
 //!
-//! `shortcut` and `screen` are fast paths, which change no label.
+//! `fast_paths` settles most labels first, each as scoring in full would.
 
-mod screen;
-mod shortcut;
+mod fast_paths;
 #[cfg(test)]
 mod tests;
 mod undecided;
@@ -18,20 +17,18 @@ use crate::distributions::{Moments, Scores};
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::{Dataset, Groups, RoughImages, RoughTile, Rows, Tile, TileLogs};
-use crate::numerics::lanes::{Lanes, flatten, set_bits};
 use crate::numerics::random::Stream;
-use screen::Screen;
-use shortcut::Shortcut;
+use fast_paths::FastPaths;
 use undecided::Undecided;
 
 /// The points of one cluster and of its halves, each summed in the chart at its own mean.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Tally {
+pub struct ClusterMoments {
     pub whole: Moments,
     pub halves: [Moments; 2],
 }
 
-impl Tally {
+impl ClusterMoments {
     pub fn zero(dim: usize) -> Self {
         Self { whole: Moments::zero(dim), halves: [Moments::zero(dim), Moments::zero(dim)] }
     }
@@ -63,24 +60,16 @@ pub struct HalvesScratch {
     pub members: [[f32x8; Tile::MOST_PACKS]; 2],
 }
 
-/// With so few clusters, screening every point costs less than trying its guess first.
-const FEW_CLUSTERS: usize = 16;
-
-/// What is the same for every block of a sweep. Labels are drawn by the cheapest means first.
+/// What is the same for every block of a sweep.
 pub struct Labeller<'a> {
     data: &'a Dataset,
     clusters: &'a [Cluster],
-    shortcuts: Option<Vec<Shortcut>>,
-    screen: Option<Screen>,
+    fast_paths: FastPaths<'a>,
 }
 
 impl<'a> Labeller<'a> {
     pub async fn new(data: &'a Dataset, clusters: &'a [Cluster]) -> Result<Self> {
-        let (screen, mut shortcuts) = (Screen::new(clusters), None);
-        if screen.is_none() || clusters.len() > FEW_CLUSTERS {
-            shortcuts = Some(Shortcut::all(&**data.manifold(), clusters).await?);
-        }
-        Ok(Self { data, clusters, shortcuts, screen })
+        Ok(Self { data, clusters, fast_paths: FastPaths::new(data, clusters).await? })
     }
 
     /// Draws new labels for a block's `rows`, which `before` holds by their last label.
@@ -94,49 +83,9 @@ impl<'a> Labeller<'a> {
         for (guess, members) in before.0.iter().enumerate() {
             groups[guess].reserve(members.len() + members.len() / 8);
         }
-        let mut undecided = match &self.shortcuts {
-            Some(shortcuts) => {
-                self.data.bring_into_cache(rows);
-                self.try_guesses(shortcuts, before, stream, &mut groups).await?
-            }
-            None => Undecided::all(rows, stream),
-        };
-        if let Some(screen) = &self.screen {
-            undecided = screen.sift(self.data, &undecided, &mut groups).await;
-        }
+        let undecided = self.fast_paths.settle(rows, before, stream, &mut groups).await?;
         self.score_in_full(&undecided, &mut groups).await?;
         Ok(Groups(groups))
-    }
-
-    async fn try_guesses(
-        &self,
-        shortcuts: &[Shortcut],
-        before: &Groups,
-        stream: &mut Stream,
-        groups: &mut [Vec<u32>],
-    ) -> Result<Undecided> {
-        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
-        let (mut undecided, mut uniforms) = (Undecided::default(), [Lanes::ZERO; Tile::MOST_PACKS]);
-        for (guess, members) in before.0.iter().enumerate() {
-            for rows in members.chunks(Tile::rows_for(self.data)) {
-                tile.load(self.data, &Rows::Listed(rows));
-                let uniforms = &mut uniforms[..tile.packs()];
-                uniforms.fill_with(|| stream.uniforms());
-                let all = u128::MAX >> (128 - rows.len());
-                let settled = all
-                    & shortcuts[guess].settle(&self.clusters[guess], &tile, &mut logs, uniforms)?;
-                for position in set_bits(all & !settled) {
-                    undecided.push(rows[position], flatten(uniforms)[position], guess as u32);
-                }
-                if settled == all {
-                    groups[guess].extend_from_slice(rows);
-                } else {
-                    groups[guess].extend(set_bits(settled).map(|position| rows[position]));
-                }
-                pause().await;
-            }
-        }
-        Ok(undecided)
     }
 
     async fn score_in_full(&self, undecided: &Undecided, groups: &mut [Vec<u32>]) -> Result<()> {
@@ -161,13 +110,13 @@ impl<'a> Labeller<'a> {
         groups: &Groups,
         halves: &[Option<&dyn Halves>],
         stream: &mut Stream,
-    ) -> Result<Vec<(usize, Tally)>> {
+    ) -> Result<Vec<(usize, ClusterMoments)>> {
         let (data, clusters, mut tile) = (self.data, self.clusters, Tile::default());
         let (mut scratch, mut tallies) = (Box::<HalvesScratch>::default(), Vec::new());
         for (label, cluster) in
             clusters.iter().enumerate().filter(|(label, _)| groups.get(*label).len() > 0)
         {
-            let mut tally = Tally::zero(data.manifold().dim());
+            let mut tally = ClusterMoments::zero(data.manifold().dim());
             for rows in Tile::cut(data, groups.get(label)) {
                 tile.load(data, &rows);
                 scratch.logs[0].compute_with_jacobians(&**cluster.normal.chart(), &tile)?;

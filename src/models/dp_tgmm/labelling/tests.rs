@@ -2,6 +2,7 @@
 
 use nalgebra::dmatrix;
 
+use super::fast_paths::{Screen, Shortcut};
 use super::*;
 use crate::fit::block_on;
 use crate::models::dp_tgmm::search::SubClusters;
@@ -18,13 +19,14 @@ fn three_clusters() -> Vec<Cluster> {
     (0..).zip(parts).map(|(id, (weight, normal))| Cluster { id, size: 1, weight, normal }).collect()
 }
 
-fn with_shortcuts<'a>(data: &'a Dataset, clusters: &'a [Cluster]) -> Labeller<'a> {
+fn with_shortcuts<'a>(data: &'a Dataset, clusters: &'a [Cluster]) -> FastPaths<'a> {
     let shortcuts = Some(block_on(Shortcut::all(&*sphere(), clusters)).unwrap());
-    Labeller { data, clusters, shortcuts, screen: None }
+    FastPaths { data, clusters, shortcuts, screen: None }
 }
 
 /// The rows of each label, in order. All had the label `guess` before.
-fn labels(labeller: &Labeller, guess: u32, seed: u64) -> Vec<Vec<u32>> {
+fn labels(fast_paths: FastPaths, guess: u32, seed: u64) -> Vec<Vec<u32>> {
+    let labeller = Labeller { data: fast_paths.data, clusters: fast_paths.clusters, fast_paths };
     let rows = 0..labeller.data.len();
     let before = Groups::new(&vec![guess; rows.len()], labeller.clusters.len());
     let mut groups = block_on(labeller.draw(rows, &before, &mut Stream::new(seed))).unwrap().0;
@@ -42,7 +44,7 @@ fn labels_follow_their_responsibilities_whatever_the_guess() {
         let data = Dataset::new(sphere(), point.repeat(COPIES)).unwrap();
         for guess in 0..3 {
             let groups = labels(
-                &Labeller { screen: Screen::new(&clusters), ..with_shortcuts(&data, &clusters) },
+                FastPaths { screen: Screen::new(&clusters), ..with_shortcuts(&data, &clusters) },
                 guess,
                 1,
             );
@@ -64,9 +66,9 @@ fn the_shortcut_changes_no_label() {
     for guess in 0..3 {
         let with = || with_shortcuts(&data, &clusters);
         let never = Some(clusters.iter().map(|_| Shortcut::NEVER).collect());
-        let plain = labels(&Labeller { shortcuts: never, ..with() }, guess, 2);
-        assert_eq!(labels(&with(), guess, 2), plain);
-        assert_eq!(labels(&Labeller { screen: Screen::new(&clusters), ..with() }, guess, 2), plain);
+        let plain = labels(FastPaths { shortcuts: never, ..with() }, guess, 2);
+        assert_eq!(labels(with(), guess, 2), plain);
+        assert_eq!(labels(FastPaths { screen: Screen::new(&clusters), ..with() }, guess, 2), plain);
     }
 }
 
@@ -90,10 +92,10 @@ fn the_screen_changes_no_label_and_settles_most() {
         }
         let data = Dataset::new(sphere(), values).unwrap();
         let labeller =
-            |screen| Labeller { data: &data, clusters: &clusters, shortcuts: None, screen };
+            |screen| FastPaths { data: &data, clusters: &clusters, shortcuts: None, screen };
         assert_eq!(
-            labels(&labeller(Screen::new(&clusters)), 0, case),
-            labels(&labeller(None), 0, case)
+            labels(labeller(Screen::new(&clusters)), 0, case),
+            labels(labeller(None), 0, case)
         );
 
         let (all, mut groups) =
@@ -138,7 +140,7 @@ fn sub_labels_follow_their_responsibilities() {
     let halves = SubClusters::new(normals, 0.3);
     let clusters = [Cluster { id: 0, size: 1, weight: 1.0, normal: round(&point, 0.4) }];
     let data = Dataset::new(sphere(), point.repeat(50_001)).unwrap();
-    let labeller = with_shortcuts(&data, &clusters);
+    let labeller = block_on(Labeller::new(&data, &clusters)).unwrap();
     let tally = &block_on(labeller.tally(&one_group(&data), &[Some(&halves)], &mut Stream::new(1)))
         .unwrap()[0]
         .1;

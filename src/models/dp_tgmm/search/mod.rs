@@ -1,10 +1,10 @@
 //! The paper's splits and merges, and other greedy moves. They find clusters quickly, but do not
 //! keep the posterior, so they end before burn-in does.
 
+mod fast_paths;
 mod moves;
 mod novelty;
 mod openings;
-mod rough_halves;
 mod sub_clusters;
 
 #[cfg(test)]
@@ -12,11 +12,11 @@ pub use moves::log_random_split;
 pub use novelty::{novel_rows, open_for_novel_rows};
 pub use sub_clusters::SubClusters;
 
-use super::labelling::{Halves, Tally};
+use super::labelling::{ClusterMoments, Halves};
 use super::state::{Cluster, Move, MoveKind, State};
 use crate::distributions::Scatter;
 use crate::error::Result;
-use crate::fit::{Team, pause};
+use crate::fit::{Replicas, pause};
 use crate::numerics::random::Stream;
 use moves::{Accepted, divide_rows, log_split_odds, overlapping_split, random_split_and_merges};
 
@@ -24,7 +24,7 @@ use moves::{Accepted, divide_rows, log_split_odds, overlapping_split, random_spl
 const LEAST_TO_HALVE: usize = 6;
 
 /// What the search knows of one cluster.
-struct Inquiry {
+struct SplitCandidate {
     id: u32,
     halves: Option<SubClusters>,
     /// How many starts of the halves have come to nothing.
@@ -33,14 +33,14 @@ struct Inquiry {
 
 #[derive(Default)]
 pub struct Search {
-    inquiries: Vec<Inquiry>,
+    candidates: Vec<SplitCandidate>,
 }
 
 impl Search {
     pub fn halves_of(&self, clusters: &[Cluster]) -> Vec<Option<&dyn Halves>> {
         let halves = |cluster: &Cluster| {
-            let inquiry = self.inquiries.iter().find(|inquiry| inquiry.id == cluster.id)?;
-            Some(inquiry.halves.as_ref()? as &dyn Halves)
+            let candidate = self.candidates.iter().find(|candidate| candidate.id == cluster.id)?;
+            Some(candidate.halves.as_ref()? as &dyn Halves)
         };
         clusters.iter().map(halves).collect()
     }
@@ -49,19 +49,19 @@ impl Search {
     pub async fn propose(
         &mut self,
         state: &State,
-        tallies: &[Tally],
+        tallies: &[ClusterMoments],
         scatters: &[Scatter],
         stream: &mut Stream,
-        team: &Team,
+        replicas: &Replicas,
     ) -> Result<Vec<Accepted>> {
-        let (mut earlier, mut accepted) = (std::mem::take(&mut self.inquiries), Vec::new());
+        let (mut earlier, mut accepted) = (std::mem::take(&mut self.candidates), Vec::new());
         for (label, &Cluster { id, size, .. }) in state.clusters.iter().enumerate() {
-            let mut inquiry = match earlier.iter().position(|inquiry| inquiry.id == id) {
+            let mut candidate = match earlier.iter().position(|candidate| candidate.id == id) {
                 Some(index) => earlier.swap_remove(index),
-                None => Inquiry { id, halves: None, attempt: 0 },
+                None => SplitCandidate { id, halves: None, attempt: 0 },
             };
             if size >= LEAST_TO_HALVE {
-                let parts = inquiry
+                let parts = candidate
                     .advance(state, label, &tallies[label], &scatters[label], stream)
                     .await?;
                 accepted.extend(parts.map(|parts| Accepted {
@@ -70,10 +70,10 @@ impl Search {
                     scatters: parts.into(),
                 }));
             }
-            self.inquiries.push(inquiry);
+            self.candidates.push(candidate);
             pause().await;
         }
-        accepted.extend(random_split_and_merges(state, tallies, scatters, stream, team).await?);
+        accepted.extend(random_split_and_merges(state, tallies, scatters, stream, replicas).await?);
         Ok(accepted)
     }
 
@@ -106,10 +106,10 @@ impl Search {
                 continue;
             }
             // The opening that worked on the parent may well work again.
-            let parent = self.inquiries.iter().find(|inquiry| inquiry.id == from[0]);
+            let parent = self.candidates.iter().find(|candidate| candidate.id == from[0]);
             let attempt = parent.map_or(0, |parent| parent.attempt);
             let made = state.replace(kind, from, parts);
-            self.inquiries.extend(made.into.iter().map(|&id| Inquiry {
+            self.candidates.extend(made.into.iter().map(|&id| SplitCandidate {
                 id,
                 halves: None,
                 attempt,
@@ -120,13 +120,13 @@ impl Search {
     }
 }
 
-impl Inquiry {
+impl SplitCandidate {
     /// Redraws or restarts the halves, and gives their statistics if they pass as a split.
     async fn advance(
         &mut self,
         state: &State,
         label: usize,
-        tally: &Tally,
+        tally: &ClusterMoments,
         whole: &Scatter,
         stream: &mut Stream,
     ) -> Result<Option<[Scatter; 2]>> {

@@ -7,9 +7,9 @@
 use super::sub_clusters::SubClusters;
 use crate::distributions::{Moments, Scatter, Scores, WrappedNormal};
 use crate::error::Result;
-use crate::fit::{Team, pause};
+use crate::fit::{Replicas, pause};
 use crate::geometry::{Dataset, Rows, Tile};
-use crate::models::dp_tgmm::labelling::Tally;
+use crate::models::dp_tgmm::labelling::ClusterMoments;
 use crate::models::dp_tgmm::second_pass::{Query, gather};
 use crate::models::dp_tgmm::state::{MoveKind, State};
 use crate::numerics::random::Stream;
@@ -96,10 +96,10 @@ pub async fn overlapping_split(
 /// and the others in a second pass over the rows.
 pub async fn random_split_and_merges(
     state: &State,
-    tallies: &[Tally],
+    tallies: &[ClusterMoments],
     scatters: &[Scatter],
     stream: &mut Stream,
-    team: &Team,
+    replicas: &Replicas,
 ) -> Result<Vec<Accepted>> {
     let (clusters, manifold, alpha) = (&state.clusters, &*state.prior.manifold, state.alpha);
     let accept = |kind, labels: &[usize], scatters| Accepted {
@@ -136,7 +136,7 @@ pub async fn random_split_and_merges(
         }
     }
 
-    let sums = gather(&state.data, &state.blocks, &queries, stream.next_seed(), team).await?;
+    let sums = gather(&state.data, &state.blocks, &queries, stream.next_seed(), replicas).await?;
     let (taken, mut rest) = (&sums[0].moments, tallies[parent].whole.clone());
     rest.add(-1.0, taken);
     if taken.count > 0.0 && rest.count > 0.0 {

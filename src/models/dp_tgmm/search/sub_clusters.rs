@@ -1,6 +1,6 @@
 //! The two-component model inside each cluster, from which its split is proposed.
 
-use super::rough_halves::RoughHalves;
+use super::fast_paths::RoughHalves;
 use crate::distributions::{Moments, Scatter, WrappedNormal};
 use crate::error::Result;
 use crate::geometry::{Tile, TileLogs};

@@ -16,7 +16,7 @@ use super::state::State;
 use super::{DpTgmmOptions, Initialization};
 use crate::distributions::{InverseWishart, Scatter};
 use crate::error::Result;
-use crate::fit::Team;
+use crate::fit::Replicas;
 use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::argmax;
@@ -51,7 +51,7 @@ pub async fn best_chain(
     options: &DpTgmmOptions,
     weight_prior: WeightPrior,
     stream: &mut Stream,
-    team: &Team,
+    replicas: &Replicas,
 ) -> Result<Chain> {
     let measured = sample.first(sample.len().min(EXTENT_ROWS)).await?;
     let extent = Extent::of(&measured, options.prior.spread).await?;
@@ -70,9 +70,9 @@ pub async fn best_chain(
         let pilot = async |index: usize| {
             Ok(setting.pilot(&starts[index], sweeps.max(1)).await.unwrap_or(f64::NEG_INFINITY))
         };
-        team.spread(0..starts.len(), pilot, |score: f64| scores.push(score)).await?;
+        replicas.spread(0..starts.len(), pilot, |score: f64| scores.push(score)).await?;
     }
-    setting.chain(&starts[argmax(scores)], team).await
+    setting.chain(&starts[argmax(scores)], replicas).await
 }
 
 impl Setting<'_> {
@@ -125,7 +125,7 @@ impl Setting<'_> {
         Ok(partitions)
     }
 
-    async fn chain(&self, start: &Start, team: &Team) -> Result<Chain> {
+    async fn chain(&self, start: &Start, replicas: &Replicas) -> Result<Chain> {
         let (manifold, given) = (self.data.manifold(), self.options.prior);
         let Structure { blocks, frame } = start.structure.clone();
         let hyperprior = Hyperprior { blocks, infers_strength: given.strength.is_none() };
@@ -165,17 +165,17 @@ impl Setting<'_> {
         }
         let mut chain =
             Chain { state, hyperprior, weight_prior: self.weight_prior, search, stream };
-        chain.observe(self.data.clone(), team).await?;
+        chain.observe(self.data.clone(), replicas).await?;
         Ok(chain)
     }
 
     /// An estimate of the log evidence for the mode that a start leads to.
     async fn pilot(&self, start: &Start, sweeps: usize) -> Result<f64> {
-        let team = Team::solo();
-        let (mut chain, mut score) = (self.chain(start, &team).await?, 0.0);
+        let replicas = Replicas::solo();
+        let (mut chain, mut score) = (self.chain(start, &replicas).await?, 0.0);
         for sweep in 1..=sweeps {
-            look_for_novelty(sweep, &mut chain, &team).await?;
-            let log_posterior = chain.sweep(&team).await?.log_posterior;
+            look_for_novelty(sweep, &mut chain, &replicas).await?;
+            let log_posterior = chain.sweep(&replicas).await?.log_posterior;
             if sweep + SCORED_SWEEPS > sweeps {
                 let state = &chain.state;
                 let sizes: Vec<f64> = state.occupied().map(|cluster| cluster.size as f64).collect();

@@ -2,7 +2,7 @@
 
 use crate::distributions::{Moments, Scatter, TangentMixture};
 use crate::error::Result;
-use crate::fit::{Team, pause};
+use crate::fit::{Replicas, pause};
 use crate::geometry::{Dataset, Rows, Tile, TileLogs};
 use crate::models::dp_tgmm::prior::Prior;
 use crate::models::dp_tgmm::sample::Sample;
@@ -37,7 +37,7 @@ pub async fn fit_to_all_rows(
     prior: &Prior,
     sample: &Sample,
     most: usize,
-    team: &Team,
+    replicas: &Replicas,
 ) -> Result<(TangentMixture, Vec<u32>)> {
     let mixture_of = |scatters: &[Scatter]| {
         let normals = scatters.iter().map(|one| prior.estimate(one)).collect::<Result<_>>()?;
@@ -46,7 +46,7 @@ pub async fn fit_to_all_rows(
     };
     for _ in 0..REFINEMENTS {
         let mixture = mixture_of(&scatters)?;
-        let (_, moments) = expect(&sample.kept, &mixture, team).await?;
+        let (_, moments) = expect(&sample.kept, &mixture, replicas).await?;
         scatters = (mixture.components().iter().zip(&moments))
             .filter(|(_, moments)| moments.count > 0.01)
             .map(|(normal, moments)| Scatter::new(&*prior.manifold, &**normal.chart(), moments))
@@ -65,7 +65,7 @@ pub async fn fit_to_all_rows(
     let (data, mixture) = (&sample.data, mixture_of(&scatters)?);
     let mut labels = Vec::with_capacity(data.len());
     let predict = async |block| mixture.predict_rows(data, data.block(block).into()).await;
-    team.spread(data.blocks(), predict, |block: Vec<u32>| labels.extend(block)).await?;
+    replicas.spread(data.blocks(), predict, |block: Vec<u32>| labels.extend(block)).await?;
     // Dropping a component that is nowhere the most probable changes no label.
     let used = picked(&scatters, drop_unused_labels(&mut labels, scatters.len()));
     Ok((mixture_of(&used)?, labels))

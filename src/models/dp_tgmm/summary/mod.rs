@@ -14,7 +14,7 @@ use super::sample::Sample;
 use super::state::{Move, MoveKind, State};
 use crate::distributions::TangentMixture;
 use crate::error::Result;
-use crate::fit::Team;
+use crate::fit::Replicas;
 use crate::models::CountProbability;
 use crate::numerics::random::Stream;
 use components::fit_to_all_rows;
@@ -156,7 +156,12 @@ impl History {
         Ok(self.model(mixture, labels, &state.prior, state, sample))
     }
 
-    pub async fn summarize(&self, chain: &Chain, sample: &Sample, team: &Team) -> Result<DpTgmm> {
+    pub async fn summarize(
+        &self,
+        chain: &Chain,
+        sample: &Sample,
+        replicas: &Replicas,
+    ) -> Result<DpTgmm> {
         let (state, counts) = (&chain.state, self.kept_counts());
         let consensus = self.draws.consensus(&state.data).await?;
         let mut doubts = Vec::from_iter(warnings::doubt(counts.len(), sample, &consensus));
@@ -171,7 +176,7 @@ impl History {
 
         let prior = Prior { covariance: self.draws.average_prior()?, ..state.prior.clone() };
         let (mixture, labels) =
-            fit_to_all_rows(consensus.scatters, &prior, sample, most, team).await?;
+            fit_to_all_rows(consensus.scatters, &prior, sample, most, replicas).await?;
         let mut model = self.model(mixture, labels, &prior, state, sample);
         model.diagnostics.converged = doubts.is_empty();
         model.diagnostics.stability = Some(consensus.stability);

@@ -61,7 +61,7 @@ fn sweeps_draw_the_covariance_of_eq_9() {
     let psi = plus_identity(centered.matrix, 5e-4);
     let mut ratios = Vec::new();
     for sweep in 0..15_000 {
-        block_on(chain.sweep(&Team::solo())).unwrap();
+        block_on(chain.sweep(&Replicas::solo())).unwrap();
         let sigma = chain
             .state
             .prior
@@ -207,8 +207,8 @@ fn random_splits_have_the_probability_that_their_ratio_assumes() {
     for seed in 0..20_000 {
         let thinning = Some(stream.beta(alpha / 2.0, alpha / 2.0));
         let queries = [Query { thinning, ..Query::moments(0, truth.chart()) }];
-        let sums =
-            block_on(gather(&data, &[one_group(&data)], &queries, seed, &Team::solo())).unwrap();
+        let sums = block_on(gather(&data, &[one_group(&data)], &queries, seed, &Replicas::solo()))
+            .unwrap();
         two_and_three += f64::from([2.0, 3.0].contains(&sums[0].moments.count));
     }
     let each = log_random_split(alpha, [2.0, 3.0]).exp();
@@ -227,6 +227,7 @@ fn the_second_pass_sums_the_gibbs_probabilities() {
     });
     let queries =
         [Query { contest: Some(contest.clone()), ..Query::moments(0, contest[0].1.chart()) }];
-    let sums = block_on(gather(&data, &[one_group(&data)], &queries, 1, &Team::solo())).unwrap();
+    let sums =
+        block_on(gather(&data, &[one_group(&data)], &queries, 1, &Replicas::solo())).unwrap();
     assert!((sums[0].log_wins - each.sum::<f64>()).abs() < 1e-7);
 }

@@ -13,7 +13,7 @@ use super::sample::Sample;
 use super::schedule::Schedule;
 use super::start::best_chain;
 use crate::distributions::{InverseWishart, Moments, Scatter, WrappedNormal};
-use crate::fit::{Team, block_on};
+use crate::fit::{Replicas, block_on};
 use crate::geometry::{Dataset, Groups, SharedManifold, Sphere};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::random::Stream;
@@ -63,5 +63,6 @@ pub fn started(data: &Dataset, options: &DpTgmmOptions, weights: WeightPrior, se
     let mut stream = Stream::new(seed);
     let sample = block_on(Sample::draw(data.clone(), options, weights, &mut stream)).unwrap();
     let schedule = Schedule::new(&sample, options, weights, 0);
-    block_on(best_chain(&sample, &schedule, options, weights, &mut stream, &Team::solo())).unwrap()
+    block_on(best_chain(&sample, &schedule, options, weights, &mut stream, &Replicas::solo()))
+        .unwrap()
 }

@@ -2,9 +2,9 @@
 
 use wide::f64x2;
 
-use super::field::{Field, Reading, Support, Want};
 use crate::fit::pause;
 use crate::geometry::Points;
+use crate::geometry::learned::field::{Field, MetricJet, Order, Support};
 use crate::numerics::lanes::{self, Lanes, exp_pair};
 
 const CELLS_PER_SIGMA: f64 = 5.0;
@@ -72,8 +72,8 @@ pub fn least_tabulated_sigma(points: &Points) -> f64 {
     };
     // The table has a margin of up to 10 σ on each side, which this solves for.
     let (area, girth) = (span(0) * span(1), 20.0 * (span(0) + span(1)));
-    let room = MOST_CELLS / CELLS_PER_SIGMA.powi(2) - 400.0;
-    (girth + (girth * girth + 4.0 * room * area).sqrt()) / (2.0 * room)
+    let scratch = MOST_CELLS / CELLS_PER_SIGMA.powi(2) - 400.0;
+    (girth + (girth * girth + 4.0 * scratch * area).sqrt()) / (2.0 * scratch)
 }
 
 /// Turns samples into the coefficients of the cubic B-spline through them. Both ends are flat.
@@ -115,7 +115,7 @@ impl Field for Table {
     }
 
     #[inline]
-    fn read(&self, point: &[f64], velocity: &[f64], want: Want, reading: &mut Reading) {
+    fn read(&self, point: &[f64], velocity: &[f64], order: Order, jet: &mut MetricJet) {
         let low = &self.support.low[..2];
         let place = f64x2::from_array([point[0] - low[0], point[1] - low[1]]) * CELLS_PER_SIGMA;
         // The rim of the table is flat, so clamping to it extends it to the whole plane.
@@ -139,8 +139,8 @@ impl Field for Table {
         let patch = [line(0), line(1), line(2), line(3)];
         let lines = blend_rows(patch, along(&weights, 0));
         let metric = exp_pair(blend(&lines, along(&weights, 1)));
-        reading.metric[..2].copy_from_slice(metric.as_array());
-        if want == Want::Metric {
+        jet.metric[..2].copy_from_slice(metric.as_array());
+        if order == Order::Metric {
             return;
         }
         let slopes = [s * s * -0.5, square * 1.5 - t * 2.0, s * 2.0 - s * s * 1.5, square * 0.5];
@@ -148,11 +148,10 @@ impl Field for Table {
         let by_x = blend(&blend_rows(patch, along(&slopes, 0)), along(&weights, 1)) * scale;
         let by_y = blend(&lines, along(&slopes, 1)) * scale;
         let squares = f64x2::from_array([velocity[0] * velocity[0], velocity[1] * velocity[1]]);
-        reading.force[..2]
+        jet.force[..2]
             .copy_from_slice(&[(by_x * squares).reduce_add(), (by_y * squares).reduce_add()]);
-        if want == Want::Drift {
-            reading.drift[..2]
-                .copy_from_slice((by_x * velocity[0] + by_y * velocity[1]).as_array());
+        if order == Order::Drift {
+            jet.drift[..2].copy_from_slice((by_x * velocity[0] + by_y * velocity[1]).as_array());
         }
     }
 

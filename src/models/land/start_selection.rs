@@ -4,13 +4,13 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::em::Em;
+use super::log_solver::{LogSolver, Normalizer, Targets};
 use super::model::log_unit;
 use super::neighbours::nearest_rows;
 use super::start::{Start, partitions, starts};
-use super::survey::{Normalizer, Sites, Surveyor};
 use super::{LandOptions, Normalization};
 use crate::error::Result;
-use crate::fit::{Team, pause};
+use crate::fit::{Replicas, pause};
 use crate::geometry::learned::Units;
 use crate::geometry::{Groups, LearnedMetric, Points};
 use crate::numerics::random::Stream;
@@ -24,9 +24,9 @@ const WORST_LOSS: f64 = 6.0;
 /// A sparse curve has gaps of its own. This much of a lean to even sizes, as in a normalised cut,
 /// keeps a piece of one from being taken for a cluster.
 const BALANCE: f64 = 0.4;
-/// A component that explains fewer sites than this has withered.
+/// A component that explains fewer targets than this has withered.
 const LEAST_SIZE: f64 = 5.0;
-/// The rows that make the metric on a site's way to its nearest neighbour, and the steps of that way.
+/// The rows that make the metric on a target's way to its nearest neighbour, and the steps of that way.
 const NEARBY_ROWS: usize = 24;
 const STEPS: usize = 6;
 
@@ -42,8 +42,8 @@ pub struct Sample {
 }
 
 /// The likeliest start.
-pub struct Opening {
-    pub sites: Rc<Sites>,
+pub struct BestStart {
+    pub targets: Rc<Targets>,
     pub start: Start,
     /// Whether the metric is constant, so that Logs are cheap to solve.
     pub is_flat: bool,
@@ -51,14 +51,14 @@ pub struct Opening {
     pub score: f64,
     /// What the score would lose if rows at the edge of the data counted in full.
     pub tail_loss: f64,
-    /// Each site's most probable component, and the mean entropy of those labels.
+    /// Each target's most probable component, and the mean entropy of those labels.
     pub labels: Vec<u32>,
     pub entropy: f64,
     /// The entropy of the weights.
     balance: f64,
 }
 
-impl Opening {
+impl BestStart {
     /// The log density of a row together with its label. Between two fits of about one density,
     /// this prefers the one whose clusters are parted by gaps, and then the more even one.
     pub fn merit(&self) -> f64 {
@@ -93,11 +93,11 @@ impl Sample {
         metric: &LearnedMetric,
         known: Option<&Start>,
         options: &LandOptions,
-        team: &Team,
-    ) -> Result<Opening> {
-        let (terrain, mut stream) = (metric.terrain(), Stream::new(self.seed));
+        replicas: &Replicas,
+    ) -> Result<BestStart> {
+        let (space, mut stream) = (metric.space(), Stream::new(self.seed));
         let data = metric.units().reduce_all(metric.points());
-        let sites = Rc::new(Sites::new(data.select(&self.rows)));
+        let targets = Rc::new(Targets::new(data.select(&self.rows)));
         let count = QUADRATURE_POINTS.max(150 * self.k);
         let normalizer =
             Normalizer::new(Normalization::Lebesgue, &data, count, stream.next_seed()).await;
@@ -107,19 +107,19 @@ impl Sample {
                 starts(
                     options.initialization,
                     &self.partitions,
-                    (terrain, &sites),
+                    (space, &targets),
                     self.k,
                     &mut stream,
                 )
                 .await?
             }
         };
-        let rho = terrain.field().ceiling().recip();
-        let is_flat = sites
+        let rho = space.field().ceiling().recip();
+        let is_flat = targets
             .points
             .rows()
-            .all(|site| terrain.metric(site).iter().all(|weight| weight * rho > 0.99));
-        let surveyor = Surveyor { terrain, team, failures: &Cell::new(0), solves: is_flat };
+            .all(|target| space.metric(target).iter().all(|weight| weight * rho > 0.99));
+        let solver = LogSolver { space, replicas, failures: &Cell::new(0), solves: is_flat };
         let detour = |(&row, nearby): (&usize, &Vec<usize>)| detour(&data, row, nearby, rho);
         let detours: Vec<f64> = self.rows.iter().zip(&self.nearby).map(detour).collect();
 
@@ -127,7 +127,7 @@ impl Sample {
         for mut start in starts {
             if is_flat {
                 let centroid = |rows: &Vec<u32>| {
-                    sites
+                    targets
                         .points
                         .select(&rows.iter().map(|&row| row as usize).collect::<Vec<_>>())
                         .column_moments()
@@ -136,7 +136,7 @@ impl Sample {
                 start.means =
                     Groups::new(&start.labels, start.means.len()).0.iter().map(centroid).collect();
             }
-            let mut em = Em::new(&surveyor, &normalizer, &sites, &start).await?;
+            let mut em = Em::new(&solver, &normalizer, &targets, &start).await?;
             em.settle().await?;
             let (values, state) = (em.log_densities_after(&detours), em.expect());
             let (floor, count) = (quantile(&values, 0.5) - WORST_LOSS, values.len() as f64);
@@ -147,8 +147,8 @@ impl Sample {
             let doubt =
                 -state.responsibilities.concat().iter().map(|own| own * own.ln()).sum::<f64>()
                     / count;
-            openings.push(Opening {
-                sites: sites.clone(),
+            openings.push(BestStart {
+                targets: targets.clone(),
                 start,
                 is_flat,
                 tail_loss: values
@@ -166,7 +166,7 @@ impl Sample {
                 entropy: doubt + (self.k as f64 / lasting.max(1) as f64).ln(),
             });
         }
-        Ok(openings.swap_remove(argmax(openings.iter().map(Opening::merit))))
+        Ok(openings.swap_remove(argmax(openings.iter().map(BestStart::merit))))
     }
 }
 

@@ -1,13 +1,13 @@
 //! The learned geometry in standard coordinates, where σ is 1 and the data's units are gone.
 
-use super::field::{Field, Reading, Want, squared_speed};
-use super::flow::Flow;
-use super::graph::{Graph, Links, Tree, straight_length};
+use super::fast_paths::splice::{OVERLAP, splice};
+use super::fast_paths::table::Table;
+use super::field::{Field, MetricJet, Order, squared_speed};
+use super::geodesics::flow::Flow;
+use super::geodesics::graph::{Graph, Links, Tree, straight_length};
+use super::geodesics::relax::{Geodesic, relax};
+use super::geodesics::shooting;
 use super::kernel_sum::{KernelSum, Shortcuts};
-use super::relax::{Geodesic, relax};
-use super::shooting;
-use super::splice::{OVERLAP, splice};
-use super::table::Table;
 use crate::error::{Result, ensure};
 use crate::geometry::Points;
 use crate::numerics::lanes::Lanes;
@@ -47,7 +47,7 @@ macro_rules! with_field {
 }
 
 #[derive(Debug)]
-pub struct Terrain {
+pub struct StandardSpace {
     source: Source,
     graph: Graph,
 }
@@ -59,7 +59,7 @@ pub struct Route {
     pub length: f64,
 }
 
-impl Terrain {
+impl StandardSpace {
     pub async fn new(points: &Points, rho: f64, exact: bool) -> Self {
         let table = if exact { None } else { Table::new(points, rho).await };
         let source = match table {
@@ -88,9 +88,9 @@ impl Terrain {
     }
 
     pub fn metric(&self, point: &[f64]) -> Vec<f64> {
-        let mut reading = Reading::new(point.len());
-        self.field().read(point, &[], Want::Metric, &mut reading);
-        reading.metric
+        let mut jet = MetricJet::new(point.len());
+        self.field().read(point, &[], Order::Metric, &mut jet);
+        jet.metric
     }
 
     pub fn speed(&self, point: &[f64], velocity: &[f64]) -> f64 {
@@ -124,7 +124,7 @@ impl Terrain {
                 self.bulk_field(),
                 &tree.root,
                 target,
-                &mut Reading::new(target.len()),
+                &mut MetricJet::new(target.len()),
             );
             if straight <= length {
                 return Route { entrance: None, length: straight };

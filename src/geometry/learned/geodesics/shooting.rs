@@ -3,9 +3,9 @@
 //! One shot from end to end is hopeless along the data, where neighbouring geodesics part
 //! exponentially. Short shots, joined by Newton's method, stay well conditioned.
 
-use super::field::{Field, Reading, Want, squared_speed};
 use super::flow::Flow;
 use super::relax::Geodesic;
+use crate::geometry::learned::field::{Field, MetricJet, Order, squared_speed};
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::vector::{argmax, difference, norm, scale};
 
@@ -22,10 +22,10 @@ pub fn polish<F: Field + ?Sized>(field: &F, curve: &Geodesic, tolerance: f64) ->
     let shots = segments.div_ceil(NODES_PER_SHOT).min(MOST_UNKNOWNS / size);
     let node = |index: usize| &curve.nodes[index * dim..][..dim];
     let knot = |shot: usize| shot * segments / shots;
-    let mut reading = Reading::new(dim);
+    let mut jet = MetricJet::new(dim);
     let mut speed_at = |point: &[f64], velocity: &[f64]| {
-        field.read(point, &[], Want::Metric, &mut reading);
-        squared_speed(&reading.metric, velocity).sqrt()
+        field.read(point, &[], Order::Metric, &mut jet);
+        squared_speed(&jet.metric, velocity).sqrt()
     };
     let mut states = [node(0), &curve.velocity].concat();
     for index in (1..shots).map(knot) {
@@ -105,10 +105,10 @@ fn sensitivity<F: Field + ?Sized>(
         flow.replay(&mut nudged);
         (0..size).for_each(|row| block[(row, column)] = (nudged[row] - end[row]) / nudge);
     }
-    let mut reading = Reading::new(dim);
+    let mut jet = MetricJet::new(dim);
     let mut rate = |state: &[f64]| {
         let mut rate = [&state[dim..], &state[dim..]].concat();
-        field.acceleration(&state[..dim], &state[dim..], &mut reading, &mut rate[dim..]);
+        field.acceleration(&state[..dim], &state[dim..], &mut jet, &mut rate[dim..]);
         Vector::from_vec(rate)
     };
     let velocity_of =

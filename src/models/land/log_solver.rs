@@ -8,9 +8,9 @@ use super::Normalization;
 use super::kernel::{Kernel, Logs, Reference};
 use super::quadrature::Quadrature;
 use crate::error::Result;
-use crate::fit::{Team, pause};
+use crate::fit::{Replicas, pause};
 use crate::geometry::Points;
-use crate::geometry::learned::{Links, Terrain, Tree};
+use crate::geometry::learned::{Links, StandardSpace, Tree};
 use crate::numerics::matrix::{Matrix, log_det_from_factor};
 use crate::numerics::random::Stream;
 
@@ -25,18 +25,18 @@ const SLIGHT_SHARE: f64 = 0.05;
 pub const DRAW_TOLERANCE: f64 = 1e-3;
 
 /// Points in standard coordinates. Their links to the graph are found once, whatever the mean.
-pub struct Sites {
+pub struct Targets {
     pub points: Points,
     links: Vec<OnceCell<Links>>,
 }
 
-impl Sites {
+impl Targets {
     pub fn new(points: Points) -> Self {
         Self { links: vec![OnceCell::new(); points.len()], points }
     }
 
-    pub fn links(&self, terrain: &Terrain, row: usize) -> &Links {
-        self.links[row].get_or_init(|| terrain.links(self.points.row(row)))
+    pub fn links(&self, space: &StandardSpace, row: usize) -> &Links {
+        self.links[row].get_or_init(|| space.links(self.points.row(row)))
     }
 }
 
@@ -46,14 +46,14 @@ pub fn log_volume(metric: &[f64]) -> f64 {
 
 /// A mean, ready to take Logs from.
 #[derive(Debug)]
-pub struct Base {
+pub struct BasePoint {
     pub tree: Tree,
     pub metric: Vec<f64>,
 }
 
-impl Base {
-    pub fn new(terrain: &Terrain, mean: &[f64]) -> Self {
-        Self { tree: terrain.tree(mean), metric: terrain.metric(mean) }
+impl BasePoint {
+    pub fn new(space: &StandardSpace, mean: &[f64]) -> Self {
+        Self { tree: space.tree(mean), metric: space.metric(mean) }
     }
 
     pub fn mean(&self) -> &[f64] {
@@ -69,9 +69,9 @@ impl Base {
 
 /// A component's parameters, in standard coordinates.
 #[derive(Clone, Debug)]
-pub struct Part {
+pub struct StandardComponent {
     pub weight: f64,
-    pub base: Arc<Base>,
+    pub base: Arc<BasePoint>,
     pub kernel: Kernel,
     pub log_constant: f64,
     pub standard_error: f64,
@@ -81,7 +81,7 @@ pub struct Part {
 /// objective would be too noisy to stop on.
 pub enum Normalizer {
     Lebesgue {
-        sites: Sites,
+        targets: Targets,
         log_weights: Vec<f64>,
     },
     /// Standard normal draws, as columns.
@@ -98,7 +98,7 @@ impl Normalizer {
             Normalization::Lebesgue => {
                 let Quadrature { points, log_weights } =
                     Quadrature::new(data, count, &mut stream).await;
-                Self::Lebesgue { sites: Sites::new(points), log_weights }
+                Self::Lebesgue { targets: Targets::new(points), log_weights }
             }
         }
     }
@@ -106,23 +106,23 @@ impl Normalizer {
 
 /// Ways to solve fewer of a quadrature's Logs.
 #[derive(Clone, Copy, Default)]
-pub struct Thrift<'a> {
+pub struct LogReuse<'a> {
     /// Its Logs from the same base.
     pub known: Option<&'a Logs>,
     /// Its points' shares of a nearby component. A point with a slight one gets a rough Log.
     pub shares: Option<&'a [f64]>,
 }
 
-pub struct Surveyor<'a> {
-    pub terrain: &'a Terrain,
-    pub team: &'a Team,
+pub struct LogSolver<'a> {
+    pub space: &'a StandardSpace,
+    pub replicas: &'a Replicas,
     /// Logs whose solver did not settle.
     pub failures: &'a Cell<usize>,
     /// If not, every Log is rough.
     pub solves: bool,
 }
 
-impl Surveyor<'_> {
+impl LogSolver<'_> {
     /// Gathers `width` numbers for each of `count` rows, as columns. `each` says if it settled.
     pub async fn columns(
         &self,
@@ -139,7 +139,7 @@ impl Surveyor<'_> {
             Ok((values, failures))
         };
         let mut values = Vec::with_capacity(count * width);
-        self.team
+        self.replicas
             .spread(0..count.div_ceil(BLOCK), of_block, |(part, failures): (Vec<f64>, usize)| {
                 values.extend(part);
                 self.failures.set(self.failures.get() + failures);
@@ -148,16 +148,16 @@ impl Surveyor<'_> {
         Ok(Matrix::from_vec(width, count, values))
     }
 
-    /// The Log of each site. `needed` tells from its row and graph distance if a rough one won't do.
+    /// The Log of each target. `needed` tells from its row and graph distance if a rough one won't do.
     /// Those that are solved in `known`, which are from the same base, are not solved again.
     pub async fn logs(
         &self,
-        base: &Base,
-        sites: &Sites,
+        base: &BasePoint,
+        targets: &Targets,
         known: Option<&Logs>,
         needed: &dyn Fn(usize, f64) -> bool,
     ) -> Result<Logs> {
-        let (dim, terrain) = (sites.points.width(), self.terrain);
+        let (dim, space) = (targets.points.width(), self.space);
         // Each Log is followed by 1 if it is solved, and by 0 if it is rough.
         let log = |row: usize, values: &mut Vec<f64>| {
             if let Some(known) = known.filter(|known| known.solved[row]) {
@@ -165,19 +165,19 @@ impl Surveyor<'_> {
                 values.push(1.0);
                 return Ok(true);
             }
-            let target = sites.points.row(row);
-            let route = terrain.route(&base.tree, target, sites.links(terrain, row));
+            let target = targets.points.row(row);
+            let route = space.route(&base.tree, target, targets.links(space, row));
             if !self.solves || !needed(row, route.length) {
-                values.extend(terrain.rough_velocity(&base.tree, &route, target, &base.metric));
+                values.extend(space.rough_velocity(&base.tree, &route, target, &base.metric));
                 values.push(0.0);
                 return Ok(true);
             }
-            let curve = terrain.follow(&base.tree, &route, target);
+            let curve = space.follow(&base.tree, &route, target);
             values.extend(curve.velocity);
             values.push(1.0);
             Ok(curve.converged)
         };
-        let found = self.columns(sites.points.len(), dim + 1, &log).await?;
+        let found = self.columns(targets.points.len(), dim + 1, &log).await?;
         let solved = (0..found.ncols()).map(|row| found[(dim, row)] > 0.0).collect();
         Ok(Logs { vectors: found.rows(0, dim).into(), solved })
     }
@@ -185,18 +185,18 @@ impl Surveyor<'_> {
     pub async fn reference(
         &self,
         normalizer: &Normalizer,
-        Part { base, kernel, .. }: &Part,
-        Thrift { known, shares }: Thrift<'_>,
+        StandardComponent { base, kernel, .. }: &StandardComponent,
+        LogReuse { known, shares }: LogReuse<'_>,
     ) -> Result<Reference> {
         match normalizer {
-            Normalizer::Lebesgue { sites, log_weights } => {
+            Normalizer::Lebesgue { targets, log_weights } => {
                 let horizon = base.horizon(kernel)?;
                 let least = SLIGHT_SHARE / log_weights.len() as f64;
                 let needed = |row: usize, distance: f64| {
                     distance < horizon && shares.is_none_or(|shares| shares[row] > least)
                 };
                 Ok(Reference {
-                    logs: self.logs(base, sites, known, &needed).await?,
+                    logs: self.logs(base, targets, known, &needed).await?,
                     log_weights: log_weights.clone(),
                     drawn_for: None,
                     horizon,
@@ -208,12 +208,12 @@ impl Surveyor<'_> {
                 let log_scale = (dim as f64 * TAU.ln() + log_det_from_factor(&kernel.factor)) / 2.0
                     - (count as f64).ln();
                 let log_weight = |draw: usize, values: &mut Vec<f64>| {
-                    let end = self.terrain.exp(
+                    let end = self.space.exp(
                         base.mean(),
                         &vectors.as_slice()[draw * dim..][..dim],
                         DRAW_TOLERANCE,
                     )?;
-                    let log_volume = log_volume(&self.terrain.metric(&end));
+                    let log_volume = log_volume(&self.space.metric(&end));
                     values
                         .push(log_scale + log_volume + standard.column(draw).norm_squared() / 2.0);
                     Ok(true)

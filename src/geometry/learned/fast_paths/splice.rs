@@ -3,7 +3,7 @@
 //! Along the data, a change at a geodesic's end dies out within a few σ. So the cost of a Log
 //! need not grow with its length.
 
-use super::relax::Geodesic;
+use crate::geometry::learned::geodesics::relax::Geodesic;
 use crate::numerics::vector::{difference, dot, scaled, squared_distance};
 
 /// How much of the old geodesic is relaxed again, in units of σ.

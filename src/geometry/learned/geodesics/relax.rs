@@ -3,8 +3,8 @@
 //! The length is minimised by L-BFGS, preconditioned by the curve's weighted Laplacian. Nodes move
 //! only across the curve: sliding along it would change nothing but the quadrature error.
 
-use super::field::{Field, Reading, Want, squared_speed};
 use super::mesh::remesh;
+use crate::geometry::learned::field::{Field, MetricJet, Order, squared_speed};
 use crate::numerics::vector::{add_scaled, dot, scale};
 
 const MEMORY: usize = 8;
@@ -45,7 +45,7 @@ struct State {
 pub fn relax<F: Field + ?Sized>(field: &F, path: &[f64], fineness: f64) -> Geodesic {
     let dim = field.dim();
     let mut solver =
-        Solver { field, reading: Reading::new(dim), middle: vec![0.0; dim], step: vec![0.0; dim] };
+        Solver { field, jet: MetricJet::new(dim), middle: vec![0.0; dim], step: vec![0.0; dim] };
     let mut state = State { nodes: path.to_vec(), ..State::default() };
     let mut converged = false;
     // Above two dimensions the data are sparse and the metric rough, so the mesh errs by more.
@@ -53,7 +53,7 @@ pub fn relax<F: Field + ?Sized>(field: &F, path: &[f64], fineness: f64) -> Geode
     for round in 0..ROUNDS {
         // Two meshes can each lead to the other for ever, so later rounds mostly keep theirs.
         if round < 5 || round % 8 == 0 {
-            state.nodes = remesh(field, &state.nodes, fineness, &mut solver.reading);
+            state.nodes = remesh(field, &state.nodes, fineness, &mut solver.jet);
         }
         solver.measure(&mut state);
         let before = state.length;
@@ -70,8 +70,8 @@ pub fn relax<F: Field + ?Sized>(field: &F, path: &[f64], fineness: f64) -> Geode
     }
 
     // The length's gradient at the first node is minus the geodesic's momentum there.
-    field.read(&state.nodes[..dim], &[], Want::Metric, &mut solver.reading);
-    let metric = &solver.reading.metric;
+    field.read(&state.nodes[..dim], &[], Order::Metric, &mut solver.jet);
+    let metric = &solver.jet.metric;
     let mut velocity: Vec<f64> =
         state.gradient.iter().zip(metric).map(|(slope, weight)| -slope / weight).collect();
     let speed = squared_speed(metric, &velocity).sqrt();
@@ -90,7 +90,7 @@ pub fn relax<F: Field + ?Sized>(field: &F, path: &[f64], fineness: f64) -> Geode
 
 struct Solver<'a, F: ?Sized> {
     field: &'a F,
-    reading: Reading,
+    jet: MetricJet,
     middle: Vec<f64>,
     step: Vec<f64>,
 }
@@ -111,8 +111,8 @@ impl<F: Field + ?Sized> Solver<'_, F> {
             for d in 0..dim {
                 (middle[d], step[d]) = ((ends[dim + d] + ends[d]) * 0.5, ends[dim + d] - ends[d]);
             }
-            self.field.read(middle, step, Want::Force, &mut self.reading);
-            let (metric, force) = (&self.reading.metric[..dim], &self.reading.force[..dim]);
+            self.field.read(middle, step, Order::Force, &mut self.jet);
+            let (metric, force) = (&self.jet.metric[..dim], &self.jet.force[..dim]);
             *length = squared_speed(metric, step).sqrt();
             let inverse = if *length > 1e-150 { length.recip() } else { 0.0 };
             let gradient = &mut state.gradient[segment * dim..][..2 * dim];

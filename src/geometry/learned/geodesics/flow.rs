@@ -1,7 +1,7 @@
 //! Geodesics as initial-value problems.
 
-use super::field::{Field, Reading};
 use crate::error::{Result, error};
+use crate::geometry::learned::field::{Field, MetricJet};
 use crate::numerics::vector::{add_scaled, norm};
 
 const MOST_STEPS: usize = 20_000;
@@ -21,7 +21,7 @@ const ERROR: [f64; 7] =
 /// Integrates the geodesic equation. A state is a point followed by a velocity.
 pub struct Flow<'a, F: ?Sized> {
     field: &'a F,
-    reading: Reading,
+    jet: MetricJet,
     slopes: Vec<f64>,
     trial: Vec<f64>,
     /// The steps of the last `run`, for `replay`.
@@ -33,7 +33,7 @@ impl<'a, F: Field + ?Sized> Flow<'a, F> {
         let size = 2 * field.dim();
         Self {
             field,
-            reading: Reading::new(size / 2),
+            jet: MetricJet::new(size / 2),
             slopes: vec![0.0; 7 * size],
             trial: vec![0.0; size],
             steps: Vec::new(),
@@ -112,14 +112,14 @@ impl<'a, F: Field + ?Sized> Flow<'a, F> {
         let (point, velocity) = self.trial[..2 * dim].split_at(dim);
         let (moving, turning) = self.slopes[stage * 2 * dim..][..2 * dim].split_at_mut(dim);
         moving.copy_from_slice(velocity);
-        self.field.acceleration(point, velocity, &mut self.reading, turning);
+        self.field.acceleration(point, velocity, &mut self.jet, turning);
     }
 }
 
 /// Parallel transport along a polyline, by the classical Runge-Kutta rule on each segment.
 pub fn transport(field: &dyn Field, nodes: &[f64], vector: &[f64]) -> Vec<f64> {
     let dim = field.dim();
-    let mut reading = Reading::new(dim);
+    let mut jet = MetricJet::new(dim);
     // The acceleration is quadratic in the velocity, so polarising it gives the connection.
     let mut rate = |point: &[f64], step: &[f64], carried: &[f64]| {
         let balance = norm(step) / norm(carried);
@@ -127,7 +127,7 @@ pub fn transport(field: &dyn Field, nodes: &[f64], vector: &[f64]) -> Vec<f64> {
         for sign in [1.0, -1.0].into_iter().filter(|_| balance.is_normal()) {
             let (mut mixed, mut acceleration) = (step.to_vec(), vec![0.0; dim]);
             add_scaled(&mut mixed, sign * balance, carried);
-            field.acceleration(point, &mixed, &mut reading, &mut acceleration);
+            field.acceleration(point, &mixed, &mut jet, &mut acceleration);
             add_scaled(&mut rate, sign / (4.0 * balance), &acceleration);
         }
         rate

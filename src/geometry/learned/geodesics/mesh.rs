@@ -1,6 +1,6 @@
 //! Polylines whose nodes are as dense as the metric requires.
 
-use super::field::{Field, Reading, Want, squared_speed};
+use crate::geometry::learned::field::{Field, MetricJet, Order, squared_speed};
 use crate::numerics::vector::{norm, squared_distance};
 
 const MOST_SEGMENTS: usize = 2048;
@@ -33,7 +33,7 @@ pub fn remesh<F: Field + ?Sized>(
     field: &F,
     path: &[f64],
     fineness: f64,
-    reading: &mut Reading,
+    jet: &mut MetricJet,
 ) -> Vec<f64> {
     let dim = field.dim();
     let mut dense = Vec::with_capacity(2 * path.len());
@@ -46,18 +46,18 @@ pub fn remesh<F: Field + ?Sized>(
     let mut demand = Vec::with_capacity(dense.len() / dim);
     let mut total = 0.0;
     for (index, node) in dense.chunks_exact(dim).enumerate() {
-        field.read(node, node, Want::Metric, reading);
+        field.read(node, node, Order::Metric, jet);
         if index > 0 {
             (0..dim).for_each(|d| step[d] = node[d] - dense[(index - 1) * dim + d]);
-            let speeds = [&before, &reading.metric]
-                .map(|metric| squared_speed(&metric[..dim], &step[..dim]));
+            let speeds =
+                [&before, &jet.metric].map(|metric| squared_speed(&metric[..dim], &step[..dim]));
             // Close to |ln| of their ratio, without the logarithm.
             let root = (speeds[0] / speeds[1]).sqrt().sqrt();
             let change = if root.is_normal() { 2.0 * (root - root.recip()).abs() } else { 0.0 };
             total += (norm(&step[..dim]) / (1.0 + field.clearance(node)) + 0.5 * change) / fineness;
         }
         demand.push(total);
-        before[..dim].copy_from_slice(&reading.metric[..dim]);
+        before[..dim].copy_from_slice(&jet.metric[..dim]);
     }
     let least = (3.0 / fineness) as usize;
     resample(&dense, &demand, (total.ceil() as usize).clamp(least, MOST_SEGMENTS))

@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
-use super::field::{Field, Reading, Want, squared_speed};
 use super::mesh::subdivide;
 use super::relax::Geodesic;
 use crate::fit::pause;
 use crate::geometry::Points;
+use crate::geometry::learned::field::{Field, MetricJet, Order, squared_speed};
 use crate::numerics::vector::{argmax, rising_order, squared_distance};
 
 const MOST_NODES: usize = 600;
@@ -65,7 +65,7 @@ impl Graph {
         }
 
         let mut graph = Self { links: vec![Vec::new(); nodes.len()], nodes, gaps };
-        let mut reading = Reading::new(field.dim());
+        let mut jet = MetricJet::new(field.dim());
         for node in 0..graph.nodes.len() {
             // The link to the nearest earlier node keeps the graph connected, come what may.
             let bridge = node.checked_sub(1).map(|earlier| bridges[earlier]);
@@ -75,7 +75,7 @@ impl Graph {
                         field,
                         graph.nodes.row(node),
                         graph.nodes.row(other),
-                        &mut reading,
+                        &mut jet,
                     );
                     graph.links[node].push((other, length));
                     graph.links[other].push((node, length));
@@ -116,8 +116,8 @@ impl Graph {
     }
 
     pub fn attach(&self, field: &dyn Field, point: &[f64]) -> Links {
-        let mut reading = Reading::new(field.dim());
-        let link = |node| (node, straight_length(field, point, self.nodes.row(node), &mut reading));
+        let mut jet = MetricJet::new(field.dim());
+        let link = |node| (node, straight_length(field, point, self.nodes.row(node), &mut jet));
         self.neighbours(point).into_iter().map(link).collect()
     }
 
@@ -202,17 +202,17 @@ impl Tree {
 }
 
 /// The length of a straight line, by the midpoint rule.
-pub fn straight_length(field: &dyn Field, from: &[f64], to: &[f64], reading: &mut Reading) -> f64 {
+pub fn straight_length(field: &dyn Field, from: &[f64], to: &[f64], jet: &mut MetricJet) -> f64 {
     let (dim, mut nodes) = (from.len(), from.to_vec());
     subdivide(field, &mut nodes, to, 0.9);
-    let mut room = vec![0.0; 2 * dim];
-    let (middle, step) = room.split_at_mut(dim);
+    let mut scratch = vec![0.0; 2 * dim];
+    let (middle, step) = scratch.split_at_mut(dim);
     let lengths = nodes.windows(2 * dim).step_by(dim).map(|ends| {
         for d in 0..dim {
             (middle[d], step[d]) = ((ends[dim + d] + ends[d]) / 2.0, ends[dim + d] - ends[d]);
         }
-        field.read(middle, step, Want::Metric, reading);
-        squared_speed(&reading.metric, step).sqrt()
+        field.read(middle, step, Order::Metric, jet);
+        squared_speed(&jet.metric, step).sqrt()
     });
     lengths.sum()
 }

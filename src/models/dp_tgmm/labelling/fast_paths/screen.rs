@@ -6,9 +6,9 @@
 use bytemuck::cast;
 use wide::{f32x8, i32x8};
 
-use super::undecided::Undecided;
 use crate::fit::pause;
 use crate::geometry::{Points, RoughImages, RoughLog, RoughTile, Rows, Tile};
+use crate::models::dp_tgmm::labelling::undecided::Undecided;
 use crate::models::dp_tgmm::state::Cluster;
 use crate::numerics::lanes::{LANES, Lanes, narrow, single_gaussian};
 
@@ -25,7 +25,7 @@ pub struct Screen {
 
 /// One tile's work.
 #[derive(Default)]
-struct Room {
+struct Scratch {
     tile: RoughTile,
     images: RoughImages,
     /// Entry k is the total density of the first k clusters.
@@ -53,14 +53,14 @@ impl Screen {
         rows: &Undecided,
         groups: &mut [Vec<u32>],
     ) -> Undecided {
-        let (mut doubtful, mut tile, mut room) =
-            (Undecided::default(), Tile::default(), Box::<Room>::default());
-        room.sums.resize(self.clusters.len() + 1, Default::default());
+        let (mut doubtful, mut tile, mut scratch) =
+            (Undecided::default(), Tile::default(), Box::<Scratch>::default());
+        scratch.sums.resize(self.clusters.len() + 1, Default::default());
         for (index, members) in rows.rows.chunks(Tile::MOST_PACKS * LANES).enumerate() {
             tile.load(data, &Rows::Listed(members));
-            room.tile.load(&tile);
-            self.accumulate(&mut room);
-            self.distribute(&room, rows, index * Tile::MOST_PACKS, groups, &mut doubtful);
+            scratch.tile.load(&tile);
+            self.accumulate(&mut scratch);
+            self.distribute(&scratch, rows, index * Tile::MOST_PACKS, groups, &mut doubtful);
             pause().await;
         }
         doubtful
@@ -68,7 +68,7 @@ impl Screen {
 
     /// A lost point's sums become NaN.
     #[inline(never)]
-    fn accumulate(&self, Room { tile, images, sums }: &mut Room) {
+    fn accumulate(&self, Scratch { tile, images, sums }: &mut Scratch) {
         for (index, (log, peak)) in self.clusters.iter().enumerate() {
             log.apply(tile, images);
             let (earlier, later) = sums.split_at_mut(index + 1);
@@ -83,15 +83,15 @@ impl Screen {
     #[inline(never)]
     fn distribute(
         &self,
-        room: &Room,
+        scratch: &Scratch,
         rows: &Undecided,
         first_pack: usize,
         groups: &mut [Vec<u32>],
         doubtful: &mut Undecided,
     ) {
-        for pack in room.tile.packs() {
+        for pack in scratch.tile.packs() {
             let (members, uniforms, firsts) = rows.pack(first_pack + pack);
-            let (labels, sure) = self.invert(&room.sums, pack, uniforms, firsts);
+            let (labels, sure) = self.invert(&scratch.sums, pack, uniforms, firsts);
             let label = |lane: usize| labels.as_array()[lane] as usize;
             let alike = labels.simd_eq(i32x8::splat(label(0) as i32)).to_bitmask();
             if let (Some(eight), 0xFF) = (members.first_chunk::<LANES>(), sure & alike) {

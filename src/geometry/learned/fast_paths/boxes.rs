@@ -38,11 +38,11 @@ impl<P: Pack> Boxes<P> {
     }
 
     /// Lists at least the packs whose squared distance is within `cutoff` of the nearest one's.
-    /// `room` needs an entry for every 64 packs.
+    /// `scratch` needs an entry for every 64 packs.
     #[inline]
-    pub fn select(&self, point: &[P], cutoff: f64, room: &mut [P], nearby: &mut Vec<usize>) {
+    pub fn select(&self, point: &[P], cutoff: f64, scratch: &mut [P], nearby: &mut Vec<usize>) {
         let (squared, mut nearest) =
-            (&mut room[..self.packs.div_ceil(LANES * LANES)], (f64::INFINITY, 0));
+            (&mut scratch[..self.packs.div_ceil(LANES * LANES)], (f64::INFINITY, 0));
         for (index, squared) in squared.iter_mut().enumerate() {
             *squared = squared_gaps(&self.outer, index, point);
             let least = squared.least_lane();

@@ -1,0 +1,104 @@
+//! Tables of numbers.
+
+use serde::{Deserialize, Serialize};
+
+use crate::check;
+use crate::error::{Result, ensure};
+
+/// Rows of equal length, stored one after another.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Points {
+    values: Vec<f64>,
+    width: usize,
+}
+
+impl Points {
+    /// Checks that there are whole rows, at least one, of finite numbers.
+    pub fn new(values: Vec<f64>, width: usize) -> Result<Self> {
+        let found = values.len();
+        ensure!(found > 0, InvalidInput, "there are no points");
+        ensure!(
+            width > 0 && found.is_multiple_of(width),
+            InvalidInput,
+            "{found} numbers do not make whole rows of {width}"
+        );
+        check::table("points", found / width, width)?;
+        if let Some(index) = values.iter().position(|&value| !check::is_in_range(value)) {
+            let row = index / width;
+            check::finite(&values[row * width..])
+                .map_err(|error| error.at(format!("row {row}")))?;
+        }
+        Ok(Self { values, width })
+    }
+
+    pub(crate) fn from_computed(values: Vec<f64>, width: usize) -> Self {
+        Self { values, width }
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.values.len() / self.width
+    }
+
+    /// Whether there is no row.
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    /// The length of a row.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// One row. Panics if there is no such row.
+    #[inline]
+    pub fn row(&self, index: usize) -> &[f64] {
+        &self.values[index * self.width..][..self.width]
+    }
+
+    /// All rows in order.
+    pub fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.values.chunks_exact(self.width)
+    }
+
+    pub(super) fn rows_mut(&mut self) -> std::slice::ChunksExactMut<'_, f64> {
+        self.values.chunks_exact_mut(self.width)
+    }
+
+    /// All numbers, row by row.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Takes the numbers, row by row.
+    pub fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+
+    /// Each column's mean and standard deviation.
+    pub(crate) fn column_moments(&self) -> (Vec<f64>, Vec<f64>) {
+        let column = |index: usize| self.rows().map(move |row| row[index]);
+        let moments = (0..self.width).map(|index| {
+            // Measured from the first value, so that a constant column comes out exactly.
+            let (first, count) = (self.values[index], self.len() as f64);
+            let mean = first + column(index).map(|value| value - first).sum::<f64>() / count;
+            (mean, (column(index).map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt())
+        });
+        moments.unzip()
+    }
+
+    /// Each column in units of its own scale.
+    pub(crate) fn divided_by(&self, scales: &[f64]) -> Self {
+        let values = self.values.iter().zip(scales.iter().cycle());
+        Self::from_computed(values.map(|(value, scale)| value / scale).collect(), self.width)
+    }
+
+    pub(crate) fn column(&self, index: usize) -> Vec<f64> {
+        self.rows().map(|row| row[index]).collect()
+    }
+
+    pub(crate) fn select(&self, rows: &[usize]) -> Self {
+        let values = rows.iter().flat_map(|&row| self.row(row)).copied().collect();
+        Self::from_computed(values, self.width)
+    }
+}
