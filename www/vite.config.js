@@ -13,14 +13,14 @@ const frame = {
   name: "frame",
   transformIndexHtml: {
     order: "pre",
-    handler: (html, { path }) =>
-      html
+    async handler(html, { path }) {
+      const reference = html.includes("include reference") ? await apiReference() : "";
+      return html
         .replace(/<!-- include (\w+) -->/g, (_, name) =>
-          name === "reference"
-            ? apiReference()
-            : readFileSync(join(root, `shell/${name}.html`), "utf8"),
+          name === "reference" ? reference : readFileSync(join(root, `shell/${name}.html`), "utf8"),
         )
-        .replace(`<a href=".${path}"`, '$& aria-current="page"'),
+        .replace(`<a href=".${path}"`, '$& aria-current="page"');
+    },
   },
 };
 
