@@ -1,12 +1,38 @@
-// npm test: the Rust tests, the API tests on the built wasm, and the browser tests.
+// npm test: the Rust tests, the API tests on the built wasm, and the browser and package tests.
+// With --quick: the geometric laws, and the API tests but for the long statistical ones.
+import { buildPackage } from "./lib/build-package.mjs";
 import { buildSite } from "./lib/build-site.mjs";
 import { run, runTool } from "./lib/shell.mjs";
 
-await buildSite();
-const { chromiumPath } = await import("./lib/chromium.mjs");
+const SLOW = [
+  "depth",
+  "dp-everywhere",
+  "dp-tgmm",
+  "gaussian",
+  "land",
+  "learned-metric",
+  "ordinary-data",
+  "regression",
+];
+
+if (process.argv.includes("--quick")) {
+  await buildPackage();
+  run("cargo", ["test", "--locked", "--quiet", "--test=rust"]);
+  const excluded = SLOW.map((name) => `--exclude=**/${name}.test.js`);
+  runTool("vitest/vitest.mjs", [
+    "run",
+    "--project=api",
+    "--reporter=dot",
+    "--maxWorkers=100%",
+    ...excluded,
+  ]);
+} else {
+  await buildSite();
+  const { chromiumPath } = await import("./lib/chromium.mjs");
+  // Fetched here if need be, so that no test has to wait for it.
+  console.log(`Chromium: ${chromiumPath()}`);
+  run("cargo", ["test", "--locked"]);
+  runTool("vitest/vitest.mjs", ["run"]);
+}
 const { hasData, missingDataNote } = await import("./lib/datasets.mjs");
-// Fetched here if need be, so that no test has to wait for it.
-console.log(`Chromium: ${chromiumPath()}`);
-run("cargo", ["test", "--locked"]);
-runTool("vitest/vitest.mjs", ["run"]);
 if (!hasData) console.log(`Tests on real data were skipped: ${missingDataNote}.`);

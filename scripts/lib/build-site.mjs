@@ -7,15 +7,24 @@ import { unlessCurrent } from "./stamps.mjs";
 
 export const viteOptions = { configFile: join(projectRoot, "www/vite.config.js") };
 
+const INPUTS = ["package-lock.json", "scripts/lib/build-site.mjs"];
+
+/** @returns {Promise<void>} */
+export function buildDemoData() {
+  return unlessCurrent(
+    { name: "demo-data", inputs: INPUTS, outputs: ["www/generated"] },
+    deriveDemoData,
+  );
+}
+
 /** @returns {Promise<void>} */
 export async function buildSite() {
   await buildPackage();
-  const inputs = ["package-lock.json", "scripts/lib/build-site.mjs"];
-  await unlessCurrent({ name: "demo-data", inputs, outputs: ["www/generated"] }, deriveDemoData);
+  await buildDemoData();
   await unlessCurrent(
     {
       name: "site",
-      inputs: [...inputs, "www", "synthetic", "dist", "scripts/lib/api-reference.mjs"],
+      inputs: [...INPUTS, "www", "synthetic", "dist", "scripts/lib/api-reference.mjs"],
       outputs: ["site/index.html"],
     },
     async () => {
