@@ -7,6 +7,7 @@ import { loadWorkloads } from "./load.mjs";
 import { meanWorkloads } from "./means.mjs";
 import { pageWorkloads } from "./pages.mjs";
 import { regressionWorkloads } from "./regression.mjs";
+import { startUpWorkloads } from "./start-up.mjs";
 
 /** Those that compute on this thread alone. */
 export const plainWorkloads = [
@@ -20,6 +21,7 @@ export const plainWorkloads = [
 export const workloads = [
   ...arithmeticWorkloads,
   ...plainWorkloads,
+  ...startUpWorkloads,
   ...fileWorkloads,
   ...loadWorkloads,
   ...pageWorkloads,

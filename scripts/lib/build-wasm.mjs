@@ -69,8 +69,9 @@ function compile() {
 async function writeEmbeddedWasm() {
   const zstd = await import("@bokuweb/zstd-wasm");
   await zstd.init();
-  const packed = zstd.compress(readFileSync(join(projectRoot, wasmFile)), 19);
-  const source = `export const base64: string = "${Buffer.from(packed).toString("base64")}";\n`;
+  const wasm = readFileSync(join(projectRoot, wasmFile));
+  const base64 = Buffer.from(zstd.compress(wasm, 19)).toString("base64");
+  const source = `export const base64: string = "${base64}";\nexport const size = ${wasm.length};\n`;
   writeFileSync(join(projectRoot, generated, "embedded-wasm.ts"), source);
 }
 

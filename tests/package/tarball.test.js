@@ -22,6 +22,7 @@ import webpack from "webpack";
 import { launchChromium } from "../../scripts/lib/chromium.mjs";
 import { findOnPath, projectRoot } from "../../scripts/lib/shell.mjs";
 import { serveFolder } from "../../scripts/lib/static-server.mjs";
+import { installTarball, program } from "../support/package.js";
 
 const root = mkdtempSync(join(tmpdir(), "manifold-stats-"));
 const installed = join(root, "node_modules/manifold-stats");
@@ -31,34 +32,11 @@ const execute = (command, args, cwd = root) =>
 const tool = (name, ...args) => execute(join(projectRoot, "node_modules/.bin", name), args);
 const html = (script) => `<!doctype html><script type="module" src="${script}"></script>`;
 
-/** Fits with no pool and with 1, 2 and 3 workers, and gives the distinct results. */
-const program = (source = "manifold-stats", poolOptions = "") => `
-  import { createWorkerPool, fitDpMglm, fitDpTgmm, fitLand, init, sphere, syntheticClusters } from "${source}";
-  globalThis.outcome = (async () => {
-    await init();
-    const { points } = syntheticClusters(sphere(2), 20000, { k: 3, seed: 1 });
-    const few = points.slice(0, 40), results = new Set();
-    for (const size of [0, 1, 2, 3]) {
-      const pool = size ? createWorkerPool({ size, ${poolOptions} }) : undefined;
-      const mixture = await fitDpTgmm(sphere(2), points, { sweeps: 6, seed: 1, pool });
-      const land = await fitLand(few.map((point) => point.slice(1)), { sigma: 0.3, maxIterations: 2, seed: 1, pool });
-      const curve = await fitDpMglm(sphere(2), few.map(([x]) => x), few, { sweeps: 6, seed: 1, pool });
-      results.add(JSON.stringify([mixture.components, land.logLikelihood, curve.sigma]));
-      pool?.close();
-    }
-    return JSON.stringify([...results]);
-  })();`;
-
 let [browser, expected, tarball] = [];
 
 beforeAll(async () => {
-  execute("npm", ["pack", "--ignore-scripts", "--pack-destination", root], projectRoot);
-  tarball = join(
-    root,
-    readdirSync(root).find((name) => name.endsWith(".tgz")),
-  );
   write("package.json", '{ "type": "module", "private": true }');
-  execute("npm", ["install", "--offline", "--no-audit", "--no-fund", tarball]);
+  tarball = installTarball(root);
   write("main.js", program());
   write("index.html", html("./main.js"));
   write("node.js", 'import "./main.js"; process.stdout.write(await outcome);');
@@ -92,13 +70,47 @@ test("Node: one result for every size of pool", () => {
   expect(JSON.parse(expected)).toHaveLength(1);
 });
 
-test("the tarball holds the licences, and a small wasm with no path of the machine that built it", () => {
+test("the tarball holds the licences, and a wasm with no path of the machine that built it", () => {
   expect(readdirSync(installed)).toEqual(
     expect.arrayContaining(["LICENSE-MIT", "LICENSE-APACHE", "README.md"]),
   );
   const wasm = readFileSync(join(installed, "dist/manifold_stats.wasm"));
   expect([projectRoot, join(homedir(), ".c")].filter((path) => wasm.includes(path))).toEqual([]);
-  expect(gzipSync(wasm).length).toBeLessThanOrEqual(750_000);
+});
+
+test("an app that uses everything downloads at most 800 kB, and within 10% of the bare wasm", async () => {
+  write("all.js", 'import * as all from "manifold-stats"; globalThis.all = all;');
+  const options = { entryPoints: [join(root, "all.js")], bundle: true, minify: true, write: false };
+  const [{ contents }] = (await esbuild.build(options)).outputFiles;
+  const bare = gzipSync(readFileSync(join(installed, "dist/manifold_stats.wasm"))).length;
+  expect(gzipSync(contents).length).toBeLessThanOrEqual(Math.min(800_000, 1.1 * bare));
+});
+
+test("a program that requires the package shares it with one that imports it", () => {
+  write(
+    "both.cjs",
+    'import("manifold-stats").then(({ init }) => console.log(String(init === require("manifold-stats").init)));',
+  );
+  expect(execute(process.execPath, ["both.cjs"]).trim()).toBe("true");
+});
+
+test.each([
+  ["throws", 'throw new Error("no more threads")'],
+  ["dies", 'return new Worker("process.exit(1)", { eval: true, execArgv: [] })'],
+])("when a pool's second worker %s, the fit rejects and Node still exits", (_, failure) => {
+  write(
+    "half-pool.js",
+    `import { Worker } from "node:worker_threads";
+    import { readFileSync } from "node:fs";
+    import { createWorkerPool, fitKMeans, euclidean } from "manifold-stats";
+    const source = readFileSync("node_modules/manifold-stats/dist/worker.js", "utf8");
+    let started = 0;
+    const createWorker = () => { if (started++) { ${failure}; } return new Worker(source, { eval: true, execArgv: [] }); };
+    const pool = createWorkerPool({ size: 2, createWorker });
+    await fitKMeans(euclidean(1), [[0], [1], [5]], { k: 2, pool }).catch(({ code }) => console.log(code));`,
+  );
+  const options = { cwd: root, encoding: "utf8", timeout: 120_000 };
+  expect(execFileSync(process.execPath, ["half-pool.js"], options).trim()).toBe("worker-failed");
 });
 
 test("Vitest", () => {

@@ -14,6 +14,10 @@ export const HostTextDecoder = codecs?.TextDecoder;
 export const HostTextEncoder = codecs?.TextEncoder;
 
 export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+  const buffers = nodeModule<{
+    Buffer: { from(text: string, encoding: "base64"): Uint8Array<ArrayBuffer> };
+  }>("buffer");
+  if (buffers) return new Uint8Array(buffers.Buffer.from(text, "base64"));
   const binary = atob(text);
   const decoded = new Uint8Array(binary.length);
   for (let i = 0; i < binary.length; i++) decoded[i] = binary.charCodeAt(i);

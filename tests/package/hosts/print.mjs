@@ -1,0 +1,5 @@
+import * as stats from "manifold-stats";
+import * as io from "manifold-stats/io";
+import { fit } from "./fit.js";
+
+console.log(await fit(stats, io));
