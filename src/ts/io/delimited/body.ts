@@ -128,8 +128,11 @@ export class Body {
       body.some(({ cells, text }) => cells.length === width && /^ | {2}|\t/.test(text));
     if (split.length !== width || split.length < record.cells.length || isPadded())
       return aligned ?? record.cells;
-    // If the two disagree, the row stays short, and is reported.
-    return aligned && `${aligned}` !== `${split}` ? record.cells : split;
+    const isFlush = record.spans?.every(([start, end]) =>
+      spans?.some((column) => column[0] === start || column[1] === end),
+    );
+    // If both fit and they disagree, the row stays short, and is reported.
+    return aligned && isFlush && `${aligned}` !== `${split}` ? record.cells : split;
   }
 
   /** Two stray quotes, such as ditto marks, make one cell of the lines between them. */
