@@ -108,6 +108,17 @@ impl<Model: 'static, Detail: 'static> Fit<Model, Detail> {
     }
 }
 
+impl<Model: Clone + 'static> Fit<Model> {
+    /// Work that pauses, but has no iterations. It reports once, when it is done.
+    pub(crate) fn at_once(body: impl AsyncFnOnce() -> Result<Model> + 'static) -> Self {
+        Self::new(async move |_, reporter| {
+            let model = body().await?;
+            reporter.report((1, 1), (), || Ok(model.clone())).await;
+            Ok(model)
+        })
+    }
+}
+
 /// Where a fit's body leaves its reports.
 pub(crate) struct Reporter<Model, Detail> {
     progress: Cell<Option<Progress<Detail>>>,

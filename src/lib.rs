@@ -1,7 +1,7 @@
 //! Statistics for data on curved spaces.
 //!
 //! Choose a [`geometry::Manifold`], check points against it with a [`geometry::Dataset`], and pass
-//! that to an estimator in [`stats`] or [`models`]. A long fit is a [`fit::Fit`], which can be
+//! that to an estimator in [`stats`], [`inference`] or [`models`]. A long fit is a [`fit::Fit`], which can be
 //! stepped or run to its end.
 //!
 //! ```
@@ -31,6 +31,8 @@ pub mod distributions;
 pub mod stats;
 
 pub mod features;
+
+pub mod inference;
 
 pub mod models;
 

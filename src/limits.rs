@@ -7,7 +7,7 @@ pub const ROWS: usize = 10_000_000;
 /// Numbers in one input or result.
 pub const VALUES: usize = 50_000_000;
 /// Numbers in one point.
-pub const POINT_LENGTH: usize = 100_000;
+pub const POINT_LENGTH: usize = 262_144;
 /// Dimension of a manifold on which a full covariance matrix is kept.
 pub const COVARIANCE_DIMENSION: usize = 2_000;
 /// Dimension of a manifold on which a mixture with full covariances is fitted.
@@ -21,7 +21,7 @@ pub const LAND_COMPONENTS: usize = 50;
 /// Rows that the means of a mixture of LANDs are fitted to.
 pub const LAND_SAMPLE: usize = 5_000;
 /// Rows of an SPD matrix, or columns of a frame.
-pub const MATRIX_SIZE: usize = 256;
+pub const MATRIX_SIZE: usize = 512;
 /// Factors of a product manifold.
 pub const FACTORS: usize = 256;
 /// Covariates of a regression.

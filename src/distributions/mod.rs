@@ -9,6 +9,7 @@ mod radial;
 mod scores;
 mod student;
 mod symmetric_normal;
+mod von_mises_fisher;
 mod wrapped_normal;
 
 pub(crate) use gaussian::Walker;
@@ -20,4 +21,6 @@ pub(crate) use radial::{DistanceLaw, Profile};
 pub(crate) use scores::Scores;
 pub(crate) use student::Student;
 pub use symmetric_normal::SymmetricNormal;
+pub use von_mises_fisher::VonMisesFisher;
+pub(crate) use von_mises_fisher::concentration;
 pub use wrapped_normal::{PrincipalAxes, WrappedNormal};

@@ -7,6 +7,7 @@ use super::RoughLog;
 use crate::error::{Result, error};
 use crate::numerics::lanes::{LANES, Lanes, lane_of};
 use crate::numerics::matrix::Matrix;
+use crate::numerics::vector::dot;
 
 /// A chart that distributions can share.
 pub type SharedChart = Arc<dyn Chart>;
@@ -23,6 +24,13 @@ pub struct Misfit {
     pub by_origin: Vec<f64>,
     /// Its gradient as the velocity changes.
     pub by_velocity: Vec<f64>,
+}
+
+impl Misfit {
+    /// In flat space, where the geodesic ends `excess` past the target.
+    pub(crate) fn flat(excess: Vec<f64>) -> Self {
+        Self { squared: dot(&excess, &excess), by_origin: excess.clone(), by_velocity: excess }
+    }
 }
 
 /// Normal coordinates about one point. A chart holds whatever makes many Logs from there cheap.
@@ -72,7 +80,7 @@ pub trait Chart: Debug + Send + Sync {
     fn misfit(&self, _velocity: &[f64], _target: &[f64]) -> Result<Misfit> {
         Err(error!(
             InvalidInput,
-            "regression needs responses on spd, sphere, euclidean, or a product of them"
+            "regression needs responses on circle, sphere, axes, rotations, spd, euclidean, or a product of them"
         ))
     }
 
@@ -130,6 +138,12 @@ pub trait Chart: Debug + Send + Sync {
         _hints: &mut Vec<Lanes>,
     ) -> Result<()> {
         self.log_packs(points, count, coordinates, None)
+    }
+
+    /// The squared lengths of `log_packs`, if there is a quicker way to them. Says if there was.
+    #[doc(hidden)]
+    fn squared_distance_packs(&self, _points: &[Lanes], _squared: &mut [Lanes]) -> bool {
+        false
     }
 
     /// A quick, rough way to the Logs after a linear map, if there is one.

@@ -62,6 +62,10 @@ impl Manifold for Euclidean {
         Some(true)
     }
 
+    fn is_flat(&self) -> bool {
+        true
+    }
+
     fn project(&self, _: &mut [f64]) -> Result<()> {
         Ok(())
     }
@@ -129,12 +133,7 @@ impl Chart for Translation {
     }
 
     fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
-        let excess = difference(&translated(&self.0, velocity), target);
-        Ok(Misfit {
-            squared: dot(&excess, &excess),
-            by_origin: excess.clone(),
-            by_velocity: excess,
-        })
+        Ok(Misfit::flat(difference(&translated(&self.0, velocity), target)))
     }
 
     fn log_packs(

@@ -9,6 +9,8 @@ pub enum FactorKind {
     Flat,
     /// They make a unit vector, which may have been written down as angles.
     Direction,
+    /// It is one angle, in any unit.
+    Angle,
     Curved,
 }
 

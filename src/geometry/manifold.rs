@@ -3,9 +3,10 @@
 use std::fmt::{Debug, Display};
 use std::sync::Arc;
 
+use super::harmonics::Harmonic;
 use super::{Chart, Factor, FactorKind, SharedChart};
 use crate::check;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::{add_scaled, dot, norm, scale, squared_distance};
 
@@ -102,10 +103,26 @@ pub trait Manifold: Debug + Display + Send + Sync {
     }
 
     /// The log of the total volume, where that is finite.
-    ///
-    /// On such a manifold, projecting standard normal numbers must give a uniform point.
     fn log_volume(&self) -> Option<f64> {
         None
+    }
+
+    /// On a manifold of finite volume, a uniform point made from standard normal numbers. By
+    /// default they are projected.
+    fn uniform_point(&self, normal: &mut dyn FnMut() -> f64) -> Result<Vec<f64>> {
+        let mut point: Vec<f64> = (0..self.point_len()).map(|_| normal()).collect();
+        self.project(&mut point).map(|()| point)
+    }
+
+    /// What tests of uniformity look at.
+    #[doc(hidden)]
+    fn harmonics(&self, _points: &[&[f64]]) -> Vec<Harmonic> {
+        Vec::new()
+    }
+
+    /// Whether the coordinates of any one chart keep all distances.
+    fn is_flat(&self) -> bool {
+        false
     }
 
     /// Distances from `x` below this are numerical noise.
@@ -145,7 +162,13 @@ pub trait Manifold: Debug + Display + Send + Sync {
     fn point(&self, name: &str, values: &[f64]) -> Result<Vec<f64>> {
         check::vector(name, values, self.point_len())?;
         let mut point = values.to_vec();
-        self.snap(&mut point).map_err(|error| error.at(name))?;
+        // The calls that take single points have no such option.
+        let advise = |error: Error| {
+            let advice = "pass it through the manifold's project";
+            Error::new(error.kind(), error.to_string().replace("set project: true", advice))
+                .at(name)
+        };
+        self.snap(&mut point).map_err(advise)?;
         Ok(point)
     }
 

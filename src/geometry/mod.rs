@@ -1,31 +1,41 @@
 //! Manifolds, their normal coordinates, and checked points on them.
 
 mod chart;
+mod circle;
 mod dataset;
 mod euclidean;
 mod factor;
 mod frames;
+mod harmonics;
+mod hyperbolic;
 pub(crate) mod learned;
 mod manifold;
+mod planar_shapes;
 mod points;
 mod product;
+mod rotations;
 mod rows;
 mod spd;
 mod sphere;
 mod tile;
 
 pub use chart::{Chart, Misfit, Ray, SharedChart};
+pub use circle::Circle;
 pub use dataset::Dataset;
 pub use euclidean::Euclidean;
 pub(crate) use factor::{Factor, FactorKind};
 pub use frames::{Grassmann, Stiefel};
+pub use hyperbolic::Hyperbolic;
 pub use learned::{LearnedMetric, MetricOptions};
 pub(crate) use manifold::transport_matrix;
 pub use manifold::{Manifold, SNAP_DISTANCE, SharedManifold};
+pub use planar_shapes::PlanarShapes;
 pub use points::Points;
 pub use product::Product;
+pub use rotations::{RotationForm, Rotations};
 pub(crate) use rows::{Groups, Rows};
-pub use spd::{Spd, shrink_covariance};
-pub use sphere::Sphere;
+pub use spd::{LogEuclidean, Spd, shrink_covariance};
+pub(crate) use sphere::principal_axis;
+pub use sphere::{Axes, Sphere};
 pub(crate) use sphere::{RoughImages, RoughLog, RoughTile};
 pub(crate) use tile::{Tile, TileLogs};

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::check;
 use crate::error::{Result, ensure};
+use crate::fit::pause;
+use crate::numerics::matrix::{Matrix, symmetrized};
 
 /// Rows of equal length, stored one after another.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -85,6 +87,18 @@ impl Points {
             (mean, (column(index).map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt())
         });
         moments.unzip()
+    }
+
+    /// Σ xxᵀ over the rows.
+    pub(crate) async fn second_moments(&self) -> Matrix {
+        let mut sum = Matrix::zeros(self.width, self.width);
+        for block in self.values.chunks(self.width * (1_000_000 / self.width.pow(2)).clamp(8, 256))
+        {
+            let columns = Matrix::from_column_slice(self.width, block.len() / self.width, block);
+            sum.gemm(1.0, &columns, &columns.transpose(), 1.0);
+            pause().await;
+        }
+        symmetrized(&sum)
     }
 
     /// Each column in units of its own scale.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::harmonics::Harmonic;
 use super::{Chart, Factor, Manifold, Misfit, SharedChart, SharedManifold};
 use crate::error::Result;
 use crate::numerics::vector::norm;
@@ -162,6 +163,17 @@ impl Manifold for Product {
 
     fn log_volume(&self) -> Option<f64> {
         self.factors.iter().map(|(factor, _)| factor.log_volume()).sum()
+    }
+
+    fn uniform_point(&self, normal: &mut dyn FnMut() -> f64) -> Result<Vec<f64>> {
+        self.join(&mut |factor, _| factor.uniform_point(normal))
+    }
+
+    fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
+        let of_factor = |(factor, part): &Placed<SharedManifold>| {
+            factor.harmonics(&points.iter().map(|point| &point[part.clone()]).collect::<Vec<_>>())
+        };
+        self.factors.iter().flat_map(of_factor).collect()
     }
 
     fn resolution(&self, x: &[f64]) -> f64 {

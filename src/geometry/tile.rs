@@ -115,6 +115,7 @@ pub struct TileLogs {
     pub coordinates: Vec<Lanes>,
     /// Meaningful only after `compute_with_jacobians`.
     pub log_jacobians: Vec<Lanes>,
+    squared: Vec<Lanes>,
     dim: usize,
 }
 
@@ -139,6 +140,17 @@ impl TileLogs {
         self.prepare(chart, tile);
         let log_jacobians = Some(&mut self.log_jacobians[..]);
         chart.log_packs(&tile.entries, tile.count, &mut self.coordinates, log_jacobians)
+    }
+
+    /// The points' squared distances from the origin, one `Lanes` a pack. It may leave `coordinates` stale.
+    pub fn measure(&mut self, chart: &dyn Chart, tile: &Tile) -> Result<&[Lanes]> {
+        self.squared.resize(tile.packs(), Lanes::ZERO);
+        if !chart.squared_distance_packs(&tile.entries, &mut self.squared) {
+            self.compute(chart, tile)?;
+            let packs = self.coordinates.chunks_exact(self.dim);
+            self.squared.iter_mut().zip(packs).for_each(|(own, pack)| *own = squared_norm(pack));
+        }
+        Ok(&self.squared)
     }
 
     fn prepare(&mut self, chart: &dyn Chart, tile: &Tile) {

@@ -1,6 +1,9 @@
 //! Matrix functions, special functions, random streams and vector kernels.
 
+pub mod bessel;
+pub mod beta;
 pub mod lanes;
+pub mod lbfgs;
 pub mod matrix;
 pub mod random;
 pub mod reflections;
@@ -10,4 +13,5 @@ pub mod small_matrices;
 pub mod special;
 #[cfg(test)]
 pub mod testing;
+pub mod tridiagonal;
 pub mod vector;

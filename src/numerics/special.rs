@@ -28,3 +28,8 @@ pub fn log_sum_exp(values: &[f64]) -> f64 {
 pub fn sinc(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { x.sin() / x }
 }
+
+/// ln(sinh x / x) for x ≥ 0.
+pub fn ln_sinhc(x: f64) -> f64 {
+    if x < 5e-5 { x * x / 6.0 } else { x + (-(-2.0 * x).exp_m1() / (2.0 * x)).ln() }
+}

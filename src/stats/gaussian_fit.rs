@@ -47,16 +47,9 @@ pub struct GoodnessOfFit {
 
 /// Starts the fit. It draws nothing, and reports once, when it is done.
 pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
-    Fit::new(async move |_, reporter| {
+    Fit::at_once(async move || {
         let manifold = data.manifold();
-        let mean = Descent {
-            tolerance: 1e-10,
-            max_iterations: 200,
-            ..Descent::new(&data, data.all_rows())
-        }
-        .search()
-        .await
-        .map_err(|error| data.blame(error))?;
+        let mean = Descent::precise(&data).checked_search().await?;
         let flat = (mean.variance / manifold.dim() as f64).sqrt();
         let distinct = mean.has_spread(&**manifold) && flat > 1e-90;
         ensure!(distinct, InvalidInput, "the points are all the same, so they have no sigma");
@@ -82,19 +75,17 @@ pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
         }
 
         let notes = [
-            (!mean.converged, "The mean did not converge."),
             (
                 high == widest,
                 "The points are as spread out as uniform ones, so sigma is only a lower bound.",
             ),
             (data.len() < LEAST_ROWS, "With so few points the p-value is only rough."),
         ];
-        let warnings = notes.iter().filter(|note| note.0).map(|note| note.1.to_string()).collect();
+        let own = notes.iter().filter(|note| note.0).map(|note| note.1.to_string());
+        let warnings = mean.warnings.iter().cloned().chain(own).collect();
         let goodness_of_fit =
             smooth_test(&profile.law(high, 4096), &squared_distances(&data, &mean.point).await?);
-        let fitted = GaussianFit { mean, sigma: high, goodness_of_fit, warnings };
-        reporter.report((1, 1), (), || Ok(fitted.clone())).await;
-        Ok(fitted)
+        Ok(GaussianFit { mean, sigma: high, goodness_of_fit, warnings })
     })
 }
 

@@ -54,7 +54,8 @@ impl Default for MeanOptions {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Mean {
-    /// The minimiser. Widely spread data on a compact manifold can have several local ones.
+    /// The minimiser. On a circle it is the global one. Elsewhere, widely spread points may have
+    /// a better one that the search missed.
     pub point: Vec<f64>,
     /// The mean squared distance from it.
     pub variance: f64,
@@ -62,6 +63,10 @@ pub struct Mean {
     pub converged: bool,
     /// Steps tried.
     pub iterations: usize,
+    /// What the caller should know, such as that the mean is not unique. Given a `start`, the
+    /// search stays near it, and looks for no rival.
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
 impl Mean {
@@ -80,9 +85,10 @@ pub fn frechet_mean(data: &Dataset, options: &MeanOptions) -> Result<Mean> {
         max_iterations: options.max_iterations,
         ..Descent::new(data, data.all_rows())
     };
-    start
-        .map_or_else(|| block_on(descent.search()), |start| block_on(descent.descend(&start)))
-        .map_err(|error| data.blame(error))
+    match start {
+        Some(start) => block_on(descent.descend(&start)).map_err(|error| data.blame(error)),
+        None => block_on(descent.checked_search()),
+    }
 }
 
 /// The search for the mean of some rows.
@@ -106,6 +112,11 @@ impl<'a> Descent<'a> {
     /// With an accuracy that suits a step inside a larger fit.
     pub fn new(data: &'a Dataset, rows: Rows<'a>) -> Self {
         Self { data, rows, weights: None, tolerance: 1e-6, max_iterations: 50 }
+    }
+
+    /// Over all the rows, with the accuracy of a result.
+    pub fn precise(data: &'a Dataset) -> Self {
+        Self { tolerance: 1e-10, max_iterations: 200, ..Self::new(data, data.all_rows()) }
     }
 
     /// Descends from a start of its own choice.
@@ -166,7 +177,7 @@ impl<'a> Descent<'a> {
             here = next;
         };
         let point = here.chart.origin().to_vec();
-        Ok(Mean { point, variance: here.variance, converged, iterations })
+        Ok(Mean { point, variance: here.variance, converged, iterations, warnings: Vec::new() })
     }
 
     pub fn weight(&self, row: usize) -> f64 {

@@ -3,8 +3,10 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::circular::{Center, circular_axes, recentered};
 use super::{Descent, MeanOptions};
 use crate::error::Result;
+use crate::fit::block_on;
 use crate::geometry::{Dataset, SharedChart, Tile, TileLogs};
 use crate::numerics::lanes::{Lanes, flatten, splat, squared_norm, total};
 use crate::numerics::vector::{norm, scaled};
@@ -13,12 +15,14 @@ use crate::numerics::vector::{norm, scaled};
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Median {
-    /// The minimiser.
+    /// The minimiser. On a circle it is the global one.
     pub point: Vec<f64>,
     /// Whether the tolerance was met.
     pub converged: bool,
     /// Steps tried.
     pub iterations: usize,
+    /// What the caller should know about it.
+    pub warnings: Vec<String>,
 }
 
 struct Probe {
@@ -36,6 +40,13 @@ pub fn frechet_median(data: &Dataset, options: &MeanOptions) -> Result<Median> {
     let [weights, start] = options.checked(data)?;
     let descent = Descent { weights: weights.as_deref(), ..Descent::new(data, data.all_rows()) };
     let tolerance = options.tolerance.max(10.0 * data.manifold().accuracy());
+    let is_circle = data.manifold().dim() == 1 && !circular_axes(&**data.manifold()).is_empty();
+    if is_circle && start.is_none() {
+        let chart = data.manifold().chart(data.row(0))?;
+        let point = block_on(recentered(data, &*chart, |row| descent.weight(row), Center::Median))?;
+        return Ok(Median { point, converged: true, iterations: 1, warnings: doubts(&descent)? });
+    }
+    let mut warnings = if start.is_none() { doubts(&descent)? } else { Vec::new() };
     let mut here = probe(&descent, &start.unwrap_or_else(|| descent.rough_mean()))
         .map_err(|error| data.blame(error))?;
     let (mut stride, mut iterations, mut tried) = (1.0, 0, usize::MAX);
@@ -69,7 +80,18 @@ pub fn frechet_median(data: &Dataset, options: &MeanOptions) -> Result<Median> {
         stride = if secant > 0.0 { secant.clamp(stride / 4.0, 4.0 * stride) } else { 1.0 };
         here = next;
     }
-    Ok(Median { point: here.chart.origin().to_vec(), converged: settled(&here), iterations })
+    let converged = settled(&here);
+    warnings.extend((!converged).then(|| "The median did not converge.".into()));
+    Ok(Median { point: here.chart.origin().to_vec(), converged, iterations, warnings })
+}
+
+/// Points that leave their mean in doubt leave their median so too, outliers aside.
+fn doubts(descent: &Descent) -> Result<Vec<String>> {
+    if descent.data.manifold().injectivity_radius().is_infinite() {
+        return Ok(Vec::new());
+    }
+    let warnings = block_on(descent.checked_search())?.warnings.into_iter();
+    Ok(warnings.filter(|warning| !warning.contains("converge")).collect())
 }
 
 fn probe(descent: &Descent, point: &[f64]) -> Result<Probe> {

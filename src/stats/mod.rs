@@ -2,19 +2,27 @@
 
 mod agreement;
 mod chains;
+mod circular;
+mod convergence;
+mod covariance;
 mod cuts;
 mod gaussian_fit;
 mod kmeans;
 mod mean;
 mod median;
 mod nearest;
+mod pairwise;
 mod pga;
 mod strays;
 mod streaming;
 mod ties;
+mod uniqueness;
 
 pub use agreement::{adjusted_rand_index, f_measure, normalized_mutual_information};
 pub(crate) use chains::mixing;
+pub use convergence::Convergence;
+pub(crate) use covariance::effective_dimension;
+pub use covariance::{Shrinkage, sample_covariance};
 pub(crate) use cuts::{CUT_ROWS, Cut, divisive_labels};
 pub use gaussian_fit::{GaussianFit, GoodnessOfFit, fit_gaussian};
 pub use kmeans::{CenterRule, KMeans, KMeansOptions, KMeansProgress, fit_kmeans};
@@ -24,7 +32,9 @@ pub use mean::{Mean, MeanOptions, frechet_mean};
 pub use median::{Median, frechet_median};
 pub use nearest::nearest_centers;
 pub(crate) use nearest::squared_distances;
+pub use pairwise::{log_all, pairwise_distances};
 pub use pga::{Pga, Subspace, pga};
 pub(crate) use strays::{stray_groups, stray_warning};
 pub use streaming::{Geodesics, InductiveMean, StochasticOptions, stochastic_mean};
 pub(crate) use ties::{gaps, spacing_scale, tally};
+pub(crate) use uniqueness::bipolar_warning;

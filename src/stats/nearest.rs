@@ -33,8 +33,7 @@ pub async fn assign(
         let mut least = [splat(f64::INFINITY); Tile::MOST_PACKS];
         let mut nearest = [Lanes::ZERO; Tile::MOST_PACKS];
         for (index, (chart, noise)) in charts.iter().enumerate() {
-            logs.compute(&**chart, &tile)?;
-            for (pack, distance) in logs.squared_distances().enumerate() {
+            for (pack, &distance) in logs.measure(&**chart, &tile)?.iter().enumerate() {
                 let distance = distance & distance.simd_gt(splat(*noise));
                 let closer = distance.simd_lt(least[pack]);
                 least[pack] = closer.select(distance, least[pack]);

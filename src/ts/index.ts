@@ -18,6 +18,8 @@ export { fitNmf, type Nmf, type NmfOptions, type NmfProgress } from "./features/
 export * from "./features/spectrogram.js";
 export type {
   Camera,
+  CircleOptions,
+  Comparison,
   Convergence,
   CountProbability,
   DpMglmDiagnostics,
@@ -29,14 +31,31 @@ export type {
   Move,
   NormalOptions,
   PriorOptions as CovariancePrior,
+  ResultantTest,
+  RotationOptions,
   SimulationOptions,
+  SpdOptions,
   SpectrogramOptions,
   SyntheticOptions,
+  Uniformity,
 } from "./generated/boundary.js";
 export { limits } from "./generated/limits.js";
 export { type LearnedMetric, learnedMetric } from "./geometry/learned.js";
 export type { Manifold } from "./geometry/manifold.js";
 export * from "./geometry/spaces.js";
+export {
+  type Classifier,
+  type ClassifierOptions,
+  fitClassifier,
+  type Label,
+} from "./inference/classifier.js";
+export * from "./inference/means.js";
+export {
+  type FittedVonMisesFisher,
+  fitVonMisesFisher,
+  type VonMisesFisher,
+  vonMisesFisher,
+} from "./inference/von-mises-fisher.js";
 export {
   type AnchoredGeodesic,
   type DpMglm,
@@ -102,6 +121,8 @@ export { createWorkerPool, type PoolOptions, type WorkerPool } from "./pool/pool
 export { loadModel, type Model } from "./saved/load.js";
 export type { ModelKind, Saveable } from "./saved/save.js";
 export * from "./stats/agreement.js";
+export * from "./stats/covariance.js";
 export * from "./stats/means.js";
+export * from "./stats/pairwise.js";
 export { type Pga, type PgaOptions, pca, pga } from "./stats/pga.js";
 export * from "./stats/streaming.js";

@@ -119,6 +119,13 @@ impl Serialize for Indices {
     }
 }
 
+impl<'de> Deserialize<'de> for Indices {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        let array: Int32Array = preserve::deserialize(deserializer)?;
+        Ok(Self(array.to_vec().into_iter().map(i32::cast_unsigned).collect()))
+    }
+}
+
 /// Rows of numbers that need lie on no manifold.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[schemars(extend("refinedBy" = "wholeRows"))]

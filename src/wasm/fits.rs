@@ -5,13 +5,13 @@ use schemars::{JsonSchema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
 
-use super::convert::{Table, define_as, write};
+use super::convert::{Indices, Table, define_as, write};
 use super::records::IntoRecord;
 use super::spaces::Data;
 use crate::error::Result;
 use crate::fit::{Fit, Step};
 use crate::models::{dp_mglm, dp_tgmm, gmm, land, mglm};
-use crate::{features, stats};
+use crate::{features, inference, stats};
 
 /// Each entry is a request's fields, and the call that starts its fit.
 macro_rules! fits {
@@ -47,6 +47,11 @@ fits! {
     mglm { x: Table, y: Data, options: mglm::MglmOptions } => mglm::fit_mglm(x.points()?, y.build()?, options),
     dpMglm { x: Table, y: Data, options: dp_mglm::DpMglmOptions } => dp_mglm::fit_dp_mglm(x.points()?, y.build()?, options),
     nmf { rows: Table, options: features::NmfOptions } => features::fit_nmf(rows.points()?, options),
+    vonMisesFisher { data: Data } => inference::fit_von_mises_fisher(data.build()?),
+    meanConfidence { data: Data, options: inference::ConfidenceOptions } => inference::mean_confidence(data.build()?, options),
+    compareMeans { data: Data, groups: Indices, options: inference::ComparisonOptions } => inference::compare_means(data.build()?, &groups.0, options),
+    uniformityTest { data: Data } => inference::uniformity_test(data.build()?),
+    classifier { data: Data, labels: Indices, options: inference::ClassifierOptions } => inference::fit_classifier(data.build()?, labels.0, options),
 }
 
 /// Fixes the type of an entry's error.

@@ -35,6 +35,21 @@ impl RawManifold {
         self.0.log(&self.0.point("x", x)?, &self.0.point("y", y)?)
     }
 
+    #[wasm_bindgen(js_name = logAll)]
+    pub fn log_all(&self, x: &[f64], points: JsPoints) -> Result<Vec<f64>> {
+        Ok(crate::stats::log_all(x, &dataset(&self.0, points)?)?.into_values())
+    }
+
+    #[wasm_bindgen(js_name = expAll)]
+    pub fn exp_all(&self, x: &[f64], vectors: &[f64]) -> Result<Vec<f64>> {
+        let (x, mut points) = (self.0.point("x", x)?, Vec::with_capacity(vectors.len()));
+        for (row, vector) in vectors.chunks(x.len()).enumerate() {
+            let end = self.0.tangent("v", &x, vector).and_then(|v| self.0.exp(&x, &v));
+            points.extend(end.map_err(|error| error.at(format!("row {row}")))?);
+        }
+        Ok(points)
+    }
+
     pub fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64> {
         self.0.distance(&self.0.point("x", x)?, &self.0.point("y", y)?)
     }

@@ -7,6 +7,7 @@ mod convert;
 mod features;
 mod fits;
 mod gaussian;
+mod inference;
 mod job;
 mod land;
 mod learned;
@@ -28,6 +29,7 @@ pub fn boundary_schema() -> schemars::Schema {
         features::define,
         fits::define,
         gaussian::define,
+        inference::define,
         land::define,
         learned::define,
         manifold::define,

@@ -11,13 +11,14 @@ use super::land::LandPart;
 use super::mixture::Component;
 use super::spaces::MetricSpec;
 use crate::features::Nmf;
+use crate::inference::{Classifier, Comparison, ConfidenceRegion, FisherFit, Uniformity};
 use crate::models::Criteria;
 use crate::models::dp_mglm::DpMglm;
 use crate::models::dp_tgmm::DpTgmm;
 use crate::models::gmm::Gmm;
 use crate::models::land::{Land, Normalization};
 use crate::models::mglm::Mglm;
-use crate::stats::{GaussianFit, KMeans, Pga};
+use crate::stats::{Convergence, GaussianFit, KMeans, Pga};
 
 pub trait IntoRecord {
     type Record: Serialize + JsonSchema;
@@ -47,14 +48,20 @@ macro_rules! record {
     };
 }
 
-/// How an iteration ended.
-#[derive(Serialize, JsonSchema)]
-pub struct Convergence {
-    /// False if it stopped at its limit. There is then a warning too.
-    converged: bool,
-    /// Iterations made.
-    iterations: usize,
+/// Models that are plain data already.
+macro_rules! own_record {
+    ($($model:ty),+) => {$(
+        impl IntoRecord for $model {
+            type Record = Self;
+
+            fn into_record(self) -> Self {
+                self
+            }
+        }
+    )+};
 }
+
+own_record!(Classifier, Comparison, ConfidenceRegion, FisherFit, Uniformity);
 
 /// How one number of components fared.
 #[derive(Serialize, JsonSchema)]
@@ -116,7 +123,7 @@ record!(PgaRecord of fit: Pga {
     /// How the search for the mean ended.
     diagnostics: Convergence = Convergence { converged: fit.mean.converged, iterations: fit.mean.iterations },
     /// What the caller should know about this fit.
-    warnings: Vec<String> = Vec::from_iter((!fit.mean.converged).then(|| "The mean did not converge.".into())),
+    warnings: Vec<String> = fit.mean.warnings.clone(),
 });
 
 // Replicas exchange the next two models whole, so their own serialised form cannot be the record's.

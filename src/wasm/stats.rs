@@ -118,3 +118,22 @@ pub fn inductive_update(
     mean.add_all(&dataset(&manifold.0, points)?, weights.as_deref())?;
     Ok([&[mean.weight], &mean.point[..]].concat())
 }
+
+#[wasm_bindgen(js_name = pairwiseDistances)]
+pub fn pairwise_distances(
+    manifold: &RawManifold,
+    points: JsPoints,
+    others: Option<JsPoints>,
+) -> Result<Vec<f64>> {
+    let others =
+        others.map(|others| dataset(&manifold.0, others).map_err(|error| error.at("others")));
+    Ok(stats::pairwise_distances(&dataset(&manifold.0, points)?, others.transpose()?.as_ref())?
+        .into_values())
+}
+
+/// Without an amount, the shrinkage is Ledoit and Wolf's.
+#[wasm_bindgen(js_name = sampleCovariance)]
+pub fn sample_covariance(rows: Js<Table>, amount: Option<f64>) -> Result<Vec<f64>> {
+    let shrinkage = amount.map_or(stats::Shrinkage::LedoitWolf, stats::Shrinkage::Fixed);
+    Ok(stats::sample_covariance(&read_table(rows)?, shrinkage)?.data.into())
+}

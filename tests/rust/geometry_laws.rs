@@ -166,6 +166,12 @@ fn the_simd_path_matches_the_plain_one(s: &Scene) {
         s.same(log_jacobian[0].to_array()[lane], s.chart.log_jacobian(&plain).unwrap());
     }
 
+    let mut squared = [f64x8::ZERO];
+    let others: Vec<f64x8> = pack.iter().map(|lanes| f64x8::splat(lanes.to_array()[1])).collect();
+    if s.chart.squared_distance_packs(&others, &mut squared) {
+        s.same(squared[0].to_array()[0].sqrt(), s.distance(&s.x, &s.y));
+    }
+
     // Hints left by other origins change nothing.
     let (mut again, mut hints) = (coordinates.clone(), Vec::new());
     for origin in [&s.y, &s.x] {
@@ -174,6 +180,36 @@ fn the_simd_path_matches_the_plain_one(s: &Scene) {
     }
     for (again, fresh) in again.iter().zip(&coordinates) {
         s.same_vector(&again.to_array()[..3], &fresh.to_array()[..3]);
+    }
+}
+
+fn the_misfit_has_the_gradients_of_finite_differences(s: &Scene) {
+    let velocity = &s.coordinates[0];
+    let Ok(misfit) = s.chart.misfit(velocity, &s.z) else { return };
+    let apart = s.distance(&s.y, &s.z);
+    s.same(misfit.squared, apart * apart);
+    if apart > 0.95 * s.m.injectivity_radius() {
+        return;
+    }
+    let step = 1e-5;
+    for (axis, direction) in s.chart.basis().iter().enumerate() {
+        let halves = |by: f64| {
+            let shift: Vec<f64> = direction.iter().map(|entry| by * entry).collect();
+            let origin = s.m.exp(&s.x, &shift).unwrap();
+            let carried = s.m.transport(&s.x, &origin, &s.u).unwrap();
+            let faster: Vec<f64> = s.u.iter().zip(&shift).map(|(u, shift)| u + shift).collect();
+            [s.m.exp(&origin, &carried), s.m.exp(&s.x, &faster)]
+                .map(|end| s.distance(&end.unwrap(), &s.z).powi(2) / 2.0)
+        };
+        let (ahead, behind) = (halves(step), halves(-step));
+        for (which, found) in [misfit.by_origin[axis], misfit.by_velocity[axis]].iter().enumerate()
+        {
+            let expected = (ahead[which] - behind[which]) / (2.0 * step);
+            assert!(
+                (found - expected).abs() < 1e-4 * (1.0 + found.abs()),
+                "{found} differs from {expected}"
+            );
+        }
     }
 }
 
@@ -212,6 +248,17 @@ fn spd(size: usize) -> Subject {
     Subject { point_from, tolerance: 1e-8, ..subject(Spd::new(size), 3.0) }
 }
 
+fn log_euclidean(size: usize) -> Subject {
+    Subject { manifold: Arc::new(LogEuclidean::new(size).unwrap()), ..spd(size) }
+}
+
+fn ball(dim: usize) -> Subject {
+    let point_from = |manifold: &dyn Manifold, numbers: Vec<f64>| {
+        manifold.exp(&vec![0.0; numbers.len()], &numbers).ok()
+    };
+    Subject { point_from, ..subject(Hyperbolic::new(dim), 4.0) }
+}
+
 macro_rules! laws {
     ($subject:expr; $($law:ident),+) => {$(
         #[test]
@@ -234,6 +281,7 @@ macro_rules! suite {
                 charts_are_orthonormal_and_agree_with_the_manifold,
                 the_jacobian_matches_finite_differences,
                 the_simd_path_matches_the_plain_one,
+                the_misfit_has_the_gradients_of_finite_differences,
                 means_lie_on_geodesics
             );
         }
@@ -258,7 +306,22 @@ suite! {
     spd_3: spd(3);
     spd_6: spd(6);
     product: subject(Product::new(vec![Arc::new(Stiefel::new(4, 2).unwrap()), Arc::new(Euclidean::new(2).unwrap()), Arc::new(Sphere::new(2).unwrap())]), 2.0);
-    circle: subject(Sphere::new(1), 3.1);
+    circle: subject(Circle::new(std::f64::consts::TAU), 3.1);
+    degrees: subject(Circle::new(360.0), 179.0);
+    axes_1: subject(Axes::new(1), 1.5);
+    axes_2: subject(Axes::new(2), 1.5);
+    axes_7: subject(Axes::new(7), 1.5);
+    rotation_matrices: subject(Ok(Rotations::new(RotationForm::Matrix)), 3.1);
+    scalar_first: subject(Ok(Rotations::new(RotationForm::Wxyz)), 3.1);
+    scalar_last: subject(Ok(Rotations::new(RotationForm::Xyzw)), 3.1);
+    hyperbolic_1: ball(1);
+    hyperbolic_2: ball(2);
+    hyperbolic_9: ball(9);
+    triangles: subject(PlanarShapes::new(3), 1.5);
+    shapes_8: subject(PlanarShapes::new(8), 1.5);
+    log_euclidean_1: log_euclidean(1);
+    log_euclidean_4: log_euclidean(4);
+    sphere_1: subject(Sphere::new(1), 3.1);
     sphere_2: subject(Sphere::new(2), 3.1);
     sphere_19: subject(Sphere::new(19), 3.0);
 }

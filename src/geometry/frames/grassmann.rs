@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::Shape;
 use super::chart::FrameChart;
 use crate::error::{Result, ensure};
+use crate::geometry::harmonics::{Harmonic, bingham};
 use crate::geometry::{Factor, Manifold, SharedChart};
 use crate::numerics::matrix::{Eigen, Matrix, row_major};
 use crate::numerics::special::sinc;
@@ -98,6 +99,10 @@ impl Manifold for Grassmann {
 
     fn resolution(&self, _: &[f64]) -> f64 {
         1e-13 * self.shape.p as f64
+    }
+
+    fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
+        vec![bingham(points, self.shape.n, self.shape.p)]
     }
 
     /// The leading eigenvectors of the mean projector, which does not depend on the frames chosen.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::Shape;
 use super::chart::FrameChart;
 use crate::error::Result;
+use crate::geometry::harmonics::{Harmonic, bingham, rayleigh};
 use crate::geometry::{Factor, Manifold, SharedChart};
 use crate::numerics::matrix::{row_major, symmetrized};
 use crate::numerics::vector::scaled;
@@ -105,6 +106,14 @@ impl Manifold for Stiefel {
     }
 
     /// The average of square frames can project into the other component, so they have none.
+    fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
+        let Shape { n, p } = self.shape;
+        // The turns of the plane span only two of their four entries.
+        let freedom = if (n, p) == (2, 2) { 2 } else { n * p };
+        let spans = (p < n).then(|| bingham(points, n, p));
+        [rayleigh(points.iter(), freedom, p as f64)].into_iter().chain(spans).collect()
+    }
+
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         (self.shape.n > self.shape.p)
             .then(|| crate::geometry::manifold::projected_average(self, points))?

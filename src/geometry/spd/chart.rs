@@ -11,6 +11,7 @@ use crate::error::{Result, error};
 use crate::geometry::{Chart, Misfit, Ray};
 use crate::numerics::lanes::{Lanes, lane_of, splat};
 use crate::numerics::matrix::{Eigen, Matrix, Svd, congruence, forgiving_cholesky, invert_lower};
+use crate::numerics::special::ln_sinhc;
 
 #[derive(Debug)]
 pub struct SpdChart {
@@ -52,7 +53,7 @@ impl SpdChart {
     }
 
     /// The square root of the whitened point. Going through its factor keeps small eigenvalues accurate.
-    fn root(&self, point: &[f64]) -> Result<Eigen> {
+    pub fn root(&self, point: &[f64]) -> Result<Eigen> {
         let Svd { left, values, .. } =
             Svd::new(&self.whitener * forgiving_cholesky(&read(self.size, point))?)?;
         Ok(Eigen { values: values.map(|value| value.max(1e-150)), vectors: left })
@@ -66,9 +67,7 @@ impl SpdChart {
 
 /// Σ ln(sinh δ / δ) over half the differences δ between `stretch` times the eigenvalues.
 fn log_jacobian_of(eigenvalues: &[f64], stretch: f64) -> f64 {
-    let term = |gap: f64| {
-        if gap < 1e-4 { gap * gap / 24.0 } else { gap / 2.0 + (-(-gap).exp_m1() / gap).ln() }
-    };
+    let term = |gap: f64| ln_sinhc(gap / 2.0);
     (1..eigenvalues.len())
         .flat_map(|i| (0..i).map(move |j| term(stretch * (eigenvalues[i] - eigenvalues[j]).abs())))
         .sum()
@@ -159,6 +158,10 @@ impl Chart for SpdChart {
         let frame = [&self.factor, &self.whitener];
         by_size!(self.size, logs(frame, points, coordinates, log_jacobians, None));
         Ok(())
+    }
+
+    fn squared_distance_packs(&self, points: &[Lanes], squared: &mut [Lanes]) -> bool {
+        self.size > 3 && packs::squared_distances(&self.whitener, points, squared)
     }
 
     fn log_packs_again(

@@ -1,18 +1,22 @@
 //! Symmetric positive definite matrices.
 
+mod admission;
 mod chart;
 mod factor;
+mod log_euclidean;
 mod packs;
 
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Chart, Manifold, SNAP_DISTANCE, SharedChart};
+pub use log_euclidean::LogEuclidean;
+
+use super::{Chart, Manifold, SharedChart};
 use crate::error::{Result, ensure};
-use crate::numerics::matrix::{Eigen, Matrix, congruence, plus_identity, symmetrized};
+use crate::numerics::matrix::{Matrix, congruence, plus_identity, symmetrized};
 use crate::{check, limits};
 use chart::SpdChart;
-use factor::{read, sound_factor};
+use factor::read;
 
 /// n×n SPD matrices under the affine-invariant metric tr(X⁻¹UX⁻¹V). Transport is parallel.
 #[derive(Clone, Copy, Debug)]
@@ -71,33 +75,12 @@ impl Manifold for Spd {
         Ok(())
     }
 
-    /// Symmetrises. No positive definite matrix is nearest to an indefinite one, so that is an error.
     fn project(&self, values: &mut [f64]) -> Result<()> {
-        let matrix = symmetrized(&read(self.size, values));
-        if sound_factor(&matrix).is_none() {
-            let eigenvalues = Eigen::new(&matrix)?.values;
-            let (smallest, largest) = (eigenvalues.min(), eigenvalues.max());
-            return Err(crate::error::error!(
-                OffManifold,
-                "the matrix is not positive definite: its smallest eigenvalue is {smallest:.3e}, and its largest {largest:.3e}; apply shrinkage with shrinkCovariance"
-            ));
-        }
-        values.copy_from_slice(matrix.as_slice());
-        Ok(())
+        admission::project(self.size, values)
     }
 
     fn snap(&self, values: &mut [f64]) -> Result<()> {
-        let n = self.size;
-        for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))) {
-            let (below, above) = (values[i * n + j], values[j * n + i]);
-            let scale = (values[i * n + i] * values[j * n + j]).abs().sqrt();
-            ensure!(
-                (below - above).abs() <= SNAP_DISTANCE * scale,
-                OffManifold,
-                "the matrix is not symmetric: entry ({i}, {j}) is {below:?} but ({j}, {i}) is {above:?}"
-            );
-        }
-        self.project(values)
+        admission::snap(self.size, values)
     }
 
     fn project_tangent(&self, _: &[f64], v: &mut [f64]) {

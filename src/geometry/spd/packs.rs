@@ -5,6 +5,7 @@ use std::f64::consts::SQRT_2;
 use crate::numerics::lanes::{self, Lanes, splat, squared_norm};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::small_matrices::{cholesky, diagonalize, multiply, size_of};
+use crate::numerics::tridiagonal::eigenvalues;
 
 /// Calls `visit` with each coordinate's index, row, column and weight.
 #[inline]
@@ -126,6 +127,34 @@ pub fn logs<const N: usize>(
             });
         }
     }
+}
+
+/// From eigenvalues alone. Gives false where those would lose digits: for points that nearly are
+/// the origin, or whose whitened eigenvalues differ widely.
+pub fn squared_distances(whitener: &Matrix, points: &[Lanes], squared: &mut [Lanes]) -> bool {
+    let n = whitener.nrows();
+    let mut scratch = vec![Lanes::ZERO; 2 * n * n + 3 * n];
+    let (factor, scratch) = scratch.split_at_mut(n * n);
+    let (whitened, scratch) = scratch.split_at_mut(n * n);
+    let (values, scratch) = scratch.split_at_mut(n);
+    points.chunks_exact(n * n).zip(squared).all(|(point, squared)| {
+        whitened_factor::<0>(whitener, point, factor);
+        let trace = squared_norm(factor);
+        let unit = Lanes::ONE / trace;
+        // GᵀG has the eigenvalues of GGᵀ, and its entries are products of whole columns.
+        for j in 0..n {
+            for i in j..n {
+                let (a, b) = (&factor[i * n + i..][..n - i], &factor[j * n + i..][..n - i]);
+                whitened[j * n + i] =
+                    a.iter().zip(b).fold(Lanes::ZERO, |sum, (&a, &b)| sum + a * b) * unit;
+            }
+        }
+        let is_sound = eigenvalues(n, whitened, values, scratch)
+            && values.iter().all(|value| value.simd_gt(splat(1e-7)).all());
+        values.iter_mut().for_each(|value| *value = lanes::ln(*value * trace));
+        *squared = squared_norm(values);
+        is_sound && squared.simd_gt(splat(1e-4)).all()
+    })
 }
 
 /// In the eigenbasis of the velocity, Jacobi fields scale entry (i, j) of the residual by cosh δ

@@ -1,6 +1,7 @@
 //! Normal coordinates on the sphere.
 
-use super::{RoughLog, angle, log_jacobian, short_chord, walk};
+use super::great_circles::{angle, log_jacobian, nearer_end, short_chord, walk};
+use super::rough::RoughLog;
 use crate::error::Result;
 use crate::geometry::Tile;
 use crate::geometry::chart::{Chart, Misfit, log_packs_plainly};
@@ -59,6 +60,8 @@ pub struct SphereChart {
     /// `mirror` is the origin plus `pole` times the last axis, all times `mirror_scale`.
     pole: f64,
     mirror_scale: f64,
+    /// Whether each point stands for the nearer of itself and its negative.
+    is_axial: bool,
 }
 
 impl SphereChart {
@@ -69,7 +72,11 @@ impl SphereChart {
         let mut mirror = origin.to_vec();
         mirror[last] += pole;
         scale(&mut mirror, mirror_scale);
-        Self { origin: origin.to_vec(), mirror, pole, mirror_scale }
+        Self { origin: origin.to_vec(), mirror, pole, mirror_scale, is_axial: false }
+    }
+
+    pub fn of_axes(origin: &[f64]) -> Self {
+        Self { is_axial: true, ..Self::new(origin) }
     }
 
     /// `WIDTH` is the length of a point, or zero if it is known only at run time.
@@ -96,7 +103,8 @@ impl SphereChart {
         }
         let (mut far, mut near_antipode) = (0_u32, 0_u32);
         for index in 0..packs {
-            let u = splat(0.5) - cosines[index] * splat(0.5);
+            let cosine = if self.is_axial { cosines[index].abs() } else { cosines[index] };
+            let u = splat(0.5) - cosine * splat(0.5);
             if u.simd_le(splat(NEARBY)).all() {
                 stretches[index] = Lanes::ONE + u * polynomial(u, &NEARBY_STRETCH);
                 if let Some(log_jacobians) = log_jacobians.as_deref_mut() {
@@ -110,6 +118,10 @@ impl SphereChart {
         }
         if far != 0 {
             finish_far(far, &mut stretches, power, log_jacobians.as_deref_mut());
+        }
+        if self.is_axial {
+            (0..packs)
+                .for_each(|index| stretches[index] = stretches[index].flipsign(cosines[index]));
         }
         for index in 0..packs {
             let (pack, stretch) = (&points[index * width..][..width], stretches[index]);
@@ -129,6 +141,21 @@ impl SphereChart {
     }
 }
 
+/// θ / sin θ from cos θ, which must not be near −1.
+#[inline]
+pub fn angle_over_sine(cosine: Lanes) -> Lanes {
+    let u = splat(0.5) - cosine * splat(0.5);
+    if u.simd_le(splat(NEARBY)).all() {
+        return Lanes::ONE + u * polynomial(u, &NEARBY_STRETCH);
+    }
+    far_stretch((Lanes::ONE - u).sqrt())
+}
+
+#[inline]
+fn far_stretch(t: Lanes) -> Lanes {
+    polynomial(t, &NUMERATOR) / (polynomial(t, &DENOMINATOR) * t)
+}
+
 /// Turns t = cos(θ/2) into θ / sin θ, which is smooth in t once a factor 1/t is taken out.
 #[inline(never)]
 fn finish_far(
@@ -138,8 +165,7 @@ fn finish_far(
     log_jacobians: Option<&mut [Lanes]>,
 ) {
     for index in set_bits(packs.into()) {
-        let t = stretches[index];
-        stretches[index] = polynomial(t, &NUMERATOR) / (polynomial(t, &DENOMINATOR) * t);
+        stretches[index] = far_stretch(stretches[index]);
     }
     let Some(log_jacobians) = log_jacobians else { return };
     for index in set_bits(packs.into()) {
@@ -157,6 +183,8 @@ impl Chart for SphereChart {
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
+        let end = self.is_axial.then(|| nearer_end(&self.origin, point));
+        let point = end.as_deref().unwrap_or(point);
         coordinates.copy_from_slice(&self.coordinates(&short_chord(&self.origin, point)));
         let (angle, sine) = (angle(&self.origin, point), norm(coordinates));
         if sine > 0.0 {
@@ -190,7 +218,7 @@ impl Chart for SphereChart {
     /// Jacobi fields: along the geodesic nothing shrinks, and across it they go as cos and sin.
     fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
         let (turn, tangent) = (norm(velocity), self.tangent(velocity));
-        let end = Self::new(&walk(&self.origin, &tangent));
+        let end = Self { is_axial: self.is_axial, ..Self::new(&walk(&self.origin, &tangent)) };
         let miss = end.tangent(&end.log(target)?);
         // Back at the origin, the part along the geodesic is told by the velocity at its end.
         let mut heading = scaled(&tangent, turn.cos() / turn.max(1e-300));
@@ -212,7 +240,8 @@ impl Chart for SphereChart {
 
     fn rough(&self, map: &Matrix) -> Option<RoughLog> {
         let axis = |row: usize| self.tangent(&[map[(row, 0)], map[(row, 1)]]);
-        (self.dim() == 2).then(|| RoughLog::new(&self.origin, [&axis(0), &axis(1)], map.norm()))
+        (self.dim() == 2)
+            .then(|| RoughLog::new(&self.origin, [&axis(0), &axis(1)], map.norm(), self.is_axial))
     }
 
     fn log_packs(

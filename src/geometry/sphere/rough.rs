@@ -28,6 +28,7 @@ pub struct RoughLog {
     axes: [[f32x8; 3]; 2],
     /// A bound on the error of exp(−½ |image|²) / Jacobian, relative to any value above 1e-9.
     pub(crate) error: f64,
+    is_axial: bool,
 }
 
 /// A tile's points in single precision.
@@ -70,7 +71,7 @@ impl RoughImages {
 }
 
 impl RoughLog {
-    pub(super) fn new(origin: &[f64], axes: [&[f64]; 2], gain: f64) -> Self {
+    pub(super) fn new(origin: &[f64], axes: [&[f64]; 2], gain: f64, is_axial: bool) -> Self {
         let splat = |vector: &[f64], factor: f64| {
             std::array::from_fn(|i| f32x8::splat((vector[i] * factor) as f32))
         };
@@ -78,6 +79,7 @@ impl RoughLog {
             half_origin: splat(origin, 0.5),
             axes: axes.map(|axis| splat(axis, 1.0)),
             error: 2e-3 + 4e-5 * gain,
+            is_axial,
         }
     }
 
@@ -86,7 +88,8 @@ impl RoughLog {
         let RoughImages { coordinates, inverse_jacobians: stretches, lost } = images;
         // Short loops, because one long chain of dependent steps leaves the processor idle.
         for pack in tile.packs() {
-            let squared_cosine = dot(&tile.points[pack], &self.half_origin) + 0.5;
+            let half_cosine = dot(&tile.points[pack], &self.half_origin);
+            let squared_cosine = if self.is_axial { half_cosine.abs() } else { half_cosine } + 0.5;
             lost[pack] = squared_cosine.simd_lt(f32x8::splat(NEAR_ANTIPODE));
             stretches[pack] = squared_cosine.sqrt();
         }
@@ -95,7 +98,10 @@ impl RoughLog {
                 polynomial(stretches[pack], &SMOOTH_STRETCH) * (f32x8::ONE / stretches[pack]);
         }
         for pack in tile.packs() {
-            let (point, stretch) = (&tile.points[pack], stretches[pack]);
+            let (point, mut stretch) = (&tile.points[pack], stretches[pack]);
+            if self.is_axial {
+                stretch = stretch.flipsign(dot(point, &self.half_origin));
+            }
             coordinates[pack] =
                 [dot(point, &self.axes[0]) * stretch, dot(point, &self.axes[1]) * stretch];
         }

@@ -47,10 +47,7 @@ impl MeanPrior {
             Self::Covering(mixture) => {
                 mixture.components()[stream.categorical(mixture.weights())].draw(stream)
             }
-            Self::Uniform { .. } => {
-                let mut point: Vec<f64> = stream.normals(manifold.point_len()).data.into();
-                manifold.project(&mut point).map(|()| point)
-            }
+            Self::Uniform { .. } => manifold.uniform_point(&mut || stream.normal()),
         }
     }
 }

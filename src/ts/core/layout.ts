@@ -22,14 +22,15 @@ export interface FlatArray {
   readonly shape: readonly number[];
 }
 
-/** Many points: an array of them, or one flat array. */
-export type Points<P> = readonly Like<P>[] | FlatArray;
+/** Many points: an array of them, or one flat array. Angles may be in a typed array too. */
+export type Points<P> =
+  readonly Like<P>[] | FlatArray | (P extends number ? ArrayLike<number> : never);
 
 /**
- * The nesting of a point: the length of a vector, or the layouts of its parts.
+ * The nesting of a point: a bare number, the length of a vector, or the layouts of its parts.
  * @internal
  */
-export type Layout = number | readonly Layout[];
+export type Layout = "scalar" | number | readonly Layout[];
 
 /** @internal */
 export function matrixLayout(rows: number, columns: number): Layout {
@@ -38,6 +39,7 @@ export function matrixLayout(rows: number, columns: number): Layout {
 
 /** @internal */
 export function sizeOf(layout: Layout): number {
+  if (layout === "scalar") return 1;
   if (typeof layout === "number") return layout;
   return layout.reduce((sum: number, part) => sum + sizeOf(part), 0);
 }
@@ -73,6 +75,8 @@ export function flattenList(name: string, value: unknown): Float64Array {
  */
 export function flattenRows(name: string, points: unknown, layout: Layout): Float64Array {
   const width = sizeOf(layout);
+  if (layout === "scalar" && isList(points) && !Array.isArray(points))
+    return flattenRows(name, Array.from(points), layout);
   const source = Array.isArray(points) ? points : checkFlat(name, points, layout);
   const rows = source === points ? source.length : source.length / width;
   if (rows === 0) fail("invalid-input", `${name} is empty`);
@@ -139,6 +143,7 @@ function checkFlat(name: string, value: unknown, layout: Layout): Float32Array |
 
 /** The axes of a layout, unless its parts differ. */
 function shapeOf(layout: Layout): number[] | undefined {
+  if (layout === "scalar") return [];
   if (typeof layout === "number") return [layout];
   const [first, ...others] = layout.map(shapeOf);
   const even = first && others.every((other) => String(other) === String(first));
@@ -147,6 +152,14 @@ function shapeOf(layout: Layout): number[] | undefined {
 
 /** Returns the offset after the copy, or the end of a sentence about what is wrong. */
 function copy(value: unknown, layout: Layout, flat: Float64Array, offset: number): number | string {
+  if (layout === "scalar") {
+    // A column from toNumbers has each number in a row of its own.
+    if (isList(value) && value.length === 1) return copy(value, 1, flat, offset);
+    if (typeof value !== "number" || !Number.isFinite(value))
+      return ` is ${describe(value)}; expected a finite number`;
+    flat[offset] = value;
+    return offset + 1;
+  }
   const length = typeof layout === "number" ? layout : layout.length;
   if (!isList(value)) return ` is ${describe(value)}; expected an array of ${length}`;
   if (value.length !== length) return ` has ${value.length} entries; expected ${length}`;
@@ -161,8 +174,8 @@ function copy(value: unknown, layout: Layout, flat: Float64Array, offset: number
     return offset + length;
   }
   let end = offset;
-  for (const [index, part] of layout.entries()) {
-    const next = copy(value[index], part, flat, end);
+  for (let index = 0; index < length; index++) {
+    const next = copy(value[index], layout[index] as Layout, flat, end);
     if (typeof next === "string") return `[${index}]${next}`;
     end = next;
   }
@@ -177,7 +190,8 @@ export function nestRows<P>(flat: ArrayLike<number>, layout: Layout): P[] {
   if (flat.length % sizeOf(layout) !== 0)
     fail("invalid-input", `${flat.length} numbers do not make whole points of ${sizeOf(layout)}`);
   let offset = 0;
-  const take = (part: Layout): unknown[] => {
+  const take = (part: Layout): unknown => {
+    if (part === "scalar") return flat[offset++];
     if (typeof part !== "number") return part.map(take);
     const vector = [];
     for (const end = offset + part; offset < end; offset++) vector.push(flat[offset]);

@@ -1,7 +1,15 @@
 import { real } from "../core/checks.js";
 import { describe, fail, ManifoldStatsError } from "../core/errors.js";
-import { flatten, flattenRows, type Layout, type Like, nest, nestRows } from "../core/layout.js";
-import { check } from "../core/options.js";
+import {
+  flatten,
+  flattenRows,
+  type Layout,
+  type Like,
+  nest,
+  nestRows,
+  type Points,
+} from "../core/layout.js";
+import { check, type PointOptions, readProject } from "../core/options.js";
 import { type Resident, resident } from "../core/resident.js";
 import type { RawManifold } from "../generated/bindings.js";
 import type * as Rust from "../generated/boundary.js";
@@ -21,6 +29,10 @@ export interface Manifold<P> {
   exp(x: Like<P>, v: Like<P>): P;
   /** The initial velocity of the shortest geodesic from `x` to `y`. A tie is a "cut-locus" error. */
   log(x: Like<P>, y: Like<P>): P;
+  /** `log` of each of many points. */
+  logAll(x: Like<P>, points: Points<P>, options?: PointOptions): P[];
+  /** `exp` of each of many tangent vectors. */
+  expAll(x: Like<P>, vectors: Points<P>): P[];
   /** The length of a shortest geodesic. */
   distance(x: Like<P>, y: Like<P>): number;
   /** The inner product of two tangent vectors at `x`. */
@@ -29,7 +41,7 @@ export interface Manifold<P> {
   geodesic(x: Like<P>, y: Like<P>, t: number): P;
   /** Carries the tangent vector `v` from `x` to `y`, keeping inner products. */
   transport(x: Like<P>, y: Like<P>, v: Like<P>): P;
-  /** The point of the manifold nearest to `a`. */
+  /** The point of the manifold nearest to `a`. An indefinite matrix has its negative eigenvalues raised. */
   project(a: Like<P>): P;
   /** Whether `a` would be accepted as a point. */
   contains(a: unknown): boolean;
@@ -96,6 +108,23 @@ export function makeManifold<P>(
     dim,
     exp: (x, v) => point(apply({ x, v }, (raw, { x, v }) => raw.exp(x, v))),
     log: (x, y) => point(apply({ x, y }, (raw, { x, y }) => raw.log(x, y))),
+    logAll(x, points, options) {
+      const input = {
+        values: flattenRows("points", points, layout),
+        project: readProject(options) ?? false,
+      };
+      return nestRows(
+        apply({ x }, (raw, { x }) => raw.logAll(x, input)),
+        layout,
+      );
+    },
+    expAll(x, vectors) {
+      const values = flattenRows("vectors", vectors, layout);
+      return nestRows(
+        apply({ x }, (raw, { x }) => raw.expAll(x, values)),
+        layout,
+      );
+    },
     distance: (x, y) => apply({ x, y }, (raw, { x, y }) => raw.distance(x, y)),
     inner: (x, u, v) => apply({ x, u, v }, (raw, { x, u, v }) => raw.inner(x, u, v)),
     geodesic(x, y, t) {

@@ -1,6 +1,6 @@
 // The manifolds. Making one does no work, so it needs no `init()`.
 
-import { real, whole } from "../core/checks.js";
+import { fields, real, whole } from "../core/checks.js";
 import { checkSize, fail } from "../core/errors.js";
 import {
   flatten,
@@ -14,10 +14,16 @@ import {
   sizeOf,
   type Vector,
 } from "../core/layout.js";
-import { check } from "../core/options.js";
+import { check, readOptions, unlessIndex } from "../core/options.js";
 import { call } from "../core/runtime.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 import { limits } from "../generated/limits.js";
 import { type Manifold, makeManifold, spaceOf } from "./manifold.js";
+
+const circleOptions = fields(checks.circleOptions);
+const rotationOptions = fields(checks.rotationOptions);
+const spdOptions = fields(checks.spdOptions);
 
 /** Flat space of `dim` coordinates. */
 export function euclidean(dim: number): Manifold<Vector> {
@@ -34,11 +40,73 @@ export function sphere(dim: number): Manifold<Vector> {
   return makeManifold(`sphere(${dim})`, { spec: { sphere: { dim } }, layout: dim + 1, dim });
 }
 
-/** n×n symmetric positive definite matrices under the affine-invariant metric. Transport is parallel. */
-export function spd(n: number): Manifold<Matrix> {
+/**
+ * Angles, bearings or times of day, each a plain number. Distances are in their own unit, and
+ * returned points lie in [0, period). A torus is a `product` of circles.
+ */
+export function circle(options?: Rust.CircleOptions): Manifold<number> {
+  const given = readOptions(circleOptions, options);
+  const { period } = given;
+  if (period !== undefined && !(period >= 1e-30 && period <= 1e30))
+    fail("invalid-option", `options.period must be between 1e-30 and 1e30, not ${period}`);
+  const name = period === undefined ? "circle()" : `circle({ period: ${period} })`;
+  return makeManifold(name, { spec: { circle: { options: given } }, layout: "scalar", dim: 1 });
+}
+
+/**
+ * Unit vectors of length `dim + 1`, where v and −v are one point: the poles of planes, lineations,
+ * fibres. Distance is the acute angle in radians.
+ */
+export function axes(dim: number): Manifold<Vector> {
+  checkLength("the dimension", dim, limits.pointLength - 1);
+  return makeManifold(`axes(${dim})`, { spec: { axes: { dim } }, layout: dim + 1, dim });
+}
+
+/**
+ * Rotations in space, as 3×3 matrices or as quaternions of either sign. Distance is the angle of the
+ * turn from one to the other, in radians. A pose is `product(euclidean(3), rotations())`.
+ */
+export function rotations(options: { as: "wxyz" | "xyzw" }): Manifold<Vector>;
+export function rotations(options?: { as?: "matrix" | undefined }): Manifold<Matrix>;
+export function rotations(options?: Rust.RotationOptions): Manifold<Vector | Matrix>;
+export function rotations(options?: Rust.RotationOptions): object {
+  const { as = "matrix" } = readOptions(rotationOptions, options);
+  return makeManifold(as === "matrix" ? "rotations()" : `rotations({ as: "${as}" })`, {
+    spec: { rotations: { options: { as } } },
+    layout: as === "matrix" ? matrixLayout(3, 3) : 4,
+    dim: 3,
+  });
+}
+
+/** The Poincaré ball: vectors of length below 1, with curvature −1. Trees embed well in it. */
+export function hyperbolic(dim: number): Manifold<Vector> {
+  checkLength("the dimension", dim, limits.pointLength);
+  return makeManifold(`hyperbolic(${dim})`, { spec: { hyperbolic: { dim } }, layout: dim, dim });
+}
+
+/**
+ * Shapes of `landmarks` points in the plane, each given as measured, as rows of x and y. Position,
+ * size and turn are ignored, and results are centered and of size 1. Distance is Kendall's, up to π/2.
+ */
+export function planarShapes(landmarks: number): Manifold<Matrix> {
+  checkLength("the number of landmarks", landmarks, limits.pointLength / 2);
+  if (landmarks < 3) fail("invalid-option", `a shape needs at least 3 landmarks, not ${landmarks}`);
+  return makeManifold(`planarShapes(${landmarks})`, {
+    spec: { planarShapes: { landmarks } },
+    layout: matrixLayout(landmarks, 2),
+    dim: 2 * landmarks - 4,
+  });
+}
+
+/** n×n symmetric positive definite matrices. Transport is parallel. */
+export function spd(n: number, options?: Rust.SpdOptions): Manifold<Matrix>;
+export function spd(n: number): Manifold<Matrix>;
+export function spd(n: number, options?: Rust.SpdOptions): Manifold<Matrix> {
   checkLength("n", n, limits.matrixSize);
-  return makeManifold(`spd(${n})`, {
-    spec: { spd: { size: n } },
+  const { metric } = readOptions(spdOptions, unlessIndex(options));
+  const isFlat = metric === "log-euclidean";
+  return makeManifold(isFlat ? `spd(${n}, { metric: "${metric}" })` : `spd(${n})`, {
+    spec: { spd: isFlat ? { size: n, options: { metric } } : { size: n } },
     layout: matrixLayout(n, n),
     dim: (n * (n + 1)) / 2,
   });

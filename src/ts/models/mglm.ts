@@ -56,7 +56,7 @@ export interface Mglm<P>
 
 const mglmOptions = fields({ ...checks.mglmOptions, ...fitFields });
 
-/** Least-squares geodesic regression, with responses on spd, sphere, euclidean, or a product of them. */
+/** Least-squares geodesic regression, with responses on circle, sphere, axes, rotations, spd, euclidean, or a product of them. */
 export async function fitMglm<P>(
   manifold: Manifold<P>,
   x: Covariates,

@@ -1,11 +1,19 @@
 import * as v from "valibot";
-import { floats, real } from "../core/checks.js";
+import { floats, numbers, real } from "../core/checks.js";
 import { checkSize, describe, fail } from "../core/errors.js";
+import { isLabel } from "../core/labels.js";
 import { check } from "../core/options.js";
 import { type Nmf, nmfFrom } from "../features/nmf.js";
 import * as checks from "../generated/checks.js";
 import { limits } from "../generated/limits.js";
 import type { Manifold } from "../geometry/manifold.js";
+import { type Classifier, classifierFrom } from "../inference/classifier.js";
+import {
+  type FittedVonMisesFisher,
+  fittedVonMisesFisherFrom,
+  type VonMisesFisher,
+  vonMisesFisherFrom,
+} from "../inference/von-mises-fisher.js";
 import { type DpMglm, dpMglmFrom } from "../models/dp-mglm.js";
 import { type DpTgmm, dpTgmmFrom } from "../models/dp-tgmm.js";
 import {
@@ -35,7 +43,10 @@ export type Model<P> =
   | Pga<P>
   | Nmf
   | Mglm<P>
-  | DpMglm<P>;
+  | DpMglm<P>
+  | Classifier<P>
+  | VonMisesFisher<P>
+  | FittedVonMisesFisher<P>;
 
 type Opener = (model: unknown, manifold: () => Manifold<number[]>) => Model<number[]>;
 
@@ -43,11 +54,11 @@ type Opener = (model: unknown, manifold: () => Manifold<number[]>) => Model<numb
 function opener<Record, Opened extends Model<number[]>>(
   schema: v.GenericSchema<unknown, Record>,
   build: (record: Record, manifold: () => Manifold<number[]>) => Opened,
-  use: (model: Opened) => unknown,
+  use?: (model: Opened) => unknown,
 ): Opener {
   return (model, manifold) => {
     const opened = build(check("model", schema, model, "invalid-input"), manifold);
-    use(opened);
+    use?.(opened);
     return opened;
   };
 }
@@ -58,7 +69,36 @@ const givenGaussian = v.object(
   "an object",
 );
 
+const period = v.optional(real);
+const givenDirections = v.object({ mean: numbers, kappa: real, period }, "an object");
+const classes = v.array(
+  v.custom<number | string | boolean>(isLabel, "a number or text"),
+  "an array",
+);
+
+/** A record with the fields that JavaScript adds to it. */
+function extended<Record extends object, Entries extends v.ObjectEntries>(
+  record: v.GenericSchema<unknown, Record>,
+  entries: Entries,
+) {
+  return v.intersect([record, v.object(entries, "an object")]);
+}
+
 const openers: Record<ModelKind, Opener> = {
+  classifier: opener(extended(checks.classifier, { classes }), ({ classes, ...record }, on) => {
+    const model = classifierFrom(on(), record, classes);
+    model.predict({
+      data: Float64Array.from(record.centers[0] ?? []),
+      shape: [1, record.centers[0]?.length ?? 0],
+    });
+    return model;
+  }),
+  vonMisesFisher: opener(givenDirections, vonMisesFisherFrom<number[]>, (model) => model.sample(0)),
+  fittedVonMisesFisher: opener(
+    extended(checks.fisherFit, { period }),
+    fittedVonMisesFisherFrom<number[]>,
+    (model) => model.sample(0),
+  ),
   tangentMixture: opener(
     givenMixture,
     (record, on) => mixtureFrom(on(), record.components),

@@ -13,7 +13,10 @@ export type ModelKind =
   | "pga"
   | "nmf"
   | "mglm"
-  | "dpMglm";
+  | "dpMglm"
+  | "classifier"
+  | "vonMisesFisher"
+  | "fittedVonMisesFisher";
 
 /** A model that `JSON.stringify` saves whole, and `loadModel` opens again. */
 export interface Saveable {

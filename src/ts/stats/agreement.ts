@@ -1,8 +1,6 @@
 // How well a partition agrees with the true one.
-import { checkSize, describe, fail } from "../core/errors.js";
-import { isList } from "../core/layout.js";
+import { encodeLabels } from "../core/labels.js";
 import { call } from "../core/runtime.js";
-import { limits } from "../generated/limits.js";
 
 /** One label per point. Only their equality matters. */
 export type Labels = ArrayLike<number | string>;
@@ -26,20 +24,6 @@ export function fMeasure(truth: Labels, labels: Labels): number {
 }
 
 function encodePair(truth: unknown, labels: unknown): [Uint32Array, Uint32Array] {
+  const encode = (name: string, given: unknown) => new Uint32Array(encodeLabels(name, given).codes);
   return [encode("truth", truth), encode("labels", labels)];
-}
-
-function encode(name: string, labels: unknown): Uint32Array {
-  if (!isList(labels)) fail("invalid-input", `${name} is ${describe(labels)}; expected an array`);
-  checkSize(`the length of ${name}`, labels.length, limits.rows);
-  const codes = new Map<unknown, number>();
-  return Uint32Array.from({ length: labels.length }, (_, row) => {
-    const label = labels[row];
-    if (typeof label !== "string" && !Number.isFinite(label)) {
-      fail("invalid-input", `${name}: row ${row} is ${describe(label)}; expected a number or text`);
-    }
-    const code = codes.get(label) ?? codes.size;
-    codes.set(label, code);
-    return code;
-  });
 }

@@ -15,7 +15,7 @@ export interface MeanOptions<P> extends PointOptions, Omit<Rust.MeanOptions, "st
 
 /** The result of {@link frechetMean}. */
 export interface Mean<P> extends Mutable<Omit<Rust.Mean, "point">> {
-  /** The minimiser. Widely spread data on a compact manifold can have several local ones. */
+  /** The minimiser. On a circle it is the global one. Elsewhere `warnings` tell of rivals. */
   point: P;
 }
 

@@ -1,0 +1,270 @@
+//! Kendall's space of shapes in the plane. A landmark is a complex number, so a turn is a phase.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+use std::fmt;
+use std::sync::Arc;
+
+use nalgebra::Complex;
+
+use super::harmonics::{Harmonic, squared_scatter};
+use super::sphere::{project_to_unit, walk};
+use super::{Chart, Manifold, SharedChart};
+use crate::error::{Result, ensure};
+use crate::numerics::special::{ln_gamma, sinc};
+use crate::numerics::vector::{largest_magnitude, norm, scale, scaled};
+use crate::{check, limits};
+
+type Number = Complex<f64>;
+
+/// k×2 landmarks, without their position, size and turn. A mirror image is another shape.
+///
+/// Points are kept centered and of size 1, and tangent vectors refer to them in that form.
+/// Transport is parallel.
+#[derive(Clone, Copy, Debug)]
+pub struct PlanarShapes {
+    landmarks: usize,
+}
+
+impl PlanarShapes {
+    /// Shapes of so many landmarks, which must be three or more.
+    pub fn new(landmarks: usize) -> Result<Self> {
+        ensure!(
+            landmarks >= 3,
+            InvalidOption,
+            "a shape needs at least 3 landmarks, not {landmarks}"
+        );
+        check::at_most("the number of landmarks", landmarks, limits::POINT_LENGTH / 2)?;
+        Ok(Self { landmarks })
+    }
+}
+
+impl fmt::Display for PlanarShapes {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "planarShapes({})", self.landmarks)
+    }
+}
+
+fn numbers(values: &[f64]) -> impl Iterator<Item = Number> {
+    values.chunks_exact(2).map(|pair| Number::new(pair[0], pair[1]))
+}
+
+/// Σ conj(a)·b
+fn hermitian(a: &[f64], b: &[f64]) -> Number {
+    numbers(a).zip(numbers(b)).map(|(a, b)| a.conj() * b).sum()
+}
+
+/// `target += factor * source`
+fn add_multiple(target: &mut [f64], factor: Number, source: &[f64]) {
+    for (pair, term) in target.chunks_exact_mut(2).zip(numbers(source).map(|one| one * factor)) {
+        pair[0] += term.re;
+        pair[1] += term.im;
+    }
+}
+
+fn times(factor: Number, values: &[f64]) -> Vec<f64> {
+    numbers(values).map(|one| one * factor).flat_map(|one| [one.re, one.im]).collect()
+}
+
+fn phase(number: Number) -> Number {
+    let length = number.re.hypot(number.im);
+    if length > 0.0 { number / length } else { Number::new(1.0, 0.0) }
+}
+
+fn center(values: &mut [f64]) {
+    let centroid = numbers(values).sum::<Number>() / (values.len() / 2) as f64;
+    for pair in values.chunks_exact_mut(2) {
+        pair[0] -= centroid.re;
+        pair[1] -= centroid.im;
+    }
+}
+
+/// The unit direction from `x` to `y` turned to fit it best, their distance, and that turn.
+fn heading(x: &[f64], y: &[f64]) -> (Vec<f64>, f64, Number) {
+    let overlap = hermitian(x, y);
+    let (mut direction, turn) = (y.to_vec(), phase(overlap).conj());
+    add_multiple(&mut direction, -overlap, x);
+    let sine = norm(&direction);
+    (times(turn / sine.max(f64::MIN_POSITIVE), &direction), sine.atan2((overlap * turn).re), turn)
+}
+
+fn log_jacobian(dim: usize, distance: f64) -> f64 {
+    (dim - 1) as f64 * sinc(distance).abs().max(1e-9).ln() + distance.cos().abs().max(1e-9).ln()
+}
+
+impl Manifold for PlanarShapes {
+    fn dim(&self) -> usize {
+        2 * self.landmarks - 4
+    }
+
+    fn point_len(&self) -> usize {
+        2 * self.landmarks
+    }
+
+    fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
+        let (direction, distance, _) = heading(x, y);
+        ensure!(
+            distance < FRAC_PI_2 - 1e-12,
+            CutLocus,
+            "the shapes are as unlike as can be, so every turn fits one to the other equally"
+        );
+        Ok(scaled(&direction, distance))
+    }
+
+    fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64> {
+        Ok(heading(x, y).1)
+    }
+
+    fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
+        let (direction, distance, turn) = heading(x, y);
+        for vector in vectors {
+            let along = hermitian(&direction, vector);
+            add_multiple(vector, along * (distance.cos() - 1.0), &direction);
+            add_multiple(vector, -along * distance.sin(), x);
+            *vector = times(turn.conj(), vector);
+        }
+        Ok(())
+    }
+
+    fn project(&self, values: &mut [f64]) -> Result<()> {
+        let (size, sum) = (largest_magnitude(values), numbers(values).sum::<Number>());
+        // The second round removes what rounding left of a distant centroid.
+        if sum.re.abs() + sum.im.abs() > 4e-16 * size * values.len() as f64 {
+            center(values);
+            center(values);
+        }
+        ensure!(
+            largest_magnitude(values) > 1e-14 * size,
+            OffManifold,
+            "the landmarks all coincide, so they have no shape; leave this one out"
+        );
+        project_to_unit(values)
+    }
+
+    fn snap(&self, values: &mut [f64]) -> Result<()> {
+        self.project(values)
+    }
+
+    fn project_tangent(&self, x: &[f64], v: &mut [f64]) {
+        center(v);
+        add_multiple(v, -hermitian(x, v), x);
+    }
+
+    fn chart(&self, x: &[f64]) -> Result<SharedChart> {
+        Ok(Arc::new(ShapeChart::new(x)))
+    }
+
+    fn injectivity_radius(&self) -> f64 {
+        FRAC_PI_2
+    }
+
+    fn diameter(&self) -> f64 {
+        FRAC_PI_2
+    }
+
+    fn is_isotropic(&self) -> Option<bool> {
+        Some(true)
+    }
+
+    fn least_log_jacobian(&self, distance: f64) -> f64 {
+        log_jacobian(self.dim(), distance.min(FRAC_PI_2))
+    }
+
+    fn log_volume(&self) -> Option<f64> {
+        let half = (self.landmarks - 2) as f64;
+        Some(half * PI.ln() - ln_gamma(half + 1.0))
+    }
+
+    /// The mean of zz*, through the real projector onto z and iz, whose squared norm is twice its.
+    fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
+        let frame =
+            |point: &&[f64]| numbers(point).flat_map(|z| [z.re, -z.im, z.im, z.re]).collect();
+        let frames: Vec<Vec<f64>> = points.iter().map(frame).collect();
+        let (count, rank) = (points.len() as f64, self.landmarks - 1);
+        let squared = squared_scatter(&frames, self.point_len(), 2) / (2.0 * count * count);
+        let squared_resultant = (squared * rank as f64 - 1.0).max(0.0) / (rank - 1) as f64;
+        vec![Harmonic { test: "bingham", squared_resultant, freedom: rank * rank - 1 }]
+    }
+
+    /// The full Procrustes mean, by the power method, turned as the first shape is.
+    fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
+        let all: Vec<_> = points.collect();
+        let mut mean = all.first()?.0.to_vec();
+        for _ in 0..4 {
+            let mut next = vec![0.0; mean.len()];
+            for (point, weight) in &all {
+                add_multiple(&mut next, hermitian(point, &mean) * weight, point);
+            }
+            self.project(&mut next).ok()?;
+            mean = next;
+        }
+        Some(mean)
+    }
+}
+
+/// Two reflections take the translations to the last landmark, and the origin to the one before.
+/// The other landmarks are then the coordinates. Saved covariances refer to this basis.
+#[derive(Debug)]
+struct ShapeChart {
+    origin: Vec<f64>,
+    mirrors: [Vec<f64>; 2],
+}
+
+fn reflect(vector: &mut [f64], mirror: &[f64]) {
+    add_multiple(vector, -hermitian(mirror, vector), mirror);
+}
+
+/// The m for which I − mm* takes a unit vector to a multiple of one landmark's axis.
+fn mirror_onto(mut unit: Vec<f64>, landmark: usize) -> Vec<f64> {
+    let pole = phase(Number::new(unit[2 * landmark], unit[2 * landmark + 1]));
+    add_multiple(&mut unit[2 * landmark..], pole, &[1.0, 0.0]);
+    let length = norm(&unit);
+    scale(&mut unit, 2f64.sqrt() / length);
+    unit
+}
+
+impl ShapeChart {
+    fn new(origin: &[f64]) -> Self {
+        let landmarks = origin.len() / 2;
+        let translation = [(landmarks as f64).sqrt().recip(), 0.0].repeat(landmarks);
+        let (first, mut image) = (mirror_onto(translation, landmarks - 1), origin.to_vec());
+        reflect(&mut image, &first);
+        Self { origin: origin.to_vec(), mirrors: [first, mirror_onto(image, landmarks - 2)] }
+    }
+}
+
+impl Chart for ShapeChart {
+    fn origin(&self) -> &[f64] {
+        &self.origin
+    }
+
+    fn dim(&self) -> usize {
+        self.origin.len() - 4
+    }
+
+    fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
+        let (direction, distance, _) = heading(&self.origin, point);
+        coordinates.copy_from_slice(&scaled(&self.coordinates(&direction), distance));
+        Ok(())
+    }
+
+    fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
+        Ok(walk(&self.origin, &self.tangent(coordinates)))
+    }
+
+    fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
+        let mut image = tangent.to_vec();
+        self.mirrors.iter().for_each(|mirror| reflect(&mut image, mirror));
+        image.truncate(self.dim());
+        image
+    }
+
+    fn tangent(&self, coordinates: &[f64]) -> Vec<f64> {
+        let mut tangent = [coordinates, &[0.0; 4]].concat();
+        self.mirrors.iter().rev().for_each(|mirror| reflect(&mut tangent, mirror));
+        tangent
+    }
+
+    fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
+        Ok(log_jacobian(self.dim(), norm(coordinates)))
+    }
+}

@@ -1,0 +1,68 @@
+//! The ways to write a rotation down.
+
+use nalgebra::{Matrix3, Quaternion, Vector3};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::quaternion::{Versor, matrix_of, of_matrix};
+
+/// How a rotation is written. A quaternion and its negative are one rotation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum RotationForm {
+    /// A 3×3 matrix.
+    #[default]
+    Matrix,
+    /// A unit quaternion with its scalar part first, as in Eigen and MATLAB.
+    Wxyz,
+    /// One with its scalar part last, as in SciPy and ROS.
+    Xyzw,
+}
+
+impl RotationForm {
+    /// Where w, x, y and z stand in a quaternion.
+    pub(super) fn places(self) -> [usize; 4] {
+        if self == Self::Xyzw { [3, 0, 1, 2] } else { [0, 1, 2, 3] }
+    }
+
+    fn read_quaternion(self, values: &[f64]) -> Quaternion<f64> {
+        let [w, x, y, z] = self.places().map(|place| values[place]);
+        Quaternion::new(w, x, y, z)
+    }
+
+    fn write_quaternion(self, q: &Quaternion<f64>) -> Vec<f64> {
+        if self == Self::Xyzw { vec![q.i, q.j, q.k, q.w] } else { vec![q.w, q.i, q.j, q.k] }
+    }
+
+    pub(super) fn read(self, point: &[f64]) -> Versor {
+        match self {
+            Self::Matrix => of_matrix(point),
+            _ => Versor::new_unchecked(self.read_quaternion(point)),
+        }
+    }
+
+    pub(super) fn write(self, rotation: &Versor) -> Vec<f64> {
+        let rotation = Versor::new_normalize(**rotation);
+        match self {
+            Self::Matrix => matrix_of(&rotation).transpose().as_slice().into(),
+            _ => self.write_quaternion(&rotation),
+        }
+    }
+
+    /// The angular velocity, in the rotation's own frame, of a change in its numbers.
+    pub(super) fn angular_velocity(self, at: &Versor, change: &[f64]) -> Vector3<f64> {
+        if self != Self::Matrix {
+            return (*at.conjugate() * self.read_quaternion(change)).imag() * 2.0;
+        }
+        let skew = matrix_of(at).transpose() * Matrix3::from_row_slice(change);
+        Vector3::new(skew.m32 - skew.m23, skew.m13 - skew.m31, skew.m21 - skew.m12) / 2.0
+    }
+
+    pub(super) fn change(self, at: &Versor, velocity: Vector3<f64>) -> Vec<f64> {
+        match self {
+            Self::Matrix => (matrix_of(at) * velocity.cross_matrix()).transpose().as_slice().into(),
+            _ => self.write_quaternion(&(**at * Quaternion::from_imag(velocity / 2.0))),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Lines through the origin. Near any one, they are the sphere near either of its ends.
+
+use std::f64::consts::FRAC_PI_2;
+use std::fmt;
+use std::sync::Arc;
+
+use super::Sphere;
+use super::chart::SphereChart;
+use super::great_circles::{ANTIPODE_MARGIN, angle, nearer_end, snap_to_unit};
+use crate::error::{Result, ensure};
+use crate::geometry::harmonics::{Harmonic, bingham};
+use crate::geometry::{Factor, Manifold, SharedChart};
+use crate::numerics::vector::{add_scaled, dot, norm, scale};
+
+/// Unit vectors in Rᵈ⁺¹, where v and −v are one point. Distance is the acute angle between them.
+#[derive(Clone, Copy, Debug)]
+pub struct Axes {
+    sphere: Sphere,
+}
+
+impl Axes {
+    /// The axes whose vectors have `dim + 1` entries.
+    pub fn new(dim: usize) -> Result<Self> {
+        Sphere::new(dim).map(|sphere| Self { sphere })
+    }
+}
+
+impl fmt::Display for Axes {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "axes({})", self.dim())
+    }
+}
+
+fn unambiguous_end(x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
+    ensure!(
+        dot(x, y).abs() > ANTIPODE_MARGIN,
+        CutLocus,
+        "the axes are perpendicular, so two ways between them are shortest"
+    );
+    Ok(nearer_end(x, y))
+}
+
+/// The first eigenvector of Σ w·xxᵀ, by the power method, on the side of the first vector.
+pub fn principal_axis(vectors: &[(&[f64], f64)]) -> Option<Vec<f64>> {
+    let first = vectors.first()?.0;
+    let mut axis = first.to_vec();
+    for _ in 0..12 {
+        let mut next = vec![0.0; axis.len()];
+        vectors.iter().for_each(|(x, weight)| add_scaled(&mut next, weight * dot(x, &axis), x));
+        let length = Some(norm(&next)).filter(|&length| length > 1e-150)?;
+        scale(&mut next, length.recip());
+        let is_settled = dot(&next, &axis) > 1.0 - 1e-3;
+        axis = next;
+        if is_settled {
+            break;
+        }
+    }
+    Some(axis)
+}
+
+impl Manifold for Axes {
+    fn dim(&self) -> usize {
+        self.sphere.dim()
+    }
+
+    fn point_len(&self) -> usize {
+        self.sphere.point_len()
+    }
+
+    fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
+        self.sphere.log(x, &unambiguous_end(x, y)?)
+    }
+
+    fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64> {
+        Ok(angle(x, &nearer_end(x, y)))
+    }
+
+    fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
+        self.sphere.transport_all(x, &nearer_end(x, y), vectors)?;
+        vectors.iter_mut().for_each(|vector| scale(vector, dot(x, y).signum()));
+        Ok(())
+    }
+
+    fn project(&self, values: &mut [f64]) -> Result<()> {
+        self.sphere.project(values)
+    }
+
+    fn snap(&self, values: &mut [f64]) -> Result<()> {
+        snap_to_unit(values, self)
+    }
+
+    fn project_tangent(&self, x: &[f64], v: &mut [f64]) {
+        self.sphere.project_tangent(x, v);
+    }
+
+    fn chart(&self, x: &[f64]) -> Result<SharedChart> {
+        Ok(Arc::new(SphereChart::of_axes(x)))
+    }
+
+    fn injectivity_radius(&self) -> f64 {
+        FRAC_PI_2
+    }
+
+    fn diameter(&self) -> f64 {
+        FRAC_PI_2
+    }
+
+    fn is_isotropic(&self) -> Option<bool> {
+        Some(true)
+    }
+
+    fn least_log_jacobian(&self, distance: f64) -> f64 {
+        self.sphere.least_log_jacobian(distance.min(FRAC_PI_2))
+    }
+
+    fn log_volume(&self) -> Option<f64> {
+        self.sphere.log_volume().map(|log_area| log_area - 2f64.ln())
+    }
+
+    fn factors(&self) -> Vec<Factor> {
+        self.sphere.factors()
+    }
+
+    fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
+        vec![bingham(points, self.point_len(), 1)]
+    }
+
+    fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
+        principal_axis(&points.collect::<Vec<_>>())
+    }
+}

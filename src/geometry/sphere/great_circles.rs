@@ -1,0 +1,90 @@
+//! Arithmetic on unit vectors.
+
+use std::f64::consts::PI;
+use std::fmt::Display;
+
+use crate::error::{Result, ensure};
+use crate::geometry::SNAP_DISTANCE;
+use crate::numerics::special::sinc;
+use crate::numerics::vector::{
+    add_scaled, dot, largest_magnitude, norm, scale, scaled, squared_distance,
+};
+
+/// Closer than this to the antipode, rounding decides the direction of a geodesic.
+pub const ANTIPODE_MARGIN: f64 = 1e-12;
+
+pub fn project_to_unit(values: &mut [f64]) -> Result<()> {
+    if !is_unit(values) {
+        let largest = largest_magnitude(values);
+        ensure!(largest > 0.0, OffManifold, "the zero vector has no direction; leave it out");
+        // Dividing first keeps the squares of tiny entries from vanishing.
+        values.iter_mut().for_each(|value| *value /= largest);
+        scale(values, norm(values).recip());
+    }
+    Ok(())
+}
+
+pub fn snap_to_unit(values: &mut [f64], manifold: &dyn Display) -> Result<()> {
+    if is_unit(values) {
+        return Ok(());
+    }
+    let length = norm(values);
+    ensure!(
+        (length - 1.0).abs() <= SNAP_DISTANCE || largest_magnitude(values) == 0.0,
+        OffManifold,
+        "a point of {manifold} has length 1, not {length:?}; normalise it, or set project: true"
+    );
+    project_to_unit(values)
+}
+
+/// Whether the length is one but for rounding.
+#[inline]
+fn is_unit(values: &[f64]) -> bool {
+    (dot(values, values) - 1.0).powi(2) <= 4e-30 * values.len() as f64
+}
+
+pub fn log_jacobian(dim: usize, angle: f64) -> f64 {
+    // Volume shrinks to nothing at the antipode. The floor keeps densities finite there.
+    (dim - 1) as f64 * sinc(angle).abs().max(1e-9).ln()
+}
+
+/// Unlike the arccosine of the dot product, this keeps full precision near 0 and π.
+pub fn angle(x: &[f64], y: &[f64]) -> f64 {
+    let squared_sum: f64 = x.iter().zip(y).map(|(x, y)| (x + y) * (x + y)).sum();
+    2.0 * squared_distance(x, y).sqrt().atan2(squared_sum.sqrt())
+}
+
+pub fn unambiguous_angle(x: &[f64], y: &[f64]) -> Result<f64> {
+    let angle = angle(x, y);
+    ensure!(
+        angle < PI - ANTIPODE_MARGIN,
+        CutLocus,
+        "the points are antipodal, so every direction is a shortest way between them"
+    );
+    Ok(angle)
+}
+
+/// y − x or y + x, whichever is shorter. Both have y's tangent part, without cancellation.
+pub fn short_chord(x: &[f64], y: &[f64]) -> Vec<f64> {
+    let mut chord = y.to_vec();
+    add_scaled(&mut chord, -dot(x, y).signum(), x);
+    chord
+}
+
+pub fn walk(x: &[f64], v: &[f64]) -> Vec<f64> {
+    let angle = norm(v);
+    if angle == 0.0 {
+        return x.to_vec();
+    }
+    let mut end = scaled(x, angle.cos());
+    add_scaled(&mut end, sinc(angle), v);
+    // Without this, rounding builds up over chained steps.
+    let length = norm(&end);
+    scale(&mut end, length.recip());
+    end
+}
+
+/// `y` or its negative, whichever is nearer to `x`.
+pub fn nearer_end(x: &[f64], y: &[f64]) -> Vec<f64> {
+    scaled(y, dot(x, y).signum())
+}

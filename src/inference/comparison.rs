@@ -1,0 +1,105 @@
+//! A permutation test of whether groups have the same Fréchet mean.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::groups::rows_by_label;
+use super::welch::Welch;
+use crate::error::{Result, ensure, error};
+use crate::fit::{Fit, pause};
+use crate::geometry::Dataset;
+use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::stats::Descent;
+use crate::{check, limits};
+
+/// Permutations in one task. Each task has its own random stream.
+const BATCH: usize = 50;
+/// The multiplications that the default number of permutations may take.
+const BUDGET: usize = 1_000_000_000;
+
+/// Settings of [`compare_means`].
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct ComparisonOptions {
+    /// Random relabellings. If absent, 9,999, or for large data as few as 999.
+    pub permutations: Option<usize>,
+    /// Drawn and reported if absent.
+    pub seed: Option<u64>,
+}
+
+/// The result of [`compare_means`].
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Comparison {
+    /// An F ratio in the manner of Welch's, which is near 1 if the means are the same.
+    pub statistic: f64,
+    /// The share of relabellings, with the given one, that show at least as clear a difference.
+    pub p_value: f64,
+    /// The relabellings made.
+    pub permutations: usize,
+    /// The seed that gives this result again.
+    pub seed: u64,
+    /// What the caller should know about this result.
+    pub warnings: Vec<String>,
+}
+
+/// Starts the test. `groups` has a label for each point, counting from zero.
+pub fn compare_means(
+    data: Dataset,
+    groups: &[u32],
+    options: ComparisonOptions,
+) -> Result<Fit<Comparison>> {
+    let groups = rows_by_label("groups", groups, data.len())?.0;
+    if let Some(lone) = groups.iter().find(|members| members.len() < 2) {
+        return Err(error!(
+            InvalidInput,
+            "row {} is alone in its group; each group needs at least 2 points", lone[0]
+        ));
+    }
+    check::count("permutations", options.permutations.unwrap_or(1), limits::ITERATIONS)?;
+    let seed = seed_or_fresh(options.seed)?;
+    Ok(Fit::new(async move |replicas, reporter| {
+        let manifold = data.manifold();
+        let mean = Descent::precise(&data).search().await.map_err(|error| data.blame(error))?;
+        ensure!(
+            mean.has_spread(&**manifold),
+            InvalidInput,
+            "the points are all the same, so there is nothing to test"
+        );
+        let logs = data.logs(&*manifold.chart(&mean.point)?, data.all_rows()).await?;
+        let (order, sizes) = (groups.concat(), groups.iter().map(Vec::len).collect::<Vec<_>>());
+        let welch = Welch::new(logs, &order, &sizes).await?;
+        let observed = welch.score(&order, &sizes);
+        let affordable = (BUDGET / welch.cost() / 1000).clamp(1, 10) * 1000 - 1;
+        let total = options.permutations.unwrap_or(affordable);
+
+        let few = sizes.iter().any(|&size| size < 5).then(|| "A group has under 5 points, so the test is weak, and is sound only if the spreads are alike.".into());
+        let result = |as_clear: usize, permutations: usize| Comparison {
+            statistic: observed.f,
+            p_value: (as_clear + 1) as f64 / (permutations + 1) as f64,
+            permutations,
+            seed,
+            warnings: Vec::from_iter(few.clone()),
+        };
+        let run = async |batch: usize| {
+            let (mut stream, mut order, mut as_clear) =
+                (Stream::for_task(seed, batch), order.clone(), 0);
+            for _ in batch * BATCH..total.min((batch + 1) * BATCH) {
+                stream.shuffle(&mut order);
+                as_clear +=
+                    usize::from(welch.score(&order, &sizes).normal >= observed.normal - 1e-9);
+                pause().await;
+            }
+            Ok(as_clear)
+        };
+        let (batches, mut as_clear) = (total.div_ceil(BATCH), 0);
+        for first in (0..batches).step_by(20) {
+            let end = batches.min(first + 20);
+            replicas.spread(first..end, &run, |count| as_clear += count).await?;
+            let done = total.min(end * BATCH);
+            reporter.report((done, total), (), || Ok(result(as_clear, done))).await;
+        }
+        Ok(result(as_clear, total))
+    }))
+}

@@ -1,0 +1,61 @@
+//! The covariance of rows, and how many dimensions it really has.
+
+use crate::error::{Result, ensure};
+use crate::fit::block_on;
+use crate::geometry::{Points, shrink_covariance};
+use crate::numerics::matrix::Matrix;
+use crate::numerics::vector::dot;
+use crate::{check, limits};
+
+/// How far a covariance is drawn toward a multiple of the identity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shrinkage {
+    /// By this share, from 0 to 1.
+    Fixed(f64),
+    /// By Ledoit and Wolf's estimate of the best share.
+    LedoitWolf,
+}
+
+/// The covariance of the columns, with divisor n as in scikit-learn and pyRiemann.
+pub fn sample_covariance(rows: &Points, shrinkage: Shrinkage) -> Result<Matrix> {
+    let (count, width) = (rows.len() as f64, rows.width());
+    check::at_most("the number of columns", width, limits::COVARIANCE_DIMENSION)?;
+    ensure!(
+        rows.len() >= 2,
+        InvalidInput,
+        "a covariance needs at least 2 rows, one for each sample"
+    );
+    let means = rows.column_moments().0;
+    let centered = rows.values().iter().zip(means.iter().cycle()).map(|(value, mean)| value - mean);
+    let centered = Points::from_computed(centered.collect(), width);
+    let covariance = block_on(centered.second_moments()) / count;
+    let amount = match shrinkage {
+        Shrinkage::Fixed(amount) => {
+            check::within("shrinkage", amount, 0.0..=1.0).map(|()| amount)?
+        }
+        Shrinkage::LedoitWolf => {
+            // In units of the trace, since fourth powers of volts or teslas would underflow.
+            let unit = covariance.trace().max(f64::MIN_POSITIVE);
+            let squared = (&covariance / unit).norm_squared();
+            let fourth: f64 = centered.rows().map(|row| (dot(row, row) / unit).powi(2)).sum();
+            let (noise, distance) =
+                ((fourth / count - squared) / count, squared - 1.0 / width as f64);
+            if distance > 0.0 { (noise / distance).clamp(0.0, 1.0) } else { 0.0 }
+        }
+    };
+    if amount == 0.0 { Ok(covariance) } else { shrink_covariance(&covariance, amount) }
+}
+
+/// (tr Σ)² / tr Σ² of centered rows: the number of equal variances that would act alike. Srivastava's
+/// correction removes the bias of few rows.
+pub fn effective_dimension(centered: &Points) -> f64 {
+    const MOST_ROWS: usize = 300;
+    let rows: Vec<&[f64]> = centered.rows().step_by(centered.len().div_ceil(MOST_ROWS)).collect();
+    let trace: f64 = rows.iter().map(|row| dot(row, row)).sum();
+    let products = rows.iter().flat_map(|a| rows.iter().map(|b| (dot(a, b) / trace).powi(2)));
+    let freedom = (rows.len() - 1) as f64;
+    let ratio = products.sum::<f64>();
+    let unbiased =
+        (freedom * (freedom + 1.0) - 2.0 * freedom * ratio) / (freedom * freedom * ratio - freedom);
+    if freedom > 1.0 && unbiased > 0.0 { unbiased.clamp(1.0, centered.width() as f64) } else { 1.0 }
+}

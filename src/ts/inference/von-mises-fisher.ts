@@ -1,0 +1,176 @@
+import * as v from "valibot";
+import { fields, real, whole } from "../core/checks.js";
+import { fail } from "../core/errors.js";
+import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
+import {
+  flattenList,
+  flattenRows,
+  flattenTable,
+  isList,
+  type Like,
+  nestRows,
+  type Points,
+  type Vector,
+} from "../core/layout.js";
+import {
+  check,
+  type PointOptions,
+  readOptions,
+  readProject,
+  readSeed,
+  type SeedOptions,
+} from "../core/options.js";
+import { call } from "../core/runtime.js";
+import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
+import { pointsOn, spaceOf } from "../geometry/manifold.js";
+import { circle, sphere } from "../geometry/spaces.js";
+import { type Saveable, saveable } from "../saved/save.js";
+
+/** The density ∝ exp(κ·cos θ), where θ is the angle from the mean. `P` is a unit vector, or an angle. */
+export interface VonMisesFisher<P = Vector> extends Saveable {
+  /** The mean direction. */
+  readonly mean: P;
+  /** The concentration. */
+  readonly kappa: number;
+  /** The natural log of the density at each point, per unit of the sphere's area or of the angles. */
+  logDensity(points: Points<P>, options?: PointOptions): Float64Array;
+  /** Draws `count` points. */
+  sample(count: number, options?: SeedOptions): P[];
+}
+
+/** The maximum-likelihood distribution, with Fisher's statistics. */
+export interface FittedVonMisesFisher<P = Vector>
+  extends VonMisesFisher<P>,
+    Omit<Rust.FisherFit, "mean" | "kappa"> {}
+
+/**
+ * For angles, `mean` is their unit vector.
+ * @internal
+ */
+export interface Parameters {
+  mean: readonly number[];
+  kappa: number;
+  period?: number | undefined;
+}
+
+const TURN = 2 * Math.PI;
+const parameters = fields(checks.circleOptions, { mean: v.unknown(), kappa: real });
+const fitOptions = fields({ ...checks.circleOptions, ...fitFields });
+
+/** The period of angles, or nothing for vectors. */
+function periodOf(first: unknown, period: number | undefined): number | undefined {
+  if (typeof first === "number" || (isList(first) && first.length === 1)) return period ?? TURN;
+  return period === undefined
+    ? undefined
+    : fail("invalid-option", "options.period is for angles, not for vectors");
+}
+
+function unitVectors(name: string, angles: unknown, period: number): Float64Array {
+  const turns = flattenRows(name, angles, spaceOf(circle({ period })).layout);
+  return new Float64Array(2 * turns.length).map((_, at) =>
+    (at % 2 ? Math.sin : Math.cos)(((Number(turns[at >> 1]) % period) * TURN) / period),
+  );
+}
+
+function angleOf([x = 1, y = 0]: readonly number[], period: number): number {
+  const angle = (Math.atan2(y, x) / TURN) * period;
+  return angle >= 0 ? angle : (angle + period) % period;
+}
+
+/** The von Mises-Fisher distribution of unit vectors of any length, or the von Mises distribution of angles. */
+export function vonMisesFisher(
+  options: { mean: number; kappa: number } & Rust.CircleOptions,
+): VonMisesFisher<number>;
+export function vonMisesFisher(options: { mean: Like<Vector>; kappa: number }): VonMisesFisher;
+export function vonMisesFisher(options: object): object {
+  const given = readOptions(parameters, options);
+  const period = periodOf(given.mean, given.period);
+  const mean =
+    period === undefined
+      ? flattenList("mean", given.mean)
+      : unitVectors("mean", [given.mean], period);
+  const made = vonMisesFisherFrom({ mean: [...mean], kappa: given.kappa, period });
+  made.sample(0);
+  return made;
+}
+
+/**
+ * Fits that distribution to unit vectors, or to angles with their `period`. Its mean is the
+ * normalised resultant, which is near the Fréchet mean but not equal to it.
+ */
+export function fitVonMisesFisher(
+  angles: ArrayLike<number>,
+  options?: FitOptions<Progress<FittedVonMisesFisher<number>>> & Rust.CircleOptions,
+): Promise<FittedVonMisesFisher<number>>;
+export function fitVonMisesFisher(
+  points: Points<Vector>,
+  options?: FitOptions<Progress<FittedVonMisesFisher>>,
+): Promise<FittedVonMisesFisher>;
+export async function fitVonMisesFisher(points: unknown, options?: object): Promise<object> {
+  const { controls, project = false, settings } = splitOptions(fitOptions, options);
+  const period = periodOf(
+    isList(points) ? points[0] : undefined,
+    settings.period as number | undefined,
+  );
+  const { values, width } =
+    period === undefined
+      ? flattenTable("points", points)
+      : { values: unitVectors("angles", points, period), width: 2 };
+  if (width < 2) fail("invalid-input", "points: a direction needs at least 2 entries");
+  const data = { manifold: spaceOf(sphere(width - 1)).spec, points: { values, project } };
+  return runFit("vonMisesFisher", { data }, controls, (record) =>
+    fittedVonMisesFisherFrom({ ...record, period }),
+  );
+}
+
+/** @internal */
+export function fittedVonMisesFisherFrom<P>(
+  record: Rust.FisherFit & Parameters,
+): FittedVonMisesFisher<P> {
+  const { period, ...shown } = record;
+  return {
+    ...shown,
+    ...vonMisesFisherFrom<P>(record),
+    ...saveable("fittedVonMisesFisher", record),
+  };
+}
+
+/** @internal */
+export function vonMisesFisherFrom<P>({
+  mean: given,
+  kappa,
+  period,
+}: Parameters): VonMisesFisher<P> {
+  if (given.length < 2 || (period !== undefined && given.length > 2))
+    fail(
+      "invalid-input",
+      `mean has ${given.length} entries; expected an angle, or a unit vector of 2 or more`,
+    );
+  if (period !== undefined) circle({ period });
+  const [space, mean] = [spaceOf(sphere(given.length - 1)), Float64Array.from(given)];
+  const pointOf = (vector: readonly number[]): P =>
+    (period === undefined ? [...vector] : angleOf(vector, period)) as P;
+  return {
+    ...saveable("vonMisesFisher", { mean: given, kappa, period }),
+    mean: pointOf(given),
+    kappa,
+    logDensity(points, options) {
+      const project = readProject(options);
+      const input =
+        period === undefined
+          ? pointsOn(space, points, project)
+          : { values: unitVectors("angles", points, period), project: false };
+      const found = space.use((raw, wasm) =>
+        wasm.vonMisesFisherLogDensity(raw, mean, kappa, input),
+      );
+      return found.map((value) => value + Math.log(TURN / (period ?? TURN)));
+    },
+    sample(count, options) {
+      check("the number of draws", whole, count);
+      const seed = readSeed(options);
+      const values = call((wasm) => wasm.vonMisesFisherSample(mean, kappa, count, seed));
+      return nestRows<Vector>(values, mean.length).map(pointOf);
+    },
+  };
+}

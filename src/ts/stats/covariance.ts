@@ -1,0 +1,30 @@
+import * as v from "valibot";
+import { fields, real } from "../core/checks.js";
+import { flattenTable, type Matrix, nestRows, type Points, type Vector } from "../core/layout.js";
+import { readOptions } from "../core/options.js";
+import { call } from "../core/runtime.js";
+
+/** Options of {@link sampleCovariance}. */
+export interface CovarianceOptions {
+  /**
+   * How far to draw it toward a multiple of the identity, from 0, the default, to 1. "auto" is Ledoit
+   * and Wolf's estimate, as in scikit-learn. A singular covariance needs some.
+   */
+  shrinkage?: number | "auto" | undefined;
+}
+
+const covarianceOptions = fields({
+  shrinkage: v.union([real, v.literal("auto")], 'a number or "auto"'),
+});
+
+/** The covariance of the columns, with divisor n: a point of `spd`. Each row is one sample of all the channels. */
+export function sampleCovariance(rows: Points<Vector>, options?: CovarianceOptions): Matrix {
+  const [table, { shrinkage = 0 }] = [
+    flattenTable("rows", rows),
+    readOptions(covarianceOptions, options),
+  ];
+  const values = call((wasm) =>
+    wasm.sampleCovariance(table, shrinkage === "auto" ? undefined : shrinkage),
+  );
+  return nestRows(values, table.width);
+}
