@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { decode } from "fast-png";
+import { readNpy } from "manifold-stats/io";
 import { projectRoot } from "./shell.mjs";
 
 const dataRoot = resolve(projectRoot, process.env.MANIFOLD_STATS_DATA ?? "../shared/data");
@@ -121,6 +122,21 @@ export function readFrames(path, columns) {
   return readCsv(path)
     .numbers(...columns)
     .map((row) => [0, 1, 2].map((i) => [Number(row[i]), Number(row[i + 3])]));
+}
+
+/**
+ * The covariance of each trial, and a table of their labels.
+ * @param {"motor_imagery" | "erp"} name
+ */
+export function eegTrials(name) {
+  const { data, shape } = readNpy(readBytes(`eeg_cov/${name}.npy`));
+  const [count = 0, size = 0] = shape;
+  /** @type {(at: number) => number[]} */
+  const row = (at) => Array.from(data.subarray(at * size, (at + 1) * size));
+  const trials = Array.from({ length: count }, (_, trial) =>
+    Array.from({ length: size }, (_, i) => row(trial * size + i)),
+  );
+  return { trials, table: readCsv(`eeg_cov/${name}.csv`) };
 }
 
 export function vectorcardiograms() {

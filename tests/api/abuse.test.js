@@ -34,6 +34,19 @@ const calls = {
     [1, 0, 0],
   ],
   armaFeatures: [[plane, plane.toReversed()], { order: 1 }],
+  axes: [2],
+  circle: [{ period: 360 }],
+  compareMeans: [globe, [...points, ...points], [..."abababba"], { permutations: 19, seed: 1 }],
+  fitClassifier: [globe, points, ["a", "b", "a", "b"], { penalty: 1 }],
+  fitVonMisesFisher: [points, {}],
+  hyperbolic: [2],
+  meanConfidence: [globe, points, { level: 0.9 }],
+  pairwiseDistances: [ms.spd(2), matrices, matrices, {}],
+  planarShapes: [4],
+  rotations: [{ as: "wxyz" }],
+  sampleCovariance: [plane, { shrinkage: 0.1 }],
+  uniformityTest: [ms.circle({ period: 24 }), [1, 2, 23, 4], {}],
+  vonMisesFisher: [{ mean: pole, kappa: 3 }],
   depthNormals: [image, { fx: 16, fy: 16, cx: 8, cy: 8 }, {}],
   euclidean: [2],
   fMeasure: [
@@ -102,6 +115,8 @@ const calls = {
 const methods = {
   exp: [pole, tangent],
   log: [pole, other],
+  expAll: [pole, [tangent, tangent]],
+  logAll: [pole, points],
   distance: [pole, other],
   inner: [pole, tangent, tangent],
   geodesic: [pole, other, 0.5],
@@ -205,7 +220,7 @@ test.each([
 function modelCalls(kind, model) {
   const some = model.components
     ? model.components.map(({ mean }) => mean)
-    : (model.centers ?? model.factors ?? [model.mean]);
+    : (model.centers ?? model.factors ?? [model.mean ?? pole]);
   const x = [0.2, 0.6];
   const byCovariates = kind.toLowerCase().endsWith("mglm") && {
     predict: [x],
@@ -216,6 +231,7 @@ function modelCalls(kind, model) {
   };
   return {
     predict: [some],
+    probabilities: [some],
     responsibilities: [some],
     logDensity: [some],
     transform: [some],
@@ -239,14 +255,15 @@ test.each(Object.keys(modelKinds))("so does every method of a %s", async (kind) 
   }
 });
 
-test.each(Object.keys(modelKinds).filter((kind) => !["tangentMixture", "gaussian"].includes(kind)))(
-  "a fitted %s says in the usual places whether it converged",
-  async (kind) => {
-    const { diagnostics, warnings } = await modelKinds[kind].make();
-    expect(diagnostics.converged).toBeTypeOf("boolean");
-    expect(warnings.length).toBeGreaterThanOrEqual(diagnostics.converged ? 0 : 1);
-  },
-);
+test.each(
+  Object.keys(modelKinds).filter(
+    (kind) => !["tangentMixture", "gaussian", "vonMisesFisher"].includes(kind),
+  ),
+)("a fitted %s says in the usual places whether it converged", async (kind) => {
+  const { diagnostics, warnings } = await modelKinds[kind].make();
+  expect(diagnostics.converged).toBeTypeOf("boolean");
+  expect(warnings.length).toBeGreaterThanOrEqual(diagnostics.converged ? 0 : 1);
+});
 
 test("each limit is refused as too large", async () => {
   const { limits } = ms;

@@ -59,6 +59,26 @@ export const modelKinds = {
     make: () => ms.pga(tensors, curve().y, { components: 2 }),
     ask: (model) => model.reconstruct([[0.3, -0.2]]).flat(2),
   },
+  classifier: {
+    isFit: true,
+    make: (more) =>
+      ms.fitClassifier(
+        globe,
+        directions(),
+        directions().map(([x, y]) => (x > y ? "east" : "west")),
+        { ...more },
+      ),
+    ask: (model) => model.probabilities([[0, 0.6, 0.8]]).flat(),
+  },
+  vonMisesFisher: {
+    make: () => ms.vonMisesFisher({ mean: 350, kappa: 4, period: 360 }),
+    ask: density([10, 200]),
+  },
+  fittedVonMisesFisher: {
+    isFit: true,
+    make: (more) => ms.fitVonMisesFisher(directions(), { ...more }),
+    ask: onGlobe,
+  },
   nmf: {
     isFit: true,
     make: (more) =>

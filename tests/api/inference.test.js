@@ -1,0 +1,134 @@
+// Error rates by simulation. With 2,000 samples, a true 5% falls within 3.5–6.5% 998 times in 1,000.
+import * as ms from "manifold-stats";
+import { describe, expect, test } from "vitest";
+import peers from "../fixtures/peer-values.json";
+import {
+  average,
+  axis,
+  expectClose,
+  expectDistribution,
+  expectFailure,
+  randomSource,
+  range,
+  scaled,
+} from "../support/helpers.js";
+import { examples, pointsAround } from "../support/manifolds.js";
+
+async function shareOf(runs, happens) {
+  let count = 0;
+  for (const run of range(runs)) if (await happens(run)) count++;
+  return count / runs;
+}
+
+describe.each(["circle", "sphere", "axes", "quaternions", "hyperbolic", "spd"])("on %s", (name) => {
+  const [manifold, center] = examples[name];
+  /** Five times as long as wide, and symmetric about `center` unless shifted. */
+  const cloud = (random, count, spread, shift = 0) =>
+    pointsAround(
+      manifold,
+      center,
+      range(count).map(() =>
+        random.normals(manifold.dim).map((z, i) => (i ? (spread * z) / 5 : spread * z + shift)),
+      ),
+    );
+
+  test("a 95% region from 15 points of a long cloud holds the true mean 93–97% of the time", async () => {
+    const random = randomSource(1);
+    const misses = await shareOf(2000, async () => {
+      const region = await ms.meanConfidence(manifold, cloud(random, 15, 0.35));
+      return !region.contains(center);
+    });
+    expectClose(misses, 0.05, 0.02);
+  });
+
+  test("compareMeans holds its level when the small group is the wide one, and has power", async () => {
+    const random = randomSource(2);
+    const groups = range(42).map((row) => row < 12);
+    const rejects = (shift) => async (seed) => {
+      const points = [...cloud(random, 12, 0.3), ...cloud(random, 30, 0.1, shift)];
+      const options = { permutations: 199, seed };
+      return (await ms.compareMeans(manifold, points, groups, options)).pValue <= 0.05;
+    };
+    expectClose(await shareOf(2000, rejects(0)), 0.05, 0.015);
+    expect(await shareOf(100, rejects(0.45))).toBeGreaterThan(0.85);
+  });
+});
+
+const unit = (vector) => scaled(vector, 1 / Math.hypot(...vector));
+
+test.each([
+  ["circle", ms.circle(), 2, ([x, y]) => Math.atan2(y, x)],
+  ["sphere", ms.sphere(2), 3, unit],
+  ["axes", ms.axes(2), 3, unit],
+  ["rotations", ms.rotations({ as: "wxyz" }), 4, unit],
+  ["triangles", ms.planarShapes(3), 6, (z) => [z.slice(0, 2), z.slice(2, 4), z.slice(4)]],
+  ["planes", ms.grassmann(3, 1), 3, (z) => unit(z).map((entry) => [entry])],
+])(
+  "uniformityTest on %s holds its level, and sees a preferred axis",
+  async (_, on, size, point) => {
+    const random = randomSource(3);
+    const rejects = (stretch) => async () => {
+      const draw = () => point(random.normals(size).map((z, i) => (i ? z : stretch * z)));
+      return (await ms.uniformityTest(on, range(40).map(draw))).pValue <= 0.05;
+    };
+    expectClose(await shareOf(2000, rejects(1)), 0.05, 0.015);
+    expect(await shareOf(100, rejects(5))).toBeGreaterThan(0.9);
+  },
+);
+
+test("in flat space the region is Student's interval", async () => {
+  const { semiAxes, mean } = await ms.meanConfidence(ms.euclidean(1), [[1], [2], [3], [4], [5]]);
+  expectClose([mean, semiAxes], [3, 2.776445105 * Math.sqrt(2.5 / 5)], 1e-8);
+});
+
+test("what cannot be inferred is refused", async () => {
+  const [globe, pole] = examples.sphere;
+  await expectFailure(() => ms.meanConfidence(globe, [pole]), "invalid-input", /2/);
+  await expectFailure(() => ms.compareMeans(globe, [pole, pole], [1, 1]), "invalid-input", /group/);
+  await expectFailure(
+    () => ms.uniformityTest(ms.euclidean(3), [pole, pole]),
+    "invalid-input",
+    /uniform/,
+  );
+});
+
+describe("the von Mises-Fisher distribution", () => {
+  test("has SciPy's density and estimate", async () => {
+    for (const { kappa, points, logDensity, fittedKappa } of peers.vonMisesFisher) {
+      const mean = axis(points[0].length, 0);
+      expectClose(ms.vonMisesFisher({ mean, kappa }).logDensity(points), logDensity, 1e-8);
+      expectClose((await ms.fitVonMisesFisher(points)).kappa / fittedKappa, 1, 1e-7);
+    }
+  });
+
+  test.each([
+    [2, 1.5],
+    [3, 0],
+    [3, 40],
+    [1536, 2000],
+  ])("draws vectors of length %i with κ = %d at the right angles", (length, kappa) => {
+    const draws = ms.vonMisesFisher({ mean: axis(length, 1), kappa }).sample(2000, { seed: 1 });
+    const log = (angle) => kappa * Math.cos(angle) + (length - 2) * Math.log(Math.sin(angle));
+    const peak = Math.max(...range(99).map((step) => log((step + 1) / 32)));
+    expectDistribution(
+      draws.map((draw) => Math.acos(draw[1])),
+      Math.PI,
+      (angle) => Math.exp(log(angle) - peak),
+    );
+  });
+
+  test("of degrees integrates to one over 360", () => {
+    const model = ms.vonMisesFisher({ mean: 350, kappa: 3, period: 360 });
+    expectClose(360 * average(model.logDensity(range(360)).map(Math.exp)), 1, 1e-12);
+  });
+
+  test("gives a cone α95 that holds the true mean 93–97% of the time", async () => {
+    const [globe, mean] = examples.sphere;
+    const source = ms.vonMisesFisher({ mean, kappa: 30 });
+    const misses = await shareOf(2000, async (seed) => {
+      const fitted = await ms.fitVonMisesFisher(source.sample(8, { seed }));
+      return globe.distance(fitted.mean, mean) > fitted.alpha95;
+    });
+    expectClose(misses, 0.05, 0.02);
+  });
+});

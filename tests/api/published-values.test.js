@@ -1,0 +1,152 @@
+// Real data, against what textbooks and other programs report for it.
+import * as ms from "manifold-stats";
+import { fromDecInc, readNpy, readTable, toDecInc, toNumbers } from "manifold-stats/io";
+import { expect } from "vitest";
+import { eegTrials, readBytes, readCsv } from "../../scripts/lib/datasets.mjs";
+import {
+  average,
+  degrees,
+  dot,
+  expectClose,
+  range,
+  scaled,
+  testWithData,
+} from "../support/helpers.js";
+
+function rowsOf(path, places) {
+  const table = readTable(readBytes(path));
+  return toNumbers(
+    table,
+    places?.map((place) => table.columns[place]),
+  );
+}
+
+const directions = (name) => rowsOf(`fisher/${name}.txt`).map((row) => fromDecInc(...row));
+const compass = ms.circle({ period: 360 });
+
+testWithData("Fisher's statistics are PmagPy's", async () => {
+  const fitted = await ms.fitVonMisesFisher(directions("directions"));
+  const { mean, resultantLength, fisherK, alpha95 } = fitted;
+  expectClose(Object.values(toDecInc(mean)), [10.7836, 39.6026], 5e-5);
+  expectClose(10 * resultantLength, 9.848433, 5e-7);
+  expectClose([fisherK, alpha95 / degrees], [59.3798, 6.3204], 5e-5);
+});
+
+testWithData("two groups differ where Watson's F says so, and not where it does not", async () => {
+  const sites = [...directions("group1"), ...directions("group2")];
+  const groups = range(20).map((row) => row < 10);
+  expect((await ms.compareMeans(ms.sphere(2), sites, groups, { seed: 1 })).pValue).toBeLessThan(
+    0.05,
+  );
+
+  const [angles, samples] = [1, 2].map((at) =>
+    rowsOf("angles/two_samples_degrees.csv", [at]).flat(),
+  );
+  expectClose((await ms.compareMeans(compass, angles, samples, { seed: 1 })).pValue, 0.22, 0.05);
+});
+
+testWithData("Zar's trees have his mean, resultant and Rayleigh's z", async () => {
+  const angles = rowsOf("angles/trees_degrees.csv", [1]).flat();
+  const { mean, resultantLength } = await ms.fitVonMisesFisher(angles, { period: 360 });
+  expectClose(mean, 99, 0.5);
+  expectClose(resultantLength, 0.82522, 5e-6);
+  expectClose((await ms.uniformityTest(compass, angles)).statistic, 5.448, 5e-4);
+});
+
+testWithData("the wind has SciPy's von Mises fit", async () => {
+  const fitted = await ms.fitVonMisesFisher(rowsOf("angles/wind_radians.csv", [1]).flat());
+  const found = [fitted.mean, fitted.resultantLength, fitted.kappa];
+  expectClose(found, [0.292169, 0.655725, 1.767862], 1e-6);
+});
+
+testWithData(
+  "a camera's extrinsic mean orientation is SciPy's, and its Fréchet mean is near",
+  async () => {
+    const turns = ms.rotations({ as: "xyzw" });
+    const points = rowsOf("poses/tum_original.txt", [4, 5, 6, 7]);
+    const chordal = [-0.66341685, -0.63488273, 0.27755429, 0.28242808];
+    const { centers } = await ms.fitKMeans(turns, points, { k: 1, mean: "extrinsic" });
+    expect(turns.distance(centers[0], chordal)).toBeLessThan(1e-7);
+    // The two differ in the third order of the spread.
+    const { point, variance } = ms.frechetMean(turns, points);
+    expect(turns.distance(point, chordal)).toBeLessThan(variance ** 1.5 / 6);
+  },
+);
+
+testWithData("motor imagery is classified at least as well as by pyRiemann", async () => {
+  const { trials, table } = eegTrials("motor_imagery");
+  const [labels, split] = [table.text("label"), table.text("split")];
+  const part = (name, all) => all.filter((_, row) => split[row] === name);
+  async function score(metric, method) {
+    const space = ms.spd(22, { metric });
+    const model = await ms.fitClassifier(space, part("train", trials), part("train", labels), {
+      method,
+    });
+    const truth = part("test", labels);
+    return model.predict(part("test", trials)).filter((label, i) => label === truth[i]).length;
+  }
+  expect(await score(undefined, "nearest-mean")).toBe(214);
+  expect(await score("log-euclidean", "nearest-mean")).toBe(195);
+  expect(await score()).toBeGreaterThanOrEqual(225);
+});
+
+testWithData("evoked responses near 1e-27 give the same answers in any unit", async () => {
+  const { trials, table } = eegTrials("erp");
+  const labels = table.text("label");
+  const half = (parity, all) => all.filter((_, row) => row % 2 === parity);
+  const answers = [];
+  for (const points of [trials, scaled(trials, 1e26)]) {
+    const model = await ms.fitClassifier(ms.spd(32), half(0, points), half(0, labels));
+    answers.push(model.predict(half(1, points)));
+  }
+  expect(answers[0]).toEqual(answers[1]);
+  expect(average(answers[0].map((label, i) => label === labels[2 * i + 1]))).toBeGreaterThan(0.6);
+});
+
+testWithData("the gorillas' sexes differ in shape, by the published distance", async () => {
+  const table = readCsv("gorilla/gorilla.csv");
+  const skulls = table
+    .numbers(...table.columns.slice(1))
+    .map((row) => range(8).map((i) => row.slice(2 * i, 2 * i + 2)));
+  const [shapes, sexes] = [ms.planarShapes(8), table.text("sex")];
+  const meanOf = (sex) =>
+    ms.frechetMean(
+      shapes,
+      skulls.filter((_, row) => sexes[row] === sex),
+    ).point;
+  // The published means are the full Procrustes ones, which differ from Fréchet's in the third order.
+  expectClose(shapes.distance(meanOf("female"), meanOf("male")), 0.058664, 2e-5);
+  expect((await ms.compareMeans(shapes, skulls, sexes, { seed: 1 })).pValue).toBeLessThan(0.001);
+});
+
+testWithData("DP-TGMM finds a protein's helices and sheets on the torus", async () => {
+  const torus = ms.product(ms.circle({ period: 360 }), ms.circle({ period: 360 }));
+  const angles = scaled(readCsv("dihedrals/tim8.csv").numbers("phi", "psi"), 1 / degrees);
+  const model = await ms.fitDpTgmm(torus, angles, { seed: 1 });
+  const weightNear = (region, radius) =>
+    model.components
+      .filter(({ mean }) => torus.distance(mean, region) < radius)
+      .reduce((total, { weight }) => total + weight, 0);
+  expect(weightNear([-63, -43], 25)).toBeGreaterThan(0.35);
+  expect(weightNear([-115, 130], 45)).toBeGreaterThan(0.2);
+});
+
+testWithData("PGA of a tree near the edge of the Poincaré ball loses no accuracy", () => {
+  const array = readNpy(readBytes("poincare/phylo_tree.npy"));
+  const points = range(344).map((row) => [...array.data.subarray(10 * row, 10 * row + 10)]);
+  const distance = (x, y) => {
+    const gap = x.map((value, i) => value - y[i]);
+    return 2 * Math.asinh(Math.sqrt(dot(gap, gap) / ((1 - dot(x, x)) * (1 - dot(y, y)))));
+  };
+  const model = ms.pga(ms.hyperbolic(10), array, { components: 10 });
+  const scores = model.transform(array);
+  expectClose(
+    scores.map((row) => Math.hypot(...row)),
+    points.map((point) => distance(model.mean, point)),
+    1e-8,
+  );
+  const centroid = range(10).map((column) => average(scores.map((row) => row[column])));
+  expectClose(centroid, Array(10).fill(0), 1e-7);
+  const errors = model.reconstruct(scores).map((point, row) => distance(point, points[row]));
+  expect(Math.max(...errors)).toBeLessThan(1e-6);
+});
