@@ -1,9 +1,11 @@
 import {
+  axes,
   depthNormals,
   fitDpTgmm,
   normalizedMutualInformation,
   sphere,
   syntheticClusters,
+  tangentMixture,
 } from "manifold-stats";
 import {
   depthPrior,
@@ -38,6 +40,29 @@ export async function timeSweeps(dim, points, options) {
 
 /** @type {import("./measure.mjs").Workload[]} */
 export const dpTgmmWorkloads = [
+  {
+    name: "dp-tgmm axes",
+    target: "at most 1.5× the time on the sphere",
+    needsData: false,
+    async run() {
+      const means = [
+        [1, 0, 0],
+        [0, 1, 0],
+        [0, 0, 1],
+        [0.6, 0.48, 0.64],
+      ];
+      const components = means.map((mean) => ({ mean, covariance: 0.02 }));
+      const points = tangentMixture(sphere(2), components).sample(10_000, { seed: 1 });
+      const flipped = points.map((point, row) => point.map((x) => (row % 2 ? x : -x)));
+      const onSphere = await timed(7, () => fitDpTgmm(sphere(2), points, { seed: 1 }));
+      const onAxes = await timed(7, () => fitDpTgmm(axes(2), flipped, { seed: 1 }));
+      return {
+        "ms on the sphere": onSphere.ms,
+        "ms on axes": onAxes.ms,
+        ratio: onAxes.ms / onSphere.ms,
+      };
+    },
+  },
   {
     name: "dp-tgmm depth normals",
     target: "15× a scikit-learn iteration, then 17 ms; under 64 MB",

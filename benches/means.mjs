@@ -1,4 +1,13 @@
-import { frechetMean, gaussian, spd, sphere } from "manifold-stats";
+import {
+  euclidean,
+  frechetMean,
+  gaussian,
+  rotations,
+  sampleCovariance,
+  spd,
+  sphere,
+  tangentMixture,
+} from "manifold-stats";
 import { connectomes, diffusionTensors, emgCovariances } from "../scripts/lib/datasets.mjs";
 import { peer, timed } from "./measure.mjs";
 
@@ -35,11 +44,28 @@ async function race(manifold, points, runPeer) {
   };
 }
 
+/**
+ * Covariances of trials with four samples a channel, whose channels share a drift.
+ * @param {number} channels
+ * @param {number} count
+ */
+function wideCovariances(channels, count) {
+  const noise = tangentMixture(euclidean(channels), [
+    { mean: Array(channels).fill(0), covariance: 1 },
+  ]);
+  return Array.from({ length: count }, (_, seed) =>
+    sampleCovariance(
+      noise.sample(4 * channels, { seed }).map((row) => row.map((z) => z + Number(row[0]) / 2)),
+    ),
+  );
+}
+
 /** @type {[number, () => number[][][], string][]} */
 const matrixSets = [
   [3, () => diffusionTensors("dipy_64dir"), "5×"],
   [8, emgCovariances, "2×"],
   [28, connectomes, "1×, then 2×"],
+  [128, () => wideCovariances(128, 40), "1.2×"],
 ];
 
 /** @type {import("./measure.mjs").Workload[]} */
@@ -51,6 +77,19 @@ export const meanWorkloads = [
     run: () =>
       race(spd(size), load(), (reference) => peer("spd_mean", { matrices: load(), reference })),
   })),
+  {
+    name: "mean rotations",
+    target: "no slower than SciPy's chordal mean of 100,000 matrices",
+    needsData: false,
+    async run() {
+      const mean = [0, 1, 2].map((i) => [0, 1, 2].map((j) => Number((i + 1) % 3 === j)));
+      const draws = gaussian(rotations(), { mean, sigma: 0.3 }).sample(100_000, { seed: 1 });
+      const data = Float64Array.from(draws.flat(2));
+      const { ms } = await timed(25, () => frechetMean(rotations(), { data, shape: [1e5, 3, 3] }));
+      const theirs = peer("rotation_mean", { values: data })("ms");
+      return { ms, "peer's ms": theirs, "times faster": theirs / ms };
+    },
+  },
   {
     name: "mean sphere",
     target: "10× geomstats on 300,000 points",

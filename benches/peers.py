@@ -133,6 +133,30 @@ def sphere_mean(values: list[float], reference: list[float]) -> Figures:
     return {"ms": ms, "error": float(np.linalg.norm(fitted.estimate_ - reference))}
 
 
+def rotation_mean(values: list[float]) -> Figures:
+    from scipy.spatial.transform import Rotation
+
+    matrices = np.reshape(values, (-1, 3, 3))
+    return {"ms": timed(9, lambda: Rotation.from_matrix(matrices).mean())[0]}
+
+
+def spd_distances(matrices: list) -> Figures:
+    from pyriemann.geometry.distance import pairwise_distance
+
+    stack = np.array(matrices)
+    return {"ms": timed(3, lambda: pairwise_distance(stack, metric="riemann"))[0]}
+
+
+def spd_classifiers(matrices: list, labels: list) -> Figures:
+    from pyriemann.classification import MDM, TSClassifier
+
+    stack, classes = np.array(matrices), np.array(labels)
+    return {
+        "nearest-mean": timed(5, lambda: MDM().fit(stack, classes))[0],
+        "tangent-logistic": timed(5, lambda: TSClassifier().fit(stack, classes))[0],
+    }
+
+
 def read_csv(path: str) -> Figures:
     import pandas as pd
 

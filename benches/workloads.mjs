@@ -1,4 +1,5 @@
 import { arithmeticWorkloads } from "./arithmetic.mjs";
+import { covarianceWorkloads } from "./covariances.mjs";
 import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
 import { fileWorkloads } from "./files.mjs";
 import { frameWorkloads } from "./frames.mjs";
@@ -15,6 +16,7 @@ export const plainWorkloads = [
   ...landWorkloads,
   ...frameWorkloads,
   ...meanWorkloads,
+  ...covarianceWorkloads,
   ...regressionWorkloads,
 ];
 
