@@ -7,7 +7,7 @@ use super::groups::rows_by_label;
 use super::logistic;
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, Replicas, block_on};
-use crate::geometry::{Dataset, Groups, Points};
+use crate::geometry::{Dataset, Groups, Manifold, Points};
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{argmax, dot};
 use crate::stats::{Convergence, Descent, Mean, nearest_centers, squared_distances};
@@ -23,7 +23,7 @@ const MEAN_TOLERANCE: f64 = 1e-3;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ClassifierMethod {
-    /// Logistic regression on the Logs at the mean of all the points.
+    /// Logistic regression on the Logs at the mean of all the points, with each class weighing the same.
     #[default]
     TangentLogistic,
     /// The class whose Fréchet mean is nearest.
@@ -37,7 +37,7 @@ pub struct ClassifierOptions {
     /// How it decides.
     pub method: ClassifierMethod,
     /// The ridge penalty on the logistic weights, which is 1/C of scikit-learn. If absent, the
-    /// points' variance over 16, so that their units do not matter.
+    /// points' variance over 16, for each factor of a product, so that their units do not matter.
     pub penalty: Option<f64>,
 }
 
@@ -122,7 +122,15 @@ async fn by_regression(
     replicas: &Replicas,
 ) -> Result<Classifier> {
     let manifold = data.manifold();
-    let descent = Descent { tolerance: MEAN_TOLERANCE, ..Descent::new(data, data.all_rows()) };
+    // Each class weighs the same, so that a rare one is not left at the cut locus of a common one.
+    let shares: Vec<f64> = (labels.iter())
+        .map(|&label| ((groups.0.len() * groups.0[label as usize].len()) as f64).recip())
+        .collect();
+    let descent = Descent {
+        weights: Some(&shares),
+        tolerance: MEAN_TOLERANCE,
+        ..Descent::new(data, data.all_rows())
+    };
     let mean = descent.search().await.map_err(|error| data.blame(error))?;
     ensure!(
         mean.has_spread(&**manifold),
@@ -130,20 +138,18 @@ async fn by_regression(
         "the points are all the same, so nothing tells their classes apart"
     );
     let logs = data.logs(&*manifold.chart(&mean.point)?, data.all_rows()).await?;
-    let ridge = penalty.unwrap_or(mean.variance / SCORE_SPREAD.powi(2));
-    let (weights, diagnostics) = logistic::fit(&logs, labels, groups.0.len(), ridge).await;
+    let ridges =
+        penalty.map_or_else(|| unitless_ridges(&**manifold, &logs), |own| vec![own; logs.width()]);
+    let (weights, diagnostics) = logistic::fit(&logs, labels, groups.0.len(), &ridges).await;
     let mut warnings = Vec::new();
     // A class that straddles the cut locus is torn apart in the tangent space.
     if logs.rows().any(|log| manifold.share_of_radius(log) > 0.8) {
         let centers = by_nearest_mean(data, groups, replicas).await?.centers.concat();
         let rival = nearest_centers(&Dataset::new(manifold.clone(), centers)?, data)?;
         let own = logs.rows().map(|log| argmax(weights.iter().map(|line| score(line, log))) as u32);
-        let lead: f64 = own
-            .zip(rival)
-            .zip(labels)
-            .map(|((own, rival), &label)| f64::from(rival == label) - f64::from(own == label))
-            .sum();
-        if lead > 0.02 * data.len() as f64 + 1.0 {
+        let gain = |((own, rival), &label)| f64::from(rival == label) - f64::from(own == label);
+        let gains: Vec<f64> = own.zip(rival).zip(labels).map(gain).collect();
+        if dot(&gains, &shares) > 0.02 && gains.iter().sum::<f64>() > 1.0 {
             warnings.push("The classes reach round the manifold, so one tangent space distorts them. The method \"nearest-mean\" fits these points better.".into());
         }
     }
@@ -156,6 +162,17 @@ async fn by_regression(
         diagnostics,
         warnings,
     })
+}
+
+/// Each factor of a product has its own, since their units are unrelated.
+fn unitless_ridges(manifold: &dyn Manifold, logs: &Points) -> Vec<f64> {
+    let (mut ridges, factors) = (logs.column_moments().1, manifold.factors());
+    let least = 1e-20 * dot(&ridges, &ridges);
+    for factor in &factors {
+        let own = &mut ridges[factor.axes.clone()];
+        own.fill(dot(own, own).max(least) * factors.len() as f64 / SCORE_SPREAD.powi(2));
+    }
+    ridges
 }
 
 fn score(line: &[f64], log: &[f64]) -> f64 {

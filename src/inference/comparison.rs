@@ -4,11 +4,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::groups::rows_by_label;
+use super::hessian::{Hessian, MOST_HESSIAN_AXES};
 use super::welch::Welch;
 use crate::error::{Result, ensure, error};
 use crate::fit::{Fit, pause};
-use crate::geometry::Dataset;
+use crate::geometry::{Chart, Dataset, Groups, Points};
+use crate::numerics::matrix::Vector;
 use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::numerics::vector::{add_scaled, scaled};
 use crate::stats::Descent;
 use crate::{check, limits};
 
@@ -50,8 +53,8 @@ pub fn compare_means(
     groups: &[u32],
     options: ComparisonOptions,
 ) -> Result<Fit<Comparison>> {
-    let groups = rows_by_label("groups", groups, data.len())?.0;
-    if let Some(lone) = groups.iter().find(|members| members.len() < 2) {
+    let groups = rows_by_label("groups", groups, data.len())?;
+    if let Some(lone) = groups.0.iter().find(|members| members.len() < 2) {
         return Err(error!(
             InvalidInput,
             "row {} is alone in its group; each group needs at least 2 points", lone[0]
@@ -67,8 +70,13 @@ pub fn compare_means(
             InvalidInput,
             "the points are all the same, so there is nothing to test"
         );
-        let logs = data.logs(&*manifold.chart(&mean.point)?, data.all_rows()).await?;
-        let (order, sizes) = (groups.concat(), groups.iter().map(Vec::len).collect::<Vec<_>>());
+        let chart = manifold.chart(&mean.point)?;
+        let mut logs = data.logs(&*chart, data.all_rows()).await?;
+        let reaches_far = logs.rows().any(|log| manifold.share_of_radius(log) > 0.5);
+        if reaches_far || (!manifold.is_flat() && manifold.dim() <= MOST_HESSIAN_AXES) {
+            logs = flat_stand_ins(&data, &groups, &*chart).await?;
+        }
+        let (order, sizes) = (groups.0.concat(), groups.0.iter().map(Vec::len).collect::<Vec<_>>());
         let welch = Welch::new(logs, &order, &sizes).await?;
         let observed = welch.score(&order, &sizes);
         let affordable = (BUDGET / welch.cost() / 1000).clamp(1, 10) * 1000 - 1;
@@ -102,4 +110,43 @@ pub fn compare_means(
         }
         Ok(result(as_clear, total))
     }))
+}
+
+/// Rows in one chart, centered, such that each group's average has the place and the error of its
+/// Fréchet mean. Plain Logs lack that where a group is wide, or lies across the cut locus.
+async fn flat_stand_ins(data: &Dataset, groups: &Groups, common: &dyn Chart) -> Result<Points> {
+    let (manifold, dim) = (data.manifold(), common.dim());
+    let (mut values, mut center) = (vec![0.0; data.len() * dim], vec![0.0; dim]);
+    for (group, members) in groups.0.iter().enumerate() {
+        let rows = groups.get(group);
+        let mean =
+            Descent::precise(&data.subset(&Vec::from_iter(rows.iter()))).checked_search().await?;
+        let (chart, place) = (manifold.chart(&mean.point)?, common.log(&mean.point)?);
+        add_scaled(&mut center, members.len() as f64 / data.len() as f64, &place);
+        let logs = data.logs(&*chart, rows.clone()).await?;
+        let standard_error = (mean.variance / (members.len() - 1) as f64).sqrt();
+        let hessian = Hessian { data, rows, chart: &*chart, standard_error };
+        let (inverse, factor) = match dim {
+            ..=MOST_HESSIAN_AXES => (Some(hessian.inverse().await?), 1.0),
+            _ => (None, hessian.typical().await?.recip()),
+        };
+        let influence = |log: &[f64]| match &inverse {
+            Some(inverse) => (inverse * Vector::from_column_slice(log)).data.into(),
+            None => scaled(log, factor),
+        };
+        for (members, logs) in members.chunks(64).zip(logs.values().chunks(64 * dim)) {
+            let own: Vec<Vec<f64>> = logs.chunks_exact(dim).map(influence).collect();
+            let mut moved: Vec<Vec<f64>> = own.iter().map(|log| chart.tangent(log)).collect();
+            // A mean at the cut locus differs clearly, whichever way its rows are turned.
+            let is_moved = manifold.transport_all(&mean.point, common.origin(), &mut moved).is_ok();
+            for ((&row, own), moved) in members.iter().zip(own).zip(moved) {
+                let target = &mut values[row as usize * dim..][..dim];
+                target.copy_from_slice(&if is_moved { common.coordinates(&moved) } else { own });
+                add_scaled(target, 1.0, &place);
+            }
+            pause().await;
+        }
+    }
+    values.chunks_exact_mut(dim).for_each(|row| add_scaled(row, -1.0, &center));
+    Ok(Points::from_computed(values, dim))
 }

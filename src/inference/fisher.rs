@@ -63,9 +63,10 @@ pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
             "the points are all the same, so they have no kappa"
         );
 
-        // Watson's F. On the ordinary sphere this is Fisher's own formula.
+        // Watson's F. For close points on the ordinary sphere this is Fisher's own formula.
         let critical = f_critical(0.05, dim, dim * (count - 1.0));
-        let drop = critical * shortfall / ((count - 1.0) * resultant_length);
+        let widening = widening(data.width(), count, shortfall);
+        let drop = widening * critical * shortfall / ((count - 1.0) * resultant_length);
         let alpha95 = if drop < 2.0 { 2.0 * (drop / 2.0).sqrt().asin() } else { PI };
         let is_weak = count * resultant_length.powi(2) * (dim + 1.0)
             < (dim + 1.0) + 2.0 * (2.0 * dim + 2.0).sqrt();
@@ -87,4 +88,11 @@ pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
             alpha95,
         })
     }))
+}
+
+/// Watson's cone takes κ to be d / (2·shortfall), which is far too high for wide points in many dimensions.
+fn widening(length: usize, count: f64, shortfall: f64) -> f64 {
+    let lost = shortfall * (2.0 - shortfall) * count / (count - 1.0);
+    let unbiased = lost / (1.0 + (1.0 - lost).max(0.0).sqrt());
+    ((length - 1) as f64 / (2.0 * unbiased * concentration(length, unbiased))).max(1.0)
 }

@@ -10,13 +10,13 @@ use crate::stats::Convergence;
 const TOLERANCE: f64 = 1e-6;
 const MOST_ITERATIONS: usize = 2000;
 
-/// Each class's weights, followed by its intercept. The penalty is half of `ridge` times the squared
-/// weights, against the summed log loss.
+/// Each class's weights, followed by its intercept. The penalty is half of each feature's ridge times its
+/// squared weights, against the summed log loss.
 pub async fn fit(
     features: &Points,
     labels: &[u32],
     classes: usize,
-    ridge: f64,
+    ridges: &[f64],
 ) -> (Vec<Vec<f64>>, Convergence) {
     let (dim, count) = (features.width(), features.len() as f64);
     // The search runs on standardised columns, where it is far better conditioned.
@@ -24,7 +24,8 @@ pub async fn fit(
         .column_moments()
         .1
         .iter()
-        .map(|spread| (spread * spread + 4.0 * ridge / count).sqrt())
+        .zip(ridges)
+        .map(|(spread, ridge)| (spread * spread + 4.0 * ridge / count).sqrt())
         .collect();
     let standard = features.divided_by(&scales);
     let objective = async |weights: &[f64]| {
@@ -51,7 +52,9 @@ pub async fn fit(
         }
         for (line, slopes) in weights.chunks_exact(dim + 1).zip(gradient.chunks_exact_mut(dim + 1))
         {
-            for ((weight, slope), scale) in line.iter().zip(slopes).zip(&scales) {
+            for ((weight, slope), (scale, ridge)) in
+                line.iter().zip(slopes).zip(scales.iter().zip(ridges))
+            {
                 loss += ridge * (weight / scale).powi(2) / 2.0;
                 *slope += ridge * weight / (scale * scale);
             }

@@ -5,6 +5,7 @@ mod comparison;
 mod confidence;
 mod fisher;
 mod groups;
+mod hessian;
 mod logistic;
 mod uniformity;
 mod welch;

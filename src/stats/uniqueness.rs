@@ -62,6 +62,7 @@ struct Sample {
     weights: Vec<f64>,
     /// Whether these are all the rows.
     is_whole: bool,
+    max_iterations: usize,
 }
 
 impl Sample {
@@ -72,19 +73,29 @@ impl Sample {
         let rows: Vec<usize> = picks.into_iter().map(|index| held[index]).collect();
         let weights: Vec<f64> = rows.iter().map(|&row| descent.weight(row)).collect();
         let weights = scaled(&weights, weights.iter().sum::<f64>().recip());
-        Self { data: all.subset(&rows), weights, is_whole: rows.len() == held.len() }
+        Self {
+            data: all.subset(&rows),
+            weights,
+            is_whole: rows.len() == held.len(),
+            max_iterations: descent.max_iterations.min(50),
+        }
     }
 
     /// The warning that is due, and a place that fits better than the mean, if there is one.
     async fn rivals(&self, mean: &[f64]) -> Result<(Option<&'static str>, Option<Vec<f64>>)> {
         let (data, manifold) = (&self.data, self.data.manifold());
         let (chart, own) = (manifold.chart(mean)?, squared_distances(data, mean).await?);
-        let (variance, mut doubt, mut best) = (dot(&own, &self.weights), None, (0.0, None));
+        // A flat factor in large units adds to the variance, but not to what tells places apart.
+        let variance = dot(&own, &self.weights).min(manifold.injectivity_radius().powi(2));
+        let (mut doubt, mut best) = (None, (0.0, None));
         for probe in probes(&**manifold, &*chart, &data.logs(&*chart, data.all_rows()).await?)? {
             let mut places = vec![(self.excess(&own, &probe).await?, probe)];
             if places[0].0.0 < PROMISING * places[0].0.1 {
-                let descent =
-                    Descent { weights: Some(&self.weights), ..Descent::new(data, data.all_rows()) };
+                let descent = Descent {
+                    weights: Some(&self.weights),
+                    max_iterations: self.max_iterations,
+                    ..Descent::new(data, data.all_rows())
+                };
                 let end = descent.descend(&places[0].1).await?.point;
                 places.push((self.excess(&own, &end).await?, end));
             }

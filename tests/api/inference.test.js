@@ -132,3 +132,67 @@ describe("the von Mises-Fisher distribution", () => {
     expectClose(misses, 0.05, 0.02);
   });
 });
+
+describe("wide, distant or degenerate groups", () => {
+  const compass = ms.circle({ period: 360 });
+  const [poses] = examples.pose;
+  const turn = (angle) => [Math.cos(angle / 2), ...scaled([1, 2, 2], Math.sin(angle / 2) / 3)];
+  const opposite = [...range(300).map((i) => i / 8 - 19), ...range(10).map((i) => 162 + 4 * i)];
+  const isCommon = range(310).map((row) => row < 300);
+
+  test("a small group opposite a large one differs from it, and is learnt", async () => {
+    const { pValue } = await ms.compareMeans(compass, opposite, isCommon, { seed: 1 });
+    expect(pValue).toBeLessThan(0.001);
+    expect((await ms.fitClassifier(compass, opposite, isCommon)).predict(opposite)).toEqual(
+      isCommon,
+    );
+  });
+
+  test("compareMeans holds its level when one group covers the sphere", async () => {
+    const [globe, mean] = examples.sphere;
+    const draw = (kappa, count, seed) => ms.vonMisesFisher({ mean, kappa }).sample(count, { seed });
+    const groups = range(130).map((row) => row < 30);
+    const rejects = await shareOf(1000, async (seed) => {
+      const points = [...draw(50, 30, seed), ...draw(2, 100, 5000 + seed)];
+      return (
+        (await ms.compareMeans(globe, points, groups, { permutations: 99, seed })).pValue <= 0.05
+      );
+    });
+    expectClose(rejects, 0.05, 0.022);
+  });
+
+  test.each([
+    [384, 200, 100],
+    [10, 3, 100],
+  ])("α95 covers with length %i, κ = %d and %i points", async (length, kappa, count) => {
+    const source = ms.vonMisesFisher({ mean: axis(length, 0), kappa });
+    const misses = await shareOf(400, async (seed) => {
+      const { mean, alpha95 } = await ms.fitVonMisesFisher(source.sample(count, { seed }));
+      return Math.acos(mean[0]) > alpha95;
+    });
+    expectClose(misses, 0.05, 0.04);
+  });
+
+  test.each([
+    ["a hinge", ms.rotations({ as: "wxyz" }), (t) => turn(1 + 0.2 * t), 0],
+    ["columns that nearly agree", ms.euclidean(4), (t) => Array(4).fill(t), 3e-4],
+  ])("a region for %s covers", async (_, manifold, at, noise) => {
+    const random = randomSource(4);
+    const misses = await shareOf(1000, async () => {
+      const points = random.normals(40).map((t) => at(t).map((x) => x + noise * random.normal()));
+      return !(await ms.meanConfidence(manifold, points)).contains(at(0));
+    });
+    expectClose(misses, 0.05, 0.022);
+  });
+
+  test("positions in millimetres neither hide orientations nor raise warnings", async () => {
+    const random = randomSource(5);
+    const labels = range(200).map((row) => row % 2);
+    const points = labels.map((label) => [
+      scaled(random.normals(3), 1e4),
+      turn(0.5 * label + 0.02 * random.normal()),
+    ]);
+    expect((await ms.fitClassifier(poses, points, labels)).predict(points)).toEqual(labels);
+    expect((await ms.meanConfidence(poses, points)).warnings).toEqual([]);
+  });
+});

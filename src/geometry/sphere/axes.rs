@@ -49,7 +49,7 @@ pub fn principal_axis(vectors: &[(&[f64], f64)]) -> Option<Vec<f64>> {
         vectors.iter().for_each(|(x, weight)| add_scaled(&mut next, weight * dot(x, &axis), x));
         let length = Some(norm(&next)).filter(|&length| length > 1e-150)?;
         scale(&mut next, length.recip());
-        let is_settled = dot(&next, &axis) > 1.0 - 1e-3;
+        let is_settled = dot(&next, &axis) > 1.0 - 1e-11;
         axis = next;
         if is_settled {
             break;
