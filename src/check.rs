@@ -22,6 +22,18 @@ pub fn table(name: &str, rows: usize, width: usize) -> Result<()> {
     at_most(&format!("the count of numbers in the {name}"), values, limits::VALUES)
 }
 
+/// Checks that this many numbers make whole rows, at least one and not too many.
+pub fn rows(found: usize, width: usize) -> Result<()> {
+    ensure!(found > 0, InvalidInput, "there are no points");
+    ensure!(
+        width > 0 && found.is_multiple_of(width),
+        InvalidInput,
+        "{found} numbers do not make whole rows of {width}"
+    );
+    at_most("the number of points", found / width, limits::ROWS)?;
+    at_most("the count of numbers in the points", found, limits::INPUT_VALUES)
+}
+
 pub fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> {
     let (low, high) = (range.start(), range.end());
     ensure!(

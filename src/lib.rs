@@ -26,6 +26,8 @@ mod numerics;
 
 pub mod geometry;
 
+mod dense;
+
 pub mod distributions;
 
 pub mod stats;
@@ -39,6 +41,7 @@ pub mod models;
 #[cfg(feature = "wasm")]
 mod wasm;
 
+pub use dense::Vectors;
 pub use error::{Error, ErrorKind, Result};
 pub use nalgebra;
 #[cfg(feature = "wasm")]

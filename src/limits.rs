@@ -4,8 +4,10 @@
 
 /// Points in one data set, or draws in one call.
 pub const ROWS: usize = 10_000_000;
-/// Numbers in one input or result.
+/// Numbers in one result or table.
 pub const VALUES: usize = 50_000_000;
+/// Numbers in the points that are passed to one call.
+pub const INPUT_VALUES: usize = 160_000_000;
 /// Numbers in one point.
 pub const POINT_LENGTH: usize = 262_144;
 /// Dimension of a manifold on which a full covariance matrix is kept.

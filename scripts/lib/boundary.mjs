@@ -17,7 +17,7 @@
  * @property {Schema[]} [prefixItems]
  * @property {Record<string, Schema>} [properties]
  * @property {string[]} [required]
- * @property {"Float64Array" | "Int32Array"} [typedArray]
+ * @property {string} [typedArray]
  * @property {"one-or-more" | "list" | "point" | "infinity"} [accepts] A looser form for callers.
  * @property {string} [refinedBy] A further check, from core/checks.ts.
  */

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::fit::block_on;
 use crate::geometry::{Dataset, Points, transport_matrix};
 use crate::numerics::matrix::{Eigen, Vector, congruence, invert_lower};
-use crate::numerics::vector::{argmax, rising_order};
+use crate::numerics::vector::{argmax, dot, rising_order};
 
 /// Each component is tried against this many of the nearest.
 const NEIGHBOURS: usize = 8;
@@ -133,6 +133,9 @@ impl TangentMixture {
             let Ok(logs) = means.logs(&**normal.chart(), means.all_rows()).await else {
                 return vec![1.0; means.len()];
             };
+            if self.is_spiked() {
+                return logs.rows().map(|log| self.width_along(log, &logs, normal)).collect();
+            }
             let (mut sum, mut second, mut total) =
                 (Vector::zeros(logs.width()), normal.covariance() * 0.0, 0.0);
             for ((log, &weight), other) in logs.rows().zip(self.weights()).zip(self.components()) {
@@ -154,6 +157,23 @@ impl TangentMixture {
             distances.push(from(normal).await);
         }
         distances
+    }
+
+    fn is_spiked(&self) -> bool {
+        self.components().iter().any(|normal| normal.spiked_covariance().is_some())
+    }
+
+    /// The same without a full covariance: from the spread along `log` alone.
+    fn width_along(&self, log: &[f64], means: &Points, own: &WrappedNormal) -> f64 {
+        let squared = dot(log, log).max(f64::MIN_POSITIVE);
+        let places: Vec<f64> = means.rows().map(|mean| dot(mean, log) / squared).collect();
+        let center = dot(&places, self.weights());
+        let between: f64 = places
+            .iter()
+            .zip(self.weights())
+            .map(|(place, weight)| weight * (place - center).powi(2))
+            .sum();
+        (between + own.squared_mahalanobis(log).recip()).sqrt().recip()
     }
 
     /// The passes between neighbours, which connect all the components.
@@ -197,6 +217,13 @@ impl TangentMixture {
     /// Points of the curve on which the two densities have opposite gradients, in the first's chart.
     fn ridgeline(&self, ends: [usize; 2]) -> Result<Dataset> {
         let [first, second] = ends.map(|end| &self.components()[end]);
+        if self.is_spiked() {
+            // Nearly round components have nearly the geodesic as their ridgeline.
+            let along = |step| {
+                self.manifold().geodesic(first.mean(), second.mean(), f64::from(step) / 24.0)
+            };
+            return Ok(self.dataset((0..=24).map(along).collect::<Result<Vec<_>>>()?.concat()));
+        }
         let (chart, whitener) = (first.chart(), invert_lower(first.factor()));
         let rotation = transport_matrix(&**self.manifold(), &**second.chart(), &**chart)?;
         // Along these axes the first covariance is the identity, and the second is diagonal.

@@ -205,8 +205,9 @@ impl TangentMixture {
         let mut stream = Stream::new(0);
         let mut share = 0.0;
         for (weight, normal) in self.weights.iter().zip(&self.components) {
-            // Further in, a draw would have to be five times its usual length.
-            if 5.0 * normal.covariance().trace().sqrt() > radius {
+            // Further in, a draw would have to be several times its usual length.
+            let stretch = if normal.spiked_covariance().is_some() { 2.0 } else { 5.0 };
+            if stretch * normal.total_variance().sqrt() > radius {
                 let draws = (0..DRAWS).map(|_| normal.draw_coordinates(&mut stream));
                 let wrapped =
                     draws.filter(|draw| self.manifold.share_of_radius(draw.as_slice()) > 1.0);

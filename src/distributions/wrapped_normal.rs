@@ -1,7 +1,9 @@
 //! The image under Exp of a normal distribution in a tangent space.
 
 use std::f64::consts::TAU;
+use std::sync::OnceLock;
 
+use super::SpikedCovariance;
 use crate::error::{Result, ensure, error};
 use crate::geometry::{Manifold, RoughLog, SharedChart, TileLogs};
 use crate::numerics::lanes::{Lanes, splat};
@@ -23,7 +25,9 @@ const LEAST_LOG_DENSITY: f64 = -1e300;
 #[derive(Clone, Debug)]
 pub struct WrappedNormal {
     chart: SharedChart,
-    covariance: Matrix,
+    /// With a spiked covariance, the matrix is made only if it is asked for, and the factor never.
+    spiked: Option<SpikedCovariance>,
+    covariance: OnceLock<Matrix>,
     factor: Matrix,
     /// The factor's inverse, two rows at a time, up to the diagonal of the second.
     row_pairs: Vec<[f64; 2]>,
@@ -58,6 +62,28 @@ impl WrappedNormal {
         Ok(Self::from_parts(manifold.chart(&manifold.point("mean", mean)?)?, symmetric, factor))
     }
 
+    /// The same, for more dimensions than a full covariance can have.
+    pub fn spiked(
+        manifold: &dyn Manifold,
+        mean: &[f64],
+        covariance: SpikedCovariance,
+    ) -> Result<Self> {
+        let (dim, found) = (manifold.dim(), covariance.axes().width());
+        ensure!(
+            found == dim,
+            InvalidInput,
+            "an axis has {found} numbers; on {manifold} it must have {dim}"
+        );
+        Ok(Self {
+            chart: manifold.chart(&manifold.point("mean", mean)?)?,
+            log_peak: -(dim as f64 * TAU.ln() + covariance.log_determinant()) / 2.0,
+            spiked: Some(covariance),
+            covariance: OnceLock::new(),
+            factor: Matrix::zeros(0, 0),
+            row_pairs: Vec::new(),
+        })
+    }
+
     pub(crate) fn in_chart(chart: SharedChart, covariance: Matrix) -> Result<Self> {
         let covariance = symmetrized(&covariance);
         if let Some(factor) = cholesky(&covariance) {
@@ -78,7 +104,7 @@ impl WrappedNormal {
             row_pairs.extend((0..dim.min(i + 2)).map(|j| [entry(i, j), entry(i + 1, j)]));
         }
         let log_peak = -(dim as f64 * TAU.ln() + log_det_from_factor(&factor)) / 2.0;
-        Self { chart, covariance, factor, row_pairs, log_peak }
+        Self { chart, spiked: None, covariance: covariance.into(), factor, row_pairs, log_peak }
     }
 
     /// The point of tangency.
@@ -93,12 +119,26 @@ impl WrappedNormal {
 
     /// Σ, in the basis of [`chart`](Self::chart).
     pub fn covariance(&self) -> &Matrix {
-        &self.covariance
+        self.covariance
+            .get_or_init(|| self.spiked.as_ref().map(SpikedCovariance::matrix).unwrap_or_default())
+    }
+
+    /// Σ in its compact form, if it has one.
+    pub fn spiked_covariance(&self) -> Option<&SpikedCovariance> {
+        self.spiked.as_ref()
+    }
+
+    pub(crate) fn total_variance(&self) -> f64 {
+        self.spiked.as_ref().map_or_else(|| self.covariance().trace(), SpikedCovariance::trace)
     }
 
     /// The axes of the covariance ellipsoid. Each points toward its largest entry.
     pub fn principal_axes(&self) -> Result<PrincipalAxes> {
-        let eigen = Eigen::new(&self.covariance)?;
+        check::table("principal axes", self.chart.dim(), self.mean().len())?;
+        let eigen = self
+            .spiked
+            .as_ref()
+            .map_or_else(|| Eigen::new(self.covariance()), |own| Ok(own.eigen()))?;
         let axes = eigen
             .vectors
             .column_iter()
@@ -130,13 +170,21 @@ impl WrappedNormal {
     }
 
     pub(crate) fn squared_mahalanobis(&self, coordinates: &[f64]) -> f64 {
+        if let Some(spiked) = &self.spiked {
+            return spiked
+                .squared_mahalanobis(&Vec::from_iter(coordinates.iter().copied().map(splat)))
+                .to_array()[0];
+        }
         let mut whitened = Vector::from_column_slice(coordinates);
         self.factor.solve_lower_triangular_unchecked_mut(&mut whitened);
         whitened.norm_squared()
     }
 
     pub(crate) fn draw_coordinates(&self, stream: &mut Stream) -> Vector {
-        &self.factor * stream.normals(self.chart.dim())
+        match &self.spiked {
+            Some(spiked) => spiked.draw(stream),
+            None => &self.factor * stream.normals(self.chart.dim()),
+        }
     }
 
     pub(crate) fn draw(&self, stream: &mut Stream) -> Result<Vec<f64>> {
@@ -159,6 +207,18 @@ impl WrappedNormal {
 
     /// The SIMD path of `log_density`, plus `offset`. `logs` are in this chart.
     pub(crate) fn score(&self, logs: &TileLogs, offset: f64, scores: &mut [Lanes]) {
+        if let Some(spiked) = &self.spiked {
+            for ((score, pack), &log_jacobian) in
+                scores.iter_mut().zip(logs.packs()).zip(&logs.log_jacobians)
+            {
+                let value = splat(self.log_peak + offset)
+                    - spiked.squared_mahalanobis(pack) * 0.5
+                    - log_jacobian;
+                *score =
+                    value.simd_gt(splat(LEAST_LOG_DENSITY)).select(value, splat(LEAST_LOG_DENSITY));
+            }
+            return;
+        }
         match self.chart.dim() {
             2 => self.score_in(2, logs, offset, scores),
             dim => self.score_in(dim, logs, offset, scores),

@@ -49,6 +49,10 @@ impl Dataset {
         &self.manifold
     }
 
+    pub(crate) fn shared_points(&self) -> Arc<Points> {
+        Arc::clone(&self.points)
+    }
+
     /// Refuses points that were checked against another manifold.
     pub(crate) fn expect_on(&self, manifold: &dyn Manifold) -> Result<()> {
         let own = &self.manifold;

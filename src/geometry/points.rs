@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::check;
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::fit::pause;
 use crate::numerics::matrix::{Matrix, symmetrized};
 
@@ -17,14 +17,7 @@ pub struct Points {
 impl Points {
     /// Checks that there are whole rows, at least one, of finite numbers.
     pub fn new(values: Vec<f64>, width: usize) -> Result<Self> {
-        let found = values.len();
-        ensure!(found > 0, InvalidInput, "there are no points");
-        ensure!(
-            width > 0 && found.is_multiple_of(width),
-            InvalidInput,
-            "{found} numbers do not make whole rows of {width}"
-        );
-        check::table("points", found / width, width)?;
+        check::rows(values.len(), width)?;
         if let Some(index) = values.iter().position(|&value| !check::is_in_range(value)) {
             let row = index / width;
             check::finite(&values[row * width..])
@@ -61,6 +54,10 @@ impl Points {
     /// All rows in order.
     pub fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
         self.values.chunks_exact(self.width)
+    }
+
+    pub(crate) fn row_mut(&mut self, index: usize) -> &mut [f64] {
+        &mut self.values[index * self.width..][..self.width]
     }
 
     pub(super) fn rows_mut(&mut self) -> std::slice::ChunksExactMut<'_, f64> {

@@ -4,6 +4,7 @@ mod counts;
 mod criteria;
 pub mod dp_mglm;
 pub mod dp_tgmm;
+pub mod embedding;
 mod expectation;
 pub mod gmm;
 pub mod land;

@@ -2,6 +2,7 @@
 
 pub mod bessel;
 pub mod beta;
+pub mod lanczos;
 pub mod lanes;
 pub mod lbfgs;
 pub mod matrix;

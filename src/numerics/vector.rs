@@ -2,6 +2,9 @@
 
 use wide::f64x4;
 
+/// From this length, a call to a SIMD loop pays.
+const LONG: usize = 16;
+
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
@@ -30,14 +33,37 @@ pub fn norm(a: &[f64]) -> f64 {
 
 #[inline]
 pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    if a.len() >= LONG && a.len() == b.len() {
+        return long_squared_distance(a, b);
+    }
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
+}
+
+#[inline(never)]
+fn long_squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let gaps = a.iter().zip(b).map(|(&a, &b)| f64x4::from_array(a) - f64x4::from_array(b));
+    let [p, q, r, s] = gaps.fold(f64x4::ZERO, |sums, gap| sums + gap * gap).to_array();
+    a_rest.iter().zip(b_rest).fold((p + r) + (q + s), |sum, (a, b)| sum + (a - b) * (a - b))
 }
 
 /// `target += factor * source`
 #[inline]
 pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    for (target, source) in target.iter_mut().zip(source) {
+    let length = target.len().min(source.len());
+    let done = if length >= LONG { length / 4 * 4 } else { 0 };
+    if done > 0 {
+        long_add_scaled(&mut target[..done], factor, &source[..done]);
+    }
+    for (target, source) in target[done..].iter_mut().zip(&source[done..]) {
         *target += factor * source;
+    }
+}
+
+#[inline(never)]
+fn long_add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    for (target, &source) in target.as_chunks_mut::<4>().0.iter_mut().zip(source.as_chunks().0) {
+        *target = (f64x4::from_array(*target) + f64x4::from_array(source) * factor).to_array();
     }
 }
 

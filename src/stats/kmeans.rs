@@ -1,13 +1,17 @@
 //! Lloyd's algorithm on any manifold, from greedy k-means++ starts.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::dense_kmeans::{Centers, DenseKMeans, LEAST_WIDTH, Run};
 use super::nearest::{assign, squared_distances};
 use super::{Descent, Geodesics, InductiveMean};
+use crate::dense::{Source, Vectors};
 use crate::error::Result;
 use crate::fit::{Fit, pause};
-use crate::geometry::{Dataset, Groups, Points, Rows};
+use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows, Sphere};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::argmax;
 use crate::{check, limits};
@@ -87,16 +91,83 @@ pub struct KMeansProgress {
 
 /// Starts k-means. Replicas share the restarts.
 pub fn fit_kmeans(data: Dataset, options: KMeansOptions) -> Result<Fit<KMeans, KMeansProgress>> {
+    start(Input::Checked(data), options)
+}
+
+/// Starts spherical k-means, without widening single precision. With `project`, rows may have any length.
+pub fn fit_spherical_kmeans(
+    points: Vectors,
+    project: bool,
+    options: KMeansOptions,
+) -> Result<Fit<KMeans, KMeansProgress>> {
+    start(
+        Input::Directions(points, project),
+        KMeansOptions { mean: CenterRule::Extrinsic, ..options },
+    )
+}
+
+enum Input {
+    Checked(Dataset),
+    Directions(Vectors, bool),
+}
+
+enum Path {
+    General(Dataset),
+    Dense(DenseKMeans),
+}
+
+impl Input {
+    async fn into_path(self, rule: CenterRule) -> Result<Path> {
+        match self {
+            Self::Directions(points, project) => {
+                let mut points = points.into_directions(project).await?;
+                if points.width() >= LEAST_WIDTH {
+                    match DenseKMeans::new(points, Centers::Directions).await {
+                        Ok(dense) => return Ok(Path::Dense(dense)),
+                        Err(given) => points = given,
+                    }
+                }
+                let sphere = Arc::new(Sphere::new(points.width() - 1)?);
+                Ok(Path::General(Dataset::projected(sphere, points.widened().into_values())?))
+            }
+            Self::Checked(data) if data.width() < LEAST_WIDTH || rule == CenterRule::Inductive => {
+                Ok(Path::General(data))
+            }
+            Self::Checked(data) => {
+                let centers = if data.expect_on(&Euclidean::new(data.width())?).is_ok() {
+                    Centers::Averages
+                } else if data.expect_on(&Sphere::new(data.width() - 1)?).is_err() {
+                    return Ok(Path::General(data));
+                } else if rule == CenterRule::Batch {
+                    Centers::FrechetMeans(data.clone())
+                } else {
+                    Centers::Directions
+                };
+                Ok(DenseKMeans::new((&data).into(), centers)
+                    .await
+                    .map_or(Path::General(data), Path::Dense))
+            }
+        }
+    }
+}
+
+fn start(input: Input, options: KMeansOptions) -> Result<Fit<KMeans, KMeansProgress>> {
     check::count("k", options.k, limits::CLUSTERS)?;
     check::count("restarts", options.restarts, limits::RESTARTS)?;
     check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
+        let path = input.into_path(options.mean).await?;
         let run = async |restart| {
-            Ok(KMeans {
-                seed,
-                ..kmeans_run(&data, &options, Stream::for_task(seed, restart)).await?
-            })
+            let mut stream = Stream::for_task(seed, restart);
+            let found = match &path {
+                Path::General(data) => kmeans_run(data, &options, stream).await?,
+                Path::Dense(dense) => result_of(
+                    dense.run(options.k, options.max_iterations, &mut stream).await?,
+                    options.k,
+                ),
+            };
+            Ok(KMeans { seed, ..found })
         };
         let progress = |best: &KMeans| KMeansProgress { inertia: best.inertia };
         reporter.best_of(replicas, options.restarts, run, |run| run.inertia, progress).await
@@ -149,25 +220,21 @@ pub async fn lloyd(
         }
     }
 
+    let (inertia, converged) = (squared.iter().sum(), !stale.contains(&true));
+    Ok(result_of(Run { centers, labels, inertia, converged, iterations }, options.k))
+}
+
+fn result_of(Run { centers, mut labels, inertia, converged, iterations }: Run, k: usize) -> KMeans {
     let occupied = drop_unused_labels(&mut labels, centers.len());
-    let converged = !stale.contains(&true);
-    let mut warnings = Vec::from_iter(unoccupied_warning(occupied.len(), options.k));
+    let mut warnings = Vec::from_iter(unoccupied_warning(occupied.len(), k));
     if !converged {
         warnings.push(format!(
             "Labels were still changing after {iterations} iterations. Raise maxIterations."
         ));
     }
     let values = occupied.iter().flat_map(|&index| &centers[index]).copied().collect();
-    let centers = Points::from_computed(values, data.width());
-    Ok(KMeans {
-        centers,
-        labels,
-        inertia: squared.iter().sum(),
-        converged,
-        iterations,
-        seed: 0,
-        warnings,
-    })
+    let centers = Points::from_computed(values, centers[0].len());
+    KMeans { centers, labels, inertia, converged, iterations, seed: 0, warnings }
 }
 
 pub fn unoccupied_warning(found: usize, k: usize) -> Option<String> {

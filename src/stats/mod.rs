@@ -6,6 +6,7 @@ mod circular;
 mod convergence;
 mod covariance;
 mod cuts;
+mod dense_kmeans;
 mod gaussian_fit;
 mod kmeans;
 mod mean;
@@ -25,7 +26,9 @@ pub(crate) use covariance::effective_dimension;
 pub use covariance::{Shrinkage, sample_covariance};
 pub(crate) use cuts::{CUT_ROWS, Cut, divisive_labels};
 pub use gaussian_fit::{GaussianFit, GoodnessOfFit, fit_gaussian};
-pub use kmeans::{CenterRule, KMeans, KMeansOptions, KMeansProgress, fit_kmeans};
+pub use kmeans::{
+    CenterRule, KMeans, KMeansOptions, KMeansProgress, fit_kmeans, fit_spherical_kmeans,
+};
 pub(crate) use kmeans::{drop_unused_labels, kmeans_run, lloyd, unoccupied_warning};
 pub(crate) use mean::Descent;
 pub use mean::{Mean, MeanOptions, frechet_mean};
@@ -33,7 +36,7 @@ pub use median::{Median, frechet_median};
 pub use nearest::nearest_centers;
 pub(crate) use nearest::squared_distances;
 pub use pairwise::{log_all, pairwise_distances};
-pub use pga::{Pga, Subspace, pga};
+pub use pga::{Pga, Subspace, leading_pga, log_covariance, pca, pga};
 pub(crate) use strays::{stray_groups, stray_warning};
 pub use streaming::{Geodesics, InductiveMean, StochasticOptions, stochastic_mean};
 pub(crate) use ties::{gaps, spacing_scale, tally};

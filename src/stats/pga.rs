@@ -1,13 +1,20 @@
 //! Principal geodesic analysis: the principal components of the Logs at the Fréchet mean.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 
 use super::{Mean, MeanOptions, frechet_mean};
+use crate::dense::{Axes, Source, Vectors, leading_axes};
 use crate::error::{Result, ensure};
-use crate::geometry::{Dataset, Points, SharedChart, SharedManifold};
+use crate::fit::block_on;
+use crate::geometry::{Dataset, Euclidean, Points, SharedChart, SharedManifold};
 use crate::numerics::matrix::{Eigen, Matrix, Vector};
-use crate::numerics::vector::{add_scaled, argmax, dot, norm, scale, upright};
+use crate::numerics::vector::{add_scaled, argmax, dot, norm, scale, scaled, upright};
 use crate::{check, limits};
+
+/// Of the residuals, when only the leading directions are found. The variances err by about its square.
+const TOLERANCE: f64 = 1e-8;
 
 /// Orthonormal directions at a point, along which other points can be measured and rebuilt.
 #[derive(Clone, Debug)]
@@ -41,12 +48,91 @@ pub struct Pga {
 
 /// Finds the first `components` directions, or as many as the points and the manifold allow.
 pub fn pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
+    let (mut found, dim) = (leading_pga(data, components)?, data.manifold().dim());
+    if found.covariance.is_none() && dim <= data.len().min(limits::COVARIANCE_DIMENSION) {
+        found.covariance = Some(log_covariance(data, &found.mean.point)?);
+    }
+    Ok(found)
+}
+
+/// As [`pga`], but where few of many directions are asked for, it leaves out the covariance, which
+/// costs far more than they do.
+pub fn leading_pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
+    let dim = data.manifold().dim();
+    let Some(count) = few(components, data.len(), dim) else { return whole(data, components) };
+    let mean = frechet_mean(data, &MeanOptions::default())?;
+    let chart = data.manifold().chart(&mean.point)?;
+    let mut logs = block_on(data.logs(&*chart, data.all_rows()))?;
+    if !mean.has_spread(&**data.manifold()) {
+        logs = Points::from_computed(vec![0.0; dim], dim);
+    }
+    let axes = block_on(leading_axes(&logs, &vec![0.0; dim], count, false, TOLERANCE))?;
+    Ok(from_axes(axes, data.len(), mean, |axis| chart.tangent(axis)))
+}
+
+/// [`leading_pga`] on flat space, without widening single precision.
+pub fn pca(points: Vectors, components: Option<usize>) -> Result<Pga> {
+    let (rows, manifold) = (points.count(), Arc::new(Euclidean::new(points.width())?));
+    let Some(count) = few(components, rows, points.width()) else {
+        return whole(&Dataset::from_computed(manifold, points.widened()), components);
+    };
+    let point = block_on(points.source().average());
+    let axes = block_on(leading_axes(&points, &point, count, points.is_single(), TOLERANCE))?;
+    let variance = axes.total / rows as f64;
+    let mean = Mean { point, variance, converged: true, iterations: 0, warnings: Vec::new() };
+    Ok(from_axes(axes, rows, mean, <[f64]>::to_vec))
+}
+
+/// The covariance of the Logs in the chart at `mean`, with divisor n − 1.
+pub fn log_covariance(data: &Dataset, mean: &[f64]) -> Result<Matrix> {
+    let (manifold, dim) = (data.manifold(), data.manifold().dim());
+    check::at_most("the dimension", dim, limits::COVARIANCE_DIMENSION)?;
+    let (chart, mut sum) =
+        (manifold.chart(&manifold.point("mean", mean)?)?, Matrix::zeros(dim, dim));
+    for block in data.blocks() {
+        sum += block_on(block_on(data.logs(&*chart, data.block(block).into()))?.second_moments());
+    }
+    Ok(sum / (data.len() - 1).max(1) as f64)
+}
+
+/// Their number, if it pays to find only those.
+fn few(components: Option<usize>, rows: usize, dim: usize) -> Option<usize> {
+    let most = rows.min(dim);
+    components.filter(|&count| most > 200 && (1..=(most / 6).min(500)).contains(&count))
+}
+
+fn from_axes(
+    Axes { pairs, total }: Axes,
+    rows: usize,
+    mut mean: Mean,
+    tangent: impl Fn(&[f64]) -> Vec<f64>,
+) -> Pga {
+    if !pairs.converged {
+        mean.converged = false;
+        mean.warnings.push("The last directions did not converge, since many have nearly one variance. Ask for fewer components.".into());
+    }
+    Pga {
+        directions: pairs.vectors.iter().map(|axis| upright(tangent(axis))).collect(),
+        explained_variance_ratio: scaled(&pairs.values, total.max(f64::MIN_POSITIVE).recip()),
+        variances: scaled(&pairs.values, ((rows - 1) as f64).recip()),
+        covariance: None,
+        mean,
+    }
+}
+
+/// By a full eigendecomposition.
+fn whole(data: &Dataset, components: Option<usize>) -> Result<Pga> {
     let (rows, dim) = (data.len(), data.manifold().dim());
     let most = rows.min(dim);
     check::at_most(
-        "the smaller of the dimension and the number of points",
+        "unless few components are asked for, the smaller of the dimension and the number of points",
         most,
         limits::COVARIANCE_DIMENSION,
+    )?;
+    check::at_most(
+        "unless few components are asked for, the count of numbers in the points",
+        rows * dim,
+        limits::VALUES,
     )?;
     let components = components.unwrap_or(most);
     ensure!(

@@ -72,6 +72,11 @@ export {
   fitDpTgmm,
   fitFiniteTgmm,
 } from "./models/dp-tgmm.js";
+export {
+  type EmbeddingClusters,
+  type EmbeddingOptions,
+  fitEmbeddingClusters,
+} from "./models/embedding.js";
 export type { Clustering, Criteria } from "./models/fitted.js";
 export {
   type FittedGaussian,

@@ -5,12 +5,12 @@ use schemars::{JsonSchema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
 
-use super::convert::{Indices, Table, define_as, write};
+use super::convert::{Indices, LongRows, Table, define_as, write};
 use super::records::IntoRecord;
 use super::spaces::Data;
 use crate::error::Result;
 use crate::fit::{Fit, Step};
-use crate::models::{dp_mglm, dp_tgmm, gmm, land, mglm};
+use crate::models::{dp_mglm, dp_tgmm, embedding, gmm, land, mglm};
 use crate::{features, inference, stats};
 
 /// Each entry is a request's fields, and the call that starts its fit.
@@ -41,6 +41,8 @@ fits! {
     dpTgmm { data: Data, options: dp_tgmm::DpTgmmOptions } => dp_tgmm::fit_dp_tgmm(data.build()?, options),
     finiteTgmm { data: Data, k: usize, options: dp_tgmm::DpTgmmOptions } => dp_tgmm::fit_finite_tgmm(data.build()?, k, options),
     kMeans { data: Data, options: stats::KMeansOptions } => stats::fit_kmeans(data.build()?, options),
+    sphericalKMeans { points: LongRows, project: bool, options: stats::KMeansOptions } => stats::fit_spherical_kmeans(points.vectors()?, project, options),
+    embeddingClusters { points: LongRows, options: embedding::EmbeddingOptions } => embedding::fit_embedding_clusters(points.vectors()?, options),
     gmm { points: Table, options: gmm::GmmOptions } => gmm::fit_gmm(points.points()?, options),
     land { points: Table, options: land::LandOptions } => land::fit_land(points.points()?, options),
     gaussian { data: Data } => Ok(stats::fit_gaussian(data.build()?)),

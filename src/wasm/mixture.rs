@@ -7,9 +7,9 @@ use wasm_bindgen::prelude::*;
 
 use super::convert::{Crossing, Floats, Indices, Js, Seed, Typed, crossing};
 use super::manifold::{JsPoints, RawManifold, dataset};
-use crate::distributions::{TangentMixture, WrappedNormal};
+use crate::distributions::{SpikedCovariance, TangentMixture, WrappedNormal};
 use crate::error::{Result, ensure};
-use crate::geometry::{Dataset, SharedManifold};
+use crate::geometry::{Dataset, Points, SharedManifold};
 use crate::models::dp_tgmm::{
     Simulation, SimulationOptions, SyntheticOptions, simulate_dp_tgmm, synthetic_clusters,
 };
@@ -30,7 +30,18 @@ crossing! {
 pub struct Component {
     pub weight: f64,
     pub mean: Floats,
+    /// Empty if it is spiked.
     pub covariance: Floats,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spiked: Option<Spiked>,
+}
+
+/// A covariance that has `variances` along `axes`, and `remainder` across them.
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Spiked {
+    axes: Floats,
+    variances: Floats,
+    remainder: f64,
 }
 
 impl Component {
@@ -40,12 +51,25 @@ impl Component {
             .map(|(&weight, normal)| Self {
                 weight,
                 mean: Floats(normal.mean().to_vec()),
-                covariance: Floats(row_major(normal.covariance())),
+                covariance: Floats(match normal.spiked_covariance() {
+                    Some(_) => Vec::new(),
+                    None => row_major(normal.covariance()),
+                }),
+                spiked: normal.spiked_covariance().map(|own| Spiked {
+                    axes: Floats(own.axes().values().to_vec()),
+                    variances: Floats(own.variances().to_vec()),
+                    remainder: own.remainder(),
+                }),
             })
             .collect()
     }
 
     fn normal(&self, manifold: &SharedManifold) -> Result<WrappedNormal> {
+        if let Some(Spiked { axes, variances, remainder }) = &self.spiked {
+            let axes = Points::new(axes.0.clone(), manifold.dim())?;
+            let covariance = SpikedCovariance::new(axes, variances.0.clone(), *remainder)?;
+            return WrappedNormal::spiked(&**manifold, &self.mean.0, covariance);
+        }
         WrappedNormal::new(
             &**manifold,
             &self.mean.0,
@@ -83,6 +107,13 @@ impl RawMixture {
 
     pub fn components(&self) -> Result<Js<Vec<Component>>> {
         Component::all_of(&self.0).to_js()
+    }
+
+    pub fn covariance(&self, component: usize) -> Result<Vec<f64>> {
+        let dim = self.0.manifold().dim();
+        crate::check::table("rows of the covariance", dim, dim)?;
+        // A copy, so that the mixture does not keep the matrix.
+        Ok(row_major(self.0.components()[component].clone().covariance()))
     }
 
     /// The variances, followed by the axes.

@@ -4,6 +4,7 @@
 //! [`boundary_schema`]. Ranges are checked by the crate itself.
 
 mod convert;
+mod embedding;
 mod features;
 mod fits;
 mod gaussian;
@@ -26,6 +27,7 @@ pub fn boundary_schema() -> schemars::Schema {
     let mut generator = SchemaSettings::draft2020_12().into_generator();
     for define in [
         convert::define,
+        embedding::define,
         features::define,
         fits::define,
         gaussian::define,

@@ -15,6 +15,7 @@ use crate::inference::{Classifier, Comparison, ConfidenceRegion, FisherFit, Unif
 use crate::models::Criteria;
 use crate::models::dp_mglm::DpMglm;
 use crate::models::dp_tgmm::DpTgmm;
+use crate::models::embedding::{EmbeddingClusters, count_of};
 use crate::models::gmm::Gmm;
 use crate::models::land::{Land, Normalization};
 use crate::models::mglm::Mglm;
@@ -79,6 +80,23 @@ fn candidates(selection: &[(usize, Criteria)]) -> Vec<Candidate> {
 record!(DpTgmmRecord of fit: DpTgmm {
     labels: Indices = Indices(fit.labels.clone()),
     components: Vec<Component> = Component::all_of(&fit.mixture),
+});
+
+/// One of a series of nested partitions.
+#[derive(Serialize, JsonSchema)]
+pub struct Level {
+    /// The number of clusters.
+    k: usize,
+    /// The cluster of each fitted row, counting from the largest.
+    labels: Indices,
+}
+
+record!(EmbeddingRecord of fit: EmbeddingClusters {
+    /// The cluster of each fitted row, as `predict` gives it.
+    labels: Indices = Indices(fit.labels.clone()),
+    /// Nested partitions, from coarse to fine. One of them is `labels`.
+    levels: Vec<Level> = fit.levels.iter().map(|own| Level { k: count_of(own), labels: Indices(own.clone()) }).collect(),
+    prototypes: Table = fit.prototypes.clone().into(),
 });
 
 record!(GmmRecord of fit: Gmm {

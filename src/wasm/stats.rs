@@ -63,7 +63,12 @@ pub fn pga(
     points: JsPoints,
     components: Option<usize>,
 ) -> Result<Js<PgaRecord>> {
-    stats::pga(&dataset(&manifold.0, points)?, components)?.into_record().to_js()
+    stats::leading_pga(&dataset(&manifold.0, points)?, components)?.into_record().to_js()
+}
+
+#[wasm_bindgen(js_name = logCovariance)]
+pub fn log_covariance(manifold: &RawManifold, points: JsPoints, mean: &[f64]) -> Result<Vec<f64>> {
+    Ok(stats::log_covariance(&dataset(&manifold.0, points)?, mean)?.data.into())
 }
 
 #[wasm_bindgen]

@@ -4,6 +4,7 @@
 //! `chain` is one sweep. It calls `exact` to change the number of clusters, `labelling` to draw
 //! the labels, and in burn-in `search` for the paper's greedy moves. Before the chain, `sample`
 //! decides which rows it sees and `start` where it begins. After it, `summary` picks a partition.
+//! In many dimensions, `subspace` stands between the points and all of these.
 
 mod chain;
 mod exact;
@@ -19,6 +20,7 @@ mod search;
 mod second_pass;
 mod start;
 mod state;
+mod subspace;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -31,13 +33,14 @@ pub use state::{Move, MoveKind};
 pub use summary::{DpTgmm, DpTgmmDiagnostics, DpTgmmProgress, Traces};
 
 use crate::error::Result;
-use crate::fit::Fit;
+use crate::fit::{Fit, Replicas, block_on};
 use crate::geometry::Dataset;
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::{check, limits};
 use chain::WeightPrior;
 use sample::Sample;
 use schedule::Schedule;
+use subspace::Projection;
 use summary::History;
 
 /// Starts the sub-cluster sampler. On flat space this is the DP-GMM.
@@ -78,6 +81,12 @@ fn run(
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
         let mut stream = Stream::new(seed);
+        let (mut data, mut projection) = (data, None);
+        if subspace::is_needed(&data, &options) {
+            let found = Projection::new(data, options.subspace, &mut stream).await?;
+            data = projection.insert(found).scores.clone();
+            options.check(data.width())?;
+        }
         let mut sample = Sample::draw(data, &options, weights, &mut stream).await?;
         let schedule = Schedule::new(&sample, &options, weights, burn_in);
         let mut chain =
@@ -91,10 +100,20 @@ fn run(
             progress.moves = Move::net(progress.moves, &ids_before, &chain.state.ids());
             reporter
                 .report((sweep, options.sweeps), progress, || {
-                    history.current(&chain.state, &sample)
+                    let draw = history.current(&chain.state, &sample)?;
+                    match &projection {
+                        Some(projection) => {
+                            block_on(projection.lift(draw, true, &Replicas::solo()))
+                        }
+                        None => Ok(draw),
+                    }
                 })
                 .await;
         }
-        history.summarize(&chain, &sample, replicas).await
+        let model = history.summarize(&chain, &sample, replicas).await?;
+        match &projection {
+            Some(projection) => projection.lift(model, false, replicas).await,
+            None => Ok(model),
+        }
     }))
 }

@@ -66,6 +66,9 @@ pub struct DpTgmmOptions {
     /// whose strength is given, takes all rows by default. From JavaScript, `Infinity` asks for all.
     #[schemars(extend("accepts" = "infinity"))]
     pub sample_size: Option<usize>,
+    /// The clusters are sought along this many principal axes, and are round across them. If absent,
+    /// that happens above 64 dimensions, or above 40 with few rows, with up to 20 axes.
+    pub subspace: Option<usize>,
     /// Drawn and reported if absent.
     pub seed: Option<u64>,
 }
@@ -82,6 +85,7 @@ impl Default for DpTgmmOptions {
             max_clusters: limits::CLUSTERS,
             resolution: None,
             sample_size: None,
+            subspace: None,
             seed: None,
         }
     }
@@ -89,7 +93,11 @@ impl Default for DpTgmmOptions {
 
 impl DpTgmmOptions {
     pub(super) fn check(&self, dim: usize) -> Result<()> {
-        check::at_most("the dimension", dim, limits::MIXTURE_DIMENSION)?;
+        check::count(
+            "subspace",
+            self.subspace.map_or(1, |axes| axes.min(dim)),
+            limits::MIXTURE_DIMENSION,
+        )?;
         check::within("alpha", self.alpha, 1e-12..=1e9)?;
         check::count("maxClusters", self.max_clusters, limits::CLUSTERS)?;
         let initial = self.initial_clusters.unwrap_or(1);

@@ -77,19 +77,32 @@ export function flattenRows(name: string, points: unknown, layout: Layout): Floa
   const width = sizeOf(layout);
   if (layout === "scalar" && isList(points) && !Array.isArray(points))
     return flattenRows(name, Array.from(points), layout);
-  const source = Array.isArray(points) ? points : checkFlat(name, points, layout);
-  const rows = source === points ? source.length : source.length / width;
-  if (rows === 0) fail("invalid-input", `${name} is empty`);
-  checkSize(`the number of ${name}`, rows, limits.rows);
-  checkSize(`the count of numbers in ${name}`, rows * width, limits.values);
+  const source = flatRowsOf(name, points, layout);
   if (!Array.isArray(source)) return new Float64Array(source);
 
-  const flat = new Float64Array(rows * width);
-  for (let row = 0; row < rows; row++) {
+  const flat = new Float64Array(source.length * width);
+  for (let row = 0; row < source.length; row++) {
     const fault = copy(source[row], layout, flat, row * width);
     if (typeof fault === "string") fail("invalid-input", `${name}: row ${row}${fault}`);
   }
   return flat;
+}
+
+/**
+ * The array of points, or the numbers of a flat one, once their count is checked.
+ * @internal
+ */
+export function flatRowsOf(
+  name: string,
+  points: unknown,
+  layout: Layout,
+): unknown[] | Float32Array | Float64Array {
+  const source = Array.isArray(points) ? points : checkFlat(name, points, layout);
+  const rows = source === points ? source.length : source.length / sizeOf(layout);
+  if (rows === 0) fail("invalid-input", `${name} is empty`);
+  checkSize(`the number of ${name}`, rows, limits.rows);
+  checkSize(`the count of numbers in ${name}`, rows * sizeOf(layout), limits.inputValues);
+  return source;
 }
 
 /** @internal */
@@ -189,6 +202,7 @@ function copy(value: unknown, layout: Layout, flat: Float64Array, offset: number
 export function nestRows<P>(flat: ArrayLike<number>, layout: Layout): P[] {
   if (flat.length % sizeOf(layout) !== 0)
     fail("invalid-input", `${flat.length} numbers do not make whole points of ${sizeOf(layout)}`);
+  checkSize("the count of numbers in the result", flat.length, limits.values);
   let offset = 0;
   const take = (part: Layout): unknown => {
     if (part === "scalar") return flat[offset++];

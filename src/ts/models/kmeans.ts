@@ -1,7 +1,8 @@
 import { fields, whole, without } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
-import { flattenTable, nestRows, type Points, type Vector } from "../core/layout.js";
+import { nestRows, type Points, type Vector } from "../core/layout.js";
+import { flattenLongRows } from "../core/long-rows.js";
 import { readProject } from "../core/options.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
@@ -46,13 +47,12 @@ export async function fitSphericalKMeans(
   points: Points<Vector>,
   options: Omit<KMeansOptions<Vector>, "mean" | "geodesics">,
 ): Promise<KMeans<Vector>> {
-  const { values, width } = flattenTable("points", points);
+  const rows = flattenLongRows("points", points);
   const { controls, project = false, settings } = splitOptions(sphericalOptions, options);
-  if (width < 2) fail("invalid-input", "points: a direction needs at least 2 entries");
-  const manifold = sphere(width - 1);
-  const data = { manifold: spaceOf(manifold).spec, points: { values, project } };
-  const request = { data, options: { ...settings, mean: "extrinsic" as const } };
-  return runFit("kMeans", request, controls, (record) => kMeansFrom(manifold, record));
+  if (rows.width < 2) fail("invalid-input", "points: a direction needs at least 2 entries");
+  const manifold = sphere(rows.width - 1);
+  const request = { points: rows, project, options: settings };
+  return runFit("sphericalKMeans", request, controls, (record) => kMeansFrom(manifold, record));
 }
 
 /** @internal */

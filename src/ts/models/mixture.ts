@@ -212,8 +212,18 @@ export function mixtureFrom<P>(
       axes ??= use((raw) => raw.principalAxes(index));
       return axes;
     };
+    const { weight, mean, covariance: given } = componentFrom<P>(space, record);
+    let covariance = record.spiked ? undefined : given;
     return {
-      ...componentFrom<P>(space, record),
+      weight,
+      mean,
+      get covariance() {
+        covariance ??= nestRows<number[]>(
+          use((raw) => raw.covariance(index)),
+          space.dim,
+        );
+        return covariance;
+      },
       get variances() {
         return Array.from(eigen().subarray(0, space.dim));
       },

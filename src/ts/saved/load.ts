@@ -16,6 +16,7 @@ import {
 } from "../inference/von-mises-fisher.js";
 import { type DpMglm, dpMglmFrom } from "../models/dp-mglm.js";
 import { type DpTgmm, dpTgmmFrom } from "../models/dp-tgmm.js";
+import { type EmbeddingClusters, embeddingClustersFrom } from "../models/embedding.js";
 import {
   type FittedGaussian,
   fittedGaussianFrom,
@@ -42,6 +43,7 @@ export type Model<P> =
   | FittedGaussian<P>
   | Pga<P>
   | Nmf
+  | EmbeddingClusters
   | Mglm<P>
   | DpMglm<P>
   | Classifier<P>
@@ -109,6 +111,7 @@ const openers: Record<ModelKind, Opener> = {
     (record, on) => dpTgmmFrom(on(), record),
     (model) => model.sample(0),
   ),
+  embeddingClusters: opener(checks.embeddingRecord, embeddingClustersFrom),
   gmm: opener(checks.gmmRecord, gmmFrom, (model) => model.sample(0)),
   land: opener(checks.landRecord, landFrom, (model) => model.sample(0)),
   kMeans: opener(

@@ -14,6 +14,7 @@ export type ModelKind =
   | "nmf"
   | "mglm"
   | "dpMglm"
+  | "embeddingClusters"
   | "classifier"
   | "vonMisesFisher"
   | "fittedVonMisesFisher";

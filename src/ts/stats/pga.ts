@@ -6,12 +6,16 @@ import {
   nestRows,
   nestTable,
   type Points,
+  sizeOf,
   type Vector,
 } from "../core/layout.js";
+import { flattenLongRows } from "../core/long-rows.js";
 import type { Mutable } from "../core/options.js";
 import { type PointOptions, readOptions, readProject } from "../core/options.js";
 import { resident } from "../core/resident.js";
+import { call } from "../core/runtime.js";
 import type * as Rust from "../generated/boundary.js";
+import { limits } from "../generated/limits.js";
 import { type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { euclidean } from "../geometry/spaces.js";
 import { type Saveable, saveable } from "../saved/save.js";
@@ -32,7 +36,7 @@ export interface Pga<P>
   readonly mean: P;
   /** Tangent vectors at the mean, orthonormal in the manifold's metric, widest first. */
   readonly directions: P[];
-  /** The covariance of the logs, in the basis `manifold.tangentBasis(mean)`. Absent with fewer points than dimensions. */
+  /** The covariance of the logs, in the basis `manifold.tangentBasis(mean)`. Absent with fewer points than dimensions, or over 2,000 of those. If few components were asked for, it is found on first use. */
   readonly covariance: Matrix | undefined;
   /** For each point, its score along each direction. */
   transform(points: Points<P>, options?: PointOptions): number[][];
@@ -47,34 +51,67 @@ export function pga<P>(manifold: Manifold<P>, points: Points<P>, options?: PgaOp
   const space = spaceOf(manifold);
   const { components, project } = readOptions(pgaOptions, options);
   const input = pointsOn(space, points, project);
-  return pgaFrom(
-    manifold,
-    space.use((raw, wasm) => wasm.pga(raw, input, components)),
-  );
+  const record = space.use((raw, wasm) => wasm.pga(raw, input, components));
+  return pgaFrom(manifold, record, () => input, input.values.length / sizeOf(space.layout));
 }
 
 /** Principal component analysis, which is {@link pga} on flat space. */
 export function pca(points: Points<Vector>, options?: PgaOptions): Pga<Vector> {
-  const { values, width } = flattenTable("points", points);
-  return pga(euclidean(width), { data: values, shape: [values.length / width, width] }, options);
+  const { values, width } = flattenLongRows("points", points);
+  const [manifold, { components }] = [euclidean(width), readOptions(pgaOptions, options)];
+  const record = call((wasm) => wasm.pca({ values, width }, components));
+  const rows = values.length / width;
+  // The caller may change the numbers before asking for the covariance.
+  const kept = !record.covariance && hasCovariance(rows, width) ? values.slice() : [];
+  return pgaFrom(
+    manifold,
+    record,
+    () => ({ values: new Float64Array(kept), project: false }),
+    rows,
+  );
 }
 
-/** @internal */
-export function pgaFrom<P>(manifold: Manifold<P>, record: Rust.PgaRecord): Pga<P> {
+function hasCovariance(rows: number, dim: number): boolean {
+  return rows >= dim && dim <= limits.covarianceDimension;
+}
+
+/**
+ * `points` gives the `rows` fitted points, if the covariance may still have to be found.
+ * @internal
+ */
+export function pgaFrom<P>(
+  manifold: Manifold<P>,
+  record: Rust.PgaRecord,
+  points?: () => Rust.PointsInput,
+  rows = 0,
+): Pga<P> {
   const space = spaceOf(manifold);
   const use = resident((wasm) =>
     space.use((raw) => new wasm.RawSubspace(raw, record.mean, record.directions)),
   );
+  let [flat, nested]: [Float64Array | undefined, Matrix?] = [record.covariance];
+  if (flat || !hasCovariance(rows, space.dim)) points = undefined;
+  function covariance(): Float64Array | undefined {
+    const input = points?.();
+    if (input) flat = space.use((raw, wasm) => wasm.logCovariance(raw, input, record.mean));
+    points = undefined;
+    return flat;
+  }
   return {
     ...record,
-    ...saveable("pga", record, space.spec),
+    kind: "pga",
+    toJSON: () => saveable("pga", { ...record, covariance: covariance() }, space.spec).toJSON(),
     manifold,
     variances: [...record.variances],
     explainedVarianceRatio: [...record.explainedVarianceRatio],
     warnings: [...record.warnings],
     mean: nest(record.mean, space.layout),
     directions: nestRows(record.directions, space.layout),
-    covariance: record.covariance && nestRows(record.covariance, space.dim),
+    get covariance() {
+      const values = covariance();
+      if (values) nested ??= nestRows<Vector>(values, space.dim);
+      return nested;
+    },
     transform(points, options) {
       const input = pointsOn(space, points, readProject(options));
       return nestTable(use((raw) => raw.transform(input)));

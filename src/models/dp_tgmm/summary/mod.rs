@@ -92,6 +92,9 @@ pub struct DpTgmmDiagnostics {
     /// Absent in a snapshot.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stability: Option<f64>,
+    /// The principal axes that the clusters were sought along. Absent if covariances are full.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subspace: Option<usize>,
 }
 
 /// Reported after each sweep. A snapshot then holds the current draw, in the order of `cluster_ids`.

@@ -1,0 +1,187 @@
+//! Long rows, kept in the precision that they came in.
+
+use std::sync::Arc;
+
+use wide::f32x4;
+
+use crate::check;
+use crate::error::{Result, ensure};
+use crate::fit::pause;
+use crate::geometry::{Dataset, Manifold, Points, Sphere};
+use crate::numerics::vector::{add_scaled, largest_magnitude, norm, scale};
+
+/// Rows that can be read in double precision, however they are stored.
+pub trait Source {
+    fn count(&self) -> usize;
+    fn width(&self) -> usize;
+    fn read(&self, row: usize, target: &mut [f64]);
+}
+
+impl dyn Source + '_ {
+    /// Visits these rows, and pauses now and then.
+    pub async fn each(
+        &self,
+        rows: impl Iterator<Item = usize>,
+        mut visit: impl FnMut(usize, &mut [f64]),
+    ) {
+        let (mut values, stride) = (vec![0.0; self.width()], 100_000_usize.div_ceil(self.width()));
+        for (index, row) in rows.enumerate() {
+            self.read(row, &mut values);
+            visit(row, &mut values);
+            if (index + 1) % stride == 0 {
+                pause().await;
+            }
+        }
+    }
+
+    pub fn row(&self, row: usize) -> Vec<f64> {
+        let mut values = vec![0.0; self.width()];
+        self.read(row, &mut values);
+        values
+    }
+
+    /// Measured from the first row, so that a constant column comes out exactly.
+    pub async fn average(&self) -> Vec<f64> {
+        let (mut mean, mut sum) = (self.row(0), vec![0.0; self.width()]);
+        self.each(0..self.count(), |_, row| {
+            add_scaled(row, -1.0, &mean);
+            add_scaled(&mut sum, 1.0, row);
+        })
+        .await;
+        add_scaled(&mut mean, (self.count() as f64).recip(), &sum);
+        mean
+    }
+}
+
+impl Source for Points {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn width(&self) -> usize {
+        self.width()
+    }
+
+    fn read(&self, row: usize, target: &mut [f64]) {
+        target.copy_from_slice(self.row(row));
+    }
+}
+
+/// Rows of equal length, in single or double precision.
+#[derive(Clone, Debug)]
+pub struct Vectors {
+    storage: Storage,
+    width: usize,
+    /// What each row is multiplied by as it is read. Empty if nothing.
+    factors: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+enum Storage {
+    Single(Vec<f32>),
+    Double(Arc<Points>),
+}
+
+impl Vectors {
+    /// Checks that there are whole rows, at least one, of finite numbers.
+    pub fn single(values: Vec<f32>, width: usize) -> Result<Self> {
+        check::rows(values.len(), width)?;
+        let is_finite = |row: &[f32]| {
+            let (packs, rest) = row.as_chunks::<4>();
+            let zeros =
+                packs.iter().fold(f32x4::ZERO, |sum, &pack| sum + f32x4::from_array(pack) * 0.0);
+            zeros.to_array().iter().chain(rest).all(|value| value.is_finite())
+        };
+        if let Some(row) = values.chunks_exact(width).position(|row| !is_finite(row)) {
+            let wide: Vec<f64> = values[row * width..][..width].iter().map(|&x| x.into()).collect();
+            check::finite(&wide).map_err(|error| error.at(format!("row {row}")))?;
+        }
+        Ok(Self { storage: Storage::Single(values), width, factors: Vec::new() })
+    }
+
+    pub(crate) fn is_single(&self) -> bool {
+        matches!(self.storage, Storage::Single(_))
+    }
+
+    pub(crate) fn widened(self) -> Points {
+        let values = match self.storage {
+            Storage::Single(values) => values.into_iter().map(f64::from).collect(),
+            Storage::Double(points) => Arc::unwrap_or_clone(points).into_values(),
+        };
+        Points::from_computed(values, self.width)
+    }
+
+    /// The rows as unit vectors. Unless `project` is set, they must nearly be so already.
+    pub(crate) async fn into_directions(mut self, project: bool) -> Result<Self> {
+        ensure!(self.width >= 2, InvalidInput, "points: a direction needs at least 2 entries");
+        let (sphere, mut factors, mut fault) = (Sphere::new(self.width - 1)?, Vec::new(), None);
+        let measure = |row: usize, values: &mut [f64]| {
+            let mut length = norm(values);
+            if length < 1e-140 {
+                let largest = largest_magnitude(values).max(1e-300);
+                length = values.iter().map(|x| (x / largest).powi(2)).sum::<f64>().sqrt() * largest;
+            }
+            if length < 1e-300 {
+                values.fill(0.0);
+            }
+            if fault.is_none() && (length < 1e-300 || !project && (length - 1.0).abs() > 1e-6) {
+                fault = sphere.snap(values).err().map(|error| error.at(format!("row {row}")));
+            }
+            factors.push(length.recip());
+        };
+        self.source().each(0..self.count(), measure).await;
+        self.factors = factors;
+        fault.map_or(Ok(self), Err)
+    }
+
+    pub(crate) fn source(&self) -> &dyn Source {
+        self
+    }
+}
+
+impl From<Points> for Vectors {
+    fn from(points: Points) -> Self {
+        let width = points.width();
+        Self { storage: Storage::Double(Arc::new(points)), width, factors: Vec::new() }
+    }
+}
+
+impl From<&Dataset> for Vectors {
+    fn from(data: &Dataset) -> Self {
+        let storage = Storage::Double(data.shared_points());
+        Self { storage, width: data.width(), factors: Vec::new() }
+    }
+}
+
+impl Source for Vectors {
+    fn count(&self) -> usize {
+        match &self.storage {
+            Storage::Single(values) => values.len() / self.width,
+            Storage::Double(points) => points.len(),
+        }
+    }
+
+    fn width(&self) -> usize {
+        self.width
+    }
+
+    fn read(&self, row: usize, target: &mut [f64]) {
+        let factor = self.factors.get(row).copied().unwrap_or(1.0);
+        match &self.storage {
+            Storage::Single(values) => {
+                let (source, rest) = values[row * self.width..][..self.width].as_chunks::<4>();
+                let (whole, last) = target.as_chunks_mut::<4>();
+                for (target, source) in whole.iter_mut().zip(source) {
+                    (0..4).for_each(|lane| target[lane] = f64::from(source[lane]) * factor);
+                }
+                last.iter_mut().zip(rest).for_each(|(own, &x)| *own = f64::from(x) * factor);
+            }
+            Storage::Double(points) => {
+                target.copy_from_slice(points.row(row));
+                if factor != 1.0 {
+                    scale(target, factor);
+                }
+            }
+        }
+    }
+}

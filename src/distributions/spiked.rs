@@ -1,0 +1,106 @@
+//! A covariance for many dimensions: a few axes with variances of their own, and one variance for the rest.
+
+use crate::check;
+use crate::error::{Result, ensure};
+use crate::geometry::Points;
+use crate::numerics::lanes::{Lanes, splat, squared_norm};
+use crate::numerics::matrix::{Eigen, Matrix, Vector, plus_identity, symmetrized};
+use crate::numerics::random::Stream;
+use crate::numerics::reflections::Reflections;
+use crate::numerics::vector::{add_scaled, dot, rising_order};
+
+/// Σ = remainder·I + Σⱼ (varianceⱼ − remainder)·axisⱼ·axisⱼᵀ, in a chart's coordinates.
+#[derive(Clone, Debug)]
+pub struct SpikedCovariance {
+    axes: Points,
+    variances: Vec<f64>,
+    remainder: f64,
+}
+
+impl SpikedCovariance {
+    /// Checks that the rows of `axes` are orthonormal, and that every variance is positive.
+    pub fn new(axes: Points, variances: Vec<f64>, remainder: f64) -> Result<Self> {
+        check::vector("variances", &variances, axes.len())?;
+        let are_positive =
+            variances.iter().chain([&remainder]).all(|own| (1e-250..1e250).contains(own));
+        ensure!(are_positive, InvalidInput, "a variance is not positive, or is out of range");
+        for (i, j) in (0..axes.len()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+            let error = dot(axes.row(i), axes.row(j)) - f64::from(i == j);
+            ensure!(error.abs() < 1e-6, InvalidInput, "axes {j} and {i} are not orthonormal");
+        }
+        Ok(Self { axes, variances, remainder })
+    }
+
+    /// The axes, one in each row.
+    pub fn axes(&self) -> &Points {
+        &self.axes
+    }
+
+    /// The variance along each axis.
+    pub fn variances(&self) -> &[f64] {
+        &self.variances
+    }
+
+    /// The variance along every direction across the axes.
+    pub fn remainder(&self) -> f64 {
+        self.remainder
+    }
+
+    fn spare(&self) -> f64 {
+        (self.axes.width() - self.axes.len()) as f64
+    }
+
+    pub(super) fn trace(&self) -> f64 {
+        self.variances.iter().sum::<f64>() + self.spare() * self.remainder
+    }
+
+    pub(super) fn log_determinant(&self) -> f64 {
+        self.variances.iter().map(|own| own.ln()).sum::<f64>() + self.spare() * self.remainder.ln()
+    }
+
+    pub(super) fn matrix(&self) -> Matrix {
+        let dim = self.axes.width();
+        let mut matrix = plus_identity(Matrix::zeros(dim, dim), self.remainder);
+        for (axis, variance) in self.axes.rows().zip(&self.variances) {
+            for (column, entry) in matrix.as_mut_slice().chunks_exact_mut(dim).zip(axis) {
+                add_scaled(column, (variance - self.remainder) * entry, axis);
+            }
+        }
+        symmetrized(&matrix)
+    }
+
+    pub(super) fn eigen(&self) -> Eigen {
+        let dim = self.axes.width();
+        let axes = Matrix::from_column_slice(dim, self.axes.len(), self.axes.values());
+        let basis = Reflections::of(axes).0.apply(Matrix::identity(dim, dim));
+        let value = |axis: usize| self.variances.get(axis).copied().unwrap_or(self.remainder);
+        let order = rising_order(&Vec::from_iter((0..dim).map(|axis| -value(axis))));
+        Eigen {
+            values: Vector::from_fn(dim, |i, _| value(order[i])),
+            vectors: Matrix::from_fn(dim, dim, |i, j| basis[(i, order[j])]),
+        }
+    }
+
+    /// For eight vectors at once.
+    pub(super) fn squared_mahalanobis(&self, vector: &[Lanes]) -> Lanes {
+        let (mut across, mut along) = (squared_norm(vector), Lanes::ZERO);
+        for (axis, variance) in self.axes.rows().zip(&self.variances) {
+            let score = vector
+                .iter()
+                .zip(axis)
+                .fold(Lanes::ZERO, |sum, (&x, &entry)| sum + x * splat(entry));
+            across -= score * score;
+            along += score * score * variance.recip();
+        }
+        along + across.fast_max(Lanes::ZERO) * self.remainder.recip()
+    }
+
+    pub(super) fn draw(&self, stream: &mut Stream) -> Vector {
+        let mut draw = stream.normals(self.axes.width()) * self.remainder.sqrt();
+        for (axis, variance) in self.axes.rows().zip(&self.variances) {
+            let change = dot(draw.as_slice(), axis) * ((variance / self.remainder).sqrt() - 1.0);
+            add_scaled(draw.as_mut_slice(), change, axis);
+        }
+        draw
+    }
+}

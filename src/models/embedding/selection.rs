@@ -1,0 +1,119 @@
+//! How many clusters there are, and whether there are any.
+
+use super::partition::{Partition, Sample, averages};
+use crate::dense::{Packed, Source};
+use crate::error::Result;
+use crate::fit::{Replicas, pause};
+use crate::geometry::Groups;
+use crate::limits;
+use crate::numerics::random::Stream;
+use crate::numerics::vector::{argmax, rising_order};
+
+/// From one number of clusters to the next. The first round tries every other one.
+const RATIO: f64 = 1.15;
+/// A first, small reference sample settles a score that is this far above its own.
+const SMALL_REFERENCE: (usize, f64) = (1000, 3.0);
+/// How far above that of a reference sample of the same size a score must be.
+const MARGIN: f64 = 1.2;
+/// Rows that are mixed into each row of a reference sample.
+const MIXED_ROWS: usize = 16;
+
+pub fn neighbour_count(rows: usize, k: Option<usize>) -> usize {
+    let most = k.map_or(15, |k| (rows / k / 2).clamp(1, 15));
+    (rows / 8).max(2).min(most).min(rows - 1)
+}
+
+/// The best partition over a geometric grid of counts. There must be at least four rows.
+pub async fn best_partition(sample: &Sample, replicas: &Replicas) -> Result<Partition> {
+    let rows = sample.points.count();
+    let most = (rows / 3).min(6 * rows.isqrt()).clamp(2, limits::CLUSTERS);
+    let mut grid = vec![2];
+    while let Some(&last) = grid.last().filter(|&&last| last < most) {
+        grid.push(((last as f64 * RATIO).round() as usize).clamp(last + 1, most));
+    }
+    let mut places: Vec<usize> =
+        (0..grid.len()).filter(|&place| grid[place] <= 12 || place % 2 == 0).collect();
+    let mut tried: Vec<Partition> = Vec::new();
+    while !places.is_empty() {
+        // Costs rise with the count, so every other pair is swapped to share them evenly.
+        places.reverse();
+        places.chunks_exact_mut(2).skip(1).step_by(2).for_each(|pair| pair.swap(0, 1));
+        let run = async |task: usize| Ok(sample.partition(grid[places[task]]).await);
+        replicas.spread(0..places.len(), run, |partition| tried.push(partition)).await?;
+        let order = rising_order(&Vec::from_iter(tried.iter().map(|own| -own.score())));
+        let leaders: Vec<usize> = order.iter().take(2).map(|&index| tried[index].k).collect();
+        let is_beside_leader = |place: usize| {
+            grid[place.saturating_sub(1)..grid.len().min(place + 2)]
+                .iter()
+                .any(|k| leaders.contains(k))
+        };
+        let is_new = |place: usize| tried.iter().all(|own| own.k != grid[place]);
+        places =
+            (0..grid.len()).filter(|&place| is_beside_leader(place) && is_new(place)).collect();
+    }
+    let mut best = tried.swap_remove(preferred(&tried));
+    // Where clusters are distinct, the grid must not step over their number.
+    if best.k > 12 {
+        let mut step = best.k / 14;
+        while step >= 1 {
+            let (counts, mut rivals) = ([best.k - step, (best.k + step).min(most)], vec![best]);
+            let run = async |task: usize| Ok(sample.partition(counts[task]).await);
+            replicas.spread(0..2, run, |partition| rivals.push(partition)).await?;
+            best = rivals.swap_remove(preferred(&rivals));
+            step = if best.coverage > 0.9 && step > 1 { step.div_ceil(2) } else { 0 };
+        }
+    }
+    Ok(best)
+}
+
+/// Modularity cannot be high with two clusters or with a dominant one, so clear clusters go by silhouette.
+fn preferred(partitions: &[Partition]) -> usize {
+    let tightest = argmax(partitions.iter().map(|own| own.silhouette));
+    if partitions[tightest].is_clear() {
+        tightest
+    } else {
+        argmax(partitions.iter().map(Partition::score))
+    }
+}
+
+/// Whether a partition is better than those of one Gaussian cloud with the same covariance.
+pub async fn is_structured(
+    sample: &Sample,
+    partition: &Partition,
+    stream: &mut Stream,
+    replicas: &Replicas,
+) -> Result<bool> {
+    if partition.is_clear() {
+        return Ok(true);
+    }
+    let rows = sample.points.count();
+    for (size, margin) in [SMALL_REFERENCE, (rows, MARGIN)].into_iter().filter(|own| own.0 <= rows)
+    {
+        let cloud = gaussian_like(&sample.points, size, stream).await;
+        let reference =
+            Sample::new(cloud, neighbour_count(size, None), replicas, async |_| ()).await?;
+        let k = if size < rows { partition.k.min(size / 8) } else { partition.k };
+        if partition.score() > margin * reference.partition(k).await.score() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Sums of centered rows with normal weights have the rows' covariance, and none of their clusters.
+async fn gaussian_like(points: &Packed, size: usize, stream: &mut Stream) -> Packed {
+    let mean = averages(points, &Groups::new(&vec![0; points.count()], 1)).await;
+    let mut cloud = Packed::zeros(size, points.width());
+    for row in 0..size {
+        let mut rest = 1.0;
+        for _ in 0..MIXED_ROWS {
+            let weight = stream.normal() / (MIXED_ROWS as f64).sqrt();
+            cloud.add(row, weight, points.packs(stream.below(points.count())));
+            rest -= weight;
+        }
+        cloud.add(row, rest, mean.packs(0));
+        cloud.normalize(row, points.packs(0));
+        pause().await;
+    }
+    cloud
+}

@@ -1,0 +1,100 @@
+//! The largest eigenvalues of a positive semi-definite operator, by block Lanczos with thick restarts
+//! (Wu and Simon).
+
+use super::matrix::{Eigen, Matrix};
+use super::random::Stream;
+use super::vector::{add_scaled, dot, norm, scale};
+use crate::error::Result;
+use crate::fit::pause;
+
+/// Vectors that the operator takes at once.
+pub const BLOCK: usize = 4;
+const MOST_RESTARTS: usize = 200;
+
+pub struct Eigenpairs {
+    /// Largest first.
+    pub values: Vec<f64>,
+    pub vectors: Vec<Vec<f64>>,
+    pub converged: bool,
+}
+
+/// Whether the search has room in this many dimensions.
+pub fn has_room(dim: usize, count: usize) -> bool {
+    dim >= 3 * count + 48
+}
+
+/// Each residual ends below `relative` times its eigenvalue, plus `noise` times the largest.
+pub async fn leading_eigenpairs(
+    dim: usize,
+    count: usize,
+    [relative, noise]: [f64; 2],
+    apply: impl AsyncFn(&[Vec<f64>]) -> Vec<Vec<f64>>,
+) -> Result<Eigenpairs> {
+    let kept = (count + count / 2 + 2).next_multiple_of(BLOCK);
+    let size = kept + count.max(32).next_multiple_of(BLOCK);
+    let mut stream = Stream::new(0);
+    let (mut basis, mut images): (Vec<Vec<f64>>, Vec<Vec<f64>>) = Default::default();
+    let mut next = orthonormalized(vec![vec![0.0; dim]; BLOCK], &basis, &mut stream);
+    let mut restarts = 0;
+    loop {
+        while basis.len() < size {
+            let found = apply(&next).await;
+            basis.append(&mut next);
+            images.extend(found.iter().cloned());
+            next = orthonormalized(found, &basis, &mut stream);
+        }
+        let mut projected = Matrix::zeros(size, size);
+        for (i, j) in (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+            projected[(i, j)] = dot(&basis[i], &images[j]);
+            projected[(j, i)] = projected[(i, j)];
+        }
+        let ritz = Eigen::new(&projected)?;
+        (basis, images) = (
+            combined(&basis, &ritz.vectors, kept).await,
+            combined(&images, &ritz.vectors, kept).await,
+        );
+        let converged = (0..count).all(|index| {
+            let mut residual = images[index].clone();
+            add_scaled(&mut residual, -ritz.values[index], &basis[index]);
+            norm(&residual) <= relative * ritz.values[index].abs() + noise * ritz.values[0]
+        });
+        restarts += 1;
+        if converged || restarts == MOST_RESTARTS {
+            basis.truncate(count);
+            let values = ritz.values.iter().take(count).map(|value| value.max(0.0)).collect();
+            return Ok(Eigenpairs { values, vectors: basis, converged });
+        }
+    }
+}
+
+async fn combined(vectors: &[Vec<f64>], weights: &Matrix, count: usize) -> Vec<Vec<f64>> {
+    let mut sums = vec![vec![0.0; vectors[0].len()]; count];
+    for (sum, column) in sums.iter_mut().zip(weights.column_iter()) {
+        vectors.iter().zip(column).for_each(|(vector, &weight)| add_scaled(sum, weight, vector));
+        pause().await;
+    }
+    sums
+}
+
+/// A vector that adds nothing to the basis is replaced by a random one, which finds repeated eigenvalues.
+fn orthonormalized(block: Vec<Vec<f64>>, basis: &[Vec<f64>], stream: &mut Stream) -> Vec<Vec<f64>> {
+    let mut done: Vec<Vec<f64>> = Vec::new();
+    for mut vector in block {
+        loop {
+            let before = norm(&vector);
+            // Twice, because once leaves the error of any cancellation.
+            for other in basis.iter().chain(&done).chain(basis).chain(&done) {
+                let overlap = dot(&vector, other);
+                add_scaled(&mut vector, -overlap, other);
+            }
+            let length = norm(&vector);
+            if length > 1e-14 * before && length > 1e-140 {
+                scale(&mut vector, length.recip());
+                break;
+            }
+            vector = stream.normals(vector.len()).data.into();
+        }
+        done.push(vector);
+    }
+    done
+}

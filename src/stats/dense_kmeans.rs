@@ -1,0 +1,131 @@
+//! k-means on long rows in flat space or on a sphere, where the nearest center is that of the shortest chord.
+
+use super::Descent;
+use crate::dense::{Assignment, Grid, Quantized, Source, Vectors};
+use crate::error::Result;
+use crate::geometry::{Dataset, Groups, Points};
+use crate::numerics::random::Stream;
+use crate::numerics::vector::{add_scaled, argmax, norm, scaled, squared_distance};
+
+/// Shorter rows are as quick on the general path.
+pub const LEAST_WIDTH: usize = 16;
+
+pub enum Centers {
+    Averages,
+    /// Averages made unit again.
+    Directions,
+    FrechetMeans(Dataset),
+}
+
+pub struct DenseKMeans {
+    points: Vectors,
+    kind: Centers,
+    grid: Grid,
+    rounded: Quantized,
+}
+
+/// Where a run of Lloyd's algorithm ended. Some centers may have no rows.
+pub struct Run {
+    pub centers: Vec<Vec<f64>>,
+    pub labels: Vec<u32>,
+    pub inertia: f64,
+    pub converged: bool,
+    pub iterations: usize,
+}
+
+impl DenseKMeans {
+    /// Gives the points back if rounding would blur them.
+    pub async fn new(points: Vectors, kind: Centers) -> std::result::Result<Self, Vectors> {
+        let grid = Grid::around(&points, !matches!(kind, Centers::Averages)).await;
+        let rounded = grid.quantize_all(&points).await;
+        if rounded.is_fine() { Ok(Self { points, kind, grid, rounded }) } else { Err(points) }
+    }
+
+    pub async fn run(&self, k: usize, max_iterations: usize, stream: &mut Stream) -> Result<Run> {
+        let (points, width) = (self.points.source(), self.points.width());
+        let starts = self.spread_out_rows(k, stream).await.into_iter();
+        let mut centers =
+            Points::from_computed(starts.flat_map(|row| points.row(row as usize)).collect(), width);
+        let mut rounded = self.grid.quantize_all(&centers).await;
+        let mut assignment = Assignment::new(points, 0, &self.rounded);
+        let (mut sums, mut sizes) = (vec![vec![0.0; width]; centers.len()], vec![0; centers.len()]);
+        let (mut moved, mut counted) = (rounded.indices(), vec![u32::MAX; points.count()]);
+        let mut iterations = 0;
+        loop {
+            assignment.update(&centers, &rounded, &moved).await;
+            let (labels, mut is_stale) = (&assignment.labels, vec![false; centers.len()]);
+            let changed = (0..labels.len()).filter(|&row| labels[row] != counted[row]);
+            let recount = |row: usize, point: &mut [f64]| {
+                for (label, sign) in [(counted[row] as usize, -1), (labels[row] as usize, 1)] {
+                    if label < sums.len() {
+                        add_scaled(&mut sums[label], sign.into(), point);
+                        (sizes[label], is_stale[label]) = (sizes[label] + sign, true);
+                    }
+                }
+            };
+            points.each(changed, recount).await;
+            counted.clone_from(labels);
+            moved = (0..).zip(is_stale).filter(|own| own.1).map(|own| own.0).collect();
+            if moved.is_empty() || iterations == max_iterations {
+                break;
+            }
+            iterations += 1;
+            let groups = Groups::new(labels, centers.len());
+            let mut far: Vec<f64> = assignment.own.iter().map(|&own| own.into()).collect();
+            for label in moved.iter().map(|&label| label as usize) {
+                let (sum, members) = (&sums[label], groups.get(label));
+                let center = match &self.kind {
+                    _ if sizes[label] == 0 => {
+                        let furthest = argmax(far.iter().copied());
+                        far[furthest] = 0.0;
+                        points.row(furthest)
+                    }
+                    _ if sizes[label] == 1 => points.row(members.get(0)),
+                    Centers::Averages => scaled(sum, f64::from(sizes[label]).recip()),
+                    _ if norm(sum) < 1e-9 => points.row(members.get(0)),
+                    Centers::Directions => scaled(sum, norm(sum).recip()),
+                    Centers::FrechetMeans(data) => {
+                        Descent::new(data, members)
+                            .descend(&scaled(sum, norm(sum).recip()))
+                            .await?
+                            .point
+                    }
+                };
+                self.grid.replace(&mut rounded, label, &center);
+                centers.row_mut(label).copy_from_slice(&center);
+            }
+        }
+        let mut inertia = 0.0;
+        let add = |row: usize, point: &mut [f64]| {
+            let squared = squared_distance(point, centers.row(counted[row] as usize));
+            inertia += match self.kind {
+                Centers::Averages => squared,
+                _ => (2.0 * (squared.sqrt() / 2.0).min(1.0).asin()).powi(2),
+            };
+        };
+        points.each(0..points.count(), add).await;
+        let centers = centers.rows().map(Vec::from).collect();
+        Ok(Run { centers, labels: counted, inertia, converged: moved.is_empty(), iterations })
+    }
+
+    /// Greedy k-means++. It stops short of `k` when every point is already a center.
+    async fn spread_out_rows(&self, k: usize, stream: &mut Stream) -> Vec<u32> {
+        let rows = self.rounded.indices();
+        let (mut chosen, mut squared) = (Vec::new(), vec![f64::from(u32::MAX); rows.len()]);
+        while chosen.len() < k && squared.iter().any(|&distance| distance > 0.0) {
+            let count = if chosen.is_empty() { 1 } else { 2 + (k as f64).ln() as usize };
+            let tries: Vec<u32> = (0..count).map(|_| stream.categorical(&squared) as u32).collect();
+            let mut with_try = vec![squared; count];
+            let mut visit = |row: usize, distances: &[u32]| {
+                for (own, &distance) in with_try.iter_mut().zip(distances) {
+                    own[row] = own[row].min(distance.into());
+                }
+            };
+            self.rounded.scan(&rows, &self.rounded, &tries, &mut visit).await;
+            let best = argmax(with_try.iter().map(|own| -own.iter().sum::<f64>()));
+            chosen.push(tries[best]);
+            squared = with_try.swap_remove(best);
+        }
+        chosen
+    }
+}
