@@ -157,6 +157,40 @@ def spd_classifiers(matrices: list, labels: list) -> Figures:
     }
 
 
+def spherical_kmeans(values: list[float], width: int, k: int) -> Figures:
+    """One start each, with the median over five seeds."""
+    import faiss
+    from sklearn.cluster import KMeans
+
+    rows = np.reshape(values, (-1, width)).astype(np.float32)
+
+    def by_faiss(seed: int) -> np.ndarray:
+        model = faiss.Kmeans(width, k, spherical=True, seed=seed)
+        model.train(rows)
+        return model.assign(rows)[1]
+
+    def by_sklearn(seed: int) -> np.ndarray:
+        return KMeans(k, n_init=1, random_state=seed).fit_predict(rows)
+
+    def cosine(labels: np.ndarray) -> float:
+        return sum(float(np.linalg.norm(rows[labels == c].sum(0))) for c in range(k)) / len(rows)
+
+    figures = {}
+    for name, fit in [("sklearn", by_sklearn), ("faiss", by_faiss)]:
+        runs = [timed(3, lambda fit=fit, seed=seed: fit(seed)) for seed in range(5)]
+        figures[f"{name}_ms"] = statistics.median(ms for ms, _ in runs)
+        figures[f"{name}_cosine"] = statistics.median(cosine(labels) for _, labels in runs)
+    return figures
+
+
+def principal_components(values: list[float], width: int, count: int) -> Figures:
+    from sklearn.decomposition import PCA
+
+    rows = np.reshape(values, (-1, width)).astype(np.float32)
+    ms, model = timed(5, lambda: PCA(count, random_state=1).fit(rows))
+    return {"ms": ms, "last": float(model.explained_variance_[-1])}
+
+
 def read_csv(path: str) -> Figures:
     import pandas as pd
 

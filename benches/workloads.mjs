@@ -1,6 +1,7 @@
 import { arithmeticWorkloads } from "./arithmetic.mjs";
 import { covarianceWorkloads } from "./covariances.mjs";
 import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
+import { embeddingWorkloads } from "./embeddings.mjs";
 import { fileWorkloads } from "./files.mjs";
 import { frameWorkloads } from "./frames.mjs";
 import { landWorkloads } from "./land.mjs";
@@ -23,6 +24,7 @@ export const plainWorkloads = [
 export const workloads = [
   ...arithmeticWorkloads,
   ...plainWorkloads,
+  ...embeddingWorkloads,
   ...startUpWorkloads,
   ...fileWorkloads,
   ...loadWorkloads,

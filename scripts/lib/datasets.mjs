@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { decode } from "fast-png";
-import { readNpy } from "manifold-stats/io";
+import { readNpy, readTable } from "manifold-stats/io";
 import { projectRoot } from "./shell.mjs";
 
 const dataRoot = resolve(projectRoot, process.env.MANIFOLD_STATS_DATA ?? "../shared/data");
@@ -137,6 +137,14 @@ export function eegTrials(name) {
     Array.from({ length: size }, (_, i) => row(trial * size + i)),
   );
   return { trials, table: readCsv(`eeg_cov/${name}.csv`) };
+}
+
+/** @param {string} name */
+export function sentenceEmbeddings(name) {
+  const { data, shape } = readNpy(readBytes(`embeddings/${name}.npy`));
+  const { columns, rows } = readTable(readBytes(`embeddings/${name}.csv`));
+  const labels = rows.map((row) => String(row[columns.indexOf("label")]));
+  return { points: { data: Float32Array.from(data), shape: [...shape] }, labels };
 }
 
 export function vectorcardiograms() {

@@ -9,6 +9,7 @@ const requirements = [
   "pyriemann==0.12",
   "scipy",
   "scikit-learn",
+  "faiss-cpu",
   "pandas",
   "openpyxl",
   "tabulate",

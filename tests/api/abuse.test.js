@@ -38,6 +38,7 @@ const calls = {
   circle: [{ period: 360 }],
   compareMeans: [globe, [...points, ...points], [..."abababba"], { permutations: 19, seed: 1 }],
   fitClassifier: [globe, points, ["a", "b", "a", "b"], { penalty: 1 }],
+  fitEmbeddingClusters: [points, { k: 2, seed: 1 }],
   fitVonMisesFisher: [points, {}],
   hyperbolic: [2],
   meanConfidence: [globe, points, { level: 0.9 }],
@@ -231,6 +232,7 @@ function modelCalls(kind, model) {
   };
   return {
     predict: [some],
+    outlierScores: [some],
     probabilities: [some],
     responsibilities: [some],
     logDensity: [some],

@@ -112,3 +112,7 @@ export function npy(header, body) {
     body,
   ]);
 }
+
+/** The rows of a flat table. */
+export const rowsOf = ({ data, shape: [count, width] }) =>
+  range(count).map((row) => [...data.subarray(row * width, (row + 1) * width)]);

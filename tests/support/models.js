@@ -59,6 +59,11 @@ export const modelKinds = {
     make: () => ms.pga(tensors, curve().y, { components: 2 }),
     ask: (model) => model.reconstruct([[0.3, -0.2]]).flat(2),
   },
+  embeddingClusters: {
+    isFit: true,
+    make: (more) => ms.fitEmbeddingClusters(directions(), { seed: 1, ...more }),
+    ask: (model) => [...model.predict([[0, 3, 4]]), ...model.outlierScores([[0, 3, 4]])],
+  },
   classifier: {
     isFit: true,
     make: (more) =>
