@@ -62,7 +62,8 @@ impl<Model: 'static, Detail: 'static> Fit<Model, Detail> {
         Self { body: Some(body), replicas, reporter }
     }
 
-    /// Makes this replica `index` of `count`. Call it before the first step.
+    /// Makes this replica `index` of `count`. Call it before the first step, and give every replica
+    /// the same seed.
     pub fn share(&mut self, index: usize, count: usize) -> Result<()> {
         ensure!(index < count, InvalidOption, "there is no replica {index} among {count}");
         self.replicas.place.set((index, count));

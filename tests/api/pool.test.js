@@ -63,3 +63,12 @@ test("a worker that dies fails its fit, and is replaced", async () => {
   pool.close();
   await expectFailure(() => make({ pool }), "worker-failed", /closed/);
 });
+
+test.each(["dpTgmm", "kMeans", "gmm", "land", "dpMglm", "nmf", "embeddingClusters"])(
+  "without a seed, a pool's %s is the one that its reported seed gives",
+  async (kind) => {
+    const pool = createWorkerPool({ size: 2 });
+    const model = await modelKinds[kind].make({ pool, seed: undefined }).finally(pool.close);
+    expect(model.toJSON()).toEqual((await modelKinds[kind].make({ seed: model.seed })).toJSON());
+  },
+);

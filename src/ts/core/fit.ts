@@ -70,7 +70,7 @@ export async function runFit<Name extends keyof Rust.Records, Model>(
   { pool, signal, onProgress }: Controls,
   toModel: (record: Rust.Records[Name]) => Model,
 ): Promise<Model> {
-  const request = { [name]: fields };
+  const request = { [name]: pool ? withOneSeed(Object(fields)) : fields };
   const unlessAborted = <Value>(value: Value): Promise<Awaited<Value>> => race(value, signal);
   await unlessAborted(loadModule());
   const job: Runner = pool
@@ -97,6 +97,12 @@ export async function runFit<Name extends keyof Rust.Records, Model>(
   } finally {
     job.stop();
   }
+}
+
+/** Left to themselves, the replicas would each draw a seed, and go their own ways. */
+function withOneSeed({ options, ...others }: { options?: SeedOptions }): object {
+  const seed = options?.seed ?? Math.floor(2 ** 32 * Math.random());
+  return { ...others, options: { ...options, seed } };
 }
 
 /** Settles as `value` does, unless the signal fires first. Leaves no listener behind. */
