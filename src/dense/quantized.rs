@@ -92,17 +92,6 @@ impl Quantized {
         ((8 * self.stride) as f64).sqrt()
     }
 
-    /// False if a few far rows have left the others too few steps to be told apart.
-    pub fn is_fine(&self) -> bool {
-        let least = (100.0 * self.error()).powi(2);
-        let from_first = |row: usize| {
-            let product = tile([self.row(row); TILE], [self.row(self.len() / 2); TILE])[0][0];
-            f64::from(self.between(row, self, self.len() / 2, product))
-        };
-        let rows = (0..self.len()).step_by(self.len().div_ceil(64));
-        rows.map(|row| if from_first(row) > least { 1 } else { -1 }).sum::<i32>() > 0
-    }
-
     #[inline]
     fn row(&self, row: usize) -> &[i16x8] {
         &self.packs[row * self.stride..][..self.stride]

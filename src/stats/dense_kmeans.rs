@@ -34,18 +34,29 @@ pub struct Run {
 }
 
 impl DenseKMeans {
-    /// Gives the points back if rounding would blur them.
-    pub async fn new(points: Vectors, kind: Centers) -> std::result::Result<Self, Vectors> {
+    pub async fn new(points: Vectors, kind: Centers) -> Self {
         let grid = Grid::around(&points, !matches!(kind, Centers::Averages)).await;
         let rounded = grid.quantize_all(&points).await;
-        if rounded.is_fine() { Ok(Self { points, kind, grid, rounded }) } else { Err(points) }
+        Self { points, kind, grid, rounded }
     }
 
-    pub async fn run(&self, k: usize, max_iterations: usize, stream: &mut Stream) -> Result<Run> {
+    pub fn points(&self) -> &Vectors {
+        &self.points
+    }
+
+    /// Gives nothing if the clusters are so tight that rounding would blur them.
+    pub async fn run(
+        &self,
+        k: usize,
+        max_iterations: usize,
+        stream: &mut Stream,
+    ) -> Result<Option<Run>> {
         let (points, width) = (self.points.source(), self.points.width());
-        let starts = self.spread_out_rows(k, stream).await.into_iter();
-        let mut centers =
-            Points::from_computed(starts.flat_map(|row| points.row(row as usize)).collect(), width);
+        let Some(starts) = self.spread_out_rows(k, stream).await else { return Ok(None) };
+        let mut centers = Points::from_computed(
+            starts.into_iter().flat_map(|row| points.row(row as usize)).collect(),
+            width,
+        );
         let mut rounded = self.grid.quantize_all(&centers).await;
         let mut assignment = Assignment::new(points, 0, &self.rounded);
         let (mut sums, mut sizes) = (vec![vec![0.0; width]; centers.len()], vec![0; centers.len()]);
@@ -105,11 +116,11 @@ impl DenseKMeans {
         };
         points.each(0..points.count(), add).await;
         let centers = centers.rows().map(Vec::from).collect();
-        Ok(Run { centers, labels: counted, inertia, converged: moved.is_empty(), iterations })
+        Ok(Some(Run { centers, labels: counted, inertia, converged: moved.is_empty(), iterations }))
     }
 
-    /// Greedy k-means++. It stops short of `k` when every point is already a center.
-    async fn spread_out_rows(&self, k: usize, stream: &mut Stream) -> Vec<u32> {
+    /// Greedy k-means++.
+    async fn spread_out_rows(&self, k: usize, stream: &mut Stream) -> Option<Vec<u32>> {
         let rows = self.rounded.indices();
         let (mut chosen, mut squared) = (Vec::new(), vec![f64::from(u32::MAX); rows.len()]);
         while chosen.len() < k && squared.iter().any(|&distance| distance > 0.0) {
@@ -126,6 +137,7 @@ impl DenseKMeans {
             chosen.push(tries[best]);
             squared = with_try.swap_remove(best);
         }
-        chosen
+        let blur = (20.0 * self.rounded.error()).powi(2);
+        (squared.iter().sum::<f64>() > blur * rows.len() as f64).then_some(chosen)
     }
 }

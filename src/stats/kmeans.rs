@@ -9,7 +9,7 @@ use super::dense_kmeans::{Centers, DenseKMeans, LEAST_WIDTH, Run};
 use super::nearest::{assign, squared_distances};
 use super::{Descent, Geodesics, InductiveMean};
 use crate::dense::{Source, Vectors};
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::fit::{Fit, pause};
 use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows, Sphere};
 use crate::numerics::random::{Stream, seed_or_fresh};
@@ -111,43 +111,61 @@ enum Input {
     Directions(Vectors, bool),
 }
 
-enum Path {
-    General(Dataset),
-    Dense(DenseKMeans),
+/// The dense path is tried first. Directions become a data set only if that is needed.
+struct Paths {
+    dense: Option<DenseKMeans>,
+    general: Option<Dataset>,
 }
 
-impl Input {
-    async fn into_path(self, rule: CenterRule) -> Result<Path> {
-        match self {
-            Self::Directions(points, project) => {
-                let mut points = points.into_directions(project).await?;
+fn on_sphere(points: Vectors) -> Result<Dataset> {
+    Dataset::projected(Arc::new(Sphere::new(points.width() - 1)?), points.widened().into_values())
+}
+
+impl Paths {
+    async fn new(input: Input, rule: CenterRule) -> Result<Self> {
+        let data = match input {
+            Input::Checked(data) => data,
+            Input::Directions(points, project) => {
+                let points = points.into_directions(project).await?;
                 if points.width() >= LEAST_WIDTH {
-                    match DenseKMeans::new(points, Centers::Directions).await {
-                        Ok(dense) => return Ok(Path::Dense(dense)),
-                        Err(given) => points = given,
-                    }
+                    let dense = Some(DenseKMeans::new(points, Centers::Directions).await);
+                    return Ok(Self { dense, general: None });
                 }
-                let sphere = Arc::new(Sphere::new(points.width() - 1)?);
-                Ok(Path::General(Dataset::projected(sphere, points.widened().into_values())?))
+                on_sphere(points)?
             }
-            Self::Checked(data) if data.width() < LEAST_WIDTH || rule == CenterRule::Inductive => {
-                Ok(Path::General(data))
+        };
+        let centers = if data.width() < LEAST_WIDTH || rule == CenterRule::Inductive {
+            None
+        } else if data.expect_on(&Euclidean::new(data.width())?).is_ok() {
+            Some(Centers::Averages)
+        } else if data.expect_on(&Sphere::new(data.width() - 1)?).is_err() {
+            None
+        } else if rule == CenterRule::Batch {
+            Some(Centers::FrechetMeans(data.clone()))
+        } else {
+            Some(Centers::Directions)
+        };
+        let dense = match centers {
+            Some(centers) => Some(DenseKMeans::new((&data).into(), centers).await),
+            None => None,
+        };
+        Ok(Self { dense, general: Some(data) })
+    }
+
+    async fn run(&self, options: &KMeansOptions, mut stream: Stream) -> Result<KMeans> {
+        let mut data = self.general.clone();
+        if let Some(dense) = &self.dense {
+            if let Some(run) = dense.run(options.k, options.max_iterations, &mut stream).await? {
+                return Ok(result_of(run, options.k));
             }
-            Self::Checked(data) => {
-                let centers = if data.expect_on(&Euclidean::new(data.width())?).is_ok() {
-                    Centers::Averages
-                } else if data.expect_on(&Sphere::new(data.width() - 1)?).is_err() {
-                    return Ok(Path::General(data));
-                } else if rule == CenterRule::Batch {
-                    Centers::FrechetMeans(data.clone())
-                } else {
-                    Centers::Directions
-                };
-                Ok(DenseKMeans::new((&data).into(), centers)
-                    .await
-                    .map_or(Path::General(data), Path::Dense))
-            }
+            data = Some(data.map_or_else(|| on_sphere(dense.points().clone()), Ok)?);
         }
+        kmeans_run(
+            &data.ok_or_else(|| error!(InvalidInput, "there are no points"))?,
+            options,
+            stream,
+        )
+        .await
     }
 }
 
@@ -157,17 +175,9 @@ fn start(input: Input, options: KMeansOptions) -> Result<Fit<KMeans, KMeansProgr
     check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
-        let path = input.into_path(options.mean).await?;
+        let paths = Paths::new(input, options.mean).await?;
         let run = async |restart| {
-            let mut stream = Stream::for_task(seed, restart);
-            let found = match &path {
-                Path::General(data) => kmeans_run(data, &options, stream).await?,
-                Path::Dense(dense) => result_of(
-                    dense.run(options.k, options.max_iterations, &mut stream).await?,
-                    options.k,
-                ),
-            };
-            Ok(KMeans { seed, ..found })
+            Ok(KMeans { seed, ..paths.run(&options, Stream::for_task(seed, restart)).await? })
         };
         let progress = |best: &KMeans| KMeansProgress { inertia: best.inertia };
         reporter.best_of(replicas, options.restarts, run, |run| run.inertia, progress).await

@@ -141,6 +141,7 @@ test.each([
   ["few of them", 60, 384, (z) => z],
   ["those of the ordinary sphere", 800, 3, (z) => z],
   ["one round cloud", 1000, 64, (z) => z.with(0, 12)],
+  ["one round cloud of long rows", 300, 1536, (z) => z.with(0, 65)],
   ["one long cloud", 1500, 128, (z) => z.map((x, i) => (i ? x / Math.sqrt(i) : 4))],
 ])("%s are one cluster, with a warning", async (_, count, width, shape) => {
   const random = randomSource(width);
@@ -164,4 +165,19 @@ test("a zero or missing entry is refused by its row", async () => {
   const rows = (last) => [new Float32Array([1, 2]), new Float32Array(last)];
   await expectFailure(() => fit(rows([0, 0])), "off-manifold", /row 1.*zero/);
   await expectFailure(() => fit(rows([0, Number.NaN])), "invalid-input", /row 1.*column 1/);
+});
+
+test.each([32, 128])(
+  "ten rows far from a shapeless cloud of length %i are a cluster",
+  async (width) => {
+    const random = randomSource(1);
+    const truth = range(2000).map((row) => Number(row < 10));
+    const rows = truth.map((label) => random.normals(width).with(label, 3 * Math.sqrt(width)));
+    expect(await scoreOf(rows, truth)).toBe(1);
+  },
+);
+
+test("more clusters than are tried give a warning", async () => {
+  const { points } = embeddingClusters({ rows: 2000, width: 64, k: 500, noise: 0.3, seed: 1 });
+  expect((await fit(points)).warnings.join()).toMatch(/may be more clusters/);
 });

@@ -48,6 +48,19 @@ describe("k-means on long rows", () => {
     );
   });
 
+  test("parts clusters that a column in huge units dwarfs", async () => {
+    const random = randomSource(1);
+    const truth = range(300).map((row) => row % 6);
+    const given = truth.map((label) =>
+      random
+        .normals(16)
+        .with(label % 2, 20)
+        .with(9, 1e6 * (label >> 1)),
+    );
+    const { labels } = await ms.fitKMeans(ms.euclidean(16), given, { k: 6, seed: 1 });
+    expect(ms.adjustedRandIndex(truth, labels)).toBe(1);
+  });
+
   test("copies of three rows fill three clusters, and the fit says so", async () => {
     const model = await ms.fitSphericalKMeans(
       range(90).map((row) => rows[row % 3]),
@@ -137,6 +150,15 @@ describe("DP-TGMM in many dimensions", () => {
     // The log density has a standard deviation of √(69 / 2), so this is four standard errors.
     expectClose(own, expected, 0.53);
     expectClose(average(model.logDensity(points)), expected, 1.5);
+  });
+
+  test("keeps a tight cluster tight beside a loose one", async () => {
+    const random = randomSource(1);
+    const rows = range(400).map((row) =>
+      row % 2 ? random.normals(100).with(0, 30) : scaled(random.normals(100), 0.001),
+    );
+    const model = await ms.fitDpTgmm(ms.euclidean(100), rows, { seed: 1 });
+    expectClose(Math.sqrt(model.components[model.labels[0]].variances[50]), 0.001, 2e-5);
   });
 
   test("gives the same bits in a pool", async () => {

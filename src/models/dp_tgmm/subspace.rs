@@ -113,7 +113,9 @@ impl Projection {
         {
             // Points that lie in the subspace would otherwise have a density that is all rounding.
             let least = (1e-12 * variances[0]).max(manifold.resolution(&mean).powi(2)).max(1e-240);
-            let remainder = ((squares_across / spare + pooled) / (freedom(rows) + 1.0)).max(least);
+            let remainder =
+                if rows.len() > 1 { squares_across / (spare * freedom(rows)) } else { pooled }
+                    .max(least);
             let variances = variances.iter().map(|own| own.max(least)).collect();
             let covariance = SpikedCovariance::new(
                 Points::from_computed(axes, manifold.dim()),

@@ -27,7 +27,7 @@ use crate::stats::unoccupied_warning;
 use crate::{check, limits};
 use partition::{Partition, Sample};
 use prototypes::Prototypes;
-use selection::{best_partition, is_structured, neighbour_count};
+use selection::{best_partitions, is_structured, most_clusters, neighbour_count};
 
 /// The search for neighbours costs the square of this.
 const SAMPLE_ROWS: usize = 15_000;
@@ -76,7 +76,7 @@ pub fn fit_embedding_clusters(
         let mut diagnostics =
             EmbeddingDiagnostics { converged: true, sample_size: rows.len(), ..Default::default() };
         let is_all_copies = rows.len() <= 20 && points.count() >= 4 * rows.len();
-        if options.k.map_or(is_all_copies, |k| k >= rows.len()) {
+        if options.k.map_or(is_all_copies && rows.len() < 4, |k| k >= rows.len()) {
             (prototypes, diagnostics.structured) = (each_of(&rows), rows.len() > 1);
         } else if options.k.is_none() && rows.len() < 4 {
             warnings.push(TOO_FEW.into());
@@ -90,23 +90,14 @@ pub fn fit_embedding_clusters(
             let sample =
                 Sample::new(chosen, neighbour_count(rows.len(), options.k), replicas, on_progress)
                     .await?;
-            let mut partition = match options.k {
-                Some(k) => sample.partition(k).await,
-                None => best_partition(&sample, replicas).await?,
-            };
-            diagnostics.structured =
-                is_structured(&sample, &partition, &mut stream, replicas).await?;
-            if !diagnostics.structured && options.k.is_none() {
-                partition = Partition::whole(rows.len());
-                warnings.push(format!("{UNSTRUCTURED} So all are in one cluster. To part them anyway, see levels or set k."));
-            } else if !diagnostics.structured && partition.k > 1 {
-                warnings.push(format!(
-                    "{UNSTRUCTURED} That is at this k; leave it out to look at others."
-                ));
+            let partition =
+                choose(&sample, options.k, &mut diagnostics, &mut stream, replicas).await?;
+            if !diagnostics.structured && options.k.is_none() && is_all_copies {
+                (prototypes, diagnostics.structured) = (each_of(&rows), true);
+            } else {
+                warnings.extend(doubt(&partition, options.k, diagnostics.structured));
+                prototypes = Prototypes::new(&sample, &partition).await;
             }
-            (diagnostics.silhouette, diagnostics.modularity) =
-                (partition.silhouette, partition.modularity());
-            prototypes = Prototypes::new(&sample, &partition).await;
             report(STAGES[1], &prototypes).await;
         }
         let model = EmbeddingClusters::new(points, &prototypes, replicas).await?;
@@ -115,6 +106,47 @@ pub fn fit_embedding_clusters(
         reporter.report((STAGES[2], STAGES[2]), (), || Ok(model.clone())).await;
         Ok(model)
     }))
+}
+
+/// Without a `k`, rows that show no structure stay in one cluster.
+async fn choose(
+    sample: &Sample,
+    k: Option<usize>,
+    diagnostics: &mut EmbeddingDiagnostics,
+    stream: &mut Stream,
+    replicas: &Replicas,
+) -> Result<Partition> {
+    let candidates = match k {
+        Some(k) => vec![sample.partition(k).await],
+        None => best_partitions(sample, replicas).await?,
+    };
+    let has_rival = candidates.len() > 1;
+    for partition in candidates {
+        diagnostics.structured =
+            is_structured(sample, &partition, has_rival, stream, replicas).await?;
+        if diagnostics.structured || k.is_some() {
+            (diagnostics.silhouette, diagnostics.modularity) =
+                (partition.silhouette, partition.modularity());
+            return Ok(partition);
+        }
+    }
+    Ok(Partition::whole(sample.points.count()))
+}
+
+fn doubt(partition: &Partition, k: Option<usize>, is_structured: bool) -> Option<String> {
+    let most = most_clusters(partition.labels.len());
+    match (k, is_structured) {
+        (None, false) => Some(format!(
+            "{UNSTRUCTURED} So all are in one cluster. To part them anyway, see levels or set k."
+        )),
+        (Some(2..), false) => {
+            Some(format!("{UNSTRUCTURED} That is at this k; leave it out to look at others."))
+        }
+        (None, true) if most > 12 && 4 * partition.k > 3 * most => Some(format!(
+            "The count is near the most that is tried, {most}, so there may be more clusters, or many near-copies of rows. Set k for more."
+        )),
+        _ => None,
+    }
 }
 
 /// A sample in which no row is repeated, since copies would be each other's only neighbours.

@@ -15,6 +15,8 @@ const RATIO: f64 = 1.15;
 const SMALL_REFERENCE: (usize, f64) = (1000, 3.0);
 /// How far above that of a reference sample of the same size a score must be.
 const MARGIN: f64 = 1.2;
+/// The least lead in silhouette that counts, and one that is enough by itself.
+const LEADS: [f64; 2] = [0.01, 0.25];
 /// Rows that are mixed into each row of a reference sample.
 const MIXED_ROWS: usize = 16;
 
@@ -23,10 +25,15 @@ pub fn neighbour_count(rows: usize, k: Option<usize>) -> usize {
     (rows / 8).max(2).min(most).min(rows - 1)
 }
 
-/// The best partition over a geometric grid of counts. There must be at least four rows.
-pub async fn best_partition(sample: &Sample, replicas: &Replicas) -> Result<Partition> {
-    let rows = sample.points.count();
-    let most = (rows / 3).min(6 * rows.isqrt()).clamp(2, limits::CLUSTERS);
+/// The largest count that is tried.
+pub fn most_clusters(rows: usize) -> usize {
+    (rows / 3).min(6 * rows.isqrt()).clamp(2, limits::CLUSTERS)
+}
+
+/// The best partition over a geometric grid of counts, and then the one with the best silhouette,
+/// which finds a rare cluster beside a shapeless cloud. There must be at least four rows.
+pub async fn best_partitions(sample: &Sample, replicas: &Replicas) -> Result<Vec<Partition>> {
+    let most = most_clusters(sample.points.count());
     let mut grid = vec![2];
     while let Some(&last) = grid.last().filter(|&&last| last < most) {
         grid.push(((last as f64 * RATIO).round() as usize).clamp(last + 1, most));
@@ -51,6 +58,7 @@ pub async fn best_partition(sample: &Sample, replicas: &Replicas) -> Result<Part
         places =
             (0..grid.len()).filter(|&place| is_beside_leader(place) && is_new(place)).collect();
     }
+    let tightest = tried[argmax(tried.iter().map(|own| own.silhouette))].clone();
     let mut best = tried.swap_remove(preferred(&tried));
     // Where clusters are distinct, the grid must not step over their number.
     if best.k > 12 {
@@ -63,7 +71,11 @@ pub async fn best_partition(sample: &Sample, replicas: &Replicas) -> Result<Part
             step = if best.coverage > 0.9 && step > 1 { step.div_ceil(2) } else { 0 };
         }
     }
-    Ok(best)
+    Ok(if tightest.silhouette > best.silhouette + LEADS[1] {
+        vec![best, tightest]
+    } else {
+        vec![best]
+    })
 }
 
 /// Modularity cannot be high with two clusters or with a dominant one, so clear clusters go by silhouette.
@@ -77,37 +89,41 @@ fn preferred(partitions: &[Partition]) -> usize {
 }
 
 /// Whether a partition is better than those of one Gaussian cloud with the same covariance.
+/// A rare, distant cluster lifts every partition a little, so one that has such a rival needs more.
 pub async fn is_structured(
     sample: &Sample,
     partition: &Partition,
+    has_rival: bool,
     stream: &mut Stream,
     replicas: &Replicas,
 ) -> Result<bool> {
     if partition.is_clear() {
         return Ok(true);
     }
-    let rows = sample.points.count();
+    let (rows, least_lead) = (sample.points.count(), LEADS[0] * if has_rival { 2.5 } else { 1.0 });
     for (size, margin) in [SMALL_REFERENCE, (rows, MARGIN)].into_iter().filter(|own| own.0 <= rows)
     {
         let cloud = gaussian_like(&sample.points, size, stream).await;
         let reference =
             Sample::new(cloud, neighbour_count(size, None), replicas, async |_| ()).await?;
         let k = if size < rows { partition.k.min(size / 8) } else { partition.k };
-        if partition.score() > margin * reference.partition(k).await.score() {
+        let rival = reference.partition(k).await;
+        let lead = partition.silhouette - rival.silhouette;
+        if lead > LEADS[1] || (lead > least_lead && partition.score() > margin * rival.score()) {
             return Ok(true);
         }
     }
     Ok(false)
 }
 
-/// Sums of centered rows with normal weights have the rows' covariance, and none of their clusters.
+/// Sums of centered rows with random signs have the rows' covariance, and none of their clusters.
 async fn gaussian_like(points: &Packed, size: usize, stream: &mut Stream) -> Packed {
     let mean = averages(points, &Groups::new(&vec![0; points.count()], 1)).await;
     let mut cloud = Packed::zeros(size, points.width());
     for row in 0..size {
         let mut rest = 1.0;
         for _ in 0..MIXED_ROWS {
-            let weight = stream.normal() / (MIXED_ROWS as f64).sqrt();
+            let weight = stream.normal().signum() / (MIXED_ROWS as f64).sqrt();
             cloud.add(row, weight, points.packs(stream.below(points.count())));
             rest -= weight;
         }

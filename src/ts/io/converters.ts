@@ -83,7 +83,7 @@ export function toDecInc(vector: Like<Vector>): { declination: number; inclinati
   return { declination: (azimuth + 360) % 360, inclination };
 }
 
-/** A plane's downward pole, with x north, y east and z down. As a column it is a point of `grassmann(3, 1)`. */
+/** A plane's downward pole, with x north, y east and z down. It is a point of `axes(2)`. */
 export function fromDip(dip: number, dipDirection: number): Vector {
   return direction(
     Math.PI / 2 - radians("dip", dip, 0, 90),
