@@ -12,6 +12,7 @@ const requirements = [
   "faiss-cpu",
   "pandas",
   "openpyxl",
+  "pyarrow",
   "tabulate",
   "plyfile",
 ];
