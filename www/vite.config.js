@@ -1,12 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { defineConfig } from "vite";
 import { apiReference } from "../scripts/lib/api-reference.mjs";
+import { manualPage } from "../scripts/lib/manual.mjs";
 
 const root = import.meta.dirname;
 
 /**
- * Puts the shared head, header and footer into every page.
+ * Puts the shared head, header and footer into every page, and the manual into its own.
  * @type {import("vite").Plugin}
  */
 const frame = {
@@ -14,10 +15,16 @@ const frame = {
   transformIndexHtml: {
     order: "pre",
     async handler(html, { path }) {
-      const reference = html.includes("include reference") ? await apiReference() : "";
+      const page = html.includes("include manual")
+        ? manualPage(basename(path, ".html"))
+        : undefined;
+      const reference = html.includes("include reference") ? await apiReference() : undefined;
+      /** @type {Record<string, string | undefined>} */
+      const made = { reference, manual: page?.body, title: page?.title };
       return html
-        .replace(/<!-- include (\w+) -->/g, (_, name) =>
-          name === "reference" ? reference : readFileSync(join(root, `shell/${name}.html`), "utf8"),
+        .replace(
+          /<!-- include (\w+) -->/g,
+          (_, name) => made[name] ?? readFileSync(join(root, `shell/${name}.html`), "utf8"),
         )
         .replace(`<a href=".${path}"`, '$& aria-current="page"');
     },
@@ -36,6 +43,7 @@ export default defineConfig({
     emptyOutDir: true,
     chunkSizeWarningLimit: 2500,
     rolldownOptions: {
+      checks: { pluginTimings: false },
       input: readdirSync(root)
         .filter((file) => file.endsWith(".html"))
         .map((file) => join(root, file)),

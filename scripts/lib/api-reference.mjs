@@ -1,16 +1,13 @@
 // The API reference, as HTML in the site's own style, from TypeDoc's reading of the declarations.
 import { join } from "node:path";
 import { Application, ReflectionKind } from "typedoc";
+import { apiExamples, escaped, highlighted } from "./manual.mjs";
 import { projectRoot } from "./shell.mjs";
 
 /** @typedef {import("typedoc").DeclarationReflection} Declaration */
 /** @typedef {import("typedoc").SignatureReflection} Signature */
 
 const ENTRY_POINTS = { index: "manifold-stats", io: "manifold-stats/io" };
-
-/** @type {(text: string) => string} */
-const escaped = (text) =>
-  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 /**
  * Code, with a link for each name that the page documents.
@@ -62,8 +59,8 @@ function codeOf(declaration) {
 const commentOf = (declaration) =>
   proseOf(declaration.signatures?.find(({ comment }) => comment) ?? declaration);
 
-/** @type {(declaration: Declaration, names: Set<string>) => string} */
-function article(declaration, names) {
+/** @type {(declaration: Declaration, names: Set<string>, example?: string) => string} */
+function article(declaration, names, example) {
   const { name, type, children } = declaration;
   // The fields of a frozen object, such as `limits`, stand inside Readonly<…>.
   const frozen =
@@ -81,7 +78,8 @@ function article(declaration, names) {
     members.length > 0
       ? `<dl class="card members">${members.join("")}</dl>`
       : `<pre class="card">${linked(codeOf(declaration), names)}</pre>`;
-  return `<h3 id="${name}">${name}${escaped(genericsOf(declaration))}</h3><p>${commentOf(declaration)}</p>${body}`;
+  const heading = `<h3 id="${name}">${name}${escaped(genericsOf(declaration))}</h3>`;
+  return `<article>${heading}<p>${commentOf(declaration)}</p>${body}${example ? highlighted(example) : ""}</article>`;
 }
 
 /** @returns {Promise<string>} */
@@ -98,22 +96,38 @@ export async function apiReference() {
   });
   const project = await typedoc.convert();
   if (!project) throw new Error("TypeDoc could not read the package's declarations");
-  const sections = Object.entries(ENTRY_POINTS).map(([entry, title]) => ({
-    title,
+  const modules = Object.entries(ENTRY_POINTS).map(([entry, module]) => ({
+    module,
     declarations: project.children?.find(({ name }) => name === entry)?.children ?? [],
   }));
-  const names = new Set(
-    sections.flatMap(({ declarations }) => declarations.map(({ name }) => name)),
+  const declarations = new Map(
+    modules.flatMap((own) => own.declarations.map((one) => [one.name, one])),
   );
-  const contents = sections.map(({ title, declarations }) => {
-    const links = declarations
-      .filter((declaration) => declaration.kindOf(ReflectionKind.SomeValue | ReflectionKind.Class))
-      .map(({ name }) => `<a href="#${name}">${name}</a>`);
-    return `<nav aria-label="${title}"><p><strong>${title}</strong></p>${links.join(" ")}</nav>`;
+  const exported = modules.map(({ module, declarations }) => [
+    module,
+    declarations.filter((one) => one.kindOf(ReflectionKind.Function)).map(({ name }) => name),
+  ]);
+  const tasks = apiExamples(Object.fromEntries(exported));
+  const others = [...declarations.keys()].filter(
+    (name) => !tasks.some(({ examples }) => examples.has(name)),
+  );
+  const sections = [
+    ...tasks,
+    { task: "Types, errors and limits", examples: new Map(others.map((name) => [name, ""])) },
+  ];
+  const contents = tasks.map(
+    ({ task, examples }) =>
+      `<p><strong>${task}:</strong> ${[...examples.keys()].map((name) => `<a href="#${name}">${name}</a>`).join(" ")}</p>`,
+  );
+  const names = new Set(declarations.keys());
+  const articles = sections.map(({ task, examples }) => {
+    const entries = [...examples].map(([name, code]) =>
+      article(/** @type {Declaration} */ (declarations.get(name)), names, code),
+    );
+    return `<section><h2>${task}</h2>${entries.join("\n")}</section>`;
   });
-  const articles = sections.map(
-    ({ title, declarations }) =>
-      `<h2>${title}</h2>${declarations.map((one) => article(one, names)).join("\n")}`,
-  );
-  return [...contents, ...articles].join("\n");
+  return [
+    `<nav id="contents" aria-label="Functions by task">${contents.join("")}</nav>`,
+    ...articles,
+  ].join("\n");
 }

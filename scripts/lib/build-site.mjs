@@ -1,5 +1,5 @@
 // From www to the static site.
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildPackage } from "./build-package.mjs";
 import { projectRoot } from "./shell.mjs";
@@ -12,8 +12,28 @@ const INPUTS = ["package-lock.json", "scripts/lib/build-site.mjs"];
 /** @returns {Promise<void>} */
 export function buildDemoData() {
   return unlessCurrent(
-    { name: "demo-data", inputs: INPUTS, outputs: ["www/generated"] },
-    deriveDemoData,
+    {
+      name: "demo-data",
+      inputs: [
+        ...INPUTS,
+        "scripts/lib/samples.mjs",
+        "synthetic",
+        "docs/recipes",
+        "www/manual/page.html",
+      ],
+      outputs: ["www/generated", "www/public/samples", "www/guide.html"],
+    },
+    async () => {
+      await deriveDemoData();
+      const { manualPages, samplesFolder } = await import("./manual.mjs");
+      await (await import("./samples.mjs")).writeSamples(samplesFolder);
+      // Vite wants a file for each page, and fills it in by its name.
+      for (const name of manualPages().keys())
+        copyFileSync(
+          join(projectRoot, "www/manual/page.html"),
+          join(projectRoot, `www/${name}.html`),
+        );
+    },
   );
 }
 
@@ -24,7 +44,7 @@ export async function buildSite() {
   await unlessCurrent(
     {
       name: "site",
-      inputs: [...INPUTS, "www", "synthetic", "dist", "scripts/lib/api-reference.mjs"],
+      inputs: [...INPUTS, "www", "synthetic", "dist", "docs", "scripts/lib"],
       outputs: ["site/index.html"],
     },
     async () => {
@@ -45,7 +65,12 @@ async function deriveDemoData() {
   const world = read("world-atlas/land-110m.json");
   /** @type {{ geometry: { coordinates: number[] } }[]} */
   const quakes = read("vega-datasets/data/earthquakes.json").features;
+  /** @type {{ date: string }[]} */
+  const flights = read("vega-datasets/data/flights-2k.json");
   const files = {
+    departures: flights.map(
+      ({ date }) => 60 * Number(date.slice(11, 13)) + Number(date.slice(14, 16)),
+    ),
     earthquakes: quakes.map(({ geometry }) => geometry.coordinates.slice(0, 2)),
     ones: read("mnist/src/digits/1.json").data.slice(0, 200 * 784),
     land: feature(world, world.objects.land),

@@ -14,6 +14,8 @@ export interface AxesOptions {
   x: string;
   logY?: boolean;
   wholeY?: boolean;
+  /** Whether the range is kept as given, and not rounded outward. */
+  exactY?: boolean;
 }
 
 /** Returns the map from data to the screen. */
@@ -24,9 +26,10 @@ export function paintAxes(
   options: AxesOptions,
 ): (point: readonly number[]) => [number, number] {
   const x = scaleLinear(xRange, [48, width - 14]);
-  const y = (
-    options.logY ? scaleLog(yRange, [height - 32, 8]) : scaleLinear(yRange, [height - 32, 8])
-  ).nice();
+  const y = options.logY
+    ? scaleLog(yRange, [height - 32, 8])
+    : scaleLinear(yRange, [height - 32, 8]);
+  if (!options.exactY) y.nice();
   const format = options.logY
     ? y.tickFormat(4, "~g")
     : y.tickFormat(4, Math.max(...yRange.map(Math.abs)) >= 1e4 ? "~s" : "~f");

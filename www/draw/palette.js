@@ -1,3 +1,5 @@
+import { hcl } from "d3-color";
+
 /** Okabe and Ito's colours, then three of Paul Tol's. Both sets are made for colour-blind readers. */
 export const palette = [
   "#0f7fc4",
@@ -12,9 +14,12 @@ export const palette = [
   "#8d8d8d",
 ];
 
-/** @type {(index: number) => string} */
+/**
+ * Past the palette, hues go round by the golden angle.
+ * @type {(index: number) => string}
+ */
 export function colorOf(index) {
-  return String(palette[index % palette.length]);
+  return palette[index] ?? hcl(137.5 * index, 58, 50 + 9 * (index % 3)).formatHex();
 }
 
 /** @type {(color: string) => number[]} */

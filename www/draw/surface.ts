@@ -1,5 +1,7 @@
 // A canvas that stays sharp at any size and density, and follows the colour scheme.
 import { element } from "../shell/dom";
+import { focus } from "../shell/focus";
+import { type Pen, SvgPen } from "./svg-pen";
 
 export interface Theme {
   ink: string;
@@ -11,7 +13,7 @@ export interface Theme {
 }
 
 export interface Brush {
-  context: CanvasRenderingContext2D;
+  context: Pen;
   /** In CSS pixels. */
   width: number;
   height: number;
@@ -26,6 +28,23 @@ export function currentTheme(): Theme {
   return Object.fromEntries(
     names.map((name) => [name, style.getPropertyValue(`--${name}`)]),
   ) as unknown as Theme;
+}
+
+/** Saved figures are for white paper, whatever the screen's scheme. */
+const PAPER: Theme = {
+  ink: "#111111",
+  muted: "#555555",
+  line: "#cccccc",
+  surface: "#ffffff",
+  sunken: "#eeeeee",
+  accent: "#1d5fb4",
+};
+const PAPER_WIDTH = 480;
+
+const surfaces = new WeakMap<HTMLCanvasElement, Surface>();
+
+export function surfaceOf(canvas: HTMLCanvasElement): Surface | undefined {
+  return surfaces.get(canvas);
 }
 
 const FRAME_BUDGET_MS = 4;
@@ -63,6 +82,20 @@ export class Surface {
     this.#paint = paint;
     new ResizeObserver(() => this.redraw()).observe(this.canvas);
     darkScheme.addEventListener("change", () => this.redraw());
+    focus.onChange(() => this.redraw());
+    surfaces.set(this.canvas, this);
+  }
+
+  toSvg(): string {
+    const { clientWidth, clientHeight, style, ariaLabel } = this.canvas;
+    const aspect = Number.parseFloat(style.aspectRatio);
+    const width = aspect === 1 ? PAPER_WIDTH : Math.max(PAPER_WIDTH, clientWidth);
+    const height = aspect === 1 ? width : Math.round((width * clientHeight) / clientWidth);
+    const context = new SvgPen(width, height, ariaLabel?.split(". ")[0] ?? "");
+    this.#paint({ context, width, height, theme: PAPER });
+    // Painting tells a picture where its points are, which must be their places on the screen.
+    this.redraw();
+    return `${context}`;
   }
 
   describe(description: string): void {
@@ -90,7 +123,7 @@ export class Surface {
 }
 
 export function strokePath(
-  context: CanvasRenderingContext2D,
+  context: Pen,
   points: Iterable<readonly number[]>,
   color: string,
   width = 1,
@@ -103,7 +136,7 @@ export function strokePath(
 }
 
 export function fillDot(
-  context: CanvasRenderingContext2D,
+  context: Pen,
   [x = 0, y = 0]: readonly number[],
   radius: number,
   color: string,

@@ -1,44 +1,27 @@
 // A viewpoint that the visitor turns by dragging or with the arrow keys.
+import { onDrag } from "./gestures";
 
-const KEY_TURNS: Record<string, [number, number]> = {
-  ArrowLeft: [-10, 0],
-  ArrowRight: [10, 0],
-  ArrowUp: [0, -10],
-  ArrowDown: [0, 10],
-};
+const MOST_ZOOM = 5000;
 
 export class Turntable {
   /** The direction toward the viewer, in degrees. */
   longitude = 25;
   latitude = 20;
+  zoom = 1;
   readonly #listeners: (() => void)[] = [];
 
   /** Several canvases can share one viewpoint. */
   attach(canvas: HTMLCanvasElement, onTurn: () => void): void {
     this.#listeners.push(onTurn);
-    canvas.tabIndex = 0;
-    canvas.classList.add("draggable");
-    let last = { clientX: 0, clientY: 0 };
-    canvas.onpointerdown = (event) => {
-      canvas.setPointerCapture(event.pointerId);
-      last = event;
-    };
-    canvas.onpointermove = (event) => {
-      if (!canvas.hasPointerCapture(event.pointerId)) return;
-      const rate = 130 / canvas.clientHeight;
-      this.turn((event.clientX - last.clientX) * rate, (event.clientY - last.clientY) * rate);
-      last = event;
-    };
-    canvas.onkeydown = (event) => {
-      const turn = KEY_TURNS[event.key];
-      if (!turn) return;
-      event.preventDefault();
-      this.turn(...turn);
-    };
+    onDrag(canvas, (right, down) => {
+      const rate = 130 / canvas.clientHeight / this.zoom;
+      this.face(this.longitude - right * rate, this.latitude + down * rate);
+    });
   }
 
-  turn(right: number, down: number): void {
-    this.face(this.longitude - right, this.latitude + down);
+  magnify(factor: number): void {
+    this.zoom = Math.max(1, Math.min(MOST_ZOOM, this.zoom * factor));
+    this.face(this.longitude, this.latitude);
   }
 
   face(longitude: number, latitude: number): void {

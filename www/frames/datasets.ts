@@ -2,8 +2,8 @@
 import { gaussian, type Manifold, type Matrix, pca, stiefel } from "manifold-stats";
 import { fromEulerAngles, fromQuaternion, fromTensorEntries } from "manifold-stats/io";
 import { voxels } from "../data/diffusion-slice.json";
+import type { OwnData } from "../shell/data";
 import { convertRows } from "../shell/engine";
-import type { OwnData } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
 import { EULER } from "./forms";
 import type { fields } from "./settings";

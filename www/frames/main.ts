@@ -1,11 +1,12 @@
 import type { Matrix } from "manifold-stats";
 import { LineChart, type Series } from "../draw/chart";
 import { colorOf } from "../draw/palette.js";
-import { element, panel, panelRow } from "../shell/dom";
+import { element } from "../shell/dom";
 import { mountPage, type View } from "../shell/page";
+import { panel, panelRow } from "../shell/panel";
 import { forms, suggest } from "./forms";
 import { Rig } from "./rig";
-import { type Frame, fields, methods } from "./settings";
+import { type Frame, fields, methods, presets } from "./settings";
 
 const GREY = colorOf(9);
 const styles = methods.map((name, index) => ({
@@ -47,14 +48,14 @@ function makeView(): View<typeof fields, Frame> {
     timeChart.show(series("milliseconds", 0));
   }
 
+  const root = element("div", { className: "stage" }, panelRow(streamCard, analysisCard));
+  const traces = panelRow(errorCard, panel("Time spent, ms", timeChart.surface.canvas));
   return {
-    root: element(
-      "div",
-      { className: "stage" },
-      panelRow(streamCard, analysisCard),
-      panelRow(errorCard, panel("Time spent, ms", timeChart.surface.canvas)),
-    ),
-    reset({ dataset, size }) {
+    root,
+    traces,
+    reset({ dataset, size, watch }) {
+      [streamCard.root.hidden, traces.hidden] = [!watch, !watch];
+      root.classList.toggle("alone", !watch);
       const isCut = dataset === "gaussian" && !size.startsWith("3x");
       streamCard.caption.textContent = isCut ? "the first 3 rows and columns" : "";
       errorCard.caption.textContent = `distance to the ${dataset === "gaussian" ? "true" : "final"} mean`;
@@ -83,6 +84,7 @@ function makeView(): View<typeof fields, Frame> {
 mountPage({
   name: "frames",
   fields,
+  presets,
   forms,
   suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),

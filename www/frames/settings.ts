@@ -1,5 +1,5 @@
 import type { Matrix } from "manifold-stats";
-import { type Fields, seedField } from "../shell/fields";
+import { type Fields, type Presets, seedField, watchField } from "../shell/fields";
 
 const drawn = { dataset: ["gaussian"] };
 
@@ -32,8 +32,15 @@ export const fields = {
     when: drawn,
   },
   directions: { kind: "slider", label: "Principal directions", initial: 1, steps: [1, 2] },
+  watch: { ...watchField, label: "Watch three running means" },
   seed: seedField,
 } as const satisfies Fields;
+
+export const presets: Presets<typeof fields> = {
+  gaussian: { watch: true },
+  fibres: { watch: true },
+  own: { watch: false },
+};
 
 export const methods = ["inductive", "batch", "SGD"] as const;
 

@@ -7,10 +7,13 @@ import {
   stochasticMean,
 } from "manifold-stats";
 import { type Outcome, type Run, serve } from "../shell/engine";
-import { flatRows, snippet, toCsv } from "../shell/products";
+import { tableOf } from "../shell/own-table";
+import { flatRows, labelsCsv, snippet, toCsv } from "../shell/products";
 import { counted } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
 import { type Dataset, fibreFrames, loadDataset } from "./datasets";
+import { forms } from "./forms";
+import { meanRotation } from "./mean-rotation";
 import type { Frame, fields } from "./settings";
 
 const MOST_REPORTS = 100;
@@ -38,14 +41,14 @@ function withoutSpread(): Outcome {
     throw new Error(warning);
   };
   const products = { model: refuse, labels: refuse, draws: refuse, snippet: refuse };
-  return { figures: [["Fitted σ", "0"]], warnings: [warning], products };
+  return { figures: [["Fitted σ", "0"]], warnings: [warning], numbers: [], products };
 }
 
 async function experiment(
   request: Experiment<typeof fields>,
   { signal, show }: Run<Frame>,
 ): Promise<Outcome> {
-  const { dataset: source, directions, seed } = request.settings;
+  const { dataset: source, directions, seed, watch } = request.settings;
   const dataset = loadDataset(request);
   const { manifold, frames } = dataset;
   const isOwn = source === "own";
@@ -61,7 +64,8 @@ async function experiment(
   const running = inductiveMean(manifold, { geodesics: "cayley" });
   const [stride, milliseconds] = [Math.ceil(frames.length / MOST_REPORTS), [0, 0, 0]];
   let means: Matrix[] = [];
-  for (let start = 0; start < frames.length; start += stride) {
+  if (!watch) running.addAll(frames);
+  for (let start = 0; watch && start < frames.length; start += stride) {
     const [fresh, seen] = [frames.slice(start, start + stride), frames.slice(0, start + stride)];
     const updates = [
       () => {
@@ -101,8 +105,12 @@ async function experiment(
     'const running = inductiveMean(manifold, { geodesics: "cayley" });',
     "running.addAll(frames);",
   ];
+  const own = isOwn ? request.data : undefined;
+  const rotation = own && (await meanRotation(frames, own));
   return {
+    numbers: [[model.sigma], model.mean.flat()],
     figures: [
+      ...(rotation?.figures ?? []),
       ["Fitted σ", model.sigma.toPrecision(5)],
       [
         "Gap between inductive and batch",
@@ -110,13 +118,17 @@ async function experiment(
       ],
       ["Goodness of fit, p", model.goodnessOfFit.pValue.toFixed(3)],
     ],
-    warnings: model.warnings,
+    warnings: [...new Set([...(rotation?.warnings ?? []), ...model.warnings])],
     products: {
       model: () => JSON.stringify(model),
       labels: () =>
-        toCsv(
-          [...names, "distance to the mean"],
-          frames.map((frame) => [...frame.flat(), manifold.distance(model.mean, frame)]),
+        labelsCsv(
+          own ? tableOf(own) : { columns: names, rows: flatRows(frames) },
+          rotation
+            ? { "degrees from the mean": rotation.angles }
+            : {
+                "distance to the mean": frames.map((frame) => manifold.distance(model.mean, frame)),
+              },
         ),
       draws: () => toCsv(names, flatRows(model.sample(200, { seed }))),
       snippet: () =>
@@ -129,4 +141,4 @@ async function experiment(
   };
 }
 
-serve(experiment);
+serve(experiment, forms);

@@ -1,15 +1,23 @@
-import { button, element, panel, panelRow } from "../shell/dom";
+import { button, element } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
+import { panel, panelRow } from "../shell/panel";
 import { forms, suggest } from "./forms";
 import { Plane } from "./plane";
-import { type Frame, fields, PAINTING_BOUNDS, type Queries } from "./settings";
+import { type Frame, fields, PAINTING_BOUNDS, presets, type Queries } from "./settings";
 
 const NAMES = ["LAND", "Least squares", "Gaussian mixture"];
 const MOST_PAINTED = 1500;
 
 function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typeof fields, Frame> {
-  const planes = NAMES.map((name) => new Plane(name));
-  const cards = planes.map((plane, index) => panel(NAMES[index] ?? "", plane.surface.canvas));
+  const planes: Plane[] = NAMES.map(
+    (name) =>
+      new Plane(
+        name,
+        (row) => ask.describe(row),
+        () => planes[0]?.labels,
+      ),
+  );
+  const cards = planes.map((plane, index) => panel(NAMES[index] ?? "", plane.root));
   const note = element("p", { className: "note" });
   const updateAll = (layers: Parameters<Plane["update"]>[0]): void => {
     for (const plane of planes) plane.update(layers);
@@ -53,7 +61,7 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
       if (!painted?.length) return;
       const values = Float64Array.from(painted.flat());
       change(
-        { dataset: "own" },
+        { dataset: "own", watch: true },
         { name: "painted points", form: "painted", columns: ["x", "y"], width: 2, values },
       );
     };
@@ -81,16 +89,18 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
   setPainting(undefined);
 
   const [first, ...others] = cards;
+  const rivals = panelRow(...others);
+  const root = element(
+    "div",
+    { className: "stage" },
+    note,
+    element("div", { className: "featured" }, first?.root ?? "", rivals),
+  );
   return {
-    root: element(
-      "div",
-      { className: "stage" },
-      note,
-      element("div", { className: "featured" }, first?.root ?? "", panelRow(...others)),
-    ),
+    root,
     tools: element(
       "div",
-      { className: "card fields" },
+      { className: "fields" },
       element(
         "div",
         { className: "field" },
@@ -99,7 +109,9 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
       ),
       element("div", { className: "row" }, paint, draw),
     ),
-    reset({ dataset }) {
+    reset({ dataset, watch }) {
+      rivals.hidden = !watch;
+      root.classList.toggle("alone", !watch);
       if (dataset !== "own" || data()?.form !== "painted") setPainting(undefined);
       updateAll({ picture: undefined, draws: [], pointer: [] });
       for (const { caption } of cards) caption.textContent = "";
@@ -122,6 +134,7 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
 mountPage({
   name: "land",
   fields,
+  presets,
   forms,
   suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),

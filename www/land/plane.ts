@@ -1,7 +1,9 @@
 // One model in the plane: contours, geodesics and points.
 import { extent } from "../draw/extent";
 import { channelsOf, colorOf } from "../draw/palette.js";
+import { type Rows, withPointer } from "../draw/pointer";
 import { type Brush, fillDot, Surface, strokePath } from "../draw/surface";
+import { focus } from "../shell/focus";
 import { GRID, type Picture, type Scene } from "./settings";
 
 export interface Layers {
@@ -14,12 +16,26 @@ export interface Layers {
 
 export class Plane {
   readonly surface: Surface;
+  readonly root: HTMLElement;
+  readonly #clusters: () => Int32Array | undefined;
   #layers: Layers = {};
+  #places = new Float32Array();
 
-  constructor(name: string) {
+  /** `clusters` gives the labels that the table describes. */
+  constructor(name: string, describe: Rows["describe"], clusters: () => Int32Array | undefined) {
+    this.#clusters = clusters;
     this.surface = new Surface(`The points, with the density contours of ${name}`, 4 / 3, (brush) =>
       this.#paint(brush),
     );
+    this.root = withPointer(this.surface.canvas, {
+      places: () => this.#places,
+      describe,
+      pick: (row) => focus.choose(row === undefined ? row : clusters()?.[row]),
+    });
+  }
+
+  get labels(): Int32Array | undefined {
+    return this.#layers.picture?.labels;
   }
 
   update(layers: Layers): void {
@@ -59,7 +75,7 @@ export class Plane {
       }
       context.fillStyle = theme.accent;
       context.strokeStyle = theme.accent;
-      context.globalAlpha = 0.08;
+      context.globalAlpha = 0.06;
       context.fill("evenodd");
       context.globalAlpha = 0.5;
       context.lineWidth = 0.7;
@@ -67,17 +83,20 @@ export class Plane {
     }
     for (const { points, label, responsibility } of picture?.geodesics ?? []) {
       context.globalAlpha = 0.45 * responsibility;
-      strokePath(context, points.map(place), colorOf(label + 1));
+      strokePath(context, points.map(place), focus.shade(colorOf(label), label));
     }
     context.globalAlpha = draws.length > 0 ? 0.35 : 1;
     const stride = Math.ceil(scene.points.length / 3000);
+    const clusters = this.#clusters();
+    this.#places = new Float32Array(2 * scene.points.length).fill(Number.NaN);
     for (let row = 0; row < scene.points.length; row += stride) {
-      const label = picture?.labels[row];
+      const [label, at] = [picture?.labels[row], place(scene.points[row] ?? [])];
+      this.#places.set(at, 2 * row);
       fillDot(
         context,
-        place(scene.points[row] ?? []),
-        1.7,
-        label === undefined ? theme.muted : colorOf(label + 1),
+        at,
+        1.9,
+        label === undefined ? theme.muted : focus.shade(colorOf(label), clusters?.[row]),
       );
     }
     context.globalAlpha = 1;
@@ -101,5 +120,7 @@ function paintBackground({ context, width, height, theme }: Brush, logVolumes: F
   });
   const bitmap = new OffscreenCanvas(columns, rows);
   bitmap.getContext("2d")?.putImageData(image, 0, 0);
-  context.drawImage(bitmap, 0.5, 0.5, columns - 1, rows - 1, 0, 0, width, height);
+  // The grid's points are the pixels' centers.
+  const [across, down] = [width / (columns - 1), height / (rows - 1)];
+  context.drawImage(bitmap, -across / 2, -down / 2, width + across, height + down);
 }

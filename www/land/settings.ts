@@ -1,4 +1,4 @@
-import { type Fields, seedField, wholeNumbers } from "../shell/fields";
+import { type Fields, type Presets, seedField, watchField, wholeNumbers } from "../shell/fields";
 
 export const fields = {
   dataset: {
@@ -21,10 +21,21 @@ export const fields = {
     steps: [0.03, 0.04, 0.06, 0.08, 0.12, 0.18, 0.25, 0.4, 0.6, 1],
     when: { chooseSigma: ["false"] },
   },
-  chooseSigma: { kind: "switch", label: "Choose σ by held-out points", initial: false },
+  chooseSigma: { kind: "switch", label: "Choose σ automatically", initial: true, formerly: false },
+  watch: { ...watchField, label: "Watch it, beside other methods" },
   paper: { kind: "switch", label: "The paper’s normalisation", initial: false },
   seed: seedField,
 } as const satisfies Fields;
+
+const automatic = { chooseSigma: true, watch: true, k: 1 };
+
+export const presets: Presets<typeof fields> = {
+  ellipse: automatic,
+  moons: { ...automatic, k: 2 },
+  spiral: automatic,
+  ones: automatic,
+  own: { ...automatic, watch: false },
+};
 
 /** The left, bottom, right and top of what is drawn. */
 export type Bounds = [number, number, number, number];
@@ -58,6 +69,8 @@ export type Frame = Scene | Picture;
 export interface Queries {
   /** From the nearest mean to a place, and empty where there is no plane to draw it in. */
   geodesicTo(place: number[]): number[][];
+  /** Names a row. */
+  describe(row: number): string;
   /** Fresh points from each of the three models. */
   draw(count: number): number[][][];
 }

@@ -1,12 +1,16 @@
 import { fitGmm, fitLand, type Gmm, type Land, pca, type Vector } from "manifold-stats";
 import { halfEllipse, moons, spiral } from "../../synthetic/shapes.js";
+import type { OwnTable } from "../shell/data";
 import { type Outcome, type Run, rowsOf, serve } from "../shell/engine";
-import { mixtureProducts, snippet } from "../shell/products";
+import { describeRow, tableOf } from "../shell/own-table";
+import { DRAWS, labelsCsv, probabilitiesOf, shareOf, snippet, toCsv } from "../shell/products";
+import type { ClusterTable } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
+import { forms } from "./forms";
 import { pictureOf, type Stage, stageOf } from "./pictures";
 import { type Frame, type fields, PAINTING_BOUNDS, type Queries } from "./settings";
 
-let latest: { stage: Stage; models: [Land, ...(Land | Gmm)[]] } | undefined;
+let latest: { stage: Stage; table: OwnTable; models: [Land, ...(Land | Gmm)[]] } | undefined;
 
 async function loadPoints({ settings, data }: Experiment<typeof fields>): Promise<Vector[]> {
   if (settings.dataset === "own") return rowsOf(data);
@@ -20,12 +24,27 @@ async function loadPoints({ settings, data }: Experiment<typeof fields>): Promis
   return pca(images, { components: 2 }).transform(images);
 }
 
+function componentTable({ components, labels }: Land, columns: string[]): ClusterTable {
+  const shown = columns.slice(0, 6).map((name) => name.slice(0, 30));
+  return {
+    title: "Components",
+    columns: ["Component", "Rows", ...shown.map((name) => `Mean ${name}`), "Spread"],
+    rows: components.map(({ mean, covariance }, own) => [
+      `${own}`,
+      shareOf(labels.filter((label) => label === own).length, labels.length),
+      ...mean.slice(0, shown.length).map((entry) => `${Number(entry.toPrecision(4))}`),
+      Math.sqrt(covariance.reduce((sum, row, i) => sum + Number(row[i]), 0)).toPrecision(3),
+    ]),
+    note: "A mean lies on the shape that its rows follow. The spread is the root of the covariance’s trace at that mean.",
+  };
+}
+
 async function experiment(
   request: Experiment<typeof fields>,
   { signal, show, pool }: Run<Frame>,
 ): Promise<Outcome> {
   latest = undefined;
-  const { k, seed, paper, chooseSigma, dataset } = request.settings;
+  const { k, seed, paper, chooseSigma, dataset, watch } = request.settings;
   const own = dataset === "own" ? request.data : undefined;
   const points = await loadPoints(request);
   const stage = stageOf(points, own?.form === "painted" ? PAINTING_BOUNDS : undefined);
@@ -49,8 +68,8 @@ async function experiment(
     normalization: paper ? "paper" : "lebesgue",
     seed,
   } as const;
-  const gmm = await fitGmm(points, { k, seed, signal });
-  await show(pictureOf(stage, gmm, 2));
+  const gmm = watch ? await fitGmm(points, { k, seed, signal }) : undefined;
+  if (gmm) await show(pictureOf(stage, gmm, 2));
   const land = await fitLand(points, {
     ...options,
     signal,
@@ -63,7 +82,9 @@ async function experiment(
         });
       // Labelling every row of a large table at each iteration would cost more than the fit.
       const picture =
-        stage.isPlane && points.length <= 2000 ? pictureOf(stage, await snapshot(), 0) : undefined;
+        watch && stage.isPlane && points.length <= 2000
+          ? pictureOf(stage, await snapshot(), 0)
+          : undefined;
       return show(picture, {
         text: `Iteration ${iteration}`,
         fraction: 1 - 0.8 ** (iteration + 1),
@@ -71,15 +92,12 @@ async function experiment(
     },
   });
   await show(pictureOf(stage, land, 0), { text: "Least squares", fraction: 0.9 });
-  const leastSquares = await fitLand(points, {
-    ...options,
-    sigma: land.sigma,
-    rho: land.rho,
-    estimator: "least-squares",
-    signal,
-  });
-  await show(pictureOf(stage, leastSquares, 1));
-  latest = { stage, models: [land, leastSquares, gmm] };
+  const fixed = { sigma: land.sigma, rho: land.rho, estimator: "least-squares", signal } as const;
+  const leastSquares = watch ? await fitLand(points, { ...options, ...fixed }) : undefined;
+  if (leastSquares) await show(pictureOf(stage, leastSquares, 1));
+  const columns = own?.columns ?? ["x", "y"];
+  const table = own ? tableOf(own) : { columns, rows: points, used: [...points.keys()] };
+  latest = { stage, table, models: leastSquares && gmm ? [land, leastSquares, gmm] : [land] };
 
   const score = ({ logLikelihood }: Land | Gmm): string =>
     (logLikelihood / points.length).toFixed(4);
@@ -92,17 +110,31 @@ async function experiment(
   return {
     figures: [
       ["Log density of LAND", score(land)],
-      ["Of least squares", score(leastSquares)],
-      ["Of the Gaussians", score(gmm)],
+      ...latest.models
+        .slice(1)
+        .map((rival, at): [string, string] => [
+          at ? "Of the Gaussians" : "Of least squares",
+          score(rival),
+        ]),
       ["σ", land.sigma.toPrecision(3)],
       ["ρ", land.rho.toPrecision(3)],
     ],
     warnings: [...land.warnings, ...(paper ? [caveat] : [])],
-    products: mixtureProducts(land, points, own?.columns ?? ["x", "y"], code),
+    table: componentTable(land, columns),
+    numbers: [land.labels, [land.logLikelihood], ...land.components.map(({ mean }) => mean)],
+    products: {
+      model: () => JSON.stringify(land),
+      labels: () =>
+        labelsCsv(table, { cluster: land.labels, probability: probabilitiesOf(land, points) }),
+      draws: () => toCsv(columns, land.sample(DRAWS, { seed: land.seed })),
+      snippet: code,
+    },
   };
 }
 
 const queries: Queries = {
+  describe: (row) =>
+    latest ? `${describeRow(latest.table, row)} · cluster ${latest.models[0].labels[row]}` : "",
   geodesicTo(place) {
     if (!latest?.stage.isPlane) return [];
     const [land] = latest.models;
@@ -115,4 +147,4 @@ const queries: Queries = {
     latest?.models.map((model) => latest?.stage.flatten(model.sample(count)) ?? []) ?? [],
 };
 
-serve(experiment, queries);
+serve(experiment, forms, queries);

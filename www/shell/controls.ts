@@ -10,7 +10,10 @@ interface Control {
 }
 
 export interface Form<F extends Fields> {
-  root: HTMLElement;
+  /** The choice of data. */
+  first: HTMLElement;
+  /** The other settings, which fold away on a narrow screen. */
+  rest: HTMLElement;
   show(settings: Settings<F> & { form: string | undefined }): void;
 }
 
@@ -38,8 +41,16 @@ export function makeForm<F extends Fields>(
     );
     return { name, field, control, fault, row };
   });
+  const [first = element("div"), ...others] = rows.map(({ row }) => row);
+  const open = matchMedia("(min-width: 761px)").matches;
   return {
-    root: element("div", { className: "card fields" }, ...rows.map(({ row }) => row)),
+    first,
+    rest: element(
+      "details",
+      { className: "card", open },
+      element("summary", {}, "Settings"),
+      element("div", { className: "fields" }, ...others),
+    ),
     show(settings) {
       for (const { name, field, control, fault, row } of rows) {
         control.show(settings[name]);

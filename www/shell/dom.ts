@@ -33,19 +33,18 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** A titled card. `caption` holds its current figures. */
-export function panel(title: string, content: HTMLElement) {
-  const heading = element("h2", {}, title);
-  const caption = element("span", { className: "note" });
-  const root = element(
-    "figure",
-    { className: "card" },
-    element("figcaption", {}, heading, caption),
-    content,
+/** A control with its label, as a field of the sidebar. */
+export function labelled(label: string, control: HTMLElement): HTMLElement {
+  return element(
+    "div",
+    { className: "field" },
+    element("label", { htmlFor: control.id }, label),
+    control,
   );
-  return { root, heading, caption };
 }
 
-export function panelRow(...panels: { root: HTMLElement }[]): HTMLElement {
-  return element("div", { className: "panels" }, ...panels.map(({ root }) => root));
+export function saveFile(download: string, content: BlobPart): void {
+  const href = URL.createObjectURL(new Blob([content]));
+  element("a", { href, download }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

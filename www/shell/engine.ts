@@ -1,9 +1,14 @@
 // The worker's side of a page.
-import { expose, type Remote, releaseProxy } from "comlink";
+import { expose, type Remote, releaseProxy, transfer } from "comlink";
 import { createWorkerPool, init, type WorkerPool } from "manifold-stats";
+import type { OwnData } from "./data";
 import { messageOf } from "./dom";
+import { fingerprintOf } from "./fingerprint";
+import { numericColumns } from "./intake/columns";
+import { type Forms, select } from "./intake/forms";
 import { readSheet } from "./intake/sheet";
-import type { Engine, OwnData, Product, Show, Summary } from "./protocol";
+import { keepSheet, keptSheet, markInUse, tableOf } from "./own-table";
+import type { Engine, Position, Product, Show, Summary } from "./protocol";
 
 export interface Run<Frame> {
   signal: AbortSignal;
@@ -11,14 +16,36 @@ export interface Run<Frame> {
   pool: WorkerPool;
 }
 
-export interface Outcome extends Summary {
+export interface Outcome extends Omit<Summary, "fingerprint"> {
+  /** What two runs must share to count as the same. */
+  numbers: Iterable<number>[];
   /** Makes each file on request. */
   products: Record<Product, () => string>;
+  /** The outcome of the same fit, under settings that differ only in those that apply after it. */
+  revise?(settings: object, show: Show<never>): Promise<Outcome>;
+}
+
+const REPORT_MS = 80;
+
+/** Reports where a run stands, but no oftener than the eye needs, since each report waits for the page. */
+export function throttled<Frame>(
+  show: Show<Frame>,
+): (position: Position) => Promise<void> | undefined {
+  let next = 0;
+  return (position) => {
+    if (performance.now() < next) return undefined;
+    next = performance.now() + REPORT_MS;
+    return show(undefined, position);
+  };
+}
+
+export function ownData(data: OwnData | undefined): OwnData {
+  if (!data) throw new Error("There is no data of yours yet. Choose, drop or paste a file.");
+  return data;
 }
 
 export function rowsOf(data: OwnData | undefined): number[][] {
-  if (!data) throw new Error("There is no data of yours yet. Choose, drop or paste a file.");
-  const { values, width } = data;
+  const { values, width } = ownData(data);
   return Array.from({ length: values.length / width }, (_, row) => [
     ...values.subarray(row * width, (row + 1) * width),
   ]);
@@ -39,15 +66,18 @@ export function convertRows<Point>(
 }
 
 /** `queries` are the page's own questions to its worker, such as for fresh draws. */
-export function serve<Request, Frame>(
+export function serve<Request extends { settings: object; data?: OwnData | undefined }, Frame>(
   experiment: (request: Request, run: Run<Frame>) => Promise<Outcome>,
+  forms: Forms,
   queries: object = {},
 ): void {
   let current = new AbortController();
   let finished: Outcome | undefined;
   const pool = createWorkerPool({ size: Math.min(4, navigator.hardwareConcurrency) });
   const engine: Engine<Request, Frame> = {
-    async run(request, remoteShow) {
+    async run(request, isRevision, remoteShow) {
+      const revise = isRevision ? finished?.revise : undefined;
+      markInUse(request.data);
       current.abort();
       current = new AbortController();
       finished = undefined;
@@ -60,10 +90,12 @@ export function serve<Request, Frame>(
       try {
         await init();
         signal.throwIfAborted();
-        const outcome = await experiment(request, { signal, show, pool });
+        const outcome = await (revise?.(request.settings, show) ??
+          experiment(request, { signal, show, pool }));
         signal.throwIfAborted();
         finished = outcome;
-        return { figures: outcome.figures, warnings: outcome.warnings };
+        const { figures, warnings, table, numbers } = outcome;
+        return { figures, warnings, table, fingerprint: fingerprintOf(numbers) };
       } catch (error) {
         if (signal.aborted) return undefined;
         throw error;
@@ -72,7 +104,18 @@ export function serve<Request, Frame>(
       }
     },
     cancel: () => current.abort(),
-    read: readSheet,
+    async read(file, options) {
+      const content = await readSheet(file, options);
+      if (!("preview" in content)) return content;
+      const { values, written, lines, ...shown } = content;
+      const height = values.length / content.columns.length;
+      return { ...shown, height, id: keepSheet(content), numeric: numericColumns(content) };
+    },
+    async select(id, form, columns) {
+      const selection = select(keptSheet(id), id, forms, form, columns);
+      return transfer(selection, [selection.data.values.buffer]);
+    },
+    table: async (data) => tableOf(data),
     async product(kind) {
       if (!finished) throw new Error("The run has not finished.");
       return finished.products[kind]();

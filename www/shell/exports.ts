@@ -1,18 +1,26 @@
 // The buttons that copy or save a run.
-import { currentTheme } from "../draw/surface";
-import { button, element, errorLine, messageOf } from "./dom";
+import { currentTheme, surfaceOf } from "../draw/surface";
+import type { OwnData } from "./data";
+import { button, element, errorLine, messageOf, saveFile } from "./dom";
 import type { Product } from "./protocol";
 import { DATA_IN_FILE } from "./stored";
 
 interface Source {
   name: string;
   pictures: HTMLElement;
-  link(): Promise<string>;
-  experimentFile(): string;
+  link(): Promise<URL>;
+  experimentFile(): Promise<string>;
   product(kind: Product): Promise<string>;
+  shareTable(isShared: boolean): void;
 }
 
-export function makeExports(source: Source): HTMLElement {
+interface Exports {
+  root: HTMLElement;
+  /** Says what a link carries of this data. */
+  showData(data: OwnData | undefined, isTableShared: boolean): void;
+}
+
+export function makeExports(source: Source): Exports {
   const [note, error] = [element("p", { className: "note", role: "status" }), errorLine()];
   const action = (label: string, work: () => Promise<string>): HTMLElement =>
     button(label, async () => {
@@ -24,10 +32,8 @@ export function makeExports(source: Source): HTMLElement {
       }
     });
   const save = (ending: string, content: BlobPart): string => {
-    const [href, download] = [URL.createObjectURL(new Blob([content])), `${source.name}-${ending}`];
-    element("a", { href, download }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    return `Saved ${download}.`;
+    saveFile(`${source.name}-${ending}`, content);
+    return `Saved ${source.name}-${ending}.`;
   };
   const copy = async (text: string, what: string): Promise<string> => {
     try {
@@ -37,27 +43,67 @@ export function makeExports(source: Source): HTMLElement {
       return `The clipboard is not available. ${save(`${what}.txt`, text)}`;
     }
   };
+  async function copyLinked(what: string, textOf: (link: URL) => string): Promise<string> {
+    const link = await source.link();
+    const parts = new URLSearchParams(link.hash.slice(1));
+    if (parts.get("data") === DATA_IN_FILE)
+      return `Your data is too large for a link, so send this file instead. ${save("experiment.json", await source.experimentFile())}`;
+    const unproven = parts.has("result")
+      ? ""
+      : " The run has not finished, so it has no fingerprint of the result.";
+    return (await copy(textOf(link), what)) + unproven;
+  }
+  function figure(): string {
+    const canvas = [...source.pictures.querySelectorAll("canvas")].find(
+      (own) => own.clientWidth > 0,
+    );
+    const surface = canvas && surfaceOf(canvas);
+    if (!surface) throw new Error("There is no picture yet.");
+    return surface.toSvg();
+  }
   const buttons = [
-    action("Copy link", async () => {
-      const link = await source.link();
-      if (!link.includes(`&data=${DATA_IN_FILE}&`)) return copy(link, "link");
-      return `Your data is too large for a link, so send this file instead. ${save("experiment.json", source.experimentFile())}`;
-    }),
+    action("Copy link", () => copyLinked("link", String)),
+    action("Copy embed", () => copyLinked("embed", iframeOf)),
     action("Copy code", async () => copy(await source.product("snippet"), "code")),
-    action("Experiment file", async () => save("experiment.json", source.experimentFile())),
-    action("Model JSON", async () => save("model.json", await source.product("model"))),
     action("Labels CSV", async () => save("labels.csv", await source.product("labels"))),
-    action("Draws CSV", async () => save("draws.csv", await source.product("draws"))),
+    action("Picture SVG", async () => save("picture.svg", figure())),
     action("Picture PNG", async () => save("picture.png", await photograph(source.pictures))),
+    action("Experiment file", async () => save("experiment.json", await source.experimentFile())),
+    action("Model JSON", async () => save("model.json", await source.product("model"))),
+    action("Draws CSV", async () => save("draws.csv", await source.product("draws"))),
   ];
-  return element(
-    "section",
-    { className: "card stage", id: "exports" },
-    element("h2", {}, "Share and save"),
-    element("div", { className: "row" }, ...buttons),
-    note,
-    error,
-  );
+  const carried = element("p", { className: "note", id: "carried" });
+  const box = element("input", { type: "checkbox", id: "share-table" });
+  box.onchange = () => source.shareTable(box.checked);
+  const choice = element("label", { className: "note" }, box, " Put my other columns in too");
+  return {
+    root: element(
+      "section",
+      { className: "card stage", id: "exports" },
+      element("h2", {}, "Share and save"),
+      element("div", { className: "row" }, ...buttons),
+      element("div", { className: "row" }, carried, choice),
+      note,
+      error,
+    ),
+    showData(data, isTableShared) {
+      [box.checked, choice.hidden] = [isTableShared, !data?.source && !data?.table];
+      const names = data?.columns.map((name) => name.slice(0, 40)) ?? [];
+      const listed = names.length > 9 ? `${names[0]} to ${names.at(-1)}` : names.join(", ");
+      const what = isTableShared ? "your whole table" : `only the fitted columns (${listed})`;
+      carried.textContent = data
+        ? `A link, an embed or an experiment file carries ${listed ? what : "your image"}, and the file’s name.`
+        : "";
+    },
+  };
+}
+
+function iframeOf(link: URL): string {
+  link.search = "?embed";
+  const frame = element("iframe", { title: document.title, width: "640", height: "560" });
+  frame.setAttribute("src", link.href);
+  frame.setAttribute("style", "border: 0; max-width: 100%");
+  return frame.outerHTML;
 }
 
 /** All canvases and their titles, laid out as on the page. */
@@ -72,7 +118,7 @@ function photograph(root: HTMLElement): Promise<Blob> {
   context.fillStyle = theme.surface;
   context.fillRect(0, 0, frame.width, frame.height);
   Object.assign(context, { fillStyle: theme.ink, textBaseline: "top" });
-  for (const part of root.querySelectorAll("canvas, figcaption > *")) {
+  for (const part of root.querySelectorAll("canvas, figcaption > :not(button)")) {
     const { left, top, width, height } = part.getBoundingClientRect();
     if (width === 0 || height === 0) continue;
     context.font = getComputedStyle(part).font;

@@ -7,8 +7,10 @@ interface Labelled {
   readonly label: string;
   /** Shown only while this holds, or one of these. */
   readonly when?: Condition | readonly Condition[];
-  /** For a setting that the page gained: the value that does what links without it did. */
+  /** What a version 1 link without it meant, if that is not `initial`. */
   readonly formerly?: string | number | boolean;
+  /** Whether it only changes how a fit is summed up, so that no new one is needed. */
+  readonly isAfterFit?: boolean;
 }
 
 export type Field = Labelled &
@@ -31,6 +33,15 @@ type ValueOf<F> = F extends { options: infer Options }
       : string;
 
 export type Settings<F extends Fields> = { -readonly [Name in keyof F]: ValueOf<F[Name]> };
+
+/** The settings that suit each data set, which choosing it applies. */
+export type Presets<F extends Fields> = Readonly<Record<string, Partial<Settings<F>>>>;
+
+export const watchField = {
+  kind: "switch",
+  label: "Watch it work",
+  initial: true,
+} as const satisfies Field;
 
 export const seedField = {
   kind: "number",

@@ -1,23 +1,37 @@
-// The frame that every demo page fills in: settings at the side, a run's controls above its view.
+// The frame that every page fills in: settings at the side, a run's controls above its pictures and answer.
 import { type Remote, wrap } from "comlink";
 import { makeForm } from "./controls";
+import type { OwnData } from "./data";
 import { byId, element, errorLine, messageOf } from "./dom";
 import { makeExports } from "./exports";
-import { type Fields, initialSettings, type Settings } from "./fields";
+import { type Fields, initialSettings, type Presets, type Settings } from "./fields";
+import { receivedFile } from "./handoff";
 import { makeIntake } from "./intake/card";
 import { type Forms, faultOfData, type Suggester } from "./intake/forms";
-import type { Engine, OwnData, Position, Summary } from "./protocol";
-import { type Experiment, fromFile, fromLink, type Layout, toFile, toLink } from "./stored";
+import type { ClusterTable, Engine, Position } from "./protocol";
+import { provenanceOf, Result } from "./result";
+import {
+  type Experiment,
+  fromFile,
+  fromLink,
+  type Layout,
+  LIBRARY,
+  toFile,
+  toLink,
+} from "./stored";
 import { Transport } from "./transport";
 
 export interface View<F extends Fields, Frame> {
+  /** The pictures of the answer. The first is the one that is embedded. */
   root: HTMLElement;
+  /** Pictures of how the fit went, shown under the answer. */
+  traces?: HTMLElement;
   /** Controls of the page's own, shown under the settings. */
   tools?: HTMLElement;
   /** Called before each run, so that nothing of the last one stays on show. */
   reset(settings: Settings<F>): void;
   show(frame: Frame): void;
-  /** Milliseconds to dwell on a frame. */
+  /** Milliseconds to dwell on a frame while the visitor watches. */
   delay?(position: Position): number;
 }
 
@@ -26,12 +40,15 @@ export interface Host<F extends Fields, Queries> {
   /** The data that the visitor has given, if any. */
   data(): OwnData | undefined;
   change(settings: Partial<Settings<F>>, data?: OwnData): void;
+  /** Shows this table in place of the clusters', or with none, theirs again. */
+  showTable(table?: ClusterTable): void;
 }
 
 export interface Page<F extends Fields, Frame, Queries> {
   /** The name of the page's HTML file. Experiment files hold it. */
   name: string;
   fields: F;
+  presets: Presets<F>;
   forms: Forms;
   suggest: Suggester;
   worker: Worker;
@@ -40,40 +57,84 @@ export interface Page<F extends Fields, Frame, Queries> {
 
 export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame, Queries>): void {
   let experiment: Experiment<F> = { settings: initialSettings(page.fields) };
+  /** Of the finished run, and whether links carry the columns that are not fitted. */
+  let [fingerprint, sharesTable] = ["", false];
   const remote = wrap(page.worker);
-  const change = (settings: Partial<Settings<F>>, data = experiment.data): void => {
-    open({ settings: { ...experiment.settings, ...settings }, data });
-  };
-  const view = page.view({ ask: remote as Remote<Queries>, data: () => experiment.data, change });
-  const form = makeForm(page.fields, change);
   const engine = remote as Remote<Engine<Experiment<F>, Frame>>;
-  const transport = new Transport(engine, (frame: Frame) => view.show(frame), run);
-  const result = element("section", { className: "card", id: "result", ariaLive: "polite" });
+  const result = new Result();
+  const view = page.view({
+    ask: remote as Remote<Queries>,
+    data: () => experiment.data,
+    change,
+    showTable: (table) => result.showTable(table),
+  });
+  const form = makeForm(page.fields, change);
+  const transport = new Transport(
+    engine,
+    (frame: Frame) => view.show(frame),
+    () => run(false),
+  );
+  const provenance = element("p", { className: "provenance", id: "provenance", role: "status" });
+  const linkError = Object.assign(errorLine(), { id: "link-error" });
+  const layout: Layout<F> = { ...page, faultOfData: (data) => faultOfData(data, page.forms) };
   page.worker.onerror = () => transport.fail("The worker could not be started. Reload the page.");
 
-  async function run(): Promise<void> {
-    form.show({ ...experiment.settings, form: experiment.data?.form });
-    view.reset(experiment.settings);
-    showSummary(result, undefined);
-    const summary = await transport.start(experiment, (position) => view.delay?.(position) ?? 0);
-    if (summary) showSummary(result, summary);
+  function change(changed: Partial<Settings<F>>, data = experiment.data): void {
+    const isOtherData =
+      changed.dataset !== undefined && changed.dataset !== experiment.settings.dataset;
+    const preset = isOtherData ? page.presets[String(changed.dataset)] : undefined;
+    const isRevision =
+      Boolean(fingerprint) &&
+      data === experiment.data &&
+      Object.keys(changed).every((name) => page.fields[name]?.isAfterFit);
+    open({ settings: { ...experiment.settings, ...preset, ...changed }, data }, isRevision);
   }
 
-  const layout: Layout<F> = { ...page, faultOfData: (data) => faultOfData(data, page.forms) };
-  const linkError = Object.assign(errorLine(), { id: "link-error" });
-
-  function open(next: Experiment<F>): void {
+  function open(next: Experiment<F>, isRevision = false): void {
+    if (next.data && next.data !== experiment.data)
+      sharesTable = Boolean(next.data.table && next.stamp);
     experiment = { ...next, data: next.data ?? experiment.data };
-    linkError.textContent = "";
+    [linkError.textContent, fingerprint] = ["", ""];
     void updateAddress();
-    void run();
+    void run(isRevision);
   }
 
-  async function updateAddress(): Promise<string> {
-    const linked = experiment;
-    const address = new URL(`#${await toLink(linked as Experiment<Fields>)}`, location.href).href;
-    if (linked === experiment) history.replaceState(null, "", address);
-    return address;
+  async function run(isRevision: boolean): Promise<void> {
+    const { settings, data, stamp } = experiment;
+    form.show({ ...settings, form: data?.form });
+    exports.showData(settings.dataset === "own" ? data : undefined, sharesTable);
+    [provenance.textContent, fingerprint] = ["", ""];
+    if (!isRevision) {
+      view.reset(settings);
+      result.show(undefined);
+    }
+    const delay = (position: Position): number =>
+      settings.watch ? (view.delay?.(position) ?? 0) : 0;
+    const summary = await transport.start(experiment, isRevision, delay);
+    if (!summary) return;
+    fingerprint = summary.fingerprint;
+    result.show(summary);
+    if (stamp) provenance.textContent = provenanceOf(stamp, fingerprint);
+    provenance.classList.toggle("differs", stamp?.result !== fingerprint);
+    void updateAddress();
+  }
+
+  /** The experiment as others get it. */
+  async function shared(): Promise<Experiment<Fields>> {
+    const { settings, data } = experiment;
+    const stamp = fingerprint ? { library: LIBRARY, result: fingerprint } : undefined;
+    const isWhole = sharesTable && data && settings.dataset === "own";
+    const table = isWhole ? await engine.table(data) : undefined;
+    return { settings, stamp, data: data && { ...data, table } };
+  }
+
+  let addressCount = 0;
+  /** The address keeps the stamp that it came with, so that reloading gives the same verdict. */
+  async function updateAddress(): Promise<void> {
+    const [count, given] = [++addressCount, experiment.stamp];
+    const linked = await shared();
+    const link = await toLink({ ...linked, stamp: given ?? linked.stamp });
+    if (count === addressCount) history.replaceState(null, "", `#${link}`);
   }
 
   /** Says whether the address could be followed. If not, the current work stays. */
@@ -88,42 +149,51 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
   }
 
   const intake = makeIntake(page, {
-    read: (file, options) => engine.read(file, options),
+    engine,
     useData: (data) => change({ dataset: "own" } as unknown as Partial<Settings<F>>, data),
     openExperiment: (text) => open(fromFile(text, layout)),
   });
   const exports = makeExports({
     name: page.name,
     pictures: view.root,
-    link: updateAddress,
-    experimentFile: () => toFile(experiment as Experiment<Fields>, page.name),
+    link: async () =>
+      new URL(`${location.pathname}#${await toLink(await shared())}`, location.href),
+    experimentFile: async () => toFile(await shared(), page.name),
     product: (kind) => engine.product(kind),
+    shareTable(isShared) {
+      sharesTable = isShared;
+      exports.showData(experiment.data, isShared);
+      void updateAddress();
+    },
   });
+  const source = element("a", { className: "source", target: "_blank" }, "Open in manifold-stats");
+  source.href = `${location.pathname}${location.hash}`;
+  document.body.classList.toggle("embedded", location.search === "?embed");
+  form.rest.append(view.tools ?? "");
   byId("workbench").append(
-    element("div", { className: "sidebar" }, form.root, view.tools ?? "", intake.card),
+    element(
+      "div",
+      { className: "sidebar" },
+      element("div", { className: "card fields" }, form.first, intake.card),
+      form.rest,
+    ),
     element(
       "div",
       { className: "stage" },
       linkError,
       intake.desk,
       transport.root,
-      view.root,
-      result,
-      exports,
+      provenance,
+      element("div", { className: "answer" }, view.root, result.root),
+      view.traces ?? "",
+      exports.root,
+      source,
     ),
   );
   addEventListener("hashchange", followAddress);
-  void followAddress().then((followed) => (followed ? undefined : run()));
-}
-
-function showSummary(root: HTMLElement, summary: Summary | undefined): void {
-  const figures = (summary?.figures ?? []).map(([label, value]) =>
-    element("div", {}, element("dt", {}, label), element("dd", {}, value)),
-  );
-  const notes = summary?.warnings ?? ["The figures appear here when the run ends."];
-  root.replaceChildren(
-    element("h2", {}, "Result"),
-    element("dl", { className: "figures" }, ...figures),
-    ...notes.map((note) => element("p", { className: "note" }, note)),
-  );
+  void (async () => {
+    const file = await receivedFile();
+    if (file && (await intake.fitAtOnce(file))) return;
+    if (!(await followAddress())) await run(false);
+  })();
 }

@@ -1,11 +1,11 @@
 // The files that a finished run can be saved as.
 import type { FlatArray } from "manifold-stats";
 import Papa from "papaparse";
-import type { Outcome } from "./engine";
+import type { OwnTable } from "./data";
 
 type Rows = readonly unknown[] | FlatArray;
 
-const DRAWS = 1000;
+export const DRAWS = 1000;
 
 /** Text that a spreadsheet would take for a formula gets a quote before it. Numbers do not. */
 export function toCsv(columns: readonly string[], rows: readonly (readonly unknown[])[]): string {
@@ -21,31 +21,35 @@ export function flatRows(rows: Rows): number[][] {
   ]);
 }
 
-export function mixtureProducts(
-  model: {
-    labels: Int32Array;
-    seed: number;
-    sample(count: number, options: { seed: number }): unknown[];
-  },
-  points: Rows,
-  columns: readonly string[],
-  code: () => string,
-  groups?: Int32Array,
-): Outcome["products"] {
-  return {
-    model: () => JSON.stringify(model),
-    labels: () =>
-      toCsv(
-        [...columns, "cluster", ...(groups ? ["group"] : [])],
-        flatRows(points).map((row, index) => [
-          ...row,
-          model.labels[index],
-          ...(groups ? [groups[index]] : []),
-        ]),
-      ),
-    draws: () => toCsv(columns, flatRows(model.sample(DRAWS, { seed: model.seed }))),
-    snippet: code,
-  };
+/** The whole table, with a column for each of `added`. Those are empty in a row that was not fitted. */
+export function labelsCsv(
+  { columns, rows, used }: Omit<OwnTable, "used"> & { used?: number[] },
+  added: Record<string, ArrayLike<unknown>>,
+): string {
+  const fitted = new Map((used ?? [...rows.keys()]).map((row, index) => [row, index]));
+  const unique = (name: string): string =>
+    columns.includes(name) ? unique(`fitted ${name}`) : name;
+  return toCsv(
+    [...columns, ...Object.keys(added).map(unique)],
+    rows.map((cells, row) => [
+      ...columns.map((_, column) => cells[column]),
+      ...Object.values(added).map((values) => values[fitted.get(row) ?? -1]),
+    ]),
+  );
+}
+
+/** Each fitted point's probability of the cluster that it was given. */
+export function probabilitiesOf<Points>(
+  model: { labels: Int32Array; responsibilities(points: Points): number[][] },
+  points: Points,
+): number[] {
+  return model
+    .responsibilities(points)
+    .map((shares, row) => Number(shares[model.labels[row] ?? 0]?.toFixed(4)));
+}
+
+export function shareOf(count: number, total: number): string {
+  return `${count} (${count < 0.005 * total ? "<1" : Math.round((100 * count) / total)}%)`;
 }
 
 /**

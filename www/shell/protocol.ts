@@ -1,5 +1,8 @@
 // What a page and its worker say to each other.
 import type { Note, TableOptions, WorkbookOptions } from "manifold-stats/io";
+import type { OwnData, OwnTable, Sheet } from "./data";
+import type { Column } from "./intake/columns";
+import type { Selection } from "./intake/forms";
 
 /** Where a run stands. */
 export interface Position {
@@ -7,9 +10,21 @@ export interface Position {
   fraction: number;
 }
 
+/** Row i is about cluster i, and begins with its name. */
+export interface ClusterTable {
+  title: string;
+  columns: string[];
+  rows: string[][];
+  /** The outcome of a test. */
+  verdict?: string;
+  note?: string;
+}
+
 export interface Summary {
   figures: [label: string, value: string][];
   warnings: readonly string[];
+  table?: ClusterTable | undefined;
+  fingerprint: string;
 }
 
 /** The worker goes on when the returned promise settles. That is how the page paces and pauses it. */
@@ -17,37 +32,22 @@ export type Show<Frame> = (frame: Frame | undefined, position?: Position) => Pro
 
 export type Product = "model" | "labels" | "draws" | "snippet";
 
-/** The visitor's own numbers. `form` names one of the page's ways to read their columns. */
-export interface OwnData {
-  name: string;
-  form: string;
-  /** Empty for an image, whose rows are rows of pixels. */
-  columns: string[];
-  width: number;
-  values: Float64Array;
-}
-
-/** A table as it was read. `values` has NaN where a cell holds no number. */
-export interface Sheet {
-  name: string;
-  columns: string[];
-  values: Float64Array;
-  preview: unknown[][];
-  notes: Note[];
-  /** The line of the file that each row is on. */
-  lines?: Int32Array | undefined;
-  /** Whether the first column only names the rows. */
-  rowNames?: boolean;
-  isTransposed?: boolean;
+/** What the page needs of a sheet that stays in the worker. */
+export interface Preview extends Omit<Sheet, "values" | "written" | "lines"> {
+  id: number;
+  height: number;
+  numeric: Column[];
 }
 
 export type ReadOptions = TableOptions & WorkbookOptions;
 
 export interface Engine<Request, Frame> {
-  /** Cancels any earlier run. Gives nothing if this one is cancelled in turn. */
-  run(request: Request, show: Show<Frame>): Promise<Summary | undefined>;
+  /** Cancels any earlier run. Gives nothing if this one is cancelled in turn. A revision keeps the last fit. */
+  run(request: Request, isRevision: boolean, show: Show<Frame>): Promise<Summary | undefined>;
   cancel(): void;
-  read(file: File, options: ReadOptions): Promise<Sheet | OwnData | Note>;
+  read(file: File, options: ReadOptions): Promise<Preview | OwnData | Note>;
+  select(sheet: number, form: string, columns: number[]): Promise<Selection>;
+  table(data: OwnData): Promise<OwnTable>;
   /** A file made from the last finished run. */
   product(kind: Product): Promise<string>;
 }

@@ -1,12 +1,20 @@
 // An experiment as a link or a file, and back. Both forms are versioned, and checked when read.
 import * as v from "valibot";
+import { version as packageVersion } from "../../package.json";
+import type { OwnData } from "./data";
 import { type Fields, faultOf, initialSettings, type Settings } from "./fields";
-import type { OwnData } from "./protocol";
+
+/** What made a result, and its fingerprint. */
+export interface Stamp {
+  library: string;
+  result: string;
+}
 
 export interface Experiment<F extends Fields> {
   settings: Settings<F>;
   /** The visitor's own data, kept while other data sets are looked at. */
   data?: OwnData | undefined;
+  stamp?: Stamp | undefined;
 }
 
 /** What a stored experiment is checked against. */
@@ -17,7 +25,8 @@ export interface Layout<F extends Fields> {
   faultOfData(data: OwnData): string | undefined;
 }
 
-const VERSION = 1;
+const VERSION = 2;
+export const LIBRARY = packageVersion;
 export const FILE_FORMAT = "manifold-stats-experiment";
 /** Longer links are cut by mail and chat programs. */
 const LINK_LENGTH = 30_000;
@@ -31,10 +40,23 @@ const storedData = v.object({
   columns: v.array(v.string()),
   width: v.pipe(v.number(), v.integer(), v.minValue(1)),
   values: v.pipe(v.array(v.pipe(v.number(), v.finite())), v.minLength(1)),
+  table: v.optional(
+    v.object({
+      columns: v.array(v.string()),
+      rows: v.array(v.array(v.nullable(v.union([v.string(), v.number()])))),
+      used: v.array(v.pipe(v.number(), v.integer(), v.minValue(0))),
+    }),
+  ),
+});
+const storedStamp = v.object({
+  library: v.pipe(v.string(), v.regex(/^\d+\.\d+\.\d+[\w.+-]{0,20}$/)),
+  result: v.pipe(v.string(), v.regex(/^[\da-f]{12}$/)),
 });
 
 function plainData({ settings, data }: Experiment<Fields>): object | undefined {
-  return data && settings.dataset === "own" ? { ...data, values: [...data.values] } : undefined;
+  if (!data || settings.dataset !== "own") return undefined;
+  const { name, form, columns, width, values, table } = data;
+  return { name, form, columns, width, values: [...values], table };
 }
 
 /** The part of the address after "#". The version comes last, so that a cut link lacks it. */
@@ -44,10 +66,11 @@ export async function toLink(experiment: Experiment<Fields>): Promise<string> {
   );
   if (experiment.data && experiment.settings.dataset === "own") {
     const text =
-      experiment.data.values.length < 100_000 ? JSON.stringify(plainData(experiment)) : "";
+      experiment.data.values.length < 30_000 ? JSON.stringify(plainData(experiment)) : "";
     const packed = text && new Blob([text]).size <= INFLATED_BYTES ? await deflate(text) : "";
     parts.set("data", packed && packed.length <= LINK_LENGTH ? packed : DATA_IN_FILE);
   }
+  for (const [name, value] of Object.entries(experiment.stamp ?? {})) parts.set(name, value);
   parts.set("v", `${VERSION}`);
   return `${parts}`;
 }
@@ -58,7 +81,13 @@ export async function fromLink<F extends Fields>(
 ): Promise<Experiment<F>> {
   if (link.length > 2 * LINK_LENGTH)
     throw new Error(`It is longer than ${2 * LINK_LENGTH} characters.`);
-  const { v: version, data, ...texts } = Object.fromEntries(new URLSearchParams(link));
+  const {
+    v: version,
+    data,
+    library,
+    result,
+    ...texts
+  } = Object.fromEntries(new URLSearchParams(link));
   if (!version) throw new Error("Its end is missing.");
   checkVersion(Number(version));
   if (data === DATA_IN_FILE)
@@ -69,11 +98,9 @@ export async function fromLink<F extends Fields>(
     const isText = typeof layout.fields[name]?.initial === "string";
     return [name, isText ? text : parseOr(text, text)];
   });
-  return checked(
-    Object.fromEntries(settings),
-    data === undefined ? undefined : parseOr(await inflate(data), null),
-    layout,
-  );
+  const unpacked = data === undefined ? undefined : parseOr(await inflate(data), null);
+  const stamp = stampOf(library, result);
+  return { ...checked(Number(version), Object.fromEntries(settings), unpacked, layout), stamp };
 }
 
 export function toFile(experiment: Experiment<Fields>, page: string): string {
@@ -82,25 +109,35 @@ export function toFile(experiment: Experiment<Fields>, page: string): string {
     format: FILE_FORMAT,
     version: VERSION,
     page,
+    ...experiment.stamp,
     settings,
     data: plainData(experiment),
   });
 }
 
 export function fromFile<F extends Fields>(text: string, layout: Layout<F>): Experiment<F> {
-  const { version, page, settings, data } = Object(parseOr(text, null));
+  const { version, page, settings, data, library, result } = Object(parseOr(text, null));
   if (!settings || typeof settings !== "object") throw new Error("The experiment file is damaged.");
   checkVersion(version);
   if (page !== layout.name)
     throw new Error(
       `This experiment belongs to the page ${String(page).slice(0, 40)}.html. Open it there.`,
     );
-  return checked(settings, data, layout);
+  return { ...checked(version, settings, data, layout), stamp: stampOf(library, result) };
+}
+
+function stampOf(library: unknown, result: unknown): Stamp | undefined {
+  if (library === undefined && result === undefined) return undefined;
+  const { success, output } = v.safeParse(storedStamp, { library, result });
+  if (!success) throw new Error("Its fingerprint is damaged.");
+  return output;
 }
 
 function checkVersion(version: unknown): void {
-  if (version !== VERSION)
-    throw new Error(`It has format version ${version}, and this site reads version ${VERSION}.`);
+  if (version !== 1 && version !== VERSION)
+    throw new Error(
+      `It has format version ${version}, and this site reads versions 1 and ${VERSION}.`,
+    );
 }
 
 function parseOr(text: string, fallback: unknown): unknown {
@@ -113,6 +150,7 @@ function parseOr(text: string, fallback: unknown): unknown {
 
 /** A setting that is absent takes its former or initial value, so that pages can gain settings. */
 function checked<F extends Fields>(
+  version: number,
   given: object,
   stored: unknown,
   layout: Layout<F>,
@@ -125,12 +163,19 @@ function checked<F extends Fields>(
     if (fault) throw new Error(fault);
   }
   const former = Object.entries(layout.fields).flatMap(([name, { formerly }]) =>
-    formerly === undefined ? [] : [[name, formerly]],
+    formerly === undefined || version > 1 ? [] : [[name, formerly]],
   );
   const settings = { ...initialSettings(layout.fields), ...Object.fromEntries(former), ...given };
   if (stored === undefined) return { settings };
   const { success, output } = v.safeParse(storedData, stored, { abortEarly: true });
   if (!success || output.values.length % output.width !== 0)
+    throw new Error("Its data is damaged.");
+  const { table, values, width } = output;
+  if (
+    table &&
+    (table.used.length !== values.length / width ||
+      table.used.some((row) => row >= table.rows.length))
+  )
     throw new Error("Its data is damaged.");
   const data = { ...output, values: Float64Array.from(output.values) };
   const fault = layout.faultOfData(data);

@@ -38,6 +38,7 @@ export class Transport<Request, Frame> {
   /** Gives nothing if the run fails, is cancelled or is replaced. `delay` slows it for the eye. */
   async start(
     request: Request,
+    isRevision: boolean,
     delay: (position: Position) => number,
   ): Promise<Summary | undefined> {
     const id = this.#endRun("running", "Starting");
@@ -48,13 +49,14 @@ export class Transport<Request, Frame> {
       if (!position) return;
       this.#text.value = position.text;
       this.#bar.value = position.fraction;
-      await new Promise((resolve) => setTimeout(resolve, document.hidden ? 0 : delay(position)));
+      const dwell = document.hidden ? 0 : delay(position);
+      if (dwell > 0) await new Promise((resolve) => setTimeout(resolve, dwell));
       if (id === this.#runId && this.#state === "paused" && !this.#takeStep()) {
         await new Promise<void>((resolve) => this.#held.push(resolve));
       }
     };
     try {
-      const summary = await this.#engine.run(request, proxy(show));
+      const summary = await this.#engine.run(request, isRevision, proxy(show));
       if (id !== this.#runId) return undefined;
       this.#endRun("done", "Done");
       this.#bar.value = 1;

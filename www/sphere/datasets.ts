@@ -8,38 +8,61 @@ import {
   sphere,
   syntheticClusters,
 } from "manifold-stats";
-import { fromDecInc, fromDip, fromLatLon, fromStrikeDip } from "manifold-stats/io";
+import { belts, joints } from "../../synthetic/directions.js";
 import { longitudeLatitude } from "../draw/ball";
+import type { OwnData } from "../shell/data";
 import { convertRows } from "../shell/engine";
-import type { OwnData } from "../shell/protocol";
 import type { Scene } from "./frames";
+import { type Notation, notations, unit, vectorNotation } from "./notations";
 import { syntheticRoom } from "./room";
 import type { DepthData, SphereExperiment } from "./settings";
 
 const DEGREES = Math.PI / 180;
+const XYZ = ["x", "y", "z"];
 
 export interface Dataset {
   points: FlatArray;
+  notation: Notation;
   truth?: Labels;
   prior?: CovariancePrior | undefined;
-  /** From the data's axes to the globe's. */
-  toGlobe(point: readonly number[]): number[];
-  scene: Pick<Scene, "facing" | "isEarth" | "image" | "note">;
-  /** Whether v and −v are one point. */
-  axial?: boolean;
+  scene?: Partial<Scene>;
   /** For a depth image, the pixel of each point. */
   pixels?: Int32Array;
 }
 
+function flat(points: number[][]): FlatArray {
+  return { data: Float64Array.from(points.flat()), shape: [points.length, points[0]?.length ?? 3] };
+}
+
+function writtenIn(notation: Notation, rows: number[][]): Dataset {
+  return { notation, points: flat(rows.map(notation.read)) };
+}
+
 export async function loadDataset({ settings, data }: SphereExperiment): Promise<Dataset> {
+  const { seed } = settings;
   switch (settings.dataset) {
+    case "belts": {
+      const { points, labels } = belts(seed);
+      return { notation: vectorNotation(XYZ), points: flat(points), truth: labels };
+    }
     case "earthquakes": {
       const { default: places } = await import("../generated/earthquakes.json");
-      const points = places.map(([lon = 0, lat = 0]) => fromLatLon(lat, lon));
-      return { ...directions(points), scene: { facing: [-130, 35], isEarth: true } };
+      const rows = places.map(([lon = 0, lat = 0]) => [lat, lon]);
+      return { ...writtenIn(notations.latLon, rows), scene: { chart: "world", facing: [-150, 0] } };
+    }
+    case "departures": {
+      const { default: minutes } = await import("../generated/departures.json");
+      return writtenIn(
+        notations.hours,
+        minutes.map((own) => [own / 60]),
+      );
+    }
+    case "joints": {
+      const { rows, labels } = joints(seed);
+      return { ...writtenIn(notations.dip, rows), truth: labels };
     }
     case "room":
-      return normalsOf(syntheticRoom(settings.seed), settings);
+      return normalsOf(syntheticRoom(seed), settings);
     case "own":
       if (data?.form !== "depth") return ownDirections(data);
       return normalsOf(
@@ -52,32 +75,20 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
         settings,
       );
     default: {
-      const options = { anisotropic: settings.dataset === "anisotropic", seed: settings.seed };
+      const options = { anisotropic: settings.dataset === "anisotropic", seed };
       const { points, labels } = syntheticClusters(sphere(2), 6000, options);
-      return { ...directions(points), truth: labels, prior: { spread: 3 * DEGREES } };
+      return {
+        notation: vectorNotation(XYZ),
+        points: flat(points),
+        truth: labels,
+        prior: { spread: 3 * DEGREES },
+      };
     }
   }
 }
 
-function directions(points: number[][]): Dataset {
-  return {
-    points: {
-      data: Float64Array.from(points.flat()),
-      shape: [points.length, points[0]?.length ?? 3],
-    },
-    toGlobe: (point) => [...point],
-    scene: { facing: [25, 20], isEarth: false },
-  };
-}
-
-function unit(vector: readonly number[]): number[] {
-  const length = Math.hypot(...vector);
-  if (length === 0) throw new Error("a zero vector has no direction.");
-  return vector.map((entry) => entry / length);
-}
-
 /** A way to show directions of many dimensions: their three principal components. */
-function projector(points: number[][]): Dataset["toGlobe"] {
+function projector(points: number[][]): Notation["toPicture"] {
   const axes = pca([...points, ...points.map((point) => point.map((entry) => -entry))], {
     components: 3,
   }).directions;
@@ -89,39 +100,41 @@ function projector(points: number[][]): Dataset["toGlobe"] {
   };
 }
 
-function ownDirections(data: OwnData | undefined): Dataset {
-  const form = data?.form ?? "";
-  const convert = {
-    latLon: fromLatLon,
-    decInc: fromDecInc,
-    dip: fromDip,
-    strikeDip: fromStrikeDip,
-  }[form];
-  const points = convertRows(data, (row) => convert?.(Number(row[0]), Number(row[1])) ?? unit(row));
-  const isPlane = form === "dip" || form === "strikeDip";
-  const [axial, projected] = [isPlane || form === "axes", Number(data?.width) > 3];
-  const fromNorthEastDown: Dataset["toGlobe"] = ([north = 0, east = 0, down = 0]) => [
-    east,
-    north,
-    -down,
-  ];
-  const isGeological = isPlane || form === "decInc";
-  const toGlobe = projected ? projector(points) : isGeological ? fromNorthEastDown : unit;
-  const total = points
-    .slice(0, 1000)
-    .map(toGlobe)
-    .reduce((sum, point) => sum.map((entry, i) => entry + Number(point[i])));
-  const note = projected
-    ? "Fitted in all its dimensions, and shown on its three principal axes."
-    : axial
-      ? "Fitted as axes, and drawn at both ends. The comparator takes each row as a direction."
-      : "";
+/** A globe that is zoomed to hold the points, unless they need the whole sphere. */
+function framing(shown: number[][]): Partial<Scene> {
+  const total = shown.reduce((sum, point) => sum.map((entry, i) => entry + Number(point[i])));
+  const middle = total.some(Boolean) ? unit(total) : [1, 0, 0];
+  const cosines = shown.map((point) =>
+    point.reduce((sum, entry, i) => sum + entry * Number(middle[i]), 0),
+  );
+  const [longitude, latitude] = longitudeLatitude(middle);
+  const least = Math.min(1, ...cosines);
+  if (least < 0.1) return { chart: "world", facing: [longitude, 0] };
   return {
-    ...directions(points),
-    toGlobe,
-    axial,
-    scene: { facing: longitudeLatitude(total), isEarth: form === "latLon", note },
+    chart: "globe",
+    facing: [longitude, latitude, 0.85 / Math.sqrt(1.0000001 - least ** 2)],
   };
+}
+
+function ownDirections(data: OwnData | undefined): Dataset {
+  const named: Record<string, Notation | undefined> = notations;
+  const columns = Array.from(
+    { length: data?.width ?? 3 },
+    (_, at) => data?.columns[at] ?? `x${at}`,
+  );
+  let notation = named[data?.form ?? ""] ?? vectorNotation(columns, data?.form === "axes");
+  const points = convertRows(data, notation.read);
+  const isProjected = columns.length > 3;
+  if (isProjected) notation = { ...notation, toPicture: projector(points) };
+  const stride = Math.ceil(points.length / 3000);
+  const isOnGlobe = notation.scene.chart === "globe" || notation.scene.chart === "world";
+  const scene = isOnGlobe
+    ? framing(points.filter((_, row) => row % stride === 0).map(notation.toPicture))
+    : {};
+  if (isProjected)
+    scene.note = "Fitted in all its dimensions, and shown on its three principal axes.";
+  if (data?.form === "axes") scene.chart = "globe";
+  return { points: flat(points), notation, scene };
 }
 
 function normalsOf(
@@ -142,7 +155,10 @@ function normalsOf(
       depthPrior === "paper"
         ? { spread: 12 * DEGREES, strength: Math.max(3, Math.round(pixels.length / 30)) }
         : undefined,
-    toGlobe: ([right = 0, down = 0, forward = 0]) => [-forward, right, -down],
-    scene: { facing: [0, 25], isEarth: false, image: { width, height, shades } },
+    notation: {
+      ...vectorNotation(XYZ),
+      toPicture: ([right = 0, down = 0, forward = 0]) => [-forward, right, -down],
+    },
+    scene: { chart: "globe", facing: [0, 25], image: { width, height, shades } },
   };
 }

@@ -31,6 +31,20 @@ export const forms: Forms = {
     label: "a plane: strike and dip, by the right-hand rule",
     ...withinDegrees({ Strike: AROUND, Dip: [0, 90] }),
   },
+  trendPlunge: {
+    label: "a line: trend and plunge",
+    ...withinDegrees({ Trend: AROUND, Plunge: [-90, 90] }),
+  },
+  degrees: { label: "a bearing or angle in degrees", ...withinDegrees({ Direction: AROUND }) },
+  radians: { label: "an angle in radians", roles: ["Angle"] },
+  hours: {
+    label: "a time of day",
+    roles: ["Time"],
+    fault: ([hours = 0]) =>
+      hours >= 0 && hours <= 24
+        ? undefined
+        : `the time is ${hours}, which is not from 0 to 24 hours.`,
+  },
   axes: {
     label: "an axis, where v and −v are one",
     rest: { label: "Coordinates", least: 3, most: 3 },
@@ -38,7 +52,7 @@ export const forms: Forms = {
   },
   vectors: {
     label: "a vector, scaled to length 1",
-    rest: { label: "Coordinates", least: 3, most: 129 },
+    rest: { label: "Coordinates", least: 3, most: 4096 },
     skipsZeros: true,
   },
   depth: { label: "a depth image", internal: true },
@@ -48,7 +62,8 @@ const word = (pattern: string): RegExp => new RegExp(`(^|[^a-z])(${pattern})(?![
 const DIP = /(^(?!.*(?:dir|az))(?:.*[^a-z])?)(dip|dipangle|fallen)(?![a-z])/;
 /** The names of each form's two roles. Where a table has several, the first is what it is about. */
 const NAMES: [form: string, first: RegExp, second: RegExp, assumes?: string][] = [
-  ["decInc", word("decl?|declination|trend"), word("incl?|inclination|plunge")],
+  ["decInc", word("decl?|declination"), word("incl?|inclination")],
+  ["trendPlunge", word("trend"), word("plunge")],
   ["dip", DIP, word("dip.?(dir|az)[a-z]*|dd|fallrichtung")],
   [
     "strikeDip",
@@ -64,6 +79,10 @@ const NAMES: [form: string, first: RegExp, second: RegExp, assumes?: string][] =
   ],
   ["latLon", word("lat|latitude|breite"), word("lon|long|lng|longitude|länge")],
 ];
+const BEARING = word(
+  "dir|direction|winddir|wdir|wd|drct|bearing|heading|course|azimuth|aspect|(wind)?richtung",
+);
+const ANGLE = word("angle|theta|phase|degrees?|radians?");
 const UNCERTAINTY = /err|sigma|std|(^|[^a-z])sd|uncert/;
 const NORMAL = /^(n|.*norm.*)$/;
 const POSITION = /^(t|p|p_.*|pos.*|trans.*)$/;
@@ -96,7 +115,50 @@ export function suggest(all: Column[]): Suggestion[] {
   const vectors = vectorsIn(columns).map((found) =>
     byName.length > 0 ? { ...found, isSure: false } : found,
   );
-  return [...byName, ...vectors, ...(byName.length > 0 ? [] : unnamedAngles(columns))];
+  // A log from one station repeats its place, and is about something else.
+  const varies = ({ columns }: Suggestion): boolean =>
+    columns.some(({ sample }) => new Set(sample).size > 1);
+  const isAboutOthers = byName.some(varies) || vectors.some(({ isSure }) => isSure);
+  const singles = singleAngles(all, isAboutOthers);
+  const [sure, unsure] = [true, false].map((wanted) =>
+    singles.filter(({ isSure }) => isSure === wanted),
+  );
+  return [
+    ...(sure ?? []),
+    ...byName,
+    ...vectors,
+    ...(byName.length > 0 ? [] : unnamedAngles(columns)),
+    ...(unsure ?? []),
+  ];
+}
+
+function singleAngles(all: Column[], isAboutOthers: boolean): Suggestion[] {
+  const columns = measurements(all);
+  const plain = (pattern: RegExp): Column[] =>
+    named(columns, pattern).filter(({ name }) => !UNCERTAINTY.test(name));
+  const [bearings, clocks] = [plain(BEARING), all.filter(({ isClock }) => isClock)];
+  const angles = [...bearings, ...plain(ANGLE)];
+  // A dip beside a direction is a plane whose angles are out of range, not a bearing.
+  const isAlone = !isAboutOthers && angles.length === 1 && named(columns, DIP).length === 0;
+  const inUnits = (angles.length === 0 && columns.length === 1 ? columns : angles).flatMap(
+    (column) => {
+      const isRadians = /^rad/.test(column.unit) || /radian/.test(column.name);
+      const isSmall = mayBeRadians([column]);
+      return [
+        ...(isRadians || isSmall
+          ? [{ form: "radians", columns: [column], isSure: isAlone && isRadians }]
+          : []),
+        { form: "degrees", columns: [column], isSure: isAlone && !isRadians && !isSmall },
+        ...(angles.length === 0 ? [{ form: "hours", columns: [column], isSure: false }] : []),
+      ];
+    },
+  );
+  const times = [...clocks, ...named(columns, word("hours?|hr"))];
+  const isTimed = !isAboutOthers && columns.length === 0 && clocks.length === 1;
+  return [
+    ...inUnits,
+    ...times.map((column) => ({ form: "hours", columns: [column], isSure: isTimed })),
+  ];
 }
 
 function doubtOf(pair: Column[], columns: Column[]): string | undefined {
@@ -107,10 +169,12 @@ function doubtOf(pair: Column[], columns: Column[]): string | undefined {
     return `“${stated.unit}” is not applied: the angles are read as the form says, in degrees.`;
   if (mayBeRadians(pair))
     return "The angles are read as degrees, though they are small enough to be radians.";
-  const hasMinutes = pair.some(({ name }) =>
-    columns.some(
-      (other) => /^\W?_?min/.test(other.name.replace(name, "")) && other.name.startsWith(name),
-    ),
+  const hasMinutes = pair.some(
+    ({ name }) =>
+      /(^|[^a-z])(min|sec)(ute|ond)?s?$/.test(name) ||
+      columns.some(
+        (other) => /^\W?_?min/.test(other.name.replace(name, "")) && other.name.startsWith(name),
+      ),
   );
   return hasMinutes ? "The column of minutes is not added to the degrees." : undefined;
 }
@@ -165,7 +229,7 @@ function vectorsIn(columns: Column[]): Suggestion[] {
 /** Two columns of angles can be any of the forms, so the visitor is always asked. */
 function unnamedAngles(columns: Column[]): Suggestion[] {
   const pair = columns.slice(0, 2);
-  if (columns.length > 6 || mayBeRadians(pair)) return [];
+  if (columns.length < 2 || columns.length > 6 || mayBeRadians(pair)) return [];
   return [pair, pair.toReversed()].flatMap((order) =>
     ["dip", "strikeDip", "decInc", "latLon"].map((form) => ({
       form,

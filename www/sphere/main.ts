@@ -1,138 +1,150 @@
-import { LineChart, type Series } from "../draw/chart";
 import { colorOf } from "../draw/palette.js";
 import { Turntable } from "../draw/turntable";
-import { button, element, panel, panelRow } from "../shell/dom";
+import { button, element, errorLine, labelled, messageOf } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
+import { panel, panelRow } from "../shell/panel";
 import { ClusterColors } from "./colors";
 import { forms, suggest } from "./forms";
-import type { Frame, Partition, Queries, Scene } from "./frames";
-import { Globe } from "./globe";
+import type { Chart, Frame, Partition, Queries, Scene } from "./frames";
 import { Picture } from "./picture";
-import { comparators, fields } from "./settings";
+import { Plot } from "./plot";
+import { comparators, fields, presets } from "./settings";
+import { Traces } from "./traces";
 
-const MOVE_NAMES = {
-  split: "split",
-  "random-split": "randomly split",
-  merge: "merged",
-  "random-merge": "randomly merged",
-};
-
-/** One method's globe and picture. */
-function makeSide(turntable: Turntable) {
-  const [globe, picture] = [new Globe(turntable), new Picture()];
-  const card = panel("DP-TGMM", element("div", {}, picture.surface.canvas, globe.surface.canvas));
-  return { ...card, globe, picture, colors: new ClusterColors(), counts: [] as Series["points"] };
-}
-
-function swatches(ids: readonly number[], colors: ClusterColors): HTMLElement[] {
-  return ids.map((id) => {
-    const swatch = element("span", { className: "swatch" });
-    swatch.style.background = colors.colorOf(id) ?? "";
-    return swatch;
-  });
-}
-
-function makeView({ ask }: Host<typeof fields, Queries>): View<typeof fields, Frame> {
-  const turntable = new Turntable();
-  const sides = [makeSide(turntable), makeSide(turntable)] as const;
-  const countChart = new LineChart("clusters by sweep", { x: "sweep", wholeY: true });
-  const posteriorChart = new LineChart("log posterior by sweep", { x: "sweep" });
-  const log = element("ol", { className: "log" });
-  let posteriors: Series["points"] = [];
+function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof fields, Frame> {
+  const [turntable, traces, note] = [
+    new Turntable(),
+    new Traces(),
+    element("p", { className: "note" }),
+  ];
   let scene: Scene | undefined;
-  let eventful = false;
-  const note = element("p", { className: "note" });
+  /** The fit's own answer, and the one on show, which may go by the visitor's labels. */
+  let [fitted, shown]: (Partition | undefined)[] = [];
+
+  function makeSide() {
+    const plot = new Plot(
+      turntable,
+      (point) => ask.describe(point),
+      (point) => shown?.labels[point],
+    );
+    const picture = new Picture();
+    const card = panel("DP-TGMM", element("div", {}, picture.surface.canvas, plot.root));
+    return { ...card, plot, picture, colors: new ClusterColors() };
+  }
+  const sides = [makeSide(), makeSide()] as const;
+
+  /** A map of the whole sphere needs the whole width. Other pictures have the table beside them. */
+  function arrange(): void {
+    root.classList.toggle("alone", Boolean(sides[1].root.hidden) && scene?.chart !== "world");
+  }
+
+  const chart = element(
+    "select",
+    { id: "chart" },
+    new Option("The whole sphere", "world"),
+    new Option("A globe", "globe"),
+  );
+  const colourBy = element("select", { id: "colour-by" });
+  const [chartField, colourField, error] = [
+    labelled("Picture", chart),
+    labelled("Colour and test by", colourBy),
+    errorLine(),
+  ];
+  chart.onchange = () => {
+    if (scene) scene = { ...scene, chart: chart.value as Chart };
+    arrange();
+    turntable.zoom = 1;
+    turntable.face(turntable.longitude, chart.value === "world" ? 0 : 25);
+    for (const { plot } of sides) plot.setScene(scene);
+  };
+  colourBy.onchange = async () => {
+    const [column, asked] = [colourBy.value, fitted];
+    try {
+      const compared = column ? await ask.compare(Number(column)) : undefined;
+      if (column !== colourBy.value || asked !== fitted || !fitted) return;
+      showPartition(compared?.partition ?? fitted);
+      showTable(compared?.table);
+    } catch (fault) {
+      error.textContent = messageOf(fault);
+    }
+  };
 
   function showScene(next: Scene | undefined): void {
-    scene = next;
-    for (const { globe, picture } of sides) {
-      globe.setScene(scene);
-      picture.surface.canvas.style.display = scene?.image ? "" : "none";
-      globe.surface.canvas.style.maxHeight = scene?.image ? "240px" : "";
+    [scene, fitted, shown] = [next, undefined, undefined];
+    for (const { plot, picture, caption } of sides) {
+      plot.setScene(scene);
+      plot.setPartition(undefined);
+      picture.surface.canvas.hidden = !scene?.image;
       if (scene?.image) picture.show(scene.image);
+      caption.textContent = "";
     }
-    note.textContent = scene?.note ?? "";
-    if (scene) turntable.face(...scene.facing);
+    [note.textContent, error.textContent] = [scene?.note ?? "", ""];
+    arrange();
+    if (!scene) return;
+    const [longitude = 0, latitude = 0, zoom = 1] = scene.facing ?? [];
+    turntable.zoom = Math.max(1, zoom);
+    turntable.face(longitude, latitude);
+    [chart.value, chartField.hidden] = [
+      scene.chart,
+      scene.chart !== "world" && scene.chart !== "globe",
+    ];
+    const columns = scene.labelColumns.map(
+      ([index, name]) => new Option(name.slice(0, 40), `${index}`),
+    );
+    colourBy.replaceChildren(new Option("The clusters", ""), ...columns);
+    [colourField.hidden, colourBy.disabled] = [columns.length === 0, true];
   }
 
   function showPartition(partition: Partition): void {
-    const { shapes, groups, nmi, sweep } = partition;
     const side = sides[partition.side];
-    const moves =
-      partition.side === 0
-        ? (sweep?.moves ?? []).filter(({ from, into }) => from.length + into.length > 2)
-        : [];
-    const sources = moves.map(({ from }) => swatches(from, side.colors));
-    const colors = groups
-      ? shapes.map((_, shape) => colorOf(groups.findIndex((group) => group.includes(shape))))
-      : side.colors.assign(shapes);
-    side.globe.setPartition(partition, colors);
-    if (scene?.image) side.picture.show(scene.image, partition.pixelLabels, colors);
-    side.caption.textContent = `${shapes.length} cluster${shapes.length === 1 ? "" : "s"}${groups ? `, joined into ${groups.length}` : ""}${nmi === undefined ? "" : ` · NMI ${nmi.toFixed(3)}`}`;
-    if (!sweep) return;
-    side.counts.push([sweep.number, shapes.length]);
-    if (partition.side === 0) {
-      posteriors.push([sweep.number, sweep.logPosterior]);
-      eventful = sweep.isBurnIn && moves.length > 0;
-    }
-    moves.forEach(({ kind, into }, index) => {
-      const parts = [
-        ...(sources[index] ?? []),
-        ` ${MOVE_NAMES[kind]} into `,
-        ...swatches(into, side.colors),
-      ];
-      log.prepend(element("li", {}, `${sweep.number}: `, ...parts));
-    });
-    while (log.children.length > 7) log.lastChild?.remove();
-    showTraces();
-  }
-
-  function showTraces(): void {
-    countChart.show([
-      { name: "DP-TGMM", color: colorOf(0), points: sides[0].counts },
-      { name: "comparator", color: colorOf(1), dashes: [5, 3], points: sides[1].counts },
-    ]);
-    posteriorChart.show([{ name: "DP-TGMM", color: colorOf(0), points: posteriors }]);
+    const rows = 1 + Math.max(...partition.shapes.map(({ row = 0 }) => row));
+    const colors = partition.isAnswer
+      ? Array.from({ length: rows }, (_, row) => colorOf(row))
+      : traces.record(partition, side.colors);
+    if (partition.isAnswer) shown = partition;
+    side.plot.setPartition(partition, colors);
+    if (scene?.image)
+      side.picture.show(scene.image, partition.pixelLabels, colors, partition.isAnswer);
+    side.caption.textContent = partition.caption;
   }
 
   const draw = button("Draw from the fit", async () =>
-    sides[0].globe.setDraws(await ask.draw(3000)),
+    sides[0].plot.setDraws(await ask.draw(3000)),
   );
-  const clear = button("Clear", () => sides[0].globe.setDraws(new Float32Array()));
-
+  const clear = button("Clear", () => sides[0].plot.setDraws(undefined));
+  [chartField.hidden, colourField.hidden] = [true, true];
+  const root = element("div", { className: "stage" }, note, panelRow(...sides));
   return {
-    root: element(
+    root,
+    traces: traces.root,
+    tools: element(
       "div",
-      { className: "stage" },
-      note,
-      panelRow(...sides),
-      panelRow(
-        panel("Clusters", countChart.surface.canvas),
-        panel("Log posterior", posteriorChart.surface.canvas),
-        panel("Splits and merges, by sweep", log),
-      ),
+      { className: "fields" },
+      colourField,
+      error,
+      chartField,
+      element("div", { className: "row" }, draw, clear),
     ),
-    tools: element("div", { className: "card row" }, draw, clear),
-    reset({ comparator }) {
-      for (const side of sides) {
-        Object.assign(side, { colors: new ClusterColors(), counts: [] });
-        side.caption.textContent = "";
-      }
+    reset({ comparator, watch }) {
+      for (const side of sides) side.colors = new ClusterColors();
       sides[1].heading.textContent = comparators[comparator];
-      sides[1].root.hidden = comparator === "none";
-      posteriors = [];
-      log.replaceChildren();
+      [sides[1].root.hidden, traces.root.hidden] = [comparator === "none", !watch];
+      traces.reset();
       showScene(undefined);
-      showTraces();
     },
-    show: (frame) => (frame.kind === "scene" ? showScene(frame) : showPartition(frame)),
-    delay: () => (eventful ? 260 : 12),
+    show(frame) {
+      if (frame.kind === "scene") return showScene(frame);
+      if (frame.isAnswer) [fitted, colourBy.value, colourBy.disabled] = [frame, "", false];
+      showPartition(frame);
+    },
+    delay: () => (traces.isEventful ? 200 : 10),
   };
 }
 
 mountPage({
   name: "sphere",
   fields,
+  presets,
   forms,
   suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),

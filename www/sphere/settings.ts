@@ -1,4 +1,4 @@
-import { type Fields, seedField, wholeNumbers } from "../shell/fields";
+import { type Fields, type Presets, seedField, watchField, wholeNumbers } from "../shell/fields";
 import type { Experiment } from "../shell/stored";
 
 export const comparators = {
@@ -13,15 +13,31 @@ export const fields = {
   dataset: {
     kind: "choice",
     label: "Data",
-    initial: "anisotropic",
+    initial: "belts",
+    formerly: "anisotropic",
     options: {
+      belts: "Seven belts",
+      joints: "Rock joints, simulated",
+      earthquakes: "A week of earthquakes",
+      departures: "Flights’ departure times",
       anisotropic: "30 elliptical clusters",
       isotropic: "30 round clusters",
-      earthquakes: "A week of earthquakes",
       room: "Depth image of a room",
       own: "Your data",
     },
   },
+  groups: {
+    kind: "choice",
+    label: "Join clusters",
+    initial: "none",
+    isAfterFit: true,
+    options: {
+      none: "No",
+      valleys: "Until valleys part them",
+      ...Object.fromEntries(wholeNumbers(1, 12).map((count) => [`into${count}`, `Into ${count}`])),
+    },
+  },
+  watch: { ...watchField, label: "Watch the sampler" },
   focalLength: {
     kind: "number",
     label: "Focal length, in pixels of an image 640 wide",
@@ -60,6 +76,20 @@ export const fields = {
   },
   seed: seedField,
 } as const satisfies Fields;
+
+const demonstration = { watch: true, comparator: "dpGmm", groups: "none", sweeps: 150 } as const;
+const answerFirst = { watch: false, comparator: "none", groups: "none", sweeps: 300 } as const;
+
+export const presets: Presets<typeof fields> = {
+  belts: { ...demonstration, k: 7 },
+  anisotropic: { ...demonstration, k: 30 },
+  isotropic: { ...demonstration, k: 30 },
+  joints: { ...answerFirst, k: 3 },
+  earthquakes: { ...answerFirst, k: 30 },
+  departures: { ...answerFirst, k: 3 },
+  room: { ...answerFirst, sweeps: 150, k: 6 },
+  own: { ...answerFirst, k: 3 },
+};
 
 export interface DepthData {
   depths: Float32Array | Float64Array;

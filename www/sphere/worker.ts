@@ -6,138 +6,236 @@ import {
   fitFiniteTgmm,
   fitKMeans,
   fitSphericalKMeans,
-  grassmann,
-  type Manifold,
-  sphere,
   type Vector,
 } from "manifold-stats";
-import { type Outcome, type Run, serve } from "../shell/engine";
-import { mixtureProducts, snippet } from "../shell/products";
-import { counted, type Summary } from "../shell/protocol";
+import { kambDensity } from "../draw/equal-area";
+import type { OwnTable } from "../shell/data";
+import { type Outcome, type Run, serve, throttled } from "../shell/engine";
+import { cellsOf, describeRow, labelColumns, tableOf } from "../shell/own-table";
+import { DRAWS, labelsCsv, probabilitiesOf, snippet, toCsv } from "../shell/products";
+import { counted, type Show, type Summary } from "../shell/protocol";
 import { type Dataset, loadDataset } from "./datasets";
-import type { Frame, Queries } from "./frames";
-import { type Model, partitionOf, shownPoints } from "./partition";
+import { forms } from "./forms";
+import type { Frame, Queries, Scene } from "./frames";
+import {
+  agreementOf,
+  type Model,
+  partitionOf,
+  pointAt,
+  shapesOf,
+  shownRows,
+  vectorOf,
+} from "./partition";
 import { comparators, type SphereExperiment } from "./settings";
+import { compareByLabel, summarize } from "./summaries";
 
 /** Labelling every pixel takes as long as so many sweeps over a sample of them. */
 const SWEEPS_A_PICTURE = 10;
 
-let latest: { dataset: Dataset; model: DpTgmm<Vector> } | undefined;
+interface Fitted {
+  dataset: Dataset;
+  table: OwnTable | undefined;
+  model: DpTgmm<Vector>;
+  /** As they were passed. */
+  options: object;
+  rival: Model | undefined;
+}
+
+type Latest = Pick<Fitted, "dataset" | "table"> & { seed: number; model?: DpTgmm<Vector> };
+
+let latest: Latest | undefined;
+
+function sceneOf(dataset: Dataset, columns: Scene["labelColumns"]): Scene {
+  const { toPicture, scene } = dataset.notation;
+  const points = Float32Array.from(
+    shownRows(dataset).flatMap((row) => toPicture(pointAt(dataset, row))),
+  );
+  const density =
+    scene.chart === "stereonet" && points.length >= 30
+      ? kambDensity(points, scene.isAxial)
+      : undefined;
+  return { kind: "scene", points, density, labelColumns: columns, ...scene, ...dataset.scene };
+}
 
 async function experiment(
   request: SphereExperiment,
   { signal, show, pool }: Run<Frame>,
 ): Promise<Outcome> {
   latest = undefined;
-  const { alpha, sweeps, seed, comparator, k } = request.settings;
+  const { alpha, sweeps, seed, comparator, k, watch } = request.settings;
   const dataset = await loadDataset(request);
-  const { points, prior } = dataset;
-  const width = points.shape[1] ?? 3;
-  // A point of grassmann(3, 1) is a column, which the page treats as the vector it holds.
-  const manifold = (dataset.axial ? grassmann(3, 1) : sphere(width - 1)) as Manifold<Vector>;
-  await show({ kind: "scene", points: shownPoints(dataset), ...dataset.scene });
+  const { points, prior, pixels } = dataset;
+  const { manifold } = dataset.notation;
+  const own = request.settings.dataset === "own" && !pixels ? request.data : undefined;
+  const table = own && tableOf(own);
+  await show(sceneOf(dataset, table ? labelColumns(table, own.columns) : []));
+  const current: Latest = { dataset, table, seed };
+  latest = current;
 
-  // A real surface is not Gaussian, so under a learned prior it takes several components.
-  const isGrouped = Boolean(dataset.pixels && !prior);
-  const watch = (side: 0 | 1) => async (progress: DpTgmmProgress<Vector>) => {
-    if (isGrouped && (progress.iteration - 1) % SWEEPS_A_PICTURE > 0) return;
+  const report = throttled(show);
+  const follow = (side: 0 | 1) => async (progress: DpTgmmProgress<Vector>) => {
+    if (!watch) return report(counted("Sweep", progress));
+    if (pixels && !prior && (progress.iteration - 1) % SWEEPS_A_PICTURE > 0) return;
     const model = await progress.snapshot();
-    if (side === 0 && !signal.aborted) latest = { dataset, model };
-    const sweep = {
-      number: progress.iteration,
-      logPosterior: progress.logPosterior,
-      moves: progress.moves,
-      isBurnIn: progress.iteration <= model.diagnostics.burnIn,
-    };
-    await show(
-      { ...partitionOf(dataset, model, side, progress.clusterIds), sweep },
-      counted("Sweep", progress),
+    if (side === 0) current.model = model;
+    const { iteration: number, logPosterior, moves, clusterIds } = progress;
+    const sweep = { number, logPosterior, moves, isBurnIn: number <= model.diagnostics.burnIn };
+    const partition = partitionOf(
+      dataset,
+      shapesOf(dataset, model, clusterIds),
+      model.labels,
+      side,
     );
+    await show({ ...partition, sweep }, counted("Sweep", progress));
   };
-  const sampler = { alpha, sweeps, prior, seed, signal };
+  const sampler = { alpha, sweeps, prior, seed };
   // From few clusters, so that there are splits to watch.
-  const process = { ...sampler, initialClusters: 4 };
+  const options = watch ? { ...sampler, initialClusters: 4 } : sampler;
+  const [flat, once] = [euclidean(points.shape[1] ?? 3), { k, restarts: 1, seed, signal }];
   const rivals: Record<typeof comparator, () => Promise<Model> | undefined> = {
-    dpGmm: () => fitDpTgmm(euclidean(width), points, { ...process, onProgress: watch(1) }),
+    dpGmm: () => fitDpTgmm(flat, points, { ...options, signal, onProgress: follow(1) }),
     finite: () =>
       fitFiniteTgmm(manifold, points, {
         ...sampler,
+        signal,
         k,
         initialization: "random",
-        onProgress: watch(1),
+        onProgress: follow(1),
       }),
-    kMeans: () => fitKMeans(euclidean(width), points, { k, restarts: 1, seed, signal }),
-    sphericalKMeans: () => fitSphericalKMeans(points, { k, restarts: 1, seed, signal }),
+    kMeans: () => fitKMeans(flat, points, once),
+    sphericalKMeans: () =>
+      flat.dim === 1 ? fitKMeans(manifold, points, once) : fitSphericalKMeans(points, once),
     none: () => undefined,
   };
-  const finish = async <Fitted extends Model>(side: 0 | 1, model: Fitted) => {
-    const groups = isGrouped && "coarsen" in model ? model.coarsen().groups : undefined;
-    const partition = { ...partitionOf(dataset, model, side), groups };
-    await show(partition);
-    return { model, partition };
-  };
-  const [own, rival] = await Promise.all([
+  const [model, rival] = await Promise.all([
     fitDpTgmm(manifold, points, {
-      ...process,
-      pool: dataset.pixels && pool,
-      onProgress: watch(0),
-    }).then((model) => finish(0, model)),
-    rivals[comparator]()?.then((model) => finish(1, model)),
+      ...options,
+      signal,
+      pool: pixels && pool,
+      onProgress: follow(0),
+    }),
+    rivals[comparator]()?.then(async (found) => {
+      await show(partitionOf(dataset, shapesOf(dataset, found), found.labels, 1));
+      return found;
+    }),
   ]);
-  const { model } = own;
-  latest = { dataset, model };
+  current.model = model;
+  return answer({ dataset, table, model, options, rival }, request.settings, show);
+}
+
+async function answer(
+  fitted: Fitted,
+  settings: SphereExperiment["settings"],
+  show: Show<Frame>,
+): Promise<Outcome> {
+  const { dataset, model, options, rival } = fitted;
+  const { points, notation } = dataset;
+  // A real surface is not Gaussian, so under a learned prior it takes several components.
+  const isJoined = settings.groups !== "none" || Boolean(dataset.pixels && !dataset.prior);
+  const count = Number(/\d+/.exec(settings.groups)?.[0]) || undefined;
+  const grouping = isJoined ? model.coarsen(count) : undefined;
+  const [labels, parts] = grouping
+    ? [grouping.labels, grouping.groups]
+    : [model.labels, model.components.map((_, own) => [own])];
+  const { table, regions } = await summarize(
+    dataset,
+    labels,
+    grouping ? "Group" : "Cluster",
+    parts.map((_, row) => `${row}`),
+  );
+  const ellipses = shapesOf(dataset, model).map((shape, own) => ({
+    ...shape,
+    row: parts.findIndex((part) => part.includes(own)),
+  }));
+  const showsRegions = notation.scene.chart === "stereonet" || notation.scene.chart === "rose";
+  const partition = partitionOf(dataset, ellipses, labels, 0);
+  await show({
+    ...partition,
+    shapes: showsRegions ? regions : ellipses,
+    isAnswer: true,
+    caption: `${partition.caption}${grouping ? `, joined into ${parts.length}` : ""} · ${showsRegions ? "95% regions" : "2σ ellipses"}`,
+  });
 
   const likely = model.clusterCountPosterior
     .toSorted((a, b) => b.probability - a.probability)
     .slice(0, 3);
-  const figures: Summary["figures"] = [
+  const figures: [string, string | undefined][] = [
+    ["Groups", grouping && `${parts.length}`],
     ["Clusters", `${model.components.length}`],
+    ["NMI of DP-TGMM", agreementOf(dataset, model.labels)],
+    [`NMI of ${comparators[settings.comparator]}`, rival && agreementOf(dataset, rival.labels)],
     [
       "Posterior of the count, with tiny clusters",
-      likely
-        .map(({ count, probability }) => `${count}: ${Math.round(100 * probability)}%`)
-        .join(", "),
+      likely.map((own) => `${own.count}: ${Math.round(100 * own.probability)}%`).join(", "),
     ],
-    ["Log posterior", `${model.traces.logPosterior.at(-1)?.toFixed(2)}`],
+    ["Log posterior", model.traces.logPosterior.at(-1)?.toFixed(2)],
   ];
-  if (own.partition.groups) figures.unshift(["Groups", `${own.partition.groups.length}`]);
-  for (const [name, nmi] of [
-    ["DP-TGMM", own.partition.nmi],
-    [comparators[comparator], rival?.partition.nmi],
-  ] as const) {
-    if (nmi !== undefined) figures.push([`NMI of ${name}`, nmi.toFixed(3)]);
-  }
-  const code = () =>
-    snippet(
-      { points },
-      [
-        `const model = await fitDpTgmm(${dataset.axial ? "grassmann(3, 1), points.map((axis) => axis.map((entry) => [entry]))" : `sphere(${width - 1}), points`}, ${JSON.stringify({ ...process, signal: undefined })});`,
-      ],
-      {
-        ...(isGrouped && { Groups: "model.coarsen().groups.length" }),
-        Clusters: "model.components.length",
-        "Log posterior": "model.traces.logPosterior.at(-1).toFixed(2)",
-      },
-    );
+  const written = (point: Vector): number[] => notation.write(vectorOf(point));
   return {
-    figures,
-    warnings: model.warnings.filter((warning) => !(isGrouped && warning.startsWith("Valleys"))),
-    products: mixtureProducts(
-      model,
-      points,
-      width === 3 ? ["x", "y", "z"] : (request.data?.columns ?? []),
-      code,
-      isGrouped ? model.coarsen().labels : undefined,
-    ),
+    figures: figures.filter((figure): figure is Summary["figures"][0] => Boolean(figure[1])),
+    table,
+    warnings: model.warnings
+      .filter((warning) => !(grouping && warning.startsWith("Valleys")))
+      .map((warning) => warning.replace(/\bcoarsen\(\)/, "“Join clusters”")),
+    numbers: [labels, ...model.components.map(({ weight, mean }) => [weight, ...vectorOf(mean)])],
+    revise: (next, nextShow) => answer(fitted, next as typeof settings, nextShow as Show<Frame>),
+    products: {
+      model: () => JSON.stringify(model),
+      labels: () =>
+        labelsCsv(
+          fitted.table ?? {
+            columns: notation.columns,
+            rows: Array.from(labels, (_, row) => written(pointAt(dataset, row))),
+          },
+          {
+            cluster: model.labels,
+            probability: probabilitiesOf(model, points),
+            ...(grouping && { group: grouping.labels }),
+          },
+        ),
+      draws: () => toCsv(notation.columns, model.sample(DRAWS, { seed: model.seed }).map(written)),
+      snippet: () =>
+        snippet(
+          { points },
+          [
+            `const model = await fitDpTgmm(${notation.manifold.name}, points, ${JSON.stringify(options)});`,
+          ],
+          {
+            ...(grouping && { Groups: `model.coarsen(${count ?? ""}).groups.length` }),
+            Clusters: "model.components.length",
+            "Log posterior": "model.traces.logPosterior.at(-1).toFixed(2)",
+          },
+        ),
+    },
   };
 }
 
 const queries: Queries = {
   draw: (count) =>
     Float32Array.from(
-      latest?.model.sample(count).flatMap((point) => latest?.dataset.toGlobe(point.flat()) ?? []) ??
-        [],
+      latest?.model
+        ?.sample(count)
+        .flatMap((point) => latest?.dataset.notation.toPicture(vectorOf(point)) ?? []) ?? [],
     ),
+  describe(point) {
+    if (!latest) return "";
+    const { dataset, table, model } = latest;
+    const row = shownRows(dataset)[point] ?? 0;
+    const name = table
+      ? describeRow(table, row)
+      : `Row ${row}: ${dataset.notation.format(pointAt(dataset, row)).join(", ")}`;
+    return model ? `${name} · cluster ${model.labels[row]}` : name;
+  },
+  compare(column) {
+    if (!latest?.table) throw new Error("There is no table of yours to take labels from.");
+    const { dataset, table, seed } = latest;
+    return compareByLabel(
+      dataset,
+      String(table.columns[column]).slice(0, 40),
+      cellsOf(table, column),
+      seed,
+    );
+  },
 };
 
-serve(experiment, queries);
+serve(experiment, forms, queries);

@@ -5,6 +5,7 @@ import type { Dataset } from "./datasets";
 import type { CurveFrame, FieldFrame } from "./settings";
 
 const MOST_SHOWN = 4000;
+const STRIP_LENGTH = 20;
 
 const between = (low: number, high: number, count: number): number[] =>
   Array.from({ length: count }, (_, index) => low + ((high - low) * index) / (count - 1));
@@ -23,6 +24,12 @@ export function curveFramer(
     points: trace(x.flat(), y.slice(0, MOST_SHOWN)),
     single: trace(grid, single.predict(grid)),
   };
+  const order = [...x.keys()].sort((a, b) => Number(x[a]?.[0]) - Number(x[b]?.[0]));
+  const rows = between(0, x.length - 1, Math.min(STRIP_LENGTH, x.length)).map((rank) =>
+    Number(order[Math.round(rank)]),
+  );
+  const along = rows.map((row) => x[row] ?? []);
+  const strip = { observed: rows.map((row) => y[row] ?? []), single: single.predict(along) };
   return (model) => {
     const piece = ({
       base,
@@ -47,12 +54,17 @@ export function curveFramer(
         value,
         score + sign * Number(widths[index]),
       ]);
-    const pieces = model.clusters.filter(({ size }) => size >= 5).map(piece);
+    const pieces = model.clusters.map((cluster) => (cluster.size >= 5 ? piece(cluster) : []));
     return {
       kind: "curve",
       ...fixed,
       labels: model.labels,
       pieces,
+      strip: {
+        ...strip,
+        predicted: model.predict(along),
+        labels: rows.map((row) => Number(model.labels[row])),
+      },
       prediction,
       band: [...edge(1), ...edge(-1).reverse()],
     };

@@ -3,27 +3,31 @@ import type { Matrix } from "manifold-stats";
 import { extent } from "../draw/extent";
 import { colorOf } from "../draw/palette.js";
 import { type Brush, Surface } from "../draw/surface";
+import { focus } from "../shell/focus";
 
 interface Field {
   places: number[][];
   tensors: Matrix[];
   /** Without them, colour shows the direction of stretch: red across, green down, blue out of the screen. */
-  labels?: Int32Array;
+  labels?: ArrayLike<number>;
+  /** Whether to colour by the stretch even so. The labels then only say what is highlighted. */
+  byStretch?: boolean;
 }
 
 const diagonalOf = (tensor: Matrix): number[] => tensor.map((row, index) => Number(row[index]));
 
 function directionColor(tensor: Matrix): string {
   const diagonal = diagonalOf(tensor);
-  return `rgb(${diagonal.map((entry) => 45 + (170 * entry) / Math.max(...diagonal))})`;
+  const channels = diagonal.map((entry) => Math.round(45 + (170 * entry) / Math.max(...diagonal)));
+  return `#${channels.map((channel) => channel.toString(16)).join("")}`;
 }
 
 export class Glyphs {
   readonly surface: Surface;
   #field: Field | undefined;
 
-  constructor(description: string) {
-    this.surface = new Surface(description, 1.4, (brush) => this.#paint(brush));
+  constructor(description: string, aspect = 1.4) {
+    this.surface = new Surface(description, aspect, (brush) => this.#paint(brush));
   }
 
   show(field: Field | undefined): void {
@@ -33,16 +37,21 @@ export class Glyphs {
 
   #paint({ context, width, height }: Brush): void {
     if (!this.#field) return;
-    const { places, tensors, labels } = this.#field;
+    const { places, tensors, labels, byStretch } = this.#field;
     const [[left, right], [top, bottom]] = [
       extent(places.map(([i = 0]) => i)),
       extent(places.map(([, j = 0]) => j)),
     ];
     const [across, down] = [right - left, bottom - top];
     // Covariates in unlike units are stretched to fill the picture.
-    const stretch = across > 6 * down || down > 6 * across ? across / down : 1;
-    const cell = Math.sqrt((across * down * stretch) / places.length);
-    const scale = Math.min(width / (across + 2 * cell), height / (down * stretch + 2 * cell));
+    const isRow = places.every(([, j]) => j === places[0]?.[1]);
+    const stretch = !isRow && (across > 6 * down || down > 6 * across) ? across / down : 1;
+    const cell = isRow
+      ? across / (places.length - 1)
+      : Math.sqrt((across * down * stretch) / places.length);
+    const scale = isRow
+      ? Math.min(width / (across + 1.2 * cell), height / (1.1 * cell))
+      : Math.min(width / (across + 2 * cell), height / (down * stretch + 2 * cell));
     const sizes = tensors.map((tensor) => Math.max(...diagonalOf(tensor))).sort((a, b) => a - b);
     const large = Number(sizes[Math.floor(0.9 * sizes.length)]);
     const light = context.createRadialGradient(-0.3, -0.3, 0, 0, 0, 1);
@@ -70,7 +79,12 @@ export class Glyphs {
       );
       context.beginPath();
       context.arc(0, 0, 1, 0, 2 * Math.PI);
-      for (const fill of [labels ? colorOf(Number(labels[row])) : directionColor(tensor), light]) {
+      const label = labels?.[row];
+      context.globalAlpha = label === (focus.cluster ?? label) ? 1 : 0.15;
+      for (const fill of [
+        label === undefined || byStretch ? directionColor(tensor) : colorOf(label),
+        light,
+      ]) {
         context.fillStyle = fill;
         context.fill();
       }

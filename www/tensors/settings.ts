@@ -1,5 +1,5 @@
 import type { Matrix } from "manifold-stats";
-import { type Fields, seedField } from "../shell/fields";
+import { type Fields, type Presets, seedField, watchField } from "../shell/fields";
 
 export const fields = {
   dataset: {
@@ -25,8 +25,13 @@ export const fields = {
   word: { kind: "text", label: "Word", initial: "ICML", maxLength: 6, when: { dataset: ["word"] } },
   alpha: { kind: "slider", label: "Concentration α", initial: 1, steps: [0.01, 0.1, 1, 10, 100] },
   sweeps: { kind: "slider", label: "Sweeps", initial: 400, steps: [40, 100, 200, 400, 1000, 2000] },
+  watch: { ...watchField, label: "Watch the sampler" },
   seed: seedField,
 } as const satisfies Fields;
+
+export const presets: Presets<typeof fields> = Object.fromEntries(
+  Object.keys(fields.dataset.options).map((dataset) => [dataset, { watch: dataset !== "own" }]),
+);
 
 /** Points are [covariate, score on the first principal geodesic]. */
 export interface CurveFrame {
@@ -38,6 +43,8 @@ export interface CurveFrame {
   prediction: number[][];
   band: number[][];
   single: number[][];
+  /** Rows evenly spread along the covariate, with their tensors as observed and as predicted. */
+  strip: { labels: number[]; observed: Matrix[]; predicted: Matrix[]; single: Matrix[] };
 }
 
 export interface FieldFrame {

@@ -1,5 +1,5 @@
 // What a table's numeric columns seem to be, by their names and their values.
-import type { Sheet } from "../protocol";
+import type { Sheet } from "../data";
 
 export interface Column {
   index: number;
@@ -11,6 +11,8 @@ export interface Column {
   sample: number[];
   /** An index, a label or a timestamp, which is no coordinate. */
   isBookkeeping: boolean;
+  /** Whether it held clock times, which are now hours. */
+  isClock: boolean;
 }
 
 /** Columns whose names differ only in an axis or a number, such as nx, ny and nz. */
@@ -29,7 +31,7 @@ const LABEL =
 /** and these if their values never fall. */
 const CLOCK = /^(.*[_. ])?(time|stamp|timestamp|date|epoch|secs?)$|^(t|time(stamp)?[_. ].*)$/;
 
-export function numericColumns({ columns, values, rowNames }: Sheet): Column[] {
+export function numericColumns({ columns, values, rowNames, clocks }: Sheet): Column[] {
   const [width, height] = [columns.length, values.length / columns.length];
   const count = Math.min(height, Math.max(20, Math.min(SAMPLE_ROWS, Math.floor(2e5 / width))));
   return columns.flatMap((given, index): Column[] => {
@@ -50,13 +52,15 @@ export function numericColumns({ columns, values, rowNames }: Sheet): Column[] {
       height > 2 && top.every((value, row) => Number.isInteger(value) && value === at(0) + row);
     const rises = top.every((value, row) => !(value < (top[row - 1] ?? value)));
     const isIndex = index === Number(Boolean(rowNames)) && counts && !/^[xyz]$/.test(given);
+    const isClock = Boolean(clocks?.includes(index));
     const isBookkeeping =
+      isClock ||
       (LABEL.test(name) && sample.every((value) => !(value % 1))) ||
       (rises && (CLOCK.test(name) || at(0) > 1e8)) ||
       (at(0) > 1e9 && CLOCK.test(name)) ||
       isIndex ||
       (index === 0 && Boolean(rowNames));
-    return [{ index, name, unit, sample, isBookkeeping }];
+    return [{ index, name, unit, sample, isBookkeeping, isClock }];
   });
 }
 

@@ -1,5 +1,5 @@
 // The ways in which a page can read a table's rows, and the rows that a choice of columns gives.
-import type { OwnData, Sheet } from "../protocol";
+import type { OwnData, Sheet } from "../data";
 import { type Column, mostRows } from "./columns";
 
 export interface Form {
@@ -59,7 +59,13 @@ export interface Selection {
 }
 
 /** The sound rows of the chosen columns. */
-export function select(sheet: Sheet, forms: Forms, name: string, chosen: number[]): Selection {
+export function select(
+  sheet: Sheet,
+  id: number,
+  forms: Forms,
+  name: string,
+  chosen: number[],
+): Selection {
   const [form = { label: "" }, width] = [forms[name], sheet.columns.length];
   if (new Set(chosen).size < chosen.length) throw new Error("One column is chosen twice.");
   const misfit = faultOfWidth(chosen.length, form);
@@ -67,14 +73,17 @@ export function select(sheet: Sheet, forms: Forms, name: string, chosen: number[
   const height = sheet.values.length / width;
   const values = new Float64Array(height * chosen.length);
   const counts: Omit<Selection, "data"> = { incomplete: 0, zeros: 0, faulty: 0 };
+  const used = new Int32Array(height);
   let filled = 0;
   for (let index = 0; index < height; index++) {
     // Adding 0 turns -0 into 0, as a link would.
     const row = chosen.map((column) => Number(sheet.values[index * width + column]) + 0);
     if (!row.every(Number.isFinite)) counts.incomplete++;
     else if (form.skipsZeros && !row.some(Boolean)) counts.zeros++;
-    else if (!form.fault?.(row)) values.set(row, chosen.length * filled++);
-    else if (counts.faulty++ === 0) {
+    else if (!form.fault?.(row)) {
+      used[filled] = index;
+      values.set(row, chosen.length * filled++);
+    } else if (counts.faulty++ === 0) {
       const place = sheet.lines ? `line ${sheet.lines[index]}` : `row ${index}, counting from 0`;
       counts.fault = `On ${place}, ${form.fault?.(row)}`;
     }
@@ -86,6 +95,7 @@ export function select(sheet: Sheet, forms: Forms, name: string, chosen: number[
     columns,
     width: chosen.length,
     values: values.slice(0, filled * chosen.length),
+    source: { id, rows: height, used: used.slice(0, filled) },
   };
   return { data, ...counts };
 }

@@ -1,19 +1,29 @@
 // Shows the top of a table, and lets the visitor say which column is which.
 import type { Note } from "manifold-stats/io";
+import type { OwnData } from "../data";
 import { button, element, errorLine, messageOf } from "../dom";
-import type { OwnData, ReadOptions, Sheet } from "../protocol";
-import { numericColumns } from "./columns";
-import { type Forms, faultOfData, passing, type Suggester, type Suggestion, select } from "./forms";
+import type { Preview, ReadOptions } from "../protocol";
+import {
+  type Forms,
+  faultOfData,
+  passing,
+  type Selection,
+  type Suggester,
+  type Suggestion,
+} from "./forms";
 
 export interface PreviewHost {
   forms: Forms;
   suggest: Suggester;
+  select(form: string, columns: number[]): Promise<Selection>;
   accept(data: OwnData, notes: string[]): void;
   /** Reads the file again, with these options added. */
   reread(options: ReadOptions): void;
 }
 
 const SHOWN_COLUMNS = 200;
+/** Laying out more would hold up the page. */
+const TABLE_COLUMNS = 30;
 const MOST_ANSWERS = 8;
 
 function dropdown(
@@ -32,13 +42,13 @@ function dropdown(
   return element("label", {}, `${label} `, control);
 }
 
-function tableOf({ columns, preview }: Sheet): HTMLElement {
+function tableOf({ columns, preview }: Preview): HTMLElement {
   const line = (tag: "th" | "td", cells: readonly unknown[]): HTMLElement =>
     element(
       "tr",
       {},
       ...cells
-        .slice(0, SHOWN_COLUMNS)
+        .slice(0, TABLE_COLUMNS)
         .map((cell) => element(tag, {}, `${cell ?? ""}`.slice(0, 60))),
     );
   const table = element("table", {}, line("th", columns), ...preview.map((row) => line("td", row)));
@@ -67,13 +77,14 @@ export function noteOf(
   );
 }
 
+/** `fitIfSure` goes ahead where the file leaves no doubt, and says whether it did. */
 export function makePreview(
-  sheet: Sheet,
-  { forms, suggest, accept, reread }: PreviewHost,
-): HTMLElement {
+  sheet: Preview,
+  { forms, suggest, select, accept, reread }: PreviewHost,
+): { root: HTMLElement; fitIfSure(): Promise<boolean> } {
   const [chooser, error] = [element("div", { className: "stage" }), errorLine()];
   const remedy = element("div", { className: "row" });
-  const numeric = numericColumns(sheet);
+  const { numeric } = sheet;
   const candidates = numeric.slice(0, SHOWN_COLUMNS).map(({ index }) => index);
   const suggestions = passing(suggest(numeric), forms);
   const nameOf = (column: number): string => (sheet.columns[column] ?? "").slice(0, 60);
@@ -144,6 +155,19 @@ export function makePreview(
     const all = numeric.filter(({ isBookkeeping }) => !isBookkeeping).map(({ index }) => index);
     const bulk =
       candidates.length > 12 ? [button("All", tickAll(all)), button("None", tickAll([]))] : [];
+    if (rest && choice.rest.length > TABLE_COLUMNS) {
+      const span = `${choice.rest.length} columns, from ${nameOf(Number(choice.rest[0]))} to ${nameOf(Number(choice.rest.at(-1)))}.`;
+      const root = element(
+        "div",
+        { className: "row" },
+        `${rest.label}: ${span}`,
+        button("Choose others", () => {
+          choice.rest = [];
+          root.replaceWith(pickers());
+        }),
+      );
+      return root;
+    }
     const boxes =
       rest &&
       element(
@@ -166,13 +190,13 @@ export function makePreview(
     return element("label", {}, box, ` ${nameOf(column)}`);
   }
 
-  function submit(skipsFaulty: boolean): void {
+  async function submit(skipsFaulty: boolean): Promise<void> {
     remedy.replaceChildren();
     try {
       if (!choice.form) throw new Error("Say what each row is first.");
       const open = forms[choice.form]?.roles?.[choice.roles.indexOf(-1)];
       if (open) throw new Error(`Choose a column for ${open}.`);
-      const { data, incomplete, zeros, faulty, fault } = select(sheet, forms, choice.form, [
+      const { data, incomplete, zeros, faulty, fault } = await select(choice.form, [
         ...choice.roles,
         ...choice.rest,
       ]);
@@ -210,7 +234,7 @@ export function makePreview(
   const root = element(
     "section",
     { className: "card stage preview", id: "preview" },
-    element("h2", {}, `${sheet.name}: ${sheet.values.length / sheet.columns.length} rows`),
+    element("h2", {}, `${sheet.name}: ${sheet.height} rows`),
     tableOf(sheet),
     ...sheet.notes.map((note) => noteOf(note, reread)),
     chooser,
@@ -224,5 +248,9 @@ export function makePreview(
       button("Discard", () => root.remove()),
     ),
   );
-  return root;
+  async function fitIfSure(): Promise<boolean> {
+    if (sure && !sheet.notes.some(({ choices }) => choices?.length)) await submit(false);
+    return !root.isConnected;
+  }
+  return { root, fitIfSure };
 }

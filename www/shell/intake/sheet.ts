@@ -3,6 +3,8 @@ import {
   AmbiguousFileError,
   type Note,
   type NumpyArray,
+  parseClockTime,
+  parseDegrees,
   type ReadTable,
   readDepthPng,
   readNpy,
@@ -10,7 +12,8 @@ import {
   readTable,
   readWorkbook,
 } from "manifold-stats/io";
-import type { OwnData, ReadOptions, Sheet } from "../protocol";
+import type { OwnData, Sheet } from "../data";
+import type { ReadOptions } from "../protocol";
 import { isUnit } from "./columns";
 
 const PREVIEW_ROWS = 5;
@@ -28,12 +31,15 @@ export async function readSheet(file: File, options: ReadOptions): Promise<Sheet
     if (start.startsWith("\x93NUMPY")) return arraySheet(name, readNpy(bytes), shared.transpose);
     if (/^PK.{28}[^/]+?\.npy/s.test(start)) return archiveSheet(name, bytes, settings);
     const isZip = start.startsWith("PK\x03\x04");
-    return tableSheet(
-      name,
+    const tableWith = async (more: ReadOptions): Promise<ReadTable> =>
       isZip
-        ? await readWorkbook(bytes, { ...shared, sheet })
-        : readTable(bytes, { ...shared, delimiter }),
-    );
+        ? readWorkbook(bytes, { ...shared, ...more, sheet })
+        : readTable(bytes, { ...shared, ...more, delimiter });
+    const table = await tableWith({});
+    const isConverted = Object.keys(table.reading.notations).length > 0;
+    const plain = isConverted ? await tableWith({ notations: false }).catch(() => table) : table;
+    const { columns, rows } = plain.rows.length === table.rows.length ? plain : table;
+    return { ...tableSheet(name, table), written: { columns, rows } };
   }
   try {
     const sheet = await read(options);
@@ -60,13 +66,45 @@ function liesOnItsSide({ columns, values }: Sheet): boolean {
   return given.length > height && given.every((vector) => isUnit(vector, 0.02));
 }
 
+/** A time of day, alone or after a date, and a point of the compass. Each with its number. */
+const WORDED: [RegExp, (text: string) => number][] = [
+  [/(?:^|[ T])(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)(?:Z|[+-]\d\d:?\d\d)?$/i, parseClockTime],
+  [/^([NS]?[NS][EW]|[EW][NS][EW]|[NESW])$/, parseDegrees],
+];
+const BEARING = /dir|bearing|heading|aspect|richtung|^wd/i;
+
+function wordedNumber(cell: unknown, [pattern, parse]: (typeof WORDED)[0]): number {
+  try {
+    const [, text] = pattern.exec(String(cell)) ?? [];
+    return text ? parse(text) : Number.NaN;
+  } catch {
+    return Number.NaN;
+  }
+}
+
 function tableSheet(name: string, { columns, rows, notes, reading, lines }: ReadTable): Sheet {
+  const wordings = columns.map((title, column) => {
+    const cells = rows
+      .slice(0, 50)
+      .map((row) => row[column])
+      .filter((cell) => cell !== null);
+    return WORDED.slice(0, BEARING.test(title) ? 2 : 1).find(
+      ([pattern]) =>
+        2 * cells.filter((cell) => typeof cell === "string" && pattern.test(cell)).length >
+        cells.length,
+    );
+  });
   const values = new Float64Array(rows.length * columns.length);
   let filled = 0;
   for (const row of rows)
-    for (const cell of row) values[filled++] = typeof cell === "number" ? cell : Number.NaN;
+    for (const cell of row) {
+      const wording = wordings[filled % columns.length];
+      values[filled++] =
+        typeof cell === "number" ? cell : wording ? wordedNumber(cell, wording) : Number.NaN;
+    }
+  const clocks = [...columns.keys()].filter((column) => wordings[column] === WORDED[0]);
   const preview = rows.slice(0, PREVIEW_ROWS);
-  return { name, columns, values, preview, notes, lines, rowNames: reading.rowNames };
+  return { name, columns, values, preview, notes, lines, clocks, rowNames: reading.rowNames };
 }
 
 function arraySheet(name: string, { data, shape }: NumpyArray, transpose = false): Sheet {

@@ -1,0 +1,137 @@
+// The guide and its recipes as pages. A recipe is run, so that its page shows what it prints and draws.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import highlighter from "highlight.js/lib/core";
+import javascript from "highlight.js/lib/languages/javascript";
+import { Marked } from "marked";
+import { capture, projectRoot } from "./shell.mjs";
+
+highlighter.registerLanguage("js", javascript);
+
+export const samplesFolder = join(projectRoot, "www/public/samples");
+const PICTURE = /<!-- picture: (.+?) -->/s;
+const MARK = "\npicture: ";
+
+/** @type {(text: string) => string} */
+export const escaped = (text) =>
+  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+/** @type {(code: string) => string} */
+export const highlighted = (code) =>
+  `<pre class="card"><code>${highlighter.highlight(code, { language: "js" }).value}</code></pre>`;
+
+/** @returns {Map<string, string>} Each page's name, and its Markdown file in docs. */
+export function manualPages() {
+  const recipes = readdirSync(join(projectRoot, "docs/recipes")).map(
+    (file) =>
+      /** @type {[string, string]} */ ([`recipe-${file.replace(".md", "")}`, `recipes/${file}`]),
+  );
+  return new Map([
+    ["guide", "guide.md"],
+    ["methods", "methods.md"],
+    ["formats", "formats.md"],
+    ...recipes,
+  ]);
+}
+
+/**
+ * What a recipe prints, and the data of its picture.
+ * @param {string} code
+ * @param {string} picture An expression in the recipe's own variables.
+ */
+function outcomeOf(code, picture) {
+  const plain = "(_, value) => (ArrayBuffer.isView(value) ? [...value] : value)";
+  const input = `${code}\nconsole.log(${JSON.stringify(MARK)} + JSON.stringify(${picture}, ${plain}));`;
+  const options = {
+    input,
+    cwd: samplesFolder,
+    env: { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined },
+  };
+  const [printed = "", data = ""] = capture(
+    process.execPath,
+    ["--input-type=module"],
+    options,
+  ).split(MARK);
+  return `<pre class="card output" role="group" aria-label="What it prints">${escaped(printed.trim())}</pre>
+    <script type="application/json" id="picture">${data.replaceAll("<", "\\u003c")}</script>`;
+}
+
+/**
+ * @param {string} name
+ * @returns {{ title: string, body: string }}
+ */
+export function manualPage(name) {
+  const pages = manualPages();
+  const text = readFileSync(join(projectRoot, "docs", String(pages.get(name))), "utf8");
+  let lastCode = "";
+  const marked = new Marked({
+    renderer: {
+      code({ text: code, lang }) {
+        lastCode = code;
+        return lang === "js" ? highlighted(code) : `<pre class="card">${escaped(code)}</pre>`;
+      },
+      html({ text: html }) {
+        const [, picture] = PICTURE.exec(html) ?? [];
+        return picture ? outcomeOf(lastCode, picture) : escaped(html);
+      },
+      heading({ tokens, depth, text: words }) {
+        const id = words
+          .toLowerCase()
+          .replace(/[^\w ]/g, "")
+          .replaceAll(" ", "-");
+        return `<h${depth} id="${id}">${this.parser.parseInline(tokens)}</h${depth}>`;
+      },
+      link({ href, tokens }) {
+        const [words, [file = "", anchor]] = [this.parser.parseInline(tokens), href.split("#")];
+        const [page] =
+          [...pages].find(([, own]) => own.split("/").at(-1) === file.split("/").at(-1)) ?? [];
+        const target = file.endsWith("api-examples.md") ? "api" : page;
+        // The other documents are for those who work on the code, and stay in the repository.
+        return target
+          ? `<a href="./${target}.html${anchor ? `#${anchor}` : ""}">${words}</a>`
+          : words;
+      },
+      codespan({ text: code }) {
+        const span = `<code>${escaped(code)}</code>`;
+        return readdirSync(samplesFolder).includes(code)
+          ? `<a href="./samples/${code}" download>${span}</a>`
+          : span;
+      },
+    },
+  });
+  const body = marked
+    .parse(text, { async: false })
+    .replaceAll("<table>", '<div class="table" tabindex="0"><table>')
+    .replaceAll("</table>", "</table></div>");
+  return { title: escaped(/^# (.+)/.exec(text)?.[1] ?? name), body };
+}
+
+/**
+ * The API's tasks in order, each with the examples of its functions. An example gets its imports.
+ * @param {Record<string, string[]>} exported The names that each module exports.
+ * @returns {{ task: string, examples: Map<string, string> }[]}
+ */
+export function apiExamples(exported) {
+  const text = readFileSync(join(projectRoot, "docs/api-examples.md"), "utf8").replaceAll("\r", "");
+  /** @type {(code: string) => string} */
+  const withImports = (code) => {
+    const lines = Object.entries(exported).flatMap(([module, names]) => {
+      const used = names.filter((name) => new RegExp(`(?<![.\\w"])${name}\\b(?![:"])`).test(code));
+      return used.length > 0 ? [`import { ${used.join(", ")} } from "${module}";\n`] : [];
+    });
+    const files = code.includes("readFileSync") ? 'import { readFileSync } from "node:fs";\n' : "";
+    return `${files}${lines.join("")}\n${code}`;
+  };
+  return text
+    .split("\n## ")
+    .slice(1)
+    .map((section) => ({
+      task: section.slice(0, section.indexOf("\n")),
+      examples: new Map(
+        Array.from(
+          section.matchAll(/^### (\w+)\n\n```javascript\n(.+?)\n```/gms),
+          ([, name = "", code = ""]) => [name, withImports(code)],
+        ),
+      ),
+    }));
+}

@@ -1,0 +1,102 @@
+// npm run screenshots [-- word …] photographs every page and data set, wide and narrow, light and dark,
+// into .build/screenshots. With --publish it remakes the front page's tiles and the README's picture.
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { buildSite } from "./lib/build-site.mjs";
+import { launchChromium } from "./lib/chromium.mjs";
+import { projectRoot } from "./lib/shell.mjs";
+import { serveFolder } from "./lib/static-server.mjs";
+
+/** @typedef {import("playwright-core").Page} Page */
+
+const { values, positionals: words } = parseArgs({
+  options: { publish: { type: "boolean" } },
+  allowPositionals: true,
+});
+await buildSite();
+const [server, browser] = [await serveFolder(join(projectRoot, "site")), await launchChromium()];
+
+/** @type {(page: Page) => Promise<void>} */
+async function settle(page) {
+  if (await page.locator("#workbench").count())
+    await page.waitForSelector("#transport:is([data-state=done], [data-state=failed])", {
+      timeout: 180_000,
+    });
+  await page.waitForTimeout(900);
+}
+
+/** @type {(name: string, dataset?: string) => Promise<Page>} */
+async function open(name, dataset) {
+  const page = await browser.newPage({ viewport: { width: 1320, height: 860 } });
+  await page.goto(`${server.url}${name}.html`);
+  if (dataset) await page.selectOption("#field-dataset", dataset);
+  await settle(page);
+  return page;
+}
+
+/** @type {(page: Page, name: string) => Promise<void>} */
+async function photograph(page, name) {
+  for (const width of [1320, 390])
+    for (const colorScheme of /** @type {const} */ (["light", "dark"])) {
+      await page.setViewportSize({ width, height: 860 });
+      await page.emulateMedia({ colorScheme });
+      await page.evaluate(
+        `document.querySelector("details")?.toggleAttribute("open", ${width > 760})`,
+      );
+      await page.waitForTimeout(350);
+      const path = join(projectRoot, `.build/screenshots/${name}-${width}-${colorScheme}.png`);
+      await page.screenshot({ path, fullPage: true, clip: { x: 0, y: 0, width, height: 1900 } });
+    }
+}
+
+async function publish() {
+  const tiles = {
+    sphere: "joints",
+    embeddings: undefined,
+    land: "moons",
+    frames: undefined,
+    tensors: "ring",
+  };
+  for (const [name, dataset] of Object.entries(tiles)) {
+    const page = await open(name, dataset);
+    await page.addStyleTag({ content: ".zoom { visibility: hidden }" });
+    await page
+      .locator("canvas:visible")
+      .first()
+      .screenshot({ path: join(projectRoot, `www/public/tiles/${name}.png`) });
+    await page.close();
+  }
+  const page = await open("index");
+  await page.setInputFiles("#file", join(projectRoot, "www/public/samples/joints.csv"));
+  await page.waitForSelector("#clusters");
+  await settle(page);
+  await page.screenshot({
+    path: join(projectRoot, "docs/images/screenshot.png"),
+    clip: { x: 0, y: 0, width: 1320, height: 740 },
+  });
+}
+
+async function survey() {
+  const names = readdirSync(join(projectRoot, "site")).flatMap(
+    (file) => /^(.+)\.html$/.exec(file)?.[1] ?? [],
+  );
+  for (const name of names.filter(
+    (own) => words.length === 0 || words.some((word) => own.includes(word)),
+  )) {
+    const page = await open(name);
+    const options = await page.locator("#field-dataset option").all();
+    const datasets = await Promise.all(options.map((option) => option.getAttribute("value")));
+    await photograph(page, name);
+    for (const dataset of datasets.slice(1, -1)) {
+      await page.selectOption("#field-dataset", dataset);
+      await settle(page);
+      await photograph(page, `${name}-${dataset}`);
+    }
+    await page.close();
+  }
+}
+
+await (values.publish ? publish() : survey());
+await browser.close();
+server.close();

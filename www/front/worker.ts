@@ -1,0 +1,4 @@
+import { expose } from "comlink";
+import { pagesFor } from "./route";
+
+expose(pagesFor);

@@ -1,0 +1,43 @@
+// The visitor's data: as a file has it, and as it is fitted.
+import type { Note } from "manifold-stats/io";
+
+/** The visitor's own numbers. `form` names one of the page's ways to read their columns. */
+export interface OwnData {
+  name: string;
+  form: string;
+  /** Empty for an image, whose rows are rows of pixels. */
+  columns: string[];
+  width: number;
+  values: Float64Array;
+  /** The sheet in the worker that they were chosen from, its count of rows, and those that were used. */
+  source?: { id: number; rows: number; used: Int32Array } | undefined;
+  /** The table that they were chosen from, if it came with them. */
+  table?: OwnTable | undefined;
+}
+
+export type Cell = number | string | null;
+
+export interface OwnTable {
+  columns: string[];
+  rows: Cell[][];
+  /** The row that each fitted point is from. */
+  used: number[];
+}
+
+/** A table as it was read. `values` has NaN where a cell holds no number. */
+export interface Sheet {
+  name: string;
+  columns: string[];
+  values: Float64Array;
+  preview: unknown[][];
+  notes: Note[];
+  /** The line of the file that each row is on. */
+  lines?: Int32Array | undefined;
+  /** Whether the first column only names the rows. */
+  rowNames?: boolean;
+  isTransposed?: boolean;
+  /** The columns whose values are the hours of clock times. */
+  clocks?: number[];
+  /** The cells as the file has them, where those are not all in `values`. */
+  written?: Omit<OwnTable, "used">;
+}

@@ -1,0 +1,22 @@
+// The cluster that the visitor has chosen, which every picture and table on the page highlights.
+
+const listeners = new Set<() => void>();
+let chosen: number | undefined;
+
+export const focus = {
+  get cluster(): number | undefined {
+    return chosen;
+  },
+  /** Choosing the chosen cluster again lets it go. */
+  choose(cluster: number | undefined): void {
+    chosen = cluster === chosen ? undefined : cluster;
+    for (const listener of listeners) listener();
+  },
+  onChange(listener: () => void): void {
+    listeners.add(listener);
+  },
+  /** A colour of the form #rrggbb, faded if another cluster is chosen. */
+  shade(color: string, cluster: number | undefined): string {
+    return chosen === undefined || chosen === cluster ? color : `${color}22`;
+  },
+};

@@ -1,0 +1,141 @@
+// Each way of writing a direction: its manifold, its picture, and how results are written back in it.
+import { axes, circle, type Manifold, sphere, type Vector } from "manifold-stats";
+import {
+  fromDecInc,
+  fromDip,
+  fromLatLon,
+  fromStrikeDip,
+  toDecInc,
+  toDip,
+  toLatLon,
+  toStrikeDip,
+} from "manifold-stats/io";
+import type { Scene } from "./frames";
+
+export interface Notation {
+  /** An angle is held as a vector of one entry, which a circle takes too. */
+  manifold: Manifold<Vector>;
+  columns: string[];
+  read(row: number[]): Vector;
+  write(point: Vector): number[];
+  /** For the table. */
+  format(point: Vector): string[];
+  formatDistance(distance: number): string;
+  toPicture(point: readonly number[]): number[];
+  scene: Pick<Scene, "chart" | "isAxial" | "dial" | "isEarth">;
+  /** Whether results are quoted with Fisher's k and α95. */
+  quotesFisher?: boolean;
+}
+
+const DEGREES = Math.PI / 180;
+const signed = (text: string): string =>
+  text.replace(/^-0\.?0*$/, (zero) => zero.slice(1)).replace("-", "−");
+const inDegrees = (degrees: number): string =>
+  `${degrees < 0.1 ? degrees.toPrecision(1) : degrees.toFixed(1)}°`;
+
+export function unit(vector: readonly number[]): number[] {
+  const length = Math.hypot(...vector);
+  if (length === 0) throw new Error("a zero vector has no direction.");
+  return vector.map((entry) => entry / length);
+}
+
+function pairOfAngles(
+  columns: string[],
+  read: (first: number, second: number) => Vector,
+  write: (point: Vector) => Record<string, number>,
+  scene: Notation["scene"],
+): Notation {
+  const valuesOf = (point: Vector): number[] => Object.values(write(point));
+  return {
+    manifold: scene.isAxial ? axes(2) : sphere(2),
+    columns,
+    read: ([first = 0, second = 0]) => read(first, second),
+    write: valuesOf,
+    format: (point) =>
+      valuesOf(point).map((angle) => `${signed(angle.toFixed(scene.isEarth ? 2 : 1))}°`),
+    formatDistance: (distance) => inDegrees(distance / DEGREES),
+    toPicture: ([x = 0, y = 0, z = 0]) => (scene.chart === "stereonet" ? [y, x, -z] : [x, y, z]),
+    scene,
+  };
+}
+
+function oneAngle(
+  column: string,
+  period: number,
+  dial: NonNullable<Scene["dial"]>,
+  format: (angle: number) => string,
+  formatDistance: Notation["formatDistance"],
+): Notation {
+  return {
+    manifold: circle({ period }) as Manifold<unknown> as Manifold<Vector>,
+    columns: [column],
+    read: (row) => row,
+    write: (point) => point,
+    format: ([angle = 0]) => [format(angle)],
+    formatDistance,
+    toPicture([angle = 0]) {
+      const [sine, cosine] = [
+        Math.sin((2 * Math.PI * angle) / period),
+        Math.cos((2 * Math.PI * angle) / period),
+      ];
+      return dial === "radians" ? [cosine, sine, 0] : [sine, cosine, 0];
+    },
+    scene: { chart: "rose", isAxial: false, dial },
+  };
+}
+
+function clockTime(hours: number): string {
+  const minutes = Math.round(60 * hours) % 1440;
+  return [Math.floor(minutes / 60), minutes % 60]
+    .map((part) => `${part}`.padStart(2, "0"))
+    .join(":");
+}
+
+const planes = { chart: "stereonet", isAxial: true } as const;
+
+export const notations = {
+  dip: pairOfAngles(["Dip", "Dip direction"], fromDip, toDip, planes),
+  strikeDip: pairOfAngles(["Strike", "Dip"], fromStrikeDip, toStrikeDip, planes),
+  trendPlunge: pairOfAngles(
+    ["Trend", "Plunge"],
+    fromDecInc,
+    (point) => toDecInc(point.map((entry) => (Number(point[2]) < 0 ? -entry : entry))),
+    planes,
+  ),
+  decInc: {
+    ...pairOfAngles(["Declination", "Inclination"], fromDecInc, toDecInc, {
+      chart: "stereonet",
+      isAxial: false,
+    }),
+    quotesFisher: true,
+  },
+  latLon: pairOfAngles(["Latitude", "Longitude"], fromLatLon, toLatLon, {
+    chart: "globe",
+    isAxial: false,
+    isEarth: true,
+  }),
+  degrees: oneAngle("Direction", 360, "compass", (angle) => `${angle.toFixed(1)}°`, inDegrees),
+  radians: oneAngle(
+    "Angle",
+    2 * Math.PI,
+    "radians",
+    (angle) => angle.toFixed(3),
+    (gap) => gap.toPrecision(2),
+  ),
+  hours: oneAngle("Time", 24, "clock", clockTime, (gap) =>
+    gap < 2 ? `${(60 * gap).toFixed(0)} min` : `${gap.toFixed(1)} h`,
+  ),
+} satisfies Record<string, Notation>;
+
+export function vectorNotation(columns: string[], isAxial = false): Notation {
+  return {
+    manifold: (isAxial ? axes : sphere)(columns.length - 1),
+    columns,
+    read: unit,
+    write: (point) => point,
+    format: (point) => point.map((entry) => signed(entry.toFixed(3))),
+    formatDistance: (distance) => inDegrees(distance / DEGREES),
+    toPicture: unit,
+    scene: { chart: "world", isAxial },
+  };
+}
