@@ -1,18 +1,64 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSite } from "../scripts/lib/build-site.mjs";
 import { launchChromium } from "../scripts/lib/chromium.mjs";
 import { projectRoot } from "../scripts/lib/shell.mjs";
 import { serveFolder } from "../scripts/lib/static-server.mjs";
+import { embeddingClusters } from "../synthetic/embeddings.js";
 
 const WATCH = `globalThis.tasks = [];
   new PerformanceObserver((list) => tasks.push(...list.getEntries().map((task) => task.duration)))
     .observe({ type: "longtask" });`;
 
+/**
+ * Fits 20,000 embeddings, then drags their map.
+ * @param {import("playwright-core").Page} page
+ * @param {string} url
+ */
+async function largeMap(page, url) {
+  const { data } = embeddingClusters({
+    rows: 20_000,
+    width: 384,
+    k: 60,
+    noise: 1.5,
+    seed: 1,
+  }).points;
+  const header = `${"{'descr': '<f4', 'fortran_order': False, 'shape': (20000, 384), }".padEnd(117)}\n`;
+  const path = join(projectRoot, ".build/embeddings.npy");
+  writeFileSync(
+    path,
+    Buffer.concat([
+      Buffer.from(`\x93NUMPY\x01\0\x76\0${header}`, "latin1"),
+      Buffer.from(data.buffer),
+    ]),
+  );
+  await page.goto(`${url}embeddings.html`);
+  await page.waitForSelector("#transport[data-state=done]");
+  await page.evaluate(WATCH);
+  await page.setInputFiles("#file", path);
+  await page.getByRole("button", { name: "Fit this data" }).click();
+  await page.getByText("20000 rows in").waitFor({ timeout: 120_000 });
+  await page.waitForSelector("#transport[data-state=done]");
+  const longest = Number(await page.evaluate("Math.max(0, ...tasks)"));
+  const frame = await page.evaluate(`(async () => {
+    const [canvas, start] = [document.querySelector("canvas"), performance.now()];
+    for (let step = 0; step < 60; step++) {
+      canvas.dispatchEvent(new KeyboardEvent("keydown", { key: step % 2 ? "ArrowLeft" : "ArrowRight" }));
+      await new Promise(requestAnimationFrame);
+    }
+    return (performance.now() - start) / 60;
+  })()`);
+  return {
+    "20,000 embeddings: longest task, ms": longest,
+    "20,000 embeddings: ms a frame": Number(frame),
+  };
+}
+
 /** @type {import("./measure.mjs").Workload[]} */
 export const pageWorkloads = [
   {
     name: "pages",
-    target: "no main-thread task over 50 ms during a fit",
+    target: "no main-thread task over 50 ms during a fit; an answer in 2 s",
     needsData: false,
     async run() {
       await buildSite();
@@ -22,7 +68,7 @@ export const pageWorkloads = [
       ];
       /** @type {Record<string, number>} */
       const figures = {};
-      for (const name of ["sphere", "land", "frames", "tensors"]) {
+      for (const name of ["sphere", "embeddings", "land", "frames", "tensors"]) {
         const page = await browser.newPage();
         await page.goto(`${server.url}${name}.html`);
         await page.waitForSelector("#transport[data-state=running]");
@@ -32,6 +78,14 @@ export const pageWorkloads = [
         figures[`${name}: longest, ms`] = await page.evaluate("Math.max(0, ...tasks)");
         await page.close();
       }
+      const joints = await browser.newPage();
+      await joints.goto(server.url);
+      const start = performance.now();
+      await joints.setInputFiles("#file", join(projectRoot, "www/public/samples/joints.csv"));
+      await joints.waitForSelector("#clusters");
+      figures["200 joints, from the front page to the table, ms"] = performance.now() - start;
+      await joints.close();
+      Object.assign(figures, await largeMap(await browser.newPage(), server.url));
       await browser.close();
       server.close();
       return figures;

@@ -1,3 +1,4 @@
+import { toDip } from "manifold-stats/io";
 import { expect, test } from "vitest";
 import { readBytes } from "../../scripts/lib/datasets.mjs";
 import { awkward, written } from "../support/files.js";
@@ -47,14 +48,13 @@ test.each([
 });
 
 test("a strike of 30° is a plane that dips toward 120°", async () => {
-  const page = await previewOf("sphere", awkward("strike-dip.csv"));
+  const page = await previewOf("sphere", "strike,dip\n28,45\n32,45\n30,45\n");
   await page.getByText("toward its strike + 90°").waitFor();
   await fitted(page);
-  const [north, east] = `${await saved(page, "Labels CSV")}`
-    .split("\r\n")[1]
-    .split(",")
-    .map(Number);
-  expectClose([(Math.atan2(-east, -north) * 180) / Math.PI], [120], 1e-9);
+  const [, , strike, dip] = await page.locator("#clusters tbody tr > *").allTextContents();
+  expect([strike, dip]).toEqual(["30.0°", "45.0°"]);
+  const { mean } = JSON.parse(await saved(page, "Model JSON")).model.components[0];
+  expectClose(toDip(mean).dipDirection, 120, 2);
 });
 
 test("FSL's three rows are turned, and can be turned back", async () => {
@@ -84,7 +84,7 @@ test("a dip of 95° is named by its line, and left out only on request", async (
   await press(page, "Fit this data");
   await page.getByText("On line 4, the dip is 95").waitFor();
   await press(page, "Fit without this row");
-  expect(await page.textContent("#file-note")).toMatch(/5 rows used.*1 left out as unsound/);
+  await page.getByText(/5 rows used.*1 left out as unsound/).waitFor();
 });
 
 test("a workbook's planes, an archive's largest array, and Euler angles are found", async () => {

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { expectClose } from "../support/helpers.js";
 import { figures, pixelsOf, press, set, useSite } from "../support/site.js";
 
 const open = useSite();
@@ -41,4 +42,16 @@ test("painted points are fitted, and so are the spiral and the digits", async ()
       Number(scores["Of the Gaussians"]),
     );
   }
+});
+
+test("the moons open as two components, one for each", async () => {
+  const page = await open("land.html");
+  await set(page, "dataset", "moons");
+  await figures(page);
+  const sizes = await page.locator("#clusters tbody td:nth-child(2)").allTextContents();
+  expectClose(
+    sizes.map((size) => Number.parseInt(size, 10)),
+    [150, 150],
+    5,
+  );
 });

@@ -1,6 +1,6 @@
 import axe from "axe-core";
 import { expect, test } from "vitest";
-import { figures, hueCount, pixelsOf, set, useSite } from "../support/site.js";
+import { figures, give, hueCount, pixelsOf, set, useSite } from "../support/site.js";
 
 const open = useSite();
 const canvasOf = (page, title) => page.locator("figure", { hasText: title }).locator("canvas");
@@ -29,7 +29,7 @@ test.each(["curve", "quadrants", "ring", "word", "slice"])(
     expect(Number(shown["R² of DP-MGLM"])).toBeGreaterThan(
       Number(shown["R² of one geodesic"]) + 0.1,
     );
-    const picture = canvasOf(page, dataset === "curve" ? "first principal geodesic" : "Clusters");
+    const picture = canvasOf(page, dataset === "curve" ? "Tensors along" : "Clusters");
     await expect.poll(() => hueCount(picture)).toBeGreaterThanOrEqual(2);
   },
 );
@@ -47,29 +47,78 @@ test("tensors: the visitor's word is drawn, and a letter that cannot be is named
 
 const looks = [
   { colorScheme: "light", viewport: { width: 1280, height: 900 } },
-  { colorScheme: "dark", viewport: { width: 375, height: 700 } },
+  { colorScheme: "dark", viewport: { width: 390, height: 700 } },
 ];
-const pages = ["index", "api", "sphere", "land", "frames", "tensors"];
+const pages = [
+  "index",
+  "api",
+  "guide",
+  "methods",
+  "recipe-joints",
+  "sphere",
+  "embeddings",
+  "land",
+  "frames",
+  "tensors",
+];
+/** Short runs, since only their pages matter here. */
+const quick = {
+  sphere: "#dataset=joints&sweeps=30&v=2",
+  frames: "#count=30&v=2",
+  tensors: "#sweeps=40&v=2",
+};
 
 test.each(pages.flatMap((name) => looks.map((look) => [name, look.colorScheme, look])))(
-  "%s, %s: no serious accessibility violation, and no sideways scrolling",
+  "%s, %s: axe finds nothing, and nothing scrolls sideways",
   async (name, _, look) => {
-    const page = await open(`${name}.html`, look);
-    if (!["index", "api"].includes(name)) {
-      await page.setInputFiles("#file", {
-        name: "a.csv",
-        mimeType: "text/csv",
-        buffer: Buffer.from("a,b,c\n1,2,3\n"),
-      });
+    const page = await open(`${name}.html${quick[name] ?? ""}`, look);
+    if (await page.locator("#workbench").count()) {
+      await figures(page);
+      await give(page, "a.csv", "a,b,c\n1,2,3\n");
       await page.waitForSelector("#preview");
     }
     await page.evaluate(axe.source);
     const { violations, passes } = await page.evaluate(() => window.axe.run());
     expect(passes.length).toBeGreaterThan(10);
-    const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
-    expect(serious.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
+    expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
       look.viewport.width,
     );
   },
 );
+
+test("on a phone the choice of data and the settings stand above the picture, on the first screen", async () => {
+  const page = await open("sphere.html", looks[1]);
+  await page.waitForSelector("canvas:visible");
+  const tops = [];
+  for (const part of ["#field-dataset", "summary", "canvas:visible"])
+    tops.push((await page.locator(part).first().boundingBox()).y);
+  expect(tops).toEqual(tops.toSorted((a, b) => a - b));
+  expect(tops[2]).toBeLessThan(700);
+});
+
+test("the keyboard alone reaches the picture, a cluster and the exports", async () => {
+  const page = await open(
+    "sphere.html#dataset=earthquakes&watch=false&comparator=none&sweeps=30&v=2",
+  );
+  await figures(page);
+  const tabTo = async (selector) => {
+    for (let presses = 0; !(await page.locator(`${selector}:focus`).count()); presses++) {
+      expect(presses).toBeLessThan(100);
+      await page.keyboard.press("Tab");
+    }
+  };
+  const canvas = page.locator("canvas:visible");
+  await tabTo("canvas");
+  for (const key of ["+", "ArrowLeft"]) {
+    const before = await pixelsOf(canvas);
+    await page.keyboard.press(key);
+    await expect.poll(async () => (await pixelsOf(canvas)) !== before).toBe(true);
+  }
+  await tabTo("#clusters button");
+  await page.keyboard.press("Enter");
+  expect(await page.locator("#clusters .chosen th").textContent()).toBe("0");
+  await tabTo("#exports button");
+  await page.keyboard.press("Enter");
+  await page.getByText("Copied the link.").waitFor();
+});

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { fromFile, fromLink, toLink } from "../../www/shell/stored.ts";
 import { fields } from "../../www/sphere/settings.ts";
-import { npy, randomSource, range } from "../support/helpers.js";
+import { axis, npy, randomSource, range } from "../support/helpers.js";
 import { figures, give, press, saved, set, useSite } from "../support/site.js";
 
 const open = useSite();
@@ -25,6 +25,13 @@ const places = (count) =>
 const files = {
   sphere: places(120),
   land: table("height,weight", 80, (i) => near(Math.cos(i / 26), Math.sin(i / 26))),
+  embeddings: table(
+    range(20)
+      .map((i) => `e${i}`)
+      .join(),
+    60,
+    (i) => near(...axis(20, i % 3)),
+  ),
   frames: table("qx,qy,qz,qw", 60, () => near(0, 0.6, 0, 0.8)),
   tensors: table("age,Dxx,Dyy,Dzz,Dxy,Dxz,Dyz", 60, (i) => [
     i,
@@ -37,6 +44,7 @@ async function fitFile(name, content) {
   const page = await open(`${name}.html`);
   await give(page, "mine.csv", content);
   await press(page, "Fit this data");
+  await page.waitForSelector("#preview", { state: "detached" });
   return page;
 }
 
@@ -66,17 +74,82 @@ test.each(Object.keys(files))("%s: a file's link and code give the same numbers"
   const shown = await figures(page);
   const link = await copied(page, "Copy link");
   expect(link).toContain("dataset=own");
-  expect(await figures(await open(link))).toEqual(shown);
+  const second = await open(link);
+  expect(await figures(second)).toEqual(shown);
+  expect(await second.textContent("#provenance")).toMatch(/^Reproduced exactly/);
 
   await page.bringToFront();
   expect(shown).toMatchObject(await printedByCode(page));
 
   expect(JSON.parse(await saved(page, "Model JSON")).version).toBe(1);
+  expect(`${await saved(page, "Picture SVG")}`).toMatch(/^<svg(?!.*NaN).*<path/s);
   expect(`${await saved(page, "Labels CSV")}`.trim().split("\n")).toHaveLength(
     files[name].split("\n").length,
   );
   expect(`${await saved(page, "Draws CSV")}`).toMatch(/^.+\r\n-?\d/);
   expect((await saved(page, "Picture PNG")).toString("latin1", 1, 4)).toBe("PNG");
+});
+
+test("a link carries the fitted columns, and the others only on request", async () => {
+  const page = await fitFile("sphere", files.sphere);
+  await figures(page);
+  const header = async (link) => {
+    const second = await open(link);
+    await figures(second);
+    const [first] = `${await saved(second, "Labels CSV")}`.split("\r\n");
+    await page.bringToFront();
+    return first;
+  };
+  expect(await page.textContent("#carried")).toContain(
+    "only the fitted columns (Latitude, Longitude)",
+  );
+  expect(await header(await copied(page, "Copy link"))).toBe(
+    "Latitude,Longitude,cluster,probability",
+  );
+  await page.check("#share-table");
+  expect(await page.textContent("#carried")).toContain("your whole table");
+  expect(await header(await copied(page, "Copy link"))).toBe(
+    "id,Longitude,Latitude,cluster,probability",
+  );
+});
+
+test("a result that differs is put down to the version, or else to an edit", async () => {
+  const page = await fitFile("sphere", files.sphere);
+  await figures(page);
+  const link = (await copied(page, "Copy link")).replace("seed=1", "seed=2");
+  const file = JSON.parse(await saved(page, "Experiment file"));
+  const edited = await open(link);
+  await edited.getByText("though the version is the same").waitFor();
+  await give(
+    edited,
+    "old.json",
+    JSON.stringify({ ...file, library: "0.1.5", result: "0123456789ab" }),
+  );
+  await edited.getByText(/made with version 0.1.5, and the result differs/).waitFor();
+  await set(edited, "seed", 3);
+  await figures(edited);
+  expect(await edited.textContent("#provenance")).toBe("");
+});
+
+test("an embed is an iframe that shows the picture alone", async () => {
+  const page = await fitFile("sphere", files.sphere);
+  await figures(page);
+  const html = await copied(page, "Copy embed");
+  const blog = await open("index.html");
+  await blog.setContent(html);
+  const frame = blog.frameLocator("iframe");
+  await frame.getByText("Reproduced exactly").waitFor();
+  const shown = (selector) => frame.locator(`:is(${selector}):visible`).count();
+  expect([await shown("canvas"), await shown("nav, select, table, progress")]).toEqual([1, 0]);
+});
+
+test("a version 1 link opens on the site with the settings that it had", async () => {
+  const page = await open("land.html#dataset=moons&k=2&sigma=0.04&v=1");
+  await figures(page);
+  expect(page.url()).toMatch(/dataset=moons&k=2&sigma=0.04&chooseSigma=false&watch=true/);
+  expect(await page.textContent("#provenance")).toBe("");
+  const second = await open("sphere.html#seed=4&v=1");
+  await expect.poll(() => second.inputValue("#field-dataset")).toBe("anisotropic");
 });
 
 test("data too large for a link travels in an experiment file", async () => {
@@ -118,6 +191,7 @@ test("a bad file or a damaged link is explained, and the work stays", async () =
     [new URL(address).hash.slice(1, 150), "end is missing"],
     ["sigma=-1&v=1", "Spread σ must be"],
     ["v=9", "version 9"],
+    ["library=<b>&result=0&v=2", "fingerprint is damaged"],
     ["data=AAAA&v=1", "damaged"],
     [`data=${bomb}&v=1`, "more than 2 MB"],
   ]) {
@@ -142,9 +216,11 @@ test("pasted column names stay text, on the page and in the CSV", async () => {
   expect(await page.locator("#preview th").first().textContent()).toBe(name);
   expect(await page.locator("main img").count()).toBe(0);
   await press(page, "Fit this data");
-  expect(await page.textContent("#file-note")).toContain("80 rows used. 1 left out");
+  await page.getByText("80 rows used. 1 left out").waitFor();
   await figures(page);
-  expect(`${await saved(page, "Labels CSV")}`.split("\r\n")[0]).toBe(`${name},"'=1+1",cluster`);
+  expect(`${await saved(page, "Labels CSV")}`.split("\r\n")[0]).toBe(
+    `${name},"'=1+1",cluster,probability`,
+  );
 });
 
 test("a dropped file with a doubtful comma is read as the visitor says", async () => {
@@ -169,6 +245,7 @@ test("a NumPy array is fitted", async () => {
   const header = "{'descr': '<f8', 'fortran_order': False, 'shape': (200, 3), }";
   await give(page, "mine.npy", npy(header, new Uint8Array(values.buffer)));
   await press(page, "Fit this data");
+  await page.waitForSelector("#preview", { state: "detached" });
   expect((await figures(page)).Clusters).toBe("2");
 });
 
@@ -202,6 +279,26 @@ describe("stored experiments", () => {
   test("from before the prior on surfaces was a setting keep the paper's", async () => {
     expect((await fromLink(fixture("link-v1.txt"), layout)).settings.depthPrior).toBe("paper");
     expect(fromFile(fixture("experiment-v1.json"), layout).settings.depthPrior).toBe("paper");
+  });
+
+  test("of format version 2 open whole", async () => {
+    const expected = {
+      settings: { dataset: "own", groups: "into2", watch: false },
+      stamp: { library: "0.2.0", result: "0123456789ab" },
+      data: {
+        values: Float64Array.of(350, 20),
+        table: {
+          rows: [
+            ["a", 350],
+            ["b", null],
+            ["c", 20],
+          ],
+          used: [0, 2],
+        },
+      },
+    };
+    expect(await fromLink(fixture("link-v2.txt"), layout)).toMatchObject(expected);
+    expect(fromFile(fixture("experiment-v2.json"), layout)).toMatchObject(expected);
   });
 
   test("with a letter of the link's data changed are refused, or unharmed", async () => {

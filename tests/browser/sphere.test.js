@@ -19,7 +19,9 @@ const globeOf = (page) => page.locator("canvas.draggable").first();
 test("it opens running, in a worker, and finds the clusters", async () => {
   const page = await open("sphere.html");
   await reach(page, "running");
-  expect(Number((await figures(page))["NMI of DP-TGMM"])).toBeGreaterThan(0.85);
+  const shown = await figures(page);
+  expect(Number(shown["NMI of DP-TGMM"])).toBeGreaterThan(0.85);
+  expect(Number(shown["NMI of Flat DP-GMM"])).toBeLessThan(0.75);
   expect(page.workers().length).toBeGreaterThan(0);
   expect(await page.locator(".log").textContent()).toMatch(/split|merged/);
   await expect.poll(() => hueCount(globeOf(page))).toBeGreaterThan(3);

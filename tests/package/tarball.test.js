@@ -20,6 +20,7 @@ import * as vite from "vite";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import webpack from "webpack";
 import { launchChromium } from "../../scripts/lib/chromium.mjs";
+import { samplesFolder } from "../../scripts/lib/manual.mjs";
 import { findOnPath, projectRoot } from "../../scripts/lib/shell.mjs";
 import { serveFolder } from "../../scripts/lib/static-server.mjs";
 import { installTarball, program } from "../support/package.js";
@@ -236,7 +237,7 @@ test("publint and are-the-types-wrong find nothing, and no type is any", () => {
 
 const documents = [
   "README.md",
-  ...readdirSync(join(projectRoot, "docs")).map((name) => `docs/${name}`),
+  ...readdirSync(join(projectRoot, "docs"), { recursive: true }).map((name) => `docs/${name}`),
 ].filter((name) => name.endsWith(".md"));
 const examples = documents.flatMap((name) =>
   Array.from(
@@ -246,6 +247,8 @@ const examples = documents.flatMap((name) =>
 );
 
 test.each(examples)("%s, example %i", (_, __, code) => {
+  for (const name of readdirSync(samplesFolder))
+    write(name, readFileSync(join(samplesFolder, name)));
   write("example.js", code);
   const printed = execute(process.execPath, ["example.js"]);
   expect(printed).toMatch(/\d/);

@@ -1,0 +1,54 @@
+import { readFileSync } from "node:fs";
+import { encode } from "fast-png";
+import * as ms from "manifold-stats";
+import * as io from "manifold-stats/io";
+import { expect, test } from "vitest";
+import { apiExamples, manualPages } from "../../scripts/lib/manual.mjs";
+import { written } from "../support/files.js";
+import { hueCount, useSite } from "../support/site.js";
+
+const open = useSite();
+const functionsOf = (module) =>
+  Object.keys(module).filter((name) => /^[a-z]/.test(name) && typeof module[name] === "function");
+const examples = apiExamples({ ms: functionsOf(ms), io: functionsOf(io) }).flatMap((own) => [
+  ...own.examples,
+]);
+const files = {
+  "depth.png": encode({ data: new Uint16Array(4), width: 2, height: 2, depth: 16, channels: 1 }),
+  "word-vectors.npy": readFileSync("www/data/word-vectors.npy"),
+};
+
+test("every function has an example", () => {
+  expect(examples.map(([name]) => name).sort()).toEqual(functionsOf({ ...ms, ...io }).sort());
+});
+
+test.each(examples)("the example of %s uses it, and prints numbers", async (name, code) => {
+  expect(code).toContain(`${name}(`);
+  const printed = [];
+  const fs = { readFileSync: (file) => files[file] ?? written(file) };
+  const body = code.replace(/import (\{.+\}) from "(?:node:)?(\w+)"/g, "const $1 = $2");
+  const run = new (async () => {}).constructor("ms", "io", "fs", "console", body);
+  await run(ms, io, fs, { log: (...values) => printed.push(...values) });
+  expect(JSON.stringify(printed)).toMatch(/^(?!.*null).*\d/);
+});
+
+test("the reference can be searched, by an option's words too", async () => {
+  const page = await open("api.html");
+  await page.fill("#search", "ledoit");
+  expect(await page.locator("article:visible h3").allTextContents()).toEqual(["CovarianceOptions"]);
+  await page.fill("#search", "");
+  await page.locator("#contents").getByRole("link", { name: "circle" }).click();
+  expect(await page.locator("article:has(#circle) .hljs-keyword").first().textContent()).toBe(
+    "import",
+  );
+});
+
+test.each([...manualPages().keys()].filter((name) => name.startsWith("recipe-")))(
+  "the guide leads to %s, which shows what it prints and draws",
+  async (name) => {
+    const page = await open("guide.html");
+    await page.click(`a[href="./${name}.html"]`);
+    expect(await page.textContent("pre.output")).toMatch(/\d/);
+    await expect.poll(() => hueCount(page.locator("canvas"))).toBeGreaterThan(0);
+  },
+);
