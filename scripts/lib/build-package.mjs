@@ -1,5 +1,5 @@
 // From src/ts to dist: bundled JavaScript, declarations, and the bare wasm.
-import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { buildWasm, generated, wasmFile } from "./build-wasm.mjs";
 import { installDependencies } from "./dependencies.mjs";
@@ -54,6 +54,7 @@ export async function buildPackage() {
     );
     writeNotices(output.flatMap((chunk) => ("moduleIds" in chunk ? chunk.moduleIds : [])));
     pruneDeclarations();
+    copyDeclarationsForRequire();
     copyFileSync(join(projectRoot, wasmFile), join(projectRoot, "dist/manifold_stats.wasm"));
   });
 }
@@ -80,6 +81,8 @@ async function bundle(input, output, ownWasm) {
     makeAbsoluteExternalsRelative: false,
     plugins: [standIn],
     transform: {
+      // The bindings are always given a compiled module. Asking for these makes Node load all of `fetch`.
+      define: { Request: "undefined", Response: "undefined" },
       inject: { TextDecoder: [host, "HostTextDecoder"], TextEncoder: [host, "HostTextEncoder"] },
     },
     output,
@@ -122,4 +125,14 @@ function pruneDeclarations() {
   for (const file of filesUnder("dist")) {
     if (file.endsWith(".d.ts") && !needed.has(file)) rmSync(join(projectRoot, file));
   }
+}
+
+/**
+ * TypeScript lets CommonJS use only declarations that stand in a CommonJS package.
+ * @returns {void}
+ */
+function copyDeclarationsForRequire() {
+  for (const file of filesUnder("dist").filter((own) => own.endsWith(".d.ts")))
+    cpSync(join(projectRoot, file), join(projectRoot, file.replace("dist", "dist/cjs")));
+  writeFileSync(join(projectRoot, "dist/cjs/package.json"), '{ "type": "commonjs" }\n');
 }

@@ -61,7 +61,7 @@ async function bytes(source: unknown): Promise<BufferSource> {
     if (files && !/^\w\w+:/.test(address)) return files.readFileSync(address);
     return bytes(await fetch(address));
   }
-  if (typeof Response !== "function" || !(source instanceof Response)) {
+  if (!globalThis.Response || !(source instanceof globalThis.Response)) {
     fail("invalid-input", `init expects bytes, a URL or a module, not ${describe(source)}`);
   }
   if (!source.ok) fail("load-failed", `${source.url} answered with status ${source.status}`);
