@@ -228,3 +228,20 @@ test("a file that could be several things is asked about, and one that cannot be
   await page.getByRole("button", { name: /^Directions, planes/ }).click();
   await page.waitForSelector("#question");
 });
+
+test("a log from two stations is about its winds, leaves out calms, and keeps its identifiers", async () => {
+  const { normal } = randomSource(1);
+  const rows = range(60).map((row) => {
+    const wind = row % 5 ? [Math.round(250 + 12 * normal()), 4] : [0, 0];
+    return [`${row}`.padStart(4, "0"), "1.10", 51 + (row % 2), 0.5, ...wind].join();
+  });
+  const page = await dropped(
+    "log.csv",
+    ["id,code,lat,lon,wind_dir,wind_speed", ...rows].join("\n"),
+    "sphere",
+  );
+  expect(await page.textContent("#file-note")).toContain("12 left out as calms");
+  expectClose(column(await clustersOn(page), "Direction"), [250], 5);
+  const lines = `${await saved(page, "Labels CSV")}`.trim().split("\r\n").slice(1);
+  expect(lines.map((line) => line.split(",").slice(0, 6).join())).toEqual(rows);
+});

@@ -38,7 +38,7 @@ function textsOf(table: OwnTable): string[] | undefined {
     const texts = new Set(
       sample
         .map((row) => row[column])
-        .filter((cell) => typeof cell === "string" && !/^\s*\[/.test(cell)),
+        .filter((cell) => typeof cell === "string" && !/^\s*\[|^[\d.eE]+$/.test(cell)),
     );
     return [...texts].join("").length;
   });

@@ -24,6 +24,9 @@ async function loadPoints({ settings, data }: Experiment<typeof fields>): Promis
   return pca(images, { components: 2 }).transform(images);
 }
 
+const spreadOf = (covariance: number[][]): number =>
+  Math.sqrt(covariance.reduce((sum, row, i) => sum + Number(row[i]), 0));
+
 function componentTable({ components, labels }: Land, columns: string[]): ClusterTable {
   const shown = columns.slice(0, 6).map((name) => name.slice(0, 30));
   return {
@@ -32,8 +35,13 @@ function componentTable({ components, labels }: Land, columns: string[]): Cluste
     rows: components.map(({ mean, covariance }, own) => [
       `${own}`,
       shareOf(labels.filter((label) => label === own).length, labels.length),
-      ...mean.slice(0, shown.length).map((entry) => `${Number(entry.toPrecision(4))}`),
-      Math.sqrt(covariance.reduce((sum, row, i) => sum + Number(row[i]), 0)).toPrecision(3),
+      ...mean
+        .slice(0, shown.length)
+        .map(
+          (entry) =>
+            `${Number(entry.toFixed(Math.max(0, Math.min(20, 3 - Math.floor(Math.log10(spreadOf(covariance)))))))}`,
+        ),
+      spreadOf(covariance).toPrecision(3),
     ]),
     note: "A mean lies on the shape that its rows follow. The spread is the root of the covariance’s trace at that mean.",
   };

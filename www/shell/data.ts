@@ -9,8 +9,8 @@ export interface OwnData {
   columns: string[];
   width: number;
   values: Float64Array;
-  /** The sheet in the worker that they were chosen from, its count of rows, and those that were used. */
-  source?: { id: number; rows: number; used: Int32Array } | undefined;
+  /** The sheet in the worker that they were chosen from, its count of rows, those that were used, and how. */
+  source?: { id: number; rows: number; used: Int32Array; columns: number[] } | undefined;
   /** The table that they were chosen from, if it came with them. */
   table?: OwnTable | undefined;
 }

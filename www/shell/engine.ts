@@ -7,7 +7,7 @@ import { fingerprintOf } from "./fingerprint";
 import { numericColumns } from "./intake/columns";
 import { type Forms, select } from "./intake/forms";
 import { readSheet } from "./intake/sheet";
-import { keepSheet, keptSheet, markInUse, tableOf } from "./own-table";
+import { keepSheet, keptSheet, markInUse, tableOf, withValues } from "./own-table";
 import type { Engine, Position, Product, Show, Summary } from "./protocol";
 
 export interface Run<Frame> {
@@ -91,7 +91,7 @@ export function serve<Request extends { settings: object; data?: OwnData | undef
         await init();
         signal.throwIfAborted();
         const outcome = await (revise?.(request.settings, show) ??
-          experiment(request, { signal, show, pool }));
+          experiment({ ...request, data: withValues(request.data) }, { signal, show, pool }));
         signal.throwIfAborted();
         finished = outcome;
         const { figures, warnings, table, numbers } = outcome;

@@ -24,6 +24,18 @@ export function markInUse(data: OwnData | undefined): void {
   idInUse = data?.source?.id ?? 0;
 }
 
+/** Puts back the values that the page left out of a request, since sending many would hold it up. */
+export function withValues(data: OwnData | undefined): OwnData | undefined {
+  if (!data?.source) return data;
+  const [{ used, columns: chosen }, sheet] = [data.source, keptSheet(data.source.id)];
+  const values = new Float64Array(used.length * chosen.length);
+  let filled = 0;
+  for (const row of used)
+    for (const column of chosen)
+      values[filled++] = Number(sheet.values[row * sheet.columns.length + column]) + 0;
+  return { ...data, values };
+}
+
 function rowsIn(values: Float64Array, width: number): Cell[][] {
   return Array.from({ length: values.length / width }, (_, row) =>
     Array.from(values.subarray(row * width, (row + 1) * width), (cell) =>

@@ -110,7 +110,8 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     }
     const delay = (position: Position): number =>
       settings.watch ? (view.delay?.(position) ?? 0) : 0;
-    const summary = await transport.start(experiment, isRevision, delay);
+    const sent = data?.source ? { ...data, values: new Float64Array() } : data;
+    const summary = await transport.start({ settings, data: sent }, isRevision, delay);
     if (!summary) return;
     fingerprint = summary.fingerprint;
     result.show(summary);

@@ -35,7 +35,11 @@ export const forms: Forms = {
     label: "a line: trend and plunge",
     ...withinDegrees({ Trend: AROUND, Plunge: [-90, 90] }),
   },
-  degrees: { label: "a bearing or angle in degrees", ...withinDegrees({ Direction: AROUND }) },
+  degrees: {
+    label: "a bearing or angle in degrees",
+    speed: /speed|spd|^ws(?![a-z])|sknt|geschw/i,
+    ...withinDegrees({ Direction: AROUND }),
+  },
   radians: { label: "an angle in radians", roles: ["Angle"] },
   hours: {
     label: "a time of day",
@@ -115,9 +119,9 @@ export function suggest(all: Column[]): Suggestion[] {
   const vectors = vectorsIn(columns).map((found) =>
     byName.length > 0 ? { ...found, isSure: false } : found,
   );
-  // A log from one station repeats its place, and is about something else.
-  const varies = ({ columns }: Suggestion): boolean =>
-    columns.some(({ sample }) => new Set(sample).size > 1);
+  // A log from a few stations repeats their places, and is about something else.
+  const varies = ({ form, columns }: Suggestion): boolean =>
+    form !== "latLon" || columns.some(({ sample }) => 4 * new Set(sample).size > sample.length);
   const isAboutOthers = byName.some(varies) || vectors.some(({ isSure }) => isSure);
   const singles = singleAngles(all, isAboutOthers);
   const [sure, unsure] = [true, false].map((wanted) =>

@@ -31,7 +31,7 @@ const DEGREES = Math.PI / 180;
 const signed = (text: string): string =>
   text.replace(/^-0\.?0*$/, (zero) => zero.slice(1)).replace("-", "−");
 const inDegrees = (degrees: number): string =>
-  `${degrees < 0.1 ? degrees.toPrecision(1) : degrees.toFixed(1)}°`;
+  `${degrees < 0.1 ? Number(Number(degrees.toFixed(6)).toPrecision(1)) : degrees.toFixed(1)}°`;
 
 export function unit(vector: readonly number[]): number[] {
   const length = Math.hypot(...vector);
@@ -52,7 +52,7 @@ function pairOfAngles(
     read: ([first = 0, second = 0]) => read(first, second),
     write: valuesOf,
     format: (point) =>
-      valuesOf(point).map((angle) => `${signed(angle.toFixed(scene.isEarth ? 2 : 1))}°`),
+      valuesOf(point).map((angle) => `${signed(angle.toFixed(scene.isEarth ? 4 : 1))}°`),
     formatDistance: (distance) => inDegrees(distance / DEGREES),
     toPicture: ([x = 0, y = 0, z = 0]) => (scene.chart === "stereonet" ? [y, x, -z] : [x, y, z]),
     scene,

@@ -176,7 +176,12 @@ async function answer(
     table,
     warnings: model.warnings
       .filter((warning) => !(grouping && warning.startsWith("Valleys")))
-      .map((warning) => warning.replace(/\bcoarsen\(\)/, "“Join clusters”")),
+      .map((warning) => warning.replace(/\bcoarsen\(\)/, "“Join clusters”"))
+      .map((warning) =>
+        /\b(resolution|sampleSize|Set subspace)\b/.test(warning)
+          ? `${warning} That option can be added to the program from “Copy code”.`
+          : warning,
+      ),
     numbers: [labels, ...model.components.map(({ weight, mean }) => [weight, ...vectorOf(mean)])],
     revise: (next, nextShow) => answer(fitted, next as typeof settings, nextShow as Show<Frame>),
     products: {

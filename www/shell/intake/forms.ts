@@ -12,6 +12,8 @@ export interface Form {
   fault?(row: number[]): string | undefined;
   /** Whether a row of zeros stands for a missing one. */
   readonly skipsZeros?: boolean;
+  /** The name of a column of speeds. Where that is zero, a row has no direction. */
+  readonly speed?: RegExp;
   /** Made by the page itself or from an image, so never offered for a table. */
   readonly internal?: boolean;
 }
@@ -53,6 +55,8 @@ export interface Selection {
   /** Rows that lack a number in a chosen column, or are all zeros. */
   incomplete: number;
   zeros: number;
+  /** Rows whose speed is zero. */
+  calms: number;
   /** Rows that fail the form's check, and what is wrong with the first. */
   faulty: number;
   fault?: string | undefined;
@@ -72,7 +76,10 @@ export function select(
   if (misfit) throw new Error(misfit);
   const height = sheet.values.length / width;
   const values = new Float64Array(height * chosen.length);
-  const counts: Omit<Selection, "data"> = { incomplete: 0, zeros: 0, faulty: 0 };
+  const counts: Omit<Selection, "data"> = { incomplete: 0, zeros: 0, calms: 0, faulty: 0 };
+  const speed = sheet.columns.findIndex(
+    (name, column) => form.speed?.test(name) && !chosen.includes(column),
+  );
   const used = new Int32Array(height);
   let filled = 0;
   for (let index = 0; index < height; index++) {
@@ -80,6 +87,7 @@ export function select(
     const row = chosen.map((column) => Number(sheet.values[index * width + column]) + 0);
     if (!row.every(Number.isFinite)) counts.incomplete++;
     else if (form.skipsZeros && !row.some(Boolean)) counts.zeros++;
+    else if (speed >= 0 && sheet.values[index * width + speed] === 0) counts.calms++;
     else if (!form.fault?.(row)) {
       used[filled] = index;
       values.set(row, chosen.length * filled++);
@@ -95,7 +103,7 @@ export function select(
     columns,
     width: chosen.length,
     values: values.slice(0, filled * chosen.length),
-    source: { id, rows: height, used: used.slice(0, filled) },
+    source: { id, rows: height, used: used.slice(0, filled), columns: chosen },
   };
   return { data, ...counts };
 }

@@ -59,13 +59,13 @@ function tableOf({ columns, preview }: Preview): HTMLElement {
   );
 }
 
-/** A reader's note. Its buttons stand for the options that its message names. */
-export function noteOf(
-  { message, choices = [] }: Note,
-  reread: PreviewHost["reread"],
-): HTMLElement {
-  const plain =
-    choices.length > 0 ? message.replace(/\. [^.]*\b[Tt]he option [a-z].*$/, ".") : message;
+/** A note without the options that it names, for which the page has buttons. */
+function plainly({ message, choices }: Note): string {
+  return choices?.length ? message.replace(/\. [^.]*\b[Tt]he option [a-z].*$/, ".") : message;
+}
+
+export function noteOf(note: Note, reread: PreviewHost["reread"]): HTMLElement {
+  const [plain, { choices = [] }] = [plainly(note), note];
   const answers = choices
     .slice(0, MOST_ANSWERS)
     .map(({ label, options }) => button(label, () => reread(options)));
@@ -196,7 +196,7 @@ export function makePreview(
       if (!choice.form) throw new Error("Say what each row is first.");
       const open = forms[choice.form]?.roles?.[choice.roles.indexOf(-1)];
       if (open) throw new Error(`Choose a column for ${open}.`);
-      const { data, incomplete, zeros, faulty, fault } = await select(choice.form, [
+      const { data, incomplete, zeros, calms, faulty, fault } = await select(choice.form, [
         ...choice.roles,
         ...choice.rest,
       ]);
@@ -217,9 +217,10 @@ export function makePreview(
       accept(data, [
         `${used} rows used. ${incomplete} left out for lack of a number.`,
         zeros > 0 ? `${zeros} left out for being all zeros.` : "",
+        calms > 0 ? `${calms} left out as calms, with a speed of 0.` : "",
         faulty > 0 ? `${faulty} left out as unsound.` : "",
         choice.assumes,
-        ...sheet.notes.map(({ message }) => message),
+        ...sheet.notes.map(plainly),
       ]);
       root.remove();
     } catch (fault) {

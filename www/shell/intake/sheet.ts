@@ -17,6 +17,8 @@ import type { ReadOptions } from "../protocol";
 import { isUnit } from "./columns";
 
 const PREVIEW_ROWS = 5;
+/** A larger file would be slow to go through twice. */
+const MOST_SPELT_BYTES = 20_000_000;
 
 /** An image needs no choice of columns, so it comes back as data. A file in doubt gives the question. */
 export async function readSheet(file: File, options: ReadOptions): Promise<Sheet | OwnData | Note> {
@@ -38,8 +40,11 @@ export async function readSheet(file: File, options: ReadOptions): Promise<Sheet
     const table = await tableWith({});
     const isConverted = Object.keys(table.reading.notations).length > 0;
     const plain = isConverted ? await tableWith({ notations: false }).catch(() => table) : table;
-    const { columns, rows } = plain.rows.length === table.rows.length ? plain : table;
-    return { ...tableSheet(name, table), written: { columns, rows } };
+    const own = plain.rows.length === table.rows.length ? plain : table;
+    return {
+      ...tableSheet(name, table),
+      written: { columns: own.columns, rows: asSpelt(own, bytes) },
+    };
   }
   try {
     const sheet = await read(options);
@@ -53,6 +58,25 @@ export async function readSheet(file: File, options: ReadOptions): Promise<Sheet
     if (error instanceof AmbiguousFileError) return error.note;
     throw error;
   }
+}
+
+/** Keeps the spelling of numbers such as 007 and 1.10, which may be names. */
+function asSpelt({ rows, lines, reading }: ReadTable, bytes: Uint8Array): ReadTable["rows"] {
+  const { format, delimiter, encoding } = reading;
+  if (format !== "delimited" || !lines || bytes.length > MOST_SPELT_BYTES) return rows;
+  const texts = new TextDecoder(/^utf-16/.test(`${encoding}`) ? encoding : "latin1")
+    .decode(bytes)
+    .split(/\r\n?|\n/);
+  return rows.map((row, index) => {
+    const line = (texts[Number(lines[index]) - 1] ?? "").replace(/"[^"]*"/g, (quoted) =>
+      /^"[\w.]*"$/.test(quoted) ? quoted.slice(1, -1) : "x",
+    );
+    const cells = delimiter === " " ? line.trim().split(/\s+/) : line.split(delimiter ?? "\n");
+    return row.map((cell, column) => {
+      const text = cells[column]?.trim() ?? "";
+      return /^\d[\d.eE]*$/.test(text) && Number(text) === cell && text !== `${cell}` ? text : cell;
+    });
+  });
 }
 
 /** As FSL saves gradient directions, and MATLAB programs often hold points. */
@@ -71,7 +95,8 @@ const WORDED: [RegExp, (text: string) => number][] = [
   [/(?:^|[ T])(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)(?:Z|[+-]\d\d:?\d\d)?$/i, parseClockTime],
   [/^([NS]?[NS][EW]|[EW][NS][EW]|[NESW])$/, parseDegrees],
 ];
-const BEARING = /dir|bearing|heading|aspect|richtung|^wd/i;
+/** Letters beside a dip give only its side. */
+const BEARING = /^(?!.*(dip|fall)).*(dir|bearing|heading|aspect|richtung|^wd)/i;
 
 function wordedNumber(cell: unknown, [pattern, parse]: (typeof WORDED)[0]): number {
   try {
