@@ -27,7 +27,7 @@ pub struct WrappedNormal {
     chart: SharedChart,
     /// With a spiked covariance, the matrix is made only if it is asked for, and the factor never.
     spiked: Option<SpikedCovariance>,
-    covariance: OnceLock<Matrix>,
+    covariance: Box<OnceLock<Matrix>>,
     factor: Matrix,
     /// The factor's inverse, two rows at a time, up to the diagonal of the second.
     row_pairs: Vec<[f64; 2]>,
@@ -78,7 +78,7 @@ impl WrappedNormal {
             chart: manifold.chart(&manifold.point("mean", mean)?)?,
             log_peak: -(dim as f64 * TAU.ln() + covariance.log_determinant()) / 2.0,
             spiked: Some(covariance),
-            covariance: OnceLock::new(),
+            covariance: Box::default(),
             factor: Matrix::zeros(0, 0),
             row_pairs: Vec::new(),
         })
@@ -104,7 +104,14 @@ impl WrappedNormal {
             row_pairs.extend((0..dim.min(i + 2)).map(|j| [entry(i, j), entry(i + 1, j)]));
         }
         let log_peak = -(dim as f64 * TAU.ln() + log_det_from_factor(&factor)) / 2.0;
-        Self { chart, spiked: None, covariance: covariance.into(), factor, row_pairs, log_peak }
+        Self {
+            chart,
+            spiked: None,
+            covariance: Box::new(covariance.into()),
+            factor,
+            row_pairs,
+            log_peak,
+        }
     }
 
     /// The point of tangency.
