@@ -89,7 +89,8 @@ fn preferred(partitions: &[Partition]) -> usize {
 }
 
 /// Whether a partition is better than those of one Gaussian cloud with the same covariance.
-/// A rare, distant cluster lifts every partition a little, so one that has such a rival needs more.
+/// A rare, distant cluster makes single cuts of that cloud erratic, so a partition that has such a
+/// rival must beat the best of several.
 pub async fn is_structured(
     sample: &Sample,
     partition: &Partition,
@@ -100,16 +101,20 @@ pub async fn is_structured(
     if partition.is_clear() {
         return Ok(true);
     }
-    let (rows, least_lead) = (sample.points.count(), LEADS[0] * if has_rival { 2.5 } else { 1.0 });
+    let rows = sample.points.count();
     for (size, margin) in [SMALL_REFERENCE, (rows, MARGIN)].into_iter().filter(|own| own.0 <= rows)
     {
         let cloud = gaussian_like(&sample.points, size, stream).await;
         let reference =
             Sample::new(cloud, neighbour_count(size, None), replicas, async |_| ()).await?;
         let k = if size < rows { partition.k.min(size / 8) } else { partition.k };
-        let rival = reference.partition(k).await;
-        let lead = partition.silhouette - rival.silhouette;
-        if lead > LEADS[1] || (lead > least_lead && partition.score() > margin * rival.score()) {
+        let (mut silhouette, mut score) = (f64::MIN, 0.0_f64);
+        for count in [k, 2, 3, k + 1, 2 * k].into_iter().take(if has_rival { 5 } else { 1 }) {
+            let cut = reference.partition(count.min(size)).await;
+            (silhouette, score) = (silhouette.max(cut.silhouette), score.max(cut.score()));
+        }
+        let lead = partition.silhouette - silhouette;
+        if lead > LEADS[1] || (lead > LEADS[0] && partition.score() > margin * score) {
             return Ok(true);
         }
     }
