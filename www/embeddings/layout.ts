@@ -53,18 +53,18 @@ function settle(discs: Disc[]): void {
     .tick(180);
 }
 
-/** Each row's x then y, within the unit disc. */
+/** Each row's x then y, from −1 to 1. */
 export function layOut(vectors: Vectors, { levels, labels }: EmbeddingClusters): Float32Array {
   const finest = levels.at(-1) ?? { k: 1, labels };
   const { members, means } = groupsOf(vectors, finest.labels, finest.k);
   const scores = finest.k > 2 ? pca(means, { components: 2 }).transform(means) : [];
   const reach = (RADIUS * Math.sqrt(finest.k)) / (Math.max(...scores.flat().map(Math.abs)) || 1);
   const discs = members.map((rows, index): Disc => {
-    const [x = index / reach, y = 0] = scores[index] ?? [];
+    const [x = index, y = 0] = scores[index]?.map((score) => reach * score) ?? [];
     const others = [...members.keys()].filter((other) => other !== index);
     return {
-      x: scores.length > 0 ? reach * x : index,
-      y: scores.length > 0 ? reach * y : 0,
+      x,
+      y,
       radius: RADIUS * Math.sqrt((rows.length * finest.k) / labels.length),
       cluster: labels[rows[0] ?? 0] ?? 0,
       rows,

@@ -31,7 +31,7 @@ export const presets: Presets<typeof fields> = {
 };
 
 export interface Frame {
-  /** Each row's x then y, within the unit disc. */
+  /** Each row's x then y, from −1 to 1. */
   places: Float32Array;
   labels: Int32Array;
   /** Largest first. */
