@@ -61,7 +61,7 @@ function outcomeOf(code, picture) {
  * @returns {{ title: string, body: string }}
  */
 export function manualPage(name) {
-  const pages = manualPages();
+  const [pages, samples] = [manualPages(), readdirSync(samplesFolder)];
   const text = readFileSync(join(projectRoot, "docs", String(pages.get(name))), "utf8");
   let lastCode = "";
   const marked = new Marked({
@@ -93,9 +93,7 @@ export function manualPage(name) {
       },
       codespan({ text: code }) {
         const span = `<code>${escaped(code)}</code>`;
-        return readdirSync(samplesFolder).includes(code)
-          ? `<a href="./samples/${code}" download>${span}</a>`
-          : span;
+        return samples.includes(code) ? `<a href="./samples/${code}" download>${span}</a>` : span;
       },
     },
   });
