@@ -26,6 +26,17 @@ export function spreadOf(values, digits) {
 }
 
 /**
+ * @template Item
+ * @param {readonly Item[]} items
+ * @param {(item: Item) => unknown} holds
+ * @returns {string} The share of the items for which it holds, or a blank if there are no items.
+ */
+export function percentage(items, holds) {
+  if (items.length === 0) return "";
+  return `${Math.round((100 * items.filter(holds).length) / items.length)}%`;
+}
+
+/**
  * Runs `work` on each item, one after another.
  * @template Item, Result
  * @param {readonly Item[]} items

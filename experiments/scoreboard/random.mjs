@@ -4,6 +4,9 @@ import { range } from "../lib/report.mjs";
 
 /** @typedef {ReturnType<typeof seeded>} Random */
 
+/** Defaults are tuned on seeds below 1000. The environment can choose fresh ones. */
+export const FIRST_SEED = Number(process.env.MANIFOLD_STATS_FIRST_SEED ?? 1000);
+
 /** @type {(a: number[], b: number[]) => number} */
 export const dot = (a, b) => a.reduce((sum, entry, i) => sum + entry * Number(b[i]), 0);
 
