@@ -1,13 +1,14 @@
 // The scoreboard: how often the call with no options finds the clusters, beside scikit-learn.
-import { adjustedRandIndex, fitDpTgmm, fitGmm, fitLand } from "manifold-stats";
+import { adjustedRandIndex, fitGmm, fitLand } from "manifold-stats";
 import { runPeer } from "../scripts/lib/peers.mjs";
-import { average, inTurn, printTable, range } from "./lib/report.mjs";
-import { kinds } from "./scoreboard/kinds.mjs";
+import { average, inTurn, percentage, printTable, range } from "./lib/report.mjs";
+import { solve } from "./scoreboard/answers.mjs";
+import { kinds, wideKinds } from "./scoreboard/kinds.mjs";
+import { lawKinds } from "./scoreboard/laws/kinds.mjs";
 import { drawProblem, judge } from "./scoreboard/problems.mjs";
+import { FIRST_SEED } from "./scoreboard/random.mjs";
 import { drawShape, massOf, shapes } from "./scoreboard/shapes.mjs";
 
-/** Defaults are tuned on seeds below 1000. The environment can choose fresh ones. */
-const FIRST_SEED = Number(process.env.MANIFOLD_STATS_FIRST_SEED ?? 1000);
 const PROBLEMS_OF_A_KIND = 24;
 const SHAPES_OF_A_KIND = 10;
 /** Integrating a density takes far longer than fitting it. */
@@ -16,7 +17,15 @@ const SHAPES_INTEGRATED = 3;
 const PEER_ROWS = 5000;
 const peers = { bic: "Mixture by BIC", bayesian: "Bayesian mixture", hdbscan: "HDBSCAN" };
 
-/** @typedef {{ isSolved: boolean, isTrusted: boolean, byPeers: Record<string, boolean> | undefined }} Outcome */
+/**
+ * @typedef {object} Outcome
+ * @property {string} judgedOn
+ * @property {boolean} isSolved By the answer that is judged.
+ * @property {boolean} byComponents
+ * @property {boolean} byGroups
+ * @property {boolean} isTrusted
+ * @property {Record<string, boolean> | undefined} byPeers
+ */
 
 /** @type {(problem: import("./scoreboard/problems.mjs").Problem) => Outcome["byPeers"]} */
 function askPeers({ space, points, truth, design }) {
@@ -34,36 +43,51 @@ function askPeers({ space, points, truth, design }) {
   );
 }
 
+/** @type {(kind: string, seed: number) => Promise<Outcome>} */
+async function tryProblem(kind, seed) {
+  const problem = drawProblem(kind, seed);
+  const { model, isSolved } = await solve(problem, seed);
+  return {
+    judgedOn: problem.judgedOn,
+    isSolved,
+    byComponents: judge(problem.truth, model.labels).isSolved,
+    byGroups: judge(problem.truth, model.coarsen().labels).isSolved,
+    isTrusted: model.diagnostics.converged,
+    byPeers: askPeers(problem),
+  };
+}
+
 /** @type {(name: string, outcomes: Outcome[]) => string[]} */
 function tableRow(name, outcomes) {
-  /** @type {(some: Outcome[], holds: (outcome: Outcome) => unknown) => string} */
-  const share = (some, holds) => `${Math.round((100 * some.filter(holds).length) / some.length)}%`;
   const shared = outcomes.filter(({ byPeers }) => byPeers);
   return [
     name,
-    share(outcomes, ({ isSolved }) => isSolved),
-    share(shared, ({ isSolved }) => isSolved),
-    ...Object.keys(peers).map((peer) => share(shared, ({ byPeers }) => byPeers?.[peer])),
+    [...new Set(outcomes.map(({ judgedOn }) => judgedOn))].join(" or "),
+    percentage(outcomes, ({ byComponents }) => byComponents),
+    percentage(outcomes, ({ byGroups }) => byGroups),
+    percentage(shared, ({ isSolved }) => isSolved),
+    ...Object.keys(peers).map((peer) => percentage(shared, ({ byPeers }) => byPeers?.[peer])),
   ];
+}
+
+/** @type {(names: string[]) => Promise<Outcome[]>} Prints one table. */
+async function scoreKinds(names) {
+  const outcomes = await inTurn(names, (kind) =>
+    inTurn(range(PROBLEMS_OF_A_KIND), (index) => tryProblem(kind, FIRST_SEED + index)),
+  );
+  const rows = names.map((name, index) => tableRow(name, outcomes[index] ?? []));
+  if (names.length > 1) rows.push(tableRow("All", outcomes.flat()));
+  printTable(
+    ["Kind", "Judged on", "Components", "Groups", "Ours, flat and sphere", ...Object.values(peers)],
+    rows,
+  );
+  return outcomes.flat();
 }
 
 /** @returns {Promise<void>} */
 async function scoreClustering() {
-  const names = Object.keys(kinds);
-  const outcomes = await inTurn(names, (kind) =>
-    inTurn(range(PROBLEMS_OF_A_KIND), async (index) => {
-      const seed = FIRST_SEED + index;
-      const problem = drawProblem(kind, seed);
-      const { labels, diagnostics } = await fitDpTgmm(problem.manifold, problem.points, { seed });
-      const { isSolved } = judge(problem.truth, labels);
-      return { isSolved, isTrusted: diagnostics.converged, byPeers: askPeers(problem) };
-    }),
-  );
-  const all = outcomes.flat();
-  printTable(
-    ["Kind", "Ours, all spaces", "Ours, flat and sphere", ...Object.values(peers)],
-    [...names.map((name, index) => tableRow(name, outcomes[index] ?? [])), tableRow("All", all)],
-  );
+  const families = [kinds, wideKinds, lawKinds].map((family) => Object.keys(family));
+  const all = (await inTurn(families, scoreKinds)).flat();
   printTable(
     ["Of all problems", "Solved", "Not solved"],
     [true, false].map((converged) => [

@@ -88,6 +88,19 @@ export const kinds = {
   },
 };
 
+/** @type {typeof kinds} Apart from the others, since each fit takes far longer. */
+export const wideKinds = {
+  "many columns": {
+    spaces: ["flat"],
+    stress: ({ whole, between }) => ({
+      dim: whole(30, 100),
+      k: whole(2, 4),
+      each: between(150, 600),
+      separation: between(8, 14),
+    }),
+  },
+};
+
 /**
  * @param {string} kind
  * @param {number} seed
@@ -95,7 +108,9 @@ export const kinds = {
  * @returns {{ space: SpaceName, design: Design }}
  */
 export function designOf(kind, seed, random) {
-  const { stress, spaces = everywhere } = /** @type {(typeof kinds)[string]} */ (kinds[kind]);
+  const { stress, spaces = everywhere } = /** @type {(typeof kinds)[string]} */ (
+    kinds[kind] ?? wideKinds[kind]
+  );
   const { each, ...design } = {
     dim: random.whole(1, 6),
     k: random.whole(2, 6),

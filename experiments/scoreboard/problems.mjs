@@ -2,6 +2,8 @@
 import { adjustedRandIndex, tangentMixture } from "manifold-stats";
 import { range } from "../lib/report.mjs";
 import { designOf } from "./kinds.mjs";
+import { lawKinds } from "./laws/kinds.mjs";
+import { drawLawProblem } from "./laws/problems.mjs";
 import { combine, dot, seeded, times } from "./random.mjs";
 import { spaces } from "./spaces.mjs";
 
@@ -11,11 +13,13 @@ import { spaces } from "./spaces.mjs";
 
 /**
  * @typedef {object} Problem
- * @property {import("./kinds.mjs").SpaceName} space
- * @property {Design} design
+ * @property {import("./laws/kinds.mjs").LawSpaceName} space
+ * @property {Design | import("./laws/layouts.mjs").LawDesign} design
  * @property {import("manifold-stats").Manifold<any>} manifold
  * @property {any[]} points
  * @property {number[]} truth The generating model's label for each row. Noise and strays have −1.
+ * @property {"components" | "groups"} judgedOn A law that is not Gaussian may take several
+ *   components, so it is judged on the groups of `coarsen()`.
  */
 
 /** @type {(design: Design, dim: number, random: Random) => Cluster[]} */
@@ -82,7 +86,11 @@ function classify({ manifold, components, predict }, points, tailDof) {
 }
 
 /** @type {(kind: string, seed: number) => Problem} */
-export function drawProblem(kind, seed) {
+export const drawProblem = (kind, seed) =>
+  kind in lawKinds ? drawLawProblem(kind, seed) : drawTangentProblem(kind, seed);
+
+/** @type {(kind: string, seed: number) => Problem} */
+function drawTangentProblem(kind, seed) {
   const random = seeded(`${kind} ${seed}`);
   const { space, design } = designOf(kind, seed, random);
   const { manifold, center, reach, shaped, round } = spaces[space](design.dim, random);
@@ -144,6 +152,7 @@ export function drawProblem(kind, seed) {
     manifold,
     points: rows.map(({ recorded }) => recorded),
     truth: rows.map(({ label }) => label),
+    judgedOn: "components",
   };
 }
 
