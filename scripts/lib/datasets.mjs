@@ -65,6 +65,44 @@ export function shapes2d(name) {
   return { points: table.numbers("x", "y"), labels: table.text("label") };
 }
 
+/**
+ * @typedef {object} BenchmarkSet
+ * @property {string} name
+ * @property {string} kind "convex", "non-convex" or "real".
+ * @property {"development" | "held-out"} half Defaults may be tuned on the first only.
+ * @property {Record<string, number>} scores The recorded adjusted Rand index of each method run.
+ */
+
+/**
+ * The public clustering benchmarks, in code-unit order of name, which no locale changes. The sets
+ * of each kind go to the two halves in turn.
+ * @returns {BenchmarkSet[]}
+ */
+export function benchmarkSets() {
+  const index = readCsv("benchmarks/index.csv");
+  const methods = index.columns.filter((column) => column !== "set" && column !== "kind");
+  const sets = index.text("set").map((name, row) => {
+    const recorded = methods.filter((method) => index.text(method)[row] !== "");
+    const scores = recorded.map((method) => [method, Number(index.text(method)[row])]);
+    return { name, kind: String(index.text("kind")[row]), scores: Object.fromEntries(scores) };
+  });
+  sets.sort((a, b) => (a.name < b.name ? -1 : 1));
+  return sets.map((set) => {
+    const position = sets.filter(({ kind }) => kind === set.kind).indexOf(set);
+    return { ...set, half: position % 2 === 0 ? "development" : "held-out" };
+  });
+}
+
+/**
+ * @param {string} name
+ * @returns {{ points: number[][], labels: number[] }} Label 0 is noise.
+ */
+export function benchmarkSet(name) {
+  const table = readCsv(`benchmarks/${name}.csv`);
+  const features = table.columns.filter((column) => column !== "label");
+  return { points: table.numbers(...features), labels: table.text("label").map(Number) };
+}
+
 export function mnistOnes() {
   const data = Float32Array.from(readBytes("mnist/digit1_500x28x28.u8"), (value) => value / 255);
   return { data, shape: [500, 784] };
