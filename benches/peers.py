@@ -68,6 +68,29 @@ def shape_clusterings(points: list, k: int) -> dict[str, Any]:
     }
 
 
+def held_out_density(training: list, held_out: list) -> Figures:
+    """The mean log density of held-out rows, under the full-covariance mixture of least BIC."""
+    from sklearn.mixture import GaussianMixture
+    from sklearn.preprocessing import StandardScaler
+
+    most_components = 50
+    # With one start, BIC is uneven in k, so the search goes on for a while past its best.
+    patience = 8
+
+    scaler = StandardScaler().fit(training)
+    rows = scaler.transform(training)
+    best = GaussianMixture(1, random_state=1).fit(rows)
+    for k in range(2, min(most_components, len(rows)) + 1):
+        if k > best.n_components + patience:
+            break
+        model = GaussianMixture(k, covariance_type="full", random_state=1).fit(rows)
+        if model.bic(rows) < best.bic(rows):
+            best = model
+    # For z = (x - mean) / scale, log p(x) = log p(z) - sum(log scale).
+    log_density = best.score(scaler.transform(held_out)) - np.log(scaler.scale_).sum()
+    return {"log_density": float(log_density), "k": best.n_components}
+
+
 def learned_logs(points: list, pairs: list, sigma: float, rho: float) -> Figures:
     """The geodesic equation for solve_bvp, vectorised over its mesh, from a straight line."""
     from scipy.integrate import solve_bvp
