@@ -93,7 +93,7 @@ pub fn burn_in(given: Option<usize>, sweeps: usize) -> Result<usize> {
     ensure!(
         burn_in < sweeps,
         InvalidOption,
-        "burnIn must be below sweeps ({sweeps}), not {burn_in}"
+        "`burn_in` must be below sweeps ({sweeps}), not {burn_in}"
     );
     Ok(burn_in)
 }

@@ -1,6 +1,7 @@
 //! The one error type of the crate.
 
 use std::fmt::Display;
+use std::ops::Range;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -29,11 +30,15 @@ pub enum ErrorKind {
 }
 
 /// A failure, with a message that names its cause and place.
+// A message puts the names of options and functions in backticks, so that bindings can respell them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// The bytes of the message that say how to project a point, which depends on the call.
+    #[serde(default)]
+    projection_advice: Option<Range<u32>>,
 }
 
 /// A result whose error is this crate's.
@@ -43,7 +48,7 @@ impl Error {
     /// An error of the given kind.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { kind, message }
+        Self { kind, message, projection_advice: None }
     }
 
     /// What went wrong.
@@ -53,7 +58,34 @@ impl Error {
 
     /// Puts the place of the fault before the message.
     pub(crate) fn at(self, place: impl Display) -> Self {
-        Self::new(self.kind, format!("{place}: {}", self.message))
+        let place = format!("{place}: ");
+        let shift = place.len() as u32;
+        Self {
+            kind: self.kind,
+            message: place + &self.message,
+            projection_advice: self
+                .projection_advice
+                .map(|bytes| bytes.start + shift..bytes.end + shift),
+        }
+    }
+
+    /// A point that projection would mend. The message is `fault`, how to project, and `effect`.
+    pub(crate) fn needs_projection(fault: String, effect: &str) -> Self {
+        const ADVICE: &str = "use `Dataset::projected`";
+        let start = fault.len() as u32;
+        Self {
+            kind: ErrorKind::OffManifold,
+            message: fault + ADVICE + effect,
+            projection_advice: Some(start..start + ADVICE.len() as u32),
+        }
+    }
+
+    /// Names the caller's own way to project, if the message names one. The first caller's stays.
+    pub(crate) fn with_projection_advice(mut self, advice: &str) -> Self {
+        if let Some(bytes) = self.projection_advice.take() {
+            self.message.replace_range(bytes.start as usize..bytes.end as usize, advice);
+        }
+        self
     }
 }
 

@@ -18,6 +18,7 @@
 // Each module imports only from those above it.
 mod error;
 pub mod limits;
+mod notes;
 
 mod check;
 pub mod fit;
@@ -44,6 +45,7 @@ mod wasm;
 pub use dense::Vectors;
 pub use error::{Error, ErrorKind, Result};
 pub use nalgebra;
+pub use notes::{Note, NoteCode};
 #[cfg(feature = "wasm")]
 #[doc(hidden)]
 pub use wasm::boundary_schema;

@@ -8,6 +8,7 @@ use crate::check;
 use crate::error::Result;
 use crate::fit::{block_on, pause};
 use crate::geometry::{Dataset, Points, SharedChart, SharedManifold};
+use crate::notes::{Note, Warning, messages};
 use crate::numerics::matrix::Vector;
 use crate::numerics::random::{Stream, seed_or_fresh};
 
@@ -212,17 +213,16 @@ impl Gaussian {
 
     /// What the caller should know before trusting the constant or the draws.
     pub fn warnings(&self) -> Vec<String> {
-        let found = self.diagnostics();
-        let noisy = (found.standard_error > 0.05).then(|| {
-            format!(
-                "At this sigma the constant has a standard error of at least {:.0}%.",
-                100.0 * found.standard_error
-            )
-        });
-        let slow = (found.steps_per_draw == MOST_STEPS_PER_DRAW).then(|| {
-            "At this sigma the chain mixes slowly, so draws depend on one another.".to_string()
-        });
-        noisy.into_iter().chain(slow).collect()
+        messages(&self.notes())
+    }
+
+    /// One for each of the warnings, in the same order, with a code.
+    pub fn notes(&self) -> Vec<Note> {
+        let GaussianDiagnostics { standard_error, steps_per_draw, .. } = self.diagnostics();
+        let noisy =
+            (standard_error > 0.05).then_some(Warning::NoisyGaussianConstant { standard_error });
+        let slow = (steps_per_draw == MOST_STEPS_PER_DRAW).then_some(Warning::DependentDraws);
+        noisy.into_iter().chain(slow).map(Note::from).collect()
     }
 
     pub(crate) fn chart(&self) -> &SharedChart {

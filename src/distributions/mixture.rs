@@ -4,6 +4,7 @@ use super::{Scores, WrappedNormal};
 use crate::error::{Result, ensure, error};
 use crate::fit::block_on;
 use crate::geometry::{Dataset, Points, Rows, SharedManifold, Tile};
+use crate::notes::Warning;
 use crate::numerics::lanes::flatten;
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::{argmax, dot, rising_order};
@@ -199,7 +200,7 @@ impl TangentMixture {
     }
 
     /// Says so if a noticeable share of the mass may wrap past the cut locus.
-    pub(crate) fn wrapping_warning(&self) -> Option<String> {
+    pub(crate) fn wrapping_warning(&self) -> Option<Warning> {
         const DRAWS: usize = 500;
         let radius = self.manifold.injectivity_radius();
         let mut stream = Stream::new(0);
@@ -214,13 +215,6 @@ impl TangentMixture {
                 share += weight * wrapped.count() as f64 / DRAWS as f64;
             }
         }
-        (share > 0.005).then(|| {
-            format!(
-                "Some components are so wide that up to {:.1}% of the mass wraps past the cut locus. \
-                 logDensity leaves that part out, but sample and the labels are sound. For a density \
-                 that sums to one, fit more and narrower components with fitFiniteTgmm.",
-                100.0 * share
-            )
-        })
+        (share > 0.005).then_some(Warning::MassWraps { share })
     }
 }

@@ -75,7 +75,7 @@ pub fn depth_normals(
     check::within("fy", camera.fy, 1e-3..=1e9)?;
     check::within("cx", camera.cx, -1e9..=1e9)?;
     check::within("cy", camera.cy, -1e9..=1e9)?;
-    check::positive("maxJump", options.max_jump)?;
+    check::positive("`max_jump`", options.max_jump)?;
     check::within("smoothing", options.smoothing, 0.0..=1e3)?;
     let half_degree = (camera.fx * 0.5_f64.to_radians()).round().clamp(1.0, 100.0);
     let radius = options.radius.unwrap_or(half_degree as usize);

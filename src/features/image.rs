@@ -53,7 +53,7 @@ impl<'a> Image<'a> {
 /// Dalal and Triggs's histograms of oriented gradients: nine orientations in each cell, and
 /// overlapping blocks of 2×2 cells, each normalised, clipped at 0.2 and normalised again.
 pub fn hog(image: Image, cell_size: usize) -> Result<Vec<f64>> {
-    check::count("cellSize", cell_size, limits::ROWS)?;
+    check::count("`cell_size`", cell_size, limits::ROWS)?;
     let (across, down) = (image.width / cell_size, image.height / cell_size);
     ensure!(
         across >= 2 && down >= 2,

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Result, ensure, error};
 use crate::fit::{Fit, pause};
 use crate::geometry::Points;
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::{add_scaled, dot, largest_magnitude, norm, scale};
 use crate::{check, limits};
@@ -53,7 +54,12 @@ pub struct Nmf {
     pub seed: u64,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(Nmf);
 
 /// Reported as restarts finish.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -75,7 +81,7 @@ pub fn fit_nmf(rows: Points, options: NmfOptions) -> Result<Fit<Nmf, NmfProgress
         "components must be at most {most}, not {components}"
     );
     check::count("restarts", options.restarts, limits::RESTARTS)?;
-    check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
+    check::count("`max_iterations`", options.max_iterations, limits::ITERATIONS)?;
     check::within("tolerance", options.tolerance, 0.0..=1.0)?;
     ensure!(
         largest_magnitude(rows.values()) > 1e-100,
@@ -183,8 +189,6 @@ async fn factorize(rows: &Points, options: &NmfOptions, mut stream: Stream) -> N
         scale(factor, length.recip());
         coefficients[index..].iter_mut().step_by(rank).for_each(|amount| *amount *= length);
     }
-    let warning =
-        format!("The error was still falling after {iterations} iterations. Raise maxIterations.");
     Nmf {
         factors: Points::from_computed(factors, width),
         coefficients: Points::from_computed(coefficients, rank),
@@ -192,6 +196,8 @@ async fn factorize(rows: &Points, options: &NmfOptions, mut stream: Stream) -> N
         converged,
         iterations,
         seed: 0,
-        warnings: if converged { Vec::new() } else { vec![warning] },
+        warnings: Vec::new(),
+        notes: Vec::new(),
     }
+    .with_warnings((!converged).then_some(Warning::NmfNotConverged { iterations }))
 }

@@ -34,8 +34,8 @@ impl Default for SpectrogramOptions {
 /// One row per Hann window, with the magnitudes from zero frequency up to half the sampling rate.
 pub fn spectrogram(signal: &[f64], options: SpectrogramOptions) -> Result<Points> {
     let (length, samples) = (options.window_length, signal.len());
-    check::at_most("windowLength", length, limits::POINT_LENGTH)?;
-    ensure!(length >= 2, InvalidOption, "windowLength must be at least 2, not {length}");
+    check::at_most("`window_length`", length, limits::POINT_LENGTH)?;
+    ensure!(length >= 2, InvalidOption, "`window_length` must be at least 2, not {length}");
     ensure!(
         length <= samples,
         InvalidInput,

@@ -7,7 +7,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Chart, Manifold, SharedChart};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::numerics::vector::{add_scaled, difference, dot, norm, scale, scaled};
 use crate::{check, limits};
 
@@ -86,12 +86,14 @@ impl Manifold for Hyperbolic {
     }
 
     fn snap(&self, values: &mut [f64]) -> Result<()> {
-        ensure!(
-            depth(values) >= LEAST_DEPTH,
-            OffManifold,
-            "a point of {self} is shorter than 1, not {:?}; set project: true to pull it in to {PROJECTED_NORM}",
-            norm(values)
-        );
+        let is_inside = depth(values) >= LEAST_DEPTH;
+        if !is_inside {
+            let fault = format!("a point of {self} is shorter than 1, not {:?}; ", norm(values));
+            return Err(Error::needs_projection(
+                fault,
+                &format!(" to pull it in to {PROJECTED_NORM}"),
+            ));
+        }
         Ok(())
     }
 

@@ -162,11 +162,9 @@ pub trait Manifold: Debug + Display + Send + Sync {
     fn point(&self, name: &str, values: &[f64]) -> Result<Vec<f64>> {
         check::vector(name, values, self.point_len())?;
         let mut point = values.to_vec();
-        // The calls that take single points have no such option.
+        // The calls that take single points make no dataset.
         let advise = |error: Error| {
-            let advice = "pass it through the manifold's project";
-            Error::new(error.kind(), error.to_string().replace("set project: true", advice))
-                .at(name)
+            error.with_projection_advice("pass it through the manifold's project").at(name)
         };
         self.snap(&mut point).map_err(advise)?;
         Ok(point)

@@ -8,6 +8,7 @@ use super::logistic;
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, Replicas, block_on};
 use crate::geometry::{Dataset, Groups, Manifold, Points};
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{argmax, dot};
 use crate::stats::{Convergence, Descent, Mean, nearest_centers, squared_distances};
@@ -57,7 +58,12 @@ pub struct Classifier {
     pub diagnostics: Convergence,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(Classifier);
 
 /// Starts the fit. `labels` has a class for each point, counting from zero.
 pub fn fit_classifier(
@@ -76,10 +82,7 @@ pub fn fit_classifier(
             }
         };
         if !model.diagnostics.converged {
-            model.warnings.push(
-                "The fit did not converge. Bring the columns to like units, or raise the penalty."
-                    .into(),
-            );
+            model.warn(Warning::ClassifierNotConverged);
         }
         reporter.report((1, 1), (), || Ok(model.clone())).await;
         Ok(model)
@@ -111,6 +114,7 @@ async fn by_nearest_mean(
         centers: means.into_iter().map(|mean| mean.point).collect(),
         weights: Vec::new(),
         warnings: Vec::new(),
+        notes: Vec::new(),
     })
 }
 
@@ -150,7 +154,7 @@ async fn by_regression(
         let gain = |((own, rival), &label)| f64::from(rival == label) - f64::from(own == label);
         let gains: Vec<f64> = own.zip(rival).zip(labels).map(gain).collect();
         if dot(&gains, &shares) > 0.02 && gains.iter().sum::<f64>() > 1.0 {
-            warnings.push("The classes reach round the manifold, so one tangent space distorts them. The method \"nearest-mean\" fits these points better.".into());
+            warnings.push(Warning::ClassesReachRound);
         }
     }
     let sigma = (mean.variance / manifold.dim() as f64).sqrt().max(1e-99);
@@ -160,8 +164,10 @@ async fn by_regression(
         weights,
         sigma,
         diagnostics,
-        warnings,
-    })
+        warnings: Vec::new(),
+        notes: Vec::new(),
+    }
+    .with_warnings(warnings))
 }
 
 /// Each factor of a product has its own, since their units are unrelated.

@@ -9,6 +9,7 @@ use super::welch::Welch;
 use crate::error::{Result, ensure, error};
 use crate::fit::{Fit, pause};
 use crate::geometry::{Chart, Dataset, Groups, Points};
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::matrix::Vector;
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::{add_scaled, scaled};
@@ -45,7 +46,12 @@ pub struct Comparison {
     pub seed: u64,
     /// What the caller should know about this result.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(Comparison);
 
 /// Starts the test. `groups` has a label for each point, counting from zero.
 pub fn compare_means(
@@ -82,13 +88,17 @@ pub fn compare_means(
         let affordable = (BUDGET / welch.cost() / 1000).clamp(1, 10) * 1000 - 1;
         let total = options.permutations.unwrap_or(affordable);
 
-        let few = sizes.iter().any(|&size| size < 5).then(|| "A group has under 5 points, so the test is weak, and is sound only if the spreads are alike.".into());
-        let result = |as_clear: usize, permutations: usize| Comparison {
-            statistic: observed.f,
-            p_value: (as_clear + 1) as f64 / (permutations + 1) as f64,
-            permutations,
-            seed,
-            warnings: Vec::from_iter(few.clone()),
+        let few = sizes.iter().any(|&size| size < 5).then_some(Warning::SmallGroup);
+        let result = |as_clear: usize, permutations: usize| {
+            Comparison {
+                statistic: observed.f,
+                p_value: (as_clear + 1) as f64 / (permutations + 1) as f64,
+                permutations,
+                seed,
+                warnings: Vec::new(),
+                notes: Vec::new(),
+            }
+            .with_warnings(few.clone())
         };
         let run = async |batch: usize| {
             let (mut stream, mut order, mut as_clear) =

@@ -7,6 +7,7 @@ use super::hessian::Hessian;
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::geometry::{Dataset, Points};
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::beta::f_critical;
 use crate::numerics::matrix::{Eigen, Matrix, congruence};
 use crate::numerics::vector::{scaled, upright};
@@ -42,7 +43,12 @@ pub struct ConfidenceRegion {
     pub level: f64,
     /// What the caller should know about this region.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(ConfidenceRegion);
 
 /// Starts the search for the region.
 pub fn mean_confidence(
@@ -63,14 +69,14 @@ pub fn mean_confidence(
         );
         let chart = manifold.chart(&mean.point)?;
         let logs = data.logs(&*chart, data.all_rows()).await?;
-        let mut warnings = mean.warnings;
+        let mut warnings = Vec::new();
         let standard_error = (mean.variance / (rows - 1) as f64).sqrt();
         let hessian =
             Hessian { data: &data, rows: data.all_rows(), chart: &*chart, standard_error };
         let (mut shape, critical) = if rows > dim + 1 {
             ellipsoid(&logs, &hessian, level).await?
         } else {
-            warnings.push(format!("{rows} points cannot show the shape of their spread in {dim} dimensions, so the region is a ball."));
+            warnings.push(Warning::RegionIsBall { rows, dim });
             let freedom = effective_dimension(&logs);
             let radius = standard_error / hessian.typical().await?;
             let critical = f_critical(1.0 - level, freedom, freedom * (rows - 1) as f64);
@@ -90,7 +96,7 @@ pub fn mean_confidence(
         let mut axes = shape.vectors.column_iter().zip(&shape.values);
         if axes.any(|(axis, &half)| manifold.share_of_radius(&scaled(axis.as_slice(), half)) > 0.5)
         {
-            warnings.push("The region reaches over much of the manifold, where its level is only rough. More points are needed.".into());
+            warnings.push(Warning::WideRegion);
         }
         let directions =
             shape.vectors.column_iter().map(|axis| upright(chart.tangent(axis.as_slice())));
@@ -99,8 +105,11 @@ pub fn mean_confidence(
             semi_axes: shape.values.data.into(),
             directions: directions.collect(),
             level,
-            warnings,
-        })
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        }
+        .with_warnings(mean.notes)
+        .with_warnings(warnings))
     }))
 }
 

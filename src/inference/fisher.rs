@@ -9,6 +9,7 @@ use crate::distributions::concentration;
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, pause};
 use crate::geometry::{Dataset, Manifold, Sphere};
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::beta::f_critical;
 use crate::numerics::vector::{add_scaled, norm, squared_distance};
 use crate::stats::{Convergence, bipolar_warning};
@@ -32,7 +33,12 @@ pub struct FisherFit {
     pub diagnostics: Convergence,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(FisherFit);
 
 /// Starts the fit. The points must be on a sphere.
 pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
@@ -70,23 +76,22 @@ pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
         let alpha95 = if drop < 2.0 { 2.0 * (drop / 2.0).sqrt().asin() } else { PI };
         let is_weak = count * resultant_length.powi(2) * (dim + 1.0)
             < (dim + 1.0) + 2.0 * (2.0 * dim + 2.0).sqrt();
-        let weak = (is_weak && shortfall > 0.3).then(|| "The points hardly prefer a direction, so the mean is poorly determined. See uniformityTest.".into());
-        let bias = (dim > 0.2 * count * (dim + 1.0) * resultant_length.powi(2)
-            && !is_weak
-            && dim > 10.0)
-            .then(|| {
-                "With so few points for so many dimensions, kappa is too high by a tenth or more."
-                    .into()
-            });
+        let weak = (is_weak && shortfall > 0.3).then_some(Warning::WeakDirection);
+        let bias =
+            (dim > 0.2 * count * (dim + 1.0) * resultant_length.powi(2) && !is_weak && dim > 10.0)
+                .then_some(Warning::BiasedKappa);
         Ok(FisherFit {
             kappa: concentration(data.width(), shortfall),
             fisher_k: dim / 2.0 * (count - 1.0) / (count * shortfall),
             diagnostics: Convergence { converged: true, iterations: 1 },
-            warnings: bipolar_warning(&data).or(weak).into_iter().chain(bias).collect(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
             mean,
             resultant_length,
             alpha95,
-        })
+        }
+        .with_warnings(bipolar_warning(&data).or(weak))
+        .with_warnings(bias))
     }))
 }
 

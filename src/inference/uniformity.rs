@@ -6,6 +6,7 @@ use serde::Serialize;
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::geometry::Dataset;
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::beta::beta_below;
 use crate::numerics::vector::argmax;
 
@@ -36,7 +37,12 @@ pub struct Uniformity {
     pub tests: Vec<ResultantTest>,
     /// What the caller should know about this result.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(Uniformity);
 
 /// Starts Rayleigh's and Bingham's tests, where the manifold has them.
 pub fn uniformity_test(data: Dataset) -> Result<Fit<Uniformity>> {
@@ -65,7 +71,14 @@ pub fn uniformity_test(data: Dataset) -> Result<Fit<Uniformity>> {
             .collect();
         let best = &tests[argmax(tests.iter().map(|test| -test.p_value))];
         let p_value = -(tests.len() as f64 * (-best.p_value).ln_1p()).exp_m1();
-        let few = (data.len() < 8).then(|| "With so few points the p-value is only rough.".into());
-        Ok(Uniformity { statistic: best.statistic, p_value, tests, warnings: Vec::from_iter(few) })
+        let few = (data.len() < 8).then_some(Warning::RoughPValue);
+        Ok(Uniformity {
+            statistic: best.statistic,
+            p_value,
+            tests,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        }
+        .with_warnings(few))
     }))
 }

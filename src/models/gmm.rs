@@ -11,6 +11,7 @@ use crate::distributions::{Moments, TangentMixture, WrappedNormal};
 use crate::error::{Result, error};
 use crate::fit::{Fit, Replicas};
 use crate::geometry::{Dataset, Euclidean, Groups, Points};
+use crate::notes::{Note, NoteCode, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{Matrix, Vector, cholesky};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::largest_magnitude;
@@ -21,7 +22,6 @@ use crate::{check, limits};
 const RIDGE: f64 = 1e-6;
 const START_ROWS: usize = 20_000;
 const SCALE_ROWS: usize = 1000;
-const COLLAPSED: &str = "A component has almost no spread in some direction, which inflates the likelihood and misleads AIC and BIC. Lower k, or use fitDpTgmm, which allows for repeated and rounded values.";
 
 /// Settings of [`fit_gmm`].
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -86,7 +86,12 @@ pub struct Gmm {
     pub seed: u64,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(Gmm);
 
 /// Reported after each restart.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -104,7 +109,7 @@ pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgre
     check::count("the length of k", counts.len(), limits::CLUSTERS)?;
     counts.iter().try_for_each(|&k| check::count("k", k, limits::CLUSTERS))?;
     check::count("restarts", options.restarts, limits::RESTARTS)?;
-    check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
+    check::count("`max_iterations`", options.max_iterations, limits::ITERATIONS)?;
     check::within("tolerance", options.tolerance, 0.0..=1e9)?;
     let seed = seed_or_fresh(options.seed)?;
     let data = Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points);
@@ -141,7 +146,7 @@ fn better(leader: Option<Gmm>, rival: Gmm, loss: impl Fn(&Gmm) -> (bool, f64)) -
 /// Collapsing onto tied rows wins any criterion. Collapsing onto a stray or two does not.
 fn is_degenerate(fit: &Gmm) -> bool {
     let few = (fit.mixture.manifold().dim() as f64 + 0.5) / fit.labels.len() as f64;
-    fit.warnings.iter().any(|own| own == COLLAPSED)
+    fit.notes.iter().any(|note| note.code == NoteCode::Collapsed)
         && fit.mixture.weights().iter().all(|&own| own > few)
 }
 
@@ -200,18 +205,27 @@ pub(crate) async fn gmm_run(
     let k = mixture.components().len();
     let mut warnings = Vec::from_iter(unoccupied_warning(k, options.k));
     if !converged {
-        warnings.push(format!(
-            "The likelihood was still rising after {iterations} iterations. Raise maxIterations."
-        ));
+        warnings.push(Warning::GmmNotConverged { iterations });
     }
     let is_flat = |one: &WrappedNormal| cholesky(&(one.covariance() - &ridge * 2.0)).is_none();
     if mixture.components().iter().any(is_flat) {
-        warnings.push(COLLAPSED.into());
+        warnings.push(Warning::Collapsed);
     }
     let labels = mixture.predict_rows(data, data.all_rows()).await?;
     let criteria = Criteria::new(log_likelihood, k, data.width(), data.len());
     let selection = vec![(options.k, criteria)];
-    Ok(Gmm { mixture, labels, criteria, selection, converged, iterations, seed: 0, warnings })
+    Ok(Gmm {
+        mixture,
+        labels,
+        criteria,
+        selection,
+        converged,
+        iterations,
+        seed: 0,
+        warnings: Vec::new(),
+        notes: Vec::new(),
+    }
+    .with_warnings(warnings))
 }
 
 impl Start<'_> {

@@ -8,6 +8,7 @@ use crate::distributions::{DistanceLaw, Profile};
 use crate::error::ensure;
 use crate::fit::Fit;
 use crate::geometry::Dataset;
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::vector::{add_scaled, dot};
 
 /// The test's χ² limit needs about this many points.
@@ -30,7 +31,12 @@ pub struct GaussianFit {
     pub goodness_of_fit: GoodnessOfFit,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(GaussianFit);
 
 /// Neyman's smooth test on the distances from the mean, corrected for the estimate of σ.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
@@ -74,18 +80,19 @@ pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
             }) = middle;
         }
 
-        let notes = [
-            (
-                high == widest,
-                "The points are as spread out as uniform ones, so sigma is only a lower bound.",
-            ),
-            (data.len() < LEAST_ROWS, "With so few points the p-value is only rough."),
-        ];
-        let own = notes.iter().filter(|note| note.0).map(|note| note.1.to_string());
-        let warnings = mean.warnings.iter().cloned().chain(own).collect();
+        let mut notes = mean.notes.clone();
+        notes.extend((high == widest).then(|| Warning::SigmaIsLowerBound.into()));
+        notes.extend((data.len() < LEAST_ROWS).then(|| Warning::RoughPValue.into()));
         let goodness_of_fit =
             smooth_test(&profile.law(high, 4096), &squared_distances(&data, &mean.point).await?);
-        Ok(GaussianFit { mean, sigma: high, goodness_of_fit, warnings })
+        Ok(GaussianFit {
+            mean,
+            sigma: high,
+            goodness_of_fit,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        }
+        .with_warnings(notes))
     })
 }
 

@@ -12,6 +12,7 @@ use crate::dense::{Source, Vectors};
 use crate::error::{Result, error};
 use crate::fit::{Fit, pause};
 use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows, Sphere};
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::argmax;
 use crate::{check, limits};
@@ -79,7 +80,12 @@ pub struct KMeans {
     pub seed: u64,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(KMeans);
 
 /// Reported as restarts finish.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -172,7 +178,7 @@ impl Paths {
 fn start(input: Input, options: KMeansOptions) -> Result<Fit<KMeans, KMeansProgress>> {
     check::count("k", options.k, limits::CLUSTERS)?;
     check::count("restarts", options.restarts, limits::RESTARTS)?;
-    check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
+    check::count("`max_iterations`", options.max_iterations, limits::ITERATIONS)?;
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
         let paths = Paths::new(input, options.mean).await?;
@@ -238,19 +244,25 @@ fn result_of(Run { centers, mut labels, inertia, converged, iterations }: Run, k
     let occupied = drop_unused_labels(&mut labels, centers.len());
     let mut warnings = Vec::from_iter(unoccupied_warning(occupied.len(), k));
     if !converged {
-        warnings.push(format!(
-            "Labels were still changing after {iterations} iterations. Raise maxIterations."
-        ));
+        warnings.push(Warning::KMeansNotConverged { iterations });
     }
     let values = occupied.iter().flat_map(|&index| &centers[index]).copied().collect();
     let centers = Points::from_computed(values, centers[0].len());
-    KMeans { centers, labels, inertia, converged, iterations, seed: 0, warnings }
+    KMeans {
+        centers,
+        labels,
+        inertia,
+        converged,
+        iterations,
+        seed: 0,
+        warnings: Vec::new(),
+        notes: Vec::new(),
+    }
+    .with_warnings(warnings)
 }
 
-pub fn unoccupied_warning(found: usize, k: usize) -> Option<String> {
-    (found < k).then(|| {
-        format!("Only {found} of the {k} clusters are occupied: there are too few distinct points.")
-    })
+pub fn unoccupied_warning(found: usize, k: usize) -> Option<Warning> {
+    (found < k).then_some(Warning::EmptyClusters { occupied: found, k })
 }
 
 async fn recenter(

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::Result;
 use crate::fit::{block_on, pause};
 use crate::geometry::{Dataset, Manifold, Rows, SharedChart, Tile, TileLogs};
+use crate::notes::{Note, impl_warned};
 use crate::numerics::lanes::{Lanes, squared_norm, total};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{dot, norm, scaled};
@@ -34,7 +35,7 @@ impl MeanOptions {
     /// The weights scaled to sum to one, and the start.
     pub(super) fn checked(&self, data: &Dataset) -> Result<[Option<Vec<f64>>; 2]> {
         check::within("tolerance", self.tolerance, 0.0..=1.0)?;
-        check::count("maxIterations", self.max_iterations, limits::ITERATIONS)?;
+        check::count("`max_iterations`", self.max_iterations, limits::ITERATIONS)?;
         let weights =
             self.weights.as_ref().map(|all| check::weights(all, data.len())).transpose()?;
         Ok([
@@ -67,7 +68,12 @@ pub struct Mean {
     /// search stays near it, and looks for no rival.
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(Mean);
 
 impl Mean {
     /// False if the points differ from it only by rounding.
@@ -177,7 +183,14 @@ impl<'a> Descent<'a> {
             here = next;
         };
         let point = here.chart.origin().to_vec();
-        Ok(Mean { point, variance: here.variance, converged, iterations, warnings: Vec::new() })
+        Ok(Mean {
+            point,
+            variance: here.variance,
+            converged,
+            iterations,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        })
     }
 
     pub fn weight(&self, row: usize) -> f64 {

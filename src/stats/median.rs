@@ -8,6 +8,7 @@ use super::{Descent, MeanOptions};
 use crate::error::Result;
 use crate::fit::block_on;
 use crate::geometry::{Dataset, SharedChart, Tile, TileLogs};
+use crate::notes::{Note, NoteCode, Warned, Warning, impl_warned};
 use crate::numerics::lanes::{Lanes, flatten, splat, squared_norm, total};
 use crate::numerics::vector::{norm, scaled};
 
@@ -23,6 +24,17 @@ pub struct Median {
     pub iterations: usize,
     /// What the caller should know about it.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
+}
+
+impl_warned!(Median);
+
+impl Median {
+    fn new(point: Vec<f64>, converged: bool, iterations: usize) -> Self {
+        Self { point, converged, iterations, warnings: Vec::new(), notes: Vec::new() }
+    }
 }
 
 struct Probe {
@@ -44,9 +56,9 @@ pub fn frechet_median(data: &Dataset, options: &MeanOptions) -> Result<Median> {
     if is_circle && start.is_none() {
         let chart = data.manifold().chart(data.row(0))?;
         let point = block_on(recentered(data, &*chart, |row| descent.weight(row), Center::Median))?;
-        return Ok(Median { point, converged: true, iterations: 1, warnings: doubts(&descent)? });
+        return Ok(Median::new(point, true, 1).with_warnings(doubts(&descent)?));
     }
-    let mut warnings = if start.is_none() { doubts(&descent)? } else { Vec::new() };
+    let notes = if start.is_none() { doubts(&descent)? } else { Vec::new() };
     let mut here = probe(&descent, &start.unwrap_or_else(|| descent.rough_mean()))
         .map_err(|error| data.blame(error))?;
     let (mut stride, mut iterations, mut tried) = (1.0, 0, usize::MAX);
@@ -81,17 +93,19 @@ pub fn frechet_median(data: &Dataset, options: &MeanOptions) -> Result<Median> {
         here = next;
     }
     let converged = settled(&here);
-    warnings.extend((!converged).then(|| "The median did not converge.".into()));
-    Ok(Median { point: here.chart.origin().to_vec(), converged, iterations, warnings })
+    let mut median = Median::new(here.chart.origin().to_vec(), converged, iterations);
+    median.warn_all(notes);
+    median.warn_all((!converged).then_some(Warning::MedianNotConverged));
+    Ok(median)
 }
 
 /// Points that leave their mean in doubt leave their median so too, outliers aside.
-fn doubts(descent: &Descent) -> Result<Vec<String>> {
+fn doubts(descent: &Descent) -> Result<Vec<Note>> {
     if descent.data.manifold().injectivity_radius().is_infinite() {
         return Ok(Vec::new());
     }
-    let warnings = block_on(descent.checked_search())?.warnings.into_iter();
-    Ok(warnings.filter(|warning| !warning.contains("converge")).collect())
+    let notes = block_on(descent.checked_search())?.notes.into_iter();
+    Ok(notes.filter(|note| note.code != NoteCode::NotConverged).collect())
 }
 
 fn probe(descent: &Descent, point: &[f64]) -> Result<Probe> {

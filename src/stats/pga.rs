@@ -9,6 +9,7 @@ use crate::dense::{Axes, Source, Vectors, leading_axes};
 use crate::error::{Result, ensure};
 use crate::fit::block_on;
 use crate::geometry::{Dataset, Euclidean, Points, SharedChart, SharedManifold};
+use crate::notes::{Warned, Warning};
 use crate::numerics::matrix::{Eigen, Matrix, Vector};
 use crate::numerics::vector::{add_scaled, argmax, dot, norm, scale, scaled, upright};
 use crate::{check, limits};
@@ -79,7 +80,14 @@ pub fn pca(points: Vectors, components: Option<usize>) -> Result<Pga> {
     let point = block_on(points.source().average());
     let axes = block_on(leading_axes(&points, &point, count, points.is_single(), TOLERANCE))?;
     let variance = axes.total / rows as f64;
-    let mean = Mean { point, variance, converged: true, iterations: 0, warnings: Vec::new() };
+    let mean = Mean {
+        point,
+        variance,
+        converged: true,
+        iterations: 0,
+        warnings: Vec::new(),
+        notes: Vec::new(),
+    };
     Ok(from_axes(axes, rows, mean, <[f64]>::to_vec))
 }
 
@@ -109,7 +117,7 @@ fn from_axes(
 ) -> Pga {
     if !pairs.converged {
         mean.converged = false;
-        mean.warnings.push("The last directions did not converge, since many have nearly one variance. Ask for fewer components.".into());
+        mean.warn(Warning::DirectionsNotConverged);
     }
     Pga {
         directions: pairs.vectors.iter().map(|axis| upright(tangent(axis))).collect(),

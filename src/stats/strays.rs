@@ -5,6 +5,7 @@
 use super::ties::tally;
 use crate::fit::pause;
 use crate::geometry::{Dataset, FactorKind};
+use crate::notes::Warning;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{quantile, rising_order};
 
@@ -18,7 +19,6 @@ const FEW_ROWS: usize = 5;
 const REMOTE_DEVIATIONS: f64 = 1e5;
 const MOST_REMOTE_VALUES: usize = 20;
 const MOST_GROUPS: usize = 50;
-const MOST_NAMED: usize = 10;
 
 /// Stray rows, in groups that lie together.
 pub async fn stray_groups(data: &Dataset, stream: &mut Stream) -> Vec<Vec<usize>> {
@@ -97,17 +97,7 @@ fn beyond_a_leap(distances: impl Iterator<Item = f64>, count: usize) -> Vec<usiz
 }
 
 /// Names the rows, if there are any.
-pub fn stray_warning(is_stray: &[bool]) -> Option<String> {
+pub fn stray_warning(is_stray: &[bool]) -> Option<Warning> {
     let rows: Vec<usize> = (0..is_stray.len()).filter(|&row| is_stray[row]).collect();
-    let named: Vec<String> = rows.iter().take(MOST_NAMED).map(usize::to_string).collect();
-    let subject = match rows.len() {
-        0 => return None,
-        1 => format!("Row {} lies", named[0]),
-        2..=MOST_NAMED => format!("Rows {} lie", named.join(", ")),
-        count => format!("Rows {} and {} more lie", named.join(", "), count - MOST_NAMED),
-    };
-    Some(format!(
-        "{subject} far from all the clusters, and did not shape them. Rows count from 0. \
-         Look for a fill value or a typing error, and correct or remove it."
-    ))
+    (!rows.is_empty()).then_some(Warning::Outliers { rows })
 }

@@ -5,6 +5,7 @@ use super::mean::{Descent, Mean};
 use super::nearest::squared_distances;
 use crate::error::Result;
 use crate::geometry::{Chart, Dataset, FactorKind, Manifold, Points, principal_axis};
+use crate::notes::{Warned, Warning};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, dot, scaled};
 
@@ -14,9 +15,6 @@ const CLOSE: f64 = 0.2;
 /// In standard errors of the difference in variance: a place that is worth a descent, and a rival.
 const PROMISING: f64 = 6.0;
 const RIVAL: f64 = 2.0;
-
-const NOT_UNIQUE: &str = "The mean is not unique: another point, far from it, fits as well. Look for clusters with fitDpTgmm.";
-const POORLY_DETERMINED: &str = "The mean is poorly determined: points far from it fit about as well. See uniformityTest, or look for clusters with fitDpTgmm.";
 
 impl Descent<'_> {
     /// The best mean of all the rows that can be found, with its warnings.
@@ -41,9 +39,9 @@ impl Descent<'_> {
             }
         }
         let is_spread = mean.variance.sqrt() > CLOSE / 2.0 * manifold.injectivity_radius();
-        mean.warnings.extend((!mean.converged).then(|| "The mean did not converge.".into()));
-        mean.warnings.extend(doubt.map(String::from));
-        mean.warnings.extend(is_spread.then(|| bipolar_warning(data)).flatten());
+        mean.warn_all((!mean.converged).then_some(Warning::MeanNotConverged));
+        mean.warn_all(doubt);
+        mean.warn_all(is_spread.then(|| bipolar_warning(data)).flatten());
         Ok(mean)
     }
 }
@@ -82,7 +80,7 @@ impl Sample {
     }
 
     /// The warning that is due, and a place that fits better than the mean, if there is one.
-    async fn rivals(&self, mean: &[f64]) -> Result<(Option<&'static str>, Option<Vec<f64>>)> {
+    async fn rivals(&self, mean: &[f64]) -> Result<(Option<Warning>, Option<Vec<f64>>)> {
         let (data, manifold) = (&self.data, self.data.manifold());
         let (chart, own) = (manifold.chart(mean)?, squared_distances(data, mean).await?);
         // A flat factor in large units adds to the variance, but not to what tells places apart.
@@ -102,9 +100,9 @@ impl Sample {
             for ((excess, error), place) in places {
                 let share = manifold.share_of_radius(&chart.log(&place)?);
                 if share > 0.05 && self.is_whole && excess.abs() < 1e-8 * variance {
-                    doubt = Some(NOT_UNIQUE);
+                    doubt = Some(Warning::MeanNotUnique);
                 } else if share > 0.45 && excess < RIVAL * error {
-                    doubt = doubt.or(Some(POORLY_DETERMINED));
+                    doubt = doubt.or(Some(Warning::MeanPoorlyDetermined));
                 }
                 if excess < best.0 - 1e-8 * variance && share > 0.01 {
                     best = (excess, Some(place));
@@ -157,7 +155,7 @@ fn probes(manifold: &dyn Manifold, chart: &dyn Chart, logs: &Points) -> Result<V
 }
 
 /// Says so if points on a sphere gather about both ends of an axis, as unsigned vectors do.
-pub fn bipolar_warning(data: &Dataset) -> Option<String> {
+pub fn bipolar_warning(data: &Dataset) -> Option<Warning> {
     let manifold = data.manifold();
     let is_sphere = matches!(&manifold.factors()[..], [own] if own.kind == FactorKind::Direction)
         && manifold.diameter() > 3.0;
@@ -171,7 +169,5 @@ pub fn bipolar_warning(data: &Dataset) -> Option<String> {
         rows.iter().filter(|(x, _)| sign * dot(x, &axis) > 0.75).count() as f64 / rows.len() as f64
     };
     let (near, far) = (share(1.0), share(-1.0));
-    (near + far > 0.9 && near.min(far) > 0.02).then(|| {
-        "The points are bipolar: they gather about two opposite directions. If v and −v are one, use axes, or rotations for quaternions.".into()
-    })
+    (near + far > 0.9 && near.min(far) > 0.02).then_some(Warning::Bipolar)
 }

@@ -1,15 +1,17 @@
 //! Values across the boundary. Every array is copied, so none is a view into wasm memory.
 
-use js_sys::{Float32Array, Float64Array, Int32Array};
+use js_sys::{Float32Array, Float64Array, Int32Array, Reflect};
 use schemars::{JsonSchema, SchemaGenerator};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_wasm_bindgen::preserve;
 use wasm_bindgen::{JsCast, JsValue};
 
+use super::spelling;
 use crate::dense::Vectors;
-use crate::error::{Error, Result, error};
+use crate::error::{Error, ErrorKind, Result, error};
 use crate::geometry::Points;
+use crate::notes::{Note, NoteCode, messages};
 
 /// A `T` on the JavaScript side, which the generated bindings declare with `T`'s own type.
 pub type Js<T> = <T as Crossing>::Js;
@@ -67,22 +69,87 @@ pub fn define_as<T: JsonSchema>(generator: &mut SchemaGenerator, name: &str) {
 
 pub type Seed = Option<u64>;
 
-crossing! { "Seed": Seed, "Table": Table, "Warnings": Vec<String> }
-
-pub fn read<T: DeserializeOwned>(value: JsValue) -> Result<T> {
-    serde_wasm_bindgen::from_value(value).map_err(|cause| error!(InvalidOption, "{cause}"))
+/// The notes of something that is not a record.
+#[derive(Serialize, JsonSchema)]
+pub struct Notes {
+    /// What the caller should know.
+    warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    notes: Vec<Note>,
 }
 
+impl From<Vec<Note>> for Notes {
+    fn from(notes: Vec<Note>) -> Self {
+        Self { warnings: messages(&notes), notes }
+    }
+}
+
+crossing! { "Seed": Seed, "Table": Table, "Notes": Notes }
+
+pub fn read<T: DeserializeOwned>(value: JsValue) -> Result<T> {
+    serde_wasm_bindgen::from_value(value)
+        .map_err(|cause| error!(InvalidOption, "{}", spelling::verbatim(&cause)))
+}
+
+/// A result's `notes` and `warnings` get JavaScript's names on the way.
 pub fn write(value: &impl Serialize) -> Result<JsValue> {
     // Flattened structs are maps to serde.
     let serializer = serde_wasm_bindgen::Serializer::new().serialize_maps_as_objects(true);
-    value.serialize(&serializer).map_err(|cause| error!(InvalidInput, "{cause}"))
+    let written = value
+        .serialize(&serializer)
+        .map_err(|cause| error!(InvalidInput, "{}", spelling::verbatim(&cause)))?;
+    respell_notes(&written)?;
+    Ok(written)
+}
+
+/// A [`Note`] as JavaScript reads it. Replicas exchange the crate's own in a format that cannot skip fields.
+#[derive(Serialize)]
+struct JsNote {
+    code: NoteCode,
+    message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rows: Option<Vec<usize>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    option: Option<String>,
+}
+
+/// Done here, on what was written, so that no kind of result can be forgotten.
+fn respell_notes(result: &JsValue) -> Result<()> {
+    if !result.is_object() {
+        return Ok(());
+    }
+    let notes_key = JsValue::from("notes");
+    let written = Reflect::get(result, &notes_key).unwrap_or_default();
+    if written.is_undefined() {
+        return Ok(());
+    }
+    let respell = |note: Note| JsNote {
+        code: note.code,
+        message: spelling::message(&note.message),
+        rows: note.rows,
+        option: note.option.as_deref().map(spelling::name),
+    };
+    let notes: Vec<JsNote> = read::<Vec<Note>>(written)?.into_iter().map(respell).collect();
+    let warnings: Vec<&str> = notes.iter().map(|note| note.message.as_str()).collect();
+    // Setting a property of a plain object cannot fail.
+    let _ = Reflect::set(result, &notes_key, &write(&notes)?);
+    let _ = Reflect::set(result, &"warnings".into(), &write(&warnings)?);
+    Ok(())
+}
+
+#[derive(Serialize)]
+struct JsError {
+    kind: ErrorKind,
+    message: String,
 }
 
 /// Thrown as `{ kind, message }`, which the TypeScript layer makes a `ManifoldStatsError`.
 impl From<Error> for JsValue {
     fn from(error: Error) -> Self {
-        write(&error).unwrap_or_else(|_| error.to_string().into())
+        let error = error.with_projection_advice("set project: true");
+        let thrown = JsError { kind: error.kind(), message: spelling::message(&error.to_string()) };
+        write(&thrown).unwrap_or_else(|_| thrown.message.into())
     }
 }
 

@@ -2,14 +2,14 @@
 
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Crossing, Js, Seed, Typed, crossing};
+use super::convert::{Crossing, Js, Notes, Seed, Typed, crossing};
 use super::manifold::{JsPoints, RawManifold, dataset};
 use crate::distributions::{Gaussian, GaussianDiagnostics, SymmetricNormal};
 use crate::error::Result;
 use crate::geometry::{Points, SharedManifold};
 
-/// The log constant, the mean squared distance, the diagnostics and the warnings.
-type Description = (f64, f64, GaussianDiagnostics, Vec<String>);
+/// The log constant, the mean squared distance, and the diagnostics.
+type Description = (f64, f64, GaussianDiagnostics);
 
 crossing! { "GaussianDescription": Description }
 
@@ -25,8 +25,11 @@ impl RawGaussian {
 
     pub fn describe(&self) -> Result<Js<Description>> {
         let own = &self.0;
-        let (diagnostics, warnings) = (own.diagnostics().clone(), own.warnings().to_vec());
-        (own.log_constant(), own.mean_squared_distance(), diagnostics, warnings).to_js()
+        (own.log_constant(), own.mean_squared_distance(), own.diagnostics()).to_js()
+    }
+
+    pub fn notes(&self) -> Result<Js<Notes>> {
+        Notes::from(self.0.notes()).to_js()
     }
 
     pub fn sample(&self, count: usize, seed: Js<Seed>) -> Result<Vec<f64>> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Crossing, Js, Typed, crossing};
+use super::convert::{Crossing, Js, Notes, Typed, crossing};
 use super::manifold::{JsPoints, RawManifold, dataset};
 use super::spaces::MetricSpec;
 use crate::error::Result;
@@ -30,8 +30,8 @@ impl RawMetric {
         self.0.options().to_js()
     }
 
-    pub fn warnings(&self) -> Result<Js<Vec<String>>> {
-        self.0.warnings().to_vec().to_js()
+    pub fn notes(&self) -> Result<Js<Notes>> {
+        Notes::from(self.0.notes()).to_js()
     }
 
     pub fn tensor(&self, x: &[f64]) -> Result<Vec<f64>> {

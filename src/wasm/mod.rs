@@ -17,6 +17,7 @@ mod mixture;
 mod records;
 mod regression;
 mod spaces;
+mod spelling;
 mod stats;
 
 use schemars::generate::SchemaSettings;

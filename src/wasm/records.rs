@@ -19,6 +19,7 @@ use crate::models::embedding::{EmbeddingClusters, count_of};
 use crate::models::gmm::Gmm;
 use crate::models::land::{Land, Normalization};
 use crate::models::mglm::Mglm;
+use crate::notes::Note;
 use crate::stats::{Convergence, GaussianFit, KMeans, Pga};
 
 pub trait IntoRecord {
@@ -142,6 +143,9 @@ record!(PgaRecord of fit: Pga {
     diagnostics: Convergence = Convergence { converged: fit.mean.converged, iterations: fit.mean.iterations },
     /// What the caller should know about this fit.
     warnings: Vec<String> = fit.mean.warnings.clone(),
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    notes: Vec<Note> = fit.mean.notes.clone(),
 });
 
 // Replicas exchange the next two models whole, so their own serialised form cannot be the record's.
@@ -151,6 +155,9 @@ pub struct KMeansRecord {
     seed: u64,
     labels: Indices,
     warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    notes: Vec<Note>,
     centers: Floats,
     /// The sum of squared distances from the points to their centers.
     inertia: f64,
@@ -162,10 +169,10 @@ impl IntoRecord for KMeans {
     type Record = KMeansRecord;
 
     fn into_record(self) -> KMeansRecord {
-        let Self { centers, labels, inertia, converged, iterations, seed, warnings } = self;
+        let Self { centers, labels, inertia, converged, iterations, seed, warnings, notes } = self;
         let (labels, centers) = (Indices(labels), Floats(centers.into_values()));
         let diagnostics = Convergence { converged, iterations };
-        KMeansRecord { seed, labels, warnings, centers, inertia, diagnostics }
+        KMeansRecord { seed, labels, warnings, notes, centers, inertia, diagnostics }
     }
 }
 
@@ -176,6 +183,9 @@ pub struct NmfRecord {
     seed: u64,
     /// What the caller should know about this fit.
     warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    notes: Vec<Note>,
     /// How the best run ended.
     diagnostics: Convergence,
     factors: Table,
@@ -188,10 +198,18 @@ impl IntoRecord for Nmf {
     type Record = NmfRecord;
 
     fn into_record(self) -> NmfRecord {
-        let Self { factors, coefficients, relative_error, converged, iterations, seed, warnings } =
-            self;
+        let Self {
+            factors,
+            coefficients,
+            relative_error,
+            converged,
+            iterations,
+            seed,
+            warnings,
+            notes,
+        } = self;
         let (factors, coefficients) = (factors.into(), coefficients.into());
         let diagnostics = Convergence { converged, iterations };
-        NmfRecord { seed, warnings, diagnostics, factors, coefficients, relative_error }
+        NmfRecord { seed, warnings, notes, diagnostics, factors, coefficients, relative_error }
     }
 }

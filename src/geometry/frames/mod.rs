@@ -11,7 +11,7 @@ pub use grassmann::Grassmann;
 pub use stiefel::Stiefel;
 
 use super::SNAP_DISTANCE;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::geometry::{Factor, FactorKind};
 use crate::numerics::matrix::{Matrix, plus_identity, polar_factor, row_major};
 use crate::numerics::special::ln_sphere_area;
@@ -62,11 +62,12 @@ impl Shape {
 
     fn snap(self, values: &mut [f64]) -> Result<()> {
         let defect = self.defect(&self.read(values));
-        ensure!(
-            defect <= 2.0 * SNAP_DISTANCE,
-            OffManifold,
-            "the columns are not orthonormal: XᵀX is {defect:.3e} from the identity; set project: true to take the nearest frame"
-        );
+        let is_near = defect <= 2.0 * SNAP_DISTANCE;
+        if !is_near {
+            let fault =
+                format!("the columns are not orthonormal: XᵀX is {defect:.3e} from the identity; ");
+            return Err(Error::needs_projection(fault, " to take the nearest frame"));
+        }
         self.project(values)
     }
 

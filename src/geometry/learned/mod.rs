@@ -23,6 +23,7 @@ use serde::{Deserialize, Serialize};
 use super::{Manifold, Points, SharedChart};
 use crate::error::{Result, ensure};
 use crate::fit::block_on;
+use crate::notes::{Note, messages};
 use crate::numerics::lanes::Lanes;
 use crate::numerics::vector::{add_scaled, argmax, scaled};
 use crate::{check, limits};
@@ -117,8 +118,13 @@ impl LearnedMetric {
 
     /// What the caller should know about the data.
     pub fn warnings(&self) -> Vec<String> {
+        messages(&self.notes())
+    }
+
+    /// One for each of the warnings, in the same order, with a code.
+    pub fn notes(&self) -> Vec<Note> {
         let uneven = scales::uneven_columns_warning(self.points());
-        uneven.filter(|_| !self.0.options.standardize).into_iter().collect()
+        uneven.filter(|_| !self.0.options.standardize).into_iter().map(Note::from).collect()
     }
 
     /// The diagonal of the metric tensor at `x`.

@@ -2,6 +2,7 @@
 
 use crate::fit::pause;
 use crate::geometry::Points;
+use crate::notes::Warning;
 use crate::numerics::vector::{quantile, squared_distance};
 
 const PROBES: usize = 100;
@@ -106,7 +107,7 @@ pub async fn default_rho_ratio(points: &Points, units: &Units) -> f64 {
     RHO_SHARE * quantile(&variances, 0.5).max(0.1) / points.width() as f64
 }
 
-pub fn uneven_columns_warning(points: &Points) -> Option<String> {
+pub fn uneven_columns_warning(points: &Points) -> Option<Warning> {
     let spreads = points.column_moments().1;
     let varying =
         || spreads.iter().copied().zip(0..).filter(|(spread, _): &(f64, usize)| *spread > 0.0);
@@ -114,8 +115,9 @@ pub fn uneven_columns_warning(points: &Points) -> Option<String> {
         varying().min_by(|a, b| a.0.total_cmp(&b.0))?,
         varying().max_by(|a, b| a.0.total_cmp(&b.0))?,
     );
-    (wide.0 > UNEVEN * narrow.0).then(|| {
-        let (ratio, wide, narrow) = (wide.0 / narrow.0, wide.1, narrow.1);
-        format!("Column {wide} is {ratio:.0} times as spread out as column {narrow}, and one sigma serves both. If their units differ, set standardize: true.")
+    (wide.0 > UNEVEN * narrow.0).then(|| Warning::UnevenColumns {
+        wide: wide.1,
+        narrow: narrow.1,
+        ratio: wide.0 / narrow.0,
     })
 }

@@ -15,7 +15,7 @@ pub use form::RotationForm;
 use super::harmonics::{Harmonic, rayleigh};
 use super::sphere::{principal_axis, project_to_unit, snap_to_unit};
 use super::{Manifold, SNAP_DISTANCE, SharedChart, manifold};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::numerics::matrix::{Matrix, polar_factor};
 use chart::RotationChart;
 use quaternion::Versor;
@@ -49,12 +49,14 @@ fn orthonormalize(values: &mut [f64], tolerance: f64) -> Result<()> {
     let mut matrix = Matrix3::from_column_slice(values);
     let excess = |matrix: &Matrix3<f64>| matrix.tr_mul(matrix) - Matrix3::identity();
     let mut defect = excess(&matrix);
-    ensure!(
-        defect.amax() <= tolerance,
-        OffManifold,
-        "the columns are not orthonormal: XᵀX is {:.3e} from the identity; set project: true to take the nearest rotation",
-        defect.amax()
-    );
+    let is_near = defect.amax() <= tolerance;
+    if !is_near {
+        let fault = format!(
+            "the columns are not orthonormal: XᵀX is {:.3e} from the identity; ",
+            defect.amax()
+        );
+        return Err(Error::needs_projection(fault, " to take the nearest rotation"));
+    }
     if defect.amax() > 0.1 {
         matrix.copy_from(&polar_factor(&Matrix::from_column_slice(3, 3, values))?);
         defect = excess(&matrix);

@@ -1,7 +1,7 @@
 //! Which matrices count as positive definite, and how the others are mended.
 
 use super::factor::{read, sound_factor};
-use crate::error::{Result, ensure, error};
+use crate::error::{Error, Result, ensure, error};
 use crate::geometry::SNAP_DISTANCE;
 use crate::numerics::matrix::{Eigen, Matrix, invert_lower, symmetrized};
 
@@ -57,11 +57,13 @@ pub fn snap(n: usize, values: &mut [f64]) -> Result<()> {
     for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))) {
         let (below, above) = (values[i * n + j], values[j * n + i]);
         let scale = (values[i * n + i] * values[j * n + j]).abs().sqrt();
-        ensure!(
-            (below - above).abs() <= SNAP_DISTANCE * scale,
-            OffManifold,
-            "the matrix is not symmetric: entry ({i}, {j}) is {below:?} but ({j}, {i}) is {above:?}; set project: true to average them"
-        );
+        let is_symmetric = (below - above).abs() <= SNAP_DISTANCE * scale;
+        if !is_symmetric {
+            let fault = format!(
+                "the matrix is not symmetric: entry ({i}, {j}) is {below:?} but ({j}, {i}) is {above:?}; "
+            );
+            return Err(Error::needs_projection(fault, " to average them"));
+        }
     }
     let matrix = symmetrized(&read(n, values));
     // Averaging two float32 entries that differ would hide that they were float32.
@@ -72,13 +74,14 @@ pub fn snap(n: usize, values: &mut [f64]) -> Result<()> {
     }
     let eigenvalues = spectrum(&matrix)?.values;
     let (smallest, largest) = (eigenvalues.min(), eigenvalues.max());
-    let remedy = if smallest < -1e-5 * largest {
-        "set project: true to raise it"
-    } else {
-        "it is singular but for rounding, as a covariance is after an average reference or with fewer samples than channels. Leave out a channel, or apply shrinkage to every matrix with shrinkCovariance(matrix, 0.01)"
-    };
+    let fault = format!(
+        "the matrix is not positive definite: its smallest eigenvalue is {smallest:.3e}, and its largest {largest:.3e}; "
+    );
+    if smallest < -1e-5 * largest {
+        return Err(Error::needs_projection(fault, " to raise it"));
+    }
     Err(error!(
         OffManifold,
-        "the matrix is not positive definite: its smallest eigenvalue is {smallest:.3e}, and its largest {largest:.3e}; {remedy}"
+        "{fault}it is singular but for rounding, as a covariance is after an average reference or with fewer samples than channels. Leave out a channel, or apply shrinkage to every matrix with `shrink_covariance(matrix, 0.01)`"
     ))
 }

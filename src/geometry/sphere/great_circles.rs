@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::fmt::Display;
 
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::geometry::SNAP_DISTANCE;
 use crate::numerics::special::sinc;
 use crate::numerics::vector::{
@@ -29,11 +29,12 @@ pub fn snap_to_unit(values: &mut [f64], manifold: &dyn Display) -> Result<()> {
         return Ok(());
     }
     let length = norm(values);
-    ensure!(
-        (length - 1.0).abs() <= SNAP_DISTANCE || largest_magnitude(values) == 0.0,
-        OffManifold,
-        "a point of {manifold} has length 1, not {length:?}; normalise it, or set project: true"
-    );
+    let is_near = (length - 1.0).abs() <= SNAP_DISTANCE || largest_magnitude(values) == 0.0;
+    if !is_near {
+        let fault =
+            format!("a point of {manifold} has length 1, not {length:?}; normalise it, or ");
+        return Err(Error::needs_projection(fault, ""));
+    }
     project_to_unit(values)
 }
 

@@ -96,7 +96,7 @@ pub fn fit_dp_mglm(
     check::within("alpha", options.alpha, 1e-12..=1e9)?;
     check::count("chains", options.chains, limits::RESTARTS)?;
     check::table("sweeps of all chains", sweeps.saturating_mul(options.chains), 1)?;
-    check::count("initialClusters", initial, limits::CLUSTERS)?;
+    check::count("`initial_clusters`", initial, limits::CLUSTERS)?;
     check::table("scores", x.len(), initial.max(options.chains))?;
     options.sigma.map_or(Ok(()), |sigma| check::within("sigma", sigma, 1e-80..=1e80))?;
     let (mut units, seed) = (Standardizer::new(&x, &y, true)?, seed_or_fresh(options.seed)?);

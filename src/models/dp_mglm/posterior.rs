@@ -71,8 +71,8 @@ impl Posterior {
             check::count("the number of clusters", draw.clusters.len(), limits::CLUSTERS)?;
             let mut curves = Vec::new();
             for cluster in &draw.clusters {
-                check::vector("covariateMean", &cluster.covariate_mean, center.len())?;
-                check::vector("covariateSpread", &cluster.covariate_spread, center.len())?;
+                check::vector("`covariate_mean`", &cluster.covariate_mean, center.len())?;
+                check::vector("`covariate_spread`", &cluster.covariate_spread, center.len())?;
                 let sound =
                     cluster.size > 0 && cluster.covariate_spread.iter().all(|&spread| spread > 0.0);
                 ensure!(

@@ -7,6 +7,7 @@ use super::{DpMglm, LocalModel};
 use crate::error::Result;
 use crate::geometry::{Dataset, Euclidean};
 use crate::models::regression::Observations;
+use crate::notes::Warned;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::argmax;
 use crate::stats::{stray_groups, stray_warning};
@@ -45,7 +46,7 @@ impl Strays {
             };
             model.labels.insert(*row, argmax(model.clusters.iter().map(closeness)) as u32);
         }
-        model.warnings.extend(stray_warning(&self.is_stray));
+        model.warn_all(stray_warning(&self.is_stray));
         model
     }
 }

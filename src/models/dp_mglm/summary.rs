@@ -11,6 +11,7 @@ use crate::fit::pause;
 use crate::geometry::{Points, SharedManifold};
 use crate::models::CountProbability;
 use crate::models::regression::{Curve, Standardizer};
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{Eigen, Vector};
 use crate::numerics::vector::{argmax, rising_order};
 use crate::stats::mixing;
@@ -45,7 +46,12 @@ pub struct DpMglm {
     pub seed: u64,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(DpMglm);
 
 /// How the chains behaved after burn-in.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -185,18 +191,15 @@ impl History {
         }
         let DpMglmDiagnostics { converged, r_hat, effective_sample_size, prediction_gap, .. } =
             model.diagnostics;
-        let advice = match prediction_gap {
-            Some(gap) if gap < AGREED => format!(
-                "Their predictions agree, to {:.1}% of the variance, so use those. The partition is one of several that fit.",
-                100.0 * gap
-            ),
-            _ => "Raise sweeps. If R-hat stays high, several partitions fit: raise chains, so that predictions pool more of them.".into(),
-        };
         if !converged {
-            let warning = format!(
-                "The chains have not mixed: split R-hat is {r_hat:.2}, from {effective_sample_size:.0} effective draws. {advice}"
-            );
-            model.warnings.insert(0, warning);
+            let effective_draws = effective_sample_size;
+            let warning = match prediction_gap {
+                Some(gap) if gap < AGREED => {
+                    Warning::OnlyPredictionsAgree { r_hat, effective_draws, gap }
+                }
+                _ => Warning::ChainsNotMixed { r_hat, effective_draws },
+            };
+            model.edit_notes(|notes| notes.insert(0, warning.into()));
         }
         Ok(model)
     }
@@ -255,11 +258,7 @@ impl History {
         };
         let mut warnings = Vec::new();
         if diagnostics.divergences as f64 > 0.05 * sum(|sweep| sweep.clusters as f64) {
-            warnings.push(format!(
-                "{} trajectories diverged, so some clusters moved slowly. Raise initialClusters, so that each \
-                 covers less of the curve.",
-                diagnostics.divergences
-            ));
+            warnings.push(Warning::Divergences { count: diagnostics.divergences });
         }
         let counts =
             self.sweeps.iter().flat_map(|chain| &chain[skipped..]).map(|sweep| sweep.clusters);
@@ -272,7 +271,9 @@ impl History {
             cluster_count_posterior: CountProbability::tally(&counts.collect::<Vec<_>>()),
             diagnostics,
             seed: self.seed,
-            warnings,
+            warnings: Vec::new(),
+            notes: Vec::new(),
         }
+        .with_warnings(warnings)
     }
 }

@@ -99,15 +99,15 @@ impl DpTgmmOptions {
             limits::MIXTURE_DIMENSION,
         )?;
         check::within("alpha", self.alpha, 1e-12..=1e9)?;
-        check::count("maxClusters", self.max_clusters, limits::CLUSTERS)?;
+        check::count("`max_clusters`", self.max_clusters, limits::CLUSTERS)?;
         let initial = self.initial_clusters.unwrap_or(1);
-        check::count("initialClusters", initial, limits::CLUSTERS)?;
+        check::count("`initial_clusters`", initial, limits::CLUSTERS)?;
         ensure!(
             initial <= self.max_clusters,
             InvalidOption,
-            "initialClusters is above maxClusters"
+            "`initial_clusters` is above `max_clusters`"
         );
-        check::count("sampleSize", self.sample_size.unwrap_or(1), usize::MAX)?;
+        check::count("`sample_size`", self.sample_size.unwrap_or(1), usize::MAX)?;
         if let Some(steps) = &self.resolution {
             let found = steps.len();
             ensure!(

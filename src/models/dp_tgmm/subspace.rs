@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows, SharedChart};
 use crate::limits;
+use crate::notes::{Warned, Warning};
 use crate::numerics::lanczos::has_room;
 use crate::numerics::matrix::{Eigen, Matrix, Vector};
 use crate::numerics::random::Stream;
@@ -137,16 +138,10 @@ impl Projection {
                 used.map(|own| (mixture.weights()[own], mixture.components()[own].clone())).unzip();
             (mixture, model.labels) =
                 (TangentMixture::new(manifold.clone(), weights, components)?, labels);
-            model.warnings.extend(mixture.wrapping_warning());
+            model.warn_all(mixture.wrapping_warning());
         }
         model.diagnostics.subspace = Some(self.axes.len());
-        model.warnings.push(format!(
-            "Full covariances in {} dimensions cannot be afforded or estimated, so they are structured: the \
-             clusters were sought in a shared principal subspace of {}, and are round across it. Set subspace \
-             to change that. For many clusters of embeddings, fitEmbeddingClusters does better.",
-            manifold.dim(),
-            self.axes.len()
-        ));
+        model.warn(Warning::Subspace { dim: manifold.dim(), subspace: self.axes.len() });
         Ok(DpTgmm { mixture, ..model })
     }
 

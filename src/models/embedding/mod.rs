@@ -21,6 +21,7 @@ use crate::dense::{Packed, Source, Vectors};
 use crate::error::Result;
 use crate::fit::{Fit, Replicas, block_on};
 use crate::geometry::Points;
+use crate::notes::{Warned, Warning};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::rising_order;
 use crate::stats::unoccupied_warning;
@@ -33,11 +34,6 @@ use selection::{best_partitions, is_structured, most_clusters, neighbour_count};
 const SAMPLE_ROWS: usize = 15_000;
 /// Progress is in percent. The search for neighbours ends here, and then that for the clusters.
 const STAGES: [usize; 3] = [60, 90, 100];
-
-const TOO_FEW: &str =
-    "There are too few different rows to look for clusters, so all are in one. Set k to part them.";
-const UNSTRUCTURED: &str =
-    "The rows show no structure: they cluster no better than one cloud with the same covariance.";
 
 /// Settings of [`fit_embedding_clusters`].
 #[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
@@ -79,7 +75,7 @@ pub fn fit_embedding_clusters(
         if options.k.map_or(is_all_copies && rows.len() < 4, |k| k >= rows.len()) {
             (prototypes, diagnostics.structured) = (each_of(&rows), rows.len() > 1);
         } else if options.k.is_none() && rows.len() < 4 {
-            warnings.push(TOO_FEW.into());
+            warnings.push(Warning::TooFewDistinctRows);
         } else {
             let (mut chosen, mut place) = (Packed::zeros(rows.len(), points.width()), 0..);
             points
@@ -102,7 +98,7 @@ pub fn fit_embedding_clusters(
         }
         let model = EmbeddingClusters::new(points, &prototypes, replicas).await?;
         warnings.extend(options.k.and_then(|k| unoccupied_warning(model.components.len(), k)));
-        let model = EmbeddingClusters { diagnostics, seed, warnings, ..model };
+        let model = EmbeddingClusters { diagnostics, seed, ..model }.with_warnings(warnings);
         reporter.report((STAGES[2], STAGES[2]), (), || Ok(model.clone())).await;
         Ok(model)
     }))
@@ -133,18 +129,14 @@ async fn choose(
     Ok(Partition::whole(sample.points.count()))
 }
 
-fn doubt(partition: &Partition, k: Option<usize>, is_structured: bool) -> Option<String> {
+fn doubt(partition: &Partition, k: Option<usize>, is_structured: bool) -> Option<Warning> {
     let most = most_clusters(partition.labels.len());
     match (k, is_structured) {
-        (None, false) => Some(format!(
-            "{UNSTRUCTURED} So all are in one cluster. To part them anyway, see levels or set k."
-        )),
-        (Some(2..), false) => {
-            Some(format!("{UNSTRUCTURED} That is at this k; leave it out to look at others."))
+        (None, false) => Some(Warning::NoStructure),
+        (Some(2..), false) => Some(Warning::NoStructureAtK),
+        (None, true) if most > 12 && 4 * partition.k > 3 * most => {
+            Some(Warning::CountNearLimit { most })
         }
-        (None, true) if most > 12 && 4 * partition.k > 3 * most => Some(format!(
-            "The count is near the most that is tried, {most}, so there may be more clusters, or many near-copies of rows. Set k for more."
-        )),
         _ => None,
     }
 }

@@ -9,6 +9,7 @@ use crate::distributions::concentration;
 use crate::error::{Result, ensure};
 use crate::fit::{Replicas, block_on};
 use crate::geometry::{Groups, Points};
+use crate::notes::{Note, impl_warned};
 use crate::numerics::vector::{add_scaled, norm, rising_order, scaled, squared_distance};
 
 /// Rows that one task labels.
@@ -46,7 +47,12 @@ pub struct EmbeddingClusters {
     pub seed: u64,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(EmbeddingClusters);
 
 /// A cluster of unit vectors.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -144,6 +150,7 @@ impl EmbeddingClusters {
             diagnostics: EmbeddingDiagnostics::default(),
             seed: 0,
             warnings: Vec::new(),
+            notes: Vec::new(),
         })
     }
 

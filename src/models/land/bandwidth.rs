@@ -10,6 +10,7 @@ use crate::geometry::learned::{
     Units, default_rho_ratio, least_tabulated_sigma, neighbourhood_sigma,
 };
 use crate::geometry::{LearnedMetric, MetricOptions, Points};
+use crate::notes::Warning;
 use crate::stats::adjusted_rand_index;
 
 /// With fewer rows, the neighbourhood's σ is taken as it is.
@@ -145,18 +146,17 @@ impl Search {
     }
 
     /// Says so if the best candidate is the flat one, or the narrowest with the merit still rising.
-    pub fn warning(&self) -> Option<String> {
+    pub fn warning(&self) -> Option<Warning> {
         let (metric, best) = self.best.as_ref()?;
         let sigma = metric.options().sigma?;
         let is_narrowest = self.tried.iter().all(|own| own.sigma >= sigma);
-        let advice = if best.is_flat {
-            "No curved metric did better than a flat one, so this is a Gaussian mixture, which fitGmm fits faster."
+        if best.is_flat {
+            Some(Warning::FlatMetricIsBest { sigma })
         } else if is_narrowest && self.agreements == 0 && sigma < self.tried[0].sigma {
-            "The score was still rising. If the clusters look wrong, pass a smaller sigma, with the rho of this fit."
+            Some(Warning::NarrowestSigmaIsBest { sigma })
         } else {
-            return None;
-        };
-        Some(format!("The search for sigma ended at its edge, {sigma:.3e}. {advice}"))
+            None
+        }
     }
 
     /// The best candidate, with as large a ρ as it bears.

@@ -18,6 +18,7 @@ use crate::geometry::{
 };
 use crate::models::Criteria;
 use crate::models::gmm::{self, GmmOptions, gmm_run};
+use crate::notes::{Warned, Warning};
 use crate::numerics::random::Stream;
 use crate::stats::{Descent, KMeansOptions, lloyd, unoccupied_warning};
 
@@ -143,7 +144,8 @@ impl Fitting<'_> {
             state.log_likelihood / data.len() as f64,
             diagnostics,
         );
-        land.warnings = warnings(&land, k);
+        land.warn_all(land.mixture.metric().notes());
+        land.warn_all(warnings(&land, k));
         Ok(land)
     }
 
@@ -266,32 +268,27 @@ impl Fitting<'_> {
             diagnostics,
             seed: self.seed,
             warnings: Vec::new(),
+            notes: Vec::new(),
         }
     }
 }
 
-fn warnings(land: &Land, k: usize) -> Vec<String> {
+fn warnings(land: &Land, k: usize) -> Vec<Warning> {
     let (components, LandDiagnostics { converged, iterations, failed_logs, .. }) =
         (land.mixture.components(), &land.diagnostics);
-    let mut warnings = land.mixture.metric().warnings();
-    warnings.extend(unoccupied_warning(components.len(), k));
+    let mut warnings = Vec::from_iter(unoccupied_warning(components.len(), k));
     if !converged && *iterations == 0 {
-        warnings.push("Geodesics did not settle, so the means are rows of the data. A larger sigma or rho makes the metric smoother.".into());
+        warnings.push(Warning::MeansAreRows);
     } else if !converged {
-        warnings.push(format!(
-            "The fit was still improving after {iterations} iterations. Raise maxIterations."
-        ));
+        warnings.push(Warning::LandNotConverged { iterations: *iterations });
     }
     if *failed_logs > 0 {
-        warnings.push(format!("{failed_logs} geodesics did not settle, and their last curves were used. A larger sigma or rho makes the metric smoother."));
+        warnings.push(Warning::UnsettledGeodesics { count: *failed_logs });
     }
     let error =
         components.iter().fold(0.0, |worst: f64, component| worst.max(component.standard_error));
     if error > NOISY_CONSTANT {
-        warnings.push(format!(
-            "A normalising constant has a standard error of {:.0}%. Raise draws.",
-            100.0 * error
-        ));
+        warnings.push(Warning::NoisyLandConstant { standard_error: error });
     }
     warnings
 }

@@ -32,6 +32,7 @@ use super::Criteria;
 use crate::error::{Result, error};
 use crate::fit::Fit;
 use crate::geometry::{Dataset, Euclidean, LearnedMetric, Points};
+use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::random::seed_or_fresh;
 use crate::numerics::vector::argmax;
 use crate::stats::stray_warning;
@@ -61,7 +62,12 @@ pub struct Land {
     pub seed: u64,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(Land);
 
 /// How a fit went.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -156,9 +162,12 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
         Ok(Land {
             labels: all.rows().zip(is_stray).map(label).collect(),
             selection,
-            warnings: [warnings, best.warnings].concat(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
             diagnostics: LandDiagnostics { sigma_search, ..best.diagnostics },
             ..best
-        })
+        }
+        .with_warnings(warnings)
+        .with_warnings(best.notes))
     }))
 }

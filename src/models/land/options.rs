@@ -107,8 +107,8 @@ impl LandOptions {
             check::table("Logs", self.draws, k * points.width())?;
         }
         check_draws(self.draws)?;
-        check::count("sampleSize", self.sample_size, limits::LAND_SAMPLE)?;
-        check::count("maxIterations", self.max_iterations, limits::ITERATIONS)?;
+        check::count("`sample_size`", self.sample_size, limits::LAND_SAMPLE)?;
+        check::count("`max_iterations`", self.max_iterations, limits::ITERATIONS)?;
         check::within("tolerance", self.tolerance, 0.0..=1e9)
     }
 

@@ -12,6 +12,7 @@ use super::regression::{Curve, Observations, Standardizer};
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::geometry::{Dataset, Points};
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{cholesky, plus_identity};
 use crate::stats::Descent;
 use crate::{check, limits};
@@ -53,7 +54,12 @@ pub struct Mglm {
     pub iterations: usize,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(Mglm);
 
 /// Reported after each iteration.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -67,7 +73,7 @@ pub struct MglmProgress {
 /// responses can wind round, a start grown from neighbouring rows competes with that.
 pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm, MglmProgress>> {
     check::within("tolerance", options.tolerance, 0.0..=1.0)?;
-    check::count("maxIterations", options.max_iterations, limits::ITERATIONS)?;
+    check::count("`max_iterations`", options.max_iterations, limits::ITERATIONS)?;
     let standardizer = Standardizer::new(&x, &y, options.center)?;
     Ok(Fit::new(async move |_, reporter| {
         let data = Observations { x: standardizer.apply(&x), y };
@@ -85,6 +91,7 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
             converged,
             iterations,
             warnings: Vec::new(),
+            notes: Vec::new(),
         };
         let least_step = (options.tolerance * mean.variance.sqrt())
             .max(data.y.manifold().resolution(&mean.point));
@@ -110,21 +117,19 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
             });
         let mut fitted = model(&fitter.curve, converged, iterations);
         if !converged {
-            let remedy = if iterations == options.max_iterations {
-                "Raise maxIterations."
+            let warning = if iterations == options.max_iterations {
+                Warning::RegressionOutOfIterations { iterations }
             } else if options.center {
-                "No step lowers the error any further."
+                Warning::RegressionStalled { iterations }
             } else {
-                "Center the covariates."
+                Warning::RegressionUncentered { iterations }
             };
-            fitted
-                .warnings
-                .push(format!("The fit had not converged after {iterations} iterations. {remedy}"));
+            fitted.warn(warning);
         }
         if cholesky(&plus_identity(design(&data.x), -1e-10 * x.len() as f64)).is_none() {
-            fitted.warnings.push("A covariate is constant, or follows from the others, so the slopes are not unique.".into());
+            fitted.warn(Warning::CollinearCovariates);
         }
-        fitted.warnings.extend(winding::warning(&data, &fitter.curve, fitter.squared_error()));
+        fitted.warn_all(winding::warning(&data, &fitter.curve, fitter.squared_error()));
         Ok(fitted)
     }))
 }

@@ -7,6 +7,7 @@ use super::fitter::Fitter;
 use crate::error::Result;
 use crate::geometry::Points;
 use crate::models::regression::{Curve, Observations};
+use crate::notes::Warning;
 use crate::numerics::matrix::Vector;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{difference, rising_order, squared_distance};
@@ -80,7 +81,7 @@ async fn grow(data: &Observations, center: usize, mut count: usize) -> Result<Cu
 }
 
 /// Says so if the curve winds round, and the rows do not pin down how often.
-pub fn warning(data: &Observations, curve: &Curve, squared_error: f64) -> Option<String> {
+pub fn warning(data: &Observations, curve: &Curve, squared_error: f64) -> Option<Warning> {
     let (radius, rows) = (data.y.manifold().injectivity_radius(), data.x.len() as f64);
     let turns = data
         .x
@@ -88,9 +89,5 @@ pub fn warning(data: &Observations, curve: &Curve, squared_error: f64) -> Option
         .map(|x| data.y.manifold().share_of_radius(curve.velocity(x).as_slice()))
         .fold(0.0, f64::max);
     let is_loose = squared_error > rows * (radius / 2.5).powi(2) || rows < 5.0 * turns;
-    (turns > 1.0 && is_loose).then(|| {
-        "The fitted geodesic winds round, and the rows are too few or too scattered to tell how often, so \
-         its slopes are not unique. Fit a narrower range of the covariates."
-            .into()
-    })
+    (turns > 1.0 && is_loose).then_some(Warning::GeodesicWinds)
 }

@@ -16,6 +16,7 @@ use crate::distributions::TangentMixture;
 use crate::error::Result;
 use crate::fit::Replicas;
 use crate::models::CountProbability;
+use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::random::Stream;
 use components::fit_to_all_rows;
 use draws::{Draws, MOST_DRAWS};
@@ -45,7 +46,12 @@ pub struct DpTgmm {
     pub seed: u64,
     /// What the caller should know about this fit.
     pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
 }
+
+impl_warned!(DpTgmm);
 
 /// The course of the chain.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -174,7 +180,7 @@ impl History {
         };
         let at_cap = counts.iter().filter(|&&count| count == most).count();
         if chain.weight_prior == WeightPrior::Process && 2 * at_cap > counts.len() {
-            doubts.push(warnings::capped(most));
+            doubts.push(Warning::ClustersCapped { max_clusters: most });
         }
 
         let prior = Prior { covariance: self.draws.average_prior()?, ..state.prior.clone() };
@@ -190,7 +196,7 @@ impl History {
         doubts.extend(warnings::categories(sample));
         doubts.extend(warnings::repeats(sample));
         doubts.extend(model.mixture.wrapping_warning());
-        Ok(DpTgmm { warnings: doubts, ..model })
+        Ok(model.with_warnings(doubts))
     }
 
     fn kept_counts(&self) -> &[usize] {
@@ -219,6 +225,7 @@ impl History {
             },
             seed: self.seed,
             warnings: Vec::new(),
+            notes: Vec::new(),
         }
     }
 }

@@ -1,0 +1,441 @@
+//! Every warning that the crate gives.
+//!
+//! A message puts the names of options and functions in backticks, so that bindings can respell them.
+
+use std::fmt;
+
+use super::NoteCode;
+
+/// A message names no more rows than this. Its note has them all.
+const MOST_NAMED: usize = 10;
+const NO_STRUCTURE: &str =
+    "The rows show no structure: they cluster no better than one cloud with the same covariance.";
+
+/// A reason for care, with the figures that its message quotes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Warning {
+    // Means and principal directions
+    MeanNotConverged,
+    MedianNotConverged,
+    MeanNotUnique,
+    MeanPoorlyDetermined,
+    Bipolar,
+    DirectionsNotConverged,
+
+    // Gaussians
+    SigmaIsLowerBound,
+    NoisyGaussianConstant { standard_error: f64 },
+    DependentDraws,
+
+    // Inference
+    RoughPValue,
+    SmallGroup,
+    RegionIsBall { rows: usize, dim: usize },
+    WideRegion,
+    WeakDirection,
+    BiasedKappa,
+    ClassifierNotConverged,
+    ClassesReachRound,
+
+    // Any clustering
+    Outliers { rows: Vec<usize> },
+    EmptyClusters { occupied: usize, k: usize },
+
+    // k-means, NMF and Gaussian mixtures
+    KMeansNotConverged { iterations: usize },
+    NmfNotConverged { iterations: usize },
+    GmmNotConverged { iterations: usize },
+    Collapsed,
+
+    // DP-TGMM
+    TooFewSweeps { kept_sweeps: usize },
+    SmallSample { rows: usize },
+    PartitionDrifts { agreement: f64 },
+    PartitionUncertain { stability: f64 },
+    ClustersCapped { max_clusters: usize },
+    SharedModes { components: usize, groups: usize },
+    CategoricalColumns { columns: Vec<usize> },
+    RepeatedRows,
+    MassWraps { share: f64 },
+    Subspace { dim: usize, subspace: usize },
+
+    // Embeddings
+    TooFewDistinctRows,
+    NoStructure,
+    NoStructureAtK,
+    CountNearLimit { most: usize },
+
+    // Learned metrics and LAND
+    UnevenColumns { wide: usize, narrow: usize, ratio: f64 },
+    FlatMetricIsBest { sigma: f64 },
+    NarrowestSigmaIsBest { sigma: f64 },
+    MeansAreRows,
+    LandNotConverged { iterations: usize },
+    UnsettledGeodesics { count: usize },
+    NoisyLandConstant { standard_error: f64 },
+
+    // Regression
+    RegressionOutOfIterations { iterations: usize },
+    RegressionStalled { iterations: usize },
+    RegressionUncentered { iterations: usize },
+    CollinearCovariates,
+    GeodesicWinds,
+    ChainsNotMixed { r_hat: f64, effective_draws: f64 },
+    OnlyPredictionsAgree { r_hat: f64, effective_draws: f64, gap: f64 },
+    Divergences { count: usize },
+}
+
+impl Warning {
+    /// Its code, and the option that would settle it.
+    pub(super) fn code_and_option(&self) -> (NoteCode, Option<&'static str>) {
+        match self {
+            Self::MeanNotConverged => (NoteCode::NotConverged, Some("max_iterations")),
+            Self::MedianNotConverged => (NoteCode::NotConverged, Some("max_iterations")),
+            Self::MeanNotUnique => (NoteCode::NotUnique, None),
+            Self::MeanPoorlyDetermined => (NoteCode::NotUnique, None),
+            Self::Bipolar => (NoteCode::Bipolar, None),
+            Self::DirectionsNotConverged => (NoteCode::NotConverged, Some("components")),
+            Self::SigmaIsLowerBound => (NoteCode::TooSpread, None),
+            Self::NoisyGaussianConstant { .. } => (NoteCode::MonteCarloError, None),
+            Self::DependentDraws => (NoteCode::MonteCarloError, None),
+            Self::RoughPValue => (NoteCode::TooFewRows, None),
+            Self::SmallGroup => (NoteCode::TooFewRows, None),
+            Self::RegionIsBall { .. } => (NoteCode::TooFewRows, None),
+            Self::WideRegion => (NoteCode::TooFewRows, None),
+            Self::WeakDirection => (NoteCode::NotUnique, None),
+            Self::BiasedKappa => (NoteCode::TooFewRows, None),
+            Self::ClassifierNotConverged => (NoteCode::NotConverged, Some("penalty")),
+            Self::ClassesReachRound => (NoteCode::TooSpread, Some("method")),
+            Self::Outliers { .. } => (NoteCode::Outliers, None),
+            Self::EmptyClusters { .. } => (NoteCode::EmptyClusters, Some("k")),
+            Self::KMeansNotConverged { .. } => (NoteCode::NotConverged, Some("max_iterations")),
+            Self::NmfNotConverged { .. } => (NoteCode::NotConverged, Some("max_iterations")),
+            Self::GmmNotConverged { .. } => (NoteCode::NotConverged, Some("max_iterations")),
+            Self::Collapsed => (NoteCode::Collapsed, Some("k")),
+            Self::TooFewSweeps { .. } => (NoteCode::NotConverged, Some("sweeps")),
+            Self::SmallSample { .. } => (NoteCode::TooFewRows, Some("sample_size")),
+            Self::PartitionDrifts { .. } => (NoteCode::NotConverged, Some("sweeps")),
+            Self::PartitionUncertain { .. } => (NoteCode::NotUnique, None),
+            Self::ClustersCapped { .. } => (NoteCode::AtLimit, Some("max_clusters")),
+            Self::SharedModes { .. } => (NoteCode::SharedModes, None),
+            Self::CategoricalColumns { .. } => (NoteCode::TiedValues, Some("resolution")),
+            Self::RepeatedRows => (NoteCode::TiedValues, Some("resolution")),
+            Self::MassWraps { .. } => (NoteCode::TooSpread, None),
+            Self::Subspace { .. } => (NoteCode::Subspace, Some("subspace")),
+            Self::TooFewDistinctRows => (NoteCode::TooFewRows, Some("k")),
+            Self::NoStructure => (NoteCode::NoStructure, Some("k")),
+            Self::NoStructureAtK => (NoteCode::NoStructure, Some("k")),
+            Self::CountNearLimit { .. } => (NoteCode::AtLimit, Some("k")),
+            Self::UnevenColumns { .. } => (NoteCode::UnevenColumns, Some("standardize")),
+            Self::FlatMetricIsBest { .. } => (NoteCode::AtLimit, None),
+            Self::NarrowestSigmaIsBest { .. } => (NoteCode::AtLimit, Some("sigma")),
+            Self::MeansAreRows => (NoteCode::NotConverged, Some("sigma")),
+            Self::LandNotConverged { .. } => (NoteCode::NotConverged, Some("max_iterations")),
+            Self::UnsettledGeodesics { .. } => (NoteCode::NotConverged, Some("sigma")),
+            Self::NoisyLandConstant { .. } => (NoteCode::MonteCarloError, Some("draws")),
+            Self::RegressionOutOfIterations { .. } => {
+                (NoteCode::NotConverged, Some("max_iterations"))
+            }
+            Self::RegressionStalled { .. } => (NoteCode::NotConverged, None),
+            Self::RegressionUncentered { .. } => (NoteCode::NotConverged, Some("center")),
+            Self::CollinearCovariates => (NoteCode::NotUnique, None),
+            Self::GeodesicWinds => (NoteCode::NotUnique, None),
+            Self::ChainsNotMixed { .. } => (NoteCode::NotConverged, Some("sweeps")),
+            Self::OnlyPredictionsAgree { .. } => (NoteCode::NotConverged, None),
+            Self::Divergences { .. } => (NoteCode::NotConverged, Some("initial_clusters")),
+        }
+    }
+
+    /// The rows that it is about.
+    pub(super) fn into_rows(self) -> Option<Vec<usize>> {
+        match self {
+            Self::Outliers { rows } => Some(rows),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::MeanNotConverged => write!(formatter, "The mean did not converge."),
+            Self::MedianNotConverged => write!(formatter, "The median did not converge."),
+            Self::MeanNotUnique => write!(
+                formatter,
+                "The mean is not unique: another point, far from it, fits as well. Look for \
+                 clusters with `fit_dp_tgmm`."
+            ),
+            Self::MeanPoorlyDetermined => write!(
+                formatter,
+                "The mean is poorly determined: points far from it fit about as well. See \
+                 `uniformity_test`, or look for clusters with `fit_dp_tgmm`."
+            ),
+            Self::Bipolar => write!(
+                formatter,
+                "The points are bipolar: they gather about two opposite directions. If v and −v \
+                 are one, use axes, or rotations for quaternions."
+            ),
+            Self::DirectionsNotConverged => write!(
+                formatter,
+                "The last directions did not converge, since many have nearly one variance. Ask \
+                 for fewer components."
+            ),
+            Self::SigmaIsLowerBound => write!(
+                formatter,
+                "The points are as spread out as uniform ones, so sigma is only a lower bound."
+            ),
+            Self::NoisyGaussianConstant { standard_error } => write!(
+                formatter,
+                "At this sigma the constant has a standard error of at least {:.0}%.",
+                100.0 * standard_error
+            ),
+            Self::DependentDraws => write!(
+                formatter,
+                "At this sigma the chain mixes slowly, so draws depend on one another."
+            ),
+            Self::RoughPValue => write!(formatter, "With so few points the p-value is only rough."),
+            Self::SmallGroup => write!(
+                formatter,
+                "A group has under 5 points, so the test is weak, and is sound only if the \
+                 spreads are alike."
+            ),
+            Self::RegionIsBall { rows, dim } => write!(
+                formatter,
+                "{rows} points cannot show the shape of their spread in {dim} dimensions, so the \
+                 region is a ball."
+            ),
+            Self::WideRegion => write!(
+                formatter,
+                "The region reaches over much of the manifold, where its level is only rough. \
+                 More points are needed."
+            ),
+            Self::WeakDirection => write!(
+                formatter,
+                "The points hardly prefer a direction, so the mean is poorly determined. See \
+                 `uniformity_test`."
+            ),
+            Self::BiasedKappa => write!(
+                formatter,
+                "With so few points for so many dimensions, kappa is too high by a tenth or \
+                 more."
+            ),
+            Self::ClassifierNotConverged => write!(
+                formatter,
+                "The fit did not converge. Bring the columns to like units, or raise the \
+                 penalty."
+            ),
+            Self::ClassesReachRound => write!(
+                formatter,
+                "The classes reach round the manifold, so one tangent space distorts them. The \
+                 method `ClassifierMethod::NearestMean` fits these points better."
+            ),
+            Self::Outliers { rows } => write!(
+                formatter,
+                "{} far from all the clusters, and did not shape them. Rows count from 0. Look \
+                 for a fill value or a typing error, and correct or remove it.",
+                rows_lie(rows)
+            ),
+            Self::EmptyClusters { occupied, k } => write!(
+                formatter,
+                "Only {occupied} of the {k} clusters are occupied: there are too few distinct \
+                 points."
+            ),
+            Self::KMeansNotConverged { iterations } => write!(
+                formatter,
+                "Labels were still changing after {iterations} iterations. Raise \
+                 `max_iterations`."
+            ),
+            Self::NmfNotConverged { iterations } => write!(
+                formatter,
+                "The error was still falling after {iterations} iterations. Raise \
+                 `max_iterations`."
+            ),
+            Self::GmmNotConverged { iterations } => write!(
+                formatter,
+                "The likelihood was still rising after {iterations} iterations. Raise \
+                 `max_iterations`."
+            ),
+            Self::Collapsed => write!(
+                formatter,
+                "A component has almost no spread in some direction, which inflates the \
+                 likelihood and misleads AIC and BIC. Lower k, or use `fit_dp_tgmm`, which \
+                 allows for repeated and rounded values."
+            ),
+            Self::TooFewSweeps { kept_sweeps } => write!(
+                formatter,
+                "The sweeps after burn-in ({kept_sweeps}) are too few to judge convergence. \
+                 Raise sweeps."
+            ),
+            Self::SmallSample { rows } => write!(
+                formatter,
+                "A sample of {rows} rows is too small to show the clusters. Raise `sample_size`."
+            ),
+            Self::PartitionDrifts { agreement } => write!(
+                formatter,
+                "The earlier and the later sweeps give different partitions (adjusted Rand index \
+                 {agreement:.2}). Raise sweeps, or report the groups of `coarsen()`, which are \
+                 steadier."
+            ),
+            Self::PartitionUncertain { stability } => write!(
+                formatter,
+                "The data leave the partition uncertain: a cluster and its match in a draw share \
+                 only {:.0}% of their rows. Clusters overlap or are not Gaussian, or there are \
+                 too few rows. Add rows, report the groups of `coarsen()`, or fix the count with \
+                 `fit_finite_tgmm`.",
+                100.0 * stability
+            ),
+            Self::ClustersCapped { max_clusters } => write!(
+                formatter,
+                "The chain reached `max_clusters` ({max_clusters}), so further splits were \
+                 refused. Raise `max_clusters`, or lower alpha."
+            ),
+            Self::SharedModes { components, groups } => write!(
+                formatter,
+                "Valleys of the density part the {components} components into only {groups}. If \
+                 your clusters need not be Gaussian, use the groups of `coarsen()`."
+            ),
+            Self::CategoricalColumns { columns } => write!(
+                formatter,
+                "Most rows have one of a few values in column {}, counting from 0, which a \
+                 Gaussian describes poorly. Leave out columns of categories. To make each value \
+                 a cluster, set resolution to 0; to blur them, give each column's step.",
+                listed(columns)
+            ),
+            Self::RepeatedRows => write!(
+                formatter,
+                "Many rows are exact copies of others, and each was counted once in choosing the \
+                 clusters. If the values were rounded, give the step as resolution. To count \
+                 every copy, set it to 0."
+            ),
+            Self::MassWraps { share } => write!(
+                formatter,
+                "Some components are so wide that up to {:.1}% of the mass wraps past the cut \
+                 locus. `log_density` leaves that part out, but sample and the labels are sound. \
+                 For a density that sums to one, fit more and narrower components with \
+                 `fit_finite_tgmm`.",
+                100.0 * share
+            ),
+            Self::Subspace { dim, subspace } => write!(
+                formatter,
+                "Full covariances in {dim} dimensions cannot be afforded or estimated, so they \
+                 are structured: the clusters were sought in a shared principal subspace of \
+                 {subspace}, and are round across it. Set subspace to change that. For many \
+                 clusters of embeddings, `fit_embedding_clusters` does better."
+            ),
+            Self::TooFewDistinctRows => write!(
+                formatter,
+                "There are too few different rows to look for clusters, so all are in one. Set k \
+                 to part them."
+            ),
+            Self::NoStructure => write!(
+                formatter,
+                "{NO_STRUCTURE} So all are in one cluster. To part them anyway, see levels or \
+                 set k."
+            ),
+            Self::NoStructureAtK => write!(
+                formatter,
+                "{NO_STRUCTURE} That is at this k; leave it out to look at others."
+            ),
+            Self::CountNearLimit { most } => write!(
+                formatter,
+                "The count is near the most that is tried, {most}, so there may be more \
+                 clusters, or many near-copies of rows. Set k for more."
+            ),
+            Self::UnevenColumns { wide, narrow, ratio } => write!(
+                formatter,
+                "Column {wide} is {ratio:.0} times as spread out as column {narrow}, and one \
+                 sigma serves both. If their units differ, set standardize: true."
+            ),
+            Self::FlatMetricIsBest { sigma } => write!(
+                formatter,
+                "The search for sigma ended at its edge, {sigma:.3e}. No curved metric did \
+                 better than a flat one, so this is a Gaussian mixture, which `fit_gmm` fits \
+                 faster."
+            ),
+            Self::NarrowestSigmaIsBest { sigma } => write!(
+                formatter,
+                "The search for sigma ended at its edge, {sigma:.3e}. The score was still \
+                 rising. If the clusters look wrong, pass a smaller sigma, with the rho of this \
+                 fit."
+            ),
+            Self::MeansAreRows => write!(
+                formatter,
+                "Geodesics did not settle, so the means are rows of the data. A larger sigma or \
+                 rho makes the metric smoother."
+            ),
+            Self::LandNotConverged { iterations } => write!(
+                formatter,
+                "The fit was still improving after {iterations} iterations. Raise \
+                 `max_iterations`."
+            ),
+            Self::UnsettledGeodesics { count } => write!(
+                formatter,
+                "{count} geodesics did not settle, and their last curves were used. A larger \
+                 sigma or rho makes the metric smoother."
+            ),
+            Self::NoisyLandConstant { standard_error } => write!(
+                formatter,
+                "A normalising constant has a standard error of {:.0}%. Raise draws.",
+                100.0 * standard_error
+            ),
+            Self::RegressionOutOfIterations { iterations } => write!(
+                formatter,
+                "The fit had not converged after {iterations} iterations. Raise \
+                 `max_iterations`."
+            ),
+            Self::RegressionStalled { iterations } => write!(
+                formatter,
+                "The fit had not converged after {iterations} iterations. No step lowers the \
+                 error any further."
+            ),
+            Self::RegressionUncentered { iterations } => write!(
+                formatter,
+                "The fit had not converged after {iterations} iterations. Center the covariates."
+            ),
+            Self::CollinearCovariates => write!(
+                formatter,
+                "A covariate is constant, or follows from the others, so the slopes are not \
+                 unique."
+            ),
+            Self::GeodesicWinds => write!(
+                formatter,
+                "The fitted geodesic winds round, and the rows are too few or too scattered to \
+                 tell how often, so its slopes are not unique. Fit a narrower range of the \
+                 covariates."
+            ),
+            Self::ChainsNotMixed { r_hat, effective_draws } => write!(
+                formatter,
+                "The chains have not mixed: split R-hat is {r_hat:.2}, from {effective_draws:.0} \
+                 effective draws. Raise sweeps. If R-hat stays high, several partitions fit: \
+                 raise chains, so that predictions pool more of them."
+            ),
+            Self::OnlyPredictionsAgree { r_hat, effective_draws, gap } => write!(
+                formatter,
+                "The chains have not mixed: split R-hat is {r_hat:.2}, from {effective_draws:.0} \
+                 effective draws. Their predictions agree, to {:.1}% of the variance, so use \
+                 those. The partition is one of several that fit.",
+                100.0 * gap
+            ),
+            Self::Divergences { count } => write!(
+                formatter,
+                "{count} trajectories diverged, so some clusters moved slowly. Raise \
+                 `initial_clusters`, so that each covers less of the curve."
+            ),
+        }
+    }
+}
+
+fn listed(indices: &[usize]) -> String {
+    indices.iter().map(usize::to_string).collect::<Vec<_>>().join(", ")
+}
+
+/// The subject and verb of a sentence about some rows.
+fn rows_lie(rows: &[usize]) -> String {
+    match rows.len() {
+        1 => format!("Row {} lies", rows[0]),
+        0..=MOST_NAMED => format!("Rows {} lie", listed(rows)),
+        count => {
+            format!("Rows {} and {} more lie", listed(&rows[..MOST_NAMED]), count - MOST_NAMED)
+        }
+    }
+}
