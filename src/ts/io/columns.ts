@@ -139,7 +139,7 @@ function checkText(
     );
   else if (
     2 * nearNumbers > texts &&
-    !notes.some(({ code, message }) => code === "notation" && message.startsWith(quoted(name)))
+    !notes.some((other) => other.code === "notation" && other.column === name)
   )
     note(`${quoted(name)} was left as text, since its cells are not plain numbers, ${example}.`);
 }

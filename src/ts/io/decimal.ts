@@ -1,7 +1,7 @@
 // Which mark is the decimal one. "1,5" and "1.234,5" settle it, but "1,234" and "1.234" do not.
 import { type DecimalMark, isMissing, toNumeral } from "./cells.js";
 import { AmbiguousFileError, type Cell, type Note } from "./types.js";
-import { quoted } from "./wording.js";
+import { advised, quoted, type Wording } from "./wording.js";
 
 /** How one column's cells use one of the two marks. */
 export class MarkUse {
@@ -131,7 +131,10 @@ export function reportMarks(
   if (marks.unsettled) {
     throw new AmbiguousFileError({
       code: "decimal",
-      message: `The value ${quoted(marks.unsettled)} is ambiguous: its comma may mark decimals or thousands. Set the option decimal to "," or "."`,
+      ...advised(
+        `The value ${quoted(marks.unsettled)} is ambiguous: its comma may mark decimals or thousands.`,
+        'Set the option decimal to "," or "."',
+      ),
       choices: [
         { label: "Decimals", options: { decimal: "," } },
         { label: "Thousands", options: { decimal: "." } },
@@ -139,25 +142,33 @@ export function reportMarks(
     });
   }
   const groupsThousands = columns.some((column) => column["."].grouped + column[","].grouped > 0);
-  const note = (message: string): void =>
-    void notes.push({ code: "decimal", message, choices: CHOICES });
+  const note = (wording: Wording): void =>
+    void notes.push({ code: "decimal", ...wording, choices: CHOICES });
   for (const [index, column] of columns.entries()) {
     const [mark, name] = [marks.byColumn[index] ?? marks.usual, quoted(nameOf(index))];
     if (mark !== marks.usual)
-      note(`${name} was read with decimal "${mark}", and other columns with "${marks.usual}".`);
+      note({
+        message: `${name} was read with decimal "${mark}", and other columns with "${marks.usual}".`,
+      });
     const thousands = column[otherThan(mark)];
     // 950 beside 1,234 is a column of counts.
     const isCounts = column[mark].sure === 0 && 100 * thousands.smallest < column.largestWhole;
     if (thousands.doubtful > 0 && !groupsThousands && !isCounts) {
       const value = toNumeral(thousands.example)?.[mark];
       note(
-        `In ${name}, ${quoted(thousands.example)} was read as ${value}, since other cells have the decimal mark "${mark}". The option decimal sets the mark.`,
+        advised(
+          `In ${name}, ${quoted(thousands.example)} was read as ${value}, since other cells have the decimal mark "${mark}".`,
+          "The option decimal sets the mark.",
+        ),
       );
     }
     if (column.spaced && !groupsThousands) {
       notes.push({
         code: "delimiter",
-        message: `In ${name}, ${quoted(column.spaced)} was read as one number. If it is two, set the option delimiter to " ".`,
+        ...advised(
+          `In ${name}, ${quoted(column.spaced)} was read as one number.`,
+          'If it is two, set the option delimiter to " ".',
+        ),
         choices: [{ label: "Spaces separate cells", options: { delimiter: " " } }],
       });
     }

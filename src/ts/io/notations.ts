@@ -10,7 +10,7 @@ import {
   rightHandStrike,
 } from "./angles.js";
 import type { Cell, Notation, Note } from "./types.js";
-import { quoted } from "./wording.js";
+import { advised, quoted, type Wording } from "./wording.js";
 
 export interface Column {
   /** Empty if the file gives none. */
@@ -57,8 +57,13 @@ function converted(
 export function readNotations(given: Column[], isForced: boolean, notes: Note[]): Column[] {
   const label = (column: Column): string =>
     `${column.name ? quoted(column.name) : "A column"}, with cells such as ${quoted(textsOf(column)[0])},`;
-  const note = (message: string, choices?: Note["choices"]): void =>
-    void notes.push({ code: "notation", message, ...(choices && { choices }) });
+  const note = ({ name }: Column, wording: Wording, choices?: Note["choices"]): void =>
+    void notes.push({
+      code: "notation",
+      ...wording,
+      ...(name && { column: name }),
+      ...(choices && { choices }),
+    });
 
   function split(column: Column): Column[] {
     if (readAll(column, readPlane) && !readAll(column, (text) => readDegrees(text)?.value))
@@ -75,7 +80,11 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
       return [column];
     if (!(isForced || isNamed || isPadded || column.name === "" || given.length === 1)) {
       note(
-        `${label(column)} was left as text. If it holds two angles, set the option notations to true.`,
+        column,
+        advised(
+          `${label(column)} was left as text.`,
+          "If it holds two angles, set the option notations to true.",
+        ),
         READ_IT,
       );
       return [column];
@@ -84,9 +93,9 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
     const names =
       parts.length === 2 ? parts : [1, 2].map((part) => column.name && `${column.name} ${part}`);
     if (parts.length !== 2)
-      note(
-        `${label(column)} was split in two. The notation does not say whether its azimuth is a dip direction, a strike or a trend.`,
-      );
+      note(column, {
+        message: `${label(column)} was split in two. The notation does not say whether its azimuth is a dip direction, a strike or a trend.`,
+      });
     return halves(column, readPair, names).map((half) => ({ ...half, notation: "pair" }));
   }
 
@@ -103,16 +112,21 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
       DIP.test(dip.name) && STRIKE.test(strike.name) && readAll(letters, readCompassPoint);
     if (hasLetters && letters && !isForced)
       note(
-        `${label(letters)} may give the side of the dip, which the strike then does not. The option notations: true turns each strike to the right-hand rule.`,
+        letters,
+        advised(
+          `${label(letters)} may give the side of the dip, which the strike then does not.`,
+          "The option notations: true turns each strike to the right-hand rule.",
+        ),
         READ_IT,
       );
     if (!(hasLetters && isForced) && !isLetteredPlane(strike, dip, isForced)) continue;
     const turned = turnStrikes(strike, dip, hasLetters ? letters : undefined);
     [columns[place], columns[index]] = [turned.strike, turned.dip];
     if (turned.count > 0)
-      note(
-        `${turned.count} of the strikes were turned by 180°, so that all follow the right-hand rule.`,
-      );
+      notes.push({
+        code: "notation",
+        message: `${turned.count} of the strikes were turned by 180°, so that all follow the right-hand rule.`,
+      });
   }
 
   return columns.map((column, index) => {
@@ -126,7 +140,11 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
       )
         return converted(column, "bearing", readBearing);
       note(
-        `${label(column)} was left as text. If it holds bearings, set the option notations to true.`,
+        column,
+        advised(
+          `${label(column)} was left as text.`,
+          "If it holds bearings, set the option notations to true.",
+        ),
         READ_IT,
       );
       return column;
@@ -147,7 +165,11 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
           next,
         );
       note(
-        `${label(next)} may give the sign of ${quoted(column.name)}. The option notations: true makes south and west negative.`,
+        next,
+        advised(
+          `${label(next)} may give the sign of ${quoted(column.name)}.`,
+          "The option notations: true makes south and west negative.",
+        ),
         READ_IT,
       );
     }
@@ -169,10 +191,8 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
       // Names such as S1 and N2 are common, and are no notation.
       if (textsOf(column).some((text) => /^\d/.test(text))) {
         const isOpen = !isMixed && !INCLINED.test(column.name);
-        note(
-          `${label(column)} has compass letters, but is no latitude, longitude or dip by its name, so it was left as text.`,
-          isOpen ? READ_IT : undefined,
-        );
+        const message = `${label(column)} has compass letters, but is no latitude, longitude or dip by its name, so it was left as text.`;
+        note(column, { message }, isOpen ? READ_IT : undefined);
       }
       return column;
     }

@@ -101,6 +101,10 @@ export interface Note {
     | "sheet";
   /** The same, in words. */
   message: string;
+  /** The message without its advice on options, to show beside buttons for the `choices`. */
+  finding?: string;
+  /** The name of the column whose notation it is about. */
+  column?: string;
   /** The first of the lines that it is about. */
   lines?: number[];
   /** Other ways to read the file, each with the options that ask for it. */

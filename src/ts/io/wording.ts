@@ -1,7 +1,16 @@
 // Phrases that the readers' messages share.
+import type { Note } from "./types.js";
+
+/** The text of a note. */
+export type Wording = Pick<Note, "message" | "finding">;
 
 /** The most lines that a note lists. */
 export const LISTED_LINES = 20;
+
+/** What was found, and then a sentence that names an option. */
+export function advised(finding: string, advice: string): Wording {
+  return { message: `${finding} ${advice}`, finding };
+}
 
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -13,7 +13,7 @@ import { gridOf } from "./delimited/table.js";
 import { refuseKnownBytes, signatureOf } from "./formats.js";
 import { sharedOptions } from "./table.js";
 import type { Bytes, Note, ReadTable, WorkbookOptions } from "./types.js";
-import { listed, quoted } from "./wording.js";
+import { advised, listed, quoted } from "./wording.js";
 
 const SAMPLE_ROWS = 600;
 const workbookOptions = fields({ ...sharedOptions, sheet: v.string("a sheet's name") });
@@ -72,7 +72,10 @@ function chooseSheet(sheets: Sheet[], wanted: string | undefined, notes: Note[])
   if (others.length > 0) {
     notes.push({
       code: "sheet",
-      message: `Read the sheet ${quoted(chosen.name)}, and not ${listed(others)}. The option sheet chooses one.`,
+      ...advised(
+        `Read the sheet ${quoted(chosen.name)}, and not ${listed(others)}.`,
+        "The option sheet chooses one.",
+      ),
       choices: others.map((sheet) => ({ label: `Read ${quoted(sheet)}`, options: { sheet } })),
     });
   }

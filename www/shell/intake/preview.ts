@@ -60,8 +60,8 @@ function tableOf({ columns, preview }: Preview): HTMLElement {
 }
 
 /** A note without the options that it names, for which the page has buttons. */
-function plainly({ message, choices }: Note): string {
-  return choices?.length ? message.replace(/\. [^.]*\b[Tt]he option [a-z].*$/, ".") : message;
+function plainly({ message, finding }: Note): string {
+  return finding ?? message;
 }
 
 export function noteOf(note: Note, reread: PreviewHost["reread"]): HTMLElement {

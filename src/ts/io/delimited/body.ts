@@ -4,7 +4,7 @@ import { limits } from "../../generated/limits.js";
 import { kindOf } from "../cells.js";
 import { ColumnEvidence, type Marks } from "../decimal.js";
 import type { Cell, Note, TableOptions } from "../types.js";
-import { counted, LISTED_LINES, LineTally } from "../wording.js";
+import { advised, counted, LISTED_LINES, LineTally, type Wording } from "../wording.js";
 import { placeCells } from "./aligned.js";
 import { type Dialect, isDeclaration, unframed } from "./dialect.js";
 import { isCommented, type TextRecord } from "./records.js";
@@ -248,7 +248,7 @@ export class Body {
     ];
     const rowsHave = (tally: LineTally): string =>
       `${counted(tally.count, "row")} ${tally.count > 1 ? "have" : "has"}`;
-    const accounts: [LineTally, Note["code"], string, Note["choices"]?][] = [
+    const accounts: [LineTally, Note["code"], string | Wording, Note["choices"]?][] = [
       [skipped, "left-out", `Left out ${counted(skipped.count, "title or comment line")}.`],
       [blank, "left-out", `Left out ${counted(blank.count, "empty row")}.`],
       [
@@ -259,13 +259,19 @@ export class Body {
       [
         commentedOut,
         "commented-row",
-        `Left out ${counted(commentedOut.count, "commented-out row")}, on ${commentedOut}. The option comments: false keeps such rows.`,
+        advised(
+          `Left out ${counted(commentedOut.count, "commented-out row")}, on ${commentedOut}.`,
+          "The option comments: false keeps such rows.",
+        ),
         comments("Keep them", false),
       ],
       [
         commentLike,
         "commented-row",
-        `Kept ${counted(commentLike.count, "row")} that may be commented out, on ${commentLike}. The option comments: true leaves such rows out.`,
+        advised(
+          `Kept ${counted(commentLike.count, "row")} that may be commented out, on ${commentLike}.`,
+          "The option comments: true leaves such rows out.",
+        ),
         comments("Leave them out", true),
       ],
       [
@@ -286,9 +292,9 @@ export class Body {
     ];
     return accounts
       .filter(([tally]) => tally.count > 0)
-      .map(([{ lines }, code, message, choices]) => ({
+      .map(([{ lines }, code, wording, choices]) => ({
         code,
-        message,
+        ...(typeof wording === "string" ? { message: wording } : wording),
         lines,
         ...(choices && { choices }),
       }));

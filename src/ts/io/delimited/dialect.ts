@@ -2,7 +2,7 @@
 import { isDate, kindOf, toNumeral } from "../cells.js";
 import { startOf, type Text } from "../decode.js";
 import type { Note, TableOptions } from "../types.js";
-import { quoted } from "../wording.js";
+import { advised, quoted } from "../wording.js";
 import { placeCells } from "./aligned.js";
 import { findLayout, type Layout } from "./layout.js";
 import { forEachRecord, isCommented, type Separator, type TextRecord } from "./records.js";
@@ -80,7 +80,10 @@ export function chooseDialect(
     const hasCommas = example.text.includes(",") && delimiter !== ",";
     notes.push({
       code: "delimiter",
-      message: `Lines such as ${quoted(example.text.trim())} were read as ${taken}, but could be ${other}. For that, set the option delimiter to ${JSON.stringify(delimiter)}.`,
+      ...advised(
+        `Lines such as ${quoted(example.text.trim())} were read as ${taken}, but could be ${other}.`,
+        `For that, set the option delimiter to ${JSON.stringify(delimiter)}.`,
+      ),
       lines: [example.line],
       choices: [
         { label: `Read ${other}`, options: { delimiter, ...(hasCommas && { decimal: "," }) } },

@@ -1,6 +1,6 @@
 // Finds where a table begins among its file's first lines.
 import type { Note } from "../types.js";
-import { quoted } from "../wording.js";
+import { advised, quoted } from "../wording.js";
 import { columnSpans, hasUnseenColumn, type Span } from "./aligned.js";
 import {
   asHeader,
@@ -99,7 +99,10 @@ function headerNote(doubt: string, { line, text }: Row, isHeader: boolean): Note
   const taken = isHeader ? "the columns' names" : "a row";
   return {
     code: "header",
-    message: `Line ${line}, ${quoted(text.trim())}, was taken for ${taken}, ${doubt}. The option header settles it.`,
+    ...advised(
+      `Line ${line}, ${quoted(text.trim())}, was taken for ${taken}, ${doubt}.`,
+      "The option header settles it.",
+    ),
     lines: [line],
     choices: [
       { label: isHeader ? "It is a row" : "It is the header", options: { header: !isHeader } },

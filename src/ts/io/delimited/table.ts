@@ -4,6 +4,7 @@ import { limits } from "../../generated/limits.js";
 import { type Marks, reportMarks, reportRounding, weighMarks } from "../decimal.js";
 import type { Text } from "../decode.js";
 import { AmbiguousFileError, type Grid, type Note, type TableOptions } from "../types.js";
+import { advised } from "../wording.js";
 import { Body } from "./body.js";
 import { chooseDialect, DECLARATION, type Dialect } from "./dialect.js";
 import { plainRowReader } from "./plain-rows.js";
@@ -93,7 +94,10 @@ function refuseMisfit({ layout: { misfit, filled }, separator }: Dialect): void 
       : "A name may be missing: add it";
   throw new AmbiguousFileError({
     code: "header",
-    message: `The rows have ${filled} cells, but the header on line ${misfit.line} has ${misfit.cells.length}. ${cause}. If the rows are right, set the option header to false`,
+    ...advised(
+      `The rows have ${filled} cells, but the header on line ${misfit.line} has ${misfit.cells.length}. ${cause}.`,
+      "If the rows are right, set the option header to false",
+    ),
     lines: [misfit.line],
     choices: [{ label: "Read the rows without names", options: { header: false } }],
   });

@@ -1,6 +1,6 @@
 // A spreadsheet's closing rows of sums and means are not observations.
 import type { Cell, Note } from "../types.js";
-import { quoted } from "../wording.js";
+import { advised, quoted } from "../wording.js";
 
 const TOTAL =
   /^((grand |sub-? ?)?total[es]?|sum(me|a)?|somme|gesamt\w*|totaal|итого|合计|合計)(\s*[:(].*)?$/i;
@@ -82,7 +82,10 @@ export function dropTotals(rows: Cell[][], lines: Int32Array, notes: Note[]): vo
   rows.length = count;
   notes.push({
     code: "totals",
-    message: `Left out the closing ${labels.map(quoted).join(", ")}, from line ${lines[count]}. The option totals: true keeps it.`,
+    ...advised(
+      `Left out the closing ${labels.map(quoted).join(", ")}, from line ${lines[count]}.`,
+      "The option totals: true keeps it.",
+    ),
     lines: [...lines.subarray(count)],
     choices: keep,
   });

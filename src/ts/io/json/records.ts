@@ -3,7 +3,7 @@ import { checkSize, fail } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
 import { kindOf } from "../cells.js";
 import type { Note, TableOptions } from "../types.js";
-import { listed, quoted } from "../wording.js";
+import { advised, listed, quoted } from "../wording.js";
 import { keyOf } from "./parse.js";
 
 type Json = Record<string, unknown>;
@@ -70,7 +70,10 @@ export function columnsOf(value: unknown, options: TableOptions, notes: Note[]):
     if ((kept.length > longest || isNested) && options.transpose === undefined)
       notes.push({
         code: "layout",
-        message: "Each key was taken for a column. If each is a row, set the option transpose.",
+        ...advised(
+          "Each key was taken for a column.",
+          "If each is a row, set the option transpose.",
+        ),
         choices: TRANSPOSE,
       });
     return { columns: kept };
@@ -105,8 +108,11 @@ function ofObjects(objects: [string, Json][], options: TableOptions, notes: Note
     ? isNumbered(outer) && outer.length > inner.length
     : !isNumbered(outer);
   if (isOpen && options.transpose === undefined) {
-    const message = `The outer keys, such as ${quoted(outer[0])}, were taken for ${isRows ? "rows" : "columns"}. The option transpose swaps rows and columns.`;
-    notes.push({ code: "layout", message, choices: TRANSPOSE });
+    const wording = advised(
+      `The outer keys, such as ${quoted(outer[0])}, were taken for ${isRows ? "rows" : "columns"}.`,
+      "The option transpose swaps rows and columns.",
+    );
+    notes.push({ code: "layout", ...wording, choices: TRANSPOSE });
   }
   if (isRows)
     return withIndex(
