@@ -2,7 +2,7 @@
 // A type whose name ends in "Options" is filled in by callers. Any other is read by them.
 
 /**
- * What schemars writes, and the three keywords that the crate adds to it.
+ * What schemars writes, and the four keywords that the crate adds to it.
  * @typedef {object} Schema
  * @property {string} [$ref]
  * @property {string | string[]} [type]
@@ -19,6 +19,7 @@
  * @property {string[]} [required]
  * @property {string} [typedArray]
  * @property {"one-or-more" | "list" | "point" | "infinity"} [accepts] A looser form for callers.
+ * @property {boolean} [isOpen] A choice of words to which later releases may add.
  * @property {string} [refinedBy] A further check, from core/checks.ts.
  */
 /** @typedef {Record<string, Schema>} Definitions */
@@ -90,12 +91,16 @@ function codeOf(schema, definitions) {
   const variants = (schema.oneOf ?? schema.anyOf)?.filter(({ type }) => type !== "null");
   if (name) {
     const target = definitions[name] ?? {};
+    if (target.isOpen) return { ...of(target), type: name };
     if (wordsOf(target)) return of(target);
     const check = name.endsWith("Options") ? `c.fields(${lowerFirst(name)})` : lowerFirst(name);
     return { type: name, check };
   }
   if (words) {
     const quoted = words.map((word) => JSON.stringify(word));
+    // `string & {}` admits any word, and editors still suggest the known ones.
+    if (schema.isOpen)
+      return { type: [...quoted, "(string & {})"].join(" | "), check: 'v.string("text")' };
     return { type: quoted.join(" | "), check: `c.choice(${quoted.join(", ")})` };
   }
   if (variants) {

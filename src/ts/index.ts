@@ -30,6 +30,8 @@ export type {
   MetricOptions,
   Move,
   NormalOptions,
+  Note,
+  NoteCode,
   PriorOptions as CovariancePrior,
   ResultantTest,
   RotationOptions,

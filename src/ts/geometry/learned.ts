@@ -28,6 +28,8 @@ export interface LearnedMetric extends Manifold<Vector> {
   readonly rho: number;
   /** What you should know about the data. */
   readonly warnings: readonly string[];
+  /** One for each of `warnings`, in the same order, with a code. */
+  readonly notes: readonly Rust.Note[];
   /** The diagonal of the metric tensor at `x`. Its other entries are zero. */
   tensor(x: Like<Vector>): number[];
   /** ln √det M at each point. */
@@ -74,9 +76,12 @@ export function metricFrom(spec: Rust.MetricSpec, use = residentMetric(spec)): L
   const extras: Omit<LearnedMetric, keyof Manifold<Vector>> = {
     sigma,
     rho,
-    // A getter, so that a fitted model need not rebuild its metric before it is used.
+    // Getters, so that a fitted model need not rebuild its metric before it is used.
     get warnings() {
-      return use((raw) => raw.warnings());
+      return use((raw) => raw.notes()).warnings;
+    },
+    get notes() {
+      return use((raw) => raw.notes()).notes;
     },
     tensor(x) {
       const point = flatten("x", x, dim);

@@ -14,6 +14,8 @@ export interface Clustering<P> {
   readonly labels: Int32Array;
   /** What you should know about this fit, such as that it did not converge. */
   readonly warnings: readonly string[];
+  /** One for each of `warnings`, in the same order, with a code. */
+  readonly notes: readonly Rust.Note[];
   /** The cluster of each of these points. */
   predict(points: Points<P>, options?: PointOptions): Int32Array;
 }

@@ -41,6 +41,8 @@ export interface Gaussian<P> extends Saveable {
   readonly diagnostics: Rust.GaussianDiagnostics;
   /** What you should know before trusting it. */
   readonly warnings: readonly string[];
+  /** One for each of `warnings`, in the same order, with a code. */
+  readonly notes: readonly Rust.Note[];
   /** Draws `count` points. */
   sample(count: number, options?: GaussianSampleOptions): P[];
   /** The natural log of the density at each point. */
@@ -69,7 +71,7 @@ export function gaussian<P>(
   const made = gaussianFrom(manifold, {
     mean: flatten("mean", given.mean, space.layout),
     sigma: given.sigma,
-    warnings: [],
+    notes: [],
   });
   // Copying reads the lazy fields, which checks the parameters now.
   return { ...made };
@@ -101,14 +103,16 @@ export function fittedGaussianFrom<P>(
 /** @internal */
 export function gaussianFrom<P, Fitting extends object>(
   manifold: Manifold<P>,
-  { mean, sigma, warnings }: Pick<Rust.GaussianRecord, "mean" | "sigma" | "warnings">,
+  { mean, sigma, notes }: Pick<Rust.GaussianRecord, "mean" | "sigma" | "notes">,
   fitting = {} as Fitting,
 ): Gaussian<P> & { readonly diagnostics: Fitting } {
   const space = spaceOf(manifold);
   const use = resident((wasm) => space.use((raw) => new wasm.RawGaussian(raw, mean, sigma)));
   const describe = (): Rust.GaussianDescription => use((raw) => raw.describe());
+  const allNotes = (): Rust.Note[] => [...notes, ...use((raw) => raw.notes()).notes];
+  const warnings = notes.map(({ message }) => message);
   return {
-    ...saveable("gaussian", { mean, sigma, warnings }, space.spec),
+    ...saveable("gaussian", { mean, sigma, warnings, notes }, space.spec),
     manifold,
     mean: nest(mean, space.layout),
     sigma,
@@ -123,7 +127,10 @@ export function gaussianFrom<P, Fitting extends object>(
       return { ...fitting, ...describe()[2] };
     },
     get warnings() {
-      return [...warnings, ...describe()[3]];
+      return allNotes().map(({ message }) => message);
+    },
+    get notes() {
+      return allNotes();
     },
     sample(count, options) {
       check("the number of draws", whole, count);
@@ -137,7 +144,7 @@ export function gaussianFrom<P, Fitting extends object>(
         fail("invalid-option", `options.lift needs a Stiefel manifold, not ${manifold.name}`);
       // The Grassmannian's exp already moves a frame horizontally.
       const { n, p } = space.spec.stiefel;
-      return gaussianFrom(grassmann(n, p), { mean, sigma, warnings }).sample(count, {
+      return gaussianFrom(grassmann(n, p), { mean, sigma, notes }).sample(count, {
         seed,
       }) as P[];
     },

@@ -26,6 +26,8 @@ export interface Regressor<P> extends Saveable {
   readonly center: readonly number[];
   /** What you should know about this fit. */
   readonly warnings: readonly string[];
+  /** One for each of `warnings`, in the same order, with a code. */
+  readonly notes: readonly Rust.Note[];
   /** The predicted response for each row. */
   predict(x: Covariates): P[];
   /** The mean squared geodesic distance from predictions to responses. */

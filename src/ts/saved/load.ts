@@ -4,6 +4,7 @@ import { checkSize, describe, fail } from "../core/errors.js";
 import { isLabel } from "../core/labels.js";
 import { check } from "../core/options.js";
 import { type Nmf, nmfFrom } from "../features/nmf.js";
+import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { limits } from "../generated/limits.js";
 import type { Manifold } from "../geometry/manifold.js";
@@ -52,24 +53,31 @@ export type Model<P> =
 
 type Opener = (model: unknown, manifold: () => Manifold<number[]>) => Model<number[]>;
 
+/** Gives each warning its stored note, or a generic one if it was saved without. */
+function withNotes<Record extends object>(record: Record): Record {
+  const { warnings, notes = [] }: Partial<Rust.Notes> = record;
+  if (!warnings) return record;
+  const noteOf = (message: string, index: number): Rust.Note =>
+    notes[index]?.message === message ? notes[index] : { code: "other", message };
+  return { ...record, notes: warnings.map(noteOf) };
+}
+
 /** Checks a record, builds its model, and uses that once, so that the crate checks the numbers now. */
-function opener<Record, Opened extends Model<number[]>>(
+function opener<Record extends object, Opened extends Model<number[]>>(
   schema: v.GenericSchema<unknown, Record>,
   build: (record: Record, manifold: () => Manifold<number[]>) => Opened,
   use?: (model: Opened) => unknown,
 ): Opener {
   return (model, manifold) => {
-    const opened = build(check("model", schema, model, "invalid-input"), manifold);
+    const record = check("model", schema, model, "invalid-input");
+    const opened = build(withNotes(record), manifold);
     use?.(opened);
     return opened;
   };
 }
 
 const givenMixture = v.object({ components: checks.components }, "an object");
-const givenGaussian = v.object(
-  { mean: floats, sigma: real, warnings: checks.warnings },
-  "an object",
-);
+const givenGaussian = extended(checks.notes, { mean: floats, sigma: real });
 
 const period = v.optional(real);
 const givenDirections = v.object({ mean: numbers, kappa: real, period }, "an object");

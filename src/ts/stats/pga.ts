@@ -105,6 +105,7 @@ export function pgaFrom<P>(
     variances: [...record.variances],
     explainedVarianceRatio: [...record.explainedVarianceRatio],
     warnings: [...record.warnings],
+    notes: [...record.notes],
     mean: nest(record.mean, space.layout),
     directions: nestRows(record.directions, space.layout),
     get covariance() {

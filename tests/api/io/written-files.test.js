@@ -52,6 +52,7 @@ test("NumPy's arrays stay float32 on request, and an archive names what it leave
     expect(readNpz(written(name), { keepFloat32: true })).toEqual({
       arrays: { points, counts: { data: Float64Array.of(0, 1, 2, 3), shape: [4] } },
       warnings: [expect.stringMatching(/"words".*text/)],
+      notes: [{ code: "left-out", message: expect.stringMatching(/"words".*text/) }],
     });
   }
 });

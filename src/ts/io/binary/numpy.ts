@@ -6,7 +6,7 @@ import { readOptions, unlessIndex } from "../../core/options.js";
 import { limits } from "../../generated/limits.js";
 import { toBytes, viewOf } from "../decode.js";
 import { refuseKnownBytes, signatureOf } from "../formats.js";
-import type { Bytes } from "../types.js";
+import type { Bytes, Note } from "../types.js";
 import { quoted } from "../wording.js";
 import { SCALARS, sizeOfScalar } from "./scalars.js";
 import { unzip } from "./zip.js";
@@ -31,6 +31,8 @@ export interface NumpyArchive {
   arrays: Record<string, NumpyArray>;
   /** Names the arrays of other types, which are left out. */
   warnings: string[];
+  /** One for each of `warnings`, in the same order, with a code. */
+  notes: Note[];
 }
 
 const numpyOptions = fields({ keepFloat32: flag });
@@ -105,7 +107,7 @@ export function readNpz(file: Bytes, options?: NumpyOptions): NumpyArchive {
     refuseKnownBytes(bytes, "a NumPy .npz archive");
     fail("unsupported-format", "The file is not a NumPy .npz archive. For text, use readTable");
   }
-  const warnings: string[] = [];
+  const notes: Note[] = [];
   let total = 0;
   const arrays = [...unzip(bytes, (name) => name.endsWith(".npy"))].flatMap(([path, content]) => {
     const name = path.slice(0, -4);
@@ -118,14 +120,15 @@ export function readNpz(file: Bytes, options?: NumpyOptions): NumpyArchive {
       if (!(error instanceof ManifoldStatsError)) throw error;
       if (error.code !== "unsupported-format")
         fail(error.code, `${quoted(name)}: ${error.message}`);
-      warnings.push(`Left out ${quoted(name)}. ${error.message}.`);
+      notes.push({ code: "left-out", message: `Left out ${quoted(name)}. ${error.message}.` });
       return [];
     }
   });
+  const warnings = notes.map(({ message }) => message);
   if (arrays.length === 0)
     fail(
       "unsupported-format",
       ["The archive holds no NumPy array of numbers.", ...warnings.slice(0, 3)].join(" "),
     );
-  return { arrays: Object.fromEntries(arrays), warnings };
+  return { arrays: Object.fromEntries(arrays), warnings, notes };
 }
