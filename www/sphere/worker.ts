@@ -6,6 +6,8 @@ import {
   fitFiniteTgmm,
   fitKMeans,
   fitSphericalKMeans,
+  type Note,
+  type NoteCode,
   type Vector,
 } from "manifold-stats";
 import { kambDensity } from "../draw/equal-area";
@@ -123,6 +125,19 @@ async function experiment(
   return answer({ dataset, table, model, options, rival }, request.settings, show);
 }
 
+/** The notes whose remedies include `coarsen`. */
+const HELPED_BY_JOINING: NoteCode[] = ["shared-modes", "not-unique", "not-converged"];
+const OPTIONS_WITHOUT_CONTROLS = ["resolution", "sampleSize", "subspace"];
+
+/** A note's message, and where its remedy is on this page. */
+function warningFor({ code, message, option = "" }: Note): string {
+  if (OPTIONS_WITHOUT_CONTROLS.includes(option))
+    return `${message} That option can be added to the program from “Copy code”.`;
+  if (HELPED_BY_JOINING.includes(code))
+    return `${message} “Join clusters” shows the groups of coarsen().`;
+  return message;
+}
+
 async function answer(
   fitted: Fitted,
   settings: SphereExperiment["settings"],
@@ -174,14 +189,9 @@ async function answer(
   return {
     figures: figures.filter((figure): figure is Summary["figures"][0] => Boolean(figure[1])),
     table,
-    warnings: model.warnings
-      .filter((warning) => !(grouping && warning.startsWith("Valleys")))
-      .map((warning) => warning.replace(/\bcoarsen\(\)/, "“Join clusters”"))
-      .map((warning) =>
-        /\b(resolution|sampleSize|Set subspace)\b/.test(warning)
-          ? `${warning} That option can be added to the program from “Copy code”.`
-          : warning,
-      ),
+    warnings: model.notes
+      .filter(({ code }) => !(grouping && code === "shared-modes"))
+      .map(warningFor),
     numbers: [labels, ...model.components.map(({ weight, mean }) => [weight, ...vectorOf(mean)])],
     revise: (next, nextShow) => answer(fitted, next as typeof settings, nextShow as Show<Frame>),
     products: {

@@ -150,7 +150,7 @@ function arraySheet(name: string, { data, shape }: NumpyArray, transpose = false
 
 /** The largest array, unless `sheet` names another. */
 function archiveSheet(name: string, bytes: Uint8Array, { sheet, transpose }: ReadOptions): Sheet {
-  const { arrays, warnings } = readNpz(bytes);
+  const { arrays, notes } = readNpz(bytes);
   const entries = Object.entries(arrays).sort(([, a], [, b]) => b.data.length - a.data.length);
   const [chosen, array] = (entries.find(([key]) => key === sheet) ?? entries[0]) as [
     string,
@@ -159,7 +159,6 @@ function archiveSheet(name: string, bytes: Uint8Array, { sheet, transpose }: Rea
   const choices = entries
     .filter(([key]) => key !== chosen)
     .map(([key]) => ({ label: `Read “${key.slice(0, 40)}”`, options: { sheet: key } }));
-  const notes: Note[] = warnings.map((message) => ({ code: "left-out", message }));
   if (choices.length > 0)
     notes.push({ code: "sheet", message: `Read the array “${chosen}”.`, choices });
   return { ...arraySheet(name, array, transpose), notes };
