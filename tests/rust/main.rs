@@ -2,3 +2,4 @@
 
 mod fit_loop;
 mod geometry_laws;
+mod messages;
