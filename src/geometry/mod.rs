@@ -10,6 +10,7 @@ mod harmonics;
 mod hyperbolic;
 pub(crate) mod learned;
 mod manifold;
+pub(crate) mod neighbours;
 mod planar_shapes;
 mod points;
 mod product;

@@ -4,10 +4,10 @@
 //! and `selection` picks that number. `prototypes` carries the result to every row, and to new ones.
 
 mod model;
-mod neighbours;
 mod partition;
 mod prototypes;
 mod selection;
+mod smoothing;
 mod ward;
 
 use schemars::JsonSchema;

@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::neighbours::{Graph, nearest_neighbours};
+use super::smoothing::{Graph, nearest_neighbours};
 use super::ward::Dendrogram;
 use crate::dense::{Grid, Packed, Quantized, Source};
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::geometry::Groups;
+use crate::geometry::neighbours::NeighbourGraph;
 
 /// Rows whose neighbours one task finds.
 const TASK_ROWS: usize = 240;
@@ -78,7 +79,7 @@ impl Sample {
             replicas.spread(first..end, &search, |own| found.extend(own)).await?;
             on_progress(end as f64 / tasks.len() as f64).await;
         }
-        let graph = Graph::new(&found, neighbours);
+        let graph = Graph::new(&NeighbourGraph::new(found));
         let smoothed = graph.smooth(&points).await;
         let dendrogram = Dendrogram::new(
             smoothed.clone(),

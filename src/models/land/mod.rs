@@ -3,13 +3,13 @@
 //! Inside this module points are in the metric's standard coordinates, where σ is 1.
 
 mod bandwidth;
+mod chains;
 mod em;
 mod fitting;
 mod grid;
 mod kernel;
 mod log_solver;
 mod model;
-mod neighbours;
 mod options;
 mod quadrature;
 mod sampling;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Initialization;
+use super::chains::{Chains, WIDTHS};
 use super::log_solver::Targets;
-use super::neighbours::{Neighbours, WIDTHS};
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::geometry::learned::StandardSpace;
@@ -36,13 +36,13 @@ pub async fn partitions(
 ) -> Result<Vec<Vec<u32>>> {
     let mut found = Vec::new();
     if matches!(how, Initialization::Auto | Initialization::Spectral) && k > 1 {
-        let neighbours = Neighbours::of(points).await;
+        let chains = Chains::of(points).await;
         for width in WIDTHS {
-            let labels = neighbours.spectral_labels(k, width, stream).await?;
+            let labels = chains.spectral_labels(k, width, stream).await?;
             found.extend(is_new(&labels, &found)?.then_some(labels));
         }
         if how == Initialization::Auto {
-            let labels = neighbours.linkage_labels(k).await;
+            let labels = chains.linkage_labels(k).await;
             found.extend(is_new(&labels, &found)?.then_some(labels));
         }
     }

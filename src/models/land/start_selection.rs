@@ -6,12 +6,12 @@ use std::rc::Rc;
 use super::em::Em;
 use super::log_solver::{LogSolver, Normalizer, Targets};
 use super::model::log_unit;
-use super::neighbours::nearest_rows;
 use super::start::{Start, partitions, starts};
 use super::{LandOptions, Normalization};
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::geometry::learned::Units;
+use crate::geometry::neighbours::nearest_rows;
 use crate::geometry::{Groups, LearnedMetric, Points};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, quantile, squared_distance};
@@ -79,7 +79,7 @@ impl Sample {
             nearby.push(
                 nearest_rows(&data, data.row(row), NEARBY_ROWS)
                     .into_iter()
-                    .map(|own| own.0)
+                    .map(|neighbour| neighbour.row)
                     .collect(),
             );
             pause().await;

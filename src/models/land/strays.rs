@@ -1,7 +1,7 @@
 //! Rows so far from all others that the way to them would outweigh the rest of the fit.
 
-use super::neighbours::nearest_rows;
 use crate::fit::pause;
+use crate::geometry::neighbours::nearest_rows;
 use crate::geometry::{Dataset, Points};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{quantile, squared_distance};
@@ -57,12 +57,12 @@ pub async fn find(data: &Dataset, standardize: bool) -> Vec<bool> {
 
 /// The squared distance within which a point has its companions.
 fn sparseness(rows: &Points, point: &[f64]) -> f64 {
-    nearest_rows(rows, point, COMPANIONS).last().map_or(0.0, |own| own.1)
+    nearest_rows(rows, point, COMPANIONS).last().map_or(0.0, |own| own.squared_distance)
 }
 
 /// A row of a diffuse cluster is sparse too, but no more so than its neighbours.
 fn stands_out(rows: &Points, point: &[f64]) -> bool {
     let nearest = nearest_rows(rows, point, 3 * COMPANIONS);
-    let usual: Vec<f64> = nearest.iter().map(|own| sparseness(rows, rows.row(own.0))).collect();
+    let usual: Vec<f64> = nearest.iter().map(|own| sparseness(rows, rows.row(own.row))).collect();
     !usual.is_empty() && sparseness(rows, point) > REACH * REACH * quantile(&usual, 0.5)
 }

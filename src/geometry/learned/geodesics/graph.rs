@@ -9,6 +9,7 @@ use super::relax::Geodesic;
 use crate::fit::pause;
 use crate::geometry::Points;
 use crate::geometry::learned::field::{Field, MetricJet, Order, squared_speed};
+use crate::geometry::neighbours::Surroundings;
 use crate::numerics::vector::{argmax, rising_order, squared_distance};
 
 const MOST_NODES: usize = 600;
@@ -23,8 +24,7 @@ pub type Links = Vec<(usize, f64)>;
 #[derive(Debug)]
 pub struct Graph {
     nodes: Points,
-    /// Squared Euclidean distances between all nodes.
-    gaps: Vec<f32>,
+    surroundings: Surroundings,
     links: Vec<Links>,
 }
 
@@ -58,13 +58,8 @@ impl Graph {
             pause().await;
         }
         let nodes = points.select(&chosen);
-        let mut gaps = Vec::with_capacity(nodes.len() * nodes.len());
-        for node in nodes.rows() {
-            gaps.extend(nodes.rows().map(|other| squared_distance(node, other) as f32));
-            pause().await;
-        }
-
-        let mut graph = Self { links: vec![Vec::new(); nodes.len()], nodes, gaps };
+        let surroundings = Surroundings::new(&nodes).await;
+        let mut graph = Self { links: vec![Vec::new(); nodes.len()], nodes, surroundings };
         let mut jet = MetricJet::new(field.dim());
         for node in 0..graph.nodes.len() {
             // The link to the nearest earlier node keeps the graph connected, come what may.
@@ -86,33 +81,8 @@ impl Graph {
         graph
     }
 
-    /// The nearest few nodes, then those that no nearer choice hides. The latter cross gaps.
     fn neighbours(&self, point: &[f64]) -> Vec<usize> {
-        let count = self.nodes.len();
-        let mut squared: Vec<f32> =
-            self.nodes.rows().map(|node| squared_distance(point, node).min(1e38) as f32).collect();
-        let mut hidden = vec![false; count];
-        let mut chosen = Vec::with_capacity(MOST_LINKS);
-        while chosen.len() < MOST_LINKS {
-            let (mut next, mut least) = (count, f32::INFINITY);
-            for (node, &distance) in squared.iter().enumerate() {
-                if distance < least {
-                    (next, least) = (node, distance);
-                }
-            }
-            if next == count {
-                break;
-            }
-            chosen.push(next);
-            squared[next] = f32::INFINITY;
-            let gaps = &self.gaps[next * count..][..count];
-            for ((distance, hidden), gap) in squared.iter_mut().zip(&mut hidden).zip(gaps) {
-                *hidden |= gap * 1.1 < *distance;
-                *distance =
-                    if *hidden && chosen.len() >= NEAREST { f32::INFINITY } else { *distance };
-            }
-        }
-        chosen
+        self.surroundings.around(&self.nodes, point, NEAREST, MOST_LINKS)
     }
 
     pub fn attach(&self, field: &dyn Field, point: &[f64]) -> Links {

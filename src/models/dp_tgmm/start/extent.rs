@@ -5,11 +5,12 @@ use std::ops::Range;
 use crate::distributions::{Moments, Scatter, TangentMixture, WrappedNormal};
 use crate::error::Result;
 use crate::fit::pause;
+use crate::geometry::neighbours::nearest_rows;
 use crate::geometry::{Dataset, Factor, FactorKind, Manifold, Points, Rows, SharedChart};
 use crate::models::dp_tgmm::hyperprior::Block;
 use crate::models::dp_tgmm::prior::MeanPrior;
 use crate::numerics::matrix::Matrix;
-use crate::numerics::vector::{quantile, squared_distance};
+use crate::numerics::vector::quantile;
 use crate::stats::Descent;
 
 const GAP_PROBES: usize = 32;
@@ -126,10 +127,13 @@ pub struct Structure {
 
 /// The usual squared distance between neighbours along some axes, if any two rows differ.
 async fn squared_gap(coordinates: &Points, axes: Range<usize>) -> Option<f64> {
+    let values = coordinates.rows().flat_map(|row| &row[axes.clone()]).copied().collect();
+    let points = Points::from_computed(values, axes.len());
     let mut gaps = Vec::new();
-    for probe in coordinates.rows().take(GAP_PROBES) {
-        let gap = |row: &[f64]| squared_distance(&row[axes.clone()], &probe[axes.clone()]);
-        gaps.extend(coordinates.rows().map(gap).filter(|&gap| gap > 0.0).min_by(f64::total_cmp));
+    for probe in points.rows().take(GAP_PROBES) {
+        gaps.extend(
+            nearest_rows(&points, probe, 1).first().map(|nearest| nearest.squared_distance),
+        );
         pause().await;
     }
     (!gaps.is_empty()).then(|| quantile(&gaps, 0.25))

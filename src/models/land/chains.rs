@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::fit::pause;
+use crate::geometry::neighbours::NeighbourGraph;
 use crate::geometry::{Dataset, Euclidean, Points};
 use crate::numerics::matrix::{Eigen, Matrix, symmetrized};
 use crate::numerics::random::Stream;
@@ -21,40 +22,30 @@ const SPARE_MODES: usize = 3;
 const FILTER_ROUNDS: usize = 6;
 const FILTER_DEGREE: usize = 50;
 
-/// The rows nearest to a point, with their squared distances, nearest first. Its copies are left out.
-pub fn nearest_rows(points: &Points, point: &[f64], count: usize) -> Vec<(usize, f64)> {
-    let mut nearest = Vec::<(usize, f64)>::with_capacity(count + 1);
-    let mut furthest = f64::INFINITY;
-    for other in 0..points.len() {
-        let squared = squared_distance(point, points.row(other));
-        if squared > 0.0 && squared < furthest {
-            nearest.insert(nearest.partition_point(|own| own.1 <= squared), (other, squared));
-            nearest.truncate(count);
-            furthest = nearest.get(count - 1).map_or(f64::INFINITY, |own| own.1);
-        }
-    }
-    nearest
-}
-
-/// Each point's nearest others.
-pub struct Neighbours<'a> {
+/// Points, with the graph along which their chains are followed.
+pub struct Chains<'a> {
     points: &'a Points,
-    nearest: Vec<Vec<(usize, f64)>>,
+    graph: NeighbourGraph,
 }
 
-impl<'a> Neighbours<'a> {
+impl<'a> Chains<'a> {
     pub async fn of(points: &'a Points) -> Self {
-        let mut all = Vec::new();
-        for row in 0..points.len() {
-            all.push(nearest_rows(points, points.row(row), MOST_NEIGHBOURS));
-            pause().await;
-        }
-        Self { points, nearest: all }
+        Self { points, graph: NeighbourGraph::exact(points, MOST_NEIGHBOURS).await }
+    }
+
+    /// A point's first `count` neighbours, with their squared distances.
+    fn nearest(&self, row: usize, count: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.graph.neighbours_of(row).iter().take(count).map(move |&other| {
+            let other = other as usize;
+            (other, squared_distance(self.points.row(row), self.points.row(other)))
+        })
     }
 
     /// The squared distance to a point's neighbour of this rank, which counts from 1.
     fn reach(&self, row: usize, rank: usize) -> f64 {
-        self.nearest[row].iter().take(rank).next_back().map_or(0.0, |own| own.1).max(1e-290)
+        let furthest = self.graph.neighbours_of(row).iter().take(rank).next_back();
+        let furthest = furthest.map_or(row, |&other| other as usize);
+        squared_distance(self.points.row(row), self.points.row(furthest)).max(1e-290)
     }
 
     /// Each point's own scale is the distance to a neighbour (Zelnik-Manor and Perona).
@@ -66,8 +57,8 @@ impl<'a> Neighbours<'a> {
     ) -> Result<Vec<u32>> {
         let (count, mut edges) = (self.points.len(), Vec::new());
         let (k, mut degrees) = (k.min(count), vec![1e-9; count]);
-        for (row, nearest) in self.nearest.iter().enumerate() {
-            for &(other, squared) in nearest.iter().take(width) {
+        for row in 0..count {
+            for (other, squared) in self.nearest(row, width) {
                 let scale = self.reach(row, width.div_ceil(2)).sqrt()
                     * self.reach(other, width.div_ceil(2)).sqrt();
                 // The floor ties outliers to their neighbours, or each would be a cluster.
@@ -89,7 +80,7 @@ impl<'a> Neighbours<'a> {
     }
 
     /// Cuts the k − 1 longest edges of the spanning tree that have many points on both sides. An
-    /// edge is at least as long as its ends are sparse, as in HDBSCAN, so strays make no bridge.
+    /// edge is at least as long as its ends are sparse, as in HDBSCAN, so outliers make no bridge.
     pub async fn linkage_labels(&self, k: usize) -> Vec<u32> {
         let count = self.points.len();
         let cores: Vec<f64> = (0..count).map(|row| self.reach(row, 3)).collect();

@@ -1,7 +1,8 @@
-//! The graph that joins each row to its nearest neighbours, and smoothing along it.
+//! Smoothing of embeddings along the graph of their nearest neighbours.
 
 use crate::dense::{Packed, Quantized, Source};
 use crate::fit::pause;
+use crate::geometry::neighbours::{Neighbour, NeighbourGraph, nearest_among};
 
 /// The weight of a row in its own average, beside the ½ that its nearest neighbour gives and may get back.
 const OWN_WEIGHT: f64 = 0.7;
@@ -9,24 +10,16 @@ const OWN_WEIGHT: f64 = 0.7;
 const ROUNDS: usize = 5;
 
 /// The `count` nearest other rows to each of `rows`, nearest first.
-pub async fn nearest_neighbours(points: &Quantized, rows: &[u32], count: usize) -> Vec<u32> {
-    let (mut found, mut best) = (Vec::with_capacity(rows.len() * count), Vec::new());
-    let mut visit = |row: usize, squared: &[u32]| {
-        let mut limit = u32::MAX;
-        for (other, &distance) in squared.iter().enumerate() {
-            if distance < limit && other != row {
-                best.truncate(count - 1);
-                best.insert(
-                    best.partition_point(|own: &(u32, u32)| own.0 <= distance),
-                    (distance, other as u32),
-                );
-                limit = best.get(count - 1).map_or(limit, |last| last.0);
-            }
-        }
-        found.extend(best.drain(..).map(|own| own.1));
+pub async fn nearest_neighbours(points: &Quantized, rows: &[u32], count: usize) -> Vec<Vec<u32>> {
+    let mut lists = Vec::with_capacity(rows.len());
+    let mut visit = |own_row: usize, squared: &[u32]| {
+        let measure = |(row, &squared)| Neighbour { row, squared_distance: f64::from(squared) };
+        let others = squared.iter().enumerate().map(measure).filter(|other| other.row != own_row);
+        let nearest = nearest_among(others, count);
+        lists.push(nearest.iter().map(|neighbour| neighbour.row as u32).collect());
     };
     points.scan(rows, points, &points.indices(), &mut visit).await;
-    found
+    lists
 }
 
 /// Each row's neighbours, either way round, with the weight of their edge.
@@ -34,21 +27,8 @@ pub struct Graph(Vec<Vec<(u32, f32)>>);
 
 impl Graph {
     /// An edge gets ½ / √rank from each end that lists the other.
-    pub fn new(neighbours: &[u32], count: usize) -> Self {
-        let mut edges: Vec<Vec<(u32, f32)>> = vec![Vec::new(); neighbours.len() / count];
-        let weight_at = |rank: usize| 0.5 / (rank as f32 + 1.0).sqrt();
-        for (listed, row) in neighbours.chunks_exact(count).zip(0..) {
-            for (rank, &other) in listed.iter().enumerate() {
-                let back = neighbours[other as usize * count..][..count]
-                    .iter()
-                    .position(|&own| own == row);
-                edges[row as usize].push((other, weight_at(rank) + back.map_or(0.0, weight_at)));
-                if back.is_none() {
-                    edges[other as usize].push((row, weight_at(rank)));
-                }
-            }
-        }
-        Self(edges)
+    pub fn new(neighbours: &NeighbourGraph) -> Self {
+        Self(neighbours.undirected(|rank| 0.5 / (rank as f32 + 1.0).sqrt()))
     }
 
     pub fn adjacency(&self) -> Vec<Vec<u32>> {

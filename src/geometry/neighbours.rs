@@ -1,0 +1,159 @@
+//! Nearest neighbours among flat points, and the graph that joins each row to its own.
+
+use super::Points;
+use crate::fit::pause;
+use crate::numerics::vector::squared_distance;
+
+/// A row, seen from some point.
+#[derive(Clone, Copy, Debug)]
+pub struct Neighbour {
+    pub row: usize,
+    pub squared_distance: f64,
+}
+
+/// The `count` nearest of some rows, nearest first. Of rows equally near, the earlier comes first.
+#[inline]
+pub fn nearest_among(rows: impl Iterator<Item = Neighbour>, count: usize) -> Vec<Neighbour> {
+    let mut nearest = Vec::<Neighbour>::with_capacity(count + 1);
+    let mut limit = f64::INFINITY;
+    for candidate in rows {
+        if candidate.squared_distance < limit {
+            let is_nearer = |kept: &Neighbour| kept.squared_distance <= candidate.squared_distance;
+            nearest.insert(nearest.partition_point(is_nearer), candidate);
+            nearest.truncate(count);
+            limit = nearest.get(count - 1).map_or(limit, |last| last.squared_distance);
+        }
+    }
+    nearest
+}
+
+/// The `count` rows nearest to a point, nearest first. Its copies are left out.
+pub fn nearest_rows(points: &Points, point: &[f64], count: usize) -> Vec<Neighbour> {
+    let measure =
+        |(row, other)| Neighbour { row, squared_distance: squared_distance(point, other) };
+    let others = points.rows().enumerate().map(measure);
+    nearest_among(others.filter(|other| other.squared_distance > 0.0), count)
+}
+
+/// Each row's nearest others, nearest first.
+pub struct NeighbourGraph {
+    nearest: Vec<Vec<u32>>,
+}
+
+impl NeighbourGraph {
+    /// From lists that were found in pieces, or by a faster search.
+    pub fn new(nearest: Vec<Vec<u32>>) -> Self {
+        Self { nearest }
+    }
+
+    /// By comparing every pair of rows.
+    pub async fn exact(points: &Points, count: usize) -> Self {
+        let mut nearest = Vec::new();
+        for point in points.rows() {
+            let found = nearest_rows(points, point, count);
+            nearest.push(found.iter().map(|neighbour| neighbour.row as u32).collect());
+            pause().await;
+        }
+        Self { nearest }
+    }
+
+    pub fn neighbours_of(&self, row: usize) -> &[u32] {
+        &self.nearest[row]
+    }
+
+    /// Each row's neighbours, either way round, with the weight of their edge. Each end that lists
+    /// the other adds `weight_at` its rank, which counts from 0.
+    pub fn undirected(&self, weight_at: impl Fn(usize) -> f32) -> Vec<Vec<(u32, f32)>> {
+        let mut edges = vec![Vec::new(); self.nearest.len()];
+        for (listed, row) in self.nearest.iter().zip(0..) {
+            for (rank, &other) in listed.iter().enumerate() {
+                let rank_back = self.nearest[other as usize].iter().position(|&back| back == row);
+                let weight = weight_at(rank) + rank_back.map_or(0.0, &weight_at);
+                edges[row as usize].push((other, weight));
+                if rank_back.is_none() {
+                    edges[other as usize].push((row, weight));
+                }
+            }
+        }
+        edges
+    }
+}
+
+/// Points with all their mutual distances, among which neighbours can be found on every side.
+#[derive(Debug)]
+pub struct Surroundings {
+    /// The squared distances, by rows.
+    gaps: Vec<f32>,
+}
+
+impl Surroundings {
+    /// A node hides another that is nearer to it than to the point, by this factor in the squares.
+    const HIDING: f32 = 1.1;
+
+    pub async fn new(nodes: &Points) -> Self {
+        let mut gaps = Vec::with_capacity(nodes.len() * nodes.len());
+        for node in nodes.rows() {
+            gaps.extend(nodes.rows().map(|other| squared_distance(node, other) as f32));
+            pause().await;
+        }
+        Self { gaps }
+    }
+
+    /// The `nearest` nodes to a point, then up to `most` in all that no nearer choice hides. The
+    /// latter cross gaps. `nodes` are those that it was made of.
+    pub fn around(&self, nodes: &Points, point: &[f64], nearest: usize, most: usize) -> Vec<usize> {
+        let count = nodes.len();
+        let mut squared: Vec<f32> =
+            nodes.rows().map(|node| squared_distance(point, node).min(1e38) as f32).collect();
+        let mut hidden = vec![false; count];
+        let mut chosen = Vec::with_capacity(most);
+        while chosen.len() < most {
+            let (mut next, mut least) = (count, f32::INFINITY);
+            for (node, &distance) in squared.iter().enumerate() {
+                if distance < least {
+                    (next, least) = (node, distance);
+                }
+            }
+            if next == count {
+                break;
+            }
+            chosen.push(next);
+            squared[next] = f32::INFINITY;
+            let gaps = &self.gaps[next * count..][..count];
+            for ((distance, hidden), gap) in squared.iter_mut().zip(&mut hidden).zip(gaps) {
+                *hidden |= gap * Self::HIDING < *distance;
+                *distance =
+                    if *hidden && chosen.len() >= nearest { f32::INFINITY } else { *distance };
+            }
+        }
+        chosen
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fit::block_on;
+    use crate::numerics::random::Stream;
+    use crate::numerics::vector::rising_order;
+
+    #[test]
+    fn the_graph_lists_what_a_full_sort_gives() {
+        let points = Points::new(Stream::new(1).normals(300).data.into(), 3).unwrap();
+        let graph = block_on(NeighbourGraph::exact(&points, 7));
+        for (row, point) in points.rows().enumerate() {
+            let distances: Vec<f64> =
+                points.rows().map(|other| squared_distance(point, other)).collect();
+            let listed: Vec<usize> =
+                graph.neighbours_of(row).iter().map(|&other| other as usize).collect();
+            assert_eq!(listed, rising_order(&distances)[1..8]);
+        }
+    }
+
+    #[test]
+    fn an_undirected_edge_has_one_weight_from_both_ends() {
+        let graph = NeighbourGraph::new(vec![vec![1], vec![0], vec![1]]);
+        let edges = graph.undirected(|_| 1.0);
+        assert_eq!(edges, [vec![(1, 2.0)], vec![(0, 2.0), (2, 1.0)], vec![(1, 1.0)]]);
+    }
+}
