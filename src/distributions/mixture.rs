@@ -63,6 +63,19 @@ impl TangentMixture {
         &self.components
     }
 
+    /// The components' means.
+    pub(crate) fn means(&self) -> Dataset {
+        let values = self.components.iter().flat_map(WrappedNormal::mean).copied().collect();
+        Dataset::of_values(self.manifold.clone(), values)
+    }
+
+    /// The mixture of some of the components, in this order.
+    pub(crate) fn only(&self, components: &[usize]) -> Result<Self> {
+        let pick = |&index: &usize| (self.weights[index], self.components[index].clone());
+        let (weights, components) = components.iter().map(pick).unzip();
+        Self::new(self.manifold.clone(), weights, components)
+    }
+
     /// The most probable component of each point.
     pub fn predict(&self, data: &Dataset) -> Result<Vec<u32>> {
         block_on(self.predict_rows(data, data.all_rows()))
@@ -104,6 +117,24 @@ impl TangentMixture {
             (0..count).for_each(|point| values.extend(scores.of_point(point)));
         }))?;
         Ok(Points::from_computed(values, self.components.len()))
+    }
+
+    /// Calls `each` with a row, a component and its responsibility, wherever that is not negligible.
+    pub(crate) async fn visit_shares(
+        &self,
+        data: &Dataset,
+        mut each: impl FnMut(usize, usize, f64),
+    ) -> Result<()> {
+        let mut first_row = 0;
+        self.visit(data, data.all_rows(), |scores, count| {
+            scores.normalize();
+            for point in 0..count {
+                let shares = scores.of_point(point).enumerate().filter(|(_, share)| *share > 1e-3);
+                shares.for_each(|(component, share)| each(first_row + point, component, share));
+            }
+            first_row += count;
+        })
+        .await
     }
 
     /// The summed entropy of the points' labels.

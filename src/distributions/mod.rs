@@ -1,6 +1,5 @@
 //! Distributions on manifolds, and their sufficient statistics.
 
-mod coarsen;
 mod gaussian;
 mod inverse_wishart;
 mod mixture;
@@ -9,6 +8,7 @@ mod radial;
 mod scores;
 mod spiked;
 mod student;
+mod student_mixture;
 mod symmetric_normal;
 mod von_mises_fisher;
 mod wrapped_normal;
@@ -22,6 +22,7 @@ pub(crate) use radial::{DistanceLaw, Profile};
 pub(crate) use scores::Scores;
 pub use spiked::SpikedCovariance;
 pub(crate) use student::Student;
+pub use student_mixture::StudentMixture;
 pub use symmetric_normal::SymmetricNormal;
 pub use von_mises_fisher::VonMisesFisher;
 pub(crate) use von_mises_fisher::concentration;

@@ -7,7 +7,7 @@ use crate::geometry::{Tile, TileLogs};
 use crate::numerics::lanes::{self, LANES, Lanes, flatten, splat};
 
 /// A component this far below the best in log density is lost to rounding in their sum.
-const NEGLIGIBLE: f64 = -37.0;
+pub const NEGLIGIBLE: f64 = -37.0;
 
 /// ln(weight × density) of every component at every point of a tile.
 #[derive(Default)]

@@ -145,7 +145,7 @@ impl WrappedNormal {
         let eigen = self
             .spiked
             .as_ref()
-            .map_or_else(|| Eigen::new(self.covariance()), |own| Ok(own.eigen()))?;
+            .map_or_else(|| Eigen::new(self.covariance()), SpikedCovariance::eigen)?;
         let axes = eigen
             .vectors
             .column_iter()
@@ -170,6 +170,17 @@ impl WrappedNormal {
     pub(crate) fn precision(&self) -> Matrix {
         let whitener = invert_lower(&self.factor);
         whitener.transpose() * whitener
+    }
+
+    /// Σ⁻¹v
+    pub(crate) fn times_precision(&self, coordinates: &[f64]) -> Vec<f64> {
+        if let Some(spiked) = &self.spiked {
+            return spiked.times_precision(coordinates);
+        }
+        let mut solved = Vector::from_column_slice(coordinates);
+        self.factor.solve_lower_triangular_unchecked_mut(&mut solved);
+        self.factor.tr_solve_lower_triangular_unchecked_mut(&mut solved);
+        solved.data.into()
     }
 
     pub(crate) fn log_peak(&self) -> f64 {

@@ -44,6 +44,12 @@ impl Dataset {
         Self { manifold, points: Arc::new(points) }
     }
 
+    /// From computed points, one after another.
+    pub(crate) fn of_values(manifold: SharedManifold, values: Vec<f64>) -> Self {
+        let points = Points::from_computed(values, manifold.point_len());
+        Self::from_computed(manifold, points)
+    }
+
     /// The manifold that the points lie on.
     pub fn manifold(&self) -> &SharedManifold {
         &self.manifold

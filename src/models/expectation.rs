@@ -51,3 +51,15 @@ pub async fn expect(
         .await?;
     Ok(sums)
 }
+
+/// The most probable component of each row.
+pub async fn label_rows(
+    data: &Dataset,
+    mixture: &TangentMixture,
+    replicas: &Replicas,
+) -> Result<Vec<u32>> {
+    let mut labels = Vec::with_capacity(data.len());
+    let predict = async |block| mixture.predict_rows(data, data.block(block).into()).await;
+    replicas.spread(data.blocks(), predict, |block: Vec<u32>| labels.extend(block)).await?;
+    Ok(labels)
+}

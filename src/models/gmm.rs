@@ -5,17 +5,20 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::expectation::expect;
-use super::{Criteria, Criterion};
+use super::expectation::{expect, label_rows};
+use super::groups::MOST_ROWS;
+use super::outlier_component::with_outliers;
+use super::{Criteria, Criterion, GroupTree, Grouping};
 use crate::distributions::{Moments, TangentMixture, WrappedNormal};
 use crate::error::{Result, error};
-use crate::fit::{Fit, Replicas};
+use crate::fit::{Fit, Replicas, block_on};
 use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::notes::{Note, NoteCode, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{Matrix, Vector, cholesky};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::largest_magnitude;
-use crate::stats::{KMeansOptions, divisive_labels, kmeans_run, spacing_scale, unoccupied_warning};
+use crate::stats::preparation::{Blur, Preparation, Rounding, spacing_scale, thin_copies};
+use crate::stats::{KMeansOptions, divisive_labels, kmeans_run, unoccupied_warning};
 use crate::{check, limits};
 
 /// This share of each column's variance is added to every component, so that none collapses.
@@ -70,7 +73,10 @@ pub struct Gmm {
     /// Each point's most probable component.
     #[serde(skip)]
     pub labels: Vec<u32>,
-    /// How well it fits.
+    /// How the components join into groups. Absent in a snapshot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tree: Option<GroupTree>,
+    /// How well it fits the rows that are not outliers.
     #[serde(flatten)]
     pub criteria: Criteria,
     /// The same for each number of components that was tried.
@@ -93,6 +99,39 @@ pub struct Gmm {
 
 impl_warned!(Gmm);
 
+impl Gmm {
+    /// Joins the components into `k` groups, or without `k` until the rows show valleys between them.
+    pub fn coarsen(&self, k: Option<usize>) -> Result<Grouping> {
+        self.mixture.grouping(self.tree.as_ref(), k, Some(self.labels.len()))
+    }
+
+    /// From the fit to the kept rows, the model of all. The outliers get a component of their own
+    /// if there are fewer than `most`.
+    async fn of_all_rows(self, preparation: &Preparation, most: usize) -> Result<Self> {
+        let mut mixture = self.mixture;
+        let clusters = mixture.components().len();
+        let mut labels = self.labels;
+        if !preparation.outliers.is_empty() {
+            if clusters < most {
+                mixture = with_outliers(mixture, preparation).await?;
+            }
+            labels = label_rows(&preparation.data, &mixture, &Replicas::solo()).await?;
+        }
+        Ok(Self { mixture, labels, ..self }.with_warnings(preparation.warning()))
+    }
+}
+
+/// Valleys between the levels of a rounded column are not those of what was measured, so the rows
+/// are blurred first.
+async fn tree_of(mixture: &TangentMixture, data: &Dataset, seed: u64) -> Result<GroupTree> {
+    let mut stream = Stream::new(seed);
+    let rows = stream.pausing_subset(data.len(), MOST_ROWS).await;
+    let rounding = Rounding::of(data, &rows).await;
+    let rows = thin_copies(data, rows, &rounding).await;
+    let blurred = Blur::new(rounding, Vec::new(), stream.next_seed()).apply(data, &rows).await;
+    GroupTree::of_rows(mixture, &blurred).await
+}
+
 /// Reported after each restart.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -114,19 +153,26 @@ pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgre
     let seed = seed_or_fresh(options.seed)?;
     let data = Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points);
     Ok(Fit::new(async move |replicas, reporter| {
+        let preparation = Preparation::of(data).await;
+        let data = &preparation.kept;
+        let most = counts.iter().copied().max().unwrap_or(1);
         let (mut chosen, mut selection) = (None::<Gmm>, Vec::new());
         for (index, &k) in counts.iter().enumerate() {
             let (options, mut best) = (GmmOptions { k, ..options.clone() }, None);
             for restart in 0..options.restarts {
                 let start = [Start::KMeans, Start::Cuts][restart % 2];
                 let stream = Stream::for_task(seed, restart);
-                let run = Gmm { seed, ..gmm_run(&data, &options, start, stream, replicas).await? };
+                let run = Gmm { seed, ..gmm_run(data, &options, start, stream, replicas).await? };
                 let leader = better(best.take(), run, |own| (false, -own.criteria.log_likelihood));
                 let leader = &*best.insert(leader);
                 let progress = GmmProgress { log_likelihood: leader.criteria.log_likelihood };
                 let done =
                     (index * options.restarts + restart + 1, counts.len() * options.restarts);
-                reporter.report(done, progress, || Ok(leader.clone())).await;
+                reporter
+                    .report(done, progress, || {
+                        block_on(leader.clone().of_all_rows(&preparation, most))
+                    })
+                    .await;
             }
             let Some(best) = best else { continue };
             selection.push((k, best.criteria));
@@ -135,7 +181,13 @@ pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgre
             }));
         }
         let chosen = chosen.ok_or_else(|| error!(InvalidOption, "restarts must be at least 1"))?;
-        Ok(Gmm { selection, ..chosen })
+        let clusters = chosen.mixture.components().len();
+        let mut tree = tree_of(&chosen.mixture, data, seed).await?;
+        let model = chosen.of_all_rows(&preparation, most).await?;
+        if model.mixture.components().len() > clusters {
+            tree.insert_apart(clusters);
+        }
+        Ok(Gmm { selection, tree: Some(tree), ..model })
     }))
 }
 
@@ -143,7 +195,7 @@ fn better(leader: Option<Gmm>, rival: Gmm, loss: impl Fn(&Gmm) -> (bool, f64)) -
     leader.filter(|leader| loss(leader) <= loss(&rival)).unwrap_or(rival)
 }
 
-/// Collapsing onto tied rows wins any criterion. Collapsing onto a stray or two does not.
+/// Collapsing onto tied rows wins any criterion. Collapsing onto a distant row or two does not.
 fn is_degenerate(fit: &Gmm) -> bool {
     let few = (fit.mixture.manifold().dim() as f64 + 0.5) / fit.labels.len() as f64;
     fit.notes.iter().any(|note| note.code == NoteCode::Collapsed)
@@ -217,6 +269,7 @@ pub(crate) async fn gmm_run(
     Ok(Gmm {
         mixture,
         labels,
+        tree: None,
         criteria,
         selection,
         converged,

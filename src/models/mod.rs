@@ -7,9 +7,12 @@ pub mod dp_tgmm;
 pub mod embedding;
 mod expectation;
 pub mod gmm;
+mod groups;
 pub mod land;
 pub mod mglm;
+mod outlier_component;
 mod regression;
 
 pub use counts::CountProbability;
 pub use criteria::{Criteria, Criterion};
+pub use groups::{GroupTree, Grouping};

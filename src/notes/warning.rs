@@ -50,7 +50,9 @@ pub enum Warning {
     // DP-TGMM
     TooFewSweeps { kept_sweeps: usize },
     SmallSample { rows: usize },
-    PartitionDrifts { agreement: f64 },
+    StartsDisagree { agreement: f64, group_agreement: f64 },
+    OnlyGroupsAgree { agreement: f64, group_agreement: f64 },
+    GroupsUncertain { group_agreement: f64 },
     PartitionUncertain { stability: f64 },
     ClustersCapped { max_clusters: usize },
     SharedModes { components: usize, groups: usize },
@@ -114,7 +116,9 @@ impl Warning {
             Self::Collapsed => (NoteCode::Collapsed, Some("k")),
             Self::TooFewSweeps { .. } => (NoteCode::NotConverged, Some("sweeps")),
             Self::SmallSample { .. } => (NoteCode::TooFewRows, Some("sample_size")),
-            Self::PartitionDrifts { .. } => (NoteCode::NotConverged, Some("sweeps")),
+            Self::StartsDisagree { .. } => (NoteCode::NotConverged, Some("sweeps")),
+            Self::OnlyGroupsAgree { .. } => (NoteCode::SharedModes, None),
+            Self::GroupsUncertain { .. } => (NoteCode::NotUnique, None),
             Self::PartitionUncertain { .. } => (NoteCode::NotUnique, None),
             Self::ClustersCapped { .. } => (NoteCode::AtLimit, Some("max_clusters")),
             Self::SharedModes { .. } => (NoteCode::SharedModes, None),
@@ -270,11 +274,23 @@ impl fmt::Display for Warning {
                 formatter,
                 "A sample of {rows} rows is too small to show the clusters. Raise `sample_size`."
             ),
-            Self::PartitionDrifts { agreement } => write!(
+            Self::StartsDisagree { agreement, group_agreement } => write!(
                 formatter,
-                "The earlier and the later sweeps give different partitions (adjusted Rand index \
-                 {agreement:.2}). Raise sweeps, or report the groups of `coarsen()`, which are \
-                 steadier."
+                "Two chains from independent starts give different components and groups (adjusted \
+                 Rand indices {agreement:.2} and {group_agreement:.2}), so several answers fit. \
+                 Raise sweeps, or ask `coarsen` for fewer groups."
+            ),
+            Self::OnlyGroupsAgree { agreement, group_agreement } => write!(
+                formatter,
+                "Two chains from independent starts differ in their components or in how many \
+                 there are (adjusted Rand index {agreement:.2}). They agree on the groups of \
+                 `coarsen()` ({group_agreement:.2}), so report those."
+            ),
+            Self::GroupsUncertain { group_agreement } => write!(
+                formatter,
+                "Two chains from independent starts agree on the components, but less on their \
+                 groups (adjusted Rand index {group_agreement:.2}): some valley is barely evident. \
+                 Report the components, or give `coarsen` the number of groups."
             ),
             Self::PartitionUncertain { stability } => write!(
                 formatter,
@@ -291,7 +307,7 @@ impl fmt::Display for Warning {
             ),
             Self::SharedModes { components, groups } => write!(
                 formatter,
-                "Valleys of the density part the {components} components into only {groups}. If \
+                "Valleys among the rows part the {components} components into only {groups}. If \
                  your clusters need not be Gaussian, use the groups of `coarsen()`."
             ),
             Self::CategoricalColumns { columns } => write!(
@@ -317,10 +333,10 @@ impl fmt::Display for Warning {
             ),
             Self::Subspace { dim, subspace } => write!(
                 formatter,
-                "Full covariances in {dim} dimensions cannot be afforded or estimated, so they \
-                 are structured: the clusters were sought in a shared principal subspace of \
-                 {subspace}, and are round across it. Set subspace to change that. For many \
-                 clusters of embeddings, `fit_embedding_clusters` does better."
+                "A chain in all {dim} dimensions would be too slow or have too few rows, so the \
+                 model is structured: the clusters were sought in a shared principal subspace of \
+                 {subspace}. Set subspace to change that. For many clusters of embeddings, \
+                 `fit_embedding_clusters` does better."
             ),
             Self::TooFewDistinctRows => write!(
                 formatter,

@@ -14,9 +14,8 @@ mod median;
 mod nearest;
 mod pairwise;
 mod pga;
-mod strays;
+pub(crate) mod preparation;
 mod streaming;
-mod ties;
 mod uniqueness;
 
 pub use agreement::{adjusted_rand_index, f_measure, normalized_mutual_information};
@@ -37,7 +36,5 @@ pub use nearest::nearest_centers;
 pub(crate) use nearest::squared_distances;
 pub use pairwise::{log_all, pairwise_distances};
 pub use pga::{Pga, Subspace, leading_pga, log_covariance, pca, pga};
-pub(crate) use strays::{stray_groups, stray_warning};
 pub use streaming::{Geodesics, InductiveMean, StochasticOptions, stochastic_mean};
-pub(crate) use ties::{gaps, spacing_scale, tally};
 pub(crate) use uniqueness::bipolar_warning;

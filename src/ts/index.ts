@@ -88,6 +88,7 @@ export {
   gaussian,
 } from "./models/gaussian.js";
 export { fitGmm, type Gmm, type GmmOptions, type GmmProgress } from "./models/gmm.js";
+export type { Grouping } from "./models/grouping.js";
 export {
   fitKMeans,
   fitSphericalKMeans,
@@ -115,7 +116,6 @@ export {
 export {
   type Component,
   type ComponentInput,
-  type Grouping,
   type Mixture,
   type TangentComponent,
   type TangentMixture,

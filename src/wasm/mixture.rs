@@ -7,12 +7,16 @@ use wasm_bindgen::prelude::*;
 
 use super::convert::{Crossing, Floats, Indices, Js, Seed, Typed, crossing};
 use super::manifold::{JsPoints, RawManifold, dataset};
-use crate::distributions::{SpikedCovariance, TangentMixture, WrappedNormal};
+use crate::distributions::{SpikedCovariance, StudentMixture, TangentMixture, WrappedNormal};
 use crate::error::{Result, ensure};
+use crate::fit::block_on;
 use crate::geometry::{Dataset, Points, SharedManifold};
+use crate::inference::{ConfidenceOptions, ConfidenceRegion};
 use crate::models::dp_tgmm::{
-    Simulation, SimulationOptions, SyntheticOptions, simulate_dp_tgmm, synthetic_clusters,
+    MeanError, Simulation, SimulationOptions, SyntheticOptions, simulate_dp_tgmm,
+    synthetic_clusters,
 };
+use crate::models::{GroupTree, Grouping};
 use crate::numerics::matrix::{Matrix, row_major};
 
 /// The points, their labels, the components, and the seed.
@@ -20,7 +24,12 @@ type Simulated = (Floats, Indices, Vec<Component>, u64);
 
 crossing! {
     "Components": Vec<Component>,
-    "Groups": Vec<Vec<usize>>,
+    "ConfidenceOptions": ConfidenceOptions,
+    "ConfidenceRegion": ConfidenceRegion,
+    "GroupTree": GroupTree,
+    "Grouping": Grouping,
+    "MeanErrors": Option<Vec<MeanError>>,
+    "Predictive": Predictive,
     "Simulated": Simulated,
     "SimulationOptions": SimulationOptions,
     "SyntheticOptions": SyntheticOptions,
@@ -42,6 +51,9 @@ struct Spiked {
     axes: Floats,
     variances: Floats,
     remainder: f64,
+    /// What each coordinate is first divided by.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    units: Option<Floats>,
 }
 
 impl Component {
@@ -59,15 +71,17 @@ impl Component {
                     axes: Floats(own.axes().values().to_vec()),
                     variances: Floats(own.variances().to_vec()),
                     remainder: own.remainder(),
+                    units: (!own.units().is_empty()).then(|| Floats(own.units().to_vec())),
                 }),
             })
             .collect()
     }
 
     fn normal(&self, manifold: &SharedManifold) -> Result<WrappedNormal> {
-        if let Some(Spiked { axes, variances, remainder }) = &self.spiked {
+        if let Some(Spiked { axes, variances, remainder, units }) = &self.spiked {
             let axes = Points::new(axes.0.clone(), manifold.dim())?;
-            let covariance = SpikedCovariance::new(axes, variances.0.clone(), *remainder)?;
+            let covariance = SpikedCovariance::new(axes, variances.0.clone(), *remainder)?
+                .in_units(units.as_ref().map_or(Vec::new(), |units| units.0.clone()))?;
             return WrappedNormal::spiked(&**manifold, &self.mean.0, covariance);
         }
         WrappedNormal::new(
@@ -88,6 +102,54 @@ pub fn square_matrix(covariance: &Floats, dim: usize) -> Result<Matrix> {
     Ok(Matrix::from_row_slice(dim, dim, &covariance.0))
 }
 
+fn mixture_of(manifold: &SharedManifold, components: &[Component]) -> Result<TangentMixture> {
+    let normals = (components.iter().enumerate())
+        .map(|(i, one)| one.normal(manifold).map_err(|error| error.at(format!("component {i}"))))
+        .collect::<Result<_>>()?;
+    let weights = components.iter().map(|component| component.weight).collect();
+    TangentMixture::new(manifold.clone(), weights, normals)
+}
+
+/// A mixture of wrapped Student t distributions. Each `covariance` is a scale matrix.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Predictive {
+    components: Vec<Component>,
+    dofs: Floats,
+    uniform_share: f64,
+}
+
+impl From<&StudentMixture> for Predictive {
+    fn from(mixture: &StudentMixture) -> Self {
+        Self {
+            components: Component::all_of(mixture.shapes()),
+            dofs: Floats(mixture.dofs().to_vec()),
+            uniform_share: mixture.uniform_share(),
+        }
+    }
+}
+
+#[wasm_bindgen]
+pub struct RawPredictive(StudentMixture);
+
+#[wasm_bindgen]
+impl RawPredictive {
+    #[wasm_bindgen(constructor)]
+    pub fn new(manifold: &RawManifold, record: Js<Predictive>) -> Result<Self> {
+        let Predictive { components, dofs, uniform_share } = record.read()?;
+        StudentMixture::new(mixture_of(&manifold.0, &components)?, dofs.0, uniform_share).map(Self)
+    }
+
+    #[wasm_bindgen(js_name = logDensity)]
+    pub fn log_density(&self, points: JsPoints) -> Result<Vec<f64>> {
+        self.0.log_density(&dataset(self.0.shapes().manifold(), points)?)
+    }
+
+    pub fn sample(&self, count: usize, seed: Js<Seed>) -> Result<Vec<f64>> {
+        Ok(self.0.sample(count, seed.read()?)?.points.into_values())
+    }
+}
+
 #[wasm_bindgen]
 pub struct RawMixture(TangentMixture);
 
@@ -95,14 +157,7 @@ pub struct RawMixture(TangentMixture);
 impl RawMixture {
     #[wasm_bindgen(constructor)]
     pub fn new(manifold: &RawManifold, components: Js<Vec<Component>>) -> Result<Self> {
-        let components = components.read()?;
-        let normals = (components.iter().enumerate())
-            .map(|(i, one)| {
-                one.normal(&manifold.0).map_err(|error| error.at(format!("component {i}")))
-            })
-            .collect::<Result<_>>()?;
-        let weights = components.iter().map(|component| component.weight).collect();
-        TangentMixture::new(manifold.0.clone(), weights, normals).map(Self)
+        mixture_of(&manifold.0, &components.read()?).map(Self)
     }
 
     pub fn components(&self) -> Result<Js<Vec<Component>>> {
@@ -160,8 +215,24 @@ impl RawMixture {
         Ok(self.0.principal_coordinates(component, &self.data(points)?, axes)?.into_values())
     }
 
-    pub fn coarsen(&self, k: Option<usize>, rows: Option<usize>) -> Result<Js<Vec<Vec<usize>>>> {
-        self.0.coarsen(k, rows)?.to_js()
+    /// The tree of a mixture that has none from its rows.
+    #[wasm_bindgen(js_name = treeOfDensity)]
+    pub fn tree_of_density(&self, rows: Option<usize>) -> Result<Js<GroupTree>> {
+        block_on(GroupTree::of_density(&self.0, rows))?.to_js()
+    }
+
+    pub fn cut(&self, tree: Js<GroupTree>, k: Option<usize>) -> Result<Js<Grouping>> {
+        tree.read()?.cut(&self.0, k)?.to_js()
+    }
+
+    #[wasm_bindgen(js_name = meanRegions)]
+    pub fn mean_regions(
+        &self,
+        errors: Js<Option<Vec<MeanError>>>,
+        options: Js<ConfidenceOptions>,
+    ) -> Result<Vec<Js<ConfidenceRegion>>> {
+        let regions = MeanError::regions(errors.read()?.as_deref(), &self.0, options.read()?)?;
+        regions.iter().map(Crossing::to_js).collect()
     }
 
     fn data(&self, points: JsPoints) -> Result<Dataset> {

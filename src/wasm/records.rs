@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::convert::{Floats, Indices, Table};
 use super::land::LandPart;
-use super::mixture::Component;
+use super::mixture::{Component, Predictive};
 use super::spaces::MetricSpec;
 use crate::features::Nmf;
 use crate::inference::{Classifier, Comparison, ConfidenceRegion, FisherFit, Uniformity};
@@ -79,6 +79,9 @@ fn candidates(selection: &[(usize, Criteria)]) -> Vec<Candidate> {
 }
 
 record!(DpTgmmRecord of fit: DpTgmm {
+    /// What `log_density` and `sample` follow. If it is absent, they follow the components.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    predictive: Option<Predictive> = fit.predictive.as_ref().map(Predictive::from),
     labels: Indices = Indices(fit.labels.clone()),
     components: Vec<Component> = Component::all_of(&fit.mixture),
 });

@@ -10,11 +10,12 @@ mod precision;
 mod prior;
 mod search;
 mod split_merge;
-mod strays;
 mod summary;
 mod target;
 #[cfg(test)]
 mod tests;
+
+use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -25,13 +26,13 @@ pub use summary::{DpMglm, DpMglmDiagnostics};
 use super::regression::{Observations, Standardizer};
 use crate::error::Result;
 use crate::fit::Fit;
-use crate::geometry::{Dataset, Points};
+use crate::geometry::{Dataset, Euclidean, Points};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::stats::Descent;
+use crate::stats::preparation::Preparation;
 use crate::{check, limits};
 use chain::{Chain, Sweep};
 use prior::{Model, Prior, cell_variances};
-use strays::Strays;
 use summary::{History, Kept};
 
 /// Sweeps between two reports.
@@ -101,8 +102,11 @@ pub fn fit_dp_mglm(
     options.sigma.map_or(Ok(()), |sigma| check::within("sigma", sigma, 1e-80..=1e80))?;
     let (mut units, seed) = (Standardizer::new(&x, &y, true)?, seed_or_fresh(options.seed)?);
     Ok(Fit::new(async move |replicas, reporter| {
-        let (strays, Observations { x, y }) = Strays::set_aside(Observations { x, y }).await?;
-        if strays.exist() {
+        // A fill value would set the priors' scales, and as a cluster it would pull every prediction.
+        let x = Dataset::from_computed(Arc::new(Euclidean::new(x.width())?), x);
+        let [covariates, responses] = Preparation::of_pairs(x, y).await;
+        let (x, y) = (covariates.kept.clone(), responses.kept);
+        if !covariates.outliers.is_empty() {
             units = Standardizer::new(&x, &y, true)?;
         }
         let data = Observations { x: units.apply(&x), y };
@@ -172,10 +176,10 @@ pub fn fit_dp_mglm(
                 history.sweeps.iter().map(|chain| chain[end - 1].clusters).collect();
             let snapshot = || {
                 let kept = if history.kept.is_empty() { &current } else { &history.kept };
-                Ok(strays.restore(history.model(kept)))
+                Ok(history.model(kept).with_outliers(&covariates))
             };
             reporter.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
         }
-        Ok(strays.restore(history.conclude(&x, &manifold, mean.variance).await?))
+        Ok(history.conclude(&x, &manifold, mean.variance).await?.with_outliers(&covariates))
     }))
 }

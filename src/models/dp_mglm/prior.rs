@@ -9,7 +9,7 @@ use crate::models::regression::{Curve, Observations};
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::random::Stream;
 use crate::numerics::slice_sampler::slice_sample;
-use crate::numerics::vector::quantile;
+use crate::stats::preparation::Rounding;
 
 const MEAN_SPREAD: f64 = 1.5;
 /// The mean, spread and least value of a cluster's log covariate variance.
@@ -147,14 +147,7 @@ pub struct Model {
 /// zero. It is added to each row's squared deviation. Without it a cluster would gain so much by
 /// holding one level alone that the responses would have no say.
 pub fn cell_variances(x: &Points) -> Vec<f64> {
-    let of_column = |column: usize| {
-        let mut values = x.column(column);
-        values.sort_by(f64::total_cmp);
-        let gaps: Vec<f64> =
-            values.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).collect();
-        let is_discrete = !gaps.is_empty() && 2 * gaps.len() < values.len();
-        if is_discrete { quantile(&gaps, 0.25).powi(2) / 12.0 } else { 0.0 }
-    };
+    let of_column = |column: usize| Rounding::cell_width(&x.column(column)).powi(2) / 12.0;
     (0..x.width()).map(of_column).collect()
 }
 

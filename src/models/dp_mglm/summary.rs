@@ -15,6 +15,7 @@ use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{Eigen, Vector};
 use crate::numerics::vector::{argmax, rising_order};
 use crate::stats::mixing;
+use crate::stats::preparation::Preparation;
 
 const MIXED: f64 = 1.2;
 /// Chains whose predictions differ by less than this share of the variance agree on them.
@@ -52,6 +53,21 @@ pub struct DpMglm {
 }
 
 impl_warned!(DpMglm);
+
+impl DpMglm {
+    /// Names the rows that were set aside, and labels each by its covariates alone.
+    pub(super) fn with_outliers(mut self, covariates: &Preparation) -> Self {
+        let label = |x: &[f64]| {
+            let closeness = |cluster: &LocalModel| {
+                let axes = x.iter().zip(&cluster.covariate_mean).zip(&cluster.covariate_spread);
+                -axes.map(|((x, mean), spread)| ((x - mean) / spread).powi(2)).sum::<f64>()
+            };
+            argmax(self.clusters.iter().map(closeness)) as u32
+        };
+        self.labels = covariates.label_all(&self.labels, label);
+        self.with_warnings(covariates.warning())
+    }
+}
 
 /// How the chains behaved after burn-in.
 #[derive(Clone, Debug, Serialize, JsonSchema)]

@@ -96,6 +96,12 @@ impl MeanProposal {
     }
 }
 
+/// The usual eigenvalue of the Hessian of d²/2 over a cluster. To second order, curvature scales it
+/// as it scales the Jacobian of Exp.
+pub fn curvature_factor(mean_log_jacobian: f64, dim: usize) -> f64 {
+    (1.0 + 2.0 * mean_log_jacobian / dim as f64).max(0.4)
+}
+
 /// The proposal distribution from one state.
 struct Kernel {
     /// The cluster's normal, moved to the proposal's center.
@@ -108,10 +114,8 @@ struct Kernel {
 
 impl Kernel {
     fn new(prior: &Prior, from: &WrappedNormal, moments: &Moments) -> Result<Option<Self>> {
-        // To second order, curvature scales the Hessian of d²/2 as it scales the Jacobian of Exp.
         // Without this factor a wide cluster in 20 dimensions accepts one proposal in eight.
-        let dim = from.chart().dim() as f64;
-        let hessian = (1.0 + 2.0 * moments.log_jacobian / (moments.count * dim)).max(0.4);
+        let hessian = curvature_factor(moments.log_jacobian / moments.count, from.chart().dim());
         let step = moments.mean() / hessian;
         let share = prior.manifold.share_of_radius(step.as_slice());
         if share >= 0.999 {

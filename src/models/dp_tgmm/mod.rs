@@ -3,7 +3,8 @@
 //!
 //! `chain` is one sweep. It calls `exact` to change the number of clusters, `labelling` to draw
 //! the labels, and in burn-in `search` for the paper's greedy moves. Before the chain, `sample`
-//! decides which rows it sees and `start` where it begins. After it, `summary` picks a partition.
+//! decides which rows it sees and `start` where it begins. After it, `summary` picks a partition,
+//! and compares it with that of a second chain.
 //! In many dimensions, `subspace` stands between the points and all of these.
 
 mod chain;
@@ -12,6 +13,7 @@ mod generate;
 mod hyperprior;
 mod labelling;
 mod mean_update;
+mod model;
 mod options;
 mod prior;
 mod sample;
@@ -28,20 +30,24 @@ mod tests;
 pub use generate::{
     Simulation, SimulationOptions, SyntheticOptions, simulate_dp_tgmm, synthetic_clusters,
 };
+pub use model::{DpTgmm, DpTgmmDiagnostics, DpTgmmProgress, Traces};
 pub use options::{DpTgmmOptions, Initialization, PriorOptions};
 pub use state::{Move, MoveKind};
-pub use summary::{DpTgmm, DpTgmmDiagnostics, DpTgmmProgress, Traces};
+#[cfg(feature = "wasm")]
+pub(crate) use summary::MeanError;
 
 use crate::error::Result;
-use crate::fit::{Fit, Replicas, block_on};
+use crate::fit::{Fit, Replicas};
 use crate::geometry::Dataset;
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::{check, limits};
 use chain::WeightPrior;
 use sample::Sample;
 use schedule::Schedule;
-use subspace::Projection;
-use summary::History;
+use summary::{History, Run};
+
+/// After its own burn-in, the second chain makes one in so many of the sweeps that the first keeps.
+const CHECK_DIVISOR: usize = 3;
 
 /// Starts the sub-cluster sampler. On flat space this is the DP-GMM.
 ///
@@ -81,39 +87,41 @@ fn run(
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
         let mut stream = Stream::new(seed);
-        let (mut data, mut projection) = (data, None);
-        if subspace::is_needed(&data, &options) {
-            let found = Projection::new(data, options.subspace, &mut stream).await?;
-            data = projection.insert(found).scores.clone();
-            options.check(data.width())?;
-        }
         let mut sample = Sample::draw(data, &options, weights, &mut stream).await?;
         let schedule = Schedule::new(&sample, &options, weights, burn_in);
-        let mut chain =
-            start::best_chain(&sample, &schedule, &options, weights, &mut stream, replicas).await?;
-        let mut history = History::new(burn_in, options.sweeps, seed);
+        let [chain, second] =
+            start::two_chains(&sample, &schedule, &options, weights, &mut stream, replicas).await?;
+        let mut main = Run { chain, history: History::new(burn_in, options.sweeps) };
+        let check_sweeps = burn_in + (options.sweeps - burn_in).div_ceil(CHECK_DIVISOR);
+        let mut check = Run { chain: second, history: History::new(burn_in, check_sweeps) };
         for sweep in 1..=options.sweeps {
-            let ids_before = chain.state.ids();
-            schedule.prepare(sweep, &mut chain, &mut sample, replicas).await?;
-            let outcome = chain.sweep(replicas).await?;
-            let mut progress = history.record(&chain.state, &sample, outcome, &mut stream);
-            progress.moves = Move::net(progress.moves, &ids_before, &chain.state.ids());
+            schedule.top_up(sweep, &mut main.chain, &mut sample).await?;
+            let progress =
+                advance(&mut main, sweep, &schedule, &sample, &mut stream, replicas).await?;
+            if sweep <= check_sweeps {
+                advance(&mut check, sweep, &schedule, &sample, &mut stream, replicas).await?;
+            }
             reporter
-                .report((sweep, options.sweeps), progress, || {
-                    let draw = history.current(&chain.state, &sample)?;
-                    match &projection {
-                        Some(projection) => {
-                            block_on(projection.lift(draw, true, &Replicas::solo()))
-                        }
-                        None => Ok(draw),
-                    }
-                })
+                .report((sweep, options.sweeps), progress, || main.current(&sample, seed))
                 .await;
         }
-        let model = history.summarize(&chain, &sample, replicas).await?;
-        match &projection {
-            Some(projection) => projection.lift(model, false, replicas).await,
-            None => Ok(model),
-        }
+        main.summarize(&check, &sample, seed, replicas).await
     }))
+}
+
+/// Makes and records one sweep, which counts from 1.
+async fn advance(
+    Run { chain, history }: &mut Run,
+    sweep: usize,
+    schedule: &Schedule,
+    sample: &Sample,
+    stream: &mut Stream,
+    replicas: &Replicas,
+) -> Result<DpTgmmProgress> {
+    let ids_before = chain.state.ids();
+    schedule.prepare(sweep, chain, sample, replicas).await?;
+    let outcome = chain.sweep(replicas).await?;
+    let mut progress = history.record(&chain.state, sample, outcome, stream)?;
+    progress.moves = Move::net(progress.moves, &ids_before, &chain.state.ids());
+    Ok(progress)
 }

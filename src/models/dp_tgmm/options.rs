@@ -66,8 +66,8 @@ pub struct DpTgmmOptions {
     /// whose strength is given, takes all rows by default. From JavaScript, `Infinity` asks for all.
     #[schemars(extend("accepts" = "infinity"))]
     pub sample_size: Option<usize>,
-    /// The clusters are sought along this many principal axes, and are round across them. If absent,
-    /// that happens above 64 dimensions, or above 40 with few rows, with up to 20 axes.
+    /// The clusters are sought along this many principal axes. If absent,
+    /// that happens above 64 dimensions, or above 20 with few rows, with up to 20 axes.
     pub subspace: Option<usize>,
     /// Drawn and reported if absent.
     pub seed: Option<u64>,

@@ -1,6 +1,7 @@
 //! The base measure: a prior on means, and an inverse-Wishart on covariances.
 
 use std::borrow::Cow;
+use std::f64::consts::LN_2;
 
 use crate::distributions::{InverseWishart, Scatter, TangentMixture, WrappedNormal};
 use crate::error::Result;
@@ -21,33 +22,54 @@ pub enum MeanPrior {
     },
     /// Where volume is infinite: a normal that covers the data, and a wider one for distant rows.
     Covering(TangentMixture),
+    /// For data on a small part of a compact manifold. The uniform prior alone would charge each
+    /// cluster for all the room that the data do not use, which in many dimensions leaves only one.
+    HalfUniform {
+        covering: TangentMixture,
+        log_volume: f64,
+    },
 }
 
 impl MeanPrior {
-    pub fn log_density(&self, mean: &[f64]) -> Result<f64> {
+    /// Its normals if it has any, and the share that is uniform.
+    pub fn parts(&self) -> (Option<&TangentMixture>, f64) {
         match self {
-            Self::Uniform { log_volume } => Ok(-log_volume),
-            Self::Covering(mixture) => {
-                let terms = (mixture.weights().iter().zip(mixture.components()))
-                    .map(|(weight, normal)| Ok(weight.ln() + normal.log_density(mean)?));
-                Ok(log_sum_exp(&terms.collect::<Result<Vec<_>>>()?))
+            Self::Uniform { .. } => (None, 1.0),
+            Self::Covering(covering) => (Some(covering), 0.0),
+            Self::HalfUniform { covering, .. } => (Some(covering), 0.5),
+        }
+    }
+
+    /// The log density, from that of the normals.
+    fn mixed(&self, log_covering: f64) -> f64 {
+        match self {
+            Self::Uniform { log_volume } => -log_volume,
+            Self::Covering(_) => log_covering,
+            Self::HalfUniform { log_volume, .. } => {
+                log_sum_exp(&[log_covering, -log_volume]) - LN_2
             }
         }
+    }
+
+    pub fn log_density(&self, mean: &[f64]) -> Result<f64> {
+        let Some(covering) = self.parts().0 else { return Ok(self.mixed(0.0)) };
+        let terms = (covering.weights().iter().zip(covering.components()))
+            .map(|(weight, normal)| Ok(weight.ln() + normal.log_density(mean)?));
+        Ok(self.mixed(log_sum_exp(&terms.collect::<Result<Vec<_>>>()?)))
     }
 
     pub async fn log_density_of_rows(&self, data: &Dataset, rows: Rows<'_>) -> Result<Vec<f64>> {
-        match self {
-            Self::Uniform { log_volume } => Ok(vec![-log_volume; rows.len()]),
-            Self::Covering(mixture) => mixture.log_density_of_rows(data, rows).await,
-        }
+        let Some(covering) = self.parts().0 else { return Ok(vec![self.mixed(0.0); rows.len()]) };
+        let of_normals = covering.log_density_of_rows(data, rows).await?;
+        Ok(of_normals.into_iter().map(|log_covering| self.mixed(log_covering)).collect())
     }
 
     pub fn draw(&self, manifold: &dyn Manifold, stream: &mut Stream) -> Result<Vec<f64>> {
-        match self {
-            Self::Covering(mixture) => {
-                mixture.components()[stream.categorical(mixture.weights())].draw(stream)
+        match self.parts() {
+            (Some(covering), uniform_share) if stream.uniform() > uniform_share => {
+                covering.components()[stream.categorical(covering.weights())].draw(stream)
             }
-            Self::Uniform { .. } => manifold.uniform_point(&mut || stream.normal()),
+            _ => manifold.uniform_point(&mut || stream.normal()),
         }
     }
 }

@@ -37,7 +37,7 @@ impl Schedule {
         let [first_sweeps, mut growth_ends, top_up, search_ends] =
             MILESTONES.map(|share| (share * burn_in as f64) as usize);
         let clusters = options.initial_clusters.unwrap_or(0).max(20);
-        let enough = (clusters * (sample.data.manifold().dim() + 3) * 4).max(1000);
+        let enough = (clusters * (sample.all.manifold().dim() + 3) * 4).max(1000);
         // A finite mixture cannot win back a cluster that a few rows did not show.
         if weights != WeightPrior::Process {
             growth_ends = 0;
@@ -56,22 +56,27 @@ impl Schedule {
         self.rows.min(self.first_rows << done)
     }
 
+    /// Before one sweep of burn-in, adds rows that this chain's clusters do not explain to the sample.
+    pub async fn top_up(&self, sweep: usize, chain: &mut Chain, sample: &mut Sample) -> Result<()> {
+        if sweep != self.top_up + 1 || !sample.is_partial() || chain.search.is_none() {
+            return Ok(());
+        }
+        let established = 5 * (chain.state.prior.manifold.dim() + 2);
+        let novel = novel_rows(&chain.state, &sample.all, established).await?;
+        sample.top_up(novel, &mut chain.stream).await
+    }
+
     /// Readies the chain for a sweep, which counts from 1.
     pub async fn prepare(
         &self,
         sweep: usize,
         chain: &mut Chain,
-        sample: &mut Sample,
+        sample: &Sample,
         replicas: &Replicas,
     ) -> Result<()> {
-        if sweep == self.top_up + 1 && sample.is_partial() && chain.search.is_some() {
-            let state = &chain.state;
-            let established = 5 * (state.prior.manifold.dim() + 2);
-            sample.top_up(novel_rows(state, &sample.kept, established).await?, &mut chain.stream);
-        }
         let rows = if sweep > self.top_up { sample.len() } else { self.rows_at(sweep) };
         if rows != chain.state.data.len() {
-            chain.observe(sample.first(rows).await?, replicas).await?;
+            chain.observe(sample.first(rows), replicas).await?;
         }
         if sweep > self.search_ends {
             chain.search = None;

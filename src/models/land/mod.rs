@@ -15,7 +15,6 @@ mod quadrature;
 mod sampling;
 mod start;
 mod start_selection;
-mod strays;
 
 use std::sync::Arc;
 
@@ -35,7 +34,7 @@ use crate::geometry::{Dataset, Euclidean, LearnedMetric, Points};
 use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::random::seed_or_fresh;
 use crate::numerics::vector::argmax;
-use crate::stats::stray_warning;
+use crate::stats::preparation::Preparation;
 use start_selection::Sample;
 
 /// A fitted LAND or mixture of LANDs.
@@ -50,7 +49,7 @@ pub struct Land {
     /// Each point's most probable component.
     #[serde(skip)]
     pub labels: Vec<u32>,
-    /// How well it fits the rows that are not strays.
+    /// How well it fits the rows that are not outliers.
     #[serde(flatten)]
     pub criteria: Criteria,
     /// How well each number of components fitted.
@@ -112,12 +111,13 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
         let all = Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points);
-        let is_stray = strays::find(&all, options.metric.standardize).await;
-        let points = all.select(&(0..all.len()).filter(|&row| !is_stray[row]).collect::<Vec<_>>());
+        let preparation = Preparation::of(all).await;
+        let preparation = preparation.without_isolated_rows(options.metric.standardize).await;
+        let points = Points::clone(&preparation.kept);
         let largest = Sample::new(&points, &options, options.largest_k(), seed).await?;
 
         let (mut sigma_search, mut warnings, mut chosen) =
-            (Vec::new(), Vec::from_iter(stray_warning(&is_stray)), None);
+            (Vec::new(), Vec::from_iter(preparation.warning()), None);
         if options.metric.sigma.is_none() {
             let mut search = bandwidth::Search::new(&points, &options).await;
             while search.advance(&points, &largest, &options, replicas).await? {
@@ -154,13 +154,9 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
         let best =
             fits.swap_remove(argmax(fits.iter().map(|fit| -options.criterion.of(&fit.criteria))));
 
-        let mut fitted = best.labels.iter().copied();
-        let label = |(point, is_stray): (&[f64], bool)| match is_stray {
-            true => argmax(best.mixture.locate(point).scores) as u32,
-            false => fitted.next().unwrap_or(0),
-        };
+        let label_outlier = |point: &[f64]| argmax(best.mixture.locate(point).scores) as u32;
         Ok(Land {
-            labels: all.rows().zip(is_stray).map(label).collect(),
+            labels: preparation.label_all(&best.labels, label_outlier),
             selection,
             warnings: Vec::new(),
             notes: Vec::new(),

@@ -6,7 +6,7 @@ import { flatten, type Like, nest, nestRows, type Points } from "../core/layout.
 import { resident } from "../core/resident.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
-import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
+import { dataOn, type Manifold, type Space, spaceOf } from "../geometry/manifold.js";
 
 /** Options of {@link meanConfidence}. */
 export interface ConfidenceOptions<P>
@@ -44,26 +44,33 @@ export async function meanConfidence<P>(
   const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(confidenceOptions, options);
   const request = { data: dataOn(space, points, project), options: settings };
-  return runFit("meanConfidence", request, controls, (record) => {
-    const [mean, directions] = [
-      Float64Array.from(record.mean),
-      Float64Array.from(record.directions.flat()),
-    ];
-    const semiAxes = [...record.semiAxes];
-    const use = resident((wasm) => space.use((raw) => new wasm.RawSubspace(raw, mean, directions)));
-    return {
-      ...record,
-      mean: nest<P>(mean, space.layout),
-      directions: nestRows<P>(directions, space.layout),
-      contains(point) {
-        const input = { values: flatten("point", point, space.layout), project: project ?? false };
-        const { values } = use((raw) => raw.transform(input));
-        return (
-          values.reduce((sum, score, axis) => sum + (score / Number(semiAxes[axis])) ** 2, 0) <= 1
-        );
-      },
-    };
-  });
+  return runFit("meanConfidence", request, controls, (record) =>
+    regionFrom<P>(space, record, project),
+  );
+}
+
+/** @internal */
+export function regionFrom<P>(
+  space: Space,
+  record: Rust.ConfidenceRegion,
+  project = false,
+): ConfidenceRegion<P> {
+  const mean = Float64Array.from(record.mean);
+  const directions = Float64Array.from(record.directions.flat());
+  const semiAxes = [...record.semiAxes];
+  const use = resident((wasm) => space.use((raw) => new wasm.RawSubspace(raw, mean, directions)));
+  return {
+    ...record,
+    mean: nest<P>(mean, space.layout),
+    directions: nestRows<P>(directions, space.layout),
+    contains(point) {
+      const input = { values: flatten("point", point, space.layout), project };
+      const { values } = use((raw) => raw.transform(input));
+      return (
+        values.reduce((sum, score, axis) => sum + (score / Number(semiAxes[axis])) ** 2, 0) <= 1
+      );
+    },
+  };
 }
 
 /**

@@ -1,12 +1,15 @@
 import { fields, whole, without } from "../core/checks.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import type { Points } from "../core/layout.js";
+import { readOptions } from "../core/options.js";
+import { resident } from "../core/resident.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
+import { type ConfidenceRegion, regionFrom } from "../inference/means.js";
 import { saveable } from "../saved/save.js";
 import type { Beyond, Clustering } from "./fitted.js";
-import { mixtureFrom, type TangentMixture } from "./mixture.js";
+import { densityMethods, mixtureFrom, residentMixture, type TangentMixture } from "./mixture.js";
 
 /** Options of {@link fitDpTgmm}. */
 export interface DpTgmmOptions<P> extends FitOptions<DpTgmmProgress<P>>, Rust.DpTgmmOptions {}
@@ -25,14 +28,23 @@ export interface DpTgmmProgress<P> extends Progress<DpTgmm<P>>, Rust.DpTgmmProgr
  * A fitted DP-TGMM, with its largest component first.
  *
  * Its components stand for the partition of least expected loss over the draws after burn-in.
- * That leaves out the tiny clusters which come and go in every draw.
+ * That leaves out the tiny clusters which come and go in every draw. `logDensity` and `sample`
+ * follow the posterior predictive instead, which averages over the draws, unless the chain ran on
+ * a projection of the points.
  */
 export interface DpTgmm<P>
   extends TangentMixture<P>,
     Clustering<P>,
-    Beyond<Rust.DpTgmmRecord, "components"> {}
+    Beyond<Rust.DpTgmmRecord, "components" | "tree" | "predictive" | "meanErrors"> {
+  /**
+   * A credible region for each component's mean, from the chain's draws. Unlike `meanConfidence` on
+   * a component's rows, it allows for the doubt about their labels. `level` defaults to 0.95.
+   */
+  meanRegions(options?: { level?: number | undefined }): ConfidenceRegion<P>[];
+}
 
 const samplerFields = { ...checks.dpTgmmOptions, ...fitFields };
+const regionOptions = fields(checks.confidenceOptions);
 const processOptions = fields(samplerFields);
 const finiteOptions = fields(without(samplerFields, "initialClusters", "maxClusters"), {
   k: whole,
@@ -67,12 +79,23 @@ export async function fitFiniteTgmm<P>(
 
 /** @internal */
 export function dpTgmmFrom<P>(manifold: Manifold<P>, record: Rust.DpTgmmRecord): DpTgmm<P> {
+  const space = spaceOf(manifold);
+  const { tree: _, predictive, meanErrors, ...shown } = record;
   // A model saved without a sample size took every row.
   const sampleSize = record.diagnostics.sampleSize || record.labels.length;
+  const useMixture = residentMixture(space, record.components);
+  const usePredictive =
+    predictive && resident((wasm) => space.use((raw) => new wasm.RawPredictive(raw, predictive)));
   return {
-    ...record,
+    ...shown,
     diagnostics: { ...record.diagnostics, sampleSize },
-    ...mixtureFrom(manifold, record.components, record.labels),
-    ...saveable("dpTgmm", record, spaceOf(manifold).spec),
+    ...mixtureFrom(manifold, record.components, record, useMixture),
+    ...(usePredictive && densityMethods<P>(space, usePredictive)),
+    ...saveable("dpTgmm", record, space.spec),
+    meanRegions(options) {
+      const settings = readOptions(regionOptions, options);
+      const regions = useMixture((raw) => raw.meanRegions(meanErrors, settings));
+      return regions.map((region) => regionFrom<P>(space, region));
+    },
   };
 }

@@ -24,7 +24,7 @@ export interface GmmProgress extends Progress<Gmm>, Rust.GmmProgress {}
 export interface Gmm
   extends TangentMixture<Vector>,
     Clustering<Vector>,
-    Beyond<Rust.GmmRecord, "components"> {}
+    Beyond<Rust.GmmRecord, "components" | "tree"> {}
 
 const gmmOptions = fields(
   { ...without(checks.gmmOptions, "k", "otherK"), ...fitFields },
@@ -45,15 +45,16 @@ export async function fitGmm(
 
 /** @internal */
 export function gmmFrom(record: Rust.GmmRecord): Gmm {
-  const { components, labels, logLikelihood, aic, bic } = record;
+  const { components, logLikelihood, aic, bic } = record;
+  const { tree: _, ...shown } = record;
   return {
-    ...record,
+    ...shown,
     // A model saved without a selection tried one number.
     selection:
       record.selection.length > 0
         ? record.selection
         : [{ k: components.length, logLikelihood, aic, bic }],
-    ...mixtureFrom(euclidean(components[0]?.mean.length ?? 0), components, labels),
+    ...mixtureFrom(euclidean(components[0]?.mean.length ?? 0), components, record),
     ...saveable("gmm", record),
   };
 }

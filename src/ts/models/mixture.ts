@@ -24,6 +24,7 @@ import type * as Rust from "../generated/boundary.js";
 import { limits } from "../generated/limits.js";
 import { type Manifold, pointsOn, type Space, spaceOf } from "../geometry/manifold.js";
 import { type Saveable, saveable } from "../saved/save.js";
+import { coarsener, type FittedRows, type Grouping } from "./grouping.js";
 
 /** One component of a mixture. */
 export interface Component<P> {
@@ -85,19 +86,11 @@ export interface TangentMixture<P> extends Saveable, Mixture<P> {
     options?: PointOptions & { axes?: number | undefined },
   ): number[][];
   /**
-   * Joins overlapping components into `k` groups, for clusters that are not Gaussian. Without `k`,
-   * it joins them until valleys of the density part the groups. With fewer components than `k`,
-   * each is a group.
+   * Joins the components into `k` groups, for clusters that are not Gaussian. Without `k`, it joins
+   * them until the fitted rows show valleys between the groups. Every answer is a cut of one tree.
+   * With fewer components than `k`, each is a group.
    */
-  coarsen(k?: number): Grouping;
-}
-
-/** Components joined into groups, the heaviest first. */
-export interface Grouping {
-  /** The group of each fitted point. Empty for a mixture that was not fitted. */
-  readonly labels: Int32Array;
-  /** The components of each group. */
-  readonly groups: number[][];
+  coarsen(k?: number): Grouping<P>;
 }
 
 /** A component for {@link tangentMixture}. */
@@ -148,7 +141,8 @@ export function tangentMixture<P>(
   );
 }
 
-function residentMixture(space: Space, records: Rust.Components): Resident<RawMixture> {
+/** @internal */
+export function residentMixture(space: Space, records: Rust.Components): Resident<RawMixture> {
   return resident((wasm) => space.use((raw) => new wasm.RawMixture(raw, records)));
 }
 
@@ -182,8 +176,18 @@ export function mixtureMethods<P>(
         count,
       );
     },
+    ...densityMethods<P>(space, use),
+  };
+}
+
+/** @internal */
+export function densityMethods<P>(
+  space: Space,
+  use: Resident<Pick<RawMixture, "logDensity" | "sample">>,
+): Pick<Mixture<P>, "logDensity" | "sample"> {
+  return {
     logDensity(points, options) {
-      const input = read(points, options);
+      const input = pointsOn(space, points, readProject(options));
       return use((raw) => raw.logDensity(input));
     },
     sample(draws, options) {
@@ -201,10 +205,11 @@ export function mixtureMethods<P>(
 export function mixtureFrom<P>(
   manifold: Manifold<P>,
   records: Rust.Components,
-  labels: Int32Array = new Int32Array(),
+  fitted: FittedRows = { labels: new Int32Array() },
+  use: Resident<RawMixture> = residentMixture(spaceOf(manifold), records),
 ): TangentMixture<P> {
   const space = spaceOf(manifold);
-  const use = residentMixture(space, records);
+  const methods = mixtureMethods<P>(space, records.length, use);
   const components = records.map((record, index): TangentComponent<P> => {
     // Found on first use: in many dimensions the eigenvectors cost more than all the rest.
     let axes: Float64Array | undefined;
@@ -239,14 +244,8 @@ export function mixtureFrom<P>(
     manifold,
     components,
     ...saveable("tangentMixture", { components: records }, space.spec),
-    ...mixtureMethods<P>(space, records.length, use),
-    coarsen(k) {
-      if (k !== undefined) check("k", whole, k);
-      const found = use((raw) => raw.coarsen(k, labels.length || undefined));
-      const groups = found.map((group) => [...group]);
-      const groupOf = records.map((_, index) => groups.findIndex((group) => group.includes(index)));
-      return { labels: labels.map((label) => groupOf[label] ?? -1), groups };
-    },
+    ...methods,
+    coarsen: coarsener<P>(use, space.layout, methods.predict, fitted),
     mostLikelyMembers(component, points, options) {
       check("component", whole, component);
       const { count = 10, project } = readOptions(memberOptions, options);

@@ -117,7 +117,7 @@ const openers: Record<ModelKind, Opener> = {
   dpTgmm: opener(
     checks.dpTgmmRecord,
     (record, on) => dpTgmmFrom(on(), record),
-    (model) => model.sample(0),
+    (model) => [model.sample(0), model.predict(model.components.map(({ mean }) => mean))],
   ),
   embeddingClusters: opener(checks.embeddingRecord, embeddingClustersFrom),
   gmm: opener(checks.gmmRecord, gmmFrom, (model) => model.sample(0)),

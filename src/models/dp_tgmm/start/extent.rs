@@ -55,14 +55,19 @@ impl Extent {
         Ok(Self { chart: whole.chart, covariance, factors })
     }
 
-    /// Uniform where it can be, and otherwise twice as wide as the data. It also reaches every
-    /// row of `all`, which a sample may have missed.
-    pub async fn mean_prior(&self, all: &Dataset) -> Result<MeanPrior> {
+    /// Twice as wide as the data. Where volume is infinite it also reaches every row of `all`,
+    /// which a sample may have missed. Elsewhere it is half uniform, or wholly so unless it `adapts`.
+    pub async fn mean_prior(&self, all: &Dataset, adapts: bool) -> Result<MeanPrior> {
         let manifold = all.manifold();
-        if let Some(log_volume) = manifold.log_volume() {
-            return Ok(MeanPrior::Uniform { log_volume });
-        }
         let widened = |by: f64| WrappedNormal::in_chart(self.chart.clone(), &self.covariance * by);
+        if let Some(log_volume) = manifold.log_volume() {
+            let spread = self.covariance.trace().sqrt();
+            if !adapts || !is_local(2.0 * spread, &**manifold) {
+                return Ok(MeanPrior::Uniform { log_volume });
+            }
+            let covering = TangentMixture::new(manifold.clone(), vec![1.0], vec![widened(4.0)?])?;
+            return Ok(MeanPrior::HalfUniform { covering, log_volume });
+        }
         let (mut weights, mut normals) = (vec![1.0 - DISTANT_SHARE], vec![widened(4.0)?]);
         let mut furthest: f64 = 0.0;
         for block in all.blocks() {
@@ -109,13 +114,17 @@ impl Extent {
         let block = |axes, is_round| Block::new(axes, is_round, &self.covariance, &floor);
         let blocks = parts.into_iter().map(|axes| block(axes, true)).collect::<Result<_>>()?;
         let (dim, mut structures) = (manifold.dim(), vec![Structure { blocks, frame: None }]);
-        let is_local = curved_variance.sqrt() < manifold.injectivity_radius() / 2.5;
-        if dim > 1 && coordinates.len() > 5 * dim && is_local {
+        if dim > 1 && coordinates.len() > 5 * dim && is_local(curved_variance.sqrt(), manifold) {
             let frame = (curved_variance > 0.0).then(|| self.chart.clone());
             structures.push(Structure { blocks: vec![block((0..dim).collect(), false)?], frame });
         }
         Ok(structures)
     }
+}
+
+/// Whether a normal of this root mean square radius stays clear of the cut locus.
+fn is_local(spread: f64, manifold: &dyn Manifold) -> bool {
+    spread < manifold.injectivity_radius() / 2.5
 }
 
 /// One form of the prior on covariances. By default the caller has fixed it.

@@ -20,7 +20,8 @@ use crate::fit::Replicas;
 use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::argmax;
-use crate::stats::{KMeansOptions, divisive_labels, kmeans_run, spacing_scale};
+use crate::stats::preparation::spacing_scale;
+use crate::stats::{KMeansOptions, divisive_labels, kmeans_run};
 use extent::{Extent, Structure};
 
 const PILOT_SWEEPS: usize = 25;
@@ -45,22 +46,22 @@ struct Start {
     seed: u64,
 }
 
-pub async fn best_chain(
+/// The chain from the likeliest start, and one from another start of the same kind.
+pub async fn two_chains(
     sample: &Sample,
     schedule: &Schedule,
     options: &DpTgmmOptions,
     weight_prior: WeightPrior,
     stream: &mut Stream,
     replicas: &Replicas,
-) -> Result<Chain> {
-    let measured = sample.first(sample.len().min(EXTENT_ROWS)).await?;
-    let extent = Extent::of(&measured, options.prior.spread).await?;
+) -> Result<[Chain; 2]> {
+    let extent = Extent::of(&sample.first(EXTENT_ROWS), options.prior.spread).await?;
     let setting = Setting {
-        data: sample.first(schedule.first_rows).await?,
+        data: sample.first(schedule.first_rows),
         options,
         weight_prior,
         max_clusters: options.max_clusters,
-        mean_prior: extent.mean_prior(&sample.kept).await?,
+        mean_prior: extent.mean_prior(&sample.all, options.prior.spread.is_none()).await?,
         extent,
     };
     let starts = setting.starts(stream).await?;
@@ -72,7 +73,12 @@ pub async fn best_chain(
         };
         replicas.spread(0..starts.len(), pilot, |score: f64| scores.push(score)).await?;
     }
-    setting.chain(&starts[argmax(scores)], replicas).await
+    let best = argmax(scores);
+    let others = setting.starts(stream).await?;
+    Ok([
+        setting.chain(&starts[best], replicas).await?,
+        setting.chain(&others[best], replicas).await?,
+    ])
 }
 
 impl Setting<'_> {

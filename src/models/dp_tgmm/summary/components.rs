@@ -5,11 +5,8 @@ use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::geometry::{Dataset, Rows, Tile, TileLogs};
 use crate::models::dp_tgmm::prior::Prior;
-use crate::models::dp_tgmm::sample::Sample;
 use crate::models::dp_tgmm::start::scatter_of;
 use crate::models::expectation::expect;
-use crate::numerics::vector::rising_order;
-use crate::stats::drop_unused_labels;
 
 /// Steps of expectation-maximisation. They bring in the rows that the chain did not see, and are
 /// too few to carry a component away from its cluster.
@@ -30,43 +27,35 @@ pub async fn weighted_scatter(data: &Dataset, rows: &[u32], shares: &[f64]) -> R
     Scatter::new(&**data.manifold(), &*chart, &moments)
 }
 
-/// The components, largest first, and each row's most probable one. Groups of strays get their
-/// own, up to `most` in all.
-pub async fn fit_to_all_rows(
-    mut scatters: Vec<Scatter>,
-    prior: &Prior,
-    sample: &Sample,
-    most: usize,
-    replicas: &Replicas,
-) -> Result<(TangentMixture, Vec<u32>)> {
-    let mixture_of = |scatters: &[Scatter]| {
-        let normals = scatters.iter().map(|one| prior.estimate(one)).collect::<Result<_>>()?;
-        let weights = scatters.iter().map(|one| one.count).collect();
-        TangentMixture::new(prior.manifold.clone(), weights, normals)
-    };
-    for _ in 0..REFINEMENTS {
-        let mixture = mixture_of(&scatters)?;
-        let (_, moments) = expect(&sample.kept, &mixture, replicas).await?;
-        scatters = (mixture.components().iter().zip(&moments))
-            .filter(|(_, moments)| moments.count > 0.01)
-            .map(|(normal, moments)| Scatter::new(&*prior.manifold, &**normal.chart(), moments))
-            .collect::<Result<_>>()?;
-    }
-    for group in sample.strays.iter().take(most.saturating_sub(scatters.len())) {
-        let group = sample.data.subset(group);
-        scatters.push(scatter_of(&group, group.all_rows()).await?);
-    }
-    let picked = |scatters: &[Scatter], order: Vec<usize>| -> Vec<Scatter> {
-        order.into_iter().map(|index| scatters[index].clone()).collect()
-    };
-    let smallness: Vec<f64> = scatters.iter().map(|scatter| -scatter.count).collect();
-    let scatters = picked(&scatters, rising_order(&smallness));
+pub fn mixture_of(scatters: &[Scatter], prior: &Prior) -> Result<TangentMixture> {
+    let normals = scatters.iter().map(|one| prior.estimate(one)).collect::<Result<_>>()?;
+    let weights = scatters.iter().map(|one| one.count).collect();
+    TangentMixture::new(prior.manifold.clone(), weights, normals)
+}
 
-    let (data, mixture) = (&sample.data, mixture_of(&scatters)?);
-    let mut labels = Vec::with_capacity(data.len());
-    let predict = async |block| mixture.predict_rows(data, data.block(block).into()).await;
-    replicas.spread(data.blocks(), predict, |block: Vec<u32>| labels.extend(block)).await?;
-    // Dropping a component that is nowhere the most probable changes no label.
-    let used = picked(&scatters, drop_unused_labels(&mut labels, scatters.len()));
-    Ok((mixture_of(&used)?, labels))
+/// The statistics that each component expects of the rows. One that expects none is left out.
+pub async fn expected_scatters(
+    mixture: &TangentMixture,
+    data: &Dataset,
+    replicas: &Replicas,
+) -> Result<Vec<Scatter>> {
+    let (_, moments) = expect(data, mixture, replicas).await?;
+    (mixture.components().iter().zip(&moments))
+        .filter(|(_, moments)| moments.count > 0.01)
+        .map(|(normal, moments)| Scatter::new(&**data.manifold(), &**normal.chart(), moments))
+        .collect()
+}
+
+/// The clusters of the summary, fitted to all the rows.
+pub async fn refine(
+    scatters: &[Scatter],
+    prior: &Prior,
+    data: &Dataset,
+    replicas: &Replicas,
+) -> Result<TangentMixture> {
+    let mut mixture = mixture_of(scatters, prior)?;
+    for _ in 0..REFINEMENTS {
+        mixture = mixture_of(&expected_scatters(&mixture, data, replicas).await?, prior)?;
+    }
+    Ok(mixture)
 }

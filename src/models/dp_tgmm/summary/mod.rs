@@ -1,206 +1,137 @@
-//! From the chain's draws to one fitted model.
+//! From the draws of the two chains to one fitted model.
 
 mod components;
 mod draws;
+mod history;
 mod loss;
+mod mean_error;
+mod predictive;
 mod warnings;
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+pub use history::History;
+pub use mean_error::MeanError;
 
-use super::chain::{Chain, Outcome, WeightPrior};
+use super::chain::{Chain, WeightPrior};
+use super::model::{DpTgmm, DpTgmmDiagnostics};
 use super::prior::Prior;
 use super::sample::Sample;
-use super::state::{Move, MoveKind, State};
+use super::subspace::Projection;
 use crate::distributions::TangentMixture;
 use crate::error::Result;
-use crate::fit::Replicas;
+use crate::fit::{Replicas, block_on};
 use crate::models::CountProbability;
-use crate::notes::{Note, Warned, Warning, impl_warned};
-use crate::numerics::random::Stream;
-use components::fit_to_all_rows;
-use draws::{Draws, MOST_DRAWS};
+use crate::models::expectation::label_rows;
+use crate::models::groups::{GroupTree, MOST_ROWS};
+use crate::models::outlier_component::with_outliers;
+use crate::notes::{Warned, Warning};
+use crate::numerics::vector::rising_order;
+use crate::stats::drop_unused_labels;
+use components::{mixture_of, refine};
+use warnings::{Evidence, agreement};
 
-/// A fitted DP-TGMM.
-///
-/// Its components stand for the partition of least expected loss over the draws after burn-in.
-/// That leaves out the tiny clusters which come and go in every draw.
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct DpTgmm {
-    /// The estimates of that partition's clusters, largest first.
-    #[serde(skip)]
-    pub mixture: TangentMixture,
-    /// The summary partition: each point's most probable component.
-    #[serde(skip)]
-    pub labels: Vec<u32>,
-    /// The posterior over the number of clusters, however tiny, by rising count.
-    pub cluster_count_posterior: Vec<CountProbability>,
-    /// One entry per sweep, burn-in included.
-    pub traces: Traces,
-    /// How the chain behaved.
-    pub diagnostics: DpTgmmDiagnostics,
-    /// The seed that gives this fit again.
-    pub seed: u64,
-    /// What the caller should know about this fit.
-    pub warnings: Vec<String>,
-    /// One for each of `warnings`, in the same order, with a code.
-    #[serde(default)]
-    pub notes: Vec<Note>,
+/// A chain, and its record.
+pub struct Run {
+    pub chain: Chain,
+    pub history: History,
 }
 
-impl_warned!(DpTgmm);
-
-/// The course of the chain.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct Traces {
-    /// Occupied clusters.
-    pub cluster_count: Vec<usize>,
-    /// ln p(points, partition), with weights, means and covariances integrated out. While
-    /// burn-in has only some of the rows, it is scaled up to all that the chain will have.
-    pub log_posterior: Vec<f64>,
+/// The components on the manifold itself, largest first.
+struct Components {
+    mixture: TangentMixture,
+    /// Of all the caller's rows.
+    labels: Vec<u32>,
+    /// The same in the space of the chain, without that of the outliers.
+    in_chain: TangentMixture,
+    of_outliers: Option<usize>,
 }
 
-/// How the chain behaved.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct DpTgmmDiagnostics {
-    /// Whether the partition can be trusted: both halves of the run give it, the draws stay near
-    /// it, and `max_clusters` did not bind. If not, a warning says why.
-    pub converged: bool,
-    /// Sweeps made.
-    pub sweeps: usize,
-    /// Sweeps left out of the summary.
-    pub burn_in: usize,
-    /// Splits accepted, of either kind.
-    pub splits: usize,
-    /// Merges accepted, of either kind.
-    pub merges: usize,
-    /// The share of proposed means that were accepted.
-    pub acceptance: f64,
-    /// The prior's spread, given or inferred. Over unlike axes, a geometric mean.
-    pub prior_spread: f64,
-    /// Its strength.
-    pub prior_strength: f64,
-    /// The rows that the chain ran on. Fewer than all, if it took a sample or left out strays
-    /// or copies.
-    #[serde(default)]
-    pub sample_size: usize,
-    /// The coarsest step that values were taken to be rounded to, or zero.
-    #[serde(default)]
-    pub resolution: f64,
-    /// The share of their rows that a cluster and its match in a draw have in common, on average.
-    /// Absent in a snapshot.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub stability: Option<f64>,
-    /// The principal axes that the clusters were sought along. Absent if covariances are full.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub subspace: Option<usize>,
-}
-
-/// Reported after each sweep. A snapshot then holds the current draw, in the order of `cluster_ids`.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct DpTgmmProgress {
-    /// An id for each occupied cluster, which stays until it is split or merged.
-    pub cluster_ids: Vec<u32>,
-    /// ln p(points, partition), with weights, means and covariances integrated out.
-    pub log_posterior: f64,
-    /// The splits and merges of this sweep.
-    pub moves: Vec<Move>,
-}
-
-pub struct History {
-    seed: u64,
-    sweeps: usize,
-    traces: Traces,
-    diagnostics: DpTgmmDiagnostics,
-    draws: Draws,
-}
-
-impl History {
-    pub fn new(burn_in: usize, sweeps: usize, seed: u64) -> Self {
-        let diagnostics = DpTgmmDiagnostics { burn_in, ..Default::default() };
-        Self { seed, sweeps, traces: Traces::default(), diagnostics, draws: Draws::default() }
-    }
-
-    pub fn record(
-        &mut self,
-        state: &State,
-        sample: &Sample,
-        Outcome { log_posterior, moves, acceptance }: Outcome,
-        stream: &mut Stream,
-    ) -> DpTgmmProgress {
-        let log_posterior = log_posterior * sample.len() as f64 / state.data.len() as f64;
-        let cluster_ids: Vec<u32> = state.occupied().map(|cluster| cluster.id).collect();
-        self.traces.cluster_count.push(cluster_ids.len());
-        self.traces.log_posterior.push(log_posterior);
-
-        let totals = &mut self.diagnostics;
-        let splits = moves
-            .iter()
-            .filter(|one| matches!(one.kind, MoveKind::Split | MoveKind::RandomSplit))
-            .count();
-        totals.sweeps += 1;
-        totals.splits += splits;
-        totals.merges += moves.len() - splits;
-        totals.acceptance += (acceptance - totals.acceptance) / totals.sweeps as f64;
-        let stride = (self.sweeps - totals.burn_in).div_ceil(MOST_DRAWS);
-        if totals.sweeps > totals.burn_in && (self.sweeps - totals.sweeps).is_multiple_of(stride) {
-            self.draws.keep(state, stream);
-        }
-        DpTgmmProgress { cluster_ids, log_posterior, moves }
-    }
-
+impl Run {
     /// The chain's current draw as a model.
-    pub fn current(&self, state: &State, sample: &Sample) -> Result<DpTgmm> {
-        let mixture = state.mixture(1)?;
-        let labels = mixture.predict(&sample.data)?;
-        Ok(self.model(mixture, labels, &state.prior, state, sample))
+    pub fn current(&self, sample: &Sample, seed: u64) -> Result<DpTgmm> {
+        let mixture = block_on(lifted(self.chain.state.mixture(1)?, sample, &Replicas::solo()))?;
+        let labels = mixture.predict(&sample.preparation.data)?;
+        Ok(self.model(mixture, labels, &self.chain.state.prior, sample, seed))
     }
 
+    /// `check` is the second chain, which this one is compared with.
     pub async fn summarize(
         &self,
-        chain: &Chain,
+        check: &Self,
         sample: &Sample,
+        seed: u64,
         replicas: &Replicas,
     ) -> Result<DpTgmm> {
-        let (state, counts) = (&chain.state, self.kept_counts());
-        let consensus = self.draws.consensus(&state.data).await?;
-        let mut doubts = Vec::from_iter(warnings::doubt(counts.len(), sample, &consensus));
-        let most = match chain.weight_prior {
+        let (state, draws) = (&self.chain.state, &self.history.draws);
+        let most = match self.chain.weight_prior {
             WeightPrior::Finite(k) => k,
             WeightPrior::Process => state.max_clusters,
         };
-        let at_cap = counts.iter().filter(|&&count| count == most).count();
-        if chain.weight_prior == WeightPrior::Process && 2 * at_cap > counts.len() {
-            doubts.push(Warning::ClustersCapped { max_clusters: most });
-        }
+        let prior = self.average_prior()?;
+        let consensus = draws.consensus(&state.data).await?;
+        let refined = refine(&consensus.scatters, &prior, &sample.all, replicas).await?;
+        let Components { mixture, labels, in_chain, of_outliers } =
+            Components::new(refined, sample, most, replicas).await?;
 
-        let prior = Prior { covariance: self.draws.average_prior()?, ..state.prior.clone() };
-        let (mixture, labels) =
-            fit_to_all_rows(consensus.scatters, &prior, sample, most, replicas).await?;
-        let mut model = self.model(mixture, labels, &prior, state, sample);
-        model.diagnostics.converged = doubts.is_empty();
-        model.diagnostics.stability = Some(consensus.stability);
-        doubts.extend(warnings::strays(sample, &model.labels, model.mixture.components().len()));
-        if chain.weight_prior == WeightPrior::Process {
-            doubts.extend(warnings::shared_modes(&model.mixture, sample.data.len()).await?);
+        let rows = sample.first(MOST_ROWS);
+        let rival_scatters = check.history.draws.consensus(&check.chain.state.data).await?.scatters;
+        let rival = mixture_of(&rival_scatters, &check.average_prior()?)?;
+        let mut tree = GroupTree::of_rows(&in_chain, &rows).await?;
+        let rival_tree = GroupTree::of_rows(&rival, &rows).await?;
+        let ours = label_rows(&rows, &in_chain, replicas).await?;
+        let theirs = label_rows(&rows, &rival, replicas).await?;
+        let evidence = Evidence {
+            counts: [self.history.kept_counts(), check.history.kept_counts()],
+            components: in_chain.components().len(),
+            agreement: agreement(&ours, &theirs)?,
+            group_agreement: agreement(
+                &tree.cut(&in_chain, None)?.relabel(&ours),
+                &rival_tree.cut(&rival, None)?.relabel(&theirs),
+            )?,
+            stability: consensus.stability,
+        };
+        of_outliers.into_iter().for_each(|component| tree.insert_apart(component));
+
+        let mut model = self.model(mixture, labels, &prior, sample, seed);
+        let is_process = self.chain.weight_prior == WeightPrior::Process;
+        let at_cap = evidence.counts[0].iter().filter(|&&count| count == most).count();
+        let is_capped = is_process && 2 * at_cap > evidence.counts[0].len();
+        model.warn_all(warnings::doubt(&evidence, sample));
+        model.warn_all(is_capped.then_some(Warning::ClustersCapped { max_clusters: most }));
+        model.diagnostics.converged = model.notes.is_empty();
+        model.diagnostics.stability = Some(evidence.stability);
+        model.diagnostics.agreement = Some(evidence.agreement);
+        model.diagnostics.group_agreement = Some(evidence.group_agreement);
+
+        model.warn_all(sample.preparation.warning());
+        if model.diagnostics.converged {
+            model.warn_all(warnings::uncertain_groups(&evidence));
         }
-        doubts.extend(warnings::categories(sample));
-        doubts.extend(warnings::repeats(sample));
-        doubts.extend(model.mixture.wrapping_warning());
-        Ok(model.with_warnings(doubts))
+        let count = model.mixture.components().len();
+        model.warn_all(warnings::shared_modes(count, tree.count()).filter(|_| is_process));
+        model.warn_all(warnings::categories(sample));
+        model.warn_all(warnings::copies(sample));
+        model.warn_all(model.mixture.wrapping_warning());
+        let dim = model.mixture.manifold().dim();
+        model.warn_all(
+            model.diagnostics.subspace.map(|subspace| Warning::Subspace { dim, subspace }),
+        );
+
+        let prior_dof = sample.projection.is_none().then(|| prior.covariance.dof());
+        model.mean_errors =
+            Some(MeanError::of_all(&model.mixture, draws, sample, prior_dof).await?);
+        if sample.projection.is_none() {
+            let outliers =
+                of_outliers.map(|component| model.mixture.only(&[component])).transpose()?;
+            let pooled = predictive::pool([self, check], &prior, sample, count, outliers, replicas);
+            model.predictive = Some(pooled.await?);
+        }
+        model.tree = Some(tree);
+        Ok(model)
     }
 
-    fn kept_counts(&self) -> &[usize] {
-        self.traces.cluster_count.get(self.diagnostics.burn_in..).unwrap_or_default()
+    fn average_prior(&self) -> Result<Prior> {
+        let covariance = self.history.draws.average_prior()?;
+        Ok(Prior { covariance, ..self.chain.state.prior.clone() })
     }
 
     fn model(
@@ -208,24 +139,64 @@ impl History {
         mixture: TangentMixture,
         labels: Vec<u32>,
         prior: &Prior,
-        state: &State,
         sample: &Sample,
+        seed: u64,
     ) -> DpTgmm {
         DpTgmm {
             mixture,
             labels,
-            cluster_count_posterior: CountProbability::tally(self.kept_counts()),
-            traces: self.traces.clone(),
+            predictive: None,
+            tree: None,
+            mean_errors: None,
+            cluster_count_posterior: CountProbability::tally(self.history.kept_counts()),
+            traces: self.history.traces.clone(),
             diagnostics: DpTgmmDiagnostics {
                 prior_spread: prior.covariance.spread(),
                 prior_strength: prior.covariance.dof(),
-                sample_size: state.data.len(),
-                resolution: sample.jitter.resolution(),
-                ..self.diagnostics.clone()
+                sample_size: self.chain.state.data.len(),
+                resolution: sample.blur.resolution(),
+                subspace: sample.projection.as_ref().and_then(Projection::subspace),
+                ..self.history.diagnostics.clone()
             },
-            seed: self.seed,
+            seed,
             warnings: Vec::new(),
             notes: Vec::new(),
         }
     }
+}
+
+impl Components {
+    /// The outliers get a component if there are fewer than `most`.
+    async fn new(
+        in_chain: TangentMixture,
+        sample: &Sample,
+        most: usize,
+        replicas: &Replicas,
+    ) -> Result<Self> {
+        let clusters = in_chain.components().len();
+        let mut all = lifted(in_chain.clone(), sample, replicas).await?;
+        if clusters < most {
+            all = with_outliers(all, &sample.preparation).await?;
+        }
+        let order = rising_order(&Vec::from_iter(all.weights().iter().map(|weight| -weight)));
+        let mut labels = label_rows(&sample.preparation.data, &all.only(&order)?, replicas).await?;
+        // Dropping a component that is nowhere the most probable changes no label.
+        let mut used = drop_unused_labels(&mut labels, order.len());
+        used.iter_mut().for_each(|component| *component = order[*component]);
+        let mixture = all.only(&used)?;
+        let of_outliers = used.iter().position(|&component| component == clusters);
+        used.retain(|&component| component < clusters);
+        Ok(Self { mixture, labels, in_chain: in_chain.only(&used)?, of_outliers })
+    }
+}
+
+/// A mixture of the chain's space, on the manifold itself.
+async fn lifted(
+    in_chain: TangentMixture,
+    sample: &Sample,
+    replicas: &Replicas,
+) -> Result<TangentMixture> {
+    let Some(projection) = &sample.projection else { return Ok(in_chain) };
+    let labels = label_rows(&sample.all, &in_chain, replicas).await?;
+    projection.lift(&sample.preparation.kept, &in_chain, &labels, replicas).await
 }

@@ -11,7 +11,7 @@ use super::chain::{Chain, WeightPrior};
 use super::prior::{MeanPrior, Prior};
 use super::sample::Sample;
 use super::schedule::Schedule;
-use super::start::best_chain;
+use super::start::two_chains;
 use crate::distributions::{InverseWishart, Moments, Scatter, WrappedNormal};
 use crate::fit::{Replicas, block_on};
 use crate::geometry::{Dataset, Groups, SharedManifold, Sphere};
@@ -63,6 +63,8 @@ pub fn started(data: &Dataset, options: &DpTgmmOptions, weights: WeightPrior, se
     let mut stream = Stream::new(seed);
     let sample = block_on(Sample::draw(data.clone(), options, weights, &mut stream)).unwrap();
     let schedule = Schedule::new(&sample, options, weights, 0);
-    block_on(best_chain(&sample, &schedule, options, weights, &mut stream, &Replicas::solo()))
-        .unwrap()
+    let replicas = Replicas::solo();
+    let [chain, _] =
+        block_on(two_chains(&sample, &schedule, options, weights, &mut stream, &replicas)).unwrap();
+    chain
 }

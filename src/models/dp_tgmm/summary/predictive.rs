@@ -1,0 +1,151 @@
+//! The posterior predictive, in few enough components to be cheap.
+//!
+//! Given a partition, a cluster of n rows with scatter S predicts a Student t with ν + n − dim
+//! degrees of freedom and scale (Δ + S)(1 + 1/n) over those, and a new cluster has the chance
+//! α / (α + rows). The clusters of several draws are pooled, and the most alike are then merged
+//! (Runnalls, "A Kullback-Leibler Approach to Gaussian Mixture Reduction").
+
+use super::Run;
+use super::components::expected_scatters;
+use crate::distributions::{Scatter, StudentMixture, TangentMixture, WrappedNormal};
+use crate::error::Result;
+use crate::fit::{Replicas, pause};
+use crate::limits;
+use crate::models::dp_tgmm::chain::WeightPrior;
+use crate::models::dp_tgmm::prior::Prior;
+use crate::models::dp_tgmm::sample::Sample;
+use crate::numerics::matrix::{Matrix, forgiving_cholesky, log_det_from_factor};
+use crate::numerics::vector::argmax;
+
+/// Merging costs the square of the number of clusters, so no more than this are pooled for it.
+const MOST_MERGED: usize = 60;
+/// A Student t with so many degrees of freedom is a normal.
+const NORMAL_DOF: f64 = 1e6;
+
+/// One cluster of a draw, or several that were merged.
+struct Pooled {
+    /// Summed over the draws.
+    scatter: Scatter,
+    /// The size of the cluster that its typical row was in.
+    size: f64,
+    log_det: f64,
+}
+
+/// `components` is how many the summary has, and `outliers` is the one for those, with its weight.
+pub async fn pool(
+    runs: [&Run; 2],
+    prior: &Prior,
+    sample: &Sample,
+    components: usize,
+    outliers: Option<TangentMixture>,
+    replicas: &Replicas,
+) -> Result<StudentMixture> {
+    // A component costs more than the summary's, and there are up to three besides these.
+    let budget = (2 * components + 1).min(limits::CLUSTERS - 3);
+    let [mut main, mut check] = runs.map(|run| run.history.draws.mixtures.iter().rev());
+    let in_turn = std::iter::from_fn(|| Some([main.next()?].into_iter().chain(check.next())));
+    let mut clusters = Vec::new();
+    for mixture in in_turn.flatten() {
+        let pooled = clusters.len() + mixture.components().len();
+        if !clusters.is_empty() && pooled > budget.max(MOST_MERGED) {
+            break;
+        }
+        for scatter in expected_scatters(mixture, &sample.all, replicas).await? {
+            clusters.push(Pooled::new(scatter.count, scatter, prior)?);
+        }
+    }
+    let clusters = merge_alike(clusters, budget, prior).await;
+
+    // Each weight is a number of rows.
+    let total: f64 = clusters.iter().map(|cluster| cluster.scatter.count).sum();
+    let mut weights = Vec::new();
+    let mut normals = Vec::new();
+    let mut dofs = Vec::new();
+    for cluster in &clusters {
+        let (scale, dof) = cluster.student(prior);
+        weights.push(sample.all.len() as f64 * cluster.scatter.count / total);
+        normals.push(WrappedNormal::in_chart(cluster.scatter.chart.clone(), scale)?);
+        dofs.push(dof);
+    }
+    let alpha = runs[0].chain.state.alpha;
+    let novelty = match runs[0].chain.weight_prior {
+        WeightPrior::Process => alpha,
+        WeightPrior::Finite(k) => alpha * k.saturating_sub(components) as f64 / k as f64,
+    };
+    let (covering, uniform_share) = prior.mean.parts();
+    let wide = [
+        covering.map(|mixture| (mixture, novelty * (1.0 - uniform_share))),
+        outliers.as_ref().map(|mixture| (mixture, sample.preparation.outliers.len() as f64)),
+    ];
+    for (mixture, rows) in wide.into_iter().flatten().filter(|(_, rows)| *rows > 0.0) {
+        weights.extend(mixture.weights().iter().map(|weight| weight * rows));
+        normals.extend_from_slice(mixture.components());
+    }
+    dofs.resize(normals.len(), NORMAL_DOF);
+    let uniform = novelty * uniform_share;
+    let uniform_share = uniform / (uniform + weights.iter().sum::<f64>());
+    let shapes = TangentMixture::new(prior.manifold.clone(), weights, normals)?;
+    StudentMixture::new(shapes, dofs, uniform_share)
+}
+
+impl Pooled {
+    fn new(size: f64, scatter: Scatter, prior: &Prior) -> Result<Self> {
+        let mut pooled = Self { scatter, size: size.max(1.0), log_det: 0.0 };
+        pooled.log_det = log_det_from_factor(&forgiving_cholesky(&pooled.covariance(prior))?);
+        Ok(pooled)
+    }
+
+    /// (Δ + S) / (ν + n − 1), for a cluster of its typical size.
+    fn covariance(&self, prior: &Prior) -> Matrix {
+        let scatter = &self.scatter.matrix * (self.size / self.scatter.count);
+        prior.covariance_at(&*self.scatter.chart).estimate(self.size - 1.0, &scatter)
+    }
+
+    /// The scale and the degrees of freedom of what it predicts.
+    fn student(&self, prior: &Prior) -> (Matrix, f64) {
+        let strength = prior.covariance.dof() + self.size;
+        let dof = strength - prior.covariance.dim() as f64;
+        let widening = (strength - 1.0) / dof * (1.0 + self.size.recip());
+        (self.covariance(prior) * widening, dof.min(NORMAL_DOF))
+    }
+
+    fn merged(&self, other: &Self, prior: &Prior) -> Result<Self> {
+        let scatter = self.scatter.merged(&*prior.manifold, &other.scatter)?;
+        let sizes = self.size * self.scatter.count + other.size * other.scatter.count;
+        Self::new(sizes / scatter.count, scatter, prior)
+    }
+
+    /// Twice Runnalls's bound on what merging loses.
+    fn loss(&self, other: &Self, prior: &Prior) -> f64 {
+        let term = |one: &Self| one.scatter.count * one.log_det;
+        self.merged(other, prior)
+            .map_or(f64::INFINITY, |whole| term(&whole) - term(self) - term(other))
+    }
+}
+
+async fn merge_alike(mut clusters: Vec<Pooled>, budget: usize, prior: &Prior) -> Vec<Pooled> {
+    if clusters.len() <= budget {
+        return clusters;
+    }
+    let mut pairs: Vec<(usize, usize, f64)> = Vec::new();
+    for a in 0..clusters.len() {
+        for b in 0..a {
+            pairs.push((a, b, clusters[a].loss(&clusters[b], prior)));
+            pause().await;
+        }
+    }
+    let mut is_left = vec![true; clusters.len()];
+    for _ in budget..clusters.len() {
+        let (joined, kept, _) = pairs[argmax(pairs.iter().map(|(_, _, loss)| -loss))];
+        // Clusters on each other's cut locus stay apart.
+        let Ok(whole) = clusters[joined].merged(&clusters[kept], prior) else { break };
+        clusters[kept] = whole;
+        is_left[joined] = false;
+        pairs.retain(|&(a, b, _)| a != joined && b != joined);
+        for (a, b, loss) in pairs.iter_mut().filter(|(a, b, _)| *a == kept || *b == kept) {
+            *loss = clusters[*a].loss(&clusters[*b], prior);
+            pause().await;
+        }
+    }
+    clusters.into_iter().zip(is_left).filter_map(|(one, is_left)| is_left.then_some(one)).collect()
+}

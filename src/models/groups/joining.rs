@@ -1,0 +1,131 @@
+//! Joins groups of components over their least evident valley, until one is left.
+
+use super::border::{Border, Meeting};
+use super::valley::{Side, Slab, upper_tail, valley_score};
+use crate::distributions::TangentMixture;
+use crate::fit::pause;
+use crate::numerics::vector::argmax;
+
+/// The level of the test. A border lies where the rows happen to be thinnest, so its p-value is
+/// first multiplied by the number of stretches that it could have been: (all rows / its rows)².
+const LEVEL: f64 = 0.01;
+/// A valley this wide, in standard deviations of all the rows, must be twice as deep as a wide one.
+/// Narrower ones are ripples, such as a sensor leaves on a flat wall.
+const RIPPLE_WIDTH: f64 = 0.05;
+/// The same for the valley round a group that has this share of the rows.
+const MINOR_SHARE: f64 = 0.01;
+/// Any valley that falls to this share of the density beside it counts.
+const DEEPEST: f64 = 0.1;
+/// The share of the difference in log height between two groups that counts as a fall, so that a
+/// diffuse group is not taken for the skirt of a dense one.
+const CLIFF: f64 = 0.1;
+
+#[derive(Clone, Copy)]
+struct Group {
+    weight: f64,
+    /// The weighted mean of its components' log peak densities.
+    height: f64,
+}
+
+/// How evident the valley at a border is.
+#[derive(Clone, Copy)]
+struct Verdict {
+    parts: bool,
+    score: f64,
+}
+
+struct Joining {
+    /// Each component, as a group of one.
+    components: Vec<Group>,
+    /// By the index of one of their components.
+    groups: Vec<Group>,
+    group_of: Vec<usize>,
+    rows: f64,
+}
+
+/// The joins in order, and the number of groups that are left at the first valley. `borders` must
+/// connect all the components.
+pub async fn join(
+    mixture: &TangentMixture,
+    borders: Vec<Border>,
+    rows: f64,
+) -> (Vec<(usize, usize)>, usize) {
+    let alone = mixture.weights().iter().zip(mixture.components()).map(|(&weight, normal)| {
+        let weight = weight.max(f64::EPSILON);
+        Group { weight, height: weight.ln() + normal.log_peak() }
+    });
+    let components: Vec<Group> = alone.collect();
+    let count = components.len();
+    let mut joining =
+        Joining { groups: components.clone(), components, group_of: (0..count).collect(), rows };
+    let mut judged: Vec<_> = borders.iter().map(|border| (border, joining.judge(border))).collect();
+    let mut joins = Vec::new();
+    let mut parted = None;
+    while !judged.is_empty() {
+        if judged.iter().all(|(_, verdict)| verdict.parts) {
+            parted.get_or_insert(count - joins.len());
+        }
+        let openness = |verdict: &Verdict| match verdict.parts && parted.is_none() {
+            true => f64::NEG_INFINITY,
+            false => -verdict.score,
+        };
+        let [a, b] = judged[argmax(judged.iter().map(|(_, verdict)| openness(verdict)))].0.between;
+        joins.push((a, b));
+        let joined = joining.join(a, b);
+        judged.retain(|(border, _)| joining.groups_at(border) != [joined; 2]);
+        for (border, verdict) in &mut judged {
+            if joining.groups_at(border).contains(&joined) {
+                *verdict = joining.judge(border);
+            }
+        }
+        pause().await;
+    }
+    (joins, parted.unwrap_or(1))
+}
+
+impl Joining {
+    fn groups_at(&self, border: &Border) -> [usize; 2] {
+        border.between.map(|component| self.group_of[component])
+    }
+
+    /// Joins the groups of two components, and gives the index of the whole.
+    fn join(&mut self, a: usize, b: usize) -> usize {
+        let (kept, joined) = (self.group_of[a], self.group_of[b]);
+        let (first, second) = (self.groups[kept], self.groups[joined]);
+        let weight = first.weight + second.weight;
+        let height = (first.weight * first.height + second.weight * second.height) / weight;
+        self.groups[kept] = Group { weight, height };
+        self.group_of.iter_mut().filter(|group| **group == joined).for_each(|group| *group = kept);
+        kept
+    }
+
+    fn judge(&self, border: &Border) -> Verdict {
+        let (sides, width) = match border.meeting {
+            Meeting::Nested => return Verdict { parts: false, score: f64::MIN },
+            Meeting::Crossing => return Verdict { parts: true, score: 0.0 },
+            Meeting::None => return Verdict { parts: true, score: f64::MAX },
+            Meeting::SideBySide { sides, width } => (sides, width),
+        };
+        let components = border.between.map(|component| self.components[component]);
+        let groups = self.groups_at(border).map(|group| self.groups[group]);
+
+        let share = groups[0].weight.min(groups[1].weight);
+        let prominence = width / (width + RIPPLE_WIDTH) / (1.0 + (MINOR_SHARE / share).powi(2));
+        // A component on the skirt of its group has fallen already, so two skirts make no bridge.
+        let fallen = |side: usize| (groups[side].height - components[side].height).max(0.0);
+        let log_rho = (DEEPEST + (1.0 - DEEPEST) * prominence).ln()
+            + (fallen(0) + fallen(1)) / 2.0
+            + CLIFF * (groups[0].height - groups[1].height).abs();
+
+        // All the rows of a group tell how dense it is, not only those of one component.
+        let pooled = [0, 1].map(|side| {
+            let Slab { rows, width } = sides[side].center;
+            let factor = groups[side].weight / components[side].weight;
+            Side { center: Slab { rows: rows * factor, width: width * factor }, ..sides[side] }
+        });
+        let score = valley_score(pooled, log_rho);
+        let counted: f64 = sides.iter().map(|side| side.border.rows + side.center.rows).sum();
+        let stretches = (self.rows / (counted + 1.0)).max(1.0).powi(2);
+        Verdict { parts: upper_tail(score) * stretches < LEVEL, score }
+    }
+}

@@ -1,0 +1,175 @@
+//! Joins the components of a mixture into groups, wherever the rows show no valley between them.
+//!
+//! `border` finds where two neighbours meet, and counts the rows there and at their centers.
+//! `valley` tests those counts. `joining` joins groups over their least evident valley, one after
+//! another, which makes a tree. Every grouping is a cut of that tree.
+
+mod border;
+mod joining;
+mod valley;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::check;
+use crate::distributions::TangentMixture;
+use crate::error::{Result, ensure};
+use crate::fit::block_on;
+use crate::geometry::Dataset;
+use crate::numerics::vector::{argmax, rising_order};
+use crate::stats::Descent;
+
+/// Valleys are sought among at most so many rows.
+pub(crate) const MOST_ROWS: usize = 20_000;
+/// A mixture that has no rows is judged by draws, which stand for so many rows of each component.
+/// Two equal normals are then parted from 3.1 standard deviations.
+const NOMINAL_ROWS: usize = 300;
+const MOST_DRAWN_VALUES: usize = 1_000_000;
+
+/// The order in which the components of a mixture join into groups.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct GroupTree {
+    /// Each join in turn, by a component of either group.
+    joins: Vec<(usize, usize)>,
+    /// How many groups valleys part.
+    count: usize,
+}
+
+/// Components joined into groups, the heaviest group first.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Grouping {
+    /// The components of each group.
+    pub groups: Vec<Vec<usize>>,
+    /// The probability of each group.
+    pub weights: Vec<f64>,
+    /// The weighted Fréchet mean of each group's components. That of a ring lies off the ring.
+    pub means: Vec<Vec<f64>>,
+}
+
+impl Grouping {
+    /// The groups of points that have these components.
+    ///
+    /// # Panics
+    /// If a label is not that of a component.
+    pub fn relabel(&self, labels: &[u32]) -> Vec<u32> {
+        let mut group_of = vec![0; self.groups.iter().map(Vec::len).sum()];
+        for (components, group) in self.groups.iter().zip(0..) {
+            components.iter().for_each(|&component| group_of[component] = group);
+        }
+        labels.iter().map(|&label| group_of[label as usize]).collect()
+    }
+}
+
+impl GroupTree {
+    /// From rows that the mixture was fitted to.
+    pub(crate) async fn of_rows(mixture: &TangentMixture, rows: &Dataset) -> Result<Self> {
+        Self::new(mixture, rows, 1.0).await
+    }
+
+    /// From the mixture alone, which shows a valley wherever its own density dips. `rows` is how
+    /// many it was fitted to, if it was.
+    pub(crate) async fn of_density(mixture: &TangentMixture, rows: Option<usize>) -> Result<Self> {
+        let manifold = mixture.manifold();
+        let count = (MOST_DRAWN_VALUES / manifold.point_len()).clamp(NOMINAL_ROWS, MOST_ROWS);
+        let draws =
+            Dataset::from_computed(manifold.clone(), mixture.sample(count, Some(0))?.points);
+        let rows = rows.unwrap_or(usize::MAX).min(NOMINAL_ROWS * mixture.components().len());
+        Self::new(mixture, &draws, rows.max(1) as f64 / count as f64).await
+    }
+
+    async fn new(mixture: &TangentMixture, rows: &Dataset, row_weight: f64) -> Result<Self> {
+        if mixture.components().len() == 1 {
+            return Ok(Self { joins: Vec::new(), count: 1 });
+        }
+        let borders = border::find_all(mixture, rows, row_weight).await?;
+        let (joins, count) = joining::join(mixture, borders, rows.len() as f64 * row_weight).await;
+        Ok(Self { joins, count })
+    }
+
+    /// Makes room for a component with this index, which is a group of its own.
+    pub(crate) fn insert_apart(&mut self, component: usize) {
+        let shifted = |other: usize| other + usize::from(other >= component);
+        self.joins.iter_mut().for_each(|join| *join = (shifted(join.0), shifted(join.1)));
+        self.joins.push((shifted(0), component));
+        self.count += 1;
+    }
+
+    /// How many groups valleys part.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The `k` groups of the mixture that this tree is of, or without `k` those that valleys part.
+    pub fn cut(&self, mixture: &TangentMixture, k: Option<usize>) -> Result<Grouping> {
+        k.map_or(Ok(()), |k| check::count("k", k, usize::MAX))?;
+        let members = self.members(mixture.components().len(), k.unwrap_or(self.count))?;
+        let weight_of = |group: &Vec<usize>| group.iter().map(|&one| mixture.weights()[one]).sum();
+        let lightness: Vec<f64> =
+            members.iter().map(weight_of).map(|weight: f64| -weight).collect();
+        let groups: Vec<_> =
+            rising_order(&lightness).into_iter().map(|index| members[index].clone()).collect();
+        Ok(Grouping {
+            weights: groups.iter().map(weight_of).collect(),
+            means: groups.iter().map(|group| mean_of(mixture, group)).collect(),
+            groups,
+        })
+    }
+
+    fn members(&self, components: usize, count: usize) -> Result<Vec<Vec<usize>>> {
+        let are_components = self.joins.iter().all(|&(a, b)| a.max(b) < components);
+        ensure!(
+            are_components && self.joins.len() + 1 == components && count > 0,
+            InvalidInput,
+            "the tree of groups is not that of {components} components"
+        );
+        let mut group_of: Vec<usize> = (0..components).collect();
+        for &(a, b) in &self.joins[..components.saturating_sub(count)] {
+            let (kept, joined) = (group_of[a], group_of[b]);
+            group_of.iter_mut().filter(|group| **group == joined).for_each(|group| *group = kept);
+        }
+        let mut members = vec![Vec::new(); components];
+        group_of.iter().enumerate().for_each(|(component, &group)| members[group].push(component));
+        members.retain(|group| !group.is_empty());
+        Ok(members)
+    }
+}
+
+/// Where the components have no mean, as on each other's cut locus, that of the heaviest stands in.
+fn mean_of(mixture: &TangentMixture, group: &[usize]) -> Vec<f64> {
+    let means = mixture.means().subset(group);
+    let mut weights: Vec<f64> = group.iter().map(|&one| mixture.weights()[one]).collect();
+    let heaviest = means.row(argmax(weights.iter().copied())).to_vec();
+    let total: f64 = weights.iter().sum();
+    if group.len() == 1 || total == 0.0 {
+        return heaviest;
+    }
+    weights.iter_mut().for_each(|weight| *weight /= total);
+    let descent = Descent { weights: Some(&weights), ..Descent::precise(&means) };
+    block_on(descent.search()).map_or(heaviest, |mean| mean.point)
+}
+
+impl TangentMixture {
+    /// Joins overlapping components into `k` groups, or without `k` until density valleys part
+    /// them. Each group lists its components, and the heaviest group comes first.
+    ///
+    /// `rows` is the number of points that the mixture was fitted to, if it was. A peak that only
+    /// a few of them support is then no group. A fitted model's own `coarsen` does better, since it
+    /// has seen the rows themselves.
+    pub fn coarsen(&self, k: Option<usize>, rows: Option<usize>) -> Result<Vec<Vec<usize>>> {
+        Ok(self.grouping(None, k, rows)?.groups)
+    }
+
+    /// A cut of `tree`, or without one of the tree that the density gives.
+    pub(crate) fn grouping(
+        &self,
+        tree: Option<&GroupTree>,
+        k: Option<usize>,
+        rows: Option<usize>,
+    ) -> Result<Grouping> {
+        match tree {
+            Some(tree) => tree.cut(self, k),
+            None => block_on(GroupTree::of_density(self, rows))?.cut(self, k),
+        }
+    }
+}

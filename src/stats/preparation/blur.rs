@@ -1,0 +1,230 @@
+//! Blurs rounded and tied values, on which a mixture would otherwise grow needle-thin clusters.
+
+use super::probe_among;
+use super::rounding::{Reading, Rounding};
+use super::ties::{gaps, spacing_scale};
+use crate::error::Result;
+use crate::fit::pause;
+use crate::geometry::{Dataset, FactorKind, Manifold, Points};
+use crate::numerics::random::Stream;
+use crate::numerics::vector::{add_scaled, norm};
+
+/// Normal noise of this many steps leaves a ripple of 6% in the density, too little to fit. Across
+/// a curved surface that the rows are held to, the step is their scale along it.
+const STEPS: f64 = 0.41;
+/// The noise on a category, in gaps to the next. Two equal normals then show no dip between them.
+const CATEGORY_GAPS: f64 = 0.6;
+/// The noise on a value that rows share, as a share of its column's scale.
+const TIE_NOISE: f64 = 1e-2;
+/// The same on any other value. It keeps constant and collinear columns from having no spread.
+const LEAST_NOISE: f64 = 1e-5;
+/// Columns of categories that part the rows in more ways than this are blurred, lest each way
+/// become a cluster.
+const MOST_CATEGORIES: usize = 6;
+/// So many rows can share a reading by chance or by design.
+const FEW_ROWS: usize = 20;
+
+/// A flat column.
+struct Column {
+    entry: usize,
+    scale: f64,
+    /// The values that rows share, in rising order, each with its noise.
+    ties: Vec<(f64, f64)>,
+}
+
+impl Column {
+    fn noise_on(&self, value: f64) -> f64 {
+        let float_error = 4.0 * f64::EPSILON * value.abs();
+        let next = self.ties.get(self.ties.partition_point(|(tie, _)| *tie < value - float_error));
+        let tie = next.filter(|(tie, _)| *tie <= value + float_error);
+        tie.map_or(LEAST_NOISE * self.scale, |(_, noise)| *noise).max(float_error)
+    }
+}
+
+pub struct Blur {
+    seed: u64,
+    /// The caller's steps along the tangent axes.
+    given_steps: Vec<f64>,
+    pub rounding: Rounding,
+    columns: Vec<Column>,
+    /// The flat columns that have only a few values, unevenly spaced.
+    pub categorical: Vec<usize>,
+    /// Readings of curved factors that do not vary, such as the diagonal of correlation matrices.
+    constant: Vec<Reading>,
+    thickness: f64,
+}
+
+impl Blur {
+    pub fn new(rounding: Rounding, given_steps: Vec<f64>, seed: u64) -> Self {
+        Self {
+            seed,
+            given_steps,
+            rounding,
+            columns: Vec::new(),
+            categorical: Vec::new(),
+            constant: Vec::new(),
+            thickness: 0.0,
+        }
+    }
+
+    /// The coarsest step, given or recognised.
+    pub fn resolution(&self) -> f64 {
+        let recognised = self.rounding.steps().map(|(_, step)| step);
+        self.given_steps.iter().copied().chain(recognised).fold(0.0, f64::max)
+    }
+
+    /// Adds noise to whatever else would let an inferred spread shrink to nothing. `rows` are in
+    /// random order. If the caller gave steps, it adds only the least.
+    pub async fn loosen_ties(&mut self, data: &Dataset, rows: &[u32]) -> Result<()> {
+        let probe = probe_among(data, rows);
+        if probe.rows().all(|point| point == probe.row(0)) {
+            return Ok(());
+        }
+        let may_guess = self.given_steps.is_empty();
+        let (flat, curved): (Vec<_>, Vec<_>) =
+            data.manifold().factors().into_iter().partition(|part| part.kind == FactorKind::Flat);
+        let is_flat = |entry: usize| flat.iter().any(|factor| factor.entries.contains(&entry));
+        for (reading, lattice) in self.rounding.0.clone() {
+            match reading {
+                Reading::Entry(entry) if is_flat(entry) => {
+                    self.add_column(&probe, entry, may_guess && lattice.is_none());
+                }
+                _ if may_guess && probe.len() > FEW_ROWS && reading.is_constant(&probe) => {
+                    self.constant.push(reading);
+                }
+                _ => {}
+            }
+            pause().await;
+        }
+        if !self.constant.is_empty() {
+            let chart = data.manifold().chart(probe.row(0))?;
+            let logs = probe.logs(&*chart, probe.all_rows()).await?;
+            let axes = curved.iter().flat_map(|factor| factor.axes.clone());
+            let scales = axes.filter_map(|axis| spacing_scale(&logs.column(axis)));
+            self.thickness = STEPS * scales.fold(0.0, f64::max).min(0.5);
+        }
+        self.blur_categories(&probe);
+        Ok(())
+    }
+
+    fn add_column(&mut self, probe: &Dataset, entry: usize, may_be_categorical: bool) {
+        let values = probe.column(entry);
+        let size = values[0].abs();
+        let scale =
+            spacing_scale(&values).unwrap_or(if size > 0.0 { TIE_NOISE * size } else { 1.0 });
+        let distinct = Reading::Entry(entry).tally(probe);
+        if may_be_categorical && distinct.len() > 1 && distinct.len().pow(2) <= values.len() {
+            self.categorical.push(entry);
+        }
+        let shared = distinct.into_iter().filter(|(_, count)| *count > 1);
+        let ties = shared.map(|(value, _)| (value, TIE_NOISE * scale)).collect();
+        self.columns.push(Column { entry, scale, ties });
+    }
+
+    /// Each value is blurred up to its neighbours.
+    fn blur_categories(&mut self, probe: &Dataset) {
+        let mut ways: Vec<Vec<f64>> = Vec::new();
+        for point in probe.rows() {
+            let way = self.categorical.iter().map(|&entry| point[entry]).collect();
+            ways.extend((ways.len() <= MOST_CATEGORIES && !ways.contains(&way)).then_some(way));
+        }
+        if ways.len() <= MOST_CATEGORIES {
+            return;
+        }
+        for column in self.columns.iter_mut().filter(|one| self.categorical.contains(&one.entry)) {
+            let levels = Reading::Entry(column.entry).tally(probe);
+            let between = gaps(&levels);
+            let blurred = levels.iter().enumerate().map(|(index, &(value, _))| {
+                let below = between[index.saturating_sub(1)];
+                let above = between[index.min(between.len() - 1)];
+                (value, CATEGORY_GAPS * below.min(above))
+            });
+            column.ties = blurred.collect();
+        }
+    }
+
+    /// Some rows of `data`, with noise. A row gets the same noise in every call.
+    pub async fn apply(&self, data: &Dataset, rows: &[u32]) -> Dataset {
+        let manifold = data.manifold();
+        let is_moved = self.resolution() > 0.0 || !self.constant.is_empty();
+        let mut values = Vec::with_capacity(rows.len() * data.width());
+        for (index, &row) in rows.iter().enumerate() {
+            let point = data.row(row as usize);
+            let start = values.len();
+            let mut stream = Stream::for_task(self.seed, row as usize);
+            // A matrix too near singular to be moved stays where it is.
+            let moved = is_moved.then(|| self.blur(&**manifold, point, &mut stream).ok());
+            values.extend_from_slice(moved.flatten().as_deref().unwrap_or(point));
+            for column in &self.columns {
+                values[start + column.entry] +=
+                    column.noise_on(point[column.entry]) * stream.normal();
+            }
+            if index % 64 == 0 {
+                pause().await;
+            }
+        }
+        Dataset::from_computed(manifold.clone(), Points::from_computed(values, data.width()))
+    }
+
+    fn step_of(&self, reading: Reading) -> f64 {
+        self.rounding.steps().find(|(other, _)| *other == reading).map_or(0.0, |(_, step)| step)
+    }
+
+    fn blur(
+        &self,
+        manifold: &dyn Manifold,
+        point: &[f64],
+        stream: &mut Stream,
+    ) -> Result<Vec<f64>> {
+        if !self.given_steps.is_empty() {
+            let steps = self.given_steps.iter().cycle().take(manifold.dim());
+            let noise: Vec<f64> = steps.map(|step| STEPS * step * stream.normal()).collect();
+            return manifold.chart(point)?.exp(&noise);
+        }
+        let mut velocity = vec![0.0; point.len()];
+        for (reading, step) in self.rounding.steps() {
+            let direction = self.direction(reading, step, manifold, point);
+            add_scaled(&mut velocity, STEPS * step * stream.normal(), &direction);
+        }
+        for &reading in &self.constant {
+            let direction = self.direction(reading, 1.0, manifold, point);
+            let length = manifold.inner(point, &direction, &direction)?.sqrt().max(1e-100);
+            add_scaled(&mut velocity, self.thickness * stream.normal() / length, &direction);
+        }
+        manifold.exp(point, &velocity)
+    }
+
+    /// How the point moves as a reading grows by one.
+    fn direction(
+        &self,
+        reading: Reading,
+        step: f64,
+        manifold: &dyn Manifold,
+        point: &[f64],
+    ) -> Vec<f64> {
+        let mut direction = vec![0.0; point.len()];
+        match reading {
+            Reading::Entry(index) => {
+                direction[index] = 1.0;
+                manifold.project_tangent(point, &mut direction);
+                // A symmetric matrix has each entry twice, and projection halves both.
+                let length = norm(&direction).max(0.5);
+                direction.iter_mut().for_each(|entry| *entry /= length);
+            }
+            Reading::Azimuth(x) => {
+                let (sine, cosine) = reading.of(point).sin_cos();
+                let radius = point[x].hypot(point[x + 1]);
+                // At a pole every azimuth is one point, whose cell is round.
+                let radius =
+                    if radius > 1e-6 { radius } else { self.step_of(Reading::Elevation(x)) / step };
+                direction[x..x + 2].copy_from_slice(&[-sine * radius, cosine * radius]);
+            }
+            Reading::Elevation(x) => {
+                let (sine, cosine) = Reading::Azimuth(x).of(point).sin_cos();
+                let (height, radius) = (point[x + 2], point[x].hypot(point[x + 1]));
+                direction[x..x + 3].copy_from_slice(&[-height * cosine, -height * sine, radius]);
+            }
+        }
+        direction
+    }
+}
