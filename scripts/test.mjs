@@ -10,11 +10,14 @@ const SLOW = [
   "dp-tgmm",
   "embeddings",
   "gaussian",
+  "groups",
   "inference",
   "long-rows",
   "land",
   "learned-metric",
   "ordinary-data",
+  "posterior",
+  "preparation",
   "regression",
 ];
 

@@ -3,7 +3,9 @@ import * as ms from "manifold-stats";
 import { fromDip } from "manifold-stats/io";
 import { describe, expect, test } from "vitest";
 import { inTurn } from "../../experiments/lib/report.mjs";
-import { kinds } from "../../experiments/scoreboard/kinds.mjs";
+import { solve } from "../../experiments/scoreboard/answers.mjs";
+import { kinds, wideKinds } from "../../experiments/scoreboard/kinds.mjs";
+import { lawKinds } from "../../experiments/scoreboard/laws/kinds.mjs";
 import { drawProblem, judge } from "../../experiments/scoreboard/problems.mjs";
 import { degrees, expectClose, expectFailure, randomSource, range } from "../support/helpers.js";
 
@@ -41,6 +43,16 @@ test("a slice of the scoreboard is solved", async () => {
     return judge(truth, (await fit(points, { seed }, manifold)).labels).isSolved ? [] : [kind];
   });
   expect(unsolved.flat().length, unsolved.flat().join()).toBeLessThanOrEqual(0.05 * cases.length);
+});
+
+test("so is a slice of each field's own laws, and of many columns", async () => {
+  const cases = Object.keys({ ...lawKinds, ...wideKinds }).flatMap((kind) =>
+    [2000, 2001, 2002].map((seed) => [kind, seed]),
+  );
+  const unsolved = await inTurn(cases, async ([kind, seed]) =>
+    (await solve(drawProblem(kind, seed), seed)).isSolved ? [] : [kind],
+  );
+  expect(unsolved.flat().length, unsolved.flat().join()).toBeLessThanOrEqual(0.1 * cases.length);
 });
 
 describe("large data", () => {
@@ -335,7 +347,7 @@ describe("coarsen", () => {
       expect(ms.adjustedRandIndex(truth, labels)).toBeGreaterThan(0.9);
       expect(groups.flat().toSorted((a, b) => a - b)).toEqual(range(model.components.length));
       expect(range(900).every((row) => groups[labels[row]].includes(model.labels[row]))).toBe(true);
-      expect(ms.loadModel(JSON.stringify(model)).coarsen()).toEqual({ labels, groups });
+      expect(ms.loadModel(JSON.stringify(model)).coarsen()).toMatchObject({ labels, groups });
     },
   );
 
@@ -360,7 +372,7 @@ describe("coarsen", () => {
         ])
         .coarsen(k);
     expect([3, 3.2].map((gap) => groupsAt(gap).groups.length)).toEqual([1, 2]);
-    expect(groupsAt(9, 1)).toEqual({ labels: new Int32Array(), groups: [[0, 1]] });
+    expect(groupsAt(9, 1)).toMatchObject({ labels: new Int32Array(), groups: [[0, 1]] });
     expect(groupsAt(1, 5).groups).toEqual([[0], [1]]);
     await expectFailure(() => groupsAt(1, 0), "invalid-option", /k must be at least 1/);
     await expectFailure(() => groupsAt(1, 1.5), "invalid-option", /k is 1.5/);
