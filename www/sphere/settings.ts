@@ -78,7 +78,7 @@ export const fields = {
 } as const satisfies Fields;
 
 const demonstration = { watch: true, comparator: "dpGmm", groups: "none", sweeps: 150 } as const;
-const answerFirst = { watch: false, comparator: "none", groups: "none", sweeps: 300 } as const;
+const answerFirst = { watch: false, comparator: "none", groups: "valleys", sweeps: 300 } as const;
 
 export const presets: Presets<typeof fields> = {
   belts: { ...demonstration, k: 7 },
@@ -87,7 +87,8 @@ export const presets: Presets<typeof fields> = {
   joints: { ...answerFirst, k: 3 },
   earthquakes: { ...answerFirst, k: 30 },
   departures: { ...answerFirst, k: 3 },
-  room: { ...answerFirst, sweeps: 150, k: 6 },
+  // Under the learned prior its clusters are joined anyway, and under the paper's they are the answer.
+  room: { ...answerFirst, groups: "none", sweeps: 150, k: 6 },
   own: { ...answerFirst, k: 3 },
 };
 

@@ -1,5 +1,6 @@
 // What can be reported of each part of the data, in the notation that the data came in.
 import {
+  type ConfidenceRegion,
   compareMeans,
   fitVonMisesFisher,
   frechetMean,
@@ -21,11 +22,13 @@ export interface Summaries {
   regions: Shape[];
 }
 
+/** `fromDraws` has the regions that the sampler gives, for the parts that are one cluster. */
 export async function summarize(
   dataset: Dataset,
   labels: Int32Array,
   heading: string,
   names: string[],
+  fromDraws: (ConfidenceRegion<Vector> | undefined)[] = [],
 ): Promise<Summaries> {
   const { manifold, format, formatDistance, toPicture, quotesFisher, columns } = dataset.notation;
   const parts = names.map((): Vector[] => []);
@@ -38,10 +41,12 @@ export async function summarize(
     }
     const { point, variance } = frechetMean(manifold, points);
     const isSpread = points.length > 2 && variance > 1e-20;
-    const region = isSpread ? await meanConfidence(manifold, points) : undefined;
+    const region = isSpread
+      ? (fromDraws[row] ?? (await meanConfidence(manifold, points)))
+      : undefined;
     const fisher = isSpread && quotesFisher ? await fitVonMisesFisher(points) : undefined;
     // α95 is a cone about Fisher's mean, so that is the one to quote with it.
-    const mean = vectorOf(fisher?.mean ?? point);
+    const mean = vectorOf(fisher?.mean ?? region?.mean ?? point);
     const extent = region?.semiAxes.slice(0, 2).map(formatDistance).join(" × ");
     rows.push([
       String(names[row]),
@@ -69,9 +74,15 @@ export async function summarize(
       ...(quotesFisher ? ["k", "α95"] : []),
     ],
     rows,
-    note: "The spread is the root mean square angle from the mean. The 95% region is that of the mean, by its semi-axes, with the rows’ labels taken as given.",
+    note: `The spread is the root mean square angle from the mean. The 95% region is that of the mean, by its semi-axes. ${originOf(fromDraws)}`,
   };
   return { table, regions };
+}
+
+function originOf(fromDraws: (object | undefined)[]): string {
+  if (!fromDraws.some(Boolean)) return "It takes the rows’ labels as given.";
+  if (fromDraws.every(Boolean)) return "It allows for the doubt about the rows’ labels.";
+  return "It allows for the doubt about the rows’ labels, except in a group of several clusters.";
 }
 
 /** `cells` has each point's label, or "" if it has none. */

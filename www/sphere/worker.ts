@@ -6,6 +6,7 @@ import {
   fitFiniteTgmm,
   fitKMeans,
   fitSphericalKMeans,
+  limits,
   type Note,
   type NoteCode,
   type Vector,
@@ -43,7 +44,12 @@ interface Fitted {
   rival: Model | undefined;
 }
 
-type Latest = Pick<Fitted, "dataset" | "table"> & { seed: number; model?: DpTgmm<Vector> };
+interface Latest extends Pick<Fitted, "dataset" | "table"> {
+  seed: number;
+  model?: DpTgmm<Vector>;
+  /** Present if some clusters are shown joined. */
+  groupLabels?: Int32Array | undefined;
+}
 
 let latest: Latest | undefined;
 
@@ -90,15 +96,13 @@ async function experiment(
     );
     await show({ ...partition, sweep }, counted("Sweep", progress));
   };
-  const sampler = { alpha, sweeps, prior, seed };
-  // From few clusters, so that there are splits to watch.
-  const options = watch ? { ...sampler, initialClusters: 4 } : sampler;
+  const options = { alpha, sweeps, prior, seed };
   const [flat, once] = [euclidean(points.shape[1] ?? 3), { k, restarts: 1, seed, signal }];
   const rivals: Record<typeof comparator, () => Promise<Model> | undefined> = {
     dpGmm: () => fitDpTgmm(flat, points, { ...options, signal, onProgress: follow(1) }),
     finite: () =>
       fitFiniteTgmm(manifold, points, {
-        ...sampler,
+        ...options,
         signal,
         k,
         initialization: "random",
@@ -133,8 +137,7 @@ const OPTIONS_WITHOUT_CONTROLS = ["resolution", "sampleSize", "subspace"];
 function warningFor({ code, message, option = "" }: Note): string {
   if (OPTIONS_WITHOUT_CONTROLS.includes(option))
     return `${message} That option can be added to the program from “Copy code”.`;
-  if (HELPED_BY_JOINING.includes(code))
-    return `${message} “Join clusters” shows the groups of coarsen().`;
+  if (HELPED_BY_JOINING.includes(code)) return `${message} Here that is “Join clusters”.`;
   return message;
 }
 
@@ -152,11 +155,16 @@ async function answer(
   const [labels, parts] = grouping
     ? [grouping.labels, grouping.groups]
     : [model.labels, model.components.map((_, own) => [own])];
+  const groupLabels = parts.length < model.components.length ? labels : undefined;
+  if (latest?.model === model) latest.groupLabels = groupLabels;
+  // Above the limit of full covariances, the regions are too large to be worth finding.
+  const ofComponents = model.manifold.dim <= limits.mixtureDimension ? model.meanRegions() : [];
   const { table, regions } = await summarize(
     dataset,
     labels,
     grouping ? "Group" : "Cluster",
     parts.map((_, row) => `${row}`),
+    parts.map(([first = 0, ...others]) => (others.length > 0 ? undefined : ofComponents[first])),
   );
   const ellipses = shapesOf(dataset, model).map((shape, own) => ({
     ...shape,
@@ -168,7 +176,7 @@ async function answer(
     ...partition,
     shapes: showsRegions ? regions : ellipses,
     isAnswer: true,
-    caption: `${partition.caption}${grouping ? `, joined into ${parts.length}` : ""} · ${showsRegions ? "95% regions" : "2σ ellipses"}`,
+    caption: `${groupLabels ? `${parts.length} group${parts.length === 1 ? "" : "s"} of ` : ""}${partition.caption} · ${showsRegions ? "95% regions" : "2σ ellipses"}`,
   });
 
   const likely = model.clusterCountPosterior
@@ -205,7 +213,7 @@ async function answer(
           {
             cluster: model.labels,
             probability: probabilitiesOf(model, points),
-            ...(grouping && { group: grouping.labels }),
+            ...(groupLabels && { group: groupLabels }),
           },
         ),
       draws: () => toCsv(notation.columns, model.sample(DRAWS, { seed: model.seed }).map(written)),
@@ -234,12 +242,13 @@ const queries: Queries = {
     ),
   describe(point) {
     if (!latest) return "";
-    const { dataset, table, model } = latest;
+    const { dataset, table, model, groupLabels } = latest;
     const row = shownRows(dataset)[point] ?? 0;
     const name = table
       ? describeRow(table, row)
       : `Row ${row}: ${dataset.notation.format(pointAt(dataset, row)).join(", ")}`;
-    return model ? `${name} · cluster ${model.labels[row]}` : name;
+    const group = groupLabels ? ` · group ${groupLabels[row]}` : "";
+    return model ? `${name}${group} · cluster ${model.labels[row]}` : name;
   },
   compare(column) {
     if (!latest?.table) throw new Error("There is no table of yours to take labels from.");
