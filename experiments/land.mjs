@@ -218,7 +218,7 @@ async function sleepStages() {
     const { points, labels } = name === "raw EEG" ? await rawEeg() : sleepNight(name);
     const land = await fitLand(points, { k: 3, seed: 1 });
     const models = [land, await fitGmm(points, { k: 3, seed: 1 })];
-    const isFlat = land.warnings.some((warning) => warning.includes("flat"));
+    const isFlat = land.notes.some(({ code, option }) => code === "at-limit" && !option);
     return [
       name,
       ...models.map((model) => fMeasure(labels, model.labels)),

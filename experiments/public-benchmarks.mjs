@@ -34,7 +34,7 @@ async function scoreSet(set) {
       components: score(model.labels),
       groups: score(model.coarsen().labels),
     },
-    warnsOfFillValues: Boolean(model.notes?.some((note) => note.code === "outliers")),
+    warnsOfFillValues: model.notes.some((note) => note.code === "outliers"),
   };
 }
 
