@@ -7,8 +7,8 @@
 //! max(1, min(x, e) + max(0, x − e − POINT_MASS)),    x = c / m,
 //! ```
 //!
-//! where m is how many times the typical row was repeated, and e is twice the x of the cells next
-//! to it. Without rounding e is 0, so a row counts once unless it is a real point mass.
+//! where m is how many times the typical row was repeated, and e is twice the x of the cells within
+//! two steps. Without rounding e is 0, so a row counts once unless it is a real point mass.
 
 use super::probe_size;
 use super::rounding::Rounding;
@@ -36,14 +36,16 @@ pub async fn thin_copies(data: &Dataset, rows: Vec<u32>, rounding: &Rounding) ->
         return rows;
     }
     let repeats = cells.typical_repeats().await;
-    let least = (POINT_MASS / cells.keys.len() as f64).max(1.0);
+    let least_share = POINT_MASS / rows.len() as f64;
     let mut is_kept = vec![false; rows.len()];
     for (&key, members) in cells.keys.iter().zip(&cells.members) {
-        let beside =
-            |&stride: &u64| cells.count_at(key, stride, -1) + cells.count_at(key, stride, 1);
+        let beside = |&stride: &u64| -> f64 {
+            [-2, -1, 1, 2].into_iter().map(|steps| cells.count_at(key, stride, steps)).sum()
+        };
         let explained = 2.0 * cells.strides.iter().map(beside).sum::<f64>() / repeats;
         let count = members.len() as f64 / repeats;
         let worth = count.min(explained) + (count - explained - POINT_MASS).max(0.0);
+        let least = (least_share * members.len() as f64).max(1.0);
         let kept = members.len().min(worth.max(least).round() as usize);
         // Evenly spaced, so that any first part of the rows is still a fair sample.
         (0..kept).for_each(|index| is_kept[members[index * (members.len() / kept)]] = true);
@@ -107,19 +109,13 @@ impl Cells {
         self.keys.binary_search(&key).map_or(0.0, |cell| self.members[cell].len() as f64)
     }
 
-    /// If every row comes m times, counts are m times Poisson's. Then (Σ wc)² / Σ w²c along the
-    /// lattice is m·χ² where cells are crowded, and m where a cell stands alone.
+    /// How many times the typical row was repeated.
     async fn typical_repeats(&self) -> f64 {
         let mut dispersions = Vec::new();
         for (&key, members) in self.keys.iter().zip(&self.members) {
             for &stride in &self.strides {
-                let (mut difference, mut variance) = (0.0, 0.0);
-                for (weight, steps) in STENCIL.into_iter().zip(-2..) {
-                    let count = self.count_at(key, stride, steps);
-                    difference += weight * count;
-                    variance += weight * weight * count;
-                }
-                dispersions.push(difference * difference / variance);
+                let counts = [-2, -1, 0, 1, 2].map(|steps| self.count_at(key, stride, steps));
+                dispersions.push(dispersion(counts));
             }
             dispersions.extend(self.strides.is_empty().then_some(members.len() as f64));
             pause().await;
@@ -127,4 +123,17 @@ impl Cells {
         // Less a half, so that the estimate's own noise thins nothing.
         (quantile(&dispersions, UNIT_QUANTILE) - 0.5).max(1.0)
     }
+}
+
+/// The squared fourth difference of five counts in a line, over its variance if they were Poisson's.
+/// If every row comes m times, this is m·χ² where cells are crowded, and m where one stands alone.
+fn dispersion(counts: [f64; 5]) -> f64 {
+    // In logarithms a bell has no fourth difference, however coarse the lattice.
+    let are_occupied = counts.iter().all(|&count| count > 0.0);
+    let (mut difference, mut variance) = (0.0, 0.0);
+    for (weight, count) in STENCIL.into_iter().zip(counts) {
+        difference += weight * if are_occupied { count.ln() } else { count };
+        variance += weight * weight * if are_occupied { count.recip() } else { count };
+    }
+    difference * difference / variance
 }

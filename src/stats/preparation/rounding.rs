@@ -12,7 +12,7 @@ use crate::numerics::vector::{argmax, quantile};
 const FINEST_ANGLE: f64 = 1.5e-3;
 /// Computed values that differ by less than this share are equal.
 const FLOAT_NOISE: f64 = 1e-9;
-/// On a lattice, three tied rows in four are this near a whole number of steps from a neighbour.
+/// On a lattice, three rows in four are this near a whole number of steps from a neighbour.
 const LATTICE_TOLERANCE: f64 = 0.04;
 
 /// One number that a point may have been written with. Each holds the index of an entry.
@@ -103,30 +103,35 @@ impl Rounding {
     }
 }
 
-/// Only exact ties are evidence, so tight clusters at even distances are not taken for a lattice.
+/// Exact ties must show it, so tight clusters at even distances are not taken for a lattice.
 fn lattice_of(distinct: &[(f64, usize)], finest: f64) -> Option<Lattice> {
     let rows = |values: &[(f64, usize)]| values.iter().map(|(_, count)| count).sum::<usize>();
-    let ties: Vec<_> = distinct.iter().copied().filter(|(_, count)| *count > 1).collect();
-    let between: Vec<f64> = gaps(&ties).into_iter().filter(|&gap| gap > finest).collect();
-    if 2 * rows(&ties) < rows(distinct) || between.len() < 2 {
+    let between: Vec<f64> = gaps(distinct).into_iter().filter(|&gap| gap > finest).collect();
+    let has_ties = 10 * distinct.len() <= 9 * rows(distinct);
+    if !has_ties || between.len() < 2 {
         return None;
     }
-    let step = quantile(&between, 0.5);
-    let is_whole_steps =
-        |gap: f64| (gap / step - (gap / step).round().max(1.0)).abs() < LATTICE_TOLERANCE;
-    // Judged by neighbours, since an error in the step would add up over a long way.
-    let is_on_lattice = |&index: &usize| {
-        let near = &ties[index.saturating_sub(2)..ties.len().min(index + 3)];
-        near.iter().any(|(other, _)| is_whole_steps((other - ties[index].0).abs()))
+    let lattice = |step: f64| {
+        let is_whole_steps =
+            |steps: f64| (steps - steps.round().max(1.0)).abs() < LATTICE_TOLERANCE;
+        // Judged by neighbours, since an error in the step would add up over a long way.
+        let is_on_lattice = |&index: &usize| {
+            let near = &distinct[index.saturating_sub(2)..distinct.len().min(index + 3)];
+            near.iter().any(|(other, _)| is_whole_steps((other - distinct[index].0).abs() / step))
+        };
+        let on_lattice: Vec<_> =
+            (0..distinct.len()).filter(is_on_lattice).map(|index| distinct[index]).collect();
+        // Any two values are a step apart.
+        let single_steps =
+            between.iter().filter(|&&gap| (gap / step - 1.0).abs() < LATTICE_TOLERANCE);
+        if single_steps.count() < 2 || 4 * rows(&on_lattice) < 3 * rows(distinct) {
+            return None;
+        }
+        let (origin, _) = on_lattice[argmax(on_lattice.iter().map(|(_, count)| *count as f64))];
+        Some(Lattice { step: step * heaping(distinct, step), origin })
     };
-    let on_lattice: Vec<_> =
-        (0..ties.len()).filter(is_on_lattice).map(|index| ties[index]).collect();
-    // Any two values are a step apart.
-    if on_lattice.len() <= 2 || 4 * rows(&on_lattice) < 3 * rows(&ties) {
-        return None;
-    }
-    let (origin, _) = on_lattice[argmax(on_lattice.iter().map(|(_, count)| *count as f64))];
-    Some(Lattice { step: step * heaping(distinct, step), origin })
+    // The least gap is the step, unless a few values are off the lattice.
+    [0.0, 0.5].into_iter().find_map(|share| lattice(quantile(&between, share)))
 }
 
 /// People favour even numbers, fives and tens. Gives the multiple of `step` that they favoured.
