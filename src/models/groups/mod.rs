@@ -21,7 +21,8 @@ use crate::stats::Descent;
 
 /// Valleys are sought among at most so many rows.
 pub(crate) const MOST_ROWS: usize = 20_000;
-/// A mixture that has no rows is judged by draws, which stand for so many rows of each component.
+/// A mixture that has no rows is judged by draws, which stand for so many rows of its lightest
+/// component.
 /// Two equal normals are then parted from 3.1 standard deviations.
 const NOMINAL_ROWS: usize = 300;
 const MOST_DRAWN_VALUES: usize = 1_000_000;
@@ -74,8 +75,10 @@ impl GroupTree {
         let count = (MOST_DRAWN_VALUES / manifold.point_len()).clamp(NOMINAL_ROWS, MOST_ROWS);
         let draws =
             Dataset::from_computed(manifold.clone(), mixture.sample(count, Some(0))?.points);
-        let rows = rows.unwrap_or(usize::MAX).min(NOMINAL_ROWS * mixture.components().len());
-        Self::new(mixture, &draws, rows.max(1) as f64 / count as f64).await
+        let lightest = mixture.weights().iter().copied().fold(1.0, f64::min);
+        let nominal = NOMINAL_ROWS as f64 / lightest.max(1.0 / MOST_ROWS as f64);
+        let rows = rows.map_or(nominal, |rows| nominal.min(rows.max(1) as f64));
+        Self::new(mixture, &draws, rows / count as f64).await
     }
 
     async fn new(mixture: &TangentMixture, rows: &Dataset, row_weight: f64) -> Result<Self> {
