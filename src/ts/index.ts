@@ -52,6 +52,7 @@ export {
   type Label,
 } from "./inference/classifier.js";
 export * from "./inference/means.js";
+export type { ConfidenceRegion } from "./inference/region.js";
 export {
   type FittedVonMisesFisher,
   fitVonMisesFisher,

@@ -2,26 +2,16 @@
 import { fields } from "../core/checks.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { encodeLabels } from "../core/labels.js";
-import { flatten, type Like, nest, nestRows, type Points } from "../core/layout.js";
-import { resident } from "../core/resident.js";
+import type { Points } from "../core/layout.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
-import { dataOn, type Manifold, type Space, spaceOf } from "../geometry/manifold.js";
+import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
+import { type ConfidenceRegion, regionFrom } from "./region.js";
 
 /** Options of {@link meanConfidence}. */
 export interface ConfidenceOptions<P>
   extends FitOptions<Progress<ConfidenceRegion<P>>>,
     Rust.ConfidenceOptions {}
-
-/** An ellipsoid about the Fréchet mean. */
-export interface ConfidenceRegion<P> extends Omit<Rust.ConfidenceRegion, "mean" | "directions"> {
-  /** The Fréchet mean. */
-  readonly mean: P;
-  /** The axes, as unit tangent vectors at the mean. */
-  readonly directions: P[];
-  /** Whether a point is in the region, and so could be the true mean. */
-  contains(point: Like<P>): boolean;
-}
 
 /** Options of {@link compareMeans}. */
 export interface ComparisonOptions
@@ -47,30 +37,6 @@ export async function meanConfidence<P>(
   return runFit("meanConfidence", request, controls, (record) =>
     regionFrom<P>(space, record, project),
   );
-}
-
-/** @internal */
-export function regionFrom<P>(
-  space: Space,
-  record: Rust.ConfidenceRegion,
-  project = false,
-): ConfidenceRegion<P> {
-  const mean = Float64Array.from(record.mean);
-  const directions = Float64Array.from(record.directions.flat());
-  const semiAxes = [...record.semiAxes];
-  const use = resident((wasm) => space.use((raw) => new wasm.RawSubspace(raw, mean, directions)));
-  return {
-    ...record,
-    mean: nest<P>(mean, space.layout),
-    directions: nestRows<P>(directions, space.layout),
-    contains(point) {
-      const input = { values: flatten("point", point, space.layout), project };
-      const { values } = use((raw) => raw.transform(input));
-      return (
-        values.reduce((sum, score, axis) => sum + (score / Number(semiAxes[axis])) ** 2, 0) <= 1
-      );
-    },
-  };
 }
 
 /**

@@ -6,7 +6,7 @@ import { resident } from "../core/resident.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
-import { type ConfidenceRegion, regionFrom } from "../inference/means.js";
+import { type ConfidenceRegion, regionFrom } from "../inference/region.js";
 import { saveable } from "../saved/save.js";
 import type { Beyond, Clustering } from "./fitted.js";
 import { densityMethods, mixtureFrom, residentMixture, type TangentMixture } from "./mixture.js";
