@@ -1,6 +1,5 @@
 //! A covariance for many dimensions: a few axes with variances of their own, and one variance for the rest.
 
-use crate::check;
 use crate::error::{Result, ensure};
 use crate::geometry::Points;
 use crate::numerics::lanes::{Lanes, splat, squared_norm};
@@ -22,7 +21,12 @@ pub struct SpikedCovariance {
 impl SpikedCovariance {
     /// Checks that the rows of `axes` are orthonormal, and that every variance is positive.
     pub fn new(axes: Points, variances: Vec<f64>, remainder: f64) -> Result<Self> {
-        check::vector("variances", &variances, axes.len())?;
+        let count = axes.len();
+        ensure!(
+            variances.len() == count,
+            InvalidInput,
+            "expected {count} variances, one for each axis"
+        );
         let are_positive =
             variances.iter().chain([&remainder]).all(|own| (1e-250..1e250).contains(own));
         ensure!(are_positive, InvalidInput, "a variance is not positive, or is out of range");

@@ -242,6 +242,7 @@ function modelCalls(kind, model) {
     mostLikelyMembers: [0, some, { count: 1 }],
     principalCoordinates: [0, some],
     coarsen: [1],
+    meanRegions: [{ level: 0.9 }],
     logDensityGrid: [{ x: [0, 1], y: [0, 1], columns: 3, rows: 3 }],
     estimateConstant: [0, { draws: 200, seed: 1 }],
     ...byCovariates,

@@ -96,6 +96,14 @@ describe("a grouping", () => {
     expect(ms.loadModel(JSON.stringify(model)).coarsen(5).groups).toEqual(cuts[4].groups);
   });
 
+  test("of a given mixture keeps a light component that lies far off", () => {
+    const components = [
+      { weight: 1, mean: [0], covariance: 1 },
+      { weight: 0.001, mean: [30], covariance: 1 },
+    ];
+    expect(ms.tangentMixture(ms.euclidean(1), components).coarsen().groups).toEqual([[0], [1]]);
+  });
+
   test("on a circle has its means in the caller's unit", async () => {
     const { normal } = randomSource(2);
     const bearings = range(400).map((row) => ((row % 4 ? 360 : 150) + 15 * normal()) % 360);

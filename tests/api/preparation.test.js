@@ -136,6 +136,18 @@ describe("copies", () => {
     },
   );
 
+  test.each([
+    [8000, 22.5],
+    [300, 0.1],
+  ])("that rounding explains all count, among %i winds logged to %f°", async (rows, step) => {
+    const { normal } = randomSource(1);
+    const read = (angle) => (step * Math.round((angle + 360) / step)) % 360;
+    const winds = range(rows).map((row) => read((row % 2 ? 90 : 250) + 30 * normal()));
+    const model = await ms.fitDpTgmm(ms.circle({ period: 360 }), winds, { seed: 1 });
+    expect(model.coarsen().groups).toHaveLength(2);
+    expect(model.diagnostics.sampleSize).toBeGreaterThan(0.9 * rows);
+  });
+
   test("one more repeated direction never changes the count by much", async () => {
     const globe = ms.sphere(2);
     for (const seed of draws) {
@@ -174,6 +186,17 @@ describe("copies", () => {
     }
   });
 });
+
+test.each([2, 140])(
+  "%i columns of values near 1e90 have their clusters and regions",
+  async (columns) => {
+    const { points, truth } = threeClusters({ rows: 150, columns, gap: 20, seed: 1 });
+    const model = await fitFlat(points.map((row) => row.map((x) => 1e90 * x)));
+    expect(agreement(truth, model.labels)).toBe(1);
+    for (const { semiAxes } of model.meanRegions())
+      expect(Math.log10(semiAxes[0])).toBeCloseTo(90, -0.3);
+  },
+);
 
 describe("outliers", () => {
   const { points, truth } = threeClusters({ rows: 300, columns: 2, gap: 12, seed: 4 });

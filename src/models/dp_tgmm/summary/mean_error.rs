@@ -145,7 +145,13 @@ impl MeanError {
         let PrincipalAxes { variances, axes } = if self.between.is_empty() {
             normal.principal_axes()?
         } else {
-            check::vector("a mean's covariance", &self.between, dim * dim)?;
+            let is_sound =
+                self.between.len() == dim * dim && self.between.iter().all(|x| x.is_finite());
+            ensure!(
+                is_sound,
+                InvalidInput,
+                "a mean's covariance must be {dim}×{dim} finite numbers"
+            );
             let between = Matrix::from_row_slice(dim, dim, &self.between);
             let covariance = normal.covariance() + between * self.information;
             WrappedNormal::in_chart(normal.chart().clone(), covariance)?.principal_axes()?
