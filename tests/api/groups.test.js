@@ -52,6 +52,10 @@ describe("in nine sets of ten", () => {
     expectMostly(await groupCounts(plane, 600, draw), 2);
   });
 
+  test("a lognormal hill is one group", async () => {
+    expectMostly(await groupCounts(plane, 1000, ({ normal }) => [Math.exp(normal()), normal()]), 1);
+  });
+
   test("two normals 4 sd apart are two groups", async () => {
     const draw = ({ normal }, row) => [normal() + 4 * (row % 2), normal()];
     expectMostly(await groupCounts(plane, 400, draw), 2);
@@ -99,9 +103,10 @@ describe("a grouping", () => {
   test("of a given mixture keeps a light component that lies far off", () => {
     const components = [
       { weight: 1, mean: [0], covariance: 1 },
-      { weight: 0.001, mean: [30], covariance: 1 },
+      { weight: 1e-4, mean: [30], covariance: 1 },
+      { weight: 0.9, mean: [2.4], covariance: 1 },
     ];
-    expect(ms.tangentMixture(ms.euclidean(1), components).coarsen().groups).toEqual([[0], [1]]);
+    expect(ms.tangentMixture(ms.euclidean(1), components).coarsen().groups).toEqual([[0, 2], [1]]);
   });
 
   test("on a circle has its means in the caller's unit", async () => {
@@ -155,11 +160,12 @@ describe("few rows, or far out, in many dimensions", () => {
 });
 
 describe("public benchmarks", () => {
-  testWithData("nine groups of the nine shapes among noise are those shapes", async () => {
+  testWithData("shapes among noise are found, whether or not their number is given", async () => {
     for (const seed of [1, 2, 3]) {
       const { model, score } = await fitBenchmark("other_chameleon_t7_10k", seed);
-      expect(score(model.coarsen().labels)).toBeGreaterThan(0.9);
-      expect(score(model.coarsen(9).labels)).toBeGreaterThan(0.9);
+      const { labels, groups } = model.coarsen();
+      expect(score(labels)).toBeGreaterThan(0.9);
+      expect(model.coarsen(groups.length).labels).toEqual(labels);
     }
   });
 

@@ -27,6 +27,8 @@ const PROBE_ROWS: usize = 300;
 pub struct Border {
     pub between: [usize; 2],
     pub meeting: Meeting,
+    /// All the rows, weighed as those of its slabs are.
+    pub all_rows: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -39,6 +41,8 @@ pub enum Meeting {
         sides: [Side; 2],
         /// From mean to mean, in standard deviations of all the rows.
         width: f64,
+        /// False if a third component is more probable at the border. Only it can join them then.
+        is_direct: bool,
     },
     /// They have no border of their own.
     None,
@@ -51,18 +55,19 @@ struct Members {
     shares: Vec<f64>,
 }
 
-/// The borders between neighbours, which connect all the components. Each row counts `row_weight`.
+/// The borders between neighbours, which connect all the components. Between
+/// two components, each row counts their `row_weight`.
 pub async fn find_all(
     mixture: &TangentMixture,
     data: &Dataset,
-    row_weight: f64,
+    row_weight: &dyn Fn([usize; 2]) -> f64,
 ) -> Result<Vec<Border>> {
     let normals = mixture.components();
     let mut members = vec![Members::default(); normals.len()];
     mixture
         .visit_shares(data, |row, component, share| {
             members[component].rows.push(row as u32);
-            members[component].shares.push(share * row_weight);
+            members[component].shares.push(share);
         })
         .await?;
     let means = mixture.means();
@@ -70,6 +75,7 @@ pub async fn find_all(
     let probe = data.subset(&Stream::new(0).subset(data.len(), PROBE_ROWS));
     let mut borders = Vec::new();
     for between @ [a, b] in neighbouring_pairs(mixture, &hosts).await? {
+        let weight = row_weight(between);
         // Components on each other's cut locus have no ridgeline.
         let meeting = match Ridge::between(mixture, between) {
             Err(_) => Meeting::None,
@@ -80,15 +86,26 @@ pub async fn find_all(
                 let both = [&members[a], &members[b]];
                 let point = highest_pass(mixture, between, point, data, both)?;
                 let side_of = async |own: usize| {
-                    let size = mixture.weights()[own] * data.len() as f64 * row_weight;
-                    side(&normals[own], size, &point, data, both, &probe).await
+                    let size = mixture.weights()[own] * data.len() as f64;
+                    let (mut side, width) =
+                        side(&normals[own], size, &point, data, both, &probe).await?;
+                    side.border.rows *= weight;
+                    side.center.rows *= weight;
+                    Result::Ok((side, width))
                 };
                 let (first, first_width) = side_of(a).await?;
                 let (second, second_width) = side_of(b).await?;
-                Meeting::SideBySide { sides: [first, second], width: first_width + second_width }
+                let at_border = Dataset::of_values(mixture.manifold().clone(), point);
+                let holder = mixture.predict_rows(&at_border, at_border.all_rows()).await?[0];
+                let is_direct = between.contains(&(holder as usize));
+                Meeting::SideBySide {
+                    sides: [first, second],
+                    width: first_width + second_width,
+                    is_direct,
+                }
             }
         };
-        borders.push(Border { between, meeting });
+        borders.push(Border { between, meeting, all_rows: weight * data.len() as f64 });
     }
     Ok(borders)
 }

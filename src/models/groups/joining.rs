@@ -16,9 +16,9 @@ const RIPPLE_WIDTH: f64 = 0.05;
 const MINOR_SHARE: f64 = 0.01;
 /// Any valley that falls to this share of the density beside it counts.
 const DEEPEST: f64 = 0.1;
-/// The share of the difference in log height between two groups that counts as a fall, so that a
-/// diffuse group is not taken for the skirt of a dense one.
-const CLIFF: f64 = 0.1;
+/// The slabs see one direction, and not how much wider a diffuse group is across it. So this share
+/// of the step in log height between two groups counts as a fall, times (dim − 1) / (dim + 1).
+const CLIFF: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 struct Group {
@@ -40,24 +40,22 @@ struct Joining {
     /// By the index of one of their components.
     groups: Vec<Group>,
     group_of: Vec<usize>,
-    rows: f64,
+    cliff: f64,
 }
 
 /// The joins in order, and the number of groups that are left at the first valley. `borders` must
 /// connect all the components.
-pub async fn join(
-    mixture: &TangentMixture,
-    borders: Vec<Border>,
-    rows: f64,
-) -> (Vec<(usize, usize)>, usize) {
+pub async fn join(mixture: &TangentMixture, borders: Vec<Border>) -> (Vec<(usize, usize)>, usize) {
     let alone = mixture.weights().iter().zip(mixture.components()).map(|(&weight, normal)| {
         let weight = weight.max(f64::EPSILON);
         Group { weight, height: weight.ln() + normal.log_peak() }
     });
     let components: Vec<Group> = alone.collect();
     let count = components.len();
+    let dim = mixture.manifold().dim() as f64;
+    let cliff = CLIFF * (dim - 1.0) / (dim + 1.0);
     let mut joining =
-        Joining { groups: components.clone(), components, group_of: (0..count).collect(), rows };
+        Joining { groups: components.clone(), components, group_of: (0..count).collect(), cliff };
     let mut judged: Vec<_> = borders.iter().map(|border| (border, joining.judge(border))).collect();
     let mut joins = Vec::new();
     let mut parted = None;
@@ -100,22 +98,23 @@ impl Joining {
     }
 
     fn judge(&self, border: &Border) -> Verdict {
-        let (sides, width) = match border.meeting {
+        let (sides, width, is_direct) = match border.meeting {
             Meeting::Nested => return Verdict { parts: false, score: f64::MIN },
             Meeting::Crossing => return Verdict { parts: true, score: 0.0 },
             Meeting::None => return Verdict { parts: true, score: f64::MAX },
-            Meeting::SideBySide { sides, width } => (sides, width),
+            Meeting::SideBySide { sides, width, is_direct } => (sides, width, is_direct),
         };
         let components = border.between.map(|component| self.components[component]);
         let groups = self.groups_at(border).map(|group| self.groups[group]);
 
         let share = groups[0].weight.min(groups[1].weight);
         let prominence = width / (width + RIPPLE_WIDTH) / (1.0 + (MINOR_SHARE / share).powi(2));
-        // A component on the skirt of its group has fallen already, so two skirts make no bridge.
-        let fallen = |side: usize| (groups[side].height - components[side].height).max(0.0);
+        // A component below both groups is in a valley already, so a skirt makes no bridge.
+        let lower_height = groups[0].height.min(groups[1].height);
+        let fallen = |side: usize| (lower_height - components[side].height).max(0.0);
         let log_rho = (DEEPEST + (1.0 - DEEPEST) * prominence).ln()
             + (fallen(0) + fallen(1)) / 2.0
-            + CLIFF * (groups[0].height - groups[1].height).abs();
+            + self.cliff * (groups[0].height - groups[1].height).abs();
 
         // All the rows of a group tell how dense it is, not only those of one component.
         let pooled = [0, 1].map(|side| {
@@ -125,7 +124,7 @@ impl Joining {
         });
         let score = valley_score(pooled, log_rho);
         let counted: f64 = sides.iter().map(|side| side.border.rows + side.center.rows).sum();
-        let stretches = (self.rows / (counted + 1.0)).max(1.0).powi(2);
-        Verdict { parts: upper_tail(score) * stretches < LEVEL, score }
+        let stretches = (border.all_rows / (counted + 1.0)).max(1.0).powi(2);
+        Verdict { parts: !is_direct || upper_tail(score) * stretches < LEVEL, score }
     }
 }

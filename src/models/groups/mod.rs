@@ -21,8 +21,8 @@ use crate::stats::Descent;
 
 /// Valleys are sought among at most so many rows.
 pub(crate) const MOST_ROWS: usize = 20_000;
-/// A mixture that has no rows is judged by draws, which stand for so many rows of its lightest
-/// component.
+/// A mixture that has no rows is judged by draws, which stand for so many rows of the lighter
+/// component at each border.
 /// Two equal normals are then parted from 3.1 standard deviations.
 const NOMINAL_ROWS: usize = 300;
 const MOST_DRAWN_VALUES: usize = 1_000_000;
@@ -65,7 +65,7 @@ impl Grouping {
 impl GroupTree {
     /// From rows that the mixture was fitted to.
     pub(crate) async fn of_rows(mixture: &TangentMixture, rows: &Dataset) -> Result<Self> {
-        Self::new(mixture, rows, 1.0).await
+        Self::new(mixture, rows, &|_| 1.0).await
     }
 
     /// From the mixture alone, which shows a valley wherever its own density dips. `rows` is how
@@ -75,18 +75,24 @@ impl GroupTree {
         let count = (MOST_DRAWN_VALUES / manifold.point_len()).clamp(NOMINAL_ROWS, MOST_ROWS);
         let draws =
             Dataset::from_computed(manifold.clone(), mixture.sample(count, Some(0))?.points);
-        let lightest = mixture.weights().iter().copied().fold(1.0, f64::min);
-        let nominal = NOMINAL_ROWS as f64 / lightest.max(1.0 / MOST_ROWS as f64);
-        let rows = rows.map_or(nominal, |rows| nominal.min(rows.max(1) as f64));
-        Self::new(mixture, &draws, rows / count as f64).await
+        let row_weight = |pair: [usize; 2]| {
+            let [first, second] = pair.map(|component| mixture.weights()[component]);
+            let nominal = NOMINAL_ROWS as f64 / first.min(second).max(1.0 / MOST_ROWS as f64);
+            rows.map_or(nominal, |rows| nominal.min(rows.max(1) as f64)) / count as f64
+        };
+        Self::new(mixture, &draws, &row_weight).await
     }
 
-    async fn new(mixture: &TangentMixture, rows: &Dataset, row_weight: f64) -> Result<Self> {
+    async fn new(
+        mixture: &TangentMixture,
+        rows: &Dataset,
+        row_weight: &dyn Fn([usize; 2]) -> f64,
+    ) -> Result<Self> {
         if mixture.components().len() == 1 {
             return Ok(Self { joins: Vec::new(), count: 1 });
         }
         let borders = border::find_all(mixture, rows, row_weight).await?;
-        let (joins, count) = joining::join(mixture, borders, rows.len() as f64 * row_weight).await;
+        let (joins, count) = joining::join(mixture, borders).await;
         Ok(Self { joins, count })
     }
 

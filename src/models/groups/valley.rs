@@ -11,7 +11,7 @@
 //! any one log-concave hill, be it a normal, a box or a bar, wherever the border falls.
 
 /// Neither side weighs less than this, so that a thin component still feels a gap beside it.
-const LEAST_WEIGHT: f64 = 0.4;
+const LEAST_WEIGHT: f64 = 1.0 / 3.0;
 
 /// The rows in a slab, and its width in standard deviations.
 #[derive(Clone, Copy, Debug)]
