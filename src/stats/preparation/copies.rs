@@ -21,6 +21,8 @@ use crate::numerics::vector::{quantile, rising_order};
 const POINT_MASS: f64 = 10.0;
 /// A fourth difference, which is nearly zero where counts vary smoothly.
 const STENCIL: [f64; 5] = [1.0, -4.0, 6.0, -4.0, 1.0];
+/// On a lattice of fewer cells, uneven counts are more likely the shape of the clusters than copies.
+const FEW_CELLS: f64 = 25.0;
 /// The chance that a χ² variable with one degree of freedom is below 1.
 const UNIT_QUANTILE: f64 = 0.683;
 
@@ -121,7 +123,9 @@ impl Cells {
             pause().await;
         }
         // Less a half, so that the estimate's own noise thins nothing.
-        (quantile(&dispersions, UNIT_QUANTILE) - 0.5).max(1.0)
+        let repeats = (quantile(&dispersions, UNIT_QUANTILE) - 0.5).max(1.0);
+        let doubt = if self.strides.is_empty() { 0.0 } else { FEW_CELLS / self.keys.len() as f64 };
+        1.0 + (repeats - 1.0) / (1.0 + doubt.powi(4))
     }
 }
 
