@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::expectation::{expect, label_rows};
 use super::groups::MOST_ROWS;
-use super::outlier_component::with_outliers;
+use super::outlier_component::{outlier_sets, with_outliers};
 use super::{Criteria, Criterion, GroupTree, Grouping};
 use crate::distributions::{Moments, TangentMixture, WrappedNormal};
 use crate::error::{Result, error};
@@ -105,16 +105,13 @@ impl Gmm {
         self.mixture.grouping(self.tree.as_ref(), k, Some(self.labels.len()))
     }
 
-    /// From the fit to the kept rows, the model of all. The outliers get a component of their own
-    /// if there are fewer than `most`.
+    /// From the fit to the kept rows, the model of all. The outliers get components of their own
+    /// while there are fewer than `most`.
     async fn of_all_rows(self, preparation: &Preparation, most: usize) -> Result<Self> {
         let mut mixture = self.mixture;
-        let clusters = mixture.components().len();
         let mut labels = self.labels;
         if !preparation.outliers.is_empty() {
-            if clusters < most {
-                mixture = with_outliers(mixture, preparation).await?;
-            }
+            mixture = with_outliers(mixture, preparation, most).await?;
             labels = label_rows(&preparation.data, &mixture, &Replicas::solo()).await?;
         }
         Ok(Self { mixture, labels, ..self }.with_warnings(preparation.warning()))
@@ -176,19 +173,44 @@ pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgre
             }
             let Some(best) = best else { continue };
             selection.push((k, best.criteria));
-            chosen = Some(better(chosen, best, |own| {
-                (is_degenerate(own), options.criterion.of(&own.criteria))
-            }));
+            chosen = Some(better(chosen, best, |fit| merit(fit, options.criterion)));
         }
         let chosen = chosen.ok_or_else(|| error!(InvalidOption, "restarts must be at least 1"))?;
+        let chosen = leaving_room(chosen, &preparation, most, &options, replicas).await?;
         let clusters = chosen.mixture.components().len();
         let mut tree = tree_of(&chosen.mixture, data, seed).await?;
         let model = chosen.of_all_rows(&preparation, most).await?;
-        if model.mixture.components().len() > clusters {
-            tree.insert_apart(clusters);
-        }
+        (clusters..model.mixture.components().len()).for_each(|extra| tree.insert_apart(extra));
         Ok(Gmm { selection, tree: Some(tree), ..model })
     }))
+}
+
+/// The caller's k may count a small, far cluster that was set aside. So fewer components are fitted
+/// to the kept rows, and win if the criterion says so.
+async fn leaving_room(
+    mut chosen: Gmm,
+    preparation: &Preparation,
+    most: usize,
+    options: &GmmOptions,
+    replicas: &Replicas,
+) -> Result<Gmm> {
+    let wanted = outlier_sets(&chosen.mixture, preparation)?.len();
+    for k in most.saturating_sub(wanted).max(1)..chosen.mixture.components().len() {
+        let options = GmmOptions { k, ..options.clone() };
+        for restart in 0..options.restarts {
+            let start = [Start::KMeans, Start::Cuts][restart % 2];
+            let stream = Stream::for_task(chosen.seed, restart);
+            let run = gmm_run(&preparation.kept, &options, start, stream, replicas).await?;
+            let run = Gmm { seed: chosen.seed, ..run };
+            chosen = better(Some(chosen), run, |fit| merit(fit, options.criterion));
+        }
+    }
+    Ok(chosen)
+}
+
+/// Lower is better.
+fn merit(fit: &Gmm, criterion: Criterion) -> (bool, f64) {
+    (is_degenerate(fit), criterion.of(&fit.criteria))
 }
 
 fn better(leader: Option<Gmm>, rival: Gmm, loss: impl Fn(&Gmm) -> (bool, f64)) -> Gmm {

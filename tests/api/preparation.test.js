@@ -148,6 +148,14 @@ describe("copies", () => {
     expect(model.diagnostics.sampleSize).toBeGreaterThan(0.9 * rows);
   });
 
+  test("sharp peaks on a coarse lattice are not taken for copies", async () => {
+    const counts = { "-1": 51, 0: 903, 1: 47, 4: 55, 5: 896, 6: 48 };
+    const rows = Object.entries(counts).flatMap(([value, count]) =>
+      range(count).map(() => [Number(value)]),
+    );
+    expect((await fitFlat(rows)).coarsen().groups).toHaveLength(2);
+  });
+
   test("one more repeated direction never changes the count by much", async () => {
     const globe = ms.sphere(2);
     for (const seed of draws) {
@@ -222,6 +230,23 @@ describe("outliers", () => {
     });
     expect([named[0], named.at(-1)]).toEqual([0, 1]);
   });
+
+  test.each([5, 6, 12])(
+    "small clusters of %i rows far from the rest stay clusters",
+    async (size) => {
+      const { normal } = randomSource(size);
+      const centers = [
+        [0, 0],
+        [1e6, 0],
+        [-1e6, 0],
+        [0, 1e6],
+      ];
+      const expected = centers.flatMap((_, label) => range(label ? size : 200).map(() => label));
+      const rows = expected.map((label) => centers[label].map((x) => x + normal()));
+      for (const model of [await fitFlat(rows), await ms.fitGmm(rows, { k: 4, seed: 1 })])
+        expect(agreement(expected, model.labels)).toBe(1);
+    },
+  );
 
   test("a tensor in the wrong unit is named", async () => {
     const identity = [

@@ -63,7 +63,7 @@ fn limit_of_inliers(distances: &[f64], typical: f64) -> f64 {
     let far = tally(&far, None);
     for (index, &(distance, rows)) in far.iter().enumerate() {
         let leap = distance / limit;
-        let are_few_values = (far.len() - index) as f64 <= 2.0 * leap.log2();
+        let are_few_values = (far.len() - index) as f64 <= leap.log2();
         if leap > LEAST_LEAP && are_few_values && 4 * rows_beyond <= distances.len() {
             // Halfway, since `distance` stands for all that differ from it by rounding.
             return (limit + distance) / 2.0;

@@ -40,9 +40,10 @@ struct Components {
     mixture: TangentMixture,
     /// Of all the caller's rows.
     labels: Vec<u32>,
-    /// The same in the space of the chain, without that of the outliers.
+    /// The same in the space of the chain, without those of the outliers.
     in_chain: TangentMixture,
-    of_outliers: Option<usize>,
+    /// The outliers' components, rising.
+    of_outliers: Vec<usize>,
 }
 
 impl Run {
@@ -89,7 +90,7 @@ impl Run {
             )?,
             stability: consensus.stability,
         };
-        of_outliers.into_iter().for_each(|component| tree.insert_apart(component));
+        of_outliers.iter().for_each(|&component| tree.insert_apart(component));
 
         let mut model = self.model(mixture, labels, &prior, sample, seed);
         let is_process = self.chain.weight_prior == WeightPrior::Process;
@@ -121,7 +122,7 @@ impl Run {
             Some(MeanError::of_all(&model.mixture, draws, sample, prior_dof).await?);
         if sample.projection.is_none() {
             let outliers =
-                of_outliers.map(|component| model.mixture.only(&[component])).transpose()?;
+                (!of_outliers.is_empty()).then(|| model.mixture.only(&of_outliers)).transpose()?;
             let pooled = predictive::pool([self, check], &prior, sample, count, outliers, replicas);
             model.predictive = Some(pooled.await?);
         }
@@ -166,7 +167,7 @@ impl Run {
 }
 
 impl Components {
-    /// The outliers get a component if there are fewer than `most`.
+    /// The outliers get components while there are fewer than `most`.
     async fn new(
         in_chain: TangentMixture,
         sample: &Sample,
@@ -174,17 +175,15 @@ impl Components {
         replicas: &Replicas,
     ) -> Result<Self> {
         let clusters = in_chain.components().len();
-        let mut all = lifted(in_chain.clone(), sample, replicas).await?;
-        if clusters < most {
-            all = with_outliers(all, &sample.preparation).await?;
-        }
+        let all = lifted(in_chain.clone(), sample, replicas).await?;
+        let all = with_outliers(all, &sample.preparation, most).await?;
         let order = rising_order(&Vec::from_iter(all.weights().iter().map(|weight| -weight)));
         let mut labels = label_rows(&sample.preparation.data, &all.only(&order)?, replicas).await?;
         // Dropping a component that is nowhere the most probable changes no label.
         let mut used = drop_unused_labels(&mut labels, order.len());
         used.iter_mut().for_each(|component| *component = order[*component]);
         let mixture = all.only(&used)?;
-        let of_outliers = used.iter().position(|&component| component == clusters);
+        let of_outliers = (0..used.len()).filter(|&index| used[index] >= clusters).collect();
         used.retain(|&component| component < clusters);
         Ok(Self { mixture, labels, in_chain: in_chain.only(&used)?, of_outliers })
     }

@@ -31,7 +31,7 @@ struct Pooled {
     log_det: f64,
 }
 
-/// `components` is how many the summary has, and `outliers` is the one for those, with its weight.
+/// `components` is how many the summary has, and `outliers` are those among them for outliers.
 pub async fn pool(
     runs: [&Run; 2],
     prior: &Prior,
@@ -40,8 +40,8 @@ pub async fn pool(
     outliers: Option<TangentMixture>,
     replicas: &Replicas,
 ) -> Result<StudentMixture> {
-    // A component costs more than the summary's, and there are up to three besides these.
-    let budget = (2 * components + 1).min(limits::CLUSTERS - 3);
+    // A component costs more than the summary's, and a few more follow these.
+    let budget = (2 * components + 1).min(limits::CLUSTERS * 9 / 10);
     let [mut main, mut check] = runs.map(|run| run.history.draws.mixtures.iter().rev());
     let in_turn = std::iter::from_fn(|| Some([main.next()?].into_iter().chain(check.next())));
     let mut clusters = Vec::new();
