@@ -30,7 +30,8 @@ export type {
   MetricOptions,
   Move,
   NormalOptions,
-  Note,
+  // `Note` is the readers' own, and a program may export both entries from one module.
+  Note as ResultNote,
   NoteCode,
   PriorOptions as CovariancePrior,
   ResultantTest,

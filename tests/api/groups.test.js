@@ -52,8 +52,11 @@ describe("in nine sets of ten", () => {
     expectMostly(await groupCounts(plane, 600, draw), 2);
   });
 
-  test("a lognormal hill is one group", async () => {
-    expectMostly(await groupCounts(plane, 1000, ({ normal }) => [Math.exp(normal()), normal()]), 1);
+  test("a hill with an exponential flank is one group", async () => {
+    expectMostly(
+      await groupCounts(plane, 1000, ({ normal, uniform }) => [-Math.log(1 - uniform()), normal()]),
+      1,
+    );
   });
 
   test("two normals 4 sd apart are two groups", async () => {

@@ -7,8 +7,8 @@ import {
   fitKMeans,
   fitSphericalKMeans,
   limits,
-  type Note,
   type NoteCode,
+  type ResultNote,
   type Vector,
 } from "manifold-stats";
 import { kambDensity } from "../draw/equal-area";
@@ -134,7 +134,7 @@ const HELPED_BY_JOINING: NoteCode[] = ["shared-modes", "not-unique", "not-conver
 const OPTIONS_WITHOUT_CONTROLS = ["resolution", "sampleSize", "subspace"];
 
 /** A note's message, and where its remedy is on this page. */
-function warningFor({ code, message, option = "" }: Note): string {
+function warningFor({ code, message, option = "" }: ResultNote): string {
   if (OPTIONS_WITHOUT_CONTROLS.includes(option))
     return `${message} That option can be added to the program from “Copy code”.`;
   if (HELPED_BY_JOINING.includes(code)) return `${message} Here that is “Join clusters”.`;
