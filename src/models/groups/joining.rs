@@ -4,6 +4,7 @@ use super::border::{Border, Meeting};
 use super::valley::{Side, Slab, upper_tail, valley_score};
 use crate::distributions::TangentMixture;
 use crate::fit::pause;
+use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::argmax;
 
 /// The level of the test. A border lies where the rows happen to be thinnest, so its p-value is
@@ -20,11 +21,16 @@ const DEEPEST: f64 = 0.1;
 /// of the step in log height between two groups counts as a fall, times (dim − 1) / (dim + 1).
 const CLIFF: f64 = 0.25;
 
+/// Neighbouring components of one plateau differ in log height by up to about this.
+const HEIGHT_NOISE: f64 = 1.0;
+
 #[derive(Clone, Copy)]
 struct Group {
     weight: f64,
     /// The weighted mean of its components' log peak densities.
     height: f64,
+    /// The log of the weighted mean of those densities, which a wide skirt hardly lowers.
+    summit: f64,
 }
 
 /// How evident the valley at a border is.
@@ -40,6 +46,8 @@ struct Joining {
     /// By the index of one of their components.
     groups: Vec<Group>,
     group_of: Vec<usize>,
+    /// For each component, the lowest log height on the way to it from its group's summit.
+    saddles: Vec<f64>,
     cliff: f64,
 }
 
@@ -48,14 +56,20 @@ struct Joining {
 pub async fn join(mixture: &TangentMixture, borders: Vec<Border>) -> (Vec<(usize, usize)>, usize) {
     let alone = mixture.weights().iter().zip(mixture.components()).map(|(&weight, normal)| {
         let weight = weight.max(f64::EPSILON);
-        Group { weight, height: weight.ln() + normal.log_peak() }
+        let height = weight.ln() + normal.log_peak();
+        Group { weight, height, summit: height }
     });
     let components: Vec<Group> = alone.collect();
     let count = components.len();
     let dim = mixture.manifold().dim() as f64;
     let cliff = CLIFF * (dim - 1.0) / (dim + 1.0);
-    let mut joining =
-        Joining { groups: components.clone(), components, group_of: (0..count).collect(), cliff };
+    let mut joining = Joining {
+        groups: components.clone(),
+        components,
+        group_of: (0..count).collect(),
+        saddles: vec![f64::INFINITY; count],
+        cliff,
+    };
     let mut judged: Vec<_> = borders.iter().map(|border| (border, joining.judge(border))).collect();
     let mut joins = Vec::new();
     let mut parted = None;
@@ -90,9 +104,20 @@ impl Joining {
     fn join(&mut self, a: usize, b: usize) -> usize {
         let (kept, joined) = (self.group_of[a], self.group_of[b]);
         let (first, second) = (self.groups[kept], self.groups[joined]);
+        let lower = if first.summit < second.summit { kept } else { joined };
+        let on_the_way =
+            |end: usize| self.saddles[end].min(self.components[end].height + HEIGHT_NOISE);
+        let way = on_the_way(a).min(on_the_way(b));
+        for (saddle, _) in
+            self.saddles.iter_mut().zip(&self.group_of).filter(|(_, group)| **group == lower)
+        {
+            *saddle = saddle.min(way);
+        }
         let weight = first.weight + second.weight;
         let height = (first.weight * first.height + second.weight * second.height) / weight;
-        self.groups[kept] = Group { weight, height };
+        let summit =
+            log_sum_exp(&[first, second].map(|part| part.summit + (part.weight / weight).ln()));
+        self.groups[kept] = Group { weight, height, summit };
         self.group_of.iter_mut().filter(|group| **group == joined).for_each(|group| *group = kept);
         kept
     }
@@ -109,9 +134,13 @@ impl Joining {
 
         let share = groups[0].weight.min(groups[1].weight);
         let prominence = width / (width + RIPPLE_WIDTH) / (1.0 + (MINOR_SHARE / share).powi(2));
-        // A component below both groups is in a valley already, so a skirt makes no bridge.
-        let lower_height = groups[0].height.min(groups[1].height);
-        let fallen = |side: usize| (lower_height - components[side].height).max(0.0);
+        // A component below both groups is in a valley already, and so is one that was reached
+        // through such a component. So neither a skirt nor a spike upon it makes a bridge.
+        let lower_summit = groups[0].summit.min(groups[1].summit);
+        let fallen = |side: usize| {
+            (lower_summit - components[side].height.min(self.saddles[border.between[side]]))
+                .max(0.0)
+        };
         let log_rho = (DEEPEST + (1.0 - DEEPEST) * prominence).ln()
             + (fallen(0) + fallen(1)) / 2.0
             + self.cliff * (groups[0].height - groups[1].height).abs();
