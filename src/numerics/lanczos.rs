@@ -10,6 +10,8 @@ use crate::fit::pause;
 /// Vectors that the operator takes at once.
 pub const BLOCK: usize = 4;
 const MOST_RESTARTS: usize = 200;
+/// Eigenvalues within so many tolerances of each other count as one that is repeated.
+const REPEAT_MARGIN: f64 = 100.0;
 
 pub struct Eigenpairs {
     /// Largest first.
@@ -36,6 +38,8 @@ pub async fn leading_eigenpairs(
     let (mut basis, mut images): (Vec<Vec<f64>>, Vec<Vec<f64>>) = Default::default();
     let mut next = orthonormalized(vec![vec![0.0; dim]; BLOCK], &basis, &mut stream);
     let mut restarts = 0;
+    // The sum of the values when copies of a repeated one were last looked for.
+    let mut searched_at: Option<f64> = None;
     loop {
         while basis.len() < size {
             let found = apply(&next).await;
@@ -43,6 +47,7 @@ pub async fn leading_eigenpairs(
             images.extend(found.iter().cloned());
             next = orthonormalized(found, &basis, &mut stream);
         }
+        let size = basis.len();
         let mut projected = Matrix::zeros(size, size);
         for (i, j) in (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             projected[(i, j)] = dot(&basis[i], &images[j]);
@@ -53,18 +58,37 @@ pub async fn leading_eigenpairs(
             combined(&basis, &ritz.vectors, kept).await,
             combined(&images, &ritz.vectors, kept).await,
         );
-        let converged = (0..count).all(|index| {
+        // One pair more shows that the search for copies has reached the top of what is left.
+        let converged = (0..count + usize::from(searched_at.is_some())).all(|index| {
             let mut residual = images[index].clone();
             add_scaled(&mut residual, -ritz.values[index], &basis[index]);
             norm(&residual) <= relative * ritz.values[index].abs() + noise * ritz.values[0]
         });
         restarts += 1;
-        if converged || restarts == MOST_RESTARTS {
+        let values = &ritz.values.as_slice()[..count];
+        let (sum, margin) = (values.iter().sum::<f64>(), REPEAT_MARGIN * relative);
+        let has_risen = searched_at.is_none_or(|before| sum - before > margin * values[count - 1]);
+        if converged && has_risen && may_lack_copies(values, margin) && restarts < MOST_RESTARTS {
+            searched_at = Some(sum);
+            basis.truncate(count);
+            images.truncate(count);
+            next = orthonormalized(vec![vec![0.0; dim]; BLOCK], &basis, &mut stream);
+        } else if converged || restarts == MOST_RESTARTS {
             basis.truncate(count);
             let values = ritz.values.iter().take(count).map(|value| value.max(0.0)).collect();
             return Ok(Eigenpairs { values, vectors: basis, converged });
         }
     }
+}
+
+/// One start finds at most a block's worth of equal eigenvalues. If that many stand above the last
+/// value, others may be missing.
+fn may_lack_copies(values: &[f64], margin: f64) -> bool {
+    let last = values[values.len() - 1];
+    values.windows(BLOCK).any(|run| {
+        let (highest, lowest) = (run[0], run[BLOCK - 1]);
+        highest - lowest <= margin * highest && lowest - last > margin * highest
+    })
 }
 
 async fn combined(vectors: &[Vec<f64>], weights: &Matrix, count: usize) -> Vec<Vec<f64>> {

@@ -1,12 +1,13 @@
-//! Dense matrix helpers over nalgebra.
+//! Matrices and their factorisations, as the estimators use them. The kernels are in `algebra`.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
+use super::algebra::{self, column_products, orthogonalize_columns, product, symmetric_product};
+pub use super::algebra::{Matrix, invert_lower};
 use super::reflections::Reflections;
-use super::vector::{dot, norm, rising_order};
-use crate::error::{Result, ensure, error};
+use super::vector::{norm, rising_order, scale, scaled};
+use crate::error::{Error, Result, ensure, error};
 
-pub type Matrix = DMatrix<f64>;
 pub type Vector = DVector<f64>;
 
 pub fn row_major(matrix: &Matrix) -> Vec<f64> {
@@ -14,12 +15,20 @@ pub fn row_major(matrix: &Matrix) -> Vec<f64> {
 }
 
 pub fn symmetrized(matrix: &Matrix) -> Matrix {
-    Matrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| (matrix[(i, j)] + matrix[(j, i)]) / 2.0)
+    let (mut symmetric, size) = (matrix.clone(), matrix.nrows());
+    for j in 1..size {
+        let (earlier, rest) = symmetric.as_mut_slice().split_at_mut(j * size);
+        for (above, column) in rest.iter_mut().zip(earlier.chunks_exact_mut(size)) {
+            *above = (*above + column[j]) / 2.0;
+            column[j] = *above;
+        }
+    }
+    symmetric
 }
 
 /// `a * b * aᵀ` for symmetric `b`.
 pub fn congruence(a: &Matrix, b: &Matrix) -> Matrix {
-    symmetrized(&(a * b * a.transpose()))
+    symmetric_product(&product(a, b), a)
 }
 
 pub fn plus_identity(mut matrix: Matrix, amount: f64) -> Matrix {
@@ -31,8 +40,8 @@ pub fn plus_identity(mut matrix: Matrix, amount: f64) -> Matrix {
 
 /// The lower Cholesky factor, if the matrix is positive definite.
 pub fn cholesky(matrix: &Matrix) -> Option<Matrix> {
-    let factor = matrix.clone().cholesky()?.unpack();
-    factor.diagonal().iter().all(|pivot| pivot.is_normal()).then_some(factor)
+    let factor = algebra::cholesky_factor(matrix)?;
+    (0..factor.nrows()).all(|i| factor[(i, i)].is_normal()).then_some(factor)
 }
 
 /// The Cholesky factor of a matrix that is positive definite but for rounding.
@@ -41,13 +50,6 @@ pub fn forgiving_cholesky(matrix: &Matrix) -> Result<Matrix> {
     cholesky(matrix).or_else(|| nudged(1e-14)).or_else(|| nudged(1e-10)).ok_or_else(|| {
         error!(IllConditioned, "a covariance is singular to double precision; rescale the data")
     })
-}
-
-/// The inverse of a Cholesky factor.
-pub fn invert_lower(factor: &Matrix) -> Matrix {
-    let mut inverse = Matrix::identity(factor.nrows(), factor.nrows());
-    factor.solve_lower_triangular_unchecked_mut(&mut inverse);
-    inverse
 }
 
 /// The log determinant of `factor * factorᵀ`.
@@ -60,10 +62,10 @@ pub fn polar_factor(matrix: &Matrix) -> Result<Matrix> {
     let mut frame = matrix / matrix.amax();
     // Squaring the matrix costs half its digits, and a second round restores them.
     for _ in 0..2 {
-        let gram = Eigen::new(&(frame.transpose() * &frame)).ok();
+        let gram = Eigen::new(&column_products(&frame)).ok();
         let gram = gram.filter(|gram| gram.values.min() > 1e-13 * gram.values[0]);
         let gram = gram.ok_or_else(|| error!(OffManifold, "the columns are linearly dependent"))?;
-        frame *= gram.map(|value| value.sqrt().recip());
+        frame = product(&frame, &gram.map(|value| value.sqrt().recip()));
         if gram.values.min() > 0.5 * gram.values[0] {
             break;
         }
@@ -80,27 +82,57 @@ pub struct Eigen {
 
 impl Eigen {
     pub fn new(matrix: &Matrix) -> Result<Self> {
-        let size = matrix.nrows();
-        let finite = matrix.iter().all(|value| value.is_finite());
-        ensure!(finite, IllConditioned, "a matrix overflows double precision");
-        let found = (matrix.clone().try_symmetric_eigen(f64::EPSILON, 100 * size))
-            .ok_or_else(|| error!(NotConverged, "an eigendecomposition did not converge"))?;
-        let order = rising_order((-&found.eigenvalues).as_slice());
+        expect_finite(matrix)?;
+        let (values, vectors) = eigenpairs(matrix).ok_or_else(unsettled)?;
+        let order = rising_order(&scaled(&values, -1.0));
         Ok(Self {
-            values: Vector::from_fn(size, |i, _| found.eigenvalues[order[i]]),
-            vectors: Matrix::from_fn(size, size, |i, j| found.eigenvectors[(i, order[j])]),
+            values: Vector::from_vec(order.iter().map(|&index| values[index]).collect()),
+            vectors: columns_in_order(&vectors, &order),
         })
     }
 
     /// The matrix with `function` applied to each eigenvalue.
     pub fn map(&self, function: impl Fn(f64) -> f64) -> Matrix {
-        let mut scaled = self.vectors.clone();
-        scaled
-            .column_iter_mut()
-            .zip(&self.values)
-            .for_each(|(mut column, &value)| column *= function(value));
-        symmetrized(&(scaled * self.vectors.transpose()))
+        let (mut weighted, size) = (self.vectors.clone(), self.vectors.nrows());
+        for (index, &value) in self.values.iter().enumerate() {
+            scale(&mut weighted.as_mut_slice()[index * size..][..size], function(value));
+        }
+        symmetric_product(&weighted, &self.vectors)
     }
+}
+
+/// On a few rows nalgebra is quicker, since it allocates less.
+fn eigenpairs(matrix: &Matrix) -> Option<(Vec<f64>, Matrix)> {
+    if matrix.nrows() >= algebra::LEAST_PANELLED {
+        return algebra::eigenpairs(matrix);
+    }
+    let found = matrix.clone().try_symmetric_eigen(f64::EPSILON, 100 * matrix.nrows())?;
+    Some((found.eigenvalues.data.into(), found.eigenvectors))
+}
+
+/// A symmetric matrix's eigenvalues, largest first, at a fraction of the cost of its eigenvectors.
+pub fn spectrum(matrix: &Matrix) -> Result<Vector> {
+    expect_finite(matrix)?;
+    let values = algebra::eigenvalues(matrix).ok_or_else(unsettled)?;
+    Ok(Vector::from_vec(rising_order(&values).iter().rev().map(|&index| values[index]).collect()))
+}
+
+fn expect_finite(matrix: &Matrix) -> Result<()> {
+    let is_finite = matrix.as_slice().iter().all(|value| value.is_finite());
+    ensure!(is_finite, IllConditioned, "a matrix overflows double precision");
+    Ok(())
+}
+
+fn unsettled() -> Error {
+    error!(NotConverged, "an eigendecomposition did not converge")
+}
+
+fn columns_in_order(matrix: &Matrix, order: &[usize]) -> Matrix {
+    let (rows, mut values) = (matrix.nrows(), Vec::with_capacity(matrix.len()));
+    for &column in order {
+        values.extend_from_slice(&matrix.as_slice()[column * rows..][..rows]);
+    }
+    Matrix::from_vec(rows, order.len(), values)
 }
 
 /// matrix = left · diag(values) · rightᵀ, with the largest value first.
@@ -112,50 +144,18 @@ pub struct Svd {
 
 impl Svd {
     /// For a square matrix, by one-sided Jacobi rotations, which keep small values accurate.
-    pub fn new(mut matrix: Matrix) -> Result<Self> {
-        let size = matrix.nrows();
-        ensure!(
-            matrix.iter().all(|value| value.is_finite()),
-            IllConditioned,
-            "a matrix overflows double precision"
-        );
-        let unit = matrix.amax().max(f64::MIN_POSITIVE);
-        matrix /= unit;
-        let mut right = Matrix::identity(size, size);
-        for _ in 0..60 {
-            let mut settled = true;
-            for (p, q) in (1..size).flat_map(|q| (0..q).map(move |p| (p, q))) {
-                let [a, b] = [p, q].map(|index| &matrix.as_slice()[index * size..][..size]);
-                let (overlap, first, second) = (dot(a, b), dot(a, a), dot(b, b));
-                if overlap * overlap <= 1e-31 * size as f64 * first * second {
-                    continue;
-                }
-                let gap = (second - first) / 2.0;
-                let tangent =
-                    overlap * gap.signum() / (gap.abs() + (gap * gap + overlap * overlap).sqrt());
-                let cosine = (1.0 + tangent * tangent).sqrt().recip();
-                for target in [&mut matrix, &mut right] {
-                    let (earlier, later) = target.as_mut_slice().split_at_mut(q * size);
-                    for (a, b) in earlier[p * size..][..size].iter_mut().zip(later) {
-                        (*a, *b) = (cosine * (*a - tangent * *b), cosine * (tangent * *a + *b));
-                    }
-                }
-                settled = false;
-            }
-            if settled {
-                break;
-            }
-        }
-        let lengths: Vec<f64> =
-            matrix.as_slice().chunks_exact(size).map(|column| -norm(column)).collect();
-        let order = rising_order(&lengths);
-        let sorted = |matrix: &Matrix| Matrix::from_fn(size, size, |i, j| matrix[(i, order[j])]);
+    pub fn new(matrix: Matrix) -> Result<Self> {
+        expect_finite(&matrix)?;
+        let (size, unit) = (matrix.nrows(), matrix.amax().max(f64::MIN_POSITIVE));
+        let [turned, right] = orthogonalize_columns(&(matrix / unit));
+        let lengths: Vec<f64> = turned.as_slice().chunks_exact(size).map(norm).collect();
+        let order = rising_order(&scaled(&lengths, -1.0));
         // Reflections normalise the columns, and fill in those of length zero.
-        let left = Reflections::of(sorted(&matrix)).0.apply(Matrix::identity(size, size));
+        let (reflections, _) = Reflections::of(columns_in_order(&turned, &order));
         Ok(Self {
-            left,
-            values: Vector::from_fn(size, |i, _| -lengths[order[i]] * unit),
-            right: sorted(&right),
+            left: reflections.apply(Matrix::identity(size, size)),
+            values: Vector::from_fn(size, |i, _| lengths[order[i]] * unit),
+            right: columns_in_order(&right, &order),
         })
     }
 }

@@ -1,11 +1,13 @@
 //! Matrix functions, special functions, random streams and vector kernels.
 
+pub mod algebra;
 pub mod bessel;
 pub mod beta;
 pub mod lanczos;
 pub mod lanes;
 pub mod lbfgs;
 pub mod matrix;
+pub mod newton;
 pub mod random;
 pub mod reflections;
 pub mod rotations;

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::algebra::{column_products, product, times_transpose};
 use super::matrix::{Eigen, Matrix, symmetrized};
 use super::special::sinc;
 use crate::error::Result;
@@ -23,8 +24,8 @@ pub struct OneParameterGroup {
 
 impl OneParameterGroup {
     pub fn new(skew: &Matrix) -> Result<Self> {
-        let eigen = Eigen::new(&(skew.transpose() * skew))?;
-        Ok(Self { turned: skew * &eigen.vectors, eigen })
+        let eigen = Eigen::new(&column_products(skew))?;
+        Ok(Self { turned: product(skew, &eigen.vectors), eigen })
     }
 
     pub fn at(&self, time: f64) -> Matrix {
@@ -33,14 +34,14 @@ impl OneParameterGroup {
             let angle = time * squared.max(0.0).sqrt();
             moved.column_mut(j).axpy(time * sinc(angle), &self.turned.column(j), angle.cos());
         }
-        moved * self.eigen.vectors.transpose()
+        times_transpose(&moved, &self.eigen.vectors)
     }
 }
 
 /// The logarithm of a rotation, and whether it is the only one of its length.
 pub fn log_rotation(rotation: &Matrix) -> Result<(Matrix, bool)> {
     let eigen = Eigen::new(&symmetrized(rotation))?;
-    let mut turned = skew_part(rotation) * &eigen.vectors;
+    let mut turned = product(&skew_part(rotation), &eigen.vectors);
     let mut half_turns = Vec::new();
     for (j, &cosine) in eigen.values.iter().enumerate() {
         let sine = turned.column(j).norm();
@@ -54,5 +55,5 @@ pub fn log_rotation(rotation: &Matrix) -> Result<(Matrix, bool)> {
         turned.set_column(a, &(eigen.vectors.column(b) * PI));
         turned.set_column(b, &(eigen.vectors.column(a) * -PI));
     }
-    Ok((skew_part(&(turned * eigen.vectors.transpose())), half_turns.is_empty()))
+    Ok((skew_part(&times_transpose(&turned, &eigen.vectors)), half_turns.is_empty()))
 }

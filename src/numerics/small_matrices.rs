@@ -98,7 +98,7 @@ fn sweep(n: usize, g: &mut [Lanes], squared: &mut [Lanes], scales: &mut [Lanes])
             (scales[p], scales[q]) = (scales[p] * squared_cosine, scales[q] * squared_cosine);
             (squared[p], squared[q]) =
                 (squared[p] - square * inverse, squared[q] + square * inverse);
-            overlaps_are_tiny = overlaps_are_tiny && !square.simd_gt(lengths * splat(1e-20)).any();
+            overlaps_are_tiny = overlaps_are_tiny && !square.simd_gt(lengths * splat(1e-28)).any();
             both_are_small = both_are_small
                 && !(square.simd_gt(lengths * splat(1e-14))
                     | squared_tangent.simd_gt(splat(1e-10)))

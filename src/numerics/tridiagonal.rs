@@ -1,7 +1,7 @@
-//! The eigenvalues alone of eight symmetric matrices at once, one in each lane. Without the
-//! eigenvectors this is several times quicker than Jacobi's rotations, but small ones lose digits.
+//! The eigenproblems of eight symmetric matrices at once, one in each lane, by the QR algorithm.
+//! It is several times quicker than Jacobi's rotations, but small eigenvalues lose digits.
 
-use super::lanes::{Lanes, splat};
+use super::lanes::{Lanes, splat, squared_norm};
 
 const MOST_STEPS: usize = 40;
 const TINY: f64 = 1e-280;
@@ -16,10 +16,28 @@ pub fn eigenvalues(
 ) -> bool {
     let (couplings, work) = scratch.split_at_mut(n);
     reduce(n, matrix, &mut values[..n], couplings, &mut work[..n]);
+    couplings.iter_mut().for_each(|coupling| *coupling *= *coupling);
     (2..=n).rev().all(|size| deflate(&mut values[..size], &mut couplings[..size - 1]))
 }
 
-/// Householder's reduction. `couplings` gets the squares of the entries beside the diagonal.
+/// The same, with the eigenvectors as the columns of `vectors`.
+pub fn eigenpairs(
+    n: usize,
+    matrix: &mut [Lanes],
+    values: &mut [Lanes],
+    vectors: &mut [Lanes],
+    scratch: &mut [Lanes],
+) -> bool {
+    let (couplings, work) = scratch.split_at_mut(n);
+    reduce(n, matrix, &mut values[..n], couplings, &mut work[..n]);
+    multiply_reflections(n, matrix, vectors);
+    (2..=n)
+        .rev()
+        .all(|size| deflate_with(&mut values[..size], &mut couplings[..size - 1], n, vectors))
+}
+
+/// Householder's reduction. `couplings` gets the entries beside the diagonal. Reflection k is
+/// I − βvvᵀ: it leaves β on the diagonal of `matrix`, and v below that.
 #[inline(never)]
 fn reduce(
     n: usize,
@@ -31,14 +49,16 @@ fn reduce(
     for k in 0..n {
         let (done, rest) = matrix[..n * n].split_at_mut((k + 1) * n);
         diagonal[k] = done[k * n + k];
-        let mirror = &mut done[k * n + k + 1..];
+        let (beta, mirror) = done[k * n + k..].split_at_mut(1);
         let size = mirror.len();
-        couplings[k] = mirror.iter().fold(Lanes::ZERO, |sum, &entry| sum + entry * entry);
         if size < 2 {
+            couplings[k] = mirror.first().copied().unwrap_or(Lanes::ZERO);
             continue;
         }
-        let length = couplings[k].sqrt().flipsign(mirror[0]);
-        let inverse = Lanes::ONE / (couplings[k] + length * mirror[0] + TINY);
+        let squared = squared_norm(mirror);
+        let length = squared.sqrt().flipsign(mirror[0]);
+        let inverse = (Lanes::ONE / (squared + length * mirror[0])) & squared.simd_gt(splat(TINY));
+        (couplings[k], beta[0]) = (-length, inverse);
         mirror[0] += length;
         let image = &mut work[..size];
         image.fill(Lanes::ZERO);
@@ -64,6 +84,13 @@ fn reduce(
     }
 }
 
+/// The eigenvalue of the last 2×2 block that is nearer to its `corner`.
+#[inline]
+fn wilkinson_shift(before: Lanes, corner: Lanes, squared_coupling: Lanes) -> Lanes {
+    let gap = (before - corner) * 0.5;
+    corner - squared_coupling / (gap + (gap * gap + squared_coupling + TINY).sqrt().flipsign(gap))
+}
+
 /// Shifted QR steps without square roots (Pal, Walker and Kahan), until the last entry is an eigenvalue.
 #[inline(never)]
 fn deflate(diagonal: &mut [Lanes], couplings: &mut [Lanes]) -> bool {
@@ -73,8 +100,7 @@ fn deflate(diagonal: &mut [Lanes], couplings: &mut [Lanes]) -> bool {
         if coupling.simd_le(corner * corner * 1e-26 + 1e-34).all() {
             return true;
         }
-        let gap = (diagonal[last - 1] - corner) * 0.5;
-        let shift = corner - coupling / (gap + (gap * gap + coupling + TINY).sqrt().flipsign(gap));
+        let shift = wilkinson_shift(diagonal[last - 1], corner, coupling);
         let (mut cosine, mut sine) = (Lanes::ONE, Lanes::ZERO);
         let mut pivot = diagonal[0] - shift;
         let mut squared = pivot * pivot;
@@ -99,4 +125,68 @@ fn deflate(diagonal: &mut [Lanes], couplings: &mut [Lanes]) -> bool {
         diagonal[last] = shift + pivot;
     }
     false
+}
+
+/// The product of the reflections that `reduce` left. From the last to the first, each touches
+/// only a corner.
+#[inline(never)]
+fn multiply_reflections(n: usize, reflections: &[Lanes], product: &mut [Lanes]) {
+    let product = &mut product[..n * n];
+    product.fill(Lanes::ZERO);
+    product.iter_mut().step_by(n + 1).for_each(|entry| *entry = Lanes::ONE);
+    for k in (0..n.saturating_sub(2)).rev() {
+        let (beta, mirror) = (reflections[k * n + k], &reflections[k * n + k + 1..(k + 1) * n]);
+        for column in product.chunks_exact_mut(n).skip(k + 1) {
+            let column = &mut column[k + 1..];
+            let overlap = column.iter().zip(mirror).fold(Lanes::ZERO, |sum, (&a, &b)| sum + a * b);
+            let factor = overlap * beta;
+            column.iter_mut().zip(mirror).for_each(|(entry, &v)| *entry -= factor * v);
+        }
+    }
+}
+
+/// Shifted QR steps that turn the columns of `vectors` too, until the last entry is an eigenvalue.
+/// The shift is explicit, so a zero coupling in one lane needs no special case.
+#[inline(never)]
+fn deflate_with(
+    diagonal: &mut [Lanes],
+    couplings: &mut [Lanes],
+    n: usize,
+    vectors: &mut [Lanes],
+) -> bool {
+    let last = couplings.len();
+    for _ in 0..MOST_STEPS {
+        let (squared, corner) = (couplings[last - 1] * couplings[last - 1], diagonal[last]);
+        if squared.simd_le(corner * corner * 1e-31 + 1e-42).all() {
+            return true;
+        }
+        let shift = wilkinson_shift(diagonal[last - 1], corner, squared);
+        let (mut cosine, mut sine) = (Lanes::ONE, Lanes::ZERO);
+        let mut pivot = diagonal[0] - shift;
+        for i in 0..last {
+            // A pivot of exactly zero is nudged, by far less than rounding does.
+            pivot += splat(1e-100).flipsign(pivot);
+            let (beside, own) = (cosine * couplings[i], cosine * pivot);
+            let radius = (pivot * pivot + couplings[i] * couplings[i]).sqrt();
+            if i > 0 {
+                couplings[i - 1] = sine * radius;
+            }
+            let (inverse, next) = (Lanes::ONE / radius, diagonal[i + 1] - shift);
+            (cosine, sine) = (pivot * inverse, couplings[i] * inverse);
+            pivot = cosine * next - sine * beside;
+            diagonal[i] = own + sine * (cosine * beside + sine * next) + shift;
+            let (first, second) = vectors[i * n..][..2 * n].split_at_mut(n);
+            rotate(first, second, cosine, sine);
+        }
+        couplings[last - 1] = sine * pivot;
+        diagonal[last] = cosine * pivot + shift;
+    }
+    false
+}
+
+#[inline(never)]
+fn rotate(first: &mut [Lanes], second: &mut [Lanes], cosine: Lanes, sine: Lanes) {
+    for (a, b) in first.iter_mut().zip(second) {
+        (*a, *b) = (cosine * *a + sine * *b, cosine * *b - sine * *a);
+    }
 }
