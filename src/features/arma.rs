@@ -2,6 +2,7 @@
 
 use crate::error::{Result, ensure, error};
 use crate::geometry::Points;
+use crate::numerics::algebra::{column_products, product, row_products, times_transpose};
 use crate::numerics::matrix::{Eigen, Matrix, row_major};
 use crate::numerics::reflections::Reflections;
 use crate::numerics::vector::upright;
@@ -31,10 +32,10 @@ impl Arma {
             self.steps.transpose().map_with_location(|i, _, value| value * self.strengths[i]);
         let [before, after]: [Matrix; 2] =
             [0, 1].map(|first| states.columns(first, states.ncols() - 1).into());
-        let gram = Eigen::new(&(&before * before.transpose()))?;
-        Ok(after
-            * before.transpose()
-            * gram.map(|value| if value > 1e-12 * gram.values[0] { value.recip() } else { 0.0 }))
+        let gram = Eigen::new(&row_products(&before))?;
+        let inverse =
+            gram.map(|value| if value > 1e-12 * gram.values[0] { value.recip() } else { 0.0 });
+        Ok(product(&times_transpose(&after, &before), &inverse))
     }
 }
 
@@ -98,8 +99,8 @@ pub fn arma_features(series: &[Points], order: usize, length: Option<usize>) -> 
 fn decompose(matrix: Matrix, order: usize) -> Result<Arma> {
     let is_wide = matrix.nrows() < matrix.ncols();
     let tall = if is_wide { matrix.transpose() } else { matrix };
-    let short: Matrix = Eigen::new(&(tall.transpose() * &tall))?.vectors.columns(0, order).into();
-    let (basis, triangle) = Reflections::of(&tall * &short);
+    let short: Matrix = Eigen::new(&column_products(&tall))?.vectors.columns(0, order).into();
+    let (basis, triangle) = Reflections::of(product(&tall, &short));
     let long = basis.apply(Matrix::identity(tall.nrows(), order));
     let (channels, steps) = if is_wide { (short, long) } else { (long, short) };
     Ok(Arma { channels, strengths: triangle.diagonal().data.into(), steps })

@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use crate::error::{Result, ensure};
 use crate::geometry::{Points, shrink_covariance};
-use crate::numerics::matrix::{Matrix, symmetrized};
+use crate::numerics::algebra::row_products;
+use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::{dot, scale};
 use crate::{check, limits};
 
@@ -130,8 +131,7 @@ pub fn region_covariances(
         let centered = Matrix::from_fn(count, table.len(), |feature, pixel| {
             table.row(pixel)[feature] - means[feature]
         });
-        let covariance =
-            symmetrized(&(&centered * centered.transpose())) / (table.len() - 1) as f64;
+        let covariance = row_products(&centered) / (table.len() - 1) as f64;
         values.extend(shrink_covariance(&covariance, shrinkage)?.iter());
     }
     Ok(Points::from_computed(values, count * count))

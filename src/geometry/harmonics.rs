@@ -1,6 +1,7 @@
 //! The mean of points in a linear space on which a manifold's symmetries act. For uniform points
 //! it is near zero, whatever the manifold.
 
+use crate::numerics::algebra::{column_products, row_products};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::{add_scaled, dot};
 
@@ -45,8 +46,8 @@ pub fn squared_scatter(frames: &[impl AsRef<[f64]>], n: usize, p: usize) -> f64 
     };
     if p * frames.len() < n {
         let all = columns(frames);
-        return (all.transpose() * all).norm_squared();
+        return column_products(&all).norm_squared();
     }
-    let scatter = frames.chunks(256).map(columns).map(|some| &some * some.transpose());
+    let scatter = frames.chunks(256).map(columns).map(|some| row_products(&some));
     scatter.fold(Matrix::zeros(n, n), |sum, part| sum + part).norm_squared()
 }

@@ -3,7 +3,7 @@
 use super::{Chart, Points, Rows};
 use crate::error::Result;
 use crate::fit::pause;
-use crate::numerics::lanes::{LANES, Lanes, flatten_mut, squared_norm};
+use crate::numerics::lanes::{LANES, Lanes, flatten, flatten_mut, squared_norm};
 use crate::numerics::small_matrices::size_of;
 
 /// Points in packs of eight. Spare lanes repeat the last point, with zero weight.
@@ -75,6 +75,18 @@ impl Points {
             pause().await;
         }
         Ok(Self::from_computed(values, chart.dim()))
+    }
+
+    /// The squared distance of each row from a chart's origin.
+    pub(crate) async fn squared_distances(&self, chart: &dyn Chart) -> Result<Vec<f64>> {
+        let mut squared = Vec::with_capacity(self.len());
+        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        for rows in Tile::cut(self, Rows::Range(0..self.len())) {
+            tile.load(self, &rows);
+            squared.extend(&flatten(logs.measure(chart, &tile)?)[..rows.len()]);
+            pause().await;
+        }
+        Ok(squared)
     }
 }
 

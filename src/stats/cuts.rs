@@ -5,7 +5,8 @@
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::Points;
-use crate::numerics::matrix::{Eigen, Matrix, Vector, cholesky, invert_lower};
+use crate::numerics::algebra::{column_products, product, transpose_times};
+use crate::numerics::matrix::{Eigen, Matrix, Vector, cholesky, congruence, invert_lower};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, dot, rising_order};
 
@@ -34,20 +35,20 @@ impl Cut {
         let (count, dim) = (points.len(), points.width());
         let (mean, spreads) = points.column_moments();
         let centered = Matrix::from_fn(count, dim, |row, axis| points.row(row)[axis] - mean[axis]);
-        let scatter = centered.transpose() * &centered;
+        let scatter = column_products(&centered);
         let scales = spreads.iter().map(|&spread| if spread > 0.0 { spread.recip() } else { 0.0 });
         let scaling = Matrix::from_diagonal(&Vector::from_iterator(dim, scales));
-        let correlations = Eigen::new(&(&scaling * &scatter * &scaling))?;
+        let correlations = Eigen::new(&congruence(&scaling, &scatter))?;
         let mut bases = vec![
             Matrix::identity(dim, dim),
             Eigen::new(&scatter)?.vectors,
-            scaling * correlations.vectors,
+            product(&scaling, &correlations.vectors),
         ];
         // With few rows for their dimension, a discriminant can part any two sets.
         let whitener = cholesky(&scatter).filter(|_| count > 5 * dim).map(|own| invert_lower(&own));
         if let Some(whitener) = &whitener {
             let random = Matrix::from_fn(dim, RANDOM_DIRECTIONS, |_, _| stream.normal());
-            bases.push(whitener.transpose() * random);
+            bases.push(transpose_times(whitener, &random));
         }
 
         let mut cuts = Vec::new();

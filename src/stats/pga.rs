@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use schemars::JsonSchema;
 
-use super::{Mean, MeanOptions, frechet_mean};
+use super::mean::MOST_SCREENED_ROWS;
+use super::{Mean, MeanOptions, far_rows, far_rows_warning, frechet_mean};
 use crate::dense::{Axes, Source, Vectors, leading_axes};
 use crate::error::{Result, ensure};
 use crate::fit::block_on;
 use crate::geometry::{Dataset, Euclidean, Points, SharedChart, SharedManifold};
 use crate::notes::{Warned, Warning};
+use crate::numerics::algebra::{column_products, row_products};
 use crate::numerics::matrix::{Eigen, Matrix, Vector};
 use crate::numerics::vector::{add_scaled, argmax, dot, norm, scale, scaled, upright};
 use crate::{check, limits};
@@ -61,7 +63,7 @@ pub fn pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
 pub fn leading_pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
     let dim = data.manifold().dim();
     let Some(count) = few(components, data.len(), dim) else { return whole(data, components) };
-    let mean = frechet_mean(data, &MeanOptions::default())?;
+    let mean = screened_mean(data)?;
     let chart = data.manifold().chart(&mean.point)?;
     let mut logs = block_on(data.logs(&*chart, data.all_rows()))?;
     if !mean.has_spread(&**data.manifold()) {
@@ -101,6 +103,15 @@ pub fn log_covariance(data: &Dataset, mean: &[f64]) -> Result<Matrix> {
         sum += block_on(block_on(data.logs(&*chart, data.block(block).into()))?.second_moments());
     }
     Ok(sum / (data.len() - 1).max(1) as f64)
+}
+
+/// One far row can make a direction of its own, however many others there are.
+fn screened_mean(data: &Dataset) -> Result<Mean> {
+    let mut mean = frechet_mean(data, &MeanOptions::default())?;
+    if data.len() > MOST_SCREENED_ROWS {
+        mean.warn_all(far_rows_warning(block_on(far_rows(data, &mean.point))?));
+    }
+    Ok(mean)
 }
 
 /// Their number, if it pays to find only those.
@@ -149,7 +160,7 @@ fn whole(data: &Dataset, components: Option<usize>) -> Result<Pga> {
         "components must be between 1 and {most}, not {components}"
     );
 
-    let mean = frechet_mean(data, &MeanOptions::default())?;
+    let mean = screened_mean(data)?;
     let chart = data.manifold().chart(&mean.point)?;
     let mut logs = Matrix::zeros(dim, rows);
     for (point, column) in data.rows().zip(logs.as_mut_slice().chunks_exact_mut(dim)) {
@@ -159,7 +170,7 @@ fn whole(data: &Dataset, components: Option<usize>) -> Result<Pga> {
     let varies = mean.has_spread(&**data.manifold());
     logs *= f64::from(varies) / ((rows - 1).max(1) as f64).sqrt();
     // With fewer points than dimensions, their Gram matrix is the smaller problem.
-    let product = if rows < dim { logs.transpose() * &logs } else { &logs * logs.transpose() };
+    let product = if rows < dim { column_products(&logs) } else { row_products(&logs) };
     let eigen = Eigen::new(&product)?;
     let mut axes: Vec<Vec<f64>> = Vec::new();
     for column in eigen.vectors.column_iter().take(components) {

@@ -6,26 +6,28 @@
 
 use super::Stiefel;
 use crate::error::{Result, error};
+use crate::numerics::algebra::{column_products, product, transpose_times};
 use crate::numerics::matrix::{Matrix, plus_identity, row_major};
 
 impl Stiefel {
     /// Cay(W)·x for the W that the tangent vector `v` stands for: a quick stand-in for `exp`.
     pub fn retract(&self, x: &[f64], v: &[f64]) -> Result<Vec<f64>> {
         let (frame, half) = (self.shape.read(x), self.shape.read(v) / 2.0);
-        let turn = frame.transpose() * &half;
-        let away = half - &frame * &turn;
-        let inverse = invert(plus_identity(away.transpose() * &away - turn, 1.0))?;
-        let mut point = row_major(&((&frame + away) * inverse * 2.0 - frame));
+        let turn = transpose_times(&frame, &half);
+        let away = half - product(&frame, &turn);
+        let inverse = invert(plus_identity(column_products(&away) - turn, 1.0))?;
+        let mut point = row_major(&(product(&(&frame + away), &inverse) * 2.0 - frame));
         self.shape.project(&mut point).map(|()| point)
     }
 
     /// The tangent vector that [`retract`](Self::retract) takes to `y`: a quick stand-in for `log`.
     pub fn lift(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
         let (frame, target) = (self.shape.read(x), self.shape.read(y));
-        let overlap = frame.transpose() * &target;
+        let overlap = transpose_times(&frame, &target);
         let inverse = invert(plus_identity(overlap.clone(), 1.0))?;
-        let turn = inverse.transpose() * (&overlap - overlap.transpose()) * &inverse;
-        Ok(row_major(&((&frame * turn + (target - &frame * overlap) * inverse) * 2.0)))
+        let turn = transpose_times(&inverse, &product(&(&overlap - overlap.transpose()), &inverse));
+        let away = product(&(target - product(&frame, &overlap)), &inverse);
+        Ok(row_major(&((product(&frame, &turn) + away) * 2.0)))
     }
 }
 

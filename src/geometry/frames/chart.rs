@@ -7,8 +7,9 @@ use super::{Shape, horizontal};
 use crate::error::{Result, ensure};
 use crate::geometry::chart::log_packs_plainly;
 use crate::geometry::{Chart, Ray};
+use crate::numerics::algebra::{column_products, product, times_transpose};
 use crate::numerics::lanes::Lanes;
-use crate::numerics::matrix::{Eigen, Matrix, Svd, row_major};
+use crate::numerics::matrix::{Matrix, Svd, row_major, spectrum};
 use crate::numerics::reflections::Reflections;
 use crate::numerics::special::sinc;
 
@@ -78,26 +79,23 @@ impl FrameChart {
         }
         let Svd { left, values: cosines, right } = Svd::new(frame.rows(0, p).into())?;
         frame.rows_mut(0, p).fill(0.0);
-        let mut away = frame * &right;
+        let mut away = product(&frame, &right);
         for (mut column, &cosine) in away.column_iter_mut().zip(&cosines) {
             let sine = column.norm();
             column *= if sine > 0.0 { sine.atan2(cosine) / sine } else { 1.0 };
         }
         let unique = cosines.min() > RIGHT_ANGLE_MARGIN;
         Ok(FrameLog {
-            velocity: away * left.transpose(),
-            gauge: Some(left * right.transpose()),
+            velocity: times_transpose(&away, &left),
+            gauge: Some(times_transpose(&left, &right)),
             unique,
         })
     }
 
     fn unique_way(&self, point: &[f64]) -> Result<FrameLog> {
         let frame_log = self.frame_log(point)?;
-        let reason = if self.spans {
-            "a principal angle is π/2"
-        } else {
-            "a half turn can go either frame_log"
-        };
+        let reason =
+            if self.spans { "a principal angle is π/2" } else { "a half turn can go either way" };
         ensure!(frame_log.unique, CutLocus, "no single geodesic is shortest, because {reason}");
         Ok(frame_log)
     }
@@ -112,7 +110,11 @@ impl FrameChart {
         let mut matrices: Vec<Matrix> = vectors.iter().map(|vector| self.local(vector)).collect();
         horizontal::rotate(&velocity, &mut matrices)?;
         for (vector, matrix) in vectors.iter_mut().zip(matrices) {
-            *vector = self.global(if let Some(gauge) = &gauge { matrix * gauge } else { matrix });
+            *vector = self.global(if let Some(gauge) = &gauge {
+                product(&matrix, gauge)
+            } else {
+                matrix
+            });
         }
         Ok(())
     }
@@ -120,7 +122,7 @@ impl FrameChart {
     /// Those principal angles that can differ from zero, largest first.
     fn angles(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
         let (Shape { n, p }, velocity) = (self.shape, self.velocity(coordinates));
-        let squared = Eigen::new(&(velocity.transpose() * velocity))?.values;
+        let squared = spectrum(&column_products(&velocity))?;
         Ok(squared.iter().take(p.min(n - p)).map(|value| value.max(0.0).sqrt()).collect())
     }
 }

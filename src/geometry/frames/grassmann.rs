@@ -9,6 +9,7 @@ use super::chart::FrameChart;
 use crate::error::{Result, ensure};
 use crate::geometry::harmonics::{Harmonic, bingham};
 use crate::geometry::{Factor, Manifold, SharedChart};
+use crate::numerics::algebra::{product, row_products, transpose_times};
 use crate::numerics::matrix::{Eigen, Matrix, row_major};
 use crate::numerics::special::sinc;
 
@@ -71,11 +72,24 @@ impl Manifold for Grassmann {
 
     fn project_tangent(&self, x: &[f64], v: &mut [f64]) {
         let (frame, vector) = (self.shape.read(x), self.shape.read(v));
-        v.copy_from_slice(&row_major(&(&vector - &frame * (frame.transpose() * &vector))));
+        v.copy_from_slice(&row_major(
+            &(&vector - product(&frame, &transpose_times(&frame, &vector))),
+        ));
     }
 
     fn factors(&self) -> Vec<Factor> {
         self.shape.factors(self.dim())
+    }
+
+    /// The root sum of the squared sines of the principal angles.
+    fn chord(&self, x: &[f64], y: &[f64]) -> Option<f64> {
+        let p = self.shape.p;
+        let overlap = |entry: usize| -> f64 {
+            let rows = x.chunks_exact(p).zip(y.chunks_exact(p));
+            rows.map(|(x, y)| x[entry / p] * y[entry % p]).sum()
+        };
+        let squared_cosines: f64 = (0..p * p).map(|entry| overlap(entry).powi(2)).sum();
+        Some((p as f64 - squared_cosines).max(0.0).sqrt())
     }
 
     fn injectivity_radius(&self) -> f64 {
@@ -114,7 +128,7 @@ impl Manifold for Grassmann {
         let mut projector = Matrix::zeros(n, n);
         for (point, weight) in all {
             let frame = self.shape.read(point);
-            projector += &frame * frame.transpose() * weight;
+            projector += row_products(&frame) * weight;
         }
         let mut mean = row_major(&Eigen::new(&projector).ok()?.vectors.columns(0, p).into());
         self.project(&mut mean).ok().map(|()| mean)

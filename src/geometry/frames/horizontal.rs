@@ -4,6 +4,7 @@
 //! Ω = [A −Bᵀ; B 0]. B spans at most p dimensions, so Ω can be cut down to 2p×2p.
 
 use crate::error::{Result, error};
+use crate::numerics::algebra::{product, row_products, times_transpose, transpose_times};
 use crate::numerics::matrix::{Eigen, Matrix, Svd, plus_identity};
 use crate::numerics::reflections::Reflections;
 use crate::numerics::rotations::{OneParameterGroup, log_rotation};
@@ -71,7 +72,7 @@ pub fn rotate(velocity: &Matrix, matrices: &mut [Matrix]) -> Result<()> {
     for matrix in matrices {
         let lower = compressed.lower.undo(matrix.rows(p, rows - p).into());
         matrix.rows_mut(p, rows - p).copy_from(&lower);
-        let turned = &rotation * Matrix::from(matrix.rows(0, rotation.nrows()));
+        let turned = product(&rotation, &matrix.rows(0, rotation.nrows()).into());
         matrix.rows_mut(0, rotation.nrows()).copy_from(&turned);
         *matrix = compressed.expand(std::mem::replace(matrix, Matrix::zeros(0, 0)));
     }
@@ -87,7 +88,7 @@ pub fn log(frame: &Matrix) -> Result<(Matrix, bool)> {
     let mut rotation =
         Reflections::of(compressed.core.clone()).0.apply(Matrix::identity(size, size));
     let turn_completion = |rotation: &mut Matrix, by: &Matrix| {
-        let turned = Matrix::from(rotation.columns(p, spare)) * by;
+        let turned = product(&rotation.columns(p, spare).into(), by);
         rotation.columns_mut(p, spare).copy_from(&turned);
     };
     let reflects = rotation.clone().lu().determinant() < 0.0;
@@ -100,10 +101,10 @@ pub fn log(frame: &Matrix) -> Result<(Matrix, bool)> {
     if spare > 0 {
         // Start from the completion nearest the identity.
         let Svd { mut left, right, .. } = Svd::new(rotation.view((p, p), (spare, spare)).into())?;
-        if ((&right * left.transpose()).lu().determinant() < 0.0) != reflects {
+        if (times_transpose(&right, &left).lu().determinant() < 0.0) != reflects {
             left.column_mut(spare - 1).neg_mut();
         }
-        turn_completion(&mut rotation, &(right * left.transpose()));
+        turn_completion(&mut rotation, &times_transpose(&right, &left));
     }
     for _ in 0..MOST_ITERATIONS {
         let (skew, unique) = log_rotation(&rotation)?;
@@ -114,13 +115,11 @@ pub fn log(frame: &Matrix) -> Result<(Matrix, bool)> {
         // Zimmermann and Hüper's Sylvester equation, for the next term of the Baker-Campbell-Hausdorff series.
         let side: Matrix = skew.view((p, 0), (spare, p)).into();
         let Eigen { values, vectors } =
-            Eigen::new(&plus_identity(&side * side.transpose() / 12.0, -0.5))?;
-        let within = (vectors.transpose() * corner * &vectors)
+            Eigen::new(&plus_identity(row_products(&side) / 12.0, -0.5))?;
+        let within = transpose_times(&vectors, &product(&corner, &vectors))
             .map_with_location(|i, j, x| x / (values[i] + values[j]).min(-0.55));
-        turn_completion(
-            &mut rotation,
-            &OneParameterGroup::new(&(&vectors * within * vectors.transpose()))?.at(1.0),
-        );
+        let correction = times_transpose(&product(&vectors, &within), &vectors);
+        turn_completion(&mut rotation, &OneParameterGroup::new(&correction)?.at(1.0));
     }
     Err(error!(
         NotConverged,

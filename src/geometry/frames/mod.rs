@@ -13,6 +13,7 @@ pub use stiefel::Stiefel;
 use super::SNAP_DISTANCE;
 use crate::error::{Error, Result, ensure};
 use crate::geometry::{Factor, FactorKind};
+use crate::numerics::algebra::{column_products, product};
 use crate::numerics::matrix::{Matrix, plus_identity, polar_factor, row_major};
 use crate::numerics::special::ln_sphere_area;
 use crate::{check, limits};
@@ -46,7 +47,7 @@ impl Shape {
 
     /// The largest entry of XᵀX − I.
     fn defect(self, frame: &Matrix) -> f64 {
-        plus_identity(frame.transpose() * frame, -1.0).amax()
+        plus_identity(column_products(frame), -1.0).amax()
     }
 
     fn project(self, values: &mut [f64]) -> Result<()> {
@@ -54,7 +55,7 @@ impl Shape {
         if self.defect(&frame) > 2e-15 * (self.n as f64).sqrt() {
             let mut nearest = polar_factor(&frame)?;
             // A Newton step removes the last rounding, so that projecting again changes nothing.
-            nearest *= plus_identity(nearest.transpose() * &nearest * -0.5, 1.5);
+            nearest = product(&nearest, &plus_identity(column_products(&nearest) * -0.5, 1.5));
             values.copy_from_slice(&row_major(&nearest));
         }
         Ok(())

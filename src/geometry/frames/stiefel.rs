@@ -9,8 +9,9 @@ use super::chart::FrameChart;
 use crate::error::Result;
 use crate::geometry::harmonics::{Harmonic, bingham, rayleigh};
 use crate::geometry::{Factor, Manifold, SharedChart};
+use crate::numerics::algebra::{product, transpose_times};
 use crate::numerics::matrix::{row_major, symmetrized};
-use crate::numerics::vector::scaled;
+use crate::numerics::vector::{scaled, squared_distance};
 
 /// n×p frames under the canonical metric tr Uᵀ(I − ½XXᵀ)V.
 ///
@@ -72,7 +73,7 @@ impl Manifold for Stiefel {
     fn project_tangent(&self, x: &[f64], v: &mut [f64]) {
         let (frame, vector) = (self.shape.read(x), self.shape.read(v));
         v.copy_from_slice(&row_major(
-            &(&vector - &frame * symmetrized(&(frame.transpose() * &vector))),
+            &(&vector - product(&frame, &symmetrized(&transpose_times(&frame, &vector)))),
         ));
     }
 
@@ -80,11 +81,17 @@ impl Manifold for Stiefel {
         self.retract(x, &scaled(&self.lift(x, y)?, t))
     }
 
-    /// Rentmeesters's lower bound.
     fn factors(&self) -> Vec<Factor> {
         self.shape.factors(self.dim())
     }
 
+    fn chord(&self, x: &[f64], y: &[f64]) -> Option<f64> {
+        let is_proper = |frame| self.shape.read(frame).determinant() > 0.0;
+        let is_joined = self.shape.p < self.shape.n || is_proper(x) == is_proper(y);
+        is_joined.then(|| squared_distance(x, y).sqrt())
+    }
+
+    /// Rentmeesters's lower bound.
     fn injectivity_radius(&self) -> f64 {
         0.8_f64.sqrt() * PI
     }
@@ -105,7 +112,6 @@ impl Manifold for Stiefel {
         1e-11
     }
 
-    /// The average of square frames can project into the other component, so they have none.
     fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
         let Shape { n, p } = self.shape;
         // The turns of the plane span only two of their four entries.
@@ -114,6 +120,7 @@ impl Manifold for Stiefel {
         [rayleigh(points.iter(), freedom, p as f64)].into_iter().chain(spans).collect()
     }
 
+    /// The average of square frames can project into the other component, so they have none.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         (self.shape.n > self.shape.p)
             .then(|| crate::geometry::manifold::projected_average(self, points))?

@@ -14,9 +14,9 @@ pub enum RotationForm {
     /// A 3×3 matrix.
     #[default]
     Matrix,
-    /// A unit quaternion with its scalar part first, as in Eigen and MATLAB.
+    /// A unit quaternion with its scalar part first, as in MATLAB.
     Wxyz,
-    /// One with its scalar part last, as in SciPy and ROS.
+    /// One with its scalar part last, as in SciPy, ROS and the coefficients that Eigen stores.
     Xyzw,
 }
 

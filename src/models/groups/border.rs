@@ -9,6 +9,7 @@ use super::valley::{Side, Slab};
 use crate::distributions::{TangentMixture, WrappedNormal};
 use crate::error::Result;
 use crate::geometry::{Dataset, Points, Rows, transport_matrix};
+use crate::numerics::algebra::product;
 use crate::numerics::beta::solve_rising;
 use crate::numerics::matrix::{Eigen, Vector, congruence, invert_lower};
 use crate::numerics::random::Stream;
@@ -234,10 +235,11 @@ impl Ridge {
         } else {
             let whitener = invert_lower(first.factor());
             let rotation = transport_matrix(&**mixture.manifold(), &**second.chart(), &**chart)?;
-            let eigen = Eigen::new(&congruence(&(&whitener * rotation), second.covariance()))?;
+            let eigen =
+                Eigen::new(&congruence(&product(&whitener, &rotation), second.covariance()))?;
             variances = eigen.values.map(|value| value.max(f64::EPSILON * eigen.values[0]));
             end = eigen.vectors.tr_mul(&(whitener * offset));
-            axes = first.factor() * eigen.vectors;
+            axes = product(first.factor(), &eigen.vectors);
         }
 
         let at =

@@ -16,6 +16,7 @@ use super::start::Start;
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::learned::squared_speed;
+use crate::numerics::algebra::{product, solve_lower};
 use crate::numerics::matrix::{Matrix, Vector, congruence, forgiving_cholesky};
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{argmax, quantile, scaled};
@@ -322,14 +323,11 @@ impl Attempt<'_> {
 fn carried(kernel: &Kernel, old: &Matrix, new: &Matrix, weights: &[f64]) -> Result<Kernel> {
     let [from, to] = [old, new].map(|logs| forgiving_cholesky(&second_moment(logs, weights)));
     let (from, to) = (from?, to?);
-    let whiten = |factor: &Matrix, mut matrix: Matrix| {
-        factor.solve_lower_triangular_unchecked_mut(&mut matrix);
-        matrix
-    };
     // The rotation that best aligns the whitened Logs is the polar factor of their correlation.
-    let correlation = whiten(&to, whiten(&from, weighted_products(old, new, weights)).transpose());
+    let correlation =
+        solve_lower(&to, &solve_lower(&from, &weighted_products(old, new, weights)).transpose());
     let rotation = crate::numerics::matrix::polar_factor(&correlation)
         .unwrap_or_else(|_| Matrix::identity(old.nrows(), old.nrows()));
-    let relative = whiten(&from, whiten(&from, kernel.covariance.clone()).transpose());
-    Kernel::new(congruence(&(to * rotation), &relative))
+    let relative = solve_lower(&from, &solve_lower(&from, &kernel.covariance).transpose());
+    Kernel::new(congruence(&product(&to, &rotation), &relative))
 }
