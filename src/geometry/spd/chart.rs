@@ -5,13 +5,16 @@
 
 use std::f64::consts::SQRT_2;
 
+use super::coordinates::{log_jacobian_of, places};
 use super::factor::{read, sound_factor};
-use super::packs;
+use super::{one_by_one, packs};
 use crate::error::{Result, error};
 use crate::geometry::{Chart, Misfit, Ray};
+use crate::numerics::algebra::product;
 use crate::numerics::lanes::{Lanes, lane_of, splat};
-use crate::numerics::matrix::{Eigen, Matrix, Svd, congruence, forgiving_cholesky, invert_lower};
-use crate::numerics::special::ln_sinhc;
+use crate::numerics::matrix::{
+    Eigen, Matrix, Svd, congruence, forgiving_cholesky, invert_lower, spectrum,
+};
 
 #[derive(Debug)]
 pub struct SpdChart {
@@ -19,12 +22,6 @@ pub struct SpdChart {
     origin: Vec<f64>,
     factor: Matrix,
     whitener: Matrix,
-}
-
-/// Each coordinate's row, column and weight.
-#[inline]
-pub fn places(size: usize) -> impl Iterator<Item = (usize, usize, f64)> {
-    (0..size).flat_map(|i| (0..=i).map(move |j| (i, j, if i == j { 1.0 } else { SQRT_2 })))
 }
 
 impl SpdChart {
@@ -52,25 +49,41 @@ impl SpdChart {
         places(self.size).map(|(i, j, weight)| weight * matrix[(i, j)]).collect()
     }
 
-    /// The square root of the whitened point. Going through its factor keeps small eigenvalues accurate.
+    /// The square root of the whitened point, with its small eigenvalues accurate.
     pub fn root(&self, point: &[f64]) -> Result<Eigen> {
-        let Svd { left, values, .. } =
-            Svd::new(&self.whitener * forgiving_cholesky(&read(self.size, point))?)?;
+        let point = read(self.size, point);
+        if self.size > packs::MOST_JACOBI_SIZE
+            && let Some(mut eigen) = one_by_one::whitened_eigen(&self.whitener, &point)
+        {
+            eigen.values.apply(|value| *value = value.sqrt());
+            return Ok(eigen);
+        }
+        let factor = product(&self.whitener, &forgiving_cholesky(&point)?);
+        let Svd { left, values, .. } = Svd::new(factor)?;
         Ok(Eigen { values: values.map(|value| value.max(1e-150)), vectors: left })
+    }
+
+    /// What transport does to coordinates. Between whitened frames it is V ↦ QVQᵀ, with Q orthogonal.
+    pub fn rotation_to(&self, other: &Self) -> Result<Matrix> {
+        let root = self.root(&other.origin)?.map(|value| value);
+        let q = product(&product(&other.whitener, &self.factor), &root);
+        let column = |index: usize| &q.as_slice()[index * self.size..][..self.size];
+        let mut entries = Vec::with_capacity(self.dim() * self.dim());
+        for (k, l, weight) in places(self.size) {
+            let (first, second) = (column(k), column(l));
+            for i in 0..self.size {
+                let (a, b) = (weight / SQRT_2 * first[i], weight / SQRT_2 * second[i]);
+                entries.extend(first[..i].iter().zip(second).map(|(x, y)| a * y + b * x));
+                entries.push(weight * first[i] * second[i]);
+            }
+        }
+        Ok(Matrix::from_vec(self.dim(), self.dim(), entries))
     }
 
     /// The E for which V ↦ EVEᵀ is parallel transport to `point`.
     pub fn carrier(&self, point: &[f64]) -> Result<Matrix> {
-        Ok(&self.factor * self.root(point)?.map(|value| value) * &self.whitener)
+        Ok(product(&product(&self.factor, &self.root(point)?.map(|value| value)), &self.whitener))
     }
-}
-
-/// Σ ln(sinh δ / δ) over half the differences δ between `stretch` times the eigenvalues.
-fn log_jacobian_of(eigenvalues: &[f64], stretch: f64) -> f64 {
-    let term = |gap: f64| ln_sinhc(gap / 2.0);
-    (1..eigenvalues.len())
-        .flat_map(|i| (0..i).map(move |j| term(stretch * (eigenvalues[i] - eigenvalues[j]).abs())))
-        .sum()
 }
 
 /// Runs a kernel with the size as a constant, where that pays.
@@ -116,11 +129,11 @@ impl Chart for SpdChart {
     }
 
     fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
-        Ok(log_jacobian_of(Eigen::new(&self.symmetric(coordinates))?.values.as_slice(), 1.0))
+        Ok(log_jacobian_of(spectrum(&self.symmetric(coordinates))?.as_slice(), 1.0))
     }
 
     fn ray(&self, direction: &[f64]) -> Result<Option<Ray>> {
-        let eigenvalues = Eigen::new(&self.symmetric(direction))?.values;
+        let eigenvalues = spectrum(&self.symmetric(direction))?;
         Ok(Some(Box::new(move |radius| log_jacobian_of(eigenvalues.as_slice(), radius))))
     }
 
@@ -151,26 +164,37 @@ impl Chart for SpdChart {
     fn log_packs(
         &self,
         points: &[Lanes],
-        _: usize,
+        count: usize,
         coordinates: &mut [Lanes],
-        log_jacobians: Option<&mut [Lanes]>,
+        mut log_jacobians: Option<&mut [Lanes]>,
     ) -> Result<()> {
+        let jacobians = log_jacobians.as_deref_mut();
+        if one_by_one::logs(&self.whitener, points, count, coordinates, jacobians).is_some() {
+            return Ok(());
+        }
         let frame = [&self.factor, &self.whitener];
         by_size!(self.size, logs(frame, points, coordinates, log_jacobians, None));
         Ok(())
     }
 
     fn squared_distance_packs(&self, points: &[Lanes], squared: &mut [Lanes]) -> bool {
-        self.size > 3 && packs::squared_distances(&self.whitener, points, squared)
+        self.size > packs::MOST_JACOBI_SIZE
+            && packs::squared_distances(&self.whitener, points, squared)
     }
 
     fn log_packs_again(
         &self,
         points: &[Lanes],
-        _: usize,
+        count: usize,
         coordinates: &mut [Lanes],
         hints: &mut Vec<Lanes>,
     ) -> Result<()> {
+        // Hints serve Jacobi's method, so a tile that has needed it once keeps to it.
+        if hints.is_empty()
+            && one_by_one::logs(&self.whitener, points, count, coordinates, None).is_some()
+        {
+            return Ok(());
+        }
         let frame = [&self.factor, &self.whitener];
         by_size!(self.size, logs(frame, points, coordinates, None, Some(hints)));
         Ok(())

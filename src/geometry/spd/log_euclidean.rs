@@ -82,6 +82,10 @@ impl Manifold for LogEuclidean {
         Ok(Arc::new(LogChart { logarithms, origin, logarithm, axes: eigen.vectors, slopes }))
     }
 
+    fn rotation_between(&self, _: &dyn Chart, _: &dyn Chart) -> Result<Option<Matrix>> {
+        Ok(None)
+    }
+
     fn is_isotropic(&self) -> Option<bool> {
         Some(true)
     }

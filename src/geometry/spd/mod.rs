@@ -2,9 +2,13 @@
 
 mod admission;
 mod chart;
+mod coordinates;
 mod factor;
 mod log_euclidean;
+mod one_by_one;
 mod packs;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::sync::Arc;
@@ -73,6 +77,11 @@ impl Manifold for Spd {
             *vector = congruence(&carrier, &read(self.size, vector)).data.into()
         });
         Ok(())
+    }
+
+    fn rotation_between(&self, from: &dyn Chart, to: &dyn Chart) -> Result<Option<Matrix>> {
+        let from = SpdChart::new(self.size, from.origin())?;
+        from.rotation_to(&SpdChart::new(self.size, to.origin())?).map(Some)
     }
 
     fn project(&self, values: &mut [f64]) -> Result<()> {

@@ -2,10 +2,16 @@
 
 use std::f64::consts::SQRT_2;
 
+use super::one_by_one::MOST_CONDITION;
 use crate::numerics::lanes::{self, Lanes, splat, squared_norm};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::small_matrices::{cholesky, diagonalize, multiply, size_of};
-use crate::numerics::tridiagonal::eigenvalues;
+use crate::numerics::tridiagonal::{eigenpairs, eigenvalues};
+
+/// Up to this size, Jacobi's method is quicker than the QR algorithm.
+pub const MOST_JACOBI_SIZE: usize = 3;
+/// sinh δ / δ in powers of δ², for δ under a quarter.
+const SINHC_SERIES: [f64; 5] = [1.0, 1. / 6., 1. / 120., 1. / 5040., 1. / 362_880.];
 
 /// Calls `visit` with each coordinate's index, row, column and weight.
 #[inline]
@@ -79,7 +85,7 @@ fn hyperbolic(delta: Lanes) -> [Lanes; 2] {
     let size = delta.abs().fast_min(splat(300.0));
     let (up, square) = (lanes::exp(size), size * size);
     let down = Lanes::ONE / up;
-    let series = lanes::polynomial(square, &[1.0, 1. / 6., 1. / 120., 1. / 5040., 1. / 362_880.]);
+    let series = lanes::polynomial(square, &SINHC_SERIES);
     [
         (up + down) * splat(0.5),
         size.simd_lt(splat(0.25)).select(series, (up - down) / (size + size)),
@@ -96,23 +102,28 @@ pub fn logs<const N: usize>(
     mut hints: Option<&mut Vec<Lanes>>,
 ) {
     let n = size_of::<N>(whitener.nrows());
-    let mut scratch = vec![Lanes::ZERO; 2 * n * n + n];
+    let mut scratch = vec![Lanes::ZERO; 2 * n * n + 3 * n];
     let (vectors, scratch) = scratch.split_at_mut(n * n);
-    let (scaled, values) = scratch.split_at_mut(n * n);
+    let (values, scaled) = scratch.split_at_mut(n);
     let is_warm = hints.as_ref().is_some_and(|hints| hints.len() == points.len());
     hints.iter_mut().for_each(|hints| hints.resize(points.len(), Lanes::ZERO));
     for (pack, (point, found)) in
         points.chunks_exact(n * n).zip(coordinates.chunks_exact_mut(n * (n + 1) / 2)).enumerate()
     {
         let hint = hints.as_deref_mut().map(|hints| &mut hints[pack * n * n..][..n * n]);
-        match &hint {
-            Some(hint) if is_warm => {
-                vectors.copy_from_slice(hint);
-                premultiply::<N>(whitener, vectors, false);
+        if hint.is_some()
+            || n <= MOST_JACOBI_SIZE
+            || !by_qr(whitener, point, vectors, values, scaled)
+        {
+            match &hint {
+                Some(hint) if is_warm => {
+                    vectors.copy_from_slice(hint);
+                    premultiply::<N>(whitener, vectors, false);
+                }
+                _ => whitened_factor::<N>(whitener, point, vectors),
             }
-            _ => whitened_factor::<N>(whitener, point, vectors),
+            diagonalize::<N>(n, vectors, values, scaled);
         }
-        diagonalize::<N>(n, vectors, values, scaled);
         if let Some(hint) = hint {
             scale_columns(n, vectors, |j| values[j].sqrt(), hint);
             premultiply::<N>(factor, hint, false);
@@ -121,12 +132,66 @@ pub fn logs<const N: usize>(
         scale_columns(n, vectors, |j| values[j], scaled);
         flatten_product::<N>(n, scaled, vectors, found);
         if let Some(log_jacobians) = log_jacobians.as_deref_mut() {
-            let pairs = (1..n).flat_map(|i| (0..i).map(move |j| (i, j)));
-            log_jacobians[pack] = pairs.fold(Lanes::ZERO, |sum, (i, j)| {
-                sum + lanes::ln(hyperbolic((values[i] - values[j]) * splat(0.5))[1])
-            });
+            log_jacobians[pack] = log_jacobian(values, scaled);
         }
     }
+}
+
+/// The whitened point's eigenpairs by the QR algorithm. Gives false if any lane would lose digits.
+#[inline(never)]
+fn by_qr(
+    whitener: &Matrix,
+    point: &[Lanes],
+    vectors: &mut [Lanes],
+    values: &mut [Lanes],
+    scratch: &mut [Lanes],
+) -> bool {
+    let n = whitener.nrows();
+    let (whitened, scratch) = scratch.split_at_mut(n * n);
+    whitened_factor::<0>(whitener, point, vectors);
+    let trace = squared_norm(vectors);
+    let unit = Lanes::ONE / trace;
+    for j in 0..n {
+        for i in j..n {
+            let mut sum = Lanes::ZERO;
+            for column in vectors.chunks_exact(n).take(j + 1) {
+                sum += column[i] * column[j];
+            }
+            whitened[j * n + i] = sum * unit;
+        }
+    }
+    let has_settled = eigenpairs(n, whitened, values, vectors, scratch);
+    let largest = values.iter().fold(Lanes::ZERO, |largest, &value| largest.fast_max(value));
+    let is_sound =
+        has_settled && values.iter().all(|&value| (value * MOST_CONDITION).simd_gt(largest).all());
+    values.iter_mut().for_each(|value| *value *= trace);
+    is_sound
+}
+
+/// Σ ln(sinh δ / δ) over half the differences δ of `logs`. One exponential for each of those and
+/// one logarithm in all take the place of one each for every pair.
+#[inline(never)]
+fn log_jacobian(logs: &[Lanes], scratch: &mut [Lanes]) -> Lanes {
+    let (ups, downs) = scratch.split_at_mut(logs.len());
+    for ((&log, up), down) in logs.iter().zip(&mut *ups).zip(&mut *downs) {
+        *up = lanes::exp(
+            ((log - logs[0]) * splat(0.5)).fast_max(splat(-170.0)).fast_min(splat(170.0)),
+        );
+        *down = Lanes::ONE / *up;
+    }
+    let (mut sum, mut product) = (Lanes::ZERO, Lanes::ONE);
+    for i in 1..logs.len() {
+        for j in 0..i {
+            let gap = logs[i] - logs[j];
+            let direct = (ups[i] * downs[j] - ups[j] * downs[i]) / gap;
+            let series = lanes::polynomial(gap * gap * splat(0.25), &SINHC_SERIES);
+            product *= gap.abs().simd_lt(splat(0.5)).select(series, direct.fast_max(Lanes::ONE));
+            if product.simd_gt(splat(1e150)).any() {
+                sum += lanes::ln(std::mem::replace(&mut product, Lanes::ONE));
+            }
+        }
+    }
+    sum + lanes::ln(product)
 }
 
 /// From eigenvalues alone. Gives false where those would lose digits: for points that nearly are
