@@ -3,7 +3,9 @@
 use std::f64::consts::PI;
 
 use crate::error::Result;
-use crate::numerics::matrix::{Matrix, congruence, forgiving_cholesky, log_det_from_factor};
+use crate::geometry::Transport;
+use crate::numerics::algebra::{product, row_products};
+use crate::numerics::matrix::{Matrix, forgiving_cholesky, invert_lower, log_det_from_factor};
 use crate::numerics::random::Stream;
 use crate::numerics::special::ln_multivariate_gamma;
 
@@ -30,9 +32,9 @@ impl InverseWishart {
         Self::new(&(Matrix::identity(dim, dim) * spread * spread), dof)
     }
 
-    /// The same prior in another orthonormal basis.
-    pub fn turned(&self, rotation: &Matrix) -> Self {
-        Self { scale: congruence(rotation, &self.scale), ..*self }
+    /// The same prior in another chart.
+    pub fn carried(&self, transport: &Transport) -> Self {
+        Self { scale: transport.of_matrix(self.scale.clone()), ..*self }
     }
 
     pub fn dim(&self) -> usize {
@@ -65,10 +67,8 @@ impl InverseWishart {
     /// A draw from IW(Δ + `scatter`, ν + `count`).
     pub fn draw(&self, count: f64, scatter: &Matrix, stream: &mut Stream) -> Result<Matrix> {
         // Σ = L T⁻¹ (L T⁻¹)ᵀ
-        let mut transposed = self.posterior_factor(scatter)?.transpose();
-        bartlett_factor(self.dim(), self.dof + count, stream)
-            .tr_solve_lower_triangular_unchecked_mut(&mut transposed);
-        Ok(transposed.transpose() * transposed)
+        let root = invert_lower(&bartlett_factor(self.dim(), self.dof + count, stream));
+        Ok(row_products(&product(&self.posterior_factor(scatter)?, &root)))
     }
 
     /// The log density of `count` zero-mean vectors with this scatter, with Σ integrated out.

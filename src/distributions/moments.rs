@@ -7,11 +7,15 @@ use wide::{f32x8, f64x2};
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::{
-    Chart, Manifold, Points, RoughImages, Rows, SharedChart, Tile, TileLogs, transport_matrix,
+    Chart, Manifold, Points, RoughImages, Rows, SharedChart, Tile, TileLogs, Transport,
 };
-use crate::numerics::lanes::{Lanes, single_total, total};
-use crate::numerics::matrix::{Matrix, Vector, congruence};
+use crate::numerics::algebra::row_products;
+use crate::numerics::lanes::{LANES, Lanes, single_total, total};
+use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::vector::add_scaled;
+
+/// From this dimension on, the sums of products are quicker as one matrix product.
+const LEAST_FOR_PRODUCT: usize = 16;
 
 /// Weighted sums over points' coordinates in one chart.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,11 +50,9 @@ impl Moments {
     pub fn observe_one(&mut self, coordinates: &[f64]) {
         self.count += 1.0;
         let mut index = 0;
-        for i in 0..coordinates.len() {
-            self.sum[i] += coordinates[i];
-            for j in 0..=i {
-                self.products[index + j] += coordinates[i] * coordinates[j];
-            }
+        for (i, &coordinate) in coordinates.iter().enumerate() {
+            self.sum[i] += coordinate;
+            add_scaled(&mut self.products[index..][..=i], coordinate, coordinates);
             index += i + 1;
         }
     }
@@ -60,6 +62,9 @@ impl Moments {
             return self.observe_plane(logs, weights);
         }
         self.observe_totals(logs, weights);
+        if self.sum.len() >= LEAST_FOR_PRODUCT {
+            return self.observe_by_product(logs, weights);
+        }
         let mut weighted = [Lanes::ZERO; Tile::MOST_PACKS];
         let mut products = self.products.iter_mut();
         for (i, sum) in self.sum.iter_mut().enumerate() {
@@ -74,6 +79,25 @@ impl Moments {
                 *product +=
                     total(terms.fold(Lanes::ZERO, |sum, (pack, &left)| sum + left * pack[j]));
             }
+        }
+    }
+
+    /// Points of weight zero are left out, which for a half of a cluster is half of them.
+    fn observe_by_product(&mut self, logs: &TileLogs, weights: &[Lanes]) {
+        let dim = self.sum.len();
+        let mut columns = Vec::with_capacity(dim * LANES * weights.len());
+        for (pack, weights) in logs.packs().zip(weights) {
+            for (lane, weight) in weights.to_array().into_iter().enumerate() {
+                if weight > 0.0 {
+                    let (root, start) = (weight.sqrt(), columns.len());
+                    columns.extend(pack.iter().map(|entry| root * entry.as_array()[lane % LANES]));
+                    add_scaled(&mut self.sum, root, &columns[start..]);
+                }
+            }
+        }
+        let products = row_products(&Matrix::from_vec(dim, columns.len() / dim, columns));
+        for (i, column) in products.as_slice().chunks_exact(dim).enumerate() {
+            add_scaled(&mut self.products[i * (i + 1) / 2..][..=i], 1.0, column);
         }
     }
 
@@ -147,13 +171,28 @@ impl Moments {
     /// The scatter matrix about the chart's origin.
     pub fn second(&self) -> Matrix {
         let dim = self.sum.len();
-        Matrix::from_fn(dim, dim, |i, j| self.products[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)])
+        let (mut values, mut products) = (vec![0.0; dim * dim], &self.products[..]);
+        for i in 0..dim {
+            let row;
+            (row, products) = products.split_at(i + 1);
+            values[i * dim..][..=i].copy_from_slice(row);
+            values.chunks_exact_mut(dim).zip(row).for_each(|(column, &entry)| column[i] = entry);
+        }
+        Matrix::from_vec(dim, dim, values)
     }
 
     /// The scatter matrix about the mean of the coordinates.
     pub fn centered(&self) -> Matrix {
-        let mean = self.mean();
-        self.second() - &mean * mean.transpose() * self.count
+        let mut scatter = self.second();
+        add_outer_square(&mut scatter, -self.count, &self.mean());
+        scatter
+    }
+}
+
+/// Adds `factor`·vvᵀ.
+fn add_outer_square(matrix: &mut Matrix, factor: f64, v: &Vector) {
+    for (column, entry) in matrix.as_mut_slice().chunks_exact_mut(v.len()).zip(v) {
+        add_scaled(column, factor * entry, v.as_slice());
     }
 }
 
@@ -170,7 +209,7 @@ impl Scatter {
     /// Takes one Karcher step from the chart of the moments, and transports them there.
     pub fn new(manifold: &dyn Manifold, chart: &dyn Chart, moments: &Moments) -> Result<Self> {
         let center = manifold.chart(&chart.exp(moments.mean().as_slice())?)?;
-        let matrix = congruence(&transport_matrix(manifold, chart, &*center)?, &moments.centered());
+        let matrix = Transport::between(manifold, chart, &*center)?.of_matrix(moments.centered());
         Ok(Self { chart: center, count: moments.count, matrix, log_jacobian: moments.log_jacobian })
     }
 
@@ -185,9 +224,41 @@ impl Scatter {
         let mut matrix = Matrix::zeros(chart.dim(), chart.dim());
         for part in [self, other] {
             let offset = Vector::from_vec(chart.log(part.chart.origin())?);
-            matrix += congruence(&transport_matrix(manifold, &*part.chart, &*chart)?, &part.matrix);
-            matrix += &offset * offset.transpose() * part.count;
+            let transport = Transport::between(manifold, &*part.chart, &*chart)?;
+            matrix += transport.of_matrix(part.matrix.clone());
+            add_outer_square(&mut matrix, part.count, &offset);
         }
         Ok(Self { chart, count, matrix, log_jacobian: self.log_jacobian + other.log_jacobian })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Euclidean;
+    use crate::numerics::random::Stream;
+
+    #[test]
+    fn a_tile_gives_the_weighted_sums_in_any_dimension() {
+        let mut stream = Stream::new(1);
+        for dim in [1, 2, 3, LEAST_FOR_PRODUCT - 1, LEAST_FOR_PRODUCT, 37] {
+            let columns = Matrix::from_fn(dim, 19, |_, _| stream.normal());
+            let weights = Vector::from_fn(19, |_, _| stream.normal().max(0.0));
+            let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+            tile.load(&Points::from_computed(columns.as_slice().into(), dim), &Rows::Range(0..19));
+            tile.weigh(weights.iter().copied());
+            let chart = Euclidean::new(dim).unwrap().chart(&vec![0.0; dim]).unwrap();
+            logs.compute_with_jacobians(&*chart, &tile).unwrap();
+            let mut moments = Moments::zero(dim);
+            moments.observe(&logs, &[Lanes::ZERO; 3]);
+            moments.observe(&logs, &tile.weights);
+
+            let second = &columns * Matrix::from_diagonal(&weights) * columns.transpose();
+            let mean = &columns * &weights / weights.sum();
+            assert!((moments.mean() - &mean).amax() < 1e-13);
+            assert!((moments.second() - &second).amax() < 1e-13);
+            let centered = second - &mean * mean.transpose() * weights.sum();
+            assert!((moments.centered() - centered).amax() < 1e-13);
+        }
     }
 }

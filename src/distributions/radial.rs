@@ -58,7 +58,7 @@ impl Profile {
     /// Serves every σ up to the given one. It does not depend on the point, nor on any seed.
     pub async fn new(manifold: &dyn Manifold, chart: &dyn Chart, sigma: f64) -> Result<Self> {
         let isotropic = (manifold.is_isotropic())
-            .ok_or_else(|| error!(InvalidInput, "the Gaussian needs a manifold that looks the same from every point, unlike {manifold}; use `fit_land`"))?;
+            .ok_or_else(|| error!(InvalidInput, "the Gaussian needs a manifold that looks the same from every point, unlike {manifold}; use `fit_land` for a learned metric, or fit the scores of `pga`"))?;
         let (dim, growth) = (manifold.dim(), manifold.volume_growth());
         let reach = reach_of(dim, growth, sigma).min(manifold.diameter());
         let mut stream = Stream::new(0);

@@ -37,6 +37,33 @@ impl Scores {
         Ok(())
     }
 
+    /// As `compute`, for drawing labels: a component is given up as soon as it is negligible. That
+    /// is soonest if component `likeliest`, which goes first, explains most of the points.
+    pub async fn compute_for_draws(
+        &mut self,
+        components: &[(f64, &WrappedNormal)],
+        likeliest: usize,
+        tile: &Tile,
+    ) -> Result<()> {
+        self.packs = tile.packs();
+        self.values.resize(components.len() * self.packs, Lanes::ZERO);
+        let mut floors = vec![splat(f64::NEG_INFINITY); self.packs];
+        for index in (likeliest..components.len()).chain(0..likeliest) {
+            let (weight, normal) = components[index];
+            let scores = &mut self.values[index * self.packs..][..self.packs];
+            self.logs.compute_with_jacobians(&**normal.chart(), tile)?;
+            normal.score_above(&self.logs, weight.max(f64::MIN_POSITIVE).ln(), &floors, scores);
+            for (floor, &score) in floors.iter_mut().zip(&*scores) {
+                *floor = floor.fast_max(score + splat(NEGLIGIBLE));
+            }
+            if tile.is_heavy() {
+                pause().await;
+            }
+        }
+        pause().await;
+        Ok(())
+    }
+
     /// One point's scores, or after `normalize` its responsibilities.
     pub fn of_point(&self, position: usize) -> impl Iterator<Item = f64> {
         flatten(&self.values)[position..].iter().step_by(self.packs * LANES).copied()
@@ -91,5 +118,41 @@ impl Scores {
             sum += *value;
         }
         (top, sum)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fit::block_on;
+    use crate::geometry::{Euclidean, Points, Rows};
+    use crate::numerics::matrix::{Matrix, plus_identity};
+    use crate::numerics::random::Stream;
+
+    #[test]
+    fn giving_up_negligible_components_changes_no_probability() {
+        let (dim, mut stream) = (21, Stream::new(1));
+        let manifold = Euclidean::new(dim).unwrap();
+        let mut normal = |distance: f64| {
+            let root = Matrix::from_fn(dim, dim, |_, _| 0.2 * stream.normal());
+            let covariance = plus_identity(&root * root.transpose(), 0.5);
+            WrappedNormal::new(&manifold, (stream.normals(dim) * distance).as_slice(), &covariance)
+        };
+        let normals =
+            [0.0, 0.1, 1.0, 1.5, 2.0, 3.0, 20.0].map(|distance| normal(distance).unwrap());
+        let components = Vec::from_iter(normals.iter().map(|normal| (1.0 / 7.0, normal)));
+        let mut given_up = 0;
+        for (source, likeliest) in (0..7).flat_map(|source| [(source, source), (source, 3)]) {
+            let draws = (0..29).flat_map(|_| normals[source].draw(&mut stream).unwrap());
+            let mut tile = Tile::default();
+            tile.load(&Points::from_computed(draws.collect(), dim), &Rows::Range(0..29));
+            let (mut full, mut quick) = (Scores::default(), Scores::default());
+            block_on(full.compute(components.iter().copied(), &tile)).unwrap();
+            block_on(quick.compute_for_draws(&components, likeliest, &tile)).unwrap();
+            given_up += usize::from(flatten(&quick.values) != flatten(&full.values));
+            assert_eq!(flatten(&quick.normalize()), flatten(&full.normalize()));
+            assert_eq!(flatten(&quick.values), flatten(&full.values));
+        }
+        assert!(given_up >= 7, "only {given_up} tiles were cut short");
     }
 }

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use crate::numerics::matrix::{Matrix, Vector, invert_lower, log_det_from_factor, row_major};
 use crate::numerics::random::Stream;
 use crate::numerics::special::ln_gamma;
+use crate::numerics::vector::{difference, dot};
 
 /// The density ∝ (1 + δᵀΨ⁻¹δ)^−(dof + dim)/2, where δ is the offset from the center.
 pub struct Student {
@@ -27,14 +28,10 @@ impl Student {
     }
 
     pub fn log_density(&self, point: &[f64]) -> f64 {
-        let (dim, center) = (point.len(), self.center.as_slice());
+        let (dim, offset) = (point.len(), difference(point, self.center.as_slice()));
         let mut squared = 1.0;
-        for i in 0..dim {
-            let mut whitened = 0.0;
-            for j in 0..=i {
-                whitened += self.whitener[i * dim + j] * (point[j] - center[j]);
-            }
-            squared += whitened * whitened;
+        for (i, row) in self.whitener.chunks_exact(dim).enumerate() {
+            squared += dot(&row[..=i], &offset).powi(2);
         }
         self.log_peak - (self.dof + dim as f64) / 2.0 * squared.ln()
     }

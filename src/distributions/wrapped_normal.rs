@@ -1,18 +1,19 @@
 //! The image under Exp of a normal distribution in a tangent space.
 
 use std::f64::consts::TAU;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::SpikedCovariance;
 use crate::error::{Result, ensure, error};
-use crate::geometry::{Manifold, RoughLog, SharedChart, TileLogs};
+use crate::geometry::{Manifold, RoughLog, SharedChart, TileLogs, Transport};
+use crate::numerics::algebra::{column_products, row_products};
 use crate::numerics::lanes::{Lanes, splat};
 use crate::numerics::matrix::{
     Eigen, Matrix, Vector, cholesky, forgiving_cholesky, invert_lower, log_det_from_factor,
     symmetrized,
 };
 use crate::numerics::random::Stream;
-use crate::numerics::vector::upright;
+use crate::numerics::vector::{add_scaled, dot, upright};
 use crate::{check, limits};
 
 /// Keeps the log density of an absurdly distant point finite.
@@ -25,13 +26,22 @@ const LEAST_LOG_DENSITY: f64 = -1e300;
 #[derive(Clone, Debug)]
 pub struct WrappedNormal {
     chart: SharedChart,
-    /// With a spiked covariance, the matrix is made only if it is asked for, and the factor never.
     spiked: Option<SpikedCovariance>,
-    covariance: Box<OnceLock<Matrix>>,
-    factor: Matrix,
-    /// The factor's inverse, two rows at a time, up to the diagonal of the second.
-    row_pairs: Vec<[f64; 2]>,
+    /// Shared with the copies that differ only in their mean.
+    matrices: Arc<Matrices>,
     log_peak: f64,
+}
+
+/// A covariance, and what is derived from it. Most normals of a chain are proposals that never
+/// score a point, so each part is made when it is first needed.
+#[derive(Debug, Default)]
+struct Matrices {
+    covariance: OnceLock<Matrix>,
+    /// Empty with a spiked covariance.
+    factor: Matrix,
+    precision: OnceLock<Matrix>,
+    /// The factor's inverse, two rows at a time, up to the diagonal of the second.
+    row_pairs: OnceLock<Vec<[f64; 2]>>,
 }
 
 /// The eigenvectors of a covariance, widest first.
@@ -78,9 +88,7 @@ impl WrappedNormal {
             chart: manifold.chart(&manifold.point("mean", mean)?)?,
             log_peak: -(dim as f64 * TAU.ln() + covariance.log_determinant()) / 2.0,
             spiked: Some(covariance),
-            covariance: Box::default(),
-            factor: Matrix::zeros(0, 0),
-            row_pairs: Vec::new(),
+            matrices: Arc::default(),
         })
     }
 
@@ -91,27 +99,21 @@ impl WrappedNormal {
         }
         // Store the repaired matrix, so that a saved model passes `new`.
         let factor = forgiving_cholesky(&covariance)?;
-        Ok(Self::from_parts(chart, symmetrized(&(&factor * factor.transpose())), factor))
+        Ok(Self::from_parts(chart, row_products(&factor), factor))
     }
 
     fn from_parts(chart: SharedChart, covariance: Matrix, factor: Matrix) -> Self {
-        let dim = chart.dim();
-        let whitener = invert_lower(&factor);
-        let mut row_pairs = Vec::new();
-        for i in (0..dim).step_by(2) {
-            let entry =
-                |row: usize, column: usize| whitener.get((row, column)).copied().unwrap_or(0.0);
-            row_pairs.extend((0..dim.min(i + 2)).map(|j| [entry(i, j), entry(i + 1, j)]));
+        let log_peak = -(chart.dim() as f64 * TAU.ln() + log_det_from_factor(&factor)) / 2.0;
+        let matrices = Matrices { covariance: covariance.into(), factor, ..Default::default() };
+        Self { chart, spiked: None, matrices: Arc::new(matrices), log_peak }
+    }
+
+    /// The same normal about another chart's origin, with its covariance transported there.
+    pub(crate) fn carried(&self, chart: SharedChart, transport: &Transport) -> Result<Self> {
+        if !transport.turns() {
+            return Ok(Self { chart, ..self.clone() });
         }
-        let log_peak = -(dim as f64 * TAU.ln() + log_det_from_factor(&factor)) / 2.0;
-        Self {
-            chart,
-            spiked: None,
-            covariance: Box::new(covariance.into()),
-            factor,
-            row_pairs,
-            log_peak,
-        }
+        Self::in_chart(chart, transport.of_matrix(self.covariance().clone()))
     }
 
     /// The point of tangency.
@@ -126,7 +128,8 @@ impl WrappedNormal {
 
     /// Σ, in the basis of [`chart`](Self::chart).
     pub fn covariance(&self) -> &Matrix {
-        self.covariance
+        self.matrices
+            .covariance
             .get_or_init(|| self.spiked.as_ref().map(SpikedCovariance::matrix).unwrap_or_default())
     }
 
@@ -164,12 +167,23 @@ impl WrappedNormal {
 
     /// The covariance's lower Cholesky factor.
     pub(crate) fn factor(&self) -> &Matrix {
-        &self.factor
+        &self.matrices.factor
     }
 
-    pub(crate) fn precision(&self) -> Matrix {
-        let whitener = invert_lower(&self.factor);
-        whitener.transpose() * whitener
+    pub(crate) fn precision(&self) -> &Matrix {
+        self.matrices.precision.get_or_init(|| column_products(&invert_lower(self.factor())))
+    }
+
+    fn row_pairs(&self) -> &[[f64; 2]] {
+        self.matrices.row_pairs.get_or_init(|| {
+            let (dim, whitener) = (self.chart.dim(), invert_lower(self.factor()));
+            let mut pairs = Vec::with_capacity((dim + 2) * (dim + 2) / 4);
+            for i in (0..dim).step_by(2) {
+                let columns = whitener.as_slice().chunks_exact(dim).take(i + 2);
+                pairs.extend(columns.map(|own| [own[i], own.get(i + 1).copied().unwrap_or(0.0)]));
+            }
+            pairs
+        })
     }
 
     /// Σ⁻¹v
@@ -178,8 +192,8 @@ impl WrappedNormal {
             return spiked.times_precision(coordinates);
         }
         let mut solved = Vector::from_column_slice(coordinates);
-        self.factor.solve_lower_triangular_unchecked_mut(&mut solved);
-        self.factor.tr_solve_lower_triangular_unchecked_mut(&mut solved);
+        self.factor().solve_lower_triangular_unchecked_mut(&mut solved);
+        self.factor().tr_solve_lower_triangular_unchecked_mut(&mut solved);
         solved.data.into()
     }
 
@@ -193,15 +207,20 @@ impl WrappedNormal {
                 .squared_mahalanobis(&Vec::from_iter(coordinates.iter().copied().map(splat)))
                 .to_array()[0];
         }
-        let mut whitened = Vector::from_column_slice(coordinates);
-        self.factor.solve_lower_triangular_unchecked_mut(&mut whitened);
-        whitened.norm_squared()
+        // Forward substitution, a column at a time.
+        let (mut rest, mut squared) = (coordinates.to_vec(), 0.0);
+        for (j, column) in self.factor().as_slice().chunks_exact(rest.len()).enumerate() {
+            let whitened = rest[j] / column[j];
+            add_scaled(&mut rest[j + 1..], -whitened, &column[j + 1..]);
+            squared += whitened * whitened;
+        }
+        squared
     }
 
     pub(crate) fn draw_coordinates(&self, stream: &mut Stream) -> Vector {
         match &self.spiked {
             Some(spiked) => spiked.draw(stream),
-            None => &self.factor * stream.normals(self.chart.dim()),
+            None => self.factor() * stream.normals(self.chart.dim()),
         }
     }
 
@@ -211,20 +230,30 @@ impl WrappedNormal {
 
     /// The summed log density of the points behind `moments`, which are in this chart.
     pub(crate) fn log_likelihood(&self, moments: &super::Moments) -> f64 {
-        let mut half = moments.second();
-        self.factor.solve_lower_triangular_unchecked_mut(&mut half);
-        let mut whitened = half.transpose();
-        self.factor.solve_lower_triangular_unchecked_mut(&mut whitened);
-        moments.count * self.log_peak - whitened.trace() / 2.0 - moments.log_jacobian
+        let misfit = dot(self.precision().as_slice(), moments.second().as_slice());
+        moments.count * self.log_peak - misfit / 2.0 - moments.log_jacobian
     }
 
     /// The whitened Log in single precision, if the manifold has one.
     pub(crate) fn rough_log(&self) -> Option<RoughLog> {
-        self.chart.rough(&invert_lower(&self.factor))
+        // Only two coordinates have one, and more would make the inverse costly.
+        (self.chart.dim() == 2).then(|| self.chart.rough(&invert_lower(self.factor())))?
     }
 
     /// The SIMD path of `log_density`, plus `offset`. `logs` are in this chart.
     pub(crate) fn score(&self, logs: &TileLogs, offset: f64, scores: &mut [Lanes]) {
+        self.score_above(logs, offset, &[], scores);
+    }
+
+    /// The same, but a pack that is sure to lie below its entry of `floors` may get any scores
+    /// that do.
+    pub(crate) fn score_above(
+        &self,
+        logs: &TileLogs,
+        offset: f64,
+        floors: &[Lanes],
+        scores: &mut [Lanes],
+    ) {
         if let Some(spiked) = &self.spiked {
             for ((score, pack), &log_jacobian) in
                 scores.iter_mut().zip(logs.packs()).zip(&logs.log_jacobians)
@@ -238,17 +267,26 @@ impl WrappedNormal {
             return;
         }
         match self.chart.dim() {
-            2 => self.score_in(2, logs, offset, scores),
-            dim => self.score_in(dim, logs, offset, scores),
+            2 => self.score_in(2, logs, offset, &[], scores),
+            dim => self.score_in(dim, logs, offset, floors, scores),
         }
     }
 
     #[inline]
-    fn score_in(&self, dim: usize, logs: &TileLogs, offset: f64, scores: &mut [Lanes]) {
+    fn score_in(
+        &self,
+        dim: usize,
+        logs: &TileLogs,
+        offset: f64,
+        floors: &[Lanes],
+        scores: &mut [Lanes],
+    ) {
         let (peak, least) = (splat(self.log_peak + offset), splat(LEAST_LOG_DENSITY));
+        let row_pairs = self.row_pairs();
         for (index, &log_jacobian) in logs.log_jacobians.iter().enumerate() {
             let pack = &logs.coordinates[index * dim..][..dim];
-            let (mut squared, mut pairs) = (Lanes::ZERO, &self.row_pairs[..]);
+            let (mut squared, mut pairs) = (Lanes::ZERO, row_pairs);
+            let limit = floors.get(index).map(|&floor| (peak - log_jacobian - floor) * splat(2.0));
             // Two rows share each load of a coordinate.
             for pair in 1..dim.div_ceil(2) + 1 {
                 let rows;
@@ -260,6 +298,9 @@ impl WrappedNormal {
                     second += pack[j] * splat(rows[j][1]);
                 }
                 squared += first * first + second * second;
+                if pair % 2 == 0 && limit.is_some_and(|limit| squared.simd_gt(limit).all()) {
+                    break;
+                }
             }
             let value = peak - squared * splat(0.5) - log_jacobian;
             scores[index] = value.simd_gt(least).select(value, least);

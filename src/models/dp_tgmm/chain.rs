@@ -170,8 +170,9 @@ impl Chain {
                 prior.covariance_at(&*chart).draw(whole.count, &whole.second(), stream)?;
             cluster.normal = WrappedNormal::in_chart(chart, covariance)?;
             if !self.hyperprior.blocks.is_empty() {
-                precisions
-                    .push(prior.in_frame(&**cluster.normal.chart(), cluster.normal.precision()));
+                precisions.push(
+                    prior.in_frame(&**cluster.normal.chart(), cluster.normal.precision().clone()),
+                );
             }
             pause().await;
         }

@@ -8,8 +8,9 @@ use std::f64::consts::LN_2;
 use crate::distributions::{InverseWishart, bartlett_factor};
 use crate::error::Result;
 use crate::fit::pause;
+use crate::numerics::algebra::{column_products, product};
 use crate::numerics::matrix::{
-    Eigen, Matrix, cholesky, congruence, forgiving_cholesky, invert_lower, log_det_from_factor,
+    Matrix, cholesky, congruence, forgiving_cholesky, invert_lower, log_det_from_factor, spectrum,
 };
 use crate::numerics::random::Stream;
 use crate::numerics::slice_sampler::slice_sample;
@@ -38,7 +39,7 @@ impl Block {
     ) -> Result<Self> {
         let block = Self { axes, is_round, rate: Matrix::zeros(0, 0), floor: Matrix::zeros(0, 0) };
         let whitener = invert_lower(&forgiving_cholesky(&block.average(covariance))?);
-        let rate = whitener.tr_mul(&whitener) * whitener.nrows() as f64;
+        let rate = column_products(&whitener) * whitener.nrows() as f64;
         Ok(Self { rate, floor: block.average(floor), ..block })
     }
 
@@ -101,7 +102,7 @@ impl Hyperprior {
         let (dim, typical) = (prior.dim(), prior.typical());
         let (whitener, mut spectra) = (invert_lower(&forgiving_cholesky(&typical)?), Vec::new());
         for (count, scatter) in sums {
-            spectra.push((*count, Eigen::new(&congruence(&whitener, scatter))?.values));
+            spectra.push((*count, spectrum(&congruence(&whitener, scatter))?));
             pause().await;
         }
         let (least, range) = (dim as f64 + 1.0, 0.0..=(10.0 * dim as f64).ln());
@@ -150,9 +151,8 @@ impl Hyperprior {
                 let start = block.average(&typical)[0].ln().max(least);
                 Matrix::from_element(1, 1, slice_sample(start, 1.0, &log_density, stream).exp())
             } else {
-                let half =
-                    bartlett_factor(size, dof, stream) * invert_lower(&forgiving_cholesky(&rate)?);
-                half.transpose() * half
+                let whitener = invert_lower(&forgiving_cholesky(&rate)?);
+                column_products(&product(&bartlett_factor(size, dof, stream), &whitener))
             };
             if cholesky(&(&value - &block.floor)).is_some() {
                 block.write(&value, &mut typical);

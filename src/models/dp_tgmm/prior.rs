@@ -5,12 +5,11 @@ use std::f64::consts::LN_2;
 
 use crate::distributions::{InverseWishart, Scatter, TangentMixture, WrappedNormal};
 use crate::error::Result;
-use crate::geometry::{
-    Chart, Dataset, Manifold, Rows, SharedChart, SharedManifold, transport_matrix,
-};
-use crate::numerics::matrix::{Matrix, congruence};
+use crate::geometry::{Chart, Dataset, Manifold, Rows, SharedChart, SharedManifold, Transport};
+use crate::numerics::matrix::Matrix;
 use crate::numerics::random::Stream;
 use crate::numerics::special::log_sum_exp;
+use crate::numerics::vector::dot;
 
 /// Where Exp stretches volume by more than e to this, SPD matrices soon outgrow double precision.
 const MOST_LOG_JACOBIAN: f64 = 10.0;
@@ -86,27 +85,28 @@ pub struct Prior {
 impl Prior {
     /// The prior on a covariance that is given in this chart.
     pub fn covariance_at(&self, chart: &dyn Chart) -> Cow<'_, InverseWishart> {
-        match self.rotation_to(chart) {
-            Some(rotation) => Cow::Owned(self.covariance.turned(&rotation)),
-            None => Cow::Borrowed(&self.covariance),
+        match self.transport_to(chart) {
+            transport if transport.turns() => Cow::Owned(self.covariance.carried(&transport)),
+            _ => Cow::Borrowed(&self.covariance),
         }
     }
 
     /// A symmetric matrix of this chart, in the basis that `covariance` refers to.
     pub fn in_frame(&self, chart: &dyn Chart, matrix: Matrix) -> Matrix {
-        let turn_back = |rotation: Matrix| congruence(&rotation.transpose(), &matrix);
-        self.rotation_to(chart).map(turn_back).unwrap_or(matrix)
+        self.transport_to(chart).reversed().of_matrix(matrix)
     }
 
     /// On the frame's cut locus, where no transport is singled out, any rotation serves.
-    fn rotation_to(&self, chart: &dyn Chart) -> Option<Matrix> {
-        transport_matrix(&*self.manifold, &**self.frame.as_ref()?, chart).ok()
+    fn transport_to(&self, chart: &dyn Chart) -> Transport {
+        let from = |frame: &SharedChart| Transport::between(&*self.manifold, &**frame, chart).ok();
+        self.frame.as_ref().and_then(from).unwrap_or(Transport::NONE)
     }
 
     /// The log density of a cluster's parameters, less what transport leaves unchanged.
     pub fn log_density_by_place(&self, normal: &WrappedNormal) -> Result<f64> {
-        let misfit =
-            |prior: &InverseWishart| prior.dof() * prior.typical().dot(&normal.precision());
+        let misfit = |prior: &InverseWishart| {
+            prior.dof() * dot(prior.typical().as_slice(), normal.precision().as_slice())
+        };
         let misfit = self.frame.as_ref().map(|_| misfit(&self.covariance_at(&**normal.chart())));
         Ok(self.mean.log_density(normal.mean())? - misfit.unwrap_or(0.0) / 2.0)
     }
@@ -155,8 +155,8 @@ impl Prior {
     /// The same normal about another mean, with its covariance transported there.
     pub fn moved(&self, normal: &WrappedNormal, mean: &[f64]) -> Result<WrappedNormal> {
         let chart = self.manifold.chart(mean)?;
-        let rotation = transport_matrix(&*self.manifold, &**normal.chart(), &*chart)?;
-        WrappedNormal::in_chart(chart, congruence(&rotation, normal.covariance()))
+        let transport = Transport::between(&*self.manifold, &**normal.chart(), &*chart)?;
+        normal.carried(chart, &transport)
     }
 
     /// Whether a proposal may go to `offset`, after a `step` to the chart's origin, which is a

@@ -90,10 +90,11 @@ impl<'a> Labeller<'a> {
 
     async fn score_in_full(&self, undecided: &Undecided, groups: &mut [Vec<u32>]) -> Result<()> {
         let (mut tile, mut scores, mut done) = (Tile::default(), Scores::default(), 0);
+        let components = Vec::from_iter(self.clusters.iter().map(|one| (one.weight, &one.normal)));
         for rows in undecided.rows.chunks(Tile::rows_for(self.data)) {
             tile.load(self.data, &Rows::Listed(rows));
-            let components = self.clusters.iter().map(|cluster| (cluster.weight, &cluster.normal));
-            scores.compute(components, &tile).await?;
+            let (_, _, [guess, ..]) = undecided.pack(done);
+            scores.compute_for_draws(&components, *guess as usize, &tile).await?;
             for pack in 0..tile.packs() {
                 let (rows, uniforms, firsts) = undecided.pack(done + pack);
                 let labels = scores.draw_labels(pack, *uniforms, firsts.map(f64::from).into());

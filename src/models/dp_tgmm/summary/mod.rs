@@ -103,6 +103,7 @@ impl Run {
         model.diagnostics.agreement = Some(evidence.agreement);
         model.diagnostics.group_agreement = Some(evidence.group_agreement);
 
+        model.warn_all(sample.preparation.data.input_warnings());
         model.warn_all(sample.preparation.warning());
         if model.diagnostics.converged {
             model.warn_all(warnings::uncertain_groups(&evidence));

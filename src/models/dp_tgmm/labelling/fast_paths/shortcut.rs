@@ -7,10 +7,10 @@
 
 use crate::error::Result;
 use crate::fit::pause;
-use crate::geometry::{Manifold, Tile, TileLogs};
+use crate::geometry::{Manifold, Points, Tile, TileLogs};
 use crate::models::dp_tgmm::state::Cluster;
 use crate::numerics::lanes::{self, LANES, Lanes, flatten, splat};
-use crate::numerics::matrix::Eigen;
+use crate::numerics::matrix::spectrum;
 
 /// Rings of equal area around each mean. Points beyond the last are always scored in full.
 const RINGS: usize = 32;
@@ -28,8 +28,10 @@ impl Shortcut {
 
     /// One for each cluster.
     pub async fn all(manifold: &dyn Manifold, clusters: &[Cluster]) -> Result<Vec<Self>> {
-        let widest = |cluster: &Cluster| Ok(Eigen::new(cluster.normal.covariance())?.values[0]);
+        let widest = |cluster: &Cluster| Ok(spectrum(cluster.normal.covariance())?[0]);
         let variances = clusters.iter().map(widest).collect::<Result<Vec<f64>>>()?;
+        let means = clusters.iter().flat_map(|cluster| cluster.normal.mean()).copied().collect();
+        let means = Points::from_computed(means, manifold.point_len());
         let mut shortcuts = Vec::new();
         for (own, variance) in clusters.iter().zip(&variances) {
             let reach = own.normal.covariance().trace().sqrt() + 2.5 * variance.sqrt();
@@ -40,10 +42,9 @@ impl Shortcut {
             // Relative to the own peak, which keeps the sums in range whatever the data's units.
             let own_peak = own.weight.ln() + own.normal.log_peak();
             let mut sums = [splat(1e-300); RINGS / LANES];
-            for (rival, variance) in
-                clusters.iter().zip(&variances).filter(|(rival, _)| rival.id != own.id)
-            {
-                let gap = manifold.distance(own.normal.mean(), rival.normal.mean())?;
+            let squared_gaps = means.squared_distances(&**own.normal.chart()).await?;
+            for (index, rival) in clusters.iter().enumerate().filter(|(_, one)| one.id != own.id) {
+                let (gap, variance) = (squared_gaps[index].sqrt(), variances[index]);
                 let peak = rival.weight.ln() + rival.normal.log_peak()
                     - manifold.least_log_jacobian(gap + reach);
                 for (sum, &radius) in sums.iter_mut().zip(&radii) {
