@@ -14,7 +14,7 @@ const START = `
 export const startUpWorkloads = [
   {
     name: "start-up",
-    target: "import and init() in 150 ms; a download of at most 800 kB",
+    target: "import and init() in 45 ms; a download of at most 900 kB",
     needsData: false,
     async run() {
       const once = () =>

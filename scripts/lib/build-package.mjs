@@ -82,7 +82,12 @@ async function bundle(input, output, ownWasm) {
     plugins: [standIn],
     transform: {
       // The bindings are always given a compiled module. Asking for these makes Node load all of `fetch`.
-      define: { Request: "undefined", Response: "undefined" },
+      define: {
+        Request: "undefined",
+        Response: "undefined",
+        // CommonJS has no `import.meta`, so that copy unpacks its own wasm.
+        ...(output.format === "cjs" ? { "import.meta": "{}" } : {}),
+      },
       inject: { TextDecoder: [host, "HostTextDecoder"], TextEncoder: [host, "HostTextEncoder"] },
     },
     output,

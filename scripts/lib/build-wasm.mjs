@@ -1,5 +1,6 @@
 // From the crate to src/ts/generated: the bindings with their types and checks, the wasm, and the limits.
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { appendFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { boundaryCode } from "./boundary.mjs";
@@ -34,7 +35,7 @@ export function buildWasm() {
     settings: keepNames,
   };
   return unlessCurrent(step, async () => {
-    const compiled = compile();
+    const compiled = compileCrate("manifold-stats", ["--features=wasm"]);
     rmSync(join(projectRoot, generated), { recursive: true, force: true });
     mkdirSync(join(projectRoot, generated), { recursive: true });
     run("cargo", ["run", "--quiet", "--locked", "--package=bindgen", "--", compiled, generated]);
@@ -46,14 +47,19 @@ export function buildWasm() {
       "-o",
       wasmFile,
     ]);
+    signWasm();
     await writeEmbeddedWasm();
     writeBoundary();
     writeLimits();
   });
 }
 
-/** @returns {string} The path of the compiled module. */
-function compile() {
+/**
+ * @param {string} name A crate of the workspace.
+ * @param {string[]} [options] For cargo.
+ * @returns {string} The path of the compiled module.
+ */
+export function compileCrate(name, options = []) {
   const { env, cargoArgs } = wasmToolchain();
   // Source paths in panic messages must not reveal the machine that built the package.
   const cargoHome = process.env.CARGO_HOME ?? join(homedir(), ".cargo");
@@ -61,12 +67,19 @@ function compile() {
     (map) => `--remap-path-prefix=${map}`,
   );
   const flags = ["-Ctarget-feature=+simd128", ...remaps].join("\x1f");
-  const library = ["--locked", "--lib", "--crate-type=cdylib", "--features=wasm", "--profile=wasm"];
+  const library = [
+    "--locked",
+    `--package=${name}`,
+    "--lib",
+    "--crate-type=cdylib",
+    "--profile=wasm",
+  ];
   run(
     "cargo",
     [
       "rustc",
       ...library,
+      ...options,
       `--target=${wasmTarget}`,
       "--target-dir=target/wasm",
       ...cargoArgs,
@@ -77,7 +90,23 @@ function compile() {
       env: { ...process.env, ...env, CARGO_ENCODED_RUSTFLAGS: flags },
     },
   );
-  return `target/wasm/${wasmTarget}/wasm/manifold_stats.wasm`;
+  return `target/wasm/${wasmTarget}/wasm/${name.replace("-", "_")}.wasm`;
+}
+
+/**
+ * Ends the wasm with a hash of itself, by which the JavaScript knows its own file.
+ * @returns {void}
+ */
+function signWasm() {
+  const path = join(projectRoot, wasmFile);
+  const fingerprint = createHash("sha256").update(readFileSync(path)).digest("hex").slice(0, 16);
+  // A custom section: its id, its length, its name's length, its name, and its content.
+  const name = "build";
+  const header = [0, 1 + name.length + fingerprint.length, name.length];
+  appendFileSync(path, Buffer.concat([Buffer.from(header), Buffer.from(name + fingerprint)]));
+  const size = readFileSync(path).length;
+  const source = `export const fingerprint = "${fingerprint}";\nexport const size = ${size};\n`;
+  writeFileSync(join(projectRoot, generated, "wasm-identity.ts"), source);
 }
 
 /**
@@ -90,7 +119,7 @@ async function writeEmbeddedWasm() {
   await zstd.init();
   const wasm = readFileSync(join(projectRoot, wasmFile));
   const base64 = Buffer.from(zstd.compress(wasm, 19)).toString("base64");
-  const source = `export const base64: string = "${base64}";\nexport const size = ${wasm.length};\n`;
+  const source = `export const base64: string = "${base64}";\n`;
   writeFileSync(join(projectRoot, generated, "embedded-wasm.ts"), source);
 }
 

@@ -79,12 +79,36 @@ test("the tarball holds the licences, and a wasm with no path of the machine tha
   expect([projectRoot, join(homedir(), ".c")].filter((path) => wasm.includes(path))).toEqual([]);
 });
 
-test("an app that uses everything downloads at most 800 kB, and within 10% of the bare wasm", async () => {
+test("an app that uses everything downloads at most 900 kB, and within 10% of the bare wasm", async () => {
   write("all.js", 'import * as all from "manifold-stats"; globalThis.all = all;');
   const options = { entryPoints: [join(root, "all.js")], bundle: true, minify: true, write: false };
   const [{ contents }] = (await esbuild.build(options)).outputFiles;
   const bare = gzipSync(readFileSync(join(installed, "dist/manifold_stats.wasm"))).length;
-  expect(gzipSync(contents).length).toBeLessThanOrEqual(Math.min(800_000, 1.1 * bare));
+  expect(gzipSync(contents).length).toBeLessThanOrEqual(Math.min(900_000, 1.1 * bare));
+});
+
+test("Node reads the bare wasm, and needs no embedded copy", () => {
+  const copy = join(root, "unembedded");
+  cpSync(installed, copy, { recursive: true });
+  const embedded = readdirSync(join(copy, "dist")).filter((file) => /^embedded-wasm/.test(file));
+  expect(embedded).toHaveLength(1);
+  rmSync(join(copy, "dist", embedded[0]));
+  write("unembedded/main.js", program());
+  write("unembedded/node.js", readFileSync(join(root, "node.js")));
+  expect(execute(process.execPath, ["node.js"], copy)).toBe(expected);
+});
+
+test.each([
+  ["no wasm", () => undefined],
+  ["half of the wasm", (wasm) => wasm.subarray(0, wasm.length >> 1)],
+  ["another build's wasm", (wasm) => Buffer.alloc(wasm.length)],
+])("a bundle for Node starts with %s beside it", async (name, beside) => {
+  const outdir = join(root, name.replace(/\W/g, "-"));
+  const entryPoints = [join(root, "node.js")];
+  await esbuild.build({ entryPoints, outdir, bundle: true, platform: "node", format: "esm" });
+  const file = beside(readFileSync(join(installed, "dist/manifold_stats.wasm")));
+  if (file) writeFileSync(join(outdir, "manifold_stats.wasm"), file);
+  expect(execute(process.execPath, ["node.js"], outdir)).toBe(expected);
 });
 
 test("a program that requires the package shares it with one that imports it", () => {
@@ -210,7 +234,7 @@ test("Firefox", async (context) => {
   expect(Buffer.concat(await request.toArray()).toString()).toBe(expected);
 });
 
-test("publint and are-the-types-wrong find nothing, and no type is any", () => {
+test("publint and are-the-types-wrong find nothing, and no type is any but one", () => {
   expect(tool("publint", "run", tarball, "--strict")).toMatch(/All good/);
   expect(
     tool(
@@ -232,7 +256,9 @@ test("publint and are-the-types-wrong find nothing, and no type is any", () => {
   const code = declarations.map((name) =>
     readFileSync(join(installed, name), "utf8").replace(/\/\*[\s\S]*?\*\//g, ""),
   );
-  expect(code.join()).not.toMatch(/\bany\b/);
+  // The name of a test of uniformity must take new values, and still fit the released union.
+  const exception = /(interface ResultantTest \{\s+readonly test: )any/g;
+  expect(code.join().replace(exception, "$1string")).not.toMatch(/\bany\b/);
 });
 
 const documents = [

@@ -1,8 +1,45 @@
 // The package's own copy of the wasm. The builds for workerd and for a pool's workers replace this file.
-import { decompress } from "fzstd";
-import { decodeBase64 } from "./host.js";
+import { Decompress } from "fzstd";
+import { fingerprint, size } from "../generated/wasm-identity.js";
+import { decodeBase64, nextTask, nodeModule } from "./host.js";
+
+/** The characters of base64 that are unpacked between two turns of the event loop. */
+const PIECE = 65_536;
 
 export async function ownWasm(): Promise<Uint8Array | WebAssembly.Module> {
-  const { base64, size } = await import("../generated/embedded-wasm.js");
-  return decompress(decodeBase64(base64), new Uint8Array(size));
+  return fileBeside() ?? (await embeddedCopy());
+}
+
+/** Reading the bare wasm is several times quicker than unpacking it. A bundle has none beside it. */
+function fileBeside(): Uint8Array | undefined {
+  const files = nodeModule<{ readFileSync(path: string): Uint8Array }>("fs");
+  try {
+    const folder = (import.meta as { dirname?: string }).dirname;
+    const bytes = folder ? files?.readFileSync(`${folder}/manifold_stats.wasm`) : undefined;
+    return bytes && isOfThisBuild(bytes) ? bytes : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** An app may keep another release's file beside its bundle. */
+function isOfThisBuild(bytes: Uint8Array): boolean {
+  const ending = String.fromCharCode(...bytes.subarray(-fingerprint.length));
+  return bytes.length === size && ending === fingerprint;
+}
+
+/** In pieces, so that a page stays responsive while it starts. */
+async function embeddedCopy(): Promise<Uint8Array> {
+  const { base64 } = await import("../generated/embedded-wasm.js");
+  const bytes = new Uint8Array(size);
+  let written = 0;
+  const stream = new Decompress((block) => {
+    bytes.set(block, written);
+    written += block.length;
+  });
+  for (let start = 0; start < base64.length; start += PIECE) {
+    await nextTask();
+    stream.push(decodeBase64(base64.slice(start, start + PIECE)), start + PIECE >= base64.length);
+  }
+  return bytes;
 }
