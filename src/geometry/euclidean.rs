@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Chart, Factor, FactorKind, Manifold, Misfit, SharedChart};
 use crate::error::Result;
 use crate::numerics::lanes::{Lanes, splat};
+use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::{difference, dot, norm, squared_distance};
 use crate::{check, limits};
 
@@ -56,6 +57,10 @@ impl Manifold for Euclidean {
 
     fn transport_all(&self, _: &[f64], _: &[f64], _: &mut [Vec<f64>]) -> Result<()> {
         Ok(())
+    }
+
+    fn rotation_between(&self, _: &dyn Chart, _: &dyn Chart) -> Result<Option<Matrix>> {
+        Ok(None)
     }
 
     fn is_isotropic(&self) -> Option<bool> {

@@ -57,6 +57,16 @@ pub trait Manifold: Debug + Display + Send + Sync {
         self.transport_all(x, y, std::slice::from_mut(&mut carried)).map(|()| carried)
     }
 
+    /// The orthogonal matrix that transports coordinates in one chart to coordinates in another.
+    /// Nothing stands for the identity.
+    #[doc(hidden)]
+    fn rotation_between(&self, from: &dyn Chart, to: &dyn Chart) -> Result<Option<Matrix>> {
+        let mut axes = from.basis();
+        self.transport_all(from.origin(), to.origin(), &mut axes)?;
+        let columns = axes.iter().flat_map(|axis| to.coordinates(axis)).collect();
+        Ok(Some(Matrix::from_vec(from.dim(), from.dim(), columns)))
+    }
+
     /// Moves finite numbers to the nearest point. A point of the manifold keeps its bits.
     fn project(&self, values: &mut [f64]) -> Result<()>;
 
@@ -141,6 +151,19 @@ pub trait Manifold: Debug + Display + Send + Sync {
         Factor::alone(FactorKind::Curved, self.point_len(), self.dim())
     }
 
+    /// The manifold of each of its factors, or nothing if it is no product.
+    #[doc(hidden)]
+    fn parts(&self) -> Vec<SharedManifold> {
+        Vec::new()
+    }
+
+    /// For frames, whose geodesics are slow to find: a straight-line distance that their symmetries
+    /// keep. Nothing for any other manifold, or if no path joins the points.
+    #[doc(hidden)]
+    fn chord(&self, _x: &[f64], _y: &[f64]) -> Option<f64> {
+        None
+    }
+
     /// A cheap start for the mean of points whose weights sum to one, if there is one.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         projected_average(self, points)
@@ -194,14 +217,12 @@ pub fn projected_average(
     manifold.project(&mut average).ok().map(|()| average)
 }
 
-/// The orthogonal matrix that transports coordinates in one chart to coordinates in another.
-pub fn transport_matrix(
-    manifold: &dyn Manifold,
-    from: &dyn Chart,
-    to: &dyn Chart,
-) -> Result<Matrix> {
-    let mut axes = from.basis();
-    manifold.transport_all(from.origin(), to.origin(), &mut axes)?;
-    let columns = axes.iter().flat_map(|axis| to.coordinates(axis)).collect();
-    Ok(Matrix::from_vec(from.dim(), from.dim(), columns))
+/// The diameter of each factor.
+pub fn factor_diameters(manifold: &dyn Manifold) -> Vec<f64> {
+    let parts = manifold.parts();
+    if parts.is_empty() {
+        vec![manifold.diameter()]
+    } else {
+        parts.iter().map(|part| part.diameter()).collect()
+    }
 }

@@ -1,5 +1,6 @@
 //! Manifolds, their normal coordinates, and checked points on them.
 
+mod angle_range;
 mod chart;
 mod circle;
 mod dataset;
@@ -16,9 +17,11 @@ mod points;
 mod product;
 mod rotations;
 mod rows;
+mod spatial_shapes;
 mod spd;
 mod sphere;
 mod tile;
+mod transport;
 
 pub use chart::{Chart, Misfit, Ray, SharedChart};
 pub use circle::Circle;
@@ -26,17 +29,20 @@ pub use dataset::Dataset;
 pub use euclidean::Euclidean;
 pub(crate) use factor::{Factor, FactorKind};
 pub use frames::{Grassmann, Stiefel};
+pub(crate) use harmonics::squared_scatter;
 pub use hyperbolic::Hyperbolic;
 pub use learned::{LearnedMetric, MetricOptions};
-pub(crate) use manifold::transport_matrix;
+pub(crate) use manifold::factor_diameters;
 pub use manifold::{Manifold, SNAP_DISTANCE, SharedManifold};
 pub use planar_shapes::PlanarShapes;
 pub use points::Points;
 pub use product::Product;
 pub use rotations::{RotationForm, Rotations};
 pub(crate) use rows::{Groups, Rows};
+pub use spatial_shapes::SpatialShapes;
 pub use spd::{LogEuclidean, Spd, shrink_covariance};
 pub(crate) use sphere::principal_axis;
 pub use sphere::{Axes, Sphere};
 pub(crate) use sphere::{RoughImages, RoughLog, RoughTile};
 pub(crate) use tile::{Tile, TileLogs};
+pub(crate) use transport::{Transport, transport_matrix};

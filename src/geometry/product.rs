@@ -196,6 +196,14 @@ impl Manifold for Product {
         all
     }
 
+    fn parts(&self) -> Vec<SharedManifold> {
+        let parts_of = |(factor, _): &Placed<SharedManifold>| {
+            let nested = factor.parts();
+            if nested.is_empty() { vec![factor.clone()] } else { nested }
+        };
+        self.factors.iter().flat_map(parts_of).collect()
+    }
+
     fn accuracy(&self) -> f64 {
         self.each(&|factor| factor.accuracy()).into_iter().fold(0.0, f64::max)
     }

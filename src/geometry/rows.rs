@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::check;
+use crate::error::ensure;
+
 /// Some rows of a table.
 #[derive(Clone, Debug)]
 pub enum Rows<'a> {
@@ -83,6 +86,18 @@ impl Groups {
         let mut groups = vec![Vec::new(); count];
         labels.iter().zip(0..).for_each(|(&label, row)| groups[label as usize].push(row));
         Self(groups)
+    }
+
+    /// From a caller's labels, which count from zero and skip none. `name` stands for them.
+    pub fn checked(name: &str, labels: &[u32], rows: usize) -> crate::Result<Self> {
+        let groups = Self::new(labels, check::labels(name, labels, rows)?);
+        let unused = groups.0.iter().position(Vec::is_empty).unwrap_or(groups.0.len());
+        ensure!(
+            unused == groups.0.len(),
+            InvalidInput,
+            "{name} skip {unused}; number them from 0 without a gap"
+        );
+        Ok(groups)
     }
 
     pub fn occupied(&self) -> impl Iterator<Item = Rows<'_>> {

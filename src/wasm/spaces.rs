@@ -47,6 +47,7 @@ manifolds! {
     Rotations { options: RotationOptions } => Arc::new(geometry::Rotations::new(options.r#as)),
     Hyperbolic { dim: usize } => Arc::new(geometry::Hyperbolic::new(dim)?),
     PlanarShapes { landmarks: usize } => Arc::new(geometry::PlanarShapes::new(landmarks)?),
+    SpatialShapes { landmarks: usize } => Arc::new(geometry::SpatialShapes::new(landmarks)?),
 }
 
 /// Settings of `circle`.
@@ -121,6 +122,28 @@ impl PointsInput {
         let admit = if self.project { Dataset::projected } else { Dataset::new };
         admit(manifold.clone(), self.values.0)
     }
+
+    /// A row of weight zero need not be a point, so a row that has weight stands in for it.
+    pub fn weighted_on(
+        mut self,
+        manifold: &SharedManifold,
+        weights: Option<&[f64]>,
+    ) -> Result<Dataset> {
+        let (width, values) = (manifold.point_len(), &mut self.values.0);
+        let weights =
+            weights.filter(|weights| weights.len() * width == values.len()).unwrap_or_default();
+        if let Some(first) = weights.iter().position(|&weight| weight > 0.0) {
+            let stand_in = first * width..(first + 1) * width;
+            // Checked on its own, so that a fault in it is not laid to an earlier row.
+            let alone =
+                Self { values: Floats(values[stand_in.clone()].to_vec()), project: self.project };
+            let is_sound = alone.on(manifold).is_ok();
+            for row in (0..weights.len()).filter(|&row| is_sound && weights[row] == 0.0) {
+                values.copy_within(stand_in.clone(), row * width);
+            }
+        }
+        self.on(manifold)
+    }
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -132,5 +155,9 @@ pub struct Data {
 impl Data {
     pub fn build(self) -> Result<Dataset> {
         self.points.on(&self.manifold.build()?)
+    }
+
+    pub fn build_weighted(self, weights: Option<&[f64]>) -> Result<Dataset> {
+        self.points.weighted_on(&self.manifold.build()?, weights)
     }
 }

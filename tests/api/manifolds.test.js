@@ -18,7 +18,7 @@ import { examples, pointsAround } from "../support/manifolds.js";
 const pool = ms.createWorkerPool({ size: 2 });
 afterAll(() => pool.close());
 
-describe.each(Object.entries(examples))("on %s", (_, [manifold, center]) => {
+describe.each(Object.entries(examples))("on %s", (name, [manifold, center]) => {
   const { dim } = manifold;
   const random = randomSource(1);
   const offsets = range(150).map(() => scaled(random.normals(dim), 0.04));
@@ -49,7 +49,8 @@ describe.each(Object.entries(examples))("on %s", (_, [manifold, center]) => {
     expectClose(model.transform(points).flat().map(Math.abs), steps.map(Math.abs), 1e-7);
   });
 
-  test("a Gaussian's own draws give back its sigma", async () => {
+  // Shapes in space do not look the same from every point, so they have no Gaussian.
+  test.skipIf(name === "spatialShapes")("a Gaussian's own draws give back its sigma", async () => {
     const draws = ms.gaussian(manifold, { mean: center, sigma: 0.2 }).sample(3000, { seed: 1 });
     expectClose((await ms.fitGaussian(manifold, draws)).sigma, 0.2, 0.01);
   });

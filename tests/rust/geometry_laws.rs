@@ -319,6 +319,8 @@ suite! {
     hyperbolic_9: ball(9);
     triangles: subject(PlanarShapes::new(3), 1.5);
     shapes_8: subject(PlanarShapes::new(8), 1.5);
+    tetrahedra: subject(SpatialShapes::new(4), 0.1);
+    spatial_shapes_9: subject(SpatialShapes::new(9), 0.4);
     log_euclidean_1: log_euclidean(1);
     log_euclidean_4: log_euclidean(4);
     sphere_1: subject(Sphere::new(1), 3.1);

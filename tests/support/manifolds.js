@@ -3,6 +3,13 @@ import * as ms from "manifold-stats";
 import { axes, axis, range } from "./helpers.js";
 
 const pentagon = range(5).map((i) => [Math.cos(1.25 * i), 2 * Math.sin(1.25 * i)]);
+const bipyramid = [
+  [2, 0, 0],
+  [-1, 2, 0],
+  [-1, -2, 0],
+  [0, 0, 2],
+  [0, 0, -1.5],
+];
 
 export const examples = {
   circle: [ms.circle(), 6.2],
@@ -12,6 +19,7 @@ export const examples = {
   quaternions: [ms.rotations({ as: "xyzw" }), [0.6, 0, 0.8, 0]],
   hyperbolic: [ms.hyperbolic(3), [0.5, 0.6, 0]],
   shapes: [ms.planarShapes(5), ms.planarShapes(5).project(pentagon)],
+  spatialShapes: [ms.spatialShapes(5), ms.spatialShapes(5).project(bipyramid)],
   spd: [ms.spd(2), axes(2, 2)],
   logEuclidean: [ms.spd(3, { metric: "log-euclidean" }), axes(3, 3)],
   torus: [ms.product(ms.circle(), ms.circle()), [0.1, 6]],

@@ -98,6 +98,21 @@ export function planarShapes(landmarks: number): Manifold<Matrix> {
   });
 }
 
+/**
+ * Shapes of `landmarks` points in space, each given as measured, as rows of x, y and z. It is as
+ * {@link planarShapes}: a mirror image is another shape, and distance is Kendall's, up to π/2.
+ */
+export function spatialShapes(landmarks: number): Manifold<Matrix> {
+  checkLength("the number of landmarks", landmarks, Math.floor(limits.pointLength / 3));
+  if (landmarks < 4)
+    fail("invalid-option", `a shape in space needs at least 4 landmarks, not ${landmarks}`);
+  return makeManifold(`spatialShapes(${landmarks})`, {
+    spec: { spatialShapes: { landmarks } },
+    layout: matrixLayout(landmarks, 3),
+    dim: 3 * landmarks - 7,
+  });
+}
+
 /** n×n symmetric positive definite matrices. Transport is parallel. */
 export function spd(n: number, options?: Rust.SpdOptions): Manifold<Matrix>;
 export function spd(n: number): Manifold<Matrix>;
