@@ -72,12 +72,36 @@ pub fn vector(name: &str, values: &[f64], length: usize) -> Result<()> {
     finite(values).map_err(|error| error.at(name))
 }
 
+/// Checks one label per row, and gives one more than the greatest.
+pub fn labels(name: &str, labels: &[u32], rows: usize) -> Result<usize> {
+    let found = labels.len();
+    ensure!(found == rows, InvalidInput, "{name} has {found} entries, but there are {rows} points");
+    let count = labels.iter().max().map_or(0, |&most| (most as usize).saturating_add(1));
+    at_most(&format!("the number of different {name}"), count, limits::ROWS)?;
+    Ok(count)
+}
+
+/// Checks that the vectors are an orthonormal basis of a space of this size.
+pub fn orthonormal(name: &str, vectors: &[Vec<f64>], size: usize) -> Result<()> {
+    ensure!(vectors.len() == size, InvalidInput, "{name} must be {size} vectors");
+    for (i, first) in vectors.iter().enumerate() {
+        vector(name, first, size)?;
+        for (j, second) in vectors[..=i].iter().enumerate() {
+            let product: f64 = first.iter().zip(second).map(|(a, b)| a * b).sum();
+            let error = (product - f64::from(i == j)).abs();
+            ensure!(error < 1e-9, InvalidInput, "{name} are not orthonormal");
+        }
+    }
+    Ok(())
+}
+
 /// Checks one weight per row, and scales them to sum to one.
 pub fn weights(weights: &[f64], rows: usize) -> Result<Vec<f64>> {
     let found = weights.len();
     ensure!(found == rows, InvalidOption, "weights has {found} entries; expected {rows}");
-    for (row, &weight) in weights.iter().enumerate() {
-        within(&format!("weights[{row}]"), weight, 0.0..=limits::MAGNITUDE)?;
+    let allowed = 0.0..=limits::MAGNITUDE;
+    if let Some(row) = weights.iter().position(|weight| !allowed.contains(weight)) {
+        within(&format!("weights[{row}]"), weights[row], allowed)?;
     }
     let total: f64 = weights.iter().sum();
     ensure!(total > 0.0, InvalidOption, "weights are all zero");

@@ -4,6 +4,8 @@
 
 /// Points in one data set, or draws in one call.
 pub const ROWS: usize = 10_000_000;
+/// Points in a test that needs the distance between every two of them.
+pub const PAIRWISE_ROWS: usize = 50_000;
 /// Numbers in one result or table.
 pub const VALUES: usize = 50_000_000;
 /// Numbers in the points that are passed to one call.
@@ -36,5 +38,7 @@ pub const ITERATIONS: usize = 1_000_000;
 pub const RESTARTS: usize = 1_000;
 /// Bytes of a file, or characters of a saved model.
 pub const FILE_BYTES: usize = 268_435_456;
+/// A concentration of Kent's or Bingham's distribution.
+pub const CONCENTRATION: f64 = 1e15;
 /// Magnitude of any input number. Sums of squares of such numbers stay finite.
 pub const MAGNITUDE: f64 = 1e100;

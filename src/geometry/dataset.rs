@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Manifold, Points, Rows, SharedManifold};
+use super::{Factor, Manifold, Points, Rows, SharedManifold, angle_range};
 use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::notes::Warning;
 
 /// Rows in one block of work. Each block has its own random stream, so changing this changes
 /// what every seed gives.
@@ -15,6 +16,8 @@ const BLOCK_ROWS: usize = 4096;
 pub struct Dataset {
     manifold: SharedManifold,
     points: Arc<Points>,
+    /// What was amiss with the numbers before they were moved onto the manifold.
+    input_warnings: Vec<Warning>,
 }
 
 impl Dataset {
@@ -34,14 +37,15 @@ impl Dataset {
         mend: fn(&dyn Manifold, &mut [f64]) -> Result<()>,
     ) -> Result<Self> {
         let mut points = Points::new(values, manifold.point_len())?;
+        let input_warnings = angle_range::warnings(&*manifold, &points);
         for (row, point) in points.rows_mut().enumerate() {
             mend(&*manifold, point).map_err(|error| error.at(format!("row {row}")))?;
         }
-        Ok(Self::from_computed(manifold, points))
+        Ok(Self { input_warnings, ..Self::from_computed(manifold, points) })
     }
 
     pub(crate) fn from_computed(manifold: SharedManifold, points: Points) -> Self {
-        Self { manifold, points: Arc::new(points) }
+        Self { manifold, points: Arc::new(points), input_warnings: Vec::new() }
     }
 
     /// From computed points, one after another.
@@ -53,6 +57,22 @@ impl Dataset {
     /// The manifold that the points lie on.
     pub fn manifold(&self) -> &SharedManifold {
         &self.manifold
+    }
+
+    /// For the result of any fit to carry. A subset has none.
+    pub(crate) fn input_warnings(&self) -> Vec<Warning> {
+        self.input_warnings.clone()
+    }
+
+    /// Each factor, with its part of the points.
+    pub(crate) fn by_factor(&self) -> Vec<(Factor, Self)> {
+        let parts = self.manifold.parts();
+        let part_of = |(index, factor): (usize, Factor)| {
+            let Some(manifold) = parts.get(index) else { return (factor, self.clone()) };
+            let points = self.points.columns(factor.entries.clone());
+            (factor, Self::from_computed(manifold.clone(), points))
+        };
+        self.manifold.factors().into_iter().enumerate().map(part_of).collect()
     }
 
     pub(crate) fn shared_points(&self) -> Arc<Points> {

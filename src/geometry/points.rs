@@ -1,11 +1,15 @@
 //! Tables of numbers.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::check;
 use crate::error::Result;
 use crate::fit::pause;
-use crate::numerics::matrix::{Matrix, symmetrized};
+use crate::numerics::algebra::row_products;
+use crate::numerics::matrix::Matrix;
+use crate::numerics::vector::dot;
 
 /// Rows of equal length, stored one after another.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,7 +64,7 @@ impl Points {
         &mut self.values[index * self.width..][..self.width]
     }
 
-    pub(super) fn rows_mut(&mut self) -> std::slice::ChunksExactMut<'_, f64> {
+    pub(crate) fn rows_mut(&mut self) -> std::slice::ChunksExactMut<'_, f64> {
         self.values.chunks_exact_mut(self.width)
     }
 
@@ -86,16 +90,33 @@ impl Points {
         moments.unzip()
     }
 
+    /// Each column less its mean.
+    pub(crate) fn centered(&self) -> Self {
+        let means = self.column_moments().0;
+        let values = self.values.iter().zip(means.iter().cycle()).map(|(value, mean)| value - mean);
+        Self::from_computed(values.collect(), self.width)
+    }
+
     /// Σ xxᵀ over the rows.
     pub(crate) async fn second_moments(&self) -> Matrix {
         let mut sum = Matrix::zeros(self.width, self.width);
         for block in self.values.chunks(self.width * (1_000_000 / self.width.pow(2)).clamp(8, 256))
         {
             let columns = Matrix::from_column_slice(self.width, block.len() / self.width, block);
-            sum.gemm(1.0, &columns, &columns.transpose(), 1.0);
+            sum += row_products(&columns);
             pause().await;
         }
-        symmetrized(&sum)
+        sum
+    }
+
+    /// Σ xyᵀ, where row i of these goes with row `order[i]` of the others.
+    pub(crate) fn paired_products(&self, others: &Self, order: &[u32]) -> Matrix {
+        let gathered = |column: usize| -> Vec<f64> {
+            order.iter().map(|&row| others.values[row as usize * others.width + column]).collect()
+        };
+        let first: Vec<Vec<f64>> = (0..self.width).map(|column| self.column(column)).collect();
+        let second: Vec<Vec<f64>> = (0..others.width).map(gathered).collect();
+        Matrix::from_fn(self.width, others.width, |i, j| dot(&first[i], &second[j]))
     }
 
     /// Each column in units of its own scale.
@@ -106,6 +127,23 @@ impl Points {
 
     pub(crate) fn column(&self, index: usize) -> Vec<f64> {
         self.rows().map(|row| row[index]).collect()
+    }
+
+    pub(crate) fn columns(&self, range: Range<usize>) -> Self {
+        let values = self.rows().flat_map(|row| &row[range.clone()]).copied().collect();
+        Self::from_computed(values, range.len())
+    }
+
+    /// Each row times the matrix, whose columns are the new axes.
+    pub(crate) async fn along_axes(&self, axes: &Matrix) -> Self {
+        let mut values = Vec::with_capacity(self.len() * axes.ncols());
+        for block in self.values.chunks(64 * self.width) {
+            for row in block.chunks_exact(self.width) {
+                values.extend(axes.as_slice().chunks_exact(self.width).map(|axis| dot(axis, row)));
+            }
+            pause().await;
+        }
+        Self::from_computed(values, axes.ncols())
     }
 
     pub(crate) fn select(&self, rows: &[usize]) -> Self {

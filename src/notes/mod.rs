@@ -1,10 +1,12 @@
 //! What a result tells its caller: a message for people, and a code for programs.
 
+mod inference;
 mod warning;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use inference::{InferenceWarning, SerialRemedy};
 pub(crate) use warning::Warning;
 
 /// What a note is about. The set is open: a later release may add codes, so allow for unknown ones.
@@ -43,6 +45,12 @@ pub enum NoteCode {
     Subspace,
     /// A constant or a draw that comes from simulation is rough.
     MonteCarloError,
+    /// Angles lie outside any usual range, as fill values or those in another unit do.
+    OutOfRange,
+    /// Each row resembles the one before, so the rows are not independent.
+    DependentRows,
+    /// The points do not have the shape that a figure assumes.
+    PoorFit,
     /// A warning of a model that was saved without codes.
     #[serde(other)]
     Other,

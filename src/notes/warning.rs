@@ -1,4 +1,4 @@
-//! Every warning that the crate gives.
+//! The warnings of means, distributions and models.
 //!
 //! A message puts the names of options and functions in backticks, so that bindings can respell them.
 
@@ -27,15 +27,14 @@ pub enum Warning {
     NoisyGaussianConstant { standard_error: f64 },
     DependentDraws,
 
-    // Inference
+    // Tests and regions that models give too
     RoughPValue,
-    SmallGroup,
-    RegionIsBall { rows: usize, dim: usize },
     WideRegion,
-    WeakDirection,
-    BiasedKappa,
-    ClassifierNotConverged,
-    ClassesReachRound,
+
+    // The input
+    AnglesOutOfRange { rows: Vec<usize>, example: f64, period: f64 },
+    AnglesLikeRadians { period: f64 },
+    FarRows { rows: Vec<usize> },
 
     // Any clustering
     Outliers { rows: Vec<usize> },
@@ -101,13 +100,10 @@ impl Warning {
             Self::NoisyGaussianConstant { .. } => (NoteCode::MonteCarloError, None),
             Self::DependentDraws => (NoteCode::MonteCarloError, None),
             Self::RoughPValue => (NoteCode::TooFewRows, None),
-            Self::SmallGroup => (NoteCode::TooFewRows, None),
-            Self::RegionIsBall { .. } => (NoteCode::TooFewRows, None),
             Self::WideRegion => (NoteCode::TooFewRows, None),
-            Self::WeakDirection => (NoteCode::NotUnique, None),
-            Self::BiasedKappa => (NoteCode::TooFewRows, None),
-            Self::ClassifierNotConverged => (NoteCode::NotConverged, Some("penalty")),
-            Self::ClassesReachRound => (NoteCode::TooSpread, Some("method")),
+            Self::AnglesOutOfRange { .. } => (NoteCode::OutOfRange, None),
+            Self::AnglesLikeRadians { .. } => (NoteCode::OutOfRange, Some("period")),
+            Self::FarRows { .. } => (NoteCode::Outliers, None),
             Self::Outliers { .. } => (NoteCode::Outliers, None),
             Self::EmptyClusters { .. } => (NoteCode::EmptyClusters, Some("k")),
             Self::KMeansNotConverged { .. } => (NoteCode::NotConverged, Some("max_iterations")),
@@ -153,7 +149,9 @@ impl Warning {
     /// The rows that it is about.
     pub(super) fn into_rows(self) -> Option<Vec<usize>> {
         match self {
-            Self::Outliers { rows } => Some(rows),
+            Self::Outliers { rows }
+            | Self::FarRows { rows }
+            | Self::AnglesOutOfRange { rows, .. } => Some(rows),
             _ => None,
         }
     }
@@ -198,40 +196,28 @@ impl fmt::Display for Warning {
                 "At this sigma the chain mixes slowly, so draws depend on one another."
             ),
             Self::RoughPValue => write!(formatter, "With so few points the p-value is only rough."),
-            Self::SmallGroup => write!(
-                formatter,
-                "A group has under 5 points, so the test is weak, and is sound only if the \
-                 spreads are alike."
-            ),
-            Self::RegionIsBall { rows, dim } => write!(
-                formatter,
-                "{rows} points cannot show the shape of their spread in {dim} dimensions, so the \
-                 region is a ball."
-            ),
             Self::WideRegion => write!(
                 formatter,
                 "The region reaches over much of the manifold, where its level is only rough. \
                  More points are needed."
             ),
-            Self::WeakDirection => write!(
+            Self::AnglesOutOfRange { rows, example, period } => write!(
                 formatter,
-                "The points hardly prefer a direction, so the mean is poorly determined. See \
-                 `uniformity_test`."
+                "{} outside the usual range of angles whose period is {period:.4}, with values \
+                 such as {example:?}. They were wrapped round. Rows count from 0. Remove a fill \
+                 value, or if the unit is another, give its period: 360 for degrees.",
+                rows_lie(rows)
             ),
-            Self::BiasedKappa => write!(
+            Self::AnglesLikeRadians { period } => write!(
                 formatter,
-                "With so few points for so many dimensions, kappa is too high by a tenth or \
-                 more."
+                "No angle is larger than 2π, though the period is {period}. If they are radians, \
+                 leave the period out."
             ),
-            Self::ClassifierNotConverged => write!(
+            Self::FarRows { rows } => write!(
                 formatter,
-                "The fit did not converge. Bring the columns to like units, or raise the \
-                 penalty."
-            ),
-            Self::ClassesReachRound => write!(
-                formatter,
-                "The classes reach round the manifold, so one tangent space distorts them. The \
-                 method `ClassifierMethod::NearestMean` fits these points better."
+                "{} far from all the others, and may rule this result. Rows count from 0. Look \
+                 for a fill value or a typing error, and among shapes for a mirrored one.",
+                rows_lie(rows)
             ),
             Self::Outliers { rows } => write!(
                 formatter,

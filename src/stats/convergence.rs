@@ -12,3 +12,10 @@ pub struct Convergence {
     /// Iterations made.
     pub iterations: usize,
 }
+
+impl Convergence {
+    /// Stands in for what a saved model lacks. Its warnings still say if it did not converge.
+    pub(crate) fn unrecorded() -> Self {
+        Self { converged: true, iterations: 0 }
+    }
+}

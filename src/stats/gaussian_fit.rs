@@ -81,6 +81,7 @@ pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
         }
 
         let mut notes = mean.notes.clone();
+        notes.extend(data.input_warnings().into_iter().map(Note::from));
         notes.extend((high == widest).then(|| Warning::SigmaIsLowerBound.into()));
         notes.extend((data.len() < LEAST_ROWS).then(|| Warning::RoughPValue.into()));
         let goodness_of_fit =

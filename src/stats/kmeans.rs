@@ -182,8 +182,10 @@ fn start(input: Input, options: KMeansOptions) -> Result<Fit<KMeans, KMeansProgr
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
         let paths = Paths::new(input, options.mean).await?;
+        let warnings = paths.general.as_ref().map_or_else(Vec::new, Dataset::input_warnings);
         let run = async |restart| {
-            Ok(KMeans { seed, ..paths.run(&options, Stream::for_task(seed, restart)).await? })
+            let found = paths.run(&options, Stream::for_task(seed, restart)).await?;
+            Ok(KMeans { seed, ..found }.with_warnings(warnings.clone()))
         };
         let progress = |best: &KMeans| KMeansProgress { inertia: best.inertia };
         reporter.best_of(replicas, options.restarts, run, |run| run.inertia, progress).await

@@ -3,10 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::far_rows::{far_rows, far_rows_warning};
 use crate::error::Result;
 use crate::fit::{block_on, pause};
 use crate::geometry::{Dataset, Manifold, Rows, SharedChart, Tile, TileLogs};
-use crate::notes::{Note, impl_warned};
+use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::lanes::{Lanes, squared_norm, total};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{dot, norm, scaled};
@@ -14,6 +15,8 @@ use crate::{check, limits};
 
 /// Hints take as much memory as their points, so only this many numbers get them.
 const MOST_HINTED_VALUES: usize = 4_000_000;
+/// Among more rows than this, a far one hardly moves the mean, and is not looked for.
+pub(super) const MOST_SCREENED_ROWS: usize = 1000;
 
 /// Settings of [`frechet_mean`] and [`frechet_median`](super::frechet_median).
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -91,10 +94,14 @@ pub fn frechet_mean(data: &Dataset, options: &MeanOptions) -> Result<Mean> {
         max_iterations: options.max_iterations,
         ..Descent::new(data, data.all_rows())
     };
-    match start {
-        Some(start) => block_on(descent.descend(&start)).map_err(|error| data.blame(error)),
-        None => block_on(descent.checked_search()),
+    if let Some(start) = start {
+        return block_on(descent.descend(&start)).map_err(|error| data.blame(error));
     }
+    let mut mean = block_on(descent.checked_search())?.with_warnings(data.input_warnings());
+    if weights.is_none() && data.len() <= MOST_SCREENED_ROWS {
+        mean.warn_all(far_rows_warning(block_on(far_rows(data, &mean.point))?));
+    }
+    Ok(mean)
 }
 
 /// The search for the mean of some rows.

@@ -104,7 +104,8 @@ fn doubts(descent: &Descent) -> Result<Vec<Note>> {
     if descent.data.manifold().injectivity_radius().is_infinite() {
         return Ok(Vec::new());
     }
-    let notes = block_on(descent.checked_search())?.notes.into_iter();
+    let mean = block_on(descent.checked_search())?;
+    let notes = mean.with_warnings(descent.data.input_warnings()).notes.into_iter();
     Ok(notes.filter(|note| note.code != NoteCode::NotConverged).collect())
 }
 

@@ -192,3 +192,19 @@ describe("DP-TGMM in many dimensions", () => {
     expect(average(model.logDensity(held))).toBeGreaterThan(average(rival.logDensity(held)));
   });
 });
+
+test.each([Float64Array, Float32Array])(
+  "pca finds twenty directions that have one variance, in a %o",
+  (Numbers) => {
+    // Rows ±s·eᵢ have the variance 2s² / (n − 1) along axis i.
+    const width = 300;
+    const data = new Numbers(2 * width * width);
+    for (const axis of range(width)) {
+      const size = axis < 25 ? 1 : 0.66 - axis / 1000;
+      data[2 * axis * width + axis] = size;
+      data[(2 * axis + 1) * width + axis] = -size;
+    }
+    const { variances } = ms.pca({ data, shape: [2 * width, width] }, { components: 20 });
+    expectClose(variances, Array(20).fill(2 / (2 * width - 1)), 1e-8);
+  },
+);

@@ -8,8 +8,8 @@ use manifold_stats::NoteCode;
 use manifold_stats::geometry::{Dataset, Manifold, Sphere};
 use manifold_stats::stats::{MeanOptions, frechet_mean, frechet_median};
 
-/// serde's word for a case, and the released labels of two manifolds.
-const ALLOWED: [&str; 3] = ["camelCase", "learnedMetric", "planarShapes"];
+/// serde's word for a case, and the labels of three manifolds.
+const ALLOWED: [&str; 4] = ["camelCase", "learnedMetric", "planarShapes", "spatialShapes"];
 
 fn is_camel_case(word: &str) -> bool {
     word.starts_with(|letter: char| letter.is_ascii_lowercase())

@@ -27,6 +27,7 @@ use super::regression::{Observations, Standardizer};
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::geometry::{Dataset, Euclidean, Points};
+use crate::notes::Warned;
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::stats::Descent;
 use crate::stats::preparation::Preparation;
@@ -180,6 +181,7 @@ pub fn fit_dp_mglm(
             };
             reporter.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
         }
-        Ok(history.conclude(&x, &manifold, mean.variance).await?.with_outliers(&covariates))
+        let model = history.conclude(&x, &manifold, mean.variance).await?;
+        Ok(model.with_outliers(&covariates).with_warnings(responses.data.input_warnings()))
     }))
 }

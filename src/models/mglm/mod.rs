@@ -129,6 +129,7 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
         if cholesky(&plus_identity(design(&data.x), -1e-10 * x.len() as f64)).is_none() {
             fitted.warn(Warning::CollinearCovariates);
         }
+        fitted.warn_all(data.y.input_warnings());
         fitted.warn_all(winding::warning(&data, &fitter.curve, fitter.squared_error()));
         Ok(fitted)
     }))

@@ -4,6 +4,7 @@
 //! All of it is read from the rows as the caller gave them, and none depends on the seed.
 
 mod blur;
+mod cells;
 mod copies;
 mod isolated;
 mod outliers;
@@ -11,6 +12,7 @@ mod rounding;
 mod ties;
 
 pub use blur::Blur;
+pub use cells::AngleCells;
 pub use copies::thin_copies;
 pub use rounding::Rounding;
 pub use ties::spacing_scale;

@@ -38,6 +38,18 @@ impl Reading {
         readings.collect()
     }
 
+    pub fn first_entry(self) -> usize {
+        let (Self::Entry(index) | Self::Azimuth(index) | Self::Elevation(index)) = self;
+        index
+    }
+
+    /// The same reading of a factor that starts at this entry of a product's points.
+    pub fn shifted(mut self, start: usize) -> Self {
+        let (Self::Entry(index) | Self::Azimuth(index) | Self::Elevation(index)) = &mut self;
+        *index += start;
+        self
+    }
+
     pub fn of(self, point: &[f64]) -> f64 {
         match self {
             Self::Entry(index) => point[index],

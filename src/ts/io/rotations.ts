@@ -5,7 +5,7 @@ import { fail } from "../core/errors.js";
 import { flatten, type Like, type Matrix, matrixLayout, type Vector } from "../core/layout.js";
 import { check, unlessIndex } from "../core/options.js";
 
-/** Where the scalar part stands: first as in Eigen and MATLAB, or last as in SciPy and ROS. */
+/** Where the scalar part stands: first as in MATLAB, or last as in SciPy, ROS and Eigen's stored coefficients. */
 export type QuaternionOrder = "wxyz" | "xyzw";
 
 const DEGREES = Math.PI / 180;
@@ -20,7 +20,7 @@ function isScalarLast(order: unknown): boolean {
   return check("order", quaternionOrder, unlessIndex(order) ?? "wxyz") === "xyzw";
 }
 
-/** The rotation matrix of a quaternion, by default [w, x, y, z]: a point of `stiefel(3, 3)`. */
+/** The rotation matrix of a quaternion, by default [w, x, y, z]: a point of `rotations()`. */
 export function fromQuaternion(quaternion: Like<Vector>, order: QuaternionOrder): Matrix;
 export function fromQuaternion(quaternion: Like<Vector>): Matrix;
 export function fromQuaternion(quaternion: Like<Vector>, order?: QuaternionOrder): Matrix {
@@ -76,8 +76,9 @@ function fixedAxes(sequence: unknown): { axes: number[]; isMoving: boolean } {
 }
 
 /**
- * The rotation matrix of three Euler angles. As in SciPy, capitals turn about the moving axes and
- * small letters about the fixed ones: yaw, pitch and roll are "ZYX", and Bunge's angles "ZXZ".
+ * The rotation matrix of three Euler angles, in degrees. It is active: it turns a column vector, and
+ * its transpose turns the frame. As in SciPy, capitals turn about the moving axes and small letters
+ * about the fixed ones: yaw, pitch and roll are "ZYX", and Bunge's angles "ZXZ", transposed.
  */
 export function fromEulerAngles(angles: Like<Vector>, sequence: string): Matrix {
   const { axes, isMoving } = fixedAxes(sequence);
@@ -95,8 +96,8 @@ export function fromEulerAngles(angles: Like<Vector>, sequence: string): Matrix 
 }
 
 /**
- * The inverse of {@link fromEulerAngles}. In gimbal lock, where the first and last axes coincide,
- * the third angle is 0.
+ * The inverse of {@link fromEulerAngles}, in degrees. In gimbal lock, where the first and last axes
+ * coincide, the third angle is 0.
  */
 export function toEulerAngles(rotation: Like<Matrix>, sequence: string): Vector {
   const {

@@ -1,0 +1,54 @@
+//! Any number is a point of a circle, so a fill value or a wrong unit would pass unseen.
+
+use std::f64::consts::TAU;
+
+use super::{FactorKind, Manifold, Points, factor_diameters};
+use crate::notes::Warning;
+
+/// Fewer angles can all be small by chance.
+const LEAST_ROWS: usize = 5;
+/// In a unit with a shorter period, such as hours, a range of 2π is ordinary.
+const LEAST_PERIOD_OF_DEGREES: f64 = 90.0;
+
+/// What is amiss with the angles of points, as the caller wrote them.
+pub fn warnings(manifold: &dyn Manifold, points: &Points) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    for (factor, diameter) in manifold.factors().into_iter().zip(factor_diameters(manifold)) {
+        if factor.kind == FactorKind::Angle {
+            warnings.extend(warning(&points.column(factor.entries.start), 2.0 * diameter));
+        }
+    }
+    warnings
+}
+
+fn warning(angles: &[f64], period: f64) -> Option<Warning> {
+    // A turn to either side leaves room for signed angles, and for those that overshoot north.
+    let is_sensible = |angle: f64| (-period..=2.0 * period).contains(&angle);
+    let sensible: Vec<f64> = angles.iter().copied().filter(|&angle| is_sensible(angle)).collect();
+    let fill_value = negative_fill_value(&sensible, period);
+    let is_amiss = |&row: &usize| !is_sensible(angles[row]) || Some(angles[row]) == fill_value;
+    let rows: Vec<usize> = (0..angles.len()).filter(is_amiss).collect();
+    if let Some(&first) = rows.first() {
+        return Some(Warning::AnglesOutOfRange { example: angles[first], rows, period });
+    }
+    let could_be_radians = period >= LEAST_PERIOD_OF_DEGREES
+        && angles.len() >= LEAST_ROWS
+        && angles.iter().all(|angle| angle.abs() <= TAU + 0.01)
+        && angles.iter().any(|angle| angle.fract() != 0.0);
+    could_be_radians.then_some(Warning::AnglesLikeRadians { period })
+}
+
+/// A value such as −99, where it is the only negative one, and the others are not signed angles.
+fn negative_fill_value(angles: &[f64], period: f64) -> Option<f64> {
+    let (negative, others): (Vec<f64>, Vec<f64>) = angles.iter().partition(|&&angle| angle < 0.0);
+    let value = *negative.first().filter(|&first| negative.iter().all(|other| other == first))?;
+    let is_repeated = negative.len() > 1;
+    let others_pass_half_turn = others.iter().any(|&angle| angle > period / 2.0);
+    let stands_apart = others.iter().all(|&angle| angle - value > period / 4.0);
+    let is_fill = if others_pass_half_turn {
+        is_repeated || (value.fract() == 0.0 && value < -period / 8.0)
+    } else {
+        is_repeated && stands_apart && 2 * negative.len() < others.len()
+    };
+    is_fill.then_some(value)
+}
