@@ -1,4 +1,4 @@
-//! The beta and F distributions.
+//! The beta, F and χ² distributions.
 
 use super::special::ln_gamma;
 
@@ -34,10 +34,38 @@ fn near_tail(x: f64, a: f64, b: f64) -> f64 {
     log_front.exp() / (a * fraction)
 }
 
+/// The chance that an F variable with these degrees of freedom exceeds `f`.
+pub fn f_tail(f: f64, top: f64, bottom: f64) -> f64 {
+    beta_below(bottom / (bottom + top * f.max(0.0)), bottom / 2.0, top / 2.0)
+}
+
+/// The chance that a χ² variable exceeds `x`, by the series of the incomplete gamma function below
+/// its mean, and by Legendre's continued fraction above.
+pub fn chi_squared_tail(x: f64, freedom: f64) -> f64 {
+    let (shape, x) = (freedom / 2.0, x / 2.0);
+    if x <= 0.0 {
+        return 1.0;
+    }
+    let front = (shape * x.ln() - x - ln_gamma(shape)).exp();
+    // Either needs a few standard deviations' worth of terms.
+    let terms = (1..=100 + 10 * shape.sqrt() as u32).rev().map(f64::from);
+    if x < shape + 1.0 {
+        let series = terms.fold(1.0, |sum, k| 1.0 + sum * x / (shape + k));
+        return (1.0 - front * series / shape).clamp(0.0, 1.0);
+    }
+    let fraction = terms.fold(0.0, |rest, k| k * (shape - k) / (x + 2.0 * k + 1.0 - shape + rest));
+    front / (x + 1.0 - shape + fraction)
+}
+
 /// The value that an F variable with these degrees of freedom exceeds with this chance.
 pub fn f_critical(chance: f64, top: f64, bottom: f64) -> f64 {
-    let above = |f: f64| beta_below(bottom / (bottom + top * f), bottom / 2.0, top / 2.0);
-    solve_rising(|f| chance - above(f), 1e-30, 1e30)
+    solve_rising(|f| chance - f_tail(f, top, bottom), 1e-30, 1e30)
+}
+
+/// The value that Hotelling's T² exceeds with this chance, if its covariance has `freedom` degrees.
+pub fn hotelling_critical(chance: f64, dim: f64, freedom: f64) -> f64 {
+    let bottom = freedom + 1.0 - dim;
+    dim * freedom / bottom * f_critical(chance, dim, bottom)
 }
 
 /// Where a rising function of a positive number crosses zero, by bisection of the logarithm.
@@ -70,6 +98,11 @@ mod tests {
             let exact = bottom / 2.0 * (2.0 / bottom * 20f64.ln()).exp_m1();
             assert!((f_critical(0.05, 2.0, bottom) / exact - 1.0).abs() < 1e-7);
         }
+        for x in [0.1, 1.9, 4.1, 30.0, 900.0_f64] {
+            assert!((chi_squared_tail(x, 2.0) / (-x / 2.0).exp() - 1.0).abs() < 1e-11);
+            assert!((chi_squared_tail(x, 1.0) / libm::erfc((x / 2.0).sqrt()) - 1.0).abs() < 1e-10);
+        }
+        assert!((chi_squared_tail(1074.679, 1000.0) - 0.05).abs() < 1e-5);
         assert!((f_score(f_critical(0.05, 5.0, 20.0), 5.0, 20.0) - 1.645).abs() < 0.01);
     }
 }

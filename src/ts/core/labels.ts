@@ -3,17 +3,17 @@ import { limits } from "../generated/limits.js";
 import { checkSize, describe, fail } from "./errors.js";
 import { isList } from "./layout.js";
 
-export const isLabel = (value: unknown): value is number | string | boolean =>
+/** The name of a class, a group or a subject. */
+export type Label = number | string | boolean;
+
+export const isLabel = (value: unknown): value is Label =>
   typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
 
 /** `kinds` has each label once, in the order of first use, and `codes` index it. */
-export function encodeLabels(
-  name: string,
-  labels: unknown,
-): { codes: Int32Array; kinds: (number | string | boolean)[] } {
+export function encodeLabels(name: string, labels: unknown): { codes: Int32Array; kinds: Label[] } {
   if (!isList(labels)) fail("invalid-input", `${name} is ${describe(labels)}; expected an array`);
   checkSize(`the length of ${name}`, labels.length, limits.rows);
-  const known = new Map<number | string | boolean, number>();
+  const known = new Map<Label, number>();
   const codes = Int32Array.from({ length: labels.length }, (_, row) => {
     const label = labels[row];
     if (!isLabel(label))

@@ -1,30 +1,34 @@
-// What can be said of a population's mean, and whether it has one at all.
-import { fields } from "../core/checks.js";
+// What can be said of a population's mean.
+import { fields, weightList } from "../core/checks.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
-import { encodeLabels } from "../core/labels.js";
 import type { Points } from "../core/layout.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
+import { circle } from "../geometry/spaces.js";
 import { type ConfidenceRegion, regionFrom } from "./region.js";
+import { type SamplingOptions, splitSampling, subjectList } from "./sampling.js";
 
 /** Options of {@link meanConfidence}. */
 export interface ConfidenceOptions<P>
   extends FitOptions<Progress<ConfidenceRegion<P>>>,
+    SamplingOptions,
     Rust.ConfidenceOptions {}
 
-/** Options of {@link compareMeans}. */
-export interface ComparisonOptions
-  extends FitOptions<Progress<Rust.Comparison>>,
-    Rust.ComparisonOptions {}
+/** Options of {@link describeAngles}. */
+export interface AngleOptions
+  extends FitOptions<Progress<Rust.AngleSummary>>,
+    SamplingOptions,
+    Rust.CircleOptions,
+    Rust.AngleOptions {}
 
-const confidenceOptions = fields({ ...checks.confidenceOptions, ...fitFields });
-const comparisonOptions = fields({ ...checks.comparisonOptions, ...fitFields });
-const uniformityOptions = fields(fitFields);
+const commonFields = { subjects: subjectList, weights: weightList, ...fitFields };
+const confidenceOptions = fields({ ...checks.confidenceOptions, ...commonFields });
+const angleOptions = fields({ ...checks.circleOptions, ...checks.angleOptions, ...commonFields });
 
 /**
  * A confidence region for the population's Fréchet mean. It follows the shape of the cloud, allows
- * for curvature, and widens for few points as Hotelling's does.
+ * for curvature and skewness, and widens for few points as Hotelling's does.
  */
 export async function meanConfidence<P>(
   manifold: Manifold<P>,
@@ -33,35 +37,23 @@ export async function meanConfidence<P>(
 ): Promise<ConfidenceRegion<P>> {
   const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(confidenceOptions, options);
-  const request = { data: dataOn(space, points, project), options: settings };
+  const request = { data: dataOn(space, points, project), ...splitSampling(settings) };
   return runFit("meanConfidence", request, controls, (record) =>
     regionFrom<P>(space, record, project),
   );
 }
 
 /**
- * Tests whether two or more groups have the same Fréchet mean, by permuting `groups`, which has a
- * label for each point. The groups may differ in size and in spread.
+ * The mean direction of angles as the textbooks define it, which is that of their resultant, with
+ * its circular standard deviation and a confidence interval.
  */
-export async function compareMeans<P>(
-  manifold: Manifold<P>,
-  points: Points<P>,
-  groups: ArrayLike<number | string | boolean>,
-  options?: ComparisonOptions,
-): Promise<Rust.Comparison> {
-  const { controls, project, settings } = splitOptions(comparisonOptions, options);
-  const data = dataOn(spaceOf(manifold), points, project);
-  const request = { data, groups: encodeLabels("groups", groups).codes, options: settings };
-  return runFit("compareMeans", request, controls, (record) => record);
-}
-
-/** Tests whether points are spread evenly over a compact manifold, against a preferred direction or axis. */
-export async function uniformityTest<P>(
-  manifold: Manifold<P>,
-  points: Points<P>,
-  options?: FitOptions<Progress<Rust.Uniformity>>,
-): Promise<Rust.Uniformity> {
-  const { controls, project } = splitOptions(uniformityOptions, options);
-  const request = { data: dataOn(spaceOf(manifold), points, project) };
-  return runFit("uniformityTest", request, controls, (record) => record);
+export async function describeAngles(
+  angles: ArrayLike<number>,
+  options?: AngleOptions,
+): Promise<Rust.AngleSummary> {
+  const { controls, settings } = splitOptions(angleOptions, options);
+  const { period, ...others } = settings;
+  const space = spaceOf(circle({ period: period as number | undefined }));
+  const request = { data: dataOn(space, angles, false, "angles"), ...splitSampling(others) };
+  return runFit("describeAngles", request, controls, (record) => record);
 }

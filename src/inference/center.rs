@@ -1,0 +1,99 @@
+//! The Fréchet mean that a test or a region is built about.
+//!
+//! A Log leaps at the cut locus, so there a rounded value pulls the mean one way for its whole cell.
+//! Each such row is replaced by two, at opposite places in its cell. Away from the cut locus their
+//! average Log is the row's own.
+
+use crate::error::{Result, ensure};
+use crate::geometry::{Dataset, Points};
+use crate::notes::{Note, NoteCode, Warned};
+use crate::numerics::vector::{add_scaled, dot, scaled};
+use crate::stats::preparation::AngleCells;
+use crate::stats::{Descent, Mean};
+
+/// Rows within this share of the injectivity radius have cells that stop short of the cut locus.
+const CLEAR_OF_CUT: f64 = 0.7;
+
+pub struct Center {
+    pub mean: Mean,
+    /// The rows, or two copies of them that are spread over their cells, one after the other.
+    pub data: Dataset,
+    /// For each row of `data`. They sum to one.
+    pub weights: Vec<f64>,
+    /// For each row of `data`, in the chart at the mean.
+    pub logs: Points,
+    row_count: usize,
+}
+
+impl Center {
+    /// `weights` sum to one.
+    pub async fn of(data: &Dataset, weights: &[f64]) -> Result<Self> {
+        let plain = Self::of_copies(data.clone(), weights.to_vec(), data.len()).await?;
+        let manifold = data.manifold();
+        if plain.logs.rows().all(|log| manifold.share_of_radius(log) < CLEAR_OF_CUT) {
+            return Ok(plain);
+        }
+        let Some(cells) = AngleCells::of(data).await else { return Ok(plain) };
+        let mut values = cells.spread(data, 1.0)?.into_values();
+        values.extend(cells.spread(data, -1.0)?.into_values());
+        let copies = Dataset::of_values(manifold.clone(), values);
+        Self::of_copies(copies, scaled(weights, 0.5).repeat(2), data.len()).await
+    }
+
+    async fn of_copies(data: Dataset, weights: Vec<f64>, row_count: usize) -> Result<Self> {
+        // Factor by factor, lest one in large units hide the others in its rounding.
+        let mut means = Vec::new();
+        for (_, part) in data.by_factor() {
+            let descent = Descent { weights: Some(&weights), ..Descent::precise(&part) };
+            means.push(descent.checked_search().await?);
+        }
+        let mut mean = means.remove(0);
+        for other in means {
+            mean.point.extend(other.point);
+            mean.variance += other.variance;
+            let fresh: Vec<Note> =
+                other.notes.into_iter().filter(|note| !mean.notes.contains(note)).collect();
+            mean.warn_all(fresh);
+        }
+        let logs = data.logs(&*data.manifold().chart(&mean.point)?, data.all_rows()).await?;
+        Ok(Self { mean, data, weights, logs, row_count })
+    }
+
+    /// Whether a distant place fits about as well as the mean, or the points are bipolar.
+    pub fn is_doubtful(&self) -> bool {
+        self.mean
+            .notes
+            .iter()
+            .any(|note| matches!(note.code, NoteCode::NotUnique | NoteCode::Bipolar))
+    }
+
+    /// `consequence` ends the message.
+    pub fn expect_spread(&self, consequence: &str) -> Result<()> {
+        let has_spread = self.mean.has_spread(&**self.data.manifold());
+        ensure!(has_spread, InvalidInput, "the points are all the same, so {consequence}");
+        Ok(())
+    }
+
+    /// From values for the rows of `data`, their average over the copies of each of the caller's rows.
+    pub fn by_row(&self, values: &Points) -> Points {
+        let mut averages = vec![0.0; self.row_count * values.width()];
+        let share = self.row_count as f64 / values.len() as f64;
+        for copy in values.values().chunks_exact(averages.len()) {
+            add_scaled(&mut averages, share, copy);
+        }
+        Points::from_computed(averages, values.width())
+    }
+
+    /// The mean squared distance from the mean, on each factor of a product.
+    pub fn factor_variances(&self) -> Vec<f64> {
+        let factors = self.data.manifold().factors();
+        let mut variances = vec![0.0; factors.len()];
+        for (log, weight) in self.logs.rows().zip(&self.weights) {
+            for (variance, factor) in variances.iter_mut().zip(&factors) {
+                let part = &log[factor.axes.clone()];
+                *variance += weight * dot(part, part);
+            }
+        }
+        variances
+    }
+}

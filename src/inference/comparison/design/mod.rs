@@ -1,0 +1,193 @@
+//! Which rows move together when the groups are dealt anew, and where they may go.
+//!
+//! A cell is the rows of one subject in one group. Subjects with the same number of cells exchange
+//! their groups, and each subject exchanges groups among its own cells, as in a paired test.
+
+mod thinning;
+
+use std::ops::Range;
+
+use crate::error::{Result, error};
+use crate::geometry::Points;
+use crate::inference::groups::{rows_by_label, rows_by_subject};
+use crate::numerics::random::Stream;
+use crate::numerics::vector::{add_scaled, rising_order};
+
+/// With fewer cells in a group, or pairs in all, no relabelling can give a small p-value.
+const LEAST_CELLS: usize = 5;
+const LEAST_PAIRS: usize = 6;
+/// A group mixes with others only in a stratum that holds this share of its cells.
+const LEAST_MIXING_SHARE: f64 = 0.2;
+
+#[derive(Clone)]
+pub struct Design {
+    /// For each row.
+    pub cell_of: Vec<u32>,
+    /// Each row's part of its subject's weight in its group.
+    pub row_weights: Vec<f64>,
+    /// The group of each cell.
+    pub labels: Vec<u32>,
+    /// The number of subjects in each cell, which is 1 until they are bundled.
+    pub masses: Vec<f64>,
+    /// The cells of each subject, in the order of their groups.
+    pub subjects: Vec<Range<usize>>,
+    /// The number of cells in each group.
+    pub sizes: Vec<usize>,
+    /// Sets of subjects that may change places.
+    strata: Vec<Vec<usize>>,
+}
+
+impl Design {
+    pub fn new(groups: &[u32], subjects: Option<&[u32]>, rows: usize) -> Result<Self> {
+        let by_group = rows_by_label("groups", groups, rows)?;
+        let mut design = Self::empty(rows, by_group.0.len());
+        for members in rows_by_subject(subjects, rows)?.0 {
+            let keys: Vec<f64> = members.iter().map(|&row| groups[row as usize].into()).collect();
+            let first = design.labels.len();
+            for cell in rising_order(&keys).chunk_by(|&a, &b| keys[a] == keys[b]) {
+                for &index in cell {
+                    design.cell_of[members[index] as usize] = design.labels.len() as u32;
+                    design.row_weights[members[index] as usize] = (cell.len() as f64).recip();
+                }
+                design.push_cell(keys[cell[0]] as u32, 1.0);
+            }
+            design.subjects.push(first..design.labels.len());
+        }
+        if let Some(lone) = design.sizes.iter().position(|&size| size < 2) {
+            let row = by_group.0[lone][0];
+            return Err(match subjects {
+                None => error!(
+                    InvalidInput,
+                    "row {row} is alone in its group; each group needs at least 2 points"
+                ),
+                Some(_) => error!(
+                    InvalidInput,
+                    "the group of row {row} has one subject; each group needs at least 2"
+                ),
+            });
+        }
+        let design = design.with_strata();
+        if let Some(apart) = design.unreachable_group() {
+            return Err(error!(
+                InvalidInput,
+                "the subjects of the groups of rows {} and {} are in different numbers of groups, so they cannot change places; compare the groups within subjects and between them in separate calls",
+                by_group.0[0][0],
+                by_group.0[apart][0]
+            ));
+        }
+        Ok(design)
+    }
+
+    fn empty(rows: usize, groups: usize) -> Self {
+        Self {
+            cell_of: vec![0; rows],
+            row_weights: vec![0.0; rows],
+            labels: Vec::new(),
+            masses: Vec::new(),
+            subjects: Vec::new(),
+            sizes: vec![0; groups],
+            strata: Vec::new(),
+        }
+    }
+
+    fn push_cell(&mut self, label: u32, mass: f64) {
+        self.labels.push(label);
+        self.masses.push(mass);
+        self.sizes[label as usize] += 1;
+    }
+
+    /// Subjects change places only with those that have as many cells, and bundles only with bundles.
+    fn with_strata(mut self) -> Self {
+        let key = |cells: &Range<usize>| {
+            (2 * cells.len() + usize::from(self.masses[cells.start] > 1.0)) as f64
+        };
+        let keys: Vec<f64> = self.subjects.iter().map(key).collect();
+        self.strata = rising_order(&keys)
+            .chunk_by(|&a, &b| keys[a] == keys[b])
+            .map(<[usize]>::to_vec)
+            .collect();
+        self
+    }
+
+    /// A group that relabelling hardly mixes with the first, as controls who were measured once are
+    /// not mixed with patients who were measured twice.
+    fn unreachable_group(&self) -> Option<usize> {
+        let mixed_in = |stratum: &Vec<usize>| -> Vec<usize> {
+            let mut shares = vec![0.0; self.sizes.len()];
+            for cell in stratum.iter().flat_map(|&subject| self.subjects[subject].clone()) {
+                let group = self.labels[cell] as usize;
+                shares[group] += (self.sizes[group] as f64).recip();
+            }
+            // With many strata, none need hold a large share.
+            let least = LEAST_MIXING_SHARE.min(0.5 / self.strata.len() as f64);
+            (0..shares.len()).filter(|&group| shares[group] >= least).collect()
+        };
+        let mixtures: Vec<Vec<usize>> = self.strata.iter().map(mixed_in).collect();
+        self.group_apart(&mixtures)
+    }
+
+    /// Whether every group can be compared with the others within subjects.
+    pub fn is_linked_within(&self) -> bool {
+        let groups_of = |cells: &Range<usize>| {
+            self.labels[cells.clone()].iter().map(|&label| label as usize).collect()
+        };
+        self.group_apart(&Vec::from_iter(self.subjects.iter().map(groups_of))).is_none()
+    }
+
+    /// A group that no chain of these sets of groups joins to the first.
+    fn group_apart(&self, sets: &[Vec<usize>]) -> Option<usize> {
+        let mut is_reached: Vec<bool> = (0..self.sizes.len()).map(|group| group == 0).collect();
+        loop {
+            let before = is_reached.clone();
+            for groups in sets {
+                if groups.iter().any(|&group| is_reached[group]) {
+                    groups.iter().for_each(|&group| is_reached[group] = true);
+                }
+            }
+            if is_reached == before {
+                return is_reached.iter().position(|is_reached| !is_reached);
+            }
+        }
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// Whether some subject is in several groups.
+    pub fn is_repeated(&self) -> bool {
+        self.subjects.len() < self.cell_count()
+    }
+
+    pub fn is_small(&self) -> bool {
+        let has_few_pairs = self.cell_count() <= 2 * self.subjects.len()
+            && self.is_repeated()
+            && self.subjects.len() < LEAST_PAIRS;
+        has_few_pairs || self.sizes.iter().any(|&size| size < LEAST_CELLS)
+    }
+
+    pub fn relabelled(&self, stream: &mut Stream) -> Vec<u32> {
+        let mut labels = self.labels.clone();
+        for stratum in &self.strata {
+            for index in 1..stratum.len() {
+                let [first, second] =
+                    [index, stream.below(index + 1)].map(|at| &self.subjects[stratum[at]]);
+                first.clone().zip(second.clone()).for_each(|(a, b)| labels.swap(a, b));
+            }
+        }
+        for cells in self.subjects.iter().filter(|cells| cells.len() > 1) {
+            stream.shuffle(&mut labels[cells.clone()]);
+        }
+        labels
+    }
+
+    /// From values for the rows, the mean of each cell.
+    pub fn cell_means(&self, values: &Points) -> Points {
+        let width = values.width();
+        let mut means = Points::from_computed(vec![0.0; self.cell_count() * width], width);
+        for ((row, &cell), &weight) in values.rows().zip(&self.cell_of).zip(&self.row_weights) {
+            add_scaled(means.row_mut(cell as usize), weight, row);
+        }
+        means
+    }
+}

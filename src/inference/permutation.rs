@@ -1,0 +1,91 @@
+//! P-values by random permutation, shared among the replicas.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::error::Result;
+use crate::fit::{Replicas, Reporter, pause};
+use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::numerics::vector::add_scaled;
+use crate::{check, limits};
+
+/// Permutations in one task. Each task has its own random stream.
+const BATCH: usize = 50;
+const BATCHES_PER_REPORT: usize = 20;
+/// The multiplications that the default number of permutations may take.
+const BUDGET: usize = 500_000_000;
+/// Statistics closer than this are tied, and differ only by the order of their sums.
+const TIE: f64 = 1e-9;
+
+/// Settings of a permutation test.
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct ComparisonOptions {
+    /// Random relabellings. If absent, 9,999, or for large data as few as 999.
+    pub permutations: Option<usize>,
+    /// Drawn and reported if absent.
+    pub seed: Option<u64>,
+}
+
+pub struct Permutations {
+    count: Option<usize>,
+    pub seed: u64,
+}
+
+/// Statistics that are larger the clearer the evidence is, and of the order of one by chance.
+pub trait Permuted {
+    fn observed(&self) -> Vec<f64>;
+
+    /// The same statistics, after one random permutation.
+    fn draw(&self, stream: &mut Stream) -> Vec<f64>;
+
+    /// The multiplications in one draw.
+    fn cost(&self) -> usize;
+}
+
+impl Permutations {
+    pub fn new(options: ComparisonOptions) -> Result<Self> {
+        check::count("permutations", options.permutations.unwrap_or(1), limits::ITERATIONS)?;
+        Ok(Self { count: options.permutations, seed: seed_or_fresh(options.seed)? })
+    }
+
+    /// `result` is given a p-value for each statistic, and the number of permutations so far.
+    pub async fn run<Model>(
+        &self,
+        test: &dyn Permuted,
+        replicas: &Replicas,
+        reporter: &Reporter<Model, ()>,
+        result: &dyn Fn(&[f64], usize) -> Model,
+    ) -> Result<Model> {
+        let affordable = (BUDGET / test.cost().max(1) / 1000).clamp(1, 10) * 1000 - 1;
+        let total = self.count.unwrap_or(affordable);
+        let observed = test.observed();
+        // The arrangement that was observed counts as one.
+        let mut as_clear = vec![1.0; observed.len()];
+        let result_after = |as_clear: &[f64], done: usize| {
+            let p_values = as_clear.iter().map(|count| count / (done + 1) as f64);
+            result(&Vec::from_iter(p_values), done)
+        };
+        let run_batch = async |batch: usize| {
+            let mut stream = Stream::for_task(self.seed, batch);
+            let mut counts = vec![0.0; observed.len()];
+            for _ in batch * BATCH..total.min((batch + 1) * BATCH) {
+                let drawn = test.draw(&mut stream);
+                for ((count, drawn), observed) in counts.iter_mut().zip(drawn).zip(&observed) {
+                    *count += f64::from(drawn >= observed - TIE * observed.abs().max(1.0));
+                }
+                pause().await;
+            }
+            Ok(counts)
+        };
+        let batches = total.div_ceil(BATCH);
+        for first in (0..batches).step_by(BATCHES_PER_REPORT) {
+            let end = batches.min(first + BATCHES_PER_REPORT);
+            let add = |counts: Vec<f64>| add_scaled(&mut as_clear, 1.0, &counts);
+            replicas.spread(first..end, &run_batch, add).await?;
+            let done = total.min(end * BATCH);
+            reporter.report((done, total), (), || Ok(result_after(&as_clear, done))).await;
+        }
+        Ok(result_after(&as_clear, total))
+    }
+}

@@ -1,0 +1,134 @@
+//! What spoils an inference without showing in it: far rows, rows that follow one another, and
+//! angles that were rounded too coarsely.
+
+use std::f64::consts::PI;
+
+use super::sampling::Sample;
+use crate::error::Result;
+use crate::geometry::{Dataset, Manifold, Points};
+use crate::notes::{InferenceWarning, Note, SerialRemedy};
+use crate::numerics::vector::dot;
+use crate::stats::preparation::AngleCells;
+use crate::stats::{Descent, far_rows, far_rows_warning};
+
+/// At this lag-one correlation, a 95% interval covers about 89%.
+const HARMFUL_CORRELATION: f64 = 0.2;
+/// Independent rows reach so many standard errors once in 700 samples.
+const CLEAR_ERRORS: f64 = 3.0;
+/// So many consecutive rows show a correlation well enough.
+const MOST_SERIAL_ROWS: usize = 5000;
+/// Sorted angles step backward only where they pass zero, and where they pass the cut locus.
+const MOST_REVERSALS: usize = 2;
+/// A bias of this many standard errors takes a 95% interval down to 93%.
+const HARMFUL_BIAS: f64 = 0.4;
+
+/// The lag-one products of residuals, on each factor, summed over one or more series.
+pub struct Lags {
+    products: Vec<f64>,
+    squares: Vec<f64>,
+    count: usize,
+}
+
+impl Lags {
+    pub fn new(manifold: &dyn Manifold) -> Self {
+        let zeros = vec![0.0; manifold.factors().len()];
+        Self { products: zeros.clone(), squares: zeros, count: 0 }
+    }
+
+    /// The Logs of rows that are in order, about any central point.
+    pub fn add(&mut self, manifold: &dyn Manifold, logs: &Points) {
+        let average = logs.column_moments().0;
+        self.count += logs.len();
+        for (index, factor) in manifold.factors().into_iter().enumerate() {
+            for axis in factor.axes.clone() {
+                let series: Vec<f64> = logs.rows().map(|log| log[axis] - average[axis]).collect();
+                self.squares[index] += dot(&series, &series);
+                if factor.axes.len() > 1 || !is_sorted(&series) {
+                    self.products[index] += dot(&series, &series[1..]);
+                }
+            }
+        }
+    }
+
+    /// The strongest correlation of any factor, or zero if it could be chance.
+    pub fn correlation(&self) -> f64 {
+        let ratios = self.products.iter().zip(&self.squares).map(|(top, bottom)| top / bottom);
+        let strongest = ratios.fold(0.0, f64::max);
+        if strongest * (self.count as f64).sqrt() > CLEAR_ERRORS { strongest } else { 0.0 }
+    }
+}
+
+/// Textbook tables list angles in order, and so do counts that were expanded into rows.
+fn is_sorted(series: &[f64]) -> bool {
+    let rises = series.windows(2).filter(|pair| pair[1] > pair[0]).count();
+    let falls = series.windows(2).filter(|pair| pair[1] < pair[0]).count();
+    rises.min(falls) <= MOST_REVERSALS
+}
+
+/// The lag-one correlation of the rows in their order, or zero if it could be chance.
+pub async fn serial_correlation(data: &Dataset) -> f64 {
+    let manifold = data.manifold();
+    let rows = (0..data.len().min(MOST_SERIAL_ROWS)).into();
+    let descent = Descent::new(data, rows);
+    let mut lags = Lags::new(&**manifold);
+    // Points that have no common chart are the business of the caller's own checks.
+    if let Ok(chart) = manifold.chart(&descent.rough_mean())
+        && let Ok(logs) = data.logs(&*chart, descent.rows).await
+    {
+        lags.add(&**manifold, &logs);
+    }
+    lags.correlation()
+}
+
+/// The lag-one correlation of labels that are not all the same. If it is near 0, as when treatments
+/// are drawn by lot, a drift in the rows favours no label.
+pub fn persistence(labels: &[u32]) -> f64 {
+    let count = labels.len() as f64;
+    let mut shares = vec![0.0; labels.iter().max().map_or(0, |&most| most as usize + 1)];
+    labels.iter().for_each(|&label| shares[label as usize] += count.recip());
+    let repeats = labels.windows(2).filter(|pair| pair[0] == pair[1]).count() as f64;
+    let by_chance = dot(&shares, &shares);
+    (repeats / (count - 1.0) - by_chance) / (1.0 - by_chance)
+}
+
+pub fn serial_warning(correlation: f64, remedy: SerialRemedy) -> Option<InferenceWarning> {
+    (correlation > HARMFUL_CORRELATION)
+        .then_some(InferenceWarning::SerialCorrelation { correlation, remedy })
+}
+
+/// The notes that go with a mean and its error. `remedy` is for a caller who named no subjects.
+pub async fn screen(sample: &Sample, mean: &[f64], remedy: SerialRemedy) -> Result<Vec<Note>> {
+    let (data, manifold) = (&sample.data, sample.data.manifold());
+    let far = far_rows(data, mean).await?.into_iter().map(|row| sample.given_rows[row]);
+    let mut notes = Vec::from_iter(far_rows_warning(far.collect()).map(Note::from));
+
+    let logs = data.logs(&*manifold.chart(mean)?, data.all_rows()).await?;
+    let errors = sample.errors(&logs);
+    let mut lags = Lags::new(&**manifold);
+    lags.add(&**manifold, if sample.has_subjects { &errors } else { &logs });
+    let remedy = if sample.has_subjects { SerialRemedy::LongerSubjects } else { remedy };
+    notes.extend(serial_warning(lags.correlation(), remedy).map(Note::from));
+    notes.extend(coarse_rounding(data, &logs, &errors).await.map(Note::from));
+    Ok(notes)
+}
+
+/// Rounding a normal to steps of h biases its mean by up to (h/π)·exp(−2π²σ²/h²), and adds h²/12 to
+/// its variance (Sheppard).
+async fn coarse_rounding(
+    data: &Dataset,
+    logs: &Points,
+    errors: &Points,
+) -> Option<InferenceWarning> {
+    let cells = AngleCells::of(data).await?;
+    data.manifold().factors().into_iter().find_map(|factor| {
+        let per_axis = |rows: &Points| {
+            let part = rows.columns(factor.axes.clone());
+            dot(part.values(), part.values()) / factor.axes.len() as f64
+        };
+        let step = cells.step_at(factor.entries.start);
+        let variance = (per_axis(logs) / logs.len() as f64 - step * step / 12.0).max(0.0);
+        let bias = step / PI * (-2.0 * PI * PI * variance / (step * step)).exp();
+        (bias > HARMFUL_BIAS * per_axis(errors).sqrt())
+            .then_some(InferenceWarning::CoarseRounding { step })
+    })
+}

@@ -1,0 +1,118 @@
+//! Distances between all pairs of rows, a block at a time, and free of a product's units.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::geometry::{Dataset, Points};
+use crate::stats::{Descent, pairwise_distances};
+use crate::{check, limits};
+
+/// A block has about so many numbers along each side, which keeps a step short.
+const BLOCK_VALUES: usize = 4096;
+const LEAST_BLOCK_ROWS: usize = 8;
+const MOST_BLOCK_ROWS: usize = 256;
+
+/// Some rows, and the same or later ones.
+#[derive(Clone)]
+pub struct Block {
+    pub rows: Range<usize>,
+    pub columns: Range<usize>,
+}
+
+impl Block {
+    /// Blocks that hold every pair of so many points once, for points of this width.
+    pub fn covering(rows: Range<usize>, width: usize) -> impl Iterator<Item = Self> {
+        let side = (BLOCK_VALUES / width).clamp(LEAST_BLOCK_ROWS, MOST_BLOCK_ROWS);
+        let end = rows.end;
+        let span = move |start: usize| start..end.min(start + side);
+        rows.step_by(side).flat_map(move |first| {
+            (first..end)
+                .step_by(side)
+                .map(move |other| Self { rows: span(first), columns: span(other) })
+        })
+    }
+
+    /// The pairs i < j: each i, its js, and their part of the block's values.
+    pub fn later_columns<'a>(
+        &self,
+        values: &'a [f64],
+    ) -> impl Iterator<Item = (usize, Range<usize>, &'a [f64])> {
+        let lines = self.rows.clone().zip(values.chunks_exact(self.columns.len()));
+        lines.map(|(i, line)| {
+            let first = self.columns.start.max(i + 1);
+            (i, first..self.columns.end, &line[first - self.columns.start..])
+        })
+    }
+
+    /// The geodesic distances, row by row.
+    pub fn distances(&self, data: &Dataset) -> Result<Vec<f64>> {
+        let subset = |rows: &Range<usize>| data.subset(&Vec::from_iter(rows.clone()));
+        let others = (self.columns != self.rows).then(|| subset(&self.columns));
+        pairwise_distances(&subset(&self.rows), others.as_ref()).map(Points::into_values)
+    }
+}
+
+/// The factors of some points, each with the unit that its distances are measured in.
+pub struct Separation {
+    factors: Vec<(Dataset, f64)>,
+}
+
+impl Separation {
+    pub fn check_size(data: &Dataset) -> Result<()> {
+        let name = "for a test on all pairs, the number of points";
+        check::at_most(name, data.len(), limits::PAIRWISE_ROWS)
+    }
+
+    /// Each factor of a product is measured in its own spread.
+    pub async fn new(data: &Dataset) -> Result<Self> {
+        let parts = data.by_factor();
+        let is_product = parts.len() > 1;
+        let mut factors = Vec::new();
+        for (_, part) in parts {
+            let mut unit = 1.0;
+            if is_product {
+                let mean = Descent::precise(&part).search().await?;
+                let has_spread = mean.has_spread(&**part.manifold());
+                unit = if has_spread { mean.variance.sqrt() } else { f64::INFINITY };
+            }
+            factors.push((part, unit));
+        }
+        Ok(Self { factors })
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.factors[0].0.len()
+    }
+
+    /// The numbers in one point.
+    pub fn width(&self) -> usize {
+        self.factors.iter().map(|(part, _)| part.width()).sum()
+    }
+
+    pub fn geodesic(&self, block: &Block) -> Result<Vec<f64>> {
+        self.distances(block, false)
+    }
+
+    /// d − d²/2D on a factor of diameter D. Arcs cannot tell apart two laws that differ only in
+    /// their even harmonics, as axial ones do, and these can. On a circle they give Watson's U².
+    pub fn bent(&self, block: &Block) -> Result<Vec<f64>> {
+        self.distances(block, true)
+    }
+
+    fn distances(&self, block: &Block, is_bent: bool) -> Result<Vec<f64>> {
+        let mut squares = Vec::new();
+        for (part, unit) in &self.factors {
+            let mut distances = block.distances(part)?;
+            let bend = 0.5 / part.manifold().diameter();
+            if is_bent && bend > 0.0 {
+                distances.iter_mut().for_each(|distance| *distance *= 1.0 - bend * *distance);
+            }
+            if self.factors.len() == 1 {
+                return Ok(distances);
+            }
+            squares.resize(distances.len(), 0.0);
+            squares.iter_mut().zip(distances).for_each(|(sum, d)| *sum += (d / unit).powi(2));
+        }
+        Ok(squares.into_iter().map(f64::sqrt).collect())
+    }
+}
