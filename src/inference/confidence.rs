@@ -3,16 +3,22 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::hessian::Hessian;
+use super::average_region::AverageRegion;
+use super::center::Center;
+use super::hessian::inverse_hessian;
+use super::sampling::{Sample, Sampling};
+use super::screening::screen;
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
-use crate::geometry::{Dataset, Points};
-use crate::notes::{Note, Warned, Warning, impl_warned};
-use crate::numerics::beta::f_critical;
-use crate::numerics::matrix::{Eigen, Matrix, congruence};
-use crate::numerics::vector::{scaled, upright};
-use crate::stats::{Descent, effective_dimension};
+use crate::geometry::Dataset;
+use crate::notes::{Note, SerialRemedy, Warned, Warning, impl_warned};
+use crate::numerics::matrix::{Eigen, Matrix, Svd, congruence};
+use crate::numerics::vector::{norm, scaled, upright};
 use crate::{check, limits};
+
+/// Where spreads differ by more than this ratio, the axes are found by Jacobi's slower method.
+const GRADED: f64 = 1e-4;
+const MOST_GRADED_AXES: usize = 200;
 
 /// Settings of [`mean_confidence`].
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
@@ -50,84 +56,89 @@ pub struct ConfidenceRegion {
 
 impl_warned!(ConfidenceRegion);
 
-/// Starts the search for the region.
-pub fn mean_confidence(
+/// Starts the search for the region, taking the rows to be independent.
+pub fn mean_confidence(data: Dataset, options: ConfidenceOptions) -> Result<Fit<ConfidenceRegion>> {
+    mean_confidence_with(data, &Sampling::default(), options)
+}
+
+/// [`mean_confidence`] for rows that have subjects or weights.
+pub fn mean_confidence_with(
     data: Dataset,
+    sampling: &Sampling,
     ConfidenceOptions { level }: ConfidenceOptions,
 ) -> Result<Fit<ConfidenceRegion>> {
     check::within("level", level, 0.01..=0.999_999)?;
-    let (rows, dim) = (data.len(), data.manifold().dim());
-    ensure!(rows >= 2, InvalidInput, "a confidence region needs at least 2 points");
+    let sample = Sample::new(&data, sampling)?;
+    let what = if sample.has_subjects { "subjects" } else { "points" };
+    ensure!(
+        sample.subject_count() >= 2,
+        InvalidInput,
+        "a confidence region needs at least 2 {what}"
+    );
+    let dim = data.manifold().dim();
     check::at_most("the dimension", dim, limits::COVARIANCE_DIMENSION)?;
     Ok(Fit::at_once(async move || {
         let manifold = data.manifold();
-        let mean = Descent::precise(&data).checked_search().await?;
-        ensure!(
-            mean.has_spread(&**manifold),
-            InvalidInput,
-            "the points are all the same, so the mean's error is unknown"
-        );
-        let chart = manifold.chart(&mean.point)?;
-        let logs = data.logs(&*chart, data.all_rows()).await?;
-        let mut warnings = Vec::new();
-        let standard_error = (mean.variance / (rows - 1) as f64).sqrt();
-        let hessian =
-            Hessian { data: &data, rows: data.all_rows(), chart: &*chart, standard_error };
-        let (mut shape, critical) = if rows > dim + 1 {
-            ellipsoid(&logs, &hessian, level).await?
-        } else {
-            warnings.push(Warning::RegionIsBall { rows, dim });
-            let freedom = effective_dimension(&logs);
-            let radius = standard_error / hessian.typical().await?;
-            let critical = f_critical(1.0 - level, freedom, freedom * (rows - 1) as f64);
-            (
-                Eigen {
-                    values: vec![radius * radius; dim].into(),
-                    vectors: Matrix::identity(dim, dim),
-                },
-                critical,
-            )
-        };
-        let noise =
-            100.0 * manifold.resolution(&mean.point).max(manifold.accuracy() * standard_error);
-        shape.values.apply(|value| {
-            *value = (critical * value.max(0.0)).sqrt().min(manifold.diameter()).max(noise)
-        });
-        let mut axes = shape.vectors.column_iter().zip(&shape.values);
-        if axes.any(|(axis, &half)| manifold.share_of_radius(&scaled(axis.as_slice(), half)) > 0.5)
-        {
-            warnings.push(Warning::WideRegion);
+        let center = Center::of(&sample.data, &sample.weights).await?;
+        center.expect_spread("the mean's error is unknown")?;
+        let errors = sample.errors(&center.by_row(&center.logs));
+        let average = AverageRegion::of(&sample, &errors, level).await?;
+        let inverse = inverse_hessian(&center, sample.freedom() + 1.0, &average).await?;
+        let mut shape = congruence(&inverse.cautious, &average.shape);
+        // Stretching one axis of a thin, slanted region also turns it, perhaps away from the truth.
+        if let Some(firm) = &inverse.firm {
+            shape = enclosing(&shape, &congruence(firm, &average.shape))?;
         }
-        let directions =
-            shape.vectors.column_iter().map(|axis| upright(chart.tangent(axis.as_slice())));
+        let shape = principal_axes(&shape)?;
+
+        let mean = center.mean;
+        let noise = 100.0
+            * manifold.resolution(&mean.point).max(manifold.accuracy() * norm(errors.values()));
+        let half_length =
+            |squared: &f64| squared.max(0.0).sqrt().min(manifold.diameter()).max(noise);
+        let semi_axes: Vec<f64> = shape.values.iter().map(half_length).collect();
+        let axes = || shape.vectors.as_slice().chunks_exact(dim);
+        let is_wide = (axes().zip(&semi_axes))
+            .any(|(axis, &half)| manifold.share_of_radius(&scaled(axis, half)) > 0.5);
+        let chart = manifold.chart(&mean.point)?;
+        let notes = screen(&sample, &mean.point, SerialRemedy::NameSubjects).await?;
         Ok(ConfidenceRegion {
             mean: mean.point,
-            semi_axes: shape.values.data.into(),
-            directions: directions.collect(),
+            semi_axes,
+            directions: axes().map(|axis| upright(chart.tangent(axis))).collect(),
             level,
             warnings: Vec::new(),
             notes: Vec::new(),
         }
+        .with_warnings(data.input_warnings())
         .with_warnings(mean.notes)
-        .with_warnings(warnings))
+        .with_warnings(average.warnings)
+        .with_warnings(is_wide.then_some(Warning::WideRegion))
+        .with_warnings(notes))
     }))
 }
 
-/// The mean's covariance H⁻¹ΣH⁻¹/n, and Hotelling's critical value.
-async fn ellipsoid(logs: &Points, hessian: &Hessian<'_>, level: f64) -> Result<(Eigen, f64)> {
-    let (rows, dim) = (logs.len() as f64, logs.width());
-    let covariance = logs.second_moments().await / (rows * (rows - 1.0));
-    // Columns in unlike units must not pass for a lack of rank.
-    let scales =
-        covariance.diagonal().map(|variance| variance.max(1e-24 * covariance.amax()).sqrt());
-    let correlations = Eigen::new(&covariance.component_div(&(&scales * scales.transpose())))?;
-    let rank = correlations.values.iter().filter(|&&value| value > 1e-12).count().max(1) as f64;
-    let critical = rank * (rows - 1.0) / (rows - rank) * f_critical(1.0 - level, rank, rows - rank);
-    let mut shape = Eigen::new(&congruence(&hessian.inverse().await?, &covariance))?;
-    if rank < dim as f64 {
-        // The axes without spread are known only as well as the others' directions.
-        let least = 1e-11 * shape.values[0];
-        shape.values.apply(|value| *value = value.max(least));
+/// The least ellipsoid that holds two others. Whitened by their sum, the two have the same axes.
+fn enclosing(first: &Matrix, second: &Matrix) -> Result<Matrix> {
+    let sum = first + second;
+    let scales = sum.diagonal().map(|variance| variance.max(1e-300).sqrt());
+    let units = &scales * scales.transpose();
+    let root = Eigen::new(&sum.component_div(&units))?;
+    let whitener = root.map(|value| value.max(1e-15).sqrt().recip());
+    let shares = Eigen::new(&congruence(&whitener, &first.component_div(&units)))?;
+    let larger = shares.map(|share| share.max(1.0 - share).min(1.0));
+    Ok(congruence(&root.map(|value| value.max(0.0).sqrt()), &larger).component_mul(&units))
+}
+
+/// An eigendecomposition that keeps the small values where the axes' units differ by many orders.
+fn principal_axes(shape: &Matrix) -> Result<Eigen> {
+    let scales = shape.diagonal().map(|variance| variance.max(1e-300).sqrt());
+    if scales.min() > GRADED * scales.max() || scales.len() > MOST_GRADED_AXES {
+        return Eigen::new(shape);
     }
-    Ok((shape, critical))
+    let correlations = Eigen::new(&shape.component_div(&(&scales * scales.transpose())))?;
+    let root = correlations.map(|value| value.max(0.0).sqrt());
+    let svd =
+        Svd::new(Matrix::from_fn(scales.len(), scales.len(), |i, j| root[(i, j)] * scales[j]))?;
+    Ok(Eigen { values: svd.values.map(|value| value * value), vectors: svd.right })
 }

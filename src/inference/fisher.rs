@@ -1,17 +1,20 @@
 //! The maximum-likelihood von Mises-Fisher distribution, with Fisher's statistics.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::directions::{Resultant, turn_of, unit_vectors};
+use super::sampling::{Sample, Sampling};
+use super::screening::screen;
 use crate::distributions::concentration;
-use crate::error::{Result, ensure};
-use crate::fit::{Fit, pause};
-use crate::geometry::{Dataset, Manifold, Sphere};
-use crate::notes::{Note, Warned, Warning, impl_warned};
+use crate::error::{Result, ensure, error};
+use crate::fit::Fit;
+use crate::geometry::{Dataset, Sphere};
+use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, impl_warned};
 use crate::numerics::beta::f_critical;
-use crate::numerics::vector::{add_scaled, norm, squared_distance};
 use crate::stats::{Convergence, bipolar_warning};
 
 /// The parameters of a fitted [`VonMisesFisher`](crate::distributions::VonMisesFisher).
@@ -40,29 +43,16 @@ pub struct FisherFit {
 
 impl_warned!(FisherFit);
 
-/// Starts the fit. The points must be on a sphere.
+/// Starts the fit. The points must be on a sphere or a circle. Either way, the mean is a unit vector.
 pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
-    let sphere = Sphere::new(data.width().saturating_sub(1))?;
-    data.expect_on(&sphere)?;
+    let vectors = unit_vectors(&data).ok_or_else(|| {
+        error!(InvalidInput, "the points are on {}, not on a sphere or a circle", data.manifold())
+    })?;
+    let sample = Sample::new(&data, &Sampling::default())?;
     Ok(Fit::at_once(async move || {
-        let (count, dim) = (data.len() as f64, sphere.dim() as f64);
-        let mut mean = vec![0.0; data.width()];
-        for block in data.blocks() {
-            data.block(block).for_each(|row| add_scaled(&mut mean, 1.0, data.row(row)));
-            pause().await;
-        }
-        let resultant_length = (norm(&mean) / count).min(1.0);
-        if resultant_length < 1e-14 {
-            mean = data.row(0).to_vec();
-        }
-        sphere.project(&mut mean)?;
-        let mut shortfall = 0.0;
-        for block in data.blocks() {
-            shortfall +=
-                data.block(block).map(|row| squared_distance(data.row(row), &mean)).sum::<f64>()
-                    / (2.0 * count);
-            pause().await;
-        }
+        let (count, dim) = (vectors.len() as f64, (vectors.width() - 1) as f64);
+        let resultant = Resultant::of(&vectors);
+        let (resultant_length, shortfall) = (resultant.length, resultant.shortfall);
         ensure!(
             shortfall > 1e-28,
             InvalidInput,
@@ -71,17 +61,24 @@ pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
 
         // Watson's F. For close points on the ordinary sphere this is Fisher's own formula.
         let critical = f_critical(0.05, dim, dim * (count - 1.0));
-        let widening = widening(data.width(), count, shortfall);
+        let widening = widening(vectors.width(), count, shortfall);
         let drop = widening * critical * shortfall / ((count - 1.0) * resultant_length);
         let alpha95 = if drop < 2.0 { 2.0 * (drop / 2.0).sqrt().asin() } else { PI };
-        let is_weak = count * resultant_length.powi(2) * (dim + 1.0)
-            < (dim + 1.0) + 2.0 * (2.0 * dim + 2.0).sqrt();
-        let weak = (is_weak && shortfall > 0.3).then_some(Warning::WeakDirection);
-        let bias =
-            (dim > 0.2 * count * (dim + 1.0) * resultant_length.powi(2) && !is_weak && dim > 10.0)
-                .then_some(Warning::BiasedKappa);
+        let is_weak = resultant.is_weak(count);
+        let is_biased =
+            dim > 0.2 * count * (dim + 1.0) * resultant_length.powi(2) && !is_weak && dim > 10.0;
+        let is_oval = resultant.is_oval(&vectors);
+        let on_sphere =
+            Dataset::from_computed(Arc::new(Sphere::new(vectors.width() - 1)?), vectors);
+        let bipolar = bipolar_warning(&on_sphere);
+        let weak = (is_weak && bipolar.is_none()).then_some(InferenceWarning::WeakDirection);
+        let mean = resultant.direction;
+        let as_given = match data.width() {
+            1 => vec![2.0 * data.manifold().diameter() * turn_of(&mean)],
+            _ => mean.clone(),
+        };
         Ok(FisherFit {
-            kappa: concentration(data.width(), shortfall),
+            kappa: concentration(mean.len(), shortfall),
             fisher_k: dim / 2.0 * (count - 1.0) / (count * shortfall),
             diagnostics: Convergence { converged: true, iterations: 1 },
             warnings: Vec::new(),
@@ -90,8 +87,12 @@ pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
             resultant_length,
             alpha95,
         }
-        .with_warnings(bipolar_warning(&data).or(weak))
-        .with_warnings(bias))
+        .with_warnings(data.input_warnings())
+        .with_warnings(bipolar)
+        .with_warnings(weak)
+        .with_warnings(is_biased.then_some(InferenceWarning::BiasedKappa))
+        .with_warnings(is_oval.then_some(InferenceWarning::OvalScatter))
+        .with_warnings(screen(&sample, &as_given, SerialRemedy::ThinRows).await?))
     }))
 }
 

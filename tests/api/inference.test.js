@@ -13,12 +13,7 @@ import {
   scaled,
 } from "../support/helpers.js";
 import { examples, pointsAround } from "../support/manifolds.js";
-
-async function shareOf(runs, happens) {
-  let count = 0;
-  for (const run of range(runs)) if (await happens(run)) count++;
-  return count / runs;
-}
+import { shareOf } from "../support/simulation.js";
 
 describe.each(["circle", "sphere", "axes", "quaternions", "hyperbolic", "spd"])("on %s", (name) => {
   const [manifold, center] = examples[name];
@@ -185,6 +180,36 @@ describe("wide, distant or degenerate groups", () => {
     expectClose(misses, 0.05, 0.022);
   });
 
+  test.each([1e-9, 1e9])(
+    "a region keeps its angle's width beside a factor scaled by %d",
+    async (factor) => {
+      const random = randomSource(6);
+      const pairs = range(40).map(() => random.normals(2));
+      const [plain, rescaled] = await Promise.all(
+        [1, factor].map((unit) =>
+          ms.meanConfidence(
+            ms.product(ms.euclidean(1), ms.circle()),
+            pairs.map(([x, z]) => [[unit * x], 1 + 0.3 * z]),
+          ),
+        ),
+      );
+      const trials = range(400).map(() => random.normals(2));
+      const inside = (region, unit) =>
+        trials.map(([x, z]) => region.contains([[0.3 * unit * x], 1 + 0.1 * z]));
+      expect([inside(rescaled, factor), rescaled.warnings]).toEqual([inside(plain, 1), []]);
+    },
+  );
+
+  test("a region says if a column shows no spread", async () => {
+    const region = await ms.meanConfidence(
+      ms.euclidean(2),
+      randomSource(7)
+        .normals(30)
+        .map((z) => [z, 0]),
+    );
+    expect(region.notes.map(({ code }) => code)).toEqual(["collapsed"]);
+  });
+
   test("positions in millimetres neither hide orientations nor raise warnings", async () => {
     const random = randomSource(5);
     const labels = range(200).map((row) => row % 2);
@@ -196,3 +221,54 @@ describe("wide, distant or degenerate groups", () => {
     expect((await ms.meanConfidence(poses, points)).warnings).toEqual([]);
   });
 });
+
+describe("a region from rows that hide part of their law", () => {
+  const regionsOf = async (draw) => {
+    const random = randomSource(11);
+    const regions = [];
+    for (const _ of range(200)) {
+      const rows = range(60).map(() => draw(random));
+      regions.push(await ms.meanConfidence(ms.euclidean(10), rows));
+    }
+    return regions;
+  };
+  const saysSkewed = ({ warnings }) => /too skewed/.test(warnings.join());
+
+  test("says so where each column has a rare, large value", async () => {
+    const rate = 1 / 30;
+    const regions = await regionsOf((random) =>
+      random.normals(10).map((z) => 0.02 * z + Number(random.uniform() < rate)),
+    );
+    const missing = regions.filter((region) => !region.contains(Array(10).fill(rate)));
+    expect(missing.length).toBeGreaterThan(50);
+    expect(missing.filter((region) => !saysSkewed(region)).length).toBeLessThanOrEqual(16);
+  });
+
+  test("says nothing of tails that are heavy on both sides", async () => {
+    const regions = await regionsOf((random) =>
+      scaled(random.normals(10), 1 / Math.hypot(...random.normals(3))),
+    );
+    expect(regions.filter(saysSkewed)).toEqual([]);
+  });
+
+  test("is a ball if they are copies of too few points", async () => {
+    const rows = range(30).map((row) => axis(3, row % 3));
+    const { semiAxes, warnings } = await ms.meanConfidence(ms.euclidean(3), rows);
+    expectClose(semiAxes[2], semiAxes[0], 1e-9);
+    expect(warnings.join()).toMatch(/worth 3 independent points/);
+  });
+});
+
+test.each([1, 1000])(
+  "a region covers for a wide angle and a number that follows it, in units of %d",
+  async (unit) => {
+    const cylinder = ms.product(ms.circle(), ms.euclidean(1));
+    const random = randomSource(12);
+    const misses = await shareOf(400, async () => {
+      const angles = range(300).map(() => 5 * (random.uniform() - 0.5));
+      const points = angles.map((angle) => [angle, [unit * (angle + 0.1 * random.normal())]]);
+      return !(await ms.meanConfidence(cylinder, points)).contains([0, [0]]);
+    });
+    expect(misses).toBeLessThan(0.08);
+  },
+);

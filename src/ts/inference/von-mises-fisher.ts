@@ -23,7 +23,7 @@ import {
 import { call } from "../core/runtime.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
-import { pointsOn, spaceOf } from "../geometry/manifold.js";
+import { dataOn, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { circle, sphere } from "../geometry/spaces.js";
 import { type Saveable, saveable } from "../saved/save.js";
 
@@ -73,6 +73,12 @@ function unitVectors(name: string, angles: unknown, period: number): Float64Arra
   );
 }
 
+function directionsOf(points: unknown, project: boolean): Rust.Data {
+  const { values, width } = flattenTable("points", points);
+  if (width < 2) fail("invalid-input", "points: a direction needs at least 2 entries");
+  return { manifold: spaceOf(sphere(width - 1)).spec, points: { values, project } };
+}
+
 function angleOf([x = 1, y = 0]: readonly number[], period: number): number {
   const angle = (Math.atan2(y, x) / TURN) * period;
   return angle >= 0 ? angle : (angle + period) % period;
@@ -113,12 +119,10 @@ export async function fitVonMisesFisher(points: unknown, options?: object): Prom
     isList(points) ? points[0] : undefined,
     settings.period as number | undefined,
   );
-  const { values, width } =
+  const data =
     period === undefined
-      ? flattenTable("points", points)
-      : { values: unitVectors("angles", points, period), width: 2 };
-  if (width < 2) fail("invalid-input", "points: a direction needs at least 2 entries");
-  const data = { manifold: spaceOf(sphere(width - 1)).spec, points: { values, project } };
+      ? directionsOf(points, project)
+      : dataOn(spaceOf(circle({ period })), points, false, "angles");
   return runFit("vonMisesFisher", { data }, controls, (record) =>
     fittedVonMisesFisherFrom({ ...record, period }),
   );
