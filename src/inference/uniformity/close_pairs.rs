@@ -1,0 +1,232 @@
+//! A test that sees any departure from uniformity: are there too many close pairs?
+//!
+//! Each pair scores (1 − d/r)₊², where a quarter of uniform pairs are nearer than r. On a product
+//! it is the geometric mean of that over the factors. This is one of Giné's Sobolev tests. The sum
+//! of the scores is referred to the χ² law that has its first three cumulants.
+
+use std::ops::Range;
+use std::slice::from_ref;
+
+use crate::error::Result;
+use crate::fit::pause;
+use crate::geometry::{Dataset, Manifold, Points, SharedManifold};
+use crate::inference::separation::Block;
+use crate::numerics::beta::chi_squared_tail;
+use crate::numerics::random::Stream;
+use crate::numerics::special::log_sum_exp;
+use crate::numerics::vector::{dot, quantile};
+
+const CLOSE_SHARE: f64 = 0.25;
+/// The uniform points that a score's variance and skewness are taken from, and the radii.
+const REFERENCE_ROWS: usize = 120;
+const RADIUS_ROWS: usize = 40;
+/// Many rows are dealt into sets, and paired only within each. This bounds the pairs times their width.
+const PAIR_BUDGET: usize = 3_000_000;
+/// Frames have no formula for the mean score, so it is simulated from so many points for each of
+/// theirs. That is affordable only for as many pairs as this number of frames has.
+const SIMULATED_PER_ROW: usize = 5;
+const MOST_FRAMES: usize = 150;
+/// The midpoints of the quadrature, on each side of the radius.
+const CELLS: usize = 400;
+
+/// The excess of close pairs in standard deviations, and its p-value.
+pub async fn close_pairs_test(data: &Dataset) -> Result<(f64, f64)> {
+    let parts: Vec<Dataset> = data.by_factor().into_iter().map(|(_, part)| part).collect();
+    let mut kernels = Vec::new();
+    let mut references = Vec::new();
+    for (index, part) in parts.iter().enumerate() {
+        let (kernel, reference) = Kernel::new(part, index, parts.len() as f64).await?;
+        kernels.push(kernel);
+        references.push(reference);
+    }
+    let mean: f64 = kernels.iter().map(|kernel| kernel.mean).product();
+    let moments = Moments::of(&kernels, &references, mean)?;
+
+    let has_frames = parts.iter().any(|part| !is_isotropic(&**part.manifold()));
+    let most_pairs =
+        if has_frames { MOST_FRAMES.pow(2) / 2 } else { PAIR_BUDGET / data.width().min(100) };
+    let sets = data.len().div_ceil((2 * most_pairs / data.len()).max(3));
+    // Shuffled, since neighbours in a sorted file are close.
+    let order = Stream::new(0).subset(data.len(), data.len());
+    let shuffled: Vec<Dataset> = parts.iter().map(|part| part.subset(&order)).collect();
+    let [mut total, mut pairs, mut triangles] = [0.0; 3];
+    for set in 0..sets {
+        let boundary = |set: usize| (set as u64 * data.len() as u64 / sets as u64) as usize;
+        let rows = boundary(set)..boundary(set + 1);
+        let size = rows.len() as f64;
+        pairs += size * (size - 1.0) / 2.0;
+        triangles += size * (size - 1.0) * (size - 2.0) / 6.0;
+        for block in Block::covering(rows, data.width()) {
+            total += sum_over_pairs(&block, &scores(&kernels, &shuffled, &block)?);
+            pause().await;
+        }
+    }
+    let variance = pairs * moments.variance;
+    let third = pairs * moments.third + 6.0 * triangles * moments.triangle;
+    let skewness = (third / variance.powf(1.5)).max(0.01);
+    let (statistic, freedom) =
+        ((total - pairs * mean) / variance.sqrt(), 8.0 / (skewness * skewness));
+    Ok((statistic, chi_squared_tail(freedom + statistic * (2.0 * freedom).sqrt(), freedom)))
+}
+
+fn is_isotropic(manifold: &dyn Manifold) -> bool {
+    manifold.is_isotropic() == Some(true)
+}
+
+/// Geodesic ones, or for frames chords, row by row.
+fn distances(data: &Dataset, block: &Block) -> Result<Vec<f64>> {
+    let manifold = data.manifold();
+    if is_isotropic(&**manifold) {
+        return block.distances(data);
+    }
+    let mut chords = vec![0.0; block.rows.len() * block.columns.len()];
+    for (i, line) in block.rows.clone().zip(chords.chunks_exact_mut(block.columns.len())) {
+        for (j, chord) in block.columns.clone().zip(line).filter(|(j, _)| *j > i) {
+            *chord = manifold.chord(data.row(i), data.row(j)).unwrap_or(f64::INFINITY);
+        }
+    }
+    Ok(chords)
+}
+
+fn scores(kernels: &[Kernel], parts: &[Dataset], block: &Block) -> Result<Vec<f64>> {
+    let mut scores = vec![1.0; block.rows.len() * block.columns.len()];
+    for (kernel, part) in kernels.iter().zip(parts) {
+        scores
+            .iter_mut()
+            .zip(distances(part, block)?)
+            .for_each(|(score, d)| *score *= kernel.at(d));
+    }
+    Ok(scores)
+}
+
+fn sum_over_pairs(block: &Block, values: &[f64]) -> f64 {
+    block.later_columns(values).map(|(_, _, line)| line.iter().sum::<f64>()).sum()
+}
+
+fn whole(rows: Range<usize>) -> Block {
+    Block { rows: rows.clone(), columns: rows }
+}
+
+/// One factor's part of the score.
+struct Kernel {
+    radius: f64,
+    power: f64,
+    /// Its mean over uniform pairs.
+    mean: f64,
+}
+
+impl Kernel {
+    /// For factor `index` of so many. Also gives the uniform points that it was set by.
+    async fn new(data: &Dataset, index: usize, factors: f64) -> Result<(Self, Dataset)> {
+        let manifold = data.manifold();
+        let is_exact = is_isotropic(&**manifold);
+        // A simulated mean must err afresh for each data set, or its error would be a bias.
+        let seed = if is_exact { 0 } else { data.values().iter().sum::<f64>().to_bits() };
+        let simulated = if is_exact { 0 } else { SIMULATED_PER_ROW * data.len().min(MOST_FRAMES) };
+        let count = simulated.max(REFERENCE_ROWS);
+        let reference =
+            uniform_points(manifold, data.row(0), count, Stream::for_task(seed, index))?;
+
+        let block = whole(0..RADIUS_ROWS);
+        let found = distances(&reference, &block)?;
+        let some: Vec<f64> =
+            block.later_columns(&found).flat_map(|(_, _, line)| line).copied().collect();
+        let radius = quantile(&some, CLOSE_SHARE.powf(factors.recip()));
+        let mut kernel = Self { radius, power: 2.0 / factors, mean: 0.0 };
+        kernel.mean = match is_exact {
+            true => kernel.integrated_mean(&**manifold, data.row(0))?,
+            false => kernel.simulated_mean(&reference).await?,
+        };
+        Ok((kernel, reference))
+    }
+
+    fn at(&self, distance: f64) -> f64 {
+        let closeness = (1.0 - distance / self.radius).max(0.0);
+        match self.power {
+            2.0 => closeness * closeness,
+            power if closeness > 0.0 => closeness.powf(power),
+            _ => 0.0,
+        }
+    }
+
+    /// A uniform distance has the density ∝ r^(dim − 1)·J(r), where J is the Jacobian of Exp.
+    fn integrated_mean(&self, manifold: &dyn Manifold, point: &[f64]) -> Result<f64> {
+        let chart = manifold.chart(point)?;
+        let mut coordinates = vec![0.0; manifold.dim()];
+        let mut log_masses = Vec::new();
+        let mut scores = Vec::new();
+        for (start, end) in [(0.0, self.radius), (self.radius, manifold.diameter())] {
+            let step = (end - start) / CELLS as f64;
+            for cell in 0..CELLS {
+                let radius = start + (cell as f64 + 0.5) * step;
+                coordinates[0] = radius;
+                let log_area = (manifold.dim() - 1) as f64 * radius.ln();
+                log_masses.push(step.ln() + log_area + chart.log_jacobian(&coordinates)?);
+                scores.push(self.at(radius));
+            }
+        }
+        let log_total = log_sum_exp(&log_masses);
+        Ok(log_masses.iter().zip(scores).map(|(log, score)| (log - log_total).exp() * score).sum())
+    }
+
+    async fn simulated_mean(&self, reference: &Dataset) -> Result<f64> {
+        let mut sum = 0.0;
+        for block in Block::covering(0..reference.len(), reference.width()) {
+            let scores = scores(from_ref(self), from_ref(reference), &block)?;
+            sum += sum_over_pairs(&block, &scores);
+            pause().await;
+        }
+        Ok(sum / (reference.len() * (reference.len() - 1) / 2) as f64)
+    }
+}
+
+/// Square frames have two components, and these are all in that of `member`.
+fn uniform_points(
+    manifold: &SharedManifold,
+    member: &[f64],
+    count: usize,
+    mut stream: Stream,
+) -> Result<Dataset> {
+    let mut values = Vec::new();
+    while values.len() < count * manifold.point_len() {
+        let point = manifold.uniform_point(&mut || stream.normal())?;
+        if is_isotropic(&**manifold) || manifold.chord(member, &point).is_some() {
+            values.extend(point);
+        }
+    }
+    Ok(Dataset::of_values(manifold.clone(), values))
+}
+
+/// Of centered scores h under uniformity. Two pairs are independent even if they share a point, so
+/// the third cumulant of the sum needs only single pairs and triangles.
+struct Moments {
+    variance: f64,
+    third: f64,
+    /// The mean of h₁₂·h₂₃·h₃₁.
+    triangle: f64,
+}
+
+impl Moments {
+    fn of(kernels: &[Kernel], references: &[Dataset], mean: f64) -> Result<Self> {
+        let block = whole(0..REFERENCE_ROWS);
+        let centered =
+            scores(kernels, references, &block)?.iter().map(|score| score - mean).collect();
+        let centered = Points::from_computed(centered, REFERENCE_ROWS);
+        let [mut variance, mut third, mut triangle] = [0.0; 3];
+        for (i, columns, line) in block.later_columns(centered.values()) {
+            for (j, score) in columns.zip(line) {
+                variance += score * score;
+                third += score * score * score;
+                triangle += score * dot(&centered.row(i)[j + 1..], &centered.row(j)[j + 1..]);
+            }
+        }
+        let size = REFERENCE_ROWS as f64;
+        let pairs = size * (size - 1.0) / 2.0;
+        let triangles = pairs * (size - 2.0) / 3.0;
+        Ok(Self {
+            variance: variance / pairs,
+            third: third / pairs,
+            triangle: triangle / triangles,
+        })
+    }
+}
