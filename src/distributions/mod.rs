@@ -1,7 +1,10 @@
 //! Distributions on manifolds, and their sufficient statistics.
 
+mod bingham;
 mod gaussian;
 mod inverse_wishart;
+mod kent;
+mod kernel_mixture;
 mod mixture;
 mod moments;
 mod radial;
@@ -13,9 +16,14 @@ mod symmetric_normal;
 mod von_mises_fisher;
 mod wrapped_normal;
 
+pub use bingham::Bingham;
+pub(crate) use bingham::{MOST_BINGHAM_ENTRIES, bingham_concentrations};
 pub(crate) use gaussian::Walker;
 pub use gaussian::{Gaussian, GaussianDiagnostics};
 pub(crate) use inverse_wishart::{InverseWishart, bartlett_factor};
+pub use kent::Kent;
+pub(crate) use kent::kent_concentrations;
+pub use kernel_mixture::KernelMixture;
 pub use mixture::{Draws, TangentMixture};
 pub(crate) use moments::{Moments, Scatter};
 pub(crate) use radial::{DistanceLaw, Profile};

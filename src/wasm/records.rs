@@ -11,7 +11,10 @@ use super::land::LandPart;
 use super::mixture::{Component, Predictive};
 use super::spaces::MetricSpec;
 use crate::features::Nmf;
-use crate::inference::{Classifier, Comparison, ConfidenceRegion, FisherFit, Uniformity};
+use crate::inference::{
+    AngleSummary, BinghamFit, Classifier, Comparison, ConfidenceRegion, Dependence, FisherFit,
+    KentFit, KernelDensity, Uniformity, Validation,
+};
 use crate::models::Criteria;
 use crate::models::dp_mglm::DpMglm;
 use crate::models::dp_tgmm::DpTgmm;
@@ -63,7 +66,13 @@ macro_rules! own_record {
     )+};
 }
 
-own_record!(Classifier, Comparison, ConfidenceRegion, FisherFit, Uniformity);
+own_record!(AngleSummary, BinghamFit, Classifier, Comparison, ConfidenceRegion, Dependence);
+own_record!(FisherFit, KentFit, Uniformity, Validation);
+
+record!(DensityRecord of fit: KernelDensity {
+    centers: Floats = Floats(fit.centers.values().to_vec()),
+    weights: Floats = Floats(fit.weights.clone()),
+});
 
 /// How one number of components fared.
 #[derive(Serialize, JsonSchema)]

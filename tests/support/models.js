@@ -75,6 +75,21 @@ export const modelKinds = {
       ),
     ask: (model) => model.probabilities([[0, 0.6, 0.8]]).flat(),
   },
+  kent: {
+    isFit: true,
+    make: (more) => ms.fitKent(directions(), { ...more }),
+    ask: onGlobe,
+  },
+  bingham: {
+    isFit: true,
+    make: (more) => ms.fitBingham(directions(), { ...more }),
+    ask: onGlobe,
+  },
+  kernelDensity: {
+    isFit: true,
+    make: (more) => ms.kernelDensity(globe, directions(), { ...more }),
+    ask: onGlobe,
+  },
   vonMisesFisher: {
     make: () => ms.vonMisesFisher({ mean: 350, kappa: 4, period: 360 }),
     ask: density([10, 200]),

@@ -9,6 +9,8 @@ import * as checks from "../generated/checks.js";
 import { limits } from "../generated/limits.js";
 import type { Manifold } from "../geometry/manifold.js";
 import { type Classifier, classifierFrom } from "../inference/classifier.js";
+import { type KernelDensity, kernelDensityFrom } from "../inference/density.js";
+import { type Bingham, binghamFrom, type Kent, kentFrom } from "../inference/orientation.js";
 import {
   type FittedVonMisesFisher,
   fittedVonMisesFisherFrom,
@@ -48,6 +50,9 @@ export type Model<P> =
   | Mglm<P>
   | DpMglm<P>
   | Classifier<P>
+  | Kent
+  | Bingham
+  | KernelDensity<P>
   | VonMisesFisher<P>
   | FittedVonMisesFisher<P>;
 
@@ -103,6 +108,13 @@ const openers: Record<ModelKind, Opener> = {
     });
     return model;
   }),
+  kent: opener(checks.kentFit, kentFrom, (model) => model.sample(0)),
+  bingham: opener(checks.binghamFit, binghamFrom, (model) => model.sample(0)),
+  kernelDensity: opener(
+    checks.densityRecord,
+    (record, on) => kernelDensityFrom(on(), record),
+    (model) => model.sample(0),
+  ),
   vonMisesFisher: opener(givenDirections, vonMisesFisherFrom<number[]>, (model) => model.sample(0)),
   fittedVonMisesFisher: opener(
     extended(checks.fisherFit, { period }),

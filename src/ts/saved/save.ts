@@ -16,6 +16,9 @@ export type ModelKind =
   | "dpMglm"
   | "embeddingClusters"
   | "classifier"
+  | "kent"
+  | "bingham"
+  | "kernelDensity"
   | "vonMisesFisher"
   | "fittedVonMisesFisher";
 

@@ -1,0 +1,236 @@
+//! A kernel density estimate, with its bandwidth chosen by leave-one-out likelihood.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::sampling::{Sample, Sampling};
+use crate::check;
+use crate::distributions::{Gaussian, KernelMixture, Profile};
+use crate::error::{Result, ensure};
+use crate::fit::{Fit, pause};
+use crate::geometry::{Dataset, Points};
+use crate::notes::{Note, Warned, impl_warned};
+use crate::numerics::random::Stream;
+use crate::numerics::vector::{add_scaled, argmax, dot};
+use crate::stats::preparation::{Blur, Rounding};
+use crate::stats::{Convergence, Descent, far_rows, far_rows_warning};
+
+/// The likelihood is that of so many rows, under the kernels of so many.
+const MOST_HELD_OUT: usize = 400;
+const MOST_CENTERS: usize = 2000;
+/// The search runs over so many halvings, from this multiple of the spread along one axis.
+const WIDEST: f64 = 4.0;
+const OCTAVES: usize = 14;
+const REFINEMENTS: usize = 4;
+/// A kernel this many log units below a row's nearest adds nothing.
+const NEGLIGIBLE: f64 = 25.0;
+
+/// Settings of [`kernel_density`].
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct DensityOptions {
+    /// The kernel's σ, as a distance, or one for each factor of a product. If absent, it is chosen
+    /// by leave-one-out likelihood.
+    #[schemars(extend("accepts" = "one-or-more"))]
+    pub bandwidth: Option<Vec<f64>>,
+    /// One non-negative weight per point. They need not sum to one.
+    #[schemars(extend("accepts" = "list"))]
+    pub weights: Option<Vec<f64>>,
+}
+
+/// The result of [`kernel_density`].
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct KernelDensity {
+    /// The kernel's σ. On a product, the geometric mean of `bandwidths`.
+    pub bandwidth: f64,
+    /// The kernel's σ on each factor of a product, in that factor's unit.
+    pub bandwidths: Vec<f64>,
+    /// The points that have weight.
+    #[serde(skip)]
+    pub centers: Dataset,
+    /// Their weights, which sum to one.
+    #[serde(skip)]
+    pub weights: Vec<f64>,
+    /// The search has a fixed number of steps, so it always converges.
+    #[serde(default = "Convergence::unrecorded")]
+    pub diagnostics: Convergence,
+    /// What the caller should know about this fit.
+    pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
+}
+
+impl_warned!(KernelDensity);
+
+impl KernelDensity {
+    /// The distribution, which has the density and the draws.
+    pub fn mixture(&self) -> Result<KernelMixture> {
+        KernelMixture::new(self.centers.clone(), &self.weights, &self.bandwidths)
+    }
+}
+
+/// Starts the estimate: a Riemannian Gaussian at each point.
+pub fn kernel_density(data: Dataset, options: DensityOptions) -> Result<Fit<KernelDensity>> {
+    let sample = Sample::new(&data, &Sampling { subjects: None, weights: options.weights })?;
+    let factors = data.manifold().factors().len();
+    let given = options.bandwidth.map(|all| if all.len() == 1 { all.repeat(factors) } else { all });
+    if let Some(bandwidths) = &given {
+        check::vector("bandwidth", bandwidths, factors)?;
+        bandwidths.iter().try_for_each(|&one| check::within("bandwidth", one, 1e-90..=1e90))?;
+    }
+    Ok(Fit::at_once(async move || {
+        let mut notes = Vec::new();
+        let bandwidths = match given {
+            Some(bandwidths) => bandwidths,
+            None => {
+                // One far row would set the bandwidth for all.
+                let mean = Descent::new(&sample.data, sample.data.all_rows()).search().await?;
+                let far = far_rows(&sample.data, &mean.point).await?;
+                let given_rows = far.iter().map(|&row| sample.given_rows[row]).collect();
+                notes.extend(far_rows_warning(given_rows).map(Note::from));
+                choose_bandwidths(&sample, &far).await?
+            }
+        };
+        for ((_, part), &bandwidth) in sample.data.by_factor().into_iter().zip(&bandwidths) {
+            let kernel = Gaussian::prepare(part.manifold().clone(), part.row(0), bandwidth).await?;
+            notes.extend(kernel.notes());
+        }
+        let log_ratios = bandwidths.iter().map(|bandwidth| (bandwidth / bandwidths[0]).ln());
+        Ok(KernelDensity {
+            bandwidth: bandwidths[0] * (log_ratios.sum::<f64>() / factors as f64).exp(),
+            bandwidths,
+            centers: sample.data,
+            weights: sample.weights,
+            diagnostics: Convergence { converged: true, iterations: 1 },
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        }
+        .with_warnings(data.input_warnings())
+        .with_warnings(notes))
+    }))
+}
+
+/// One multiple of each factor's spread, so that their units do not matter.
+async fn choose_bandwidths(sample: &Sample, far: &[usize]) -> Result<Vec<f64>> {
+    let mut rows = Stream::new(0).subset(sample.data.len(), MOST_CENTERS);
+    rows.retain(|row| far.binary_search(row).is_err());
+    let weights = rows.iter().map(|&row| sample.weights[row]).collect();
+    // On rounded values the likelihood would favour spikes, so the search is on blurred ones.
+    let listed: Vec<u32> = rows.iter().map(|&row| row as u32).collect();
+    let blur = Blur::new(Rounding::of(&sample.data, &listed).await, Vec::new(), 0);
+    let blurred = blur.apply(&sample.data, &listed).await;
+    let held_out = HeldOut::new(&blurred, weights).await?;
+
+    let mut heights = Vec::new();
+    for octave in 0..OCTAVES {
+        heights.push(held_out.log_likelihood(WIDEST / 2f64.powi(octave as i32)).await);
+    }
+    let octave = argmax(heights.iter().copied());
+    let (mut best, mut height) = (WIDEST / 2f64.powi(octave as i32), heights[octave]);
+    let mut ratio = 2.0_f64;
+    for _ in 0..REFINEMENTS {
+        ratio = ratio.sqrt();
+        for trial in [best / ratio, (best * ratio).min(WIDEST)] {
+            let trial_height = held_out.log_likelihood(trial).await;
+            if trial_height > height {
+                (best, height) = (trial, trial_height);
+            }
+        }
+    }
+    // More rows call for less smoothing, as n^(−1/(d + 4)), but more copies of the same ones do not.
+    let rate = held_out.untied_share / (sample.data.manifold().dim() + 4) as f64;
+    let multiple = best * (rows.len() as f64 / sample.data.len() as f64).powf(rate);
+    // The kernels stand on the values as given, so they must also do what the blur did.
+    let mut bandwidths = Vec::new();
+    let parts = sample.data.subset(&rows).by_factor().into_iter().zip(blurred.by_factor());
+    for (((_, given), (_, blurred)), (spread, _)) in parts.zip(&held_out.factors) {
+        bandwidths.push((multiple * spread).hypot(shift_per_axis(&given, &blurred)?));
+    }
+    Ok(bandwidths)
+}
+
+/// The root mean square of the way from each point to its partner, along one axis.
+fn shift_per_axis(points: &Dataset, partners: &Dataset) -> Result<f64> {
+    let manifold = points.manifold();
+    let mut sum = 0.0;
+    for (point, partner) in points.rows().zip(partners.rows()).filter(|(a, b)| a != b) {
+        sum += manifold.distance(point, partner)?.powi(2);
+    }
+    Ok((sum / (points.len() * manifold.dim()) as f64).sqrt())
+}
+
+/// Rows, each seen from all that differ from it. Its copies would favour a kernel of no width.
+struct HeldOut {
+    /// Each factor's spread along one axis, and how its volume grows.
+    factors: Vec<(f64, Profile)>,
+    /// From each held-out row to each center, in spreads. Infinite for the row and its copies.
+    squared_distances: Points,
+    /// The least of those for each held-out row.
+    nearest: Vec<f64>,
+    weights: Vec<f64>,
+    untied_share: f64,
+}
+
+impl HeldOut {
+    async fn new(centers: &Dataset, weights: Vec<f64>) -> Result<Self> {
+        let count = centers.len().min(MOST_HELD_OUT);
+        let mut squared = Points::from_computed(vec![0.0; count * centers.len()], centers.len());
+        let mut factors = Vec::new();
+        for (_, part) in centers.by_factor() {
+            let manifold = part.manifold();
+            let mean = Descent::precise(&part).search().await.map_err(|error| part.blame(error))?;
+            ensure!(
+                mean.has_spread(&**manifold),
+                InvalidInput,
+                "the points are all, or nearly all, the same on {manifold}, so no bandwidth is best; give one"
+            );
+            let spread = (mean.variance / manifold.dim() as f64).sqrt();
+            let chart = manifold.chart(&mean.point)?;
+            factors.push((spread, Profile::new(&**manifold, &*chart, WIDEST * spread).await?));
+            for (row, sums) in squared.rows_mut().enumerate() {
+                let chart = manifold.chart(part.row(row))?;
+                add_scaled(sums, spread.powi(-2), &part.squared_distances(&*chart).await?);
+            }
+        }
+        // Far below the narrowest kernel that is tried.
+        let copy_limit = 4f64.powi(-(OCTAVES as i32)) / 100.0;
+        let mut nearest = Vec::new();
+        let mut untied = 0;
+        for distances in squared.rows_mut() {
+            let copies = distances.iter_mut().filter(|squared| **squared < copy_limit);
+            untied += usize::from(copies.map(|squared| *squared = f64::INFINITY).count() <= 1);
+            nearest.push(distances.iter().copied().fold(f64::INFINITY, f64::min));
+        }
+        Ok(Self {
+            factors,
+            squared_distances: squared,
+            nearest,
+            weights,
+            untied_share: untied as f64 / count as f64,
+        })
+    }
+
+    /// Up to a constant, for a bandwidth of this multiple of the spreads.
+    async fn log_likelihood(&self, multiple: f64) -> f64 {
+        let rate = 0.5 / (multiple * multiple);
+        let constant =
+            |(spread, profile): &(f64, Profile)| profile.law(multiple * spread, 256).log_constant;
+        let log_constant: f64 = self.factors.iter().map(constant).sum();
+        let mut total = 0.0;
+        let mut kernels = Vec::new();
+        for (row, &nearest) in self.nearest.iter().enumerate() {
+            let kernel = |squared: &f64| {
+                let drop = rate * (squared - nearest);
+                if drop < NEGLIGIBLE { (-drop).exp() } else { 0.0 }
+            };
+            kernels.clear();
+            kernels.extend(self.squared_distances.row(row).iter().map(kernel));
+            let log_density = dot(&kernels, &self.weights).ln() - rate * nearest - log_constant;
+            total += self.weights[row] * log_density;
+            pause().await;
+        }
+        total
+    }
+}

@@ -1,0 +1,78 @@
+// Kent's distribution of directions, and Bingham's of axes.
+import { fields, weightList } from "../core/checks.js";
+import { fail } from "../core/errors.js";
+import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
+import { flattenTable, type Points, type Vector } from "../core/layout.js";
+import type * as Rust from "../generated/boundary.js";
+import { dataOn, spaceOf } from "../geometry/manifold.js";
+import { axes, sphere } from "../geometry/spaces.js";
+import { type Saveable, saveable } from "../saved/save.js";
+import { type Distribution, distributionOn } from "./law.js";
+import { type SamplingOptions, splitSampling, subjectList } from "./sampling.js";
+
+/** The density ∝ exp(κ·⟨mean, x⟩ + β·(⟨major, x⟩² − ⟨minor, x⟩²)), per unit of the sphere's area. */
+export interface Kent extends Saveable, Distribution<Vector>, Rust.KentFit {}
+
+/** The density ∝ exp(Σ concentrationᵢ·⟨directionᵢ, x⟩²), per unit of the whole sphere's area. */
+export interface Bingham extends Saveable, Distribution<Vector>, Rust.BinghamFit {}
+
+/** Options of {@link fitBingham}. */
+export interface BinghamOptions extends FitOptions<Progress<Bingham>>, SamplingOptions {}
+
+const kentOptions = fields(fitFields);
+const binghamOptions = fields({ subjects: subjectList, weights: weightList, ...fitFields });
+
+/** Fits an oval cloud to unit vectors of length 3, with Kent's 95% ellipse for its mean. */
+export async function fitKent(
+  points: Points<Vector>,
+  options?: FitOptions<Progress<Kent>>,
+): Promise<Kent> {
+  const { controls, project } = splitOptions(kentOptions, options);
+  return runFit("kent", { data: dataOn(spaceOf(sphere(2)), points, project) }, controls, kentFrom);
+}
+
+/**
+ * The orientation tensor of axes, whose signs do not matter, and the Bingham distribution that has
+ * it. It gives 95% ellipses for the mean axis and for a fold's axis. Quaternions are axes too.
+ */
+export async function fitBingham(
+  points: Points<Vector>,
+  options?: BinghamOptions,
+): Promise<Bingham> {
+  const { controls, project = false, settings } = splitOptions(binghamOptions, options);
+  const { values, width } = flattenTable("points", points);
+  if (width < 2)
+    fail(
+      "invalid-input",
+      "points: an axis needs at least 2 entries; for angles, use describeAngles",
+    );
+  const data = { manifold: spaceOf(axes(width - 1)).spec, points: { values, project } };
+  const { sampling } = splitSampling(settings);
+  return runFit("bingham", { data, sampling }, controls, binghamFrom);
+}
+
+/** @internal */
+export function kentFrom(record: Rust.KentFit): Kent {
+  const mean = Float64Array.from(record.mean);
+  const directions = Float64Array.from(record.directions.flat());
+  return {
+    ...record,
+    ...saveable("kent", record),
+    ...distributionOn<Vector>(spaceOf(sphere(2)), (manifold, wasm) =>
+      wasm.RawLaw.kent(manifold, mean, directions, record.kappa, record.beta),
+    ),
+  };
+}
+
+/** @internal */
+export function binghamFrom(record: Rust.BinghamFit): Bingham {
+  const directions = Float64Array.from(record.directions.flat());
+  const concentrations = Float64Array.from(record.concentrations);
+  return {
+    ...record,
+    ...saveable("bingham", record),
+    ...distributionOn<Vector>(spaceOf(axes(concentrations.length - 1)), (manifold, wasm) =>
+      wasm.RawLaw.bingham(manifold, directions, concentrations),
+    ),
+  };
+}
