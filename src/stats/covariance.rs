@@ -1,6 +1,6 @@
 //! The covariance of rows, and how many dimensions it really has.
 
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 use crate::fit::block_on;
 use crate::geometry::{Points, shrink_covariance};
 use crate::numerics::matrix::Matrix;
@@ -25,9 +25,7 @@ pub fn sample_covariance(rows: &Points, shrinkage: Shrinkage) -> Result<Matrix> 
         InvalidInput,
         "a covariance needs at least 2 rows, one for each sample"
     );
-    let means = rows.column_moments().0;
-    let centered = rows.values().iter().zip(means.iter().cycle()).map(|(value, mean)| value - mean);
-    let centered = Points::from_computed(centered.collect(), width);
+    let centered = rows.centered();
     let covariance = block_on(centered.second_moments()) / count;
     let amount = match shrinkage {
         Shrinkage::Fixed(amount) => {
@@ -44,6 +42,21 @@ pub fn sample_covariance(rows: &Points, shrinkage: Shrinkage) -> Result<Matrix> 
         }
     };
     if amount == 0.0 { Ok(covariance) } else { shrink_covariance(&covariance, amount) }
+}
+
+/// As [`sample_covariance`], but it shrinks the correlations and keeps each column's variance, so
+/// the columns' units do not matter.
+pub fn standardized_covariance(rows: &Points, shrinkage: Shrinkage) -> Result<Matrix> {
+    let spreads = rows.column_moments().1;
+    if let Some(column) = spreads.iter().position(|&spread| spread == 0.0 && rows.len() > 1) {
+        return Err(error!(
+            InvalidInput,
+            "column {column} is constant, so it cannot be standardised; leave it out"
+        ));
+    }
+    let correlations = sample_covariance(&rows.divided_by(&spreads), shrinkage)?;
+    let width = rows.width();
+    Ok(Matrix::from_fn(width, width, |i, j| correlations[(i, j)] * (spreads[i] * spreads[j])))
 }
 
 /// (tr Σ)² / tr Σ² of centered rows: the number of equal variances that would act alike. Srivastava's

@@ -1,12 +1,14 @@
 //! Estimators that work on every manifold, and scores for partitions.
 
 mod agreement;
+mod centroid_size;
 mod chains;
 mod circular;
 mod convergence;
 mod covariance;
 mod cuts;
 mod dense_kmeans;
+mod far_rows;
 mod gaussian_fit;
 mod kmeans;
 mod mean;
@@ -15,15 +17,18 @@ mod nearest;
 mod pairwise;
 mod pga;
 pub(crate) mod preparation;
+mod recenter;
 mod streaming;
 mod uniqueness;
 
 pub use agreement::{adjusted_rand_index, f_measure, normalized_mutual_information};
+pub use centroid_size::centroid_size;
 pub(crate) use chains::mixing;
 pub use convergence::Convergence;
 pub(crate) use covariance::effective_dimension;
-pub use covariance::{Shrinkage, sample_covariance};
+pub use covariance::{Shrinkage, sample_covariance, standardized_covariance};
 pub(crate) use cuts::{CUT_ROWS, Cut, divisive_labels};
+pub(crate) use far_rows::{far_rows, far_rows_warning};
 pub use gaussian_fit::{GaussianFit, GoodnessOfFit, fit_gaussian};
 pub use kmeans::{
     CenterRule, KMeans, KMeansOptions, KMeansProgress, fit_kmeans, fit_spherical_kmeans,
@@ -36,5 +41,7 @@ pub use nearest::nearest_centers;
 pub(crate) use nearest::squared_distances;
 pub use pairwise::{log_all, pairwise_distances};
 pub use pga::{Pga, Subspace, leading_pga, log_covariance, pca, pga};
+pub(crate) use recenter::carry_groups;
+pub use recenter::recenter;
 pub use streaming::{Geodesics, InductiveMean, StochasticOptions, stochastic_mean};
 pub(crate) use uniqueness::bipolar_warning;

@@ -21,6 +21,25 @@ test("sample covariances are NumPy's, and with shrinkage scikit-learn's at any s
   }
 });
 
+test.each([3, 4, 8, 22, 50])(
+  "copies of a covariance of %i channels in two units have no log-Euclidean spread",
+  (size) => {
+    const space = ms.spd(size, { metric: "log-euclidean" });
+    for (const ratio of [3, 10, 20, 25, 28, 31, 60, 100, 200, 220, 300, 1000]) {
+      const unit = (channel) => (channel % 2 ? ratio : 1);
+      const covariance = (correlation) =>
+        range(size).map((i) =>
+          range(size).map((j) => correlation ** Math.abs(i - j) * (unit(i) * unit(j))),
+        );
+      const copies = Array(6).fill(covariance(0.2));
+      expect(ms.frechetMean(space, copies)).toMatchObject({ converged: true, iterations: 0 });
+      expect(ms.pga(space, copies, { components: 1 }).explainedVarianceRatio).toEqual([0]);
+      const near = ms.frechetMean(space, [0.1, 0.15, 0.2, 0.25].map(covariance));
+      expect(near).toMatchObject({ converged: true, iterations: 1 });
+    }
+  },
+);
+
 test.each([4, 8, 22])(
   "every average-referenced float32 covariance of %i channels is refused, and the advice works",
   async (channels) => {

@@ -1,26 +1,41 @@
 import { fields } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
-import { encodeLabels } from "../core/labels.js";
+import { encodeLabels, type Label } from "../core/labels.js";
 import { nestTable, type Points } from "../core/layout.js";
 import { type PointOptions, readProject } from "../core/options.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { type Saveable, saveable } from "../saved/save.js";
-
-/** The name of a class. */
-export type Label = number | string | boolean;
+import { type SubjectOptions, splitSampling, subjectList } from "./sampling.js";
 
 /** Options of {@link fitClassifier}. */
 export interface ClassifierOptions<P, L = Label>
   extends FitOptions<Progress<Classifier<P, L>>>,
+    SubjectOptions,
     Rust.ClassifierOptions {}
+
+/** Options of {@link crossValidate}. */
+export interface ValidationOptions<L = Label>
+  extends FitOptions<Progress<Validation<L>>>,
+    SubjectOptions,
+    Rust.ClassifierOptions,
+    Rust.ValidationOptions {}
+
+/** How a classifier did on rows that it had not seen. */
+export interface Validation<L = Label> extends Rust.Validation {
+  /** Each label once, in rising order, as the rows and columns of `confusion` are. */
+  readonly classes: readonly L[];
+}
 
 /** A fitted classifier, whose classes are of type `L`. */
 export interface Classifier<P, L = Label>
   extends Saveable,
-    Omit<Rust.Classifier, "centers" | "weights" | "sigma"> {
+    Omit<
+      Rust.Classifier,
+      "centers" | "weights" | "sigma" | "isPeriodic" | "factorUnits" | "logPriors"
+    > {
   /** The manifold that the points lie on. */
   readonly manifold: Manifold<P>;
   /** Each label once, in rising order. */
@@ -31,9 +46,25 @@ export interface Classifier<P, L = Label>
   probabilities(points: Points<P>, options?: PointOptions): number[][];
 }
 
-const classifierOptions = fields({ ...checks.classifierOptions, ...fitFields });
+const classifierFields = { ...checks.classifierOptions, subjects: subjectList, ...fitFields };
+const classifierOptions = fields(classifierFields);
+const validationOptions = fields({ ...checks.validationOptions, ...classifierFields });
 
-/** Learns to tell classes apart from points with a label each. */
+/** The labels in rising order, and each row's place among them. */
+function encodeClasses<L extends Label>(
+  labels: ArrayLike<L>,
+): { classes: L[]; places: Int32Array } {
+  const { codes, kinds } = encodeLabels("labels", labels);
+  const classes = kinds.toSorted((a, b) => (a < b ? -1 : a > b ? 1 : 0));
+  const placeOf = new Map(classes.map((label, place) => [label, place]));
+  const places = codes.map((code) => Number(placeOf.get(kinds[code] as Label)));
+  return { classes: classes as L[], places };
+}
+
+/**
+ * Learns to tell classes apart from points with a label each. Its probabilities are calibrated on
+ * held-out rows, or for logistic regression with `subjects`, on held-out subjects.
+ */
 export async function fitClassifier<P, L extends Label>(
   manifold: Manifold<P>,
   points: Points<P>,
@@ -42,17 +73,30 @@ export async function fitClassifier<P, L extends Label>(
 ): Promise<Classifier<P, L>> {
   const { controls, project, settings } = splitOptions(classifierOptions, options);
   const data = dataOn(spaceOf(manifold), points, project);
-  const { codes, kinds } = encodeLabels("labels", labels);
-  const classes = kinds.toSorted((a, b) => (a < b ? -1 : a > b ? 1 : 0)) as L[];
-  const places = new Map(classes.map((label, place) => [label as Label, place]));
-  const request = {
-    data,
-    labels: codes.map((code) => Number(places.get(kinds[code] as Label))),
-    options: settings,
-  };
+  const { classes, places } = encodeClasses(labels);
+  const request = { data, labels: places, ...splitSampling(settings) };
   return runFit("classifier", request, controls, (record) =>
     classifierFrom(manifold, record, classes),
   );
+}
+
+/**
+ * Scores {@link fitClassifier} on held-out rows. Name the `subjects`, such as recordings or trials,
+ * if rows come in runs: otherwise a row is recognised by its neighbours, and the score is too high.
+ */
+export async function crossValidate<P, L extends Label>(
+  manifold: Manifold<P>,
+  points: Points<P>,
+  labels: ArrayLike<L>,
+  options?: ValidationOptions<L>,
+): Promise<Validation<L>> {
+  const { controls, project, settings } = splitOptions(validationOptions, options);
+  const data = dataOn(spaceOf(manifold), points, project);
+  const { classes, places } = encodeClasses(labels);
+  // The classifier and the validation each read their own settings, and pass over the others.
+  const { sampling, options: both } = splitSampling(settings);
+  const request = { data, labels: places, sampling, classifier: both, options: both };
+  return runFit("crossValidate", request, controls, (record) => ({ ...record, classes }));
 }
 
 /** @internal */
@@ -62,7 +106,7 @@ export function classifierFrom<P, L>(
   classes: readonly L[],
 ): Classifier<P, L> {
   const space = spaceOf(manifold);
-  const { centers, weights, sigma, ...shown } = record;
+  const { centers, weights, sigma, isPeriodic, factorUnits, logPriors, ...shown } = record;
   if (classes.length !== Math.max(centers.length, weights.length))
     fail("invalid-input", `the classifier does not have its ${classes.length} classes`);
   function probabilities(points: unknown, options: unknown): number[][] {

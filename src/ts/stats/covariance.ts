@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { fields, real } from "../core/checks.js";
+import { fields, flag, real } from "../core/checks.js";
 import { flattenTable, type Matrix, nestRows, type Points, type Vector } from "../core/layout.js";
 import { readOptions } from "../core/options.js";
 import { call } from "../core/runtime.js";
@@ -11,20 +11,24 @@ export interface CovarianceOptions {
    * and Wolf's estimate, as in scikit-learn. A singular covariance needs some.
    */
   shrinkage?: number | "auto" | undefined;
+  /**
+   * Shrink the correlations, and keep each channel's variance. Then the channels' units and gains do
+   * not matter. Without it, large channels swamp small ones. Default false.
+   */
+  standardize?: boolean | undefined;
 }
 
 const covarianceOptions = fields({
   shrinkage: v.union([real, v.literal("auto")], 'a number or "auto"'),
+  standardize: flag,
 });
 
 /** The covariance of the columns, with divisor n: a point of `spd`. Each row is one sample of all the channels. */
 export function sampleCovariance(rows: Points<Vector>, options?: CovarianceOptions): Matrix {
-  const [table, { shrinkage = 0 }] = [
-    flattenTable("rows", rows),
-    readOptions(covarianceOptions, options),
-  ];
+  const table = flattenTable("rows", rows);
+  const { shrinkage = 0, standardize = false } = readOptions(covarianceOptions, options);
   const values = call((wasm) =>
-    wasm.sampleCovariance(table, shrinkage === "auto" ? undefined : shrinkage),
+    wasm.sampleCovariance(table, shrinkage === "auto" ? undefined : shrinkage, standardize),
   );
   return nestRows(values, table.width);
 }

@@ -1,0 +1,92 @@
+//! The class whose Fréchet mean is nearest.
+
+use super::calibration::calibrate;
+use super::{Classifier, ClassifierMethod, MEAN_TOLERANCE, Priors, Training};
+use crate::error::Result;
+use crate::fit::Replicas;
+use crate::geometry::{Dataset, Factor, Points};
+use crate::numerics::vector::add_scaled;
+use crate::stats::{Convergence, Descent, Mean};
+
+pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier> {
+    let Training { data, classes, labels, .. } = training;
+    let mut means: Vec<Mean> = Vec::new();
+    let mean_of = async |class: usize| {
+        let descent =
+            Descent { tolerance: MEAN_TOLERANCE, ..Descent::new(data, classes.get(class)) };
+        descent.search().await.map_err(|error| data.blame(error))
+    };
+    replicas.spread(0..classes.0.len(), mean_of, |mean| means.push(mean)).await?;
+    let diagnostics = Convergence {
+        converged: means.iter().all(|mean| mean.converged),
+        iterations: means.iter().map(|mean| mean.iterations).sum(),
+    };
+    let centers: Vec<Vec<f64>> = means.into_iter().map(|mean| mean.point).collect();
+    let squared = squared_distances(data, &centers).await?;
+    let factor_units =
+        if squared.len() > 1 { factor_units(training, &centers, &squared) } else { Vec::new() };
+
+    // In flat space, a mean without one of its n rows is n / (n − 1) times as far from it.
+    let mut scores = scores(&squared, &factor_units);
+    let mut weights = training.row_weights(Priors::Equal);
+    for (row, &label) in labels.iter().enumerate() {
+        let count = classes.0[label as usize].len() as f64;
+        match count > 1.0 {
+            true => scores.row_mut(row)[label as usize] *= (count / (count - 1.0)).powi(2),
+            false => weights[row] = 0.0,
+        }
+    }
+    let gain = calibrate(&scores, labels, &weights, &vec![0.0; centers.len()]).gain;
+    let is_observed = training.options.priors == Priors::Observed;
+    Ok(Classifier {
+        method: ClassifierMethod::NearestMean,
+        centers,
+        weights: Vec::new(),
+        sigma: (0.5 / gain).sqrt().clamp(1e-99, 1e99),
+        is_periodic: false,
+        factor_units,
+        log_priors: if is_observed { training.log_shares() } else { Vec::new() },
+        diagnostics,
+        warnings: Vec::new(),
+        notes: Vec::new(),
+    })
+}
+
+/// For each factor, a row for each point with its squared distance from each center.
+pub async fn squared_distances(data: &Dataset, centers: &[Vec<f64>]) -> Result<Vec<Points>> {
+    let mut tables = Vec::new();
+    for (factor, part) in data.by_factor() {
+        let mut table = Points::from_computed(vec![0.0; data.len() * centers.len()], centers.len());
+        for (class, center) in centers.iter().enumerate() {
+            let chart = part.manifold().chart(&center[factor.entries.clone()])?;
+            let squared = part.squared_distances(&*chart).await?;
+            table.rows_mut().zip(squared).for_each(|(row, squared)| row[class] = squared);
+        }
+        tables.push(table);
+    }
+    Ok(tables)
+}
+
+/// The negated squared distances, with each factor in its unit if there are units.
+pub fn scores(squared: &[Points], factor_units: &[f64]) -> Points {
+    let mut sums = vec![0.0; squared[0].values().len()];
+    for (index, table) in squared.iter().enumerate() {
+        let unit = factor_units.get(index).unwrap_or(&1.0);
+        add_scaled(&mut sums, -unit.powi(-2), table.values());
+    }
+    Points::from_computed(sums, squared[0].width())
+}
+
+/// Each factor's spread within the classes, along one axis.
+fn factor_units(training: &Training, centers: &[Vec<f64>], squared: &[Points]) -> Vec<f64> {
+    let factors = training.data.by_factor().into_iter().zip(squared);
+    let unit = |((factor, part), table): ((Factor, Dataset), &Points)| {
+        let rows = table.rows().zip(&training.labels);
+        let within: f64 = rows.map(|(row, &label)| row[label as usize]).sum();
+        // A factor may be constant within each class, or altogether.
+        let least = 1e-6 * table.values().iter().sum::<f64>() / centers.len() as f64;
+        let noise = 1e3 * part.manifold().resolution(&centers[0][factor.entries]);
+        (within.max(least) / (table.len() * factor.axes.len()) as f64).sqrt().max(noise).max(1e-99)
+    };
+    factors.map(unit).collect()
+}

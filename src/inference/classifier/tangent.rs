@@ -1,0 +1,115 @@
+//! Logistic regression on the features of the Logs at the mean of all the classes.
+
+use std::ops::Range;
+
+use super::calibration::calibrate;
+use super::features::features;
+use super::folds::{classes_left, deal};
+use super::logistic::{Logistic, scores};
+use super::{Classifier, ClassifierMethod, MEAN_TOLERANCE, Priors, Training};
+use crate::error::{Result, ensure};
+use crate::fit::Replicas;
+use crate::geometry::Points;
+use crate::numerics::vector::{dot, scale, scaled};
+use crate::stats::Descent;
+
+/// The prior standard deviation of a typical point's score. It sets the penalty in any units.
+const SCORE_SPREAD: f64 = 4.0;
+/// The gradient at which the fit ends, and at which a fit that only serves the calibration does.
+const TOLERANCE: f64 = 1e-6;
+const FOLD_TOLERANCE: f64 = 1e-3;
+const FOLDS: usize = 5;
+
+pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier> {
+    let Training { data, labels, classes, options, .. } = training;
+    let manifold = data.manifold();
+    // Each class weighs the same, so that a rare one is not left at the cut locus of a common one.
+    let shares = scaled(&training.row_weights(Priors::Equal), (data.len() as f64).recip());
+    let descent = Descent {
+        weights: Some(&shares),
+        tolerance: MEAN_TOLERANCE,
+        ..Descent::new(data, data.all_rows())
+    };
+    let mean = descent.search().await.map_err(|error| data.blame(error))?;
+    ensure!(
+        mean.has_spread(&**manifold),
+        InvalidInput,
+        "the points are all the same, so nothing tells their classes apart"
+    );
+    let logs = data.logs(&*manifold.chart(&mean.point)?, data.all_rows()).await?;
+    let (features, columns) = features(&**manifold, &logs);
+    let ridges = match options.penalty {
+        Some(penalty) => vec![penalty; features.width()],
+        None => unitless_ridges(&features, &columns),
+    };
+    let logistic = Logistic::new(&features, labels, classes.0.len(), &ridges);
+    let (mut weights, diagnostics) =
+        logistic.fit(&training.row_weights(options.priors), TOLERANCE).await;
+    if options.penalty.is_none() {
+        calibrate_weights(&mut weights, training, &features, &logistic, replicas).await?;
+    }
+    Ok(Classifier {
+        method: ClassifierMethod::TangentLogistic,
+        sigma: (mean.variance / manifold.dim() as f64).sqrt().max(1e-99),
+        centers: vec![mean.point],
+        weights,
+        is_periodic: true,
+        factor_units: Vec::new(),
+        log_priors: Vec::new(),
+        diagnostics,
+        warnings: Vec::new(),
+        notes: Vec::new(),
+    })
+}
+
+/// Each factor of a product has its own, since their units are unrelated.
+fn unitless_ridges(features: &Points, factors: &[Range<usize>]) -> Vec<f64> {
+    let mut ridges = features.column_moments().1;
+    let least = 1e-20 * dot(&ridges, &ridges);
+    for columns in factors {
+        let part = &mut ridges[columns.clone()];
+        part.fill(dot(part, part).max(least) * factors.len() as f64 / SCORE_SPREAD.powi(2));
+    }
+    ridges
+}
+
+/// Rescales the weights by how well rows are predicted when they are held out. It also moves the
+/// intercepts, since a rare class is overfitted more than a common one.
+async fn calibrate_weights(
+    lines: &mut [Vec<f64>],
+    training: &Training,
+    features: &Points,
+    logistic: &Logistic<'_>,
+    replicas: &Replicas,
+) -> Result<()> {
+    let Training { labels, classes, subjects, options, .. } = training;
+    let folds = FOLDS.min(subjects.0.len());
+    let fold_of = deal(subjects, labels, classes, folds);
+    let run_fold = async |fold: usize| {
+        if classes_left(&fold_of, fold, classes).contains(&false) {
+            return Ok(None);
+        }
+        let weights = training.weights_among(options.priors, &|row| fold_of[row] != fold);
+        Ok(Some(logistic.fit(&weights, FOLD_TOLERANCE).await.0))
+    };
+    let mut fits: Vec<Option<Vec<Vec<f64>>>> = Vec::new();
+    replicas.spread(0..folds, run_fold, |fit| fits.push(fit)).await?;
+
+    let mut held_out = Vec::new();
+    for (row, &fold) in features.rows().zip(&fold_of) {
+        match &fits[fold] {
+            Some(fit) => held_out.extend(scores(fit, row)),
+            None => held_out.extend(vec![0.0; lines.len()]),
+        }
+    }
+    let weights = training.weights_among(options.priors, &|row| fits[fold_of[row]].is_some());
+    let toward_common = if options.priors == Priors::Observed { 1.0 } else { -1.0 };
+    let offsets = scaled(&training.log_shares(), toward_common);
+    let found =
+        calibrate(&Points::from_computed(held_out, lines.len()), labels, &weights, &offsets);
+    for (line, offset) in lines.iter_mut().zip(offsets) {
+        scale(line, found.gain);
+        line[features.width()] += found.shift * offset;
+    }
+    Ok(())
+}
