@@ -2,7 +2,7 @@
 // A type whose name ends in "Options" is filled in by callers. Any other is read by them.
 
 /**
- * What schemars writes, and the four keywords that the crate adds to it.
+ * What schemars writes, and the keywords that the crate adds to it.
  * @typedef {object} Schema
  * @property {string} [$ref]
  * @property {string | string[]} [type]
@@ -20,6 +20,7 @@
  * @property {string} [typedArray]
  * @property {"one-or-more" | "list" | "point" | "infinity"} [accepts] A looser form for callers.
  * @property {boolean} [isOpen] A choice of words to which later releases may add.
+ * @property {string} [typeScript] The type of a text, where no list of words can serve.
  * @property {string} [refinedBy] A further check, from core/checks.ts.
  */
 /** @typedef {Record<string, Schema>} Definitions */
@@ -89,6 +90,7 @@ function codeOf(schema, definitions) {
   const [name, words] = [referenceOf(schema), wordsOf(schema)];
   const { accepts, typedArray, items, prefixItems } = schema;
   const variants = (schema.oneOf ?? schema.anyOf)?.filter(({ type }) => type !== "null");
+  if (schema.typeScript) return { type: schema.typeScript, check: 'v.string("text")' };
   if (name) {
     const target = definitions[name] ?? {};
     if (target.isOpen) return { ...of(target), type: name };

@@ -8,6 +8,7 @@
 
 export { type ErrorCode, ManifoldStatsError } from "./core/errors.js";
 export type { FitOptions, Progress } from "./core/fit.js";
+export type { Label } from "./core/labels.js";
 export type { FlatArray, Like, Matrix, Points, Vector } from "./core/layout.js";
 export type { PointOptions, SeedOptions } from "./core/options.js";
 export { init, type WasmSource } from "./core/runtime.js";
@@ -17,11 +18,13 @@ export * from "./features/image.js";
 export { fitNmf, type Nmf, type NmfOptions, type NmfProgress } from "./features/nmf.js";
 export * from "./features/spectrogram.js";
 export type {
+  AngleSummary,
   Camera,
   CircleOptions,
   Comparison,
   Convergence,
   CountProbability,
+  Dependence,
   DpMglmDiagnostics,
   DpTgmmDiagnostics,
   GaussianDiagnostics,
@@ -29,6 +32,7 @@ export type {
   LandDiagnostics,
   MetricOptions,
   Move,
+  NamedTest,
   NormalOptions,
   // `Note` is the readers' own, and a program may export both entries from one module.
   Note as ResultNote,
@@ -49,11 +53,24 @@ export * from "./geometry/spaces.js";
 export {
   type Classifier,
   type ClassifierOptions,
+  crossValidate,
   fitClassifier,
-  type Label,
+  type Validation,
+  type ValidationOptions,
 } from "./inference/classifier.js";
+export { type DensityOptions, type KernelDensity, kernelDensity } from "./inference/density.js";
+export type { Distribution } from "./inference/law.js";
 export * from "./inference/means.js";
+export {
+  type Bingham,
+  type BinghamOptions,
+  fitBingham,
+  fitKent,
+  type Kent,
+} from "./inference/orientation.js";
 export type { ConfidenceRegion } from "./inference/region.js";
+export type { SamplingOptions, SubjectOptions } from "./inference/sampling.js";
+export * from "./inference/tests.js";
 export {
   type FittedVonMisesFisher,
   fitVonMisesFisher,
@@ -130,8 +147,10 @@ export { createWorkerPool, type PoolOptions, type WorkerPool } from "./pool/pool
 export { loadModel, type Model } from "./saved/load.js";
 export type { ModelKind, Saveable } from "./saved/save.js";
 export * from "./stats/agreement.js";
+export * from "./stats/centroid-size.js";
 export * from "./stats/covariance.js";
 export * from "./stats/means.js";
 export * from "./stats/pairwise.js";
 export { type Pga, type PgaOptions, pca, pga } from "./stats/pga.js";
+export * from "./stats/recenter.js";
 export * from "./stats/streaming.js";

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
 
 use super::convert::{Indices, LongRows, Table, define_as, write};
+use super::inference::SamplingInput;
 use super::records::IntoRecord;
 use super::spaces::Data;
 use crate::error::Result;
@@ -50,10 +51,18 @@ fits! {
     dpMglm { x: Table, y: Data, options: dp_mglm::DpMglmOptions } => dp_mglm::fit_dp_mglm(x.points()?, y.build()?, options),
     nmf { rows: Table, options: features::NmfOptions } => features::fit_nmf(rows.points()?, options),
     vonMisesFisher { data: Data } => inference::fit_von_mises_fisher(data.build()?),
-    meanConfidence { data: Data, options: inference::ConfidenceOptions } => inference::mean_confidence(data.build()?, options),
-    compareMeans { data: Data, groups: Indices, options: inference::ComparisonOptions } => inference::compare_means(data.build()?, &groups.0, options),
-    uniformityTest { data: Data } => inference::uniformity_test(data.build()?),
-    classifier { data: Data, labels: Indices, options: inference::ClassifierOptions } => inference::fit_classifier(data.build()?, labels.0, options),
+    kent { data: Data } => inference::fit_kent(data.build()?),
+    bingham { data: Data, sampling: SamplingInput } => sampling.with(data, inference::fit_bingham),
+    describeAngles { data: Data, sampling: SamplingInput, options: inference::AngleOptions } => sampling.with(data, |data, sampling| inference::describe_angles(data, sampling, options)),
+    meanConfidence { data: Data, sampling: SamplingInput, options: inference::ConfidenceOptions } => sampling.with(data, |data, sampling| inference::mean_confidence_with(data, sampling, options)),
+    kernelDensity { data: Data, options: inference::DensityOptions } => inference::kernel_density(data.build_weighted(options.weights.as_deref())?, options),
+    compareMeans { data: Data, groups: Indices, sampling: SamplingInput, options: inference::ComparisonOptions } => inference::compare_means_with(data.build()?, &groups.0, sampling.subjects(), options),
+    compareSpreads { data: Data, groups: Indices, sampling: SamplingInput, options: inference::ComparisonOptions } => inference::compare_spreads(data.build()?, &groups.0, sampling.subjects(), options),
+    compareDistributions { data: Data, groups: Indices, sampling: SamplingInput, options: inference::ComparisonOptions } => inference::compare_distributions(data.build()?, &groups.0, sampling.subjects(), options),
+    dependenceTest { data: Data, other: Data, options: inference::ComparisonOptions } => inference::dependence_test(data.build()?, other.build().map_err(|error| error.at("the other points"))?, options),
+    uniformityTest { data: Data, options: inference::UniformityOptions } => inference::uniformity_test_with(data.build()?, &options),
+    classifier { data: Data, labels: Indices, sampling: SamplingInput, options: inference::ClassifierOptions } => inference::fit_classifier_with(data.build()?, labels.0, sampling.subjects(), options),
+    crossValidate { data: Data, labels: Indices, sampling: SamplingInput, classifier: inference::ClassifierOptions, options: inference::ValidationOptions } => inference::cross_validate(data.build()?, labels.0, sampling.subjects(), classifier, options),
 }
 
 /// Fixes the type of an entry's error.

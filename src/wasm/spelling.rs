@@ -3,8 +3,7 @@
 use std::fmt::Display;
 
 /// Names that differ by more than their case.
-const EXCEPTIONS: [(&str, &str); 2] =
-    [("fit_kmeans", "fitKMeans"), ("ClassifierMethod::NearestMean", "\"nearest-mean\"")];
+const EXCEPTIONS: [(&str, &str); 1] = [("fit_kmeans", "fitKMeans")];
 
 /// `max_iterations` becomes `maxIterations`.
 pub fn name(rust_name: &str) -> String {

@@ -29,7 +29,9 @@ pub fn frechet_mean(
     points: JsPoints,
     options: Js<stats::MeanOptions>,
 ) -> Result<Js<stats::Mean>> {
-    stats::frechet_mean(&dataset(&manifold.0, points)?, &options.read()?)?.to_js()
+    let options = options.read()?;
+    let data = points.read()?.weighted_on(&manifold.0, options.weights.as_deref())?;
+    stats::frechet_mean(&data, &options)?.to_js()
 }
 
 #[wasm_bindgen(js_name = nearestCenters)]
@@ -97,7 +99,9 @@ pub fn frechet_median(
     points: JsPoints,
     options: Js<stats::MeanOptions>,
 ) -> Result<Js<stats::Median>> {
-    stats::frechet_median(&dataset(&manifold.0, points)?, &options.read()?)?.to_js()
+    let options = options.read()?;
+    let data = points.read()?.weighted_on(&manifold.0, options.weights.as_deref())?;
+    stats::frechet_median(&data, &options)?.to_js()
 }
 
 #[wasm_bindgen(js_name = stochasticMean)]
@@ -120,7 +124,10 @@ pub fn inductive_update(
 ) -> Result<Vec<f64>> {
     let geodesics = geodesics.read()?;
     let mut mean = stats::InductiveMean { weight: state[0], point: state[1..].to_vec(), geodesics };
-    mean.add_all(&dataset(&manifold.0, points)?, weights.as_deref())?;
+    if weights.as_deref() != Some(&[0.0]) {
+        let data = points.read()?.weighted_on(&manifold.0, weights.as_deref())?;
+        mean.add_all(&data, weights.as_deref())?;
+    }
     Ok([&[mean.weight], &mean.point[..]].concat())
 }
 
@@ -138,7 +145,28 @@ pub fn pairwise_distances(
 
 /// Without an amount, the shrinkage is Ledoit and Wolf's.
 #[wasm_bindgen(js_name = sampleCovariance)]
-pub fn sample_covariance(rows: Js<Table>, amount: Option<f64>) -> Result<Vec<f64>> {
+pub fn sample_covariance(
+    rows: Js<Table>,
+    amount: Option<f64>,
+    standardize: bool,
+) -> Result<Vec<f64>> {
     let shrinkage = amount.map_or(stats::Shrinkage::LedoitWolf, stats::Shrinkage::Fixed);
-    Ok(stats::sample_covariance(&read_table(rows)?, shrinkage)?.data.into())
+    let estimate =
+        if standardize { stats::standardized_covariance } else { stats::sample_covariance };
+    Ok(estimate(&read_table(rows)?, shrinkage)?.data.into())
+}
+
+#[wasm_bindgen]
+pub fn recenter(
+    manifold: &RawManifold,
+    points: JsPoints,
+    groups: &[u32],
+    to: Option<Vec<f64>>,
+) -> Result<Vec<f64>> {
+    Ok(stats::recenter(&dataset(&manifold.0, points)?, groups, to.as_deref())?.into_values())
+}
+
+#[wasm_bindgen(js_name = centroidSize)]
+pub fn centroid_size(landmarks: Js<Table>) -> Result<f64> {
+    Ok(stats::centroid_size(&read_table(landmarks)?))
 }

@@ -8,10 +8,19 @@ import {
   degrees,
   dot,
   expectClose,
+  randomSource,
   range,
   scaled,
   testWithData,
 } from "../support/helpers.js";
+import {
+  inGroups,
+  inRows,
+  listed,
+  noteOf,
+  rejectionRate,
+  shuffled,
+} from "../support/simulation.js";
 
 function rowsOf(path, places) {
   const table = readTable(readBytes(path));
@@ -149,4 +158,153 @@ testWithData("PGA of a tree near the edge of the Poincaré ball loses no accurac
   expectClose(centroid, Array(10).fill(0), 1e-7);
   const errors = model.reconstruct(scores).map((point, row) => distance(point, points[row]));
   expect(Math.max(...errors)).toBeLessThan(1e-6);
+});
+
+const turtles = () => rowsOf("angles/turtles_degrees.csv", [1]).flat();
+
+testWithData("the turtles have the statistics of R's circular", async () => {
+  const summary = await ms.describeAngles(turtles(), { period: 360 });
+  expectClose(
+    [summary.mean, summary.resultantLength, summary.standardDeviation],
+    [64.171344, 0.4970921, 67.743868],
+    5e-7,
+  );
+  const result = await ms.uniformityTest(compass, turtles());
+  expectClose(
+    ["kuiper", "watson-u2"].map((name) => listed(result, name).statistic),
+    [3.9010501, 1.2036645],
+    5e-8,
+  );
+  // The table is sorted, which is no serial correlation.
+  expect([summary.warnings, result.warnings]).toEqual([[], []]);
+});
+
+testWithData("Watson's F is PmagPy's, and Watson and Williams's p-value is Zar's", async () => {
+  const sites = [...directions("group1"), ...directions("group2")];
+  const watson = listed(await ms.compareMeans(ms.sphere(2), sites, inGroups(10, 10)), "watson-f");
+  expectClose(watson.statistic, 5.23, 0.005);
+  expect(watson.pValue).toBeLessThan(0.05);
+  const [angles, samples] = [1, 2].map((at) =>
+    rowsOf("angles/two_samples_degrees.csv", [at]).flat(),
+  );
+  expectClose(
+    listed(await ms.compareMeans(compass, angles, samples), "watson-williams").pValue,
+    0.22,
+    0.005,
+  );
+});
+
+testWithData(
+  "the swallows have R's two-sample U², once their ties are broken as R breaks them",
+  async () => {
+    const table = readCsv("angles/swallows.csv");
+    const [headings, groups] = [table.numbers("heading").flat(), table.text("label")];
+    const statisticOf = async (angles) =>
+      listed(await ms.compareDistributions(compass, angles, groups), "watson-u2").statistic;
+    // R puts the first group's angle first in a tie. We step over a tie at once, as Zar does.
+    expectClose(
+      await statisticOf(headings.map((heading, row) => heading + row * 1e-6)),
+      0.4043616,
+      5e-8,
+    );
+    expectClose(await statisticOf(headings), 0.401991, 5e-7);
+  },
+);
+
+testWithData("a protein's dihedrals have R's correlations", async () => {
+  const table = readCsv("dihedrals/tim8.csv");
+  const result = await ms.dependenceTest(
+    ms.circle(),
+    table.numbers("phi").flat(),
+    ms.circle(),
+    table.numbers("psi").flat(),
+    { seed: 1 },
+  );
+  expectClose(
+    [listed(result, "jammalamadaka").statistic, result.correlation],
+    [-0.40963036, 0.58360431],
+    5e-9,
+  );
+  expect(result.pValue).toBe(1 / (result.permutations + 1));
+});
+
+testWithData("Kent's ellipse is PmagPy's", async () => {
+  expectClose(
+    scaled((await ms.fitKent(directions("directions"))).semiAxes, 1 / degrees),
+    [7.513922, 2.046228],
+    5e-7,
+  );
+});
+
+testWithData("the joints have the Bingham fit that quadrature gives", async () => {
+  const fitted = await ms.fitBingham(
+    readCsv("rock_orientations/joints.csv").numbers("x", "y", "z"),
+  );
+  expectClose(fitted.eigenvalues, [0.42291781, 0.36739218, 0.20969002], 5e-9);
+  expectClose(fitted.concentrations, [0, -0.326991, -1.852722], 1e-6);
+});
+
+testWithData("the macaques have the distances, size and components of R's shapes", () => {
+  const table = readCsv("landmarks/macaques.csv");
+  const skulls = table.numbers(...table.columns.slice(1)).map((row) => inRows(row, 3));
+  const shapes = ms.spatialShapes(7);
+  expectClose(
+    [1, 17].map((row) => shapes.distance(skulls[0], skulls[row])),
+    [0.12186475, 0.07306184],
+    5e-9,
+  );
+  expectClose(ms.centroidSize(skulls[0]), 113.91482, 5e-6);
+  // R's components are those of the full Procrustes fits. Those of the Logs differ in the third order.
+  const { mean, explainedVarianceRatio } = ms.pga(shapes, skulls);
+  const aligned = shapes.expAll(mean, shapes.logAll(mean, skulls));
+  const fits = aligned.map((skull) => scaled(skull.flat(), Math.cos(shapes.distance(mean, skull))));
+  expectClose(ms.pca(fits).explainedVarianceRatio.slice(0, 3), [0.3105, 0.201, 0.1467], 1e-4);
+  expectClose(explainedVarianceRatio.slice(0, 3), [0.3105, 0.201, 0.1467], 2e-3);
+});
+
+testWithData("random halves of the turtles and of the joints differ 5% of the time", async () => {
+  const poles = readCsv("rock_orientations/joints.csv").numbers("x", "y", "z");
+  for (const [manifold, points] of [
+    [compass, turtles()],
+    [ms.axes(2), poles],
+  ]) {
+    const random = randomSource(1);
+    const halves = inGroups(points.length / 2, points.length / 2);
+    const rate = await rejectionRate(1000, (options) =>
+      ms.compareMeans(manifold, points, shuffled(random, halves), options),
+    );
+    expectClose(rate, 0.05, 0.02);
+  }
+});
+
+testWithData("the log loss on the motor imagery is no worse than pyRiemann's", async () => {
+  const { trials, table } = eegTrials("motor_imagery");
+  const [labels, split] = [table.text("label"), table.text("split")];
+  const part = (name, all) => all.filter((_, row) => split[row] === name);
+  for (const [method, theirs] of [
+    ["nearest-mean", 0.903],
+    ["tangent-logistic", 0.541],
+  ]) {
+    const model = await ms.fitClassifier(ms.spd(22), part("train", trials), part("train", labels), {
+      method,
+    });
+    const places = part("test", labels).map((label) => model.classes.indexOf(label));
+    const losses = model
+      .probabilities(part("test", trials))
+      .map((row, at) => -Math.log(row[places[at]]));
+    expect(average(losses)).toBeLessThan(theirs);
+  }
+});
+
+testWithData("a mirrored gorilla, or one with a landmark of (−1, −1), is named", () => {
+  const table = readCsv("gorilla/gorilla.csv");
+  const skulls = table
+    .numbers(...table.columns.slice(1))
+    .slice(0, 40)
+    .map((row) => inRows(row, 2));
+  const named = (spoiled) =>
+    noteOf(ms.pga(ms.planarShapes(8), skulls.with(5, spoiled)), "outliers")?.rows;
+  expect(named(skulls[5])).toBeUndefined();
+  expect(named(skulls[5].map(([x, y]) => [-x, y]))).toEqual([5]);
+  expect(named(skulls[5].with(0, [-1, -1]))).toEqual([5]);
 });
