@@ -5,6 +5,12 @@ import { buildSite } from "./lib/build-site.mjs";
 import { run, runTool } from "./lib/shell.mjs";
 
 const SLOW = [
+  "angles",
+  "calibration",
+  "classifiers",
+  "comparisons",
+  "densities",
+  "dependence",
   "depth",
   "dp-everywhere",
   "dp-tgmm",

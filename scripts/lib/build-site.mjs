@@ -19,6 +19,7 @@ export function buildDemoData() {
         "scripts/lib/samples.mjs",
         "synthetic",
         "docs/recipes",
+        "www/data/recipes",
         "www/manual/page.html",
       ],
       outputs: ["www/generated", "www/public/samples", "www/guide.html"],

@@ -54,6 +54,7 @@ const pages = [
   "api",
   "guide",
   "methods",
+  "calibration",
   "recipe-joints",
   "sphere",
   "embeddings",

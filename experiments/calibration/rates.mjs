@@ -1,0 +1,63 @@
+// How often a test rejects a true null, or a region misses the truth.
+
+/**
+ * @typedef {object} Outcome
+ * @property {boolean} isWrong
+ * @property {boolean} isNoted Whether a note or a caveat says that the result cannot be trusted.
+ */
+
+/**
+ * @typedef {object} Rate
+ * @property {number} runs
+ * @property {number} wrong The share of all runs.
+ * @property {number} silent The share that were wrong with no note.
+ * @property {number} noted
+ */
+
+export const LEVEL = 0.05;
+/** The most false rejections, and the most misses, that a cell may have in silence. */
+export const LIMITS = { test: 0.07, region: 0.08 };
+
+const BATCH = 200;
+/** Runs are added until the rate is so many standard errors under its limit, or over it. */
+const CLEAR = 1.5;
+const FAR = 4;
+
+/** @type {(result: { notes: readonly { code: string }[] }) => boolean} Naming a far row excuses nothing. */
+export const isNoted = ({ notes }) => notes.some(({ code }) => code !== "outliers");
+
+/** @type {(result: { pValue: number, notes: readonly { code: string }[] }) => Outcome} */
+export const rejection = (result) => ({
+  isWrong: result.pValue <= LEVEL,
+  isNoted: isNoted(result),
+});
+
+/**
+ * @param {(run: number) => Promise<Outcome>} trial
+ * @param {number} limit
+ * @param {number} [mostRuns] At 4,000 the standard error is 0.35%.
+ * @returns {Promise<Rate>}
+ */
+export async function measureRate(trial, limit, mostRuns = 4000) {
+  const counts = { wrong: 0, silent: 0, noted: 0 };
+  let runs = 0;
+  /** @type {(count: number) => number} */
+  const errorsOver = (count) => (count / runs - limit) / Math.sqrt((limit * (1 - limit)) / runs);
+  // A rate that seems too high gets all the runs, unless it is far too high and notes excuse it.
+  const mayStop = () =>
+    runs % BATCH === 0 &&
+    errorsOver(counts.silent) < -CLEAR &&
+    (errorsOver(counts.wrong) < -CLEAR || errorsOver(counts.wrong) > FAR);
+  do {
+    const { isWrong, isNoted } = await trial(runs++);
+    counts.wrong += Number(isWrong);
+    counts.silent += Number(isWrong && !isNoted);
+    counts.noted += Number(isNoted);
+  } while (runs < mostRuns && !mayStop());
+  return {
+    runs,
+    wrong: counts.wrong / runs,
+    silent: counts.silent / runs,
+    noted: counts.noted / runs,
+  };
+}
