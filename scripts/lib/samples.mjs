@@ -1,5 +1,6 @@
-// The files that the recipes read, and that the site offers for a first try. All but the words are simulated.
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+// The files that the recipes read, and that the site offers for a first try. Those made here are
+// simulated, but for the words. The real ones are copied from www/data/recipes.
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { randomLcg, randomNormal } from "d3-random";
 import * as ms from "manifold-stats";
@@ -146,6 +147,7 @@ const SAMPLES = {
 export async function writeSamples(folder) {
   await ms.init();
   mkdirSync(folder, { recursive: true });
+  cpSync(join(projectRoot, "www/data/recipes"), folder, { recursive: true });
   for (const [name, make] of Object.entries(SAMPLES))
     writeFileSync(join(folder, name), `${make(randomNormal.source(randomLcg(0.5))())}\n`);
 }
