@@ -1,8 +1,10 @@
 import {
   axes,
   depthNormals,
+  euclidean,
   fitDpTgmm,
   normalizedMutualInformation,
+  spd,
   sphere,
   syntheticClusters,
   tangentMixture,
@@ -11,9 +13,11 @@ import {
   depthPrior,
   depthScene,
   depthScenes,
+  emgCovariances,
   glove20,
   sphere30,
 } from "../scripts/lib/datasets.mjs";
+import { runPeer } from "../scripts/lib/peers.mjs";
 import { median, peer, timed } from "./measure.mjs";
 
 /**
@@ -38,8 +42,43 @@ export async function timeSweeps(dim, points, options) {
   };
 }
 
+/**
+ * A fit with no options.
+ * @template P
+ * @param {import("manifold-stats").Manifold<P>} manifold
+ * @param {import("manifold-stats").Points<P>} points
+ */
+async function timeFit(manifold, points) {
+  const start = performance.now();
+  let firstReport = Number.POSITIVE_INFINITY;
+  const onProgress = () => {
+    firstReport = Math.min(firstReport, performance.now() - start);
+  };
+  const { components } = await fitDpTgmm(manifold, points, { seed: 1, onProgress });
+  return {
+    seconds: (performance.now() - start) / 1000,
+    "seconds to the first report": firstReport / 1000,
+    clusters: components.length,
+  };
+}
+
 /** @type {import("./measure.mjs").Workload[]} */
 export const dpTgmmWorkloads = [
+  {
+    name: "dp-tgmm EMG recording",
+    target: "6 s, and a report in 0.5 s",
+    needsData: true,
+    run: () => timeFit(spd(8), emgCovariances().slice(0, 570)),
+  },
+  {
+    name: "dp-tgmm digits",
+    target: "5.4 s, and a report in 0.5 s",
+    needsData: false,
+    run() {
+      const { images } = /** @type {{ images: number[][] }} */ (Object(runPeer("digits", {})));
+      return timeFit(euclidean(64), images);
+    },
+  },
   {
     name: "dp-tgmm axes",
     target: "at most 1.5× the time on the sphere",

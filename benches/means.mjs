@@ -60,19 +60,44 @@ function wideCovariances(channels, count) {
   );
 }
 
-/** @type {[number, () => number[][][], string][]} */
+/**
+ * Matrices about the identity, the logarithms of whose eigenvalues have the sd `spread`.
+ * @param {number} size
+ * @param {number} count
+ * @param {number} spread
+ */
+function scatteredMatrices(size, count, spread) {
+  const manifold = spd(size);
+  const identity = Array.from({ length: size }, (_, i) => Array(size).fill(0).with(i, 1));
+  const noise = tangentMixture(euclidean(size), [
+    { mean: Array(size).fill(0), covariance: spread ** 2 / size },
+  ]);
+  return Array.from({ length: count }, (_, seed) => {
+    const rows = noise.sample(size, { seed });
+    const step = rows.map((row, i) => row.map((z, j) => (z + Number(rows[j]?.[i])) / Math.SQRT2));
+    return manifold.exp(identity, step);
+  });
+}
+
+/** @type {[number, string, () => number[][][]][]} */
 const matrixSets = [
-  [3, () => diffusionTensors("dipy_64dir"), "5×"],
-  [8, emgCovariances, "2×"],
-  [28, connectomes, "1×, then 2×"],
-  [128, () => wideCovariances(128, 40), "1.2×"],
+  [3, "diffusion tensors", () => diffusionTensors("dipy_64dir")],
+  [8, "EMG", emgCovariances],
+  [28, "connectomes", connectomes],
+  [64, "sample covariances", () => wideCovariances(64, 60)],
+  [128, "sample covariances", () => wideCovariances(128, 40)],
 ];
+for (const size of [3, 8, 28, 64, 128]) {
+  const count = Math.ceil(4000 / size);
+  matrixSets.push([size, "close together", () => scatteredMatrices(size, count, 0.1)]);
+  matrixSets.push([size, "far apart", () => scatteredMatrices(size, count, 1.5)]);
+}
 
 /** @type {import("./measure.mjs").Workload[]} */
 export const meanWorkloads = [
-  ...matrixSets.map(([size, load, goal]) => ({
-    name: `mean spd(${size})`,
-    target: `${goal} pyRiemann`,
+  ...matrixSets.map(([size, kind, load]) => ({
+    name: `mean spd(${size}), ${kind}`,
+    target: "1.2× pyRiemann",
     needsData: true,
     run: () =>
       race(spd(size), load(), (reference) => peer("spd_mean", { matrices: load(), reference })),

@@ -12,16 +12,24 @@ const TICK = "(global.set $operations (i64.add (global.get $operations) (i64.con
 const COUNTER = '(global $operations (export "operations") (mut i64) (i64.const 0))';
 
 /**
+ * @param {Uint8Array} wasm
+ * @returns {Uint8Array<ArrayBuffer>} A copy that counts its instructions in the export `operations`.
+ */
+export function withOperationCounter(wasm) {
+  const plain = binaryen.readBinary(wasm);
+  const text = plain.emitText().replace(ARITHMETIC, (opening) => `${opening} ${TICK}`);
+  const counting = binaryen.parseText(`${text.trimEnd().slice(0, -1)}${COUNTER})`);
+  counting.setFeatures(plain.getFeatures());
+  return new Uint8Array(counting.emitBinary());
+}
+
+/**
  * Replaces `performance.now`.
  * @returns {Promise<Uint8Array<ArrayBuffer>>} The package's wasm, counting its instructions.
  */
 export async function startOperationClock() {
-  const plain = binaryen.readBinary(readFileSync(join(projectRoot, "dist/manifold_stats.wasm")));
-  const text = plain.emitText().replace(ARITHMETIC, (opening) => `${opening} ${TICK}`);
-  const counting = binaryen.parseText(`${text.trimEnd().slice(0, -1)}${COUNTER})`);
-  counting.setFeatures(plain.getFeatures());
   const [rate, exports] = [await operationsPerMs(), watchWasmExports()];
   performance.now = () =>
     Number(/** @type {WebAssembly.Global} */ (exports().operations).value) / rate;
-  return new Uint8Array(counting.emitBinary());
+  return withOperationCounter(readFileSync(join(projectRoot, "dist/manifold_stats.wasm")));
 }

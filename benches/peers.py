@@ -214,6 +214,57 @@ def principal_components(values: list[float], width: int, count: int) -> Figures
     return {"ms": ms, "last": float(model.explained_variance_[-1])}
 
 
+def directional_tests(angles: list, directions: list, others: list, groups: list) -> Figures:
+    """The nearest counterpart of each of our tests and fits, with 999 permutations where it has any."""
+    import dcor
+    from pmagpy import pmag
+    from pycircstat2 import descriptive, hypothesis
+    from scipy import stats
+    from sklearn.model_selection import GridSearchCV
+    from sklearn.neighbors import KernelDensity
+
+    alpha, points, labels = np.array(angles), np.array(directions), np.array(groups)
+    samples = [points[labels == 0], points[labels == 1]]
+    declinations = pmag.cart2dir(points)[:, :2]
+
+    def levene() -> None:
+        means = [stats.directional_stats(sample).mean_direction for sample in samples]
+        arcs = [np.arccos(sample @ mean) for sample, mean in zip(samples, means)]
+        stats.permutation_test(arcs, lambda a, b: stats.f_oneway(a, b).statistic, n_resamples=999)
+
+    def uniformity(simulations: int) -> None:
+        hypothesis.rayleigh_test(alpha)
+        hypothesis.V_test(1, alpha)
+        hypothesis.kuiper_test(alpha, n_simulation=simulations)
+        hypothesis.watson_test(alpha, n_simulation=simulations)
+
+    def describe() -> None:
+        descriptive.circ_mean_and_r(alpha)
+        descriptive.circ_std(alpha)
+        descriptive.circ_mean_ci(alpha, method="dispersion")
+
+    search = GridSearchCV(KernelDensity(metric="haversine"), {"bandwidth": np.geomspace(0.02, 2, 14)})
+    calls = {
+        "compareSpreads": levene,
+        "compareDistributions": lambda: dcor.homogeneity.energy_test(*samples, num_resamples=999),
+        "dependenceTest": lambda: dcor.independence.distance_covariance_test(points, np.array(others), num_resamples=999),
+        "uniformityTest": lambda: uniformity(999),
+        "asymptotic": lambda: uniformity(1),
+        "describeAngles": describe,
+        "fitKent": lambda: pmag.dokent(declinations, len(points)),
+        "fitBingham": lambda: pmag.dobingham(declinations),
+        "kernelDensity": lambda: search.fit(np.radians(declinations[:, ::-1])),
+    }
+    return {name: timed(5, call)[0] for name, call in calls.items()}
+
+
+def digits() -> dict[str, list]:
+    """Data for one of our workloads, not a timing."""
+    from sklearn.datasets import load_digits
+
+    return {"images": load_digits().data.tolist()}
+
+
 def read_csv(path: str) -> Figures:
     import pandas as pd
 

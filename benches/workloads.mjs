@@ -4,6 +4,8 @@ import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
 import { embeddingWorkloads } from "./embeddings.mjs";
 import { fileWorkloads } from "./files.mjs";
 import { frameWorkloads } from "./frames.mjs";
+import { inferenceWorkloads } from "./inference.mjs";
+import { kernelWorkloads } from "./kernels.mjs";
 import { landWorkloads } from "./land.mjs";
 import { loadWorkloads } from "./load.mjs";
 import { meanWorkloads } from "./means.mjs";
@@ -23,7 +25,9 @@ export const plainWorkloads = [
 
 export const workloads = [
   ...arithmeticWorkloads,
+  ...kernelWorkloads,
   ...plainWorkloads,
+  ...inferenceWorkloads,
   ...embeddingWorkloads,
   ...startUpWorkloads,
   ...fileWorkloads,
