@@ -6,6 +6,8 @@ use crate::fit::pause;
 use crate::numerics::lanes::{LANES, Lanes, flatten, flatten_mut, squared_norm};
 use crate::numerics::small_matrices::size_of;
 
+const MOST_CACHED_WIDTH: usize = 32;
+
 /// Points in packs of eight. Spare lanes repeat the last point, with zero weight.
 #[derive(Default)]
 pub struct Tile {
@@ -112,8 +114,17 @@ fn transpose<const WIDTH: usize>(points: &Points, rows: &Rows, entries: &mut [La
                 }
             }
         }
-        for (lane, member) in members.into_iter().enumerate() {
-            let point = &values[member as usize * width..][..width];
+        let point = |lane: usize| &values[members[lane] as usize * width..][..width];
+        // A long pack would leave the cache between two points, so it is written in one pass.
+        if width > MOST_CACHED_WIDTH {
+            let [a, b, c, d, e, f, g, h] = std::array::from_fn(point);
+            for (i, entry) in pack[..width].iter_mut().enumerate() {
+                *entry = Lanes::from_array([a[i], b[i], c[i], d[i], e[i], f[i], g[i], h[i]]);
+            }
+            continue;
+        }
+        for lane in 0..LANES {
+            let point = point(lane);
             for column in 0..width {
                 pack[column].as_mut_array()[lane] = point[column];
             }

@@ -83,7 +83,10 @@ pub fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
 }
 
 pub fn largest_magnitude(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |largest, value| largest.max(value.abs()))
+    // In wasm `max` is a call, where a comparison is one instruction.
+    values
+        .iter()
+        .fold(0.0, |largest, value| if value.abs() > largest { value.abs() } else { largest })
 }
 
 /// The index of the first largest value.
