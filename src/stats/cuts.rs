@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::Points;
 use crate::numerics::algebra::{column_products, product, transpose_times};
+use crate::numerics::lanes::{self, LANES, Lanes, splat};
 use crate::numerics::matrix::{Eigen, Matrix, Vector, cholesky, congruence, invert_lower};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, dot, rising_order};
@@ -25,6 +26,14 @@ pub struct Cut {
     threshold: f64,
     /// The log likelihood that each row gains along the direction, from two normals for one.
     pub gain: f64,
+}
+
+/// A threshold between two sorted heights, and the moments of those below it.
+struct Place {
+    threshold: f64,
+    size: f64,
+    sum: f64,
+    squares: f64,
 }
 
 impl Cut {
@@ -52,9 +61,12 @@ impl Cut {
         }
 
         let mut cuts = Vec::new();
-        for direction in bases.iter().flat_map(|basis| basis.column_iter()) {
-            cuts.extend(Self::along(&centered, direction.into()));
-            pause().await;
+        for basis in &bases {
+            let heights = product(&centered, basis);
+            for (direction, heights) in basis.column_iter().zip(heights.as_slice().chunks(count)) {
+                cuts.extend(Self::along(direction.into(), heights));
+                pause().await;
+            }
         }
         if let Some(whitener) = &whitener {
             let losses: Vec<f64> = cuts.iter().map(|cut| -cut.gain).collect();
@@ -74,27 +86,39 @@ impl Cut {
         dot(self.direction.as_slice(), point) < self.threshold
     }
 
-    fn along(centered: &Matrix, direction: Vector) -> Option<Self> {
-        let heights = centered * &direction;
-        let sorted: Vec<f64> =
-            rising_order(heights.as_slice()).into_iter().map(|row| heights[row]).collect();
-        let (count, total) = (sorted.len() as f64, heights.norm_squared());
-        let side = |size: f64, sum: f64, squares: f64| {
-            // The floor keeps a few close values from passing for a cluster.
-            let variance = ((squares - sum * sum / size) / total).max(0.0) + 1.0 / (count * count);
-            size * ((size / count).powi(3) / variance).ln() / 2.0
-        };
-        let (mut sum, mut squares, mut best) = (0.0, 0.0, None::<(f64, f64)>);
-        for (index, pair) in sorted.windows(2).enumerate() {
+    /// `heights` are the centered points' products with `direction`.
+    fn along(direction: Vector, heights: &[f64]) -> Option<Self> {
+        let sorted = Vec::from_iter(rising_order(heights).into_iter().map(|row| heights[row]));
+        let (count, total) = (sorted.len() as f64, dot(heights, heights));
+        let (mut sum, mut squares, mut places) = (0.0, 0.0, Vec::with_capacity(sorted.len()));
+        for (size, pair) in (1_usize..).zip(sorted.windows(2)) {
             (sum, squares) = (sum + pair[0], squares + pair[0] * pair[0]);
-            let size = index + 1;
-            if size.min(sorted.len() - size) < LEAST_SIDE || pair[0] == pair[1] {
-                continue;
+            if size.min(sorted.len() - size) >= LEAST_SIDE && pair[0] != pair[1] {
+                let threshold = (pair[0] + pair[1]) / 2.0;
+                places.push(Place { threshold, size: size as f64, sum, squares });
             }
-            let size = size as f64;
-            let gain = side(size, sum, squares) + side(count - size, -sum, total - squares);
-            if gain > best.map_or(f64::NEG_INFINITY, |best| best.0) {
-                best = Some((gain, (pair[0] + pair[1]) / 2.0));
+        }
+        let side = |size: Lanes, sum: Lanes, squares: Lanes| {
+            let spread = ((squares - sum * sum / size) / splat(total)).max(Lanes::ZERO);
+            // The floor keeps a few close values from passing for a cluster.
+            let (variance, share) = (spread + splat(1.0 / (count * count)), size / splat(count));
+            size * lanes::ln(share * share * share / variance) * splat(0.5)
+        };
+        let mut best = None::<(f64, f64)>;
+        for pack in places.chunks(LANES) {
+            let gather = |field: fn(&Place) -> f64| {
+                Lanes::from_array(std::array::from_fn(|lane| {
+                    field(&pack[lane.min(pack.len() - 1)])
+                }))
+            };
+            let (size, sum, squares) =
+                (gather(|one| one.size), gather(|one| one.sum), gather(|one| one.squares));
+            let gains =
+                side(size, sum, squares) + side(splat(count) - size, -sum, splat(total) - squares);
+            for (place, gain) in pack.iter().zip(gains.to_array()) {
+                if gain > best.map_or(f64::NEG_INFINITY, |best| best.0) {
+                    best = Some((gain, place.threshold));
+                }
             }
         }
         best.map(|(gain, threshold)| Self { direction, threshold, gain: gain / count })
@@ -104,7 +128,8 @@ impl Cut {
         for _ in 0..REFINEMENTS {
             let below = (centered * &self.direction).map(|own| f64::from(own < self.threshold));
             let direction = whitener.tr_mul(&(whitener * centered.tr_mul(&below)));
-            match Self::along(centered, direction) {
+            let heights = centered * &direction;
+            match Self::along(direction, heights.as_slice()) {
                 Some(next) if next.gain > self.gain => *self = next,
                 _ => break,
             }
