@@ -112,8 +112,15 @@ impl<Model: 'static, Detail: 'static> Fit<Model, Detail> {
 impl<Model: Clone + 'static> Fit<Model> {
     /// Work that pauses, but has no iterations. It reports once, when it is done.
     pub(crate) fn at_once(body: impl AsyncFnOnce() -> Result<Model> + 'static) -> Self {
-        Self::new(async move |_, reporter| {
-            let model = body().await?;
+        Self::shared_at_once(async move |_| body().await)
+    }
+
+    /// The same, for work that replicas can share.
+    pub(crate) fn shared_at_once(
+        body: impl AsyncFnOnce(&Replicas) -> Result<Model> + 'static,
+    ) -> Self {
+        Self::new(async move |replicas, reporter| {
+            let model = body(replicas).await?;
             reporter.report((1, 1), (), || Ok(model.clone())).await;
             Ok(model)
         })
@@ -204,6 +211,23 @@ impl Replicas {
         self.place.get().1
     }
 
+    /// Whether task `task` of a [`spread`](Self::spread) runs on this replica.
+    pub fn owns(&self, task: usize) -> bool {
+        let (own, size) = self.place.get();
+        task % size == own
+    }
+
+    /// The results of tasks `0..count`, in order.
+    pub async fn collect<T: Serialize + DeserializeOwned>(
+        &self,
+        count: usize,
+        run: impl AsyncFnMut(usize) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut results = Vec::with_capacity(count);
+        self.spread(0..count, run, |result| results.push(result)).await?;
+        Ok(results)
+    }
+
     /// Runs `tasks` and folds their results in order.
     ///
     /// Task `i` always runs on replica `i % size`, so it may keep state there between calls.
@@ -213,9 +237,8 @@ impl Replicas {
         mut run: impl AsyncFnMut(usize) -> Result<T>,
         mut fold: impl FnMut(T),
     ) -> Result<()> {
-        let (own, size) = self.place.get();
-        let mut message = Vec::new();
-        for task in tasks.clone().filter(|task| task % size == own) {
+        let (size, mut message) = (self.size(), Vec::new());
+        for task in tasks.clone().filter(|&task| self.owns(task)) {
             let result = run(task).await;
             if size == 1 {
                 fold(result?);

@@ -13,6 +13,8 @@ interface Port {
 
 const port =
   nodeModule<{ parentPort: Port }>("worker_threads")?.parentPort ?? (globalThis as unknown as Port);
+/** Only the first replica's result is read, and a result can be large. */
+const followers = new WeakSet<Job>();
 const jobs = new Map<number, Job>();
 let ready: Promise<unknown> = Promise.resolve();
 
@@ -20,7 +22,9 @@ async function obey(command: Exclude<Command, { type: "load" }>): Promise<void> 
   await ready;
   const { id } = command;
   if (command.type === "start") {
-    jobs.set(id, new Job(command.request, command.withProgress, command.index, command.count));
+    const started = new Job(command.request, command.withProgress, command.index, command.count);
+    if (command.index > 0) followers.add(started);
+    jobs.set(id, started);
   }
   const job = jobs.get(id);
   if (!job) return;
@@ -32,6 +36,7 @@ async function obey(command: Exclude<Command, { type: "load" }>): Promise<void> 
     return port.postMessage({ id, event: ["snapshot", job.snapshot()] });
   if (command.type === "deliver") job.deliver(command.messages);
   const event = await job.next();
+  if (event?.[0] === "done" && followers.has(job)) event[1] = undefined;
   if (event) port.postMessage({ id, event });
 }
 
