@@ -117,7 +117,7 @@ pub fn spectrum(matrix: &Matrix) -> Result<Vector> {
     Ok(Vector::from_vec(rising_order(&values).iter().rev().map(|&index| values[index]).collect()))
 }
 
-fn expect_finite(matrix: &Matrix) -> Result<()> {
+pub fn expect_finite(matrix: &Matrix) -> Result<()> {
     let is_finite = matrix.as_slice().iter().all(|value| value.is_finite());
     ensure!(is_finite, IllConditioned, "a matrix overflows double precision");
     Ok(())

@@ -18,7 +18,7 @@ pub use jacobi::orthogonalize_columns;
 pub use product::{
     column_products, product, row_products, symmetric_product, times_transpose, transpose_times,
 };
-pub use symmetric::{eigenpairs, eigenvalues};
+pub use symmetric::{ShiftedDeterminant, eigenpairs, eigenvalues};
 pub use triangular::{cholesky_factor, invert_lower, solve_lower};
 
 pub type Matrix = nalgebra::DMatrix<f64>;

@@ -60,6 +60,35 @@ pub fn eigenpairs(matrix: &Matrix) -> Option<(Vec<f64>, Matrix)> {
     Some((values, Matrix::from_vec(size, size, vectors)))
 }
 
+/// The determinant of a positive semi-definite matrix plus any multiple of the identity. It costs
+/// half as much to prepare as the eigenvalues do, and then linear time for each multiple.
+pub struct ShiftedDeterminant {
+    diagonal: Vec<f64>,
+    /// Entry k joins rows k − 1 and k.
+    couplings: Vec<f64>,
+}
+
+impl ShiftedDeterminant {
+    pub fn of(matrix: &Matrix) -> Self {
+        let Reduced { tridiagonal, unit, .. } = Reduced::of(matrix);
+        let couplings = [0.0].iter().chain(&tridiagonal.couplings);
+        Self {
+            diagonal: tridiagonal.diagonal.iter().map(|value| value * unit).collect(),
+            couplings: couplings.map(|value| value * unit).collect(),
+        }
+    }
+
+    /// The pivots of the shifted matrix, whose product is its determinant. `shift` must be positive.
+    pub fn pivots(&self, shift: f64) -> impl Iterator<Item = f64> {
+        let mut pivot = shift;
+        self.diagonal.iter().zip(&self.couplings).map(move |(entry, coupling)| {
+            // Only rounding could take it below the shift.
+            pivot = shift + (entry - coupling * (coupling / pivot)).max(0.0);
+            pivot
+        })
+    }
+}
+
 /// One step of the QR algorithm.
 struct Step {
     /// The first row that it turned.
