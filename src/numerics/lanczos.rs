@@ -30,7 +30,7 @@ pub async fn leading_eigenpairs(
     dim: usize,
     count: usize,
     [relative, noise]: [f64; 2],
-    apply: impl AsyncFn(&[Vec<f64>]) -> Vec<Vec<f64>>,
+    apply: impl AsyncFn(&[Vec<f64>]) -> Result<Vec<Vec<f64>>>,
 ) -> Result<Eigenpairs> {
     let kept = (count + count / 2 + 2).next_multiple_of(BLOCK);
     let size = kept + count.max(32).next_multiple_of(BLOCK);
@@ -42,7 +42,7 @@ pub async fn leading_eigenpairs(
     let mut searched_at: Option<f64> = None;
     loop {
         while basis.len() < size {
-            let found = apply(&next).await;
+            let found = apply(&next).await?;
             basis.append(&mut next);
             images.extend(found.iter().cloned());
             next = orthonormalized(found, &basis, &mut stream);

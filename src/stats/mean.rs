@@ -16,7 +16,7 @@ use crate::{check, limits};
 /// Hints take as much memory as their points, so only this many numbers get them.
 const MOST_HINTED_VALUES: usize = 4_000_000;
 /// Among more rows than this, a far one hardly moves the mean, and is not looked for.
-pub(super) const MOST_SCREENED_ROWS: usize = 1000;
+const MOST_SCREENED_ROWS: usize = 1000;
 
 /// Settings of [`frechet_mean`] and [`frechet_median`](super::frechet_median).
 #[derive(Clone, Debug, Deserialize, JsonSchema)]

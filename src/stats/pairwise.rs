@@ -2,67 +2,120 @@
 
 use crate::check;
 use crate::error::Result;
-use crate::fit::block_on;
+use crate::fit::{Fit, Replicas, block_on, pause};
 use crate::geometry::{Dataset, Points, Tile, TileLogs};
 use crate::numerics::lanes::flatten;
 use crate::numerics::vector::squared_distance;
 
 /// Below this, the quick Logs have too few digits of a distance.
 const NEARLY_EQUAL: f64 = 1e-10;
+/// About so many numbers are read between two reports, for each replica.
+const VALUES_PER_ROUND: usize = 4_000_000;
+/// Between points of fewer numbers, a distance is quicker to find than to send to another replica.
+const LEAST_SHARED_LENGTH: usize = 9;
 
 /// A row for each point, with its distance to each of `others`, or to each of the points.
 pub fn pairwise_distances(data: &Dataset, others: Option<&Dataset>) -> Result<Points> {
-    let (manifold, columns) = (data.manifold(), others.unwrap_or(data));
-    columns.expect_on(&**manifold)?;
+    pairwise_distances_in_steps(data.clone(), others.cloned())?.finish()
+}
+
+/// [`pairwise_distances`] in steps. It reports the rows that are finished, and a snapshot has those.
+pub fn pairwise_distances_in_steps(data: Dataset, others: Option<Dataset>) -> Result<Fit<Points>> {
+    let is_square = others.is_none();
+    let columns = others.unwrap_or_else(|| data.clone());
+    columns.expect_on(&**data.manifold())?;
     check::table("distances", data.len(), columns.len())?;
-    let (width, is_square) = (columns.len(), others.is_none());
-    let mut distances = vec![0.0; data.len() * width];
-    if manifold.is_flat() {
+    Ok(Fit::new(async move |replicas, reporter| {
+        let solo = Replicas::solo();
+        let replicas = if data.width() >= LEAST_SHARED_LENGTH { replicas } else { &solo };
+        let (height, width) = (data.len(), columns.len());
+        let mut ruler = Ruler::new(&data, &columns, is_square).await?;
+        let mut table = Vec::with_capacity(height * width);
+        let round = VALUES_PER_ROUND.div_ceil(columns.values().len()) * replicas.size();
+        for first in (0..height).step_by(round) {
+            let end = height.min(first + round);
+            // In a square table, a row's distances to earlier points are known already.
+            let measure = async |row| ruler.measure(row, if is_square { row } else { 0 }).await;
+            let append = |rest: Vec<f64>| {
+                let row = table.len() / width;
+                for earlier in 0..width - rest.len() {
+                    table.push(table[earlier * width + row]);
+                }
+                table.extend(rest);
+            };
+            replicas.spread(first..end, measure, append).await?;
+            let finished = || Ok(Points::from_computed(table.clone(), width));
+            reporter.report((end, height), (), finished).await;
+        }
+        Ok(Points::from_computed(table, width))
+    }))
+}
+
+/// Measures from one of the rows to the columns.
+enum Ruler<'a> {
+    /// In coordinates, where distances are Euclidean. Without columns of its own, they are the rows.
+    Flat {
+        rows: Points,
+        columns: Option<Points>,
+    },
+    Curved {
+        rows: &'a Dataset,
+        columns: &'a Dataset,
+        tiles: Vec<Tile>,
+        logs: TileLogs,
+    },
+}
+
+impl<'a> Ruler<'a> {
+    async fn new(rows: &'a Dataset, columns: &'a Dataset, is_square: bool) -> Result<Self> {
+        let manifold = rows.manifold();
+        if !manifold.is_flat() {
+            let load = |rows| {
+                let mut tile = Tile::default();
+                tile.load(columns, &rows);
+                tile
+            };
+            let tiles = Tile::cut(columns, columns.all_rows()).map(load).collect();
+            return Ok(Self::Curved { rows, columns, tiles, logs: TileLogs::default() });
+        }
         // Coordinates that are the points themselves keep every digit of their differences.
         let is_plain = manifold.dim() == manifold.point_len() && manifold.accuracy() < 1e-13;
-        let chart = manifold.chart(data.row(0))?;
-        let flat = |points: &Dataset| {
-            if is_plain {
-                Ok((**points).clone())
-            } else {
-                block_on(points.logs(&*chart, points.all_rows()))
-            }
+        let chart = manifold.chart(rows.row(0))?;
+        let flat = async |points: &Dataset| match is_plain {
+            true => Ok((**points).clone()),
+            false => points.logs(&*chart, points.all_rows()).await,
         };
-        let (rows, columns) = (flat(data)?, others.map(flat).transpose()?);
-        for (row, found) in rows.rows().zip(distances.chunks_exact_mut(width)) {
-            let pairs = found.iter_mut().zip(columns.as_ref().unwrap_or(&rows).rows());
-            pairs.for_each(|(distance, other)| *distance = squared_distance(row, other).sqrt());
-        }
-        return Ok(Points::from_computed(distances, width));
+        let columns = if is_square { None } else { Some(flat(columns).await?) };
+        Ok(Self::Flat { rows: flat(rows).await?, columns })
     }
 
-    let load = |rows| {
-        let mut tile = Tile::default();
-        tile.load(columns, &rows);
-        tile
-    };
-    let tiles: Vec<Tile> = Tile::cut(columns, columns.all_rows()).map(load).collect();
-    let (mut logs, step) = (TileLogs::default(), Tile::rows_for(columns));
-    for (row, point) in data.rows().enumerate() {
-        let (chart, first) = (manifold.chart(point)?, if is_square { row + 1 } else { 0 });
-        let in_full = |column: usize| {
-            let other = columns.row(column);
-            if other == point { Ok(0.0) } else { manifold.distance(point, other) }
+    /// The distances from a row to the columns from `first` on.
+    async fn measure(&mut self, row: usize, first: usize) -> Result<Vec<f64>> {
+        let (point, columns, tiles, logs) = match self {
+            Self::Curved { rows, columns, tiles, logs } => (rows.row(row), *columns, tiles, logs),
+            Self::Flat { rows, columns } => {
+                let others = columns.as_ref().unwrap_or(rows).rows().skip(first);
+                let distance = |other| squared_distance(rows.row(row), other).sqrt();
+                return Ok(others.map(distance).collect());
+            }
         };
+        let (manifold, step) = (columns.manifold(), Tile::rows_for(columns));
+        let chart = manifold.chart(point)?;
+        let mut distances = Vec::with_capacity(columns.len() - first);
         for (index, tile) in tiles.iter().enumerate().skip(first / step) {
             let squared = flatten(logs.measure(&*chart, tile)?);
             for column in first.max(index * step)..index * step + tile.count {
-                let squared = squared[column - index * step];
-                let distance =
-                    if squared > NEARLY_EQUAL { squared.sqrt() } else { in_full(column)? };
-                distances[row * width + column] = distance;
-                if is_square {
-                    distances[column * width + row] = distance;
-                }
+                let other = columns.row(column);
+                distances.push(match squared[column - index * step] {
+                    _ if other == point => 0.0,
+                    squared if squared > NEARLY_EQUAL => squared.sqrt(),
+                    _ => manifold.distance(point, other)?,
+                });
             }
+            pause().await;
         }
+        Ok(distances)
     }
-    Ok(Points::from_computed(distances, width))
 }
 
 /// The Log of each point from `x`, which must be on their manifold.

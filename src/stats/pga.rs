@@ -3,29 +3,32 @@
 use std::sync::Arc;
 
 use schemars::JsonSchema;
+use serde::Deserialize;
 
-use super::mean::MOST_SCREENED_ROWS;
-use super::{Mean, MeanOptions, far_rows, far_rows_warning, frechet_mean};
+use super::{Descent, Mean, far_rows, far_rows_warning};
 use crate::dense::{Axes, Source, Vectors, leading_axes};
 use crate::error::{Result, ensure};
-use crate::fit::block_on;
-use crate::geometry::{Dataset, Euclidean, Points, SharedChart, SharedManifold};
+use crate::fit::{Fit, Replicas, block_on, pause};
+use crate::geometry::{Dataset, Euclidean, Points};
 use crate::notes::{Warned, Warning};
-use crate::numerics::algebra::{column_products, row_products};
+use crate::numerics::algebra::row_products;
 use crate::numerics::matrix::{Eigen, Matrix, Vector};
 use crate::numerics::vector::{add_scaled, argmax, dot, norm, scale, scaled, upright};
 use crate::{check, limits};
 
 /// Of the residuals, when only the leading directions are found. The variances err by about its square.
 const TOLERANCE: f64 = 1e-8;
+/// The points, or columns, between two pauses.
+const SLICE: usize = 256;
 
-/// Orthonormal directions at a point, along which other points can be measured and rebuilt.
-#[derive(Clone, Debug)]
-pub struct Subspace {
-    manifold: SharedManifold,
-    chart: SharedChart,
-    /// In the chart's coordinates.
-    directions: Vec<Vec<f64>>,
+/// Settings of [`fit_pga`].
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct PgaOptions {
+    /// How many directions to keep. By default, as many as the points and the manifold allow.
+    pub components: Option<usize>,
+    /// Whether the points were held in single precision, which then serves for a few of many directions.
+    pub is_single: bool,
 }
 
 /// The result of [`pga`].
@@ -61,26 +64,54 @@ pub fn pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
 /// As [`pga`], but where few of many directions are asked for, it leaves out the covariance, which
 /// costs far more than they do.
 pub fn leading_pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
-    let dim = data.manifold().dim();
-    let Some(count) = few(components, data.len(), dim) else { return whole(data, components) };
-    let mean = screened_mean(data)?;
-    let chart = data.manifold().chart(&mean.point)?;
-    let mut logs = block_on(data.logs(&*chart, data.all_rows()))?;
-    if !mean.has_spread(&**data.manifold()) {
-        logs = Points::from_computed(vec![0.0; dim], dim);
-    }
-    let axes = block_on(leading_axes(&logs, &vec![0.0; dim], count, false, TOLERANCE))?;
-    Ok(from_axes(axes, data.len(), mean, |axis| chart.tangent(axis)))
+    fit_pga(data.clone(), PgaOptions { components, ..Default::default() }).finish()
 }
 
 /// [`leading_pga`] on flat space, without widening single precision.
 pub fn pca(points: Vectors, components: Option<usize>) -> Result<Pga> {
-    let (rows, manifold) = (points.count(), Arc::new(Euclidean::new(points.width())?));
-    let Some(count) = few(components, rows, points.width()) else {
-        return whole(&Dataset::from_computed(manifold, points.widened()), components);
-    };
-    let point = block_on(points.source().average());
-    let axes = block_on(leading_axes(&points, &point, count, points.is_single(), TOLERANCE))?;
+    fit_pca(points, components).finish()
+}
+
+/// [`leading_pga`] in steps.
+pub fn fit_pga(data: Dataset, options: PgaOptions) -> Fit<Pga> {
+    Fit::shared_at_once(async move |replicas| {
+        match few(options.components, data.len(), data.manifold().dim()) {
+            Some(count) => leading_on_manifold(&data, count, options.is_single, replicas).await,
+            None => whole(&data, options.components).await,
+        }
+    })
+}
+
+/// [`pca`] in steps.
+pub fn fit_pca(points: Vectors, components: Option<usize>) -> Fit<Pga> {
+    Fit::shared_at_once(async move |replicas| {
+        let Some(count) = few(components, points.count(), points.width()) else {
+            let manifold = Arc::new(Euclidean::new(points.width())?);
+            return whole(&Dataset::from_computed(manifold, points.widened()), components).await;
+        };
+        leading_in_flat_space(&points, count, replicas).await
+    })
+}
+
+async fn leading_on_manifold(
+    data: &Dataset,
+    count: usize,
+    is_single: bool,
+    replicas: &Replicas,
+) -> Result<Pga> {
+    let (dim, mean) = (data.manifold().dim(), screened_mean(data).await?);
+    let chart = data.manifold().chart(&mean.point)?;
+    let mut logs = data.logs(&*chart, data.all_rows()).await?;
+    if !mean.has_spread(&**data.manifold()) {
+        logs = Points::from_computed(vec![0.0; dim], dim);
+    }
+    let axes = leading_axes(&logs, &vec![0.0; dim], count, is_single, TOLERANCE, replicas).await?;
+    Ok(from_axes(axes, data.len(), mean, |axis| chart.tangent(axis)))
+}
+
+async fn leading_in_flat_space(points: &Vectors, count: usize, replicas: &Replicas) -> Result<Pga> {
+    let (rows, point) = (points.count(), points.source().average().await);
+    let axes = leading_axes(points, &point, count, points.is_single(), TOLERANCE, replicas).await?;
     let variance = axes.total / rows as f64;
     let mean = Mean {
         point,
@@ -106,11 +137,10 @@ pub fn log_covariance(data: &Dataset, mean: &[f64]) -> Result<Matrix> {
 }
 
 /// One far row can make a direction of its own, however many others there are.
-fn screened_mean(data: &Dataset) -> Result<Mean> {
-    let mut mean = frechet_mean(data, &MeanOptions::default())?;
-    if data.len() > MOST_SCREENED_ROWS {
-        mean.warn_all(far_rows_warning(block_on(far_rows(data, &mean.point))?));
-    }
+async fn screened_mean(data: &Dataset) -> Result<Mean> {
+    let mut mean =
+        Descent::precise(data).checked_search().await?.with_warnings(data.input_warnings());
+    mean.warn_all(far_rows_warning(far_rows(data, &mean.point).await?));
     Ok(mean)
 }
 
@@ -140,7 +170,7 @@ fn from_axes(
 }
 
 /// By a full eigendecomposition.
-fn whole(data: &Dataset, components: Option<usize>) -> Result<Pga> {
+async fn whole(data: &Dataset, components: Option<usize>) -> Result<Pga> {
     let (rows, dim) = (data.len(), data.manifold().dim());
     let most = rows.min(dim);
     check::at_most(
@@ -160,17 +190,23 @@ fn whole(data: &Dataset, components: Option<usize>) -> Result<Pga> {
         "components must be between 1 and {most}, not {components}"
     );
 
-    let mean = screened_mean(data)?;
+    let mean = screened_mean(data).await?;
     let chart = data.manifold().chart(&mean.point)?;
     let mut logs = Matrix::zeros(dim, rows);
-    for (point, column) in data.rows().zip(logs.as_mut_slice().chunks_exact_mut(dim)) {
-        chart.log_into(point, column)?;
+    for (row, column) in logs.as_mut_slice().chunks_exact_mut(dim).enumerate() {
+        chart.log_into(data.row(row), column)?;
+        if (row + 1).is_multiple_of(SLICE) {
+            pause().await;
+        }
     }
     // Points that are all the same differ from their mean only by rounding, which explains nothing.
     let varies = mean.has_spread(&**data.manifold());
     logs *= f64::from(varies) / ((rows - 1).max(1) as f64).sqrt();
     // With fewer points than dimensions, their Gram matrix is the smaller problem.
-    let product = if rows < dim { column_products(&logs) } else { row_products(&logs) };
+    let product = match rows < dim {
+        true => row_products_in_slices(&logs.transpose()).await,
+        false => row_products_in_slices(&logs).await,
+    };
     let eigen = Eigen::new(&product)?;
     let mut axes: Vec<Vec<f64>> = Vec::new();
     for column in eigen.vectors.column_iter().take(components) {
@@ -191,6 +227,16 @@ fn whole(data: &Dataset, components: Option<usize>) -> Result<Pga> {
     })
 }
 
+async fn row_products_in_slices(matrix: &Matrix) -> Matrix {
+    let size = matrix.nrows();
+    let mut sum = Matrix::zeros(size, size);
+    for slice in matrix.as_slice().chunks(SLICE * size) {
+        sum += row_products(&Matrix::from_column_slice(size, slice.len() / size, slice));
+        pause().await;
+    }
+    sum
+}
+
 /// A direction with no variance is arbitrary, so any axis not yet spanned stands in for it.
 fn orthonormalized(axis: Vector, earlier: &[Vec<f64>], largest_variance: f64) -> Vec<f64> {
     let (dim, mut axis): (_, Vec<f64>) = (axis.len(), axis.data.into());
@@ -206,52 +252,4 @@ fn orthonormalized(axis: Vector, earlier: &[Vec<f64>], largest_variance: f64) ->
     let length = norm(&axis);
     scale(&mut axis, length.recip());
     axis
-}
-
-impl Subspace {
-    /// Checks the mean, and that each row of `directions` is tangent there.
-    pub fn new(manifold: SharedManifold, mean: &[f64], directions: &Points) -> Result<Self> {
-        let chart = manifold.chart(&manifold.point("mean", mean)?)?;
-        let coordinates = |direction| {
-            Ok(chart.coordinates(&manifold.tangent("a direction", chart.origin(), direction)?))
-        };
-        Ok(Self {
-            directions: directions.rows().map(coordinates).collect::<Result<_>>()?,
-            manifold,
-            chart,
-        })
-    }
-
-    /// Each point's Log along each direction.
-    pub fn transform(&self, data: &Dataset) -> Result<Points> {
-        data.expect_on(&*self.manifold)?;
-        check::table("scores", data.len(), self.directions.len())?;
-        let mut values = Vec::with_capacity(data.len() * self.directions.len());
-        for point in data.rows() {
-            let log = self.chart.log(point)?;
-            values.extend(self.directions.iter().map(|direction| dot(direction, &log)));
-        }
-        Ok(Points::from_computed(values, self.directions.len()))
-    }
-
-    /// The point that each row of scores leads to. Short rows use only the first directions.
-    pub fn reconstruct(&self, scores: &Points) -> Result<Points> {
-        let (found, most, width) =
-            (scores.width(), self.directions.len(), self.manifold.point_len());
-        ensure!(
-            found <= most,
-            InvalidInput,
-            "scores has {found} columns, but there are only {most} directions"
-        );
-        check::table("points", scores.len(), width)?;
-        let mut values = Vec::with_capacity(scores.len() * width);
-        for row in scores.rows() {
-            let mut log = vec![0.0; self.chart.dim()];
-            row.iter()
-                .zip(&self.directions)
-                .for_each(|(&score, direction)| add_scaled(&mut log, score, direction));
-            values.extend(self.chart.exp(&log)?);
-        }
-        Ok(Points::from_computed(values, width))
-    }
 }

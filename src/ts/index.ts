@@ -151,6 +151,14 @@ export * from "./stats/centroid-size.js";
 export * from "./stats/covariance.js";
 export * from "./stats/means.js";
 export * from "./stats/pairwise.js";
-export { type Pga, type PgaOptions, pca, pga } from "./stats/pga.js";
+export {
+  fitPca,
+  fitPga,
+  type Pga,
+  type PgaFitOptions,
+  type PgaOptions,
+  pca,
+  pga,
+} from "./stats/pga.js";
 export * from "./stats/recenter.js";
 export * from "./stats/streaming.js";

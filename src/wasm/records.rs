@@ -11,6 +11,7 @@ use super::land::LandPart;
 use super::mixture::{Component, Predictive};
 use super::spaces::MetricSpec;
 use crate::features::Nmf;
+use crate::geometry::Points;
 use crate::inference::{
     AngleSummary, BinghamFit, Classifier, Comparison, ConfidenceRegion, Dependence, FisherFit,
     KentFit, KernelDensity, Uniformity, Validation,
@@ -68,6 +69,14 @@ macro_rules! own_record {
 
 own_record!(AngleSummary, BinghamFit, Classifier, Comparison, ConfidenceRegion, Dependence);
 own_record!(FisherFit, KentFit, Uniformity, Validation);
+
+impl IntoRecord for Points {
+    type Record = Table;
+
+    fn into_record(self) -> Table {
+        self.into()
+    }
+}
 
 record!(DensityRecord of fit: KernelDensity {
     centers: Floats = Floats(fit.centers.values().to_vec()),

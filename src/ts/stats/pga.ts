@@ -1,4 +1,5 @@
-import { fields, flag, whole } from "../core/checks.js";
+import { fields, flag, whole, without } from "../core/checks.js";
+import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import {
   flattenTable,
   type Matrix,
@@ -9,14 +10,15 @@ import {
   sizeOf,
   type Vector,
 } from "../core/layout.js";
-import { flattenLongRows } from "../core/long-rows.js";
+import { areSingle, flattenLongRows } from "../core/long-rows.js";
 import type { Mutable } from "../core/options.js";
 import { type PointOptions, readOptions, readProject } from "../core/options.js";
 import { resident } from "../core/resident.js";
 import { call } from "../core/runtime.js";
 import type * as Rust from "../generated/boundary.js";
+import * as checks from "../generated/checks.js";
 import { limits } from "../generated/limits.js";
-import { type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
+import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { euclidean } from "../geometry/spaces.js";
 import { type Saveable, saveable } from "../saved/save.js";
 
@@ -25,6 +27,9 @@ export interface PgaOptions extends PointOptions {
   /** How many directions to keep. By default, as many as the points and the manifold allow. */
   components?: number | undefined;
 }
+
+/** Options of {@link fitPga} and {@link fitPca}. */
+export interface PgaFitOptions<P> extends PgaOptions, FitOptions<Progress<Pga<P>>> {}
 
 /** The principal directions of some points. */
 export interface Pga<P>
@@ -45,30 +50,77 @@ export interface Pga<P>
 }
 
 const pgaOptions = fields({ components: whole, project: flag });
+const fitOptions = fields({ ...without(checks.pgaOptions, "isSingle"), ...fitFields });
 
 /** Principal geodesic analysis: the principal components of the logs at the Fréchet mean. */
 export function pga<P>(manifold: Manifold<P>, points: Points<P>, options?: PgaOptions): Pga<P> {
   const space = spaceOf(manifold);
   const { components, project } = readOptions(pgaOptions, options);
   const input = pointsOn(space, points, project);
-  const record = space.use((raw, wasm) => wasm.pga(raw, input, components));
+  const settings = { components, isSingle: areSingle(points) };
+  const record = space.use((raw, wasm) => wasm.pga(raw, input, settings));
   return pgaFrom(manifold, record, () => input, input.values.length / sizeOf(space.layout));
+}
+
+/** {@link pga} as a fit, which can be awaited, aborted and pooled. */
+export async function fitPga<P>(
+  manifold: Manifold<P>,
+  points: Points<P>,
+  options?: PgaFitOptions<P>,
+): Promise<Pga<P>> {
+  const space = spaceOf(manifold);
+  const { controls, project, settings } = splitOptions(fitOptions, options);
+  const data = dataOn(space, points, project);
+  const rows = data.points.values.length / sizeOf(space.layout);
+  const request = { data, options: { ...settings, isSingle: areSingle(points) } };
+  return runFit("pga", request, controls, (record) =>
+    pgaFrom(manifold, record, () => data.points, rows),
+  );
 }
 
 /** Principal component analysis, which is {@link pga} on flat space. */
 export function pca(points: Points<Vector>, options?: PgaOptions): Pga<Vector> {
-  const { values, width } = flattenLongRows("points", points);
-  const [manifold, { components }] = [euclidean(width), readOptions(pgaOptions, options)];
-  const record = call((wasm) => wasm.pca({ values, width }, components));
-  const rows = values.length / width;
+  const table = flattenLongRows("points", points);
+  const [manifold, { components }] = [euclidean(table.width), readOptions(pgaOptions, options)];
+  const record = call((wasm) => wasm.pca(table, components));
   // The caller may change the numbers before asking for the covariance.
-  const kept = !record.covariance && hasCovariance(rows, width) ? values.slice() : [];
-  return pgaFrom(
-    manifold,
-    record,
-    () => ({ values: new Float64Array(kept), project: false }),
-    rows,
-  );
+  const needsRows = !record.covariance && hasCovariance(rowsOf(table), table.width);
+  return pcaFrom(manifold, record, needsRows ? copyOf(table) : table);
+}
+
+/** {@link pca} as a fit, which can be awaited, aborted and pooled. */
+export async function fitPca(
+  points: Points<Vector>,
+  options?: PgaFitOptions<Vector>,
+): Promise<Pga<Vector>> {
+  // The caller may change the numbers while the fit runs.
+  const table = copyOf(flattenLongRows("points", points));
+  const [manifold, { controls, settings }] = [
+    euclidean(table.width),
+    splitOptions(fitOptions, options),
+  ];
+  const request = { points: table, ...settings };
+  return runFit("pca", request, controls, (record) => pcaFrom(manifold, record, table));
+}
+
+function pcaFrom(
+  manifold: Manifold<Vector>,
+  record: Rust.PgaRecord,
+  table: Rust.LongRows,
+): Pga<Vector> {
+  const points = (): Rust.PointsInput => ({
+    values: new Float64Array(table.values),
+    project: false,
+  });
+  return pgaFrom(manifold, record, points, rowsOf(table));
+}
+
+function rowsOf({ values, width }: Rust.LongRows): number {
+  return values.length / width;
+}
+
+function copyOf({ values, width }: Rust.LongRows): Rust.LongRows {
+  return { values: values.slice(), width };
 }
 
 function hasCovariance(rows: number, dim: number): boolean {

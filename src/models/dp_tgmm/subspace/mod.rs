@@ -9,6 +9,7 @@ use super::options::DpTgmmOptions;
 use crate::dense::leading_axes;
 use crate::distributions::Moments;
 use crate::error::Result;
+use crate::fit::Replicas;
 use crate::geometry::{Dataset, Euclidean, FactorKind, Points, Rows, SharedChart};
 use crate::limits;
 use crate::numerics::lanczos::has_room;
@@ -129,7 +130,8 @@ async fn principal_axes(logs: &Points, count: Option<usize>) -> Result<Vec<Vec<f
     let dim = logs.width();
     let most = count.unwrap_or(MOST_AXES.min(dim / 2));
     let (values, mut axes, total) = if has_room(dim, most) {
-        let found = leading_axes(logs, &vec![0.0; dim], most, true, TOLERANCE).await?;
+        let found =
+            leading_axes(logs, &vec![0.0; dim], most, true, TOLERANCE, &Replicas::solo()).await?;
         (found.pairs.values, found.pairs.vectors, found.total)
     } else {
         let eigen = Eigen::new(&logs.second_moments().await)?;
