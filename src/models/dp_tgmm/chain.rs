@@ -8,7 +8,7 @@ use super::search::{Search, open_for_novel_rows};
 use super::state::{Move, State};
 use crate::distributions::{Scatter, WrappedNormal};
 use crate::error::Result;
-use crate::fit::{Replicas, pause};
+use crate::fit::pause;
 use crate::geometry::{Dataset, Groups};
 use crate::numerics::random::Stream;
 use crate::numerics::special::ln_gamma;
@@ -61,7 +61,7 @@ pub struct Outcome {
 }
 
 impl Chain {
-    pub async fn sweep(&mut self, replicas: &Replicas) -> Result<Outcome> {
+    pub async fn sweep(&mut self) -> Result<Outcome> {
         let (mut moves, mut anchors) = (Vec::new(), Vec::new());
         if self.weight_prior == WeightPrior::Process {
             moves = exact::change_count(&mut self.state, &mut self.stream).await?;
@@ -70,16 +70,16 @@ impl Chain {
         if self.weight_prior == WeightPrior::Process && self.search.is_none() {
             anchors = exact::draw_anchors(&mut self.state, &mut self.stream);
         }
-        let tallies = self.draw_labels(&anchors, replicas).await?;
+        let tallies = self.draw_labels(&anchors).await?;
         let scatters = self.draw_covariances(&tallies).await?;
         let log_posterior = self.log_posterior(&scatters)?;
 
         let (state, stream) = (&mut self.state, &mut self.stream);
         let accepted = match &mut self.search {
-            Some(search) => search.propose(state, &tallies, &scatters, stream, replicas).await?,
+            Some(search) => search.propose(state, &tallies, &scatters, stream).await?,
             None => Vec::new(),
         };
-        let acceptance = update_means(state, &tallies, stream, replicas).await?;
+        let acceptance = update_means(state, &tallies, stream).await?;
         if let Some(search) = &mut self.search {
             moves.extend(search.apply(state, accepted, stream).await?);
         }
@@ -87,7 +87,7 @@ impl Chain {
     }
 
     /// Labels all rows of `data` afresh, by the clusters as they stand. This is for burn-in only.
-    pub async fn observe(&mut self, data: Dataset, replicas: &Replicas) -> Result<()> {
+    pub async fn observe(&mut self, data: Dataset) -> Result<()> {
         let count = self.state.clusters.len();
         let in_first = |block| {
             let mut groups = vec![Vec::new(); count];
@@ -100,7 +100,7 @@ impl Chain {
             open_for_novel_rows(&mut self.state).await?;
         }
         self.draw_weights();
-        self.draw_labels(&[], replicas).await.map(drop)
+        self.draw_labels(&[]).await.map(drop)
     }
 
     /// Labels go only to existing clusters, so the weight of all the others is not needed.
@@ -113,33 +113,21 @@ impl Chain {
     }
 
     /// Draws every label but those of `anchors`, which holds a row of each cluster or nothing.
-    async fn draw_labels(
-        &mut self,
-        anchors: &[u32],
-        replicas: &Replicas,
-    ) -> Result<Vec<ClusterMoments>> {
+    async fn draw_labels(&mut self, anchors: &[u32]) -> Result<Vec<ClusterMoments>> {
         let State { data, clusters, blocks, .. } = &mut self.state;
         let mut tallies = vec![ClusterMoments::zero(data.manifold().dim()); clusters.len()];
         let halves = self.search.as_ref().map_or(Vec::new(), |search| search.halves_of(clusters));
         let (seed, before) = (self.stream.next_seed(), std::mem::take(blocks));
         let labeller = Labeller::new(data, clusters).await?;
-        let label = async |block: usize| {
+        for block in data.blocks() {
             let (rows, mut stream) = (data.block(block), Stream::for_task(seed, block));
             let mut groups = labeller.draw(rows.clone(), &before[block], &mut stream).await?;
             exact::hold_anchors(anchors, rows, &mut groups);
-            let tallies = labeller.tally(&groups, &halves, &mut stream).await?;
-            Ok((groups, tallies))
-        };
-        replicas
-            .spread(
-                data.blocks(),
-                label,
-                |(groups, parts): (Groups, Vec<(usize, ClusterMoments)>)| {
-                    blocks.push(groups);
-                    parts.iter().for_each(|(label, part)| tallies[*label].add(part));
-                },
-            )
-            .await?;
+            for (label, part) in labeller.tally(&groups, &halves, &mut stream).await? {
+                tallies[label].add(&part);
+            }
+            blocks.push(groups);
+        }
         for label in (0..tallies.len()).rev() {
             self.state.clusters[label].size = tallies[label].whole.count as usize;
             if self.weight_prior == WeightPrior::Process && tallies[label].whole.count == 0.0 {
@@ -163,7 +151,7 @@ impl Chain {
             sums.push((whole.count, prior.in_frame(chart, whole.second())));
             pause().await;
         }
-        self.hyperprior.update_strength(&mut prior.covariance, &sums, stream).await?;
+        self.hyperprior.update_collapsed(&mut prior.covariance, &sums, stream).await?;
         for (cluster, ClusterMoments { whole, .. }) in &mut occupied {
             let chart = cluster.normal.chart().clone();
             let covariance =

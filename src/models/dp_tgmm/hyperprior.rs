@@ -5,12 +5,12 @@
 
 use std::f64::consts::LN_2;
 
+use super::marginal::Marginal;
 use crate::distributions::{InverseWishart, bartlett_factor};
 use crate::error::Result;
-use crate::fit::pause;
 use crate::numerics::algebra::{column_products, product};
 use crate::numerics::matrix::{
-    Matrix, cholesky, congruence, forgiving_cholesky, invert_lower, log_det_from_factor, spectrum,
+    Matrix, cholesky, forgiving_cholesky, invert_lower, log_det_from_factor,
 };
 use crate::numerics::random::Stream;
 use crate::numerics::slice_sampler::slice_sample;
@@ -52,6 +52,10 @@ impl Block {
         self.read(matrix) / self.copies()
     }
 
+    fn allows(&self, value: &Matrix) -> bool {
+        cholesky(&(value - &self.floor)).is_some()
+    }
+
     /// Its part of a matrix, summed over the copies.
     fn read(&self, matrix: &Matrix) -> Matrix {
         let size = self.axes.len();
@@ -88,42 +92,50 @@ impl Hyperprior {
         typical
     }
 
-    /// Draws the strength, with the covariances integrated out. Each of `sums` is a cluster's
-    /// size and its scatter about its mean.
-    pub async fn update_strength(
+    /// Draws the strength, and the overall scale of the typical covariance, with the clusters'
+    /// covariances integrated out. Each of `sums` is a cluster's size and its scatter about its mean.
+    pub async fn update_collapsed(
         &self,
         prior: &mut InverseWishart,
         sums: &[(f64, Matrix)],
         stream: &mut Stream,
     ) -> Result<()> {
-        if !self.infers_strength {
+        if !self.infers_strength && self.blocks.is_empty() {
             return Ok(());
         }
-        let (dim, typical) = (prior.dim(), prior.typical());
-        let (whitener, mut spectra) = (invert_lower(&forgiving_cholesky(&typical)?), Vec::new());
-        for (count, scatter) in sums {
-            spectra.push((*count, spectrum(&congruence(&whitener, scatter))?));
-            pause().await;
+        let (mut typical, mut dof) = (prior.typical(), prior.dof());
+        let marginal = Marginal::new(&typical, sums).await?;
+        if self.infers_strength {
+            dof = draw_strength(prior, &marginal, stream);
         }
-        let (least, range) = (dim as f64 + 1.0, 0.0..=(10.0 * dim as f64).ln());
-        let log_density = |log_excess: f64| {
-            if !range.contains(&log_excess) {
-                return f64::NEG_INFINITY;
-            }
-            let dof = least + log_excess.exp();
-            let constant =
-                dof * dim as f64 * dof.ln() / 2.0 - ln_multivariate_gamma(dim, dof / 2.0);
-            let marginals = spectra.iter().map(|(count, values)| {
-                let log_det: f64 = values.iter().map(|value| (value.max(0.0) + dof).ln()).sum();
-                constant + ln_multivariate_gamma(dim, (dof + count) / 2.0)
-                    - (dof + count) * log_det / 2.0
-            });
-            marginals.sum()
-        };
-        let start = (prior.dof() - least).ln().clamp(0.0, *range.end());
-        let dof = least + slice_sample(start, 0.7, &log_density, stream).exp();
+        // Covariances that the prior outweighs echo the typical one, so `update_typical` only creeps.
+        let mean_size = sums.iter().map(|(count, _)| count).sum::<f64>() / sums.len() as f64;
+        if mean_size < dof && !self.blocks.is_empty() {
+            typical *= self.draw_scale(&typical, dof, &marginal, stream);
+        }
         *prior = InverseWishart::new(&typical, dof)?;
         Ok(())
+    }
+
+    /// A factor for the typical covariance: a step of Liu and Sabatti's generalised Gibbs sampler.
+    fn draw_scale(
+        &self,
+        typical: &Matrix,
+        dof: f64,
+        marginal: &Marginal,
+        stream: &mut Stream,
+    ) -> f64 {
+        // Under the Wisharts, with the Jacobian of scaling, the factor is a gamma variable.
+        let shape: f64 = self.blocks.iter().map(|block| block.rate.len() as f64 / 2.0).sum();
+        let rate: f64 =
+            self.blocks.iter().map(|block| block.rate.dot(&block.average(typical)) / 2.0).sum();
+        let log_density = |log_scale: f64| {
+            let scale = log_scale.exp();
+            shape * log_scale - rate * scale + marginal.log_kernel(dof, scale)
+        };
+        let scale = slice_sample(0.0, 0.2, &log_density, stream).exp();
+        let is_allowed = |block: &Block| block.allows(&(block.average(typical) * scale));
+        if self.blocks.iter().all(is_allowed) { scale } else { 1.0 }
     }
 
     /// Draws the typical covariance given the inverses of the clusters' own.
@@ -154,7 +166,7 @@ impl Hyperprior {
                 let whitener = invert_lower(&forgiving_cholesky(&rate)?);
                 column_products(&product(&bartlett_factor(size, dof, stream), &whitener))
             };
-            if cholesky(&(&value - &block.floor)).is_some() {
+            if block.allows(&value) {
                 block.write(&value, &mut typical);
             }
         }
@@ -185,4 +197,18 @@ impl Hyperprior {
         }
         Ok(total)
     }
+}
+
+fn draw_strength(prior: &InverseWishart, marginal: &Marginal, stream: &mut Stream) -> f64 {
+    let dim = prior.dim() as f64;
+    let (least, range) = (dim + 1.0, 0.0..=(10.0 * dim).ln());
+    let log_density = |log_excess: f64| {
+        if !range.contains(&log_excess) {
+            return f64::NEG_INFINITY;
+        }
+        let dof = least + log_excess.exp();
+        marginal.log_normalizer(dof) + marginal.log_kernel(dof, 1.0)
+    };
+    let start = (prior.dof() - least).ln().clamp(0.0, *range.end());
+    least + slice_sample(start, 0.7, &log_density, stream).exp()
 }

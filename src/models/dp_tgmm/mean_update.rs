@@ -11,7 +11,7 @@ use super::second_pass::{Query, gather};
 use super::state::State;
 use crate::distributions::{Moments, WrappedNormal};
 use crate::error::Result;
-use crate::fit::{Replicas, pause};
+use crate::fit::pause;
 use crate::numerics::random::Stream;
 use crate::numerics::special::{ln_gamma, log_sum_exp};
 
@@ -24,7 +24,6 @@ pub async fn update_means(
     state: &mut State,
     tallies: &[ClusterMoments],
     stream: &mut Stream,
-    replicas: &Replicas,
 ) -> Result<f64> {
     let (mut proposals, mut queries) = (Vec::new(), Vec::new());
     for (label, cluster) in state.clusters.iter().enumerate().filter(|(_, one)| one.size > 0) {
@@ -36,7 +35,7 @@ pub async fn update_means(
         }
         pause().await;
     }
-    let sums = gather(&state.data, &state.blocks, &queries, stream.next_seed(), replicas).await?;
+    let sums = gather(&state.data, &state.blocks, &queries, stream.next_seed()).await?;
     let mut accepted = 0.0;
     for ((label, proposal), sums) in proposals.into_iter().zip(sums) {
         let current = (&state.clusters[label].normal, &tallies[label].whole);

@@ -3,8 +3,8 @@
 //!
 //! `chain` is one sweep. It calls `exact` to change the number of clusters, `labelling` to draw
 //! the labels, and in burn-in `search` for the paper's greedy moves. Before the chain, `sample`
-//! decides which rows it sees and `start` where it begins. After it, `summary` picks a partition,
-//! and compares it with that of a second chain.
+//! decides which rows it sees, and `race` which `start` it has. `pair` runs it beside a second
+//! chain, by the `schedule`. Then `summary` picks a partition, and compares the two.
 //! In many dimensions, `subspace` stands between the points and all of these.
 
 mod chain;
@@ -12,14 +12,20 @@ mod exact;
 mod generate;
 mod hyperprior;
 mod labelling;
+mod marginal;
 mod mean_update;
 mod model;
+mod narrator;
 mod options;
+mod pair;
 mod prior;
+mod race;
+mod run;
 mod sample;
 mod schedule;
 mod search;
 mod second_pass;
+mod settling;
 mod start;
 mod state;
 mod subspace;
@@ -37,17 +43,16 @@ pub use state::{Move, MoveKind};
 pub(crate) use summary::MeanError;
 
 use crate::error::Result;
-use crate::fit::{Fit, Replicas};
+use crate::fit::Fit;
 use crate::geometry::Dataset;
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::{check, limits};
 use chain::WeightPrior;
+use narrator::Narrator;
+use pair::Pair;
 use sample::Sample;
 use schedule::Schedule;
-use summary::{History, Run};
-
-/// After its own burn-in, the second chain makes one in so many of the sweeps that the first keeps.
-const CHECK_DIVISOR: usize = 3;
+use start::Setting;
 
 /// Starts the sub-cluster sampler. On flat space this is the DP-GMM.
 ///
@@ -88,40 +93,11 @@ fn run(
     Ok(Fit::new(async move |replicas, reporter| {
         let mut stream = Stream::new(seed);
         let mut sample = Sample::draw(data, &options, weights, &mut stream).await?;
-        let schedule = Schedule::new(&sample, &options, weights, burn_in);
-        let [chain, second] =
-            start::two_chains(&sample, &schedule, &options, weights, &mut stream, replicas).await?;
-        let mut main = Run { chain, history: History::new(burn_in, options.sweeps) };
-        let check_sweeps = burn_in + (options.sweeps - burn_in).div_ceil(CHECK_DIVISOR);
-        let mut check = Run { chain: second, history: History::new(burn_in, check_sweeps) };
-        for sweep in 1..=options.sweeps {
-            schedule.top_up(sweep, &mut main.chain, &mut sample).await?;
-            let progress =
-                advance(&mut main, sweep, &schedule, &sample, &mut stream, replicas).await?;
-            if sweep <= check_sweeps {
-                advance(&mut check, sweep, &schedule, &sample, &mut stream, replicas).await?;
-            }
-            reporter
-                .report((sweep, options.sweeps), progress, || main.current(&sample, seed))
-                .await;
-        }
-        main.summarize(&check, &sample, seed, replicas).await
+        let mut schedule = Schedule::new(&sample, &options, weights, burn_in);
+        let setting = Setting::new(&sample, &schedule, &options, weights).await?;
+        let mut narrator = Narrator::new(reporter, seed);
+        let pair = Pair::start(&setting, &sample, &schedule, &mut stream, &mut narrator, replicas);
+        let chains = pair.await?.run(&mut sample, &mut schedule, &mut narrator, replicas).await?;
+        chains.summarize(&options, weights, &sample, seed, replicas).await
     }))
-}
-
-/// Makes and records one sweep, which counts from 1.
-async fn advance(
-    Run { chain, history }: &mut Run,
-    sweep: usize,
-    schedule: &Schedule,
-    sample: &Sample,
-    stream: &mut Stream,
-    replicas: &Replicas,
-) -> Result<DpTgmmProgress> {
-    let ids_before = chain.state.ids();
-    schedule.prepare(sweep, chain, sample, replicas).await?;
-    let outcome = chain.sweep(replicas).await?;
-    let mut progress = history.record(&chain.state, sample, outcome, stream)?;
-    progress.moves = Move::net(progress.moves, &ids_before, &chain.state.ids());
-    Ok(progress)
 }

@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Result, ensure};
 use crate::{check, limits};
 
+const DEFAULT_SWEEPS: usize = 300;
+
 /// The inverse-Wishart prior on a cluster's covariance: ν = `strength` and Δ = `spread`²·ν·I.
 ///
 /// Whichever is absent is inferred along with the clusters.
@@ -44,8 +46,11 @@ pub enum Initialization {
 pub struct DpTgmmOptions {
     /// The concentration. Larger values favour more clusters.
     pub alpha: f64,
-    /// Sweeps in all.
+    /// Sweeps in all, unless the chain stops early.
     pub sweeps: usize,
+    /// Whether the chain stops early once its clusters no longer change. If absent, it does unless
+    /// `sweeps` or `burn_in` is given. In Rust, `sweeps` counts as given unless it is the default.
+    pub stop_when_settled: Option<bool>,
     /// Sweeps left out of the summary. Half of them if absent.
     pub burn_in: Option<usize>,
     /// The prior on covariances. Whichever of its fields is absent is inferred with the clusters.
@@ -77,7 +82,8 @@ impl Default for DpTgmmOptions {
     fn default() -> Self {
         Self {
             alpha: 1.0,
-            sweeps: 300,
+            sweeps: DEFAULT_SWEEPS,
+            stop_when_settled: None,
             burn_in: None,
             prior: PriorOptions::default(),
             initial_clusters: None,
@@ -92,6 +98,10 @@ impl Default for DpTgmmOptions {
 }
 
 impl DpTgmmOptions {
+    pub(super) fn stops_when_settled(&self) -> bool {
+        self.stop_when_settled.unwrap_or(self.sweeps == DEFAULT_SWEEPS && self.burn_in.is_none())
+    }
+
     pub(super) fn check(&self, dim: usize) -> Result<()> {
         check::count(
             "subspace",

@@ -78,7 +78,7 @@ impl Sample {
         Ok(sample)
     }
 
-    async fn extend(&mut self, rows: Vec<u32>) -> Result<()> {
+    pub async fn extend(&mut self, rows: Vec<u32>) -> Result<()> {
         let mut values = self.seen.values().to_vec();
         for rows in rows.chunks(1024) {
             let mut blurred = self.blur.apply(&self.preparation.kept, rows).await;
@@ -114,16 +114,16 @@ impl Sample {
         }
     }
 
-    /// Adds some of these rows of `all`, so that a small cluster is not lost with the unsampled.
-    pub async fn top_up(&mut self, mut novel: Vec<usize>, stream: &mut Stream) -> Result<()> {
+    /// Some of these rows of `all` to add, so that a small cluster is not lost with the unsampled.
+    pub async fn choose_top_up(&self, mut novel: Vec<usize>, stream: &mut Stream) -> Vec<u32> {
         let mut is_sampled = vec![false; self.all.len()];
         self.rows.iter().for_each(|&row| is_sampled[row as usize] = true);
         novel.retain(|&row| !is_sampled[row]);
         let chosen = stream.subset(novel.len(), self.drawn / TOP_UP);
-        let mut rows = chosen.into_iter().map(|index| novel[index] as u32).collect();
-        if self.copies > 0 {
-            rows = thin_copies(&self.preparation.kept, rows, &self.blur.rounding).await;
+        let rows = chosen.into_iter().map(|index| novel[index] as u32).collect();
+        match self.copies {
+            0 => rows,
+            _ => thin_copies(&self.preparation.kept, rows, &self.blur.rounding).await,
         }
-        self.extend(rows).await
     }
 }

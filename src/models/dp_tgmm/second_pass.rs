@@ -1,10 +1,8 @@
 //! The second pass of a sweep: exact sums over the labelled points, for judging proposals.
 
-use serde::{Deserialize, Serialize};
-
 use crate::distributions::{Moments, WrappedNormal};
 use crate::error::Result;
-use crate::fit::{Replicas, pause};
+use crate::fit::pause;
 use crate::geometry::{Dataset, Groups, SharedChart, Tile, TileLogs};
 use crate::numerics::lanes::{self, Lanes, splat, total};
 use crate::numerics::random::Stream;
@@ -25,7 +23,7 @@ impl Query {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Sums {
     pub moments: Moments,
     /// The log probability that Gibbs sampling gives the cluster all its points over the rival.
@@ -38,16 +36,14 @@ pub async fn gather(
     groups: &[Groups],
     queries: &[Query],
     seed: u64,
-    replicas: &Replicas,
 ) -> Result<Vec<Sums>> {
     let blank = Sums { moments: Moments::zero(data.manifold().dim()), log_wins: 0.0 };
     let mut totals = vec![blank.clone(); queries.len()];
-    let of_block = async |block: usize| {
+    for block in data.blocks() {
         let mut stream = Stream::for_task(seed, block);
         let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
-        let mut parts = Vec::new();
         data.bring_into_cache(data.block(block));
-        for (index, query) in queries.iter().enumerate() {
+        for (query, total) in queries.iter().zip(&mut totals) {
             let members = groups[block].get(query.label);
             if members.len() == 0 {
                 continue;
@@ -67,18 +63,10 @@ pub async fn gather(
                 sums.moments.observe(&logs, &tile.weights);
                 pause().await;
             }
-            parts.push((index, sums));
+            total.moments.add(1.0, &sums.moments);
+            total.log_wins += sums.log_wins;
         }
-        Ok(parts)
-    };
-    replicas
-        .spread(data.blocks(), of_block, |parts: Vec<(usize, Sums)>| {
-            for (index, part) in parts {
-                totals[index].moments.add(1.0, &part.moments);
-                totals[index].log_wins += part.log_wins;
-            }
-        })
-        .await?;
+    }
     Ok(totals)
 }
 

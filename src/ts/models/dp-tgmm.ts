@@ -61,7 +61,7 @@ export async function fitDpTgmm<P>(
 ): Promise<DpTgmm<P>> {
   const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(processOptions, options);
-  const request = { data: dataOn(space, points, project), options: settings };
+  const request = { data: dataOn(space, points, project), options: withStopping(settings) };
   return runFit("dpTgmm", request, controls, (record) => dpTgmmFrom(manifold, record));
 }
 
@@ -73,8 +73,18 @@ export async function fitFiniteTgmm<P>(
 ): Promise<DpTgmm<P>> {
   const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(finiteOptions, options);
-  const request = { data: dataOn(space, points, project), k: settings.k, options: settings };
+  const request = {
+    data: dataOn(space, points, project),
+    k: settings.k,
+    options: withStopping(settings),
+  };
   return runFit("finiteTgmm", request, controls, (record) => dpTgmmFrom(manifold, record));
+}
+
+/** Rust cannot tell the default number of sweeps from the same number given. */
+function withStopping(settings: Rust.DpTgmmOptions): Rust.DpTgmmOptions {
+  if (settings.sweeps === undefined) return settings;
+  return { ...settings, stopWhenSettled: settings.stopWhenSettled ?? false };
 }
 
 /** @internal */

@@ -9,7 +9,6 @@ mod undecided;
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
 use wide::f32x8;
 
 use super::state::Cluster;
@@ -22,7 +21,7 @@ use fast_paths::FastPaths;
 use undecided::Undecided;
 
 /// The points of one cluster and of its halves, each summed in the chart at its own mean.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct ClusterMoments {
     pub whole: Moments,
     pub halves: [Moments; 2],

@@ -16,7 +16,7 @@ use super::labelling::{ClusterMoments, Halves};
 use super::state::{Cluster, Move, MoveKind, State};
 use crate::distributions::Scatter;
 use crate::error::Result;
-use crate::fit::{Replicas, pause};
+use crate::fit::pause;
 use crate::numerics::random::Stream;
 use moves::{Accepted, divide_rows, log_split_odds, overlapping_split, random_split_and_merges};
 
@@ -52,7 +52,6 @@ impl Search {
         tallies: &[ClusterMoments],
         scatters: &[Scatter],
         stream: &mut Stream,
-        replicas: &Replicas,
     ) -> Result<Vec<Accepted>> {
         let (mut earlier, mut accepted) = (std::mem::take(&mut self.candidates), Vec::new());
         for (label, &Cluster { id, size, .. }) in state.clusters.iter().enumerate() {
@@ -73,7 +72,7 @@ impl Search {
             self.candidates.push(candidate);
             pause().await;
         }
-        accepted.extend(random_split_and_merges(state, tallies, scatters, stream, replicas).await?);
+        accepted.extend(random_split_and_merges(state, tallies, scatters, stream).await?);
         Ok(accepted)
     }
 

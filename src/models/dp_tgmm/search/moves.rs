@@ -7,7 +7,7 @@
 use super::sub_clusters::SubClusters;
 use crate::distributions::{Moments, Scatter, Scores, WrappedNormal};
 use crate::error::Result;
-use crate::fit::{Replicas, pause};
+use crate::fit::pause;
 use crate::geometry::{Dataset, Rows, Tile};
 use crate::models::dp_tgmm::labelling::ClusterMoments;
 use crate::models::dp_tgmm::second_pass::{Query, gather};
@@ -99,7 +99,6 @@ pub async fn random_split_and_merges(
     tallies: &[ClusterMoments],
     scatters: &[Scatter],
     stream: &mut Stream,
-    replicas: &Replicas,
 ) -> Result<Vec<Accepted>> {
     let (clusters, manifold, alpha) = (&state.clusters, &*state.prior.manifold, state.alpha);
     let accept = |kind, labels: &[usize], scatters| Accepted {
@@ -136,7 +135,7 @@ pub async fn random_split_and_merges(
         }
     }
 
-    let sums = gather(&state.data, &state.blocks, &queries, stream.next_seed(), replicas).await?;
+    let sums = gather(&state.data, &state.blocks, &queries, stream.next_seed()).await?;
     let (taken, mut rest) = (&sums[0].moments, tallies[parent].whole.clone());
     rest.add(-1.0, taken);
     if taken.count > 0.0 && rest.count > 0.0 {

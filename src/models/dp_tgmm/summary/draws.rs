@@ -1,11 +1,15 @@
 //! The partitions that are kept from the chain, and the one that stands for them.
 
+use serde::{Deserialize, Serialize};
+
 use super::components::weighted_scatter;
 use super::loss::Summary;
-use crate::distributions::{InverseWishart, Scatter, TangentMixture};
+use super::plain::{PlainMixture, PlainScatter};
+use crate::distributions::InverseWishart;
 use crate::error::Result;
 use crate::geometry::Dataset;
 use crate::models::dp_tgmm::state::State;
+use crate::numerics::matrix::Matrix;
 use crate::numerics::random::Stream;
 
 pub const MOST_DRAWS: usize = 50;
@@ -19,25 +23,30 @@ const MIXTURE_STRIDE: usize = 5;
 /// The summary is sought from so many of the draws.
 const STARTS: usize = 4;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Draws {
     /// Rows of the chain.
     pub followed: Vec<usize>,
     /// The labels of those rows in each draw.
     pub labels: Vec<Vec<u16>>,
-    pub mixtures: Vec<TangentMixture>,
-    priors: Vec<InverseWishart>,
+    pub mixtures: Vec<PlainMixture>,
+    /// The running mean of the typical covariance and of the strength.
+    typical: Matrix,
+    strength: f64,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Consensus {
-    pub scatters: Vec<Scatter>,
+    pub scatters: Vec<PlainScatter>,
     /// See [`Summary::stability`].
     pub stability: f64,
 }
 
 impl Draws {
-    pub fn keep(&mut self, state: &State, stream: &mut Stream) -> Result<()> {
+    pub fn keep(&mut self, state: &State, stream: &mut Stream) {
+        let prior = &state.prior.covariance;
         if self.labels.is_empty() {
+            self.typical = prior.typical();
             for label in 0..state.clusters.len() {
                 let members = state.members(label);
                 let share =
@@ -47,25 +56,19 @@ impl Draws {
             }
             stream.shuffle(&mut self.followed);
         }
-        self.priors.push(state.prior.covariance.clone());
         let labels = state.labels();
         self.labels.push(self.followed.iter().map(|&row| labels[row]).collect());
         if self.labels.len() % MIXTURE_STRIDE == 1 {
-            self.mixtures.push(state.mixture(1)?);
+            self.mixtures.push(PlainMixture::of(state));
         }
-        Ok(())
+        let count = self.labels.len() as f64;
+        self.typical += (prior.typical() - &self.typical) / count;
+        self.strength += (prior.dof() - self.strength) / count;
     }
 
     /// The posterior mean of the hyperparameters.
     pub fn average_prior(&self) -> Result<InverseWishart> {
-        // Measured from the first, so that a fixed prior comes out exactly.
-        let (first, share) = (&self.priors[0], 1.0 / self.priors.len() as f64);
-        let (mut typical, mut dof) = (first.typical(), first.dof());
-        for prior in &self.priors {
-            typical += (prior.typical() - first.typical()) * share;
-            dof += (prior.dof() - first.dof()) * share;
-        }
-        InverseWishart::new(&typical, dof)
+        InverseWishart::new(&self.typical, self.strength)
     }
 
     /// `data` is what the chain ran on. At least one draw must have been kept.
@@ -75,7 +78,7 @@ impl Draws {
         let summary = Summary::best(&self.labels, spaced.map(start).collect()).await;
         let (followed, mut scatters) = (data.subset(&self.followed), Vec::new());
         for (rows, shares) in summary.memberships().iter().filter(|(rows, _)| !rows.is_empty()) {
-            scatters.push(weighted_scatter(&followed, rows, shares).await?);
+            scatters.push(weighted_scatter(&followed, rows, shares).await?.into());
         }
         Ok(Consensus { scatters, stability: summary.stability() })
     }

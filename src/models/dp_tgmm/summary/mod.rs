@@ -5,18 +5,25 @@ mod draws;
 mod history;
 mod loss;
 mod mean_error;
+mod plain;
 mod predictive;
 mod warnings;
 
+pub use draws::{Draws, MOST_DRAWS};
 pub use history::History;
 pub use mean_error::MeanError;
+pub use warnings::agreement;
 
-use super::chain::{Chain, WeightPrior};
+use serde::{Deserialize, Serialize};
+
+use super::DpTgmmOptions;
+use super::chain::WeightPrior;
 use super::model::{DpTgmm, DpTgmmDiagnostics};
 use super::prior::Prior;
 use super::sample::Sample;
+use super::state::State;
 use super::subspace::Projection;
-use crate::distributions::TangentMixture;
+use crate::distributions::{InverseWishart, Scatter, TangentMixture};
 use crate::error::Result;
 use crate::fit::{Replicas, block_on};
 use crate::models::CountProbability;
@@ -27,12 +34,25 @@ use crate::notes::{Warned, Warning};
 use crate::numerics::vector::rising_order;
 use crate::stats::drop_unused_labels;
 use components::{mixture_of, refine};
-use warnings::{Evidence, agreement};
+use draws::Consensus;
+use warnings::Evidence;
 
-/// A chain, and its record.
-pub struct Run {
-    pub chain: Chain,
+/// What a finished chain hands to every replica.
+#[derive(Serialize, Deserialize)]
+pub struct Record {
     pub history: History,
+    pub draws: Draws,
+    pub consensus: Consensus,
+}
+
+/// Both chains, finished.
+pub struct Chains {
+    pub main: Record,
+    /// The one that `main` is compared with.
+    pub check: Record,
+    /// As it was at their start.
+    pub prior: Prior,
+    pub burn_in: usize,
 }
 
 /// The components on the manifold itself, largest first.
@@ -46,54 +66,44 @@ struct Components {
     of_outliers: Vec<usize>,
 }
 
-impl Run {
-    /// The chain's current draw as a model.
-    pub fn current(&self, sample: &Sample, seed: u64) -> Result<DpTgmm> {
-        let mixture = block_on(lifted(self.chain.state.mixture(1)?, sample, &Replicas::solo()))?;
-        let labels = mixture.predict(&sample.preparation.data)?;
-        Ok(self.model(mixture, labels, &self.chain.state.prior, sample, seed))
-    }
+/// A chain's current draw as a model.
+pub fn snapshot(
+    state: &State,
+    (history, burn_in): (&History, usize),
+    sample: &Sample,
+    seed: u64,
+) -> Result<DpTgmm> {
+    let mixture = block_on(lifted(state.mixture(1)?, sample, &Replicas::solo()))?;
+    let labels = mixture.predict(&sample.preparation.data)?;
+    let prior = &state.prior.covariance;
+    let mut model = bare_model(mixture, labels, (history, burn_in), prior, sample, seed);
+    model.diagnostics.sample_size = state.data.len();
+    Ok(model)
+}
 
-    /// `check` is the second chain, which this one is compared with.
+impl Chains {
     pub async fn summarize(
         &self,
-        check: &Self,
+        options: &DpTgmmOptions,
+        weight_prior: WeightPrior,
         sample: &Sample,
         seed: u64,
         replicas: &Replicas,
     ) -> Result<DpTgmm> {
-        let (state, draws) = (&self.chain.state, &self.history.draws);
-        let most = match self.chain.weight_prior {
+        let most = match weight_prior {
             WeightPrior::Finite(k) => k,
-            WeightPrior::Process => state.max_clusters,
+            WeightPrior::Process => options.max_clusters,
         };
-        let prior = self.average_prior()?;
-        let consensus = draws.consensus(&state.data).await?;
-        let refined = refine(&consensus.scatters, &prior, &sample.all, replicas).await?;
+        let (scatters, prior) = self.estimates(&self.main)?;
+        let refined = refine(&scatters, &prior, &sample.all, replicas).await?;
         let Components { mixture, labels, in_chain, of_outliers } =
             Components::new(refined, sample, most, replicas).await?;
-
-        let rows = sample.first(MOST_ROWS);
-        let rival_scatters = check.history.draws.consensus(&check.chain.state.data).await?.scatters;
-        let rival = mixture_of(&rival_scatters, &check.average_prior()?)?;
-        let mut tree = GroupTree::of_rows(&in_chain, &rows).await?;
-        let rival_tree = GroupTree::of_rows(&rival, &rows).await?;
-        let ours = label_rows(&rows, &in_chain, replicas).await?;
-        let theirs = label_rows(&rows, &rival, replicas).await?;
-        let evidence = Evidence {
-            counts: [self.history.kept_counts(), check.history.kept_counts()],
-            components: in_chain.components().len(),
-            agreement: agreement(&ours, &theirs)?,
-            group_agreement: agreement(
-                &tree.cut(&in_chain, None)?.relabel(&ours),
-                &rival_tree.cut(&rival, None)?.relabel(&theirs),
-            )?,
-            stability: consensus.stability,
-        };
+        let (evidence, mut tree) = self.compare(&in_chain, sample, replicas).await?;
         of_outliers.iter().for_each(|&component| tree.insert_apart(component));
 
-        let mut model = self.model(mixture, labels, &prior, sample, seed);
-        let is_process = self.chain.weight_prior == WeightPrior::Process;
+        let course = (&self.main.history, self.burn_in);
+        let mut model = bare_model(mixture, labels, course, &prior.covariance, sample, seed);
+        let is_process = weight_prior == WeightPrior::Process;
         let at_cap = evidence.counts[0].iter().filter(|&&count| count == most).count();
         let is_capped = is_process && 2 * at_cap > evidence.counts[0].len();
         model.warn_all(warnings::doubt(&evidence, sample));
@@ -118,52 +128,103 @@ impl Run {
             model.diagnostics.subspace.map(|subspace| Warning::Subspace { dim, subspace }),
         );
 
-        let prior_dof = sample.projection.is_none().then(|| prior.covariance.dof());
+        let (draws, prior_dof) =
+            (&self.main.draws, sample.projection.is_none().then(|| prior.covariance.dof()));
         model.mean_errors =
             Some(MeanError::of_all(&model.mixture, draws, sample, prior_dof).await?);
         if sample.projection.is_none() {
             let outliers =
                 (!of_outliers.is_empty()).then(|| model.mixture.only(&of_outliers)).transpose()?;
-            let pooled = predictive::pool([self, check], &prior, sample, count, outliers, replicas);
+            let novelty = match weight_prior {
+                WeightPrior::Process => options.alpha,
+                WeightPrior::Finite(k) => options.alpha * k.saturating_sub(count) as f64 / k as f64,
+            };
+            let draws = [draws, &self.check.draws];
+            let pooled =
+                predictive::pool(draws, (&prior, novelty), sample, count, outliers, replicas);
             model.predictive = Some(pooled.await?);
         }
         model.tree = Some(tree);
         Ok(model)
     }
 
-    fn average_prior(&self) -> Result<Prior> {
-        let covariance = self.history.draws.average_prior()?;
-        Ok(Prior { covariance, ..self.chain.state.prior.clone() })
+    /// The clusters of a chain's consensus, and its prior with the average hyperparameters.
+    fn estimates(&self, record: &Record) -> Result<(Vec<Scatter>, Prior)> {
+        let scatters = record.consensus.scatters.iter().map(|one| one.on(&*self.prior.manifold));
+        let prior = Prior { covariance: record.draws.average_prior()?, ..self.prior.clone() };
+        Ok((scatters.collect::<Result<_>>()?, prior))
     }
 
-    fn model(
+    /// How far the second chain bears out the first one's `components`, and how those join.
+    async fn compare(
         &self,
-        mixture: TangentMixture,
-        labels: Vec<u32>,
-        prior: &Prior,
+        components: &TangentMixture,
         sample: &Sample,
-        seed: u64,
-    ) -> DpTgmm {
-        DpTgmm {
-            mixture,
-            labels,
-            predictive: None,
-            tree: None,
-            mean_errors: None,
-            cluster_count_posterior: CountProbability::tally(self.history.kept_counts()),
-            traces: self.history.traces.clone(),
-            diagnostics: DpTgmmDiagnostics {
-                prior_spread: prior.covariance.spread(),
-                prior_strength: prior.covariance.dof(),
-                sample_size: self.chain.state.data.len(),
-                resolution: sample.blur.resolution(),
-                subspace: sample.projection.as_ref().and_then(Projection::subspace),
-                ..self.history.diagnostics.clone()
-            },
-            seed,
-            warnings: Vec::new(),
-            notes: Vec::new(),
-        }
+        replicas: &Replicas,
+    ) -> Result<(Evidence<'_>, GroupTree)> {
+        let (rival_scatters, rival_prior) = self.estimates(&self.check)?;
+        let mixtures = [components, &mixture_of(&rival_scatters, &rival_prior)?];
+        let rows = sample.first(MOST_ROWS);
+        let partition = async |chain: usize| {
+            let tree = GroupTree::of_rows(mixtures[chain], &rows).await?;
+            let labels = label_rows(&rows, mixtures[chain], &Replicas::solo()).await?;
+            let groups = tree.cut(mixtures[chain], None)?.relabel(&labels);
+            Ok(Partition { tree, labels, groups })
+        };
+        let mut partitions = replicas.collect(2, partition).await?;
+        let (theirs, ours) = (partitions.remove(1), partitions.remove(0));
+        let evidence = Evidence {
+            counts: [&self.main, &self.check].map(|one| one.history.counts_after(self.burn_in)),
+            components: components.components().len(),
+            agreement: agreement(&ours.labels, &theirs.labels)?,
+            group_agreement: agreement(&ours.groups, &theirs.groups)?,
+            stability: self.main.consensus.stability,
+        };
+        Ok((evidence, ours.tree))
+    }
+}
+
+/// One chain's answer for some rows.
+#[derive(Serialize, Deserialize)]
+struct Partition {
+    tree: GroupTree,
+    labels: Vec<u32>,
+    groups: Vec<u32>,
+}
+
+/// A model without what only the summary of both chains can give.
+fn bare_model(
+    mixture: TangentMixture,
+    labels: Vec<u32>,
+    (history, burn_in): (&History, usize),
+    prior: &InverseWishart,
+    sample: &Sample,
+    seed: u64,
+) -> DpTgmm {
+    DpTgmm {
+        mixture,
+        labels,
+        predictive: None,
+        tree: None,
+        mean_errors: None,
+        cluster_count_posterior: CountProbability::tally(history.counts_after(burn_in)),
+        traces: history.traces.clone(),
+        diagnostics: DpTgmmDiagnostics {
+            sweeps: history.sweeps(),
+            burn_in,
+            splits: history.splits,
+            merges: history.merges,
+            acceptance: history.acceptance,
+            prior_spread: prior.spread(),
+            prior_strength: prior.dof(),
+            sample_size: sample.len(),
+            resolution: sample.blur.resolution(),
+            subspace: sample.projection.as_ref().and_then(Projection::subspace),
+            ..Default::default()
+        },
+        seed,
+        warnings: Vec::new(),
+        notes: Vec::new(),
     }
 }
 

@@ -5,13 +5,12 @@
 //! α / (α + rows). The clusters of several draws are pooled, and the most alike are then merged
 //! (Runnalls, "A Kullback-Leibler Approach to Gaussian Mixture Reduction").
 
-use super::Run;
 use super::components::expected_scatters;
+use super::draws::Draws;
 use crate::distributions::{Scatter, StudentMixture, TangentMixture, WrappedNormal};
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::limits;
-use crate::models::dp_tgmm::chain::WeightPrior;
 use crate::models::dp_tgmm::prior::Prior;
 use crate::models::dp_tgmm::sample::Sample;
 use crate::numerics::matrix::{Matrix, forgiving_cholesky, log_det_from_factor};
@@ -32,9 +31,10 @@ struct Pooled {
 }
 
 /// `components` is how many the summary has, and `outliers` are those among them for outliers.
+/// A new cluster weighs as much as `novelty` rows.
 pub async fn pool(
-    runs: [&Run; 2],
-    prior: &Prior,
+    chains: [&Draws; 2],
+    (prior, novelty): (&Prior, f64),
     sample: &Sample,
     components: usize,
     outliers: Option<TangentMixture>,
@@ -42,15 +42,16 @@ pub async fn pool(
 ) -> Result<StudentMixture> {
     // A component costs more than the summary's, and a few more follow these.
     let budget = (2 * components + 1).min(limits::CLUSTERS * 9 / 10);
-    let [mut main, mut check] = runs.map(|run| run.history.draws.mixtures.iter().rev());
+    let [mut main, mut check] = chains.map(|draws| draws.mixtures.iter().rev());
     let in_turn = std::iter::from_fn(|| Some([main.next()?].into_iter().chain(check.next())));
     let mut clusters = Vec::new();
     for mixture in in_turn.flatten() {
+        let mixture = mixture.on(&prior.manifold)?;
         let pooled = clusters.len() + mixture.components().len();
         if !clusters.is_empty() && pooled > budget.max(MOST_MERGED) {
             break;
         }
-        for scatter in expected_scatters(mixture, &sample.all, replicas).await? {
+        for scatter in expected_scatters(&mixture, &sample.all, replicas).await? {
             clusters.push(Pooled::new(scatter.count, scatter, prior)?);
         }
     }
@@ -67,11 +68,6 @@ pub async fn pool(
         normals.push(WrappedNormal::in_chart(cluster.scatter.chart.clone(), scale)?);
         dofs.push(dof);
     }
-    let alpha = runs[0].chain.state.alpha;
-    let novelty = match runs[0].chain.weight_prior {
-        WeightPrior::Process => alpha,
-        WeightPrior::Finite(k) => alpha * k.saturating_sub(components) as f64 / k as f64,
-    };
     let (covering, uniform_share) = prior.mean.parts();
     let wide = [
         covering.map(|mixture| (mixture, novelty * (1.0 - uniform_share))),

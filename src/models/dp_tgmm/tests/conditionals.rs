@@ -61,7 +61,7 @@ fn sweeps_draw_the_covariance_of_eq_9() {
     let psi = plus_identity(centered.matrix, 5e-4);
     let mut ratios = Vec::new();
     for sweep in 0..15_000 {
-        block_on(chain.sweep(&Replicas::solo())).unwrap();
+        block_on(chain.sweep()).unwrap();
         let sigma = chain
             .state
             .prior
@@ -124,7 +124,7 @@ fn hyperparameters_follow_their_conditionals() {
         let (mut state, sums) = (InverseWishart::with_spread(1, 0.5, 4.0).unwrap(), &sums);
         let mut stream = Stream::new(1);
         let states = std::iter::repeat_with(move || {
-            block_on(hyperprior.update_strength(&mut state, sums, &mut stream)).unwrap();
+            block_on(hyperprior.update_collapsed(&mut state, sums, &mut stream)).unwrap();
             let draw = |(count, sum): &(f64, Matrix)| {
                 state.draw(*count, sum, &mut stream).unwrap().map(f64::recip)
             };
@@ -207,8 +207,7 @@ fn random_splits_have_the_probability_that_their_ratio_assumes() {
     for seed in 0..20_000 {
         let thinning = Some(stream.beta(alpha / 2.0, alpha / 2.0));
         let queries = [Query { thinning, ..Query::moments(0, truth.chart()) }];
-        let sums = block_on(gather(&data, &[one_group(&data)], &queries, seed, &Replicas::solo()))
-            .unwrap();
+        let sums = block_on(gather(&data, &[one_group(&data)], &queries, seed)).unwrap();
         two_and_three += f64::from([2.0, 3.0].contains(&sums[0].moments.count));
     }
     let each = log_random_split(alpha, [2.0, 3.0]).exp();
@@ -227,7 +226,6 @@ fn the_second_pass_sums_the_gibbs_probabilities() {
     });
     let queries =
         [Query { contest: Some(contest.clone()), ..Query::moments(0, contest[0].1.chart()) }];
-    let sums =
-        block_on(gather(&data, &[one_group(&data)], &queries, 1, &Replicas::solo())).unwrap();
+    let sums = block_on(gather(&data, &[one_group(&data)], &queries, 1)).unwrap();
     assert!((sums[0].log_wins - each.sum::<f64>()).abs() < 1e-7);
 }

@@ -8,12 +8,14 @@ use std::sync::Arc;
 
 use super::DpTgmmOptions;
 use super::chain::{Chain, WeightPrior};
+use super::narrator::Narrator;
 use super::prior::{MeanPrior, Prior};
+use super::race::Race;
 use super::sample::Sample;
 use super::schedule::Schedule;
-use super::start::two_chains;
+use super::start::Setting;
 use crate::distributions::{InverseWishart, Moments, Scatter, WrappedNormal};
-use crate::fit::{Replicas, block_on};
+use crate::fit::{Replicas, Reporter, block_on};
 use crate::geometry::{Dataset, Groups, SharedManifold, Sphere};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::random::Stream;
@@ -63,8 +65,11 @@ pub fn started(data: &Dataset, options: &DpTgmmOptions, weights: WeightPrior, se
     let mut stream = Stream::new(seed);
     let sample = block_on(Sample::draw(data.clone(), options, weights, &mut stream)).unwrap();
     let schedule = Schedule::new(&sample, options, weights, 0);
-    let replicas = Replicas::solo();
-    let [chain, _] =
-        block_on(two_chains(&sample, &schedule, options, weights, &mut stream, &replicas)).unwrap();
-    chain
+    let setting = block_on(Setting::new(&sample, &schedule, options, weights)).unwrap();
+    let starts = block_on(setting.starts(&mut stream)).unwrap();
+    let race = Race { setting: &setting, starts: &starts, sample: &sample, schedule: &schedule };
+    let reporter = Reporter::default();
+    let winner =
+        block_on(race.run(&mut Narrator::new(&reporter, seed), &Replicas::solo())).unwrap();
+    block_on(setting.chain(&starts[winner.start])).unwrap()
 }

@@ -167,7 +167,7 @@ fn the_count_is_exact_on_the_sphere() {
     chain.state.prior.frame = Some(frame.clone());
     let mut found = [0.0; 9];
     for _ in 0..SWEEPS {
-        block_on(chain.sweep(&Replicas::solo())).unwrap();
+        block_on(chain.sweep()).unwrap();
         found[chain.state.clusters.len()] += 1.0 / SWEEPS as f64;
     }
     assert_near(&exact, &found, 1.0);

@@ -1,0 +1,42 @@
+//! Tells when a chain has settled: its partition has stood still for as long as the search takes
+//! to try every way of splitting a cluster.
+//!
+//! Where clusters overlap, labels never stand still, and the chain runs its full length.
+
+use super::state::State;
+use super::summary::agreement;
+use crate::error::Result;
+
+/// The sweeps between two looks at the partition.
+pub const LOOK_INTERVAL: usize = 5;
+/// A partition stands still while it agrees this well with one that it had earlier.
+const LEAST_AGREEMENT: f64 = 0.98;
+const STILL_SWEEPS: usize = 20;
+/// The rows are in random order, so this many stand for all.
+const MOST_ROWS: usize = 10_000;
+
+#[derive(Default)]
+pub struct Stillness {
+    /// The partition when it last moved, and the rows that the chain then had.
+    labels: Vec<u32>,
+    rows: usize,
+    sweeps: usize,
+}
+
+impl Stillness {
+    /// Call it once in `LOOK_INTERVAL` sweeps.
+    pub fn look(&mut self, state: &State) -> Result<()> {
+        let labels = Vec::from_iter(state.labels().into_iter().take(MOST_ROWS).map(u32::from));
+        let rows = state.data.len();
+        if rows == self.rows && agreement(&self.labels, &labels)? >= LEAST_AGREEMENT {
+            self.sweeps += LOOK_INTERVAL;
+        } else {
+            *self = Self { labels, rows, sweeps: 0 };
+        }
+        Ok(())
+    }
+
+    pub fn has_settled(&self) -> bool {
+        self.sweeps >= STILL_SWEEPS
+    }
+}
