@@ -6,6 +6,7 @@ import { run, runTool } from "./lib/shell.mjs";
 
 const SLOW = [
   "angles",
+  "awaitable",
   "calibration",
   "classifiers",
   "comparisons",
@@ -25,6 +26,7 @@ const SLOW = [
   "posterior",
   "preparation",
   "regression",
+  "settling",
 ];
 
 if (process.argv.includes("--quick")) {

@@ -80,6 +80,18 @@ proptest! {
     }
 
     #[test]
+    fn shifted_determinants_match_nalgebra(size in 1..30_usize, rank in 0..35_usize, power in -9..9_i32, seed: u64) {
+        let (root, unit) = (noise(size, rank, seed), 10_f64.powi(power));
+        let matrix = &root * root.transpose();
+        let prepared = ShiftedDeterminant::of(&(&matrix * unit));
+        for shift in [1e-3, 1.0, 1e3] {
+            let found: f64 = prepared.pivots(shift * unit).map(|pivot| pivot / unit).product();
+            let expected = (&matrix + Matrix::identity(size, size) * shift).determinant();
+            assert!((found / expected - 1.0).abs() < 1e-9, "{found}, not {expected}");
+        }
+    }
+
+    #[test]
     fn an_indefinite_matrix_has_no_factor(size in 1..20_usize, place: usize, seed: u64) {
         for entry in [-1e-9, 0.0, f64::NAN] {
             let mut matrix = positive_definite(size, seed);

@@ -165,6 +165,36 @@ fn a_full_typical_covariance_keeps_its_prior() {
     assert_follows(forms, 0.0..40.0, |x| -x / 2.0);
 }
 
+/// With the typical covariance drawn from its prior and rows from that, a move must keep the prior.
+#[test]
+fn scaling_the_typical_covariance_keeps_its_prior() {
+    let (mean, nothing) = (Matrix::identity(5, 5) * 3.0, Matrix::zeros(5, 5));
+    let blocks = vec![
+        Block::new(vec![0, 1], false, &mean, &nothing).unwrap(),
+        Block::new(vec![2, 3, 4], true, &mean, &nothing).unwrap(),
+    ];
+    let (hyperprior, mut stream) = (Hyperprior { blocks, infers_strength: false }, Stream::new(1));
+    let (mut traces, mut variances, mut travel) = (Vec::new(), Vec::new(), 0.0);
+    for _ in 0..20_000 {
+        let root = Matrix::from_fn(2, 2, |_, _| stream.normal());
+        let mut typical = Matrix::identity(5, 5) * 3.0 * stream.normal().powi(2);
+        typical.view_mut((0, 0), (2, 2)).copy_from(&(&root * root.transpose() * 1.5));
+        let mut state = InverseWishart::new(&typical, 8.0).unwrap();
+        let covariance = state.draw(0.0, &nothing, &mut stream).unwrap();
+        let row =
+            covariance.cholesky().unwrap().unpack() * Matrix::from_fn(5, 1, |_, _| stream.normal());
+        let sums = [(1.0, &row * row.transpose())];
+        block_on(hyperprior.update_collapsed(&mut state, &sums, &mut stream)).unwrap();
+        let moved = state.typical();
+        traces.push((moved[(0, 0)] + moved[(1, 1)]) / 1.5);
+        variances.push((moved[(2, 2)] / 3.0).sqrt());
+        travel += (moved[(2, 2)] / typical[(2, 2)]).ln().abs() / 20_000.0;
+    }
+    assert!(travel > 0.2, "{travel}");
+    assert_follows(traces, 0.0..50.0, |x| x.ln() - x / 2.0);
+    assert_follows(variances, 0.0..7.0, |z| -z * z / 2.0);
+}
+
 #[test]
 fn the_marginal_likelihood_matches_quadrature_over_the_mean() {
     let (prior, truth) = (prior(0.05, 6.0), round(&at(0.0, 0.0), 0.06));
