@@ -41,7 +41,7 @@ pub use median::{Median, frechet_median};
 pub use nearest::nearest_centers;
 pub(crate) use nearest::squared_distances;
 pub use pairwise::{log_all, pairwise_distances, pairwise_distances_in_steps};
-pub use pga::{Pga, PgaOptions, fit_pca, fit_pga, leading_pga, log_covariance, pca, pga};
+pub use pga::{Pga, fit_pca, fit_pga, leading_pga, log_covariance, pca, pga};
 pub(crate) use recenter::carry_groups;
 pub use recenter::recenter;
 pub use streaming::{Geodesics, InductiveMean, StochasticOptions, stochastic_mean};

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use schemars::JsonSchema;
-use serde::Deserialize;
 
 use super::{Descent, Mean, far_rows, far_rows_warning};
 use crate::dense::{Axes, Source, Vectors, leading_axes};
@@ -20,16 +19,6 @@ use crate::{check, limits};
 const TOLERANCE: f64 = 1e-8;
 /// The points, or columns, between two pauses.
 const SLICE: usize = 256;
-
-/// Settings of [`fit_pga`].
-#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
-#[serde(default, rename_all = "camelCase")]
-pub struct PgaOptions {
-    /// How many directions to keep. By default, as many as the points and the manifold allow.
-    pub components: Option<usize>,
-    /// Whether the points were held in single precision, which then serves for a few of many directions.
-    pub is_single: bool,
-}
 
 /// The result of [`pga`].
 #[derive(Clone, Debug, JsonSchema)]
@@ -64,7 +53,7 @@ pub fn pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
 /// As [`pga`], but where few of many directions are asked for, it leaves out the covariance, which
 /// costs far more than they do.
 pub fn leading_pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
-    fit_pga(data.clone(), PgaOptions { components, ..Default::default() }).finish()
+    fit_pga(data.clone(), components).finish()
 }
 
 /// [`leading_pga`] on flat space, without widening single precision.
@@ -73,11 +62,11 @@ pub fn pca(points: Vectors, components: Option<usize>) -> Result<Pga> {
 }
 
 /// [`leading_pga`] in steps.
-pub fn fit_pga(data: Dataset, options: PgaOptions) -> Fit<Pga> {
+pub fn fit_pga(data: Dataset, components: Option<usize>) -> Fit<Pga> {
     Fit::shared_at_once(async move |replicas| {
-        match few(options.components, data.len(), data.manifold().dim()) {
-            Some(count) => leading_on_manifold(&data, count, options.is_single, replicas).await,
-            None => whole(&data, options.components).await,
+        match few(components, data.len(), data.manifold().dim()) {
+            Some(count) => leading_on_manifold(&data, count, replicas).await,
+            None => whole(&data, components).await,
         }
     })
 }
@@ -93,19 +82,14 @@ pub fn fit_pca(points: Vectors, components: Option<usize>) -> Fit<Pga> {
     })
 }
 
-async fn leading_on_manifold(
-    data: &Dataset,
-    count: usize,
-    is_single: bool,
-    replicas: &Replicas,
-) -> Result<Pga> {
+async fn leading_on_manifold(data: &Dataset, count: usize, replicas: &Replicas) -> Result<Pga> {
     let (dim, mean) = (data.manifold().dim(), screened_mean(data).await?);
     let chart = data.manifold().chart(&mean.point)?;
     let mut logs = data.logs(&*chart, data.all_rows()).await?;
     if !mean.has_spread(&**data.manifold()) {
         logs = Points::from_computed(vec![0.0; dim], dim);
     }
-    let axes = leading_axes(&logs, &vec![0.0; dim], count, is_single, TOLERANCE, replicas).await?;
+    let axes = leading_axes(&logs, &vec![0.0; dim], count, false, TOLERANCE, replicas).await?;
     Ok(from_axes(axes, data.len(), mean, |axis| chart.tangent(axis)))
 }
 

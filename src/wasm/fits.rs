@@ -47,7 +47,7 @@ fits! {
     gmm { points: Table, options: gmm::GmmOptions } => gmm::fit_gmm(points.points()?, options),
     land { points: Table, options: land::LandOptions } => land::fit_land(points.points()?, options),
     gaussian { data: Data } => Ok(stats::fit_gaussian(data.build()?)),
-    pga { data: Data, options: stats::PgaOptions } => Ok(stats::fit_pga(data.build()?, options)),
+    pga { data: Data, components: Option<usize> } => Ok(stats::fit_pga(data.build()?, components)),
     pca { points: LongRows, components: Option<usize> } => Ok(stats::fit_pca(points.vectors()?, components)),
     pairwiseDistances { data: Data, others: Option<Data> } => stats::pairwise_distances_in_steps(data.build()?, others.map(Data::build).transpose().map_err(|error| error.at("others"))?),
     mglm { x: Table, y: Data, options: mglm::MglmOptions } => mglm::fit_mglm(x.points()?, y.build()?, options),

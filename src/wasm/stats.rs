@@ -21,7 +21,6 @@ crossing! {
     "PgaRecord": PgaRecord,
     "Stochastic": Stochastic,
     "StochasticOptions": stats::StochasticOptions,
-    "PgaOptions": stats::PgaOptions,
 }
 
 #[wasm_bindgen(js_name = frechetMean)]
@@ -64,9 +63,9 @@ pub fn f_measure(truth: &[u32], labels: &[u32]) -> Result<f64> {
 pub fn pga(
     manifold: &RawManifold,
     points: JsPoints,
-    options: Js<stats::PgaOptions>,
+    components: Option<usize>,
 ) -> Result<Js<PgaRecord>> {
-    stats::fit_pga(dataset(&manifold.0, points)?, options.read()?).finish()?.into_record().to_js()
+    stats::leading_pga(&dataset(&manifold.0, points)?, components)?.into_record().to_js()
 }
 
 #[wasm_bindgen(js_name = logCovariance)]

@@ -2,41 +2,31 @@
 import * as ms from "manifold-stats";
 import { afterAll, describe, expect, test } from "vitest";
 import { embeddingClusters } from "../../synthetic/embeddings.js";
-import { expectClose, expectFailure, range, rowsOf } from "../support/helpers.js";
+import { axes, axis, expectClose, expectFailure } from "../support/helpers.js";
 
 const pools = [1, 2, 3].map((size) => ms.createWorkerPool({ size }));
 afterAll(() => {
   for (const pool of pools) pool.close();
 });
 
-const cloud = (manifold, count) => ms.syntheticClusters(manifold, count, { k: 3, seed: 1 }).points;
+const cloud = (manifold, mean, count) =>
+  ms.tangentMixture(manifold, [{ mean, covariance: 0.2 }]).sample(count, { seed: 1 });
+const flatCloud = (dim, count) => cloud(ms.euclidean(dim), axis(dim, 0), count);
 // Large enough for workers to share its passes.
 const long = embeddingClusters({ rows: 2100, width: 1000, k: 6, seed: 1 }).points;
-const [few, tensors] = [{ components: 4 }, cloud(ms.spd(4), 700)];
+const [few, tensors] = [{ components: 4 }, cloud(ms.spd(4), axes(4, 4), 700)];
 const sameBits = (a, b) => Buffer.from(a.buffer).equals(Buffer.from(b.buffer));
 
 describe("principal directions", () => {
   test.each([
     ["pca of long rows", ms.pca, ms.fitPca, [long], few],
-    ["pca in full", ms.pca, ms.fitPca, [cloud(ms.euclidean(9), 600)], {}],
+    ["pca in full", ms.pca, ms.fitPca, [flatCloud(9, 600)], {}],
     ["pga of long rows", ms.pga, ms.fitPga, [ms.sphere(999), long], { ...few, project: true }],
     ["pga in full", ms.pga, ms.fitPga, [ms.spd(4), tensors], {}],
   ])("%s has the same bits, blocking or on any pool", async (_, blocking, fit, given, options) => {
     const expected = JSON.stringify(blocking(...given, options));
     for (const pool of [undefined, ...pools])
       expect(JSON.stringify(await fit(...given, { ...options, pool })) === expected).toBe(true);
-  });
-
-  test("pga in single precision has the variances that it has in double", () => {
-    const options = { ...few, project: true };
-    const [single, double] = [long, rowsOf(long)].map(
-      (points) => ms.pga(ms.sphere(999), points, options).variances,
-    );
-    expectClose(
-      range(4).map((index) => single[index] / double[index]),
-      [1, 1, 1, 1],
-      1e-5,
-    );
   });
 
   test("fitPca copies its rows when it is called", async () => {
@@ -50,8 +40,8 @@ describe("principal directions", () => {
 describe("pairwise distances", () => {
   test.each([
     ["spd(4)", ms.spd(4), tensors],
-    ["sphere(2)", ms.sphere(2), cloud(ms.sphere(2), 1500)],
-    ["euclidean(30)", ms.euclidean(30), cloud(ms.euclidean(30), 500)],
+    ["sphere(2)", ms.sphere(2), cloud(ms.sphere(2), [0, 0, 1], 1500)],
+    ["euclidean(30)", ms.euclidean(30), flatCloud(30, 500)],
   ])("on %s are those of each pair, on any pool", async (_, manifold, points) => {
     for (const others of [undefined, points.slice(40, 90)]) {
       const blocking = ms.pairwiseDistances(manifold, points, others);

@@ -6,15 +6,6 @@ const isSingle = (value: unknown): value is Float32Array =>
   Object(value)[Symbol.toStringTag] === "Float32Array";
 
 /**
- * Whether points come in single precision, flat or row by row.
- * @internal
- */
-export function areSingle(points: unknown): boolean {
-  if (Array.isArray(points)) return points.every(isSingle);
-  return isSingle(points) || isSingle(Object(points).data);
-}
-
-/**
  * A flat array is passed on as it is, since a copy of it could take a gigabyte.
  * @internal
  */

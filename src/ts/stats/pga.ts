@@ -1,4 +1,4 @@
-import { fields, flag, whole, without } from "../core/checks.js";
+import { fields, flag, whole } from "../core/checks.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import {
   flattenTable,
@@ -10,13 +10,12 @@ import {
   sizeOf,
   type Vector,
 } from "../core/layout.js";
-import { areSingle, flattenLongRows } from "../core/long-rows.js";
+import { flattenLongRows } from "../core/long-rows.js";
 import type { Mutable } from "../core/options.js";
 import { type PointOptions, readOptions, readProject } from "../core/options.js";
 import { resident } from "../core/resident.js";
 import { call } from "../core/runtime.js";
 import type * as Rust from "../generated/boundary.js";
-import * as checks from "../generated/checks.js";
 import { limits } from "../generated/limits.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { euclidean } from "../geometry/spaces.js";
@@ -50,15 +49,14 @@ export interface Pga<P>
 }
 
 const pgaOptions = fields({ components: whole, project: flag });
-const fitOptions = fields({ ...without(checks.pgaOptions, "isSingle"), ...fitFields });
+const fitOptions = fields({ components: whole, ...fitFields });
 
 /** Principal geodesic analysis: the principal components of the logs at the Fréchet mean. */
 export function pga<P>(manifold: Manifold<P>, points: Points<P>, options?: PgaOptions): Pga<P> {
   const space = spaceOf(manifold);
   const { components, project } = readOptions(pgaOptions, options);
   const input = pointsOn(space, points, project);
-  const settings = { components, isSingle: areSingle(points) };
-  const record = space.use((raw, wasm) => wasm.pga(raw, input, settings));
+  const record = space.use((raw, wasm) => wasm.pga(raw, input, components));
   return pgaFrom(manifold, record, () => input, input.values.length / sizeOf(space.layout));
 }
 
@@ -72,8 +70,7 @@ export async function fitPga<P>(
   const { controls, project, settings } = splitOptions(fitOptions, options);
   const data = dataOn(space, points, project);
   const rows = data.points.values.length / sizeOf(space.layout);
-  const request = { data, options: { ...settings, isSingle: areSingle(points) } };
-  return runFit("pga", request, controls, (record) =>
+  return runFit("pga", { data, ...settings }, controls, (record) =>
     pgaFrom(manifold, record, () => data.points, rows),
   );
 }
