@@ -140,6 +140,16 @@ pub trait Chart: Debug + Send + Sync {
         self.log_packs(points, count, coordinates, None)
     }
 
+    /// The weighted sums of some points' Logs and of their squared lengths, if that is quicker
+    /// point by point than in packs.
+    #[doc(hidden)]
+    fn sum_logs(
+        &self,
+        _points: &mut dyn Iterator<Item = (&[f64], f64)>,
+    ) -> Option<(Vec<f64>, f64)> {
+        None
+    }
+
     /// The squared lengths of `log_packs`, if there is a quicker way to them. Says if there was.
     #[doc(hidden)]
     fn squared_distance_packs(&self, _points: &[Lanes], _squared: &mut [Lanes]) -> bool {

@@ -147,7 +147,8 @@ impl Points {
     }
 
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
-        let values = rows.iter().flat_map(|&row| self.row(row)).copied().collect();
+        let mut values = Vec::with_capacity(rows.len() * self.width);
+        rows.iter().for_each(|&row| values.extend_from_slice(self.row(row)));
         Self::from_computed(values, self.width)
     }
 }

@@ -10,7 +10,7 @@ use crate::geometry::{Dataset, Manifold, Rows, SharedChart, Tile, TileLogs};
 use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::lanes::{Lanes, squared_norm, total};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{dot, norm, scaled};
+use crate::numerics::vector::{add_scaled, dot, norm, scaled};
 use crate::{check, limits};
 
 /// Hints take as much memory as their points, so only this many numbers get them.
@@ -208,7 +208,15 @@ impl<'a> Descent<'a> {
         let chart = self.data.manifold().chart(point)?;
         let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
         let (mut sum, mut variance) = (vec![Lanes::ZERO; chart.dim()], Lanes::ZERO);
+        let (mut mean_log, mut squares) = (vec![0.0; chart.dim()], 0.0);
+        let weighted = |row| (self.data.row(row), self.weights.map_or(1.0, |all| all[row]));
         for (index, rows) in Tile::cut(self.data, self.rows.clone()).enumerate() {
+            pause().await;
+            if let Some(sums) = chart.sum_logs(&mut rows.iter().map(weighted)) {
+                add_scaled(&mut mean_log, 1.0, &sums.0);
+                squares += sums.1;
+                continue;
+            }
             tile.load(self.data, &rows);
             if let Some(weights) = self.weights {
                 tile.weigh(rows.iter().map(|row| weights[row]));
@@ -221,10 +229,9 @@ impl<'a> Descent<'a> {
                 variance += weight * squared_norm(pack);
                 sum.iter_mut().zip(pack).for_each(|(sum, &entry)| *sum += weight * entry);
             }
-            pause().await;
         }
         let mass = if self.weights.is_some() { 1.0 } else { self.rows.len() as f64 };
-        let mean_log = sum.into_iter().map(|sum| total(sum) / mass).collect();
-        Ok(Probe { chart, mean_log, variance: total(variance) / mass })
+        mean_log.iter_mut().zip(sum).for_each(|(own, sum)| *own = (*own + total(sum)) / mass);
+        Ok(Probe { chart, mean_log, variance: (squares + total(variance)) / mass })
     }
 }

@@ -164,7 +164,12 @@ pub fn bipolar_warning(data: &Dataset) -> Option<Warning> {
         .into_iter()
         .map(|row| (data.row(row), 1.0))
         .collect();
-    let axis = principal_axis(&rows).filter(|_| is_sphere && rows.len() >= 4)?;
+    // Two rows that are both near the axis have at least this product, and the axis is slow to find.
+    let aligned = rows.windows(2).filter(|pair| dot(pair[0].0, pair[1].0).abs() > 0.125);
+    if !is_sphere || rows.len() < 4 || 2 * aligned.count() < rows.len() {
+        return None;
+    }
+    let axis = principal_axis(&rows)?;
     let share = |sign: f64| {
         rows.iter().filter(|(x, _)| sign * dot(x, &axis) > 0.75).count() as f64 / rows.len() as f64
     };

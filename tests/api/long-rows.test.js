@@ -18,6 +18,23 @@ import {
   transpose,
 } from "../support/helpers.js";
 
+test.each([1e-7, 0.01, 1.3])(
+  "the mean of long directions %f apart balances their Logs",
+  (spread) => {
+    const [globe, random] = [ms.sphere(299), randomSource(1)];
+    const pole = globe.project(random.normals(300));
+    const near = (center) =>
+      globe.project(random.normals(300).map((z, i) => center[i] + (spread * z) / Math.sqrt(300)));
+    const points = [...range(60).map(() => near(pole)), near(scaled(pole, -1))];
+    const weights = range(61).map((row) => (row < 60 ? 1 + (row % 3) : spread ** 2 / 100));
+    const { point, variance } = ms.frechetMean(globe, points, { weights, start: pole });
+    const logs = points.map((other) => globe.log(point, other));
+    const weighted = (values) => dot(weights, values) / sum(weights);
+    expectClose(variance / weighted(logs.map((log) => dot(log, log))), 1, 1e-8);
+    expect(Math.hypot(...transpose(logs).map(weighted))).toBeLessThan(1e-9 * spread + 1e-14);
+  },
+);
+
 describe("k-means on long rows", () => {
   const { points } = embeddingClusters({ rows: 700, width: 43, k: 5, noise: 3, seed: 1 });
   const rows = rowsOf(points).map((row) => scaled(row, 1 / Math.hypot(...row)));

@@ -9,10 +9,15 @@ use crate::numerics::lanes::{self, LANES, Lanes, polynomial, set_bits, splat};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::small_matrices::size_of;
 use crate::numerics::special::sinc;
-use crate::numerics::vector::{add_scaled, dot, norm, scale, scaled};
+use crate::numerics::vector::{add_scaled, dot, norm, scale, scaled, squared_distance};
 
 /// Below this cos²(θ/2), the SIMD path would lose digits.
 const NEAR_ANTIPODE: f64 = 1e-5;
+
+/// From this length, eight points overflow the first-level cache.
+const LONG_POINT: usize = 256;
+/// Past this, a chord tells too few digits of its angle.
+const LONGEST_HALF_CHORD: f64 = 0.99;
 
 /// The rational interpolant of acos(t) / √(1 − t²) at ten Chebyshev nodes of [0, 1], constant
 /// terms first. Its relative error is below 4e-13.
@@ -242,6 +247,24 @@ impl Chart for SphereChart {
         let axis = |row: usize| self.tangent(&[map[(row, 0)], map[(row, 1)]]);
         (self.dim() == 2)
             .then(|| RoughLog::new(&self.origin, [&axis(0), &axis(1)], map.norm(), self.is_axial))
+    }
+
+    fn sum_logs(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<(Vec<f64>, f64)> {
+        if self.is_axial || self.origin.len() < LONG_POINT {
+            return None;
+        }
+        let (mut sum, mut squares) = (vec![0.0; self.origin.len()], 0.0);
+        for (point, weight) in points {
+            let half_chord = squared_distance(&self.origin, point).sqrt() / 2.0;
+            if half_chord > LONGEST_HALF_CHORD {
+                return None;
+            }
+            let angle = 2.0 * half_chord.asin();
+            add_scaled(&mut sum, weight / sinc(angle), point);
+            squares += weight * angle * angle;
+        }
+        // Coordinates have no part along the origin.
+        Some((self.coordinates(&sum), squares))
     }
 
     fn log_packs(
