@@ -84,6 +84,11 @@ impl<Model: 'static, Detail: 'static> Fit<Model, Detail> {
         })
     }
 
+    /// Asks a fit that has yet to make a regular report for one at its next chance.
+    pub fn request_report(&mut self) {
+        self.reporter.is_requested.set(true);
+    }
+
     /// The model as it stands, right after a [`Step::Progress`].
     pub fn snapshot(&mut self) -> Result<Model> {
         if self.reporter.open.get() {
@@ -133,6 +138,7 @@ pub(crate) struct Reporter<Model, Detail> {
     snapshot: Cell<Option<Result<Model>>>,
     snapshot_wanted: Cell<bool>,
     open: Cell<bool>,
+    is_requested: Cell<bool>,
 }
 
 impl<Model, Detail> Default for Reporter<Model, Detail> {
@@ -142,6 +148,7 @@ impl<Model, Detail> Default for Reporter<Model, Detail> {
             snapshot: Cell::new(None),
             snapshot_wanted: Cell::new(false),
             open: Cell::new(false),
+            is_requested: Cell::new(false),
         }
     }
 }
@@ -162,6 +169,12 @@ impl<Model, Detail> Reporter<Model, Detail> {
             pause().await;
         }
         self.open.set(false);
+        self.is_requested.set(false);
+    }
+
+    /// See [`Fit::request_report`].
+    pub fn is_requested(&self) -> bool {
+        self.is_requested.get()
     }
 
     /// Shares restarts among the replicas, and returns the run with the least `loss`.
@@ -191,6 +204,30 @@ impl<Model, Detail> Reporter<Model, Detail> {
             }
         }
         best.ok_or_else(|| error!(InvalidOption, "restarts must be at least 1"))
+    }
+}
+
+/// Lets the first of several runs be reported on request, as iteration 0, while it is under way.
+pub(crate) struct Watch<'a, Model, Detail> {
+    pub reporter: &'a Reporter<Model, Detail>,
+    pub total: usize,
+    pub progress: fn(&Model) -> Detail,
+    /// Makes a snapshot of a run.
+    pub finish: &'a dyn Fn(Model) -> Result<Model>,
+}
+
+impl<Model: Clone, Detail> Watch<'_, Model, Detail> {
+    /// `run` gives the run as it stands. It is called only on request, and must not change the fit.
+    pub async fn offer(
+        watch: Option<&Self>,
+        run: impl AsyncFnOnce() -> Result<Model>,
+    ) -> Result<()> {
+        if let Some(watch) = watch.filter(|watch| watch.reporter.is_requested()) {
+            let run = run().await?;
+            let snapshot = || (watch.finish)(run.clone());
+            watch.reporter.report((0, watch.total), (watch.progress)(&run), snapshot).await;
+        }
+        Ok(())
     }
 }
 

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, ensure, error};
-use crate::fit::{Fit, pause};
+use crate::fit::{Fit, Watch, pause};
 use crate::geometry::Points;
 use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::random::{Stream, seed_or_fresh};
@@ -61,7 +61,7 @@ pub struct Nmf {
 
 impl_warned!(Nmf);
 
-/// Reported as restarts finish.
+/// Reported as restarts finish, and as iteration 0 during a long first one.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
@@ -90,10 +90,13 @@ pub fn fit_nmf(rows: Points, options: NmfOptions) -> Result<Fit<Nmf, NmfProgress
     );
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
-        let run = async |restart| {
-            Ok(Nmf { seed, ..factorize(&rows, &options, Stream::for_task(seed, restart)).await })
-        };
+        let finish = |run| Ok(Nmf { seed, ..run });
         let progress = |best: &Nmf| NmfProgress { relative_error: best.relative_error };
+        let watch = Watch { reporter, total: options.restarts, progress, finish: &finish };
+        let run = async |restart| {
+            let stream = Stream::for_task(seed, restart);
+            finish(factorize(&rows, &options, stream, (restart == 0).then_some(&watch)).await?)
+        };
         reporter.best_of(replicas, options.restarts, run, |run| run.relative_error, progress).await
     }))
 }
@@ -143,15 +146,20 @@ fn descend(x: &mut [f64], gram: &[f64], targets: &[f64], passes: usize) {
     }
 }
 
-async fn factorize(rows: &Points, options: &NmfOptions, mut stream: Stream) -> Nmf {
+async fn factorize(
+    rows: &Points,
+    options: &NmfOptions,
+    mut stream: Stream,
+    watch: Option<&Watch<'_, Nmf, NmfProgress>>,
+) -> Result<Nmf> {
     let (rank, width) = (options.components, rows.width());
     let energy = dot(rows.values(), rows.values());
     let mut factors: Vec<f64> = (0..rank * width).map(|_| stream.uniform()).collect();
     let typical = (energy / (rows.values().len() * rank) as f64).sqrt();
     let mut coefficients: Vec<f64> =
         (0..rows.len() * rank).map(|_| typical * stream.uniform()).collect();
-    let (mut error, mut iterations, mut converged) = (f64::INFINITY, 0, false);
-    while !converged && iterations < options.max_iterations {
+    let (mut error, mut iterations) = (f64::INFINITY, 0);
+    loop {
         let overlaps = gram(&factors, width);
         let (mut pulls, mut usage) = (vec![0.0; rank * width], vec![0.0; rank * rank]);
         let mut residual = energy;
@@ -167,10 +175,18 @@ async fn factorize(rows: &Points, options: &NmfOptions, mut stream: Stream) -> N
             pause().await;
         }
         iterations += 1;
-        converged = error - residual <= options.tolerance * residual.max(1e-6 * energy);
+        let converged = error - residual <= options.tolerance * residual.max(1e-6 * energy);
         error = residual;
-        // The factors stay as they are in the last round, so that the error belongs to them.
-        for column in (0..width).filter(|_| !converged && iterations < options.max_iterations) {
+        // A result is taken before the factors move, so that the error belongs to them.
+        let result = |coefficients: Vec<f64>| {
+            let factors = Points::from_computed(factors.clone(), width);
+            result_of(factors, coefficients, error.max(0.0) / energy, converged, iterations)
+        };
+        if converged || iterations == options.max_iterations {
+            return Ok(result(coefficients));
+        }
+        Watch::offer(watch, async || Ok(result(coefficients.clone()))).await?;
+        for column in 0..width {
             let of_column =
                 |all: &[f64]| all[column..].iter().step_by(width).copied().collect::<Vec<_>>();
             let mut entries = of_column(&factors);
@@ -183,7 +199,17 @@ async fn factorize(rows: &Points, options: &NmfOptions, mut stream: Stream) -> N
             pause().await;
         }
     }
+}
 
+/// `unexplained` is the squared error, as a share of the rows' sum of squares.
+fn result_of(
+    factors: Points,
+    mut coefficients: Vec<f64>,
+    unexplained: f64,
+    converged: bool,
+    iterations: usize,
+) -> Nmf {
+    let (rank, width, mut factors) = (factors.len(), factors.width(), factors.into_values());
     for (index, factor) in factors.chunks_exact_mut(width).enumerate() {
         let length = norm(factor).max(f64::MIN_POSITIVE);
         scale(factor, length.recip());
@@ -192,7 +218,7 @@ async fn factorize(rows: &Points, options: &NmfOptions, mut stream: Stream) -> N
     Nmf {
         factors: Points::from_computed(factors, width),
         coefficients: Points::from_computed(coefficients, rank),
-        relative_error: (error.max(0.0) / energy).sqrt(),
+        relative_error: unexplained.sqrt(),
         converged,
         iterations,
         seed: 0,

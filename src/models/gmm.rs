@@ -11,7 +11,7 @@ use super::outlier_component::{outlier_sets, with_outliers};
 use super::{Criteria, Criterion, GroupTree, Grouping};
 use crate::distributions::{Moments, TangentMixture, WrappedNormal};
 use crate::error::{Result, error};
-use crate::fit::{Fit, Replicas, block_on};
+use crate::fit::{Fit, Replicas, Watch, block_on};
 use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::notes::{Note, NoteCode, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{Matrix, Vector, cholesky};
@@ -129,7 +129,7 @@ async fn tree_of(mixture: &TangentMixture, data: &Dataset, seed: u64) -> Result<
     GroupTree::of_rows(mixture, &blurred).await
 }
 
-/// Reported after each restart.
+/// Reported after each restart, and as iteration 0 during a long first one.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
@@ -153,22 +153,24 @@ pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgre
         let preparation = Preparation::of(data).await;
         let data = &preparation.kept;
         let most = counts.iter().copied().max().unwrap_or(1);
+        let total = counts.len() * options.restarts;
+        let progress = |run: &Gmm| GmmProgress { log_likelihood: run.criteria.log_likelihood };
+        let finish = |run| block_on(Gmm { seed, ..run }.of_all_rows(&preparation, most));
+        let watch = Watch { reporter, total, progress, finish: &finish };
         let (mut chosen, mut selection) = (None::<Gmm>, Vec::new());
         for (index, &k) in counts.iter().enumerate() {
             let (options, mut best) = (GmmOptions { k, ..options.clone() }, None);
             for restart in 0..options.restarts {
                 let start = [Start::KMeans, Start::Cuts][restart % 2];
                 let stream = Stream::for_task(seed, restart);
-                let run = Gmm { seed, ..gmm_run(data, &options, start, stream, replicas).await? };
+                let done = index * options.restarts + restart;
+                let watch = (done == 0).then_some(&watch);
+                let run =
+                    Gmm { seed, ..gmm_run(data, &options, start, stream, replicas, watch).await? };
                 let leader = better(best.take(), run, |own| (false, -own.criteria.log_likelihood));
                 let leader = &*best.insert(leader);
-                let progress = GmmProgress { log_likelihood: leader.criteria.log_likelihood };
-                let done =
-                    (index * options.restarts + restart + 1, counts.len() * options.restarts);
                 reporter
-                    .report(done, progress, || {
-                        block_on(leader.clone().of_all_rows(&preparation, most))
-                    })
+                    .report((done + 1, total), progress(leader), || finish(leader.clone()))
                     .await;
             }
             let Some(best) = best else { continue };
@@ -200,7 +202,7 @@ async fn leaving_room(
         for restart in 0..options.restarts {
             let start = [Start::KMeans, Start::Cuts][restart % 2];
             let stream = Stream::for_task(chosen.seed, restart);
-            let run = gmm_run(&preparation.kept, &options, start, stream, replicas).await?;
+            let run = gmm_run(&preparation.kept, &options, start, stream, replicas, None).await?;
             let run = Gmm { seed: chosen.seed, ..run };
             chosen = better(Some(chosen), run, |fit| merit(fit, options.criterion));
         }
@@ -242,6 +244,7 @@ pub(crate) async fn gmm_run(
     start: Start<'_>,
     mut stream: Stream,
     replicas: &Replicas,
+    watch: Option<&Watch<'_, Gmm, GmmProgress>>,
 ) -> Result<Gmm> {
     let sample = data.subset(&stream.subset(data.len(), START_ROWS));
     // A fill value or a distant cluster must not set a column's scale.
@@ -262,45 +265,59 @@ pub(crate) async fn gmm_run(
     let mut mixture = start.mixture(&sample, &spreads, &ridge, options.k, stream).await?;
 
     let (mut before, mut iterations) = (f64::NEG_INFINITY, 0);
-    let (log_likelihood, converged) = loop {
+    loop {
         let (log_likelihood, moments) = expect(data, &mixture, replicas).await?;
         let converged = log_likelihood - before <= options.tolerance * data.len() as f64;
+        let run = Run { mixture: &mixture, log_likelihood, converged, iterations };
+        let result = async || run.result(data, &ridge, options.k).await;
         if converged || iterations == options.max_iterations {
-            break (log_likelihood, converged);
+            return result().await;
         }
+        Watch::offer(watch, result).await?;
         let next = maximize(
             data,
             &mut mixture.components().iter().map(WrappedNormal::mean).zip(&moments),
             &ridge,
         )?;
         (mixture, before, iterations) = (next, log_likelihood, iterations + 1);
-    };
+    }
+}
 
-    let k = mixture.components().len();
-    let mut warnings = Vec::from_iter(unoccupied_warning(k, options.k));
-    if !converged {
-        warnings.push(Warning::GmmNotConverged { iterations });
+/// Where a run stands.
+struct Run<'a> {
+    mixture: &'a TangentMixture,
+    log_likelihood: f64,
+    converged: bool,
+    iterations: usize,
+}
+
+impl Run<'_> {
+    async fn result(&self, data: &Dataset, ridge: &Matrix, asked: usize) -> Result<Gmm> {
+        let &Self { mixture, log_likelihood, converged, iterations } = self;
+        let k = mixture.components().len();
+        let mut warnings = Vec::from_iter(unoccupied_warning(k, asked));
+        if !converged {
+            warnings.push(Warning::GmmNotConverged { iterations });
+        }
+        let is_flat = |one: &WrappedNormal| cholesky(&(one.covariance() - ridge * 2.0)).is_none();
+        if mixture.components().iter().any(is_flat) {
+            warnings.push(Warning::Collapsed);
+        }
+        let criteria = Criteria::new(log_likelihood, k, data.width(), data.len());
+        Ok(Gmm {
+            mixture: mixture.clone(),
+            labels: mixture.predict_rows(data, data.all_rows()).await?,
+            tree: None,
+            criteria,
+            selection: vec![(asked, criteria)],
+            converged,
+            iterations,
+            seed: 0,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        }
+        .with_warnings(warnings))
     }
-    let is_flat = |one: &WrappedNormal| cholesky(&(one.covariance() - &ridge * 2.0)).is_none();
-    if mixture.components().iter().any(is_flat) {
-        warnings.push(Warning::Collapsed);
-    }
-    let labels = mixture.predict_rows(data, data.all_rows()).await?;
-    let criteria = Criteria::new(log_likelihood, k, data.width(), data.len());
-    let selection = vec![(options.k, criteria)];
-    Ok(Gmm {
-        mixture,
-        labels,
-        tree: None,
-        criteria,
-        selection,
-        converged,
-        iterations,
-        seed: 0,
-        warnings: Vec::new(),
-        notes: Vec::new(),
-    }
-    .with_warnings(warnings))
 }
 
 impl Start<'_> {

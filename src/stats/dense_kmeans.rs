@@ -33,6 +33,12 @@ pub struct Run {
     pub iterations: usize,
 }
 
+impl Run {
+    pub fn unfinished(centers: Vec<Vec<f64>>, labels: Vec<u32>, inertia: f64) -> Self {
+        Self { centers, labels, inertia, converged: false, iterations: 0 }
+    }
+}
+
 impl DenseKMeans {
     pub async fn new(points: Vectors, kind: Centers) -> Self {
         let grid = Grid::around(&points, !matches!(kind, Centers::Averages)).await;
@@ -44,19 +50,19 @@ impl DenseKMeans {
         &self.points
     }
 
-    /// Gives nothing if the clusters are so tight that rounding would blur them.
+    /// Gives nothing if the clusters are so tight that rounding would blur them. `show` is told
+    /// of the centers as they change.
     pub async fn run(
         &self,
         k: usize,
         max_iterations: usize,
         stream: &mut Stream,
+        show: &impl AsyncFn(&Points) -> Result<()>,
     ) -> Result<Option<Run>> {
         let (points, width) = (self.points.source(), self.points.width());
-        let Some(starts) = self.spread_out_rows(k, stream).await else { return Ok(None) };
-        let mut centers = Points::from_computed(
-            starts.into_iter().flat_map(|row| points.row(row as usize)).collect(),
-            width,
-        );
+        let Some(mut centers) = self.spread_out_centers(k, stream, show).await? else {
+            return Ok(None);
+        };
         let mut rounded = self.grid.quantize_all(&centers).await;
         let mut assignment = Assignment::new(points, 0, &self.rounded);
         let (mut sums, mut sizes) = (vec![vec![0.0; width]; centers.len()], vec![0; centers.len()]);
@@ -80,6 +86,7 @@ impl DenseKMeans {
             if moved.is_empty() || iterations == max_iterations {
                 break;
             }
+            show(&centers).await?;
             iterations += 1;
             let groups = Groups::new(labels, centers.len());
             let mut far: Vec<f64> = assignment.own.iter().map(|&own| own.into()).collect();
@@ -106,23 +113,41 @@ impl DenseKMeans {
                 centers.row_mut(label).copy_from_slice(&center);
             }
         }
+        let run = self.run_at(&centers, counted).await;
+        Ok(Some(Run { converged: moved.is_empty(), iterations, ..run }))
+    }
+
+    /// What a run would give if it ended at these centers.
+    pub async fn glimpse(&self, centers: &Points) -> Run {
+        let rounded = self.grid.quantize_all(centers).await;
+        let mut assignment = Assignment::new(self.points.source(), 0, &self.rounded);
+        assignment.update(centers, &rounded, &rounded.indices()).await;
+        self.run_at(centers, assignment.labels).await
+    }
+
+    async fn run_at(&self, centers: &Points, labels: Vec<u32>) -> Run {
         let mut inertia = 0.0;
         let add = |row: usize, point: &mut [f64]| {
-            let squared = squared_distance(point, centers.row(counted[row] as usize));
+            let squared = squared_distance(point, centers.row(labels[row] as usize));
             inertia += match self.kind {
                 Centers::Averages => squared,
                 _ => (2.0 * (squared.sqrt() / 2.0).min(1.0).asin()).powi(2),
             };
         };
-        points.each(0..points.count(), add).await;
-        let centers = centers.rows().map(Vec::from).collect();
-        Ok(Some(Run { centers, labels: counted, inertia, converged: moved.is_empty(), iterations }))
+        self.points.source().each(0..labels.len(), add).await;
+        Run::unfinished(centers.rows().map(Vec::from).collect(), labels, inertia)
     }
 
     /// Greedy k-means++.
-    async fn spread_out_rows(&self, k: usize, stream: &mut Stream) -> Option<Vec<u32>> {
+    async fn spread_out_centers(
+        &self,
+        k: usize,
+        stream: &mut Stream,
+        show: &impl AsyncFn(&Points) -> Result<()>,
+    ) -> Result<Option<Points>> {
         let rows = self.rounded.indices();
-        let (mut chosen, mut squared) = (Vec::new(), vec![f64::from(u32::MAX); rows.len()]);
+        let mut chosen = Points::from_computed(Vec::new(), self.points.width());
+        let mut squared = vec![f64::from(u32::MAX); rows.len()];
         while chosen.len() < k && squared.iter().any(|&distance| distance > 0.0) {
             let count = if chosen.is_empty() { 1 } else { 2 + (k as f64).ln() as usize };
             let tries: Vec<u32> = (0..count).map(|_| stream.categorical(&squared) as u32).collect();
@@ -134,10 +159,13 @@ impl DenseKMeans {
             };
             self.rounded.scan(&rows, &self.rounded, &tries, &mut visit).await;
             let best = argmax(with_try.iter().map(|own| -own.iter().sum::<f64>()));
-            chosen.push(tries[best]);
+            let mut values = chosen.into_values();
+            values.extend(self.points.source().row(tries[best] as usize));
+            chosen = Points::from_computed(values, self.points.width());
             squared = with_try.swap_remove(best);
+            show(&chosen).await?;
         }
         let blur = (20.0 * self.rounded.error()).powi(2);
-        (squared.iter().sum::<f64>() > blur * rows.len() as f64).then_some(chosen)
+        Ok((squared.iter().sum::<f64>() > blur * rows.len() as f64).then_some(chosen))
     }
 }

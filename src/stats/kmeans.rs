@@ -10,7 +10,7 @@ use super::nearest::{assign, squared_distances};
 use super::{Descent, Geodesics, InductiveMean};
 use crate::dense::{Source, Vectors};
 use crate::error::{Result, error};
-use crate::fit::{Fit, pause};
+use crate::fit::{Fit, Watch, pause};
 use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows, Sphere};
 use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::random::{Stream, seed_or_fresh};
@@ -87,13 +87,15 @@ pub struct KMeans {
 
 impl_warned!(KMeans);
 
-/// Reported as restarts finish.
+/// Reported as restarts finish, and as iteration 0 during a long first one.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct KMeansProgress {
     /// The least inertia so far.
     pub inertia: f64,
 }
+
+type KMeansWatch<'a> = Watch<'a, KMeans, KMeansProgress>;
 
 /// Starts k-means. Replicas share the restarts.
 pub fn fit_kmeans(data: Dataset, options: KMeansOptions) -> Result<Fit<KMeans, KMeansProgress>> {
@@ -158,20 +160,28 @@ impl Paths {
         Ok(Self { dense, general: Some(data) })
     }
 
-    async fn run(&self, options: &KMeansOptions, mut stream: Stream) -> Result<KMeans> {
+    async fn run(
+        &self,
+        options: &KMeansOptions,
+        mut stream: Stream,
+        watch: Option<&KMeansWatch<'_>>,
+    ) -> Result<KMeans> {
         let mut data = self.general.clone();
         if let Some(dense) = &self.dense {
-            if let Some(run) = dense.run(options.k, options.max_iterations, &mut stream).await? {
+            let show = async |centers: &Points| {
+                let glimpse = async || Ok(result_of(dense.glimpse(centers).await, centers.len()));
+                Watch::offer(watch, glimpse).await
+            };
+            if let Some(run) =
+                dense.run(options.k, options.max_iterations, &mut stream, &show).await?
+            {
                 return Ok(result_of(run, options.k));
             }
             data = Some(data.map_or_else(|| on_sphere(dense.points().clone()), Ok)?);
         }
-        kmeans_run(
-            &data.ok_or_else(|| error!(InvalidInput, "there are no points"))?,
-            options,
-            stream,
-        )
-        .await
+        let data = data.ok_or_else(|| error!(InvalidInput, "there are no points"))?;
+        let centers = spread_out_centers(&data, options.k, &mut stream, watch).await?;
+        lloyd(&data, options, centers, watch).await
     }
 }
 
@@ -183,11 +193,13 @@ fn start(input: Input, options: KMeansOptions) -> Result<Fit<KMeans, KMeansProgr
     Ok(Fit::new(async move |replicas, reporter| {
         let paths = Paths::new(input, options.mean).await?;
         let warnings = paths.general.as_ref().map_or_else(Vec::new, Dataset::input_warnings);
-        let run = async |restart| {
-            let found = paths.run(&options, Stream::for_task(seed, restart)).await?;
-            Ok(KMeans { seed, ..found }.with_warnings(warnings.clone()))
-        };
+        let finish = |run| Ok(KMeans { seed, ..run }.with_warnings(warnings.clone()));
         let progress = |best: &KMeans| KMeansProgress { inertia: best.inertia };
+        let watch = Watch { reporter, total: options.restarts, progress, finish: &finish };
+        let run = async |restart| {
+            let stream = Stream::for_task(seed, restart);
+            finish(paths.run(&options, stream, (restart == 0).then_some(&watch)).await?)
+        };
         reporter.best_of(replicas, options.restarts, run, |run| run.inertia, progress).await
     }))
 }
@@ -198,7 +210,7 @@ pub async fn kmeans_run(
     options: &KMeansOptions,
     mut stream: Stream,
 ) -> Result<KMeans> {
-    lloyd(data, options, spread_out_centers(data, options.k, &mut stream).await?).await
+    lloyd(data, options, spread_out_centers(data, options.k, &mut stream, None).await?, None).await
 }
 
 /// One run from the given centers.
@@ -206,6 +218,7 @@ pub async fn lloyd(
     data: &Dataset,
     options: &KMeansOptions,
     mut centers: Vec<Vec<f64>>,
+    watch: Option<&KMeansWatch<'_>>,
 ) -> Result<KMeans> {
     let (mut labels, mut squared) = assign(data, centers.iter().map(Vec::as_slice)).await?;
     let mut stale = vec![true; centers.len()];
@@ -213,6 +226,7 @@ pub async fn lloyd(
     // Only the batch mean is sure to lower the inertia, so other centers could cycle for ever.
     let (mut least, mut stalls) = (f64::INFINITY, 0);
     while stale.contains(&true) && iterations < options.max_iterations {
+        Watch::offer(watch, async || glimpse(data, &centers).await).await?;
         iterations += 1;
         let groups = Groups::new(&labels, centers.len());
         for (index, center) in centers.iter_mut().enumerate().filter(|(index, _)| stale[*index]) {
@@ -240,6 +254,12 @@ pub async fn lloyd(
 
     let (inertia, converged) = (squared.iter().sum(), !stale.contains(&true));
     Ok(result_of(Run { centers, labels, inertia, converged, iterations }, options.k))
+}
+
+/// What a run would give if it ended at these centers.
+async fn glimpse(data: &Dataset, centers: &[Vec<f64>]) -> Result<KMeans> {
+    let (labels, squared) = assign(data, centers.iter().map(Vec::as_slice)).await?;
+    Ok(result_of(Run::unfinished(centers.to_vec(), labels, squared.iter().sum()), centers.len()))
 }
 
 fn result_of(Run { centers, mut labels, inertia, converged, iterations }: Run, k: usize) -> KMeans {
@@ -293,10 +313,12 @@ async fn spread_out_centers(
     data: &Dataset,
     k: usize,
     stream: &mut Stream,
+    watch: Option<&KMeansWatch<'_>>,
 ) -> Result<Vec<Vec<f64>>> {
     let mut centers = vec![data.row(stream.below(data.len())).to_vec()];
     let mut squared = squared_distances(data, &centers[0]).await?;
     while centers.len() < k && squared.iter().any(|&distance| distance > 0.0) {
+        Watch::offer(watch, async || glimpse(data, &centers).await).await?;
         let mut best = (f64::INFINITY, 0, Vec::new());
         for _ in 0..2 + (k as f64).ln() as usize {
             let row = stream.categorical(&squared);

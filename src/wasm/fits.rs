@@ -93,6 +93,7 @@ fn define_outputs<Fields, Model: IntoRecord, Detail: JsonSchema>(
 pub trait AnyFit {
     fn place(&mut self, index: usize, count: usize) -> Result<()>;
     fn next_event(&mut self, with_progress: bool) -> Result<Option<(&'static str, JsValue)>>;
+    fn hurry(&mut self);
     fn record(&mut self) -> Result<JsValue>;
     fn receive(&mut self, messages: Vec<Vec<u8>>);
 }
@@ -111,6 +112,10 @@ impl<Model: IntoRecord + 'static, Detail: Serialize + 'static> AnyFit for Fit<Mo
             }
             Step::Done(model) => Some(("done", write(&model.into_record())?)),
         })
+    }
+
+    fn hurry(&mut self) {
+        self.request_report();
     }
 
     fn record(&mut self) -> Result<JsValue> {

@@ -10,11 +10,15 @@ use crate::error::Result;
 
 /// Steps are short, and reading the clock after each would cost as much as they do.
 const MOST_STEPS_PER_CLOCK_READ: usize = 8;
+/// After so many milliseconds without a report, one is asked for.
+const PATIENCE: f64 = 200.0;
 
 #[wasm_bindgen]
 pub struct RawJob {
     fit: Box<dyn AnyFit>,
     clock: Performance,
+    /// When the silence began. Absent until the next run.
+    silent_since: Option<f64>,
 }
 
 #[wasm_bindgen]
@@ -25,16 +29,20 @@ impl RawJob {
         let mut fit = read::<Request>(request)?.start()?;
         fit.place(index, count)?;
         let clock = Reflect::get(&js_sys::global(), &"performance".into()).unwrap_or_default();
-        Ok(Self { fit, clock: clock.unchecked_into() })
+        Ok(Self { fit, clock: clock.unchecked_into(), silent_since: None })
     }
 
     /// Works until there is an event or the time is up. Returns `[kind, value]`, or undefined.
     pub fn run(&mut self, milliseconds: f64, with_progress: bool) -> Result<JsValue> {
         let mut now = self.clock.now();
         let (deadline, mut steps) = (now + milliseconds, 1);
+        if with_progress && now - *self.silent_since.get_or_insert(now) > PATIENCE {
+            self.fit.hurry();
+        }
         loop {
             for _ in 0..steps {
                 if let Some((kind, value)) = self.fit.next_event(with_progress)? {
+                    self.silent_since.take_if(|_| kind == "progress");
                     return Ok(js_sys::Array::of2(&kind.into(), &value).into());
                 }
             }

@@ -21,7 +21,7 @@ test("labels, inertia and centers all come from the best restart", async () => {
   const model = await fitKMeans(globe, points, {
     k: 9,
     seed: 1,
-    onProgress: ({ inertia }) => seen.push(inertia),
+    onProgress: ({ iteration, inertia }) => iteration > 0 && seen.push(inertia),
   });
   expect(model.inertia).toBe(Math.min(...seen));
   expect(model.inertia).toBeLessThan(seen[0]);

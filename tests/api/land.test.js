@@ -356,7 +356,7 @@ test("fitGmm recovers overlapping Gaussians, with everything from its best resta
   const model = await fitGmm(points, {
     k: 2,
     seed: 1,
-    onProgress: ({ logLikelihood }) => seen.push(logLikelihood),
+    onProgress: ({ iteration, logLikelihood }) => iteration > 0 && seen.push(logLikelihood),
   });
   const found = model.components.toSorted((a, b) => a.mean[0] - b.mean[0]);
   const numbers = (all) =>

@@ -3,3 +3,4 @@
 mod fit_loop;
 mod geometry_laws;
 mod messages;
+mod requested_reports;

@@ -85,7 +85,7 @@ async function experiment(
     async onProgress({ stage: phase, iteration, total, sigma, snapshot }) {
       if (phase === "sigma")
         return show(undefined, {
-          text: `Tried σ = ${sigma.toPrecision(2)}`,
+          text: `${iteration === 0 ? "Trying" : "Tried"} σ = ${sigma.toPrecision(2)}`,
           fraction: iteration / total / 2,
         });
       // Labelling every row of a large table at each iteration would cost more than the fit.

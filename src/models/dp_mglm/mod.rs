@@ -78,7 +78,8 @@ impl Default for DpMglmOptions {
     }
 }
 
-/// Reported every ten sweeps. Until draws are kept, a snapshot holds each chain's current one.
+/// Reported every ten sweeps, and sooner if the first ten are slow. Until draws are kept, a snapshot
+/// holds each chain's current one.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
@@ -134,8 +135,11 @@ pub fn fit_dp_mglm(
         };
         let thinning = ((sweeps - burn_in) * options.chains).div_ceil(KEPT_DRAWS);
         let search_gap = (3 * burn_in / 4 / SEARCH_ROUNDS).max(4);
-        for first in (0..sweeps).step_by(ROUND) {
-            let end = sweeps.min(first + ROUND);
+        let mut end = 0;
+        while end < sweeps {
+            // The first sweeps go singly, so that a slow fit is soon heard from.
+            let first = end;
+            end = sweeps.min(first + if first < ROUND { 1 } else { ROUND });
             let advance = async |index: usize| {
                 let mut chain = match chains[index].take() {
                     Some(chain) => chain,
@@ -179,7 +183,9 @@ pub fn fit_dp_mglm(
                 let kept = if history.kept.is_empty() { &current } else { &history.kept };
                 Ok(history.model(kept).with_outliers(&covariates))
             };
-            reporter.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
+            if end >= ROUND.min(sweeps) || reporter.is_requested() {
+                reporter.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
+            }
         }
         let model = history.conclude(&x, &manifold, mean.variance).await?;
         Ok(model.with_outliers(&covariates).with_warnings(responses.data.input_warnings()))

@@ -92,6 +92,10 @@ impl Search {
         }
     }
 
+    pub fn next_sigma(&self) -> Option<f64> {
+        self.narrow.last().or(self.wide.last()).copied()
+    }
+
     /// Scores one more candidate. False once there is none left to try.
     pub async fn advance(
         &mut self,

@@ -15,7 +15,7 @@ use crate::numerics::vector::{
 use crate::stats::{KMeansOptions, drop_unused_labels, kmeans_run};
 
 /// The neighbours of a point in each graph, the usual one first.
-pub const WIDTHS: [usize; 3] = [10, 5, 20];
+const WIDTHS: [usize; 3] = [10, 5, 20];
 const MOST_NEIGHBOURS: usize = 20;
 /// Eigenvectors beyond the k that are wanted, which speed the others up.
 const SPARE_MODES: usize = 3;
@@ -26,6 +26,24 @@ const FILTER_DEGREE: usize = 50;
 pub struct Chains<'a> {
     points: &'a Points,
     graph: NeighbourGraph,
+}
+
+/// What is random in one spectral clustering. It is drawn beforehand, so that any replica can run it.
+pub struct Spectral {
+    width: usize,
+    modes: Matrix,
+    seed: u64,
+}
+
+impl Spectral {
+    /// One on each graph, for `k` clusters of `count` points.
+    pub fn draw_all(k: usize, count: usize, stream: &mut Stream) -> [Self; 3] {
+        WIDTHS.map(|width| Self {
+            width,
+            modes: Matrix::from_fn((k + SPARE_MODES).min(count), count, |_, _| stream.normal()),
+            seed: stream.next_seed(),
+        })
+    }
 }
 
 impl<'a> Chains<'a> {
@@ -52,8 +70,7 @@ impl<'a> Chains<'a> {
     pub async fn spectral_labels(
         &self,
         k: usize,
-        width: usize,
-        stream: &mut Stream,
+        &Spectral { width, ref modes, seed }: &Spectral,
     ) -> Result<Vec<u32>> {
         let (count, mut edges) = (self.points.len(), Vec::new());
         let (k, mut degrees) = (k.min(count), vec![1e-9; count]);
@@ -69,14 +86,14 @@ impl<'a> Chains<'a> {
             }
         }
         edges.iter_mut().for_each(|(a, b, weight)| *weight /= (degrees[*a] * degrees[*b]).sqrt());
-        let mut embedding: Vec<f64> = leading_modes(&edges, count, k, stream).await?.data.into();
+        let mut embedding: Vec<f64> = leading_modes(&edges, modes.clone(), k).await?.data.into();
         embedding.chunks_exact_mut(k).for_each(|row| scale(row, norm(row).max(1e-150).recip()));
         let embedded = Dataset::from_computed(
             Arc::new(Euclidean::new(k)?),
             Points::from_computed(embedding, k),
         );
         let options = KMeansOptions { k, ..Default::default() };
-        Ok(kmeans_run(&embedded, &options, Stream::new(stream.next_seed())).await?.labels)
+        Ok(kmeans_run(&embedded, &options, Stream::new(seed)).await?.labels)
     }
 
     /// Cuts the k − 1 longest edges of the spanning tree that have many points on both sides. An
@@ -131,13 +148,13 @@ impl<'a> Chains<'a> {
 ///
 /// Along a thin curve the leading eigenvalues differ by a ten-thousandth. So this is subspace
 /// iteration with a Chebyshev filter, which needs only the root of the usual number of products.
+/// It starts from `modes`.
 async fn leading_modes(
     edges: &[(usize, usize, f64)],
-    count: usize,
+    mut modes: Matrix,
     k: usize,
-    stream: &mut Stream,
 ) -> Result<Matrix> {
-    let block = (k + SPARE_MODES).min(count);
+    let (block, count) = modes.shape();
     let add_product = |target: &mut Matrix, factor: f64, source: &Matrix| {
         let (target, source) = (target.as_mut_slice(), source.as_slice());
         for &(a, b, weight) in edges {
@@ -147,7 +164,7 @@ async fn leading_modes(
             }
         }
     };
-    let (mut modes, mut cutoff) = (Matrix::from_fn(block, count, |_, _| stream.normal()), 0.98);
+    let mut cutoff = 0.98;
     for _ in 0..FILTER_ROUNDS {
         // The filter damps [−1, cutoff]. Where it is steep, a low degree keeps the modes apart.
         let (middle, radius) = ((cutoff - 1.0) / 2.0, (cutoff + 1.0) / 2.0);

@@ -60,8 +60,11 @@ impl Fitting<'_> {
         let coarse = is_lebesgue && data.width() <= 2;
         let draws = (options.draws / if coarse { COARSENING } else { COARSENING / 2 })
             .max(options.draws.min(200 * k));
-        let normalizer =
-            Normalizer::new(options.normalization, &data, draws, stream.next_seed()).await;
+        let mut normalizer_of = async |draws| {
+            let seed = stream.next_seed();
+            Normalizer::new(options.normalization, &data, draws, seed, self.replicas).await
+        };
+        let normalizer = normalizer_of(draws).await?;
         let rows = &sample.rows;
         let sample = Dataset::from_computed(
             Arc::new(self.metric.clone()),
@@ -97,8 +100,7 @@ impl Fitting<'_> {
             Ok(found.converged)
         };
         let logs = solver.columns(data.len(), dim * count, &locate).await?;
-        let normalizer =
-            Normalizer::new(options.normalization, &data, options.draws, stream.next_seed()).await;
+        let normalizer = normalizer_of(options.draws).await?;
         let mut last = Em { solver: &solver, normalizer: &normalizer, components: Vec::new() };
         for (index, part) in scorer.parts.iter().enumerate() {
             let reference = solver.reference(&normalizer, part, Default::default()).await?;
@@ -118,14 +120,7 @@ impl Fitting<'_> {
             |&index: &usize| last.components[index].part.standard_error > DOUBTFUL_CONSTANT;
         let noisy: Vec<usize> = (0..count).filter(is_noisy).collect();
         if is_lebesgue && !noisy.is_empty() {
-            let fresh = Normalizer::new(
-                options.normalization,
-                &data,
-                2 * options.draws,
-                stream.next_seed(),
-            )
-            .await;
-            last.renormalize(&noisy, &fresh).await?;
+            last.renormalize(&noisy, &normalizer_of(2 * options.draws).await?).await?;
         }
         diagnostics.failed_logs = solver.failures.get();
 
@@ -199,7 +194,8 @@ impl Fitting<'_> {
             [data, &targets.points].map(|rows| Dataset::from_computed(space.clone(), rows.clone()));
         let options = GmmOptions { k: start.means.len(), ..Default::default() };
         let first = gmm::Start::Partition(&some, &start.labels);
-        let fit = gmm_run(&all, &options, first, Stream::new(self.seed), self.replicas).await?;
+        let fit =
+            gmm_run(&all, &options, first, Stream::new(self.seed), self.replicas, None).await?;
         (diagnostics.converged, diagnostics.iterations) = (fit.converged, fit.iterations);
         let means: Vec<_> =
             fit.mixture.components().iter().map(|own| own.mean().to_vec()).collect();
@@ -232,7 +228,7 @@ impl Fitting<'_> {
             ..Default::default()
         };
         let centers = first.means.iter().map(|mean| units.restore(mean)).collect();
-        let run = match lloyd(sample, &options, centers).await {
+        let run = match lloyd(sample, &options, centers, None).await {
             // The graph's answer is the same estimate, with its centers among the rows.
             Err(error) if error.kind() == ErrorKind::NotConverged => return Ok(first.clone()),
             run => run?,

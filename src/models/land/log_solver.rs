@@ -89,18 +89,24 @@ pub enum Normalizer {
 }
 
 impl Normalizer {
-    pub async fn new(kind: Normalization, data: &Points, count: usize, seed: u64) -> Self {
+    pub async fn new(
+        kind: Normalization,
+        data: &Points,
+        count: usize,
+        seed: u64,
+        replicas: &Replicas,
+    ) -> Result<Self> {
         let mut stream = Stream::new(seed);
-        match kind {
+        Ok(match kind {
             Normalization::Paper => {
                 Self::Paper(Matrix::from_fn(data.width(), count / 2 * 2, |_, _| stream.normal()))
             }
             Normalization::Lebesgue => {
                 let Quadrature { points, log_weights } =
-                    Quadrature::new(data, count, &mut stream).await;
+                    Quadrature::new(data, count, &mut stream, replicas).await?;
                 Self::Lebesgue { targets: Targets::new(points), log_weights }
             }
-        }
+        })
     }
 }
 

@@ -83,7 +83,7 @@ pub struct LandDiagnostics {
     pub sigma_search: Vec<SigmaScore>,
 }
 
-/// Reported after each candidate for σ, and after each iteration.
+/// Reported before the first candidate for σ, after each, and after each iteration.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
@@ -95,7 +95,8 @@ pub struct LandProgress {
     pub sigma: f64,
     /// The number of components being fitted.
     pub k: usize,
-    /// Of held-out points in the first stage, and of fitted ones in the second.
+    /// Of held-out points in the first stage, and of fitted ones in the second. It is −∞ until a
+    /// candidate has been scored.
     pub mean_log_density: f64,
 }
 
@@ -114,19 +115,27 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
         let preparation = Preparation::of(all).await;
         let preparation = preparation.without_isolated_rows(options.metric.standardize).await;
         let points = Points::clone(&preparation.kept);
-        let largest = Sample::new(&points, &options, options.largest_k(), seed).await?;
+        let report_search = async |count, sigma, mean_log_density| {
+            let progress = LandProgress::new("sigma", sigma, options.largest_k(), mean_log_density);
+            let no_model =
+                || Err(error!(InvalidInput, "there is no model yet while sigma is chosen"));
+            reporter.report((count, bandwidth::MOST_CANDIDATES), progress, no_model).await;
+        };
+        let search = match options.metric.sigma {
+            None => Some(bandwidth::Search::new(&points, &options).await),
+            Some(_) => None,
+        };
+        if let Some(sigma) = search.as_ref().and_then(bandwidth::Search::next_sigma) {
+            report_search(0, sigma, f64::NEG_INFINITY).await;
+        }
+        let largest = Sample::new(&points, &options, options.largest_k(), seed, replicas).await?;
 
         let (mut sigma_search, mut warnings, mut chosen) =
             (Vec::new(), Vec::from_iter(preparation.warning()), None);
-        if options.metric.sigma.is_none() {
-            let mut search = bandwidth::Search::new(&points, &options).await;
+        if let Some(mut search) = search {
             while search.advance(&points, &largest, &options, replicas).await? {
                 let (count, last) = (search.tried.len(), search.tried[search.tried.len() - 1]);
-                let progress =
-                    LandProgress::new("sigma", last.sigma, largest.k, last.held_out_log_density);
-                let no_model =
-                    || Err(error!(InvalidInput, "there is no model yet while sigma is chosen"));
-                reporter.report((count, bandwidth::MOST_CANDIDATES), progress, no_model).await;
+                report_search(count, last.sigma, last.held_out_log_density).await;
             }
             warnings.extend(search.warning());
             (sigma_search, chosen) =
@@ -142,7 +151,7 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
         for &k in &options.k {
             let sample = match k == largest.k {
                 true => &largest,
-                false => &Sample::new(metric.points(), &options, k, seed).await?,
+                false => &Sample::new(metric.points(), &options, k, seed, replicas).await?,
             };
             let best_start = match raced.take_if(|_| k == largest.k) {
                 Some(best_start) => best_start,

@@ -156,7 +156,7 @@ impl LandMixture {
         let part = (self.scorer.parts.get(component)).ok_or_else(|| {
             error!(InvalidOption, "component must be below {count}, not {component}")
         })?;
-        let normalizer = self.normalizer(draws, crate::numerics::random::seed_or_fresh(seed)?);
+        let normalizer = self.normalizer(draws, crate::numerics::random::seed_or_fresh(seed)?)?;
         let integral = self.integrate(part, &normalizer)?;
         Ok((
             integral.log_constant + log_unit(&self.metric, self.normalization),
@@ -164,9 +164,9 @@ impl LandMixture {
         ))
     }
 
-    pub(super) fn normalizer(&self, draws: usize, seed: u64) -> Normalizer {
+    pub(super) fn normalizer(&self, draws: usize, seed: u64) -> Result<Normalizer> {
         let data = self.metric.units().reduce_all(self.metric.points());
-        block_on(Normalizer::new(self.normalization, &data, draws, seed))
+        block_on(Normalizer::new(self.normalization, &data, draws, seed, &Replicas::solo()))
     }
 
     pub(super) fn integrate(

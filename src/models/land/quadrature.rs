@@ -32,7 +32,12 @@ pub struct Quadrature {
 
 impl Quadrature {
     /// `data` are in standard coordinates.
-    pub async fn new(data: &Points, count: usize, stream: &mut Stream) -> Self {
+    pub async fn new(
+        data: &Points,
+        count: usize,
+        stream: &mut Stream,
+        replicas: &Replicas,
+    ) -> Result<Self> {
         let anchors = data.select(&stream.subset(data.len(), MOST_ANCHORS));
         let gap = |(row, point): (usize, &[f64])| {
             let others = anchors.rows().enumerate().filter(|(other, _)| *other != row);
@@ -53,9 +58,9 @@ impl Quadrature {
             spreads: spreads.iter().map(|spread| 1.5 * spread + unit).collect(),
         };
         if data.width() <= 2 {
-            cover.stratified(count / 2, stream).await
+            Ok(cover.stratified(count / 2, stream).await)
         } else {
-            cover.importance(count / 2 * 2, stream).await
+            cover.importance(count / 2 * 2, stream, replicas).await
         }
     }
 }
@@ -117,7 +122,12 @@ impl Cover {
     }
 
     /// Draws from kernel estimates of the data and from Gaussians, one of them wide for the tails.
-    async fn importance(&self, count: usize, stream: &mut Stream) -> Quadrature {
+    async fn importance(
+        &self,
+        count: usize,
+        stream: &mut Stream,
+        replicas: &Replicas,
+    ) -> Result<Quadrature> {
         let dim = self.center.len();
         let mut gaussians = self.fitted_gaussians(stream).await.unwrap_or_default();
         let rest =
@@ -131,7 +141,7 @@ impl Cover {
         let shares: Vec<f64> =
             BLURS.iter().map(|own| own.0).chain(gaussians.iter().map(|own| own.share)).collect();
 
-        let (mut values, mut log_weights) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
         for _ in 0..count {
             let (source, noise) = (stream.categorical(&shares), stream.normals(dim));
             let point = match source.checked_sub(BLURS.len()).map(|index| &gaussians[index]) {
@@ -141,26 +151,28 @@ impl Cover {
                     Vector::from_column_slice(anchor) + noise * (BLURS[source].1 * self.unit)
                 }
             };
-            let squared: Vec<f64> = self
-                .anchors
-                .rows()
-                .map(|anchor| squared_distance(anchor, point.as_slice()))
-                .collect();
-            let blurred = BLURS.iter().map(|(share, width)| {
-                let variance = (width * self.unit).powi(2);
-                let kernels: Vec<f64> =
-                    squared.iter().map(|distance| -distance / (2.0 * variance)).collect();
-                (share / squared.len() as f64).ln() + log_sum_exp(&kernels)
-                    - dim as f64 / 2.0 * variance.ln()
-            });
-            let terms: Vec<f64> =
-                blurred.chain(gaussians.iter().map(|own| own.log_term(&point))).collect();
-            log_weights
-                .push(dim as f64 / 2.0 * TAU.ln() - log_sum_exp(&terms) - (count as f64).ln());
             values.extend(point.iter());
             pause().await;
         }
-        Quadrature { points: Points::from_computed(values, dim), log_weights }
+        let points = Points::from_computed(values, dim);
+        let log_weight =
+            async |row| Ok(-self.log_density(&gaussians, points.row(row)) - (count as f64).ln());
+        Ok(Quadrature { log_weights: replicas.collect(count, log_weight).await?, points })
+    }
+
+    /// Of the importance distribution.
+    fn log_density(&self, gaussians: &[Gaussian], point: &[f64]) -> f64 {
+        let dim = point.len() as f64;
+        let squared = Vec::from_iter(self.anchors.rows().map(|own| squared_distance(own, point)));
+        let blurred = BLURS.iter().map(|(share, width)| {
+            let variance = (width * self.unit).powi(2);
+            let kernels: Vec<f64> =
+                squared.iter().map(|distance| -distance / (2.0 * variance)).collect();
+            (share / squared.len() as f64).ln() + log_sum_exp(&kernels) - dim / 2.0 * variance.ln()
+        });
+        let point = Vector::from_column_slice(point);
+        let terms = Vec::from_iter(blurred.chain(gaussians.iter().map(|own| own.log_term(&point))));
+        log_sum_exp(&terms) - dim / 2.0 * TAU.ln()
     }
 
     async fn fitted_gaussians(&self, stream: &mut Stream) -> Result<Vec<Gaussian>> {
@@ -171,8 +183,9 @@ impl Cover {
             GmmOptions { k, tolerance: 1e-2, ..Default::default() },
             Stream::new(stream.next_seed()),
         );
-        let mixture =
-            gmm_run(&data, &options, gmm::Start::KMeans, stream, &Replicas::solo()).await?.mixture;
+        let mixture = gmm_run(&data, &options, gmm::Start::KMeans, stream, &Replicas::solo(), None)
+            .await?
+            .mixture;
         let widened =
             mixture.components().iter().zip(mixture.weights()).map(|(component, weight)| {
                 Ok(Gaussian {

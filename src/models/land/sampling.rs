@@ -51,7 +51,7 @@ impl LandMixture {
         if let Some(seeds) = self.seeds.get() {
             return Ok(seeds);
         }
-        let normalizer = self.normalizer(SEED_POINTS, 0);
+        let normalizer = self.normalizer(SEED_POINTS, 0)?;
         let shares =
             self.scorer.parts.iter().map(|part| Ok(self.integrate(part, &normalizer)?.shares));
         let shares = shares.collect::<Result<_>>()?;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Initialization;
-use super::chains::{Chains, WIDTHS};
+use super::chains::{Chains, Spectral};
 use super::log_solver::Targets;
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
@@ -33,29 +33,47 @@ pub async fn partitions(
     points: &Points,
     k: usize,
     stream: &mut Stream,
+    replicas: &Replicas,
 ) -> Result<Vec<Vec<u32>>> {
-    let mut found = Vec::new();
-    if matches!(how, Initialization::Auto | Initialization::Spectral) && k > 1 {
-        let chains = Chains::of(points).await;
-        for width in WIDTHS {
-            let labels = chains.spectral_labels(k, width, stream).await?;
-            found.extend(is_new(&labels, &found)?.then_some(labels));
-        }
-        if how == Initialization::Auto {
-            let labels = chains.linkage_labels(k).await;
-            found.extend(is_new(&labels, &found)?.then_some(labels));
-        }
+    let follows_chains = matches!(how, Initialization::Auto | Initialization::Spectral) && k > 1;
+    let chains = if follows_chains { Some(Chains::of(points).await) } else { None };
+    let mut methods = Vec::new();
+    if let Some(chains) = &chains {
+        let spectral = Spectral::draw_all(k, points.len(), stream);
+        methods.extend(spectral.map(|one| Method::Spectral(chains, one)));
+        methods.extend((how == Initialization::Auto).then_some(Method::Linkage(chains)));
     }
     if how == Initialization::Gmm || (how == Initialization::Auto && k > 1) {
-        let data =
-            Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points.clone());
-        let options = GmmOptions { k, tolerance: 1e-3, ..Default::default() };
-        let stream = Stream::new(stream.next_seed());
-        let labels =
-            gmm_run(&data, &options, gmm::Start::KMeans, stream, &Replicas::solo()).await?.labels;
+        methods.push(Method::Gmm { seed: stream.next_seed() });
+    }
+    let partition = async |index: usize| methods[index].labels(points, k).await;
+    let mut found = Vec::new();
+    for labels in replicas.collect(methods.len(), partition).await? {
         found.extend(is_new(&labels, &found)?.then_some(labels));
     }
     Ok(found)
+}
+
+enum Method<'a> {
+    Spectral(&'a Chains<'a>, Spectral),
+    Linkage(&'a Chains<'a>),
+    Gmm { seed: u64 },
+}
+
+impl Method<'_> {
+    async fn labels(&self, points: &Points, k: usize) -> Result<Vec<u32>> {
+        match self {
+            Self::Spectral(chains, spectral) => chains.spectral_labels(k, spectral).await,
+            Self::Linkage(chains) => Ok(chains.linkage_labels(k).await),
+            Self::Gmm { seed } => {
+                let space = Arc::new(Euclidean::new(points.width())?);
+                let data = Dataset::from_computed(space, points.clone());
+                let options = GmmOptions { k, tolerance: 1e-3, ..Default::default() };
+                let (stream, solo) = (Stream::new(*seed), Replicas::solo());
+                Ok(gmm_run(&data, &options, gmm::Start::KMeans, stream, &solo, None).await?.labels)
+            }
+        }
+    }
 }
 
 fn is_new(labels: &[u32], others: &[Vec<u32>]) -> Result<bool> {

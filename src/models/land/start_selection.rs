@@ -9,7 +9,7 @@ use super::model::log_unit;
 use super::start::{Start, partitions, starts};
 use super::{LandOptions, Normalization};
 use crate::error::Result;
-use crate::fit::{Replicas, pause};
+use crate::fit::Replicas;
 use crate::geometry::learned::Units;
 use crate::geometry::neighbours::nearest_rows;
 use crate::geometry::{Groups, LearnedMetric, Points};
@@ -67,23 +67,25 @@ impl BestStart {
 }
 
 impl Sample {
-    pub async fn new(points: &Points, options: &LandOptions, k: usize, seed: u64) -> Result<Self> {
+    pub async fn new(
+        points: &Points,
+        options: &LandOptions,
+        k: usize,
+        seed: u64,
+        replicas: &Replicas,
+    ) -> Result<Self> {
         let mut stream = Stream::for_task(seed, k);
         let data = Units::of(points, options.metric.standardize).reduce_all(points);
         let mut rows = stream.subset(data.len(), options.sample_size.max(PARTITIONED_ROWS));
         let partitions =
-            partitions(options.initialization, &data.select(&rows), k, &mut stream).await?;
+            partitions(options.initialization, &data.select(&rows), k, &mut stream, replicas)
+                .await?;
         rows.truncate(options.sample_size);
-        let mut nearby = Vec::new();
-        for &row in &rows {
-            nearby.push(
-                nearest_rows(&data, data.row(row), NEARBY_ROWS)
-                    .into_iter()
-                    .map(|neighbour| neighbour.row)
-                    .collect(),
-            );
-            pause().await;
-        }
+        let near = async |target: usize| {
+            let neighbours = nearest_rows(&data, data.row(rows[target]), NEARBY_ROWS);
+            Ok(Vec::from_iter(neighbours.into_iter().map(|neighbour| neighbour.row)))
+        };
+        let nearby = replicas.collect(rows.len(), near).await?;
         Ok(Self { k, rows, partitions, nearby, seed: stream.next_seed() })
     }
 
@@ -100,7 +102,8 @@ impl Sample {
         let targets = Rc::new(Targets::new(data.select(&self.rows)));
         let count = QUADRATURE_POINTS.max(150 * self.k);
         let normalizer =
-            Normalizer::new(Normalization::Lebesgue, &data, count, stream.next_seed()).await;
+            Normalizer::new(Normalization::Lebesgue, &data, count, stream.next_seed(), replicas)
+                .await?;
         let starts = match known {
             Some(start) => vec![start.clone()],
             None => {

@@ -61,7 +61,7 @@ pub struct Mglm {
 
 impl_warned!(Mglm);
 
-/// Reported after each iteration.
+/// Reported after each iteration, and after a slow start.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct MglmProgress {
@@ -95,18 +95,21 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
         };
         let least_step = (options.tolerance * mean.variance.sqrt())
             .max(data.y.manifold().resolution(&mean.point));
+        let report = async |fitter: &Fitter<'_>, iterations| {
+            let progress = MglmProgress { mse: fitter.squared_error() / x.len() as f64 };
+            let snapshot = || Ok(model(&fitter.curve, false, iterations));
+            reporter.report((iterations, options.max_iterations), progress, snapshot).await;
+        };
         let mut iterations = 0;
+        if reporter.is_requested() {
+            report(&fitter, iterations).await;
+        }
         while fitter.step_length() > least_step
             && iterations < options.max_iterations
             && fitter.improve().await?
         {
             iterations += 1;
-            let progress = MglmProgress { mse: fitter.squared_error() / x.len() as f64 };
-            reporter
-                .report((iterations, options.max_iterations), progress, || {
-                    Ok(model(&fitter.curve, false, iterations))
-                })
-                .await;
+            report(&fitter, iterations).await;
         }
         // The line search ends where rounding hides any further gain, at about the root of it.
         let converged = fitter.step_length()
