@@ -15,10 +15,11 @@ import {
   depthScenes,
   emgCovariances,
   glove20,
+  readCsv,
   sphere30,
 } from "../scripts/lib/datasets.mjs";
 import { runPeer } from "../scripts/lib/peers.mjs";
-import { median, peer, timed } from "./measure.mjs";
+import { median, peer, timed, timedWithReport } from "./measure.mjs";
 
 /**
  * The median time of a sweep in the second half of a fit, and the clusters that it had by then.
@@ -42,23 +43,30 @@ export async function timeSweeps(dim, points, options) {
   };
 }
 
+/** @returns {{ images: number[][], labels: number[] }} scikit-learn's digits. */
+export function digits() {
+  return Object(runPeer("digits", {}));
+}
+
 /**
- * A fit with no options.
+ * Fits with no options: the median of three seeds, and the latest of their first reports.
  * @template P
  * @param {import("manifold-stats").Manifold<P>} manifold
  * @param {import("manifold-stats").Points<P>} points
+ * @param {number[] | string[]} truth
  */
-async function timeFit(manifold, points) {
-  const start = performance.now();
-  let firstReport = Number.POSITIVE_INFINITY;
-  const onProgress = () => {
-    firstReport = Math.min(firstReport, performance.now() - start);
-  };
-  const { components } = await fitDpTgmm(manifold, points, { seed: 1, onProgress });
+async function timeFit(manifold, points, truth) {
+  const runs = [];
+  for (const seed of [1, 2, 3])
+    runs.push(
+      await timedWithReport((onProgress) => fitDpTgmm(manifold, points, { seed, onProgress })),
+    );
   return {
-    seconds: (performance.now() - start) / 1000,
-    "seconds to the first report": firstReport / 1000,
-    clusters: components.length,
+    seconds: median(runs.map((run) => run.seconds)),
+    "seconds to the first report": Math.max(...runs.map((run) => run.firstReport)),
+    sweeps: median(runs.map((run) => run.result.diagnostics.sweeps)),
+    clusters: median(runs.map((run) => run.result.components.length)),
+    NMI: median(runs.map((run) => normalizedMutualInformation(truth, run.result.labels))),
   };
 }
 
@@ -66,17 +74,22 @@ async function timeFit(manifold, points) {
 export const dpTgmmWorkloads = [
   {
     name: "dp-tgmm EMG recording",
-    target: "6 s, and a report in 0.5 s",
+    target: "8× the last release, and a report in 0.5 s",
     needsData: true,
-    run: () => timeFit(spd(8), emgCovariances().slice(0, 570)),
+    beside: ["last release"],
+    run() {
+      const gestures = readCsv("emg_cov/emg_cov.csv").text("label");
+      return timeFit(spd(8), emgCovariances().slice(0, 570), gestures.slice(0, 570));
+    },
   },
   {
     name: "dp-tgmm digits",
-    target: "5.4 s, and a report in 0.5 s",
+    target: "8× the last release, and a report in 0.5 s",
     needsData: false,
+    beside: ["last release"],
     run() {
-      const { images } = /** @type {{ images: number[][] }} */ (Object(runPeer("digits", {})));
-      return timeFit(euclidean(64), images);
+      const { images, labels } = digits();
+      return timeFit(euclidean(64), images, labels);
     },
   },
   {
@@ -164,8 +177,9 @@ export const dpTgmmWorkloads = [
   },
   {
     name: "dp-tgmm sphere30",
-    target: "300 sweeps in 1.3 s",
+    target: "1.3 s",
     needsData: true,
+    beside: ["last release"],
     async run() {
       const { points, labels } = sphere30();
       const { ms, result } = await timed(3, () => fitDpTgmm(sphere(2), points, { seed: 1 }));

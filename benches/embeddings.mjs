@@ -52,43 +52,27 @@ export const embeddingWorkloads = [
     },
   },
   {
-    name: "embeddings pca",
-    target: "20 components of 2,000 × 1,536 within 5× of scikit-learn",
-    needsData: false,
-    async run() {
-      /** @type {Record<string, number>} */
-      const figures = {};
-      const { points } = embeddingClusters({ rows: 2000, width: 1536, k: 10, seed: 1 });
-      const noise = embeddingClusters({
-        rows: 2000,
-        width: 1536,
-        k: 2000,
-        noise: 0,
-        seed: 1,
-      }).points;
-      for (const [name, { data, shape }] of Object.entries({ clusters: points, noise })) {
-        const { ms: time, result } = await timed(5, () =>
-          ms.pca({ data, shape }, { components: 20 }),
-        );
-        const theirs = peer("principal_components", { values: data, width: 1536, count: 20 });
-        figures[`${name}: ms`] = time;
-        figures[`${name}: scikit-learn ms`] = theirs("ms");
-        figures[`${name}: their last variance over ours`] =
-          theirs("last") / Number(result.variances[19]);
-      }
-      return figures;
-    },
-  },
-  {
     name: "embeddings clusters",
     target: "banking77 in 2 s",
     needsData: true,
     async run() {
-      const { points, labels } = sentenceEmbeddings("banking77");
-      const { ms: time, result } = await timed(3, () =>
-        ms.fitEmbeddingClusters(points, { seed: 1 }),
-      );
-      return { ms: time, "adjusted Rand index": ms.adjustedRandIndex(labels, result.labels) };
+      const { points } = sentenceEmbeddings("banking77");
+      return { ms: (await timed(3, () => ms.fitEmbeddingClusters(points, { seed: 1 }))).ms };
+    },
+  },
+  {
+    name: "embeddings accuracy",
+    target: "none",
+    needsData: true,
+    async run() {
+      /** @type {Record<string, number>} */
+      const figures = {};
+      for (const name of ["banking77", "clinc150", "stackoverflow", "ag_news"]) {
+        const { points, labels } = sentenceEmbeddings(name);
+        const fit = await ms.fitEmbeddingClusters(points, { seed: 1 });
+        figures[name] = ms.adjustedRandIndex(labels, fit.labels);
+      }
+      return figures;
     },
   },
   {
@@ -128,15 +112,15 @@ export const embeddingWorkloads = [
       const operations = (3840 * 15_000 * 384) / 4;
       const rate = operations / (Number(reports[1]) - Number(reports[0]));
       return {
-        ms: all.ms,
+        seconds: all.ms / 1000,
         "adjusted Rand index": ms.adjustedRandIndex(labels, all.result.labels),
         "peak MB, with the input": megabytes,
         "longest ms without a pause": longest,
         "times the cost of 5,000": all.ms / small.ms,
         "speed-up by two workers": Number(pooled[0]) / Number(pooled[1]),
-        "neighbour search's share of the limit": profiling
+        "neighbour search, % of the limit": profiling
           ? Number.NaN
-          : rate / (await operationsPerMs()),
+          : (100 * rate) / (await operationsPerMs()),
       };
     },
   },

@@ -63,6 +63,7 @@ export const landWorkloads = [
     name: "land one Log",
     target: "300× SciPy's solve_bvp",
     needsData: true,
+    beside: ["limit"],
     async run() {
       const { points } = shapes2d("moons");
       const { pairs, ms } = await timeLogs(learnedMetric(points, authorsMetric), points, 40);
@@ -84,8 +85,8 @@ export const landWorkloads = [
       /** @type {Record<string, number>} */
       const figures = { rows: points.length };
       for (const seed of [1, 2, 3]) {
-        const { ms, result } = await timed(1, () => fitLand(points, { k: 3, seed }));
-        figures[`seconds, seed ${seed}, choosing ${result.sigma.toPrecision(2)}`] = ms / 1000;
+        const { ms } = await timed(1, () => fitLand(points, { k: 3, seed }));
+        figures[`seconds, seed ${seed}`] = ms / 1000;
       }
       return figures;
     },
@@ -94,6 +95,7 @@ export const landWorkloads = [
     name: "land mnist",
     target: "one Log in 100 dimensions within 0.1 s",
     needsData: true,
+    beside: ["limit"],
     async run() {
       const points = pca(mnistOnes(), { components: 100 }).transform(mnistOnes());
       const learning = await timed(1, () => learnedMetric(points));

@@ -1,7 +1,5 @@
-// Fits under load: on several workers, aborted, and at ten times their usual size.
+// Fits under load: aborted, watched, and at ten times their usual size.
 import {
-  createWorkerPool,
-  depthNormals,
   fitDpMglm,
   fitDpTgmm,
   fitGaussian,
@@ -17,91 +15,85 @@ import {
   spd,
   sphere,
 } from "manifold-stats";
-import { depthPrior, depthScene, shapes2d } from "../scripts/lib/datasets.mjs";
+import { depthPrior } from "../scripts/lib/datasets.mjs";
 import { localGeodesics } from "../synthetic/regressions.js";
 import { moons } from "../synthetic/shapes.js";
 import { timeSweeps } from "./dp-tgmm.mjs";
 import { timed } from "./measure.mjs";
+import { nyuNormals } from "./pools.mjs";
 
-/** @returns {import("manifold-stats").FlatArray} */
-function nyuNormals() {
-  const { image, camera } = depthScene("nyu");
-  return depthNormals(image, camera).normals;
-}
+/** @typedef {(controls: { signal: AbortSignal, onProgress?: () => void }) => Promise<unknown>} Fit */
 
 /** @type {(values: ArrayLike<number>, length: number) => Float64Array} */
 function cycled(values, length) {
   return Float64Array.from({ length }, (_, index) => Number(values[index % values.length]));
 }
 
-/** @type {(fit: (pool: import("manifold-stats").WorkerPool) => Promise<unknown>) => Promise<Record<string, number>>} */
-async function speedUp(fit) {
-  const seconds = [];
-  for (const size of [1, 2]) {
-    const pool = createWorkerPool({ size });
-    seconds.push((await timed(3, () => fit(pool))).ms / 1000);
-    pool.close();
-  }
-  const [one = 0, two = 0] = seconds;
-  return { "seconds on one worker": one, "seconds on two": two, "times faster": one / two };
-}
-
-/** @type {(fit: (signal: AbortSignal) => Promise<unknown>) => Promise<number>} */
+/** @type {(fit: Fit) => Promise<number>} */
 async function abortDelay(fit) {
   const due = performance.now() + 300;
   const signal = AbortSignal.timeout(300);
-  const outcome = await fit(signal).catch((error) => error);
+  const outcome = await fit({ signal }).catch((error) => error);
   if (outcome !== signal.reason)
     throw new Error("the fit ended before it was aborted", { cause: outcome });
   return performance.now() - due;
 }
 
+/**
+ * @param {Fit} fit
+ * @returns {Promise<number>} The seconds to its first report, at which it is aborted.
+ */
+async function firstReport(fit) {
+  const [controller, start] = [new AbortController(), performance.now()];
+  let seconds = Number.NaN;
+  const onProgress = () => {
+    seconds = (performance.now() - start) / 1000;
+    controller.abort();
+  };
+  await fit({ signal: controller.signal, onProgress }).catch((error) => {
+    if (!controller.signal.aborted) throw error;
+  });
+  return seconds;
+}
+
+/** @returns {Record<string, Fit>} Fits of 3,000 to 300,000 rows. */
+function largeFits() {
+  const [normals, { points }] = [nyuNormals(), moons(30_000, 1)];
+  const { x, y } = localGeodesics({ count: 3000, geodesics: 4, seed: 1 });
+  const manyX = cycled(x, 100 * x.length);
+  const manyTensors = { data: cycled(y.flat(2), 900 * y.length), shape: [100 * y.length, 3, 3] };
+  const magnitudes = { ...normals, data: normals.data.map(Math.abs) };
+  return {
+    "DP-TGMM": (controls) => fitDpTgmm(sphere(2), normals, controls),
+    "k-means": (controls) => fitKMeans(sphere(2), normals, { k: 30, ...controls }),
+    GMM: (controls) => fitGmm(normals, { k: 30, ...controls }),
+    LAND: (controls) => fitLand(points, { k: 2, ...controls }),
+    Gaussian: (controls) => fitGaussian(spd(3), manyTensors, controls),
+    NMF: (controls) => fitNmf(magnitudes, { components: 2, ...controls }),
+    MGLM: (controls) => fitMglm(spd(3), manyX, manyTensors, controls),
+    "DP-MGLM": (controls) => fitDpMglm(spd(3), x, y, controls),
+  };
+}
+
+/**
+ * @param {(fit: Fit) => Promise<number>} measure
+ * @returns {Promise<import("./measure.mjs").Figures>}
+ */
+async function ofEachLargeFit(measure) {
+  /** @type {import("./measure.mjs").Figures} */
+  const figures = {};
+  for (const [name, fit] of Object.entries(largeFits())) figures[name] = await measure(fit);
+  return { ...figures, most: Math.max(...Object.values(figures)) };
+}
+
 /** @type {import("./measure.mjs").Workload[]} */
 export const loadWorkloads = [
+  { name: "abort, ms", target: "100 ms", needsData: true, run: () => ofEachLargeFit(abortDelay) },
   {
-    name: "pool depth normals",
-    target: "1.6×",
+    name: "first report, seconds",
+    target: "0.5 s",
     needsData: true,
-    run() {
-      const normals = nyuNormals();
-      return speedUp((pool) =>
-        fitDpTgmm(sphere(2), normals, { prior: depthPrior, sweeps: 60, seed: 1, pool }),
-      );
-    },
-  },
-  {
-    name: "pool land",
-    target: "1.6×",
-    needsData: true,
-    run: () =>
-      speedUp((pool) => fitLand(shapes2d("moons").points, { k: 2, sigma: 0.05, seed: 1, pool })),
-  },
-  {
-    name: "abort",
-    target: "100 ms",
-    needsData: true,
-    async run() {
-      const [normals, { points }] = [nyuNormals(), moons(30_000, 1)];
-      const { x, y } = localGeodesics({ count: 3000, geodesics: 4, seed: 1 });
-      const manyX = cycled(x, 100 * x.length);
-      const manyTensors = {
-        data: cycled(y.flat(2), 900 * y.length),
-        shape: [100 * y.length, 3, 3],
-      };
-      const magnitudes = { ...normals, data: normals.data.map(Math.abs) };
-      return {
-        "DP-TGMM ms": await abortDelay((signal) => fitDpTgmm(sphere(2), normals, { signal })),
-        "k-means ms": await abortDelay((signal) =>
-          fitKMeans(sphere(2), normals, { k: 30, signal }),
-        ),
-        "GMM ms": await abortDelay((signal) => fitGmm(normals, { k: 30, signal })),
-        "LAND ms": await abortDelay((signal) => fitLand(points, { k: 2, signal })),
-        "Gaussian ms": await abortDelay((signal) => fitGaussian(spd(3), manyTensors, { signal })),
-        "NMF ms": await abortDelay((signal) => fitNmf(magnitudes, { components: 2, signal })),
-        "MGLM ms": await abortDelay((signal) => fitMglm(spd(3), manyX, manyTensors, { signal })),
-        "DP-MGLM ms": await abortDelay((signal) => fitDpMglm(spd(3), x, y, { signal })),
-      };
-    },
+    run: () => ofEachLargeFit(firstReport),
   },
   {
     name: "growth",
@@ -138,7 +130,8 @@ export const loadWorkloads = [
         ratios[name] =
           (await timed(3, () => estimate(many))).ms / (await timed(7, () => estimate(few))).ms;
       }
-      return ratios;
+      const all = Object.values(ratios);
+      return { ...ratios, least: Math.min(...all), most: Math.max(...all) };
     },
   },
   {

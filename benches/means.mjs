@@ -87,6 +87,7 @@ const matrixSets = [
   [64, "sample covariances", () => wideCovariances(64, 60)],
   [128, "sample covariances", () => wideCovariances(128, 40)],
 ];
+const FIRST_SCATTERED = matrixSets.length;
 for (const size of [3, 8, 28, 64, 128]) {
   const count = Math.ceil(4000 / size);
   matrixSets.push([size, "close together", () => scatteredMatrices(size, count, 0.1)]);
@@ -95,10 +96,13 @@ for (const size of [3, 8, 28, 64, 128]) {
 
 /** @type {import("./measure.mjs").Workload[]} */
 export const meanWorkloads = [
-  ...matrixSets.map(([size, kind, load]) => ({
+  ...matrixSets.map(([size, kind, load], index) => ({
     name: `mean spd(${size}), ${kind}`,
     target: "1.2× pyRiemann",
     needsData: true,
+    beside: /** @type {import("./measure.mjs").Rival[]} */ (
+      index < FIRST_SCATTERED ? ["last release"] : []
+    ),
     run: () =>
       race(spd(size), load(), (reference) => peer("spd_mean", { matrices: load(), reference })),
   })),
@@ -119,6 +123,7 @@ export const meanWorkloads = [
     name: "mean sphere",
     target: "10× geomstats on 300,000 points",
     needsData: false,
+    beside: ["limit"],
     run() {
       const data = Float64Array.from(
         gaussian(sphere(2), { mean: [0, 0.6, 0.8], sigma: 0.4 })

@@ -1,12 +1,16 @@
 // Timing helpers for the workloads.
 import { runPeer } from "../scripts/lib/peers.mjs";
 
+/** @typedef {Record<string, number>} Figures */
+/** @typedef {"last release" | "limit"} Rival */
+
 /**
  * @typedef {object} Workload
  * @property {string} name
  * @property {string} target
  * @property {boolean} needsData
- * @property {(wasmMegabytes: () => number) => Promise<Record<string, number>>} run
+ * @property {Rival[]} [beside] What else it is run on.
+ * @property {(wasmMegabytes: () => number) => Promise<Figures>} run
  */
 
 export const profiling = Boolean(process.env.MANIFOLD_STATS_PROFILE);
@@ -36,6 +40,22 @@ export async function timed(repeats, work) {
     times.push(performance.now() - start);
     if (counting || times.length >= repeats) return { ms: median(times), result };
   }
+}
+
+/**
+ * Runs a fit, and gives the seconds to its first report and to its end.
+ * @template Result
+ * @param {(onProgress: () => void) => Promise<Result>} fit
+ * @returns {Promise<{ seconds: number, firstReport: number, result: Result }>}
+ */
+export async function timedWithReport(fit) {
+  const start = performance.now();
+  const elapsed = () => (performance.now() - start) / 1000;
+  let firstReport = Number.POSITIVE_INFINITY;
+  const result = await fit(() => {
+    firstReport = Math.min(firstReport, elapsed());
+  });
+  return { seconds: elapsed(), firstReport, result };
 }
 
 /**

@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { buildSync } from "esbuild";
 import { buildSite } from "../scripts/lib/build-site.mjs";
 import { launchChromium } from "../scripts/lib/chromium.mjs";
 import { projectRoot } from "../scripts/lib/shell.mjs";
@@ -9,6 +10,26 @@ import { embeddingClusters } from "../synthetic/embeddings.js";
 const WATCH = `globalThis.tasks = [];
   new PerformanceObserver((list) => tasks.push(...list.getEntries().map((task) => task.duration)))
     .observe({ type: "longtask" });`;
+
+/**
+ * @param {import("playwright-core").Browser} browser
+ * @returns {Promise<number>} The long tasks of a bundled app that loads the package and calls `init`.
+ */
+async function startUpTasks(browser) {
+  const folder = join(projectRoot, ".build/start-up");
+  const contents = 'import { init } from "manifold-stats"; await init(); document.title = "ready";';
+  const stdin = { contents, resolveDir: projectRoot };
+  buildSync({ stdin, bundle: true, minify: true, format: "esm", outfile: join(folder, "app.js") });
+  const html = `<script>${WATCH}</script><script type="module" src="app.js"></script>`;
+  writeFileSync(join(folder, "index.html"), html);
+  const [server, page] = [await serveFolder(folder), await browser.newPage()];
+  await page.goto(server.url);
+  await page.waitForFunction('document.title === "ready"');
+  const count = Number(await page.evaluate("tasks.length"));
+  await page.close();
+  server.close();
+  return count;
+}
 
 /**
  * Fits 20,000 embeddings, then drags their map.
@@ -67,7 +88,7 @@ export const pageWorkloads = [
         await launchChromium(),
       ];
       /** @type {Record<string, number>} */
-      const figures = {};
+      const figures = { "init: long tasks": await startUpTasks(browser) };
       for (const name of ["sphere", "embeddings", "land", "frames", "tensors"]) {
         const page = await browser.newPage();
         await page.goto(`${server.url}${name}.html`);

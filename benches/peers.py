@@ -262,7 +262,8 @@ def digits() -> dict[str, list]:
     """Data for one of our workloads, not a timing."""
     from sklearn.datasets import load_digits
 
-    return {"images": load_digits().data.tolist()}
+    images, labels = load_digits(return_X_y=True)
+    return {"images": images.tolist(), "labels": labels.tolist()}
 
 
 def read_csv(path: str) -> Figures:

@@ -1,4 +1,4 @@
-// Runs the workload named on the command line, and prints its figures.
+// Runs the workload named on the command line, and prints its figures as one line of JSON.
 import { Session } from "node:inspector/promises";
 import { init } from "manifold-stats";
 import { watchWasmMemory } from "../scripts/lib/wasm-memory.mjs";
@@ -17,10 +17,8 @@ await profiler?.post("Profiler.enable");
 await profiler?.post("Profiler.start");
 const figures = { ...(await workload.run(megabytes)), "peak wasm MB": megabytes() };
 
-console.log(`${workload.name}  (target: ${workload.target})`);
-for (const [label, value] of Object.entries(figures)) {
-  if (!Number.isNaN(value)) console.log(`    ${label.padEnd(36)} ${Number(value.toPrecision(4))}`);
-}
+const measured = Object.entries(figures).filter(([, value]) => Number.isFinite(value));
+console.log(JSON.stringify(Object.fromEntries(measured)));
 if (profiler) printHotSpots((await profiler.post("Profiler.stop")).profile);
 
 /**
@@ -35,7 +33,7 @@ function printHotSpots({ nodes, samples = [] }) {
     hits.set(name, (hits.get(name) ?? 0) + hitCount);
   }
   for (const [name, count] of [...hits].sort((a, b) => b[1] - a[1]).slice(0, 14)) {
-    console.log(
+    console.error(
       `    ${((100 * count) / samples.length).toFixed(1).padStart(5)}%  ${name.slice(0, 130)}`,
     );
   }

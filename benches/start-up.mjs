@@ -16,6 +16,7 @@ export const startUpWorkloads = [
     name: "start-up",
     target: "import and init() in 45 ms; a download of at most 900 kB",
     needsData: false,
+    beside: ["last release"],
     async run() {
       const once = () =>
         Number(capture(process.execPath, ["--input-type=module", "--eval", START]));

@@ -1,4 +1,5 @@
 import { arithmeticWorkloads } from "./arithmetic.mjs";
+import { componentWorkloads } from "./components.mjs";
 import { covarianceWorkloads } from "./covariances.mjs";
 import { dpTgmmWorkloads } from "./dp-tgmm.mjs";
 import { embeddingWorkloads } from "./embeddings.mjs";
@@ -10,6 +11,7 @@ import { landWorkloads } from "./land.mjs";
 import { loadWorkloads } from "./load.mjs";
 import { meanWorkloads } from "./means.mjs";
 import { pageWorkloads } from "./pages.mjs";
+import { poolWorkloads } from "./pools.mjs";
 import { regressionWorkloads } from "./regression.mjs";
 import { startUpWorkloads } from "./start-up.mjs";
 
@@ -28,9 +30,11 @@ export const workloads = [
   ...kernelWorkloads,
   ...plainWorkloads,
   ...inferenceWorkloads,
+  ...componentWorkloads,
   ...embeddingWorkloads,
   ...startUpWorkloads,
   ...fileWorkloads,
+  ...poolWorkloads,
   ...loadWorkloads,
   ...pageWorkloads,
 ];

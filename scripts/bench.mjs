@@ -1,10 +1,16 @@
 // npm run bench [-- word …] runs the workloads whose names contain a word, or all of them.
-// With --profile it prints where our time goes, and leaves out the peers.
+// A run of all of them rewrites docs/benchmarks.md.
+// With --profile it prints where our time goes, and leaves out the peers and the last release.
 // With --limits every time is the least that its arithmetic could take.
+import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
+import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { buildPackage } from "./lib/build-package.mjs";
-import { run } from "./lib/shell.mjs";
+import { workloadsOnLastRelease } from "./lib/last-release.mjs";
+import { projectRoot, run } from "./lib/shell.mjs";
+
+/** @typedef {import("../benches/measure.mjs").Figures} Figures */
 
 const {
   values: { limits, profile },
@@ -18,11 +24,53 @@ if (profile) process.env.MANIFOLD_STATS_PROFILE = "1";
 await buildPackage();
 
 const { hasData, missingDataNote } = await import("./lib/datasets.mjs");
+const { writePage } = await import("../benches/page.mjs");
 const { plainWorkloads, workloads } = await import("../benches/workloads.mjs");
-console.log(`\n${cpus()[0]?.model}, ${cpus().length} cores, Node ${process.version}\n`);
-for (const { name, needsData } of limits ? plainWorkloads : workloads) {
+const isPlainRun = !limits && !profile;
+const host = `${cpus()[0]?.model}, ${cpus().length} cores, Node ${process.version}`;
+console.log(`\n${host}\n`);
+
+/** @type {Record<string, Figures>} */
+const results = {};
+for (const { name, target, needsData, beside = [] } of limits ? plainWorkloads : workloads) {
   if (words.length > 0 && !words.some((word) => name.includes(word))) continue;
-  // A process for each, so that its peak memory is its own.
-  if (hasData || !needsData) run(process.execPath, ["benches/run-one.mjs", name]);
-  else console.log(`${name}: skipped, ${missingDataNote}`);
+  if (needsData && !hasData) {
+    console.log(`${name}: skipped, ${missingDataNote}`);
+    continue;
+  }
+  console.log(`${name}  (target: ${target})`);
+  const figures = measure(name);
+  for (const rival of isPlainRun ? beside : []) {
+    for (const [label, value] of Object.entries(measure(name, rival)))
+      figures[`${rival}: ${label}`] = value;
+  }
+  for (const [label, value] of Object.entries(figures))
+    console.log(`    ${label.padEnd(52)} ${Number(value.toPrecision(4))}`);
+  results[name] = figures;
+}
+
+if (isPlainRun && Object.keys(results).length === workloads.length) {
+  writeFileSync(join(projectRoot, ".build/bench.json"), JSON.stringify({ host, results }));
+  writePage(host, results);
+}
+
+/**
+ * Runs a workload in a process of its own, so that its peak memory is its own.
+ * @param {string} name
+ * @param {import("../benches/measure.mjs").Rival} [rival] What to run in place of the package.
+ * @returns {Figures}
+ */
+function measure(name, rival) {
+  /** @type {NodeJS.ProcessEnv} */
+  const env = { ...process.env };
+  if (rival === "limit") env.MANIFOLD_STATS_LIMITS = "1";
+  const cwd = rival === "last release" ? workloadsOnLastRelease() : projectRoot;
+  const stdio = /** @type {import("node:child_process").StdioOptions} */ ([
+    "ignore",
+    "pipe",
+    "inherit",
+  ]);
+  const printed = run(process.execPath, ["benches/run-one.mjs", name], { cwd, env, stdio });
+  // Builds may print before the figures do.
+  return JSON.parse(printed.slice(printed.lastIndexOf("\n") + 1));
 }
