@@ -8,9 +8,9 @@ import { expectClose, randomSource, range, sum, testWithData } from "../support/
 const plane = ms.euclidean(2);
 const globe = ms.sphere(2);
 
-/** The number of groups in each of 20 sets. `draw` takes a source of numbers and a row. */
-const groupCounts = (manifold, rows, draw) =>
-  inTurn(range(20), async (seed) => {
+/** The number of groups in each of some sets. `draw` takes a source of numbers and a row. */
+const groupCounts = (manifold, rows, draw, sets = 20) =>
+  inTurn(range(sets), async (seed) => {
     const random = randomSource(100 + seed);
     const points = range(rows).map((row) => draw(random, row));
     return (await ms.fitDpTgmm(manifold, points, { seed })).coarsen().groups.length;
@@ -39,7 +39,8 @@ async function fitBenchmark(name, seed) {
 
 describe("in nine sets of ten", () => {
   test("200 rows round a thin ring are one group", async () => {
-    expectMostly(await groupCounts(plane, 200, (random) => onRing(random)), 1);
+    // About one ring in thirteen is cut, which 20 sets cannot tell from one in ten.
+    expectMostly(await groupCounts(plane, 200, (random) => onRing(random), 100), 1);
   });
 
   test("a belt round the sphere is one group", async () => {

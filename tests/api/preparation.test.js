@@ -153,7 +153,11 @@ describe("copies", () => {
     const rows = Object.entries(counts).flatMap(([value, count]) =>
       range(count).map(() => [Number(value)]),
     );
-    expect((await fitFlat(rows)).coarsen().groups).toHaveLength(2);
+    const models = await inTurn(range(20), (seed) => fitFlat(rows, { seed }));
+    const wrong = models.filter((model) => model.coarsen().groups.length !== 2);
+    // A cluster on each value also fits, and about one chain in fifty ends there. It must say so.
+    expect(wrong.length).toBeLessThanOrEqual(2);
+    for (const model of wrong) expect(codesOf(model)).toContain("not-converged");
   });
 
   test("one more repeated direction never changes the count by much", async () => {
