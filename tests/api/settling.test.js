@@ -36,6 +36,24 @@ test("a chain on overlapping clusters makes all its sweeps", async () => {
   }
 });
 
+test("a chain does not stop while small clusters part beside a large one", async () => {
+  const plane = ms.euclidean(2);
+  const grid = range(40).map((i) => ({
+    mean: [15 + 8 * (i % 7), 8 * Math.floor(i / 7) - 20],
+    covariance: 1,
+  }));
+  const found = { early: 0, full: 0 };
+  for (const seed of range(10)) {
+    const large = clustersFrom(plane, [{ mean: [0, 0], covariance: 1 }], 2000, 50 + seed);
+    const points = [...large.points, ...clustersFrom(plane, grid, 20, seed).points];
+    const count = async (options) =>
+      (await ms.fitDpTgmm(plane, points, { seed, ...options })).components.length;
+    found.early += await count();
+    found.full += await count({ stopWhenSettled: false });
+  }
+  expect(found.early).toBeGreaterThan(0.95 * found.full);
+});
+
 test("sweeps that are asked for are made, unless stopWhenSettled allows fewer", async () => {
   const { points } = clusters(3, 12, 1);
   const sweeps = async (options) =>

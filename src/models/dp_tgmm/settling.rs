@@ -11,15 +11,18 @@ use crate::error::Result;
 pub const LOOK_INTERVAL: usize = 5;
 /// A partition stands still while it agrees this well with one that it had earlier.
 const LEAST_AGREEMENT: f64 = 0.98;
+/// It must also have as many clusters of this size, since the agreement hardly sees small ones.
+const LEAST_COUNTED_SIZE: usize = 6;
 const STILL_SWEEPS: usize = 20;
 /// The rows are in random order, so this many stand for all.
 const MOST_ROWS: usize = 10_000;
 
 #[derive(Default)]
 pub struct Stillness {
-    /// The partition when it last moved, and the rows that the chain then had.
+    /// The partition when it last moved, and the rows and clusters that the chain then had.
     labels: Vec<u32>,
     rows: usize,
+    clusters: usize,
     sweeps: usize,
 }
 
@@ -28,10 +31,13 @@ impl Stillness {
     pub fn look(&mut self, state: &State) -> Result<()> {
         let labels = Vec::from_iter(state.labels().into_iter().take(MOST_ROWS).map(u32::from));
         let rows = state.data.len();
-        if rows == self.rows && agreement(&self.labels, &labels)? >= LEAST_AGREEMENT {
+        let clusters = state.occupied().filter(|own| own.size >= LEAST_COUNTED_SIZE).count();
+        if (rows, clusters) == (self.rows, self.clusters)
+            && agreement(&self.labels, &labels)? >= LEAST_AGREEMENT
+        {
             self.sweeps += LOOK_INTERVAL;
         } else {
-            *self = Self { labels, rows, sweeps: 0 };
+            *self = Self { labels, rows, clusters, sweeps: 0 };
         }
         Ok(())
     }
