@@ -39,6 +39,17 @@ impl Run {
     }
 }
 
+/// Evenly spaced rows stand in for the centers that are yet to be chosen, so that a snapshot has `k`.
+pub fn filled_up(mut centers: Vec<Vec<f64>>, k: usize, points: &dyn Source) -> Vec<Vec<f64>> {
+    for row in (0..points.count()).step_by((points.count() / k).max(1)) {
+        let point = points.row(row);
+        if centers.len() < k && !centers.contains(&point) {
+            centers.push(point);
+        }
+    }
+    centers
+}
+
 impl DenseKMeans {
     pub async fn new(points: Vectors, kind: Centers) -> Self {
         let grid = Grid::around(&points, !matches!(kind, Centers::Averages)).await;
@@ -118,9 +129,12 @@ impl DenseKMeans {
     }
 
     /// What a run would give if it ended at these centers.
-    pub async fn glimpse(&self, centers: &Points) -> Run {
+    pub async fn glimpse(&self, chosen: &Points, k: usize) -> Run {
+        let points = self.points.source();
+        let centers = filled_up(chosen.rows().map(Vec::from).collect(), k, points);
+        let centers = &Points::from_computed(centers.concat(), chosen.width());
         let rounded = self.grid.quantize_all(centers).await;
-        let mut assignment = Assignment::new(self.points.source(), 0, &self.rounded);
+        let mut assignment = Assignment::new(points, 0, &self.rounded);
         assignment.update(centers, &rounded, &rounded.indices()).await;
         self.run_at(centers, assignment.labels).await
     }

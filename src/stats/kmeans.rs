@@ -5,7 +5,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::dense_kmeans::{Centers, DenseKMeans, LEAST_WIDTH, Run};
+use super::dense_kmeans::{Centers, DenseKMeans, LEAST_WIDTH, Run, filled_up};
 use super::nearest::{assign, squared_distances};
 use super::{Descent, Geodesics, InductiveMean};
 use crate::dense::{Source, Vectors};
@@ -169,7 +169,8 @@ impl Paths {
         let mut data = self.general.clone();
         if let Some(dense) = &self.dense {
             let show = async |centers: &Points| {
-                let glimpse = async || Ok(result_of(dense.glimpse(centers).await, centers.len()));
+                let glimpse =
+                    async || Ok(result_of(dense.glimpse(centers, options.k).await, options.k));
                 Watch::offer(watch, glimpse).await
             };
             if let Some(run) =
@@ -226,7 +227,7 @@ pub async fn lloyd(
     // Only the batch mean is sure to lower the inertia, so other centers could cycle for ever.
     let (mut least, mut stalls) = (f64::INFINITY, 0);
     while stale.contains(&true) && iterations < options.max_iterations {
-        Watch::offer(watch, async || glimpse(data, &centers).await).await?;
+        Watch::offer(watch, async || glimpse(data, &centers, options.k).await).await?;
         iterations += 1;
         let groups = Groups::new(&labels, centers.len());
         for (index, center) in centers.iter_mut().enumerate().filter(|(index, _)| stale[*index]) {
@@ -257,9 +258,10 @@ pub async fn lloyd(
 }
 
 /// What a run would give if it ended at these centers.
-async fn glimpse(data: &Dataset, centers: &[Vec<f64>]) -> Result<KMeans> {
+async fn glimpse(data: &Dataset, chosen: &[Vec<f64>], k: usize) -> Result<KMeans> {
+    let centers = filled_up(chosen.to_vec(), k, &**data);
     let (labels, squared) = assign(data, centers.iter().map(Vec::as_slice)).await?;
-    Ok(result_of(Run::unfinished(centers.to_vec(), labels, squared.iter().sum()), centers.len()))
+    Ok(result_of(Run::unfinished(centers, labels, squared.iter().sum()), k))
 }
 
 fn result_of(Run { centers, mut labels, inertia, converged, iterations }: Run, k: usize) -> KMeans {
@@ -318,7 +320,7 @@ async fn spread_out_centers(
     let mut centers = vec![data.row(stream.below(data.len())).to_vec()];
     let mut squared = squared_distances(data, &centers[0]).await?;
     while centers.len() < k && squared.iter().any(|&distance| distance > 0.0) {
-        Watch::offer(watch, async || glimpse(data, &centers).await).await?;
+        Watch::offer(watch, async || glimpse(data, &centers, k).await).await?;
         let mut best = (f64::INFINITY, 0, Vec::new());
         for _ in 0..2 + (k as f64).ln() as usize {
             let row = stream.categorical(&squared);

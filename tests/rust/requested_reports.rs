@@ -53,7 +53,7 @@ fn kmeans_on_short_and_long_rows() {
             };
             let inertia: f64 = data.rows().map(to_nearest).sum();
             assert!((glimpse.inertia / inertia - 1.0).abs() < 1e-9);
-            assert_eq!((glimpse.seed, glimpse.converged), (5, false));
+            assert_eq!((glimpse.centers.len(), glimpse.seed, glimpse.converged), (7, 5, false));
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Chooses σ by leave-one-out likelihood, which the paper leaves open.
 
+use std::f64::consts::TAU;
+
 use schemars::JsonSchema;
 
 use super::LandOptions;
@@ -49,6 +51,12 @@ pub struct SigmaScore {
     /// Estimated by leaving out one row at a time, under the Lebesgue normalisation, which is the
     /// only one that is a density. No row counts for less than 6 below the median.
     pub held_out_log_density: f64,
+}
+
+/// The mean log density under one Gaussian with independent columns. Constant ones are left out.
+pub fn baseline_score(points: &Points) -> f64 {
+    let spreads = points.column_moments().1.into_iter().filter(|&spread| spread > 0.0);
+    -spreads.map(|spread| spread.ln() + (1.0 + TAU.ln()) / 2.0).sum::<f64>()
 }
 
 /// Steps down until the clusters are settled or the score falls. Then it tries the wide

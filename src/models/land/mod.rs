@@ -95,8 +95,8 @@ pub struct LandProgress {
     pub sigma: f64,
     /// The number of components being fitted.
     pub k: usize,
-    /// Of held-out points in the first stage, and of fitted ones in the second. It is −∞ until a
-    /// candidate has been scored.
+    /// Of held-out points in the first stage, and of fitted ones in the second. Until a candidate
+    /// has been scored, it is that of one Gaussian with independent columns.
     pub mean_log_density: f64,
 }
 
@@ -126,7 +126,7 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
             Some(_) => None,
         };
         if let Some(sigma) = search.as_ref().and_then(bandwidth::Search::next_sigma) {
-            report_search(0, sigma, f64::NEG_INFINITY).await;
+            report_search(0, sigma, bandwidth::baseline_score(&points)).await;
         }
         let largest = Sample::new(&points, &options, options.largest_k(), seed, replicas).await?;
 
