@@ -22,6 +22,16 @@ const COMPACT_CODE = [
   "-Cllvm-args=-unroll-allow-partial=false",
 ];
 
+/** Higher levels are slower, and compress worse. Sorting by name puts like code side by side. */
+const OPTIMISER_PASSES = [
+  "-O1",
+  "--code-folding",
+  "--merge-blocks",
+  "--rse",
+  "--vacuum",
+  "--reorder-functions-by-name",
+];
+
 /** @returns {Promise<void>} */
 export function buildWasm() {
   // A profiler needs the function names, which the shipped build drops.
@@ -39,9 +49,8 @@ export function buildWasm() {
     rmSync(join(projectRoot, generated), { recursive: true, force: true });
     mkdirSync(join(projectRoot, generated), { recursive: true });
     run("cargo", ["run", "--quiet", "--locked", "--package=bindgen", "--", compiled, generated]);
-    // Higher levels take five times as long, for 1% of the size.
     runTool("binaryen/bin/wasm-opt", [
-      "-O1",
+      ...OPTIMISER_PASSES,
       ...(keepNames ? ["-g"] : []),
       wasmFile,
       "-o",
