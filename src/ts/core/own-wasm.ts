@@ -3,8 +3,8 @@ import { Decompress } from "fzstd";
 import { fingerprint, size } from "../generated/wasm-identity.js";
 import { decodeBase64, nextTask, nodeModule } from "./host.js";
 
-/** The characters of base64 that are unpacked between two turns of the event loop. */
-const PIECE = 65_536;
+/** The characters of base64 between two turns of the event loop. They seldom end two blocks. */
+const PIECE = 16_384;
 
 export async function ownWasm(): Promise<Uint8Array | WebAssembly.Module> {
   return fileBeside() ?? (await embeddedCopy());
