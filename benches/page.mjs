@@ -4,10 +4,10 @@
 // A figure has two significant digits, or three with {label#3}.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { projectRoot } from "../scripts/lib/shell.mjs";
+import { projectRoot, runTool } from "../scripts/lib/shell.mjs";
 
 const PLACEHOLDER = /\{(?:([^{}→]+) → )?([^{}#]+)(?:#(\d))?\}/g;
-const TABLE = /(^\|.*\n)+/gm;
+const PAGE = "docs/benchmarks.md";
 const BANNER = "<!-- Written by `npm run bench`. Edit benches/page.md instead. -->";
 
 /**
@@ -24,27 +24,6 @@ export function writePage(host, results) {
     if (value === undefined) throw new Error(`"${workload}" has no figure "${label}"`);
     return value.toLocaleString("en-GB", { maximumSignificantDigits: Number(digits ?? 2) });
   });
-  const page = `${BANNER}\n\n${text.replace(TABLE, aligned)}`;
-  writeFileSync(join(projectRoot, "docs/benchmarks.md"), page);
-}
-
-/**
- * @param {string} table In Markdown.
- * @returns {string} The same, with each column as wide as its longest cell.
- */
-function aligned(table) {
-  const rows = table
-    .trim()
-    .split("\n")
-    .map((row) =>
-      row
-        .split("|")
-        .slice(1, -1)
-        .map((cell) => cell.trim()),
-    );
-  /** @type {(column: number) => number} */
-  const width = (column) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  /** @type {(cell: string, column: number) => string} */
-  const padded = (cell, column) => cell.padEnd(width(column), cell === "---" ? "-" : " ");
-  return rows.map((row) => `| ${row.map(padded).join(" | ")} |\n`).join("");
+  writeFileSync(join(projectRoot, PAGE), `${BANNER}\n\n${text}`);
+  runTool("@biomejs/biome/bin/biome", ["format", "--write", PAGE]);
 }
