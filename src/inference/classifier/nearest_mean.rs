@@ -10,13 +10,12 @@ use crate::stats::{Convergence, Descent, Mean};
 
 pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier> {
     let Training { data, classes, labels, .. } = training;
-    let mut means: Vec<Mean> = Vec::new();
     let mean_of = async |class: usize| {
         let descent =
             Descent { tolerance: MEAN_TOLERANCE, ..Descent::new(data, classes.get(class)) };
         descent.search().await.map_err(|error| data.blame(error))
     };
-    replicas.spread(0..classes.0.len(), mean_of, |mean| means.push(mean)).await?;
+    let means: Vec<Mean> = replicas.collect(classes.0.len(), mean_of).await?;
     let diagnostics = Convergence {
         converged: means.iter().all(|mean| mean.converged),
         iterations: means.iter().map(|mean| mean.iterations).sum(),

@@ -92,8 +92,7 @@ async fn calibrate_weights(
         let weights = training.weights_among(options.priors, &|row| fold_of[row] != fold);
         Ok(Some(logistic.fit(&weights, FOLD_TOLERANCE).await.0))
     };
-    let mut fits: Vec<Option<Vec<Vec<f64>>>> = Vec::new();
-    replicas.spread(0..folds, run_fold, |fit| fits.push(fit)).await?;
+    let fits = replicas.collect(folds, run_fold).await?;
 
     let mut held_out = Vec::new();
     for (row, &fold) in features.rows().zip(&fold_of) {

@@ -41,10 +41,9 @@ impl Projection {
         let manifold = data.manifold();
         let (dim, normals) = (manifold.dim(), flat.components());
         let groups = Groups::new(labels, normals.len());
-        let mut clusters = Vec::new();
         let run =
             async |index: usize| self.lift_cluster(data, &normals[index], groups.get(index)).await;
-        replicas.spread(0..normals.len(), run, |cluster| clusters.push(cluster)).await?;
+        let clusters = replicas.collect(normals.len(), run).await?;
 
         let spare = (dim - self.axes.len()).max(1) as f64;
         let freedoms: Vec<f64> =
