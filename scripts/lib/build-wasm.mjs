@@ -7,6 +7,7 @@ import { boundaryCode } from "./boundary.mjs";
 import { projectRoot, run, runTool } from "./shell.mjs";
 import { filesUnder, unlessCurrent } from "./stamps.mjs";
 import { wasmTarget, wasmToolchain } from "./toolchain.mjs";
+import { operandStreams, splitStreams } from "./wasm-streams.mjs";
 
 export const generated = "src/ts/generated";
 export const wasmFile = `${generated}/bindings_bg.wasm`;
@@ -37,7 +38,12 @@ export function buildWasm() {
   // A profiler needs the function names, which the shipped build drops.
   const keepNames = Boolean(process.env.MANIFOLD_STATS_PROFILE);
   const sources = filesUnder("src").filter((file) => file.endsWith(".rs"));
-  const scripts = ["scripts/bindgen", "scripts/lib/build-wasm.mjs", "scripts/lib/boundary.mjs"];
+  const scripts = [
+    "scripts/bindgen",
+    "scripts/lib/build-wasm.mjs",
+    "scripts/lib/boundary.mjs",
+    "scripts/lib/wasm-streams.mjs",
+  ];
   const step = {
     name: "wasm",
     inputs: [...sources, "Cargo.toml", "Cargo.lock", ...scripts],
@@ -126,9 +132,13 @@ function signWasm() {
 async function writeEmbeddedWasm() {
   const zstd = await import("@bokuweb/zstd-wasm");
   await zstd.init();
-  const wasm = readFileSync(join(projectRoot, wasmFile));
-  const base64 = Buffer.from(zstd.compress(wasm, 19)).toString("base64");
-  const source = `export const base64: string = "${base64}";\n`;
+  const { bytes, starts } = splitStreams(readFileSync(join(projectRoot, wasmFile)));
+  const base64 = Buffer.from(zstd.compress(bytes, 19)).toString("base64");
+  const source = [
+    `export const base64: string = "${base64}";\n`,
+    `export const starts: number[] = ${JSON.stringify(starts)};\n`,
+    `export const operandStreams: number[][] = ${JSON.stringify(operandStreams)};\n`,
+  ].join("");
   writeFileSync(join(projectRoot, generated, "embedded-wasm.ts"), source);
 }
 
