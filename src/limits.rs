@@ -6,6 +6,8 @@
 pub const ROWS: usize = 10_000_000;
 /// Points in a test that needs the distance between every two of them.
 pub const PAIRWISE_ROWS: usize = 50_000;
+/// Points on a map.
+pub const MAP_ROWS: usize = 500_000;
 /// Numbers in one result or table.
 pub const VALUES: usize = 50_000_000;
 /// Numbers in the points that are passed to one call.

@@ -1,15 +1,21 @@
 //! Kernels for rows of hundreds or thousands of numbers, such as embeddings.
 
+mod bits;
 mod covariance;
 mod nearest;
 mod packed;
 mod product;
 mod quantized;
+mod selection;
 mod vectors;
 
+pub(crate) use bits::looks_like_packed_bits;
 pub(crate) use covariance::{Axes, leading_axes};
 pub(crate) use nearest::{Assignment, nearest_rows};
 pub(crate) use packed::Packed;
 pub(crate) use quantized::{Grid, Quantized};
+pub(crate) use selection::{DistinctRows, Selection};
 pub(crate) use vectors::Source;
 pub use vectors::Vectors;
+#[cfg(feature = "wasm")]
+pub(crate) use vectors::{Storage, check_singles};

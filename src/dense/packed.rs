@@ -6,6 +6,12 @@ use bytemuck::Pod;
 use wide::{f32x4, f64x2};
 
 use super::vectors::Source;
+use crate::fit::pause;
+use crate::geometry::Points;
+use crate::numerics::vector::{norm, scale};
+
+/// Packs that are zeroed between two pauses.
+const FILLED_PACKS: usize = 65_536;
 
 pub trait Pack: Pod + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
     const LANES: usize;
@@ -50,6 +56,16 @@ macro_rules! pack {
 pack!(f32x4, f32, 4);
 pack!(f64x2, f64, 2);
 
+/// Touching fresh memory is slow, so a large array is filled between pauses.
+pub async fn zeros_in_steps<P: Pod>(length: usize) -> Vec<P> {
+    let mut packs = Vec::with_capacity(length);
+    while packs.len() < length {
+        packs.resize(length.min(packs.len() + FILLED_PACKS), P::zeroed());
+        pause().await;
+    }
+    packs
+}
+
 #[derive(Clone)]
 pub struct Packed<P = f32x4> {
     packs: Vec<P>,
@@ -61,6 +77,15 @@ impl<P: Pack> Packed<P> {
     pub fn zeros(rows: usize, width: usize) -> Self {
         let stride = width.div_ceil(P::LANES);
         Self { packs: vec![P::zeroed(); rows * stride], stride, width }
+    }
+
+    /// A copy of the rows, made with pauses.
+    pub async fn of(source: &dyn Source) -> Self {
+        let (width, stride) = (source.width(), source.width().div_ceil(P::LANES));
+        let packs = zeros_in_steps(source.count() * stride).await;
+        let mut packed = Self { packs, stride, width };
+        source.each(0..source.count(), |row, values| packed.write(row, values)).await;
+        packed
     }
 
     #[inline]
@@ -100,6 +125,18 @@ impl<P: Pack> Packed<P> {
         } else {
             self.packs_mut(row).copy_from_slice(otherwise);
         }
+    }
+
+    /// In double precision, and of length one in that.
+    pub fn unit_rows(&self) -> Points {
+        let mut rows = (self as &dyn Source).gather(&Vec::from_iter(0..self.count() as u32));
+        rows.rows_mut().for_each(|row| scale(row, norm(row).recip()));
+        rows
+    }
+
+    #[inline(never)]
+    pub fn dot(&self, row: usize, other: &[P]) -> f64 {
+        self.packs(row).iter().zip(other).fold(P::zeroed(), |sum, (&a, &b)| sum + a * b).total()
     }
 
     #[inline(never)]

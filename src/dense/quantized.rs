@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use wide::i16x8;
 
+use super::packed::zeros_in_steps;
 use super::product::{TILE, squared_length, tile};
 use super::vectors::Source;
 use crate::fit::pause;
@@ -52,7 +53,7 @@ impl Grid {
 
     pub async fn quantize(&self, points: &dyn Source, rows: Range<usize>) -> Quantized {
         let stride = points.width().div_ceil(8);
-        let packs = vec![i16x8::ZERO; rows.len() * stride];
+        let packs = zeros_in_steps(rows.len() * stride).await;
         let mut quantized = Quantized { packs, stride, squared_lengths: vec![0; rows.len()] };
         let first = rows.start;
         points.each(rows, |row, values| self.replace(&mut quantized, row - first, values)).await;

@@ -40,6 +40,14 @@ impl dyn Source + '_ {
         values
     }
 
+    pub fn gather(&self, rows: &[u32]) -> Points {
+        let mut values = vec![0.0; rows.len() * self.width()];
+        for (&row, target) in rows.iter().zip(values.chunks_exact_mut(self.width())) {
+            self.read(row as usize, target);
+        }
+        Points::from_computed(values, self.width())
+    }
+
     /// Measured from the first row, so that a constant column comes out exactly.
     pub async fn average(&self) -> Vec<f64> {
         let (mut mean, mut sum) = (self.row(0), vec![0.0; self.width()]);
@@ -77,7 +85,7 @@ pub struct Vectors {
 }
 
 #[derive(Clone, Debug)]
-enum Storage {
+pub enum Storage {
     Single(Vec<f32>),
     Double(Arc<Points>),
 }
@@ -86,17 +94,31 @@ impl Vectors {
     /// Checks that there are whole rows, at least one, of finite numbers.
     pub fn single(values: Vec<f32>, width: usize) -> Result<Self> {
         check::rows(values.len(), width)?;
-        let is_finite = |row: &[f32]| {
-            let (packs, rest) = row.as_chunks::<4>();
-            let zeros =
-                packs.iter().fold(f32x4::ZERO, |sum, &pack| sum + f32x4::from_array(pack) * 0.0);
-            zeros.to_array().iter().chain(rest).all(|value| value.is_finite())
-        };
-        if let Some(row) = values.chunks_exact(width).position(|row| !is_finite(row)) {
-            let wide: Vec<f64> = values[row * width..][..width].iter().map(|&x| x.into()).collect();
-            check::finite(&wide).map_err(|error| error.at(format!("row {row}")))?;
+        check_singles(&values, width, 0)?;
+        Ok(Self::of_checked(values, width))
+    }
+
+    pub(crate) fn of_checked(values: Vec<f32>, width: usize) -> Self {
+        Self { storage: Storage::Single(values), width, factors: Vec::new() }
+    }
+
+    /// A copy of some rows, in single precision or in double.
+    pub(crate) async fn copy_of(source: &dyn Source, is_single: bool) -> Self {
+        let (width, rows) = (source.width(), 0..source.count());
+        if is_single {
+            let mut values = Vec::with_capacity(rows.len() * width);
+            source.each(rows, |_, row| values.extend(row.iter().map(|&x| x as f32))).await;
+            return Self::of_checked(values, width);
         }
-        Ok(Self { storage: Storage::Single(values), width, factors: Vec::new() })
+        let mut values = Vec::with_capacity(rows.len() * width);
+        source.each(rows, |_, row| values.extend_from_slice(row)).await;
+        Points::from_computed(values, width).into()
+    }
+
+    /// The numbers as they are stored, before any scaling to unit length.
+    #[cfg(feature = "wasm")]
+    pub(crate) fn storage(&self) -> &Storage {
+        &self.storage
     }
 
     pub(crate) fn is_single(&self) -> bool {
@@ -137,6 +159,21 @@ impl Vectors {
     pub(crate) fn source(&self) -> &dyn Source {
         self
     }
+}
+
+/// Refuses a number that is not finite. The rows are numbered from `first_row`.
+pub fn check_singles(values: &[f32], width: usize, first_row: usize) -> Result<()> {
+    let is_finite = |row: &[f32]| {
+        let (packs, rest) = row.as_chunks::<4>();
+        let zeros =
+            packs.iter().fold(f32x4::ZERO, |sum, &pack| sum + f32x4::from_array(pack) * 0.0);
+        zeros.to_array().iter().chain(rest).all(|value| value.is_finite())
+    };
+    if let Some(row) = values.chunks_exact(width).position(|row| !is_finite(row)) {
+        let wide: Vec<f64> = values[row * width..][..width].iter().map(|&x| x.into()).collect();
+        check::finite(&wide).map_err(|error| error.at(format!("row {}", first_row + row)))?;
+    }
+    Ok(())
 }
 
 impl From<Points> for Vectors {

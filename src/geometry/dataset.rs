@@ -5,11 +5,14 @@ use std::sync::Arc;
 
 use super::{Factor, Manifold, Points, Rows, SharedManifold, angle_range};
 use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::fit::{block_on, pause};
 use crate::notes::Warning;
 
 /// Rows in one block of work. Each block has its own random stream, so changing this changes
 /// what every seed gives.
 const BLOCK_ROWS: usize = 4096;
+/// Numbers that are checked between two pauses.
+const ADMITTED_VALUES: usize = 10_000;
 
 /// Points that are known to lie on a manifold. Cloning shares them.
 #[derive(Clone, Debug)]
@@ -23,23 +26,30 @@ pub struct Dataset {
 impl Dataset {
     /// Snaps each row onto the manifold. The error for one too far off names the row.
     pub fn new(manifold: SharedManifold, values: Vec<f64>) -> Result<Self> {
-        Self::admit(manifold, values, |manifold, point| manifold.snap(point))
+        let points = Points::new(values, manifold.point_len())?;
+        block_on(Self::admit(manifold, points, false))
     }
 
     /// Projects each row onto the manifold, however far off it is.
     pub fn projected(manifold: SharedManifold, values: Vec<f64>) -> Result<Self> {
-        Self::admit(manifold, values, |manifold, point| manifold.project(point))
+        let points = Points::new(values, manifold.point_len())?;
+        block_on(Self::admit(manifold, points, true))
     }
 
-    fn admit(
+    /// Either of those, with pauses. The rows must have the length of a point.
+    pub(crate) async fn admit(
         manifold: SharedManifold,
-        values: Vec<f64>,
-        mend: fn(&dyn Manifold, &mut [f64]) -> Result<()>,
+        mut points: Points,
+        project: bool,
     ) -> Result<Self> {
-        let mut points = Points::new(values, manifold.point_len())?;
         let input_warnings = angle_range::warnings(&*manifold, &points);
+        let stride = ADMITTED_VALUES.div_ceil(points.width());
         for (row, point) in points.rows_mut().enumerate() {
-            mend(&*manifold, point).map_err(|error| error.at(format!("row {row}")))?;
+            let mended = if project { manifold.project(point) } else { manifold.snap(point) };
+            mended.map_err(|error| error.at(format!("row {row}")))?;
+            if (row + 1) % stride == 0 {
+                pause().await;
+            }
         }
         Ok(Self { input_warnings, ..Self::from_computed(manifold, points) })
     }

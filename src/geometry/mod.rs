@@ -36,6 +36,8 @@ pub(crate) use manifold::factor_diameters;
 pub use manifold::{Manifold, SNAP_DISTANCE, SharedManifold};
 pub use planar_shapes::PlanarShapes;
 pub use points::Points;
+#[cfg(feature = "wasm")]
+pub(crate) use points::check_doubles;
 pub use product::Product;
 pub use rotations::{RotationForm, Rotations};
 pub(crate) use rows::{Groups, Rows};

@@ -62,17 +62,24 @@ impl NeighbourGraph {
     }
 
     /// Each row's neighbours, either way round, with the weight of their edge. Each end that lists
-    /// the other adds `weight_at` its rank, which counts from 0.
-    pub fn undirected(&self, weight_at: impl Fn(usize) -> f32) -> Vec<Vec<(u32, f32)>> {
+    /// the other adds `weight_of` its own row and the other's rank, which counts from 0.
+    pub async fn undirected(
+        &self,
+        weight_of: &dyn Fn(usize, usize) -> f32,
+    ) -> Vec<Vec<(u32, f32)>> {
         let mut edges = vec![Vec::new(); self.nearest.len()];
         for (listed, row) in self.nearest.iter().zip(0..) {
             for (rank, &other) in listed.iter().enumerate() {
                 let rank_back = self.nearest[other as usize].iter().position(|&back| back == row);
-                let weight = weight_at(rank) + rank_back.map_or(0.0, &weight_at);
+                let weight_back = rank_back.map_or(0.0, |rank| weight_of(other as usize, rank));
+                let weight = weight_of(row as usize, rank) + weight_back;
                 edges[row as usize].push((other, weight));
                 if rank_back.is_none() {
                     edges[other as usize].push((row, weight));
                 }
+            }
+            if row % 64 == 0 {
+                pause().await;
             }
         }
         edges
@@ -153,7 +160,7 @@ mod tests {
     #[test]
     fn an_undirected_edge_has_one_weight_from_both_ends() {
         let graph = NeighbourGraph::new(vec![vec![1], vec![0], vec![1]]);
-        let edges = graph.undirected(|_| 1.0);
+        let edges = block_on(graph.undirected(&|_, _| 1.0));
         assert_eq!(edges, [vec![(1, 2.0)], vec![(0, 2.0), (2, 1.0)], vec![(1, 1.0)]]);
     }
 }

@@ -18,15 +18,21 @@ pub struct Points {
     width: usize,
 }
 
+/// Refuses a number that is out of range. The rows are numbered from `first_row`.
+pub fn check_doubles(values: &[f64], width: usize, first_row: usize) -> Result<()> {
+    if let Some(index) = values.iter().position(|&value| !check::is_in_range(value)) {
+        let row = index / width;
+        check::finite(&values[row * width..])
+            .map_err(|error| error.at(format!("row {}", first_row + row)))?;
+    }
+    Ok(())
+}
+
 impl Points {
     /// Checks that there are whole rows, at least one, of finite numbers.
     pub fn new(values: Vec<f64>, width: usize) -> Result<Self> {
         check::rows(values.len(), width)?;
-        if let Some(index) = values.iter().position(|&value| !check::is_in_range(value)) {
-            let row = index / width;
-            check::finite(&values[row * width..])
-                .map_err(|error| error.at(format!("row {row}")))?;
-        }
+        check_doubles(&values, width, 0)?;
         Ok(Self { values, width })
     }
 

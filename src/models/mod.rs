@@ -9,6 +9,7 @@ mod expectation;
 pub mod gmm;
 mod groups;
 pub mod land;
+pub mod map;
 pub mod mglm;
 mod outlier_component;
 mod regression;

@@ -51,6 +51,8 @@ pub enum NoteCode {
     DependentRows,
     /// The points do not have the shape that a figure assumes.
     PoorFit,
+    /// The rows look like binary embeddings, with eight bits packed into each number.
+    PackedBits,
     /// A warning of a model that was saved without codes.
     #[serde(other)]
     Other,

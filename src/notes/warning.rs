@@ -64,7 +64,9 @@ pub enum Warning {
     TooFewDistinctRows,
     NoStructure,
     NoStructureAtK,
+    NoStructureInRefit,
     CountNearLimit { most: usize },
+    PackedBits,
 
     // Learned metrics and LAND
     UnevenColumns { wide: usize, narrow: usize, ratio: f64 },
@@ -125,7 +127,9 @@ impl Warning {
             Self::TooFewDistinctRows => (NoteCode::TooFewRows, Some("k")),
             Self::NoStructure => (NoteCode::NoStructure, Some("k")),
             Self::NoStructureAtK => (NoteCode::NoStructure, Some("k")),
+            Self::NoStructureInRefit => (NoteCode::NoStructure, Some("previous")),
             Self::CountNearLimit { .. } => (NoteCode::AtLimit, Some("k")),
+            Self::PackedBits => (NoteCode::PackedBits, None),
             Self::UnevenColumns { .. } => (NoteCode::UnevenColumns, Some("standardize")),
             Self::FlatMetricIsBest { .. } => (NoteCode::AtLimit, None),
             Self::NarrowestSigmaIsBest { .. } => (NoteCode::AtLimit, Some("sigma")),
@@ -338,10 +342,20 @@ impl fmt::Display for Warning {
                 formatter,
                 "{NO_STRUCTURE} That is at this k; leave it out to look at others."
             ),
+            Self::NoStructureInRefit => write!(
+                formatter,
+                "{NO_STRUCTURE} They were put in the clusters of previous all the same."
+            ),
             Self::CountNearLimit { most } => write!(
                 formatter,
                 "The count is near the most that is tried, {most}, so there may be more \
-                 clusters, or many near-copies of rows. Set k for more."
+                 clusters. Set k for more."
+            ),
+            Self::PackedBits => write!(
+                formatter,
+                "The entries are bytes that fill their range evenly, as packed bits do, but each was \
+                 taken as one number. If these are binary embeddings, pass them through \
+                 `unpack_bits` first."
             ),
             Self::UnevenColumns { wide, narrow, ratio } => write!(
                 formatter,

@@ -1,39 +1,51 @@
 //! Clusters of embeddings.
 //!
-//! `neighbours` smooths a sample of the rows, `ward` and `partition` part it at any number of clusters,
-//! and `selection` picks that number. `prototypes` carries the result to every row, and to new ones.
+//! A sample of the rows is rid of its `near_copies`, and `smoothing` averages it over neighbours.
+//! `ward` and `partition` part it at any number of clusters, `selection` picks that number, and
+//! `significance` says whether a `reference` cloud would do as well. `islands` adds small topics, and
+//! `refit` keeps to an earlier model. `prototypes` carries the result to every row, and to new ones.
 
+mod clustering;
+mod islands;
+mod level;
 mod model;
+mod near_copies;
+mod outliers;
 mod partition;
 mod prototypes;
+mod reference;
+mod refit;
 mod selection;
+mod significance;
 mod smoothing;
 mod ward;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-pub use model::{DirectionComponent, EmbeddingClusters, EmbeddingDiagnostics};
+pub use level::DirectionComponent;
+pub use model::{EmbeddingClusters, EmbeddingDiagnostics};
+pub(crate) use refit::Previous;
 #[cfg(feature = "wasm")]
-pub(crate) use model::{count_of, nearest_directions};
+pub(crate) use {level::Level, model::nearest_directions, outliers::KeptRows};
 
-use crate::dense::{Packed, Source, Vectors};
+use crate::dense::{DistinctRows, Selection, Source, Vectors};
 use crate::error::Result;
 use crate::fit::{Fit, Replicas, block_on};
-use crate::geometry::Points;
-use crate::notes::{Warned, Warning};
+use crate::notes::Warned;
 use crate::numerics::random::{Stream, seed_or_fresh};
-use crate::numerics::vector::rising_order;
+use crate::stats::neighbours::{Metric, Ruler, Search, Sought, Space};
 use crate::stats::unoccupied_warning;
 use crate::{check, limits};
-use partition::{Partition, Sample};
+use clustering::Clustering;
+use near_copies::{LISTED, Listed};
 use prototypes::Prototypes;
-use selection::{best_partitions, is_structured, most_clusters, neighbour_count};
 
 /// The search for neighbours costs the square of this.
 const SAMPLE_ROWS: usize = 15_000;
-/// Progress is in percent. The search for neighbours ends here, and then that for the clusters.
-const STAGES: [usize; 3] = [60, 90, 100];
+/// The percents of progress at which the search for neighbours ends, and that for the clusters.
+const NEIGHBOURS_END: usize = 50;
+const CLUSTERS_END: usize = 90;
 
 /// Settings of [`fit_embedding_clusters`].
 #[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
@@ -50,113 +62,77 @@ pub fn fit_embedding_clusters(
     points: Vectors,
     options: EmbeddingOptions,
 ) -> Result<Fit<EmbeddingClusters>> {
+    start(points, None, options)
+}
+
+/// Starts a fit whose clusters keep the numbers that they have in `previous`.
+pub fn refit_embedding_clusters(
+    points: Vectors,
+    previous: &EmbeddingClusters,
+    options: EmbeddingOptions,
+) -> Result<Fit<EmbeddingClusters>> {
+    start(points, Some(previous.to_previous()?), options)
+}
+
+pub(crate) fn start(
+    points: Vectors,
+    previous: Option<Previous>,
+    options: EmbeddingOptions,
+) -> Result<Fit<EmbeddingClusters>> {
     check::count("k", options.k.unwrap_or(1), limits::CLUSTERS)?;
+    if let Some(previous) = &previous {
+        previous.check(points.width())?;
+    }
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
-        let (points, mut stream) = (points.into_directions(true).await?, Stream::new(seed));
+        let (points, warnings) = Space::Cosine.admit(points, true).await?;
         let points = points.source();
-        let rows = different_rows(points, &mut stream).await;
-        let each_of = |rows: &[usize]| {
-            let values = rows.iter().flat_map(|&row| points.row(row)).collect();
-            Prototypes::single(Points::from_computed(values, points.width()))
-        };
+        let previous = previous.as_ref();
         let report = async |percent: usize, prototypes: &Prototypes| {
             let snapshot = || {
-                let model =
-                    block_on(EmbeddingClusters::new(points, prototypes, &Replicas::solo()))?;
+                let solo = Replicas::solo();
+                let model = block_on(EmbeddingClusters::new(points, prototypes, previous, &solo))?;
                 Ok(EmbeddingClusters { seed, ..model })
             };
-            reporter.report((percent, STAGES[2]), (), snapshot).await;
+            reporter.report((percent, 100), (), snapshot).await;
         };
-        let (mut prototypes, mut warnings) = (each_of(&rows[..1]), Vec::new());
-        let mut diagnostics =
-            EmbeddingDiagnostics { converged: true, sample_size: rows.len(), ..Default::default() };
-        let is_all_copies = rows.len() <= 20 && points.count() >= 4 * rows.len();
-        if options.k.map_or(is_all_copies && rows.len() < 4, |k| k >= rows.len()) {
-            (prototypes, diagnostics.structured) = (each_of(&rows), rows.len() > 1);
-        } else if options.k.is_none() && rows.len() < 4 {
-            warnings.push(Warning::TooFewDistinctRows);
-        } else {
-            let (mut chosen, mut place) = (Packed::zeros(rows.len(), points.width()), 0..);
-            points
-                .each(rows.iter().copied(), |_, row| chosen.write(place.next().unwrap_or(0), row))
-                .await;
-            let on_progress =
-                async |share: f64| report((share * STAGES[0] as f64) as usize, &prototypes).await;
-            let sample =
-                Sample::new(chosen, neighbour_count(rows.len(), options.k), replicas, on_progress)
-                    .await?;
-            let partition =
-                choose(&sample, options.k, &mut diagnostics, &mut stream, replicas).await?;
-            if !diagnostics.structured && options.k.is_none() && is_all_copies {
-                (prototypes, diagnostics.structured) = (each_of(&rows), true);
-            } else {
-                warnings.extend(doubt(&partition, options.k, diagnostics.structured));
-                prototypes = Prototypes::new(&sample, &partition).await;
+
+        let rows = sample_rows(points, seed).await;
+        let mut neighbours = vec![Vec::new()];
+        if rows.len() > 1 {
+            let one_cluster = Prototypes::single(points.gather(&rows[..1]));
+            let selection = Selection { source: points, rows: &rows };
+            let ruler = Ruler::new(&Metric::Cosine, &selection, None).await?;
+            let sought =
+                Sought { ruler: &ruler, count: LISTED.min(rows.len() - 1), is_rough: true };
+            let mut search = Search::new(sought, true, replicas).await?;
+            while let Some(share) = search.advance(replicas).await? {
+                report((share * NEIGHBOURS_END as f64) as usize, &one_cluster).await;
             }
-            report(STAGES[1], &prototypes).await;
+            neighbours = search.finish(replicas).await?;
         }
-        let model = EmbeddingClusters::new(points, &prototypes, replicas).await?;
-        warnings.extend(options.k.and_then(|k| unoccupied_warning(model.components.len(), k)));
-        let model = EmbeddingClusters { diagnostics, seed, ..model }.with_warnings(warnings);
-        reporter.report((STAGES[2], STAGES[2]), (), || Ok(model.clone())).await;
+        let listed = Listed { rows, neighbours };
+        let clustering =
+            Clustering::find(points, listed, previous, options.k, seed, replicas).await?;
+        report(CLUSTERS_END, &clustering.prototypes).await;
+
+        let mut model =
+            EmbeddingClusters::new(points, &clustering.prototypes, previous, replicas).await?;
+        model.seed = seed;
+        model.warn_all(warnings);
+        clustering.describe(&mut model, replicas).await?;
+        let occupied = model.components.iter().filter(|component| component.weight > 0.0).count();
+        model.warn_all(options.k.and_then(|k| unoccupied_warning(occupied, k)));
+        reporter.report((100, 100), (), || Ok(model.clone())).await;
         Ok(model)
     }))
 }
 
-/// Without a `k`, rows that show no structure stay in one cluster.
-async fn choose(
-    sample: &Sample,
-    k: Option<usize>,
-    diagnostics: &mut EmbeddingDiagnostics,
-    stream: &mut Stream,
-    replicas: &Replicas,
-) -> Result<Partition> {
-    let candidates = match k {
-        Some(k) => vec![sample.partition(k).await],
-        None => best_partitions(sample, replicas).await?,
-    };
-    let has_rival = candidates.len() > 1;
-    for partition in candidates {
-        diagnostics.structured =
-            is_structured(sample, &partition, has_rival, stream, replicas).await?;
-        if diagnostics.structured || k.is_some() {
-            (diagnostics.silhouette, diagnostics.modularity) =
-                (partition.silhouette, partition.modularity());
-            return Ok(partition);
-        }
+/// Rows of which no two are the same, in no special order.
+async fn sample_rows(points: &dyn Source, seed: u64) -> Vec<u32> {
+    let rows = DistinctRows::of(points).await.rows;
+    if rows.len() <= SAMPLE_ROWS {
+        return rows;
     }
-    Ok(Partition::whole(sample.points.count()))
-}
-
-fn doubt(partition: &Partition, k: Option<usize>, is_structured: bool) -> Option<Warning> {
-    let most = most_clusters(partition.labels.len());
-    match (k, is_structured) {
-        (None, false) => Some(Warning::NoStructure),
-        (Some(2..), false) => Some(Warning::NoStructureAtK),
-        (None, true) if most > 12 && 4 * partition.k > 3 * most => {
-            Some(Warning::CountNearLimit { most })
-        }
-        _ => None,
-    }
-}
-
-/// A sample in which no row is repeated, since copies would be each other's only neighbours.
-/// It is in the order of the rows' hashes, so their order in the file changes nothing.
-async fn different_rows(points: &dyn Source, stream: &mut Stream) -> Vec<usize> {
-    let mut hashes = Vec::with_capacity(points.count());
-    let mix = |hash: u64, &value: &f64| {
-        (hash.rotate_left(23) ^ u64::from((value as f32 + 0.0).to_bits()))
-            .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    };
-    points
-        .each(0..points.count(), |_, row| hashes.push((row.iter().fold(0, mix) >> 11) as f64))
-        .await;
-    let mut rows = rising_order(&hashes);
-    rows.dedup_by_key(|row| hashes[*row]);
-    if rows.len() > SAMPLE_ROWS {
-        rows =
-            stream.subset(rows.len(), SAMPLE_ROWS).into_iter().map(|place| rows[place]).collect();
-    }
-    rows
+    Stream::new(seed).subset(rows.len(), SAMPLE_ROWS).into_iter().map(|place| rows[place]).collect()
 }

@@ -3,22 +3,22 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::level::{Cells, DirectionComponent, Level};
+use super::outliers::KeptRows;
 use super::prototypes::Prototypes;
+use super::refit::Previous;
 use crate::dense::{Source, Vectors, nearest_rows};
-use crate::distributions::concentration;
 use crate::error::{Result, ensure};
 use crate::fit::{Replicas, block_on};
-use crate::geometry::{Groups, Points};
+use crate::geometry::Points;
 use crate::notes::{Note, impl_warned};
-use crate::numerics::vector::{add_scaled, norm, rising_order, scaled, squared_distance};
+use crate::numerics::vector::{rising_order, scaled, squared_distance};
+use crate::stats::drop_unused_labels;
 
 /// Rows that one task labels.
 const TASK_ROWS: usize = 1536;
-const EXEMPLARS: usize = 5;
-/// A cosine distance below this is lost to single precision.
-const LEAST_DISTANCE: f64 = 1e-14;
 
-/// Clusters of embeddings, the largest first.
+/// Clusters of embeddings, the largest first. After a refit they are in the earlier order.
 #[derive(Clone, Debug, JsonSchema)]
 #[cfg_attr(feature = "wasm", derive(Serialize))]
 #[serde(rename_all = "camelCase")]
@@ -27,7 +27,7 @@ pub struct EmbeddingClusters {
     /// The cluster of each fitted row, as `predict` gives it.
     #[serde(skip)]
     pub labels: Vec<u32>,
-    /// Each cluster as a von Mises-Fisher distribution.
+    /// Each cluster as a von Mises-Fisher distribution. One that has gone keeps its place, with no weight.
     pub components: Vec<DirectionComponent>,
     /// For each cluster, up to five different rows that are nearest its mean, nearest first.
     pub exemplars: Vec<Vec<usize>>,
@@ -41,6 +41,12 @@ pub struct EmbeddingClusters {
     pub prototype_labels: Vec<u32>,
     /// The mean cosine distance from a fitted row to its cluster's mean.
     pub typical_distance: f64,
+    /// After a refit, the clusters that the previous model did not have.
+    #[serde(default)]
+    pub new_clusters: Vec<u32>,
+    /// After a refit, the previous model's clusters that now have no row. Their numbers are not used again.
+    #[serde(default)]
+    pub gone_clusters: Vec<u32>,
     /// How clear the clusters are.
     pub diagnostics: EmbeddingDiagnostics,
     /// The seed that gives this fit again.
@@ -50,21 +56,14 @@ pub struct EmbeddingClusters {
     /// One for each of `warnings`, in the same order, with a code.
     #[serde(default)]
     pub notes: Vec<Note>,
+    /// One for each of `levels`.
+    #[serde(skip)]
+    pub(crate) level_details: Vec<Level>,
+    #[serde(skip)]
+    pub(crate) kept_rows: Option<KeptRows>,
 }
 
 impl_warned!(EmbeddingClusters);
-
-/// A cluster of unit vectors.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct DirectionComponent {
-    /// Its share of the rows.
-    pub weight: f64,
-    /// Its mean direction.
-    pub mean: Vec<f64>,
-    /// Its concentration.
-    pub kappa: f64,
-}
 
 /// How clear clusters of embeddings are.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
@@ -75,83 +74,122 @@ pub struct EmbeddingDiagnostics {
     pub converged: bool,
     /// Whether the rows cluster better than one Gaussian cloud with their covariance does.
     pub structured: bool,
+    /// The p-value of that test. The level is 0.001 from 300 rows on, and rises to 0.015 at 20.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub p_value: Option<f64>,
     /// The mean silhouette under cosine distance. Sentence embeddings give 0.05 to 0.4.
     pub silhouette: f64,
     /// The share of neighbours that are in the same cluster, beyond chance.
     pub modularity: f64,
     /// The different rows that the clusters were sought among.
     pub sample_size: usize,
+    /// The rows that were left out of that sample as near-copies of others. They get labels all the same.
+    #[serde(default)]
+    pub near_copies: usize,
 }
 
 impl EmbeddingClusters {
     pub(super) async fn new(
         points: &dyn Source,
         prototypes: &Prototypes,
+        previous: Option<&Previous>,
         replicas: &Replicas,
     ) -> Result<Self> {
-        let cells = nearest(points, &prototypes.centers, replicas).await?;
-        let mut used = vec![false; prototypes.centers.len()];
-        cells.iter().for_each(|&cell| used[cell as usize] = true);
-        let used: Vec<usize> = (0..used.len()).filter(|&cell| used[cell]).collect();
-        let labels_by = |groups: &[u32]| cells.iter().map(|&cell| groups[cell as usize]).collect();
-        let clusters = by_size(&prototypes.clusters, &cells);
-        let labels: Vec<u32> = labels_by(&clusters);
-        let mut levels: Vec<Vec<u32>> =
-            prototypes.levels.iter().map(|level| labels_by(&by_size(level, &cells))).collect();
-        levels.dedup();
-        if levels.first().is_none_or(|first| count_of(first) > count_of(&labels)) {
-            levels.insert(0, labels.clone());
+        let mut cells = nearest(points, &prototypes.centers, replicas).await?;
+        let used = drop_unused_labels(&mut cells, prototypes.centers.len());
+        let cells = Cells::new(points, cells).await;
+        let of_used = |groups: &[u32]| Vec::from_iter(used.iter().map(|&cell| groups[cell]));
+        let sorted = |groups: &[u32]| by_size(&of_used(groups), &cells.cells);
+
+        let chosen = sorted(&prototypes.clusters);
+        let mut groupings: Vec<Vec<u32>> =
+            prototypes.levels.iter().map(|level| sorted(level)).collect();
+        groupings.dedup();
+        let chosen_level =
+            groupings.iter().position(|level| *level == chosen).unwrap_or_else(|| {
+                groupings.insert(0, chosen.clone());
+                0
+            });
+        let earlier_count = previous.map_or(0, |previous| previous.weights.len());
+        if let Some(previous) = previous {
+            let is_new =
+                |cell: &usize| prototypes.new_clusters.contains(&prototypes.clusters[used[*cell]]);
+            let new: Vec<u32> = (0..used.len()).filter(is_new).map(|cell| chosen[cell]).collect();
+            let numbers = previous.numbers(points, &cells.labels(&chosen), &new, replicas).await?;
+            groupings[chosen_level] =
+                chosen.iter().map(|&cluster| numbers[cluster as usize]).collect();
         }
 
-        let (mut parts, mut exemplars, mut total) = (Vec::new(), Vec::new(), 0.0);
-        let groups = Groups::new(&labels, count_of(&labels));
-        for members in groups.occupied() {
-            let (mut sum, mut distances) = (vec![0.0; points.width()], Vec::new());
-            points.each(members.iter(), |_, row| add_scaled(&mut sum, 1.0, row)).await;
-            let mean = if norm(&sum) > 1e-9 {
-                scaled(&sum, norm(&sum).recip())
-            } else {
-                points.row(members.get(0))
-            };
-            points
-                .each(members.iter(), |_, row| distances.push(squared_distance(row, &mean) / 2.0))
-                .await;
-            let mut chosen: Vec<(usize, Vec<f64>)> = Vec::new();
-            for row in
-                rising_order(&distances).into_iter().map(|place| members.get(place)).take(1000)
-            {
-                let point = points.row(row);
-                if chosen.len() < EXEMPLARS
-                    && chosen.iter().all(|own| squared_distance(&own.1, &point) > LEAST_DISTANCE)
-                {
-                    chosen.push((row, point));
-                }
-            }
-            exemplars.push(chosen.into_iter().map(|own| own.0).collect());
-            let shortfall: f64 = distances.iter().sum();
-            total += shortfall;
-            parts.push((members.len() as f64, mean, shortfall));
+        let mut model = Self::without_clusters(prototypes.centers.select(&used));
+        for (index, clusters) in groupings.into_iter().enumerate() {
+            let count =
+                count_of(&clusters).max(if index == chosen_level { earlier_count } else { 0 });
+            model.levels.push(cells.labels(&clusters));
+            model.level_details.push(cells.level(clusters, count).await);
         }
-        let typical_distance = (total / labels.len() as f64).max(LEAST_DISTANCE);
-        // A lone row has no spread of its own, so it takes that of the others.
-        let component = |(size, mean, shortfall): (f64, Vec<f64>, f64)| {
-            let own = if size > 1.0 { shortfall / size } else { typical_distance };
-            let kappa = concentration(points.width(), own.max(LEAST_DISTANCE));
-            DirectionComponent { weight: size / labels.len() as f64, mean, kappa }
-        };
-        Ok(Self {
-            components: parts.into_iter().map(component).collect(),
-            prototypes: prototypes.centers.select(&used),
-            prototype_labels: used.iter().map(|&cell| clusters[cell]).collect(),
-            labels,
-            exemplars,
-            levels,
-            typical_distance,
+        if let Some(previous) = previous {
+            model.compare(chosen_level, previous);
+        }
+        model.show_level(chosen_level);
+        Ok(model)
+    }
+
+    fn without_clusters(prototypes: Points) -> Self {
+        Self {
+            labels: Vec::new(),
+            components: Vec::new(),
+            exemplars: Vec::new(),
+            levels: Vec::new(),
+            prototypes,
+            prototype_labels: Vec::new(),
+            typical_distance: 0.0,
+            new_clusters: Vec::new(),
+            gone_clusters: Vec::new(),
             diagnostics: EmbeddingDiagnostics::default(),
             seed: 0,
             warnings: Vec::new(),
             notes: Vec::new(),
-        })
+            level_details: Vec::new(),
+            kept_rows: None,
+        }
+    }
+
+    /// Lists the clusters that have come and gone. One that has gone keeps its last mean.
+    fn compare(&mut self, level: usize, previous: &Previous) {
+        for (component, number) in self.level_details[level].components.iter_mut().zip(0..) {
+            match previous.weights.get(number as usize) {
+                None => self.new_clusters.push(number),
+                Some(&weight) if component.weight == 0.0 => {
+                    component.mean = previous.means.row(number as usize).to_vec();
+                    self.gone_clusters.extend((weight > 0.0).then_some(number));
+                }
+                Some(_) => {}
+            }
+        }
+    }
+
+    pub(super) fn show_level(&mut self, index: usize) {
+        let level = self.level_details[index].clone();
+        self.labels = self.levels[index].clone();
+        self.components = level.components;
+        self.exemplars = level.exemplars;
+        self.prototype_labels = level.prototype_labels;
+        self.typical_distance = level.typical_distance;
+        self.diagnostics.silhouette = level.silhouette;
+        self.diagnostics.modularity = level.modularity;
+    }
+
+    /// The same model, with the clusters of `levels[index]`.
+    pub fn at_level(&self, index: usize) -> Result<Self> {
+        let count = self.levels.len().min(self.level_details.len());
+        ensure!(index < count, InvalidInput, "there is no level {index} among {count}");
+        let mut model = self.clone();
+        if self.levels[index] != self.labels {
+            model.new_clusters.clear();
+            model.gone_clusters.clear();
+        }
+        model.show_level(index);
+        Ok(model)
     }
 
     /// The cluster of each row.
@@ -160,12 +198,31 @@ impl EmbeddingClusters {
         Ok(cells.into_iter().map(|cell| self.prototype_labels[cell as usize]).collect())
     }
 
-    /// Each row's cosine distance to the nearest cluster's mean, over the typical one.
+    /// Each row's mean cosine distance to its nearest fitted rows, over that of a typical one.
+    /// After a fit to 20 rows or fewer, it is the distance to the nearest cluster's mean.
     pub fn outlier_scores(&self, points: Vectors) -> Result<Vec<f64>> {
-        let means = self.components.iter().flat_map(|own| &own.mean).copied().collect();
-        let distances =
-            nearest_directions(&Points::new(means, self.prototypes.width())?, points)?.1;
+        if let Some(kept) = &self.kept_rows {
+            return kept.outlier_scores(points);
+        }
+        let distances = nearest_directions(&self.means(|weight| weight > 0.0)?, points)?.1;
         Ok(scaled(&distances, self.typical_distance.recip()))
+    }
+
+    /// Those of the clusters whose weight is wanted.
+    fn means(&self, is_wanted: fn(f64) -> bool) -> Result<Points> {
+        let wanted = self.components.iter().filter(|component| is_wanted(component.weight));
+        let values = wanted.flat_map(|component| &component.mean).copied().collect();
+        Points::new(values, self.prototypes.width())
+    }
+
+    pub(super) fn to_previous(&self) -> Result<Previous> {
+        Ok(Previous {
+            prototypes: self.prototypes.clone(),
+            prototype_labels: self.prototype_labels.clone(),
+            weights: self.components.iter().map(|component| component.weight).collect(),
+            means: self.means(|_| true)?,
+            rows: self.kept_rows.as_ref().map(|kept| kept.rows.clone()),
+        })
     }
 }
 
@@ -188,7 +245,11 @@ pub(crate) fn nearest_directions(
     })
 }
 
-async fn nearest(points: &dyn Source, centers: &Points, replicas: &Replicas) -> Result<Vec<u32>> {
+pub(super) async fn nearest(
+    points: &dyn Source,
+    centers: &Points,
+    replicas: &Replicas,
+) -> Result<Vec<u32>> {
     let (rows, mut labels) = (points.count(), Vec::new());
     let run = async |task: usize| {
         Ok(nearest_rows(points, task * TASK_ROWS..rows.min((task + 1) * TASK_ROWS), centers).await)

@@ -2,18 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::smoothing::{Graph, nearest_neighbours};
+use super::model::count_of;
+use super::smoothing::Graph;
 use super::ward::Dendrogram;
 use crate::dense::{Grid, Packed, Quantized, Source};
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::geometry::Groups;
 use crate::geometry::neighbours::NeighbourGraph;
+use crate::stats::neighbours::{Found, Metric, Ruler, Sought, neighbours_of};
 
-/// Rows whose neighbours one task finds.
-const TASK_ROWS: usize = 240;
-/// Tasks between two reports.
-const TASKS_PER_ROUND: usize = 16;
+pub const MOST_NEIGHBOURS: usize = 15;
 /// With this many groups left, Ward's method no longer keeps to the graph.
 const FREE_GROUPS: usize = 400;
 const LLOYD_STEPS: usize = 2;
@@ -23,6 +22,7 @@ pub struct Sample {
     pub points: Packed,
     pub smoothed: Packed,
     pub dendrogram: Dendrogram,
+    pub neighbours: NeighbourGraph,
     graph: Graph,
     grid: Grid,
     rounded: Quantized,
@@ -49,47 +49,53 @@ impl Partition {
         self.coverage - self.chance
     }
 
-    /// The silhouette alone favours crumbs, and modularity alone about √n clusters.
-    pub fn score(&self) -> f64 {
-        self.silhouette.max(0.0) * self.modularity().max(0.0)
+    /// Modularity as a share of the most that clusters of these sizes could have.
+    pub fn assortativity(&self) -> f64 {
+        (self.modularity() / (1.0 - self.chance).max(1e-9)).max(0.0)
     }
 
-    /// Whether its clusters are far apart, and hardly an edge joins them.
-    pub fn is_clear(&self) -> bool {
-        self.silhouette > 0.7 && self.modularity() > 0.98 * (1.0 - self.chance)
+    /// Silhouette × modularity. The first alone favours crumbs, and the second about √n clusters.
+    /// A dominant cluster leaves hardly any modularity, so that of two equal halves is the least.
+    pub fn quality(&self) -> f64 {
+        self.silhouette.max(0.0) * self.modularity().max(self.assortativity() / 2.0)
     }
 }
 
+/// Few enough for a row's neighbours to be in its own cluster.
+fn neighbour_count(rows: usize, k: Option<usize>) -> usize {
+    let most = k.map_or(MOST_NEIGHBOURS, |k| (rows / k / 2).clamp(1, MOST_NEIGHBOURS));
+    (rows / 8).max(2).min(most).min(rows - 1)
+}
+
 impl Sample {
-    /// There must be more points than `neighbours`. `on_progress` gets the share of the search done.
-    pub async fn new(
-        points: Packed,
-        neighbours: usize,
-        replicas: &Replicas,
-        on_progress: impl AsyncFn(f64),
-    ) -> Result<Self> {
+    /// `lists` has each row's nearest others: [`MOST_NEIGHBOURS`], or all that there are.
+    pub async fn new(points: Packed, lists: &[Vec<Found>], k: Option<usize>) -> Self {
+        let count = neighbour_count(lists.len(), k);
+        let first_rows = |list: &Vec<Found>| list[..count].iter().map(|found| found.row).collect();
+        let neighbours = NeighbourGraph::new(lists.iter().map(first_rows).collect());
+        let graph = Graph::new(&neighbours).await;
+        let smoothed = graph.smooth(&points).await;
+        let sizes = vec![1.0; lists.len()];
+        let centroids = Packed::of(&smoothed).await;
+        let dendrogram = Dendrogram::new(centroids, sizes, graph.adjacency(), FREE_GROUPS).await;
         let grid = Grid::around(&points, true).await;
         let rounded = grid.quantize_all(&points).await;
-        let (rows, mut found) = (rounded.indices(), Vec::new());
-        let tasks: Vec<&[u32]> = rows.chunks(TASK_ROWS).collect();
-        let search =
-            async |task: usize| Ok(nearest_neighbours(&rounded, tasks[task], neighbours).await);
-        for first in (0..tasks.len()).step_by(TASKS_PER_ROUND) {
-            let end = tasks.len().min(first + TASKS_PER_ROUND);
-            replicas.spread(first..end, &search, |own| found.extend(own)).await?;
-            on_progress(end as f64 / tasks.len() as f64).await;
-        }
-        let graph = Graph::new(&NeighbourGraph::new(found));
-        let smoothed = graph.smooth(&points).await;
-        let dendrogram = Dendrogram::new(
-            smoothed.clone(),
-            vec![1.0; rows.len()],
-            graph.adjacency(),
-            FREE_GROUPS,
-        )
-        .await;
         let rounded_smoothed = grid.quantize_all(&smoothed).await;
-        Ok(Self { points, smoothed, dendrogram, graph, grid, rounded, rounded_smoothed })
+        Self { points, smoothed, dendrogram, neighbours, graph, grid, rounded, rounded_smoothed }
+    }
+
+    /// For rows whose neighbours have yet to be found. `k` is as in [`new`](Self::new).
+    pub async fn of_cloud(points: Packed, k: Option<usize>) -> Result<Self> {
+        let ruler = Ruler::new(&Metric::Cosine, &points, None).await?;
+        let count = neighbour_count(points.count(), k);
+        let sought = Sought { ruler: &ruler, count, is_rough: true };
+        let lists = neighbours_of(sought, &Replicas::solo()).await?;
+        drop(ruler);
+        Ok(Self::new(points, &lists, k).await)
+    }
+
+    pub fn len(&self) -> usize {
+        self.points.count()
     }
 
     /// Ward's `k` groups, improved by spherical k-means on the smoothed rows. `k` is at most their number.
@@ -113,9 +119,15 @@ impl Sample {
             };
             self.rounded_smoothed.scan(&rows, &centers, &centers.indices(), &mut visit).await;
         }
+        self.assess(labels).await
+    }
+
+    /// The labels skip no number.
+    pub async fn assess(&self, labels: Vec<u32>) -> Partition {
+        let k = count_of(&labels);
         let groups = Groups::new(&labels, k);
-        let chance =
-            groups.0.iter().map(|own| (own.len() as f64 / rows.len() as f64).powi(2)).sum();
+        let share = |members: &Vec<u32>| members.len() as f64 / labels.len() as f64;
+        let chance = groups.0.iter().map(|members| share(members).powi(2)).sum();
         let (silhouette, coverage) =
             (self.silhouette(&labels, &groups).await, self.graph.coverage(&labels));
         Partition { labels, k, silhouette, coverage, chance }

@@ -3,9 +3,7 @@
 
 use super::partition::{Partition, Sample, averages, directions};
 use super::ward::Dendrogram;
-use crate::dense::{Packed, Source};
 use crate::geometry::{Groups, Points};
-use crate::numerics::vector::{norm, scale};
 use crate::stats::drop_unused_labels;
 
 /// The cells aimed at, unless clusters are so many that two each are more.
@@ -21,15 +19,18 @@ pub struct Prototypes {
     pub clusters: Vec<u32>,
     /// The same at other levels.
     pub levels: Vec<Vec<u32>>,
+    /// In a refit, the clusters that can be none of the earlier ones.
+    pub new_clusters: Vec<u32>,
 }
 
 impl Prototypes {
     /// One cluster for each of these rows.
     pub fn single(centers: Points) -> Self {
-        Self { clusters: (0..centers.len() as u32).collect(), centers, levels: Vec::new() }
+        let clusters = (0..centers.len() as u32).collect();
+        Self { centers, clusters, levels: Vec::new(), new_clusters: Vec::new() }
     }
 
-    pub async fn new(sample: &Sample, partition: &Partition) -> Self {
+    pub async fn new(sample: &Sample, partition: &Partition, new_clusters: Vec<u32>) -> Self {
         let (labels, k) = (&partition.labels, partition.k);
         let count = (labels.len() / CELL_ROWS.0).clamp(1, CELLS.max(2 * k));
         let fine = sample.dendrogram.cut(count);
@@ -61,15 +62,7 @@ impl Prototypes {
         let counts = (-LEVELS..=LEVELS).map(|step| (k as f64 * 2f64.powi(step)).round() as usize);
         let levels =
             counts.filter(|&count| count >= 2).map(|count| dendrogram.cut(count)).collect();
-        Self { centers: unit_rows(&directions(&sample.points, &cells).await), clusters, levels }
+        let centers = directions(&sample.points, &cells).await.unit_rows();
+        Self { centers, clusters, levels, new_clusters }
     }
-}
-
-fn unit_rows(rows: &Packed) -> Points {
-    let mut values = vec![0.0; rows.count() * rows.width()];
-    for (row, target) in values.chunks_exact_mut(rows.width()).enumerate() {
-        rows.read(row, target);
-        scale(target, norm(target).recip());
-    }
-    Points::from_computed(values, rows.width())
 }

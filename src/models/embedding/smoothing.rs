@@ -1,34 +1,21 @@
 //! Smoothing of embeddings along the graph of their nearest neighbours.
 
-use crate::dense::{Packed, Quantized, Source};
+use crate::dense::Packed;
 use crate::fit::pause;
-use crate::geometry::neighbours::{Neighbour, NeighbourGraph, nearest_among};
+use crate::geometry::neighbours::NeighbourGraph;
 
 /// The weight of a row in its own average, beside the ½ that its nearest neighbour gives and may get back.
 const OWN_WEIGHT: f64 = 0.7;
 /// Rounds of averaging.
 const ROUNDS: usize = 5;
 
-/// The `count` nearest other rows to each of `rows`, nearest first.
-pub async fn nearest_neighbours(points: &Quantized, rows: &[u32], count: usize) -> Vec<Vec<u32>> {
-    let mut lists = Vec::with_capacity(rows.len());
-    let mut visit = |own_row: usize, squared: &[u32]| {
-        let measure = |(row, &squared)| Neighbour { row, squared_distance: f64::from(squared) };
-        let others = squared.iter().enumerate().map(measure).filter(|other| other.row != own_row);
-        let nearest = nearest_among(others, count);
-        lists.push(nearest.iter().map(|neighbour| neighbour.row as u32).collect());
-    };
-    points.scan(rows, points, &points.indices(), &mut visit).await;
-    lists
-}
-
 /// Each row's neighbours, either way round, with the weight of their edge.
 pub struct Graph(Vec<Vec<(u32, f32)>>);
 
 impl Graph {
     /// An edge gets ½ / √rank from each end that lists the other.
-    pub fn new(neighbours: &NeighbourGraph) -> Self {
-        Self(neighbours.undirected(|rank| 0.5 / (rank as f32 + 1.0).sqrt()))
+    pub async fn new(neighbours: &NeighbourGraph) -> Self {
+        Self(neighbours.undirected(&|_, rank| 0.5 / (rank as f32 + 1.0).sqrt()).await)
     }
 
     pub fn adjacency(&self) -> Vec<Vec<u32>> {
@@ -37,7 +24,8 @@ impl Graph {
 
     /// Repeated averages over neighbours, which draw each row toward the core of its cluster.
     pub async fn smooth(&self, points: &Packed) -> Packed {
-        let (mut last, mut next) = (points.clone(), Packed::zeros(points.count(), points.width()));
+        let mut last: Packed = Packed::of(points).await;
+        let mut next: Packed = Packed::of(points).await;
         for _ in 0..ROUNDS {
             for (row, edges) in self.0.iter().enumerate() {
                 next.packs_mut(row).copy_from_slice(last.packs(row));

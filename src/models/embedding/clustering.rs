@@ -1,0 +1,152 @@
+//! From rows and their neighbours to the clusters that they have, if any.
+
+use super::islands::with_islands_apart;
+use super::model::{EmbeddingClusters, EmbeddingDiagnostics, count_of};
+use super::near_copies::Listed;
+use super::outliers::KeptRows;
+use super::partition::{MOST_NEIGHBOURS, Partition, Sample};
+use super::prototypes::Prototypes;
+use super::refit::Previous;
+use super::selection::{best_partition, counts_to_try, most_clusters};
+use super::significance::{level, p_value};
+use crate::dense::{Packed, Selection, Source};
+use crate::error::Result;
+use crate::fit::Replicas;
+use crate::notes::{Warned, Warning};
+use crate::stats::drop_unused_labels;
+
+/// Fewer different rows than this cannot be tested.
+const LEAST_ROWS: usize = 4;
+/// If no more than so many things are each repeated so often on average, the repeats are the clusters.
+const HANDFUL: usize = 20;
+const LEAST_REPEATS: usize = 4;
+
+pub struct Clustering {
+    pub prototypes: Prototypes,
+    diagnostics: EmbeddingDiagnostics,
+    warning: Option<Warning>,
+    /// With its rows' numbers. Absent if there were too few rows to search among.
+    sample: Option<(Sample, Vec<u32>)>,
+}
+
+fn is_handful(things: usize, rows: usize) -> bool {
+    things <= HANDFUL && rows >= LEAST_REPEATS * things
+}
+
+impl Clustering {
+    pub async fn find(
+        points: &dyn Source,
+        distinct: Listed,
+        previous: Option<&Previous>,
+        k: Option<usize>,
+        seed: u64,
+        replicas: &Replicas,
+    ) -> Result<Self> {
+        let distinct_count = distinct.rows.len();
+        let thinned =
+            distinct.clone().without_near_copies(points, MOST_NEIGHBOURS, replicas).await?;
+        let left = thinned.rows.len();
+        let are_copies_needed = is_handful(left, distinct_count) || k.is_some_and(|k| k > left);
+        let Listed { rows, neighbours } = if are_copies_needed { distinct } else { thinned };
+
+        let mut clustering = Self {
+            prototypes: Prototypes::single(points.gather(&rows[..1])),
+            diagnostics: EmbeddingDiagnostics {
+                converged: true,
+                sample_size: rows.len(),
+                near_copies: distinct_count - rows.len(),
+                ..EmbeddingDiagnostics::default()
+            },
+            warning: None,
+            sample: None,
+        };
+        let is_repeated = k.is_none() && is_handful(rows.len(), points.count());
+        if k.map_or(is_repeated && rows.len() < LEAST_ROWS, |k| k >= rows.len()) {
+            return Ok(clustering.with_each_row_alone(points, &rows));
+        }
+        if k.is_none() && rows.len() < LEAST_ROWS {
+            return Ok(Self { warning: Some(Warning::TooFewDistinctRows), ..clustering });
+        }
+
+        let packed = Packed::of(&Selection { source: points, rows: &rows }).await;
+        let sample = Sample::new(packed, &neighbours, k).await;
+        let mut partition = clustering.choose(&sample, k, seed, replicas).await?;
+        if is_repeated && !clustering.diagnostics.structured {
+            return Ok(clustering.with_each_row_alone(points, &rows));
+        }
+        let mut new_clusters = Vec::new();
+        if let Some(previous) = previous {
+            (partition, new_clusters) = previous.carry(&sample, partition, k, replicas).await?;
+        }
+        clustering.warning = doubt(&partition, k, clustering.diagnostics.structured);
+        clustering.prototypes = Prototypes::new(&sample, &partition, new_clusters).await;
+        Ok(Self { sample: Some((sample, rows)), ..clustering })
+    }
+
+    fn with_each_row_alone(mut self, points: &dyn Source, rows: &[u32]) -> Self {
+        self.prototypes = Prototypes::single(points.gather(rows));
+        self.diagnostics.structured = rows.len() > 1;
+        self.diagnostics.p_value = None;
+        self
+    }
+
+    /// Without a `k`, rows that show no structure stay in one cluster.
+    async fn choose(
+        &mut self,
+        sample: &Sample,
+        k: Option<usize>,
+        seed: u64,
+        replicas: &Replicas,
+    ) -> Result<Partition> {
+        let counts = k.map_or_else(|| counts_to_try(sample), |k| vec![k]);
+        let best = match k {
+            Some(k) => sample.partition(k).await,
+            None => best_partition(sample, &counts, replicas).await?,
+        };
+        if sample.len() >= LEAST_ROWS {
+            let p_value = p_value(sample, &best, counts.len(), k, seed, replicas).await?;
+            self.diagnostics.p_value = Some(p_value);
+            self.diagnostics.structured = p_value < level(sample.len());
+        }
+        if k.is_some() {
+            return Ok(best);
+        }
+        if !self.diagnostics.structured {
+            return Ok(Partition::whole(sample.len()));
+        }
+        Ok(with_islands_apart(sample, best).await)
+    }
+
+    /// Gives the finished model what only the sample can tell.
+    pub async fn describe(self, model: &mut EmbeddingClusters, replicas: &Replicas) -> Result<()> {
+        model.diagnostics = self.diagnostics;
+        model.warn_all(self.warning);
+        let Some((sample, rows)) = self.sample else { return Ok(()) };
+        model.kept_rows = KeptRows::of(&sample.points, replicas).await?;
+        for index in 0..model.levels.len() {
+            let of_all = &model.levels[index];
+            let mut labels: Vec<u32> = rows.iter().map(|&row| of_all[row as usize]).collect();
+            drop_unused_labels(&mut labels, count_of(of_all));
+            let partition = sample.assess(labels).await;
+            model.level_details[index].silhouette = partition.silhouette;
+            model.level_details[index].modularity = partition.modularity();
+            if *of_all == model.labels {
+                model.show_level(index);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn doubt(partition: &Partition, k: Option<usize>, is_structured: bool) -> Option<Warning> {
+    let most = most_clusters(partition.labels.len());
+    match (k, is_structured) {
+        (None, false) if partition.k > 1 => Some(Warning::NoStructureInRefit),
+        (None, false) => Some(Warning::NoStructure),
+        (Some(2..), false) => Some(Warning::NoStructureAtK),
+        (None, true) if most > 12 && 4 * partition.k > 3 * most => {
+            Some(Warning::CountNearLimit { most })
+        }
+        _ => None,
+    }
+}

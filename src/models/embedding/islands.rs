@@ -1,0 +1,76 @@
+//! Small topics that lie within a cluster, but have no tie to it.
+//!
+//! Ward's method cuts up a large topic before it parts a few rows from it, and smoothing runs small
+//! topics together. An island is a connected part of the graph that joins two rows only if each is
+//! among the other's nearest.
+
+use super::partition::{Partition, Sample, averages};
+use crate::geometry::Groups;
+use crate::geometry::neighbours::NeighbourGraph;
+use crate::stats::drop_unused_labels;
+
+const NEAREST: usize = 8;
+/// Fewer rows than this are often cut off by chance.
+const LEAST_ROWS: usize = 6;
+/// An island that is a cluster of its own is at least so far from the rest of its present one, as a
+/// share of the mean cosine distance between any two rows.
+const LEAST_DISTANCE_SHARE: f64 = 0.75;
+
+/// Makes a cluster of each island that is under half of its present one, and unlike the rest of it.
+pub async fn with_islands_apart(sample: &Sample, partition: Partition) -> Partition {
+    let clusters = Groups::new(&partition.labels, partition.k);
+    let cluster_means = averages(&sample.points, &clusters).await;
+    let mean = averages(&sample.points, &Groups::new(&vec![0; sample.len()], 1)).await;
+    let usual_distance = 1.0 - mean.dot(0, mean.packs(0));
+    let islands = islands_of(&sample.neighbours, sample.len());
+    let island_means = averages(&sample.points, &islands).await;
+
+    let mut labels = partition.labels.clone();
+    let mut count = partition.k;
+    for (index, island) in islands.0.iter().enumerate() {
+        let cluster_of = |row: u32| partition.labels[row as usize] as usize;
+        let cluster = cluster_of(island[0]);
+        let share = island.len() as f64 / clusters.0[cluster].len() as f64;
+        if share >= 0.5 || island.iter().any(|&row| cluster_of(row) != cluster) {
+            continue;
+        }
+        let with_itself = island_means.dot(index, island_means.packs(index));
+        let with_cluster = island_means.dot(index, cluster_means.packs(cluster));
+        let cosine_with_rest = (with_cluster - share * with_itself) / (1.0 - share);
+        if 1.0 - cosine_with_rest >= LEAST_DISTANCE_SHARE * usual_distance {
+            island.iter().for_each(|&row| labels[row as usize] = count as u32);
+            count += 1;
+        }
+    }
+    if count == partition.k {
+        return partition;
+    }
+    drop_unused_labels(&mut labels, count);
+    sample.assess(labels).await
+}
+
+fn islands_of(graph: &NeighbourGraph, rows: usize) -> Groups {
+    let nearest = |row: u32| graph.neighbours_of(row as usize).iter().take(NEAREST);
+    let mut islands = Groups::default();
+    let mut is_seen = vec![false; rows];
+    for first in 0..rows {
+        if std::mem::replace(&mut is_seen[first], true) {
+            continue;
+        }
+        let mut island = vec![first as u32];
+        let mut visited = 0;
+        while let Some(&row) = island.get(visited) {
+            for &other in nearest(row) {
+                if !is_seen[other as usize] && nearest(other).any(|&back| back == row) {
+                    is_seen[other as usize] = true;
+                    island.push(other);
+                }
+            }
+            visited += 1;
+        }
+        if island.len() >= LEAST_ROWS {
+            islands.0.push(island);
+        }
+    }
+    islands
+}

@@ -1,0 +1,69 @@
+//! How far rows lie from the fitted ones.
+
+use crate::dense::{Selection, Source, Vectors};
+use crate::error::Result;
+use crate::fit::{Replicas, block_on};
+use crate::numerics::vector::scaled;
+use crate::stats::neighbours::{Found, Metric, Ruler, Sought, Space, admit_like, neighbours_of};
+
+/// The rows that a model keeps, unless they would have more numbers than this.
+const MOST_ROWS: usize = 2048;
+const MOST_VALUES: usize = 3_200_000;
+/// With fewer rows, neighbours say less than the clusters' means do.
+const LEAST_ROWS: usize = 21;
+/// The neighbours that count if all rows are kept. Among a part of them fewer do, but no fewer than the least.
+const NEIGHBOURS: usize = 10;
+const LEAST_NEIGHBOURS: usize = 3;
+/// The rows that the typical distance is taken from.
+const TYPICAL_ROWS: usize = 512;
+
+/// A sample of the fitted rows.
+#[derive(Clone, Debug)]
+pub struct KeptRows {
+    pub rows: Vectors,
+    /// How many of them a row's score rests on.
+    pub neighbours: usize,
+    /// The mean cosine distance from a fitted row to those.
+    pub typical_distance: f64,
+}
+
+impl KeptRows {
+    /// From unit vectors in no special order, none of which is a copy.
+    pub(super) async fn of(sample: &dyn Source, replicas: &Replicas) -> Result<Option<Self>> {
+        let count = sample.count().min(MOST_ROWS).min(MOST_VALUES / sample.width());
+        if count < LEAST_ROWS {
+            return Ok(None);
+        }
+        let first = Vec::from_iter(0..count as u32);
+        let rows = Vectors::copy_of(&Selection { source: sample, rows: &first }, true).await;
+        let neighbours = (NEIGHBOURS * count / sample.count()).min(count / 8).max(LEAST_NEIGHBOURS);
+        let judged = Selection { source: &rows, rows: &first[..count.min(TYPICAL_ROWS)] };
+        let distances = mean_distances(&rows, &judged, neighbours, replicas).await?;
+        let typical_distance = distances.iter().sum::<f64>() / distances.len() as f64;
+        Ok(Some(Self { rows, neighbours, typical_distance: typical_distance.max(1e-14) }))
+    }
+
+    pub fn outlier_scores(&self, points: Vectors) -> Result<Vec<f64>> {
+        block_on(async {
+            let points = admit_like(&Space::Cosine, points, &self.rows, true).await?;
+            let distances =
+                mean_distances(&self.rows, &points, self.neighbours, &Replicas::solo()).await?;
+            Ok(scaled(&distances, self.typical_distance.recip()))
+        })
+    }
+}
+
+/// The very nearest is left out, as it may be the row itself. So fitted rows and new ones score alike.
+async fn mean_distances(
+    kept: &dyn Source,
+    points: &dyn Source,
+    neighbours: usize,
+    replicas: &Replicas,
+) -> Result<Vec<f64>> {
+    let ruler = Ruler::new(&Metric::Cosine, kept, Some(points)).await?;
+    let sought = Sought { ruler: &ruler, count: neighbours + 1, is_rough: false };
+    let mean = |list: &Vec<Found>| {
+        list[1..].iter().map(|found| found.length.powi(2) / 2.0).sum::<f64>() / neighbours as f64
+    };
+    Ok(neighbours_of(sought, replicas).await?.iter().map(mean).collect())
+}

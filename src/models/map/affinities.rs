@@ -1,0 +1,117 @@
+//! How strongly each row draws each of its neighbours.
+
+use wide::f32x4;
+
+use crate::fit::pause;
+use crate::geometry::neighbours::NeighbourGraph;
+use crate::numerics::vector::{dot, scale};
+use crate::stats::neighbours::Found;
+
+/// The bandwidth is sought within so many e-folds of the spread of the squared lengths.
+const LOG_PRECISION_RANGE: f64 = 12.0;
+const BISECTIONS: usize = 12;
+
+/// pⱼ ∝ exp(−β dⱼ²) over one row's neighbours, with β such that the entropy is ln `perplexity`.
+pub fn conditional(neighbours: &[Found], perplexity: f64) -> Vec<f64> {
+    let least = neighbours[0].length;
+    let most = neighbours[neighbours.len() - 1].length;
+    if most <= least {
+        return vec![(neighbours.len() as f64).recip(); neighbours.len()];
+    }
+    let excess = |found: &Found| (found.length / most).powi(2) - (least / most).powi(2);
+    let mut excesses: Vec<f64> = neighbours.iter().map(excess).collect();
+    scale(&mut excesses, (1.0 - (least / most).powi(2)).recip());
+
+    let mut weights = vec![0.0; neighbours.len()];
+    let mut log_precision = 0.0_f64;
+    let mut step = LOG_PRECISION_RANGE;
+    for _ in 0..BISECTIONS {
+        let precision = log_precision.exp();
+        for (weight, excess) in weights.iter_mut().zip(&excesses) {
+            *weight = (-precision * excess).exp();
+        }
+        let total: f64 = weights.iter().sum();
+        scale(&mut weights, total.recip());
+        let entropy = total.ln() + precision * dot(&weights, &excesses);
+        step /= 2.0;
+        log_precision += if entropy > perplexity.ln() { step } else { -step };
+    }
+    weights
+}
+
+/// Four of a row's edges. A spare lane has no weight.
+struct Edges {
+    others: [u32; 4],
+    weights: f32x4,
+}
+
+/// n·pᵢⱼ = (pⱼ|ᵢ + pᵢ|ⱼ) / 2, so a row's weights sum to one on average.
+pub struct Affinities(Vec<Vec<Edges>>);
+
+impl Affinities {
+    pub async fn new(neighbours: &[Vec<Found>], perplexity: f64) -> Self {
+        let mut conditionals = Vec::with_capacity(neighbours.len());
+        let mut lists = Vec::with_capacity(neighbours.len());
+        for list in neighbours {
+            conditionals.push(conditional(list, perplexity));
+            lists.push(list.iter().map(|found| found.row).collect());
+            pause().await;
+        }
+        let half = |row: usize, rank: usize| conditionals[row][rank] as f32 / 2.0;
+        let pack = |four: &[(u32, f32)]| {
+            let mut edges = Edges { others: [0; 4], weights: f32x4::ZERO };
+            for (lane, &(other, weight)) in four.iter().enumerate() {
+                edges.others[lane] = other;
+                edges.weights.as_mut_array()[lane] = weight;
+            }
+            edges
+        };
+        let mut packed = Vec::with_capacity(neighbours.len());
+        for edges in NeighbourGraph::new(lists).undirected(&half).await {
+            packed.push(edges.chunks(4).map(pack).collect());
+            pause().await;
+        }
+        Self(packed)
+    }
+
+    /// Σⱼ n·pᵢⱼ wᵢⱼ (yⱼ − yᵢ), where wᵢⱼ = 1 / (1 + |yᵢ − yⱼ|²).
+    #[inline(never)]
+    pub fn attraction(&self, row: usize, places: &[[f32; 2]]) -> [f32; 2] {
+        let x = f32x4::splat(places[row][0]);
+        let y = f32x4::splat(places[row][1]);
+        let mut pull_x = f32x4::ZERO;
+        let mut pull_y = f32x4::ZERO;
+        for Edges { others, weights } in &self.0[row] {
+            let place = |lane: usize| places[others[lane] as usize];
+            let [a, b, c, d] = [place(0), place(1), place(2), place(3)];
+            let gap_x = f32x4::from_array([a[0], b[0], c[0], d[0]]) - x;
+            let gap_y = f32x4::from_array([a[1], b[1], c[1], d[1]]) - y;
+            let strength = *weights / (f32x4::ONE + gap_x * gap_x + gap_y * gap_y);
+            pull_x += strength * gap_x;
+            pull_y += strength * gap_y;
+        }
+        [sum_of(pull_x), sum_of(pull_y)]
+    }
+}
+
+/// In one order on every host.
+#[inline]
+pub fn sum_of(lanes: f32x4) -> f32 {
+    let [a, b, c, d] = lanes.to_array();
+    (a + b) + (c + d)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_weights_have_the_perplexity_at_any_scale() {
+        for unit in [1e-90, 1.0, 1e90] {
+            let at = |row: u32| Found { row, length: unit * f64::from(row + 3).sqrt() };
+            let weights = conditional(&Vec::from_iter((0..30).map(at)), 7.0);
+            let entropy: f64 = weights.iter().map(|weight| -weight * weight.ln()).sum();
+            assert!((entropy.exp() - 7.0).abs() < 0.05, "{}", entropy.exp());
+        }
+    }
+}

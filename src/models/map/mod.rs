@@ -1,0 +1,202 @@
+//! A map of the rows in the plane, on which neighbours stay neighbours.
+//!
+//! It is t-SNE (van der Maaten and Hinton, "Visualizing Data using t-SNE"). `affinities` weighs each
+//! row's neighbours, `start` lays the rows out roughly, and `descent` moves them, with `repulsion`
+//! keeping them apart. `placing` adds new rows.
+
+mod affinities;
+mod descent;
+mod placing;
+mod repulsion;
+mod start;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use placing::place_rows;
+
+use crate::check;
+use crate::dense::{DistinctRows, Selection, Source, Vectors};
+use crate::error::Result;
+use crate::fit::{Fit, Replicas};
+use crate::geometry::Points;
+use crate::limits;
+use crate::notes::{Note, Warned, impl_warned};
+use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::stats::neighbours::{Found, Metric, Ruler, Search, Sought, Space, neighbours_of};
+use affinities::Affinities;
+use descent::{Descent, STEPS};
+use placing::map_metric;
+
+const NEIGHBOURS_PER_PERPLEXITY: f64 = 3.0;
+const MOST_PERPLEXITY: f64 = 300.0;
+/// The rows that a map keeps for placing new ones: so many bytes' worth, within these counts.
+const ANCHOR_BYTES: usize = 16_000_000;
+const MOST_ANCHORS: usize = 50_000;
+/// `neighbors_kept` is about so many neighbours of so many rows.
+const JUDGED_NEIGHBOURS: usize = 10;
+const JUDGED_ROWS: usize = 2000;
+/// The percent of progress at which the search for neighbours ends.
+const SEARCH_END: usize = 25;
+
+/// Settings of [`fit_map`].
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct MapOptions {
+    /// About how many neighbours hold each row in place. More show the large shapes better.
+    pub perplexity: f64,
+    /// Move points onto the manifold however far off they are.
+    pub project: bool,
+    /// Drawn and reported if absent.
+    pub seed: Option<u64>,
+}
+
+impl Default for MapOptions {
+    fn default() -> Self {
+        Self { perplexity: 20.0, project: false, seed: None }
+    }
+}
+
+/// Rows in the plane. What is near on it is alike. Long distances and the sizes of clusters mean little.
+#[derive(Clone, Debug, JsonSchema)]
+#[cfg_attr(feature = "wasm", derive(Serialize))]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct NeighborMap {
+    /// Each fitted row's x and y.
+    #[serde(skip)]
+    pub coordinates: Points,
+    /// How true the map is.
+    pub diagnostics: MapDiagnostics,
+    /// The seed that gives this map again.
+    pub seed: u64,
+    /// What the caller should know about this fit.
+    pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    pub notes: Vec<Note>,
+    #[serde(skip)]
+    pub(crate) space: Space,
+    /// The fitted rows that new ones are placed among, and their numbers.
+    #[serde(skip)]
+    pub(crate) anchors: Vectors,
+    #[serde(skip)]
+    pub(crate) anchor_rows: Vec<u32>,
+}
+
+impl_warned!(NeighborMap);
+
+/// How true a map is.
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct MapDiagnostics {
+    /// False only in a snapshot: the descent has a fixed number of steps.
+    pub converged: bool,
+    /// The share of each row's ten nearest neighbours that are among its ten nearest on the map.
+    /// It is 0 in a snapshot.
+    pub neighbors_kept: f64,
+}
+
+impl NeighborMap {
+    /// The places of new rows. The fitted ones do not move.
+    pub fn transform(&self, points: Vectors) -> Result<Points> {
+        let places = (&self.coordinates as &dyn Source).gather(&self.anchor_rows);
+        place_rows(&self.space, self.anchors.clone(), &places, points, false)
+    }
+}
+
+/// Starts the fit. Progress is in percent. Copies of a row count once, and share a place.
+pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit<NeighborMap>> {
+    check::within("perplexity", options.perplexity, 1.0..=MOST_PERPLEXITY)?;
+    let most_neighbours = (NEIGHBOURS_PER_PERPLEXITY * options.perplexity) as usize;
+    check::at_most("the number of points on a map", points.count(), limits::MAP_ROWS)?;
+    check::table(
+        "neighbours, three times the perplexity for each row",
+        points.count(),
+        most_neighbours,
+    )?;
+    let seed = seed_or_fresh(options.seed)?;
+    Ok(Fit::new(async move |replicas, reporter| {
+        let (points, warnings) = space.admit(points, options.project).await?;
+        let distinct = DistinctRows::of(&points).await;
+        let rows = Selection { source: &points, rows: &distinct.rows };
+        let metric = map_metric(&space, &points.source().row(0));
+
+        let is_single = matches!(metric, Metric::Cosine) || points.is_single();
+        let row_bytes = points.width() * if is_single { 4 } else { 8 };
+        let anchor_count = (ANCHOR_BYTES / row_bytes).min(MOST_ANCHORS).min(rows.count());
+        let anchor_rows = distinct.rows[..anchor_count].to_vec();
+        let anchors = Selection { source: &points, rows: &anchor_rows };
+        let mut map = NeighborMap {
+            coordinates: Points::from_computed(vec![0.0; 2 * points.count()], 2),
+            diagnostics: MapDiagnostics::default(),
+            seed,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+            space,
+            anchors: Vectors::copy_of(&anchors, is_single).await,
+            anchor_rows,
+        };
+        map.warn_all(warnings);
+        let report = async |percent: usize, places: &[[f32; 2]]| {
+            let snapshot =
+                || Ok(NeighborMap { coordinates: of_all_rows(places, &distinct), ..map.clone() });
+            reporter.report((percent, 100), (), snapshot).await;
+        };
+
+        let mut neighbors_kept = 1.0;
+        if rows.count() > 1 {
+            let count = most_neighbours.max(JUDGED_NEIGHBOURS).min(rows.count() - 1);
+            let ruler = Ruler::new(&metric, &rows, None).await?;
+            let places = start::first_places(&ruler, &mut Stream::new(seed)).await?;
+            report(0, &places).await;
+            let sought = Sought { ruler: &ruler, count, is_rough: false };
+            let mut search = Search::new(sought, false, replicas).await?;
+            while let Some(share) = search.advance(replicas).await? {
+                report((share * SEARCH_END as f64) as usize, &places).await;
+            }
+            let mut neighbours = search.finish(replicas).await?;
+            drop(ruler);
+
+            let perplexity = options.perplexity.min(count as f64 / NEIGHBOURS_PER_PERPLEXITY);
+            let affinities = Affinities::new(&neighbours, perplexity.max(1.5)).await;
+            neighbours.truncate(JUDGED_ROWS);
+            let mut descent = Descent::new(places, affinities);
+            for percent in SEARCH_END..100 {
+                let first_step = |percent| STEPS * (percent - SEARCH_END) / (100 - SEARCH_END);
+                report(percent, &descent.places).await;
+                for step in first_step(percent)..first_step(percent + 1) {
+                    descent.step(step, replicas).await?;
+                }
+            }
+            neighbors_kept = share_kept(&neighbours, &descent.places).await?;
+            map.coordinates = of_all_rows(&descent.places, &distinct);
+        }
+        map.diagnostics = MapDiagnostics { converged: true, neighbors_kept };
+        reporter.report((100, 100), (), || Ok(map.clone())).await;
+        Ok(map)
+    }))
+}
+
+/// The place of every row, copies too, about the middle of the map.
+fn of_all_rows(places: &[[f32; 2]], distinct: &DistinctRows) -> Points {
+    let values = distinct.places.iter().flat_map(|&place| places[place as usize].map(f64::from));
+    Points::from_computed(values.collect(), 2).centered()
+}
+
+/// `neighbours` are those of the first rows.
+async fn share_kept(neighbours: &[Vec<Found>], places: &[[f32; 2]]) -> Result<f64> {
+    let plane = Points::from_computed(places.as_flattened().iter().map(|&x| x.into()).collect(), 2);
+    let judged = Selection { source: &plane, rows: &Vec::from_iter(0..neighbours.len() as u32) };
+    let count = JUDGED_NEIGHBOURS.min(places.len() - 1);
+    let ruler = Ruler::new(&Metric::Euclidean, &plane, Some(&judged)).await?;
+    // Each row finds itself too.
+    let sought = Sought { ruler: &ruler, count: count + 1, is_rough: false };
+    let mut kept = 0;
+    for (listed, on_map) in neighbours.iter().zip(neighbours_of(sought, &Replicas::solo()).await?) {
+        let is_kept = |found: &&Found| on_map.iter().any(|near| near.row == found.row);
+        kept += listed[..count].iter().filter(is_kept).count();
+    }
+    Ok(kept as f64 / (count * neighbours.len()) as f64)
+}

@@ -1,0 +1,167 @@
+//! The search that sorts the points into cells about some of their number, the pivots.
+//!
+//! A query q skips the cell of pivot p if the triangle inequality rules it out: no member is nearer
+//! than d(q, p) − radius, or than (d(q, p) − d(q, h)) / 2, where h is the pivot nearest to q.
+//! An approximate search also skips all but the nearest cells.
+
+use std::ops::Range;
+
+use super::ruler::{Ruler, Side};
+use super::shortlist::{Found, Shortlist, Sought};
+use crate::error::Result;
+use crate::fit::Replicas;
+use crate::geometry::Groups;
+use crate::numerics::random::Stream;
+use crate::numerics::vector::{argmax, rising_order};
+
+/// Queries of one task. They are from one cell, so they mostly visit the same others.
+const TASK_QUERIES: usize = 144;
+/// Points that the queries meet at once.
+const BLOCK_COLUMNS: usize = 480;
+/// With fewer queries than this for each pivot, sorting the points costs more than it saves.
+const QUERIES_PER_PIVOT: usize = 8;
+
+pub struct Cells {
+    pivots: Vec<u32>,
+    members: Groups,
+    /// The rough length from each pivot to its furthest member.
+    radii: Vec<f64>,
+    /// The queries of each task.
+    tasks: Vec<Vec<u32>>,
+    /// A query visits no more cells once they hold so many points.
+    budget: usize,
+    nearest: Vec<Vec<Found>>,
+}
+
+impl Cells {
+    pub async fn new(
+        ruler: &Ruler<'_>,
+        pivot_count: usize,
+        budget: usize,
+        replicas: &Replicas,
+    ) -> Result<Self> {
+        let query_count = ruler.rows(Side::Queries).count();
+        let pivot_count = pivot_count.min(query_count / QUERIES_PER_PIVOT).max(1);
+        let drawn = Stream::new(0).subset(ruler.rows(Side::Points).count(), pivot_count);
+        let pivots: Vec<u32> = drawn.into_iter().map(|row| row as u32).collect();
+
+        let homes = nearest_pivots(ruler, Side::Points, &pivots, replicas).await?;
+        let mut radii = vec![0.0_f64; pivots.len()];
+        for home in &homes {
+            radii[home.row as usize] = radii[home.row as usize].max(home.length);
+        }
+        let by_cell = |homes: &[Found]| {
+            Groups::new(&Vec::from_iter(homes.iter().map(|home| home.row)), pivots.len())
+        };
+        let members = by_cell(&homes);
+        let queries = match ruler.has_own_queries() {
+            true => by_cell(&nearest_pivots(ruler, Side::Queries, &pivots, replicas).await?),
+            false => members.clone(),
+        };
+        let tasks =
+            queries.0.iter().flat_map(|cell| cell.chunks(TASK_QUERIES)).map(Vec::from).collect();
+        Ok(Self { pivots, members, radii, tasks, budget, nearest: vec![Vec::new(); query_count] })
+    }
+
+    pub fn task_count(&self) -> usize {
+        self.tasks.len()
+    }
+
+    pub async fn run(
+        &mut self,
+        tasks: Range<usize>,
+        sought: Sought<'_>,
+        replicas: &Replicas,
+    ) -> Result<()> {
+        let search = async |task: usize| self.search(&self.tasks[tasks.start + task], sought).await;
+        let found = replicas.collect(tasks.len(), search).await?;
+        for (&query, list) in self.tasks[tasks].iter().flatten().zip(found.into_iter().flatten()) {
+            self.nearest[query as usize] = list;
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Vec<Vec<Found>> {
+        self.nearest
+    }
+
+    async fn search(&self, queries: &[u32], sought: Sought<'_>) -> Result<Vec<Vec<Found>>> {
+        let ruler = sought.ruler;
+        let mut to_pivots = ruler.table(Side::Queries, queries, &self.pivots).await?;
+        to_pivots.iter_mut().for_each(|squared| *squared = squared.sqrt());
+        let to_pivots: Vec<&[f64]> = to_pivots.chunks_exact(self.pivots.len()).collect();
+        let bounds: Vec<Vec<f64>> =
+            to_pivots.iter().map(|lengths| self.lower_bounds(lengths, ruler)).collect();
+        let mut lists = vec![Shortlist::EMPTY; queries.len()];
+        for cell in rising_order(to_pivots[0]) {
+            let is_visitor = |&place: &usize| {
+                bounds[place][cell].is_finite() && bounds[place][cell].powi(2) <= lists[place].limit
+            };
+            let visitors: Vec<usize> = (0..queries.len()).filter(is_visitor).collect();
+            if visitors.is_empty() {
+                continue;
+            }
+            let rows: Vec<u32> = visitors.iter().map(|&place| queries[place]).collect();
+            for columns in self.members.0[cell].chunks(BLOCK_COLUMNS) {
+                let table = ruler.table(Side::Queries, &rows, columns).await?;
+                for (&place, squared) in visitors.iter().zip(table.chunks_exact(columns.len())) {
+                    let query = queries[place];
+                    let list = &mut lists[place];
+                    for (&point, &squared) in columns.iter().zip(squared) {
+                        if squared <= list.limit
+                            && (point != query || ruler.has_own_queries())
+                            && list.offer(point, squared, sought)
+                        {
+                            list.tighten(query as usize, sought).await?;
+                        }
+                    }
+                }
+            }
+        }
+        let mut nearest = Vec::with_capacity(queries.len());
+        for (list, &query) in lists.iter_mut().zip(queries) {
+            nearest.push(list.finish(query as usize, sought).await?);
+        }
+        Ok(nearest)
+    }
+
+    /// For each cell, the least rough length from a query to a member. It is infinite past the budget.
+    fn lower_bounds(&self, to_pivots: &[f64], ruler: &Ruler) -> Vec<f64> {
+        let to_home = to_pivots[argmax(to_pivots.iter().map(|length| -length))];
+        let bound = |(&length, &radius): (&f64, &f64)| {
+            let least = (length - radius).max((length - to_home) / 2.0);
+            (least - 3.0 * ruler.error(length)).max(0.0)
+        };
+        let mut bounds: Vec<f64> = to_pivots.iter().zip(&self.radii).map(bound).collect();
+        if self.budget < ruler.rows(Side::Points).count() {
+            let mut seen = 0;
+            for cell in rising_order(to_pivots) {
+                if seen > self.budget {
+                    bounds[cell] = f64::INFINITY;
+                }
+                seen += self.members.0[cell].len();
+            }
+        }
+        bounds
+    }
+}
+
+/// For each row of a side, the place of its nearest pivot, and the rough length to it.
+async fn nearest_pivots(
+    ruler: &Ruler<'_>,
+    side: Side,
+    pivots: &[u32],
+    replicas: &Replicas,
+) -> Result<Vec<Found>> {
+    let rows = Vec::from_iter(0..ruler.rows(side).count() as u32);
+    let blocks: Vec<&[u32]> = rows.chunks(TASK_QUERIES).collect();
+    let nearest = |squared: &[f64]| {
+        let place = argmax(squared.iter().map(|squared| -squared));
+        Found { row: place as u32, length: squared[place].sqrt() }
+    };
+    let assign = async |block: usize| -> Result<Vec<Found>> {
+        let table = ruler.table(side, blocks[block], pivots).await?;
+        Ok(table.chunks_exact(pivots.len()).map(nearest).collect())
+    };
+    Ok(replicas.collect(blocks.len(), assign).await?.concat())
+}

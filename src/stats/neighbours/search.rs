@@ -1,0 +1,90 @@
+//! A search for neighbours, in rounds between which its caller can report.
+
+use super::all_pairs::AllPairs;
+use super::cells::Cells;
+use super::ruler::Side;
+use super::shortlist::{Found, Sought};
+use crate::error::Result;
+use crate::fit::Replicas;
+
+const ROUNDS: usize = 40;
+/// In more dimensions than this, the triangle inequality rules out too few cells to pay.
+const MOST_PRUNED_DIM: usize = 12;
+/// The points that an approximate search measures for each query.
+const BUDGET: usize = 3000;
+/// On a curved manifold it measures fewer: so many numbers' worth, but no fewer points than the least.
+const CURVED_BUDGET_VALUES: usize = 30_000;
+const LEAST_BUDGET: usize = 300;
+/// It also measures so many for each neighbour sought.
+const BUDGET_PER_NEIGHBOUR: usize = 10;
+
+pub struct Search<'a> {
+    sought: Sought<'a>,
+    method: Method,
+    finished_tasks: usize,
+}
+
+enum Method {
+    AllPairs(AllPairs),
+    Cells(Cells),
+}
+
+impl<'a> Search<'a> {
+    /// An approximate search takes a time that grows little faster than the rows do.
+    pub async fn new(sought: Sought<'a>, is_exact: bool, replicas: &Replicas) -> Result<Self> {
+        let ruler = sought.ruler;
+        let points = ruler.rows(Side::Points).count();
+        let budget = if is_exact { points } else { budget_of(sought) };
+        let can_prune = ruler.dim() <= MOST_PRUNED_DIM;
+        let method = if !can_prune && !ruler.has_own_queries() && points <= 2 * budget {
+            Method::AllPairs(AllPairs::new(points))
+        } else {
+            let pivots = if can_prune || points > budget { 2 * points.isqrt() } else { 1 };
+            Method::Cells(Cells::new(ruler, pivots, budget, replicas).await?)
+        };
+        Ok(Self { sought, method, finished_tasks: 0 })
+    }
+
+    /// Runs a round, and gives the share of the work that is done. Gives nothing if none was left.
+    pub async fn advance(&mut self, replicas: &Replicas) -> Result<Option<f64>> {
+        let total = match &self.method {
+            Method::AllPairs(pairs) => pairs.task_count(),
+            Method::Cells(cells) => cells.task_count(),
+        };
+        let round = total.div_ceil(ROUNDS).next_multiple_of(replicas.size());
+        let tasks = self.finished_tasks..total.min(self.finished_tasks + round);
+        if tasks.is_empty() {
+            return Ok(None);
+        }
+        self.finished_tasks = tasks.end;
+        let share = tasks.end as f64 / total as f64;
+        Ok(Some(match &mut self.method {
+            Method::AllPairs(pairs) => {
+                pairs.run(tasks, self.sought, replicas).await?;
+                // The strips grow shorter.
+                1.0 - (1.0 - share).powi(2)
+            }
+            Method::Cells(cells) => {
+                cells.run(tasks, self.sought, replicas).await?;
+                share
+            }
+        }))
+    }
+
+    /// Runs any rounds that are left, and gives each query's neighbours, nearest first.
+    pub async fn finish(mut self, replicas: &Replicas) -> Result<Vec<Vec<Found>>> {
+        while self.advance(replicas).await?.is_some() {}
+        match self.method {
+            Method::AllPairs(pairs) => pairs.finish(self.sought, replicas).await,
+            Method::Cells(cells) => Ok(cells.finish()),
+        }
+    }
+}
+
+fn budget_of(Sought { ruler, count, .. }: Sought) -> usize {
+    let affordable = match ruler.is_dense() {
+        true => BUDGET,
+        false => CURVED_BUDGET_VALUES / ruler.rows(Side::Points).width(),
+    };
+    affordable.clamp(LEAST_BUDGET, BUDGET).max(BUDGET_PER_NEIGHBOUR * count)
+}

@@ -1,0 +1,86 @@
+//! The points that may still be among one query's nearest.
+
+use serde::{Deserialize, Serialize};
+
+use super::ruler::Ruler;
+use crate::error::Result;
+use crate::fit::pause;
+
+/// Exact lengths cut a list down when it has so many more than twice the points sought.
+const SPARE: usize = 8;
+
+/// A point, seen from a query.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Found {
+    pub row: u32,
+    pub length: f64,
+}
+
+/// What a search looks for.
+#[derive(Clone, Copy)]
+pub struct Sought<'a> {
+    pub ruler: &'a Ruler<'a>,
+    /// Neighbours of each query. There must be so many.
+    pub count: usize,
+    /// Whether rough lengths will do.
+    pub is_rough: bool,
+}
+
+/// Copies of the query must be offered in the order of their rows.
+#[derive(Clone)]
+pub struct Shortlist {
+    /// A point whose rough squared length is above this is not among the nearest.
+    pub limit: f64,
+    /// By their rough lengths, nearest first.
+    candidates: Vec<Found>,
+}
+
+impl Shortlist {
+    pub const EMPTY: Self = Self { limit: f64::INFINITY, candidates: Vec::new() };
+
+    /// Adds a point within the limit, and drops those that it puts out of reach. Says whether
+    /// near ties now crowd the list, which must then be [tightened](Self::tighten).
+    pub fn offer(&mut self, row: u32, squared: f64, sought: Sought) -> bool {
+        let Sought { ruler, count, is_rough } = sought;
+        insert(&mut self.candidates, Found { row, length: squared.sqrt() });
+        let Some(last) = self.candidates.get(count - 1).map(|found| found.length) else {
+            return false;
+        };
+        // Both the last one's length and a rival's may be off.
+        let reach = if is_rough { last } else { last + 2.0 * ruler.error(last) };
+        while self.candidates.pop_if(|found| found.length > reach).is_some() {}
+        self.limit = (reach * reach).next_up();
+        self.candidates.len() > 2 * count + SPARE
+    }
+
+    pub async fn tighten(&mut self, query: usize, sought: Sought<'_>) -> Result<()> {
+        self.candidates = self.finish(query, sought).await?;
+        if self.candidates.iter().all(|found| found.length == 0.0) {
+            self.limit = -1.0;
+        }
+        Ok(())
+    }
+
+    /// The nearest of the points that were offered, nearest first.
+    pub async fn finish(&mut self, query: usize, sought: Sought<'_>) -> Result<Vec<Found>> {
+        let mut nearest = Vec::with_capacity(self.candidates.len());
+        for mut found in std::mem::take(&mut self.candidates) {
+            if !sought.is_rough {
+                found.length = sought.ruler.exact(query, found.row as usize)?;
+            }
+            insert(&mut nearest, found);
+            if !sought.ruler.is_dense() {
+                pause().await;
+            }
+        }
+        pause().await;
+        nearest.truncate(sought.count);
+        Ok(nearest)
+    }
+}
+
+/// Keeps a list in order of length. Of points equally near, the earlier row comes first.
+pub fn insert(list: &mut Vec<Found>, found: Found) {
+    let is_before = |other: &Found| (other.length, other.row) < (found.length, found.row);
+    list.insert(list.iter().rposition(is_before).map_or(0, |place| place + 1), found);
+}

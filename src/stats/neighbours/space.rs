@@ -1,0 +1,99 @@
+//! How the distance between two rows is measured.
+
+use crate::dense::{Source, Vectors, looks_like_packed_bits};
+use crate::error::{Result, ensure};
+use crate::geometry::{Dataset, Euclidean, SharedManifold, Sphere};
+use crate::notes::Warning;
+use crate::numerics::vector::{add_scaled, norm, squared_distance};
+
+/// Where rows lie.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Space {
+    /// Embeddings of any length. A distance is one less the cosine.
+    Cosine,
+    /// Points of a manifold. A distance is that of the shortest geodesic.
+    Manifold(SharedManifold),
+}
+
+/// A space, by the quickest way to its distances.
+#[derive(Clone, Debug)]
+pub enum Metric {
+    Cosine,
+    /// The angle between unit vectors.
+    Angle,
+    Euclidean,
+    Geodesic(SharedManifold),
+    /// See `Manifold::chord`.
+    Chord(SharedManifold),
+}
+
+impl Metric {
+    pub fn of(space: &Space) -> Self {
+        let Space::Manifold(manifold) = space else { return Self::Cosine };
+        let name = manifold.to_string();
+        if Euclidean::new(manifold.dim()).is_ok_and(|flat| flat.to_string() == name) {
+            Self::Euclidean
+        } else if Sphere::new(manifold.dim()).is_ok_and(|sphere| sphere.to_string() == name) {
+            Self::Angle
+        } else {
+            Self::Geodesic(manifold.clone())
+        }
+    }
+
+    /// A length that obeys the triangle inequality, and rises with the distance.
+    pub fn length(&self, x: &[f64], y: &[f64]) -> Result<f64> {
+        match self {
+            Self::Cosine | Self::Angle | Self::Euclidean => Ok(squared_distance(x, y).sqrt()),
+            _ if x == y => Ok(0.0),
+            Self::Geodesic(manifold) => manifold.distance(x, y),
+            Self::Chord(manifold) => {
+                manifold.chord(x, y).map_or_else(|| manifold.distance(x, y), Ok)
+            }
+        }
+    }
+
+    /// The distance between two rows, from their [`length`](Self::length).
+    pub fn distance(&self, length: f64, rows: impl FnOnce() -> [Vec<f64>; 2]) -> f64 {
+        match self {
+            Self::Cosine => length * length / 2.0,
+            Self::Angle if length < 1.5 => 2.0 * (length / 2.0).asin(),
+            // Toward the antipode, the chord alone has too few digits of the angle.
+            Self::Angle => {
+                let [mut sum, other] = rows();
+                add_scaled(&mut sum, 1.0, &other);
+                2.0 * length.atan2(norm(&sum))
+            }
+            _ => length,
+        }
+    }
+}
+
+impl Space {
+    /// Checks rows as points of the space, and says what is amiss with them.
+    pub(crate) async fn admit(
+        &self,
+        rows: Vectors,
+        project: bool,
+    ) -> Result<(Vectors, Vec<Warning>)> {
+        let Self::Manifold(manifold) = self else {
+            let warning = looks_like_packed_bits(&rows).then_some(Warning::PackedBits);
+            return Ok((rows.into_directions(true).await?, Vec::from_iter(warning)));
+        };
+        expect_width(&rows, manifold.point_len())?;
+        Ok(match Metric::of(self) {
+            Metric::Euclidean => (rows, Vec::new()),
+            Metric::Angle => (rows.into_directions(project).await?, Vec::new()),
+            _ => {
+                let data = Dataset::admit(manifold.clone(), rows.widened(), project).await?;
+                ((&data).into(), data.input_warnings())
+            }
+        })
+    }
+}
+
+pub fn expect_width(rows: &Vectors, width: usize) -> Result<()> {
+    let found = rows.width();
+    ensure!(found == width, InvalidInput, "a row has {found} entries; expected {width}");
+    Ok(())
+}
