@@ -27,6 +27,8 @@
 /** @typedef {{ type: string, check: string }} Code */
 
 const NOTICE = "// Generated from the crate by scripts/lib/boundary.mjs.\n";
+/** @type {Record<string, string>} */
+const ARRAY_CHECKS = { Int32Array: "c.labels", Float64Array: "c.floats" };
 
 /** @type {(name: string) => string} */
 const lowerFirst = (name) => name.charAt(0).toLowerCase() + name.slice(1);
@@ -114,7 +116,7 @@ function codeOf(schema, definitions) {
     };
   }
   if (typedArray)
-    return { type: typedArray, check: typedArray === "Int32Array" ? "c.labels" : "c.floats" };
+    return { type: typedArray, check: ARRAY_CHECKS[typedArray] ?? "c.singlesOrFloats" };
   if (accepts === "list") return { type: "ArrayLike<number>", check: "c.weightList" };
   if (accepts === "point") return { type: "ArrayLike<number>", check: "c.point" };
   if (accepts === "infinity") return { type: "number", check: "c.rowsOrAll" };

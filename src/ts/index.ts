@@ -13,8 +13,10 @@ export type { FlatArray, Like, Matrix, Points, Vector } from "./core/layout.js";
 export type { PointOptions, SeedOptions } from "./core/options.js";
 export { init, type WasmSource } from "./core/runtime.js";
 export * from "./features/arma.js";
+export * from "./features/bits.js";
 export * from "./features/depth.js";
 export * from "./features/image.js";
+export * from "./features/keywords.js";
 export { fitNmf, type Nmf, type NmfOptions, type NmfProgress } from "./features/nmf.js";
 export * from "./features/spectrogram.js";
 export type {
@@ -30,6 +32,7 @@ export type {
   GaussianDiagnostics,
   GoodnessOfFit,
   LandDiagnostics,
+  MapDiagnostics,
   MetricOptions,
   Move,
   NamedTest,
@@ -123,6 +126,7 @@ export {
   type LandOptions,
   type LandProgress,
 } from "./models/land.js";
+export { fitMap, type MapOptions, type NeighborMap } from "./models/map.js";
 export {
   type Covariates,
   fitMglm,
@@ -150,6 +154,12 @@ export * from "./stats/agreement.js";
 export * from "./stats/centroid-size.js";
 export * from "./stats/covariance.js";
 export * from "./stats/means.js";
+export {
+  type NeighborOptions,
+  type Neighbors,
+  nearestNeighbors,
+  type Space,
+} from "./stats/neighbors.js";
 export * from "./stats/pairwise.js";
 export {
   fitPca,

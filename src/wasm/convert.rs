@@ -1,6 +1,6 @@
 //! Values across the boundary. Every array is copied, so none is a view into wasm memory.
 
-use js_sys::{Float32Array, Float64Array, Int32Array, Reflect};
+use js_sys::{Float64Array, Int32Array, Reflect};
 use schemars::{JsonSchema, SchemaGenerator};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -8,7 +8,6 @@ use serde_wasm_bindgen::preserve;
 use wasm_bindgen::{JsCast, JsValue};
 
 use super::spelling;
-use crate::dense::Vectors;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::geometry::Points;
 use crate::notes::{Note, NoteCode, messages};
@@ -211,26 +210,6 @@ impl Table {
 impl From<Points> for Table {
     fn from(points: Points) -> Self {
         Self { width: points.width(), values: Floats(points.into_values()) }
-    }
-}
-
-/// Rows in either precision.
-#[derive(Deserialize, JsonSchema)]
-pub struct LongRows {
-    #[serde(with = "preserve")]
-    #[schemars(with = "Floats", extend("typedArray" = "Float32Array | Float64Array"))]
-    values: JsValue,
-    width: usize,
-}
-
-impl LongRows {
-    pub fn vectors(self) -> Result<Vectors> {
-        // By size, since an array from another realm is no instance of this one's classes.
-        let values: Float32Array = self.values.unchecked_into();
-        if values.byte_length() / 4 == values.length() {
-            return Vectors::single(values.to_vec(), self.width);
-        }
-        Ok(Points::new(values.unchecked_into::<Float64Array>().to_vec(), self.width)?.into())
     }
 }
 

@@ -5,13 +5,15 @@ use schemars::{JsonSchema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
 
-use super::convert::{Indices, LongRows, Table, define_as, write};
+use super::convert::{Indices, Table, define_as, write};
+use super::embedding::PreviousClusters;
 use super::inference::SamplingInput;
+use super::intake::LongRows;
 use super::records::IntoRecord;
-use super::spaces::Data;
+use super::spaces::{Data, SpaceSpec};
 use crate::error::Result;
 use crate::fit::{Fit, Step};
-use crate::models::{dp_mglm, dp_tgmm, embedding, gmm, land, mglm};
+use crate::models::{dp_mglm, dp_tgmm, embedding, gmm, land, map, mglm};
 use crate::{features, inference, stats};
 
 /// Each entry is a request's fields, and the call that starts its fit.
@@ -43,7 +45,9 @@ fits! {
     finiteTgmm { data: Data, k: usize, options: dp_tgmm::DpTgmmOptions } => dp_tgmm::fit_finite_tgmm(data.build()?, k, options),
     kMeans { data: Data, options: stats::KMeansOptions } => stats::fit_kmeans(data.build()?, options),
     sphericalKMeans { points: LongRows, project: bool, options: stats::KMeansOptions } => stats::fit_spherical_kmeans(points.vectors()?, project, options),
-    embeddingClusters { points: LongRows, options: embedding::EmbeddingOptions } => embedding::fit_embedding_clusters(points.vectors()?, options),
+    embeddingClusters { points: LongRows, previous: Option<PreviousClusters>, options: embedding::EmbeddingOptions } => embedding::start(points.vectors()?, previous.map(PreviousClusters::build).transpose()?, options),
+    nearestNeighbors { space: SpaceSpec, points: LongRows, queries: Option<LongRows>, options: stats::NeighborOptions } => stats::nearest_neighbors(space.build()?, points.vectors()?, queries.map(LongRows::vectors).transpose().map_err(|error| error.at("queries"))?, options),
+    map { space: SpaceSpec, points: LongRows, options: map::MapOptions } => map::fit_map(space.build()?, points.vectors()?, options),
     gmm { points: Table, options: gmm::GmmOptions } => gmm::fit_gmm(points.points()?, options),
     land { points: Table, options: land::LandOptions } => land::fit_land(points.points()?, options),
     gaussian { data: Data } => Ok(stats::fit_gaussian(data.build()?)),

@@ -9,6 +9,7 @@ mod features;
 mod fits;
 mod gaussian;
 mod inference;
+mod intake;
 mod job;
 mod land;
 mod learned;

@@ -7,6 +7,8 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::convert::{Floats, Indices, Table};
+use super::embedding::{KeptRowsRecord, LevelDetails};
+use super::intake::LongRows;
 use super::land::LandPart;
 use super::mixture::{Component, Predictive};
 use super::spaces::MetricSpec;
@@ -19,12 +21,13 @@ use crate::inference::{
 use crate::models::Criteria;
 use crate::models::dp_mglm::DpMglm;
 use crate::models::dp_tgmm::DpTgmm;
-use crate::models::embedding::{EmbeddingClusters, count_of};
+use crate::models::embedding::EmbeddingClusters;
 use crate::models::gmm::Gmm;
 use crate::models::land::{Land, Normalization};
+use crate::models::map::NeighborMap;
 use crate::models::mglm::Mglm;
 use crate::notes::Note;
-use crate::stats::{Convergence, GaussianFit, KMeans, Pga};
+use crate::stats::{Convergence, GaussianFit, KMeans, Neighbors, Pga};
 
 pub trait IntoRecord {
     type Record: Serialize + JsonSchema;
@@ -117,8 +120,33 @@ record!(EmbeddingRecord of fit: EmbeddingClusters {
     /// The cluster of each fitted row, as `predict` gives it.
     labels: Indices = Indices(fit.labels.clone()),
     /// Nested partitions, from coarse to fine. One of them is `labels`.
-    levels: Vec<Level> = fit.levels.iter().map(|own| Level { k: count_of(own), labels: Indices(own.clone()) }).collect(),
+    levels: Vec<Level> = levels_of(&fit),
     prototypes: Table = fit.prototypes.clone().into(),
+    level_details: Option<Vec<LevelDetails>> = Some(fit.level_details.iter().map(LevelDetails::from).collect()),
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kept_rows: Option<KeptRowsRecord> = fit.kept_rows.as_ref().map(KeptRowsRecord::from),
+});
+
+fn levels_of(fit: &EmbeddingClusters) -> Vec<Level> {
+    let mut levels = Vec::new();
+    for (labels, details) in fit.levels.iter().zip(&fit.level_details) {
+        let k = details.components.iter().filter(|component| component.weight > 0.0).count();
+        levels.push(Level { k, labels: Indices(labels.clone()) });
+    }
+    levels
+}
+
+record!(NeighborsRecord of fit: Neighbors {
+    /// The rows of the points, one query after another: the jth neighbour of query i is at `i * shape[1] + j`.
+    indices: Indices = Indices(fit.indices.clone()),
+    /// The distance to each.
+    distances: Floats = Floats(fit.distances.clone()),
+});
+
+record!(MapRecord of fit: NeighborMap {
+    coordinates: Floats = Floats(fit.coordinates.values().to_vec()),
+    anchors: LongRows = (&fit.anchors).into(),
+    anchor_rows: Indices = Indices(fit.anchor_rows.clone()),
 });
 
 record!(GmmRecord of fit: Gmm {

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::convert::{Floats, Table};
 use crate::error::Result;
 use crate::geometry::{self, Dataset, LearnedMetric, MetricOptions, SharedManifold};
+use crate::stats::Space;
 
 /// Each entry is named after its TypeScript constructor, and has that one's arguments in order.
 macro_rules! manifolds {
@@ -48,6 +49,18 @@ manifolds! {
     Hyperbolic { dim: usize } => Arc::new(geometry::Hyperbolic::new(dim)?),
     PlanarShapes { landmarks: usize } => Arc::new(geometry::PlanarShapes::new(landmarks)?),
     SpatialShapes { landmarks: usize } => Arc::new(geometry::SpatialShapes::new(landmarks)?),
+}
+
+/// Without a manifold, it is that of embeddings.
+#[derive(Deserialize, JsonSchema)]
+pub struct SpaceSpec {
+    manifold: Option<ManifoldSpec>,
+}
+
+impl SpaceSpec {
+    pub fn build(self) -> Result<Space> {
+        self.manifold.map_or(Ok(Space::Cosine), |spec| spec.build().map(Space::Manifold))
+    }
 }
 
 /// Settings of `circle`.

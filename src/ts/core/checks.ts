@@ -1,6 +1,7 @@
 // The checks that the generated ones, and those of JavaScript's own options, are made of.
 import * as v from "valibot";
 import { limits } from "../generated/limits.js";
+import { decodeBase64 } from "./host.js";
 import { flattenList } from "./layout.js";
 
 export const TOO_LARGE = "a size far above the limits";
@@ -77,6 +78,15 @@ export const floats = v.pipe(
   numbers,
   v.transform((values): Float64Array => Float64Array.from(values)),
 );
+/** Numbers of single precision are saved as their bytes, lowest first, in base64. */
+const singles = v.pipe(
+  v.string(),
+  v.check((text) => text.length % 4 === 0 && !/[^A-Za-z\d+/]/.test(text.replace(/==?$/, ""))),
+  v.transform(decodeBase64),
+  v.check((bytes) => bytes.length % 4 === 0),
+  v.transform((bytes): Float32Array => new Float32Array(bytes.buffer)),
+);
+export const singlesOrFloats = v.union([singles, floats], "an array of finite numbers, or base64");
 export const labels = v.pipe(
   numbers,
   v.check((values) => values.every((label) => label >>> 0 === label), "whole numbers"),

@@ -5,6 +5,7 @@ import { poolField, type WorkerPool } from "../pool/pool.js";
 import { flag, seed } from "./checks.js";
 import { fail } from "./errors.js";
 import { Job, type Report, type Runner } from "./job.js";
+import { RowFeed } from "./long-rows.js";
 import { type PointOptions, readOptions, type SeedOptions } from "./options.js";
 import { loadModule } from "./runtime.js";
 
@@ -45,7 +46,7 @@ export const fitFields = {
 
 /** @internal */
 export type Controls = Pick<FitOptions<object>, "signal" | "onProgress"> & {
-  pool?: ((request: unknown, withProgress: boolean) => Promise<Runner>) | undefined;
+  pool?: (() => Promise<Runner>) | undefined;
 };
 
 /**
@@ -60,22 +61,25 @@ export function splitOptions<Options extends Controls & PointOptions>(
   return { controls: { pool, signal, onProgress }, project, settings };
 }
 
+/** A request's fields, whose long rows may be yet unread. */
+type Fed<Fields> = {
+  [Key in keyof Fields]: Fields[Key] | (Rust.LongRows extends Fields[Key] ? RowFeed : never);
+};
+
 /**
  * Runs one of the fits of src/wasm/fits.rs. `toModel` wraps the plain record that wasm gives.
  * @internal
  */
 export async function runFit<Name extends keyof Rust.Records, Model>(
   name: Name,
-  fields: Extract<Rust.Request, Record<Name, unknown>>[Name],
+  fields: Fed<Extract<Rust.Request, Record<Name, unknown>>[Name]>,
   { pool, signal, onProgress }: Controls,
   toModel: (record: Rust.Records[Name]) => Model,
 ): Promise<Model> {
-  const request = { [name]: pool ? withOneSeed(Object(fields)) : fields };
+  const { ready, feeds } = readSmallFeeds(Object(fields));
   const unlessAborted = <Value>(value: Value): Promise<Awaited<Value>> => race(value, signal);
   await unlessAborted(loadModule());
-  const job: Runner = pool
-    ? await pool(request, Boolean(onProgress))
-    : new Job(request, Boolean(onProgress));
+  const job: Runner = pool ? await pool() : new Job();
   const report = async ({ iteration, total, detail }: Report): Promise<void> => {
     let open = true;
     const snapshot = async (): Promise<Model> => {
@@ -89,6 +93,11 @@ export async function runFit<Name extends keyof Rust.Records, Model>(
     }
   };
   try {
+    for (const [field, feed] of feeds) {
+      for (const piece of feed.pieces())
+        await unlessAborted(job.feed({ ...piece, field, count: feed.count }));
+    }
+    job.start([name, pool ? withOneSeed(ready) : ready], Boolean(onProgress));
     for (;;) {
       const event = await unlessAborted(job.next());
       if (event?.[0] === "done") return toModel(event[1] as Rust.Records[Name]);
@@ -97,6 +106,18 @@ export async function runFit<Name extends keyof Rust.Records, Model>(
   } finally {
     job.stop();
   }
+}
+
+/** Few rows are read at the call. Many are left to be fed in pieces, between which an abort can come. */
+function readSmallFeeds(fields: object): { ready: object; feeds: [string, RowFeed][] } {
+  const ready: Record<string, unknown> = {};
+  const feeds: [string, RowFeed][] = [];
+  for (const [field, value] of Object.entries(fields)) {
+    if (!(value instanceof RowFeed)) ready[field] = value;
+    else if (value.isLarge) feeds.push([field, value]);
+    else ready[field] = { values: value.read().values.slice(), width: value.width };
+  }
+  return { ready, feeds };
 }
 
 /** Left to themselves, the replicas would each draw a seed, and go their own ways. */

@@ -24,6 +24,15 @@ export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   return decoded;
 }
 
+export function encodeBase64(bytes: Uint8Array): string {
+  // Whole groups of three bytes, and few enough to be a call's arguments.
+  const step = 3 * 4096;
+  let text = "";
+  for (let start = 0; start < bytes.length; start += step)
+    text += btoa(Reflect.apply(String.fromCharCode, null, bytes.subarray(start, start + step)));
+  return text;
+}
+
 /** Waits for the event loop's next turn. A timer comes last, since it is clamped, and slowed in a hidden tab. */
 export function nextTask(): Promise<void> {
   const timers = nodeModule<{ setImmediate(callback: () => void): void }>("timers");

@@ -1,12 +1,14 @@
 // One replica of a fit on this thread, advanced in slices of time.
 
-import type { RawJob } from "../generated/bindings.js";
-import { fail } from "./errors.js";
+import type { RawJob, RawRows } from "../generated/bindings.js";
+import type { LongRows } from "../generated/boundary.js";
+import { fail, ManifoldStatsError } from "./errors.js";
 import { nextTask } from "./host.js";
 import { call, Owned } from "./runtime.js";
 
 /** How long the thread is held before the event loop gets a turn. */
 const SLICE_MS = 8;
+const LOST = "The fit was lost when another call ran out of memory or hit a bug";
 
 export interface Report {
   iteration: number;
@@ -16,21 +18,52 @@ export interface Report {
 
 export type JobEvent = ["progress", Report] | ["exchange", Uint8Array] | ["done", unknown];
 
-/** A fit under way, on this thread or on a pool. */
+/** The next rows of one field of a request, which will have `count` in all. */
+export interface Piece extends LongRows {
+  field: string;
+  count: number;
+}
+
+/** The name of a fit, and its fields. Those that were fed in pieces are left out. */
+export type Request = [name: string, fields: object];
+
+/** A fit on this thread or on a pool. It is fed, then started, then asked for its events. */
 export interface Runner {
+  feed(piece: Piece): Promise<unknown>;
+  start(request: Request, withProgress: boolean): void;
   next(): Promise<JobEvent | undefined>;
   snapshot(): unknown;
   stop(): void;
 }
 
 export class Job implements Runner {
-  readonly #owned: Owned<RawJob>;
-  readonly #withProgress: boolean;
+  readonly #fed = new Map<string, { rows: Owned<RawRows>; width: number }>();
+  #owned: Owned<RawJob> | undefined;
+  #withProgress = false;
   #sliceEnd = 0;
   #stopped = false;
 
-  constructor(request: unknown, withProgress: boolean, index = 0, count = 1) {
-    this.#owned = call((wasm) => new Owned(new wasm.RawJob(request, index, count)));
+  async feed({ field, count, width, values }: Piece): Promise<void> {
+    const rows =
+      this.#fed.get(field)?.rows ??
+      call((wasm) => new Owned(new wasm.RawRows(count * width, width)));
+    this.#fed.set(field, { rows, width });
+    try {
+      call(() => (rows.raw ?? fail("internal", LOST)).append(values));
+    } catch (error) {
+      if (field === "points" || !(error instanceof ManifoldStatsError)) throw error;
+      fail(error.code, `${field}: ${error.message}`);
+    }
+    if (performance.now() >= this.#sliceEnd) await this.#yield();
+  }
+
+  start([name, fields]: Request, withProgress: boolean, index = 0, count = 1): void {
+    const all: Record<string, unknown> = { ...fields };
+    for (const [field, { rows, width }] of this.#fed)
+      all[field] = { values: rows.raw ?? fail("internal", LOST), width };
+    // The job takes the rows over, and frees them itself.
+    this.#fed.clear();
+    this.#owned = call((wasm) => new Owned(new wasm.RawJob({ [name]: all }, index, count)));
     this.#withProgress = withProgress;
   }
 
@@ -42,8 +75,7 @@ export class Job implements Runner {
         const event: JobEvent | undefined = this.#call((raw) => raw.run(left, this.#withProgress));
         if (event) return event;
       } else {
-        await nextTask();
-        this.#sliceEnd = performance.now() + SLICE_MS;
+        await this.#yield();
       }
     }
     return undefined;
@@ -59,11 +91,16 @@ export class Job implements Runner {
 
   stop(): void {
     this.#stopped = true;
-    this.#owned.free();
+    this.#owned?.free();
+    for (const { rows } of this.#fed.values()) rows.free();
+  }
+
+  async #yield(): Promise<void> {
+    await nextTask();
+    this.#sliceEnd = performance.now() + SLICE_MS;
   }
 
   #call<Result>(work: (raw: RawJob) => Result): Result {
-    const lost = "The fit was lost when another call ran out of memory or hit a bug";
-    return call(() => work(this.#owned.raw ?? fail("internal", lost)));
+    return call(() => work(this.#owned?.raw ?? fail("internal", LOST)));
   }
 }

@@ -74,15 +74,23 @@ export function flattenList(name: string, value: unknown): Float64Array {
  * @internal
  */
 export function flattenRows(name: string, points: unknown, layout: Layout): Float64Array {
-  const width = sizeOf(layout);
-  if (layout === "scalar" && isList(points) && !Array.isArray(points))
-    return flattenRows(name, Array.from(points), layout);
   const source = flatRowsOf(name, points, layout);
   if (!Array.isArray(source)) return new Float64Array(source);
+  return copyRows(name, source, layout, 0, source.length);
+}
 
-  const flat = new Float64Array(source.length * width);
-  for (let row = 0; row < source.length; row++) {
-    const fault = copy(source[row], layout, flat, row * width);
+/** @internal */
+export function copyRows(
+  name: string,
+  points: unknown[],
+  layout: Layout,
+  first: number,
+  end: number,
+): Float64Array {
+  const width = sizeOf(layout);
+  const flat = new Float64Array((end - first) * width);
+  for (let row = first; row < end; row++) {
+    const fault = copy(points[row], layout, flat, (row - first) * width);
     if (typeof fault === "string") fail("invalid-input", `${name}: row ${row}${fault}`);
   }
   return flat;
@@ -97,6 +105,8 @@ export function flatRowsOf(
   points: unknown,
   layout: Layout,
 ): unknown[] | Float32Array | Float64Array {
+  if (layout === "scalar" && isList(points) && !Array.isArray(points))
+    return flatRowsOf(name, Array.from(points), layout);
   const source = Array.isArray(points) ? points : checkFlat(name, points, layout);
   const rows = source === points ? source.length : source.length / sizeOf(layout);
   if (rows === 0) fail("invalid-input", `${name} is empty`);
@@ -115,12 +125,17 @@ export function nestTable({ values, width }: Table): number[][] {
  * @internal
  */
 export function flattenTable(name: string, table: unknown): Table {
+  const width = widthOf(name, table);
+  return { values: flattenRows(name, table, width), width };
+}
+
+/** @internal */
+export function widthOf(name: string, table: unknown): number {
   if (typeof Object(table).exp === "function")
     fail("invalid-input", `${name} is a manifold, but this function takes none`);
   const first: unknown = Array.isArray(table) ? table[0] : undefined;
   const shape = Array.isArray(table) ? [] : readFlat(name, table).shape;
-  const width = (isList(first) ? first.length : shape[1]) || 1;
-  return { values: flattenRows(name, table, width), width };
+  return (isList(first) ? first.length : shape[1]) || 1;
 }
 
 /** @internal */

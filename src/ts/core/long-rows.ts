@@ -1,23 +1,67 @@
 // Rows for the dense kernels, which keep single precision as it is.
 import type { LongRows } from "../generated/boundary.js";
-import { flatRowsOf, flattenTable } from "./layout.js";
+import { copyRows, flatRowsOf, type Layout, sizeOf, widthOf } from "./layout.js";
+
+/** The numbers that are copied between two turns of the event loop. */
+const PIECE_VALUES = 250_000;
 
 const isSingle = (value: unknown): value is Float32Array =>
   Object(value)[Symbol.toStringTag] === "Float32Array";
 
 /**
- * A flat array is passed on as it is, since a copy of it could take a gigabyte.
+ * A caller's rows, counted but not yet read. Reading them all could hold the thread for seconds.
  * @internal
  */
-export function flattenLongRows(name: string, points: unknown): LongRows {
-  if (!Array.isArray(points) && Object(points).shape?.length === 2) {
-    const width = Object(points).shape[1] || 1;
-    return { values: flatRowsOf(name, points, width) as Float32Array | Float64Array, width };
+export class RowFeed {
+  readonly count: number;
+  readonly width: number;
+  readonly #name: string;
+  readonly #layout: Layout;
+  readonly #source: unknown[] | Float32Array | Float64Array;
+  readonly #isSingle: boolean;
+
+  /** Without a `layout` they are vectors, as long as the first. `name` stands for them in an error. */
+  constructor(name: string, points: unknown, layout?: Layout, keepsSingle = true) {
+    this.#name = name;
+    this.#layout = layout ?? widthOf(name, points);
+    this.width = sizeOf(this.#layout);
+    const source = flatRowsOf(name, points, this.#layout);
+    this.#source = source;
+    this.count = Array.isArray(source) ? source.length : source.length / this.width;
+    const isEven = (row: unknown): boolean => isSingle(row) && row.length === this.width;
+    this.#isSingle =
+      keepsSingle &&
+      (Array.isArray(source) ? source.findIndex((row) => !isEven(row)) < 0 : isSingle(source));
   }
-  const width = Array.isArray(points) && points[0]?.length;
-  const isEven = (row: unknown): boolean => isSingle(row) && row.length === width;
-  if (!width || points.findIndex((row) => !isEven(row)) >= 0) return flattenTable(name, points);
-  const values = new Float32Array(flatRowsOf(name, points, width).length * width);
-  for (const [index, row] of points.entries()) values.set(row, index * width);
-  return { values, width };
+
+  /** Some rows. Those of a flat array may be a view of it, since a copy could take a gigabyte. */
+  read(first = 0, end = this.count): LongRows {
+    const { width } = this;
+    const source = this.#source;
+    if (!Array.isArray(source)) {
+      const view = source.subarray(first * width, end * width);
+      return { values: isSingle(view) && !this.#isSingle ? new Float64Array(view) : view, width };
+    }
+    if (!this.#isSingle)
+      return { values: copyRows(this.#name, source, this.#layout, first, end), width };
+    const values = new Float32Array((end - first) * width);
+    for (let row = first; row < end; row++)
+      values.set(source[row] as Float32Array, (row - first) * width);
+    return { values, width };
+  }
+
+  get isLarge(): boolean {
+    return this.count * this.width > PIECE_VALUES;
+  }
+
+  *pieces(): Generator<LongRows> {
+    const step = Math.ceil(PIECE_VALUES / this.width);
+    for (let first = 0; first < this.count; first += step)
+      yield this.read(first, Math.min(this.count, first + step));
+  }
+}
+
+/** @internal */
+export function flattenLongRows(name: string, points: unknown): LongRows {
+  return new RowFeed(name, points).read();
 }

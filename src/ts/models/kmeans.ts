@@ -2,7 +2,7 @@ import { fields, whole, without } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { nestRows, type Points, type Vector } from "../core/layout.js";
-import { flattenLongRows } from "../core/long-rows.js";
+import { RowFeed } from "../core/long-rows.js";
 import { readProject } from "../core/options.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
@@ -47,7 +47,7 @@ export async function fitSphericalKMeans(
   points: Points<Vector>,
   options: Omit<KMeansOptions<Vector>, "mean" | "geodesics">,
 ): Promise<KMeans<Vector>> {
-  const rows = flattenLongRows("points", points);
+  const rows = new RowFeed("points", points);
   const { controls, project = false, settings } = splitOptions(sphericalOptions, options);
   if (rows.width < 2) fail("invalid-input", "points: a direction needs at least 2 entries");
   const manifold = sphere(rows.width - 1);

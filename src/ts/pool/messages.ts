@@ -1,20 +1,21 @@
 // What a pool and its workers say to each other.
 import type { ErrorCode } from "../core/errors.js";
-import type { JobEvent } from "../core/job.js";
+import type { JobEvent, Piece, Request } from "../core/job.js";
 
 export type Command =
   | { type: "load"; module: WebAssembly.Module }
   | {
       type: "start";
       id: number;
-      request: unknown;
+      request: Request;
       index: number;
       count: number;
       withProgress: boolean;
     }
+  | { type: "feed"; id: number; piece: Piece }
   | { type: "deliver"; id: number; messages: Uint8Array[] }
   | { type: "continue" | "snapshot" | "stop"; id: number };
 
 export type Reply =
-  | { id: number; event: JobEvent | ["snapshot", unknown] }
+  | { id: number; event: JobEvent | ["snapshot" | "fed", unknown] }
   | { id: number; error: { code: ErrorCode; message: string } };

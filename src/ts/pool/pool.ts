@@ -23,7 +23,7 @@ export interface WorkerPool {
   close(): void;
 }
 
-type Start = (request: unknown, withProgress: boolean) => Promise<Runner>;
+type Start = () => Promise<Runner>;
 
 const MOST_WORKERS = 64;
 const starters = new WeakMap<object, Start>();
@@ -53,7 +53,7 @@ export function createWorkerPool(options?: PoolOptions): WorkerPool {
   let closed: ManifoldStatsError | undefined;
   let lastId = 0;
 
-  const start: Start = async (request, withProgress) => {
+  const start: Start = async () => {
     const [module, { source }] = await Promise.all([
       loadModule(),
       import("../generated/embedded-worker.js"),
@@ -67,7 +67,7 @@ export function createWorkerPool(options?: PoolOptions): WorkerPool {
     } catch (error) {
       fail("worker-failed", `A worker could not be started: ${error}`, error);
     }
-    return replicate([...members], ++lastId, request, withProgress);
+    return replicate([...members], ++lastId);
   };
   const pool: WorkerPool = {
     size,
@@ -85,7 +85,7 @@ function nodeCores(): number {
 }
 
 /** Runs a replica on each member, and relays their results. Only the first reports progress. */
-function replicate(members: Member[], id: number, request: unknown, withProgress: boolean): Runner {
+function replicate(members: Member[], id: number): Runner {
   const [leader] = members as [Member];
   const count = members.length;
   const hold = (replies: Promise<unknown[]>[]): Promise<JobEvent>[] => {
@@ -93,20 +93,26 @@ function replicate(members: Member[], id: number, request: unknown, withProgress
     for (const reply of replies) reply.catch(() => undefined);
     return replies as Promise<JobEvent>[];
   };
-  let replies = hold(
-    members.map((member, index) =>
-      member.ask({
-        type: "start",
-        id,
-        request,
-        index,
-        count,
-        withProgress: withProgress && index === 0,
-      }),
-    ),
-  );
+  let replies: Promise<JobEvent>[] = [];
   let paused = false;
   return {
+    feed({ values, ...rest }) {
+      // A message would carry the whole array that a view looks into.
+      const piece = { ...rest, values: values.slice() };
+      return Promise.all(members.map((member) => member.ask({ type: "feed", id, piece })));
+    },
+    start(request, withProgress) {
+      const startOn = (member: Member, index: number) =>
+        member.ask({
+          type: "start",
+          id,
+          request,
+          index,
+          count,
+          withProgress: withProgress && index === 0,
+        });
+      replies = hold(members.map(startOn));
+    },
     async next() {
       if (paused) replies.splice(0, 1, ...hold([leader.ask({ type: "continue", id })]));
       for (;;) {

@@ -21,13 +21,16 @@ let ready: Promise<unknown> = Promise.resolve();
 async function obey(command: Exclude<Command, { type: "load" }>): Promise<void> {
   await ready;
   const { id } = command;
-  if (command.type === "start") {
-    const started = new Job(command.request, command.withProgress, command.index, command.count);
-    if (command.index > 0) followers.add(started);
-    jobs.set(id, started);
-  }
+  if (!jobs.has(id) && (command.type === "feed" || command.type === "start"))
+    jobs.set(id, new Job());
   const job = jobs.get(id);
   if (!job) return;
+  if (command.type === "feed")
+    return port.postMessage({ id, event: ["fed", await job.feed(command.piece)] });
+  if (command.type === "start") {
+    job.start(command.request, command.withProgress, command.index, command.count);
+    if (command.index > 0) followers.add(job);
+  }
   if (command.type === "stop") {
     jobs.delete(id);
     return job.stop();

@@ -29,6 +29,7 @@ import {
 import { type Gmm, gmmFrom } from "../models/gmm.js";
 import { type KMeans, kMeansFrom } from "../models/kmeans.js";
 import { type Land, landFrom } from "../models/land.js";
+import { mapFrom, type NeighborMap } from "../models/map.js";
 import { type Mglm, mglmFrom } from "../models/mglm.js";
 import { mixtureFrom, type TangentMixture } from "../models/mixture.js";
 import { type Pga, pgaFrom } from "../stats/pga.js";
@@ -47,6 +48,7 @@ export type Model<P> =
   | Pga<P>
   | Nmf
   | EmbeddingClusters
+  | NeighborMap<P>
   | Mglm<P>
   | DpMglm<P>
   | Classifier<P>
@@ -56,7 +58,11 @@ export type Model<P> =
   | VonMisesFisher<P>
   | FittedVonMisesFisher<P>;
 
-type Opener = (model: unknown, manifold: () => Manifold<number[]>) => Model<number[]>;
+type Opener = (
+  model: unknown,
+  manifold: () => Manifold<number[]>,
+  hasManifold: boolean,
+) => Model<number[]>;
 
 /** Gives each warning its stored note, or a generic one if it was saved without. */
 function withNotes<Record extends object>(record: Record): Record {
@@ -70,12 +76,12 @@ function withNotes<Record extends object>(record: Record): Record {
 /** Checks a record, builds its model, and uses that once, so that the crate checks the numbers now. */
 function opener<Record extends object, Opened extends Model<number[]>>(
   schema: v.GenericSchema<unknown, Record>,
-  build: (record: Record, manifold: () => Manifold<number[]>) => Opened,
+  build: (record: Record, manifold: () => Manifold<number[]>, hasManifold: boolean) => Opened,
   use?: (model: Opened) => unknown,
 ): Opener {
-  return (model, manifold) => {
+  return (model, manifold, hasManifold) => {
     const record = check("model", schema, model, "invalid-input");
-    const opened = build(withNotes(record), manifold);
+    const opened = build(withNotes(record), manifold, hasManifold);
     use?.(opened);
     return opened;
   };
@@ -132,6 +138,9 @@ const openers: Record<ModelKind, Opener> = {
     (model) => [model.sample(0), model.predict(model.components.map(({ mean }) => mean))],
   ),
   embeddingClusters: opener(checks.embeddingRecord, embeddingClustersFrom),
+  map: opener(checks.mapRecord, (record, on, hasManifold) =>
+    mapFrom(hasManifold ? on() : "cosine", record),
+  ),
   gmm: opener(checks.gmmRecord, gmmFrom, (model) => model.sample(0)),
   land: opener(checks.landRecord, landFrom, (model) => model.sample(0)),
   kMeans: opener(
@@ -190,6 +199,7 @@ export function loadModel<Expected extends object = Model<unknown>>(
   return openers[kind as ModelKind](
     model,
     () => savedManifold(manifold) as Manifold<number[]>,
+    manifold !== undefined,
   ) as Expected;
 }
 

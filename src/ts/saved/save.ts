@@ -1,4 +1,5 @@
 // Makes `JSON.stringify(model)` give the saved format.
+import { encodeBase64 } from "../core/host.js";
 import type * as Rust from "../generated/boundary.js";
 
 /** The kinds of model. `fitFiniteTgmm` gives a "dpTgmm", and `pca` a "pga". Later releases may add kinds. */
@@ -15,6 +16,7 @@ export type ModelKind =
   | "mglm"
   | "dpMglm"
   | "embeddingClusters"
+  | "map"
   | "classifier"
   | "kent"
   | "bingham"
@@ -38,8 +40,10 @@ export function saveable(kind: ModelKind, record: object, manifold?: Rust.Manifo
   return { kind, toJSON: () => plain({ ...FORMAT, kind, manifold, model: record }) as object };
 }
 
-/** JSON would write a typed array as an object. */
+/** JSON would write a typed array as an object, and a number of single precision with 17 digits. */
 function plain(value: unknown): unknown {
+  if (value instanceof Float32Array)
+    return encodeBase64(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
   if (ArrayBuffer.isView(value)) return Array.from(value as Float64Array);
   if (Array.isArray(value)) return value.map(plain);
   if (typeof value !== "object" || value === null) return value;
