@@ -180,6 +180,15 @@ test("embeddings are named by their texts, can be searched, and have levels", as
     "cars",
     "rain",
   ]);
+  expect((await clustersOn(page)).map((row) => row.Keywords).sort()).toEqual([
+    "bank",
+    "cars",
+    "img, src",
+    "rain",
+  ]);
+  expect(await svgTexts(page)).toEqual(expect.arrayContaining(["bank", "cars", "rain"]));
+  await page.fill("#search", "<img");
+  await page.getByText("100 found.").waitFor();
   expect((await svgTexts(page)).join()).toContain("<img src=");
   await page.fill("#search", "RAIN 7");
   await press(page, "rain 7");

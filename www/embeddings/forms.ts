@@ -11,6 +11,14 @@ export const forms: Forms = {
     rest: { label: "Entries", least: 2, most: 16_384 },
     skipsZeros: true,
   },
+  bits: {
+    label: "bits packed into bytes",
+    rest: { label: "Bytes", least: 1, most: 2048 },
+    fault(row) {
+      const other = row.find((value) => !Number.isInteger(value) || value < -128 || value > 255);
+      return other === undefined ? undefined : `${other} is not a byte.`;
+    },
+  },
 };
 
 export function suggest(columns: Column[]): Suggestion[] {

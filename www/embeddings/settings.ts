@@ -49,7 +49,7 @@ export interface Queries {
   describe(row: number): string;
   search(text: string): Found;
   /** The row itself, and those most like it. */
-  neighbours(row: number): Found;
+  neighbours(row: number): Promise<Found>;
   /** The texts in a file: one a line, or a table's longest column. */
   readTexts(file: File): Promise<string[]>;
 }

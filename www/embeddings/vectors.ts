@@ -1,4 +1,4 @@
-// Unit rows in single precision, and the arithmetic that the page does on them.
+// Rows in single precision. Only their directions count.
 
 export interface Vectors {
   data: Float32Array;
@@ -9,47 +9,26 @@ export function rowOf({ data, shape: [, width] }: Vectors, row: number): Float32
   return data.subarray(row * width, (row + 1) * width);
 }
 
-export function cosine(a: Float32Array, b: Float32Array): number {
-  let sum = 0;
-  for (let at = 0; at < a.length; at++) sum += (a[at] as number) * (b[at] as number);
-  return sum;
-}
-
-export function unitRows(values: Float32Array | Float64Array, width: number): Vectors {
-  const data = new Float32Array(values.length);
+/** Rows that single precision can hold as they are stay so, which lets the fit recognise bytes. */
+export function singleRows(values: Float32Array | Float64Array, width: number): Vectors {
+  const data = Float32Array.from(values);
   for (let start = 0; start < values.length; start += width) {
-    let squared = 0;
-    for (let at = start; at < start + width; at++) squared += (values[at] as number) ** 2;
-    const length = Math.sqrt(squared) || 1;
-    for (let at = start; at < start + width; at++) data[at] = (values[at] as number) / length;
+    const row = values.subarray(start, start + width);
+    let largest = 0;
+    for (const value of row) largest = Math.max(largest, Math.abs(value));
+    if (largest > 1e30 || largest < 1e-30)
+      for (const [at, value] of row.entries()) data[start + at] = value / (largest || 1);
   }
   return { data, shape: [values.length / width, width] };
 }
 
-/** The rows of each label, and their mean direction. */
-export function groupsOf(
-  vectors: Vectors,
-  labels: Int32Array,
-  k: number,
-): { members: number[][]; means: Vectors } {
-  const [width, members] = [vectors.shape[1], Array.from({ length: k }, (): number[] => [])];
-  const sums = new Float64Array(k * width);
-  for (const [row, label] of labels.entries()) {
-    members[label]?.push(row);
-    const own = rowOf(vectors, row);
-    for (let at = 0; at < width; at++)
-      sums[label * width + at] = (sums[label * width + at] as number) + (own[at] as number);
+/** The angle between a row and a unit vector, in radians. */
+export function angleTo(row: Float32Array, direction: readonly number[]): number {
+  let product = 0;
+  let squaredLength = 0;
+  for (let at = 0; at < row.length; at++) {
+    product += (row[at] as number) * (direction[at] as number);
+    squaredLength += (row[at] as number) ** 2;
   }
-  return { members, means: unitRows(sums, width) };
-}
-
-/** These rows with their cosines to `target`, the most alike first. */
-export function ranked(
-  vectors: Vectors,
-  rows: number[],
-  target: Float32Array,
-): { row: number; alike: number }[] {
-  return rows
-    .map((row) => ({ row, alike: cosine(rowOf(vectors, row), target) }))
-    .sort((a, b) => b.alike - a.alike);
+  return Math.acos(Math.max(-1, Math.min(1, product / Math.sqrt(squaredLength))));
 }

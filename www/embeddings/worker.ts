@@ -1,4 +1,13 @@
-import { type EmbeddingClusters, fitEmbeddingClusters, vonMisesFisher } from "manifold-stats";
+import {
+  type EmbeddingClusters,
+  fitEmbeddingClusters,
+  fitMap,
+  type NeighborMap,
+  nearestNeighbors,
+  unpackBits,
+  type Vector,
+  vonMisesFisher,
+} from "manifold-stats";
 import { readNpy, readTable } from "manifold-stats/io";
 import wordVectorsUrl from "../data/word-vectors.npy?url";
 import wordsUrl from "../data/words.txt?url";
@@ -8,12 +17,18 @@ import { cellsOf, tableOf } from "../shell/own-table";
 import { DRAWS, labelsCsv, shareOf, snippet, toCsv } from "../shell/products";
 import type { Show } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
+import { type Cluster, describeClusters, frameOf, joined, nameOf } from "./clusters";
 import { forms } from "./forms";
-import { layOut } from "./layout";
 import type { Found, Frame, fields, Queries } from "./settings";
-import { groupsOf, ranked, rowOf, unitRows, type Vectors } from "./vectors";
+import { rowOf, singleRows, type Vectors } from "./vectors";
 
 const LISTED = 12;
+/** The share of the progress bar that the clusters take, and the least time between two pictures of the map. */
+const CLUSTERING_SHARE = 0.4;
+const PICTURE_MS = 400;
+const PACKED_BITS =
+  "The entries are bytes that fill their range evenly, as packed bits do. If these are binary " +
+  "embeddings, choose the columns again, and read each row as “bits packed into bytes”.";
 
 type Request = Experiment<typeof fields>;
 
@@ -25,7 +40,7 @@ interface Dataset {
 
 interface Fitted extends Dataset {
   model: EmbeddingClusters;
-  places: Float32Array;
+  map: NeighborMap<Vector>;
   options: object;
 }
 
@@ -51,14 +66,17 @@ async function loadDataset({ settings, data }: Request): Promise<Dataset> {
     const own = ownData(data);
     const table = tableOf(own);
     const texts = textsOf(table) ?? table.used.map((row) => `row ${row}`);
-    return { vectors: unitRows(own.values, own.width), table, texts };
+    const numbers = singleRows(own.values, own.width);
+    if (own.form !== "bits") return { vectors: numbers, table, texts };
+    const bits = unpackBits(numbers);
+    return { vectors: singleRows(bits.data, 8 * own.width), table, texts };
   }
   const [array, words] = await Promise.all([
     fetch(wordVectorsUrl).then(async (response) => readNpy(await response.arrayBuffer())),
     fetch(wordsUrl).then(async (response) => (await response.text()).trim().split(/\s+/)),
   ]);
   const table = { columns: ["word"], rows: words.map((word) => [word]), used: [...words.keys()] };
-  return { vectors: unitRows(array.data, Number(array.shape[1])), table, texts: words };
+  return { vectors: singleRows(array.data, Number(array.shape[1])), table, texts: words };
 }
 
 async function experiment(request: Request, { signal, show, pool }: Run<Frame>): Promise<Outcome> {
@@ -70,83 +88,76 @@ async function experiment(request: Request, { signal, show, pool }: Run<Frame>):
     signal,
     pool,
     onProgress: ({ iteration, total }) =>
-      show(undefined, {
-        text: iteration < total ? "Clustering" : "Mapping",
-        fraction: (0.9 * iteration) / total,
-      }),
+      show(undefined, { text: "Clustering", fraction: (CLUSTERING_SHARE * iteration) / total }),
   });
-  return answer(
-    { ...dataset, model, options, places: layOut(dataset.vectors, model) },
-    request.settings.level,
-    show,
-  );
+  const level = levelOf(model, request.settings.level);
+  const clusters = await describeClusters(level, dataset.vectors, dataset.texts);
+  let nextPicture = performance.now() + PICTURE_MS;
+  const map = await fitMap("cosine", dataset.vectors, {
+    seed: options.seed,
+    signal,
+    pool,
+    async onProgress({ iteration, total, snapshot }) {
+      const fraction = CLUSTERING_SHARE + ((1 - CLUSTERING_SHARE) * iteration) / total;
+      const position = { text: "Mapping", fraction };
+      if (performance.now() < nextPicture) return show(undefined, position);
+      await show(frameOf((await snapshot()).coordinates, level.labels, clusters), position);
+      nextPicture = performance.now() + PICTURE_MS;
+    },
+  });
+  return answer({ ...dataset, model, map, options }, level, clusters, show);
 }
 
-/** Short texts, such as words, are named three at a time. */
-function nameOf(texts: string[], length: number): string {
-  const joined = [...new Set(texts)].reduce((name, text) =>
-    name.length + text.length < length ? `${name}, ${text}` : name,
-  );
-  return joined.length > length ? `${joined.slice(0, length - 1)}…` : joined;
-}
-
-async function answer(fitted: Fitted, step: number, show: Show<Frame>): Promise<Outcome> {
-  const { vectors, texts, model, places, options } = fitted;
+/** The level that is so many steps finer than the inferred one, or the last that there is. */
+function levelOf(model: EmbeddingClusters, steps: number): EmbeddingClusters {
   const inferred = model.levels.findIndex(({ k }) => k === model.components.length);
-  const { k, labels } = model.levels[
-    Math.max(0, Math.min(model.levels.length - 1, inferred + step))
-  ] as EmbeddingClusters["levels"][0];
-  const { members, means } = groupsOf(vectors, labels, k);
-  const parts = members.map((rows, cluster) => {
-    const order = ranked(vectors, rows, rowOf(means, cluster));
-    const squares = order.reduce((sum, { alike }) => sum + Math.acos(Math.min(1, alike)) ** 2, 0);
-    const middle = (axis: number): number =>
-      Number(
-        Float32Array.from(rows, (row) => Number(places[2 * row + axis])).sort()[rows.length >> 1],
-      );
-    return {
-      exemplars: order.slice(0, 5).map(({ row }) => String(texts[row])),
-      spread: (Math.sqrt(squares / rows.length) * 180) / Math.PI,
-      place: [middle(0), middle(1)] as [number, number],
-      size: rows.length,
-    };
-  });
+  return model.atLevel(Math.max(0, Math.min(model.levels.length - 1, inferred + steps)));
+}
+
+async function answer(
+  fitted: Fitted,
+  { labels }: EmbeddingClusters,
+  clusters: Cluster[],
+  show: Show<Frame>,
+): Promise<Outcome> {
+  const { vectors, texts, model, map, options } = fitted;
   latest = { ...fitted, labels };
-  await show({
-    places,
-    labels,
-    clusters: parts.map(({ exemplars, place }) => ({
-      name: nameOf(exemplars.slice(0, 3), 30),
-      place,
-    })),
-  });
+  await show(frameOf(map.coordinates, labels, clusters));
+  const hasKeywords = clusters.some(({ keywords }) => keywords.length > 0);
   return {
     table: {
       title: "Clusters",
-      columns: ["Cluster", "Rows", "Spread", "Most typical"],
-      rows: parts.map(({ size, spread, exemplars }, cluster) => [
+      columns: ["Cluster", "Rows", "Spread", ...(hasKeywords ? ["Keywords"] : []), "Most typical"],
+      rows: clusters.map(({ rows, spread, keywords, exemplars }, cluster) => [
         `${cluster}`,
-        shareOf(size, labels.length),
+        shareOf(rows.length, labels.length),
         `${spread.toFixed(0)}°`,
-        nameOf(exemplars, 110),
+        ...(hasKeywords ? [keywords.join(", ")] : []),
+        joined(exemplars, hasKeywords ? 70 : 110),
       ]),
       note: `The levels have ${model.levels.map((level) => level.k).join(", ")} clusters, each nested in the last.`,
     },
     figures: [
-      ["Clusters", `${k}`],
+      ["Clusters", `${clusters.length}`],
       ["At the fitted level", `${model.components.length}`],
       ["Silhouette", model.diagnostics.silhouette.toFixed(3)],
+      ["Neighbours that the map keeps", `${Math.round(100 * map.diagnostics.neighborsKept)}%`],
     ],
-    warnings: model.warnings,
+    warnings: model.notes.map(({ code, message }) =>
+      code === "packed-bits" ? PACKED_BITS : message,
+    ),
     numbers: [labels, ...model.components.map(({ mean }) => mean)],
-    revise: (next, nextShow) =>
-      answer(fitted, (next as Request["settings"]).level, nextShow as Show<Frame>),
+    async revise(next, nextShow) {
+      const level = levelOf(model, (next as Request["settings"]).level);
+      const described = await describeClusters(level, vectors, texts);
+      return answer(fitted, level, described, nextShow as Show<Frame>);
+    },
     products: {
       model: () => JSON.stringify(model),
       labels: () =>
         labelsCsv(fitted.table, {
           cluster: labels,
-          "cluster name": Array.from(labels, (label) => nameOf(parts[label]?.exemplars ?? [], 60)),
+          "cluster name": Array.from(labels, (label) => nameOf(clusters[label] as Cluster, 60)),
           "outlier score": model.outlierScores(vectors).map((score) => Number(score.toFixed(3))),
         }),
       draws() {
@@ -190,15 +201,12 @@ const queries: Queries = {
     const rows = [...texts.keys()].filter((row) => texts[row]?.toLowerCase().includes(sought));
     return found(rows.sort((a, b) => Number(texts[a]?.length) - Number(texts[b]?.length)));
   },
-  neighbours(row) {
+  async neighbours(row) {
     if (!latest) return found([]);
-    const { vectors, texts } = latest;
-    const others = ranked(
-      vectors,
-      [...texts.keys()].filter((other) => other !== row),
-      rowOf(vectors, row),
-    );
-    return found([row, ...others.slice(0, LISTED - 1).map((other) => other.row)]);
+    const { vectors } = latest;
+    const options = { k: Math.min(LISTED, vectors.shape[0]), queries: [rowOf(vectors, row)] };
+    const { indices } = await nearestNeighbors("cosine", vectors, options);
+    return found([row, ...indices.filter((other) => other !== row)].slice(0, LISTED));
   },
   async readTexts(file) {
     if (/\.txt$/i.test(file.name)) return (await file.text()).replace(/\r?\n$/, "").split(/\r?\n/);

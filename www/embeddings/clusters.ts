@@ -1,0 +1,85 @@
+// What the page says of each cluster, and where on the map it says it.
+import { clusterKeywords, type EmbeddingClusters } from "manifold-stats";
+import type { Frame } from "./settings";
+import { angleTo, rowOf, type Vectors } from "./vectors";
+
+const KEYWORDS = 5;
+const NAME_LENGTH = 30;
+
+export interface Cluster {
+  rows: number[];
+  keywords: string[];
+  exemplars: string[];
+  /** The root mean square angle to its mean, in degrees. */
+  spread: number;
+}
+
+export async function describeClusters(
+  { labels, components, exemplars }: EmbeddingClusters,
+  vectors: Vectors,
+  texts: string[],
+): Promise<Cluster[]> {
+  const members = components.map((): number[] => []);
+  for (const [row, label] of labels.entries()) members[label]?.push(row);
+  const canSplitWords = typeof Intl.Segmenter === "function";
+  const keywords = canSplitWords ? await clusterKeywords(texts, labels, { count: KEYWORDS }) : [];
+  return components.map(({ mean }, cluster) => {
+    const rows = members[cluster] ?? [];
+    const squares = rows.reduce((sum, row) => sum + angleTo(rowOf(vectors, row), mean) ** 2, 0);
+    return {
+      rows,
+      // Those of a lone text would only repeat it.
+      keywords: rows.length > 1 ? (keywords[cluster] ?? []) : [],
+      exemplars: (exemplars[cluster] ?? []).map((row) => String(texts[row])),
+      spread: (Math.sqrt(squares / rows.length) * 180) / Math.PI,
+    };
+  });
+}
+
+/** As many of the texts as fit in `length` characters. */
+export function joined(texts: string[], length: number): string {
+  const text = [...new Set(texts)].reduce((name, next) =>
+    name.length + next.length < length ? `${name}, ${next}` : name,
+  );
+  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
+
+/** Texts of one word each share none, so their cluster is named by its most typical ones. */
+export function nameOf({ keywords, exemplars }: Cluster, length = NAME_LENGTH): string {
+  return joined((keywords.length > 0 ? keywords : exemplars).slice(0, 3), length);
+}
+
+export function frameOf(coordinates: number[][], labels: Int32Array, clusters: Cluster[]): Frame {
+  const places = Float32Array.from(coordinates.flat());
+  const extents = [0, 1].map((axis) => {
+    const sorted = Float32Array.from(coordinates, (place) => Number(place[axis])).sort();
+    return { low: Number(sorted[0]), high: Number(sorted.at(-1)) };
+  });
+  const radius = Math.max(...extents.map(({ low, high }) => high - low)) / 2 || 1;
+  for (const [axis, { low, high }] of extents.entries()) {
+    for (let at = axis; at < places.length; at += 2)
+      places[at] = (Number(places[at]) - (low + high) / 2) / radius;
+  }
+  return {
+    places,
+    labels,
+    clusters: clusters.map((cluster) => ({
+      name: nameOf(cluster),
+      place: middleOf(cluster.rows, places),
+    })),
+  };
+}
+
+/** The place of the row nearest to the median. The median itself can fall between a cluster's parts. */
+function middleOf(rows: number[], places: Float32Array): [number, number] {
+  const placeOf = (row: number): [number, number] => [
+    Number(places[2 * row]),
+    Number(places[2 * row + 1]),
+  ];
+  const median = (axis: 0 | 1): number =>
+    Number(Float32Array.from(rows, (row) => placeOf(row)[axis]).sort()[rows.length >> 1]);
+  const medianX = median(0);
+  const medianY = median(1);
+  const gap = ([x, y]: [number, number]): number => Math.hypot(x - medianX, y - medianY);
+  return rows.map(placeOf).reduce((best, place) => (gap(place) < gap(best) ? place : best));
+}
