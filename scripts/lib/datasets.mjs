@@ -180,9 +180,12 @@ export function eegTrials(name) {
 /** @param {string} name */
 export function sentenceEmbeddings(name) {
   const { data, shape } = readNpy(readBytes(`embeddings/${name}.npy`));
-  const { columns, rows } = readTable(readBytes(`embeddings/${name}.csv`));
+  // Two encoders share the texts of bbc.
+  const labelled = name === "bbc_wordllama" ? "bbc" : name;
+  const { columns, rows } = readTable(readBytes(`embeddings/${labelled}.csv`));
   const labels = rows.map((row) => String(row[columns.indexOf("label")]));
-  return { points: { data: Float32Array.from(data), shape: [...shape] }, labels };
+  const texts = rows.map((row) => String(row[columns.indexOf("text")] ?? ""));
+  return { points: { data: Float32Array.from(data), shape: [...shape] }, labels, texts };
 }
 
 export function vectorcardiograms() {

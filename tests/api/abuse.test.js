@@ -63,6 +63,15 @@ const calls = {
   spatialShapes: [4],
   fitClassifier: [globe, points, ["a", "b", "a", "b"], { penalty: 1 }],
   fitEmbeddingClusters: [points, { k: 2, seed: 1 }],
+  fitMap: [globe, points, { perplexity: 2, seed: 1 }],
+  nearestNeighbors: ["cosine", points, { k: 2, queries: points, exact: false }],
+  clusterKeywords: [["a b", "a c", "d"], [0, 0, 1], { count: 2, locale: "de" }],
+  unpackBits: [
+    [
+      [1, 255],
+      [-3, 0],
+    ],
+  ],
   fitVonMisesFisher: [points, {}],
   hyperbolic: [2],
   meanConfidence: [globe, points, { level: 0.9, weights: [1, 2, 3, 4], subjects: [1, 1, 2, 3] }],
@@ -269,6 +278,7 @@ function modelCalls(kind, model) {
     mostLikelyMembers: [0, some, { count: 1 }],
     principalCoordinates: [0, some],
     coarsen: [1],
+    atLevel: [0],
     meanRegions: [{ level: 0.9 }],
     logDensityGrid: [{ x: [0, 1], y: [0, 1], columns: 3, rows: 3 }],
     estimateConstant: [0, { draws: 200, seed: 1 }],

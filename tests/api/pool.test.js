@@ -64,7 +64,7 @@ test("a worker that dies fails its fit, and is replaced", async () => {
   await expectFailure(() => make({ pool }), "worker-failed", /closed/);
 });
 
-test.each(["dpTgmm", "kMeans", "gmm", "land", "dpMglm", "nmf", "embeddingClusters"])(
+test.each(["dpTgmm", "kMeans", "gmm", "land", "dpMglm", "nmf", "embeddingClusters", "map"])(
   "without a seed, a pool's %s is the one that its reported seed gives",
   async (kind) => {
     const pool = createWorkerPool({ size: 2 });

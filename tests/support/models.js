@@ -64,6 +64,11 @@ export const modelKinds = {
     make: (more) => ms.fitEmbeddingClusters(directions(), { seed: 1, ...more }),
     ask: (model) => [...model.predict([[0, 3, 4]]), ...model.outlierScores([[0, 3, 4]])],
   },
+  map: {
+    isFit: true,
+    make: (more) => ms.fitMap("cosine", directions(), { seed: 1, ...more }),
+    ask: (model) => [...model.transform([[0, 3, 4]]).flat(), ...model.coordinates[0]],
+  },
   classifier: {
     isFit: true,
     make: (more) =>
