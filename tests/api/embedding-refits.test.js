@@ -72,6 +72,20 @@ describe.each([1, 2, 3, 4, 5])("six topics, draw %i", (draw) => {
     ]);
   });
 
+  test("keep a topic that has come to be all of the rows, and number one that was never seen", async () => {
+    const previous = await fit(some([70, 60, 50, 10]));
+    expect([...new Set((await fit(some([0, 0, 0, 40], 70), { previous })).labels)]).toEqual([3]);
+    expect([...new Set((await fit(some([0, 0, 0, 0, 40]), { previous })).labels)]).toEqual([4]);
+    expect([...(await fit(some([0, 1, 1], 80), { previous })).labels]).toEqual([1, 2]);
+  });
+
+  test("gain a topic that comes three rows at a time", async () => {
+    let model = await fit(some([40, 35, 30]));
+    for (const size of [3, 6, 9, 12, 15])
+      model = await fit(some([40, 35, 30, size]), { previous: model });
+    expect([numbers(model).slice(0, 4), model.components.length]).toEqual([[0, 1, 2, 3], 4]);
+  });
+
   test("are found after a fit that saw too little, and follow a given k", async () => {
     const grown = await fit(some([50, 50, 50]), { previous: await fit(some([1, 1, 1])) });
     expect([grown.components.length, grown.newClusters]).toEqual([3, [1, 2]]);

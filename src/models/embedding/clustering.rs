@@ -65,6 +65,15 @@ impl Clustering {
             return Ok(clustering.with_each_row_alone(points, &rows));
         }
         if k.is_none() && rows.len() < LEAST_ROWS {
+            if let Some(previous) = previous {
+                let mut prototypes = Prototypes::single(previous.prototypes.clone());
+                prototypes.clusters.clone_from(&previous.prototype_labels);
+                return Ok(Self {
+                    prototypes,
+                    warning: Some(Warning::NoStructureInRefit),
+                    ..clustering
+                });
+            }
             return Ok(Self { warning: Some(Warning::TooFewDistinctRows), ..clustering });
         }
 
@@ -109,12 +118,12 @@ impl Clustering {
             self.diagnostics.structured = p_value < level(sample.len());
         }
         if k.is_some() {
-            return Ok(best);
+            return Ok(sample.polished(best).await);
         }
         if !self.diagnostics.structured {
             return Ok(Partition::whole(sample.len()));
         }
-        Ok(with_islands_apart(sample, best).await)
+        Ok(with_islands_apart(sample, sample.polished(best).await).await)
     }
 
     /// Gives the finished model what only the sample can tell.

@@ -11,7 +11,7 @@ use crate::stats::drop_unused_labels;
 
 const NEAREST: usize = 8;
 /// Fewer rows than this are often cut off by chance.
-const LEAST_ROWS: usize = 6;
+pub const LEAST_ROWS: usize = 6;
 /// An island that is a cluster of its own is at least so far from the rest of its present one, as a
 /// share of the mean cosine distance between any two rows.
 const LEAST_DISTANCE_SHARE: f64 = 0.75;
@@ -20,8 +20,7 @@ const LEAST_DISTANCE_SHARE: f64 = 0.75;
 pub async fn with_islands_apart(sample: &Sample, partition: Partition) -> Partition {
     let clusters = Groups::new(&partition.labels, partition.k);
     let cluster_means = averages(&sample.points, &clusters).await;
-    let mean = averages(&sample.points, &Groups::new(&vec![0; sample.len()], 1)).await;
-    let usual_distance = 1.0 - mean.dot(0, mean.packs(0));
+    let usual_distance = usual_distance(sample).await;
     let islands = islands_of(&sample.neighbours, sample.len());
     let island_means = averages(&sample.points, &islands).await;
 
@@ -37,7 +36,7 @@ pub async fn with_islands_apart(sample: &Sample, partition: Partition) -> Partit
         let with_itself = island_means.dot(index, island_means.packs(index));
         let with_cluster = island_means.dot(index, cluster_means.packs(cluster));
         let cosine_with_rest = (with_cluster - share * with_itself) / (1.0 - share);
-        if 1.0 - cosine_with_rest >= LEAST_DISTANCE_SHARE * usual_distance {
+        if is_unlike(1.0 - cosine_with_rest, usual_distance) {
             island.iter().for_each(|&row| labels[row as usize] = count as u32);
             count += 1;
         }
@@ -47,6 +46,16 @@ pub async fn with_islands_apart(sample: &Sample, partition: Partition) -> Partit
     }
     drop_unused_labels(&mut labels, count);
     sample.assess(labels).await
+}
+
+/// The mean cosine distance between any two rows.
+pub async fn usual_distance(sample: &Sample) -> f64 {
+    let mean = averages(&sample.points, &Groups::new(&vec![0; sample.len()], 1)).await;
+    1.0 - mean.dot(0, mean.packs(0))
+}
+
+pub fn is_unlike(distance: f64, usual_distance: f64) -> bool {
+    distance >= LEAST_DISTANCE_SHARE * usual_distance
 }
 
 fn islands_of(graph: &NeighbourGraph, rows: usize) -> Groups {

@@ -1,6 +1,6 @@
 //! Rows that are far nearer to each other than rows usually are count once.
 //!
-//! The usual distance is the spacing: that to a row's fourth neighbour, at its upper quartile. So
+//! The usual distance is the spacing: that to a row's third neighbour, at its upper quartile. So
 //! tight groups are near-copies while they are the exception, and clusters when they are the rule.
 
 use crate::dense::{Selection, Source};
@@ -12,12 +12,12 @@ use crate::stats::neighbours::{Found, Metric, Ruler, Sought, neighbours_of};
 /// The neighbours that are listed for each row. A group of more rows is never too tight to be a cluster.
 pub const LISTED: usize = 30;
 /// The rank of the neighbour that sets the spacing.
-const SPACING_RANK: usize = 4;
+const SPACING_RANK: usize = 3;
 /// A near-copy's cosine distance is at most this share of the spacing, and of the distance to the
 /// next row that is no copy. Paraphrases that shade into each other leave no such gap.
 const MOST_SHARE: f64 = 0.3;
 /// In few dimensions, rows are that near by chance. Each step from rank 2r to r shrinks the distance
-/// alike and halves the chance. After so many steps from the spacing, it is 4 / 2⁸, or 1.6%.
+/// alike and halves the chance. After so many steps from the spacing, it is 3 / 2⁸, or 1.2%.
 const HALVINGS: i32 = 8;
 /// Within this share of the cosine distance between two random rows, any number of rows are copies.
 const NOISE_SHARE: f64 = 1e-4;
@@ -39,6 +39,9 @@ impl Listed {
         least_listed: usize,
         replicas: &Replicas,
     ) -> Result<Self> {
+        if self.rows.len() < 2 {
+            return Ok(self);
+        }
         let noise = NOISE_SHARE * self.squared_spread(source)?;
         // A crowd of copies can hide others, and the true spacing, until it is gone.
         while self.rows.len() > 1 {

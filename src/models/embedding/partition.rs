@@ -15,7 +15,10 @@ use crate::stats::neighbours::{Found, Metric, Ruler, Sought, neighbours_of};
 pub const MOST_NEIGHBOURS: usize = 15;
 /// With this many groups left, Ward's method no longer keeps to the graph.
 const FREE_GROUPS: usize = 400;
+const SMOOTHING_ROUNDS: usize = 5;
+/// Steps of k-means for each count that is tried, and for the one that is chosen.
 const LLOYD_STEPS: usize = 2;
+const POLISHING_STEPS: usize = 8;
 
 /// Unit vectors, with all that their partitions are made from.
 pub struct Sample {
@@ -74,7 +77,7 @@ impl Sample {
         let first_rows = |list: &Vec<Found>| list[..count].iter().map(|found| found.row).collect();
         let neighbours = NeighbourGraph::new(lists.iter().map(first_rows).collect());
         let graph = Graph::new(&neighbours).await;
-        let smoothed = graph.smooth(&points).await;
+        let smoothed = graph.smooth(&points, SMOOTHING_ROUNDS).await;
         let sizes = vec![1.0; lists.len()];
         let centroids = Packed::of(&smoothed).await;
         let dendrogram = Dendrogram::new(centroids, sizes, graph.adjacency(), FREE_GROUPS).await;
@@ -100,9 +103,29 @@ impl Sample {
 
     /// Ward's `k` groups, improved by spherical k-means on the smoothed rows. `k` is at most their number.
     pub async fn partition(&self, k: usize) -> Partition {
-        let (mut labels, rows) = (self.dendrogram.cut(k), self.rounded.indices());
-        for _ in 0..LLOYD_STEPS {
-            let centers = directions(&self.smoothed, &Groups::new(&labels, k)).await;
+        let labels = self.dendrogram.cut(k);
+        self.lloyd(labels, &self.smoothed, &self.rounded_smoothed, LLOYD_STEPS).await
+    }
+
+    /// Much smoothing finds the clusters, but blurs their borders. These are drawn again after one round.
+    pub async fn polished(&self, partition: Partition) -> Partition {
+        let points = self.graph.smooth(&self.points, 1).await;
+        let rounded = self.grid.quantize_all(&points).await;
+        self.lloyd(partition.labels, &points, &rounded, POLISHING_STEPS).await
+    }
+
+    /// Spherical k-means, in which no cluster loses its last row.
+    async fn lloyd(
+        &self,
+        mut labels: Vec<u32>,
+        points: &Packed,
+        rounded: &Quantized,
+        steps: usize,
+    ) -> Partition {
+        let k = count_of(&labels);
+        let rows = rounded.indices();
+        for _ in 0..steps {
+            let centers = directions(points, &Groups::new(&labels, k)).await;
             let centers = self.grid.quantize_all(&centers).await;
             let mut sizes: Vec<usize> = Groups::new(&labels, k).0.iter().map(Vec::len).collect();
             let mut visit = |row: usize, squared: &[u32]| {
@@ -117,7 +140,7 @@ impl Sample {
                     labels[row] = nearest as u32;
                 }
             };
-            self.rounded_smoothed.scan(&rows, &centers, &centers.indices(), &mut visit).await;
+            rounded.scan(&rows, &centers, &centers.indices(), &mut visit).await;
         }
         self.assess(labels).await
     }

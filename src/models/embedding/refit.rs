@@ -1,18 +1,22 @@
 //! A fit that follows an earlier one, and keeps its clusters and their numbers while they serve.
 
+use super::islands::{LEAST_ROWS, is_unlike, usual_distance};
 use super::model::{count_of, nearest};
-use super::partition::{Partition, Sample, directions};
+use super::partition::{Partition, Sample, averages, directions};
 use crate::dense::{Source, Vectors};
 use crate::error::{Result, ensure};
 use crate::fit::Replicas;
 use crate::geometry::{Groups, Points};
-use crate::numerics::vector::{argmax, rising_order};
+use crate::numerics::vector::{argmax, dot, rising_order};
 use crate::stats::drop_unused_labels;
 
 /// A cluster has come, or gone, if its share of the rows has changed by more than this factor.
 const CHANGE_FACTOR: f64 = 4.0;
 /// The earlier clusters are given up if their quality is below this share of a fresh fit's.
 const LEAST_QUALITY: f64 = 0.6;
+/// A part of a cluster is a topic of its own if its rows are at most this share as far from each
+/// other as from the rest.
+const MOST_DISTANCE_SHARE: f64 = 0.6;
 
 /// What a refit needs of the earlier model.
 #[derive(Clone, Debug)]
@@ -53,11 +57,16 @@ impl Previous {
         k: Option<usize>,
         replicas: &Replicas,
     ) -> Result<(Partition, Vec<u32>)> {
-        let is_new = self.find_new(sample, &fresh, replicas).await?;
-        let is_old_row = |row: &usize| !is_new[fresh.labels[*row] as usize];
-        let old_rows: Vec<usize> = (0..sample.len()).filter(is_old_row).collect();
         let mut is_kept = vec![true; self.weights.len()];
         let mut labels = self.predict(&sample.points, &is_kept, replicas).await?;
+        let mut is_new = self.find_new(sample, &fresh, replicas).await?;
+        if k.is_none() {
+            for (members, is_new) in Groups::new(&fresh.labels, fresh.k).0.iter().zip(&mut is_new) {
+                *is_new |= has_outgrown(sample, members, &labels).await;
+            }
+        }
+        let is_old_row = |row: &usize| !is_new[fresh.labels[*row] as usize];
+        let old_rows: Vec<usize> = (0..sample.len()).filter(is_old_row).collect();
 
         let mut sizes = vec![0.0; self.weights.len()];
         old_rows.iter().for_each(|&row| sizes[labels[row] as usize] += 1.0);
@@ -96,7 +105,7 @@ impl Previous {
         })
     }
 
-    /// Whether each cluster of a partition lies where the earlier fit had hardly any rows.
+    /// Whether each cluster of a partition lies where the earlier fit had hardly any rows, and no cluster.
     async fn find_new(
         &self,
         sample: &Sample,
@@ -104,12 +113,32 @@ impl Previous {
         replicas: &Replicas,
     ) -> Result<Vec<bool>> {
         let groups = Groups::new(&fresh.labels, fresh.k);
+        let means = averages(&sample.points, &groups).await;
         let centers = directions(&sample.points, &groups).await.unit_rows();
+        let mean = (&sample.points as &dyn Source).average().await;
+        // A row is in a cluster's region if its cosine to the center is nearer the members' than any row's.
+        let least_cosine = |cluster: usize| {
+            let of_members = means.dot(cluster, means.packs(cluster)).sqrt();
+            (of_members + dot(&mean, centers.row(cluster))) / 2.0
+        };
         let earlier: &dyn Source = self.rows.as_ref().map_or(&self.prototypes, Vectors::source);
         // One more than are found, so that a few rows prove nothing.
         let mut found = vec![1.0; fresh.k];
-        for cluster in nearest(earlier, &centers, replicas).await? {
-            found[cluster as usize] += 1.0;
+        for (row, cluster) in nearest(earlier, &centers, replicas).await?.into_iter().enumerate() {
+            let cluster = cluster as usize;
+            if dot(&earlier.row(row), centers.row(cluster)) >= least_cosine(cluster) {
+                found[cluster] += 1.0;
+            }
+        }
+        // However much a topic has grown, it is not new if an earlier cluster was centered there.
+        for (row, cluster) in
+            nearest(&self.means, &centers, replicas).await?.into_iter().enumerate()
+        {
+            let cluster = cluster as usize;
+            let cosine = dot(self.means.row(row), centers.row(cluster));
+            if self.weights[row] > 0.0 && cosine >= least_cosine(cluster) {
+                found[cluster] = f64::INFINITY;
+            }
         }
         let expected =
             |rows: &Vec<u32>| (rows.len() * earlier.count()) as f64 / sample.len() as f64;
@@ -167,4 +196,23 @@ impl Previous {
         let mut unused = earlier_count as u32..;
         Ok(numbers.into_iter().filter_map(|number| number.or_else(|| unused.next())).collect())
     }
+}
+
+/// Whether the `members` of a fresh cluster are a lesser and distinct part of the earlier cluster that
+/// holds most of them. A topic that comes a few rows at a time is never new to the last fit.
+async fn has_outgrown(sample: &Sample, members: &[u32], earlier: &[u32]) -> bool {
+    let mut votes = vec![0.0; count_of(earlier)];
+    members.iter().for_each(|&row| votes[earlier[row as usize] as usize] += 1.0);
+    let host = argmax(votes.iter().copied());
+    let is_rest =
+        |row: &u32| earlier[*row as usize] as usize == host && members.binary_search(row).is_err();
+    let rest: Vec<u32> = (0..earlier.len() as u32).filter(is_rest).collect();
+    if members.len() < LEAST_ROWS || rest.len() as f64 <= votes[host] {
+        return false;
+    }
+    let means = averages(&sample.points, &Groups(vec![members.to_vec(), rest])).await;
+    let size = members.len() as f64;
+    let within = (1.0 - means.dot(0, means.packs(0))) * size / (size - 1.0);
+    let between = 1.0 - means.dot(0, means.packs(1));
+    within <= MOST_DISTANCE_SHARE * between && is_unlike(between, usual_distance(sample).await)
 }

@@ -6,8 +6,6 @@ use crate::geometry::neighbours::NeighbourGraph;
 
 /// The weight of a row in its own average, beside the ½ that its nearest neighbour gives and may get back.
 const OWN_WEIGHT: f64 = 0.7;
-/// Rounds of averaging.
-const ROUNDS: usize = 5;
 
 /// Each row's neighbours, either way round, with the weight of their edge.
 pub struct Graph(Vec<Vec<(u32, f32)>>);
@@ -23,10 +21,10 @@ impl Graph {
     }
 
     /// Repeated averages over neighbours, which draw each row toward the core of its cluster.
-    pub async fn smooth(&self, points: &Packed) -> Packed {
+    pub async fn smooth(&self, points: &Packed, rounds: usize) -> Packed {
         let mut last: Packed = Packed::of(points).await;
         let mut next: Packed = Packed::of(points).await;
-        for _ in 0..ROUNDS {
+        for _ in 0..rounds {
             for (row, edges) in self.0.iter().enumerate() {
                 next.packs_mut(row).copy_from_slice(last.packs(row));
                 next.scale(row, OWN_WEIGHT);
