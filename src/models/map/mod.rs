@@ -28,7 +28,9 @@ use affinities::Affinities;
 use descent::{Descent, STEPS};
 use placing::map_metric;
 
-const NEIGHBOURS_PER_PERPLEXITY: f64 = 3.0;
+const NEIGHBOURS_PER_PERPLEXITY: f64 = 2.0;
+/// Among few rows the perplexity is at most this share of them, or every row would draw every other alike.
+const MOST_PERPLEXITY_SHARE: f64 = 1.0 / 3.0;
 const MOST_PERPLEXITY: f64 = 300.0;
 /// The rows that a map keeps for placing new ones: so many bytes' worth, within these counts.
 const ANCHOR_BYTES: usize = 16_000_000;
@@ -111,11 +113,7 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
     check::within("perplexity", options.perplexity, 1.0..=MOST_PERPLEXITY)?;
     let most_neighbours = (NEIGHBOURS_PER_PERPLEXITY * options.perplexity) as usize;
     check::at_most("the number of points on a map", points.count(), limits::MAP_ROWS)?;
-    check::table(
-        "neighbours, three times the perplexity for each row",
-        points.count(),
-        most_neighbours,
-    )?;
+    check::table("neighbours, twice the perplexity for each row", points.count(), most_neighbours)?;
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
         let (points, warnings) = space.admit(points, options.project).await?;
@@ -159,7 +157,8 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
             let mut neighbours = search.finish(replicas).await?;
             drop(ruler);
 
-            let perplexity = options.perplexity.min(count as f64 / NEIGHBOURS_PER_PERPLEXITY);
+            let perplexity =
+                options.perplexity.min(MOST_PERPLEXITY_SHARE * (rows.count() - 1) as f64);
             let affinities = Affinities::new(&neighbours, perplexity.max(1.5)).await;
             neighbours.truncate(JUDGED_ROWS);
             let mut descent = Descent::new(places, affinities);

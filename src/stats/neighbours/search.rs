@@ -11,7 +11,7 @@ const ROUNDS: usize = 40;
 /// In more dimensions than this, the triangle inequality rules out too few cells to pay.
 const MOST_PRUNED_DIM: usize = 12;
 /// The points that an approximate search measures for each query.
-const BUDGET: usize = 3000;
+const BUDGET: usize = 2000;
 /// On a curved manifold it measures fewer: so many numbers' worth, but no fewer points than the least.
 const CURVED_BUDGET_VALUES: usize = 30_000;
 const LEAST_BUDGET: usize = 300;
@@ -39,7 +39,7 @@ impl<'a> Search<'a> {
         let method = if !can_prune && !ruler.has_own_queries() && points <= 2 * budget {
             Method::AllPairs(AllPairs::new(points))
         } else {
-            let pivots = if can_prune || points > budget { 2 * points.isqrt() } else { 1 };
+            let pivots = if can_prune || points > budget { 3 * points.isqrt() / 2 } else { 1 };
             Method::Cells(Cells::new(ruler, pivots, budget, replicas).await?)
         };
         Ok(Self { sought, method, finished_tasks: 0 })
