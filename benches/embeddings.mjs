@@ -2,7 +2,6 @@ import * as ms from "manifold-stats";
 import { kmeans } from "ml-kmeans";
 import { sentenceEmbeddings } from "../scripts/lib/datasets.mjs";
 import { embeddingClusters } from "../synthetic/embeddings.js";
-import { operationsPerMs } from "./arithmetic.mjs";
 import { median, peer, profiling, timed } from "./measure.mjs";
 
 const SEEDS = [1, 2, 3, 4, 5];
@@ -61,21 +60,6 @@ export const embeddingWorkloads = [
     },
   },
   {
-    name: "embeddings accuracy",
-    target: "none",
-    needsData: true,
-    async run() {
-      /** @type {Record<string, number>} */
-      const figures = {};
-      for (const name of ["banking77", "clinc150", "stackoverflow", "ag_news"]) {
-        const { points, labels } = sentenceEmbeddings(name);
-        const fit = await ms.fitEmbeddingClusters(points, { seed: 1 });
-        figures[name] = ms.adjustedRandIndex(labels, fit.labels);
-      }
-      return figures;
-    },
-  },
-  {
     name: "embeddings 50,000",
     target:
       "30 s and 400 MB; 15× the cost of 5,000; two workers 1.6× as fast as one; aborts in 100 ms",
@@ -94,10 +78,7 @@ export const embeddingWorkloads = [
       const watch = setInterval(() => {
         [last, longest] = [performance.now(), Math.max(longest, performance.now() - last)];
       });
-      /** @type {number[]} */
-      const reports = [];
-      const onProgress = () => void reports.push(performance.now());
-      const all = await timed(1, () => ms.fitEmbeddingClusters(points, { seed: 1, onProgress }));
+      const all = await timed(1, () => ms.fitEmbeddingClusters(points, { seed: 1 }));
       clearInterval(watch);
       const megabytes = (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20;
       const small = await timed(1, () => ms.fitEmbeddingClusters(tenth, { seed: 1 }));
@@ -108,9 +89,6 @@ export const embeddingWorkloads = [
         pooled.push((await timed(1, () => ms.fitEmbeddingClusters(points, { seed: 1, pool }))).ms);
         pool.close();
       }
-      // Between the first two reports, 3,840 rows are measured against 15,000. Eight products take two operations.
-      const operations = (3840 * 15_000 * 384) / 4;
-      const rate = operations / (Number(reports[1]) - Number(reports[0]));
       return {
         seconds: all.ms / 1000,
         "adjusted Rand index": ms.adjustedRandIndex(labels, all.result.labels),
@@ -118,9 +96,6 @@ export const embeddingWorkloads = [
         "longest ms without a pause": longest,
         "times the cost of 5,000": all.ms / small.ms,
         "speed-up by two workers": Number(pooled[0]) / Number(pooled[1]),
-        "neighbour search, % of the limit": profiling
-          ? Number.NaN
-          : (100 * rate) / (await operationsPerMs()),
       };
     },
   },

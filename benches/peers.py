@@ -206,6 +206,38 @@ def spherical_kmeans(values: list[float], width: int, k: int) -> Figures:
     return figures
 
 
+def neighbours(values: list[float], width: int, k: int) -> Figures:
+    """Each row finds itself too, so one more is sought."""
+    import faiss
+    from sklearn.neighbors import NearestNeighbors
+
+    rows = np.reshape(values, (-1, width)).astype(np.float32)
+
+    def by_faiss() -> None:
+        index = faiss.IndexFlatIP(width)
+        index.add(rows)
+        index.search(rows, k + 1)
+
+    by_sklearn = NearestNeighbors(n_neighbors=k, algorithm="brute")
+    return {
+        "faiss_ms": timed(7, by_faiss)[0],
+        "sklearn_ms": timed(3, lambda: by_sklearn.fit(rows).kneighbors())[0],
+    }
+
+
+def tsne(values: list[float], width: int) -> Figures:
+    from sklearn.manifold import TSNE
+    from sklearn.neighbors import NearestNeighbors
+
+    def ten_nearest(points: np.ndarray) -> np.ndarray:
+        return NearestNeighbors(n_neighbors=10).fit(points).kneighbors(return_distance=False)
+
+    rows = np.reshape(values, (-1, width)).astype(np.float32)
+    ms, places = timed(1, lambda: TSNE(random_state=1).fit_transform(rows))
+    shares = [len(set(a) & set(b)) / 10 for a, b in zip(ten_nearest(rows), ten_nearest(places))]
+    return {"ms": ms, "kept": statistics.mean(shares)}
+
+
 def principal_components(values: list[float], width: int, count: int) -> Figures:
     from sklearn.decomposition import PCA
 

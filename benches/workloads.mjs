@@ -9,6 +9,7 @@ import { inferenceWorkloads } from "./inference.mjs";
 import { kernelWorkloads } from "./kernels.mjs";
 import { landWorkloads } from "./land.mjs";
 import { loadWorkloads } from "./load.mjs";
+import { mapWorkloads } from "./maps.mjs";
 import { meanWorkloads } from "./means.mjs";
 import { pageWorkloads } from "./pages.mjs";
 import { poolWorkloads } from "./pools.mjs";
@@ -32,6 +33,7 @@ export const workloads = [
   ...inferenceWorkloads,
   ...componentWorkloads,
   ...embeddingWorkloads,
+  ...mapWorkloads,
   ...startUpWorkloads,
   ...fileWorkloads,
   ...poolWorkloads,
