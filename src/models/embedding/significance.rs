@@ -11,7 +11,8 @@ use crate::error::Result;
 use crate::fit::Replicas;
 use crate::numerics::beta::f_tail;
 use crate::numerics::random::Stream;
-use crate::stats::neighbours::{Metric, Ruler, Sought, neighbours_of};
+use crate::numerics::vector::quantile;
+use crate::stats::neighbours::{Found, Metric, Ruler, Sought, neighbours_of};
 
 /// The level is this over the number of rows, within these bounds. More rows can afford a stricter one.
 const LEVEL_ROWS: f64 = 0.3;
@@ -26,6 +27,8 @@ const FIRST_DRAWS: std::ops::RangeInclusive<usize> = 6..=48;
 const DOUBLINGS: usize = 3;
 const PROMISING_LEAD: f64 = 2.5;
 const CLOSE_NEIGHBOURS: usize = 10;
+/// No row counts as closer than this quantile of them, so a few loose copies are no structure.
+const CAPPED_FROM: f64 = 0.9;
 
 /// So many rows have structure if the p-value is below this.
 pub fn level(rows: usize) -> f64 {
@@ -84,8 +87,12 @@ async fn closeness(points: &dyn Source) -> Result<f64> {
     let count = (points.count() / 8).clamp(2, CLOSE_NEIGHBOURS);
     let sought = Sought { ruler: &ruler, count, is_rough: true };
     let lists = neighbours_of(sought, &Replicas::solo()).await?;
-    let cosines = lists.iter().flatten().map(|found| 1.0 - found.length.powi(2) / 2.0);
-    Ok(cosines.sum::<f64>() / (count * lists.len()) as f64)
+    let mean_cosine = |list: &Vec<Found>| {
+        list.iter().map(|found| 1.0 - found.length.powi(2) / 2.0).sum::<f64>() / count as f64
+    };
+    let cosines: Vec<f64> = lists.iter().map(mean_cosine).collect();
+    let most = quantile(&cosines, CAPPED_FROM);
+    Ok(cosines.iter().map(|cosine| cosine.min(most)).sum::<f64>() / cosines.len() as f64)
 }
 
 /// (x − mean) / (s √(1 + 1/B)) among B draws.
