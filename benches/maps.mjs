@@ -22,12 +22,14 @@ function mapOf(name) {
     async run() {
       const { rows, truth } = realSet(name);
       const ours = await timed(3, () => ms.fitMap("cosine", rows, { seed: 1 }));
-      if (profiling) return { seconds: ours.ms / 1000 };
+      /** @type {import("./measure.mjs").Figures} */
+      const time = { seconds: ours.ms / 1000 };
+      if (profiling) return time;
       // The rows have unit length, so its default distance ranks them as the cosine does.
       const umap = await timed(1, () => new UMAP({ random: seeded("umap").uniform }).fit(rows));
       const tsne = peer("tsne", { values: rows.flat(), width: rows[0]?.length });
       return {
-        seconds: ours.ms / 1000,
+        ...time,
         kept: neighboursKept(rows, ours.result.coordinates),
         classes: classesInPlace(rows, truth, ours.result.coordinates),
         "umap-js seconds": umap.ms / 1000,

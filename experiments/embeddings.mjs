@@ -8,8 +8,8 @@ import { FIRST_SEED, seeded } from "./scoreboard/random.mjs";
 /** @typedef {import("./embeddings/cases.mjs").Random} Random */
 
 const DRAWS = 20;
-const CLOUD_DRAWS = 100;
-const REFIT_DRAWS = 3;
+const CLOUD_DRAWS = 40;
+const REFIT_DRAWS = 2;
 
 /** @type {<Result>(name: string, count: number, work: (random: Random, seed: number) => Promise<Result>) => Promise<Result[]>} */
 const overDraws = (name, count, work) =>

@@ -61,8 +61,13 @@ impl Previous {
         let mut labels = self.predict(&sample.points, &is_kept, replicas).await?;
         let mut is_new = self.find_new(sample, &fresh, replicas).await?;
         if k.is_none() {
-            for (members, is_new) in Groups::new(&fresh.labels, fresh.k).0.iter().zip(&mut is_new) {
-                *is_new |= has_outgrown(sample, members, &labels).await;
+            for (cluster, members) in Groups::new(&fresh.labels, fresh.k).0.iter().enumerate() {
+                let is_other = |&row: &u32| {
+                    let other = fresh.labels[row as usize] as usize;
+                    other != cluster && !is_new[other]
+                };
+                let others: Vec<u32> = (0..sample.len() as u32).filter(is_other).collect();
+                is_new[cluster] |= has_outgrown(sample, members, others, &labels).await;
             }
         }
         let is_old_row = |row: &usize| !is_new[fresh.labels[*row] as usize];
@@ -200,14 +205,18 @@ impl Previous {
 
 /// Whether the `members` of a fresh cluster are a lesser and distinct part of the earlier cluster that
 /// holds most of them. A topic that comes a few rows at a time is never new to the last fit.
-async fn has_outgrown(sample: &Sample, members: &[u32], earlier: &[u32]) -> bool {
+/// `rest` has the other rows that stay in their `earlier` clusters.
+async fn has_outgrown(
+    sample: &Sample,
+    members: &[u32],
+    mut rest: Vec<u32>,
+    earlier: &[u32],
+) -> bool {
     let mut votes = vec![0.0; count_of(earlier)];
     members.iter().for_each(|&row| votes[earlier[row as usize] as usize] += 1.0);
     let host = argmax(votes.iter().copied());
-    let is_rest =
-        |row: &u32| earlier[*row as usize] as usize == host && members.binary_search(row).is_err();
-    let rest: Vec<u32> = (0..earlier.len() as u32).filter(is_rest).collect();
-    if members.len() < LEAST_ROWS || rest.len() as f64 <= votes[host] {
+    rest.retain(|&row| earlier[row as usize] as usize == host);
+    if members.len() < LEAST_ROWS || (rest.len() as f64) < votes[host] {
         return false;
     }
     let means = averages(&sample.points, &Groups(vec![members.to_vec(), rest])).await;
