@@ -11,10 +11,11 @@ use crate::stats::drop_unused_labels;
 
 const NEAREST: usize = 8;
 /// Fewer rows than this are often cut off by chance.
-pub const LEAST_ROWS: usize = 6;
-/// An island that is a cluster of its own is at least so far from the rest of its present one, as a
-/// share of the mean cosine distance between any two rows.
+const LEAST_ROWS: usize = 6;
+/// A group is a topic of its own if it is far from the rest of its cluster, by this share of the mean
+/// cosine distance between any two rows, and its rows are at most the other share as far from each other.
 const LEAST_DISTANCE_SHARE: f64 = 0.75;
+const MOST_INNER_SHARE: f64 = 0.6;
 
 /// Makes a cluster of each island that is under half of its present one, and unlike the rest of it.
 pub async fn with_islands_apart(sample: &Sample, partition: Partition) -> Partition {
@@ -36,7 +37,7 @@ pub async fn with_islands_apart(sample: &Sample, partition: Partition) -> Partit
         let with_itself = island_means.dot(index, island_means.packs(index));
         let with_cluster = island_means.dot(index, cluster_means.packs(cluster));
         let cosine_with_rest = (with_cluster - share * with_itself) / (1.0 - share);
-        if is_unlike(1.0 - cosine_with_rest, usual_distance) {
+        if is_own_topic(island.len(), with_itself, cosine_with_rest, usual_distance) {
             island.iter().for_each(|&row| labels[row as usize] = count as u32);
             count += 1;
         }
@@ -54,8 +55,13 @@ pub async fn usual_distance(sample: &Sample) -> f64 {
     1.0 - mean.dot(0, mean.packs(0))
 }
 
-pub fn is_unlike(distance: f64, usual_distance: f64) -> bool {
-    distance >= LEAST_DISTANCE_SHARE * usual_distance
+/// For a group of so many `rows`, from the products of its average with itself and with that of the rest.
+pub fn is_own_topic(rows: usize, with_itself: f64, with_rest: f64, usual_distance: f64) -> bool {
+    let within = (1.0 - with_itself) * rows as f64 / (rows as f64 - 1.0);
+    let between = 1.0 - with_rest;
+    rows >= LEAST_ROWS
+        && within <= MOST_INNER_SHARE * between
+        && between >= LEAST_DISTANCE_SHARE * usual_distance
 }
 
 fn islands_of(graph: &NeighbourGraph, rows: usize) -> Groups {

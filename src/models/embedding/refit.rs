@@ -1,6 +1,6 @@
 //! A fit that follows an earlier one, and keeps its clusters and their numbers while they serve.
 
-use super::islands::{LEAST_ROWS, is_unlike, usual_distance};
+use super::islands::{is_own_topic, usual_distance};
 use super::model::{count_of, nearest};
 use super::partition::{Partition, Sample, averages, directions};
 use crate::dense::{Source, Vectors};
@@ -14,9 +14,6 @@ use crate::stats::drop_unused_labels;
 const CHANGE_FACTOR: f64 = 4.0;
 /// The earlier clusters are given up if their quality is below this share of a fresh fit's.
 const LEAST_QUALITY: f64 = 0.6;
-/// A part of a cluster is a topic of its own if its rows are at most this share as far from each
-/// other as from the rest.
-const MOST_DISTANCE_SHARE: f64 = 0.6;
 
 /// What a refit needs of the earlier model.
 #[derive(Clone, Debug)]
@@ -216,12 +213,10 @@ async fn has_outgrown(
     members.iter().for_each(|&row| votes[earlier[row as usize] as usize] += 1.0);
     let host = argmax(votes.iter().copied());
     rest.retain(|&row| earlier[row as usize] as usize == host);
-    if members.len() < LEAST_ROWS || (rest.len() as f64) < votes[host] {
+    if (rest.len() as f64) < votes[host] {
         return false;
     }
     let means = averages(&sample.points, &Groups(vec![members.to_vec(), rest])).await;
-    let size = members.len() as f64;
-    let within = (1.0 - means.dot(0, means.packs(0))) * size / (size - 1.0);
-    let between = 1.0 - means.dot(0, means.packs(1));
-    within <= MOST_DISTANCE_SHARE * between && is_unlike(between, usual_distance(sample).await)
+    let [with_itself, with_rest] = [0, 1].map(|group| means.dot(0, means.packs(group)));
+    is_own_topic(members.len(), with_itself, with_rest, usual_distance(sample).await)
 }
