@@ -80,7 +80,7 @@ pub trait Chart: Debug + Send + Sync {
     fn misfit(&self, _velocity: &[f64], _target: &[f64]) -> Result<Misfit> {
         Err(error!(
             InvalidInput,
-            "regression needs responses on circle, sphere, axes, rotations, spd, euclidean, or a product of them"
+            "regression needs geodesics in closed form, which a learned metric lacks; use `fit_smoother`, or regress on euclidean"
         ))
     }
 

@@ -6,9 +6,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Chart, Manifold, SharedChart};
+use super::{Chart, Manifold, Misfit, SharedChart};
 use crate::error::{Error, Result, ensure};
-use crate::numerics::vector::{add_scaled, difference, dot, norm, scale, scaled};
+use crate::numerics::special::ln_sinhc;
+use crate::numerics::vector::{add_scaled, difference, dot, norm, scale, scaled, squared_distance};
 use crate::{check, limits};
 
 /// Closer to the boundary than this in 1 − |x|², a point has no digits left.
@@ -178,6 +179,34 @@ impl Chart for BallChart {
     }
 
     fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
-        Ok((self.dim() - 1) as f64 * crate::numerics::special::ln_sinhc(norm(coordinates)))
+        Ok((self.dim() - 1) as f64 * ln_sinhc(norm(coordinates)))
+    }
+
+    /// Solves the triangle of origin, end and target by the law of haversines. The end itself is
+    /// never formed, since it may lie too near the boundary.
+    fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
+        let (bearing, range) = heading(&self.origin, target);
+        let length = norm(velocity);
+        let course = if length > 0.0 { scaled(velocity, length.recip()) } else { bearing.clone() };
+        let versine = squared_distance(&course, &bearing) / 2.0;
+        let haversine =
+            ((length - range) / 2.0).sinh().powi(2) + length.sinh() * range.sinh() * versine / 2.0;
+        let distance = 2.0 * haversine.sqrt().asinh();
+
+        // The Log from the end to the target, carried back to the origin, along and across the course.
+        let shrink = (-ln_sinhc(distance)).exp();
+        let along = shrink * ((range - length).sinh() - range.sinh() * length.cosh() * versine);
+        let mut across = difference(&bearing, &course);
+        add_scaled(&mut across, versine, &course);
+        let gradient = |stretch: f64| {
+            let mut gradient = scaled(&across, -stretch * shrink * range.sinh());
+            add_scaled(&mut gradient, -along, &course);
+            gradient
+        };
+        Ok(Misfit {
+            squared: distance * distance,
+            by_origin: gradient(length.cosh()),
+            by_velocity: gradient(ln_sinhc(length).exp()),
+        })
     }
 }

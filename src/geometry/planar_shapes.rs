@@ -7,8 +7,8 @@ use std::sync::Arc;
 use nalgebra::Complex;
 
 use super::harmonics::{Harmonic, squared_scatter};
-use super::sphere::{project_to_unit, walk};
-use super::{Chart, Manifold, SharedChart};
+use super::sphere::{project_to_unit, walk, walk_with_heading};
+use super::{Chart, Manifold, Misfit, SharedChart};
 use crate::error::{Result, ensure};
 use crate::numerics::special::{ln_gamma, sinc};
 use crate::numerics::vector::{largest_magnitude, norm, scale, scaled};
@@ -266,5 +266,28 @@ impl Chart for ShapeChart {
 
     fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
         Ok(log_jacobian(self.dim(), norm(coordinates)))
+    }
+
+    /// The curvature is 4 in the plane of the course and i times it, and 1 in the others.
+    fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
+        let length = norm(velocity);
+        let (end, last_course) = walk_with_heading(&self.origin, &self.tangent(velocity));
+        let (bearing, distance, _) = heading(&end, target);
+        let mut across = scaled(&bearing, distance);
+        let along = hermitian(&last_course, &across);
+        add_multiple(&mut across, -along, &last_course);
+        let across = self.coordinates(&across);
+        let course = scaled(velocity, length.max(f64::MIN_POSITIVE).recip());
+        let gradient = |jacobi_field: fn(f64) -> f64| {
+            let mut gradient = scaled(&across, -jacobi_field(length));
+            let in_plane = Number::new(along.re, along.im * jacobi_field(2.0 * length));
+            add_multiple(&mut gradient, -in_plane, &course);
+            gradient
+        };
+        Ok(Misfit {
+            squared: distance * distance,
+            by_origin: gradient(f64::cos),
+            by_velocity: gradient(sinc),
+        })
     }
 }

@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::sphere::{project_to_unit, walk};
-use super::{Chart, Manifold, SharedChart};
+use super::sphere::{project_to_unit, walk, walk_with_heading};
+use super::{Chart, Manifold, Misfit, SharedChart};
 use crate::error::{Result, ensure};
 use crate::numerics::matrix::{Matrix, Svd};
 use crate::numerics::reflections::Reflections;
@@ -281,5 +281,33 @@ impl Chart for ShapeChart {
         let own_volumes = volume(&self.origin, &self.origin) + volume(&end, &end);
         let on_sphere = (self.dim() - 1) as f64 * sinc(norm(coordinates)).abs().max(1e-9).ln();
         Ok(on_sphere + volume(&self.origin, &end) - own_volumes / 2.0)
+    }
+
+    /// The sphere's gradients. As the origin moves, transport also turns the velocity out of the
+    /// new vertical space, which adds a term to the first.
+    fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
+        let (length, tangent) = (norm(velocity), self.tangent(velocity));
+        let (end, last_course) = walk_with_heading(&self.origin, &tangent);
+        let Heading { direction, distance, .. } = Heading::new(&end, target)?;
+        let mut across = scaled(&direction, distance);
+        let along = dot(&last_course, &across);
+        add_scaled(&mut across, -along, &last_course);
+        let gradient = |shrink: f64| {
+            let mut gradient = scaled(&across, -shrink);
+            add_scaled(&mut gradient, -along / length.max(f64::MIN_POSITIVE), &tangent);
+            gradient
+        };
+        let (mut by_origin, by_velocity) = (gradient(length.cos()), gradient(sinc(length)));
+
+        let pulls = landmarks(&self.origin).zip(landmarks(&by_velocity));
+        let torque: Vector3<f64> = pulls.map(|(landmark, pull)| landmark.cross(&pull)).sum();
+        let inertia = turn_products(&self.origin, &self.origin);
+        let spin = inertia.try_inverse().unwrap_or_default() * torque;
+        add_scaled(&mut by_origin, 1.0, &map_landmarks(&tangent, |motion| spin.cross(&motion)));
+        Ok(Misfit {
+            squared: distance * distance,
+            by_origin: self.coordinates(&by_origin),
+            by_velocity: self.coordinates(&by_velocity),
+        })
     }
 }

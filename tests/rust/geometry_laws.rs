@@ -185,7 +185,10 @@ fn the_simd_path_matches_the_plain_one(s: &Scene) {
 
 fn the_misfit_has_the_gradients_of_finite_differences(s: &Scene) {
     let velocity = &s.coordinates[0];
-    let Ok(misfit) = s.chart.misfit(velocity, &s.z) else { return };
+    if s.m.to_string().starts_with("learned") {
+        return;
+    }
+    let misfit = s.chart.misfit(velocity, &s.z).unwrap();
     let apart = s.distance(&s.y, &s.z);
     s.same(misfit.squared, apart * apart);
     if apart > 0.95 * s.m.injectivity_radius() {

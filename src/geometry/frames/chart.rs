@@ -4,14 +4,15 @@ use std::sync::OnceLock;
 
 use super::lines::LineLogs;
 use super::{Shape, horizontal};
-use crate::error::{Result, ensure};
+use crate::error::{ErrorKind, Result, ensure};
 use crate::geometry::chart::log_packs_plainly;
-use crate::geometry::{Chart, Ray};
+use crate::geometry::{Chart, Misfit, Ray};
 use crate::numerics::algebra::{column_products, product, times_transpose};
 use crate::numerics::lanes::Lanes;
 use crate::numerics::matrix::{Matrix, Svd, row_major, spectrum};
 use crate::numerics::reflections::Reflections;
 use crate::numerics::special::sinc;
+use crate::numerics::vector::dot;
 
 /// Closer than this to a right angle, rounding decides the way between two subspaces.
 const RIGHT_ANGLE_MARGIN: f64 = 1e-12;
@@ -68,8 +69,13 @@ impl FrameChart {
         velocity
     }
 
-    fn frame_log(&self, point: &[f64]) -> Result<FrameLog> {
-        let (mut frame, p) = (self.local(point), self.shape.p);
+    fn entries(&self, velocity: &Matrix) -> Vec<f64> {
+        self.places().map(|place| velocity[place]).collect()
+    }
+
+    /// The way to a frame that is given in the local basis.
+    fn frame_log(&self, mut frame: Matrix) -> Result<FrameLog> {
+        let p = self.shape.p;
         if !self.spans {
             return horizontal::log(&frame).map(|(velocity, unique)| FrameLog {
                 velocity,
@@ -93,7 +99,7 @@ impl FrameChart {
     }
 
     fn unique_way(&self, point: &[f64]) -> Result<FrameLog> {
-        let frame_log = self.frame_log(point)?;
+        let frame_log = self.frame_log(self.local(point))?;
         let reason =
             if self.spans { "a principal angle is π/2" } else { "a half turn can go either way" };
         ensure!(frame_log.unique, CutLocus, "no single geodesic is shortest, because {reason}");
@@ -148,7 +154,7 @@ impl Chart for FrameChart {
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
-        let velocity = self.frame_log(point)?.velocity;
+        let velocity = self.frame_log(self.local(point))?.velocity;
         coordinates.iter_mut().zip(self.places()).for_each(|(slot, place)| *slot = velocity[place]);
         Ok(())
     }
@@ -160,8 +166,7 @@ impl Chart for FrameChart {
     }
 
     fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
-        let velocity = self.local(tangent);
-        self.places().map(|place| velocity[place]).collect()
+        self.entries(&self.local(tangent))
     }
 
     fn tangent(&self, coordinates: &[f64]) -> Vec<f64> {
@@ -173,6 +178,28 @@ impl Chart for FrameChart {
             true => Ok(log_jacobian_of_angles(self.shape, &self.angles(coordinates)?, 1.0)),
             false => horizontal::log_jacobian(&self.velocity(coordinates)),
         }
+    }
+
+    fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
+        let velocity = self.velocity(velocity);
+        let mut seen_from_end = [self.local(target)];
+        horizontal::rotate(&-&velocity, &mut seen_from_end)?;
+        let [seen_from_end] = seen_from_end;
+        let miss = match self.frame_log(seen_from_end) {
+            Ok(way) => way.velocity,
+            // That happens only near the cut locus, where no good curve ends.
+            Err(error) if error.kind() == ErrorKind::NotConverged => {
+                return Ok(Misfit {
+                    squared: f64::INFINITY,
+                    ..Misfit::flat(vec![0.0; self.dim()])
+                });
+            }
+            Err(error) => return Err(error),
+        };
+        let coordinates = self.entries(&miss);
+        let [by_origin, by_velocity] =
+            horizontal::pull_back(&velocity, -miss)?.map(|gradient| self.entries(&gradient));
+        Ok(Misfit { squared: dot(&coordinates, &coordinates), by_origin, by_velocity })
     }
 
     fn log_packs(

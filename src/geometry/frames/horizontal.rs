@@ -20,6 +20,17 @@ const GAUSS_LEGENDRE: [(f64, f64); 5] = [
     (0.973_906_528_517_171_7, 0.066_671_344_308_688_14),
 ];
 
+/// The nodes and weights of that rule, applied to each of so many equal parts of [0, 1].
+fn quadrature(panels: usize) -> impl Iterator<Item = (f64, f64)> {
+    let rule =
+        GAUSS_LEGENDRE.into_iter().flat_map(|(node, weight)| [(node, weight), (-node, weight)]);
+    let width = (panels as f64).recip();
+    rule.flat_map(move |(node, weight)| {
+        (0..panels)
+            .map(move |panel| ((panel as f64 + (1.0 + node) / 2.0) * width, weight / 2.0 * width))
+    })
+}
+
 /// An n×p matrix with all but p of its lower rows rotated to zero.
 struct Compressed {
     core: Matrix,
@@ -79,6 +90,35 @@ pub fn rotate(velocity: &Matrix, matrices: &mut [Matrix]) -> Result<()> {
     Ok(())
 }
 
+/// The adjoints of Exp's differentials, by origin and by velocity, applied to `miss`: a velocity at
+/// the geodesic's end, seen from there. With M for its Ω, they are the first columns of
+/// exp(tΩ) M exp(−tΩ) at t = 1, and of its mean over [0, 1].
+pub fn pull_back(velocity: &Matrix, mut miss: Matrix) -> Result<[Matrix; 2]> {
+    let compressed = Compressed::new(velocity);
+    let (turning, (rows, p)) = (compressed.turning()?, velocity.shape());
+    let size = compressed.core.nrows();
+    let lower = compressed.lower.undo(miss.rows(p, rows - p).into());
+    miss.rows_mut(p, rows - p).copy_from(&lower);
+    let side: Matrix = miss.rows(p, size - p).into();
+    let conjugated = |time: f64| {
+        let rotation = turning.at(time);
+        let mut columns = times_transpose(&miss, &rotation.view((0, 0), (p, p)).into());
+        let crossing = product(&rotation.view((0, p), (p, size - p)).into(), &side);
+        let top = columns.rows(0, p) - crossing.transpose();
+        columns.rows_mut(0, p).copy_from(&top);
+        let turned = product(&rotation, &columns.rows(0, size).into());
+        columns.rows_mut(0, size).copy_from(&turned);
+        columns
+    };
+    // One panel is exact to about nine digits over four radians.
+    let panels = ((velocity.norm() / 4.0).ceil() as usize).clamp(1, 64);
+    let mut mean = Matrix::zeros(rows, p);
+    for (time, weight) in quadrature(panels) {
+        mean += conjugated(time) * weight;
+    }
+    Ok([conjugated(1.0), mean].map(|matrix| compressed.expand(matrix)))
+}
+
 /// Zimmermann's iteration: complete the frame to a rotation, then turn the completion until the
 /// rotation's logarithm has a zero corner. Also says whether the geodesic is unique.
 pub fn log(frame: &Matrix) -> Result<(Matrix, bool)> {
@@ -134,11 +174,8 @@ pub fn log_jacobian(velocity: &Matrix) -> Result<f64> {
     let pairs: Vec<(usize, usize)> =
         (0..p).flat_map(|j| (j + 1..size).map(move |i| (i, j))).collect();
     let (mut core, mut outer) = (Matrix::zeros(pairs.len(), pairs.len()), Matrix::zeros(p, p));
-    for (node, weight) in GAUSS_LEGENDRE
-        .into_iter()
-        .flat_map(|(node, weight)| [(node, weight / 2.0), (-node, weight / 2.0)])
-    {
-        let rotation = turning.at((1.0 + node) / 2.0);
+    for (time, weight) in quadrature(1) {
+        let rotation = turning.at(time);
         outer += Matrix::from(rotation.view((0, 0), (p, p))) * weight;
         for (mut column, &(k, l)) in core.as_mut_slice().chunks_exact_mut(pairs.len()).zip(&pairs) {
             let [first, second] = [k, l].map(|index| &rotation.as_slice()[index * size..][..size]);

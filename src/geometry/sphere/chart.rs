@@ -1,6 +1,6 @@
 //! Normal coordinates on the sphere.
 
-use super::great_circles::{angle, log_jacobian, nearer_end, short_chord, walk};
+use super::great_circles::{angle, log_jacobian, nearer_end, short_chord, walk, walk_with_heading};
 use super::rough::RoughLog;
 use crate::error::Result;
 use crate::geometry::Tile;
@@ -223,11 +223,10 @@ impl Chart for SphereChart {
     /// Jacobi fields: along the geodesic nothing shrinks, and across it they go as cos and sin.
     fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
         let (turn, tangent) = (norm(velocity), self.tangent(velocity));
-        let end = Self { is_axial: self.is_axial, ..Self::new(&walk(&self.origin, &tangent)) };
+        let (end, heading) = walk_with_heading(&self.origin, &tangent);
+        let end = Self { is_axial: self.is_axial, ..Self::new(&end) };
         let miss = end.tangent(&end.log(target)?);
         // Back at the origin, the part along the geodesic is told by the velocity at its end.
-        let mut heading = scaled(&tangent, turn.cos() / turn.max(1e-300));
-        add_scaled(&mut heading, -turn.sin(), &self.origin);
         let along = dot(&miss, &heading);
         let mut across = miss.clone();
         add_scaled(&mut across, -along, &heading);

@@ -85,6 +85,14 @@ pub fn walk(x: &[f64], v: &[f64]) -> Vec<f64> {
     end
 }
 
+/// The end of a walk, and its unit direction there, which is zero if it has no length.
+pub fn walk_with_heading(x: &[f64], v: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let angle = norm(v);
+    let mut heading = scaled(v, angle.cos() / angle.max(1e-300));
+    add_scaled(&mut heading, -angle.sin(), x);
+    (walk(x, v), heading)
+}
+
 /// `y` or its negative, whichever is nearer to `x`.
 pub fn nearer_end(x: &[f64], y: &[f64]) -> Vec<f64> {
     scaled(y, dot(x, y).signum())

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub use axes::{Axes, principal_axis};
 pub use chart::angle_over_sine;
-pub use great_circles::{project_to_unit, snap_to_unit, walk};
+pub use great_circles::{project_to_unit, snap_to_unit, walk, walk_with_heading};
 pub use rough::{RoughImages, RoughLog, RoughTile};
 
 use super::harmonics::{Harmonic, bingham, rayleigh};
