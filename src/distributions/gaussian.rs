@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::radial::{DistanceLaw, Profile, log_jacobians_along};
+use super::radial::{DistanceLaw, Profile, check_homogeneous, log_jacobians_along};
 use crate::check;
 use crate::error::Result;
 use crate::fit::{block_on, pause};
@@ -73,9 +73,15 @@ impl Gaussian {
         mean: &[f64],
         sigma: f64,
     ) -> Result<Self> {
+        check_homogeneous(&*manifold)?;
+        Self::local(manifold, mean, sigma).await
+    }
+
+    /// On any manifold. Where that is not homogeneous, its constant holds only at `mean`.
+    pub(crate) async fn local(manifold: SharedManifold, mean: &[f64], sigma: f64) -> Result<Self> {
         check::within("sigma", sigma, 1e-90..=1e90)?;
         let chart = manifold.chart(&manifold.point("mean", mean)?)?;
-        let profile = Profile::new(&*manifold, &*chart, sigma).await?;
+        let profile = Profile::local(&*manifold, &*chart, sigma).await?;
         let mut gaussian =
             Self { law: profile.law(sigma, CELLS), manifold, chart, sigma, profile, walker: None };
         if gaussian.profile.directions > 1 {

@@ -4,7 +4,7 @@
 //! directions leaves one function of r, from which the constant, the moments and the distribution
 //! of the distance follow for every σ by one-dimensional quadrature.
 
-use crate::error::{Result, error};
+use crate::error::{Result, ensure};
 use crate::fit::pause;
 use crate::geometry::{Chart, Manifold};
 use crate::numerics::random::Stream;
@@ -54,11 +54,26 @@ fn reach_of(dim: usize, growth: f64, sigma: f64) -> f64 {
     sigma * ((dim as f64).sqrt() + 7.0) + sigma * sigma * growth
 }
 
+/// One Gaussian serves every mean only where the manifold is homogeneous.
+pub fn check_homogeneous(manifold: &dyn Manifold) -> Result<()> {
+    ensure!(
+        manifold.is_isotropic().is_some(),
+        InvalidInput,
+        "the Gaussian needs a manifold that looks the same from every point, unlike {manifold}; use `fit_land` for a learned metric, or fit the scores of `pga`"
+    );
+    Ok(())
+}
+
 impl Profile {
     /// Serves every σ up to the given one. It does not depend on the point, nor on any seed.
     pub async fn new(manifold: &dyn Manifold, chart: &dyn Chart, sigma: f64) -> Result<Self> {
-        let isotropic = (manifold.is_isotropic())
-            .ok_or_else(|| error!(InvalidInput, "the Gaussian needs a manifold that looks the same from every point, unlike {manifold}; use `fit_land` for a learned metric, or fit the scores of `pga`"))?;
+        check_homogeneous(manifold)?;
+        Self::local(manifold, chart, sigma).await
+    }
+
+    /// On any manifold, but true only at the chart's origin.
+    pub async fn local(manifold: &dyn Manifold, chart: &dyn Chart, sigma: f64) -> Result<Self> {
+        let isotropic = manifold.is_isotropic() == Some(true);
         let (dim, growth) = (manifold.dim(), manifold.volume_growth());
         let reach = reach_of(dim, growth, sigma).min(manifold.diameter());
         let mut stream = Stream::new(0);

@@ -136,7 +136,8 @@ impl Posterior {
         // σ varies by a few percent among draws, so one Gaussian's draws are rescaled for all.
         let sigma =
             self.draws.iter().map(|(draw, _)| draw.sigma).sum::<f64>() / self.draws.len() as f64;
-        let noise = Gaussian::new(self.manifold.clone(), self.draws[0].1[0].chart.origin(), sigma)?;
+        let base = self.draws[0].1[0].chart.origin();
+        let noise = block_on(Gaussian::local(self.manifold.clone(), base, sigma))?;
         let (mut walker, mut values) = (noise.walker(), Vec::new());
         for (row, x) in x.rows().enumerate() {
             let (draw, curves) = &self.draws[stream.below(self.draws.len())];

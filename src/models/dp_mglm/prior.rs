@@ -185,10 +185,10 @@ impl Prior {
         // inside the injectivity radius, and clear of where volume grows so fast that they run away.
         let reach = manifold.injectivity_radius() / (manifold.dim() as f64).sqrt() / 2.0;
         let widest = reach.min((4.0 / manifold.volume_growth()).sqrt());
-        let base = Gaussian::prepare(manifold.clone(), mean, (2.5 * scale).min(widest)).await?;
+        let base = Gaussian::local(manifold.clone(), mean, (2.5 * scale).min(widest)).await?;
         let mut noise = None;
         if infer_noise {
-            let profile = Profile::new(&**manifold, &**base.chart(), 2.0 * scale).await?;
+            let profile = Profile::local(&**manifold, &**base.chart(), 2.0 * scale).await?;
             noise =
                 Some(NoisePrior { median: scale / 3.0, range: 1e-4 * scale..2.0 * scale, profile });
         }
