@@ -108,7 +108,7 @@ pub fn frechet_mean(data: &Dataset, options: &MeanOptions) -> Result<Mean> {
 pub struct Descent<'a> {
     pub data: &'a Dataset,
     pub rows: Rows<'a>,
-    /// Indexed by row, and summing to one over `rows`.
+    /// Indexed by row, and summing to one over `rows`. `descend` also takes negative ones.
     pub weights: Option<&'a [f64]>,
     pub tolerance: f64,
     pub max_iterations: usize,
@@ -119,6 +119,8 @@ struct Probe {
     chart: SharedChart,
     mean_log: Vec<f64>,
     variance: f64,
+    /// The variance with every weight taken as positive, which sets the scale of its errors.
+    magnitude: f64,
 }
 
 impl<'a> Descent<'a> {
@@ -161,7 +163,7 @@ impl<'a> Descent<'a> {
         let mut here = self.probe(start, &mut hints).await?;
         let (mut step, mut iterations) = (1.0, 0);
         let converged = loop {
-            let (noise, spread) = (manifold.resolution(here.chart.origin()), here.variance.sqrt());
+            let (noise, spread) = (manifold.resolution(here.chart.origin()), here.magnitude.sqrt());
             let slope = norm(&here.mean_log);
             if slope <= (self.tolerance.max(manifold.accuracy()) * spread).max(noise) {
                 break true;
@@ -175,9 +177,9 @@ impl<'a> Descent<'a> {
                 continue;
             };
             let next = self.probe(&point, &mut hints).await?;
-            if next.variance
-                > here.variance * (1.0 + 1e-13 + manifold.accuracy() / 10.0) + 2.0 * spread * noise
-            {
+            let rounding =
+                here.magnitude * (1e-13 + manifold.accuracy() / 10.0) + 2.0 * spread * noise;
+            if next.variance > here.variance + rounding {
                 step /= 2.0;
                 continue;
             }
@@ -210,9 +212,11 @@ impl<'a> Descent<'a> {
         let (mut sum, mut variance) = (vec![Lanes::ZERO; chart.dim()], Lanes::ZERO);
         let (mut mean_log, mut squares) = (vec![0.0; chart.dim()], 0.0);
         let weighted = |row| (self.data.row(row), self.weights.map_or(1.0, |all| all[row]));
+        let is_signed = self.weights.is_some_and(|all| self.rows.iter().any(|row| all[row] < 0.0));
+        let mut magnitude = Lanes::ZERO;
         for (index, rows) in Tile::cut(self.data, self.rows.clone()).enumerate() {
             pause().await;
-            if let Some(sums) = chart.sum_logs(&mut rows.iter().map(weighted)) {
+            if !is_signed && let Some(sums) = chart.sum_logs(&mut rows.iter().map(weighted)) {
                 add_scaled(&mut mean_log, 1.0, &sums.0);
                 squares += sums.1;
                 continue;
@@ -226,12 +230,15 @@ impl<'a> Descent<'a> {
                 None => logs.compute(&*chart, &tile)?,
             }
             for (pack, &weight) in logs.packs().zip(&tile.weights) {
-                variance += weight * squared_norm(pack);
+                let term = weight * squared_norm(pack);
+                variance += term;
+                magnitude += term.abs();
                 sum.iter_mut().zip(pack).for_each(|(sum, &entry)| *sum += weight * entry);
             }
         }
         let mass = if self.weights.is_some() { 1.0 } else { self.rows.len() as f64 };
         mean_log.iter_mut().zip(sum).for_each(|(own, sum)| *own = (*own + total(sum)) / mass);
-        Ok(Probe { chart, mean_log, variance: (squares + total(variance)) / mass })
+        let [variance, magnitude] = [variance, magnitude].map(|sum| (squares + total(sum)) / mass);
+        Ok(Probe { chart, mean_log, variance, magnitude })
     }
 }
