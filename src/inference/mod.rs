@@ -3,7 +3,7 @@
 mod angles;
 mod average_region;
 mod bingham;
-mod center;
+pub(crate) mod center;
 mod classical;
 mod classifier;
 mod comparison;
@@ -12,14 +12,15 @@ mod density;
 mod dependence;
 mod directions;
 mod fisher;
-mod groups;
+pub(crate) mod groups;
 mod hessian;
 mod kent;
-mod permutation;
+pub(crate) mod permutation;
 mod sampling;
-mod screening;
+pub(crate) mod screening;
 mod separation;
 mod uniformity;
+pub(crate) mod whitening;
 
 pub use angles::{AngleOptions, AngleSummary, describe_angles};
 pub use bingham::{BinghamFit, fit_bingham};

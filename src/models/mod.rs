@@ -13,6 +13,7 @@ pub mod map;
 pub mod mglm;
 mod outlier_component;
 mod regression;
+pub mod smoother;
 
 pub use counts::CountProbability;
 pub use criteria::{Criteria, Criterion};

@@ -1,4 +1,4 @@
-//! What MGLM and DP-MGLM share: a regression curve in normal coordinates, and its squared error.
+//! What the regressions share: a curve in normal coordinates, and its squared error.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -44,8 +44,7 @@ pub struct Standardizer {
 
 impl Standardizer {
     pub fn new(x: &Points, y: &Dataset, centered: bool) -> Result<Self> {
-        let (rows, found) = (x.len(), y.len());
-        ensure!(rows == found, InvalidInput, "x has {rows} rows, but y has {found}");
+        check_pairs(x, y)?;
         check::at_most("the number of covariates", x.width(), limits::COVARIATES)?;
         check::at_most("the dimension", y.manifold().dim(), limits::COVARIANCE_DIMENSION)?;
         let (means, spreads) = x.column_moments();
@@ -74,6 +73,12 @@ impl Standardizer {
             .map(|(slope, spread)| curve.chart.tangent((slope / *spread).as_slice()));
         Regression { base: curve.chart.origin().to_vec(), slopes: slopes.collect() }
     }
+}
+
+pub fn check_pairs(x: &Points, y: &Dataset) -> Result<()> {
+    let (rows, found) = (x.len(), y.len());
+    ensure!(rows == found, InvalidInput, "x has {rows} rows, but y has {found}");
+    Ok(())
 }
 
 pub fn check_covariates(x: &Points, expected: usize, point_len: usize) -> Result<()> {

@@ -86,6 +86,7 @@ pub enum Warning {
     ChainsNotMixed { r_hat: f64, effective_draws: f64 },
     OnlyPredictionsAgree { r_hat: f64, effective_draws: f64, gap: f64 },
     Divergences { count: usize },
+    LocalMeansNotConverged { share: f64 },
 }
 
 impl Warning {
@@ -147,6 +148,7 @@ impl Warning {
             Self::ChainsNotMixed { .. } => (NoteCode::NotConverged, Some("sweeps")),
             Self::OnlyPredictionsAgree { .. } => (NoteCode::NotConverged, None),
             Self::Divergences { .. } => (NoteCode::NotConverged, Some("initial_clusters")),
+            Self::LocalMeansNotConverged { .. } => (NoteCode::NotConverged, Some("bandwidth")),
         }
     }
 
@@ -436,6 +438,12 @@ impl fmt::Display for Warning {
                 formatter,
                 "{count} trajectories diverged, so some clusters moved slowly. Raise \
                  `initial_clusters`, so that each covers less of the curve."
+            ),
+            Self::LocalMeansNotConverged { share } => write!(
+                formatter,
+                "The local mean did not converge at {:.0}% of the rows, since the responses there \
+                 are widely spread. If they follow a fast trend, lower the bandwidth.",
+                100.0 * share
             ),
         }
     }

@@ -31,6 +31,8 @@ export type {
   DpTgmmDiagnostics,
   GaussianDiagnostics,
   GoodnessOfFit,
+  SlopeTest,
+  SmootherDiagnostics,
   LandDiagnostics,
   MapDiagnostics,
   MetricOptions,
@@ -136,6 +138,8 @@ export {
   type MglmProgress,
   type Regressor,
 } from "./models/mglm.js";
+export { type SlopeTestOptions, slopeTest } from "./models/slope-test.js";
+export { fitSmoother, type Smoother, type SmootherOptions } from "./models/smoother.js";
 export {
   type Component,
   type ComponentInput,

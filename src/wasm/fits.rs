@@ -13,7 +13,7 @@ use super::records::IntoRecord;
 use super::spaces::{Data, SpaceSpec};
 use crate::error::Result;
 use crate::fit::{Fit, Step};
-use crate::models::{dp_mglm, dp_tgmm, embedding, gmm, land, map, mglm};
+use crate::models::{dp_mglm, dp_tgmm, embedding, gmm, land, map, mglm, smoother};
 use crate::{features, inference, stats};
 
 /// Each entry is a request's fields, and the call that starts its fit.
@@ -56,6 +56,8 @@ fits! {
     pairwiseDistances { data: Data, others: Option<Data> } => stats::pairwise_distances_in_steps(data.build()?, others.map(Data::build).transpose().map_err(|error| error.at("others"))?),
     mglm { x: Table, y: Data, options: mglm::MglmOptions } => mglm::fit_mglm(x.points()?, y.build()?, options),
     dpMglm { x: Table, y: Data, options: dp_mglm::DpMglmOptions } => dp_mglm::fit_dp_mglm(x.points()?, y.build()?, options),
+    smoother { x: Table, y: Data, options: smoother::SmootherOptions } => smoother::fit_smoother(x.points()?, y.build()?, options),
+    slopeTest { x: Table, y: Data, sampling: SamplingInput, options: inference::ComparisonOptions } => mglm::slope_test(x.points()?, y.build()?, sampling.subjects(), options),
     nmf { rows: Table, options: features::NmfOptions } => features::fit_nmf(rows.points()?, options),
     vonMisesFisher { data: Data } => inference::fit_von_mises_fisher(data.build()?),
     kent { data: Data } => inference::fit_kent(data.build()?),

@@ -11,6 +11,7 @@ use super::embedding::{KeptRowsRecord, LevelDetails};
 use super::intake::LongRows;
 use super::land::LandPart;
 use super::mixture::{Component, Predictive};
+use super::regression::CellsRecord;
 use super::spaces::MetricSpec;
 use crate::features::Nmf;
 use crate::geometry::Points;
@@ -25,7 +26,8 @@ use crate::models::embedding::EmbeddingClusters;
 use crate::models::gmm::Gmm;
 use crate::models::land::{Land, Normalization};
 use crate::models::map::NeighborMap;
-use crate::models::mglm::Mglm;
+use crate::models::mglm::{Mglm, SlopeTest};
+use crate::models::smoother::Smoother;
 use crate::notes::Note;
 use crate::stats::{Convergence, GaussianFit, KMeans, Neighbors, Pga};
 
@@ -71,7 +73,7 @@ macro_rules! own_record {
 }
 
 own_record!(AngleSummary, BinghamFit, Classifier, Comparison, ConfidenceRegion, Dependence);
-own_record!(FisherFit, KentFit, Uniformity, Validation);
+own_record!(FisherFit, KentFit, SlopeTest, Uniformity, Validation);
 
 impl IntoRecord for Points {
     type Record = Table;
@@ -182,6 +184,19 @@ record!(MglmRecord of fit: Mglm {
 record!(DpMglmRecord of fit: DpMglm {
     /// The summary partition: that of the draw which agrees best with the others.
     labels: Indices = Indices(fit.labels.clone()),
+});
+
+/// How a smoother's fit ended.
+#[derive(Serialize, JsonSchema)]
+pub struct SmootherDiagnostics {
+    /// Whether the local means were found.
+    converged: bool,
+}
+
+record!(SmootherRecord of fit: Smoother {
+    cells: CellsRecord = (&fit.surface.cells).into(),
+    /// How the fit ended.
+    diagnostics: SmootherDiagnostics = SmootherDiagnostics { converged: fit.converged },
 });
 
 record!(PgaRecord of fit: Pga {

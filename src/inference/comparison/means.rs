@@ -3,12 +3,12 @@
 
 use super::design::Design;
 use super::welch::{MOST_SCATTER_AXES, Welch};
-use super::whitening::whitened;
 use crate::error::Result;
 use crate::geometry::{Dataset, Points};
 use crate::inference::center::Center;
 use crate::inference::hessian::row_curvatures;
 use crate::inference::permutation::Permuted;
+use crate::inference::whitening::whitened;
 use crate::numerics::beta::f_score;
 use crate::numerics::matrix::Eigen;
 use crate::numerics::random::Stream;

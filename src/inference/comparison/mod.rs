@@ -6,7 +6,6 @@ mod overlay;
 mod pairs;
 mod survey;
 mod welch;
-mod whitening;
 
 use schemars::JsonSchema;
 use serde::Serialize;

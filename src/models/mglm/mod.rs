@@ -1,12 +1,14 @@
 //! Geodesic regression on any number of covariates: y ≈ Exp(B, Σ_j x_j V_j) (Kim et al.).
 
 mod fitter;
+mod slope_test;
 mod winding;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use super::regression::Regression;
+pub use slope_test::{SlopeTest, slope_test};
 
 use super::regression::{Curve, Observations, Standardizer};
 use crate::error::{Result, ensure};
@@ -69,8 +71,20 @@ pub struct MglmProgress {
     pub mse: f64,
 }
 
-/// Starts the fit, from the linear regression of the Logs at the Fréchet mean. Where the
-/// responses can wind round, a start grown from neighbouring rows competes with that.
+/// The linear regression of the Logs at the Fréchet mean. Where the responses can wind round, a
+/// start grown from neighbouring rows competes with that.
+async fn best_start<'a>(data: &'a Observations, mean: &[f64]) -> Result<Fitter<'a>> {
+    let ridge = 1e-12 * data.x.len() as f64;
+    let fitter = Fitter::from_logs(data, mean, ridge).await?;
+    if data.y.manifold().injectivity_radius().is_finite()
+        && let Some(curve) = winding::better_start(data, &fitter.curve).await?
+    {
+        return Fitter::new(data, curve, ridge).await;
+    }
+    Ok(fitter)
+}
+
+/// Starts the fit by least squares.
 pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm, MglmProgress>> {
     check::within("tolerance", options.tolerance, 0.0..=1.0)?;
     check::count("`max_iterations`", options.max_iterations, limits::ITERATIONS)?;
@@ -78,13 +92,7 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
     Ok(Fit::new(async move |_, reporter| {
         let data = Observations { x: standardizer.apply(&x), y };
         let mean = Descent::new(&data.y, data.y.all_rows()).search().await?;
-        let ridge = 1e-12 * x.len() as f64;
-        let mut fitter = Fitter::from_logs(&data, &mean.point, ridge).await?;
-        if data.y.manifold().injectivity_radius().is_finite()
-            && let Some(curve) = winding::better_start(&data, &fitter.curve).await?
-        {
-            fitter = Fitter::new(&data, curve, ridge).await?;
-        }
+        let mut fitter = best_start(&data, &mean.point).await?;
         let model = |curve: &Curve, converged, iterations| Mglm {
             regression: standardizer.restore(curve),
             center: standardizer.center.clone(),

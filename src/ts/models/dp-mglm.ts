@@ -54,7 +54,7 @@ const dpMglmOptions = fields({ ...checks.dpMglmOptions, ...fitFields });
 
 /**
  * Nonlinear regression by the Dirichlet-process mixture of geodesic regressions of Kim et al., with
- * responses on circle, sphere, axes, rotations, spd, euclidean, or a product of them. Its priors scale with the data.
+ * responses on any manifold but a learned metric. Its priors scale with the data.
  */
 export async function fitDpMglm<P>(
   manifold: Manifold<P>,

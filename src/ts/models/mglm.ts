@@ -58,7 +58,7 @@ export interface Mglm<P>
 
 const mglmOptions = fields({ ...checks.mglmOptions, ...fitFields });
 
-/** Least-squares geodesic regression, with responses on circle, sphere, axes, rotations, spd, euclidean, or a product of them. */
+/** Least-squares geodesic regression, with responses on any manifold but a learned metric. */
 export async function fitMglm<P>(
   manifold: Manifold<P>,
   x: Covariates,

@@ -32,6 +32,7 @@ import { type Land, landFrom } from "../models/land.js";
 import { mapFrom, type NeighborMap } from "../models/map.js";
 import { type Mglm, mglmFrom } from "../models/mglm.js";
 import { mixtureFrom, type TangentMixture } from "../models/mixture.js";
+import { type Smoother, smootherFrom } from "../models/smoother.js";
 import { type Pga, pgaFrom } from "../stats/pga.js";
 import { savedManifold } from "./manifold.js";
 import { FORMAT, type ModelKind } from "./save.js";
@@ -51,6 +52,7 @@ export type Model<P> =
   | NeighborMap<P>
   | Mglm<P>
   | DpMglm<P>
+  | Smoother<P>
   | Classifier<P>
   | Kent
   | Bingham
@@ -173,6 +175,11 @@ const openers: Record<ModelKind, Opener> = {
     checks.dpMglmRecord,
     (record, on) => dpMglmFrom(on(), record),
     (model) => model.predict([model.center]),
+  ),
+  smoother: opener(
+    checks.smootherRecord,
+    (record, on) => smootherFrom(on(), record),
+    (model) => model.predict([model.periods]),
   ),
 };
 

@@ -15,6 +15,7 @@ export type ModelKind =
   | "nmf"
   | "mglm"
   | "dpMglm"
+  | "smoother"
   | "embeddingClusters"
   | "map"
   | "classifier"

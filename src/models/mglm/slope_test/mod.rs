@@ -1,0 +1,128 @@
+//! A permutation test of each slope of a geodesic regression, given the other covariates.
+//!
+//! It is a score test: the regression is fitted without the covariate, and the test asks whether
+//! the residuals still lean with the part of that covariate which the others do not explain.
+
+mod residuals;
+mod score;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::error::{Result, ensure};
+use crate::fit::Fit;
+use crate::geometry::{Dataset, Points};
+use crate::inference::ComparisonOptions;
+use crate::inference::groups::rows_by_subject;
+use crate::inference::permutation::{Permutations, Permuted};
+use crate::inference::screening::{Lags, serial_warning};
+use crate::inference::{center::Center, whitening::whitened};
+use crate::models::regression::Standardizer;
+use crate::notes::{Note, SerialRemedy, Warned, Warning, impl_warned};
+use crate::numerics::random::Stream;
+use crate::stats::{far_rows, far_rows_warning};
+use score::{Covariate, ScoreTest};
+
+/// Fewer subjects than this, beyond one for each covariate, have too few rearrangements for p < 0.05.
+const LEAST_SPARE_SUBJECTS: usize = 5;
+
+/// The result of [`slope_test`].
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct SlopeTest {
+    /// For each covariate, the share of rearrangements, with the given one, that show at least as
+    /// clear a slope.
+    pub p_values: Vec<f64>,
+    /// For each covariate, the squared score over its variance. It is near 1 if there is no slope.
+    pub statistics: Vec<f64>,
+    /// The rearrangements made.
+    pub permutations: usize,
+    /// The seed that gives this result again.
+    pub seed: u64,
+    /// What the caller should know about this result.
+    pub warnings: Vec<String>,
+    /// One for each of `warnings`, in the same order, with a code.
+    #[serde(default)]
+    pub notes: Vec<Note>,
+}
+
+impl_warned!(SlopeTest);
+
+/// Starts the test. Rows that share an id in `subjects` need not be independent.
+pub fn slope_test(
+    x: Points,
+    y: Dataset,
+    subjects: Option<&[u32]>,
+    options: ComparisonOptions,
+) -> Result<Fit<SlopeTest>> {
+    let x = Standardizer::new(&x, &y, true)?.apply(&x);
+    let (rows, least_rows) = (x.len(), x.width() + 2);
+    ensure!(
+        rows >= least_rows,
+        InvalidInput,
+        "the test needs two more rows than covariates, so {least_rows}, but there are {rows}"
+    );
+    let remedy =
+        if subjects.is_some() { SerialRemedy::LongerSubjects } else { SerialRemedy::NameSubjects };
+    let subjects = rows_by_subject(subjects, rows)?;
+    let count = subjects.0.len();
+    ensure!(count >= 2, InvalidInput, "subjects are all the same; there must be at least two");
+    let permutations = Permutations::new(options)?;
+    Ok(Fit::new(async move |replicas, reporter| {
+        let manifold = &**y.manifold();
+        let center = Center::of(&y, &vec![(rows as f64).recip(); rows]).await?;
+        center.expect_spread("there is nothing to test")?;
+        let mut notes = Vec::from_iter(y.input_warnings().into_iter().map(Note::from));
+        notes.extend(far_rows_warning(far_rows(&y, &center.mean.point).await?).map(Note::from));
+        if count < x.width() + LEAST_SPARE_SUBJECTS {
+            notes.push(Warning::RoughPValue.into());
+        }
+
+        let (mut tests, mut correlation) = (Vec::new(), 0.0_f64);
+        for index in 0..x.width() {
+            let covariate = Covariate::new(&x, index).await?;
+            let residuals = if x.width() == 1 {
+                notes.extend(center.mean.notes.iter().cloned());
+                center.by_row(&center.logs)
+            } else {
+                residuals::without(&x, index, &y, &center).await?
+            };
+            let test =
+                ScoreTest::new(covariate, whitened(manifold, &residuals, count).await?, &subjects);
+            let mut lags = Lags::new(manifold);
+            lags.add(manifold, &test.scores_about_trend());
+            correlation = correlation.max(lags.correlation());
+            tests.push(test);
+        }
+        notes.extend(serial_warning(correlation, remedy).map(Note::from));
+
+        let statistics = tests.observed();
+        let result = |p_values: &[f64], done: usize| {
+            SlopeTest {
+                p_values: p_values.to_vec(),
+                statistics: statistics.clone(),
+                permutations: done,
+                seed: permutations.seed,
+                warnings: Vec::new(),
+                notes: Vec::new(),
+            }
+            .with_warnings(notes.clone())
+        };
+        permutations.run(&tests, replicas, reporter, &result).await
+    }))
+}
+
+impl Permuted for Vec<ScoreTest<'_>> {
+    fn observed(&self) -> Vec<f64> {
+        self.iter().map(ScoreTest::observed).collect()
+    }
+
+    fn draw(&self, stream: &mut Stream) -> Vec<f64> {
+        self.iter().map(|test| test.draw(stream)).collect()
+    }
+
+    fn cost(&self) -> usize {
+        self.iter().map(ScoreTest::cost).sum()
+    }
+}

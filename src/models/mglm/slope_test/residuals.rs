@@ -1,0 +1,44 @@
+//! What a regression on the other covariates leaves unexplained.
+
+use crate::error::Result;
+use crate::fit::pause;
+use crate::geometry::{Dataset, Points};
+use crate::inference::center::Center;
+use crate::models::mglm::{MglmOptions, best_start};
+use crate::models::regression::Observations;
+use crate::numerics::vector::scaled;
+
+/// Residuals within so many of the fit's tolerances are its own error, and no noise.
+const FIT_ERROR: f64 = 10.0;
+
+/// Each row's pull on the velocity of the fit without covariate `index`, in the chart at its base
+/// point. On flat space that is the residual.
+pub async fn without(x: &Points, index: usize, y: &Dataset, center: &Center) -> Result<Points> {
+    let others = x.rows().flat_map(|row| [&row[..index], &row[index + 1..]].concat());
+    let others = Points::from_computed(others.collect(), x.width() - 1);
+    let dim = y.manifold().dim();
+    let mut residuals = Points::from_computed(vec![0.0; y.len() * dim], dim);
+    let MglmOptions { tolerance, max_iterations, .. } = MglmOptions::default();
+    // Factor by factor, lest one in large units decide when the fit of the others has converged.
+    for ((factor, part), variance) in y.by_factor().into_iter().zip(center.factor_variances()) {
+        let mean = &center.mean.point[factor.entries];
+        let least_step = (tolerance * variance.sqrt()).max(part.manifold().resolution(mean));
+        let data = Observations { x: others.clone(), y: part };
+        let mut fitter = best_start(&data, mean).await?;
+        for _ in 0..max_iterations {
+            if fitter.step_length() <= least_step || !fitter.improve().await? {
+                break;
+            }
+        }
+        if (fitter.squared_error() / y.len() as f64).max(0.0).sqrt() <= FIT_ERROR * least_step {
+            continue;
+        }
+        for (row, residual) in residuals.rows_mut().enumerate() {
+            pause().await;
+            let velocity = fitter.curve.velocity(others.row(row));
+            let misfit = fitter.curve.chart.misfit(velocity.as_slice(), data.y.row(row))?;
+            residual[factor.axes.clone()].copy_from_slice(&scaled(&misfit.by_velocity, -1.0));
+        }
+    }
+    Ok(residuals)
+}
