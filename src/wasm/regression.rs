@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Crossing, Floats, Js, Seed, Table, Typed, crossing, read_table};
+use super::convert::{Floats, Js, Seed, Table, Typed, crossing, read_table};
 use super::manifold::{JsPoints, RawManifold, dataset};
 use crate::error::Result;
 use crate::geometry::{Dataset, Points};
@@ -12,10 +12,7 @@ use crate::models::dp_mglm::{Draw, Posterior};
 use crate::models::mglm::{Regression, prediction_error};
 use crate::models::smoother::{Cells, Surface, Window};
 
-/// The predictions, and their uncertainties.
-type Predicted = (Floats, Floats);
-
-crossing! { "Regression": Regression, "Draws": Vec<Draw>, "Predicted": Predicted, "CellsRecord": CellsRecord }
+crossing! { "Regression": Regression, "Draws": Vec<Draw>, "CellsRecord": CellsRecord }
 
 #[wasm_bindgen(js_name = predictMglm)]
 pub fn predict_mglm(
@@ -44,9 +41,12 @@ impl RawPosterior {
         Posterior::new(manifold.0.clone(), center, draws.read()?).map(Self)
     }
 
-    pub fn predict(&self, x: Js<Table>) -> Result<Js<Predicted>> {
-        let (points, uncertainty) = self.0.predict(&read_table(x)?)?;
-        (Floats(points.into_values()), Floats(uncertainty)).to_js()
+    pub fn predict(&self, x: Js<Table>) -> Result<Vec<f64>> {
+        Ok(self.0.responses(&read_table(x)?)?.into_values())
+    }
+
+    pub fn uncertainty(&self, x: Js<Table>) -> Result<Vec<f64>> {
+        Ok(self.0.predict(&read_table(x)?)?.1)
     }
 
     pub fn sample(&self, x: Js<Table>, seed: Js<Seed>) -> Result<Vec<f64>> {

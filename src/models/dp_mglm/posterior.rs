@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::uncertainty::{Opinion, UnseenCluster, variance_among};
 use crate::distributions::Gaussian;
 use crate::error::{Result, ensure};
 use crate::fit::block_on;
@@ -34,6 +35,17 @@ pub struct LocalModel {
     pub covariate_spread: Vec<f64>,
 }
 
+impl LocalModel {
+    pub(super) fn curve(&self, manifold: &SharedManifold, center: &[f64]) -> Result<Curve> {
+        let (regression, anchor) = match &self.anchored {
+            Some(Anchored { anchor, regression }) => (regression, &anchor[..]),
+            None => (&self.regression, center),
+        };
+        check::vector("anchor", anchor, center.len())?;
+        Curve::checked(manifold, regression, anchor)
+    }
+}
+
 /// A regression about a cluster's own anchor.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -51,6 +63,24 @@ pub struct Draw {
     pub sigma: f64,
     /// The occupied clusters.
     pub clusters: Vec<LocalModel>,
+}
+
+impl Draw {
+    /// The log of each cluster's size times its covariate density at `x`, up to a constant.
+    pub(super) fn scores(&self, x: &[f64]) -> Vec<f64> {
+        let score = |cluster: &LocalModel| {
+            (cluster.size as f64).ln()
+                - surprise(x, &cluster.covariate_mean, &cluster.covariate_spread)
+        };
+        self.clusters.iter().map(score).collect()
+    }
+}
+
+/// Minus the log density of independent normal covariates, up to a constant.
+pub(super) fn surprise(x: &[f64], means: &[f64], spreads: &[f64]) -> f64 {
+    let axes = x.iter().zip(means).zip(spreads);
+    let terms = axes.map(|((x, mean), spread)| ((x - mean) / spread).powi(2) / 2.0 + spread.ln());
+    terms.sum::<f64>().min(1e300)
 }
 
 /// Draws that are ready to predict with.
@@ -80,12 +110,7 @@ impl Posterior {
                     InvalidInput,
                     "a cluster's size and covariate spreads must be positive"
                 );
-                let (regression, anchor) = match &cluster.anchored {
-                    Some(Anchored { anchor, regression }) => (regression, anchor),
-                    None => (&cluster.regression, &center),
-                };
-                check::vector("anchor", anchor, center.len())?;
-                curves.push(Curve::checked(&manifold, regression, anchor)?);
+                curves.push(cluster.curve(&manifold, &center)?);
             }
             Ok((draw, curves))
         };
@@ -93,40 +118,56 @@ impl Posterior {
         Ok(Self { manifold, center, draws })
     }
 
-    /// For each row of `x`, the Fréchet mean of all draws' predictions, and their root mean squared
-    /// distance from it. That uncertainty leaves out the noise.
+    /// For each row of `x`, the Fréchet mean of all draws' predictions, and its standard error: the
+    /// root mean squared distance at which the true mean response is expected. Noise is left out.
     pub fn predict(&self, x: &Points) -> Result<(Points, Vec<f64>)> {
+        let responses = self.responses(x)?;
+        let (first, curves) = &self.draws[0];
+        let unseen = UnseenCluster::new(first, curves);
+        let mut errors = Vec::new();
+        for (x, response) in x.rows().zip(responses.rows()) {
+            let chart = self.manifold.chart(response)?;
+            let opinions: Vec<Opinion> = self.opinions(x).collect();
+            let shares = self.draws.iter().map(|(draw, _)| unseen.share(draw, x).powi(2));
+            let squared_share = shares.sum::<f64>() / self.draws.len() as f64;
+            let of_unseen = squared_share * unseen.squared_distance(&*chart)?;
+            errors.push((variance_among(&opinions, &*chart)? + of_unseen).sqrt());
+        }
+        Ok((responses, errors))
+    }
+
+    /// The first half of [`predict`](Self::predict).
+    pub fn responses(&self, x: &Points) -> Result<Points> {
         let width = self.manifold.point_len();
         check_covariates(x, self.center.len(), width)?;
-        let (mut values, mut spreads) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
         for (row, x) in x.rows().enumerate() {
             let (mut points, mut weights) = (Vec::new(), Vec::new());
-            for (draw, curves) in &self.draws {
-                for (curve, share) in
-                    curves.iter().zip(shares(draw, x)).filter(|(_, share)| *share >= NEGLIGIBLE)
-                {
-                    // A tiny cluster's wild slope can overflow far from its rows.
-                    if let Ok(point) = curve.at(x) {
-                        points.extend(point);
-                        weights.push(share);
-                    }
-                }
+            for (point, share) in self.opinions(x).flatten() {
+                points.extend(point);
+                weights.push(share);
             }
             ensure!(
                 !weights.is_empty(),
                 IllConditioned,
                 "row {row}: the covariates are so far out that the prediction overflows"
             );
-            let data =
-                Dataset::from_computed(self.manifold.clone(), Points::from_computed(points, width));
+            let data = Dataset::of_values(self.manifold.clone(), points);
             let weights = check::weights(&weights, data.len())?;
             let descent =
                 Descent { weights: Some(&weights), ..Descent::new(&data, data.all_rows()) };
-            let mean = block_on(descent.descend(&descent.rough_mean()))?;
-            values.extend(mean.point);
-            spreads.push(mean.variance.sqrt());
+            values.extend(block_on(descent.descend(&descent.rough_mean()))?.point);
         }
-        Ok((Points::from_computed(values, width), spreads))
+        Ok(Points::from_computed(values, width))
+    }
+
+    fn opinions(&self, x: &[f64]) -> impl Iterator<Item = Opinion> {
+        self.draws.iter().map(move |(draw, curves)| {
+            let likely =
+                curves.iter().zip(shares(draw, x)).filter(|(_, share)| *share >= NEGLIGIBLE);
+            // A tiny cluster's wild slope can overflow far from its rows.
+            likely.filter_map(|(curve, share)| Some((curve.at(x).ok()?, share))).collect()
+        })
     }
 
     /// One predictive draw for each row of `x`, noise included.
@@ -153,13 +194,7 @@ impl Posterior {
 
 /// Each cluster's size times its covariate density at `x`, scaled to sum to one.
 fn shares(draw: &Draw, x: &[f64]) -> Vec<f64> {
-    let score = |cluster: &LocalModel| {
-        let axes = x.iter().zip(&cluster.covariate_mean).zip(&cluster.covariate_spread);
-        let surprise: f64 =
-            axes.map(|((x, mean), spread)| ((x - mean) / spread).powi(2) / 2.0 + spread.ln()).sum();
-        (cluster.size as f64).ln() - surprise.min(1e300)
-    };
-    let scores: Vec<f64> = draw.clusters.iter().map(score).collect();
+    let scores = draw.scores(x);
     let total = log_sum_exp(&scores);
     scores.iter().map(|score| (score - total).exp()).collect()
 }
