@@ -89,6 +89,7 @@ export {
   type DpMglmProgress,
   fitDpMglm,
   type LocalModel,
+  type Regions,
 } from "./models/dp-mglm.js";
 export {
   type DpTgmm,

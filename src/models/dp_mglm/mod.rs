@@ -2,6 +2,7 @@
 //! "Manifold-valued Dirichlet Processes".
 
 mod chain;
+mod coarsening;
 mod hmc;
 mod labelling;
 mod laplace;
@@ -14,6 +15,7 @@ mod summary;
 mod target;
 #[cfg(test)]
 mod tests;
+mod uncertainty;
 
 use std::sync::Arc;
 
@@ -33,6 +35,7 @@ use crate::stats::Descent;
 use crate::stats::preparation::Preparation;
 use crate::{check, limits};
 use chain::{Chain, Sweep};
+use coarsening::Coarsening;
 use prior::{Model, Prior, cell_variances};
 use summary::{History, Kept};
 
@@ -187,7 +190,13 @@ pub fn fit_dp_mglm(
                 reporter.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
             }
         }
-        let model = history.conclude(&x, &manifold, mean.variance).await?;
-        Ok(model.with_outliers(&covariates).with_warnings(responses.data.input_warnings()))
+        let mut fitted = history.conclude(&x, &manifold, mean.variance).await?;
+        let partition = (&fitted.clusters[..], &fitted.labels[..]);
+        if let Ok(coarsening) =
+            Coarsening::new(&model.data, &x, partition, &fitted.center, fitted.sigma).await
+        {
+            fitted.groups = Some(coarsening.groups(&fitted.clusters).await);
+        }
+        Ok(fitted.with_outliers(&covariates).with_warnings(responses.data.input_warnings()))
     }))
 }

@@ -37,6 +37,10 @@ pub struct DpMglm {
     pub labels: Vec<u32>,
     /// That draw's clusters, largest first.
     pub clusters: Vec<LocalModel>,
+    /// The clusters that one geodesic surface explains, with the group of most rows first. Absent
+    /// in a snapshot.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub groups: Option<Vec<Vec<usize>>>,
     /// The noise: as given, or its posterior mean.
     pub sigma: f64,
     /// The posterior over the number of clusters, by rising count.
@@ -235,11 +239,11 @@ impl History {
             .collect::<Result<Vec<_>>>()?;
         for row in (0..x.len()).step_by(x.len().div_ceil(GAP_PROBES)) {
             let probe = x.select(&[row]);
-            let center = pooled.predict(&probe)?.0;
+            let center = pooled.responses(&probe)?;
             for chain in &chains {
                 pause().await;
                 gaps.push(
-                    manifold.distance(chain.predict(&probe)?.0.values(), center.values())?.powi(2),
+                    manifold.distance(chain.responses(&probe)?.values(), center.values())?.powi(2),
                 );
             }
         }
@@ -283,6 +287,7 @@ impl History {
             center: self.center.clone(),
             labels: summary.labels.clone(),
             clusters: summary.draw.clusters.clone(),
+            groups: None,
             sigma: sum(|sweep| sweep.sigma) / count,
             cluster_count_posterior: CountProbability::tally(&counts.collect::<Vec<_>>()),
             diagnostics,

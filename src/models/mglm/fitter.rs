@@ -68,6 +68,16 @@ impl<'a> Fitter<'a> {
             .sqrt()
     }
 
+    /// Improves the curve until a step would be this short, or gains nothing.
+    pub async fn converge(&mut self, least_step: f64, most_steps: usize) -> Result<()> {
+        for _ in 0..most_steps {
+            if self.step_length() <= least_step || !self.improve().await? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     /// Returns whether it found a better curve.
     pub async fn improve(&mut self) -> Result<bool> {
         let mut direction = self.gradient.clone();

@@ -1,6 +1,6 @@
 //! Geodesic regression on any number of covariates: y ≈ Exp(B, Σ_j x_j V_j) (Kim et al.).
 
-mod fitter;
+pub(super) mod fitter;
 mod slope_test;
 mod winding;
 

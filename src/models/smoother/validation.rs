@@ -10,7 +10,7 @@ use crate::numerics::vector::{quantile, rising_order};
 
 const FOLDS: usize = 10;
 /// So many held-out rows tell bandwidths apart. With more covariates each costs more, so fewer serve.
-const ENOUGH_PROBES: usize = 6000;
+const ENOUGH_PROBES: usize = 4000;
 /// The tolerance of the means. It is relative to the spread in a window, which the noise is part of.
 const ROUGH: f64 = 1e-3;
 /// A kernel that must be widened so much gives the same fit at any smaller bandwidth.

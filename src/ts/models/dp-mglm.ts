@@ -1,4 +1,5 @@
 import { fields } from "../core/checks.js";
+import { fail } from "../core/errors.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { nestRows, type Points } from "../core/layout.js";
 import { readSeed, type SeedOptions } from "../core/options.js";
@@ -38,14 +39,27 @@ export interface LocalModel<P>
   readonly anchored: AnchoredGeodesic<P>;
 }
 
+/** Clusters joined into groups, with the group of most rows first. */
+export interface Regions {
+  /** The group of each fitted row. */
+  readonly labels: Int32Array;
+  /** The clusters of each group. */
+  readonly groups: number[][];
+}
+
 /** A fitted DP-MGLM. It predicts by the Fréchet mean over posterior draws. */
 export interface DpMglm<P>
   extends Regressor<P>,
-    Omit<Rust.DpMglmRecord, "draws" | "clusters" | keyof Regressor<P>> {
+    Omit<Rust.DpMglmRecord, "draws" | "clusters" | "groups" | keyof Regressor<P>> {
   /** The clusters of the draw that `labels` come from, largest first. */
   readonly clusters: readonly LocalModel<P>[];
-  /** For each row, the root mean squared distance of the draws' predictions from `predict`. Noise is left out. */
+  /**
+   * For each row, the standard error of `predict`: the root mean squared distance at which the true mean
+   * response is expected. Noise is left out. Beyond the data it grows, but is only a rough guide.
+   */
   uncertainty(x: Covariates): Float64Array;
+  /** Joins the clusters that one geodesic surface explains, such as the pieces of a ring. */
+  coarsen(): Regions;
   /** One predictive draw for each row, noise included. */
   sample(x: Covariates, options?: SeedOptions): P[];
 }
@@ -71,14 +85,13 @@ export async function fitDpMglm<P>(
 /** @internal */
 export function dpMglmFrom<P>(
   manifold: Manifold<P>,
-  { draws, ...record }: Rust.DpMglmRecord,
+  { draws, groups, ...record }: Rust.DpMglmRecord,
 ): DpMglm<P> {
   const [space, center] = [spaceOf(manifold), Float64Array.from(record.center)];
   const use = resident((wasm) => space.use((raw) => new wasm.RawPosterior(raw, center, draws)));
-  const predict = (x: Rust.Table): [Float64Array, Float64Array] => use((raw) => raw.predict(x));
   return {
     ...record,
-    ...saveable("dpMglm", { draws, ...record }, space.spec),
+    ...saveable("dpMglm", { draws, groups, ...record }, space.spec),
     manifold,
     clusters: record.clusters.map(({ regression, anchored, ...cluster }) => ({
       ...cluster,
@@ -88,8 +101,12 @@ export function dpMglmFrom<P>(
       },
       ...geodesicFrom<P>(space, regression),
     })),
-    ...regressorMethods<P>(space, (x) => predict(x)[0]),
-    uncertainty: (x) => predict(readCovariates(x))[1],
+    ...regressorMethods<P>(space, (x) => use((raw) => raw.predict(x))),
+    uncertainty(x) {
+      const table = readCovariates(x);
+      return use((raw) => raw.uncertainty(table));
+    },
+    coarsen: () => regionsOf(groups, record),
     sample(x, options) {
       const [table, seed] = [readCovariates(x), readSeed(options)];
       return nestRows(
@@ -97,5 +114,22 @@ export function dpMglmFrom<P>(
         space.layout,
       );
     },
+  };
+}
+
+function regionsOf(
+  groups: Rust.DpMglmRecord["groups"],
+  { labels, clusters }: Pick<Rust.DpMglmRecord, "labels" | "clusters">,
+): Regions {
+  if (!groups) {
+    fail(
+      "invalid-input",
+      "Groups are found from the rows as a fit ends, so a snapshot has none, nor has a model saved by an earlier release; fit it again",
+    );
+  }
+  const groupOf = clusters.map((_, cluster) => groups.findIndex((own) => own.includes(cluster)));
+  return {
+    labels: labels.map((cluster) => groupOf[cluster] ?? -1),
+    groups: groups.map((own) => [...own]),
   };
 }

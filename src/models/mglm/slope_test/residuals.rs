@@ -25,11 +25,7 @@ pub async fn without(x: &Points, index: usize, y: &Dataset, center: &Center) -> 
         let least_step = (tolerance * variance.sqrt()).max(part.manifold().resolution(mean));
         let data = Observations { x: others.clone(), y: part };
         let mut fitter = best_start(&data, mean).await?;
-        for _ in 0..max_iterations {
-            if fitter.step_length() <= least_step || !fitter.improve().await? {
-                break;
-            }
-        }
+        fitter.converge(least_step, max_iterations).await?;
         if (fitter.squared_error() / y.len() as f64).max(0.0).sqrt() <= FIT_ERROR * least_step {
             continue;
         }
