@@ -51,8 +51,23 @@ impl<'a> Search<'a> {
                 break;
             }
         }
+        self.try_flat_covariates().await?;
         for step in [2.0, SQRT_2] {
             while self.refine(step).await? {}
+        }
+        Ok(())
+    }
+
+    /// The trend may bend along one covariate alone, or be straight along one. Where rows are sparse,
+    /// small steps do not lead there.
+    async fn try_flat_covariates(&mut self) -> Result<()> {
+        let (narrow, wide) = (self.window.bandwidths.clone(), Self::widest(self.validation));
+        for covariate in 0..narrow.len() {
+            for (others, own) in [(&wide, &narrow), (&narrow, &wide)] {
+                let mut bandwidths = others.clone();
+                bandwidths[covariate] = own[covariate];
+                self.attempt(bandwidths).await?;
+            }
         }
         Ok(())
     }
