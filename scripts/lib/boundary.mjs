@@ -188,7 +188,8 @@ export function boundaryCode({ $defs: definitions, ...errorKind }) {
     const code = schema.properties
       ? objectOf(schema, definitions, isOptions)
       : codeOf(schema, definitions);
-    const orNothing = [schema.type].flat().includes("null") ? " | undefined" : "";
+    const types = [schema, ...(schema.anyOf ?? [])].flatMap((form) => form.type);
+    const orNothing = types.includes("null") ? " | undefined" : "";
     const declaration = schema.properties
       ? `interface ${name} ${code.type}`
       : `type ${name} = ${code.type}${orNothing};`;

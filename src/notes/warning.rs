@@ -72,6 +72,7 @@ pub enum Warning {
     UnevenColumns { wide: usize, narrow: usize, ratio: f64 },
     FlatMetricIsBest { sigma: f64 },
     NarrowestSigmaIsBest { sigma: f64 },
+    Background { rows: Vec<usize> },
     MeansAreRows,
     LandNotConverged { iterations: usize },
     UnsettledGeodesics { count: usize },
@@ -134,6 +135,7 @@ impl Warning {
             Self::UnevenColumns { .. } => (NoteCode::UnevenColumns, Some("standardize")),
             Self::FlatMetricIsBest { .. } => (NoteCode::AtLimit, None),
             Self::NarrowestSigmaIsBest { .. } => (NoteCode::AtLimit, Some("sigma")),
+            Self::Background { .. } => (NoteCode::Outliers, Some("background")),
             Self::MeansAreRows => (NoteCode::NotConverged, Some("sigma")),
             Self::LandNotConverged { .. } => (NoteCode::NotConverged, Some("max_iterations")),
             Self::UnsettledGeodesics { .. } => (NoteCode::NotConverged, Some("sigma")),
@@ -157,6 +159,7 @@ impl Warning {
         match self {
             Self::Outliers { rows }
             | Self::FarRows { rows }
+            | Self::Background { rows }
             | Self::AnglesOutOfRange { rows, .. } => Some(rows),
             _ => None,
         }
@@ -375,6 +378,13 @@ impl fmt::Display for Warning {
                 "The search for sigma ended at its edge, {sigma:.3e}. The score was still \
                  rising. If the clusters look wrong, pass a smaller sigma, with the rho of this \
                  fit."
+            ),
+            Self::Background { rows } => write!(
+                formatter,
+                "{} rows look like noise that is spread evenly behind the clusters, and did not \
+                 shape them. Each has the label of its likeliest cluster. If they are a cluster \
+                 of their own, set background to false.",
+                rows.len()
             ),
             Self::MeansAreRows => write!(
                 formatter,

@@ -21,6 +21,7 @@ export { fitNmf, type Nmf, type NmfOptions, type NmfProgress } from "./features/
 export * from "./features/spectrogram.js";
 export type {
   AngleSummary,
+  Background,
   Camera,
   CircleOptions,
   Comparison,
@@ -31,8 +32,6 @@ export type {
   DpTgmmDiagnostics,
   GaussianDiagnostics,
   GoodnessOfFit,
-  SlopeTest,
-  SmootherDiagnostics,
   LandDiagnostics,
   MapDiagnostics,
   MetricOptions,
@@ -46,6 +45,8 @@ export type {
   ResultantTest,
   RotationOptions,
   SimulationOptions,
+  SlopeTest,
+  SmootherDiagnostics,
   SpdOptions,
   SpectrogramOptions,
   SyntheticOptions,
@@ -139,8 +140,6 @@ export {
   type MglmProgress,
   type Regressor,
 } from "./models/mglm.js";
-export { type SlopeTestOptions, slopeTest } from "./models/slope-test.js";
-export { fitSmoother, type Smoother, type SmootherOptions } from "./models/smoother.js";
 export {
   type Component,
   type ComponentInput,
@@ -150,6 +149,8 @@ export {
   tangentMixture,
 } from "./models/mixture.js";
 export * from "./models/simulate.js";
+export { type SlopeTestOptions, slopeTest } from "./models/slope-test.js";
+export { fitSmoother, type Smoother, type SmootherOptions } from "./models/smoother.js";
 export * from "./models/symmetric-normal.js";
 export type { WorkerLike } from "./pool/member.js";
 export { createWorkerPool, type PoolOptions, type WorkerPool } from "./pool/pool.js";

@@ -11,10 +11,10 @@ use super::manifold::{JsPoints, dataset};
 use super::mixture::square_matrix;
 use crate::error::Result;
 use crate::geometry::{Dataset, Manifold, SharedManifold};
-use crate::models::land::{GridAxis, LandComponent, LandMixture, Normalization};
+use crate::models::land::{Background, GridAxis, LandComponent, LandMixture, Normalization};
 use crate::numerics::matrix::row_major;
 
-crossing! { "LandParts": Vec<LandPart>, "Normalization": Normalization }
+crossing! { "LandParts": Vec<LandPart>, "Normalization": Normalization, "MaybeBackground": Option<Background> }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -52,6 +52,7 @@ impl RawLand {
         metric: &RawMetric,
         normalization: Js<Normalization>,
         parts: Js<Vec<LandPart>>,
+        background: Js<Option<Background>>,
     ) -> Result<Self> {
         let mut components = Vec::new();
         for LandPart { weight, mean, covariance, log_constant, standard_error } in parts.read()? {
@@ -64,10 +65,8 @@ impl RawLand {
                 standard_error,
             });
         }
-        Ok(Self(
-            LandMixture::new(metric.0.clone(), normalization.read()?, components)?,
-            metric.manifold().0,
-        ))
+        let mixture = LandMixture::new(metric.0.clone(), normalization.read()?, components)?;
+        Ok(Self(mixture.with_background(background.read()?)?, metric.manifold().0))
     }
 
     pub fn predict(&self, points: JsPoints) -> Result<Int32Array> {

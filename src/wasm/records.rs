@@ -24,7 +24,7 @@ use crate::models::dp_mglm::DpMglm;
 use crate::models::dp_tgmm::DpTgmm;
 use crate::models::embedding::EmbeddingClusters;
 use crate::models::gmm::Gmm;
-use crate::models::land::{Land, Normalization};
+use crate::models::land::{Background, Land, Normalization};
 use crate::models::map::NeighborMap;
 use crate::models::mglm::{Mglm, SlopeTest};
 use crate::models::smoother::Smoother;
@@ -167,6 +167,9 @@ record!(LandRecord of fit: Land {
     /// The kind of constant.
     normalization: Normalization = fit.mixture.normalization(),
     components: Vec<LandPart> = fit.mixture.components().iter().map(LandPart::from).collect(),
+    /// Noise that is spread evenly behind the components, if any was found. `log_density` and `sample` include it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    background: Option<Background> = fit.mixture.background().cloned(),
     /// How each number of components fared.
     selection: Vec<Candidate> = candidates(&fit.selection),
 });

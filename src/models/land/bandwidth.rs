@@ -49,7 +49,7 @@ pub struct SigmaScore {
     /// The kernel's width.
     pub sigma: f64,
     /// Estimated by leaving out one row at a time, under the Lebesgue normalisation, which is the
-    /// only one that is a density. No row counts for less than 6 below the median.
+    /// only one that is a density. No row counts for less than 6 below the median, or 50 in a recording.
     pub held_out_log_density: f64,
 }
 

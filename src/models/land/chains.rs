@@ -3,15 +3,14 @@
 
 use std::sync::Arc;
 
+use super::spanning_tree::{Edge, spanning_tree};
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::neighbours::NeighbourGraph;
 use crate::geometry::{Dataset, Euclidean, Points};
 use crate::numerics::matrix::{Eigen, Matrix, symmetrized};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{
-    argmax, norm, orthonormalize, rising_order, scale, squared_distance,
-};
+use crate::numerics::vector::{norm, orthonormalize, scale, squared_distance};
 use crate::stats::{KMeansOptions, drop_unused_labels, kmeans_run};
 
 /// The neighbours of a point in each graph, the usual one first.
@@ -96,28 +95,11 @@ impl<'a> Chains<'a> {
         Ok(kmeans_run(&embedded, &options, Stream::new(seed)).await?.labels)
     }
 
-    /// Cuts the k − 1 longest edges of the spanning tree that have many points on both sides. An
-    /// edge is at least as long as its ends are sparse, as in HDBSCAN, so outliers make no bridge.
+    /// Cuts the k − 1 longest edges of the spanning tree that have many points on both sides.
     pub async fn linkage_labels(&self, k: usize) -> Vec<u32> {
         let count = self.points.len();
         let cores: Vec<f64> = (0..count).map(|row| self.reach(row, 3)).collect();
-        let (mut outside, mut edges) =
-            ((1..count).map(|row| (row, 0, f64::INFINITY)).collect::<Vec<_>>(), Vec::new());
-        let mut newest = 0;
-        while !outside.is_empty() {
-            for (row, parent, least) in &mut outside {
-                let squared = squared_distance(self.points.row(*row), self.points.row(newest));
-                let length = squared.max(cores[*row]).max(cores[newest]) + 0.1 * squared;
-                if length < *least {
-                    (*parent, *least) = (newest, length);
-                }
-            }
-            let edge = outside.swap_remove(argmax(outside.iter().map(|own| -own.2)));
-            newest = edge.0;
-            edges.push(edge);
-            pause().await;
-        }
-        let order = rising_order(&edges.iter().map(|edge| edge.2).collect::<Vec<_>>());
+        let edges = spanning_tree(self.points, &cores).await;
         let large = (count / (8 * k)).max(3);
         let link = |most_joins: usize| {
             let (mut parents, mut sizes, mut joins) =
@@ -127,7 +109,7 @@ impl<'a> Chains<'a> {
                     .last()
                     .unwrap_or(row)
             };
-            for &(a, b, _) in order.iter().map(|&index| &edges[index]) {
+            for &Edge { ends: [a, b], .. } in &edges {
                 let (a, b) = (root(&parents, a), root(&parents, b));
                 let (small, big) = if sizes[a] < sizes[b] { (a, b) } else { (b, a) };
                 joins += usize::from(sizes[small] >= large);

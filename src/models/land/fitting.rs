@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::em::{ComponentState, Em};
 use super::log_solver::{LogSolver, Normalizer, Targets};
 use super::model::log_unit;
+use super::plan::Plan;
 use super::start::Start;
 use super::start_selection::{BestStart, Sample};
 use super::{
@@ -33,6 +34,7 @@ const NOISY_CONSTANT: f64 = 0.1;
 pub struct Fitting<'a> {
     pub metric: &'a LearnedMetric,
     pub options: &'a LandOptions,
+    pub plan: &'a Plan,
     pub seed: u64,
     pub replicas: &'a Replicas,
     pub reporter: &'a Reporter<Land, LandProgress>,
@@ -163,7 +165,7 @@ impl Fitting<'_> {
                 let mixture =
                     LandMixture::from_parts(self.metric, options.normalization, &em.parts())?;
                 let labels = mixture.predict(self.metric.points())?;
-                Ok(self.assemble(mixture, labels, latest, diagnostics.clone()))
+                self.plan.complete(self.assemble(mixture, labels, latest, diagnostics.clone()))
             };
             let mean_log_density = latest - log_unit(self.metric, options.normalization);
             let progress = LandProgress::new(

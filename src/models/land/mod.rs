@@ -2,39 +2,45 @@
 //!
 //! Inside this module points are in the metric's standard coordinates, where σ is 1.
 
+mod background;
 mod bandwidth;
 mod chains;
 mod em;
 mod fitting;
+mod gaps;
 mod grid;
 mod kernel;
 mod log_solver;
 mod model;
+mod noise;
 mod options;
+mod plan;
 mod quadrature;
+mod recording;
 mod sampling;
+mod spanning_tree;
 mod start;
 mod start_selection;
-
-use std::sync::Arc;
+mod tiny_classes;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use super::Criterion;
+pub use background::Background;
 pub use bandwidth::SigmaScore;
 pub use grid::GridAxis;
 pub use model::{LandComponent, LandMixture};
-pub use options::{Estimator, Initialization, LandOptions, Normalization};
+pub use options::{Estimator, Initialization, KChoice, LandOptions, Normalization};
 
 use super::Criteria;
 use crate::error::{Result, error};
 use crate::fit::Fit;
-use crate::geometry::{Dataset, Euclidean, LearnedMetric, Points};
+use crate::geometry::{LearnedMetric, Points};
 use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::random::seed_or_fresh;
 use crate::numerics::vector::argmax;
-use crate::stats::preparation::Preparation;
+use plan::Plan;
 use start_selection::Sample;
 
 /// A fitted LAND or mixture of LANDs.
@@ -46,10 +52,10 @@ pub struct Land {
     /// The distribution.
     #[serde(skip)]
     pub mixture: LandMixture,
-    /// Each point's most probable component.
+    /// Each point's most probable component, even if it is noise.
     #[serde(skip)]
     pub labels: Vec<u32>,
-    /// How well it fits the rows that are not outliers.
+    /// How well the components fit the rows that are neither outliers nor background noise.
     #[serde(flatten)]
     pub criteria: Criteria,
     /// How well each number of components fitted.
@@ -111,12 +117,10 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
     options.check(&points)?;
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
-        let all = Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points);
-        let preparation = Preparation::of(all).await;
-        let preparation = preparation.without_isolated_rows(options.metric.standardize).await;
-        let points = Points::clone(&preparation.kept);
+        let plan = Plan::new(points, &options).await?;
+        let points = Points::clone(&plan.rows.kept);
         let report_search = async |count, sigma, mean_log_density| {
-            let progress = LandProgress::new("sigma", sigma, options.largest_k(), mean_log_density);
+            let progress = LandProgress::new("sigma", sigma, plan.leading_k, mean_log_density);
             let no_model =
                 || Err(error!(InvalidInput, "there is no model yet while sigma is chosen"));
             reporter.report((count, bandwidth::MOST_CANDIDATES), progress, no_model).await;
@@ -128,51 +132,56 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
         if let Some(sigma) = search.as_ref().and_then(bandwidth::Search::next_sigma) {
             report_search(0, sigma, bandwidth::baseline_score(&points)).await;
         }
-        let largest = Sample::new(&points, &options, options.largest_k(), seed, replicas).await?;
+        let leading = Sample::new(&points, &options, &plan, plan.leading_k, seed, replicas).await?;
 
-        let (mut sigma_search, mut warnings, mut chosen) =
-            (Vec::new(), Vec::from_iter(preparation.warning()), None);
+        let (mut sigma_search, mut warning, mut chosen) = (Vec::new(), None, None);
         if let Some(mut search) = search {
-            while search.advance(&points, &largest, &options, replicas).await? {
+            while search.advance(&points, &leading, &options, replicas).await? {
                 let (count, last) = (search.tried.len(), search.tried[search.tried.len() - 1]);
                 report_search(count, last.sigma, last.held_out_log_density).await;
             }
-            warnings.extend(search.warning());
+            warning = search.warning();
             (sigma_search, chosen) =
-                (search.tried.clone(), search.into_best(&largest, &options, replicas).await?);
+                (search.tried.clone(), search.into_best(&leading, &options, replicas).await?);
         }
         let (metric, mut raced) = match chosen {
             Some((metric, best_start)) => (metric, Some(best_start)),
             None => (LearnedMetric::learn(points, options.metric).await?, None),
         };
-        let fitting =
-            fitting::Fitting { metric: &metric, options: &options, seed, replicas, reporter };
+        let fitting = fitting::Fitting {
+            metric: &metric,
+            options: &options,
+            plan: &plan,
+            seed,
+            replicas,
+            reporter,
+        };
         let mut fits = Vec::new();
-        for &k in &options.k {
-            let sample = match k == largest.k {
-                true => &largest,
-                false => &Sample::new(metric.points(), &options, k, seed, replicas).await?,
+        for &k in &plan.candidates {
+            let sample = match k == leading.k {
+                true => &leading,
+                false => &Sample::new(metric.points(), &options, &plan, k, seed, replicas).await?,
             };
-            let best_start = match raced.take_if(|_| k == largest.k) {
+            let best_start = match raced.take_if(|_| k == leading.k) {
                 Some(best_start) => best_start,
                 None => sample.open(&metric, None, &options, replicas).await?,
             };
             fits.push(fitting.run(sample, best_start).await?);
         }
-        let selection = options.k.iter().zip(&fits).map(|(&k, fit)| (k, fit.criteria)).collect();
-        let best =
-            fits.swap_remove(argmax(fits.iter().map(|fit| -options.criterion.of(&fit.criteria))));
-
-        let label_outlier = |point: &[f64]| argmax(best.mixture.locate(point).scores) as u32;
-        Ok(Land {
-            labels: preparation.label_all(&best.labels, label_outlier),
+        let selection =
+            plan.candidates.iter().zip(&fits).map(|(&k, fit)| (k, fit.criteria)).collect();
+        let merit = |(&k, fit): (&usize, &Land)| match plan.is_decided {
+            true => f64::from(k == plan.leading_k),
+            false => -options.criterion.of(&fit.criteria),
+        };
+        let best = fits.swap_remove(argmax(plan.candidates.iter().zip(&fits).map(merit)));
+        let fitted = Land {
             selection,
             warnings: Vec::new(),
             notes: Vec::new(),
             diagnostics: LandDiagnostics { sigma_search, ..best.diagnostics },
             ..best
-        }
-        .with_warnings(warnings)
-        .with_warnings(best.notes))
+        };
+        plan.complete(fitted.with_warnings(warning).with_warnings(best.notes))
     }))
 }

@@ -3,10 +3,10 @@
 use std::cell::Cell;
 use std::sync::{Arc, OnceLock};
 
-use super::Normalization;
 use super::kernel::Kernel;
 use super::log_solver::{BasePoint, GRAPH_EXCESS, LogSolver, Normalizer, StandardComponent};
 use super::options::check_draws;
+use super::{Background, Normalization};
 use crate::distributions::WrappedNormal;
 use crate::error::{Result, ensure, error};
 use crate::fit::{Replicas, block_on};
@@ -41,6 +41,7 @@ pub struct LandMixture {
     pub(super) metric: LearnedMetric,
     pub(super) normalization: Normalization,
     components: Vec<LandComponent>,
+    background: Option<Background>,
     pub(super) scorer: Scorer,
     /// Quadrature points, with each component's share of each. Found for the first sample.
     pub(super) seeds: OnceLock<(Points, Vec<Vec<f64>>)>,
@@ -81,8 +82,20 @@ impl LandMixture {
             metric,
             normalization,
             components,
+            background: None,
             seeds: OnceLock::new(),
         })
+    }
+
+    /// The same components before a background, or before none.
+    pub fn with_background(self, background: Option<Background>) -> Result<Self> {
+        background.as_ref().map_or(Ok(()), |background| background.check(self.metric.dim()))?;
+        Ok(Self { background, ..self })
+    }
+
+    /// The noise behind the components.
+    pub fn background(&self) -> Option<&Background> {
+        self.background.as_ref()
     }
 
     pub(super) fn from_parts(
@@ -130,10 +143,23 @@ impl LandMixture {
 
     /// The log density at each point. Under [`Normalization::Paper`] it does not integrate to one.
     pub fn log_density(&self, points: &Points) -> Result<Vec<f64>> {
-        Ok(self.scores(points)?.rows().map(log_sum_exp).collect())
+        let of_components = |scores: &[f64]| {
+            log_sum_exp(scores)
+                + self.background.as_ref().map_or(0.0, |noise| (-noise.weight).ln_1p())
+        };
+        let with_noise = |(scores, point)| match self.noise_score(point) {
+            Some(noise) => log_sum_exp(&[of_components(scores), noise]),
+            None => of_components(scores),
+        };
+        Ok(self.scores(points)?.rows().zip(points.rows()).map(with_noise).collect())
     }
 
-    /// For each point, a row with the probability of each component.
+    /// ln(weight × density) of the background.
+    fn noise_score(&self, point: &[f64]) -> Option<f64> {
+        self.background.as_ref().map(|noise| noise.weight.ln() + noise.log_density(point))
+    }
+
+    /// For each point, a row with the probability of each component, given that it is not noise.
     pub fn responsibilities(&self, points: &Points) -> Result<Points> {
         let scores = self.scores(points)?;
         let shares = scores.rows().flat_map(|row| {
@@ -200,8 +226,10 @@ impl LandMixture {
         let (unit, mut values) = (log_unit(&self.metric, self.normalization), Vec::new());
         for (row, point) in points.rows().enumerate() {
             let found = self.locate(point);
+            // Where the background rules, a rough Log changes nothing.
+            let best = log_sum_exp(&found.scores) - unit;
             ensure!(
-                found.converged,
+                found.converged || self.noise_score(point).is_some_and(|noise| noise > best),
                 NotConverged,
                 "row {row}: the geodesic solver did not settle; a larger sigma or rho makes the metric smoother"
             );

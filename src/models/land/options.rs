@@ -49,6 +49,21 @@ pub enum Initialization {
     Gmm,
 }
 
+/// How the number of components is chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum KChoice {
+    /// If gaps part the rows into several clusters, and that number is in `k`, it is taken.
+    /// Otherwise the criterion chooses.
+    #[default]
+    GapsFirst,
+    /// The criterion chooses among `k`.
+    Criterion,
+    /// It is the number of clusters that gaps separate, whatever `k` holds.
+    Gaps,
+}
+
 /// Settings of [`fit_land`](super::fit_land).
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
@@ -56,8 +71,12 @@ pub struct LandOptions {
     /// The number of components, or several to choose among. One by default.
     #[schemars(extend("accepts" = "one-or-more"))]
     pub k: Vec<usize>,
-    /// What chooses among them.
+    /// How one is chosen.
+    pub k_choice: KChoice,
+    /// What chooses among them, where gaps do not.
     pub criterion: Criterion,
+    /// Whether to look for noise that is spread evenly behind the clusters, and set it apart.
+    pub background: bool,
     /// The metric. Here an absent σ is chosen by held-out likelihood.
     pub metric: MetricOptions,
     /// The normalising constant.
@@ -82,7 +101,9 @@ impl Default for LandOptions {
     fn default() -> Self {
         Self {
             k: vec![1],
+            k_choice: KChoice::default(),
             criterion: Criterion::default(),
+            background: true,
             metric: MetricOptions::default(),
             normalization: Normalization::default(),
             estimator: Estimator::default(),

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::geometry::{Manifold, Points};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::numerics::vector::argmax;
 
 const SEED_POINTS: usize = 10_000;
 const METROPOLIS_STEPS: usize = 6;
@@ -26,6 +27,12 @@ impl LandMixture {
         let weights: Vec<f64> = self.scorer.parts.iter().map(|part| part.weight).collect();
         let (mut values, mut labels) = (Vec::with_capacity(count * dim), Vec::with_capacity(count));
         for _ in 0..count {
+            if let Some(noise) = self.background().filter(|noise| stream.uniform() < noise.weight) {
+                let point = noise.draw(&mut stream);
+                labels.push(argmax(self.locate(&point).scores) as u32);
+                values.extend(self.metric.units().reduce(&point));
+                continue;
+            }
             let label = stream.categorical(&weights);
             let part = &self.scorer.parts[label];
             values.extend(match self.normalization {

@@ -3,15 +3,18 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use serde::{Deserialize, Serialize};
+
 use super::em::Em;
 use super::log_solver::{LogSolver, Normalizer, Targets};
 use super::model::log_unit;
+use super::plan::Plan;
 use super::start::{Start, partitions, starts};
-use super::{LandOptions, Normalization};
+use super::{Initialization, LandOptions, Normalization};
 use crate::error::Result;
 use crate::fit::Replicas;
 use crate::geometry::learned::Units;
-use crate::geometry::neighbours::nearest_rows;
+use crate::geometry::neighbours::{Neighbour, nearest_among};
 use crate::geometry::{Groups, LearnedMetric, Points};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, quantile, squared_distance};
@@ -21,6 +24,8 @@ const PARTITIONED_ROWS: usize = 2000;
 const QUADRATURE_POINTS: usize = 500;
 /// No row scores further below the median than this, or one outlier would choose σ alone.
 const WORST_LOSS: f64 = 6.0;
+/// In a recording, a pass that lies far from the others is no outlier: the next may do so too.
+const WORST_LOSS_OF_FRAMES: f64 = 50.0;
 /// A sparse curve has gaps of its own. This much of a lean to even sizes, as in a normalised cut,
 /// keeps a piece of one from being taken for a cluster.
 const BALANCE: f64 = 0.4;
@@ -36,9 +41,40 @@ pub struct Sample {
     /// The rows that means are fitted to.
     pub rows: Vec<usize>,
     partitions: Vec<Vec<u32>>,
-    /// For each of `rows`, the nearest other rows that differ from it.
-    nearby: Vec<Vec<usize>>,
+    /// Whether the first rows are those of tiny classes, which every partition keeps apart.
+    has_tiny_classes: bool,
+    worst_loss: f64,
+    /// For each of `rows`.
+    surroundings: Vec<Surroundings>,
     seed: u64,
+}
+
+/// The rows near one that is left out, nearest first.
+#[derive(Serialize, Deserialize)]
+struct Surroundings {
+    /// The row itself, and in a recording the frames of its stretch.
+    left_out: Vec<usize>,
+    /// Those that stay, and differ from it.
+    nearby: Vec<usize>,
+}
+
+impl Surroundings {
+    fn of(data: &Points, row: usize, stretch: usize) -> Self {
+        let measure = |other: usize| Neighbour {
+            row: other,
+            squared_distance: squared_distance(data.row(row), data.row(other)),
+        };
+        let rows_of = |nearest: Vec<Neighbour>| nearest.iter().map(|one| one.row).collect();
+        let own = row.saturating_sub(stretch)..data.len().min(row + stretch + 1);
+        let others = (0..own.start).chain(own.end..data.len()).map(measure);
+        Self {
+            nearby: rows_of(nearest_among(
+                others.filter(|one| one.squared_distance > 0.0),
+                NEARBY_ROWS,
+            )),
+            left_out: rows_of(nearest_among(own.map(measure), NEARBY_ROWS)),
+        }
+    }
 }
 
 /// The likeliest start.
@@ -70,6 +106,7 @@ impl Sample {
     pub async fn new(
         points: &Points,
         options: &LandOptions,
+        plan: &Plan,
         k: usize,
         seed: u64,
         replicas: &Replicas,
@@ -77,16 +114,39 @@ impl Sample {
         let mut stream = Stream::for_task(seed, k);
         let data = Units::of(points, options.metric.standardize).reduce_all(points);
         let mut rows = stream.subset(data.len(), options.sample_size.max(PARTITIONED_ROWS));
-        let partitions =
-            partitions(options.initialization, &data.select(&rows), k, &mut stream, replicas)
+        let (classes, members) = (&plan.tiny_classes, plan.tiny_classes.concat());
+        rows.retain(|row| !members.contains(row));
+        let large = k - classes.len();
+        let mut partitions =
+            partitions(options.initialization, &data.select(&rows), large, &mut stream, replicas)
                 .await?;
+        if !classes.is_empty() {
+            if large == 1 {
+                partitions = vec![vec![0; rows.len()]];
+            }
+            let labels = classes
+                .iter()
+                .zip(large as u32..)
+                .flat_map(|(class, label)| vec![label; class.len()]);
+            let labels = Vec::from_iter(labels);
+            partitions
+                .iter_mut()
+                .for_each(|partition| *partition = [&labels[..], partition].concat());
+            rows = [members, rows].concat();
+        }
         rows.truncate(options.sample_size);
-        let near = async |target: usize| {
-            let neighbours = nearest_rows(&data, data.row(rows[target]), NEARBY_ROWS);
-            Ok(Vec::from_iter(neighbours.into_iter().map(|neighbour| neighbour.row)))
-        };
-        let nearby = replicas.collect(rows.len(), near).await?;
-        Ok(Self { k, rows, partitions, nearby, seed: stream.next_seed() })
+        let stretch = plan.stretch.unwrap_or(0);
+        let near = async |target: usize| Ok(Surroundings::of(&data, rows[target], stretch));
+        let surroundings = replicas.collect(rows.len(), near).await?;
+        Ok(Self {
+            k,
+            rows,
+            partitions,
+            has_tiny_classes: !classes.is_empty(),
+            worst_loss: if stretch > 0 { WORST_LOSS_OF_FRAMES } else { WORST_LOSS },
+            surroundings,
+            seed: stream.next_seed(),
+        })
     }
 
     /// Races all the starts, unless one is `known`.
@@ -104,18 +164,14 @@ impl Sample {
         let normalizer =
             Normalizer::new(Normalization::Lebesgue, &data, count, stream.next_seed(), replicas)
                 .await?;
+        // Only the partitions know of tiny classes, so then k-medoids is not tried.
+        let (how, least_size) = match self.has_tiny_classes {
+            true => (Initialization::Spectral, 1.0),
+            false => (options.initialization, LEAST_SIZE),
+        };
         let starts = match known {
             Some(start) => vec![start.clone()],
-            None => {
-                starts(
-                    options.initialization,
-                    &self.partitions,
-                    (space, &targets),
-                    self.k,
-                    &mut stream,
-                )
-                .await?
-            }
+            None => starts(how, &self.partitions, (space, &targets), self.k, &mut stream).await?,
         };
         let rho = space.field().ceiling().recip();
         let is_flat = targets
@@ -123,8 +179,8 @@ impl Sample {
             .rows()
             .all(|target| space.metric(target).iter().all(|weight| weight * rho > 0.99));
         let solver = LogSolver { space, replicas, failures: &Cell::new(0), solves: is_flat };
-        let detour = |(&row, nearby): (&usize, &Vec<usize>)| detour(&data, row, nearby, rho);
-        let detours: Vec<f64> = self.rows.iter().zip(&self.nearby).map(detour).collect();
+        let detour = |(&row, around): (&usize, &Surroundings)| detour(&data, row, around, rho);
+        let detours: Vec<f64> = self.rows.iter().zip(&self.surroundings).map(detour).collect();
 
         let mut openings = Vec::new();
         for mut start in starts {
@@ -142,11 +198,11 @@ impl Sample {
             let mut em = Em::new(&solver, &normalizer, &targets, &start).await?;
             em.settle().await?;
             let (values, state) = (em.log_densities_after(&detours), em.expect());
-            let (floor, count) = (quantile(&values, 0.5) - WORST_LOSS, values.len() as f64);
+            let (floor, count) = (quantile(&values, 0.5) - self.worst_loss, values.len() as f64);
             let score = values.iter().map(|value| value.max(floor)).sum::<f64>() / count;
             // Labels are also certain when a component has withered, which is no merit.
             let lasting =
-                em.parts().iter().filter(|part| part.weight * count >= LEAST_SIZE).count();
+                em.parts().iter().filter(|part| part.weight * count >= least_size).count();
             let doubt =
                 -state.responsibilities.concat().iter().map(|own| own * own.ln()).sum::<f64>()
                     / count;
@@ -177,7 +233,12 @@ impl Sample {
 ///
 /// Holding rows out would break thin arms, and favour too wide a σ. This leaves out one at a time,
 /// on the way from its nearest neighbour, which is where it matters.
-fn detour(data: &Points, row: usize, nearby: &[usize], rho: f64) -> f64 {
+fn detour(
+    data: &Points,
+    row: usize,
+    Surroundings { left_out, nearby }: &Surroundings,
+    rho: f64,
+) -> f64 {
     let Some(&nearest) = nearby.first() else { return 0.0 };
     let (from, to) = (data.row(nearest), data.row(row));
     let excess = |step: usize| {
@@ -193,7 +254,7 @@ fn detour(data: &Points, row: usize, nearby: &[usize], rho: f64) -> f64 {
             }
             (0..place.len()).map(|d| (to[d] - from[d]).powi(2) / variances[d]).sum::<f64>().sqrt()
         };
-        speed_with(nearby) - speed_with(&[row])
+        speed_with(nearby) - speed_with(left_out)
     };
     (0..STEPS).map(excess).sum::<f64>() / STEPS as f64
 }

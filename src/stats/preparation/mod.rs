@@ -47,9 +47,31 @@ impl Preparation {
     pub async fn without_isolated_rows(self, standardize: bool) -> Self {
         let unit = |scale: Option<f64>| scale.filter(|_| standardize).unwrap_or(1.0);
         let units: Vec<f64> = self.column_scales().into_iter().map(unit).collect();
-        let mut is_outlier = isolated::find(&self.data.divided_by(&units)).await;
+        let is_isolated = isolated::find(&self.kept.divided_by(&units)).await;
+        let rows = self.kept_rows().into_iter().zip(is_isolated);
+        self.setting_apart(&Vec::from_iter(rows.filter_map(|(row, flag)| flag.then_some(row))))
+    }
+
+    /// With these rows of `data` among the outliers.
+    pub fn setting_apart(self, rows: &[usize]) -> Self {
+        self.marking(rows, true)
+    }
+
+    /// With these rows of `data` among the kept.
+    pub fn taking_back(self, rows: &[usize]) -> Self {
+        self.marking(rows, false)
+    }
+
+    fn marking(self, rows: &[usize], flag: bool) -> Self {
+        let mut is_outlier = vec![false; self.data.len()];
         self.outliers.iter().for_each(|&row| is_outlier[row] = true);
+        rows.iter().for_each(|&row| is_outlier[row] = flag);
         Self::without(self.data, &is_outlier)
+    }
+
+    /// The row of `data` that each kept one is.
+    pub fn kept_rows(&self) -> Vec<usize> {
+        (0..self.data.len()).filter(|row| self.outliers.binary_search(row).is_err()).collect()
     }
 
     /// For the covariates and responses of the same rows. An outlier of either leaves both.

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { fields, real, seed, whole, without } from "../core/checks.js";
+import { choice, fields, real, seed, whole, without } from "../core/checks.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { flattenTable, type Matrix, type Points, type Vector } from "../core/layout.js";
 import { check, readOptions, type SeedOptions } from "../core/options.js";
@@ -16,7 +16,12 @@ import { type Component, componentFrom, type Mixture, mixtureMethods } from "./m
 export interface LandOptions
   extends FitOptions<LandProgress>,
     Rust.MetricOptions,
-    Omit<Rust.LandOptions, "metric"> {
+    Omit<Rust.LandOptions, "metric" | "k" | "kChoice"> {
+  /**
+   * The number of components, 1 by default. `"auto"` counts the clusters that gaps separate. From a
+   * list, that count is taken if it is there and above 1, unless you name a `criterion`.
+   */
+  k?: number | readonly number[] | "auto" | undefined;
   /**
    * The kernel's width. By default it is chosen by held-out likelihood, and `rho` with it. To fit
    * again under the same metric, pass both.
@@ -71,7 +76,8 @@ export interface Land
 }
 
 const landOptions = fields({
-  ...without(checks.landOptions, "metric"),
+  ...without(checks.landOptions, "metric", "kChoice"),
+  k: v.lazy((k) => (typeof k === "string" ? choice("auto") : checks.landOptions.k)),
   ...checks.metricOptions,
   ...fitFields,
 });
@@ -86,8 +92,13 @@ const constantOptions = fields({ draws: whole, seed });
 export async function fitLand(points: Points<Vector>, options?: LandOptions): Promise<Land> {
   const table = flattenTable("points", points);
   const { controls, settings } = splitOptions(landOptions, options);
+  const { k, ...others } = settings;
+  const count: Pick<Rust.LandOptions, "k" | "kChoice"> =
+    k === "auto"
+      ? { kChoice: "gaps" }
+      : { k: (k ?? [1]) as number[], kChoice: others.criterion ? "criterion" : "gaps-first" };
   // Each of the two Rust structs reads only its own fields.
-  const request = { points: table, options: { ...settings, metric: settings } };
+  const request = { points: table, options: { ...others, ...count, metric: others } };
   return runFit("land", request, controls, landFrom);
 }
 
@@ -97,7 +108,9 @@ export function landFrom({ metric, ...record }: Rust.LandRecord): Land {
   const manifold = metricFrom(metric, useMetric);
   const space = spaceOf(manifold);
   const use = resident((wasm) =>
-    useMetric((raw) => new wasm.RawLand(raw, record.normalization, record.components)),
+    useMetric(
+      (raw) => new wasm.RawLand(raw, record.normalization, record.components, record.background),
+    ),
   );
   return {
     ...record,

@@ -13,7 +13,11 @@ export interface SlopeTestOptions
     SubjectOptions,
     Rust.ComparisonOptions {}
 
-const slopeTestOptions = fields({ subjects: subjectList, ...checks.comparisonOptions, ...fitFields });
+const slopeTestOptions = fields({
+  subjects: subjectList,
+  ...checks.comparisonOptions,
+  ...fitFields,
+});
 
 /**
  * Tests each slope of {@link fitMglm} by permutation: whether the responses move with that covariate,

@@ -9,7 +9,9 @@ import { saveable } from "../saved/save.js";
 import { type Covariates, type Regressor, readCovariates, regressorMethods } from "./mglm.js";
 
 /** Options of {@link fitSmoother}. */
-export interface SmootherOptions<P> extends FitOptions<Progress<Smoother<P>>>, Rust.SmootherOptions {}
+export interface SmootherOptions<P>
+  extends FitOptions<Progress<Smoother<P>>>,
+    Rust.SmootherOptions {}
 
 /** A smooth curve or surface. Beyond the data it follows the last trend a little way, and then levels off. */
 export interface Smoother<P>

@@ -1,0 +1,65 @@
+//! Noise that is spread evenly behind the clusters.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::check;
+use crate::error::{Result, ensure};
+use crate::numerics::random::Stream;
+
+/// Beyond a side of the box, the density falls by a factor of e over this share of its width. The
+/// rows only show roughly where the noise ends.
+const FRINGE: f64 = 0.02;
+
+/// A uniform density over a box.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Background {
+    /// Its probability. The components share the rest, in proportion to their weights.
+    pub weight: f64,
+    /// The box's least value in each column.
+    pub low: Vec<f64>,
+    /// Its greatest.
+    pub high: Vec<f64>,
+    /// The fitted rows that are more likely noise than not, counting from 0.
+    pub rows: Vec<usize>,
+}
+
+impl Background {
+    pub(super) fn check(&self, dim: usize) -> Result<()> {
+        check::within("the background's weight", self.weight, 1e-12..=0.999)?;
+        check::vector("the background's low corner", &self.low, dim)?;
+        check::vector("the background's high corner", &self.high, dim)?;
+        let has_volume = self.sides().all(|(low, high)| low < high);
+        ensure!(
+            has_volume,
+            InvalidInput,
+            "the background's low corner must lie below its high one"
+        );
+        Ok(())
+    }
+
+    fn sides(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.low.iter().copied().zip(self.high.iter().copied())
+    }
+
+    pub(super) fn log_density(&self, point: &[f64]) -> f64 {
+        let surprise = |((low, high), value): ((f64, f64), &f64)| {
+            let outside = (low - value).max(value - high).max(0.0);
+            outside / (FRINGE * (high - low)) + ((1.0 + 2.0 * FRINGE) * (high - low)).ln()
+        };
+        -self.sides().zip(point).map(surprise).sum::<f64>().min(1e300)
+    }
+
+    pub(super) fn draw(&self, stream: &mut Stream) -> Vec<f64> {
+        let entry = |(low, high): (f64, f64)| {
+            let share = match stream.categorical(&[1.0, FRINGE, FRINGE]) {
+                0 => stream.uniform(),
+                1 => -FRINGE * stream.gamma(1.0),
+                _ => 1.0 + FRINGE * stream.gamma(1.0),
+            };
+            low + share * (high - low)
+        };
+        self.sides().map(entry).collect()
+    }
+}
