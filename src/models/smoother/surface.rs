@@ -11,7 +11,7 @@ use crate::error::{Result, ensure};
 use crate::fit::block_on;
 use crate::geometry::{Chart, Points};
 use crate::models::regression::check_covariates;
-use crate::numerics::vector::{add_scaled, argmax, rising_order, scale};
+use crate::numerics::vector::{add_scaled, argmax, rising_order, scale, scaled};
 use crate::stats::{Descent, Mean};
 
 /// The triweight kernel has a standard deviation of one bandwidth if it ends at three.
@@ -74,6 +74,36 @@ impl Surface {
     /// A point that can be written in several ways, as a shape can be turned, is written in the way
     /// that is nearest to the origin of `reference`.
     pub async fn estimate(
+        &self,
+        place: &[f64],
+        tolerance: f64,
+        reference: Option<&dyn Chart>,
+    ) -> Result<Estimate> {
+        let Some([before, after]) = self.wide_gap_about(place) else {
+            return self.local_estimate(place, tolerance, reference).await;
+        };
+        let mut first = self.local_estimate(&[before], tolerance, reference).await?;
+        let last = self.local_estimate(&[after], tolerance, None).await?;
+        let chart = self.cells.y.manifold().chart(&first.mean.point)?;
+        let share = (place[0] - before) / (after - before);
+        first.mean.point = chart.exp(&scaled(&chart.log(&last.mean.point)?, share))?;
+        first.mean.converged &= last.mean.converged;
+        Ok(first)
+    }
+
+    /// The cells to either side of a place on a line, if the kernel cannot reach from one to the other.
+    /// A local line would then overshoot, so a geodesic bridges the gap.
+    fn wide_gap_about(&self, place: &[f64]) -> Option<[f64; 2]> {
+        let (&[place], &[0.0]) = (place, &self.window.periods[..]) else { return None };
+        // With one covariate the cells are in rising order.
+        let places = self.cells.x.values();
+        let next = places.partition_point(|&cell| cell <= place);
+        let (&before, &after) = (places.get(next.checked_sub(1)?)?, places.get(next)?);
+        let is_inside = before < place && place < after;
+        (is_inside && self.window.gap(0, before, after) > KERNEL_RADIUS).then_some([before, after])
+    }
+
+    async fn local_estimate(
         &self,
         place: &[f64],
         tolerance: f64,
