@@ -31,6 +31,8 @@ pub enum InferenceWarning {
     SerialCorrelation { correlation: f64, remedy: SerialRemedy },
     CoarseRounding { step: f64 },
     ClassifierNotConverged,
+    FewCarrySlope { covariate: usize, effective: f64 },
+    SlopeMayWind,
 }
 
 impl From<InferenceWarning> for Note {
@@ -40,9 +42,11 @@ impl From<InferenceWarning> for Note {
             Kind::SmallGroup
             | Kind::RegionIsBall { .. }
             | Kind::TooSkewed
+            | Kind::FewCarrySlope { .. }
             | Kind::BiasedKappa
             | Kind::NarrowKentEllipse { .. } => (NoteCode::TooFewRows, None),
             Kind::WeakDirection | Kind::MeansIllDefined => (NoteCode::NotUnique, None),
+            Kind::SlopeMayWind => (NoteCode::TooSpread, None),
             Kind::OvalScatter => (NoteCode::PoorFit, None),
             Kind::ConcentrationsNotConverged => (NoteCode::NotConverged, None),
             Kind::KentAtLimit => (NoteCode::AtLimit, None),
@@ -154,6 +158,17 @@ impl fmt::Display for InferenceWarning {
                 formatter,
                 "The fit did not converge. Bring the columns to like units, or raise the \
                  penalty."
+            ),
+            Self::FewCarrySlope { covariate, effective } => write!(
+                formatter,
+                "The slope of covariate {covariate}, counting from 0, rests on about {effective:.0} \
+                 rows or subjects. So the test is weak, and is sound only if those are no noisier \
+                 than the rest. If the covariate has a long tail, take its log."
+            ),
+            Self::SlopeMayWind => write!(
+                formatter,
+                "The responses spread round much of the manifold, and this test can miss a trend \
+                 that winds round it. `dependence_test` would find one."
             ),
         }
     }

@@ -73,12 +73,14 @@ pub struct MglmProgress {
 
 /// The linear regression of the Logs at the Fréchet mean. Where the responses can wind round, a
 /// start grown from neighbouring rows competes with that.
-async fn best_start<'a>(data: &'a Observations, mean: &[f64]) -> Result<Fitter<'a>> {
+async fn best_start<'a>(
+    data: &'a Observations,
+    mean: &[f64],
+    may_wind: bool,
+) -> Result<Fitter<'a>> {
     let ridge = 1e-12 * data.x.len() as f64;
     let fitter = Fitter::from_logs(data, mean, ridge).await?;
-    if data.y.manifold().injectivity_radius().is_finite()
-        && let Some(curve) = winding::better_start(data, &fitter.curve).await?
-    {
+    if may_wind && let Some(curve) = winding::better_start(data, &fitter.curve).await? {
         return Fitter::new(data, curve, ridge).await;
     }
     Ok(fitter)
@@ -92,7 +94,8 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
     Ok(Fit::new(async move |_, reporter| {
         let data = Observations { x: standardizer.apply(&x), y };
         let mean = Descent::new(&data.y, data.y.all_rows()).search().await?;
-        let mut fitter = best_start(&data, &mean.point).await?;
+        let may_wind = data.y.manifold().injectivity_radius().is_finite();
+        let mut fitter = best_start(&data, &mean.point, may_wind).await?;
         let model = |curve: &Curve, converged, iterations| Mglm {
             regression: standardizer.restore(curve),
             center: standardizer.center.clone(),

@@ -18,13 +18,13 @@ use crate::inference::permutation::{Permutations, Permuted};
 use crate::inference::screening::{Lags, serial_warning};
 use crate::inference::{center::Center, whitening::whitened};
 use crate::models::regression::Standardizer;
-use crate::notes::{Note, SerialRemedy, Warned, Warning, impl_warned};
+use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, impl_warned};
 use crate::numerics::random::Stream;
 use crate::stats::{far_rows, far_rows_warning};
 use score::{Covariate, ScoreTest};
 
-/// Fewer subjects than this, beyond one for each covariate, have too few rearrangements for p < 0.05.
-const LEAST_SPARE_SUBJECTS: usize = 5;
+/// Fewer than this cannot show how noisy they are, and have few rearrangements.
+const LEAST_EFFECTIVE_SUBJECTS: f64 = 5.5;
 
 /// The result of [`slope_test`].
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -34,7 +34,7 @@ pub struct SlopeTest {
     /// For each covariate, the share of rearrangements, with the given one, that show at least as
     /// clear a slope.
     pub p_values: Vec<f64>,
-    /// For each covariate, the squared score over its variance. It is near 1 if there is no slope.
+    /// For each covariate, the squared slope over its variance. It is near 1 if there is no slope.
     pub statistics: Vec<f64>,
     /// The rearrangements made.
     pub permutations: usize,
@@ -75,21 +75,20 @@ pub fn slope_test(
         center.expect_spread("there is nothing to test")?;
         let mut notes = Vec::from_iter(y.input_warnings().into_iter().map(Note::from));
         notes.extend(far_rows_warning(far_rows(&y, &center.mean.point).await?).map(Note::from));
-        if count < x.width() + LEAST_SPARE_SUBJECTS {
-            notes.push(Warning::RoughPValue.into());
-        }
 
         let (mut tests, mut correlation) = (Vec::new(), 0.0_f64);
         for index in 0..x.width() {
-            let covariate = Covariate::new(&x, index).await?;
+            let covariate = Covariate::new(&x, index, &subjects).await?;
+            let effective = covariate.effective_subjects();
+            if effective < LEAST_EFFECTIVE_SUBJECTS {
+                notes.push(InferenceWarning::FewCarrySlope { covariate: index, effective }.into());
+            }
             let residuals = if x.width() == 1 {
-                notes.extend(center.mean.notes.iter().cloned());
                 center.by_row(&center.logs)
             } else {
                 residuals::without(&x, index, &y, &center).await?
             };
-            let test =
-                ScoreTest::new(covariate, whitened(manifold, &residuals, count).await?, &subjects);
+            let test = ScoreTest::new(covariate, &whitened(manifold, &residuals, count).await?);
             let mut lags = Lags::new(manifold);
             lags.add(manifold, &test.scores_about_trend());
             correlation = correlation.max(lags.correlation());
@@ -98,7 +97,10 @@ pub fn slope_test(
         notes.extend(serial_warning(correlation, remedy).map(Note::from));
 
         let statistics = tests.observed();
+        let mut spreads = y.by_factor().into_iter().zip(center.factor_variances());
+        let may_wind = spreads.any(|((_, part), variance)| residuals::may_wind(&part, variance));
         let result = |p_values: &[f64], done: usize| {
+            let may_have_missed = may_wind && p_values.iter().any(|&p_value| p_value > 0.05);
             SlopeTest {
                 p_values: p_values.to_vec(),
                 statistics: statistics.clone(),
@@ -108,6 +110,7 @@ pub fn slope_test(
                 notes: Vec::new(),
             }
             .with_warnings(notes.clone())
+            .with_warnings(may_have_missed.then_some(InferenceWarning::SlopeMayWind))
         };
         permutations.run(&tests, replicas, reporter, &result).await
     }))

@@ -10,6 +10,13 @@ use crate::numerics::vector::scaled;
 
 /// Residuals within so many of the fit's tolerances are its own error, and no noise.
 const FIT_ERROR: f64 = 10.0;
+/// Responses that wind round spread over more than this share of the injectivity radius. The search
+/// for their slope is slow, so it is made only then.
+const WIDE: f64 = 0.4;
+
+pub fn may_wind(responses: &Dataset, variance: f64) -> bool {
+    variance.sqrt() > WIDE * responses.manifold().injectivity_radius()
+}
 
 /// Each row's pull on the velocity of the fit without covariate `index`, in the chart at its base
 /// point. On flat space that is the residual.
@@ -23,8 +30,9 @@ pub async fn without(x: &Points, index: usize, y: &Dataset, center: &Center) -> 
     for ((factor, part), variance) in y.by_factor().into_iter().zip(center.factor_variances()) {
         let mean = &center.mean.point[factor.entries];
         let least_step = (tolerance * variance.sqrt()).max(part.manifold().resolution(mean));
+        let may_wind = may_wind(&part, variance);
         let data = Observations { x: others.clone(), y: part };
-        let mut fitter = best_start(&data, mean).await?;
+        let mut fitter = best_start(&data, mean, may_wind).await?;
         fitter.converge(least_step, max_iterations).await?;
         if (fitter.squared_error() / y.len() as f64).max(0.0).sqrt() <= FIT_ERROR * least_step {
             continue;

@@ -1,51 +1,100 @@
 //! The statistic of one slope, and its rearrangements.
 //!
 //! With w for the covariate's own part and r for the residuals, subject g has the score
-//! s_g = Σ_{i∈g} wᵢ rᵢ, and the statistic is |Σ s_g|² / Σ |s_g|². That denominator keeps the level when
-//! the noise differs from row to row (DiCiccio and Romano, "Robust permutation tests for correlation
-//! and regression coefficients").
+//! s_g = Σ_{i∈g} wᵢ rᵢ and the leverage h_g = Σ_{i∈g} wᵢ² / Σ wᵢ². With S = Σ s_g, the statistic is
+//! |S|² / Σ |(s_g − h_g S) / (1 − h_g)|². That denominator is the jackknife's variance, which keeps
+//! the level when the noise differs from subject to subject.
+//!
+//! Every row is scaled by one over the root of its subject's rows, so that subjects weigh the same.
 
 use crate::error::{Result, ensure};
 use crate::fit::pause;
 use crate::geometry::{Groups, Points};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{add_scaled, dot, norm, scale};
+use crate::numerics::vector::{add_scaled, dot, norm, scaled};
 
 /// A standardised covariate of which less than this is left follows from the others.
 const LEAST_OWN_SPREAD: f64 = 1e-6;
 
 /// One covariate, given the others.
-pub struct Covariate {
-    values: Vec<f64>,
+pub struct Covariate<'a> {
+    subjects: &'a Groups,
+    row_scales: Vec<f64>,
     /// What the others do not explain of it.
     own_part: Vec<f64>,
     /// An orthonormal basis of the others and the constant.
     others: Vec<Vec<f64>>,
+    /// If each subject has one value of the covariate: its mean of the own part.
+    levels: Option<Vec<f64>>,
 }
 
-impl Covariate {
+impl<'a> Covariate<'a> {
     /// `x` is standardised.
-    pub async fn new(x: &Points, index: usize) -> Result<Self> {
-        let root = (x.len() as f64).sqrt();
-        let mut others = vec![vec![root.recip(); x.len()]];
+    pub async fn new(x: &Points, index: usize, subjects: &'a Groups) -> Result<Self> {
+        let mut row_scales = vec![0.0; x.len()];
+        for rows in subjects.occupied() {
+            rows.iter().for_each(|row| row_scales[row] = (rows.len() as f64).sqrt().recip());
+        }
         let own_part = |column: usize, others: &[Vec<f64>]| {
-            let part = remove_parts(x.column(column), others);
+            let part = remove_parts(scaled_column(x, column, &row_scales), others);
             ensure!(
-                norm(&part) > LEAST_OWN_SPREAD * root,
+                norm(&part) > LEAST_OWN_SPREAD * norm(&row_scales),
                 InvalidInput,
                 "covariate {column}, counting from 0, is constant or follows from the others, so it has no slope of its own; leave it out"
             );
             Ok(part)
         };
+        let unit = |vector: &[f64]| scaled(vector, norm(vector).recip());
+        let mut others = vec![unit(&row_scales)];
         for other in (0..x.width()).filter(|&other| other != index) {
             pause().await;
-            let mut part = own_part(other, &others)?;
-            let length = norm(&part);
-            scale(&mut part, length.recip());
-            others.push(part);
+            others.push(unit(&own_part(other, &others)?));
         }
-        Ok(Self { values: x.column(index), own_part: own_part(index, &others)?, others })
+        let own_part = own_part(index, &others)?;
+        let level = |rows: &Vec<u32>| {
+            let value = |row: u32| x.row(row as usize)[index];
+            let terms = rows.iter().map(|&row| row_scales[row as usize] * own_part[row as usize]);
+            rows.iter().all(|&row| value(row) == value(rows[0])).then(|| terms.sum())
+        };
+        let levels = subjects.0.iter().map(level).collect();
+        Ok(Self { subjects, row_scales, own_part, others, levels })
     }
+
+    /// The number of subjects of equal leverage that would tell as much of its slope.
+    pub fn effective_subjects(&self) -> f64 {
+        let leverages = self.leverages(&self.own_part);
+        dot(&leverages, &leverages).recip()
+    }
+
+    fn leverages(&self, weights: &[f64]) -> Vec<f64> {
+        let total = dot(weights, weights).max(f64::MIN_POSITIVE);
+        let leverage = |rows: &Vec<u32>| {
+            rows.iter().map(|&row| weights[row as usize].powi(2)).sum::<f64>() / total
+        };
+        self.subjects.0.iter().map(leverage).collect()
+    }
+
+    /// Subjects swap their values. If it varies within them, as age does, they have nothing to swap,
+    /// and each has its sign flipped at random.
+    fn rearranged(&self, stream: &mut Stream) -> Vec<f64> {
+        let mut weights = self.own_part.clone();
+        if let Some(levels) = &self.levels {
+            let mut shuffled = levels.clone();
+            stream.shuffle(&mut shuffled);
+            for ((rows, old), new) in self.subjects.occupied().zip(levels).zip(shuffled) {
+                rows.iter().for_each(|row| weights[row] += self.row_scales[row] * (new - old));
+            }
+        } else {
+            for rows in self.subjects.occupied().filter(|_| stream.below(2) == 1) {
+                rows.iter().for_each(|row| weights[row] *= -1.0);
+            }
+        }
+        remove_parts(weights, &self.others)
+    }
+}
+
+fn scaled_column(table: &Points, column: usize, scales: &[f64]) -> Vec<f64> {
+    table.rows().zip(scales).map(|(row, scale)| row[column] * scale).collect()
 }
 
 fn remove_parts(mut vector: Vec<f64>, basis: &[Vec<f64>]) -> Vec<f64> {
@@ -57,80 +106,66 @@ fn remove_parts(mut vector: Vec<f64>, basis: &[Vec<f64>]) -> Vec<f64> {
 }
 
 pub struct ScoreTest<'a> {
-    covariate: Covariate,
-    residuals: Points,
-    subjects: &'a Groups,
-    /// If each subject has one value of the covariate: its mean of the covariate's own part.
-    levels: Option<Vec<f64>>,
+    covariate: Covariate<'a>,
+    /// One column for each coordinate. They are whitened, so their size is of the order of one.
+    residuals: Vec<Vec<f64>>,
 }
 
 impl<'a> ScoreTest<'a> {
-    pub fn new(covariate: Covariate, residuals: Points, subjects: &'a Groups) -> Self {
-        let Covariate { values, own_part, .. } = &covariate;
-        let level = |rows: &Vec<u32>| {
-            let is_level = rows.iter().all(|&row| values[row as usize] == values[rows[0] as usize]);
-            let sum: f64 = rows.iter().map(|&row| own_part[row as usize]).sum();
-            is_level.then_some(sum / rows.len() as f64)
+    pub fn new(covariate: Covariate<'a>, residuals: &Points) -> Self {
+        let column = |axis: usize| {
+            remove_parts(scaled_column(residuals, axis, &covariate.row_scales), &covariate.others)
         };
-        Self { levels: subjects.0.iter().map(level).collect(), covariate, residuals, subjects }
+        Self { residuals: (0..residuals.width()).map(column).collect(), covariate }
     }
 
     pub fn observed(&self) -> f64 {
         self.statistic(&self.covariate.own_part)
     }
 
-    /// Subjects swap their values of the covariate. If it varies within them, as age does, they have
-    /// nothing to swap, and each has its sign flipped at random.
     pub fn draw(&self, stream: &mut Stream) -> f64 {
-        let mut weights = self.covariate.own_part.clone();
-        if let Some(levels) = &self.levels {
-            let mut shuffled = levels.clone();
-            stream.shuffle(&mut shuffled);
-            for ((rows, old), new) in self.subjects.0.iter().zip(levels).zip(shuffled) {
-                rows.iter().for_each(|&row| weights[row as usize] += new - old);
-            }
-        } else {
-            for rows in self.subjects.0.iter().filter(|_| stream.below(2) == 1) {
-                rows.iter().for_each(|&row| weights[row as usize] *= -1.0);
-            }
-        }
-        self.statistic(&remove_parts(weights, &self.covariate.others))
+        self.statistic(&self.covariate.rearranged(stream))
     }
 
     pub fn cost(&self) -> usize {
-        self.residuals.len() * (3 * self.residuals.width() + 2 * self.covariate.others.len() + 8)
+        let Covariate { own_part, others, .. } = &self.covariate;
+        own_part.len() * (4 * self.residuals.len() + 2 * others.len() + 8)
+    }
+
+    /// Each subject's score along one coordinate once the trend is taken out, and their former sum.
+    fn scores(&self, weights: &[f64], residuals: &[f64], leverages: &[f64]) -> (Vec<f64>, f64) {
+        let score = |rows: &Vec<u32>| -> f64 {
+            rows.iter().map(|&row| weights[row as usize] * residuals[row as usize]).sum()
+        };
+        let mut scores: Vec<f64> = self.covariate.subjects.0.iter().map(score).collect();
+        let total = scores.iter().sum::<f64>();
+        add_scaled(&mut scores, -total, leverages);
+        (scores, total)
     }
 
     fn statistic(&self, weights: &[f64]) -> f64 {
-        let dim = self.residuals.width();
-        let (mut total, mut score, mut squares) = (vec![0.0; dim], vec![0.0; dim], 0.0);
-        for rows in self.subjects.occupied() {
-            score.fill(0.0);
-            rows.iter()
-                .for_each(|row| add_scaled(&mut score, weights[row], self.residuals.row(row)));
-            add_scaled(&mut total, 1.0, &score);
-            squares += dot(&score, &score);
+        let leverages = self.covariate.leverages(weights);
+        let inflations = Vec::from_iter(leverages.iter().map(|own| (1.0 - own).max(1e-6).recip()));
+        let (mut squared_total, mut variance) = (0.0, 0.0);
+        for residuals in &self.residuals {
+            let (scores, total) = self.scores(weights, residuals, &leverages);
+            squared_total += total * total;
+            variance +=
+                scores.iter().zip(&inflations).map(|(score, by)| (score * by).powi(2)).sum::<f64>();
         }
-        // A rearrangement can leave nothing but rounding of the covariate.
-        let has_evidence = squares > 1e-20;
-        if has_evidence { dot(&total, &total) / squares } else { 0.0 }
+        // A perfect fit has no variance, and a rearrangement can leave nothing but rounding.
+        squared_total / variance.max(1e-12 * squared_total).max(1e-16)
     }
 
-    /// Each subject's score once the covariate's own trend is taken out. The test takes these to be
-    /// independent.
+    /// A row for each subject. The test takes these to be independent.
     pub fn scores_about_trend(&self) -> Points {
-        let (weights, dim) = (&self.covariate.own_part, self.residuals.width());
-        let (mut slope, spread) = (vec![0.0; dim], dot(weights, weights));
-        for (weight, residual) in weights.iter().zip(self.residuals.rows()) {
-            add_scaled(&mut slope, weight / spread, residual);
-        }
-        let mut scores = Points::from_computed(vec![0.0; self.subjects.0.len() * dim], dim);
-        for (score, rows) in scores.rows_mut().zip(self.subjects.occupied()) {
-            for row in rows.iter() {
-                add_scaled(score, weights[row], self.residuals.row(row));
-                add_scaled(score, -weights[row].powi(2), &slope);
-            }
-        }
-        scores
+        let weights = &self.covariate.own_part;
+        let leverages = self.covariate.leverages(weights);
+        let columns = Vec::from_iter(
+            self.residuals.iter().map(|own| self.scores(weights, own, &leverages).0),
+        );
+        let rows =
+            (0..leverages.len()).flat_map(|subject| columns.iter().map(move |own| own[subject]));
+        Points::from_computed(rows.collect(), columns.len())
     }
 }
