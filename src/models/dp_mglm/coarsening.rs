@@ -13,6 +13,7 @@ use crate::geometry::{Groups, Points};
 use crate::models::mglm::fitter::Fitter;
 use crate::models::regression::{Curve, Observations};
 use crate::numerics::matrix::{Matrix, Vector};
+use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{argmax, difference, rising_order};
 use crate::stats::Descent;
 
@@ -38,6 +39,9 @@ struct Group {
 pub struct Coarsening<'a> {
     /// With standardised covariates.
     data: &'a Observations,
+    /// The covariates in their own units, as `clusters` have them.
+    x: &'a Points,
+    clusters: &'a [LocalModel],
     sigma: f64,
     /// For each two clusters, the rows on their border, and the sum of squared distances between
     /// their surfaces there.
@@ -47,11 +51,10 @@ pub struct Coarsening<'a> {
 }
 
 impl<'a> Coarsening<'a> {
-    /// `x` has the covariates in their own units, as `clusters` do.
     pub async fn new(
         data: &'a Observations,
-        x: &Points,
-        (clusters, labels): (&[LocalModel], &[u32]),
+        x: &'a Points,
+        (clusters, labels): (&'a [LocalModel], &[u32]),
         center: &[f64],
         sigma: f64,
     ) -> Result<Self> {
@@ -59,6 +62,8 @@ impl<'a> Coarsening<'a> {
         let zeros = Matrix::zeros(count, count);
         let mut own = Self {
             data,
+            x,
+            clusters,
             sigma,
             border_rows: zeros.clone(),
             squared_leaps: zeros,
@@ -100,7 +105,8 @@ impl<'a> Coarsening<'a> {
     }
 
     /// The clusters of each group, with the group of most rows first.
-    pub async fn groups(mut self, clusters: &[LocalModel]) -> Vec<Vec<usize>> {
+    pub async fn groups(mut self) -> Vec<Vec<usize>> {
+        let clusters = self.clusters;
         // Each union that may be made, with its strain.
         let mut unions: Vec<(f64, Group)> = Vec::new();
         for newest in 1..self.groups.len() {
@@ -152,9 +158,13 @@ impl<'a> Coarsening<'a> {
     fn strain(&self, first: &Group, second: &Group, union: &Group) -> f64 {
         let (rows, (dim, covariates)) = (union.rows.len() as f64, union.curve.slopes.shape());
         let noise = self.sigma * self.sigma * dim as f64;
-        // Schwarz's penalty for a second surface.
-        let by_chance = noise * (covariates + 1) as f64 * rows.ln();
-        let of_fit = (union.squared_error - first.squared_error - second.squared_error) / by_chance;
+        let added = (union.squared_error - first.squared_error - second.squared_error).max(0.0);
+        let lost_likelihood = rows * dim as f64 / 2.0 * (added / (noise * rows)).ln_1p();
+        // Schwarz's penalty for a second surface. Rows that the covariates do not place were placed by
+        // their residuals, which flatters two surfaces, so the cost of their labels is added.
+        let penalty = (dim * (covariates + 1)) as f64 * rows.ln() / 2.0;
+        let of_fit = lost_likelihood
+            / (penalty + self.label_cost(first, union) + self.label_cost(second, union));
 
         let (mut border_rows, mut squared_leaps) = (0.0, 0.0);
         for &a in &first.clusters {
@@ -167,6 +177,19 @@ impl<'a> Coarsening<'a> {
             return of_fit.min((union.squared_error - union.finest_error) / (noise * rows));
         }
         of_fit
+    }
+
+    /// Minus the log probability that a group's rows are in it, given their covariates and the union.
+    fn label_cost(&self, group: &Group, union: &Group) -> f64 {
+        let cost = |&row: &usize| {
+            let log_mass = |group: &Group| {
+                let scores =
+                    group.clusters.iter().map(|&one| self.clusters[one].score(self.x.row(row)));
+                log_sum_exp(&Vec::from_iter(scores))
+            };
+            log_mass(union) - log_mass(group)
+        };
+        group.rows.iter().map(cost).sum()
     }
 
     /// The surface about the rows' mean covariates, and its squared error. It starts from the

@@ -195,7 +195,7 @@ pub fn fit_dp_mglm(
         if let Ok(coarsening) =
             Coarsening::new(&model.data, &x, partition, &fitted.center, fitted.sigma).await
         {
-            fitted.groups = Some(coarsening.groups(&fitted.clusters).await);
+            fitted.groups = Some(coarsening.groups().await);
         }
         Ok(fitted.with_outliers(&covariates).with_warnings(responses.data.input_warnings()))
     }))

@@ -36,6 +36,11 @@ pub struct LocalModel {
 }
 
 impl LocalModel {
+    /// The log of its size times its covariate density at `x`, up to a constant.
+    pub(super) fn score(&self, x: &[f64]) -> f64 {
+        (self.size as f64).ln() - surprise(x, &self.covariate_mean, &self.covariate_spread)
+    }
+
     pub(super) fn curve(&self, manifold: &SharedManifold, center: &[f64]) -> Result<Curve> {
         let (regression, anchor) = match &self.anchored {
             Some(Anchored { anchor, regression }) => (regression, &anchor[..]),
@@ -66,13 +71,8 @@ pub struct Draw {
 }
 
 impl Draw {
-    /// The log of each cluster's size times its covariate density at `x`, up to a constant.
     pub(super) fn scores(&self, x: &[f64]) -> Vec<f64> {
-        let score = |cluster: &LocalModel| {
-            (cluster.size as f64).ln()
-                - surprise(x, &cluster.covariate_mean, &cluster.covariate_spread)
-        };
-        self.clusters.iter().map(score).collect()
+        self.clusters.iter().map(|cluster| cluster.score(x)).collect()
     }
 }
 
