@@ -49,7 +49,7 @@ pub struct SigmaScore {
     /// The kernel's width.
     pub sigma: f64,
     /// Estimated by leaving out one row at a time, under the Lebesgue normalisation, which is the
-    /// only one that is a density. No row counts for less than 6 below the median, or 50 in a recording.
+    /// only one that is a density. No row counts for less than 6 below the median.
     pub held_out_log_density: f64,
 }
 
@@ -74,12 +74,14 @@ pub struct Search {
 }
 
 impl Search {
-    pub async fn new(points: &Points, options: &LandOptions) -> Self {
+    pub async fn new(points: &Points, options: &LandOptions, is_recording: bool) -> Self {
         let units = Units::of(points, options.metric.standardize);
         let usual = neighbourhood_sigma(points, &units).await;
         let least = least_tabulated_sigma(&units.reduce_all(points)).min(NARROW[1] * usual);
         let count = match points.width() {
             _ if points.len() < LEAST_ROWS => 0,
+            // A few passes cannot show how far off the next will be.
+            _ if is_recording => 1,
             ..=2 => NARROW.len(),
             3 => 3,
             _ => 2,

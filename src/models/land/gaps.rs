@@ -9,7 +9,7 @@ use crate::fit::pause;
 use crate::geometry::Points;
 use crate::geometry::neighbours::nearest_rows;
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{quantile, squared_distance};
+use crate::numerics::vector::{largest_magnitude, quantile, squared_distance};
 
 const MOST_ROWS: usize = 2000;
 /// A typical row is the median of so many.
@@ -40,19 +40,25 @@ struct Part {
 }
 
 pub async fn count_clusters(points: &Points) -> usize {
-    let sample = points.select(&Stream::new(0).subset(points.len(), MOST_ROWS));
     // Copies of a row would make any hole look wide.
-    let mut distinct = Vec::new();
-    for (row, point) in sample.rows().enumerate() {
-        distinct.extend(sample.rows().take(row).all(|other| other != point).then_some(row));
-        pause().await;
-    }
-    let sample = sample.select(&distinct);
+    let sample = points.select(&distinct_sample(points, MOST_ROWS).await);
     let mut most = 1;
     for scale in &SCALES {
         most = most.max(count_at(&sample, scale).await);
     }
     most
+}
+
+/// A random sample of the rows, less any that repeat another of them.
+pub async fn distinct_sample(points: &Points, most_rows: usize) -> Vec<usize> {
+    let mut distinct: Vec<usize> = Vec::new();
+    for row in Stream::new(0).subset(points.len(), most_rows) {
+        if distinct.iter().all(|&other| points.row(other) != points.row(row)) {
+            distinct.push(row);
+        }
+        pause().await;
+    }
+    distinct
 }
 
 async fn count_at(points: &Points, scale: &Scale) -> usize {
@@ -83,19 +89,24 @@ async fn count_at(points: &Points, scale: &Scale) -> usize {
 
 /// A side that the link does not set apart is only the fringe of the other.
 fn clusters_of_union(points: &Points, sides: [&Part; 2], length: f64, scale: &Scale) -> usize {
-    let within = |row: usize, others: &Part, reach: f64| {
-        let is_near =
-            |&&other: &&usize| squared_distance(points.row(row), points.row(other)) < reach * reach;
-        others.rows.iter().filter(is_near).count()
+    let distances = |row: usize, others: &Part| -> Vec<f64> {
+        let distance = |&other: &usize| squared_distance(points.row(row), points.row(other)).sqrt();
+        others.rows.iter().map(distance).collect()
     };
     let shore = |own: &Part, other: &Part| {
-        own.rows.iter().filter(|&&row| within(row, other, 2.0 * length) > 0).count()
+        let is_near = |&&row: &&usize| distances(row, other).iter().any(|&far| far < 2.0 * length);
+        own.rows.iter().filter(is_near).count()
     };
     let has_long_shore = || shore(sides[0], sides[1]) + shore(sides[1], sides[0]) >= LONG_SHORE;
+    // A link that is longer than a whole side spans as many rows as would lie in a line with those.
+    let span_from = |row: usize, side: &Part| {
+        let all = distances(row, side);
+        let within = all.iter().filter(|&&distance| distance < length).count();
+        within as f64 * (length / largest_magnitude(&all)).clamp(1.0, 1e6)
+    };
     let stands_apart = |side: &&Part| {
         let probes = side.rows.iter().step_by(side.rows.len().div_ceil(PROBES));
-        let span =
-            quantile(&Vec::from_iter(probes.map(|&row| within(row, side, length) as f64)), 0.5);
+        let span = quantile(&Vec::from_iter(probes.map(|&row| span_from(row, side))), 0.5);
         side.clusters > 1 || span >= scale.wide || (span >= scale.narrow && has_long_shore())
     };
     sides.into_iter().filter(stands_apart).map(|side| side.clusters).sum::<usize>().max(1)

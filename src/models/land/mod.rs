@@ -126,7 +126,7 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
             reporter.report((count, bandwidth::MOST_CANDIDATES), progress, no_model).await;
         };
         let search = match options.metric.sigma {
-            None => Some(bandwidth::Search::new(&points, &options).await),
+            None => Some(bandwidth::Search::new(&points, &options, plan.stretch.is_some()).await),
             Some(_) => None,
         };
         if let Some(sigma) = search.as_ref().and_then(bandwidth::Search::next_sigma) {

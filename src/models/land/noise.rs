@@ -6,11 +6,13 @@
 //! with and without a uniform floor.
 
 use super::Background;
+use super::gaps::distinct_sample;
 use crate::fit::pause;
 use crate::geometry::Points;
-use crate::geometry::neighbours::{Neighbour, nearest_among};
+use crate::geometry::neighbours::nearest_rows;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, dot, quantile, rising_order, squared_distance};
+use crate::stats::preparation::Rounding;
 
 /// A place's sparseness is the sum of its squared distances to so many rows.
 const NEIGHBOURS: usize = 4;
@@ -27,9 +29,12 @@ pub const LEAST_NOISE_ROWS: usize = 8;
 const LEAST_CONTRAST: f64 = 8.0;
 /// The mean rank of noise is half way up from its least. That of a heavy tail is under this share.
 const LEAST_REACH: f64 = 0.2;
+/// A constant column is given this share of the box's diagonal, so that the box has a volume.
+const THINNEST: f64 = 1e-3;
 
 /// Distances are taken with each column of `points` divided by its unit.
 pub async fn find(points: &Points, units: &[f64]) -> Option<Background> {
+    let points = &unrounded(points).await;
     let extreme = |sign: f64| -> Vec<usize> {
         let of_column = |column: usize| argmax(points.rows().map(|row| sign * row[column]));
         (0..points.width()).map(of_column).collect()
@@ -38,7 +43,11 @@ pub async fn find(points: &Points, units: &[f64]) -> Option<Background> {
     let corner = |rows: &Vec<usize>| -> Vec<f64> {
         rows.iter().enumerate().map(|(column, &row)| points.row(row)[column]).collect()
     };
-    let [low, high] = corners.each_ref().map(corner);
+    let [mut low, mut high] = corners.each_ref().map(corner);
+    let thickness = THINNEST * squared_distance(&low, &high).sqrt();
+    for (low, high) in low.iter_mut().zip(&mut high).filter(|(low, high)| low == high) {
+        (*low, *high) = (*low - thickness, *high + thickness);
+    }
     let mut background = Background { weight: 0.5, low, high, rows: Vec::new() };
     background.check(points.width()).ok().filter(|()| points.len() > 3 * LEAST_NOISE_ROWS)?;
 
@@ -47,16 +56,32 @@ pub async fn find(points: &Points, units: &[f64]) -> Option<Background> {
     let mut ranks = Vec::new();
     // The rows that make the box are at its edge by construction, and so are no evidence.
     for &row in ranking.sample.iter().filter(|row| !corners.iter().any(|rows| rows.contains(row))) {
-        ranks.push(ranking.rank(&scaled, row));
+        ranks.push(ranking.rank(scaled.row(row)));
         pause().await;
     }
     let floor = Floor::of(&ranks).await?;
     background.weight = floor.weight;
     for row in 0..points.len() {
-        background.rows.extend((ranking.rank(&scaled, row) > floor.least_rank).then_some(row));
+        background.rows.extend((ranking.rank(scaled.row(row)) > floor.least_rank).then_some(row));
         pause().await;
     }
     Some(background)
+}
+
+/// Each rounded value moved to a random place in its cell. Rows that are heaped on a lattice would
+/// all seem crowded, but for the tails.
+async fn unrounded(points: &Points) -> Points {
+    // Judged without copies, or rows that are merely repeated would seem to be rounded.
+    let distinct = points.select(&distinct_sample(points, MOST_ROWS).await);
+    let step = |column: usize| Rounding::cell_width(&distinct.column(column));
+    let (steps, mut stream) = (Vec::from_iter((0..points.width()).map(step)), Stream::new(1));
+    let mut moved = points.clone();
+    for row in moved.rows_mut() {
+        row.iter_mut()
+            .zip(&steps)
+            .for_each(|(value, step)| *value += step * (stream.uniform() - 0.5));
+    }
+    moved
 }
 
 struct Ranking {
@@ -68,33 +93,28 @@ struct Ranking {
 
 impl Ranking {
     async fn new(scaled: &Points, area: &Background, units: &[f64]) -> Self {
-        let mut stream = Stream::new(0);
-        let sample = stream.subset(scaled.len(), MOST_ROWS);
+        let mut stream = Stream::new(2);
+        let sample = distinct_sample(scaled, MOST_ROWS).await;
         let mut ranking = Self { sampled: scaled.select(&sample), sample, ladder: Vec::new() };
         let mut values = Vec::new();
         for _ in 0..PLACES {
             let sides = area.low.iter().zip(&area.high).zip(units);
             let place =
                 sides.map(|((low, high), unit)| (low + stream.uniform() * (high - low)) / unit);
-            values.push(ranking.sparseness(&Vec::from_iter(place), None));
+            values.push(ranking.sparseness(&Vec::from_iter(place)));
             pause().await;
         }
         ranking.ladder = rising_order(&values).into_iter().map(|index| values[index]).collect();
         ranking
     }
 
-    fn sparseness(&self, place: &[f64], own_row: Option<usize>) -> f64 {
-        let others =
-            self.sample.iter().zip(self.sampled.rows()).filter(|(row, _)| Some(**row) != own_row);
-        let measured = others.map(|(&row, other)| Neighbour {
-            row,
-            squared_distance: squared_distance(place, other),
-        });
-        nearest_among(measured, NEIGHBOURS).iter().map(|one| one.squared_distance).sum()
+    /// A row does not count as its own neighbour, nor do its copies.
+    fn sparseness(&self, place: &[f64]) -> f64 {
+        nearest_rows(&self.sampled, place, NEIGHBOURS).iter().map(|one| one.squared_distance).sum()
     }
 
-    fn rank(&self, scaled: &Points, row: usize) -> f64 {
-        let own = self.sparseness(scaled.row(row), Some(row));
+    fn rank(&self, place: &[f64]) -> f64 {
+        let own = self.sparseness(place);
         (self.ladder.partition_point(|&other| other < own) as f64 + 0.5) / (PLACES + 1) as f64
     }
 }

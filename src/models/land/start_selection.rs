@@ -24,8 +24,6 @@ const PARTITIONED_ROWS: usize = 2000;
 const QUADRATURE_POINTS: usize = 500;
 /// No row scores further below the median than this, or one outlier would choose σ alone.
 const WORST_LOSS: f64 = 6.0;
-/// In a recording, a pass that lies far from the others is no outlier: the next may do so too.
-const WORST_LOSS_OF_FRAMES: f64 = 50.0;
 /// A sparse curve has gaps of its own. This much of a lean to even sizes, as in a normalised cut,
 /// keeps a piece of one from being taken for a cluster.
 const BALANCE: f64 = 0.4;
@@ -43,7 +41,6 @@ pub struct Sample {
     partitions: Vec<Vec<u32>>,
     /// Whether the first rows are those of tiny classes, which every partition keeps apart.
     has_tiny_classes: bool,
-    worst_loss: f64,
     /// For each of `rows`.
     surroundings: Vec<Surroundings>,
     seed: u64,
@@ -143,7 +140,6 @@ impl Sample {
             rows,
             partitions,
             has_tiny_classes: !classes.is_empty(),
-            worst_loss: if stretch > 0 { WORST_LOSS_OF_FRAMES } else { WORST_LOSS },
             surroundings,
             seed: stream.next_seed(),
         })
@@ -198,7 +194,7 @@ impl Sample {
             let mut em = Em::new(&solver, &normalizer, &targets, &start).await?;
             em.settle().await?;
             let (values, state) = (em.log_densities_after(&detours), em.expect());
-            let (floor, count) = (quantile(&values, 0.5) - self.worst_loss, values.len() as f64);
+            let (floor, count) = (quantile(&values, 0.5) - WORST_LOSS, values.len() as f64);
             let score = values.iter().map(|value| value.max(floor)).sum::<f64>() / count;
             // Labels are also certain when a component has withered, which is no merit.
             let lasting =
