@@ -3,7 +3,7 @@ import { type Host, mountPage, type View } from "../shell/page";
 import { panel, panelRow } from "../shell/panel";
 import { forms, suggest } from "./forms";
 import { Plane } from "./plane";
-import { type Frame, fields, PAINTING_BOUNDS, presets, type Queries } from "./settings";
+import { type Frame, fields, opening, PAINTING_BOUNDS, presets, type Queries } from "./settings";
 
 const NAMES = ["LAND", "Least squares", "Gaussian mixture"];
 const MOST_PAINTED = 1500;
@@ -135,6 +135,7 @@ mountPage({
   name: "land",
   fields,
   presets,
+  opening,
   forms,
   suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),

@@ -39,6 +39,15 @@ function lattice([left, bottom, right, top]: Bounds): Vector[] {
   ]);
 }
 
+/** A LAND's likelihood leaves out background noise, which the Gaussians must fit. */
+export function meanLogDensity(model: Land | Gmm, points: Vector[]): number {
+  const total =
+    "background" in model
+      ? model.logDensity(points).reduce((sum, value) => sum + value)
+      : model.logLikelihood;
+  return total / points.length;
+}
+
 export function pictureOf(stage: Stage, model: Land | Gmm, panel: Picture["panel"]): Picture {
   const { bounds, points, isPlane } = stage;
   const land = "sigma" in model ? model : undefined;
@@ -63,7 +72,7 @@ export function pictureOf(stage: Stage, model: Land | Gmm, panel: Picture["panel
   return {
     kind: "picture",
     panel,
-    caption: `log density ${(model.logLikelihood / points.length).toFixed(2)} · BIC ${model.bic.toFixed(0)}`,
+    caption: `log density ${meanLogDensity(model, points).toFixed(2)} · BIC ${model.bic.toFixed(0)}`,
     labels: model.labels,
     means: stage.flatten(means),
     contours: isPlane

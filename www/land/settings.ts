@@ -29,8 +29,11 @@ export const fields = {
 
 const automatic = { chooseSigma: true, watch: true, k: 1 };
 
+/** The σ that predicts best here is so narrow that the contours trace single rows. */
+export const opening = { chooseSigma: false, sigma: 0.08 };
+
 export const presets: Presets<typeof fields> = {
-  ellipse: automatic,
+  ellipse: { ...automatic, ...opening },
   moons: { ...automatic, k: 2 },
   spiral: automatic,
   ones: automatic,

@@ -7,7 +7,7 @@ import { DRAWS, labelsCsv, probabilitiesOf, shareOf, snippet, toCsv } from "../s
 import type { ClusterTable } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
 import { forms } from "./forms";
-import { pictureOf, type Stage, stageOf } from "./pictures";
+import { meanLogDensity, pictureOf, type Stage, stageOf } from "./pictures";
 import { type Frame, type fields, PAINTING_BOUNDS, type Queries } from "./settings";
 
 let latest: { stage: Stage; table: OwnTable; models: [Land, ...(Land | Gmm)[]] } | undefined;
@@ -107,11 +107,13 @@ async function experiment(
   const table = own ? tableOf(own) : { columns, rows: points, used: [...points.keys()] };
   latest = { stage, table, models: leastSquares && gmm ? [land, leastSquares, gmm] : [land] };
 
-  const score = ({ logLikelihood }: Land | Gmm): string =>
-    (logLikelihood / points.length).toFixed(4);
+  const score = (model: Land | Gmm): string => meanLogDensity(model, points).toFixed(4);
+  const total = land.background
+    ? "model.logDensity(points).reduce((sum, value) => sum + value)"
+    : "model.logLikelihood";
   const code = () =>
     snippet({ points }, [`const model = await fitLand(points, ${JSON.stringify(options)});`], {
-      "Log density of LAND": "(model.logLikelihood / points.length).toFixed(4)",
+      "Log density of LAND": `(${total} / points.length).toFixed(4)`,
     });
   const caveat =
     "The paper’s constant does not make a density, so these scores cannot be compared with the Gaussians’.";

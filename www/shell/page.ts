@@ -49,6 +49,8 @@ export interface Page<F extends Fields, Frame, Queries> {
   name: string;
   fields: F;
   presets: Presets<F>;
+  /** What the page opens on, where that differs from what a link without these settings means. */
+  opening?: Partial<Settings<F>>;
   forms: Forms;
   suggest: Suggester;
   worker: Worker;
@@ -56,7 +58,9 @@ export interface Page<F extends Fields, Frame, Queries> {
 }
 
 export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame, Queries>): void {
-  let experiment: Experiment<F> = { settings: initialSettings(page.fields) };
+  let experiment: Experiment<F> = {
+    settings: { ...initialSettings(page.fields), ...page.opening },
+  };
   /** Of the finished run, and whether links carry the columns that are not fitted. */
   let [fingerprint, sharesTable] = ["", false];
   const remote = wrap(page.worker);
