@@ -47,6 +47,7 @@ export function sourceOf(spaceName, lawName, seed) {
   return {
     manifold,
     center: manifold.project(space.center),
+    normals: random.normals,
     coordinates,
     place,
     /** @type {(count: number) => any[]} */
@@ -89,6 +90,9 @@ function oneLaw({ draw }, rows) {
   const [small, large] = sizesOf(rows);
   return labelled(draw(small), draw(large));
 }
+
+/** @type {(result: import("manifold-stats").SlopeTest) => Outcome} The first covariate has no slope. */
+const firstSlope = ({ pValues, notes }) => rejection({ pValue: Number(pValues[0]), notes });
 
 /** @type {(compare: typeof ms.compareMeans) => Method["run"]} */
 const namedTest = (compare) => async (source, rows, seed) => {
@@ -233,5 +237,42 @@ export const methods = {
     spaces: ["circle"],
     takesAllPairs: true,
     run: namedTest(ms.compareDistributions),
+  },
+  "slopeTest, noise that grows with the covariate": {
+    kind: "test",
+    async run({ manifold, coordinates, normals, place }, rows, seed) {
+      const x = normals(rows + 3);
+      const noise = coordinates(x.length).map((own, row) =>
+        times(own, Math.min(1, 0.25 + Math.abs(Number(x[row])) / 2)),
+      );
+      return firstSlope(await ms.slopeTest(manifold, x, place(noise), settings(seed)));
+    },
+  },
+  "slopeTest, given a correlated covariate that has a slope": {
+    kind: "test",
+    async run({ manifold, coordinates, normals, place }, rows, seed) {
+      const x = range(rows + 3).map(() => {
+        const [shared = 0, own = 0] = normals(2);
+        return [0.7 * shared + 0.7 * own, shared];
+      });
+      const y = coordinates(x.length, 0.5).map(([first = 0, ...rest], row) => [
+        first + 0.1 * Number(x[row]?.[1]),
+        ...rest,
+      ]);
+      return firstSlope(await ms.slopeTest(manifold, x, place(y), settings(seed)));
+    },
+  },
+  "slopeTest, subjects of 1 to 5 rows": {
+    kind: "test",
+    async run({ manifold, normals, place, repeated }, count, seed) {
+      const { rows, subjects } = repeated(count + 3, (subject) => 1 + (subject % 5));
+      // In every other run the covariate also varies within subjects.
+      const [levels, visits] = [normals(count + 3), normals(rows.length)];
+      const x = subjects.map(
+        (subject, row) => Number(levels[subject]) + (seed % 2) * Number(visits[row]),
+      );
+      const options = { ...settings(seed), subjects };
+      return firstSlope(await ms.slopeTest(manifold, x, place(rows), options));
+    },
   },
 };

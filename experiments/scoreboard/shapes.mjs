@@ -88,6 +88,22 @@ export function drawShape(kind, seed) {
   return { points: draw(), truth, k: curves.length, draw };
 }
 
+/**
+ * The points, and after them uniform noise over their box, as a share of all the rows.
+ * @type {(points: number[][], share: number, seed: number) => number[][]}
+ */
+export function amongNoise(points, share, seed) {
+  const { uniform } = seeded(`noise ${seed}`);
+  const sides = (points[0] ?? []).map((_, axis) => {
+    const values = points.map((point) => Number(point[axis]));
+    return { low: Math.min(...values), high: Math.max(...values) };
+  });
+  const noise = range(Math.round((points.length * share) / (1 - share))).map(() =>
+    sides.map(({ low, high }) => low + uniform() * (high - low)),
+  );
+  return [...points, ...noise];
+}
+
 /** @type {(land: import("manifold-stats").Land, points: number[][]) => number} By a fine grid, in the plane. */
 export function massOf(land, points) {
   const side = 140;

@@ -10,12 +10,15 @@ export const hasData = existsSync(join(dataRoot, "straub_synthetic"));
 export const missingDataNote =
   "the data sets were not found; name their folder in MANIFOLD_STATS_DATA";
 
+/** @type {(path: string) => string} */
+export const dataPath = (path) => join(dataRoot, path);
+
 /**
  * @param {string} path
  * @returns {Uint8Array<ArrayBuffer>}
  */
 export function readBytes(path) {
-  return new Uint8Array(readFileSync(join(dataRoot, path)));
+  return new Uint8Array(readFileSync(dataPath(path)));
 }
 
 /**

@@ -100,6 +100,8 @@ const calls = {
   fitGmm: [plane, { k: 2, seed: 1 }],
   fitKMeans: [globe, points, { k: 2, restarts: 1, seed: 1 }],
   fitLand: [plane, { k: 1, sigma: 2, rho: 0.1, maxIterations: 1, seed: 1 }],
+  fitSmoother: [ms.spd(2), [0, 1, 2], matrices, { bandwidth: 1, period: 4 }],
+  slopeTest: [ms.spd(2), [0, 1, 2], matrices, { subjects: [0, 1, 1], permutations: 9, seed: 1 }],
   fitMglm: [ms.spd(2), [0, 1, 2], matrices, { tolerance: 1e-6 }],
   fitNmf: [plane, { components: 1, seed: 1 }],
   fitPca: [plane, { components: 1 }],
@@ -259,7 +261,7 @@ function modelCalls(kind, model) {
     ? model.components.map(({ mean }) => mean)
     : (model.centers ?? model.factors ?? [model.mean ?? pole]);
   const x = [0.2, 0.6];
-  const byCovariates = kind.toLowerCase().endsWith("mglm") && {
+  const byCovariates = ["mglm", "dpMglm", "smoother"].includes(kind) && {
     predict: [x],
     sample: [x, { seed: 1 }],
     uncertainty: [x],

@@ -2,13 +2,16 @@
 import { expect, test } from "vitest";
 import { lawCells, uniformityCells } from "../../experiments/calibration/cells.mjs";
 import { measurePower } from "../../experiments/calibration/power.mjs";
+import { measureUncertainty } from "../../experiments/calibration/prediction-errors.mjs";
 import { realCells } from "../../experiments/calibration/real-sets.mjs";
 import { testWithData } from "../support/helpers.js";
 
 /** A prime, so that the slice meets every method, law and space. */
 const STRIDE = 17;
 
-const slice = [...lawCells(), ...uniformityCells()]
+const isOfSlopes = ({ method }) => method.startsWith("slopeTest");
+const cells = [...lawCells(), ...uniformityCells()];
+const slice = [...cells.filter((cell) => !isOfSlopes(cell)), ...cells.filter(isOfSlopes)]
   .filter(({ rows }) => rows <= 40)
   .filter((_, index) => index % STRIDE === 0);
 
@@ -38,3 +41,13 @@ test.each([
   expect(classical).toBeGreaterThan(0.4);
   expect(ours).toBeGreaterThan(classical - 0.05);
 });
+
+test.each(["plain", "heavy tails", "unequal noise"])(
+  "DP-MGLM's uncertainty is near its error within the data, and not far short beyond: %s",
+  async (noise) => {
+    const [within, near, far] = await measureUncertainty("curve", noise, { sets: 8, sweeps: 400 });
+    expect(within.ratio).toBeGreaterThan(0.7);
+    expect(within.ratio).toBeLessThan(1.4);
+    expect(Math.min(near.ratio, far.ratio)).toBeGreaterThan(0.7);
+  },
+);

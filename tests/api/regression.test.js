@@ -5,9 +5,9 @@ import {
   fitMglm,
   frechetMean,
   gaussian,
+  learnedMetric,
   spd,
   sphere,
-  stiefel,
 } from "manifold-stats";
 import { describe, expect, test } from "vitest";
 import { diffusionTensors, readCsv } from "../../scripts/lib/datasets.mjs";
@@ -137,7 +137,7 @@ describe("fitMglm", () => {
         /x has 2 rows, but y has 1/,
       );
       await expectFailure(
-        () => fit(stiefel(3, 2), [1], [axes(3, 2)]),
+        () => fit(learnedMetric(axes(3, 2)), [1], [[1, 0]]),
         "invalid-input",
         /regression needs/,
       );

@@ -26,6 +26,12 @@ export const examples = {
   pose: [ms.product(ms.euclidean(3), ms.rotations({ as: "wxyz" })), [axis(3, 1), axis(4, 0)]],
 };
 
+/** Their Logs are slow, so only some tests run on them. */
+export const frames = {
+  stiefel: [ms.stiefel(4, 2), axes(4, 2)],
+  grassmann: [ms.grassmann(5, 2), axes(5, 2)],
+};
+
 const combine = (weights, parts) =>
   typeof parts[0] === "number"
     ? parts.reduce((total, part, i) => total + weights[i] * part, 0)

@@ -118,6 +118,11 @@ export const modelKinds = {
     make: (more) => ms.fitMglm(tensors, curve().x, curve().y, { ...more }),
     ask: predict,
   },
+  smoother: {
+    isFit: true,
+    make: (more) => ms.fitSmoother(tensors, curve().x, curve().y, { ...more }),
+    ask: predict,
+  },
   dpMglm: {
     isFit: true,
     make: (more) => ms.fitDpMglm(tensors, curve().x, curve().y, { sweeps: 12, seed: 1, ...more }),
