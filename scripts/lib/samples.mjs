@@ -125,6 +125,24 @@ const SAMPLES = {
     });
     return csv(`habitat,${range(6).flatMap((at) => [`x${at + 1}`, `y${at + 1}`])}`, rows);
   },
+  "skulls.csv"(normal) {
+    const ages = [7, 14, 21, 30, 40, 60, 90, 150];
+    const rows = range(18).flatMap((rat) => {
+      const own = range(16).map(() => 8 * normal());
+      return ages.map((days) => {
+        // A round vault grows longer and flatter.
+        const growth = Math.log(days / 7) / 3;
+        const [length, height] = [380 * (1 + 0.7 * growth), 240 * (1 + 0.15 * growth)];
+        const outline = range(8).flatMap((landmark) => [
+          length * Math.cos((Math.PI * landmark) / 4),
+          height * Math.sin((Math.PI * landmark) / 4),
+        ]);
+        const places = outline.map((value, at) => value + Number(own[at]) + 5 * normal());
+        return [rat + 1, days, ...places.map(Math.round)];
+      });
+    });
+    return csv(`rat,days,${range(8).flatMap((at) => [`x${at + 1}`, `y${at + 1}`])}`, rows);
+  },
   "words.jsonl"() {
     const words = readFileSync(join(projectRoot, "www/data/words.txt"), "utf8").split(/\r?\n/);
     const { data } = readNpy(readFileSync(join(projectRoot, "www/data/word-vectors.npy")));
