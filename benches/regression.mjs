@@ -1,5 +1,6 @@
-import { fitDpMglm, spd } from "manifold-stats";
+import { fitDpMglm, fitSmoother, spd } from "manifold-stats";
 import { geodesicRegions, localGeodesics } from "../synthetic/regressions.js";
+import { tumblingBody } from "../synthetic/trends.js";
 import { timed } from "./measure.mjs";
 
 /** @type {[string, number, string, () => { x: import("manifold-stats").Covariates, y: number[][][] }][]} */
@@ -25,7 +26,7 @@ const problems = [
 ];
 
 /** @type {import("./measure.mjs").Workload[]} */
-export const regressionWorkloads = problems.map(([name, size, target, draw]) => ({
+const dpMglmWorkloads = problems.map(([name, size, target, draw]) => ({
   name: `dp-mglm ${name}`,
   target,
   needsData: false,
@@ -41,3 +42,36 @@ export const regressionWorkloads = problems.map(([name, size, target, draw]) => 
     };
   },
 }));
+
+/** @type {(count: number) => Promise<{ fit: number, predict: number, share: number }>} Times are in seconds. */
+async function smooth(count) {
+  const { manifold, times, readings, errorOf } = tumblingBody({ count, seed: 1 });
+  const fitted = await timed(1, () => fitSmoother(manifold, times, readings));
+  const predicted = await timed(1, () => fitted.result.predict(times));
+  const share = errorOf(predicted.result) / errorOf(readings);
+  return { fit: fitted.ms / 1000, predict: predicted.ms / 1000, share };
+}
+
+/** @type {import("./measure.mjs").Workload[]} */
+export const regressionWorkloads = [
+  ...dpMglmWorkloads,
+  {
+    name: "smoother",
+    target: "100,000 orientations within 5 s, growing linearly",
+    needsData: false,
+    async run() {
+      const [small, medium, large] = [
+        await smooth(1000),
+        await smooth(10_000),
+        await smooth(100_000),
+      ];
+      return {
+        "seconds, 1,000 rows": small.fit,
+        "10,000 rows": medium.fit,
+        "100,000 rows": large.fit,
+        "seconds to predict them": large.predict,
+        "share of the noise left": large.share,
+      };
+    },
+  },
+];

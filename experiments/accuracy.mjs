@@ -1,5 +1,6 @@
 // The scoreboard: how often the call with no options finds the clusters, beside scikit-learn.
 import { adjustedRandIndex, fitGmm, fitLand } from "manifold-stats";
+import { benchmarkSet, benchmarkSets } from "../scripts/lib/datasets.mjs";
 import { runPeer } from "../scripts/lib/peers.mjs";
 import { average, inTurn, percentage, printTable, range } from "./lib/report.mjs";
 import { solve } from "./scoreboard/answers.mjs";
@@ -7,7 +8,7 @@ import { kinds, wideKinds } from "./scoreboard/kinds.mjs";
 import { lawKinds } from "./scoreboard/laws/kinds.mjs";
 import { drawProblem, judge } from "./scoreboard/problems.mjs";
 import { FIRST_SEED } from "./scoreboard/random.mjs";
-import { drawShape, massOf, shapes } from "./scoreboard/shapes.mjs";
+import { amongNoise, drawShape, massOf, shapes } from "./scoreboard/shapes.mjs";
 
 const PROBLEMS_OF_A_KIND = 24;
 const SHAPES_OF_A_KIND = 10;
@@ -138,8 +139,68 @@ async function scoreShapes() {
   );
 }
 
+/** @type {(kind: string, seed: number) => Promise<number[]>} The index among noise, and whether "auto" is right without and with it. */
+async function tryUntold(kind, seed) {
+  const { points, truth, k } = drawShape(kind, seed);
+  const noisy = amongNoise(points, 0.1, seed);
+  const { labels } = await fitLand(noisy, { k, seed });
+  // The count is settled before the fit, so a wide σ serves and is quick.
+  const quick = { k: /** @type {const} */ ("auto"), sigma: 1e6, maxIterations: 1, seed };
+  const counts = await inTurn(
+    [points, noisy],
+    async (rows) => (await fitLand(rows, quick)).selection[0]?.k,
+  );
+  return [
+    adjustedRandIndex(truth, labels.slice(0, truth.length)),
+    ...counts.map((count) => Number(count === k)),
+  ];
+}
+
+/** @returns {Promise<void>} */
+async function scoreNoiseAndCounts() {
+  const names = Object.keys(shapes);
+  const outcomes = await inTurn(names, (kind) =>
+    inTurn(range(SHAPES_OF_A_KIND), (index) => tryUntold(kind, FIRST_SEED + index)),
+  );
+  printTable(
+    ["Kind", "Index among 10% noise", "Right count", "Right count among noise"],
+    [...outcomes, outcomes.flat()].map((runs, index) => [
+      names[index] ?? "All",
+      average(runs.map(([score = 0]) => score)).toFixed(2),
+      ...[1, 2].map((column) => percentage(runs, (run) => run[column])),
+    ]),
+  );
+}
+
+/** @returns {Promise<void>} Rows that are labelled as noise do not count. */
+async function scorePublicShapes() {
+  const sets = benchmarkSets().filter(({ kind }) => kind === "non-convex");
+  const lines = await inTurn(sets, async ({ name, half }) => {
+    const { points, labels } = benchmarkSet(name);
+    const rows = range(labels.length).filter((row) => labels[row] !== 0);
+    const truth = rows.map((row) => Number(labels[row]));
+    const k = new Set(truth).size;
+    const told = await fitLand(points, { k, seed: 1 });
+    const auto = await fitLand(points, { k: "auto", seed: 1 });
+    const scores = [told, auto].map((land) =>
+      adjustedRandIndex(
+        truth,
+        rows.map((row) => Number(land.labels[row])),
+      ),
+    );
+    return [name, half, k, auto.components.length, told.background?.rows.length ?? 0, ...scores];
+  });
+  const mean = (/** @type {number} */ column) => average(lines.map((line) => Number(line[column])));
+  printTable(
+    ["Set", "Half", "k", "Inferred k", "Noise rows", "Told k", "Not told"],
+    [...lines, ["All", "", "", "", "", mean(5), mean(6)]],
+  );
+}
+
 /** @type {import("./lib/report.mjs").Experiment[]} */
 export const experiments = [
   { name: "accuracy of clustering", needsData: false, run: scoreClustering },
   { name: "accuracy on shapes", needsData: false, run: scoreShapes },
+  { name: "accuracy among noise, and of the count", needsData: false, run: scoreNoiseAndCounts },
+  { name: "accuracy on public shapes", needsData: true, run: scorePublicShapes },
 ];

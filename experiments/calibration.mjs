@@ -1,6 +1,7 @@
 // The level, coverage and power of every test and region. docs/calibration.md shows the tables.
 import { lawCells, uniformityCells } from "./calibration/cells.mjs";
 import { contests, measurePower } from "./calibration/power.mjs";
+import { measureUncertainty, noises, places, trends } from "./calibration/prediction-errors.mjs";
 import { realCells, realSets } from "./calibration/real-sets.mjs";
 import { methods } from "./calibration/trials.mjs";
 import { inTurn, printTable } from "./lib/report.mjs";
@@ -49,6 +50,21 @@ async function printPower() {
   printTable(["Our test", "Classical test", "Data", "Our power", "Its power", "Difference"], lines);
 }
 
+/** @returns {Promise<void>} */
+async function printUncertainty() {
+  const designs = Object.keys(trends).flatMap((trend) =>
+    Object.keys(noises).map((noise) => ({ trend, noise })),
+  );
+  const lines = await inTurn(designs, async ({ trend, noise }) => {
+    const measured = await measureUncertainty(trend, noise, { sets: 30 });
+    const entries = measured.map(
+      ({ ratio, coverage }) => `${ratio.toFixed(2)}, ${(100 * coverage).toFixed(0)}%`,
+    );
+    return [`${trend}, ${noise}`, ...entries];
+  });
+  printTable(["Trend and noise", ...Object.keys(places)], lines);
+}
+
 /** @type {import("./lib/report.mjs").Experiment[]} */
 export const experiments = [
   ...Object.keys(methods).map((method) => ({
@@ -67,4 +83,5 @@ export const experiments = [
     run: () => printCells(Object.keys(realSets).flatMap(realCells)),
   },
   { name: "calibration of power", needsData: false, run: printPower },
+  { name: "calibration of DP-MGLM's uncertainty", needsData: false, run: printUncertainty },
 ];

@@ -4,15 +4,18 @@ import {
   fitDpMglm,
   fitKMeans,
   fitMglm,
+  fitSmoother,
   frechetMean,
   pga,
   spd,
 } from "manifold-stats";
 import { diffusionTensors, readCsv } from "../scripts/lib/datasets.mjs";
-import { geodesicRegions, localGeodesics, withNoise } from "../synthetic/regressions.js";
+import { drawPatch, patches, SIDE } from "../synthetic/patches.js";
+import { geodesicRegions, localGeodesics } from "../synthetic/regressions.js";
 import { channelsOf, colorOf } from "../www/draw/palette.js";
 import { savePlots, saveTiles } from "./lib/pictures.mjs";
-import { average, inTurn, printTable, purity, range, spreadOf } from "./lib/report.mjs";
+import { average, inTurn, printTable, range, spreadOf } from "./lib/report.mjs";
+import { FIRST_SEED } from "./scoreboard/random.mjs";
 
 const tensors = spd(3);
 
@@ -65,58 +68,26 @@ async function syntheticSets() {
   );
 }
 
-const SIDE = 24;
-
-/** @type {(angle: number, length: number) => number[][]} Long in one direction of the plane. */
-function ellipsoid(angle, length) {
-  const axis = [Math.cos(angle), Math.sin(angle), 0];
-  return axis.map((a, i) => axis.map((b, j) => Number(i === j) + (length - 1) * a * b));
-}
-
-/** @type {Record<string, (u: number, v: number) => [region: number, tensor: number[][]]>} On the unit square. */
-const patches = {
-  "Disc on a gradient": (u, v) =>
-    Math.hypot(u - 0.5, v - 0.5) < 0.27
-      ? [1, ellipsoid(Math.PI / 2, 4)]
-      : [0, ellipsoid(0, 1.5 * 4 ** u)],
-  "Diverging streams": (u, v) => [
-    Number(u > 0.5),
-    ellipsoid(Math.PI / 2 + Math.sign(0.5 - u) * 0.7 * v, 4),
-  ],
-};
-
 /** @returns {Promise<void>} */
 async function imagePatches() {
-  const places = range(SIDE ** 2).map((i) =>
-    [i % SIDE, Math.floor(i / SIDE)].map((own) => (own + 0.5) / SIDE),
-  );
-  const results = await inTurn(Object.entries(patches), async ([name, patch]) => {
-    const voxels = places.map(([u = 0, v = 0]) => patch(u, v));
-    const [truth, y] = [
-      voxels.map(([region]) => region),
-      withNoise(
-        voxels.map(([, tensor]) => tensor),
-        0.1,
-        1,
-      ),
-    ];
-    const found = [
-      await fitDpMglm(tensors, places, y, { seed: 1 }),
-      await fitKMeans(tensors, y, { k: 2, seed: 1 }),
-    ].map(({ labels }) => labels);
+  const results = await inTurn(Object.keys(patches), async (name) => {
+    const runs = await inTurn(range(5), async (index) => {
+      const seed = FIRST_SEED + index;
+      const { places, tensors: y, regions } = drawPatch(name, seed);
+      const model = await fitDpMglm(tensors, places, y, { seed });
+      const byMeans = await fitKMeans(tensors, y, { k: 2, seed });
+      return { regions, found: [model.labels, model.coarsen().labels, byMeans.labels] };
+    });
+    /** @type {(method: number) => number[]} */
+    const scores = (method) =>
+      runs.map(({ regions, found }) => adjustedRandIndex(regions, found[method] ?? []));
     return {
-      row: [
-        name,
-        new Set(found[0]).size,
-        purity(truth, found[0] ?? new Int32Array()),
-
-        ...found.map((labels) => adjustedRandIndex(truth, labels)),
-      ],
-      partitions: [truth, ...found],
+      row: [name, ...range(3).map((method) => spreadOf(scores(method), 2))],
+      partitions: runs.slice(0, 1).flatMap(({ regions, found }) => [regions, ...found]),
     };
   });
   printTable(
-    ["Patch", "Clusters", "Their purity", "DP-MGLM", "k-means"],
+    ["Patch", "Clusters", "Groups of `coarsen()`", "k-means, told k"],
     results.map(({ row }) => row),
   );
   const zoom = 6;
@@ -218,6 +189,7 @@ async function brainSlice() {
   const methods = {
     "DP-MGLM": (await fitDpMglm(tensors, x, y, { seed: 1, sweeps: 400 })).predict(testX),
     MGLM: (await fitMglm(tensors, x, y)).predict(testX),
+    "`fitSmoother`": (await fitSmoother(tensors, x, y)).predict(testX),
     "Mean of 4 neighbours": neighbours(4),
     "Mean of 12 neighbours": neighbours(12),
   };

@@ -1,6 +1,8 @@
 // Arvanitidis, Hansen and Hauberg, "A Locally Adaptive Normal Distribution".
 import {
   adjustedRandIndex,
+  euclidean,
+  fitDpTgmm,
   fitGmm,
   fitLand,
   fitNmf,
@@ -17,7 +19,7 @@ import {
   sleepNight,
   sleepNights,
 } from "../scripts/lib/datasets.mjs";
-import { halfEllipse } from "../synthetic/shapes.js";
+import { halfEllipse, moons, spiral } from "../synthetic/shapes.js";
 import { savePlots } from "./lib/pictures.mjs";
 import { average, inTurn, printTable, range, spreadOf } from "./lib/report.mjs";
 
@@ -92,6 +94,35 @@ async function constants() {
     return [draws, spreadOf(ratios, 3)];
   });
   printTable(["Draws", "Constant, over that from 100,000 draws"], rows);
+}
+
+/** @returns {Promise<void>} The mean log density of fresh rows. */
+async function heldOutDensities() {
+  const sets = Object.entries({ "Noisy arc": halfEllipse, "Two moons": moons, Spiral: spiral });
+  const rows = await inTurn(sets, async ([name, draw]) => {
+    const k = draw === moons ? 2 : 1;
+    const runs = await inTurn(range(5), async (seed) => {
+      const [points, fresh] = [draw(300, seed).points, draw(1000, 100 + seed).points];
+      const mixture = await fitDpTgmm(euclidean(2), points, { seed });
+      const models = [
+        await fitLand(points, { k, seed }),
+        await fitGmm(points, { k, seed }),
+        mixture,
+      ];
+      return [
+        ...models.map((model) => average(model.logDensity(fresh))),
+        mixture.components.length,
+      ];
+    });
+    return [
+      name,
+      k,
+      ...range(4).map((column) =>
+        average(runs.map((run) => Number(run[column]))).toFixed(column < 3 ? 2 : 0),
+      ),
+    ];
+  });
+  printTable(["Data", "k", "LAND", "k Gaussians", "DP mixture", "Its components"], rows);
 }
 
 /** @returns {Promise<void>} */
@@ -271,6 +302,7 @@ async function timeByDimension() {
 export const experiments = [
   { name: "land Fig. 4 and model selection", needsData: false, run: halfEllipses },
   { name: "land Fig. 8", needsData: false, run: constants },
+  { name: "land held-out density", needsData: false, run: heldOutDensities },
   { name: "land shapes", needsData: true, run: standardShapes },
   { name: "land MNIST and motion capture", needsData: true, run: digitsAndPoses },
   { name: "land sleep", needsData: true, run: sleepStages },
