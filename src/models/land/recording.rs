@@ -43,5 +43,7 @@ pub fn stretch_of(points: &Points) -> Option<usize> {
         let others = (0..count).filter(|other| other.abs_diff(row) > stretch);
         others.map(|other| squared_distance(frame(row), frame(other))).fold(f64::MAX, f64::min)
     });
-    (to_other_pass < RETURN * moved(stretch)).then_some(stretch)
+    // Where other passes are within half a step, a frame's own pass tells no more than they do.
+    let has_near_copies = to_other_pass > moved(1) / 4.0;
+    (has_near_copies && to_other_pass < RETURN * moved(stretch)).then_some(stretch)
 }

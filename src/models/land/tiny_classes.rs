@@ -2,14 +2,15 @@
 
 use crate::fit::pause;
 use crate::geometry::Points;
-use crate::geometry::neighbours::nearest_rows;
+use crate::geometry::neighbours::{Neighbour, nearest_rows};
 use crate::numerics::vector::quantile;
 
 const LEAST_ROWS: usize = 3;
 const MOST_ROWS: usize = 20;
 /// A class has at most one row in so many.
 const RARITY: usize = 20;
-/// The way to any other row is so many times the class's own width, and that of as many ordinary rows.
+/// The way to any other row is so many times the class's own width, and that of an ordinary
+/// neighbourhood. Without the second, chance would cut such classes off a thin curve.
 const ISOLATION: f64 = 5.0;
 /// The search starts from about so many rows, besides the suspects.
 const SEEDS: usize = 2000;
@@ -27,14 +28,10 @@ pub async fn find(points: &Points, suspects: &[usize]) -> Vec<Vec<usize>> {
         surroundings.push(nearest_rows(points, points.row(seed), most_rows));
         pause().await;
     }
+    let reach = |near: &Vec<Neighbour>| near.last().map_or(0.0, |last| last.squared_distance);
+    let usual = quantile(&Vec::from_iter(surroundings[..spaced.len()].iter().map(reach)), 0.5);
     let mut classes: Vec<Vec<usize>> = Vec::new();
     for size in (LEAST_ROWS..=most_rows).rev() {
-        let widths = surroundings[..spaced.len()].iter().filter_map(|near| near.get(size - 2));
-        let widths = Vec::from_iter(widths.map(|last| last.squared_distance));
-        if widths.is_empty() {
-            continue;
-        }
-        let usual = quantile(&widths, 0.5);
         for (&seed, near) in seeds.iter().zip(&surroundings).filter(|(_, near)| near.len() >= size)
         {
             let width = near[size - 2].squared_distance.max(usual);
