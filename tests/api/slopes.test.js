@@ -250,6 +250,29 @@ describe("DP-MGLM's coarsen", () => {
     }
   });
 
+  /** How many groups `coarsen` finds in each of ten draws of a line with the given noise. */
+  async function countsOfGroups(drawNoise) {
+    const counts = [];
+    for (const seed of range(10)) {
+      const random = randomSource(seed);
+      const x = range(300).map(() => random.uniform());
+      const y = x.map((t) => [t + drawNoise(t, random)]);
+      const model = await ms.fitDpMglm(line, x, y, { seed, sweeps: 200 });
+      counts.push(model.coarsen().groups.length);
+    }
+    return counts;
+  }
+
+  test("leaves a line whole in most draws, where half of it has ten times the noise", async () => {
+    const counts = await countsOfGroups((t, { normal }) => (t < 0.5 ? 0.03 : 0.3) * normal());
+    expect(average(counts.map((count) => count === 1))).toBeGreaterThan(0.5);
+  });
+
+  test("keeps two parallel branches apart", async () => {
+    const branches = (_, { normal, uniform }) => 0.1 * normal() + (uniform() < 0.5 ? 0 : 0.5);
+    expect(await countsOfGroups(branches)).toEqual(Array(10).fill(2));
+  });
+
   test("a model that was saved without groups says what to do", () => {
     const file = new URL("../fixtures/stored/model-v1-dpMglm.json", import.meta.url);
     const model = ms.loadModel(JSON.parse(readFileSync(file, "utf8")).saved);

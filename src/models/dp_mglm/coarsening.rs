@@ -158,8 +158,11 @@ impl<'a> Coarsening<'a> {
     fn strain(&self, first: &Group, second: &Group, union: &Group) -> f64 {
         let (rows, (dim, covariates)) = (union.rows.len() as f64, union.curve.slopes.shape());
         let noise = self.sigma * self.sigma * dim as f64;
-        let added = (union.squared_error - first.squared_error - second.squared_error).max(0.0);
-        let lost_likelihood = rows * dim as f64 / 2.0 * (added / (noise * rows)).ln_1p();
+        let error_apart = first.squared_error + second.squared_error;
+        let added = (union.squared_error - error_apart).max(0.0);
+        // Groups are judged by their own noise where it exceeds σ, which is one for all rows.
+        let added_share = added / error_apart.max(noise * rows);
+        let lost_likelihood = rows * dim as f64 / 2.0 * added_share.ln_1p();
         // Schwarz's penalty for a second surface. Rows that the covariates do not place were placed by
         // their residuals, which flatters two surfaces, so the cost of their labels is added.
         let penalty = (dim * (covariates + 1)) as f64 * rows.ln() / 2.0;
