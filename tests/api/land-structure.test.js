@@ -125,6 +125,18 @@ describe("a tiny, tight class", () => {
     const model = await fitLand(target.points, { k: 6, seed: 1 });
     expect(adjustedRandIndex(target.labels, model.labels)).toBe(1);
   });
+
+  testWithData("the three clumps beside the rings of graves_ring_outliers are found", async () => {
+    const rings = benchmarkSet("graves_ring_outliers");
+    const model = await fitLand(rings.points, { k: 5, seed: 1 });
+    expect(adjustedRandIndex(rings.labels, model.labels)).toBe(1);
+  });
+
+  testWithData("is not cut by chance from the thin spirals of wut_mk2", async () => {
+    const spirals = benchmarkSet("wut_mk2");
+    const model = await fitLand(spirals.points, { k: 2, seed: 1 });
+    expect(adjustedRandIndex(spirals.labels, model.labels)).toBe(1);
+  });
 });
 
 describe("the number of components", () => {

@@ -12,6 +12,8 @@ const RARITY: usize = 20;
 /// The way to any other row is so many times the class's own width, and that of an ordinary
 /// neighbourhood. Without the second, chance would cut such classes off a thin curve.
 const ISOLATION: f64 = 5.0;
+/// The rows of an ordinary neighbourhood.
+const NEIGHBOURS: usize = 10;
 /// The search starts from about so many rows, besides the suspects.
 const SEEDS: usize = 2000;
 
@@ -28,7 +30,9 @@ pub async fn find(points: &Points, suspects: &[usize]) -> Vec<Vec<usize>> {
         surroundings.push(nearest_rows(points, points.row(seed), most_rows));
         pause().await;
     }
-    let reach = |near: &Vec<Neighbour>| near.last().map_or(0.0, |last| last.squared_distance);
+    let reach = |near: &Vec<Neighbour>| {
+        near.iter().take(NEIGHBOURS).next_back().map_or(0.0, |last| last.squared_distance)
+    };
     let usual = quantile(&Vec::from_iter(surroundings[..spaced.len()].iter().map(reach)), 0.5);
     let mut classes: Vec<Vec<usize>> = Vec::new();
     for size in (LEAST_ROWS..=most_rows).rev() {
