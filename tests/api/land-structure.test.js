@@ -84,6 +84,22 @@ describe("background noise", () => {
       expect(await fitLand(points, quick)).not.toHaveProperty("background");
   });
 
+  test.each([
+    [1, 30],
+    [2, 20],
+    [2, 80],
+    [4, 40],
+  ])("is seldom a diffuse cluster, in %i dimensions and of %i rows", async (dim, count) => {
+    let found = 0;
+    for (const seed of range(20)) {
+      const { normal } = randomSource(100 + seed);
+      const diffuse = range(count).map(() => range(dim).map((axis) => 4 * normal() + 20 * !axis));
+      const points = [...blobs([Array(dim).fill(0)], 400, seed), ...diffuse];
+      found += "background" in (await fitLand(points, quick));
+    }
+    expect(found).toBeLessThanOrEqual(4);
+  });
+
   test("is found beside a constant column", async () => {
     const points = amongNoise(moons(540, 1).points, 0.1, 1).map((point) => [...point, 7]);
     expectClose((await fitLand(points, quick)).background.weight, 0.1, 0.03);

@@ -5,6 +5,8 @@
 //! have small ones. So the ranks are fitted by a Weibull law, which follows the tails of clusters,
 //! with and without a uniform floor.
 
+use std::f64::consts::E;
+
 use super::Background;
 use super::gaps::distinct_sample;
 use crate::fit::pause;
@@ -65,7 +67,21 @@ pub async fn find(points: &Points, units: &[f64]) -> Option<Background> {
         background.rows.extend((ranking.rank(scaled.row(row)) > floor.least_rank).then_some(row));
         pause().await;
     }
-    Some(background)
+    (!is_diffuse_cluster(&points.select(&background.rows), &background)).then_some(background)
+}
+
+/// Whether one peak explains the sparse rows better than the box does. The peak is Laplace's, which
+/// a few rows from the other clusters' tails do not flatten.
+fn is_diffuse_cluster(sparse: &Points, area: &Background) -> bool {
+    let gain_of_peak = |column: usize| {
+        let values = sparse.column(column);
+        let median = quantile(&values, 0.5);
+        let deviation =
+            values.iter().map(|value| (value - median).abs()).sum::<f64>() / values.len() as f64;
+        let side = area.high[column] - area.low[column];
+        (deviation > 0.0).then(|| (side / (2.0 * E * deviation)).ln())
+    };
+    (0..sparse.width()).filter_map(gain_of_peak).sum::<f64>() > 0.0
 }
 
 /// Each rounded value moved to a random place in its cell. Rows that are heaped on a lattice would
