@@ -62,6 +62,16 @@ impl Tile {
 }
 
 impl Points {
+    /// Every row, loaded once for use with many charts.
+    pub(crate) fn tiles(&self) -> Vec<Tile> {
+        let load = |rows| {
+            let mut tile = Tile::default();
+            tile.load(self, &rows);
+            tile
+        };
+        Tile::cut(self, Rows::Range(0..self.len())).map(load).collect()
+    }
+
     /// The coordinates of some rows in a chart.
     pub(crate) async fn logs(&self, chart: &dyn Chart, rows: Rows<'_>) -> Result<Self> {
         let mut values = Vec::with_capacity(rows.len() * chart.dim());

@@ -70,12 +70,7 @@ impl<'a> Ruler<'a> {
     async fn new(rows: &'a Dataset, columns: &'a Dataset, is_square: bool) -> Result<Self> {
         let manifold = rows.manifold();
         if !manifold.is_flat() {
-            let load = |rows| {
-                let mut tile = Tile::default();
-                tile.load(columns, &rows);
-                tile
-            };
-            let tiles = Tile::cut(columns, columns.all_rows()).map(load).collect();
+            let tiles = columns.tiles();
             return Ok(Self::Curved { rows, columns, tiles, logs: TileLogs::default() });
         }
         // Coordinates that are the points themselves keep every digit of their differences.

@@ -6,7 +6,7 @@ use super::space::Metric;
 use crate::dense::{Grid, Quantized, Source};
 use crate::error::Result;
 use crate::fit::pause;
-use crate::geometry::{Chart, Manifold, Points, Tile, TileLogs};
+use crate::geometry::{Chart, Manifold, Points, TileLogs};
 use crate::numerics::lanes::flatten;
 
 /// The error of a quick Log's length, both relative and absolute, is far below this.
@@ -157,12 +157,7 @@ async fn coordinates(chart: &dyn Chart, rows: &dyn Source) -> Result<Points> {
 
 /// The squared length of each column's Log from each row.
 async fn quick_logs(manifold: &dyn Manifold, rows: &Points, columns: &Points) -> Result<Vec<f64>> {
-    let mut tiles = Vec::new();
-    for members in Tile::cut(columns, (0..columns.len()).into()) {
-        let mut tile = Tile::default();
-        tile.load(columns, &members);
-        tiles.push(tile);
-    }
+    let tiles = columns.tiles();
     let mut logs = TileLogs::default();
     let mut table = Vec::with_capacity(rows.len() * columns.len());
     for row in rows.rows() {
