@@ -46,7 +46,11 @@ struct Edges {
 }
 
 /// n·pᵢⱼ = (pⱼ|ᵢ + pᵢ|ⱼ) / 2, so a row's weights sum to one on average.
-pub struct Affinities(Vec<Vec<Edges>>);
+pub struct Affinities {
+    edges: Vec<Edges>,
+    /// Where each row's edges start, and where the last one's end.
+    starts: Vec<usize>,
+}
 
 impl Affinities {
     pub async fn new(neighbours: &[Vec<Found>], perplexity: f64) -> Self {
@@ -66,12 +70,41 @@ impl Affinities {
             }
             edges
         };
-        let mut packed = Vec::with_capacity(neighbours.len());
-        for edges in NeighbourGraph::new(lists).undirected(&half).await {
-            packed.push(edges.chunks(4).map(pack).collect());
+        let rows = NeighbourGraph::new(lists).undirected(&half).await;
+        let mut packed = Self::with_room(rows.iter().map(|edges| edges.len().div_ceil(4)).sum());
+        for edges in rows {
+            packed.edges.extend(edges.chunks(4).map(pack));
+            packed.starts.push(packed.edges.len());
             pause().await;
         }
-        Self(packed)
+        packed
+    }
+
+    fn with_room(packs: usize) -> Self {
+        Self { edges: Vec::with_capacity(packs), starts: vec![0] }
+    }
+
+    #[inline]
+    fn edges_of(&self, row: usize) -> &[Edges] {
+        &self.edges[self.starts[row]..self.starts[row + 1]]
+    }
+
+    /// The same edges, where row i is the one that was `order[i]`.
+    pub async fn renumbered(&self, order: &[u32]) -> Self {
+        let mut new_numbers = vec![0; order.len()];
+        for (&old, new) in order.iter().zip(0..) {
+            new_numbers[old as usize] = new;
+        }
+        let mut renumbered = Self::with_room(self.edges.len());
+        for &old in order {
+            for &Edges { others, weights } in self.edges_of(old as usize) {
+                let others = others.map(|other| new_numbers[other as usize]);
+                renumbered.edges.push(Edges { others, weights });
+            }
+            renumbered.starts.push(renumbered.edges.len());
+            pause().await;
+        }
+        renumbered
     }
 
     /// Σⱼ n·pᵢⱼ wᵢⱼ (yⱼ − yᵢ), where wᵢⱼ = 1 / (1 + |yᵢ − yⱼ|²).
@@ -81,7 +114,7 @@ impl Affinities {
         let y = f32x4::splat(places[row][1]);
         let mut pull_x = f32x4::ZERO;
         let mut pull_y = f32x4::ZERO;
-        for Edges { others, weights } in &self.0[row] {
+        for Edges { others, weights } in self.edges_of(row) {
             let place = |lane: usize| places[others[lane] as usize];
             let [a, b, c, d] = [place(0), place(1), place(2), place(3)];
             let gap_x = f32x4::from_array([a[0], b[0], c[0], d[0]]) - x;

@@ -4,7 +4,8 @@
 //! Σⱼ (α pᵢⱼ − wᵢⱼ / Z) wᵢⱼ (yᵢ − yⱼ). The exaggeration α falls to 1, and the learning rate is n / α.
 
 use super::affinities::Affinities;
-use super::repulsion::{Repulsion, Sources, Tree};
+use super::repulsion::repel_branch;
+use super::tree::Tree;
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
 
@@ -19,13 +20,16 @@ const GAIN_FACTOR: f32 = 0.8;
 const LEAST_GAIN: f32 = 0.01;
 /// No coordinate moves further in one step, lest a row be thrown out of its cluster.
 const LONGEST_MOVE: f32 = 5.0;
-const TASK_LEAVES: usize = 64;
+/// The steps at which rows are stored afresh in the tree's order. By the last, few still travel far.
+const SORTING_STEPS: [usize; 2] = [30, EXAGGERATED_STEPS];
 const TASK_ROWS: usize = 2048;
 /// The forces on fewer rows are quicker to find than to send to another replica.
 const LEAST_SHARED_ROWS: usize = 8000;
 
 pub struct Descent {
-    pub places: Vec<[f32; 2]>,
+    /// The caller's number for each of the rows here.
+    rows: Vec<u32>,
+    places: Vec<[f32; 2]>,
     affinities: Affinities,
     tree: Tree,
     velocities: Vec<[f32; 2]>,
@@ -35,13 +39,31 @@ pub struct Descent {
 impl Descent {
     pub fn new(places: Vec<[f32; 2]>, affinities: Affinities) -> Self {
         let rows = places.len();
-        let velocities = vec![[0.0; 2]; rows];
-        Self { places, affinities, tree: Tree::new(rows), velocities, gains: vec![[1.0; 2]; rows] }
+        Self {
+            rows: (0..rows as u32).collect(),
+            places,
+            affinities,
+            tree: Tree::new(rows),
+            velocities: vec![[0.0; 2]; rows],
+            gains: vec![[1.0; 2]; rows],
+        }
+    }
+
+    /// In the caller's order.
+    pub fn places(&self) -> Vec<[f32; 2]> {
+        let mut places = self.places.clone();
+        for (&row, &place) in self.rows.iter().zip(&self.places) {
+            places[row as usize] = place;
+        }
+        places
     }
 
     pub async fn step(&mut self, step: usize, replicas: &Replicas) -> Result<()> {
         self.tree.rebuild(&self.places);
         pause().await;
+        if SORTING_STEPS.contains(&step) {
+            self.sort_rows().await;
+        }
         let solo = Replicas::solo();
         let replicas = if self.places.len() >= LEAST_SHARED_ROWS { replicas } else { &solo };
         let pulls = self.attractions(replicas).await?;
@@ -52,7 +74,8 @@ impl Descent {
         let faded = (step as f64 / EXAGGERATED_STEPS as f64).min(1.0);
         let exaggeration = libm::pow(FIRST_EXAGGERATION.into(), 1.0 - faded);
         let repulsion_share = (pushes.len() as f64 / exaggeration / kernel_total.max(1e-6)) as f32;
-        for (row, push) in self.tree.rows_of(0..self.tree.leaf_count()).zip(pushes) {
+        for (member, push) in self.tree.members.iter().zip(pushes) {
+            let row = member.row as usize;
             for axis in 0..2 {
                 let downhill = pulls[2 * row + axis] + repulsion_share * push[axis];
                 let velocity = &mut self.velocities[row][axis];
@@ -69,7 +92,17 @@ impl Descent {
         Ok(())
     }
 
-    /// Each row's x and y. The edges are far too many for the cache, so they are read in their own order.
+    /// Puts neighbours on the map side by side in memory, since a large map does not fit the cache.
+    async fn sort_rows(&mut self) {
+        let order = self.tree.renumber();
+        self.rows = reordered(&self.rows, &order);
+        self.places = reordered(&self.places, &order);
+        self.velocities = reordered(&self.velocities, &order);
+        self.gains = reordered(&self.gains, &order);
+        self.affinities = self.affinities.renumbered(&order).await;
+    }
+
+    /// Each row's x and y.
     async fn attractions(&self, replicas: &Replicas) -> Result<Vec<f32>> {
         let rows = self.places.len();
         let of_task = async |task: usize| {
@@ -84,19 +117,12 @@ impl Descent {
 
     /// Each row's x and y and its part of Z, in the tree's order of the rows.
     async fn repulsions(&self, replicas: &Replicas) -> Result<Vec<f32>> {
-        let leaves = self.tree.leaf_count();
-        let mut sources = Sources::default();
-        let of_task = async |task: usize| {
-            let mut pushes = Vec::new();
-            for leaf in task * TASK_LEAVES..leaves.min((task + 1) * TASK_LEAVES) {
-                self.tree.list_sources(leaf, &mut sources);
-                for row in self.tree.rows_of(leaf..leaf + 1) {
-                    let Repulsion { push: [x, y], kernel_sum } = sources.repel(self.places[row]);
-                    pushes.extend([x, y, kernel_sum]);
-                }
-            }
-            Ok(pushes)
-        };
-        Ok(replicas.collect(leaves.div_ceil(TASK_LEAVES), of_task).await?.concat())
+        let branches = self.tree.branches(TASK_ROWS);
+        let of_task = async |task: usize| Ok(repel_branch(&self.tree, branches[task]));
+        Ok(replicas.collect(branches.len(), of_task).await?.concat())
     }
+}
+
+fn reordered<T: Copy>(values: &[T], order: &[u32]) -> Vec<T> {
+    order.iter().map(|&row| values[row as usize]).collect()
 }

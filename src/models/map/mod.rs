@@ -2,13 +2,15 @@
 //!
 //! It is t-SNE (van der Maaten and Hinton, "Visualizing Data using t-SNE"). `affinities` weighs each
 //! row's neighbours, `start` lays the rows out roughly, and `descent` moves them, with `repulsion`
-//! keeping them apart. `placing` adds new rows.
+//! keeping them apart by the `field` of a `tree` of boxes. `placing` adds new rows.
 
 mod affinities;
 mod descent;
+mod field;
 mod placing;
 mod repulsion;
 mod start;
+mod tree;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -164,13 +166,14 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
             let mut descent = Descent::new(places, affinities);
             for percent in SEARCH_END..100 {
                 let first_step = |percent| STEPS * (percent - SEARCH_END) / (100 - SEARCH_END);
-                report(percent, &descent.places).await;
+                report(percent, &descent.places()).await;
                 for step in first_step(percent)..first_step(percent + 1) {
                     descent.step(step, replicas).await?;
                 }
             }
-            neighbors_kept = share_kept(&neighbours, &descent.places).await?;
-            map.coordinates = of_all_rows(&descent.places, &distinct);
+            let places = descent.places();
+            neighbors_kept = share_kept(&neighbours, &places).await?;
+            map.coordinates = of_all_rows(&places, &distinct);
         }
         map.diagnostics = MapDiagnostics { converged: true, neighbors_kept };
         reporter.report((100, 100), (), || Ok(map.clone())).await;
