@@ -3,15 +3,19 @@
 
 use wide::{i16x8, i32x4};
 
-/// Nine sums and their operands fill the 16 registers that wasm gets on x86.
-pub const TILE: usize = 3;
+/// Six sums and their operands fit the registers that wasm gets on x86. Nine spill, and are slower.
+pub const TILE_ROWS: usize = 2;
+pub const TILE_COLUMNS: usize = 3;
 
 /// The dot product of each row with each column.
 #[inline(never)]
-pub fn tile(rows: [&[i16x8]; TILE], columns: [&[i16x8]; TILE]) -> [[i32; TILE]; TILE] {
+pub fn tile(
+    rows: [&[i16x8]; TILE_ROWS],
+    columns: [&[i16x8]; TILE_COLUMNS],
+) -> [[i32; TILE_COLUMNS]; TILE_ROWS] {
     let length = rows[0].len();
     let (rows, columns) = (rows.map(|row| &row[..length]), columns.map(|own| &own[..length]));
-    let mut sums = [[i32x4::ZERO; TILE]; TILE];
+    let mut sums = [[i32x4::ZERO; TILE_COLUMNS]; TILE_ROWS];
     for index in 0..length {
         for (sums, row) in sums.iter_mut().zip(rows) {
             for (sum, column) in sums.iter_mut().zip(columns) {
@@ -19,7 +23,7 @@ pub fn tile(rows: [&[i16x8]; TILE], columns: [&[i16x8]; TILE]) -> [[i32; TILE]; 
             }
         }
     }
-    let mut products = [[0; TILE]; TILE];
+    let mut products = [[0; TILE_COLUMNS]; TILE_ROWS];
     for (products, sums) in products.iter_mut().zip(sums) {
         for (product, sum) in products.iter_mut().zip(sums) {
             *product = sum.reduce_add();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use wide::i16x8;
 
 use super::packed::zeros_in_steps;
-use super::product::{TILE, squared_length, tile};
+use super::product::{TILE_COLUMNS, TILE_ROWS, squared_length, tile};
 use super::vectors::Source;
 use crate::fit::pause;
 use crate::numerics::vector::{add_scaled, dot, norm};
@@ -13,7 +13,7 @@ use crate::numerics::vector::{add_scaled, dot, norm};
 /// The furthest row, in steps of the grid. With rounding on top, a squared distance fits 32 bits.
 const RADIUS: f64 = 32_000.0;
 /// Rows that stay in the cache while the columns pass by.
-const BLOCK: usize = 16 * TILE;
+const BLOCK: usize = 24 * TILE_ROWS;
 /// Adding this to a small number leaves the nearest integer in the low bits.
 const INTEGER_SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
 
@@ -113,7 +113,7 @@ impl Quantized {
         visit: &mut dyn FnMut(usize, &[u32]),
     ) {
         let mut squared = vec![0; BLOCK.min(rows.len()) * columns.len()];
-        let stretch = TILE * 16_000_usize.div_ceil(self.stride);
+        let stretch = TILE_COLUMNS * 16_000_usize.div_ceil(self.stride);
         for block in rows.chunks(BLOCK) {
             for first in (0..columns.len()).step_by(stretch) {
                 let part = first..columns.len().min(first + stretch);
@@ -136,17 +136,17 @@ impl Quantized {
         out: &mut [u32],
     ) {
         // A tile at the edge repeats its last row.
-        let three = |list: &[u32], first: usize| {
-            let last = list.len() - 1;
-            [first, last.min(first + 1), last.min(first + 2)]
-                .map(|place| (place, list[place] as usize))
+        let entry = |list: &[u32], place: usize| {
+            let place = place.min(list.len() - 1);
+            (place, list[place] as usize)
         };
-        for first_column in part.step_by(TILE) {
-            let across = three(columns, first_column);
+        for first in part.step_by(TILE_COLUMNS) {
+            let across =
+                [entry(columns, first), entry(columns, first + 1), entry(columns, first + 2)];
             let right = [others.row(across[0].1), others.row(across[1].1), others.row(across[2].1)];
-            for first_row in (0..rows.len()).step_by(TILE) {
-                let down = three(rows, first_row);
-                let left = [self.row(down[0].1), self.row(down[1].1), self.row(down[2].1)];
+            for first_row in (0..rows.len()).step_by(TILE_ROWS) {
+                let down = [entry(rows, first_row), entry(rows, first_row + 1)];
+                let left = [self.row(down[0].1), self.row(down[1].1)];
                 for (products, (place, row)) in tile(left, right).into_iter().zip(down) {
                     for (product, (offset, column)) in products.into_iter().zip(across) {
                         out[place * columns.len() + offset] =
