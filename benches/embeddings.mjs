@@ -20,6 +20,15 @@ function meanCosine({ data, shape: [rows = 0, width = 0] }, labels) {
   return sums.reduce((total, sum) => total + Math.hypot(...sum), 0) / rows;
 }
 
+/**
+ * 50,000 rows of 384 in 100 clusters, and the first tenth of them.
+ * @returns {ReturnType<typeof embeddingClusters> & { tenth: { data: Float32Array, shape: number[] } }}
+ */
+export function manyEmbeddings() {
+  const all = embeddingClusters({ rows: 50_000, width: 384, k: 100, noise: 1.5, seed: 1 });
+  return { ...all, tenth: { data: all.points.data.subarray(0, 5000 * 384), shape: [5000, 384] } };
+}
+
 /** @type {import("./measure.mjs").Workload[]} */
 export const embeddingWorkloads = [
   {
@@ -65,14 +74,7 @@ export const embeddingWorkloads = [
       "30 s and 400 MB; 15× the cost of 5,000; two workers 1.6× as fast as one; aborts in 100 ms",
     needsData: false,
     async run() {
-      const { points, labels } = embeddingClusters({
-        rows: 50_000,
-        width: 384,
-        k: 100,
-        noise: 1.5,
-        seed: 1,
-      });
-      const tenth = { data: points.data.subarray(0, 5000 * 384), shape: [5000, 384] };
+      const { points, labels, tenth } = manyEmbeddings();
       const before = process.memoryUsage.rss() - points.data.byteLength;
       let [last, longest] = [performance.now(), 0];
       const watch = setInterval(() => {

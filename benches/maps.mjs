@@ -4,7 +4,7 @@ import { realSet } from "../experiments/embeddings/cases.mjs";
 import { classesInPlace, neighboursKept } from "../experiments/embeddings/maps.mjs";
 import { seeded } from "../experiments/scoreboard/random.mjs";
 import { sentenceEmbeddings } from "../scripts/lib/datasets.mjs";
-import { embeddingClusters } from "../synthetic/embeddings.js";
+import { manyEmbeddings } from "./embeddings.mjs";
 import { peer, profiling, timed } from "./measure.mjs";
 
 /** An abort is timed after each of these delays, in milliseconds. */
@@ -69,14 +69,7 @@ export const mapWorkloads = [
     target: "60 s and 500 MB; 15× the cost of 5,000",
     needsData: false,
     async run() {
-      const { points } = embeddingClusters({
-        rows: 50_000,
-        width: 384,
-        k: 100,
-        noise: 1.5,
-        seed: 1,
-      });
-      const tenth = { data: points.data.subarray(0, 5000 * 384), shape: [5000, 384] };
+      const { points, tenth } = manyEmbeddings();
       const before = process.memoryUsage.rss() - points.data.byteLength;
       const all = await timed(1, () => ms.fitMap("cosine", points, { seed: 1 }));
       const megabytes = (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20;
