@@ -9,13 +9,17 @@ use std::ops::Range;
 use super::ruler::{Ruler, Side};
 use super::shortlist::{Found, Shortlist, Sought};
 use crate::error::Result;
-use crate::fit::Replicas;
+use crate::fit::{Replicas, pause};
 use crate::geometry::Groups;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, rising_order};
 
-/// Queries of one task. They are from one cell, so they mostly visit the same others.
+/// Queries of one task. In few dimensions they are from one cell, and mostly visit the same others.
 const TASK_QUERIES: usize = 144;
+/// In many dimensions they scatter. A task then takes enough for so many to share each cell that
+/// is fetched from memory, up to the most.
+const VISITORS_PER_CELL: usize = 32;
+const MOST_TASK_QUERIES: usize = 1200;
 /// Points that the queries meet at once.
 const BLOCK_COLUMNS: usize = 480;
 /// With fewer queries than this for each pivot, sorting the points costs more than it saves.
@@ -58,8 +62,13 @@ impl Cells {
             true => by_cell(&nearest_pivots(ruler, Side::Queries, &pivots, replicas).await?),
             false => members.clone(),
         };
-        let tasks =
-            queries.0.iter().flat_map(|cell| cell.chunks(TASK_QUERIES)).map(Vec::from).collect();
+        let tasks = if ruler.can_prune() {
+            queries.0.iter().flat_map(|cell| cell.chunks(TASK_QUERIES)).map(Vec::from).collect()
+        } else {
+            let size =
+                (VISITORS_PER_CELL * homes.len() / budget).clamp(TASK_QUERIES, MOST_TASK_QUERIES);
+            queries.0.concat().chunks(size).map(Vec::from).collect()
+        };
         Ok(Self { pivots, members, radii, tasks, budget, nearest: vec![Vec::new(); query_count] })
     }
 
@@ -90,8 +99,11 @@ impl Cells {
         let mut to_pivots = ruler.table(Side::Queries, queries, &self.pivots).await?;
         to_pivots.iter_mut().for_each(|squared| *squared = squared.sqrt());
         let to_pivots: Vec<&[f64]> = to_pivots.chunks_exact(self.pivots.len()).collect();
-        let bounds: Vec<Vec<f64>> =
-            to_pivots.iter().map(|lengths| self.lower_bounds(lengths, ruler)).collect();
+        let mut bounds = Vec::with_capacity(queries.len());
+        for lengths in &to_pivots {
+            bounds.push(self.lower_bounds(lengths, ruler));
+            pause().await;
+        }
         let mut lists = vec![Shortlist::EMPTY; queries.len()];
         for cell in rising_order(to_pivots[0]) {
             let is_visitor = |&place: &usize| {

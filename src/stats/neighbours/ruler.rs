@@ -11,6 +11,8 @@ use crate::numerics::lanes::flatten;
 
 /// The error of a quick Log's length, both relative and absolute, is far below this.
 const QUICK_LOG_ERROR: f64 = 1e-6;
+/// In more dimensions than this, the triangle inequality rules out too few cells to pay.
+const MOST_PRUNED_DIM: usize = 12;
 
 pub struct Ruler<'a> {
     metric: Metric,
@@ -91,12 +93,13 @@ impl<'a> Ruler<'a> {
         self.queries.is_some()
     }
 
-    /// The intrinsic dimension of the space, or one more.
-    pub fn dim(&self) -> usize {
-        match &self.metric {
+    /// Whether the space has so few dimensions that a search can rule out most cells.
+    pub fn can_prune(&self) -> bool {
+        let dim = match &self.metric {
             Metric::Geodesic(manifold) | Metric::Chord(manifold) => manifold.dim(),
             _ => self.points.width(),
-        }
+        };
+        dim <= MOST_PRUNED_DIM
     }
 
     /// Whether rough lengths come from the integer matrix product.

@@ -8,8 +8,6 @@ use crate::error::Result;
 use crate::fit::Replicas;
 
 const ROUNDS: usize = 40;
-/// In more dimensions than this, the triangle inequality rules out too few cells to pay.
-const MOST_PRUNED_DIM: usize = 12;
 /// The points that an approximate search measures for each query.
 const BUDGET: usize = 2000;
 /// On a curved manifold it measures fewer: so many numbers' worth, but no fewer points than the least.
@@ -35,7 +33,7 @@ impl<'a> Search<'a> {
         let ruler = sought.ruler;
         let points = ruler.rows(Side::Points).count();
         let budget = if is_exact { points } else { budget_of(sought) };
-        let can_prune = ruler.dim() <= MOST_PRUNED_DIM;
+        let can_prune = ruler.can_prune();
         let method = if !can_prune && !ruler.has_own_queries() && points <= 2 * budget {
             Method::AllPairs(AllPairs::new(points))
         } else {
