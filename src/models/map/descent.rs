@@ -22,6 +22,8 @@ const LEAST_GAIN: f32 = 0.01;
 const LONGEST_MOVE: f32 = 5.0;
 /// The steps at which rows are stored afresh in the tree's order. By the last, few still travel far.
 const SORTING_STEPS: [usize; 2] = [30, EXAGGERATED_STEPS];
+/// The tree turns by this at each step. Boxes that stayed put would leave seams in a dense map.
+const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 const TASK_ROWS: usize = 2048;
 /// The forces on fewer rows are quicker to find than to send to another replica.
 const LEAST_SHARED_ROWS: usize = 8000;
@@ -59,7 +61,7 @@ impl Descent {
     }
 
     pub async fn step(&mut self, step: usize, replicas: &Replicas) -> Result<()> {
-        self.tree.rebuild(&self.places);
+        self.tree.rebuild(&self.places, GOLDEN_ANGLE * step as f64);
         pause().await;
         if SORTING_STEPS.contains(&step) {
             self.sort_rows().await;

@@ -12,7 +12,7 @@ use super::tree::Tree;
 /// A box is small if its diagonal is less than this times the gap between source and targets.
 const OPENING_RATIO: f32 = 0.8;
 /// Added to every squared gap. The kernel is flat near its peak, so tiny boxes are small at any gap.
-const SOFTENING: f32 = 0.5;
+const SOFTENING: f32 = 0.25;
 
 /// For the rows of one box, in the tree's order: x and y of Σ wᵢⱼ² (yᵢ − yⱼ), and Σ wᵢⱼ, over all
 /// other rows j.
@@ -52,8 +52,9 @@ impl Walk<'_> {
                 let (far, near) = (series.repel(member.place), self.near.repel(member.place));
                 // The row is among its own sources.
                 let kernel_sum = far.kernel_sum + near.kernel_sum - 1.0;
-                let push = |axis: usize| far.push[axis] + near.push[axis];
-                self.pushes.extend([push(0), push(1), kernel_sum]);
+                let [x, y] =
+                    tree.turned_back([far.push[0] + near.push[0], far.push[1] + near.push[1]]);
+                self.pushes.extend([x, y, kernel_sum]);
             }
             return;
         }
@@ -66,7 +67,7 @@ impl Walk<'_> {
     /// Cuts the candidates into boxes that are far, near or undecided. A leaf decides them all.
     #[inline(never)]
     fn sort_sources(&mut self, target: usize, candidates: Range<usize>) {
-        let Tree { members, nodes } = self.tree;
+        let Tree { members, nodes, .. } = self.tree;
         let target = &nodes[target];
         self.far.clear();
         self.near.clear();
@@ -110,7 +111,7 @@ mod tests {
     /// The relative errors of the pushes and of the kernel's total, against sums over all pairs.
     fn errors(places: &[[f32; 2]]) -> [f64; 2] {
         let mut tree = Tree::new(places.len());
-        tree.rebuild(places);
+        tree.rebuild(places, 1.0);
         let branches = tree.branches(500).into_iter();
         let found: Vec<f32> = branches.flat_map(|branch| repel_branch(&tree, branch)).collect();
         assert_eq!(found.len(), 3 * places.len());

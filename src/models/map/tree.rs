@@ -28,21 +28,33 @@ pub struct Tree {
     pub members: Vec<Member>,
     /// In depth-first order.
     pub nodes: Vec<Node>,
+    /// The sine and cosine of the angle by which places in the tree are turned from the map's.
+    turn: (f32, f32),
 }
 
 impl Tree {
     pub fn new(rows: usize) -> Self {
         let members = (0..rows as u32).map(|row| Member { place: [0.0; 2], row }).collect();
-        Self { members, nodes: Vec::new() }
+        Self { members, nodes: Vec::new(), turn: (0.0, 1.0) }
     }
 
-    /// The last order is nearly right, which makes this quick.
-    pub fn rebuild(&mut self, places: &[[f32; 2]]) {
+    /// The boxes lie at an `angle` to the map's axes.
+    pub fn rebuild(&mut self, places: &[[f32; 2]], angle: f64) {
+        let (sine, cosine) = (libm::sin(angle) as f32, libm::cos(angle) as f32);
+        self.turn = (sine, cosine);
         for member in &mut self.members {
-            member.place = places[member.row as usize];
+            let [x, y] = places[member.row as usize];
+            member.place = [cosine * x - sine * y, sine * x + cosine * y];
         }
         self.nodes.clear();
         self.grow(0..places.len());
+    }
+
+    /// A vector of the tree, along the map's axes.
+    #[inline]
+    pub fn turned_back(&self, [x, y]: [f32; 2]) -> [f32; 2] {
+        let (sine, cosine) = self.turn;
+        [cosine * x + sine * y, cosine * y - sine * x]
     }
 
     /// Numbers the rows in the tree's order, and gives the number that each had before.
