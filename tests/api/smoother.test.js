@@ -192,3 +192,15 @@ testWithData("it predicts held-out voxels of a real slice with an R² of 0.9", a
   const model = await ms.fitSmoother(ms.spd(3), ...part(false));
   expect(model.r2(...part(true))).toBeGreaterThan(0.9);
 });
+
+test.each([100, 1000, 1e5, 1e8])("it follows short recordings that start %i apart", async (gap) => {
+  for (const recordings of [2, 5]) {
+    const { normal, uniform } = randomSource(recordings);
+    const times = range(1000).map(() => 10 * uniform());
+    const x = times.map((time, row) => time + gap * (row % recordings));
+    const truth = column(times.map(Math.sin));
+    const y = truth.map(([value]) => [value + 0.2 * normal()]);
+    const smoother = await ms.fitSmoother(line, x, y);
+    expect(errorOf(line, smoother.predict(x), truth)).toBeLessThan(0.2 / 2.5);
+  }
+});

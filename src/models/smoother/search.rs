@@ -12,7 +12,7 @@ use crate::numerics::vector::scaled;
 /// At so many times a covariate's spread, the kernel is flat along it.
 const WIDEST: f64 = 8.0;
 /// The ladder has at most so many rungs, and the whole search at most so many trials.
-const MOST_RUNGS: usize = 30;
+const MOST_RUNGS: usize = 45;
 const MOST_TRIALS: usize = 100;
 /// A change must lower the error by this share.
 const LEAST_GAIN: f64 = 1e-4;
@@ -47,7 +47,7 @@ impl<'a> Search<'a> {
         let mut rung = self.window.bandwidths.clone();
         for _ in 0..MOST_RUNGS {
             rung = scaled(&rung, 0.5);
-            if self.attempt(rung.clone()).await?.is_none_or(|score| score.sparse_share > 0.9) {
+            if self.attempt(rung.clone()).await?.is_none_or(|score| score.is_finest) {
                 break;
             }
         }

@@ -15,13 +15,16 @@ const ENOUGH_PROBES: usize = 4000;
 const ROUGH: f64 = 1e-3;
 /// A kernel that must be widened so much gives the same fit at any smaller bandwidth.
 const FULLY_WIDENED: f64 = 8.0;
+const NEARLY_ALL: f64 = 0.9;
 
 /// How one window fared.
 #[derive(Clone, Copy, Debug)]
 pub struct Score {
     pub mse: f64,
-    /// The shares of the held-out rows whose kernel was fully widened, and whose mean did not converge.
-    pub sparse_share: f64,
+    /// Whether a narrower window would give much the same fit: nearly all kernels were fully
+    /// widened, and nearly all places have a cell of their own.
+    pub is_finest: bool,
+    /// The share of the held-out rows whose mean did not converge.
     pub unsettled_share: f64,
 }
 
@@ -30,6 +33,8 @@ pub struct Validation<'a> {
     /// Each covariate's standard deviation, as its middle 80% suggests.
     pub spreads: Vec<f64>,
     fold_of_row: Vec<usize>,
+    /// The distinct rows of covariates, as a share of all.
+    distinct_share: f64,
 }
 
 impl<'a> Validation<'a> {
@@ -40,7 +45,14 @@ impl<'a> Validation<'a> {
             let robust = (quantile(&values, 0.9) - quantile(&values, 0.1)) / 2.563;
             [robust, deviations[covariate]].into_iter().find(|&one| one > 1e-90).unwrap_or(1.0)
         };
-        Self { data, spreads: (0..data.x.width()).map(spread).collect(), fold_of_row: folds(data) }
+        let order = covariate_order(data);
+        let ties = Vec::from_iter(order.chunk_by(|&a, &b| data.x.row(a) == data.x.row(b)));
+        Self {
+            data,
+            spreads: (0..data.x.width()).map(spread).collect(),
+            fold_of_row: folds(data, &ties),
+            distinct_share: ties.len() as f64 / order.len() as f64,
+        }
     }
 
     pub fn all_rows(&self) -> Vec<u32> {
@@ -66,6 +78,7 @@ impl<'a> Validation<'a> {
         let (x, y) = (&self.data.x, &self.data.y);
         let enough = ENOUGH_PROBES / x.width().pow(2);
         let (mut probes, mut squares, mut sparse, mut unsettled) = (0, 0.0, 0.0, 0.0);
+        let (mut cells, mut places) = (0.0, 0.0);
         for fold in 0..FOLDS {
             let (held, mut kept): (Vec<u32>, Vec<u32>) = self
                 .all_rows()
@@ -78,7 +91,9 @@ impl<'a> Validation<'a> {
             if kept.is_empty() {
                 kept.clone_from(&held);
             }
+            places += self.distinct_share * kept.len() as f64;
             let surface = self.surface(kept, window, ROUGH).await?;
+            cells += surface.cells.x.len() as f64;
             for &row in held.iter().step_by((held.len() / enough).max(1)) {
                 let estimate = surface.estimate(x.row(row as usize), ROUGH, None).await?;
                 squares +=
@@ -91,22 +106,28 @@ impl<'a> Validation<'a> {
         let count = probes as f64;
         Ok(Score {
             mse: squares / count,
-            sparse_share: sparse / count,
+            is_finest: sparse > NEARLY_ALL * count && cells > NEARLY_ALL * places,
             unsettled_share: unsettled / count,
         })
     }
 }
 
-/// Each ten rows, in the order of their covariates, are dealt to the ten folds. So no fold leaves a gap.
-fn folds(data: &Observations) -> Vec<usize> {
+/// The rows by their first covariate, then by their second, and so on.
+fn covariate_order(data: &Observations) -> Vec<usize> {
     let mut order: Vec<usize> = (0..data.x.len()).collect();
     for covariate in (0..data.x.width()).rev() {
         let values: Vec<f64> = order.iter().map(|&row| data.x.row(row)[covariate]).collect();
         order = rising_order(&values).into_iter().map(|position| order[position]).collect();
     }
+    order
+}
+
+/// Each ten rows, in the order of their covariates, are dealt to the ten folds. So no fold leaves a gap.
+/// `ties` has the rows in that order, in runs of equal covariates.
+fn folds(data: &Observations, ties: &[&[usize]]) -> Vec<usize> {
     let (mut stream, mut deck) = (Stream::new(0), Vec::new());
-    let mut fold_of_row = vec![0; order.len()];
-    for tied in order.chunk_by(|&a, &b| data.x.row(a) == data.x.row(b)) {
+    let mut fold_of_row = vec![0; data.x.len()];
+    for tied in ties {
         // A row that is merely repeated would predict itself.
         let are_copies = tied.iter().all(|&row| data.y.row(row) == data.y.row(tied[0]));
         for unit in tied.chunks(if are_copies { tied.len() } else { 1 }) {
