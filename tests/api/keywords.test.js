@@ -1,7 +1,7 @@
 import { clusterKeywords } from "manifold-stats";
 import { expect, test } from "vitest";
 import { sentenceEmbeddings } from "../../scripts/lib/datasets.mjs";
-import { expectFailure, range, testWithData } from "../support/helpers.js";
+import { expectFailure, randomSource, range, testWithData } from "../support/helpers.js";
 
 const labels = [0, 0, 0, 1, 1, 1];
 const english = [
@@ -127,4 +127,25 @@ test("faults are named, and an abort rejects", async () => {
   await expect(
     clusterKeywords(english, labels, { signal: AbortSignal.abort("stop") }),
   ).rejects.toBe("stop");
+});
+
+test("words that all clusters use alike do not fill up a short list", async () => {
+  const common = "the a of to and is in it for my".split(" ");
+  const topics = [
+    ["card", "lost"],
+    ["euro", "rate"],
+    ["code", "pin"],
+  ];
+  const clusters = range(900).map((row) => row % 3);
+  for (const seed of range(5)) {
+    const { uniform } = randomSource(seed);
+    const pick = (words) => words[Math.floor(uniform() * words.length)];
+    const texts = clusters.map((cluster) =>
+      range(12)
+        .map(() => pick(uniform() < 0.2 ? topics[cluster] : common))
+        .join(" "),
+    );
+    const found = await clusterKeywords(texts, clusters);
+    expect(found.map((words) => words.toSorted())).toEqual(topics);
+  }
 });

@@ -31,6 +31,8 @@ const SLICE_MS = 8;
 const PIECE = /[\s\S]{1,400}(?=\s|$)|[\s\S]{1,400}/gu;
 /** A word that is this many times as common in a cluster as outside it gets half of its full score. */
 const HALF_SCORE_RATIO = 10;
+/** A word must be more than this many times as common. Any common word is a little ahead in some cluster. */
+const LEAST_RATIO = 2;
 
 const keywordOptions = fields({ count: whole, locale: v.string("text"), signal: fitFields.signal });
 
@@ -96,7 +98,8 @@ function rankWords(cluster: Tally, all: Tally): string[] {
   for (const [word, inside] of cluster.counts) {
     const total = Number(all.counts.get(word));
     const outside = total - inside;
-    if (inside < leastTexts || inside <= share * total) continue;
+    const isRareOutside = inside * (1 - share) > LEAST_RATIO * outside * share;
+    if (inside < leastTexts || !isRareOutside) continue;
     const likelihood = term(inside, share * total) + term(outside, (1 - share) * total);
     const ratio = inside / share / ((outside + 0.5) / (1 - share));
     scored.push({ word, score: (likelihood * ratio) / (ratio + HALF_SCORE_RATIO) });
