@@ -85,33 +85,63 @@ describe("slopeTest", () => {
     },
   );
 
+  const centered = (values) => values.map((value) => value - average(values));
+  // The squared slope over its variance by the jackknife's formula.
+  const statistic = (x, y) => {
+    const [w, r] = [centered(x), centered(y)];
+    const slope = dot(w, r) / dot(w, w);
+    const terms = w.map((own, row) => (own * (r[row] - slope * own)) / (1 - own ** 2 / dot(w, w)));
+    return dot(w, r) ** 2 / dot(terms, terms);
+  };
+  const expectEnumerated = async (x, y, statistics) => {
+    const exact = average(statistics.map((other) => Number(other >= statistic(x, y) - 1e-12)));
+    const found = await ms.slopeTest(line, x, column(y), { seed: 1, permutations: 40_000 });
+    expectClose(found.statistics, [statistic(x, y)], 1e-9);
+    expectClose(found.pValues, [exact], 0.006);
+  };
+
   test("its p-value is that of all 720 orders of six rows", async () => {
-    const [x, y] = [
-      [1, 2, 4, 5, 7, 11],
-      [0.3, -0.2, 0.9, 0.1, 1.4, 0.8],
-    ];
-    const centered = (values) => values.map((value) => value - average(values));
-    // The squared slope over its variance by the jackknife's formula.
-    const statistic = (order) => {
-      const [w, r] = [centered(order), centered(y)];
-      const slope = dot(w, r) / dot(w, w);
-      const terms = w.map(
-        (own, row) => (own * (r[row] - slope * own)) / (1 - own ** 2 / dot(w, w)),
-      );
-      return dot(w, r) ** 2 / dot(terms, terms);
-    };
+    const x = [1, 2, 4, 5, 7, 11];
+    const y = [0.3, -0.2, 0.9, 0.1, 1.4, 0.8];
     const orders = (values) =>
       values.length === 0
         ? [[]]
         : values.flatMap((first, at) =>
             orders(values.toSpliced(at, 1)).map((rest) => [first, ...rest]),
           );
-    const exact = average(
-      orders(x).map((order) => Number(statistic(order) >= statistic(x) - 1e-12)),
+    await expectEnumerated(
+      x,
+      y,
+      orders(x).map((order) => statistic(order, y)),
     );
-    const found = await ms.slopeTest(line, x, column(y), { seed: 1, permutations: 40_000 });
-    expectClose(found.statistics, [statistic(x)], 1e-9);
-    expectClose(found.pValues, [exact], 0.006);
+  });
+
+  test("its p-value is that of all 4,096 patterns of signs of twelve rows", async () => {
+    const x = range(12);
+    const y = x.map((row) => 0.1 * row + Math.sin(row * row));
+    const flipped = (pattern) =>
+      centered(y).map((value, row) => ((pattern >> row) & 1 ? -value : value));
+    await expectEnumerated(
+      x,
+      y,
+      range(4096).map((pattern) => statistic(x, flipped(pattern))),
+    );
+  });
+
+  test.each([
+    [60, 0.5],
+    [200, 1],
+  ])("it keeps its level on %i rows whose noise follows a skewed covariate", async (rows, tail) => {
+    const unwarned = [];
+    for (const seed of range(1000)) {
+      const { normal } = randomSource(seed);
+      const x = range(rows).map(() => Math.exp(tail * normal()));
+      const y = x.map((value) => [value * normal()]);
+      const { pValues, notes } = await ms.slopeTest(line, x, y, { seed, permutations: 99 });
+      if (notes.length === 0) unwarned.push(Number(pValues[0] <= 0.05));
+    }
+    expect(unwarned.length).toBeGreaterThan(700);
+    expect(average(unwarned)).toBeLessThan(0.07);
   });
 
   test("subjects with slopes of their own mislead it, unless they are named", async () => {

@@ -23,9 +23,6 @@ use crate::numerics::random::Stream;
 use crate::stats::{far_rows, far_rows_warning};
 use score::{Covariate, ScoreTest};
 
-/// Fewer than this cannot show how noisy they are, and have few rearrangements.
-const LEAST_EFFECTIVE_SUBJECTS: f64 = 5.5;
-
 /// The result of [`slope_test`].
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -79,8 +76,8 @@ pub fn slope_test(
         let (mut tests, mut correlation) = (Vec::new(), 0.0_f64);
         for index in 0..x.width() {
             let covariate = Covariate::new(&x, index, &subjects).await?;
-            let effective = covariate.effective_subjects();
-            if effective < LEAST_EFFECTIVE_SUBJECTS {
+            if covariate.rests_on_few() {
+                let effective = covariate.effective_subjects;
                 notes.push(InferenceWarning::FewCarrySlope { covariate: index, effective }.into());
             }
             let residuals = if x.width() == 1 {

@@ -15,6 +15,8 @@ use crate::numerics::vector::{add_scaled, dot, norm, scaled};
 
 /// A standardised covariate of which less than this is left follows from the others.
 const LEAST_OWN_SPREAD: f64 = 1e-6;
+/// Fewer than this cannot show how noisy they are, and have few patterns of signs.
+const LEAST_EFFECTIVE_SUBJECTS: f64 = 5.5;
 
 /// One covariate, given the others.
 pub struct Covariate<'a> {
@@ -26,6 +28,8 @@ pub struct Covariate<'a> {
     others: Vec<Vec<f64>>,
     /// If each subject has one value of the covariate: its mean of the own part.
     levels: Option<Vec<f64>>,
+    /// The number of subjects of equal leverage that would tell as much of its slope.
+    pub effective_subjects: f64,
 }
 
 impl<'a> Covariate<'a> {
@@ -57,40 +61,46 @@ impl<'a> Covariate<'a> {
             rows.iter().all(|&row| value(row) == value(rows[0])).then(|| terms.sum())
         };
         let levels = subjects.0.iter().map(level).collect();
-        Ok(Self { subjects, row_scales, own_part, others, levels })
+        let leverages = leverages(subjects, &own_part);
+        let effective_subjects = dot(&leverages, &leverages).recip();
+        Ok(Self { subjects, row_scales, own_part, others, levels, effective_subjects })
     }
 
-    /// The number of subjects of equal leverage that would tell as much of its slope.
-    pub fn effective_subjects(&self) -> f64 {
-        let leverages = self.leverages(&self.own_part);
-        dot(&leverages, &leverages).recip()
+    pub fn rests_on_few(&self) -> bool {
+        self.effective_subjects < LEAST_EFFECTIVE_SUBJECTS
     }
 
-    fn leverages(&self, weights: &[f64]) -> Vec<f64> {
-        let total = dot(weights, weights).max(f64::MIN_POSITIVE);
-        let leverage = |rows: &Vec<u32>| {
-            rows.iter().map(|&row| weights[row as usize].powi(2)).sum::<f64>() / total
-        };
-        self.subjects.0.iter().map(leverage).collect()
-    }
-
-    /// Subjects swap their values. If it varies within them, as age does, they have nothing to swap,
-    /// and each has its sign flipped at random.
-    fn rearranged(&self, stream: &mut Stream) -> Vec<f64> {
+    /// The own part, after the subjects have swapped their `levels` at random.
+    fn shuffled(&self, levels: &[f64], stream: &mut Stream) -> Vec<f64> {
         let mut weights = self.own_part.clone();
-        if let Some(levels) = &self.levels {
-            let mut shuffled = levels.clone();
-            stream.shuffle(&mut shuffled);
-            for ((rows, old), new) in self.subjects.occupied().zip(levels).zip(shuffled) {
-                rows.iter().for_each(|row| weights[row] += self.row_scales[row] * (new - old));
-            }
-        } else {
-            for rows in self.subjects.occupied().filter(|_| stream.below(2) == 1) {
-                rows.iter().for_each(|row| weights[row] *= -1.0);
-            }
+        let mut shuffled = levels.to_vec();
+        stream.shuffle(&mut shuffled);
+        for ((rows, old), new) in self.subjects.occupied().zip(levels).zip(shuffled) {
+            rows.iter().for_each(|row| weights[row] += self.row_scales[row] * (new - old));
         }
         remove_parts(weights, &self.others)
     }
+
+    /// Residuals in which each subject's have kept or changed their sign at random.
+    fn flipped(&self, residuals: &[Vec<f64>], stream: &mut Stream) -> Vec<Vec<f64>> {
+        let mut signs = vec![1.0; self.own_part.len()];
+        for rows in self.subjects.occupied().filter(|_| stream.below(2) == 1) {
+            rows.iter().for_each(|row| signs[row] = -1.0);
+        }
+        let flip = |column: &Vec<f64>| {
+            let signed = column.iter().zip(&signs).map(|(residual, sign)| residual * sign);
+            remove_parts(signed.collect(), &self.others)
+        };
+        residuals.iter().map(flip).collect()
+    }
+}
+
+fn leverages(subjects: &Groups, weights: &[f64]) -> Vec<f64> {
+    let total = dot(weights, weights).max(f64::MIN_POSITIVE);
+    let leverage = |rows: &Vec<u32>| {
+        rows.iter().map(|&row| weights[row as usize].powi(2)).sum::<f64>() / total
+    };
+    subjects.0.iter().map(leverage).collect()
 }
 
 fn scaled_column(table: &Points, column: usize, scales: &[f64]) -> Vec<f64> {
@@ -120,16 +130,24 @@ impl<'a> ScoreTest<'a> {
     }
 
     pub fn observed(&self) -> f64 {
-        self.statistic(&self.covariate.own_part)
+        self.statistic(&self.covariate.own_part, &self.residuals)
     }
 
+    /// Flips leave each subject its own noise, so they are the rule. A few subjects have too few
+    /// patterns of signs, and swap their values instead, if each has one value.
     pub fn draw(&self, stream: &mut Stream) -> f64 {
-        self.statistic(&self.covariate.rearranged(stream))
+        let Self { covariate, residuals } = self;
+        match &covariate.levels {
+            Some(levels) if covariate.rests_on_few() => {
+                self.statistic(&covariate.shuffled(levels, stream), residuals)
+            }
+            _ => self.statistic(&covariate.own_part, &covariate.flipped(residuals, stream)),
+        }
     }
 
     pub fn cost(&self) -> usize {
         let Covariate { own_part, others, .. } = &self.covariate;
-        own_part.len() * (4 * self.residuals.len() + 2 * others.len() + 8)
+        own_part.len() * (self.residuals.len() * (5 + 2 * others.len()) + 8)
     }
 
     /// Each subject's score along one coordinate once the trend is taken out, and their former sum.
@@ -143,12 +161,12 @@ impl<'a> ScoreTest<'a> {
         (scores, total)
     }
 
-    fn statistic(&self, weights: &[f64]) -> f64 {
-        let leverages = self.covariate.leverages(weights);
+    fn statistic(&self, weights: &[f64], residuals: &[Vec<f64>]) -> f64 {
+        let leverages = leverages(self.covariate.subjects, weights);
         let inflations = Vec::from_iter(leverages.iter().map(|own| (1.0 - own).max(1e-6).recip()));
         let (mut squared_total, mut variance) = (0.0, 0.0);
-        for residuals in &self.residuals {
-            let (scores, total) = self.scores(weights, residuals, &leverages);
+        for column in residuals {
+            let (scores, total) = self.scores(weights, column, &leverages);
             squared_total += total * total;
             variance +=
                 scores.iter().zip(&inflations).map(|(score, by)| (score * by).powi(2)).sum::<f64>();
@@ -160,7 +178,7 @@ impl<'a> ScoreTest<'a> {
     /// A row for each subject. The test takes these to be independent.
     pub fn scores_about_trend(&self) -> Points {
         let weights = &self.covariate.own_part;
-        let leverages = self.covariate.leverages(weights);
+        let leverages = leverages(self.covariate.subjects, weights);
         let columns = Vec::from_iter(
             self.residuals.iter().map(|own| self.scores(weights, own, &leverages).0),
         );
