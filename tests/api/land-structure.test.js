@@ -167,6 +167,20 @@ describe("the number of components", () => {
     expect(average(hits)).toBeGreaterThan(0.8);
   });
 
+  test('"auto" takes no chance hole in two dense rings for a gap', async () => {
+    const counts = [];
+    for (const seed of range(20)) {
+      const { normal, uniform } = randomSource(seed);
+      const rings = range(3000).map((row) => {
+        const angle = 2 * Math.PI * uniform();
+        const radius = 1 + (row % 2) + 0.05 * normal();
+        return [radius * Math.cos(angle), radius * Math.sin(angle)];
+      });
+      counts.push(await countOf(rings));
+    }
+    expect(counts.filter((count) => count === 2).length).toBeGreaterThanOrEqual(18);
+  });
+
   test.each(range(5))('"auto" counts blobs, whatever their copies, set %i', async (seed) => {
     const one = blobs([[0, 0]], 400, seed);
     expect(await countOf(one)).toBe(1);

@@ -30,7 +30,8 @@ struct Scale {
 const SCALES: [Scale; 2] =
     [Scale { core: 3, wide: 22.0, narrow: 10.0 }, Scale { core: 12, wide: 28.0, narrow: 28.0 }];
 /// A shore is the rows within two links' length of the other side. So many make a long one.
-const LONG_SHORE: usize = 42;
+/// The widest chance holes among the most rows have shores of about 50.
+const LONG_SHORE: usize = 60;
 
 /// Rows that are linked, and the clusters among them.
 #[derive(Default)]
