@@ -1,4 +1,5 @@
-import { fitDpMglm, fitSmoother, spd } from "manifold-stats";
+// Not by name: the last release loads this file too, and lacks some of these functions.
+import * as ms from "manifold-stats";
 import { geodesicRegions, localGeodesics } from "../synthetic/regressions.js";
 import { tumblingBody } from "../synthetic/trends.js";
 import { timed } from "./measure.mjs";
@@ -32,13 +33,15 @@ const dpMglmWorkloads = problems.map(([name, size, target, draw]) => ({
   needsData: false,
   async run() {
     const { x, y } = draw();
-    const { ms, result } = await timed(1, () => fitDpMglm(spd(size), x, y, { seed: 1, chains: 1 }));
+    const { ms: time, result } = await timed(1, () =>
+      ms.fitDpMglm(ms.spd(size), x, y, { seed: 1, chains: 1 }),
+    );
     const { effectiveSampleSize, acceptance } = result.diagnostics;
     return {
-      "seconds a chain": ms / 1000,
+      "seconds a chain": time / 1000,
       clusters: result.clusters.length,
       acceptance,
-      "effective samples a second": (1000 * effectiveSampleSize) / ms,
+      "effective samples a second": (1000 * effectiveSampleSize) / time,
     };
   },
 }));
@@ -46,7 +49,7 @@ const dpMglmWorkloads = problems.map(([name, size, target, draw]) => ({
 /** @type {(count: number) => Promise<{ fit: number, predict: number, share: number }>} Times are in seconds. */
 async function smooth(count) {
   const { manifold, times, readings, errorOf } = tumblingBody({ count, seed: 1 });
-  const fitted = await timed(1, () => fitSmoother(manifold, times, readings));
+  const fitted = await timed(1, () => ms.fitSmoother(manifold, times, readings));
   const predicted = await timed(1, () => fitted.result.predict(times));
   const share = errorOf(predicted.result) / errorOf(readings);
   return { fit: fitted.ms / 1000, predict: predicted.ms / 1000, share };
