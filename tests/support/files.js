@@ -4,6 +4,9 @@ import { readFileSync } from "node:fs";
 export const awkward = (name) =>
   readFileSync(new URL(`../fixtures/awkward/${name}`, import.meta.url));
 
+/** Small files in the layouts of real loggers, archives and spreadsheets. */
+export const field = (name) => readFileSync(new URL(`../fixtures/field/${name}`, import.meta.url));
+
 /** Files from other programs' writers. `npm run fixtures` saves them. */
 export const written = (name) =>
   readFileSync(new URL(`../fixtures/written/${name}`, import.meta.url));
