@@ -1,4 +1,5 @@
-import { choice, fields, flag } from "../core/checks.js";
+import * as v from "valibot";
+import { choice, fields, flag, whole } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { readOptions } from "../core/options.js";
 import { isPcd, pcdGrid } from "./binary/pcd.js";
@@ -20,6 +21,7 @@ export const sharedOptions = {
   header: flag,
   comments: flag,
   totals: flag,
+  skipLines: v.array(whole, "an array of line numbers"),
   notations: flag,
   transpose: flag,
 };

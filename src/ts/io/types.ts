@@ -67,6 +67,8 @@ export interface TableOptions {
   comments?: boolean | undefined;
   /** Keep a closing row of totals. */
   totals?: boolean | undefined;
+  /** Lines of the file to leave out, counted from 1. For delimited text and workbooks. */
+  skipLines?: readonly number[] | undefined;
   /** false leaves every {@link Notation} as text. true also reads the doubtful ones. */
   notations?: boolean | undefined;
   /** Turn columns into rows. A first column of text then gives the names. */

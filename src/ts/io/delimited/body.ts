@@ -7,6 +7,7 @@ import type { Cell, Note, TableOptions } from "../types.js";
 import { advised, counted, LISTED_LINES, LineTally, type Wording } from "../wording.js";
 import { placeCells } from "./aligned.js";
 import { type Dialect, isDeclaration, unframed } from "./dialect.js";
+import { isFootnote } from "./footnotes.js";
 import { isCommented, type TextRecord } from "./records.js";
 import { filledWidth, isBlank, isRule, kindsInNumericColumns } from "./shape.js";
 
@@ -29,6 +30,8 @@ export class Body {
   private lines = new Int32Array(1024);
   private readonly irregular: Irregular[] = [];
   private readonly skipped = new LineTally();
+  private readonly unwanted = new LineTally();
+  private readonly unwantedLines: Set<number>;
   private readonly blank = new LineTally();
   private readonly commentedOut = new LineTally();
   private readonly commentLike = new LineTally();
@@ -44,6 +47,12 @@ export class Body {
     private readonly options: TableOptions,
   ) {
     this.columns = Array.from({ length: dialect.layout.width }, () => new ColumnEvidence());
+    this.unwantedLines = new Set(options.skipLines);
+  }
+
+  /** Whether the caller wants this line. */
+  wants(line: number): boolean {
+    return this.unwantedLines.size === 0 || !this.unwantedLines.has(line);
   }
 
   addRow(row: Cell[], line: number): void {
@@ -90,6 +99,7 @@ export class Body {
   }
 
   private reasonToLeaveOut(record: TextRecord): LineTally | undefined {
+    if (!this.wants(record.line)) return this.unwanted;
     if (isCommented(record) && !this.dialect.keepsComments) return this.reasonForComment(record);
     if (record.line < this.dialect.layout.firstLine) return this.skipped;
     return this.isHeader(record) ? this.repeatedHeaders : undefined;
@@ -113,7 +123,7 @@ export class Body {
       (record.spans && !isUsual) ||
       (layout.isNumeric[0] && typeof row[0] === "string") ||
       row.every((cell) => typeof cell !== "number");
-    const isProse = mayBeProse && this.isProse(record, line > this.lastFilledLine + 1);
+    const isProse = mayBeProse && isFootnote(record, layout, line > this.lastFilledLine + 1);
     if (isProse || cells.length !== layout.width)
       this.irregular.push({ row: this.rows.length, line, length: cells.length, filled, isProse });
     this.addRow(row, line);
@@ -181,18 +191,6 @@ export class Body {
     return isRow ? undefined : this.commentedOut;
   }
 
-  /** Whether a line reads as a footnote. */
-  private isProse({ cells, text, spans }: TextRecord, followsGap: boolean): boolean {
-    const { layout } = this.dialect;
-    if (!layout.isNumeric.includes(true) || layout.width === 1) return false;
-    if (/^\[\d+ rows x \d+ columns\]$|^Name: .*dtype: |^dtype: /.test(text.trim())) return true;
-    const counts = kindsInNumericColumns(cells.map(kindOf), layout);
-    if (spans && cells.length !== layout.width) return counts.text > counts.value;
-    if (layout.isNumeric[0] && /^\p{L}.*(: | \S+ )/u.test(`${cells[0]}`)) return true;
-    const isSentence = followsGap || layout.isNumeric[0] || /\S+ \S+ |:/.test(`${cells[0]}`);
-    return filledWidth(cells) === 1 && kindOf(cells[0] ?? "") === "text" && Boolean(isSentence);
-  }
-
   /** Drops the footnotes, gives all rows one length, and notes what was irregular. */
   finish(notes: Note[]): Int32Array {
     const { layout, separator } = this.dialect;
@@ -250,6 +248,7 @@ export class Body {
       `${counted(tally.count, "row")} ${tally.count > 1 ? "have" : "has"}`;
     const accounts: [LineTally, Note["code"], string | Wording, Note["choices"]?][] = [
       [skipped, "left-out", `Left out ${counted(skipped.count, "title or comment line")}.`],
+      [this.unwanted, "left-out", `Left out ${this.unwanted}, as asked.`],
       [blank, "left-out", `Left out ${counted(blank.count, "empty row")}.`],
       [
         repeatedHeaders,

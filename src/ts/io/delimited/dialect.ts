@@ -197,7 +197,12 @@ function weigh(dialect: Dialect): { score: number; values: number } {
   const prior = PRIOR[separator.delimiter] ?? 0;
   // Any line names a single column, but one with a delimiter in it should have named several.
   const isUnsplit = width === 1 && /[,;\t|]|\s\s/.test(`${names[0]}`);
-  const isNamed = names.length > 0 && !misfit && layout.isNumeric.includes(true);
+  // Spaces can make a header of a row with words in it, which tabs leave whole.
+  const isRowLike =
+    separator.delimiter === " " &&
+    layout.above.some(({ text }) => text.includes("\t")) &&
+    names.some((name) => kindOf(name) === "value");
+  const isNamed = names.length > 0 && !misfit && !isRowLike && layout.isNumeric.includes(true);
   const skipped =
     (layout.firstLine - 1 - Number(names.length > 0)) / (layout.firstLine + body.length);
   const score =

@@ -30,7 +30,7 @@ export function delimitedGrid(
     const isUniform = marks.byColumn.every((mark) => mark === marks.usual);
     const read = plainRowReader(separator.delimiter, marks.usual, body.columns.slice());
     const shortcut: Shortcut = (piece, from, to, line) => {
-      const row = line >= layout.firstLine && read(piece, from, to);
+      const row = line >= layout.firstLine && body.wants(line) && read(piece, from, to);
       if (row) body.addRow(row, line);
       return Boolean(row);
     };

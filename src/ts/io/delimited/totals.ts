@@ -1,92 +1,148 @@
-// A spreadsheet's closing rows of sums and means are not observations.
+// A spreadsheet's closing rows of sums and means are not observations. A label alone proves nothing,
+// since Total is a company and Max a name: a row is dropped only if its numbers bear the label out.
 import type { Cell, Note } from "../types.js";
-import { advised, quoted } from "../wording.js";
+import { advised, LISTED_LINES, listed, quoted } from "../wording.js";
+import { STATISTICS, type Statistic, TOTAL } from "./statistics.js";
 
-const TOTAL =
-  /^((grand |sub-? ?)?total[es]?|sum(me|a)?|somme|gesamt\w*|totaal|итого|合计|合計)(\s*[:(].*)?$/i;
-const STATISTIC =
-  /^((site |overall |grand )?(mean|average)|avg|median|mittel(wert)?|moyenne|media|promedio|st(d|\.)? ?dev\w*|std|sd|min(imum)?|max(imum)?|count)\.?(\s*[:(].*)?$/i;
+interface Label {
+  text: string;
+  statistic: Statistic;
+}
+
 /** How far from the end such rows are looked for. */
-const CLOSING_ROWS = 6;
-/** Nobody adds a row of sums by hand to a longer table. */
+const CLOSING_ROWS = 12;
+/** Nobody adds a row of sums without a label to a longer table. */
 const TYPED_ROWS = 100_000;
+const CHECKED_COLUMNS = 50;
+/** A label that occurs among this many first rows is a category. */
+const CATEGORY_ROWS = 1000;
+/** The figure may have been worked out before its terms were rounded. */
+const RELATIVE_ERROR = 5e-3;
+/** Compass points, which as labels are no cause for a warning. */
+const COMPASS_POINT = /^(n|se)$/i;
 
-function labelOf(row: Cell[], pattern: RegExp): Cell | undefined {
-  const label = row.find(
-    (cell) => typeof cell === "string" && cell.length < 40 && pattern.test(cell),
-  );
-  return label && row.some((cell) => typeof cell === "number") ? label : undefined;
+function labelOf(row: Cell[], statistics = STATISTICS): Label | undefined {
+  for (const text of row) {
+    if (typeof text !== "string" || text.length >= 40) continue;
+    const statistic = statistics.find(({ label }) => label.test(text));
+    if (statistic && row.some((cell) => typeof cell === "number")) return { text, statistic };
+  }
+  return undefined;
 }
 
-/** How many of a row's numbers are the sum or the mean of those above it, as far as rounding shows. */
-function agreement(
-  rows: Cell[][],
-  count: number,
+function isRoundingOf(cell: number, value: number): boolean {
+  const decimals = `${cell}`.split(".")[1]?.length ?? 0;
+  return Math.abs(cell - value) <= Math.max(0.5 * 10 ** -decimals, RELATIVE_ERROR * Math.abs(cell));
+}
+
+/** For each number of a row, whether `agrees` with the numbers in its column of `above`. */
+function checkColumns(
   row: Cell[],
-): { sums: number; means: number; numbers: number } {
-  const found = { sums: 0, means: 0, numbers: 0 };
-  for (const [column, cell] of row.slice(0, 50).entries()) {
-    if (typeof cell !== "number") continue;
-    let [sum, terms] = [0, 0];
-    for (let index = 0; index < count; index++) {
-      const term = rows[index]?.[column];
-      if (typeof term !== "number") continue;
-      sum += term;
-      terms++;
-    }
-    found.numbers++;
-    if (cell !== 0 && Math.abs(cell - sum) <= 1e-9 * Math.abs(sum)) found.sums++;
-    if (Math.abs(cell - sum / terms) <= 5e-3 * Math.abs(cell)) found.means++;
-  }
-  return found;
+  above: Cell[][],
+  agrees: (cell: number, terms: number[]) => boolean,
+): boolean[] {
+  return row.slice(0, CHECKED_COLUMNS).flatMap((cell, column) => {
+    if (typeof cell !== "number") return [];
+    const terms = above.map((other) => other[column]).filter((term) => typeof term === "number");
+    // Any row agrees with a constant column.
+    if (terms.every((term) => term === cell) && terms.length > 0) return [];
+    return [terms.length > 0 && agrees(cell, terms)];
+  });
 }
 
-/** Drops closing rows that are surely totals, and notes any other row that may be one. */
-export function dropTotals(rows: Cell[][], lines: Int32Array, notes: Note[]): void {
-  const isLabelled = (row: Cell[]): Cell | undefined =>
-    labelOf(row, TOTAL) ?? labelOf(row, STATISTIC);
-  let count = rows.length;
-  while (count > 0 && rows.length - count < CLOSING_ROWS && isLabelled(rows[count - 1] ?? []))
-    count--;
-  const closing = rows.slice(count);
-  const labels = closing.map(isLabelled);
-  const earlier = rows.findIndex((row, index) => index < count && labelOf(row, TOTAL));
-  const keep = [{ label: "Keep it", options: { totals: true } }];
-  const mayBe = (index: number, why: string): void => {
-    const line = lines[index] ?? 0;
-    const message = `Line ${line} ${why}, but was kept as row ${index}. Remove it if it is no observation.`;
-    notes.push({ code: "totals", message, lines: [line] });
-  };
-  // A word that recurs is a category.
-  const isCategory = labels.some((label) =>
-    rows.slice(0, Math.min(count, 1000)).some((row) => row.includes(label ?? "")),
+function bearsOut(row: Cell[], { statistic }: Label, above: Cell[][]): boolean {
+  const checks = checkColumns(row, above, (cell, terms) =>
+    statistic.valuesFor(terms).some((value) => isRoundingOf(cell, value)),
   );
-  if (earlier >= 0) mayBe(earlier, `is labelled ${quoted(labelOf(rows[earlier] ?? [], TOTAL))}`);
-  if (count < 2 || isCategory) return;
-  if (closing.length === 0) {
-    if (count > TYPED_ROWS) return;
-    const { sums, numbers } = agreement(rows, count - 1, rows[count - 1] ?? []);
-    if (count > 3 && sums >= 2 && sums >= numbers - 1)
-      mayBe(count - 1, "holds the sums of the rows above");
-    return;
+  return 2 * checks.filter(Boolean).length > checks.length;
+}
+
+/** The labels of the closing rows. A word that recurs further up is a category, and no label. */
+function closingLabels(rows: Cell[][]): Label[] {
+  const labels: Label[] = [];
+  for (const row of rows.slice(-CLOSING_ROWS).reverse()) {
+    const label = labelOf(row);
+    const earlier = rows.slice(0, Math.min(rows.length - labels.length - 1, CATEGORY_ROWS));
+    const isCategory = label && earlier.some((other) => other.includes(label.text));
+    if (!label || (isCategory && label.statistic !== TOTAL)) break;
+    labels.unshift(label);
   }
-  const isSure = closing.some((row) => {
-    const { means, numbers } = agreement(rows, count, row);
-    const isMean = /mean|av|mittel|moy|media$|promedio/i.test(`${labelOf(row, STATISTIC)}`);
-    return labelOf(row, TOTAL) || (isMean && 2 * means > numbers);
+  return labels;
+}
+
+/** The index of the first closing row that sums up those above it, or the count of rows. */
+function startOfSummary(rows: Cell[][], labels: Label[], subtotals: number[]): number {
+  const first = rows.length - labels.length;
+  for (let start = Math.max(2, first); start < rows.length; start++) {
+    const earlier = new Set(subtotals.filter((index) => index < start));
+    const all = rows.slice(0, start).filter((_, index) => !earlier.has(index));
+    const lastGroup = rows.slice(([...earlier].at(-1) ?? -1) + 1, start);
+    const agreeing = labels.slice(start - first).filter((label, offset) => {
+      const row = rows[start + offset] ?? [];
+      return bearsOut(row, label, all) || (earlier.size > 0 && bearsOut(row, label, lastGroup));
+    });
+    const isSure = agreeing.length > 1 || agreeing[0]?.statistic.isTelling;
+    if (isSure && agreeing[0] === labels[start - first]) return start;
+  }
+  return rows.length;
+}
+
+function holdsSums(rows: Cell[][]): boolean {
+  if (rows.length <= 3 || rows.length > TYPED_ROWS) return false;
+  const checks = checkColumns(rows.at(-1) ?? [], rows.slice(0, -1), (cell, terms) => {
+    const [sum = 0] = TOTAL.valuesFor(terms);
+    return cell !== 0 && Math.abs(cell - sum) <= 1e-9 * Math.abs(sum);
   });
-  if (!isSure) {
-    mayBe(count, `is labelled ${quoted(labels[0])}`);
-    return;
+  const sums = checks.filter(Boolean).length;
+  return sums >= 2 && sums >= checks.length - 1;
+}
+
+/** Drops the closing rows that are surely totals, and notes any other row that may be one. */
+export function dropTotals(rows: Cell[][], lines: Int32Array, notes: Note[]): void {
+  const labels = closingLabels(rows);
+  const firstLabelled = rows.length - labels.length;
+  const totals: number[] = [];
+  for (let index = 0; index < rows.length; index++)
+    if (labelOf(rows[index] ?? [], [TOTAL])) totals.push(index);
+  const count = startOfSummary(rows, labels, totals);
+
+  function doubt(indices: number[], why: string): void {
+    const doubted = indices.map((index) => Number(lines[index]));
+    // Without the subtotals above them, the closing rows might no longer add up.
+    const skipLines = [...doubted, ...lines.subarray(count, rows.length)];
+    const others = indices.length > 1 ? ` So were ${indices.length - 1} more like it.` : "";
+    notes.push({
+      code: "totals",
+      ...advised(
+        `Line ${skipLines[0]} ${why}, but was kept as row ${indices[0]}.${others}`,
+        "If it is no observation, the option skipLines leaves it out.",
+      ),
+      lines: doubted.slice(0, LISTED_LINES),
+      choices: [{ label: others ? "Leave them out" : "Leave it out", options: { skipLines } }],
+    });
   }
+
+  const unproven = labels.flatMap(({ text }, offset) =>
+    COMPASS_POINT.test(text) && offset === 0 ? [] : [firstLabelled + offset],
+  );
+  const kept = [...new Set([...totals, ...unproven])].filter((index) => index < count);
+  if (kept.length > 0)
+    doubt(kept, `is labelled ${quoted(labelOf(rows[kept[0] ?? 0] ?? [])?.text)}`);
+  else if (labels.length === 0 && holdsSums(rows))
+    doubt([rows.length - 1], "holds the sums of the rows above");
+  if (count === rows.length) return;
+
+  const dropped = labels.slice(count - firstLabelled).map(({ text }) => text);
+  notes.push(totalsNote(`the closing ${listed(dropped)}`, [...lines.subarray(count, rows.length)]));
   rows.length = count;
-  notes.push({
+}
+
+/** Says that the rows on these lines were left out. */
+export function totalsNote(what: string, lines: number[]): Note {
+  return {
     code: "totals",
-    ...advised(
-      `Left out the closing ${labels.map(quoted).join(", ")}, from line ${lines[count]}.`,
-      "The option totals: true keeps it.",
-    ),
-    lines: [...lines.subarray(count)],
-    choices: keep,
-  });
+    ...advised(`Left out ${what}, from line ${lines[0]}.`, "The option totals: true keeps it."),
+    lines,
+    choices: [{ label: "Keep it", options: { totals: true } }],
+  };
 }
