@@ -1,5 +1,6 @@
 // Numbers as people write them.
 import { isNotation } from "./angles.js";
+import { readList } from "./brackets.js";
 
 export type DecimalMark = "." | ",";
 
@@ -47,13 +48,14 @@ export function toNumeral(cell: string): Numeral | undefined {
   return point === undefined && comma === undefined ? undefined : { ".": point, ",": comma };
 }
 
-/** A "value" is anything that could not be a column's name: a number, an angle, a time or a date. */
+/** A "value" is anything that could not be a column's name: a number, a list of them, an angle, a time or a date. */
 export type Kind = "empty" | "missing" | "value" | "text";
 
 export function kindOf(cell: string | number): Kind {
   if (typeof cell === "number") return "value";
   if (cell === "") return "empty";
   if (isMissingNumber(cell)) return "missing";
+  if (Number(readList(cell)?.length) > 1) return "value";
   // "1," is a number cut out of a list.
   const isNumber = toNumeral(cell) !== undefined && !cell.endsWith(",");
   return isNumber || INFINITE.test(cell) || isDate(cell) || isNotation(cell) ? "value" : "text";

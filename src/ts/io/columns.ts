@@ -28,6 +28,9 @@ export function finishTable(given: Grid, options: TableOptions, notes: Note[]): 
   const inNotation = notations.flatMap((notation, column) =>
     notation ? [[columns[column], notation]] : [],
   );
+  const units = grid.names.flatMap((name, column) =>
+    grid.units?.[column] && columns.includes(name) ? [[name, grid.units[column]]] : [],
+  );
   return {
     columns,
     rows,
@@ -38,6 +41,7 @@ export function finishTable(given: Grid, options: TableOptions, notes: Note[]): 
       rowNames: false,
       ...grid.reading,
       notations: Object.fromEntries(inNotation),
+      ...(units.length > 0 && { units: Object.fromEntries(units.reverse()) }),
     },
     ...(grid.lines && { lines: grid.lines }),
   };

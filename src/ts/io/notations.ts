@@ -2,6 +2,7 @@
 import {
   type Dip,
   readBearing,
+  readClockTime,
   readCompassPoint,
   readDegrees,
   readLetteredDip,
@@ -21,6 +22,9 @@ export interface Column {
 
 const LATITUDE = /(^|[^a-z])(lat|breite)/i;
 const LONGITUDE = /(^|[^a-z])(lon|lng|länge)/i;
+/** Under these names, 12:30:00 is degrees, minutes and seconds, and no time of day. */
+const IN_DEGREES =
+  /(^|[^a-z])((de|dec|decl)(j?2000|_?icrs)|decl?|declination|incl?|inclination|azimuth|bearing|dms)(?![a-z])/i;
 const DIP = /^(?!.*(dir|az)).*(dip|fallen|pendage)/i;
 const STRIKE = /strike|streichen/i;
 const INCLINED = /dip|rake|pitch|plunge/i;
@@ -174,7 +178,10 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
       );
     }
     const angles = readAll(column, readDegrees);
-    if (!angles || !(isPlace || angles.some(({ isMarked }) => isMarked))) return column;
+    // Dec is a month too, but a time of day has no sign, and none is past 24:00.
+    const isNoClock = textsOf(column).some((text) => readClockTime(text) === undefined);
+    const isNamed = isPlace || (IN_DEGREES.test(column.name) && isNoClock);
+    if (!angles || !(isNamed || angles.some(({ isMarked }) => isMarked))) return column;
     const isLettered = angles.some(({ axis }) => axis);
     const isCoarse =
       !angles.some(({ isFine }) => isFine) &&

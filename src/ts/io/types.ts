@@ -43,6 +43,8 @@ export interface Reading {
   rowNames: boolean;
   /** The columns that were written in a notation, and are now degrees. */
   notations: Record<string, Notation>;
+  /** Each column's unit, where the file gives them apart from the names. */
+  units?: Record<string, string>;
   /** The workbook's sheet that was read. */
   sheet?: string;
 }
@@ -134,6 +136,8 @@ export type Cell = number | string | null;
 export interface Grid {
   /** Empty where the file gives none. */
   names: string[];
+  /** One for each name, where the file gives them apart. */
+  units?: string[];
   /** All of one length. */
   rows: Cell[][];
   lines?: Int32Array;

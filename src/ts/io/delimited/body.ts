@@ -1,6 +1,7 @@
 // Gathers the rows under a layout, and accounts for every line that does not become one.
 import { checkSize, fail } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
+import { readList } from "../brackets.js";
 import { kindOf } from "../cells.js";
 import { ColumnEvidence, type Marks } from "../decimal.js";
 import type { Cell, Note, TableOptions } from "../types.js";
@@ -8,6 +9,7 @@ import { advised, counted, LISTED_LINES, LineTally, type Wording } from "../word
 import { placeCells } from "./aligned.js";
 import { type Dialect, isDeclaration, unframed } from "./dialect.js";
 import { isFootnote } from "./footnotes.js";
+import { GapWords } from "./gap-words.js";
 import { isCommented, type TextRecord } from "./records.js";
 import { filledWidth, isBlank, isRule, kindsInNumericColumns } from "./shape.js";
 
@@ -37,6 +39,7 @@ export class Body {
   private readonly commentLike = new LineTally();
   private readonly repeatedHeaders = new LineTally();
   private readonly swallowing = new LineTally();
+  private readonly gapWords = new GapWords();
   /** Blank lines count only if something follows them. */
   private lastFilledLine = 0;
   private readonly pendingBlank = new LineTally();
@@ -116,6 +119,7 @@ export class Body {
     while (this.columns.length < filled) this.columns.push(new ColumnEvidence());
     const row = cells.slice(0, Math.max(filled, layout.width)).map((cell, column) => {
       const mark = this.marks.byColumn[column] ?? this.marks.usual;
+      this.gapWords.add(cell, this.rows.length, column);
       return (this.columns[column] as ColumnEvidence).read(cell, mark);
     });
     if (record.isMultiline && row.some((cell) => this.holdsRows(cell))) this.swallowing.add(line);
@@ -147,7 +151,7 @@ export class Body {
 
   /** Two stray quotes, such as ditto marks, make one cell of the lines between them. */
   private holdsRows(cell: Cell): boolean {
-    if (typeof cell !== "string") return false;
+    if (typeof cell !== "string" || readList(cell)) return false;
     const { layout, separator } = this.dialect;
     const parts = cell.split("\n").flatMap((line) => line.split(separator.delimiter));
     return parts.length >= layout.width && parts.some((part) => kindOf(part.trim()) === "value");
@@ -165,9 +169,24 @@ export class Body {
     );
   }
 
+  /** Whether the sign is itself the row's first cell, as # and % are in a file of word vectors. */
+  private isNamedBySign({ cells, spans }: TextRecord): boolean {
+    const { layout } = this.dialect;
+    return (
+      this.options.comments === undefined &&
+      spans !== undefined &&
+      cells.length === layout.width &&
+      cells.length > 2 &&
+      !layout.isNumeric[0] &&
+      /^(#+|%+|\/\/)$/.test(`${cells[0]}`) &&
+      cells.slice(1).every((cell) => kindOf(cell) === "value")
+    );
+  }
+
   /** A comment with a row's cells is a row that was switched off, or one whose name begins with #. */
   private reasonForComment(record: TextRecord): LineTally | undefined {
     const { layout } = this.dialect;
+    if (this.isNamedBySign(record)) return undefined;
     const first = `${record.cells[0]}`.replace(/^(#+|\/\/|%+)\s*/, "");
     const cells = [...(first === "" && record.spans ? [] : [first]), ...record.cells.slice(1)];
     const { value, text } = kindsInNumericColumns(cells.map(kindOf), layout);
@@ -235,6 +254,7 @@ export class Body {
       if (row.length > width) row.length = width;
       while (row.length < width) row.push(null);
     }
+    this.gapWords.restore(rows);
     notes.push(...this.account(short, long));
     return this.lines.slice(0, rows.length);
   }

@@ -9,10 +9,12 @@ export interface Header {
   names: string[];
   rowNames?: boolean;
   doubt?: string | undefined;
+  /** From a comment under the names. */
+  units?: string[];
 }
 
 const UNIT =
-  /^([[(].*[\])]|°.?|deg(rees?)?|rad(ians?)?|grad|[kcmµn]?m|m?s|m\/s|h|%|-|[nµm]T|A\/m|Ma|ka|k?g|Hz|[µm]?V|units?|)$/i;
+  /^([[(].*[\])]|°.?|deg(rees?|[TCFK])?|rad(ians?)?|grad|[kcmµn]?m|m?s|sec|k?m\/[sh]|kts?|[hk]?Pa|h|%|-|[nµm]T|A\/m|Ma|ka|k?g|Hz|[µm]?V|units?|)$/i;
 const QUALIFIED =
   /^([<>~≈≤≥]=? ?|ca\.? ?|\w{1,3}[=:])-?[\d.,]+$|^-?[\d.,]+[?*]$|^[nb]\.d\.?$|^#[A-Z/0]+[!?]$/;
 const PROSE = /[:=]|\.$|\b(the|of|from|by|and|with|for)\b|(\S+ ){3}/i;
@@ -140,15 +142,34 @@ function otherSplits(text: string, separator: Separator): string[][] {
   return [joined, splitLine(text, { delimiter: " ", ...keeps }, 0).cells.map(String)];
 }
 
-/** NumPy and many loggers put the names in the last comment above the rows. */
+/** NumPy and many loggers put the names in the last comment above the rows, or above one of units. */
 export function commentedHeader(
   comments: Row[],
   firstLine: number,
   shape: Shape,
   separator: Separator,
 ): Header | undefined {
-  const row = comments.findLast(({ line, text }) => line < firstLine && /[\p{L}\d]/u.test(text));
-  if (!row || shape.filled < 2) return undefined;
+  if (shape.filled < 2) return undefined;
+  const worded = comments.filter(({ line, text }) => line < firstLine && /[\p{L}\d]/u.test(text));
+  const [last, previous] = [worded.at(-1), worded.at(-2)].map(
+    (row) => row && commentCells(row, shape, separator),
+  );
+  const isNames = (header: Header): boolean =>
+    header.names.every((name) => kindOf(name) === "text" && !isProse(name));
+  // Units repeat, and many are well known.
+  const unitLikeCount = ({ names }: Header): number =>
+    names.filter((name, at) => UNIT.test(name) || names.indexOf(name) < at).length;
+  const isOverUnits =
+    last &&
+    previous &&
+    isNames(previous) &&
+    4 * (unitLikeCount(last) - unitLikeCount(previous)) >= shape.filled;
+  if (isOverUnits) return { ...previous, units: last.names };
+  return last && isNames(last) ? last : undefined;
+}
+
+/** A comment's words, if some way to split it gives one for each column. */
+function commentCells(row: Row, shape: Shape, separator: Separator): Header | undefined {
   const text = row.text.replace(/^\s*(#+|\/\/|%+)\s*((columns|fields|format):)?/i, "");
   const cellsOf = (delimiter: string): string[] =>
     splitLine(text, { delimiter }, 0).cells.map(String).filter(Boolean);
@@ -160,8 +181,7 @@ export function commentedHeader(
     ...(/[,;\t]/.test(text) ? [cellsOf(",")] : [cellsOf(" "), ...otherSplits(text, separator)]),
   ];
   const names = ways.find((way) => way.length === shape.filled);
-  const isNames = names?.every((name) => kindOf(name) === "text" && !isProse(name));
-  return names && isNames ? { row, names } : undefined;
+  return names && { row, names };
 }
 
 function isSequence(numbers: number[]): boolean {

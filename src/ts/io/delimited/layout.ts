@@ -19,6 +19,8 @@ import { filledWidth, kindsInNumericColumns, type Row, type Shape, shapeOf } fro
 export interface Layout extends Shape {
   /** Empty if the file names no column. */
   names: string[];
+  /** Empty if the file has no line of units. */
+  units: string[];
   /** The line of the names. */
   headerLine: number | undefined;
   /** The line on which the rows begin. */
@@ -62,13 +64,17 @@ export function findLayout(
 
   const names = header?.names.slice(0, filledWidth(header.names)) ?? [];
   const next = rows[start];
+  let units = header?.units ?? [];
   if (header && next && start < first) {
     // pandas prints the name of its index on a line of its own.
     const isIndexName = header.rowNames && filledWidth(next.cells) === 1 && next.spans;
     if (isIndexName) names[0] = `${next.cells[0]}`;
+    else if (isUnits(next, shape)) units = next.cells.map(String);
     if (isIndexName || isUnits(next, shape)) start++;
   }
   const body = rows.slice(start);
+  if (header && hasHeader === undefined && isListOfWords(header.row, body, shape))
+    notes.push(headerNote("though it may be the first of the list", header.row, true));
   const width =
     separator.delimiter === " " && header ? Math.max(names.length, shape.width) : shape.width;
   if (separator.delimiter === " " && !header && hasUnseenColumn(body, width)) {
@@ -84,6 +90,7 @@ export function findLayout(
     ...shape,
     width,
     names,
+    units,
     headerLine: header?.row.line,
     firstLine: body[0]?.line ?? (rows.at(-1)?.line ?? 0) + 1,
     rowNames: Boolean(header && (header.rowNames || (names[0] === "" && body[0]?.cells[0] !== ""))),
@@ -108,6 +115,12 @@ function headerNote(doubt: string, { line, text }: Row, isHeader: boolean): Note
       { label: isHeader ? "It is a row" : "It is the header", options: { header: !isHeader } },
     ],
   };
+}
+
+/** Over a single column of words that all differ, nothing sets a name apart. */
+function isListOfWords(top: Row, body: Row[], { width, isNumeric }: Shape): boolean {
+  const words = new Set([top, ...body].map(({ text }) => text));
+  return width === 1 && !isNumeric[0] && body.length > 0 && words.size > 0.9 * (body.length + 1);
 }
 
 const isAllNames = (row: Row, shape: Shape): boolean =>

@@ -81,9 +81,9 @@ export function gridOf(
   reportRounding(body.columns, nameOf, notes);
   const { rows } = body;
   if (!options.totals) dropTotals(rows, lines, notes);
-  const { names, rowNames } = layout;
+  const { names, units, rowNames } = layout;
   const reading = { format: "delimited", decimal: marks.usual, rowNames } as const;
-  return { names, rows, lines: lines.subarray(0, rows.length), reading };
+  return { names, units, rows, lines: lines.subarray(0, rows.length), reading };
 }
 
 function refuseMisfit({ layout: { misfit, filled }, separator }: Dialect): void {
