@@ -40,6 +40,8 @@ pub const ITERATIONS: usize = 1_000_000;
 pub const RESTARTS: usize = 1_000;
 /// Bytes of a file, or characters of a saved model.
 pub const FILE_BYTES: usize = 268_435_456;
+/// Bytes of a file that is read vector by vector: NumPy, JSON Lines, Parquet or binary word2vec.
+pub const VECTOR_FILE_BYTES: usize = 1_342_177_280;
 /// A concentration of Kent's or Bingham's distribution.
 pub const CONCENTRATION: f64 = 1e15;
 /// Magnitude of any input number. Sums of squares of such numbers stay finite.

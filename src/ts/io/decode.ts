@@ -1,7 +1,7 @@
 // From a file's bytes to its text.
-import { checkSize, describe, fail } from "../core/errors.js";
-import { limits } from "../generated/limits.js";
+import { fail } from "../core/errors.js";
 import { signatureOf } from "./formats.js";
+import { checkBytes } from "./sizes.js";
 import type { Note } from "./types.js";
 
 /** Text with "\n" for every line end. A large file is never held whole as a string. */
@@ -9,6 +9,10 @@ export interface Text {
   encoding?: string;
   /** No fewer than its characters. */
   size: number;
+  /** The line of the file on which it begins, if it is only a stretch of one. */
+  firstLine?: number;
+  /** Short stretches, cut anywhere, with the file's own line ends. */
+  parts(): Iterable<string>;
   /** Each piece but the last ends with a line. */
   pieces(): Generator<string, void>;
 }
@@ -17,27 +21,8 @@ const PIECE_LENGTH = 1 << 16;
 /** Windows-1252's letters from 0x80 on. Some engines decode that range as Latin-1 instead. */
 const WINDOWS_LETTERS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
 
-export function toBytes(input: unknown): Uint8Array {
-  // A buffer from another realm, such as a test's sandbox, is no instance of this realm's class.
-  const isBuffer = Object.prototype.toString.call(input) === "[object ArrayBuffer]";
-  if (!isBuffer && !ArrayBuffer.isView(input))
-    fail("invalid-input", `the file is ${describe(input)}; expected its bytes`);
-  const bytes = ArrayBuffer.isView(input)
-    ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
-    : new Uint8Array(input as ArrayBuffer);
-  checkSize("the file's size", bytes.length, limits.fileBytes);
-  return bytes;
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
-
 export function toText(input: string | Uint8Array, notes: Note[]): Text {
-  if (typeof input === "string") {
-    checkSize("the text's length", input.length, limits.fileBytes);
-    return { size: input.length, pieces: () => wholeLines(slices(input)) };
-  }
+  if (typeof input === "string") return textOf(input.length, () => slices(input));
   const encoding = encodingOf(input);
   if (encoding === "windows-1252") {
     notes.push({
@@ -45,7 +30,28 @@ export function toText(input: string | Uint8Array, notes: Note[]): Text {
       message: "The file is not UTF-8, so it was read as Windows-1252. Check any accented letters.",
     });
   }
-  return { encoding, size: input.length, pieces: () => wholeLines(decoded(input, encoding)) };
+  return { ...textOf(input.length, () => decoded(input, encoding)), encoding };
+}
+
+function textOf(size: number, parts: Text["parts"]): Text {
+  return { size, parts, pieces: () => wholeLines(parts()) };
+}
+
+/** The lines from `first` up to but not including `end`, counted from 1. */
+export function linesOf(text: Text, first: number, end = Number.POSITIVE_INFINITY): Text {
+  function* pieces(): Generator<string, void> {
+    let line = 1;
+    for (const piece of text.pieces()) {
+      let [from, to] = [0, 0];
+      for (; to < piece.length && line < end; line++) {
+        to = piece.indexOf("\n", to) + 1 || piece.length;
+        if (line < first) from = to;
+      }
+      if (to > from) yield piece.slice(from, to);
+      if (line >= end) return;
+    }
+  }
+  return { ...text, firstLine: first, parts: pieces, pieces };
 }
 
 export function wholeText(text: Text): string {
@@ -53,12 +59,15 @@ export function wholeText(text: Text): string {
 }
 
 export function startOf(text: Text, length: number): string {
-  let start = "";
-  for (const piece of text.pieces()) {
-    start += piece.slice(0, length - start.length);
-    if (start.length === length) break;
+  const parts: string[] = [];
+  let size = 0;
+  for (const part of text.parts()) {
+    parts.push(part);
+    size += part.length;
+    // Line ends may shrink to a third.
+    if (size > 3 * length) break;
   }
-  return start;
+  return [...wholeLines(parts)].join("").slice(0, length);
 }
 
 function encodingOf(bytes: Uint8Array): string {
@@ -128,6 +137,7 @@ function* wholeLines(parts: Iterable<string>): Generator<string, void> {
       unfinished = "";
     }
     unfinished += text.slice(end);
+    checkBytes("the length of a line", unfinished.length);
   }
   if (unfinished) yield unfinished;
 }

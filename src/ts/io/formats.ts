@@ -21,7 +21,7 @@ const BINARY: Known[] = [
     "Use readWorkbook if it is an Excel workbook, and otherwise unpack it",
   ],
   ["\xD0\xCF\x11\xE0", "an old or encrypted Excel workbook", "Save it as a plain .xlsx or as CSV"],
-  ["\x1F\x8B", "gzip-compressed", `${UNPACK}. If it is R's .rds or .RData, use write.csv`],
+  ["\x1F\x8B", "gzip-compressed twice", UNPACK],
   [/^BZh\d1AY/, "bzip2-compressed", UNPACK],
   ["\xFD7zXZ", "xz-compressed", UNPACK],
   ["\x28\xB5\x2F\xFD", "Zstandard-compressed", UNPACK],

@@ -5,12 +5,14 @@ import { readOptions } from "../core/options.js";
 import { isPcd, pcdGrid } from "./binary/pcd.js";
 import { isPly, plyGrid } from "./binary/ply.js";
 import { bracketedGrid, looksBracketed } from "./brackets.js";
+import { toBytes } from "./bytes.js";
 import { finishTable } from "./columns.js";
-import { startOf, type Text, toBytes, toText, wholeText } from "./decode.js";
+import { startOf, type Text, toText, wholeText } from "./decode.js";
 import { delimitedGrid } from "./delimited/table.js";
 import { refuseKnownBytes, refuseKnownText, signatureOf } from "./formats.js";
 import { looksLikeJson, parseJson } from "./json/parse.js";
 import { jsonGrid } from "./json/table.js";
+import { checkBytes } from "./sizes.js";
 import type { Bytes, Grid, Note, ReadTable, TableOptions } from "./types.js";
 
 const START_LENGTH = 4000;
@@ -44,6 +46,7 @@ export function readTable(file: Bytes | string, options?: TableOptions): ReadTab
     if (cloud) return finishTable(cloud, settings, notes);
     refuseKnownBytes(input, "a text table");
   }
+  checkBytes("the file's size", input.length);
   const text = toText(input, notes);
   const grid = textGrid(text, settings, notes);
   if (text.encoding) grid.reading.encoding = text.encoding;

@@ -1,7 +1,8 @@
 // What the point-cloud formats share: a header of text, then numbers as text or as bytes.
-import { checkSize, fail } from "../../core/errors.js";
-import { limits } from "../../generated/limits.js";
-import { toText, viewOf } from "../decode.js";
+import { fail } from "../../core/errors.js";
+import { viewOf } from "../bytes.js";
+import { toText } from "../decode.js";
+import { checkTableSize } from "../sizes.js";
 import type { Cell } from "../types.js";
 import { quoted } from "../wording.js";
 import { SCALARS, type ScalarReader, sizeOfScalar } from "./scalars.js";
@@ -37,8 +38,7 @@ export function splitHeader(
 export function checkCloudSize(points: number, width: number, format: string): void {
   if (!Number.isInteger(points) || points < 1 || width < 1)
     fail("invalid-input", `The ${format} file's header gives no points`);
-  checkSize("the number of points", points, limits.rows);
-  checkSize("the number of cells", points * width, limits.values);
+  checkTableSize(points, width);
 }
 
 export const cellOf = (value: number): Cell => (Number.isFinite(value) ? value : null);

@@ -2,7 +2,7 @@
 import { Inflate, Unzlib } from "fflate";
 
 /** Deflate packs at most 1,032 to one, so a step overshoots by no more than 17 MB. */
-const STEP = 1 << 14;
+export const STEP = 1 << 14;
 
 /** Throws unless the data unpacks to exactly `size` bytes. */
 export function inflateExactly(

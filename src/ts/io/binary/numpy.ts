@@ -4,7 +4,7 @@ import { fields, flag } from "../../core/checks.js";
 import { checkSize, fail, ManifoldStatsError } from "../../core/errors.js";
 import { readOptions, unlessIndex } from "../../core/options.js";
 import { limits } from "../../generated/limits.js";
-import { toBytes, viewOf } from "../decode.js";
+import { toBytes, viewOf } from "../bytes.js";
 import { refuseKnownBytes, signatureOf } from "../formats.js";
 import type { Bytes, Note } from "../types.js";
 import { quoted } from "../wording.js";
@@ -51,7 +51,7 @@ export function readNpy(file: Bytes, options: NumpyOptions): NumpyArray;
 export function readNpy(file: Bytes): { data: Float64Array; shape: number[] };
 export function readNpy(file: Bytes, options?: NumpyOptions): NumpyArray {
   const { keepFloat32 } = readOptions(numpyOptions, unlessIndex(options));
-  const bytes = toBytes(file);
+  const bytes = toBytes(file, limits.vectorFileBytes);
   if (bytes.length < 12 || signatureOf(bytes, 6) !== "\x93NUMPY") {
     if (bytes.length >= 12) refuseKnownBytes(bytes, "a NumPy .npy array");
     fail("unsupported-format", "The file is not a NumPy .npy array. For text, use readTable");
@@ -71,7 +71,7 @@ export function readNpy(file: Bytes, options?: NumpyOptions): NumpyArray {
     sizeOfScalar(type),
   ];
   for (const length of [count, ...shape])
-    checkSize("the count of numbers in the array", length, limits.values);
+    checkSize("the count of numbers in the array", length, limits.inputValues);
   if (start + count * size > bytes.length)
     fail(
       "invalid-input",
@@ -102,28 +102,30 @@ function columnMajorPlace(index: number, axes: number[]): number {
 /** Reads the arrays that `np.savez` or `np.savez_compressed` saved. */
 export function readNpz(file: Bytes, options?: NumpyOptions): NumpyArchive {
   const settings = readOptions(numpyOptions, options);
-  const bytes = toBytes(file);
+  const bytes = toBytes(file, limits.vectorFileBytes);
   if (signatureOf(bytes, 2) !== "PK") {
     refuseKnownBytes(bytes, "a NumPy .npz archive");
     fail("unsupported-format", "The file is not a NumPy .npz archive. For text, use readTable");
   }
   const notes: Note[] = [];
   let total = 0;
-  const arrays = [...unzip(bytes, (name) => name.endsWith(".npy"))].flatMap(([path, content]) => {
-    const name = path.slice(0, -4);
-    try {
-      const array = readNpy(content, settings);
-      total += array.data.length;
-      checkSize("the count of numbers in the archive", total, limits.values);
-      return [[name, array] as const];
-    } catch (error) {
-      if (!(error instanceof ManifoldStatsError)) throw error;
-      if (error.code !== "unsupported-format")
-        fail(error.code, `${quoted(name)}: ${error.message}`);
-      notes.push({ code: "left-out", message: `Left out ${quoted(name)}. ${error.message}.` });
-      return [];
-    }
-  });
+  const arrays = [...unzip(bytes, (name) => name.endsWith(".npy"), limits.vectorFileBytes)].flatMap(
+    ([path, content]) => {
+      const name = path.slice(0, -4);
+      try {
+        const array = readNpy(content, settings);
+        total += array.data.length;
+        checkSize("the count of numbers in the archive", total, limits.inputValues);
+        return [[name, array] as const];
+      } catch (error) {
+        if (!(error instanceof ManifoldStatsError)) throw error;
+        if (error.code !== "unsupported-format")
+          fail(error.code, `${quoted(name)}: ${error.message}`);
+        notes.push({ code: "left-out", message: `Left out ${quoted(name)}. ${error.message}.` });
+        return [];
+      }
+    },
+  );
   const warnings = notes.map(({ message }) => message);
   if (arrays.length === 0)
     fail(

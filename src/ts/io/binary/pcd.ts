@@ -1,7 +1,7 @@
 // The points of a PCD file, as the Point Cloud Library saves them.
 import { checkSize, fail } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
-import { viewOf } from "../decode.js";
+import { viewOf } from "../bytes.js";
 import type { Grid } from "../types.js";
 import { quoted } from "../wording.js";
 import { binaryStream, cellOf, checkCloudSize, splitHeader, textStream } from "./cloud.js";

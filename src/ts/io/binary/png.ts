@@ -2,7 +2,7 @@
 import { decode } from "fast-png";
 import { checkSize, fail } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
-import { toBytes, viewOf } from "../decode.js";
+import { toBytes, viewOf } from "../bytes.js";
 import { refuseKnownBytes, signatureOf } from "../formats.js";
 import type { Bytes } from "../types.js";
 import { inflateExactly } from "./inflate.js";

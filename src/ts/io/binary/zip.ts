@@ -1,8 +1,10 @@
 // Reads a zip archive. fflate's own reader checks neither the checksums nor the promised sizes.
-import { checkSize, fail, ManifoldStatsError } from "../../core/errors.js";
+import { fail, ManifoldStatsError } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
-import { viewOf } from "../decode.js";
+import { viewOf } from "../bytes.js";
+import { checkBytes } from "../sizes.js";
 import { quoted } from "../wording.js";
+import { crc32 } from "./checksum.js";
 import { inflateExactly } from "./inflate.js";
 
 interface Entry {
@@ -17,16 +19,17 @@ interface Entry {
 const [END, END_64, ENTRY] = [0x06054b50, 0x06064b50, 0x02014b50];
 const [STORED, DEFLATED, IN_ZIP64] = [0, 8, 0xffffffff];
 
-/** The wanted files, which together may unpack to no more than the limit for one file. */
+/** The wanted files, which together may unpack to no more than `limit` bytes. */
 export function unzip(
   bytes: Uint8Array,
   isWanted: (name: string) => boolean,
+  limit: number = limits.fileBytes,
 ): Map<string, Uint8Array> {
   let place = "its directory";
   try {
     const entries = directoryOf(bytes).filter(({ name }) => isWanted(name));
     const total = entries.reduce((sum, { size }) => sum + size, 0);
-    checkSize("the archive's unpacked size", total, limits.fileBytes);
+    checkBytes("the archive's unpacked size", total, limit);
     return new Map(
       entries.map((entry) => {
         place = quoted(entry.name);
@@ -91,17 +94,4 @@ function unpack({ name, isEncrypted, method, checksum, size, packed }: Entry): U
   const bytes = method === STORED ? packed : inflateExactly(packed, size, "raw");
   if (bytes.length !== size || crc32(bytes) !== checksum) throw new Error("its checksum is wrong");
   return bytes;
-}
-
-function crc32(bytes: Uint8Array): number {
-  const table = new Int32Array(256).map((_, byte) => {
-    let remainder = byte;
-    for (let bit = 0; bit < 8; bit++)
-      remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
-    return remainder;
-  });
-  let crc = -1;
-  for (let at = 0; at < bytes.length; at++)
-    crc = (table[(crc ^ (bytes[at] as number)) & 255] as number) ^ (crc >>> 8);
-  return ~crc >>> 0;
 }

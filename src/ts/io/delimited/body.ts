@@ -1,9 +1,9 @@
 // Gathers the rows under a layout, and accounts for every line that does not become one.
-import { checkSize, fail } from "../../core/errors.js";
-import { limits } from "../../generated/limits.js";
+import { fail } from "../../core/errors.js";
 import { readList } from "../brackets.js";
 import { kindOf } from "../cells.js";
 import { ColumnEvidence, type Marks } from "../decimal.js";
+import { checkCells, checkTableSize } from "../sizes.js";
 import type { Cell, Note, TableOptions } from "../types.js";
 import { advised, counted, LISTED_LINES, LineTally, type Wording } from "../wording.js";
 import { placeCells } from "./aligned.js";
@@ -62,7 +62,7 @@ export class Body {
     if (this.pendingBlank.count > 0) this.countBlankLines();
     const count = this.rows.length;
     if (count === this.lines.length) {
-      checkSize("the number of cells", count * row.length, limits.values);
+      checkCells(count, row.length);
       const longer = new Int32Array(2 * count);
       longer.set(this.lines);
       this.lines = longer;
@@ -248,8 +248,7 @@ export class Body {
     let width = layout.names.length;
     for (const row of rows)
       if (row.length > width) width = Math.max(width, lastGiven(row, layout.filled));
-    checkSize("the number of rows", rows.length, limits.rows);
-    checkSize("the number of cells", width * rows.length, limits.values);
+    checkTableSize(rows.length, width);
     for (const row of rows) {
       if (row.length > width) row.length = width;
       while (row.length < width) row.push(null);

@@ -54,7 +54,7 @@ export function forEachRecord(
   shortcut?: Shortcut,
 ): void {
   const pieces = source.pieces();
-  let [text, start, line] = ["", 0, 1];
+  let [text, start, line] = ["", 0, source.firstLine ?? 1];
   const extend = (): boolean => {
     const { value } = pieces.next();
     if (value !== undefined) [text, start] = [text.slice(start) + value, 0];

@@ -1,8 +1,9 @@
 // Delimited and aligned text, and anything else that comes as records.
-import { checkSize, fail } from "../../core/errors.js";
+import { fail } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
 import { type Marks, reportMarks, reportRounding, weighMarks } from "../decimal.js";
 import type { Text } from "../decode.js";
+import { checkBytes, checkTableSize } from "../sizes.js";
 import { AmbiguousFileError, type Grid, type Note, type TableOptions } from "../types.js";
 import { advised } from "../wording.js";
 import { Body } from "./body.js";
@@ -22,6 +23,7 @@ export function delimitedGrid(
     const advice = "Save the matrix with writematrix";
     fail("unsupported-format", `MATLAB printed this matrix in blocks of columns. ${advice}`);
   }
+  refuseLongLine(text);
   const declared = DECLARATION.exec(start.split("\n", 1)[0] ?? "")?.[1];
   const dialect = chooseDialect(text, options, declared, notes);
   const { separator, layout } = dialect;
@@ -107,7 +109,7 @@ function refuseMisfit({ layout: { misfit, filled }, separator }: Dialect): void 
 function refuseTooManyLines(text: Text, { layout, keepsComments }: Dialect): void {
   const most = Math.min(limits.rows, limits.values / layout.filled);
   if (text.size < most * Math.max(2, layout.filled)) return;
-  let [rows, isQuoted] = [1 - layout.firstLine, false];
+  let [rows, isQuoted] = [(text.firstLine ?? 1) - layout.firstLine, false];
   for (const piece of text.pieces()) {
     const hasQuotes = isQuoted || piece.includes('"');
     for (let start = 0, end = 0; start < piece.length; start = end + 1) {
@@ -117,8 +119,18 @@ function refuseTooManyLines(text: Text, { layout, keepsComments }: Dialect): voi
       if (hasQuotes && piece.slice(start, end).split('"').length % 2 === 0) isQuoted = !isQuoted;
     }
   }
-  checkSize("the number of rows", rows, limits.rows);
-  checkSize("the number of cells", rows * layout.filled, limits.values);
+  checkTableSize(rows, layout.filled);
+}
+
+/** Splitting a line of tens of millions of cells would fill the memory before they were counted. */
+function refuseLongLine(text: Text): void {
+  const longest = limits.values;
+  if (text.size <= longest) return;
+  let length = 0;
+  for (const part of text.parts()) {
+    length = /[\r\n]/.test(part) ? 0 : length + part.length;
+    checkBytes("the length of a line", length, longest);
+  }
 }
 
 /** MATLAB prints "1.0e+03 *" above a matrix, and leaves that factor out of its entries. */
