@@ -32,6 +32,8 @@ export function isMissingNumber(cell: string): boolean {
 
 export function toNumeral(cell: string): Numeral | undefined {
   if (cell.length > 400 || !/^[-+−–.,\d－０-９]/.test(cell)) return undefined;
+  // Dates and times are the commonest cells that begin with a digit and are no number.
+  if (/\d[-:/]/.test(cell)) return undefined;
   const text = cell
     .replace(/[－．０-９]/g, (wide) => wide.normalize("NFKC"))
     .replace(/[−–]/g, "-")

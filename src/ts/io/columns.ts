@@ -13,6 +13,14 @@ const NEAR_NUMBERS = [
   /^-?\d+([.,]\d+ ?| )[a-zµ/]{1,5}$/i,
 ];
 
+const JUDGED_TEXTS = 10_000;
+
+const isNearNumber = (cell: string): boolean =>
+  cell.length < 40 &&
+  NEAR_NUMBERS.some((pattern) => pattern.test(cell)) &&
+  /\D/.test(cell) &&
+  !isDate(cell);
+
 export function finishTable(given: Grid, options: TableOptions, notes: Note[]): ReadTable {
   const grid = options.transpose ? transposed(given) : given;
   let { names, rows } = grid;
@@ -114,19 +122,13 @@ function checkText(
   notes: Note[],
 ): void {
   let [numbers, texts, blanks, nearNumbers, first] = [0, 0, 0, 0, -1];
-  for (const [index, row] of rows.entries()) {
-    const cell = row[column];
+  for (let index = 0; index < rows.length; index++) {
+    const cell = rows[index]?.[column];
     if (typeof cell === "number") numbers++;
     else if (typeof cell === "string" && cell.length < 9 && isMissingNumber(cell)) blanks++;
     else if (typeof cell === "string") {
       if (texts++ === 0) first = index;
-      if (
-        cell.length < 40 &&
-        NEAR_NUMBERS.some((pattern) => pattern.test(cell)) &&
-        /\D/.test(cell) &&
-        !isDate(cell)
-      )
-        nearNumbers++;
+      if (texts <= JUDGED_TEXTS && isNearNumber(cell)) nearNumbers++;
     }
   }
   if (blanks > 0 && numbers > texts) {
@@ -142,7 +144,7 @@ function checkText(
       `${quoted(name)} is mostly numbers, but ${texts} of its cells ${texts > 1 ? "are" : "is"} text, ${example}.`,
     );
   else if (
-    2 * nearNumbers > texts &&
+    2 * nearNumbers > Math.min(texts, JUDGED_TEXTS) &&
     !notes.some((other) => other.code === "notation" && other.column === name)
   )
     note(`${quoted(name)} was left as text, since its cells are not plain numbers, ${example}.`);

@@ -35,13 +35,19 @@ const READ_IT: Note["choices"] = [{ label: "Read it so", options: { notations: t
 
 const textsOf = ({ cells }: Column): string[] => cells.filter((cell) => typeof cell === "string");
 
+function firstTexts({ cells }: Column, count: number): string[] {
+  const texts: string[] = [];
+  for (const cell of cells) if (typeof cell === "string" && texts.push(cell) === count) break;
+  return texts;
+}
+
 /** The readings of a column's text, if nearly all of it reads so. */
 function readAll<Value>(
   column: Column | undefined,
   read: (text: string) => Value | undefined,
 ): Value[] | undefined {
-  const texts = column ? textsOf(column) : [];
-  if (!texts.slice(0, 20).some((text) => read(text) !== undefined)) return undefined;
+  if (!column || !firstTexts(column, 20).some((text) => read(text) !== undefined)) return undefined;
+  const texts = textsOf(column);
   const values = texts.map(read).filter((value) => value !== undefined);
   return values.length > 0.6 * texts.length ? values : undefined;
 }
@@ -77,11 +83,11 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
         ["strike", "dip"].map((name) => `${column.name} ${name}`.trim()),
       );
     const pairs = readAll(column, readPair);
+    if (!pairs) return [column];
     // Dates and fractions have a slash too.
     const isPadded = textsOf(column).some((text) => /(^|\D)0\d\d/.test(text));
     const isNamed = ORIENTATION.test(column.name);
-    if (!pairs || !(isNamed || isPadded || pairs.some((pair) => Math.max(...pair) > 31)))
-      return [column];
+    if (!(isNamed || isPadded || pairs.some((pair) => Math.max(...pair) > 31))) return [column];
     if (!(isForced || isNamed || isPadded || column.name === "" || given.length === 1)) {
       note(
         column,
@@ -177,10 +183,12 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
         READ_IT,
       );
     }
-    const angles = readAll(column, readDegrees);
     // Dec is a month too, but a time of day has no sign, and none is past 24:00.
-    const isNoClock = textsOf(column).some((text) => readClockTime(text) === undefined);
-    const isNamed = isPlace || (IN_DEGREES.test(column.name) && isNoClock);
+    const isNoClock = (text: string): boolean => readClockTime(text) === undefined;
+    const isNamed = isPlace || (IN_DEGREES.test(column.name) && textsOf(column).some(isNoClock));
+    const mayBeMarked = (cell: Cell): boolean => typeof cell === "string" && /[^\d:.]/.test(cell);
+    const angles =
+      isNamed || column.cells.some(mayBeMarked) ? readAll(column, readDegrees) : undefined;
     if (!angles || !(isNamed || angles.some(({ isMarked }) => isMarked))) return column;
     const isLettered = angles.some(({ axis }) => axis);
     const isCoarse =

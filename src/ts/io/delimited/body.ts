@@ -58,7 +58,22 @@ export class Body {
     return this.unwantedLines.size === 0 || !this.unwantedLines.has(line);
   }
 
-  addRow(row: Cell[], line: number): void {
+  /** Takes a row from the fast path, whose numbers are read and whose words are not. */
+  addPlain(cells: (number | string)[], line: number): void {
+    for (let column = 0; column < cells.length; column++) {
+      const cell = cells[column];
+      if (typeof cell === "string") (cells as Cell[])[column] = this.readCell(cell, column);
+    }
+    this.addRow(cells, line);
+  }
+
+  private readCell(cell: string | number, column: number): Cell {
+    this.gapWords.add(cell, this.rows.length, column);
+    const mark = this.marks.byColumn[column] ?? this.marks.usual;
+    return (this.columns[column] as ColumnEvidence).read(cell, mark);
+  }
+
+  private addRow(row: Cell[], line: number): void {
     if (this.pendingBlank.count > 0) this.countBlankLines();
     const count = this.rows.length;
     if (count === this.lines.length) {
@@ -117,11 +132,9 @@ export class Body {
     const cells = isUsual ? record.cells : this.placed(record);
     const filled = filledWidth(cells);
     while (this.columns.length < filled) this.columns.push(new ColumnEvidence());
-    const row = cells.slice(0, Math.max(filled, layout.width)).map((cell, column) => {
-      const mark = this.marks.byColumn[column] ?? this.marks.usual;
-      this.gapWords.add(cell, this.rows.length, column);
-      return (this.columns[column] as ColumnEvidence).read(cell, mark);
-    });
+    const row = cells
+      .slice(0, Math.max(filled, layout.width))
+      .map((cell, column) => this.readCell(cell, column));
     if (record.isMultiline && row.some((cell) => this.holdsRows(cell))) this.swallowing.add(line);
     const mayBeProse =
       (record.spans && !isUsual) ||

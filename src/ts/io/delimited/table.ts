@@ -1,6 +1,7 @@
 // Delimited and aligned text, and anything else that comes as records.
 import { fail } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
+import { toNumeral } from "../cells.js";
 import { type Marks, reportMarks, reportRounding, weighMarks } from "../decimal.js";
 import type { Text } from "../decode.js";
 import { checkBytes, checkTableSize } from "../sizes.js";
@@ -29,14 +30,6 @@ export function delimitedGrid(
   const { separator, layout } = dialect;
   refuseTooManyLines(text, dialect);
   const grid = gridOf(dialect, options, notes, (body, marks) => {
-    const isUniform = marks.byColumn.every((mark) => mark === marks.usual);
-    const read = plainRowReader(separator.delimiter, marks.usual, body.columns.slice());
-    const shortcut: Shortcut = (piece, from, to, line) => {
-      const row = line >= layout.firstLine && body.wants(line) && read(piece, from, to);
-      if (row) body.addRow(row, line);
-      return Boolean(row);
-    };
-    const isPlain = isUniform && separator.delimiter !== marks.usual && layout.width > 0;
     forEachRecord(
       text,
       separator,
@@ -44,11 +37,41 @@ export function delimitedGrid(
         body.add(record);
         return true;
       },
-      isPlain ? shortcut : undefined,
+      shortcutInto(body, dialect, marks),
     );
   });
   applyCommonFactor(grid, start, layout.firstLine, notes);
   return { ...grid, reading: { ...grid.reading, delimiter: separator.delimiter } };
+}
+
+/** The fast path, if it would read this file's ordinary lines as the general one does. */
+function shortcutInto(body: Body, dialect: Dialect, marks: Marks): Shortcut | undefined {
+  const { separator, layout } = dialect;
+  const isUniform = marks.byColumn.every((mark) => mark === marks.usual);
+  if (!isUniform || separator.delimiter === marks.usual || layout.width === 0) return undefined;
+  const canCutWords =
+    separator.keeps !== "phrases" && /^[\t;|, ]$/.test(separator.delimiter) && !dialect.isFramed;
+  const columns = body.columns.map((evidence, column) => {
+    const words = layout.body.filter(({ cells }) => !toNumeral(`${cells[column]}`));
+    return { evidence, isWorded: canCutWords && 2 * words.length > layout.body.length };
+  });
+  if (!canCutWords && layout.isNumeric.includes(false)) return undefined;
+  const read = plainRowReader(separator, marks.usual, columns);
+  // A sign may open a comment. Where rows begin with a date, a letter may open a footnote.
+  const opening = layout.isNumeric[0] ? /"?\d/y : /[^\s#%/]/y;
+  const opensRow = (piece: string, from: number): boolean => {
+    opening.lastIndex = from;
+    return opening.test(piece);
+  };
+  const header = layout.above.find(({ line }) => line === layout.headerLine)?.text;
+  return (piece, from, to, line) => {
+    if (header?.length === to - from && piece.startsWith(header, from)) return false;
+    if (line < layout.firstLine || !body.wants(line)) return false;
+    if (columns[0]?.isWorded && !opensRow(piece, from)) return false;
+    const cells = read(piece, from, to);
+    if (cells) body.addPlain(cells, line);
+    return cells !== undefined;
+  };
 }
 
 /** `fill` puts every record into a body. It runs again if late rows overturn the decimal marks. */
