@@ -6,6 +6,7 @@
 export * from "./io/binary/numpy.js";
 export * from "./io/binary/png.js";
 export * from "./io/converters.js";
+export * from "./io/labels.js";
 export * from "./io/numbers.js";
 export * from "./io/rotations.js";
 export { readTable } from "./io/table.js";
@@ -17,6 +18,7 @@ export {
   type Reading,
   type ReadTable,
   type Table,
+  type TableFormat,
   type TableOptions,
   type WorkbookOptions,
 } from "./io/types.js";

@@ -22,9 +22,14 @@ export interface FlatArray {
   readonly shape: readonly number[];
 }
 
-/** Many points: an array of them, or one flat array. Angles may be in a typed array too. */
+/**
+ * Many points: an array of them, or one flat array. Angles may be in a typed array too, or each in a
+ * row of its own, as `toNumbers` gives a column.
+ */
 export type Points<P> =
-  readonly Like<P>[] | FlatArray | (P extends number ? ArrayLike<number> : never);
+  | readonly Like<P>[]
+  | FlatArray
+  | (P extends number ? ArrayLike<number> | readonly ArrayLike<number>[] : never);
 
 /**
  * The nesting of a point: a bare number, the length of a vector, or the layouts of its parts.

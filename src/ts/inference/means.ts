@@ -48,7 +48,7 @@ export async function meanConfidence<P>(
  * its circular standard deviation and a confidence interval.
  */
 export async function describeAngles(
-  angles: ArrayLike<number>,
+  angles: Points<number>,
   options?: AngleOptions,
 ): Promise<Rust.AngleSummary> {
   const { controls, settings } = splitOptions(angleOptions, options);

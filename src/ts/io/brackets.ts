@@ -1,6 +1,6 @@
 // A matrix in brackets, as NumPy, PyTorch and MATLAB print it.
-import { checkSize, fail } from "../core/errors.js";
-import { limits } from "../generated/limits.js";
+import { fail } from "../core/errors.js";
+import { checkRows } from "./sizes.js";
 import type { Cell, Grid } from "./types.js";
 
 const WRAPPER = /^\s*(?:\w+\s*=\s*)?(?:(?:np\.)?(?:array|matrix|tensor)\(\s*)?(?=\[)/;
@@ -45,7 +45,7 @@ export function bracketedGrid(text: string): Grid | undefined {
     !inner.includes(";") &&
     (filled.length === 1 || !/=/.test(text.slice(0, start)));
   const rows = isVector ? filled.flat().map((entry) => [entry]) : filled;
-  checkSize("the number of rows", rows.length, limits.rows);
+  checkRows(rows.length);
   const odd = rows.findIndex(({ length }) => length !== rows[0]?.length);
   if (odd >= 0)
     fail(

@@ -1,9 +1,11 @@
 // What every format's grid goes through last: names, notations, and notes on text among numbers.
-import { checkSize, fail } from "../core/errors.js";
-import { limits } from "../generated/limits.js";
+import { fail } from "../core/errors.js";
 import { isDate, isMissingNumber } from "./cells.js";
+import { refuseTable } from "./choice.js";
 import { type Column, readNotations } from "./notations.js";
+import { checkRows } from "./sizes.js";
 import type { Cell, Grid, Notation, Note, ReadTable, TableOptions } from "./types.js";
+import { spreadVectors } from "./vectors.js";
 import { listed, quoted } from "./wording.js";
 
 /** Digits with something about them that keeps them from being a number. */
@@ -21,7 +23,13 @@ const isNearNumber = (cell: string): boolean =>
   /\D/.test(cell) &&
   !isDate(cell);
 
-export function finishTable(given: Grid, options: TableOptions, notes: Note[]): ReadTable {
+export function finishTable<Format>(
+  given: Grid<Format>,
+  options: TableOptions,
+  notes: Note[],
+): ReadTable<Format> {
+  if (options.table !== undefined && given.reading.table === undefined)
+    refuseTable(options.table, []);
   const grid = options.transpose ? transposed(given) : given;
   let { names, rows } = grid;
   if (rows.length === 0 || rows[0]?.length === 0) fail("invalid-input", "The file holds no table");
@@ -39,7 +47,7 @@ export function finishTable(given: Grid, options: TableOptions, notes: Note[]): 
   const units = grid.names.flatMap((name, column) =>
     grid.units?.[column] && columns.includes(name) ? [[name, grid.units[column]]] : [],
   );
-  return {
+  const table = {
     columns,
     rows,
     warnings: notes.map(({ message }) => message),
@@ -53,6 +61,8 @@ export function finishTable(given: Grid, options: TableOptions, notes: Note[]): 
     },
     ...(grid.lines && { lines: grid.lines }),
   };
+  if (grid.vectors?.size) spreadVectors(table, grid.vectors);
+  return table;
 }
 
 function textColumns(rows: Cell[][]): Set<number> {
@@ -66,7 +76,7 @@ function textColumns(rows: Cell[][]): Set<number> {
 
 /** Undefined if no column is in a notation. Only text and its neighbours are copied to find out. */
 function withNotations(
-  { names, rows }: Grid,
+  { names, rows }: Grid<unknown>,
   texts: Set<number>,
   isForced: boolean,
   notes: Note[],
@@ -150,9 +160,9 @@ function checkText(
     note(`${quoted(name)} was left as text, since its cells are not plain numbers, ${example}.`);
 }
 
-function transposed({ names, rows, reading }: Grid): Grid {
+function transposed<Format>({ names, rows, reading }: Grid<Format>): Grid<Format> {
   const width = rows[0]?.length ?? 0;
-  checkSize("the number of rows", width, limits.rows);
+  checkRows(width);
   const hasNames =
     width > 1 && (reading.rowNames || rows.every(([first]) => typeof first === "string"));
   const lead = names.length > 0 ? [hasNames ? (names[0] ?? "") : ""] : [];

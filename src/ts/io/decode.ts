@@ -55,6 +55,7 @@ export function linesOf(text: Text, first: number, end = Number.POSITIVE_INFINIT
 }
 
 export function wholeText(text: Text): string {
+  checkBytes("the file's size", text.size);
   return [...text.pieces()].join("");
 }
 

@@ -1,10 +1,10 @@
 // From a table's cells to the rows of numbers that estimators take.
-import * as v from "valibot";
 import { fields, flag } from "../core/checks.js";
-import { describe, fail } from "../core/errors.js";
+import { fail } from "../core/errors.js";
 import { check, readOptions } from "../core/options.js";
 import { readClockTime } from "./angles.js";
 import { readList } from "./brackets.js";
+import { columnNames, GivenTable } from "./given-table.js";
 import type { Table } from "./types.js";
 
 /** The rows of a table that have a number in every chosen column. */
@@ -17,11 +17,6 @@ export interface CompleteRows {
   skipped: number[];
 }
 
-const names = v.array(v.string("text"), "an array");
-const cells = v.object(
-  { columns: names, rows: v.custom<unknown[]>(Array.isArray, "an array") },
-  "a table from readTable",
-);
 const numberOptions = fields({ skipIncomplete: flag });
 
 /**
@@ -44,18 +39,17 @@ export function toNumbers(
   columns?: readonly string[],
   options?: { skipIncomplete?: boolean | undefined },
 ): number[][] | CompleteRows {
-  const given = check("table", cells, table, "invalid-input");
+  const given = new GivenTable(table);
   const { skipIncomplete } = readOptions(numberOptions, options);
   const chosen =
     columns === undefined
       ? [...given.columns.keys()]
-      : check("columns", names, columns, "invalid-input").flatMap((name) =>
-          indicesOf(name, given.columns),
+      : check("columns", columnNames, columns, "invalid-input").flatMap((name) =>
+          indicesOf(name, given),
         );
   const complete: CompleteRows = { rows: [], kept: [], skipped: [] };
-  for (const [index, row] of given.rows.entries()) {
-    if (!Array.isArray(row))
-      fail("invalid-input", `table.rows.${index} is ${describe(row)}; expected an array`);
+  for (let index = 0; index < given.count; index++) {
+    const row = given.row(index);
     const values = chosen.map((column) => numbersIn(row[column]));
     const gap = values.indexOf(undefined);
     if (gap >= 0 && skipIncomplete) {
@@ -63,13 +57,10 @@ export function toNumbers(
       continue;
     }
     if (gap >= 0) {
-      const column = Number(chosen[gap]);
-      const place = `row ${index}, column ${describe(given.columns[column])}`;
-      const line = (table as { lines?: Int32Array }).lines;
-      const origin = line?.length === given.rows.length ? ` (line ${line[index]} of the file)` : "";
+      const remedy = "The option skipIncomplete leaves such rows out";
       fail(
         "invalid-input",
-        `${place} is ${describe(row[column])}${origin}; expected a number. The option skipIncomplete leaves such rows out`,
+        `${given.describeCell(index, Number(chosen[gap]))}; expected a number. ${remedy}`,
       );
     }
     const numbers = (values.some(Array.isArray) ? values.flat() : values) as number[];
@@ -79,21 +70,24 @@ export function toNumbers(
         "invalid-input",
         `row ${index} has ${numbers.length} numbers, but those before it have ${width}`,
       );
-    complete.rows.push(numbers);
+    complete.rows.push(compact(numbers));
     complete.kept.push(index);
   }
   return skipIncomplete ? complete : complete.rows;
 }
 
-function indicesOf(name: string, columns: string[]): number[] {
+/** A copy that only ever held numbers, which an engine stores in a third of the memory. */
+function compact(numbers: number[]): number[] {
+  const copy = new Array<number>(numbers.length);
+  for (let at = 0; at < numbers.length; at++) copy[at] = numbers[at] as number;
+  return copy;
+}
+
+function indicesOf(name: string, table: GivenTable): number[] {
+  const { columns } = table;
   if (columns.includes(name)) return [columns.indexOf(name)];
   const entries = [...columns.keys()].filter((column) => columns[column]?.startsWith(`${name}[`));
-  if (entries.length > 0) return entries;
-  const known = columns.slice(0, 12).map(describe).join(", ");
-  return fail(
-    "invalid-input",
-    `The table has no column ${describe(name)}. It has ${known}${columns.length > 12 ? " and more" : ""}`,
-  );
+  return entries.length > 0 ? entries : table.refuseColumn(name);
 }
 
 function numbersIn(cell: unknown): number | number[] | undefined {

@@ -18,7 +18,11 @@ export function checkRows(count: number): void {
 
 export function checkCells(rows: number, width: number): void {
   if (rows * width <= limits.values) return;
-  const parts = `Split the file into parts of at most ${Math.max(1, Math.floor(limits.values / width))} rows`;
+  const most = Math.floor(limits.values / width);
+  const parts =
+    most > 0
+      ? `Split the file into parts of at most ${most} rows`
+      : "Split its rows among smaller files";
   const whole = `A .npy array is read whole up to ${limits.inputValues} numbers`;
   const cells = Math.round(rows * width);
   refusePast(limits.values, "the number of cells", cells, `${parts}, ${JOIN_PARTS}. ${whole}`);

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { choice, fields, flag, whole } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { readOptions } from "../core/options.js";
+import { limits } from "../generated/limits.js";
 import { isPcd, pcdGrid } from "./binary/pcd.js";
 import { isPly, plyGrid } from "./binary/ply.js";
 import { bracketedGrid, looksBracketed } from "./brackets.js";
@@ -25,6 +26,7 @@ export const sharedOptions = {
   totals: flag,
   skipLines: v.array(whole, "an array of line numbers"),
   notations: flag,
+  table: v.string("a table's name"),
   transpose: flag,
 };
 const tableOptions = fields({
@@ -40,13 +42,12 @@ const tableOptions = fields({
 export function readTable(file: Bytes | string, options?: TableOptions): ReadTable {
   const settings = readOptions(tableOptions, options);
   const notes: Note[] = [];
-  const input = typeof file === "string" ? file : toBytes(file);
+  const input = typeof file === "string" ? file : toBytes(file, limits.vectorFileBytes);
   if (typeof input !== "string") {
     const cloud = cloudGrid(signatureOf(input, START_LENGTH), () => input, notes);
     if (cloud) return finishTable(cloud, settings, notes);
     refuseKnownBytes(input, "a text table");
   }
-  checkBytes("the file's size", input.length);
   const text = toText(input, notes);
   const grid = textGrid(text, settings, notes);
   if (text.encoding) grid.reading.encoding = text.encoding;
@@ -54,19 +55,20 @@ export function readTable(file: Bytes | string, options?: TableOptions): ReadTab
 }
 
 function cloudGrid(start: string, bytes: () => Uint8Array, notes: Note[]): Grid | undefined {
-  return isPly(start) ? plyGrid(bytes(), notes) : isPcd(start) ? pcdGrid(bytes()) : undefined;
+  if (!isPly(start) && !isPcd(start)) return undefined;
+  const whole = bytes();
+  checkBytes("the file's size", whole.length);
+  return isPly(start) ? plyGrid(whole, notes) : pcdGrid(whole);
 }
 
 function textGrid(text: Text, options: TableOptions, notes: Note[]): Grid {
   const start = startOf(text, START_LENGTH);
   const cloud = cloudGrid(start, () => new TextEncoder().encode(wholeText(text)), notes);
   if (cloud) return cloud;
-  const isJson = looksLikeJson(start);
-  if (isJson || looksBracketed(start)) {
-    const whole = wholeText(text);
-    const parsed = isJson ? parseJson(whole) : undefined;
-    if (parsed && "value" in parsed) return jsonGrid(parsed, options, notes);
-    const grid = looksBracketed(start) ? bracketedGrid(whole) : undefined;
+  const parsed = looksLikeJson(start) ? parseJson(text) : undefined;
+  if (parsed && "value" in parsed) return jsonGrid(parsed, options, notes);
+  if (parsed || looksBracketed(start)) {
+    const grid = looksBracketed(start) ? bracketedGrid(wholeText(text)) : undefined;
     if (grid) return grid;
     const cause = parsed
       ? `JSON, but is not: ${parsed.error.message}`
@@ -74,5 +76,6 @@ function textGrid(text: Text, options: TableOptions, notes: Note[]): Grid {
     fail("invalid-input", `The file looks like ${cause}`, parsed?.error);
   }
   refuseKnownText(start);
+  checkBytes("the file's size", text.size);
   return delimitedGrid(text, start, options, notes);
 }

@@ -18,19 +18,25 @@ export interface Table {
 }
 
 /** A table, and how it was got from its file. */
-export interface ReadTable extends Table {
+export interface ReadTable<Format = TableFormat> extends Table {
   /** The warnings again, each with a code and the options that would settle it. */
   notes: Note[];
   /** What was decided. */
-  reading: Reading;
+  reading: Reading<Format>;
   /** For delimited text and workbooks, the line on which each row begins. */
   lines?: Int32Array;
 }
 
+/** "array" is a matrix in brackets, as NumPy and MATLAB print it, or word2vec's binary one. */
+export type TableFormat =
+  "delimited" | "array" | "json" | "json-lines" | "geojson" | "ply" | "pcd" | "workbook";
+
 /** How a file was read. */
-export interface Reading {
-  /** "array" is a matrix in brackets, as NumPy and MATLAB print it. */
-  format: "delimited" | "array" | "json" | "json-lines" | "geojson" | "ply" | "pcd" | "workbook";
+export interface Reading<Format = TableFormat> {
+  /** The family of formats. */
+  format: Format;
+  /** "EPW", "MagIC", "TPS" or "word2vec", if the file follows that standard. More may be added. */
+  standard?: string;
   /** Of text that was given as bytes. */
   encoding?: string;
   /** As in the options. */
@@ -47,6 +53,8 @@ export interface Reading {
   units?: Record<string, string>;
   /** The workbook's sheet that was read. */
   sheet?: string;
+  /** The table that was read, where a file or a sheet has several. */
+  table?: string;
 }
 
 /**
@@ -73,6 +81,8 @@ export interface TableOptions {
   skipLines?: readonly number[] | undefined;
   /** false leaves every {@link Notation} as text. true also reads the doubtful ones. */
   notations?: boolean | undefined;
+  /** Which of a file's several tables, by a name from its note. By default, the largest. */
+  table?: string | undefined;
   /** Turn columns into rows. A first column of text then gives the names. */
   transpose?: boolean | undefined;
 }
@@ -133,7 +143,7 @@ export type Cell = number | string | null;
  * What the reader of one format hands on, before names and notations are dealt with.
  * @internal
  */
-export interface Grid {
+export interface Grid<Format = TableFormat> {
   /** Empty where the file gives none. */
   names: string[];
   /** One for each name, where the file gives them apart. */
@@ -141,5 +151,15 @@ export interface Grid {
   /** All of one length. */
   rows: Cell[][];
   lines?: Int32Array;
-  reading: Pick<Reading, "format"> & Partial<Reading>;
+  /** Long vectors that are kept whole, each under the name of the column that holds its first entry. */
+  vectors?: Map<string, VectorColumn>;
+  reading: { format: Format } & Partial<Reading<Format>>;
+}
+
+/** @internal */
+export interface VectorColumn {
+  /** Of its entries. */
+  names: string[];
+  /** One for each row. An absent one is a gap in every entry. */
+  values: (ArrayLike<unknown> | null | undefined)[];
 }

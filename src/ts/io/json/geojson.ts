@@ -7,8 +7,12 @@ import { counted, listed, quoted } from "../wording.js";
 type Json = Record<string, unknown>;
 
 const TYPES = /^(Feature(Collection)?|GeometryCollection|(Multi)?(Point|LineString|Polygon))$/;
-/** WGS 84, NAD83, ETRS89 and the other systems in degrees. */
-const GEOGRAPHIC = /CRS:?(84|83|27)|EPSG\D*(\d[\d.]*:)?4[0-9]{3}$/i;
+/**
+ * EPSG's ranges of projected systems. Later codes mix them with those in degrees, but projected
+ * coordinates hardly ever stay within 360 and 90.
+ */
+const PROJECTED = /(EPSG|ESRI)\D*(\d[\d.]*:)?([23]\d{3}|\d{5,6})$/i;
+const DEEPEST_COLLECTION = 4;
 
 export function isGeoJson(value: unknown): boolean {
   const { type, features, geometry, geometries, coordinates } = Object(value) as Json;
@@ -18,19 +22,20 @@ export function isGeoJson(value: unknown): boolean {
   );
 }
 
+function pointsOf(geometry: unknown, depth: number): number[][] {
+  const { type, coordinates, geometries } = Object(geometry) as Json;
+  if (type === "GeometryCollection" && Array.isArray(geometries) && depth < DEEPEST_COLLECTION)
+    return geometries.flatMap((member) => pointsOf(member, depth + 1));
+  const places = type === "Point" ? [coordinates] : type === "MultiPoint" ? coordinates : [];
+  return Array.isArray(places) ? places.filter(Array.isArray) : [];
+}
+
 export function geoRecords(root: Json, notes: Note[]): Json[] {
   const features = Array.isArray(root.features) ? root.features : [root];
   let others = 0;
   const points = features.flatMap((feature: unknown) => {
     const { geometry = feature, properties } = Object(feature) as Json;
-    const { type, coordinates } = Object(geometry) as Json;
-    const places =
-      type === "Point"
-        ? [coordinates]
-        : type === "MultiPoint" && Array.isArray(coordinates)
-          ? coordinates
-          : [];
-    const sound = places.filter(Array.isArray);
+    const sound = pointsOf(geometry, 0);
     if (sound.length === 0) others++;
     return sound.map((place) => ({
       place: place.slice(0, 3),
@@ -49,8 +54,10 @@ export function geoRecords(root: Json, notes: Note[]): Json[] {
     });
 
   const { name: crs } = Object(Object(root.crs).properties) as Json;
-  const isOutside = points.some(({ place: [x, y] }) => Math.abs(x) > 360 || Math.abs(y) > 90);
-  const isProjected = isOutside || (typeof crs === "string" && !GEOGRAPHIC.test(crs));
+  const isOutside = points.some(
+    ({ place: [x = 0, y = 0] }) => Math.abs(x) > 360 || Math.abs(y) > 90,
+  );
+  const isProjected = isOutside || (typeof crs === "string" && PROJECTED.test(crs));
   if (isProjected) {
     const cause =
       typeof crs === "string"

@@ -1,6 +1,8 @@
 // JSON as programs really write it: with NaN, comments or closing commas, or one value a line.
-import { checkSize, fail } from "../../core/errors.js";
+import { fail } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
+import { type Text, wholeText } from "../decode.js";
+import { checkBytes, checkTableSize } from "../sizes.js";
 
 /** A string, or outside one, something that strict JSON forbids. */
 const LOOSE =
@@ -19,59 +21,108 @@ export function keyOf(guarded: string): string {
 }
 
 /** `isLines` if the text held a value a line, which are then the items of `value`. */
-export function parseJson(given: string): { value: unknown; isLines: boolean } | { error: Error } {
-  if (given.length > 2 * limits.rows)
-    checkSize("the number of rows", countItems(given), limits.rows);
-  const text = /^\s*\{/.test(given)
-    ? given.replace(/([{,]\s*")(?=\d+"\s*:)/g, `$1${KEY_GUARD}`)
-    : given;
+export function parseJson(text: Text): { value: unknown; isLines: boolean } | { error: Error } {
+  if (text.size > 2 * limits.rows) checkExtent(text);
+  const values = parseLines(text);
+  if (values)
+    return values.length > 1
+      ? { value: values, isLines: true }
+      : { value: values[0], isLines: false };
   try {
-    return { value: JSON.parse(text), isLines: false };
+    return { value: parseLoosely(wholeText(text)), isLines: false };
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    return { error };
+  }
+}
+
+function strictly(text: string): string {
+  return text.replace(LOOSE, (found) =>
+    found.startsWith('"') ? found : /^-?[NI]/.test(found) ? "null" : found.replace(/.+/g, ""),
+  );
+}
+
+function parseInOrder(text: string): unknown {
+  const isObject = /^\s*\{/.test(text);
+  return JSON.parse(isObject ? text.replace(/([{,]\s*")(?=\d+"\s*:)/g, `$1${KEY_GUARD}`) : text);
+}
+
+function parseLoosely(text: string): unknown {
+  try {
+    return parseInOrder(text);
   } catch {
-    const strict = text.replace(LOOSE, (found) =>
-      found.startsWith('"') ? found : /^-?[NI]/.test(found) ? "null" : found.replace(/.+/g, ""),
-    );
-    try {
-      return { value: JSON.parse(strict), isLines: false };
-    } catch (error) {
-      const value = parseLines(strict);
-      return value ? { value, isLines: true } : { error: error as Error };
-    }
+    return parseInOrder(strictly(text));
   }
 }
 
-/** Undefined unless the first line is a whole value. */
-function parseLines(text: string): unknown[] | undefined {
+/** Undefined unless the first line is a whole value. The text is never held whole. */
+function parseLines(text: Text): unknown[] | undefined {
   const values: unknown[] = [];
-  for (const [index, line] of text.split("\n").entries()) {
-    if (line.trim() === "") continue;
-    try {
-      values.push(JSON.parse(line.trimEnd().replace(/,$/, "")));
-    } catch (error) {
+  let firstLine = 1;
+  for (const piece of text.pieces()) {
+    const lines = piece.split("\n");
+    let parsed = parseEach(lines);
+    if ("error" in parsed) parsed = parseEach(strictly(piece).split("\n"));
+    for (const value of parsed.values) values.push(value);
+    if ("error" in parsed) {
       if (values.length === 0) return undefined;
-      fail(
-        "invalid-input",
-        `Line ${index + 1} of this JSON Lines file is not JSON: ${(error as Error).message}`,
-        error,
-      );
+      const place = `Line ${firstLine + parsed.index} of this JSON Lines file`;
+      fail("invalid-input", `${place} is not JSON: ${parsed.error.message}`, parsed.error);
     }
+    firstLine += lines.length - 1;
   }
-  return values;
+  return values.length > 0 ? values : undefined;
 }
 
-/** The items of an outer array, or the values one after another, counted without parsing. */
-function countItems(text: string): number {
-  let [depth, inner, outer, isString] = [0, 1, 0, false];
-  const isArray = /^\s*\[/.test(text);
-  for (let at = 0; at < text.length; at++) {
-    const letter = text[at];
-    if (isString) {
-      if (letter === "\\") at++;
-      else isString = letter !== '"';
-    } else if (letter === '"') isString = true;
-    else if (letter === "[" || letter === "{") outer += Number(depth++ === 0);
-    else if (letter === "]" || letter === "}") depth--;
-    else if (letter === "," && depth === 1) inner++;
+/** The values up to the first line that is not JSON. */
+function parseEach(
+  lines: string[],
+): { values: unknown[] } | { values: unknown[]; error: Error; index: number } {
+  const values: unknown[] = [];
+  for (const [index, line] of lines.entries()) {
+    const text = line.trim();
+    try {
+      if (text) values.push(parseInOrder(text.endsWith(",") ? text.slice(0, -1) : text));
+    } catch (error) {
+      return { values, error: error as Error, index };
+    }
   }
-  return outer === 1 && isArray ? inner : outer;
+  return { values };
+}
+
+const [QUOTE, COMMA, BACKSLASH, OPENING, CLOSING] = [34, 44, 92, 123, 125];
+/** Turns the code of a square bracket into that of a brace. */
+const AS_BRACE = 32;
+
+/** Refuses too many rows or cells by counting brackets and commas, which takes no memory. */
+function checkExtent(text: Text): void {
+  const count = { outer: 0, inner: 1, commas: 0 };
+  let depth = 0;
+  let isArray = false;
+  let isString = false;
+  let escaped = 0;
+  for (const part of text.parts()) {
+    let at = escaped;
+    for (; at < part.length; at++) {
+      const code = part.charCodeAt(at);
+      if (isString) {
+        if (code === BACKSLASH) at++;
+        else isString = code !== QUOTE;
+      } else if (code === COMMA) {
+        count.commas++;
+        if (depth === 1) count.inner++;
+      } else if (code === QUOTE) isString = true;
+      else if ((code | AS_BRACE) === CLOSING) depth--;
+      else if ((code | AS_BRACE) === OPENING && depth++ === 0) {
+        count.outer++;
+        isArray = code !== OPENING;
+      }
+    }
+    escaped = at - part.length;
+  }
+  // One value must be held whole to be parsed.
+  if (count.outer === 1) checkBytes("the size of a file that is not JSON Lines", text.size);
+  const rows = count.outer === 1 && isArray ? count.inner : count.outer;
+  const cells = count.commas + count.outer;
+  checkTableSize(rows, cells / rows);
 }

@@ -1,7 +1,7 @@
 // Finds the rows in a JSON value, in each of the layouts that pandas, R and web services write.
-import { checkSize, fail } from "../../core/errors.js";
-import { limits } from "../../generated/limits.js";
+import { fail } from "../../core/errors.js";
 import { kindOf } from "../cells.js";
+import { checkCells, checkRows } from "../sizes.js";
 import type { Note, TableOptions } from "../types.js";
 import { advised, listed, quoted } from "../wording.js";
 import { keyOf } from "./parse.js";
@@ -100,7 +100,7 @@ export function columnsOf(value: unknown, options: TableOptions, notes: Note[]):
 function ofObjects(objects: [string, Json][], options: TableOptions, notes: Note[]): JsonColumns {
   const outer = objects.map(([key]) => key);
   const inner = [...new Set(objects.flatMap(([, object]) => Object.keys(object)))];
-  checkSize("the number of cells", outer.length * inner.length, limits.values);
+  checkCells(inner.length, outer.length);
   const isNumbered = (keys: string[]): boolean =>
     keys.every((key) => kindOf(keyOf(key)) === "value");
   const isRows = !isNumbered(inner) && (isNumbered(outer) || outer.length > inner.length);
@@ -139,14 +139,14 @@ export const own = (object: unknown, key: string): unknown =>
   isObject(object) && Object.hasOwn(object, key) ? object[key] : undefined;
 
 function ofRows(items: unknown[], { header }: TableOptions, notes: Note[]): JsonColumns {
-  checkSize("the number of rows", items.length, limits.rows);
+  checkRows(items.length);
   const objects = items.filter(isObject);
   if (objects.length > 0) {
     const odd = items.findIndex((item) => item !== null && !isObject(item));
     if (odd >= 0) fail("invalid-input", `Row ${odd} is not an object, as the other rows are`);
     const keys = new Set<string>();
     for (const object of objects) for (const key of Object.keys(object)) keys.add(key);
-    checkSize("the number of cells", keys.size * items.length, limits.values);
+    checkCells(items.length, keys.size);
     return { columns: [...keys].map((key) => [keyOf(key), items.map((item) => own(item, key))]) };
   }
   const all = items.map((item): unknown[] => [item].flat(4));
@@ -157,7 +157,7 @@ function ofRows(items: unknown[], { header }: TableOptions, notes: Note[]): Json
     first.every((cell) => typeof cell === "string" && !isValue(cell)) && second.some(isValue);
   const [names, rows] = (header ?? isNames) ? [first, all.slice(1)] : [[], all];
   const width = all.reduce((most, { length }) => Math.max(most, length), 0);
-  checkSize("the number of cells", width * rows.length, limits.values);
+  checkCells(rows.length, width);
   const short = rows.findIndex(({ length }) => length < width);
   if (short >= 0) {
     const message = `The rows differ in length: row ${short} has ${rows[short]?.length} cells of ${width}. The last ones were taken as empty.`;

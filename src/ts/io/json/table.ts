@@ -1,17 +1,14 @@
-// From JSON values to cells. A vector or an object in a row becomes several columns.
-import { checkSize, fail } from "../../core/errors.js";
-import { limits } from "../../generated/limits.js";
+// From a JSON value to a grid.
+import { fail } from "../../core/errors.js";
 import { isMissingNumber, toNumeral } from "../cells.js";
 import { ColumnEvidence, reportMarks, weighMarks } from "../decimal.js";
+import { checkTableSize } from "../sizes.js";
 import type { Cell, Grid, Note, TableOptions } from "../types.js";
-import { listed } from "../wording.js";
 import { geoRecords, isGeoJson } from "./geojson.js";
-import { keyOf } from "./parse.js";
-import { columnsOf, isObject, type JsonColumns, own } from "./records.js";
+import { nestedTable } from "./nested.js";
+import { columnsOf, own } from "./records.js";
+import { flatColumns, isPlainVector, rowsOf } from "./spread.js";
 
-type Columns = JsonColumns["columns"];
-
-const DEEPEST = 4;
 /** Digits that are a name, and would lose their zeros as a number. */
 const IDENTIFIER = /(^|[_. ])(id|code|zip|key)s?$|[a-z]Id$/;
 
@@ -26,77 +23,41 @@ export function jsonGrid(
     value.length > 0 &&
     value.every((item) => isGeoJson(item) && item.type === "Feature");
   const isGeo = isFeatures || isGeoJson(value);
-  const rows = isGeo
-    ? geoRecords(isFeatures ? { features: value } : (value as Record<string, unknown>), notes)
-    : value;
-  const found = columnsOf(rows, options, notes);
-  const count = found.columns[0]?.[1].length ?? 0;
-  if (count === 0) fail("invalid-input", "The file holds no table");
-
-  const nested: string[] = [];
-  let width = found.columns.length;
-  function spread(name: string, values: unknown[], depth: number): Columns {
-    const given = values.filter((item) => item !== null && item !== undefined);
-    const [first] = given;
-    if (!given.some((item) => typeof item === "object")) return [[name, values]];
-    const isVector =
-      Array.isArray(first) &&
-      given.every(
-        (item) =>
-          Array.isArray(item) &&
-          item.length === first.length &&
-          item.every((entry) => typeof entry !== "string" || toNumeral(entry)),
-      );
-    const keys = isVector
-      ? [...first.keys()]
-      : given.every(isObject)
-        ? [...new Set(given.flatMap(Object.keys))]
-        : [];
-    if (keys.length === 0 || depth === DEEPEST) {
-      nested.push(name);
-      return [[name, values]];
-    }
-    width += keys.length - 1;
-    checkSize("the number of cells", width * count, limits.values);
-    return keys.flatMap((key) =>
-      typeof key === "number"
-        ? spread(
-            `${name}[${key}]`,
-            values.map((item) => (item as unknown[] | null)?.[key]),
-            depth + 1,
-          )
-        : spread(
-            `${name}.${keyOf(key)}`,
-            values.map((item) => own(item, key)),
-            depth + 1,
-          ),
-    );
+  const format = isGeo ? "geojson" : isLines ? "json-lines" : "json";
+  if (!options.header && isMatrix(value)) {
+    checkTableSize(value.length, value[0]?.length ?? 0);
+    return { names: [], rows: value, reading: { format } };
   }
-  const columns = found.columns.flatMap(([name, values]) => spread(name, values, 0));
-  if (nested.length > 0)
-    notes.push({
-      code: "left-out",
-      message: `Nested values in ${listed(nested)} were left out: they are not vectors of one length.`,
-    });
+  const nested = isGeo ? undefined : nestedTable(value, options.table, notes);
+  const records = isGeo
+    ? geoRecords(isFeatures ? { features: value } : (value as Record<string, unknown>), notes)
+    : (nested?.value ?? value);
+  const found = columnsOf(records, options, notes);
+  if (!found.columns[0]?.[1].length) fail("invalid-input", "The file holds no table");
 
-  const cells = withNumbers(
-    columns.map(([name, values]) => [name, values.map(cellOf)]),
-    options,
-    notes,
-  );
+  const { columns, vectors } = flatColumns(found.columns, !options.transpose, notes);
+  const names = columns.map(([name]) => name);
+  const units = nested && own(value, `${nested.name}_units`);
   return {
-    names: columns.some(([name]) => name) ? columns.map(([name]) => name) : [],
-    rows: Array.from({ length: count }, (_, row) => cells.map((column) => column[row] ?? null)),
-    reading: {
-      format: isGeo ? "geojson" : isLines ? "json-lines" : "json",
-      rowNames: found.rowNames ?? false,
-    },
+    names: names.some(Boolean) ? names : [],
+    units: names.map((name) => [own(units, name)].find((unit) => typeof unit === "string") ?? ""),
+    rows: rowsOf(withNumbers(columns, options, notes)),
+    vectors,
+    reading: { format, rowNames: found.rowNames ?? false, ...(nested && { table: nested.name }) },
   };
 }
 
-function cellOf(value: unknown): Cell {
-  if (typeof value === "number") return Number.isFinite(value) ? value : null;
-  return typeof value === "string" ? value : typeof value === "boolean" ? String(value) : null;
+/** Such a value is a grid's rows as it stands, and needs no copy. */
+function isMatrix(value: unknown): value is (number | null)[][] {
+  if (!Array.isArray(value) || !Array.isArray(value[0])) return false;
+  const { length } = value[0];
+  return value.every(
+    (row) =>
+      isPlainVector(row) &&
+      row.length === length &&
+      !row.includes(Number.POSITIVE_INFINITY) &&
+      !row.includes(Number.NEGATIVE_INFINITY),
+  );
 }
 
 /** Reads a column of numbers in quotes as delimited text would be read. */
