@@ -9,11 +9,14 @@ import { bracketedGrid, looksBracketed } from "./brackets.js";
 import { toBytes } from "./bytes.js";
 import { finishTable } from "./columns.js";
 import { startOf, type Text, toText, wholeText } from "./decode.js";
-import { delimitedGrid } from "./delimited/table.js";
+import { chosenGrid } from "./delimited/table.js";
 import { refuseKnownBytes, refuseKnownText, signatureOf } from "./formats.js";
 import { looksLikeJson, parseJson } from "./json/parse.js";
 import { jsonGrid } from "./json/table.js";
 import { checkBytes } from "./sizes.js";
+import { epwGrid, isEpw } from "./standards/epw.js";
+import { isTps, tpsGrid } from "./standards/tps.js";
+import { isBinaryWord2vec, word2vecGrid } from "./standards/word2vec.js";
 import type { Bytes, Grid, Note, ReadTable, TableOptions } from "./types.js";
 
 const START_LENGTH = 4000;
@@ -36,16 +39,20 @@ const tableOptions = fields({
 
 /**
  * Reads a table from delimited or aligned text in any common encoding, a printed array, JSON,
- * JSON Lines, GeoJSON points, or a PLY or PCD point cloud. Where readings compete it takes the one
- * that the file favours and warns, or throws an {@link AmbiguousFileError} if none is favoured.
+ * JSON Lines, GeoJSON points, a PLY or PCD point cloud, EPW weather, TPS landmarks or word2vec
+ * vectors, gzipped or not. Where readings compete it takes the one that the file favours and
+ * warns, or throws an {@link AmbiguousFileError} if none is favoured.
  */
 export function readTable(file: Bytes | string, options?: TableOptions): ReadTable {
   const settings = readOptions(tableOptions, options);
   const notes: Note[] = [];
   const input = typeof file === "string" ? file : toBytes(file, limits.vectorFileBytes);
   if (typeof input !== "string") {
-    const cloud = cloudGrid(signatureOf(input, START_LENGTH), () => input, notes);
-    if (cloud) return finishTable(cloud, settings, notes);
+    const start = signatureOf(input, START_LENGTH);
+    const binary = isBinaryWord2vec(start)
+      ? word2vecGrid(input, start, settings, notes)
+      : cloudGrid(start, () => input, notes);
+    if (binary) return finishTable(binary, settings, notes);
     refuseKnownBytes(input, "a text table");
   }
   const text = toText(input, notes);
@@ -77,5 +84,6 @@ function textGrid(text: Text, options: TableOptions, notes: Note[]): Grid {
   }
   refuseKnownText(start);
   checkBytes("the file's size", text.size);
-  return delimitedGrid(text, start, options, notes);
+  if (isTps(start)) return tpsGrid(text, notes);
+  return isEpw(start) ? epwGrid(text, options, notes) : chosenGrid(text, options, notes);
 }

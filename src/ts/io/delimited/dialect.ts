@@ -63,7 +63,7 @@ export function chooseDialect(
       (dialect, _, all) =>
         !dialect.separator.keeps || !all.some((other) => isPlainer(other, dialect)),
     )
-    .map((dialect) => ({ ...dialect, ...weigh(dialect) }))
+    .map((dialect) => ({ ...dialect, ...weigh(dialect, text.firstLine ?? 1) }))
     .sort((a, b) => b.score - a.score);
   const best = readings[0] as (typeof readings)[number];
   const rival = readings.find(
@@ -166,8 +166,8 @@ function splitsDecimals({ separator, layout: { body, names, width } }: Dialect):
   );
 }
 
-/** `values` is the share of the rows' text that reads as values. */
-function weigh(dialect: Dialect): { score: number; values: number } {
+/** `values` is the share of the rows' text that reads as values. The text begins on `firstLine`. */
+function weigh(dialect: Dialect, firstLine: number): { score: number; values: number } {
   const { separator, layout } = dialect;
   const { body, width, spans, names, misfit } = layout;
   let [letters, valued, regular, split] = [0, 0, 0, 0];
@@ -203,8 +203,8 @@ function weigh(dialect: Dialect): { score: number; values: number } {
     layout.above.some(({ text }) => text.includes("\t")) &&
     names.some((name) => kindOf(name) === "value");
   const isNamed = names.length > 0 && !misfit && !isRowLike && layout.isNumeric.includes(true);
-  const skipped =
-    (layout.firstLine - 1 - Number(names.length > 0)) / (layout.firstLine + body.length);
+  const lead = layout.firstLine - firstLine;
+  const skipped = (lead - Number(names.length > 0)) / (lead + 1 + body.length);
   const score =
     values +
     (agreement + split / body.length) / 2 +

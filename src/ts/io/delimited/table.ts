@@ -3,7 +3,7 @@ import { fail } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
 import { toNumeral } from "../cells.js";
 import { type Marks, reportMarks, reportRounding, weighMarks } from "../decimal.js";
-import type { Text } from "../decode.js";
+import { linesOf, startOf, type Text } from "../decode.js";
 import { checkBytes, checkTableSize } from "../sizes.js";
 import { AmbiguousFileError, type Grid, type Note, type TableOptions } from "../types.js";
 import { advised } from "../wording.js";
@@ -11,20 +11,31 @@ import { Body } from "./body.js";
 import { chooseDialect, DECLARATION, type Dialect } from "./dialect.js";
 import { plainRowReader } from "./plain-rows.js";
 import { forEachRecord, type Shortcut } from "./records.js";
+import { blocksOf, chooseSection, isMagic } from "./sections.js";
 import { dropTotals } from "./totals.js";
 
-/** `start` is the text's first lines. */
-export function delimitedGrid(
-  text: Text,
-  start: string,
-  options: TableOptions,
-  notes: Note[],
-): Grid {
+const START_LENGTH = 4000;
+
+/** The one table of a text, or one of its several. */
+export function chosenGrid(text: Text, options: TableOptions, notes: Note[]): Grid {
+  refuseLongLine(text);
+  const section = chooseSection(blocksOf(text), options.table, notes);
+  const grid = delimitedGrid(
+    section ? linesOf(text, section.firstLine, section.endLine) : text,
+    options,
+    notes,
+  );
+  if (section) grid.reading.table = section.name;
+  if (isMagic(startOf(text, START_LENGTH))) grid.reading.standard = "MagIC";
+  return grid;
+}
+
+export function delimitedGrid(text: Text, options: TableOptions, notes: Note[]): Grid {
+  const start = startOf(text, START_LENGTH);
   if (/^\s*Columns? \d+ (through|and) \d+:?$/m.test(start)) {
     const advice = "Save the matrix with writematrix";
     fail("unsupported-format", `MATLAB printed this matrix in blocks of columns. ${advice}`);
   }
-  refuseLongLine(text);
   const declared = DECLARATION.exec(start.split("\n", 1)[0] ?? "")?.[1];
   const dialect = chooseDialect(text, options, declared, notes);
   const { separator, layout } = dialect;
@@ -40,7 +51,7 @@ export function delimitedGrid(
       shortcutInto(body, dialect, marks),
     );
   });
-  applyCommonFactor(grid, start, layout.firstLine, notes);
+  applyCommonFactor(grid, start, layout.firstLine + 1 - (text.firstLine ?? 1), notes);
   return { ...grid, reading: { ...grid.reading, delimiter: separator.delimiter } };
 }
 

@@ -1,0 +1,187 @@
+// Several tables in one file or sheet. Each begins after a break, with a header of its own.
+import { type Kind, kindOf } from "../cells.js";
+import { type Candidate, chooseTable } from "../choice.js";
+import type { Text } from "../decode.js";
+import type { Note } from "../types.js";
+import { splitLine } from "./records.js";
+import { filledWidth } from "./shape.js";
+
+/** The lines between two breaks. */
+export interface Block {
+  firstLine: number;
+  lineCount: number;
+  /** The first few. */
+  head: string[];
+}
+
+export interface Section extends Candidate {
+  firstLine: number;
+  /** The line after its last. */
+  endLine: number;
+}
+
+interface Opening {
+  title: string | undefined;
+  names: string[];
+  /** The lines above its first row. */
+  lead: number;
+  isSettings: boolean;
+}
+
+export const HEAD_LINES = 6;
+/** More breaks than this set rows apart, and not tables. */
+const MOST_BLOCKS = 2000;
+/** An empty line, one of delimiters alone, or MagIC's line between tables. */
+const BREAK = /^(?:[ \t,;]*|>{4,}[ \t,]*)$/;
+const ANY_BREAK = /(?:^|\n)(?:[ \t,;]*|>{4,}[ \t,]*)\n/;
+const MAGIC_TITLE = /^tab(?: delimited)? *\t(\w+)\s*$/;
+/** Of a MagIC contribution's tables, the one whose rows are the usual unit of an analysis. */
+const MAGIC_DEFAULT = /^(sites|pmag_sites)$/;
+
+export function isMagic(start: string): boolean {
+  return MAGIC_TITLE.test(start.split("\n", 1)[0] ?? "");
+}
+
+export class BlockFinder {
+  readonly blocks: Block[] = [];
+  private open: Block | undefined;
+  private line = 1;
+
+  /** Whether more lines may still change anything. */
+  get isSearching(): boolean {
+    return this.blocks.length <= MOST_BLOCKS;
+  }
+
+  /** Whether only the count of further lines matters, until the next break. */
+  get hasHead(): boolean {
+    return this.open?.head.length === HEAD_LINES;
+  }
+
+  add(text: string): void {
+    if (BREAK.test(text)) this.open = undefined;
+    else if (!this.open) {
+      this.open = { firstLine: this.line, lineCount: 1, head: [text] };
+      this.blocks.push(this.open);
+    } else if (this.open.lineCount++ < HEAD_LINES) this.open.head.push(text);
+    this.line++;
+  }
+
+  skip(count: number): void {
+    this.line += count;
+    if (this.open) this.open.lineCount += count;
+  }
+}
+
+/** Empty if there are too many to be tables. A break within quotes belongs to its cell. */
+export function blocksOf(text: Text): Block[] {
+  const finder = new BlockFinder();
+  let isQuoted = false;
+  for (const piece of text.pieces()) {
+    if (finder.hasHead && !ANY_BREAK.test(piece)) {
+      finder.skip(occurrences("\n", piece) + Number(!piece.endsWith("\n")));
+      isQuoted = isQuoted !== (occurrences('"', piece) % 2 === 1);
+      continue;
+    }
+    for (const line of piece.replace(/\n$/, "").split("\n")) {
+      if (isQuoted && !line.startsWith(">>>>")) finder.skip(1);
+      else finder.add(line);
+      isQuoted = isQuoted !== (occurrences('"', line) % 2 === 1) && !line.startsWith(">>>>");
+    }
+    if (!finder.isSearching) return [];
+  }
+  return finder.blocks;
+}
+
+function occurrences(letter: string, text: string): number {
+  let count = 0;
+  for (let at = text.indexOf(letter); at >= 0; at = text.indexOf(letter, at + 1)) count++;
+  return count;
+}
+
+/** The table to read, or undefined if the blocks make just one. */
+export function chooseSection(
+  blocks: Block[],
+  wanted: string | undefined,
+  notes: Note[],
+): Section | undefined {
+  const sections = blocks.length > 1 ? sectionsOf(blocks) : [];
+  return sections.length > 1 ? chooseTable(sections, wanted, notes) : undefined;
+}
+
+function sectionsOf(blocks: Block[]): Section[] {
+  const sections: Section[] = [];
+  let names = "";
+  for (const [index, { firstLine, lineCount, head }] of blocks.entries()) {
+    const magicName = MAGIC_TITLE.exec(head[0] ?? "")?.[1];
+    const opening = magicName ? undefined : openingOf(head);
+    // A table goes on after a gap, or under its own header again.
+    const isNew = opening && `${opening.names}` !== names && (names !== "" || !opening.isSettings);
+    const last = sections.at(-1);
+    if (!magicName && !isNew) {
+      // Rows that have no header, before the first table, must not be lost.
+      if (!last && head.some(isRowOfValues)) return [];
+      if (last) last.rows += lineCount;
+      continue;
+    }
+    const above = blocks[index - 1];
+    const caption = above?.lineCount === 1 ? titleIn(above.head[0] ?? "") : undefined;
+    const closing = blocks[index - (caption ? 2 : 1)];
+    if (last && closing) last.endLine = closing.firstLine + closing.lineCount;
+    const title = magicName ?? opening?.title ?? caption ?? opening?.names.slice(0, 3).join(", ");
+    const isTaken = sections.some(({ name }) => name === title);
+    names = `${opening?.names ?? magicName}`;
+    sections.push({
+      name: isTaken ? `${title} (line ${firstLine})` : `${title}`,
+      firstLine: firstLine + Number(magicName !== undefined),
+      endLine: Number.POSITIVE_INFINITY,
+      rows: lineCount - (opening?.lead ?? 2),
+      preference: MAGIC_DEFAULT.test(`${magicName}`) ? Number.POSITIVE_INFINITY : 0,
+    });
+  }
+  return sections.map((section) => ({
+    ...section,
+    preference: section.preference || section.rows,
+  }));
+}
+
+function cellsOf(line: string, delimiter: string): string[] {
+  const cells = splitLine(line, { delimiter }, 0).cells.map(String);
+  return cells.slice(0, filledWidth(cells));
+}
+
+function isRowOfValues(line: string): boolean {
+  const words = line.split(/[\s,;]+/).filter(Boolean);
+  return words.length > 1 && words.every((word) => kindOf(word) === "value");
+}
+
+function titleIn(line: string): string | undefined {
+  const title = line.replace(/^[#"[\s]+|["\]:,;\s]+$/g, "").slice(0, 60);
+  return title && !/[,;\t]/.test(title) && kindOf(title) === "text" ? title : undefined;
+}
+
+/** A line of names, perhaps under a title, over rows that have values where it has none. */
+function openingOf(head: string[]): Opening | undefined {
+  for (const delimiter of ["\t", ";", ",", " "])
+    for (const at of [0, 1]) {
+      const [header = "", ...below] = head.slice(at);
+      const names = cellsOf(header, delimiter);
+      const isNames =
+        names.length > 1 &&
+        names.every((name, column) => kindOf(name) === "text" || (column === 0 && !name));
+      if (!isNames || /^\s*(#|%|\/\/)/.test(header)) continue;
+      const title = at > 0 ? titleIn(head[0] ?? "") : undefined;
+      if (at > 0 && !title) continue;
+      const kinds = below.map((line): Kind[] => cellsOf(line, delimiter).map(kindOf));
+      const fits = (row: Kind[]): boolean =>
+        delimiter === " "
+          ? row.length === names.length
+          : row.length > 1 && row.length <= names.length;
+      // The line under the names may hold units.
+      const rows = kinds.length > 2 && !kinds[0]?.includes("value") ? kinds.slice(1) : kinds;
+      const hasValues = names.some((_, column) => rows.every((row) => row[column] === "value"));
+      if (rows.length === 0 || !rows.every(fits) || !hasValues) continue;
+      const isSettings = names.length === 2 && rows.every(([first]) => first === "text");
+      return { title, names, lead: at + 1, isSettings };
+    }
+  return undefined;
+}
