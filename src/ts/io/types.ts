@@ -89,7 +89,7 @@ export interface TableOptions {
 
 /** Options of {@link readWorkbook}. */
 export interface WorkbookOptions extends Omit<TableOptions, "delimiter"> {
-  /** A sheet's name. By default, the first that holds a table of numbers. */
+  /** A sheet's name. By default, the first visible one that holds a table of numbers. */
   sheet?: string | undefined;
 }
 

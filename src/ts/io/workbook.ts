@@ -2,20 +2,17 @@ import * as v from "valibot";
 import { fields } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { readOptions } from "../core/options.js";
-import type { Sheet } from "./binary/sheets.js";
 import { toBytes } from "./bytes.js";
 import { kindOf } from "./cells.js";
 import { finishTable } from "./columns.js";
-import { dialectOf } from "./delimited/dialect.js";
-import type { TextRecord } from "./delimited/records.js";
-import { isBlank } from "./delimited/shape.js";
-import { gridOf } from "./delimited/table.js";
 import { refuseKnownBytes, signatureOf } from "./formats.js";
+import { SAMPLE_ROWS, sheetGrid } from "./sheet-grid.js";
 import { sharedOptions } from "./table.js";
 import type { Bytes, Note, ReadTable, WorkbookOptions } from "./types.js";
 import { advised, listed, quoted } from "./wording.js";
+import type { Sheet } from "./xlsx/book.js";
 
-const SAMPLE_ROWS = 600;
+const NAMED_SHEETS = 5;
 const workbookOptions = fields({ ...sharedOptions, sheet: v.string("a sheet's name") });
 
 /**
@@ -32,16 +29,10 @@ export async function readWorkbook(file: Bytes, options?: WorkbookOptions): Prom
     refuseKnownBytes(bytes, "an Excel workbook");
     fail("unsupported-format", "The file is not an Excel workbook. For text, use readTable");
   }
-  const { readSheets } = await import("./binary/sheets.js");
+  const { openBook } = await import("./xlsx/book.js");
   const notes: Note[] = [];
-  const sheet = chooseSheet(await readSheets(bytes, notes), settings.sheet, notes);
-  const records = sheet.rows.map(
-    (cells, index): TextRecord => ({ line: index + 1, cells, text: cells.slice(0, 8).join("\t") }),
-  );
-  const sample = records.filter((record) => !isBlank(record)).slice(0, SAMPLE_ROWS);
-  const grid = gridOf(dialectOf(sample, { delimiter: "\t" }, settings), settings, notes, (body) => {
-    for (const record of records) body.add(record);
-  });
+  const sheet = chooseSheet(openBook(bytes), settings.sheet, notes);
+  const grid = sheetGrid(sheet.read(), settings, notes);
   return finishTable(
     { ...grid, reading: { ...grid.reading, format: "workbook", sheet: sheet.name } },
     settings,
@@ -57,27 +48,37 @@ function chooseSheet(sheets: Sheet[], wanted: string | undefined, notes: Note[])
       fail("invalid-option", `options.sheet is ${quoted(wanted)}; the sheets are ${known}`)
     );
   }
-  const filled = sheets.filter(({ rows }) => rows.some((row) => row.some((cell) => cell !== "")));
-  const hasNumbers = ({ rows }: Sheet): boolean => {
-    const top = rows.slice(0, SAMPLE_ROWS).filter((row) => row.some((cell) => cell !== ""));
-    return (
-      2 * top.filter((row) => row.some((cell) => kindOf(cell) === "value")).length > top.length
-    );
-  };
+  if (sheets.length === 1) return sheets[0] as Sheet;
+  const filled = sheets
+    .map((sheet) => ({ ...sheet, ...surveyOf(sheet) }))
+    .filter(({ isEmpty }) => !isEmpty);
   const chosen =
-    filled.find(hasNumbers) ??
+    filled.find(({ hasNumbers, isHidden }) => hasNumbers && !isHidden) ??
+    filled.find(({ isHidden }) => !isHidden) ??
     filled[0] ??
     fail("invalid-input", "The workbook's sheets are empty");
-  const others = filled.filter((sheet) => sheet !== chosen).map(({ name }) => name);
+  const others = filled.filter((sheet) => sheet !== chosen);
+  const called = ({ name, isHidden }: Sheet): string =>
+    `${isHidden ? "the hidden " : ""}${quoted(name)}`;
   if (others.length > 0) {
+    const more = others.length > NAMED_SHEETS ? ` and ${others.length - NAMED_SHEETS} more` : "";
     notes.push({
       code: "sheet",
       ...advised(
-        `Read the sheet ${quoted(chosen.name)}, and not ${listed(others)}.`,
+        `Read the ${chosen.isHidden ? "hidden " : ""}sheet ${quoted(chosen.name)}, and not ${others.slice(0, NAMED_SHEETS).map(called).join(", ")}${more}.`,
         "The option sheet chooses one.",
       ),
-      choices: others.map((sheet) => ({ label: `Read ${quoted(sheet)}`, options: { sheet } })),
+      choices: others.map((sheet) => ({
+        label: `Read ${called(sheet)}`,
+        options: { sheet: sheet.name },
+      })),
     });
   }
   return chosen;
+}
+
+function surveyOf(sheet: Sheet): { isEmpty: boolean; hasNumbers: boolean } {
+  const top = sheet.read(SAMPLE_ROWS).rows.filter((row) => row !== undefined);
+  const valued = top.filter((row) => row.some((cell) => kindOf(cell) === "value"));
+  return { isEmpty: top.length === 0, hasNumbers: 2 * valued.length > top.length };
 }
