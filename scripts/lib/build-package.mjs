@@ -3,6 +3,7 @@ import { copyFileSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync 
 import { dirname, join } from "node:path";
 import { buildWasm, generated, wasmFile } from "./build-wasm.mjs";
 import { installDependencies } from "./dependencies.mjs";
+import { libraryPatches } from "./library-patches.mjs";
 import { projectRoot, runTool } from "./shell.mjs";
 import { filesUnder, unlessCurrent } from "./stamps.mjs";
 
@@ -19,6 +20,7 @@ export async function buildPackage() {
     "tsconfig.json",
     "package-lock.json",
     "scripts/lib/build-package.mjs",
+    "scripts/lib/library-patches.mjs",
   ];
   await unlessCurrent({ name: "package", inputs, outputs: ["dist/index.js"] }, async () => {
     const dist = join(projectRoot, "dist");
@@ -79,7 +81,13 @@ async function bundle(input, output, ownWasm) {
     input,
     platform: "browser",
     makeAbsoluteExternalsRelative: false,
-    plugins: [standIn],
+    plugins: [standIn, libraryPatches],
+    // That module compiles WebAssembly as it loads, for a codec that we do not take from it.
+    treeshake: {
+      moduleSideEffects: [
+        { test: /hyparquet-compressors.src.compressors\.js$/, sideEffects: false },
+      ],
+    },
     transform: {
       // The bindings are always given a compiled module. Asking for these makes Node load all of `fetch`.
       define: {

@@ -8,6 +8,7 @@ export * from "./io/binary/png.js";
 export * from "./io/converters.js";
 export * from "./io/labels.js";
 export * from "./io/numbers.js";
+export * from "./io/parquet.js";
 export * from "./io/rotations.js";
 export { readTable } from "./io/table.js";
 export {

@@ -32,7 +32,7 @@ const BINARY: Known[] = [
   ["\x93NUMPY", "a NumPy array", "Use readNpy"],
   [/^MATLAB \d\.\d MAT-file/, "a MATLAB .mat file", "Save the matrix with writematrix"],
   [/^(RD[AXB]\d\n|X\n\0\0)/, "an R data file", "Save the table with write.csv"],
-  [/^PAR1[^ -~]/, "a Parquet file", AS_CSV],
+  [/^PAR1[^ -~]/, "a Parquet file", "Use readParquet"],
   [/^(ARROW1|FEA1)\0/, "an Arrow or Feather file", AS_CSV],
   ["\x89HDF", "an HDF5 or NetCDF file", AS_NPY],
   [/^CDF.\0/, "a NetCDF file", AS_NPY],

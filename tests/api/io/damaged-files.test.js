@@ -1,10 +1,10 @@
-import { crc32, deflateSync } from "node:zlib";
+import { crc32, deflateSync, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { unzipSync, zipSync } from "fflate";
 import { limits, ManifoldStatsError } from "manifold-stats";
-import { readDepthPng, readNpz, readTable, readWorkbook } from "manifold-stats/io";
+import { readDepthPng, readNpz, readParquet, readTable, readWorkbook } from "manifold-stats/io";
 import { describe, expect, test } from "vitest";
-import { awkward, written, writtenNumbers } from "../../support/files.js";
+import { awkward, field, written, writtenNumbers } from "../../support/files.js";
 import { expectFailure } from "../../support/helpers.js";
 
 describe("a PNG", () => {
@@ -121,6 +121,15 @@ test("any damage to a sound file gives a result or a typed error", async () => {
     ...["cloud.pcd", "utm.geojson", "aligned-empty-cell.txt", "hash-in-quoted-cell.csv"].map(
       (name) => [awkward(name), readTable],
     ),
+    ...["landmarks.tps", "weather.epw", "magic-contribution.txt", "open-meteo.json"].map((name) => [
+      field(name),
+      readTable,
+    ]),
+    ...["typed", "pandas-gzip", "pandas-zstd", "pandas-brotli", "pandas-lz4"].map((name) => [
+      written(`${name}.parquet`),
+      readParquet,
+    ]),
+    [gzipSync(written("pandas.csv")), readTable],
     [written("compressed.npz"), readNpz],
     [written("field-book.xlsx"), readWorkbook],
   ];
@@ -138,5 +147,5 @@ test("any damage to a sound file gives a result or a typed error", async () => {
       else expect(outcome.rows?.flat().some(Number.isNaN) ?? false).toBe(false);
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 3000 });
+  await fc.assert(property, { seed: 1, numRuns: 6000 });
 });

@@ -382,7 +382,7 @@ describe("field notations", () => {
 
 test.each([
   ["MATLAB 5.0 MAT-file, Platform", /\.mat.*writematrix/],
-  ["PAR1\x15\x04", /Parquet.*CSV/],
+  ["PAR1\x15\x04", /Parquet.*readParquet/],
   ["\x89HDF\r\n", /HDF5/],
   ['<?xml version="1.0"?>\n<kml>', /KML.*GeoJSON/],
   ["# cube\nv 0.0 0.0 0.0\nv 1.0 0.0 0.0\nv 0.0 1.0 0.0\nf 1 2 3", /OBJ.*PLY/],
