@@ -90,3 +90,7 @@ test("a last row of random numbers is never lost in silence, and seldom at all",
     });
   expect(lost.length).toBeLessThanOrEqual(2);
 });
+
+test("the word total, among a vocabulary's, gives no note", () => {
+  expect(readTable("the 0.5 1\nof 1.5 2\ntotal 0.1 0.7\nsum 0.3 0.2\nand 1 1").notes).toEqual([]);
+});

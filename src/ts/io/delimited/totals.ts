@@ -125,7 +125,17 @@ export function dropTotals(rows: Cell[][], lines: Int32Array, notes: Note[]): vo
   const unproven = labels.flatMap(({ text }, offset) =>
     COMPASS_POINT.test(text) && offset === 0 ? [] : [firstLabelled + offset],
   );
-  const kept = [...new Set([...totals, ...unproven])].filter((index) => index < count);
+  // In a vocabulary, "total" is one word among others.
+  const isWord = (index: number): boolean => {
+    const row = rows[index] ?? [];
+    const label = labelOf(row, [TOTAL]) as Label;
+    const isLone =
+      totals.length <= CLOSING_ROWS &&
+      !totals.some((other) => other !== index && rows[other]?.includes(label.text));
+    return isLone && /^\p{Ll}+$/u.test(label.text) && !bearsOut(row, label, rows.slice(0, index));
+  };
+  const suspects = [...totals.filter((index) => !isWord(index)), ...unproven];
+  const kept = [...new Set(suspects)].filter((index) => index < count);
   if (kept.length > 0)
     doubt(kept, `is labelled ${quoted(labelOf(rows[kept[0] ?? 0] ?? [])?.text)}`);
   else if (labels.length === 0 && holdsSums(rows))
