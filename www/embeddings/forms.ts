@@ -1,19 +1,24 @@
 // What a row of the visitor's table can be on this page, and how to tell from the table.
-import { type Column, familiesOf, measurements } from "../shell/intake/columns";
-import type { Forms, Suggestion } from "../shell/intake/forms";
+import { familiesOf, measurements } from "../shell/intake/columns";
+import type { Forms } from "../shell/intake/forms";
+import type { Column } from "../shell/intake/profile";
+import type { Evidence, Reading } from "../shell/intake/readings";
 
-/** Fewer columns than this are likelier to be measurements of different things. */
-const LEAST_SURE = 16;
+/** With fewer columns than this, no statistic tells an embedding from other measurements. */
+const LEAST_ENTRIES = 16;
+const EMBEDDING = /emb|vec|latent|^dim/;
 
 export const forms: Forms = {
   embedding: {
     label: "an embedding",
     rest: { label: "Entries", least: 2, most: 16_384 },
     skipsZeros: true,
+    hasNoFills: true,
   },
   bits: {
     label: "bits packed into bytes",
     rest: { label: "Bytes", least: 1, most: 2048 },
+    hasNoFills: true,
     fault(row) {
       const other = row.find((value) => !Number.isInteger(value) || value < -128 || value > 255);
       return other === undefined ? undefined : `${other} is not a byte.`;
@@ -21,17 +26,62 @@ export const forms: Forms = {
   },
 };
 
-export function suggest(columns: Column[]): Suggestion[] {
+export function suggest(columns: Column[]): Reading[] {
+  function reading(entries: Column[], names: Evidence): Reading {
+    const isAlike = names !== "none" && entries.length > 4 && looksEmbedded(entries);
+    const values =
+      isAlike && entries.length >= LEAST_ENTRIES
+        ? "clear"
+        : isAlike || names === "clear"
+          ? "some"
+          : "none";
+    return { form: "embedding", columns: entries, names, values };
+  }
   const families = familiesOf(columns)
-    .map(({ members }) => [...members.values()])
-    .filter(({ length }) => length >= LEAST_SURE);
+    .filter(({ members, stem }) => members.size >= LEAST_ENTRIES || EMBEDDING.test(stem))
+    .map(({ members, stem }) => {
+      const isNamed = EMBEDDING.test(stem) && members.size > 4;
+      return reading([...members.values()], isNamed ? "clear" : "some");
+    });
   const all = measurements(columns);
-  return [
-    ...families.map((members) => ({
-      form: "embedding",
-      columns: members,
-      isSure: families.length === 1,
-    })),
-    { form: "embedding", columns: all, isSure: families.length === 0 && all.length >= LEAST_SURE },
-  ];
+  const isUnnamed = all.length > 4 && all.every(({ name }) => name === "");
+  return [...families, reading(all, isUnnamed ? "some" : "none")];
+}
+
+const mean = (values: number[]): number =>
+  values.reduce((sum, value) => sum + value, 0) / values.length;
+
+/**
+ * An embedding's entries are alike: of either sign, of one scale, and in no order. Measurements of
+ * different things differ in scale, and a spectrum or a time series runs smoothly from each to the next.
+ */
+function looksEmbedded(columns: Column[]): boolean {
+  const rows = [...(columns[0]?.sample.keys() ?? [])].filter((row) =>
+    columns.every(({ sample }) => Number.isFinite(sample[row])),
+  );
+  const entries = columns.map(({ sample }) => rows.map((row) => sample[row] as number));
+  const negativeShare = mean(
+    entries.map((values) => mean(values.map((value) => Number(value < 0)))),
+  );
+  const deviations = entries.map((values) => {
+    const centre = mean(values);
+    return values.map((value) => value - centre);
+  });
+  const spreads = deviations.map((values) => Math.sqrt(mean(values.map((value) => value * value))));
+  const sorted = spreads.toSorted((a, b) => a - b);
+  const quantile = (share: number): number =>
+    sorted[Math.floor(share * (sorted.length - 1))] as number;
+  const correlation = (one: number, other: number): number =>
+    mean(rows.map((_, row) => Number(deviations[one]?.[row]) * Number(deviations[other]?.[row]))) /
+      (Number(spreads[one]) * Number(spreads[other])) || 0;
+  // Coordinates alternate, as in x1, y1, x2, y2, so the next but one and but two count too.
+  const smoothness = [1, 2, 3].map((lag) =>
+    mean(columns.slice(lag).map((_, column) => correlation(column, column + lag))),
+  );
+  return (
+    Math.abs(negativeShare - 0.5) < 0.15 &&
+    quantile(0.9) < 4 * quantile(0.1) &&
+    quantile(1) < 50 * quantile(0.5) &&
+    Math.max(...smoothness) < 0.15 + 1 / Math.sqrt((rows.length * columns.length) / 4)
+  );
 }

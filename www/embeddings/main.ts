@@ -55,12 +55,12 @@ function makeView({ ask, data, change }: Host<typeof fields, Queries>): View<typ
     const [file, own] = [texts.files?.[0], data()];
     if (!file || !own) return;
     try {
-      const lines = await ask.readTexts(file);
       const used = Array.from(
         own.table?.used ?? own.source?.used ?? { length: own.values.length / own.width },
         (row, at) => Number(row ?? at),
       );
       const rows = own.table?.rows.length ?? own.source?.rows ?? used.length;
+      const lines = await ask.readTexts(file, rows);
       if (lines.length !== rows)
         throw new Error(`It has ${lines.length} texts, but there are ${rows} vectors.`);
       change({}, { ...own, table: { columns: ["text"], rows: lines.map((line) => [line]), used } });

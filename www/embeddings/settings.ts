@@ -51,5 +51,5 @@ export interface Queries {
   /** The row itself, and those most like it. */
   neighbours(row: number): Promise<Found>;
   /** The texts in a file: one a line, or a table's longest column. */
-  readTexts(file: File): Promise<string[]>;
+  readTexts(file: File, count: number): Promise<string[]>;
 }

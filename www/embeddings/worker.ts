@@ -208,9 +208,19 @@ const queries: Queries = {
     const { indices } = await nearestNeighbors("cosine", vectors, options);
     return found([row, ...indices.filter((other) => other !== row)].slice(0, LISTED));
   },
-  async readTexts(file) {
-    if (/\.txt$/i.test(file.name)) return (await file.text()).replace(/\r?\n$/, "").split(/\r?\n/);
-    const { columns, rows } = readTable(await file.arrayBuffer());
+  async readTexts(file, count) {
+    const lines = (await file.text()).replace(/\r?\n$/, "").split(/\r?\n/);
+    // A bare list has a line for each vector, and so no header.
+    const isList = lines.length === count && /\.tsv$/i.test(file.name) && !lines[0]?.includes("\t");
+    if (isList || /\.txt$/i.test(file.name)) return lines;
+    const bytes = await file.arrayBuffer();
+    const table = readTable(bytes);
+    const { columns, rows } =
+      table.rows.length === count - 1 &&
+      table.reading.header &&
+      table.notes.some(({ code }) => code === "header")
+        ? readTable(bytes, { header: false })
+        : table;
     const texts = textsOf({ columns, rows, used: [...rows.keys()] });
     if (!texts) throw new Error("It has no column of text. Save the texts as .txt, one a line.");
     return texts;

@@ -1,6 +1,5 @@
 // What a row of the visitor's table can be on this page, and how to tell from the table.
 import {
-  type Column,
   familiesOf,
   isUnit,
   mayBeRadians,
@@ -10,7 +9,9 @@ import {
   named,
   runsOf,
 } from "../shell/intake/columns";
-import type { Form, Forms, Suggestion } from "../shell/intake/forms";
+import type { Form, Forms } from "../shell/intake/forms";
+import type { Column } from "../shell/intake/profile";
+import type { Evidence, Reading } from "../shell/intake/readings";
 
 /** Each form of Euler angles, with its axes and the degrees in its unit. */
 export const EULER: Record<string, [sequence: string, degrees: number]> = {
@@ -52,6 +53,7 @@ function axesForm(label: string, axisOf: (entry: number, axes: number) => number
 export const forms: Forms = {
   quaternion: {
     label: "a rotation as a quaternion",
+    meaning: "a quaternion’s w, x, y and z",
     roles: ["w", "x", "y", "z"],
     skipsZeros: true,
     fault: (row) =>
@@ -69,31 +71,45 @@ export const forms: Forms = {
   rowMajor: axesForm("a 3 × 2 or 3 × 3 matrix, row by row", (entry, axes) => entry % axes),
 };
 
-export function suggest(all: Column[]): Suggestion[] {
+export function suggest(all: Column[]): Reading[] {
   const columns = measurements(all);
   // A matrix first: two of its rows can pass for nothing else, but four of its entries may have length 1.
   const matrices = matricesIn(columns).filter(({ form, columns }) =>
     mostRows(columns, (row) => !forms[form]?.fault?.(row)),
   );
   const quaternions = namedQuaternions(columns);
+  const written = [...quaternions, ...eulerAngles(columns), ...matrices];
+  // A file often has one rotation in several notations, and then the first of them is enough.
+  const notationOf = ({ form }: Reading): string =>
+    EULER[form] ? "angles" : form === "quaternion" ? form : "matrix";
+  const first = written.find(({ names }) => names === "clear");
   return [
-    ...quaternions,
-    ...eulerAngles(columns),
-    ...matrices,
+    ...written.map(
+      (reading): Reading =>
+        first && notationOf(reading) !== notationOf(first)
+          ? { ...reading, names: "none" }
+          : reading,
+    ),
     ...(matrices.length + quaternions.length > 0 ? [] : unnamedQuaternions(all)),
   ];
 }
 
+const ORDER_UNKNOWN =
+  "The file does not say whether the quaternion’s scalar, w, comes first or last.";
 const scalarFirst = (columns: Column[]): Column[] => [...columns.slice(3), ...columns.slice(0, 3)];
-const eitherOrder = (columns: Column[]): Suggestion[] =>
+const eitherOrder = (columns: Column[], names: Evidence): Reading[] =>
   [columns, scalarFirst(columns)].map((order) => ({
     form: "quaternion",
     columns: order,
-    isSure: false,
+    names,
+    values: "clear",
+    doubt: ORDER_UNKNOWN,
   }));
+const unlessNamed = (columns: Column[]): Evidence =>
+  columns.every(({ name }) => name === "") ? "some" : "none";
 
-function namedQuaternions(columns: Column[]): Suggestion[] {
-  const found = familiesOf(columns).flatMap((family): Suggestion[] => {
+function namedQuaternions(columns: Column[]): Reading[] {
+  const found = familiesOf(columns).flatMap((family): Reading[] => {
     // q0 is always the scalar, but q1 and q4 each are in some fields. pandas numbers any columns from 0.
     const ordered =
       membersOf(family, "wxyz") ??
@@ -101,16 +117,16 @@ function namedQuaternions(columns: Column[]): Suggestion[] {
     const numbered = membersOf(family, "1234") ?? membersOf(family, "0123");
     const isListed = ordered?.some(({ name }) => name.endsWith("]"));
     return ordered && !isListed
-      ? [{ form: "quaternion", columns: ordered, isSure: true }]
+      ? [{ form: "quaternion", columns: ordered, names: "clear", values: "clear" }]
       : numbered
-        ? eitherOrder(numbered)
+        ? eitherOrder(numbered, "some")
         : [];
   });
   return found.filter(({ columns }) => mostRows(columns, isUnit));
 }
 
 /** Trajectory formats fix the order, and put a time and a position first. */
-function unnamedQuaternions(all: Column[]): Suggestion[] {
+function unnamedQuaternions(all: Column[]): Reading[] {
   const [time] = all;
   const last = all.slice(4, 8);
   const isTimed = time?.sample.every((value, row) => value > (time.sample[row - 1] ?? -1));
@@ -126,17 +142,18 @@ function unnamedQuaternions(all: Column[]): Suggestion[] {
         {
           form: "quaternion",
           columns: isNanoseconds ? last : scalarFirst(last),
-          isSure: true,
+          names: "some",
+          values: "clear",
           assumes,
         },
       ];
   }
   return runsOf(measurements(all).slice(0, 40), 4)
     .filter((run) => mostRows(run, (row) => isUnit(row, 0.02)))
-    .flatMap(eitherOrder);
+    .flatMap((run) => eitherOrder(run, unlessNamed(run)));
 }
 
-function eulerAngles(columns: Column[]): Suggestion[] {
+function eulerAngles(columns: Column[]): Reading[] {
   const sets: [string, RegExp[], string][] = [
     [
       "yawPitchRoll",
@@ -156,29 +173,24 @@ function eulerAngles(columns: Column[]): Suggestion[] {
         .toSorted((a, b) => a.name.length - b.name.length)
         .slice(0, 1),
     );
+    if (angles.length < patterns.length) return [];
     const isPlain = angles.every(
       ({ name, unit }) =>
         !/rate|speed|vel|gyro|std|err/.test(name) &&
         /^(|rad(ians?)?|deg(rees?)?|°|grad)$/.test(unit),
     );
-    const [isSmall, isStated] = [
-      mayBeRadians(angles),
-      angles.some(({ unit }) => /^rad/.test(unit)),
-    ];
-    const radians = {
-      form: `${form}Radians`,
-      columns: angles,
-      isSure: isPlain && isStated,
-      assumes,
-    };
-    return [
-      ...(isSmall || isStated ? [radians] : []),
-      { form, columns: angles, isSure: isPlain && !isSmall, assumes },
-    ];
+    const names = isPlain ? "clear" : "some";
+    const inDegrees: Reading = { form, columns: angles, names, values: "some", assumes };
+    const inRadians = { ...inDegrees, form: `${form}Radians` };
+    if (angles.some(({ unit }) => /^rad/.test(unit))) return [inRadians];
+    const doubt = "The angles are small enough to be radians, and the file gives no unit.";
+    return mayBeRadians(angles)
+      ? [inRadians, inDegrees].map((reading) => ({ ...reading, doubt }))
+      : [inDegrees];
   });
 }
 
-function matricesIn(columns: Column[]): Suggestion[] {
+function matricesIn(columns: Column[]): Reading[] {
   if (columns.length === 12 || columns.length === 16) {
     const rotation = [0, 1, 2, 4, 5, 6, 8, 9, 10].map((entry) => columns[entry] as Column);
     // A 4×4 pose that is written column by column has its zeros in the last column.
@@ -186,26 +198,31 @@ function matricesIn(columns: Column[]): Suggestion[] {
       [3, 7, 11].every((entry) => columns[entry]?.sample.every((value) => value === 0)) &&
       columns.slice(12, 15).some(({ sample }) => sample.some(Boolean));
     const assumes = "Read as poses, as KITTI writes them: a rotation with a translation beside it.";
-    const pose = {
+    const pose: Reading = {
       form: formByName(rotation) ?? (isByColumns ? "columnMajor" : "rowMajor"),
       columns: rotation,
-      isSure: true,
+      names: "some",
+      values: "clear",
       assumes,
     };
     if (mostRows(rotation, (row) => !forms.rowMajor?.fault?.(row))) return [pose];
   }
-  const soundRuns = (length: number): Suggestion[] =>
+  const soundRuns = (length: number): Reading[] =>
     runsOf(columns.slice(0, 40), length).flatMap((run) =>
       ["rowMajor", "columnMajor"]
         .filter((form) => mostRows(run, (row) => !forms[form]?.fault?.(row)))
-        .map((form) => ({ form, columns: run, isSure: false })),
+        .map((form): Reading => {
+          const stated = formByName(run);
+          return {
+            form,
+            columns: run,
+            names: stated === undefined ? "some" : stated === form ? "clear" : "none",
+            values: "clear",
+          };
+        }),
     );
   const nines = soundRuns(9);
-  const found = nines.length > 0 ? nines : soundRuns(6);
-  return found.map((one) => ({
-    ...one,
-    isSure: found.length === 1 || (found.length === 2 && one.form === formByName(one.columns)),
-  }));
+  return nines.length > 0 ? nines : soundRuns(6);
 }
 
 /** A rotation read the wrong way round is a rotation too, so only names such as r11, r12 can tell. */

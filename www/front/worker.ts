@@ -1,4 +1,4 @@
 import { expose } from "comlink";
-import { pagesFor } from "./route";
+import { routeOf } from "./route";
 
-expose(pagesFor);
+expose(routeOf);

@@ -29,15 +29,18 @@ export interface Sheet {
   name: string;
   columns: string[];
   values: Float64Array;
-  preview: unknown[][];
+  /** A cell as the reader gave it. */
+  cell(row: number, column: number): Cell;
+  /** Each column's, where the file gives them apart from the names. */
+  units?: (string | undefined)[];
   notes: Note[];
   /** The line of the file that each row is on. */
   lines?: Int32Array | undefined;
   /** Whether the first column only names the rows. */
   rowNames?: boolean;
   isTransposed?: boolean;
-  /** The columns whose values are the hours of clock times. */
-  clocks?: number[];
+  /** For each column, whether its values are the hours of clock times or the degrees of compass points. */
+  wordings?: ("clock" | "compass" | undefined)[];
   /** The cells as the file has them, where those are not all in `values`. */
   written?: Omit<OwnTable, "used">;
 }

@@ -1,13 +1,12 @@
 // The worker's side of a page.
-import { expose, type Remote, releaseProxy, transfer } from "comlink";
+import { expose, type Remote, releaseProxy } from "comlink";
 import { createWorkerPool, init, type WorkerPool } from "manifold-stats";
 import type { OwnData } from "./data";
 import { messageOf } from "./dom";
 import { fingerprintOf } from "./fingerprint";
-import { numericColumns } from "./intake/columns";
-import { type Forms, select } from "./intake/forms";
-import { readSheet } from "./intake/sheet";
-import { keepSheet, keptSheet, markInUse, tableOf, withValues } from "./own-table";
+import { makeDesk } from "./intake/desk";
+import type { Forms } from "./intake/forms";
+import { markInUse, tableOf, withValues } from "./own-table";
 import type { Engine, Position, Product, Show, Summary } from "./protocol";
 
 export interface Run<Frame> {
@@ -104,17 +103,7 @@ export function serve<Request extends { settings: object; data?: OwnData | undef
       }
     },
     cancel: () => current.abort(),
-    async read(file, options) {
-      const content = await readSheet(file, options);
-      if (!("preview" in content)) return content;
-      const { values, written, lines, ...shown } = content;
-      const height = values.length / content.columns.length;
-      return { ...shown, height, id: keepSheet(content), numeric: numericColumns(content) };
-    },
-    async select(id, form, columns) {
-      const selection = select(keptSheet(id), id, forms, form, columns);
-      return transfer(selection, [selection.data.values.buffer]);
-    },
+    ...makeDesk(forms),
     table: async (data) => tableOf(data),
     async product(kind) {
       if (!finished) throw new Error("The run has not finished.");

@@ -1,18 +1,22 @@
 // Carries a file from the front page to the page that fits it. It never leaves the browser.
 import { del, get, set } from "idb-keyval";
+import type { Choice } from "./intake/selection";
 
 const KEY = "manifold-stats-file";
 
-export async function sendFile(file: File, page: string): Promise<void> {
+/** `choice` is the visitor's answer, if they were asked. */
+export async function sendFile(file: File, page: string, choice?: Choice): Promise<void> {
   // Bytes, since a private window may refuse to store a file.
-  await set(KEY, { name: file.name, bytes: await file.arrayBuffer() });
+  await set(KEY, { name: file.name, bytes: await file.arrayBuffer(), choice });
   location.assign(`./${page}.html?file`);
 }
 
-export async function receivedFile(): Promise<File | undefined> {
+export async function receivedFile(): Promise<
+  { file: File; choice: Choice | undefined } | undefined
+> {
   if (location.search !== "?file") return undefined;
   history.replaceState(null, "", location.pathname);
-  const sent = await get<{ name: string; bytes: ArrayBuffer }>(KEY);
+  const sent = await get<{ name: string; bytes: ArrayBuffer; choice?: Choice }>(KEY);
   await del(KEY);
-  return sent && new File([sent.bytes], sent.name);
+  return sent && { file: new File([sent.bytes], sent.name), choice: sent.choice };
 }

@@ -7,7 +7,8 @@ import { makeExports } from "./exports";
 import { type Fields, initialSettings, type Presets, type Settings } from "./fields";
 import { receivedFile } from "./handoff";
 import { makeIntake } from "./intake/card";
-import { type Forms, faultOfData, type Suggester } from "./intake/forms";
+import { type Forms, faultOfData } from "./intake/forms";
+import type { Suggester } from "./intake/readings";
 import type { ClusterTable, Engine, Position } from "./protocol";
 import { provenanceOf, Result } from "./result";
 import {
@@ -63,6 +64,7 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
   };
   /** Of the finished run, and whether links carry the columns that are not fitted. */
   let [fingerprint, sharesTable] = ["", false];
+  let hasRun = false;
   const remote = wrap(page.worker);
   const engine = remote as Remote<Engine<Experiment<F>, Frame>>;
   const result = new Result();
@@ -84,6 +86,8 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
   page.worker.onerror = () => transport.fail("The worker could not be started. Reload the page.");
 
   function change(changed: Partial<Settings<F>>, data = experiment.data): void {
+    // Choosing a data set gives up the file that was being asked about.
+    if (changed.dataset !== undefined) intake.desk.replaceChildren();
     const isOtherData =
       changed.dataset !== undefined && changed.dataset !== experiment.settings.dataset;
     const preset = isOtherData ? page.presets[String(changed.dataset)] : undefined;
@@ -105,6 +109,8 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
 
   async function run(isRevision: boolean): Promise<void> {
     const { settings, data, stamp } = experiment;
+    hasRun = true;
+    intake.showAccount(settings.dataset === "own" ? data : undefined);
     form.show({ ...settings, form: data?.form });
     exports.showData(settings.dataset === "own" ? data : undefined, sharesTable);
     [provenance.textContent, fingerprint] = ["", ""];
@@ -153,8 +159,13 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     }
   }
 
+  async function start(): Promise<void> {
+    if (!hasRun && !(await followAddress())) await run(false);
+  }
+
   const intake = makeIntake(page, {
     engine,
+    carryOn: start,
     useData: (data) => change({ dataset: "own" } as unknown as Partial<Settings<F>>, data),
     openExperiment: (text) => open(fromFile(text, layout)),
   });
@@ -187,6 +198,7 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
       { className: "stage" },
       linkError,
       intake.desk,
+      intake.account,
       transport.root,
       provenance,
       element("div", { className: "answer" }, view.root, result.root),
@@ -197,8 +209,10 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
   );
   addEventListener("hashchange", followAddress);
   void (async () => {
-    const file = await receivedFile();
-    if (file && (await intake.fitAtOnce(file))) return;
-    if (!(await followAddress())) await run(false);
+    const received = await receivedFile();
+    if (!received) return start();
+    // No demo runs, since its result would be taken for the file's.
+    form.show({ ...experiment.settings, form: undefined });
+    await intake.fitAtOnce(received.file, received.choice);
   })();
 }

@@ -1,8 +1,9 @@
 // What a page and its worker say to each other.
 import type { Note, TableOptions, WorkbookOptions } from "manifold-stats/io";
-import type { OwnData, OwnTable, Sheet } from "./data";
-import type { Column } from "./intake/columns";
-import type { Selection } from "./intake/forms";
+import type { Cell, OwnData, OwnTable, Sheet } from "./data";
+import type { Column } from "./intake/profile";
+import type { Tally } from "./intake/repeats";
+import type { Choice, Selection } from "./intake/selection";
 
 /** Where a run stands. */
 export interface Position {
@@ -33,20 +34,27 @@ export type Show<Frame> = (frame: Frame | undefined, position?: Position) => Pro
 export type Product = "model" | "labels" | "draws" | "snippet";
 
 /** What the page needs of a sheet that stays in the worker. */
-export interface Preview extends Omit<Sheet, "values" | "written" | "lines"> {
+export interface Preview extends Pick<Sheet, "name" | "columns" | "notes" | "isTransposed"> {
   id: number;
   height: number;
-  numeric: Column[];
+  /** The first cells of the first rows. */
+  top: Cell[][];
+  profiles: Column[];
 }
 
 export type ReadOptions = TableOptions & WorkbookOptions;
 
-export interface Engine<Request, Frame> {
+export interface Desk {
+  read(file: File, options: ReadOptions): Promise<Preview | OwnData | Note>;
+  select(sheet: number, choice: Choice): Promise<Selection>;
+  /** Nothing if the column has too many values to choose among. */
+  tally(sheet: number, column: number): Promise<Tally | undefined>;
+}
+
+export interface Engine<Request, Frame> extends Desk {
   /** Cancels any earlier run. Gives nothing if this one is cancelled in turn. A revision keeps the last fit. */
   run(request: Request, isRevision: boolean, show: Show<Frame>): Promise<Summary | undefined>;
   cancel(): void;
-  read(file: File, options: ReadOptions): Promise<Preview | OwnData | Note>;
-  select(sheet: number, form: string, columns: number[]): Promise<Selection>;
   table(data: OwnData): Promise<OwnTable>;
   /** A file made from the last finished run. */
   product(kind: Product): Promise<string>;

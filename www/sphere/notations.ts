@@ -91,6 +91,13 @@ function clockTime(hours: number): string {
     .join(":");
 }
 
+const bearings = oneAngle(
+  "Direction",
+  360,
+  "compass",
+  (angle) => `${angle.toFixed(1)}°`,
+  inDegrees,
+);
 const planes = { chart: "stereonet", isAxial: true } as const;
 
 export const notations = {
@@ -114,7 +121,8 @@ export const notations = {
     isAxial: false,
     isEarth: true,
   }),
-  degrees: oneAngle("Direction", 360, "compass", (angle) => `${angle.toFixed(1)}°`, inDegrees),
+  degrees: bearings,
+  tens: { ...bearings, read: (row) => row.map((tens) => 10 * tens) },
   radians: oneAngle(
     "Angle",
     2 * Math.PI,

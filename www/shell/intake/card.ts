@@ -1,26 +1,36 @@
-// Takes a file that is chosen, dropped or pasted anywhere on the page.
+// Takes a file that is chosen, dropped or pasted anywhere on the page, and says how it was read.
 import { limits } from "manifold-stats";
 import type { OwnData } from "../data";
 import { button, element, errorLine, messageOf } from "../dom";
-import type { Engine, ReadOptions } from "../protocol";
+import type { Desk, Preview, ReadOptions } from "../protocol";
 import { FILE_FORMAT } from "../stored";
+import { accountOf, storedAccountOf } from "./account";
 import { onFile } from "./arrivals";
-import { type Forms, faultOfData, type Suggester } from "./forms";
-import { makePreview, noteOf } from "./preview";
+import { type Forms, faultOfData } from "./forms";
+import { noteOf } from "./notes";
+import { makePreview } from "./preview";
+import type { Suggester } from "./readings";
+import type { Choice } from "./selection";
 
 interface Receiver {
-  engine: Pick<Engine<unknown, unknown>, "read" | "select">;
+  engine: Desk;
   useData(data: OwnData): void;
   openExperiment(text: string): void;
+  /** Called when a file is given up, or cannot be read. */
+  carryOn(): void;
 }
 
 interface Intake {
   /** Belongs in the sidebar. */
   card: HTMLElement;
-  /** Where tables are previewed, above the pictures. */
+  /** Where tables are previewed. While it holds one, the style sheet hides all that follows it. */
   desk: HTMLElement;
-  /** Fits a file without asking, if it leaves no doubt, and says whether it did. */
-  fitAtOnce(file: File): Promise<boolean>;
+  /** Belongs above the result. */
+  account: HTMLElement;
+  /** Says how the data that is being fitted was read, or with none, says nothing. */
+  showAccount(data: OwnData | undefined): void;
+  /** Fits a file without asking, if it leaves no doubt or the visitor has chosen. */
+  fitAtOnce(file: File, choice: Choice | undefined): Promise<void>;
 }
 
 export function makeIntake(
@@ -28,59 +38,107 @@ export function makeIntake(
   receiver: Receiver,
 ): Intake {
   const input = element("input", { type: "file", id: "file" });
-  const hint = "Or drop or paste it anywhere.";
-  const [note, error] = [element("p", { className: "note", id: "file-note" }, hint), errorLine()];
+  const error = errorLine();
   const desk = element("div", { className: "desk" });
+  const account = element("section", {
+    className: "card account",
+    id: "account",
+    ariaLabel: "How your file was read",
+    hidden: true,
+  });
+  /** The account of the sheet that was accepted last. */
+  let accepted: HTMLElement[] = [];
   let latest: File | undefined;
-  let accepted = 0;
-  const again = Object.assign(
-    button("Choose other columns", () => latest && take(latest)),
-    { hidden: true },
-  );
 
-  function accept(data: OwnData, notes: string[]): void {
-    note.textContent = [`${data.name}:`, ...notes.filter(Boolean)].join(" ");
-    again.hidden = !data.source;
-    accepted++;
-    receiver.useData(data);
+  function discard(): void {
+    desk.replaceChildren();
+    receiver.carryOn();
   }
 
-  async function take(file: File, options: ReadOptions = {}, isEager = false): Promise<void> {
-    [latest, error.textContent] = [file, ""];
+  function reread(file: File, options: ReadOptions): (more: ReadOptions) => void {
+    return (more) => {
+      // What was said of one sheet or table does not hold for another.
+      const kept: ReadOptions = more.sheet ? {} : more.table ? { sheet: options.sheet } : options;
+      const skipLines = [...(kept.skipLines ?? []), ...(more.skipLines ?? [])];
+      void take(file, { ...kept, ...more, skipLines });
+    };
+  }
+
+  function showPreview(
+    sheet: Preview,
+    again: (more: ReadOptions) => void,
+    given?: Choice,
+  ): () => Promise<void> {
+    const preview = makePreview(
+      sheet,
+      {
+        forms,
+        suggest,
+        desk: receiver.engine,
+        discard,
+        reread: again,
+        accept(selection, choice, assumes) {
+          const change = button("Change", () => {
+            showPreview(sheet, again, choice);
+            desk.querySelector("select")?.focus();
+          });
+          const sentence = element("p", {}, accountOf(selection, choice, sheet.columns, forms));
+          accepted = [
+            element("div", { className: "sentence" }, sentence, change),
+            element("p", { className: "note" }, assumes),
+            ...sheet.notes.map((note) => noteOf(note, again)),
+          ];
+          desk.replaceChildren();
+          receiver.useData(selection.data);
+        },
+      },
+      given,
+    );
+    desk.replaceChildren(preview.root);
+    return preview.fitIfSettled;
+  }
+
+  async function take(
+    file: File,
+    options: ReadOptions = {},
+    eager?: { choice: Choice | undefined },
+  ): Promise<void> {
+    latest = file;
+    error.textContent = "";
     try {
       if (file.size > limits.fileBytes)
-        throw new Error(`It is larger than ${limits.fileBytes} bytes.`);
+        throw new Error(
+          `It is larger than ${limits.fileBytes / 2 ** 20} MB. Try some of its rows here, or use the package.`,
+        );
       if ((await file.slice(0, 200).text()).includes(`"${FILE_FORMAT}"`)) {
         receiver.openExperiment(await file.text());
-        accepted++;
+        desk.replaceChildren();
         return;
       }
       desk.replaceChildren(element("progress", { ariaLabel: "Reading the file" }));
       const content = await receiver.engine.read(file, options);
       if (file !== latest) return;
-      const reread = (more: ReadOptions): void => void take(file, { ...options, ...more });
       if ("form" in content) {
-        desk.replaceChildren();
         const fault = faultOfData(content, forms);
         if (fault) throw new Error(fault);
-        return accept(content, ["a depth image."]);
+        desk.replaceChildren();
+        return receiver.useData(content);
       }
-      if ("preview" in content) {
-        const select = (form: string, columns: number[]) =>
-          receiver.engine.select(content.id, form, columns);
-        const preview = makePreview(content, { forms, suggest, select, accept, reread });
-        desk.replaceChildren(preview.root);
-        if (isEager && (await preview.fitIfSure())) return;
+      if ("profiles" in content) {
+        const fitIfSettled = showPreview(content, reread(file, options), eager?.choice);
+        if (eager) await fitIfSettled();
       } else {
         const heading = element("h2", {}, `${file.name}: a question`);
+        const question = noteOf(content, reread(file, options));
+        const actions = element("div", { className: "row" }, button("Discard", discard));
         desk.replaceChildren(
-          element("section", { className: "card stage preview" }, heading, noteOf(content, reread)),
+          element("section", { className: "card stage preview" }, heading, question, actions),
         );
       }
       desk.scrollIntoView({ block: "nearest" });
     } catch (fault) {
       if (file !== latest) return;
-      desk.replaceChildren();
+      discard();
       error.textContent = `${file.name}: ${messageOf(fault)}`;
       error.scrollIntoView({ block: "nearest" });
     }
@@ -88,12 +146,17 @@ export function makeIntake(
 
   onFile(input, take);
   const label = element("label", { htmlFor: input.id }, "Your own file");
+  const hint = element("p", { className: "note" }, "Or drop or paste it anywhere.");
   return {
-    card: element("div", { className: "field", id: "intake" }, label, input, note, again, error),
+    card: element("div", { className: "field", id: "intake" }, label, input, hint, error),
     desk,
-    async fitAtOnce(file) {
-      await take(file, {}, true);
-      return accepted > 0;
+    account,
+    showAccount(data) {
+      const stored = data && !data.source ? storedAccountOf(data, forms) : "";
+      const parts = data?.source ? accepted : stored ? [element("p", {}, stored)] : [];
+      account.replaceChildren(...parts);
+      account.hidden = parts.length === 0;
     },
+    fitAtOnce: (file, choice) => take(file, {}, { choice }),
   };
 }

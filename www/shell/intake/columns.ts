@@ -1,19 +1,5 @@
-// What a table's numeric columns seem to be, by their names and their values.
-import type { Sheet } from "../data";
-
-export interface Column {
-  index: number;
-  /** In lower case, without its unit. Empty if the file gives no name. */
-  name: string;
-  /** What stood in brackets after the name, or ended it as in "yaw_rad". */
-  unit: string;
-  /** The same rows in every column, with NaN for a gap. */
-  sample: number[];
-  /** An index, a label or a timestamp, which is no coordinate. */
-  isBookkeeping: boolean;
-  /** Whether it held clock times, which are now hours. */
-  isClock: boolean;
-}
+// Columns that belong together, and questions about their values.
+import type { Column } from "./profile";
 
 /** Columns whose names differ only in an axis or a number, such as nx, ny and nz. */
 export interface Family {
@@ -22,50 +8,22 @@ export interface Family {
   members: Map<string, Column>;
 }
 
-const SAMPLE_ROWS = 500;
 /** A file may have a few bad rows. The visitor hears of those when the fit is asked for. */
 const PASSING_SHARE = 0.8;
-/** These are bookkeeping if their values are whole numbers, */
-const LABEL =
-  /^(.*[_. ])?(idx|index|label|class|cluster|group|species|target|row|no\.?|nr\.?|seq|frame|sample|subject|replicate)$|id$|^(#|unnamed.*)$/;
-/** and these if their values never fall. */
-const CLOCK = /^(.*[_. ])?(time|stamp|timestamp|date|epoch|secs?)$|^(t|time(stamp)?[_. ].*)$/;
 
-export function numericColumns({ columns, values, rowNames, clocks }: Sheet): Column[] {
-  const [width, height] = [columns.length, values.length / columns.length];
-  const count = Math.min(height, Math.max(20, Math.min(SAMPLE_ROWS, Math.floor(2e5 / width))));
-  return columns.flatMap((given, index): Column[] => {
-    const at = (row: number): number => Number(values[row * width + index]);
-    let first = 0;
-    while (first < height && !Number.isFinite(at(first))) first++;
-    if (first === height) return [];
-    const plain = /^column \d+$/.test(given) ? "" : given.slice(0, 100).toLowerCase();
-    const [, name = plain, unit = ""] =
-      /^(.+?)\s*[[(](\D[^\])]*|)[\])]$/.exec(plain) ??
-      /^(.+)[_ ](deg|rad)(?:rees|ians)?$/.exec(plain) ??
-      [];
-    const sample = Array.from({ length: count }, (_, row) =>
-      at(Math.floor((row * height) / count)),
-    );
-    const top = Array.from({ length: Math.min(height, SAMPLE_ROWS) }, (_, row) => at(row));
-    const counts =
-      height > 2 && top.every((value, row) => Number.isInteger(value) && value === at(0) + row);
-    const rises = top.every((value, row) => !(value < (top[row - 1] ?? value)));
-    const isIndex = index === Number(Boolean(rowNames)) && counts && !/^[xyz]$/.test(given);
-    const isClock = Boolean(clocks?.includes(index));
-    const isBookkeeping =
-      isClock ||
-      (LABEL.test(name) && sample.every((value) => !(value % 1))) ||
-      (rises && (CLOCK.test(name) || at(0) > 1e8)) ||
-      (at(0) > 1e9 && CLOCK.test(name)) ||
-      isIndex ||
-      (index === 0 && Boolean(rowNames));
-    return [{ index, name, unit, sample, isBookkeeping, isClock }];
-  });
-}
-
+/** The columns that may be coordinates. One of a vector's may well be constant. */
 export function measurements(columns: Column[]): Column[] {
   return columns.filter(({ isBookkeeping }) => !isBookkeeping);
+}
+
+/** Those of them that say something each by itself. */
+export function varying(columns: Column[]): Column[] {
+  return columns.filter(({ kind }) => kind === "measure");
+}
+
+/** Matches any of some words, standing alone in a name. */
+export function word(pattern: string): RegExp {
+  return new RegExp(`(^|[^a-z])(${pattern})(?![a-z])`);
 }
 
 export function named(columns: Column[], pattern: RegExp): Column[] {
@@ -104,7 +62,7 @@ export function mostRows(columns: Column[], passes: (row: number[]) => boolean):
   const rows = (columns[0]?.sample ?? [])
     .map((_, row) => columns.map(({ sample }) => Number(sample[row])))
     .filter((row) => row.every(Number.isFinite) && row.some(Boolean));
-  return rows.length > 0 && rows.filter(passes).length >= PASSING_SHARE * rows.length;
+  return rows.length > 0 && rows.filter((row) => passes(row)).length >= PASSING_SHARE * rows.length;
 }
 
 export function isUnit(vector: number[], tolerance = 0.1): boolean {
@@ -116,5 +74,10 @@ export function isUnit(vector: number[], tolerance = 0.1): boolean {
 /** Whether angles may be in radians: the unit says so, or none exceeds a turn of 2π. */
 export function mayBeRadians(columns: Column[]): boolean {
   if (columns.some(({ unit }) => /deg|°|^grad$/.test(unit))) return false;
-  return columns.every(({ sample }) => sample.every((value) => !(Math.abs(value) > 6.3)));
+  return columns.every(({ low, high }) => low >= -6.3 && high <= 6.3);
+}
+
+/** Whether a column goes far enough round the circle, and no further, to be an azimuth in degrees. */
+export function spansAzimuths({ low, high }: Column): boolean {
+  return low >= 0 ? high > 90 && high <= 360 : low >= -180 && high <= 180 && high - low > 180;
 }

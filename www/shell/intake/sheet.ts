@@ -2,21 +2,19 @@
 import {
   AmbiguousFileError,
   type Note,
-  type NumpyArray,
-  parseClockTime,
-  parseDegrees,
   type ReadTable,
   readDepthPng,
   readNpy,
-  readNpz,
+  readParquet,
   readTable,
   readWorkbook,
 } from "manifold-stats/io";
 import type { OwnData, Sheet } from "../data";
 import type { ReadOptions } from "../protocol";
+import { archiveSheet, arraySheet } from "./array-sheet";
 import { isUnit } from "./columns";
+import { tableSheet } from "./table-sheet";
 
-const PREVIEW_ROWS = 5;
 /** A larger file would be slow to go through twice. */
 const MOST_SPELT_BYTES = 20_000_000;
 
@@ -32,12 +30,14 @@ export async function readSheet(file: File, options: ReadOptions): Promise<Sheet
     const { delimiter, sheet, ...shared } = settings;
     if (start.startsWith("\x93NUMPY")) return arraySheet(name, readNpy(bytes), shared.transpose);
     if (/^PK.{28}[^/]+?\.npy/s.test(start)) return archiveSheet(name, bytes, settings);
-    const isZip = start.startsWith("PK\x03\x04");
-    const tableWith = async (more: ReadOptions): Promise<ReadTable> =>
-      isZip
-        ? readWorkbook(bytes, { ...shared, ...more, sheet })
-        : readTable(bytes, { ...shared, ...more, delimiter });
+    async function tableWith(more: ReadOptions): Promise<ReadTable<string>> {
+      const { notations, transpose } = { ...shared, ...more };
+      if (start.startsWith("PAR1")) return readParquet(bytes, { notations, transpose });
+      if (start.startsWith("PK\x03\x04")) return readWorkbook(bytes, { ...shared, ...more, sheet });
+      return readTable(bytes, { ...shared, ...more, delimiter });
+    }
     const table = await tableWith({});
+    if (table.reading.standard === "TPS") refuseLandmarks(table);
     const isConverted = Object.keys(table.reading.notations).length > 0;
     const plain = isConverted ? await tableWith({ notations: false }).catch(() => table) : table;
     const own = plain.rows.length === table.rows.length ? plain : table;
@@ -60,10 +60,21 @@ export async function readSheet(file: File, options: ReadOptions): Promise<Sheet
   }
 }
 
+function refuseLandmarks({ columns, rows }: ReadTable<string>): never {
+  const count = columns.filter((name) => /^landmarks.*x$/.test(name)).length;
+  throw new Error(
+    `It is a TPS file of ${rows.length} specimens with ${count} landmarks each. No page here fits shapes, but the package does: readTable opens this file, and the guide has a recipe for landmarks.`,
+  );
+}
+
 /** Keeps the spelling of numbers such as 007 and 1.10, which may be names. */
-function asSpelt({ rows, lines, reading }: ReadTable, bytes: Uint8Array): ReadTable["rows"] {
+function asSpelt(
+  { rows, lines, reading }: ReadTable<string>,
+  bytes: Uint8Array,
+): ReadTable["rows"] {
   const { format, delimiter, encoding } = reading;
-  if (format !== "delimited" || !lines || bytes.length > MOST_SPELT_BYTES) return rows;
+  const isGzip = bytes[0] === 0x1f;
+  if (format !== "delimited" || !lines || isGzip || bytes.length > MOST_SPELT_BYTES) return rows;
   const texts = new TextDecoder(/^utf-16/.test(`${encoding}`) ? encoding : "latin1")
     .decode(bytes)
     .split(/\r\n?|\n/);
@@ -88,78 +99,4 @@ function liesOnItsSide({ columns, values }: Sheet): boolean {
   );
   const given = down.filter((vector) => vector.some(Boolean));
   return given.length > height && given.every((vector) => isUnit(vector, 0.02));
-}
-
-/** A time of day, alone or after a date, and a point of the compass. Each with its number. */
-const WORDED: [RegExp, (text: string) => number][] = [
-  [/(?:^|[ T])(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)(?:Z|[+-]\d\d:?\d\d)?$/i, parseClockTime],
-  [/^([NS]?[NS][EW]|[EW][NS][EW]|[NESW])$/, parseDegrees],
-];
-/** Letters beside a dip give only its side. */
-const BEARING = /^(?!.*(dip|fall)).*(dir|bearing|heading|aspect|richtung|^wd)/i;
-
-function wordedNumber(cell: unknown, [pattern, parse]: (typeof WORDED)[0]): number {
-  try {
-    const [, text] = pattern.exec(String(cell)) ?? [];
-    return text ? parse(text) : Number.NaN;
-  } catch {
-    return Number.NaN;
-  }
-}
-
-function tableSheet(name: string, { columns, rows, notes, reading, lines }: ReadTable): Sheet {
-  const wordings = columns.map((title, column) => {
-    const cells = rows
-      .slice(0, 50)
-      .map((row) => row[column])
-      .filter((cell) => cell !== null);
-    return WORDED.slice(0, BEARING.test(title) ? 2 : 1).find(
-      ([pattern]) =>
-        2 * cells.filter((cell) => typeof cell === "string" && pattern.test(cell)).length >
-        cells.length,
-    );
-  });
-  const values = new Float64Array(rows.length * columns.length);
-  let filled = 0;
-  for (const row of rows)
-    for (const cell of row) {
-      const wording = wordings[filled % columns.length];
-      values[filled++] =
-        typeof cell === "number" ? cell : wording ? wordedNumber(cell, wording) : Number.NaN;
-    }
-  const clocks = [...columns.keys()].filter((column) => wordings[column] === WORDED[0]);
-  const preview = rows.slice(0, PREVIEW_ROWS);
-  return { name, columns, values, preview, notes, lines, clocks, rowNames: reading.rowNames };
-}
-
-function arraySheet(name: string, { data, shape }: NumpyArray, transpose = false): Sheet {
-  if (data.length === 0) throw new Error("The array is empty.");
-  const [height = 1, length = data.length / height] = [shape[0]];
-  const [count, width] = transpose ? [length, height] : [height, length];
-  const values = transpose
-    ? Float64Array.from(data, (_, at) =>
-        Number(data[(at % width) * count + Math.floor(at / width)]),
-      )
-    : Float64Array.from(data);
-  const columns = Array.from({ length: width }, (_, index) => `column ${index + 1}`);
-  const preview = Array.from({ length: Math.min(count, PREVIEW_ROWS) }, (_, row) => [
-    ...values.subarray(row * width, (row + 1) * width),
-  ]);
-  return { name, columns, values, preview, notes: [] };
-}
-
-/** The largest array, unless `sheet` names another. */
-function archiveSheet(name: string, bytes: Uint8Array, { sheet, transpose }: ReadOptions): Sheet {
-  const { arrays, notes } = readNpz(bytes);
-  const entries = Object.entries(arrays).sort(([, a], [, b]) => b.data.length - a.data.length);
-  const [chosen, array] = (entries.find(([key]) => key === sheet) ?? entries[0]) as [
-    string,
-    NumpyArray,
-  ];
-  const choices = entries
-    .filter(([key]) => key !== chosen)
-    .map(([key]) => ({ label: `Read “${key.slice(0, 40)}”`, options: { sheet: key } }));
-  if (choices.length > 0)
-    notes.push({ code: "sheet", message: `Read the array “${chosen}”.`, choices });
-  return { ...arraySheet(name, array, transpose), notes };
 }

@@ -1,0 +1,57 @@
+// Loggers write a number such as −999 where they have none. It shows by standing apart from the rest.
+
+const NINES = [99, 999, 9999, 99_999, 999_999];
+const USUAL = [
+  ...NINES.flatMap((nines) =>
+    [0, 0.9, 0.99, 0.999].map((tail) => Number((nines + tail).toFixed(3))),
+  ),
+  ...[777, 888, 990, 997, 998, 999.25, 6999, 7777, 7999, 8888, 9998, 32_767, 32_768, 65_535],
+];
+/** These are ordinary values, except as the only negative one among bearings. */
+const SMALL = [-1, -9];
+const FILL_LIKE = new Set([...USUAL, ...USUAL.map((value) => -value), ...SMALL]);
+/** netCDF's and its kin's are at least this large. */
+const HUGE = 1e20;
+const FULL_TURN = 360;
+
+export interface Extent {
+  /** The least and the greatest value that is no fill. */
+  low: number;
+  high: number;
+  fills: number[];
+}
+
+export function extentOf(count: number, valueAt: (row: number) => number): Extent {
+  const suspects = new Map<number, number>();
+  let low = Number.POSITIVE_INFINITY;
+  let high = Number.NEGATIVE_INFINITY;
+  for (let row = 0; row < count; row++) {
+    const value = valueAt(row);
+    if (FILL_LIKE.has(value) || Math.abs(value) >= HUGE)
+      suspects.set(value, (suspects.get(value) ?? 0) + 1);
+    else if (Number.isFinite(value)) {
+      low = Math.min(low, value);
+      high = Math.max(high, value);
+    }
+  }
+  const extent: Extent = { low, high, fills: [] };
+  for (const [value, times] of suspects) {
+    if (standsApart(value, times, low, high)) extent.fills.push(value);
+    else {
+      extent.low = Math.min(extent.low, value);
+      extent.high = Math.max(extent.high, value);
+    }
+  }
+  return extent;
+}
+
+/** `low` and `high` bound the column's ordinary values. */
+function standsApart(value: number, times: number, low: number, high: number): boolean {
+  if (low > high) return false;
+  if (SMALL.includes(value))
+    return low >= 0 && high <= FULL_TURN && (high > FULL_TURN / 2 || (times > 2 && high > 20));
+  if (value < 0 && low >= 0) return true;
+  const gap = value < 0 ? low - value : value - high;
+  // One reading of 99° among others near 30° may be true.
+  return gap > high - low && (Math.abs(value) > FULL_TURN || times > 1);
+}

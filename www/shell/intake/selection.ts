@@ -1,0 +1,100 @@
+// The rows that a choice of columns gives, and why each of the others is left out.
+import type { OwnData, Sheet } from "../data";
+import { type Forms, faultOfWidth } from "./forms";
+import type { Column } from "./profile";
+import { findRepeats, type Repeats } from "./repeats";
+
+export interface Choice {
+  form: string;
+  /** Those of the roles, then the rest. */
+  columns: number[];
+  /** The column whose zeros mark calms. */
+  speed?: number | undefined;
+  /** Keeps only the rows with this value in this column. */
+  only?: { column: number; value: string } | undefined;
+  /** Takes fill values for measurements. */
+  keepsFills?: boolean | undefined;
+}
+
+/** In the order in which they are tried. A "faulty" row fails the form's check. */
+export type Reason = "filtered" | "calm" | "fill" | "empty" | "text" | "zeros" | "faulty";
+
+export interface Selection {
+  data: OwnData;
+  /** With the first few different cells that caused it, for fills and text. */
+  leftOut: Partial<Record<Reason, { count: number; examples: string[] }>>;
+  /** What is wrong with the first faulty row. */
+  fault?: string | undefined;
+  repeats?: Repeats | undefined;
+}
+
+const EXAMPLES = 3;
+
+export function select(
+  sheet: Sheet,
+  id: number,
+  profiles: Column[],
+  forms: Forms,
+  choice: Choice,
+): Selection {
+  const { columns: chosen, speed, only } = choice;
+  const form = forms[choice.form] ?? { label: "" };
+  if (new Set(chosen).size < chosen.length) throw new Error("One column is chosen twice.");
+  const misfit = faultOfWidth(chosen.length, form);
+  if (misfit) throw new Error(misfit);
+  const width = sheet.columns.length;
+  const height = sheet.values.length / width;
+  const fillsOf = new Map(profiles.map(({ index, fills }) => [index, fills]));
+  const fills = chosen.map((column) =>
+    choice.keepsFills || form.hasNoFills ? [] : (fillsOf.get(column) ?? []),
+  );
+  let fault: string | undefined;
+
+  function reasonToLeaveOut(index: number, row: number[]): [Reason, example?: string] | undefined {
+    if (only && `${sheet.cell(index, only.column) ?? ""}` !== only.value) return ["filtered"];
+    if (speed !== undefined && sheet.values[index * width + speed] === 0) return ["calm"];
+    const fill = row.find((value, role) => fills[role]?.includes(value));
+    if (fill !== undefined) return ["fill", `${fill}`];
+    const gap = chosen[row.findIndex((value) => !Number.isFinite(value))];
+    if (gap !== undefined) {
+      const cell = sheet.cell(index, gap);
+      return cell === null ? ["empty"] : ["text", `${cell}`.slice(0, 20)];
+    }
+    if (form.skipsZeros && !row.some(Boolean)) return ["zeros"];
+    const flaw = form.fault?.(row);
+    if (!flaw) return undefined;
+    fault ??= `On ${sheet.lines ? `line ${sheet.lines[index]}` : `row ${index}, counting from 0`}, ${flaw}`;
+    return ["faulty"];
+  }
+
+  const values = new Float64Array(height * chosen.length);
+  const rows = new Int32Array(height);
+  const leftOut: Selection["leftOut"] = {};
+  let filled = 0;
+  for (let index = 0; index < height; index++) {
+    // Adding 0 turns -0 into 0, as a link would.
+    const row = chosen.map((column) => Number(sheet.values[index * width + column]) + 0);
+    const [reason, example] = reasonToLeaveOut(index, row) ?? [];
+    if (!reason) {
+      rows[filled] = index;
+      values.set(row, chosen.length * filled++);
+      continue;
+    }
+    const tally = leftOut[reason] ?? { count: 0, examples: [] };
+    leftOut[reason] = tally;
+    tally.count++;
+    if (example && tally.examples.length < EXAMPLES && !tally.examples.includes(example))
+      tally.examples.push(example);
+  }
+  const used = rows.slice(0, filled);
+  const data = {
+    name: sheet.name,
+    form: choice.form,
+    columns: chosen.map((column) => sheet.columns[column] ?? ""),
+    width: chosen.length,
+    values: filled === height ? values : values.slice(0, filled * chosen.length),
+    source: { id, rows: height, used, columns: chosen },
+  };
+  const others = profiles.filter(({ index }) => !chosen.includes(index));
+  return { data, leftOut, fault, repeats: only ? undefined : findRepeats(sheet, others, used) };
+}

@@ -1,0 +1,156 @@
+// One column that is a bearing, an angle or a time of day, and the speed that marks its calms.
+import {
+  familiesOf,
+  mayBeRadians,
+  measurements,
+  named,
+  spansAzimuths,
+  varying,
+  word,
+} from "../shell/intake/columns";
+import type { Column } from "../shell/intake/profile";
+import type { Evidence, Reading } from "../shell/intake/readings";
+import { DIP, UNCERTAINTY } from "./angle-pairs";
+
+const BEARING = word(
+  "dir|direction|winddir|wdir|wd|drct|bearing|heading|course|azimuth|aspect|(wind)?richtung",
+);
+const ANGLE = word("angle|theta|θ|phase|degrees?|radians?");
+/** Weather services' D, DD and DDVEC, and words that only contain a direction's. */
+const BEARING_HINT = /^(d|dd.*|az|azi|cog|hdg|track|yaw|strike|trend)$|dir(?!ect\b)|^wd|wd$/;
+const ANGULAR_UNIT = /^(°|deg(?![ _]?[cfk])|grad|rad|10s|tens|true|compass)(?!.*(\/|[cfk]$))/;
+const SPEED = /speed|spd|^ws(?![a-z])|sknt|geschw|^ff?$/;
+const EXTREME = /gust|gst|max|min(?![a-z])|peak|^hi/;
+const MOST_UNNAMED = 3;
+
+export function singleAngles(all: Column[]): Reading[] {
+  const columns = measurements(all).filter(({ name }) => !UNCERTAINTY.test(name));
+  const isAlone = varying(all).length === 1;
+  // A dip beside a direction is a plane whose angles are out of range, not a bearing.
+  const hasDip = named(columns, DIP).length > 0;
+
+  function namesOf({ name, unit }: Column): Evidence {
+    if (unit && unit !== "-" && !ANGULAR_UNIT.test(unit))
+      return BEARING.test(name) ? "some" : "none";
+    if (BEARING.test(name) || (ANGLE.test(name) && isAlone)) return hasDip ? "some" : "clear";
+    return BEARING_HINT.test(name) || ANGLE.test(name) || unit || (name === "" && isAlone)
+      ? "some"
+      : "none";
+  }
+  const hinted = columns.filter(
+    (column) => namesOf(column) !== "none" || column.wording === "compass",
+  );
+  const coordinates = new Set(familiesOf(columns).flatMap(({ members }) => [...members.values()]));
+  const unnamed = varying(columns)
+    .filter((column) => !coordinates.has(column))
+    .filter((column) => !hinted.includes(column) && (isAlone || spansAzimuths(column)));
+  const angles = [...hinted, ...unnamed.slice(0, MOST_UNNAMED)].flatMap((column) =>
+    inEachUnit(column, namesOf(column), all),
+  );
+
+  const clocks = all.filter(({ wording }) => wording === "clock");
+  const isOnlyTime = varying(all).length === 0 && clocks.length === 1 && hinted.length === 0;
+  const hours = [
+    ...clocks,
+    ...named(all, word("hours?|hr")),
+    ...(isAlone && hinted.length <= 1 ? varying(all) : []),
+  ];
+  const times = hours.map(
+    (column): Reading => ({
+      form: "hours",
+      columns: [column],
+      names: isOnlyTime ? "some" : "none",
+      values: isOnlyTime && !isLoggersClock(column) ? "clear" : "some",
+    }),
+  );
+  return [...angles, ...times];
+}
+
+/** Times at even steps say when a logger woke, and not when something happened. */
+function isLoggersClock({ sample }: Column): boolean {
+  const steps = sample
+    .slice(1)
+    .map((hours, row) => ((hours - Number(sample[row]) + 24) % 24).toFixed(3));
+  return steps.length > 5 && new Set(steps).size <= 2;
+}
+
+function inEachUnit(column: Column, names: Evidence, all: Column[]): Reading[] {
+  const { unit, name, kind, wording, high, sample } = column;
+  const reading = (form: string, values: Evidence, doubt?: string): Reading => ({
+    form,
+    columns: [column],
+    names,
+    values,
+    doubt,
+  });
+  if (wording === "compass") return [reading("degrees", "clear")];
+  // Many things lie between 0 and 90, so there only a plain name or unit makes an angle.
+  const isAngular =
+    names === "clear" ||
+    unit !== "" ||
+    spansAzimuths(column) ||
+    (high > Math.PI && mayBeRadians([column]));
+  const fits = kind === "measure" && isAngular ? "some" : "none";
+  if (/^rad/.test(unit) || /radian/.test(name)) return [reading("radians", fits)];
+  if (/^(10s|tens)/.test(unit)) return [reading("tens", "some")];
+  const isWhole = sample.every((value) => !(value % 1));
+  if (mayBeRadians([column]) && !isWhole) {
+    const doubt = "The angles are small enough to be radians, and the file gives no unit.";
+    return [reading("radians", fits, doubt), reading("degrees", "none", doubt)];
+  }
+  if (isWhole && high <= 36 && column.low >= 0 && !unit && names !== "none") {
+    const doubt = "No angle is above 36, so they may be tens of degrees, or codes.";
+    return [reading("tens", fits, doubt), reading("degrees", fits, doubt)];
+  }
+  const speed = speedOf(column, all);
+  const isShown = speed && spansAzimuths(column) && sharesZeros(column, speed);
+  const doubt =
+    speed || !hasHeapAtZero(column)
+      ? undefined
+      : "Many rows are exactly 0, which may mean a calm. If so, choose this column for the calms.";
+  return [reading("degrees", isShown ? "clear" : fits, doubt)];
+}
+
+function hasHeapAtZero({ sample }: Column): boolean {
+  const counts = new Map<number, number>();
+  for (const value of sample.filter(Number.isFinite))
+    counts.set(value, (counts.get(value) ?? 0) + 1);
+  const zeros = counts.get(0) ?? 0;
+  counts.delete(0);
+  return zeros >= 4 && zeros > 2 * Math.max(...counts.values());
+}
+
+/** Loggers write a calm as 0 in both columns. */
+function sharesZeros(direction: Column, speed: Column): boolean {
+  const calms = direction.sample.filter(
+    (angle, row) => speed.sample[row] === 0 && !Number.isNaN(angle),
+  );
+  const zeros = direction.sample.filter((angle) => angle === 0);
+  return (
+    calms.length > 1 && calms.every((angle) => angle === 0) && 2 * calms.length >= zeros.length
+  );
+}
+
+/** The column whose zeros are the direction's, or else the speed whose name is most like its own. */
+export function speedOf(direction: Column, columns: Column[]): Column | undefined {
+  const subjectOf = ({ name }: Column): string =>
+    name.replace(
+      /direction|dir|drct|richtung|speed|spd|sknt|geschw\w*|^w[sd]|^(d+|f+)$|bearing|heading|course|\W|_/g,
+      "",
+    );
+  const subject = subjectOf(direction);
+  function likenessOf(column: Column): number {
+    const isSpeed = SPEED.test(column.name);
+    if (sharesZeros(direction, column)) return isSpeed ? 5 : 4;
+    const other = subjectOf(column);
+    if (isSpeed && other === subject) return 3;
+    if (!isSpeed || EXTREME.test(column.name) || UNCERTAINTY.test(column.name)) return 0;
+    if (other.includes(subject) || subject.includes(other)) return 2;
+    return Number(column.name[0] === direction.name[0]);
+  }
+  const candidates = measurements(columns)
+    .filter((column) => column !== direction && column.low >= 0 && column.high > 0)
+    .map((column) => ({ column, likeness: likenessOf(column) }))
+    .filter(({ likeness }) => likeness > 0);
+  return candidates.sort((a, b) => b.likeness - a.likeness)[0]?.column;
+}

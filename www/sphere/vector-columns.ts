@@ -1,0 +1,77 @@
+// Columns that are a vector's coordinates. Only a length of 1 shows that its direction is what counts.
+import {
+  familiesOf,
+  isUnit,
+  measurements,
+  membersOf,
+  mostRows,
+  runsOf,
+} from "../shell/intake/columns";
+import type { Column } from "../shell/intake/profile";
+import type { Evidence, Reading } from "../shell/intake/readings";
+
+const NORMAL = /^(n|.*norm.*)$/;
+const AXIS = /^(|[ijklmnuvw]|north|east|down|up)$/;
+const POSITIONS =
+  "x, y and z are not of length 1, so these look like positions, with no normals. As vectors they give only the directions from the origin.";
+
+function readingsOf(
+  columns: Column[],
+  names: Evidence,
+  values: Evidence,
+  doubt?: string,
+): Reading[] {
+  return [
+    // Four numbers of length 1 are most often a quaternion.
+    {
+      form: "vectors",
+      columns,
+      names,
+      values: columns.length === 4 && values === "clear" ? "some" : values,
+      doubt,
+    },
+    { form: "axes", columns, names, values: "none", doubt },
+  ];
+}
+
+export function vectorsIn(all: Column[]): Reading[] {
+  const columns = measurements(all);
+  const families = familiesOf(columns);
+  const groups = families.flatMap((family) => {
+    const members =
+      membersOf(family, "xyz") ?? (family.members.has("w") ? [] : [...family.members.values()]);
+    return members.length < 3
+      ? []
+      : [{ members, stem: family.stem, isUnit: mostRows(members, isUnit) }];
+  });
+  const hasNormals = groups.some(({ stem, isUnit }) => isUnit && NORMAL.test(stem));
+  const byFamily = groups.flatMap(({ members, stem, isUnit }) => {
+    if (isUnit)
+      return readingsOf(
+        members,
+        NORMAL.test(stem) ? "clear" : hasNormals ? "none" : "some",
+        "clear",
+      );
+    const isPosition = /^[xyz]$/.test(`${members[0]?.name}`);
+    return readingsOf(members, "some", "none", isPosition && !hasNormals ? POSITIONS : undefined);
+  });
+  const isPose = families.some((family) => membersOf(family, "wxyz"));
+  if (isPose || groups.some((group) => group.isUnit)) return byFamily;
+
+  const namesOf = (run: Column[]): Evidence =>
+    run.every(({ name }) => AXIS.test(name)) ? "some" : "none";
+  const runs =
+    columns.length > 20
+      ? []
+      : runsOf(columns, 3).filter((run) => mostRows(run, (row) => isUnit(row, 0.02)));
+  // A small fourth column leaves the length near 1, but not as near.
+  const isWhole = mostRows(columns, (row) =>
+    isUnit(row, runs.length > 0 && columns.length > 3 ? 1e-6 : 0.2),
+  );
+  if (isWhole) return [...readingsOf(columns, namesOf(columns), "clear"), ...byFamily];
+  return [
+    ...runs.flatMap((run) => readingsOf(run, namesOf(run), "clear")),
+    ...byFamily,
+    ...readingsOf(columns, columns.length === 3 ? namesOf(columns) : "none", "none"),
+  ];
+}
