@@ -20,6 +20,14 @@ describe("names in comments", () => {
   ])("%j", (text, columns) => expect(readTable(text).columns).toEqual(columns));
 });
 
+test.each([
+  ["time,lat,height,dir\nUTC,degrees_north,meter,degreeT", "degreeT"],
+  ['"TOA5","Ridge"\nTIMESTAMP,RECORD,speed,dir\nTS,RN,meters/second,Deg\n,Smp,Avg,WVc', "Deg"],
+])("the units in %j are no row", (head, unit) => {
+  const { rows, reading } = readTable(`${head}\n2021-01-01,1,2.5,240\n2021-01-02,2,3.5,250`);
+  expect([rows.length, reading.units.dir]).toEqual([2, unit]);
+});
+
 describe("words that spell a gap", () => {
   test("stay words in a vocabulary", () => {
     expect(firstColumn(field("labels-null-words.tsv")).join(" ")).toBe(

@@ -15,6 +15,7 @@ export interface Header {
 
 const UNIT =
   /^([[(].*[\])]|°.?|deg(rees?|[TCFK])?|rad(ians?)?|grad|[kcmµn]?m|m?s|sec|k?m\/[sh]|kts?|[hk]?Pa|h|%|-|[nµm]T|A\/m|Ma|ka|k?g|Hz|[µm]?V|units?|)$/i;
+const SPELT_UNIT = /^(degree|met(er|re)|second|percent|knot|volt)|^\p{L}{1,3}\/\p{L}{1,3}/iu;
 const QUALIFIED =
   /^([<>~≈≤≥]=? ?|ca\.? ?|\w{1,3}[=:])-?[\d.,]+$|^-?[\d.,]+[?*]$|^[nb]\.d\.?$|^#[A-Z/0]+[!?]$/;
 const PROSE = /[:=]|\.$|\b(the|of|from|by|and|with|for)\b|(\S+ ){3}/i;
@@ -30,7 +31,15 @@ export const isWide = ({ cells }: Row, { filled }: Shape): boolean =>
 export function isUnits(row: Row, shape: Shape): boolean {
   const { value, missing, text } = kindsInNumericColumns(row.kinds, shape);
   const units = row.cells.filter((cell) => UNIT.test(`${cell}`)).length;
-  return value === 0 && missing + text > 0 && 2 * units > row.cells.length;
+  // No list has every unit, but one known among several words under the numbers shows what they are.
+  const hasKnown = row.cells.some(
+    (cell, column) =>
+      shape.isNumeric[column] &&
+      row.kinds[column] === "text" &&
+      (UNIT.test(`${cell}`) || SPELT_UNIT.test(`${cell}`)),
+  );
+  const isWorded = text >= 3 && hasKnown;
+  return value === 0 && missing + text > 0 && (2 * units > row.cells.length || isWorded);
 }
 
 /** Whether a row's text is measurements such as "<0.1", "12?" or "x=1.5", and not names. */

@@ -71,6 +71,13 @@ export function findLayout(
     if (isIndexName) names[0] = `${next.cells[0]}`;
     else if (isUnits(next, shape)) units = next.cells.map(String);
     if (isIndexName || isUnits(next, shape)) start++;
+    // Under the units, a logger may say how each column was sampled.
+    const after = rows[start];
+    const words =
+      after && units.length > 0 && start < first
+        ? kindsInNumericColumns(after.kinds, shape)
+        : undefined;
+    if (words?.value === 0 && words.text >= 3) start++;
   }
   const body = rows.slice(start);
   if (header && hasHeader === undefined && isListOfWords(header.row, body, shape))

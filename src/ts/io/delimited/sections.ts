@@ -167,7 +167,8 @@ function openingOf(head: string[]): Opening | undefined {
       const names = cellsOf(header, delimiter);
       const isNames =
         names.length > 1 &&
-        names.every((name, column) => kindOf(name) === "text" || (column === 0 && !name));
+        names.every((name) => !name || kindOf(name) === "text") &&
+        2 * names.filter(Boolean).length > names.length;
       if (!isNames || /^\s*(#|%|\/\/)/.test(header)) continue;
       const title = at > 0 ? titleIn(head[0] ?? "") : undefined;
       if (at > 0 && !title) continue;
