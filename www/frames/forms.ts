@@ -63,8 +63,9 @@ export const forms: Forms = {
   },
   yawPitchRoll: { label: "yaw, pitch and roll, in degrees", roles: TURNS },
   yawPitchRollRadians: { label: "yaw, pitch and roll, in radians", roles: TURNS },
-  bunge: { label: "Bunge’s Euler angles, in degrees", roles: BUNGE },
-  bungeRadians: { label: "Bunge’s Euler angles, in radians", roles: BUNGE },
+  // A scan has 0, 0, 0 where it could not index a point.
+  bunge: { label: "Bunge’s Euler angles, in degrees", roles: BUNGE, skipsZeros: true },
+  bungeRadians: { label: "Bunge’s Euler angles, in radians", roles: BUNGE, skipsZeros: true },
   columnMajor: axesForm("two or three axes in space, one after another", (entry) =>
     Math.floor(entry / 3),
   ),
@@ -91,6 +92,7 @@ export function suggest(all: Column[]): Reading[] {
           : reading,
     ),
     ...(matrices.length + quaternions.length > 0 ? [] : unnamedQuaternions(all)),
+    ...(written.length > 0 ? [] : unnamedBunge(columns)),
   ];
 }
 
@@ -187,6 +189,21 @@ function eulerAngles(columns: Column[]): Reading[] {
     return mayBeRadians(angles)
       ? [inRadians, inDegrees].map((reading) => ({ ...reading, doubt }))
       : [inDegrees];
+  });
+}
+
+/** Bunge's outer angles go round a whole turn, and the middle one half of it. */
+function unnamedBunge(columns: Column[]): Reading[] {
+  const angles = columns.slice(0, 3);
+  const turns = { bungeRadians: 2 * Math.PI, bunge: 360 };
+  return Object.entries(turns).flatMap(([form, turn]): Reading[] => {
+    const fits = angles.every(
+      ({ low, high }, at) =>
+        low >= 0 &&
+        high <= (at === 1 ? 0.501 : 1.001) * turn &&
+        high > (at === 0 ? 0.5 : 0.1) * turn,
+    );
+    return fits ? [{ form, columns: angles, names: unlessNamed(angles), values: "some" }] : [];
   });
 }
 

@@ -63,7 +63,10 @@ export function namedPairs(all: Column[]): Reading[] {
       (pair): Reading => ({
         form,
         columns: pair,
-        names: matched.length > 0 || pairs.length === 1 ? "clear" : "some",
+        names:
+          (matched.length > 0 || pairs.length === 1) && !pair.some(isOtherQuantity)
+            ? "clear"
+            : "some",
         values: form === "latLon" && areStations(pair) ? "none" : "some",
         doubt: doubtOf(pair, columns),
         assumes,
@@ -81,6 +84,9 @@ export function namedPairs(all: Column[]): Reading[] {
     isSecondBest(reading) ? { ...reading, names: "some" } : reading,
   );
 }
+
+/** Such as a proper motion in declination, in mas/yr. */
+const isOtherQuantity = ({ unit }: Column): boolean => /\/|^(k?m|mas|arcsec)$/.test(unit);
 
 /** A log from a few stations repeats their places, and is about something else. */
 function areStations(pair: Pair): boolean {
@@ -118,7 +124,7 @@ export function unnamedPairs(all: Column[]): Reading[] {
   const runs = runsOf(varying(all), 2);
   const pair = runs.find((run) => run.some(spansAzimuths)) ?? runs[0];
   if (!pair || measurements(all).length > 6 || mayBeRadians(pair)) return [];
-  const isHinted = pair.some(
+  const isHinted = pair.every(
     ({ name }) =>
       name === "" ||
       NAMES.some(([, ...roles]) => roles.some((role) => role instanceof RegExp && role.test(name))),

@@ -1,6 +1,7 @@
 // One column that is a bearing, an angle or a time of day, and the speed that marks its calms.
 import {
   familiesOf,
+  mayBeAngle,
   mayBeRadians,
   measurements,
   named,
@@ -18,7 +19,7 @@ const BEARING = word(
 const ANGLE = word("angle|theta|θ|phase|degrees?|radians?");
 /** Weather services' D, DD and DDVEC, and words that only contain a direction's. */
 const BEARING_HINT = /^(d|dd.*|az|azi|cog|hdg|track|yaw|strike|trend)$|dir(?!ect\b)|^wd|wd$/;
-const ANGULAR_UNIT = /^(°|deg(?![ _]?[cfk])|grad|rad|10s|tens|true|compass)(?!.*(\/|[cfk]$))/;
+const FROM_NORTH = /^(°|deg(rees?)?)[ _]?(t|true|m|mag\w*)$/;
 const SPEED = /speed|spd|^ws(?![a-z])|sknt|geschw|^ff?$/;
 const EXTREME = /gust|gst|max|min(?![a-z])|peak|^hi/;
 const MOST_UNNAMED = 3;
@@ -29,10 +30,11 @@ export function singleAngles(all: Column[]): Reading[] {
   // A dip beside a direction is a plane whose angles are out of range, not a bearing.
   const hasDip = named(columns, DIP).length > 0;
 
-  function namesOf({ name, unit }: Column): Evidence {
-    if (unit && unit !== "-" && !ANGULAR_UNIT.test(unit))
-      return BEARING.test(name) ? "some" : "none";
-    if (BEARING.test(name) || (ANGLE.test(name) && isAlone)) return hasDip ? "some" : "clear";
+  function namesOf(column: Column): Evidence {
+    const { name, unit } = column;
+    if (!mayBeAngle(column)) return BEARING.test(name) ? "some" : "none";
+    if (BEARING.test(name) || FROM_NORTH.test(unit) || (ANGLE.test(name) && isAlone))
+      return hasDip ? "some" : "clear";
     return BEARING_HINT.test(name) || ANGLE.test(name) || unit || (name === "" && isAlone)
       ? "some"
       : "none";
@@ -87,7 +89,7 @@ function inEachUnit(column: Column, names: Evidence, all: Column[]): Reading[] {
   // Many things lie between 0 and 90, so there only a plain name or unit makes an angle.
   const isAngular =
     names === "clear" ||
-    unit !== "" ||
+    (unit !== "" && mayBeAngle(column)) ||
     spansAzimuths(column) ||
     (high > Math.PI && mayBeRadians([column]));
   const fits = kind === "measure" && isAngular ? "some" : "none";

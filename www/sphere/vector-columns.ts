@@ -53,7 +53,13 @@ export function vectorsIn(all: Column[]): Reading[] {
         "clear",
       );
     const isPosition = /^[xyz]$/.test(`${members[0]?.name}`);
-    return readingsOf(members, "some", "none", isPosition && !hasNormals ? POSITIONS : undefined);
+    const isField = members.length === 3 && !isPosition && hasSteadyLength(members);
+    return readingsOf(
+      members,
+      members.length === 3 ? "some" : "none",
+      isField ? "some" : "none",
+      isPosition && !hasNormals ? POSITIONS : undefined,
+    );
   });
   const isPose = families.some((family) => membersOf(family, "wxyz"));
   if (isPose || groups.some((group) => group.isUnit)) return byFamily;
@@ -74,4 +80,19 @@ export function vectorsIn(all: Column[]): Reading[] {
     ...byFamily,
     ...readingsOf(columns, columns.length === 3 ? namesOf(columns) : "none", "none"),
   ];
+}
+
+/** As gravity or a magnetic field has, in whatever unit, to a sensor that turns. */
+function hasSteadyLength(columns: Column[]): boolean {
+  const lengths = (columns[0]?.sample ?? []).map((_, row) =>
+    Math.hypot(...columns.map(({ sample }) => Number(sample[row]))),
+  );
+  const sorted = lengths.filter(Number.isFinite).sort((a, b) => a - b);
+  const median = sorted[sorted.length >> 1] ?? 1;
+  return mostRows(columns, (row) =>
+    isUnit(
+      row.map((entry) => entry / median),
+      0.2,
+    ),
+  );
 }

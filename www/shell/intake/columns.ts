@@ -81,3 +81,12 @@ export function mayBeRadians(columns: Column[]): boolean {
 export function spansAzimuths({ low, high }: Column): boolean {
   return low >= 0 ? high > 90 && high <= 360 : low >= -180 && high <= 180 && high - low > 180;
 }
+
+const ANGULAR_UNIT =
+  /^(°|º|deg|grad|gon|[lm]?rad|10s|tens|true|compass|decimal|dd|dms|-$|$)(?!.*\/)/;
+const TEMPERATURE = /^(°|º|deg(rees?)?)[ _]?[cfk](elsius|ahrenheit)?$/;
+
+/** Whether its unit, if it has one, is one of angles. */
+export function mayBeAngle({ unit }: Column): boolean {
+  return ANGULAR_UNIT.test(unit) && !TEMPERATURE.test(unit);
+}

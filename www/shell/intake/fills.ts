@@ -9,7 +9,9 @@ const USUAL = [
 ];
 /** These are ordinary values, except as the only negative one among bearings. */
 const SMALL = [-1, -9];
-const FILL_LIKE = new Set([...USUAL, ...USUAL.map((value) => -value), ...SMALL]);
+/** 4π, as EBSD scans write the angles of a point that was not indexed. */
+const UNINDEXED = 12.56637;
+const FILL_LIKE = new Set([UNINDEXED, ...USUAL, ...USUAL.map((value) => -value), ...SMALL]);
 /** netCDF's and its kin's are at least this large. */
 const HUGE = 1e20;
 const FULL_TURN = 360;
@@ -50,7 +52,7 @@ function standsApart(value: number, times: number, low: number, high: number): b
   if (low > high) return false;
   if (SMALL.includes(value))
     return low >= 0 && high <= FULL_TURN && (high > FULL_TURN / 2 || (times > 2 && high > 20));
-  if (value < 0 && low >= 0) return true;
+  if ((value < 0 && low >= 0) || (value === UNINDEXED && high <= value / 2)) return true;
   const gap = value < 0 ? low - value : value - high;
   // One reading of 99° among others near 30° may be true.
   return gap > high - low && (Math.abs(value) > FULL_TURN || times > 1);

@@ -24,6 +24,7 @@ const SAMPLE_ROWS = 500;
 const SAMPLE_CELLS = 200_000;
 /** Past this width the columns are a vector's entries, which have no fill values. */
 const WIDEST_TABLE = 300;
+const LONGEST_UNIT = 12;
 const LABEL =
   /^(.*[_. ])?(idx|index|label|class|cluster|group|species|target|row|no\.?|nr\.?|number|seq|frame|sample|subject|replicate|flag|qc)$|id$|^(#|unnamed.*)$/;
 const CLOCK =
@@ -96,7 +97,8 @@ function nameAndUnit(title: string): { name: string; unit: string } {
     /^(.+?)\s*[[(](?!\d+[\])])([^\])]*)[\])]$/.exec(plain) ??
     /^(.+)[_ ](deg|rad)(?:rees|ians)?$/.exec(plain) ??
     [];
-  return { name, unit };
+  // A longer remark in brackets, such as a sensor's number, is no unit.
+  return { name, unit: unit.length > LONGEST_UNIT && !/^(deg|rad)/.test(unit) ? "" : unit };
 }
 
 const isDate = (cell: unknown): boolean => /^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}/.test(`${cell}`);

@@ -76,12 +76,17 @@ function distinct<Found extends Reading>(readings: Found[]): Found[] {
   });
 }
 
-/** A dip direction is part of a plane, and a site's position only says where that was measured. */
+/**
+ * A dip direction is part of a plane, and a site's position only says where that was measured. An
+ * accelerometer's three columns have length 1 by chance, beside the rotation that the file names.
+ */
 function givesWay(reading: Reading, other: Reading): boolean {
   const isPart =
     reading.columns.length < other.columns.length &&
     reading.columns.every((column) => other.columns.includes(column));
-  return isPart || Boolean(reading.isPosition && !other.isPosition && other.columns.length > 1);
+  const isSubject = !other.isPosition && other.columns.length > 1;
+  const isLessNamed = reading.names !== "clear" && other.names === "clear";
+  return isPart || (isSubject && (Boolean(reading.isPosition) || isLessNamed));
 }
 
 /** Such as "a plane: dip and dip direction (Dip = a, Dip direction = b)". */
