@@ -235,7 +235,7 @@ test("a file that could be several things is asked about, and one that cannot be
   await page.getByText(/book.xlsx.*archive is damaged/).waitFor();
   await give(page, "mine.txt", "40 120\n42 122\n38 118\n");
   await page.getByRole("button", { name: /^Directions, planes/ }).click();
-  await page.waitForSelector("#question");
+  await page.waitForSelector("#preview #question");
 });
 
 test("a log from two stations is about its winds, leaves out calms, and keeps its identifiers", async () => {
@@ -249,7 +249,7 @@ test("a log from two stations is about its winds, leaves out calms, and keeps it
     ["id,code,lat,lon,wind_dir,wind_speed", ...rows].join("\n"),
     "sphere",
   );
-  expect(await page.textContent("#file-note")).toContain("12 left out as calms");
+  expect(await page.textContent("#account")).toContain("12 calms where “wind_speed” is 0");
   expectClose(column(await clustersOn(page), "Direction"), [250], 5);
   const lines = `${await saved(page, "Labels CSV")}`.trim().split("\r\n").slice(1);
   expect(lines.map((line) => line.split(",").slice(0, 6).join())).toEqual(rows);

@@ -15,8 +15,8 @@ async function previewOf(name, content) {
 }
 
 /** Accepts what is preselected, and gives the data that was then fitted. */
-async function fitted(page) {
-  await press(page, "Fit this data");
+async function fitted(page, answer = "Fit this data") {
+  await page.getByRole("button", { name: answer }).click();
   await page.waitForURL(/dataset=own/, { waitUntil: "commit" });
   await figures(page);
   return JSON.parse(await saved(page, "Experiment file")).data;
@@ -65,15 +65,14 @@ test("FSL's three rows are turned, and can be turned back", async () => {
   await press(page, "Swap rows and columns");
   await page.getByText("mine: 6 rows").waitFor();
   expect((await fitted(page)).values.slice(0, 6)).toEqual([0.6, 0.8, 0, 0, 0.6, 0.8]);
-  expect(await page.textContent("#file-note")).toContain("1 left out for being all zeros");
+  expect(await page.textContent("#account")).toContain("1 with nothing but zeros");
 });
 
 test("nothing is fitted until the visitor says where a quaternion's scalar is", async () => {
   const page = await previewOf("frames", "q1,q2,q3,q4\n0,0,0.6,0.8\n0,0.1,0.6,0.8\n0.1,0,0.6,0.8");
   await press(page, "Fit this data");
   await page.getByText("Say what each row is first").waitFor();
-  await page.getByRole("button", { name: /w = q4/ }).click();
-  expect((await fitted(page)).columns).toEqual(["q4", "q1", "q2", "q3"]);
+  expect((await fitted(page, /w = q4/)).columns).toEqual(["q4", "q1", "q2", "q3"]);
 });
 
 test("a dip of 95° is named by its line, and left out only on request", async () => {
@@ -84,7 +83,7 @@ test("a dip of 95° is named by its line, and left out only on request", async (
   await press(page, "Fit this data");
   await page.getByText("On line 4, the dip is 95").waitFor();
   await press(page, "Fit without this row");
-  await page.getByText(/5 rows used.*1 left out as unsound/).waitFor();
+  await page.getByText(/5 of the 6 rows.*1 with values out of range/).waitFor();
 });
 
 test("a workbook's planes, an archive's largest array, and Euler angles are found", async () => {

@@ -216,7 +216,7 @@ test("pasted column names stay text, on the page and in the CSV", async () => {
   expect(await page.locator("#preview th").first().textContent()).toBe(name);
   expect(await page.locator("main img").count()).toBe(0);
   await press(page, "Fit this data");
-  await page.getByText("80 rows used. 1 left out").waitFor();
+  await page.getByText("80 of the 81 rows").waitFor();
   await figures(page);
   expect(`${await saved(page, "Labels CSV")}`.split("\r\n")[0]).toBe(
     `${name},"'=1+1",cluster,probability`,

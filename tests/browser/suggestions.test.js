@@ -1,14 +1,11 @@
 // The site's choice of columns, without a browser.
-import { expect, test } from "vitest";
-import * as frames from "../../www/frames/forms.ts";
-import * as land from "../../www/land/forms.ts";
-import { numericColumns } from "../../www/shell/intake/columns.ts";
-import { passing } from "../../www/shell/intake/forms.ts";
+import { describe, expect, test } from "vitest";
+import { profile } from "../../www/shell/intake/profile.ts";
+import { judge } from "../../www/shell/intake/readings.ts";
 import { readSheet } from "../../www/shell/intake/sheet.ts";
-import * as sphere from "../../www/sphere/forms.ts";
-import * as tensors from "../../www/tensors/forms.ts";
+import { randomSource, range } from "../support/helpers.js";
+import { likeliest, pages } from "../support/intake.js";
 
-const pages = { frames, land, sphere, tensors };
 const QUARTER_TURN = "0,-1,0,1,0,0,0,0,1";
 
 test.each([
@@ -33,7 +30,7 @@ test.each([
   ["frames", `V10,V11,V12,V13,V14,V15,V16,V17,V18\n${QUARTER_TURN}`, "asks"],
   ["frames", "w,x,y,z\n5,1,2,3\n6,2,2,3", "asks"],
   ["sphere", "mag_dec,dec,inc\n2.5,120,45\n2.5,130,50", "decInc 1,2"],
-  ["sphere", "dec_geo,dec_tc,inc_tc,inc_geo\n120,110,45,40\n130,115,50,42", "decInc 1,2"],
+  ["sphere", "dec_geo,dec_tc,inc_tc,inc_geo\n120,110,45,40\n130,115,50,42", "asks"],
   ["sphere", "apparent dip,true dip,dip direction\n20,30,120\n25,35,130", "asks"],
   ["sphere", "bed_dip,bed_dip_direction\n20,120\n25,130", "dip 0,1"],
   ["sphere", "dip,dip direction\n120,20\n130,25", "asks"],
@@ -45,7 +42,7 @@ test.each([
     "vectors 0,1,2",
   ],
   ["land", '"","X","x","y"\n"1",1,4.4,8.6\n"2",2,3.1,1.1\n"3",3,7.9,3.2', "table 2,3"],
-  ["land", "T,NO,species\n20.5,1.5,0\n18.5,2.5,1\n19.5,0.5,0", "table 0,1"],
+  ["land", "T,NO,species\n20.5,1.5,0\n18.5,2.5,1\n19.5,0.5,0", "asks"],
   [
     "tensors",
     "x,z,dxx,dxy,dxz,dyy,dyz,dzz\n1,1,2,0,0,1,0,1\n1,2,3,0,0,1,0,1",
@@ -53,7 +50,133 @@ test.each([
   ],
 ])("%s, given %j: %s", async (name, text, expected) => {
   const { forms, suggest } = pages[name];
-  const columns = numericColumns(await readSheet(new File([text], "mine"), {}));
-  const sure = passing(suggest(columns), forms).find(({ isSure }) => isSure);
+  const { sure } = judge(suggest(profile(await readSheet(new File([text], "mine"), {}))), forms);
   expect(sure ? `${sure.form} ${sure.columns.map(({ index }) => index)}` : "asks").toBe(expected);
+});
+
+const csv = (header, rows) => [...(header ? [header] : []), ...rows].join("\n");
+const DRAWS = range(20);
+
+test("each column is known by its values", async () => {
+  const rows = range(30).map((row) => [
+    100 + 3 * row,
+    7,
+    20210101 + row,
+    `w${row}`,
+    row % 2,
+    row % 5 ? 1.5 * row : -9999,
+  ]);
+  const columns = profile(await readSheet(new File([csv("a,b,c,d,e,f", rows)], "mine"), {}));
+  expect(columns.map(({ kind }) => kind)).toEqual([
+    "index",
+    "constant",
+    "time",
+    "text",
+    "code",
+    "measure",
+  ]);
+  expect(columns.flatMap(({ fills }) => fills)).toEqual([-9999]);
+});
+
+describe("over many draws", () => {
+  const winds = (seed, count, centre, spread) => {
+    const { normal } = randomSource(seed);
+    return range(count).map(() => (Math.round(centre + spread * normal()) + 3600) % 360);
+  };
+
+  test.each([-99, -1, -9999, 999, 999.9, 9999, -99.9, 1e20])(
+    "a fill value of %d is no wind",
+    async (fill) => {
+      for (const seed of DRAWS) {
+        const rows = winds(seed, 60, 18 * seed, 50).map((angle, row) =>
+          row % 10 === 3 ? fill : angle,
+        );
+        expect(await likeliest(csv("wind_dir", rows))).toMatchObject({ asks: undefined, rows: 54 });
+      }
+    },
+  );
+
+  test("true readings of 99°, and of −99° and −1° among signed ones, are kept", async () => {
+    for (const seed of DRAWS) {
+      const unsigned = [...winds(seed, 40, 75, 12), 99, 99];
+      const signed = [...winds(seed, 40, 180, 70).map((angle) => angle - 180), -99, -1, -1, -1];
+      for (const rows of [unsigned, signed])
+        expect((await likeliest(csv("heading", rows))).rows).toBe(rows.length);
+    }
+  });
+
+  test.each([16, 50, 384])(
+    "%d unnamed columns are embeddings only if they are alike",
+    async (width) => {
+      for (const seed of DRAWS) {
+        const { normal } = randomSource(seed);
+        const table = (cell) =>
+          csv(
+            "",
+            range(30).map(() => {
+              const level = normal();
+              return range(width).map((column) => cell(column, level).toFixed(4));
+            }),
+          );
+        expect(await likeliest(table(() => normal()))).toMatchObject({
+          asks: undefined,
+          form: "embedding",
+        });
+        const others = [
+          (column) => 10 ** (column % 4) * normal(),
+          () => 50 + 10 * normal(),
+          (column, level) => level * Math.sin(column / 5) + 0.3 * normal(),
+        ];
+        for (const cell of others) expect((await likeliest(table(cell))).asks).toBe("reading");
+      }
+    },
+  );
+
+  test("vectors of any length but 1 are asked about, wherever they stand in the file", async () => {
+    for (const seed of DRAWS) {
+      const { normal } = randomSource(seed);
+      const rows = range(200).map(() => range(3).map(() => (2 * normal()).toFixed(3)));
+      expect((await likeliest(csv("ax,ay,az", rows))).asks).toBe("reading");
+    }
+  });
+});
+
+test.each([
+  ["time,Wind Dir (10s deg)", (row) => [row, 20 + (row % 9)], { asks: undefined, form: "tens" }],
+  ["time,wind_dir", (row) => [row, 20 + (row % 9)], { asks: "reading", form: "tens" }],
+  ["time,wind_dir", (row) => [row, row % 4 ? 200 + row : 0], { asks: "reading", form: "degrees" }],
+  ["time,direction", (row) => [row, row % 2], { asks: "reading" }],
+  [
+    "time,Wind",
+    (row) => [row, ["North", "NNE", "CALM", "NE", "East", "N"][row % 6]],
+    { form: "degrees", rows: 25 },
+  ],
+  ["dir_10m,dir_80m", (row) => [200 + ((7 * row) % 40), 210 + row], { asks: "reading" }],
+  [
+    "wind_dir,ship_speed,wind_speed",
+    (row) => [200 + ((7 * row) % 40), row % 2, 1 + row / 7],
+    { rows: 30 },
+  ],
+  [
+    "strike,dip,dip direction",
+    (row) => [(7 * row) % 40, 20 + row, 90 + ((7 * row) % 40)],
+    { asks: undefined, form: "dip" },
+  ],
+  [
+    "RA,Dec",
+    (row) => [`${row % 24}:30:00`, `-${10 + row}:15:00`],
+    { form: "latLon", columns: ["Dec", "RA"] },
+  ],
+  [
+    "site,coords,dec,inc",
+    (row) => [`S${row % 15}`, row < 15 ? "geo" : "tilt", 200 + ((7 * row) % 40), row],
+    { asks: "repeats" },
+  ],
+  [
+    "site,polarity,dec,inc",
+    (row) => [`S${row % 5}`, row % 2 ? "N" : "R", 200 + ((7 * row) % 40), row],
+    { asks: undefined },
+  ],
+])("under %s, case %#", async (header, rowAt, expected) => {
+  expect(await likeliest(csv(header, range(30).map(rowAt)))).toMatchObject(expected);
 });

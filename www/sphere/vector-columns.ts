@@ -72,7 +72,7 @@ export function vectorsIn(all: Column[]): Reading[] {
       : runsOf(columns, 3).filter((run) => mostRows(run, (row) => isUnit(row, 0.02)));
   // A small fourth column leaves the length near 1, but not as near.
   const isWhole = mostRows(columns, (row) =>
-    isUnit(row, runs.length > 0 && columns.length > 3 ? 1e-6 : 0.2),
+    isUnit(row, runs.length > 0 && columns.length > 3 ? 1e-6 : 0.1),
   );
   if (isWhole) return [...readingsOf(columns, namesOf(columns), "clear"), ...byFamily];
   return [

@@ -36,9 +36,12 @@ const WEIGHT: Record<Evidence, number> = { clear: 2, some: 1, none: 0 };
 /** Reached only with evidence of both kinds, and one of them clear. */
 const CONVINCING = 3;
 
-export function strengthOf({ names, values, columns }: Reading): number {
-  const varies = columns.some(({ kind }) => kind !== "constant");
-  return varies ? WEIGHT[names] + WEIGHT[values] : 0;
+const varies = ({ columns }: Reading): boolean => columns.some(({ kind }) => kind !== "constant");
+
+/** Constant columns describe the instrument, unless they have a form that is no accident, as a plane's normals do. */
+export function strengthOf(reading: Reading): number {
+  const { names, values } = reading;
+  return varies(reading) || values === "clear" ? WEIGHT[names] + WEIGHT[values] : 0;
 }
 
 /** Among equally strong readings, the earlier is the likelier. */
@@ -84,7 +87,7 @@ function givesWay(reading: Reading, other: Reading): boolean {
   const isPart =
     reading.columns.length < other.columns.length &&
     reading.columns.every((column) => other.columns.includes(column));
-  const isSubject = !other.isPosition && other.columns.length > 1;
+  const isSubject = !other.isPosition && other.columns.length > 1 && varies(other);
   const isLessNamed = reading.names !== "clear" && other.names === "clear";
   return isPart || (isSubject && (Boolean(reading.isPosition) || isLessNamed));
 }
