@@ -1,83 +1,117 @@
-import { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { randomLcg, randomNormal } from "d3-random";
 import { capture } from "../scripts/lib/shell.mjs";
+import { FORMATS, shortRows, vectorLines } from "./file-writers.mjs";
 import { median, peer } from "./measure.mjs";
 
 const READ_ONCE = `
   import { readFileSync } from "node:fs";
-  import { readTable } from "manifold-stats/io";
+  import * as io from "manifold-stats/io";
+  const [path, reader, column] = process.argv.slice(1);
   const start = performance.now();
+  let isRefused = false;
   try {
-    readTable(readFileSync(process.argv[1]));
+    const table = await io[reader](readFileSync(path));
+    if (column) io.toNumbers(table, [column]);
   } catch (error) {
     if (error.code !== "too-large") throw error;
+    isRefused = true;
   }
-  console.log(JSON.stringify([performance.now() - start, process.resourceUsage().maxRSS / 1024]));`;
+  console.log(JSON.stringify([performance.now() - start, process.resourceUsage().maxRSS / 1024, isRefused]));`;
+
+/**
+ * @typedef {object} Race
+ * @property {string | undefined} [reader]
+ * @property {string | undefined} [pandas] The kind of file, if pandas is to read it too.
+ * @property {string | undefined} [column] One to pass to `toNumbers`.
+ * @property {boolean} [isPastLimit] If so, the heap is 512 MB.
+ */
 
 /**
  * Each reading is the first in its process, as a visitor's is.
+ * @param {import("./file-writers.mjs").Writer} write
  * @param {number} rows
- * @param {(value: number) => string} format
+ * @param {Race} options
  * @returns {{ ms: number, megabytes: number, size: number, pandas: (figure: string) => number }}
  */
-function race(rows, format) {
+function race(write, rows, { reader = "readTable", pandas, column = "", isPastLimit = false }) {
   const folder = mkdtempSync(join(tmpdir(), "manifold-stats-"));
-  const [path, normal] = [join(folder, "table.csv"), randomNormal.source(randomLcg(1))()];
-  const line = () => `${[normal(), normal(), normal()].map(format)}\n`;
+  const path = join(folder, "table");
   try {
-    writeFileSync(path, "x,y,z\n");
-    for (let row = 0; row < rows; row += 10_000)
-      appendFileSync(path, Array.from({ length: 10_000 }, line).join(""));
-    const command = ["--input-type=module", "--eval", READ_ONCE, path];
+    write(path, rows);
+    const heap = isPastLimit ? ["--max-old-space-size=512"] : [];
+    const command = [...heap, "--input-type=module", "--eval", READ_ONCE, path, reader, column];
     const runs = [1, 2, 3].map(() => JSON.parse(capture(process.execPath, command)));
+    if (runs.some(([, , isRefused]) => isRefused !== isPastLimit))
+      throw new Error(`${rows} rows were ${isPastLimit ? "read" : "refused"}`);
     const [ms = 0, megabytes = 0] = [0, 1].map((figure) => median(runs.map((run) => run[figure])));
     return {
       ms,
       megabytes,
       size: statSync(path).size / 2 ** 20,
-      pandas: peer("read_csv", { path }),
+      pandas: pandas ? peer("read_file", { path, kind: pandas }) : () => Number.NaN,
     };
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-/** @type {[string, (value: number) => string][]} */
-const styles = [
-  ["6 decimals", (value) => value.toFixed(6)],
-  ["17 digits", String],
-];
+const VECTORS = 20_000;
+const DOUBLES_MEGABYTES = (VECTORS * 1536 * 8) / 2 ** 20;
 
 /** @type {import("./measure.mjs").Workload[]} */
 export const fileWorkloads = [
-  ...styles.map(([style, format]) => ({
-    name: `read a million rows of ${style}`,
-    target: "1 s and 250 MB; ten times the rows at most 12× the time",
+  ...Object.entries(FORMATS).map(([format, { write, reader, pandas, rows = 1_000_000 }]) => ({
+    name: `files: ${format}`,
+    target: "ten times the rows at most 12× the time; a million with dates in 2 s",
     needsData: false,
     async run() {
-      const [tenth, whole] = [race(100_000, format), race(1_000_000, format)];
+      const tenth = race(write, rows / 10, { reader });
+      const whole = race(write, rows, { reader, pandas });
       return {
         "file MB": whole.size,
         ms: whole.ms,
-        "peak MB of the process": whole.megabytes,
-        "times the cost of a tenth": whole.ms / tenth.ms,
+        MB: whole.megabytes,
+        "times a tenth": whole.ms / tenth.ms,
         "pandas' ms": whole.pandas("ms"),
         "pandas' MB": whole.pandas("megabytes"),
       };
     },
   })),
-  {
-    name: "read up to the row limit, and past it",
-    target: "at most 12× the time of a million rows; a refusal at once",
+  ...Object.entries({
+    "vectors with ids": { write: vectorLines(9, true), pandas: "jsonl" },
+    "vectors with ids, to numbers": { write: vectorLines(9, true), column: "embedding" },
+    "bare vectors": { write: vectorLines(9, false) },
+  }).map(([name, { write, ...options }]) => ({
+    name: `files: ${name}`,
+    target: "20,000 × 1,536 within three times the memory of their doubles",
     needsData: false,
     async run() {
-      const times = [1e6, 1e7, 1e7 + 10_000].map(
-        (rows) => race(rows, (value) => value.toFixed(3)).ms,
-      );
-      const [million = 0, limit = 0, past = 0] = times;
-      return { ms: limit, "times the cost of a million": limit / million, "ms to refuse": past };
+      const { ms, megabytes, size, pandas } = race(write, VECTORS, options);
+      return {
+        "file MB": size,
+        seconds: ms / 1000,
+        MB: megabytes,
+        "times the doubles": megabytes / DOUBLES_MEGABYTES,
+        "times the doubles, less the file": (megabytes - size) / DOUBLES_MEGABYTES,
+        "pandas' seconds": pandas("ms") / 1000,
+        "pandas' MB": pandas("megabytes"),
+      };
+    },
+  })),
+  {
+    name: "files: limits",
+    target: "at most 12× the time of a million rows; a refusal at once, in a heap of 512 MB",
+    needsData: false,
+    async run() {
+      const [million = 0, limit = 0] = [1e6, 1e7].map((rows) => race(shortRows, rows, {}).ms);
+      return {
+        ms: limit,
+        "times a tenth": limit / million,
+        "ms to refuse CSV": race(shortRows, 1e7 + 1, { isPastLimit: true }).ms,
+        "ms to refuse JSON Lines": race(vectorLines(3, true), 33_000, { isPastLimit: true }).ms,
+      };
     },
   },
 ];

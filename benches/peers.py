@@ -298,10 +298,25 @@ def digits() -> dict[str, list]:
     return {"images": images.tolist(), "labels": labels.tolist()}
 
 
-def read_csv(path: str) -> Figures:
+def read_file(path: str, kind: str) -> Figures:
     import pandas as pd
 
-    return {"ms": timed(3, lambda: pd.read_csv(path))[0]}
+    read = {
+        "csv": lambda: pd.read_csv(path),
+        "gzip": lambda: pd.read_csv(path, compression="gzip"),
+        "json": lambda: pd.read_json(path, convert_dates=False),
+        "jsonl": lambda: pd.read_json(path, lines=True, convert_dates=False),
+        "parquet": lambda: pd.read_parquet(path, use_threads=False),
+        "excel": lambda: pd.read_excel(path, header=None, engine="openpyxl"),
+    }[kind]
+    return {"ms": timed(1 if kind in ("excel", "jsonl") else 3, lambda: len(read()))[0]}
+
+
+def csv_to_parquet(path: str) -> Figures:
+    import pandas as pd
+
+    pd.read_csv(path, parse_dates=["time"]).to_parquet(path)
+    return {}
 
 
 if __name__ == "__main__":

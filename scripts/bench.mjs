@@ -1,5 +1,5 @@
 // npm run bench [-- word …] runs the workloads whose names contain a word, or all of them.
-// A run of all of them rewrites docs/benchmarks.md.
+// A run of all of them rewrites docs/benchmarks.md, and one of "files" docs/benchmarks-files.md.
 // With --profile it prints where our time goes, and leaves out the peers and the last release.
 // With --limits every time is the least that its arithmetic could take.
 import { writeFileSync } from "node:fs";
@@ -24,7 +24,7 @@ if (profile) process.env.MANIFOLD_STATS_PROFILE = "1";
 await buildPackage();
 
 const { hasData, missingDataNote } = await import("./lib/datasets.mjs");
-const { writePage } = await import("../benches/page.mjs");
+const { writePages } = await import("../benches/page.mjs");
 const { plainWorkloads, workloads } = await import("../benches/workloads.mjs");
 const isPlainRun = !limits && !profile;
 const host = `${cpus()[0]?.model}, ${cpus().length} cores, Node ${process.version}`;
@@ -49,9 +49,9 @@ for (const { name, target, needsData, beside = [] } of limits ? plainWorkloads :
   results[name] = figures;
 }
 
-if (isPlainRun && Object.keys(results).length === workloads.length) {
+if (isPlainRun) {
   writeFileSync(join(projectRoot, ".build/bench.json"), JSON.stringify({ host, results }));
-  writePage(host, results);
+  writePages(host, results);
 }
 
 /**
