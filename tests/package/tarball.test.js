@@ -234,6 +234,20 @@ test("Firefox", async (context) => {
   expect(Buffer.concat(await request.toArray()).toString()).toBe(expected);
 });
 
+test("columns from a table type-check as angles and as groups, with no cast", () => {
+  write(
+    "columns.ts",
+    `import { circle, compareMeans, describeAngles, fitDpTgmm, frechetMean } from "manifold-stats";
+    import { readTable, toLabels, toNumbers } from "manifold-stats/io";
+    const table = readTable("site,dir");
+    const angles = toNumbers(table, ["dir"]);
+    export const mean: number = frechetMean(circle(), angles).point;
+    export const fits = [describeAngles(angles), fitDpTgmm(circle(), angles)];
+    export const test = compareMeans(circle(), angles, toLabels(table, "site"));`,
+  );
+  expect(tool("tsc", "--strict", "--noEmit", "--module", "nodenext", "columns.ts")).toBe("");
+});
+
 test("publint and are-the-types-wrong find nothing, and no type is any but one", () => {
   expect(tool("publint", "run", tarball, "--strict")).toMatch(/All good/);
   expect(
