@@ -174,6 +174,7 @@ const elsewhere = [
   "readDepthPng",
   "readNpy",
   "readNpz",
+  "readParquet",
   "readTable",
   "readWorkbook",
 ];

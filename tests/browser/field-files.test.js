@@ -136,8 +136,8 @@ test("quaternion-elements.csv asks the order on the page of rotations", async ()
   const page = await dropped("quaternion-elements.csv");
   await page.waitForURL(/frames/);
   const answers = await answersOn(page);
-  expect(answers.map((answer) => /w = Element (\d)/.exec(answer)[1])).toEqual(["1", "4"]);
-  await press(page, answers[1]);
+  expect(answers.map((answer) => /w = Element (\d)/.exec(answer)[1])).toEqual(["4", "1"]);
+  await press(page, answers[0]);
   expect(await outcomeOn(page)).toMatchObject({ name: "frames", form: "quaternion", rows: 30 });
 });
 

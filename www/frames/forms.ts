@@ -99,14 +99,22 @@ export function suggest(all: Column[]): Reading[] {
 const ORDER_UNKNOWN =
   "The file does not say whether the quaternion’s scalar, w, comes first or last.";
 const scalarFirst = (columns: Column[]): Column[] => [...columns.slice(3), ...columns.slice(0, 3)];
-const eitherOrder = (columns: Column[], names: Evidence): Reading[] =>
-  [columns, scalarFirst(columns)].map((order) => ({
-    form: "quaternion",
-    columns: order,
-    names,
-    values: "clear",
-    doubt: ORDER_UNKNOWN,
-  }));
+
+/** The scalar is the larger end for any turn under 90°, so that order is offered first. */
+function eitherOrder(columns: Column[], names: Evidence): Reading[] {
+  const sizeOf = ([scalar]: Column[]): number =>
+    (scalar?.sample ?? []).reduce((sum, value) => sum + (Math.abs(value) || 0), 0);
+  return [columns, scalarFirst(columns)]
+    .sort((a, b) => sizeOf(b) - sizeOf(a))
+    .map((order) => ({
+      form: "quaternion",
+      columns: order,
+      names,
+      values: "clear",
+      doubt: ORDER_UNKNOWN,
+    }));
+}
+
 const unlessNamed = (columns: Column[]): Evidence =>
   columns.every(({ name }) => name === "") ? "some" : "none";
 

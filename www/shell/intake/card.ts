@@ -7,7 +7,7 @@ import { FILE_FORMAT } from "../stored";
 import { accountOf, storedAccountOf } from "./account";
 import { onFile } from "./arrivals";
 import { type Forms, faultOfData } from "./forms";
-import { noteOf } from "./notes";
+import { noteOf, notesOf } from "./notes";
 import { makePreview } from "./preview";
 import type { Suggester } from "./readings";
 import type { Choice } from "./selection";
@@ -86,7 +86,7 @@ export function makeIntake(
           accepted = [
             element("div", { className: "sentence" }, sentence, change),
             element("p", { className: "note" }, assumes),
-            ...sheet.notes.map((note) => noteOf(note, again)),
+            ...notesOf(sheet.notes, again),
           ];
           desk.replaceChildren();
           receiver.useData(selection.data);

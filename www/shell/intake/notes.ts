@@ -26,3 +26,18 @@ export function noteOf(
     ...answers,
   );
 }
+
+/** Notes that offer a choice stay in view. The others are folded, so that the result stays near. */
+export function notesOf(notes: Note[], reread: (options: ReadOptions) => void): HTMLElement[] {
+  const isFolded = ({ choices, code }: Note): boolean =>
+    !choices && (code === "text" || code === "left-out");
+  const folded = notes.filter(isFolded);
+  const shown = notes.filter((note) => !isFolded(note)).map((note) => noteOf(note, reread));
+  if (folded.length === 0) return shown;
+  const summary = element(
+    "summary",
+    { className: "note" },
+    `${folded.length} note${folded.length > 1 ? "s" : ""} on reading the file`,
+  );
+  return [...shown, element("details", {}, summary, ...folded.map((note) => noteOf(note, reread)))];
+}

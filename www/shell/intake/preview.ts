@@ -130,7 +130,7 @@ export function makePreview(
             void submit([...settled, raised.concern]);
           },
         }));
-        objection.append(questionOf(raised.text, answers));
+        objection.append(questionOf(raised.text, answers, answers.length === 1));
         return;
       }
       const misfit = faultOfData(selection.data, forms);

@@ -7,10 +7,11 @@ export interface Answer {
   take(): void;
 }
 
-export function questionOf(text: string, answers: Answer[]): HTMLElement {
+/** `isRanked` is false where no answer is likelier than another. */
+export function questionOf(text: string, answers: Answer[], isRanked = true): HTMLElement {
   const doubts = [...new Set(answers.flatMap(({ doubt }) => doubt ?? []))];
   const buttons = answers.map(({ label, take }) => button(label, take));
-  buttons[0]?.classList.add("primary");
+  if (isRanked) buttons[0]?.classList.add("primary");
   return element(
     "div",
     { className: "answers", id: "question" },
