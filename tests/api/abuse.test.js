@@ -147,6 +147,7 @@ const calls = {
   toTensorEntries: [axes(3, 3), "upper"],
   toDecInc: [other],
   toDip: [other],
+  toLabels: [{ columns: ["a", "b"], rows: [["x", 2]] }, "a"],
   toLatLon: [other],
   toNumbers: [{ columns: ["a", "b"], rows: [[1, 2]] }, ["b"]],
   toQuaternion: [axes(3, 3)],

@@ -2,7 +2,6 @@
 import {
   type Dip,
   readBearing,
-  readClockTime,
   readCompassPoint,
   readDegrees,
   readLetteredDip,
@@ -183,9 +182,8 @@ export function readNotations(given: Column[], isForced: boolean, notes: Note[])
         READ_IT,
       );
     }
-    // Dec is a month too, but a time of day has no sign, and none is past 24:00.
-    const isNoClock = (text: string): boolean => readClockTime(text) === undefined;
-    const isNamed = isPlace || (IN_DEGREES.test(column.name) && textsOf(column).some(isNoClock));
+    const isMonth = columns.some(({ name }) => /^nov/i.test(name));
+    const isNamed = isPlace || (IN_DEGREES.test(column.name) && !isMonth);
     const mayBeMarked = (cell: Cell): boolean => typeof cell === "string" && /[^\d:.]/.test(cell);
     const angles =
       isNamed || column.cells.some(mayBeMarked) ? readAll(column, readDegrees) : undefined;

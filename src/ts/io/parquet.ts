@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { fields, flag, whole } from "../core/checks.js";
+import { choice, fields, flag, whole } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { readOptions } from "../core/options.js";
 import { limits } from "../generated/limits.js";
@@ -8,10 +8,11 @@ import { finishTable } from "./columns.js";
 import { refuseKnownBytes, signatureOf } from "./formats.js";
 import { columnNames } from "./given-table.js";
 import { flatColumns, rowsOf } from "./json/spread.js";
+import { withNumbers } from "./json/table.js";
 import type { Bytes, Note, ReadTable, TableOptions } from "./types.js";
 
 /** Options of {@link readParquet}. */
-export interface ParquetOptions extends Pick<TableOptions, "notations" | "transpose"> {
+export interface ParquetOptions extends Pick<TableOptions, "decimal" | "notations" | "transpose"> {
   /** The columns to read. By default, all. The limits count only these. */
   columns?: readonly string[] | undefined;
   /** The first row to read, from 0, and the one after the last. This reads a large file in parts. */
@@ -21,6 +22,7 @@ export interface ParquetOptions extends Pick<TableOptions, "notations" | "transp
 const parquetOptions = fields({
   columns: columnNames,
   range: v.strictTuple([whole, whole], "a start and an end"),
+  decimal: choice(".", ","),
   notations: flag,
   transpose: flag,
 });
@@ -49,7 +51,7 @@ export async function readParquet(
   const { columns, vectors } = flatColumns(given, !settings.transpose, notes);
   const grid = {
     names: columns.map(([name]) => name),
-    rows: rowsOf(columns.map(([, cells]) => cells)),
+    rows: rowsOf(withNumbers(columns, settings, notes)),
     vectors,
     reading: { format: "parquet" as const },
   };

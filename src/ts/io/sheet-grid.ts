@@ -85,7 +85,10 @@ function sectionOf(
   return chooseSection(finder.blocks, wanted, notes);
 }
 
-/** A cell that is merged down several rows belongs to each. One in a title or header does not. */
+/**
+ * A cell that is merged down several rows belongs to each. One in a title or header does not, and a
+ * row with no number of its own is no second observation.
+ */
 function repeatMerged(
   { merged }: SheetCells,
   { rows }: Grid,
@@ -93,13 +96,19 @@ function repeatMerged(
   notes: Note[],
 ): void {
   const lastLine = [...rowOfLine.keys()].at(-1) ?? 0;
+  const hasNumber = rows.map(
+    (row) => merged.length > 0 && row.some((cell) => typeof cell === "number"),
+  );
   const lines: number[] = [];
   for (const [first, last] of merged) {
     const value = rows[rowOfLine.get(first.line) ?? -1]?.[first.column] ?? null;
     if (value === null || last.line === first.line) continue;
-    lines.push(first.line);
-    for (let line = first.line + 1; line <= Math.min(last.line, lastLine); line++)
-      rows[rowOfLine.get(line) ?? -1]?.splice(first.column, 1, value);
+    for (let line = first.line + 1; line <= Math.min(last.line, lastLine); line++) {
+      const row = rowOfLine.get(line) ?? -1;
+      if (typeof value === "number" && !hasNumber[row]) continue;
+      rows[row]?.splice(first.column, 1, value);
+      if (lines.at(-1) !== first.line) lines.push(first.line);
+    }
   }
   if (lines.length === 0) return;
   const message = `Repeated ${counted(lines.length, "merged cell")} in every row that each spans, from line ${lines[0]}.`;

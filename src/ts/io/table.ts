@@ -52,7 +52,8 @@ export function readTable(file: Bytes | string, options?: TableOptions): ReadTab
     const binary = isBinaryWord2vec(start)
       ? word2vecGrid(input, start, settings, notes)
       : cloudGrid(start, () => input, notes);
-    if (binary) return finishTable(binary, settings, notes);
+    // A vocabulary has words such as "w1", which are no angles.
+    if (binary) return finishTable(binary, { ...settings, notations: false }, notes);
     refuseKnownBytes(input, "a text table");
   }
   const text = toText(input, notes);

@@ -94,3 +94,8 @@ test("a last row of random numbers is never lost in silence, and seldom at all",
 test("the word total, among a vocabulary's, gives no note", () => {
   expect(readTable("the 0.5 1\nof 1.5 2\ntotal 0.1 0.7\nsum 0.3 0.2\nand 1 1").notes).toEqual([]);
 });
+
+test("a petrol station called Total stays, though it lies near the mean of the others", () => {
+  const text = "brand,lat,lon\nA,48.85,2.35\nB,48.86,2.34\nC,48.84,2.36\nTotal,48.85,2.35";
+  expect(readTable(text).rows).toHaveLength(4);
+});

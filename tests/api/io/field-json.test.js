@@ -37,9 +37,24 @@ describe("a table inside a reply", () => {
     );
   });
 
+  test("is the one with numbers, though a list of names is longer", () => {
+    const fields = range(8).map((at) => ({ name: `f${at}` }));
+    expect(read({ data: [{ a: 1 }, { a: 2 }], meta: { fields } }).rows).toEqual([[1], [2]]);
+    const both = {
+      hourly: { time: [1, 2, 3], dir: [4, 5, 6] },
+      daily: { time: [1, 2], dir: [7, 8] },
+    };
+    expect(read(both, { table: "daily" }).rows).toEqual([
+      [1, 7],
+      [2, 8],
+    ]);
+  });
+
   test("is not made of rows by name, or of pandas' columns, that hold vectors", () => {
     const vectors = { a: range(8), b: range(8), c: range(8) };
-    const byName = Object.fromEntries(Object.entries(vectors).map(([key, v]) => [key, { v }]));
+    const byName = Object.fromEntries(
+      Object.entries(vectors).map(([key, v]) => [key, { tags: [key], v }]),
+    );
     expect(toNumbers(read(byName), ["v"])).toEqual(Object.values(vectors));
     const byColumn = { text: { 0: "x", 1: "y" }, v: { 0: range(8), 1: range(8) } };
     expect(toNumbers(read(byColumn), ["v"])).toEqual([range(8), range(8)]);

@@ -90,3 +90,10 @@ test.each([
   const { rows, reading } = readTable(text);
   expect([rows.map(([first]) => first), reading.table]).toEqual([[1, 3, 5, 7], undefined]);
 });
+
+test("tables of one width can also be read as one, in case their headers are captions", () => {
+  const text = "dip dd\n10 100\n20 110\n\nSouth face\n30 120\n31 121";
+  const { choices } = readTable(text).notes[0];
+  const { rows } = readTable(text, choices.at(-1).options);
+  expect(rows.map(([dip]) => dip).filter(Number.isFinite)).toEqual([10, 20, 30, 31]);
+});

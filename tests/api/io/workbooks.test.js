@@ -55,6 +55,12 @@ test("a running mean of another column is no row of totals", async () => {
   expect(table.rows).toHaveLength(9);
 });
 
+test("a row that has a typed number is data, whatever its formulas", async () => {
+  const patched = (xml) => xml.replace("<f>AVERAGE(C2:C9)</f>", "");
+  const table = await readWorkbook(edited("average-formula-row.xlsx", { [SHEET]: patched }));
+  expect(table.rows).toHaveLength(9);
+});
+
 test("a merged label stands in each of its rows", async () => {
   const table = await readWorkbook(field("merged-labels.xlsx"));
   expect(table.rows.map(([site]) => site).join("")).toBe("S0".repeat(4) + "S4".repeat(4));

@@ -26,7 +26,11 @@ export function gunzip(packed: Uint8Array): Uint8Array {
   } catch (error) {
     if (error instanceof ManifoldStatsError) throw error;
     const cause = error instanceof RangeError ? "it is cut short" : (error as Error).message;
-    return fail("invalid-input", `The gzip file is damaged: ${cause}. Download it again`, error);
+    return fail(
+      "invalid-input",
+      `The gzip file is damaged: ${cause}. Download it again, or unpack it yourself`,
+      error,
+    );
   }
 }
 

@@ -23,7 +23,8 @@ export class GapWords {
     for (const { word, row, column } of lone) {
       const words = vocabularyIn(rows, column);
       if (!words) continue;
-      const hasCompany = lone.filter((other) => other.column === column).length > 1;
+      const hasCompany =
+        lone.filter((other) => other.column === column).length > (column === 0 ? 1 : 2);
       const namesRow = column === 0 && !WRITTEN_BY_PROGRAMS.test(word);
       const isNamibia = word === "NA" && words.every((code) => /^[A-Z]{2}$/.test(code));
       if (hasCompany || namesRow || isNamibia) rows[row]?.splice(column, 1, word);

@@ -18,6 +18,8 @@ export interface Section extends Candidate {
   firstLine: number;
   /** The line after its last. */
   endLine: number;
+  /** The count of its names, or 0 where a marker shows beyond doubt that it is a table. */
+  width: number;
 }
 
 interface Opening {
@@ -31,6 +33,9 @@ interface Opening {
 export const HEAD_LINES = 6;
 /** More breaks than this set rows apart, and not tables. */
 const MOST_BLOCKS = 2000;
+const MOST_SETTINGS = 15;
+/** Stands among the tables for the file without any split, in case its headers are only captions. */
+const WHOLE = "all as one";
 /** An empty line, one of delimiters alone, or MagIC's line between tables. */
 const BREAK = /^(?:[ \t,;]*|>{4,}[ \t,]*)$/;
 const ANY_BREAK = /(?:^|\n)(?:[ \t,;]*|>{4,}[ \t,]*)\n/;
@@ -105,7 +110,20 @@ export function chooseSection(
   notes: Note[],
 ): Section | undefined {
   const sections = blocks.length > 1 ? sectionsOf(blocks) : [];
-  return sections.length > 1 ? chooseTable(sections, wanted, notes) : undefined;
+  if (sections.length < 2) return undefined;
+  const mayBeOne = sections.every(
+    ({ width, rows }) => rows > 1 && width > 0 && width === sections[0]?.width,
+  );
+  const rows = sections.reduce((sum, section) => sum + section.rows, 0);
+  const whole = {
+    name: WHOLE,
+    firstLine: 1,
+    endLine: Number.POSITIVE_INFINITY,
+    width: 0,
+    rows,
+    preference: 0,
+  };
+  return chooseTable(mayBeOne ? [...sections, whole] : sections, wanted, notes);
 }
 
 function sectionsOf(blocks: Block[]): Section[] {
@@ -115,7 +133,10 @@ function sectionsOf(blocks: Block[]): Section[] {
     const magicName = MAGIC_TITLE.exec(head[0] ?? "")?.[1];
     const opening = magicName ? undefined : openingOf(head);
     // A table goes on after a gap, or under its own header again.
-    const isNew = opening && `${opening.names}` !== names && (names !== "" || !opening.isSettings);
+    const isNew =
+      opening &&
+      `${opening.names}` !== names &&
+      (names !== "" || !opening.isSettings || lineCount > MOST_SETTINGS);
     const last = sections.at(-1);
     if (!magicName && !isNew) {
       // Rows that have no header, before the first table, must not be lost.
@@ -134,6 +155,7 @@ function sectionsOf(blocks: Block[]): Section[] {
       name: isTaken ? `${title} (line ${firstLine})` : `${title}`,
       firstLine: firstLine + Number(magicName !== undefined),
       endLine: Number.POSITIVE_INFINITY,
+      width: opening?.names.length ?? 0,
       rows: lineCount - (opening?.lead ?? 2),
       preference: MAGIC_DEFAULT.test(`${magicName}`) ? Number.POSITIVE_INFINITY : 0,
     });
@@ -162,14 +184,15 @@ function titleIn(line: string): string | undefined {
 /** A line of names, perhaps under a title, over rows that have values where it has none. */
 function openingOf(head: string[]): Opening | undefined {
   for (const delimiter of ["\t", ";", ",", " "])
-    for (const at of [0, 1]) {
+    for (const at of [1, 0]) {
       const [header = "", ...below] = head.slice(at);
-      const names = cellsOf(header, delimiter);
+      // Between spaces, a comment's words are too often a caption.
+      const names = cellsOf(delimiter === " " ? header : header.replace(/^#\s*/, ""), delimiter);
       const isNames =
         names.length > 1 &&
         names.every((name) => !name || kindOf(name) === "text") &&
-        2 * names.filter(Boolean).length > names.length;
-      if (!isNames || /^\s*(#|%|\/\/)/.test(header)) continue;
+        3 * new Set(names.filter(Boolean)).size > 2 * names.length;
+      if (!isNames || /^(#|%|\/\/)/.test(`${names[0]}`)) continue;
       const title = at > 0 ? titleIn(head[0] ?? "") : undefined;
       if (at > 0 && !title) continue;
       const kinds = below.map((line): Kind[] => cellsOf(line, delimiter).map(kindOf));

@@ -18,6 +18,7 @@ const CHECKED_COLUMNS = 50;
 const CATEGORY_ROWS = 1000;
 /** The figure may have been worked out before its terms were rounded. */
 const RELATIVE_ERROR = 5e-3;
+const ERROR_IN_RANGES = 0.05;
 /** Compass points, which as labels are no cause for a warning. */
 const COMPASS_POINT = /^(n|se)$/i;
 
@@ -30,9 +31,17 @@ function labelOf(row: Cell[], statistics = STATISTICS): Label | undefined {
   return undefined;
 }
 
-function isRoundingOf(cell: number, value: number): boolean {
+function isRoundingOf(cell: number, value: number, slack: number): boolean {
   const decimals = `${cell}`.split(".")[1]?.length ?? 0;
-  return Math.abs(cell - value) <= Math.max(0.5 * 10 ** -decimals, RELATIVE_ERROR * Math.abs(cell));
+  return Math.abs(cell - value) <= Math.max(0.5 * 10 ** -decimals, slack);
+}
+
+/** Among latitudes of one town, any is within 0.5% of the mean, so their range bounds the slack too. */
+function slackFor(cell: number, terms: number[]): number {
+  const range =
+    terms.reduce((most, term) => Math.max(most, term)) -
+    terms.reduce((least, term) => Math.min(least, term));
+  return Math.min(RELATIVE_ERROR * Math.abs(cell), ERROR_IN_RANGES * range);
 }
 
 /** For each number of a row, whether `agrees` with the numbers in its column of `above`. */
@@ -51,10 +60,14 @@ function checkColumns(
 }
 
 function bearsOut(row: Cell[], { statistic }: Label, above: Cell[][]): boolean {
-  const checks = checkColumns(row, above, (cell, terms) =>
-    statistic.valuesFor(terms).some((value) => isRoundingOf(cell, value)),
-  );
-  return 2 * checks.filter(Boolean).length > checks.length;
+  const check = (valuesFor: Statistic["valuesFor"]): boolean[] =>
+    checkColumns(row, above, (cell, terms) =>
+      valuesFor(terms).some((value) => isRoundingOf(cell, value, slackFor(cell, terms))),
+    );
+  const checks = check(statistic.valuesFor);
+  const addsUp =
+    statistic !== TOTAL || check((terms) => TOTAL.valuesFor(terms).slice(0, 1)).includes(true);
+  return addsUp && 2 * checks.filter(Boolean).length > checks.length;
 }
 
 /** The labels of the closing rows. A word that recurs further up is a category, and no label. */

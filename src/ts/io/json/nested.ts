@@ -32,18 +32,29 @@ export function nestedTable(
 function isKeyedTable(value: Json): boolean {
   const objects = Object.values(value).filter(isObject);
   const [first = {}] = objects;
-  const isVector = (part: unknown): boolean =>
-    !Array.isArray(part) || !part.some((entry) => typeof entry === "string" || isObject(entry));
   const isAlike = (object: Json): boolean =>
     Object.keys(object).some((key) => Object.hasOwn(first, key)) &&
-    Object.values(object).every(isVector);
+    !Object.values(object).some((part) => Array.isArray(part) && isObject(part[0]));
+  // Rows' vectors have one length throughout, and the columns of different tables do not.
+  const heights = new Set(objects.map(heightAsColumns).filter((height) => height > 0));
   const hasUnits = Object.keys(value).some((key) => /units$/i.test(key));
-  return (
-    objects.length > 1 &&
-    !hasUnits &&
-    !Object.values(value).some(Array.isArray) &&
-    objects.every(isAlike)
-  );
+  const isOfTables = hasUnits || heights.size > 1 || Object.values(value).some(Array.isArray);
+  return objects.length > 1 && !isOfTables && objects.every(isAlike);
+}
+
+/** 0 unless an object is several lists of one length, and nothing else. */
+function heightAsColumns(object: Json): number {
+  const lengths = Object.values(object).map((part) => (Array.isArray(part) ? part.length : 0));
+  const [first = 0] = lengths;
+  return lengths.length > 1 && lengths.every((length) => length === first) ? first : 0;
+}
+
+/** A list of field names may be longer than the data, but has no numbers. */
+function preferenceFor(rows: number, firstCells: unknown[]): number {
+  const hasNumber = (cell: unknown): boolean =>
+    typeof cell === "number" ||
+    (typeof cell === "object" && cell !== null && Object.values(cell).flat().some(Number.isFinite));
+  return firstCells.some(hasNumber) ? rows : 1 - 1 / rows;
 }
 
 function tablesIn(object: Json, path: string[]): Nested[] {
@@ -59,7 +70,7 @@ function tablesIn(object: Json, path: string[]): Nested[] {
     name: [...path, key].join("."),
     value: items,
     rows: items.length,
-    preference: items.length,
+    preference: preferenceFor(items.length, items.slice(0, 5)),
   }));
   const columns = lists.filter((list) => !ofRecords.includes(list));
   const rows = columns.reduce((most, { items }) => Math.max(most, items.length), 0);
@@ -67,10 +78,10 @@ function tablesIn(object: Json, path: string[]): Nested[] {
   const isTable = columns.length > 1 || typeof columns[0]?.items[0] === "object" || rows > 6;
   if (!isTable) return [...own, ...inner];
   const value = Object.fromEntries(columns.map(({ key, items }) => [key, items]));
+  const preference = preferenceFor(
+    rows,
+    columns.flatMap(({ items }) => items.slice(0, 5)),
+  );
   const name = path.join(".") || TOP;
-  return [
-    { name, value: path.length > 0 ? value : object, rows, preference: rows },
-    ...own,
-    ...inner,
-  ];
+  return [{ name, value: path.length > 0 ? value : object, rows, preference }, ...own, ...inner];
 }

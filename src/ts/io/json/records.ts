@@ -38,7 +38,9 @@ export function columnsOf(value: unknown, options: TableOptions, notes: Note[]):
   }
   if (isObject(schema) && Array.isArray(data)) return ofRows(data, options, notes);
 
-  const lists = entries.filter((entry): entry is [string, unknown[]] => Array.isArray(entry[1]));
+  const arrays = entries.filter((entry): entry is [string, unknown[]] => Array.isArray(entry[1]));
+  const hasRecords = arrays.some(([, items]) => isObject(items[0]));
+  const lists = arrays.filter(([key]) => !(hasRecords && key === "bbox"));
   const objects = entries.filter((entry): entry is [string, Json] => isObject(entry[1]));
   const leaveOut = (kept: [string, unknown][]): void => {
     const keys = new Set(kept.map(([key]) => key));

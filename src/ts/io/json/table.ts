@@ -61,7 +61,7 @@ function isMatrix(value: unknown): value is (number | null)[][] {
 }
 
 /** Reads a column of numbers in quotes as delimited text would be read. */
-function withNumbers(
+export function withNumbers(
   columns: [string, Cell[]][],
   { decimal }: TableOptions,
   notes: Note[],

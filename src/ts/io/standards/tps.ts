@@ -133,10 +133,10 @@ function checkCount({ line, count, dimension, coordinates }: Specimen, first: Sp
     );
 }
 
-/** tpsDig writes −1 −1 for a landmark that was skipped. Pixels are otherwise never negative. */
+/** tpsDig writes −1 −1 for a landmark that was skipped. Pixels are otherwise seldom negative. */
 function blankMissing(specimens: Specimen[], notes: Note[]): void {
-  if (specimens.some(({ coordinates }) => coordinates.some((value) => value < 0 && value !== -1)))
-    return;
+  const all = specimens.flatMap(({ coordinates }) => coordinates);
+  if (10 * all.filter((value) => value < 0 && value !== -1).length > all.length) return;
   let missing = 0;
   for (const { coordinates, dimension } of specimens)
     for (let at = 0; at < coordinates.length; at += dimension) {

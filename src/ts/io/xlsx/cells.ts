@@ -25,7 +25,7 @@ export interface SheetCells {
   rows: ((string | number)[] | undefined)[];
   width: number;
   hiddenLines: number[];
-  /** The lines whose formulas sum up the cells above them. */
+  /** The lines that have no typed number, and whose formulas sum up the cells above them. */
   summaryLines: number[];
   /** The first and the last cell of each merged range. */
   merged: [Place, Place][];
@@ -75,6 +75,8 @@ class SheetReader implements Visitor {
   private text = "";
   private formula: string | undefined;
   private isPhonetic = false;
+  /** Of the numbers in the current row. A formula that was dragged along has no text of its own. */
+  private counts = { aggregates: 0, dragged: 0, typed: 0, others: 0 };
   /** The formulas whose result is 0, for as long as no formula has another. */
   private zeros: Place[] | undefined = [];
 
@@ -110,6 +112,7 @@ class SheetReader implements Visitor {
   close(tag: string, text: string): void {
     if (tag === "v" || (tag === "t" && !this.isPhonetic)) this.text += text;
     else if (tag === "c") this.addCell();
+    else if (tag === "row") this.endRow();
     else if (tag === "f") this.formula = text;
     else if (tag === "rPh") this.isPhonetic = false;
   }
@@ -118,6 +121,7 @@ class SheetReader implements Visitor {
     if (this.formula !== undefined) this.noteFormula(this.formula);
     const value = this.value();
     if (value === "") return;
+    if (typeof value === "number" && this.formula === undefined) this.counts.typed++;
     const { sheet, line, column } = this;
     sheet.width = Math.max(sheet.width, column + 1);
     // Gaps are filled, so one far cell would cost gigabytes.
@@ -136,8 +140,16 @@ class SheetReader implements Visitor {
     else this.zeros = undefined;
     const [, letters, first, last] = AGGREGATE.exec(formula) ?? [];
     const isAbove = Number(first) < Number(last) && Number(last) < line;
-    if (isAbove && placeOf(`${letters}1`).column === column && sheet.summaryLines.at(-1) !== line)
-      sheet.summaryLines.push(line);
+    if (isAbove && placeOf(`${letters}1`).column === column) this.counts.aggregates++;
+    else if (formula === "") this.counts.dragged++;
+    else this.counts.others++;
+  }
+
+  private endRow(): void {
+    const { aggregates, dragged, typed, others } = this.counts;
+    if (aggregates > 0 && typed === 0 && aggregates + dragged > others)
+      this.sheet.summaryLines.push(this.line);
+    this.counts = { aggregates: 0, dragged: 0, typed: 0, others: 0 };
   }
 
   private value(): string | number {
