@@ -144,7 +144,7 @@ describe("over many draws", () => {
 test.each([
   ["time,Wind Dir (10s deg)", (row) => [row, 20 + (row % 9)], { asks: undefined, form: "tens" }],
   ["time,wind_dir", (row) => [row, 20 + (row % 9)], { asks: "reading", form: "tens" }],
-  ["time,wind_dir", (row) => [row, row % 4 ? 200 + row : 0], { asks: "reading", form: "degrees" }],
+  ["time,wind_dir", (row) => [row, row % 4 ? 200 + row : 0], { asks: "zeros", form: "degrees" }],
   ["time,direction", (row) => [row, row % 2], { asks: "reading" }],
   [
     "time,Wind",
@@ -170,13 +170,40 @@ test.each([
   [
     "site,coords,dec,inc",
     (row) => [`S${row % 15}`, row < 15 ? "geo" : "tilt", 200 + ((7 * row) % 40), row],
-    { asks: "repeats" },
+    { asks: "repeats by coords" },
   ],
   [
     "site,polarity,dec,inc",
     (row) => [`S${row % 5}`, row % 2 ? "N" : "R", 200 + ((7 * row) % 40), row],
     { asks: undefined },
   ],
+  [
+    "site,tilt,dec,inc",
+    (row) => [101 + (row >> 1), 100 * (row % 2), 200 + ((7 * row) % 40), row],
+    { asks: "repeats by tilt" },
+  ],
+  [
+    "dec,inc,dir_tilt_correction",
+    (row) => [200 + ((7 * row) % 40), row, 100 * (row % 2)],
+    { asks: "repeats by dir_tilt_correction" },
+  ],
+  [
+    "wind_dir,wind_speed",
+    (row) => (row % 4 ? [200 + ((7 * row) % 40), 1.5 + row] : [0, "Calm"]),
+    { asks: "zeros" },
+  ],
+  ["lat,lon", (row) => (row % 4 ? [48 + row / 70, 20 + row / 9] : [0, 0]), { asks: "zeros" }],
+  ["heading", (row) => [row % 4 ? 11.1 * row - 170 : -99], { asks: "losses" }],
+  ["dec,inc", (row) => [200 + ((7 * row) % 40), row % 10 ? 2 * row : -1], { asks: "losses" }],
+  ["wave_direction,wind_speed", (row) => [200 + ((7 * row) % 40), (row % 7) / 2], { rows: 30 }],
+  ["name,aspect_ratio", (row) => [`n${row}`, 1 + ((7 * row) % 40) / 3], { asks: "reading" }],
+  ["name,course", (row) => [`n${row}`, [101, 102, 201, 202, 301][row % 5]], { asks: "reading" }],
+  [
+    "",
+    (row) => [(7 * row) % 31, ...range(32).map(randomSource(row + 1).normal)],
+    { columns: range(32).map((at) => `column ${at + 2}`) },
+  ],
+  ["direction,frequency", (row) => [12 * row, 1.5 + (row % 7)], { asks: "reading" }],
 ])("under %s, case %#", async (header, rowAt, expected) => {
   expect(await likeliest(csv(header, range(30).map(rowAt)))).toMatchObject(expected);
 });

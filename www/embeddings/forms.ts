@@ -43,9 +43,17 @@ export function suggest(columns: Column[]): Reading[] {
       const isNamed = EMBEDDING.test(stem) && members.size > 4;
       return reading([...members.values()], isNamed ? "clear" : "some");
     });
-  const all = measurements(columns);
+  const all = withoutWholeEnds(measurements(columns));
   const isUnnamed = all.length > 4 && all.every(({ name }) => name === "");
   return [...families, reading(all, isUnnamed ? "some" : "none")];
+}
+
+/** A first or last column of whole numbers, beside fractions, is an id or a class. */
+function withoutWholeEnds(columns: Column[]): Column[] {
+  const isWhole = ({ sample }: Column): boolean => sample.every((value) => !(value % 1));
+  const first = columns.findIndex((column) => !isWhole(column));
+  const inner = columns.slice(first, columns.findLastIndex((column) => !isWhole(column)) + 1);
+  return inner.length >= Math.max(LEAST_ENTRIES, columns.length - 3) ? inner : columns;
 }
 
 const mean = (values: number[]): number =>

@@ -20,8 +20,10 @@ const ANGLE = word("angle|theta|θ|phase|degrees?|radians?");
 /** Weather services' D, DD and DDVEC, and words that only contain a direction's. */
 const BEARING_HINT = /^(d|dd.*|az|azi|cog|hdg|track|yaw|strike|trend)$|dir(?!ect\b)|^wd|wd$/;
 const FROM_NORTH = /^(°|deg(rees?)?)[ _]?(t|true|m|mag\w*)$/;
-const SPEED = /speed|spd|^ws(?![a-z])|sknt|geschw|^ff?$/;
+const SPEED = /speed|spd|veloc|^ws(?![a-z])|sknt|geschw|^ff?$/;
 const EXTREME = /gust|gst|max|min(?![a-z])|peak|^hi/;
+const SECTORS =
+  "Each direction occurs once, at even steps round the circle, as in a table of frequencies. Here each row counts once, whatever its frequency.";
 const MOST_UNNAMED = 3;
 
 export function singleAngles(all: Column[]): Reading[] {
@@ -85,17 +87,19 @@ function inEachUnit(column: Column, names: Evidence, all: Column[]): Reading[] {
     values,
     doubt,
   });
+  if (areSectors(column)) return [reading("degrees", "some", SECTORS)];
   if (wording === "compass") return [reading("degrees", "clear")];
+  const isWhole = sample.every((value) => !(value % 1));
   // Many things lie between 0 and 90, so there only a plain name or unit makes an angle.
   const isAngular =
-    names === "clear" ||
+    (names === "clear" && (high > 36 || column.low < 0 || isWhole || mayBeRadians([column]))) ||
     (unit !== "" && mayBeAngle(column)) ||
     spansAzimuths(column) ||
     (high > Math.PI && mayBeRadians([column]));
   const fits = kind === "measure" && isAngular ? "some" : "none";
-  if (/^rad/.test(unit) || /radian/.test(name)) return [reading("radians", fits)];
+  if (/^rad/.test(unit) || /radian/.test(name))
+    return [reading("radians", high - column.low < 4 * Math.PI ? fits : "none")];
   if (/^(10s|tens)/.test(unit)) return [reading("tens", "some")];
-  const isWhole = sample.every((value) => !(value % 1));
   if (mayBeRadians([column]) && !isWhole) {
     const doubt = "The angles are small enough to be radians, and the file gives no unit.";
     return [reading("radians", fits, doubt), reading("degrees", "none", doubt)];
@@ -106,20 +110,16 @@ function inEachUnit(column: Column, names: Evidence, all: Column[]): Reading[] {
   }
   const speed = speedOf(column, all);
   const isShown = speed && spansAzimuths(column) && sharesZeros(column, speed);
-  const doubt =
-    speed || !hasHeapAtZero(column)
-      ? undefined
-      : "Many rows are exactly 0, which may mean a calm. If so, choose this column for the calms.";
-  return [reading("degrees", isShown ? "clear" : fits, doubt)];
+  return [reading("degrees", isShown ? "clear" : fits)];
 }
 
-function hasHeapAtZero({ sample }: Column): boolean {
-  const counts = new Map<number, number>();
-  for (const value of sample.filter(Number.isFinite))
-    counts.set(value, (counts.get(value) ?? 0) + 1);
-  const zeros = counts.get(0) ?? 0;
-  counts.delete(0);
-  return zeros >= 4 && zeros > 2 * Math.max(...counts.values());
+function areSectors({ sample }: Column): boolean {
+  const angles = sample.filter(Number.isFinite).sort((a, b) => a - b);
+  const step = 360 / angles.length;
+  return (
+    angles.length >= 8 &&
+    angles.every((angle, at) => Math.abs(angle - Number(angles[0]) - at * step) <= 0.5)
+  );
 }
 
 /** Loggers write a calm as 0 in both columns. */
@@ -137,18 +137,20 @@ function sharesZeros(direction: Column, speed: Column): boolean {
 export function speedOf(direction: Column, columns: Column[]): Column | undefined {
   const subjectOf = ({ name }: Column): string =>
     name.replace(
-      /direction|dir|drct|richtung|speed|spd|sknt|geschw\w*|^w[sd]|^(d+|f+)$|bearing|heading|course|\W|_/g,
+      /direction|dir|drct|richtung|speed|velocity|spd|sknt|geschw\w*|^w[sd]|^(d+|f+)$|bearing|heading|course|\W|_/g,
       "",
     );
   const subject = subjectOf(direction);
   function likenessOf(column: Column): number {
     const isSpeed = SPEED.test(column.name);
-    if (sharesZeros(direction, column)) return isSpeed ? 5 : 4;
+    const isShared = sharesZeros(direction, column);
     const other = subjectOf(column);
-    if (isSpeed && other === subject) return 3;
-    if (!isSpeed || EXTREME.test(column.name) || UNCERTAINTY.test(column.name)) return 0;
-    if (other.includes(subject) || subject.includes(other)) return 2;
-    return Number(column.name[0] === direction.name[0]);
+    if (isSpeed && isShared) return 5;
+    if (isSpeed && other === subject) return 4;
+    const isMean = isSpeed && !EXTREME.test(column.name) && !UNCERTAINTY.test(column.name);
+    if (isMean && (other.includes(subject) || subject.includes(other))) return 3;
+    if (isShared) return 2;
+    return Number(isMean && [column, direction].every(({ name }) => /^w[sd]|wind/.test(name)));
   }
   const candidates = measurements(columns)
     .filter((column) => column !== direction && column.low >= 0 && column.high > 0)

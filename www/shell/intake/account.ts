@@ -27,10 +27,10 @@ export function describeLeftOut(
   titles: string[],
   reasons?: Reason[],
 ): string {
-  const { only, speed = -1 } = choice;
+  const { only = [], speed = -1 } = choice;
   const phrases: Record<Reason, (count: number, examples: string[]) => string> = {
     filtered: () =>
-      `where ${quoted(titles[only?.column ?? -1])} is not ${only?.value ? quoted(only.value) : "empty"}`,
+      `where ${only.map(({ column, value }) => `${quoted(titles[column])} is not ${value ? quoted(value) : "empty"}`).join(" or ")}`,
     calm: (count) => `calm${count > 1 ? "s" : ""} where ${quoted(titles[speed])} is 0`,
     fill: (_, examples) => `with the fill value ${inWords(examples, "disjunction")}`,
     empty: () => "with an empty cell",

@@ -89,6 +89,7 @@ export function makeIntake(
             ...notesOf(sheet.notes, again),
           ];
           desk.replaceChildren();
+          error.textContent = "";
           receiver.useData(selection.data);
         },
       },

@@ -10,11 +10,21 @@ const USUAL = [
 /** These are ordinary values, except as the only negative one among bearings. */
 const SMALL = [-1, -9];
 /** 4π, as EBSD scans write the angles of a point that was not indexed. */
-const UNINDEXED = 12.56637;
-const FILL_LIKE = new Set([UNINDEXED, ...USUAL, ...USUAL.map((value) => -value), ...SMALL]);
+export const UNINDEXED = 12.56637;
+const FILL_LIKE = new Set([
+  UNINDEXED,
+  ...USUAL,
+  ...USUAL.map((value) => -value),
+  -77,
+  -88,
+  ...SMALL,
+]);
 /** netCDF's and its kin's are at least this large. */
 const HUGE = 1e20;
-const FULL_TURN = 360;
+export const FULL_TURN = 360;
+
+const LEAST_HEAP = 4;
+const COUNTED_VALUES = 100_000;
 
 export interface Extent {
   /** The least and the greatest value that is no fill. */
@@ -23,7 +33,11 @@ export interface Extent {
   fills: number[];
 }
 
-export function extentOf(count: number, valueAt: (row: number) => number): Extent {
+export function extentOf(
+  count: number,
+  valueAt: (row: number) => number,
+  sample: number[],
+): Extent {
   const suspects = new Map<number, number>();
   let low = Number.POSITIVE_INFINITY;
   let high = Number.NEGATIVE_INFINITY;
@@ -38,7 +52,8 @@ export function extentOf(count: number, valueAt: (row: number) => number): Exten
   }
   const extent: Extent = { low, high, fills: [] };
   for (const [value, times] of suspects) {
-    if (standsApart(value, times, low, high)) extent.fills.push(value);
+    if (standsApart(value, times, low, high) || (low < high && value < -9 && isHeap(value, sample)))
+      extent.fills.push(value);
     else {
       extent.low = Math.min(extent.low, value);
       extent.high = Math.max(extent.high, value);
@@ -52,8 +67,21 @@ function standsApart(value: number, times: number, low: number, high: number): b
   if (low > high) return false;
   if (SMALL.includes(value))
     return low >= 0 && high <= FULL_TURN && (high > FULL_TURN / 2 || (times > 2 && high > 20));
-  if ((value < 0 && low >= 0) || (value === UNINDEXED && high <= value / 2)) return true;
+  // A bearing may be a little below 0 by rounding.
+  if ((value < 0 && low > -1) || (value === UNINDEXED && high <= value / 2)) return true;
   const gap = value < 0 ? low - value : value - high;
   // One reading of 99° among others near 30° may be true.
   return gap > high - low && (Math.abs(value) > FULL_TURN || times > 1);
+}
+
+/** Whether a value occurs far oftener than any other. */
+export function isHeap(value: number, values: ArrayLike<number>): boolean {
+  const counts = new Map<number, number>();
+  for (let at = 0; at < Math.min(values.length, COUNTED_VALUES); at++) {
+    const other = values[at] as number;
+    if (!Number.isNaN(other)) counts.set(other, (counts.get(other) ?? 0) + 1);
+  }
+  const times = counts.get(value) ?? 0;
+  counts.delete(value);
+  return times >= LEAST_HEAP && [...counts.values()].every((other) => times > 2 * other);
 }

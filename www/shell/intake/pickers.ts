@@ -5,7 +5,7 @@ import type { Desk, Preview } from "../protocol";
 import { quoted, rowCount } from "./account";
 import { measurements } from "./columns";
 import type { Form } from "./forms";
-import type { Choice } from "./selection";
+import type { Choice, Condition } from "./selection";
 
 /** Stands for a role that has no column yet. */
 export const UNCHOSEN = -1;
@@ -123,23 +123,51 @@ export function gapPickers(sheet: Preview, form: Form, choice: Choice): HTMLElem
       element("label", {}, box, ` Take ${[...fills].slice(0, 5).join(", ")} for a missing value`),
     );
   }
+  if (choice.skipsZeros) {
+    const box = element("input", { type: "checkbox", checked: true });
+    box.onchange = () => {
+      choice.skipsZeros = box.checked;
+    };
+    pickers.push(element("label", {}, box, " Take a row of zeros for a missing one"));
+  }
   return pickers;
 }
 
-export function rowFilter(
+/** One for each condition of the choice, or one empty. */
+export function rowFilters(sheet: Preview, choice: Choice, tally: Desk["tally"]): HTMLElement[] {
+  const conditions: (Condition | undefined)[] = choice.only?.length
+    ? [...choice.only]
+    : [undefined];
+  return conditions.map((given, place) =>
+    rowFilter(
+      sheet,
+      place === 0 ? "Keep only the rows where" : "and where",
+      given,
+      tally,
+      (condition) => {
+        conditions[place] = condition;
+        choice.only = conditions.filter((other) => other !== undefined);
+      },
+    ),
+  );
+}
+
+function rowFilter(
   sheet: Preview,
-  choice: Pick<Choice, "only">,
+  label: string,
+  given: Condition | undefined,
   tally: Desk["tally"],
+  onChange: (condition: Condition | undefined) => void,
 ): HTMLElement {
   const values = element("span", { role: "status" });
   let asked = "";
-  async function showValues(column: string): Promise<void> {
+  async function showValues(column: string, value?: string): Promise<void> {
     asked = column;
-    const kept = `${choice.only?.column}` === column ? choice.only : undefined;
-    choice.only = kept;
     const counts = column ? await tally(sheet.id, Number(column)) : [];
     if (asked !== column) return;
-    if (!counts?.length) {
+    const kept = value ?? counts?.[0]?.[0];
+    if (!counts || kept === undefined) {
+      onChange(undefined);
       values.replaceChildren(
         counts
           ? ""
@@ -147,25 +175,23 @@ export function rowFilter(
       );
       return;
     }
-    const keep = (value: string): void => {
-      choice.only = { column: Number(column), value };
-    };
-    keep(kept?.value ?? counts[0]?.[0] ?? "");
+    const keep = (value: string): void => onChange({ column: Number(column), value });
+    keep(kept);
     const options = counts.map(
       ([value, count]): Option => [value, `${value.slice(0, 40) || "empty"} (${rowCount(count)})`],
     );
-    values.replaceChildren(dropdown("is", options, choice.only?.value ?? "", keep));
+    values.replaceChildren(dropdown("is", options, kept, keep));
   }
   const columns = optionsOf(
     sheet,
     sheet.profiles.filter(({ kind }) => kind !== "constant" && kind !== "index"),
   );
-  const current = `${choice.only?.column ?? ""}`;
-  if (current) void showValues(current);
-  return element(
-    "div",
-    { className: "row" },
-    dropdown("Keep only the rows where", [["", "(keep all)"], ...columns], current, showValues),
-    values,
+  if (given) void showValues(`${given.column}`, given.value);
+  const chooser = dropdown(
+    label,
+    [["", "(keep all)"], ...columns],
+    `${given?.column ?? ""}`,
+    showValues,
   );
+  return element("div", { className: "row" }, chooser, values);
 }

@@ -4,8 +4,8 @@ import type { Desk, Preview, ReadOptions } from "../protocol";
 import { rowCount } from "./account";
 import { type Forms, faultOfData } from "./forms";
 import { isInDoubt, noteOf } from "./notes";
-import { type Concern, objectionsTo } from "./objections";
-import { columnPickers, dropdown, gapPickers, rowFilter, UNCHOSEN } from "./pickers";
+import { objectionsTo } from "./objections";
+import { columnPickers, dropdown, gapPickers, rowFilters, UNCHOSEN } from "./pickers";
 import { questionOf } from "./question";
 import { judge, labelOf, type Reading, type Suggester } from "./readings";
 import type { Choice, Selection } from "./selection";
@@ -43,6 +43,7 @@ export function makePreview(
   const { offered, sure } = judge(suggest(sheet.profiles), forms);
   const chooser = element("div", { className: "stage" });
   const gaps = element("div", { className: "row spaced" });
+  const filters = element("div", { className: "stage" });
   const objection = element("div", { className: "desk", role: "status" });
   const error = errorLine();
   const choice: Choice = { form: "", columns: [], only: given?.only };
@@ -58,9 +59,14 @@ export function makePreview(
     gaps.replaceChildren(...(form ? gapPickers(sheet, form, choice) : []));
   }
 
+  function showFilters(): void {
+    filters.replaceChildren(...rowFilters(sheet, choice, desk.tally));
+  }
+
   function followColumns(): void {
     const direction = sheet.profiles.find(({ index }) => index === choice.columns[0]);
     choice.speed = direction && forms[choice.form]?.speedOf?.(direction, sheet.profiles)?.index;
+    choice.skipsZeros = false;
     objection.replaceChildren();
     error.textContent = "";
     showGaps();
@@ -111,7 +117,7 @@ export function makePreview(
   }
 
   /** `settled` has the concerns that the visitor has answered. */
-  async function submit(settled: Concern[]): Promise<void> {
+  async function submit(settled: string[]): Promise<void> {
     objection.replaceChildren();
     error.textContent = "";
     try {
@@ -123,10 +129,12 @@ export function makePreview(
         ({ concern }) => !settled.includes(concern),
       );
       if (raised) {
-        const answers = raised.answers.map(({ label, only }) => ({
+        const answers = raised.answers.map(({ label, change }) => ({
           label,
           take() {
-            choice.only = only ?? choice.only;
+            Object.assign(choice, change);
+            showGaps();
+            showFilters();
             void submit([...settled, raised.concern]);
           },
         }));
@@ -152,6 +160,7 @@ export function makePreview(
     showGaps();
   } else choose(proposed?.form ?? "", proposed && indicesOf(proposed));
 
+  showFilters();
   const root = element(
     "section",
     { className: "card stage preview", id: "preview" },
@@ -160,7 +169,7 @@ export function makePreview(
     ...sheet.notes.map((note) => noteOf(note, reread)),
     chooser,
     gaps,
-    rowFilter(sheet, choice, desk.tally),
+    filters,
     objection,
     error,
     element(

@@ -48,7 +48,7 @@ export function profile(sheet: Sheet): Column[] {
     const extent =
       width > WIDEST_TABLE && given.some(Number.isFinite)
         ? plainExtent(given)
-        : extentOf(height, valueAt);
+        : extentOf(height, valueAt, given);
     const texts = rows.flatMap((row) =>
       Number.isNaN(valueAt(row)) ? (sheet.cell(row, index) ?? []) : [],
     );
@@ -135,9 +135,7 @@ function countsRows(top: number[]): boolean {
 function hasFewValues(numbers: number[]): boolean {
   const distinct = new Set(numbers).size;
   const isSmall = numbers.every((value) => Math.abs(value) <= 20);
-  return (
-    numbers.every(Number.isInteger) &&
-    3 * distinct <= numbers.length &&
-    distinct <= (isSmall ? 16 : 4)
-  );
+  // Angles that were read to 5° or more also take few values.
+  const most = isSmall ? 16 : numbers.every((value) => value % 5 === 0) ? 4 : 8;
+  return numbers.every(Number.isInteger) && 3 * distinct <= numbers.length && distinct <= most;
 }

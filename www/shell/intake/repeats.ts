@@ -6,13 +6,15 @@ import type { Column } from "./profile";
 export type Tally = [value: string, count: number][];
 
 export interface Repeats {
-  /** The column that names the things. */
-  key: number;
+  /** The column that names the things, if one was found. */
+  key?: number;
   /** The column that tells a thing's rows apart. */
   by: number;
   values: Tally;
 }
 
+/** Directions in different frames do not belong in one fit, even where no column shows them doubled. */
+const FRAME_OF_REFERENCE = /tilt.?corr|coord.*(sys|frame)|^coord(inate)?s?$/i;
 const LATEST_YEAR = 2200;
 const MOST_VERSIONS = 4;
 const MOST_COLUMNS = 12;
@@ -48,13 +50,21 @@ export function findRepeats(
     })
     .slice(0, MOST_COLUMNS);
   if (versions.length === 0) return undefined;
-  const keys = columns.filter(namesThings).slice(0, MOST_COLUMNS);
-  for (const { index: key } of keys) {
+  const isWhole = ({ kind, sample }: Column): boolean =>
+    kind === "measure" && sample.every((value) => !(value % 1));
+  const keys = [
+    ...columns.filter(namesThings),
+    ...columns.filter((column) => !column.isBookkeeping && isWhole(column)),
+  ];
+  for (const { index: key, isBookkeeping } of keys.slice(0, MOST_COLUMNS)) {
     const groups = rowsByKey(sheet, key, used);
-    const found = versions.find(({ by }) => by !== key && tellsApart(sheet, by, groups));
+    // Measurements repeat by chance, so a column of them names things only if nearly all do.
+    const found = versions.find(
+      ({ by }) => by !== key && tellsApart(sheet, by, groups, isBookkeeping ? 0.1 : 0.9),
+    );
     if (found) return { key, ...found };
   }
-  return undefined;
+  return versions.find(({ by }) => FRAME_OF_REFERENCE.test(`${sheet.columns[by]}`));
 }
 
 /** An hour or a month alone recurs in any log. A whole date, in words or digits, names a moment. */
@@ -73,7 +83,7 @@ function rowsByKey(sheet: Sheet, key: number, used: Int32Array): number[][] {
   return [...groups.values()];
 }
 
-function tellsApart(sheet: Sheet, by: number, groups: number[][]): boolean {
+function tellsApart(sheet: Sheet, by: number, groups: number[][], leastShare: number): boolean {
   const repeated = groups.filter(({ length }) => length > 1);
   const toldApart = repeated.filter(
     (rows) =>
@@ -82,6 +92,6 @@ function tellsApart(sheet: Sheet, by: number, groups: number[][]): boolean {
   );
   return (
     toldApart.length >= Math.max(LEAST_REPEATED_KEYS, 0.9 * repeated.length) &&
-    10 * toldApart.length >= groups.length
+    toldApart.length >= leastShare * groups.length
   );
 }

@@ -1,8 +1,14 @@
 // The rows that a choice of columns gives, and why each of the others is left out.
 import type { OwnData, Sheet } from "../data";
+import { FULL_TURN, isHeap, UNINDEXED } from "./fills";
 import { type Forms, faultOfWidth } from "./forms";
 import type { Column } from "./profile";
 import { findRepeats, type Repeats } from "./repeats";
+
+export interface Condition {
+  column: number;
+  value: string;
+}
 
 export interface Choice {
   form: string;
@@ -10,8 +16,10 @@ export interface Choice {
   columns: number[];
   /** The column whose zeros mark calms. */
   speed?: number | undefined;
-  /** Keeps only the rows with this value in this column. */
-  only?: { column: number; value: string } | undefined;
+  /** Keeps only the rows that have each of these values. */
+  only?: Condition[] | undefined;
+  /** Takes a row of zeros for a missing one, as some forms always do. */
+  skipsZeros?: boolean | undefined;
   /** Takes fill values for measurements. */
   keepsFills?: boolean | undefined;
 }
@@ -26,6 +34,10 @@ export interface Selection {
   /** What is wrong with the first faulty row. */
   fault?: string | undefined;
   repeats?: Repeats | undefined;
+  /** The fill values that were left out, but that a measurement could have. */
+  doubtfulFills: number[];
+  /** The count of rows that are all zeros, if there are far more than of any other value. */
+  zeroHeap: number;
 }
 
 const EXAMPLES = 3;
@@ -37,7 +49,7 @@ export function select(
   forms: Forms,
   choice: Choice,
 ): Selection {
-  const { columns: chosen, speed, only } = choice;
+  const { columns: chosen, speed, only = [] } = choice;
   const form = forms[choice.form] ?? { label: "" };
   if (new Set(chosen).size < chosen.length) throw new Error("One column is chosen twice.");
   const misfit = faultOfWidth(chosen.length, form);
@@ -49,18 +61,31 @@ export function select(
     choice.keepsFills || form.hasNoFills ? [] : (fillsOf.get(column) ?? []),
   );
   let fault: string | undefined;
+  const doubtfulFills = new Set<number>();
+  // A bearing that is otherwise never negative cannot be −99, but a longitude can.
+  const isUnsigned =
+    Boolean(form.speedOf) && Number(profiles.find(({ index }) => index === chosen[0])?.low) > -1;
+  const mayBeMeasured = (fill: number, row: number[]): boolean =>
+    Math.abs(fill) <= FULL_TURN &&
+    !(fill < 0 && isUnsigned) &&
+    !form.fault?.(row) &&
+    fill !== UNINDEXED;
 
   function reasonToLeaveOut(index: number, row: number[]): [Reason, example?: string] | undefined {
-    if (only && `${sheet.cell(index, only.column) ?? ""}` !== only.value) return ["filtered"];
+    if (only.some(({ column, value }) => `${sheet.cell(index, column) ?? ""}` !== value))
+      return ["filtered"];
     if (speed !== undefined && sheet.values[index * width + speed] === 0) return ["calm"];
     const fill = row.find((value, role) => fills[role]?.includes(value));
-    if (fill !== undefined) return ["fill", `${fill}`];
+    if (fill !== undefined) {
+      if (mayBeMeasured(fill, row)) doubtfulFills.add(fill);
+      return ["fill", `${fill}`];
+    }
     const gap = chosen[row.findIndex((value) => !Number.isFinite(value))];
     if (gap !== undefined) {
       const cell = sheet.cell(index, gap);
       return cell === null ? ["empty"] : ["text", `${cell}`.slice(0, 20)];
     }
-    if (form.skipsZeros && !row.some(Boolean)) return ["zeros"];
+    if ((form.skipsZeros || choice.skipsZeros) && !row.some(Boolean)) return ["zeros"];
     const flaw = form.fault?.(row);
     if (!flaw) return undefined;
     fault ??= `On ${sheet.lines ? `line ${sheet.lines[index]}` : `row ${index}, counting from 0`}, ${flaw}`;
@@ -96,5 +121,23 @@ export function select(
     source: { id, rows: height, used, columns: chosen },
   };
   const others = profiles.filter(({ index }) => !chosen.includes(index));
-  return { data, leftOut, fault, repeats: only ? undefined : findRepeats(sheet, others, used) };
+  const isWorded = chosen.some((column) => sheet.wordings?.[column] === "compass");
+  return {
+    data,
+    leftOut,
+    fault,
+    repeats: findRepeats(sheet, others, used),
+    doubtfulFills: [...doubtfulFills],
+    zeroHeap: form.roles && !form.rest && !isWorded ? zeroHeapIn(data) : 0,
+  };
+}
+
+function zeroHeapIn({ values, width }: OwnData): number {
+  // Rows that differ seldom have the same size.
+  const sizes = new Float64Array(values.length / width);
+  for (const [at, value] of values.entries()) {
+    const row = Math.floor(at / width);
+    sizes[row] = Math.hypot(sizes[row] as number, value);
+  }
+  return isHeap(0, sizes) ? sizes.filter((size) => size === 0).length : 0;
 }

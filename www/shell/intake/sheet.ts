@@ -31,8 +31,8 @@ export async function readSheet(file: File, options: ReadOptions): Promise<Sheet
     if (start.startsWith("\x93NUMPY")) return arraySheet(name, readNpy(bytes), shared.transpose);
     if (/^PK.{28}[^/]+?\.npy/s.test(start)) return archiveSheet(name, bytes, settings);
     async function tableWith(more: ReadOptions): Promise<ReadTable<string>> {
-      const { notations, transpose } = { ...shared, ...more };
-      if (start.startsWith("PAR1")) return readParquet(bytes, { notations, transpose });
+      const { decimal, notations, transpose } = { ...shared, ...more };
+      if (start.startsWith("PAR1")) return readParquet(bytes, { decimal, notations, transpose });
       if (start.startsWith("PK\x03\x04")) return readWorkbook(bytes, { ...shared, ...more, sheet });
       return readTable(bytes, { ...shared, ...more, delimiter });
     }
