@@ -2,10 +2,21 @@
 
 export const DAY = 86_400_000;
 
+const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => `${value}`.padStart(2, "0"));
+/** Writing a date is slow, and a log has many rows for each. */
+const lastDay = { number: Number.NaN, text: "" };
+
 /** From milliseconds since 1970, in no time zone. It is "" if no date lies that far off. */
 export function isoDateTime(milliseconds: number): string {
-  const date = new Date(milliseconds);
-  return Number.isNaN(date.getTime()) ? "" : date.toISOString().replace(/(\.000)?Z$/, "");
+  const day = Math.floor(milliseconds / DAY);
+  if (day !== lastDay.number) {
+    const date = new Date(day * DAY);
+    if (Number.isNaN(date.getTime())) return "";
+    lastDay.number = day;
+    lastDay.text = date.toISOString().replace(/T.*/, "T");
+  }
+  // Joining gives a flat string, which takes less memory than a concatenation.
+  return [lastDay.text, isoDuration(milliseconds - day * DAY)].join("");
 }
 
 export function withoutMidnight(dateTime: string): string {
@@ -15,10 +26,9 @@ export function withoutMidnight(dateTime: string): string {
 /** A time of day or a duration, such as "30:45:00". */
 export function isoDuration(milliseconds: number): string {
   const size = Math.round(Math.abs(milliseconds));
-  const hours = `${Math.floor(size / 3_600_000)}`.padStart(2, "0");
-  const rest = new Date(size % DAY)
-    .toISOString()
-    .slice(13, -1)
-    .replace(/\.000$/, "");
-  return `${milliseconds < 0 ? "-" : ""}${hours}${rest}`;
+  const seconds = Math.floor(size / 1000);
+  const hours = Math.floor(seconds / 3600);
+  const clock = `${TWO_DIGITS[hours] ?? hours}:${TWO_DIGITS[Math.floor(seconds / 60) % 60]}:${TWO_DIGITS[seconds % 60]}`;
+  const fraction = size % 1000 === 0 ? "" : `.${`${size % 1000}`.padStart(3, "0")}`;
+  return `${milliseconds < 0 ? "-" : ""}${clock}${fraction}`;
 }

@@ -71,6 +71,12 @@ export function startOf(text: Text, length: number): string {
   return [...wholeLines(parts)].join("").slice(0, length);
 }
 
+export function occurrences(letter: string, text: string): number {
+  let count = 0;
+  for (let at = text.indexOf(letter); at >= 0; at = text.indexOf(letter, at + 1)) count++;
+  return count;
+}
+
 function encodingOf(bytes: Uint8Array): string {
   const start = signatureOf(bytes);
   const zeros = (parity: number): number =>

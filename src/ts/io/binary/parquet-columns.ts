@@ -169,7 +169,7 @@ function plainColumns(element: SchemaElement, values: unknown[], notes: Note[]):
         : isoDuration(Number(ticks) / TICKS_PER_MILLISECOND[unit]);
     return [[name, values.map(timeOf)]];
   }
-  if (values.some(isGeoJson)) return pointColumns(name, values, notes);
+  if (isGeoJson(values.find((value) => value !== null))) return pointColumns(name, values, notes);
 
   const isDay = type?.type === "DATE" || formerType === "DATE";
   const zone = type?.type === "TIMESTAMP" && type.isAdjustedToUTC ? "Z" : "";

@@ -1,7 +1,7 @@
 // Several tables in one file or sheet. Each begins after a break, with a header of its own.
 import { type Kind, kindOf } from "../cells.js";
 import { type Candidate, chooseTable } from "../choice.js";
-import type { Text } from "../decode.js";
+import { occurrences, type Text } from "../decode.js";
 import type { Note } from "../types.js";
 import { splitLine } from "./records.js";
 import { filledWidth } from "./shape.js";
@@ -95,12 +95,6 @@ export function blocksOf(text: Text): Block[] {
     if (!finder.isSearching) return [];
   }
   return finder.blocks;
-}
-
-function occurrences(letter: string, text: string): number {
-  let count = 0;
-  for (let at = text.indexOf(letter); at >= 0; at = text.indexOf(letter, at + 1)) count++;
-  return count;
 }
 
 /** The table to read, or undefined if the blocks make just one. */

@@ -1,7 +1,7 @@
 // JSON as programs really write it: with NaN, comments or closing commas, or one value a line.
 import { fail } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
-import { type Text, wholeText } from "../decode.js";
+import { occurrences, type Text, wholeText } from "../decode.js";
 import { checkBytes, checkTableSize } from "../sizes.js";
 
 /** A string, or outside one, something that strict JSON forbids. */
@@ -22,7 +22,7 @@ export function keyOf(guarded: string): string {
 
 /** `isLines` if the text held a value a line, which are then the items of `value`. */
 export function parseJson(text: Text): { value: unknown; isLines: boolean } | { error: Error } {
-  if (text.size > 2 * limits.rows) checkExtent(text);
+  if (mayPassLimits(text)) checkExtent(text);
   const values = parseLines(text);
   if (values)
     return values.length > 1
@@ -88,6 +88,18 @@ function parseEach(
     }
   }
   return { values };
+}
+
+/** Every row and cell but the last is followed by a comma or a line end, and those are quick to count. */
+function mayPassLimits(text: Text): boolean {
+  if (text.size <= 2 * limits.rows) return false;
+  if (text.size > limits.fileBytes) return true;
+  let separators = 0;
+  for (const part of text.parts()) {
+    for (const separator of ",\n\r") separators += occurrences(separator, part);
+    if (separators >= limits.rows) return true;
+  }
+  return false;
 }
 
 const [QUOTE, COMMA, BACKSLASH, OPENING, CLOSING] = [34, 44, 92, 123, 125];

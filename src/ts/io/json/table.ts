@@ -66,19 +66,10 @@ export function withNumbers(
   { decimal }: TableOptions,
   notes: Note[],
 ): Cell[][] {
-  const quotedNumbers = columns.filter(([name, cells]) => {
-    const texts = cells.filter((cell) => typeof cell === "string" && !isMissingNumber(cell.trim()));
-    const numerals = texts.filter(
-      (text) => !/^\d{16}/.test(`${text}`) && toNumeral(`${text}`.trim()),
-    );
-    const others = texts.length - numerals.length;
-    const isMostly =
-      numerals.length > 4 * others ||
-      (others === 0 &&
-        cells.some((cell) => typeof cell === "number") &&
-        cells.some((cell) => typeof cell === "string"));
-    return isMostly && !IDENTIFIER.test(name) && !/^(id|code|zip)$/i.test(name);
-  });
+  const quotedNumbers = columns.filter(
+    ([name, cells]) =>
+      !IDENTIFIER.test(name) && !/^(id|code|zip)$/i.test(name) && hasQuotedNumbers(cells),
+  );
   const read = (marks: ("." | ",")[]) =>
     quotedNumbers.map(([, cells], column) => {
       const evidence = new ColumnEvidence();
@@ -98,4 +89,19 @@ export function withNumbers(
     read(marks.byColumn).map(({ cells }, column) => [quotedNumbers[column], cells]),
   );
   return columns.map((column) => numbers.get(column) ?? column[1]);
+}
+
+/** Whether over four in five of its texts are numerals, or its only texts are gaps among numbers. */
+function hasQuotedNumbers(cells: Cell[]): boolean {
+  const counts = { numbers: 0, gaps: 0, numerals: 0, others: 0 };
+  for (const cell of cells) {
+    if (typeof cell === "number") counts.numbers++;
+    if (typeof cell !== "string") continue;
+    const text = cell.trim();
+    if (isMissingNumber(text)) counts.gaps++;
+    else if (!/^\d{16}/.test(cell) && toNumeral(text)) counts.numerals++;
+    else if (5 * ++counts.others >= cells.length) return false;
+  }
+  const { numbers, gaps, numerals, others } = counts;
+  return numerals > 4 * others || (others === 0 && numbers > 0 && gaps > 0);
 }

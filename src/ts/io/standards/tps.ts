@@ -69,7 +69,7 @@ export function tpsGrid(text: Text, notes: Note[]): Grid {
 
 /** The programs write the decimal mark of the computer's language. */
 function numberIn(word: string): number {
-  return Number(word.replace(",", "."));
+  return word.includes(",") ? Number(word.replace(",", ".")) : Number(word);
 }
 
 function specimensIn(text: Text): Specimen[] {
@@ -135,6 +135,7 @@ function checkCount({ line, count, dimension, coordinates }: Specimen, first: Sp
 
 /** tpsDig writes −1 −1 for a landmark that was skipped. Pixels are otherwise seldom negative. */
 function blankMissing(specimens: Specimen[], notes: Note[]): void {
+  if (!specimens.some(({ coordinates }) => coordinates.includes(-1))) return;
   const all = specimens.flatMap(({ coordinates }) => coordinates);
   if (10 * all.filter((value) => value < 0 && value !== -1).length > all.length) return;
   let missing = 0;
