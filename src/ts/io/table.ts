@@ -56,6 +56,9 @@ export function readTable(file: Bytes | string, options?: TableOptions): ReadTab
     if (binary) return finishTable(binary, { ...settings, notations: false }, notes);
     refuseKnownBytes(input, "a text table");
   }
+  // Of all text, only JSON Lines may be larger.
+  const opening = typeof input === "string" ? input.slice(0, START_LENGTH) : signatureOf(input);
+  if (!/^\W*[[{]/.test(opening)) checkBytes("the file's size", input.length);
   const text = toText(input, notes);
   const grid = textGrid(text, settings, notes);
   if (text.encoding) grid.reading.encoding = text.encoding;

@@ -41,6 +41,7 @@ describe("words that spell a gap", () => {
     ["name,n\nBern,1\nNA,2\nOslo,3", ["Bern", null, "Oslo"]],
     ["kind,n\nfault,1\n?,2\nfault,3\njoint,4", ["fault", null, "fault", "joint"]],
     ["note,n\nwet,1\n-,2\n-,3\nloose,4", ["wet", null, null, "loose"]],
+    ["site,n\nA1,1\n-,2\nA3,3", ["A1", null, "A3"]],
     ["x,n\n1.5,1\nnull,2\n2.5,3", [1.5, null, 2.5]],
   ])("are gaps in %j", (text, cells) => expect(firstColumn(text)).toEqual(cells));
 });

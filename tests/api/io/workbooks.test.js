@@ -88,6 +88,19 @@ test("the visible sheet is read, and the hidden one is offered as hidden", async
   ]);
 });
 
+test.each([
+  ["General\\ m", 30],
+  ["0.0 m", 30],
+  ["0&quot; days&quot;", 30],
+  ["[h]:mm", "720:00:00"],
+])("30 in the format %s is %j", async (code, value) => {
+  const styles = `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="${code}"/></numFmts><cellXfs><xf numFmtId="164"/></cellXfs></styleSheet>`;
+  const { rows } = await readWorkbook(
+    edited("cells-without-r.xlsx", { "xl/styles.xml": () => styles }),
+  );
+  expect(rows[0][1]).toBe(value);
+});
+
 test("dates count from 1904 where the workbook says so in a word", async () => {
   const { rows } = await readWorkbook(field("date1904-true.xlsx"));
   expect(rows[0]).toEqual(["2021-03-04T05:06:07", "2021-03-04", "17:45:00", "30:45:00", 0]);

@@ -25,7 +25,9 @@ export class GapWords {
       if (!words) continue;
       const hasCompany =
         lone.filter((other) => other.column === column).length > (column === 0 ? 1 : 2);
-      const namesRow = column === 0 && !WRITTEN_BY_PROGRAMS.test(word);
+      const isOfPlainWords =
+        2 * words.filter((other) => /^\p{Ll}+$/u.test(other)).length >= words.length;
+      const namesRow = column === 0 && isOfPlainWords && !WRITTEN_BY_PROGRAMS.test(word);
       const isNamibia = word === "NA" && words.every((code) => /^[A-Z]{2}$/.test(code));
       if (hasCompany || namesRow || isNamibia) rows[row]?.splice(column, 1, word);
     }

@@ -145,8 +145,8 @@ function formatOfCode(code: string): CellFormat {
   // Quoted text, escaped letters and padding say nothing of the number.
   const bare = code.replace(/"[^"]*"|[\\_*]./g, "");
   if (/\[(h+|m+|s+)\]/i.test(bare)) return "duration";
-  const letters = bare.replace(/\[[^\]]*\]|general|am\/pm|a\/p/gi, "");
+  const letters = bare.replace(/\[[^\]]*\]|am\/pm|a\/p/gi, "");
   // Some programs write a unit bare, as in 0.0 m.
-  const hasDigits = /[#?]|0/.test(letters.replace(/s[.,]0+/i, "s"));
+  const hasDigits = /[#?0]|general/i.test(letters.replace(/s[.,]0+/i, "s"));
   return /[dmyhs]/i.test(letters) && !hasDigits ? "date" : "number";
 }
