@@ -1,8 +1,8 @@
 // Which page a file belongs on, or what to ask about it.
-import { limits } from "manifold-stats";
 import * as embeddings from "../embeddings/forms";
 import * as frames from "../frames/forms";
 import * as land from "../land/forms";
+import { checkFileSize } from "../shell/intake/arrivals";
 import type { Forms } from "../shell/intake/forms";
 import { profile } from "../shell/intake/profile";
 import { judge, labelOf, strengthOf } from "../shell/intake/readings";
@@ -33,10 +33,7 @@ export type Route = { page: PageName } | { offers: Offer[] };
 
 export async function routeOf(file: File): Promise<Route> {
   const names = Object.keys(PAGES) as PageName[];
-  if (file.size > limits.fileBytes)
-    throw new Error(
-      `It is larger than ${limits.fileBytes / 2 ** 20} MB. Try some of its rows here, or use the package.`,
-    );
+  checkFileSize(file);
   const start = await file.slice(0, 200).text();
   if (start.includes(`"${FILE_FORMAT}"`)) {
     const page = names.find((name) => start.includes(`"page":"${name}"`));

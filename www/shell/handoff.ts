@@ -6,8 +6,10 @@ const KEY = "manifold-stats-file";
 
 /** `choice` is the visitor's answer, if they were asked. */
 export async function sendFile(file: File, page: string, choice?: Choice): Promise<void> {
-  // Bytes, since a private window may refuse to store a file.
-  await set(KEY, { name: file.name, bytes: await file.arrayBuffer(), choice });
+  // A private window may refuse to store a file, and any may refuse many bytes in one value.
+  const store = (content: Blob | ArrayBuffer): Promise<void> =>
+    set(KEY, { name: file.name, content, choice });
+  await store(await file.arrayBuffer()).catch(() => store(file));
   location.assign(`./${page}.html?file`);
 }
 
@@ -16,7 +18,7 @@ export async function receivedFile(): Promise<
 > {
   if (location.search !== "?file") return undefined;
   history.replaceState(null, "", location.pathname);
-  const sent = await get<{ name: string; bytes: ArrayBuffer; choice?: Choice }>(KEY);
+  const sent = await get<{ name: string; content: Blob | ArrayBuffer; choice?: Choice }>(KEY);
   await del(KEY);
-  return sent && { file: new File([sent.bytes], sent.name), choice: sent.choice };
+  return sent && { file: new File([sent.content], sent.name), choice: sent.choice };
 }

@@ -1,3 +1,11 @@
+import { limits } from "manifold-stats";
+
+export function checkFileSize({ size }: File): void {
+  if (size <= limits.fileBytes) return;
+  const remedy = "Try some of its rows here, or use the package.";
+  throw new Error(`It is larger than ${limits.fileBytes / 2 ** 20} MB. ${remedy}`);
+}
+
 /** Calls `take` with each file that is chosen with `input`, or dropped or pasted anywhere on the page. */
 export function onFile(input: HTMLInputElement, take: (file: File) => unknown): void {
   const offer = (file: File | undefined): void => void (file && take(file));

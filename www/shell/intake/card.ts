@@ -1,11 +1,10 @@
 // Takes a file that is chosen, dropped or pasted anywhere on the page, and says how it was read.
-import { limits } from "manifold-stats";
 import type { OwnData } from "../data";
 import { button, element, errorLine, messageOf } from "../dom";
 import type { Desk, Preview, ReadOptions } from "../protocol";
 import { FILE_FORMAT } from "../stored";
 import { accountOf, storedAccountOf } from "./account";
-import { onFile } from "./arrivals";
+import { checkFileSize, onFile } from "./arrivals";
 import { type Forms, faultOfData } from "./forms";
 import { noteOf, notesOf } from "./notes";
 import { makePreview } from "./preview";
@@ -64,12 +63,12 @@ export function makeIntake(
     };
   }
 
-  function showPreview(
+  function previewOf(
     sheet: Preview,
     again: (more: ReadOptions) => void,
     given?: Choice,
-  ): () => Promise<void> {
-    const preview = makePreview(
+  ): ReturnType<typeof makePreview> {
+    return makePreview(
       sheet,
       {
         forms,
@@ -79,7 +78,7 @@ export function makeIntake(
         reread: again,
         accept(selection, choice, assumes) {
           const change = button("Change", () => {
-            showPreview(sheet, again, choice);
+            desk.replaceChildren(previewOf(sheet, again, choice).root);
             desk.querySelector("select")?.focus();
           });
           const sentence = element("p", {}, accountOf(selection, choice, sheet.columns, forms));
@@ -95,8 +94,6 @@ export function makeIntake(
       },
       given,
     );
-    desk.replaceChildren(preview.root);
-    return preview.fitIfSettled;
   }
 
   async function take(
@@ -107,10 +104,7 @@ export function makeIntake(
     latest = file;
     error.textContent = "";
     try {
-      if (file.size > limits.fileBytes)
-        throw new Error(
-          `It is larger than ${limits.fileBytes / 2 ** 20} MB. Try some of its rows here, or use the package.`,
-        );
+      checkFileSize(file);
       if ((await file.slice(0, 200).text()).includes(`"${FILE_FORMAT}"`)) {
         receiver.openExperiment(await file.text());
         desk.replaceChildren();
@@ -126,8 +120,9 @@ export function makeIntake(
         return receiver.useData(content);
       }
       if ("profiles" in content) {
-        const fitIfSettled = showPreview(content, reread(file, options), eager?.choice);
-        if (eager) await fitIfSettled();
+        const preview = previewOf(content, reread(file, options), eager?.choice);
+        if ((eager && (await preview.fitIfSettled())) || file !== latest) return;
+        desk.replaceChildren(preview.root);
       } else {
         const heading = element("h2", {}, `${file.name}: a question`);
         const question = noteOf(content, reread(file, options));

@@ -34,12 +34,12 @@ function tableOf({ columns, top }: Preview): HTMLElement {
   );
 }
 
-/** It opens on `given`, if the visitor has already chosen. `fitIfSettled` goes ahead unless there is something to ask. */
+/** It opens on `given`, if the visitor has already chosen. `fitIfSettled` goes ahead unless there is something to ask, and says whether it did. */
 export function makePreview(
   sheet: Preview,
   { forms, suggest, desk, accept, discard, reread }: PreviewHost,
   given?: Choice,
-): { root: HTMLElement; fitIfSettled(): Promise<void> } {
+): { root: HTMLElement; fitIfSettled(): Promise<boolean> } {
   const { offered, sure } = judge(suggest(sheet.profiles), forms);
   const chooser = element("div", { className: "stage" });
   const gaps = element("div", { className: "row spaced" });
@@ -116,8 +116,8 @@ export function makePreview(
     return questionOf(text, answers);
   }
 
-  /** `settled` has the concerns that the visitor has answered. */
-  async function submit(settled: string[]): Promise<void> {
+  /** `settled` has the concerns that the visitor has answered. Says whether the fit began. */
+  async function submit(settled: string[]): Promise<boolean> {
     objection.replaceChildren();
     error.textContent = "";
     try {
@@ -139,13 +139,15 @@ export function makePreview(
           },
         }));
         objection.append(questionOf(raised.text, answers, answers.length === 1));
-        return;
+        return false;
       }
       const misfit = faultOfData(selection.data, forms);
       if (misfit) throw new Error(misfit);
       accept(selection, choice, chosenReading()?.assumes ?? "");
+      return true;
     } catch (fault) {
       error.textContent = messageOf(fault);
+      return false;
     }
   }
 
@@ -180,8 +182,8 @@ export function makePreview(
       button("Discard", discard),
     ),
   );
-  async function fitIfSettled(): Promise<void> {
-    if ((given ?? sure) && !sheet.notes.some(isInDoubt)) await submit([]);
+  async function fitIfSettled(): Promise<boolean> {
+    return Boolean(given ?? sure) && !sheet.notes.some(isInDoubt) && submit([]);
   }
   return { root, fitIfSettled };
 }
