@@ -7,7 +7,7 @@ import { isInDoubt, noteOf } from "./notes";
 import { objectionsTo } from "./objections";
 import { columnPickers, dropdown, gapPickers, rowFilters, UNCHOSEN } from "./pickers";
 import { questionOf } from "./question";
-import { judge, labelOf, type Reading, type Suggester } from "./readings";
+import { judge, labelOf, type Reading, type Suggester, strengthOf } from "./readings";
 import type { Choice, Selection } from "./selection";
 
 export interface PreviewHost {
@@ -153,9 +153,11 @@ export function makePreview(
 
   const fit = button("Fit this data", () => submit([]));
   fit.classList.add("primary", "fit");
-  // The visitor came to this page, so its only reading needs no more than a yes.
-  const [lone] = offered.length === 1 && !offered[0]?.doubt ? offered : [];
-  const proposed = sure ?? lone;
+  // The visitor came to this page, so a reading with no equal here needs no more than a yes.
+  const [likeliest, next] = offered;
+  const standsOut =
+    !next || (likeliest?.values === "clear" && strengthOf(likeliest) > strengthOf(next));
+  const proposed = sure ?? (standsOut && !likeliest?.doubt ? likeliest : undefined);
   if (given) {
     choose(given.form, [...given.columns]);
     Object.assign(choice, given, { columns: choice.columns });
