@@ -1,5 +1,5 @@
 // What a row of the visitor's table can be on this page, and how to tell from the table.
-import { familiesOf, measurements } from "../shell/intake/columns";
+import { familiesOf, isWhole, measurements } from "../shell/intake/columns";
 import type { Forms } from "../shell/intake/forms";
 import type { Column } from "../shell/intake/profile";
 import type { Evidence, Reading } from "../shell/intake/readings";
@@ -50,7 +50,6 @@ export function suggest(columns: Column[]): Reading[] {
 
 /** A first or last column of whole numbers, beside fractions, is an id or a class. */
 function withoutWholeEnds(columns: Column[]): Column[] {
-  const isWhole = ({ sample }: Column): boolean => sample.every((value) => !(value % 1));
   const first = columns.findIndex((column) => !isWhole(column));
   const inner = columns.slice(first, columns.findLastIndex((column) => !isWhole(column)) + 1);
   return inner.length >= Math.max(LEAST_ENTRIES, columns.length - 3) ? inner : columns;

@@ -1,6 +1,7 @@
 // One column that is a bearing, an angle or a time of day, and the speed that marks its calms.
 import {
   familiesOf,
+  isWhole,
   mayBeAngle,
   mayBeRadians,
   measurements,
@@ -79,7 +80,7 @@ function isLoggersClock({ sample }: Column): boolean {
 }
 
 function inEachUnit(column: Column, names: Evidence, all: Column[]): Reading[] {
-  const { unit, name, kind, wording, high, sample } = column;
+  const { unit, name, kind, wording, high } = column;
   const reading = (form: string, values: Evidence, doubt?: string): Reading => ({
     form,
     columns: [column],
@@ -89,10 +90,10 @@ function inEachUnit(column: Column, names: Evidence, all: Column[]): Reading[] {
   });
   if (areSectors(column)) return [reading("degrees", "some", SECTORS)];
   if (wording === "compass") return [reading("degrees", "clear")];
-  const isWhole = sample.every((value) => !(value % 1));
   // Many things lie between 0 and 90, so there only a plain name or unit makes an angle.
   const isAngular =
-    (names === "clear" && (high > 36 || column.low < 0 || isWhole || mayBeRadians([column]))) ||
+    (names === "clear" &&
+      (high > 36 || column.low < 0 || isWhole(column) || mayBeRadians([column]))) ||
     (unit !== "" && mayBeAngle(column)) ||
     spansAzimuths(column) ||
     (high > Math.PI && mayBeRadians([column]));
@@ -100,11 +101,11 @@ function inEachUnit(column: Column, names: Evidence, all: Column[]): Reading[] {
   if (/^rad/.test(unit) || /radian/.test(name))
     return [reading("radians", high - column.low < 4 * Math.PI ? fits : "none")];
   if (/^(10s|tens)/.test(unit)) return [reading("tens", "some")];
-  if (mayBeRadians([column]) && !isWhole) {
+  if (mayBeRadians([column]) && !isWhole(column)) {
     const doubt = "The angles are small enough to be radians, and the file gives no unit.";
     return [reading("radians", fits, doubt), reading("degrees", "none", doubt)];
   }
-  if (isWhole && high <= 36 && column.low >= 0 && !unit && names !== "none") {
+  if (isWhole(column) && high <= 36 && column.low >= 0 && !unit && names !== "none") {
     const doubt = "No angle is above 36, so they may be tens of degrees, or codes.";
     return [reading("tens", fits, doubt), reading("degrees", fits, doubt)];
   }

@@ -90,3 +90,8 @@ const TEMPERATURE = /^(°|º|deg(rees?)?)[ _]?[cfk](elsius|ahrenheit)?$/;
 export function mayBeAngle({ unit }: Column): boolean {
   return ANGULAR_UNIT.test(unit) && !TEMPERATURE.test(unit);
 }
+
+/** Whether every number in its sample is whole. Gaps do not count. */
+export function isWhole({ sample }: Column): boolean {
+  return sample.every((value) => !(value % 1));
+}

@@ -1,5 +1,6 @@
 // A table may hold each thing several times, as a site is held once for each tilt correction.
 import type { Sheet } from "../data";
+import { isWhole } from "./columns";
 import type { Column } from "./profile";
 
 /** A column's values, each with its count of rows. */
@@ -50,11 +51,11 @@ export function findRepeats(
     })
     .slice(0, MOST_COLUMNS);
   if (versions.length === 0) return undefined;
-  const isWhole = ({ kind, sample }: Column): boolean =>
-    kind === "measure" && sample.every((value) => !(value % 1));
   const keys = [
     ...columns.filter(namesThings),
-    ...columns.filter((column) => !column.isBookkeeping && isWhole(column)),
+    ...columns.filter(
+      (column) => !column.isBookkeeping && column.kind === "measure" && isWhole(column),
+    ),
   ];
   for (const { index: key, isBookkeeping } of keys.slice(0, MOST_COLUMNS)) {
     const groups = rowsByKey(sheet, key, used);
