@@ -7,7 +7,15 @@ import { libraryPatches } from "./library-patches.mjs";
 import { projectRoot, runTool } from "./shell.mjs";
 import { filesUnder, unlessCurrent } from "./stamps.mjs";
 
-const ENTRIES = { index: "src/ts/index.ts", io: "src/ts/io.ts" };
+const PUBLIC_ENTRIES = ["index", "io", "plot"];
+/** Each figure has a file of its own, so that an app's bundler can leave out the libraries of the others. */
+const FIGURES = ["ellipsoids", "globe", "landmarks", "rose", "scatter", "stereonet"];
+const ENTRIES = Object.fromEntries(
+  [...PUBLIC_ENTRIES, ...FIGURES.map((name) => `plot/${name}`)].map((name) => [
+    name,
+    `src/ts/${name}.ts`,
+  ]),
+);
 const BARE_WASM = "../manifold_stats.wasm";
 
 /** @returns {Promise<void>} */
@@ -124,7 +132,7 @@ function writeNotices(modules) {
  * @returns {void}
  */
 function pruneDeclarations() {
-  const needed = new Set(["index", "io"].map((entry) => join("dist", `${entry}.d.ts`)));
+  const needed = new Set(PUBLIC_ENTRIES.map((entry) => join("dist", `${entry}.d.ts`)));
   for (const file of needed) {
     const path = join(projectRoot, file);
     const text = readFileSync(path, "utf8").replace(

@@ -7,10 +7,13 @@ export const focus = {
   get cluster(): number | undefined {
     return chosen;
   },
+  set(cluster: number | undefined): void {
+    chosen = cluster;
+    for (const listener of listeners) listener();
+  },
   /** Choosing the chosen cluster again lets it go. */
   choose(cluster: number | undefined): void {
-    chosen = cluster === chosen ? undefined : cluster;
-    for (const listener of listeners) listener();
+    focus.set(cluster === chosen ? undefined : cluster);
   },
   onChange(listener: () => void): void {
     listeners.add(listener);

@@ -1,0 +1,148 @@
+// The legend and the small print, which flow in lines under the picture.
+import { rampColor } from "../palette.js";
+import type { Chart, Part } from "./chart.js";
+import type { LegendEntry } from "./coloring.js";
+import { range } from "./numbers.js";
+import {
+  dot,
+  isWithin,
+  type Place,
+  path,
+  polyline,
+  rectangle,
+  type Shape,
+  shortened,
+  type Theme,
+  text,
+  widthOf,
+} from "./shapes.js";
+
+const LINE_HEIGHT = 17;
+const GAP = 12;
+const MARK_WIDTH = 14;
+const LINE_MARK_WIDTH = 24;
+const NAME_WIDTH = 170;
+const RAMP_WIDTH = 96;
+const RAMP_PIECES = 24;
+
+interface Item {
+  width: number;
+  /** Given its left end. */
+  draw(at: Place): Shape[];
+  entry?: LegendEntry;
+}
+
+export interface Footer {
+  height: number;
+  draw(top: number): { shapes: Shape[]; parts: Part[] };
+}
+
+function words(content: string, style: object, most: number): Item {
+  const shown = shortened(content, most);
+  return { width: widthOf(shown), draw: (at) => [text(shown, at, { anchor: "start", ...style })] };
+}
+
+function markOf({ mark, color, dashes }: LegendEntry, [x, y]: Place, theme: Theme): Shape {
+  const paint = color ?? theme.ink;
+  if (mark === "dot") return dot([x + 5, y], 4, { role: "key", fill: paint });
+  if (mark === "open") return dot([x + 5, y], 3.5, { role: "key", stroke: paint });
+  if (mark === "box")
+    return path(rectangle({ left: x, top: y - 5, width: 10, height: 10 }), {
+      role: "key",
+      fill: paint,
+    });
+  const stroke = polyline([
+    [x, y],
+    [x + LINE_MARK_WIDTH - 4, y],
+  ]);
+  return path(stroke, { role: "key", stroke: paint, width: 2, dashes });
+}
+
+function entryItem(entry: LegendEntry, theme: Theme, selected: number | undefined): Item {
+  const indent = entry.mark === "line" ? LINE_MARK_WIDTH : MARK_WIDTH;
+  const isOther = selected !== undefined && entry.group !== undefined && entry.group !== selected;
+  const name = words(
+    entry.name,
+    { role: "legend", fill: isOther ? theme.muted : theme.ink },
+    NAME_WIDTH,
+  );
+  return {
+    entry,
+    width: indent + name.width,
+    draw: ([x, y]) => [
+      { ...markOf(entry, [x, y], theme), ...(isOther && { opacity: 0.3 }) },
+      ...name.draw([x + indent, y]),
+    ],
+  };
+}
+
+function rampItem([low, high]: [string, string], theme: Theme): Item {
+  const start = widthOf(low) + 4;
+  const piece = RAMP_WIDTH / RAMP_PIECES;
+  return {
+    width: start + RAMP_WIDTH + 4 + widthOf(high),
+    draw: ([x, y]) => [
+      text(low, [x, y], { anchor: "start", fill: theme.ink }),
+      ...range(RAMP_PIECES).map((step) => {
+        // Each overlaps the next, so that no seam shows.
+        const box = { left: x + start + step * piece, top: y - 5, width: piece + 1, height: 10 };
+        return path(rectangle(box), { fill: rampColor(step / (RAMP_PIECES - 1)) });
+      }),
+      text(high, [x + start + RAMP_WIDTH + 5, y], { anchor: "start", fill: theme.ink }),
+    ],
+  };
+}
+
+function intoLines(items: Item[], width: number): Item[][] {
+  const lines: Item[][] = [];
+  let room = 0;
+  for (const item of items) {
+    if (item.width > room) {
+      lines.push([]);
+      room = width;
+    }
+    lines.at(-1)?.push(item);
+    room -= item.width + GAP;
+  }
+  return lines;
+}
+
+/** `legend` is absent for a figure without one. */
+export function footerOf(
+  { coloring, entries = coloring.entries, notes }: Chart,
+  legend: { title: string | undefined } | undefined,
+  width: number,
+  theme: Theme,
+  selected: number | undefined,
+): Footer {
+  const keys = legend ? entries.map((entry) => entryItem(entry, theme, selected)) : [];
+  if (legend && coloring.ramp) keys.unshift(rampItem(coloring.ramp, theme));
+  if (legend?.title && keys.length > 0)
+    keys.unshift(words(legend.title, { role: "legend", fill: theme.muted }, NAME_WIDTH));
+  const print = notes.map((note) => words(note, { role: "note", fill: theme.muted }, width));
+  const lines = [...intoLines(keys, width), ...intoLines(print, width)];
+  return {
+    height: lines.length * LINE_HEIGHT,
+    draw(top) {
+      const shapes: Shape[] = [];
+      const parts: Part[] = [];
+      for (const [index, line] of lines.entries()) {
+        const y = top + (index + 0.5) * LINE_HEIGHT;
+        let left = (width - line.reduce((sum, item) => sum + item.width + GAP, -GAP)) / 2;
+        for (const { width: span, draw, entry } of line) {
+          const box = { left, top: y - LINE_HEIGHT / 2, width: span, height: LINE_HEIGHT };
+          shapes.push(...draw([left, y]));
+          if (entry?.group !== undefined)
+            parts.push({
+              at: [left + 5, y],
+              text: entry.name,
+              group: entry.group,
+              contains: (across, down) => isWithin(box, across, down),
+            });
+          left += span + GAP;
+        }
+      }
+      return { shapes, parts };
+    },
+  };
+}

@@ -1,0 +1,271 @@
+import { fail } from "../core/errors.js";
+import { flatten, type Matrix, matrixLayout, type Points, type Vector } from "../core/layout.js";
+import { type Chart, isFaded, type Painting, type Stage } from "./core/chart.js";
+import { coloringOf } from "./core/coloring.js";
+import { FADED_OPACITY, placeAll } from "./core/dots.js";
+import { makeFigure } from "./core/figure.js";
+import { counted, extentOf, range, written } from "./core/numbers.js";
+import * as rules from "./core/options.js";
+import { type Ellipse, ellipseOf } from "./core/overlays.js";
+import { ellipse, type Place, path, type Shape, shortened, text } from "./core/shapes.js";
+import { type Frame, planeOf } from "./flat/axes.js";
+import { hexOf } from "./palette.js";
+import type { Figure, FigureOptions, Overlays } from "./types.js";
+
+/** Options of {@link ellipsoids}. */
+export interface EllipsoidsOptions extends FigureOptions, Pick<Overlays<Matrix>, "means"> {
+  /** Positive definite matrices, 2×2 or 3×3. The larger are seen from above, along their third axis. */
+  points: Points<Matrix>;
+  /** An x and a y for each, such as its voxel or its principal scores. By default they stand in rows, in order. */
+  places?: Points<Vector> | undefined;
+  /** Under the x axis. Axes are drawn only with a title. */
+  xTitle?: string | undefined;
+  /** Beside the y axis. */
+  yTitle?: string | undefined;
+  /** Whether y grows downward, as an image's rows do. */
+  yDown?: boolean | undefined;
+  /** The picture's width over its height. By default it suits the places. */
+  aspect?: number | undefined;
+  /** Whether red, green and blue show the stretch along x, y and z. Default true for 3×3 matrices without labels or values. */
+  colorByStretch?: boolean | undefined;
+}
+
+const RULES: rules.Rules = {
+  means: rules.LIST,
+  places: rules.OBJECT,
+  xTitle: rules.TEXT,
+  yTitle: rules.TEXT,
+  yDown: rules.FLAG,
+  aspect: rules.between(0.05, 40),
+  colorByStretch: rules.FLAG,
+};
+/** The glyph at this quantile of size fills its cell. Larger ones are shrunk to fit, so that none buries the rest. */
+const FULL_QUANTILE = 0.9;
+/** Places whose ranges differ by more than this are taken for unlike units, and stretched to fill the picture. */
+const MOST_EQUAL_RATIO = 6;
+/** Up to this many stand in one row. */
+const MOST_IN_ONE_ROW = 8;
+const MEANS_HEIGHT = 76;
+const MOST_MEANS = 12;
+/** Larger glyphs at scattered places would cover one another, in pixels. */
+const MOST_SCATTERED_RADIUS = 13;
+
+interface Glyph extends Ellipse {
+  /** The colour of its stretch. */
+  color: string;
+}
+
+interface Field {
+  glyphs: Glyph[];
+  places: Float64Array;
+  /** The distance between neighbours, along x. */
+  cell: number;
+  /** The longer semi-axis of a glyph that fills its cell. */
+  full: number;
+  frame: Frame;
+  means: { glyph: Glyph; group: number }[];
+  isSolid: boolean;
+  isByStretch: boolean;
+  /** Whether the matrices' y points up the page. */
+  isUpright: boolean;
+}
+
+/** The outline from above is the ellipse of the upper left 2×2 block. */
+function glyphOf(name: string, matrix: Float64Array, size: number): Glyph {
+  const diagonal = range(size).map((axis) => matrix[axis * (size + 1)] as number);
+  const [xx = 0, yy = 0] = diagonal;
+  const xy = ((matrix[1] as number) + (matrix[size] as number)) / 2;
+  if (!(Math.min(...diagonal) > 0 && (xy / xx) * (xy / yy) <= 1))
+    fail("off-manifold", `${name} is not positive definite, so it has no ellipsoid`);
+  const most = Math.max(...diagonal);
+  const color = hexOf(range(3).map((axis) => 45 + (170 * (diagonal[axis] ?? 0)) / most));
+  return { ...ellipseOf(xx, xy, yy), color };
+}
+
+function paint(stage: Stage, field: Field): Painting {
+  const { box, theme, coloring, view } = stage;
+  const { glyphs, means, frame } = field;
+  const strip = means.length > 0 ? Math.min(MEANS_HEIGHT, box.height / 3) : 0;
+  const below = { ...box, top: box.top + strip, height: box.height - strip };
+  const plane = planeOf({ ...stage, box: below }, frame);
+  const spacing = Math.abs(plane.x(frame.bounds[0] + field.cell) - plane.x(frame.bounds[0]));
+  const radius = Math.min(
+    0.5 * spacing,
+    frame.hasAxes ? MOST_SCATTERED_RADIUS * Math.sqrt(view.zoom) : spacing,
+  );
+
+  function draw(
+    glyph: Glyph,
+    at: Place,
+    reach: number,
+    fill: string,
+    opacity: number,
+    role: string,
+  ): Shape[] {
+    const scale = reach / Math.max(field.full, glyph.major);
+    const turn = field.isUpright ? -glyph.turn : glyph.turn;
+    const outline = ellipse(at, scale * glyph.major, scale * glyph.minor, turn);
+    const body = path(outline, {
+      role,
+      fill,
+      stroke: theme.surface,
+      width: Math.min(0.6, reach / 12),
+      opacity,
+    });
+    if (!field.isSolid || opacity <= FADED_OPACITY) return [body];
+    const offset = 0.22 * scale * glyph.minor;
+    const gleam = ellipse(
+      [at[0] - offset, at[1] - offset],
+      0.5 * scale * glyph.major,
+      0.5 * scale * glyph.minor,
+      turn,
+    );
+    return [body, path(gleam, { role: "gleam", fill: "#ffffff", opacity: 0.25 })];
+  }
+
+  const places = placeAll(plane, glyphs.length, (row, into) => {
+    into[0] = plane.x(field.places[2 * row] as number);
+    into[1] = plane.y(field.places[2 * row + 1] as number);
+  });
+  const rows = glyphs.flatMap((glyph, row) => {
+    const at: Place = [places[2 * row] as number, places[2 * row + 1] as number];
+    if (Number.isNaN(at[0])) return [];
+    const fill = field.isByStretch
+      ? glyph.color
+      : (coloring.colorOfShade(coloring.shades[row] as number) ?? theme.muted);
+    return draw(
+      glyph,
+      at,
+      radius,
+      fill,
+      isFaded(stage, coloring.groups[row]) ? FADED_OPACITY : 1,
+      "rows",
+    );
+  });
+  const slot = Math.min(1.4 * strip, box.width / means.length);
+  const heads = means.flatMap(({ glyph, group }, order) => {
+    const x = box.left + box.width / 2 + (order - (means.length - 1) / 2) * slot;
+    const fill = field.isByStretch ? glyph.color : coloring.colorOf(group);
+    const reach = 0.46 * Math.min(slot, strip - 18);
+    const name = means.length > 1 ? coloring.nameOf(group) : "Mean";
+    return [
+      ...draw(
+        glyph,
+        [x, box.top + (strip - 18) / 2],
+        reach,
+        fill,
+        isFaded(stage, group) ? FADED_OPACITY : 1,
+        "mean",
+      ),
+      text(shortened(name, slot), [x, box.top + strip - 11], { role: "name", fill: theme.ink }),
+    ];
+  });
+  return {
+    places,
+    reach: Math.max(8, radius),
+    shapes: [...plane.axes, { kind: "clip", box: plane.box, shapes: rows }, ...heads],
+  };
+}
+
+function inRows(count: number, aspect: number): Float64Array {
+  const columns =
+    count <= MOST_IN_ONE_ROW ? count : Math.min(count, Math.ceil(Math.sqrt(count * aspect)));
+  return Float64Array.from(
+    range(count).flatMap((row) => [row % columns, -Math.floor(row / columns)]),
+  );
+}
+
+/** Each place has an equal share of the area that they span, and in a line, of its length. */
+function spacingOf(places: Float64Array): Pick<Field, "cell"> & Pick<Frame, "bounds" | "isEqual"> {
+  const count = places.length / 2;
+  const [left, right] = count > 0 ? extentOf(places, 0, 2) : [0, 0];
+  const [bottom, top] = count > 0 ? extentOf(places, 1, 2) : [0, 0];
+  const across = right - left;
+  const up = top - bottom;
+  const isLine = across === 0 || up === 0;
+  const isEqual = isLine || Math.max(across / up, up / across) <= MOST_EQUAL_RATIO;
+  const rise = isEqual ? up : across;
+  // The root of count·cell² = (across + cell)·(rise + cell), which is exact on a grid.
+  const sum = across + rise;
+  const cell =
+    (sum + Math.sqrt(sum ** 2 + 4 * (count - 1) * across * rise)) / (2 * (count - 1)) || 1;
+  const room = 0.6 * cell;
+  const roomUp = isEqual ? room : (room * up) / across;
+  return { cell, isEqual, bounds: [left - room, bottom - roomUp, right + room, top + roomUp] };
+}
+
+function chartOf(options: EllipsoidsOptions): Chart {
+  const { xTitle, yTitle, yDown = false } = options;
+  const [size = 2, columns = size] = rules.shapeOfPoint(options.points);
+  if (size !== columns || size < 2 || size > 3)
+    fail(
+      "invalid-input",
+      "points must be 2×2 or 3×3 matrices; for larger ones, pass their pga scores to scatter",
+    );
+  const layout = matrixLayout(size, size);
+  const values = rules.readRows("points", options.points, layout);
+  const matrixAt = (row: number): Float64Array =>
+    values.subarray(row * size * size, (row + 1) * size * size);
+  const glyphs = range(values.length / size / size).map((row) =>
+    glyphOf(`points: row ${row}`, matrixAt(row), size),
+  );
+  const places = options.places
+    ? rules.readRows("places", options.places, 2)
+    : inRows(glyphs.length, options.aspect ?? 4 / 3);
+  if (places.length !== 2 * glyphs.length)
+    fail(
+      "invalid-input",
+      `places has ${places.length / 2} rows, but there are ${glyphs.length} points`,
+    );
+  const means = Array.from(options.means ?? []).flatMap((mean, group) => {
+    const name = `means[${group}]`;
+    return mean ? { glyph: glyphOf(name, flatten(name, mean, layout), size), group } : [];
+  });
+  const lengths = Float64Array.from(glyphs, ({ major }) => major).sort();
+  const { cell, bounds, isEqual } = spacingOf(places);
+  const hasAxes = Boolean(xTitle ?? yTitle);
+  const { colorByStretch = size === 3 && !options.labels && !options.values } = options;
+  const field: Field = {
+    glyphs,
+    places,
+    cell,
+    full: lengths[Math.floor(FULL_QUANTILE * lengths.length)] ?? 0,
+    frame: {
+      bounds,
+      isEqual,
+      hasAxes,
+      isFlipped: yDown && Boolean(options.places),
+      xTitle,
+      yTitle,
+    },
+    means: means.slice(0, MOST_MEANS),
+    isSolid: size === 3,
+    isByStretch: colorByStretch,
+    isUpright: !yDown,
+  };
+  const [left, bottom, right, top] = bounds;
+  const natural = isEqual && !hasAxes ? Math.max(0.75, (right - left) / (top - bottom)) : 4 / 3;
+  const coloring = coloringOf(options, glyphs.length);
+  const stretches = ["x", "y", "z"].slice(0, size).map((name, axis) => ({
+    name,
+    color: hexOf(range(3).map((channel) => (channel === axis ? 215 : 70))),
+    mark: "dot" as const,
+  }));
+  return {
+    name: "Ellipsoids",
+    coloring,
+    aspect: options.aspect ?? (means.length > 0 ? Math.min(natural, 1.15) : natural),
+    ...(colorByStretch && { entries: stretches, legendTitle: "Stretched along" }),
+    notes: [`${counted(glyphs.length, "tensor")}${size === 3 ? ", seen along z" : ""}`],
+    describe: (row) =>
+      `diagonal ${range(size)
+        .map((axis) => written(matrixAt(row)[axis * (size + 1)] as number, 3))
+        .join(", ")}`,
+    paint: (stage) => paint(stage, field),
+  };
+}
+
+/** Covariances or diffusion tensors, each as its ellipse or ellipsoid. Their means stand above them. */
+export function ellipsoids(options: EllipsoidsOptions): Figure<EllipsoidsOptions> {
+  return makeFigure(options, RULES, chartOf);
+}

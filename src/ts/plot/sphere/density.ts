@@ -1,0 +1,137 @@
+// Densities on the sphere. They are found on a square grid in Lambert's equal-area projection, in which
+// the hemisphere about the z axis is the unit disc, and the whole sphere a disc of radius √2.
+import { ringsOf, ringsOfLogDensity } from "../core/contours.js";
+import { extentOf, range } from "../core/numbers.js";
+import type { Place } from "../core/shapes.js";
+import type { PlotDensity } from "../types.js";
+import { across, combine, type Triple, tripleAt, unit } from "./vectors.js";
+
+const NODES = 91;
+/** The grid reaches past the rim, so that contours meet it cleanly. */
+const NET_REACH = 1.06;
+/** Kamb's count is this many standard deviations for uniform points. */
+const SIGMA = 3;
+/** A narrower kernel would fall between the grid's nodes. */
+const MOST_KAPPA = 1500;
+/** A kernel is cut where its exponent falls below this. */
+const LEAST_EXPONENT = -12;
+/** Rows are first summed in this many cells each way, which are narrow beside any kernel. */
+const CELLS = 200;
+const MOST_LEVELS = 7;
+
+/** The rings of each level, from the lowest. */
+export type Contours = Triple[][][];
+
+function fromDisc(x: number, y: number): Triple {
+  const squared = Math.min(2, x * x + y * y);
+  const scale = Math.sqrt(2 - squared);
+  return [scale * x, scale * y, 1 - squared];
+}
+
+const alongGrid = (node: number, reach: number): number => reach * ((2 * node) / (NODES - 1) - 1);
+
+function nodesOf(reach: number): Triple[] {
+  return range(NODES * NODES).map((node) =>
+    fromDisc(alongGrid(node % NODES, reach), alongGrid(Math.floor(node / NODES), reach)),
+  );
+}
+
+/** A ring is drawn in to `rim` where it goes beyond. */
+function onSphere(levels: Place[][][], reach: number, rim: number): Contours {
+  const lift = ([column, row]: Place): Triple => {
+    const x = alongGrid(column, reach);
+    const y = alongGrid(row, reach);
+    const beyond = Math.max(1, Math.hypot(x, y) / rim);
+    return fromDisc(x / beyond, y / beyond);
+  };
+  return levels.map((rings) => rings.map((ring) => ring.map(lift)));
+}
+
+/** Each occupied cell's mean direction and count. Every point must have z ≥ 0. */
+function summedInCells(points: Float64Array): { point: Triple; count: number }[] {
+  const sums = new Float64Array(3 * CELLS * CELLS);
+  const counts = new Map<number, number>();
+  for (let at = 0; at < points.length; at += 3) {
+    const scale = (CELLS - 1) / 2 / Math.sqrt(1 + (points[at + 2] as number));
+    const column = Math.floor(CELLS / 2 + scale * (points[at] as number));
+    const cell = CELLS * Math.floor(CELLS / 2 + scale * (points[at + 1] as number)) + column;
+    counts.set(cell, (counts.get(cell) ?? 0) + 1);
+    for (let axis = 0; axis < 3; axis++)
+      sums[3 * cell + axis] = (sums[3 * cell + axis] as number) + (points[at + axis] as number);
+  }
+  return Array.from(counts, ([cell, count]) => ({ point: unit(tripleAt(sums, cell)), count }));
+}
+
+/**
+ * Kamb's contours with exponential smoothing, after Vollmer, "C program for automatic contouring of
+ * spherical orientation data using a modified Kamb method". At a node x the height is
+ * (Σ exp(κ·(x·p − 1)) − ½) / s over the points p, where κ = 2·(1 + n / σ²) and s = √(n·(κ/2 − 1)) / κ
+ * is the sum's standard deviation for uniform points. `interval` is in those.
+ */
+export function kambContours(
+  points: Float64Array,
+  isAxial: boolean,
+): { contours: Contours; interval: number } {
+  const count = points.length / 3;
+  const kappa = Math.min(MOST_KAPPA, 2 * (1 + count / SIGMA ** 2));
+  const deviation = Math.sqrt(count * (kappa / 2 - 1)) / kappa;
+  const nodes = Float64Array.from(nodesOf(NET_REACH).flat());
+  const sums = new Float64Array(NODES * NODES);
+  const nodesPerUnit = (NODES - 1) / (2 * NET_REACH);
+  // Within the grid, the projection stretches no angle by more than a fifth.
+  const window = 1.2 * nodesPerUnit * Math.acos(Math.max(-1, 1 + LEAST_EXPONENT / kappa));
+
+  function addKernel([x, y, z]: Triple, weight: number): void {
+    const [column = 0, row = 0] = [x, y].map(
+      (entry) => (entry / Math.sqrt(Math.max(1e-9, 1 + z)) + NET_REACH) * nodesPerUnit,
+    );
+    const first = (middle: number): number => Math.max(0, Math.ceil(middle - window));
+    const last = (middle: number): number => Math.min(NODES - 1, middle + window);
+    for (let down = first(row); down <= last(row); down++)
+      for (let node = down * NODES + first(column); node <= down * NODES + last(column); node++) {
+        const cosine =
+          x * (nodes[3 * node] as number) +
+          y * (nodes[3 * node + 1] as number) +
+          z * (nodes[3 * node + 2] as number);
+        const exponent = kappa * (cosine - 1);
+        if (exponent > LEAST_EXPONENT && cosine > 0)
+          sums[node] = (sums[node] as number) + weight * Math.exp(exponent);
+      }
+  }
+  const lowestReach = Math.cos(Math.min(Math.PI / 2, window / nodesPerUnit));
+  for (const { point, count: weight } of summedInCells(points)) {
+    addKernel(point, weight);
+    // Near the rim, an axis's other end reaches in from the far side. A direction is reflected in the rim.
+    const mirrored: Triple = isAxial ? combine(point, -1) : [point[0], point[1], -point[2]];
+    if (Math.hypot(point[0], point[1]) > 0.9 * lowestReach) addKernel(mirrored, weight);
+  }
+  const heights = sums.map((sum) => (sum - 0.5) / deviation);
+  const [, peak] = extentOf(heights);
+  const interval = 2 * Math.max(1, Math.ceil(peak / (2 * MOST_LEVELS)));
+  // Uniform points reach √(n·κ/2) / κ deviations, which is about σ. A lower contour would mark nothing.
+  const uniform = count / kappa / deviation;
+  const levels = range(Math.max(0, Math.floor(peak / interval)))
+    .map((level) => interval * (level + 1))
+    .filter((level) => level > uniform);
+  return { contours: onSphere(ringsOf(heights, NODES, levels), NET_REACH, 1), interval };
+}
+
+/** A model's contours on a net. `toModel` gives the point that a direction with z ≥ 0 stands for. */
+export function netContours(
+  model: PlotDensity<number[]>,
+  toModel: (point: Triple) => Triple,
+): Contours {
+  const logs = model.logDensity(nodesOf(NET_REACH).map((node) => [...unit(toModel(node))]));
+  return onSphere(ringsOfLogDensity(logs, NODES, NODES), NET_REACH, 1);
+}
+
+/** A model's contours within `angle` of `center`. */
+export function capContours(model: PlotDensity<number[]>, center: Triple, angle: number): Contours {
+  const [first, second] = across(center);
+  const turned = ([x, y, z]: Triple): Triple =>
+    unit(combine(combine(first, x, second, y), 1, center, z));
+  const reach = Math.sqrt(1 - Math.cos(Math.min(Math.PI, angle)));
+  const logs = model.logDensity(nodesOf(reach).map((node) => [...turned(node)]));
+  const levels = onSphere(ringsOfLogDensity(logs, NODES, NODES), reach, Math.SQRT2);
+  return levels.map((rings) => rings.map((ring) => ring.map(turned)));
+}

@@ -1,0 +1,79 @@
+// A card with one of the package's figures in it, which takes part in the page's selection.
+import type { Figure, FigureOptions, MountedFigure } from "manifold-stats/plot";
+import { button, element, saveFile } from "./dom";
+import { focus } from "./focus";
+
+type Maker<Options> = (options: Options) => Figure<Options>;
+
+const pictures = new WeakMap<Element, Picture>();
+
+/** The first picture within `root` that is on show. */
+export function firstPictureIn(root: HTMLElement): Picture | undefined {
+  const shown = [...root.querySelectorAll("figure")].filter(({ clientWidth }) => clientWidth > 0);
+  return shown.map((card) => pictures.get(card)).find((picture) => picture?.figure);
+}
+
+export class Picture {
+  readonly root: HTMLElement;
+  readonly heading: HTMLElement;
+  /** Its current figures. */
+  readonly caption = element("span", { className: "note" });
+  /** Where the figure is mounted. */
+  readonly holder = element("div", { className: "holder" });
+  figure: MountedFigure<FigureOptions> | undefined;
+  #maker: unknown;
+  #options: FigureOptions = {};
+  #followsFocus = false;
+
+  constructor(title: string) {
+    this.heading = element("h2", {}, title);
+    const save = button("SVG", () => {
+      const name = this.heading.textContent.toLowerCase().replace(/\W+/g, "-");
+      if (this.figure) saveFile(`${name}.svg`, this.figure.toSvg());
+    });
+    Object.assign(save, { className: "small", title: "Save this figure as SVG" });
+    const head = element("figcaption", {}, this.heading, this.caption, save);
+    this.root = element("figure", { className: "card" }, head, this.holder);
+    pictures.set(this.root, this);
+    focus.onChange(() => {
+      if (this.#followsFocus) this.figure?.update({ selected: focus.cluster });
+    });
+  }
+
+  /**
+   * Replaces all the options, but keeps the view while the kind of figure stays. If the labels are
+   * the rows of the page's table, `followsFocus` links the selections.
+   */
+  show<Options extends FigureOptions>(
+    maker: Maker<Options>,
+    given: Options,
+    { followsFocus = false } = {},
+  ): void {
+    const linked: FigureOptions = {
+      selected: focus.cluster,
+      onSelect(selection) {
+        focus.set(selection.label as number | undefined);
+        given.onSelect?.(selection);
+      },
+    };
+    const options = { ...given, ...(followsFocus && linked) };
+    if (maker === this.#maker) {
+      const dropped = Object.keys(this.#options).map((name) => [name, undefined]);
+      this.figure?.update({ ...Object.fromEntries(dropped), selected: undefined, ...options });
+    } else {
+      const figure = maker(options) as Figure;
+      this.figure?.destroy();
+      this.figure = figure.mount(this.holder);
+    }
+    this.#maker = maker;
+    this.#options = options;
+    this.#followsFocus = followsFocus;
+  }
+
+  clear(): void {
+    this.figure?.destroy();
+    this.figure = undefined;
+    this.#maker = undefined;
+    this.caption.textContent = "";
+  }
+}
