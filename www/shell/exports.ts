@@ -1,7 +1,7 @@
 // The buttons that copy or save a run.
-import { currentTheme, surfaceOf } from "../draw/surface";
 import type { OwnData } from "./data";
 import { button, element, errorLine, messageOf, saveFile } from "./dom";
+import { firstPictureIn } from "./picture";
 import type { Product } from "./protocol";
 import { DATA_IN_FILE } from "./stored";
 
@@ -54,12 +54,9 @@ export function makeExports(source: Source): Exports {
     return (await copy(textOf(link), what)) + unproven;
   }
   function figure(): string {
-    const canvas = [...source.pictures.querySelectorAll("canvas")].find(
-      (own) => own.clientWidth > 0,
-    );
-    const surface = canvas && surfaceOf(canvas);
-    if (!surface) throw new Error("There is no picture yet.");
-    return surface.toSvg();
+    const shown = firstPictureIn(source.pictures)?.figure;
+    if (!shown) throw new Error("There is no picture yet.");
+    return shown.toSvg();
   }
   const buttons = [
     action("Copy link", () => copyLinked("link", String)),
@@ -108,16 +105,17 @@ function iframeOf(link: URL): string {
 
 /** All canvases and their titles, laid out as on the page. */
 function photograph(root: HTMLElement): Promise<Blob> {
-  const [frame, theme] = [root.getBoundingClientRect(), currentTheme()];
+  const frame = root.getBoundingClientRect();
+  const card = getComputedStyle(root.querySelector("figure") ?? root);
   const canvas = element("canvas", {
     width: frame.width * devicePixelRatio,
     height: frame.height * devicePixelRatio,
   });
   const context = canvas.getContext("2d") as CanvasRenderingContext2D;
   context.scale(devicePixelRatio, devicePixelRatio);
-  context.fillStyle = theme.surface;
+  context.fillStyle = card.backgroundColor;
   context.fillRect(0, 0, frame.width, frame.height);
-  Object.assign(context, { fillStyle: theme.ink, textBaseline: "top" });
+  Object.assign(context, { fillStyle: card.color, textBaseline: "top" });
   for (const part of root.querySelectorAll("canvas, figcaption > :not(button)")) {
     const { left, top, width, height } = part.getBoundingClientRect();
     if (width === 0 || height === 0) continue;

@@ -1,5 +1,5 @@
 // The card that holds a run's answer: its clusters, figures and warnings, and whether it was reproduced.
-import { colorOf } from "../draw/palette.js";
+import { groupColor } from "manifold-stats/plot";
 import { element } from "./dom";
 import { focus } from "./focus";
 import type { ClusterTable, Summary } from "./protocol";
@@ -49,7 +49,7 @@ export class Result {
   #tableOf({ title, columns, rows }: ClusterTable): HTMLElement {
     const lines = rows.map(([name = "", ...cells], cluster) => {
       const swatch = element("span", { className: "swatch" });
-      swatch.style.background = colorOf(cluster);
+      swatch.style.background = groupColor(cluster);
       const onclick = (): void => focus.choose(cluster);
       const button = element(
         "button",
