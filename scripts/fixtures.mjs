@@ -18,6 +18,7 @@ run(python, [
   "geomstats==2.8.0",
   "pmagpy==4.5.2",
   "pvlib",
+  "scikit-kinematics==0.10.4",
 ]);
 run(python, ["scripts/word_vectors.py", wheels, "www/data"]);
 run(python, ["scripts/diffusion_slice.py", wheels, "www/data/diffusion-slice.json"]);

@@ -1,4 +1,4 @@
-"""Takes the recipes' real measurements from the packages that ship them. Each recipe credits its own.
+"""Takes real measurements from the packages that ship them. The recipes and the site's footer credit them.
 
 Usage: recipe_data.py <folder with the packages> <output folder>
 """
@@ -14,6 +14,7 @@ import pandas as pd
 SETTLING = 1000
 TRIAL_SAMPLES = 100
 CONVERTER_ZERO = 128
+SENSOR_HERTZ = 50
 
 
 def read(packages: Path, package: str, ending: str) -> io.BytesIO:
@@ -65,8 +66,16 @@ def hand_signs(packages: Path) -> pd.DataFrame:
     return pd.concat(trials)
 
 
+def turned_sensor(packages: Path) -> pd.DataFrame:
+    log = pd.read_csv(read(packages, "scikit_kinematics", "data_xsens.txt"), sep="\t", skiprows=4, index_col=False)
+    time = (log.Counter - log.Counter[0]) / SENSOR_HERTZ
+    half = (time >= time.max() / 2).map({False: "first", True: "second"})
+    turns = log.filter(like="Quat_").rename(columns=lambda name: f"q{name[-1]}")
+    return pd.concat([pd.DataFrame({"time": time, "second": time.astype(int), "half": half}), turns], axis=1)
+
+
 def main(packages: str, output: str) -> None:
-    for make in (greensboro_wind, azores_sites, optic_nerves, hand_signs):
+    for make in (greensboro_wind, azores_sites, optic_nerves, hand_signs, turned_sensor):
         name = make.__name__.replace("_", "-")
         make(Path(packages)).to_csv(Path(output) / f"{name}.csv", index=False, lineterminator="\n")
 

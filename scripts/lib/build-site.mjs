@@ -17,6 +17,7 @@ export function buildDemoData() {
       inputs: [
         ...INPUTS,
         "scripts/lib/samples.mjs",
+        "scripts/lib/workbench-samples.mjs",
         "synthetic",
         "docs/recipes",
         "www/data/recipes",
@@ -26,6 +27,8 @@ export function buildDemoData() {
     },
     async () => {
       await deriveDemoData();
+      const { writeWorkbenchSamples } = await import("./workbench-samples.mjs");
+      await writeWorkbenchSamples(join(projectRoot, "www/generated"));
       const { manualPages, samplesFolder } = await import("./manual.mjs");
       await (await import("./samples.mjs")).writeSamples(samplesFolder);
       // Vite wants a file for each page, and fills it in by its name.

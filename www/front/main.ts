@@ -1,74 +1,49 @@
-// Sends a file that is dropped on the front page to the page that can fit it.
-import { type Remote, wrap } from "comlink";
-import { button, byId, element, errorLine, messageOf } from "../shell/dom";
+// Shows the kinds of data, and sends a file that is dropped here to the page that can take it.
+import { kinds } from "../kinds/registry";
+import { byId, element, errorLine, messageOf } from "../shell/dom";
+import { initialSettings } from "../shell/fields";
 import { sendFile } from "../shell/handoff";
-import { onFile } from "../shell/intake/arrivals";
-import { questionOf } from "../shell/intake/question";
-import type { Choice } from "../shell/intake/selection";
-import type { Offer, PageName, routeOf } from "./route";
+import { checkFileSize, onFile } from "../shell/intake/arrivals";
+import { FILE_FORMAT, toLink } from "../shell/stored";
+import { fields, presets } from "../workbench/settings";
 
-const ROWS_ARE: Record<PageName, string> = {
-  sphere: "Directions, planes, places, angles or times",
-  frames: "Rotations",
-  tensors: "Tensors with covariates",
-  embeddings: "Embeddings",
-  land: "Points along a curved shape",
-};
+const PAGES = ["workbench", "embeddings", "sphere", "land", "frames", "tensors"];
+const NOT_CARRIED =
+  "This browser would not carry it to the next page. Open the workbench, and drop it there.";
 
-const desk = byId("desk");
-let latest: File | undefined;
-let route: Remote<typeof routeOf> | undefined;
-
-function showFault(file: File, fault: unknown): void {
-  desk.replaceChildren(
-    Object.assign(errorLine(), { textContent: `${file.name}: ${messageOf(fault)}` }),
-  );
-}
-
-async function send(file: File, page: PageName, choice?: Choice): Promise<void> {
-  await sendFile(file, page, choice).catch(() =>
-    showFault(
-      file,
-      "This browser would not carry it to the next page. Open that page, and drop it there.",
-    ),
-  );
-}
-
-function ask(file: File, offers: Offer[]): void {
-  const answers = offers.map(({ page, choice, label, doubt }) => ({
-    label,
-    doubt,
-    take: () => send(file, page, choice),
-  }));
-  const pages = (Object.keys(ROWS_ARE) as PageName[]).map((page) =>
-    button(ROWS_ARE[page], () => send(file, page)),
-  );
-  const order = offers.length > 1 ? " The likeliest answer is first." : "";
-  desk.replaceChildren(
-    questionOf(`What is each row of ${file.name}?${order}`, answers),
-    element(
-      "p",
-      { className: "note" },
-      offers.length > 0
-        ? "Or choose the columns yourself, for:"
-        : "Choose one, and then its columns:",
-    ),
-    element("div", { className: "row" }, ...pages),
-  );
+/** An experiment opens on the page that saved it, and a depth image on that of the DP-TGMM. */
+async function pageFor(file: File): Promise<string> {
+  const start = await file.slice(0, 200).text();
+  const saver =
+    start.includes(`"${FILE_FORMAT}"`) && PAGES.find((name) => start.includes(`"page":"${name}"`));
+  return saver || (start.startsWith("PNG\r\n", 1) ? "sphere" : "workbench");
 }
 
 onFile(byId("file") as HTMLInputElement, async (file) => {
-  latest = file;
-  desk.replaceChildren(element("progress", { ariaLabel: "Reading the file" }));
-  route ??= wrap<typeof routeOf>(
-    new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
-  );
+  byId("desk").replaceChildren(element("progress", { ariaLabel: "Reading the file" }));
   try {
-    const found = await route(file);
-    if (file !== latest) return;
-    if ("page" in found) await send(file, found.page);
-    else ask(file, found.offers);
+    checkFileSize(file);
+    await sendFile(file, await pageFor(file)).catch(() => Promise.reject(new Error(NOT_CARRIED)));
   } catch (fault) {
-    if (file === latest) showFault(file, fault);
+    byId("desk").replaceChildren(
+      Object.assign(errorLine(), { textContent: `${file.name}: ${messageOf(fault)}` }),
+    );
   }
 });
+
+const tiles = Array.from(kinds, async ([name, { title, examples, samples }]) => {
+  const [dataset = ""] = Object.keys(samples);
+  const link = await toLink({
+    settings: { ...initialSettings(fields), dataset, ...presets[dataset] },
+  });
+  return element(
+    "a",
+    { className: "card tile", href: `./workbench.html#${link}` },
+    element("img", { src: `./tiles/${name}.png`, alt: "" }),
+    element("h3", {}, title),
+    element("p", { className: "note" }, examples),
+  );
+});
+byId("kinds").append(
+  ...(await Promise.all(tiles)).toSorted((a, b) => a.textContent.localeCompare(b.textContent)),
+);

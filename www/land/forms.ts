@@ -1,34 +1,7 @@
-// What a row of the visitor's table can be on this page, and how to tell from the table.
-import { familiesOf, measurements, membersOf, varying } from "../shell/intake/columns";
+// This page reads plain tables, and the points that are painted on it.
+import { forms as tables } from "../kinds/tables/forms";
 import type { Forms } from "../shell/intake/forms";
-import type { Column } from "../shell/intake/profile";
-import type { Reading } from "../shell/intake/readings";
 
-export const forms: Forms = {
-  table: {
-    label: "a point",
-    meaning: "the coordinates of a point",
-    rest: { label: "Coordinates", least: 2, most: 100 },
-  },
-  painted: { label: "a painted point", internal: true },
-};
+export { suggest } from "../kinds/tables/forms";
 
-/** Coordinates that are named as such, and then every measurement. */
-export function suggest(columns: Column[]): Reading[] {
-  const measures = varying(columns);
-  const places = familiesOf(columns).flatMap((family): Reading[] => {
-    const members = membersOf(family, "xyz") ?? membersOf(family, "xy");
-    if (!members) return [];
-    // Three coordinates may as well be a vector, or a cloud that lacks its normals.
-    const names = family.stem === "" && members.length === 2 ? "clear" : "some";
-    const isAll = measures.every((column) => members.includes(column));
-    return [
-      { form: "table", columns: members, names, values: isAll ? "some" : "none", isPosition: true },
-    ];
-  });
-  const all = measures.length >= 2 ? measures : measurements(columns);
-  return [
-    ...places,
-    { form: "table", columns: all, names: all.length <= 30 ? "some" : "none", values: "some" },
-  ];
-}
+export const forms: Forms = { ...tables, painted: { label: "a painted point", internal: true } };

@@ -21,7 +21,8 @@ export function makeForm<F extends Fields>(
   fields: F,
   onChange: (change: Partial<Settings<F>>) => void,
 ): Form<F> {
-  const rows = Object.entries(fields).map(([name, field]) => {
+  const rows = Object.entries(fields).flatMap(([name, field]) => {
+    if (field.kind === "column" || field.isInView) return [];
     const control = makeControl(field);
     const fault = errorLine();
     control.input.id = `field-${name}`;
@@ -65,7 +66,7 @@ export function makeForm<F extends Fields>(
   };
 }
 
-function makeControl(field: Field): Control {
+function makeControl(field: Exclude<Field, { kind: "column" }>): Control {
   if (field.kind === "slider") return makeSlider(field.steps);
   if (field.kind === "switch") {
     const input = element("input", { type: "checkbox" });

@@ -13,6 +13,17 @@ export interface OwnData {
   source?: { id: number; rows: number; used: Int32Array; columns: number[] } | undefined;
   /** The table that they were chosen from, if it came with them. */
   table?: OwnTable | undefined;
+  /** Failing that, the further columns that the answer needs. */
+  others?: OtherColumn[] | undefined;
+  /** For directions, the title of their speeds' column, and the count of calms that were left out. */
+  speed?: string | undefined;
+  calms?: number | undefined;
+}
+
+/** It has a cell for each fitted row. */
+export interface OtherColumn {
+  title: string;
+  cells: Cell[];
 }
 
 export type Cell = number | string | null;

@@ -6,7 +6,7 @@ import { messageOf } from "./dom";
 import { fingerprintOf } from "./fingerprint";
 import { makeDesk } from "./intake/desk";
 import type { Forms } from "./intake/forms";
-import { markInUse, tableOf, withValues } from "./own-table";
+import { markInUse, otherColumns, tableOf, withValues } from "./own-table";
 import type { Engine, Position, Product, Show, Summary } from "./protocol";
 
 export interface Run<Frame> {
@@ -15,11 +15,11 @@ export interface Run<Frame> {
   pool: WorkerPool;
 }
 
-export interface Outcome extends Omit<Summary, "fingerprint"> {
+export interface Outcome extends Omit<Summary, "fingerprint" | "available"> {
   /** What two runs must share to count as the same. */
   numbers: Iterable<number>[];
   /** Makes each file on request. */
-  products: Record<Product, () => string>;
+  products: Partial<Record<Product, () => string>>;
   /** The outcome of the same fit, under settings that differ only in those that apply after it. */
   revise?(settings: object, show: Show<never>): Promise<Outcome>;
 }
@@ -93,8 +93,9 @@ export function serve<Request extends { settings: object; data?: OwnData | undef
           experiment({ ...request, data: withValues(request.data) }, { signal, show, pool }));
         signal.throwIfAborted();
         finished = outcome;
-        const { figures, warnings, table, numbers } = outcome;
-        return { figures, warnings, table, fingerprint: fingerprintOf(numbers) };
+        const { numbers, products, revise: _, ...summary } = outcome;
+        const available = Object.keys(products) as Product[];
+        return { ...summary, available, fingerprint: fingerprintOf(numbers) };
       } catch (error) {
         if (signal.aborted) return undefined;
         throw error;
@@ -105,9 +106,12 @@ export function serve<Request extends { settings: object; data?: OwnData | undef
     cancel: () => current.abort(),
     ...makeDesk(forms),
     table: async (data) => tableOf(data),
+    columns: async (data, titles) => otherColumns(tableOf(data), titles),
     async product(kind) {
       if (!finished) throw new Error("The run has not finished.");
-      return finished.products[kind]();
+      const make = finished.products[kind];
+      if (!make) throw new Error("This answer has no such file.");
+      return make();
     },
   };
   expose({ ...engine, ...queries });

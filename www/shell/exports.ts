@@ -17,7 +17,9 @@ interface Source {
 interface Exports {
   root: HTMLElement;
   /** Says what a link carries of this data. */
-  showData(data: OwnData | undefined, isTableShared: boolean): void;
+  showData(data: OwnData | undefined, isTableShared: boolean, otherTitles: string[]): void;
+  /** Hides the buttons of the files that an answer does not have. */
+  offer(products: Product[]): void;
 }
 
 export function makeExports(source: Source): Exports {
@@ -58,6 +60,8 @@ export function makeExports(source: Source): Exports {
     if (!shown) throw new Error("There is no picture yet.");
     return shown.toSvg();
   }
+  const model = action("Model JSON", async () => save("model.json", await source.product("model")));
+  const draws = action("Draws CSV", async () => save("draws.csv", await source.product("draws")));
   const buttons = [
     action("Copy link", () => copyLinked("link", String)),
     action("Copy embed", () => copyLinked("embed", iframeOf)),
@@ -66,8 +70,8 @@ export function makeExports(source: Source): Exports {
     action("Picture SVG", async () => save("picture.svg", figure())),
     action("Picture PNG", async () => save("picture.png", await photograph(source.pictures))),
     action("Experiment file", async () => save("experiment.json", await source.experimentFile())),
-    action("Model JSON", async () => save("model.json", await source.product("model"))),
-    action("Draws CSV", async () => save("draws.csv", await source.product("draws"))),
+    model,
+    draws,
   ];
   const carried = element("p", { className: "note", id: "carried" });
   const box = element("input", { type: "checkbox", id: "share-table" });
@@ -83,11 +87,18 @@ export function makeExports(source: Source): Exports {
       note,
       error,
     ),
-    showData(data, isTableShared) {
+    offer(products) {
+      model.hidden = !products.includes("model");
+      draws.hidden = !products.includes("draws");
+    },
+    showData(data, isTableShared, otherTitles) {
       [box.checked, choice.hidden] = [isTableShared, !data?.source && !data?.table];
       const names = data?.columns.map((name) => name.slice(0, 40)) ?? [];
       const listed = names.length > 9 ? `${names[0]} to ${names.at(-1)}` : names.join(", ");
-      const what = isTableShared ? "your whole table" : `only the fitted columns (${listed})`;
+      const others = otherTitles.map((title) => ` and “${title.slice(0, 40)}”`).join("");
+      const what = isTableShared
+        ? "your whole table"
+        : `only the fitted columns (${listed})${others}`;
       carried.textContent = data
         ? `A link, an embed or an experiment file carries ${listed ? what : "your image"}, and the file’s name.`
         : "";

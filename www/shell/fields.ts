@@ -11,6 +11,8 @@ interface Labelled {
   readonly formerly?: string | number | boolean;
   /** Whether it only changes how a fit is summed up, so that no new one is needed. */
   readonly isAfterFit?: boolean;
+  /** Whether the page shows its own control for it, in place of one in the sidebar. */
+  readonly isInView?: boolean;
 }
 
 export type Field = Labelled &
@@ -20,6 +22,7 @@ export type Field = Labelled &
     | { kind: "number"; initial: number; min: number; max: number; whole?: boolean }
     | { kind: "text"; initial: string; maxLength: number }
     | { kind: "switch"; initial: boolean }
+    | { kind: "column"; initial: string; isInView: true }
   );
 
 export type Fields = Readonly<Record<string, Field>>;
@@ -81,6 +84,8 @@ export function faultOf(field: Field, value: unknown): string | undefined {
         typeof value === "string" && value.trim() !== "" && value.length <= field.maxLength,
         `1 to ${field.maxLength} characters`,
       );
+    case "column":
+      return unless(typeof value === "string", "the title of a column");
     case "switch":
       return unless(typeof value === "boolean", "true or false");
   }

@@ -1,5 +1,5 @@
 // The visitor's whole table. It stays in the worker, and goes into a link only on request.
-import type { Cell, OwnData, OwnTable, Sheet } from "./data";
+import type { Cell, OtherColumn, OwnData, OwnTable, Sheet } from "./data";
 
 const MOST_LABELS = 20;
 const DESCRIBED_COLUMNS = 6;
@@ -48,12 +48,24 @@ function rowsIn(values: Float64Array, width: number): Cell[][] {
 export function tableOf(data: OwnData): OwnTable {
   if (data.table) return data.table;
   if (!data.source) {
-    const rows = rowsIn(data.values, data.width);
-    return { columns: data.columns, rows, used: rows.map((_, row) => row) };
+    const { others = [] } = data;
+    const rows = rowsIn(data.values, data.width).map((fitted, row) => [
+      ...fitted,
+      ...others.map(({ cells }) => cells[row] ?? null),
+    ]);
+    const columns = [...data.columns, ...others.map(({ title }) => title)];
+    return { columns, rows, used: rows.map((_, row) => row) };
   }
   const { written, columns, values } = keptSheet(data.source.id);
   const used = Array.from(data.source.used);
   return { ...(written ?? { columns, rows: rowsIn(values, columns.length) }), used };
+}
+
+/** Those of the titles that the table has, in its order. */
+export function otherColumns({ columns, rows, used }: OwnTable, titles: string[]): OtherColumn[] {
+  return columns.flatMap((title, column) =>
+    titles.includes(title) ? { title, cells: used.map((row) => rows[row]?.[column] ?? null) } : [],
+  );
 }
 
 /** Names one of the fitted rows by its place in the table and its first cells. */

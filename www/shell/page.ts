@@ -17,6 +17,7 @@ import {
   fromLink,
   type Layout,
   LIBRARY,
+  LINK_VALUES,
   toFile,
   toLink,
 } from "./stored";
@@ -25,6 +26,10 @@ import { Transport } from "./transport";
 export interface View<F extends Fields, Frame> {
   /** The pictures of the answer. The first is the one that is embedded. */
   root: HTMLElement;
+  /** Controls that belong above the answer. */
+  lead?: HTMLElement;
+  /** Pictures that are folded away with the answer's diagnostics. */
+  diagnostics?: HTMLElement;
   /** Pictures of how the fit went, shown under the answer. */
   traces?: HTMLElement;
   /** Controls of the page's own, shown under the settings. */
@@ -41,6 +46,8 @@ export interface Host<F extends Fields, Queries> {
   /** The data that the visitor has given, if any. */
   data(): OwnData | undefined;
   change(settings: Partial<Settings<F>>, data?: OwnData): void;
+  /** Records what the worker chose for settings that were left open. It starts no run. */
+  settle(settings: Partial<Settings<F>>): void;
   /** Shows this table in place of the clusters', or with none, theirs again. */
   showTable(table?: ClusterTable): void;
 }
@@ -54,8 +61,17 @@ export interface Page<F extends Fields, Frame, Queries> {
   opening?: Partial<Settings<F>>;
   forms: Forms;
   suggest: Suggester;
+  /** The settings that suit a new file of the visitor's. */
+  settingsFor?(data: OwnData): Partial<Settings<F>>;
+  /** The titles of the further columns that an answer needs. A link carries them. */
+  columnsInUse?(settings: Settings<F>): string[];
   worker: Worker;
   view(host: Host<F, Queries>): View<F, Frame>;
+}
+
+/** The worker still has the sheet that the values came from, and sending many would hold up the page. */
+function withoutValues(data: OwnData): OwnData {
+  return data.source ? { ...data, values: new Float64Array() } : data;
 }
 
 export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame, Queries>): void {
@@ -72,8 +88,10 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     ask: remote as Remote<Queries>,
     data: () => experiment.data,
     change,
+    settle: (settings) => Object.assign(experiment.settings, settings),
     showTable: (table) => result.showTable(table),
   });
+  result.diagnosticPictures = view.diagnostics;
   const form = makeForm(page.fields, change);
   const transport = new Transport(
     engine,
@@ -112,7 +130,7 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     hasRun = true;
     intake.showAccount(settings.dataset === "own" ? data : undefined);
     form.show({ ...settings, form: data?.form });
-    exports.showData(settings.dataset === "own" ? data : undefined, sharesTable);
+    showCarried();
     [provenance.textContent, fingerprint] = ["", ""];
     if (!isRevision) {
       view.reset(settings);
@@ -120,23 +138,41 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     }
     const delay = (position: Position): number =>
       settings.watch ? (view.delay?.(position) ?? 0) : 0;
-    const sent = data?.source ? { ...data, values: new Float64Array() } : data;
-    const summary = await transport.start({ settings, data: sent }, isRevision, delay);
+    const request = { settings, data: data && withoutValues(data) };
+    const summary = await transport.start(request, isRevision, delay);
     if (!summary) return;
     fingerprint = summary.fingerprint;
     result.show(summary);
+    exports.offer(summary.available);
+    showCarried();
     if (stamp) provenance.textContent = provenanceOf(stamp, fingerprint);
     provenance.classList.toggle("differs", stamp?.result !== fingerprint);
     void updateAddress();
   }
 
-  /** The experiment as others get it. */
-  async function shared(): Promise<Experiment<Fields>> {
+  function otherTitles(): string[] {
+    const { settings, data } = experiment;
+    const titles = page.columnsInUse ? [...page.columnsInUse(settings), data?.speed ?? ""] : [];
+    // A title that begins with a space stands for no column of the visitor's.
+    return [...new Set(titles)].filter((title) => /^\S/.test(title));
+  }
+
+  function showCarried(): void {
+    const { settings, data } = experiment;
+    exports.showData(settings.dataset === "own" ? data : undefined, sharesTable, otherTitles());
+  }
+
+  /** The experiment as others get it. A link has no use for the columns of data that is too large for it. */
+  async function shared(mostValues = LINK_VALUES): Promise<Experiment<Fields>> {
     const { settings, data } = experiment;
     const stamp = fingerprint ? { library: LIBRARY, result: fingerprint } : undefined;
-    const isWhole = sharesTable && data && settings.dataset === "own";
-    const table = isWhole ? await engine.table(data) : undefined;
-    return { settings, stamp, data: data && { ...data, table } };
+    const isCarried = data && settings.dataset === "own" && data.values.length < mostValues;
+    if (!isCarried) return { settings, stamp, data };
+    const titles = otherTitles();
+    const table = sharesTable ? await engine.table(withoutValues(data)) : undefined;
+    const others =
+      table || titles.length === 0 ? undefined : await engine.columns(withoutValues(data), titles);
+    return { settings, stamp, data: { ...data, table, others } };
   }
 
   let addressCount = 0;
@@ -166,7 +202,8 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
   const intake = makeIntake(page, {
     engine,
     carryOn: start,
-    useData: (data) => change({ dataset: "own" } as unknown as Partial<Settings<F>>, data),
+    useData: (data) =>
+      change({ ...page.settingsFor?.(data), dataset: "own" } as Partial<Settings<F>>, data),
     openExperiment: (text) => open(fromFile(text, layout)),
   });
   const exports = makeExports({
@@ -174,11 +211,11 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     pictures: view.root,
     link: async () =>
       new URL(`${location.pathname}#${await toLink(await shared())}`, location.href),
-    experimentFile: async () => toFile(await shared(), page.name),
+    experimentFile: async () => toFile(await shared(Number.POSITIVE_INFINITY), page.name),
     product: (kind) => engine.product(kind),
     shareTable(isShared) {
       sharesTable = isShared;
-      exports.showData(experiment.data, isShared);
+      showCarried();
       void updateAddress();
     },
   });
@@ -199,6 +236,7 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
       linkError,
       intake.desk,
       intake.account,
+      view.lead ?? "",
       transport.root,
       provenance,
       element("div", { className: "answer" }, view.root, result.root),
@@ -213,6 +251,6 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     if (!received) return start();
     // No demo runs, since its result would be taken for the file's.
     form.show({ ...experiment.settings, form: undefined });
-    await intake.fitAtOnce(received.file, received.choice);
+    await intake.fitAtOnce(received);
   })();
 }

@@ -1,6 +1,6 @@
 // What a page and its worker say to each other.
 import type { Note, TableOptions, WorkbookOptions } from "manifold-stats/io";
-import type { Cell, OwnData, OwnTable, Sheet } from "./data";
+import type { Cell, OtherColumn, OwnData, OwnTable, Sheet } from "./data";
 import type { Column } from "./intake/profile";
 import type { Tally } from "./intake/repeats";
 import type { Choice, Selection } from "./intake/selection";
@@ -16,16 +16,26 @@ export interface ClusterTable {
   title: string;
   columns: string[];
   rows: string[][];
+  /** Each row's count of points, if the largest are not first already. */
+  sizes?: number[];
+  /** Whether its last column is of words. */
+  isWorded?: boolean;
   /** The outcome of a test. */
   verdict?: string;
   note?: string;
 }
 
 export interface Summary {
+  /** The answer as a report would give it. */
+  sentence?: string | undefined;
   figures: [label: string, value: string][];
+  /** Figures of how the fit went, which are folded away. */
+  diagnostics?: Summary["figures"] | undefined;
   warnings: readonly string[];
   table?: ClusterTable | undefined;
   fingerprint: string;
+  /** The files that can be made of it. */
+  available: Product[];
 }
 
 /** The worker goes on when the returned promise settles. That is how the page paces and pauses it. */
@@ -56,6 +66,7 @@ export interface Engine<Request, Frame> extends Desk {
   run(request: Request, isRevision: boolean, show: Show<Frame>): Promise<Summary | undefined>;
   cancel(): void;
   table(data: OwnData): Promise<OwnTable>;
+  columns(data: OwnData, titles: string[]): Promise<OtherColumn[]>;
   /** A file made from the last finished run. */
   product(kind: Product): Promise<string>;
 }

@@ -30,10 +30,13 @@ export const LIBRARY = packageVersion;
 export const FILE_FORMAT = "manifold-stats-experiment";
 /** Longer links are cut by mail and chat programs. */
 const LINK_LENGTH = 30_000;
+/** More numbers never fit into a link, so they are not tried. */
+export const LINK_VALUES = 30_000;
 const INFLATED_BYTES = 2_000_000;
 /** Stands in a link for data that did not fit. */
 export const DATA_IN_FILE = "in-file";
 
+const storedCell = v.nullable(v.union([v.string(), v.number()]));
 const storedData = v.object({
   name: v.string(),
   form: v.string(),
@@ -43,10 +46,13 @@ const storedData = v.object({
   table: v.optional(
     v.object({
       columns: v.array(v.string()),
-      rows: v.array(v.array(v.nullable(v.union([v.string(), v.number()])))),
+      rows: v.array(v.array(storedCell)),
       used: v.array(v.pipe(v.number(), v.integer(), v.minValue(0))),
     }),
   ),
+  others: v.optional(v.array(v.object({ title: v.string(), cells: v.array(storedCell) }))),
+  speed: v.optional(v.string()),
+  calms: v.optional(v.pipe(v.number(), v.integer(), v.minValue(0))),
 });
 const storedStamp = v.object({
   library: v.pipe(v.string(), v.regex(/^\d+\.\d+\.\d+[\w.+-]{0,20}$/)),
@@ -55,8 +61,11 @@ const storedStamp = v.object({
 
 function plainData({ settings, data }: Experiment<Fields>): object | undefined {
   if (!data || settings.dataset !== "own") return undefined;
-  const { name, form, columns, width, values, table } = data;
-  return { name, form, columns, width, values: [...values], table };
+  const { name, form, columns, width, values, table, others, speed, calms } = data;
+  // The speeds' title is the visitor's too, so it goes only with its column.
+  const hasSpeeds = (table?.columns ?? others?.map(({ title }) => title))?.includes(`${speed}`);
+  const wind = hasSpeeds && { speed, calms };
+  return { name, form, columns, width, values: [...values], table, others, ...wind };
 }
 
 /** The part of the address after "#". The version comes last, so that a cut link lacks it. */
@@ -66,7 +75,7 @@ export async function toLink(experiment: Experiment<Fields>): Promise<string> {
   );
   if (experiment.data && experiment.settings.dataset === "own") {
     const text =
-      experiment.data.values.length < 30_000 ? JSON.stringify(plainData(experiment)) : "";
+      experiment.data.values.length < LINK_VALUES ? JSON.stringify(plainData(experiment)) : "";
     const packed = text && new Blob([text]).size <= INFLATED_BYTES ? await deflate(text) : "";
     parts.set("data", packed && packed.length <= LINK_LENGTH ? packed : DATA_IN_FILE);
   }
@@ -170,12 +179,11 @@ function checked<F extends Fields>(
   const { success, output } = v.safeParse(storedData, stored, { abortEarly: true });
   if (!success || output.values.length % output.width !== 0)
     throw new Error("Its data is damaged.");
-  const { table, values, width } = output;
-  if (
-    table &&
-    (table.used.length !== values.length / width ||
-      table.used.some((row) => row >= table.rows.length))
-  )
+  const { table, others = [], values, width } = output;
+  const count = values.length / width;
+  const fitsTable =
+    !table || (table.used.length === count && table.used.every((row) => row < table.rows.length));
+  if (!fitsTable || others.some(({ cells }) => cells.length !== count))
     throw new Error("Its data is damaged.");
   const data = { ...output, values: Float64Array.from(output.values) };
   const fault = layout.faultOfData(data);

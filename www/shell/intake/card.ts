@@ -28,8 +28,8 @@ interface Intake {
   account: HTMLElement;
   /** Says how the data that is being fitted was read, or with none, says nothing. */
   showAccount(data: OwnData | undefined): void;
-  /** Fits a file without asking, if it leaves no doubt or the visitor has chosen. */
-  fitAtOnce(file: File, choice: Choice | undefined): Promise<void>;
+  /** Fits a file without asking, if it leaves no doubt. */
+  fitAtOnce(file: File): Promise<void>;
 }
 
 export function makeIntake(
@@ -96,11 +96,7 @@ export function makeIntake(
     );
   }
 
-  async function take(
-    file: File,
-    options: ReadOptions = {},
-    eager?: { choice: Choice | undefined },
-  ): Promise<void> {
+  async function take(file: File, options: ReadOptions = {}, isEager = false): Promise<void> {
     latest = file;
     error.textContent = "";
     try {
@@ -120,8 +116,8 @@ export function makeIntake(
         return receiver.useData(content);
       }
       if ("profiles" in content) {
-        const preview = previewOf(content, reread(file, options), eager?.choice);
-        if ((eager && (await preview.fitIfSettled())) || file !== latest) return;
+        const preview = previewOf(content, reread(file, options));
+        if ((isEager && (await preview.fitIfSettled())) || file !== latest) return;
         desk.replaceChildren(preview.root);
       } else {
         const heading = element("h2", {}, `${file.name}: a question`);
@@ -153,6 +149,6 @@ export function makeIntake(
       account.replaceChildren(...parts);
       account.hidden = parts.length === 0;
     },
-    fitAtOnce: (file, choice) => take(file, {}, { choice }),
+    fitAtOnce: (file) => take(file, {}, true),
   };
 }

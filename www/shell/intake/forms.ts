@@ -39,6 +39,9 @@ export function faultOfData(data: OwnData, forms: Forms): string | undefined {
   return faultOfWidth(data.width, form) ?? empty;
 }
 
+/** The range of an azimuth that may be written either way round. */
+export const EITHER_WAY: [number, number] = [-360, 360];
+
 /** A check that each role lies in its range of degrees. */
 export function withinDegrees(
   ranges: Record<string, [low: number, high: number]>,

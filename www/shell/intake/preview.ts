@@ -185,7 +185,7 @@ export function makePreview(
     ),
   );
   async function fitIfSettled(): Promise<boolean> {
-    return Boolean(given ?? sure) && !sheet.notes.some(isInDoubt) && submit([]);
+    return Boolean(sure) && !sheet.notes.some(isInDoubt) && submit([]);
   }
   return { root, fitIfSettled };
 }

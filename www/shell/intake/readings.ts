@@ -1,5 +1,5 @@
 // The one rule for what a table is: it is fitted unasked only if its names and its values both point
-// to one reading. Each page says how far they point to each of its own.
+// to one reading. Each kind of data says how far they point to each of its own.
 import { mostRows } from "./columns";
 import { type Forms, faultOfWidth } from "./forms";
 import type { Column } from "./profile";

@@ -119,6 +119,7 @@ export function select(
     width: chosen.length,
     values: filled === height ? values : values.slice(0, filled * chosen.length),
     source: { id, rows: height, used, columns: chosen },
+    ...(speed !== undefined && { speed: sheet.columns[speed], calms: leftOut.calm?.count ?? 0 }),
   };
   const others = profiles.filter(({ index }) => !chosen.includes(index));
   const isWorded = chosen.some((column) => sheet.wordings?.[column] === "compass");

@@ -37,7 +37,6 @@ export async function readSheet(file: File, options: ReadOptions): Promise<Sheet
       return readTable(bytes, { ...shared, ...more, delimiter });
     }
     const table = await tableWith({});
-    if (table.reading.standard === "TPS") refuseLandmarks(table);
     const isConverted = Object.keys(table.reading.notations).length > 0;
     const plain = isConverted ? await tableWith({ notations: false }).catch(() => table) : table;
     const own = plain.rows.length === table.rows.length ? plain : table;
@@ -58,13 +57,6 @@ export async function readSheet(file: File, options: ReadOptions): Promise<Sheet
     if (error instanceof AmbiguousFileError) return error.note;
     throw error;
   }
-}
-
-function refuseLandmarks({ columns, rows }: ReadTable<string>): never {
-  const count = columns.filter((name) => /^landmarks.*x$/.test(name)).length;
-  throw new Error(
-    `It is a TPS file of ${rows.length} specimens with ${count} landmarks each. No page here fits shapes, but the package does: readTable opens this file, and the guide has a recipe for landmarks.`,
-  );
 }
 
 /** Keeps the spelling of numbers such as 007 and 1.10, which may be names. */

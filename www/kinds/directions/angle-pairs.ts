@@ -8,9 +8,9 @@ import {
   spansAzimuths,
   varying,
   word,
-} from "../shell/intake/columns";
-import type { Column } from "../shell/intake/profile";
-import type { Reading } from "../shell/intake/readings";
+} from "../../shell/intake/columns";
+import type { Column } from "../../shell/intake/profile";
+import type { Reading } from "../../shell/intake/readings";
 
 type Pair = [Column, Column];
 
@@ -42,6 +42,12 @@ const NAMES: [form: string, first: RegExp, second: RegExp, assumes?: string][] =
     "Declination and right ascension stand for latitude and longitude.",
   ],
 ];
+
+/** Those that the file names, or failing those, any that could be angles. */
+export function anglePairs(columns: Column[]): Reading[] {
+  const pairs = namedPairs(columns);
+  return pairs.length > 0 ? pairs : unnamedPairs(columns);
+}
 
 export function namedPairs(all: Column[]): Reading[] {
   // A first column that goes up in even steps may be a named angle all the same.
@@ -120,7 +126,7 @@ function doubtOf(pair: Pair, columns: Column[]): string | undefined {
 }
 
 /** Two columns of angles can be any of the forms, so the visitor is always asked. */
-export function unnamedPairs(all: Column[]): Reading[] {
+function unnamedPairs(all: Column[]): Reading[] {
   const runs = runsOf(varying(all), 2);
   const pair = runs.find((run) => run.some(spansAzimuths)) ?? runs[0];
   if (!pair || measurements(all).length > 6 || mayBeRadians(pair)) return [];

@@ -1,6 +1,5 @@
 // What the page says of each cluster, and where on the map it says it.
 import { clusterKeywords, type EmbeddingClusters } from "manifold-stats";
-import type { Frame } from "./settings";
 import { angleTo, rowOf, type Vectors } from "./vectors";
 
 const KEYWORDS = 5;
@@ -49,37 +48,12 @@ export function nameOf({ keywords, exemplars }: Cluster, length = NAME_LENGTH): 
   return joined((keywords.length > 0 ? keywords : exemplars).slice(0, 3), length);
 }
 
-export function frameOf(coordinates: number[][], labels: Int32Array, clusters: Cluster[]): Frame {
-  const places = Float32Array.from(coordinates.flat());
-  const extents = [0, 1].map((axis) => {
-    const sorted = Float32Array.from(coordinates, (place) => Number(place[axis])).sort();
-    return { low: Number(sorted[0]), high: Number(sorted.at(-1)) };
-  });
-  const radius = Math.max(...extents.map(({ low, high }) => high - low)) / 2 || 1;
-  for (const [axis, { low, high }] of extents.entries()) {
-    for (let at = axis; at < places.length; at += 2)
-      places[at] = (Number(places[at]) - (low + high) / 2) / radius;
-  }
-  return {
-    places,
-    labels,
-    clusters: clusters.map((cluster) => ({
-      name: nameOf(cluster),
-      place: middleOf(cluster.rows, places),
-    })),
-  };
-}
-
 /** The place of the row nearest to the median. The median itself can fall between a cluster's parts. */
-function middleOf(rows: number[], places: Float32Array): [number, number] {
-  const placeOf = (row: number): [number, number] => [
-    Number(places[2 * row]),
-    Number(places[2 * row + 1]),
-  ];
-  const median = (axis: 0 | 1): number =>
-    Number(Float32Array.from(rows, (row) => placeOf(row)[axis]).sort()[rows.length >> 1]);
-  const medianX = median(0);
-  const medianY = median(1);
-  const gap = ([x, y]: [number, number]): number => Math.hypot(x - medianX, y - medianY);
-  return rows.map(placeOf).reduce((best, place) => (gap(place) < gap(best) ? place : best));
+export function middleOf(rows: number[], coordinates: number[][]): number[] {
+  const places = rows.map((row) => coordinates[row] ?? []);
+  const [medianX = 0, medianY = 0] = [0, 1].map(
+    (axis) => Float64Array.from(places, (place) => Number(place[axis])).sort()[rows.length >> 1],
+  );
+  const gap = ([x = 0, y = 0]: number[]): number => Math.hypot(x - medianX, y - medianY);
+  return places.reduce((best, place) => (gap(place) < gap(best) ? place : best));
 }

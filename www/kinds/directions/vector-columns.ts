@@ -6,9 +6,9 @@ import {
   membersOf,
   mostRows,
   runsOf,
-} from "../shell/intake/columns";
-import type { Column } from "../shell/intake/profile";
-import type { Evidence, Reading } from "../shell/intake/readings";
+} from "../../shell/intake/columns";
+import type { Column } from "../../shell/intake/profile";
+import type { Evidence, Reading } from "../../shell/intake/readings";
 
 const NORMAL = /^(n|.*norm.*)$/;
 const AXIS = /^(|[ijklmnuvw]|north|east|down|up)$/;

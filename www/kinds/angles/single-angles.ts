@@ -9,10 +9,10 @@ import {
   spansAzimuths,
   varying,
   word,
-} from "../shell/intake/columns";
-import type { Column } from "../shell/intake/profile";
-import type { Evidence, Reading } from "../shell/intake/readings";
-import { DIP, UNCERTAINTY } from "./angle-pairs";
+} from "../../shell/intake/columns";
+import type { Column } from "../../shell/intake/profile";
+import type { Evidence, Reading } from "../../shell/intake/readings";
+import { DIP, UNCERTAINTY } from "../directions/angle-pairs";
 
 const BEARING = word(
   "dir|direction|winddir|wdir|wd|drct|bearing|heading|course|azimuth|aspect|(wind)?richtung",

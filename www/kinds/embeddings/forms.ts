@@ -1,8 +1,8 @@
-// What a row of the visitor's table can be on this page, and how to tell from the table.
-import { familiesOf, isWhole, measurements } from "../shell/intake/columns";
-import type { Forms } from "../shell/intake/forms";
-import type { Column } from "../shell/intake/profile";
-import type { Evidence, Reading } from "../shell/intake/readings";
+// How a table can hold embeddings, and how to tell.
+import { familiesOf, isWhole, measurements } from "../../shell/intake/columns";
+import type { Forms } from "../../shell/intake/forms";
+import type { Column } from "../../shell/intake/profile";
+import type { Evidence, Reading } from "../../shell/intake/readings";
 
 /** With fewer columns than this, no statistic tells an embedding from other measurements. */
 const LEAST_ENTRIES = 16;

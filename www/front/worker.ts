@@ -1,4 +1,0 @@
-import { expose } from "comlink";
-import { routeOf } from "./route";
-
-expose(routeOf);

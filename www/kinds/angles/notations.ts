@@ -1,0 +1,42 @@
+// The units that angles come in, and how results are written in them.
+import { clockTime, inDegrees } from "../formats";
+
+export interface AngleNotation {
+  heading: string;
+  noun: string;
+  period: number;
+  /** What a row's number is multiplied by. */
+  scale: number;
+  format(angle: number): string;
+  formatDistance(distance: number): string;
+}
+
+const bearings: AngleNotation = {
+  heading: "Direction",
+  noun: "directions",
+  period: 360,
+  scale: 1,
+  format: (angle) => `${angle.toFixed(1)}°`,
+  formatDistance: inDegrees,
+};
+
+export const angleNotations = {
+  degrees: bearings,
+  tens: { ...bearings, scale: 10 },
+  radians: {
+    heading: "Angle",
+    noun: "angles",
+    period: 2 * Math.PI,
+    scale: 1,
+    format: (angle) => angle.toFixed(3),
+    formatDistance: (gap) => gap.toPrecision(2),
+  },
+  hours: {
+    heading: "Time",
+    noun: "times of day",
+    period: 24,
+    scale: 1,
+    format: clockTime,
+    formatDistance: (gap) => (gap < 2 ? `${(60 * gap).toFixed(0)} min` : `${gap.toFixed(1)} h`),
+  },
+} satisfies Record<string, AngleNotation>;

@@ -1,0 +1,33 @@
+// How numbers are written in tables and sentences.
+
+export const DEGREES = 180 / Math.PI;
+/** Of a longer point, a table shows the first entries. */
+export const MOST_ENTRIES = 4;
+
+/** With a true minus sign, and none before a zero. */
+export function signed(text: string): string {
+  return text.replace(/^-0\.?0*$/, (zero) => zero.slice(1)).replace(/^-/, "−");
+}
+
+export function significant(value: number, digits = 3): string {
+  return signed(`${Number(value.toPrecision(digits))}`);
+}
+
+export function inDegrees(degrees: number): string {
+  return `${degrees < 0.1 ? Number(Number(degrees.toFixed(6)).toPrecision(1)) : degrees.toFixed(1)}°`;
+}
+
+export const angleInDegrees = (radians: number): string => inDegrees(DEGREES * radians);
+
+export function clockTime(hours: number): string {
+  const minutes = ((Math.round(60 * hours) % 1440) + 1440) % 1440;
+  return [Math.floor(minutes / 60), minutes % 60]
+    .map((part) => `${part}`.padStart(2, "0"))
+    .join(":");
+}
+
+export const percent = (share: number): string => `${Math.round(100 * share)}%`;
+
+/** Such as "7,710 bearings". */
+export const many = (count: number, noun: string): string =>
+  `${count.toLocaleString("en")} ${noun}`;

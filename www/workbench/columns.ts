@@ -1,0 +1,91 @@
+// The table's other columns, as groups, subjects, covariates and texts.
+import { parseClockTime } from "manifold-stats/io";
+import type { Cell, OwnTable } from "../shell/data";
+import { extentOf } from "../shell/intake/fills";
+import { cellsOf } from "../shell/own-table";
+import type { ColumnField } from "./frames";
+
+/** Stands for a covariate where the table has none. No reader gives a column this title. */
+export const ROW_ORDER = " row order";
+const MOST_GROUPS = 24;
+const MOST_COLUMNS = 60;
+/** Columns are judged by so many rows, evenly spread. */
+const JUDGED_ROWS = 5000;
+const ISO_DATE = /^\d{4}-\d\d-\d\d(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;
+const CLOCK_TIME = /^([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?$/;
+const LIKELY_COVARIATE = /time|date|age|day|year|depth|dose/i;
+
+/** A date gives its milliseconds, in UTC unless it says otherwise, and a time of day its hours. */
+function numberIn(cell: Cell | undefined): number {
+  if (typeof cell !== "string") return cell ?? Number.NaN;
+  const [date, time = "00:00", zone = "Z"] = ISO_DATE.exec(cell) ?? [];
+  if (date) return Date.parse(`${date.slice(0, 10)}T${time}${zone}`);
+  return CLOCK_TIME.test(cell) ? parseClockTime(cell) : cell.trim() ? Number(cell) : Number.NaN;
+}
+
+/** Each fitted row's number, or null for a gap or a fill value. */
+export function numbersIn(table: OwnTable, name: string): (number | null)[] {
+  if (name === ROW_ORDER) return [...table.used];
+  const column = table.columns.indexOf(name);
+  const values = table.used.map((row) => numberIn(table.rows[row]?.[column]));
+  const { fills } = extentOf(values.length, (row) => values[row] as number, values);
+  return values.map((value) => (Number.isFinite(value) && !fills.includes(value) ? value : null));
+}
+
+export function isDated({ columns, rows, used }: OwnTable, name: string): boolean {
+  const column = columns.indexOf(name);
+  return used.slice(0, JUDGED_ROWS).some((row) => ISO_DATE.test(`${rows[row]?.[column]}`));
+}
+
+/** Each fitted row's label, or "" for a gap. */
+export function labelsIn(table: OwnTable, name: string): string[] {
+  return cellsOf(table, table.columns.indexOf(name));
+}
+
+/** The columns that could serve each field, the likeliest first. */
+export function offeredColumns(whole: OwnTable, fitted: string[]): Record<ColumnField, string[]> {
+  const stride = Math.ceil(whole.used.length / JUDGED_ROWS);
+  const table = { ...whole, used: whole.used.filter((_, at) => at % stride === 0) };
+  const taken = new Set(fitted);
+  const columns = table.columns
+    .filter((name) => !taken.has(name))
+    .slice(0, MOST_COLUMNS)
+    .map((name) => {
+      const labels = labelsIn(table, name).filter(Boolean);
+      const numbers = numbersIn(table, name).filter((value) => value !== null);
+      const distinct = new Set(labels).size;
+      return {
+        name,
+        distinct,
+        repeats:
+          distinct > 1 &&
+          (stride > 1 ? distinct < labels.length : 3 * distinct <= 2 * labels.length),
+        isNumeric: 2 * numbers.length > labels.length && new Set(numbers).size > 2,
+      };
+    });
+  const namesOf = (some: typeof columns): string[] => some.map(({ name }) => name);
+  const groups = columns.filter(({ repeats, distinct }) => repeats && distinct <= MOST_GROUPS);
+  const numeric = columns.filter(({ isNumeric }) => isNumeric);
+  const isLikely = ({ name }: { name: string }): number => Number(LIKELY_COVARIATE.test(name));
+  return {
+    by: namesOf(groups.toSorted((a, b) => a.distinct - b.distinct)),
+    against: [...namesOf(numeric.toSorted((a, b) => isLikely(b) - isLikely(a))), ROW_ORDER],
+    subjects: namesOf(columns.filter(({ repeats, distinct }) => repeats && distinct > 2)),
+    colour: namesOf(columns.filter((column) => groups.includes(column) || column.isNumeric)),
+  };
+}
+
+/** The column with the most text that differs from row to row. */
+export function textsOf(table: OwnTable): string[] | undefined {
+  const sample = table.rows.slice(0, 200);
+  const lengths = table.columns.map((_, column) => {
+    const texts = new Set(
+      sample
+        .map((row) => row[column])
+        .filter((cell) => typeof cell === "string" && !/^\s*\[|^[\d.eE]+$/.test(cell)),
+    );
+    return [...texts].join("").length;
+  });
+  const most = lengths.reduce((a, b) => Math.max(a, b), 0);
+  return most > 0 ? cellsOf(table, lengths.indexOf(most)) : undefined;
+}

@@ -1,0 +1,144 @@
+// The groups that the rows fall into: a Dirichlet-process mixture's components, joined up to the valleys.
+import { type DpTgmm, fitDpTgmm, limits } from "manifold-stats";
+import { many, percent } from "../../kinds/formats";
+import type { Answer, Description, Job, Layers, Point, Space } from "../../kinds/space";
+import { DRAWS, probabilitiesOf } from "../../shell/products";
+import type { Drawing } from "../frames";
+import { centresOf, centreText, describeParts, describerOf, partsTable, sizesOf } from "./parts";
+
+const MOST_IN_SENTENCE = 3;
+/** In more dimensions a component's ellipse is not drawn. */
+const MOST_DRAWN_DIMENSIONS = 3;
+
+function diagnosticsOf({
+  clusterCountPosterior,
+  traces,
+  diagnostics,
+}: DpTgmm<Point>): NonNullable<Answer["diagnostics"]> {
+  const trace = (title: string, values: ArrayLike<number>): Drawing => ({
+    title,
+    figure: "scatter",
+    options: {
+      points: [],
+      curves: [Array.from(values, (value, sweep) => [sweep + 1, value])],
+      xTitle: "sweep",
+      aspect: 2.2,
+    },
+  });
+  const likely = clusterCountPosterior
+    .toSorted((a, b) => b.probability - a.probability)
+    .slice(0, 3);
+  return {
+    figures: [
+      [
+        "Components in a draw, tiny ones too",
+        likely.map(({ count, probability }) => `${count}: ${percent(probability)}`).join(", "),
+      ],
+      ["Sweeps", `${diagnostics.sweeps}`],
+      ["Agreement of two chains on the groups", diagnostics.groupAgreement?.toFixed(2) ?? "–"],
+    ],
+    drawings: [
+      trace("Components by sweep", traces.clusterCount),
+      trace("Log posterior", traces.logPosterior),
+    ],
+  };
+}
+
+/** A part that is one component takes its region from the sampler, which allows for the doubt about the labels. */
+function withSampledRegions(
+  { script }: Job,
+  model: DpTgmm<Point>,
+  members: number[][],
+  parts: Description<Point>[],
+): Description<Point>[] {
+  const sampled = script.step("sampled", "model.meanRegions()", model.meanRegions());
+  const code = `parts.map((part, at) => {
+  const [first, ...others] = members[at];
+  return others.length > 0 ? part : { ...part, mean: sampled[first].mean, region: sampled[first] };
+})`;
+  const refined = parts.map((part, at) => {
+    const [first = 0, ...others] = members[at] ?? [];
+    const region = sampled[first];
+    return others.length > 0 || !region ? part : { ...part, mean: region.mean, region };
+  });
+  return script.step("refined", code, refined);
+}
+
+export async function groups(
+  job: Job,
+  space: Space<Point>,
+  coloring: Layers<Point> | undefined,
+): Promise<Answer> {
+  if (space.groups) return space.groups(coloring);
+  const { script, settings, controls, data } = job;
+  const { manifold, points } = space;
+  const options = { seed: settings.seed, ...controls("Sweep") };
+  const model = await script.kept(
+    "model",
+    { fitDpTgmm: fitDpTgmm<Point> },
+    manifold,
+    points,
+    options,
+  );
+  const grouping = script.step("grouping", "model.coarsen()", model.coarsen());
+  const { labels } = settings.components ? model : grouping;
+  const members = settings.components
+    ? script.step(
+        "members",
+        "model.components.map((_, at) => [at])",
+        model.components.map((_, at) => [at]),
+      )
+    : script.step("members", "grouping.groups", grouping.groups);
+  const describer = describerOf(job, space);
+  const given = await describeParts(job, space, describer, { labels, count: members.length });
+  const isSampled = !describer.isRegionFixed && manifold.dim <= limits.mixtureDimension;
+  const parts = isSampled ? withSampledRegions(job, model, members, given) : given;
+  const centres = centresOf(job, space, parts);
+  const hasEllipses = settings.components && manifold.dim <= MOST_DRAWN_DIMENSIONS;
+
+  const sizes = sizesOf(labels, parts.length);
+  const lines = parts.map((part, at) => ({ name: `${at}`, size: Number(sizes[at]), part }));
+  const heading = settings.components ? "Component" : "Group";
+  const table = partsTable(space, describer, heading, lines);
+  const origin = !isSampled
+    ? "It takes the rows’ labels as given."
+    : `It allows for the doubt about the rows’ labels${members.some(({ length }) => length > 1) ? ", except in a group of several components" : ""}.`;
+  const largest = lines
+    .toSorted((a, b) => b.size - a.size)
+    .slice(0, MOST_IN_SENTENCE)
+    .map(({ size, part }) => {
+      const centre = space.headings.length <= 2 ? centreText(space, part.mean) : "";
+      return `${many(size, size > 1 ? "rows" : "row")}${centre && ` about ${centre}`}`;
+    });
+  const found = many(parts.length, `${heading.toLowerCase()}${parts.length > 1 ? "s" : ""}`);
+  const method = `A Dirichlet-process mixture of tangent Gaussians${settings.components ? "" : ", joined up to the valleys between them,"}`;
+  return {
+    sentence: `${method} found ${found} among ${many(points.length, space.noun)}${parts.length > MOST_IN_SENTENCE ? ". The largest have" : ":"} ${largest.join("; ")}.`,
+    table: { ...table, title: `${heading}s`, note: `${table.note} ${origin}` },
+    figures: [
+      script.count("Groups", "grouping.groups.length", grouping.groups.length),
+      script.count("Components", "model.components.length", model.components.length),
+    ],
+    // Joining is the remedy for components that share a mode.
+    notes: model.notes.filter(({ code }) => settings.components || code !== "shared-modes"),
+    drawings: await space.draw(
+      coloring ?? { labels, ...centres, components: hasEllipses ? model.components : undefined },
+    ),
+    diagnostics: diagnosticsOf(model),
+    numbers: [
+      labels,
+      ...model.components.map(({ weight, mean }) => [weight, ...space.write(mean)]),
+    ],
+    labels,
+    model,
+    added: () => ({
+      group: grouping.labels,
+      component: model.labels,
+      probability: probabilitiesOf(model, points),
+    }),
+    draws: () => ({
+      columns: data.columns,
+      rows: model.sample(DRAWS, { seed: model.seed }).map(space.write),
+    }),
+  };
+}

@@ -1,0 +1,200 @@
+// Runs an analysis and writes it down as it goes, so that "Copy code" gives the program that was run.
+// The visitor's text enters that program only as string literals.
+import type { OwnData } from "../shell/data";
+import { convertRows, rowsOf } from "../shell/engine";
+import { flatRows } from "../shell/products";
+import type { Drawing, FigureName } from "./frames";
+
+/** One of the package's functions under its own name, as `{ pga }` gives it. A minifier keeps that key. */
+type Named<Work> = Record<string, Work | undefined>;
+type Figure = [label: string, value: string];
+
+/** Options that only the page needs. They do not change a result. */
+const CONTROLS = ["signal", "pool", "onProgress"];
+const FIGURES = /^(ellipsoids|globe|landmarks|rose|scatter|stereonet)$/;
+const CONVERTERS = /^(from|to)[A-Z]/;
+const LINE_WIDTH = 100;
+
+const literal = (value: unknown): string => JSON.stringify(value).replaceAll("<", "\\u003c");
+const isObject = (value: unknown): value is object => Object(value) === value;
+const indented = (code: string): string => code.replace(/^/gm, "  ");
+
+export class Script {
+  readonly #lines: string[] = [];
+  readonly #data = new Map<string, unknown>();
+  readonly #names = new Map<object, string>();
+  readonly #declared = new Set<string>();
+  readonly #made = new Map<string, unknown>();
+  readonly #results: Map<string, unknown>;
+  #figureCount = 0;
+
+  /** `results` holds the long calls' results from earlier scripts about the same rows. */
+  constructor(results: Map<string, unknown>) {
+    this.#results = results;
+  }
+
+  /** An expression for a value: its name or its path if the script knows it, and otherwise a literal. */
+  source(value: unknown): string {
+    if (!isObject(value)) return value === undefined ? "undefined" : literal(value);
+    const name = this.#names.get(value);
+    if (name) return name;
+    if (Array.isArray(value)) return `[${value.map((entry) => this.source(entry)).join(", ")}]`;
+    const fields = Object.entries(value).flatMap(([key, field]) => {
+      if (field === undefined || CONTROLS.includes(key)) return [];
+      const code = this.source(field);
+      return code === key ? key : `${key}: ${code}`;
+    });
+    const line = `{ ${fields.join(", ")} }`;
+    return line.length < LINE_WIDTH - 30 ? line : `{\n${indented(fields.join(",\n"))},\n}`;
+  }
+
+  #remember(name: string, value: unknown): void {
+    this.#declared.add(name);
+    if (!isObject(value)) return;
+    this.#names.set(value, name);
+    if (Array.isArray(value) || ArrayBuffer.isView(value)) return;
+    for (const [key, { value: field }] of Object.entries(Object.getOwnPropertyDescriptors(value)))
+      if (isObject(field) && !this.#names.has(field)) this.#names.set(field, `${name}.${key}`);
+  }
+
+  /** A value that the program holds as it is, at its end. */
+  data<Value>(name: string, value: Value): Value {
+    this.#data.set(name, value);
+    this.#remember(name, value);
+    return value;
+  }
+
+  /** `code` must give `value`. */
+  step<Value>(name: string, code: string, value: Value): Value {
+    this.#lines.push(`const ${name} = ${code};`);
+    this.#remember(name, value);
+    return value;
+  }
+
+  /** An asynchronous function with this body. */
+  define(name: string, parameters: string, body: string): void {
+    this.#lines.push(`async function ${name}(${parameters}) {\n${indented(body)}\n}`);
+    this.#declared.add(name);
+  }
+
+  /** For a step that several parts of an answer may want. */
+  once<Value>(name: string, make: () => Value): Value {
+    if (!this.#made.has(name)) this.#made.set(name, make());
+    return this.#made.get(name) as Value;
+  }
+
+  #callOf<Work>(named: Named<Work>, inputs: unknown[]): [code: string, work: Work] {
+    const [[name, work]] = Object.entries(named) as [[string, Work]];
+    const written = inputs.map((input) => this.source(input)).filter((code) => code !== "{  }");
+    return [`${name}(${written.join(", ")})`, work];
+  }
+
+  call<Inputs extends unknown[], Value>(
+    name: string,
+    named: Named<(...inputs: Inputs) => Value>,
+    ...inputs: Inputs
+  ): Value {
+    const [code, work] = this.#callOf(named, inputs);
+    return this.step(name, code, work(...inputs));
+  }
+
+  async fit<Inputs extends unknown[], Value>(
+    name: string,
+    named: Named<(...inputs: Inputs) => Promise<Value>>,
+    ...inputs: Inputs
+  ): Promise<Value> {
+    const [code, work] = this.#callOf(named, inputs);
+    return this.step(name, `await ${code}`, await work(...inputs));
+  }
+
+  /** As `fit`, for a long call that depends only on the rows and on literals. It is made once for them. */
+  async kept<Inputs extends unknown[], Value>(
+    name: string,
+    named: Named<(...inputs: Inputs) => Promise<Value>>,
+    ...inputs: Inputs
+  ): Promise<Value> {
+    const [code, work] = this.#callOf(named, inputs);
+    if (!this.#results.has(code)) this.#results.set(code, await work(...inputs));
+    return this.step(name, `await ${code}`, this.#results.get(code) as Value);
+  }
+
+  rows(data: OwnData): number[][] {
+    return this.once("rows", () => this.data("rows", rowsOf(data)));
+  }
+
+  /** Makes `points`. `code` is what follows `(row) =>`. */
+  mapRows<Point>(data: OwnData, code: string, read: (row: number[]) => Point): Point[] {
+    this.rows(data);
+    return this.step("points", `rows.map((row) => ${code})`, convertRows(data, read));
+  }
+
+  /** Makes `points` from rows of two angles. */
+  convert<Point>(data: OwnData, named: Named<(first: number, second: number) => Point>): Point[] {
+    const [call, read] = this.#callOf(named, []);
+    return this.mapRows(data, call.replace("()", "(...row)"), ([first = 0, second = 0]) =>
+      read(first, second),
+    );
+  }
+
+  print(code: string): void {
+    this.#lines.push(code);
+  }
+
+  /** A figure of the result, which the program prints as the page shows it. */
+  report(label: string, code: string, value: number): Figure {
+    this.print(`console.log(${literal(`${label}:`)}, ${code}.toPrecision(3));`);
+    return [label, value.toPrecision(3)];
+  }
+
+  count(label: string, code: string, value: number): Figure {
+    this.print(`console.log(${literal(`${label}:`)}, ${code});`);
+    return [label, `${value}`];
+  }
+
+  draw(title: string, figure: FigureName, options: Drawing["options"]): Drawing {
+    const name = ++this.#figureCount > 1 ? `figure${this.#figureCount}` : "figure";
+    this.step(name, `${figure}(${this.source(options)})`, undefined);
+    this.print(
+      `writeFileSync("${name}.svg", ${name}.toSvg()); // On a page: ${name}.mount(element)`,
+    );
+    return { title, figure, options };
+  }
+
+  #imports(body: string): string[] {
+    const calls = body.replace(/"(\\.|[^"\\])*"/g, "").match(/(?<![.\w])[a-z]\w+(?=\()/g) ?? [];
+    const wanted = [...new Set(["init", ...calls])]
+      .filter((name) => !this.#declared.has(name))
+      .sort();
+    const moduleOf = (name: string): string => {
+      if (name === "writeFileSync") return "node:fs";
+      return `manifold-stats${FIGURES.test(name) ? "/plot" : CONVERTERS.test(name) ? "/io" : ""}`;
+    };
+    return ["node:fs", "manifold-stats", "manifold-stats/io", "manifold-stats/plot"].flatMap(
+      (module) => {
+        const names = wanted.filter((name) => moduleOf(name) === module);
+        return names.length > 0 ? `import { ${names.join(", ")} } from "${module}";` : [];
+      },
+    );
+  }
+
+  toString(): string {
+    const body = this.#lines.join("\n");
+    const values = Array.from(this.#data, ([name, value]) => {
+      const { data, shape } = Object(value);
+      const written = shape
+        ? `{ data: Float32Array.from(${literal(flatRows({ data, shape }))}.flat()), shape: [${shape}] }`
+        : literal(value);
+      return `    ${name}: ${written},`;
+    });
+    return [
+      ...this.#imports(body),
+      "",
+      "await init();",
+      `const { ${[...this.#data.keys()].join(", ")} } = data();`,
+      body,
+      "",
+      `function data() {\n  return {\n${values.join("\n")}\n  };\n}`,
+      "",
+    ].join("\n");
+  }
+}
