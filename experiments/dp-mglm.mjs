@@ -12,8 +12,7 @@ import {
 import { diffusionTensors, readCsv } from "../scripts/lib/datasets.mjs";
 import { drawPatch, patches, SIDE } from "../synthetic/patches.js";
 import { geodesicRegions, localGeodesics } from "../synthetic/regressions.js";
-import { channelsOf, colorOf } from "../www/draw/palette.js";
-import { savePlots, saveTiles } from "./lib/pictures.mjs";
+import { groupChannels, savePlots, saveTiles } from "./lib/pictures.mjs";
 import { average, inTurn, printTable, range, spreadOf } from "./lib/report.mjs";
 import { FIRST_SEED } from "./scoreboard/random.mjs";
 
@@ -93,9 +92,7 @@ async function imagePatches() {
   const zoom = 6;
   /** @type {(labels: ArrayLike<number>) => (x: number, y: number) => number[]} */
   const paint = (labels) => (x, y) =>
-    channelsOf(
-      colorOf(Number(labels[(SIDE - 1 - Math.floor(y / zoom)) * SIDE + Math.floor(x / zoom)])),
-    );
+    groupChannels(Number(labels[(SIDE - 1 - Math.floor(y / zoom)) * SIDE + Math.floor(x / zoom)]));
   saveTiles(
     "dp-mglm-patches.png",
     { width: SIDE * zoom, height: SIDE * zoom },

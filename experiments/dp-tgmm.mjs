@@ -17,8 +17,7 @@ import {
   glove20,
   sphere30,
 } from "../scripts/lib/datasets.mjs";
-import { channelsOf, colorOf } from "../www/draw/palette.js";
-import { savePlots, saveTiles } from "./lib/pictures.mjs";
+import { groupChannels, savePlots, saveTiles } from "./lib/pictures.mjs";
 import { average, inTurn, printTable, range, spreadOf } from "./lib/report.mjs";
 
 /** @typedef {import("manifold-stats").DpTgmm<number[]> | import("manifold-stats").KMeans<number[]>} Model */
@@ -97,7 +96,7 @@ async function segmentScenes() {
       ({ labels }) =>
         (/** @type {number} */ x, /** @type {number} */ y) => {
           const row = rowOf.get(Math.floor(2.5 * y) * image.width + Math.floor(2.5 * x));
-          return row === undefined ? [0, 0, 0] : channelsOf(colorOf(Number(labels[row])));
+          return row === undefined ? [0, 0, 0] : groupChannels(Number(labels[row]));
         },
     );
     return {

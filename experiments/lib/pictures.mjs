@@ -3,8 +3,17 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { scaleLinear } from "d3-scale";
 import { encode } from "fast-png";
+import { groupColor } from "manifold-stats/plot";
 import { projectRoot } from "../../scripts/lib/shell.mjs";
-import { colorOf } from "../../www/draw/palette.js";
+
+/**
+ * @param {number} group
+ * @returns {number[]} The red, green and blue of its colour.
+ */
+export function groupChannels(group) {
+  const color = groupColor(group);
+  return [1, 3, 5].map((start) => Number.parseInt(color.slice(start, start + 2), 16));
+}
 
 /**
  * @param {string} name
@@ -73,7 +82,7 @@ function drawPlot({ title, x: xLabel, series }) {
     );
     const path = dots ? `M${places.join("h0M")}h0` : `M${places.join("L")}`;
     const [left, top] = [20 + 120 * (index % 3), 274 + 14 * Math.floor(index / 3)];
-    const style = `fill="none" stroke="${colorOf(index)}" stroke-width="${dots ? 4 : 2}" stroke-linecap="round"`;
+    const style = `fill="none" stroke="${groupColor(index)}" stroke-width="${dots ? 4 : 2}" stroke-linecap="round"`;
     return `<path d="${path}M${left} ${top - 4}h12" ${style}/>${text(left + 17, top, name, "start")}`;
   });
   return [

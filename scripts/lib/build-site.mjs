@@ -62,8 +62,6 @@ export async function buildSite() {
 async function deriveDemoData() {
   /** @param {string} path */
   const read = (path) => JSON.parse(readFileSync(join(projectRoot, "node_modules", path), "utf8"));
-  const { feature } = await import("topojson-client");
-  const world = read("world-atlas/land-110m.json");
   /** @type {{ geometry: { coordinates: number[] } }[]} */
   const quakes = read("vega-datasets/data/earthquakes.json").features;
   /** @type {{ date: string }[]} */
@@ -74,7 +72,6 @@ async function deriveDemoData() {
     ),
     earthquakes: quakes.map(({ geometry }) => geometry.coordinates.slice(0, 2)),
     ones: read("mnist/src/digits/1.json").data.slice(0, 200 * 784),
-    land: feature(world, world.objects.land),
   };
   mkdirSync(join(projectRoot, "www/generated"), { recursive: true });
   for (const [name, content] of Object.entries(files)) {

@@ -1,81 +1,67 @@
-import type { Matrix } from "manifold-stats";
-import { LineChart, type Series } from "../draw/chart";
-import { colorOf } from "../draw/palette.js";
+import type { Vector } from "manifold-stats";
+import { groupColor } from "manifold-stats/plot";
 import { element } from "../shell/dom";
+import { type Series, showLines } from "../shell/line-chart";
 import { mountPage, type View } from "../shell/page";
-import { panel, panelRow } from "../shell/panel";
+import { panelRow } from "../shell/panel";
+import { Picture } from "../shell/picture";
 import { forms, suggest } from "./forms";
-import { Rig } from "./rig";
+import { facing, showReconstruction, showStream } from "./rig";
 import { type Frame, fields, methods, presets } from "./settings";
 
-const GREY = colorOf(9);
-const styles = methods.map((name, index) => ({
-  name,
-  color: colorOf(index),
-  dashes: [[], [7, 4], [2, 4]][index] ?? [],
-}));
+const DASHES = [[], [7, 4], [2, 4]];
+const AXES = { xTitle: "frames seen", aspect: 2.4 };
+/** Smaller errors are drawn at this, since the scale is logarithmic. */
+const LEAST_ERROR = 1e-4;
+/** The globe follows the mean for so many reports, and then holds still. */
+const REPORTS_FOLLOWED = 3;
 
 function makeView(): View<typeof fields, Frame> {
-  const stream = new Rig("The frames so far, and three estimates of their mean");
-  const analysis = new Rig("Real frames, and their reconstruction from principal directions");
-  const errorChart = new LineChart("error by frames seen", { x: "frames seen", logY: true }, 2.4);
-  const timeChart = new LineChart("milliseconds by frames seen", { x: "frames seen" }, 2.4);
-  const streamCard = panel("A running mean", stream.surface.canvas);
-  const analysisCard = panel("Principal geodesics", analysis.surface.canvas);
-  const errorCard = panel("Error", errorChart.surface.canvas);
+  const stream = new Picture("A running mean");
+  const analysis = new Picture("Principal geodesics");
+  const errorChart = new Picture("Error");
+  const timeChart = new Picture("Time spent, ms");
   let arrivals: Extract<Frame, { kind: "arrivals" }>[] = [];
+  let center: Vector | undefined;
 
-  function showArrivals(): void {
-    const frames = arrivals.flatMap((arrival) => arrival.frames);
-    const means: Matrix[] = arrivals.at(-1)?.means ?? [];
-    stream.show([
-      { name: "frames", color: GREY, frames },
-      ...styles.map((style, index) => ({
-        ...style,
-        frames: means.slice(index, index + 1),
-        spokes: true,
-      })),
-    ]);
-    const series = (key: "errors" | "milliseconds", floor: number): Series[] =>
-      styles.map((style, index) => ({
-        ...style,
-        points: arrivals.map((arrival) => [
-          arrival.count,
-          Math.max(floor, Number(arrival[key][index])),
-        ]),
-      }));
-    errorChart.show(series("errors", 1e-4));
-    timeChart.show(series("milliseconds", 0));
-  }
+  const series = (key: "errors" | "milliseconds", floor: number): Series[] =>
+    methods.map((name, method) => ({
+      name,
+      color: groupColor(method),
+      dashes: DASHES[method],
+      points: arrivals.map((arrival) => [
+        arrival.count,
+        Math.max(floor, Number(arrival[key][method])),
+      ]),
+    }));
 
-  const root = element("div", { className: "stage" }, panelRow(streamCard, analysisCard));
-  const traces = panelRow(errorCard, panel("Time spent, ms", timeChart.surface.canvas));
+  const root = element("div", { className: "stage" }, panelRow(stream, analysis));
+  const traces = panelRow(errorChart, timeChart);
   return {
     root,
     traces,
     reset({ dataset, size, watch }) {
-      [streamCard.root.hidden, traces.hidden] = [!watch, !watch];
+      for (const picture of [stream, analysis, errorChart, timeChart]) picture.clear();
+      stream.root.hidden = !watch;
+      traces.hidden = !watch;
       root.classList.toggle("alone", !watch);
       const isCut = dataset === "gaussian" && !size.startsWith("3x");
-      streamCard.caption.textContent = isCut ? "the first 3 rows and columns" : "";
-      errorCard.caption.textContent = `distance to the ${dataset === "gaussian" ? "true" : "final"} mean`;
-      analysisCard.caption.textContent = "";
-      analysis.show([]);
+      stream.caption.textContent = isCut ? "the first 3 rows and columns" : "";
+      errorChart.caption.textContent = `distance to the ${dataset === "gaussian" ? "true" : "final"} mean`;
       arrivals = [];
-      showArrivals();
     },
     show(frame) {
-      if (frame.kind === "arrivals") {
-        if (arrivals.push(frame) <= 3 && frame.means[1]) stream.face(frame.means[1]);
-        return showArrivals();
+      if (frame.kind === "pga") {
+        analysis.caption.textContent = frame.caption;
+        return showReconstruction(analysis, frame);
       }
-      analysis.face(frame.mean);
-      analysis.show([
-        { name: "frames", color: GREY, frames: frame.frames },
-        { name: "rebuilt", color: colorOf(5), frames: frame.rebuilt },
-        { name: "mean", color: colorOf(0), frames: [frame.mean], spokes: true },
-      ]);
-      analysisCard.caption.textContent = frame.caption;
+      arrivals.push(frame);
+      const batchMean = frame.means[methods.indexOf("batch")];
+      if (arrivals.length <= REPORTS_FOLLOWED && batchMean) center = facing(batchMean);
+      const batches = arrivals.map(({ frames }) => frames);
+      showStream(stream, batches, frame.means, center);
+      showLines(errorChart, series("errors", LEAST_ERROR), { ...AXES, yLog: true });
+      showLines(timeChart, series("milliseconds", 0), AXES);
     },
     delay: () => 35,
   };

@@ -1,55 +1,69 @@
-// Frames on a ball: a dot at the tip of each axis, and spokes for the means.
-import type { Matrix } from "manifold-stats";
-import { longitudeLatitude, paintBall } from "../draw/ball";
-import { paintLegend, type Series } from "../draw/chart";
-import { type Brush, fillDot, Surface, strokePath } from "../draw/surface";
-import { Turntable } from "../draw/turntable";
+// Frames on a globe: a dot at the tip of each axis, and spokes for the means.
+import type { FlatArray, Matrix, Vector } from "manifold-stats";
+import { globe, groupColor } from "manifold-stats/plot";
+import type { Picture } from "../shell/picture";
+import { type Frame, methods } from "./settings";
 
-export interface Layer extends Omit<Series, "points"> {
-  frames: Matrix[];
-  spokes?: boolean;
+const HEIGHT = 420;
+const GREY = groupColor(9);
+const VERMILION = groupColor(5);
+/** A frame is seen from a little above its diagonal, so that its axes do not look alike. */
+const RISE = 0.35;
+
+/** The direction from which all axes of the frame are in view. */
+export function facing(frame: Matrix): Vector {
+  const [x = 0, y = 0, z = 0] = frame.map((row) => row.reduce((sum, entry) => sum + entry));
+  return [x, y, z + RISE];
 }
 
-export class Rig {
-  readonly surface: Surface;
-  readonly #view = new Turntable();
-  #layers: Layer[] = [];
+const countOf = ({ shape }: FlatArray): number => Number(shape[0]);
 
-  constructor(description: string) {
-    this.surface = new Surface(description, 1.25, (brush) => this.#paint(brush));
-    this.#view.attach(this.surface.canvas, () => this.surface.redraw());
+function joined(batches: FlatArray[]): FlatArray {
+  const data = new Float64Array(batches.reduce((sum, batch) => sum + batch.data.length, 0));
+  let filled = 0;
+  for (const batch of batches) {
+    data.set(batch.data, filled);
+    filled += batch.data.length;
   }
+  const count = batches.reduce((sum, batch) => sum + countOf(batch), 0);
+  return { data, shape: [count, ...(batches[0]?.shape.slice(1) ?? [])] };
+}
 
-  /** Turns so that all axes of the frame are in view. */
-  face(frame: Matrix): void {
-    const middle = frame.map((row) => row.reduce((sum, entry) => sum + entry));
-    const [longitude, latitude] = longitudeLatitude(middle);
-    this.#view.face(longitude, latitude + 15);
-  }
+/** `means` has one for each method. */
+export function showStream(
+  picture: Picture,
+  batches: FlatArray[],
+  means: Matrix[],
+  center: Vector | undefined,
+): void {
+  const points = joined(batches);
+  picture.show(globe, {
+    points,
+    // Frames of no group are grey, which leaves the colours to the methods.
+    labels: new Int32Array(countOf(points)).fill(-1),
+    means,
+    // Curves without points put the methods into the legend.
+    curves: methods.map((name, group) => ({ points: [], name, group })),
+    center,
+    height: HEIGHT,
+    description: "The frames so far, and three estimates of their mean",
+  });
+}
 
-  show(layers: Layer[]): void {
-    this.#layers = layers;
-    this.surface.redraw();
-  }
-
-  #paint(brush: Brush): void {
-    const { context } = brush;
-    const { project } = paintBall(brush, this.#view, 22);
-    for (const [order, { frames, color, dashes = [], spokes }] of this.#layers.entries()) {
-      for (const [xs = [], ys = [], zs = []] of frames) {
-        for (const [axis, x] of xs.entries()) {
-          const tip = project(x, Number(ys[axis]), Number(zs[axis]));
-          context.globalAlpha = tip[2] < 0 ? 0.25 : spokes ? 1 : 0.7;
-          context.setLineDash(dashes);
-          // Later spokes are thinner, so that those which coincide all show.
-          if (spokes)
-            strokePath(context, [project(0, 0, 0), tip], color, Math.max(2, 8 - 2 * order));
-          fillDot(context, tip, spokes ? Math.max(3, 9 - 2 * order) : 2.2, color);
-        }
-      }
-    }
-    context.globalAlpha = 1;
-    context.translate(-46, 0);
-    paintLegend(brush, this.#layers, 8);
-  }
+export function showReconstruction(
+  picture: Picture,
+  { frames, rebuilt, mean }: Extract<Frame, { kind: "pga" }>,
+): void {
+  const count = countOf(frames);
+  picture.show(globe, {
+    points: joined([frames, rebuilt]),
+    labels: new Int32Array(2 * count).fill(1, count),
+    names: [`${count} observed`, `${count} rebuilt`],
+    colors: [GREY, VERMILION],
+    means: [mean],
+    center: facing(mean),
+    height: HEIGHT,
+    describe: (row) => (row < count ? `Row ${row}` : `Row ${row - count}, rebuilt`),
+    description: "Real frames, and their reconstruction from principal directions",
+  });
 }

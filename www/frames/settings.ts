@@ -1,4 +1,4 @@
-import type { Matrix } from "manifold-stats";
+import type { FlatArray, Matrix } from "manifold-stats";
 import { type Fields, type Presets, seedField, watchField } from "../shell/fields";
 
 const drawn = { dataset: ["gaussian"] };
@@ -49,9 +49,9 @@ export type Frame =
   | {
       kind: "arrivals";
       count: number;
-      frames: Matrix[];
+      frames: FlatArray;
       means: Matrix[];
       errors: number[];
       milliseconds: number[];
     }
-  | { kind: "pga"; frames: Matrix[]; rebuilt: Matrix[]; mean: Matrix; caption: string };
+  | { kind: "pga"; frames: FlatArray; rebuilt: FlatArray; mean: Matrix; caption: string };

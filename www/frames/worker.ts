@@ -7,6 +7,7 @@ import {
   stochasticMean,
 } from "manifold-stats";
 import { type Outcome, type Run, serve } from "../shell/engine";
+import { flatArrayOf } from "../shell/flat";
 import { tableOf } from "../shell/own-table";
 import { flatRows, labelsCsv, snippet, toCsv } from "../shell/products";
 import { counted } from "../shell/protocol";
@@ -17,19 +18,17 @@ import { meanRotation } from "./mean-rotation";
 import type { Frame, fields } from "./settings";
 
 const MOST_REPORTS = 100;
-const MOST_SHOWN = 1000;
 
 const corner = (frame: Matrix): Matrix => frame.slice(0, 3).map((row) => row.slice(0, 3));
 
 function reconstruction({ manifold, frames }: Dataset, components: number, name: string): Frame {
   const analysis = pga(manifold, frames, { components });
-  const shown = frames.slice(0, MOST_SHOWN);
   const share = analysis.explainedVarianceRatio.reduce((sum, ratio) => sum + ratio, 0);
-  const rebuilt = analysis.reconstruct(analysis.transform(shown));
+  const rebuilt = analysis.reconstruct(analysis.transform(frames));
   return {
     kind: "pga",
-    frames: shown,
-    rebuilt,
+    frames: flatArrayOf(frames),
+    rebuilt: flatArrayOf(rebuilt),
     mean: analysis.mean,
     caption: `${name} · ${Math.round(100 * share)}% of the variance`,
   };
@@ -86,7 +85,7 @@ async function experiment(
       {
         kind: "arrivals",
         count: seen.length,
-        frames: fresh.slice(0, MOST_SHOWN / MOST_REPORTS).map(corner),
+        frames: flatArrayOf(fresh.map(corner)),
         means: means.map(corner),
         errors,
         milliseconds,

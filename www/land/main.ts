@@ -1,23 +1,31 @@
 import { button, element } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
-import { panel, panelRow } from "../shell/panel";
+import { panelRow } from "../shell/panel";
 import { forms, suggest } from "./forms";
 import { Plane } from "./plane";
-import { type Frame, fields, opening, PAINTING_BOUNDS, presets, type Queries } from "./settings";
+import {
+  type Frame,
+  fields,
+  opening,
+  PAINTING_BOUNDS,
+  presets,
+  type Queries,
+  type Scene,
+} from "./settings";
 
 const NAMES = ["LAND", "Least squares", "Gaussian mixture"];
 const MOST_PAINTED = 1500;
 
 function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typeof fields, Frame> {
   const planes: Plane[] = NAMES.map(
-    (name) =>
+    (name, index) =>
       new Plane(
         name,
-        (row) => ask.describe(row),
-        () => planes[0]?.labels,
+        (row) => ask.describe(row).catch(() => ""),
+        index === 0 ? undefined : () => planes[0]?.labels,
       ),
   );
-  const cards = planes.map((plane, index) => panel(NAMES[index] ?? "", plane.root));
+  const cards = planes.map(({ picture }) => picture);
   const note = element("p", { className: "note" });
   const updateAll = (layers: Parameters<Plane["update"]>[0]): void => {
     for (const plane of planes) plane.update(layers);
@@ -35,29 +43,41 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
   }
 
   function showPainting(): void {
-    const scene = {
+    const scene: Scene = {
       kind: "scene",
-      points: painted ?? [],
+      points: [...(painted ?? [])],
       bounds: PAINTING_BOUNDS,
       projected: false,
-    } as const;
-    updateAll({ scene, picture: undefined, draws: [], pointer: [] });
+    };
+    updateAll({ scene, fit: undefined, draws: [], pointer: [] });
   }
 
-  for (const plane of planes) {
-    const { canvas } = plane.surface;
-    canvas.onpointerdown = (event) => {
-      if (painted) canvas.setPointerCapture(event.pointerId);
-      spray(plane.placeOf(event));
-    };
-    canvas.onpointermove = async (event) => {
-      if (canvas.hasPointerCapture(event.pointerId)) return spray(plane.placeOf(event));
+  for (const card of cards) {
+    const { holder } = card;
+    // The figure must not see the press, or the stroke would drag it.
+    holder.addEventListener(
+      "pointerdown",
+      (event) => {
+        const place = card.figure?.locate(event);
+        if (!painted || !place || !(event.target instanceof HTMLCanvasElement)) return;
+        event.stopPropagation();
+        holder.setPointerCapture(event.pointerId);
+        spray(place);
+      },
+      { capture: true },
+    );
+    holder.onpointermove = async (event) => {
+      const place = card.figure?.locate(event);
+      if (!place) return;
+      if (holder.hasPointerCapture(event.pointerId)) return spray(place);
       if (following) return;
       following = true;
-      planes[0]?.update({ pointer: await ask.geodesicTo(plane.placeOf(event)).catch(() => []) });
+      const pointer = await ask.geodesicTo(place).catch(() => []);
       following = false;
+      planes[0]?.update({ pointer });
     };
-    canvas.onpointerup = () => {
+    holder.onpointerup = (event) => {
+      if (!holder.hasPointerCapture(event.pointerId)) return;
       if (!painted?.length) return;
       const values = Float64Array.from(painted.flat());
       change(
@@ -70,7 +90,7 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
   function setPainting(points: number[][] | undefined): void {
     painted = points;
     paint.ariaPressed = String(Boolean(points));
-    for (const { surface } of planes) surface.canvas.classList.toggle("paintable", Boolean(points));
+    for (const { holder } of cards) holder.classList.toggle("paintable", Boolean(points));
     note.textContent = points
       ? "Drag on any picture to spray points. The fit follows each stroke."
       : "";
@@ -113,7 +133,7 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
       rivals.hidden = !watch;
       root.classList.toggle("alone", !watch);
       if (dataset !== "own" || data()?.form !== "painted") setPainting(undefined);
-      updateAll({ picture: undefined, draws: [], pointer: [] });
+      updateAll({ fit: undefined, draws: [], pointer: [] });
       for (const { caption } of cards) caption.textContent = "";
     },
     show(frame) {
@@ -124,7 +144,7 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
           note.textContent = "Fitted in all its dimensions, and shown on its two principal axes.";
         return updateAll({ scene: frame });
       }
-      planes[frame.panel]?.update({ picture: frame });
+      planes[frame.panel]?.update({ fit: frame });
       cards[frame.panel]?.caption.replaceChildren(frame.caption);
     },
     delay: () => 120,

@@ -1,12 +1,9 @@
 // From fitted models to something to draw.
-import { contours } from "d3-contour";
 import { type Gmm, type Land, pca, type Vector } from "manifold-stats";
-import { extent } from "../draw/extent";
-import { type Bounds, GRID, type Picture } from "./settings";
+import { extent } from "../shell/extent";
+import { type Bounds, type Fit, GRID } from "./settings";
 
 const GEODESICS = 40;
-/** Contours are at these shares of the peak density. */
-const LEVELS = [0.02, 0.1, 0.25, 0.45, 0.7];
 
 export interface Stage {
   points: Vector[];
@@ -48,16 +45,13 @@ export function meanLogDensity(model: Land | Gmm, points: Vector[]): number {
   return total / points.length;
 }
 
-export function pictureOf(stage: Stage, model: Land | Gmm, panel: Picture["panel"]): Picture {
+export function pictureOf(stage: Stage, model: Land | Gmm, panel: Fit["panel"]): Fit {
   const { bounds, points, isPlane } = stage;
   const land = "sigma" in model ? model : undefined;
   const grid = { x: [bounds[0], bounds[2]], y: [bounds[1], bounds[3]], ...GRID } as const;
-  const logDensity = isPlane
-    ? Array.from(land?.logDensityGrid(grid) ?? model.logDensity(lattice(bounds)))
-    : [];
-  const [, peak] = extent(logDensity);
-  const tracer = contours().size([GRID.columns, GRID.rows]);
-  const densities = logDensity.map((value) => Math.exp(value - peak));
+  const logDensities = isPlane
+    ? (land?.logDensityGrid(grid) ?? model.logDensity(lattice(bounds)))
+    : undefined;
   const means = model.components.map(({ mean }) => mean);
   const stride = Math.ceil(points.length / (isPlane ? GEODESICS : 10));
   const ends = land && panel === 0 ? points.filter((_, row) => row % stride === 0) : [];
@@ -70,14 +64,12 @@ export function pictureOf(stage: Stage, model: Land | Gmm, panel: Picture["panel
     }),
   );
   return {
-    kind: "picture",
+    kind: "fit",
     panel,
     caption: `log density ${meanLogDensity(model, points).toFixed(2)} · BIC ${model.bic.toFixed(0)}`,
     labels: model.labels,
     means: stage.flatten(means),
-    contours: isPlane
-      ? LEVELS.map((level) => tracer.contour(densities, level).coordinates.flat())
-      : [],
+    logDensities,
     geodesics,
     background:
       isPlane && panel === 0 ? land?.manifold.logVolumeElement(lattice(bounds)) : undefined,

@@ -1,3 +1,4 @@
+import type { FlatArray } from "manifold-stats";
 import { type Fields, type Presets, seedField, watchField, wholeNumbers } from "../shell/fields";
 
 export const fields = {
@@ -48,26 +49,26 @@ export const GRID = { columns: 97, rows: 73 };
 export interface Scene {
   kind: "scene";
   /** In the plane. Data of more dimensions is projected on its first two principal axes. */
-  points: number[][];
+  points: FlatArray | number[][];
   bounds: Bounds;
   projected: boolean;
 }
 
-export interface Picture {
-  kind: "picture";
+export interface Fit {
+  kind: "fit";
   /** LAND, least squares, or the Gaussian mixture. */
   panel: 0 | 1 | 2;
   caption: string;
   labels: Int32Array;
   means: number[][];
-  /** Density contours, faintest first: rings of points in grid steps. */
-  contours: number[][][][];
+  /** On the grid. Data of more dimensions has none. */
+  logDensities: Float64Array | undefined;
   geodesics: { points: number[][]; label: number; responsibility: number }[];
   /** The log volume element on the grid. */
   background?: Float64Array | undefined;
 }
 
-export type Frame = Scene | Picture;
+export type Frame = Scene | Fit;
 
 export interface Queries {
   /** From the nearest mean to a place, and empty where there is no plane to draw it in. */

@@ -2,6 +2,7 @@ import { fitGmm, fitLand, type Gmm, type Land, pca, type Vector } from "manifold
 import { halfEllipse, moons, spiral } from "../../synthetic/shapes.js";
 import type { OwnTable } from "../shell/data";
 import { type Outcome, type Run, rowsOf, serve } from "../shell/engine";
+import { flatArrayOf } from "../shell/flat";
 import { describeRow, tableOf } from "../shell/own-table";
 import { DRAWS, labelsCsv, probabilitiesOf, shareOf, snippet, toCsv } from "../shell/products";
 import type { ClusterTable } from "../shell/protocol";
@@ -58,7 +59,7 @@ async function experiment(
   const stage = stageOf(points, own?.form === "painted" ? PAINTING_BOUNDS : undefined);
   await show({
     kind: "scene",
-    points: stage.flatten(points),
+    points: flatArrayOf(stage.flatten(points)),
     bounds: stage.bounds,
     projected: !stage.isPlane,
   });

@@ -22,8 +22,12 @@ export class Picture {
   readonly holder = element("div", { className: "holder" });
   figure: MountedFigure<FigureOptions> | undefined;
   #maker: unknown;
-  #options: FigureOptions = {};
+  #options: FigureOptions & { points?: unknown } = {};
   #followsFocus = false;
+  /** Lets go of the height that `clear` holds, once the next figure has its own. */
+  readonly #sizes = new ResizeObserver(([entry]) => {
+    if (entry?.contentRect.height) this.holder.style.minHeight = "";
+  });
 
   constructor(title: string) {
     this.heading = element("h2", {}, title);
@@ -56,21 +60,28 @@ export class Picture {
         given.onSelect?.(selection);
       },
     };
-    const options = { ...given, ...(followsFocus && linked) };
+    const options: Options & { points?: unknown } = { ...given, ...(followsFocus && linked) };
     if (maker === this.#maker) {
       const dropped = Object.keys(this.#options).map((name) => [name, undefined]);
-      this.figure?.update({ ...Object.fromEntries(dropped), selected: undefined, ...options });
+      const change = { ...Object.fromEntries(dropped), selected: undefined, ...options };
+      // New points would take away the tooltip.
+      if (options.points === this.#options.points) delete change.points;
+      this.figure?.update(change);
     } else {
       const figure = maker(options) as Figure;
       this.figure?.destroy();
       this.figure = figure.mount(this.holder);
+      this.#sizes.disconnect();
+      this.#sizes.observe(this.holder.lastElementChild as Element);
     }
     this.#maker = maker;
     this.#options = options;
     this.#followsFocus = followsFocus;
   }
 
+  /** The card keeps its height, so that the page does not jump between runs. */
   clear(): void {
+    this.holder.style.minHeight = `${this.holder.clientHeight}px`;
     this.figure?.destroy();
     this.figure = undefined;
     this.#maker = undefined;

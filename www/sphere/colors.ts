@@ -1,9 +1,12 @@
 // Keeps a cluster's colour from frame to frame, and away from its neighbours'.
-import { palette } from "../draw/palette.js";
+import { groupColor } from "manifold-stats/plot";
 import type { Shape } from "./frames";
 
+/** The first colours are those that are easiest to tell apart. */
+const palette = Array.from({ length: 10 }, (_, group) => groupColor(group));
+
 export class ClusterColors {
-  #known = new Map<number, { color: string; center: number[] }>();
+  #known = new Map<number, { color: string; mean: number[] }>();
 
   /** One colour per shape. A new cluster takes that of the nearest one that has just ended. */
   assign(shapes: readonly Shape[]): string[] {
@@ -12,18 +15,18 @@ export class ClusterColors {
       .filter(([id]) => !shapes.some((shape) => shape.id === id))
       .map(([, old]) => old);
     this.#known = new Map();
-    for (const { id, center } of shapes) {
+    for (const { id, mean } of shapes) {
       const color = before.get(id)?.color;
-      if (color) this.#known.set(id, { color, center });
+      if (color) this.#known.set(id, { color, mean });
     }
-    for (const { color, center } of ended) {
+    for (const { color, mean } of ended) {
       const unnamed = shapes.filter(({ id }) => !this.#known.has(id));
-      const [heir] = unnamed.sort((a, b) => gap(a.center, center) - gap(b.center, center));
-      if (heir) this.#known.set(heir.id, { color, center: heir.center });
+      const [heir] = unnamed.sort((a, b) => gap(a.mean, mean) - gap(b.mean, mean));
+      if (heir) this.#known.set(heir.id, { color, mean: heir.mean });
     }
-    return shapes.map(({ id, center }) => {
-      const color = this.#known.get(id)?.color ?? this.#furthestColor(center);
-      this.#known.set(id, { color, center });
+    return shapes.map(({ id, mean }) => {
+      const color = this.#known.get(id)?.color ?? this.#furthestColor(mean);
+      this.#known.set(id, { color, mean });
       return color;
     });
   }
@@ -32,14 +35,11 @@ export class ClusterColors {
     return this.#known.get(id)?.color;
   }
 
-  #furthestColor(center: number[]): string {
+  #furthestColor(mean: number[]): string {
     const others = [...this.#known.values()];
     const room = palette.map((color) =>
       Math.min(
-        9,
-        ...others
-          .filter((other) => other.color === color)
-          .map((other) => gap(other.center, center)),
+        ...others.filter((other) => other.color === color).map((other) => gap(other.mean, mean)),
       ),
     );
     return palette[room.indexOf(Math.max(...room))] as string;

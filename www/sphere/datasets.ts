@@ -4,34 +4,46 @@ import {
   depthNormals,
   type FlatArray,
   type Labels,
-  pca,
   sphere,
   syntheticClusters,
 } from "manifold-stats";
+import { fromLatLon } from "manifold-stats/io";
+import type { GlobeOptions } from "manifold-stats/plot";
 import { belts, joints } from "../../synthetic/directions.js";
-import { longitudeLatitude } from "../draw/ball";
 import type { OwnData } from "../shell/data";
 import { convertRows } from "../shell/engine";
-import type { Scene } from "./frames";
-import { type Notation, notations, unit, vectorNotation } from "./notations";
+import type { DepthImage } from "./frames";
+import { type Notation, notations, vectorNotation } from "./notations";
+import { CAMERA_AXES, type PictureAxes, principalAxesOf } from "./projection";
 import { syntheticRoom } from "./room";
 import type { DepthData, SphereExperiment } from "./settings";
 
 const DEGREES = Math.PI / 180;
 const XYZ = ["x", "y", "z"];
+/** A globe opens on this latitude, so that its pole shows. */
+const TILT = 25;
 
 export interface Dataset {
   points: FlatArray;
   notation: Notation;
   truth?: Labels;
   prior?: CovariancePrior | undefined;
-  scene?: Partial<Scene>;
+  pictureAxes?: PictureAxes;
+  /** How a globe opens. By default it faces the points. */
+  framing?: Pick<GlobeOptions, "projection" | "center">;
+  /** How the picture differs from the data. */
+  note?: string;
+  image?: DepthImage;
   /** For a depth image, the pixel of each point. */
   pixels?: Int32Array;
 }
 
 function flat(points: number[][]): FlatArray {
   return { data: Float64Array.from(points.flat()), shape: [points.length, points[0]?.length ?? 3] };
+}
+
+function wholeSphere(longitude: number): NonNullable<Dataset["framing"]> {
+  return { projection: "equal-earth", center: fromLatLon(TILT, longitude) };
 }
 
 function writtenIn(notation: Notation, rows: number[][]): Dataset {
@@ -43,12 +55,17 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
   switch (settings.dataset) {
     case "belts": {
       const { points, labels } = belts(seed);
-      return { notation: vectorNotation(XYZ), points: flat(points), truth: labels };
+      return {
+        notation: vectorNotation(XYZ),
+        points: flat(points),
+        truth: labels,
+        framing: wholeSphere(0),
+      };
     }
     case "earthquakes": {
       const { default: places } = await import("../generated/earthquakes.json");
       const rows = places.map(([lon = 0, lat = 0]) => [lat, lon]);
-      return { ...writtenIn(notations.latLon, rows), scene: { chart: "world", facing: [-150, 0] } };
+      return { ...writtenIn(notations.latLon, rows), framing: wholeSphere(-150) };
     }
     case "departures": {
       const { default: minutes } = await import("../generated/departures.json");
@@ -82,38 +99,10 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
         points: flat(points),
         truth: labels,
         prior: { spread: 3 * DEGREES },
+        framing: wholeSphere(0),
       };
     }
   }
-}
-
-/** A way to show directions of many dimensions: their three principal components. */
-function projector(points: number[][]): Notation["toPicture"] {
-  const axes = pca([...points, ...points.map((point) => point.map((entry) => -entry))], {
-    components: 3,
-  }).directions;
-  return (point) => {
-    const scores = axes.map((axis) =>
-      axis.reduce((sum, entry, i) => sum + entry * Number(point[i]), 0),
-    );
-    return scores.some(Boolean) ? unit(scores) : [0, 0, 1];
-  };
-}
-
-/** A globe that is zoomed to hold the points, unless they need the whole sphere. */
-function framing(shown: number[][]): Partial<Scene> {
-  const total = shown.reduce((sum, point) => sum.map((entry, i) => entry + Number(point[i])));
-  const middle = total.some(Boolean) ? unit(total) : [1, 0, 0];
-  const cosines = shown.map((point) =>
-    point.reduce((sum, entry, i) => sum + entry * Number(middle[i]), 0),
-  );
-  const [longitude, latitude] = longitudeLatitude(middle);
-  const least = Math.min(1, ...cosines);
-  if (least < 0.1) return { chart: "world", facing: [longitude, 0] };
-  return {
-    chart: "globe",
-    facing: [longitude, latitude, 0.85 / Math.sqrt(1.0000001 - least ** 2)],
-  };
 }
 
 function ownDirections(data: OwnData | undefined): Dataset {
@@ -122,19 +111,15 @@ function ownDirections(data: OwnData | undefined): Dataset {
     { length: data?.width ?? 3 },
     (_, at) => data?.columns[at] ?? `x${at}`,
   );
-  let notation = named[data?.form ?? ""] ?? vectorNotation(columns, data?.form === "axes");
+  const notation = named[data?.form ?? ""] ?? vectorNotation(columns, data?.form === "axes");
   const points = convertRows(data, notation.read);
-  const isProjected = columns.length > 3;
-  if (isProjected) notation = { ...notation, toPicture: projector(points) };
-  const stride = Math.ceil(points.length / 3000);
-  const isOnGlobe = notation.scene.chart === "globe" || notation.scene.chart === "world";
-  const scene = isOnGlobe
-    ? framing(points.filter((_, row) => row % stride === 0).map(notation.toPicture))
-    : {};
-  if (isProjected)
-    scene.note = "Fitted in all its dimensions, and shown on its three principal axes.";
-  if (data?.form === "axes") scene.chart = "globe";
-  return { points: flat(points), notation, scene };
+  const dataset = { points: flat(points), notation };
+  if (columns.length <= 3) return dataset;
+  return {
+    ...dataset,
+    pictureAxes: principalAxesOf(points),
+    note: "Fitted in all its dimensions, and shown on its three principal axes.",
+  };
 }
 
 function normalsOf(
@@ -155,10 +140,9 @@ function normalsOf(
       depthPrior === "paper"
         ? { spread: 12 * DEGREES, strength: Math.max(3, Math.round(pixels.length / 30)) }
         : undefined,
-    notation: {
-      ...vectorNotation(XYZ),
-      toPicture: ([right = 0, down = 0, forward = 0]) => [-forward, right, -down],
-    },
-    scene: { chart: "globe", facing: [0, 25], image: { width, height, shades } },
+    notation: vectorNotation(XYZ),
+    pictureAxes: CAMERA_AXES,
+    framing: { projection: "orthographic", center: fromLatLon(TILT, 0) },
+    image: { width, height, shades },
   };
 }

@@ -1,44 +1,57 @@
-// What the worker sends the page to draw. Directions are in the picture's axes, with z up.
-import type { Move } from "manifold-stats";
-import type { Density } from "../draw/equal-area";
-import type { Dial } from "../draw/rose";
+// What the worker sends the page to draw. A point is a vector in space, or on a rose its one angle.
+import type { FlatArray, Move, Vector } from "manifold-stats";
+import type { GlobeOptions, RoseOptions, StereonetOptions } from "manifold-stats/plot";
 import type { ClusterTable } from "../shell/protocol";
 
-export type Chart = "world" | "globe" | "stereonet" | "rose";
+/** Which figure suits the data, and its options. */
+export type Chart =
+  | ({ figure: "globe" } & Pick<GlobeOptions, "earth" | "axial" | "projection" | "center">)
+  | ({ figure: "stereonet" } & Pick<StereonetOptions, "kind">)
+  | ({ figure: "rose" } & Pick<RoseOptions, "period" | "dial">);
+
+export interface DepthImage {
+  width: number;
+  height: number;
+  /** Nearer is lighter, and 0 is a pixel without a depth. */
+  shades: Uint8Array;
+}
 
 export interface Scene {
   kind: "scene";
   chart: Chart;
-  /** The points on show, three numbers each. A large data set is thinned. */
-  points: Float32Array;
-  /** Whether v and −v are one point. */
-  isAxial: boolean;
-  /** Longitude and latitude to face first, and the zoom. */
-  facing?: [number, number, number?];
-  isEarth?: boolean;
-  dial?: Dial;
-  density?: Density | undefined;
+  points: FlatArray;
   /** How the picture differs from the data. */
-  note?: string;
-  image?: { width: number; height: number; shades: Uint8Array };
+  note?: string | undefined;
+  image?: DepthImage | undefined;
   /** The visitor's columns that could colour the points. */
   labelColumns: [index: number, name: string][];
 }
 
+/** A cluster. One of k-means has no axes. */
 export interface Shape {
   id: number;
-  center: number[];
-  /** The two-sigma ellipse, or a confidence region of the mean. k-means has none. */
-  outline: number[][];
-  /** In an answer, its row in the table. */
-  row?: number | undefined;
+  mean: Vector;
+  principalAxes: Vector[];
+  variances: number[];
+  /** The label of its rows. */
+  group: number;
+}
+
+/** Where a mean may lie. */
+export interface Region {
+  mean: Vector;
+  directions: Vector[];
+  semiAxes: number[];
 }
 
 export interface Partition {
   kind: "partition";
   side: 0 | 1;
   shapes: Shape[];
-  /** For each point on show, and for each pixel: a shape, or in an answer a row of the table. −1 is none. */
+  /** In an answer, for each row of the table. */
+  means?: (Vector | undefined)[];
+  regions?: (Region | undefined)[];
+  /** For each point, and for each pixel: a shape, or in an answer a row of the table. −1 is none. */
   labels: Int32Array;
   pixelLabels?: Int16Array | undefined;
   /** Whether this is what the table describes. */
@@ -53,9 +66,9 @@ export type Frame = Scene | Partition;
 
 export interface Queries {
   /** Fresh points from the fit as it stands. */
-  draw(count: number): Float32Array;
-  /** Names one of the points on show. */
-  describe(point: number): string;
+  draw(count: number): FlatArray | undefined;
+  /** Names a row. */
+  describe(row: number): string;
   /** Parts the points by one of the visitor's columns, and tests whether the parts' means differ. */
   compare(column: number): Promise<{ partition: Partition; table: ClusterTable }>;
 }

@@ -1,41 +1,40 @@
-import { colorOf } from "../draw/palette.js";
-import { Turntable } from "../draw/turntable";
+import { groupColor } from "manifold-stats/plot";
 import { button, element, errorLine, labelled, messageOf } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
-import { panel, panelRow } from "../shell/panel";
+import { panelRow } from "../shell/panel";
 import { ClusterColors } from "./colors";
 import { forms, suggest } from "./forms";
-import type { Chart, Frame, Partition, Queries, Scene } from "./frames";
-import { Picture } from "./picture";
-import { Plot } from "./plot";
+import type { Frame, Partition, Queries, Scene } from "./frames";
 import { comparators, fields, presets } from "./settings";
+import { Side } from "./side";
 import { Traces } from "./traces";
 
 function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof fields, Frame> {
-  const [turntable, traces, note] = [
-    new Turntable(),
-    new Traces(),
-    element("p", { className: "note" }),
-  ];
+  const traces = new Traces();
+  const note = element("p", { className: "note" });
   let scene: Scene | undefined;
-  /** The fit's own answer, and the one on show, which may go by the visitor's labels. */
-  let [fitted, shown]: (Partition | undefined)[] = [];
+  /** The fit's answer. */
+  let fitted: Partition | undefined;
+  /** The answer on show, which may go by the visitor's labels. */
+  let shown: Partition | undefined;
+  let colors = [new ClusterColors(), new ClusterColors()] as const;
 
-  function makeSide() {
-    const plot = new Plot(
-      turntable,
-      (point) => ask.describe(point),
-      (point) => shown?.labels[point],
-    );
-    const picture = new Picture();
-    const card = panel("DP-TGMM", element("div", {}, picture.surface.canvas, plot.root));
-    return { ...card, plot, picture, colors: new ClusterColors() };
-  }
-  const sides = [makeSide(), makeSide()] as const;
+  const makeSide = (other: 0 | 1): Side =>
+    new Side({
+      describe: (row) => ask.describe(row).catch(() => ""),
+      onView: (view) => sides[other].plot.figure?.update({ view }),
+      clusters: () => shown?.labels,
+    });
+  const sides: readonly [Side, Side] = [makeSide(1), makeSide(0)];
+  const depthRow = panelRow(...sides.map(({ depth }) => depth));
+
+  const isWholeSphere = (): boolean =>
+    scene?.chart.figure === "globe" && scene.chart.projection === "equal-earth";
 
   /** A map of the whole sphere needs the whole width. Other pictures have the table beside them. */
   function arrange(): void {
-    root.classList.toggle("alone", Boolean(sides[1].root.hidden) && scene?.chart !== "world");
+    root.classList.toggle("alone", Boolean(sides[1].plot.root.hidden) && !isWholeSphere());
+    depthRow.hidden = !scene?.image;
   }
 
   const chart = element(
@@ -51,11 +50,11 @@ function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof
     errorLine(),
   ];
   chart.onchange = () => {
-    if (scene) scene = { ...scene, chart: chart.value as Chart };
+    if (scene?.chart.figure !== "globe") return;
+    const projection = chart.value === "world" ? "equal-earth" : "orthographic";
+    scene = { ...scene, chart: { ...scene.chart, projection } };
     arrange();
-    turntable.zoom = 1;
-    turntable.face(turntable.longitude, chart.value === "world" ? 0 : 25);
-    for (const { plot } of sides) plot.setScene(scene);
+    for (const side of sides) side.setScene(scene);
   };
   colourBy.onchange = async () => {
     const [column, asked] = [colourBy.value, fitted];
@@ -70,24 +69,16 @@ function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof
   };
 
   function showScene(next: Scene | undefined): void {
-    [scene, fitted, shown] = [next, undefined, undefined];
-    for (const { plot, picture, caption } of sides) {
-      plot.setScene(scene);
-      plot.setPartition(undefined);
-      picture.surface.canvas.hidden = !scene?.image;
-      if (scene?.image) picture.show(scene.image);
-      caption.textContent = "";
-    }
-    [note.textContent, error.textContent] = [scene?.note ?? "", ""];
-    arrange();
+    scene = next;
+    fitted = undefined;
+    shown = undefined;
+    for (const side of sides) side.setScene(scene);
+    note.textContent = scene?.note ?? "";
+    error.textContent = "";
     if (!scene) return;
-    const [longitude = 0, latitude = 0, zoom = 1] = scene.facing ?? [];
-    turntable.zoom = Math.max(1, zoom);
-    turntable.face(longitude, latitude);
-    [chart.value, chartField.hidden] = [
-      scene.chart,
-      scene.chart !== "world" && scene.chart !== "globe",
-    ];
+    arrange();
+    chart.value = isWholeSphere() ? "world" : "globe";
+    chartField.hidden = scene.chart.figure !== "globe";
     const columns = scene.labelColumns.map(
       ([index, name]) => new Option(name.slice(0, 40), `${index}`),
     );
@@ -96,24 +87,20 @@ function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof
   }
 
   function showPartition(partition: Partition): void {
-    const side = sides[partition.side];
-    const rows = 1 + Math.max(...partition.shapes.map(({ row = 0 }) => row));
-    const colors = partition.isAnswer
-      ? Array.from({ length: rows }, (_, row) => colorOf(row))
-      : traces.record(partition, side.colors);
-    if (partition.isAnswer) shown = partition;
-    side.plot.setPartition(partition, colors);
-    if (scene?.image)
-      side.picture.show(scene.image, partition.pixelLabels, colors, partition.isAnswer);
-    side.caption.textContent = partition.caption;
+    const { side, isAnswer, means = [] } = partition;
+    if (isAnswer) shown = partition;
+    const assigned = isAnswer
+      ? means.map((_, row) => groupColor(row))
+      : traces.record(partition, colors[side]);
+    sides[side].setPartition(partition, assigned);
   }
 
-  const draw = button("Draw from the fit", async () =>
-    sides[0].plot.setDraws(await ask.draw(3000)),
-  );
-  const clear = button("Clear", () => sides[0].plot.setDraws(undefined));
+  const draw = button("Draw from the fit", async () => sides[0].setDraws(await ask.draw(3000)));
+  const clear = button("Clear", () => sides[0].setDraws(undefined));
   [chartField.hidden, colourField.hidden] = [true, true];
-  const root = element("div", { className: "stage" }, note, panelRow(...sides));
+  depthRow.hidden = true;
+  const plotRow = panelRow(...sides.map(({ plot }) => plot));
+  const root = element("div", { className: "stage" }, note, depthRow, plotRow);
   return {
     root,
     traces: traces.root,
@@ -126,9 +113,12 @@ function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof
       element("div", { className: "row" }, draw, clear),
     ),
     reset({ comparator, watch }) {
-      for (const side of sides) side.colors = new ClusterColors();
-      sides[1].heading.textContent = comparators[comparator];
-      [sides[1].root.hidden, traces.root.hidden] = [comparator === "none", !watch];
+      colors = [new ClusterColors(), new ClusterColors()];
+      const { plot, depth } = sides[1];
+      plot.heading.textContent = comparators[comparator];
+      depth.heading.textContent = `Depth image, by ${comparators[comparator]}`;
+      for (const { root } of [plot, depth]) root.hidden = comparator === "none";
+      traces.root.hidden = !watch;
       traces.reset();
       showScene(undefined);
     },

@@ -10,7 +10,8 @@ import {
   toLatLon,
   toStrikeDip,
 } from "manifold-stats/io";
-import type { Scene } from "./frames";
+import type { RoseOptions } from "manifold-stats/plot";
+import type { Chart } from "./frames";
 
 export interface Notation {
   /** An angle is held as a vector of one entry, which a circle takes too. */
@@ -21,8 +22,7 @@ export interface Notation {
   /** For the table. */
   format(point: Vector): string[];
   formatDistance(distance: number): string;
-  toPicture(point: readonly number[]): number[];
-  scene: Pick<Scene, "chart" | "isAxial" | "dial" | "isEarth">;
+  chart: Chart;
   /** Whether results are quoted with Fisher's k and α95. */
   quotesFisher?: boolean;
 }
@@ -33,7 +33,7 @@ const signed = (text: string): string =>
 const inDegrees = (degrees: number): string =>
   `${degrees < 0.1 ? Number(Number(degrees.toFixed(6)).toPrecision(1)) : degrees.toFixed(1)}°`;
 
-export function unit(vector: readonly number[]): number[] {
+function unit(vector: readonly number[]): number[] {
   const length = Math.hypot(...vector);
   if (length === 0) throw new Error("a zero vector has no direction.");
   return vector.map((entry) => entry / length);
@@ -43,26 +43,26 @@ function pairOfAngles(
   columns: string[],
   read: (first: number, second: number) => Vector,
   write: (point: Vector) => Record<string, number>,
-  scene: Notation["scene"],
+  chart: Chart,
 ): Notation {
+  const isAxial = chart.figure === "stereonet" && chart.kind !== "directions";
+  const digits = chart.figure === "globe" ? 4 : 1;
   const valuesOf = (point: Vector): number[] => Object.values(write(point));
   return {
-    manifold: scene.isAxial ? axes(2) : sphere(2),
+    manifold: isAxial ? axes(2) : sphere(2),
     columns,
     read: ([first = 0, second = 0]) => read(first, second),
     write: valuesOf,
-    format: (point) =>
-      valuesOf(point).map((angle) => `${signed(angle.toFixed(scene.isEarth ? 4 : 1))}°`),
+    format: (point) => valuesOf(point).map((angle) => `${signed(angle.toFixed(digits))}°`),
     formatDistance: (distance) => inDegrees(distance / DEGREES),
-    toPicture: ([x = 0, y = 0, z = 0]) => (scene.chart === "stereonet" ? [y, x, -z] : [x, y, z]),
-    scene,
+    chart,
   };
 }
 
 function oneAngle(
   column: string,
   period: number,
-  dial: NonNullable<Scene["dial"]>,
+  dial: RoseOptions["dial"],
   format: (angle: number) => string,
   formatDistance: Notation["formatDistance"],
 ): Notation {
@@ -73,14 +73,7 @@ function oneAngle(
     write: (point) => point,
     format: ([angle = 0]) => [format(angle)],
     formatDistance,
-    toPicture([angle = 0]) {
-      const [sine, cosine] = [
-        Math.sin((2 * Math.PI * angle) / period),
-        Math.cos((2 * Math.PI * angle) / period),
-      ];
-      return dial === "radians" ? [cosine, sine, 0] : [sine, cosine, 0];
-    },
-    scene: { chart: "rose", isAxial: false, dial },
+    chart: { figure: "rose", period, dial },
   };
 }
 
@@ -98,7 +91,7 @@ const bearings = oneAngle(
   (angle) => `${angle.toFixed(1)}°`,
   inDegrees,
 );
-const planes = { chart: "stereonet", isAxial: true } as const;
+const planes: Chart = { figure: "stereonet", kind: "planes" };
 
 export const notations = {
   dip: pairOfAngles(["Dip", "Dip direction"], fromDip, toDip, planes),
@@ -107,19 +100,18 @@ export const notations = {
     ["Trend", "Plunge"],
     fromDecInc,
     (point) => toDecInc(point.map((entry) => (Number(point[2]) < 0 ? -entry : entry))),
-    planes,
+    { figure: "stereonet", kind: "lines" },
   ),
   decInc: {
     ...pairOfAngles(["Declination", "Inclination"], fromDecInc, toDecInc, {
-      chart: "stereonet",
-      isAxial: false,
+      figure: "stereonet",
+      kind: "directions",
     }),
     quotesFisher: true,
   },
   latLon: pairOfAngles(["Latitude", "Longitude"], fromLatLon, toLatLon, {
-    chart: "globe",
-    isAxial: false,
-    isEarth: true,
+    figure: "globe",
+    earth: true,
   }),
   degrees: bearings,
   tens: { ...bearings, read: (row) => row.map((tens) => 10 * tens) },
@@ -143,7 +135,6 @@ export function vectorNotation(columns: string[], isAxial = false): Notation {
     write: (point) => point,
     format: (point) => point.map((entry) => signed(entry.toFixed(3))),
     formatDistance: (distance) => inDegrees(distance / DEGREES),
-    toPicture: unit,
-    scene: { chart: "world", isAxial },
+    chart: { figure: "globe", axial: isAxial },
   };
 }

@@ -1,68 +1,38 @@
 // From a fitted model to something to draw.
-import {
-  type DpTgmm,
-  type KMeans,
-  type Manifold,
-  normalizedMutualInformation,
-  type Vector,
-} from "manifold-stats";
+import { type DpTgmm, type KMeans, normalizedMutualInformation, type Vector } from "manifold-stats";
 import type { Dataset } from "./datasets";
-import type { Partition, Shape } from "./frames";
+import type { Chart, Partition, Scene, Shape } from "./frames";
+import { fitOnOneSide, projectAll, projectTangents } from "./projection";
 
 export type Model = DpTgmm<Vector> | KMeans<Vector>;
-
-const MOST_SHOWN = 6000;
-const OUTLINE_POINTS = 48;
-
-/** A circle gives a bare number for a point. */
-export const vectorOf = (point: Vector | number): Vector => [point].flat();
-
-/** Evenly spaced rows, few enough to draw at every frame. */
-export function shownRows({ points }: Dataset): number[] {
-  const count = points.shape[0] ?? 0;
-  const shown = Math.min(count, MOST_SHOWN);
-  return Array.from({ length: shown }, (_, index) => Math.floor((index * count) / shown));
-}
 
 export function pointAt({ points: { data, shape } }: Dataset, row: number): Vector {
   const width = shape[1] ?? 3;
   return [...data.subarray(width * row, width * (row + 1))];
 }
 
-/** The ellipse with these two semi-axes, or with one the arc. */
-export function outlineOf(
-  manifold: Manifold<Vector>,
-  center: Vector,
-  axes: Vector[],
-  lengths: readonly number[],
-): Vector[] {
-  const [major = [], minor = []] = axes.slice(0, 2).map(vectorOf);
-  const steps = Array.from({ length: OUTLINE_POINTS + 1 }, (_, index) => {
-    const angle = (2 * Math.PI * index) / OUTLINE_POINTS;
-    const [a, b] = [Number(lengths[0]) * Math.cos(angle), (lengths[1] ?? 0) * Math.sin(angle)];
-    return major.map((entry, i) => a * entry + b * (minor[i] ?? 0));
-  });
-  return manifold.expAll(center, steps).map(vectorOf);
+export function sceneOf(dataset: Dataset, labelColumns: Scene["labelColumns"]): Scene {
+  const { notation, framing, note, image } = dataset;
+  const points = projectAll(dataset.pictureAxes, dataset.points);
+  let chart: Chart = notation.chart;
+  if (chart.figure === "globe") {
+    // The page must know which, to lay itself out and to set its switch.
+    const isGlobe = !framing && (chart.axial || fitOnOneSide(points));
+    chart = { ...chart, projection: isGlobe ? "orthographic" : "equal-earth", ...framing };
+  }
+  return { kind: "scene", chart, points, note, image, labelColumns };
 }
 
-export function shapesOf({ notation }: Dataset, model: Model, ids?: readonly number[]): Shape[] {
-  const plain =
+export function shapesOf({ pictureAxes }: Dataset, model: Model, ids?: readonly number[]): Shape[] {
+  const clusters =
     "centers" in model
-      ? model.centers.map((center) => ({ center, outline: [] }))
-      : model.components.map(({ mean, principalAxes, variances }) => ({
-          center: mean,
-          outline: outlineOf(
-            model.manifold,
-            mean,
-            principalAxes,
-            variances.map((own) => 2 * Math.sqrt(own)),
-          ),
-        }));
-  return plain.map(({ center, outline }, index) => ({
-    id: ids?.[index] ?? -1 - index,
-    center: notation.toPicture(vectorOf(center)),
-    outline: outline.map(notation.toPicture),
-  }));
+      ? model.centers.map((mean) => ({ mean, principalAxes: [], variances: [] }))
+      : model.components;
+  return clusters.map((cluster, group) => {
+    const { mean, tangents } = projectTangents(pictureAxes, cluster.mean, cluster.principalAxes);
+    const variances = cluster.variances.slice(0, tangents.length);
+    return { id: ids?.[group] ?? -1 - group, mean, principalAxes: tangents, variances, group };
+  });
 }
 
 export function agreementOf({ truth }: Dataset, labels: Int32Array): string | undefined {
@@ -75,8 +45,8 @@ export function partitionOf(
   labels: Int32Array,
   side: 0 | 1,
 ): Partition {
-  const { pixels, scene } = dataset;
-  const pixelLabels = scene?.image && new Int16Array(scene.image.shades.length).fill(-1);
+  const { pixels, image } = dataset;
+  const pixelLabels = image && new Int16Array(image.shades.length).fill(-1);
   pixels?.forEach((pixel, row) => {
     if (pixelLabels) pixelLabels[pixel] = labels[row] ?? -1;
   });
@@ -85,7 +55,7 @@ export function partitionOf(
     kind: "partition",
     side,
     shapes,
-    labels: Int32Array.from(shownRows(dataset), (row) => labels[row] ?? -1),
+    labels,
     pixelLabels,
     caption: `${shapes.length} cluster${shapes.length === 1 ? "" : "s"}${agreement ? ` · NMI ${agreement}` : ""}`,
   };

@@ -10,16 +10,25 @@ import {
 import { shareOf } from "../shell/products";
 import type { ClusterTable } from "../shell/protocol";
 import type { Dataset } from "./datasets";
-import type { Partition, Shape } from "./frames";
-import { outlineOf, partitionOf, pointAt, vectorOf } from "./partition";
+import type { Partition, Region } from "./frames";
+import { partitionOf, pointAt } from "./partition";
+import { projectTangents, vectorOf } from "./projection";
 
 /** Of a longer mean, the table shows the first entries. */
 const MOST_ENTRIES = 4;
 
 export interface Summaries {
   table: ClusterTable;
-  /** Each part's mean, with its confidence region. */
-  regions: Shape[];
+  /** Each part's mean and its confidence region, for the picture. */
+  means: (Vector | undefined)[];
+  regions: (Region | undefined)[];
+}
+
+/** One that is unbounded has no outline. */
+function regionToDraw(dataset: Dataset, region: ConfidenceRegion<Vector>): Region | undefined {
+  if (!region.semiAxes.every(Number.isFinite)) return undefined;
+  const { mean, tangents } = projectTangents(dataset.pictureAxes, region.mean, region.directions);
+  return { mean, directions: tangents, semiAxes: region.semiAxes.slice(0, tangents.length) };
 }
 
 /** `fromDraws` has the regions that the sampler gives, for the parts that are one cluster. */
@@ -30,10 +39,12 @@ export async function summarize(
   names: string[],
   fromDraws: (ConfidenceRegion<Vector> | undefined)[] = [],
 ): Promise<Summaries> {
-  const { manifold, format, formatDistance, toPicture, quotesFisher, columns } = dataset.notation;
+  const { manifold, format, formatDistance, quotesFisher, columns } = dataset.notation;
   const parts = names.map((): Vector[] => []);
   labels.forEach((label, row) => void parts[label]?.push(pointAt(dataset, row)));
-  const [rows, regions]: [string[][], Shape[]] = [[], []];
+  const rows: string[][] = [];
+  const means: Summaries["means"] = names.map(() => undefined);
+  const regions: Summaries["regions"] = names.map(() => undefined);
   for (const [row, points] of parts.entries()) {
     if (points.length === 0) {
       rows.push([String(names[row]), "0"]);
@@ -58,10 +69,8 @@ export async function summarize(
         ? [fisher?.fisherK.toFixed(1) ?? "–", fisher ? formatDistance(fisher.alpha95) : "–"]
         : []),
     ]);
-    const outline = region
-      ? outlineOf(manifold, region.mean, region.directions, region.semiAxes)
-      : [];
-    regions.push({ id: -1 - row, row, center: toPicture(mean), outline: outline.map(toPicture) });
+    means[row] = projectTangents(dataset.pictureAxes, mean).mean;
+    regions[row] = region && regionToDraw(dataset, region);
   }
   const table = {
     title: `${heading}s`,
@@ -76,7 +85,7 @@ export async function summarize(
     rows,
     note: `The spread is the root mean square angle from the mean. The 95% region is that of the mean, by its semi-axes. ${originOf(fromDraws)}`,
   };
-  return { table, regions };
+  return { table, means, regions };
 }
 
 function originOf(fromDraws: (object | undefined)[]): string {
@@ -96,7 +105,7 @@ export async function compareByLabel(
     .filter(Boolean)
     .sort(new Intl.Collator("en", { numeric: true }).compare);
   const labels = Int32Array.from(cells, (cell) => names.indexOf(cell));
-  const { table, regions } = await summarize(dataset, labels, column, names);
+  const { table, means, regions } = await summarize(dataset, labels, column, names);
   const repeated = names.filter((name) => cells.indexOf(name) !== cells.lastIndexOf(name));
   const tested = [...cells.keys()].filter((row) => repeated.includes(String(cells[row])));
   let verdict = "A test needs two labels with at least two rows each.";
@@ -122,7 +131,9 @@ export async function compareByLabel(
   }
   return {
     partition: {
-      ...partitionOf(dataset, regions, labels, 0),
+      ...partitionOf(dataset, [], labels, 0),
+      means,
+      regions,
       isAnswer: true,
       names,
       caption: `by ${column}`,

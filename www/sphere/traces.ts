@@ -1,11 +1,13 @@
 // The course of the sampler, for those who watch it: counts, the log posterior, and each split and merge.
-import { LineChart, type Series } from "../draw/chart";
-import { colorOf } from "../draw/palette.js";
+import { groupColor } from "manifold-stats/plot";
 import { element } from "../shell/dom";
+import { type Series, showLines } from "../shell/line-chart";
 import { panel, panelRow } from "../shell/panel";
+import { Picture } from "../shell/picture";
 import type { ClusterColors } from "./colors";
 import type { Partition } from "./frames";
 
+const AXES = { xTitle: "sweep", aspect: 2 };
 const MOVE_NAMES = {
   split: "split",
   "random-split": "randomly split",
@@ -22,12 +24,12 @@ function swatches(ids: readonly number[], colors: ClusterColors): HTMLElement[] 
 }
 
 export class Traces {
-  readonly #countChart = new LineChart("clusters by sweep", { x: "sweep", wholeY: true });
-  readonly #posteriorChart = new LineChart("log posterior by sweep", { x: "sweep" });
+  readonly #countChart = new Picture("Clusters by sweep");
+  readonly #posteriorChart = new Picture("Log posterior");
   readonly #log = element("ol", { className: "log" });
   readonly root = panelRow(
-    panel("Clusters by sweep", this.#countChart.surface.canvas),
-    panel("Log posterior", this.#posteriorChart.surface.canvas),
+    this.#countChart,
+    this.#posteriorChart,
     panel("Splits and merges, by sweep", this.#log),
   );
   /** Whether the last sweep is worth dwelling on. */
@@ -36,9 +38,11 @@ export class Traces {
   #posteriors: Series["points"] = [];
 
   reset(): void {
-    [this.#counts, this.#posteriors] = [[[], []], []];
+    this.#counts = [[], []];
+    this.#posteriors = [];
     this.#log.replaceChildren();
-    this.#showCharts();
+    this.#countChart.clear();
+    this.#posteriorChart.clear();
   }
 
   /** Gives the shapes their colours, which the log needs from before and after the sweep. */
@@ -69,10 +73,13 @@ export class Traces {
   }
 
   #showCharts(): void {
-    this.#countChart.show([
-      { name: "DP-TGMM", color: colorOf(0), points: this.#counts[0] },
-      { name: "comparator", color: colorOf(1), dashes: [5, 3], points: this.#counts[1] },
-    ]);
-    this.#posteriorChart.show([{ name: "DP-TGMM", color: colorOf(0), points: this.#posteriors }]);
+    const main = { name: "DP-TGMM", color: groupColor(0) };
+    const comparator = { name: "comparator", color: groupColor(1), dashes: [5, 3] };
+    const counts = [
+      { ...main, points: this.#counts[0] },
+      { ...comparator, points: this.#counts[1] },
+    ];
+    showLines(this.#countChart, counts, AXES);
+    showLines(this.#posteriorChart, [{ ...main, points: this.#posteriors }], AXES);
   }
 }

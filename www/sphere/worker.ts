@@ -11,24 +11,17 @@ import {
   type ResultNote,
   type Vector,
 } from "manifold-stats";
-import { kambDensity } from "../draw/equal-area";
 import type { OwnTable } from "../shell/data";
 import { type Outcome, type Run, serve, throttled } from "../shell/engine";
+import { flatArrayOf } from "../shell/flat";
 import { cellsOf, describeRow, labelColumns, tableOf } from "../shell/own-table";
 import { DRAWS, labelsCsv, probabilitiesOf, snippet, toCsv } from "../shell/products";
 import { counted, type Show, type Summary } from "../shell/protocol";
 import { type Dataset, loadDataset } from "./datasets";
 import { forms } from "./forms";
-import type { Frame, Queries, Scene } from "./frames";
-import {
-  agreementOf,
-  type Model,
-  partitionOf,
-  pointAt,
-  shapesOf,
-  shownRows,
-  vectorOf,
-} from "./partition";
+import type { Frame, Queries } from "./frames";
+import { agreementOf, type Model, partitionOf, pointAt, sceneOf, shapesOf } from "./partition";
+import { projectAll, vectorOf } from "./projection";
 import { comparators, type SphereExperiment } from "./settings";
 import { compareByLabel, summarize } from "./summaries";
 
@@ -52,18 +45,6 @@ interface Latest extends Pick<Fitted, "dataset" | "table"> {
 }
 
 let latest: Latest | undefined;
-
-function sceneOf(dataset: Dataset, columns: Scene["labelColumns"]): Scene {
-  const { toPicture, scene } = dataset.notation;
-  const points = Float32Array.from(
-    shownRows(dataset).flatMap((row) => toPicture(pointAt(dataset, row))),
-  );
-  const density =
-    scene.chart === "stereonet" && points.length >= 30
-      ? kambDensity(points, scene.isAxial)
-      : undefined;
-  return { kind: "scene", points, density, labelColumns: columns, ...scene, ...dataset.scene };
-}
 
 async function experiment(
   request: SphereExperiment,
@@ -159,22 +140,23 @@ async function answer(
   if (latest?.model === model) latest.groupLabels = groupLabels;
   // Above the limit of full covariances, the regions are too large to be worth finding.
   const ofComponents = model.manifold.dim <= limits.mixtureDimension ? model.meanRegions() : [];
-  const { table, regions } = await summarize(
+  const { table, means, regions } = await summarize(
     dataset,
     labels,
     grouping ? "Group" : "Cluster",
     parts.map((_, row) => `${row}`),
     parts.map(([first = 0, ...others]) => (others.length > 0 ? undefined : ofComponents[first])),
   );
-  const ellipses = shapesOf(dataset, model).map((shape, own) => ({
+  const ellipses = shapesOf(dataset, model).map((shape, cluster) => ({
     ...shape,
-    row: parts.findIndex((part) => part.includes(own)),
+    group: parts.findIndex((part) => part.includes(cluster)),
   }));
-  const showsRegions = notation.scene.chart === "stereonet" || notation.scene.chart === "rose";
+  const showsRegions = notation.chart.figure !== "globe";
   const partition = partitionOf(dataset, ellipses, labels, 0);
   await show({
     ...partition,
-    shapes: showsRegions ? regions : ellipses,
+    ...(showsRegions && { shapes: [], regions }),
+    means,
     isAnswer: true,
     caption: `${groupLabels ? `${parts.length} group${parts.length === 1 ? "" : "s"} of ` : ""}${partition.caption} · ${showsRegions ? "95% regions" : "2σ ellipses"}`,
   });
@@ -234,16 +216,14 @@ async function answer(
 }
 
 const queries: Queries = {
-  draw: (count) =>
-    Float32Array.from(
-      latest?.model
-        ?.sample(count)
-        .flatMap((point) => latest?.dataset.notation.toPicture(vectorOf(point)) ?? []) ?? [],
-    ),
-  describe(point) {
+  draw(count) {
+    if (!latest?.model) return undefined;
+    const draws = flatArrayOf(latest.model.sample(count).map(vectorOf));
+    return projectAll(latest.dataset.pictureAxes, draws);
+  },
+  describe(row) {
     if (!latest) return "";
     const { dataset, table, model, groupLabels } = latest;
-    const row = shownRows(dataset)[point] ?? 0;
     const name = table
       ? describeRow(table, row)
       : `Row ${row}: ${dataset.notation.format(pointAt(dataset, row)).join(", ")}`;

@@ -1,10 +1,10 @@
 // Turns a fitted model into what the page draws.
 import { type DpMglm, type LocalModel, type Matrix, type Mglm, pga } from "manifold-stats";
-import { extent } from "../draw/extent";
+import { extent } from "../shell/extent";
+import { flatArrayOf } from "../shell/flat";
 import type { Dataset } from "./datasets";
 import type { CurveFrame, FieldFrame } from "./settings";
 
-const MOST_SHOWN = 4000;
 const STRIP_LENGTH = 20;
 
 const between = (low: number, high: number, count: number): number[] =>
@@ -21,7 +21,7 @@ export function curveFramer(
   const grid = between(...extent(x.flat()), 90);
   const fixed = {
     name: names[0] ?? "",
-    points: trace(x.flat(), y.slice(0, MOST_SHOWN)),
+    points: flatArrayOf(trace(x.flat(), y)),
     single: trace(grid, single.predict(grid)),
   };
   const order = [...x.keys()].sort((a, b) => Number(x[a]?.[0]) - Number(x[b]?.[0]));
@@ -29,7 +29,7 @@ export function curveFramer(
     Number(order[Math.round(rank)]),
   );
   const along = rows.map((row) => x[row] ?? []);
-  const strip = { observed: rows.map((row) => y[row] ?? []), single: single.predict(along) };
+  const strip = { rows, observed: rows.map((row) => y[row] ?? []), single: single.predict(along) };
   return (model) => {
     const piece = ({
       base,
@@ -63,7 +63,7 @@ export function curveFramer(
       strip: {
         ...strip,
         predicted: model.predict(along),
-        labels: rows.map((row) => Number(model.labels[row])),
+        labels: Int32Array.from(rows, (row) => Number(model.labels[row])),
       },
       prediction,
       band: [...edge(1), ...edge(-1).reverse()],
@@ -75,12 +75,15 @@ export function fieldFramer(
   { x, y }: Dataset,
   single: Mglm<Matrix>,
 ): (model: DpMglm<Matrix>) => FieldFrame {
-  const places = x.slice(0, MOST_SHOWN);
-  const fixed = { places, observed: y.slice(0, MOST_SHOWN), single: single.predict(places) };
+  const fixed = {
+    places: flatArrayOf(x.map((covariates) => covariates.slice(0, 2))),
+    observed: flatArrayOf(y),
+    single: flatArrayOf(single.predict(x)),
+  };
   return (model) => ({
     kind: "field",
     ...fixed,
-    predicted: model.predict(places),
+    predicted: flatArrayOf(model.predict(x)),
     labels: model.labels,
   });
 }

@@ -1,4 +1,4 @@
-import type { Matrix } from "manifold-stats";
+import type { FlatArray, Matrix } from "manifold-stats";
 import { type Fields, type Presets, seedField, watchField } from "../shell/fields";
 
 export const fields = {
@@ -37,22 +37,29 @@ export const presets: Presets<typeof fields> = Object.fromEntries(
 export interface CurveFrame {
   kind: "curve";
   name: string;
-  points: number[][];
+  points: FlatArray;
   labels: Int32Array;
   pieces: number[][][];
   prediction: number[][];
   band: number[][];
   single: number[][];
   /** Rows evenly spread along the covariate, with their tensors as observed and as predicted. */
-  strip: { labels: number[]; observed: Matrix[]; predicted: Matrix[]; single: Matrix[] };
+  strip: {
+    rows: number[];
+    labels: Int32Array;
+    observed: Matrix[];
+    predicted: Matrix[];
+    single: Matrix[];
+  };
 }
 
 export interface FieldFrame {
   kind: "field";
-  places: number[][];
-  observed: Matrix[];
-  predicted: Matrix[];
-  single: Matrix[];
+  /** The first two covariates. */
+  places: FlatArray;
+  observed: FlatArray;
+  predicted: FlatArray;
+  single: FlatArray;
   labels: Int32Array;
 }
 

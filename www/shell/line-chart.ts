@@ -1,0 +1,27 @@
+// Lines that grow as a run goes on.
+import { type Curve, type ScatterOptions, scatter } from "manifold-stats/plot";
+import type { Picture } from "./picture";
+
+export interface Series extends Curve<number[]> {
+  name: string;
+  points: [number, number][];
+}
+
+/** A screen reader is told where each line has got to. */
+export function showLines(
+  picture: Picture,
+  series: Series[],
+  options: Omit<ScatterOptions, "points">,
+): void {
+  const curves = series.filter(({ points }) => points.length > 0);
+  const latest = curves.map(
+    ({ name, points }) => `${name} is at ${Number(points.at(-1)?.[1].toPrecision(4))}`,
+  );
+  picture.show(scatter, {
+    points: [],
+    curves,
+    legend: curves.length > 1,
+    description: [`Line chart: ${picture.heading.textContent}`, ...latest].join(". "),
+    ...options,
+  });
+}
