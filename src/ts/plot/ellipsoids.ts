@@ -49,6 +49,11 @@ const MEANS_HEIGHT = 76;
 const MOST_MEANS = 12;
 /** Larger glyphs at scattered places would cover one another, in pixels. */
 const MOST_SCATTERED_RADIUS = 13;
+/** The colour is full once the least variance is this share below the greatest. */
+const FULL_COLOR_STRETCH = 0.5;
+/** Of red, green or blue, out of 255. */
+const CHANNEL = { low: 50, high: 215 };
+const GREY = 155;
 
 interface Glyph extends Ellipse {
   /** The colour of its stretch. */
@@ -70,6 +75,18 @@ interface Field {
   isUpright: boolean;
 }
 
+/** The hue tells the longer axes from the shortest. It fades to grey as they become equal. */
+function stretchColor(diagonal: number[]): string {
+  const [least, most] = extentOf(diagonal);
+  const strength = Math.min(1, (1 - least / most) / FULL_COLOR_STRETCH);
+  return hexOf(
+    range(3).map((axis) => {
+      const excess = ((diagonal[axis] ?? least) - least) / (most - least || 1);
+      return GREY + strength * (CHANNEL.low + excess * (CHANNEL.high - CHANNEL.low) - GREY);
+    }),
+  );
+}
+
 /** The outline from above is the ellipse of the upper left 2×2 block. */
 function glyphOf(name: string, matrix: Float64Array, size: number): Glyph {
   const diagonal = range(size).map((axis) => matrix[axis * (size + 1)] as number);
@@ -77,9 +94,7 @@ function glyphOf(name: string, matrix: Float64Array, size: number): Glyph {
   const xy = ((matrix[1] as number) + (matrix[size] as number)) / 2;
   if (!(Math.min(...diagonal) > 0 && (xy / xx) * (xy / yy) <= 1))
     fail("off-manifold", `${name} is not positive definite, so it has no ellipsoid`);
-  const most = Math.max(...diagonal);
-  const color = hexOf(range(3).map((axis) => 45 + (170 * (diagonal[axis] ?? 0)) / most));
-  return { ...ellipseOf(xx, xy, yy), color };
+  return { ...ellipseOf(xx, xy, yy), color: stretchColor(diagonal) };
 }
 
 function paint(stage: Stage, field: Field): Painting {
@@ -120,7 +135,7 @@ function paint(stage: Stage, field: Field): Painting {
       0.5 * scale * glyph.minor,
       turn,
     );
-    return [body, path(gleam, { role: "gleam", fill: "#ffffff", opacity: 0.25 })];
+    return [body, path(gleam, { role: "gleam", fill: "#ffffff", opacity: 0.2 })];
   }
 
   const places = placeAll(plane, glyphs.length, (row, into) => {
@@ -248,7 +263,7 @@ function chartOf(options: EllipsoidsOptions): Chart {
   const coloring = coloringOf(options, glyphs.length);
   const stretches = ["x", "y", "z"].slice(0, size).map((name, axis) => ({
     name,
-    color: hexOf(range(3).map((channel) => (channel === axis ? 215 : 70))),
+    color: hexOf(range(3).map((channel) => (channel === axis ? CHANNEL.high : CHANNEL.low))),
     mark: "dot" as const,
   }));
   return {

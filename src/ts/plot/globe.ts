@@ -4,16 +4,10 @@ import { type Coloring, coloringOf } from "./core/coloring.js";
 import { SHARES_NOTE } from "./core/contours.js";
 import { placeAll, plainDots, rowDots } from "./core/dots.js";
 import { makeFigure } from "./core/figure.js";
+import { meanMarks } from "./core/names.js";
 import { counted, range, written } from "./core/numbers.js";
 import * as rules from "./core/options.js";
-import {
-  lineStyle,
-  type Marks,
-  meanMarks,
-  OVERLAY_RULES,
-  ovalStyle,
-  readOverlays,
-} from "./core/overlays.js";
+import { lineStyle, type Marks, OVERLAY_RULES, ovalStyle, readOverlays } from "./core/overlays.js";
 import { dot, type Place, path, polyline, type Shape, text } from "./core/shapes.js";
 import { type Contours, capContours } from "./sphere/density.js";
 import { AXIS_NAMES, byAxis, layoutOf, tipsOf } from "./sphere/frames.js";
@@ -257,7 +251,7 @@ function paint(stage: Stage, plot: Globe): Painting {
       ...ovals,
       ...(plot.axes
         ? spokes(stage, plot, projection)
-        : meanMarks(stage, means, marks.means.length)),
+        : meanMarks(stage, means, places, marks.means.length)),
     ],
   };
 }

@@ -19,9 +19,10 @@ import {
 import { coloringOf, type LegendEntry } from "./core/coloring.js";
 import { FADED_OPACITY, placeAll, plainDots, rowDots } from "./core/dots.js";
 import { makeFigure } from "./core/figure.js";
+import { nameOfMean, placeNames } from "./core/names.js";
 import { counted, extentOf, range, roundStep, written } from "./core/numbers.js";
 import * as rules from "./core/options.js";
-import { type Marks, nameOfMean, placeNames, readOverlays } from "./core/overlays.js";
+import { type Marks, readOverlays } from "./core/overlays.js";
 import { path, polyline, type Shape, text } from "./core/shapes.js";
 import type { Figure, FigureOptions, Overlays, PlotDensity } from "./types.js";
 

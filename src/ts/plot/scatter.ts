@@ -5,15 +5,14 @@ import { coloringOf } from "./core/coloring.js";
 import { SHARES_NOTE } from "./core/contours.js";
 import { placeAll, plainDots, rowDots } from "./core/dots.js";
 import { makeFigure } from "./core/figure.js";
+import { meanMarks, placeNames } from "./core/names.js";
 import { counted, extentOf, range, written } from "./core/numbers.js";
 import * as rules from "./core/options.js";
 import {
   lineStyle,
   type Marks,
-  meanMarks,
   OVERLAY_RULES,
   ovalStyle,
-  placeNames,
   readOverlays,
   shadowOf,
 } from "./core/overlays.js";
@@ -162,6 +161,7 @@ function paint(stage: Stage, plot: Scatter): Painting {
     ...meanMarks(
       inner,
       marks.means.map(({ point, group }) => ({ at: place(point), group })),
+      places,
     ),
     ...placeNames(inner, names),
   ];

@@ -4,16 +4,10 @@ import { coloringOf } from "./core/coloring.js";
 import { SHARES_NOTE } from "./core/contours.js";
 import { FADED_OPACITY, placeAll, plainDots, rowDots } from "./core/dots.js";
 import { makeFigure } from "./core/figure.js";
+import { meanMarks } from "./core/names.js";
 import { counted, written } from "./core/numbers.js";
 import * as rules from "./core/options.js";
-import {
-  lineStyle,
-  type Marks,
-  meanMarks,
-  OVERLAY_RULES,
-  ovalStyle,
-  readOverlays,
-} from "./core/overlays.js";
+import { lineStyle, type Marks, OVERLAY_RULES, ovalStyle, readOverlays } from "./core/overlays.js";
 import { path, polyline, type Shape, type Style } from "./core/shapes.js";
 import { type Contours, kambContours, netContours } from "./sphere/density.js";
 import { type Net, netOf } from "./sphere/net.js";
@@ -157,6 +151,7 @@ function paint(stage: Stage, plot: Stereonet): Painting {
           group,
           isOpen: !isAxial && pole[2] < 0,
         })),
+        places,
       ),
     ],
   };
@@ -208,7 +203,9 @@ function chartOf(options: StereonetOptions): Chart {
     hasGrid: options.grid ?? true,
   };
   const sides = hemisphere === "lower" ? "Filled: down. Open: up" : "Filled: up. Open: down";
-  const contourNote = kamb ? `Kamb contours every ${kamb.interval}σ` : SHARES_NOTE;
+  const contourNote = kamb
+    ? `Kamb contours from ${kamb.lowest}σ, every ${kamb.interval}σ`
+    : SHARES_NOTE;
   return {
     name: "A stereonet",
     coloring,

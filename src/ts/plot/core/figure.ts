@@ -7,7 +7,19 @@ import { checkOptions, FIGURE_RULES, type Rules } from "./options.js";
 import { svgOf } from "./svg.js";
 
 /** These change how a chart is shown, so that its data need not be read again. */
-const OF_DISPLAY = ["selected", "highlighted", "view", "title", "height", "legend"];
+const OF_DISPLAY = [
+  "selected",
+  "highlighted",
+  "view",
+  "title",
+  "height",
+  "legend",
+  "legendTitle",
+  "description",
+  "describe",
+  "onSelect",
+  "onView",
+];
 
 export function makeFigure<Options extends FigureOptions>(
   given: Options,

@@ -107,6 +107,19 @@ function intoLines(items: Item[], width: number): Item[][] {
   return lines;
 }
 
+/** Notes that share a line are one text, so that no font can make them overlap. */
+function smallPrint(notes: string[], width: number, theme: Theme): Item[][] {
+  const lines: string[] = [];
+  for (const note of notes) {
+    const joined = `${lines.at(-1)} · ${note}`;
+    if (lines.length > 0 && widthOf(joined) <= width) lines[lines.length - 1] = joined;
+    else lines.push(shortened(note, width));
+  }
+  return lines.map((line) => [
+    { width: 0, draw: (at) => [text(line, at, { role: "note", fill: theme.muted })] },
+  ]);
+}
+
 /** `legend` is absent for a figure without one. */
 export function footerOf(
   { coloring, entries = coloring.entries, notes }: Chart,
@@ -119,8 +132,7 @@ export function footerOf(
   if (legend && coloring.ramp) keys.unshift(rampItem(coloring.ramp, theme));
   if (legend?.title && keys.length > 0)
     keys.unshift(words(legend.title, { role: "legend", fill: theme.muted }, NAME_WIDTH));
-  const print = notes.map((note) => words(note, { role: "note", fill: theme.muted }, width));
-  const lines = [...intoLines(keys, width), ...intoLines(print, width)];
+  const lines = [...intoLines(keys, width), ...smallPrint(notes, width, theme)];
   return {
     height: lines.length * LINE_HEIGHT,
     draw(top) {

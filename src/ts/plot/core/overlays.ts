@@ -6,20 +6,7 @@ import { isFaded, type Stage } from "./chart.js";
 import type { LegendEntry } from "./coloring.js";
 import { FADED_OPACITY } from "./dots.js";
 import * as rules from "./options.js";
-import {
-  dot,
-  isWithin,
-  type Place,
-  type Shape,
-  type Style,
-  shortened,
-  text,
-  widthOf,
-} from "./shapes.js";
-
-/** With more means, only the selected one is named. */
-const MOST_NAMED = 12;
-const NAME_WIDTH = 90;
+import type { Place, Style } from "./shapes.js";
 
 export const OVERLAY_RULES: rules.Rules = {
   means: rules.LIST,
@@ -204,55 +191,6 @@ export function ovalStyle(stage: Stage, { role, group, width }: Oval): Style {
     width: width ?? (role === "region" ? 1.4 : 0.9),
     opacity,
   };
-}
-
-/** A mean's name, if there are several means and not too many. */
-export function nameOfMean(stage: Stage, group: number, count: number): string | undefined {
-  const isNamed = count > 1 && (count <= MOST_NAMED || group === stage.selected);
-  return isNamed ? shortened(stage.coloring.nameOf(group), NAME_WIDTH) : undefined;
-}
-
-/** Names that stay within the picture. One that would cover an earlier one is left out. */
-export function placeNames({ box, theme }: Stage, names: { text: string; at: Place }[]): Shape[] {
-  const taken: { x: number; y: number; half: number }[] = [];
-  return names.flatMap(({ text: name, at: [wanted, y] }) => {
-    const half = 0.55 * widthOf(name) + 2;
-    const x = Math.max(box.left + half, Math.min(box.left + box.width - half, wanted));
-    const covers = taken.some(
-      (other) => Math.abs(other.x - x) < other.half + half + 3 && Math.abs(other.y - y) < 15,
-    );
-    if (covers || !isWithin(box, wanted, y)) return [];
-    taken.push({ x, y, half });
-    return text(name, [x, y], {
-      role: "name",
-      fill: theme.ink,
-      stroke: theme.surface,
-      isBold: true,
-    });
-  });
-}
-
-/** `isOpen` marks a mean in the far hemisphere. */
-export function meanMarks(
-  stage: Stage,
-  means: { at: Place; group: number; isOpen?: boolean }[],
-  count = means.length,
-): Shape[] {
-  const { theme } = stage;
-  const shown = means.filter(({ group }) => !isFaded(stage, group));
-  const marks = shown.map(({ at, isOpen }) =>
-    dot(at, 3, {
-      role: "mean",
-      fill: isOpen ? theme.surface : theme.ink,
-      stroke: isOpen ? theme.ink : theme.surface,
-      width: 1.2,
-    }),
-  );
-  const names = shown.flatMap(({ at: [x, y], group }) => {
-    const name = nameOfMean(stage, group, count);
-    return name ? { text: name, at: [x + 9 + widthOf(name) / 2, y - 11] as Place } : [];
-  });
-  return [...marks, ...placeNames(stage, names)];
 }
 
 /** The outline that an ellipsoid casts on a plane, given its axes' shadows a: the ellipse of Σ a·aᵀ. */

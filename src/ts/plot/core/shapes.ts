@@ -116,12 +116,12 @@ export function text(content: string, at: Place, style: Partial<Text>): Text {
   return { kind: "text", text: content, at, size: TEXT_SIZE, anchor: "middle", ...style };
 }
 
-/** An estimate, since no font can be measured without a DOM. */
+/** An estimate, since no font can be measured without a DOM. It allows for DejaVu Sans, the widest usual fallback. */
 export function widthOf(content: string, size = TEXT_SIZE): number {
   let ems = 0;
   for (const letter of content) {
     const isWide = letter > "\u2e7f" || /[MWmw%@]/.test(letter);
-    ems += isWide ? 1 : /[A-Z]/.test(letter) ? 0.7 : /[ ,.:fijlrt]/.test(letter) ? 0.31 : 0.57;
+    ems += isWide ? 1 : /[A-Z]/.test(letter) ? 0.72 : /[ ,.:fijlrt]/.test(letter) ? 0.34 : 0.63;
   }
   return ems * size;
 }

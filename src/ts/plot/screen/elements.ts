@@ -1,5 +1,5 @@
 // The elements of a mounted figure. Their styles are inline, so that an app needs no style sheet.
-import { FONT, THEMES, type Theme } from "../core/shapes.js";
+import { FONT, type Theme } from "../core/shapes.js";
 
 const OVERLAID = "position:absolute;top:0;left:0;box-sizing:border-box;margin:0;";
 const STYLES = {
@@ -44,14 +44,6 @@ export function makeElements(): Elements {
   const zoom = make("div", "zoom", {}, zoomIn, zoomOut);
   const root = make("div", "root", {}, canvas, ring, tooltip, zoom);
   return { root, canvas, ring, tooltip, zoom, zoomIn, zoomOut };
-}
-
-/** The text's colour tells the scheme however the page sets it: by a media query, a class or a style. */
-export function themeAt(element: HTMLElement, scratch: CanvasRenderingContext2D): Theme {
-  scratch.fillStyle = getComputedStyle(element).color;
-  scratch.fillRect(0, 0, 1, 1);
-  const [red = 0, green = 0, blue = 0] = scratch.getImageData(0, 0, 1, 1).data;
-  return THEMES[0.3 * red + 0.59 * green + 0.11 * blue > 140 ? "dark" : "light"];
 }
 
 export function applyTheme({ ring, tooltip, zoomIn, zoomOut }: Elements, theme: Theme): void {

@@ -48,7 +48,8 @@ export function listenForGestures(
   }
 
   const pressed = new Map<number, Place>();
-  canvas.addEventListener("pointerdown", ({ pointerId, offsetX, offsetY }) => {
+  canvas.addEventListener("pointerdown", ({ button, pointerId, offsetX, offsetY }) => {
+    if (button !== 0) return;
     canvas.setPointerCapture(pointerId);
     pressed.set(pointerId, [offsetX, offsetY]);
   });

@@ -5,30 +5,15 @@ import { type Composition, descriptionOf, plan, type Scene } from "../core/compo
 import { svgOf } from "../core/svg.js";
 import type { FigureOptions, MountedFigure } from "../types.js";
 import { contextOf, paintShapes, schedule, type Work } from "./canvas.js";
-import { applyTheme, makeElements, themeAt } from "./elements.js";
+import { applyTheme, makeElements } from "./elements.js";
 import { listenForGestures } from "./gestures.js";
 import { listenForPointing, type Target } from "./pointer.js";
+import { watchSurroundings } from "./surroundings.js";
 
 const KEYS =
   "N and P name the next and previous row. Plus and minus zoom, and the arrow keys move it";
 /** A lower picture has no room for the buttons. */
 const LEAST_HEIGHT_FOR_BUTTONS = 180;
-
-/** Calls `redraw` whenever the size or the colours may have changed. Returns a way to stop. */
-function watch(root: HTMLElement, redraw: () => void): () => void {
-  const scheme = matchMedia("(prefers-color-scheme: dark)");
-  const sizes = new ResizeObserver(redraw);
-  const classes = new MutationObserver(redraw);
-  scheme.addEventListener("change", redraw);
-  sizes.observe(root);
-  for (const outer of [document.documentElement, document.body])
-    classes.observe(outer, { attributes: true });
-  return () => {
-    scheme.removeEventListener("change", redraw);
-    sizes.disconnect();
-    classes.disconnect();
-  };
-}
 
 export function mount<Options extends FigureOptions>(
   element: HTMLElement,
@@ -45,6 +30,9 @@ export function mount<Options extends FigureOptions>(
   const buffer = document.createElement("canvas");
   let scene = first;
   let painted: Composition | undefined;
+  /** All that the picture on the canvas was made from. */
+  let paintedFrom: unknown[] = [];
+  let selectedRow: number | undefined;
   let isStale = false;
   let isPainting = false;
 
@@ -52,26 +40,35 @@ export function mount<Options extends FigureOptions>(
   function* paintOnce(): Work {
     const width = root.clientWidth;
     if (width === 0) return;
-    const context = contextOf(buffer);
-    buffer.width = Math.round(width * devicePixelRatio);
-    const theme = themeAt(root, context);
+    const theme = surroundings.theme();
     const { chart, options } = scene;
     const { height: wanted, paint } = plan(scene, width, theme);
     root.style.height = `${wanted}px`;
-    const composition = paint(root.clientHeight || wanted);
+    const height = root.clientHeight || wanted;
+    // Most calls come from the page's changes, our own height among them, and change nothing.
+    const inputs = [scene, theme, width, height, devicePixelRatio];
+    if (inputs.every((input, at) => input === paintedFrom[at])) return;
+    const composition = paint(height);
     yield;
-    buffer.height = Math.round(composition.height * devicePixelRatio);
-    context.scale(buffer.width / width, buffer.height / composition.height);
-    yield* paintShapes(context, composition.shapes);
+    const context = contextOf(buffer);
+    buffer.width = Math.ceil(width * devicePixelRatio);
+    buffer.height = Math.ceil(height * devicePixelRatio);
+    context.scale(buffer.width / width, buffer.height / height);
+    for (const _ of paintShapes(context, composition.shapes)) {
+      if (!root.parentNode) return;
+      yield;
+    }
     canvas.width = buffer.width;
     canvas.height = buffer.height;
     contextOf(canvas).drawImage(buffer, 0, 0);
+    paintedFrom = inputs;
     painted = composition;
     applyTheme(elements, theme);
     const isZoomed = (options.view ?? HOME).zoom > 1;
     canvas.style.cursor = chart.isTurnable || isZoomed ? "grab" : "";
     zoom.style.top = `${composition.box.top}px`;
     zoom.style.display = composition.box.height < LEAST_HEIGHT_FOR_BUTTONS ? "none" : "flex";
+    tooltip.refresh();
   }
 
   function* paintUntilCurrent(): Work {
@@ -96,7 +93,7 @@ export function mount<Options extends FigureOptions>(
 
   function update(change: Partial<FigureOptions>): void {
     scene = sceneWith(change as Partial<Options>, scene);
-    if ("points" in change) hideTooltip();
+    if ("points" in change) tooltip.hide();
     canvas.setAttribute("aria-label", `${descriptionOf(scene)}. ${KEYS}.`);
     redraw();
   }
@@ -104,6 +101,8 @@ export function mount<Options extends FigureOptions>(
   function describeTarget({ row, part }: Target): string | Promise<string> {
     const { chart, options } = scene;
     if (row === undefined) return part?.text ?? "";
+    // The picture may still show rows that an update has taken away.
+    if (row >= chart.coloring.groups.length) return "";
     if (options.describe) return options.describe(row);
     return [`Row ${row}`, chart.describe(row), chart.coloring.remarkOn(row)]
       .filter(Boolean)
@@ -113,14 +112,17 @@ export function mount<Options extends FigureOptions>(
   function select(target: Target | undefined): void {
     const { coloring } = scene.chart;
     const group = target?.part?.group ?? coloring.groups[target?.row ?? -1] ?? -1;
-    // Choosing the selected group again lets it go.
-    const isSame = group === coloring.groupOf(scene.options.selected);
+    // Choosing the same thing again lets the group go. Another of its rows keeps it.
+    const isSame =
+      group === coloring.groupOf(scene.options.selected) &&
+      (target?.row === undefined || target.row === selectedRow);
+    selectedRow = target?.row;
     const label = group < 0 || isSame ? undefined : coloring.labelOf(group);
     update({ selected: label });
     scene.options.onSelect?.({ row: target?.row, label });
   }
 
-  const hideTooltip = listenForPointing(elements, {
+  const tooltip = listenForPointing(elements, {
     painted: () => painted,
     describe: describeTarget,
     select,
@@ -134,17 +136,19 @@ export function mount<Options extends FigureOptions>(
         isTurnable: Boolean(scene.chart.isTurnable),
       },
     (view) => {
+      const { x, y, zoom } = scene.options.view ?? HOME;
+      if (view.x === x && view.y === y && view.zoom === zoom) return;
       update({ view });
       scene.options.onView?.(view);
     },
   );
   element.append(root);
-  const stopWatching = watch(root, redraw);
+  const surroundings = watchSurroundings(root, redraw);
   update({});
   return {
     update,
     destroy() {
-      stopWatching();
+      surroundings.stop();
       root.remove();
     },
     toSvg: (options) => svgOf(scene, options),

@@ -21,6 +21,12 @@ export interface Subject {
   select(target: Target | undefined): void;
 }
 
+export interface Tooltip {
+  hide(): void;
+  /** Follows its target to where a new picture has it. */
+  refresh(): void;
+}
+
 /** The rows' marks come first, and then the parts. */
 function targetAt(
   { places, marksPerRow = 1, parts = [] }: Composition,
@@ -46,24 +52,26 @@ function nearest({ places, reach = REACH, parts = [] }: Composition, x: number, 
   return found;
 }
 
-/** Returns a way to hide the tooltip. */
-export function listenForPointing(
-  { canvas, ring, tooltip }: Elements,
-  subject: Subject,
-): () => void {
+export function listenForPointing({ canvas, ring, tooltip }: Elements, subject: Subject): Tooltip {
   let current = -1;
   const currentTarget = (): Target | undefined => {
     const painted = subject.painted();
     return painted && targetAt(painted, current);
   };
 
-  async function show(index: number): Promise<void> {
+  function show(index: number): void {
     if (index === current) return;
     current = index;
+    void refresh();
+  }
+
+  async function refresh(): Promise<void> {
+    const index = current;
     const target = currentTarget();
-    const words = target ? `${await subject.describe(target)}` : "";
+    const words = target ? `${(await subject.describe(target)) ?? ""}` : "";
     if (index !== current) return;
-    tooltip.textContent = words;
+    // A screen reader would say the same words again.
+    if (tooltip.textContent !== words) tooltip.textContent = words;
     tooltip.style.padding = words ? "3px 8px" : "0";
     ring.style.display = words ? "block" : "none";
     if (!target) return;
@@ -81,16 +89,17 @@ export function listenForPointing(
     let index = current < 0 && direction < 0 ? 0 : current;
     for (let tried = 0; tried < count; tried++) {
       index = (index + direction + count) % count;
-      if (targetAt(painted, index)) return void show(index);
+      if (targetAt(painted, index)) break;
     }
+    show(index);
   }
 
   function pointAt({ offsetX, offsetY }: MouseEvent): void {
     const painted = subject.painted();
-    void show(painted ? nearest(painted, offsetX, offsetY) : -1);
+    show(painted ? nearest(painted, offsetX, offsetY) : -1);
   }
 
-  const hide = (): void => void show(-1);
+  const hide = (): void => show(-1);
   let press = { clientX: 0, clientY: 0 };
   canvas.addEventListener("pointerdown", (event) => {
     press = event;
@@ -104,11 +113,12 @@ export function listenForPointing(
   });
   for (const type of ["mouseleave", "blur", "wheel"])
     canvas.addEventListener(type, hide, { passive: true });
-  canvas.addEventListener("keydown", ({ key }) => {
+  canvas.addEventListener("keydown", ({ key, ctrlKey, metaKey, altKey }) => {
+    if (ctrlKey || metaKey || altKey) return;
     if (/^[np]$/i.test(key)) step(/n/i.test(key) ? 1 : -1);
     else if (key === "Enter") subject.select(currentTarget());
     else if (key !== "Shift") hide();
     if (key === "Escape") subject.select(undefined);
   });
-  return hide;
+  return { hide, refresh };
 }

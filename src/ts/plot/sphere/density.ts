@@ -66,12 +66,12 @@ function summedInCells(points: Float64Array): { point: Triple; count: number }[]
  * Kamb's contours with exponential smoothing, after Vollmer, "C program for automatic contouring of
  * spherical orientation data using a modified Kamb method". At a node x the height is
  * (Σ exp(κ·(x·p − 1)) − ½) / s over the points p, where κ = 2·(1 + n / σ²) and s = √(n·(κ/2 − 1)) / κ
- * is the sum's standard deviation for uniform points. `interval` is in those.
+ * is the sum's standard deviation for uniform points. The `lowest` level and the `interval` are in those.
  */
 export function kambContours(
   points: Float64Array,
   isAxial: boolean,
-): { contours: Contours; interval: number } {
+): { contours: Contours; lowest: number; interval: number } {
   const count = points.length / 3;
   const kappa = Math.min(MOST_KAPPA, 2 * (1 + count / SIGMA ** 2));
   const deviation = Math.sqrt(count * (kappa / 2 - 1)) / kappa;
@@ -113,7 +113,11 @@ export function kambContours(
   const levels = range(Math.max(0, Math.floor(peak / interval)))
     .map((level) => interval * (level + 1))
     .filter((level) => level > uniform);
-  return { contours: onSphere(ringsOf(heights, NODES, levels), NET_REACH, 1), interval };
+  return {
+    contours: onSphere(ringsOf(heights, NODES, levels), NET_REACH, 1),
+    lowest: levels[0] ?? 0,
+    interval,
+  };
 }
 
 /** A model's contours on a net. `toModel` gives the point that a direction with z ≥ 0 stands for. */
