@@ -6,6 +6,7 @@ import { type Frame, methods } from "./settings";
 
 const HEIGHT = 420;
 const GREY = groupColor(9);
+const PALE_GREY = `${GREY}88`;
 const VERMILION = groupColor(5);
 /** A frame is seen from a little above its diagonal, so that its axes do not look alike. */
 const RISE = 0.35;
@@ -39,8 +40,12 @@ export function showStream(
   const points = joined(batches);
   picture.show(globe, {
     points,
-    // Frames of no group are grey, which leaves the colours to the methods.
-    labels: new Int32Array(countOf(points)).fill(-1),
+    // The groups are the methods, and then the frames.
+    labels: new Int32Array(countOf(points)).fill(methods.length),
+    colors: [...methods.map((_, method) => groupColor(method)), PALE_GREY],
+    describe: (row) => `Row ${row}`,
+    // Selecting the frames would hide the means.
+    onSelect: () => picture.figure?.update({ selected: undefined }),
     means,
     // Curves without points put the methods into the legend.
     curves: methods.map((name, group) => ({ points: [], name, group })),

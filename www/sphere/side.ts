@@ -14,10 +14,21 @@ const FLASH_MS = 700;
 const FLASH_STEP_MS = 100;
 /** How much wider the outline of a new cluster is, in pixels. */
 const FLASH_WIDTH = 3;
+/** The means of more groups would bury their points, so only the chosen one is marked. */
+const MOST_MEANS = 12;
 
 export interface Links extends Pick<FigureOptions, "describe" | "onView"> {
   /** Each point's row in the table of clusters, once there is one. */
   clusters(): Int32Array | undefined;
+}
+
+/** Puts off `work` to a task of its own, so that large figures do not add up. Many calls do it once. */
+function deferred(work: () => void): (delayMs?: number) => void {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  return (delayMs = 0) => {
+    clearTimeout(timer);
+    timer = setTimeout(work, delayMs);
+  };
 }
 
 export class Side {
@@ -26,18 +37,16 @@ export class Side {
   readonly #links: Links;
   /** When each cluster was made, by its id. */
   readonly #births = new Map<number, number>();
+  readonly #redrawPlot = deferred(() => this.#showPlot());
+  readonly #redrawDepth = deferred(() => this.#showDepth());
   #scene: Scene | undefined;
   #partition: Partition | undefined;
   #colors: string[] = [];
   #draws: FlatArray | undefined;
-  #flashTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(links: Links) {
     this.#links = links;
-    focus.onChange(() => {
-      if (this.#partition?.isAnswer) this.#showDepth();
-      else this.#showPlot();
-    });
+    focus.onChange(() => this.#show());
   }
 
   /** With no scene, it is cleared. Otherwise it keeps its clusters. */
@@ -63,13 +72,13 @@ export class Side {
 
   setDraws(draws: FlatArray | undefined): void {
     this.#draws = draws;
-    this.#showPlot();
+    this.#redrawPlot();
   }
 
   #show(): void {
     this.plot.caption.textContent = this.#partition?.caption ?? "";
-    this.#showDepth();
-    this.#showPlot();
+    this.#redrawDepth();
+    this.#redrawPlot();
   }
 
   #showDepth(): void {
@@ -87,11 +96,15 @@ export class Side {
 
   #marks(): Marks {
     const { shapes = [], means, regions = [] } = this.#partition ?? {};
+    const isCrowded = shapes.length > 0 && Number(means?.length) > MOST_MEANS;
+    const marked = means?.map((mean, row) =>
+      isCrowded && row !== focus.cluster ? undefined : mean,
+    );
     return {
       components: shapes
         .filter(({ variances }) => variances.length > 0)
         .map((shape) => ({ ...shape, width: this.#flashWidth(shape.id) })),
-      means: means ?? shapes.map(({ mean, variances }) => (variances.length ? undefined : mean)),
+      means: marked ?? shapes.map(({ mean, variances }) => (variances.length ? undefined : mean)),
       regions,
       draws: this.#draws,
     };
@@ -108,14 +121,12 @@ export class Side {
   }
 
   #showPlot(): void {
-    clearTimeout(this.#flashTimer);
     if (!this.#scene || this.plot.root.hidden) return;
     const { describe, onView } = this.#links;
     const { names, isAnswer = false } = this.#partition ?? {};
     const marks = this.#marks();
     const options = { ...this.#coloring(this.#scene), legend: Boolean(names), describe, onView };
     showDirections(this.plot, this.#scene, marks, options, isAnswer);
-    if (marks.components.some(({ width }) => width))
-      this.#flashTimer = setTimeout(() => this.#showPlot(), FLASH_STEP_MS);
+    if (marks.components.some(({ width }) => width)) this.#redrawPlot(FLASH_STEP_MS);
   }
 }
