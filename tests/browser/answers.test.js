@@ -11,6 +11,7 @@ import { figures, give, pixelsOf, press, saved, set, useSite } from "../support/
 
 const open = useSite();
 const sample = (name) => readFileSync(join(samplesFolder, name));
+const DRAWING_TAGS = ["circle", "g", "path", "rect", "svg", "text", "title"];
 const HOSTILE = "<img src=x onerror=alert(1)>&";
 
 async function dropped(name, content, expectedPage) {
@@ -43,7 +44,9 @@ async function svgTexts(page) {
     },
     `${await saved(page, "Picture SVG")}`,
   );
-  expect([...new Set(found.map(([tag]) => tag))].sort()).toEqual(["path", "svg", "text", "title"]);
+  const tags = [...new Set(found.map(([tag]) => tag))];
+  expect(tags).toEqual(expect.arrayContaining(["path", "svg", "text", "title"]));
+  expect(tags.filter((tag) => !DRAWING_TAGS.includes(tag))).toEqual([]);
   return found.filter(([tag]) => tag === "text").map(([, text]) => text);
 }
 
@@ -105,7 +108,7 @@ test("a geologist's workbook gives sets in strike and dip, a test of units, and 
   const canvas = page.getByRole("img", { name: /stereonet/ });
   await canvas.press("n");
   await page.getByText(`Row 0: id ${HOSTILE}`).waitFor();
-  const ring = await page.locator(".ring:visible").boundingBox();
+  const ring = await page.locator(".manifold-plot-ring:visible").boundingBox();
   await canvas.press("Escape");
   await page.mouse.move(ring.x + 7, ring.y + 7);
   await page.getByText(/^Row \d+: id .* cluster 0$/).waitFor();
@@ -117,7 +120,7 @@ test("a geologist's workbook gives sets in strike and dip, a test of units, and 
   await page.selectOption("#colour-by", { label: "unit" });
   expect(await page.textContent("#verdict")).toMatch(/The means differ: p ≤ 0.00010/);
   expect(await svgTexts(page)).toEqual(
-    expect.arrayContaining(["N", "199 poles", "<b>granite", "=shale"]),
+    expect.arrayContaining(["N", expect.stringMatching(/^199 poles/), "<b>granite", "=shale"]),
   );
   expect(await page.locator("main :is(img, b)").count()).toBe(0);
 
@@ -141,7 +144,9 @@ test("a wind log gives a rose and its regimes in degrees, and its times of day o
   const page = await dropped("wind.csv", sample("wind.csv"), "sphere");
   const [night, day] = column(await clustersOn(page), "Direction");
   expectClose([((night + 180) % 360) - 180, day], [5, 235], 5);
-  expect(await svgTexts(page)).toEqual(expect.arrayContaining(["N", "SW", "480 rows"]));
+  expect(await svgTexts(page)).toEqual(
+    expect.arrayContaining(["N", "SW", expect.stringMatching(/^480 rows/)]),
+  );
   expect((await labelsOf(page)).rows[1].slice(0, 2)).toEqual(["2024-06-01 01:00", "night"]);
 
   const times = range(90).map((row) => `${[23, 0, 0][row % 3]}:${10 + (row % 50)}`);

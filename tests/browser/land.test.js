@@ -35,6 +35,10 @@ test("painted points are fitted, and so are the spiral and the digits", async ()
   await page.mouse.move(box.x + 450, box.y + 300, { steps: 25 });
   await page.mouse.up();
   expect(await page.inputValue("#field-dataset")).toBe("own");
+  await figures(page);
+  // The points lie where they were painted.
+  await page.mouse.move(box.x + 250, box.y + 80);
+  await page.getByText(/^Row \d+.* cluster 0$/).waitFor();
   for (const dataset of ["own", "spiral", "ones"]) {
     await set(page, "dataset", dataset);
     const scores = await figures(page);

@@ -1,20 +1,22 @@
 import { join } from "node:path";
 import { encode } from "fast-png";
 import { expect, test } from "vitest";
-import { testWithData } from "../support/helpers.js";
+import { randomSource, range, testWithData } from "../support/helpers.js";
 import {
   figures,
+  give,
   hueCount,
   pixelsOf,
   press,
   reach,
+  saved,
   set,
   status,
   useSite,
 } from "../support/site.js";
 
 const open = useSite();
-const globeOf = (page) => page.locator("canvas.draggable").first();
+const globeOf = (page) => page.getByRole("img", { name: /whole sphere|A globe/ }).first();
 
 test("it opens running, in a worker, and finds the clusters", async () => {
   const page = await open("sphere.html");
@@ -60,6 +62,52 @@ test("the earthquakes can be clustered, turned and drawn from", async () => {
   }
 });
 
+test("the comparator turns with the main picture, and follows the table's selection", async () => {
+  const page = await open("sphere.html#sweeps=30&v=2");
+  await figures(page);
+  await page.selectOption("#chart", "globe");
+  const rival = page.getByRole("img", { name: /A globe/ }).nth(1);
+  for (const act of [
+    () => globeOf(page).press("ArrowLeft"),
+    () => page.locator("#clusters button").first().click(),
+  ]) {
+    await page.waitForTimeout(1000);
+    const before = await pixelsOf(rival);
+    await act();
+    await expect.poll(async () => (await pixelsOf(rival)) !== before).toBe(true);
+  }
+  await rival.press("n");
+  const tooltip = page.getByText(/^Row \d+: .* cluster \d+$/);
+  const cluster = /\d+$/.exec(await tooltip.textContent())[0];
+  await page.locator("#clusters [aria-pressed=true]").click();
+  await rival.press("n");
+  await rival.press("Enter");
+  expect(await page.locator("#clusters [aria-pressed=true]").textContent()).toBe(cluster);
+});
+
+test.each([
+  ["dec,inc", (noise) => [20 + 8 * noise(), -40 + 8 * noise()], "60 directions"],
+  ["trend,plunge", (noise) => [120 + 8 * noise(), 40 + 8 * noise()], "60 lines"],
+  ["lat,lon", (noise) => [48 + noise(), 11 + noise()], "60 places"],
+  ["angle_rad", (noise) => [2 + 0.3 * noise()], "60 rows"],
+  ["e0,e1,e2,e3,e4,e5", (noise) => range(6).map(() => 1 + 0.1 * noise()), "60 points"],
+])("a file of %s is drawn whole, beside a flat fit and with draws", async (head, rowOf, count) => {
+  const { normal } = randomSource(1);
+  const page = await open("sphere.html#sweeps=30&v=2");
+  await give(page, "mine.csv", [head, ...range(60).map(() => rowOf(normal).join())].join("\n"));
+  await press(page, "Fit this data");
+  await expect.poll(() => page.inputValue("#field-dataset")).toBe("own");
+  await set(page, "comparator", "dpGmm");
+  await figures(page);
+  await expect.poll(() => page.getByRole("img", { name: count }).count()).toBe(2);
+  const plain = `${await saved(page, "Picture SVG")}`;
+  expect(plain).toMatch(/^<svg(?!.*NaN)/s);
+  await press(page, "Draw from the fit");
+  await expect
+    .poll(async () => (await saved(page, "Picture SVG")).length)
+    .toBeGreaterThan(2 * plain.length);
+});
+
 test("the paper's prior segments the room and a visitor's depth image", async () => {
   const page = await open("sphere.html");
   await set(page, "sweeps", 0);
@@ -69,6 +117,11 @@ test("the paper's prior segments the room and a visitor's depth image", async ()
   await expect
     .poll(() => hueCount(page.getByRole("img", { name: /depth image/ }).first()))
     .toBeGreaterThanOrEqual(3);
+  const sizes = await page.locator("#clusters tbody td:nth-child(2)").allTextContents();
+  const rows = sizes.reduce((sum, size) => sum + Number.parseInt(size, 10), 0);
+  expect(await globeOf(page).getAttribute("aria-label")).toContain(
+    `${rows.toLocaleString("en")} points`,
+  );
 
   const corner = Uint16Array.from(
     { length: 160 * 120 },
