@@ -1,8 +1,8 @@
 import { fail } from "../core/errors.js";
 import { flatten, type Matrix, matrixLayout, type Points, type Vector } from "../core/layout.js";
 import { type Chart, isFaded, type Painting, type Stage } from "./core/chart.js";
-import { coloringOf } from "./core/coloring.js";
-import { FADED_OPACITY, placeAll } from "./core/dots.js";
+import { type Coloring, coloringOf } from "./core/coloring.js";
+import { FADED_OPACITY, placeAll, rowDots } from "./core/dots.js";
 import { makeFigure } from "./core/figure.js";
 import { counted, extentOf, range, written } from "./core/numbers.js";
 import * as rules from "./core/options.js";
@@ -54,6 +54,10 @@ const FULL_COLOR_STRETCH = 0.5;
 /** Of red, green or blue, out of 255. */
 const CHANNEL = { low: 50, high: 215 };
 const GREY = 155;
+/** Colours are rounded to this, so that dots can be drawn a colour at a time. */
+const CHANNEL_STEP = 8;
+/** In pixels. A smaller glyph shows no shape, and is drawn as a dot, which is far quicker. */
+const LEAST_GLYPH_RADIUS = 2;
 
 interface Glyph extends Ellipse {
   /** The colour of its stretch. */
@@ -71,6 +75,8 @@ interface Field {
   means: { glyph: Glyph; group: number }[];
   isSolid: boolean;
   isByStretch: boolean;
+  /** The rows' colours, whether by stretch or not. */
+  coloring: Coloring;
   /** Whether the matrices' y points up the page. */
   isUpright: boolean;
 }
@@ -82,7 +88,8 @@ function stretchColor(diagonal: number[]): string {
   return hexOf(
     range(3).map((axis) => {
       const excess = ((diagonal[axis] ?? least) - least) / (most - least || 1);
-      return GREY + strength * (CHANNEL.low + excess * (CHANNEL.high - CHANNEL.low) - GREY);
+      const full = CHANNEL.low + excess * (CHANNEL.high - CHANNEL.low);
+      return CHANNEL_STEP * Math.round((GREY + strength * (full - GREY)) / CHANNEL_STEP);
     }),
   );
 }
@@ -142,21 +149,17 @@ function paint(stage: Stage, field: Field): Painting {
     into[0] = plane.x(field.places[2 * row] as number);
     into[1] = plane.y(field.places[2 * row + 1] as number);
   });
-  const rows = glyphs.flatMap((glyph, row) => {
+  function drawRow(glyph: Glyph, row: number): Shape[] {
     const at: Place = [places[2 * row] as number, places[2 * row + 1] as number];
     if (Number.isNaN(at[0])) return [];
-    const fill = field.isByStretch
-      ? glyph.color
-      : (coloring.colorOfShade(coloring.shades[row] as number) ?? theme.muted);
-    return draw(
-      glyph,
-      at,
-      radius,
-      fill,
-      isFaded(stage, coloring.groups[row]) ? FADED_OPACITY : 1,
-      "rows",
-    );
-  });
+    const fill = field.coloring.colorOfShade(field.coloring.shades[row] as number) ?? theme.muted;
+    const opacity = isFaded(stage, coloring.groups[row]) ? FADED_OPACITY : 1;
+    return draw(glyph, at, radius, fill, opacity, "rows");
+  }
+  const rows =
+    radius < LEAST_GLYPH_RADIUS
+      ? rowDots({ ...stage, coloring: field.coloring }, places, { radius: Math.max(0.9, radius) })
+      : glyphs.flatMap(drawRow);
   const slot = Math.min(1.4 * strip, box.width / means.length);
   const heads = means.flatMap(({ glyph, group }, order) => {
     const x = box.left + box.width / 2 + (order - (means.length - 1) / 2) * slot;
@@ -179,6 +182,14 @@ function paint(stage: Stage, field: Field): Painting {
     places,
     reach: Math.max(8, radius),
     shapes: [...plane.axes, { kind: "clip", box: plane.box, shapes: rows }, ...heads],
+  };
+}
+
+function byStretch(coloring: Coloring, glyphs: Glyph[]): Coloring {
+  return {
+    ...coloring,
+    shades: Int32Array.from(glyphs, ({ color }) => Number.parseInt(color.slice(1), 16)),
+    colorOfShade: (shade) => `#${shade.toString(16).padStart(6, "0")}`,
   };
 }
 
@@ -240,6 +251,7 @@ function chartOf(options: EllipsoidsOptions): Chart {
   const { cell, bounds, isEqual } = spacingOf(places);
   const hasAxes = Boolean(xTitle ?? yTitle);
   const { colorByStretch = size === 3 && !options.labels && !options.values } = options;
+  const coloring = coloringOf(options, glyphs.length);
   const field: Field = {
     glyphs,
     places,
@@ -256,11 +268,11 @@ function chartOf(options: EllipsoidsOptions): Chart {
     means: means.slice(0, MOST_MEANS),
     isSolid: size === 3,
     isByStretch: colorByStretch,
+    coloring: colorByStretch ? byStretch(coloring, glyphs) : coloring,
     isUpright: !yDown,
   };
   const [left, bottom, right, top] = bounds;
   const natural = isEqual && !hasAxes ? Math.max(0.75, (right - left) / (top - bottom)) : 4 / 3;
-  const coloring = coloringOf(options, glyphs.length);
   const stretches = ["x", "y", "z"].slice(0, size).map((name, axis) => ({
     name,
     color: hexOf(range(3).map((channel) => (channel === axis ? CHANNEL.high : CHANNEL.low))),

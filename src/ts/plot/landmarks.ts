@@ -4,6 +4,7 @@ import { type Chart, isFaded, type Painting, type Stage } from "./core/chart.js"
 import { coloringOf } from "./core/coloring.js";
 import { dotRadius, placeAll, plainDots, rowDots } from "./core/dots.js";
 import { makeFigure } from "./core/figure.js";
+import { nameBeside, type Taken } from "./core/names.js";
 import { counted, extentOf, range, roundStep, written } from "./core/numbers.js";
 import * as rules from "./core/options.js";
 import {
@@ -16,7 +17,7 @@ import {
   readOverlays,
   shadowOf,
 } from "./core/overlays.js";
-import { ellipse, type Place, path, polyline, type Shape, text } from "./core/shapes.js";
+import { ellipse, type Place, path, polyline, type Shape } from "./core/shapes.js";
 import { type Bounds, padded, planeOf } from "./flat/axes.js";
 import {
   consensusOf,
@@ -54,6 +55,7 @@ const RULES: rules.Rules = {
 const ARROW_SHARE = 0.07;
 const ARROW_HEAD = 6;
 const MOST_NUMBERED = 40;
+const NUMBER_STYLE = { role: "number", size: 10, isBold: false };
 /** A drag across the picture's height turns a shape in space by this many radians. */
 const TURN_PER_HEIGHT = 2.3;
 
@@ -154,14 +156,13 @@ function paint(stage: Stage, plot: Shapes): Painting {
         ),
       ]
     : [];
-  const numbers = range(count <= MOST_NUMBERED ? count : 0).map((landmark) => {
-    const [x, y] = place(mean, landmark);
-    // Each stands behind its arrow, or above its landmark.
-    const [toX, toY] = changed ? place(changed, landmark) : [x - 1, y + 1];
-    const away = 13 / (Math.hypot(toX - x, toY - y) || 1);
-    const style = { role: "number", fill: theme.ink, stroke: theme.surface, size: 10 };
-    return text(`${landmark + 1}`, [x - away * (toX - x), y - away * (toY - y)], style);
-  });
+  const numbered = range(count <= MOST_NUMBERED ? count : 0);
+  const taken: Taken[] = numbered.flatMap((landmark) =>
+    [mean, changed ?? mean].map((shape) => ({ at: place(shape, landmark), half: 0 })),
+  );
+  const numbers = numbered.flatMap((landmark) =>
+    nameBeside(stage, `${landmark + 1}`, place(mean, landmark), places, taken, NUMBER_STYLE),
+  );
   const hasGroups = plot.means.length > 0;
   return {
     places,
@@ -231,8 +232,8 @@ function chartOf(options: LandmarksOptions): Chart {
         dimensions,
       ),
     );
-  const specimens = split(rules.readRows("points", options.points, layout)).map(
-    (shape, row) => preshapeOf(`points: row ${row}`, shape).preshape,
+  const specimens = split(rules.readRows("points", options.points, layout)).map((shape, row) =>
+    preshapeOf(`points: row ${row}`, shape),
   );
   if (options.change && !options.mean)
     fail(
@@ -242,12 +243,12 @@ function chartOf(options: LandmarksOptions): Chart {
   const given = options.mean
     ? inSpace(flatten("mean", options.mean, layout), dimensions)
     : consensusOf(specimens, dimensions);
-  const { preshape } = preshapeOf("mean", given);
+  const preshape = preshapeOf("mean", given);
   const mean = dimensions === 3 ? rotated(preshape, principalView(preshape)) : preshape;
 
   /** A shape laid over the mean, and the same turn for its tangent vectors, which are at size 1 already. */
   function aligned(shape: Float64Array): { point: Float64Array; rotation: Rotation } {
-    const unit = preshapeOf("a shape", shape).preshape;
+    const unit = preshapeOf("a shape", shape);
     const rotation = rotationOnto(unit, mean, dimensions);
     return { point: rotated(unit, rotation), rotation };
   }

@@ -23,7 +23,16 @@ import { nameOfMean, placeNames } from "./core/names.js";
 import { counted, extentOf, range, roundStep, written } from "./core/numbers.js";
 import * as rules from "./core/options.js";
 import { type Marks, readOverlays } from "./core/overlays.js";
-import { path, polyline, type Shape, text } from "./core/shapes.js";
+import {
+  dot,
+  type Place,
+  path,
+  polyline,
+  type Shape,
+  TEXT_SIZE,
+  text,
+  widthOf,
+} from "./core/shapes.js";
 import type { Figure, FigureOptions, Overlays, PlotDensity } from "./types.js";
 
 /** Options of {@link rose}. */
@@ -68,8 +77,8 @@ const RULES: rules.Rules = {
   scale: rules.oneOf("area", "length"),
   density: rules.MODEL,
 };
-/** Room outside the rim for rows, regions and the dial's marks, in pixels. */
-const MARGIN = 38;
+/** How far beyond the rim each thing stands, in pixels. Groups' regions take turns in the lanes. */
+const BEYOND = { rows: 4, draws: 8, lanes: [10, 14, 18], dial: 21 };
 /** The calms' disc, as a share of the radius. */
 const CALM_SHARE = 0.14;
 /** More dots than this on the rim would be one ring. */
@@ -183,34 +192,28 @@ function paintMarks(
       const span = Math.min(1, (to - from) / period);
       const stroke =
         marks.means.length > 1 || role === "component" ? coloring.colorOf(group) : theme.ink;
-      return copies.map((copy) =>
-        path(
-          face.arc(
-            from / period + copy,
-            from / period + copy + span,
-            rim + (role === "region" ? 12 : 17),
-          ),
-          {
-            role,
-            stroke,
-            width: role === "region" ? 4 : 1.5,
-          },
-        ),
-      );
+      const reach = rim + Number(BEYOND.lanes[group % BEYOND.lanes.length]);
+      const style = { role, stroke, width: role === "region" ? 3 : 1.2 };
+      return copies.map((copy) => {
+        const start = from / period + copy;
+        return path(face.arc(start, start + span, reach), style);
+      });
     },
   );
   const means = shown(marks.means).map(({ point: [mean = 0], group }) => ({
     turn: mean / period,
     group,
   }));
-  const spokes = means.flatMap(({ turn }) =>
-    copies.map((copy) =>
-      path(polyline([face.at(turn + copy, hub), face.at(turn + copy, rim + 16)]), {
-        role: "mean",
-        stroke: theme.ink,
-        width: 1.2,
-      }),
-    ),
+  const spokes = means.flatMap(({ turn, group }) =>
+    copies.flatMap((copy) => {
+      const tip = face.at(turn + copy, rim + Number(BEYOND.lanes[group % BEYOND.lanes.length]));
+      const fill = marks.means.length > 1 ? coloring.colorOf(group) : theme.ink;
+      const spoke = polyline([face.at(turn + copy, hub), tip]);
+      return [
+        path(spoke, { role: "mean", stroke: theme.ink, width: 1.2 }),
+        dot(tip, 3, { role: "tip", fill, stroke: theme.ink }),
+      ];
+    }),
   );
   const names = means.flatMap(({ turn, group }) => {
     const name = nameOfMean(stage, group, marks.means.length);
@@ -223,7 +226,15 @@ function paint(stage: Stage, rose: Rose): Painting {
   const { box, theme, view } = stage;
   const { dial, petals, turns, calms, total, power, expected, marks } = rose;
   const face = faceOf(dial, centerOf(stage));
-  const rim = Math.max(4, (view.zoom * Math.min(box.width, box.height)) / 2 - MARGIN);
+  const hasDots = turns.length <= MOST_ON_RIM && !rose.classes;
+  const hasMarks = marks.means.length + marks.ovals.length + marks.draws.length > 0;
+  const toDial = hasMarks ? BEYOND.dial : 2 * BEYOND.rows;
+  const widest = Math.max(...dial.marks.map((name) => widthOf(name)));
+  const room = Math.min(
+    (view.zoom * box.width) / 2 - 1.1 * widest,
+    (view.zoom * box.height) / 2 - 1.3 * TEXT_SIZE,
+  );
+  const rim = Math.max(4, room - toDial);
   const hub = calms > 0 ? CALM_SHARE * rim : 0;
   const rings = ringsOf(rose);
   const most = Number(rings.at(-1)?.count);
@@ -237,26 +248,30 @@ function paint(stage: Stage, rose: Rose): Painting {
       polyline([hub, rim].map((reach) => face.at(at / length, reach))),
     ),
   ];
-  const dialNames = dial.marks.map((name, at, { length }) =>
-    text(name, face.at(at / length, rim + 26), {
-      role: "dial",
-      fill: theme.ink,
-      isBold: at % 2 === 0,
-    }),
-  );
+  const dialNames = dial.marks.map((name, at, { length }) => {
+    // At the sides a name needs half its width, and at the top half its height.
+    const sideways = Math.abs(Math.sin(TURN * dial.bearingOf(at / length)));
+    const half = TEXT_SIZE / 2 + sideways * (0.55 * widthOf(name) - TEXT_SIZE / 2);
+    const style = { role: "dial", fill: theme.ink, isBold: at % 2 === 0 };
+    return text(name, face.at(at / length, rim + toDial + half), style);
+  });
   const sums = petals.map(sumOf);
   const crowding = sums.map(
     (sum, at) => sum + Number(sums.at(at - 1)) + Number(sums[(at + 1) % sums.length]),
   );
   const emptiest = (crowding.indexOf(Math.min(...crowding)) + 0.5 - rose.offset) / sums.length;
-  const ringNames = rings.map(({ count, name }) =>
-    text(name, face.at(emptiest, reachOf(count)), {
-      role: "ring",
-      fill: theme.muted,
-      stroke: theme.surface,
-      size: 10,
-    }),
-  );
+  let last: Place | undefined;
+  // From the rim inward, a name that would run into the last is left out.
+  const ringNames = rings.toReversed().flatMap(({ count, name }) => {
+    const at = face.at(emptiest, reachOf(count));
+    const isCrowded =
+      last &&
+      Math.abs(at[0] - last[0]) < widthOf(name) + 3 &&
+      Math.abs(at[1] - last[1]) < TEXT_SIZE;
+    if (isCrowded) return [];
+    last = at;
+    return text(name, at, { role: "ring", fill: theme.muted, stroke: theme.surface, size: 10 });
+  });
   const calmNames = ["Calm", `${written((100 * calms) / total, 2)}%`].map((line, at) => {
     const [x, y] = face.at(0, 0);
     return text(line, [x, y + 11 * at - 5.5], { role: "calm", fill: theme.ink, size: 10 });
@@ -265,8 +280,7 @@ function paint(stage: Stage, rose: Rose): Painting {
     placeAll(stage, angles.length, (row, into) => {
       [into[0], into[1]] = face.at((angles[row] as number) / unit, rim + beyond);
     });
-  const hasDots = turns.length <= MOST_ON_RIM && !rose.classes;
-  const places = onRim(hasDots ? turns : new Float64Array(), 1, 5);
+  const places = onRim(hasDots ? turns : new Float64Array(), 1, BEYOND.rows);
   const curve = expected.map((count, step) => face.at(step / DENSITY_STEPS, reachOf(count)));
   const { shapes, parts } = paintPetals(stage, rose, face, reachOf);
   return {
@@ -279,7 +293,10 @@ function paint(stage: Stage, rose: Rose): Painting {
         width: 1.6,
       }),
       ...rowDots(stage, places, { radius: 1.9 }),
-      ...plainDots(onRim(marks.draws, rose.period, 9), 0.6, { role: "draws", fill: theme.ink }),
+      ...plainDots(onRim(marks.draws, rose.period, BEYOND.draws), 0.6, {
+        role: "draws",
+        fill: theme.ink,
+      }),
       ...paintMarks(stage, rose, face, hub, rim),
       ...dialNames,
       ...ringNames,

@@ -18,6 +18,7 @@ import {
 } from "./shapes.js";
 
 const LINE_HEIGHT = 17;
+const ROOM_ABOVE = 4;
 const GAP = 12;
 const MARK_WIDTH = 14;
 const LINE_MARK_WIDTH = 24;
@@ -134,12 +135,12 @@ export function footerOf(
     keys.unshift(words(legend.title, { role: "legend", fill: theme.muted }, NAME_WIDTH));
   const lines = [...intoLines(keys, width), ...smallPrint(notes, width, theme)];
   return {
-    height: lines.length * LINE_HEIGHT,
+    height: lines.length * LINE_HEIGHT + (lines.length > 0 ? ROOM_ABOVE : 0),
     draw(top) {
       const shapes: Shape[] = [];
       const parts: Part[] = [];
       for (const [index, line] of lines.entries()) {
-        const y = top + (index + 0.5) * LINE_HEIGHT;
+        const y = top + ROOM_ABOVE + (index + 0.5) * LINE_HEIGHT;
         let left = (width - line.reduce((sum, item) => sum + item.width + GAP, -GAP)) / 2;
         for (const { width: span, draw, entry } of line) {
           const box = { left, top: y - LINE_HEIGHT / 2, width: span, height: LINE_HEIGHT };

@@ -9,6 +9,7 @@ import {
   polyline,
   type Shape,
   shortened,
+  type Text,
   text,
   widthOf,
 } from "./shapes.js";
@@ -34,7 +35,8 @@ export function nameOfMean(stage: Stage, group: number, count: number): string |
 /** Bold letters are wider. */
 const halfWidthOf = (name: string): number => 0.55 * widthOf(name) + 2;
 
-interface Taken {
+/** Room that no name may cover. `half` is half its width. */
+export interface Taken {
   at: Place;
   half: number;
 }
@@ -47,7 +49,7 @@ function covers(taken: Taken[], [x, y]: Place, half: number): boolean {
   );
 }
 
-function nameShape({ theme }: Stage, name: string, at: Place): Shape {
+function nameShape({ theme }: Stage, name: string, at: Place): Text {
   return text(name, at, { role: "name", fill: theme.ink, stroke: theme.surface, isBold: true });
 }
 
@@ -77,12 +79,13 @@ function countCovered(places: Float32Array, [x, y]: Place, half: number): number
 }
 
 /** The name, at the free place near its mean where it hides the fewest dots. It is added to `taken`. */
-function nameBeside(
+export function nameBeside(
   stage: Stage,
   name: string,
   mean: Place,
   places: Float32Array,
   taken: Taken[],
+  style: Partial<Text> = {},
 ): Shape[] {
   const half = halfWidthOf(name);
   const [best] = DISTANCES.flatMap((distance) =>
@@ -107,7 +110,7 @@ function nameBeside(
   const leader = best.distance === DISTANCES[0] ? "" : polyline([mean, best.edge]);
   return [
     path(leader, { role: "leader", stroke: stage.theme.ink, width: 0.7 }),
-    nameShape(stage, name, best.at),
+    { ...nameShape(stage, name, best.at), ...style },
   ];
 }
 

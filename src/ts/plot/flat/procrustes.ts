@@ -1,6 +1,5 @@
 // Lays configurations of landmarks over one another. Each is kept as x, y and z, with z = 0 in the plane.
 import { fail } from "../../core/errors.js";
-import { range } from "../core/numbers.js";
 
 /** By rows. */
 export type Rotation = number[][];
@@ -17,33 +16,35 @@ export function inSpace(values: Float64Array, dimensions: number): Float64Array 
   );
 }
 
-/** Centred, and of centroid size 1. `size` is what that was before. */
-export function preshapeOf(
-  name: string,
-  shape: Float64Array,
-): { preshape: Float64Array; size: number } {
-  const count = shape.length / 3;
-  const centroid = [0, 1, 2].map((axis) =>
-    shape.reduce((sum, entry, at) => sum + (at % 3 === axis ? entry / count : 0), 0),
-  );
-  const centered = shape.map((entry, at) => entry - Number(centroid[at % 3]));
-  const size = centered.reduce((length, entry) => Math.hypot(length, entry), 0);
-  if (!(size > 0 && Number.isFinite(size)))
+/** Centred, and of centroid size 1. */
+export function preshapeOf(name: string, shape: Float64Array): Float64Array {
+  const centered = shape.slice();
+  let largest = 0;
+  for (let axis = 0; axis < 3; axis++) {
+    let centroid = 0;
+    for (let at = axis; at < shape.length; at += 3)
+      centroid += (shape[at] as number) / (shape.length / 3);
+    for (let at = axis; at < shape.length; at += 3) {
+      centered[at] = (shape[at] as number) - centroid;
+      largest = Math.max(largest, Math.abs(centered[at] as number));
+    }
+  }
+  if (!(largest > 0 && Number.isFinite(largest)))
     fail("invalid-input", `${name} has all its landmarks in one place, so it has no shape`);
-  return { preshape: centered.map((entry) => entry / size), size };
+  // Scaled first, so that no square overflows.
+  let squares = 0;
+  for (const entry of centered) squares += (entry / largest) ** 2;
+  for (let at = 0; at < shape.length; at++)
+    centered[at] = (centered[at] as number) / largest / Math.sqrt(squares);
+  return centered;
 }
 
 /** The eigenvectors of a small symmetric matrix by Jacobi's method, that of the largest eigenvalue first. */
 function eigenvectors(symmetric: number[][]): number[][] {
   const size = symmetric.length;
-  const matrix = symmetric.map((row) => [...row]);
-  const vectors = range(size).map((row) => range(size).map((column) => Number(row === column)));
-  const entry = (row: number, column: number): number => matrix[row]?.[column] as number;
-  function turn(list: number[], first: number, second: number, cosine: number, sine: number): void {
-    const before = list[first] as number;
-    list[first] = cosine * before + sine * (list[second] as number);
-    list[second] = cosine * (list[second] as number) - sine * before;
-  }
+  const matrix = ([] as number[]).concat(...symmetric);
+  const vectors = matrix.map((_, at) => Number(at % (size + 1) === 0));
+  const entry = (row: number, column: number): number => matrix[row * size + column] as number;
   for (let sweep = 0; sweep < JACOBI_SWEEPS; sweep++)
     for (let p = 0; p < size; p++)
       for (let q = p + 1; q < size; q++) {
@@ -51,17 +52,24 @@ function eigenvectors(symmetric: number[][]): number[][] {
         const angle = Math.atan((2 * entry(p, q)) / (entry(p, p) - entry(q, q))) / 2;
         const cosine = Math.cos(angle);
         const sine = Math.sin(angle);
-        for (const row of [...matrix, ...vectors]) turn(row, p, q, cosine, sine);
-        for (let column = 0; column < size; column++) {
-          const pair = [entry(p, column), entry(q, column)];
-          turn(pair, 0, 1, cosine, sine);
-          matrix[p]?.splice(column, 1, pair[0] as number);
-          matrix[q]?.splice(column, 1, pair[1] as number);
+        for (let row = 0; row < size; row++) {
+          turn(matrix, row * size + p, row * size + q, cosine, sine);
+          turn(vectors, p * size + row, q * size + row, cosine, sine);
         }
+        for (let column = 0; column < size; column++)
+          turn(matrix, p * size + column, q * size + column, cosine, sine);
       }
-  return range(size)
+  return symmetric
+    .map((_, index) => index)
     .sort((a, b) => entry(b, b) - entry(a, a))
-    .map((column) => vectors.map((row) => row[column] as number));
+    .map((index) => vectors.slice(index * size, (index + 1) * size));
+}
+
+/** A Givens rotation of two entries. */
+function turn(list: number[], first: number, second: number, cosine: number, sine: number): void {
+  const before = list[first] as number;
+  list[first] = cosine * before + sine * (list[second] as number);
+  list[second] = cosine * (list[second] as number) - sine * before;
 }
 
 /** Σ a·bᵀ over the landmarks. */
@@ -105,17 +113,15 @@ export function rotationOnto(
   ];
 }
 
-export function rotated(values: Float64Array, rotation: Rotation, scale = 1): Float64Array {
-  return values.map((_, at) => {
-    const [a = 0, b = 0, c = 0] = rotation[at % 3] ?? [];
-    const start = at - (at % 3);
-    return (
-      scale *
-      (a * (values[start] as number) +
-        b * (values[start + 1] as number) +
-        c * (values[start + 2] as number))
-    );
-  });
+export function rotated(values: Float64Array, rotation: Rotation): Float64Array {
+  const turned = new Float64Array(values.length);
+  for (const [axis, [a = 0, b = 0, c = 0]] of rotation.entries())
+    for (let at = 0; at < values.length; at += 3)
+      turned[at + axis] =
+        a * (values[at] as number) +
+        b * (values[at + 1] as number) +
+        c * (values[at + 2] as number);
+  return turned;
 }
 
 /** Gower's generalised Procrustes mean, turned as the first preshape is. */
@@ -123,10 +129,11 @@ export function consensusOf(preshapes: Float64Array[], dimensions: number): Floa
   let mean = preshapes[0] as Float64Array;
   for (let round = 0; round < MEAN_ROUNDS; round++) {
     const sum = new Float64Array(mean.length);
-    for (const shape of preshapes)
-      for (const [at, entry] of rotated(shape, rotationOnto(shape, mean, dimensions)).entries())
-        sum[at] = (sum[at] as number) + entry;
-    mean = preshapeOf("the mean", sum).preshape;
+    for (const shape of preshapes) {
+      const laid = rotated(shape, rotationOnto(shape, mean, dimensions));
+      for (let at = 0; at < sum.length; at++) sum[at] = (sum[at] as number) + (laid[at] as number);
+    }
+    mean = preshapeOf("the mean", sum);
   }
   return mean;
 }
