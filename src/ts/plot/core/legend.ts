@@ -18,6 +18,7 @@ import {
 } from "./shapes.js";
 
 const LINE_HEIGHT = 17;
+const ROOM_ABOVE = 4;
 const GAP = 12;
 const MARK_WIDTH = 14;
 const LINE_MARK_WIDTH = 24;
@@ -107,6 +108,19 @@ function intoLines(items: Item[], width: number): Item[][] {
   return lines;
 }
 
+/** Notes that share a line are one text, so that no font can make them overlap. */
+function smallPrint(notes: string[], width: number, theme: Theme): Item[][] {
+  const lines: string[] = [];
+  for (const note of notes) {
+    const joined = `${lines.at(-1)} · ${note}`;
+    if (lines.length > 0 && widthOf(joined) <= width) lines[lines.length - 1] = joined;
+    else lines.push(shortened(note, width));
+  }
+  return lines.map((line) => [
+    { width: 0, draw: (at) => [text(line, at, { role: "note", fill: theme.muted })] },
+  ]);
+}
+
 /** `legend` is absent for a figure without one. */
 export function footerOf(
   { coloring, entries = coloring.entries, notes }: Chart,
@@ -119,15 +133,14 @@ export function footerOf(
   if (legend && coloring.ramp) keys.unshift(rampItem(coloring.ramp, theme));
   if (legend?.title && keys.length > 0)
     keys.unshift(words(legend.title, { role: "legend", fill: theme.muted }, NAME_WIDTH));
-  const print = notes.map((note) => words(note, { role: "note", fill: theme.muted }, width));
-  const lines = [...intoLines(keys, width), ...intoLines(print, width)];
+  const lines = [...intoLines(keys, width), ...smallPrint(notes, width, theme)];
   return {
-    height: lines.length * LINE_HEIGHT,
+    height: lines.length * LINE_HEIGHT + (lines.length > 0 ? ROOM_ABOVE : 0),
     draw(top) {
       const shapes: Shape[] = [];
       const parts: Part[] = [];
       for (const [index, line] of lines.entries()) {
-        const y = top + (index + 0.5) * LINE_HEIGHT;
+        const y = top + ROOM_ABOVE + (index + 0.5) * LINE_HEIGHT;
         let left = (width - line.reduce((sum, item) => sum + item.width + GAP, -GAP)) / 2;
         for (const { width: span, draw, entry } of line) {
           const box = { left, top: y - LINE_HEIGHT / 2, width: span, height: LINE_HEIGHT };
