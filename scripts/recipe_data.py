@@ -14,7 +14,6 @@ import pandas as pd
 SETTLING = 1000
 TRIAL_SAMPLES = 100
 CONVERTER_ZERO = 128
-SENSOR_HERTZ = 50
 
 
 def read(packages: Path, package: str, ending: str) -> io.BytesIO:
@@ -67,10 +66,10 @@ def hand_signs(packages: Path) -> pd.DataFrame:
 
 
 def turned_sensor(packages: Path) -> pd.DataFrame:
-    log = pd.read_csv(read(packages, "scikit_kinematics", "data_xsens.txt"), sep="\t", skiprows=4, index_col=False)
-    time = (log.Counter - log.Counter[0]) / SENSOR_HERTZ
+    log = pd.read_csv(read(packages, "scikit_kinematics", "data_ngimu/quaternion.csv"))
+    time = log.pop("Time (s)").round(3)
     half = (time >= time.max() / 2).map({False: "first", True: "second"})
-    turns = log.filter(like="Quat_").rename(columns=lambda name: f"q{name[-1]}")
+    turns = log.rename(columns=lambda name: f"q{name.lower()}")
     return pd.concat([pd.DataFrame({"time": time, "second": time.astype(int), "half": half}), turns], axis=1)
 
 

@@ -56,6 +56,7 @@ export interface Describer<P> {
   centre: string;
   spread: string;
   moreColumns?: string[];
+  moreNote?: string;
   /** Whether the field expects this region, even where a sampler's draws give a better one. */
   isRegionFixed?: boolean;
   /** The body of a function of `rows` and `subjects` that does what `describe` does. */
@@ -68,7 +69,7 @@ export interface Answer {
   sentence: string;
   table?: ClusterTable | undefined;
   figures: Summary["figures"];
-  notes: readonly Pick<ResultNote, "message" | "option">[];
+  notes: readonly Pick<ResultNote, "code" | "message" | "option">[];
   drawings: Drawing[];
   diagnostics?: { figures: Summary["figures"]; drawings: Drawing[] };
   /** What two runs must share to count as the same. */
@@ -95,6 +96,8 @@ export interface Space<P> {
   headings: string[];
   format(point: P): string[];
   formatDistance(distance: number): string;
+  /** That of the manifold's own distances, if `formatDistance` writes them in another. */
+  unit?: string;
   /** Whether points spread evenly over the whole manifold are what "no pattern" means. */
   mayBeUniform: boolean;
   /** By default, the Fréchet mean and its confidence region. */

@@ -7,6 +7,8 @@ export type FigureName = "ellipsoids" | "globe" | "landmarks" | "rose" | "scatte
 export interface Drawing {
   title: string;
   caption?: string;
+  /** Whether it needs the page's whole width, as a map of the world does. */
+  isWide?: boolean;
   figure: FigureName;
   options: Record<string, unknown>;
 }

@@ -11,6 +11,7 @@ import {
 import { forms, kindOfForm, suggest } from "../kinds/registry";
 import { element } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
+import { panelRow } from "../shell/panel";
 import { Picture } from "../shell/picture";
 import { makeFinder, textsField } from "./finder";
 import type { Drawing, Frame, Queries } from "./frames";
@@ -60,16 +61,12 @@ function makeView({
       if (row !== undefined && !finder.root.hidden) void finder.showNeighbors(row);
     },
   };
+  const root = element("div", { className: "stage alone" }, panelRow(...pictures), finder.root);
   let isOwn = false;
   return {
     lead: bar.root,
-    root: element(
-      "div",
-      { className: "stage alone" },
-      ...pictures.map(({ root }) => root),
-      finder.root,
-    ),
-    diagnostics: element("div", { className: "panels" }, ...traces.map(({ root }) => root)),
+    root,
+    diagnostics: panelRow(...traces),
     tools,
     reset(settings) {
       isOwn = settings.dataset === "own";
@@ -79,6 +76,8 @@ function makeView({
     },
     show(frame) {
       if (frame.kind === "drawings") {
+        // One narrow picture has the answer beside it.
+        root.classList.toggle("alone", frame.drawings.length === 1 && !frame.drawings[0]?.isWide);
         showIn(pictures, frame.drawings, reactions, frame.followsTable);
         return showIn(traces, frame.diagnostics);
       }

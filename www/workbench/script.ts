@@ -122,18 +122,19 @@ export class Script {
     return this.once("rows", () => this.data("rows", rowsOf(data)));
   }
 
-  /** Makes `points`. `code` is what follows `(row) =>`. */
+  /** Makes `points` by plain arithmetic. `code` is what follows `(row) =>`. */
   mapRows<Point>(data: OwnData, code: string, read: (row: number[]) => Point): Point[] {
     this.rows(data);
     return this.step("points", `rows.map((row) => ${code})`, convertRows(data, read));
   }
 
-  /** Makes `points` from rows of two angles. */
-  convert<Point>(data: OwnData, named: Named<(first: number, second: number) => Point>): Point[] {
-    const [call, read] = this.#callOf(named, []);
-    return this.mapRows(data, call.replace("()", "(...row)"), ([first = 0, second = 0]) =>
-      read(first, second),
-    );
+  /**
+   * Makes `points` by a conversion that uses sines. Engines round those differently, and a sampler
+   * would then take another course, so the program holds the points themselves.
+   */
+  convert<Point>(data: OwnData, how: string, read: (row: number[]) => Point): Point[] {
+    this.print(`// Each point is a row of the file, read by ${how}.`);
+    return this.data("points", convertRows(data, read));
   }
 
   print(code: string): void {
@@ -161,7 +162,8 @@ export class Script {
   }
 
   #imports(body: string): string[] {
-    const calls = body.replace(/"(\\.|[^"\\])*"/g, "").match(/(?<![.\w])[a-z]\w+(?=\()/g) ?? [];
+    const calls =
+      body.replace(/"(\\.|[^"\\])*"|\/\/.*/g, "").match(/(?<![.\w])[a-z]\w+(?=\()/g) ?? [];
     const wanted = [...new Set(["init", ...calls])]
       .filter((name) => !this.#declared.has(name))
       .sort();

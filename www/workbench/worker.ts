@@ -31,10 +31,12 @@ function chosenColumns(
 ): Record<ColumnField, string> {
   const choose = (field: ColumnField, otherwise = ""): string =>
     offered[field].includes(settings[field]) ? settings[field] : otherwise;
+  const by = choose("by", offered.by[0]);
   return {
-    by: choose("by", offered.by[0]),
+    by,
     against: choose("against", offered.against[0]),
-    subjects: choose("subjects"),
+    // Subjects that are the groups themselves would leave nothing to compare.
+    subjects: settings.question === "compare" && settings.subjects === by ? "" : choose("subjects"),
     colour: choose("colour"),
   };
 }
@@ -53,6 +55,11 @@ function coloringOf(
 function warningFor({ message, option }: Answer["notes"][0]): string {
   if (!option) return message;
   return `${message} ${option === "subjects" ? "Here that is “Subjects”." : "That option can be added to the program from “Copy code”."}`;
+}
+
+/** Several calls on the same rows often notice the same thing. */
+function firstOfEachCode(notes: Answer["notes"]): Answer["notes"] {
+  return notes.filter((note, at) => notes.findIndex(({ code }) => code === note.code) === at);
 }
 
 async function experiment(
@@ -120,7 +127,13 @@ async function experiment(
     table: answer.table,
     figures: answer.figures,
     diagnostics: answer.diagnostics?.figures,
-    warnings: [...new Set([...remarks, ...(space.remarks ?? []), ...answer.notes.map(warningFor)])],
+    warnings: [
+      ...new Set([
+        ...remarks,
+        ...(space.remarks ?? []),
+        ...firstOfEachCode(answer.notes).map(warningFor),
+      ]),
+    ],
     numbers: answer.numbers,
     products: {
       snippet: () => `${job.script}`,

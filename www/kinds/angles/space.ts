@@ -10,7 +10,8 @@ function circular(period: number): Describer<number> {
     spread: "circular standard deviation",
     code: `const summary = await describeAngles(rows, { period: ${period}, subjects });
 return { mean: summary.mean, spread: summary.standardDeviation, region: summary };`,
-    moreColumns: ["Resultant length"],
+    moreNote: "R is the mean resultant length.",
+    moreColumns: ["R"],
     async describe(rows, subjects) {
       const summary = await describeAngles(rows, { period, subjects });
       const { mean, standardDeviation, notes, resultantLength } = summary;

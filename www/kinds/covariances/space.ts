@@ -31,7 +31,7 @@ export function open({ data, script }: Job): Space<Matrix> {
   return {
     manifold,
     points,
-    noun: size === 3 && data.form === "sixEntries" ? "tensors" : `${size} × ${size} matrices`,
+    noun: size === 3 && data.form === "sixEntries" ? "tensors" : `matrices of size ${size}`,
     write,
     writeCode: "mean",
     headings: shown.map((entry) => String(data.columns[entry])),

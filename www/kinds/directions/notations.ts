@@ -12,8 +12,8 @@ import {
 export interface PairNotation {
   headings: [string, string];
   kind: "directions" | "lines" | "planes";
-  /** The package's function, under its name. */
-  reader: Record<string, (first: number, second: number) => Vector>;
+  read(first: number, second: number): Vector;
+  readCode: string;
   write(point: Vector): Record<string, number>;
   writeCode: string;
 }
@@ -22,28 +22,32 @@ export const pairNotations: Record<string, PairNotation> = {
   dip: {
     headings: ["Dip", "Dip direction"],
     kind: "planes",
-    reader: { fromDip },
+    read: fromDip,
+    readCode: "fromDip(...row)",
     write: toDip,
     writeCode: "toDip(mean)",
   },
   strikeDip: {
     headings: ["Strike", "Dip"],
     kind: "planes",
-    reader: { fromStrikeDip },
+    read: fromStrikeDip,
+    readCode: "fromStrikeDip(...row)",
     write: toStrikeDip,
     writeCode: "toStrikeDip(mean)",
   },
   trendPlunge: {
     headings: ["Trend", "Plunge"],
     kind: "lines",
-    reader: { fromDecInc },
+    read: fromDecInc,
+    readCode: "fromDecInc(...row)",
     write: (point) => toDecInc(point.map((entry) => (Number(point[2]) < 0 ? -entry : entry))),
     writeCode: "toDecInc(mean.map((entry) => (mean[2] < 0 ? -entry : entry)))",
   },
   decInc: {
     headings: ["Declination", "Inclination"],
     kind: "directions",
-    reader: { fromDecInc },
+    read: fromDecInc,
+    readCode: "fromDecInc(...row)",
     write: toDecInc,
     writeCode: "toDecInc(mean)",
   },

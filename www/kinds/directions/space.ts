@@ -8,6 +8,7 @@ import { type PairNotation, pairNotations } from "./notations";
 const FISHER: Describer<Vector> = {
   centre: "Fisher mean",
   spread: "root mean square angle",
+  moreNote: "k is Fisher’s precision.",
   moreColumns: ["k"],
   isRegionFixed: true,
   code: `const { point, variance } = frechetMean(manifold, rows);
@@ -28,9 +29,9 @@ return { mean: region?.mean ?? point, spread: Math.sqrt(variance), region };`,
 };
 
 function ofAngles({ data, script, settings }: Job, notation: PairNotation): Space<Vector> {
-  const { kind, reader, write, writeCode, headings } = notation;
+  const { kind, read, readCode, write, writeCode, headings } = notation;
   const manifold = script.call("manifold", kind === "directions" ? { sphere } : { axes }, 2);
-  const points = script.convert(data, reader);
+  const points = script.convert(data, readCode, ([first = 0, second = 0]) => read(first, second));
   return {
     manifold,
     points,
@@ -40,6 +41,7 @@ function ofAngles({ data, script, settings }: Job, notation: PairNotation): Spac
     headings,
     format: (point) => Object.values(write(point)).map((angle) => `${signed(angle.toFixed(1))}°`),
     formatDistance: angleInDegrees,
+    unit: "radians",
     mayBeUniform: true,
     describer: kind === "directions" && !settings.subjects ? FISHER : undefined,
     draw: (layers) => [
@@ -65,6 +67,7 @@ function ofVectors({ data, script }: Job): Space<Vector> {
     headings: data.columns.slice(0, MOST_ENTRIES),
     format: (point) => point.slice(0, MOST_ENTRIES).map((entry) => signed(entry.toFixed(3))),
     formatDistance: angleInDegrees,
+    unit: "radians",
     mayBeUniform: true,
     draw: (layers) => [
       data.width === 3

@@ -94,6 +94,7 @@ export function open(job: Job): Space<Vector> {
     headings: ["Nearest row"],
     format: (point) => [nearestText(point)],
     formatDistance: angleInDegrees,
+    unit: "radians",
     mayBeUniform: false,
     describer: {
       centre: "Fréchet mean",

@@ -80,6 +80,7 @@ export async function topics(
       script.report("Silhouette", "level.diagnostics.silhouette", silhouette),
     ],
     notes: model.notes.map(({ code, message }) => ({
+      code,
       message: code === "packed-bits" ? PACKED_BITS : message,
     })),
     drawings,

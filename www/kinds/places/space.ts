@@ -9,7 +9,9 @@ const RIGHT_ASCENSION = /^_?(ra(?![a-ik-z])|right.?ascension)/i;
 
 export function open({ data, script }: Job): Space<Vector> {
   const manifold = script.call("manifold", { sphere }, 2);
-  const points = script.convert(data, { fromLatLon });
+  const points = script.convert(data, "fromLatLon(...row)", ([latitude = 0, longitude = 0]) =>
+    fromLatLon(latitude, longitude),
+  );
   const write = (point: Vector): number[] => Object.values(toLatLon(point));
   const earth = !RIGHT_ASCENSION.test(data.columns[1] ?? "");
   return {
@@ -21,7 +23,10 @@ export function open({ data, script }: Job): Space<Vector> {
     headings: ["Latitude", "Longitude"],
     format: (point) => write(point).map((angle) => `${signed(angle.toFixed(4))}°`),
     formatDistance: angleInDegrees,
+    unit: "radians",
     mayBeUniform: true,
-    draw: (layers) => [script.draw("Map", "globe", { points, earth, ...overlaysIn(layers) })],
+    draw: (layers) => [
+      { ...script.draw("Map", "globe", { points, earth, ...overlaysIn(layers) }), isWide: true },
+    ],
   };
 }

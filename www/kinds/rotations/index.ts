@@ -9,7 +9,7 @@ export const kind: Kind = {
   suggest,
   samples: {
     sensor: {
-      title: "A motion sensor, turned by hand",
+      title: "A hand-held motion sensor",
       url: sensor,
       form: "quaternion",
       settings: { by: "half", subjects: "second", against: "time" },

@@ -28,9 +28,6 @@ function ofAxes({ form, width }: OwnData): Notation {
   const entryOf = (coordinate: number, axis: number): number =>
     form === "rowMajor" ? coordinate * count + axis : 3 * axis + coordinate;
   const places = [0, 1, 2].map((axis) => [0, 1, 2].map((coordinate) => entryOf(coordinate, axis)));
-  const [first = "", second = ""] = places.map((entries) =>
-    entries.map((entry) => `row[${entry}]`).join(", "),
-  );
   return {
     read(row) {
       const [x = [], y = [], given = []] = places.map((entries) =>
@@ -43,11 +40,7 @@ function ofAxes({ form, width }: OwnData): Notation {
         );
       return rotations().project([0, 1, 2].map((at) => [x[at], y[at], z[at]].map(Number)));
     },
-    readCode: `{
-  const [a, b, c] = [${first}];
-  const [d, e, f] = [${second}];
-  return manifold.project([[a, d, b * f - c * e], [b, e, c * d - a * f], [c, f, a * e - b * d]]);
-}`,
+    readCode: "rotations().project, of its first two axes and their cross product",
     write(rotation) {
       const row = new Array<number>(width);
       for (const [axis, entries] of places.slice(0, count).entries())
@@ -88,7 +81,7 @@ function notationOf(data: OwnData): Notation {
 export function open({ data, script }: Job): Space<Matrix> {
   const { read, readCode, write, writeCode, decimals } = notationOf(data);
   const manifold = script.step("manifold", "rotations()", rotations());
-  const points = script.mapRows(data, readCode, read);
+  const points = script.convert(data, readCode, read);
   return {
     manifold,
     points,
@@ -98,6 +91,7 @@ export function open({ data, script }: Job): Space<Matrix> {
     headings: data.columns,
     format: (rotation) => write(rotation).map((entry) => signed(entry.toFixed(decimals))),
     formatDistance: angleInDegrees,
+    unit: "radians",
     mayBeUniform: true,
     remarks: data.form.startsWith("bunge") ? [NO_SYMMETRY] : [],
     draw: (layers) => [script.draw("The turned axes", "globe", { points, ...overlaysIn(layers) })],

@@ -1,5 +1,5 @@
 // The groups that the rows fall into: a Dirichlet-process mixture's components, joined up to the valleys.
-import { type DpTgmm, fitDpTgmm, limits } from "manifold-stats";
+import { type DpTgmm, fitDpTgmm, type Grouping, limits } from "manifold-stats";
 import { many, percent } from "../../kinds/formats";
 import type { Answer, Description, Job, Layers, Point, Space } from "../../kinds/space";
 import { DRAWS, probabilitiesOf } from "../../shell/products";
@@ -64,6 +64,33 @@ function withSampledRegions(
   return script.step("refined", code, refined);
 }
 
+/** The groups, or their components, numbered in order. One that no row is likeliest to come from is left out. */
+function occupiedParts(
+  { script, settings }: Job,
+  model: DpTgmm<Point>,
+  grouping: Grouping<Point>,
+): { labels: Int32Array; members: number[][] } {
+  const given = (settings.components ? model : grouping).labels;
+  const name = script.source(given);
+  const occupied = script.step(
+    "occupied",
+    `[...new Set(${name})].sort((a, b) => a - b)`,
+    [...new Set(given)].sort((a, b) => a - b),
+  );
+  return {
+    labels: script.step(
+      "labels",
+      `${name}.map((label) => occupied.indexOf(label))`,
+      given.map((label) => occupied.indexOf(label)),
+    ),
+    members: script.step(
+      "members",
+      `occupied.map((part) => ${settings.components ? "[part]" : "grouping.groups[part]"})`,
+      occupied.map((part) => (settings.components ? [part] : (grouping.groups[part] ?? []))),
+    ),
+  };
+}
+
 export async function groups(
   job: Job,
   space: Space<Point>,
@@ -81,20 +108,20 @@ export async function groups(
     options,
   );
   const grouping = script.step("grouping", "model.coarsen()", model.coarsen());
-  const { labels } = settings.components ? model : grouping;
-  const members = settings.components
-    ? script.step(
-        "members",
-        "model.components.map((_, at) => [at])",
-        model.components.map((_, at) => [at]),
-      )
-    : script.step("members", "grouping.groups", grouping.groups);
+  const { labels, members } = occupiedParts(job, model, grouping);
   const describer = describerOf(job, space);
   const given = await describeParts(job, space, describer, { labels, count: members.length });
   const isSampled = !describer.isRegionFixed && manifold.dim <= limits.mixtureDimension;
   const parts = isSampled ? withSampledRegions(job, model, members, given) : given;
   const centres = centresOf(job, space, parts);
   const hasEllipses = settings.components && manifold.dim <= MOST_DRAWN_DIMENSIONS;
+  const components = hasEllipses
+    ? script.step(
+        "components",
+        "members.map(([at]) => model.components[at])",
+        members.flatMap(([at = 0]) => model.components[at] ?? []),
+      )
+    : undefined;
 
   const sizes = sizesOf(labels, parts.length);
   const lines = parts.map((part, at) => ({ name: `${at}`, size: Number(sizes[at]), part }));
@@ -108,22 +135,22 @@ export async function groups(
     .slice(0, MOST_IN_SENTENCE)
     .map(({ size, part }) => {
       const centre = space.headings.length <= 2 ? centreText(space, part.mean) : "";
-      return `${many(size, size > 1 ? "rows" : "row")}${centre && ` about ${centre}`}`;
+      return `${many(size, size > 1 ? "rows" : "row")}${centre && ` (about ${centre})`}`;
     });
   const found = many(parts.length, `${heading.toLowerCase()}${parts.length > 1 ? "s" : ""}`);
   const method = `A Dirichlet-process mixture of tangent Gaussians${settings.components ? "" : ", joined up to the valleys between them,"}`;
   return {
-    sentence: `${method} found ${found} among ${many(points.length, space.noun)}${parts.length > MOST_IN_SENTENCE ? ". The largest have" : ":"} ${largest.join("; ")}.`,
+    sentence: `${method} found ${found} among ${many(points.length, space.noun)}${parts.length > MOST_IN_SENTENCE ? ". The largest have" : ", of"} ${new Intl.ListFormat("en-GB").format(largest)}.`,
     table: { ...table, title: `${heading}s`, note: `${table.note} ${origin}` },
     figures: [
-      script.count("Groups", "grouping.groups.length", grouping.groups.length),
-      script.count("Components", "model.components.length", model.components.length),
+      script.count(`${heading}s`, "members.length", members.length),
+      ...(settings.components
+        ? []
+        : [script.count("Their components", "members.flat().length", members.flat().length)]),
     ],
     // Joining is the remedy for components that share a mode.
     notes: model.notes.filter(({ code }) => settings.components || code !== "shared-modes"),
-    drawings: await space.draw(
-      coloring ?? { labels, ...centres, components: hasEllipses ? model.components : undefined },
-    ),
+    drawings: await space.draw(coloring ?? { labels, ...centres, components }),
     diagnostics: diagnosticsOf(model),
     numbers: [
       labels,
@@ -132,8 +159,7 @@ export async function groups(
     labels,
     model,
     added: () => ({
-      group: grouping.labels,
-      component: model.labels,
+      ...(settings.components ? { component: labels } : { group: labels, component: model.labels }),
       probability: probabilitiesOf(model, points),
     }),
     draws: () => ({

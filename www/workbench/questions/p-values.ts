@@ -3,8 +3,8 @@
 export const LEVEL = 0.05;
 /** In more dimensions a relabelling is slow, and fewer are made. */
 const MOST_DIMENSIONS_AT_FULL_COUNT = 30;
-const FEWER_PERMUTATIONS = 999;
-const LEAST_WRITTEN = 1e-4;
+export const FEWER_PERMUTATIONS = 999;
+export const LEAST_WRITTEN = 1e-4;
 
 export function permutationsFor({ dim }: { dim: number }): number | undefined {
   return dim > MOST_DIMENSIONS_AT_FULL_COUNT ? FEWER_PERMUTATIONS : undefined;

@@ -5,7 +5,7 @@ import { shareOf } from "../../shell/products";
 import type { ClusterTable } from "../../shell/protocol";
 import { labelsIn } from "../columns";
 
-/** Of a region in more dimensions, a table shows the longest semi-axes. */
+/** Of a region in more dimensions, only the longest semi-axis is given. */
 const MOST_SEMI_AXES = 3;
 
 function frechet(manifold: Manifold<Point>): Describer<Point> {
@@ -110,7 +110,7 @@ export function regionText(
   const lengths = Array.from(semiAxes);
   if (!lengths.every(Number.isFinite)) return "unbounded";
   return lengths.length > MOST_SEMI_AXES
-    ? `± ${formatDistance(Number(lengths[0]))} at most`
+    ? `within ± ${formatDistance(Number(lengths[0]))}`
     : `± ${lengths.map(formatDistance).join(" × ")}`;
 }
 
@@ -146,7 +146,7 @@ export function partsTable(
       ...(part.more ?? []),
     ]),
     sizes: lines.map(({ size }) => size),
-    note: `The centre is the ${describer.centre}, and the spread the ${describer.spread}.${hasRegions ? " The region is that of the centre." : ""}`,
+    note: `The centre is the ${describer.centre}, and the spread the ${describer.spread}.${hasRegions ? " The region is that of the centre." : ""} ${describer.moreNote ?? ""}`.trim(),
   };
 }
 

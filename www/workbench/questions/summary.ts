@@ -2,7 +2,7 @@
 import { pga, uniformityTest } from "manifold-stats";
 import { many, percent } from "../../kinds/formats";
 import type { Answer, Job, Layers, Point, Space } from "../../kinds/space";
-import { LEVEL, pText } from "./p-values";
+import { LEAST_WRITTEN, LEVEL, pText } from "./p-values";
 import {
   centresOf,
   centreText,
@@ -34,7 +34,13 @@ async function evenness(
       : "They may be spread evenly, and then have no mean";
   return {
     sentence: `${verdict} (Rayleigh’s, Bingham’s and a close-pairs test together, ${pText(pValue)}).`,
-    figures: [script.report("p of an even spread", "uniformity.pValue", pValue)],
+    figures: [
+      script.report(
+        "p of an even spread, at most",
+        `Math.max(uniformity.pValue, ${LEAST_WRITTEN})`,
+        Math.max(pValue, LEAST_WRITTEN),
+      ),
+    ],
     notes,
   };
 }
@@ -89,7 +95,11 @@ export async function summary(
       ...partsTable(space, describer, "Part", [{ name: "All", size: points.length, part: whole }]),
     },
     figures: [
-      script.report("Spread, in the package’s unit", "parts[0].spread", whole.spread),
+      script.report(
+        `Spread${space.unit ? `, in ${space.unit}` : ""}`,
+        "parts[0].spread",
+        whole.spread,
+      ),
       ...(pattern?.figures ?? []),
     ],
     notes: [...whole.notes, ...(pattern?.notes ?? [])],

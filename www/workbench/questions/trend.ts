@@ -1,10 +1,18 @@
 // Whether the rows move with a column: along a geodesic, or along any smooth curve.
-import { fitMglm, fitSmoother, type Mglm, slopeTest } from "manifold-stats";
+import {
+  dependenceTest,
+  euclidean,
+  fitMglm,
+  fitSmoother,
+  frechetMean,
+  type Mglm,
+  slopeTest,
+} from "manifold-stats";
 import { many, significant } from "../../kinds/formats";
 import type { Answer, Job, Point, Space } from "../../kinds/space";
 import { isDated, numbersIn } from "../columns";
 import type { Drawing } from "../frames";
-import { LEVEL, permutationsFor, pText } from "./p-values";
+import { FEWER_PERMUTATIONS, LEVEL, permutationsFor, pText } from "./p-values";
 import { distancesFrom, subjectsClause, subjectsOf } from "./parts";
 
 const GRID_STEPS = 100;
@@ -24,14 +32,48 @@ function heightsAlong(
       some.map((angle) => ((Number(angle) % period) + period) % period),
     );
   }
-  const { base } = line;
+  const {
+    base,
+    slopes: [slope = []],
+  } = line;
   const code = `(some) =>
   manifold.logAll(line.base, some).map((log) => manifold.inner(line.base, log, slope) / (speed || 1))`;
   return script.step("heightsOf", code, (some: Point[]) =>
-    manifold
-      .logAll(base, some)
-      .map((log) => manifold.inner(base, log, line.slopes[0]) / (speed || 1)),
+    manifold.logAll(base, some).map((log) => manifold.inner(base, log, slope) / (speed || 1)),
   );
+}
+
+/** It finds a trend of any shape, but takes the rows to be independent. */
+async function anyDependence(
+  { script, settings, controls }: Job,
+  { manifold, points }: Space<Point>,
+  x: number[],
+): Promise<Pick<Answer, "sentence" | "figures">> {
+  const numbers = script.call("numbers", { euclidean }, 1);
+  const column = script.step(
+    "column",
+    "x.map((value) => [value])",
+    x.map((value) => [value]),
+  );
+  const options = {
+    permutations: FEWER_PERMUTATIONS,
+    seed: settings.seed,
+    ...controls("Relabelling"),
+  };
+  const named = { dependenceTest: dependenceTest<Point, Point> };
+  const { correlation, pValue } = await script.fit(
+    "dependence",
+    named,
+    manifold,
+    points,
+    numbers,
+    column,
+    options,
+  );
+  return {
+    sentence: `The distance correlation, which shows a dependence of any shape, is ${correlation.toFixed(2)} (${pText(pValue, FEWER_PERMUTATIONS)}).`,
+    figures: [script.report("p of any dependence", "dependence.pValue", pValue)],
+  };
 }
 
 export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
@@ -95,7 +137,9 @@ export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
       },
     ],
     xTitle: title,
-    yTitle: space.angle ? space.headings[0] : "Distance along the geodesic",
+    yTitle: space.angle
+      ? space.headings[0]
+      : `Along the geodesic${space.unit ? `, in ${space.unit}` : ""}`,
     xDates: xDates || undefined,
     yPeriod: space.angle?.period,
   });
@@ -116,17 +160,31 @@ export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
 
   const [pValue = 1] = test.pValues;
   const straight = line.r2(x, points);
-  const smooth = smoother.r2(x, points);
+  // On the rows that it was fitted to, a smooth curve can follow the noise.
+  const { variance } = script.call(
+    "overall",
+    { frechetMean: frechetMean<Point> },
+    manifold,
+    points,
+  );
+  const smooth = 1 - smoother.heldOutMse / variance;
+  const dependence = subjects ? undefined : await anyDependence(job, space, x);
   const span = xDates
     ? `${significant((high - low) / MS_PER_DAY)} days`
     : `its range, ${significant(low, 6)} to ${significant(high, 6)}`;
   const verdict = pValue <= LEVEL ? "shows a trend" : "shows no straight trend";
   return {
-    sentence: `Geodesic regression of ${many(points.length, space.noun)} on “${title}”${subjectsClause(job, subjects)}${subjects ? "," : ""} ${verdict} (permutation test, ${pText(pValue, test.permutations)}). The fit moves by ${space.formatDistance(speed * (high - low))} over ${span}, with R² = ${significant(straight, 2)}; a smooth curve has R² = ${significant(smooth, 2)}.`,
+    sentence:
+      `Geodesic regression of ${many(points.length, space.noun)} on “${title}”${subjectsClause(job, subjects)}${subjects ? "," : ""} ${verdict} (permutation test, ${pText(pValue, test.permutations)}). The fit moves by ${space.formatDistance(speed * (high - low))} over ${span}, with R² = ${significant(straight, 2)}; a smooth curve has R² = ${significant(smooth, 2)} on held-out rows. ${dependence?.sentence ?? ""}`.trim(),
     figures: [
       script.report("p of the slope", "test.pValues[0]", pValue),
       script.report("R² of the geodesic", "line.r2(x, points)", straight),
-      script.report("R² of the smooth curve", "smoother.r2(x, points)", smooth),
+      script.report(
+        "R² of the curve, held out",
+        "(1 - smoother.heldOutMse / overall.variance)",
+        smooth,
+      ),
+      ...(dependence?.figures ?? []),
     ],
     notes: [line, test, smoother].flatMap(({ notes }) => notes),
     drawings: [chart, ...pictures],
