@@ -1,5 +1,6 @@
 // Comparisons of groups. With 1,500 samples, a true 5% falls within 3.2–6.8% 998 times in 1,000.
 import * as ms from "manifold-stats";
+import { fromDecInc } from "manifold-stats/io";
 import { describe, expect, test } from "vitest";
 import {
   average,
@@ -55,6 +56,21 @@ describe("compareMeans", () => {
     const result = await ms.compareMeans(compass, angles, inGroups(14, 14), { seed: 1 });
     expect(result.pValue).toBeGreaterThan(0.2);
     expect(noteOf(result, "not-unique").message).toContain("compareDistributions");
+  });
+
+  test("parts two tight groups that are nearly opposite, as normal and reversed lavas are", async () => {
+    for (const seed of range(20)) {
+      const around = (declination, inclination, count) =>
+        ms
+          .vonMisesFisher({ mean: fromDecInc(declination, inclination), kappa: 30 })
+          .sample(count, { seed: seed + count });
+      const sites = [...around(0, 50, 22), ...around(177, -43, 13)];
+      const { pValue } = await ms.compareMeans(ms.sphere(2), sites, inGroups(22, 13), {
+        permutations: 999,
+        seed,
+      });
+      expect(pValue).toBeLessThan(0.005);
+    }
   });
 
   test("holds its level for κ 0.5 against κ 5", async () => {
