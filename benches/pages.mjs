@@ -6,6 +6,7 @@ import { launchChromium } from "../scripts/lib/chromium.mjs";
 import { projectRoot } from "../scripts/lib/shell.mjs";
 import { serveFolder } from "../scripts/lib/static-server.mjs";
 import { embeddingClusters } from "../synthetic/embeddings.js";
+import { fileOfKind, kindNames } from "../synthetic/kinds.js";
 
 const WATCH = `globalThis.tasks = [];
   new PerformanceObserver((list) => tasks.push(...list.getEntries().map((task) => task.duration)))
@@ -58,20 +59,61 @@ async function largeMap(page, url) {
   await page.evaluate(WATCH);
   await page.setInputFiles("#file", path);
   await page.getByRole("button", { name: "Fit this data" }).click();
-  await page.getByText("20000 rows in").waitFor({ timeout: 120_000 });
+  await page.getByText("20,000 embeddings into").waitFor({ timeout: 120_000 });
   await page.waitForSelector("#transport[data-state=done]");
   const longest = Number(await page.evaluate("Math.max(0, ...tasks)"));
   const frame = await page.evaluate(`(async () => {
     const [canvas, start] = [document.querySelector("canvas"), performance.now()];
+    canvas.dispatchEvent(new KeyboardEvent("keydown", { key: "+" }));
     for (let step = 0; step < 60; step++) {
       canvas.dispatchEvent(new KeyboardEvent("keydown", { key: step % 2 ? "ArrowLeft" : "ArrowRight" }));
-      await new Promise(requestAnimationFrame);
+      while (document.querySelector("[aria-busy]")) await new Promise(requestAnimationFrame);
     }
     return (performance.now() - start) / 60;
   })()`);
   return {
     "20,000 embeddings: longest task, ms": longest,
     "20,000 embeddings: ms a frame": Number(frame),
+  };
+}
+
+/**
+ * Drops 300 rows of each kind on the front page, and then asks the other questions.
+ * @param {import("playwright-core").Browser} browser
+ * @param {string} url
+ */
+async function eachKind(browser, url) {
+  /** @type {Record<string, number>} */
+  const figures = {};
+  /** @type {number[]} */
+  const tasks = [];
+  for (const kind of kindNames) {
+    const page = await browser.newPage();
+    await page.addInitScript(WATCH);
+    await page.goto(url);
+    const buffer = Buffer.from(fileOfKind(kind, { rows: 300 }));
+    const answered = () => page.waitForSelector("#transport[data-state=done] ~ .answer #sentence");
+    let start = performance.now();
+    await page.setInputFiles("#file", { name: "mine.csv", mimeType: "text/csv", buffer });
+    // Nothing in a plain table says what its rows are, so the visitor is asked.
+    if (kind === "tables") await page.locator("#question button").first().click();
+    await answered();
+    figures[`${kind}: first answer, ms`] = performance.now() - start;
+    let slowest = 0;
+    for (const name of ["Summary", "Groups", "Compare", "Trend"]) {
+      start = performance.now();
+      await page.getByRole("button", { name, exact: true }).click();
+      await answered();
+      slowest = Math.max(slowest, performance.now() - start);
+    }
+    figures[`${kind}: slowest question, ms`] = slowest;
+    tasks.push(.../** @type {number[]} */ (await page.evaluate("tasks")));
+    await page.close();
+  }
+  return {
+    ...figures,
+    "kinds: long tasks": tasks.length,
+    "kinds: longest, ms": Math.max(0, ...tasks),
   };
 }
 
@@ -106,6 +148,7 @@ export const pageWorkloads = [
       await joints.waitForSelector("#clusters");
       figures["200 joints, from the front page to the table, ms"] = performance.now() - start;
       await joints.close();
+      Object.assign(figures, await eachKind(browser, server.url));
       Object.assign(figures, await largeMap(await browser.newPage(), server.url));
       await browser.close();
       server.close();

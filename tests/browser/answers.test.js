@@ -1,4 +1,4 @@
-// From a file on the front page to its exports, as four kinds of visitor would go.
+// From a file to its exports, as four kinds of visitor would go.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { strToU8, zipSync } from "fflate";
@@ -14,9 +14,12 @@ const sample = (name) => readFileSync(join(samplesFolder, name));
 const DRAWING_TAGS = ["circle", "g", "path", "rect", "svg", "text", "title"];
 const HOSTILE = "<img src=x onerror=alert(1)>&";
 
+/** The front page leads to the workbench. A demo shows how it would read the file, and waits for a yes. */
 async function dropped(name, content, expectedPage) {
-  const page = await open("index.html");
+  const isDemo = expectedPage !== "workbench";
+  const page = await open(isDemo ? `${expectedPage}.html` : "index.html");
   await give(page, name, content);
+  if (isDemo) await press(page, "Fit this data");
   await page.waitForURL(new RegExp(`${expectedPage}.html#.*dataset=own`), { waitUntil: "commit" });
   await figures(page);
   return page;
@@ -178,7 +181,7 @@ test("embeddings are named by their texts, can be searched, and have levels", as
   const lines = rowsOf(points).map((embedding, row) =>
     JSON.stringify({ text: texts[row], embedding }),
   );
-  const page = await dropped("notes.jsonl", lines.join("\n"), "embeddings");
+  const page = await dropped("notes.jsonl", lines.join("\n"), "workbench");
   expect((await clustersOn(page)).map((row) => row["Most typical"].slice(0, 4)).sort()).toEqual([
     "<img",
     "=ban",
@@ -194,7 +197,7 @@ test("embeddings are named by their texts, can be searched, and have levels", as
   expect(await svgTexts(page)).toEqual(expect.arrayContaining(["bank", "cars", "rain"]));
   await page.fill("#search", "<img");
   await page.getByText("100 found.").waitFor();
-  expect((await svgTexts(page)).join()).toContain("<img src=");
+  expect(await page.textContent("#found")).toContain("<img src=");
   await page.fill("#search", "RAIN 7");
   await press(page, "rain 7");
   await page.getByText("Most like “rain 7”").waitFor();
@@ -204,7 +207,7 @@ test("embeddings are named by their texts, can be searched, and have levels", as
     ),
   ).toHaveLength(12);
   const written = await labelsOf(page);
-  expect([written.columns.length, written.rows[1][0]]).toEqual([68, "'=bank 1"]);
+  expect([written.columns.length, written.rows[1][0]]).toEqual([70, "'=bank 1"]);
   await set(page, "level", 4);
   await expect.poll(async () => (await clustersOn(page)).length).toBe(8);
 
@@ -212,7 +215,7 @@ test("embeddings are named by their texts, can be searched, and have levels", as
   const bare = await dropped(
     "vectors.npy",
     npy(header, new Uint8Array(points.data.buffer)),
-    "embeddings",
+    "workbench",
   );
   const buffer = Buffer.from(texts.join("\n"));
   await bare.setInputFiles("#texts", { name: "texts.txt", mimeType: "text/plain", buffer });
@@ -239,7 +242,6 @@ test("a file that could be several things is asked about, and one that cannot be
   await give(page, "book.xlsx", "PK\x03\x04....");
   await page.getByText(/book.xlsx.*archive is damaged/).waitFor();
   await give(page, "mine.txt", "40 120\n42 122\n38 118\n");
-  await page.getByRole("button", { name: /^Directions, planes/ }).click();
   await page.waitForSelector("#preview #question");
 });
 
@@ -252,7 +254,7 @@ test("a log from two stations is about its winds, leaves out calms, and keeps it
   const page = await dropped(
     "log.csv",
     ["id,code,lat,lon,wind_dir,wind_speed", ...rows].join("\n"),
-    "sphere",
+    "workbench",
   );
   expect(await page.textContent("#account")).toContain("12 calms where “wind_speed” is 0");
   expectClose(column(await clustersOn(page), "Direction"), [250], 5);

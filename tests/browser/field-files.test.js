@@ -46,7 +46,7 @@ test.each([
   ["chart-sheet.xlsx", "dip", ["dip", "dip direction"], 8, "all 8 rows"],
 ])("%s is fitted unasked", async (file, form, columns, rows, said) => {
   expect(await outcomeOn(await dropped(file))).toMatchObject({
-    name: "sphere",
+    name: "workbench",
     form,
     columns,
     rows,
@@ -75,7 +75,7 @@ test.each([
   const page = await dropped(file);
   const found = await outcomeOn(page);
   expect([found.name, found.rows, found.columns.length, found.columns[0]]).toEqual([
-    "embeddings",
+    "workbench",
     rows,
     20,
     first,
@@ -119,7 +119,7 @@ test("magic-two-tilt-corrections.txt asks which correction, and then has 15 site
   ]);
   await press(page, "Only where it is 100 (15 rows)");
   const { rows, values, shown, sentence } = await outcomeOn(page);
-  expect([rows, values.slice(0, 2), shown.Clusters]).toEqual([15, [297, 46.9], "1"]);
+  expect([rows, values.slice(0, 2), shown.Groups]).toEqual([15, [297, 46.9], "1"]);
   expect(sentence).toContain("15 where “dir_tilt_correction” is not “100”");
 });
 
@@ -132,13 +132,12 @@ test("magic-contribution.txt opens on its sites, with the other table on offer",
   expect(await outcomeOn(again)).toMatchObject({ columns: ["dir_dec", "dir_inc"], rows: 12 });
 });
 
-test("quaternion-elements.csv asks the order on the page of rotations", async () => {
+test("quaternion-elements.csv asks the order", async () => {
   const page = await dropped("quaternion-elements.csv");
-  await page.waitForURL(/frames/);
   const answers = await answersOn(page);
   expect(answers.map((answer) => /w = Element (\d)/.exec(answer)[1])).toEqual(["4", "1"]);
   await press(page, answers[0]);
-  expect(await outcomeOn(page)).toMatchObject({ name: "frames", form: "quaternion", rows: 30 });
+  expect(await outcomeOn(page)).toMatchObject({ name: "workbench", form: "quaternion", rows: 30 });
 });
 
 test("positions-only.ply is said to hold positions without normals", async () => {
@@ -147,10 +146,9 @@ test("positions-only.ply is said to hold positions without normals", async () =>
   expect(await page.textContent("#question")).toMatch(/positions, with no normals/);
 });
 
-test("landmarks.tps is refused by name, with what it holds", async () => {
-  await (await dropped("landmarks.tps"))
-    .getByText(/TPS file of 4 specimens with 5 landmarks/)
-    .waitFor();
+test("landmarks.tps has 4 specimens of 5 landmarks", async () => {
+  const { form, rows, columns } = await outcomeOn(await dropped("landmarks.tps"));
+  expect([form, rows, columns.length]).toEqual(["planarLandmarks", 4, 10]);
 });
 
 test("only the rows with some value of a column are kept on request, and its text stays text", async () => {
@@ -169,14 +167,14 @@ test("only the rows with some value of a column are kept on request, and its tex
   expect(await page.locator("main img").count()).toBe(0);
 });
 
-test("a question hides a running demo, and the demo starts when a sent file is discarded", async () => {
+test("a question hides a running demo, and a sample opens when a sent file is discarded", async () => {
   const page = await open("sphere.html");
   await figures(page);
   await give(page, "mine.txt", "40 120\n42 122\n38 118\n");
   await answersOn(page);
   const sent = await dropped("fill-999-many.csv");
   await press(sent, "Discard");
-  expect(await figures(sent)).toHaveProperty("Clusters");
+  expect(await figures(sent)).toHaveProperty("Spread");
   expect(await sent.locator("#account").isVisible()).toBe(false);
 });
 

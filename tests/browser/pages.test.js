@@ -57,6 +57,7 @@ const pages = [
   "calibration",
   "recipe-joints",
   "sphere",
+  "workbench",
   "embeddings",
   "land",
   "frames",

@@ -25,13 +25,6 @@ const places = (count) =>
 const files = {
   sphere: places(120),
   land: table("height,weight", 80, (i) => near(Math.cos(i / 26), Math.sin(i / 26))),
-  embeddings: table(
-    range(20)
-      .map((i) => `e${i}`)
-      .join(),
-    60,
-    (i) => near(...axis(20, i % 3)),
-  ),
   frames: table("qx,qy,qz,qw", 60, () => near(0, 0.6, 0, 0.8)),
   tensors: table("age,Dxx,Dyy,Dzz,Dxy,Dxz,Dyz", 60, (i) => [
     i,

@@ -207,3 +207,76 @@ test.each([
 ])("under %s, case %#", async (header, rowAt, expected) => {
   expect(await likeliest(csv(header, range(30).map(rowAt)))).toMatchObject(expected);
 });
+
+describe("landmarks and covariances", () => {
+  const noisy = (values) => (row) =>
+    values.map((value) => (value + 0.01 * Math.sin(row * value)).toFixed(4));
+  const spots = (count) => noisy(range(count).map((at) => 3 + ((at * at * 7) % 11) + at / 100));
+  const indexed = (size, holds, name) =>
+    range(size).flatMap((i) =>
+      range(size)
+        .filter((j) => holds(i, j))
+        .map((j) => name(i, j)),
+    );
+  const entries = (size, holds) => (row) =>
+    indexed(size, holds, (i, j) =>
+      ((i === j ? 2 + i : 0.15 - 0.04 * (i + j)) * (1 + row / 50)).toFixed(4),
+    );
+  const upper = (i, j) => j >= i;
+  const lower = (i, j) => j <= i;
+  const above = (i, j) => j > i;
+  const all = () => true;
+  const triples = (...stems) => stems.flatMap((stem) => [..."xyz"].map((axis) => stem + axis));
+
+  test.each([
+    [
+      "x1,x2,x3,y1,y2,y3",
+      spots(6),
+      { asks: undefined, form: "planarLandmarks", columns: ["x1", "y1", "x2", "y2", "x3", "y3"] },
+    ],
+    [
+      triples("lm1_", "lm2_", "lm3_", "lm4_"),
+      spots(12),
+      { asks: undefined, form: "spatialLandmarks" },
+    ],
+    [
+      "nose_x,nose_y,ear_x,ear_y,tail_x,tail_y",
+      spots(6),
+      { asks: "reading", form: "planarLandmarks" },
+    ],
+    [
+      triples("acc_", "gyr_", "mag_", "pos_"),
+      spots(12),
+      { form: expect.not.stringContaining("Landmarks") },
+    ],
+    [
+      indexed(4, upper, (i, j) => `c${i}${j}`),
+      entries(4, upper),
+      { asks: undefined, form: "upperTriangle" },
+    ],
+    [
+      indexed(3, upper, (i, j) => `c${i}${j}`),
+      entries(3, upper),
+      { asks: undefined, form: "upperTriangle" },
+    ],
+    [
+      indexed(5, lower, (i, j) => `s_${i + 1}_${j + 1}`),
+      entries(5, lower),
+      { asks: undefined, form: "lowerTriangle" },
+    ],
+    [
+      indexed(5, above, (i, j) => `r${i}_${j}`),
+      entries(5, above),
+      { asks: undefined, form: "correlations" },
+    ],
+    ["", entries(4, all), { asks: undefined, form: "fullMatrix" }],
+    [
+      indexed(3, all, (i, j) => `d${"xyz"[i]}${"xyz"[j]}`),
+      entries(3, all),
+      { asks: undefined, form: "fullMatrix" },
+    ],
+    ["xx,xy,yy", entries(2, upper), { asks: undefined, form: "upperTriangle" }],
+  ])("under %s", async (header, rowAt, expected) => {
+    expect(await likeliest(csv(`${header}`, range(30).map(rowAt)))).toMatchObject(expected);
+  });
+});

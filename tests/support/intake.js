@@ -1,7 +1,6 @@
 // What the site makes of a dropped file, without a browser.
-import * as embeddings from "../../www/embeddings/forms.ts";
 import * as frames from "../../www/frames/forms.ts";
-import { routeOf } from "../../www/front/route.ts";
+import * as workbench from "../../www/kinds/registry.ts";
 import * as land from "../../www/land/forms.ts";
 import { accountOf } from "../../www/shell/intake/account.ts";
 import { isInDoubt } from "../../www/shell/intake/notes.ts";
@@ -13,34 +12,27 @@ import { readSheet } from "../../www/shell/intake/sheet.ts";
 import * as sphere from "../../www/sphere/forms.ts";
 import * as tensors from "../../www/tensors/forms.ts";
 
-export const pages = { embeddings, frames, land, sphere, tensors };
+export const pages = { frames, land, sphere, tensors, workbench };
 
 /**
- * The likeliest reading of a file on the front page: its form, columns and count of rows, and what is
- * asked before it is fitted, if anything.
+ * The workbench's likeliest reading of a file: its form, columns and count of rows, and what is asked
+ * before it is fitted, if anything.
  */
 export async function likeliest(content, name = "mine") {
-  const file = new File([content], name);
-  const route = await routeOf(file);
-  const [offer] = route.offers ?? [];
-  const page = pages[route.page ?? offer?.page];
-  if (!page) return { asks: "kind" };
-  const sheet = await readSheet(file, {});
+  const { forms, suggest } = workbench;
+  const sheet = await readSheet(new File([content], name), {});
   const columns = profile(sheet);
-  const { sure, offered } = judge(page.suggest(columns), page.forms);
+  const { sure, offered } = judge(suggest(columns), forms);
   const reading = sure ?? offered[0];
-  const choice = offer?.choice ?? {
-    form: reading.form,
-    columns: reading.columns.map(({ index }) => index),
-  };
-  const direction = columns.find(({ index }) => index === choice.columns[0]);
-  choice.speed = page.forms[choice.form].speedOf?.(direction, columns)?.index;
-  const selection = select(sheet, 0, columns, page.forms, choice);
+  if (!reading) return { asks: "kind" };
+  const choice = { form: reading.form, columns: reading.columns.map(({ index }) => index) };
+  choice.speed = forms[choice.form].speedOf?.(reading.columns[0], columns)?.index;
+  const selection = select(sheet, 0, columns, forms, choice);
   const { form, columns: titles, values, width } = selection.data;
   const asks =
-    (offer || !sure ? "reading" : undefined) ??
+    (sure ? undefined : "reading") ??
     sheet.notes.find(isInDoubt)?.code ??
     objectionsTo(selection, choice, sheet.columns)[0]?.concern;
-  const account = accountOf(selection, choice, sheet.columns, page.forms);
+  const account = accountOf(selection, choice, sheet.columns, forms);
   return { asks, form, columns: titles, rows: values.length / width, account };
 }
