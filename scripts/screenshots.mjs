@@ -1,7 +1,7 @@
-// npm run screenshots [-- word …] photographs every page and data set, wide and narrow, light and dark,
+// npm run screenshots [-- word …] photographs every page, data set and question, wide and narrow, light and dark,
 // into .build/screenshots. With --publish it remakes the front page's tiles and the README's picture.
 import { readdirSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { parseArgs } from "node:util";
 import { buildSite } from "./lib/build-site.mjs";
 import { launchChromium } from "./lib/chromium.mjs";
@@ -50,22 +50,24 @@ async function photograph(page, name) {
     }
 }
 
+/** @type {(page: Page, name: string) => Promise<void>} */
+async function saveTile(page, name) {
+  await page.addStyleTag({ content: ".manifold-plot-zoom { visibility: hidden }" });
+  const path = join(projectRoot, `www/public/tiles/${name}.png`);
+  await page.locator("canvas:visible").first().screenshot({ path });
+  await page.close();
+}
+
 async function publish() {
-  const tiles = {
-    sphere: "joints",
-    embeddings: undefined,
-    land: "moons",
-    frames: undefined,
-    tensors: "ring",
-  };
-  for (const [name, dataset] of Object.entries(tiles)) {
-    const page = await open(name, dataset);
-    await page.addStyleTag({ content: ".zoom { visibility: hidden }" });
-    await page
-      .locator("canvas:visible")
-      .first()
-      .screenshot({ path: join(projectRoot, `www/public/tiles/${name}.png`) });
-    await page.close();
+  const demos = { sphere: "belts", land: "moons", frames: undefined, tensors: "ring" };
+  for (const [name, dataset] of Object.entries(demos))
+    await saveTile(await open(name, dataset), name);
+  const front = await open("index");
+  for (const tile of await front.locator("#kinds a").all()) {
+    const page = await open("index");
+    await page.goto(new URL(`${await tile.getAttribute("href")}`, server.url).href);
+    await settle(page);
+    await saveTile(page, basename(`${await tile.locator("img").getAttribute("src")}`, ".png"));
   }
   const page = await open("index");
   await page.setInputFiles("#file", join(projectRoot, "www/public/samples/joints.csv"));
@@ -82,16 +84,23 @@ async function survey() {
     (file) => /^(.+)\.html$/.exec(file)?.[1] ?? [],
   );
   for (const name of names.filter(
-    (own) => words.length === 0 || words.some((word) => own.includes(word)),
+    (page) => words.length === 0 || words.some((word) => page.includes(word)),
   )) {
     const page = await open(name);
     const options = await page.locator("#field-dataset option").all();
     const datasets = await Promise.all(options.map((option) => option.getAttribute("value")));
     await photograph(page, name);
-    for (const dataset of datasets.slice(1, -1)) {
+    // The page of embeddings has the workbench's data sets.
+    for (const dataset of name === "embeddings" ? [] : datasets.slice(0, -1)) {
       await page.selectOption("#field-dataset", dataset);
       await settle(page);
-      await photograph(page, `${name}-${dataset}`);
+      const questions = await page.locator(".tabs button").all();
+      if (questions.length === 0) await photograph(page, `${name}-${dataset}`);
+      for (const question of questions) {
+        await question.click();
+        await settle(page);
+        await photograph(page, `${name}-${dataset}-${(await question.innerText()).toLowerCase()}`);
+      }
     }
     await page.close();
   }
