@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import * as ms from "manifold-stats";
 import * as io from "manifold-stats/io";
+import * as plot from "manifold-stats/plot";
 import { expect, test } from "vitest";
 import { axes, expectClose, expectFailure, range } from "../support/helpers.js";
 import { modelKinds } from "../support/models.js";
@@ -151,6 +152,7 @@ const calls = {
   toLatLon: [other],
   toNumbers: [{ columns: ["a", "b"], rows: [[1, 2]] }, ["b"]],
   toQuaternion: [axes(3, 3)],
+  groupColor: [12],
 };
 const methods = {
   exp: [pole, tangent],
@@ -164,6 +166,121 @@ const methods = {
   project: [other],
   tangentBasis: [pole],
 };
+
+const shown = {
+  labels: [..."abab"],
+  names: ["first", "second"],
+  colors: ["red", "#00f"],
+  title: "Title",
+  height: 200,
+  selected: "a",
+  highlighted: [1],
+  view: { x: 0.1, y: 0.1, zoom: 1.2 },
+};
+const overlaysOf = (point, other, step) => ({
+  means: [point, other],
+  regions: [{ mean: point, directions: [step], semiAxes: [0.1] }],
+  components: [{ mean: other, principalAxes: [step], variances: [0.01], group: 0, width: 1 }],
+  draws: [point, other],
+});
+const curvesOf = (...through) => [{ points: through, name: "curve", width: 2, dashes: [2, 2] }];
+const onSphere = {
+  ...shown,
+  ...overlaysOf(pole, other, tangent),
+  points,
+  curves: curvesOf(pole, other),
+};
+const triangles = range(4).map((row) => [...eye, [1, 1 + row]]);
+const patch = { x: [0, 3], y: [0, 4], columns: 2, rows: 2 };
+/** Sound options of every figure, with as many of them as go together. */
+const figures = [
+  [
+    "rose",
+    {
+      ...shown,
+      ...overlaysOf(10, 200, 1),
+      points: [5, 20, 200, 355],
+      period: 360,
+      bins: 8,
+      axial: true,
+    },
+  ],
+  [
+    "rose",
+    {
+      points: [5, 20, 200],
+      speeds: [0, 2, 7],
+      speedBins: [0, 5],
+      calms: 2,
+      regions: { mean: 9, interval: [0, 20] },
+    },
+  ],
+  [
+    "rose",
+    {
+      points: [1, 2, 3],
+      speeds: [1, 2, 7],
+      density: { logDensity: (angles) => angles.map(Math.cos) },
+    },
+  ],
+  ["stereonet", { ...onSphere, kind: "planes", planes: [other], density: true }],
+  ["stereonet", { points, values: [1, 2, null, 4], regions: { mean: pole, alpha95: 0.2 } }],
+  ["globe", { ...onSphere, center: pole, axial: true }],
+  ["globe", { points: [axes(3, 3)], means: [axes(3, 3)] }],
+  [
+    "scatter",
+    {
+      ...shown,
+      ...overlaysOf([1, 1], [2, 3], [1, 0]),
+      points: plane.slice(0, 4),
+      curves: curvesOf([0, 0], [1, 2]),
+      areas: [plane],
+      annotations: [{ at: [1, 1], text: "here", group: 0 }],
+    },
+  ],
+  [
+    "scatter",
+    {
+      points: eye,
+      bounds: [0, 0, 3, 4],
+      aspect: 2,
+      xDates: true,
+      density: { ...patch, logDensities: [0, 1, 2, 3] },
+      image: { ...patch, pixels: range(16) },
+    },
+  ],
+  [
+    "scatter",
+    {
+      points: [
+        [1, 2],
+        [3, 40],
+      ],
+      yLog: true,
+      density: { logDensity: (nodes) => nodes.map(([x]) => x) },
+      means: [[2, 9]],
+      curves: curvesOf([1, 2], [3, 40]),
+    },
+  ],
+  [
+    "landmarks",
+    {
+      ...shown,
+      ...overlaysOf(triangles[0], triangles[1], triangles[2]),
+      points: triangles,
+      mean: triangles[0],
+      change: triangles[1],
+      magnification: 0.1,
+      links: [[0, 1, 2]],
+    },
+  ],
+  ["landmarks", { points: [points, points.toReversed()], curves: curvesOf(points, points) }],
+  [
+    "ellipsoids",
+    { ...shown, points: [...matrices, eye], places: plane.slice(0, 4), means: [eye], xTitle: "x" },
+  ],
+];
+
 /** These have property tests of their own, or take no data. */
 const elsewhere = [
   "AmbiguousFileError",
@@ -225,9 +342,9 @@ const hasNaN = (value) =>
   (typeof value === "object" && value !== null && Object.values(value).some(hasNaN));
 
 test("the list of calls is complete", () => {
-  expect([...Object.keys(calls), ...elsewhere].sort()).toEqual(
-    Object.keys({ ...ms, ...io }).sort(),
-  );
+  expect(
+    [...Object.keys(calls), ...new Set(figures.map(([name]) => name)), ...elsewhere].sort(),
+  ).toEqual(Object.keys({ ...ms, ...io, ...plot }).sort());
 });
 
 async function expectResultOrTypedError(call, args, numRuns) {
@@ -247,7 +364,7 @@ async function expectResultOrTypedError(call, args, numRuns) {
 }
 
 test.each([
-  ...Object.entries(calls).map(([name, args]) => [name, { ...ms, ...io }[name], args]),
+  ...Object.entries(calls).map(([name, args]) => [name, { ...ms, ...io, ...plot }[name], args]),
   ...Object.entries(methods).map(([name, args]) => [
     name,
     (...given) => globe[name](...given),
@@ -256,6 +373,15 @@ test.each([
 ])("%s with any one part malformed gives a result or a typed error", (_, call, args) =>
   expectResultOrTypedError(call, args, 200),
 );
+
+test.each(figures)("so does %s (options %#), and its SVG holds only numbers", (name, options) => {
+  function draw(given, size) {
+    const svg = { ...plot }[name](given).toSvg(size);
+    expect(svg.replace(/>[^<]+</g, "><")).not.toMatch(/NaN|Infinity|undefined/);
+    expect(svg).not.toMatch(/NaN|undefined/);
+  }
+  return expectResultOrTypedError(draw, [options, { width: 300, scheme: "dark" }], 1000);
+});
 
 /** A sound call of each method that a model may have. */
 function modelCalls(kind, model) {

@@ -87,6 +87,47 @@ test("an app that uses everything downloads at most 900 kB, and within 10% of th
   expect(gzipSync(contents).length).toBeLessThanOrEqual(Math.min(900_000, 1.1 * bare));
 });
 
+/** An app that takes these names from the figures, bundled and minified. */
+async function appWith(names) {
+  write(
+    "figures.js",
+    `import { ${names} } from "manifold-stats/plot"; globalThis.used = [${names}];`,
+  );
+  const entryPoints = [join(root, "figures.js")];
+  const { outputFiles } = await esbuild.build({
+    entryPoints,
+    bundle: true,
+    minify: true,
+    write: false,
+  });
+  return outputFiles[0].text;
+}
+
+test("an app with one rose downloads at most 25 kB for it", async () => {
+  expect(gzipSync(await appWith("rose")).length).toBeLessThanOrEqual(25_000);
+});
+
+test("an app with every figure holds no WebAssembly", async () => {
+  const app = await appWith("ellipsoids, globe, landmarks, rose, scatter, stereonet");
+  expect(app).not.toMatch(/WebAssembly|\.wasm/);
+  expect(gzipSync(app).length).toBeLessThanOrEqual(120_000);
+});
+
+test.each([
+  ["an ES module", "figure.mjs", 'import * as plot from "manifold-stats/plot";', []],
+  [
+    "CommonJS",
+    "figure.cjs",
+    'const plot = require("manifold-stats/plot");',
+    ["--no-experimental-require-module"],
+  ],
+])("%s draws a figure with no DOM and no WebAssembly", (_, file, load, flags) => {
+  write(file, `${load} console.log(plot.globe({ points: [[1, 0, 0]], earth: true }).toSvg());`);
+  write("no-wasm.cjs", "delete globalThis.WebAssembly;");
+  const svg = execute(process.execPath, [...flags, "--require", "./no-wasm.cjs", file]);
+  expect(svg).toMatch(/^<svg .*class="land".*1 place/s);
+});
+
 test("Node reads the bare wasm, and needs no embedded copy", () => {
   const copy = join(root, "unembedded");
   cpSync(installed, copy, { recursive: true });
@@ -259,10 +300,14 @@ test("publint and are-the-types-wrong find nothing, and no type is any but one",
       "--entrypoints",
       ".",
       "io",
+      "plot",
       "--no-definitely-typed",
     ),
   ).toMatch(/🟢/);
-  write("types.ts", 'export * from "manifold-stats"; export * from "manifold-stats/io";');
+  write(
+    "types.ts",
+    ["", "/io", "/plot"].map((entry) => `export * from "manifold-stats${entry}";`).join(""),
+  );
   expect(tool("tsc", "--strict", "--noEmit", "--module", "nodenext", "types.ts")).toBe("");
   const declarations = readdirSync(installed, { recursive: true }).filter((name) =>
     name.endsWith(".d.ts"),

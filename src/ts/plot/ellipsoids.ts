@@ -45,6 +45,8 @@ const FULL_QUANTILE = 0.9;
 const MOST_EQUAL_RATIO = 6;
 /** Up to this many stand in one row. */
 const MOST_IN_ONE_ROW = 8;
+/** A flat ellipsoid's correlations may be past what is possible by this much. */
+const ROUNDING = 1e-6;
 const MEANS_HEIGHT = 76;
 const MOST_MEANS = 12;
 /** Larger glyphs at scattered places would cover one another, in pixels. */
@@ -99,7 +101,17 @@ function glyphOf(name: string, matrix: Float64Array, size: number): Glyph {
   const diagonal = range(size).map((axis) => matrix[axis * (size + 1)] as number);
   const [xx = 0, yy = 0] = diagonal;
   const xy = ((matrix[1] as number) + (matrix[size] as number)) / 2;
-  if (!(Math.min(...diagonal) > 0 && (xy / xx) * (xy / yy) <= 1))
+  const correlation = (row: number, column: number): number =>
+    column < size
+      ? (matrix[row * size + column] as number) /
+        Math.sqrt(diagonal[row] as number) /
+        Math.sqrt(diagonal[column] as number)
+      : 0;
+  const correlations = [correlation(0, 1), correlation(0, 2), correlation(1, 2)];
+  const [a = 0, b = 0, c = 0] = correlations;
+  const determinant = 1 + 2 * a * b * c - a * a - b * b - c * c;
+  const isPossible = correlations.every((one) => Math.abs(one) <= 1 + ROUNDING);
+  if (!(Math.min(...diagonal) > 0 && isPossible && determinant >= -ROUNDING))
     fail("off-manifold", `${name} is not positive definite, so it has no ellipsoid`);
   return { ...ellipseOf(xx, xy, yy), color: stretchColor(diagonal) };
 }

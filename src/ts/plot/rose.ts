@@ -316,10 +316,8 @@ function expectedCounts(
   isAxial: boolean,
 ): number[] {
   const angles = range(DENSITY_STEPS).map((step) => (period * step) / DENSITY_STEPS);
-  const heights = Array.from(density.logDensity(angles), Math.exp);
+  const heights = rules.readLogDensities(density.logDensity(angles), DENSITY_STEPS);
   const mean = heights.reduce((sum, height) => sum + height, 0) / DENSITY_STEPS;
-  if (heights.length !== DENSITY_STEPS || !(mean > 0 && mean < Number.POSITIVE_INFINITY))
-    fail("invalid-input", "density gives no finite density of angles; check its period");
   const opposite = (step: number): number =>
     isAxial ? Number(heights.at(step - DENSITY_STEPS / 2)) : 0;
   return heights.map((height, step) => (perPetal * (height + opposite(step))) / mean);

@@ -1,6 +1,6 @@
 import type { Points, Vector } from "../core/layout.js";
 import { type Chart, isFaded, type Painting, type Stage } from "./core/chart.js";
-import { coloringOf } from "./core/coloring.js";
+import { coloringOf, type LegendEntry } from "./core/coloring.js";
 import { SHARES_NOTE } from "./core/contours.js";
 import { FADED_OPACITY, placeAll, plainDots, rowDots } from "./core/dots.js";
 import { makeFigure } from "./core/figure.js";
@@ -60,6 +60,8 @@ const RULES: rules.Rules = {
 /** Up to here great circles can be told apart, and beyond it contours mean something. */
 const FEW_POINTS = 30;
 const FAR_DASHES = [3, 3];
+/** Each contour is filled over those below it. */
+const BAND_OPACITY = 0.075;
 
 interface Stereonet {
   /** Here and below, the third entry is toward the hemisphere that is shown. */
@@ -84,10 +86,19 @@ function contourShapes({ theme }: Stage, net: Net, contours: Contours): Shape[] 
       )
       .join("");
     return [
-      path(data, { role: "density", fill: theme.ink, opacity: 0.05 }),
+      path(data, { role: "density", fill: theme.ink, opacity: BAND_OPACITY }),
       path(data, { role: "contour", stroke: theme.muted, width: 0.6, opacity: 0.7 }),
     ];
   });
+}
+
+function keyOf(levels: number[]): LegendEntry[] {
+  return levels.map((level, below) => ({
+    name: `${level}σ`,
+    color: undefined,
+    opacity: 1 - (1 - BAND_OPACITY) ** (below + 1),
+    mark: "box",
+  }));
 }
 
 function paint(stage: Stage, plot: Stereonet): Painting {
@@ -204,13 +215,17 @@ function chartOf(options: StereonetOptions): Chart {
   };
   const sides = hemisphere === "lower" ? "Filled: down. Open: up" : "Filled: up. Open: down";
   const contourNote = kamb
-    ? `Kamb contours from ${kamb.lowest}σ, every ${kamb.interval}σ`
+    ? `Kamb contours from ${kamb.levels[0]}σ, every ${kamb.interval}σ`
     : SHARES_NOTE;
   return {
     name: "A stereonet",
     coloring,
     aspect: 1,
-    entries: [...coloring.entries, ...plot.marks.entries(coloring.colorOf)],
+    entries: [
+      ...coloring.entries,
+      ...plot.marks.entries(coloring.colorOf),
+      ...keyOf(kamb?.levels ?? []),
+    ],
     notes: [
       counted(count, { directions: "direction", lines: "line", planes: "pole" }[kind]),
       `${plot.isEqualArea ? "Equal area" : "Equal angle"}${isAxial ? `, ${hemisphere} hemisphere` : ""}`,

@@ -24,7 +24,10 @@ export interface SvgOptions {
 
 /** A figure on a page. */
 export interface MountedFigure<Options = FigureOptions> {
-  /** Changes these options and keeps the others. If they are refused, the figure stays as it was. */
+  /**
+   * Changes these options and keeps the others. If they are refused, the figure stays as it was. A change
+   * to what is drawn, such as `labels`, reads the arrays of the other options again.
+   */
   update(options: Partial<Options>): void;
   /** Takes the figure off the page, and lets go of all that it listens to. */
   destroy(): void;

@@ -16,6 +16,7 @@ export interface LegendEntry {
   /** Absent for the theme's ink. */
   color: string | undefined;
   mark: "dot" | "open" | "line" | "box";
+  opacity?: number;
   dashes?: readonly number[] | undefined;
   /** Selected by a click on the entry. */
   group?: number;

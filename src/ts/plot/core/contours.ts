@@ -1,7 +1,6 @@
 // Contours of a density that is known on a grid.
 import { contours } from "d3-contour";
-import { fail } from "../../core/errors.js";
-import { extentOf } from "./numbers.js";
+import { readLogDensities } from "./options.js";
 import type { Place } from "./shapes.js";
 
 /** A fitted density's contours are at these shares of its peak. */
@@ -27,9 +26,5 @@ export function ringsOfLogDensity(
   columns: number,
   rows: number,
 ): Place[][][] {
-  const [, peak] = extentOf(logs);
-  if (logs.length !== columns * rows || !Number.isFinite(peak))
-    fail("invalid-input", `density must give ${columns * rows} log densities, with a finite peak`);
-  const heights = Array.from(logs, (log) => Math.exp(log - peak) || 0);
-  return ringsOf(heights, columns, SHARES);
+  return ringsOf(readLogDensities(logs, columns * rows), columns, SHARES);
 }

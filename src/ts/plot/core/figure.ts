@@ -29,6 +29,9 @@ export function makeFigure<Options extends FigureOptions>(
   function sceneWith(change: Partial<Options>, before?: Scene): Scene {
     checkOptions("options", change, { ...FIGURE_RULES, ...rules });
     const options = { ...before?.options, ...change } as Options;
+    // These are read at each painting, by when the caller may have changed them.
+    options.highlighted &&= Array.from(options.highlighted);
+    options.view &&= { x: options.view.x, y: options.view.y, zoom: options.view.zoom };
     const isSameData = before && Object.keys(change).every((name) => OF_DISPLAY.includes(name));
     const scene = { chart: isSameData ? before.chart : chartOf(options), options };
     checkHighlighted(scene);

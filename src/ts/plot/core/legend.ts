@@ -43,7 +43,7 @@ function words(content: string, style: object, most: number): Item {
   return { width: widthOf(shown), draw: (at) => [text(shown, at, { anchor: "start", ...style })] };
 }
 
-function markOf({ mark, color, dashes }: LegendEntry, [x, y]: Place, theme: Theme): Shape {
+function markOf({ mark, color, opacity, dashes }: LegendEntry, [x, y]: Place, theme: Theme): Shape {
   const paint = color ?? theme.ink;
   if (mark === "dot") return dot([x + 5, y], 4, { role: "key", fill: paint });
   if (mark === "open") return dot([x + 5, y], 3.5, { role: "key", stroke: paint });
@@ -51,6 +51,7 @@ function markOf({ mark, color, dashes }: LegendEntry, [x, y]: Place, theme: Them
     return path(rectangle({ left: x, top: y - 5, width: 10, height: 10 }), {
       role: "key",
       fill: paint,
+      opacity,
     });
   const stroke = polyline([
     [x, y],

@@ -1,6 +1,7 @@
 // Checks the names and types of a figure's options. The package's schema library is left out, for size.
 import { describe, fail } from "../../core/errors.js";
 import { flattenRows, isList, type Layout } from "../../core/layout.js";
+import { extentOf } from "./numbers.js";
 
 /** A test, and the words for what passes it. */
 export type Rule = readonly [passes: (value: unknown) => boolean, expected: string];
@@ -111,6 +112,16 @@ export function readRows(name: string, points: unknown, layout: Layout): Float64
     if (!Number.isFinite(values[at]))
       fail("invalid-input", `${name}: number ${at} is ${values[at]}; expected a finite number`);
   return values;
+}
+
+/** What a density gave, as shares of its peak. Where it gave NaN, there is taken to be none. */
+export function readLogDensities(logs: unknown, count: number): number[] {
+  const given = isList(logs) ? Array.from(logs) : [];
+  const areNumbers = given.length === count && given.every((log) => typeof log === "number");
+  const [, peak] = extentOf(areNumbers ? given : []);
+  if (!areNumbers || !Number.isFinite(peak))
+    fail("invalid-input", `density must give ${count} log densities, with a finite peak`);
+  return given.map((log) => Math.exp(log - peak) || 0);
 }
 
 /** The length of each axis of one point, as the first has them. */

@@ -82,8 +82,12 @@ export const TEXT_SIZE = 11;
 /** From the middle of a line of text to its baseline, in ems. Editors disagree about `dominant-baseline`. */
 export const BASELINE_DROP = 0.35;
 
+/** In pixels. Anything further off is drawn here, since a path cannot go to infinity. */
+const FAR_OFF = 1e12;
+
 /** To a hundredth of a pixel. */
-export const rounded = (value: number): number => Math.round(100 * value) / 100;
+export const rounded = (value: number): number =>
+  Math.round(100 * Math.max(-FAR_OFF, Math.min(FAR_OFF, value))) / 100;
 export const pair = ([x, y]: Place): string => `${rounded(x)},${rounded(y)}`;
 
 export function path(data: string, style: Style): Shape {
@@ -96,6 +100,7 @@ export function polyline(places: readonly Place[]): string {
 
 /** `turn` is that of the first axis, clockwise in radians. */
 export function ellipse([x, y]: Place, major: number, minor = major, turn = 0): string {
+  if (!(Math.abs(x) + Math.abs(y) + major + minor < FAR_OFF)) return "";
   const across = major * Math.cos(turn);
   const down = major * Math.sin(turn);
   const start = pair([x + across, y + down]);

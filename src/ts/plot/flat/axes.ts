@@ -49,6 +49,9 @@ export function padded([low, high]: readonly [number, number], share: number): [
   return [low - room, high + room];
 }
 
+/** An outline may dip below 0, and then leaves by the lower edge. */
+const positiveLog = (value: number): number => Math.log(Math.max(Number.MIN_VALUE, value));
+
 function innerBox(box: Box, { hasAxes, xTitle, yTitle }: Frame): Box {
   if (!hasAxes) return box;
   const left = TICK_ROOM.left + (yTitle ? TITLE_ROOM : 0);
@@ -71,7 +74,7 @@ function tickFormat([low = 0, high = 1]: number[], count: number): (value: numbe
 
 export function planeOf({ box: outer, view, theme }: Stage, frame: Frame): Plane {
   const box = innerBox(outer, frame);
-  const toLinear = frame.isLog ? Math.log : Number;
+  const toLinear = frame.isLog ? positiveLog : Number;
   const fromLinear = frame.isLog ? Math.exp : Number;
   const [left, bottom, right, top] = frame.bounds;
   const fitAcross = box.width / (right - left);

@@ -35,7 +35,9 @@ export function imageLayer(image: PlotImage): Layer {
   rules.checkOptions("image", image, IMAGE_RULES);
   const [left, bottom, right, top] = boundsOfPatch("image", image);
   const { columns, rows } = image;
-  if (image.pixels?.length !== 4 * columns * rows)
+  const given: ArrayLike<unknown> = image.pixels ?? [];
+  const areNumbers = Array.prototype.every.call(given, (entry) => typeof entry === "number");
+  if (given.length !== 4 * columns * rows || !areNumbers)
     fail("invalid-input", "image.pixels must have 4 numbers for each of columns × rows pixels");
   const pixels = new Uint8ClampedArray(image.pixels);
   function toUrl(): string {

@@ -17,7 +17,7 @@ const MOST_KAPPA = 1500;
 const LEAST_EXPONENT = -12;
 /** Rows are first summed in this many cells each way, which are narrow beside any kernel. */
 const CELLS = 200;
-const MOST_LEVELS = 7;
+const MOST_LEVELS = 9;
 
 /** The rings of each level, from the lowest. */
 export type Contours = Triple[][][];
@@ -66,12 +66,12 @@ function summedInCells(points: Float64Array): { point: Triple; count: number }[]
  * Kamb's contours with exponential smoothing, after Vollmer, "C program for automatic contouring of
  * spherical orientation data using a modified Kamb method". At a node x the height is
  * (Σ exp(κ·(x·p − 1)) − ½) / s over the points p, where κ = 2·(1 + n / σ²) and s = √(n·(κ/2 − 1)) / κ
- * is the sum's standard deviation for uniform points. The `lowest` level and the `interval` are in those.
+ * is the sum's standard deviation for uniform points. The `levels` and their `interval` are in those.
  */
 export function kambContours(
   points: Float64Array,
   isAxial: boolean,
-): { contours: Contours; lowest: number; interval: number } {
+): { contours: Contours; levels: number[]; interval: number } {
   const count = points.length / 3;
   const kappa = Math.min(MOST_KAPPA, 2 * (1 + count / SIGMA ** 2));
   const deviation = Math.sqrt(count * (kappa / 2 - 1)) / kappa;
@@ -115,7 +115,7 @@ export function kambContours(
     .filter((level) => level > uniform);
   return {
     contours: onSphere(ringsOf(heights, NODES, levels), NET_REACH, 1),
-    lowest: levels[0] ?? 0,
+    levels,
     interval,
   };
 }
