@@ -7,7 +7,11 @@ import { projectRoot } from "./shell.mjs";
 /** @typedef {import("typedoc").DeclarationReflection} Declaration */
 /** @typedef {import("typedoc").SignatureReflection} Signature */
 
-const ENTRY_POINTS = { index: "manifold-stats", io: "manifold-stats/io" };
+const ENTRY_POINTS = {
+  index: "manifold-stats",
+  io: "manifold-stats/io",
+  plot: "manifold-stats/plot",
+};
 
 /**
  * Code, with a link for each name that the page documents.

@@ -1,5 +1,5 @@
 // The guide and its recipes as pages. A recipe is run, so that its page shows what it prints and draws.
-import { readdirSync, readFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import highlighter from "highlight.js/lib/core";
 import javascript from "highlight.js/lib/languages/javascript";
@@ -9,8 +9,8 @@ import { capture, projectRoot } from "./shell.mjs";
 highlighter.registerLanguage("js", javascript);
 
 export const samplesFolder = join(projectRoot, "www/public/samples");
-const PICTURE = /<!-- picture: (.+?) -->/s;
-const MARK = "\npicture: ";
+/** A block of code that saves a figure is run. */
+const SAVES_FIGURE = /writeFileSync\(.*\.toSvg\(/s;
 
 /** @type {(text: string) => string} */
 export const escaped = (text) =>
@@ -28,6 +28,7 @@ export function manualPages() {
   );
   return new Map([
     ["guide", "guide.md"],
+    ["figures", "figures.md"],
     ["methods", "methods.md"],
     ["calibration", "calibration.md"],
     ["formats", "formats.md"],
@@ -36,25 +37,42 @@ export function manualPages() {
 }
 
 /**
- * What a recipe prints, and the data of its picture.
+ * Runs a recipe beside copies of the samples, so that it leaves no file among them.
  * @param {string} code
- * @param {string} picture An expression in the recipe's own variables.
+ * @returns {{ printed: string, figures: [file: string, svg: string][] }}
  */
-function outcomeOf(code, picture) {
-  const plain = "(_, value) => (ArrayBuffer.isView(value) ? [...value] : value)";
-  const input = `${code}\nconsole.log(${JSON.stringify(MARK)} + JSON.stringify(${picture}, ${plain}));`;
-  const options = {
-    input,
-    cwd: samplesFolder,
-    env: { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined },
-  };
-  const [printed = "", data = ""] = capture(
-    process.execPath,
-    ["--input-type=module"],
-    options,
-  ).split(MARK);
+export function runRecipe(code) {
+  // Only within the project does the package resolve by its own name.
+  mkdirSync(join(projectRoot, ".build"), { recursive: true });
+  const cwd = mkdtempSync(join(projectRoot, ".build/recipe-"));
+  try {
+    cpSync(samplesFolder, cwd, { recursive: true });
+    const env = { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined };
+    const printed = capture(process.execPath, ["--input-type=module"], { input: code, cwd, env });
+    const files = readdirSync(cwd)
+      .filter((file) => file.endsWith(".svg"))
+      .sort((a, b) => code.indexOf(a) - code.indexOf(b));
+    return { printed, figures: files.map((file) => [file, readFileSync(join(cwd, file), "utf8")]) };
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
+}
+
+/**
+ * What a recipe prints, and the files of its figures, byte for byte.
+ * @param {string} code
+ */
+function outcomeOf(code) {
+  const { printed, figures } = runRecipe(code);
+  const images = figures.map(([file, svg]) => {
+    // The figure has escaped its own title.
+    const [, title = file] = /<title>(.*?)<\/title>/.exec(svg) ?? [];
+    const source = `data:image/svg+xml;base64,${Buffer.from(svg).toString("base64")}`;
+    return `<figure style="margin:12px 0"><img alt="${title}" src="${source}" style="max-width:100%;border-radius:8px">
+      <figcaption><a download="${file}">${file}</a></figcaption></figure>`;
+  });
   return `<pre class="card output" role="group" aria-label="What it prints">${escaped(printed.trim())}</pre>
-    <script type="application/json" id="picture">${data.replaceAll("<", "\\u003c")}</script>`;
+    ${images.join("")}`;
 }
 
 /**
@@ -64,17 +82,16 @@ function outcomeOf(code, picture) {
 export function manualPage(name) {
   const [pages, samples] = [manualPages(), readdirSync(samplesFolder)];
   const text = readFileSync(join(projectRoot, "docs", String(pages.get(name))), "utf8");
-  let lastCode = "";
   const marked = new Marked({
     renderer: {
       code({ text: code, lang }) {
-        lastCode = code;
-        return lang === "js" ? highlighted(code) : `<pre class="card">${escaped(code)}</pre>`;
+        if (lang !== "js" && lang !== "javascript")
+          return `<pre class="card">${escaped(code)}</pre>`;
+        return (
+          highlighted(code) + (lang === "js" && SAVES_FIGURE.test(code) ? outcomeOf(code) : "")
+        );
       },
-      html({ text: html }) {
-        const [, picture] = PICTURE.exec(html) ?? [];
-        return picture ? outcomeOf(lastCode, picture) : escaped(html);
-      },
+      html: ({ text: html }) => escaped(html),
       heading({ tokens, depth, text: words }) {
         const id = words
           .toLowerCase()

@@ -1,25 +1,30 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { encode } from "fast-png";
 import * as ms from "manifold-stats";
 import * as io from "manifold-stats/io";
+import * as plot from "manifold-stats/plot";
 import { expect, test } from "vitest";
-import { apiExamples, manualPages } from "../../scripts/lib/manual.mjs";
+import { apiExamples, manualPages, runRecipe, samplesFolder } from "../../scripts/lib/manual.mjs";
 import { written } from "../support/files.js";
-import { hueCount, useSite } from "../support/site.js";
+import { useSite } from "../support/site.js";
 
 const open = useSite();
 const functionsOf = (module) =>
   Object.keys(module).filter((name) => /^[a-z]/.test(name) && typeof module[name] === "function");
-const examples = apiExamples({ ms: functionsOf(ms), io: functionsOf(io) }).flatMap((own) => [
-  ...own.examples,
-]);
+const examples = apiExamples({
+  ms: functionsOf(ms),
+  io: functionsOf(io),
+  plot: functionsOf(plot),
+}).flatMap((own) => [...own.examples]);
 const files = {
   "depth.png": encode({ data: new Uint16Array(4), width: 2, height: 2, depth: 16, channels: 1 }),
   "word-vectors.npy": readFileSync("www/data/word-vectors.npy"),
 };
 
 test("every function has an example", () => {
-  expect(examples.map(([name]) => name).sort()).toEqual(functionsOf({ ...ms, ...io }).sort());
+  expect(examples.map(([name]) => name).sort()).toEqual(
+    functionsOf({ ...ms, ...io, ...plot }).sort(),
+  );
 });
 
 test.each(examples)("the example of %s uses it, and prints numbers", async (name, code) => {
@@ -27,8 +32,8 @@ test.each(examples)("the example of %s uses it, and prints numbers", async (name
   const printed = [];
   const fs = { readFileSync: (file) => files[file] ?? written(file) };
   const body = code.replace(/import (\{.+\}) from "(?:node:)?(\w+)"/g, "const $1 = $2");
-  const run = new (async () => {}).constructor("ms", "io", "fs", "console", body);
-  await run(ms, io, fs, { log: (...values) => printed.push(...values) });
+  const run = new (async () => {}).constructor("ms", "io", "plot", "fs", "console", body);
+  await run(ms, io, plot, fs, { log: (...values) => printed.push(...values) });
   expect(JSON.stringify(printed)).toMatch(/^(?!.*null).*\d/);
 });
 
@@ -49,6 +54,24 @@ test.each([...manualPages().keys()].filter((name) => name.startsWith("recipe-"))
     const page = await open("guide.html");
     await page.click(`a[href="./${name}.html"]`);
     expect(await page.textContent("pre.output")).toMatch(/\d/);
-    await expect.poll(() => hueCount(page.locator("canvas"))).toBeGreaterThan(0);
+    const images = page.locator("figure img");
+    await page.waitForLoadState();
+    expect(await images.first().evaluate((image) => image.naturalWidth)).toBe(480);
+    expect(await images.first().getAttribute("alt")).toMatch(/\d/);
   },
 );
+
+test("a recipe's page has the very files that its code writes, and the samples gain none", async () => {
+  const [, code] = /```js\n(.+?)```/s.exec(readFileSync("docs/recipes/wind.md", "utf8"));
+  const { figures } = runRecipe(code);
+  expect(figures.map(([file]) => file)).toEqual(["wind.svg", "regimes.svg"]);
+  const page = await open("recipe-wind.html");
+  for (const [file, svg] of figures) {
+    const [download] = await Promise.all([
+      page.waitForEvent("download"),
+      page.getByRole("link", { name: file }).click(),
+    ]);
+    expect(readFileSync(await download.path(), "utf8")).toBe(svg);
+  }
+  expect(readdirSync(samplesFolder).filter((file) => file.endsWith(".svg"))).toEqual([]);
+});
