@@ -10,7 +10,7 @@ import { facing, showReconstruction, showStream } from "./rig";
 import { type Frame, fields, methods, presets } from "./settings";
 
 const DASHES = [[], [7, 4], [2, 4]];
-const AXES = { xTitle: "frames seen", aspect: 2.4 };
+const AXES = { xTitle: "frames seen" };
 /** Smaller errors are drawn at this, since the scale is logarithmic. */
 const LEAST_ERROR = 1e-4;
 /** The globe follows the mean for so many reports, and then holds still. */

@@ -2,6 +2,9 @@
 import { type Curve, type ScatterOptions, scatter } from "manifold-stats/plot";
 import type { Picture } from "./picture";
 
+/** A figure this low has no zoom buttons, which would cover the lines’ latest values. */
+const HEIGHT = 175;
+
 export interface Series extends Curve<number[]> {
   name: string;
   points: [number, number][];
@@ -20,6 +23,8 @@ export function showLines(
   picture.show(scatter, {
     points: [],
     curves,
+    aspect: 1,
+    height: HEIGHT,
     legend: curves.length > 1,
     description: [`Line chart: ${picture.heading.textContent}`, ...latest].join(". "),
     ...options,

@@ -27,6 +27,7 @@ function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof
     });
   const sides: readonly [Side, Side] = [makeSide(1), makeSide(0)];
   const depthRow = panelRow(...sides.map(({ depth }) => depth));
+  depthRow.classList.add("depth");
 
   const isWholeSphere = (): boolean =>
     scene?.chart.figure === "globe" && scene.chart.projection === "equal-earth";

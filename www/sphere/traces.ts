@@ -7,7 +7,7 @@ import { Picture } from "../shell/picture";
 import type { ClusterColors } from "./colors";
 import type { Partition } from "./frames";
 
-const AXES = { xTitle: "sweep", aspect: 1.5 };
+const AXES = { xTitle: "sweep" };
 const MOVE_NAMES = {
   split: "split",
   "random-split": "randomly split",

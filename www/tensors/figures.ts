@@ -51,7 +51,8 @@ export function showCurve(picture: Picture, frame: CurveFrame): void {
       points,
       labels,
       xTitle: frame.name,
-      aspect: 2.8,
+      aspect: 1.4,
+      height: 340,
       areas: [band],
       curves: [
         ...pieces.map((piece, group) => ({ points: piece, group, width: 6, opacity: 0.75 })),
