@@ -45,7 +45,7 @@ afterAll(() => rmSync(root, { recursive: true, force: true }));
 test.each(["node", "jsdom"])("Jest as CommonJS, under %s", (environment) => {
   const options = [`--env=${environment}`, "--testMatch=**/jest-case.js", "--json"];
   const report = execute(process.execPath, "node_modules/jest/bin/jest.js", ...options);
-  expect(JSON.parse(report).numPassedTests).toBe(1);
+  expect(JSON.parse(report).numPassedTests).toBe(2);
 });
 
 test.each([
