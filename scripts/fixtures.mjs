@@ -5,7 +5,6 @@ import { cacheRoot, run } from "./lib/shell.mjs";
 
 const [python, wheels] = [peerPython(), join(cacheRoot, "wheels")];
 run(python, ["tests/fixtures/make_peer_values.py", "tests/fixtures/peer-values.json"]);
-run(python, ["-m", "pip", "install", "--quiet", "mplstereonet==0.6.3", "windrose==2.0.0"]);
 run(python, ["tests/fixtures/make_peer_figures.py", "tests/fixtures/peer-figures.json"]);
 run(python, [
   "-m",

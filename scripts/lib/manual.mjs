@@ -29,6 +29,7 @@ export function manualPages() {
   return new Map([
     ["guide", "guide.md"],
     ["figures", "figures.md"],
+    ["workbench-guide", "workbench.md"],
     ["methods", "methods.md"],
     ["calibration", "calibration.md"],
     ["formats", "formats.md"],

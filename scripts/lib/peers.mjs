@@ -18,6 +18,8 @@ const requirements = [
   "pyarrow",
   "tabulate",
   "plyfile",
+  "mplstereonet==0.6.3",
+  "windrose==2.0.0",
 ];
 
 /** @returns {string} A Python that has the peers, installed on first use. */

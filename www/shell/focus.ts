@@ -18,8 +18,4 @@ export const focus = {
   onChange(listener: () => void): void {
     listeners.add(listener);
   },
-  /** A colour of the form #rrggbb, faded if another cluster is chosen. */
-  shade(color: string, cluster: number | undefined): string {
-    return chosen === undefined || chosen === cluster ? color : `${color}22`;
-  },
 };

@@ -169,15 +169,17 @@ async function answer(
     ["Clusters", `${model.components.length}`],
     ["NMI of DP-TGMM", agreementOf(dataset, model.labels)],
     [`NMI of ${comparators[settings.comparator]}`, rival && agreementOf(dataset, rival.labels)],
-    [
-      "Posterior of the count, with tiny clusters",
-      likely.map((own) => `${own.count}: ${Math.round(100 * own.probability)}%`).join(", "),
-    ],
     ["Log posterior", model.traces.logPosterior.at(-1)?.toFixed(2)],
   ];
   const written = (point: Vector): number[] => notation.write(vectorOf(point));
   return {
     figures: figures.filter((figure): figure is Summary["figures"][0] => Boolean(figure[1])),
+    diagnostics: [
+      [
+        "Posterior of the count, with tiny clusters",
+        likely.map((own) => `${own.count}: ${Math.round(100 * own.probability)}%`).join(", "),
+      ],
+    ],
     table,
     warnings: model.notes
       .filter(({ code }) => !(grouping && code === "shared-modes"))

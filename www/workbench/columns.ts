@@ -75,15 +75,16 @@ export function offeredColumns(whole: OwnTable, fitted: string[]): Record<Column
   };
 }
 
+/** Not a list, a number or a date. */
+function isText(cell: Cell | undefined): boolean {
+  return typeof cell === "string" && !/^\s*\[|^[\d.eE]+$/.test(cell) && !ISO_DATE.test(cell);
+}
+
 /** The column with the most text that differs from row to row. */
 export function textsOf(table: OwnTable): string[] | undefined {
   const sample = table.rows.slice(0, 200);
   const lengths = table.columns.map((_, column) => {
-    const texts = new Set(
-      sample
-        .map((row) => row[column])
-        .filter((cell) => typeof cell === "string" && !/^\s*\[|^[\d.eE]+$/.test(cell)),
-    );
+    const texts = new Set(sample.map((row) => row[column]).filter(isText));
     return [...texts].join("").length;
   });
   const most = lengths.reduce((a, b) => Math.max(a, b), 0);

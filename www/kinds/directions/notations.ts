@@ -18,7 +18,7 @@ export interface PairNotation {
   writeCode: string;
 }
 
-export const pairNotations: Record<string, PairNotation> = {
+export const pairNotations = {
   dip: {
     headings: ["Dip", "Dip direction"],
     kind: "planes",
@@ -51,4 +51,4 @@ export const pairNotations: Record<string, PairNotation> = {
     write: toDecInc,
     writeCode: "toDecInc(mean)",
   },
-};
+} satisfies Record<string, PairNotation>;

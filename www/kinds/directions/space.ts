@@ -78,6 +78,6 @@ function ofVectors({ data, script }: Job): Space<Vector> {
 }
 
 export function open(job: Job): Space<Vector> {
-  const notation = pairNotations[job.data.form];
+  const notation = (pairNotations as Record<string, PairNotation>)[job.data.form];
   return notation ? ofAngles(job, notation) : ofVectors(job);
 }

@@ -112,10 +112,16 @@ function intoLines(items: Item[], width: number): Item[][] {
 /** Notes that share a line are one text, so that no font can make them overlap. */
 function smallPrint(notes: string[], width: number, theme: Theme): Item[][] {
   const lines: string[] = [];
-  for (const note of notes) {
-    const joined = `${lines.at(-1)} · ${note}`;
+  function append(piece: string, joint: string): void {
+    const joined = `${lines.at(-1)}${joint}${piece}`;
     if (lines.length > 0 && widthOf(joined) <= width) lines[lines.length - 1] = joined;
-    else lines.push(shortened(note, width));
+    else lines.push(piece);
+  }
+  for (const note of notes) {
+    // A note is broken between its words only if it needs more than a line.
+    const [first = "", ...rest] = widthOf(note) <= width ? [note] : note.split(" ");
+    append(first, " · ");
+    for (const word of rest) append(word, " ");
   }
   return lines.map((line) => [
     { width: 0, draw: (at) => [text(line, at, { role: "note", fill: theme.muted })] },
