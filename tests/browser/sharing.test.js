@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { fromFile, fromLink, toLink } from "../../www/shell/stored.ts";
 import { fields } from "../../www/sphere/settings.ts";
-import { axis, npy, randomSource, range } from "../support/helpers.js";
+import { npy, randomSource, range } from "../support/helpers.js";
 import { figures, give, press, saved, set, useSite } from "../support/site.js";
 
 const open = useSite();
