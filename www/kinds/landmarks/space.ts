@@ -1,6 +1,6 @@
 import { centroidSize, type Matrix, planarShapes, spatialShapes } from "manifold-stats";
 import { significant } from "../formats";
-import { drawScores, overlaysIn } from "../scores";
+import { coloringIn, drawScores } from "../scores";
 import type { Job, Space } from "../space";
 
 export function open({ data, script }: Job): Space<Matrix> {
@@ -31,15 +31,15 @@ export function open({ data, script }: Job): Space<Matrix> {
       "centroid size": points.map((shape) => Number(centroidSize(shape).toPrecision(7))),
     }),
     draw(layers) {
-      // Ellipses at every landmark, for several groups, would hide the rest.
-      const { components: _, curves, regions, means, ...coloring } = overlaysIn(layers);
-      const centres = means && means.length > 1 ? { means } : { regions };
+      // The shadow of a region in so many dimensions, at each landmark, would be taken for its scatter.
+      const { means, change } = layers;
+      const centres = means && means.length > 1 ? { means } : {};
       return [
         script.draw("Landmarks", "landmarks", {
           points,
-          ...coloring,
+          ...coloringIn(layers),
           ...centres,
-          ...layers.change?.(),
+          ...change?.(),
         }),
         drawScores(script, manifold, points, layers),
       ];

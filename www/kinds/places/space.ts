@@ -26,7 +26,10 @@ export function open({ data, script }: Job): Space<Vector> {
     unit: "radians",
     mayBeUniform: true,
     draw: (layers) => [
-      { ...script.draw("Map", "globe", { points, earth, ...overlaysIn(layers) }), isWide: true },
+      {
+        ...script.draw("Map", "globe", { points, earth, height: 420, ...overlaysIn(layers) }),
+        isWide: true,
+      },
     ],
   };
 }

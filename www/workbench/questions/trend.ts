@@ -5,43 +5,14 @@ import {
   fitMglm,
   fitSmoother,
   frechetMean,
-  type Mglm,
   slopeTest,
 } from "manifold-stats";
 import { many, significant } from "../../kinds/formats";
 import type { Answer, Job, Point, Space } from "../../kinds/space";
 import { isDated, numbersIn } from "../columns";
-import type { Drawing } from "../frames";
 import { FEWER_PERMUTATIONS, LEVEL, permutationsFor, pText } from "./p-values";
 import { distancesFrom, subjectsClause, subjectsOf } from "./parts";
-
-const GRID_STEPS = 100;
-const MS_PER_DAY = 86_400_000;
-
-/** Makes `heightsOf`: an angle itself, or any other point's distance along the fitted geodesic. */
-function heightsAlong(
-  { script }: Job,
-  space: Space<Point>,
-  line: Mglm<Point>,
-  speed: number,
-): (points: Point[]) => number[] {
-  const { manifold, angle: { period } = {} } = space;
-  if (period) {
-    const code = `(some) => some.map((angle) => ((angle % ${period}) + ${period}) % ${period})`;
-    return script.step("heightsOf", code, (some: Point[]) =>
-      some.map((angle) => ((Number(angle) % period) + period) % period),
-    );
-  }
-  const {
-    base,
-    slopes: [slope = []],
-  } = line;
-  const code = `(some) =>
-  manifold.logAll(line.base, some).map((log) => manifold.inner(line.base, log, slope) / (speed || 1))`;
-  return script.step("heightsOf", code, (some: Point[]) =>
-    manifold.logAll(base, some).map((log) => manifold.inner(base, log, slope) / (speed || 1)),
-  );
-}
+import { drawTrend, MS_PER_DAY } from "./trend-drawings";
 
 /** It finds a trend of any shape, but takes the rows to be independent. */
 async function anyDependence(
@@ -113,49 +84,16 @@ export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
     "Math.sqrt(manifold.inner(line.base, slope, slope))",
     Math.sqrt(manifold.inner(line.base, slope, slope)),
   );
-  const grid = script.step(
-    "grid",
-    `Array.from({ length: ${GRID_STEPS + 1} }, (_, step) => ${low} + (${high - low} * step) / ${GRID_STEPS})`,
-    Array.from({ length: GRID_STEPS + 1 }, (_, step) => low + ((high - low) * step) / GRID_STEPS),
-  );
-  const curve = script.step("curve", "smoother.predict(grid)", smoother.predict(grid));
-  const heightsOf = heightsAlong(job, space, line, speed);
-  const against = (name: string, xs: number[], code: string, some: Point[]): number[][] =>
-    script.step(
-      name,
-      `heightsOf(${code}).map((height, at) => [${script.source(xs)}[at], height])`,
-      heightsOf(some).map((height, at) => [Number(xs[at]), height]),
-    );
-  const chart: Drawing = script.draw(`Against ${title.slice(0, 40)}`, "scatter", {
-    points: against("observed", x, "points", points),
-    curves: [
-      { points: against("smooth", grid, "curve", curve), name: "smooth curve", width: 2.4 },
-      {
-        points: against("straight", grid, "line.predict(grid)", line.predict(grid)),
-        name: "geodesic",
-        dashes: [6, 4],
-      },
-    ],
-    xTitle: title,
-    yTitle: space.angle
-      ? space.headings[0]
-      : `Along the geodesic${space.unit ? `, in ${space.unit}` : ""}`,
-    xDates: xDates || undefined,
-    yPeriod: space.angle?.period,
-  });
-  const values = xDates
-    ? script.step(
-        "days",
-        `x.map((time) => (time - ${low}) / ${MS_PER_DAY})`,
-        x.map((time) => (time - low) / MS_PER_DAY),
-      )
-    : x;
-  const legendTitle = xDates ? "Days from the first" : title;
-  const pictures = await space.draw({
-    values,
-    legendTitle,
-    curves: [curve],
-    change: () => ({ mean: line.base, change: slope }),
+  const drawings = await drawTrend(job, space, {
+    title,
+    x,
+    xDates,
+    low,
+    high,
+    line,
+    smoother,
+    slope,
+    speed,
   });
 
   const [pValue = 1] = test.pValues;
@@ -187,7 +125,7 @@ export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
       ...(dependence?.figures ?? []),
     ],
     notes: [line, test, smoother].flatMap(({ notes }) => notes),
-    drawings: [chart, ...pictures],
+    drawings,
     numbers: [[pValue, straight, smooth], space.write(line.base)],
     model: line,
     added() {
