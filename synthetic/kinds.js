@@ -18,7 +18,7 @@ const KINDS = {
   },
   directions: {
     header: "dip,dip direction",
-    cells: (site, age, normal) => [30 + 35 * site + 4 * age + 3 * normal(), 120 + 5 * normal()],
+    cells: (site, age, normal) => [30 + 35 * site + 3 * normal(), 120 + 6 * age + 5 * normal()],
   },
   places: {
     header: "latitude,longitude",

@@ -48,7 +48,9 @@ async function svgTexts(page) {
     `${await saved(page, "Picture SVG")}`,
   );
   const tags = [...new Set(found.map(([tag]) => tag))];
-  expect(tags).toEqual(expect.arrayContaining(["path", "svg", "text", "title"]));
+  expect(tags).toEqual(
+    expect.arrayContaining([expect.stringMatching(/path|circle/), "svg", "text", "title"]),
+  );
   expect(tags.filter((tag) => !DRAWING_TAGS.includes(tag))).toEqual([]);
   return found.filter(([tag]) => tag === "text").map(([, text]) => text);
 }

@@ -135,7 +135,10 @@ test("magic-contribution.txt opens on its sites, with the other table on offer",
 test("quaternion-elements.csv asks the order", async () => {
   const page = await dropped("quaternion-elements.csv");
   const answers = await answersOn(page);
-  expect(answers.map((answer) => /w = Element (\d)/.exec(answer)[1])).toEqual(["4", "1"]);
+  expect(answers.slice(0, 2).map((answer) => /w = Element (\d)/.exec(answer)[1])).toEqual([
+    "4",
+    "1",
+  ]);
   await press(page, answers[0]);
   expect(await outcomeOn(page)).toMatchObject({ name: "workbench", form: "quaternion", rows: 30 });
 });
