@@ -96,6 +96,11 @@ pub trait Manifold: Debug + Display + Send + Sync {
         f64::INFINITY
     }
 
+    /// The distance beyond which its square stops being convex, if that is short of the cut locus.
+    fn convex_radius(&self) -> f64 {
+        f64::INFINITY
+    }
+
     /// An upper bound on how fast the log Jacobian of Exp grows with distance.
     fn volume_growth(&self) -> f64 {
         0.0

@@ -110,6 +110,10 @@ impl Manifold for Sphere {
         PI
     }
 
+    fn convex_radius(&self) -> f64 {
+        if self.dim() > 1 { PI / 2.0 } else { f64::INFINITY }
+    }
+
     fn is_isotropic(&self) -> Option<bool> {
         Some(true)
     }

@@ -16,10 +16,9 @@ use crate::numerics::vector::{add_scaled, dot};
 
 /// The mean of nearly uniform points is held in place at least this firmly.
 const LEAST_CURVATURE: f64 = 0.2;
-/// Beyond this share of the diameter, squared distance is no longer convex, so Logs at the common mean
-/// say little of where a group's own mean is. Rows that far off are tried as that mean.
-const CONVEX_SHARE: f64 = 0.5;
-/// On each factor.
+/// A group across the cut locus has Logs that cancel. Rows beyond this share of the injectivity
+/// radius, or beyond the convex radius, are tried as its mean, up to so many on each factor.
+const NEAR_CUT: f64 = 0.8;
 const MOST_RIVALS: usize = 4;
 
 pub struct MeanTest {
@@ -125,7 +124,7 @@ impl Permuted for MeanTest {
 async fn rival_gains(data: &Dataset, logs: &Points) -> Result<Vec<Points>> {
     let manifold = data.manifold();
     // Among frames, typical distances are past the injectivity radius, so this goes by the diameter.
-    let limit = (CONVEX_SHARE * manifold.diameter()).powi(2);
+    let limit = (NEAR_CUT * manifold.diameter()).min(manifold.convex_radius()).powi(2);
     let squared: Vec<f64> = logs.rows().map(|log| dot(log, log)).collect();
     let far: Vec<usize> = (0..data.len()).filter(|&row| squared[row] > limit).collect();
     let mut gains = Vec::new();
