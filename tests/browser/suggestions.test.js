@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { profile } from "../../www/shell/intake/profile.ts";
 import { judge } from "../../www/shell/intake/readings.ts";
 import { readSheet } from "../../www/shell/intake/sheet.ts";
-import { randomSource, range } from "../support/helpers.js";
+import { npy, randomSource, range } from "../support/helpers.js";
 import { likeliest, pages } from "../support/intake.js";
 
 const QUARTER_TURN = "0,-1,0,1,0,0,0,0,1";
@@ -278,5 +278,28 @@ describe("landmarks and covariances", () => {
     ["xx,xy,yy", entries(2, upper), { asks: undefined, form: "upperTriangle" }],
   ])("under %s", async (header, rowAt, expected) => {
     expect(await likeliest(csv(`${header}`, range(30).map(rowAt)))).toMatchObject(expected);
+  });
+
+  test.each([
+    ["a1_", "g1_", "a2_", "g2_"],
+    ["imu1_", "imu2_", "imu3_", "imu4_"],
+  ])("sensors %s, %s, %s and %s are no landmarks", async (...stems) => {
+    const { form } = await likeliest(csv(`${triples(...stems)}`, range(30).map(spots(12))));
+    expect(form).not.toContain("Landmarks");
+  });
+
+  test.each([
+    [2, "planarLandmarks"],
+    [3, "spatialLandmarks"],
+  ])("a stack of 30 × 10 × %d holds landmarks", async (axes, form) => {
+    const values = Float64Array.from(range(300 * axes), randomSource(1).normal);
+    const header = `{'descr': '<f8', 'fortran_order': False, 'shape': (30, 10, ${axes}), }`;
+    const found = await likeliest(npy(header, new Uint8Array(values.buffer)));
+    expect(found).toMatchObject({ asks: undefined, form, rows: 30 });
+  });
+
+  test("a row for each landmark is not fitted as points unasked", async () => {
+    const rows = range(40).map((row) => [`s${row >> 2}`, row % 4, ...spots(2)(row)]);
+    expect((await likeliest(csv("specimen,landmark,x,y", rows))).asks).toBe("reading");
   });
 });

@@ -7,7 +7,7 @@ import type { ClusterTable } from "../shell/protocol";
 export type Chart =
   | ({ figure: "globe" } & Pick<GlobeOptions, "earth" | "axial" | "projection" | "center">)
   | ({ figure: "stereonet" } & Pick<StereonetOptions, "kind">)
-  | ({ figure: "rose" } & Pick<RoseOptions, "period" | "dial">);
+  | ({ figure: "rose" } & Pick<RoseOptions, "period" | "axial">);
 
 export interface DepthImage {
   width: number;

@@ -1,7 +1,7 @@
 // Each way of writing a direction: its manifold, its picture, and how results are written back in it.
 import { axes, circle, type Manifold, sphere, type Vector } from "manifold-stats";
 import { fromLatLon, toLatLon } from "manifold-stats/io";
-import { type AngleNotation, angleNotations } from "../kinds/angles/notations";
+import { type AngleNotation, angleNotations, dialOf } from "../kinds/angles/notations";
 import { type PairNotation, pairNotations } from "../kinds/directions/notations";
 import { angleInDegrees, signed } from "../kinds/formats";
 import type { Chart } from "./frames";
@@ -43,7 +43,8 @@ function pairOfAngles(
   };
 }
 
-function oneAngle({ heading, period, scale, format, formatDistance }: AngleNotation): Notation {
+function oneAngle(notation: AngleNotation): Notation {
+  const { heading, period, scale, format, formatDistance } = notation;
   return {
     manifold: circle({ period }) as Manifold<unknown> as Manifold<Vector>,
     columns: [heading],
@@ -51,7 +52,7 @@ function oneAngle({ heading, period, scale, format, formatDistance }: AngleNotat
     write: (point) => point,
     format: ([angle = 0]) => [format(angle)],
     formatDistance,
-    chart: { figure: "rose", period },
+    chart: { figure: "rose", ...dialOf(notation) },
   };
 }
 
@@ -66,6 +67,7 @@ export const notations = {
   ),
   degrees: oneAngle(angleNotations.degrees),
   tens: oneAngle(angleNotations.tens),
+  axialDegrees: oneAngle(angleNotations.axialDegrees),
   radians: oneAngle(angleNotations.radians),
   hours: oneAngle(angleNotations.hours),
 } satisfies Record<string, Notation>;

@@ -48,8 +48,12 @@ export function showDirections(
 ): void {
   const link = { followsFocus };
   if (chart.figure === "rose") {
-    const { period, dial } = chart;
-    picture.show(rose, { ...options, ...asAngles(marks), points: points.data, period, dial }, link);
+    const { period, axial } = chart;
+    picture.show(
+      rose,
+      { ...options, ...asAngles(marks), points: points.data, period, axial },
+      link,
+    );
   } else if (chart.figure === "stereonet") {
     const density = Number(points.shape[0]) >= LEAST_FOR_CONTOURS;
     picture.show(stereonet, { ...options, ...marks, points, kind: chart.kind, density }, link);

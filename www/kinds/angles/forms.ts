@@ -19,6 +19,10 @@ export const forms: Forms = {
     fault: ([tens = 0]) =>
       tens >= 0 && tens <= 36 ? undefined : `the direction is ${tens}, which is not from 0 to 36.`,
   },
+  axialDegrees: {
+    label: "a line in the plane, in degrees, where 0° and 180° are one",
+    ...withinDegrees({ Orientation: EITHER_WAY }),
+  },
   radians: { label: "an angle in radians", roles: ["Angle"] },
   hours: {
     label: "a time of day",

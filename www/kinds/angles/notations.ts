@@ -5,6 +5,8 @@ export interface AngleNotation {
   heading: string;
   noun: string;
   period: number;
+  /** Whether the period is half a turn. */
+  isAxial?: boolean;
   /** What a row's number is multiplied by. */
   scale: number;
   format(angle: number): string;
@@ -23,6 +25,13 @@ const bearings: AngleNotation = {
 export const angleNotations = {
   degrees: bearings,
   tens: { ...bearings, scale: 10 },
+  axialDegrees: {
+    ...bearings,
+    heading: "Orientation",
+    noun: "orientations",
+    period: 180,
+    isAxial: true,
+  },
   radians: {
     heading: "Angle",
     noun: "angles",
@@ -40,3 +49,8 @@ export const angleNotations = {
     formatDistance: (gap) => (gap < 2 ? `${(60 * gap).toFixed(0)} min` : `${gap.toFixed(1)} h`),
   },
 } satisfies Record<string, AngleNotation>;
+
+/** What a rose needs to know of them. */
+export function dialOf({ period, isAxial }: AngleNotation): { period: number; axial?: boolean } {
+  return isAxial ? { period: 2 * period, axial: true } : { period };
+}

@@ -20,6 +20,8 @@ const BEARING = word(
 const ANGLE = word("angle|theta|θ|phase|degrees?|radians?");
 /** Weather services' D, DD and DDVEC, and words that only contain a direction's. */
 const BEARING_HINT = /^(d|dd.*|az|azi|cog|hdg|track|yaw|strike|trend)$|dir(?!ect\b)|^wd|wd$/;
+/** Things that go one way, and so are no lines. */
+const HAS_A_SENSE = /dir|wind|^wd|drct|bearing|heading|course|aspect|richtung|^d+$|cog|hdg|yaw/;
 const FROM_NORTH = /^(°|deg(rees?)?)[ _]?(t|true|m|mag\w*)$/;
 const SPEED = /speed|spd|veloc|^ws(?![a-z])|sknt|geschw|^ff?$/;
 const EXTREME = /gust|gst|max|min(?![a-z])|peak|^hi/;
@@ -108,6 +110,13 @@ function inEachUnit(column: Column, names: Evidence, all: Column[]): Reading[] {
   if (isWhole(column) && high <= 36 && column.low >= 0 && !unit && names !== "none") {
     const doubt = "No angle is above 36, so they may be tens of degrees, or codes.";
     return [reading("tens", fits, doubt), reading("degrees", fits, doubt)];
+  }
+  const isHalfTurn = (column.low >= 0 && high <= 180) || (column.low >= -90 && high <= 90);
+  // Over a narrower range, the two readings have the same mean.
+  if (isHalfTurn && high - column.low > 120 && !HAS_A_SENSE.test(name)) {
+    const doubt =
+      "The angles keep to half a turn, as those of lines do, where 0° and 180° are one.";
+    return [reading("axialDegrees", fits, doubt), reading("degrees", fits, doubt)];
   }
   const speed = speedOf(column, all);
   const isShown = speed && spansAzimuths(column) && sharesZeros(column, speed);

@@ -1,7 +1,7 @@
 import { circle, describeAngles } from "manifold-stats";
 import { numbersIn } from "../../workbench/columns";
 import type { Describer, Job, Space } from "../space";
-import { angleNotations } from "./notations";
+import { angleNotations, dialOf } from "./notations";
 
 /** The statistics of the textbooks, which are those of the resultant. */
 function circular(period: number): Describer<number> {
@@ -27,8 +27,8 @@ return { mean: summary.mean, spread: summary.standardDeviation, region: summary 
 }
 
 export function open({ data, table, script }: Job): Space<number> {
-  const { period, scale, heading, noun, format, formatDistance } =
-    angleNotations[data.form as keyof typeof angleNotations];
+  const notation = angleNotations[data.form as keyof typeof angleNotations];
+  const { period, scale, heading, noun, format, formatDistance } = notation;
   const manifold = script.call("manifold", { circle }, { period });
   const points = script.data(
     "points",
@@ -46,6 +46,7 @@ export function open({ data, table, script }: Job): Space<number> {
     headings: [heading],
     format: (angle) => [format(angle)],
     formatDistance,
+    diameter: period / 2,
     mayBeUniform: true,
     describer: circular(period),
     remarks:
@@ -60,7 +61,14 @@ export function open({ data, table, script }: Job): Space<number> {
           ? { speeds: script.data("speeds", speeds), calms: data.calms, legendTitle: data.speed }
           : { labels, names, legendTitle };
       return [
-        script.draw("Rose", "rose", { points, period, ...stacking, means, regions, components }),
+        script.draw("Rose", "rose", {
+          points,
+          ...dialOf(notation),
+          ...stacking,
+          means,
+          regions,
+          components,
+        }),
       ];
     },
   };

@@ -7,7 +7,7 @@ import type { Reading } from "../../shell/intake/readings";
 const MOST_COORDINATES = 3000;
 /** Sensors and point clouds have several vectors in a row too. */
 const NO_LANDMARK =
-  /acc|gyr|mag|vel|force|torque|moment|norm|grav|rot|quat|euler|err|std|^[abgmnqvw]?$/;
+  /acc|gyr|mag|vel|force|torque|moment|norm|grav|rot|quat|euler|err|std|imu|sensor|^([abgmnqvw]_?\d*)?$/;
 
 function landmarkForm(label: string, dimensions: number): Form {
   return {

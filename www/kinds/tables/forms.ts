@@ -4,6 +4,9 @@ import type { Forms } from "../../shell/intake/forms";
 import type { Column } from "../../shell/intake/profile";
 import type { Reading } from "../../shell/intake/readings";
 
+const ONE_A_ROW =
+  "If each row is one landmark of a specimen, give each specimen one row, with x1, y1, x2, y2 and so on, to analyse their shapes.";
+
 export const forms: Forms = {
   table: {
     label: "a point",
@@ -15,6 +18,8 @@ export const forms: Forms = {
 /** Coordinates that are named as such, and then every measurement. */
 export function suggest(columns: Column[]): Reading[] {
   const measures = varying(columns);
+  const isLong = columns.some(({ name }) => /^(landmark|lm|body.?part|keypoint)/.test(name));
+  const doubt = isLong ? ONE_A_ROW : undefined;
   const places = familiesOf(columns).flatMap((family): Reading[] => {
     const members = membersOf(family, "xyz") ?? membersOf(family, "xy");
     if (!members) return [];
@@ -22,7 +27,14 @@ export function suggest(columns: Column[]): Reading[] {
     const names = family.stem === "" && members.length === 2 ? "clear" : "some";
     const isAll = measures.every((column) => members.includes(column));
     return [
-      { form: "table", columns: members, names, values: isAll ? "some" : "none", isPosition: true },
+      {
+        form: "table",
+        columns: members,
+        names,
+        values: isAll ? "some" : "none",
+        isPosition: true,
+        doubt,
+      },
     ];
   });
   const all = measures.length >= 2 ? measures : measurements(columns);

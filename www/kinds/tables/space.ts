@@ -43,6 +43,7 @@ export function open({ data, script }: Job): Space<Vector> {
     noun: `rows of ${data.width} standardised measurements`,
     write,
     writeCode: "inUnits(mean)",
+    isAbridged: data.width > MOST_ENTRIES,
     headings: data.columns.slice(0, MOST_ENTRIES),
     format: (point) => write(point).slice(0, MOST_ENTRIES).map(formatEntry),
     formatDistance: (distance) => `${significant(distance)} sd`,

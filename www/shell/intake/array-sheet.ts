@@ -14,7 +14,12 @@ export function arraySheet(name: string, { data, shape }: NumpyArray, transpose 
     : data instanceof Float64Array
       ? data
       : new Float64Array(data);
-  const columns = Array.from({ length: width }, (_, index) => `column ${index + 1}`);
+  // Up to three rows of two or three may be a frame or a tensor. More are landmarks.
+  const [, points = 0, axes = 0] = shape.length === 3 && !transpose ? shape : [];
+  const isLandmarks = (axes === 2 || axes === 3) && points > 3;
+  const columns = Array.from({ length: width }, (_, index) =>
+    isLandmarks ? `${"xyz"[index % axes]}${Math.floor(index / axes) + 1}` : `column ${index + 1}`,
+  );
   const cell = (row: number, column: number): Cell => {
     const value = values[row * width + column] as number;
     return Number.isFinite(value) ? value : null;
