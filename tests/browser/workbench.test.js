@@ -8,6 +8,7 @@ import { describe, expect, test } from "vitest";
 import { projectRoot } from "../../scripts/lib/shell.mjs";
 import { fileOfKind, kindNames } from "../../synthetic/kinds.js";
 import { kinds, samples } from "../../www/kinds/registry.ts";
+import { offeredColumns } from "../../www/workbench/columns.ts";
 import { expectClose, randomSource, range } from "../support/helpers.js";
 import { figures, give, press, saved, set, useSite } from "../support/site.js";
 
@@ -223,8 +224,75 @@ test("rows that lack a column are left out and counted, and a missing column is 
   const bare = await dropped(["bearing", ...rows.map((row) => row[2])].join("\n"));
   await press(bare, "Compare");
   await bare.getByText("No column parts the rows").waitFor();
-  await ask(bare, "Trend");
+  await press(bare, "Trend");
+  await bare.getByText("Choose the column to look for a trend in").waitFor();
+  await bare.selectOption("#field-against", { label: "row order" });
+  await figures(bare);
   expect(await sentenceOn(bare)).toContain("on “row order”");
+});
+
+describe("a trend", () => {
+  test("that winds round the circle is not denied", async () => {
+    const { normal } = randomSource(1);
+    const rows = range(100).map((time) => [
+      time,
+      ((360 + 20 * time + 5 * normal()) % 360).toFixed(1),
+    ]);
+    const page = await dropped(["time,heading", ...rows].join("\n"));
+    expect(Number((await ask(page, "Trend"))["R² of the geodesic"])).toBeGreaterThan(0.99);
+    expect(await sentenceOn(page)).toMatch(/goes more than half way round.* moves by 19[78]\d/);
+  });
+
+  test("through a night runs on past midnight", async () => {
+    const rows = range(48).map((step) => [
+      `${(22 + Math.floor(step / 12)) % 24}:${`${5 * (step % 12)}`.padStart(2, "0")}`,
+      200 + step + (step % 3),
+    ]);
+    const page = await dropped(["time,heading", ...rows].join("\n"));
+    await ask(page, "Trend");
+    expect(await sentenceOn(page)).toMatch(
+      /shows a trend .* moves by 47\.\d° over its range, 22 to 25.9/,
+    );
+  });
+
+  test("in the order of the rows is the same in a link, though rows were left out", async () => {
+    const rows = range(60).map((row) => [
+      `r${row}`,
+      row > 9 && row < 25 ? "" : 100 + 2 * row + (row % 3),
+    ]);
+    const page = await dropped(["name,heading", ...rows].join("\n"));
+    await press(page, "Trend");
+    await page.selectOption("#field-against", { label: "row order" });
+    await figures(page);
+    expect(await expectSameFromLink(page)).toBe(await sentenceOn(page));
+  });
+});
+
+test("lines on either side of 0° and 180° are asked about, and have their mean there", async () => {
+  const { normal } = randomSource(1);
+  const angles = range(100).map(() => ((180 + 10 * normal()) % 180).toFixed(1));
+  const answer = "a line in the plane, in degrees, where 0° and 180° are one (angle)";
+  const page = await dropped(["angle", ...angles].join("\n"), answer);
+  expectClose(Number((await figures(page)).Spread), 10, 2);
+  expect(await sentenceOn(page)).toMatch(/100 orientations is (17[789]|[012])\.\d°/);
+  await expectSameFromCode(page);
+});
+
+test("the mean of correlation matrices is given as correlations", async () => {
+  // All have one set of eigenvectors, so their mean's eigenvalues are geometric means.
+  const rows = range(20).map((row) => range(6).map(() => (row % 2 ? 0.8 : 0.1)));
+  const page = await dropped(["r1_2,r1_3,r1_4,r2_3,r2_4,r3_4", ...rows].join("\n"));
+  const along = Math.sqrt((1 + 3 * 0.8) * (1 + 3 * 0.1));
+  const across = Math.sqrt((1 - 0.8) * (1 - 0.1));
+  const expected = (along - across) / (along + 3 * across);
+  expect(await sentenceOn(page)).toContain(`r1_2 ${Number(expected.toFixed(3))},`);
+});
+
+test("a column that alternates is offered, however long the table", () => {
+  const rows = range(10_002).map((row) => [row % 2 ? "L" : "R"]);
+  expect(offeredColumns({ columns: ["eye"], rows, used: [...rows.keys()] }, []).by).toEqual([
+    "eye",
+  ]);
 });
 
 test("the visitor's text stays text in the page, the figure and the code", async () => {

@@ -19,8 +19,7 @@ export function principalPlane<P>(script: Script, manifold: Manifold<P>, points:
     script.call("plane", { pga: pga<P> }, manifold, points as Points<P>, { components }),
   );
   const [xTitle = "", yTitle = ""] = ["First", "Second"].map(
-    (rank, at) =>
-      `${rank} principal axis, ${percent(modes.explainedVarianceRatio[at] || 0)} of the variance`,
+    (rank, at) => `${rank} axis (${percent(modes.explainedVarianceRatio[at] || 0)} of variance)`,
   );
   const project = script.once("toPlane", () =>
     script.step(

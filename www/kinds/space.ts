@@ -95,9 +95,13 @@ export interface Space<P> {
   /** What a table shows of a point, under which headings. A shape is too long to show any. */
   headings: string[];
   format(point: P): string[];
+  /** Whether that leaves entries out. */
+  isAbridged?: boolean;
   formatDistance(distance: number): string;
   /** That of the manifold's own distances, if `formatDistance` writes them in another. */
   unit?: string;
+  /** The greatest distance, on a manifold round which a trend can wind. */
+  diameter?: number;
   /** Whether points spread evenly over the whole manifold are what "no pattern" means. */
   mayBeUniform: boolean;
   /** By default, the Fréchet mean and its confidence region. */

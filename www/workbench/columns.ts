@@ -9,11 +9,14 @@ import type { ColumnField } from "./frames";
 export const ROW_ORDER = " row order";
 const MOST_GROUPS = 24;
 const MOST_COLUMNS = 60;
-/** Columns are judged by so many rows, evenly spread. */
+/** Columns are judged by about so many rows. Even steps would miss half of a column that alternates. */
 const JUDGED_ROWS = 5000;
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 const ISO_DATE = /^\d{4}-\d\d-\d\d(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;
 const CLOCK_TIME = /^([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?$/;
-const LIKELY_COVARIATE = /time|date|age|day|year|depth|dose/i;
+/** A trend is sought unasked only in these. Any other number may be an id, or the response itself. */
+export const LIKELY_COVARIATE =
+  /(^|[^a-z])(time\w*|date\w*|age|days?|years?|depth|dose)($|[^a-z])/i;
 
 /** A date gives its milliseconds, in UTC unless it says otherwise, and a time of day its hours. */
 function numberIn(cell: Cell | undefined): number {
@@ -25,11 +28,29 @@ function numberIn(cell: Cell | undefined): number {
 
 /** Each fitted row's number, or null for a gap or a fill value. */
 export function numbersIn(table: OwnTable, name: string): (number | null)[] {
-  if (name === ROW_ORDER) return [...table.used];
+  if (name === ROW_ORDER) return [...table.used.keys()];
   const column = table.columns.indexOf(name);
   const values = table.used.map((row) => numberIn(table.rows[row]?.[column]));
   const { fills } = extentOf(values.length, (row) => values[row] as number, values);
-  return values.map((value) => (Number.isFinite(value) && !fills.includes(value) ? value : null));
+  const isClock = table.used.some((row) => CLOCK_TIME.test(`${table.rows[row]?.[column]}`));
+  return (isClock ? pastMidnight(values) : values).map((value) =>
+    Number.isFinite(value) && !fills.includes(value) ? value : null,
+  );
+}
+
+/** Starts the day after the longest pause, so that a night's times run on: 22, 23, 24, 25. */
+function pastMidnight(hours: number[]): number[] {
+  const sorted = Float64Array.from(hours.filter(Number.isFinite)).sort();
+  let start = Number(sorted[0]);
+  // Midnight is kept unless another pause is plainly longer.
+  let longest = 2 * (start + 24 - Number(sorted.at(-1))) + 1;
+  for (const [at, hour] of sorted.entries()) {
+    const pause = hour - Number(sorted[at - 1]);
+    if (!(pause > longest)) continue;
+    longest = pause;
+    start = hour;
+  }
+  return hours.map((hour) => (hour < start ? hour + 24 : hour));
 }
 
 export function isDated({ columns, rows, used }: OwnTable, name: string): boolean {
@@ -44,8 +65,10 @@ export function labelsIn(table: OwnTable, name: string): string[] {
 
 /** The columns that could serve each field, the likeliest first. */
 export function offeredColumns(whole: OwnTable, fitted: string[]): Record<ColumnField, string[]> {
-  const stride = Math.ceil(whole.used.length / JUDGED_ROWS);
-  const table = { ...whole, used: whole.used.filter((_, at) => at % stride === 0) };
+  const isSampled = whole.used.length > JUDGED_ROWS;
+  const isJudged = (_: number, at: number): boolean =>
+    ((at * GOLDEN_RATIO) % 1) * whole.used.length < JUDGED_ROWS;
+  const table = { ...whole, used: whole.used.filter(isJudged) };
   const taken = new Set(fitted);
   const columns = table.columns
     .filter((name) => !taken.has(name))
@@ -59,7 +82,7 @@ export function offeredColumns(whole: OwnTable, fitted: string[]): Record<Column
         distinct,
         repeats:
           distinct > 1 &&
-          (stride > 1 ? distinct < labels.length : 3 * distinct <= 2 * labels.length),
+          (isSampled ? distinct < labels.length : 3 * distinct <= 2 * labels.length),
         isNumeric: 2 * numbers.length > labels.length && new Set(numbers).size > 2,
       };
     });

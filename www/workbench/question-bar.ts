@@ -5,6 +5,7 @@ import { COLUMNS_OF, fields, QUESTIONS, type Question, type Settings } from "./s
 
 /** What a field that may be left empty then means. */
 const EMPTY: Partial<Record<ColumnField, string>> = {
+  against: "choose…",
   subjects: "none",
   colour: "the answer",
 };

@@ -5,7 +5,7 @@ import { type Outcome, type Run, serve, throttled } from "../shell/engine";
 import { describeRow } from "../shell/own-table";
 import { labelsCsv, toCsv } from "../shell/products";
 import type { Experiment } from "../shell/stored";
-import { labelsIn, numbersIn, offeredColumns } from "./columns";
+import { LIKELY_COVARIATE, labelsIn, numbersIn, offeredColumns } from "./columns";
 import { completeRows, loadDataset } from "./dataset";
 import type { ColumnField, Drawing, Found, Frame, Queries } from "./frames";
 import { compare } from "./questions/compare";
@@ -34,7 +34,10 @@ function chosenColumns(
   const by = choose("by", offered.by[0]);
   return {
     by,
-    against: choose("against", offered.against[0]),
+    against: choose(
+      "against",
+      offered.against.find((name) => LIKELY_COVARIATE.test(name)),
+    ),
     // Subjects that are the groups themselves would leave nothing to compare.
     subjects: settings.question === "compare" && settings.subjects === by ? "" : choose("subjects"),
     colour: choose("colour"),
@@ -52,9 +55,11 @@ function coloringOf(
 }
 
 /** A note's message, and where its remedy is on this page. */
-function warningFor({ message, option }: Answer["notes"][0]): string {
-  if (!option) return message;
-  return `${message} ${option === "subjects" ? "Here that is “Subjects”." : "That option can be added to the program from “Copy code”."}`;
+function warningFor({ message, option }: Answer["notes"][0], hasSubjects: boolean): string {
+  if (option === "subjects")
+    return `${message} ${hasSubjects ? "Here that is “Subjects”." : "Add such a column to the file."}`;
+  if (option) return `${message} That option can be added to the program from “Copy code”.`;
+  return message.includes("fitDpTgmm") ? `${message} Here that is “Groups”.` : message;
 }
 
 /** Several calls on the same rows often notice the same thing. */
@@ -131,7 +136,9 @@ async function experiment(
       ...new Set([
         ...remarks,
         ...(space.remarks ?? []),
-        ...firstOfEachCode(answer.notes).map(warningFor),
+        ...firstOfEachCode(answer.notes).map((note) =>
+          warningFor(note, offered.subjects.length > 0),
+        ),
       ]),
     ],
     numbers: answer.numbers,

@@ -7,6 +7,9 @@ import { matrixOf, placesOf, sizeOf } from "./layouts";
 /** More glyphs would cover one another. */
 const MOST_GLYPHS = 2000;
 
+const RESCALED =
+  "A mean of correlation matrices has a diagonal below 1, so it is scaled back to correlations here. Distances and tests are those of the matrices.";
+
 export function open({ data, script }: Job): Space<Matrix> {
   const places = placesOf(data.form, data.width);
   if (!places) throw new Error(`${data.width} entries do not make a matrix of this form.`);
@@ -22,10 +25,15 @@ export function open({ data, script }: Job): Space<Matrix> {
 }`,
     (row) => matrixOf(row, places),
   );
-  const write = (matrix: Matrix): number[] => places.map(([i, j]) => Number(matrix[i]?.[j]));
+  const isCorrelation = data.form === "correlations";
+  const write = (matrix: Matrix): number[] =>
+    places.map(([i, j]) => {
+      const scale = isCorrelation ? Math.sqrt(Number(matrix[i]?.[i]) * Number(matrix[j]?.[j])) : 1;
+      return Number(matrix[i]?.[j]) / scale;
+    });
   // A larger matrix is shown by its first variances, and a correlation matrix by its first entries.
   const shown = [...places.keys()].filter(
-    (entry) => size <= 3 || data.form === "correlations" || new Set(places[entry]).size === 1,
+    (entry) => size <= 3 || isCorrelation || new Set(places[entry]).size === 1,
   );
   shown.length = Math.min(shown.length, size <= 3 ? data.width : MOST_ENTRIES);
   return {
@@ -33,7 +41,11 @@ export function open({ data, script }: Job): Space<Matrix> {
     points,
     noun: size === 3 && data.form === "sixEntries" ? "tensors" : `matrices of size ${size}`,
     write,
-    writeCode: "mean",
+    writeCode: isCorrelation
+      ? "entries.map(([i, j]) => mean[i][j] / Math.sqrt(mean[i][i] * mean[j][j]))"
+      : "mean",
+    remarks: isCorrelation ? [RESCALED] : [],
+    isAbridged: shown.length < data.width,
     headings: shown.map((entry) => String(data.columns[entry])),
     format: (matrix) => shown.map((entry) => significant(Number(write(matrix)[entry]))),
     formatDistance: (distance) => significant(distance),

@@ -24,6 +24,7 @@ export function open({ data, script }: Job): Space<Vector> {
     format: (point) => write(point).map((angle) => `${signed(angle.toFixed(4))}°`),
     formatDistance: angleInDegrees,
     unit: "radians",
+    diameter: Math.PI,
     mayBeUniform: true,
     draw: (layers) => [
       {

@@ -92,6 +92,7 @@ export function open({ data, script }: Job): Space<Matrix> {
     format: (rotation) => write(rotation).map((entry) => signed(entry.toFixed(decimals))),
     formatDistance: angleInDegrees,
     unit: "radians",
+    diameter: Math.PI,
     mayBeUniform: true,
     remarks: data.form.startsWith("bunge") ? [NO_SYMMETRY] : [],
     draw: (layers) => [script.draw("The turned axes", "globe", { points, ...overlaysIn(layers) })],

@@ -24,7 +24,7 @@ return { mean: region?.mean ?? point, spread: Math.sqrt(variance), region };`,
         mean: region?.mean ?? point,
         spread: Math.sqrt(variance),
         region,
-        notes: region?.notes ?? notes,
+        notes: [...notes, ...(region?.notes ?? [])],
       };
     },
   };
@@ -151,11 +151,11 @@ export function partsTable(
 }
 
 /** Such as "Dip 40.1°, Dip direction 120.3°", or nothing for a point that is too long to write. */
-export function centreText({ headings, format }: Space<Point>, point: Point): string {
+export function centreText({ headings, format, isAbridged }: Space<Point>, point: Point): string {
   const entries = format(point);
-  return entries.length === 1
-    ? String(entries[0])
-    : entries.map((entry, at) => `${headings[at]?.slice(0, 30)} ${entry}`).join(", ");
+  if (entries.length === 1) return String(entries[0]);
+  const named = entries.map((entry, at) => `${headings[at]?.slice(0, 30)} ${entry}`);
+  return [...named, ...(isAbridged ? ["…"] : [])].join(", ");
 }
 
 /** Each row's distance from its part's centre, for the exported table. */

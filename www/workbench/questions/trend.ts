@@ -7,14 +7,18 @@ import {
   frechetMean,
   slopeTest,
 } from "manifold-stats";
-import { many, significant } from "../../kinds/formats";
+import { many, signed, significant } from "../../kinds/formats";
 import type { Answer, Job, Point, Space } from "../../kinds/space";
 import { isDated, numbersIn } from "../columns";
 import { FEWER_PERMUTATIONS, LEVEL, permutationsFor, pText } from "./p-values";
 import { distancesFrom, subjectsClause, subjectsOf } from "./parts";
 import { drawTrend, MS_PER_DAY } from "./trend-drawings";
 
-/** It finds a trend of any shape, but takes the rows to be independent. */
+/** A test of dependence needs so many rows, and with more it would take many seconds. */
+const LEAST_PAIRS = 4;
+const MOST_PAIRS = 10_000;
+
+/** It finds a rise and fall too, but takes the rows to be independent. */
 async function anyDependence(
   { script, settings, controls }: Job,
   { manifold, points }: Space<Point>,
@@ -42,7 +46,7 @@ async function anyDependence(
     options,
   );
   return {
-    sentence: `The distance correlation, which shows a dependence of any shape, is ${correlation.toFixed(2)} (${pText(pValue, FEWER_PERMUTATIONS)}).`,
+    sentence: `The distance correlation is ${correlation.toFixed(2)} (${pText(pValue, FEWER_PERMUTATIONS)}).`,
     figures: [script.report("p of any dependence", "dependence.pValue", pValue)],
   };
 }
@@ -50,6 +54,8 @@ async function anyDependence(
 export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
   const { script, settings, controls, table } = job;
   const { manifold, points } = space;
+  if (!settings.against)
+    throw new Error("Choose the column to look for a trend in, under “Against”.");
   const title = settings.against.trim();
   const xDates = isDated(table, settings.against);
   const x = script.data("x", numbersIn(table, settings.against) as number[]);
@@ -106,16 +112,28 @@ export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
     points,
   );
   const smooth = 1 - smoother.heldOutMse / variance;
-  const dependence = subjects ? undefined : await anyDependence(job, space, x);
+  const isTestable = !subjects && x.length >= LEAST_PAIRS && x.length <= MOST_PAIRS;
+  const dependence = isTestable ? await anyDependence(job, space, x) : undefined;
+  const digits = 3 + Math.ceil(Math.log10(Math.max(Math.abs(low), Math.abs(high)) / (high - low)));
+  const ends = [low, high].map((end) => significant(end, Math.min(15, digits)));
   const span = xDates
     ? `${significant((high - low) / MS_PER_DAY)} days`
-    : `its range, ${significant(low, 6)} to ${significant(high, 6)}`;
-  const verdict = pValue <= LEVEL ? "shows a trend" : "shows no straight trend";
+    : `its range, ${ends.join(" to ")}`;
+  const travel = speed * (high - low);
+  // The test looks for a drift in one direction from the mean, and what goes right round has none.
+  const winds = travel > (space.diameter ?? Number.POSITIVE_INFINITY) && pValue > LEVEL;
+  const verdict = winds
+    ? "goes more than half way round, where the test of a slope cannot judge it"
+    : `${pValue <= LEVEL ? "shows a trend" : "shows no straight trend"} (permutation test, ${pText(pValue, test.permutations)})`;
+  const sentences = [
+    `Geodesic regression of ${many(points.length, space.noun)} on “${title}”${subjectsClause(job, subjects)}${subjects ? "," : ""} ${verdict}.`,
+    `The fit moves by ${space.formatDistance(travel)} over ${span}, with R² = ${signed(straight.toFixed(3))}; a smooth curve has R² = ${signed(smooth.toFixed(3))} on held-out rows.`,
+    dependence?.sentence ?? [],
+  ];
   return {
-    sentence:
-      `Geodesic regression of ${many(points.length, space.noun)} on “${title}”${subjectsClause(job, subjects)}${subjects ? "," : ""} ${verdict} (permutation test, ${pText(pValue, test.permutations)}). The fit moves by ${space.formatDistance(speed * (high - low))} over ${span}, with R² = ${significant(straight, 2)}; a smooth curve has R² = ${significant(smooth, 2)} on held-out rows. ${dependence?.sentence ?? ""}`.trim(),
+    sentence: sentences.flat().join(" "),
     figures: [
-      script.report("p of the slope", "test.pValues[0]", pValue),
+      ...(winds ? [] : [script.report("p of the slope", "test.pValues[0]", pValue)]),
       script.report("R² of the geodesic", "line.r2(x, points)", straight),
       script.report(
         "R² of the curve, held out",
@@ -124,7 +142,7 @@ export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
       ),
       ...(dependence?.figures ?? []),
     ],
-    notes: [line, test, smoother].flatMap(({ notes }) => notes),
+    notes: (winds ? [line, smoother] : [line, test, smoother]).flatMap(({ notes }) => notes),
     drawings,
     numbers: [[pValue, straight, smooth], space.write(line.base)],
     model: line,

@@ -75,14 +75,17 @@ function byValue(given: ArrayLike<number | null>, count: number): Partial<Colori
     return Number.isFinite(value) ? Number(value) : Number.NaN;
   });
   const [low, high] = extentOf(values);
+  // Times since 1970 differ only in their last digits.
+  const spare = Math.log10(Math.max(-low, high) / (high - low));
+  const digits = spare > 1 && spare < 12 ? 3 + Math.ceil(spare) : 4;
   const shadeOf = (value: number): number =>
     Number.isNaN(value) ? NO_GROUP : Math.round((RAMP_STEPS * (value - low)) / (high - low || 1));
   return {
     shades: Int32Array.from(values, shadeOf),
     colorOfShade: (shade) => (shade < 0 ? undefined : rampColor(shade / RAMP_STEPS)),
     entries: [],
-    ramp: low <= high ? [written(low), written(high)] : undefined,
-    remarkOn: (row) => (Number.isNaN(values[row]) ? "" : written(values[row] as number)),
+    ramp: low <= high ? [written(low, digits), written(high, digits)] : undefined,
+    remarkOn: (row) => (Number.isNaN(values[row]) ? "" : written(values[row] as number, digits)),
   };
 }
 

@@ -100,7 +100,7 @@ export function planeOf({ box: outer, view, theme }: Stage, frame: Frame): Plane
   const floor = box.top + box.height;
   const [lowX, lowY] = locate([box.left, floor]);
   const [highX, highY] = locate([box.left + box.width, box.top]);
-  const countX = Math.max(2, Math.round(box.width / PIXELS_PER_TICK.across));
+  const countX = Math.max(3, Math.round(box.width / PIXELS_PER_TICK.across));
   const countY = Math.max(3, Math.round(box.height / PIXELS_PER_TICK.down));
   const dates = scaleUtc([lowX, highX], [0, 1]);
   const xTicks = frame.isDated
