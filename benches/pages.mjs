@@ -92,7 +92,11 @@ async function eachKind(browser, url) {
     await page.addInitScript(WATCH);
     await page.goto(url);
     const buffer = Buffer.from(fileOfKind(kind, { rows: 300 }));
-    const answered = () => page.waitForSelector("#transport[data-state=done] ~ .answer #sentence");
+    // A wait for a selector backs off to half a second, which would be counted.
+    const answered = () =>
+      page.waitForFunction(
+        'document.querySelector("#transport[data-state=done] ~ .answer #sentence")',
+      );
     let start = performance.now();
     await page.setInputFiles("#file", { name: "mine.csv", mimeType: "text/csv", buffer });
     // Nothing in a plain table says what its rows are, so the visitor is asked.

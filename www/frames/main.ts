@@ -5,7 +5,7 @@ import { type Series, showLines } from "../shell/line-chart";
 import { mountPage, type View } from "../shell/page";
 import { panelRow } from "../shell/panel";
 import { Picture } from "../shell/picture";
-import { forms, suggest } from "./forms";
+import { forms } from "./forms";
 import { facing, showReconstruction, showStream } from "./rig";
 import { type Frame, fields, methods, presets } from "./settings";
 
@@ -72,7 +72,6 @@ mountPage({
   fields,
   presets,
   forms,
-  suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
   view: makeView,
 });

@@ -13,7 +13,7 @@ import { flatRows, labelsCsv, snippet, toCsv } from "../shell/products";
 import { counted } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
 import { type Dataset, fibreFrames, loadDataset } from "./datasets";
-import { forms } from "./forms";
+import { forms, suggest } from "./forms";
 import { meanRotation } from "./mean-rotation";
 import type { Frame, fields } from "./settings";
 
@@ -140,4 +140,4 @@ async function experiment(
   };
 }
 
-serve(experiment, forms);
+serve(experiment, { forms, suggest });

@@ -1,7 +1,7 @@
 import { button, element } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
 import { panelRow } from "../shell/panel";
-import { forms, suggest } from "./forms";
+import { forms } from "./forms";
 import { Plane } from "./plane";
 import {
   type Frame,
@@ -157,7 +157,6 @@ mountPage({
   presets,
   opening,
   forms,
-  suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
   view: makeView,
 });

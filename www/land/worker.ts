@@ -7,7 +7,7 @@ import { describeRow, tableOf } from "../shell/own-table";
 import { DRAWS, labelsCsv, probabilitiesOf, shareOf, snippet, toCsv } from "../shell/products";
 import type { ClusterTable } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
-import { forms } from "./forms";
+import { forms, suggest } from "./forms";
 import { meanLogDensity, pictureOf, type Stage, stageOf } from "./pictures";
 import { type Frame, type fields, PAINTING_BOUNDS, type Queries } from "./settings";
 
@@ -158,4 +158,4 @@ const queries: Queries = {
     latest?.models.map((model) => latest?.stage.flatten(model.sample(count)) ?? []) ?? [],
 };
 
-serve(experiment, forms, queries);
+serve(experiment, { forms, suggest }, queries);

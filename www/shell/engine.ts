@@ -5,7 +5,7 @@ import type { OwnData } from "./data";
 import { messageOf } from "./dom";
 import { fingerprintOf } from "./fingerprint";
 import { makeDesk } from "./intake/desk";
-import type { Forms } from "./intake/forms";
+import type { Notations } from "./intake/readings";
 import { markInUse, otherColumns, tableOf, withValues } from "./own-table";
 import type { Engine, Position, Product, Show, Summary } from "./protocol";
 
@@ -67,7 +67,7 @@ export function convertRows<Point>(
 /** `queries` are the page's own questions to its worker, such as for fresh draws. */
 export function serve<Request extends { settings: object; data?: OwnData | undefined }, Frame>(
   experiment: (request: Request, run: Run<Frame>) => Promise<Outcome>,
-  forms: Forms,
+  notations: Notations,
   queries: object = {},
 ): void {
   let current = new AbortController();
@@ -104,7 +104,7 @@ export function serve<Request extends { settings: object; data?: OwnData | undef
       }
     },
     cancel: () => current.abort(),
-    ...makeDesk(forms),
+    ...makeDesk(notations),
     table: async (data) => tableOf(data),
     columns: async (data, titles) => otherColumns(tableOf(data), titles),
     async product(kind) {

@@ -8,7 +8,6 @@ import { type Fields, initialSettings, type Presets, type Settings } from "./fie
 import { receivedFile } from "./handoff";
 import { makeIntake } from "./intake/card";
 import { type Forms, faultOfData } from "./intake/forms";
-import type { Suggester } from "./intake/readings";
 import type { ClusterTable, Engine, Position } from "./protocol";
 import { provenanceOf, Result } from "./result";
 import {
@@ -60,7 +59,6 @@ export interface Page<F extends Fields, Frame, Queries> {
   /** What the page opens on, where that differs from what a link without these settings means. */
   opening?: Partial<Settings<F>>;
   forms: Forms;
-  suggest: Suggester;
   /** The settings that suit a new file of the visitor's. */
   settingsFor?(data: OwnData): Partial<Settings<F>>;
   /** The titles of the further columns that an answer needs. A link carries them. */
@@ -199,7 +197,7 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     if (!hasRun && !(await followAddress())) await run(false);
   }
 
-  const intake = makeIntake(page, {
+  const intake = makeIntake(page.forms, {
     engine,
     carryOn: start,
     useData: (data) =>

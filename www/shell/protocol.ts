@@ -2,6 +2,7 @@
 import type { Note, TableOptions, WorkbookOptions } from "manifold-stats/io";
 import type { Cell, OtherColumn, OwnData, OwnTable, Sheet } from "./data";
 import type { Column } from "./intake/profile";
+import type { Reading, Verdict } from "./intake/readings";
 import type { Tally } from "./intake/repeats";
 import type { Choice, Selection } from "./intake/selection";
 
@@ -50,6 +51,8 @@ export interface Preview extends Pick<Sheet, "name" | "columns" | "notes" | "isT
   /** The first cells of the first rows. */
   top: Cell[][];
   profiles: Column[];
+  /** Judged in the worker, since with many columns that takes a while. */
+  verdict: Verdict<Reading>;
 }
 
 export type ReadOptions = TableOptions & WorkbookOptions;

@@ -3,7 +3,7 @@ import { button, element, errorLine, labelled, messageOf } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
 import { panelRow } from "../shell/panel";
 import { ClusterColors } from "./colors";
-import { forms, suggest } from "./forms";
+import { forms } from "./forms";
 import type { Frame, Partition, Queries, Scene } from "./frames";
 import { comparators, fields, presets } from "./settings";
 import { Side } from "./side";
@@ -137,7 +137,6 @@ mountPage({
   fields,
   presets,
   forms,
-  suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
   view: makeView,
 });

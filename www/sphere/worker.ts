@@ -18,7 +18,7 @@ import { cellsOf, describeRow, labelColumns, tableOf } from "../shell/own-table"
 import { DRAWS, labelsCsv, probabilitiesOf, snippet, toCsv } from "../shell/products";
 import { counted, type Show, type Summary } from "../shell/protocol";
 import { type Dataset, loadDataset } from "./datasets";
-import { forms } from "./forms";
+import { forms, suggest } from "./forms";
 import type { Frame, Queries } from "./frames";
 import { agreementOf, type Model, partitionOf, pointAt, sceneOf, shapesOf } from "./partition";
 import { projectAll, vectorOf } from "./projection";
@@ -244,4 +244,4 @@ const queries: Queries = {
   },
 };
 
-serve(experiment, forms, queries);
+serve(experiment, { forms, suggest }, queries);

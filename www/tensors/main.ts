@@ -3,7 +3,7 @@ import { mountPage, type View } from "../shell/page";
 import { panelRow } from "../shell/panel";
 import { Picture } from "../shell/picture";
 import { showCurve, showField, showStrip } from "./figures";
-import { forms, suggest } from "./forms";
+import { forms } from "./forms";
 import { type Frame, fields, presets } from "./settings";
 
 function makeView(): View<typeof fields, Frame> {
@@ -63,7 +63,6 @@ mountPage({
   fields,
   presets,
   forms,
-  suggest,
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
   view: makeView,
 });

@@ -6,7 +6,7 @@ import { labelsCsv, shareOf, snippet, toCsv } from "../shell/products";
 import { counted } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
 import { loadDataset } from "./datasets";
-import { forms } from "./forms";
+import { forms, suggest } from "./forms";
 import { curveFramer, fieldFramer } from "./framing";
 import type { Frame, fields } from "./settings";
 
@@ -90,4 +90,4 @@ async function experiment(
   };
 }
 
-serve(experiment, forms);
+serve(experiment, { forms, suggest });

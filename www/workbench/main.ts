@@ -8,7 +8,7 @@ import {
   scatter,
   stereonet,
 } from "manifold-stats/plot";
-import { forms, kindOfForm, suggest } from "../kinds/registry";
+import { forms, kindOfForm } from "../kinds/registry";
 import { element } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
 import { panelRow } from "../shell/panel";
@@ -98,7 +98,6 @@ mountPage({
   presets,
   opening: name === "workbench" ? { dataset: "wind", ...presets.wind } : {},
   forms,
-  suggest,
   settingsFor: ({ form }) => ({ ...FRESH, question: kindOfForm(form).firstQuestion }),
   columnsInUse: (settings) => COLUMNS_OF[settings.question].map((field) => settings[field]),
   worker: new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),

@@ -1,4 +1,4 @@
-import { forms, kindOfForm } from "../kinds/registry";
+import { forms, kindOfForm, suggest } from "../kinds/registry";
 import type { Answer, Job, Layers, Point, Space } from "../kinds/space";
 import type { OwnTable } from "../shell/data";
 import { type Outcome, type Run, serve, throttled } from "../shell/engine";
@@ -194,4 +194,4 @@ const queries: Queries = {
   readTexts,
 };
 
-serve(experiment, forms, queries);
+serve(experiment, { forms, suggest }, queries);

@@ -11,7 +11,7 @@ import { lineStyle, type Marks, OVERLAY_RULES, ovalStyle, readOverlays } from ".
 import { dot, type Place, path, polyline, type Shape, text } from "./core/shapes.js";
 import { type Contours, capContours } from "./sphere/density.js";
 import { AXIS_NAMES, byAxis, layoutOf, tipsOf } from "./sphere/frames.js";
-import { landShapes } from "./sphere/land.js";
+import { landMasses } from "./sphere/land.js";
 import {
   type Framing,
   graticuleOf,
@@ -135,7 +135,12 @@ function backdrop({ theme, box }: Stage, projection: Projection, isEarth: boolea
   );
   return [
     path(trace({ type: "Sphere" }), { role: "sphere", fill: theme.sunken, stroke: theme.line }),
-    path(hasLand ? trace(landShapes()) : "", { role: "land", fill: theme.line, opacity: 0.8 }),
+    ...(hasLand ? landMasses : []).map(
+      (mass): Shape => ({
+        kind: "later",
+        make: () => path(trace(mass()), { role: "land", fill: theme.line, opacity: 0.8 }),
+      }),
+    ),
     path(trace(lines), { role: "grid", stroke: theme.line, width: 0.6 }),
     ...(zoom > MOST_ZOOM_FOR_FAR_SIDE ? [bearings] : []),
   ];

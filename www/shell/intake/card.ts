@@ -8,7 +8,6 @@ import { checkFileSize, onFile } from "./arrivals";
 import { type Forms, faultOfData } from "./forms";
 import { noteOf, notesOf } from "./notes";
 import { makePreview } from "./preview";
-import type { Suggester } from "./readings";
 import type { Choice } from "./selection";
 
 interface Receiver {
@@ -32,10 +31,7 @@ interface Intake {
   fitAtOnce(file: File): Promise<void>;
 }
 
-export function makeIntake(
-  { forms, suggest }: { forms: Forms; suggest: Suggester },
-  receiver: Receiver,
-): Intake {
+export function makeIntake(forms: Forms, receiver: Receiver): Intake {
   const input = element("input", { type: "file", id: "file" });
   const error = errorLine();
   const desk = element("div", { className: "desk" });
@@ -72,7 +68,6 @@ export function makeIntake(
       sheet,
       {
         forms,
-        suggest,
         desk: receiver.engine,
         discard,
         reread: again,

@@ -3,8 +3,8 @@ import { transfer } from "comlink";
 import type { Sheet } from "../data";
 import { keepSheet, keptSheet } from "../own-table";
 import type { Desk } from "../protocol";
-import type { Forms } from "./forms";
 import { type Column, profile } from "./profile";
+import { judge, type Notations } from "./readings";
 import { tallyOf } from "./repeats";
 import { select } from "./selection";
 import { readSheet } from "./sheet";
@@ -14,7 +14,7 @@ const PREVIEW_ROWS = 5;
 const PREVIEW_COLUMNS = 30;
 const MOST_FILTER_VALUES = 300;
 
-export function makeDesk(forms: Forms): Desk {
+export function makeDesk({ forms, suggest }: Notations): Desk {
   const profiles = new WeakMap<Sheet, Column[]>();
   const heightOf = ({ values, columns }: Sheet): number => values.length / columns.length;
   return {
@@ -37,6 +37,7 @@ export function makeDesk(forms: Forms): Desk {
         height,
         top,
         profiles: found,
+        verdict: judge(suggest(found), forms),
       };
     },
     async select(id, choice) {

@@ -7,12 +7,11 @@ import { isInDoubt, noteOf } from "./notes";
 import { objectionsTo } from "./objections";
 import { columnPickers, dropdown, gapPickers, rowFilters, UNCHOSEN } from "./pickers";
 import { questionOf } from "./question";
-import { judge, labelOf, type Reading, type Suggester, strengthOf } from "./readings";
+import { labelOf, type Reading, strengthOf } from "./readings";
 import type { Choice, Selection } from "./selection";
 
 export interface PreviewHost {
   forms: Forms;
-  suggest: Suggester;
   desk: Pick<Desk, "select" | "tally">;
   accept(selection: Selection, choice: Choice, assumes: string): void;
   discard(): void;
@@ -37,10 +36,10 @@ function tableOf({ columns, top }: Preview): HTMLElement {
 /** It opens on `given`, if the visitor has already chosen. `fitIfSettled` goes ahead unless there is something to ask, and says whether it did. */
 export function makePreview(
   sheet: Preview,
-  { forms, suggest, desk, accept, discard, reread }: PreviewHost,
+  { forms, desk, accept, discard, reread }: PreviewHost,
   given?: Choice,
 ): { root: HTMLElement; fitIfSettled(): Promise<boolean> } {
-  const { offered, sure } = judge(suggest(sheet.profiles), forms);
+  const { offered, sure } = sheet.verdict;
   const chooser = element("div", { className: "stage" });
   const gaps = element("div", { className: "row spaced" });
   const filters = element("div", { className: "stage" });

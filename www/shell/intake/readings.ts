@@ -24,6 +24,12 @@ export interface Reading {
 
 export type Suggester = (columns: Column[]) => Reading[];
 
+/** What a page can read, and how to tell from a table. */
+export interface Notations {
+  forms: Forms;
+  suggest: Suggester;
+}
+
 export interface Verdict<Found extends Reading> {
   /** Those that the values allow, the likeliest first. */
   offered: Found[];

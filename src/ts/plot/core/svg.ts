@@ -85,6 +85,8 @@ function markupOf(shape: Shape): string {
   switch (shape.kind) {
     case "path":
       return shape.data && tag("path", { ...paintOf(shape), d: shape.data });
+    case "later":
+      return markupOf(shape.make());
     case "text":
       return textOf(shape);
     case "dots": {

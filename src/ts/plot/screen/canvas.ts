@@ -77,6 +77,7 @@ function paintDot(
 
 /** Yields once for each mark. */
 function* paintShape(context: Context, shape: Shape): Work {
+  if (shape.kind === "later") return yield* paintShape(context, shape.make());
   if (shape.kind === "clip") {
     const { left, top, width, height } = shape.box;
     context.save();
@@ -117,6 +118,6 @@ export function* paintShapes(context: Context, shapes: Shape[]): Work {
     for (const _ of paintShape(context, shape)) {
       // A canvas puts off its work until it is read, and would then do it all in one task.
       if (++marks % MARKS_AT_ONCE === 0) context.getImageData(0, 0, 1, 1);
-      if (marks % 20 === 0) yield;
+      yield;
     }
 }

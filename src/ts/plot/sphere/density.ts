@@ -14,7 +14,7 @@ const SIGMA = 3;
 /** A narrower kernel would fall between the grid's nodes. */
 const MOST_KAPPA = 1500;
 /** A kernel is cut where its exponent falls below this. */
-const LEAST_EXPONENT = -12;
+const LEAST_EXPONENT = -9;
 /** Rows are first summed in this many cells each way, which are narrow beside any kernel. */
 const CELLS = 200;
 const MOST_LEVELS = 9;
@@ -30,10 +30,12 @@ function fromDisc(x: number, y: number): Triple {
 
 const alongGrid = (node: number, reach: number): number => reach * ((2 * node) / (NODES - 1) - 1);
 
+function nodeAt(node: number, reach: number): Triple {
+  return fromDisc(alongGrid(node % NODES, reach), alongGrid(Math.floor(node / NODES), reach));
+}
+
 function nodesOf(reach: number): Triple[] {
-  return range(NODES * NODES).map((node) =>
-    fromDisc(alongGrid(node % NODES, reach), alongGrid(Math.floor(node / NODES), reach)),
-  );
+  return range(NODES * NODES).map((node) => nodeAt(node, reach));
 }
 
 /** A ring is drawn in to `rim` where it goes beyond. */
@@ -75,7 +77,8 @@ export function kambContours(
   const count = points.length / 3;
   const kappa = Math.min(MOST_KAPPA, 2 * (1 + count / SIGMA ** 2));
   const deviation = Math.sqrt(count * (kappa / 2 - 1)) / kappa;
-  const nodes = Float64Array.from(nodesOf(NET_REACH).flat());
+  const nodes = new Float64Array(3 * NODES * NODES);
+  for (let node = 0; node < NODES * NODES; node++) nodes.set(nodeAt(node, NET_REACH), 3 * node);
   const sums = new Float64Array(NODES * NODES);
   const nodesPerUnit = (NODES - 1) / (2 * NET_REACH);
   // Within the grid, the projection stretches no angle by more than a fifth.
@@ -85,10 +88,11 @@ export function kambContours(
     const [column = 0, row = 0] = [x, y].map(
       (entry) => (entry / Math.sqrt(Math.max(1e-9, 1 + z)) + NET_REACH) * nodesPerUnit,
     );
-    const first = (middle: number): number => Math.max(0, Math.ceil(middle - window));
-    const last = (middle: number): number => Math.min(NODES - 1, middle + window);
-    for (let down = first(row); down <= last(row); down++)
-      for (let node = down * NODES + first(column); node <= down * NODES + last(column); node++) {
+    const lastRow = Math.min(NODES - 1, row + window);
+    for (let down = Math.max(0, Math.ceil(row - window)); down <= lastRow; down++) {
+      const half = Math.sqrt(window ** 2 - (down - row) ** 2);
+      const last = down * NODES + Math.min(NODES - 1, Math.floor(column + half));
+      for (let node = down * NODES + Math.max(0, Math.ceil(column - half)); node <= last; node++) {
         const cosine =
           x * (nodes[3 * node] as number) +
           y * (nodes[3 * node + 1] as number) +
@@ -97,6 +101,7 @@ export function kambContours(
         if (exponent > LEAST_EXPONENT && cosine > 0)
           sums[node] = (sums[node] as number) + weight * Math.exp(exponent);
       }
+    }
   }
   const lowestReach = Math.cos(Math.min(Math.PI / 2, window / nodesPerUnit));
   for (const { point, count: weight } of summedInCells(points)) {

@@ -3,9 +3,9 @@ import type { GeoPermissibleObjects } from "d3-geo";
 import { feature } from "topojson-client";
 import atlas from "world-atlas/land-110m.json" with { type: "json" };
 
-let land: GeoPermissibleObjects | undefined;
+const topology = atlas as unknown as Parameters<typeof feature>[0];
 
-export function landShapes(): GeoPermissibleObjects {
-  land ??= feature(atlas as unknown as Parameters<typeof feature>[0], "land");
-  return land;
-}
+/** Each land mass, to be unpacked when it is drawn. All at once would hold up a page. */
+export const landMasses: (() => GeoPermissibleObjects)[] = atlas.objects.land.geometries
+  .flatMap(({ arcs }) => arcs)
+  .map((arcs) => () => feature(topology, { type: "Polygon", arcs }));
