@@ -138,7 +138,7 @@ function backdrop({ theme, box }: Stage, projection: Projection, isEarth: boolea
     ...(hasLand ? landMasses : []).map(
       (mass): Shape => ({
         kind: "later",
-        make: () => path(trace(mass()), { role: "land", fill: theme.line, opacity: 0.8 }),
+        make: () => [path(trace(mass()), { role: "land", fill: theme.line, opacity: 0.8 })],
       }),
     ),
     path(trace(lines), { role: "grid", stroke: theme.line, width: 0.6 }),
@@ -217,7 +217,7 @@ function paint(stage: Stage, plot: Globe): Painting {
   const places = placesOf(tips);
   const showsFarSide = !projection.isWhole && !isAxial && projection.zoom < MOST_ZOOM_FOR_FAR_SIDE;
   const contours = plot.contours.map((rings) =>
-    path(rings.map(traced).join(""), { role: "contour", stroke: theme.accent, width: 0.9 }),
+    path(rings().map(traced).join(""), { role: "contour", stroke: theme.accent, width: 0.9 }),
   );
   const curves = marks.lines.map((line) => {
     const all = triplesOf(tipsOf(line.values, axes));

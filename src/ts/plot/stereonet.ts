@@ -78,7 +78,7 @@ interface Stereonet {
 }
 
 function contourShapes({ theme }: Stage, net: Net, contours: Contours): Shape[] {
-  return contours.flatMap((rings) => {
+  const shapesOf = (rings: Triple[][]): Shape[] => {
     const data = rings
       .map(
         (ring) =>
@@ -89,7 +89,8 @@ function contourShapes({ theme }: Stage, net: Net, contours: Contours): Shape[] 
       path(data, { role: "density", fill: theme.ink, opacity: BAND_OPACITY }),
       path(data, { role: "contour", stroke: theme.muted, width: 0.6, opacity: 0.7 }),
     ];
-  });
+  };
+  return contours.map((rings) => ({ kind: "later", make: () => shapesOf(rings()) }));
 }
 
 function keyOf(levels: number[]): LegendEntry[] {

@@ -46,8 +46,8 @@ export type Shape =
   | (Style & { kind: "path"; data: string })
   | (Style & { kind: "dots"; places: number[]; radius: number })
   | { kind: "clip"; box: Box; shapes: Shape[] }
-  /** A shape that is slow to make, so that a canvas can pause before it. */
-  | { kind: "later"; make(): Shape }
+  /** Shapes that are slow to make, so that a canvas can pause before them. */
+  | { kind: "later"; make(): Shape[] }
   | Text
   | Bitmap;
 

@@ -86,7 +86,7 @@ function markupOf(shape: Shape): string {
     case "path":
       return shape.data && tag("path", { ...paintOf(shape), d: shape.data });
     case "later":
-      return markupOf(shape.make());
+      return shape.make().map(markupOf).join("");
     case "text":
       return textOf(shape);
     case "dots": {

@@ -77,7 +77,10 @@ function paintDot(
 
 /** Yields once for each mark. */
 function* paintShape(context: Context, shape: Shape): Work {
-  if (shape.kind === "later") return yield* paintShape(context, shape.make());
+  if (shape.kind === "later") {
+    for (const made of shape.make()) yield* paintShape(context, made);
+    return;
+  }
   if (shape.kind === "clip") {
     const { left, top, width, height } = shape.box;
     context.save();

@@ -19,8 +19,8 @@ const LEAST_EXPONENT = -9;
 const CELLS = 200;
 const MOST_LEVELS = 9;
 
-/** The rings of each level, from the lowest. */
-export type Contours = Triple[][][];
+/** Each gives the rings of one level, from the lowest. Kamb's are traced on first use, which a page can spread out. */
+export type Contours = (() => Triple[][])[];
 
 function fromDisc(x: number, y: number): Triple {
   const squared = Math.min(2, x * x + y * y);
@@ -39,7 +39,7 @@ function nodesOf(reach: number): Triple[] {
 }
 
 /** A ring is drawn in to `rim` where it goes beyond. */
-function onSphere(levels: Place[][][], reach: number, rim: number): Contours {
+function onSphere(levels: Place[][][], reach: number, rim: number): Triple[][][] {
   const lift = ([column, row]: Place): Triple => {
     const x = alongGrid(column, reach);
     const y = alongGrid(row, reach);
@@ -118,11 +118,14 @@ export function kambContours(
   const levels = range(Math.max(0, Math.floor(peak / interval)))
     .map((level) => interval * (level + 1))
     .filter((level) => level > uniform);
-  return {
-    contours: onSphere(ringsOf(heights, NODES, levels), NET_REACH, 1),
-    levels,
-    interval,
-  };
+  const contours = levels.map((level) => {
+    let rings: Triple[][] | undefined;
+    return (): Triple[][] => {
+      rings ??= onSphere(ringsOf(heights, NODES, [level]), NET_REACH, 1).flat();
+      return rings;
+    };
+  });
+  return { contours, levels, interval };
 }
 
 /** A model's contours on a net. `toModel` gives the point that a direction with z ≥ 0 stands for. */
@@ -131,7 +134,7 @@ export function netContours(
   toModel: (point: Triple) => Triple,
 ): Contours {
   const logs = model.logDensity(nodesOf(NET_REACH).map((node) => [...unit(toModel(node))]));
-  return onSphere(ringsOfLogDensity(logs, NODES, NODES), NET_REACH, 1);
+  return onSphere(ringsOfLogDensity(logs, NODES, NODES), NET_REACH, 1).map((rings) => () => rings);
 }
 
 /** A model's contours within `angle` of `center`. */
@@ -142,5 +145,5 @@ export function capContours(model: PlotDensity<number[]>, center: Triple, angle:
   const reach = Math.sqrt(1 - Math.cos(Math.min(Math.PI, angle)));
   const logs = model.logDensity(nodesOf(reach).map((node) => [...turned(node)]));
   const levels = onSphere(ringsOfLogDensity(logs, NODES, NODES), reach, Math.SQRT2);
-  return levels.map((rings) => rings.map((ring) => ring.map(turned)));
+  return levels.map((rings) => () => rings.map((ring) => ring.map(turned)));
 }
