@@ -75,7 +75,7 @@ async function publish() {
   await settle(page);
   await page.screenshot({
     path: join(projectRoot, "docs/images/screenshot.png"),
-    clip: { x: 0, y: 0, width: 1320, height: 740 },
+    clip: { x: 0, y: 0, width: 1320, height: 860 },
   });
 }
 

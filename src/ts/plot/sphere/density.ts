@@ -30,12 +30,10 @@ function fromDisc(x: number, y: number): Triple {
 
 const alongGrid = (node: number, reach: number): number => reach * ((2 * node) / (NODES - 1) - 1);
 
-function nodeAt(node: number, reach: number): Triple {
-  return fromDisc(alongGrid(node % NODES, reach), alongGrid(Math.floor(node / NODES), reach));
-}
-
 function nodesOf(reach: number): Triple[] {
-  return range(NODES * NODES).map((node) => nodeAt(node, reach));
+  return range(NODES * NODES).map((node) =>
+    fromDisc(alongGrid(node % NODES, reach), alongGrid(Math.floor(node / NODES), reach)),
+  );
 }
 
 /** A ring is drawn in to `rim` where it goes beyond. */
@@ -51,17 +49,18 @@ function onSphere(levels: Place[][][], reach: number, rim: number): Triple[][][]
 
 /** Each occupied cell's mean direction and count. Every point must have z ≥ 0. */
 function summedInCells(points: Float64Array): { point: Triple; count: number }[] {
-  const sums = new Float64Array(3 * CELLS * CELLS);
-  const counts = new Map<number, number>();
-  for (let at = 0; at < points.length; at += 3) {
-    const scale = (CELLS - 1) / 2 / Math.sqrt(1 + (points[at + 2] as number));
-    const column = Math.floor(CELLS / 2 + scale * (points[at] as number));
-    const cell = CELLS * Math.floor(CELLS / 2 + scale * (points[at + 1] as number)) + column;
-    counts.set(cell, (counts.get(cell) ?? 0) + 1);
-    for (let axis = 0; axis < 3; axis++)
-      sums[3 * cell + axis] = (sums[3 * cell + axis] as number) + (points[at + axis] as number);
+  const cells = new Map<number, { sum: [number, number, number]; count: number }>();
+  for (let point = 0; 3 * point < points.length; point++) {
+    const [x, y, z] = tripleAt(points, point);
+    const scale = (CELLS - 1) / 2 / Math.sqrt(1 + z);
+    const key = CELLS * Math.floor(CELLS / 2 + scale * y) + Math.floor(CELLS / 2 + scale * x);
+    const cell = cells.get(key) ?? { sum: [0, 0, 0], count: 0 };
+    if (cell.count++ === 0) cells.set(key, cell);
+    cell.sum[0] += x;
+    cell.sum[1] += y;
+    cell.sum[2] += z;
   }
-  return Array.from(counts, ([cell, count]) => ({ point: unit(tripleAt(sums, cell)), count }));
+  return Array.from(cells.values(), ({ sum, count }) => ({ point: unit(sum), count }));
 }
 
 /**
@@ -77,8 +76,6 @@ export function kambContours(
   const count = points.length / 3;
   const kappa = Math.min(MOST_KAPPA, 2 * (1 + count / SIGMA ** 2));
   const deviation = Math.sqrt(count * (kappa / 2 - 1)) / kappa;
-  const nodes = new Float64Array(3 * NODES * NODES);
-  for (let node = 0; node < NODES * NODES; node++) nodes.set(nodeAt(node, NET_REACH), 3 * node);
   const sums = new Float64Array(NODES * NODES);
   const nodesPerUnit = (NODES - 1) / (2 * NET_REACH);
   // Within the grid, the projection stretches no angle by more than a fifth.
@@ -91,13 +88,15 @@ export function kambContours(
     const lastRow = Math.min(NODES - 1, row + window);
     for (let down = Math.max(0, Math.ceil(row - window)); down <= lastRow; down++) {
       const half = Math.sqrt(window ** 2 - (down - row) ** 2);
-      const last = down * NODES + Math.min(NODES - 1, Math.floor(column + half));
-      for (let node = down * NODES + Math.max(0, Math.ceil(column - half)); node <= last; node++) {
-        const cosine =
-          x * (nodes[3 * node] as number) +
-          y * (nodes[3 * node + 1] as number) +
-          z * (nodes[3 * node + 2] as number);
+      const last = Math.min(NODES - 1, column + half);
+      const nodeY = down / nodesPerUnit - NET_REACH;
+      for (let along = Math.max(0, Math.ceil(column - half)); along <= last; along++) {
+        // This is `fromDisc`, written out so that the first figure on a page makes no garbage.
+        const nodeX = along / nodesPerUnit - NET_REACH;
+        const squared = nodeX * nodeX + nodeY * nodeY;
+        const cosine = Math.sqrt(2 - squared) * (x * nodeX + y * nodeY) + z * (1 - squared);
         const exponent = kappa * (cosine - 1);
+        const node = down * NODES + along;
         if (exponent > LEAST_EXPONENT && cosine > 0)
           sums[node] = (sums[node] as number) + weight * Math.exp(exponent);
       }
