@@ -76,6 +76,7 @@ function makeView({
     },
     show(frame) {
       if (frame.kind === "drawings") {
+        root.hidden = frame.drawings.length === 0;
         // One narrow picture has the answer beside it.
         root.classList.toggle("alone", frame.drawings.length === 1 && !frame.drawings[0]?.isWide);
         showIn(pictures, frame.drawings, reactions, frame.followsTable);

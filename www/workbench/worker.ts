@@ -44,6 +44,15 @@ function chosenColumns(
   };
 }
 
+/** What to tell the visitor, if the question lacks the column that it is about. */
+function missingColumn({ question, by, against }: Settings): string | undefined {
+  if (question === "compare" && !by)
+    return "No column parts the rows into 2 to 24 groups. Add one to the file, such as a site, a species or a treatment.";
+  return question === "trend" && !against
+    ? "Choose the column to look for a trend in, under “Against”."
+    : undefined;
+}
+
 function coloringOf(
   { script, table, settings: { colour } }: Job,
   isGrouping: boolean,
@@ -113,6 +122,11 @@ async function experiment(
   // A rose has no mark for each row, so it can show groups but no range of values.
   if (space.angle) offered.colour = offered.colour.filter((name) => offered.by.includes(name));
   await show({ kind: "columns", offered, chosen, hasTexts: Boolean(space.texts) });
+  const missing = missingColumn(settings);
+  if (missing) {
+    await show(drawingsFrame([]));
+    return { figures: [], warnings: [missing], numbers: [], products: {} };
+  }
   const coloring = settings.colour
     ? coloringOf(job, offered.by.includes(settings.colour))
     : undefined;

@@ -15,13 +15,9 @@ import {
   subjectsOf,
 } from "./parts";
 
-const NO_COLUMN =
-  "No column parts the rows into 2 to 24 groups. Add one to the file, such as a site, a species or a treatment.";
-
 export async function compare(job: Job, space: Space<Point>): Promise<Answer> {
   const { script, settings, controls, table } = job;
   const { manifold, points } = space;
-  if (!settings.by) throw new Error(NO_COLUMN);
   const cells = script.data("groups", labelsIn(table, settings.by));
   const names = script.data(
     "names",

@@ -54,8 +54,6 @@ async function anyDependence(
 export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
   const { script, settings, controls, table } = job;
   const { manifold, points } = space;
-  if (!settings.against)
-    throw new Error("Choose the column to look for a trend in, under “Against”.");
   const title = settings.against.trim();
   const xDates = isDated(table, settings.against);
   const x = script.data("x", numbersIn(table, settings.against) as number[]);
