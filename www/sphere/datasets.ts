@@ -12,6 +12,7 @@ import type { GlobeOptions } from "manifold-stats/plot";
 import { belts, joints } from "../../synthetic/directions.js";
 import type { OwnData } from "../shell/data";
 import { convertRows } from "../shell/engine";
+import { flatArrayOf } from "../shell/flat";
 import type { DepthImage } from "./frames";
 import { type Notation, notations, vectorNotation } from "./notations";
 import { CAMERA_AXES, type PictureAxes, principalAxesOf } from "./projection";
@@ -38,16 +39,12 @@ export interface Dataset {
   pixels?: Int32Array;
 }
 
-function flat(points: number[][]): FlatArray {
-  return { data: Float64Array.from(points.flat()), shape: [points.length, points[0]?.length ?? 3] };
-}
-
 function wholeSphere(longitude: number): NonNullable<Dataset["framing"]> {
   return { projection: "equal-earth", center: fromLatLon(TILT, longitude) };
 }
 
 function writtenIn(notation: Notation, rows: number[][]): Dataset {
-  return { notation, points: flat(rows.map(notation.read)) };
+  return { notation, points: flatArrayOf(rows.map(notation.read)) };
 }
 
 export async function loadDataset({ settings, data }: SphereExperiment): Promise<Dataset> {
@@ -57,7 +54,7 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
       const { points, labels } = belts(seed);
       return {
         notation: vectorNotation(XYZ),
-        points: flat(points),
+        points: flatArrayOf(points),
         truth: labels,
         framing: wholeSphere(0),
       };
@@ -96,7 +93,7 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
       const { points, labels } = syntheticClusters(sphere(2), 6000, options);
       return {
         notation: vectorNotation(XYZ),
-        points: flat(points),
+        points: flatArrayOf(points),
         truth: labels,
         prior: { spread: 3 * DEGREES },
         framing: wholeSphere(0),
@@ -113,7 +110,7 @@ function ownDirections(data: OwnData | undefined): Dataset {
   );
   const notation = named[data?.form ?? ""] ?? vectorNotation(columns, data?.form === "axes");
   const points = convertRows(data, notation.read);
-  const dataset = { points: flat(points), notation };
+  const dataset = { points: flatArrayOf(points), notation };
   if (columns.length <= 3) return dataset;
   return {
     ...dataset,

@@ -1,4 +1,5 @@
 // A drawing as a message to the page can hold it.
+import { flatArrayOf } from "../shell/flat";
 import type { Drawing } from "./frames";
 
 /** More nested arrays than this would hold up the page as it receives them. */
@@ -12,12 +13,10 @@ function plain(value: unknown): unknown {
   return Object.fromEntries(fields.map(([name, field]) => [name, plain(field)]));
 }
 
-function packed(points: unknown[]): object {
-  const shape: number[] = [];
-  for (let level: unknown = points; Array.isArray(level); level = level[0])
-    shape.push(level.length);
-  const data = Float64Array.from(points.flat(2) as number[]);
-  return shape.length > 1 ? { data, shape } : data;
+function packed(points: number[] | (number[] | number[][])[]): object {
+  return typeof points[0] === "number"
+    ? Float64Array.from(points as number[])
+    : flatArrayOf(points as number[][]);
 }
 
 export function portable({ options: { points, ...options }, ...drawing }: Drawing): Drawing {
