@@ -1,6 +1,7 @@
 // What the site makes of a dropped file, without a browser.
-import * as frames from "../../www/frames/forms.ts";
+
 import * as workbench from "../../www/kinds/registry.ts";
+import * as frames from "../../www/kinds/rotations/forms.ts";
 import * as land from "../../www/land/forms.ts";
 import { accountOf } from "../../www/shell/intake/account.ts";
 import { isInDoubt } from "../../www/shell/intake/notes.ts";

@@ -2,10 +2,10 @@
 import { gaussian, type Manifold, type Matrix, pca, stiefel } from "manifold-stats";
 import { fromEulerAngles, fromQuaternion, fromTensorEntries } from "manifold-stats/io";
 import { voxels } from "../data/diffusion-slice.json";
+import { EULER } from "../kinds/rotations/forms";
 import type { OwnData } from "../shell/data";
 import { convertRows } from "../shell/engine";
 import type { Experiment } from "../shell/stored";
-import { EULER } from "./forms";
 import type { fields } from "./settings";
 
 export interface Dataset {

@@ -1,11 +1,11 @@
 import type { Vector } from "manifold-stats";
 import { groupColor } from "manifold-stats/plot";
+import { forms } from "../kinds/rotations/forms";
 import { element } from "../shell/dom";
 import { type Series, showLines } from "../shell/line-chart";
 import { mountPage, type View } from "../shell/page";
 import { panelRow } from "../shell/panel";
 import { Picture } from "../shell/picture";
-import { forms } from "./forms";
 import { facing, showReconstruction, showStream } from "./rig";
 import { type Frame, fields, methods, presets } from "./settings";
 

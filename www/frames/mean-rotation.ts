@@ -1,9 +1,9 @@
 // The mean of the visitor's rotations, in the notation that they came in.
 import { frechetMean, type Matrix, meanConfidence, rotations } from "manifold-stats";
 import { toEulerAngles, toQuaternion } from "manifold-stats/io";
+import { EULER } from "../kinds/rotations/forms";
 import type { OwnData } from "../shell/data";
 import type { Summary } from "../shell/protocol";
-import { EULER } from "./forms";
 
 const DEGREES = 180 / Math.PI;
 

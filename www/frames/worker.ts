@@ -6,6 +6,7 @@ import {
   pga,
   stochasticMean,
 } from "manifold-stats";
+import { forms, suggest } from "../kinds/rotations/forms";
 import { type Outcome, type Run, serve } from "../shell/engine";
 import { flatArrayOf } from "../shell/flat";
 import { tableOf } from "../shell/own-table";
@@ -13,7 +14,6 @@ import { flatRows, labelsCsv, snippet, toCsv } from "../shell/products";
 import { counted } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
 import { type Dataset, fibreFrames, loadDataset } from "./datasets";
-import { forms, suggest } from "./forms";
 import { meanRotation } from "./mean-rotation";
 import type { Frame, fields } from "./settings";
 

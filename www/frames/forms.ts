@@ -1,1 +1,0 @@
-export { EULER, forms, suggest } from "../kinds/rotations/forms";
