@@ -1,4 +1,4 @@
-import { type Matrix, rotations } from "manifold-stats";
+import { type Manifold, type Matrix, rotations } from "manifold-stats";
 import { fromEulerAngles, fromQuaternion, toEulerAngles, toQuaternion } from "manifold-stats/io";
 import type { OwnData } from "../../shell/data";
 import { angleInDegrees, signed } from "../formats";
@@ -23,7 +23,7 @@ const cross = ([a = 0, b = 0, c = 0]: number[], [d = 0, e = 0, f = 0]: number[])
 ];
 
 /** The third axis is made from the first two. One that is given must agree with it. */
-function ofAxes({ form, width }: OwnData): Notation {
+function ofAxes({ form, width }: OwnData, manifold: Manifold<Matrix>): Notation {
   const count = width / 3;
   const entryOf = (coordinate: number, axis: number): number =>
     form === "rowMajor" ? coordinate * count + axis : 3 * axis + coordinate;
@@ -38,7 +38,7 @@ function ofAxes({ form, width }: OwnData): Notation {
         throw new Error(
           "its axes are left-handed, so it is no rotation. Reverse one of them, or choose only two.",
         );
-      return rotations().project([0, 1, 2].map((at) => [x[at], y[at], z[at]].map(Number)));
+      return manifold.project([0, 1, 2].map((at) => [x[at], y[at], z[at]].map(Number)));
     },
     readCode: "rotations().project, of its first two axes and their cross product",
     write(rotation) {
@@ -53,7 +53,7 @@ function ofAxes({ form, width }: OwnData): Notation {
   };
 }
 
-function notationOf(data: OwnData): Notation {
+function notationOf(data: OwnData, manifold: Manifold<Matrix>): Notation {
   if (data.form === "quaternion")
     return {
       read: (row) => fromQuaternion(row),
@@ -63,7 +63,7 @@ function notationOf(data: OwnData): Notation {
       decimals: 4,
     };
   const [sequence, degrees = 1] = EULER[data.form] ?? [];
-  if (!sequence) return ofAxes(data);
+  if (!sequence) return ofAxes(data, manifold);
   const isDegrees = degrees === 1;
   return {
     read: (row) =>
@@ -79,8 +79,8 @@ function notationOf(data: OwnData): Notation {
 }
 
 export function open({ data, script }: Job): Space<Matrix> {
-  const { read, readCode, write, writeCode, decimals } = notationOf(data);
   const manifold = script.step("manifold", "rotations()", rotations());
+  const { read, readCode, write, writeCode, decimals } = notationOf(data, manifold);
   const points = script.convert(data, readCode, read);
   return {
     manifold,
