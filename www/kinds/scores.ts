@@ -6,8 +6,7 @@ import { percent } from "./formats";
 import type { Layers } from "./space";
 
 export interface Plane<P> {
-  /** The script's name for `project`. */
-  code: string;
+  /** The script calls it `toPlane`. */
   project(points: P[]): number[][];
   xTitle: string;
   yTitle: string;
@@ -15,20 +14,18 @@ export interface Plane<P> {
 
 export function principalPlane<P>(script: Script, manifold: Manifold<P>, points: P[]): Plane<P> {
   const components = Math.min(2, manifold.dim, Math.max(1, points.length - 1));
-  const modes = script.once("plane", () =>
-    script.call("plane", { pga: pga<P> }, manifold, points as Points<P>, { components }),
-  );
+  const modes = script.call("plane", { pga: pga<P> }, manifold, points as Points<P>, {
+    components,
+  });
   const [xTitle = "", yTitle = ""] = ["First", "Second"].map(
     (rank, at) => `${rank} axis (${percent(modes.explainedVarianceRatio[at] || 0)} of variance)`,
   );
-  const project = script.once("toPlane", () =>
-    script.step(
-      "toPlane",
-      "(some) => plane.transform(some).map(([x, y = 0]) => [x, y])",
-      (some: P[]) => modes.transform(some as Points<P>).map(([x = 0, y = 0]) => [x, y]),
-    ),
+  const project = script.step(
+    "toPlane",
+    "(some) => plane.transform(some).map(([x, y = 0]) => [x, y])",
+    (some: P[]) => modes.transform(some as Points<P>).map(([x = 0, y = 0]) => [x, y]),
   );
-  return { code: "toPlane", project, xTitle, yTitle };
+  return { project, xTitle, yTitle };
 }
 
 /** What colours the rows, without what is drawn over them. */
@@ -43,9 +40,9 @@ export function drawInPlane<P>(
   layers: Layers<P>,
   more = {},
 ): Drawing {
-  const { code, project, xTitle, yTitle } = plane;
+  const { project, xTitle, yTitle } = plane;
   const flat = (name: string, some: P[]): number[][] =>
-    script.step(name, `${code}(${script.source(some)})`, project(some));
+    script.step(name, `toPlane(${script.source(some)})`, project(some));
   const [curve] = layers.curves ?? [];
   return script.draw("The rows", "scatter", {
     points: flat("scores", points),

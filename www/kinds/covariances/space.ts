@@ -47,14 +47,17 @@ export function open({ data, script }: Job): Space<Matrix> {
     remarks: isCorrelation ? [RESCALED] : [],
     isAbridged: shown.length < data.width,
     headings: shown.map((entry) => String(data.columns[entry])),
-    format: (matrix) => shown.map((entry) => significant(Number(write(matrix)[entry]))),
+    format(matrix) {
+      const row = write(matrix);
+      return shown.map((entry) => significant(Number(row[entry])));
+    },
     formatDistance: (distance) => significant(distance),
     mayBeUniform: false,
     draw(layers) {
       if (size > 3 || points.length > MOST_GLYPHS)
         return [drawScores(script, manifold, points, layers)];
-      const { project, code, xTitle, yTitle } = principalPlane(script, manifold, points);
-      const scores = script.step("scores", `${code}(points)`, project(points));
+      const { project, xTitle, yTitle } = principalPlane(script, manifold, points);
+      const scores = script.step("scores", "toPlane(points)", project(points));
       const options = {
         points,
         places: scores,

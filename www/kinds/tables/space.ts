@@ -54,7 +54,7 @@ export function open({ data, script }: Job): Space<Vector> {
       const project = script.step("toPlane", "(some) => some.map(inUnits)", (some: Vector[]) =>
         some.map(write),
       );
-      return [drawInPlane(script, points, { code: "toPlane", project, xTitle, yTitle }, layers)];
+      return [drawInPlane(script, points, { project, xTitle, yTitle }, layers)];
     },
   };
 }
