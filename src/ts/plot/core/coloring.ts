@@ -15,7 +15,7 @@ export interface LegendEntry {
   name: string;
   /** Absent for the theme's ink. */
   color: string | undefined;
-  mark: "dot" | "open" | "line" | "box";
+  mark: "dot" | "line" | "box";
   opacity?: number;
   dashes?: readonly number[] | undefined;
   /** Selected by a click on the entry. */

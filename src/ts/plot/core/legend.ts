@@ -46,7 +46,6 @@ function words(content: string, style: object, most: number): Item {
 function markOf({ mark, color, opacity, dashes }: LegendEntry, [x, y]: Place, theme: Theme): Shape {
   const paint = color ?? theme.ink;
   if (mark === "dot") return dot([x + 5, y], 4, { role: "key", fill: paint });
-  if (mark === "open") return dot([x + 5, y], 3.5, { role: "key", stroke: paint });
   if (mark === "box")
     return path(rectangle({ left: x, top: y - 5, width: 10, height: 10 }), {
       role: "key",
