@@ -2,12 +2,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as plot from "manifold-stats/plot";
-import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
-import { launchChromium } from "../../scripts/lib/chromium.mjs";
+import { describe, expect, test } from "vitest";
 import { projectRoot } from "../../scripts/lib/shell.mjs";
-import { serveFolder } from "../../scripts/lib/static-server.mjs";
 import { distance, ellipsesOf, read } from "../api/plot/svg.js";
 import { expectClose, range } from "../support/helpers.js";
+import { useBrowser } from "../support/site.js";
 
 const WIDTH = 480;
 const RED = [255, 0, 0];
@@ -39,21 +38,7 @@ const POINTS = {
   ]),
 };
 
-let server;
-let browser;
-const faults = [];
-beforeAll(async () => {
-  server = await serveFolder(join(projectRoot, "dist"));
-  browser = await launchChromium();
-});
-afterEach(async () => {
-  await Promise.all(browser.contexts().map((context) => context.close()));
-  expect(faults.splice(0)).toEqual([]);
-});
-afterAll(async () => {
-  await browser?.close();
-  server?.close();
-});
+const rig = useBrowser("dist");
 
 const settled = (page) =>
   page.evaluate(async () => {
@@ -64,6 +49,7 @@ const settled = (page) =>
 
 /** A page with `plot`, and an element `host` at its top left corner. */
 async function blankPage({ style = "", ...settings } = {}) {
+  const { server, browser, faults } = rig;
   const page = await (await browser.newContext(settings)).newPage();
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("request", (request) => /wasm/.test(request.url()) && faults.push(request.url()));

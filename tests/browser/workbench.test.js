@@ -1,11 +1,9 @@
 // Each kind of data, from a file through each question to its exports, its code and its link.
-import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
 import axe from "axe-core";
 import { readTable, toLabels } from "manifold-stats/io";
 import { describe, expect, test } from "vitest";
-import { projectRoot } from "../../scripts/lib/shell.mjs";
+import { runRecipe } from "../../scripts/lib/manual.mjs";
 import { fileOfKind, kindNames } from "../../synthetic/kinds.js";
 import { kinds, samples } from "../../www/kinds/registry.ts";
 import { offeredColumns } from "../../www/workbench/columns.ts";
@@ -43,27 +41,14 @@ async function copied(page, label) {
   return page.evaluate(() => navigator.clipboard.readText());
 }
 
-/** What the program prints, and the first figure that it writes. It runs inside the project, to find the package. */
-function run(code) {
-  mkdirSync(join(projectRoot, ".build"), { recursive: true });
-  const folder = mkdtempSync(join(projectRoot, ".build/copied-"));
-  try {
-    writeFileSync(join(folder, "copied.mjs"), code);
-    const env = { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined };
-    const printed = `${execFileSync(process.execPath, ["copied.mjs"], { cwd: folder, env })}`;
-    return { printed, svg: readFileSync(join(folder, "figure.svg"), "utf8") };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
-
 async function expectSameFromCode(page) {
-  const { printed, svg } = run(await copied(page, "Copy code"));
+  const { printed, figures: written } = runRecipe(await copied(page, "Copy code"));
+  const svg = new Map(written).get("figure.svg");
   const labels = await page.locator("#result > dl dt").allTextContents();
   const values = await page.locator("#result > dl dd").allTextContents();
   expect(labels.length).toBeGreaterThan(0);
   for (const [at, label] of labels.entries())
-    expect(printed).toContain(`${label}: ${values[at]}\n`);
+    expect(`${printed}\n`).toContain(`${label}: ${values[at]}\n`);
   // Two engines may round a sine differently, and so a last digit.
   const NUMBER = /-?\d+(\.\d+)?/g;
   const shown = `${await saved(page, "Picture SVG")}`;

@@ -6,25 +6,34 @@ import { projectRoot } from "../../scripts/lib/shell.mjs";
 import { serveFolder } from "../../scripts/lib/static-server.mjs";
 
 /**
+ * Serves a folder of the project, and keeps a browser, for the tests of one file. A test fails if it
+ * leaves anything in `faults`.
+ */
+export function useBrowser(folder, serverOptions) {
+  const rig = { server: undefined, browser: undefined, faults: [] };
+  beforeAll(async () => {
+    rig.server = await serveFolder(join(projectRoot, folder), serverOptions);
+    rig.browser = await launchChromium();
+  });
+  afterEach(async () => {
+    await Promise.all(rig.browser.contexts().map((context) => context.close()));
+    expect(rig.faults.splice(0)).toEqual([]);
+  });
+  afterAll(async () => {
+    await rig.browser?.close();
+    rig.server?.close();
+  });
+  return rig;
+}
+
+/**
  * Serves the built site from a sub-path, and returns a way to open its pages, each in a new context.
  * A test fails if a page throws, misses a file, or asks another host for anything.
  */
 export function useSite() {
-  let [server, browser] = [];
-  const faults = [];
-  beforeAll(async () => {
-    server = await serveFolder(join(projectRoot, "site"), { prefix: "/some/sub-path/" });
-    browser = await launchChromium();
-  });
-  afterEach(async () => {
-    await Promise.all(browser.contexts().map((context) => context.close()));
-    expect(faults.splice(0)).toEqual([]);
-  });
-  afterAll(async () => {
-    await browser?.close();
-    server?.close();
-  });
+  const rig = useBrowser("site", { prefix: "/some/sub-path/" });
   return async (address, options = {}) => {
+    const { server, browser, faults } = rig;
     const context = await browser.newContext({
       permissions: ["clipboard-read", "clipboard-write"],
       ...options,
