@@ -75,6 +75,9 @@ function workbook(rows) {
   );
 }
 
+/** A figure's notes share one line. */
+const svgPhrases = async (page) => (await svgTexts(page)).flatMap((text) => text.split(" · "));
+
 test("a geologist's workbook gives sets in strike and dip, a test of units, and the table back", async () => {
   const { normal } = randomSource(1);
   const rows = range(200).map((row) => {
@@ -124,8 +127,8 @@ test("a geologist's workbook gives sets in strike and dip, a test of units, and 
 
   await page.selectOption("#colour-by", { label: "unit" });
   expect(await page.textContent("#verdict")).toMatch(/The means differ: p ≤ 0.00010/);
-  expect(await svgTexts(page)).toEqual(
-    expect.arrayContaining(["N", expect.stringMatching(/^199 poles/), "<b>granite", "=shale"]),
+  expect(await svgPhrases(page)).toEqual(
+    expect.arrayContaining(["N", "199 poles", "<b>granite", "=shale"]),
   );
   expect(await page.locator("main :is(img, b)").count()).toBe(0);
 
@@ -149,9 +152,7 @@ test("a wind log gives a rose and its regimes in degrees, and its times of day o
   const page = await dropped("wind.csv", sample("wind.csv"), "sphere");
   const [night, day] = column(await clustersOn(page), "Direction");
   expectClose([((night + 180) % 360) - 180, day], [5, 235], 5);
-  expect(await svgTexts(page)).toEqual(
-    expect.arrayContaining(["N", "SW", expect.stringMatching(/^480 rows/)]),
-  );
+  expect(await svgPhrases(page)).toEqual(expect.arrayContaining(["N", "SW", "480 rows"]));
   expect((await labelsOf(page)).rows[1].slice(0, 2)).toEqual(["2024-06-01 01:00", "night"]);
 
   const times = range(90).map((row) => `${[23, 0, 0][row % 3]}:${10 + (row % 50)}`);
@@ -199,6 +200,7 @@ test("embeddings are named by their texts, can be searched, and have levels", as
   expect(await svgTexts(page)).toEqual(expect.arrayContaining(["bank", "cars", "rain"]));
   await page.fill("#search", "<img");
   await page.getByText("100 found.").waitFor();
+  expect((await svgTexts(page)).join()).toContain("<img src=");
   expect(await page.textContent("#found")).toContain("<img src=");
   await page.fill("#search", "RAIN 7");
   await press(page, "rain 7");

@@ -1,9 +1,11 @@
 // For rows that have texts: a search, a row's neighbours, and the rows of the chosen cluster.
 import type { Remote } from "comlink";
+import type { FlatArray } from "manifold-stats";
+import type { ScatterOptions } from "manifold-stats/plot";
 import type { OwnData } from "../shell/data";
 import { button, element, errorLine, labelled, messageOf } from "../shell/dom";
 import { focus } from "../shell/focus";
-import type { Found, Queries } from "./frames";
+import type { Drawing, Found, Queries } from "./frames";
 
 /** A cluster's rows are listed so many at a time. */
 const PAGE = 40;
@@ -15,9 +17,29 @@ export interface Finder {
   showNeighbors(row: number): Promise<void>;
 }
 
+function placeOf(points: number[][] | FlatArray, row: number): number[] {
+  if (Array.isArray(points)) return points[row] ?? [];
+  return [Number(points.data[2 * row]), Number(points.data[2 * row + 1])];
+}
+
+/** Rings the rows that were found. On a map, their texts take the place of the clusters' names. */
+export function marksOf(
+  { figure, options }: Drawing,
+  found: Found | undefined,
+): Partial<ScatterOptions> {
+  const highlighted = found?.rows.subarray(0, MOST_RINGED);
+  if (figure !== "scatter") return { highlighted };
+  const { points, annotations } = options as Partial<ScatterOptions>;
+  const texts = found?.listed.map(({ row, text }) => ({
+    at: placeOf(points as number[][] | FlatArray, row),
+    text,
+  }));
+  return { highlighted, annotations: texts ?? annotations };
+}
+
 export function makeFinder(
   ask: Remote<Queries>,
-  highlight: (rows: Int32Array | undefined) => void,
+  highlight: (found: Found | undefined) => void,
 ): Finder {
   const search = element("input", {
     type: "search",
@@ -45,7 +67,7 @@ export function makeFinder(
     const count = ++requests;
     const found = await request;
     if (count !== requests) return undefined;
-    highlight(isRinged ? found?.rows.subarray(0, MOST_RINGED) : undefined);
+    highlight(isRinged ? found : undefined);
     heading.textContent = found ? headingOf(found) : "";
     const choose = (row: number) => async (): Promise<void> => {
       await showNeighbors(row);

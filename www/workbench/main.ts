@@ -13,7 +13,7 @@ import { element } from "../shell/dom";
 import { type Host, mountPage, type View } from "../shell/page";
 import { panelRow } from "../shell/panel";
 import { Picture } from "../shell/picture";
-import { makeFinder, textsField } from "./finder";
+import { makeFinder, marksOf, textsField } from "./finder";
 import type { Drawing, Frame, Queries } from "./frames";
 import { makeQuestionBar } from "./question-bar";
 import { COLUMNS_OF, FRESH, fields, presets } from "./settings";
@@ -51,8 +51,10 @@ function makeView({
   const bar = makeQuestionBar(change);
   const pictures = Array.from({ length: MOST_PICTURES }, () => new Picture("Picture"));
   const traces = [new Picture("Trace"), new Picture("Trace")];
-  const finder = makeFinder(ask, (highlighted) => {
-    for (const { figure } of pictures) figure?.update({ highlighted });
+  let drawings: Drawing[] = [];
+  const finder = makeFinder(ask, (found) => {
+    for (const [at, drawing] of drawings.entries())
+      pictures[at]?.figure?.update(marksOf(drawing, found));
   });
   const tools = textsField(ask, data, (withTexts) => change({}, withTexts));
   const reactions: FigureOptions = {
@@ -79,7 +81,8 @@ function makeView({
         root.hidden = frame.drawings.length === 0;
         // One narrow picture has the answer beside it.
         root.classList.toggle("alone", frame.drawings.length === 1 && !frame.drawings[0]?.isWide);
-        showIn(pictures, frame.drawings, reactions, frame.followsTable);
+        drawings = frame.drawings;
+        showIn(pictures, drawings, reactions, frame.followsTable);
         return showIn(traces, frame.diagnostics);
       }
       bar.offer(frame);
