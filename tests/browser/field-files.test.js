@@ -120,6 +120,7 @@ test("magic-two-tilt-corrections.txt asks which correction, and then has 15 site
   await press(page, "Only where it is 100 (15 rows)");
   const { rows, values, shown, sentence } = await outcomeOn(page);
   expect([rows, values.slice(0, 2), shown.Groups]).toEqual([15, [297, 46.9], "1"]);
+  expect(shown["Their components"]).toBe("1");
   expect(sentence).toContain("15 where “dir_tilt_correction” is not “100”");
 });
 
@@ -135,10 +136,10 @@ test("magic-contribution.txt opens on its sites, with the other table on offer",
 test("quaternion-elements.csv asks the order", async () => {
   const page = await dropped("quaternion-elements.csv");
   const answers = await answersOn(page);
-  expect(answers.slice(0, 2).map((answer) => /w = Element (\d)/.exec(answer)[1])).toEqual([
-    "4",
-    "1",
-  ]);
+  // The readings as a quaternion lead, and those of other kinds follow.
+  const scalars = answers.map((answer) => /w = Element (\d)/.exec(answer)?.[1]);
+  expect(scalars.slice(0, 2)).toEqual(["4", "1"]);
+  expect(scalars.slice(2).filter(Boolean)).toEqual([]);
   await press(page, answers[0]);
   expect(await outcomeOn(page)).toMatchObject({ name: "workbench", form: "quaternion", rows: 30 });
 });
