@@ -1,6 +1,6 @@
-import { join } from "node:path";
 import { encode } from "fast-png";
 import { expect, test } from "vitest";
+import { dataPath } from "../../scripts/lib/datasets.mjs";
 import { randomSource, range, testWithData } from "../support/helpers.js";
 import {
   figures,
@@ -141,7 +141,7 @@ test("the paper's prior segments the room and a visitor's depth image", async ()
 
 testWithData("a real depth image ends in a few groups, with no setting changed", async () => {
   const page = await open("sphere.html");
-  await page.setInputFiles("#file", join(process.env.MANIFOLD_STATS_DATA, "depth/nyu_depth.png"));
+  await page.setInputFiles("#file", dataPath("depth/nyu_depth.png"));
   await expect.poll(() => page.inputValue("#field-dataset")).toBe("own");
   const groups = Number((await figures(page)).Groups);
   expect(groups).toBeGreaterThanOrEqual(3);
