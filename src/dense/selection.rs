@@ -1,7 +1,7 @@
 //! Some of the rows, without a copy of them.
 
 use super::vectors::Source;
-use crate::numerics::vector::rising_order;
+use crate::numerics::vector::argsort;
 
 pub struct Selection<'a> {
     pub source: &'a dyn Source,
@@ -44,7 +44,7 @@ impl DistinctRows {
         };
         source.each(0..source.count(), hash_row).await;
         let mut distinct = Self { rows: Vec::new(), places: vec![0; hashes.len()] };
-        for row in rising_order(&hashes) {
+        for row in argsort(&hashes) {
             if distinct.rows.last().is_none_or(|&last| hashes[last as usize] != hashes[row]) {
                 distinct.rows.push(row as u32);
             }

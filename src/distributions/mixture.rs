@@ -7,7 +7,7 @@ use crate::geometry::{Dataset, Points, Rows, SharedManifold, Tile};
 use crate::notes::Warning;
 use crate::numerics::lanes::flatten;
 use crate::numerics::random::{Stream, seed_or_fresh};
-use crate::numerics::vector::{argmax, dot, rising_order};
+use crate::numerics::vector::{argmax, argsort, dot};
 use crate::{check, limits};
 
 /// The tangential Gaussian mixture of Straub et al. On flat space it is a Gaussian mixture.
@@ -195,7 +195,7 @@ impl TangentMixture {
             .map(|(_, row)| row)
             .collect();
         let surprise = |&row: &u32| Ok(-normal.log_density(data.row(row as usize))?);
-        let order = rising_order(&members.iter().map(surprise).collect::<Result<Vec<_>>>()?);
+        let order = argsort(&members.iter().map(surprise).collect::<Result<Vec<_>>>()?);
         Ok(order.iter().take(count).map(|&index| members[index]).collect())
     }
 

@@ -6,7 +6,7 @@ use crate::numerics::lanes::{Lanes, splat, squared_norm};
 use crate::numerics::matrix::{Eigen, Matrix, Vector, plus_identity, symmetrized};
 use crate::numerics::random::Stream;
 use crate::numerics::reflections::Reflections;
-use crate::numerics::vector::{add_scaled, dot, rising_order, scaled};
+use crate::numerics::vector::{add_scaled, argsort, dot, scaled};
 
 /// Σ = remainder·I + Σⱼ (varianceⱼ − remainder)·axisⱼ·axisⱼᵀ, in a chart's coordinates,
 /// each divided by its [unit](Self::units) if it has one.
@@ -115,7 +115,7 @@ impl SpikedCovariance {
         let axes = Matrix::from_column_slice(dim, self.axes.len(), self.axes.values());
         let basis = Reflections::of(axes).0.apply(Matrix::identity(dim, dim));
         let value = |axis: usize| self.variances.get(axis).copied().unwrap_or(self.remainder);
-        let order = rising_order(&Vec::from_iter((0..dim).map(|axis| -value(axis))));
+        let order = argsort(&Vec::from_iter((0..dim).map(|axis| -value(axis))));
         Ok(Eigen {
             values: Vector::from_fn(dim, |i, _| value(order[i])),
             vectors: Matrix::from_fn(dim, dim, |i, j| basis[(i, order[j])]),

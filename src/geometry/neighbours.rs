@@ -142,7 +142,7 @@ mod tests {
     use super::*;
     use crate::fit::block_on;
     use crate::numerics::random::Stream;
-    use crate::numerics::vector::rising_order;
+    use crate::numerics::vector::argsort;
 
     #[test]
     fn the_graph_lists_what_a_full_sort_gives() {
@@ -153,7 +153,7 @@ mod tests {
                 points.rows().map(|other| squared_distance(point, other)).collect();
             let listed: Vec<usize> =
                 graph.neighbours_of(row).iter().map(|&other| other as usize).collect();
-            assert_eq!(listed, rising_order(&distances)[1..8]);
+            assert_eq!(listed, argsort(&distances)[1..8]);
         }
     }
 

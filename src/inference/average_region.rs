@@ -6,7 +6,7 @@ use crate::geometry::{Dataset, FactorKind, Manifold, Points};
 use crate::notes::InferenceWarning;
 use crate::numerics::beta::{f_critical, hotelling_critical};
 use crate::numerics::matrix::{Eigen, Matrix};
-use crate::numerics::vector::{dot, norm, rising_order};
+use crate::numerics::vector::{argsort, dot, norm};
 use crate::stats::effective_dimension;
 
 /// Cochran's rule of thumb, in any dimension: Mardia's skewness over the number of rows shifts
@@ -115,7 +115,7 @@ fn ball(manifold: &dyn Manifold, errors: &Points, freedom: f64, level: f64) -> M
 /// with itself is left out, so that tails which are heavy on both sides add nothing.
 fn is_too_skewed(whitened: &Points, freedom: f64) -> bool {
     let lengths: Vec<f64> = whitened.rows().map(norm).collect();
-    let longest = rising_order(&lengths).into_iter().rev().take(MOST_SKEWED_ROWS);
+    let longest = argsort(&lengths).into_iter().rev().take(MOST_SKEWED_ROWS);
     let rows: Vec<&[f64]> = longest.map(|row| whitened.row(row)).collect();
     let mut cubes = 0.0;
     for (index, row) in rows.iter().enumerate() {

@@ -3,7 +3,7 @@
 use super::special::ln_gamma;
 
 /// The chance that a Beta(a, b) variable is below `x`, by Lentz's evaluation of the continued fraction.
-pub fn beta_below(x: f64, a: f64, b: f64) -> f64 {
+pub fn beta_cdf(x: f64, a: f64, b: f64) -> f64 {
     if x <= 0.0 || x >= 1.0 {
         return x.clamp(0.0, 1.0);
     }
@@ -36,7 +36,7 @@ fn near_tail(x: f64, a: f64, b: f64) -> f64 {
 
 /// The chance that an F variable with these degrees of freedom exceeds `f`.
 pub fn f_tail(f: f64, top: f64, bottom: f64) -> f64 {
-    beta_below(bottom / (bottom + top * f.max(0.0)), bottom / 2.0, top / 2.0)
+    beta_cdf(bottom / (bottom + top * f.max(0.0)), bottom / 2.0, top / 2.0)
 }
 
 /// The chance that a χ² variable exceeds `x`, by the series of the incomplete gamma function below
@@ -91,8 +91,8 @@ mod tests {
     fn closed_forms_and_table_values_are_met() {
         for x in [1e-9, 0.1, 0.5, 0.93] {
             let arcsine = 2.0 * f64::sqrt(x).asin() / std::f64::consts::PI;
-            assert!((beta_below(x, 0.5, 0.5) / arcsine - 1.0).abs() < 1e-12);
-            assert!((beta_below(x, 7.0, 1.0) / x.powi(7) - 1.0).abs() < 1e-12);
+            assert!((beta_cdf(x, 0.5, 0.5) / arcsine - 1.0).abs() < 1e-12);
+            assert!((beta_cdf(x, 7.0, 1.0) / x.powi(7) - 1.0).abs() < 1e-12);
         }
         for bottom in [2.0, 36.0, 2e6] {
             let exact = bottom / 2.0 * (2.0 / bottom * 20f64.ln()).exp_m1();

@@ -5,7 +5,7 @@ use nalgebra::DVector;
 use super::algebra::{self, column_products, orthogonalize_columns, product, symmetric_product};
 pub use super::algebra::{Matrix, invert_lower};
 use super::reflections::Reflections;
-use super::vector::{norm, rising_order, scale, scaled};
+use super::vector::{argsort, norm, scale, scaled};
 use crate::error::{Error, Result, ensure, error};
 
 pub type Vector = DVector<f64>;
@@ -84,7 +84,7 @@ impl Eigen {
     pub fn new(matrix: &Matrix) -> Result<Self> {
         expect_finite(matrix)?;
         let (values, vectors) = eigenpairs(matrix).ok_or_else(unsettled)?;
-        let order = rising_order(&scaled(&values, -1.0));
+        let order = argsort(&scaled(&values, -1.0));
         Ok(Self {
             values: Vector::from_vec(order.iter().map(|&index| values[index]).collect()),
             vectors: columns_in_order(&vectors, &order),
@@ -114,7 +114,7 @@ fn eigenpairs(matrix: &Matrix) -> Option<(Vec<f64>, Matrix)> {
 pub fn spectrum(matrix: &Matrix) -> Result<Vector> {
     expect_finite(matrix)?;
     let values = algebra::eigenvalues(matrix).ok_or_else(unsettled)?;
-    Ok(Vector::from_vec(rising_order(&values).iter().rev().map(|&index| values[index]).collect()))
+    Ok(Vector::from_vec(argsort(&values).iter().rev().map(|&index| values[index]).collect()))
 }
 
 pub fn expect_finite(matrix: &Matrix) -> Result<()> {
@@ -149,7 +149,7 @@ impl Svd {
         let (size, unit) = (matrix.nrows(), matrix.amax().max(f64::MIN_POSITIVE));
         let [turned, right] = orthogonalize_columns(&(matrix / unit));
         let lengths: Vec<f64> = turned.as_slice().chunks_exact(size).map(norm).collect();
-        let order = rising_order(&scaled(&lengths, -1.0));
+        let order = argsort(&scaled(&lengths, -1.0));
         // Reflections normalise the columns, and fill in those of length zero.
         let (reflections, _) = Reflections::of(columns_in_order(&turned, &order));
         Ok(Self {

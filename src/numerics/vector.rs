@@ -120,7 +120,7 @@ pub fn upright(mut axis: Vec<f64>) -> Vec<f64> {
 ///
 /// Every sort goes through here, because each instance of the sorting code adds 20 kB of wasm.
 #[inline(never)]
-pub fn rising_order(values: &[f64]) -> Vec<usize> {
+pub fn argsort(values: &[f64]) -> Vec<usize> {
     let sortable = |value: f64| value.to_bits() ^ ((value.to_bits() as i64 >> 63) as u64 | 1 << 63);
     let mut keys: Vec<(u64, usize)> =
         values.iter().map(|&value| sortable(value)).zip(0..).collect();
@@ -130,5 +130,5 @@ pub fn rising_order(values: &[f64]) -> Vec<usize> {
 
 /// The value below which `fraction` of the values lie. There must be at least one.
 pub fn quantile(values: &[f64], fraction: f64) -> f64 {
-    values[rising_order(values)[((values.len() - 1) as f64 * fraction).round() as usize]]
+    values[argsort(values)[((values.len() - 1) as f64 * fraction).round() as usize]]
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::geometry::{Chart, Dataset, FactorKind, Manifold};
-use crate::numerics::vector::{argmax, rising_order};
+use crate::numerics::vector::{argmax, argsort};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Center {
@@ -41,7 +41,7 @@ pub async fn recentered(
     for (axis, period) in circular_axes(&**data.manifold()) {
         let turns = logs.column(axis);
         let sorted: Vec<[f64; 2]> =
-            rising_order(&turns).iter().map(|&row| [turns[row] / period, weight(row)]).collect();
+            argsort(&turns).iter().map(|&row| [turns[row] / period, weight(row)]).collect();
         shift[axis] = period * if center == Center::Mean { mean(&sorted) } else { median(&sorted) };
     }
     chart.exp(&shift)

@@ -9,7 +9,7 @@ use crate::numerics::algebra::{column_products, product, transpose_times};
 use crate::numerics::lanes::{self, LANES, Lanes, splat};
 use crate::numerics::matrix::{Eigen, Matrix, Vector, cholesky, congruence, invert_lower};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{argmax, dot, rising_order};
+use crate::numerics::vector::{argmax, argsort, dot};
 
 /// A cut is chosen on no more rows than this.
 pub const CUT_ROWS: usize = 400;
@@ -70,7 +70,7 @@ impl Cut {
         }
         if let Some(whitener) = &whitener {
             let losses: Vec<f64> = cuts.iter().map(|cut| -cut.gain).collect();
-            for index in rising_order(&losses).into_iter().take(REFINED_CANDIDATES) {
+            for index in argsort(&losses).into_iter().take(REFINED_CANDIDATES) {
                 cuts[index].refine(&centered, whitener);
                 pause().await;
             }
@@ -88,7 +88,7 @@ impl Cut {
 
     /// `heights` are the centered points' products with `direction`.
     fn along(direction: Vector, heights: &[f64]) -> Option<Self> {
-        let sorted = Vec::from_iter(rising_order(heights).into_iter().map(|row| heights[row]));
+        let sorted = Vec::from_iter(argsort(heights).into_iter().map(|row| heights[row]));
         let (count, total) = (sorted.len() as f64, dot(heights, heights));
         let (mut sum, mut squares, mut places) = (0.0, 0.0, Vec::with_capacity(sorted.len()));
         for (size, pair) in (1_usize..).zip(sorted.windows(2)) {

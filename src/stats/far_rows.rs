@@ -4,7 +4,7 @@ use super::nearest::squared_distances;
 use crate::error::Result;
 use crate::geometry::Dataset;
 use crate::notes::Warning;
-use crate::numerics::vector::{quantile, rising_order};
+use crate::numerics::vector::{argsort, quantile};
 
 /// Fewer rows do not show what is usual.
 const LEAST_ROWS: usize = 10;
@@ -38,7 +38,7 @@ pub fn far_rows_warning(rows: Vec<usize>) -> Option<Warning> {
 }
 
 fn beyond_leap(distances: &[f64], leap: f64) -> Vec<usize> {
-    let (order, count) = (rising_order(distances), distances.len());
+    let (order, count) = (argsort(distances), distances.len());
     let median = distances[order[count / 2]];
     let deviations: Vec<f64> = distances.iter().map(|distance| (distance - median).abs()).collect();
     let deviation = quantile(&deviations, 0.5);

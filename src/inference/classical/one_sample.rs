@@ -6,7 +6,7 @@ use std::f64::consts::SQRT_2;
 use super::watson_tail;
 use crate::geometry::Points;
 use crate::inference::directions::turn_of;
-use crate::numerics::vector::{dot, rising_order};
+use crate::numerics::vector::{argsort, dot};
 
 pub type Outcome = (&'static str, f64, f64);
 
@@ -14,7 +14,7 @@ pub type Outcome = (&'static str, f64, f64);
 pub fn kuiper_and_watson(vectors: &Points) -> [Outcome; 2] {
     let turns: Vec<f64> = vectors.rows().map(turn_of).collect();
     let count = turns.len() as f64;
-    let ranked = rising_order(&turns).into_iter().enumerate();
+    let ranked = argsort(&turns).into_iter().enumerate();
     let gaps = ranked.map(|(rank, row)| turns[row] - (rank as f64 + 0.5) / count);
     let gaps = Points::from_computed(gaps.collect(), 1);
 

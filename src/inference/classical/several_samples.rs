@@ -5,7 +5,7 @@ use crate::distributions::concentration;
 use crate::geometry::{Groups, Points};
 use crate::inference::directions::{Resultant, turn_of};
 use crate::numerics::beta::{chi_squared_tail, f_tail};
-use crate::numerics::vector::rising_order;
+use crate::numerics::vector::argsort;
 
 /// The F law is an approximation for concentrated points. This is κ = 1.7 on the circle.
 const LEAST_RESULTANT: f64 = 0.65;
@@ -62,7 +62,7 @@ pub fn watson_two_sample(vectors: &Points, labels: &[u32]) -> NamedTest {
     let steps = [(count - second).recip(), -second.recip()];
     let mut gaps = Vec::new();
     let mut gap = 0.0;
-    for tied in rising_order(&turns).chunk_by(|&a, &b| turns[b] - turns[a] < TIE) {
+    for tied in argsort(&turns).chunk_by(|&a, &b| turns[b] - turns[a] < TIE) {
         gap += tied.iter().map(|&row| steps[labels[row] as usize]).sum::<f64>();
         gaps.resize(gaps.len() + tied.len(), gap);
     }

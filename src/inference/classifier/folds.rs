@@ -1,7 +1,7 @@
 //! Deals rows into folds, with each subject whole and each class spread evenly.
 
 use crate::geometry::{Groups, Rows};
-use crate::numerics::vector::rising_order;
+use crate::numerics::vector::argsort;
 
 /// The fold of each row. Subjects are dealt in their order, class by class. One that has several
 /// classes goes by the rarest, which most needs to be spread.
@@ -12,7 +12,7 @@ pub fn deal(subjects: &Groups, labels: &[u32], classes: &Groups, folds: usize) -
         |rows: Rows| rows.iter().map(|row| rarity(labels[row])).fold(f64::INFINITY, f64::min);
     let keys: Vec<f64> = subjects.occupied().map(rarest).collect();
     let mut fold_of = vec![0; labels.len()];
-    for (turn, subject) in rising_order(&keys).into_iter().enumerate() {
+    for (turn, subject) in argsort(&keys).into_iter().enumerate() {
         subjects.get(subject).iter().for_each(|row| fold_of[row] = turn % folds);
     }
     fold_of

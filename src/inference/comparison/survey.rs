@@ -6,7 +6,7 @@ use crate::geometry::{Dataset, Groups, Points};
 use crate::inference::center::Center;
 use crate::inference::screening::{Lags, persistence, serial_warning};
 use crate::notes::{InferenceWarning, Note, SerialRemedy};
-use crate::numerics::vector::{add_scaled, rising_order};
+use crate::numerics::vector::{add_scaled, argsort};
 use crate::stats::{far_rows, far_rows_warning};
 
 pub struct Survey {
@@ -61,7 +61,7 @@ impl Survey {
         }
         let remedy =
             if has_subjects { SerialRemedy::LongerSubjects } else { SerialRemedy::NameSubjects };
-        let far = rising_order(&far).into_iter().map(|index| far[index] as usize).collect();
+        let far = argsort(&far).into_iter().map(|index| far[index] as usize).collect();
 
         let mut notes: Vec<Note> = data.input_warnings().into_iter().map(Note::from).collect();
         notes.extend(design.is_small().then(|| InferenceWarning::SmallGroup.into()));

@@ -14,7 +14,7 @@ use crate::models::mglm::fitter::Fitter;
 use crate::models::regression::{Curve, Observations};
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::special::log_sum_exp;
-use crate::numerics::vector::{argmax, difference, rising_order};
+use crate::numerics::vector::{argmax, argsort, difference};
 use crate::stats::Descent;
 
 /// So many of its rows stand for a cluster.
@@ -124,7 +124,7 @@ impl<'a> Coarsening<'a> {
         let size = |group: &Group| {
             group.clusters.iter().map(|&one| clusters[one].size as f64).sum::<f64>()
         };
-        let order = rising_order(&Vec::from_iter(self.groups.iter().map(|group| -size(group))));
+        let order = argsort(&Vec::from_iter(self.groups.iter().map(|group| -size(group))));
         let members = |index: usize| {
             (0..clusters.len()).filter(|one| self.groups[index].clusters.contains(one)).collect()
         };

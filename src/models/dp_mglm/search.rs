@@ -11,7 +11,7 @@ use super::target::Target;
 use crate::error::Result;
 use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::rising_order;
+use crate::numerics::vector::argsort;
 use crate::stats::{KMeansOptions, kmeans_run};
 
 /// How many of its nearest clusters, by covariates, each one is tried with.
@@ -122,7 +122,7 @@ impl Chain {
         }
         let (mut taken, mut parts) = (Vec::new(), Vec::new());
         for index in
-            rising_order(&offers.iter().map(|replacement| -replacement.gain).collect::<Vec<_>>())
+            argsort(&offers.iter().map(|replacement| -replacement.gain).collect::<Vec<_>>())
         {
             if !offers[index].labels.iter().any(|label| taken.contains(label)) {
                 taken.append(&mut offers[index].labels);
@@ -143,7 +143,7 @@ impl Chain {
                     .map(|(p, q)| (p.mean - q.mean).powi(2))
                     .sum()
             };
-            let order = rising_order(&self.clusters.iter().map(gap).collect::<Vec<_>>());
+            let order = argsort(&self.clusters.iter().map(gap).collect::<Vec<_>>());
             for b in order.into_iter().filter(|&b| b != a).take(NEIGHBOURS) {
                 let pair = [a.min(b), a.max(b)];
                 pairs.extend((!pairs.contains(&pair)).then_some(pair));

@@ -13,7 +13,7 @@ use crate::models::CountProbability;
 use crate::models::regression::{Curve, Standardizer};
 use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{Eigen, Vector};
-use crate::numerics::vector::{argmax, rising_order};
+use crate::numerics::vector::{argmax, argsort};
 use crate::stats::mixing;
 use crate::stats::preparation::Preparation;
 
@@ -117,7 +117,7 @@ impl Kept {
     ) -> Self {
         let groups = chain.members();
         let order =
-            rising_order(&groups.iter().map(|members| -(members.len() as f64)).collect::<Vec<_>>());
+            argsort(&groups.iter().map(|members| -(members.len() as f64)).collect::<Vec<_>>());
         let mut labels = vec![0; chain.labels.len()];
         let clusters = order.iter().zip(0..).map(|(&old, new)| {
             groups[old].iter().for_each(|&row| labels[row as usize] = new);

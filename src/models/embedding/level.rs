@@ -8,7 +8,7 @@ use crate::dense::Source;
 use crate::distributions::concentration;
 use crate::fit::pause;
 use crate::geometry::{Groups, Rows};
-use crate::numerics::vector::{add_scaled, norm, rising_order, scaled, squared_distance};
+use crate::numerics::vector::{add_scaled, argsort, norm, scaled, squared_distance};
 
 const EXEMPLARS: usize = 5;
 /// Exemplars are sought among so many of the rows that are nearest the mean.
@@ -110,7 +110,7 @@ impl<'a> Cells<'a> {
     fn exemplars(&self, members: &[u32], distances: &[f64]) -> Vec<usize> {
         let mut rows = Vec::new();
         let mut chosen: Vec<Vec<f64>> = Vec::new();
-        for place in rising_order(distances).into_iter().take(CENTRAL_ROWS) {
+        for place in argsort(distances).into_iter().take(CENTRAL_ROWS) {
             let point = self.points.row(members[place] as usize);
             let least = (LEAST_DIFFERENCE * 2.0 * distances[place]).max(LEAST_DISTANCE);
             if chosen.iter().all(|other| squared_distance(other, &point) > least) {

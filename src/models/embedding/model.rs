@@ -12,7 +12,7 @@ use crate::error::{Result, ensure};
 use crate::fit::{Replicas, block_on};
 use crate::geometry::Points;
 use crate::notes::{Note, impl_warned};
-use crate::numerics::vector::{rising_order, scaled, squared_distance};
+use crate::numerics::vector::{argsort, scaled, squared_distance};
 use crate::stats::drop_unused_labels;
 
 /// Rows that one task labels.
@@ -270,6 +270,6 @@ fn by_size(groups: &[u32], cells: &[u32]) -> Vec<u32> {
         *key -= if *key == 0.0 { 2.0 - row as f64 / cells.len() as f64 } else { 1.0 };
     }
     let mut ranks = vec![0; keys.len()];
-    rising_order(&keys).into_iter().zip(0..).for_each(|(group, rank)| ranks[group] = rank);
+    argsort(&keys).into_iter().zip(0..).for_each(|(group, rank)| ranks[group] = rank);
     groups.iter().map(|&group| ranks[group as usize]).collect()
 }

@@ -7,7 +7,7 @@ use crate::dense::{Source, Vectors};
 use crate::error::{Result, ensure};
 use crate::fit::Replicas;
 use crate::geometry::{Groups, Points};
-use crate::numerics::vector::{argmax, dot, rising_order};
+use crate::numerics::vector::{argmax, argsort, dot};
 use crate::stats::drop_unused_labels;
 
 /// A cluster has come, or gone, if its share of the rows has changed by more than this factor.
@@ -190,7 +190,7 @@ impl Previous {
         }
         let mut numbers = vec![None; count_of(labels)];
         let mut is_taken = vec![false; earlier_count];
-        for (cluster, number) in rising_order(&losses).into_iter().map(|place| pairs[place]) {
+        for (cluster, number) in argsort(&losses).into_iter().map(|place| pairs[place]) {
             if numbers[cluster].is_none() && !std::mem::replace(&mut is_taken[number], true) {
                 numbers[cluster] = Some(number as u32);
             }

@@ -13,7 +13,7 @@ use crate::numerics::algebra::product;
 use crate::numerics::beta::solve_rising;
 use crate::numerics::matrix::{Eigen, Vector, congruence, invert_lower};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{argmax, dot, norm, quantile, rising_order, scaled};
+use crate::numerics::vector::{argmax, argsort, dot, norm, quantile, scaled};
 
 /// Each component is tried against this many of the nearest.
 const NEIGHBOURS: usize = 8;
@@ -194,7 +194,7 @@ async fn neighbouring_pairs(mixture: &TangentMixture, hosts: &[u32]) -> Result<V
         // In one dimension, this is the gap over the sum of the standard deviations.
         let gap =
             |other: usize| (distances[own][other].recip() + distances[other][own].recip()).recip();
-        let order = rising_order(&(0..count).map(gap).collect::<Vec<_>>());
+        let order = argsort(&(0..count).map(gap).collect::<Vec<_>>());
         let nearest_earlier = order.iter().copied().find(|&other| other < own);
         let nearest = order.iter().copied().take(NEIGHBOURS + 1);
         for other in nearest.chain(nearest_earlier).chain([hosts[own] as usize]) {

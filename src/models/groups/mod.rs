@@ -16,7 +16,7 @@ use crate::distributions::TangentMixture;
 use crate::error::{Result, ensure};
 use crate::fit::block_on;
 use crate::geometry::Dataset;
-use crate::numerics::vector::{argmax, rising_order};
+use crate::numerics::vector::{argmax, argsort};
 use crate::stats::Descent;
 
 /// Valleys are sought among at most so many rows.
@@ -117,7 +117,7 @@ impl GroupTree {
         let lightness: Vec<f64> =
             members.iter().map(weight_of).map(|weight: f64| -weight).collect();
         let groups: Vec<_> =
-            rising_order(&lightness).into_iter().map(|index| members[index].clone()).collect();
+            argsort(&lightness).into_iter().map(|index| members[index].clone()).collect();
         Ok(Grouping {
             weights: groups.iter().map(weight_of).collect(),
             means: groups.iter().map(|group| mean_of(mixture, group)).collect(),

@@ -14,7 +14,7 @@ use crate::geometry::learned::StandardSpace;
 use crate::geometry::{Euclidean, LearnedMetric, Manifold, Points};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::special::log_sum_exp;
-use crate::numerics::vector::{argmax, rising_order};
+use crate::numerics::vector::{argmax, argsort};
 use crate::{check, limits};
 
 /// A component sure to be this far below the best in log density gets only a rough Log.
@@ -281,7 +281,7 @@ impl Scorer {
         let mut found =
             Located { logs: vec![Vec::new(); count], scores: vec![0.0; count], converged: true };
         let mut best = f64::NEG_INFINITY;
-        for index in rising_order(&depths) {
+        for index in argsort(&depths) {
             let (StandardComponent { base, kernel, .. }, route) =
                 (&self.parts[index], &routes[index]);
             found.logs[index] = if -depths[index] < best - NEGLIGIBLE_DEPTH {

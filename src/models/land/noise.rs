@@ -13,7 +13,7 @@ use crate::fit::pause;
 use crate::geometry::Points;
 use crate::geometry::neighbours::nearest_rows;
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{argmax, dot, quantile, rising_order, squared_distance};
+use crate::numerics::vector::{argmax, argsort, dot, quantile, squared_distance};
 use crate::stats::preparation::Rounding;
 
 /// A place's sparseness is the sum of its squared distances to so many rows.
@@ -120,7 +120,7 @@ impl Ranking {
             values.push(ranking.sparseness(&Vec::from_iter(place)));
             pause().await;
         }
-        ranking.ladder = rising_order(&values).into_iter().map(|index| values[index]).collect();
+        ranking.ladder = argsort(&values).into_iter().map(|index| values[index]).collect();
         ranking
     }
 

@@ -3,7 +3,7 @@
 
 use crate::fit::pause;
 use crate::geometry::Points;
-use crate::numerics::vector::{argmax, rising_order, squared_distance};
+use crate::numerics::vector::{argmax, argsort, squared_distance};
 
 /// This share of an edge's own squared length is added, to break ties in favour of short edges.
 const TIE_BREAK: f64 = 0.1;
@@ -33,6 +33,6 @@ pub async fn spanning_tree(points: &Points, cores: &[f64]) -> Vec<Edge> {
         newest = row;
         pause().await;
     }
-    let order = rising_order(&Vec::from_iter(edges.iter().map(|edge| edge.length)));
+    let order = argsort(&Vec::from_iter(edges.iter().map(|edge| edge.length)));
     order.into_iter().map(|index| edges[index]).collect()
 }

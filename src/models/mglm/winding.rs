@@ -10,7 +10,7 @@ use crate::models::regression::{Curve, Observations};
 use crate::notes::Warning;
 use crate::numerics::matrix::Vector;
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{difference, rising_order, squared_distance};
+use crate::numerics::vector::{argsort, difference, squared_distance};
 use crate::stats::Descent;
 
 const MOST_ROWS: usize = 1000;
@@ -49,8 +49,7 @@ pub async fn better_start(all: &Observations, plain: &Curve) -> Result<Option<Cu
 /// Starts on the `count` rows nearest to the row `center`. The curve has its anchor at zero.
 async fn grow(data: &Observations, center: usize, mut count: usize) -> Result<Curve> {
     let (origin, width) = (data.x.row(center), data.x.width());
-    let order =
-        rising_order(&data.x.rows().map(|x| squared_distance(x, origin)).collect::<Vec<_>>());
+    let order = argsort(&data.x.rows().map(|x| squared_distance(x, origin)).collect::<Vec<_>>());
     let (ridge, mut curve) = (1e-6, None);
     loop {
         let rows = &order[..count.min(order.len())];

@@ -11,7 +11,7 @@ use crate::error::{Result, ensure};
 use crate::fit::block_on;
 use crate::geometry::{Chart, Points};
 use crate::models::regression::check_covariates;
-use crate::numerics::vector::{add_scaled, argmax, rising_order, scale, scaled};
+use crate::numerics::vector::{add_scaled, argmax, argsort, scale, scaled};
 use crate::stats::{Descent, Mean};
 
 /// The triweight kernel has a standard deviation of one bandwidth if it ends at three.
@@ -139,7 +139,7 @@ impl Surface {
             found = within(searched);
         }
         let squares: Vec<f64> = found.iter().map(|&(_, squared)| squared).collect();
-        let radius = MARGIN * squares[rising_order(&squares)[needed - 1]].sqrt();
+        let radius = MARGIN * squares[argsort(&squares)[needed - 1]].sqrt();
         (within(radius), radius)
     }
 

@@ -6,7 +6,7 @@ use super::window::Window;
 use crate::error::Result;
 use crate::models::regression::Observations;
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{quantile, rising_order};
+use crate::numerics::vector::{argsort, quantile};
 
 const FOLDS: usize = 10;
 /// So many held-out rows tell bandwidths apart. With more covariates each costs more, so fewer serve.
@@ -117,7 +117,7 @@ fn covariate_order(data: &Observations) -> Vec<usize> {
     let mut order: Vec<usize> = (0..data.x.len()).collect();
     for covariate in (0..data.x.width()).rev() {
         let values: Vec<f64> = order.iter().map(|&row| data.x.row(row)[covariate]).collect();
-        order = rising_order(&values).into_iter().map(|position| order[position]).collect();
+        order = argsort(&values).into_iter().map(|position| order[position]).collect();
     }
     order
 }

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::geometry::Groups;
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{argmax, rising_order};
+use crate::numerics::vector::{argmax, argsort};
 
 /// Queries of one task. In few dimensions they are from one cell, and mostly visit the same others.
 const TASK_QUERIES: usize = 144;
@@ -105,7 +105,7 @@ impl Cells {
             pause().await;
         }
         let mut lists = vec![Shortlist::EMPTY; queries.len()];
-        for cell in rising_order(to_pivots[0]) {
+        for cell in argsort(to_pivots[0]) {
             let is_visitor = |&place: &usize| {
                 bounds[place][cell].is_finite() && bounds[place][cell].powi(2) <= lists[place].limit
             };
@@ -147,7 +147,7 @@ impl Cells {
         let mut bounds: Vec<f64> = to_pivots.iter().zip(&self.radii).map(bound).collect();
         if self.budget < ruler.rows(Side::Points).count() {
             let mut seen = 0;
-            for cell in rising_order(to_pivots) {
+            for cell in argsort(to_pivots) {
                 if seen > self.budget {
                     bounds[cell] = f64::INFINITY;
                 }

@@ -6,13 +6,13 @@ use super::*;
 use crate::fit::block_on;
 use crate::geometry::{Euclidean, Points};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{rising_order, squared_distance};
+use crate::numerics::vector::{argsort, squared_distance};
 
 fn by_sorting(points: &Points, count: usize) -> Vec<u32> {
     let nearest = |(row, point)| {
         let lengths: Vec<f64> =
             points.rows().map(|other| squared_distance(point, other).sqrt()).collect();
-        let others = rising_order(&lengths).into_iter().filter(move |&other| other != row);
+        let others = argsort(&lengths).into_iter().filter(move |&other| other != row);
         others.take(count).map(|other| other as u32)
     };
     points.rows().enumerate().flat_map(nearest).collect()

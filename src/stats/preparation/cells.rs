@@ -6,7 +6,7 @@ use super::rounding::{Reading, Rounding};
 use crate::error::Result;
 use crate::geometry::{Dataset, FactorKind, Points};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::rising_order;
+use crate::numerics::vector::argsort;
 
 /// Its multiples fill an interval more evenly than those of any other number.
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
@@ -66,7 +66,7 @@ impl AngleCells {
             let values: Vec<f64> = data.rows().map(|point| reading.of(point)).collect();
             let mut earlier_ties = 0.0;
             let mut last = f64::NEG_INFINITY;
-            for row in rising_order(&values) {
+            for row in argsort(&values) {
                 earlier_ties =
                     if values[row] - last < step / 1000.0 { earlier_ties + 1.0 } else { 0.0 };
                 last = values[row];

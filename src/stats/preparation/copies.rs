@@ -15,7 +15,7 @@ use super::rounding::Rounding;
 use crate::fit::pause;
 use crate::geometry::Dataset;
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{quantile, rising_order};
+use crate::numerics::vector::{argsort, quantile};
 
 /// Copies that nothing explains count only beyond so many. Data is never thinned to fewer rows.
 const POINT_MASS: f64 = 10.0;
@@ -95,7 +95,7 @@ impl Cells {
                 pause().await;
             }
         }
-        let order = rising_order(&row_keys);
+        let order = argsort(&row_keys);
         let members: Vec<Vec<usize>> =
             order.chunk_by(|&a, &b| row_keys[a] == row_keys[b]).map(<[usize]>::to_vec).collect();
         let rounded = rounding.0.iter().zip(factors).filter(|((_, lattice), _)| lattice.is_some());

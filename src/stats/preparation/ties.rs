@@ -1,13 +1,13 @@
 //! The distinct values of a column, and the gaps between them.
 
-use crate::numerics::vector::{quantile, rising_order};
+use crate::numerics::vector::{argsort, quantile};
 
 /// The distinct values in order, each with its count. Values within `noise` are one. By default
 /// that is their own floating-point error.
 pub fn tally(values: &[f64], noise: Option<f64>) -> Vec<(f64, usize)> {
     let mut distinct: Vec<(f64, usize)> = Vec::new();
     // Adding zero makes −0 and 0 one value.
-    for value in rising_order(values).into_iter().map(|index| values[index] + 0.0) {
+    for value in argsort(values).into_iter().map(|index| values[index] + 0.0) {
         let noise = noise.unwrap_or(4.0 * f64::EPSILON * value.abs());
         match distinct.last_mut() {
             Some((last, count)) if value - *last <= noise => *count += 1,

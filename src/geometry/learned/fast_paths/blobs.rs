@@ -3,7 +3,7 @@
 use crate::fit::pause;
 use crate::geometry::Points;
 use crate::numerics::lanes::LANES;
-use crate::numerics::vector::{argmax, rising_order};
+use crate::numerics::vector::{argmax, argsort};
 
 #[derive(Default)]
 pub struct Blob {
@@ -23,7 +23,7 @@ pub async fn blobs(points: &Points, widest: f64) -> Vec<Blob> {
         }
         let means = part.iter().flat_map(|blob| &blob.mean).copied().collect();
         let axis = argmax(Points::from_computed(means, points.width()).column_moments().1);
-        let order = rising_order(&part.iter().map(|blob| blob.mean[axis]).collect::<Vec<_>>());
+        let order = argsort(&part.iter().map(|blob| blob.mean[axis]).collect::<Vec<_>>());
         let run = if part.len() > LANES * LANES { LANES * LANES } else { LANES };
         let (below, above) = order.split_at(part.len().div_ceil(run) / 2 * run);
         for half in [above, below] {
@@ -50,7 +50,7 @@ async fn merge(points: &Points, widest: f64) -> Vec<Blob> {
         let (below, above): (Vec<usize>, Vec<usize>) =
             (0..part.len()).partition(|&row| part.row(row)[axis] < mean[axis]);
         if below.is_empty() || above.is_empty() {
-            let order = rising_order(&part.rows().map(|row| row[axis]).collect::<Vec<_>>());
+            let order = argsort(&part.rows().map(|row| row[axis]).collect::<Vec<_>>());
             parts.extend(order.chunks(part.len().div_ceil(2)).map(|rows| part.select(rows)));
         } else {
             parts.extend([part.select(&above), part.select(&below)]);

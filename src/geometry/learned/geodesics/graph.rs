@@ -10,7 +10,7 @@ use crate::fit::pause;
 use crate::geometry::Points;
 use crate::geometry::learned::field::{Field, MetricJet, Order, squared_speed};
 use crate::geometry::neighbours::Surroundings;
-use crate::numerics::vector::{argmax, rising_order, squared_distance};
+use crate::numerics::vector::{argmax, argsort, squared_distance};
 
 const MOST_NODES: usize = 600;
 /// No node is added this close to another.
@@ -134,7 +134,7 @@ impl Graph {
     pub fn routes(&self, from: &Tree, to: &Tree, count: usize, slack: f64) -> Vec<Vec<f64>> {
         let through: Vec<f64> =
             from.distances.iter().zip(&to.distances).map(|(a, b)| a + b).collect();
-        let (order, dim) = (rising_order(&through), self.nodes.width());
+        let (order, dim) = (argsort(&through), self.nodes.width());
         let mut routes: Vec<Vec<f64>> = Vec::new();
         for &node in
             order.iter().take_while(|&&node| through[node] <= (1.0 + slack) * through[order[0]])

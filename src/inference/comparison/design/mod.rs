@@ -11,7 +11,7 @@ use crate::error::{Result, error};
 use crate::geometry::Points;
 use crate::inference::groups::{rows_by_label, rows_by_subject};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{add_scaled, rising_order};
+use crate::numerics::vector::{add_scaled, argsort};
 
 /// With fewer cells in a group, or pairs in all, no relabelling can give a small p-value.
 const LEAST_CELLS: usize = 5;
@@ -44,7 +44,7 @@ impl Design {
         for members in rows_by_subject(subjects, rows)?.0 {
             let keys: Vec<f64> = members.iter().map(|&row| groups[row as usize].into()).collect();
             let first = design.labels.len();
-            for cell in rising_order(&keys).chunk_by(|&a, &b| keys[a] == keys[b]) {
+            for cell in argsort(&keys).chunk_by(|&a, &b| keys[a] == keys[b]) {
                 for &index in cell {
                     design.cell_of[members[index] as usize] = design.labels.len() as u32;
                     design.row_weights[members[index] as usize] = (cell.len() as f64).recip();
@@ -102,10 +102,8 @@ impl Design {
             (2 * cells.len() + usize::from(self.masses[cells.start] > 1.0)) as f64
         };
         let keys: Vec<f64> = self.subjects.iter().map(key).collect();
-        self.strata = rising_order(&keys)
-            .chunk_by(|&a, &b| keys[a] == keys[b])
-            .map(<[usize]>::to_vec)
-            .collect();
+        self.strata =
+            argsort(&keys).chunk_by(|&a, &b| keys[a] == keys[b]).map(<[usize]>::to_vec).collect();
         self
     }
 

@@ -4,7 +4,7 @@ use super::{Design, LEAST_CELLS};
 use crate::error::{Result, ensure};
 use crate::geometry::{Groups, Rows};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{quantile, rising_order};
+use crate::numerics::vector::{argsort, quantile};
 
 /// Bundling leaves so many subjects alone, for the members of a small group to change places with.
 const LONE_SUBJECTS: usize = 300;
@@ -45,7 +45,7 @@ impl Design {
             groups_of(subject).iter().map(|&label| f64::from(label + 2).sqrt().exp()).sum()
         };
         let keys: Vec<f64> = shuffled.iter().map(key).collect();
-        let sorted: Vec<usize> = rising_order(&keys).iter().map(|&index| shuffled[index]).collect();
+        let sorted: Vec<usize> = argsort(&keys).iter().map(|&index| shuffled[index]).collect();
         let kinds: Vec<&[usize]> = sorted.chunk_by(|&a, &b| groups_of(a) == groups_of(b)).collect();
 
         let mut bundled = Self::empty(0, self.sizes.len());

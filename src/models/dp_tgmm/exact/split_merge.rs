@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::geometry::Rows;
 use crate::models::dp_tgmm::state::{Move, MoveKind, State};
 use crate::numerics::random::Stream;
-use crate::numerics::vector::rising_order;
+use crate::numerics::vector::argsort;
 
 pub async fn attempt(state: &mut State, stream: &mut Stream) -> Result<Option<Move>> {
     let label = stream.below(state.clusters.len());
@@ -106,7 +106,7 @@ fn others(state: &State, label: usize) -> Vec<&WrappedNormal> {
 /// The probability of merging with each cluster: 1/rank², by its density at the first row.
 fn partner_chances(partners: &[&WrappedNormal], point: &[f64]) -> Result<Vec<f64>> {
     let surprise = |normal: &&WrappedNormal| Ok(-normal.log_density(point)?);
-    let order = rising_order(&partners.iter().map(surprise).collect::<Result<Vec<_>>>()?);
+    let order = argsort(&partners.iter().map(surprise).collect::<Result<Vec<_>>>()?);
     let weight = |rank: usize| 1.0 / ((rank + 1) * (rank + 1)) as f64;
     let (total, mut chances) = ((0..order.len()).map(weight).sum::<f64>(), vec![0.0; order.len()]);
     order.into_iter().enumerate().for_each(|(rank, index)| chances[index] = weight(rank) / total);

@@ -4,7 +4,7 @@ use crate::distributions::WrappedNormal;
 use crate::error::Result;
 use crate::geometry::Dataset;
 use crate::models::dp_tgmm::state::State;
-use crate::numerics::vector::rising_order;
+use crate::numerics::vector::argsort;
 
 const MOST_OPENED: usize = 5;
 
@@ -25,7 +25,7 @@ pub async fn novel_rows(state: &State, data: &Dataset, least_size: usize) -> Res
             }
         }
     }
-    Ok(rising_order(&margins).into_iter().map(|index| rows[index]).collect())
+    Ok(argsort(&margins).into_iter().map(|index| rows[index]).collect())
 }
 
 /// Opens a cluster at each of a few novel rows that lie apart. A label step must follow.

@@ -31,7 +31,7 @@ use crate::models::expectation::label_rows;
 use crate::models::groups::{GroupTree, MOST_ROWS};
 use crate::models::outlier_component::with_outliers;
 use crate::notes::{Warned, Warning};
-use crate::numerics::vector::rising_order;
+use crate::numerics::vector::argsort;
 use crate::stats::drop_unused_labels;
 use components::{mixture_of, refine};
 use draws::Consensus;
@@ -239,7 +239,7 @@ impl Components {
         let clusters = in_chain.components().len();
         let all = lifted(in_chain.clone(), sample, replicas).await?;
         let all = with_outliers(all, &sample.preparation, most).await?;
-        let order = rising_order(&Vec::from_iter(all.weights().iter().map(|weight| -weight)));
+        let order = argsort(&Vec::from_iter(all.weights().iter().map(|weight| -weight)));
         let mut labels = label_rows(&sample.preparation.data, &all.only(&order)?, replicas).await?;
         // Dropping a component that is nowhere the most probable changes no label.
         let mut used = drop_unused_labels(&mut labels, order.len());
