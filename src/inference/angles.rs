@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::directions::{Resultant, turn_of, unit_vectors};
-use super::sampling::{Sample, Sampling, skewness_allowance};
+use super::sampling::{Sampling, SubjectSample, skewness_allowance};
 use super::screening::screen;
 use crate::check;
 use crate::error::{Result, error};
@@ -70,7 +70,7 @@ pub fn describe_angles(
     let period = data.manifold().diameter() * if axial { 1.0 } else { 2.0 };
     let wrapped = data.values().iter().map(|angle| angle % period).collect();
     let sample =
-        Sample::new(&Dataset::of_values(Arc::new(Circle::new(period)?), wrapped), sampling)?;
+        SubjectSample::new(&Dataset::of_values(Arc::new(Circle::new(period)?), wrapped), sampling)?;
     let vectors = unit_vectors(&sample.data).ok_or_else(not_angles)?;
     Ok(Fit::at_once(async move || {
         let resultant = Resultant::weighted(&vectors, &sample.weights);
@@ -94,7 +94,7 @@ pub fn describe_angles(
 }
 
 /// In radians: the arcsine of t times the standard error of the mean sine, over R.
-fn half_width(sample: &Sample, vectors: &Points, resultant: &Resultant, level: f64) -> f64 {
+fn half_width(sample: &SubjectSample, vectors: &Points, resultant: &Resultant, level: f64) -> f64 {
     let across = [-resultant.direction[1], resultant.direction[0]];
     let sines = Points::from_computed(vectors.rows().map(|x| dot(x, &across)).collect(), 1);
     let errors = sample.errors(&sines);

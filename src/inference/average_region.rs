@@ -1,6 +1,6 @@
 //! The confidence region of the average Log, which is the mean's own where space is flat.
 
-use super::sampling::{Sample, skewness_allowance};
+use super::sampling::{SubjectSample, skewness_allowance};
 use crate::error::Result;
 use crate::geometry::{Dataset, FactorKind, Manifold, Points};
 use crate::notes::InferenceWarning;
@@ -23,8 +23,8 @@ pub struct AverageRegion {
 }
 
 impl AverageRegion {
-    /// `errors` are the sample's [`Sample::errors`].
-    pub async fn of(sample: &Sample, errors: &Points, level: f64) -> Result<Self> {
+    /// `errors` are the sample's [`SubjectSample::errors`].
+    pub async fn of(sample: &SubjectSample, errors: &Points, level: f64) -> Result<Self> {
         let (manifold, freedom) = (&**sample.data.manifold(), sample.freedom());
         let dim = manifold.dim();
         let distinct = distinct_rows(&sample.data, dim + 1);

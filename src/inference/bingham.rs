@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::sampling::{Sample, Sampling, skewness_allowance};
+use super::sampling::{Sampling, SubjectSample, skewness_allowance};
 use super::screening::screen;
 use crate::check;
 use crate::distributions::{MOST_BINGHAM_ENTRIES, bingham_concentrations};
@@ -60,7 +60,7 @@ pub fn fit_bingham(data: Dataset, sampling: &Sampling) -> Result<Fit<BinghamFit>
     let size = data.width();
     check::at_most("the length of an axis", size, MOST_BINGHAM_ENTRIES)?;
     data.expect_on(&Axes::new(size.saturating_sub(1))?)?;
-    let sample = Sample::new(&data, sampling)?;
+    let sample = SubjectSample::new(&data, sampling)?;
     Ok(Fit::at_once(async move || {
         let mut weighted = Points::clone(&sample.data);
         weighted.rows_mut().zip(&sample.weights).for_each(|(x, weight)| scale(x, weight.sqrt()));
@@ -102,7 +102,12 @@ pub fn fit_bingham(data: Dataset, sampling: &Sampling) -> Result<Fit<BinghamFit>
 /// Prentice's region for one eigenvector, solved as Fieller's interval is. Turned by a toward another,
 /// their scores x and y have the product xy·cos 2a − (x² − y²)/2·sin 2a, whose mean is held against
 /// its own standard error.
-fn semi_axes(sample: &Sample, scores: &Points, eigenvalues: &[f64], axis: usize) -> Vec<f64> {
+fn semi_axes(
+    sample: &SubjectSample,
+    scores: &Points,
+    eigenvalues: &[f64],
+    axis: usize,
+) -> Vec<f64> {
     let others: Vec<usize> = (0..scores.width()).filter(|&other| other != axis).collect();
     let (dim, freedom) = (others.len() as f64, sample.freedom());
     if freedom <= dim {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::average_region::AverageRegion;
 use super::center::Center;
 use super::hessian::inverse_hessian;
-use super::sampling::{Sample, Sampling};
+use super::sampling::{Sampling, SubjectSample};
 use super::screening::screen;
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
@@ -68,7 +68,7 @@ pub fn mean_confidence_with(
     ConfidenceOptions { level }: ConfidenceOptions,
 ) -> Result<Fit<ConfidenceRegion>> {
     check::within("level", level, 0.01..=0.999_999)?;
-    let sample = Sample::new(&data, sampling)?;
+    let sample = SubjectSample::new(&data, sampling)?;
     let what = if sample.has_subjects { "subjects" } else { "points" };
     ensure!(
         sample.subject_count() >= 2,

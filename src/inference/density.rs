@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::sampling::{Sample, Sampling};
+use super::sampling::{Sampling, SubjectSample};
 use crate::check;
 use crate::distributions::{Gaussian, KernelMixture, Profile};
 use crate::error::{Result, ensure};
@@ -73,7 +73,7 @@ impl KernelDensity {
 
 /// Starts the estimate: a Riemannian Gaussian at each point.
 pub fn kernel_density(data: Dataset, options: DensityOptions) -> Result<Fit<KernelDensity>> {
-    let sample = Sample::new(&data, &Sampling { subjects: None, weights: options.weights })?;
+    let sample = SubjectSample::new(&data, &Sampling { subjects: None, weights: options.weights })?;
     let factors = data.manifold().factors().len();
     let given = options.bandwidth.map(|all| if all.len() == 1 { all.repeat(factors) } else { all });
     if let Some(bandwidths) = &given {
@@ -113,7 +113,7 @@ pub fn kernel_density(data: Dataset, options: DensityOptions) -> Result<Fit<Kern
 }
 
 /// One multiple of each factor's spread, so that their units do not matter.
-async fn choose_bandwidths(sample: &Sample, far: &[usize]) -> Result<Vec<f64>> {
+async fn choose_bandwidths(sample: &SubjectSample, far: &[usize]) -> Result<Vec<f64>> {
     let mut rows = Stream::new(0).subset(sample.data.len(), MOST_CENTERS);
     rows.retain(|row| far.binary_search(row).is_err());
     let weights = rows.iter().map(|&row| sample.weights[row]).collect();

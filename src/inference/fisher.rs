@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::directions::{Resultant, turn_of, unit_vectors};
-use super::sampling::{Sample, Sampling};
+use super::sampling::{Sampling, SubjectSample};
 use super::screening::screen;
 use crate::distributions::concentration;
 use crate::error::{Result, ensure, error};
@@ -48,7 +48,7 @@ pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
     let vectors = unit_vectors(&data).ok_or_else(|| {
         error!(InvalidInput, "the points are on {}, not on a sphere or a circle", data.manifold())
     })?;
-    let sample = Sample::new(&data, &Sampling::default())?;
+    let sample = SubjectSample::new(&data, &Sampling::default())?;
     Ok(Fit::at_once(async move || {
         let (count, dim) = (vectors.len() as f64, (vectors.width() - 1) as f64);
         let resultant = Resultant::of(&vectors);

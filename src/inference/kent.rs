@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::directions::Resultant;
-use super::sampling::{Sample, Sampling};
+use super::sampling::{Sampling, SubjectSample};
 use super::screening::screen;
 use crate::distributions::kent_concentrations;
 use crate::error::{Result, ensure};
@@ -57,7 +57,7 @@ pub fn fit_kent(data: Dataset) -> Result<Fit<KentFit>> {
     let sphere = Sphere::new(2)?;
     data.expect_on(&sphere)?;
     ensure!(data.len() >= 3, InvalidInput, "Kent's distribution needs at least 3 points");
-    let sample = Sample::new(&data, &Sampling::default())?;
+    let sample = SubjectSample::new(&data, &Sampling::default())?;
     Ok(Fit::at_once(async move || {
         let count = data.len() as f64;
         let resultant = Resultant::of(&data);

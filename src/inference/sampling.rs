@@ -20,7 +20,7 @@ pub struct Sampling {
 }
 
 /// The rows that have weight, gathered into independent subjects.
-pub struct Sample {
+pub struct SubjectSample {
     pub data: Dataset,
     /// The caller's number for each row.
     pub given_rows: Vec<usize>,
@@ -33,7 +33,7 @@ pub struct Sample {
     shares: Vec<f64>,
 }
 
-impl Sample {
+impl SubjectSample {
     pub fn new(data: &Dataset, sampling: &Sampling) -> Result<Self> {
         let even = vec![1.0; data.len()];
         let weights = check::weights(sampling.weights.as_ref().unwrap_or(&even), data.len())?;
@@ -88,7 +88,7 @@ impl Sample {
 /// The factor by which skewness raises the critical value of Hotelling's T².
 ///
 /// This is the skewness term of Kano's and Fujikoshi's expansion, with Móri, Rohatgi and Székely's
-/// measure for both of its third moments. `whitened` are [`Sample::errors`] whose Σ xxᵀ is I.
+/// measure for both of its third moments. `whitened` are [`SubjectSample::errors`] whose Σ xxᵀ is I.
 pub fn skewness_allowance(whitened: &Points, freedom: f64, level: f64) -> f64 {
     let (count, dim) = (freedom + 1.0, whitened.width() as f64);
     if count < 3.0 {

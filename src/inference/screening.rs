@@ -3,7 +3,7 @@
 
 use std::f64::consts::PI;
 
-use super::sampling::Sample;
+use super::sampling::SubjectSample;
 use crate::error::Result;
 use crate::geometry::{Dataset, Manifold, Points};
 use crate::notes::{InferenceWarning, Note, SerialRemedy};
@@ -97,7 +97,11 @@ pub fn serial_warning(correlation: f64, remedy: SerialRemedy) -> Option<Inferenc
 }
 
 /// The notes that go with a mean and its error. `remedy` is for a caller who named no subjects.
-pub async fn screen(sample: &Sample, mean: &[f64], remedy: SerialRemedy) -> Result<Vec<Note>> {
+pub async fn screen(
+    sample: &SubjectSample,
+    mean: &[f64],
+    remedy: SerialRemedy,
+) -> Result<Vec<Note>> {
     let (data, manifold) = (&sample.data, sample.data.manifold());
     let far = far_rows(data, mean).await?.into_iter().map(|row| sample.given_rows[row]);
     let mut notes = Vec::from_iter(far_rows_warning(far.collect()).map(Note::from));

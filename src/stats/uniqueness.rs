@@ -30,7 +30,7 @@ impl Descent<'_> {
         }
         let mut doubt = None;
         if mean.variance.sqrt() > CLOSE * manifold.injectivity_radius() {
-            let sample = Sample::of(self);
+            let sample = WeightedSubsample::of(self);
             let rival;
             (doubt, rival) = sample.rivals(&mean.point).await?;
             if let Some(start) = rival {
@@ -54,7 +54,7 @@ fn better(first: Mean, second: Mean) -> Mean {
     }
 }
 
-struct Sample {
+struct WeightedSubsample {
     data: Dataset,
     /// They sum to one.
     weights: Vec<f64>,
@@ -63,7 +63,7 @@ struct Sample {
     max_iterations: usize,
 }
 
-impl Sample {
+impl WeightedSubsample {
     fn of(descent: &Descent) -> Self {
         let all = descent.data;
         let held: Vec<usize> = (0..all.len()).filter(|&row| descent.weight(row) > 0.0).collect();

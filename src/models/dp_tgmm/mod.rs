@@ -50,7 +50,7 @@ use crate::{check, limits};
 use chain::WeightPrior;
 use narrator::Narrator;
 use pair::Pair;
-use sample::Sample;
+use sample::ChainRows;
 use schedule::Schedule;
 use start::Setting;
 
@@ -92,7 +92,7 @@ fn run(
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
         let mut stream = Stream::new(seed);
-        let mut sample = Sample::draw(data, &options, weights, &mut stream).await?;
+        let mut sample = ChainRows::draw(data, &options, weights, &mut stream).await?;
         let mut schedule = Schedule::new(&sample, &options, weights, burn_in);
         let setting = Setting::new(&sample, &schedule, &options, weights).await?;
         let mut narrator = Narrator::new(reporter, seed);

@@ -5,7 +5,7 @@
 
 use super::model::{DpTgmm, DpTgmmProgress};
 use super::run::Run;
-use super::sample::Sample;
+use super::sample::ChainRows;
 use super::schedule::Schedule;
 use super::state::Move;
 use super::summary::snapshot;
@@ -42,7 +42,7 @@ impl<'a> Narrator<'a> {
         run: &Run,
         mut moves: Vec<Move>,
         schedule: &Schedule,
-        sample: &Sample,
+        sample: &ChainRows,
     ) {
         let (state, history, offset) = (&run.chain.state, &run.history, self.id_offset);
         for one in &mut moves {

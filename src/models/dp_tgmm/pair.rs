@@ -8,7 +8,7 @@ use super::narrator::Narrator;
 use super::prior::Prior;
 use super::race::Race;
 use super::run::Run;
-use super::sample::Sample;
+use super::sample::ChainRows;
 use super::schedule::Schedule;
 use super::search::novel_rows;
 use super::settling::LOOK_INTERVAL;
@@ -34,7 +34,7 @@ pub struct Pair {
 impl Pair {
     pub async fn start(
         setting: &Setting<'_>,
-        sample: &Sample,
+        sample: &ChainRows,
         schedule: &Schedule,
         stream: &mut Stream,
         narrator: &mut Narrator<'_>,
@@ -66,7 +66,7 @@ impl Pair {
 
     pub async fn run(
         mut self,
-        sample: &mut Sample,
+        sample: &mut ChainRows,
         schedule: &mut Schedule,
         narrator: &mut Narrator<'_>,
         replicas: &Replicas,
@@ -118,7 +118,7 @@ fn absent() -> crate::Error {
 }
 
 /// Rows outside the sample that the chain's clusters do not explain.
-async fn choose_top_up(Run { chain, .. }: &mut Run, sample: &Sample) -> Result<Vec<u32>> {
+async fn choose_top_up(Run { chain, .. }: &mut Run, sample: &ChainRows) -> Result<Vec<u32>> {
     let established = 5 * (chain.state.prior.manifold.dim() + 2);
     let novel = novel_rows(&chain.state, &sample.all, established).await?;
     Ok(sample.choose_top_up(novel, &mut chain.stream).await)

@@ -5,7 +5,7 @@
 
 use super::narrator::Narrator;
 use super::run::Run;
-use super::sample::Sample;
+use super::sample::ChainRows;
 use super::schedule::{Schedule, look_for_novelty};
 use super::start::{Setting, Start};
 use crate::error::Result;
@@ -21,7 +21,7 @@ const SCORE_NOISE: f64 = 30.0;
 pub struct Race<'a> {
     pub setting: &'a Setting<'a>,
     pub starts: &'a [Start],
-    pub sample: &'a Sample,
+    pub sample: &'a ChainRows,
     pub schedule: &'a Schedule,
 }
 

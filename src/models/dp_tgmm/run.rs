@@ -1,7 +1,7 @@
 //! A chain under way, with what has been recorded of it.
 
 use super::chain::{Chain, Outcome};
-use super::sample::Sample;
+use super::sample::ChainRows;
 use super::schedule::Schedule;
 use super::settling::{LOOK_INTERVAL, Stillness};
 use super::start::{Setting, Start};
@@ -33,7 +33,7 @@ impl Run {
     }
 
     /// Makes a sweep on the rows that the chain has, and keeps no draw.
-    pub async fn sweep(&mut self, schedule: &Schedule, sample: &Sample) -> Result<Outcome> {
+    pub async fn sweep(&mut self, schedule: &Schedule, sample: &ChainRows) -> Result<Outcome> {
         let outcome = self.chain.sweep().await?;
         self.history.record(&self.chain.state, sample, &outcome);
         let sweep = self.history.sweeps();
@@ -48,7 +48,7 @@ impl Run {
         &mut self,
         schedule: &Schedule,
         last: usize,
-        sample: &Sample,
+        sample: &ChainRows,
     ) -> Result<Outcome> {
         let sweep = self.history.sweeps() + 1;
         schedule.prepare(sweep, &mut self.chain, sample).await?;

@@ -14,7 +14,7 @@ const ROWS_PER_DIMENSION: usize = 1000;
 /// Rows that the sample's clusters do not explain can add one in so many to it.
 const TOP_UP: usize = 20;
 
-pub struct Sample {
+pub struct ChainRows {
     pub preparation: Preparation,
     pub blur: Blur,
     pub projection: Option<Projection>,
@@ -30,7 +30,7 @@ pub struct Sample {
     pub copies: usize,
 }
 
-impl Sample {
+impl ChainRows {
     pub async fn draw(
         data: Dataset,
         options: &DpTgmmOptions,

@@ -5,7 +5,7 @@
 
 use super::DpTgmmOptions;
 use super::chain::{Chain, WeightPrior};
-use super::sample::Sample;
+use super::sample::ChainRows;
 use crate::error::Result;
 
 /// As shares of burn-in: when the rows start and stop doubling, when rows that the sample missed
@@ -36,7 +36,7 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn new(
-        sample: &Sample,
+        sample: &ChainRows,
         options: &DpTgmmOptions,
         weights: WeightPrior,
         burn_in: usize,
@@ -74,12 +74,12 @@ impl Schedule {
     }
 
     /// Whether rows that the sample missed are to be added before this sweep.
-    pub fn tops_up_at(&self, sweep: usize, sample: &Sample) -> bool {
+    pub fn tops_up_at(&self, sweep: usize, sample: &ChainRows) -> bool {
         sample.is_partial() && sweep == self.top_up + 1
     }
 
     /// Whether the chains are to be cut short if the first has settled by the end of this sweep.
-    pub fn may_cut_at(&self, sweep: usize, sample: &Sample) -> bool {
+    pub fn may_cut_at(&self, sweep: usize, sample: &ChainRows) -> bool {
         let has_all_rows = match sample.is_partial() {
             true => sweep > self.top_up,
             false => self.rows_at(sweep) == self.rows,
@@ -106,7 +106,7 @@ impl Schedule {
     }
 
     /// Readies the chain for a sweep, which counts from 1.
-    pub async fn prepare(&self, sweep: usize, chain: &mut Chain, sample: &Sample) -> Result<()> {
+    pub async fn prepare(&self, sweep: usize, chain: &mut Chain, sample: &ChainRows) -> Result<()> {
         let rows = if sweep > self.top_up { sample.len() } else { self.rows_at(sweep) };
         if rows != chain.state.data.len() {
             chain.observe(sample.first(rows)).await?;

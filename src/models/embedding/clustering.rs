@@ -4,7 +4,7 @@ use super::islands::with_islands_apart;
 use super::model::{EmbeddingClusters, EmbeddingDiagnostics, count_of};
 use super::near_copies::Listed;
 use super::outliers::KeptRows;
-use super::partition::{MOST_NEIGHBOURS, Partition, Sample};
+use super::partition::{EmbeddingSample, MOST_NEIGHBOURS, Partition};
 use super::prototypes::Prototypes;
 use super::refit::Previous;
 use super::selection::{best_partition, counts_to_try, most_clusters};
@@ -26,7 +26,7 @@ pub struct Clustering {
     diagnostics: EmbeddingDiagnostics,
     warning: Option<Warning>,
     /// With its rows' numbers. Absent if there were too few rows to search among.
-    sample: Option<(Sample, Vec<u32>)>,
+    sample: Option<(EmbeddingSample, Vec<u32>)>,
 }
 
 fn is_handful(things: usize, rows: usize) -> bool {
@@ -78,7 +78,7 @@ impl Clustering {
         }
 
         let packed = Packed::of(&Selection { source: points, rows: &rows }).await;
-        let sample = Sample::new(packed, &neighbours, k).await;
+        let sample = EmbeddingSample::new(packed, &neighbours, k).await;
         let mut partition = clustering.choose(&sample, k, seed, replicas).await?;
         if is_repeated && !clustering.diagnostics.structured {
             return Ok(clustering.with_each_row_alone(points, &rows));
@@ -102,7 +102,7 @@ impl Clustering {
     /// Without a `k`, rows that show no structure stay in one cluster.
     async fn choose(
         &mut self,
-        sample: &Sample,
+        sample: &EmbeddingSample,
         k: Option<usize>,
         seed: u64,
         replicas: &Replicas,

@@ -4,7 +4,7 @@
 //! topics together. An island is a connected part of the graph that joins two rows only if each is
 //! among the other's nearest.
 
-use super::partition::{Partition, Sample, averages};
+use super::partition::{EmbeddingSample, Partition, averages};
 use crate::geometry::Groups;
 use crate::geometry::neighbours::NeighbourGraph;
 use crate::stats::drop_unused_labels;
@@ -18,7 +18,7 @@ const LEAST_DISTANCE_SHARE: f64 = 0.75;
 const MOST_INNER_SHARE: f64 = 0.6;
 
 /// Makes a cluster of each island that is under half of its present one, and unlike the rest of it.
-pub async fn with_islands_apart(sample: &Sample, partition: Partition) -> Partition {
+pub async fn with_islands_apart(sample: &EmbeddingSample, partition: Partition) -> Partition {
     let clusters = Groups::new(&partition.labels, partition.k);
     let cluster_means = averages(&sample.points, &clusters).await;
     let usual_distance = usual_distance(sample).await;
@@ -50,7 +50,7 @@ pub async fn with_islands_apart(sample: &Sample, partition: Partition) -> Partit
 }
 
 /// The mean cosine distance between any two rows.
-pub async fn usual_distance(sample: &Sample) -> f64 {
+pub async fn usual_distance(sample: &EmbeddingSample) -> f64 {
     let mean = averages(&sample.points, &Groups::new(&vec![0; sample.len()], 1)).await;
     1.0 - mean.dot(0, mean.packs(0))
 }

@@ -21,7 +21,7 @@ const LLOYD_STEPS: usize = 2;
 const POLISHING_STEPS: usize = 8;
 
 /// Unit vectors, with all that their partitions are made from.
-pub struct Sample {
+pub struct EmbeddingSample {
     pub points: Packed,
     pub smoothed: Packed,
     pub dendrogram: Dendrogram,
@@ -70,7 +70,7 @@ fn neighbour_count(rows: usize, k: Option<usize>) -> usize {
     (rows / 8).max(2).min(most).min(rows - 1)
 }
 
-impl Sample {
+impl EmbeddingSample {
     /// `lists` has each row's nearest others: [`MOST_NEIGHBOURS`], or all that there are.
     pub async fn new(points: Packed, lists: &[Vec<Found>], k: Option<usize>) -> Self {
         let count = neighbour_count(lists.len(), k);

@@ -1,7 +1,7 @@
 //! Small cells of each cluster. A row belongs to the cell whose mean direction is nearest, so clusters
 //! need not be round, and every level is a way of grouping the cells.
 
-use super::partition::{Partition, Sample, averages, directions};
+use super::partition::{EmbeddingSample, Partition, averages, directions};
 use super::ward::Dendrogram;
 use crate::geometry::{Groups, Points};
 use crate::stats::drop_unused_labels;
@@ -30,7 +30,11 @@ impl Prototypes {
         Self { centers, clusters, levels: Vec::new(), new_clusters: Vec::new() }
     }
 
-    pub async fn new(sample: &Sample, partition: &Partition, new_clusters: Vec<u32>) -> Self {
+    pub async fn new(
+        sample: &EmbeddingSample,
+        partition: &Partition,
+        new_clusters: Vec<u32>,
+    ) -> Self {
         let (labels, k) = (&partition.labels, partition.k);
         let count = (labels.len() / CELL_ROWS.0).clamp(1, CELLS.max(2 * k));
         let fine = sample.dendrogram.cut(count);

@@ -2,7 +2,7 @@
 
 use super::islands::{is_own_topic, usual_distance};
 use super::model::{count_of, nearest};
-use super::partition::{Partition, Sample, averages, directions};
+use super::partition::{EmbeddingSample, Partition, averages, directions};
 use crate::dense::{Source, Vectors};
 use crate::error::{Result, ensure};
 use crate::fit::Replicas;
@@ -49,7 +49,7 @@ impl Previous {
     /// Also gives the clusters that are new.
     pub async fn carry(
         &self,
-        sample: &Sample,
+        sample: &EmbeddingSample,
         fresh: Partition,
         k: Option<usize>,
         replicas: &Replicas,
@@ -110,7 +110,7 @@ impl Previous {
     /// Whether each cluster of a partition lies where the earlier fit had hardly any rows, and no cluster.
     async fn find_new(
         &self,
-        sample: &Sample,
+        sample: &EmbeddingSample,
         fresh: &Partition,
         replicas: &Replicas,
     ) -> Result<Vec<bool>> {
@@ -204,7 +204,7 @@ impl Previous {
 /// holds most of them. A topic that comes a few rows at a time is never new to the last fit.
 /// `rest` has the other rows that stay in their `earlier` clusters.
 async fn has_outgrown(
-    sample: &Sample,
+    sample: &EmbeddingSample,
     members: &[u32],
     mut rest: Vec<u32>,
     earlier: &[u32],

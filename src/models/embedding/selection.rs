@@ -1,6 +1,6 @@
 //! How many clusters there are.
 
-use super::partition::{Partition, Sample};
+use super::partition::{EmbeddingSample, Partition};
 use crate::error::Result;
 use crate::fit::Replicas;
 use crate::limits;
@@ -19,7 +19,7 @@ pub fn most_clusters(rows: usize) -> usize {
 }
 
 /// The most persistent count of each bracket, so that the number of distinct clusters is never skipped.
-pub fn counts_to_try(sample: &Sample) -> Vec<usize> {
+pub fn counts_to_try(sample: &EmbeddingSample) -> Vec<usize> {
     let most = most_clusters(sample.len());
     let mut counts = Vec::new();
     let mut first = 2;
@@ -33,7 +33,7 @@ pub fn counts_to_try(sample: &Sample) -> Vec<usize> {
 
 /// The partition at the count with the best [`score`].
 pub async fn best_partition(
-    sample: &Sample,
+    sample: &EmbeddingSample,
     counts: &[usize],
     replicas: &Replicas,
 ) -> Result<Partition> {
@@ -47,7 +47,7 @@ pub async fn best_partition(
 ///
 /// Quality varies so little with k that chance would pick among the counts. Persistence marks those
 /// at which the rows really part. Any long cloud halves well, so the last factor holds back small counts.
-fn score(sample: &Sample, partition: &Partition) -> f64 {
+fn score(sample: &EmbeddingSample, partition: &Partition) -> f64 {
     let persistence = sample.dendrogram.persistence(partition.k);
     partition.quality()
         * persistence.clamp(CHANCE_PERSISTENCE, FULL_PERSISTENCE)

@@ -4,7 +4,7 @@
 //! topics, however much they overlap. Each gets a one-sided p-value from Student's t, as a new draw
 //! beside those of the clouds, and Bonferroni's rule joins the two.
 
-use super::partition::{Partition, Sample};
+use super::partition::{EmbeddingSample, Partition};
 use super::reference::{ReferenceCloud, offsets_from_mean};
 use crate::dense::{Packed, Selection, Source};
 use crate::error::Result;
@@ -37,7 +37,7 @@ pub fn level(rows: usize) -> f64 {
 
 /// `partition` is the best of so many that were `tried`, or has the `given_k`.
 pub async fn p_value(
-    sample: &Sample,
+    sample: &EmbeddingSample,
     partition: &Partition,
     tried: usize,
     given_k: Option<usize>,
@@ -53,7 +53,8 @@ pub async fn p_value(
     let measure = async |draw: usize| {
         let points = cloud.draw(&mut Stream::for_task(seed, draw)).await;
         let closeness = closeness(&points).await?;
-        let partition = Sample::of_cloud(points, given_k.and(Some(k))).await?.partition(k).await;
+        let partition =
+            EmbeddingSample::of_cloud(points, given_k.and(Some(k))).await?.partition(k).await;
         Ok(vec![separation(&partition), closeness])
     };
 

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use schemars::JsonSchema;
 
 use super::LandOptions;
-use super::start_selection::{BestStart, Sample};
+use super::start_selection::{BestStart, SelectionSample};
 use crate::error::Result;
 use crate::fit::Replicas;
 use crate::geometry::learned::{
@@ -110,7 +110,7 @@ impl Search {
     pub async fn advance(
         &mut self,
         points: &Points,
-        sample: &Sample,
+        sample: &SelectionSample,
         options: &LandOptions,
         replicas: &Replicas,
     ) -> Result<bool> {
@@ -176,7 +176,7 @@ impl Search {
     /// The best candidate, with as large a ρ as it bears.
     pub async fn into_best(
         self,
-        sample: &Sample,
+        sample: &SelectionSample,
         options: &LandOptions,
         replicas: &Replicas,
     ) -> Result<Option<(LearnedMetric, BestStart)>> {

@@ -8,7 +8,7 @@ use super::log_solver::{LogSolver, Normalizer, Targets};
 use super::model::log_unit;
 use super::plan::Plan;
 use super::start::Start;
-use super::start_selection::{BestStart, Sample};
+use super::start_selection::{BestStart, SelectionSample};
 use super::{
     Estimator, Land, LandDiagnostics, LandMixture, LandOptions, LandProgress, Normalization,
 };
@@ -43,7 +43,7 @@ pub struct Fitting<'a> {
 impl Fitting<'_> {
     pub async fn run(
         &self,
-        sample: &Sample,
+        sample: &SelectionSample,
         BestStart { targets, mut start, is_flat, .. }: BestStart,
     ) -> Result<Land> {
         let (options, space, k) = (self.options, self.metric.space(), sample.k);

@@ -41,7 +41,7 @@ use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::random::seed_or_fresh;
 use crate::numerics::vector::argmax;
 use plan::Plan;
-use start_selection::Sample;
+use start_selection::SelectionSample;
 
 /// A fitted LAND or mixture of LANDs.
 #[derive(Clone, Debug, JsonSchema)]
@@ -132,7 +132,8 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
         if let Some(sigma) = search.as_ref().and_then(bandwidth::Search::next_sigma) {
             report_search(0, sigma, bandwidth::baseline_score(&points)).await;
         }
-        let leading = Sample::new(&points, &options, &plan, plan.leading_k, seed, replicas).await?;
+        let leading =
+            SelectionSample::new(&points, &options, &plan, plan.leading_k, seed, replicas).await?;
 
         let (mut sigma_search, mut warning, mut chosen) = (Vec::new(), None, None);
         if let Some(mut search) = search {
@@ -160,7 +161,10 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
         for &k in &plan.candidates {
             let sample = match k == leading.k {
                 true => &leading,
-                false => &Sample::new(metric.points(), &options, &plan, k, seed, replicas).await?,
+                false => {
+                    &SelectionSample::new(metric.points(), &options, &plan, k, seed, replicas)
+                        .await?
+                }
             };
             let best_start = match raced.take_if(|_| k == leading.k) {
                 Some(best_start) => best_start,

@@ -34,7 +34,7 @@ const NEARBY_ROWS: usize = 24;
 const STEPS: usize = 6;
 
 /// What is the same under every metric.
-pub struct Sample {
+pub struct SelectionSample {
     pub k: usize,
     /// The rows that means are fitted to.
     pub rows: Vec<usize>,
@@ -99,7 +99,7 @@ impl BestStart {
     }
 }
 
-impl Sample {
+impl SelectionSample {
     pub async fn new(
         points: &Points,
         options: &LandOptions,

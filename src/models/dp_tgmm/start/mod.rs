@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::chain::{Chain, WeightPrior};
 use super::hyperprior::Hyperprior;
 use super::prior::{MeanPrior, Prior};
-use super::sample::Sample;
+use super::sample::ChainRows;
 use super::schedule::Schedule;
 use super::search::Search;
 use super::state::State;
@@ -76,7 +76,7 @@ impl Partition {
 
 impl<'a> Setting<'a> {
     pub async fn new(
-        sample: &Sample,
+        sample: &ChainRows,
         schedule: &Schedule,
         options: &'a DpTgmmOptions,
         weight_prior: WeightPrior,

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::models::dp_tgmm::chain::Outcome;
 use crate::models::dp_tgmm::model::Traces;
-use crate::models::dp_tgmm::sample::Sample;
+use crate::models::dp_tgmm::sample::ChainRows;
 use crate::models::dp_tgmm::state::{MoveKind, State};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -17,7 +17,7 @@ pub struct History {
 }
 
 impl History {
-    pub fn record(&mut self, state: &State, sample: &Sample, outcome: &Outcome) {
+    pub fn record(&mut self, state: &State, sample: &ChainRows, outcome: &Outcome) {
         let log_posterior = outcome.log_posterior * sample.len() as f64 / state.data.len() as f64;
         self.traces.cluster_count.push(state.occupied().count());
         self.traces.log_posterior.push(log_posterior);

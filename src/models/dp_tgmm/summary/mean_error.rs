@@ -13,7 +13,7 @@ use crate::error::{Result, ensure, error};
 use crate::geometry::{Dataset, Rows};
 use crate::inference::{ConfidenceOptions, ConfidenceRegion};
 use crate::models::dp_tgmm::mean_update::curvature_factor;
-use crate::models::dp_tgmm::sample::Sample;
+use crate::models::dp_tgmm::sample::ChainRows;
 use crate::notes::{Warned, Warning};
 use crate::numerics::beta::f_critical;
 use crate::numerics::matrix::Matrix;
@@ -65,7 +65,7 @@ impl MeanError {
     pub(super) async fn of_all(
         mixture: &TangentMixture,
         draws: &Draws,
-        sample: &Sample,
+        sample: &ChainRows,
         prior_dof: Option<f64>,
     ) -> Result<Vec<Self>> {
         let rows: Vec<usize> =

@@ -20,7 +20,7 @@ use super::DpTgmmOptions;
 use super::chain::WeightPrior;
 use super::model::{DpTgmm, DpTgmmDiagnostics};
 use super::prior::Prior;
-use super::sample::Sample;
+use super::sample::ChainRows;
 use super::state::State;
 use super::subspace::Projection;
 use crate::distributions::{InverseWishart, Scatter, TangentMixture};
@@ -70,7 +70,7 @@ struct Components {
 pub fn snapshot(
     state: &State,
     (history, burn_in): (&History, usize),
-    sample: &Sample,
+    sample: &ChainRows,
     seed: u64,
 ) -> Result<DpTgmm> {
     let mixture = block_on(lifted(state.mixture(1)?, sample, &Replicas::solo()))?;
@@ -86,7 +86,7 @@ impl Chains {
         &self,
         options: &DpTgmmOptions,
         weight_prior: WeightPrior,
-        sample: &Sample,
+        sample: &ChainRows,
         seed: u64,
         replicas: &Replicas,
     ) -> Result<DpTgmm> {
@@ -159,7 +159,7 @@ impl Chains {
     async fn compare(
         &self,
         components: &TangentMixture,
-        sample: &Sample,
+        sample: &ChainRows,
         replicas: &Replicas,
     ) -> Result<(Evidence<'_>, GroupTree)> {
         let (rival_scatters, rival_prior) = self.estimates(&self.check)?;
@@ -198,7 +198,7 @@ fn bare_model(
     labels: Vec<u32>,
     (history, burn_in): (&History, usize),
     prior: &InverseWishart,
-    sample: &Sample,
+    sample: &ChainRows,
     seed: u64,
 ) -> DpTgmm {
     DpTgmm {
@@ -232,7 +232,7 @@ impl Components {
     /// The outliers get components while there are fewer than `most`.
     async fn new(
         in_chain: TangentMixture,
-        sample: &Sample,
+        sample: &ChainRows,
         most: usize,
         replicas: &Replicas,
     ) -> Result<Self> {
@@ -254,7 +254,7 @@ impl Components {
 /// A mixture of the chain's space, on the manifold itself.
 async fn lifted(
     in_chain: TangentMixture,
-    sample: &Sample,
+    sample: &ChainRows,
     replicas: &Replicas,
 ) -> Result<TangentMixture> {
     let Some(projection) = &sample.projection else { return Ok(in_chain) };

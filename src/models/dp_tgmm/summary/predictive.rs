@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::limits;
 use crate::models::dp_tgmm::prior::Prior;
-use crate::models::dp_tgmm::sample::Sample;
+use crate::models::dp_tgmm::sample::ChainRows;
 use crate::numerics::matrix::{Matrix, forgiving_cholesky, log_det_from_factor};
 use crate::numerics::vector::argmax;
 
@@ -35,7 +35,7 @@ struct Pooled {
 pub async fn pool(
     chains: [&Draws; 2],
     (prior, novelty): (&Prior, f64),
-    sample: &Sample,
+    sample: &ChainRows,
     components: usize,
     outliers: Option<TangentMixture>,
     replicas: &Replicas,

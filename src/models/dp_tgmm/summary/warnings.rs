@@ -1,7 +1,7 @@
 //! Reasons to doubt a summary of the chain, and what the caller should know of the rows.
 
 use crate::error::Result;
-use crate::models::dp_tgmm::sample::Sample;
+use crate::models::dp_tgmm::sample::ChainRows;
 use crate::notes::Warning;
 use crate::stats::adjusted_rand_index;
 
@@ -25,7 +25,7 @@ pub struct Evidence<'a> {
 }
 
 /// Why the partition cannot be trusted, if it cannot.
-pub fn doubt(evidence: &Evidence, sample: &Sample) -> Option<Warning> {
+pub fn doubt(evidence: &Evidence, sample: &ChainRows) -> Option<Warning> {
     let &Evidence { counts: [counts, others], components, agreement, group_agreement, stability } =
         evidence;
     let share_a_count = counts.iter().any(|count| others.contains(count));
@@ -68,11 +68,11 @@ pub fn shared_modes(components: usize, groups: usize) -> Option<Warning> {
         .then_some(Warning::SharedModes { components, groups })
 }
 
-pub fn categories(sample: &Sample) -> Option<Warning> {
+pub fn categories(sample: &ChainRows) -> Option<Warning> {
     let columns = sample.blur.categorical.clone();
     (!columns.is_empty()).then_some(Warning::CategoricalColumns { columns })
 }
 
-pub fn copies(sample: &Sample) -> Option<Warning> {
+pub fn copies(sample: &ChainRows) -> Option<Warning> {
     (10 * sample.copies > sample.len()).then_some(Warning::RepeatedRows)
 }

@@ -11,7 +11,7 @@ use super::chain::{Chain, WeightPrior};
 use super::narrator::Narrator;
 use super::prior::{MeanPrior, Prior};
 use super::race::Race;
-use super::sample::Sample;
+use super::sample::ChainRows;
 use super::schedule::Schedule;
 use super::start::Setting;
 use crate::distributions::{InverseWishart, Moments, Scatter, WrappedNormal};
@@ -63,7 +63,7 @@ pub fn one_group(data: &Dataset) -> Groups {
 
 pub fn started(data: &Dataset, options: &DpTgmmOptions, weights: WeightPrior, seed: u64) -> Chain {
     let mut stream = Stream::new(seed);
-    let sample = block_on(Sample::draw(data.clone(), options, weights, &mut stream)).unwrap();
+    let sample = block_on(ChainRows::draw(data.clone(), options, weights, &mut stream)).unwrap();
     let schedule = Schedule::new(&sample, options, weights, 0);
     let setting = block_on(Setting::new(&sample, &schedule, options, weights)).unwrap();
     let starts = block_on(setting.starts(&mut stream)).unwrap();
