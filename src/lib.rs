@@ -31,6 +31,10 @@ mod dense;
 
 pub mod distributions;
 
+mod diagnostics;
+mod preparation;
+mod scores;
+
 pub mod stats;
 
 pub mod features;

@@ -11,6 +11,7 @@ mod harmonics;
 mod hyperbolic;
 pub(crate) mod learned;
 mod manifold;
+pub(crate) mod nearest;
 pub(crate) mod neighbours;
 mod planar_shapes;
 mod points;

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::sampling::{Sampling, SubjectSample, skewness_allowance};
 use super::screening::screen;
 use crate::check;
+use crate::diagnostics::Convergence;
 use crate::distributions::{MOST_BINGHAM_ENTRIES, bingham_concentrations};
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
@@ -17,7 +18,6 @@ use crate::numerics::beta::hotelling_critical;
 use crate::numerics::matrix::{Eigen, Matrix};
 use crate::numerics::newton::Maximum;
 use crate::numerics::vector::{dot, norm, scale, upright};
-use crate::stats::Convergence;
 
 const LEVEL: f64 = 0.95;
 /// A smaller eigenvalue is rounding.

@@ -8,7 +8,7 @@ use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, Points};
 use crate::notes::{Note, NoteCode, Warned};
 use crate::numerics::vector::{add_scaled, dot, scaled};
-use crate::stats::preparation::AngleCells;
+use crate::preparation::AngleCells;
 use crate::stats::{Descent, Mean};
 
 /// Rows within this share of the injectivity radius have cells that stop short of the cut locus.

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::sampling::{Sampling, SubjectSample};
 use crate::check;
+use crate::diagnostics::Convergence;
 use crate::distributions::{Gaussian, KernelMixture, Profile};
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, pause};
@@ -12,8 +13,8 @@ use crate::geometry::{Dataset, Points};
 use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, argmax, dot};
-use crate::stats::preparation::{Blur, Rounding};
-use crate::stats::{Convergence, Descent, far_rows, far_rows_warning};
+use crate::preparation::{Blur, Rounding, far_rows, far_rows_warning};
+use crate::stats::Descent;
 
 /// The likelihood is that of so many rows, under the kernels of so many.
 const MOST_HELD_OUT: usize = 400;

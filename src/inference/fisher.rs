@@ -9,13 +9,14 @@ use serde::Serialize;
 use super::directions::{Resultant, turn_of, unit_vectors};
 use super::sampling::{Sampling, SubjectSample};
 use super::screening::screen;
+use crate::diagnostics::Convergence;
 use crate::distributions::concentration;
 use crate::error::{Result, ensure, error};
 use crate::fit::Fit;
 use crate::geometry::{Dataset, Sphere};
 use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, impl_warned};
 use crate::numerics::beta::f_critical;
-use crate::stats::{Convergence, bipolar_warning};
+use crate::stats::bipolar_warning;
 
 /// The parameters of a fitted [`VonMisesFisher`](crate::distributions::VonMisesFisher).
 #[derive(Clone, Debug, Serialize, JsonSchema)]

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::directions::Resultant;
 use super::sampling::{Sampling, SubjectSample};
 use super::screening::screen;
+use crate::diagnostics::Convergence;
 use crate::distributions::kent_concentrations;
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
@@ -18,7 +19,7 @@ use crate::numerics::beta::f_tail;
 use crate::numerics::matrix::Eigen;
 use crate::numerics::newton::Maximum;
 use crate::numerics::vector::upright;
-use crate::stats::{Convergence, bipolar_warning};
+use crate::stats::bipolar_warning;
 
 /// The 95% point of χ² with two degrees of freedom, which is −2 ln 0.05.
 const CRITICAL: f64 = 5.991_464_547_107_982;

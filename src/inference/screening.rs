@@ -8,8 +8,8 @@ use crate::error::Result;
 use crate::geometry::{Dataset, Manifold, Points};
 use crate::notes::{InferenceWarning, Note, SerialRemedy};
 use crate::numerics::vector::dot;
-use crate::stats::preparation::AngleCells;
-use crate::stats::{Descent, far_rows, far_rows_warning};
+use crate::preparation::{AngleCells, far_rows, far_rows_warning};
+use crate::stats::Descent;
 
 /// At this lag-one correlation, a 95% interval covers about 89%.
 const HARMFUL_CORRELATION: f64 = 0.2;

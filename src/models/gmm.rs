@@ -17,7 +17,7 @@ use crate::notes::{Note, NoteCode, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{Matrix, Vector, cholesky};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::largest_magnitude;
-use crate::stats::preparation::{Blur, Preparation, Rounding, spacing_scale, thin_copies};
+use crate::preparation::{Blur, Preparation, Rounding, spacing_scale, thin_copies};
 use crate::stats::{KMeansOptions, divisive_labels, kmeans_run, unoccupied_warning};
 use crate::{check, limits};
 

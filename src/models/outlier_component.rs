@@ -5,8 +5,8 @@ use crate::error::Result;
 use crate::geometry::{Dataset, Points};
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::vector::{argmax, difference};
+use crate::preparation::Preparation;
 use crate::stats::Descent;
-use crate::stats::preparation::Preparation;
 
 /// So many outliers that lie together are a fill value or a small cluster, and get a component.
 const LEAST_ROWS: usize = 4;

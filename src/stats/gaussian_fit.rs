@@ -3,11 +3,12 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Descent, Mean, squared_distances};
+use super::{Descent, Mean};
 use crate::distributions::{DistanceLaw, Profile};
 use crate::error::ensure;
 use crate::fit::Fit;
 use crate::geometry::Dataset;
+use crate::geometry::nearest::squared_distances;
 use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::vector::{add_scaled, dot};
 

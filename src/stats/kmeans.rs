@@ -6,11 +6,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::dense_kmeans::{Centers, DenseKMeans, LEAST_WIDTH, Run, filled_up};
-use super::nearest::{assign, squared_distances};
 use super::{Descent, Geodesics, InductiveMean};
 use crate::dense::{Source, Vectors};
 use crate::error::{Result, error};
 use crate::fit::{Fit, Watch, pause};
+use crate::geometry::nearest::{assign, squared_distances};
 use crate::geometry::{Dataset, Euclidean, Groups, Points, Rows, Sphere};
 use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::random::{Stream, seed_or_fresh};

@@ -3,7 +3,6 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::far_rows::{far_rows, far_rows_warning};
 use crate::error::Result;
 use crate::fit::{block_on, pause};
 use crate::geometry::{Dataset, Manifold, Rows, SharedChart, Tile, TileLogs};
@@ -11,6 +10,7 @@ use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::lanes::{Lanes, squared_norm, total};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, dot, norm, scaled};
+use crate::preparation::{far_rows, far_rows_warning};
 use crate::{check, limits};
 
 /// Hints take as much memory as their points, so only this many numbers get them.

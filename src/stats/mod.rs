@@ -1,36 +1,27 @@
-//! Estimators that work on every manifold, and scores for partitions.
+//! Estimators that work on every manifold: means, medians, principal components, k-means and
+//! nearest neighbours.
 
-mod agreement;
 mod centroid_size;
-mod chains;
 mod circular;
-mod convergence;
 mod covariance;
 mod cuts;
 mod dense_kmeans;
-mod far_rows;
 mod gaussian_fit;
 mod kmeans;
 mod mean;
 mod median;
-mod nearest;
 pub(crate) mod neighbours;
 mod pairwise;
 mod pga;
-pub(crate) mod preparation;
 mod recenter;
 mod streaming;
 mod subspace;
 mod uniqueness;
 
-pub use agreement::{adjusted_rand_index, f_measure, normalized_mutual_information};
 pub use centroid_size::centroid_size;
-pub(crate) use chains::mixing;
-pub use convergence::Convergence;
 pub(crate) use covariance::effective_dimension;
 pub use covariance::{Shrinkage, sample_covariance, standardized_covariance};
 pub(crate) use cuts::{CUT_ROWS, Cut, divisive_labels};
-pub(crate) use far_rows::{far_rows, far_rows_warning};
 pub use gaussian_fit::{GaussianFit, GoodnessOfFit, fit_gaussian};
 pub use kmeans::{
     CenterRule, KMeans, KMeansOptions, KMeansProgress, fit_kmeans, fit_spherical_kmeans,
@@ -39,8 +30,6 @@ pub(crate) use kmeans::{drop_unused_labels, kmeans_run, lloyd, unoccupied_warnin
 pub(crate) use mean::Descent;
 pub use mean::{Mean, MeanOptions, frechet_mean};
 pub use median::{Median, frechet_median};
-pub use nearest::nearest_centers;
-pub(crate) use nearest::squared_distances;
 pub use neighbours::{NeighborOptions, Neighbors, Space, nearest_neighbors};
 pub use pairwise::{log_all, pairwise_distances, pairwise_distances_in_steps};
 pub use pga::{Pga, fit_pca, fit_pga, leading_pga, log_covariance, pca, pga};
@@ -49,3 +38,8 @@ pub use recenter::recenter;
 pub use streaming::{Geodesics, InductiveMean, StochasticOptions, stochastic_mean};
 pub use subspace::Subspace;
 pub(crate) use uniqueness::bipolar_warning;
+
+// These live beside `stats`, and this is their public path.
+pub use crate::diagnostics::Convergence;
+pub use crate::geometry::nearest::nearest_centers;
+pub use crate::scores::{adjusted_rand_index, f_measure, normalized_mutual_information};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use schemars::JsonSchema;
 
-use super::{Descent, Mean, far_rows, far_rows_warning};
+use super::{Descent, Mean};
 use crate::dense::{Axes, Source, Vectors, leading_axes};
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, Replicas, block_on, pause};
@@ -13,6 +13,7 @@ use crate::notes::{Warned, Warning};
 use crate::numerics::algebra::row_products;
 use crate::numerics::matrix::{Eigen, Matrix, Vector};
 use crate::numerics::vector::{add_scaled, argmax, dot, norm, scale, scaled, upright};
+use crate::preparation::{far_rows, far_rows_warning};
 use crate::{check, limits};
 
 /// Of the residuals, when only the leading directions are found. The variances err by about its square.

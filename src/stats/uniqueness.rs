@@ -2,8 +2,8 @@
 
 use super::circular::{Center, circular_axes, recentered};
 use super::mean::{Descent, Mean};
-use super::nearest::squared_distances;
 use crate::error::Result;
+use crate::geometry::nearest::squared_distances;
 use crate::geometry::{Chart, Dataset, FactorKind, Manifold, Points, principal_axis};
 use crate::notes::{Warned, Warning};
 use crate::numerics::random::Stream;

@@ -13,6 +13,7 @@ use super::land::LandPart;
 use super::mixture::{Component, Predictive};
 use super::regression::CellsRecord;
 use super::spaces::MetricSpec;
+use crate::diagnostics::Convergence;
 use crate::features::Nmf;
 use crate::geometry::Points;
 use crate::inference::{
@@ -29,7 +30,7 @@ use crate::models::map::NeighborMap;
 use crate::models::mglm::{Mglm, SlopeTest};
 use crate::models::smoother::Smoother;
 use crate::notes::Note;
-use crate::stats::{Convergence, GaussianFit, KMeans, Neighbors, Pga};
+use crate::stats::{GaussianFit, KMeans, Neighbors, Pga};
 
 pub trait IntoRecord {
     type Record: Serialize + JsonSchema;

@@ -1,11 +1,11 @@
 //! Multinomial logistic regression with a ridge penalty.
 
+use crate::diagnostics::Convergence;
 use crate::fit::pause;
 use crate::geometry::Points;
 use crate::numerics::lbfgs::minimize;
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{add_scaled, dot, scaled};
-use crate::stats::Convergence;
 
 const MOST_ITERATIONS: usize = 2000;
 

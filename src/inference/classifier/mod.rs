@@ -12,13 +12,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::groups::{rows_by_label, rows_by_subject};
+use crate::diagnostics::Convergence;
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, Replicas, block_on};
 use crate::geometry::{Dataset, Groups, Points};
 use crate::notes::{InferenceWarning, Note, Warned, impl_warned};
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{add_scaled, argmax};
-use crate::stats::Convergence;
 use crate::{check, limits};
 pub use validation::{Validation, ValidationOptions, cross_validate};
 

@@ -2,11 +2,12 @@
 
 use super::calibration::calibrate;
 use super::{Classifier, ClassifierMethod, MEAN_TOLERANCE, Priors, Training};
+use crate::diagnostics::Convergence;
 use crate::error::Result;
 use crate::fit::Replicas;
 use crate::geometry::{Dataset, Factor, Points};
 use crate::numerics::vector::add_scaled;
-use crate::stats::{Convergence, Descent, Mean};
+use crate::stats::{Descent, Mean};
 
 pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier> {
     let Training { data, classes, labels, .. } = training;

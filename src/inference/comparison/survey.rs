@@ -7,7 +7,7 @@ use crate::inference::center::Center;
 use crate::inference::screening::{Lags, persistence, serial_warning};
 use crate::notes::{InferenceWarning, Note, SerialRemedy};
 use crate::numerics::vector::{add_scaled, argsort};
-use crate::stats::{far_rows, far_rows_warning};
+use crate::preparation::{far_rows, far_rows_warning};
 
 pub struct Survey {
     pub groups: Groups,

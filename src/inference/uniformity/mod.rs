@@ -14,7 +14,7 @@ use crate::fit::Fit;
 use crate::geometry::Dataset;
 use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, Warning, impl_warned};
 use crate::numerics::vector::argmax;
-use crate::stats::preparation::AngleCells;
+use crate::preparation::AngleCells;
 use close_pairs::close_pairs_test;
 use resultant::resultant_tail;
 

@@ -9,7 +9,7 @@ use crate::models::regression::{Curve, Observations};
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::random::Stream;
 use crate::numerics::slice_sampler::slice_sample;
-use crate::stats::preparation::Rounding;
+use crate::preparation::Rounding;
 
 const MEAN_SPREAD: f64 = 1.5;
 /// The mean, spread and least value of a cluster's log covariate variance.

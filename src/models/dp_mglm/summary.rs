@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::chain::{Chain, Sweep};
 use super::prior::Cluster;
 use super::{Anchored, Draw, LocalModel, Posterior};
+use crate::diagnostics::mixing;
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::{Points, SharedManifold};
@@ -14,8 +15,7 @@ use crate::models::regression::{Curve, Standardizer};
 use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{Eigen, Vector};
 use crate::numerics::vector::{argmax, argsort};
-use crate::stats::mixing;
-use crate::stats::preparation::Preparation;
+use crate::preparation::Preparation;
 
 const MIXED: f64 = 1.2;
 /// Chains whose predictions differ by less than this share of the variance agree on them.

@@ -7,13 +7,13 @@ use super::hmc::Hamiltonian;
 use super::precision::GaussNewton;
 use super::prior::{Cluster, Covariate, Model, Prior};
 use super::target::Target;
+use crate::diagnostics::mixing;
 use crate::distributions::Gaussian;
 use crate::fit::block_on;
 use crate::geometry::{Dataset, Euclidean, Points, Product, Rows, SharedManifold, Spd, Sphere};
 use crate::models::regression::{Curve, Observations};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::random::Stream;
-use crate::stats::mixing;
 
 fn spd(size: usize) -> (SharedManifold, Vec<f64>) {
     (Arc::new(Spd::new(size).unwrap()), Matrix::identity(size, size).data.into())

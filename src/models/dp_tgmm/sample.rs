@@ -7,7 +7,7 @@ use super::subspace::Projection;
 use crate::error::Result;
 use crate::geometry::Dataset;
 use crate::numerics::random::Stream;
-use crate::stats::preparation::{Blur, Preparation, Rounding, thin_copies};
+use crate::preparation::{Blur, Preparation, Rounding, thin_copies};
 
 /// By default the chain has so many rows for each dimension, of at least ten.
 const ROWS_PER_DIMENSION: usize = 1000;

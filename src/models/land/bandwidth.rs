@@ -13,7 +13,7 @@ use crate::geometry::learned::{
 };
 use crate::geometry::{LearnedMetric, MetricOptions, Points};
 use crate::notes::Warning;
-use crate::stats::adjusted_rand_index;
+use crate::scores::adjusted_rand_index;
 
 /// With fewer rows, the neighbourhood's σ is taken as it is.
 const LEAST_ROWS: usize = 20;

@@ -14,7 +14,7 @@ use crate::geometry::Points;
 use crate::geometry::neighbours::nearest_rows;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, argsort, dot, quantile, squared_distance};
-use crate::stats::preparation::Rounding;
+use crate::preparation::Rounding;
 
 /// A place's sparseness is the sum of its squared distances to so many rows.
 const NEIGHBOURS: usize = 4;

@@ -14,7 +14,7 @@ use crate::geometry::{Dataset, Euclidean, Points};
 use crate::limits;
 use crate::notes::{Warned, Warning};
 use crate::numerics::vector::argmax;
-use crate::stats::preparation::Preparation;
+use crate::preparation::Preparation;
 
 /// A tiny class of so many rows counts as a cluster even if k does not ask for it.
 const EVIDENT_CLASS: usize = 10;

@@ -12,7 +12,8 @@ use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::models::gmm::{self, GmmOptions, gmm_run};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, squared_distance};
-use crate::stats::{adjusted_rand_index, drop_unused_labels};
+use crate::scores::adjusted_rand_index;
+use crate::stats::drop_unused_labels;
 
 const MEDOID_RESTARTS: usize = 10;
 /// Medoids are sought among so many of the targets.

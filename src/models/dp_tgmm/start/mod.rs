@@ -20,7 +20,7 @@ use crate::distributions::{InverseWishart, Scatter};
 use crate::error::Result;
 use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::numerics::random::Stream;
-use crate::stats::preparation::spacing_scale;
+use crate::preparation::spacing_scale;
 use crate::stats::{KMeansOptions, divisive_labels, kmeans_run};
 use extent::{Extent, Structure};
 

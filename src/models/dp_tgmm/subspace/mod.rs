@@ -16,8 +16,8 @@ use crate::numerics::lanczos::has_room;
 use crate::numerics::matrix::Eigen;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{dot, quantile};
+use crate::preparation::Preparation;
 use crate::stats::Descent;
-use crate::stats::preparation::Preparation;
 
 /// Past this, a sweep with full covariances is too slow.
 const MOST_FULL_DIMENSION: usize = 64;

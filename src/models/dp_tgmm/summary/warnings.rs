@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::models::dp_tgmm::sample::ChainRows;
 use crate::notes::Warning;
-use crate::stats::adjusted_rand_index;
+use crate::scores::adjusted_rand_index;
 
 /// Sweeps after burn-in, and sampled rows for each cluster, that are too few to judge by.
 const LEAST_SWEEPS: usize = 15;

@@ -20,7 +20,7 @@ use crate::inference::{center::Center, whitening::whitened};
 use crate::models::regression::Standardizer;
 use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, impl_warned};
 use crate::numerics::random::Stream;
-use crate::stats::{far_rows, far_rows_warning};
+use crate::preparation::{far_rows, far_rows_warning};
 use score::{Covariate, ScoreTest};
 
 /// The result of [`slope_test`].

@@ -6,6 +6,7 @@
 mod blur;
 mod cells;
 mod copies;
+mod far_rows;
 mod isolated;
 mod outliers;
 mod rounding;
@@ -14,6 +15,7 @@ mod ties;
 pub use blur::Blur;
 pub use cells::AngleCells;
 pub use copies::thin_copies;
+pub use far_rows::{far_rows, far_rows_warning};
 pub use rounding::Rounding;
 pub use ties::spacing_scale;
 

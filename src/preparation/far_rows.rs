@@ -1,8 +1,8 @@
 //! Rows that lie far from all the rest, such as a mirrored specimen or a misplaced landmark.
 
-use super::nearest::squared_distances;
 use crate::error::Result;
 use crate::geometry::Dataset;
+use crate::geometry::nearest::squared_distances;
 use crate::notes::Warning;
 use crate::numerics::vector::{argsort, quantile};
 
