@@ -57,7 +57,7 @@ fn reach_of(dim: usize, growth: f64, sigma: f64) -> f64 {
 /// One Gaussian serves every mean only where the manifold is homogeneous.
 pub fn check_homogeneous(manifold: &dyn Manifold) -> Result<()> {
     ensure!(
-        manifold.is_isotropic().is_some(),
+        manifold.is_homogeneous(),
         InvalidInput,
         "the Gaussian needs a manifold that looks the same from every point, unlike {manifold}; use `fit_land` for a learned metric, or fit the scores of `pga`"
     );
@@ -73,7 +73,7 @@ impl Profile {
 
     /// On any manifold, but true only at the chart's origin.
     pub async fn local(manifold: &dyn Manifold, chart: &dyn Chart, sigma: f64) -> Result<Self> {
-        let isotropic = manifold.is_isotropic() == Some(true);
+        let isotropic = manifold.has_isotropy();
         let (dim, growth) = (manifold.dim(), manifold.volume_growth());
         let reach = reach_of(dim, growth, sigma).min(manifold.diameter());
         let mut stream = Stream::new(0);

@@ -4,8 +4,7 @@ use std::f64::consts::TAU;
 use std::fmt;
 use std::sync::Arc;
 
-use super::harmonics::{Harmonic, rayleigh};
-use super::{Chart, Factor, FactorKind, Manifold, Misfit, SharedChart};
+use super::{Chart, Manifold, Misfit, SharedChart, Structure, Symmetry};
 use crate::check;
 use crate::error::{Result, ensure};
 use crate::numerics::lanes::{Lanes, splat};
@@ -34,8 +33,8 @@ impl Circle {
         (y - x) - self.period * ((y - x) / self.period).round_ties_even()
     }
 
-    fn unit_vector(self, angle: f64, order: f64) -> [f64; 2] {
-        let (sine, cosine) = (order * TAU * angle / self.period).sin_cos();
+    fn unit_vector(self, angle: f64) -> [f64; 2] {
+        let (sine, cosine) = (TAU * angle / self.period).sin_cos();
         [cosine, sine]
     }
 
@@ -99,8 +98,8 @@ impl Manifold for Circle {
         self.period / 2.0
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        Some(true)
+    fn symmetry(&self) -> Symmetry {
+        Symmetry::Isotropic
     }
 
     fn least_log_jacobian(&self, _: f64) -> f64 {
@@ -119,20 +118,13 @@ impl Manifold for Circle {
         2e-15 * self.period
     }
 
-    fn factors(&self) -> Vec<Factor> {
-        Factor::alone(FactorKind::Angle, 1, 1)
-    }
-
-    fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
-        let of_order = |order: f64| {
-            rayleigh(points.iter().map(|point| self.unit_vector(point[0], order)), 2, 1.0)
-        };
-        vec![of_order(1.0), Harmonic { test: "bingham", ..of_order(2.0) }]
+    fn structure(&self) -> Structure<'_> {
+        Structure::Angle
     }
 
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         let resultant = points.fold([0.0; 2], |[x, y], (point, weight)| {
-            let [cosine, sine] = self.unit_vector(point[0], 1.0);
+            let [cosine, sine] = self.unit_vector(point[0]);
             [x + weight * cosine, y + weight * sine]
         });
         Some(vec![self.angle_of(resultant)])

@@ -76,7 +76,7 @@ impl Dataset {
 
     /// Each factor, with its part of the points.
     pub(crate) fn by_factor(&self) -> Vec<(Factor, Self)> {
-        let parts = self.manifold.parts();
+        let parts = self.manifold.factor_manifolds();
         let part_of = |(index, factor): (usize, Factor)| {
             let Some(manifold) = parts.get(index) else { return (factor, self.clone()) };
             let points = self.points.columns(factor.entries.clone());

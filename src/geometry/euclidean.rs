@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Chart, Factor, FactorKind, Manifold, Misfit, SharedChart};
+use super::{Chart, Manifold, Misfit, SharedChart, Structure, Symmetry};
 use crate::error::Result;
 use crate::numerics::lanes::{Lanes, splat};
 use crate::numerics::matrix::Matrix;
@@ -63,8 +63,8 @@ impl Manifold for Euclidean {
         Ok(None)
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        Some(true)
+    fn symmetry(&self) -> Symmetry {
+        Symmetry::Isotropic
     }
 
     fn is_flat(&self) -> bool {
@@ -89,8 +89,8 @@ impl Manifold for Euclidean {
         0.0
     }
 
-    fn factors(&self) -> Vec<Factor> {
-        Factor::alone(FactorKind::Flat, self.dim, self.dim)
+    fn structure(&self) -> Structure<'_> {
+        Structure::Coordinates
     }
 
     fn resolution(&self, x: &[f64]) -> f64 {

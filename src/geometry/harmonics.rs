@@ -1,18 +1,61 @@
-//! The mean of points in a linear space on which a manifold's symmetries act. For uniform points
-//! it is near zero, whatever the manifold.
+//! The harmonics of points, from which Rayleigh's and Bingham's tests of uniformity are made.
+
+use std::f64::consts::TAU;
 
 use crate::numerics::algebra::{column_products, row_products};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::{add_scaled, dot};
 
+/// The mean of some points after each is mapped to a vector `t(x)`.
+///
+/// The map must give every point a vector of the same length, and uniform points a mean of zero
+/// and the same variance in every direction of the space that the vectors span. On a sphere
+/// `t(x) = x` gives Rayleigh's test, and `t(x) = x xᵀ − I/n` gives Bingham's.
 #[derive(Clone, Copy, Debug)]
 pub struct Harmonic {
-    /// The classical test that looks at it.
-    pub test: &'static str,
-    /// The squared length of the mean, as a share of that of one point.
+    /// The classical test that it leads to.
+    pub test: HarmonicTest,
+    /// `‖mean of t(x)‖² / ‖t(x)‖²`, from 0 to 1.
     pub squared_resultant: f64,
-    /// The dimension of the linear space.
+    /// The dimension of the space that the vectors span.
     pub freedom: usize,
+}
+
+/// Which departure from uniformity a [`Harmonic`] shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HarmonicTest {
+    /// A preferred direction.
+    Rayleigh,
+    /// A preferred axis.
+    Bingham,
+}
+
+impl HarmonicTest {
+    /// Its name in results.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Rayleigh => "rayleigh",
+            Self::Bingham => "bingham",
+        }
+    }
+}
+
+/// Those of `(cos θ, sin θ)` and of `(cos 2θ, sin 2θ)`.
+pub fn of_angles(points: &[&[f64]], period: f64) -> Vec<Harmonic> {
+    let of_order = |order: f64| {
+        let unit_vector = |point: &&[f64]| {
+            let (sine, cosine) = (order * TAU * point[0] / period).sin_cos();
+            [cosine, sine]
+        };
+        rayleigh(points.iter().map(unit_vector), 2, 1.0)
+    };
+    vec![of_order(1.0), Harmonic { test: HarmonicTest::Bingham, ..of_order(2.0) }]
+}
+
+/// Those of unit vectors with `width` entries.
+pub fn of_directions(points: &[&[f64]], width: usize) -> Vec<Harmonic> {
+    vec![rayleigh(points.iter(), width, 1.0), bingham(points, width, 1)]
 }
 
 /// Of vectors that all have this squared length.
@@ -27,7 +70,7 @@ pub fn rayleigh(
         add_scaled(&mut sum, 1.0, vector.as_ref());
     }
     let squared_resultant = dot(&sum, &sum) / (count * count * squared_length);
-    Harmonic { test: "rayleigh", squared_resultant, freedom }
+    Harmonic { test: HarmonicTest::Rayleigh, squared_resultant, freedom }
 }
 
 /// Of the projectors onto the spans of n×p frames.
@@ -35,7 +78,7 @@ pub fn bingham(frames: &[&[f64]], n: usize, p: usize) -> Harmonic {
     let (count, rank) = (frames.len() as f64, p as f64);
     let squared = squared_scatter(frames, n, p) / (count * count) - rank * rank / n as f64;
     let squared_resultant = squared.max(0.0) / (rank - rank * rank / n as f64);
-    Harmonic { test: "bingham", squared_resultant, freedom: n * (n + 1) / 2 - 1 }
+    Harmonic { test: HarmonicTest::Bingham, squared_resultant, freedom: n * (n + 1) / 2 - 1 }
 }
 
 /// ‖Σ XXᵀ‖², through whichever Gram matrix is smaller.

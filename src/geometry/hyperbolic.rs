@@ -6,7 +6,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Chart, Manifold, Misfit, SharedChart};
+use super::{Chart, Manifold, Misfit, SharedChart, Symmetry};
 use crate::error::{Error, Result, ensure};
 use crate::numerics::special::ln_sinhc;
 use crate::numerics::vector::{add_scaled, difference, dot, norm, scale, scaled, squared_distance};
@@ -108,8 +108,8 @@ impl Manifold for Hyperbolic {
         (self.dim - 1) as f64
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        Some(true)
+    fn symmetry(&self) -> Symmetry {
+        Symmetry::Isotropic
     }
 
     fn least_log_jacobian(&self, _: f64) -> f64 {

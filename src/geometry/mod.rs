@@ -28,13 +28,13 @@ pub use chart::{Chart, Misfit, Ray, SharedChart};
 pub use circle::Circle;
 pub use dataset::Dataset;
 pub use euclidean::Euclidean;
-pub(crate) use factor::{Factor, FactorKind};
+pub(crate) use factor::{Factor, FactorKind, factor_diameters};
 pub use frames::{Grassmann, Stiefel};
 pub(crate) use harmonics::squared_scatter;
+pub use harmonics::{Harmonic, HarmonicTest};
 pub use hyperbolic::Hyperbolic;
 pub use learned::{LearnedMetric, MetricOptions};
-pub(crate) use manifold::factor_diameters;
-pub use manifold::{Manifold, SNAP_DISTANCE, SharedManifold};
+pub use manifold::{ChordalDistance, Manifold, SNAP_DISTANCE, SharedManifold, Structure, Symmetry};
 pub use planar_shapes::PlanarShapes;
 pub use points::Points;
 #[cfg(feature = "wasm")]

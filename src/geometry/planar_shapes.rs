@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use nalgebra::Complex;
 
-use super::harmonics::{Harmonic, squared_scatter};
+use super::harmonics::{Harmonic, HarmonicTest, squared_scatter};
 use super::sphere::{project_to_unit, walk, walk_with_heading};
-use super::{Chart, Manifold, Misfit, SharedChart};
+use super::{Chart, Manifold, Misfit, SharedChart, Symmetry};
 use crate::error::{Result, ensure};
 use crate::numerics::special::{ln_gamma, sinc};
 use crate::numerics::vector::{largest_magnitude, norm, scale, scaled};
@@ -161,8 +161,8 @@ impl Manifold for PlanarShapes {
         FRAC_PI_2
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        Some(true)
+    fn symmetry(&self) -> Symmetry {
+        Symmetry::Isotropic
     }
 
     fn least_log_jacobian(&self, distance: f64) -> f64 {
@@ -182,7 +182,7 @@ impl Manifold for PlanarShapes {
         let (count, rank) = (points.len() as f64, self.landmarks - 1);
         let squared = squared_scatter(&frames, self.point_len(), 2) / (2.0 * count * count);
         let squared_resultant = (squared * rank as f64 - 1.0).max(0.0) / (rank - 1) as f64;
-        vec![Harmonic { test: "bingham", squared_resultant, freedom: rank * rank - 1 }]
+        vec![Harmonic { test: HarmonicTest::Bingham, squared_resultant, freedom: rank * rank - 1 }]
     }
 
     /// The full Procrustes mean, by the power method, turned as the first shape is.

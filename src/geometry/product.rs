@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::harmonics::Harmonic;
-use super::{Chart, Factor, Manifold, Misfit, SharedChart, SharedManifold};
+use super::{Chart, Manifold, Misfit, SharedChart, SharedManifold, Structure, Symmetry};
 use crate::error::Result;
 use crate::numerics::vector::norm;
 use crate::{check, limits};
@@ -13,7 +13,9 @@ use crate::{check, limits};
 /// A point is the factors' points, one after another. Squared distances add.
 #[derive(Clone, Debug)]
 pub struct Product {
-    factors: Vec<(SharedManifold, Range<usize>)>,
+    manifolds: Vec<SharedManifold>,
+    /// The same, each with its place in a point.
+    factors: Vec<Placed<SharedManifold>>,
 }
 
 type Placed<T> = (T, Range<usize>);
@@ -37,7 +39,8 @@ impl Product {
     /// The product of one or more manifolds.
     pub fn new(factors: Vec<SharedManifold>) -> Result<Self> {
         check::count("the number of factors", factors.len(), limits::FACTORS)?;
-        let product = Self { factors: laid_out(factors, |factor| factor.point_len()) };
+        let placed = laid_out(factors.clone(), |factor| factor.point_len());
+        let product = Self { manifolds: factors, factors: placed };
         check::at_most("the length of a point", product.point_len(), limits::POINT_LENGTH)?;
         Ok(product)
     }
@@ -136,15 +139,6 @@ impl Manifold for Product {
         self.each(&|factor| factor.injectivity_radius()).into_iter().fold(f64::INFINITY, f64::min)
     }
 
-    fn share_of_radius(&self, mut coordinates: &[f64]) -> f64 {
-        let shares = self.factors.iter().map(|(factor, _)| {
-            let own;
-            (own, coordinates) = coordinates.split_at(factor.dim());
-            factor.share_of_radius(own)
-        });
-        shares.fold(0.0, f64::max)
-    }
-
     fn diameter(&self) -> f64 {
         norm(&self.each(&|factor| factor.diameter()))
     }
@@ -153,8 +147,12 @@ impl Manifold for Product {
         norm(&self.each(&|factor| factor.volume_growth()))
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        self.factors.iter().try_fold(false, |_, (factor, _)| factor.is_isotropic().map(|_| false))
+    fn symmetry(&self) -> Symmetry {
+        if self.manifolds.iter().all(|manifold| manifold.is_homogeneous()) {
+            Symmetry::Homogeneous
+        } else {
+            Symmetry::Inhomogeneous
+        }
     }
 
     fn least_log_jacobian(&self, distance: f64) -> f64 {
@@ -180,28 +178,8 @@ impl Manifold for Product {
         self.factors.iter().map(|(factor, part)| factor.resolution(&x[part.clone()])).sum()
     }
 
-    fn factors(&self) -> Vec<Factor> {
-        let shifted = |range: Range<usize>, by: usize| range.start + by..range.end + by;
-        let mut all: Vec<Factor> = Vec::new();
-        for (manifold, part) in &self.factors {
-            let first_axis = all.last().map_or(0, |last| last.axes.end);
-            all.extend(manifold.factors().into_iter().map(|Factor { kind, entries, axes }| {
-                Factor {
-                    kind,
-                    entries: shifted(entries, part.start),
-                    axes: shifted(axes, first_axis),
-                }
-            }));
-        }
-        all
-    }
-
-    fn parts(&self) -> Vec<SharedManifold> {
-        let parts_of = |(factor, _): &Placed<SharedManifold>| {
-            let nested = factor.parts();
-            if nested.is_empty() { vec![factor.clone()] } else { nested }
-        };
-        self.factors.iter().flat_map(parts_of).collect()
+    fn structure(&self) -> Structure<'_> {
+        Structure::Product(&self.manifolds)
     }
 
     fn accuracy(&self) -> f64 {

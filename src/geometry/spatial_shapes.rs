@@ -11,7 +11,7 @@ use std::sync::Arc;
 use nalgebra::{Matrix3, Vector3};
 
 use super::sphere::{project_to_unit, walk, walk_with_heading};
-use super::{Chart, Manifold, Misfit, SharedChart};
+use super::{Chart, Manifold, Misfit, SharedChart, Symmetry};
 use crate::error::{Result, ensure};
 use crate::numerics::matrix::{Matrix, Svd};
 use crate::numerics::reflections::Reflections;
@@ -215,8 +215,8 @@ impl Manifold for SpatialShapes {
         FRAC_PI_2
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        None
+    fn symmetry(&self) -> Symmetry {
+        Symmetry::Inhomogeneous
     }
 
     /// The full Procrustes mean after a few rounds, turned as the first shape is.

@@ -21,9 +21,7 @@ pub fn unit_vectors(data: &Dataset) -> Option<Points> {
             let values = data.values().iter().map(vector).flat_map(|[sine, cosine]| [cosine, sine]);
             Some(Points::from_computed(values.collect(), 2))
         }
-        [ref factor] if factor.kind == FactorKind::Direction && half_turn == PI => {
-            Some(Points::clone(data))
-        }
+        [ref factor] if factor.kind == FactorKind::Direction => Some(Points::clone(data)),
         _ => None,
     }
 }

@@ -29,7 +29,7 @@ impl AngleCells {
         for (factor, part) in data.by_factor() {
             let turn = match (factor.kind, part.width()) {
                 (FactorKind::Angle, _) => 2.0 * part.manifold().diameter(),
-                (FactorKind::Direction, 2 | 3) => std::f64::consts::TAU,
+                (FactorKind::Direction | FactorKind::Axis, 2 | 3) => std::f64::consts::TAU,
                 _ => continue,
             };
             let rows = Stream::new(0).pausing_subset(part.len(), super::MOST_PROBE_ROWS).await;

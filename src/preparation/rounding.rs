@@ -30,8 +30,10 @@ impl Reading {
         let readings = manifold.factors().into_iter().flat_map(|factor| {
             let start = factor.entries.start;
             match (factor.kind, factor.entries.len()) {
-                (FactorKind::Direction, 2) => vec![Self::Azimuth(start)],
-                (FactorKind::Direction, 3) => vec![Self::Azimuth(start), Self::Elevation(start)],
+                (FactorKind::Direction | FactorKind::Axis, 2) => vec![Self::Azimuth(start)],
+                (FactorKind::Direction | FactorKind::Axis, 3) => {
+                    vec![Self::Azimuth(start), Self::Elevation(start)]
+                }
                 _ => factor.entries.map(Self::Entry).collect(),
             }
         });

@@ -20,7 +20,8 @@ pub fn circular_axes(manifold: &dyn Manifold) -> Vec<(usize, f64)> {
             (0..manifold.dim()).map(|axis| f64::from(axis == axes.start)).collect();
         (axes.start, 2.0 / manifold.share_of_radius(&unit))
     };
-    let is_circle = |kind| matches!(kind, FactorKind::Angle | FactorKind::Direction);
+    let is_circle =
+        |kind| matches!(kind, FactorKind::Angle | FactorKind::Direction | FactorKind::Axis);
     let factors = manifold.factors();
     factors
         .iter()

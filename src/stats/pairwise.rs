@@ -119,7 +119,7 @@ pub fn log_all(x: &[f64], data: &Dataset) -> Result<Points> {
     let x = manifold.point("x", x)?;
     let mut values = Vec::with_capacity(data.values().len());
     // A chart is quicker, but would not report a cut locus or a solver's failure.
-    if manifold.injectivity_radius().is_infinite() && manifold.is_isotropic().is_some() {
+    if manifold.injectivity_radius().is_infinite() && manifold.is_homogeneous() {
         let chart = manifold.chart(&x)?;
         let logs = block_on(data.logs(&*chart, data.all_rows()))?;
         logs.rows().for_each(|log| values.extend(chart.tangent(log)));

@@ -71,7 +71,7 @@ impl InductiveMean {
 
 /// Through a chart, so that a point on the cut locus does not end the stream.
 fn step_toward(manifold: &dyn Manifold, from: &[f64], to: &[f64], share: f64) -> Result<Vec<f64>> {
-    if manifold.is_isotropic().is_none() {
+    if !manifold.is_homogeneous() {
         return manifold.geodesic(from, to, share);
     }
     let chart = manifold.chart(from)?;

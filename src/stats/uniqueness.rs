@@ -157,8 +157,8 @@ fn probes(manifold: &dyn Manifold, chart: &dyn Chart, logs: &Points) -> Result<V
 /// Says so if points on a sphere gather about both ends of an axis, as unsigned vectors do.
 pub fn bipolar_warning(data: &Dataset) -> Option<Warning> {
     let manifold = data.manifold();
-    let is_sphere = matches!(&manifold.factors()[..], [own] if own.kind == FactorKind::Direction)
-        && manifold.diameter() > 3.0;
+    let is_sphere =
+        matches!(&manifold.factors()[..], [factor] if factor.kind == FactorKind::Direction);
     let rows: Vec<(&[f64], f64)> = Stream::new(0)
         .subset(data.len(), SAMPLE_ROWS)
         .into_iter()

@@ -8,7 +8,7 @@ use super::Shape;
 use super::chart::FrameChart;
 use crate::error::{Result, ensure};
 use crate::geometry::harmonics::{Harmonic, bingham};
-use crate::geometry::{Factor, Manifold, SharedChart};
+use crate::geometry::{ChordalDistance, Manifold, SharedChart, Structure};
 use crate::numerics::algebra::{product, row_products, transpose_times};
 use crate::numerics::matrix::{Eigen, Matrix, row_major};
 use crate::numerics::special::sinc;
@@ -77,19 +77,12 @@ impl Manifold for Grassmann {
         ));
     }
 
-    fn factors(&self) -> Vec<Factor> {
-        self.shape.factors(self.dim())
+    fn structure(&self) -> Structure<'_> {
+        if self.shape.p == 1 { Structure::Axis } else { Structure::General }
     }
 
-    /// The root sum of the squared sines of the principal angles.
-    fn chord(&self, x: &[f64], y: &[f64]) -> Option<f64> {
-        let p = self.shape.p;
-        let overlap = |entry: usize| -> f64 {
-            let rows = x.chunks_exact(p).zip(y.chunks_exact(p));
-            rows.map(|(x, y)| x[entry / p] * y[entry % p]).sum()
-        };
-        let squared_cosines: f64 = (0..p * p).map(|entry| overlap(entry).powi(2)).sum();
-        Some((p as f64 - squared_cosines).max(0.0).sqrt())
+    fn chordal_distance(&self) -> Option<&dyn ChordalDistance> {
+        Some(self)
     }
 
     fn injectivity_radius(&self) -> f64 {
@@ -132,5 +125,18 @@ impl Manifold for Grassmann {
         }
         let mut mean = row_major(&Eigen::new(&projector).ok()?.vectors.columns(0, p).into());
         self.project(&mut mean).ok().map(|()| mean)
+    }
+}
+
+impl ChordalDistance for Grassmann {
+    /// The root sum of the squared sines of the principal angles.
+    fn chord(&self, x: &[f64], y: &[f64]) -> Option<f64> {
+        let p = self.shape.p;
+        let overlap = |entry: usize| -> f64 {
+            let rows = x.chunks_exact(p).zip(y.chunks_exact(p));
+            rows.map(|(x, y)| x[entry / p] * y[entry % p]).sum()
+        };
+        let squared_cosines: f64 = (0..p * p).map(|entry| overlap(entry).powi(2)).sum();
+        Some((p as f64 - squared_cosines).max(0.0).sqrt())
     }
 }

@@ -12,7 +12,6 @@ pub use stiefel::Stiefel;
 
 use super::SNAP_DISTANCE;
 use crate::error::{Error, Result, ensure};
-use crate::geometry::{Factor, FactorKind};
 use crate::numerics::algebra::{column_products, product};
 use crate::numerics::matrix::{Matrix, plus_identity, polar_factor, row_major};
 use crate::numerics::special::ln_sphere_area;
@@ -25,11 +24,6 @@ struct Shape {
 }
 
 impl Shape {
-    fn factors(self, dim: usize) -> Vec<Factor> {
-        let kind = if self.p == 1 { FactorKind::Direction } else { FactorKind::Curved };
-        Factor::alone(kind, self.n * self.p, dim)
-    }
-
     fn new(n: usize, p: usize) -> Result<Self> {
         check::count("p", p, limits::MATRIX_SIZE)?;
         check::at_most("n × p", n.saturating_mul(p), limits::POINT_LENGTH)?;

@@ -8,7 +8,7 @@ use super::Shape;
 use super::chart::FrameChart;
 use crate::error::Result;
 use crate::geometry::harmonics::{Harmonic, bingham, rayleigh};
-use crate::geometry::{Factor, Manifold, SharedChart};
+use crate::geometry::{ChordalDistance, Manifold, SharedChart, Structure};
 use crate::numerics::algebra::{product, transpose_times};
 use crate::numerics::matrix::{row_major, symmetrized};
 use crate::numerics::vector::{scaled, squared_distance};
@@ -81,14 +81,12 @@ impl Manifold for Stiefel {
         self.retract(x, &scaled(&self.lift(x, y)?, t))
     }
 
-    fn factors(&self) -> Vec<Factor> {
-        self.shape.factors(self.dim())
+    fn structure(&self) -> Structure<'_> {
+        if self.shape.p == 1 { Structure::Direction } else { Structure::General }
     }
 
-    fn chord(&self, x: &[f64], y: &[f64]) -> Option<f64> {
-        let is_proper = |frame| self.shape.read(frame).determinant() > 0.0;
-        let is_joined = self.shape.p < self.shape.n || is_proper(x) == is_proper(y);
-        is_joined.then(|| squared_distance(x, y).sqrt())
+    fn chordal_distance(&self) -> Option<&dyn ChordalDistance> {
+        Some(self)
     }
 
     /// Rentmeesters's lower bound.
@@ -124,5 +122,13 @@ impl Manifold for Stiefel {
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         (self.shape.n > self.shape.p)
             .then(|| crate::geometry::manifold::projected_average(self, points))?
+    }
+}
+
+impl ChordalDistance for Stiefel {
+    fn chord(&self, x: &[f64], y: &[f64]) -> Option<f64> {
+        let is_proper = |frame| self.shape.read(frame).determinant() > 0.0;
+        let is_joined = self.shape.p < self.shape.n || is_proper(x) == is_proper(y);
+        is_joined.then(|| squared_distance(x, y).sqrt())
     }
 }

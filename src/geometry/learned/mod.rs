@@ -20,7 +20,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Manifold, Points, SharedChart};
+use super::{Manifold, Points, SharedChart, Symmetry};
 use crate::error::{Result, ensure};
 use crate::fit::block_on;
 use crate::notes::{Note, messages};
@@ -242,8 +242,8 @@ impl Manifold for LearnedMetric {
         Ok(())
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        None
+    fn symmetry(&self) -> Symmetry {
+        Symmetry::Inhomogeneous
     }
 
     fn geodesic(&self, x: &[f64], y: &[f64], t: f64) -> Result<Vec<f64>> {

@@ -14,7 +14,7 @@ pub use form::RotationForm;
 
 use super::harmonics::{Harmonic, rayleigh};
 use super::sphere::{principal_axis, project_to_unit, snap_to_unit};
-use super::{Manifold, SNAP_DISTANCE, SharedChart, manifold};
+use super::{Manifold, SNAP_DISTANCE, SharedChart, Symmetry, manifold};
 use crate::error::{Error, Result, ensure};
 use crate::numerics::matrix::{Matrix, polar_factor};
 use chart::RotationChart;
@@ -138,8 +138,8 @@ impl Manifold for Rotations {
         PI
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        Some(true)
+    fn symmetry(&self) -> Symmetry {
+        Symmetry::Isotropic
     }
 
     fn least_log_jacobian(&self, distance: f64) -> f64 {

@@ -7,7 +7,7 @@ use super::admission;
 use super::chart::SpdChart;
 use super::factor::read;
 use crate::error::Result;
-use crate::geometry::{Chart, Manifold, Misfit, SharedChart};
+use crate::geometry::{Chart, Manifold, Misfit, SharedChart, Symmetry};
 use crate::numerics::lanes::Lanes;
 use crate::numerics::matrix::{Eigen, Matrix, congruence, symmetrized};
 use crate::numerics::special::ln_sinhc;
@@ -86,8 +86,8 @@ impl Manifold for LogEuclidean {
         Ok(None)
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        Some(true)
+    fn symmetry(&self) -> Symmetry {
+        Symmetry::Isotropic
     }
 
     fn is_flat(&self) -> bool {

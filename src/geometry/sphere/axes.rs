@@ -8,8 +8,7 @@ use super::Sphere;
 use super::chart::SphereChart;
 use super::great_circles::{ANTIPODE_MARGIN, angle, nearer_end, snap_to_unit};
 use crate::error::{Result, ensure};
-use crate::geometry::harmonics::{Harmonic, bingham};
-use crate::geometry::{Factor, Manifold, SharedChart};
+use crate::geometry::{Manifold, SharedChart, Structure, Symmetry};
 use crate::numerics::vector::{add_scaled, dot, norm, scale};
 
 /// Unit vectors in Rᵈ⁺¹, where v and −v are one point. Distance is the acute angle between them.
@@ -105,8 +104,8 @@ impl Manifold for Axes {
         FRAC_PI_2
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        Some(true)
+    fn symmetry(&self) -> Symmetry {
+        Symmetry::Isotropic
     }
 
     fn least_log_jacobian(&self, distance: f64) -> f64 {
@@ -117,12 +116,8 @@ impl Manifold for Axes {
         self.sphere.log_volume().map(|log_area| log_area - 2f64.ln())
     }
 
-    fn factors(&self) -> Vec<Factor> {
-        self.sphere.factors()
-    }
-
-    fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
-        vec![bingham(points, self.point_len(), 1)]
+    fn structure(&self) -> Structure<'_> {
+        Structure::Axis
     }
 
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {

@@ -14,8 +14,7 @@ pub use chart::angle_over_sine;
 pub use great_circles::{project_to_unit, snap_to_unit, walk, walk_with_heading};
 pub use rough::{RoughImages, RoughLog, RoughTile};
 
-use super::harmonics::{Harmonic, bingham, rayleigh};
-use super::{Factor, FactorKind, Manifold, SharedChart};
+use super::{Manifold, SharedChart, Structure, Symmetry};
 use crate::error::Result;
 use crate::numerics::special::ln_sphere_area;
 use crate::numerics::vector::{add_scaled, dot, norm, scale};
@@ -114,20 +113,16 @@ impl Manifold for Sphere {
         if self.dim() > 1 { PI / 2.0 } else { f64::INFINITY }
     }
 
-    fn is_isotropic(&self) -> Option<bool> {
-        Some(true)
+    fn symmetry(&self) -> Symmetry {
+        Symmetry::Isotropic
     }
 
     fn least_log_jacobian(&self, distance: f64) -> f64 {
         log_jacobian(self.dim, distance.min(PI))
     }
 
-    fn factors(&self) -> Vec<Factor> {
-        Factor::alone(FactorKind::Direction, self.dim + 1, self.dim)
-    }
-
-    fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
-        vec![rayleigh(points.iter(), self.dim + 1, 1.0), bingham(points, self.dim + 1, 1)]
+    fn structure(&self) -> Structure<'_> {
+        Structure::Direction
     }
 
     fn log_volume(&self) -> Option<f64> {

@@ -42,7 +42,7 @@ pub async fn close_pairs_test(data: &Dataset) -> Result<(f64, f64)> {
     let mean: f64 = kernels.iter().map(|kernel| kernel.mean).product();
     let moments = Moments::of(&kernels, &references, mean)?;
 
-    let has_frames = parts.iter().any(|part| !is_isotropic(&**part.manifold()));
+    let has_frames = parts.iter().any(|part| !part.manifold().has_isotropy());
     let most_pairs =
         if has_frames { MOST_FRAMES.pow(2) / 2 } else { PAIR_BUDGET / data.width().min(100) };
     let sets = data.len().div_ceil((2 * most_pairs / data.len()).max(3));
@@ -69,20 +69,21 @@ pub async fn close_pairs_test(data: &Dataset) -> Result<(f64, f64)> {
     Ok((statistic, chi_squared_tail(freedom + statistic * (2.0 * freedom).sqrt(), freedom)))
 }
 
-fn is_isotropic(manifold: &dyn Manifold) -> bool {
-    manifold.is_isotropic() == Some(true)
+/// `None` if the manifold has no chords, or if no path joins the points.
+fn chord_between(manifold: &dyn Manifold, x: &[f64], y: &[f64]) -> Option<f64> {
+    manifold.chordal_distance()?.chord(x, y)
 }
 
 /// Geodesic ones, or for frames chords, row by row.
 fn distances(data: &Dataset, block: &Block) -> Result<Vec<f64>> {
     let manifold = data.manifold();
-    if is_isotropic(&**manifold) {
+    if manifold.has_isotropy() {
         return block.distances(data);
     }
     let mut chords = vec![0.0; block.rows.len() * block.columns.len()];
     for (i, line) in block.rows.clone().zip(chords.chunks_exact_mut(block.columns.len())) {
         for (j, chord) in block.columns.clone().zip(line).filter(|(j, _)| *j > i) {
-            *chord = manifold.chord(data.row(i), data.row(j)).unwrap_or(f64::INFINITY);
+            *chord = chord_between(&**manifold, data.row(i), data.row(j)).unwrap_or(f64::INFINITY);
         }
     }
     Ok(chords)
@@ -119,7 +120,7 @@ impl Kernel {
     /// For factor `index` of so many. Also gives the uniform points that it was set by.
     async fn new(data: &Dataset, index: usize, factors: f64) -> Result<(Self, Dataset)> {
         let manifold = data.manifold();
-        let is_exact = is_isotropic(&**manifold);
+        let is_exact = manifold.has_isotropy();
         // A simulated mean must err afresh for each data set, or its error would be a bias.
         let seed = if is_exact { 0 } else { data.values().iter().sum::<f64>().to_bits() };
         let simulated = if is_exact { 0 } else { SIMULATED_PER_ROW * data.len().min(MOST_FRAMES) };
@@ -190,7 +191,7 @@ fn uniform_points(
     let mut values = Vec::new();
     while values.len() < count * manifold.point_len() {
         let point = manifold.uniform_point(&mut || stream.normal())?;
-        if is_isotropic(&**manifold) || manifold.chord(member, &point).is_some() {
+        if manifold.has_isotropy() || chord_between(&**manifold, member, &point).is_some() {
             values.extend(point);
         }
     }

@@ -11,7 +11,7 @@ use super::directions::unit_vectors;
 use super::screening::{serial_correlation, serial_warning};
 use crate::error::{Result, ensure, error};
 use crate::fit::Fit;
-use crate::geometry::Dataset;
+use crate::geometry::{Dataset, HarmonicTest};
 use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, Warning, impl_warned};
 use crate::numerics::vector::argmax;
 use crate::preparation::AngleCells;
@@ -138,9 +138,9 @@ fn harmonic_tests(data: &Dataset, spread: &Dataset) -> (Vec<ResultantTest>, Vec<
         let pairs = harmonics(given).into_iter().zip(harmonics(&spread));
         for ((given, spread), share) in pairs.zip([FIRST_HARMONIC_SHARE, SECOND_HARMONIC_SHARE]) {
             // No rounding gives uniform points a preferred direction.
-            let tested = if given.test == "rayleigh" { given } else { spread };
+            let tested = if given.test == HarmonicTest::Rayleigh { given } else { spread };
             tests.push(ResultantTest {
-                test: given.test,
+                test: given.test.name(),
                 statistic: count * given.squared_resultant,
                 p_value: resultant_tail(tested.squared_resultant, count, tested.freedom),
             });

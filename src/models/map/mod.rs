@@ -121,7 +121,7 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
         let (points, warnings) = space.admit(points, options.project).await?;
         let distinct = DistinctRows::of(&points).await;
         let rows = Selection { source: &points, rows: &distinct.rows };
-        let metric = map_metric(&space, &points.source().row(0));
+        let metric = map_metric(&space);
 
         let is_single = matches!(metric, Metric::Cosine) || points.is_single();
         let row_bytes = points.width() * if is_single { 4 } else { 8 };

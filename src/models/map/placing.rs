@@ -13,9 +13,9 @@ const PERPLEXITY: f64 = 5.0;
 const STEPS: usize = 30;
 
 /// The metric that a map follows. Between frames a chord stands in for the slow geodesic.
-pub fn map_metric(space: &Space, point: &[f64]) -> Metric {
+pub fn map_metric(space: &Space) -> Metric {
     match Metric::of(space) {
-        Metric::Geodesic(manifold) if manifold.chord(point, point).is_some() => {
+        Metric::Geodesic(manifold) if manifold.chordal_distance().is_some() => {
             Metric::Chord(manifold)
         }
         metric => metric,
@@ -35,7 +35,7 @@ pub fn place_rows(
     block_on(async {
         let anchors = space.admit(anchors, false).await.map_err(|error| error.at("anchors"))?.0;
         let points = admit_like(space, points, &anchors, project).await?;
-        let metric = map_metric(space, &anchors.source().row(0));
+        let metric = map_metric(space);
         let ruler = Ruler::new(&metric, &anchors, Some(&points)).await?;
         let count = NEIGHBOURS.min(anchors.count());
         let sought = Sought { ruler: &ruler, count, is_rough: false };

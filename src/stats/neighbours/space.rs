@@ -24,7 +24,7 @@ pub enum Metric {
     Angle,
     Euclidean,
     Geodesic(SharedManifold),
-    /// See `Manifold::chord`.
+    /// See `ChordalDistance`.
     Chord(SharedManifold),
 }
 
@@ -48,7 +48,8 @@ impl Metric {
             _ if x == y => Ok(0.0),
             Self::Geodesic(manifold) => manifold.distance(x, y),
             Self::Chord(manifold) => {
-                manifold.chord(x, y).map_or_else(|| manifold.distance(x, y), Ok)
+                let chord = manifold.chordal_distance().and_then(|chords| chords.chord(x, y));
+                chord.map_or_else(|| manifold.distance(x, y), Ok)
             }
         }
     }
