@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::geometry::Points;
 use crate::models::regression::{Curve, Observations};
+use crate::numerics::lbfgs::{History, Update};
 use crate::numerics::matrix::{Eigen, Matrix, Vector};
 
 const MEMORY: usize = 10;
@@ -29,8 +30,7 @@ pub struct Fitter<'a> {
     pub curve: Curve,
     loss: f64,
     gradient: Matrix,
-    /// Steps, each with the change of gradient that it made.
-    history: Vec<[Matrix; 2]>,
+    history: History<Matrix, MEMORY>,
 }
 
 impl<'a> Fitter<'a> {
@@ -40,7 +40,7 @@ impl<'a> Fitter<'a> {
             design(&data.x).map_with_location(|i, j, sum| sum + ridge * f64::from(i == j && i > 0));
         let inverse = Eigen::new(&design)?.map(|value| value.max(1e-14 * design.trace()).recip());
         let (loss, gradient) = evaluate(data, &curve, ridge).await?;
-        Ok(Self { data, ridge, inverse, curve, loss, gradient, history: Vec::new() })
+        Ok(Self { data, ridge, inverse, curve, loss, gradient, history: History::new() })
     }
 
     /// Starts at the linear regression of the Logs at `near`.
@@ -54,7 +54,7 @@ impl<'a> Fitter<'a> {
         let mut fitter = Self { loss: f64::INFINITY, ..Self::new(data, level, ridge).await? };
         // With no slopes the gradient is minus the Logs, so the first step is that regression.
         fitter.improve().await?;
-        fitter.history.clear();
+        fitter.history = History::new();
         Ok(fitter)
     }
 
@@ -81,15 +81,7 @@ impl<'a> Fitter<'a> {
     /// Returns whether it found a better curve.
     pub async fn improve(&mut self) -> Result<bool> {
         let mut direction = self.gradient.clone();
-        let mut factors = Vec::new();
-        for [step, change] in self.history.iter().rev() {
-            factors.push(step.dot(&direction) / step.dot(change));
-            direction -= change * factors[factors.len() - 1];
-        }
-        direction *= &self.inverse;
-        for ([step, change], factor) in self.history.iter().zip(factors.iter().rev()) {
-            direction += step * (factor - change.dot(&direction) / step.dot(change));
-        }
+        self.history.apply_inverse_hessian(&mut direction, |matrix| *matrix *= &self.inverse);
 
         for halvings in 0..30 {
             let step = &direction * -0.5_f64.powi(halvings);
@@ -98,10 +90,11 @@ impl<'a> Fitter<'a> {
             };
             let (loss, gradient) = evaluate(self.data, &curve, self.ridge).await?;
             if loss < self.loss && gradient.norm().is_finite() {
-                self.history.iter_mut().flatten().for_each(|matrix| *matrix = &rotation * &*matrix);
-                let pair = [&rotation * step, &gradient - &rotation * &self.gradient];
-                self.history.extend((pair[0].dot(&pair[1]) > 0.0).then_some(pair));
-                self.history.drain(..self.history.len().saturating_sub(MEMORY));
+                self.history.transport(|matrix| &rotation * matrix);
+                let update = Update::new(&rotation * step, &gradient - &rotation * &self.gradient);
+                if update.curvature > 0.0 {
+                    self.history.push(update);
+                }
                 (self.curve, self.loss, self.gradient) = (curve, loss, gradient);
                 return Ok(true);
             }

@@ -5,7 +5,8 @@
 
 use super::mesh::remesh;
 use crate::geometry::learned::field::{Field, MetricJet, Order, squared_speed};
-use crate::numerics::vector::{add_scaled, dot, scale};
+use crate::numerics::lbfgs::{History, Update};
+use crate::numerics::vector::{add_scaled, difference, dot, scale, scaled};
 
 const MEMORY: usize = 8;
 const ROUNDS: usize = 60;
@@ -132,22 +133,13 @@ impl<F: Field + ?Sized> Solver<'_, F> {
         let frame = Frame::new(self.field, state);
         let size = state.nodes.len();
         let (start, mut trial) = (state.nodes.clone(), state.clone());
-        // Each entry is a move followed by the change of gradient that it made.
-        let mut history: Vec<f64> = Vec::with_capacity(2 * size * MEMORY);
-        let mut curvatures: Vec<f64> = Vec::with_capacity(MEMORY);
+        let mut history = History::<Vec<f64>, MEMORY>::new();
         let mut direction = vec![0.0; size];
         for _ in 0..STEPS_PER_ROUND {
             direction.copy_from_slice(&state.gradient);
-            let mut factors = [0.0; MEMORY];
-            for (index, pair) in history.chunks_exact(2 * size).enumerate().rev() {
-                factors[index] = dot(&pair[..size], &direction) / curvatures[index];
-                add_scaled(&mut direction, -factors[index], &pair[size..]);
-            }
-            frame.precondition(self.field.dim(), &mut direction);
-            for (index, pair) in history.chunks_exact(2 * size).enumerate() {
-                let factor = factors[index] - dot(&pair[size..], &direction) / curvatures[index];
-                add_scaled(&mut direction, factor, &pair[..size]);
-            }
+            history.apply_inverse_hessian(&mut direction, |vector| {
+                frame.precondition(self.field.dim(), vector);
+            });
             let promise = dot(&direction, &state.gradient);
             let (dim, least_gain) = (self.field.dim(), 4.0 * tolerance * tolerance * state.length);
             let turn =
@@ -176,14 +168,9 @@ impl<F: Field + ?Sized> Solver<'_, F> {
 
             let curvature = stride * (promise - dot(&direction, &state.gradient));
             if curvature > 1e-3 * stride * promise {
-                if curvatures.len() == MEMORY {
-                    curvatures.remove(0);
-                    history.drain(..2 * size);
-                }
-                curvatures.push(curvature);
-                history.extend(direction.iter().map(|entry| -stride * entry));
-                history
-                    .extend(state.gradient.iter().zip(&trial.gradient).map(|(new, old)| new - old));
+                let step = scaled(&direction, -stride);
+                let gradient_change = difference(&state.gradient, &trial.gradient);
+                history.push(Update { step, gradient_change, curvature });
             }
             direction
                 .iter_mut()
