@@ -3,7 +3,7 @@ import { gaussian, type Manifold, type Matrix, pca, stiefel } from "manifold-sta
 import { fromEulerAngles, fromQuaternion, fromTensorEntries } from "manifold-stats/io";
 import { voxels } from "../data/diffusion-slice.json";
 import { EULER } from "../kinds/rotations/forms";
-import type { OwnData } from "../shell/data";
+import type { UserData } from "../shell/data";
 import { convertRows } from "../shell/engine";
 import type { Experiment } from "../shell/stored";
 import type { fields } from "./settings";
@@ -14,6 +14,14 @@ export interface Dataset {
   truth?: Matrix;
 }
 
+/** A voxel is kept if each of its two axes has at least this cosine to the reference's. */
+const LEAST_COSINE = 0.45;
+/**
+ * Files round their entries. A matrix further than this from a frame is likelier a wrong choice of
+ * columns.
+ */
+const MOST_ROUNDING = 0.1;
+
 const matrixOf = (
   rows: number,
   columns: number,
@@ -23,11 +31,14 @@ const matrixOf = (
     Array.from({ length: columns }, (_, j) => Number(entry(i, j))),
   );
 
-/** The two main axes of diffusion in the voxels whose axes lie near those of the most elongated tensor. */
+/**
+ * The two main axes of diffusion in each voxel. The reference is the most elongated tensor: signs are
+ * chosen to agree with its axes, and voxels that point elsewhere are left out.
+ */
 export function fibreFrames(): Dataset {
   const analyses = voxels.map((voxel) => {
     const tensor = fromTensorEntries(voxel.slice(2), "upper");
-    // The covariance of ± a tensor's rows has the tensor's own axes.
+    // The rows of T and of −T have a covariance proportional to T², which has T's eigenvectors.
     return pca([...tensor, ...tensor.map((row) => row.map((entry) => -entry))]);
   });
   const axes = analyses
@@ -38,12 +49,12 @@ export function fibreFrames(): Dataset {
       axis.reduce((sum, entry, i) => sum + entry * Number(axes[0]?.[j]?.[i]), 0),
     );
     const aligned = matrixOf(3, 2, (i, j) => Math.sign(Number(cosines[j])) * Number(pair[j]?.[i]));
-    return cosines.every((cosine) => Math.abs(cosine) > 0.45) ? [aligned] : [];
+    return cosines.every((cosine) => Math.abs(cosine) > LEAST_COSINE) ? [aligned] : [];
   });
   return { manifold: stiefel(3, 2), frames };
 }
 
-function ownFrames(data: OwnData | undefined): Dataset {
+function userFrames(data: UserData | undefined): Dataset {
   const euler = EULER[data?.form ?? ""];
   const columns = data?.form === "quaternion" || euler ? 3 : (data?.width ?? 6) / 3;
   if (!Number.isInteger(columns)) throw new Error("A frame in space has 6 or 9 entries.");
@@ -52,20 +63,19 @@ function ownFrames(data: OwnData | undefined): Dataset {
     if (data?.form === "quaternion") return fromQuaternion(row);
     if (euler)
       return fromEulerAngles(
-        row.map((angle) => angle * euler[1]),
-        euler[0],
+        row.map((angle) => angle * euler.degreesPerUnit),
+        euler.sequence,
       );
     const given = matrixOf(
       3,
       columns,
       (i, j) => row[data?.form === "rowMajor" ? i * columns + j : 3 * j + i],
     );
-    // Files round their entries. Anything worse than rounding is likelier a wrong choice of columns.
     const frame = manifold.project(given);
-    const gap = Math.hypot(
+    const distance = Math.hypot(
       ...frame.flat().map((entry, index) => entry - Number(given.flat()[index])),
     );
-    if (gap > 0.1)
+    if (distance > MOST_ROUNDING)
       throw new Error(
         "its axes are not perpendicular and of length 1. Check the order of the entries.",
       );
@@ -76,12 +86,10 @@ function ownFrames(data: OwnData | undefined): Dataset {
 
 export function loadDataset({ settings, data }: Experiment<typeof fields>): Dataset {
   if (settings.dataset === "fibres") return fibreFrames();
-  if (settings.dataset === "own") return ownFrames(data);
+  if (settings.dataset === "own") return userFrames(data);
   const [rows = 3, columns = 2] = settings.size.split("x").map(Number);
-  const [manifold, truth] = [
-    stiefel(rows, columns),
-    matrixOf(rows, columns, (i, j) => Number(i === j)),
-  ];
+  const manifold = stiefel(rows, columns);
+  const truth = matrixOf(rows, columns, (i, j) => Number(i === j));
   const frames = gaussian(manifold, { mean: truth, sigma: settings.sigma }).sample(settings.count, {
     seed: settings.seed,
   });

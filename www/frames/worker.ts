@@ -9,15 +9,17 @@ import {
 import { forms, suggest } from "../kinds/rotations/forms";
 import { type Outcome, type Run, serve } from "../shell/engine";
 import { flatArrayOf } from "../shell/flat";
-import { tableOf } from "../shell/own-table";
 import { flatRows, labelsCsv, snippet, toCsv } from "../shell/products";
 import { counted } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
+import { tableOf } from "../shell/user-table";
 import { type Dataset, fibreFrames, loadDataset } from "./datasets";
 import { meanRotation } from "./mean-rotation";
 import type { Frame, fields } from "./settings";
 
 const MOST_REPORTS = 100;
+/** Frames that are all nearer than this to their mean count as identical. */
+const LEAST_DISTANCE = 1e-9;
 
 const corner = (frame: Matrix): Matrix => frame.slice(0, 3).map((row) => row.slice(0, 3));
 
@@ -50,22 +52,25 @@ async function experiment(
   const { dataset: source, directions, seed, watch } = request.settings;
   const dataset = loadDataset(request);
   const { manifold, frames } = dataset;
-  const isOwn = source === "own";
+  const isUserData = source === "own";
   await show(
     reconstruction(
-      isOwn ? dataset : fibreFrames(),
+      isUserData ? dataset : fibreFrames(),
       directions,
-      isOwn ? "your frames" : "nerve fibres",
+      isUserData ? "your frames" : "nerve fibres",
     ),
   );
 
   const target = dataset.truth ?? frechetMean(manifold, frames).point;
   const running = inductiveMean(manifold, { geodesics: "cayley" });
-  const [stride, milliseconds] = [Math.ceil(frames.length / MOST_REPORTS), [0, 0, 0]];
+  const stride = Math.ceil(frames.length / MOST_REPORTS);
+  const milliseconds = [0, 0, 0];
   let means: Matrix[] = [];
   if (!watch) running.addAll(frames);
   for (let start = 0; watch && start < frames.length; start += stride) {
-    const [fresh, seen] = [frames.slice(start, start + stride), frames.slice(0, start + stride)];
+    const fresh = frames.slice(start, start + stride);
+    const seen = frames.slice(0, start + stride);
+    // In the order of `methods`.
     const updates = [
       () => {
         running.addAll(fresh);
@@ -94,9 +99,11 @@ async function experiment(
     );
   }
 
-  if (frames.every((frame) => manifold.distance(frame, target) < 1e-9)) return withoutSpread();
+  if (frames.every((frame) => manifold.distance(frame, target) < LEAST_DISTANCE))
+    return withoutSpread();
   const model = await fitGaussian(manifold, frames, { signal });
-  const [rows = 0, columns = 0] = [target.length, target[0]?.length];
+  const rows = target.length;
+  const columns = target[0]?.length ?? 0;
   const names = target.flatMap((row, i) => row.map((_, j) => `x${i + 1}_${j + 1}`));
   const lines = [
     `const manifold = stiefel(${rows}, ${columns});`,
@@ -104,8 +111,8 @@ async function experiment(
     'const running = inductiveMean(manifold, { geodesics: "cayley" });',
     "running.addAll(frames);",
   ];
-  const own = isOwn ? request.data : undefined;
-  const rotation = own && (await meanRotation(frames, own));
+  const userData = isUserData ? request.data : undefined;
+  const rotation = userData && (await meanRotation(frames, userData));
   return {
     numbers: [[model.sigma], model.mean.flat()],
     figures: [
@@ -122,7 +129,7 @@ async function experiment(
       model: () => JSON.stringify(model),
       labels: () =>
         labelsCsv(
-          own ? tableOf(own) : { columns: names, rows: flatRows(frames) },
+          userData ? tableOf(userData) : { columns: names, rows: flatRows(frames) },
           rotation
             ? { "degrees from the mean": rotation.angles }
             : {

@@ -14,9 +14,12 @@ const NOT_CARRIED =
 /** An experiment opens on the page that saved it, and a depth image on that of the DP-TGMM. */
 async function pageFor(file: File): Promise<string> {
   const start = await file.slice(0, 200).text();
-  const saver =
-    start.includes(`"${FILE_FORMAT}"`) && PAGES.find((name) => start.includes(`"page":"${name}"`));
-  return saver || (start.startsWith("PNG\r\n", 1) ? "sphere" : "workbench");
+  const isExperiment = start.includes(`"${FILE_FORMAT}"`);
+  const savedBy = isExperiment
+    ? PAGES.find((name) => start.includes(`"page":"${name}"`))
+    : undefined;
+  if (savedBy) return savedBy;
+  return start.startsWith("PNG\r\n", 1) ? "sphere" : "workbench";
 }
 
 onFile(byId("file") as HTMLInputElement, async (file) => {

@@ -1,7 +1,8 @@
 // How numbers are written in tables and sentences.
 
 export const DEGREES = 180 / Math.PI;
-/** Of a longer point, a table shows the first entries. */
+const MINUTES_PER_DAY = 1440;
+/** A table shows only so many entries of a point. */
 export const MOST_ENTRIES = 4;
 
 /** With a true minus sign, and none before a zero. */
@@ -14,13 +15,18 @@ export function significant(value: number, digits = 3): string {
 }
 
 export function inDegrees(degrees: number): string {
-  return `${degrees < 0.1 ? Number(Number(degrees.toFixed(6)).toPrecision(1)) : degrees.toFixed(1)}°`;
+  if (degrees < 0.1) {
+    // One significant digit, after rounding away anything below a millionth of a degree.
+    const rounded = Number(degrees.toFixed(6));
+    return `${Number(rounded.toPrecision(1))}°`;
+  }
+  return `${degrees.toFixed(1)}°`;
 }
 
 export const angleInDegrees = (radians: number): string => inDegrees(DEGREES * radians);
 
 export function clockTime(hours: number): string {
-  const minutes = ((Math.round(60 * hours) % 1440) + 1440) % 1440;
+  const minutes = ((Math.round(60 * hours) % MINUTES_PER_DAY) + MINUTES_PER_DAY) % MINUTES_PER_DAY;
   return [Math.floor(minutes / 60), minutes % 60]
     .map((part) => `${part}`.padStart(2, "0"))
     .join(":");

@@ -1,4 +1,4 @@
-// The picture of points that have none of their own: their first two principal scores.
+// The fallback picture for any manifold: the points' first two principal scores.
 import { type Manifold, type Points, pga } from "manifold-stats";
 import type { Drawing } from "../workbench/frames";
 import type { Script } from "../workbench/script";
@@ -23,7 +23,7 @@ export function principalPlane<P>(script: Script, manifold: Manifold<P>, points:
   const project = script.step(
     "toPlane",
     "(some) => plane.transform(some).map(([x, y = 0]) => [x, y])",
-    (some: P[]) => modes.transform(some as Points<P>).map(([x = 0, y = 0]) => [x, y]),
+    (subset: P[]) => modes.transform(subset as Points<P>).map(([x = 0, y = 0]) => [x, y]),
   );
   return { project, xTitle, yTitle };
 }
@@ -41,8 +41,8 @@ export function drawInPlane<P>(
   more = {},
 ): Drawing {
   const { project, xTitle, yTitle } = plane;
-  const flat = (name: string, some: P[]): number[][] =>
-    script.step(name, `toPlane(${script.source(some)})`, project(some));
+  const flat = (name: string, subset: P[]): number[][] =>
+    script.step(name, `toPlane(${script.source(subset)})`, project(subset));
   const [curve] = layers.curves ?? [];
   return script.draw("The rows", "scatter", {
     points: flat("scores", points),

@@ -1,20 +1,22 @@
 // What the questions need of a kind of data, once its rows are read.
 import type { Manifold, ResultNote, WorkerPool } from "manifold-stats";
 import type { PlotComponent, PlotRegion } from "manifold-stats/plot";
-import type { OwnData, OwnTable } from "../shell/data";
+import type { UserData, UserTable } from "../shell/data";
 import type { ClusterTable, Summary } from "../shell/protocol";
 import type { ColumnField, Drawing } from "../workbench/frames";
 import type { Script } from "../workbench/script";
 
 /** The rows that a question is about, and the means to work on them. */
 export interface Job {
-  data: OwnData;
-  table: OwnTable;
-  /** `k` and `level` are for embeddings. The last four name columns, or are empty. */
-  settings: Record<"seed" | "k" | "level", number> & { components: boolean } & Record<
-      ColumnField,
-      string
-    >;
+  data: UserData;
+  table: UserTable;
+  /** `k` and `level` are for embeddings. Each column field names a column, or is empty. */
+  settings: Record<ColumnField, string> & {
+    seed: number;
+    k: number;
+    level: number;
+    components: boolean;
+  };
   /** Runs each step, and writes it down for "Copy code". */
   script: Script;
   pool: WorkerPool;
@@ -27,7 +29,10 @@ export interface Job {
   preview(drawings: Drawing[]): Promise<void>;
 }
 
-/** What a question wants drawn over the rows. Each must be a value that the script knows, or plain data. */
+/**
+ * What a question wants drawn over the rows. Each must be a value that the script knows, or plain
+ * data.
+ */
 export interface Layers<P> {
   labels?: ArrayLike<number | string | null> | undefined;
   names?: string[] | undefined;
@@ -72,9 +77,9 @@ export interface Answer {
   notes: readonly Pick<ResultNote, "code" | "message" | "option">[];
   drawings: Drawing[];
   diagnostics?: { figures: Summary["figures"]; drawings: Drawing[] };
-  /** What two runs must share to count as the same. */
+  /** The numbers that are hashed into the fingerprint. */
   numbers: Iterable<number>[];
-  /** Each row's line of the table, if the table has several. */
+  /** For each point, its row of `table`, if that has several. */
   labels?: Int32Array;
   /** The columns that the exported table gains. */
   added(): Record<string, ArrayLike<unknown>>;
@@ -98,11 +103,11 @@ export interface Space<P> {
   /** Whether that leaves entries out. */
   isAbridged?: boolean;
   formatDistance(distance: number): string;
-  /** That of the manifold's own distances, if `formatDistance` writes them in another. */
+  /** The unit of the manifold's distances, if `formatDistance` writes them in another. */
   unit?: string;
-  /** The greatest distance, on a manifold round which a trend can wind. */
+  /** The greatest distance between two points, on a manifold that a trend can wind round. */
   diameter?: number;
-  /** Whether points spread evenly over the whole manifold are what "no pattern" means. */
+  /** Whether the uniform distribution is the null hypothesis of "no pattern". */
   mayBeUniform: boolean;
   /** By default, the Fréchet mean and its confidence region. */
   describer?: Describer<P> | undefined;
@@ -115,7 +120,10 @@ export interface Space<P> {
   added?(): Record<string, ArrayLike<unknown>>;
   /** A text for each row, which can be searched, and the rows most like one. */
   texts?: { all: string[]; neighbors(row: number, count: number): Promise<number[]> };
-  /** In place of the Dirichlet-process mixture. `coloring` is by the visitor's column, if they chose one. */
+  /**
+   * In place of the Dirichlet-process mixture. `coloring` is by the visitor's column, if they chose
+   * one.
+   */
   groups?(coloring: Layers<P> | undefined): Promise<Answer>;
 }
 

@@ -15,6 +15,8 @@ import {
 
 const NAMES = ["LAND", "Least squares", "Gaussian mixture"];
 const MOST_PAINTED = 1500;
+/** A sprayed point lies at most this far from the pointer along each axis. */
+const SPRAY_RADIUS = 0.16;
 
 function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typeof fields, Frame> {
   const planes: Plane[] = NAMES.map(
@@ -32,11 +34,12 @@ function makeView({ ask, change, data }: Host<typeof fields, Queries>): View<typ
   };
   /** While painting, the points so far. */
   let painted: number[][] | undefined;
+  /** Whether the worker is still finding the geodesic to the pointer. */
   let following = false;
 
   function spray([x = 0, y = 0]: number[]): void {
     const jitter = (value: number): number =>
-      Number((value + 0.16 * (Math.random() - Math.random())).toFixed(3));
+      Number((value + SPRAY_RADIUS * (Math.random() - Math.random())).toFixed(3));
     if (!painted || painted.length >= MOST_PAINTED) return;
     painted.push([jitter(x), jitter(y)], [jitter(x), jitter(y)]);
     showPainting();

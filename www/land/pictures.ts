@@ -3,8 +3,14 @@ import { type Gmm, type Land, pca, type Vector } from "manifold-stats";
 import { extent } from "../shell/extent";
 import { type Bounds, type Fit, GRID } from "./settings";
 
-const GEODESICS = 40;
+/** About so many rows get a geodesic from their mean. */
+const GEODESICS_IN_PLANE = 40;
+const GEODESICS_PROJECTED = 10;
+/** A row gets a geodesic from each component whose responsibility for it is more than this. */
+const LEAST_RESPONSIBILITY = 0.05;
+const POINTS_PER_GEODESIC = 40;
 
+/** The data, and how it is put into the picture's plane. */
 export interface Stage {
   points: Vector[];
   bounds: Bounds;
@@ -15,16 +21,17 @@ export interface Stage {
 export function stageOf(points: Vector[], fixedBounds?: Bounds): Stage {
   const width = points[0]?.length ?? 0;
   const axes = width > 2 && points.length > 1 ? pca(points, { components: 2 }) : undefined;
-  const flatten = (some: Vector[]): Vector[] =>
-    axes?.transform(some) ?? some.map(([x = 0, y = 0]) => [x, y]);
+  const flatten = (vectors: Vector[]): Vector[] =>
+    axes?.transform(vectors) ?? vectors.map(([x = 0, y = 0]) => [x, y]);
   const flat = flatten(points);
-  const [[left, right], [bottom, top]] = [
-    extent(flat.map(([x = 0]) => x)),
-    extent(flat.map(([, y = 0]) => y)),
-  ];
-  const half = 0.68 * Math.max(right - left, ((top - bottom) * 4) / 3);
-  const [x, y] = [(left + right) / 2, (bottom + top) / 2];
-  const bounds = fixedBounds ?? [x - half, y - 0.75 * half, x + half, y + 0.75 * half];
+  const [left, right] = extent(flat.map(([x = 0]) => x));
+  const [bottom, top] = extent(flat.map(([, y = 0]) => y));
+  // The picture is 4 wide by 3 high, with a margin round the points.
+  const halfWidth = 0.68 * Math.max(right - left, ((top - bottom) * 4) / 3);
+  const halfHeight = 0.75 * halfWidth;
+  const x = (left + right) / 2;
+  const y = (bottom + top) / 2;
+  const bounds = fixedBounds ?? [x - halfWidth, y - halfHeight, x + halfWidth, y + halfHeight];
   return { points, bounds, flatten, isPlane: width === 2 };
 }
 
@@ -36,13 +43,30 @@ function lattice([left, bottom, right, top]: Bounds): Vector[] {
   ]);
 }
 
-/** A LAND's likelihood leaves out background noise, which the Gaussians must fit. */
+/**
+ * A LAND's `logLikelihood` leaves out the background noise. The Gaussians must fit those rows too,
+ * so all are summed.
+ */
 export function meanLogDensity(model: Land | Gmm, points: Vector[]): number {
   const total =
     "background" in model
       ? model.logDensity(points).reduce((sum, value) => sum + value)
       : model.logLikelihood;
   return total / points.length;
+}
+
+/** Geodesics from the means to a subsample of the rows. */
+function geodesicsOf({ points, isPlane, flatten }: Stage, land: Land): Fit["geodesics"] {
+  const stride = Math.ceil(points.length / (isPlane ? GEODESICS_IN_PLANE : GEODESICS_PROJECTED));
+  const ends = points.filter((_, row) => row % stride === 0);
+  return land.responsibilities(ends).flatMap((responsibilities, row) =>
+    responsibilities.flatMap((responsibility, label) => {
+      if (!(responsibility > LEAST_RESPONSIBILITY)) return [];
+      const mean = land.components[label]?.mean ?? [];
+      const curve = land.manifold.curve(mean, ends[row] ?? [], { count: POINTS_PER_GEODESIC });
+      return { points: flatten(curve), label, responsibility };
+    }),
+  );
 }
 
 export function pictureOf(stage: Stage, model: Land | Gmm, panel: Fit["panel"]): Fit {
@@ -53,16 +77,7 @@ export function pictureOf(stage: Stage, model: Land | Gmm, panel: Fit["panel"]):
     ? (land?.logDensityGrid(grid) ?? model.logDensity(lattice(bounds)))
     : undefined;
   const means = model.components.map(({ mean }) => mean);
-  const stride = Math.ceil(points.length / (isPlane ? GEODESICS : 10));
-  const ends = land && panel === 0 ? points.filter((_, row) => row % stride === 0) : [];
-  const geodesics = (ends.length > 0 ? model.responsibilities(ends) : []).flatMap((shares, row) =>
-    shares.flatMap((responsibility, label) => {
-      const curve =
-        responsibility > 0.05 &&
-        land?.manifold.curve(means[label] ?? [], ends[row] ?? [], { count: 40 });
-      return curve ? { points: stage.flatten(curve), label, responsibility } : [];
-    }),
-  );
+  const geodesics = land && panel === 0 ? geodesicsOf(stage, land) : [];
   return {
     kind: "fit",
     panel,

@@ -14,7 +14,7 @@ import { type Bounds, type Fit, GRID, type Scene } from "./settings";
 
 /** A middle grey shows on a light page and on a dark one. */
 const SHADE_GREY = 128;
-/** That of the costliest place, out of 255. */
+/** The opacity where the metric's volume element is largest, out of 255. */
 const MOST_SHADE_ALPHA = 85;
 /** No limit in effect, so that the picture always has the shape of its bounds. */
 const MOST_HEIGHT = 2000;
@@ -96,7 +96,9 @@ export class Plane {
   }
 }
 
-/** Shades the places where steps are costly. */
+/**
+ * Shades the plane by the log of the metric's volume element. Heavier shade is costlier to cross.
+ */
 function shadingOf(logVolumes: Float64Array, [left, bottom, right, top]: Bounds): PlotImage {
   const { columns, rows } = GRID;
   const [low, high] = extent(logVolumes);

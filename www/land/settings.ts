@@ -30,7 +30,9 @@ export const fields = {
 
 const automatic = { chooseSigma: true, watch: true, k: 1 };
 
-/** The σ that predicts best here is so narrow that the contours trace single rows. */
+/**
+ * On the opening data, the σ that predicts best is so narrow that the contours trace single rows.
+ */
 export const opening = { chooseSigma: false, sigma: 0.08 };
 
 export const presets: Presets<typeof fields> = {
@@ -71,7 +73,7 @@ export interface Fit {
 export type Frame = Scene | Fit;
 
 export interface Queries {
-  /** From the nearest mean to a place, and empty where there is no plane to draw it in. */
+  /** The geodesic to a place from its component's mean. It is empty unless the data is planar. */
   geodesicTo(place: number[]): number[][];
   /** Names a row. */
   describe(row: number): string;

@@ -1,17 +1,20 @@
 import { fitGmm, fitLand, type Gmm, type Land, pca, type Vector } from "manifold-stats";
 import { halfEllipse, moons, spiral } from "../../synthetic/shapes.js";
-import type { OwnTable } from "../shell/data";
+import type { UserTable } from "../shell/data";
 import { type Outcome, type Run, rowsOf, serve } from "../shell/engine";
 import { flatArrayOf } from "../shell/flat";
-import { describeRow, tableOf } from "../shell/own-table";
 import { DRAWS, labelsCsv, probabilitiesOf, shareOf, snippet, toCsv } from "../shell/products";
 import type { ClusterTable } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
+import { describeRow, tableOf } from "../shell/user-table";
 import { forms, suggest } from "./forms";
 import { meanLogDensity, pictureOf, type Stage, stageOf } from "./pictures";
 import { type Frame, type fields, PAINTING_BOUNDS, type Queries } from "./settings";
 
-let latest: { stage: Stage; table: OwnTable; models: [Land, ...(Land | Gmm)[]] } | undefined;
+/** Labelling more rows than this at each iteration would cost more than the fit. */
+const MOST_WATCHED_ROWS = 2000;
+
+let latest: { stage: Stage; table: UserTable; models: [Land, ...(Land | Gmm)[]] } | undefined;
 
 async function loadPoints({ settings, data }: Experiment<typeof fields>): Promise<Vector[]> {
   if (settings.dataset === "own") return rowsOf(data);
@@ -28,22 +31,26 @@ async function loadPoints({ settings, data }: Experiment<typeof fields>): Promis
 const spreadOf = (covariance: number[][]): number =>
   Math.sqrt(covariance.reduce((sum, row, i) => sum + Number(row[i]), 0));
 
+/** With as many decimals as give `spread` four significant digits. */
+function formatEntry(entry: number, spread: number): string {
+  const decimals = 3 - Math.floor(Math.log10(spread));
+  return `${Number(entry.toFixed(Math.max(0, Math.min(20, decimals))))}`;
+}
+
 function componentTable({ components, labels }: Land, columns: string[]): ClusterTable {
   const shown = columns.slice(0, 6).map((name) => name.slice(0, 30));
   return {
     title: "Components",
     columns: ["Component", "Rows", ...shown.map((name) => `Mean ${name}`), "Spread"],
-    rows: components.map(({ mean, covariance }, own) => [
-      `${own}`,
-      shareOf(labels.filter((label) => label === own).length, labels.length),
-      ...mean
-        .slice(0, shown.length)
-        .map(
-          (entry) =>
-            `${Number(entry.toFixed(Math.max(0, Math.min(20, 3 - Math.floor(Math.log10(spreadOf(covariance)))))))}`,
-        ),
-      spreadOf(covariance).toPrecision(3),
-    ]),
+    rows: components.map(({ mean, covariance }, component) => {
+      const spread = spreadOf(covariance);
+      return [
+        `${component}`,
+        shareOf(labels.filter((label) => label === component).length, labels.length),
+        ...mean.slice(0, shown.length).map((entry) => formatEntry(entry, spread)),
+        spread.toPrecision(3),
+      ];
+    }),
     note: "A mean lies on the shape that its rows follow. The spread is the root of the covariance’s trace at that mean.",
   };
 }
@@ -54,9 +61,9 @@ async function experiment(
 ): Promise<Outcome> {
   latest = undefined;
   const { k, seed, paper, chooseSigma, dataset, watch } = request.settings;
-  const own = dataset === "own" ? request.data : undefined;
+  const userData = dataset === "own" ? request.data : undefined;
   const points = await loadPoints(request);
-  const stage = stageOf(points, own?.form === "painted" ? PAINTING_BOUNDS : undefined);
+  const stage = stageOf(points, userData?.form === "painted" ? PAINTING_BOUNDS : undefined);
   await show({
     kind: "scene",
     points: flatArrayOf(stage.flatten(points)),
@@ -64,8 +71,8 @@ async function experiment(
     projected: !stage.isPlane,
   });
 
-  // A file's columns may be in any units. Those of the pictures are alike.
-  const standardize = own?.form === "table";
+  // A file's columns may be in any units. Those of the built-in and painted data share one.
+  const standardize = userData?.form === "table";
   const spread = standardize
     ? 1
     : Math.sqrt(pca(points).variances.reduce((sum, variance) => sum + variance)) || 1;
@@ -89,9 +96,8 @@ async function experiment(
           text: `${iteration === 0 ? "Trying" : "Tried"} σ = ${sigma.toPrecision(2)}`,
           fraction: iteration / total / 2,
         });
-      // Labelling every row of a large table at each iteration would cost more than the fit.
       const picture =
-        watch && stage.isPlane && points.length <= 2000
+        watch && stage.isPlane && points.length <= MOST_WATCHED_ROWS
           ? pictureOf(stage, await snapshot(), 0)
           : undefined;
       return show(picture, {
@@ -104,8 +110,8 @@ async function experiment(
   const fixed = { sigma: land.sigma, rho: land.rho, estimator: "least-squares", signal } as const;
   const leastSquares = watch ? await fitLand(points, { ...options, ...fixed }) : undefined;
   if (leastSquares) await show(pictureOf(stage, leastSquares, 1));
-  const columns = own?.columns ?? ["x", "y"];
-  const table = own ? tableOf(own) : { columns, rows: points, used: [...points.keys()] };
+  const columns = userData?.columns ?? ["x", "y"];
+  const table = userData ? tableOf(userData) : { columns, rows: points, used: [...points.keys()] };
   latest = { stage, table, models: leastSquares && gmm ? [land, leastSquares, gmm] : [land] };
 
   const score = (model: Land | Gmm): string => meanLogDensity(model, points).toFixed(4);
@@ -123,8 +129,8 @@ async function experiment(
       ["Log density of LAND", score(land)],
       ...latest.models
         .slice(1)
-        .map((rival, at): [string, string] => [
-          at ? "Of the Gaussians" : "Of least squares",
+        .map((rival, index): [string, string] => [
+          index ? "Of the Gaussians" : "Of least squares",
           score(rival),
         ]),
       ["σ", land.sigma.toPrecision(3)],

@@ -56,14 +56,17 @@ export function makeForm<F extends Fields>(
       for (const { name, field, control, fault, row } of rows) {
         control.show(settings[name]);
         fault.textContent = "";
-        const holds = (condition: Condition): boolean =>
-          Object.entries(condition).every(([other, values]) =>
-            values.includes(String(settings[other])),
-          );
-        row.hidden = ![field.when ?? {}].flat().some(holds);
+        const conditions = [field.when ?? {}].flat();
+        row.hidden = !conditions.some((condition) => isMet(condition, settings));
       }
     },
   };
+}
+
+function isMet(condition: Condition, settings: Record<string, unknown>): boolean {
+  return Object.entries(condition).every(([name, values]) =>
+    values.includes(String(settings[name])),
+  );
 }
 
 function makeControl(field: Exclude<Field, { kind: "column" }>): Control {
@@ -76,26 +79,32 @@ function makeControl(field: Exclude<Field, { kind: "column" }>): Control {
       show: (value) => Object.assign(input, { checked: value }),
     };
   }
-  const input =
-    field.kind === "choice"
-      ? element(
-          "select",
-          {},
-          ...Object.entries(field.options).map(([value, text]) => new Option(text, value)),
-        )
-      : field.kind === "text"
-        ? element("input", { type: "text", maxLength: field.maxLength })
-        : element("input", {
-            type: "number",
-            min: `${field.min}`,
-            max: `${field.max}`,
-            step: field.whole ? "1" : "any",
-          });
+  const input = makeInput(field);
   return {
     input,
     read: () => (field.kind === "number" ? (input as HTMLInputElement).valueAsNumber : input.value),
     show: (value) => Object.assign(input, { value }),
   };
+}
+
+function makeInput(
+  field: Extract<Field, { kind: "choice" | "text" | "number" }>,
+): Control["input"] {
+  switch (field.kind) {
+    case "choice": {
+      const options = Object.entries(field.options).map(([value, text]) => new Option(text, value));
+      return element("select", {}, ...options);
+    }
+    case "text":
+      return element("input", { type: "text", maxLength: field.maxLength });
+    case "number":
+      return element("input", {
+        type: "number",
+        min: `${field.min}`,
+        max: `${field.max}`,
+        step: field.whole ? "1" : "any",
+      });
+  }
 }
 
 function makeSlider(steps: readonly number[]): Control {

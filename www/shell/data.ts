@@ -1,26 +1,39 @@
 // The visitor's data: as a file has it, and as it is fitted.
 import type { Note } from "manifold-stats/io";
 
-/** The visitor's own numbers. `form` names one of the page's ways to read their columns. */
-export interface OwnData {
+/** The numbers that are fitted, row by row. `form` names the way in which the page reads a row. */
+export interface UserData {
   name: string;
   form: string;
   /** Empty for an image, whose rows are rows of pixels. */
   columns: string[];
   width: number;
   values: Float64Array;
-  /** The sheet in the worker that they were chosen from, its count of rows, those that were used, and how. */
-  source?: { id: number; rows: number; used: Int32Array; columns: number[] } | undefined;
-  /** The table that they were chosen from, if it came with them. */
-  table?: OwnTable | undefined;
-  /** Failing that, the further columns that the answer needs. */
+  /** Where the values were selected from, if that sheet is still in the worker. */
+  source?: SheetSelection | undefined;
+  /** The whole table that they were selected from, if a link or a file carried it. */
+  table?: UserTable | undefined;
+  /** Without that table, the unfitted columns that the answer needs. */
   others?: OtherColumn[] | undefined;
-  /** For directions, the title of their speeds' column, and the count of calms that were left out. */
+  /**
+   * For directions, the title of their speeds' column, and the count of calms that were left out.
+   */
   speed?: string | undefined;
   calms?: number | undefined;
 }
 
-/** It has a cell for each fitted row. */
+interface SheetSelection {
+  /** The sheet's id in the worker. */
+  id: number;
+  /** The count of all its rows. */
+  rows: number;
+  /** The indices of the selected rows. */
+  used: Int32Array;
+  /** The indices of the selected columns. */
+  columns: number[];
+}
+
+/** A column that is not fitted. It has a cell for each fitted row. */
 export interface OtherColumn {
   title: string;
   cells: Cell[];
@@ -28,7 +41,7 @@ export interface OtherColumn {
 
 export type Cell = number | string | null;
 
-export interface OwnTable {
+export interface UserTable {
   columns: string[];
   rows: Cell[][];
   /** The row that each fitted point is from. */
@@ -42,7 +55,7 @@ export interface Sheet {
   values: Float64Array;
   /** A cell as the reader gave it. */
   cell(row: number, column: number): Cell;
-  /** Each column's, where the file gives them apart from the names. */
+  /** Each column's unit, where the file gives units apart from the names. */
   units?: (string | undefined)[];
   notes: Note[];
   /** The line of the file that each row is on. */
@@ -50,8 +63,11 @@ export interface Sheet {
   /** Whether the first column only names the rows. */
   rowNames?: boolean;
   isTransposed?: boolean;
-  /** For each column, whether its values are the hours of clock times or the degrees of compass points. */
+  /**
+   * For each column, whether its values are the hours of clock times or the degrees of compass
+   * points.
+   */
   wordings?: ("clock" | "compass" | undefined)[];
   /** The cells as the file has them, where those are not all in `values`. */
-  written?: Omit<OwnTable, "used">;
+  written?: Omit<UserTable, "used">;
 }

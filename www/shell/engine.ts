@@ -1,13 +1,13 @@
 // The worker's side of a page.
 import { expose, type Remote, releaseProxy } from "comlink";
 import { createWorkerPool, init, type WorkerPool } from "manifold-stats";
-import type { OwnData } from "./data";
+import type { UserData } from "./data";
 import { messageOf } from "./dom";
 import { fingerprintOf } from "./fingerprint";
 import { makeDesk } from "./intake/desk";
 import type { Notations } from "./intake/readings";
-import { markInUse, otherColumns, tableOf, withValues } from "./own-table";
 import type { Engine, Position, Product, Show, Summary } from "./protocol";
+import { markInUse, otherColumns, tableOf, withValues } from "./user-table";
 
 export interface Run<Frame> {
   signal: AbortSignal;
@@ -16,43 +16,44 @@ export interface Run<Frame> {
 }
 
 export interface Outcome extends Omit<Summary, "fingerprint" | "available"> {
-  /** What two runs must share to count as the same. */
+  /** The numbers that are hashed into the fingerprint. */
   numbers: Iterable<number>[];
   /** Makes each file on request. */
   products: Partial<Record<Product, () => string>>;
-  /** The outcome of the same fit, under settings that differ only in those that apply after it. */
+  /** Summarises the same fit again, after a change of only those settings that are `isAfterFit`. */
   revise?(settings: object, show: Show<never>): Promise<Outcome>;
 }
 
 const REPORT_MS = 80;
+const MOST_WORKERS = 4;
 
-/** Reports where a run stands, but no oftener than the eye needs, since each report waits for the page. */
+/** Reports progress at most once in `REPORT_MS`, since each report waits for the page. */
 export function throttled<Frame>(
   show: Show<Frame>,
 ): (position: Position) => Promise<void> | undefined {
-  let next = 0;
+  let nextReport = 0;
   return (position) => {
-    if (performance.now() < next) return undefined;
-    next = performance.now() + REPORT_MS;
+    if (performance.now() < nextReport) return undefined;
+    nextReport = performance.now() + REPORT_MS;
     return show(undefined, position);
   };
 }
 
-export function ownData(data: OwnData | undefined): OwnData {
+export function requireData(data: UserData | undefined): UserData {
   if (!data) throw new Error("There is no data of yours yet. Choose, drop or paste a file.");
   return data;
 }
 
-export function rowsOf(data: OwnData | undefined): number[][] {
-  const { values, width } = ownData(data);
+export function rowsOf(data: UserData | undefined): number[][] {
+  const { values, width } = requireData(data);
   return Array.from({ length: values.length / width }, (_, row) => [
     ...values.subarray(row * width, (row + 1) * width),
   ]);
 }
 
-/** Says in which row a conversion failed. */
+/** Converts each row to a point. If one fails, the error names its row. */
 export function convertRows<Point>(
-  data: OwnData | undefined,
+  data: UserData | undefined,
   convert: (row: number[]) => Point,
 ): Point[] {
   return rowsOf(data).map((row, index) => {
@@ -64,23 +65,26 @@ export function convertRows<Point>(
   });
 }
 
-/** `queries` are the page's own questions to its worker, such as for fresh draws. */
-export function serve<Request extends { settings: object; data?: OwnData | undefined }, Frame>(
+/**
+ * Answers the page's messages. `queries` are further methods that only this page calls, such as one
+ * for fresh draws.
+ */
+export function serve<Request extends { settings: object; data?: UserData | undefined }, Frame>(
   experiment: (request: Request, run: Run<Frame>) => Promise<Outcome>,
   notations: Notations,
   queries: object = {},
 ): void {
-  let current = new AbortController();
+  let controller = new AbortController();
   let finished: Outcome | undefined;
-  const pool = createWorkerPool({ size: Math.min(4, navigator.hardwareConcurrency) });
+  const pool = createWorkerPool({ size: Math.min(MOST_WORKERS, navigator.hardwareConcurrency) });
   const engine: Engine<Request, Frame> = {
     async run(request, isRevision, remoteShow) {
       const revise = isRevision ? finished?.revise : undefined;
       markInUse(request.data);
-      current.abort();
-      current = new AbortController();
+      controller.abort();
+      controller = new AbortController();
       finished = undefined;
-      const { signal } = current;
+      const { signal } = controller;
       const show: Show<Frame> = async (frame, position) => {
         signal.throwIfAborted();
         await remoteShow(frame, position);
@@ -103,7 +107,7 @@ export function serve<Request extends { settings: object; data?: OwnData | undef
         (remoteShow as Remote<Show<Frame>>)[releaseProxy]();
       }
     },
-    cancel: () => current.abort(),
+    cancel: () => controller.abort(),
     ...makeDesk(notations),
     table: async (data) => tableOf(data),
     columns: async (data, titles) => otherColumns(tableOf(data), titles),

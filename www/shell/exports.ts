@@ -1,5 +1,5 @@
 // The buttons that copy or save a run.
-import type { OwnData } from "./data";
+import type { UserData } from "./data";
 import { button, element, errorLine, messageOf, saveFile } from "./dom";
 import { firstPictureIn } from "./picture";
 import type { Product } from "./protocol";
@@ -17,16 +17,18 @@ interface Source {
 interface Exports {
   root: HTMLElement;
   /** Says what a link carries of this data. */
-  showData(data: OwnData | undefined, isTableShared: boolean, otherTitles: string[]): void;
+  showData(data: UserData | undefined, isTableShared: boolean, otherTitles: string[]): void;
   /** Hides the buttons of the files that an answer does not have. */
   offer(products: Product[]): void;
 }
 
 export function makeExports(source: Source): Exports {
-  const [note, error] = [element("p", { className: "note", role: "status" }), errorLine()];
+  const note = element("p", { className: "note", role: "status" });
+  const error = errorLine();
   const action = (label: string, work: () => Promise<string>): HTMLElement =>
     button(label, async () => {
-      [note.textContent, error.textContent] = ["", ""];
+      note.textContent = "";
+      error.textContent = "";
       try {
         note.textContent = await work();
       } catch (fault) {
@@ -48,12 +50,14 @@ export function makeExports(source: Source): Exports {
   async function copyLinked(what: string, textOf: (link: URL) => string): Promise<string> {
     const link = await source.link();
     const parts = new URLSearchParams(link.hash.slice(1));
-    if (parts.get("data") === DATA_IN_FILE)
-      return `Your data is too large for a link, so send this file instead. ${save("experiment.json", await source.experimentFile())}`;
-    const unproven = parts.has("result")
+    if (parts.get("data") === DATA_IN_FILE) {
+      const saved = save("experiment.json", await source.experimentFile());
+      return `Your data is too large for a link, so send this file instead. ${saved}`;
+    }
+    const caveat = parts.has("result")
       ? ""
       : " The run has not finished, so it has no fingerprint of the result.";
-    return (await copy(textOf(link), what)) + unproven;
+    return (await copy(textOf(link), what)) + caveat;
   }
   function figure(): string {
     const shown = firstPictureIn(source.pictures)?.figure;
@@ -68,7 +72,7 @@ export function makeExports(source: Source): Exports {
     action("Copy code", async () => copy(await source.product("snippet"), "code")),
     action("Labels CSV", async () => save("labels.csv", await source.product("labels"))),
     action("Picture SVG", async () => save("picture.svg", figure())),
-    action("Picture PNG", async () => save("picture.png", await photograph(source.pictures))),
+    action("Picture PNG", async () => save("picture.png", await toPng(source.pictures))),
     action("Experiment file", async () => save("experiment.json", await source.experimentFile())),
     model,
     draws,
@@ -92,18 +96,23 @@ export function makeExports(source: Source): Exports {
       draws.hidden = !products.includes("draws");
     },
     showData(data, isTableShared, otherTitles) {
-      [box.checked, choice.hidden] = [isTableShared, !data?.source && !data?.table];
-      const names = data?.columns.map((name) => name.slice(0, 40)) ?? [];
-      const listed = names.length > 9 ? `${names[0]} to ${names.at(-1)}` : names.join(", ");
-      const others = otherTitles.map((title) => ` and “${title.slice(0, 40)}”`).join("");
-      const what = isTableShared
-        ? "your whole table"
-        : `only the fitted columns (${listed})${others}`;
-      carried.textContent = data
-        ? `A link, an embed or an experiment file carries ${listed ? what : "your image"}, and the file’s name.`
-        : "";
+      box.checked = isTableShared;
+      choice.hidden = !data?.source && !data?.table;
+      carried.textContent = data ? describeCarried(data, isTableShared, otherTitles) : "";
     },
   };
+}
+
+/** Tells the visitor how much of their data leaves the browser when they share a run. */
+function describeCarried(data: UserData, isTableShared: boolean, otherTitles: string[]): string {
+  const names = data.columns.map((name) => name.slice(0, 40));
+  const fitted = names.length > 9 ? `${names[0]} to ${names.at(-1)}` : names.join(", ");
+  const others = otherTitles.map((title) => ` and “${title.slice(0, 40)}”`).join("");
+  const columns = isTableShared
+    ? "your whole table"
+    : `only the fitted columns (${fitted})${others}`;
+  const isImage = fitted === "";
+  return `A link, an embed or an experiment file carries ${isImage ? "your image" : columns}, and the file’s name.`;
 }
 
 function iframeOf(link: URL): string {
@@ -114,8 +123,8 @@ function iframeOf(link: URL): string {
   return frame.outerHTML;
 }
 
-/** All canvases and their titles, laid out as on the page. */
-function photograph(root: HTMLElement): Promise<Blob> {
+/** One image of all the canvases and their titles, laid out as on the page. */
+function toPng(root: HTMLElement): Promise<Blob> {
   const frame = root.getBoundingClientRect();
   const card = getComputedStyle(root.querySelector("figure") ?? root);
   const canvas = element("canvas", {
@@ -126,7 +135,8 @@ function photograph(root: HTMLElement): Promise<Blob> {
   context.scale(devicePixelRatio, devicePixelRatio);
   context.fillStyle = card.backgroundColor;
   context.fillRect(0, 0, frame.width, frame.height);
-  Object.assign(context, { fillStyle: card.color, textBaseline: "top" });
+  context.fillStyle = card.color;
+  context.textBaseline = "top";
   for (const part of root.querySelectorAll("canvas, figcaption > :not(button)")) {
     const { left, top, width, height } = part.getBoundingClientRect();
     if (width === 0 || height === 0) continue;

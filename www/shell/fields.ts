@@ -1,17 +1,20 @@
 // A page's settings, described once as a table. The controls and their validation follow from it.
 
-/** That each named setting, or `form` of the visitor's data, has a listed value. */
+/**
+ * Holds if each named setting has one of its listed values. The name `form` stands for the form of
+ * the visitor's data.
+ */
 export type Condition = Readonly<Record<string, readonly string[]>>;
 
 interface Labelled {
   readonly label: string;
-  /** Shown only while this holds, or one of these. */
+  /** The field is shown only while this condition holds, or any one of a list. */
   readonly when?: Condition | readonly Condition[];
-  /** What a version 1 link without it meant, if that is not `initial`. */
+  /** The value for a version 1 link that lacks this setting, if that is not `initial`. */
   readonly formerly?: string | number | boolean;
-  /** Whether it only changes how a fit is summed up, so that no new one is needed. */
+  /** Whether it changes only how a fit is summarised, so that no new fit is needed. */
   readonly isAfterFit?: boolean;
-  /** Whether the page shows its own control for it, in place of one in the sidebar. */
+  /** Whether the page's view has a control for it, so that the sidebar needs none. */
   readonly isInView?: boolean;
 }
 
@@ -37,7 +40,7 @@ type ValueOf<F> = F extends { options: infer Options }
 
 export type Settings<F extends Fields> = { -readonly [Name in keyof F]: ValueOf<F[Name]> };
 
-/** The settings that suit each data set, which choosing it applies. */
+/** For each data set, the settings that are applied when it is chosen. */
 export type Presets<F extends Fields> = Readonly<Record<string, Partial<Settings<F>>>>;
 
 export const watchField = {
@@ -62,32 +65,32 @@ export function initialSettings<F extends Fields>(fields: F): Settings<F> {
 
 /** What is wrong with a value, if anything. */
 export function faultOf(field: Field, value: unknown): string | undefined {
-  const unless = (sound: boolean, expected: string): string | undefined =>
-    sound ? undefined : `${field.label} must be ${expected}.`;
+  const faultUnless = (isValid: boolean, expected: string): string | undefined =>
+    isValid ? undefined : `${field.label} must be ${expected}.`;
   const between = (min: number, max: number): boolean =>
     typeof value === "number" && value >= min && value <= max;
   switch (field.kind) {
     case "choice":
-      return unless(
+      return faultUnless(
         typeof value === "string" && Object.hasOwn(field.options, value),
         `one of ${Object.keys(field.options).join(", ")}`,
       );
     case "slider":
-      return unless(field.steps.includes(value as number), `one of ${field.steps.join(", ")}`);
+      return faultUnless(field.steps.includes(value as number), `one of ${field.steps.join(", ")}`);
     case "number":
-      return unless(
+      return faultUnless(
         between(field.min, field.max) && (!field.whole || Number.isInteger(value)),
         `a ${field.whole ? "whole " : ""}number from ${field.min} to ${field.max}`,
       );
     case "text":
-      return unless(
+      return faultUnless(
         typeof value === "string" && value.trim() !== "" && value.length <= field.maxLength,
         `1 to ${field.maxLength} characters`,
       );
     case "column":
-      return unless(typeof value === "string", "the title of a column");
+      return faultUnless(typeof value === "string", "the title of a column");
     case "switch":
-      return unless(typeof value === "boolean", "true or false");
+      return faultUnless(typeof value === "boolean", "true or false");
   }
 }
 

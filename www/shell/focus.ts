@@ -11,7 +11,7 @@ export const focus = {
     chosen = cluster;
     for (const listener of listeners) listener();
   },
-  /** Choosing the chosen cluster again lets it go. */
+  /** Choosing the same cluster again clears the choice. */
   choose(cluster: number | undefined): void {
     focus.set(cluster === chosen ? undefined : cluster);
   },

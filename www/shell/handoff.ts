@@ -4,7 +4,7 @@ import { del, get, set } from "idb-keyval";
 const KEY = "manifold-stats-file";
 
 export async function sendFile(file: File, page: string): Promise<void> {
-  // A private window may refuse to store a file, and any may refuse many bytes in one value.
+  // A private window may refuse to store a file, and any window may refuse a large buffer.
   const store = (content: Blob | ArrayBuffer): Promise<void> =>
     set(KEY, { name: file.name, content });
   await store(await file.arrayBuffer()).catch(() => store(file));

@@ -10,7 +10,7 @@ export interface Series extends Curve<number[]> {
   points: [number, number][];
 }
 
-/** A screen reader is told where each line has got to. */
+/** Draws the lines. The description tells a screen reader each line's latest value. */
 export function showLines(
   picture: Picture,
   series: Series[],

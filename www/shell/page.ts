@@ -1,7 +1,8 @@
-// The frame that every page fills in: settings at the side, a run's controls above its pictures and answer.
+// The layout and state that every page shares. The settings are at the side, and a run's controls
+// are above its pictures and its answer.
 import { type Remote, wrap } from "comlink";
 import { makeForm } from "./controls";
-import type { OwnData } from "./data";
+import type { UserData } from "./data";
 import { byId, element, errorLine, messageOf } from "./dom";
 import { makeExports } from "./exports";
 import { type Fields, initialSettings, type Presets, type Settings } from "./fields";
@@ -31,23 +32,25 @@ export interface View<F extends Fields, Frame> {
   diagnostics?: HTMLElement;
   /** Pictures of how the fit went, shown under the answer. */
   traces?: HTMLElement;
-  /** Controls of the page's own, shown under the settings. */
+  /** Further controls, shown under the settings. */
   tools?: HTMLElement;
   /** Called before each run, so that nothing of the last one stays on show. */
   reset(settings: Settings<F>): void;
   show(frame: Frame): void;
-  /** Milliseconds to dwell on a frame while the visitor watches. */
+  /** Milliseconds to wait after a frame while the visitor watches. */
   delay?(position: Position): number;
 }
 
+/** What a page's view can ask of the page. */
 export interface Host<F extends Fields, Queries> {
+  /** Calls a method of the worker. */
   ask: Remote<Queries>;
   /** The data that the visitor has given, if any. */
-  data(): OwnData | undefined;
-  change(settings: Partial<Settings<F>>, data?: OwnData): void;
+  data(): UserData | undefined;
+  change(settings: Partial<Settings<F>>, data?: UserData): void;
   /** Records what the worker chose for settings that were left open. It starts no run. */
   settle(settings: Partial<Settings<F>>): void;
-  /** Shows this table in place of the clusters', or with none, theirs again. */
+  /** Shows this table in place of the clusters' table. With no argument, that one returns. */
   showTable(table?: ClusterTable): void;
 }
 
@@ -56,19 +59,22 @@ export interface Page<F extends Fields, Frame, Queries> {
   name: string;
   fields: F;
   presets: Presets<F>;
-  /** What the page opens on, where that differs from what a link without these settings means. */
+  /** The settings for a visit without a link, where they differ from the fields' initial values. */
   opening?: Partial<Settings<F>>;
   forms: Forms;
   /** The settings that suit a new file of the visitor's. */
-  settingsFor?(data: OwnData): Partial<Settings<F>>;
+  settingsFor?(data: UserData): Partial<Settings<F>>;
   /** The titles of the further columns that an answer needs. A link carries them. */
   columnsInUse?(settings: Settings<F>): string[];
   worker: Worker;
   view(host: Host<F, Queries>): View<F, Frame>;
 }
 
-/** The worker still has the sheet that the values came from, and sending many would hold up the page. */
-function withoutValues(data: OwnData): OwnData {
+/**
+ * The worker still has the sheet that the values came from, and sending many would hold up the
+ * page.
+ */
+function withoutValues(data: UserData): UserData {
   return data.source ? { ...data, values: new Float64Array() } : data;
 }
 
@@ -76,8 +82,10 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
   let experiment: Experiment<F> = {
     settings: { ...initialSettings(page.fields), ...page.opening },
   };
-  /** Of the finished run, and whether links carry the columns that are not fitted. */
-  let [fingerprint, sharesTable] = ["", false];
+  /** The finished run's fingerprint. It is empty until a run finishes. */
+  let fingerprint = "";
+  /** Whether links also carry the columns that are not fitted. */
+  let sharesTable = false;
   let hasRun = false;
   const remote = wrap(page.worker);
   const engine = remote as Remote<Engine<Experiment<F>, Frame>>;
@@ -118,7 +126,8 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     if (next.data && next.data !== experiment.data)
       sharesTable = Boolean(next.data.table && next.stamp);
     experiment = { ...next, data: next.data ?? experiment.data };
-    [linkError.textContent, fingerprint] = ["", ""];
+    linkError.textContent = "";
+    fingerprint = "";
     void updateAddress();
     void run(isRevision);
   }
@@ -129,7 +138,8 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     intake.showAccount(settings.dataset === "own" ? data : undefined);
     form.show({ ...settings, form: data?.form });
     showCarried();
-    [provenance.textContent, fingerprint] = ["", ""];
+    provenance.textContent = "";
+    fingerprint = "";
     if (!isRevision) {
       view.reset(settings);
       result.show(undefined);
@@ -148,10 +158,11 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     void updateAddress();
   }
 
+  /** The titles of the unfitted columns that the answer needs. */
   function otherTitles(): string[] {
     const { settings, data } = experiment;
     const titles = page.columnsInUse ? [...page.columnsInUse(settings), data?.speed ?? ""] : [];
-    // A title that begins with a space stands for no column of the visitor's.
+    // A leading space marks a title that is not in the file, such as that of the row order.
     return [...new Set(titles)].filter((title) => /^\S/.test(title));
   }
 
@@ -160,7 +171,10 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     exports.showData(settings.dataset === "own" ? data : undefined, sharesTable, otherTitles());
   }
 
-  /** The experiment as others get it. A link has no use for the columns of data that is too large for it. */
+  /**
+   * The experiment as it is shared. Data of `mostValues` numbers or more will not be carried, so its
+   * other columns are not fetched from the worker.
+   */
   async function shared(mostValues = LINK_VALUES): Promise<Experiment<Fields>> {
     const { settings, data } = experiment;
     const stamp = fingerprint ? { library: LIBRARY, result: fingerprint } : undefined;
@@ -173,19 +187,22 @@ export function mountPage<F extends Fields, Frame, Queries>(page: Page<F, Frame,
     return { settings, stamp, data: { ...data, table, others } };
   }
 
-  let addressCount = 0;
+  let addressUpdates = 0;
   /** The address keeps the stamp that it came with, so that reloading gives the same verdict. */
   async function updateAddress(): Promise<void> {
-    const [count, given] = [++addressCount, experiment.stamp];
+    const update = ++addressUpdates;
+    const givenStamp = experiment.stamp;
     const linked = await shared();
-    const link = await toLink({ ...linked, stamp: given ?? linked.stamp });
-    if (count === addressCount) history.replaceState(null, "", `#${link}`);
+    const link = await toLink({ ...linked, stamp: givenStamp ?? linked.stamp });
+    const isLatest = update === addressUpdates;
+    if (isLatest) history.replaceState(null, "", `#${link}`);
   }
 
   /** Says whether the address could be followed. If not, the current work stays. */
   async function followAddress(): Promise<boolean> {
     try {
-      open(location.hash.length > 1 ? await fromLink(location.hash.slice(1), layout) : experiment);
+      const link = location.hash.slice(1);
+      open(link ? await fromLink(link, layout) : experiment);
       return true;
     } catch (error) {
       linkError.textContent = `This link could not be opened. ${messageOf(error)}`;

@@ -1,7 +1,7 @@
 // Cards, and rows of them.
 import { element } from "./dom";
 
-/** A titled card for what is no figure. A figure's card is a `Picture`. */
+/** A titled card for anything but a figure. A figure's card is a `Picture`. */
 export function panel(title: string, content: HTMLElement) {
   const heading = element("h2", {}, title);
   const caption = element("span", { className: "note" });

@@ -16,7 +16,7 @@ export function firstPictureIn(root: HTMLElement): Picture | undefined {
 export class Picture {
   readonly root: HTMLElement;
   readonly heading: HTMLElement;
-  /** Its current figures. */
+  /** A note beside the heading, such as the count of clusters. */
   readonly caption = element("span", { className: "note" });
   /** Where the figure is mounted. */
   readonly holder = element("div", { className: "holder" });
@@ -24,7 +24,7 @@ export class Picture {
   #maker: unknown;
   #options: FigureOptions & { points?: unknown } = {};
   #followsFocus = false;
-  /** Lets go of the height that `clear` holds, once the next figure has its own. */
+  /** Releases the height that `clear` fixed, once the next figure has a height. */
   readonly #sizes = new ResizeObserver(([entry]) => {
     if (entry?.contentRect.height) this.holder.style.minHeight = "";
   });
@@ -45,8 +45,8 @@ export class Picture {
   }
 
   /**
-   * Replaces all the options, but keeps the view while the kind of figure stays. If the labels are
-   * the rows of the page's table, `followsFocus` links the selections.
+   * Replaces all the options. The zoom and rotation stay unless the kind of figure changes. Set
+   * `followsFocus` if the labels are rows of the page's table, so that both highlight one cluster.
    */
   show<Options extends FigureOptions>(
     maker: Maker<Options>,

@@ -1,10 +1,13 @@
 // The files that a finished run can be saved as.
 import type { FlatArray } from "manifold-stats";
 import Papa from "papaparse";
-import type { OwnTable } from "./data";
+import type { UserTable } from "./data";
 
 type Rows = readonly unknown[] | FlatArray;
 
+/** Matches the name in a call of a plain function, and not that of a method. */
+export const CALLED_FUNCTION = /(?<![.\w])[a-z]\w+(?=\()/g;
+/** The count of rows in "Draws CSV". */
 export const DRAWS = 1000;
 
 /** Text that a spreadsheet would take for a formula gets a quote before it. Numbers do not. */
@@ -21,35 +24,37 @@ export function flatRows(rows: Rows): number[][] {
   ]);
 }
 
-/** The whole table, with a column for each of `added`. Those are empty in a row that was not fitted. */
+/** The whole table, with a new column for each entry of `added`. Unfitted rows are empty there. */
 export function labelsCsv(
-  { columns, rows, used }: Omit<OwnTable, "used"> & { used?: number[] },
+  { columns, rows, used }: Omit<UserTable, "used"> & { used?: number[] },
   added: Record<string, ArrayLike<unknown>>,
 ): string {
-  const fitted = new Map((used ?? [...rows.keys()]).map((row, index) => [row, index]));
+  const fittedIndexOf = new Map((used ?? [...rows.keys()]).map((row, index) => [row, index]));
   const unique = (name: string): string =>
     columns.includes(name) ? unique(`fitted ${name}`) : name;
   return toCsv(
     [...columns, ...Object.keys(added).map(unique)],
     rows.map((cells, row) => [
       ...columns.map((_, column) => cells[column]),
-      ...Object.values(added).map((values) => values[fitted.get(row) ?? -1]),
+      ...Object.values(added).map((values) => values[fittedIndexOf.get(row) ?? -1]),
     ]),
   );
 }
 
-/** Each fitted point's probability of the cluster that it was given. */
+/** Each fitted point's posterior probability of belonging to its assigned cluster. */
 export function probabilitiesOf<Points>(
   model: { labels: Int32Array; responsibilities(points: Points): number[][] },
   points: Points,
 ): number[] {
   return model
     .responsibilities(points)
-    .map((shares, row) => Number(shares[model.labels[row] ?? 0]?.toFixed(4)));
+    .map((probabilities, row) => Number(probabilities[model.labels[row] ?? 0]?.toFixed(4)));
 }
 
+/** Such as "12 (4%)". */
 export function shareOf(count: number, total: number): string {
-  return `${count} (${count < 0.005 * total ? "<1" : Math.round((100 * count) / total)}%)`;
+  const percent = count < 0.005 * total ? "<1" : Math.round((100 * count) / total);
+  return `${count} (${percent}%)`;
 }
 
 /**
@@ -61,8 +66,8 @@ export function snippet(
   lines: string[],
   figures: Record<string, string>,
 ): string {
-  const calls =
-    [...lines, ...Object.values(figures)].join(" ").match(/(?<![.\w])[a-z]\w+(?=\()/g) ?? [];
+  const body = [...lines, ...Object.values(figures)].join(" ");
+  const calls = body.match(CALLED_FUNCTION) ?? [];
   const data = Object.entries(inputs).map(
     ([name, rows]) => `${name}: ${JSON.stringify("shape" in rows ? flatRows(rows) : rows)}`,
   );

@@ -1,6 +1,6 @@
 // What a page and its worker say to each other.
 import type { Note, TableOptions, WorkbookOptions } from "manifold-stats/io";
-import type { Cell, OtherColumn, OwnData, OwnTable, Sheet } from "./data";
+import type { Cell, OtherColumn, Sheet, UserData, UserTable } from "./data";
 import type { Column } from "./intake/profile";
 import type { Reading, Verdict } from "./intake/readings";
 import type { Tally } from "./intake/repeats";
@@ -17,9 +17,9 @@ export interface ClusterTable {
   title: string;
   columns: string[];
   rows: string[][];
-  /** Each row's count of points, if the largest are not first already. */
+  /** Each row's count of points. It is needed unless the rows are sorted from the largest down. */
   sizes?: number[];
-  /** Whether its last column is of words. */
+  /** Whether its last column holds text. */
   isWorded?: boolean;
   /** The outcome of a test. */
   verdict?: string;
@@ -39,7 +39,9 @@ export interface Summary {
   available: Product[];
 }
 
-/** The worker goes on when the returned promise settles. That is how the page paces and pauses it. */
+/**
+ * The worker goes on when the returned promise settles. That is how the page paces and pauses it.
+ */
 export type Show<Frame> = (frame: Frame | undefined, position?: Position) => Promise<void>;
 
 export type Product = "model" | "labels" | "draws" | "snippet";
@@ -57,23 +59,28 @@ export interface Preview extends Pick<Sheet, "name" | "columns" | "notes" | "isT
 
 export type ReadOptions = TableOptions & WorkbookOptions;
 
+/** The worker's methods for reading a file. */
 export interface Desk {
-  read(file: File, options: ReadOptions): Promise<Preview | OwnData | Note>;
+  read(file: File, options: ReadOptions): Promise<Preview | UserData | Note>;
   select(sheet: number, choice: Choice): Promise<Selection>;
   /** Nothing if the column has too many values to choose among. */
   tally(sheet: number, column: number): Promise<Tally | undefined>;
 }
 
 export interface Engine<Request, Frame> extends Desk {
-  /** Cancels any earlier run. Gives nothing if this one is cancelled in turn. A revision keeps the last fit. */
+  /**
+   * Cancels any earlier run. Gives nothing if this one is cancelled in turn. A revision keeps the
+   * last fit.
+   */
   run(request: Request, isRevision: boolean, show: Show<Frame>): Promise<Summary | undefined>;
   cancel(): void;
-  table(data: OwnData): Promise<OwnTable>;
-  columns(data: OwnData, titles: string[]): Promise<OtherColumn[]>;
+  table(data: UserData): Promise<UserTable>;
+  columns(data: UserData, titles: string[]): Promise<OtherColumn[]>;
   /** A file made from the last finished run. */
   product(kind: Product): Promise<string>;
 }
 
+/** Progress as a count, such as "Sweep 3 of 150". */
 export function counted(
   noun: string,
   { iteration, total }: { iteration: number; total: number },

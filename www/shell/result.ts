@@ -1,4 +1,5 @@
-// The card that holds a run's answer: its clusters, figures and warnings, and whether it was reproduced.
+// The card that holds a run's answer: its clusters, figures and warnings, and whether it was
+// reproduced.
 import { groupColor } from "manifold-stats/plot";
 import { button, element } from "./dom";
 import { focus } from "./focus";
@@ -47,7 +48,7 @@ export class Result {
     });
   }
 
-  /** `table` takes the place of the summary's own. */
+  /** `table` replaces the summary's table. */
   show(summary: Summary | undefined, table = summary?.table): void {
     this.#summary = summary;
     const notes = summary?.warnings ?? ["The answer appears here when the run ends."];
@@ -96,9 +97,8 @@ export class Result {
       };
     });
     const isLong = lines.length > MOST_UNFOLDED;
-    const ordered = (isLong ? lines.toSorted((a, b) => b.size - a.size) : lines).map(
-      ({ line }) => line,
-    );
+    const sorted = isLong ? lines.toSorted((a, b) => b.size - a.size) : lines;
+    const ordered = sorted.map(({ line }) => line);
     const folded = isLong ? ordered.slice(LARGEST_SHOWN) : [];
     const toggle = button("", () => fold(toggle.ariaExpanded === "true"));
     function fold(isFolded: boolean): void {
@@ -125,7 +125,7 @@ export class Result {
   }
 }
 
-/** What a link's stamp says of the result that opening it gave. */
+/** Tells whether this result matches the fingerprint that the sender's link or file holds. */
 export function provenanceOf({ library, result }: Stamp, fingerprint: string): string {
   if (result === fingerprint)
     return `Reproduced exactly: this result has the sender’s fingerprint, ${fingerprint}.`;

@@ -5,8 +5,9 @@ import { focus } from "./focus";
 const FADED_ALPHA = "22";
 
 /**
- * Options that colour the rows by `labels`, but select and fade them by their `clusters` in the table.
- * `colors` are of the form #rrggbb. Make the options again whenever the focus changes.
+ * Options that colour the points by the other method's `labels`, but select and fade them by the
+ * main method's `clusters`. `colors` are of the form #rrggbb. Make the options again whenever the
+ * focus changes.
  */
 export function rivalColoring(
   labels: Int32Array,
@@ -14,6 +15,7 @@ export function rivalColoring(
   clusters: Int32Array | undefined,
 ): FigureOptions {
   const chosen = clusters && focus.cluster;
+  // The palette is doubled, and its second half is faded.
   const faded = (label: number, row: number): number =>
     label < 0 || clusters?.[row] === chosen ? label : label + colors.length;
   return {

@@ -1,7 +1,7 @@
 // An experiment as a link or a file, and back. Both forms are versioned, and checked when read.
 import * as v from "valibot";
 import { version as packageVersion } from "../../package.json";
-import type { OwnData } from "./data";
+import type { UserData } from "./data";
 import { type Fields, faultOf, initialSettings, type Settings } from "./fields";
 
 /** What made a result, and its fingerprint. */
@@ -13,7 +13,7 @@ export interface Stamp {
 export interface Experiment<F extends Fields> {
   settings: Settings<F>;
   /** The visitor's own data, kept while other data sets are looked at. */
-  data?: OwnData | undefined;
+  data?: UserData | undefined;
   stamp?: Stamp | undefined;
 }
 
@@ -22,7 +22,7 @@ export interface Layout<F extends Fields> {
   name: string;
   fields: F;
   /** What is wrong with the data for this page, if anything. */
-  faultOfData(data: OwnData): string | undefined;
+  faultOfData(data: UserData): string | undefined;
 }
 
 const VERSION = 2;
@@ -32,6 +32,7 @@ export const FILE_FORMAT = "manifold-stats-experiment";
 const LINK_LENGTH = 30_000;
 /** More numbers never fit into a link, so they are not tried. */
 export const LINK_VALUES = 30_000;
+/** A link's data may decompress to no more than this. */
 const INFLATED_BYTES = 2_000_000;
 /** Stands in a link for data that did not fit. */
 export const DATA_IN_FILE = "in-file";
@@ -62,10 +63,19 @@ const storedStamp = v.object({
 function plainData({ settings, data }: Experiment<Fields>): object | undefined {
   if (!data || settings.dataset !== "own") return undefined;
   const { name, form, columns, width, values, table, others, speed, calms } = data;
-  // The speeds' title is the visitor's too, so it goes only with its column.
+  // The title of the speed column is private too, so it is shared only if that column is.
   const hasSpeeds = (table?.columns ?? others?.map(({ title }) => title))?.includes(`${speed}`);
   const wind = hasSpeeds && { speed, calms };
   return { name, form, columns, width, values: [...values], table, others, ...wind };
+}
+
+/** The data as compressed text, or `DATA_IN_FILE` if it is too large for a link. */
+async function packedData(experiment: Experiment<Fields>, valueCount: number): Promise<string> {
+  if (valueCount >= LINK_VALUES) return DATA_IN_FILE;
+  const text = JSON.stringify(plainData(experiment));
+  if (new Blob([text]).size > INFLATED_BYTES) return DATA_IN_FILE;
+  const packed = await deflate(text);
+  return packed.length <= LINK_LENGTH ? packed : DATA_IN_FILE;
 }
 
 /** The part of the address after "#". The version comes last, so that a cut link lacks it. */
@@ -73,12 +83,8 @@ export async function toLink(experiment: Experiment<Fields>): Promise<string> {
   const parts = new URLSearchParams(
     Object.entries(experiment.settings).map(([name, value]) => [name, `${value}`]),
   );
-  if (experiment.data && experiment.settings.dataset === "own") {
-    const text =
-      experiment.data.values.length < LINK_VALUES ? JSON.stringify(plainData(experiment)) : "";
-    const packed = text && new Blob([text]).size <= INFLATED_BYTES ? await deflate(text) : "";
-    parts.set("data", packed && packed.length <= LINK_LENGTH ? packed : DATA_IN_FILE);
-  }
+  if (experiment.data && experiment.settings.dataset === "own")
+    parts.set("data", await packedData(experiment, experiment.data.values.length));
   for (const [name, value] of Object.entries(experiment.stamp ?? {})) parts.set(name, value);
   parts.set("v", `${VERSION}`);
   return `${parts}`;
@@ -157,7 +163,10 @@ function parseOr(text: string, fallback: unknown): unknown {
   }
 }
 
-/** A setting that is absent takes its former or initial value, so that pages can gain settings. */
+/**
+ * Validates stored settings and data. A setting that is absent takes its former or initial value,
+ * so that old links still open after a page gains settings.
+ */
 function checked<F extends Fields>(
   version: number,
   given: object,
@@ -191,6 +200,7 @@ function checked<F extends Fields>(
   return { settings, data };
 }
 
+/** Compresses text, and writes the bytes in the base64 alphabet for URLs. */
 async function deflate(text: string): Promise<string> {
   const stream = new Blob([text]).stream().pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
@@ -198,6 +208,7 @@ async function deflate(text: string): Promise<string> {
   return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 
+/** Undoes `deflate`, but gives up once the output passes `INFLATED_BYTES`. */
 async function inflate(packed: string): Promise<string> {
   const chunks: Uint8Array<ArrayBuffer>[] = [];
   let size = 0;

@@ -20,7 +20,9 @@ export class Transport<Request, Frame> {
   #state: State = "done";
   /** Frames and results of any earlier run are dropped. */
   #runId = 0;
+  /** Each of these resumes a worker's report that is waiting while the run is paused. */
   #held: (() => void)[] = [];
+  /** Whether "Step" was pressed before there was a report to resume. */
   #stepPending = false;
 
   constructor(
@@ -35,7 +37,10 @@ export class Transport<Request, Frame> {
     this.root = element("div", { className: "transport", id: "transport" }, row, this.#error);
   }
 
-  /** Gives nothing if the run fails, is cancelled or is replaced. `delay` slows it for the eye. */
+  /**
+   * Gives nothing if the run fails, is cancelled or is replaced. `delay` gives the milliseconds to
+   * wait after a report, so that the visitor can follow the run.
+   */
   async start(
     request: Request,
     isRevision: boolean,
@@ -49,8 +54,8 @@ export class Transport<Request, Frame> {
       if (!position) return;
       this.#text.value = position.text;
       this.#bar.value = position.fraction;
-      const dwell = document.hidden ? 0 : delay(position);
-      if (dwell > 0) await new Promise((resolve) => setTimeout(resolve, dwell));
+      const delayMs = document.hidden ? 0 : delay(position);
+      if (delayMs > 0) await new Promise((resolve) => setTimeout(resolve, delayMs));
       if (id === this.#runId && this.#state === "paused" && !this.#takeStep()) {
         await new Promise<void>((resolve) => this.#held.push(resolve));
       }
@@ -77,6 +82,7 @@ export class Transport<Request, Frame> {
     this.#error.textContent = message;
   }
 
+  /** Stops listening to the current run, and returns the id for the next. */
   #endRun(state: State, text: string): number {
     this.#runId++;
     this.#stepPending = false;

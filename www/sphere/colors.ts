@@ -2,13 +2,13 @@
 import { groupColor } from "manifold-stats/plot";
 import type { Shape } from "./frames";
 
-/** The first colours are those that are easiest to tell apart. */
+/** The first ten colours are the easiest to tell apart. */
 const palette = Array.from({ length: 10 }, (_, group) => groupColor(group));
 
 export class ClusterColors {
   #known = new Map<number, { color: string; mean: number[] }>();
 
-  /** One colour per shape. A new cluster takes that of the nearest one that has just ended. */
+  /** One colour per shape. When a cluster ends, the nearest new one takes over its colour. */
   assign(shapes: readonly Shape[]): string[] {
     const before = this.#known;
     const ended = [...before]
@@ -20,9 +20,9 @@ export class ClusterColors {
       if (color) this.#known.set(id, { color, mean });
     }
     for (const { color, mean } of ended) {
-      const unnamed = shapes.filter(({ id }) => !this.#known.has(id));
-      const [heir] = unnamed.sort((a, b) => gap(a.mean, mean) - gap(b.mean, mean));
-      if (heir) this.#known.set(heir.id, { color, mean: heir.mean });
+      const uncolored = shapes.filter(({ id }) => !this.#known.has(id));
+      const [nearest] = uncolored.sort((a, b) => distance(a.mean, mean) - distance(b.mean, mean));
+      if (nearest) this.#known.set(nearest.id, { color, mean: nearest.mean });
     }
     return shapes.map(({ id, mean }) => {
       const color = this.#known.get(id)?.color ?? this.#furthestColor(mean);
@@ -35,17 +35,17 @@ export class ClusterColors {
     return this.#known.get(id)?.color;
   }
 
+  /** The colour whose nearest user is furthest from `mean`. An unused colour is infinitely far. */
   #furthestColor(mean: number[]): string {
     const others = [...this.#known.values()];
-    const room = palette.map((color) =>
-      Math.min(
-        ...others.filter((other) => other.color === color).map((other) => gap(other.mean, mean)),
-      ),
-    );
-    return palette[room.indexOf(Math.max(...room))] as string;
+    const distances = palette.map((color) => {
+      const users = others.filter((other) => other.color === color);
+      return Math.min(...users.map((user) => distance(user.mean, mean)));
+    });
+    return palette[distances.indexOf(Math.max(...distances))] as string;
   }
 }
 
-function gap(a: number[], b: number[]): number {
+function distance(a: number[], b: number[]): number {
   return Math.hypot(...a.map((entry, i) => entry - (b[i] ?? 0)));
 }

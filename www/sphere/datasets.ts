@@ -10,7 +10,7 @@ import {
 import { fromLatLon } from "manifold-stats/io";
 import type { GlobeOptions } from "manifold-stats/plot";
 import { belts, joints } from "../../synthetic/directions.js";
-import type { OwnData } from "../shell/data";
+import type { UserData } from "../shell/data";
 import { convertRows } from "../shell/engine";
 import { flatArrayOf } from "../shell/flat";
 import type { DepthImage } from "./frames";
@@ -19,7 +19,7 @@ import { CAMERA_AXES, type PictureAxes, principalAxesOf } from "./projection";
 import { syntheticRoom } from "./room";
 import type { DepthData, SphereExperiment } from "./settings";
 
-const DEGREES = Math.PI / 180;
+const RADIANS_PER_DEGREE = Math.PI / 180;
 const XYZ = ["x", "y", "z"];
 /** A globe opens on this latitude, so that its pole shows. */
 const TILT = 25;
@@ -66,10 +66,8 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
     }
     case "departures": {
       const { default: minutes } = await import("../generated/departures.json");
-      return writtenIn(
-        notations.hours,
-        minutes.map((own) => [own / 60]),
-      );
+      const rows = minutes.map((minute) => [minute / 60]);
+      return writtenIn(notations.hours, rows);
     }
     case "joints": {
       const { rows, labels } = joints(seed);
@@ -78,7 +76,7 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
     case "room":
       return normalsOf(syntheticRoom(seed), settings);
     case "own":
-      if (data?.form !== "depth") return ownDirections(data);
+      if (data?.form !== "depth") return userDirections(data);
       return normalsOf(
         {
           depths: data.values,
@@ -95,14 +93,14 @@ export async function loadDataset({ settings, data }: SphereExperiment): Promise
         notation: vectorNotation(XYZ),
         points: flatArrayOf(points),
         truth: labels,
-        prior: { spread: 3 * DEGREES },
+        prior: { spread: 3 * RADIANS_PER_DEGREE },
         framing: wholeSphere(0),
       };
     }
   }
 }
 
-function ownDirections(data: OwnData | undefined): Dataset {
+function userDirections(data: UserData | undefined): Dataset {
   const named: Record<string, Notation | undefined> = notations;
   const columns = Array.from(
     { length: data?.width ?? 3 },
@@ -132,10 +130,10 @@ function normalsOf(
   return {
     points: normals,
     pixels,
-    // The paper's 12°, held as firmly for the image's size as its 10,000 of 300,000 pixels.
+    // The paper uses 12° with a strength of 10,000 for 300,000 pixels. This keeps that ratio.
     prior:
       depthPrior === "paper"
-        ? { spread: 12 * DEGREES, strength: Math.max(3, Math.round(pixels.length / 30)) }
+        ? { spread: 12 * RADIANS_PER_DEGREE, strength: Math.max(3, Math.round(pixels.length / 30)) }
         : undefined,
     notation: vectorNotation(XYZ),
     pictureAxes: CAMERA_AXES,

@@ -27,7 +27,7 @@ export interface Scene {
   labelColumns: [index: number, name: string][];
 }
 
-/** A cluster. One of k-means has no axes. */
+/** A cluster as it is drawn. A cluster of k-means has no axes. */
 export interface Shape {
   id: number;
   mean: Vector;
@@ -37,7 +37,7 @@ export interface Shape {
   group: number;
 }
 
-/** Where a mean may lie. */
+/** A confidence region of a mean. */
 export interface Region {
   mean: Vector;
   directions: Vector[];
@@ -46,12 +46,16 @@ export interface Region {
 
 export interface Partition {
   kind: "partition";
+  /** 0 is the DP-TGMM, and 1 the comparator. */
   side: 0 | 1;
   shapes: Shape[];
   /** In an answer, for each row of the table. */
   means?: (Vector | undefined)[];
   regions?: (Region | undefined)[];
-  /** For each point, and for each pixel: a shape, or in an answer a row of the table. −1 is none. */
+  /**
+   * For each point, the index of its shape, or in an answer its row of the table. −1 is none.
+   * `pixelLabels` has the same for each pixel of a depth image.
+   */
   labels: Int32Array;
   pixelLabels?: Int16Array | undefined;
   /** Whether this is what the table describes. */
@@ -69,6 +73,8 @@ export interface Queries {
   draw(count: number): FlatArray | undefined;
   /** Names a row. */
   describe(row: number): string;
-  /** Parts the points by one of the visitor's columns, and tests whether the parts' means differ. */
+  /**
+   * Splits the points by one of the visitor's columns, and tests whether the groups' means differ.
+   */
   compare(column: number): Promise<{ partition: Partition; table: ClusterTable }>;
 }

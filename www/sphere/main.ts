@@ -45,11 +45,9 @@ function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof
     new Option("A globe", "globe"),
   );
   const colourBy = element("select", { id: "colour-by" });
-  const [chartField, colourField, error] = [
-    labelled("Picture", chart),
-    labelled("Colour and test by", colourBy),
-    errorLine(),
-  ];
+  const chartField = labelled("Picture", chart);
+  const colourField = labelled("Colour and test by", colourBy);
+  const error = errorLine();
   chart.onchange = () => {
     if (scene?.chart.figure !== "globe") return;
     const projection = chart.value === "world" ? "equal-earth" : "orthographic";
@@ -58,10 +56,12 @@ function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof
     for (const side of sides) side.setScene(scene);
   };
   colourBy.onchange = async () => {
-    const [column, asked] = [colourBy.value, fitted];
+    const column = colourBy.value;
+    const fittedBefore = fitted;
     try {
       const compared = column ? await ask.compare(Number(column)) : undefined;
-      if (column !== colourBy.value || asked !== fitted || !fitted) return;
+      const isStale = column !== colourBy.value || fittedBefore !== fitted;
+      if (isStale || !fitted) return;
       showPartition(compared?.partition ?? fitted);
       showTable(compared?.table);
     } catch (fault) {
@@ -84,7 +84,8 @@ function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof
       ([index, name]) => new Option(name.slice(0, 40), `${index}`),
     );
     colourBy.replaceChildren(new Option("The clusters", ""), ...columns);
-    [colourField.hidden, colourBy.disabled] = [columns.length === 0, true];
+    colourField.hidden = columns.length === 0;
+    colourBy.disabled = true;
   }
 
   function showPartition(partition: Partition): void {
@@ -98,7 +99,8 @@ function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof
 
   const draw = button("Draw from the fit", async () => sides[0].setDraws(await ask.draw(3000)));
   const clear = button("Clear", () => sides[0].setDraws(undefined));
-  [chartField.hidden, colourField.hidden] = [true, true];
+  chartField.hidden = true;
+  colourField.hidden = true;
   depthRow.hidden = true;
   const plotRow = panelRow(...sides.map(({ plot }) => plot));
   const root = element("div", { className: "stage" }, note, depthRow, plotRow);
@@ -125,7 +127,11 @@ function makeView({ ask, showTable }: Host<typeof fields, Queries>): View<typeof
     },
     show(frame) {
       if (frame.kind === "scene") return showScene(frame);
-      if (frame.isAnswer) [fitted, colourBy.value, colourBy.disabled] = [frame, "", false];
+      if (frame.isAnswer) {
+        fitted = frame;
+        colourBy.value = "";
+        colourBy.disabled = false;
+      }
       showPartition(frame);
     },
     delay: () => (traces.isEventful ? 200 : 10),

@@ -1,4 +1,5 @@
-// Each way of writing a direction: its manifold, its picture, and how results are written back in it.
+// Each way of writing a direction: its manifold, its picture, and how results are written back in
+// it.
 import { axes, circle, type Manifold, sphere, type Vector } from "manifold-stats";
 import { fromLatLon, toLatLon } from "manifold-stats/io";
 import { type AngleNotation, angleNotations, dialOf } from "../kinds/angles/notations";

@@ -16,7 +16,7 @@ export function sceneOf(dataset: Dataset, labelColumns: Scene["labelColumns"]): 
   const points = projectAll(dataset.pictureAxes, dataset.points);
   let chart: Chart = notation.chart;
   if (chart.figure === "globe") {
-    // The page must know which, to lay itself out and to set its switch.
+    // The projection is chosen here, since the page needs it for its layout and its menu.
     const isGlobe = !framing && (chart.axial || fitOnOneSide(points));
     chart = { ...chart, projection: isGlobe ? "orthographic" : "equal-earth", ...framing };
   }
@@ -35,6 +35,7 @@ export function shapesOf({ pictureAxes }: Dataset, model: Model, ids?: readonly 
   });
 }
 
+/** The normalised mutual information with the true labels, if those are known. */
 export function agreementOf({ truth }: Dataset, labels: Int32Array): string | undefined {
   return truth && normalizedMutualInformation(truth, labels).toFixed(3);
 }

@@ -1,7 +1,10 @@
-// Directions in the picture's axes, where those are not the data's: for a camera, or for many dimensions.
+// Directions in the picture's axes, where those are not the data's: for a camera, or for many
+// dimensions.
 import { type FlatArray, pca, type Vector } from "manifold-stats";
 
-/** The picture's x, y and z, each as a vector of the data's space. Absent where they are the data's. */
+/**
+ * The picture's x, y and z, each as a vector of the data's space. Absent where they are the data's.
+ */
 export type PictureAxes = Vector[] | undefined;
 
 /** A camera has x right, y down and z forward. The globe has x toward the viewer and z up. */
@@ -24,7 +27,9 @@ function inner(axis: Vector, values: ArrayLike<number>, start = 0): number {
   return sum;
 }
 
-/** The first three principal axes about the origin. */
+/**
+ * The first three principal axes about the origin. Adding the opposite points puts the mean there.
+ */
 export function principalAxesOf(points: Vector[]): Vector[] {
   const opposites = points.map((point) => point.map((entry) => -entry));
   return pca([...points, ...opposites], { components: 3 }).directions;
@@ -42,8 +47,9 @@ export function projectAll(axes: PictureAxes, points: FlatArray): FlatArray {
 }
 
 /**
- * A point p with tangent vectors at it. The picture shows Ap / |Ap|, whose derivative takes v to the
- * tangent part of Av / |Ap|. The figure takes the tangent part itself.
+ * Projects a point p and tangent vectors at it. With A the matrix of the picture's axes, the picture
+ * shows Ap / |Ap|. The derivative of that map takes v to the tangent part of Av / |Ap|. This gives
+ * Ap and Av / |Ap|, and the figure takes the tangent part.
  */
 export function projectTangents(
   axes: PictureAxes,

@@ -11,9 +11,17 @@ interface Box {
   yaw: number;
 }
 
-const [WIDTH, HEIGHT, FOCAL_LENGTH] = [320, 240, 250];
-const [PITCH, YAW] = [0.3, 0.55];
-/** Noise in inverse depth, as a structured-light sensor has. */
+// The image's size and the focal length are in pixels.
+const WIDTH = 320;
+const HEIGHT = 240;
+const FOCAL_LENGTH = 250;
+// The camera's direction, in radians.
+const PITCH = 0.3;
+const YAW = 0.55;
+/**
+ * The standard deviation of the noise. It is added to inverse depth, as in a structured-light
+ * sensor.
+ */
 const NOISE = 0.0012;
 /** Such a sensor gets nothing back from a surface seen edge-on. */
 const LEAST_COSINE = 0.12;
@@ -34,10 +42,8 @@ export function syntheticRoom(seed: number): DepthData {
     { seed },
   );
   const depths = Float32Array.from(noise, ([error = 0], pixel) => {
-    const [x, y] = [
-      ((pixel % WIDTH) - WIDTH / 2) / FOCAL_LENGTH,
-      (Math.floor(pixel / WIDTH) - HEIGHT / 2) / FOCAL_LENGTH,
-    ];
+    const x = ((pixel % WIDTH) - WIDTH / 2) / FOCAL_LENGTH;
+    const y = (Math.floor(pixel / WIDTH) - HEIGHT / 2) / FOCAL_LENGTH;
     const ray = turned(
       [x, y * Math.cos(PITCH) + Math.sin(PITCH), Math.cos(PITCH) - y * Math.sin(PITCH)],
       YAW,
@@ -60,7 +66,9 @@ function turned([x, y, z]: Triple, yaw: number): Triple {
 
 /** The first face that the ray meets, from outside the box or from within. */
 function hit(ray: Triple, { center, halfSize, yaw }: Box): { depth: number; cosine: number } {
-  const [direction, middle] = [turned(ray, -yaw), turned(center, -yaw)];
+  const direction = turned(ray, -yaw);
+  const middle = turned(center, -yaw);
+  // Along each axis, the ray crosses the nearer face (sign −1) and the further one (sign 1).
   const crossings = (sign: number) =>
     ([0, 1, 2] as const).map((axis) => ({
       depth: middle[axis] / direction[axis] + sign * Math.abs(halfSize[axis] / direction[axis]),

@@ -87,7 +87,7 @@ export const presets: Presets<typeof fields> = {
   joints: { ...answerFirst, k: 3 },
   earthquakes: { ...answerFirst, k: 30 },
   departures: { ...answerFirst, k: 3 },
-  // Under the learned prior its clusters are joined anyway, and under the paper's they are the answer.
+  // Under the learned prior the clusters are always joined. Under the paper's, they are the answer.
   room: { ...answerFirst, groups: "none", sweeps: 150, k: 6 },
   own: { ...answerFirst, k: 3 },
 };

@@ -22,7 +22,10 @@ export interface Links extends Pick<FigureOptions, "describe" | "onView"> {
   clusters(): Int32Array | undefined;
 }
 
-/** Puts off `work` to a task of its own, so that large figures do not add up. Many calls do it once. */
+/**
+ * Runs `work` in a later task, so that several large figures do not block the page together. Calls
+ * in quick succession run it once.
+ */
 function deferred(work: () => void): (delayMs?: number) => void {
   let timer: ReturnType<typeof setTimeout> | undefined;
   return (delayMs = 0) => {

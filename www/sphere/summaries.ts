@@ -1,4 +1,4 @@
-// What can be reported of each part of the data, in the notation that the data came in.
+// Each group's mean, spread and confidence region, in the notation that the data came in.
 import {
   type ConfidenceRegion,
   compareMeans,
@@ -7,15 +7,14 @@ import {
   meanConfidence,
   type Vector,
 } from "manifold-stats";
+import { MOST_ENTRIES } from "../kinds/formats";
+import { LEAST_VARIANCE } from "../kinds/limits";
 import { shareOf } from "../shell/products";
 import type { ClusterTable } from "../shell/protocol";
 import type { Dataset } from "./datasets";
 import type { Partition, Region } from "./frames";
 import { partitionOf, pointAt } from "./partition";
 import { projectTangents, vectorOf } from "./projection";
-
-/** Of a longer mean, the table shows the first entries. */
-const MOST_ENTRIES = 4;
 
 export interface Summaries {
   table: ClusterTable;
@@ -24,7 +23,7 @@ export interface Summaries {
   regions: (Region | undefined)[];
 }
 
-/** One that is unbounded has no outline. */
+/** An unbounded region has no outline to draw. */
 function regionToDraw(dataset: Dataset, region: ConfidenceRegion<Vector>): Region | undefined {
   if (!region.semiAxes.every(Number.isFinite)) return undefined;
   const { mean, tangents } = projectTangents(dataset.pictureAxes, region.mean, region.directions);
@@ -41,7 +40,7 @@ export async function summarize(
 ): Promise<Summaries> {
   const { manifold, format, formatDistance, quotesFisher, columns } = dataset.notation;
   const parts = names.map((): Vector[] => []);
-  labels.forEach((label, row) => void parts[label]?.push(pointAt(dataset, row)));
+  for (const [row, label] of labels.entries()) parts[label]?.push(pointAt(dataset, row));
   const rows: string[][] = [];
   const means: Summaries["means"] = names.map(() => undefined);
   const regions: Summaries["regions"] = names.map(() => undefined);
@@ -51,7 +50,7 @@ export async function summarize(
       continue;
     }
     const { point, variance } = frechetMean(manifold, points);
-    const isSpread = points.length > 2 && variance > 1e-20;
+    const isSpread = points.length > 2 && variance > LEAST_VARIANCE;
     const region = isSpread
       ? (fromDraws[row] ?? (await meanConfidence(manifold, points)))
       : undefined;
@@ -94,6 +93,34 @@ function originOf(fromDraws: (object | undefined)[]): string {
   return "It allows for the doubt about the rows’ labels, except in a group of several clusters.";
 }
 
+/** Tests whether the labels' means differ. A label that only one row has is left out. */
+async function verdictOf(
+  dataset: Dataset,
+  cells: string[],
+  names: string[],
+  labels: Int32Array,
+  seed: number,
+): Promise<string> {
+  const repeated = names.filter((name) => cells.indexOf(name) !== cells.lastIndexOf(name));
+  if (repeated.length < 2) return "A test needs two labels with at least two rows each.";
+  const { manifold } = dataset.notation;
+  const tested = [...cells.keys()].filter((row) => repeated.includes(String(cells[row])));
+  const points = tested.map((row) => pointAt(dataset, row));
+  const groups = tested.map((row) => Number(labels[row]));
+  const { pValue, permutations, warnings } = await compareMeans(manifold, points, groups, { seed });
+  const outcome = pValue <= 0.05 ? "The means differ" : "No difference of means is shown";
+  // A test of B permutations cannot give less than 1 / (B + 1).
+  const isLeast = pValue * (permutations + 1) < 1.5;
+  const leftOut = cells.length - tested.length;
+  const isMeanDoubtful = frechetMean(manifold, points).warnings.length > 0;
+  return [
+    `${outcome}: p ${isLeast ? "≤" : "="} ${pValue.toPrecision(2)}, from ${permutations} permutations.`,
+    leftOut > 0 ? `${leftOut} rows without a label, or alone in theirs, were left out.` : "",
+    isMeanDoubtful ? "The points are so spread that a mean says little of them." : "",
+    ...warnings,
+  ].join(" ");
+}
+
 /** `cells` has each point's label, or "" if it has none. */
 export async function compareByLabel(
   dataset: Dataset,
@@ -106,29 +133,7 @@ export async function compareByLabel(
     .sort(new Intl.Collator("en", { numeric: true }).compare);
   const labels = Int32Array.from(cells, (cell) => names.indexOf(cell));
   const { table, means, regions } = await summarize(dataset, labels, column, names);
-  const repeated = names.filter((name) => cells.indexOf(name) !== cells.lastIndexOf(name));
-  const tested = [...cells.keys()].filter((row) => repeated.includes(String(cells[row])));
-  let verdict = "A test needs two labels with at least two rows each.";
-  if (repeated.length > 1) {
-    const [points, groups] = [
-      tested.map((row) => pointAt(dataset, row)),
-      tested.map((row) => Number(labels[row])),
-    ];
-    const { pValue, permutations, warnings } = await compareMeans(
-      dataset.notation.manifold,
-      points,
-      groups,
-      { seed },
-    );
-    const left = cells.length - tested.length;
-    const doubts = frechetMean(dataset.notation.manifold, points).warnings.length > 0;
-    verdict = [
-      `${pValue <= 0.05 ? "The means differ" : "No difference of means is shown"}: p ${pValue * (permutations + 1) < 1.5 ? "≤" : "="} ${pValue.toPrecision(2)}, from ${permutations} permutations.`,
-      left > 0 ? `${left} rows without a label, or alone in theirs, were left out.` : "",
-      doubts ? "The points are so spread that a mean says little of them." : "",
-      ...warnings,
-    ].join(" ");
-  }
+  const verdict = await verdictOf(dataset, cells, names, labels, seed);
   return {
     partition: {
       ...partitionOf(dataset, [], labels, 0),

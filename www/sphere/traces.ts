@@ -1,4 +1,5 @@
-// The course of the sampler, for those who watch it: counts, the log posterior, and each split and merge.
+// The course of the sampler, for those who watch it: counts, the log posterior, and each split and
+// merge.
 import { groupColor } from "manifold-stats/plot";
 import { element } from "../shell/dom";
 import { type Series, showLines } from "../shell/line-chart";
@@ -8,6 +9,7 @@ import type { ClusterColors } from "./colors";
 import type { Partition } from "./frames";
 
 const AXES = { xTitle: "sweep" };
+const LOGGED_MOVES = 7;
 const MOVE_NAMES = {
   split: "split",
   "random-split": "randomly split",
@@ -32,7 +34,7 @@ export class Traces {
     this.#posteriorChart,
     panel("Splits and merges, by sweep", this.#log),
   );
-  /** Whether the last sweep is worth dwelling on. */
+  /** Whether the last sweep split or merged during burn-in, which is worth a longer look. */
   isEventful = false;
   #counts: [Series["points"], Series["points"]] = [[], []];
   #posteriors: Series["points"] = [];
@@ -45,7 +47,10 @@ export class Traces {
     this.#posteriorChart.clear();
   }
 
-  /** Gives the shapes their colours, which the log needs from before and after the sweep. */
+  /**
+   * Adds a sweep to the charts and the log, and returns the shapes' colours. It assigns those itself,
+   * because the log needs the colours from both before and after the sweep.
+   */
   record({ side, shapes, sweep }: Partition, colors: ClusterColors): string[] {
     const moves =
       side === 0
@@ -67,7 +72,7 @@ export class Traces {
       ];
       this.#log.prepend(element("li", {}, `${sweep.number}: `, ...parts));
     }
-    while (this.#log.children.length > 7) this.#log.lastChild?.remove();
+    while (this.#log.children.length > LOGGED_MOVES) this.#log.lastChild?.remove();
     this.#showCharts();
     return assigned;
   }

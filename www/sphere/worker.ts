@@ -11,12 +11,12 @@ import {
   type ResultNote,
   type Vector,
 } from "manifold-stats";
-import type { OwnTable } from "../shell/data";
+import type { UserTable } from "../shell/data";
 import { type Outcome, type Run, serve, throttled } from "../shell/engine";
 import { flatArrayOf } from "../shell/flat";
-import { cellsOf, describeRow, labelColumns, tableOf } from "../shell/own-table";
 import { DRAWS, labelsCsv, probabilitiesOf, snippet, toCsv } from "../shell/products";
 import { counted, type Show, type Summary } from "../shell/protocol";
+import { cellsOf, describeRow, labelColumns, tableOf } from "../shell/user-table";
 import { type Dataset, loadDataset } from "./datasets";
 import { forms, suggest } from "./forms";
 import type { Frame, Queries } from "./frames";
@@ -25,14 +25,16 @@ import { projectAll, vectorOf } from "./projection";
 import { comparators, type SphereExperiment } from "./settings";
 import { compareByLabel, summarize } from "./summaries";
 
-/** Labelling every pixel takes as long as so many sweeps over a sample of them. */
+/**
+ * A depth image is drawn once in so many sweeps. Labelling every pixel takes as long as they do.
+ */
 const SWEEPS_A_PICTURE = 10;
 
 interface Fitted {
   dataset: Dataset;
-  table: OwnTable | undefined;
+  table: UserTable | undefined;
   model: DpTgmm<Vector>;
-  /** As they were passed. */
+  /** The options that the model was fitted with. */
   options: object;
   rival: Model | undefined;
 }
@@ -55,9 +57,9 @@ async function experiment(
   const dataset = await loadDataset(request);
   const { points, prior, pixels } = dataset;
   const { manifold } = dataset.notation;
-  const own = request.settings.dataset === "own" && !pixels ? request.data : undefined;
-  const table = own && tableOf(own);
-  await show(sceneOf(dataset, table ? labelColumns(table, own.columns) : []));
+  const userData = request.settings.dataset === "own" && !pixels ? request.data : undefined;
+  const table = userData && tableOf(userData);
+  await show(sceneOf(dataset, table ? labelColumns(table, userData.columns) : []));
   const current: Latest = { dataset, table, seed };
   latest = current;
 
@@ -78,7 +80,8 @@ async function experiment(
     await show({ ...partition, sweep }, counted("Sweep", progress));
   };
   const options = { alpha, sweeps, prior, seed };
-  const [flat, once] = [euclidean(points.shape[1] ?? 3), { k, restarts: 1, seed, signal }];
+  const flat = euclidean(points.shape[1] ?? 3);
+  const kMeansOptions = { k, restarts: 1, seed, signal };
   const rivals: Record<typeof comparator, () => Promise<Model> | undefined> = {
     dpGmm: () => fitDpTgmm(flat, points, { ...options, signal, onProgress: follow(1) }),
     finite: () =>
@@ -89,9 +92,11 @@ async function experiment(
         initialization: "random",
         onProgress: follow(1),
       }),
-    kMeans: () => fitKMeans(flat, points, once),
+    kMeans: () => fitKMeans(flat, points, kMeansOptions),
     sphericalKMeans: () =>
-      flat.dim === 1 ? fitKMeans(manifold, points, once) : fitSphericalKMeans(points, once),
+      flat.dim === 1
+        ? fitKMeans(manifold, points, kMeansOptions)
+        : fitSphericalKMeans(points, kMeansOptions),
     none: () => undefined,
   };
   const [model, rival] = await Promise.all([
@@ -133,12 +138,13 @@ async function answer(
   const isJoined = settings.groups !== "none" || Boolean(dataset.pixels && !dataset.prior);
   const count = Number(/\d+/.exec(settings.groups)?.[0]) || undefined;
   const grouping = isJoined ? model.coarsen(count) : undefined;
-  const [labels, parts] = grouping
-    ? [grouping.labels, grouping.groups]
-    : [model.labels, model.components.map((_, own) => [own])];
+  const labels = (grouping ?? model).labels;
+  // The components in each row of the table.
+  const parts = grouping?.groups ?? model.components.map((_, component) => [component]);
   const groupLabels = parts.length < model.components.length ? labels : undefined;
   if (latest?.model === model) latest.groupLabels = groupLabels;
-  // Above the limit of full covariances, the regions are too large to be worth finding.
+  // Past the dimension up to which covariances are full, the regions are too large to be worth
+  // finding.
   const ofComponents = model.manifold.dim <= limits.mixtureDimension ? model.meanRegions() : [];
   const { table, means, regions } = await summarize(
     dataset,
@@ -153,12 +159,13 @@ async function answer(
   }));
   const showsRegions = notation.chart.figure !== "globe";
   const partition = partitionOf(dataset, ellipses, labels, 0);
+  const groupCount = groupLabels ? `${parts.length} group${parts.length === 1 ? "" : "s"} of ` : "";
   await show({
     ...partition,
     ...(showsRegions && { shapes: [], regions }),
     means,
     isAnswer: true,
-    caption: `${groupLabels ? `${parts.length} group${parts.length === 1 ? "" : "s"} of ` : ""}${partition.caption} · ${showsRegions ? "95% regions" : "2σ ellipses"}`,
+    caption: `${groupCount}${partition.caption} · ${showsRegions ? "95% regions" : "2σ ellipses"}`,
   });
 
   const likely = model.clusterCountPosterior
@@ -177,7 +184,9 @@ async function answer(
     diagnostics: [
       [
         "Posterior of the count, with tiny clusters",
-        likely.map((own) => `${own.count}: ${Math.round(100 * own.probability)}%`).join(", "),
+        likely
+          .map(({ count, probability }) => `${count}: ${Math.round(100 * probability)}%`)
+          .join(", "),
       ],
     ],
     table,

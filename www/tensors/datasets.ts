@@ -3,7 +3,7 @@ import type { Matrix } from "manifold-stats";
 import { fromTensorEntries } from "manifold-stats/io";
 import { diagonal, localGeodesics, withNoise } from "../../synthetic/regressions.js";
 import { voxels } from "../data/diffusion-slice.json";
-import type { OwnData } from "../shell/data";
+import type { UserData } from "../shell/data";
 import { convertRows } from "../shell/engine";
 import type { Experiment } from "../shell/stored";
 import { inkOf } from "./letters";
@@ -24,6 +24,12 @@ function stretched(across: number, down: number): Matrix {
   return axis.map((a, i) => axis.map((b, j) => scale * a * b + (i === j ? 0.4 : 0)));
 }
 
+function quadrantTensor(i: number, j: number): Matrix {
+  if (j < 8) return i < 8 ? stretched(8, j) : stretched(i - 12, 8);
+  return i < 8 ? stretched(-8, 4 + i) : BACKGROUND;
+}
+
+/** A grid of noisy tensors, whose covariates are their places. */
 function field(
   width: number,
   height: number,
@@ -45,7 +51,7 @@ function field(
   };
 }
 
-function tensorRows(data: OwnData | undefined): Dataset {
+function tensorRows(data: UserData | undefined): Dataset {
   const rows = convertRows(data, (row) => ({
     x: row.slice(6),
     y: fromTensorEntries(row.slice(0, 6), "upper"),
@@ -65,26 +71,19 @@ export function loadDataset({ settings, data }: Experiment<typeof fields>): Data
       return { x: x.map((value) => [value]), y, names: ["covariate"] };
     }
     case "quadrants":
-      return field(16, 16, seed, (i, j) =>
-        j < 8
-          ? i < 8
-            ? stretched(8, j)
-            : stretched(i - 12, 8)
-          : i < 8
-            ? stretched(-8, 4 + i)
-            : BACKGROUND,
-      );
+      return field(16, 16, seed, quadrantTensor);
     case "ring":
       return field(18, 18, seed, (i, j) =>
         Math.abs(Math.hypot(i - 8.5, j - 8.5) - 6) < 2 ? stretched(8.5 - j, i - 8.5) : BACKGROUND,
       );
     case "word": {
       const isInk = inkOf(word);
-      return field(8 * word.length, 12, seed, (i, j) =>
-        isInk((i - 1) >> 1, (j - 1) >> 1)
-          ? stretched(2 - ((i >> 3) % 4) * 1.5, 1 + ((i >> 3) % 2))
-          : BACKGROUND,
-      );
+      // A letter is 8 voxels wide, and each of its pixels covers 2 × 2, inside a margin of 1.
+      return field(8 * word.length, 12, seed, (i, j) => {
+        if (!isInk((i - 1) >> 1, (j - 1) >> 1)) return BACKGROUND;
+        const letter = i >> 3;
+        return stretched(2 - (letter % 4) * 1.5, 1 + (letter % 2));
+      });
     }
     case "slice":
       return {

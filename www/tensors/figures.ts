@@ -14,7 +14,8 @@ export function showField(
   colorBy: "stretch" | "cluster",
 ): void {
   const colorByStretch = colorBy === "stretch";
-  // The table is the key to the clusters. Theirs would change the card's height at each sweep.
+  // The table serves as the clusters' legend. One in the figure would change its height at each
+  // sweep.
   const coloring = { labels, colorByStretch, legend: colorByStretch };
   picture.show(
     ellipsoids,

@@ -6,16 +6,23 @@ import type { Dataset } from "./datasets";
 import type { CurveFrame, FieldFrame } from "./settings";
 
 const STRIP_LENGTH = 20;
+/** A smaller cluster's geodesic is not drawn. */
+const LEAST_DRAWN_SIZE = 5;
 
+/** Evenly spaced values, with both ends. */
 const between = (low: number, high: number, count: number): number[] =>
   Array.from({ length: count }, (_, index) => low + ((high - low) * index) / (count - 1));
 
+/**
+ * For one covariate. What does not depend on the model is computed once, before the first frame.
+ */
 export function curveFramer(
   { x, y, names }: Dataset,
   single: Mglm<Matrix>,
 ): (model: DpMglm<Matrix>) => CurveFrame {
   const { manifold } = single;
   const axis = pga(manifold, y, { components: 1 });
+  /** Pairs each covariate value with its tensor's score on the first principal geodesic. */
   const trace = (values: number[], tensors: Matrix[]): number[][] =>
     axis.transform(tensors).map(([score = 0], row) => [Number(values[row]), score]);
   const grid = between(...extent(x.flat()), 90);
@@ -31,30 +38,34 @@ export function curveFramer(
   const along = rows.map((row) => x[row] ?? []);
   const strip = { rows, observed: rows.map((row) => y[row] ?? []), single: single.predict(along) };
   return (model) => {
-    const piece = ({
+    /** A cluster's geodesic, over two standard deviations of its covariate on either side. */
+    function piece({
       base,
-      slopes: [slope = []],
-      covariateMean: [mean = 0],
-      covariateSpread: [spread = 0],
-    }: LocalModel<Matrix>): number[][] => {
+      slopes,
+      covariateMean,
+      covariateSpread,
+    }: LocalModel<Matrix>): number[][] {
+      const [slope = []] = slopes;
+      const [mean = 0] = covariateMean;
+      const [spread = 0] = covariateSpread;
       const values = between(mean - 2 * spread, mean + 2 * spread, 8);
-      return trace(
-        values,
-        values.map((value) =>
-          manifold.exp(
-            base,
-            slope.map((row) => row.map((entry) => entry * (value - Number(model.center[0])))),
-          ),
-        ),
-      );
-    };
-    const [prediction, widths] = [trace(grid, model.predict(grid)), model.uncertainty(grid)];
+      const tensors = values.map((value) => {
+        const offset = value - Number(model.center[0]);
+        const tangent = slope.map((row) => row.map((entry) => entry * offset));
+        return manifold.exp(base, tangent);
+      });
+      return trace(values, tensors);
+    }
+    const prediction = trace(grid, model.predict(grid));
+    const widths = model.uncertainty(grid);
     const edge = (sign: number): number[][] =>
       prediction.map(([value = 0, score = 0], index) => [
         value,
         score + sign * Number(widths[index]),
       ]);
-    const pieces = model.clusters.map((cluster) => (cluster.size >= 5 ? piece(cluster) : []));
+    const pieces = model.clusters.map((cluster) =>
+      cluster.size >= LEAST_DRAWN_SIZE ? piece(cluster) : [],
+    );
     return {
       kind: "curve",
       ...fixed,

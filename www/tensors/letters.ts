@@ -11,10 +11,14 @@ const SHAPES =
 /** Whether the word covers a pixel. Letters are four pixels apart. */
 export function inkOf(word: string): (column: number, row: number) => boolean {
   const shapes = [...word].map((letter) => {
-    const shape =
-      SHAPES[letter.toUpperCase().length === 1 ? SYMBOLS.indexOf(letter.toUpperCase()) : -1];
+    const capital = letter.toUpperCase();
+    const shape = capital.length === 1 ? SHAPES[SYMBOLS.indexOf(capital)] : undefined;
     if (!shape) throw new Error(`“${letter}” cannot be drawn. Use A to Z and digits.`);
     return shape;
   });
-  return (column, row) => ((Number(shapes[column >> 2]?.[row] ?? 0) << (column % 4)) & 4) !== 0;
+  return (column, row) => {
+    const bits = Number(shapes[column >> 2]?.[row] ?? 0);
+    // The leftmost pixel is the bit of value 4.
+    return ((bits << (column % 4)) & 4) !== 0;
+  };
 }

@@ -1,10 +1,10 @@
 import { type DpMglmProgress, fitDpMglm, fitMglm, type Matrix, spd } from "manifold-stats";
 import { toTensorEntries } from "manifold-stats/io";
 import { type Outcome, type Run, serve, throttled } from "../shell/engine";
-import { tableOf } from "../shell/own-table";
 import { labelsCsv, shareOf, snippet, toCsv } from "../shell/products";
 import { counted } from "../shell/protocol";
 import type { Experiment } from "../shell/stored";
+import { tableOf } from "../shell/user-table";
 import { loadDataset } from "./datasets";
 import { forms, suggest } from "./forms";
 import { curveFramer, fieldFramer } from "./framing";
@@ -54,8 +54,8 @@ async function experiment(
         ...names.slice(0, 4).map((name) => name.slice(0, 30)),
         "Mean diagonal: xx, yy, zz",
       ],
-      rows: model.clusters.map(({ size, covariateMean, covariateSpread }, own) => [
-        `${own}`,
+      rows: model.clusters.map(({ size, covariateMean, covariateSpread }, cluster) => [
+        `${cluster}`,
         shareOf(size, y.length),
         ...covariateMean
           .slice(0, 4)

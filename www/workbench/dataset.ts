@@ -1,20 +1,21 @@
-// The rows that a question is about: the visitor's or a sample's, less those that lack a column it needs.
+// The rows that a question is about: the visitor's or a sample's, less those that lack a column it
+// needs.
 import { samples } from "../kinds/registry";
-import type { OwnData, OwnTable, Sheet } from "../shell/data";
-import { ownData } from "../shell/engine";
+import type { Sheet, UserData, UserTable } from "../shell/data";
+import { requireData } from "../shell/engine";
 import { fingerprintOf } from "../shell/fingerprint";
 import { quoted, rowCount } from "../shell/intake/account";
 import { profile } from "../shell/intake/profile";
 import { select } from "../shell/intake/selection";
 import { readSheet } from "../shell/intake/sheet";
-import { tableOf } from "../shell/own-table";
+import { tableOf } from "../shell/user-table";
 import { labelsIn, numbersIn } from "./columns";
 import { COLUMNS_OF, type Settings } from "./settings";
 
 export interface Dataset {
-  data: OwnData;
-  table: OwnTable;
-  /** The same while the numbers are. */
+  data: UserData;
+  table: UserTable;
+  /** A key that changes whenever the numbers do. */
   identity: string;
 }
 
@@ -48,18 +49,18 @@ async function loadSample(name: string): Promise<Dataset> {
   };
 }
 
-export async function loadDataset(name: string, given: OwnData | undefined): Promise<Dataset> {
+export async function loadDataset(name: string, given: UserData | undefined): Promise<Dataset> {
   if (name !== "own") {
     if (lastSample?.identity !== name) lastSample = await loadSample(name);
     return lastSample;
   }
-  const data = ownData(given);
+  const data = requireData(given);
   const { source, form, width, values } = data;
   const numbers = source ? [[source.id], source.columns, source.used] : [[width], values];
   return { data, table: tableOf(data), identity: `${form} ${fingerprintOf(numbers)}` };
 }
 
-/** Also says what was left out. */
+/** Leaves out the rows that lack a value which the question needs. `remarks` says which. */
 export function completeRows(whole: Dataset, settings: Settings): Dataset & { remarks: string[] } {
   const { data, table } = whole;
   let kept = [...table.used.keys()];
@@ -73,7 +74,8 @@ export function completeRows(whole: Dataset, settings: Settings): Dataset & { re
     (field) => field !== "colour" && settings[field],
   );
   for (const field of columns) {
-    const cells = (field === "against" ? numbersIn : labelsIn)(table, settings[field]);
+    const cells =
+      field === "against" ? numbersIn(table, settings[field]) : labelsIn(table, settings[field]);
     keep(
       (row) => cells[row] !== null && cells[row] !== "",
       `with no value of ${quoted(settings[field])}`,

@@ -2,7 +2,7 @@
 import type { Remote } from "comlink";
 import type { FlatArray } from "manifold-stats";
 import type { ScatterOptions } from "manifold-stats/plot";
-import type { OwnData } from "../shell/data";
+import type { UserData } from "../shell/data";
 import { button, element, errorLine, labelled, messageOf } from "../shell/dom";
 import { focus } from "../shell/focus";
 import type { Drawing, Found, Queries } from "./frames";
@@ -56,7 +56,7 @@ export function makeFinder(
     heading,
     list,
   );
-  /** Answers to earlier requests are dropped. */
+  /** The count of requests so far. Answers to any but the latest are dropped. */
   let requests = 0;
 
   async function show(
@@ -64,9 +64,9 @@ export function makeFinder(
     headingOf: (found: Found) => string,
     isRinged = true,
   ): Promise<Found | undefined> {
-    const count = ++requests;
+    const requestNumber = ++requests;
     const found = await request;
-    if (count !== requests) return undefined;
+    if (requestNumber !== requests) return undefined;
     highlight(isRinged ? found : undefined);
     heading.textContent = found ? headingOf(found) : "";
     const choose = (row: number) => async (): Promise<void> => {
@@ -99,7 +99,9 @@ export function makeFinder(
         `${length} found.${length > 0 ? " Choose one to see those most like it." : ""}`,
     );
   };
-  focus.onChange(() => root.hidden || showMembers(PAGE));
+  focus.onChange(() => {
+    if (!root.hidden) void showMembers(PAGE);
+  });
   return {
     root,
     showNeighbors,
@@ -113,8 +115,8 @@ export function makeFinder(
 /** The control that joins a file of texts to the visitor's vectors. */
 export function textsField(
   ask: Remote<Queries>,
-  current: () => OwnData | undefined,
-  use: (data: OwnData) => void,
+  current: () => UserData | undefined,
+  use: (data: UserData) => void,
 ): HTMLElement {
   const input = element("input", { type: "file", id: "texts" });
   const error = errorLine();
@@ -124,9 +126,8 @@ export function textsField(
     if (!file || !data) return;
     error.textContent = "";
     try {
-      const given = data.table?.used ??
-        data.source?.used ?? { length: data.values.length / data.width };
-      const used = Array.from(given, (row, at) => Number(row ?? at));
+      const given = data.table?.used ?? data.source?.used;
+      const used = Array.from(given ?? new Array(data.values.length / data.width).keys());
       const count = data.table?.rows.length ?? data.source?.rows ?? used.length;
       const lines = await ask.readTexts(file, count);
       if (lines.length !== count)

@@ -17,7 +17,7 @@ export type Frame =
   | {
       kind: "columns";
       offered: Record<ColumnField, string[]>;
-      /** The column that each field stands at, now that the worker has chosen for those left open. */
+      /** Each field's column. The worker has chosen one where the visitor left it open. */
       chosen: Record<ColumnField, string>;
       hasTexts: boolean;
     }

@@ -64,14 +64,14 @@ function makeView({
     },
   };
   const root = element("div", { className: "stage alone" }, panelRow(...pictures), finder.root);
-  let isOwn = false;
+  let isUserData = false;
   return {
     lead: bar.root,
     root,
     diagnostics: panelRow(...traces),
     tools,
     reset(settings) {
-      isOwn = settings.dataset === "own";
+      isUserData = settings.dataset === "own";
       bar.show(settings);
       showIn(pictures, []);
       showIn(traces, []);
@@ -89,12 +89,12 @@ function makeView({
       settle(frame.chosen);
       finder.reset();
       finder.root.hidden = !frame.hasTexts;
-      tools.hidden = !frame.hasTexts || !isOwn;
+      tools.hidden = !frame.hasTexts || !isUserData;
     },
   };
 }
 
-// The page of embeddings is this one under its released address, and opens on the words.
+// embeddings.html is this same page under its released address. It opens on the sample of words.
 const name = document.body.dataset.page ?? "workbench";
 mountPage({
   name,

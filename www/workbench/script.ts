@@ -1,11 +1,14 @@
 // Runs an analysis and writes it down as it goes, so that "Copy code" gives the program that was run.
 // The visitor's text enters that program only as string literals.
-import type { OwnData } from "../shell/data";
+import type { UserData } from "../shell/data";
 import { convertRows, rowsOf } from "../shell/engine";
-import { flatRows } from "../shell/products";
+import { CALLED_FUNCTION, flatRows } from "../shell/products";
 import type { Drawing, FigureName } from "./frames";
 
-/** One of the package's functions under its own name, as `{ pga }` gives it. A minifier keeps that key. */
+/**
+ * One of the package's functions with its name, written as `{ pga }`. A minifier renames the
+ * function, but keeps that key.
+ */
 type Named<Work> = Record<string, Work | undefined>;
 type Figure = [label: string, value: string];
 
@@ -13,27 +16,44 @@ type Figure = [label: string, value: string];
 const CONTROLS = ["signal", "pool", "onProgress"];
 const FIGURES = /^(ellipsoids|globe|landmarks|rose|scatter|stereonet)$/;
 const CONVERTERS = /^(from|to)[A-Z]/;
+const STRING_OR_COMMENT = /"(\\.|[^"\\])*"|\/\/.*/g;
 const LINE_WIDTH = 100;
 
 const literal = (value: unknown): string => JSON.stringify(value).replaceAll("<", "\\u003c");
 const isObject = (value: unknown): value is object => Object(value) === value;
 const indented = (code: string): string => code.replace(/^/gm, "  ");
 
+/** The module that exports a function which the program calls. */
+function moduleOf(name: string): string {
+  if (name === "writeFileSync") return "node:fs";
+  if (FIGURES.test(name)) return "manifold-stats/plot";
+  return CONVERTERS.test(name) ? "manifold-stats/io" : "manifold-stats";
+}
+
 export class Script {
+  /** The program's statements. */
   readonly #lines: string[] = [];
+  /** The values that are written out at the program's end, by name. */
   readonly #data = new Map<string, unknown>();
+  /** For each object that the program knows, the expression that refers to it. */
   readonly #names = new Map<object, string>();
+  /** The names that the program defines, and so must not import. */
   readonly #declared = new Set<string>();
+  /** The results of `once`, by name. */
   readonly #made = new Map<string, unknown>();
+  /** The results of `cachedFit`, by the code of the call. */
   readonly #results: Map<string, unknown>;
   #figureCount = 0;
 
-  /** `results` holds the long calls' results from earlier scripts about the same rows. */
+  /** `results` is shared with earlier scripts about the same rows. */
   constructor(results: Map<string, unknown>) {
     this.#results = results;
   }
 
-  /** An expression for a value: its name or its path if the script knows it, and otherwise a literal. */
+  /**
+   * An expression for a value: its name or its path if the script knows it, and otherwise a
+   * literal.
+   */
   source(value: unknown): string {
     if (!isObject(value)) return value === undefined ? "undefined" : literal(value);
     const name = this.#names.get(value);
@@ -48,6 +68,7 @@ export class Script {
     return line.length < LINE_WIDTH - 30 ? line : `{\n${indented(fields.join(",\n"))},\n}`;
   }
 
+  /** Records a value's name, and the paths to the objects in its fields. */
   #remember(name: string, value: unknown): void {
     this.#declared.add(name);
     if (!isObject(value)) return;
@@ -57,27 +78,27 @@ export class Script {
       if (isObject(field) && !this.#names.has(field)) this.#names.set(field, `${name}.${key}`);
   }
 
-  /** A value that the program holds as it is, at its end. */
+  /** Names an input, which the program holds as a literal at its end. */
   data<Value>(name: string, value: Value): Value {
     this.#data.set(name, value);
     this.#remember(name, value);
     return value;
   }
 
-  /** `code` must give `value`. */
+  /** Writes `const name = code`. The caller computes `value`, and `code` must give the same. */
   step<Value>(name: string, code: string, value: Value): Value {
     this.#lines.push(`const ${name} = ${code};`);
     this.#remember(name, value);
     return value;
   }
 
-  /** An asynchronous function with this body. */
+  /** Writes an asynchronous function with this body. */
   define(name: string, parameters: string, body: string): void {
     this.#lines.push(`async function ${name}(${parameters}) {\n${indented(body)}\n}`);
     this.#declared.add(name);
   }
 
-  /** For a step that several parts of an answer may want. */
+  /** Calls `make` only the first time, for a step that several parts of an answer may want. */
   once<Value>(name: string, make: () => Value): Value {
     if (!this.#made.has(name)) this.#made.set(name, make());
     return this.#made.get(name) as Value;
@@ -85,10 +106,12 @@ export class Script {
 
   #callOf<Work>(named: Named<Work>, inputs: unknown[]): [code: string, work: Work] {
     const [[name, work]] = Object.entries(named) as [[string, Work]];
+    // Options that held nothing but controls are left out.
     const written = inputs.map((input) => this.source(input)).filter((code) => code !== "{  }");
     return [`${name}(${written.join(", ")})`, work];
   }
 
+  /** Calls one of the package's functions, and writes the call. */
   call<Inputs extends unknown[], Value>(
     name: string,
     named: Named<(...inputs: Inputs) => Value>,
@@ -98,6 +121,7 @@ export class Script {
     return this.step(name, code, work(...inputs));
   }
 
+  /** As `call`, for an asynchronous function. */
   async fit<Inputs extends unknown[], Value>(
     name: string,
     named: Named<(...inputs: Inputs) => Promise<Value>>,
@@ -107,8 +131,11 @@ export class Script {
     return this.step(name, `await ${code}`, await work(...inputs));
   }
 
-  /** As `fit`, for a long call that depends only on the rows and on literals. It is made once for them. */
-  async kept<Inputs extends unknown[], Value>(
+  /**
+   * As `fit`, but reuses an earlier script's result. The call must depend only on the rows and on
+   * literals.
+   */
+  async cachedFit<Inputs extends unknown[], Value>(
     name: string,
     named: Named<(...inputs: Inputs) => Promise<Value>>,
     ...inputs: Inputs
@@ -118,21 +145,21 @@ export class Script {
     return this.step(name, `await ${code}`, this.#results.get(code) as Value);
   }
 
-  rows(data: OwnData): number[][] {
+  rows(data: UserData): number[][] {
     return this.once("rows", () => this.data("rows", rowsOf(data)));
   }
 
   /** Makes `points` by plain arithmetic. `code` is what follows `(row) =>`. */
-  mapRows<Point>(data: OwnData, code: string, read: (row: number[]) => Point): Point[] {
+  mapRows<Point>(data: UserData, code: string, read: (row: number[]) => Point): Point[] {
     this.rows(data);
     return this.step("points", `rows.map((row) => ${code})`, convertRows(data, read));
   }
 
   /**
    * Makes `points` by a conversion that uses sines. Engines round those differently, and a sampler
-   * would then take another course, so the program holds the points themselves.
+   * would then give other draws, so the program holds the converted points.
    */
-  convert<Point>(data: OwnData, how: string, read: (row: number[]) => Point): Point[] {
+  convert<Point>(data: UserData, how: string, read: (row: number[]) => Point): Point[] {
     this.print(`// Each point is a row of the file, read by ${how}.`);
     return this.data("points", convertRows(data, read));
   }
@@ -141,19 +168,21 @@ export class Script {
     this.#lines.push(code);
   }
 
-  /** A figure of the result, which the program prints as the page shows it. */
+  /** A statistic to three digits, which the program prints as the page shows it. */
   report(label: string, code: string, value: number): Figure {
     this.print(`console.log(${literal(`${label}:`)}, ${code}.toPrecision(3));`);
     return [label, value.toPrecision(3)];
   }
 
+  /** As `report`, for a whole number. */
   count(label: string, code: string, value: number): Figure {
     this.print(`console.log(${literal(`${label}:`)}, ${code});`);
     return [label, `${value}`];
   }
 
   draw(title: string, figure: FigureName, options: Drawing["options"]): Drawing {
-    const name = ++this.#figureCount > 1 ? `figure${this.#figureCount}` : "figure";
+    this.#figureCount++;
+    const name = this.#figureCount > 1 ? `figure${this.#figureCount}` : "figure";
     this.step(name, `${figure}(${this.source(options)})`, undefined);
     this.print(
       `writeFileSync("${name}.svg", ${name}.toSvg()); // On a page: ${name}.mount(element)`,
@@ -162,15 +191,10 @@ export class Script {
   }
 
   #imports(body: string): string[] {
-    const calls =
-      body.replace(/"(\\.|[^"\\])*"|\/\/.*/g, "").match(/(?<![.\w])[a-z]\w+(?=\()/g) ?? [];
+    const calls = body.replace(STRING_OR_COMMENT, "").match(CALLED_FUNCTION) ?? [];
     const wanted = [...new Set(["init", ...calls])]
       .filter((name) => !this.#declared.has(name))
       .sort();
-    const moduleOf = (name: string): string => {
-      if (name === "writeFileSync") return "node:fs";
-      return `manifold-stats${FIGURES.test(name) ? "/plot" : CONVERTERS.test(name) ? "/io" : ""}`;
-    };
     return ["node:fs", "manifold-stats", "manifold-stats/io", "manifold-stats/plot"].flatMap(
       (module) => {
         const names = wanted.filter((name) => moduleOf(name) === module);

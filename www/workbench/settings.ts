@@ -16,13 +16,17 @@ export const QUESTIONS = {
   trend: "Trend",
 } as const;
 
+/** The conditions under which embeddings are clustered. */
 const embedded: Condition[] = [
   { question: ["groups"], dataset: ["words"] },
   { question: ["groups"], dataset: ["own"], form: ["embedding", "bits"] },
 ];
 const column = { kind: "column", initial: "", isInView: true, isAfterFit: true } as const;
 
-/** A link to the page of embeddings may lack the later fields, so their initial values are that page's. */
+/**
+ * An old link to embeddings.html lacks the newer fields, so the initial values are those of that
+ * page.
+ */
 export const fields = {
   dataset: {
     kind: "choice",
@@ -82,6 +86,7 @@ export const COLUMNS_OF: Record<Question, ColumnField[]> = {
   trend: ["against", "subjects"],
 };
 
+/** The settings that belong to one data set, as they are reset for another. */
 export const FRESH = {
   level: 0,
   k: 0,

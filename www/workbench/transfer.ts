@@ -1,4 +1,4 @@
-// A drawing as a message to the page can hold it.
+// Converts a drawing to a form that a message to the page can hold.
 import { flatArrayOf } from "../shell/flat";
 import type { Drawing } from "./frames";
 

@@ -1,10 +1,10 @@
 import { forms, kindOfForm, suggest } from "../kinds/registry";
 import type { Answer, Job, Layers, Point, Space } from "../kinds/space";
-import type { OwnTable } from "../shell/data";
+import type { UserTable } from "../shell/data";
 import { type Outcome, type Run, serve, throttled } from "../shell/engine";
-import { describeRow } from "../shell/own-table";
 import { labelsCsv, toCsv } from "../shell/products";
 import type { Experiment } from "../shell/stored";
+import { describeRow } from "../shell/user-table";
 import { LIKELY_COVARIATE, labelsIn, numbersIn, offeredColumns } from "./columns";
 import { completeRows, loadDataset } from "./dataset";
 import type { ColumnField, Drawing, Found, Frame, Queries } from "./frames";
@@ -20,11 +20,11 @@ import { portable } from "./transfer";
 const ANSWERERS = { summary, groups, compare, trend };
 const LISTED = 12;
 
-let latest: { table: OwnTable; space: Space<Point>; answer: Answer } | undefined;
+let latest: { table: UserTable; space: Space<Point>; answer: Answer } | undefined;
 /** The long calls' results, so that a change of question or colour does not repeat them. */
-let kept = { identity: "", results: new Map<string, unknown>() };
+let cache = { identity: "", results: new Map<string, unknown>() };
 
-/** A field that names no column on offer gets the likeliest, if the question cannot do without. */
+/** Keeps each field's column if it is on offer. Otherwise "by" and "against" take the likeliest. */
 function chosenColumns(
   settings: Settings,
   offered: Record<ColumnField, string[]>,
@@ -86,6 +86,7 @@ async function experiment(
   const offered = offeredColumns(whole.table, whole.data.columns);
   const chosen = chosenColumns(request.settings, offered);
   const { question } = request.settings;
+  // The fields that this question does not use are emptied.
   const asked = Object.entries(chosen).map(([field, name]) => [
     field,
     COLUMNS_OF[question].includes(field as ColumnField) ? name : "",
@@ -93,7 +94,7 @@ async function experiment(
   const settings: Settings = { ...request.settings, ...Object.fromEntries(asked) };
   const { data, table, identity, remarks } = completeRows(whole, settings);
   const seeded = `${identity} ${settings.seed}`;
-  if (kept.identity !== seeded) kept = { identity: seeded, results: new Map() };
+  if (cache.identity !== seeded) cache = { identity: seeded, results: new Map() };
 
   const report = throttled(show);
   const drawingsFrame = (
@@ -110,7 +111,7 @@ async function experiment(
     data,
     table,
     settings,
-    script: new Script(kept.results),
+    script: new Script(cache.results),
     pool,
     controls: (name) => ({
       signal,

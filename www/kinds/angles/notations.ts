@@ -38,7 +38,7 @@ export const angleNotations = {
     period: 2 * Math.PI,
     scale: 1,
     format: (angle) => angle.toFixed(3),
-    formatDistance: (gap) => gap.toPrecision(2),
+    formatDistance: (distance) => distance.toPrecision(2),
   },
   hours: {
     heading: "Time",
@@ -46,11 +46,12 @@ export const angleNotations = {
     period: 24,
     scale: 1,
     format: clockTime,
-    formatDistance: (gap) => (gap < 2 ? `${(60 * gap).toFixed(0)} min` : `${gap.toFixed(1)} h`),
+    formatDistance: (distance) =>
+      distance < 2 ? `${(60 * distance).toFixed(0)} min` : `${distance.toFixed(1)} h`,
   },
 } satisfies Record<string, AngleNotation>;
 
-/** What a rose needs to know of them. */
+/** The options of a rose for this notation. */
 export function dialOf({ period, isAxial }: AngleNotation): { period: number; axial?: boolean } {
   return isAxial ? { period: 2 * period, axial: true } : { period };
 }

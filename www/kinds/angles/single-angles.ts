@@ -27,6 +27,7 @@ const SPEED = /speed|spd|veloc|^ws(?![a-z])|sknt|geschw|^ff?$/;
 const EXTREME = /gust|gst|max|min(?![a-z])|peak|^hi/;
 const SECTORS =
   "Each direction occurs once, at even steps round the circle, as in a table of frequencies. Here each row counts once, whatever its frequency.";
+/** So many columns without a telling name are offered as angles. */
 const MOST_UNNAMED = 3;
 
 export function singleAngles(all: Column[]): Reading[] {
@@ -40,9 +41,9 @@ export function singleAngles(all: Column[]): Reading[] {
     if (!mayBeAngle(column)) return BEARING.test(name) ? "some" : "none";
     if (BEARING.test(name) || FROM_NORTH.test(unit) || (ANGLE.test(name) && isAlone))
       return hasDip ? "some" : "clear";
-    return BEARING_HINT.test(name) || ANGLE.test(name) || unit || (name === "" && isAlone)
-      ? "some"
-      : "none";
+    const isHinted =
+      BEARING_HINT.test(name) || ANGLE.test(name) || unit || (name === "" && isAlone);
+    return isHinted ? "some" : "none";
   }
   const hinted = columns.filter(
     (column) => namesOf(column) !== "none" || column.wording === "compass",
@@ -81,8 +82,9 @@ function isLoggersClock({ sample }: Column): boolean {
   return steps.length > 5 && new Set(steps).size <= 2;
 }
 
+/** The readings of one column, in each unit that its values allow. */
 function inEachUnit(column: Column, names: Evidence, all: Column[]): Reading[] {
-  const { unit, name, kind, wording, high } = column;
+  const { unit, name, kind, wording, low, high } = column;
   const reading = (form: string, values: Evidence, doubt?: string): Reading => ({
     form,
     columns: [column],
@@ -94,35 +96,37 @@ function inEachUnit(column: Column, names: Evidence, all: Column[]): Reading[] {
   if (wording === "compass") return [reading("degrees", "clear")];
   // Many things lie between 0 and 90, so there only a plain name or unit makes an angle.
   const isAngular =
-    (names === "clear" &&
-      (high > 36 || column.low < 0 || isWhole(column) || mayBeRadians([column]))) ||
+    (names === "clear" && (high > 36 || low < 0 || isWhole(column) || mayBeRadians([column]))) ||
     (unit !== "" && mayBeAngle(column)) ||
     spansAzimuths(column) ||
     (high > Math.PI && mayBeRadians([column]));
-  const fits = kind === "measure" && isAngular ? "some" : "none";
+  const evidence = kind === "measure" && isAngular ? "some" : "none";
   if (/^rad/.test(unit) || /radian/.test(name))
-    return [reading("radians", high - column.low < 4 * Math.PI ? fits : "none")];
+    return [reading("radians", high - low < 4 * Math.PI ? evidence : "none")];
   if (/^(10s|tens)/.test(unit)) return [reading("tens", "some")];
   if (mayBeRadians([column]) && !isWhole(column)) {
     const doubt = "The angles are small enough to be radians, and the file gives no unit.";
-    return [reading("radians", fits, doubt), reading("degrees", "none", doubt)];
+    return [reading("radians", evidence, doubt), reading("degrees", "none", doubt)];
   }
-  if (isWhole(column) && high <= 36 && column.low >= 0 && !unit && names !== "none") {
+  if (isWhole(column) && high <= 36 && low >= 0 && !unit && names !== "none") {
     const doubt = "No angle is above 36, so they may be tens of degrees, or codes.";
-    return [reading("tens", fits, doubt), reading("degrees", fits, doubt)];
+    return [reading("tens", evidence, doubt), reading("degrees", evidence, doubt)];
   }
-  const isHalfTurn = (column.low >= 0 && high <= 180) || (column.low >= -90 && high <= 90);
+  const isHalfTurn = (low >= 0 && high <= 180) || (low >= -90 && high <= 90);
   // Over a narrower range, the two readings have the same mean.
-  if (isHalfTurn && high - column.low > 120 && !HAS_A_SENSE.test(name)) {
+  if (isHalfTurn && high - low > 120 && !HAS_A_SENSE.test(name)) {
     const doubt =
       "The angles keep to half a turn, as those of lines do, where 0° and 180° are one.";
-    return [reading("axialDegrees", fits, doubt), reading("degrees", fits, doubt)];
+    return [reading("axialDegrees", evidence, doubt), reading("degrees", evidence, doubt)];
   }
   const speed = speedOf(column, all);
-  const isShown = speed && spansAzimuths(column) && sharesZeros(column, speed);
-  return [reading("degrees", isShown ? "clear" : fits)];
+  const isConfirmedByCalms = speed && spansAzimuths(column) && sharesZeros(column, speed);
+  return [reading("degrees", isConfirmedByCalms ? "clear" : evidence)];
 }
 
+/**
+ * Whether the angles are evenly spaced round the circle, to half a degree, and each occurs once.
+ */
 function areSectors({ sample }: Column): boolean {
   const angles = sample.filter(Number.isFinite).sort((a, b) => a - b);
   const step = 360 / angles.length;
@@ -143,15 +147,19 @@ function sharesZeros(direction: Column, speed: Column): boolean {
   );
 }
 
-/** The column whose zeros are the direction's, or else the speed whose name is most like its own. */
+/**
+ * The column of speeds that goes with a direction. The best has both a speed's name and the same
+ * zeros. The next best has a name most like the direction's, as "wind speed" is for "wind dir".
+ */
 export function speedOf(direction: Column, columns: Column[]): Column | undefined {
+  // What a name is about: it is what remains without the words for direction and speed.
   const subjectOf = ({ name }: Column): string =>
     name.replace(
       /direction|dir|drct|richtung|speed|velocity|spd|sknt|geschw\w*|^w[sd]|^(d+|f+)$|bearing|heading|course|\W|_/g,
       "",
     );
   const subject = subjectOf(direction);
-  function likenessOf(column: Column): number {
+  function scoreOf(column: Column): number {
     const isSpeed = SPEED.test(column.name);
     const isShared = sharesZeros(direction, column);
     const other = subjectOf(column);
@@ -160,11 +168,12 @@ export function speedOf(direction: Column, columns: Column[]): Column | undefine
     const isMean = isSpeed && !EXTREME.test(column.name) && !UNCERTAINTY.test(column.name);
     if (isMean && (other.includes(subject) || subject.includes(other))) return 3;
     if (isShared) return 2;
-    return Number(isMean && [column, direction].every(({ name }) => /^w[sd]|wind/.test(name)));
+    const areBothOfWind = [column, direction].every(({ name }) => /^w[sd]|wind/.test(name));
+    return isMean && areBothOfWind ? 1 : 0;
   }
   const candidates = measurements(columns)
     .filter((column) => column !== direction && column.low >= 0 && column.high > 0)
-    .map((column) => ({ column, likeness: likenessOf(column) }))
-    .filter(({ likeness }) => likeness > 0);
-  return candidates.sort((a, b) => b.likeness - a.likeness)[0]?.column;
+    .map((column) => ({ column, score: scoreOf(column) }))
+    .filter(({ score }) => score > 0);
+  return candidates.sort((a, b) => b.score - a.score)[0]?.column;
 }

@@ -3,7 +3,7 @@ import { numbersIn } from "../../workbench/columns";
 import type { Describer, Job, Space } from "../space";
 import { angleNotations, dialOf } from "./notations";
 
-/** The statistics of the textbooks, which are those of the resultant. */
+/** The textbook statistics, which come from the sum of the angles' unit vectors. */
 function circular(period: number): Describer<number> {
   return {
     centre: "circular mean",

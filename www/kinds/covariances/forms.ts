@@ -19,7 +19,9 @@ const LABELS = {
   fullMatrix: "a covariance: the whole matrix",
   correlations: "a correlation matrix: the entries above its diagonal, row by row",
 };
-/** Entries (i, j) and (j, i) may differ by this share of the diagonal's, from rounding. */
+/**
+ * Rounding may separate entries (i, j) and (j, i) by this share of √(entry (i, i) × entry (j, j)).
+ */
 const ASYMMETRY = 1e-3;
 /** Other numbers seldom make a positive definite matrix this large by chance. */
 const CONVINCING_SIZE = 4;
@@ -29,10 +31,10 @@ function faultIn(form: string, row: number[]): string | undefined {
   if (!places) return `${row.length} entries do not make a matrix of this form.`;
   const matrix = matrixOf(row, places);
   const entryAt = (i: number, j: number): number => matrix[i]?.[j] as number;
-  const isSkew = ([i, j]: Places[0], entry: number): boolean =>
+  const isAsymmetric = ([i, j]: Places[0], entry: number): boolean =>
     Math.abs(entryAt(i, j) - Number(row[entry])) >
     ASYMMETRY * Math.sqrt(Math.abs(entryAt(i, i) * entryAt(j, j)));
-  if (places.some(isSkew)) return "the matrix is not symmetric.";
+  if (places.some(isAsymmetric)) return "the matrix is not symmetric.";
   return isPositiveDefinite(matrix) ? undefined : "the matrix is not positive definite.";
 }
 
@@ -59,7 +61,9 @@ export const forms: Forms = {
   ),
 };
 
-/** The columns whose names differ only in their indices, such as c00 to c77, or those without names. */
+/**
+ * The columns whose names differ only in their indices, such as c00 to c77, or those without names.
+ */
 function blocksIn(columns: Column[]): Column[][] {
   const blocks = new Map<string, Column[]>();
   for (const column of measurements(columns)) {
@@ -70,7 +74,7 @@ function blocksIn(columns: Column[]): Column[][] {
 }
 
 /** Whether each name ends in its entry's indices, counted from 0, from 1 or by x, y and z. */
-function namesPlaces(block: Column[], places: Places): boolean {
+function isNamedByIndices(block: Column[], places: Places): boolean {
   const spellings = [
     (index: number) => `${index}`,
     (index: number) => `${index + 1}`,
@@ -90,13 +94,15 @@ export function suggest(columns: Column[]): Reading[] {
     Object.keys(LABELS).flatMap((form): Reading[] => {
       const places = placesOf(form, block.length);
       if (!places || (isNamedTensor && block.length === 6)) return [];
-      const isSound = mostRows(block, (row) => !faultIn(form, row));
-      if (namesPlaces(block, places) && (isSound || form !== "fullMatrix"))
+      const isValid = mostRows(block, (row) => !faultIn(form, row));
+      if (isNamedByIndices(block, places) && (isValid || form !== "fullMatrix"))
         return [{ form, columns: block, names: "clear", values: "some" }];
       // Any small numbers pass for correlations, so only their names can tell.
-      const isPlain =
+      const isEvidentFromValues =
         form === "fullMatrix" || (form !== "correlations" && sizeOf(places) >= CONVINCING_SIZE);
-      return isPlain && isSound ? [{ form, columns: block, names: "some", values: "clear" }] : [];
+      return isEvidentFromValues && isValid
+        ? [{ form, columns: block, names: "some", values: "clear" }]
+        : [];
     }),
   );
   return [...matrices, ...tensors];

@@ -1,7 +1,7 @@
 // The orders in which a row can hold a symmetric matrix.
 import type { Matrix } from "manifold-stats";
 
-/** Whether the row has entry (i, j). It has them row by row. */
+/** For each layout, whether it stores entry (i, j). Every layout goes row by row. */
 const LAYOUTS: Record<string, (i: number, j: number) => boolean> = {
   upperTriangle: (i, j) => j >= i,
   lowerTriangle: (i, j) => j <= i,
@@ -12,26 +12,33 @@ export const LARGEST_MATRIX = 100;
 
 export type Places = [i: number, j: number][];
 
-const known = new Map<string, Places | undefined>();
+const placesCache = new Map<string, Places | undefined>();
+
+/**
+ * Solves for the size n of the matrix. It has n² entries in full, n(n + 1)/2 in a triangle with the
+ * diagonal, and n(n − 1)/2 in one without. The result may not be whole.
+ */
+function sizeForWidth(form: string, width: number): number {
+  if (form === "fullMatrix") return Math.sqrt(width);
+  const root = Math.sqrt(8 * width + 1);
+  return form === "correlations" ? (root + 1) / 2 : (root - 1) / 2;
+}
 
 /** Where each of a row's entries belongs, or nothing if that many make no matrix. */
 export function placesOf(form: string, width: number): Places | undefined {
-  const holds = LAYOUTS[form === "sixEntries" ? "upperTriangle" : form];
+  const isStored = LAYOUTS[form === "sixEntries" ? "upperTriangle" : form];
   const key = `${form} ${width}`;
-  if (!holds || known.has(key)) return known.get(key);
-  const size =
-    form === "fullMatrix"
-      ? Math.sqrt(width)
-      : (Math.sqrt(8 * width + 1) + (holds(0, 0) ? -1 : 1)) / 2;
+  if (!isStored || placesCache.has(key)) return placesCache.get(key);
+  const size = sizeForWidth(form, width);
   const indices = Array.from(
     { length: Number.isInteger(size) && size > 1 ? size : 0 },
     (_, index) => index,
   );
   const places = indices.flatMap((i) =>
-    indices.filter((j) => holds(i, j)).map((j): Places[0] => [i, j]),
+    indices.filter((j) => isStored(i, j)).map((j): Places[0] => [i, j]),
   );
-  known.set(key, places.length > 0 ? places : undefined);
-  return known.get(key);
+  placesCache.set(key, places.length > 0 ? places : undefined);
+  return placesCache.get(key);
 }
 
 export const sizeOf = (places: Places): number => Math.max(...(places.at(-1) ?? [0])) + 1;
@@ -47,15 +54,18 @@ export function matrixOf(row: number[], places: Places): Matrix {
   return matrix;
 }
 
-/** By Cholesky's factorisation, which overwrites the matrix. */
+/**
+ * Tries the Cholesky factorisation, which needs every pivot to be positive. It overwrites the
+ * matrix.
+ */
 export function isPositiveDefinite(matrix: Matrix): boolean {
   for (const [i, row] of matrix.entries())
     for (let j = 0; j <= i; j++) {
       const other = matrix[j] as number[];
-      let rest = row[j] as number;
-      for (let k = 0; k < j; k++) rest -= (row[k] as number) * (other[k] as number);
-      if (i === j && !(rest > 0)) return false;
-      row[j] = i === j ? Math.sqrt(rest) : rest / (other[j] as number);
+      let residual = row[j] as number;
+      for (let k = 0; k < j; k++) residual -= (row[k] as number) * (other[k] as number);
+      if (i === j && !(residual > 0)) return false;
+      row[j] = i === j ? Math.sqrt(residual) : residual / (other[j] as number);
     }
   return true;
 }

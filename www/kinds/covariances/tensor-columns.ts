@@ -28,13 +28,14 @@ export function tensorsIn(columns: Column[]): Reading[] {
     values: names === "clear" || entries.some(({ low }) => low < 0) ? "some" : "none",
   });
   const entries = Object.values(ENTRIES).flatMap((pattern) => named(columns, pattern).slice(0, 1));
-  // 11 to 33 are also among the numbers of a longer vector's or a larger matrix's entries.
-  const isOfMore = ["14", "00"].some((ending) =>
+  // The endings 11 to 33 also occur in a longer vector or a larger matrix, but then 14 or 00 does
+  // too.
+  const isPartOfLarger = ["14", "00"].some((ending) =>
     columns.some(
       ({ name }) => name.endsWith(ending) && name === entries[0]?.name.replace(/11$/, ending),
     ),
   );
-  if (entries.length === 6 && !isOfMore) return [reading(entries, "clear")];
+  if (entries.length === 6 && !isPartOfLarger) return [reading(entries, "clear")];
   return runsOf(measurements(columns).slice(0, 20), 6).flatMap((run) =>
     ORDERS.map((order) =>
       reading(

@@ -17,7 +17,10 @@ type Pair = [Column, Column];
 export const DIP = /(^(?!.*(?:dir|az))(?:.*[^a-z])?)(dip|dipangle|fallen)(?![a-z])/;
 export const UNCERTAINTY = /err|sigma|std|(^|[^a-z])(sd|e_)|uncert|accura|quality|flag|qc/;
 const DECLINATION = word("decl?|declination");
-/** The names of each form's two roles. */
+const RIGHT_ASCENSION = word("ra|raj|right.?ascension");
+/** Units and conventions that a file may state, but that no form converts from. */
+const UNAPPLIED_UNIT = /^(°? ?[sw]|south|west|gons?|[lm]?rad\w*|lhr|left.*|h|hours?)$/;
+/** For each form, the names of its two columns, and what the reading takes for granted. */
 const NAMES: [form: string, first: RegExp, second: RegExp, assumes?: string][] = [
   ["decInc", DECLINATION, word("incl?|inclination")],
   ["trendPlunge", word("trend"), word("plunge")],
@@ -38,12 +41,12 @@ const NAMES: [form: string, first: RegExp, second: RegExp, assumes?: string][] =
   [
     "latLon",
     word("de|dec|dej|decj|declination"),
-    word("ra|raj|right.?ascension"),
+    RIGHT_ASCENSION,
     "Declination and right ascension stand for latitude and longitude.",
   ],
 ];
 
-/** Those that the file names, or failing those, any that could be angles. */
+/** The pairs that the file names, or else any two columns that could be angles. */
 export function anglePairs(columns: Column[]): Reading[] {
   const pairs = namedPairs(columns);
   return pairs.length > 0 ? pairs : unnamedPairs(columns);
@@ -55,24 +58,22 @@ export function namedPairs(all: Column[]): Reading[] {
     ({ kind, isBookkeeping, name }) =>
       (!isBookkeeping || kind === "index") && !UNCERTAINTY.test(name),
   );
-  const readings = NAMES.flatMap(([form, first, second, assumes]) => {
-    const pairs = named(columns, first).flatMap((one) =>
-      named(columns, second).map((other): Pair => [one, other]),
+  const readings = NAMES.flatMap(([form, firstName, secondName, assumes]) => {
+    const pairs = named(columns, firstName).flatMap((first) =>
+      named(columns, secondName).map((second): Pair => [first, second]),
     );
-    // dec_geo goes with inc_geo.
+    // Names match if they agree apart from the angle's word, as dec_geo and inc_geo do.
     const restOf = ({ name }: Column, pattern: RegExp): string =>
       name.replace(pattern, "$1").replace(/\W|_/g, "");
     const matched = pairs
-      .filter(([one, other]) => restOf(one, first) === restOf(other, second))
+      .filter(([first, second]) => restOf(first, firstName) === restOf(second, secondName))
       .toSorted(([a], [b]) => a.name.length - b.name.length);
+    const isUnambiguous = matched.length > 0 || pairs.length === 1;
     return (matched.length > 0 ? matched : pairs).map(
       (pair): Reading => ({
         form,
         columns: pair,
-        names:
-          (matched.length > 0 || pairs.length === 1) && !pair.some(isOtherQuantity)
-            ? "clear"
-            : "some",
+        names: isUnambiguous && !pair.some(isOtherQuantity) ? "clear" : "some",
         values: form === "latLon" && areStations(pair) ? "none" : "some",
         doubt: doubtOf(pair, columns),
         assumes,
@@ -91,7 +92,7 @@ export function namedPairs(all: Column[]): Reading[] {
   );
 }
 
-/** Such as a proper motion in declination, in mas/yr. */
+/** Whether its unit is no angle's, as that of a proper motion in declination is mas/yr. */
 const isOtherQuantity = ({ unit }: Column): boolean => /\/|^(k?m|mas|arcsec)$/.test(unit);
 
 /** A log from a few stations repeats their places, and is about something else. */
@@ -102,18 +103,16 @@ function areStations(pair: Pair): boolean {
   });
 }
 
+/** Why the pair may not be in plain degrees, if there is a reason. */
 function doubtOf(pair: Pair, columns: Column[]): string | undefined {
-  const stated = pair.find(({ unit }) =>
-    /^(°? ?[sw]|south|west|gons?|[lm]?rad\w*|lhr|left.*|h|hours?)$/.test(unit),
-  );
+  const stated = pair.find(({ unit }) => UNAPPLIED_UNIT.test(unit));
   if (stated)
     return `“${stated.unit}” is not applied: the angles are read as the form says, in degrees.`;
   if (mayBeRadians(pair))
     return "The angles are read as degrees, though they are small enough to be radians.";
-  if (
-    word("ra|raj|right.?ascension").test(pair[1].name) &&
-    mostRows([pair[1]], ([angle = 0]) => angle <= 24)
-  )
+  const isInHours =
+    RIGHT_ASCENSION.test(pair[1].name) && mostRows([pair[1]], ([angle = 0]) => angle <= 24);
+  if (isInHours)
     return "The right ascension is read as degrees, though it is small enough to be hours.";
   const hasMinutes = pair.some(
     ({ name }) =>
@@ -132,8 +131,7 @@ function unnamedPairs(all: Column[]): Reading[] {
   if (!pair || measurements(all).length > 6 || mayBeRadians(pair)) return [];
   const isHinted = pair.every(
     ({ name }) =>
-      name === "" ||
-      NAMES.some(([, ...roles]) => roles.some((role) => role instanceof RegExp && role.test(name))),
+      name === "" || NAMES.some(([, first, second]) => first.test(name) || second.test(name)),
   );
   if (!isHinted && !pair.some(spansAzimuths)) return [];
   return [pair, pair.toReversed()].flatMap((order) =>

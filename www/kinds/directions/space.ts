@@ -1,10 +1,11 @@
 import { axes, fitVonMisesFisher, frechetMean, sphere, type Vector } from "manifold-stats";
 import { angleInDegrees, MOST_ENTRIES, signed } from "../formats";
+import { LEAST_VARIANCE } from "../limits";
 import { drawScores, overlaysIn } from "../scores";
 import type { Describer, Job, Space } from "../space";
 import { type PairNotation, pairNotations } from "./notations";
 
-/** What palaeomagnetists quote. It takes rows to be independent. */
+/** The mean, precision k and α95 that palaeomagnetists quote. They take rows to be independent. */
 const FISHER: Describer<Vector> = {
   centre: "Fisher mean",
   spread: "root mean square angle",
@@ -12,11 +13,12 @@ const FISHER: Describer<Vector> = {
   moreColumns: ["k"],
   isRegionFixed: true,
   code: `const { point, variance } = frechetMean(manifold, rows);
-const region = rows.length > 2 && variance > 1e-20 ? await fitVonMisesFisher(rows) : undefined;
+const region = rows.length > 2 && variance > ${LEAST_VARIANCE} ? await fitVonMisesFisher(rows) : undefined;
 return { mean: region?.mean ?? point, spread: Math.sqrt(variance), region };`,
   async describe(rows) {
     const { point, variance, notes } = frechetMean(sphere(2), rows);
-    const region = rows.length > 2 && variance > 1e-20 ? await fitVonMisesFisher(rows) : undefined;
+    const hasRegion = rows.length > 2 && variance > LEAST_VARIANCE;
+    const region = hasRegion ? await fitVonMisesFisher(rows) : undefined;
     const more = [region?.fisherK.toFixed(1) ?? "–"];
     return {
       mean: region?.mean ?? point,

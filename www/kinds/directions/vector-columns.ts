@@ -1,4 +1,5 @@
-// Columns that are a vector's coordinates. Only a length of 1 shows that its direction is what counts.
+// Columns that are a vector's coordinates. Only a length of 1 shows that its direction is what
+// counts.
 import {
   familiesOf,
   isUnit,
@@ -6,6 +7,7 @@ import {
   membersOf,
   mostRows,
   runsOf,
+  TIGHT_UNIT_TOLERANCE,
 } from "../../shell/intake/columns";
 import type { Column } from "../../shell/intake/profile";
 import type { Evidence, Reading } from "../../shell/intake/readings";
@@ -14,6 +16,8 @@ const NORMAL = /^(n|.*norm.*)$/;
 const AXIS = /^(|[ijklmnuvw]|north|east|down|up)$/;
 const POSITIONS =
   "x, y and z are not of length 1, so these look like positions, with no normals. As vectors they give only the directions from the origin.";
+/** In a table of more columns, no search is made for three neighbours of length 1. */
+const MOST_SEARCHED_COLUMNS = 20;
 
 function readingsOf(
   columns: Column[],
@@ -46,12 +50,8 @@ export function vectorsIn(all: Column[]): Reading[] {
   });
   const hasNormals = groups.some(({ stem, isUnit }) => isUnit && NORMAL.test(stem));
   const byFamily = groups.flatMap(({ members, stem, isUnit }) => {
-    if (isUnit)
-      return readingsOf(
-        members,
-        NORMAL.test(stem) ? "clear" : hasNormals ? "none" : "some",
-        "clear",
-      );
+    if (isUnit && NORMAL.test(stem)) return readingsOf(members, "clear", "clear");
+    if (isUnit) return readingsOf(members, hasNormals ? "none" : "some", "clear");
     const isPosition = /^[xyz]$/.test(`${members[0]?.name}`);
     const isField = members.length === 3 && !isPosition && hasSteadyLength(members);
     return readingsOf(
@@ -67,14 +67,15 @@ export function vectorsIn(all: Column[]): Reading[] {
   const namesOf = (run: Column[]): Evidence =>
     run.every(({ name }) => AXIS.test(name)) ? "some" : "none";
   const runs =
-    columns.length > 20
+    columns.length > MOST_SEARCHED_COLUMNS
       ? []
-      : runsOf(columns, 3).filter((run) => mostRows(run, (row) => isUnit(row, 0.02)));
-  // A small fourth column leaves the length near 1, but not as near.
-  const isWhole = mostRows(columns, (row) =>
-    isUnit(row, runs.length > 0 && columns.length > 3 ? 1e-6 : 0.1),
-  );
-  if (isWhole) return [...readingsOf(columns, namesOf(columns), "clear"), ...byFamily];
+      : runsOf(columns, 3).filter((run) =>
+          mostRows(run, (row) => isUnit(row, TIGHT_UNIT_TOLERANCE)),
+        );
+  // If three columns have length 1, a small fourth leaves it near 1. Then only an exact 1 counts.
+  const tolerance = runs.length > 0 && columns.length > 3 ? 1e-6 : 0.1;
+  const isOneVector = mostRows(columns, (row) => isUnit(row, tolerance));
+  if (isOneVector) return [...readingsOf(columns, namesOf(columns), "clear"), ...byFamily];
   return [
     ...runs.flatMap((run) => readingsOf(run, namesOf(run), "clear")),
     ...byFamily,
@@ -82,17 +83,18 @@ export function vectorsIn(all: Column[]): Reading[] {
   ];
 }
 
-/** As gravity or a magnetic field has, in whatever unit, to a sensor that turns. */
+/**
+ * Whether most lengths are within 20% of their median. A turning sensor reads gravity or a magnetic
+ * field so, in whatever unit.
+ */
 function hasSteadyLength(columns: Column[]): boolean {
   const lengths = (columns[0]?.sample ?? []).map((_, row) =>
     Math.hypot(...columns.map(({ sample }) => Number(sample[row]))),
   );
   const sorted = lengths.filter(Number.isFinite).sort((a, b) => a - b);
   const median = sorted[sorted.length >> 1] ?? 1;
-  return mostRows(columns, (row) =>
-    isUnit(
-      row.map((entry) => entry / median),
-      0.2,
-    ),
-  );
+  return mostRows(columns, (row) => {
+    const scaled = row.map((entry) => entry / median);
+    return isUnit(scaled, 0.2);
+  });
 }

@@ -27,7 +27,7 @@ export async function describeClusters(
     const squares = rows.reduce((sum, row) => sum + angleTo(rowOf(vectors, row), mean) ** 2, 0);
     return {
       rows,
-      // Those of a lone text would only repeat it.
+      // The keywords of a single text would only repeat it.
       keywords: rows.length > 1 ? (keywords[cluster] ?? []) : [],
       exemplars: (exemplars[cluster] ?? []).map((row) => String(texts[row])),
       spread: (Math.sqrt(squares / rows.length) * 180) / Math.PI,
@@ -48,12 +48,15 @@ export function nameOf({ keywords, exemplars }: Cluster, length = NAME_LENGTH): 
   return joined((keywords.length > 0 ? keywords : exemplars).slice(0, 3), length);
 }
 
-/** The place of the row nearest to the median. The median itself can fall between a cluster's parts. */
+/**
+ * The place on the map of the row nearest to the coordinate-wise median. The median itself can fall
+ * between the pieces of a cluster.
+ */
 export function middleOf(rows: number[], coordinates: number[][]): number[] {
   const places = rows.map((row) => coordinates[row] ?? []);
   const [medianX = 0, medianY = 0] = [0, 1].map(
     (axis) => Float64Array.from(places, (place) => Number(place[axis])).sort()[rows.length >> 1],
   );
-  const gap = ([x = 0, y = 0]: number[]): number => Math.hypot(x - medianX, y - medianY);
-  return places.reduce((best, place) => (gap(place) < gap(best) ? place : best));
+  const distance = ([x = 0, y = 0]: number[]): number => Math.hypot(x - medianX, y - medianY);
+  return places.reduce((best, place) => (distance(place) < distance(best) ? place : best));
 }

@@ -29,12 +29,9 @@ export const forms: Forms = {
 export function suggest(columns: Column[]): Reading[] {
   function reading(entries: Column[], names: Evidence): Reading {
     const isAlike = names !== "none" && entries.length > 4 && looksEmbedded(entries);
-    const values =
-      isAlike && entries.length >= LEAST_ENTRIES
-        ? "clear"
-        : isAlike || names === "clear"
-          ? "some"
-          : "none";
+    let values: Evidence = "none";
+    if (isAlike && entries.length >= LEAST_ENTRIES) values = "clear";
+    else if (isAlike || names === "clear") values = "some";
     return { form: "embedding", columns: entries, names, values };
   }
   const families = familiesOf(columns)
@@ -51,7 +48,8 @@ export function suggest(columns: Column[]): Reading[] {
 /** A first or last column of whole numbers, beside fractions, is an id or a class. */
 function withoutWholeEnds(columns: Column[]): Column[] {
   const first = columns.findIndex((column) => !isWhole(column));
-  const inner = columns.slice(first, columns.findLastIndex((column) => !isWhole(column)) + 1);
+  const last = columns.findLastIndex((column) => !isWhole(column));
+  const inner = columns.slice(first, last + 1);
   return inner.length >= Math.max(LEAST_ENTRIES, columns.length - 3) ? inner : columns;
 }
 
@@ -78,17 +76,19 @@ function looksEmbedded(columns: Column[]): boolean {
   const sorted = spreads.toSorted((a, b) => a - b);
   const quantile = (share: number): number =>
     sorted[Math.floor(share * (sorted.length - 1))] as number;
-  const correlation = (one: number, other: number): number =>
-    mean(rows.map((_, row) => Number(deviations[one]?.[row]) * Number(deviations[other]?.[row]))) /
-      (Number(spreads[one]) * Number(spreads[other])) || 0;
-  // Coordinates alternate, as in x1, y1, x2, y2, so the next but one and but two count too.
-  const smoothness = [1, 2, 3].map((lag) =>
+  const correlation = (first: number, second: number): number =>
+    mean(
+      rows.map((_, row) => Number(deviations[first]?.[row]) * Number(deviations[second]?.[row])),
+    ) /
+      (Number(spreads[first]) * Number(spreads[second])) || 0;
+  // Coordinates alternate, as in x1, y1, x2, y2, so lags 2 and 3 count too.
+  const autocorrelations = [1, 2, 3].map((lag) =>
     mean(columns.slice(lag).map((_, column) => correlation(column, column + lag))),
   );
-  return (
-    Math.abs(negativeShare - 0.5) < 0.15 &&
-    quantile(0.9) < 4 * quantile(0.1) &&
-    quantile(1) < 50 * quantile(0.5) &&
-    Math.max(...smoothness) < 0.15 + 1 / Math.sqrt((rows.length * columns.length) / 4)
-  );
+  const noiseAllowance = 1 / Math.sqrt((rows.length * columns.length) / 4);
+
+  const hasBothSigns = Math.abs(negativeShare - 0.5) < 0.15;
+  const hasOneScale = quantile(0.9) < 4 * quantile(0.1) && quantile(1) < 50 * quantile(0.5);
+  const isUnordered = Math.max(...autocorrelations) < 0.15 + noiseAllowance;
+  return hasBothSigns && hasOneScale && isUnordered;
 }

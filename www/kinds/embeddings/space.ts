@@ -47,7 +47,7 @@ export function open(job: Job): Space<Vector> {
     });
     const { signal, onProgress } = job.controls("Mapping");
     let nextPicture = performance.now() + PICTURE_MS;
-    map = await script.kept("map", { fitMap: fitMap<Vector> }, "cosine", vectors, {
+    map = await script.cachedFit("map", { fitMap: fitMap<Vector> }, "cosine", vectors, {
       seed: settings.seed,
       signal,
       pool,
@@ -74,7 +74,8 @@ export function open(job: Job): Space<Vector> {
 
   return {
     manifold,
-    // Clusters need only the vectors as they came, which take a quarter of the memory.
+    // These are made on demand. Clustering needs only `vectors`, which take a quarter of the
+    // memory.
     get points() {
       return script.once("points", () =>
         script.step(

@@ -56,7 +56,7 @@ export async function topics(
     pool,
     ...controls("Clustering"),
   };
-  const model = await script.kept("model", { fitEmbeddingClusters }, vectors, options);
+  const model = await script.cachedFit("model", { fitEmbeddingClusters }, vectors, options);
   const inferred = model.levels.findIndex(({ k }) => k === model.components.length);
   const index = Math.max(0, Math.min(model.levels.length - 1, inferred + settings.level));
   const level = script.step("level", `model.atLevel(${index})`, model.atLevel(index));
@@ -70,9 +70,13 @@ export async function topics(
     }));
   const drawings = await drawMap(coloring ?? { labels }, annotate);
   const { silhouette } = level.diagnostics;
-  const [largest] = clusters;
+  const largest = clusters[0] as Cluster;
+  const found = many(clusters.length, clusters.length > 1 ? "clusters" : "cluster");
   return {
-    sentence: `Clustering by cosine similarity parted the ${many(labels.length, "embeddings")} into ${many(clusters.length, clusters.length > 1 ? "clusters" : "cluster")} (silhouette ${silhouette.toFixed(2)}). The largest, “${nameOf(largest as Cluster)}”, holds ${shareOf(largest?.rows.length ?? 0, labels.length)}.`,
+    sentence:
+      `Clustering by cosine similarity parted the ${many(labels.length, "embeddings")} into ${found} ` +
+      `(silhouette ${silhouette.toFixed(2)}). ` +
+      `The largest, “${nameOf(largest)}”, holds ${shareOf(largest.rows.length, labels.length)}.`,
     table: tableOf(clusters, model),
     figures: [
       script.count("Clusters", "level.components.length", clusters.length),

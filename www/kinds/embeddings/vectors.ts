@@ -9,7 +9,10 @@ export function rowOf({ data, shape: [, width] }: Vectors, row: number): Float32
   return data.subarray(row * width, (row + 1) * width);
 }
 
-/** Rows that single precision can hold as they are stay so, which lets the fit recognise bytes. */
+/**
+ * Converts to single precision. A row that would overflow or underflow is divided by its largest
+ * entry. The others keep their scale, which lets the fit recognise bytes.
+ */
 export function singleRows(values: Float32Array | Float64Array, width: number): Vectors {
   const data = Float32Array.from(values);
   for (let start = 0; start < values.length; start += width) {

@@ -32,7 +32,10 @@ export const forms: Forms = {
   spatialLandmarks: landmarkForm("a shape: landmarks in space", 3),
 };
 
-/** Each landmark's columns by their axis, from names such as x1, x_nose, nose.x, Sx and landmarks[0].x. */
+/**
+ * Each landmark's columns by their axis, from names such as x1, x_nose, nose.x, Sx and
+ * landmarks[0].x.
+ */
 function landmarksIn(columns: Column[]): Map<string, Map<string, Column>> {
   const landmarks = new Map<string, Map<string, Column>>();
   for (const column of columns) {
@@ -41,8 +44,11 @@ function landmarksIn(columns: Column[]): Map<string, Map<string, Column>> {
       /^()([wxyz])[_. ](.+)$/.exec(column.name) ??
       /^(.*?)[_. ]?([wxyz])()$/.exec(column.name) ??
       [];
-    if (axis)
-      landmarks.set(before + after, (landmarks.get(before + after) ?? new Map()).set(axis, column));
+    if (!axis) continue;
+    const name = before + after;
+    const byAxis = landmarks.get(name) ?? new Map<string, Column>();
+    byAxis.set(axis, column);
+    landmarks.set(name, byAxis);
   }
   return landmarks;
 }
@@ -52,10 +58,13 @@ export function suggest(all: Column[]): Reading[] {
   const landmarks = [...landmarksIn(columns)];
   return Object.entries({ planarLandmarks: "xy", spatialLandmarks: "xyz" }).flatMap(
     ([form, axes]): Reading[] => {
-      const whole = landmarks.filter(([, found]) => [...found.keys()].sort().join("") === axes);
-      const numbered = whole.filter(([name]) => /\d/.test(name) && !NO_LANDMARK.test(name));
-      const isSensors = 2 * whole.filter(([name]) => NO_LANDMARK.test(name)).length > whole.length;
-      const chosen = numbered.length > axes.length ? numbered : isSensors ? [] : whole;
+      const complete = landmarks.filter(([, found]) => [...found.keys()].sort().join("") === axes);
+      const numbered = complete.filter(([name]) => /\d/.test(name) && !NO_LANDMARK.test(name));
+      const isSensors =
+        2 * complete.filter(([name]) => NO_LANDMARK.test(name)).length > complete.length;
+      let chosen = complete;
+      if (numbered.length > axes.length) chosen = numbered;
+      else if (isSensors) chosen = [];
       if (chosen.length > axes.length) {
         const coordinates = chosen.flatMap(([, found]) =>
           [...axes].map((axis) => found.get(axis) as Column),

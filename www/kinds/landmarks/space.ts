@@ -31,7 +31,8 @@ export function open({ data, script }: Job): Space<Matrix> {
       "centroid size": points.map((shape) => Number(centroidSize(shape).toPrecision(7))),
     }),
     draw(layers) {
-      // The shadow of a region in so many dimensions, at each landmark, would be taken for its scatter.
+      // No confidence region is drawn. Its projection at each landmark would be taken for the
+      // scatter.
       const { means, change } = layers;
       const centres = means && means.length > 1 ? { means } : {};
       return [

@@ -8,25 +8,45 @@ import {
   mostRows,
   named,
   runsOf,
+  TIGHT_UNIT_TOLERANCE,
 } from "../../shell/intake/columns";
 import type { Form, Forms } from "../../shell/intake/forms";
 import type { Column } from "../../shell/intake/profile";
 import type { Evidence, Reading } from "../../shell/intake/readings";
 
-/** Each form of Euler angles, with its axes and the degrees in its unit. */
-export const EULER: Record<string, [sequence: string, degrees: number]> = {
-  yawPitchRoll: ["ZYX", 1],
-  yawPitchRollRadians: ["ZYX", 180 / Math.PI],
-  bunge: ["ZXZ", 1],
-  bungeRadians: ["ZXZ", 180 / Math.PI],
+interface EulerForm {
+  /** The axes of the three turns. */
+  sequence: string;
+  degreesPerUnit: number;
+}
+
+/** The forms that are Euler angles. */
+export const EULER: Record<string, EulerForm> = {
+  yawPitchRoll: { sequence: "ZYX", degreesPerUnit: 1 },
+  yawPitchRollRadians: { sequence: "ZYX", degreesPerUnit: 180 / Math.PI },
+  bunge: { sequence: "ZXZ", degreesPerUnit: 1 },
+  bungeRadians: { sequence: "ZXZ", degreesPerUnit: 180 / Math.PI },
 };
 
-const [TURNS, BUNGE] = [
-  ["Yaw", "Pitch", "Roll"],
-  ["φ1", "Φ", "φ2"],
-];
+const TURNS = ["Yaw", "Pitch", "Roll"];
+const BUNGE = ["φ1", "Φ", "φ2"];
+/** Files round their entries. An error larger than this is likelier a wrong choice of columns. */
+const ORTHONORMAL_TOLERANCE = 0.1;
+/** Unnamed quaternions and matrices are sought only among so many columns. */
+const SEARCHED_COLUMNS = 40;
 
-/** Files round their entries. Anything worse than rounding is likelier a wrong choice of columns. */
+/** Whether the inner product of axes i and j is near 1 for i = j, and near 0 otherwise. */
+function areOrthonormal(axes: number[][]): boolean {
+  return axes.every((first, i) =>
+    axes.every((second, j) => {
+      const expected = i === j ? 1 : 0;
+      const error = first.reduce((sum, entry, k) => sum + entry * Number(second[k]), -expected);
+      return Math.abs(error) < ORTHONORMAL_TOLERANCE;
+    }),
+  );
+}
+
+/** `axisOf` says to which axis an entry of the row belongs. */
 function axesForm(label: string, axisOf: (entry: number, axes: number) => number): Form {
   return {
     label,
@@ -37,15 +57,7 @@ function axesForm(label: string, axisOf: (entry: number, axes: number) => number
       const axes = Array.from({ length: count }, (_, axis) =>
         row.filter((_, entry) => axisOf(entry, count) === axis),
       );
-      const isSound = axes.every((one, i) =>
-        axes.every(
-          (other, j) =>
-            Math.abs(
-              one.reduce((sum, entry, k) => sum + entry * Number(other[k]), -Number(i === j)),
-            ) < 0.1,
-        ),
-      );
-      return isSound ? undefined : "the axes are not perpendicular and of length 1.";
+      return areOrthonormal(axes) ? undefined : "the axes are not perpendicular and of length 1.";
     },
   };
 }
@@ -74,7 +86,8 @@ export const forms: Forms = {
 
 export function suggest(all: Column[]): Reading[] {
   const columns = measurements(all);
-  // A matrix first: two of its rows can pass for nothing else, but four of its entries may have length 1.
+  // Matrices are sought first. Two orthonormal axes can be nothing else, but four of their entries
+  // may have length 1 and pass for a quaternion.
   const matrices = matricesIn(columns).filter(({ form, columns }) =>
     mostRows(columns, (row) => !forms[form]?.fault?.(row)),
   );
@@ -100,12 +113,15 @@ const ORDER_UNKNOWN =
   "The file does not say whether the quaternion’s scalar, w, comes first or last.";
 const scalarFirst = (columns: Column[]): Column[] => [...columns.slice(3), ...columns.slice(0, 3)];
 
-/** The scalar is the larger end for any turn under 90°, so that order is offered first. */
+/**
+ * Both orders, the likelier first. For any turn under 90° the scalar is the largest entry, so it is
+ * likelier at the end that has the larger values.
+ */
 function eitherOrder(columns: Column[], names: Evidence): Reading[] {
-  const sizeOf = ([scalar]: Column[]): number =>
+  const scalarSize = ([scalar]: Column[]): number =>
     (scalar?.sample ?? []).reduce((sum, value) => sum + (Math.abs(value) || 0), 0);
   return [columns, scalarFirst(columns)]
-    .sort((a, b) => sizeOf(b) - sizeOf(a))
+    .sort((a, b) => scalarSize(b) - scalarSize(a))
     .map((order) => ({
       form: "quaternion",
       columns: order,
@@ -120,51 +136,53 @@ const unlessNamed = (columns: Column[]): Evidence =>
 
 function namedQuaternions(columns: Column[]): Reading[] {
   const found = familiesOf(columns).flatMap((family): Reading[] => {
-    // q0 is always the scalar, but q1 and q4 each are in some fields. pandas numbers any columns from 0.
+    // q0 is always the scalar. Of q1 to q4, it is the first in some fields and the last in others.
+    // Bare numbers from 0 say nothing, since pandas gives them to any columns.
     const ordered =
       membersOf(family, "wxyz") ??
       (/^(q|quat.*|e)$/.test(family.stem) ? membersOf(family, "0123") : undefined);
     const numbered = membersOf(family, "1234") ?? membersOf(family, "0123");
     const isListed = ordered?.some(({ name }) => name.endsWith("]"));
-    return ordered && !isListed
-      ? [{ form: "quaternion", columns: ordered, names: "clear", values: "clear" }]
-      : numbered
-        ? eitherOrder(numbered, "some")
-        : [];
+    if (ordered && !isListed)
+      return [{ form: "quaternion", columns: ordered, names: "clear", values: "clear" }];
+    return numbered ? eitherOrder(numbered, "some") : [];
   });
   return found.filter(({ columns }) => mostRows(columns, isUnit));
 }
 
-/** Trajectory formats fix the order, and put a time and a position first. */
-function unnamedQuaternions(all: Column[]): Reading[] {
+/** The TUM and EuRoC formats have a time, a position, and then a quaternion in a fixed order. */
+function trajectoryIn(all: Column[]): Reading | undefined {
   const [time] = all;
-  const last = all.slice(4, 8);
+  const quaternion = all.slice(4, 8);
   const isTimed = time?.sample.every((value, row) => value > (time.sample[row - 1] ?? -1));
-  if (
+  const isTrajectory =
     isTimed &&
     all.every(({ name }) => name === "") &&
-    mostRows(last, (row) => row.length === 4 && isUnit(row, 0.02))
-  ) {
-    const isNanoseconds = Number(time?.sample[0]) > 1e15;
-    const assumes = `Read as ${isNanoseconds ? "a EuRoC trajectory: time, position, then w, x, y, z" : "a TUM trajectory: time, position, then x, y, z, w"}.`;
-    if (all.length === (isNanoseconds ? 17 : 8))
-      return [
-        {
-          form: "quaternion",
-          columns: isNanoseconds ? last : scalarFirst(last),
-          names: "some",
-          values: "clear",
-          assumes,
-        },
-      ];
+    mostRows(quaternion, (row) => row.length === 4 && isUnit(row, TIGHT_UNIT_TOLERANCE));
+  if (!isTrajectory) return undefined;
+  const reading = { form: "quaternion", names: "some", values: "clear" } as const;
+  const isNanoseconds = Number(time?.sample[0]) > 1e15;
+  if (isNanoseconds && all.length === 17) {
+    const assumes = "Read as a EuRoC trajectory: time, position, then w, x, y, z.";
+    return { ...reading, columns: quaternion, assumes };
   }
-  return runsOf(measurements(all).slice(0, 40), 4)
-    .filter((run) => mostRows(run, (row) => isUnit(row, 0.02)))
+  if (!isNanoseconds && all.length === 8) {
+    const assumes = "Read as a TUM trajectory: time, position, then x, y, z, w.";
+    return { ...reading, columns: scalarFirst(quaternion), assumes };
+  }
+  return undefined;
+}
+
+function unnamedQuaternions(all: Column[]): Reading[] {
+  const trajectory = trajectoryIn(all);
+  if (trajectory) return [trajectory];
+  return runsOf(measurements(all).slice(0, SEARCHED_COLUMNS), 4)
+    .filter((run) => mostRows(run, (row) => isUnit(row, TIGHT_UNIT_TOLERANCE)))
     .flatMap((run) => eitherOrder(run, unlessNamed(run)));
 }
 
 function eulerAngles(columns: Column[]): Reading[] {
-  const sets: [string, RegExp[], string][] = [
+  const sets: [form: string, names: RegExp[], assumes: string][] = [
     [
       "yawPitchRoll",
       [/yaw|heading/, /pitch/, /roll/],
@@ -205,12 +223,12 @@ function unnamedBunge(columns: Column[]): Reading[] {
   const angles = columns.slice(0, 3);
   const turns = { bungeRadians: 2 * Math.PI, bunge: 360 };
   return Object.entries(turns).flatMap(([form, turn]): Reading[] => {
-    const fits = angles.every(
-      ({ low, high }, at) =>
-        low >= 0 &&
-        high <= (at === 1 ? 0.501 : 1.001) * turn &&
-        high > (at === 0 ? 0.5 : 0.1) * turn,
-    );
+    const fits = angles.every(({ low, high }, index) => {
+      // In turns. The upper limits allow for rounding.
+      const upperLimit = index === 1 ? 0.501 : 1.001;
+      const leastMaximum = index === 0 ? 0.5 : 0.1;
+      return low >= 0 && high <= upperLimit * turn && high > leastMaximum * turn;
+    });
     return fits ? [{ form, columns: angles, names: unlessNamed(angles), values: "some" }] : [];
   });
 }
@@ -232,25 +250,24 @@ function matricesIn(columns: Column[]): Reading[] {
     };
     if (mostRows(rotation, (row) => !forms.rowMajor?.fault?.(row))) return [pose];
   }
-  const soundRuns = (length: number): Reading[] =>
-    runsOf(columns.slice(0, 40), length).flatMap((run) =>
+  const validRuns = (length: number): Reading[] =>
+    runsOf(columns.slice(0, SEARCHED_COLUMNS), length).flatMap((run) =>
       ["rowMajor", "columnMajor"]
         .filter((form) => mostRows(run, (row) => !forms[form]?.fault?.(row)))
         .map((form): Reading => {
           const stated = formByName(run);
-          return {
-            form,
-            columns: run,
-            names: stated === undefined ? "some" : stated === form ? "clear" : "none",
-            values: "clear",
-          };
+          let names: Evidence = "some";
+          if (stated !== undefined) names = stated === form ? "clear" : "none";
+          return { form, columns: run, names, values: "clear" };
         }),
     );
-  const nines = soundRuns(9);
-  return nines.length > 0 ? nines : soundRuns(6);
+  const nines = validRuns(9);
+  return nines.length > 0 ? nines : validRuns(6);
 }
 
-/** A rotation read the wrong way round is a rotation too, so only names such as r11, r12 can tell. */
+/**
+ * The transpose of a rotation is a rotation too, so only names such as r11, r12 can give the order.
+ */
 function formByName(entries: Column[]): string | undefined {
   const places = entries.map(
     ({ name }) => /([0-3xyz])[_,[\]]{0,2}([0-3xyz])\]?$/.exec(name)?.slice(1) ?? [],

@@ -1,6 +1,6 @@
 import { type Manifold, type Matrix, rotations } from "manifold-stats";
 import { fromEulerAngles, fromQuaternion, toEulerAngles, toQuaternion } from "manifold-stats/io";
-import type { OwnData } from "../../shell/data";
+import type { UserData } from "../../shell/data";
 import { angleInDegrees, signed } from "../formats";
 import { overlaysIn } from "../scores";
 import type { Job, Space } from "../space";
@@ -23,7 +23,7 @@ const cross = ([a = 0, b = 0, c = 0]: number[], [d = 0, e = 0, f = 0]: number[])
 ];
 
 /** The third axis is made from the first two. One that is given must agree with it. */
-function ofAxes({ form, width }: OwnData, manifold: Manifold<Matrix>): Notation {
+function ofAxes({ form, width }: UserData, manifold: Manifold<Matrix>): Notation {
   const count = width / 3;
   const entryOf = (coordinate: number, axis: number): number =>
     form === "rowMajor" ? coordinate * count + axis : 3 * axis + coordinate;
@@ -34,7 +34,9 @@ function ofAxes({ form, width }: OwnData, manifold: Manifold<Matrix>): Notation 
         entries.map((entry) => Number(row[entry])),
       );
       const z = cross(x, y);
-      if (count === 3 && z.reduce((sum, entry, at) => sum + entry * Number(given[at]), 0) < 0)
+      const isLeftHanded =
+        count === 3 && z.reduce((sum, entry, at) => sum + entry * Number(given[at]), 0) < 0;
+      if (isLeftHanded)
         throw new Error(
           "its axes are left-handed, so it is no rotation. Reverse one of them, or choose only two.",
         );
@@ -53,7 +55,7 @@ function ofAxes({ form, width }: OwnData, manifold: Manifold<Matrix>): Notation 
   };
 }
 
-function notationOf(data: OwnData, manifold: Manifold<Matrix>): Notation {
+function notationOf(data: UserData, manifold: Manifold<Matrix>): Notation {
   if (data.form === "quaternion")
     return {
       read: (row) => fromQuaternion(row),
@@ -62,17 +64,18 @@ function notationOf(data: OwnData, manifold: Manifold<Matrix>): Notation {
       writeCode: "toQuaternion(mean)",
       decimals: 4,
     };
-  const [sequence, degrees = 1] = EULER[data.form] ?? [];
-  if (!sequence) return ofAxes(data, manifold);
-  const isDegrees = degrees === 1;
+  const euler = EULER[data.form];
+  if (!euler) return ofAxes(data, manifold);
+  const { sequence, degreesPerUnit } = euler;
+  const isDegrees = degreesPerUnit === 1;
   return {
     read: (row) =>
       fromEulerAngles(
-        row.map((angle) => angle * degrees),
+        row.map((angle) => angle * degreesPerUnit),
         sequence,
       ),
     readCode: `fromEulerAngles(${isDegrees ? "row" : "row.map((angle) => angle * (180 / Math.PI))"}, "${sequence}")`,
-    write: (rotation) => toEulerAngles(rotation, sequence).map((angle) => angle / degrees),
+    write: (rotation) => toEulerAngles(rotation, sequence).map((angle) => angle / degreesPerUnit),
     writeCode: `toEulerAngles(mean, "${sequence}")${isDegrees ? "" : ".map((angle) => angle / (180 / Math.PI))"}`,
     decimals: isDegrees ? 2 : 4,
   };

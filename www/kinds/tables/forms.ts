@@ -18,20 +18,20 @@ export const forms: Forms = {
 /** Coordinates that are named as such, and then every measurement. */
 export function suggest(columns: Column[]): Reading[] {
   const measures = varying(columns);
-  const isLong = columns.some(({ name }) => /^(landmark|lm|body.?part|keypoint)/.test(name));
-  const doubt = isLong ? ONE_A_ROW : undefined;
+  const isLongFormat = columns.some(({ name }) => /^(landmark|lm|body.?part|keypoint)/.test(name));
+  const doubt = isLongFormat ? ONE_A_ROW : undefined;
   const places = familiesOf(columns).flatMap((family): Reading[] => {
     const members = membersOf(family, "xyz") ?? membersOf(family, "xy");
     if (!members) return [];
     // Three coordinates may as well be a vector, or a cloud that lacks its normals.
     const names = family.stem === "" && members.length === 2 ? "clear" : "some";
-    const isAll = measures.every((column) => members.includes(column));
+    const isEveryMeasure = measures.every((column) => members.includes(column));
     return [
       {
         form: "table",
         columns: members,
         names,
-        values: isAll ? "some" : "none",
+        values: isEveryMeasure ? "some" : "none",
         isPosition: true,
         doubt,
       },

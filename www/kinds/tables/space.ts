@@ -3,13 +3,14 @@ import { MOST_ENTRIES, significant } from "../formats";
 import { drawInPlane, drawScores } from "../scores";
 import type { Job, Space } from "../space";
 
+/** A constant column gets a deviation of 1, so that it can be divided by. */
 function momentsOf(rows: number[][], column: number): { mean: number; deviation: number } {
   const mean = rows.reduce((sum, row) => sum + Number(row[column]), 0) / rows.length;
   const squares = rows.reduce((sum, row) => sum + (Number(row[column]) - mean) ** 2, 0);
   return { mean, deviation: Math.sqrt(squares / (rows.length - 1)) || 1 };
 }
 
-/** The columns may be in any units, so each is measured in its own standard deviations. */
+/** The columns may be in any units, so each is standardised to mean 0 and standard deviation 1. */
 export function open({ data, script }: Job): Space<Vector> {
   const rows = script.rows(data);
   const moments = data.columns.map((_, column) => momentsOf(rows, column));
@@ -51,8 +52,8 @@ export function open({ data, script }: Job): Space<Vector> {
     draw(layers) {
       if (data.width > 2) return [drawScores(script, manifold, points, layers)];
       const [xTitle = "", yTitle = ""] = data.columns;
-      const project = script.step("toPlane", "(some) => some.map(inUnits)", (some: Vector[]) =>
-        some.map(write),
+      const project = script.step("toPlane", "(some) => some.map(inUnits)", (subset: Vector[]) =>
+        subset.map(write),
       );
       return [drawInPlane(script, points, { project, xTitle, yTitle }, layers)];
     },

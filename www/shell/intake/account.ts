@@ -1,7 +1,8 @@
-// The sentence above a result: which columns were read as what, and which rows were left out and why.
-import type { OwnData } from "../data";
+// The sentence above a result: which columns were read as what, and which rows were left out and
+// why.
+import type { UserData } from "../data";
 import type { Forms } from "./forms";
-import type { Choice, Reason, Selection } from "./selection";
+import type { Choice, Condition, Reason, Selection } from "./selection";
 
 const LISTED_COLUMNS = 9;
 
@@ -11,13 +12,14 @@ const inWords = (parts: string[], type: "conjunction" | "disjunction" = "conjunc
 export const rowCount = (count: number): string =>
   `${count.toLocaleString("en")} row${count === 1 ? "" : "s"}`;
 
-function columnsRead({ columns, form: name }: OwnData, forms: Forms): string {
+function columnsRead({ columns, form: name }: UserData, forms: Forms): string {
   const form = forms[name];
   const named =
     columns.length > LISTED_COLUMNS && !form?.roles
       ? `the ${columns.length} columns from ${quoted(columns[0])} to ${quoted(columns.at(-1))}`
       : inWords(columns.map(quoted));
-  return `Read ${named} as ${form?.meaning ?? form?.label.replace(/^.*?: /, "")}`;
+  const meaning = form?.meaning ?? form?.label.replace(/^.*?: /, "");
+  return `Read ${named} as ${meaning}`;
 }
 
 /** Such as "4 calms where “speed” is 0". */
@@ -28,9 +30,10 @@ export function describeLeftOut(
   reasons?: Reason[],
 ): string {
   const { only = [], speed = -1 } = choice;
+  const describeFailed = ({ column, value }: Condition): string =>
+    `${quoted(titles[column])} is not ${value ? quoted(value) : "empty"}`;
   const phrases: Record<Reason, (count: number, examples: string[]) => string> = {
-    filtered: () =>
-      `where ${only.map(({ column, value }) => `${quoted(titles[column])} is not ${value ? quoted(value) : "empty"}`).join(" or ")}`,
+    filtered: () => `where ${only.map(describeFailed).join(" or ")}`,
     calm: (count) => `calm${count > 1 ? "s" : ""} where ${quoted(titles[speed])} is 0`,
     fill: (_, examples) => `with the fill value ${inWords(examples, "disjunction")}`,
     empty: () => "with an empty cell",
@@ -63,7 +66,7 @@ export function accountOf(
 }
 
 /** For data from a link or an experiment file, which hold only the rows that were fitted. */
-export function storedAccountOf(data: OwnData, forms: Forms): string {
+export function storedAccountOf(data: UserData, forms: Forms): string {
   if (forms[data.form]?.internal) return "";
   return `${columnsRead(data, forms)}, in ${rowCount(data.values.length / data.width)} from ${data.name}.`;
 }

@@ -3,18 +3,26 @@ import { type NumpyArray, readNpz } from "manifold-stats/io";
 import type { Cell, Sheet } from "../data";
 import type { ReadOptions } from "../protocol";
 
+/** The values row by row, from an array that holds them column by column. */
+function transposed(data: NumpyArray["data"], height: number, width: number): Float64Array {
+  return Float64Array.from(data, (_, index) => {
+    const row = Math.floor(index / width);
+    const column = index % width;
+    return Number(data[column * height + row]);
+  });
+}
+
+/** The array's first axis gives the rows, and the others are flattened into columns. */
 export function arraySheet(name: string, { data, shape }: NumpyArray, transpose = false): Sheet {
   if (data.length === 0) throw new Error("The array is empty.");
-  const [height = 1, length = data.length / height] = [shape[0]];
-  const [count, width] = transpose ? [length, height] : [height, length];
-  const values = transpose
-    ? Float64Array.from(data, (_, at) =>
-        Number(data[(at % width) * count + Math.floor(at / width)]),
-      )
-    : data instanceof Float64Array
-      ? data
-      : new Float64Array(data);
-  // Up to three rows of two or three may be a frame or a tensor. More are landmarks.
+  const storedHeight = shape[0] ?? 1;
+  const storedWidth = data.length / storedHeight;
+  const width = transpose ? storedHeight : storedWidth;
+  let values: Float64Array;
+  if (transpose) values = transposed(data, storedWidth, width);
+  else values = data instanceof Float64Array ? data : new Float64Array(data);
+  // In a stack of matrices with two or three columns, those of up to three rows may be frames or
+  // tensors. Taller ones are landmarks.
   const [, points = 0, axes = 0] = shape.length === 3 && !transpose ? shape : [];
   const isLandmarks = (axes === 2 || axes === 3) && points > 3;
   const columns = Array.from({ length: width }, (_, index) =>

@@ -6,9 +6,14 @@ export function checkFileSize({ size }: File): void {
   throw new Error(`It is larger than ${limits.fileBytes / 2 ** 20} MB. ${remedy}`);
 }
 
-/** Calls `take` with each file that is chosen with `input`, or dropped or pasted anywhere on the page. */
+/**
+ * Calls `take` with each file that is chosen with `input`, or dropped or pasted anywhere on the
+ * page.
+ */
 export function onFile(input: HTMLInputElement, take: (file: File) => unknown): void {
-  const offer = (file: File | undefined): void => void (file && take(file));
+  const offer = (file: File | undefined): void => {
+    if (file) take(file);
+  };
   input.onchange = () => {
     offer(input.files?.[0]);
     // So that the same file can be chosen again.

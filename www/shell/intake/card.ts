@@ -1,5 +1,5 @@
 // Takes a file that is chosen, dropped or pasted anywhere on the page, and says how it was read.
-import type { OwnData } from "../data";
+import type { UserData } from "../data";
 import { button, element, errorLine, messageOf } from "../dom";
 import type { Desk, Preview, ReadOptions } from "../protocol";
 import { FILE_FORMAT } from "../stored";
@@ -12,7 +12,7 @@ import type { Choice } from "./selection";
 
 interface Receiver {
   engine: Desk;
-  useData(data: OwnData): void;
+  useData(data: UserData): void;
   openExperiment(text: string): void;
   /** Called when a file is given up, or cannot be read. */
   carryOn(): void;
@@ -26,7 +26,7 @@ interface Intake {
   /** Belongs above the result. */
   account: HTMLElement;
   /** Says how the data that is being fitted was read, or with none, says nothing. */
-  showAccount(data: OwnData | undefined): void;
+  showAccount(data: UserData | undefined): void;
   /** Fits a file without asking, if it leaves no doubt. */
   fitAtOnce(file: File): Promise<void>;
 }
@@ -52,8 +52,10 @@ export function makeIntake(forms: Forms, receiver: Receiver): Intake {
 
   function reread(file: File, options: ReadOptions): (more: ReadOptions) => void {
     return (more) => {
-      // What was said of one sheet or table does not hold for another.
-      const kept: ReadOptions = more.sheet ? {} : more.table ? { sheet: options.sheet } : options;
+      // Options for one sheet or table do not hold for another.
+      let kept = options;
+      if (more.sheet) kept = {};
+      else if (more.table) kept = { sheet: options.sheet };
       const skipLines = [...(kept.skipLines ?? []), ...(more.skipLines ?? [])];
       void take(file, { ...kept, ...more, skipLines });
     };
@@ -91,6 +93,7 @@ export function makeIntake(forms: Forms, receiver: Receiver): Intake {
     );
   }
 
+  /** If `isEager`, a file that leaves no doubt is fitted without a preview. */
   async function take(file: File, options: ReadOptions = {}, isEager = false): Promise<void> {
     latest = file;
     error.textContent = "";
@@ -112,7 +115,8 @@ export function makeIntake(forms: Forms, receiver: Receiver): Intake {
       }
       if ("profiles" in content) {
         const preview = previewOf(content, reread(file, options));
-        if ((isEager && (await preview.fitIfSettled())) || file !== latest) return;
+        const isFitted = isEager && (await preview.fitIfSettled());
+        if (isFitted || file !== latest) return;
         desk.replaceChildren(preview.root);
       } else {
         const heading = element("h2", {}, `${file.name}: a question`);

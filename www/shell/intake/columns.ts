@@ -8,15 +8,27 @@ export interface Family {
   members: Map<string, Column>;
 }
 
-/** A file may have a few bad rows. The visitor hears of those when the fit is asked for. */
+/**
+ * The share of rows that must pass a test. A file may have a few bad rows, which are reported when
+ * the fit is asked for.
+ */
 const PASSING_SHARE = 0.8;
+/** 2π, rounded up. */
+const FULL_TURN_RADIANS = 6.3;
 
-/** The columns that may be coordinates. One of a vector's may well be constant. */
+/** A name that ends in an axis or a number, such as "nx", "v[2]", or "x.1" for a repeated "x". */
+const TRAILING_KEY = /^(.*?)[_. ]?\[?([wxyz]|\d+)\]?(\.\d+)?$/;
+/** A name that starts with an axis, such as "x_normal". */
+const LEADING_KEY = /^([wxyz])[_. -](.+)$/;
+
+/**
+ * The columns that may be coordinates. Constant ones count, since a vector may have such an entry.
+ */
 export function measurements(columns: Column[]): Column[] {
   return columns.filter(({ isBookkeeping }) => !isBookkeeping);
 }
 
-/** Those of them that say something each by itself. */
+/** The columns of measurements that vary, without codes and constants. */
 export function varying(columns: Column[]): Column[] {
   return columns.filter(({ kind }) => kind === "measure");
 }
@@ -33,12 +45,14 @@ export function named(columns: Column[], pattern: RegExp): Column[] {
 export function familiesOf(columns: Column[]): Family[] {
   const families = new Map<string, Family>();
   for (const column of measurements(columns)) {
-    const [, before, axis, copy = ""] =
-      /^(.*?)[_. ]?\[?([wxyz]|\d+)\]?(\.\d+)?$/.exec(column.name) ?? [];
-    const [, leading, after] = /^([wxyz])[_. -](.+)$/.exec(column.name) ?? [];
-    const [stem, key] = leading && !copy ? [after, leading] : [before, axis];
+    const [, before, trailing, copy = ""] = TRAILING_KEY.exec(column.name) ?? [];
+    const [, leading, after] = LEADING_KEY.exec(column.name) ?? [];
+    const isKeyLeading = leading && !copy;
+    const stem = isKeyLeading ? after : before;
+    const key = isKeyLeading ? leading : trailing;
     if (stem === undefined || key === undefined) continue;
-    const id = `${stem}/${/\d/.test(key)}${copy}`;
+    const isNumbered = /\d/.test(key);
+    const id = `${stem}/${isNumbered}${copy}`;
     const family = families.get(id) ?? { stem, members: new Map() };
     families.set(id, family);
     if (!family.members.has(key)) family.members.set(key, column);
@@ -52,7 +66,7 @@ export function membersOf({ members }: Family, keys: string): Column[] | undefin
   return found.length === keys.length && members.size === keys.length ? found : undefined;
 }
 
-/** Every run of so many neighbouring columns. */
+/** Every window of `length` neighbouring columns. */
 export function runsOf(columns: Column[], length: number): Column[][] {
   return columns.slice(length - 1).map((_, start) => columns.slice(start, start + length));
 }
@@ -65,21 +79,26 @@ export function mostRows(columns: Column[], passes: (row: number[]) => boolean):
   return rows.length > 0 && rows.filter((row) => passes(row)).length >= PASSING_SHARE * rows.length;
 }
 
+/** How far a length may be from 1 where the values are the only evidence of a unit vector. */
+export const TIGHT_UNIT_TOLERANCE = 0.02;
+
 export function isUnit(vector: number[], tolerance = 0.1): boolean {
-  return (
-    Math.abs(Math.sqrt(vector.reduce((sum, entry) => sum + entry * entry, 0)) - 1) <= tolerance
-  );
+  const length = Math.sqrt(vector.reduce((sum, entry) => sum + entry * entry, 0));
+  return Math.abs(length - 1) <= tolerance;
 }
 
-/** Whether angles may be in radians: the unit says so, or none exceeds a turn of 2π. */
+/** Whether angles may be in radians: no unit says degrees, and all lie within ±2π. */
 export function mayBeRadians(columns: Column[]): boolean {
   if (columns.some(({ unit }) => /deg|°|^grad$/.test(unit))) return false;
-  return columns.every(({ low, high }) => low >= -6.3 && high <= 6.3);
+  return columns.every(({ low, high }) => low >= -FULL_TURN_RADIANS && high <= FULL_TURN_RADIANS);
 }
 
-/** Whether a column goes far enough round the circle, and no further, to be an azimuth in degrees. */
+/**
+ * Whether a column goes far enough round the circle, and no further, to be an azimuth in degrees.
+ */
 export function spansAzimuths({ low, high }: Column): boolean {
-  return low >= 0 ? high > 90 && high <= 360 : low >= -180 && high <= 180 && high - low > 180;
+  if (low >= 0) return high > 90 && high <= 360;
+  return low >= -180 && high <= 180 && high - low > 180;
 }
 
 const ANGULAR_UNIT =

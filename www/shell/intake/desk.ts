@@ -1,8 +1,8 @@
 // The worker's side of taking in a file. The sheet stays here, and the page gets what it shows.
 import { transfer } from "comlink";
 import type { Sheet } from "../data";
-import { keepSheet, keptSheet } from "../own-table";
 import type { Desk } from "../protocol";
+import { keepSheet, keptSheet } from "../user-table";
 import { type Column, profile } from "./profile";
 import { judge, type Notations } from "./readings";
 import { tallyOf } from "./repeats";

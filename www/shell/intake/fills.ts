@@ -1,4 +1,5 @@
-// Loggers write a number such as −999 where they have none. It shows by standing apart from the rest.
+// Finds fill values: numbers such as −999 that a logger writes for a missing reading. A common code
+// counts as one if it lies far from the column's other values.
 
 const NINES = [99, 999, 9999, 99_999, 999_999];
 const USUAL = [
@@ -19,11 +20,13 @@ const FILL_LIKE = new Set([
   -88,
   ...SMALL,
 ]);
-/** netCDF's and its kin's are at least this large. */
+/** The fill values of netCDF and similar formats are at least this large. */
 const HUGE = 1e20;
 export const FULL_TURN = 360;
 
+/** A heap is a value that occurs at least so many times, and over twice as often as any other. */
 const LEAST_HEAP = 4;
+/** Only so many values are searched for a heap. */
 const COUNTED_VALUES = 100_000;
 
 export interface Extent {
@@ -38,6 +41,7 @@ export function extentOf(
   valueAt: (row: number) => number,
   sample: number[],
 ): Extent {
+  // How often each possible fill value occurs. `low` and `high` leave these values out.
   const suspects = new Map<number, number>();
   let low = Number.POSITIVE_INFINITY;
   let high = Number.NEGATIVE_INFINITY;
@@ -52,8 +56,9 @@ export function extentOf(
   }
   const extent: Extent = { low, high, fills: [] };
   for (const [value, times] of suspects) {
-    if (standsApart(value, times, low, high) || (low < high && value < -9 && isHeap(value, sample)))
-      extent.fills.push(value);
+    const isFill =
+      standsApart(value, times, low, high) || (low < high && value < -9 && isHeap(value, sample));
+    if (isFill) extent.fills.push(value);
     else {
       extent.low = Math.min(extent.low, value);
       extent.high = Math.max(extent.high, value);
@@ -62,19 +67,24 @@ export function extentOf(
   return extent;
 }
 
-/** `low` and `high` bound the column's ordinary values. */
+/**
+ * Whether a value that occurs `times` times is an outlier from the column's range, `low` to `high`.
+ */
 function standsApart(value: number, times: number, low: number, high: number): boolean {
   if (low > high) return false;
-  if (SMALL.includes(value))
-    return low >= 0 && high <= FULL_TURN && (high > FULL_TURN / 2 || (times > 2 && high > 20));
-  // A bearing may be a little below 0 by rounding.
-  if ((value < 0 && low > -1) || (value === UNINDEXED && high <= value / 2)) return true;
+  if (SMALL.includes(value)) {
+    const mayBeBearings = low >= 0 && high <= FULL_TURN;
+    return mayBeBearings && (high > FULL_TURN / 2 || (times > 2 && high > 20));
+  }
+  // The other values count as unsigned down to −1, since rounding can put a bearing below 0.
+  if (value < 0 && low > -1) return true;
+  if (value === UNINDEXED && high <= value / 2) return true;
   const gap = value < 0 ? low - value : value - high;
   // One reading of 99° among others near 30° may be true.
   return gap > high - low && (Math.abs(value) > FULL_TURN || times > 1);
 }
 
-/** Whether a value occurs far oftener than any other. */
+/** Whether the values are heaped at `value`: it occurs far more often than any other. */
 export function isHeap(value: number, values: ArrayLike<number>): boolean {
   const counts = new Map<number, number>();
   for (let at = 0; at < Math.min(values.length, COUNTED_VALUES); at++) {

@@ -1,5 +1,5 @@
 // The ways in which a page can read a table's rows.
-import type { OwnData } from "../data";
+import type { UserData } from "../data";
 import type { Column } from "./profile";
 
 export interface Form {
@@ -31,7 +31,7 @@ export function faultOfWidth(width: number, form: Form): string | undefined {
   return further < least || further > most ? `${label}: choose ${range} columns.` : undefined;
 }
 
-export function faultOfData(data: OwnData, forms: Forms): string | undefined {
+export function faultOfData(data: UserData, forms: Forms): string | undefined {
   const form = Object.hasOwn(forms, data.form) ? forms[data.form] : undefined;
   if (!form) return "This page does not read that kind of data.";
   if (form.internal) return undefined;
@@ -50,13 +50,12 @@ export function withinDegrees(
   return {
     roles: Object.keys(ranges),
     fault(row) {
-      const at = entries.findIndex(
-        ([, [low, high]], role) => !(Number(row[role]) >= low && Number(row[role]) <= high),
-      );
-      const [role, [low, high] = []] = entries[at] ?? [];
-      return (
-        role && `the ${role.toLowerCase()} is ${row[at]}, which is not from ${low}° to ${high}°.`
-      );
+      for (const [index, [role, [low, high]]] of entries.entries()) {
+        const angle = Number(row[index]);
+        if (!(angle >= low && angle <= high))
+          return `the ${role.toLowerCase()} is ${row[index]}, which is not from ${low}° to ${high}°.`;
+      }
+      return undefined;
     },
   };
 }

@@ -10,7 +10,10 @@ import type { Choice, Condition } from "./selection";
 /** Stands for a role that has no column yet. */
 export const UNCHOSEN = -1;
 const LISTED_COLUMNS = 200;
+/** With more columns chosen than this, a sentence takes the place of the checkboxes. */
 const TICKED_COLUMNS = 30;
+/** With more checkboxes than this, there are buttons for all and for none. */
+const TICKED_BY_HAND = 12;
 
 type Option = [value: string, text: string];
 
@@ -61,6 +64,7 @@ export function columnPickers(
   );
 }
 
+/** Checkboxes for the columns that follow the form's roles. */
 function restPicker(sheet: Preview, form: Form, choice: Choice, onChange: () => void): HTMLElement {
   const first = form.roles?.length ?? 0;
   const rest = (): number[] => choice.columns.slice(first);
@@ -94,7 +98,8 @@ function restPicker(sheet: Preview, form: Form, choice: Choice, onChange: () => 
   }
   const options = optionsOf(sheet, numericOf(sheet));
   const all = measurements(sheet.profiles).map(({ index }) => index);
-  if (options.length > 12) root.append(button("All", tickOnly(all)), button("None", tickOnly([])));
+  if (options.length > TICKED_BY_HAND)
+    root.append(button("All", tickOnly(all)), button("None", tickOnly([])));
   root.append(...options.map(tick));
   return root;
 }
@@ -133,7 +138,7 @@ export function gapPickers(sheet: Preview, form: Form, choice: Choice): HTMLElem
   return pickers;
 }
 
-/** One for each condition of the choice, or one empty. */
+/** One control for each condition of the choice, or an empty control if there is no condition. */
 export function rowFilters(sheet: Preview, choice: Choice, tally: Desk["tally"]): HTMLElement[] {
   const conditions: (Condition | undefined)[] = choice.only?.length
     ? [...choice.only]

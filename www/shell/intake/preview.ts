@@ -33,7 +33,10 @@ function tableOf({ columns, top }: Preview): HTMLElement {
   );
 }
 
-/** It opens on `given`, if the visitor has already chosen. `fitIfSettled` goes ahead unless there is something to ask, and says whether it did. */
+/**
+ * `given` is the visitor's earlier choice, if there is one. `fitIfSettled` starts the fit unless
+ * there is something to ask, and says whether it did.
+ */
 export function makePreview(
   sheet: Preview,
   { forms, desk, accept, discard, reread }: PreviewHost,
@@ -121,8 +124,8 @@ export function makePreview(
     error.textContent = "";
     try {
       if (!choice.form) throw new Error("Say what each row is first.");
-      const open = forms[choice.form]?.roles?.[choice.columns.indexOf(UNCHOSEN)];
-      if (open) throw new Error(`Choose a column for ${open}.`);
+      const unfilledRole = forms[choice.form]?.roles?.[choice.columns.indexOf(UNCHOSEN)];
+      if (unfilledRole) throw new Error(`Choose a column for ${unfilledRole}.`);
       const selection = await desk.select(sheet.id, choice);
       const raised = objectionsTo(selection, choice, sheet.columns).find(
         ({ concern }) => !settled.includes(concern),
@@ -140,8 +143,8 @@ export function makePreview(
         objection.append(questionOf(raised.text, answers, answers.length === 1));
         return false;
       }
-      const misfit = faultOfData(selection.data, forms);
-      if (misfit) throw new Error(misfit);
+      const dataFault = faultOfData(selection.data, forms);
+      if (dataFault) throw new Error(dataFault);
       accept(selection, choice, chosenReading()?.assumes ?? "");
       return true;
     } catch (fault) {
@@ -152,7 +155,7 @@ export function makePreview(
 
   const fit = button("Fit this data", () => submit([]));
   fit.classList.add("primary", "fit");
-  // The visitor came to this page, so a reading with no equal here needs no more than a yes.
+  // The visitor chose this page, so a reading that is plainly the best for it is preselected.
   const [likeliest, next] = offered;
   const standsOut =
     !next || (likeliest?.values === "clear" && strengthOf(likeliest) > strengthOf(next));

@@ -2,7 +2,9 @@
 import type { Sheet } from "../data";
 import { type Extent, extentOf } from "./fills";
 
-/** A "code" takes a few whole values, or numbers things. A "measure" is any other varying number. */
+/**
+ * A "code" takes a few whole values, or numbers things. A "measure" is any other varying number.
+ */
 export type ColumnKind = "text" | "time" | "index" | "constant" | "code" | "measure";
 
 export interface Column extends Extent {
@@ -21,9 +23,12 @@ export interface Column extends Extent {
 }
 
 const SAMPLE_ROWS = 500;
+/** A wide table is sampled in fewer rows, to about this many cells in all. */
 const SAMPLE_CELLS = 200_000;
+const LEAST_SAMPLE_ROWS = 20;
 /** Past this width the columns are a vector's entries, which have no fill values. */
 const WIDEST_TABLE = 300;
+/** In characters. A longer remark in brackets, such as a sensor's number, is no unit. */
 const LONGEST_UNIT = 12;
 const LABEL =
   /^(.*[_. ])?(idx|index|label|class|cluster|group|species|target|row|no\.?|nr\.?|number|seq|frame|sample|subject|replicate|flag|qc)$|id$|^(#|unnamed.*)$/;
@@ -33,14 +38,12 @@ const CALENDAR = /^(yy(yy)?|year|yr|mm|mo|month|dy|day|doy|hh|hr|hour|mn|minute)
 /** 20210304, with an hour, minutes and seconds or without. */
 const DIGITS_OF_DATE = /^(18|19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}$/;
 
-/** The columns that are not empty. */
+/** Describes each column that is not empty, from an evenly spaced sample of its rows. */
 export function profile(sheet: Sheet): Column[] {
   const width = sheet.columns.length;
   const height = sheet.values.length / width;
-  const count = Math.min(
-    height,
-    Math.max(20, Math.min(SAMPLE_ROWS, Math.floor(SAMPLE_CELLS / width))),
-  );
+  const affordableRows = Math.min(SAMPLE_ROWS, Math.floor(SAMPLE_CELLS / width));
+  const count = Math.min(height, Math.max(LEAST_SAMPLE_ROWS, affordableRows));
   const rows = Array.from({ length: count }, (_, at) => Math.floor((at * height) / count));
   return sheet.columns.flatMap((title, index): Column[] => {
     const valueAt = (row: number): number => sheet.values[row * width + index] as number;
@@ -60,7 +63,8 @@ export function profile(sheet: Sheet): Column[] {
     const top = Array.from({ length: Math.min(height, SAMPLE_ROWS) }, (_, row) => valueAt(row));
     const wording = sheet.wordings?.[index];
     const isLabel = LABEL.test(name) && numbers.every(Number.isInteger);
-    const isFirst = index === Number(Boolean(sheet.rowNames)) && !/^[xyz]$/.test(title);
+    const firstDataColumn = sheet.rowNames ? 1 : 0;
+    const mayBeIndex = index === firstDataColumn && !/^[xyz]$/.test(title);
 
     function kindOf(): ColumnKind {
       if (wording === "compass") return "measure";
@@ -70,7 +74,7 @@ export function profile(sheet: Sheet): Column[] {
       if (index === 0 && sheet.rowNames) return "index";
       if (height > 2 && extent.low === extent.high) return "constant";
       if (isTime(name, top, numbers)) return "time";
-      if (isFirst && countsRows(top)) return "index";
+      if (mayBeIndex && countsRows(top)) return "index";
       return isLabel || hasFewValues(numbers) ? "code" : "measure";
     }
     const kind = kindOf();
@@ -78,9 +82,18 @@ export function profile(sheet: Sheet): Column[] {
       isLabel ||
       ["text", "time", "index"].includes(kind) ||
       (kind === "constant" && isTime(name, top, numbers));
-    const stated = sheet.units?.[index]?.toLowerCase().replace(/^[[(]|[\])]$/g, "");
+    const statedUnit = sheet.units?.[index]?.toLowerCase().replace(/^[[(]|[\])]$/g, "");
     return [
-      { index, name, unit: unit || stated || "", sample, ...extent, kind, isBookkeeping, wording },
+      {
+        index,
+        name,
+        unit: unit || statedUnit || "",
+        sample,
+        ...extent,
+        kind,
+        isBookkeeping,
+        wording,
+      },
     ];
   });
 }
@@ -90,29 +103,39 @@ function plainExtent(values: number[]): Extent {
   return { low: Math.min(...finite), high: Math.max(...finite), fills: [] };
 }
 
+/** Where the words of a camelCase name meet, outside brackets. */
+const CAMEL_CASE_JOINT = /(\p{Ll})(\p{Lu})(?![^[(]*[\])])/gu;
+/** Such as "dip (deg)", but not "v[2]". */
+const UNIT_IN_BRACKETS = /^(.+?)\s*[[(](?!\d+[\])])([^\])]*)[\])]$/;
+/** Such as "yaw_rad". */
+const UNIT_AS_SUFFIX = /^(.+)[_ ](deg|rad)(?:rees|ians)?$/;
+
 function nameAndUnit(title: string): { name: string; unit: string } {
-  const spaced = title.slice(0, 100).replace(/(\p{Ll})(\p{Lu})(?![^[(]*[\])])/gu, "$1 $2");
+  const spaced = title.slice(0, 100).replace(CAMEL_CASE_JOINT, "$1 $2");
   const plain = /^column \d+$/.test(title) ? "" : spaced.toLowerCase();
   const [, name = plain, unit = ""] =
-    /^(.+?)\s*[[(](?!\d+[\])])([^\])]*)[\])]$/.exec(plain) ??
-    /^(.+)[_ ](deg|rad)(?:rees|ians)?$/.exec(plain) ??
-    [];
-  // A longer remark in brackets, such as a sensor's number, is no unit.
-  return { name, unit: unit.length > LONGEST_UNIT && !/^(deg|rad)/.test(unit) ? "" : unit };
+    UNIT_IN_BRACKETS.exec(plain) ?? UNIT_AS_SUFFIX.exec(plain) ?? [];
+  const isRemark = unit.length > LONGEST_UNIT && !/^(deg|rad)/.test(unit);
+  return { name, unit: isRemark ? "" : unit };
 }
 
 const isDate = (cell: unknown): boolean => /^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}/.test(`${cell}`);
 
-/** A few words, such as "VRB" or "calm", may stand for many numbers. A column of words has many. */
-function isMostlyWords(texts: unknown[], numbers: number): boolean {
+/**
+ * Judges by the count of different words. A column of numbers may repeat a few, such as "VRB" or
+ * "calm", in many of its rows.
+ */
+function isMostlyWords(texts: unknown[], numberCount: number): boolean {
   const distinct = new Set(texts).size;
-  return distinct > numbers || (distinct > 3 && 4 * distinct > numbers);
+  return distinct > numberCount || (distinct > 3 && 4 * distinct > numberCount);
 }
 
+/** `top` holds the column's first rows, and `numbers` its sample without the gaps. */
 function isTime(name: string, top: number[], numbers: number[]): boolean {
   const [first = Number.NaN] = top;
   const rises = top.every((value, row) => !(value < (top[row - 1] ?? value)));
   const isWhole = numbers.every(Number.isInteger);
+  // Values above 1e8 or 1e9 are as large as Unix times in seconds.
   return (
     (numbers.length > 0 && numbers.every((value) => DIGITS_OF_DATE.test(`${value}`))) ||
     (isWhole && CALENDAR.test(name)) ||
@@ -134,8 +157,9 @@ function countsRows(top: number[]): boolean {
 
 function hasFewValues(numbers: number[]): boolean {
   const distinct = new Set(numbers).size;
-  const isSmall = numbers.every((value) => Math.abs(value) <= 20);
+  let mostCodes = 8;
+  if (numbers.every((value) => Math.abs(value) <= 20)) mostCodes = 16;
   // Angles that were read to 5° or more also take few values.
-  const most = isSmall ? 16 : numbers.every((value) => value % 5 === 0) ? 4 : 8;
-  return numbers.every(Number.isInteger) && 3 * distinct <= numbers.length && distinct <= most;
+  else if (numbers.every((value) => value % 5 === 0)) mostCodes = 4;
+  return numbers.every(Number.isInteger) && 3 * distinct <= numbers.length && distinct <= mostCodes;
 }

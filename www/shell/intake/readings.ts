@@ -1,15 +1,20 @@
-// The one rule for what a table is: it is fitted unasked only if its names and its values both point
-// to one reading. Each kind of data says how far they point to each of its own.
+// Decides what a table holds. Each kind of data suggests readings, with the evidence from the
+// columns' names and from their values. A table is fitted without asking only if both support
+// exactly one reading.
 import { mostRows } from "./columns";
 import { type Forms, faultOfWidth } from "./forms";
 import type { Column } from "./profile";
 
-/** "clear" is unlikely by chance, "some" is what many tables have, and "none" only does not forbid it. */
+/**
+ * "clear" is unlikely by chance, "some" is what many tables have, and "none" only does not forbid
+ * it.
+ */
 export type Evidence = "clear" | "some" | "none";
 
+/** One way to read a table: a form, and the columns that fill it. */
 export interface Reading {
   form: string;
-  /** Those of the roles, then the rest. */
+  /** The columns for the form's roles, then any further ones. */
   columns: Column[];
   /** A file without names has "some" for any reading. */
   names: Evidence;
@@ -31,10 +36,11 @@ export interface Notations {
 }
 
 export interface Verdict<Found extends Reading> {
-  /** Those that the values allow, the likeliest first. */
+  /** The readings that the values allow, the likeliest first. */
   offered: Found[];
-  /** Those among them that names and values both point to. */
+  /** Those among them that both names and values support. */
   contenders: Found[];
+  /** The reading to fit without asking, if there is one. */
   sure: Found | undefined;
 }
 
@@ -44,7 +50,10 @@ const CONVINCING = 3;
 
 const varies = ({ columns }: Reading): boolean => columns.some(({ kind }) => kind !== "constant");
 
-/** Constant columns describe the instrument, unless they have a form that is no accident, as a plane's normals do. */
+/**
+ * The total weight of the evidence. Columns that are all constant get none, since they usually
+ * describe the instrument. They do count if their values are clear, as the unit normals of a plane are.
+ */
 export function strengthOf(reading: Reading): number {
   const { names, values } = reading;
   return varies(reading) || values === "clear" ? WEIGHT[names] + WEIGHT[values] : 0;
@@ -52,19 +61,22 @@ export function strengthOf(reading: Reading): number {
 
 /** Among equally strong readings, the earlier is the likelier. */
 export function judge<Found extends Reading>(readings: Found[], forms: Forms): Verdict<Found> {
-  const whole = distinct(readings).filter(({ form, columns }) => {
-    const kind = forms[form];
-    return kind && !faultOfWidth(columns.length, kind);
+  const complete = distinct(readings).filter(({ form: name, columns }) => {
+    const form = forms[name];
+    return form && !faultOfWidth(columns.length, form);
   });
   const isAllowed = ({ form, columns }: Reading): boolean =>
     mostRows(columns, (row) => !forms[form]?.fault?.(row));
-  const allowed = whole.filter(isAllowed);
-  // Angles that are named but out of range are a fault to hear of, not a reason to fit other columns.
-  const strong = whole.filter(
+  const allowed = complete.filter(isAllowed);
+  // Named angles that are out of range stay in the running. The visitor should hear of that fault,
+  // and not get a fit of other columns.
+  const strong = complete.filter(
     (reading) =>
       strengthOf(reading) >= CONVINCING && (reading.names === "clear" || allowed.includes(reading)),
   );
-  const rivals = strong.filter((reading) => !strong.some((other) => givesWay(reading, other)));
+  const rivals = strong.filter(
+    (reading) => !strong.some((other) => isSupersededBy(reading, other)),
+  );
   const contenders = rivals.filter((reading) => allowed.includes(reading));
   const rank = (reading: Found): number =>
     strengthOf(reading) + (contenders.includes(reading) ? CONVINCING : 0);
@@ -76,26 +88,32 @@ export function judge<Found extends Reading>(readings: Found[], forms: Forms): V
   };
 }
 
+/** Drops repeated readings, and those that use a column twice. */
 function distinct<Found extends Reading>(readings: Found[]): Found[] {
   const seen = new Set<string>();
   return readings.filter(({ form, columns }) => {
     const indices = columns.map(({ index }) => index);
     const key = `${form} ${indices}`;
-    return !seen.has(key) && seen.add(key) && new Set(indices).size === indices.length;
+    if (seen.has(key)) return false;
+    seen.add(key);
+    return new Set(indices).size === indices.length;
   });
 }
 
 /**
- * A dip direction is part of a plane, and a site's position only says where that was measured. An
- * accelerometer's three columns have length 1 by chance, beside the rotation that the file names.
+ * One strong reading yields to another in three cases:
+ * - Its columns are a subset of the other's, as a dip direction is part of a plane.
+ * - It is a position, which only says where the other was measured.
+ * - Only the other is clearly named. An accelerometer's three columns may have length 1, beside the
+ *   rotation that the file names.
  */
-function givesWay(reading: Reading, other: Reading): boolean {
-  const isPart =
+function isSupersededBy(reading: Reading, other: Reading): boolean {
+  const isSubset =
     reading.columns.length < other.columns.length &&
     reading.columns.every((column) => other.columns.includes(column));
-  const isSubject = !other.isPosition && other.columns.length > 1 && varies(other);
+  const isOtherMeasured = !other.isPosition && other.columns.length > 1 && varies(other);
   const isLessNamed = reading.names !== "clear" && other.names === "clear";
-  return isPart || (isSubject && (Boolean(reading.isPosition) || isLessNamed));
+  return isSubset || (isOtherMeasured && (Boolean(reading.isPosition) || isLessNamed));
 }
 
 /** Such as "a plane: dip and dip direction (Dip = a, Dip direction = b)". */

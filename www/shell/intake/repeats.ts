@@ -1,4 +1,5 @@
-// A table may hold each thing several times, as a site is held once for each tilt correction.
+// Finds repeated subjects. A table may have several rows for each, as a palaeomagnetic site has one
+// for each tilt correction.
 import type { Sheet } from "../data";
 import { isWhole } from "./columns";
 import type { Column } from "./profile";
@@ -7,20 +8,31 @@ import type { Column } from "./profile";
 export type Tally = [value: string, count: number][];
 
 export interface Repeats {
-  /** The column that names the things, if one was found. */
+  /** The column that identifies the subjects, if one was found. */
   key?: number;
-  /** The column that tells a thing's rows apart. */
+  /** The column that tells one subject's rows apart. */
   by: number;
   values: Tally;
 }
 
-/** Directions in different frames do not belong in one fit, even where no column shows them doubled. */
+/**
+ * Directions in different frames do not belong in one fit, even if no repeated subject is found.
+ */
 const FRAME_OF_REFERENCE = /tilt.?corr|coord.*(sys|frame)|^coord(inate)?s?$/i;
+/** A time column of larger numbers holds whole dates or timestamps. */
 const LATEST_YEAR = 2200;
+/** The most rows that one subject may have. */
 const MOST_VERSIONS = 4;
+/** So many columns are tried as `key`, and so many as `by`. */
 const MOST_COLUMNS = 12;
 const SAMPLED_KEYS = 200;
 const LEAST_REPEATED_KEYS = 3;
+/** The share of subjects that must be repeated, if the key is a label or an index. */
+const LEAST_SHARE_OF_LABELS = 0.1;
+/** The same if the key is a measurement. Those repeat by chance, so nearly all must. */
+const LEAST_SHARE_OF_MEASUREMENTS = 0.9;
+/** The share of the repeated subjects whose rows `by` must tell apart. */
+const LEAST_SHARE_TOLD_APART = 0.9;
 
 /** Undefined if the column has more than `most` different values in these rows. */
 export function tallyOf(
@@ -32,12 +44,13 @@ export function tallyOf(
   const counts = new Map<string, number>();
   for (const row of rows) {
     const value = `${sheet.cell(row, column) ?? ""}`;
-    if (counts.set(value, (counts.get(value) ?? 0) + 1).size > most) return undefined;
+    counts.set(value, (counts.get(value) ?? 0) + 1);
+    if (counts.size > most) return undefined;
   }
   return [...counts].sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }));
 }
 
-/** Whether keeping one value of some column would leave one row of each thing, where now there are more. */
+/** Looks for a column such that keeping one of its values would leave one row for each subject. */
 export function findRepeats(
   sheet: Sheet,
   columns: Column[],
@@ -52,16 +65,16 @@ export function findRepeats(
     .slice(0, MOST_COLUMNS);
   if (versions.length === 0) return undefined;
   const keys = [
-    ...columns.filter(namesThings),
+    ...columns.filter(mayIdentifySubjects),
     ...columns.filter(
       (column) => !column.isBookkeeping && column.kind === "measure" && isWhole(column),
     ),
   ];
   for (const { index: key, isBookkeeping } of keys.slice(0, MOST_COLUMNS)) {
     const groups = rowsByKey(sheet, key, used);
-    // Measurements repeat by chance, so a column of them names things only if nearly all do.
+    const leastShare = isBookkeeping ? LEAST_SHARE_OF_LABELS : LEAST_SHARE_OF_MEASUREMENTS;
     const found = versions.find(
-      ({ by }) => by !== key && tellsApart(sheet, by, groups, isBookkeeping ? 0.1 : 0.9),
+      ({ by }) => by !== key && tellsApart(sheet, by, groups, leastShare),
     );
     if (found) return { key, ...found };
   }
@@ -69,11 +82,11 @@ export function findRepeats(
 }
 
 /** An hour or a month alone recurs in any log. A whole date, in words or digits, names a moment. */
-function namesThings({ isBookkeeping, kind, wording, low }: Column): boolean {
+function mayIdentifySubjects({ isBookkeeping, kind, wording, low }: Column): boolean {
   return isBookkeeping && (kind !== "time" || wording !== undefined || low > LATEST_YEAR);
 }
 
-/** All the rows of the first things. */
+/** The rows of each of the first `SAMPLED_KEYS` subjects. */
 function rowsByKey(sheet: Sheet, key: number, used: Int32Array): number[][] {
   const groups = new Map<unknown, number[]>();
   for (const row of used) {
@@ -92,7 +105,7 @@ function tellsApart(sheet: Sheet, by: number, groups: number[][], leastShare: nu
       new Set(rows.map((row) => sheet.cell(row, by))).size === rows.length,
   );
   return (
-    toldApart.length >= Math.max(LEAST_REPEATED_KEYS, 0.9 * repeated.length) &&
+    toldApart.length >= Math.max(LEAST_REPEATED_KEYS, LEAST_SHARE_TOLD_APART * repeated.length) &&
     toldApart.length >= leastShare * groups.length
   );
 }

@@ -1,5 +1,5 @@
 // The rows that a choice of columns gives, and why each of the others is left out.
-import type { OwnData, Sheet } from "../data";
+import type { Sheet, UserData } from "../data";
 import { FULL_TURN, isHeap, UNINDEXED } from "./fills";
 import { type Forms, faultOfWidth } from "./forms";
 import type { Column } from "./profile";
@@ -12,7 +12,7 @@ export interface Condition {
 
 export interface Choice {
   form: string;
-  /** Those of the roles, then the rest. */
+  /** The columns for the form's roles, then any further ones. */
   columns: number[];
   /** The column whose zeros mark calms. */
   speed?: number | undefined;
@@ -28,13 +28,13 @@ export interface Choice {
 export type Reason = "filtered" | "calm" | "fill" | "empty" | "text" | "zeros" | "faulty";
 
 export interface Selection {
-  data: OwnData;
-  /** With the first few different cells that caused it, for fills and text. */
+  data: UserData;
+  /** The count for each reason. Fills and text also list the first few different cells. */
   leftOut: Partial<Record<Reason, { count: number; examples: string[] }>>;
   /** What is wrong with the first faulty row. */
   fault?: string | undefined;
   repeats?: Repeats | undefined;
-  /** The fill values that were left out, but that a measurement could have. */
+  /** The fill values that were left out, but could be real measurements. */
   doubtfulFills: number[];
   /** The count of rows that are all zeros, if there are far more than of any other value. */
   zeroHeap: number;
@@ -52,8 +52,8 @@ export function select(
   const { columns: chosen, speed, only = [] } = choice;
   const form = forms[choice.form] ?? { label: "" };
   if (new Set(chosen).size < chosen.length) throw new Error("One column is chosen twice.");
-  const misfit = faultOfWidth(chosen.length, form);
-  if (misfit) throw new Error(misfit);
+  const widthFault = faultOfWidth(chosen.length, form);
+  if (widthFault) throw new Error(widthFault);
   const width = sheet.columns.length;
   const height = sheet.values.length / width;
   const fillsOf = new Map(profiles.map(({ index, fills }) => [index, fills]));
@@ -63,8 +63,8 @@ export function select(
   let fault: string | undefined;
   const doubtfulFills = new Set<number>();
   // A bearing that is otherwise never negative cannot be −99, but a longitude can.
-  const isUnsigned =
-    Boolean(form.speedOf) && Number(profiles.find(({ index }) => index === chosen[0])?.low) > -1;
+  const firstColumn = profiles.find(({ index }) => index === chosen[0]);
+  const isUnsigned = Boolean(form.speedOf) && Number(firstColumn?.low) > -1;
   const mayBeMeasured = (fill: number, row: number[]): boolean =>
     Math.abs(fill) <= FULL_TURN &&
     !(fill < 0 && isUnsigned) &&
@@ -88,7 +88,7 @@ export function select(
     if ((form.skipsZeros || choice.skipsZeros) && !row.some(Boolean)) return ["zeros"];
     const flaw = form.fault?.(row);
     if (!flaw) return undefined;
-    fault ??= `On ${sheet.lines ? `line ${sheet.lines[index]}` : `row ${index}, counting from 0`}, ${flaw}`;
+    fault ??= `On ${locationOf(sheet, index)}, ${flaw}`;
     return ["faulty"];
   }
 
@@ -102,7 +102,8 @@ export function select(
     const [reason, example] = reasonToLeaveOut(index, row) ?? [];
     if (!reason) {
       rows[filled] = index;
-      values.set(row, chosen.length * filled++);
+      values.set(row, chosen.length * filled);
+      filled++;
       continue;
     }
     const tally = leftOut[reason] ?? { count: 0, examples: [] };
@@ -133,12 +134,16 @@ export function select(
   };
 }
 
-function zeroHeapIn({ values, width }: OwnData): number {
-  // Rows that differ seldom have the same size.
-  const sizes = new Float64Array(values.length / width);
-  for (const [at, value] of values.entries()) {
-    const row = Math.floor(at / width);
-    sizes[row] = Math.hypot(sizes[row] as number, value);
+function locationOf({ lines }: Sheet, row: number): string {
+  return lines ? `line ${lines[row]}` : `row ${row}, counting from 0`;
+}
+
+function zeroHeapIn({ values, width }: UserData): number {
+  // Rows are compared by their norms, since rows that differ seldom have the same norm.
+  const norms = new Float64Array(values.length / width);
+  for (const [index, value] of values.entries()) {
+    const row = Math.floor(index / width);
+    norms[row] = Math.hypot(norms[row] as number, value);
   }
-  return isHeap(0, sizes) ? sizes.filter((size) => size === 0).length : 0;
+  return isHeap(0, norms) ? norms.filter((norm) => norm === 0).length : 0;
 }

@@ -9,18 +9,25 @@ import {
   readTable,
   readWorkbook,
 } from "manifold-stats/io";
-import type { OwnData, Sheet } from "../data";
+import type { Sheet, UserData } from "../data";
 import type { ReadOptions } from "../protocol";
 import { archiveSheet, arraySheet } from "./array-sheet";
-import { isUnit } from "./columns";
+import { isUnit, TIGHT_UNIT_TOLERANCE } from "./columns";
 import { tableSheet } from "./table-sheet";
 
 /** A larger file would be slow to go through twice. */
 const MOST_SPELT_BYTES = 20_000_000;
 
-/** An image needs no choice of columns, so it comes back as data. A file in doubt gives the question. */
-export async function readSheet(file: File, options: ReadOptions): Promise<Sheet | OwnData | Note> {
-  const [bytes, name] = [new Uint8Array(await file.arrayBuffer()), file.name];
+/**
+ * A table or an array gives a sheet. An image needs no choice of columns, so it gives data at once.
+ * An ambiguous file gives a note with the question to ask.
+ */
+export async function readSheet(
+  file: File,
+  options: ReadOptions,
+): Promise<Sheet | UserData | Note> {
+  const { name } = file;
+  const bytes = new Uint8Array(await file.arrayBuffer());
   const start = String.fromCharCode(...bytes.subarray(0, 300));
   if (start.startsWith("\x89PNG")) {
     const { data, width } = readDepthPng(bytes);
@@ -39,20 +46,24 @@ export async function readSheet(file: File, options: ReadOptions): Promise<Sheet
     const table = await tableWith({});
     const isConverted = Object.keys(table.reading.notations).length > 0;
     const plain = isConverted ? await tableWith({ notations: false }).catch(() => table) : table;
-    const own = plain.rows.length === table.rows.length ? plain : table;
+    const original = plain.rows.length === table.rows.length ? plain : table;
     return {
       ...tableSheet(name, table),
-      written: { columns: own.columns, rows: asSpelt(own, bytes) },
+      written: { columns: original.columns, rows: asSpelt(original, bytes) },
     };
   }
   try {
     const sheet = await read(options);
-    if (options.transpose !== undefined || !liesOnItsSide(sheet))
+    if (options.transpose !== undefined || !hasPointsInColumns(sheet))
       return { ...sheet, isTransposed: Boolean(options.transpose) };
-    const turned = await read({ ...options, transpose: true });
+    const transposed = await read({ ...options, transpose: true });
     const message =
       "Each column has length 1 and the rows do not, so rows and columns were swapped.";
-    return { ...turned, isTransposed: true, notes: [...turned.notes, { code: "layout", message }] };
+    return {
+      ...transposed,
+      isTransposed: true,
+      notes: [...transposed.notes, { code: "layout", message }],
+    };
   } catch (error) {
     if (error instanceof AmbiguousFileError) return error.note;
     throw error;
@@ -71,24 +82,30 @@ function asSpelt(
     .decode(bytes)
     .split(/\r\n?|\n/);
   return rows.map((row, index) => {
+    // A quoted cell may hold the delimiter, so a placeholder replaces any but the plainest.
     const line = (texts[Number(lines[index]) - 1] ?? "").replace(/"[^"]*"/g, (quoted) =>
       /^"[\w.]*"$/.test(quoted) ? quoted.slice(1, -1) : "x",
     );
     const cells = delimiter === " " ? line.trim().split(/\s+/) : line.split(delimiter ?? "\n");
     return row.map((cell, column) => {
       const text = cells[column]?.trim() ?? "";
-      return /^\d[\d.eE]*$/.test(text) && Number(text) === cell && text !== `${cell}` ? text : cell;
+      const isSameNumber = /^\d[\d.eE]*$/.test(text) && Number(text) === cell;
+      return isSameNumber && text !== `${cell}` ? text : cell;
     });
   });
 }
 
-/** As FSL saves gradient directions, and MATLAB programs often hold points. */
-function liesOnItsSide({ columns, values }: Sheet): boolean {
-  const [width, height] = [columns.length, values.length / columns.length];
+/**
+ * Whether there are three or four rows, and each column is a unit vector. FSL saves gradient
+ * directions so, and MATLAB programs often hold points so.
+ */
+function hasPointsInColumns({ columns, values }: Sheet): boolean {
+  const width = columns.length;
+  const height = values.length / width;
   if (height < 3 || height > 4 || width <= 4) return false;
-  const down = columns.map((_, column) =>
+  const vectors = columns.map((_, column) =>
     Array.from({ length: height }, (_, row) => Number(values[row * width + column])),
   );
-  const given = down.filter((vector) => vector.some(Boolean));
-  return given.length > height && given.every((vector) => isUnit(vector, 0.02));
+  const nonzero = vectors.filter((vector) => vector.some(Boolean));
+  return nonzero.length > height && nonzero.every((vector) => isUnit(vector, TIGHT_UNIT_TOLERANCE));
 }

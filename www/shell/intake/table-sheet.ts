@@ -1,12 +1,13 @@
-// From a table's cells to a sheet's numbers. Times of day, compass points and lists hold numbers too.
+// From a table's cells to a sheet's numbers. Times of day, compass points and lists hold numbers
+// too.
 import { parseClockTime, parseDegrees, type ReadTable, toNumbers } from "manifold-stats/io";
 import type { Cell, Sheet } from "../data";
 
-/** A column of the table, as one or several of the sheet. */
+/** How one column of the table becomes one or several columns of the sheet. */
 interface Source {
   titles: string[];
   wording?: "clock" | "compass";
-  /** Of a cell that is text. */
+  /** The numbers in a cell that is text, one for each title. */
   numbersIn?(text: string): number[] | undefined;
 }
 
@@ -49,19 +50,19 @@ function listIn(text: string): number[] | undefined {
 
 function sourceOf(title: string, cells: Cell[], isBesideDip: boolean): Source {
   const texts = cells.filter((cell) => typeof cell === "string");
-  const most = (reads: (text: string) => unknown): boolean =>
+  const mostCells = (reads: (text: string) => unknown): boolean =>
     2 * texts.filter(reads).length > cells.length;
-  const one =
+  const asList =
     (read: (text: string) => number | undefined, scale = 1) =>
     (text: string) => [scale * (read(text) ?? Number.NaN)];
-  if (most((text) => TIME_OF_DAY.test(text)))
+  if (mostCells((text) => TIME_OF_DAY.test(text)))
     return RIGHT_ASCENSION.test(title)
-      ? { titles: [title], numbersIn: one(hoursIn, DEGREES_PER_HOUR) }
-      : { titles: [title], wording: "clock", numbersIn: one(hoursIn) };
-  const points = new Set(texts.map(degreesIn));
-  const isBearing = BEARING.test(title) || (points.size > 4 && !isBesideDip);
-  if (isBearing && !SIDE.test(title) && most((text) => degreesIn(text) !== undefined))
-    return { titles: [title], wording: "compass", numbersIn: one(degreesIn) };
+      ? { titles: [title], numbersIn: asList(hoursIn, DEGREES_PER_HOUR) }
+      : { titles: [title], wording: "clock", numbersIn: asList(hoursIn) };
+  const compassPoints = new Set(texts.map(degreesIn));
+  const isBearing = BEARING.test(title) || (compassPoints.size > 4 && !isBesideDip);
+  if (isBearing && !SIDE.test(title) && mostCells((text) => degreesIn(text) !== undefined))
+    return { titles: [title], wording: "compass", numbersIn: asList(degreesIn) };
   const length = listIn(texts[0] ?? "")?.length ?? 0;
   const isVector = length > 1 && texts.slice(0, 5).every((text) => listIn(text)?.length === length);
   if (!isVector) return { titles: [title] };

@@ -42,7 +42,7 @@ export async function compare(job: Job, space: Space<Point>): Promise<Answer> {
     });
   const ofMeans = await test("ofMeans", { compareMeans });
   const ofSpreads = await test("ofSpreads", { compareSpreads });
-  const ofAll = await test("ofDistributions", { compareDistributions });
+  const ofDistributions = await test("ofDistributions", { compareDistributions });
   const describer = describerOf(job, space);
   const parts = await describeParts(job, space, describer, {
     labels,
@@ -60,12 +60,14 @@ export async function compare(job: Job, space: Space<Point>): Promise<Answer> {
     ),
   });
 
-  const outcome = (what: string, { pValue, permutations }: typeof ofMeans, more = ""): string =>
-    `${pValue <= LEVEL ? `the ${what} differ` : `no difference of ${what} is shown`} (${more}${pText(pValue, permutations)})`;
+  function outcome(what: string, { pValue, permutations }: typeof ofMeans, detail = ""): string {
+    const verdict = pValue <= LEVEL ? `the ${what} differ` : `no difference of ${what} is shown`;
+    return `${verdict} (${detail}${pText(pValue, permutations)})`;
+  }
   const outcomes = [
     outcome("means", ofMeans, `η² = ${ofMeans.effectSize.toFixed(2)}, `),
     outcome("spreads", ofSpreads),
-    outcome("distributions", ofAll, "energy distance, "),
+    outcome("distributions", ofDistributions, "energy distance, "),
   ];
   const sizes = sizesOf(labels, names.length);
   const lines = parts.map((part, at) => ({
@@ -83,9 +85,9 @@ export async function compare(job: Job, space: Space<Point>): Promise<Answer> {
       script.report("p of the means", "ofMeans.pValue", ofMeans.pValue),
       script.report("η²", "ofMeans.effectSize", ofMeans.effectSize),
       script.report("p of the spreads", "ofSpreads.pValue", ofSpreads.pValue),
-      script.report("p of the distributions", "ofDistributions.pValue", ofAll.pValue),
+      script.report("p of the distributions", "ofDistributions.pValue", ofDistributions.pValue),
     ],
-    notes: [ofMeans, ofSpreads, ofAll].flatMap(({ notes }) => notes),
+    notes: [ofMeans, ofSpreads, ofDistributions].flatMap(({ notes }) => notes),
     drawings: await space.draw({
       labels,
       names,
@@ -93,7 +95,9 @@ export async function compare(job: Job, space: Space<Point>): Promise<Answer> {
       ...centres,
       ...(names.length === 2 && { change }),
     }),
-    numbers: [[ofMeans, ofSpreads, ofAll].flatMap(({ pValue, statistic }) => [pValue, statistic])],
+    numbers: [
+      [ofMeans, ofSpreads, ofDistributions].flatMap(({ pValue, statistic }) => [pValue, statistic]),
+    ],
     labels,
     added: () => ({
       "distance from its group’s mean": distancesFrom(

@@ -1,10 +1,19 @@
-// The groups that the rows fall into: a Dirichlet-process mixture's components, joined up to the valleys.
+// The groups in the rows. A Dirichlet-process mixture is fitted, and its components are joined
+// unless a valley in the density separates them.
 import { type DpTgmm, fitDpTgmm, type Grouping, limits } from "manifold-stats";
 import { many, percent } from "../../kinds/formats";
 import type { Answer, Description, Job, Layers, Point, Space } from "../../kinds/space";
 import { DRAWS, probabilitiesOf } from "../../shell/products";
 import type { Drawing } from "../frames";
-import { centresOf, centreText, describeParts, describerOf, partsTable, sizesOf } from "./parts";
+import {
+  centresOf,
+  centreText,
+  describeParts,
+  describerOf,
+  type PartLine,
+  partsTable,
+  sizesOf,
+} from "./parts";
 
 const MOST_IN_SENTENCE = 3;
 /** In more dimensions a component's ellipse is not drawn. */
@@ -44,7 +53,10 @@ function diagnosticsOf({
   };
 }
 
-/** A part that is one component takes its region from the sampler, which allows for the doubt about the labels. */
+/**
+ * A part that is one component takes its mean and region from the sampler's draws, which allow for
+ * the uncertainty of the labels. `members` lists each part's components.
+ */
 function withSampledRegions(
   { script }: Job,
   model: DpTgmm<Point>,
@@ -64,7 +76,9 @@ function withSampledRegions(
   return script.step("refined", code, refined);
 }
 
-/** The groups, or their components, numbered in order. One that no row is likeliest to come from is left out. */
+/**
+ * The groups, or their components, renumbered from 0. One to which no row is assigned is left out.
+ */
 function occupiedParts(
   { script, settings }: Job,
   model: DpTgmm<Point>,
@@ -91,6 +105,31 @@ function occupiedParts(
   };
 }
 
+/** Says how the confidence regions were made. */
+function regionNote(isSampled: boolean, members: number[][]): string {
+  if (!isSampled) return "It takes the rows’ labels as given.";
+  const hasJoined = members.some(({ length }) => length > 1);
+  return `It allows for the doubt about the rows’ labels${hasJoined ? ", except in a group of several components" : ""}.`;
+}
+
+function sentenceOf(space: Space<Point>, lines: PartLine[], areComponents: boolean): string {
+  const largest = lines
+    .toSorted((a, b) => b.size - a.size)
+    .slice(0, MOST_IN_SENTENCE)
+    .map(({ size, part }) => {
+      const centre = space.headings.length <= 2 ? centreText(space, part.mean) : "";
+      return `${many(size, size > 1 ? "rows" : "row")}${centre && ` (about ${centre})`}`;
+    });
+  const joining = areComponents ? "" : ", joined up to the valleys between them,";
+  const noun = areComponents ? "component" : "group";
+  const found = many(lines.length, lines.length > 1 ? `${noun}s` : noun);
+  const lead = lines.length > MOST_IN_SENTENCE ? ". The largest have" : ", of";
+  return (
+    `A Dirichlet-process mixture of tangent Gaussians${joining} found ${found} ` +
+    `among ${many(space.points.length, space.noun)}${lead} ${new Intl.ListFormat("en-GB").format(largest)}.`
+  );
+}
+
 export async function groups(
   job: Job,
   space: Space<Point>,
@@ -100,7 +139,7 @@ export async function groups(
   const { script, settings, controls, data } = job;
   const { manifold, points } = space;
   const options = { seed: settings.seed, ...controls("Sweep") };
-  const model = await script.kept(
+  const model = await script.cachedFit(
     "model",
     { fitDpTgmm: fitDpTgmm<Point> },
     manifold,
@@ -127,21 +166,13 @@ export async function groups(
   const lines = parts.map((part, at) => ({ name: `${at}`, size: Number(sizes[at]), part }));
   const heading = settings.components ? "Component" : "Group";
   const table = partsTable(space, describer, heading, lines);
-  const origin = !isSampled
-    ? "It takes the rows’ labels as given."
-    : `It allows for the doubt about the rows’ labels${members.some(({ length }) => length > 1) ? ", except in a group of several components" : ""}.`;
-  const largest = lines
-    .toSorted((a, b) => b.size - a.size)
-    .slice(0, MOST_IN_SENTENCE)
-    .map(({ size, part }) => {
-      const centre = space.headings.length <= 2 ? centreText(space, part.mean) : "";
-      return `${many(size, size > 1 ? "rows" : "row")}${centre && ` (about ${centre})`}`;
-    });
-  const found = many(parts.length, `${heading.toLowerCase()}${parts.length > 1 ? "s" : ""}`);
-  const method = `A Dirichlet-process mixture of tangent Gaussians${settings.components ? "" : ", joined up to the valleys between them,"}`;
   return {
-    sentence: `${method} found ${found} among ${many(points.length, space.noun)}${parts.length > MOST_IN_SENTENCE ? ". The largest have" : ", of"} ${new Intl.ListFormat("en-GB").format(largest)}.`,
-    table: { ...table, title: `${heading}s`, note: `${table.note} ${origin}` },
+    sentence: sentenceOf(space, lines, settings.components),
+    table: {
+      ...table,
+      title: `${heading}s`,
+      note: `${table.note} ${regionNote(isSampled, members)}`,
+    },
     figures: [
       script.count(`${heading}s`, "members.length", members.length),
       ...(settings.components

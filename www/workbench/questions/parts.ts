@@ -1,5 +1,7 @@
-// The centre, spread and region of each part of the rows, in the notation that they came in.
+// The centre, spread and confidence region of each part of the rows, in the notation that they came
+// in. A part is a group, a component, or the whole data.
 import { frechetMean, type Manifold, meanConfidence } from "manifold-stats";
+import { LEAST_VARIANCE } from "../../kinds/limits";
 import type { Describer, Description, Job, Layers, Point, Space } from "../../kinds/space";
 import { shareOf } from "../../shell/products";
 import type { ClusterTable } from "../../shell/protocol";
@@ -8,17 +10,25 @@ import { labelsIn } from "../columns";
 /** Of a region in more dimensions, only the longest semi-axis is given. */
 const MOST_SEMI_AXES = 3;
 
+/** One row of the table of parts. */
+export interface PartLine {
+  name: string;
+  size: number;
+  part: Description<Point>;
+}
+
 function frechet(manifold: Manifold<Point>): Describer<Point> {
   return {
     centre: "Fréchet mean",
     spread: "root mean square distance",
     code: `const { point, variance } = frechetMean(manifold, rows);
-const hasRegion = new Set(subjects ?? rows.keys()).size > 2 && variance > 1e-20;
+const hasRegion = new Set(subjects ?? rows.keys()).size > 2 && variance > ${LEAST_VARIANCE};
 const region = hasRegion ? await meanConfidence(manifold, rows, { subjects }) : undefined;
 return { mean: region?.mean ?? point, spread: Math.sqrt(variance), region };`,
     async describe(rows, subjects) {
       const { point, variance, notes } = frechetMean(manifold, rows);
-      const hasRegion = new Set<unknown>(subjects ?? rows.keys()).size > 2 && variance > 1e-20;
+      const hasRegion =
+        new Set<unknown>(subjects ?? rows.keys()).size > 2 && variance > LEAST_VARIANCE;
       const region = hasRegion ? await meanConfidence(manifold, rows, { subjects }) : undefined;
       return {
         mean: region?.mean ?? point,
@@ -30,7 +40,7 @@ return { mean: region?.mean ?? point, spread: Math.sqrt(variance), region };`,
   };
 }
 
-/** Also puts it into the script, as `describe`. */
+/** The space's describer. It is also written into the script, as the function `describe`. */
 export function describerOf({ script }: Job, space: Space<Point>): Describer<Point> {
   const describer = space.describer ?? frechet(space.manifold);
   script.define("describe", "rows, subjects", describer.code);
@@ -48,7 +58,10 @@ export function subjectsClause({ settings }: Job, subjects: string[] | undefined
   return subjects ? `, from ${new Set(subjects).size} subjects (“${settings.subjects}”)` : "";
 }
 
-/** Makes `parts`. The script must know the labels. */
+/**
+ * Describes each label's rows, and writes that into the script as `parts`. The script must know
+ * `labels`.
+ */
 export async function describeParts(
   { script }: Job,
   { points }: Space<Point>,
@@ -73,7 +86,7 @@ export async function describeParts(
   return script.step("parts", code, parts);
 }
 
-/** Makes `means` and `regions` from the script's parts of this name, and prints the means. */
+/** Writes the parts' `means` and `regions` into the script, and has it print the means. */
 export function centresOf(
   { script }: Job,
   space: Space<Point>,
@@ -124,10 +137,13 @@ export function partsTable(
   space: Space<Point>,
   describer: Describer<Point>,
   heading: string,
-  lines: { name: string; size: number; part: Description<Point> }[],
+  lines: PartLine[],
 ): Omit<ClusterTable, "title"> {
   const total = lines.reduce((sum, { size }) => sum + size, 0);
   const hasRegions = lines.some(({ part }) => part.region);
+  const notes = [`The centre is the ${describer.centre}, and the spread the ${describer.spread}.`];
+  if (hasRegions) notes.push("The region is that of the centre.");
+  if (describer.moreNote) notes.push(describer.moreNote);
   return {
     columns: [
       heading,
@@ -146,7 +162,7 @@ export function partsTable(
       ...(part.more ?? []),
     ]),
     sizes: lines.map(({ size }) => size),
-    note: `The centre is the ${describer.centre}, and the spread the ${describer.spread}.${hasRegions ? " The region is that of the centre." : ""} ${describer.moreNote ?? ""}`.trim(),
+    note: notes.join(" "),
   };
 }
 

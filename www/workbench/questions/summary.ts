@@ -1,4 +1,5 @@
-// Where the rows lie, how widely, how surely, and whether they have any pattern.
+// The rows' mean, its confidence region and their spread, with a test of uniformity or a principal
+// axis.
 import { pga, uniformityTest } from "manifold-stats";
 import { many, percent } from "../../kinds/formats";
 import type { Answer, Job, Layers, Point, Space } from "../../kinds/space";
@@ -16,8 +17,11 @@ import {
 
 type Pattern = Pick<Answer, "sentence" | "figures" | "notes"> & Pick<Layers<Point>, "change">;
 
+/** Rows of no more spread than this count as identical. */
+const LEAST_SPREAD = 1e-10;
+
 /** The test takes rows to be independent, so it is not made where they are known not to be. */
-async function evenness(
+async function testUniformity(
   { script, controls }: Job,
   { manifold, points }: Space<Point>,
 ): Promise<Pattern> {
@@ -73,13 +77,10 @@ export async function summary(
     whole,
   ]);
   const centres = centresOf(job, space, parts);
-  const isSpread = points.length > 2 && whole.spread > 1e-10;
-  const isTested = isSpread && space.mayBeUniform && !subjects;
-  const pattern = isTested
-    ? await evenness(job, space)
-    : isSpread && manifold.dim > 1
-      ? mainDirection(job, space)
-      : undefined;
+  const isSpread = points.length > 2 && whole.spread > LEAST_SPREAD;
+  let pattern: Pattern | undefined;
+  if (isSpread && space.mayBeUniform && !subjects) pattern = await testUniformity(job, space);
+  else if (isSpread && manifold.dim > 1) pattern = mainDirection(job, space);
   const centre = centreText(space, whole.mean);
   const region = whole.region ? `95% confidence region ${regionText(space, whole)}` : "";
   const counted = `${many(points.length, space.noun)}${subjectsClause(job, subjects)}`;

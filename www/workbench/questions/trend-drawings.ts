@@ -20,28 +20,31 @@ export interface FittedTrend {
   speed: number;
 }
 
-/** Makes `heightsOf`: an angle itself, or any other point's distance along the fitted geodesic. */
+/**
+ * Writes `heightsOf` into the script: the chart's vertical coordinate. For an angle it is the angle
+ * itself. For any other point y it is the coordinate along the fitted geodesic,
+ * ⟨Log(base, y), slope⟩ / |slope|.
+ */
 function heightsAlong(
   { script }: Job,
   space: Space<Point>,
   line: Mglm<Point>,
   speed: number,
 ): (points: Point[]) => number[] {
-  const { manifold, angle: { period } = {} } = space;
+  const { manifold } = space;
+  const period = space.angle?.period;
   if (period) {
     const code = `(some) => some.map((angle) => ((angle % ${period}) + ${period}) % ${period})`;
-    return script.step("heightsOf", code, (some: Point[]) =>
-      some.map((angle) => ((Number(angle) % period) + period) % period),
+    return script.step("heightsOf", code, (points: Point[]) =>
+      points.map((angle) => ((Number(angle) % period) + period) % period),
     );
   }
-  const {
-    base,
-    slopes: [slope = []],
-  } = line;
+  const { base } = line;
+  const [slope = []] = line.slopes;
   const code = `(some) =>
   manifold.logAll(line.base, some).map((log) => manifold.inner(line.base, log, slope) / (speed || 1))`;
-  return script.step("heightsOf", code, (some: Point[]) =>
-    manifold.logAll(base, some).map((log) => manifold.inner(base, log, slope) / (speed || 1)),
+  return script.step("heightsOf", code, (points: Point[]) =>
+    manifold.logAll(base, points).map((log) => manifold.inner(base, log, slope) / (speed || 1)),
   );
 }
 
@@ -61,11 +64,11 @@ export async function drawTrend(
   const curve = script.step("curve", "smoother.predict(grid)", smoother.predict(grid));
   const geodesic = script.step("geodesic", "line.predict(grid)", line.predict(grid));
   const heightsOf = heightsAlong(job, space, line, speed);
-  const against = (name: string, xs: number[], code: string, some: Point[]): number[][] =>
+  const against = (name: string, xs: number[], code: string, subset: Point[]): number[][] =>
     script.step(
       name,
       `heightsOf(${code}).map((height, at) => [${script.source(xs)}[at], height])`,
-      heightsOf(some).map((height, at) => [Number(xs[at]), height]),
+      heightsOf(subset).map((height, at) => [Number(xs[at]), height]),
     );
   const chart = script.draw(`Against ${title.slice(0, 40)}`, "scatter", {
     points: against("observed", x, "points", points),

@@ -14,11 +14,15 @@ import { FEWER_PERMUTATIONS, LEVEL, permutationsFor, pText } from "./p-values";
 import { distancesFrom, subjectsClause, subjectsOf } from "./parts";
 import { drawTrend, MS_PER_DAY } from "./trend-drawings";
 
-/** A test of dependence needs so many rows, and with more it would take many seconds. */
+/** A test of dependence needs at least so many rows. */
 const LEAST_PAIRS = 4;
+/** With more rows, it would take many seconds. */
 const MOST_PAIRS = 10_000;
 
-/** It finds a rise and fall too, but takes the rows to be independent. */
+/**
+ * The test of distance correlation. It also finds a rise and fall, but takes the rows to be
+ * independent.
+ */
 async function anyDependence(
   { script, settings, controls }: Job,
   { manifold, points }: Space<Point>,
@@ -49,6 +53,15 @@ async function anyDependence(
     sentence: `The distance correlation is ${correlation.toFixed(2)} (${pText(pValue, FEWER_PERMUTATIONS)}).`,
     figures: [script.report("p of any dependence", "dependence.pValue", pValue)],
   };
+}
+
+/** Such as "its range, 2 to 35". A narrow range gets enough digits to tell its ends apart. */
+function spanText(low: number, high: number, areDates: boolean): string {
+  if (areDates) return `${significant((high - low) / MS_PER_DAY)} days`;
+  const magnitude = Math.max(Math.abs(low), Math.abs(high));
+  const digits = 3 + Math.ceil(Math.log10(magnitude / (high - low)));
+  const ends = [low, high].map((end) => significant(end, Math.min(15, digits)));
+  return `its range, ${ends.join(" to ")}`;
 }
 
 export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
@@ -101,48 +114,46 @@ export async function trend(job: Job, space: Space<Point>): Promise<Answer> {
   });
 
   const [pValue = 1] = test.pValues;
-  const straight = line.r2(x, points);
-  // On the rows that it was fitted to, a smooth curve can follow the noise.
+  const geodesicR2 = line.r2(x, points);
   const { variance } = script.call(
     "overall",
     { frechetMean: frechetMean<Point> },
     manifold,
     points,
   );
-  const smooth = 1 - smoother.heldOutMse / variance;
+  // A smooth curve can follow the noise of the rows that it was fitted to, so held-out rows judge
+  // it.
+  const smoothR2 = 1 - smoother.heldOutMse / variance;
   const isTestable = !subjects && x.length >= LEAST_PAIRS && x.length <= MOST_PAIRS;
   const dependence = isTestable ? await anyDependence(job, space, x) : undefined;
-  const digits = 3 + Math.ceil(Math.log10(Math.max(Math.abs(low), Math.abs(high)) / (high - low)));
-  const ends = [low, high].map((end) => significant(end, Math.min(15, digits)));
-  const span = xDates
-    ? `${significant((high - low) / MS_PER_DAY)} days`
-    : `its range, ${ends.join(" to ")}`;
-  const travel = speed * (high - low);
-  // The test looks for a drift in one direction from the mean, and what goes right round has none.
-  const winds = travel > (space.diameter ?? Number.POSITIVE_INFINITY) && pValue > LEVEL;
-  const verdict = winds
+  const span = spanText(low, high, xDates);
+  const pathLength = speed * (high - low);
+  // The test looks for a drift in one direction from the mean. A trend that wraps round has none.
+  const wraps = pathLength > (space.diameter ?? Number.POSITIVE_INFINITY) && pValue > LEVEL;
+  const verdict = wraps
     ? "goes more than half way round, where the test of a slope cannot judge it"
     : `${pValue <= LEVEL ? "shows a trend" : "shows no straight trend"} (permutation test, ${pText(pValue, test.permutations)})`;
   const sentences = [
     `Geodesic regression of ${many(points.length, space.noun)} on “${title}”${subjectsClause(job, subjects)}${subjects ? "," : ""} ${verdict}.`,
-    `The fit moves by ${space.formatDistance(travel)} over ${span}, with R² = ${signed(straight.toFixed(3))}; a smooth curve has R² = ${signed(smooth.toFixed(3))} on held-out rows.`,
+    `The fit moves by ${space.formatDistance(pathLength)} over ${span}, with R² = ${signed(geodesicR2.toFixed(3))};`,
+    `a smooth curve has R² = ${signed(smoothR2.toFixed(3))} on held-out rows.`,
     dependence?.sentence ?? [],
   ];
   return {
     sentence: sentences.flat().join(" "),
     figures: [
-      ...(winds ? [] : [script.report("p of the slope", "test.pValues[0]", pValue)]),
-      script.report("R² of the geodesic", "line.r2(x, points)", straight),
+      ...(wraps ? [] : [script.report("p of the slope", "test.pValues[0]", pValue)]),
+      script.report("R² of the geodesic", "line.r2(x, points)", geodesicR2),
       script.report(
         "R² of the curve, held out",
         "(1 - smoother.heldOutMse / overall.variance)",
-        smooth,
+        smoothR2,
       ),
       ...(dependence?.figures ?? []),
     ],
-    notes: (winds ? [line, smoother] : [line, test, smoother]).flatMap(({ notes }) => notes),
+    notes: (wraps ? [line, smoother] : [line, test, smoother]).flatMap(({ notes }) => notes),
     drawings,
-    numbers: [[pValue, straight, smooth], space.write(line.base)],
+    numbers: [[pValue, geodesicR2, smoothR2], space.write(line.base)],
     model: line,
     added() {
       const predicted = line.predict(x);
