@@ -9,21 +9,30 @@ import { fromDip, toDip } from "manifold-stats/io";
  * @returns {{ points: number[][], labels: number[] }}
  */
 export function belts(seed) {
-  const [count, each, random] = [7, 400, randomLcg(seed)];
-  const [long, thin] = [0.42 ** 2, 0.035 ** 2];
+  const count = 7;
+  const pointsPerBelt = 400;
+  const random = randomLcg(seed);
+  // The variances along a belt and across it.
+  const long = 0.42 ** 2;
+  const thin = 0.035 ** 2;
   const points = Array.from({ length: count }, (_, belt) => {
-    const [z, longitude, turn] = [1 - (2 * belt + 1) / count, 2.4 * belt, 1000 * random()];
-    const [radius, c, s] = [Math.sqrt(1 - z * z), Math.cos(turn), Math.sin(turn)];
+    // The means lie on a spiral, at steps of about the golden angle.
+    const z = 1 - (2 * belt + 1) / count;
+    const longitude = 2.4 * belt;
+    const radius = Math.sqrt(1 - z * z);
     const mean = [radius * Math.cos(longitude), radius * Math.sin(longitude), z];
+    const turn = 1000 * random();
+    const cos = Math.cos(turn);
+    const sin = Math.sin(turn);
     const covariance = [
-      [long * c * c + thin * s * s, (long - thin) * c * s],
-      [(long - thin) * c * s, long * s * s + thin * c * c],
+      [long * cos * cos + thin * sin * sin, (long - thin) * cos * sin],
+      [(long - thin) * cos * sin, long * sin * sin + thin * cos * cos],
     ];
-    return tangentMixture(sphere(2), [{ mean, covariance }]).sample(each, {
+    return tangentMixture(sphere(2), [{ mean, covariance }]).sample(pointsPerBelt, {
       seed: count * seed + belt,
     });
   }).flat();
-  return { points, labels: points.map((_, row) => Math.floor(row / each)) };
+  return { points, labels: points.map((_, row) => Math.floor(row / pointsPerBelt)) };
 }
 
 /**

@@ -76,7 +76,7 @@ const KINDS = {
 export const kindNames = Object.keys(KINDS);
 
 /**
- * Two thirds of the rows are at the first site. Each animal has five, 60 days apart.
+ * Two thirds of the rows are at the first site. Each animal has five rows, 60 days apart.
  * @param {string} kind
  * @returns {string} As CSV.
  */

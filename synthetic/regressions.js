@@ -21,14 +21,13 @@ export function diagonal(size, value) {
  */
 export function withNoise(matrices, sigma, seed) {
   const size = matrices[0]?.length ?? 1;
-  const [manifold, identity] = [spd(size), diagonal(size, 1)];
+  const manifold = spd(size);
+  const identity = diagonal(size, 1);
   const errors = gaussian(manifold, { mean: identity, sigma }).sample(matrices.length, { seed });
-  return matrices.map((matrix, row) =>
-    manifold.exp(
-      matrix,
-      manifold.transport(identity, matrix, manifold.log(identity, errors[row] ?? identity)),
-    ),
-  );
+  return matrices.map((matrix, row) => {
+    const error = manifold.log(identity, errors[row] ?? identity);
+    return manifold.exp(matrix, manifold.transport(identity, matrix, error));
+  });
 }
 
 /**
@@ -36,15 +35,18 @@ export function withNoise(matrices, sigma, seed) {
  * @param {{ count: number, geodesics: number, seed: number, size?: number }} options
  */
 export function localGeodesics({ count, geodesics, seed, size = 3 }) {
-  const [manifold, identity] = [spd(size), diagonal(size, 1)];
+  const manifold = spd(size);
+  const identity = diagonal(size, 1);
+  // At any size, this gives the distances of 3 × 3 matrices, which have 6 dimensions.
   const unit = Math.sqrt(6 / manifold.dim);
+  const covariateSigma = 0.22;
   const bases = gaussian(manifold, { mean: identity, sigma: 0.55 * unit }).sample(geodesics, {
     seed: 4 * seed,
   });
   const slopes = symmetricNormal({ mean: diagonal(size, 0), scale: 1.2 * unit }).sample(geodesics, {
     seed: 4 * seed + 1,
   });
-  const offsets = gaussian(euclidean(1), { mean: [0], sigma: 0.22 }).sample(count, {
+  const offsets = gaussian(euclidean(1), { mean: [0], sigma: covariateSigma }).sample(count, {
     seed: 4 * seed + 2,
   });
   /** @type {(label: number, x: number) => number[][]} */
@@ -61,12 +63,12 @@ export function localGeodesics({ count, geodesics, seed, size = 3 }) {
     4 * seed + 3,
   );
   /**
-   * The generating model's own prediction: the two nearest geodesics, weighted by their covariate densities.
+   * The true model's prediction: the two nearest geodesics, weighted by their covariate densities.
    * @param {number} value
    */
   const predict = (value) => {
     const left = Math.max(0, Math.min(geodesics - 2, Math.floor(value)));
-    const share = 1 / (1 + Math.exp((left + 0.5 - value) / 0.22 ** 2));
+    const share = 1 / (1 + Math.exp((left + 0.5 - value) / covariateSigma ** 2));
     return manifold.geodesic(along(left, value), along(left + 1, value), share);
   };
   return { x, y, labels, along, predict };
@@ -78,7 +80,9 @@ export function localGeodesics({ count, geodesics, seed, size = 3 }) {
  * @param {{ count: number, covariates: number, steepness: number, seed: number }} options
  */
 export function geodesicRegions({ count, covariates, steepness, seed }) {
-  const [manifold, identity, width] = [spd(3), diagonal(3, 1), 0.3];
+  const manifold = spd(3);
+  const identity = diagonal(3, 1);
+  const covariateSigma = 0.3;
   const centers = [0, 1, 2].map((region) => {
     const angle = (2 * Math.PI * region) / 3;
     const place = covariates === 1 ? [1.7 * (region - 1)] : [Math.cos(angle), Math.sin(angle), 0];
@@ -94,7 +98,8 @@ export function geodesicRegions({ count, covariates, steepness, seed }) {
   const origin = Array.from({ length: covariates }, () => 0);
   /** @type {(region: number, x: number[]) => number[][]} */
   const along = (region, x) => {
-    const [base = identity, anchor = origin] = [bases[region], seed % 2 ? origin : centers[region]];
+    const base = bases[region] ?? identity;
+    const anchor = seed % 2 ? origin : (centers[region] ?? origin);
     /** @type {(i: number, j: number) => number} */
     const entry = (i, j) =>
       x.reduce(
@@ -105,7 +110,7 @@ export function geodesicRegions({ count, covariates, steepness, seed }) {
     const step = identity.map((row, i) => row.map((_, j) => entry(i, j)));
     return manifold.exp(base, manifold.transport(identity, base, step));
   };
-  const x = gaussian(euclidean(covariates), { mean: origin, sigma: width })
+  const x = gaussian(euclidean(covariates), { mean: origin, sigma: covariateSigma })
     .sample(count, { seed: 4 * seed + 2 })
     .map((offset, row) => offset.map((value, k) => value + Number(centers[row % 3]?.[k])));
   const y = withNoise(
@@ -114,12 +119,14 @@ export function geodesicRegions({ count, covariates, steepness, seed }) {
     4 * seed + 3,
   );
   /**
-   * The generating model's own prediction: its surfaces, weighted by their covariate densities.
+   * The true model's prediction: its surfaces, weighted by their covariate densities.
    * @param {number[]} place
    */
   const predict = (place) => {
-    const gaps = centers.map((center) => Math.hypot(...center.map((c, k) => c - Number(place[k]))));
-    const weights = gaps.map((gap) => Math.exp(-((gap / width) ** 2) / 2));
+    const distances = centers.map((center) =>
+      Math.hypot(...center.map((c, k) => c - Number(place[k]))),
+    );
+    const weights = distances.map((distance) => Math.exp(-((distance / covariateSigma) ** 2) / 2));
     return frechetMean(
       manifold,
       centers.map((_, region) => along(region, place)),

@@ -24,7 +24,7 @@ function scatterAlong(curves, count, noise, seed) {
 }
 
 /**
- * The paper's first experiment: 20 Gaussians along half an ellipse.
+ * The first experiment of Arvanitidis et al.: 20 Gaussians along half an ellipse.
  * @param {number} count
  * @param {number} seed
  */
