@@ -3,7 +3,10 @@ import binaryen from "binaryen";
 import { timed } from "./measure.mjs";
 
 const ROUNDS = 20_000_000;
-/** Enough independent chains to hide the latency of each operation, and few enough to stay in registers. */
+/**
+ * Enough independent chains to hide the latency of each operation, and few enough to stay in
+ * registers.
+ */
 const CHAINS = Array.from({ length: 14 }, (_, chain) => `$x${chain}`);
 
 const program = `(module (func (export "spin") (param $rounds i32) (param $seed f64) (result f64)

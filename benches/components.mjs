@@ -20,7 +20,8 @@ export const componentWorkloads = sets.map(([name, needsData, load]) => ({
   beside: ["last release"],
   async run() {
     const { points } = load();
-    const [width, options] = [Number(points.shape[1]), { components: 20 }];
+    const width = Number(points.shape[1]);
+    const options = { components: 20 };
     const flat = await timed(9, () => pca(points, options));
     const curved = await timed(9, () => pga(sphere(width - 1), points, options));
     const theirs = peer("principal_components", { values: points.data, width, count: 20 });

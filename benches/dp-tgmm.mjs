@@ -166,7 +166,8 @@ export const dpTgmmWorkloads = [
       /** @type {(sampleSize?: number) => Promise<{ ms: number, result: { components: readonly unknown[] } }>} */
       const fit = (sampleSize) =>
         timed(3, () => fitDpTgmm(sphere(2), points, { seed: 1, sampleSize }));
-      const [usual, whole] = [await fit(), await fit(Number.POSITIVE_INFINITY)];
+      const usual = await fit();
+      const whole = await fit(Number.POSITIVE_INFINITY);
       return {
         seconds: usual.ms / 1000,
         clusters: usual.result.components.length,

@@ -76,9 +76,12 @@ export const embeddingWorkloads = [
     async run() {
       const { points, labels, tenth } = manyEmbeddings();
       const before = process.memoryUsage.rss() - points.data.byteLength;
-      let [last, longest] = [performance.now(), 0];
+      let lastTick = performance.now();
+      let longest = 0;
       const watch = setInterval(() => {
-        [last, longest] = [performance.now(), Math.max(longest, performance.now() - last)];
+        const now = performance.now();
+        longest = Math.max(longest, now - lastTick);
+        lastTick = now;
       });
       const all = await timed(1, () => ms.fitEmbeddingClusters(points, { seed: 1 }));
       clearInterval(watch);

@@ -18,10 +18,11 @@ const READ_ONCE = `
     if (error.code !== "too-large") throw error;
     isRefused = true;
   }
-  console.log(JSON.stringify([performance.now() - start, process.resourceUsage().maxRSS / 1024, isRefused]));`;
+  const megabytes = process.resourceUsage().maxRSS / 1024;
+  console.log(JSON.stringify({ ms: performance.now() - start, megabytes, isRefused }));`;
 
 /**
- * @typedef {object} Race
+ * @typedef {object} ReadingOptions
  * @property {string | undefined} [reader]
  * @property {string | undefined} [pandas] The kind of file, if pandas is to read it too.
  * @property {string | undefined} [column] One to pass to `toNumbers`.
@@ -32,10 +33,14 @@ const READ_ONCE = `
  * Each reading is the first in its process, as a visitor's is.
  * @param {import("./file-writers.mjs").Writer} write
  * @param {number} rows
- * @param {Race} options
+ * @param {ReadingOptions} options
  * @returns {{ ms: number, megabytes: number, size: number, pandas: (figure: string) => number }}
  */
-function race(write, rows, { reader = "readTable", pandas, column = "", isPastLimit = false }) {
+function timeReading(
+  write,
+  rows,
+  { reader = "readTable", pandas, column = "", isPastLimit = false },
+) {
   const folder = mkdtempSync(join(tmpdir(), "manifold-stats-"));
   const path = join(folder, "table");
   try {
@@ -43,12 +48,11 @@ function race(write, rows, { reader = "readTable", pandas, column = "", isPastLi
     const heap = isPastLimit ? ["--max-old-space-size=512"] : [];
     const command = [...heap, "--input-type=module", "--eval", READ_ONCE, path, reader, column];
     const runs = [1, 2, 3].map(() => JSON.parse(capture(process.execPath, command)));
-    if (runs.some(([, , isRefused]) => isRefused !== isPastLimit))
+    if (runs.some(({ isRefused }) => isRefused !== isPastLimit))
       throw new Error(`${rows} rows were ${isPastLimit ? "read" : "refused"}`);
-    const [ms = 0, megabytes = 0] = [0, 1].map((figure) => median(runs.map((run) => run[figure])));
     return {
-      ms,
-      megabytes,
+      ms: median(runs.map((run) => run.ms)),
+      megabytes: median(runs.map((run) => run.megabytes)),
       size: statSync(path).size / 2 ** 20,
       pandas: pandas ? peer("read_file", { path, kind: pandas }) : () => Number.NaN,
     };
@@ -67,8 +71,8 @@ export const fileWorkloads = [
     target: "ten times the rows at most 12× the time; a million with dates in 2 s",
     needsData: false,
     async run() {
-      const tenth = race(write, rows / 10, { reader });
-      const whole = race(write, rows, { reader, pandas });
+      const tenth = timeReading(write, rows / 10, { reader });
+      const whole = timeReading(write, rows, { reader, pandas });
       return {
         "file MB": whole.size,
         ms: whole.ms,
@@ -88,7 +92,7 @@ export const fileWorkloads = [
     target: "20,000 × 1,536 within three times the memory of their doubles",
     needsData: false,
     async run() {
-      const { ms, megabytes, size, pandas } = race(write, VECTORS, options);
+      const { ms, megabytes, size, pandas } = timeReading(write, VECTORS, options);
       return {
         "file MB": size,
         seconds: ms / 1000,
@@ -105,12 +109,14 @@ export const fileWorkloads = [
     target: "at most 12× the time of a million rows; a refusal at once, in a heap of 512 MB",
     needsData: false,
     async run() {
-      const [million = 0, limit = 0] = [1e6, 1e7].map((rows) => race(shortRows, rows, {}).ms);
+      const million = timeReading(shortRows, 1e6, {}).ms;
+      const limit = timeReading(shortRows, 1e7, {}).ms;
       return {
         ms: limit,
         "times a tenth": limit / million,
-        "ms to refuse CSV": race(shortRows, 1e7 + 1, { isPastLimit: true }).ms,
-        "ms to refuse JSON Lines": race(vectorLines(3, true), 33_000, { isPastLimit: true }).ms,
+        "ms to refuse CSV": timeReading(shortRows, 1e7 + 1, { isPastLimit: true }).ms,
+        "ms to refuse JSON Lines": timeReading(vectorLines(3, true), 33_000, { isPastLimit: true })
+          .ms,
       };
     },
   },

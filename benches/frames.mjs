@@ -54,15 +54,12 @@ export const frameWorkloads = [
       let batch = 0;
       for (let count = 25; count < 1000; count += 50) {
         const start = frechetMean(manifold, points.slice(0, count - 1), { tolerance: 1e-6 }).point;
-        batch +=
-          50 *
-          (
-            await timed(1, () =>
-              frechetMean(manifold, points.slice(0, count), { start, tolerance: 1e-4 }),
-            )
-          ).ms;
+        const update = () =>
+          frechetMean(manifold, points.slice(0, count), { start, tolerance: 1e-4 });
+        batch += 50 * (await timed(1, update)).ms;
       }
-      const [exact, cayley] = [await stream("exact"), await stream("cayley")];
+      const exact = await stream("exact");
+      const cayley = await stream("cayley");
       return {
         "exact ms": exact,
         "Cayley ms": cayley,

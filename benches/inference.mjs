@@ -21,12 +21,10 @@ export const inferenceWorkloads = [
     target: "999 permutations of 200 directions in 0.5 s, and each faster than its peer",
     needsData: false,
     async run() {
-      const [angles, directions, others, groups] = [
-        anglesOf(200),
-        directionsOf(200),
-        directionsOf(200, 2),
-        halves(200),
-      ];
+      const angles = anglesOf(200);
+      const directions = directionsOf(200);
+      const others = directionsOf(200, 2);
+      const groups = halves(200);
       const calls = {
         compareMeans: () => ms.compareMeans(globe, directions, groups, settings),
         compareSpreads: () => ms.compareSpreads(globe, directions, groups, settings),
@@ -53,11 +51,9 @@ export const inferenceWorkloads = [
     target: "all pairs in bounded memory",
     needsData: false,
     async run() {
-      const [directions, others, groups] = [
-        directionsOf(20_000),
-        directionsOf(20_000, 2),
-        halves(20_000),
-      ];
+      const directions = directionsOf(20_000);
+      const others = directionsOf(20_000, 2);
+      const groups = halves(20_000);
       /** @type {(call: () => Promise<object>) => Promise<number>} */
       const seconds = async (call) => (await timed(1, call)).ms / 1000;
       return {

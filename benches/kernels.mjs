@@ -28,13 +28,14 @@ async function load(bytes) {
 }
 
 /**
- * The best of several runs, as the machine's rate is.
+ * The best time of several runs, since the machine's rate is the best of several too.
  * @param {Kernels} kernels
  * @param {number} kernel
  * @param {number} size
  */
 async function leastMs({ prepare, run }, kernel, size) {
-  const [operands, repeats] = [prepare(size), Math.ceil(1e7 / (size ** 3 + 3000))];
+  const operands = prepare(size);
+  const repeats = Math.ceil(1e7 / (size ** 3 + 3000));
   const times = [];
   for (let round = 0; round < 15; round++)
     times.push((await timed(1, () => run(kernel, operands, repeats))).ms);
@@ -61,7 +62,8 @@ export const kernelWorkloads = [
     needsData: false,
     async run() {
       const bytes = readFileSync(join(projectRoot, compileCrate("kernels", ["--quiet"])));
-      const [plain, counting] = [await load(bytes), await load(withOperationCounter(bytes))];
+      const plain = await load(bytes);
+      const counting = await load(withOperationCounter(bytes));
       const rate = await operationsPerMs();
       /** @type {Record<string, number>} */
       const figures = {};

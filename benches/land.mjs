@@ -111,14 +111,13 @@ export const landWorkloads = [
     needsData: false,
     async run() {
       /** @param {number} rows */
-      const seconds = async (rows) =>
-        (await timed(3, () => fitLand(moons(rows, 1).points, { k: 2, seed: 1, ...authorsMetric })))
-          .ms / 1000;
-      const [small, medium, large] = [
-        await seconds(300),
-        await seconds(3000),
-        await seconds(30_000),
-      ];
+      const seconds = async (rows) => {
+        const fit = () => fitLand(moons(rows, 1).points, { k: 2, seed: 1, ...authorsMetric });
+        return (await timed(3, fit)).ms / 1000;
+      };
+      const small = await seconds(300);
+      const medium = await seconds(3000);
+      const large = await seconds(30_000);
       return {
         "seconds, 300 rows": small,
         "3,000 rows": medium,

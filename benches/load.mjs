@@ -44,7 +44,8 @@ async function abortDelay(fit) {
  * @returns {Promise<number>} The seconds to its first report, at which it is aborted.
  */
 async function firstReport(fit) {
-  const [controller, start] = [new AbortController(), performance.now()];
+  const controller = new AbortController();
+  const start = performance.now();
   let seconds = Number.NaN;
   const onProgress = () => {
     seconds = (performance.now() - start) / 1000;
@@ -58,7 +59,8 @@ async function firstReport(fit) {
 
 /** @returns {Record<string, Fit>} Fits of 3,000 to 300,000 rows. */
 function largeFits() {
-  const [normals, { points }] = [nyuNormals(), moons(30_000, 1)];
+  const normals = nyuNormals();
+  const { points } = moons(30_000, 1);
   const { x, y } = localGeodesics({ count: 3000, geodesics: 4, seed: 1 });
   const manyX = cycled(x, 100 * x.length);
   const manyTensors = { data: cycled(y.flat(2), 900 * y.length), shape: [100 * y.length, 3, 3] };
@@ -127,8 +129,9 @@ export const loadWorkloads = [
       /** @type {Record<string, number>} */
       const ratios = {};
       for (const [name, estimate] of Object.entries(estimators)) {
-        ratios[name] =
-          (await timed(3, () => estimate(many))).ms / (await timed(7, () => estimate(few))).ms;
+        const ofMany = await timed(3, () => estimate(many));
+        const ofFew = await timed(7, () => estimate(few));
+        ratios[name] = ofMany.ms / ofFew.ms;
       }
       const all = Object.values(ratios);
       return { ...ratios, least: Math.min(...all), most: Math.max(...all) };

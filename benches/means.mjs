@@ -18,7 +18,7 @@ import { peer, timed } from "./measure.mjs";
  * @param {import("manifold-stats").Points<P>} points
  * @param {(reference: P) => (figure: string) => number} runPeer
  */
-async function race(manifold, points, runPeer) {
+async function timeBesidePeer(manifold, points, runPeer) {
   const reference = frechetMean(manifold, points, { tolerance: 1e-13 }).point;
   const theirs = runPeer(reference);
   /** @type {(tolerance: number) => number} */
@@ -27,14 +27,15 @@ async function race(manifold, points, runPeer) {
       frechetMean(manifold, points, { tolerance }).point,
       reference,
     ]);
+    // Two points have a variance of half their distance, squared.
     return frechetMean(manifold, pair).variance ** 0.5 * 2;
   };
-  const tolerance =
-    [1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10].find((one) => errorAt(one) <= theirs("error")) ??
-    1e-11;
+  const candidates = [1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10];
+  const tolerance = candidates.find((candidate) => errorAt(candidate) <= theirs("error")) ?? 1e-11;
   const run = () => frechetMean(manifold, points, { tolerance });
   // About two seconds in all, so that the median falls after the engine has optimised the code.
-  const { ms } = await timed(Math.ceil(9 + 2000 / (await timed(3, run)).ms), run);
+  const estimate = await timed(3, run);
+  const { ms } = await timed(Math.ceil(9 + 2000 / estimate.ms), run);
   return {
     ms,
     error: errorAt(tolerance),
@@ -61,7 +62,7 @@ function wideCovariances(channels, count) {
 }
 
 /**
- * Matrices about the identity, the logarithms of whose eigenvalues have the sd `spread`.
+ * Matrices about the identity. `spread` is the standard deviation of their log eigenvalues.
  * @param {number} size
  * @param {number} count
  * @param {number} spread
@@ -104,7 +105,9 @@ export const meanWorkloads = [
       index < FIRST_SCATTERED ? ["last release"] : []
     ),
     run: () =>
-      race(spd(size), load(), (reference) => peer("spd_mean", { matrices: load(), reference })),
+      timeBesidePeer(spd(size), load(), (reference) =>
+        peer("spd_mean", { matrices: load(), reference }),
+      ),
   })),
   {
     name: "mean rotations",
@@ -130,7 +133,7 @@ export const meanWorkloads = [
           .sample(300_000, { seed: 1 })
           .flat(),
       );
-      return race(sphere(2), { data, shape: [300_000, 3] }, (reference) =>
+      return timeBesidePeer(sphere(2), { data, shape: [300_000, 3] }, (reference) =>
         peer("sphere_mean", { values: data, reference }),
       );
     },

@@ -28,7 +28,8 @@ export function withOperationCounter(wasm) {
  * @returns {Promise<Uint8Array<ArrayBuffer>>} The package's wasm, counting its instructions.
  */
 export async function startOperationClock() {
-  const [rate, exports] = [await operationsPerMs(), watchWasmExports()];
+  const rate = await operationsPerMs();
+  const exports = watchWasmExports();
   performance.now = () =>
     Number(/** @type {WebAssembly.Global} */ (exports().operations).value) / rate;
   return withOperationCounter(readFileSync(join(projectRoot, "dist/manifold_stats.wasm")));

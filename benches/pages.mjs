@@ -23,7 +23,8 @@ async function startUpTasks(browser) {
   buildSync({ stdin, bundle: true, minify: true, format: "esm", outfile: join(folder, "app.js") });
   const html = `<script>${WATCH}</script><script type="module" src="app.js"></script>`;
   writeFileSync(join(folder, "index.html"), html);
-  const [server, page] = [await serveFolder(folder), await browser.newPage()];
+  const server = await serveFolder(folder);
+  const page = await browser.newPage();
   await page.goto(server.url);
   await page.waitForFunction('document.title === "ready"');
   const count = Number(await page.evaluate("tasks.length"));
@@ -63,7 +64,8 @@ async function largeMap(page, url) {
   await page.waitForSelector("#transport[data-state=done]");
   const longest = Number(await page.evaluate("Math.max(0, ...tasks)"));
   const frame = await page.evaluate(`(async () => {
-    const [canvas, start] = [document.querySelector("canvas"), performance.now()];
+    const canvas = document.querySelector("canvas");
+    const start = performance.now();
     canvas.dispatchEvent(new KeyboardEvent("keydown", { key: "+" }));
     for (let step = 0; step < 60; step++) {
       canvas.dispatchEvent(new KeyboardEvent("keydown", { key: step % 2 ? "ArrowLeft" : "ArrowRight" }));
@@ -129,10 +131,8 @@ export const pageWorkloads = [
     needsData: false,
     async run() {
       await buildSite();
-      const [server, browser] = [
-        await serveFolder(join(projectRoot, "site")),
-        await launchChromium(),
-      ];
+      const server = await serveFolder(join(projectRoot, "site"));
+      const browser = await launchChromium();
       /** @type {Record<string, number>} */
       const figures = { "init: long tasks": await startUpTasks(browser) };
       for (const name of ["sphere", "embeddings", "land", "frames", "tensors"]) {

@@ -61,7 +61,8 @@ export const poolWorkloads = fits.map(([name, target, prepare]) => ({
   target,
   needsData: true,
   async run() {
-    const [fit, pool] = [prepare(), ms.createWorkerPool({ size: 2 })];
+    const fit = prepare();
+    const pool = ms.createWorkerPool({ size: 2 });
     const singles = [1, 1].map((size) => ms.createWorkerPool({ size }));
     /** @type {(work: () => Promise<unknown>) => Promise<number>} */
     const seconds = async (work) => (await timed(1, work)).ms / 1000;
@@ -74,7 +75,8 @@ export const poolWorkloads = fits.map(([name, target, prepare]) => ({
         twice: await seconds(() => Promise.all(singles.map((pool) => fit({ seed, pool })))),
       });
     }
-    for (const one of [pool, ...singles]) one.close();
+    pool.close();
+    for (const single of singles) single.close();
     return {
       "seconds with none": median(runs.map((run) => run.alone)),
       "seconds with two": median(runs.map((run) => run.shared)),

@@ -1,4 +1,5 @@
-// Not by name: the last release loads this file too, and lacks some of these functions.
+// A namespace import, because this file is also run on the last release, which lacks some
+// functions.
 import * as ms from "manifold-stats";
 import { geodesicRegions, localGeodesics } from "../synthetic/regressions.js";
 import { tumblingBody } from "../synthetic/trends.js";
@@ -63,11 +64,9 @@ export const regressionWorkloads = [
     target: "100,000 orientations within 5 s, growing linearly",
     needsData: false,
     async run() {
-      const [small, medium, large] = [
-        await smooth(1000),
-        await smooth(10_000),
-        await smooth(100_000),
-      ];
+      const small = await smooth(1000);
+      const medium = await smooth(10_000);
+      const large = await smooth(100_000);
       return {
         "seconds, 1,000 rows": small.fit,
         "10,000 rows": medium.fit,
