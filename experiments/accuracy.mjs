@@ -24,7 +24,7 @@ const peers = { bic: "Mixture by BIC", bayesian: "Bayesian mixture", hdbscan: "H
  * @property {boolean} isSolved By the answer that is judged.
  * @property {boolean} byComponents
  * @property {boolean} byGroups
- * @property {boolean} isTrusted
+ * @property {boolean} isConverged
  * @property {Record<string, boolean> | undefined} byPeers
  */
 
@@ -53,7 +53,7 @@ async function tryProblem(kind, seed) {
     isSolved,
     byComponents: judge(problem.truth, model.labels).isSolved,
     byGroups: judge(problem.truth, model.coarsen().labels).isSolved,
-    isTrusted: model.diagnostics.converged,
+    isConverged: model.diagnostics.converged,
     byPeers: askPeers(problem),
   };
 }
@@ -89,15 +89,16 @@ async function scoreKinds(names) {
 async function scoreClustering() {
   const families = [kinds, wideKinds, lawKinds].map((family) => Object.keys(family));
   const all = (await inTurn(families, scoreKinds)).flat();
+  /** @type {(converged: boolean, solved: boolean) => number} */
+  const count = (converged, solved) =>
+    all.filter(({ isConverged, isSolved }) => isConverged === converged && isSolved === solved)
+      .length;
   printTable(
     ["Of all problems", "Solved", "Not solved"],
-    [true, false].map((converged) => [
-      converged ? "Converged" : "Not converged",
-      ...[true, false].map(
-        (solved) =>
-          all.filter((one) => one.isTrusted === converged && one.isSolved === solved).length,
-      ),
-    ]),
+    [
+      ["Converged", count(true, true), count(true, false)],
+      ["Not converged", count(false, true), count(false, false)],
+    ],
   );
 }
 
@@ -107,10 +108,11 @@ async function tryShape(kind, seed) {
   const land = await fitLand(points, { k, seed });
   /** @type {Record<string, any>} */
   const found = runPeer("shape_clusterings", { points, k });
-  const [gaussians, fresh] = [await fitGmm(points, { k, seed }), draw()];
+  const gaussians = await fitGmm(points, { k, seed });
+  const fresh = draw();
   return {
-    scores: [land.labels, found.spectral, found.hdbscan].map((own) =>
-      adjustedRandIndex(truth, own),
+    scores: [land.labels, found.spectral, found.hdbscan].map((labels) =>
+      adjustedRandIndex(truth, labels),
     ),
     gain: average(land.logDensity(fresh)) - average(gaussians.logDensity(fresh)),
     massError:
@@ -139,7 +141,11 @@ async function scoreShapes() {
   );
 }
 
-/** @type {(kind: string, seed: number) => Promise<number[]>} The index among noise, and whether "auto" is right without and with it. */
+/**
+ * Gives three numbers: the adjusted Rand index among noise, then 1 or 0 for whether `k: "auto"` finds
+ * the right count, first without the noise and then with it.
+ * @type {(kind: string, seed: number) => Promise<number[]>}
+ */
 async function tryUntold(kind, seed) {
   const { points, truth, k } = drawShape(kind, seed);
   const noisy = amongNoise(points, 0.1, seed);

@@ -31,7 +31,7 @@ async function printCells(cells) {
   const lines = [...new Set(cells.map(({ line }) => line))].map((line) => [
     line,
     ...columns.map((column) => {
-      const cell = measured.find((one) => one.line === line && one.column === column);
+      const cell = measured.find((other) => other.line === line && other.column === column);
       return cell ? entryOf(cell) : "";
     }),
   ]);

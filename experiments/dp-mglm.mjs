@@ -31,7 +31,9 @@ async function syntheticSets() {
   const runs = await inTurn(range(8), async (seed) => {
     const geodesics = 2 + (seed % 4);
     const { x, y, predict } = localGeodesics({ count: 600, geodesics, seed });
-    const [trainX, trainY, testX] = [x.slice(0, 300), y.slice(0, 300), x.slice(300)];
+    const trainX = x.slice(0, 300);
+    const trainY = y.slice(0, 300);
+    const testX = x.slice(300);
     const models = [
       await fitDpMglm(tensors, trainX, trainY, { seed }),
       await fitMglm(tensors, trainX, trainY),
@@ -111,15 +113,14 @@ const REGION_95 = 12.592 / 6;
 async function fitRegions(covariates, steepness, seed) {
   const { x, y, predict } = geodesicRegions({ count: 600, covariates, steepness, seed });
   const model = await fitDpMglm(tensors, x.slice(0, 300), y.slice(0, 300), { seed });
-  const [testX, testY] = [x.slice(300), y.slice(300)];
-  const [found, truth, spreads] = [
-    model.predict(testX),
-    testX.map(predict),
-    model.uncertainty(testX),
-  ];
+  const testX = x.slice(300);
+  const testY = y.slice(300);
+  const found = model.predict(testX);
+  const truth = testX.map(predict);
+  const spreads = model.uncertainty(testX);
   const { rHat, divergences, chains, sweeps, burnIn } = model.diagnostics;
   const clusters = model.clusterCountPosterior.reduce(
-    (sum, one) => sum + one.count * one.probability,
+    (sum, { count, probability }) => sum + count * probability,
     0,
   );
   const isCovered = found.map(
@@ -165,23 +166,21 @@ async function severalCovariates() {
 
 /** @returns {Promise<void>} */
 async function brainSlice() {
-  const [places, all] = [
-    readCsv("dti/nottingham_slice.csv").numbers("i", "j"),
-    diffusionTensors("nottingham_slice"),
-  ];
-  /** @type {<Item>(items: Item[], held: boolean) => Item[]} */
-  const part = (items, held) => items.filter((_, row) => (row % 7 === 3) === held);
-  const [x, y, testX] = [part(places, false), part(all, false), part(places, true)];
+  const places = readCsv("dti/nottingham_slice.csv").numbers("i", "j");
+  const all = diffusionTensors("nottingham_slice");
+  /** @type {<Item>(items: Item[], isHeldOut: boolean) => Item[]} Every seventh row is held out. */
+  const split = (items, isHeldOut) => items.filter((_, row) => (row % 7 === 3) === isHeldOut);
+  const x = split(places, false);
+  const y = split(all, false);
+  const testX = split(places, true);
   /** @type {(k: number) => number[][][]} */
   const neighbours = (k) =>
     testX.map(([i = 0, j = 0]) => {
-      const byGap = x
-        .map(([a = 0, b = 0], row) => ({ gap: Math.hypot(a - i, b - j), row }))
-        .sort((a, b) => a.gap - b.gap);
-      return frechetMean(
-        tensors,
-        byGap.slice(0, k).map(({ row }) => y[row] ?? []),
-      ).point;
+      const byDistance = x
+        .map(([a = 0, b = 0], row) => ({ distance: Math.hypot(a - i, b - j), row }))
+        .sort((a, b) => a.distance - b.distance);
+      const nearest = byDistance.slice(0, k).map(({ row }) => y[row] ?? []);
+      return frechetMean(tensors, nearest).point;
     });
   const methods = {
     "DP-MGLM": (await fitDpMglm(tensors, x, y, { seed: 1, sweeps: 400 })).predict(testX),
@@ -192,7 +191,10 @@ async function brainSlice() {
   };
   printTable(
     ["Model", "Held-out MSE", "R²"],
-    Object.entries(methods).map(([name, points]) => [name, ...errorAndR2(points, part(all, true))]),
+    Object.entries(methods).map(([name, points]) => [
+      name,
+      ...errorAndR2(points, split(all, true)),
+    ]),
   );
 }
 

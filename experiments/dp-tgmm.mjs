@@ -22,7 +22,8 @@ import { average, inTurn, printTable, range, spreadOf } from "./lib/report.mjs";
 
 /** @typedef {import("manifold-stats").DpTgmm<number[]> | import("manifold-stats").KMeans<number[]>} Model */
 
-const [globe, space] = [sphere(2), euclidean(3)];
+const globe = sphere(2);
+const space = euclidean(3);
 
 /** @returns {Promise<void>} */
 async function compareMethods() {

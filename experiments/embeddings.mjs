@@ -1,4 +1,5 @@
-// Clusters of embeddings with no options: how right they are, how steady, and how often they are not there.
+// Clusters of embeddings with no options: how right they are, how steady, and how often they are
+// not there.
 import { adjustedRandIndex, fitEmbeddingClusters, nearestNeighbors } from "manifold-stats";
 import * as cases from "./embeddings/cases.mjs";
 import { average, inTurn, percentage, printTable, range, spreadOf } from "./lib/report.mjs";
@@ -104,18 +105,10 @@ async function scoreHardCases() {
     const means = rows.map((_, row) => average(distances.subarray(10 * row, 10 * row + 10)));
     return { ours: cases.areaUnderCurve(scores, first), plain: cases.areaUnderCurve(means, first) };
   });
-  console.log(
-    `30% off-topic rows: AUROC of outlierScores ${spreadOf(
-      areas.map(({ ours }) => ours),
-      3,
-    )}`,
-  );
-  console.log(
-    `Of the mean distance to 10 neighbours ${spreadOf(
-      areas.map(({ plain }) => plain),
-      3,
-    )}`,
-  );
+  const ours = areas.map((area) => area.ours);
+  const plain = areas.map((area) => area.plain);
+  console.log(`30% off-topic rows: AUROC of outlierScores ${spreadOf(ours, 3)}`);
+  console.log(`Of the mean distance to 10 neighbours ${spreadOf(plain, 3)}`);
 }
 
 /** @type {import("./lib/report.mjs").Experiment[]} */

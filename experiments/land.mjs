@@ -53,10 +53,9 @@ async function halfEllipses() {
           const model = await method(points, k, seed);
           return { ...model, loss: -average(mixture.logDensity(model.sample(1000, { seed }))) };
         });
-        const [loss = 0, aic = 0, bic = 0] = /** @type {const} */ (["loss", "aic", "bic"]).map(
-          (key) => average(runs.map((run) => run[key])),
-        );
-        return { k, loss, aic, bic };
+        /** @type {(key: "loss" | "aic" | "bic") => number} */
+        const meanOf = (key) => average(runs.map((run) => run[key]));
+        return { k, loss: meanOf("loss"), aic: meanOf("aic"), bic: meanOf("bic") };
       });
       /** @type {(key: "aic" | "bic") => number} */
       const best = (key) => Number(byCount.toSorted((a, b) => a[key] - b[key])[0]?.k);
@@ -102,7 +101,8 @@ async function heldOutDensities() {
   const rows = await inTurn(sets, async ([name, draw]) => {
     const k = draw === moons ? 2 : 1;
     const runs = await inTurn(range(5), async (seed) => {
-      const [points, fresh] = [draw(300, seed).points, draw(1000, 100 + seed).points];
+      const { points } = draw(300, seed);
+      const fresh = draw(1000, 100 + seed).points;
       const mixture = await fitDpTgmm(euclidean(2), points, { seed });
       const models = [
         await fitLand(points, { k, seed }),
@@ -163,7 +163,7 @@ async function standardShapes() {
 async function digitsAndPoses() {
   /** @type {(path: string, skipped: number) => number[][]} */
   const poses = (path, skipped) => readCsv(path).numbers(...readCsv(path).columns.slice(skipped));
-  /** @type {[string, import("manifold-stats").Points<number[]>, number, number, number][]} The last is the length of a stretch. */
+  /** @type {[name: string, rows: import("manifold-stats").Points<number[]>, components: number, k: number, stretch: number][]} */
   const sets = [
     ["MNIST ones", mnistOnes(), 2, 1, 1],
     ["Jumping jacks", poses("mocap/22_16.csv", 1), 2, 2, 72],
@@ -174,9 +174,10 @@ async function digitsAndPoses() {
   const results = await inTurn(sets, async ([name, raw, components, k, stretch]) => {
     const all = pca(raw, { components }).transform(raw);
     // Neighbouring frames are nearly copies, so every third stretch is held out whole.
-    const [points = [], heldOut = []] = [false, true].map((isHeld) =>
-      all.filter((_, row) => (Math.floor(row / stretch) % 3 === 1) === isHeld),
-    );
+    /** @type {(row: number) => boolean} */
+    const isHeldOut = (row) => Math.floor(row / stretch) % 3 === 1;
+    const points = all.filter((_, row) => !isHeldOut(row));
+    const heldOut = all.filter((_, row) => isHeldOut(row));
     const land = await fitLand(points, { k, seed: 1 });
     const { sigma, rho } = land;
     const options = { k, sigma, rho, seed: 1 };
@@ -185,8 +186,8 @@ async function digitsAndPoses() {
       await fitLand(points, { ...options, estimator: "least-squares" }),
       await fitGmm(points, { k, seed: 1 }),
     ];
-    /** @type {(mean: number[]) => number} */
-    const gap = (mean) =>
+    /** @type {(mean: number[]) => number} The distance to the nearest row, in units of σ. */
+    const distanceToData = (mean) =>
       Math.min(
         ...points.map((point) => Math.hypot(...point.map((value, d) => value - Number(mean[d])))),
       ) / sigma;
@@ -200,7 +201,7 @@ async function digitsAndPoses() {
       `${name}, ${components}-D`,
       sigma.toPrecision(2),
       ...models.map((model) => average(model.logDensity(heldOut)).toFixed(2)),
-      ...[0, 2].map((index) => average((means[index] ?? []).map(gap)).toFixed(1)),
+      ...[0, 2].map((index) => average((means[index] ?? []).map(distanceToData)).toFixed(1)),
     ];
     return {
       row,
@@ -264,13 +265,13 @@ async function sweepOfSigma() {
   const shares = [0.25, 0.5, 1, 2];
   const rows = await inTurn(sleepNights.slice(0, 3), async (name) => {
     const { points, labels } = sleepNight(name);
-    /** @type {<Item>(items: Item[], isHeld: boolean) => Item[]} Stretches of half an hour. */
-    const part = (items, isHeld) =>
+    /** @type {<Item>(items: Item[], isHeld: boolean) => Item[]} Every third half hour is held out. */
+    const split = (items, isHeld) =>
       items.filter((_, row) => (Math.floor(row / 60) % 3 === 1) === isHeld);
-    const seen = part(points, false);
+    const seen = split(points, false);
     /** @type {(model: Model) => string} */
     const judge = (model) =>
-      `${fMeasure(part(labels, false), model.labels).toFixed(2)}, ${average(model.logDensity(part(points, true))).toFixed(2)}`;
+      `${fMeasure(split(labels, false), model.labels).toFixed(2)}, ${average(model.logDensity(split(points, true))).toFixed(2)}`;
     const usual = learnedMetric(seen).sigma;
     const swept = await inTurn(shares, (share) =>
       fitLand(seen, { k: 3, sigma: share * usual, seed: 1 }),

@@ -13,18 +13,19 @@ const axesOf = (path, ...columns) =>
 
 /** @returns {Promise<void>} */
 async function clusterEverything() {
-  const [emg, covariances] = [readCsv("emg_cov/emg_cov.csv"), emgCovariances()];
+  const emg = readCsv("emg_cov/emg_cov.csv");
+  const covariances = emgCovariances();
   const recordings = emg.text("recording");
   /** @type {Problem[]} */
   const problems = [
     ...[...new Set(recordings)].map((name) => {
       /** @type {<Item>(items: Item[]) => Item[]} */
-      const own = (items) => items.filter((_, row) => recordings[row] === name);
-      const blocks = own(emg.text("block"));
+      const inRecording = (items) => items.filter((_, row) => recordings[row] === name);
+      const blocks = inRecording(emg.text("block"));
       return /** @type {Problem} */ ([
         `EMG ${name}, by held sign`,
         spd(8),
-        own(covariances),
+        inRecording(covariances),
         blocks,
       ]);
     }),

@@ -35,10 +35,10 @@ function inductive(points) {
 async function convergence() {
   const points = draw(0.25, 1000);
   const rows = [10, 30, 100, 300, 1000].map((count) => {
-    const some = points.slice(0, count);
+    const seen = points.slice(0, count);
     return [
       count,
-      ...[inductive(some), frechetMean(manifold, some).point].map((point) =>
+      ...[inductive(seen), frechetMean(manifold, seen).point].map((point) =>
         manifold.distance(point, mean),
       ),
     ];
@@ -74,10 +74,8 @@ async function againstGradientDescent() {
 }
 
 function weizmann() {
-  const [pixels, clips] = [
-    readBytes("weizmann/frames_4015x40x32.u8"),
-    readCsv("weizmann/clips.csv"),
-  ];
+  const pixels = readBytes("weizmann/frames_4015x40x32.u8");
+  const clips = readCsv("weizmann/clips.csv");
   const series = clips.numbers("first_frame", "n_frames").map(([first = 0, count = 0]) =>
     range(count).map((frame) =>
       hog({
@@ -137,20 +135,21 @@ async function gaussianActions() {
   const rows = await inTurn([weizmann(), basicMotions()], async ({ name, series, labels }) => {
     const frames = armaFeatures(series, { order: 3 }).points.map(([frame]) => frame);
     const space = stiefel(frames[0]?.length ?? 3, 3);
-    /** @type {(some: number[][][]) => Promise<number>} */
-    const pValue = async (some) => (await fitGaussian(space, some)).goodnessOfFit.pValue;
-    const each = await inTurn([...new Set(labels)], async (action) => {
+    /** @type {(subset: number[][][]) => Promise<number>} */
+    const pValue = async (subset) => (await fitGaussian(space, subset)).goodnessOfFit.pValue;
+    const byAction = await inTurn([...new Set(labels)], async (action) => {
       const found = await pValue(frames.filter((_, row) => labels[row] === action));
       return `${action} ${found.toPrecision(1)}`;
     });
-    return [name, each.join(", "), (await pValue(frames)).toPrecision(1)];
+    return [name, byAction.join(", "), (await pValue(frames)).toPrecision(1)];
   });
   printTable(["Data", "p-value of each action", "Of all together"], rows);
 }
 
 /** @returns {Promise<void>} */
 async function hearts() {
-  const [frames, points] = [stiefel(3, 2), vectorcardiograms()];
+  const frames = stiefel(3, 2);
+  const points = vectorcardiograms();
   const found = pga(frames, points, { components: 2 });
   const errors = found
     .reconstruct(found.transform(points))

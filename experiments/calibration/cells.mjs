@@ -24,8 +24,9 @@ const LARGE = 5000;
 const MOST_LARGE_RUNS = 400;
 
 /**
- * A method for one or two spaces gets every size. One for all spaces gets the three small sizes in
- * turn, so that each space and each law meets them all, and the large one on a few spaces.
+ * The count of rows for each law, in each line of the table. A method for one or two spaces runs at
+ * every size. A method for all spaces takes the three small sizes in turn, so that each space and
+ * each law meets them all. Its large cells are in `LARGE_CELLS`.
  * @type {(method: import("./trials.mjs").Method, space: string, turn: number) => number[][]}
  */
 function linesOf(method, space, turn) {
@@ -72,8 +73,8 @@ export function lawCells() {
         }),
       ),
     );
-    const large = LARGE_CELLS.filter(([method]) => method === name).flatMap(([, space, some]) =>
-      some.map((law) => cellOf(name, space, law, LARGE, `${space}, ${LARGE} rows`)),
+    const large = LARGE_CELLS.filter(([method]) => method === name).flatMap(([, space, lawNames]) =>
+      lawNames.map((law) => cellOf(name, space, law, LARGE, `${space}, ${LARGE} rows`)),
     );
     return [...small, ...large];
   });

@@ -1,24 +1,24 @@
 // The shapes of data in the calibration table. Each gives tangent coordinates whose mean is zero, in
-// units of the way to the cut locus.
+// units of the distance to the cut locus.
 import { range } from "../lib/report.mjs";
 import { dot, times } from "../scoreboard/random.mjs";
 
 /** @typedef {(dim: number, random: import("../scoreboard/random.mjs").Random) => number[]} Law */
 
 /** @type {(length: number) => Law} Normal, with this root mean square length. */
-const round = (length) => (dim, random) => times(random.normals(dim), length / Math.sqrt(dim));
+const isotropic = (length) => (dim, random) => times(random.normals(dim), length / Math.sqrt(dim));
 
 /** The tails of a t are cut here, where matrices would be singular to double precision. */
 const LONGEST = 2;
 
 /** @type {Record<string, Law>} */
 export const laws = {
-  concentrated: round(0.05),
-  wide: round(0.42),
+  concentrated: isotropic(0.05),
+  wide: isotropic(0.42),
   // On a circle or a sphere the two modes are opposite, so no mean is defined.
   bipolar(dim, random) {
     const pole = random.pick(-0.5, 0.5);
-    return round(0.08)(dim, random).map((entry, axis) => (axis === 0 ? entry + pole : entry));
+    return isotropic(0.08)(dim, random).map((entry, axis) => (axis === 0 ? entry + pole : entry));
   },
   // An arc of a girdle, eight times as long as wide.
   girdle: (dim, random) => random.normals(dim).map((z, axis) => z * (axis === 0 ? 0.32 : 0.04)),
@@ -28,11 +28,11 @@ export const laws = {
       const gamma = -Math.log((1 - random.uniform()) * (1 - random.uniform()));
       return (0.1 * (gamma - 2)) / Math.sqrt(2 * dim);
     }),
-  rounded: round(0.35),
+  rounded: isotropic(0.35),
   // Student's t with 3 degrees of freedom.
   "heavy-tailed"(dim, random) {
     const normals = random.normals(3);
-    const draw = round(0.08 / Math.sqrt(dot(normals, normals) / 3))(dim, random);
+    const draw = isotropic(0.08 / Math.sqrt(dot(normals, normals) / 3))(dim, random);
     return times(draw, Math.min(1, LONGEST / Math.hypot(...draw)));
   },
 };

@@ -6,7 +6,8 @@ import { LEVEL } from "./rates.mjs";
 
 /** @typedef {import("../scoreboard/random.mjs").Random} Random */
 /**
- * With `effect` 0 the null holds. It gives our p-value, and the classical statistic.
+ * One draw of a comparison. It gives our p-value and the classical statistic. With `effect` 0 the
+ * null hypothesis holds.
  * @typedef {(random: Random, effect: number, permutations: number) => Promise<[number, number]>} Contest
  */
 
@@ -53,10 +54,11 @@ const onSphere = (kappa, count, shift) => async (random, effect, permutations) =
 const centered = (values) => values.map((value) => value - average(values));
 
 /** @type {(values: number[]) => number} */
-const squares = (values) => dot(centered(values), centered(values));
+const sumOfSquares = (values) => dot(centered(values), centered(values));
 
 /**
- * The share of the labels' variance that the columns explain, which rises with Hotelling's T².
+ * The length of the centred labels' projection on the centred columns, found by Gram–Schmidt. It
+ * rises with Hotelling's T².
  * @type {(rows: number[][], groups: boolean[]) => number}
  */
 function explained(rows, groups) {
@@ -110,7 +112,7 @@ export const contests = {
       ...settings(random, permutations),
       subjects,
     });
-    return [pValue, average(changes) ** 2 / squares(changes)];
+    return [pValue, average(changes) ** 2 / sumOfSquares(changes)];
   },
   async "compareSpreads; variance ratio; 30 and 30"(random, effect, permutations) {
     const [first = [], second = []] = [0.2, 0.2 + 0.11 * effect].map((spread) =>
@@ -122,7 +124,7 @@ export const contests = {
       labels(30, 30),
       settings(random, permutations),
     );
-    return [pValue, Math.abs(Math.log(squares(first) / squares(second)))];
+    return [pValue, Math.abs(Math.log(sumOfSquares(first) / sumOfSquares(second)))];
   },
   "compareDistributions; Watson's U²; κ 2, 25 and 25": onCircle(
     ms.compareDistributions,
@@ -159,9 +161,12 @@ export const contests = {
 export async function measurePower(name, runs) {
   const contest = /** @type {Contest} */ (contests[name]);
   const random = seeded(`${name} ${FIRST_SEED}`);
-  const byChance = [];
-  for (const _ of range(4 * runs)) byChance.push((await contest(random, 0, 1))[1]);
-  const critical = Number(byChance.sort((a, b) => b - a)[LEVEL * byChance.length]);
+  const nullStatistics = [];
+  for (const _ of range(4 * runs)) {
+    const [, statistic] = await contest(random, 0, 1);
+    nullStatistics.push(statistic);
+  }
+  const critical = Number(nullStatistics.sort((a, b) => b - a)[LEVEL * nullStatistics.length]);
   const outcomes = [];
   for (const _ of range(runs)) outcomes.push(await contest(random, 1, 499));
   return {

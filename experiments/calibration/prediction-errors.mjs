@@ -44,13 +44,16 @@ export async function measureUncertainty(trendName, noiseName, { sets, sweeps })
     const { uniform, normals } = seeded(`${trendName} ${noiseName} ${seed}`);
     const x = range(ROWS).map(() => uniform());
     const y = x.map((value) => {
-      const [scale, errors] = [SIGMA * noise(value, normals), normals(2)];
+      const scale = SIGMA * noise(value, normals);
+      const errors = normals(2);
       return trend(value).map((entry, axis) => entry + scale * Number(errors[axis]));
     });
     return fitDpMglm(plane, x, y, { seed, sweeps });
   });
   return Object.values(places).map((x) => {
-    const claimed = models.flatMap((model) => [...model.uncertainty(x)].map((own) => own ** 2));
+    const claimed = models.flatMap((model) =>
+      [...model.uncertainty(x)].map((spread) => spread ** 2),
+    );
     const real = models.flatMap((model) =>
       model.predict(x).map((point, row) => plane.distance(point, trend(Number(x[row]))) ** 2),
     );

@@ -15,15 +15,19 @@
  */
 
 export const LEVEL = 0.05;
-/** The most false rejections, and the most misses, that a cell may have in silence. */
+/** The highest rates of false rejections and of misses that a cell may have without a note. */
 export const LIMITS = { test: 0.07, region: 0.08 };
 
 const BATCH = 200;
-/** Runs are added until the rate is so many standard errors under its limit, or over it. */
+/** A rate is clearly under its limit at so many standard errors below it. */
 const CLEAR = 1.5;
+/** It is far over its limit at so many standard errors above it. */
 const FAR = 4;
 
-/** @type {(result: { notes: readonly { code: string }[] }) => boolean} Naming a far row excuses nothing. */
+/**
+ * A note of outliers does not count, since it excuses no wrong result.
+ * @type {(result: { notes: readonly { code: string }[] }) => boolean}
+ */
 export const isNoted = ({ notes }) => notes.some(({ code }) => code !== "outliers");
 
 /** @type {(result: { pValue: number, notes: readonly { code: string }[] }) => Outcome} */
@@ -41,7 +45,7 @@ export const rejection = (result) => ({
 export async function measureRate(trial, limit, mostRuns = 4000) {
   const counts = { wrong: 0, silent: 0, noted: 0 };
   let runs = 0;
-  /** @type {(count: number) => number} */
+  /** @type {(count: number) => number} By how many standard errors the rate exceeds the limit. */
   const errorsOver = (count) => (count / runs - limit) / Math.sqrt((limit * (1 - limit)) / runs);
   // A rate that seems too high gets all the runs, unless it is far too high and notes excuse it.
   const mayStop = () =>

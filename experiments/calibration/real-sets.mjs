@@ -9,8 +9,9 @@ import { inRows } from "./spaces.mjs";
 
 /** @typedef {[manifold: any, points: any[]]} RealSet */
 
-/** Rows in one run, and where a distance is costly. */
+/** The rows in one run. */
 const ROWS = 60;
+/** The same above `COSTLY_DIMENSION`, where a distance is costly. */
 const COSTLY_ROWS = 18;
 const COSTLY_DIMENSION = 30;
 /** Of a longer set, so many evenly spaced rows are the population. */

@@ -7,8 +7,8 @@ import { combine, times } from "../scoreboard/random.mjs";
  * @typedef {object} Space
  * @property {any} manifold Its points differ in type from space to space.
  * @property {any} center
- * @property {number | number[]} reach What 1 stands for along each axis: about the way to the cut locus.
- * @property {(point: any) => any} round As a user's notation would.
+ * @property {number | number[]} reach The unit along each axis: about the distance to the cut locus.
+ * @property {(point: any) => any} round Rounds a point as a user's notation would.
  * @property {((normals: (count: number) => number[]) => any) | undefined} [uniform]
  * @property {boolean} [isSlow] Whether a distance takes microseconds.
  */
@@ -145,8 +145,8 @@ export const spaces = {
 const entriesOf = (point) => [point].flat(3);
 
 /**
- * The map from coordinates to points. With a `shift`, the same cloud is carried that far along the
- * first axis.
+ * The map from tangent coordinates at the center to points. With a `shift`, the cloud is moved that
+ * far along the first axis, by parallel transport.
  * @param {Space} space
  * @param {number} [shift]
  * @returns {(coordinates: number[][]) => any[]}

@@ -17,7 +17,7 @@ import { placer, spaces } from "./spaces.mjs";
  * @property {(source: Source, rows: number, seed: number) => Promise<Outcome>} run
  */
 
-/** A p-value of at most 0.05 then has exactly that chance. */
+/** With 99 permutations, p ≤ 0.05 has a chance of exactly 0.05 under the null hypothesis. */
 const PERMUTATIONS = 99;
 /** The truth for a mean direction or axis is that of so many rows. */
 const POPULATION = 200_000;
@@ -102,7 +102,8 @@ const namedTest = (compare) => async (source, rows, seed) => {
 };
 
 /**
- * Of an ellipse as it is seen from far above its center. A semi-axis of π/2 or more makes it a band.
+ * Whether `truth` is outside a confidence ellipse, in the orthographic projection about its center.
+ * A semi-axis of π/2 or more makes the ellipse a band.
  * @type {(truth: number[], axes: readonly (readonly number[])[], semiAxes: readonly number[]) => boolean}
  */
 function isOutside(truth, axes, semiAxes) {
@@ -242,8 +243,8 @@ export const methods = {
     kind: "test",
     async run({ manifold, coordinates, normals, place }, rows, seed) {
       const x = normals(rows + 3);
-      const noise = coordinates(x.length).map((own, row) =>
-        times(own, Math.min(1, 0.25 + Math.abs(Number(x[row])) / 2)),
+      const noise = coordinates(x.length).map((error, row) =>
+        times(error, Math.min(1, 0.25 + Math.abs(Number(x[row])) / 2)),
       );
       return firstSlope(await ms.slopeTest(manifold, x, place(noise), settings(seed)));
     },
@@ -252,8 +253,8 @@ export const methods = {
     kind: "test",
     async run({ manifold, coordinates, normals, place }, rows, seed) {
       const x = range(rows + 3).map(() => {
-        const [shared = 0, own = 0] = normals(2);
-        return [0.7 * shared + 0.7 * own, shared];
+        const [shared = 0, independent = 0] = normals(2);
+        return [0.7 * shared + 0.7 * independent, shared];
       });
       const y = coordinates(x.length, 0.5).map(([first = 0, ...rest], row) => [
         first + 0.1 * Number(x[row]?.[1]),
@@ -267,7 +268,8 @@ export const methods = {
     async run({ manifold, normals, place, repeated }, count, seed) {
       const { rows, subjects } = repeated(count + 3, (subject) => 1 + (subject % 5));
       // In every other run the covariate also varies within subjects.
-      const [levels, visits] = [normals(count + 3), normals(rows.length)];
+      const levels = normals(count + 3);
+      const visits = normals(rows.length);
       const x = subjects.map(
         (subject, row) => Number(levels[subject]) + (seed % 2) * Number(visits[row]),
       );

@@ -50,13 +50,13 @@ export const rowsAt = ({ rows, truth }, places) => ({
 export const subset = (set, count, random) =>
   rowsAt(set, shuffled(range(set.rows.length), random).slice(0, count));
 
-/** @type {(set: Labelled, classes: number, each: number, random: Random) => Labelled} */
-export function fewClasses(set, classes, each, random) {
+/** @type {(set: Labelled, classes: number, rowsPerClass: number, random: Random) => Labelled} */
+export function fewClasses(set, classes, rowsPerClass, random) {
   const order = shuffled(range(set.rows.length), random);
   const chosen = shuffled([...new Set(set.truth)], random).slice(0, classes);
   return rowsAt(
     set,
-    chosen.flatMap((name) => order.filter((row) => set.truth[row] === name).slice(0, each)),
+    chosen.flatMap((name) => order.filter((row) => set.truth[row] === name).slice(0, rowsPerClass)),
   );
 }
 
@@ -152,9 +152,9 @@ export function classesFound(truth, labels) {
     const members = labels.filter((_, row) => truth[row] === name);
     return [...new Set(members)].some((label) => {
       const shared = members.filter((other) => other === label).length;
-      return (
-        2 * shared > members.length + labels.filter((other) => other === label).length - shared
-      );
+      const clusterSize = labels.filter((other) => other === label).length;
+      const union = members.length + clusterSize - shared;
+      return 2 * shared > union;
     });
   };
   return [...new Set(truth)].filter(isFound).length;
@@ -179,6 +179,6 @@ export function offTopic(random) {
   const others = range(set.rows.length).filter(
     (row) => !topical.truth.includes(set.truth[row] ?? ""),
   );
-  const strays = subset(rowsAt(set, others), 154, random);
-  return { rows: [...topical.rows, ...strays.rows], first: topical.rows.length };
+  const outliers = subset(rowsAt(set, others), 154, random);
+  return { rows: [...topical.rows, ...outliers.rows], first: topical.rows.length };
 }

@@ -1,4 +1,4 @@
-// How true a map is, by plain arithmetic that owes nothing to the library.
+// Measures how faithful a map is. It uses nothing from the library under test.
 import { average, range } from "../lib/report.mjs";
 
 const NEIGHBOURS = 10;

@@ -22,8 +22,11 @@ export function groupChannels(group) {
  * @returns {void}
  */
 export function saveTiles(name, tile, rows) {
-  const [pitchX, pitchY] = [tile.width + 4, tile.height + 4];
-  const [width, height] = [pitchX * (rows[0]?.length ?? 1) - 4, pitchY * rows.length - 4];
+  const gutter = 4;
+  const pitchX = tile.width + gutter;
+  const pitchY = tile.height + gutter;
+  const width = pitchX * (rows[0]?.length ?? 1) - gutter;
+  const height = pitchY * rows.length - gutter;
   const data = new Uint8ClampedArray(3 * width * height).fill(255);
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
@@ -46,7 +49,7 @@ export function saveTiles(name, tile, rows) {
  */
 
 /**
- * Saves plots side by side. Their labels are the experiments' own, so nothing is escaped.
+ * Saves plots side by side. The labels come from the experiments' code, so nothing is escaped.
  * @param {string} name
  * @param {Plot[]} plots
  * @returns {void}
@@ -72,7 +75,8 @@ function drawPlot({ title, x: xLabel, series }) {
     const values = series.flatMap(({ points }) => points.map((point) => Number(point[axis])));
     return scaleLinear([Math.min(...values), Math.max(...values)], ends).nice();
   };
-  const [x, y] = [scale(0, [50, 365]), scale(1, [225, 28])];
+  const x = scale(0, [50, 365]);
+  const y = scale(1, [225, 28]);
   /** @type {(left: number, top: number, content: string, anchor?: string) => string} */
   const text = (left, top, content, anchor = "middle") =>
     `<text x="${left.toFixed(1)}" y="${top.toFixed(1)}" text-anchor="${anchor}">${content}</text>`;
@@ -81,7 +85,9 @@ function drawPlot({ title, x: xLabel, series }) {
       ([across = 0, up = 0]) => `${x(across).toFixed(1)} ${y(up).toFixed(1)}`,
     );
     const path = dots ? `M${places.join("h0M")}h0` : `M${places.join("L")}`;
-    const [left, top] = [20 + 120 * (index % 3), 274 + 14 * Math.floor(index / 3)];
+    // Its place in the legend.
+    const left = 20 + 120 * (index % 3);
+    const top = 274 + 14 * Math.floor(index / 3);
     const style = `fill="none" stroke="${groupColor(index)}" stroke-width="${dots ? 4 : 2}" stroke-linecap="round"`;
     return `<path d="${path}M${left} ${top - 4}h12" ${style}/>${text(left + 17, top, name, "start")}`;
   });

@@ -18,10 +18,10 @@
  * @property {number} [copies] Of each row.
  * @property {number} [tailDof] The degrees of freedom of Student t tails.
  * @property {number} [noiseShare] Of rows spread evenly round the clusters.
- * @property {number} [strays] Rows far from everything.
+ * @property {number} [outliers] The count of rows far from everything.
  */
 
-/** @typedef {(random: import("./random.mjs").Random) => Partial<Design> & { each?: number }} Stress */
+/** @typedef {(random: import("./random.mjs").Random) => Partial<Design> & { rowsPerCluster?: number }} Stress */
 
 /** @type {SpaceName[]} */
 const everywhere = ["flat", "sphere", "flat", "axes", "flat", "spd"];
@@ -42,7 +42,7 @@ export const kinds = {
     stress: ({ whole, between }) => ({
       dim: whole(1, 3),
       k: whole(2, 3),
-      each: between(150, 1000),
+      rowsPerCluster: between(150, 1000),
       separation: between(3, 4),
     }),
   },
@@ -50,12 +50,12 @@ export const kinds = {
   "many dimensions": {
     stress: ({ whole, between }) => ({
       dim: whole(8, 24),
-      each: between(60, 300),
+      rowsPerCluster: between(60, 300),
       separation: between(7, 12),
     }),
   },
   unbalanced: {
-    stress: ({ between }) => ({ imbalance: between(8, 50), each: between(300, 1000) }),
+    stress: ({ between }) => ({ imbalance: between(8, 50), rowsPerCluster: between(300, 1000) }),
   },
   "unequal spreads": { stress: ({ between }) => ({ spreadRatio: between(4, 20) }) },
   "long and tilted": {
@@ -73,7 +73,7 @@ export const kinds = {
   rounded: {
     stress: ({ whole, between }) => ({
       dim: whole(1, 2),
-      each: between(60, 1000),
+      rowsPerCluster: between(60, 1000),
       rounding: between(0.3, 1.2),
     }),
   },
@@ -82,7 +82,7 @@ export const kinds = {
     stress: ({ whole, between }) => ({ tailDof: whole(3, 6), separation: between(7, 12) }),
   },
   "background noise": { stress: ({ between }) => ({ noiseShare: between(0.03, 0.2) }) },
-  "stray rows": { stress: ({ whole }) => ({ strays: whole(1, 4) }) },
+  "stray rows": { stress: ({ whole }) => ({ outliers: whole(1, 4) }) },
   large: {
     stress: ({ whole, between }) => ({ k: whole(1, 6), rows: between(20_000, 200_000) }),
   },
@@ -95,7 +95,7 @@ export const wideKinds = {
     stress: ({ whole, between }) => ({
       dim: whole(30, 100),
       k: whole(2, 4),
-      each: between(150, 600),
+      rowsPerCluster: between(150, 600),
       separation: between(8, 14),
     }),
   },
@@ -111,10 +111,10 @@ export function designOf(kind, seed, random) {
   const { stress, spaces = everywhere } = /** @type {(typeof kinds)[string]} */ (
     kinds[kind] ?? wideKinds[kind]
   );
-  const { each, ...design } = {
+  const { rowsPerCluster, ...design } = {
     dim: random.whole(1, 6),
     k: random.whole(2, 6),
-    each: random.between(35, 300),
+    rowsPerCluster: random.between(35, 300),
     separation: random.between(5, 9),
     elongation: random.between(1, 3),
     imbalance: random.between(1, 2.5),
@@ -123,6 +123,6 @@ export function designOf(kind, seed, random) {
   };
   return {
     space: spaces[seed % spaces.length] ?? "flat",
-    design: { ...design, rows: Math.round(design.rows ?? each * design.k) },
+    design: { ...design, rows: Math.round(design.rows ?? rowsPerCluster * design.k) },
   };
 }

@@ -17,14 +17,15 @@ import { spaces } from "./spaces.mjs";
  * @property {Design | import("./laws/layouts.mjs").LawDesign} design
  * @property {import("manifold-stats").Manifold<any>} manifold
  * @property {any[]} points
- * @property {number[]} truth The generating model's label for each row. Noise and strays have −1.
+ * @property {number[]} truth The generating model's label for each row. Noise and outliers have −1.
  * @property {"components" | "groups"} judgedOn A law that is not Gaussian may take several
  *   components, so it is judged on the groups of `coarsen()`.
  */
 
 /** @type {(design: Design, dim: number, random: Random) => Cluster[]} */
 function layOut({ k, separation, elongation, imbalance, spreadRatio, isParallel }, dim, random) {
-  const [origin, shared] = [range(dim).map(() => 0), random.rotation(dim)];
+  const origin = range(dim).map(() => 0);
+  const shared = random.rotation(dim);
   /** @type {(cluster: Pick<Cluster, "axes">, direction: number[]) => number} */
   const width = ({ axes }, direction) => Math.hypot(...axes.map((axis) => dot(axis, direction)));
   /** @type {Cluster[]} */
@@ -41,10 +42,12 @@ function layOut({ k, separation, elongation, imbalance, spreadRatio, isParallel 
     const axes = random
       .rotation(dim)
       .map((axis, i) => times(axis, spread * elongation ** (i / Math.max(1, dim - 1))));
-    /** @type {(other: Cluster, direction: number[]) => number} */
+    /** @type {(other: Cluster, direction: number[]) => number} The distance needed, times the direction's length. */
     const room = (other, direction) =>
       (separation * (width(other, direction) + width({ axes }, direction))) / 2;
-    const [neighbour, [direction = []]] = [random.pick(...clusters), random.rotation(dim)];
+    const neighbour = random.pick(...clusters);
+    const [direction = []] = random.rotation(dim);
+    // The margin keeps rounding from rejecting the neighbour itself.
     const mean = neighbour
       ? combine(neighbour.mean, [direction], [1.001 * room(neighbour, direction)])
       : origin;
@@ -74,14 +77,16 @@ function classify({ manifold, components, predict }, points, tailDof) {
   const scores = components.map(({ weight, mean, covariance }) => {
     const { logDensity } = tangentMixture(manifold, [{ mean, covariance }]);
     const [peak = 0] = logDensity([mean]);
+    // With m the Mahalanobis distance, a Gaussian's log density is peak − m²/2, and that of a t with
+    // ν degrees of freedom is peak − (ν + dim)/2 · log(1 + m²/ν), up to a shared constant.
     const fall = (/** @type {number} */ value) => Math.log1p((2 * (peak - value)) / tailDof);
     return logDensity(points).map(
       (value) => Math.log(weight) + peak - ((tailDof + manifold.dim) / 2) * fall(value),
     );
   });
   return points.map((_, row) => {
-    const own = scores.map((all) => Number(all[row]));
-    return own.indexOf(Math.max(...own));
+    const rowScores = scores.map((all) => Number(all[row]));
+    return rowScores.indexOf(Math.max(...rowScores));
   });
 }
 
@@ -120,7 +125,7 @@ function drawTangentProblem(kind, seed) {
     return { weight, mean, axes: carried, covariance: rows.map((a) => rows.map((b) => dot(a, b))) };
   });
   const total = clusters.reduce((sum, { weight }) => sum + weight, 0);
-  const { tailDof, rounding, unitRatio = 1, copies = 1, noiseShare = 0, strays = 0 } = design;
+  const { tailDof, rounding, unitRatio = 1, copies = 1, noiseShare = 0, outliers = 0 } = design;
   const members = clusters.flatMap(({ weight, mean, axes }) =>
     range(Math.round((design.rows * weight) / total)).map(() => {
       const stretch = tailDof ? Math.sqrt(tailDof) / Math.hypot(...random.normals(tailDof)) : 1;
@@ -137,7 +142,7 @@ function drawTangentProblem(kind, seed) {
   const noise = range(Math.round(noiseShare * design.rows)).map(() =>
     walk(center, tangentOf(range(dim).map(() => extent * (2 * random.uniform() - 1)))),
   );
-  const farOff = range(strays).map(() => {
+  const farOff = range(outliers).map(() => {
     const distance = space === "flat" ? random.between(3, 1e7) : random.between(2, 5);
     return walk(center, tangentOf(times(random.rotation(dim)[0] ?? [], extent * distance)));
   });
@@ -158,7 +163,7 @@ function drawTangentProblem(kind, seed) {
 
 /**
  * Solved means an adjusted Rand index of 0.75, or for one cluster that nine tenths of the rows stay
- * together. Noise and strays may go anywhere.
+ * together. Noise and outliers may go anywhere.
  * @param {number[]} truth
  * @param {ArrayLike<number>} labels
  * @returns {{ score: number, isSolved: boolean }}
@@ -170,7 +175,7 @@ export function judge(truth, labels) {
     const score = adjustedRandIndex(expected, found);
     return { score, isSolved: score >= 0.75 };
   }
-  const sizes = [...new Set(found)].map((label) => found.filter((own) => own === label).length);
+  const sizes = [...new Set(found)].map((label) => found.filter((other) => other === label).length);
   const score = Math.max(...sizes) / found.length;
   return { score, isSolved: score >= 0.9 };
 }

@@ -1,4 +1,4 @@
-// Seeded numbers that owe nothing to the library under test.
+// Seeded random numbers. They use nothing from the library under test.
 import { randomInt, randomLcg, randomNormal } from "d3-random";
 import { range } from "../lib/report.mjs";
 
@@ -13,7 +13,7 @@ export const dot = (a, b) => a.reduce((sum, entry, i) => sum + entry * Number(b[
 /** @type {(vector: number[], factor: number) => number[]} */
 export const times = (vector, factor) => vector.map((entry) => entry * factor);
 
-/** @type {(start: number[], vectors: number[][], factors: number[]) => number[]} */
+/** @type {(start: number[], vectors: number[][], factors: number[]) => number[]} start + Σ factorsⱼ vectorsⱼ. */
 export const combine = (start, vectors, factors) =>
   start.map((entry, i) =>
     vectors.reduce((sum, vector, j) => sum + Number(vector[i]) * Number(factors[j]), entry),

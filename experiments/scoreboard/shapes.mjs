@@ -72,7 +72,8 @@ export function drawShape(kind, seed) {
   );
   const total = demands.reduce((sum, demand) => sum + demand);
   const rows = random.between(Math.min(1000, Math.max(200, 13 * total)), 1000);
-  const [noise, unit] = [gap * random.between(0.03, 0.13), random.between(0.01, 100)];
+  const noise = gap * random.between(0.03, 0.13);
+  const unit = random.between(0.01, 100);
   const rotation = random.rotation(curves[0]?.(0).length ?? 2);
   const truth = demands.flatMap((demand, label) =>
     range(Math.floor((rows * demand) / total)).map(() => label),
@@ -104,16 +105,21 @@ export function amongNoise(points, share, seed) {
   return [...points, ...noise];
 }
 
-/** @type {(land: import("manifold-stats").Land, points: number[][]) => number} By a fine grid, in the plane. */
+/**
+ * The integral of a LAND's density in the plane, by a sum over a fine grid.
+ * @type {(land: import("manifold-stats").Land, points: number[][]) => number}
+ */
 export function massOf(land, points) {
   const side = 140;
   /** @type {(axis: number) => [number, number]} */
   const span = (axis) => {
     const values = points.map((point) => Number(point[axis]));
-    const [low, high] = [Math.min(...values), Math.max(...values)];
+    const low = Math.min(...values);
+    const high = Math.max(...values);
     return [low - 0.15 * (high - low), high + 0.15 * (high - low)];
   };
-  const [x, y] = [span(0), span(1)];
+  const x = span(0);
+  const y = span(1);
   const cell = ((x[1] - x[0]) * (y[1] - y[0])) / (side - 1) ** 2;
   /** @type {(ends: [number, number], step: number) => number} */
   const at = ([low, high], step) => low + ((high - low) * step) / (side - 1);

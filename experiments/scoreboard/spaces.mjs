@@ -9,7 +9,7 @@ import { times } from "./random.mjs";
  * @property {number[]} center
  * @property {number} reach How far from the center clusters may lie.
  * @property {(point: number[]) => any} shaped A point as the manifold takes it.
- * @property {(point: number[], step: number) => number[]} round As a user's notation would.
+ * @property {(point: number[], step: number) => number[]} round Rounds as a user's notation would.
  */
 
 /** @type {Space["round"]} */
