@@ -19,6 +19,8 @@ export function buildDemoData() {
         "scripts/lib/samples.mjs",
         "scripts/lib/workbench-samples.mjs",
         "synthetic",
+        "scripts/lib/manual.mjs",
+        "docs/methods",
         "docs/recipes",
         "www/data/recipes",
         "www/manual/page.html",

@@ -1,6 +1,6 @@
-// The guide and its recipes as pages. A recipe is run, so that its page shows what it prints and draws.
+// The documents as pages of the site. A recipe is run, so that its page shows what it prints and draws.
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { join, posix } from "node:path";
 import highlighter from "highlight.js/lib/core";
 import javascript from "highlight.js/lib/languages/javascript";
 import { Marked } from "marked";
@@ -9,6 +9,11 @@ import { capture, projectRoot } from "./shell.mjs";
 highlighter.registerLanguage("js", javascript);
 
 export const samplesFolder = join(projectRoot, "www/public/samples");
+const docsFolder = join(projectRoot, "docs");
+/** These pages list their sections at the top, as those of the methods do. */
+const LONG_PAGES = ["calibration", "experiments", "benchmarks", "formats"];
+/** The only HTML that a document may hold: the two tags of an anchor. */
+const ANCHOR_TAG = /^(<a id="[^"<>]+">|<\/a>)$/;
 /** A block of code that saves a figure is run. */
 const SAVES_FIGURE = /writeFileSync\(.*\.toSvg\(/s;
 
@@ -20,21 +25,58 @@ export const escaped = (text) =>
 export const highlighted = (code) =>
   `<pre class="card"><code>${highlighter.highlight(code, { language: "js" }).value}</code></pre>`;
 
+/**
+ * @param {string} folder A folder in docs.
+ * @param {string} prefix What the names of its pages begin with.
+ * @returns {[name: string, file: string][]}
+ */
+const pagesIn = (folder, prefix) =>
+  readdirSync(join(docsFolder, folder)).map((file) => [
+    `${prefix}-${file.replace(".md", "")}`,
+    `${folder}/${file}`,
+  ]);
+
 /** @returns {Map<string, string>} Each page's name, and its Markdown file in docs. */
 export function manualPages() {
-  const recipes = readdirSync(join(projectRoot, "docs/recipes")).map(
-    (file) =>
-      /** @type {[string, string]} */ ([`recipe-${file.replace(".md", "")}`, `recipes/${file}`]),
-  );
   return new Map([
     ["guide", "guide.md"],
     ["figures", "figures.md"],
     ["workbench-guide", "workbench.md"],
     ["methods", "methods.md"],
     ["calibration", "calibration.md"],
+    ["experiments", "experiments.md"],
+    ["benchmarks", "benchmarks.md"],
+    ["benchmarks-files", "benchmarks-files.md"],
     ["formats", "formats.md"],
-    ...recipes,
+    ...pagesIn("methods", "methods"),
+    ...pagesIn("recipes", "recipe"),
   ]);
+}
+
+/**
+ * The anchor that GitHub gives a heading, so that one link serves there and on the site.
+ * @param {string} heading
+ * @returns {string}
+ */
+export const anchorOf = (heading) =>
+  heading
+    .toLowerCase()
+    .replace(/[^\p{L}\p{Nd}_ -]/gu, "")
+    .replaceAll(" ", "-");
+
+/** @type {(file: string) => boolean} */
+const isMethodPage = (file) => file.startsWith("methods/");
+
+/** @type {(file: string) => string} */
+const readDocument = (file) => readFileSync(join(docsFolder, file), "utf8");
+
+/** @type {(markdown: string) => string} */
+const titleOf = (markdown) => escaped(/^# (.+)/m.exec(markdown)?.[1] ?? "");
+
+/** @type {(file: string) => string | undefined} */
+function pageNameOf(file) {
+  if (file === "api-examples.md") return "api";
+  return [...manualPages()].find(([, pageFile]) => pageFile === file)?.[0];
 }
 
 /**
@@ -77,50 +119,100 @@ function outcomeOf(code) {
 }
 
 /**
+ * Where a link of a document leads on the site. Documents for those who work on the code stay in
+ * the repository, and have no address.
+ * @param {string} href
+ * @param {string} fromFile
+ * @returns {string | undefined}
+ */
+function addressOf(href, fromFile) {
+  if (href.startsWith("#")) return href;
+  const [path = "", anchor] = href.split("#");
+  const page = pageNameOf(posix.join(posix.dirname(fromFile), path));
+  return page && `./${page}.html${anchor ? `#${anchor}` : ""}`;
+}
+
+/**
+ * @param {string} file The document, which its links are relative to.
+ * @returns {import("marked").RendererObject}
+ */
+function rendererFor(file) {
+  const samples = readdirSync(samplesFolder);
+  return {
+    code({ text: code, lang }) {
+      // A wrapped line would garble a formula, so the block scrolls, by keyboard too.
+      if (lang === "text" && isMethodPage(file))
+        return `<pre class="card formula" tabindex="0">${escaped(code)}</pre>`;
+      if (lang !== "js" && lang !== "javascript") return `<pre class="card">${escaped(code)}</pre>`;
+      return highlighted(code) + (lang === "js" && SAVES_FIGURE.test(code) ? outcomeOf(code) : "");
+    },
+    html({ text: html }) {
+      if (html.startsWith("<!--")) return "";
+      return ANCHOR_TAG.test(html) ? html : escaped(html);
+    },
+    heading({ tokens, depth, text }) {
+      return `<h${depth} id="${anchorOf(text)}">${this.parser.parseInline(tokens)}</h${depth}>`;
+    },
+    link({ href, tokens }) {
+      const words = this.parser.parseInline(tokens);
+      const address = addressOf(href, file);
+      return address ? `<a href="${address}">${words}</a>` : words;
+    },
+    image({ href, text }) {
+      const type = href.endsWith(".svg") ? "image/svg+xml" : "image/png";
+      const content = readFileSync(join(docsFolder, posix.dirname(file), href), "base64");
+      return `<img class="plate" alt="${escaped(text)}" src="data:${type};base64,${content}">`;
+    },
+    codespan({ text: code }) {
+      const span = `<code>${escaped(code)}</code>`;
+      return samples.includes(code) ? `<a href="./samples/${code}" download>${span}</a>` : span;
+    },
+  };
+}
+
+/** @type {(label: string, links: string[]) => string} */
+const navigation = (label, links) =>
+  `<nav class="links" aria-label="${label}"><b>${label}:</b> ${links.join(" ")}</nav>`;
+
+/** @type {(markdown: string) => string} */
+function sectionLinks(markdown) {
+  const links = Array.from(
+    markdown.matchAll(/^## (.+)/gm),
+    ([, heading = ""]) => `<a href="#${anchorOf(heading)}">${escaped(heading)}</a>`,
+  );
+  return navigation("On this page", links);
+}
+
+/**
+ * Links to the index of methods, and to its pages in the order in which it lists them.
+ * @param {string} currentFile
+ * @returns {string}
+ */
+function methodLinks(currentFile) {
+  const listed = readDocument("methods.md").matchAll(/\*\*\[.+?\]\((methods\/.+?)\)\*\*/g);
+  const links = Array.from(listed, ([, file = ""]) => {
+    const current = file === currentFile ? ' aria-current="true"' : "";
+    return `<a href="./${pageNameOf(file)}.html"${current}>${titleOf(readDocument(file))}</a>`;
+  });
+  return navigation("Methods", ['<a href="./methods.html">Index</a>', ...links]);
+}
+
+/**
  * @param {string} name
  * @returns {{ title: string, body: string }}
  */
 export function manualPage(name) {
-  const [pages, samples] = [manualPages(), readdirSync(samplesFolder)];
-  const text = readFileSync(join(projectRoot, "docs", String(pages.get(name))), "utf8");
-  const marked = new Marked({
-    renderer: {
-      code({ text: code, lang }) {
-        if (lang !== "js" && lang !== "javascript")
-          return `<pre class="card">${escaped(code)}</pre>`;
-        return (
-          highlighted(code) + (lang === "js" && SAVES_FIGURE.test(code) ? outcomeOf(code) : "")
-        );
-      },
-      html: ({ text: html }) => escaped(html),
-      heading({ tokens, depth, text: words }) {
-        const id = words
-          .toLowerCase()
-          .replace(/[^\w ]/g, "")
-          .replaceAll(" ", "-");
-        return `<h${depth} id="${id}">${this.parser.parseInline(tokens)}</h${depth}>`;
-      },
-      link({ href, tokens }) {
-        const [words, [file = "", anchor]] = [this.parser.parseInline(tokens), href.split("#")];
-        const [page] =
-          [...pages].find(([, own]) => own.split("/").at(-1) === file.split("/").at(-1)) ?? [];
-        const target = file.endsWith("api-examples.md") ? "api" : page;
-        // The other documents are for those who work on the code, and stay in the repository.
-        return target
-          ? `<a href="./${target}.html${anchor ? `#${anchor}` : ""}">${words}</a>`
-          : words;
-      },
-      codespan({ text: code }) {
-        const span = `<code>${escaped(code)}</code>`;
-        return samples.includes(code) ? `<a href="./samples/${code}" download>${span}</a>` : span;
-      },
-    },
-  });
-  const body = marked
-    .parse(text, { async: false })
+  const file = String(manualPages().get(name));
+  const markdown = readDocument(file);
+  let body = new Marked({ renderer: rendererFor(file) })
+    .parse(markdown, { async: false })
     .replaceAll("<table>", '<div class="table" tabindex="0"><table>')
     .replaceAll("</table>", "</table></div>");
-  return { title: escaped(/^# (.+)/.exec(text)?.[1] ?? name), body };
+  if (isMethodPage(file) || LONG_PAGES.includes(name))
+    body = body.replace("<h2", () => `${sectionLinks(markdown)}<h2`);
+  if (isMethodPage(file))
+    body = `<p class="parent"><a href="./methods.html">Methods</a></p>${body}${methodLinks(file)}`;
+  return { title: titleOf(markdown) || name, body };
 }
 
 /**
@@ -129,7 +221,7 @@ export function manualPage(name) {
  * @returns {{ task: string, examples: Map<string, string> }[]}
  */
 export function apiExamples(exported) {
-  const text = readFileSync(join(projectRoot, "docs/api-examples.md"), "utf8").replaceAll("\r", "");
+  const text = readDocument("api-examples.md").replaceAll("\r", "");
   /** @type {(code: string) => string} */
   const withImports = (code) => {
     const lines = Object.entries(exported).flatMap(([module, names]) => {

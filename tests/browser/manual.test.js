@@ -75,3 +75,30 @@ test("a recipe's page has the very files that its code writes, and the samples g
   }
   expect(readdirSync(samplesFolder).filter((file) => file.endsWith(".svg"))).toEqual([]);
 });
+
+test("an anchor of the undivided page of methods still leads to its subject", async () => {
+  const page = await open("methods.html#burnin");
+  await page.locator("li:has(:target)").getByRole("link", { name: "burn-in" }).click();
+  await page.waitForURL(/methods-dp-tgmm\.html#burn-in$/);
+  expect(await page.textContent(":target")).toBe("Burn-in");
+});
+
+test("a page of methods shows its formulas as plain text, and leads to the others", async () => {
+  const page = await open("methods-embeddings.html");
+  expect(await page.locator("pre").count()).toBeGreaterThan(0);
+  expect(await page.locator("pre *").count()).toBe(0);
+  const methods = page.getByRole("navigation", { name: "Methods" });
+  await methods.getByRole("link", { name: "Classifiers" }).click();
+  await page.waitForURL(/methods-classifiers\.html$/);
+});
+
+test("every link between the manual's pages leads to a page and an anchor of the site", () => {
+  const htmlOf = (file) => readFileSync(`site/${file}`, "utf8");
+  for (const name of manualPages().keys()) {
+    const links = htmlOf(`${name}.html`).matchAll(/href="(?:\.\/([\w-]+\.html))?(?:#([^"=]+))?"/g);
+    for (const [link, file = `${name}.html`, anchor] of links) {
+      const html = htmlOf(file);
+      expect(!anchor || html.includes(`id="${anchor}"`), `${name}: ${link}`).toBe(true);
+    }
+  }
+});
