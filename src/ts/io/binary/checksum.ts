@@ -1,7 +1,11 @@
+/** CRC-32's generator polynomial, with its bits in reverse order. */
+const POLYNOMIAL = 0xedb88320;
+
+/** The remainder that each byte leaves. */
 const TABLE = /* @__PURE__ */ new Int32Array(256).map((_, byte) => {
   let remainder = byte;
   for (let bit = 0; bit < 8; bit++)
-    remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
+    remainder = (remainder >>> 1) ^ (remainder & 1 ? POLYNOMIAL : 0);
   return remainder;
 });
 

@@ -7,6 +7,7 @@ import type { Cell } from "../types.js";
 import { quoted } from "../wording.js";
 import { SCALARS, type ScalarReader, sizeOfScalar } from "./scalars.js";
 
+/** In bytes. */
 const LONGEST_HEADER = 1 << 16;
 
 /** The numbers after a header, one at a time. */
@@ -75,7 +76,10 @@ export function textStream(body: Uint8Array, firstLine: number, format: string):
   const lines = (function* () {
     for (const piece of toText(body, []).pieces()) yield* piece.replace(/\n$/, "").split("\n");
   })();
-  let [words, used, line] = [[] as string[], 0, firstLine - 1];
+  let words: string[] = [];
+  let wordsRead = 0;
+  let line = firstLine - 1;
+  /** Moves to the next line that is not blank, if there is one. */
   const advance = (): boolean => {
     for (let next = lines.next(); !next.done; next = lines.next()) {
       line++;
@@ -88,16 +92,16 @@ export function textStream(body: Uint8Array, firstLine: number, format: string):
     fail("invalid-input", `Line ${line} of the ${format} file ${fault}`);
   return {
     next() {
-      if (used === 0 && !advance()) cutShort(format);
-      const word = words[used++] ?? refuse("has fewer numbers than the header names");
+      if (wordsRead === 0 && !advance()) cutShort(format);
+      const word = words[wordsRead++] ?? refuse("has fewer numbers than the header names");
       const value = Number(word);
       return Number.isNaN(value) && !/nan|inf/i.test(word)
         ? refuse(`has ${quoted(word)} for a number`)
         : value;
     },
     endPoint() {
-      if (used < words.length) refuse("has more numbers than the header names");
-      used = 0;
+      if (wordsRead < words.length) refuse("has more numbers than the header names");
+      wordsRead = 0;
     },
     end() {
       if (advance()) refuse("is past the count of points in the header");

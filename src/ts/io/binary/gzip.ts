@@ -3,10 +3,16 @@ import { Gunzip } from "fflate";
 import { fail, ManifoldStatsError } from "../../core/errors.js";
 import { limits } from "../../generated/limits.js";
 import { crc32 } from "./checksum.js";
-import { STEP } from "./inflate.js";
+import { STEP_BYTES } from "./inflate.js";
 
 /** A member ends with its checksum and its size, in four bytes each. */
-const TRAILER = 8;
+const TRAILER_BYTES = 8;
+
+/** Where one member of the file ends, in the packed bytes and in the unpacked ones. */
+interface Member {
+  packedEnd: number;
+  end: number;
+}
 
 export function isGzip(bytes: Uint8Array): boolean {
   return bytes[0] === 0x1f && bytes[1] === 0x8b;
@@ -18,7 +24,7 @@ export function gunzip(packed: Uint8Array): Uint8Array {
     const view = new DataView(packed.buffer, packed.byteOffset, packed.byteLength);
     let start = 0;
     for (const { packedEnd, end } of members) {
-      if (view.getUint32(packedEnd - TRAILER, true) !== crc32(bytes.subarray(start, end)))
+      if (view.getUint32(packedEnd - TRAILER_BYTES, true) !== crc32(bytes.subarray(start, end)))
         throw new Error("it is cut short, or its checksum is wrong");
       start = end;
     }
@@ -34,12 +40,9 @@ export function gunzip(packed: Uint8Array): Uint8Array {
   }
 }
 
-function inflateMembers(packed: Uint8Array): {
-  bytes: Uint8Array;
-  members: { packedEnd: number; end: number }[];
-} {
+function inflateMembers(packed: Uint8Array): { bytes: Uint8Array; members: Member[] } {
   const parts: Uint8Array[] = [];
-  const members: { packedEnd: number; end: number }[] = [];
+  const members: Member[] = [];
   let size = 0;
   const stream = new Gunzip((part) => {
     size += part.length;
@@ -51,8 +54,8 @@ function inflateMembers(packed: Uint8Array): {
     parts.push(part);
   });
   stream.onmember = (packedEnd) => members.push({ packedEnd, end: size });
-  for (let start = 0; start < packed.length; start += STEP)
-    stream.push(packed.subarray(start, start + STEP), start + STEP >= packed.length);
+  for (let start = 0; start < packed.length; start += STEP_BYTES)
+    stream.push(packed.subarray(start, start + STEP_BYTES), start + STEP_BYTES >= packed.length);
   members.push({ packedEnd: packed.length, end: size });
 
   const bytes = new Uint8Array(size);

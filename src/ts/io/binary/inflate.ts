@@ -2,7 +2,10 @@
 import { Inflate, Unzlib } from "fflate";
 
 /** Deflate packs at most 1,032 to one, so a step overshoots by no more than 17 MB. */
-export const STEP = 1 << 14;
+export const STEP_BYTES = 1 << 14;
+
+/** A little above deflate's best ratio of unpacked to packed size. */
+const IMPOSSIBLE_RATIO = 1040;
 
 /** Throws unless the data unpacks to exactly `size` bytes. */
 export function inflateExactly(
@@ -10,7 +13,7 @@ export function inflateExactly(
   size: number,
   wrapper: "raw" | "zlib",
 ): Uint8Array {
-  if (size > 1040 * packed.length)
+  if (size > IMPOSSIBLE_RATIO * packed.length)
     throw new Error(`${packed.length} bytes cannot unpack to ${size}`);
   const bytes = new Uint8Array(size);
   let filled = 0;
@@ -20,8 +23,8 @@ export function inflateExactly(
     bytes.set(part, filled);
     filled += part.length;
   });
-  for (let start = 0; start < packed.length; start += STEP)
-    stream.push(packed.subarray(start, start + STEP), start + STEP >= packed.length);
+  for (let start = 0; start < packed.length; start += STEP_BYTES)
+    stream.push(packed.subarray(start, start + STEP_BYTES), start + STEP_BYTES >= packed.length);
   if (filled < size) throw new Error(`it unpacks to ${filled} bytes, and should have ${size}`);
   return bytes;
 }

@@ -36,6 +36,16 @@ export interface NumpyArchive {
 }
 
 const numpyOptions = fields({ keepFloat32: flag });
+
+/** The header's `'descr': '<f8'`. Captures the byte order, and the type or the "[" of a record. */
+const HEADER_TYPE = /'descr':\s*(?:'([<>|=]))?(\w+|\[)/;
+/** The header's `'shape': (100, 3)`, which Python 2 wrote as `(100L, 3L)`. */
+const HEADER_SHAPE = /'shape':\s*\(([\d\s,L]*)\)/;
+const HEADER_COLUMN_MAJOR = /'fortran_order':\s*True/;
+/** The most bytes of a header that are searched. */
+const LONGEST_HEADER = 10_000;
+
+/** The types that are refused, by their first letter. */
 const OTHER_TYPES: Record<string, string> = {
   c: "complex numbers. Save its real and imaginary parts apart",
   O: "Python objects. Make it one array of numbers with np.stack",
@@ -57,19 +67,18 @@ export function readNpy(file: Bytes, options?: NumpyOptions): NumpyArray {
     fail("unsupported-format", "The file is not a NumPy .npy array. For text, use readTable");
   }
   const view = viewOf(bytes);
-  const start = bytes[6] === 1 ? 10 + view.getUint16(8, true) : 12 + view.getUint32(8, true);
-  const header = signatureOf(bytes.subarray(10), Math.min(start - 10, 10_000));
-  const [, order, type = "unknown"] = /'descr':\s*(?:'([<>|=]))?(\w+|\[)/.exec(header) ?? [];
+  // The header's length follows the version, in two bytes in version 1 and in four after that.
+  const isVersion1 = bytes[6] === 1;
+  const start = isVersion1 ? 10 + view.getUint16(8, true) : 12 + view.getUint32(8, true);
+  const header = signatureOf(bytes.subarray(10), Math.min(start - 10, LONGEST_HEADER));
+  const [, byteOrder, type = "unknown"] = HEADER_TYPE.exec(header) ?? [];
   const other = OTHER_TYPES[type.charAt(0)] ?? `${type}. Save it as float64, float32 or integers`;
   const read = SCALARS.get(type) ?? fail("unsupported-format", `The array's type is ${other}`);
   const lengths =
-    /'shape':\s*\(([\d\s,L]*)\)/.exec(header)?.[1] ??
-    fail("invalid-input", "The array's header gives no shape");
+    HEADER_SHAPE.exec(header)?.[1] ?? fail("invalid-input", "The array's header gives no shape");
   const shape = (lengths.match(/\d+/g) ?? []).map(Number);
-  const [count, size] = [
-    shape.reduce((product, length) => product * length, 1),
-    sizeOfScalar(type),
-  ];
+  const count = shape.reduce((product, length) => product * length, 1);
+  const size = sizeOfScalar(type);
   for (const length of [count, ...shape])
     checkSize("the count of numbers in the array", length, limits.inputValues);
   if (start + count * size > bytes.length)
@@ -80,23 +89,25 @@ export function readNpy(file: Bytes, options?: NumpyOptions): NumpyArray {
 
   const data =
     keepFloat32 && /f[24]/.test(type) ? new Float32Array(count) : new Float64Array(count);
-  const [byColumns, little] = [/'fortran_order':\s*True/.test(header), order !== ">"];
+  const isColumnMajor = HEADER_COLUMN_MAJOR.test(header);
+  const littleEndian = byteOrder !== ">";
   const axes = shape.filter((length) => length > 1).reverse();
   for (let index = 0; index < count; index++) {
-    const place = byColumns ? columnMajorPlace(index, axes) : index;
-    data[index] = read(view, start + size * place, little);
+    const position = isColumnMajor ? columnMajorIndex(index, axes) : index;
+    data[index] = read(view, start + size * position, littleEndian);
   }
   return { data, shape };
 }
 
-/** `axes` has the lengths from the last to the first. */
-function columnMajorPlace(index: number, axes: number[]): number {
-  let [rest, place] = [index, 0];
+/** Turns a row-major index into a column-major one. `axes` has the lengths from last to first. */
+function columnMajorIndex(index: number, axes: number[]): number {
+  let rest = index;
+  let position = 0;
   for (const length of axes) {
-    place = place * length + (rest % length);
+    position = position * length + (rest % length);
     rest = Math.floor(rest / length);
   }
-  return place;
+  return position;
 }
 
 /** Reads the arrays that `np.savez` or `np.savez_compressed` saved. */
@@ -109,23 +120,22 @@ export function readNpz(file: Bytes, options?: NumpyOptions): NumpyArchive {
   }
   const notes: Note[] = [];
   let total = 0;
-  const arrays = [...unzip(bytes, (name) => name.endsWith(".npy"), limits.vectorFileBytes)].flatMap(
-    ([path, content]) => {
-      const name = path.slice(0, -4);
-      try {
-        const array = readNpy(content, settings);
-        total += array.data.length;
-        checkSize("the count of numbers in the archive", total, limits.inputValues);
-        return [[name, array] as const];
-      } catch (error) {
-        if (!(error instanceof ManifoldStatsError)) throw error;
-        if (error.code !== "unsupported-format")
-          fail(error.code, `${quoted(name)}: ${error.message}`);
-        notes.push({ code: "left-out", message: `Left out ${quoted(name)}. ${error.message}.` });
-        return [];
-      }
-    },
-  );
+  const files = unzip(bytes, (name) => name.endsWith(".npy"), limits.vectorFileBytes);
+  const arrays: [name: string, array: NumpyArray][] = [];
+  for (const [path, content] of files) {
+    const name = path.slice(0, -".npy".length);
+    try {
+      const array = readNpy(content, settings);
+      total += array.data.length;
+      checkSize("the count of numbers in the archive", total, limits.inputValues);
+      arrays.push([name, array]);
+    } catch (error) {
+      if (!(error instanceof ManifoldStatsError)) throw error;
+      if (error.code !== "unsupported-format")
+        fail(error.code, `${quoted(name)}: ${error.message}`);
+      notes.push({ code: "left-out", message: `Left out ${quoted(name)}. ${error.message}.` });
+    }
+  }
   const warnings = notes.map(({ message }) => message);
   if (arrays.length === 0)
     fail(

@@ -48,11 +48,8 @@ export async function parquetColumns(
     const metadata = parquetMetadata(file);
     const elements = chosenElements(metadata, wanted.columns);
     const range = chosenRange(metadata, wanted.range);
-    checkExtent(
-      metadata,
-      elements.map(({ name }) => name),
-      range,
-    );
+    const names = elements.map(({ name }) => name);
+    checkExtent(metadata, names, range);
     const columns: Columns = [];
     for (const element of elements) {
       const values = await readColumn(file, metadata, element.name, range);
@@ -120,8 +117,8 @@ function checkExtent(metadata: FileMetaData, names: string[], range: Range): voi
     ["the number of cells", cells, limits.values],
     ["the size of the text", textBytes, limits.fileBytes],
   ];
-  const most = Math.floor(Math.min(...sizes.map(([, size, limit]) => (rows * limit) / size)));
-  const remedy = `Read fewer columns with the option columns, or read it in parts with range: [0, ${most}] and so on, and join the rows that toNumbers gives`;
+  const mostRows = Math.floor(Math.min(...sizes.map(([, size, limit]) => (rows * limit) / size)));
+  const remedy = `Read fewer columns with the option columns, or read it in parts with range: [0, ${mostRows}] and so on, and join the rows that toNumbers gives`;
   for (const [name, size, limit] of sizes)
     if (size > limit)
       fail("too-large", `${name} is ${Math.round(size)}, above the limit of ${limit}. ${remedy}`);
@@ -158,11 +155,12 @@ async function readColumn(
   return values;
 }
 
+/** Turns the library's big integers, dates, bytes and geometries into values that JSON could hold. */
 function plainColumns(element: SchemaElement, values: unknown[], notes: Note[]): Columns {
-  const { name, logical_type: type, converted_type: formerType } = element;
-  if (type?.type === "TIME" || formerType?.startsWith("TIME_")) {
-    const unit =
-      type?.type === "TIME" ? type.unit : formerType === "TIME_MILLIS" ? "MILLIS" : "MICROS";
+  const { name, logical_type: type, converted_type: legacyType } = element;
+  if (type?.type === "TIME" || legacyType?.startsWith("TIME_")) {
+    const legacyUnit = legacyType === "TIME_MILLIS" ? "MILLIS" : "MICROS";
+    const unit = type?.type === "TIME" ? type.unit : legacyUnit;
     const timeOf = (ticks: unknown): string | null =>
       ticks === null || ticks === undefined
         ? null
@@ -171,7 +169,7 @@ function plainColumns(element: SchemaElement, values: unknown[], notes: Note[]):
   }
   if (isGeoJson(values.find((value) => value !== null))) return pointColumns(name, values, notes);
 
-  const isDay = type?.type === "DATE" || formerType === "DATE";
+  const isDay = type?.type === "DATE" || legacyType === "DATE";
   const zone = type?.type === "TIMESTAMP" && type.isAdjustedToUTC ? "Z" : "";
   const dateOf = (text: string): string => (isDay ? withoutMidnight(text) : text + zone);
   const found = { rounded: "", hasBytes: false };

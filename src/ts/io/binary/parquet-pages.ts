@@ -17,19 +17,19 @@ export function checkPages(file: ArrayBuffer, chunk: ColumnMetaData): void {
   while (reader.offset < reader.view.byteLength - 1) {
     const header = parquetHeader(reader);
     const data = header.data_page_header ?? header.data_page_header_v2;
-    const levels = header.data_page_header_v2;
-    const levelBytes = levels
-      ? [levels.definition_levels_byte_length, levels.repetition_levels_byte_length]
+    const headerV2 = header.data_page_header_v2;
+    const levelBytes = headerV2
+      ? [headerV2.definition_levels_byte_length, headerV2.repetition_levels_byte_length]
       : [];
-    const isSound =
+    const isValid =
       levelBytes.every((size) => isWithin(size, header.compressed_page_size)) &&
-      (!levels || isWithin(levels.num_nulls, levels.num_values)) &&
+      (!headerV2 || isWithin(headerV2.num_nulls, headerV2.num_values)) &&
       isWithin(header.compressed_page_size, reader.view.byteLength - reader.offset) &&
       isWithin(header.uncompressed_page_size, chunk.total_uncompressed_size) &&
       (data
         ? isWithin(data.num_values, chunk.num_values)
         : isWithin(header.dictionary_page_header?.num_values, 8 * header.uncompressed_page_size));
-    if (!isSound) throw new Error(`${place} has impossible sizes`);
+    if (!isValid) throw new Error(`${place} has impossible sizes`);
     const page = new Uint8Array(file, start + reader.offset, header.compressed_page_size);
     if (header.crc !== undefined && header.crc >>> 0 !== crc32(page))
       throw new Error(`${place} fails its checksum`);

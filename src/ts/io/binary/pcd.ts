@@ -13,12 +13,22 @@ interface Field {
   count: number;
 }
 
-export const isPcd = (start: string): boolean => /^FIELDS .*[\r\n]+SIZE /m.test(start);
+/** The line "FIELDS x y z", over one such as "SIZE 4 4 4". */
+const SIGNATURE = /^FIELDS .*[\r\n]+SIZE /m;
+/** Such as "DATA ascii", with its line end. */
+const LAST_HEADER_LINE = /^DATA +\w+[ \t]*(\r\n?|\n|$)/m;
+const KNOWN_LAYOUT = /^(ascii|binary(_compressed)?)$/;
+/** The name of a field that only pads a point. */
+const PADDING = "_";
+
+export const isPcd = (start: string): boolean => SIGNATURE.test(start);
 
 export function pcdGrid(bytes: Uint8Array): Grid {
-  const { lines, body } = splitHeader(bytes, /^DATA +\w+[ \t]*(\r\n?|\n|$)/m, "PCD");
+  const { lines, body } = splitHeader(bytes, LAST_HEADER_LINE, "PCD");
   const entry = (key: string): string[] => lines.find(([word]) => word === key)?.slice(1) ?? [];
-  const [types, sizes, counts] = [entry("TYPE"), entry("SIZE"), entry("COUNT")];
+  const types = entry("TYPE");
+  const sizes = entry("SIZE");
+  const counts = entry("COUNT");
   const fields = entry("FIELDS").map((name, index): Field => {
     const given = `${types[index]}${sizes[index]}`.toLowerCase();
     const count = Number(counts[index] ?? 1);
@@ -38,7 +48,7 @@ export function pcdGrid(bytes: Uint8Array): Grid {
   checkSize("the count of numbers in a point", width, limits.pointLength);
 
   const [layout] = entry("DATA");
-  if (!/^(ascii|binary(_compressed)?)$/.test(`${layout}`))
+  if (!KNOWN_LAYOUT.test(`${layout}`))
     fail(
       "unsupported-format",
       `The PCD file's data is ${quoted(layout)}. Save it as ascii or binary`,
@@ -49,12 +59,11 @@ export function pcdGrid(bytes: Uint8Array): Grid {
       : binaryStream(layout === "binary" ? body : byPoint(body, fields, points), true, "PCD");
   const columns = fields.flatMap(({ name, type, count }) =>
     Array.from({ length: count }, (_, index) => ({
-      name: count > 1 && name !== "_" ? `${name}[${index}]` : name,
+      name: count > 1 && name !== PADDING ? `${name}[${index}]` : name,
       type,
     })),
   );
-  // "_" is padding.
-  const isKept = (_: unknown, column: number): boolean => columns[column]?.name !== "_";
+  const isKept = (_: unknown, column: number): boolean => columns[column]?.name !== PADDING;
   const isPadded = !columns.every(isKept);
   const rows = Array.from({ length: points }, () => {
     const row = columns.map(({ type }) => cellOf(stream.next(type)));
@@ -74,10 +83,12 @@ function byPoint(body: Uint8Array, fields: Field[], points: number): Uint8Array 
   const sizes = fields.map(({ type, count }) => sizeOfScalar(type) * count);
   const stride = sizes.reduce((sum, size) => sum + size);
   checkSize("the unpacked size", points * stride, limits.fileBytes);
+  // The data follows its packed and its unpacked size, of four bytes each.
   const packedSize = body.length < 8 ? 0 : viewOf(body).getUint32(0, true);
   const source = unpackLzf(body.subarray(8, 8 + packedSize), points * stride);
   const target = new Uint8Array(source.length);
-  let [from, offset] = [0, 0];
+  let from = 0;
+  let offset = 0;
   for (const size of sizes) {
     for (let point = 0; point < points; point++) {
       for (let byte = 0; byte < size; byte++)
@@ -88,17 +99,23 @@ function byPoint(body: Uint8Array, fields: Field[], points: number): Uint8Array 
   return target;
 }
 
-/** LZF: each control byte starts a run of literal bytes, or a copy of earlier ones. */
+/**
+ * LZF. A control byte below 32 starts a run of literal bytes, one more than its value. Any other
+ * starts a copy of earlier bytes. Its top three bits are the length less 2, to which the next byte
+ * adds if they are all set. Its low five bits and one more byte are the distance less 1.
+ */
 function unpackLzf(packed: Uint8Array, size: number): Uint8Array {
   const damaged = (): never =>
     fail("invalid-input", "The PCD file's compressed data is damaged. Save it again");
   const bytes = new Uint8Array(size);
-  let [at, filled] = [0, 0];
+  let at = 0;
+  let filled = 0;
   const next = (): number => packed[at++] ?? damaged();
   while (at < packed.length) {
     const control = next();
     const isLiteral = control < 32;
-    const length = isLiteral ? control + 1 : (control >> 5) + 2 + (control >> 5 === 7 ? next() : 0);
+    const lengthBits = control >> 5;
+    const length = isLiteral ? control + 1 : lengthBits + 2 + (lengthBits === 7 ? next() : 0);
     const distance = isLiteral ? 0 : ((control & 31) << 8) + next() + 1;
     if (filled + length > size || distance > filled) damaged();
     for (const end = filled + length; filled < end; filled++)

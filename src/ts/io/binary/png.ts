@@ -18,20 +18,31 @@ const PASSES = [
   [0, 1, 1, 2],
 ] as const;
 
+const SIGNATURE_BYTES = 8;
+/** The signature and the header chunk, IHDR. */
+const HEADER_BYTES = 33;
+/** Each chunk has its length and type before its data, and its checksum after. */
+const CHUNK_PREFIX_BYTES = 8;
+const CHUNK_CHECKSUM_BYTES = 4;
+const CHUNK_FRAME_BYTES = CHUNK_PREFIX_BYTES + CHUNK_CHECKSUM_BYTES;
+/** The colour type of grey pixels without transparency. */
+const GREY = 0;
+
 /** Reads a 16-bit grey PNG, as depth cameras save it. The result can be passed to `depthNormals`. */
 export function readDepthPng(file: Bytes): { data: Uint16Array; width: number; height: number } {
   const bytes = toBytes(file);
-  if (bytes.length < 33 || signatureOf(bytes, 4) !== "\x89PNG") {
-    if (bytes.length >= 33) refuseKnownBytes(bytes, "a PNG image");
+  if (bytes.length < HEADER_BYTES || signatureOf(bytes, 4) !== "\x89PNG") {
+    if (bytes.length >= HEADER_BYTES) refuseKnownBytes(bytes, "a PNG image");
     fail("unsupported-format", "The file is not a PNG image");
   }
   const view = viewOf(bytes);
-  const [width, height] = [view.getUint32(16), view.getUint32(20)];
+  const width = view.getUint32(16);
+  const height = view.getUint32(20);
   const [bits, colorType, , , isInterlaced] = bytes.subarray(24, 29);
-  if (bits !== 16 || colorType !== 0) {
+  if (bits !== 16 || colorType !== GREY) {
     fail(
       "unsupported-format",
-      `A depth image is a 16-bit grey PNG. This one is ${bits}-bit ${colorType === 0 ? "grey" : "colour, or has transparency"}`,
+      `A depth image is a 16-bit grey PNG. This one is ${bits}-bit ${colorType === GREY ? "grey" : "colour, or has transparency"}`,
     );
   }
   checkSize("the number of pixels", width * height, limits.rows);
@@ -43,9 +54,9 @@ export function readDepthPng(file: Bytes): { data: Uint16Array; width: number; h
       throw new Error("its header is out of place");
     const pixels = chunks
       .filter(({ type }) => type === "IDAT")
-      .map(({ whole }) => whole.subarray(8, -4));
+      .map(({ whole }) => whole.subarray(CHUNK_PREFIX_BYTES, -CHUNK_CHECKSUM_BYTES));
     inflateExactly(joined(pixels), pixelBytes(width, height, Boolean(isInterlaced)), "zlib");
-    const image = joined([bytes.subarray(0, 8), ...chunks.map(({ whole }) => whole)]);
+    const image = joined([bytes.subarray(0, SIGNATURE_BYTES), ...chunks.map(({ whole }) => whole)]);
     return { data: Uint16Array.from(decode(image, { checkCrc: true }).data), width, height };
   } catch (error) {
     return fail(
@@ -58,8 +69,8 @@ export function readDepthPng(file: Bytes): { data: Uint16Array; width: number; h
 
 function chunksOf(bytes: Uint8Array): { type: string; whole: Uint8Array }[] {
   const chunks = [];
-  for (let at = 8; at + 12 <= bytes.length; ) {
-    const whole = bytes.subarray(at, at + 12 + viewOf(bytes).getUint32(at));
+  for (let at = SIGNATURE_BYTES; at + CHUNK_FRAME_BYTES <= bytes.length; ) {
+    const whole = bytes.subarray(at, at + CHUNK_FRAME_BYTES + viewOf(bytes).getUint32(at));
     const type = signatureOf(whole.subarray(4), 4);
     chunks.push({ type, whole });
     at = type === "IEND" ? bytes.length : at + whole.length;
@@ -71,7 +82,8 @@ function chunksOf(bytes: Uint8Array): { type: string; whole: Uint8Array }[] {
 function pixelBytes(width: number, height: number, isInterlaced: boolean): number {
   if (!isInterlaced) return height * (1 + 2 * width);
   return PASSES.reduce((sum, [left, top, across, down]) => {
-    const [columns, rows] = [Math.ceil((width - left) / across), Math.ceil((height - top) / down)];
+    const columns = Math.ceil((width - left) / across);
+    const rows = Math.ceil((height - top) / down);
     return sum + (columns > 0 ? rows * (1 + 2 * columns) : 0);
   }, 0);
 }

@@ -2,18 +2,18 @@
 
 export type ScalarReader = (view: DataView, at: number, littleEndian: boolean) => number;
 
+/** An IEEE 754 half-precision number: a sign bit, five bits of exponent and ten of fraction. */
 function halfFloat(bits: number): number {
-  const [exponent, fraction] = [(bits >> 10) & 31, bits & 1023];
-  const special = fraction ? Number.NaN : Number.POSITIVE_INFINITY;
-  const size =
-    exponent === 31
-      ? special
-      : exponent
-        ? (1024 + fraction) * 2 ** (exponent - 25)
-        : fraction * 2 ** -24;
-  return bits & 0x8000 ? -size : size;
+  const exponent = (bits >> 10) & 31;
+  const fraction = bits & 1023;
+  let magnitude: number;
+  if (exponent === 31) magnitude = fraction ? Number.NaN : Number.POSITIVE_INFINITY;
+  else if (exponent === 0) magnitude = fraction * 2 ** -24;
+  else magnitude = (1024 + fraction) * 2 ** (exponent - 25);
+  return bits & 0x8000 ? -magnitude : magnitude;
 }
 
+/** Every half-precision number, by its bits. It is filled on first use. */
 let halves: Float32Array | undefined;
 
 /** A type's name ends with its size in bytes. */
