@@ -23,6 +23,7 @@ export function columnSpans(records: TextRecord[], width: number): Span[] | unde
 /** Each cell in the column that it stands under, or undefined if one stands under several or none. */
 export function placeCells(record: TextRecord, columns: Span[]): string[] | undefined {
   const placed = columns.map(() => "");
+  // No cell begins one place after −2, so the first one never continues another.
   let previous = { column: -1, end: -2 };
   for (const [index, [start, end]] of (record.spans ?? []).entries()) {
     const first = columns.findIndex((column) => start < column[1] && end > column[0]);
@@ -40,7 +41,9 @@ export function placeCells(record: TextRecord, columns: Span[]): string[] | unde
 /** Whether aligned cells fall in more stretches of the line than the usual row has cells. */
 export function hasUnseenColumn(records: TextRecord[], width: number): boolean {
   const spans = records.flatMap((record) => record.spans ?? []).sort(([a], [b]) => a - b);
-  let [stretches, reach] = [0, -2];
+  let stretches = 0;
+  // Where the current stretch ends. The first cell starts a new one even at 0.
+  let reach = -2;
   for (const [start, end] of spans) {
     if (start > reach + 1) stretches++;
     reach = Math.max(reach, end);

@@ -5,7 +5,8 @@ import { kindOf } from "../cells.js";
 import { ColumnEvidence, type Marks } from "../decimal.js";
 import { checkCells, checkTableSize } from "../sizes.js";
 import type { Cell, Note, TableOptions } from "../types.js";
-import { advised, counted, LISTED_LINES, LineTally, type Wording } from "../wording.js";
+import { LISTED_LINES, LineTally } from "../wording.js";
+import { LineAccount } from "./account.js";
 import { placeCells } from "./aligned.js";
 import { type Dialect, isDeclaration, unframed } from "./dialect.js";
 import { isFootnote } from "./footnotes.js";
@@ -22,26 +23,34 @@ interface Irregular {
   isProse: boolean;
 }
 
-const NAMES_ROWS = /^(id|no\.?|nr\.?|number|sample|specimen|site|name)$/i;
+/** The name of a column that identifies the rows, such as "ID", "No." or "Site". */
+const IDENTIFIER_NAME = /^(id|no\.?|nr\.?|number|sample|specimen|site|name)$/i;
+/** What only a drawn line has, and no row of "-" or "--" for gaps: "-----", "=" or "+". */
+const DRAWN_LINE = /-{5}|[=+_─`]/;
+/** A leading space, two spaces in a row, or a tab. */
+const PADDING = /^ | {2}|\t/;
+/** A cell that is only a comment sign: "#", "%%" or "//". */
+const LONE_COMMENT_SIGN = /^(#+|%+|\/\/)$/;
+/** The "# " of "# 12.5". */
+const LEADING_COMMENT_SIGN = /^(#+|\/\/|%+)\s*/;
+/** "#12" or "#ff0000", with no space after the sign. */
+const NAME_WITH_HASH = /^#\S/;
+
+/** Each run of digits becomes "0" and each of letters "a", so "GS-12" and "K-7" are both "a-0". */
 const patternOf = (cell: unknown): string =>
   `${cell}`.replace(/\d+/g, "0").replace(/\p{L}+/gu, "a");
 
 export class Body {
   readonly rows: Cell[][] = [];
   readonly columns: ColumnEvidence[];
+  /** The line of each row. It doubles in length when it is full. */
   private lines = new Int32Array(1024);
   private readonly irregular: Irregular[] = [];
-  private readonly skipped = new LineTally();
-  private readonly unwanted = new LineTally();
   private readonly unwantedLines: Set<number>;
-  private readonly blank = new LineTally();
-  private readonly commentedOut = new LineTally();
-  private readonly commentLike = new LineTally();
-  private readonly repeatedHeaders = new LineTally();
-  private readonly swallowing = new LineTally();
+  private readonly account = new LineAccount();
   private readonly gapWords = new GapWords();
-  /** Blank lines count only if something follows them. */
   private lastFilledLine = 0;
+  /** Blank lines count only if something follows them. */
   private readonly pendingBlank = new LineTally();
 
   constructor(
@@ -89,8 +98,9 @@ export class Body {
 
   private countBlankLines(): void {
     const { count, lines } = this.pendingBlank;
-    for (const line of lines.splice(0)) this.blank.add(line);
-    this.blank.count += count - Math.min(count, LISTED_LINES);
+    for (const line of lines.splice(0)) this.account.blank.add(line);
+    // A tally lists only its first lines, so the others are added as a count.
+    this.account.blank.count += count - Math.min(count, LISTED_LINES);
     this.pendingBlank.count = 0;
   }
 
@@ -101,26 +111,27 @@ export class Body {
       return;
     }
     this.countBlankLines();
-    if (this.isFurniture(record)) return;
+    if (this.isHeaderOrDecoration(record)) return;
     const leftOut = this.reasonToLeaveOut(record);
     if (leftOut) leftOut.add(record.line);
     else this.addRecord(record);
   }
 
   /** The header, and lines that only draw or describe the table. */
-  private isFurniture(record: TextRecord): boolean {
+  private isHeaderOrDecoration(record: TextRecord): boolean {
     const { headerLine, firstLine, width } = this.dialect.layout;
     // Short dashes among the rows are missing values.
     const isDashes =
-      record.line > firstLine && record.cells.length === width && !/-{5}|[=+_─`]/.test(record.text);
+      record.line > firstLine && record.cells.length === width && !DRAWN_LINE.test(record.text);
     return record.line === headerLine || isDeclaration(record) || (isRule(record) && !isDashes);
   }
 
+  /** The tally that a line belongs in, or undefined if it is a row. */
   private reasonToLeaveOut(record: TextRecord): LineTally | undefined {
-    if (!this.wants(record.line)) return this.unwanted;
+    if (!this.wants(record.line)) return this.account.unwanted;
     if (isCommented(record) && !this.dialect.keepsComments) return this.reasonForComment(record);
-    if (record.line < this.dialect.layout.firstLine) return this.skipped;
-    return this.isHeader(record) ? this.repeatedHeaders : undefined;
+    if (record.line < this.dialect.layout.firstLine) return this.account.skipped;
+    return this.isHeader(record) ? this.account.repeatedHeaders : undefined;
   }
 
   private addRecord(record: TextRecord): void {
@@ -135,12 +146,14 @@ export class Body {
     const row = cells
       .slice(0, Math.max(filled, layout.width))
       .map((cell, column) => this.readCell(cell, column));
-    if (record.isMultiline && row.some((cell) => this.holdsRows(cell))) this.swallowing.add(line);
+    if (record.isMultiline && row.some((cell) => this.holdsRows(cell)))
+      this.account.runawayQuotes.add(line);
     const mayBeProse =
       (record.spans && !isUsual) ||
       (layout.isNumeric[0] && typeof row[0] === "string") ||
       row.every((cell) => typeof cell !== "number");
-    const isProse = mayBeProse && isFootnote(record, layout, line > this.lastFilledLine + 1);
+    const followsGap = line > this.lastFilledLine + 1;
+    const isProse = mayBeProse && isFootnote(record, layout, followsGap);
     if (isProse || cells.length !== layout.width)
       this.irregular.push({ row: this.rows.length, line, length: cells.length, filled, isProse });
     this.addRow(row, line);
@@ -152,7 +165,7 @@ export class Body {
     const aligned = spans && placeCells(record, spans);
     const split = record.spans && !record.text.includes('"') ? record.text.split(" ") : [];
     const isPadded = (): boolean =>
-      body.some(({ cells, text }) => cells.length === width && /^ | {2}|\t/.test(text));
+      body.some(({ cells, text }) => cells.length === width && PADDING.test(text));
     if (split.length !== width || split.length < record.cells.length || isPadded())
       return aligned ?? record.cells;
     const isFlush = record.spans?.every(([start, end]) =>
@@ -162,7 +175,7 @@ export class Body {
     return aligned && isFlush && `${aligned}` !== `${split}` ? record.cells : split;
   }
 
-  /** Two stray quotes, such as ditto marks, make one cell of the lines between them. */
+  /** Whether a cell looks like the rows between two unpaired quotes, such as ditto marks. */
   private holdsRows(cell: Cell): boolean {
     if (typeof cell !== "string" || readList(cell)) return false;
     const { layout, separator } = this.dialect;
@@ -191,7 +204,7 @@ export class Body {
       cells.length === layout.width &&
       cells.length > 2 &&
       !layout.isNumeric[0] &&
-      /^(#+|%+|\/\/)$/.test(`${cells[0]}`) &&
+      LONE_COMMENT_SIGN.test(`${cells[0]}`) &&
       cells.slice(1).every((cell) => kindOf(cell) === "value")
     );
   }
@@ -200,54 +213,64 @@ export class Body {
   private reasonForComment(record: TextRecord): LineTally | undefined {
     const { layout } = this.dialect;
     if (this.isNamedBySign(record)) return undefined;
-    const first = `${record.cells[0]}`.replace(/^(#+|\/\/|%+)\s*/, "");
-    const cells = [...(first === "" && record.spans ? [] : [first]), ...record.cells.slice(1)];
-    const { value, text } = kindsInNumericColumns(cells.map(kindOf), layout);
-    const isFirstName =
-      (!layout.isNumeric[0] || NAMES_ROWS.test(`${layout.names[0]}`)) &&
-      !record.spans &&
-      /^#\S/.test(record.text);
-    if (
-      record.line < (layout.headerLine ?? 0) ||
-      cells.length !== layout.width ||
-      value === 0 ||
-      text > 0
-    ) {
-      return this.skipped;
-    }
-    const isLikeOthers =
+    const first = `${record.cells[0]}`.replace(LEADING_COMMENT_SIGN, "");
+    const rest = record.cells.slice(1);
+    // Between spaces, a sign that stands alone leaves no empty cell behind.
+    const cells = first === "" && record.spans ? rest : [first, ...rest];
+    const counts = kindsInNumericColumns(cells.map(kindOf), layout);
+    const isAboveHeader = record.line < (layout.headerLine ?? 0);
+    const hasRowCells = cells.length === layout.width && counts.value > 0 && counts.text === 0;
+    if (isAboveHeader || !hasRowCells) return this.account.skipped;
+
+    const firstColumnNamesRows = !layout.isNumeric[0] || IDENTIFIER_NAME.test(`${layout.names[0]}`);
+    const mayBeName = firstColumnNamesRows && !record.spans && NAME_WITH_HASH.test(record.text);
+    // "#GS-12" among names such as "GS-11" is one of them, switched off.
+    const isLikeOtherNames =
       !/^\d+$/.test(first) &&
       layout.body.some((row) => patternOf(row.cells[0]) === patternOf(first));
-    const isRow = this.options.comments === undefined && isFirstName && !isLikeOthers;
-    if (isRow) this.commentLike.add(record.line);
-    return isRow ? undefined : this.commentedOut;
+    const isRow = this.options.comments === undefined && mayBeName && !isLikeOtherNames;
+    if (!isRow) return this.account.commentedOut;
+    this.account.commentLike.add(record.line);
+    return undefined;
   }
 
-  /** Drops the footnotes, gives all rows one length, and notes what was irregular. */
+  /** Drops the footnotes, gives all rows one length, and notes what was irregular. Gives their lines. */
   finish(notes: Note[]): Int32Array {
-    const { layout, separator } = this.dialect;
+    this.dropFootnotes();
+    if (this.rows.length === 0) {
+      const hasHeader = this.dialect.layout.names.length > 0;
+      fail(
+        "invalid-input",
+        hasHeader ? "The file has a header, but no rows" : "The file holds no table",
+      );
+    }
+    this.checkRaggedRows();
+    this.equalizeWidths();
+    this.gapWords.restore(this.rows);
+    notes.push(...this.account.notes());
+    return this.lines.slice(0, this.rows.length);
+  }
+
+  /** Prose is a footnote only if no row follows it. */
+  private dropFootnotes(): void {
     const { rows, irregular } = this;
     const footnotes: number[] = [];
-    for (
-      let last = irregular.at(-1);
-      last?.isProse && last.row === rows.length - 1;
-      last = irregular.at(-1)
-    ) {
+    let last = irregular.at(-1);
+    while (last?.isProse && last.row === rows.length - 1) {
       footnotes.push(last.line);
       irregular.pop();
       rows.pop();
+      last = irregular.at(-1);
     }
-    for (const line of footnotes.reverse()) this.skipped.add(line);
-    if (rows.length === 0)
-      fail(
-        "invalid-input",
-        layout.names.length > 0 ? "The file has a header, but no rows" : "The file holds no table",
-      );
+    for (const line of footnotes.reverse()) this.account.skipped.add(line);
+  }
 
-    const [short, long] = [new LineTally(), new LineTally()];
-    const named = Math.max(layout.names.length, layout.width);
-    for (const { line, length, filled } of irregular) {
-      if (filled > named && layout.names.length > 0) {
+  /** Fails at a row that is wider than the header, and tallies the other short and long ones. */
+  private checkRaggedRows(): void {
+    const { layout, separator } = this.dialect;
+    const fullWidth = Math.max(layout.names.length, layout.width);
+    for (const { line, length, filled } of this.irregular) {
+      if (filled > fullWidth && layout.names.length > 0) {
         fail(
           "invalid-input",
           `Line ${line} has ${filled} cells, but the header has ${layout.names.length}. An unquoted delimiter or a decimal comma may have split a cell. Quote that cell, or set the option header to false`,
@@ -255,84 +278,26 @@ export class Body {
       }
       // An optional last cell, or a closing delimiter, shifts nothing.
       if (length < layout.filled || (length < layout.width && separator.delimiter === " "))
-        short.add(line);
-      else if (length > named && filled > layout.filled) long.add(line);
+        this.account.short.add(line);
+      else if (length > fullWidth && filled > layout.filled) this.account.long.add(line);
     }
+  }
+
+  private equalizeWidths(): void {
+    const { layout } = this.dialect;
+    const { rows } = this;
     let width = layout.names.length;
     for (const row of rows)
-      if (row.length > width) width = Math.max(width, lastGiven(row, layout.filled));
+      if (row.length > width) width = Math.max(width, usedWidth(row, layout.filled));
     checkTableSize(rows.length, width);
     for (const row of rows) {
       if (row.length > width) row.length = width;
       while (row.length < width) row.push(null);
     }
-    this.gapWords.restore(rows);
-    notes.push(...this.account(short, long));
-    return this.lines.slice(0, rows.length);
-  }
-
-  private account(short: LineTally, long: LineTally): Note[] {
-    const { skipped, blank, commentedOut, commentLike, repeatedHeaders, swallowing } = this;
-    const comments = (label: string, value: boolean): Note["choices"] => [
-      { label, options: { comments: value } },
-    ];
-    const rowsHave = (tally: LineTally): string =>
-      `${counted(tally.count, "row")} ${tally.count > 1 ? "have" : "has"}`;
-    const accounts: [LineTally, Note["code"], string | Wording, Note["choices"]?][] = [
-      [skipped, "left-out", `Left out ${counted(skipped.count, "title or comment line")}.`],
-      [this.unwanted, "left-out", `Left out ${this.unwanted}, as asked.`],
-      [blank, "left-out", `Left out ${counted(blank.count, "empty row")}.`],
-      [
-        repeatedHeaders,
-        "left-out",
-        `Left out the header where it is repeated, on ${repeatedHeaders}.`,
-      ],
-      [
-        commentedOut,
-        "commented-row",
-        advised(
-          `Left out ${counted(commentedOut.count, "commented-out row")}, on ${commentedOut}.`,
-          "The option comments: false keeps such rows.",
-        ),
-        comments("Keep them", false),
-      ],
-      [
-        commentLike,
-        "commented-row",
-        advised(
-          `Kept ${counted(commentLike.count, "row")} that may be commented out, on ${commentLike}.`,
-          "The option comments: true leaves such rows out.",
-        ),
-        comments("Leave them out", true),
-      ],
-      [
-        short,
-        "ragged",
-        `${rowsHave(short)} too few cells, on ${short}. The last ones were taken as empty; if another is missing, the cells after it are in the wrong columns.`,
-      ],
-      [
-        long,
-        "ragged",
-        `${rowsHave(long)} more cells than the others, on ${long}. If a delimiter split a cell, the cells after it are in the wrong columns.`,
-      ],
-      [
-        swallowing,
-        "quote",
-        `A quoted cell runs over several lines that look like rows, from ${swallowing}. Remove the quote if it is a stray one.`,
-      ],
-    ];
-    return accounts
-      .filter(([tally]) => tally.count > 0)
-      .map(([{ lines }, code, wording, choices]) => ({
-        code,
-        ...(typeof wording === "string" ? { message: wording } : wording),
-        lines,
-        ...(choices && { choices }),
-      }));
   }
 }
 
 /** The length of a row without its empty end. The usual cells count even if all are missing. */
-function lastGiven(row: Cell[], usual: number): number {
+function usedWidth(row: Cell[], usual: number): number {
   return Math.max(filledWidth(row), Math.min(usual, row.length));
 }

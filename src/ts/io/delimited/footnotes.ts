@@ -4,8 +4,12 @@ import type { Layout } from "./layout.js";
 import type { TextRecord } from "./records.js";
 import { filledWidth, kindsInNumericColumns } from "./shape.js";
 
+/** "[5 rows x 3 columns]", "Name: dip, dtype: float64" or "dtype: int64". */
 const PANDAS_FOOTER = /^\[\d+ rows x \d+ columns\]$|^Name: .*dtype: |^dtype: /;
+/** Begins with a letter, and has a colon or three words: "Source: survey" or "Angles in degrees". */
 const PHRASE = /^\p{L}.*(: | \S+ )/u;
+/** Three words, or a colon. */
+const SENTENCE = /\S+ \S+ |:/;
 
 export function isFootnote(record: TextRecord, layout: Layout, followsGap: boolean): boolean {
   const { cells, text, spans } = record;
@@ -18,7 +22,7 @@ export function isFootnote(record: TextRecord, layout: Layout, followsGap: boole
   const first = `${cells[0]}`;
   if (filledWidth(cells) > 1)
     return Boolean(layout.isNumeric[0]) && PHRASE.test(first) && !fillsColumns(record, layout);
-  const isSentence = followsGap || layout.isNumeric[0] || /\S+ \S+ |:/.test(first);
+  const isSentence = followsGap || layout.isNumeric[0] || SENTENCE.test(first);
   return kindOf(first) === "text" && Boolean(isSentence);
 }
 

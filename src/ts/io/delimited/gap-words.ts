@@ -1,10 +1,14 @@
-// In a column of words, "null" and "-" may be words. A file marks its gaps in one way and may do so
-// often, whereas a vocabulary has each of these once, among words that all differ.
+// In a column of words, "null" and "-" may be words and not gaps. A file marks its gaps in one way,
+// and may do so often. A vocabulary has each of these spellings once, among words that all differ.
 import { isMissing } from "../cells.js";
 import type { Cell } from "../types.js";
 
 /** As R, pandas, SQL and spreadsheets write a gap. */
 const WRITTEN_BY_PROGRAMS = /^(NA|#?N\/A|n\/a|NaN|NULL)$/;
+const LOWER_CASE_WORD = /^\p{Ll}+$/u;
+/** DE or FR. Among these, NA is Namibia. */
+const COUNTRY_CODE = /^[A-Z]{2}$/;
+/** A column is a vocabulary if at least this share of the cells in these first rows is distinct. */
 const COMPARED_ROWS = 1000;
 const LEAST_DISTINCT_SHARE = 0.9;
 
@@ -23,13 +27,13 @@ export class GapWords {
     for (const { word, row, column } of lone) {
       const words = vocabularyIn(rows, column);
       if (!words) continue;
-      const hasCompany =
-        lone.filter((other) => other.column === column).length > (column === 0 ? 1 : 2);
+      const spellings = lone.filter((other) => other.column === column).length;
+      const hasSeveralSpellings = spellings > (column === 0 ? 1 : 2);
       const isOfPlainWords =
-        2 * words.filter((other) => /^\p{Ll}+$/u.test(other)).length >= words.length;
+        2 * words.filter((other) => LOWER_CASE_WORD.test(other)).length >= words.length;
       const namesRow = column === 0 && isOfPlainWords && !WRITTEN_BY_PROGRAMS.test(word);
-      const isNamibia = word === "NA" && words.every((code) => /^[A-Z]{2}$/.test(code));
-      if (hasCompany || namesRow || isNamibia) rows[row]?.splice(column, 1, word);
+      const isNamibia = word === "NA" && words.every((code) => COUNTRY_CODE.test(code));
+      if (hasSeveralSpellings || namesRow || isNamibia) rows[row]?.splice(column, 1, word);
     }
   }
 }

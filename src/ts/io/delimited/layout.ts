@@ -36,6 +36,15 @@ export interface Layout extends Shape {
   misfit?: Row;
 }
 
+/** The name of a setting, such as "Site:" or "elevation =". */
+const SETTING_NAME = /[:=]$/;
+/** Digits with no decimal mark, such as -12. */
+const WHOLE_NUMBER = /^-?\d*$/;
+/** A header that follows a list of settings is looked for among this many rows. */
+const LONGEST_PREAMBLE = 100;
+/** A column is a list of different words if more than this share of them is distinct. */
+const DISTINCT_SHARE = 0.9;
+
 /** `rows` has no blank lines or rules. `comments` are the commented lines that are not in it. */
 export function findLayout(
   rows: Row[],
@@ -44,16 +53,19 @@ export function findLayout(
   hasHeader: boolean | undefined,
 ): Layout {
   const shape = shapeOf(rows);
-  const first = firstDataRow(rows, shape);
-  const [above, data] = [rows.slice(0, first), rows.slice(first)];
+  const firstData = firstDataRow(rows, shape);
+  const above = rows.slice(0, firstData);
+  const data = rows.slice(firstData);
   const notes: Note[] = [];
+
+  // The header is a line of text above the data, or else the first row, or else a comment.
   let header = hasHeader === false ? undefined : textHeader(above, data, shape, separator);
   let start = header ? rows.indexOf(header.row) + 1 : headlessStart(above, rows, shape);
   const [top] = rows.slice(start);
   if (!header && top && hasHeader === undefined) {
-    const verdict = numericHeader(top, rows.slice(start + 1), shape);
-    if (verdict?.isHeader)
-      header = { ...asHeader(top, rows.slice(start + 1), shape), doubt: undefined, ...verdict };
+    const below = rows.slice(start + 1);
+    const verdict = numericHeader(top, below, shape);
+    if (verdict?.isHeader) header = { ...asHeader(top, below, shape), doubt: verdict.doubt };
     else if (verdict?.doubt) notes.push(headerNote(verdict.doubt, top, false));
   } else if (!header && top && hasHeader) header = asHeader(top, data.slice(1), shape);
   if (header && header.row === top) start++;
@@ -62,23 +74,10 @@ export function findLayout(
   if (header?.doubt && hasHeader === undefined)
     notes.push(headerNote(header.doubt, header.row, true));
 
-  const names = header?.names.slice(0, filledWidth(header.names)) ?? [];
-  const next = rows[start];
-  let units = header?.units ?? [];
-  if (header && next && start < first) {
-    // pandas prints the name of its index on a line of its own.
-    const isIndexName = header.rowNames && filledWidth(next.cells) === 1 && next.spans;
-    if (isIndexName) names[0] = `${next.cells[0]}`;
-    else if (isUnits(next, shape)) units = next.cells.map(String);
-    if (isIndexName || isUnits(next, shape)) start++;
-    // Under the units, a logger may say how each column was sampled.
-    const after = rows[start];
-    const words =
-      after && units.length > 0 && start < first
-        ? kindsInNumericColumns(after.kinds, shape)
-        : undefined;
-    if (words?.value === 0 && words.text >= 3) start++;
-  }
+  const { names, units, extraLines } = header
+    ? readHeading(header, rows.slice(start, firstData), shape)
+    : { names: [], units: [], extraLines: 0 };
+  start += extraLines;
   const body = rows.slice(start);
   if (header && hasHeader === undefined && isListOfWords(header.row, body, shape))
     notes.push(headerNote("though it may be the first of the list", header.row, true));
@@ -109,6 +108,39 @@ export function findLayout(
   };
 }
 
+/**
+ * The names and units. `between` has the lines between the header and the first row that is surely
+ * data, and `extraLines` says how many of those belong to the header.
+ */
+function readHeading(
+  header: Header,
+  between: Row[],
+  shape: Shape,
+): { names: string[]; units: string[]; extraLines: number } {
+  const names = header.names.slice(0, filledWidth(header.names));
+  let units = header.units ?? [];
+  let extraLines = 0;
+  const [next] = between;
+  if (!next) return { names, units, extraLines };
+
+  // pandas prints the name of its index on a line of its own.
+  const isIndexName = header.rowNames && filledWidth(next.cells) === 1 && next.spans;
+  if (isIndexName) {
+    names[0] = `${next.cells[0]}`;
+    extraLines++;
+  } else if (isUnits(next, shape)) {
+    units = next.cells.map(String);
+    extraLines++;
+  }
+  // Under the units, a logger may say how each column was sampled.
+  const sampling = between[extraLines];
+  if (sampling && units.length > 0) {
+    const counts = kindsInNumericColumns(sampling.kinds, shape);
+    if (counts.value === 0 && counts.text >= 3) extraLines++;
+  }
+  return { names, units, extraLines };
+}
+
 function headerNote(doubt: string, { line, text }: Row, isHeader: boolean): Note {
   const taken = isHeader ? "the columns' names" : "a row";
   return {
@@ -127,7 +159,8 @@ function headerNote(doubt: string, { line, text }: Row, isHeader: boolean): Note
 /** Over a single column of words that all differ, nothing sets a name apart. */
 function isListOfWords(top: Row, body: Row[], { width, isNumeric }: Shape): boolean {
   const words = new Set([top, ...body].map(({ text }) => text));
-  return width === 1 && !isNumeric[0] && body.length > 0 && words.size > 0.9 * (body.length + 1);
+  const isVaried = words.size > DISTINCT_SHARE * (body.length + 1);
+  return width === 1 && !isNumeric[0] && body.length > 0 && isVaried;
 }
 
 const isAllNames = (row: Row, shape: Shape): boolean =>
@@ -135,10 +168,12 @@ const isAllNames = (row: Row, shape: Shape): boolean =>
   row.kinds.every((kind) => kind === "text") &&
   new Set(row.cells).size === shape.width;
 
+const startsWithSettingName = (row: Row | undefined): boolean =>
+  SETTING_NAME.test(`${row?.cells[0]}`);
+
 /** Such as "Site: 12", unless the last row is like it. */
 function isSetting(row: Row, rows: Row[]): boolean {
-  const [own, last] = [row, rows.at(-1)].map((one) => /[:=]$/.test(`${one?.cells[0]}`));
-  return Boolean(own && !last);
+  return startsWithSettingName(row) && !startsWithSettingName(rows.at(-1));
 }
 
 /** The index of the first row that is surely data. In a table of text, the second full row. */
@@ -154,25 +189,27 @@ function firstDataRow(rows: Row[], shape: Shape): number {
   const first = rows.findIndex(isData);
   // Settings such as "Elevation,1200" look like data until a header follows them.
   const header = rows.findIndex(
-    (row, index) => index > first && index < 100 && isAllNames(row, shape),
+    (row, index) => index > first && index < LONGEST_PREAMBLE && isAllNames(row, shape),
   );
   const settings = rows.slice(first, Math.max(first, header));
   const isSetApart =
     Number(rows[header]?.line) > Number(rows[header - 1]?.line) + 1 ||
-    settings.every(
-      ({ cells }) => /[:=]$/.test(`${cells[0]}`) || filledWidth(cells) < shape.filled,
-    ) ||
+    settings.every((row) => startsWithSettingName(row) || filledWidth(row.cells) < shape.filled) ||
     (shape.isNumeric[0] && settings.every(({ kinds }) => kinds[0] === "text"));
   const isRepeat = rows.slice(0, first).some(({ text }) => text === rows[header]?.text);
   const after = rows.findIndex((row, index) => index > header && isData(row));
   const isPreamble = settings.every(({ kinds }) => kinds[0] === "text") && isSetApart && !isRepeat;
-  return header >= 0 && isPreamble && after >= 0 ? after : first < 0 ? rows.length : first;
+  if (header >= 0 && isPreamble && after >= 0) return after;
+  return first < 0 ? rows.length : first;
 }
 
-/** Rows of missing values, or short ones, may come before the first that is surely data. */
+/**
+ * The index of the first row of a table with no header. Rows of missing values, or short ones, may
+ * come before the first that is surely data, so it is the one after the last line of the title.
+ */
 function headlessStart(above: Row[], rows: Row[], shape: Shape): number {
   if (!shape.isNumeric.includes(true)) return Math.max(0, above.length - 1);
-  const last = above.findLastIndex((row, index) => {
+  const titleEnd = above.findLastIndex((row, index) => {
     const { value, missing, text } = kindsInNumericColumns(row.kinds, shape);
     const isShort = 2 * row.cells.length <= shape.width;
     const isName =
@@ -182,18 +219,19 @@ function headlessStart(above: Row[], rows: Row[], shape: Shape): number {
     const isBare = value + missing === 0 && !(isName && row.cells.length === shape.width);
     return (!isQualified(row, shape) && (text > 0 || isBare)) || isShort || isSetting(row, rows);
   });
-  return last + 1;
+  return titleEnd + 1;
 }
 
+/** The header's row, if it has fewer names than the rows have cells. */
 function shortHeader({ row, names }: Header, shape: Shape): Row | undefined {
   return !row.spans && names.length < shape.filled ? row : undefined;
 }
 
-/** "a,b" over "1,5,2,5" is no title. */
+/** The row, if it is a header that decimal commas make look like a title: "a,b" over "1,5,2,5". */
 function splitHeader(row: Row | undefined, body: Row[], { delimiter }: Separator): Row | undefined {
   const isNames = row && row.cells.length > 1 && row.kinds.every((kind) => kind === "text");
   const isSplit = body.every(({ cells, kinds }) =>
-    cells.every((cell, column) => kinds[column] !== "value" || /^-?\d*$/.test(`${cell}`)),
+    cells.every((cell, column) => kinds[column] !== "value" || WHOLE_NUMBER.test(`${cell}`)),
   );
   return delimiter === "," && isNames && isSplit && !row.cells.some(isProse) ? row : undefined;
 }

@@ -4,7 +4,15 @@ import type { ColumnEvidence, MarkUse } from "../decimal.js";
 import { nearestDouble } from "./nearest-double.js";
 import type { Separator } from "./records.js";
 
-const [TAB, SPACE, QUOTE, PLUS, MINUS, ZERO, LETTER_E] = [9, 32, 34, 43, 45, 48, 101];
+const TAB = 9;
+const SPACE = 32;
+const QUOTE = 34;
+const PLUS = 43;
+const MINUS = 45;
+const ZERO = 48;
+const LETTER_E = 101;
+/** The bit that turns the code of a capital into that of its small letter. */
+const LOWER_CASE = 32;
 
 /** What the fast path expects of a column. */
 export interface PlainColumn {
@@ -13,16 +21,20 @@ export interface PlainColumn {
   isWorded: boolean;
 }
 
-/** Matches a cell that needs none of the rules for stray quotes, remarks or spaced angles. */
+/** Matches a cell that needs none of the rules for unpaired quotes, remarks or spaced angles. */
 function wordPattern({ delimiter, keeps }: Separator): RegExp {
+  // "a quoted cell" on one line, or anything without a quote up to the next delimiter.
   if (delimiter !== " ") return new RegExp(`"[^"\\n]*"|[^"\\n${delimiter}]*`, "y");
+  // Such as GS-12: no space, quote, comment sign or sign of an angle.
   const word = String.raw`[^\s"#°'′″]+`;
-  return new RegExp(keeps ? String.raw`\d{4}-\d\d-\d\d \d\d:\S+|${word}` : `(?!//)${word}`, "y");
+  // 2024-03-01 17:45:00.
+  const dateAndTime = String.raw`\d{4}-\d\d-\d\d \d\d:\S+`;
+  return new RegExp(keeps ? `${dateAndTime}|${word}` : `(?!//)${word}`, "y");
 }
 
 /**
- * Gives a reader of one line. That gives undefined unless each column of numbers has a plain one or
- * is empty, and at least one has. The cells of worded columns come back as they are written.
+ * Makes a function that reads one line. It gives undefined unless every column of numbers is empty
+ * or has a plain number, and at least one has. Cells of worded columns come back as written.
  */
 export function plainRowReader(
   separator: Separator,
@@ -34,9 +46,11 @@ export function plainRowReader(
   const isWorded = Uint8Array.from(plainColumns, (column) => Number(column.isWorded));
   const word = wordPattern(separator);
   const words: (string | undefined)[] = columns.map(() => undefined);
-  const [width, markCode] = [columns.length, mark.charCodeAt(0)];
+  const width = columns.length;
+  const markCode = mark.charCodeAt(0);
   const delimiterCode = delimiter === "none" ? -1 : delimiter.charCodeAt(0);
   const uses = columns.map((column) => column[mark]);
+  // Filled with a fraction, so that the engine stores it as an array of doubles from the start.
   const values = Array.from({ length: width }, () => 0.5);
   const hasMark = new Uint8Array(width);
   const isDoubtful = new Uint8Array(width);
@@ -54,14 +68,14 @@ export function plainRowReader(
     let digits = 0;
     for (; code >= ZERO && code < ZERO + 10; code = text.charCodeAt(++at))
       digits = digits * 10 + (code - ZERO);
-    const before = at - firstDigit;
+    const wholeDigits = at - firstDigit;
     // Digits that would overflow a double's 53 bits go to `tail`, and `shift` is 10 to their count.
-    let after = 0;
+    let fractionDigits = 0;
     let tail = 0;
     let shift = 1;
     hasMark[column] = Number(code === markCode);
     if (code === markCode) {
-      for (code = text.charCodeAt(++at); code >= ZERO && code < ZERO + 10; after++) {
+      for (code = text.charCodeAt(++at); code >= ZERO && code < ZERO + 10; fractionDigits++) {
         if (digits < 1e14) digits = digits * 10 + (code - ZERO);
         else {
           tail = tail * 10 + (code - ZERO);
@@ -70,9 +84,9 @@ export function plainRowReader(
         code = text.charCodeAt(++at);
       }
     }
-    if (before + after === 0) return -1;
-    let power = -after;
-    if ((code | 32) === LETTER_E) {
+    if (wholeDigits + fractionDigits === 0) return -1;
+    let power = -fractionDigits;
+    if ((code | LOWER_CASE) === LETTER_E) {
       code = text.charCodeAt(++at);
       const sign = code === MINUS ? -1 : 1;
       if (code === MINUS || code === PLUS) code = text.charCodeAt(++at);
@@ -83,7 +97,10 @@ export function plainRowReader(
       if (at === firstOfExponent) return -1;
       power += sign * exponent;
     }
-    isDoubtful[column] = Number(after === 3 && before > 0 && before <= 3 && !leadsWithZero);
+    // In 1.234 or 123.456, the mark could also separate thousands.
+    isDoubtful[column] = Number(
+      fractionDigits === 3 && wholeDigits > 0 && wholeDigits <= 3 && !leadsWithZero,
+    );
 
     let value = nearestDouble(digits, shift, tail, power) * (isNegative ? -1 : 1);
     if (Number.isNaN(value)) {
@@ -103,6 +120,7 @@ export function plainRowReader(
     return word.lastIndex;
   }
 
+  /** Adds the number to its column's evidence, as `ColumnEvidence.read` does for a string. */
   function recordMarks(column: number): void {
     const use = uses[column] as MarkUse;
     const value = values[column] as number;

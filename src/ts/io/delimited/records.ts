@@ -29,18 +29,39 @@ export interface Separator {
 /** Takes a line from `start` to `end` if it can, without the cost of a record. */
 export type Shortcut = (text: string, start: number, end: number, line: number) => boolean;
 
-/** A spreadsheet's errors, such as #N/A, are cells. MATLAB's "A =" and common factor are not. */
+/**
+ * A line that begins with #, // or %, or MATLAB's "1.0e+03 *" or "A =". A spreadsheet's errors,
+ * such as #N/A and #DIV/0!, are cells and not comments.
+ */
 const COMMENT = /^\s*(#(?!N\/A|[A-Z/0]+[!?])|\/\/|%|1\.0+e[+-]\d+ \*$|\w+ =\s*$)/;
+/** How many characters are searched for the end of a quoted cell. */
 const LONGEST_CELL = 1 << 20;
 
-const QUOTED = String.raw`"(?:[^"\\]|\\.|"")*"(?=\s|$)`;
-const SPACED_DEGREES = String.raw`(?:[NSEW] ?)?[-−]?\d+° \d[\d.,]*['′](?: ?\d[\d.,]*["″])?(?: ?[NSEW](?=\s|$)(?! \d+°.*\d['′"″]$))?(?=\s|$)`;
-const LETTERED_DEGREES = String.raw`\d[\d.,]*[°'′"″][\d.,'′"″]* [NSEW](?=\s|$)`;
+// The cells of a line that spaces separate.
+const CELL_END = String.raw`(?=\s|$)`;
+/** "Big rock", in which a quote is doubled or follows a backslash. */
+const QUOTED = String.raw`"(?:[^"\\]|\\.|"")*"${CELL_END}`;
+/** The N of 46° 30′ N, unless it opens a last angle with no closing letter, as in E 7° 58′. */
+const CLOSING_LETTER = String.raw` ?[NSEW]${CELL_END}(?! \d+°.*\d['′"″]$)`;
+/** 46° 30′ 15″ N or N 46° 30′. */
+const SPACED_DEGREES = String.raw`(?:[NSEW] ?)?[-−]?\d+° \d[\d.,]*['′](?: ?\d[\d.,]*["″])?(?:${CLOSING_LETTER})?${CELL_END}`;
+/** 46°30′15″ N. */
+const LETTERED_DEGREES = String.raw`\d[\d.,]*[°'′"″][\d.,'′"″]* [NSEW]${CELL_END}`;
+/** 2024-03-01 17:45:00. */
+const DATE_AND_TIME = String.raw`\d{4}-\d\d-\d\d \d\d:\S+`;
+/** Words with single spaces between them, such as Mount Erebus. A negative number starts anew. */
+const PHRASE = String.raw`\S+(?: (?!-\d)\S+)*`;
 const TOKENS = {
   words: new RegExp(String.raw`${QUOTED}|${SPACED_DEGREES}|${LETTERED_DEGREES}|\S+`, "g"),
-  times: new RegExp(String.raw`${QUOTED}|\d{4}-\d\d-\d\d \d\d:\S+|\S+`, "g"),
-  phrases: new RegExp(String.raw`${QUOTED}|\S+(?: (?!-\d)\S+)*`, "g"),
+  times: new RegExp(String.raw`${QUOTED}|${DATE_AND_TIME}|\S+`, "g"),
+  phrases: new RegExp(`${QUOTED}|${PHRASE}`, "g"),
 };
+/** "#" or "//", alone or before a space. */
+const REMARK_SIGN = /^(#|\/\/)( |$)/;
+/** "10 120 35". */
+const SPACED_INTEGERS = /^\d+( \d+)+$/;
+/** A quote after a backslash, or a doubled one. */
+const ESCAPED_QUOTE = /[\\"]"/g;
 
 export function isCommented({ text }: TextRecord): boolean {
   return COMMENT.test(text);
@@ -54,17 +75,23 @@ export function forEachRecord(
   shortcut?: Shortcut,
 ): void {
   const pieces = source.pieces();
-  let [text, start, line] = ["", 0, source.firstLine ?? 1];
+  let text = "";
+  let start = 0;
+  let line = source.firstLine ?? 1;
+  /** Drops the text that has been read and appends the next piece, if there is one. */
   const extend = (): boolean => {
-    const { value } = pieces.next();
-    if (value !== undefined) [text, start] = [text.slice(start) + value, 0];
-    return value !== undefined;
+    const { value: piece } = pieces.next();
+    if (piece === undefined) return false;
+    text = text.slice(start) + piece;
+    start = 0;
+    return true;
   };
   while (start < text.length || extend()) {
     let end = lineEnd(text, start);
     if (!shortcut?.(text, start, end, line)) {
       const record = splitLine(text.slice(start, end), separator, line);
       if (record.unclosed && !isCommented(record)) {
+        // The quote may close on a later line, or in a later piece.
         let found = quotedCells(text, start, separator.delimiter);
         while (!found && text.length - start < LONGEST_CELL && extend())
           found = quotedCells(text, start, separator.delimiter);
@@ -113,21 +140,26 @@ function quotedCells(
     const opening = afterSpaces(at);
     let closing = -1;
     if (text[opening] === '"') {
-      // After a stray quote, as in "Big" rock, the cell may not reach past its line.
+      // After a quote inside a cell, as in "Big" rock, the cell may not reach past its line.
       let limit = text.length;
-      for (closing = text.indexOf('"', opening + 1); closing >= 0 && closing < limit; ) {
+      closing = text.indexOf('"', opening + 1);
+      while (closing >= 0 && closing < limit) {
+        // A doubled quote is a letter, and one before a delimiter or a line end closes the cell.
+        // One after a delimiter opens the next cell, so this cell has no closing quote.
         if (text[closing + 1] === '"') closing++;
         else if (isEnd(afterSpaces(closing + 1))) break;
         else if (text[closing - 1] === delimiter) limit = closing;
         else limit = Math.min(limit, lineEnd(text, opening));
         closing = text.indexOf('"', closing + 1);
       }
-      if (
+      const neverCloses =
         closing < 0 &&
         limit === text.length &&
-        !/"/.test(text.slice(opening + 1).replaceAll('""', ""))
-      )
-        return undefined;
+        !text
+          .slice(opening + 1)
+          .replaceAll('""', "")
+          .includes('"');
+      if (neverCloses) return undefined;
       if (closing >= limit) closing = -1;
     }
     if (closing >= 0) {
@@ -156,16 +188,18 @@ function spacedCells(
   const spans: [number, number][] = [];
   for (const { 0: token, index } of text.matchAll(TOKENS[keeps ?? "words"])) {
     // A remark after the cells, as NumPy allows.
-    if (/^(#|\/\/)( |$)/.test(token) && cells.some((cell) => kindOf(cell) === "value")) break;
+    if (REMARK_SIGN.test(token) && cells.some((cell) => kindOf(cell) === "value")) break;
     const isQuoted = token.length > 1 && token.startsWith('"') && token.endsWith('"');
     const words = keeps === "phrases" && !isQuoted ? token.split(" ") : [];
-    const isRun =
+    // A phrase that is only values, such as "1.5 2.5", is several cells after all.
+    const isRunOfValues =
       words.length > 1 &&
       kindOf(token) === "text" &&
       words.every((word) => kindOf(word) !== "text");
+    const isSeveralCells = isRunOfValues || SPACED_INTEGERS.test(words.join(" "));
     let at = index;
-    for (const word of isRun || /^\d+( \d+)+$/.test(words.join(" ")) ? words : [token]) {
-      cells.push(isQuoted ? word.slice(1, -1).replace(/[\\"]"/g, '"') : word);
+    for (const word of isSeveralCells ? words : [token]) {
+      cells.push(isQuoted ? word.slice(1, -1).replace(ESCAPED_QUOTE, '"') : word);
       spans.push([at, at + word.length]);
       at += word.length + 1;
     }

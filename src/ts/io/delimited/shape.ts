@@ -19,26 +19,38 @@ export function withKinds(record: TextRecord): Row {
   return { ...record, kinds: record.cells.map(kindOf) };
 }
 
+/** The count of cells, without the empty ones at the end. */
 export function filledWidth(cells: readonly unknown[]): number {
   return cells.findLastIndex((cell) => cell !== "" && cell !== null) + 1;
 }
 
 export const isBlank = ({ cells }: TextRecord): boolean => filledWidth(cells) === 0;
 
+/** A line of nothing but characters that draw, such as "+---+---+". */
+const ONLY_DRAWING = /^[-=_+|:\s─┼]+$/;
+/** Three strokes in a row, or the ":-" with which Markdown aligns a column. */
+const STROKES = /[-=_─]{3}|:-|-:/;
+/** Three backticks, perhaps with a language such as "csv". */
+const CODE_FENCE = /^```\w*$/;
+
 /** A line drawn in text, such as the one under a Markdown header, or a code fence. */
 export const isRule = ({ text }: TextRecord): boolean =>
-  (/^[-=_+|:\s─┼]+$/.test(text) && /[-=_─]{3}|:-|-:/.test(text)) || /^```\w*$/.test(text);
+  (ONLY_DRAWING.test(text) && STROKES.test(text)) || CODE_FENCE.test(text);
 
 /** The most common count, and the largest of those that tie. */
 function mode(counts: number[]): number {
   const tally = new Map<number, number>();
   for (const count of counts) tally.set(count, (tally.get(count) ?? 0) + 1);
-  return [...tally].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
+  const ranked = [...tally]
+    .map(([count, frequency]) => ({ count, frequency }))
+    .sort((a, b) => b.frequency - a.frequency || b.count - a.count);
+  return ranked[0]?.count ?? 0;
 }
 
 export function shapeOf(rows: Row[]): Shape {
   const valued = rows.filter(({ kinds }) => kinds.includes("value"));
-  // Where the table ends in values, they outvote a long title. A few numbers in a table of text do not.
+  // The rows with values give the shape if they are the majority. If the table ends in them, a tenth
+  // is enough, since the others may be a long title. A few numbers in a table of text give no shape.
   const endsInValues = rows.slice(-3).some((row) => valued.includes(row));
   const hasValues = endsInValues
     ? 10 * valued.length >= rows.length

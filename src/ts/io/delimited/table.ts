@@ -14,7 +14,14 @@ import { forEachRecord, type Shortcut } from "./records.js";
 import { blocksOf, chooseSection, isMagic } from "./sections.js";
 import { dropTotals } from "./totals.js";
 
+/** How many characters at the start of a file are searched for the marks of MATLAB and MagIC. */
 const START_LENGTH = 4000;
+/** "Columns 1 through 7", which MATLAB prints above each block of a wide matrix. */
+const MATLAB_BLOCK = /^\s*Columns? \d+ (through|and) \d+:?$/m;
+/** "1.0e+03 *". Captures the power. */
+const MATLAB_FACTOR = /^ *1\.0+e([+-]\d{1,3}) \*$/m;
+/** The delimiters between which the fast path can cut out words. */
+const COMMON_DELIMITER = /^[\t;|, ]$/;
 
 /** The one table of a text, or one of its several. */
 export function chosenGrid(text: Text, options: TableOptions, notes: Note[]): Grid {
@@ -32,7 +39,7 @@ export function chosenGrid(text: Text, options: TableOptions, notes: Note[]): Gr
 
 export function delimitedGrid(text: Text, options: TableOptions, notes: Note[]): Grid {
   const start = startOf(text, START_LENGTH);
-  if (/^\s*Columns? \d+ (through|and) \d+:?$/m.test(start)) {
+  if (MATLAB_BLOCK.test(start)) {
     const advice = "Save the matrix with writematrix";
     fail("unsupported-format", `MATLAB printed this matrix in blocks of columns. ${advice}`);
   }
@@ -61,14 +68,17 @@ function shortcutInto(body: Body, dialect: Dialect, marks: Marks): Shortcut | un
   const isUniform = marks.byColumn.every((mark) => mark === marks.usual);
   if (!isUniform || separator.delimiter === marks.usual || layout.width === 0) return undefined;
   const canCutWords =
-    separator.keeps !== "phrases" && /^[\t;|, ]$/.test(separator.delimiter) && !dialect.isFramed;
+    separator.keeps !== "phrases" &&
+    COMMON_DELIMITER.test(separator.delimiter) &&
+    !dialect.isFramed;
   const columns = body.columns.map((evidence, column) => {
     const words = layout.body.filter(({ cells }) => !toNumeral(`${cells[column]}`));
     return { evidence, isWorded: canCutWords && 2 * words.length > layout.body.length };
   });
   if (!canCutWords && layout.isNumeric.includes(false)) return undefined;
   const read = plainRowReader(separator, marks.usual, columns);
-  // A sign may open a comment. Where rows begin with a date, a letter may open a footnote.
+  // A line that begins with #, % or / may be a comment, and is left to the general path. Where rows
+  // begin with a date, so is a line that begins with anything but a digit, which may be a footnote.
   const opening = layout.isNumeric[0] ? /"?\d/y : /[^\s#%/]/y;
   const opensRow = (piece: string, from: number): boolean => {
     opening.lastIndex = from;
@@ -102,13 +112,16 @@ export function gridOf(
     fill(body, marks);
     return body;
   };
+  // The first rows suggest the marks, so that the whole file is usually read only once.
   const sample = new Body(dialect, given, options);
   for (const record of layout.body) sample.add(record);
   const presumed = marksOf(sample);
   let body = read(presumed);
   const marks = marksOf(body);
-  if (marks.byColumn.some((mark, column) => mark !== (presumed.byColumn[column] ?? presumed.usual)))
-    body = read(marks);
+  const isOverturned = marks.byColumn.some(
+    (mark, column) => mark !== (presumed.byColumn[column] ?? presumed.usual),
+  );
+  if (isOverturned) body = read(marks);
 
   notes.push(...layout.notes);
   const lines = body.finish(notes);
@@ -141,16 +154,20 @@ function refuseMisfit({ layout: { misfit, filled }, separator }: Dialect): void 
 
 /** Counting takes a small part of the time and none of the memory that reading would. */
 function refuseTooManyLines(text: Text, { layout, keepsComments }: Dialect): void {
-  const most = Math.min(limits.rows, limits.values / layout.filled);
-  if (text.size < most * Math.max(2, layout.filled)) return;
-  let [rows, isQuoted] = [(text.firstLine ?? 1) - layout.firstLine, false];
+  const mostRows = Math.min(limits.rows, limits.values / layout.filled);
+  // A row takes at least a character for each cell, so a smaller file cannot have too many.
+  if (text.size < mostRows * Math.max(2, layout.filled)) return;
+  // The count starts below zero by the lines above the first row.
+  let rows = (text.firstLine ?? 1) - layout.firstLine;
+  let isQuoted = false;
   for (const piece of text.pieces()) {
     const hasQuotes = isQuoted || piece.includes('"');
     for (let start = 0, end = 0; start < piece.length; start = end + 1) {
       end = piece.indexOf("\n", start);
       if (end < 0) end = piece.length;
       if (!isQuoted && end > start && (keepsComments || piece[start] !== "#")) rows++;
-      if (hasQuotes && piece.slice(start, end).split('"').length % 2 === 0) isQuoted = !isQuoted;
+      const hasOddQuotes = hasQuotes && piece.slice(start, end).split('"').length % 2 === 0;
+      if (hasOddQuotes) isQuoted = !isQuoted;
     }
   }
   checkTableSize(rows, layout.filled);
@@ -170,7 +187,7 @@ function refuseLongLine(text: Text): void {
 /** MATLAB prints "1.0e+03 *" above a matrix, and leaves that factor out of its entries. */
 function applyCommonFactor({ rows }: Grid, start: string, firstLine: number, notes: Note[]): void {
   const above = start.split("\n", firstLine).join("\n");
-  const [, power] = /^ *1\.0+e([+-]\d{1,3}) \*$/m.exec(above) ?? [];
+  const [, power] = MATLAB_FACTOR.exec(above) ?? [];
   if (power === undefined) return;
   for (const row of rows) {
     for (const [column, cell] of row.entries())
