@@ -6,18 +6,21 @@ import { counted, listed, quoted } from "../wording.js";
 
 type Json = Record<string, unknown>;
 
-const TYPES = /^(Feature(Collection)?|GeometryCollection|(Multi)?(Point|LineString|Polygon))$/;
+/** GeoJSON's types, such as "FeatureCollection", "Point" or "MultiPolygon". */
+const GEOJSON_TYPE =
+  /^(Feature(Collection)?|GeometryCollection|(Multi)?(Point|LineString|Polygon))$/;
 /**
- * EPSG's ranges of projected systems. Later codes mix them with those in degrees, but projected
+ * A code in EPSG's ranges of projected systems, as in "EPSG:3857" or "urn:ogc:def:crs:EPSG::32632".
+ * Later codes mix projected systems with those in degrees. Those go by their values, since projected
  * coordinates hardly ever stay within 360 and 90.
  */
-const PROJECTED = /(EPSG|ESRI)\D*(\d[\d.]*:)?([23]\d{3}|\d{5,6})$/i;
+const PROJECTED_CRS = /(EPSG|ESRI)\D*(\d[\d.]*:)?([23]\d{3}|\d{5,6})$/i;
 const DEEPEST_COLLECTION = 4;
 
 export function isGeoJson(value: unknown): boolean {
   const { type, features, geometry, geometries, coordinates } = Object(value) as Json;
   return (
-    TYPES.test(`${typeof type === "string" && type}`) &&
+    GEOJSON_TYPE.test(`${typeof type === "string" && type}`) &&
     [features, geometry, geometries, coordinates].some((part) => part !== undefined)
   );
 }
@@ -32,12 +35,12 @@ function pointsOf(geometry: unknown, depth: number): number[][] {
 
 export function geoRecords(root: Json, notes: Note[]): Json[] {
   const features = Array.isArray(root.features) ? root.features : [root];
-  let others = 0;
+  let withoutPoint = 0;
   const points = features.flatMap((feature: unknown) => {
     const { geometry = feature, properties } = Object(feature) as Json;
-    const sound = pointsOf(geometry, 0);
-    if (sound.length === 0) others++;
-    return sound.map((place) => ({
+    const positions = pointsOf(geometry, 0);
+    if (positions.length === 0) withoutPoint++;
+    return positions.map((place) => ({
       place: place.slice(0, 3),
       properties: Object(properties) as Json,
     }));
@@ -47,17 +50,17 @@ export function geoRecords(root: Json, notes: Note[]): Json[] {
       "unsupported-format",
       "The GeoJSON has no points. Lines and polygons are not read: export their vertices",
     );
-  if (others > 0)
+  if (withoutPoint > 0)
     notes.push({
       code: "left-out",
-      message: `Left out ${counted(others, "feature")} without a point.`,
+      message: `Left out ${counted(withoutPoint, "feature")} without a point.`,
     });
 
   const { name: crs } = Object(Object(root.crs).properties) as Json;
   const isOutside = points.some(
     ({ place: [x = 0, y = 0] }) => Math.abs(x) > 360 || Math.abs(y) > 90,
   );
-  const isProjected = isOutside || (typeof crs === "string" && PROJECTED.test(crs));
+  const isProjected = isOutside || (typeof crs === "string" && PROJECTED_CRS.test(crs));
   if (isProjected) {
     const cause =
       typeof crs === "string"
@@ -86,7 +89,7 @@ export function geoRecords(root: Json, notes: Note[]): Json[] {
       clashes.includes(name) ? `properties.${name}` : name,
       value,
     ]);
-    // First for their order, and last so that no empty property replaces them.
+    // The coordinates come first to lead the columns, and again so that no empty property wins.
     return { ...coordinates, ...Object.fromEntries(kept), ...coordinates };
   });
 }

@@ -10,7 +10,12 @@ interface Nested extends Candidate {
   value: unknown;
 }
 
+/** How many keys deep a table is looked for. */
 const DEEPEST = 5;
+/** How many of a list's first items are searched for a number. */
+const SAMPLED_ITEMS = 5;
+/** A lone list of plain values up to this length, such as a bounding box, is a setting. */
+const LONGEST_SETTING = 6;
 /** The name of a table that is the outermost object itself. */
 const TOP = "top level";
 
@@ -49,7 +54,10 @@ function heightAsColumns(object: Json): number {
   return lengths.length > 1 && lengths.every((length) => length === first) ? first : 0;
 }
 
-/** A list of field names may be longer than the data, but has no numbers. */
+/**
+ * Longer tables are preferred. A list of field names may be longer than the data, but has no
+ * numbers, so a table without any gets a preference below 1.
+ */
 function preferenceFor(rows: number, firstCells: unknown[]): number {
   const hasNumber = (cell: unknown): boolean =>
     typeof cell === "number" ||
@@ -57,6 +65,7 @@ function preferenceFor(rows: number, firstCells: unknown[]): number {
   return firstCells.some(hasNumber) ? rows : 1 - 1 / rows;
 }
 
+/** The object's lists as the columns of one table, each list of records, and the same further in. */
 function tablesIn(object: Json, path: string[]): Nested[] {
   const entries = Object.entries(object).map(([key, part]) => [keyOf(key), part] as const);
   const inner = entries.flatMap(([key, part]) =>
@@ -66,22 +75,26 @@ function tablesIn(object: Json, path: string[]): Nested[] {
     Array.isArray(part) && part.length > 0 ? [{ key, items: part }] : [],
   );
   const ofRecords = path.length > 0 ? lists.filter(({ items }) => isObject(items[0])) : [];
-  const own = ofRecords.map(({ key, items }) => ({
+  const recordTables = ofRecords.map(({ key, items }) => ({
     name: [...path, key].join("."),
     value: items,
     rows: items.length,
-    preference: preferenceFor(items.length, items.slice(0, 5)),
+    preference: preferenceFor(items.length, items.slice(0, SAMPLED_ITEMS)),
   }));
   const columns = lists.filter((list) => !ofRecords.includes(list));
   const rows = columns.reduce((most, { items }) => Math.max(most, items.length), 0);
-  // One short list, such as a bounding box, is a setting.
-  const isTable = columns.length > 1 || typeof columns[0]?.items[0] === "object" || rows > 6;
-  if (!isTable) return [...own, ...inner];
+  const isTable =
+    columns.length > 1 || typeof columns[0]?.items[0] === "object" || rows > LONGEST_SETTING;
+  if (!isTable) return [...recordTables, ...inner];
   const value = Object.fromEntries(columns.map(({ key, items }) => [key, items]));
   const preference = preferenceFor(
     rows,
-    columns.flatMap(({ items }) => items.slice(0, 5)),
+    columns.flatMap(({ items }) => items.slice(0, SAMPLED_ITEMS)),
   );
   const name = path.join(".") || TOP;
-  return [{ name, value: path.length > 0 ? value : object, rows, preference }, ...own, ...inner];
+  return [
+    { name, value: path.length > 0 ? value : object, rows, preference },
+    ...recordTables,
+    ...inner,
+  ];
 }

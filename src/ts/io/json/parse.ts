@@ -4,18 +4,32 @@ import { limits } from "../../generated/limits.js";
 import { occurrences, type Text, wholeText } from "../decode.js";
 import { checkBytes, checkTableSize } from "../sizes.js";
 
-/** A string, or outside one, something that strict JSON forbids. */
-const LOOSE =
+/**
+ * A string, or outside one, something that strict JSON forbids. The alternatives are, in order:
+ * - a string, which is matched only so that nothing inside it is
+ * - NaN, Infinity or -Infinity
+ * - a comment from "//" to the end of its line
+ * - a line that begins with "#" or with a code fence
+ * - a block comment, closed or not
+ * - a trailing comma, as in [1, 2,]
+ */
+const STRING_OR_EXTENSION =
   /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\b(?:NaN|Infinity)\b|\/\/.*|^(?:#|```).*|\/\*[\s\S]*?(?:\*\/|(?![\s\S]))|,(?=\s{0,200}[\]}])/gm;
+/** White space, comments and code fences at the start of a text. */
 const LEADING_COMMENTS = /^(?:\s|\/\/.*\n|(?:#|```).*\n|\/\*[^*]*\*\/)*/;
+/** How an object or an array begins: `{"`, `[[`, `[{`, `[1` or `[null`. */
+const JSON_START = /^(\{\s*["}/]|\[\s*([[{\d"\]/-]|null|NaN))/;
+/** Captures the `{"` or `, "` before a key that is a whole number, as in {"10": 1, "2": 5}. */
+const BEFORE_NUMERIC_KEY = /([{,]\s*")(?=\d+"\s*:)/g;
 /** JavaScript sorts keys that are whole numbers. With this before them they keep the file's order. */
 const KEY_GUARD = "\uE000";
 
 export function looksLikeJson(start: string): boolean {
   const opening = start.slice(LEADING_COMMENTS.exec(start)?.[0].length);
-  return /^(\{\s*["}/]|\[\s*([[{\d"\]/-]|null|NaN))/.test(opening);
+  return JSON_START.test(opening);
 }
 
+/** A key as the file has it. */
 export function keyOf(guarded: string): string {
   return guarded.replace(KEY_GUARD, "");
 }
@@ -36,22 +50,26 @@ export function parseJson(text: Text): { value: unknown; isLines: boolean } | { 
   }
 }
 
-function strictly(text: string): string {
-  return text.replace(LOOSE, (found) =>
-    found.startsWith('"') ? found : /^-?[NI]/.test(found) ? "null" : found.replace(/.+/g, ""),
-  );
+/** Turns NaN and Infinity into null, and deletes comments and trailing commas but not line ends. */
+function toStrictJson(text: string): string {
+  return text.replace(STRING_OR_EXTENSION, (found) => {
+    if (found.startsWith('"')) return found;
+    const isNotFinite = /^-?[NI]/.test(found);
+    return isNotFinite ? "null" : found.replace(/.+/g, "");
+  });
 }
 
+/** Parses JSON so that an object's keys keep the file's order. */
 function parseInOrder(text: string): unknown {
   const isObject = /^\s*\{/.test(text);
-  return JSON.parse(isObject ? text.replace(/([{,]\s*")(?=\d+"\s*:)/g, `$1${KEY_GUARD}`) : text);
+  return JSON.parse(isObject ? text.replace(BEFORE_NUMERIC_KEY, `$1${KEY_GUARD}`) : text);
 }
 
 function parseLoosely(text: string): unknown {
   try {
     return parseInOrder(text);
   } catch {
-    return parseInOrder(strictly(text));
+    return parseInOrder(toStrictJson(text));
   }
 }
 
@@ -62,7 +80,7 @@ function parseLines(text: Text): unknown[] | undefined {
   for (const piece of text.pieces()) {
     const lines = piece.split("\n");
     let parsed = parseEach(lines);
-    if ("error" in parsed) parsed = parseEach(strictly(piece).split("\n"));
+    if ("error" in parsed) parsed = parseEach(toStrictJson(piece).split("\n"));
     for (const value of parsed.values) values.push(value);
     if ("error" in parsed) {
       if (values.length === 0) return undefined;
@@ -102,16 +120,22 @@ function mayPassLimits(text: Text): boolean {
   return false;
 }
 
-const [QUOTE, COMMA, BACKSLASH, OPENING, CLOSING] = [34, 44, 92, 123, 125];
+const QUOTE = 34;
+const COMMA = 44;
+const BACKSLASH = 92;
+const OPENING_BRACE = 123;
+const CLOSING_BRACE = 125;
 /** Turns the code of a square bracket into that of a brace. */
 const AS_BRACE = 32;
 
 /** Refuses too many rows or cells by counting brackets and commas, which takes no memory. */
 function checkExtent(text: Text): void {
+  // `outer` counts the values at the top level, and `inner` the items directly inside them.
   const count = { outer: 0, inner: 1, commas: 0 };
   let depth = 0;
   let isArray = false;
   let isString = false;
+  // 1 if the part before ended with a backslash, which escapes the first character of this one.
   let escaped = 0;
   for (const part of text.parts()) {
     let at = escaped;
@@ -124,10 +148,10 @@ function checkExtent(text: Text): void {
         count.commas++;
         if (depth === 1) count.inner++;
       } else if (code === QUOTE) isString = true;
-      else if ((code | AS_BRACE) === CLOSING) depth--;
-      else if ((code | AS_BRACE) === OPENING && depth++ === 0) {
+      else if ((code | AS_BRACE) === CLOSING_BRACE) depth--;
+      else if ((code | AS_BRACE) === OPENING_BRACE && depth++ === 0) {
         count.outer++;
-        isArray = code !== OPENING;
+        isArray = code !== OPENING_BRACE;
       }
     }
     escaped = at - part.length;

@@ -5,7 +5,7 @@ import type { Cell, Note, VectorColumn } from "../types.js";
 import { LEAST_DEFERRED_NUMBERS } from "../vectors.js";
 import { listed } from "../wording.js";
 import { keyOf } from "./parse.js";
-import { isObject, type JsonColumns, own } from "./records.js";
+import { isObject, type JsonColumns, valueAt } from "./records.js";
 
 type Columns = JsonColumns["columns"];
 
@@ -15,6 +15,7 @@ export interface FlatColumns {
   vectors: Map<string, VectorColumn>;
 }
 
+/** How many levels of nesting become columns. */
 const DEEPEST = 4;
 
 /** `keepsVectors` lets long vectors of plain numbers stay whole. */
@@ -43,19 +44,15 @@ export function flatColumns(given: Columns, keepsVectors: boolean, notes: Note[]
       const names = keys.map((key) => `${name}[${key}]`);
       vectors.set(`${name}[0]`, { names, values: values as VectorColumn["values"] });
     }
-    return (staysWhole ? [0] : keys).flatMap((key) =>
-      typeof key === "number"
-        ? spread(
-            `${name}[${key}]`,
-            values.map((item) => (item as unknown[] | null)?.[key]),
-            depth + 1,
-          )
-        : spread(
-            `${name}.${keyOf(key)}`,
-            values.map((item) => own(item, key)),
-            depth + 1,
-          ),
-    );
+    // The column of its first entry stands for a vector that stays whole.
+    return (staysWhole ? [0] : keys).flatMap((key) => {
+      if (typeof key === "number") {
+        const entries = values.map((item) => (item as unknown[] | null)?.[key]);
+        return spread(`${name}[${key}]`, entries, depth + 1);
+      }
+      const fields = values.map((item) => valueAt(item, key));
+      return spread(`${name}.${keyOf(key)}`, fields, depth + 1);
+    });
   }
 
   const columns = given.flatMap(([name, values]) => spread(name, values, 0));
@@ -89,7 +86,8 @@ function keysOf(items: unknown[]): (number | string)[] {
 
 function cellOf(value: unknown): Cell {
   if (typeof value === "number") return Number.isFinite(value) ? value : null;
-  return typeof value === "string" ? value : typeof value === "boolean" ? String(value) : null;
+  if (typeof value === "string") return value;
+  return typeof value === "boolean" ? String(value) : null;
 }
 
 export function rowsOf(columns: Cell[][]): Cell[][] {

@@ -6,11 +6,15 @@ import { checkTableSize } from "../sizes.js";
 import type { Cell, Grid, Note, TableOptions } from "../types.js";
 import { geoRecords, isGeoJson } from "./geojson.js";
 import { nestedTable } from "./nested.js";
-import { columnsOf, own } from "./records.js";
+import { columnsOf, valueAt } from "./records.js";
 import { flatColumns, isPlainVector, rowsOf } from "./spread.js";
 
-/** Digits that are a name, and would lose their zeros as a number. */
+/** The name of a column whose digits would lose their leading zeros: "site_id", "codes" or "userId". */
 const IDENTIFIER = /(^|[_. ])(id|code|zip|key)s?$|[a-z]Id$/;
+/** The same in any case, as a whole name: "ID" or "Zip". */
+const BARE_IDENTIFIER = /^(id|code|zip)$/i;
+/** Sixteen digits or more, which a double may not hold exactly. */
+const LONG_INTEGER = /^\d{16}/;
 
 export function jsonGrid(
   parsed: { value: unknown; isLines: boolean },
@@ -37,10 +41,14 @@ export function jsonGrid(
 
   const { columns, vectors } = flatColumns(found.columns, !options.transpose, notes);
   const names = columns.map(([name]) => name);
-  const units = nested && own(value, `${nested.name}_units`);
+  const units = nested && valueAt(value, `${nested.name}_units`);
+  const unitOf = (name: string): string => {
+    const unit = valueAt(units, name);
+    return typeof unit === "string" ? unit : "";
+  };
   return {
     names: names.some(Boolean) ? names : [],
-    units: names.map((name) => [own(units, name)].find((unit) => typeof unit === "string") ?? ""),
+    units: names.map(unitOf),
     rows: rowsOf(withNumbers(columns, options, notes)),
     vectors,
     reading: { format, rowNames: found.rowNames ?? false, ...(nested && { table: nested.name }) },
@@ -68,7 +76,7 @@ export function withNumbers(
 ): Cell[][] {
   const quotedNumbers = columns.filter(
     ([name, cells]) =>
-      !IDENTIFIER.test(name) && !/^(id|code|zip)$/i.test(name) && hasQuotedNumbers(cells),
+      !IDENTIFIER.test(name) && !BARE_IDENTIFIER.test(name) && hasQuotedNumbers(cells),
   );
   const read = (marks: ("." | ",")[]) =>
     quotedNumbers.map(([, cells], column) => {
@@ -81,6 +89,7 @@ export function withNumbers(
         ),
       };
     });
+  // The first reading only gathers evidence on the marks, and the second applies them.
   const evidence = read([]).map((column) => column.evidence);
   const marks = weighMarks(evidence, false);
   if (!decimal)
@@ -99,8 +108,11 @@ function hasQuotedNumbers(cells: Cell[]): boolean {
     if (typeof cell !== "string") continue;
     const text = cell.trim();
     if (isMissingNumber(text)) counts.gaps++;
-    else if (!/^\d{16}/.test(cell) && toNumeral(text)) counts.numerals++;
-    else if (5 * ++counts.others >= cells.length) return false;
+    else if (!LONG_INTEGER.test(cell) && toNumeral(text)) counts.numerals++;
+    else {
+      counts.others++;
+      if (5 * counts.others >= cells.length) return false;
+    }
   }
   const { numbers, gaps, numerals, others } = counts;
   return numerals > 4 * others || (others === 0 && numbers > 0 && gaps > 0);

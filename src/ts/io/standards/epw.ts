@@ -41,10 +41,12 @@ const FIELDS: [name: string, unit?: string][] = [
   ["precipitation_depth", "mm"],
   ["precipitation_hours", "h"],
 ];
+/** How the first two lines begin. */
+const SIGNATURE = /^LOCATION,.*\nDESIGN CONDITIONS,/i;
 const HEADER_LINES = 8;
 
 export function isEpw(start: string): boolean {
-  return /^LOCATION,.*\nDESIGN CONDITIONS,/i.test(start);
+  return SIGNATURE.test(start);
 }
 
 export function epwGrid(text: Text, options: TableOptions, notes: Note[]): Grid {

@@ -19,10 +19,15 @@ interface Specimen {
   fields: Map<string, string>;
 }
 
+/** A line such as "LM=12" or "SCALE=0.05". Captures the keyword and its value. */
 const KEYWORD = /^([a-z]+3?)\s*=\s*(.*)$/i;
+/** A first line of "LM=12", or in three dimensions "LM3=12". */
+const SIGNATURE = /^\s*lm3?\s*=\s*\d+\s*\n/i;
+/** NA, NaN or a question mark. */
+const MISSING_COORDINATE = /^(nan?|\?)$/i;
 
 export function isTps(start: string): boolean {
-  return /^\s*lm3?\s*=\s*\d+\s*\n/i.test(start);
+  return SIGNATURE.test(start);
 }
 
 export function tpsGrid(text: Text, notes: Note[]): Grid {
@@ -108,10 +113,10 @@ function specimensIn(text: Text): Specimen[] {
 
 function pointIn(written: string, dimension: number, line: number): number[] {
   const words = written.trim().split(/\s+/);
-  const isSound = words.every(
-    (word) => Number.isFinite(numberIn(word)) || /^(nan?|\?)$/i.test(word),
+  const isValid = words.every(
+    (word) => Number.isFinite(numberIn(word)) || MISSING_COORDINATE.test(word),
   );
-  if (words.length !== dimension || !isSound)
+  if (words.length !== dimension || !isValid)
     fail(
       "invalid-input",
       `Line ${line} of the TPS file is ${quoted(written)}; expected ${dimension} coordinates`,
@@ -137,7 +142,9 @@ function checkCount({ line, count, dimension, coordinates }: Specimen, first: Sp
 function blankMissing(specimens: Specimen[], notes: Note[]): void {
   if (!specimens.some(({ coordinates }) => coordinates.includes(-1))) return;
   const all = specimens.flatMap(({ coordinates }) => coordinates);
-  if (10 * all.filter((value) => value < 0 && value !== -1).length > all.length) return;
+  // Where over a tenth of the coordinates are negative anyway, −1 is one like any other.
+  const otherNegatives = all.filter((value) => value < 0 && value !== -1).length;
+  if (10 * otherNegatives > all.length) return;
   let missing = 0;
   for (const { coordinates, dimension } of specimens)
     for (let at = 0; at < coordinates.length; at += dimension) {

@@ -5,13 +5,17 @@ import { flatColumns, rowsOf } from "../json/spread.js";
 import { checkTableSize } from "../sizes.js";
 import type { Grid, Note, TableOptions } from "../types.js";
 
+/** The first line, such as "3000000 300": the count of words, and of each one's entries. */
 const COUNTS = /^(\d{1,10}) (\d{1,6})\n/;
-const [LINE_FEED, SPACE] = [10, 32];
+/** A control code other than white space or Ctrl-Z. A tenth of a float's bytes are such codes. */
+const BINARY_BYTE = /[^\t-\r\cZ -\xFF]/;
+const LINE_FEED = 10;
+const SPACE = 32;
 const ENTRY_BYTES = 4;
 
-/** `start` has the first bytes, one letter each. A tenth of a float's bytes are codes that no text has. */
+/** `start` has the first bytes, one letter each. */
 export function isBinaryWord2vec(start: string): boolean {
-  return COUNTS.test(start) && /[^\t-\r\cZ -\xFF]/.test(start);
+  return COUNTS.test(start) && BINARY_BYTE.test(start);
 }
 
 export function word2vecGrid(
@@ -30,17 +34,17 @@ export function word2vecGrid(
   let at = counts.length;
   while (words.length < count) {
     if (bytes[at] === LINE_FEED) at++;
-    const gap = bytes.indexOf(SPACE, at);
-    const end = gap + 1 + ENTRY_BYTES * width;
-    if (gap < 0 || end > bytes.length)
+    const wordEnd = bytes.indexOf(SPACE, at);
+    const end = wordEnd + 1 + ENTRY_BYTES * width;
+    if (wordEnd < 0 || end > bytes.length)
       fail(
         "invalid-input",
         `The word2vec file is cut short: it has ${words.length} of its ${count} words. Download it again`,
       );
-    words.push(decoder.decode(bytes.subarray(at, gap)));
+    words.push(decoder.decode(bytes.subarray(at, wordEnd)));
     const vector = new Array<number>(width);
     for (let entry = 0; entry < width; entry++)
-      vector[entry] = view.getFloat32(gap + 1 + ENTRY_BYTES * entry, true);
+      vector[entry] = view.getFloat32(wordEnd + 1 + ENTRY_BYTES * entry, true);
     entries.push(vector);
     at = end;
   }

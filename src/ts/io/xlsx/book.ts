@@ -21,7 +21,23 @@ const DATE_FORMATS = [
   [50, 58],
   [71, 81],
 ] as const;
+/** The id of the built-in format [h]:mm:ss. */
 const ELAPSED_FORMAT = 46;
+
+// The parts of a number format's code.
+/** Quoted text, an escaped letter or padding: `"kg"`, `\m` or `_)`. */
+const LITERAL_TEXT = /"[^"]*"|[\\_*]./g;
+/** The [h] of [h]:mm, which counts on past a day. */
+const ELAPSED_UNIT = /\[(h+|m+|s+)\]/i;
+/** [Red], [$-409] or AM/PM, whose letters are no parts of a date. */
+const MODIFIER = /\[[^\]]*\]|am\/pm|a\/p/gi;
+/** The "s.00" of mm:ss.00. */
+const FRACTIONAL_SECONDS = /s[.,]0+/i;
+const DIGIT_PLACEHOLDER = /[#?0]|general/i;
+const DATE_LETTER = /[dmyhs]/i;
+
+/** The "../xl/" or "./" before a path that starts from the folder xl. */
+const RELATIVE_PREFIX = /^(\.\.\/xl|\.)\//;
 
 /** The sheets that hold cells. A chart on a sheet of its own is not among them. */
 export function openBook(bytes: Uint8Array): Sheet[] {
@@ -93,13 +109,14 @@ function relationships(xml: Uint8Array | undefined): Map<string, { type: string;
         type: attribute("Type")?.split("/").at(-1) ?? "",
         path: target.startsWith("/")
           ? target.slice(1)
-          : `xl/${target.replace(/^(\.\.\/xl|\.)\//, "")}`,
+          : `xl/${target.replace(RELATIVE_PREFIX, "")}`,
       });
     },
   });
   return links;
 }
 
+/** The texts that cells refer to by index. Each is an `si` element, made of runs in `t` elements. */
 function sharedStrings(xml: Uint8Array | undefined): string[] {
   const strings: string[] = [];
   let runs = "";
@@ -143,10 +160,10 @@ function builtInFormat(id: number): CellFormat {
 
 function formatOfCode(code: string): CellFormat {
   // Quoted text, escaped letters and padding say nothing of the number.
-  const bare = code.replace(/"[^"]*"|[\\_*]./g, "");
-  if (/\[(h+|m+|s+)\]/i.test(bare)) return "duration";
-  const letters = bare.replace(/\[[^\]]*\]|am\/pm|a\/p/gi, "");
+  const bare = code.replace(LITERAL_TEXT, "");
+  if (ELAPSED_UNIT.test(bare)) return "duration";
+  const letters = bare.replace(MODIFIER, "");
   // Some programs write a unit bare, as in 0.0 m.
-  const hasDigits = /[#?0]|general/i.test(letters.replace(/s[.,]0+/i, "s"));
-  return /[dmyhs]/i.test(letters) && !hasDigits ? "date" : "number";
+  const hasDigits = DIGIT_PLACEHOLDER.test(letters.replace(FRACTIONAL_SECONDS, "s"));
+  return DATE_LETTER.test(letters) && !hasDigits ? "date" : "number";
 }

@@ -32,13 +32,20 @@ export interface SheetCells {
   hasUncomputedFormulas: boolean;
 }
 
+/** 1 January 1970, in days from each of the two epochs that a workbook may have. */
 const UNIX_EPOCH_SERIAL = { from1900: 25_569, from1904: 24_107 };
 /** A time or a duration is stored as a date this close to the epoch. */
 const LONGEST_DURATION_DAYS = 60;
 /** A serial number holds a time no more exactly than this, in milliseconds. */
 const TIME_STEP = 10;
+/** SUM(B2:B9) or SUBTOTAL(9,$B$2:$B$9). Captures the column, and its first and last lines. */
 const AGGREGATE =
   /\b(?:SUM|SUBTOTAL|AVERAGE|MEDIAN|STDEV|VAR|MIN|MAX|COUNT)[A-Z.]*\((?:\d+,)?\$?([A-Z]+)\$?(\d+):\$?\1\$?(\d+)/;
+/** The end of an ISO time that says nothing: ".000Z" or "Z". */
+const ZERO_FRACTION_AND_ZONE = /(\.0+)?Z?$/;
+/** A control character, as a workbook writes it: _x000D_. */
+const ESCAPED_CHARACTER = /_x([\dA-F]{4})_/g;
+const LETTER_A = 65;
 
 /** Stops soon after `most` rows that are not empty. */
 export function readCells(xml: Uint8Array, context: CellContext, most: number): SheetCells {
@@ -47,10 +54,11 @@ export function readCells(xml: Uint8Array, context: CellContext, most: number): 
   return reader.finish();
 }
 
+/** Reads a reference such as "AB12". The low five bits of a letter are its place in the alphabet. */
 function placeOf(reference: string): Place {
   let column = 0;
   let at = 0;
-  for (; reference.charCodeAt(at) >= 65; at++)
+  for (; reference.charCodeAt(at) >= LETTER_A; at++)
     column = 26 * column + (reference.charCodeAt(at) & 31);
   const line = Number(reference.slice(at));
   if (column === 0 || !Number.isInteger(line))
@@ -58,6 +66,10 @@ function placeOf(reference: string): Place {
   return { line, column: column - 1 };
 }
 
+/**
+ * In a sheet's XML, a `row` holds cells `c`. A cell has a reference `r`, a type `t` and a style `s`,
+ * and holds a value `v` or text `t`, and perhaps a formula `f`. `rPh` is a text's pronunciation.
+ */
 class SheetReader implements Visitor {
   private readonly sheet: SheetCells = {
     rows: [],
@@ -155,19 +167,22 @@ class SheetReader implements Visitor {
   private value(): string | number {
     const { type, text, format, context } = this;
     if (text === "") return "";
+    // The types are a shared string, a formula's or an inline string, a boolean, an error and a date.
     if (type === "s") return plainText(context.strings[Number(text)]);
     if (type === "str" || type === "inlineStr") return plainText(text);
     if (type === "b") return `${isTrue(text)}`;
     if (type === "e") return "";
-    if (type === "d") return withoutMidnight(text.replace(/(\.0+)?Z?$/, "")).replace(/^T/, "");
+    if (type === "d")
+      return withoutMidnight(text.replace(ZERO_FRACTION_AND_ZONE, "")).replace(/^T/, "");
     const number = Number(text);
     if (!Number.isFinite(number)) return Number.isNaN(number) ? text.trim() : "";
     if (format === undefined || format === "number") return number;
-    const rounded = (days: number): number => Math.round((days * DAY) / TIME_STEP) * TIME_STEP;
+    const toMilliseconds = (days: number): number =>
+      Math.round((days * DAY) / TIME_STEP) * TIME_STEP;
     const isDuration = format === "duration" || (number >= 0 && number < LONGEST_DURATION_DAYS);
-    if (isDuration && Math.abs(number) < 1e6) return isoDuration(rounded(number));
+    if (isDuration && Math.abs(number) < 1e6) return isoDuration(toMilliseconds(number));
     const epoch = UNIX_EPOCH_SERIAL[context.isFrom1904 ? "from1904" : "from1900"];
-    return withoutMidnight(isoDateTime(rounded(number - epoch)));
+    return withoutMidnight(isoDateTime(toMilliseconds(number - epoch)));
   }
 
   /** A writer that cannot calculate gives every formula the result 0. */
@@ -179,10 +194,10 @@ class SheetReader implements Visitor {
   }
 }
 
-/** Control characters are written as _x000D_. */
+/** The text of a cell, unescaped and trimmed. */
 function plainText(text: string | undefined): string {
   if (text === undefined) throw new Error("a cell's text is missing");
   return text
-    .replace(/_x([\dA-F]{4})_/g, (_, code) => String.fromCharCode(Number.parseInt(code, 16)))
+    .replace(ESCAPED_CHARACTER, (_, code) => String.fromCharCode(Number.parseInt(code, 16)))
     .trim();
 }
