@@ -2,7 +2,8 @@
 import { fail } from "../core/errors.js";
 import { isDate, isMissingNumber } from "./cells.js";
 import { refuseTable } from "./choice.js";
-import { type Column, readNotations } from "./notations.js";
+import type { Column } from "./notations/column.js";
+import { readNotations } from "./notations.js";
 import { checkRows } from "./sizes.js";
 import type { Cell, Grid, Notation, Note, ReadTable, TableOptions } from "./types.js";
 import { spreadVectors } from "./vectors.js";
@@ -10,12 +11,22 @@ import { listed, quoted } from "./wording.js";
 
 /** Digits with something about them that keeps them from being a number. */
 const NEAR_NUMBERS = [
+  // $1,200, (15), <0.1 or 45%.
   /^[-+−('"=$€£<>~≈\s]*\d[\d.,\s]*[-)'"%€\s]*$/,
+  // 46°30′, 12.5° or 45 SE.
   /^\d+\s*[°d]\s*\d+\s*['′m]|^\d[\d.]*(°| ?[NSEW]{1,3}$)/,
+  // 12 km or 3.5m/s.
   /^-?\d+([.,]\d+ ?| )[a-zµ/]{1,5}$/i,
 ];
+/** A compass point such as SSE, or the start of an angle: 4, -4 or N 4. */
+const ANGLE_START = /^[NSEW]{1,3}$|^[NSEW]? ?[-+−–]?\d/i;
 
+/** How many of a column's text cells are tested for being near numbers. */
 const JUDGED_TEXTS = 10_000;
+/** How many rows at each end of a table are searched for a sign of a notation. */
+const END_ROWS = 1000;
+/** In characters. No word for a gap is this long. */
+const GAP_LENGTH_LIMIT = 9;
 
 const isNearNumber = (cell: string): boolean =>
   cell.length < 40 &&
@@ -37,7 +48,10 @@ export function finishTable<Format>(
   let texts = textColumns(rows);
   if (options.notations !== false && texts.size > 0) {
     const read = withNotations(grid, texts, options.notations === true, notes);
-    if (read) [{ names, rows, notations }, texts] = [read, textColumns(read.rows)];
+    if (read) {
+      ({ names, rows, notations } = read);
+      texts = textColumns(rows);
+    }
   }
   const columns = distinctNames(names, rows[0]?.length ?? 0, notes);
   for (const column of texts) checkText(rows, column, `${columns[column]}`, grid.lines, notes);
@@ -81,10 +95,11 @@ function withNotations(
   isForced: boolean,
   notes: Note[],
 ): { names: string[]; rows: Cell[][]; notations: (Notation | undefined)[] } | undefined {
-  const top = rows.length > 2000 ? [...rows.slice(0, 1000), ...rows.slice(-1000)] : rows;
+  const sample =
+    rows.length > 2 * END_ROWS ? [...rows.slice(0, END_ROWS), ...rows.slice(-END_ROWS)] : rows;
   const mayBeAngle = (cell: Cell | undefined): boolean =>
-    typeof cell === "string" && /^[NSEW]{1,3}$|^[NSEW]? ?[-+−–]?\d/i.test(cell) && !isDate(cell);
-  if (![...texts].some((column) => top.some((row) => mayBeAngle(row[column])))) return undefined;
+    typeof cell === "string" && ANGLE_START.test(cell) && !isDate(cell);
+  if (![...texts].some((column) => sample.some((row) => mayBeAngle(row[column])))) return undefined;
   const given = (rows[0] ?? []).map(
     (_, column): Column => ({
       name: names[column] ?? "",
@@ -106,7 +121,9 @@ function distinctNames(names: string[], width: number, notes: Note[]): string[] 
     { length: width },
     (_, column) => names[column] || `column ${column + 1}`,
   );
-  const [taken, repeats, renamed] = [new Set(given), new Map<string, number>(), [] as string[]];
+  const taken = new Set(given);
+  const repeats = new Map<string, number>();
+  const renamed: string[] = [];
   const columns = given.map((name) => {
     let count = repeats.get(name) ?? 0;
     while (count > 0 && taken.has(`${name}.${count}`)) count++;
@@ -124,6 +141,7 @@ function distinctNames(names: string[], width: number, notes: Note[]): string[] 
   return columns;
 }
 
+/** In a column that is mostly numbers, empties the words for a gap. Notes text that looks misread. */
 function checkText(
   rows: Cell[][],
   column: number,
@@ -131,23 +149,30 @@ function checkText(
   lines: Int32Array | undefined,
   notes: Note[],
 ): void {
-  let [numbers, texts, blanks, nearNumbers, first] = [0, 0, 0, 0, -1];
+  let numbers = 0;
+  let texts = 0;
+  let gaps = 0;
+  let nearNumbers = 0;
+  let firstText = -1;
   for (let index = 0; index < rows.length; index++) {
     const cell = rows[index]?.[column];
     if (typeof cell === "number") numbers++;
-    else if (typeof cell === "string" && cell.length < 9 && isMissingNumber(cell)) blanks++;
+    else if (typeof cell === "string" && cell.length < GAP_LENGTH_LIMIT && isMissingNumber(cell))
+      gaps++;
     else if (typeof cell === "string") {
-      if (texts++ === 0) first = index;
+      if (texts === 0) firstText = index;
+      texts++;
       if (texts <= JUDGED_TEXTS && isNearNumber(cell)) nearNumbers++;
     }
   }
-  if (blanks > 0 && numbers > texts) {
+  if (gaps > 0 && numbers > texts) {
     for (const row of rows) if (isMissingNumber(`${row[column]}`)) row[column] = null;
   }
-  const example = `such as ${quoted(rows[first]?.[column])} ${lines ? `on line ${lines[first]}` : `in row ${first}`}`;
+  const where = lines ? `on line ${lines[firstText]}` : `in row ${firstText}`;
+  const example = `such as ${quoted(rows[firstText]?.[column])} ${where}`;
   const note = (message: string): void =>
-    void notes.push({ code: "text", message, ...(lines && { lines: [Number(lines[first])] }) });
-  if (texts > 0 && rows[first]?.[column] === "...")
+    void notes.push({ code: "text", message, ...(lines && { lines: [Number(lines[firstText])] }) });
+  if (texts > 0 && rows[firstText]?.[column] === "...")
     note(`The table was cut short with "..." when it was printed. Save it to a file instead.`);
   else if (texts > 0 && numbers >= texts)
     note(
@@ -165,14 +190,15 @@ function transposed<Format>({ names, rows, reading }: Grid<Format>): Grid<Format
   checkRows(width);
   const hasNames =
     width > 1 && (reading.rowNames || rows.every(([first]) => typeof first === "string"));
-  const lead = names.length > 0 ? [hasNames ? (names[0] ?? "") : ""] : [];
-  const turned = Array.from({ length: width }, (_, column): Cell[] => [
-    ...lead.map(() => names[column] || null),
+  // The old header, if there is one, becomes a first column. This is its name.
+  const headerColumn = names.length > 0 ? [hasNames ? (names[0] ?? "") : ""] : [];
+  const newRows = Array.from({ length: width }, (_, column): Cell[] => [
+    ...headerColumn.map(() => names[column] || null),
     ...rows.map((row) => row[column] ?? null),
   ]);
   return {
-    names: hasNames ? [...lead, ...rows.map(([first]) => `${first ?? ""}`)] : [],
-    rows: turned.slice(Number(hasNames)),
-    reading: { ...reading, rowNames: lead.length > 0 },
+    names: hasNames ? [...headerColumn, ...rows.map(([first]) => `${first ?? ""}`)] : [],
+    rows: newRows.slice(Number(hasNames)),
+    reading: { ...reading, rowNames: headerColumn.length > 0 },
   };
 }

@@ -1,279 +1,121 @@
 // Turns columns in a field notation into degrees. One cell says little, so whole columns are judged.
+import { type Degrees, readBearing, readDegrees } from "./angles.js";
 import {
-  type Dip,
-  readBearing,
-  readCompassPoint,
-  readDegrees,
-  readLetteredDip,
-  readPair,
-  readPlane,
-  rightHandStrike,
-} from "./angles.js";
-import type { Cell, Notation, Note } from "./types.js";
-import { advised, quoted, type Wording } from "./wording.js";
+  type Column,
+  columnNote,
+  converted,
+  isLatitudeOrLongitude,
+  ORIENTATION,
+  READ_IT,
+  readMost,
+  textsOf,
+} from "./notations/column.js";
+import { splitPairs } from "./notations/pairs.js";
+import { convertPlanes } from "./notations/planes.js";
+import type { Cell, Note } from "./types.js";
+import { quoted } from "./wording.js";
 
-export interface Column {
-  /** Empty if the file gives none. */
-  name: string;
-  cells: Cell[];
-  notation?: Notation;
-}
-
-const LATITUDE = /(^|[^a-z])(lat|breite)/i;
-const LONGITUDE = /(^|[^a-z])(lon|lng|länge)/i;
-/** Under these names, 12:30:00 is degrees, minutes and seconds, and no time of day. */
+/**
+ * "Dec", "DEJ2000", "incl" or "azimuth", but not "decade". Under these names, 12:30:00 is degrees,
+ * minutes and seconds, and no time of day.
+ */
 const IN_DEGREES =
   /(^|[^a-z])((de|dec|decl)(j?2000|_?icrs)|decl?|declination|incl?|inclination|azimuth|bearing|dms)(?![a-z])/i;
-const DIP = /^(?!.*(dir|az)).*(dip|fallen|pendage)/i;
-const STRIKE = /strike|streichen/i;
+/** Under these names, the S of 45S is a side, and no minus sign. */
 const INCLINED = /dip|rake|pitch|plunge/i;
-const ORIENTATION =
-  /dip|strike|trend|plunge|azi|orient|plane|bed|foli|joint|fault|cleav|lineat|attitude|^dec|^dd|^[sl]\d$/i;
+/** "bearing", "wind_dir", "heading" or "Richtung". */
 const BEARING = /bearing|dir|head|course|richtung|streichen/i;
-const READ_IT: Note["choices"] = [{ label: "Read it so", options: { notations: true } }];
+/** N, S, E or W, alone in a cell. */
+const HEMISPHERE = /^[NSEW]$/i;
+const SOUTH_OR_WEST = /[SW]/i;
+/** Any character that a time such as 12:30:00.5 does not have. */
+const NOT_IN_A_TIME = /[^\d:.]/;
 
-const textsOf = ({ cells }: Column): string[] => cells.filter((cell) => typeof cell === "string");
+const degreesIn = (text: string): number | undefined => readDegrees(text)?.value;
 
-function firstTexts({ cells }: Column, count: number): string[] {
-  const texts: string[] = [];
-  for (const cell of cells) if (typeof cell === "string" && texts.push(cell) === count) break;
-  return texts;
-}
-
-/** The readings of a column's text, if nearly all of it reads so. */
-function readAll<Value>(
-  column: Column | undefined,
-  read: (text: string) => Value | undefined,
-): Value[] | undefined {
-  if (!column || !firstTexts(column, 20).some((text) => read(text) !== undefined)) return undefined;
-  const texts = textsOf(column);
-  const values = texts.map(read).filter((value) => value !== undefined);
-  return values.length > 0.6 * texts.length ? values : undefined;
-}
-
-function converted(
-  column: Column,
-  notation: Notation,
-  read: (text: string) => number | undefined,
-): Column {
-  const cells = column.cells.map((cell) =>
-    typeof cell === "string" ? (read(cell) ?? cell) : cell,
-  );
-  return { ...column, cells, notation };
-}
-
-/** `isForced` also reads the doubtful ones. */
+/** A column that is in no notation comes back as the same object. `isForced` also reads the doubtful ones. */
 export function readNotations(given: Column[], isForced: boolean, notes: Note[]): Column[] {
-  const label = (column: Column): string =>
-    `${column.name ? quoted(column.name) : "A column"}, with cells such as ${quoted(textsOf(column)[0])},`;
-  const note = ({ name }: Column, wording: Wording, choices?: Note["choices"]): void =>
-    void notes.push({
-      code: "notation",
-      ...wording,
-      ...(name && { column: name }),
-      ...(choices && { choices }),
-    });
-
-  function split(column: Column): Column[] {
-    if (readAll(column, readPlane) && !readAll(column, (text) => readDegrees(text)?.value))
-      return halves(
-        column,
-        readPlane,
-        ["strike", "dip"].map((name) => `${column.name} ${name}`.trim()),
-      );
-    const pairs = readAll(column, readPair);
-    if (!pairs) return [column];
-    // Dates and fractions have a slash too.
-    const isPadded = textsOf(column).some((text) => /(^|\D)0\d\d/.test(text));
-    const isNamed = ORIENTATION.test(column.name);
-    if (!(isNamed || isPadded || pairs.some((pair) => Math.max(...pair) > 31))) return [column];
-    if (!(isForced || isNamed || isPadded || column.name === "" || given.length === 1)) {
-      note(
-        column,
-        advised(
-          `${label(column)} was left as text.`,
-          "If it holds two angles, set the option notations to true.",
-        ),
-        READ_IT,
-      );
-      return [column];
-    }
-    const parts = column.name.split("/").map((part) => part.trim());
-    const names =
-      parts.length === 2 ? parts : [1, 2].map((part) => column.name && `${column.name} ${part}`);
-    if (parts.length !== 2)
-      note(column, {
-        message: `${label(column)} was split in two. The notation does not say whether its azimuth is a dip direction, a strike or a trend.`,
-      });
-    return halves(column, readPair, names).map((half) => ({ ...half, notation: "pair" }));
-  }
-
-  const columns = given.flatMap(split);
-  for (const [index, dip] of columns.entries()) {
-    const named = columns.findLastIndex(({ name }, other) => STRIKE.test(name) && other < index);
-    const at =
-      DIP.test(dip.name) && named < 0 ? columns.findIndex(({ name }) => STRIKE.test(name)) : named;
-    const place = DIP.test(dip.name) && at >= 0 ? at : index - 1;
-    const strike = columns[place];
-    if (!strike || dip.notation || strike.notation) continue;
-    const letters = columns[index + 1];
-    const hasLetters =
-      DIP.test(dip.name) && STRIKE.test(strike.name) && readAll(letters, readCompassPoint);
-    if (hasLetters && letters && !isForced)
-      note(
-        letters,
-        advised(
-          `${label(letters)} may give the side of the dip, which the strike then does not.`,
-          "The option notations: true turns each strike to the right-hand rule.",
-        ),
-        READ_IT,
-      );
-    if (!(hasLetters && isForced) && !isLetteredPlane(strike, dip, isForced)) continue;
-    const turned = turnStrikes(strike, dip, hasLetters ? letters : undefined);
-    [columns[place], columns[index]] = [turned.strike, turned.dip];
-    if (turned.count > 0)
-      notes.push({
-        code: "notation",
-        message: `${turned.count} of the strikes were turned by 180°, so that all follow the right-hand rule.`,
-      });
-  }
-
+  const columns = given.flatMap((column) =>
+    splitPairs(column, given.length === 1, isForced, notes),
+  );
+  convertPlanes(columns, isForced, notes);
   return columns.map((column, index) => {
     if (column.notation) return column;
-    if (readAll(column, readBearing)) {
-      if (
-        isForced ||
-        column.name === "" ||
-        ORIENTATION.test(column.name) ||
-        BEARING.test(column.name)
-      )
-        return converted(column, "bearing", readBearing);
-      note(
-        column,
-        advised(
-          `${label(column)} was left as text.`,
-          "If it holds bearings, set the option notations to true.",
-        ),
-        READ_IT,
-      );
-      return column;
-    }
-    const isPlace = LATITUDE.test(column.name) || LONGITUDE.test(column.name);
+    if (readMost(column, readBearing)) return convertBearings(column, isForced, notes);
+
     const next = columns[index + 1];
-    const signs = readAll(isPlace ? next : undefined, (text) =>
-      /^[NSEW]$/i.test(text) ? text : undefined,
-    );
-    if (
-      next &&
-      signs?.some((sign) => /[SW]/i.test(sign)) &&
-      column.cells.every((cell) => !(Number(cell) < 0))
-    ) {
-      if (isForced)
-        return signed(
-          converted(column, "degrees", (text) => readDegrees(text)?.value),
-          next,
-        );
-      note(
-        next,
-        advised(
-          `${label(next)} may give the sign of ${quoted(column.name)}.`,
-          "The option notations: true makes south and west negative.",
-        ),
-        READ_IT,
-      );
+    if (next && givesSigns(next, column)) {
+      if (isForced) return signed(converted(column, "degrees", degreesIn), next);
+      const predicate = `may give the sign of ${quoted(column.name)}.`;
+      const advice = "The option notations: true makes south and west negative.";
+      notes.push(columnNote(next, predicate, { advice, choices: READ_IT }));
     }
-    const isMonth = columns.some(({ name }) => /^nov/i.test(name));
-    const isNamed = isPlace || (IN_DEGREES.test(column.name) && !isMonth);
-    const mayBeMarked = (cell: Cell): boolean => typeof cell === "string" && /[^\d:.]/.test(cell);
-    const angles =
-      isNamed || column.cells.some(mayBeMarked) ? readAll(column, readDegrees) : undefined;
-    if (!angles || !(isNamed || angles.some(({ isMarked }) => isMarked))) return column;
-    const isLettered = angles.some(({ axis }) => axis);
-    const isCoarse =
-      !angles.some(({ isFine }) => isFine) &&
-      !textsOf(column).some(
-        (text) =>
-          /[°º]/.test(text) &&
-          !columns[index - 1]?.cells.some((cell) => typeof cell === "number" && cell > 90),
-      );
-    const isMixed = new Set(angles.map(({ axis }) => axis).filter(Boolean)).size > 1;
-    if (
-      isLettered &&
-      (isMixed || INCLINED.test(column.name) || (isCoarse && !isPlace && !isForced))
-    ) {
-      // Names such as S1 and N2 are common, and are no notation.
-      if (textsOf(column).some((text) => /^\d/.test(text))) {
-        const isOpen = !isMixed && !INCLINED.test(column.name);
-        const message = `${label(column)} has compass letters, but is no latitude, longitude or dip by its name, so it was left as text.`;
-        note(column, { message }, isOpen ? READ_IT : undefined);
-      }
-      return column;
-    }
-    return converted(column, "degrees", (text) => readDegrees(text)?.value);
+    return convertDegrees(column, index, columns, isForced, notes);
   });
 }
 
-function halves(
-  column: Column,
-  read: (text: string) => [Cell, Cell] | undefined,
-  names: string[],
-): Column[] {
-  const pairs = column.cells.map(
-    (cell) => (typeof cell === "string" && read(cell)) || [cell, null],
-  );
-  return names.map((name, half) => ({ name, cells: pairs.map((pair) => pair[half] ?? null) }));
+/** Converts N30E, unless the column's name suggests that it is something else. */
+function convertBearings(column: Column, isForced: boolean, notes: Note[]): Column {
+  const { name } = column;
+  if (isForced || name === "" || ORIENTATION.test(name) || BEARING.test(name))
+    return converted(column, "bearing", readBearing);
+  const advice = "If it holds bearings, set the option notations to true.";
+  notes.push(columnNote(column, "was left as text.", { advice, choices: READ_IT }));
+  return column;
 }
 
-/** 45S is a dip and not a latitude if its name, its neighbour or a letter such as SE shows it. */
-function isLetteredPlane(strike: Column, dip: Column, isForced: boolean): boolean {
-  const dips = readAll(dip, readLetteredDip);
-  if (!dips || LATITUDE.test(dip.name) || LONGITUDE.test(dip.name)) return false;
-  const hasBearings = readAll(strike, readBearing) !== undefined;
-  const isAzimuth =
-    hasBearings ||
-    strike.cells.every((cell) => cell === null || (Number(cell) >= 0 && Number(cell) <= 360));
-  const isUnnamed = strike.name === "" && dip.name === "";
-  const sides = new Set(dips.map(({ toward }) => Number(toward) % 180));
-  const isQuadrant = sides.size > 1 || !(sides.has(0) || sides.has(90));
-  const isNamed = STRIKE.test(strike.name) && DIP.test(dip.name);
-  return (
-    isNamed ||
-    (isAzimuth &&
-      (isUnnamed || (DIP.test(dip.name) && (hasBearings || isForced))) &&
-      (hasBearings || isQuadrant || (isForced && !isUnnamed)))
-  );
-}
-
-/** A pair whose letters contradict its strike stays as text. */
-function turnStrikes(
-  strikes: Column,
-  dips: Column,
-  letters: Column | undefined,
-): { strike: Column; dip: Column; count: number } {
-  const strike = converted(strikes, "strike", readBearing);
-  const dip: Column = { ...dips, cells: [...dips.cells], notation: "dip" };
-  let count = 0;
-  for (const [row, cell] of dips.cells.entries()) {
-    const toward = readCompassPoint(`${letters?.cells[row]}`);
-    const read: Dip | undefined =
-      typeof cell === "number" ? { dip: cell, toward } : readLetteredDip(`${cell}`);
-    const azimuth = strike.cells[row];
-    const turned = read && typeof azimuth === "number" ? rightHandStrike(azimuth, read) : undefined;
-    if (read && turned !== undefined) [strike.cells[row], dip.cells[row]] = [turned, read.dip];
-    else if (read && typeof cell === "number" && typeof azimuth === "number")
-      dip.cells[row] = `${cell}${letters?.cells[row]}`;
-    if (turned !== undefined && turned !== azimuth) count++;
-  }
-  return {
-    strike: { ...strike, name: strike.name || "strike" },
-    dip: { ...dip, name: dip.name || "dip" },
-    count,
-  };
+/** Whether `letters` has the hemispheres of a latitude or a longitude that is written without signs. */
+function givesSigns(letters: Column, column: Column): boolean {
+  if (!isLatitudeOrLongitude(column)) return false;
+  const hemispheres = readMost(letters, (text) => (HEMISPHERE.test(text) ? text : undefined));
+  if (!hemispheres?.some((letter) => SOUTH_OR_WEST.test(letter))) return false;
+  return !column.cells.some((cell) => Number(cell) < 0);
 }
 
 function signed(column: Column, letters: Column): Column {
   const cells = column.cells.map((cell, row) =>
-    typeof cell === "number" && /[SW]/i.test(`${letters.cells[row]}`) ? -cell : cell,
+    typeof cell === "number" && SOUTH_OR_WEST.test(`${letters.cells[row]}`) ? -cell : cell,
   );
   return { ...column, cells };
+}
+
+/** Converts 46°30′N or 7.5W, if the column's name or its marks show that these are angles. */
+function convertDegrees(
+  column: Column,
+  index: number,
+  columns: Column[],
+  isForced: boolean,
+  notes: Note[],
+): Column {
+  const isPlace = isLatitudeOrLongitude(column);
+  // Beside "Nov", "Dec" is a month.
+  const hasMonths = columns.some(({ name }) => /^nov/i.test(name));
+  const isNamed = isPlace || (IN_DEGREES.test(column.name) && !hasMonths);
+  const mayBeMarked = (cell: Cell): boolean => typeof cell === "string" && NOT_IN_A_TIME.test(cell);
+  const angles =
+    isNamed || column.cells.some(mayBeMarked) ? readMost(column, readDegrees) : undefined;
+  if (!angles || !(isNamed || angles.some(({ isMarked }) => isMarked))) return column;
+
+  // Compass letters become signs only in what may be a latitude or a longitude.
+  const axes = new Set(angles.map(({ axis }) => axis).filter(Boolean));
+  const cannotBePlace = axes.size > 1 || INCLINED.test(column.name);
+  const mayBeDips = !isPlace && !isForced && isLikeDips(column, angles, columns[index - 1]);
+  if (axes.size === 0 || !(cannotBePlace || mayBeDips))
+    return converted(column, "degrees", degreesIn);
+
+  // Names such as S1 and N2 are common, and are no cause for a note.
+  if (textsOf(column).some((text) => /^\d/.test(text))) {
+    const predicate =
+      "has compass letters, but is no latitude, longitude or dip by its name, so it was left as text.";
+    notes.push(columnNote(column, predicate, { choices: cannotBePlace ? undefined : READ_IT }));
+  }
+  return column;
+}
+
+/** Whole degrees such as 45S. With a degree sign, they must follow what may be strikes above 90. */
+function isLikeDips(column: Column, angles: Degrees[], previous: Column | undefined): boolean {
+  if (angles.some(({ isFine }) => isFine)) return false;
+  const hasDegreeSign = textsOf(column).some((text) => /[°º]/.test(text));
+  const isAbove90 = (cell: Cell): boolean => typeof cell === "number" && cell > 90;
+  return !hasDegreeSign || Boolean(previous?.cells.some(isAbove90));
 }
