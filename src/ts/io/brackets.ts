@@ -3,34 +3,50 @@ import { fail } from "../core/errors.js";
 import { checkRows } from "./sizes.js";
 import type { Cell, Grid } from "./types.js";
 
+/** What may stand before the first bracket: `A = `, `np.array(` or `tensor(`. */
 const WRAPPER = /^\s*(?:\w+\s*=\s*)?(?:(?:np\.)?(?:array|matrix|tensor)\(\s*)?(?=\[)/;
+/** What may stand after the last bracket: `, dtype=float32)` or `;`. */
 const ENDING = /^(?:,[^[\]]{0,200})?\)?;?\s*$/;
+/** Opening brackets and the start of a number: `[[ -0`. */
+const FIRST_ENTRY = /^[[\s]+([-+.\d]|nan|inf)/i;
+/** 1, -0.5, 2.e-3, nan or -inf. */
 const ENTRY = /^(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|[-+]?(?:nan|inf))$/i;
+/** Any run of spaces, commas and brackets. */
+const BETWEEN_ENTRIES = /[\s,[\]]+/;
+/** The dots of `[1, 2, ..., 9]`. */
+const ELLIPSIS = /(^|[\s,])\.\.\.[\s,]/;
+/** Any character but a space or a comma. */
+const NOT_SEPARATOR = /[^\s,]/;
+
+// In characters.
+const LONGEST_WRAPPER = 1000;
+const ENTRY_LENGTH_LIMIT = 400;
 
 export function looksBracketed(start: string): boolean {
   const wrapper = WRAPPER.exec(start)?.[0];
-  return wrapper !== undefined && /^[[\s]+([-+.\d]|nan|inf)/i.test(start.slice(wrapper.length));
+  return wrapper !== undefined && FIRST_ENTRY.test(start.slice(wrapper.length));
 }
 
 /** The numbers of a list such as "[0.6, 0.8]" or "[0.6 0.8]". NaN stands for one that is not finite. */
 export function readList(text: string): number[] | undefined {
-  if (!/^[[(]/.test(text) || !/[\])]$/.test(text)) return undefined;
-  return entriesOf(text.slice(1, -1));
+  const isBracketed = /^[[(]/.test(text) && /[\])]$/.test(text);
+  return isBracketed ? entriesOf(text.slice(1, -1)) : undefined;
 }
 
 function entriesOf(text: string): number[] | undefined {
-  const entries = text.split(/[\s,[\]]+/).filter(Boolean);
-  return entries.every((entry) => entry.length < 400 && ENTRY.test(entry))
+  const entries = text.split(BETWEEN_ENTRIES).filter(Boolean);
+  return entries.every((entry) => entry.length < ENTRY_LENGTH_LIMIT && ENTRY.test(entry))
     ? entries.map(Number)
     : undefined;
 }
 
 /** Undefined if the text is anything else. */
 export function bracketedGrid(text: string): Grid | undefined {
-  const [start, end] = [WRAPPER.exec(text.slice(0, 1000))?.[0].length ?? 0, text.lastIndexOf("]")];
+  const start = WRAPPER.exec(text.slice(0, LONGEST_WRAPPER))?.[0].length ?? 0;
+  const end = text.lastIndexOf("]");
   if (end < start || !ENDING.test(text.slice(end + 1))) return undefined;
   const inner = text.slice(start + 1, end);
-  if (/(^|[\s,])\.\.\.[\s,]/.test(inner))
+  if (ELLIPSIS.test(inner))
     fail(
       "invalid-input",
       'The array was cut short with "..." when it was printed. Save it with np.save or np.savetxt',
@@ -46,22 +62,24 @@ export function bracketedGrid(text: string): Grid | undefined {
     (filled.length === 1 || !/=/.test(text.slice(0, start)));
   const rows = isVector ? filled.flat().map((entry) => [entry]) : filled;
   checkRows(rows.length);
-  const odd = rows.findIndex(({ length }) => length !== rows[0]?.length);
-  if (odd >= 0)
+  const ragged = rows.findIndex(({ length }) => length !== rows[0]?.length);
+  if (ragged >= 0)
     fail(
       "invalid-input",
-      `Row ${odd} of the array has ${rows[odd]?.length} entries, but the first has ${rows[0]?.length}`,
+      `Row ${ragged} of the array has ${rows[ragged]?.length} entries, but the first has ${rows[0]?.length}`,
     );
   const cellOf = (entry: number): Cell => (Number.isFinite(entry) ? entry : null);
   return { names: [], rows: rows.map((row) => row.map(cellOf)), reading: { format: "array" } };
 }
 
+/** Splits "[1, 2], [3, 4]" into its lists. Undefined if brackets do not pair, or text lies between. */
 function outermostLists(text: string): string[] | undefined {
   const lists: string[] = [];
-  let [depth, start] = [0, 0];
+  let depth = 0;
+  let start = 0;
   for (const { 0: bracket, index } of text.matchAll(/[[\]]/g)) {
     if (bracket === "[" && depth++ === 0) {
-      if (/[^\s,]/.test(text.slice(start, index))) return undefined;
+      if (NOT_SEPARATOR.test(text.slice(start, index))) return undefined;
       start = index;
     } else if (bracket === "]" && --depth === 0) {
       lists.push(text.slice(start, index));
@@ -69,5 +87,5 @@ function outermostLists(text: string): string[] | undefined {
     }
     if (depth < 0) return undefined;
   }
-  return depth === 0 && !/[^\s,]/.test(text.slice(start)) ? lists : undefined;
+  return depth === 0 && !NOT_SEPARATOR.test(text.slice(start)) ? lists : undefined;
 }

@@ -10,6 +10,7 @@ export interface Candidate {
   preference: number;
 }
 
+/** The wanted table, or else the most preferred one, with a note that offers the others. */
 export function chooseTable<Found extends Candidate>(
   tables: Found[],
   wanted: string | undefined,
@@ -23,16 +24,16 @@ export function chooseTable<Found extends Candidate>(
   );
   const others = tables.filter((table) => table !== chosen);
   if (others.length === 0) return chosen;
-  // A single row describes the file, and is no rival.
-  const rivals = others.filter(({ rows }) => rows > 1);
+  // A single row describes the file, and is not offered as a table.
+  const alternatives = others.filter(({ rows }) => rows > 1);
   notes.push({
-    code: rivals.length > 0 ? "sheet" : "left-out",
+    code: alternatives.length > 0 ? "sheet" : "left-out",
     ...advised(
       `Read the table ${quoted(chosen.name)}, and not ${listed(others.map(({ name }) => name))}.`,
       "The option table chooses one.",
     ),
-    ...(rivals.length > 0 && {
-      choices: rivals.map(({ name }) => ({
+    ...(alternatives.length > 0 && {
+      choices: alternatives.map(({ name }) => ({
         label: `Read ${quoted(name)}`,
         options: { table: name },
       })),

@@ -25,9 +25,9 @@ export type TensorOrder = "upper" | "lower" | "diagonal" | "voigt";
 
 type Six = [number, number, number, number, number, number];
 
-const DEGREES = Math.PI / 180;
+const RADIANS_PER_DEGREE = Math.PI / 180;
 /** For each order, where its entries are in a matrix laid out by rows. */
-const PLACES: Record<TensorOrder, Six> = {
+const ENTRY_INDICES: Record<TensorOrder, Six> = {
   upper: [0, 1, 2, 4, 5, 8],
   lower: [0, 1, 4, 2, 5, 8],
   diagonal: [0, 4, 8, 1, 2, 5],
@@ -40,9 +40,10 @@ function radians(name: string, degrees: unknown, low = -720, high = 720): number
   const value = check(name, real, degrees, "invalid-input");
   if (value < low || value > high)
     fail("invalid-input", `${name} must be between ${low}° and ${high}°, not ${value}`);
-  return value * DEGREES;
+  return value * RADIANS_PER_DEGREE;
 }
 
+/** The unit vector (cos e cos a, cos e sin a, sin e), for an elevation e and an azimuth a in radians. */
 function direction(elevation: number, azimuth: number): Vector {
   return [
     Math.cos(elevation) * Math.cos(azimuth),
@@ -51,11 +52,14 @@ function direction(elevation: number, azimuth: number): Vector {
   ];
 }
 
-/** Elevation, and azimuth from −180° to 180°. */
+/** In degrees, the elevation atan2(z, √(x² + y²)), and the azimuth atan2(y, x) from −180° to 180°. */
 function anglesOf(vector: unknown): [number, number] {
   const [x = 0, y = 0, z = 0] = flatten("the vector", vector, 3);
   if (x === 0 && y === 0 && z === 0) fail("off-manifold", "the zero vector has no direction");
-  return [Math.atan2(z, Math.hypot(x, y)) / DEGREES, Math.atan2(y, x) / DEGREES];
+  return [
+    Math.atan2(z, Math.hypot(x, y)) / RADIANS_PER_DEGREE,
+    Math.atan2(y, x) / RADIANS_PER_DEGREE,
+  ];
 }
 
 /** A point of `sphere(2)`, with x toward 0°N 0°E and z toward the north pole. */
@@ -105,11 +109,12 @@ export function fromStrikeDip(strike: number | string, dip: number | string): Ve
   const azimuth = typeof strike === "string" ? parseDegrees(strike) : strike;
   const lettered = typeof dip === "string" ? readLetteredDip(dip.trim()) : undefined;
   const angle = lettered?.dip ?? (typeof dip === "string" ? parseDegrees(dip) : dip);
+  // Called only for its check of the range.
   radians("strike", azimuth);
-  const turned =
+  const rightHanded =
     rightHandStrike(azimuth, { dip: angle, toward: lettered?.toward }) ??
     fail("invalid-input", `the dip ${describe(dip)} points along the strike ${describe(strike)}`);
-  return fromDip(angle, (turned + 90) % 360);
+  return fromDip(angle, (rightHanded + 90) % 360);
 }
 
 /** The inverse of {@link fromStrikeDip}, by the right-hand rule. The pole may point either way. */
@@ -144,17 +149,15 @@ export function parseClockTime(text: string): number {
 
 /** The symmetric matrix with these six entries. */
 export function fromTensorEntries(entries: Like<Vector>, order: TensorOrder): Matrix {
-  const [values, places] = [
-    flatten("the entries", entries, 6),
-    PLACES[check("order", tensorOrder, order)],
-  ];
+  const values = flatten("the entries", entries, 6);
+  const indices = ENTRY_INDICES[check("order", tensorOrder, order)];
   return [0, 1, 2].map((i) =>
-    [0, 1, 2].map((j) => Number(values[places.indexOf(3 * Math.min(i, j) + Math.max(i, j))])),
+    [0, 1, 2].map((j) => Number(values[indices.indexOf(3 * Math.min(i, j) + Math.max(i, j))])),
   );
 }
 
 /** The inverse of {@link fromTensorEntries}. */
 export function toTensorEntries(tensor: Like<Matrix>, order: TensorOrder): number[] {
   const values = flatten("the tensor", tensor, matrixLayout(3, 3));
-  return PLACES[check("order", tensorOrder, order)].map((place) => Number(values[place]));
+  return ENTRY_INDICES[check("order", tensorOrder, order)].map((index) => Number(values[index]));
 }

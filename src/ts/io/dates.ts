@@ -1,5 +1,6 @@
 // Dates and times of typed formats, as the ISO text that a table holds.
 
+/** In milliseconds. */
 export const DAY = 86_400_000;
 
 const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => `${value}`.padStart(2, "0"));
@@ -28,7 +29,8 @@ export function isoDuration(milliseconds: number): string {
   const size = Math.round(Math.abs(milliseconds));
   const seconds = Math.floor(size / 1000);
   const hours = Math.floor(seconds / 3600);
-  const clock = `${TWO_DIGITS[hours] ?? hours}:${TWO_DIGITS[Math.floor(seconds / 60) % 60]}:${TWO_DIGITS[seconds % 60]}`;
+  const minutes = Math.floor(seconds / 60) % 60;
+  const clock = `${TWO_DIGITS[hours] ?? hours}:${TWO_DIGITS[minutes]}:${TWO_DIGITS[seconds % 60]}`;
   const fraction = size % 1000 === 0 ? "" : `.${`${size % 1000}`.padStart(3, "0")}`;
   return `${milliseconds < 0 ? "-" : ""}${clock}${fraction}`;
 }

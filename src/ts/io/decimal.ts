@@ -3,6 +3,11 @@ import { type DecimalMark, isMissing, toNumeral } from "./cells.js";
 import { AmbiguousFileError, type Cell, type Note } from "./types.js";
 import { advised, quoted, type Wording } from "./wording.js";
 
+/** "10 120". */
+const SPACED_DIGITS = /^\S+ \d+$/;
+/** A group of thousands before a decimal mark: the "1.234," of 1.234,5. */
+const GROUPED_THOUSANDS = /\d[.,'’\s]\d{3}[.,]/;
+
 /** How one column's cells use one of the two marks. */
 export class MarkUse {
   /** Cells in which it can only be the decimal mark. */
@@ -13,12 +18,15 @@ export class MarkUse {
   grouped = 0;
   /** The smallest of the doubtful cells, read with decimals. */
   smallest = Number.POSITIVE_INFINITY;
+  /** The first of the doubtful cells. */
   example = "";
 }
 
+/** What the cells of one column say about its decimal mark. */
 export class ColumnEvidence {
   readonly "." = new MarkUse();
   readonly "," = new MarkUse();
+  /** Cells that have the same value under either mark. */
   whole = 0;
   largestWhole = 0;
   texts = 0;
@@ -36,10 +44,11 @@ export class ColumnEvidence {
       this.texts++;
       return cell;
     }
-    const [point, comma] = [numeral["."], numeral[","]];
+    const point = numeral["."];
+    const comma = numeral[","];
     if (point !== undefined && point === comma) {
       this.addWhole(point);
-      if (/^\S+ \d+$/.test(cell)) this.spaced ||= cell;
+      if (SPACED_DIGITS.test(cell)) this.spaced ||= cell;
       if (!Number.isSafeInteger(point) && /^\d+$/.test(cell) && `${BigInt(point)}` !== cell)
         this.rounded ||= cell;
     } else if (point !== undefined && comma !== undefined) {
@@ -50,7 +59,7 @@ export class ColumnEvidence {
     } else {
       const use = this[point === undefined ? "," : "."];
       use.sure++;
-      if (/\d[.,'’\s]\d{3}[.,]/.test(cell)) use.grouped++;
+      if (GROUPED_THOUSANDS.test(cell)) use.grouped++;
     }
     return numeral[mark] ?? cell;
   }
@@ -82,40 +91,44 @@ const CHOICES: Note["choices"] = [
   { label: "Points mark decimals", options: { decimal: "." } },
 ];
 
-/** The cells of a column that speak firmly for a mark. */
+/** How many cells of a column are firm evidence that a mark is the decimal one. */
 function support(column: ColumnEvidence, mark: DecimalMark): number {
-  const [use, rival] = [column[mark], column[otherThan(mark)]];
-  // Nobody writes decimals on small numbers alone, so 47,5 among 45.250 and 50.125 is a slip.
-  const isSlip = rival.sure > 0 && rival.grouped === 0 && use.doubtful > rival.sure;
-  return use.sure + (use.sure > 0 || isSlip ? use.doubtful : 0);
+  const use = column[mark];
+  const other = column[otherThan(mark)];
+  // Nobody writes decimals on small numbers alone, so 47,5 among 45.250 and 50.125 is a typo.
+  const isOtherTypo = other.sure > 0 && other.grouped === 0 && use.doubtful > other.sure;
+  return use.sure + (use.sure > 0 || isOtherTypo ? use.doubtful : 0);
 }
 
-/** The mark that most cells of a column bear out. One stray cell bears out nothing. */
-function ownMark(column: ColumnEvidence): DecimalMark | undefined {
+/** The mark that most cells of a column support. One cell is too few, unless it groups thousands. */
+function supportedMark(column: ColumnEvidence): DecimalMark | undefined {
   return MARKS.find((mark) => {
     const cells = support(column, mark);
-    return (
-      cells > support(column, otherThan(mark)) &&
-      (column[mark].grouped > 0 || (cells >= 2 && 2 * cells >= column.numbers + column.texts))
-    );
+    const isMajority = cells >= 2 && 2 * cells >= column.numbers + column.texts;
+    return cells > support(column, otherThan(mark)) && (column[mark].grouped > 0 || isMajority);
   });
 }
 
-/** In a comma-separated file, a quoted "1,2" beside decimal points is a list. */
+/**
+ * Chooses the table's mark by a vote of the columns that support one, or failing those, of the
+ * columns that are mostly numbers. A column that supports a mark keeps it, whatever the vote.
+ */
 export function weighMarks(columns: ColumnEvidence[], isCommaSeparated: boolean): Marks {
-  const own = columns.map(ownMark);
-  const voters = own.some(Boolean)
-    ? columns.filter((_, index) => own[index])
+  const supported = columns.map(supportedMark);
+  const voters = supported.some(Boolean)
+    ? columns.filter((_, index) => supported[index])
     : columns.filter((column) => column.numbers >= column.texts);
   const total = (count: (column: ColumnEvidence) => number): number =>
     voters.reduce((sum, column) => sum + count(column), 0);
-  const [point = 0, comma = 0] = MARKS.map((mark) =>
-    total((column) => support(column, mark) || DOUBTFUL_WEIGHT * column[mark].doubtful),
-  );
+  const votesFor = (mark: DecimalMark): number =>
+    total((column) => support(column, mark) || DOUBTFUL_WEIGHT * column[mark].doubtful);
   const hasPoints = columns.some((column) => column["."].sure + column["."].doubtful > 0);
+  // In a comma-separated file, a quoted "1,2" beside decimal points is a list.
   const isList = isCommaSeparated && hasPoints && total((column) => column[","].grouped) === 0;
-  const usual = comma > point && !isList ? "," : ".";
-  const byColumn = own.map((mark) => (mark && !(mark === "," && isCommaSeparated) ? mark : usual));
+  const usual = votesFor(",") > votesFor(".") && !isList ? "," : ".";
+  const byColumn = supported.map((mark) =>
+    mark && !(mark === "," && isCommaSeparated) ? mark : usual,
+  );
   const isSettled = total((column) => column["."].sure + column[","].sure) > 0;
   const unsettled = isSettled ? "" : voters.find((column) => column[","].example)?.[","].example;
   return { usual, byColumn, ...(unsettled && { unsettled }) };
@@ -145,7 +158,8 @@ export function reportMarks(
   const note = (wording: Wording): void =>
     void notes.push({ code: "decimal", ...wording, choices: CHOICES });
   for (const [index, column] of columns.entries()) {
-    const [mark, name] = [marks.byColumn[index] ?? marks.usual, quoted(nameOf(index))];
+    const mark = marks.byColumn[index] ?? marks.usual;
+    const name = quoted(nameOf(index));
     if (mark !== marks.usual)
       note({
         message: `${name} was read with decimal "${mark}", and other columns with "${marks.usual}".`,
@@ -175,6 +189,7 @@ export function reportMarks(
   }
 }
 
+/** Notes each column that has a whole number with more digits than a double holds. */
 export function reportRounding(
   columns: ColumnEvidence[],
   nameOf: (column: number) => string,

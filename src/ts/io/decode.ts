@@ -7,7 +7,7 @@ import type { Note } from "./types.js";
 /** Text with "\n" for every line end. A large file is never held whole as a string. */
 export interface Text {
   encoding?: string;
-  /** No fewer than its characters. */
+  /** An upper bound on its count of characters. */
   size: number;
   /** The line of the file on which it begins, if it is only a stretch of one. */
   firstLine?: number;
@@ -17,6 +17,7 @@ export interface Text {
   pieces(): Generator<string, void>;
 }
 
+/** In bytes or characters. */
 const PIECE_LENGTH = 1 << 16;
 /** Windows-1252's letters from 0x80 on. Some engines decode that range as Latin-1 instead. */
 const WINDOWS_LETTERS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
@@ -42,7 +43,8 @@ export function linesOf(text: Text, first: number, end = Number.POSITIVE_INFINIT
   function* pieces(): Generator<string, void> {
     let line = 1;
     for (const piece of text.pieces()) {
-      let [from, to] = [0, 0];
+      let from = 0;
+      let to = 0;
       for (; to < piece.length && line < end; line++) {
         to = piece.indexOf("\n", to) + 1 || piece.length;
         if (line < first) from = to;
@@ -79,6 +81,7 @@ export function occurrences(letter: string, text: string): number {
 
 function encodingOf(bytes: Uint8Array): string {
   const start = signatureOf(bytes);
+  // In UTF-16, every other byte of Latin text is zero.
   const zeros = (parity: number): number =>
     [...start].filter((letter, i) => letter === "\0" && i % 2 === parity).length;
   const mostlyZero = (parity: number): boolean =>
@@ -98,6 +101,7 @@ function encodingOf(bytes: Uint8Array): string {
 function* utf8Parts(bytes: Uint8Array): Generator<Uint8Array> {
   for (let start = 0, end = 0; start < bytes.length; start = end) {
     end = start + PIECE_LENGTH;
+    // A byte of the form 10xxxxxx continues a character.
     while (((bytes[end] ?? 0) & 0xc0) === 0x80) end++;
     yield bytes.subarray(start, end);
   }
@@ -123,19 +127,21 @@ function* slices(text: string): Generator<string> {
     yield text.slice(start, start + PIECE_LENGTH);
 }
 
+/** Cuts the text again at the ends of lines, and writes each of those as "\n". */
 function* wholeLines(parts: Iterable<string>): Generator<string, void> {
-  let [unfinished, returns] = ["", ""];
+  let unfinished = "";
+  let heldReturns = "";
   for (const part of parts) {
     if (part.includes("\0")) {
       const advice = "Its format is not one that is read. Save the table as CSV";
       fail("unsupported-format", `The file is not text: it holds zero bytes. ${advice}`);
     }
     // Old DOS programs end a file with Ctrl-Z, and joined files have byte-order marks inside.
-    let text = (returns + part).replaceAll("\x1A", "").replaceAll("\uFEFF", "");
+    let text = (heldReturns + part).replaceAll("\x1A", "").replaceAll("\uFEFF", "");
     if (text.includes("\r")) {
-      // Their line feed may be in the next part.
-      returns = text.endsWith("\r\r") ? "\r\r" : text.endsWith("\r") ? "\r" : "";
-      text = text.slice(0, text.length - returns.length).replace(/\r\r?\n|\r/g, "\n");
+      // Closing carriage returns are held back, since their line feed may be in the next part.
+      heldReturns = text.endsWith("\r\r") ? "\r\r" : text.endsWith("\r") ? "\r" : "";
+      text = text.slice(0, text.length - heldReturns.length).replace(/\r\r?\n|\r/g, "\n");
     }
     const end = text.lastIndexOf("\n") + 1;
     if (end > 0) {

@@ -10,7 +10,10 @@ const BY_FRAME = "Convert it to one row per frame";
 
 type Known = [signature: RegExp | string, format: string, remedy: string];
 
-/** Matched against the bytes, read as Latin-1. */
+/**
+ * Matched against the bytes, read as Latin-1. `.{n}` skips n bytes to a signature at a fixed offset.
+ * A zip archive begins with "PK", and has the name of its first file 28 bytes after that.
+ */
 const BINARY: Known[] = [
   [/^PK.{28}mimetypeapplication\/vnd\.oasis/s, "an OpenDocument file", "Save it as .xlsx or CSV"],
   [/^PK.{28}[ -~]+\.npy/s, "a NumPy .npz archive", "Use readNpz"],
@@ -36,7 +39,9 @@ const BINARY: Known[] = [
   [/^(ARROW1|FEA1)\0/, "an Arrow or Feather file", AS_CSV],
   ["\x89HDF", "an HDF5 or NetCDF file", AS_NPY],
   [/^CDF.\0/, "a NetCDF file", AS_NPY],
+  // The byte 0x80, and the number of the protocol.
   [/^\x80[^\t\n\r -\xFF]/, "a Python pickle", AS_NPY],
+  // The header's length in eight bytes, and the start of its JSON.
   [/^.{4}\0{4}\{"/s, "a safetensors file", AS_NPY],
   ["SQLite format 3", "an SQLite database", AS_CSV],
   [/^\$FL[23]/, "an SPSS file", AS_CSV],
@@ -48,6 +53,7 @@ const BINARY: Known[] = [
   [/^(.{344}n[+i]1|.{4}n[+i]2)\0/s, "a NIfTI image", AS_NPY],
   [/^.{128}DICM/s, "a DICOM image", AS_NPY],
   ["SIMPLE  =", "a FITS file", AS_NPY],
+  // The version "0", two fields of 80 letters, and a date and time such as "01.03.2417.45.00".
   [/^0 {7}.{160}\d\d\.\d\d\.\d{4}\.\d\d\.\d\d/, "an EDF recording", AS_NPY],
   ["#ROSBAG", "a ROS bag", "Export the poses as a TUM trajectory or as CSV"],
   ["%PDF", "a PDF document", "Copy the table into a text file"],
@@ -66,10 +72,12 @@ const TEXT: Known[] = [
   [/^\s*<(!doctype html|html|table)[\s>]/i, "an HTML page", "Copy the table into a text file"],
   [/^\s*<\?xml/, "an XML file", AS_CSV],
   ["{\\rtf", "an RTF document", "Save it as plain text"],
+  // Comments and names, then three vertices such as "v 0.5 -1.0 2.0".
   [/^(#.*\n|\n|mtllib .*\n|[og] .*\n)*(v( +-?\d*\.\d+){3}.*\n){3}/, "an OBJ mesh", AS_PLY],
   [/^[CN]?OFF\s+\d+ \d+ \d+/, "an OFF mesh", AS_PLY],
   [/^solid.*\n\s*facet normal/, "an STL mesh", AS_PLY],
   ["# vtk DataFile", "a VTK file", AS_PLY],
+  // A HEADER line with a date such as "01-MAR-24", or a line such as "ATOM      1  N".
   [/^(HEADER {4}.{40}\d\d-[A-Z]{3}-|ATOM {2}[ \d]{5} )/, "a PDB structure", AS_NPY],
   [/^@relation\s/im, "an ARFF file", AS_CSV],
 ];

@@ -5,8 +5,11 @@ import { check } from "../core/options.js";
 import { deferredRowsOf } from "./vectors.js";
 
 export const columnNames = v.array(v.string("text"), "an array");
-const named = v.object({ columns: columnNames }, "a table from readTable");
-const filled = v.object({ rows: v.custom<unknown[]>(Array.isArray, "an array") });
+const withColumns = v.object({ columns: columnNames }, "a table from readTable");
+const withRows = v.object({ rows: v.custom<unknown[]>(Array.isArray, "an array") });
+
+/** The most column names that an error lists. */
+const LISTED_COLUMNS = 12;
 
 export class GivenTable {
   readonly columns: string[];
@@ -15,9 +18,9 @@ export class GivenTable {
   private readonly lines: ArrayLike<number> | undefined;
 
   constructor(table: unknown) {
-    this.columns = check("table", named, table, "invalid-input").columns;
+    this.columns = check("table", withColumns, table, "invalid-input").columns;
     const deferred = deferredRowsOf(table);
-    const rows = deferred ? [] : check("table", filled, table, "invalid-input").rows;
+    const rows = deferred ? [] : check("table", withRows, table, "invalid-input").rows;
     this.count = deferred?.count ?? rows.length;
     this.at = deferred?.at ?? ((index) => rows[index]);
     this.lines = (table as { lines?: Int32Array }).lines;
@@ -39,8 +42,8 @@ export class GivenTable {
   }
 
   refuseColumn(name: string): never {
-    const known = this.columns.slice(0, 12).map(describe).join(", ");
-    const more = this.columns.length > 12 ? " and more" : "";
+    const known = this.columns.slice(0, LISTED_COLUMNS).map(describe).join(", ");
+    const more = this.columns.length > LISTED_COLUMNS ? " and more" : "";
     return fail(
       "invalid-input",
       `The table has no column ${describe(name)}. It has ${known}${more}`,

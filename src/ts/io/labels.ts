@@ -28,18 +28,19 @@ export function toLabels(
 ): (string | number)[] {
   const given = new GivenTable(table);
   const { rows, missing } = readOptions(labelOptions, options);
-  const place = given.columns.indexOf(check("column", anyText, column, "invalid-input"));
-  if (place < 0) given.refuseColumn(column);
-  return (rows ?? Array.from({ length: given.count }, (_, index) => index)).map((index) => {
+  const columnIndex = given.columns.indexOf(check("column", anyText, column, "invalid-input"));
+  if (columnIndex < 0) given.refuseColumn(column);
+  const wantedRows = rows ?? Array.from({ length: given.count }, (_, index) => index);
+  return wantedRows.map((index) => {
     if (index >= given.count)
       fail("invalid-option", `options.rows has ${index}, but the table has ${given.count} rows`);
-    const cell = given.row(index)[place];
+    const cell = given.row(index)[columnIndex];
     const label = cell === null || cell === "" ? missing : cell;
     if (typeof label === "string" || Number.isFinite(label)) return label as string | number;
     const remedy = "The option missing gives such rows one, and rows chooses among them";
     return fail(
       "invalid-input",
-      `${given.describeCell(index, place)}; expected a label. ${remedy}`,
+      `${given.describeCell(index, columnIndex)}; expected a label. ${remedy}`,
     );
   });
 }

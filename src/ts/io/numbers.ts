@@ -83,6 +83,7 @@ function compact(numbers: number[]): number[] {
   return copy;
 }
 
+/** The column of this name, or else those of a vector's entries: "name[0]", "name[1]" and so on. */
 function indicesOf(name: string, table: GivenTable): number[] {
   const { columns } = table;
   if (columns.includes(name)) return [columns.indexOf(name)];

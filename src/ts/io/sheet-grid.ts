@@ -9,7 +9,9 @@ import type { Grid, Note, WorkbookOptions } from "./types.js";
 import { advised, counted, LISTED_LINES } from "./wording.js";
 import type { SheetCells } from "./xlsx/cells.js";
 
+/** How many rows that are not blank decide the layout. */
 export const SAMPLE_ROWS = 600;
+/** How many cells of a row make up its text. */
 const QUOTED_CELLS = 8;
 
 export function sheetGrid(sheet: SheetCells, options: WorkbookOptions, notes: Note[]): Grid {
@@ -34,9 +36,13 @@ export function sheetGrid(sheet: SheetCells, options: WorkbookOptions, notes: No
     }
   }
   const sample: TextRecord[] = [];
-  for (const record of records())
-    if (!isBlank(record) && sample.push({ ...record, text: record.text }) === SAMPLE_ROWS) break;
-  const grid = gridOf(dialectOf(sample, { delimiter: "\t" }, options), options, notes, (body) => {
+  for (const record of records()) {
+    if (isBlank(record)) continue;
+    sample.push({ ...record, text: record.text });
+    if (sample.length === SAMPLE_ROWS) break;
+  }
+  const dialect = dialectOf(sample, { delimiter: "\t" }, options);
+  const grid = gridOf(dialect, options, notes, (body) => {
     for (const record of records()) body.add(record);
   });
 
@@ -51,10 +57,8 @@ export function sheetGrid(sheet: SheetCells, options: WorkbookOptions, notes: No
   if (sheet.merged.length + sheet.hiddenLines.length > 0)
     for (const [row, line] of grid.lines?.entries() ?? []) rowOfLine.set(line, row);
   repeatMerged(sheet, grid, rowOfLine, notes);
-  noteHidden(
-    sheet.hiddenLines.filter((line) => rowOfLine.has(line)),
-    notes,
-  );
+  const hiddenLines = sheet.hiddenLines.filter((line) => rowOfLine.has(line));
+  noteHidden(hiddenLines, notes);
   if (section) grid.reading.table = section.name;
   return grid;
 }
@@ -86,8 +90,8 @@ function sectionOf(
 }
 
 /**
- * A cell that is merged down several rows belongs to each. One in a title or header does not, and a
- * row with no number of its own is no second observation.
+ * Copies a cell that is merged down several rows into each of them, unless it is in a title or
+ * header. A number is not copied into a row without numbers, which is not a second observation.
  */
 function repeatMerged(
   { merged }: SheetCells,

@@ -18,10 +18,10 @@ export function checkRows(count: number): void {
 
 export function checkCells(rows: number, width: number): void {
   if (rows * width <= limits.values) return;
-  const most = Math.floor(limits.values / width);
+  const mostRows = Math.floor(limits.values / width);
   const parts =
-    most > 0
-      ? `Split the file into parts of at most ${most} rows`
+    mostRows > 0
+      ? `Split the file into parts of at most ${mostRows} rows`
       : "Split its rows among smaller files";
   const whole = `A .npy array is read whole up to ${limits.inputValues} numbers`;
   const cells = Math.round(rows * width);

@@ -19,7 +19,10 @@ import { isTps, tpsGrid } from "./standards/tps.js";
 import { isBinaryWord2vec, word2vecGrid } from "./standards/word2vec.js";
 import type { Bytes, Grid, Note, ReadTable, TableOptions } from "./types.js";
 
+/** How many characters at the start of a file decide its format. */
 const START_LENGTH = 4000;
+/** A bracket or a brace before any letter or digit, as in `{"a": 1}` after a byte-order mark. */
+const OPENS_WITH_BRACKET = /^\W*[[{]/;
 
 /** @internal */
 export const sharedOptions = {
@@ -58,13 +61,14 @@ export function readTable(file: Bytes | string, options?: TableOptions): ReadTab
   }
   // Of all text, only JSON Lines may be larger.
   const opening = typeof input === "string" ? input.slice(0, START_LENGTH) : signatureOf(input);
-  if (!/^\W*[[{]/.test(opening)) checkBytes("the file's size", input.length);
+  if (!OPENS_WITH_BRACKET.test(opening)) checkBytes("the file's size", input.length);
   const text = toText(input, notes);
   const grid = textGrid(text, settings, notes);
   if (text.encoding) grid.reading.encoding = text.encoding;
   return finishTable(grid, settings, notes);
 }
 
+/** Undefined unless the file is a point cloud. Only then is `bytes` called. */
 function cloudGrid(start: string, bytes: () => Uint8Array, notes: Note[]): Grid | undefined {
   if (!isPly(start) && !isPcd(start)) return undefined;
   const whole = bytes();

@@ -12,17 +12,17 @@ export interface RowSource {
 /** Below this many numbers the saving is not worth an accessor that hides `rows` from a console. */
 export const LEAST_DEFERRED_NUMBERS = 1_000_000;
 
-const unspread = new WeakMap<object, RowSource>();
+const deferredRows = new WeakMap<object, RowSource>();
 
 /** Undefined unless the table's `rows` have yet to be made. */
 export function deferredRowsOf(table: unknown): RowSource | undefined {
-  return unspread.get(Object(table));
+  return deferredRows.get(Object(table));
 }
 
 /** Puts each vector's entries in place of the column that stands for it. */
 export function spreadVectors(table: Table, vectors: Map<string, VectorColumn>): void {
   const vectorAt = table.columns.map((name) => vectors.get(name));
-  const narrow = table.rows;
+  const narrowRows = table.rows;
   table.columns = table.columns.flatMap((name, column) => vectorAt[column]?.names ?? name);
   const width = table.columns.length;
 
@@ -30,7 +30,7 @@ export function spreadVectors(table: Table, vectors: Map<string, VectorColumn>):
     const row = new Array<Cell>(width);
     let filled = 0;
     for (const [column, vector] of vectorAt.entries()) {
-      if (!vector) row[filled++] = narrow[index]?.[column] ?? null;
+      if (!vector) row[filled++] = narrowRows[index]?.[column] ?? null;
       const entries = vector?.values[index];
       for (let entry = 0; entry < (vector?.names.length ?? 0); entry++) {
         const value = entries?.[entry];
@@ -41,8 +41,8 @@ export function spreadVectors(table: Table, vectors: Map<string, VectorColumn>):
   }
 
   let rows: Cell[][] | undefined;
-  function settle(given: Cell[][]): Cell[][] {
-    unspread.delete(table);
+  function keepRows(given: Cell[][]): Cell[][] {
+    deferredRows.delete(table);
     vectorAt.length = 0;
     rows = given;
     return given;
@@ -53,9 +53,9 @@ export function spreadVectors(table: Table, vectors: Map<string, VectorColumn>):
     for (const vector of vectorAt) if (vector) vector.values[index] = undefined;
     return row;
   }
-  unspread.set(table, { count: narrow.length, at: rowAt });
+  deferredRows.set(table, { count: narrowRows.length, at: rowAt });
   Object.defineProperty(table, "rows", {
-    get: () => rows ?? settle(narrow.map(spreadRow)),
-    set: settle,
+    get: () => rows ?? keepRows(narrowRows.map(spreadRow)),
+    set: keepRows,
   });
 }

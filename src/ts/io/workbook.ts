@@ -12,6 +12,8 @@ import type { Bytes, Note, ReadTable, WorkbookOptions } from "./types.js";
 import { advised, listed, quoted } from "./wording.js";
 import type { Sheet } from "./xlsx/book.js";
 
+/** A zip archive whose first file is OpenDocument's "mimetype", or an array such as "arr_0.npy". */
+const OTHER_ARCHIVE = /^.{30}(mimetype|[ -~]+\.npy)/s;
 const NAMED_SHEETS = 5;
 const workbookOptions = fields({ ...sharedOptions, sheet: v.string("a sheet's name") });
 
@@ -25,7 +27,7 @@ export async function readWorkbook(file: Bytes, options?: WorkbookOptions): Prom
   const settings = { ...given, comments: given.comments ?? false };
   const bytes = toBytes(file);
   const start = signatureOf(bytes);
-  if (!start.startsWith("PK") || /^.{30}(mimetype|[ -~]+\.npy)/s.test(start)) {
+  if (!start.startsWith("PK") || OTHER_ARCHIVE.test(start)) {
     refuseKnownBytes(bytes, "an Excel workbook");
     fail("unsupported-format", "The file is not an Excel workbook. For text, use readTable");
   }
@@ -62,10 +64,11 @@ function chooseSheet(sheets: Sheet[], wanted: string | undefined, notes: Note[])
     `${isHidden ? "the hidden " : ""}${quoted(name)}`;
   if (others.length > 0) {
     const more = others.length > NAMED_SHEETS ? ` and ${others.length - NAMED_SHEETS} more` : "";
+    const named = others.slice(0, NAMED_SHEETS).map(called).join(", ");
     notes.push({
       code: "sheet",
       ...advised(
-        `Read the ${chosen.isHidden ? "hidden " : ""}sheet ${quoted(chosen.name)}, and not ${others.slice(0, NAMED_SHEETS).map(called).join(", ")}${more}.`,
+        `Read the ${chosen.isHidden ? "hidden " : ""}sheet ${quoted(chosen.name)}, and not ${named}${more}.`,
         "The option sheet chooses one.",
       ),
       choices: others.map((sheet) => ({
