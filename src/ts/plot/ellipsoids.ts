@@ -45,9 +45,11 @@ const FULL_QUANTILE = 0.9;
 const MOST_EQUAL_RATIO = 6;
 /** Up to this many stand in one row. */
 const MOST_IN_ONE_ROW = 8;
-/** A flat ellipsoid's correlations may be past what is possible by this much. */
-const ROUNDING = 1e-6;
+/** Rounding may take a flat ellipsoid's correlations past what is possible, by this much. */
+const CORRELATION_TOLERANCE = 1e-6;
+/** The height of the strip of means above the picture, and of their names within it, in pixels. */
 const MEANS_HEIGHT = 76;
+const NAMES_HEIGHT = 18;
 const MOST_MEANS = 12;
 /** Larger glyphs at scattered places would cover one another, in pixels. */
 const MOST_SCATTERED_RADIUS = 13;
@@ -72,9 +74,10 @@ interface Field {
   /** The distance between neighbours, along x. */
   cell: number;
   /** The longer semi-axis of a glyph that fills its cell. */
-  full: number;
+  fullMajor: number;
   frame: Frame;
   means: { glyph: Glyph; group: number }[];
+  /** Whether the matrices are 3×3. */
   isSolid: boolean;
   isByStretch: boolean;
   /** The rows' colours, whether by stretch or not. */
@@ -83,7 +86,10 @@ interface Field {
   isUpright: boolean;
 }
 
-/** The hue tells the longer axes from the shortest. It fades to grey as they become equal. */
+/**
+ * Red, green and blue grow with (dᵢ − min d) / (max d − min d), for the diagonal entries d along x, y
+ * and z. The colour fades to grey as the anisotropy 1 − min d / max d goes to 0.
+ */
 function stretchColor(diagonal: number[]): string {
   const [least, most] = extentOf(diagonal);
   const strength = Math.min(1, (1 - least / most) / FULL_COLOR_STRETCH);
@@ -96,23 +102,33 @@ function stretchColor(diagonal: number[]): string {
   );
 }
 
-/** The outline from above is the ellipse of the upper left 2×2 block. */
-function glyphOf(name: string, matrix: Float64Array, size: number): Glyph {
-  const diagonal = range(size).map((axis) => matrix[axis * (size + 1)] as number);
-  const [xx = 0, yy = 0] = diagonal;
-  const xy = ((matrix[1] as number) + (matrix[size] as number)) / 2;
+/**
+ * A matrix with a positive diagonal is positive semidefinite if its correlations a, b and c lie from
+ * −1 to 1, and their matrix has a determinant 1 + 2abc − a² − b² − c² of at least 0.
+ */
+function hasEllipsoid(matrix: Float64Array, diagonal: number[]): boolean {
+  const size = diagonal.length;
   const correlation = (row: number, column: number): number =>
     column < size
       ? (matrix[row * size + column] as number) /
         Math.sqrt(diagonal[row] as number) /
         Math.sqrt(diagonal[column] as number)
       : 0;
-  const correlations = [correlation(0, 1), correlation(0, 2), correlation(1, 2)];
-  const [a = 0, b = 0, c = 0] = correlations;
+  const a = correlation(0, 1);
+  const b = correlation(0, 2);
+  const c = correlation(1, 2);
   const determinant = 1 + 2 * a * b * c - a * a - b * b - c * c;
-  const isPossible = correlations.every((one) => Math.abs(one) <= 1 + ROUNDING);
-  if (!(Math.min(...diagonal) > 0 && isPossible && determinant >= -ROUNDING))
+  const areInRange = [a, b, c].every((value) => Math.abs(value) <= 1 + CORRELATION_TOLERANCE);
+  return Math.min(...diagonal) > 0 && areInRange && determinant >= -CORRELATION_TOLERANCE;
+}
+
+/** Seen along z, the ellipsoid vᵀ S⁻¹ v = 1 has the outline of the upper left 2×2 block of S. */
+function glyphOf(name: string, matrix: Float64Array, size: number): Glyph {
+  const diagonal = range(size).map((axis) => matrix[axis * (size + 1)] as number);
+  if (!hasEllipsoid(matrix, diagonal))
     fail("off-manifold", `${name} is not positive definite, so it has no ellipsoid`);
+  const [xx = 0, yy = 0] = diagonal;
+  const xy = ((matrix[1] as number) + (matrix[size] as number)) / 2;
   return { ...ellipseOf(xx, xy, yy), color: stretchColor(diagonal) };
 }
 
@@ -123,7 +139,7 @@ function paint(stage: Stage, field: Field): Painting {
   const below = { ...box, top: box.top + strip, height: box.height - strip };
   const plane = planeOf({ ...stage, box: below }, frame);
   const spacing = Math.abs(plane.x(frame.bounds[0] + field.cell) - plane.x(frame.bounds[0]));
-  const radius = Math.min(
+  const rowRadius = Math.min(
     0.5 * spacing,
     frame.hasAxes ? MOST_SCATTERED_RADIUS * Math.sqrt(view.zoom) : spacing,
   );
@@ -131,28 +147,29 @@ function paint(stage: Stage, field: Field): Painting {
   function draw(
     glyph: Glyph,
     at: Place,
-    reach: number,
+    radius: number,
     fill: string,
     opacity: number,
     role: string,
   ): Shape[] {
-    const scale = reach / Math.max(field.full, glyph.major);
-    const turn = field.isUpright ? -glyph.turn : glyph.turn;
-    const outline = ellipse(at, scale * glyph.major, scale * glyph.minor, turn);
+    const scale = radius / Math.max(field.fullMajor, glyph.major);
+    const angle = field.isUpright ? -glyph.angle : glyph.angle;
+    const outline = ellipse(at, scale * glyph.major, scale * glyph.minor, angle);
     const body = path(outline, {
       role,
       fill,
       stroke: theme.surface,
-      width: Math.min(0.6, reach / 12),
+      width: Math.min(0.6, radius / 12),
       opacity,
     });
     if (!field.isSolid || opacity <= FADED_OPACITY) return [body];
+    // A highlight at the upper left makes an ellipsoid look solid.
     const offset = 0.22 * scale * glyph.minor;
     const gleam = ellipse(
       [at[0] - offset, at[1] - offset],
       0.5 * scale * glyph.major,
       0.5 * scale * glyph.minor,
-      turn,
+      angle,
     );
     return [body, path(gleam, { role: "gleam", fill: "#ffffff", opacity: 0.2 })];
   }
@@ -166,37 +183,35 @@ function paint(stage: Stage, field: Field): Painting {
     if (Number.isNaN(at[0])) return [];
     const fill = field.coloring.colorOfShade(field.coloring.shades[row] as number) ?? theme.muted;
     const opacity = isFaded(stage, coloring.groups[row]) ? FADED_OPACITY : 1;
-    return draw(glyph, at, radius, fill, opacity, "rows");
+    return draw(glyph, at, rowRadius, fill, opacity, "rows");
   }
   const rows =
-    radius < LEAST_GLYPH_RADIUS
-      ? rowDots({ ...stage, coloring: field.coloring }, places, { radius: Math.max(0.9, radius) })
+    rowRadius < LEAST_GLYPH_RADIUS
+      ? rowDots({ ...stage, coloring: field.coloring }, places, {
+          radius: Math.max(0.9, rowRadius),
+        })
       : glyphs.flatMap(drawRow);
   const slot = Math.min(1.4 * strip, box.width / means.length);
-  const heads = means.flatMap(({ glyph, group }, order) => {
+  const meanShapes = means.flatMap(({ glyph, group }, order) => {
     const x = box.left + box.width / 2 + (order - (means.length - 1) / 2) * slot;
     const fill = field.isByStretch ? glyph.color : coloring.colorOf(group);
-    const reach = 0.46 * Math.min(slot, strip - 18);
+    const y = box.top + (strip - NAMES_HEIGHT) / 2;
+    const radius = 0.46 * Math.min(slot, strip - NAMES_HEIGHT);
+    const opacity = isFaded(stage, group) ? FADED_OPACITY : 1;
     const name = means.length > 1 ? coloring.nameOf(group) : "Mean";
     return [
-      ...draw(
-        glyph,
-        [x, box.top + (strip - 18) / 2],
-        reach,
-        fill,
-        isFaded(stage, group) ? FADED_OPACITY : 1,
-        "mean",
-      ),
+      ...draw(glyph, [x, y], radius, fill, opacity, "mean"),
       text(shortened(name, slot), [x, box.top + strip - 11], { role: "name", fill: theme.ink }),
     ];
   });
   return {
     places,
-    reach: Math.max(8, radius),
-    shapes: [...plane.axes, { kind: "clip", box: plane.box, shapes: rows }, ...heads],
+    reach: Math.max(8, rowRadius),
+    shapes: [...plane.axes, { kind: "clip", box: plane.box, shapes: rows }, ...meanShapes],
   };
 }
 
+/** Each row's shade is its colour, as the number 0xrrggbb. */
 function byStretch(coloring: Coloring, glyphs: Glyph[]): Coloring {
   return {
     ...coloring,
@@ -205,6 +220,7 @@ function byStretch(coloring: Coloring, glyphs: Glyph[]): Coloring {
   };
 }
 
+/** Places on a grid, in reading order. */
 function inRows(count: number, aspect: number): Float64Array {
   const columns =
     count <= MOST_IN_ONE_ROW ? count : Math.min(count, Math.ceil(Math.sqrt(count * aspect)));
@@ -222,6 +238,7 @@ function spacingOf(places: Float64Array): Pick<Field, "cell"> & Pick<Frame, "bou
   const up = top - bottom;
   const isLine = across === 0 || up === 0;
   const isEqual = isLine || Math.max(across / up, up / across) <= MOST_EQUAL_RATIO;
+  // With unequal scales, y is stretched to the range of x.
   const rise = isEqual ? up : across;
   // The root of count·cell² = (across + cell)·(rise + cell), which is exact on a grid.
   const sum = across + rise;
@@ -268,7 +285,7 @@ function chartOf(options: EllipsoidsOptions): Chart {
     glyphs,
     places,
     cell,
-    full: lengths[Math.floor(FULL_QUANTILE * lengths.length)] ?? 0,
+    fullMajor: lengths[Math.floor(FULL_QUANTILE * lengths.length)] ?? 0,
     frame: {
       bounds,
       isEqual,
@@ -284,7 +301,8 @@ function chartOf(options: EllipsoidsOptions): Chart {
     isUpright: !yDown,
   };
   const [left, bottom, right, top] = bounds;
-  const natural = isEqual && !hasAxes ? Math.max(0.75, (right - left) / (top - bottom)) : 4 / 3;
+  const naturalAspect =
+    isEqual && !hasAxes ? Math.max(0.75, (right - left) / (top - bottom)) : 4 / 3;
   const stretches = ["x", "y", "z"].slice(0, size).map((name, axis) => ({
     name,
     color: hexOf(range(3).map((channel) => (channel === axis ? CHANNEL.high : CHANNEL.low))),
@@ -293,13 +311,13 @@ function chartOf(options: EllipsoidsOptions): Chart {
   return {
     name: "Ellipsoids",
     coloring,
-    aspect: options.aspect ?? (means.length > 0 ? Math.min(natural, 1.15) : natural),
+    aspect: options.aspect ?? (means.length > 0 ? Math.min(naturalAspect, 1.15) : naturalAspect),
     ...(colorByStretch && { entries: stretches, legendTitle: "Stretched along" }),
     notes: [`${counted(glyphs.length, "tensor")}${size === 3 ? ", seen along z" : ""}`],
-    describe: (row) =>
-      `diagonal ${range(size)
-        .map((axis) => written(matrixAt(row)[axis * (size + 1)] as number, 3))
-        .join(", ")}`,
+    describe(row) {
+      const diagonal = range(size).map((axis) => matrixAt(row)[axis * (size + 1)] as number);
+      return `diagonal ${diagonal.map((entry) => written(entry, 3)).join(", ")}`;
+    },
     paint: (stage) => paint(stage, field),
   };
 }

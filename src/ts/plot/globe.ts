@@ -5,7 +5,7 @@ import { SHARES_NOTE } from "./core/contours.js";
 import { placeAll, plainDots, rowDots } from "./core/dots.js";
 import { makeFigure } from "./core/figure.js";
 import { meanMarks } from "./core/names.js";
-import { counted, range, written } from "./core/numbers.js";
+import { clamp, counted, range, written } from "./core/numbers.js";
 import * as rules from "./core/options.js";
 import { lineStyle, type Marks, OVERLAY_RULES, ovalStyle, readOverlays } from "./core/overlays.js";
 import { dot, type Place, path, polyline, type Shape, text } from "./core/shapes.js";
@@ -61,17 +61,21 @@ const RULES: rules.Rules = {
 const LEAST_COSINE = 0.1;
 /** The share of the picture that the points are zoomed to fill. */
 const FILLING = 0.85;
-/** Of a picture that opens on one place, or on places a few metres apart. */
+/** The greatest zoom at which a picture opens, for places that are only metres apart. */
 const MOST_HOME_ZOOM = 20_000;
-/** Beyond this zoom the coastlines are too coarse, and beyond the next the far side would pass for detail. */
+/** In radians. Points that are all this near to their centre are one place, and are not zoomed to. */
+const LEAST_SPREAD = 1e-7;
+/** Beyond this zoom the coastlines are too coarse. */
 const MOST_ZOOM_FOR_LAND = 40;
+/** Beyond this zoom the points on the far side would pass for detail of the near side. */
 const MOST_ZOOM_FOR_FAR_SIDE = 1.5;
-/** A frame is seen from a little above its diagonal, so that its axes do not look alike. */
+/** A frame is seen from this many degrees above its diagonal, so that its axes do not look alike. */
 const FRAME_TILT = 12;
 
 interface Globe {
+  /** Unit vectors: the points, or each frame's axes in turn. */
   tips: Float64Array;
-  /** Absent for plain vectors. */
+  /** The count of axes in a frame. Absent for plain vectors. */
   axes: number | undefined;
   /** Present if the tips are coloured by their axis. */
   tipColoring: Coloring | undefined;
@@ -82,36 +86,46 @@ interface Globe {
   isAxial: boolean;
 }
 
+/** Σ xᵢ. Each axis is first given the sign that puts it on the side of the first one. */
+function resultantOf(tips: Float64Array, isAxial: boolean): number[] {
+  const first = tripleAt(tips);
+  const sum = [0, 0, 0];
+  for (let at = 0; at < tips.length; at += 3) {
+    const sign = isAxial && inner(first, tripleAt(tips, at / 3)) < 0 ? -1 : 1;
+    for (let axis = 0; axis < 3; axis++)
+      sum[axis] = Number(sum[axis]) + sign * Number(tips[at + axis]);
+  }
+  return sum;
+}
+
+/**
+ * The view at which the figure opens. `angle` is that from `center` to the furthest point, which a
+ * globe shows at sin(angle) of its radius. So the zoom is `FILLING` / sin(angle).
+ */
 function frameAround(
   tips: Float64Array,
   options: GlobeOptions,
   isFrames: boolean,
 ): Framing & { center: Triple; angle: number } {
-  const first = tripleAt(tips);
-  const sum = [0, 0, 0];
-  for (let at = 0; at < tips.length; at += 3) {
-    const sign = options.axial && inner(first, tripleAt(tips, at / 3)) < 0 ? -1 : 1;
-    for (let axis = 0; axis < 3; axis++)
-      sum[axis] = Number(sum[axis]) + sign * Number(tips[at + axis]);
-  }
-  const center = unit(tripleAt(options.center ? flatten("center", options.center, 3) : sum));
-  let least = tips.length > 0 ? 1 : -1;
+  const isAxial = options.axial ?? false;
+  const toward = options.center ? flatten("center", options.center, 3) : resultantOf(tips, isAxial);
+  const center = unit(tripleAt(toward));
+  let leastCosine = tips.length > 0 ? 1 : -1;
   for (let tip = 0; 3 * tip < tips.length; tip++) {
     const cosine = inner(center, tripleAt(tips, tip));
-    least = Math.min(least, options.axial ? Math.abs(cosine) : cosine);
+    leastCosine = Math.min(leastCosine, isAxial ? Math.abs(cosine) : cosine);
   }
-  const isSpread = least < LEAST_COSINE;
-  const { projection = isSpread && !isFrames && !options.axial ? "equal-earth" : "orthographic" } =
-    options;
-  const isWhole = projection === "equal-earth";
+  const isSpread = leastCosine < LEAST_COSINE;
+  const usualProjection = isSpread && !isFrames && !isAxial ? "equal-earth" : "orthographic";
+  const isWhole = (options.projection ?? usualProjection) === "equal-earth";
   const [longitude, latitude] = longitudeLatitude(center);
-  const angle = Math.acos(least);
-  const isZoomed = !isWhole && !isSpread && !isFrames && angle > 1e-7;
+  const angle = Math.acos(leastCosine);
+  const isZoomed = !isWhole && !isSpread && !isFrames && angle > LEAST_SPREAD;
   return {
     isWhole,
     longitude,
     latitude: isWhole ? 0 : latitude + (isFrames && !options.center ? FRAME_TILT : 0),
-    zoom: isZoomed ? Math.max(1, Math.min(MOST_HOME_ZOOM, FILLING / Math.sin(angle))) : 1,
+    zoom: isZoomed ? clamp(FILLING / Math.sin(angle), 1, MOST_HOME_ZOOM) : 1,
     center,
     angle,
   };
@@ -122,8 +136,9 @@ function backdrop({ theme, box }: Stage, projection: Projection, isEarth: boolea
   const { trace, zoom, longitude, latitude } = projection;
   const hasLand = isEarth && zoom < MOST_ZOOM_FOR_LAND;
   const digits = Math.max(0, Math.ceil(-Math.log10(step)) + 1);
-  const middle = placeName([(((longitude % 360) + 540) % 360) - 180, latitude], digits);
-  const bearings = text(
+  const wrappedLongitude = (((longitude % 360) + 540) % 360) - 180;
+  const middle = placeName([wrappedLongitude, latitude], digits);
+  const caption = text(
     `Centre ${middle}, lines every ${step}°`,
     [box.left + 4, box.top + box.height - 8],
     {
@@ -142,10 +157,11 @@ function backdrop({ theme, box }: Stage, projection: Projection, isEarth: boolea
       }),
     ),
     path(trace(lines), { role: "grid", stroke: theme.line, width: 0.6 }),
-    ...(zoom > MOST_ZOOM_FOR_FAR_SIDE ? [bearings] : []),
+    ...(zoom > MOST_ZOOM_FOR_FAR_SIDE ? [caption] : []),
   ];
 }
 
+/** Such as "46.5° N 7.9° E". */
 function placeName([longitude, latitude]: Place, digits: number): string {
   const part = (degrees: number, sides: string): string =>
     `${Math.abs(degrees).toFixed(digits)}° ${sides[Number(degrees < 0)]}`;
@@ -158,15 +174,15 @@ function spokes(stage: Stage, { marks, axes = 1 }: Globe, { place }: Projection)
   const shown = marks.means.filter(({ group }) => !isFaded(stage, group));
   return shown.flatMap(({ point, group }, order) =>
     triplesOf(tipsOf(point, axes)).flatMap((tip, axis) => {
-      const along = (reach: number): Place => {
+      const along = (length: number): Place => {
         const at: [number, number] = [0, 0];
-        place(...combine(tip, reach), at);
+        place(...combine(tip, length), at);
         return at;
       };
       const color = marks.means.length > 1 ? coloring.colorOf(group) : theme.ink;
       const opacity = place(...tip, [0, 0]) < 0 ? 0.35 : 1;
       // Later spokes are thinner, so that those which coincide all show.
-      const width = Math.max(1.5, Math.min(5, 1.5 * (shown.length - order)));
+      const width = clamp(1.5 * (shown.length - order), 1.5, 5);
       const name = text(`${AXIS_NAMES[axis]}`, along(1.1), {
         role: "name",
         fill: theme.ink,
@@ -190,7 +206,9 @@ function spokes(stage: Stage, { marks, axes = 1 }: Globe, { place }: Projection)
 function paint(stage: Stage, plot: Globe): Painting {
   const { theme } = stage;
   const { tips, marks, isAxial, axes = 1, tipColoring } = plot;
-  const projection = projectionOf(stage, plot.home, plot.axes ? 22 : 3);
+  // In pixels. A frame needs room for the names of its axes.
+  const margin = plot.axes ? 22 : 3;
+  const projection = projectionOf(stage, plot.home, margin);
 
   /** `side` is 1 for the near side, and −1 for the far. An axis is shown by its near end. */
   const placesOf = (values: ArrayLike<number>, side = 1): Float32Array =>
@@ -202,6 +220,7 @@ function paint(stage: Stage, plot: Globe): Painting {
       if (isAxial && depth < 0) depth = projection.place(-x, -y, -z, into);
       if (side * depth < 0) into[0] = Number.NaN;
     });
+  /** Path data for a curve, and for axes its antipodal copy too. */
   const traced = (line: Triple[]): string =>
     (isAxial ? [1, -1] : [1])
       .map((sign) => line.map((point) => longitudeLatitude(combine(point, sign))))
@@ -264,11 +283,8 @@ function paint(stage: Stage, plot: Globe): Painting {
 function chartOf(options: GlobeOptions): Chart {
   const { layout, axes } = layoutOf(options.points, options.means);
   const perRow = axes ?? 1;
-  const tips = normalize(
-    "points",
-    tipsOf(rules.readRows("points", options.points, layout), perRow),
-    perRow,
-  );
+  const values = rules.readRows("points", options.points, layout);
+  const tips = normalize("points", tipsOf(values, perRow), perRow);
   const count = tips.length / 3 / perRow;
   const coloring = coloringOf(options, count);
   const { center, angle, ...home } = frameAround(tips, options, Boolean(axes));

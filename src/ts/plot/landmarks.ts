@@ -5,7 +5,15 @@ import { coloringOf } from "./core/coloring.js";
 import { dotRadius, placeAll, plainDots, rowDots } from "./core/dots.js";
 import { makeFigure } from "./core/figure.js";
 import { nameBeside, type Taken } from "./core/names.js";
-import { counted, extentOf, range, roundStep, written } from "./core/numbers.js";
+import {
+  clamp,
+  counted,
+  extentOf,
+  extentOfAll,
+  range,
+  roundStep,
+  written,
+} from "./core/numbers.js";
 import * as rules from "./core/options.js";
 import {
   type Line,
@@ -14,8 +22,8 @@ import {
   OVERLAY_RULES,
   type Oval,
   ovalStyle,
+  projectedEllipse,
   readOverlays,
-  shadowOf,
 } from "./core/overlays.js";
 import { ellipse, type Place, path, polyline, type Shape } from "./core/shapes.js";
 import { type Bounds, padded, planeOf } from "./flat/axes.js";
@@ -53,14 +61,17 @@ const RULES: rules.Rules = {
 };
 /** The longest arrow is at least this share of the shape's length, and under 2.5 times that. */
 const ARROW_SHARE = 0.07;
+/** The length of an arrow's barbs in pixels, and their angle to its shaft in radians. */
 const ARROW_HEAD = 6;
+const BARB_ANGLE = 0.45;
+/** With more landmarks than this, none is numbered. */
 const MOST_NUMBERED = 40;
 const NUMBER_STYLE = { role: "number", size: 10, isBold: false };
 /** A drag across the picture's height turns a shape in space by this many radians. */
 const TURN_PER_HEIGHT = 2.3;
 
-/** All are laid over the mean, as x, y and z. */
-interface Shapes {
+/** Every shape is aligned with the mean, and has x, y and z for each of its `count` landmarks. */
+interface AlignedShapes {
   count: number;
   isSpatial: boolean;
   specimens: Float64Array;
@@ -86,22 +97,29 @@ function arrow([fromX, fromY]: Place, [toX, toY]: Place): string {
     polyline([
       [fromX, fromY],
       [toX, toY],
-    ]) + polyline([barb(0.45), [toX, toY], barb(-0.45)])
+    ]) + polyline([barb(BARB_ANGLE), [toX, toY], barb(-BARB_ANGLE)])
   );
 }
 
-function paint(stage: Stage, plot: Shapes): Painting {
+function paint(stage: Stage, plot: AlignedShapes): Painting {
   const { theme, view, coloring } = stage;
   const { count, mean, change, isSpatial } = plot;
+  // A drag turns a shape in space, and does not move it.
   const still = isSpatial ? { ...stage, view: { ...view, x: 0, y: 0 } } : stage;
   const plane = planeOf(still, { bounds: plot.bounds, hasAxes: false, isEqual: true });
   const yaw = isSpatial ? TURN_PER_HEIGHT * view.x : 0;
   const pitch = isSpatial ? TURN_PER_HEIGHT * view.y : 0;
+  /**
+   * An orthographic view, after a rotation by `yaw` about y and then by `pitch` about x:
+   *
+   *     right = x cos yaw + z sin yaw,   up = y cos pitch − (z cos yaw − x sin yaw) sin pitch
+   */
   function place(values: Float64Array, landmark: number): Place {
     const x = values[3 * landmark] as number;
+    const y = values[3 * landmark + 1] as number;
     const z = values[3 * landmark + 2] as number;
     const depth = Math.cos(yaw) * z - Math.sin(yaw) * x;
-    const up = Math.cos(pitch) * (values[3 * landmark + 1] as number) - Math.sin(pitch) * depth;
+    const up = Math.cos(pitch) * y - Math.sin(pitch) * depth;
     return [plane.x(Math.cos(yaw) * x + Math.sin(yaw) * z), plane.y(up)];
   }
   const placesOf = (values: Float64Array): Float32Array =>
@@ -110,12 +128,13 @@ function paint(stage: Stage, plot: Shapes): Painting {
     });
   const wire = (shape: Float64Array): string =>
     plot.links.map((chain) => polyline(chain.map((landmark) => place(shape, landmark)))).join("");
-  const each = (draw: (landmark: number) => string): string => range(count).map(draw).join("");
+  const perLandmark = (draw: (landmark: number) => string): string =>
+    range(count).map(draw).join("");
   const plus = (shape: Float64Array, step: Float64Array): Float64Array =>
     shape.map((entry, at) => entry + (step[at] as number));
 
   const places = placesOf(plot.specimens);
-  const ofGroups = plot.means
+  const groupMeans = plot.means
     .filter(({ group }) => !isFaded(stage, group))
     .flatMap(({ point, group }) => [
       path(wire(point), { role: "links", stroke: coloring.colorOf(group), width: 1.4 }),
@@ -129,18 +148,18 @@ function paint(stage: Stage, plot: Shapes): Painting {
     const ends = oval.axes.map((axis) => plus(oval.center, axis));
     const outline = (landmark: number): string => {
       const [x, y] = place(oval.center, landmark);
-      const shadows = ends
+      const projectedAxes = ends
         .map((end) => place(end, landmark))
         .map(([endX, endY]): Place => [endX - x, endY - y]);
-      const { major, minor, turn } = shadowOf(shadows);
-      return ellipse([x, y], major, minor, turn);
+      const { major, minor, angle } = projectedEllipse(projectedAxes);
+      return ellipse([x, y], major, minor, angle);
     };
-    return path(each(outline), ovalStyle(stage, oval));
+    return path(perLandmark(outline), ovalStyle(stage, oval));
   });
   const tracks = plot.lines.map((line) => {
     const steps = range(line.values.length / 3 / count);
     return path(
-      each((landmark) =>
+      perLandmark((landmark) =>
         polyline(steps.map((step) => place(line.values, step * count + landmark))),
       ),
       lineStyle(stage, line),
@@ -151,14 +170,14 @@ function paint(stage: Stage, plot: Shapes): Painting {
     ? [
         path(wire(changed), { role: "links", stroke: theme.muted, dashes: [4, 3] }),
         path(
-          each((landmark) => arrow(place(mean, landmark), place(changed, landmark))),
+          perLandmark((landmark) => arrow(place(mean, landmark), place(changed, landmark))),
           { role: "change", stroke: theme.ink, width: 1.6 },
         ),
       ]
     : [];
   const numbered = range(count <= MOST_NUMBERED ? count : 0);
   const taken: Taken[] = numbered.flatMap((landmark) =>
-    [mean, changed ?? mean].map((shape) => ({ at: place(shape, landmark), half: 0 })),
+    [mean, changed ?? mean].map((shape) => ({ at: place(shape, landmark), halfWidth: 0 })),
   );
   const numbers = numbered.flatMap((landmark) =>
     nameBeside(stage, `${landmark + 1}`, place(mean, landmark), places, taken, NUMBER_STYLE),
@@ -175,7 +194,7 @@ function paint(stage: Stage, plot: Shapes): Painting {
       }),
       ...plainDots(placesOf(plot.draws), 0.8, { role: "draws", fill: theme.ink }),
       ...(hasGroups
-        ? ofGroups
+        ? groupMeans
         : [path(wire(mean), { role: "links", stroke: theme.ink, width: 1.2 })]),
       ...tracks,
       ...ovals,
@@ -200,21 +219,21 @@ function sizeOfShapes({ points, mean }: LandmarksOptions): [count: number, dimen
   return [count, dimensions];
 }
 
+/** The round number at or above ARROW_SHARE · 2 max ‖meanᵢ‖ / max ‖changeᵢ‖, over the landmarks i. */
 function magnificationFor(change: Float64Array, mean: Float64Array): number {
-  const longest = (values: Float64Array): number =>
-    extentOf(
-      range(values.length / 3).map((at) => Math.hypot(...values.subarray(3 * at, 3 * at + 3))),
-    )[1];
+  function longest(values: Float64Array): number {
+    const lengths = range(values.length / 3).map((landmark) =>
+      Math.hypot(...values.subarray(3 * landmark, 3 * landmark + 3)),
+    );
+    const [, most] = extentOf(lengths);
+    return most;
+  }
   const wanted = (ARROW_SHARE * 2 * longest(mean)) / longest(change);
   return Number.isFinite(wanted) ? roundStep(wanted) : 1;
 }
 
 function boundsOf(all: Float64Array[]): Bounds {
-  const along = (axis: number): [number, number] =>
-    padded(
-      extentOf(all.flatMap((values) => (values.length > 0 ? extentOf(values, axis, 3) : []))),
-      0.03,
-    );
+  const along = (axis: number): [number, number] => padded(extentOfAll(all, axis, 3), 0.03);
   const [left, right] = along(0);
   const [bottom, top] = along(1);
   // Room for the landmarks' numbers, on the short side too.
@@ -246,7 +265,7 @@ function chartOf(options: LandmarksOptions): Chart {
   const preshape = preshapeOf("mean", given);
   const mean = dimensions === 3 ? rotated(preshape, principalView(preshape)) : preshape;
 
-  /** A shape laid over the mean, and the same turn for its tangent vectors, which are at size 1 already. */
+  /** A shape aligned with the mean. Its tangent vectors need only the rotation, and no scaling. */
   function aligned(shape: Float64Array): { point: Float64Array; rotation: Rotation } {
     const unit = preshapeOf("a shape", shape);
     const rotation = rotationOnto(unit, mean, dimensions);
@@ -273,13 +292,13 @@ function chartOf(options: LandmarksOptions): Chart {
       `options.links has ${missing}, but the landmarks are numbered 0 to ${count - 1}`,
     );
   const marks = readOverlays(options, layout);
-  const laid = allAligned(specimens);
+  const alignedSpecimens = allAligned(specimens);
   const coloring = coloringOf(options, specimens.length);
   const lines = marks.lines.map((line) => ({ ...line, values: allAligned(split(line.values)) }));
-  const plot: Shapes = {
+  const plot: AlignedShapes = {
     count,
     isSpatial: dimensions === 3,
-    specimens: laid,
+    specimens: alignedSpecimens,
     draws: allAligned(split(marks.draws)),
     mean,
     change,
@@ -302,7 +321,7 @@ function chartOf(options: LandmarksOptions): Chart {
     lines,
     links,
     bounds: boundsOf([
-      laid,
+      alignedSpecimens,
       mean,
       mean.map((entry, at) => entry + (change?.[at] ?? 0)),
       ...lines.map(({ values }) => values),
@@ -312,7 +331,7 @@ function chartOf(options: LandmarksOptions): Chart {
   return {
     name: "Landmarks, with position, size and turn taken out",
     coloring,
-    aspect: plot.isSpatial ? 4 / 3 : Math.max(1, Math.min(2.5, (right - left) / (top - bottom))),
+    aspect: plot.isSpatial ? 4 / 3 : clamp((right - left) / (top - bottom), 1, 2.5),
     isTurnable: plot.isSpatial,
     entries: [...coloring.entries, ...marks.entries(coloring.colorOf)],
     notes: [

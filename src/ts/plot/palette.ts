@@ -14,6 +14,7 @@ const PALETTE = [
   "#aa4499",
   "#8d8d8d",
 ];
+/** In radians. Further groups step round the hues by it, so that no hue comes twice. */
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 /** Points on van der Walt and Smith's viridis, without its darkest end, which a dark page would hide. */
 const RAMP = [
@@ -45,8 +46,9 @@ export function groupColor(group: number): string {
  * @internal
  */
 export function rampColor(share: number): string {
-  const place = share * (RAMP.length - 1);
-  const below = RAMP[Math.floor(place)] as number[];
-  const above = RAMP[Math.ceil(place)] as number[];
-  return hexOf(below.map((channel, at) => channel + (place % 1) * (Number(above[at]) - channel)));
+  const position = share * (RAMP.length - 1);
+  const below = RAMP[Math.floor(position)] as number[];
+  const above = RAMP[Math.ceil(position)] as number[];
+  const fraction = position % 1;
+  return hexOf(below.map((channel, at) => channel + fraction * (Number(above[at]) - channel)));
 }

@@ -6,15 +6,15 @@ import { SHARES_NOTE } from "./core/contours.js";
 import { placeAll, plainDots, rowDots } from "./core/dots.js";
 import { makeFigure } from "./core/figure.js";
 import { meanMarks, placeNames } from "./core/names.js";
-import { counted, extentOf, range, written } from "./core/numbers.js";
+import { counted, extentOfAll, range, written } from "./core/numbers.js";
 import * as rules from "./core/options.js";
 import {
   lineStyle,
   type Marks,
   OVERLAY_RULES,
   ovalStyle,
+  projectedEllipse,
   readOverlays,
-  shadowOf,
 } from "./core/overlays.js";
 import { ellipse, type Place, path, polyline, type Shape, shortened } from "./core/shapes.js";
 import { type Bounds, type Frame, padded, planeOf } from "./flat/axes.js";
@@ -97,8 +97,8 @@ interface Scatter {
   period: number | undefined;
 }
 
-/** Cuts a curve where its y wraps round. */
-function unbroken(curve: Place[], period: number | undefined): Place[][] {
+/** Cuts a curve where its y wraps round, which is where it steps by over half the period. */
+function splitAtWraps(curve: Place[], period: number | undefined): Place[][] {
   const pieces: Place[][] = [];
   for (const [at, point] of curve.entries()) {
     const step = Math.abs(point[1] - (curve[at - 1]?.[1] ?? 0));
@@ -134,19 +134,20 @@ function paint(stage: Stage, plot: Scatter): Painting {
     }),
   );
   const curves = marks.lines.map((line) => {
-    const pieces = unbroken(pairsOf(line.values), plot.period);
+    const pieces = splitAtWraps(pairsOf(line.values), plot.period);
     return path(pieces.map((piece) => polyline(piece.map(place))).join(""), lineStyle(stage, line));
   });
   const ovals = marks.ovals.map((oval) => {
     const [x = 0, y = 0] = oval.center;
     const [centerX, centerY] = place(oval.center);
-    const { major, minor, turn } = shadowOf(
-      oval.axes.map(([right = 0, up = 0]) => [
+    const projectedAxes = oval.axes.map(
+      ([right = 0, up = 0]): Place => [
         plane.x(x + right) - centerX,
         plane.y(y + up) - centerY || 0,
-      ]),
+      ],
     );
-    return path(ellipse([centerX, centerY], major, minor, turn), ovalStyle(stage, oval));
+    const { major, minor, angle } = projectedEllipse(projectedAxes);
+    return path(ellipse([centerX, centerY], major, minor, angle), ovalStyle(stage, oval));
   });
   const names = plot.annotations
     .filter(({ group }) => !isFaded(stage, group))
@@ -174,10 +175,9 @@ function paint(stage: Stage, plot: Scatter): Painting {
 
 function boundsOf(options: ScatterOptions, drawn: Float64Array[], width: number): Bounds {
   const { bounds, image, density, yLog, yPeriod } = options;
-  const [xRange, yRange] = [0, 1].map((axis) =>
-    extentOf(drawn.flatMap((values) => (values.length > 0 ? extentOf(values, axis, width) : []))),
-  ) as [[number, number], [number, number]];
-  if (yLog && !(Math.min(yRange[0], bounds?.[1] ?? 1) > 0))
+  const [lowX, highX] = extentOfAll(drawn, 0, width);
+  const [lowY, highY] = extentOfAll(drawn, 1, width);
+  if (yLog && !(Math.min(lowY, bounds?.[1] ?? 1) > 0))
     fail(
       "invalid-input",
       "a logarithmic scale needs every y above 0; leave out yLog, or those rows",
@@ -186,16 +186,17 @@ function boundsOf(options: ScatterOptions, drawn: Float64Array[], width: number)
     const [left = 0, bottom = 0, right = 0, top = 0] = flatten("bounds", bounds, 4);
     return boundsOfPatch("bounds", { x: [left, right], y: [bottom, top] });
   }
-  if (image && xRange[0] > xRange[1]) return boundsOfPatch("image", image);
+  const isEmpty = lowX > highX;
+  if (image && isEmpty) return boundsOfPatch("image", image);
   const share = density ? DENSITY_PADDING : PADDING;
-  const [left, right] = padded(xRange, share);
+  const [left, right] = padded([lowX, highX], share);
   if (yLog) {
-    const [bottom, top] = padded([Math.log(yRange[0]), Math.log(yRange[1]) || 0], share);
+    const [bottom, top] = padded([Math.log(lowY), Math.log(highY) || 0], share);
     return [left, Math.exp(bottom), right, Math.exp(top)];
   }
-  const isWholeTurn =
-    yPeriod && yRange[0] >= 0 && yRange[1] <= yPeriod && yRange[1] - yRange[0] > yPeriod / 2;
-  const [bottom, top] = padded(isWholeTurn ? [0, yPeriod] : yRange, share);
+  // Angles that span over half of their period are shown with all of it.
+  const isWholeTurn = yPeriod && lowY >= 0 && highY <= yPeriod && highY - lowY > yPeriod / 2;
+  const [bottom, top] = padded(isWholeTurn ? [0, yPeriod] : [lowY, highY], share);
   return [left, bottom, right, top];
 }
 
@@ -217,10 +218,8 @@ function chartOf(options: ScatterOptions): Chart {
     ...marks.means.map(({ point }) => point),
   ];
   const bounds = boundsOf(options, drawn, width);
-  if (
-    !bounds.every(Number.isFinite) ||
-    !Number.isFinite(bounds[2] - bounds[0] + bounds[3] - bounds[1])
-  )
+  const [left, bottom, right, top] = bounds;
+  if (!bounds.every(Number.isFinite) || !Number.isFinite(right - left + top - bottom))
     fail("ill-conditioned", "the points span more than double precision holds; scale them down");
   const isWholeY = drawn.every((values) =>
     values.every((value, at) => at % width !== 1 || Number.isInteger(value)),

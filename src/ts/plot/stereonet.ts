@@ -8,7 +8,7 @@ import { meanMarks } from "./core/names.js";
 import { counted, written } from "./core/numbers.js";
 import * as rules from "./core/options.js";
 import { lineStyle, type Marks, OVERLAY_RULES, ovalStyle, readOverlays } from "./core/overlays.js";
-import { path, polyline, type Shape, type Style } from "./core/shapes.js";
+import { type Place, path, polyline, type Shape, type Style } from "./core/shapes.js";
 import { type Contours, kambContours, netContours } from "./sphere/density.js";
 import { type Net, netOf } from "./sphere/net.js";
 import {
@@ -67,8 +67,8 @@ interface Stereonet {
   /** Here and below, the third entry is toward the hemisphere that is shown. */
   points: Float64Array;
   poles: Triple[];
-  /** From north, east and down to that, and back. */
-  turned(vector: Triple): Triple;
+  /** From north, east and down to those coordinates. It is its own inverse. */
+  inHemisphere(vector: Triple): Triple;
   marks: Marks;
   contours: Contours;
   kind: NonNullable<StereonetOptions["kind"]>;
@@ -78,13 +78,10 @@ interface Stereonet {
 }
 
 function contourShapes({ theme }: Stage, net: Net, contours: Contours): Shape[] {
+  const place = ([north, east, toward]: Triple): Place =>
+    net.place(north, east, Math.max(0, toward));
   const shapesOf = (rings: Triple[][]): Shape[] => {
-    const data = rings
-      .map(
-        (ring) =>
-          `${polyline(ring.map(([north, east, toward]) => net.place(north, east, Math.max(0, toward))))}Z`,
-      )
-      .join("");
+    const data = rings.map((ring) => `${polyline(ring.map(place))}Z`).join("");
     return [
       path(data, { role: "density", fill: theme.ink, opacity: BAND_OPACITY }),
       path(data, { role: "contour", stroke: theme.muted, width: 0.6, opacity: 0.7 }),
@@ -93,7 +90,8 @@ function contourShapes({ theme }: Stage, net: Net, contours: Contours): Shape[] 
   return contours.map((rings) => ({ kind: "later", make: () => shapesOf(rings()) }));
 }
 
-function keyOf(levels: number[]): LegendEntry[] {
+/** k bands of opacity α over one another have the opacity 1 − (1 − α)ᵏ. */
+function contourLegend(levels: number[]): LegendEntry[] {
   return levels.map((level, below) => ({
     name: `${level}σ`,
     color: undefined,
@@ -104,12 +102,12 @@ function keyOf(levels: number[]): LegendEntry[] {
 
 function paint(stage: Stage, plot: Stereonet): Painting {
   const { theme, coloring } = stage;
-  const { points, marks, turned, kind } = plot;
+  const { points, marks, inHemisphere, kind } = plot;
   const isAxial = kind !== "directions";
   const net = netOf(stage, plot.isEqualArea, isAxial);
 
   function curve(line: Triple[], style: Style): Shape[] {
-    const { near, far } = net.trace(line.map(turned));
+    const { near, far } = net.trace(line.map(inHemisphere));
     return isAxial
       ? [path(near + far, style)]
       : [path(near, style), path(far, { ...style, dashes: FAR_DASHES })];
@@ -122,7 +120,7 @@ function paint(stage: Stage, plot: Stereonet): Painting {
     });
 
   const places = placesOf(points);
-  const ofRows = (plot.hasGreatCircles ? triplesOf(points) : []).map((pole, row) =>
+  const rowCircles = (plot.hasGreatCircles ? triplesOf(points) : []).map((pole, row) =>
     plane(pole, {
       stroke: coloring.colorOfShade(coloring.shades[row] as number) ?? theme.muted,
       width: 0.9,
@@ -130,27 +128,27 @@ function paint(stage: Stage, plot: Stereonet): Painting {
     }),
   );
   const means = marks.means.map(({ point, group }) => ({
-    pole: turned(unit(tripleAt(point))),
+    pole: inHemisphere(unit(tripleAt(point))),
     group,
   }));
-  const ofMeans = (kind === "planes" ? means : [])
+  const meanCircles = (kind === "planes" ? means : [])
     .filter(({ group }) => !isFaded(stage, group))
     .map(({ pole, group }) =>
       plane(pole, { stroke: means.length > 1 ? coloring.colorOf(group) : theme.ink, width: 2 }),
     );
-  const draws = Float64Array.from(triplesOf(marks.draws).flatMap(turned));
+  const draws = Float64Array.from(triplesOf(marks.draws).flatMap(inHemisphere));
   return {
     places,
     shapes: [
       ...(plot.hasGrid ? [net.grid] : []),
       ...contourShapes(stage, net, plot.contours),
-      ...ofRows,
+      ...rowCircles,
       ...net.rim,
       ...rowDots(stage, places, {
         isOpen: (row) => !isAxial && (points[3 * row + 2] as number) < 0,
       }),
       ...plainDots(placesOf(draws), 0.8, { role: "draws", fill: theme.ink }),
-      ...ofMeans,
+      ...meanCircles,
       ...plot.poles.map((pole) => plane(pole, { stroke: theme.ink, width: 1.4, dashes: [7, 4] })),
       ...marks.lines.flatMap((line) =>
         curve(alongGeodesics(triplesOf(line.values), isAxial), lineStyle(stage, line)),
@@ -169,7 +167,10 @@ function paint(stage: Stage, plot: Stereonet): Painting {
   };
 }
 
-/** As the field writes it. */
+/**
+ * A vector in the field's terms: trend = atan2(east, north), and plunge = atan2(down, √(north² + east²)).
+ * The plane with that pole dips by 90° − plunge, toward trend + 180°.
+ */
 function describeVector([north, east, down]: Triple, kind: Stereonet["kind"]): string {
   const sign = kind !== "directions" && down < 0 ? -1 : 1;
   const degrees = (angle: number): string => `${written(Math.round(10 * angle) / 10)}°`;
@@ -184,8 +185,10 @@ function describeVector([north, east, down]: Triple, kind: Stereonet["kind"]): s
 /** Where each point is drawn, as a vector in the hemisphere that is shown. */
 function folded(points: Float64Array, isAxial: boolean): Float64Array {
   return points.map((entry, at) => {
-    const isFar = (points[at - (at % 3) + 2] as number) < 0;
-    return isFar && (isAxial || at % 3 === 2) ? -entry : entry;
+    const axis = at % 3;
+    const isFar = (points[at - axis + 2] as number) < 0;
+    // An axis is replaced by its other end, and a direction is reflected in the horizontal.
+    return isFar && (isAxial || axis === 2) ? -entry : entry;
   });
 }
 
@@ -193,7 +196,7 @@ function chartOf(options: StereonetOptions): Chart {
   const { kind = "directions", projection = "equal-area", hemisphere = "lower" } = options;
   const isAxial = kind !== "directions";
   const toward = hemisphere === "lower" ? 1 : -1;
-  const turned = ([north, east, down]: Triple): Triple => [north, east, toward * down];
+  const inHemisphere = ([north, east, down]: Triple): Triple => [north, east, toward * down];
   const points = normalize("points", rules.readRows("points", options.points, 3));
   for (let at = 2; at < points.length; at += 3) points[at] = toward * (points[at] as number);
   const count = points.length / 3;
@@ -201,14 +204,14 @@ function chartOf(options: StereonetOptions): Chart {
   const kamb =
     density === true && count > 0 ? kambContours(folded(points, isAxial), isAxial) : undefined;
   const coloring = coloringOf(options, count);
+  const poles = normalize("planes", rules.readRows("planes", options.planes ?? [], 3));
   const plot: Stereonet = {
     points,
-    poles: triplesOf(normalize("planes", rules.readRows("planes", options.planes ?? [], 3))).map(
-      turned,
-    ),
-    turned,
+    poles: triplesOf(poles).map(inHemisphere),
+    inHemisphere,
     marks: readOverlays(options, 3),
-    contours: typeof density === "object" ? netContours(density, turned) : (kamb?.contours ?? []),
+    contours:
+      typeof density === "object" ? netContours(density, inHemisphere) : (kamb?.contours ?? []),
     kind,
     isEqualArea: projection === "equal-area",
     hasGreatCircles: options.greatCircles ?? (kind === "planes" && count <= FEW_POINTS),
@@ -225,7 +228,7 @@ function chartOf(options: StereonetOptions): Chart {
     entries: [
       ...coloring.entries,
       ...plot.marks.entries(coloring.colorOf),
-      ...keyOf(kamb?.levels ?? []),
+      ...contourLegend(kamb?.levels ?? []),
     ],
     notes: [
       counted(count, { directions: "direction", lines: "line", planes: "pole" }[kind]),
@@ -233,7 +236,7 @@ function chartOf(options: StereonetOptions): Chart {
       ...(isAxial ? [] : [sides]),
       ...(plot.contours.length > 0 ? [contourNote] : []),
     ],
-    describe: (row) => describeVector(turned(tripleAt(points, row)), kind),
+    describe: (row) => describeVector(inHemisphere(tripleAt(points, row)), kind),
     paint: (stage) => paint(stage, plot),
   };
 }

@@ -59,7 +59,7 @@ export interface Selection {
 export interface FigureOptions {
   /**
    * A group for each point. Groups are numbered in the order of their sorted labels, but a model's
-   * `Int32Array` holds the numbers themselves. `null`, and there −1, is no group.
+   * `Int32Array` holds the numbers themselves. `null` is no group, and so is −1 in an `Int32Array`.
    */
   labels?: ArrayLike<Label | null> | undefined;
   /** What to call each group, by its number. */
@@ -119,7 +119,7 @@ export interface PlotComponent<P> {
   readonly variances: ArrayLike<number>;
   /** The number of the group that it belongs to. By default, its own place in the list. */
   readonly group?: number | undefined;
-  /** Of its outline, in pixels. */
+  /** The width of its outline, in pixels. */
   readonly width?: number | undefined;
 }
 
@@ -163,13 +163,13 @@ export interface Overlays<P> {
 
 /** A density that is known at the nodes of a grid, as a LAND's `logDensityGrid` gives it. */
 export interface PlotGrid {
-  /** Of the first column and the last. */
+  /** The x of the first column and of the last. */
   readonly x: readonly [number, number];
-  /** Of the first row and the last. */
+  /** The y of the first row and of the last. */
   readonly y: readonly [number, number];
-  /** How many. */
+  /** The count of nodes along x. */
   readonly columns: number;
-  /** How many. */
+  /** The count of nodes along y. */
   readonly rows: number;
   /** Row by row, from the least y. */
   readonly logDensities: ArrayLike<number>;
@@ -177,9 +177,9 @@ export interface PlotGrid {
 
 /** A picture to lay under a scatter plot. */
 export interface PlotImage {
-  /** Of its left edge and its right. */
+  /** The x of its left edge and of its right. */
   readonly x: readonly [number, number];
-  /** Of its lower edge and its upper. */
+  /** The y of its lower edge and of its upper. */
   readonly y: readonly [number, number];
   /** Its width in pixels. */
   readonly columns: number;

@@ -2,10 +2,11 @@
 import { range, written } from "../core/numbers.js";
 import { type Place, pair } from "../core/shapes.js";
 
+/** In radians. A variable called `turn` is an angle as a share of the period, from 0 to 1. */
 export const TURN = 2 * Math.PI;
 
 export interface Dial {
-  /** At even steps, from the angle 0. */
+  /** The names round the rim, at even steps from the angle 0. */
   marks: string[];
   /** An angle, given as a share of the period. */
   write(turn: number): string;
@@ -40,30 +41,32 @@ export function dialOf(kind: "compass" | "clock" | "radians", period: number): D
 
 /** A dial at its place on the page. */
 export interface Face {
-  at(turn: number, reach: number): Place;
+  /** The centre plus radius · (sin 2πb, −cos 2πb), where b is the angle's bearing. */
+  at(turn: number, radius: number): Place;
   /** Path data for the arc from one angle up to another, which starts with a line or a move. */
-  arc(from: number, to: number, reach: number, lead?: "M" | "L"): string;
+  arc(from: number, to: number, radius: number, lead?: "M" | "L"): string;
   /** The angle and the distance from the centre of a place. */
-  polar(x: number, y: number): { turn: number; reach: number };
+  polar(x: number, y: number): { turn: number; radius: number };
 }
 
 export function faceOf({ bearingOf }: Dial, [centerX, centerY]: Place): Face {
-  const at = (turn: number, reach: number): Place => [
-    centerX + reach * Math.sin(TURN * bearingOf(turn)),
-    centerY - reach * Math.cos(TURN * bearingOf(turn)),
+  const at = (turn: number, radius: number): Place => [
+    centerX + radius * Math.sin(TURN * bearingOf(turn)),
+    centerY - radius * Math.cos(TURN * bearingOf(turn)),
   ];
   return {
     at,
-    arc(from, to, reach, lead = "M") {
+    arc(from, to, radius, lead = "M") {
       // In two halves, since one arc cannot go all the way round.
-      const half = `A${pair([reach, reach])} 0 0 ${Number(bearingOf(to) > bearingOf(from))} `;
-      const ends = [(from + to) / 2, to].map((turn) => half + pair(at(turn, reach)));
-      return `${lead}${pair(at(from, reach))}${reach > 0 ? ends.join("") : ""}`;
+      const isClockwise = bearingOf(to) > bearingOf(from);
+      const command = `A${pair([radius, radius])} 0 0 ${Number(isClockwise)} `;
+      const halves = [(from + to) / 2, to].map((turn) => command + pair(at(turn, radius)));
+      return `${lead}${pair(at(from, radius))}${radius > 0 ? halves.join("") : ""}`;
     },
     // Each dial's map of angles to bearings is its own inverse.
     polar: (x, y) => ({
       turn: bearingOf(Math.atan2(x - centerX, centerY - y) / TURN),
-      reach: Math.hypot(x - centerX, y - centerY),
+      radius: Math.hypot(x - centerX, y - centerY),
     }),
   };
 }

@@ -9,10 +9,15 @@ import { rampColor } from "../palette.js";
 /** A calm's layer. It has no direction, and so no petal. */
 export const CALM = -2;
 /** In petals. An angle that was rounded onto an edge goes to the later petal, whatever its last bit. */
-const EDGE_SLACK = 1e-6;
+const EDGE_TOLERANCE = 1e-6;
+/** In petals. An angle this near to a multiple of a petal's width was rounded to it. */
+const ROUNDING_TOLERANCE = 1e-3;
+/** Directions are often recorded as one of 8 or 16 compass points, or in tens of degrees. */
+const RECORDED_DIRECTIONS = [8, 16, 36];
 const SPEED_CLASSES = 6;
-/** The top class is open, so that a few gales do not stretch all the others. */
-const CLASSED_SHARE = 0.99;
+/** The classes reach this quantile. The top one is open, so that a few gales do not widen them all. */
+const TOP_QUANTILE = 0.99;
+/** The quantile is taken from a subsample of at most this many rows. */
 const QUANTILE_SAMPLE = 10_000;
 
 /** For each petal, the count of rows in each of its layers. */
@@ -21,11 +26,15 @@ export type Petals = Map<number, number>[];
 /** Records that keep to compass points, or to tens of degrees, get a petal for each. Other counts would alias. */
 export function naturalPetalCount(turns: Float64Array, otherwise: number): number {
   const keepsTo = (count: number): boolean =>
-    turns.every((turn) => Math.abs(turn * count - Math.round(turn * count)) < 1e-3);
-  return [8, 16, 36].find(keepsTo) ?? otherwise;
+    turns.every((turn) => Math.abs(turn * count - Math.round(turn * count)) < ROUNDING_TOLERANCE);
+  return RECORDED_DIRECTIONS.find(keepsTo) ?? otherwise;
 }
 
-/** `offset` is 0.5 for petals that lie about their bearing, and 0 for those that start at it. */
+/**
+ * An angle t, as a share of the period, falls in the petal ⌊t · count + offset⌋. `offset` is 0.5 for
+ * petals that are centred on their bearing, and 0 for those that start at it. Axes are counted in
+ * the first half of the petals, which the second half repeats.
+ */
 export function countPetals(
   turns: Float64Array,
   layers: Int32Array,
@@ -35,19 +44,21 @@ export function countPetals(
   const distinct = isAxial ? count / 2 : count;
   for (let row = 0; row < turns.length; row++) {
     const layer = layers[row] as number;
-    const petal =
-      petals[Math.floor((turns[row] as number) * count + offset + EDGE_SLACK) % distinct];
+    const index = Math.floor((turns[row] as number) * count + offset + EDGE_TOLERANCE);
+    const petal = petals[index % distinct];
     if (layer !== CALM) petal?.set(layer, (petal.get(layer) ?? 0) + 1);
   }
-  return petals.map(
-    (_, index) => new Map([...(petals[index % distinct] ?? [])].sort(([a], [b]) => a - b)),
-  );
+  return petals.map((_, index) => {
+    const counts = [...(petals[index % distinct] ?? [])];
+    return new Map(counts.sort(([layer], [otherLayer]) => layer - otherLayer));
+  });
 }
 
+/** Edges from 0 at a round step. */
 function naturalEdges(speeds: Float64Array): number[] {
   const stride = Math.ceil(speeds.length / QUANTILE_SAMPLE);
   const sorted = speeds.filter((speed, row) => row % stride === 0 && speed > 0).sort();
-  const high = sorted[Math.floor(CLASSED_SHARE * sorted.length)] ?? 1;
+  const high = sorted[Math.floor(TOP_QUANTILE * sorted.length)] ?? 1;
   const step = roundStep(high / (SPEED_CLASSES + 1));
   const count = Math.min(SPEED_CLASSES, Math.floor(high / step) + 1);
   return range(count).map((index) => Number((index * step).toPrecision(12)));

@@ -3,8 +3,10 @@ import type { View } from "../types.js";
 import type { Coloring, LegendEntry } from "./coloring.js";
 import { type Box, middleOf, type Place, type Shape, type Theme } from "./shapes.js";
 
+/** The view at which a figure opens. */
 export const HOME: View = { x: 0, y: 0, zoom: 1 };
 
+/** Where a chart is painted, and in what state. */
 export interface Stage {
   box: Box;
   theme: Theme;
@@ -32,6 +34,7 @@ export interface Painting {
   /** How near the pointer must come to a mark, in pixels. */
   reach?: number;
   parts?: Part[];
+  /** The data's x and y at a place on the page. */
   locate?(place: Place): [number, number];
 }
 
@@ -44,7 +47,7 @@ export interface Chart {
   aspect: number;
   /** Whether a drag turns it. Otherwise a drag moves it, once it is zoomed. */
   isTurnable?: boolean;
-  /** In place of the colouring's own. */
+  /** The legend's entries, in place of those of `coloring`. */
   entries?: LegendEntry[];
   legendTitle?: string | undefined;
   /** Small print: the count of rows, and how to read the picture. */
@@ -60,6 +63,7 @@ export function centerOf({ box, view }: Pick<Stage, "box" | "view">): Place {
   return [x + view.zoom * view.x * box.height, y + view.zoom * view.y * box.height];
 }
 
+/** Whether another group is selected. */
 export function isFaded({ selected }: Stage, group: number | undefined): boolean {
   return selected !== undefined && group !== undefined && group !== selected;
 }

@@ -57,16 +57,17 @@ function numberGroups(
   if (Object(labels)[Symbol.toStringTag] === "Int32Array")
     return { groups: (labels as Int32Array).map((label) => Math.max(label, NO_GROUP)) };
   const given = Array.from(labels);
-  const odd = given.findIndex((label) => label !== null && !isLabel(label));
-  if (odd >= 0) {
-    const found = describe(given[odd]);
-    fail("invalid-input", `labels: row ${odd} is ${found}; expected a number, text or null`);
+  const invalid = given.findIndex((label) => label !== null && !isLabel(label));
+  if (invalid >= 0) {
+    const found = describe(given[invalid]);
+    fail("invalid-input", `labels: row ${invalid} is ${found}; expected a number, text or null`);
   }
   const sorted = [...new Set(given)].filter(isLabel).sort(compareLabels);
   const numbers = new Map<unknown, number>(sorted.map((label, group) => [label, group]));
   return { groups: Int32Array.from(given, (label) => numbers.get(label) ?? NO_GROUP), sorted };
 }
 
+/** Colours a value v by the ramp at (v − low) / (high − low), rounded to a step. */
 function byValue(given: ArrayLike<number | null>, count: number): Partial<Coloring> {
   checkLength("values", given, count);
   const values = Float64Array.from(given, (value, row) => {
@@ -75,9 +76,9 @@ function byValue(given: ArrayLike<number | null>, count: number): Partial<Colori
     return Number.isFinite(value) ? Number(value) : Number.NaN;
   });
   const [low, high] = extentOf(values);
-  // Times since 1970 differ only in their last digits.
-  const spare = Math.log10(Math.max(-low, high) / (high - low));
-  const digits = spare > 1 && spare < 12 ? 3 + Math.ceil(spare) : 4;
+  // Times since 1970 differ only in their last digits, so the digits that all values share are extra.
+  const sharedDigits = Math.log10(Math.max(-low, high) / (high - low));
+  const digits = sharedDigits > 1 && sharedDigits < 12 ? 3 + Math.ceil(sharedDigits) : 4;
   const shadeOf = (value: number): number =>
     Number.isNaN(value) ? NO_GROUP : Math.round((RAMP_STEPS * (value - low)) / (high - low || 1));
   return {
@@ -107,8 +108,11 @@ export function coloringOf(options: FigureOptions, count: number): Coloring {
     groups,
     present,
     shades: groups,
-    colorOfShade: (shade) =>
-      shade >= 0 ? colorOf(shade) : options.labels ? undefined : colorOf(0),
+    colorOfShade(shade) {
+      if (shade >= 0) return colorOf(shade);
+      // A row with no group is grey among groups, and has the first colour where there are none.
+      return options.labels ? undefined : colorOf(0);
+    },
     colorOf,
     nameOf,
     labelOf,

@@ -6,6 +6,7 @@ import { plainDots } from "./dots.js";
 import { footerOf } from "./legend.js";
 import { type Box, type Shape, shortened, type Theme, text } from "./shapes.js";
 
+// In pixels.
 const DEFAULT_HEIGHT = 520;
 const LEAST_HEIGHT = 20;
 const TITLE_HEIGHT = 26;
@@ -20,7 +21,7 @@ export interface Scene {
 export interface Composition extends Painting {
   width: number;
   height: number;
-  /** That of the picture. */
+  /** Where the picture is, between the title and the legend. */
   box: Box;
 }
 
@@ -44,12 +45,16 @@ export function descriptionOf({ chart, options: { description, title } }: Scene)
   return description ?? [title ?? [], chart.name, ...chart.notes, ...groups].flat().join(". ");
 }
 
-function rings({ highlighted, theme }: Stage, { places, marksPerRow = 1 }: Painting): Shape[] {
+function highlightRings(
+  { highlighted, theme }: Stage,
+  { places, marksPerRow = 1 }: Painting,
+): Shape[] {
   const size = 2 * marksPerRow;
   const chosen = highlighted.flatMap((row) => [...places.subarray(row * size, (row + 1) * size)]);
   return plainDots(chosen, 3.5, { role: "highlight", stroke: theme.ink, width: 1.3 });
 }
 
+/** Lays out the legend for a width, which settles the height, and puts off the painting. */
 export function plan({ chart, options }: Scene, width: number, theme: Theme): Plan {
   const { title, view = HOME, legend = true, legendTitle = chart.legendTitle } = options;
   const { coloring } = chart;
@@ -62,8 +67,8 @@ export function plan({ chart, options }: Scene, width: number, theme: Theme): Pl
     selected,
   );
   const top = title ? TITLE_HEIGHT : 0;
-  const picture = Math.min(width / chart.aspect, options.height ?? DEFAULT_HEIGHT);
-  const wanted = Math.ceil(top + picture + footer.height);
+  const pictureHeight = Math.min(width / chart.aspect, options.height ?? DEFAULT_HEIGHT);
+  const wanted = Math.ceil(top + pictureHeight + footer.height);
   return {
     height: wanted,
     paint(height = wanted) {
@@ -84,7 +89,7 @@ export function plan({ chart, options }: Scene, width: number, theme: Theme): Pl
       const clipped: Shape = {
         kind: "clip",
         box,
-        shapes: [...painting.shapes, ...rings(stage, painting)],
+        shapes: [...painting.shapes, ...highlightRings(stage, painting)],
       };
       return {
         ...painting,

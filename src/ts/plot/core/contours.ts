@@ -21,6 +21,7 @@ export function ringsOf(values: ArrayLike<number>, columns: number, levels: numb
   );
 }
 
+/** The rings on which exp(log f − max log f) equals each of `SHARES`. */
 export function ringsOfLogDensity(
   logs: ArrayLike<number>,
   columns: number,

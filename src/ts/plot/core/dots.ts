@@ -14,6 +14,7 @@ export interface DotOptions {
   isOpen?(mark: number): boolean;
 }
 
+/** The marks that look alike, and so are drawn together. */
 interface Batch {
   shade: number;
   isOpen: boolean;
@@ -21,7 +22,10 @@ interface Batch {
   places: number[];
 }
 
-/** The ink that all the dots use stays about the same, so that dense parts still show as denser. */
+/**
+ * In pixels, 75 · zoom^0.6 / √count, kept from 0.9 to 3. The total area of the dots then hardly
+ * depends on their count, so that dense parts still show as denser.
+ */
 export function dotRadius(count: number, zoom = 1): number {
   return Math.max(0.9, Math.min(3, (75 * zoom ** 0.6) / Math.sqrt(count)));
 }
@@ -58,6 +62,7 @@ function batchesOf(stage: Stage, places: Float32Array, options: DotOptions): Bat
     const shade = shades[row] as number;
     const open = isOpen?.(mark) ?? false;
     const faded = isFaded(stage, groups[row]);
+    // One integer for each look, so that it fits `lastOnPixel`. It is never 0, which is an empty pixel.
     const key = 4 * (shade + 2) + 2 * Number(open) + Number(faded);
     if (isCrowded) {
       const pixel = Math.round(y - top) * stride + Math.round(x - left);
@@ -68,7 +73,7 @@ function batchesOf(stage: Stage, places: Float32Array, options: DotOptions): Bat
     if (batch) batch.places.push(x, y);
     else batches.set(key, { shade, isOpen: open, isFaded: faded, places: [x, y] });
   }
-  // The faded go underneath, and then the larger, so that a small group is not buried.
+  // Faded batches are drawn first, and then the largest, so that a small group is not hidden.
   return [...batches.values()].sort(
     (a, b) => Number(b.isFaded) - Number(a.isFaded) || b.places.length - a.places.length,
   );

@@ -7,7 +7,7 @@ import { checkOptions, FIGURE_RULES, type Rules } from "./options.js";
 import { svgOf } from "./svg.js";
 
 /** These change how a chart is shown, so that its data need not be read again. */
-const OF_DISPLAY = [
+const DISPLAY_OPTIONS = [
   "selected",
   "highlighted",
   "view",
@@ -32,7 +32,8 @@ export function makeFigure<Options extends FigureOptions>(
     // These are read at each painting, by when the caller may have changed them.
     options.highlighted &&= Array.from(options.highlighted);
     options.view &&= { x: options.view.x, y: options.view.y, zoom: options.view.zoom };
-    const isSameData = before && Object.keys(change).every((name) => OF_DISPLAY.includes(name));
+    const isSameData =
+      before && Object.keys(change).every((name) => DISPLAY_OPTIONS.includes(name));
     const scene = { chart: isSameData ? before.chart : chartOf(options), options };
     checkHighlighted(scene);
     return scene;

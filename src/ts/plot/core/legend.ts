@@ -17,6 +17,7 @@ import {
   widthOf,
 } from "./shapes.js";
 
+// In pixels.
 const LINE_HEIGHT = 17;
 const ROOM_ABOVE = 4;
 const GAP = 12;
@@ -24,6 +25,8 @@ const MARK_WIDTH = 14;
 const LINE_MARK_WIDTH = 24;
 const NAME_WIDTH = 170;
 const RAMP_WIDTH = 96;
+
+/** The colour ramp is drawn as this many boxes. */
 const RAMP_PIECES = 24;
 
 interface Item {
@@ -38,8 +41,8 @@ export interface Footer {
   draw(top: number): { shapes: Shape[]; parts: Part[] };
 }
 
-function words(content: string, style: object, most: number): Item {
-  const shown = shortened(content, most);
+function textItem(content: string, style: object, maxWidth: number): Item {
+  const shown = shortened(content, maxWidth);
   return { width: widthOf(shown), draw: (at) => [text(shown, at, { anchor: "start", ...style })] };
 }
 
@@ -62,7 +65,7 @@ function markOf({ mark, color, opacity, dashes }: LegendEntry, [x, y]: Place, th
 function entryItem(entry: LegendEntry, theme: Theme, selected: number | undefined): Item {
   const indent = entry.mark === "line" ? LINE_MARK_WIDTH : MARK_WIDTH;
   const isOther = selected !== undefined && entry.group !== undefined && entry.group !== selected;
-  const name = words(
+  const name = textItem(
     entry.name,
     { role: "legend", fill: isOther ? theme.muted : theme.ink },
     NAME_WIDTH,
@@ -138,7 +141,7 @@ export function footerOf(
   const keys = legend ? entries.map((entry) => entryItem(entry, theme, selected)) : [];
   if (legend && coloring.ramp) keys.unshift(rampItem(coloring.ramp, theme));
   if (legend?.title && keys.length > 0)
-    keys.unshift(words(legend.title, { role: "legend", fill: theme.muted }, NAME_WIDTH));
+    keys.unshift(textItem(legend.title, { role: "legend", fill: theme.muted }, NAME_WIDTH));
   const lines = [...intoLines(keys, width), ...smallPrint(notes, width, theme)];
   return {
     height: lines.length * LINE_HEIGHT + (lines.length > 0 ? ROOM_ABOVE : 0),
@@ -147,7 +150,8 @@ export function footerOf(
       const parts: Part[] = [];
       for (const [index, line] of lines.entries()) {
         const y = top + ROOM_ABOVE + (index + 0.5) * LINE_HEIGHT;
-        let left = (width - line.reduce((sum, item) => sum + item.width + GAP, -GAP)) / 2;
+        const lineWidth = line.reduce((sum, item) => sum + item.width + GAP, -GAP);
+        let left = (width - lineWidth) / 2;
         for (const { width: span, draw, entry } of line) {
           const box = { left, top: y - LINE_HEIGHT / 2, width: span, height: LINE_HEIGHT };
           shapes.push(...draw([left, y]));

@@ -1,6 +1,6 @@
 // The marks of means, and names that keep off one another and off the dots.
 import { isFaded, type Stage } from "./chart.js";
-import { range } from "./numbers.js";
+import { clamp, range } from "./numbers.js";
 import {
   dot,
   isWithin,
@@ -16,14 +16,16 @@ import {
 
 /** With more means, only the selected one is named. */
 const MOST_NAMED = 12;
+/** The greatest width of a name, and half its height, in pixels. */
 const NAME_WIDTH = 90;
 const HALF_HEIGHT = 7.5;
 /** From a mean to the near edge of its name, in pixels. Beyond the first, a line joins them. */
 const DISTANCES = [6, 16, 28, 44];
+/** How many directions from a mean are tried. */
 const BEARINGS = 8;
 /** A name goes this many pixels further out to uncover one dot. */
 const PIXELS_PER_DOT = 12;
-/** So many dots are enough to show where the crowd is. */
+/** A subsample of this many dots is enough to show where they are dense. */
 const MOST_AVOIDED = 1500;
 
 /** A mean's name, if there are several means and not too many. */
@@ -35,16 +37,16 @@ export function nameOfMean(stage: Stage, group: number, count: number): string |
 /** Bold letters are wider. */
 const halfWidthOf = (name: string): number => 0.55 * widthOf(name) + 2;
 
-/** Room that no name may cover. `half` is half its width. */
+/** Room that no name may cover. */
 export interface Taken {
   at: Place;
-  half: number;
+  halfWidth: number;
 }
 
-function covers(taken: Taken[], [x, y]: Place, half: number): boolean {
+function covers(taken: Taken[], [x, y]: Place, halfWidth: number): boolean {
   return taken.some(
     (other) =>
-      Math.abs(other.at[0] - x) < other.half + half + 3 &&
+      Math.abs(other.at[0] - x) < other.halfWidth + halfWidth + 3 &&
       Math.abs(other.at[1] - y) < 2 * HALF_HEIGHT,
   );
 }
@@ -58,27 +60,31 @@ export function placeNames(stage: Stage, names: { text: string; at: Place }[]): 
   const { box } = stage;
   const taken: Taken[] = [];
   return names.flatMap(({ text: name, at: [wanted, y] }) => {
-    const half = halfWidthOf(name);
-    const at: Place = [Math.max(box.left + half, Math.min(box.left + box.width - half, wanted)), y];
-    if (covers(taken, at, half) || !isWithin(box, wanted, y)) return [];
-    taken.push({ at, half });
+    const halfWidth = halfWidthOf(name);
+    const x = clamp(wanted, box.left + halfWidth, box.left + box.width - halfWidth);
+    const at: Place = [x, y];
+    if (covers(taken, at, halfWidth) || !isWithin(box, wanted, y)) return [];
+    taken.push({ at, halfWidth });
     return nameShape(stage, name, at);
   });
 }
 
-function countCovered(places: Float32Array, [x, y]: Place, half: number): number {
+function countCovered(places: Float32Array, [x, y]: Place, halfWidth: number): number {
   const stride = 2 * Math.ceil(places.length / 2 / MOST_AVOIDED);
   let count = 0;
   for (let at = 0; at < places.length; at += stride)
     if (
-      Math.abs((places[at] as number) - x) < half + 2 &&
+      Math.abs((places[at] as number) - x) < halfWidth + 2 &&
       Math.abs((places[at + 1] as number) - y) < HALF_HEIGHT + 2
     )
       count++;
   return count;
 }
 
-/** The name, at the free place near its mean where it hides the fewest dots. It is added to `taken`. */
+/**
+ * The name, at the free place near its mean that has the least cost: its distance, plus
+ * `PIXELS_PER_DOT` for each dot that it hides. That place is added to `taken`.
+ */
 export function nameBeside(
   stage: Stage,
   name: string,
@@ -87,26 +93,27 @@ export function nameBeside(
   taken: Taken[],
   style: Partial<Text> = {},
 ): Shape[] {
-  const half = halfWidthOf(name);
-  const [best] = DISTANCES.flatMap((distance) =>
+  const halfWidth = halfWidthOf(name);
+  const candidates = DISTANCES.flatMap((distance) =>
     range(BEARINGS).flatMap((step) => {
       // The first is up and to the right.
       const angle = (2 * Math.PI * (step - 1)) / BEARINGS;
       const right = Math.cos(angle);
       const down = Math.sin(angle);
       const edge: Place = [mean[0] + distance * right, mean[1] + distance * down];
-      const x = edge[0] + half * Math.round(right);
+      const x = edge[0] + halfWidth * Math.round(right);
       const y = edge[1] + HALF_HEIGHT * Math.round(down);
       const fits = [-1, 1].every((side) =>
-        isWithin(stage.box, x + side * half, y + side * HALF_HEIGHT),
+        isWithin(stage.box, x + side * halfWidth, y + side * HALF_HEIGHT),
       );
-      if (!fits || covers(taken, [x, y], half)) return [];
-      const cost = distance + PIXELS_PER_DOT * countCovered(places, [x, y], half);
+      if (!fits || covers(taken, [x, y], halfWidth)) return [];
+      const cost = distance + PIXELS_PER_DOT * countCovered(places, [x, y], halfWidth);
       return { at: [x, y] as Place, edge, distance, cost };
     }),
-  ).sort((a, b) => a.cost - b.cost);
+  );
+  const [best] = candidates.sort((a, b) => a.cost - b.cost);
   if (!best) return [];
-  taken.push({ at: best.at, half });
+  taken.push({ at: best.at, halfWidth });
   const leader = best.distance === DISTANCES[0] ? "" : polyline([mean, best.edge]);
   return [
     path(leader, { role: "leader", stroke: stage.theme.ink, width: 0.7 }),

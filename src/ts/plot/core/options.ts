@@ -9,9 +9,9 @@ export type Rules = Readonly<Record<string, Rule>>;
 
 const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
 const isText = (value: unknown): value is string => typeof value === "string";
-/** Not a `url(…)`, which would make a saved figure fetch something. */
-const isColor = (value: unknown): boolean =>
-  isText(value) && /^(#?\w+|(?!url)\w+\([\w\s,.%/-]*\))$/i.test(value);
+/** "teal", "#0f7fc4" or "rgb(0 0 0 / 50%)". Not `url(…)`, which would make a saved figure fetch something. */
+const CSS_COLOR = /^(#?\w+|(?!url)\w+\([\w\s,.%/-]*\))$/i;
+const isColor = (value: unknown): boolean => isText(value) && CSS_COLOR.test(value);
 
 export const ANY: Rule = [() => true, ""];
 export const FLAG: Rule = [(value) => typeof value === "boolean", "true or false"];
@@ -114,7 +114,7 @@ export function readRows(name: string, points: unknown, layout: Layout): Float64
   return values;
 }
 
-/** What a density gave, as shares of its peak. Where it gave NaN, there is taken to be none. */
+/** Densities as shares of their peak, exp(log f − max log f). NaN becomes 0. */
 export function readLogDensities(logs: unknown, count: number): number[] {
   const given = isList(logs) ? Array.from(logs) : [];
   const areNumbers = given.length === count && given.every((log) => typeof log === "number");
@@ -124,7 +124,7 @@ export function readLogDensities(logs: unknown, count: number): number[] {
   return given.map((log) => Math.exp(log - peak) || 0);
 }
 
-/** The length of each axis of one point, as the first has them. */
+/** The shape of the first point: [3] for a vector, [3, 3] for a matrix, and [] for a number or none. */
 export function shapeOfPoint(points: unknown): number[] {
   const { shape } = Object(points);
   if (!isList(points)) return Array.isArray(shape) ? shape.slice(1, 3).map(Number) : [];

@@ -25,6 +25,9 @@ const CURVE_RULES: rules.Rules = {
   dashes: rules.listOf(rules.between(0, 1000)),
 };
 
+/** A component's ellipse is this many standard deviations from its mean. */
+const COMPONENT_DEVIATIONS = 2;
+
 export interface Mean {
   point: Float64Array;
   group: number;
@@ -48,7 +51,7 @@ export interface Ellipse {
   major: number;
   minor: number;
   /** The angle from x toward y of the longer axis, in radians. */
-  turn: number;
+  angle: number;
 }
 
 export interface Line extends Omit<Curve<unknown>, "points"> {
@@ -64,6 +67,7 @@ export interface Marks {
   entries(colorOf: (group: number) => string): LegendEntry[];
 }
 
+/** Each unit axis times its length. */
 function scaledAxes(
   name: string,
   axes: unknown,
@@ -109,7 +113,7 @@ function readComponent(given: unknown, index: number, layout: Layout): Oval {
   } = Object(given) as PlotComponent<unknown>;
   rules.checkOptions(name, { group, width }, CURVE_RULES);
   const lengths = flattenList(`${name}.variances`, variances).map(
-    (variance) => 2 * Math.sqrt(Math.max(0, variance)),
+    (variance) => COMPONENT_DEVIATIONS * Math.sqrt(Math.max(0, variance)),
   );
   return {
     role: "component",
@@ -153,24 +157,17 @@ export function readOverlays(given: object, layout: Layout): Marks {
   return {
     means: [...stated, ...implied.map(({ center, group }) => ({ point: center, group }))],
     ovals: [
-      ...Array.from(components, (one, index) => readComponent(one, index, layout)),
+      ...Array.from(components, (component, index) => readComponent(component, index, layout)),
       ...regionOvals,
     ],
     lines,
     draws: rules.readRows("draws", draws, layout),
     entries: (colorOf) =>
-      lines.flatMap(({ name, color, group, dashes }): LegendEntry[] =>
-        name
-          ? [
-              {
-                name,
-                color: color ?? (group === undefined ? group : colorOf(group)),
-                mark: "line",
-                dashes,
-              },
-            ]
-          : [],
-      ),
+      lines.flatMap(({ name, color, group, dashes }): LegendEntry[] => {
+        if (!name) return [];
+        const stroke = color ?? (group === undefined ? undefined : colorOf(group));
+        return [{ name, color: stroke, mark: "line", dashes }];
+      }),
   };
 }
 
@@ -184,17 +181,20 @@ export function lineStyle(
 }
 
 export function ovalStyle(stage: Stage, { role, group, width }: Oval): Style {
-  const opacity = isFaded(stage, group) ? FADED_OPACITY : role === "region" ? 1 : 0.75;
+  const usual = role === "region" ? { width: 1.4, opacity: 1 } : { width: 0.9, opacity: 0.75 };
   return {
     role,
     stroke: stage.theme.ink,
-    width: width ?? (role === "region" ? 1.4 : 0.9),
-    opacity,
+    width: width ?? usual.width,
+    opacity: isFaded(stage, group) ? FADED_OPACITY : usual.opacity,
   };
 }
 
-/** The outline that an ellipsoid casts on a plane, given its axes' shadows a: the ellipse of Σ a·aᵀ. */
-export function shadowOf(axes: Place[]): Ellipse {
+/**
+ * The outline of an ellipsoid's projection on a plane. If its semi-axes project to the vectors aᵢ,
+ * that is the ellipse of the matrix Σ aᵢ aᵢᵀ.
+ */
+export function projectedEllipse(axes: Place[]): Ellipse {
   let xx = 0;
   let xy = 0;
   let yy = 0;
@@ -206,12 +206,18 @@ export function shadowOf(axes: Place[]): Ellipse {
   return ellipseOf(xx, xy, yy);
 }
 
-/** The semi-axes are the roots of the eigenvalues of [[xx, xy], [xy, yy]]. */
+/**
+ * The ellipse vᵀ S⁻¹ v = 1 of S = [[xx, xy], [xy, yy]]. Its semi-axes are the square roots of the
+ * eigenvalues, and the longer lies at the angle θ from x:
+ *
+ *     λ = (xx + yy) / 2 ± √(((xx − yy) / 2)² + xy²),   tan 2θ = 2 xy / (xx − yy)
+ */
 export function ellipseOf(xx: number, xy: number, yy: number): Ellipse {
-  const gap = Math.hypot((xx - yy) / 2, xy);
+  const meanEigenvalue = (xx + yy) / 2;
+  const halfGap = Math.hypot((xx - yy) / 2, xy);
   return {
-    major: Math.sqrt((xx + yy) / 2 + gap),
-    minor: Math.sqrt(Math.max(0, (xx + yy) / 2 - gap)),
-    turn: Math.atan2(2 * xy, xx - yy) / 2,
+    major: Math.sqrt(meanEigenvalue + halfGap),
+    minor: Math.sqrt(Math.max(0, meanEigenvalue - halfGap)),
+    angle: Math.atan2(2 * xy, xx - yy) / 2,
   };
 }

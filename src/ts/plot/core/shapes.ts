@@ -90,6 +90,7 @@ const FAR_OFF = 1e12;
 /** To a hundredth of a pixel. */
 export const rounded = (value: number): number =>
   Math.round(100 * Math.max(-FAR_OFF, Math.min(FAR_OFF, value))) / 100;
+/** A place as path data writes it. */
 export const pair = ([x, y]: Place): string => `${rounded(x)},${rounded(y)}`;
 
 export function path(data: string, style: Style): Shape {
@@ -100,13 +101,13 @@ export function polyline(places: readonly Place[]): string {
   return places.length > 1 ? `M${places.map(pair).join("L")}` : "";
 }
 
-/** `turn` is that of the first axis, clockwise in radians. */
-export function ellipse([x, y]: Place, major: number, minor = major, turn = 0): string {
+/** Path data for an ellipse, as two half arcs. `angle` is that of the first axis, clockwise in radians. */
+export function ellipse([x, y]: Place, major: number, minor = major, angle = 0): string {
   if (!(Math.abs(x) + Math.abs(y) + major + minor < FAR_OFF)) return "";
-  const across = major * Math.cos(turn);
-  const down = major * Math.sin(turn);
+  const across = major * Math.cos(angle);
+  const down = major * Math.sin(angle);
   const start = pair([x + across, y + down]);
-  const arc = `A${pair([major, minor])} ${rounded((180 * turn) / Math.PI)} 0 1 `;
+  const arc = `A${pair([major, minor])} ${rounded((180 * angle) / Math.PI)} 0 1 `;
   return `M${start}${arc}${pair([x - across, y - down])}${arc}${start}Z`;
 }
 
@@ -123,17 +124,24 @@ export function text(content: string, at: Place, style: Partial<Text>): Text {
   return { kind: "text", text: content, at, size: TEXT_SIZE, anchor: "middle", ...style };
 }
 
-/** An estimate, since no font can be measured without a DOM. It allows for DejaVu Sans, the widest usual fallback. */
+/** In ems. It allows for DejaVu Sans, the widest usual fallback. */
+function letterWidth(letter: string): number {
+  // The East Asian scripts begin after U+2E7F.
+  if (letter > "\u2e7f" || /[MWmw%@]/.test(letter)) return 1;
+  if (/[A-Z]/.test(letter)) return 0.72;
+  return /[ ,.:fijlrt]/.test(letter) ? 0.34 : 0.63;
+}
+
+/** In pixels. It is an estimate, since no font can be measured without a DOM. */
 export function widthOf(content: string, size = TEXT_SIZE): number {
   let ems = 0;
-  for (const letter of content) {
-    const isWide = letter > "\u2e7f" || /[MWmw%@]/.test(letter);
-    ems += isWide ? 1 : /[A-Z]/.test(letter) ? 0.72 : /[ ,.:fijlrt]/.test(letter) ? 0.34 : 0.63;
-  }
+  for (const letter of content) ems += letterWidth(letter);
   return ems * size;
 }
 
+/** The text, cut off with "…" if it is wider than `width` pixels. */
 export function shortened(content: string, width: number, size = TEXT_SIZE): string {
+  // No letter is narrower than a pixel, so a very long text need not be measured whole.
   const letters = [...content.slice(0, width)];
   if (content.length <= width && widthOf(content, size) <= width) return content;
   while (letters.length > 1 && widthOf(`${letters.join("")}…`, size) > width) letters.pop();

@@ -17,13 +17,15 @@ const SVG_RULES = { width: between(100, 10_000), scheme: oneOf("light", "dark") 
 
 type Attributes = Record<string, string | number | false | undefined>;
 
-/** XML cannot hold control characters or half a surrogate pair, even as references. */
+/** XML cannot hold control characters, half a surrogate pair, U+FFFE or U+FFFF, even as references. */
+const NOT_IN_XML = /[\p{Cc}\p{Cs}\ufffe\uffff]/gu;
+const ENTITIES: Record<string, string> = { "&": "amp", "<": "lt", ">": "gt", '"': "quot" };
+
 function escaped(content: string): string {
-  return content
-    .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ")
-    .replace(/[&<>"]/g, (sign) => `&${{ "&": "amp", "<": "lt", ">": "gt" }[sign] ?? "quot"};`);
+  return content.replace(NOT_IN_XML, " ").replace(/[&<>"]/g, (sign) => `&${ENTITIES[sign]};`);
 }
 
+/** An attribute that is undefined or false is left out. */
 function tag(name: string, attributes: Attributes, content = ""): string {
   const written = Object.entries(attributes).map(([key, value]) => {
     if (value === undefined || value === false) return "";
@@ -96,13 +98,22 @@ function markupOf(shape: Shape): string {
         circles += tag("circle", { cx: places[at], cy: places[at + 1], r: radius });
       return tag("g", paintOf(shape), circles);
     }
-    default: {
+    case "bitmap": {
       const { left: x, top: y, width, height } = shape.box;
-      const frame = { x, y, width, height };
-      if (shape.kind === "bitmap")
-        return tag("image", { ...frame, preserveAspectRatio: "none", href: shape.toUrl() });
+      return tag("image", {
+        x,
+        y,
+        width,
+        height,
+        preserveAspectRatio: "none",
+        href: shape.toUrl(),
+      });
+    }
+    case "clip": {
+      // A nested document clips its content, and unlike a clip path needs no id.
+      const { left: x, top: y, width, height } = shape.box;
       const viewBox = [x, y, width, height].map(rounded).join(" ");
-      return tag("svg", { ...frame, viewBox }, shape.shapes.map(markupOf).join("\n"));
+      return tag("svg", { x, y, width, height, viewBox }, shape.shapes.map(markupOf).join("\n"));
     }
   }
 }

@@ -16,14 +16,19 @@ import {
 /** Left, bottom, right and top. */
 export type Bounds = readonly [number, number, number, number];
 
+/** What part of the plane is shown, and how. */
 export interface Frame {
   bounds: Bounds;
   hasAxes: boolean;
+  /** Whether a unit of x is as long as one of y. */
   isEqual: boolean;
+  /** Whether y has a logarithmic scale. */
   isLog?: boolean | undefined;
+  /** Whether x is a time. */
   isDated?: boolean | undefined;
   /** Whether y grows downward. */
   isFlipped?: boolean | undefined;
+  /** Whether y has ticks only at whole numbers. */
   isWholeY?: boolean | undefined;
   xTitle?: string | undefined;
   yTitle?: string | undefined;
@@ -32,12 +37,20 @@ export interface Frame {
 export interface Plane {
   /** Where the data is drawn. */
   box: Box;
+  /** From the data's coordinates to pixels. */
   x(value: number): number;
   y(value: number): number;
+  /** From pixels back to the data's coordinates. */
   locate(place: Place): [number, number];
   axes: Shape[];
 }
 
+interface Tick {
+  value: number;
+  name: string;
+}
+
+// In pixels.
 const TICK_ROOM = { left: 44, bottom: 20, top: 8, right: 14 };
 const TITLE_ROOM = 17;
 const PIXELS_PER_TICK = { across: 90, down: 55 };
@@ -67,53 +80,79 @@ function innerBox(box: Box, { hasAxes, xTitle, yTitle }: Frame): Box {
 /** Short enough for the margin, unless the ticks need more digits to differ. */
 function tickFormat([low = 0, high = 1]: number[], count: number): (value: number) => string {
   const size = Math.max(Math.abs(low), Math.abs(high));
+  // d3's formats write 1e+15, 10k and 0.25.
   const kind = size >= 1e15 || size < 1e-3 ? "~e" : size >= 1e4 ? "~s" : "~f";
   const format = scaleLinear([low, high], [0, 1]).tickFormat(count, kind);
   return (value) => (value === 0 ? "0" : format(value));
 }
 
-export function planeOf({ box: outer, view, theme }: Stage, frame: Frame): Plane {
+/**
+ * The map is pixel = origin + scale · (value − middle) along each axis, with log y for y on a
+ * logarithmic scale. At a zoom of 1, the bounds just fit in the box.
+ */
+export function planeOf(stage: Stage, frame: Frame): Plane {
+  const { box: outer, view } = stage;
   const box = innerBox(outer, frame);
   const toLinear = frame.isLog ? positiveLog : Number;
   const fromLinear = frame.isLog ? Math.exp : Number;
   const [left, bottom, right, top] = frame.bounds;
-  const fitAcross = box.width / (right - left);
-  const fitUp = box.height / (toLinear(top) - toLinear(bottom));
-  const across = view.zoom * (frame.isEqual ? Math.min(fitAcross, fitUp) : fitAcross);
-  const down =
-    view.zoom * (frame.isEqual ? Math.min(fitAcross, fitUp) : fitUp) * (frame.isFlipped ? 1 : -1);
-  // The view is about the middle of the whole picture, axes and all.
+  const fitX = box.width / (right - left);
+  const fitY = box.height / (toLinear(top) - toLinear(bottom));
+  const fitBoth = Math.min(fitX, fitY);
+  const scaleX = view.zoom * (frame.isEqual ? fitBoth : fitX);
+  const scaleY = view.zoom * (frame.isEqual ? fitBoth : fitY) * (frame.isFlipped ? 1 : -1);
+  // The view zooms about the middle of the whole picture, with its axes.
   const shifted = (inner: number, middle: number, drag: number): number =>
     middle + view.zoom * (inner - middle + drag * outer.height);
   const originX = shifted(middleOf(box)[0], middleOf(outer)[0], view.x);
   const originY = shifted(middleOf(box)[1], middleOf(outer)[1], view.y);
   const middleX = (left + right) / 2;
   const middleY = (toLinear(bottom) + toLinear(top)) / 2;
-  const x = (value: number): number => originX + across * (value - middleX);
-  const y = (value: number): number => originY + down * (toLinear(value) - middleY);
-  const locate = ([pixelX, pixelY]: Place): [number, number] => [
-    middleX + (pixelX - originX) / across,
-    fromLinear(middleY + (pixelY - originY) / down),
-  ];
-  if (!frame.hasAxes) return { box, x, y, locate, axes: [] };
+  const mapping: Omit<Plane, "axes"> = {
+    box,
+    x: (value) => originX + scaleX * (value - middleX),
+    y: (value) => originY + scaleY * (toLinear(value) - middleY),
+    locate: ([pixelX, pixelY]) => [
+      middleX + (pixelX - originX) / scaleX,
+      fromLinear(middleY + (pixelY - originY) / scaleY),
+    ],
+  };
+  return { ...mapping, axes: frame.hasAxes ? axesOf(stage, frame, mapping) : [] };
+}
 
+function xTicksOf(ends: number[], width: number, { isDated }: Frame): Tick[] {
+  const count = Math.max(3, Math.round(width / PIXELS_PER_TICK.across));
+  if (isDated) {
+    const dates = scaleUtc(ends, [0, 1]);
+    const format = dates.tickFormat();
+    return dates.ticks(count).map((date) => ({ value: Number(date), name: format(date) }));
+  }
+  return scaleLinear(ends, [0, 1])
+    .ticks(count)
+    .map((value) => ({ value, name: tickFormat(ends, count)(value) }));
+}
+
+function yTicksOf(ends: number[], height: number, { isLog, isWholeY }: Frame): Tick[] {
+  const count = Math.max(3, Math.round(height / PIXELS_PER_TICK.down));
+  const scale = (isLog ? scaleLog : scaleLinear)(ends, [0, 1]);
+  const format = isLog ? scale.tickFormat(count, "~g") : tickFormat(ends, count);
+  return scale
+    .ticks(count)
+    .map((value) => ({ value, name: format(value) }))
+    .filter(({ value, name }) => name && (!isWholeY || Number.isInteger(value)));
+}
+
+/** The grid, the names of the ticks, and the titles. */
+function axesOf(
+  { box: outer, theme }: Stage,
+  frame: Frame,
+  { box, x, y, locate }: Omit<Plane, "axes">,
+): Shape[] {
   const floor = box.top + box.height;
   const [lowX, lowY] = locate([box.left, floor]);
   const [highX, highY] = locate([box.left + box.width, box.top]);
-  const countX = Math.max(3, Math.round(box.width / PIXELS_PER_TICK.across));
-  const countY = Math.max(3, Math.round(box.height / PIXELS_PER_TICK.down));
-  const dates = scaleUtc([lowX, highX], [0, 1]);
-  const xTicks = frame.isDated
-    ? dates.ticks(countX).map((date) => ({ value: Number(date), name: dates.tickFormat()(date) }))
-    : scaleLinear([lowX, highX], [0, 1])
-        .ticks(countX)
-        .map((value) => ({ value, name: tickFormat([lowX, highX], countX)(value) }));
-  const yScale = (frame.isLog ? scaleLog : scaleLinear)([lowY, highY], [0, 1]);
-  const writeY = frame.isLog ? yScale.tickFormat(countY, "~g") : tickFormat([lowY, highY], countY);
-  const yTicks = yScale
-    .ticks(countY)
-    .map((value) => ({ value, name: writeY(value) }))
-    .filter(({ value, name }) => name && (!frame.isWholeY || Number.isInteger(value)));
+  const xTicks = xTicksOf([lowX, highX], box.width, frame);
+  const yTicks = yTicksOf([lowY, highY], box.height, frame);
   const lines = [
     ...xTicks.map(({ value }) =>
       polyline([
@@ -132,7 +171,7 @@ export function planeOf({ box: outer, view, theme }: Stage, frame: Frame): Plane
   const title = { role: "axis", fill: theme.ink };
   const [middleAcross, middleDown] = middleOf(box);
   const { xTitle, yTitle } = frame;
-  const axes = [
+  return [
     path(lines.join(""), { role: "grid", stroke: theme.line, width: 0.6 }),
     ...xTicks
       .filter(({ value, name }) => x(value) + widthOf(name) / 2 <= outer.left + outer.width)
@@ -141,6 +180,7 @@ export function planeOf({ box: outer, view, theme }: Stage, frame: Frame): Plane
       text(name, [box.left - 5, y(value)], {
         ...tick,
         anchor: "end",
+        // A long name is made smaller, to fit the margin.
         size: Math.min(11, 11 * (38 / widthOf(name))),
       }),
     ),
@@ -154,5 +194,4 @@ export function planeOf({ box: outer, view, theme }: Stage, frame: Frame): Plane
         ]
       : []),
   ];
-  return { box, x, y, locate, axes };
 }

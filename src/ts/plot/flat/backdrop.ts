@@ -10,6 +10,7 @@ import { type Place, path, polyline, type Shape } from "../core/shapes.js";
 import type { PlotDensity, PlotGrid, PlotImage } from "../types.js";
 import type { Bounds, Plane } from "./axes.js";
 
+/** A model's density is evaluated on a grid with this many nodes each way. */
 const NODES = 81;
 const SIDE = rules.between(1, 16_384, "whole number");
 const GRID_RULES = {
@@ -23,6 +24,7 @@ const IMAGE_RULES = { x: rules.ANY, y: rules.ANY, columns: SIDE, rows: SIDE, pix
 
 export type Layer = (stage: Stage, plane: Plane) => Shape[];
 
+/** The bounds of an image or a grid, checked. */
 export function boundsOfPatch(name: string, patch: Pick<PlotGrid, "x" | "y">): Bounds {
   const [left = 0, right = 0] = flatten(`${name}.x`, patch.x, 2);
   const [bottom = 0, top = 0] = flatten(`${name}.y`, patch.y, 2);
@@ -42,7 +44,8 @@ export function imageLayer(image: PlotImage): Layer {
   const pixels = new Uint8ClampedArray(image.pixels);
   function toUrl(): string {
     const png = encode({ width: columns, height: rows, data: pixels });
-    return `data:image/png;base64,${btoa(Array.from(png, (byte) => String.fromCharCode(byte)).join(""))}`;
+    const binary = Array.from(png, (byte) => String.fromCharCode(byte)).join("");
+    return `data:image/png;base64,${btoa(binary)}`;
   }
   return (_, { x, y }) => {
     const box = {

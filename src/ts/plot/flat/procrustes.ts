@@ -1,12 +1,14 @@
-// Lays configurations of landmarks over one another. Each is kept as x, y and z, with z = 0 in the plane.
+// Procrustes alignment of configurations of landmarks. Each is kept as x, y and z, with z = 0 in the plane.
 import { fail } from "../../core/errors.js";
 
 /** By rows. */
 export type Rotation = number[][];
 
 const JACOBI_SWEEPS = 8;
-/** The mean of aligned shapes moves by far less than a pixel after so many rounds. */
-const MEAN_ROUNDS = 3;
+/** An off-diagonal entry below this is taken for 0. The matrices come from shapes of size 1. */
+const NEGLIGIBLE_ENTRY = 1e-13;
+/** The mean of aligned shapes moves by far less than a pixel after so many iterations. */
+const MEAN_ITERATIONS = 3;
 
 /** Gives points of the plane a z of 0. */
 export function inSpace(values: Float64Array, dimensions: number): Float64Array {
@@ -16,7 +18,7 @@ export function inSpace(values: Float64Array, dimensions: number): Float64Array 
   );
 }
 
-/** Centred, and of centroid size 1. */
+/** The landmarks (xᵢ − x̄) / √(Σ ‖xᵢ − x̄‖²), which are centred and have a centroid size of 1. */
 export function preshapeOf(name: string, shape: Float64Array): Float64Array {
   const centered = shape.slice();
   let largest = 0;
@@ -39,25 +41,29 @@ export function preshapeOf(name: string, shape: Float64Array): Float64Array {
   return centered;
 }
 
-/** The eigenvectors of a small symmetric matrix by Jacobi's method, that of the largest eigenvalue first. */
+/**
+ * The eigenvectors of a small symmetric matrix A, from the largest eigenvalue down, by Jacobi's
+ * method. Each step zeroes A[p][q] by a rotation through θ, where tan 2θ = 2 A[p][q] / (A[p][p] − A[q][q]).
+ */
 function eigenvectors(symmetric: number[][]): number[][] {
   const size = symmetric.length;
   const matrix = ([] as number[]).concat(...symmetric);
+  // The identity, whose rows become the eigenvectors.
   const vectors = matrix.map((_, at) => Number(at % (size + 1) === 0));
   const entry = (row: number, column: number): number => matrix[row * size + column] as number;
   for (let sweep = 0; sweep < JACOBI_SWEEPS; sweep++)
     for (let p = 0; p < size; p++)
       for (let q = p + 1; q < size; q++) {
-        if (Math.abs(entry(p, q)) < 1e-13) continue;
+        if (Math.abs(entry(p, q)) < NEGLIGIBLE_ENTRY) continue;
         const angle = Math.atan((2 * entry(p, q)) / (entry(p, p) - entry(q, q))) / 2;
         const cosine = Math.cos(angle);
         const sine = Math.sin(angle);
         for (let row = 0; row < size; row++) {
-          turn(matrix, row * size + p, row * size + q, cosine, sine);
-          turn(vectors, p * size + row, q * size + row, cosine, sine);
+          rotatePair(matrix, row * size + p, row * size + q, cosine, sine);
+          rotatePair(vectors, p * size + row, q * size + row, cosine, sine);
         }
         for (let column = 0; column < size; column++)
-          turn(matrix, p * size + column, q * size + column, cosine, sine);
+          rotatePair(matrix, p * size + column, q * size + column, cosine, sine);
       }
   return symmetric
     .map((_, index) => index)
@@ -66,13 +72,19 @@ function eigenvectors(symmetric: number[][]): number[][] {
 }
 
 /** A Givens rotation of two entries. */
-function turn(list: number[], first: number, second: number, cosine: number, sine: number): void {
+function rotatePair(
+  list: number[],
+  first: number,
+  second: number,
+  cosine: number,
+  sine: number,
+): void {
   const before = list[first] as number;
   list[first] = cosine * before + sine * (list[second] as number);
   list[second] = cosine * (list[second] as number) - sine * before;
 }
 
-/** Σ a·bᵀ over the landmarks. */
+/** The 3×3 matrix Σ aᵢ bᵢᵀ by rows, for the landmarks aᵢ of `first` and bᵢ of `second`. */
 function crossProducts(first: Float64Array, second: Float64Array): number[] {
   const sums = new Array<number>(9).fill(0);
   for (let at = 0; at < first.length; at += 3)
@@ -84,8 +96,11 @@ function crossProducts(first: Float64Array, second: Float64Array): number[] {
 }
 
 /**
- * The rotation that brings `shape` nearest to `target`, after Horn, "Closed-form solution of absolute
- * orientation using unit quaternions". A shape in the plane is turned only in it, and never over.
+ * The rotation R that minimises Σ ‖R aᵢ − bᵢ‖², for the landmarks aᵢ of `shape` and bᵢ of `target`,
+ * after Horn, "Closed-form solution of absolute orientation using unit quaternions". Its quaternion
+ * is the leading eigenvector of the 4×4 matrix below, whose entries come from Σ aᵢ bᵢᵀ.
+ *
+ * A shape in the plane is rotated only about z, by atan2(xy − yx, xx + yy), and is never flipped over.
  */
 export function rotationOnto(
   shape: Float64Array,
@@ -96,10 +111,10 @@ export function rotationOnto(
     shape,
     target,
   );
-  const half = Math.atan2(xy - yx, xx + yy) / 2;
+  const halfAngle = Math.atan2(xy - yx, xx + yy) / 2;
   const [w = 1, x = 0, y = 0, z = 0] =
     dimensions === 2
-      ? [Math.cos(half), 0, 0, Math.sin(half)]
+      ? [Math.cos(halfAngle), 0, 0, Math.sin(halfAngle)]
       : (eigenvectors([
           [xx + yy + zz, yz - zy, zx - xz, xy - yx],
           [yz - zy, xx - yy - zz, xy + yx, zx + xz],
@@ -113,6 +128,7 @@ export function rotationOnto(
   ];
 }
 
+/** R xᵢ, for each landmark xᵢ. */
 export function rotated(values: Float64Array, rotation: Rotation): Float64Array {
   const turned = new Float64Array(values.length);
   for (const [axis, [a = 0, b = 0, c = 0]] of rotation.entries())
@@ -124,29 +140,37 @@ export function rotated(values: Float64Array, rotation: Rotation): Float64Array 
   return turned;
 }
 
-/** Gower's generalised Procrustes mean, turned as the first preshape is. */
+/**
+ * Gower's generalised Procrustes mean. It starts at the first preshape, and so has its orientation.
+ * Each iteration sets it to the preshape of Σ Rₖ Xₖ, where Rₖ rotates the preshape Xₖ onto the mean.
+ */
 export function consensusOf(preshapes: Float64Array[], dimensions: number): Float64Array {
   let mean = preshapes[0] as Float64Array;
-  for (let round = 0; round < MEAN_ROUNDS; round++) {
+  for (let iteration = 0; iteration < MEAN_ITERATIONS; iteration++) {
     const sum = new Float64Array(mean.length);
     for (const shape of preshapes) {
-      const laid = rotated(shape, rotationOnto(shape, mean, dimensions));
-      for (let at = 0; at < sum.length; at++) sum[at] = (sum[at] as number) + (laid[at] as number);
+      const aligned = rotated(shape, rotationOnto(shape, mean, dimensions));
+      for (let at = 0; at < sum.length; at++)
+        sum[at] = (sum[at] as number) + (aligned[at] as number);
     }
     mean = preshapeOf("the mean", sum);
   }
   return mean;
 }
 
-/** The rotation that lays a shape's longest axis along x, and its shortest along z. It makes no mirror image. */
+/**
+ * The rotation that lays a shape's longest axis along x, and its shortest along z. Its rows are the
+ * two leading eigenvectors of Σ xᵢ xᵢᵀ and their cross product, so it makes no mirror image.
+ */
 export function principalView(shape: Float64Array): Rotation {
   const sums = crossProducts(shape, shape);
-  const [[a = 1, b = 0, c = 0] = [], [d = 0, e = 1, f = 0] = []] = eigenvectors(
-    [0, 3, 6].map((at) => sums.slice(at, at + 3)),
-  );
+  const scatterMatrix = [sums.slice(0, 3), sums.slice(3, 6), sums.slice(6, 9)];
+  const [first = [], second = []] = eigenvectors(scatterMatrix);
+  const [x1 = 1, y1 = 0, z1 = 0] = first;
+  const [x2 = 0, y2 = 1, z2 = 0] = second;
   return [
-    [a, b, c],
-    [d, e, f],
-    [b * f - c * e, c * d - a * f, a * e - b * d],
+    [x1, y1, z1],
+    [x2, y2, z2],
+    [y1 * z2 - z1 * y2, z1 * x2 - x1 * z2, x1 * y2 - y1 * x2],
   ];
 }

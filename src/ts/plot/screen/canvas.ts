@@ -2,28 +2,30 @@
 import { BASELINE_DROP, FONT, type Shape, type Style, type Text } from "../core/shapes.js";
 
 type Context = CanvasRenderingContext2D;
-/** It yields wherever it may be put aside. */
+/** Painting that yields wherever it may be paused. */
 export type Work = Generator<void, void>;
 
 const FRAME_BUDGET_MS = 10;
+/** After this many marks, the canvas is made to draw what it has queued. */
 const MARKS_AT_ONCE = 400;
 /** A smaller dot cannot be told from a square of its area, which is several times quicker to fill. */
 const LEAST_ROUND_RADIUS = 1.3;
 
 const queue: Work[] = [];
 
-function carryOn(): void {
+function runQueue(): void {
   const deadline = performance.now() + FRAME_BUDGET_MS;
   try {
     while (queue[0] && performance.now() < deadline) if (queue[0].next().done) queue.shift();
   } finally {
-    if (queue.length > 0) requestAnimationFrame(carryOn);
+    if (queue.length > 0) requestAnimationFrame(runQueue);
   }
 }
 
 /** All figures on a page share one budget for each frame. */
 export function schedule(work: Work): void {
-  if (queue.push(work) === 1) requestAnimationFrame(carryOn);
+  queue.push(work);
+  if (queue.length === 1) requestAnimationFrame(runQueue);
 }
 
 /** This keeps a canvas off the GPU, where thousands of small marks stall a weak machine. */
@@ -120,7 +122,8 @@ export function* paintShapes(context: Context, shapes: Shape[]): Work {
   for (const shape of shapes)
     for (const _ of paintShape(context, shape)) {
       // A canvas puts off its work until it is read, and would then do it all in one task.
-      if (++marks % MARKS_AT_ONCE === 0) context.getImageData(0, 0, 1, 1);
+      marks++;
+      if (marks % MARKS_AT_ONCE === 0) context.getImageData(0, 0, 1, 1);
       yield;
     }
 }

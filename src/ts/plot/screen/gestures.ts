@@ -1,5 +1,6 @@
 // Dragging and zooming, by pointer, wheel, buttons or keys.
 import { HOME } from "../core/chart.js";
+import { clamp } from "../core/numbers.js";
 import { type Box, middleOf, type Place } from "../core/shapes.js";
 import type { View } from "../types.js";
 import type { Elements } from "./elements.js";
@@ -14,6 +15,14 @@ const KEY_DRAGS: Record<string, Place> = {
 const KEY_STEP = 1 / 13;
 const ZOOM_STEP = 1.5;
 const MOST_ZOOM = 5000;
+/** The furthest that a globe is dragged up or down, in heights. It then stops short of going over. */
+const MOST_TILT = 1.4;
+/** The most that one event of the wheel counts for, in its own units. */
+const MOST_WHEEL_DELTA = 100;
+/** The wheel's delta that zooms by a factor of e, with the Ctrl key and without. */
+const WHEEL_SCALE = { withCtrl: 100, plain: 300 };
+/** Minus, plus, or the "=" that shares a key with plus. */
+const ZOOM_KEY = /^[-+=]$/;
 
 export interface Viewpoint {
   view: View;
@@ -31,20 +40,17 @@ export function listenForGestures(
     const viewpoint = current();
     if (!viewpoint) return;
     const { view, box, isTurnable } = viewpoint;
-    const zoom = Math.max(1, Math.min(MOST_ZOOM, view.zoom * factor));
+    const zoom = clamp(view.zoom * factor, 1, MOST_ZOOM);
     const [middleX, middleY] = middleOf(box);
     const [aboutX, aboutY] = about && !isTurnable ? about : [middleX, middleY];
+    // A place at an offset d from the middle stays still if the view moves by d · (1/new − 1/old zoom).
     const shrinking = 1 / zoom - 1 / view.zoom;
     const x = view.x + (right / zoom + (aboutX - middleX) * shrinking) / box.height;
     const y = view.y + (down / zoom + (aboutY - middleY) * shrinking) / box.height;
-    // A flat picture keeps covering its frame, and a globe stops short of going over.
-    const slack = isTurnable ? 1.4 : (1 - 1 / zoom) / 2;
-    const within = (value: number, most: number): number => Math.max(-most, Math.min(most, value));
-    setView({
-      x: isTurnable ? x : within(x, (slack * box.width) / box.height),
-      y: within(y, slack),
-      zoom,
-    });
+    // A flat picture keeps covering its frame.
+    const mostY = isTurnable ? MOST_TILT : (1 - 1 / zoom) / 2;
+    const mostX = (mostY * box.width) / box.height;
+    setView({ x: isTurnable ? x : clamp(x, -mostX, mostX), y: clamp(y, -mostY, mostY), zoom });
   }
 
   const pressed = new Map<number, Place>();
@@ -70,8 +76,9 @@ export function listenForGestures(
     (event) => {
       if (!event.ctrlKey && !canvas.matches(":focus")) return;
       event.preventDefault();
-      const turned = Math.max(-100, Math.min(100, event.deltaY));
-      move(0, 0, Math.exp(-turned / (event.ctrlKey ? 100 : 300)), [event.offsetX, event.offsetY]);
+      const delta = clamp(event.deltaY, -MOST_WHEEL_DELTA, MOST_WHEEL_DELTA);
+      const scale = event.ctrlKey ? WHEEL_SCALE.withCtrl : WHEEL_SCALE.plain;
+      move(0, 0, Math.exp(-delta / scale), [event.offsetX, event.offsetY]);
     },
     { passive: false },
   );
@@ -80,7 +87,7 @@ export function listenForGestures(
     const drag = KEY_DRAGS[event.key];
     const step = KEY_STEP * (current()?.box.height ?? 0);
     if (drag) move(drag[0] * step, drag[1] * step);
-    else if (/^[-+=]$/.test(event.key)) move(0, 0, event.key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP);
+    else if (ZOOM_KEY.test(event.key)) move(0, 0, event.key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP);
     else if (event.key === "0") setView(HOME);
     else return;
     event.preventDefault();

@@ -10,9 +10,9 @@ import { listenForGestures } from "./gestures.js";
 import { listenForPointing, type Target } from "./pointer.js";
 import { watchSurroundings } from "./surroundings.js";
 
-const KEYS =
+const KEY_HELP =
   "N and P name the next and previous row. Plus and minus zoom, and the arrow keys move it";
-/** A lower picture has no room for the buttons. */
+/** In pixels. A lower picture has no room for the buttons. */
 const LEAST_HEIGHT_FOR_BUTTONS = 180;
 
 export function mount<Options extends FigureOptions>(
@@ -45,7 +45,7 @@ export function mount<Options extends FigureOptions>(
     const { height: wanted, paint } = plan(scene, width, theme);
     root.style.height = `${wanted}px`;
     const height = root.clientHeight || wanted;
-    // Most calls come from the page's changes, our own height among them, and change nothing.
+    // Most calls follow a change in the page, such as the height set above, and need no new picture.
     const inputs = [scene, theme, width, height, devicePixelRatio];
     if (inputs.every((input, at) => input === paintedFrom[at])) return;
     const composition = paint(height);
@@ -94,7 +94,7 @@ export function mount<Options extends FigureOptions>(
   function update(change: Partial<FigureOptions>): void {
     scene = sceneWith(change as Partial<Options>, scene);
     if ("points" in change) tooltip.hide();
-    canvas.setAttribute("aria-label", `${descriptionOf(scene)}. ${KEYS}.`);
+    canvas.setAttribute("aria-label", `${descriptionOf(scene)}. ${KEY_HELP}.`);
     redraw();
   }
 
@@ -112,7 +112,7 @@ export function mount<Options extends FigureOptions>(
   function select(target: Target | undefined): void {
     const { coloring } = scene.chart;
     const group = target?.part?.group ?? coloring.groups[target?.row ?? -1] ?? -1;
-    // Choosing the same thing again lets the group go. Another of its rows keeps it.
+    // Choosing the same thing again clears the selection. Choosing another row of the group keeps it.
     const isSame =
       group === coloring.groupOf(scene.options.selected) &&
       (target?.row === undefined || target.row === selectedRow);

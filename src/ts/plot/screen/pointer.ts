@@ -4,9 +4,10 @@ import type { Composition } from "../core/compose.js";
 import type { Place } from "../core/shapes.js";
 import type { Elements } from "./elements.js";
 
+/** How near the pointer must come to a mark, in pixels, unless the figure says otherwise. */
 const REACH = 12;
 /** A press that moves further than this many pixels is a drag. */
-const CLICK_SLACK = 4;
+const CLICK_TOLERANCE = 4;
 
 export interface Target {
   at: Place;
@@ -27,7 +28,7 @@ export interface Tooltip {
   refresh(): void;
 }
 
-/** The rows' marks come first, and then the parts. */
+/** Targets are numbered with the rows' marks first, and then the parts. Undefined if it is out of sight. */
 function targetAt(
   { places, marksPerRow = 1, parts = [] }: Composition,
   index: number,
@@ -38,6 +39,7 @@ function targetAt(
   return Number.isNaN(at[0]) ? undefined : { at, row: Math.floor(index / marksPerRow) };
 }
 
+/** The number of the part under a place, or else of the nearest mark within reach, or else −1. */
 function nearest({ places, reach = REACH, parts = [] }: Composition, x: number, y: number): number {
   const part = parts.findIndex(({ contains }) => contains(x, y));
   if (part >= 0) return places.length / 2 + part;
@@ -69,6 +71,7 @@ export function listenForPointing({ canvas, ring, tooltip }: Elements, subject: 
     const index = current;
     const target = currentTarget();
     const words = target ? `${(await subject.describe(target)) ?? ""}` : "";
+    // The pointer may have moved on while the description was awaited.
     if (index !== current) return;
     // A screen reader would say the same words again.
     if (tooltip.textContent !== words) tooltip.textContent = words;
@@ -78,8 +81,10 @@ export function listenForPointing({ canvas, ring, tooltip }: Elements, subject: 
     const [x, y] = target.at;
     const { offsetWidth, offsetHeight } = tooltip;
     const left = Math.max(0, Math.min(x - offsetWidth / 2, canvas.clientWidth - offsetWidth));
+    const fitsAbove = y > offsetHeight + 14;
+    const top = fitsAbove ? y - offsetHeight - 12 : y + 14;
     ring.style.translate = `${x}px ${y}px`;
-    tooltip.style.translate = `${left}px ${y > offsetHeight + 14 ? y - offsetHeight - 12 : y + 14}px`;
+    tooltip.style.translate = `${left}px ${top}px`;
   }
 
   function step(direction: number): void {
@@ -107,7 +112,7 @@ export function listenForPointing({ canvas, ring, tooltip }: Elements, subject: 
   canvas.addEventListener("pointermove", (event) => (event.buttons ? hide() : pointAt(event)));
   canvas.addEventListener("click", (event) => {
     const moved = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
-    if (moved > CLICK_SLACK) return;
+    if (moved > CLICK_TOLERANCE) return;
     pointAt(event);
     subject.select(currentTarget());
   });

@@ -26,11 +26,13 @@ export function watchSurroundings(root: HTMLElement, onChange: () => void): Surr
       // A figure may be put into the page, or moved in it, after it is mounted.
       for (let outer = root.parentElement; outer; outer = outer.parentElement)
         classes.observe(outer, { attributes: true });
+      // Painting a pixel turns any CSS colour into red, green and blue.
       scratch.clearRect(0, 0, 1, 1);
       scratch.fillStyle = getComputedStyle(root).color;
       scratch.fillRect(0, 0, 1, 1);
       const [red = 0, green = 0, blue = 0] = scratch.getImageData(0, 0, 1, 1).data;
-      return THEMES[0.3 * red + 0.59 * green + 0.11 * blue > LIGHT_TEXT ? "dark" : "light"];
+      const brightness = 0.3 * red + 0.59 * green + 0.11 * blue;
+      return THEMES[brightness > LIGHT_TEXT ? "dark" : "light"];
     },
     stop() {
       scheme.removeEventListener("change", onChange);

@@ -1,7 +1,7 @@
 // A frame is drawn as the tips of its axes. A plain vector is a frame of one.
 import { fail } from "../../core/errors.js";
 import { type Layout, matrixLayout } from "../../core/layout.js";
-import type { Coloring } from "../core/coloring.js";
+import { type Coloring, NO_GROUP } from "../core/coloring.js";
 import { range } from "../core/numbers.js";
 import { shapeOfPoint } from "../core/options.js";
 
@@ -9,7 +9,7 @@ export const AXIS_NAMES = ["x", "y", "z"];
 /** Red, green and blue, as is usual for axes, in the shades of the groups' palette. */
 const AXIS_COLORS = ["#d55e00", "#009e73", "#0f7fc4"];
 
-/** `axes` is absent for vectors. With no points, a mean shows which they would be. */
+/** `axes` is absent for vectors. With no points, the means show whether they are vectors or frames. */
 export function layoutOf(points: unknown, means: unknown): { layout: Layout; axes?: number } {
   const given = shapeOfPoint(points);
   const [length = 3, axes] = given.length > 0 ? given : shapeOfPoint(means);
@@ -32,7 +32,10 @@ export function tipsOf(values: Float64Array, axes: number): Float64Array {
   if (axes === 1) return values;
   return values.map((_, at) => {
     const within = at % (3 * axes);
-    return values[at - within + (within % 3) * axes + Math.floor(within / 3)] as number;
+    const matrixStart = at - within;
+    const row = within % 3;
+    const column = Math.floor(within / 3);
+    return values[matrixStart + row * axes + column] as number;
   });
 }
 
@@ -41,7 +44,7 @@ export function byAxis(coloring: Coloring, axes: number): Coloring {
   const count = coloring.groups.length * axes;
   return {
     ...coloring,
-    groups: new Int32Array(count).fill(-1),
+    groups: new Int32Array(count).fill(NO_GROUP),
     shades: new Int32Array(count).map((_, tip) => tip % axes),
     colorOfShade: (axis) => AXIS_COLORS[axis],
     entries: range(axes).map((axis) => ({

@@ -6,7 +6,10 @@ import { combine, DEGREE, type Triple, unit } from "./vectors.js";
 
 /** Room for the ticks and the compass points, in pixels. */
 const MARGIN = 24;
+/** Between the net's lines, in degrees. */
 const NET_STEP = 10;
+/** A point of a curve is in the other hemisphere only if it is further than this past the horizontal. */
+const HORIZONTAL_TOLERANCE = 1e-12;
 
 export interface Net {
   /** An axis that points away is shown by its other end. A direction that does keeps its bearing. */
@@ -21,11 +24,12 @@ export interface Net {
 function byHemisphere(curve: Triple[]): { isFar: boolean; points: Triple[] }[] {
   const pieces: { isFar: boolean; points: Triple[] }[] = [];
   for (const point of curve) {
-    const isFar = point[2] < -1e-12;
+    const isFar = point[2] < -HORIZONTAL_TOLERANCE;
     const piece = pieces.at(-1);
     const last = piece?.points.at(-1);
     if (piece?.isFar === isFar) piece.points.push(point);
     else if (piece && last) {
+      // With these weights the vertical components cancel.
       const crossing = unit(combine(last, Math.abs(point[2]), point, Math.abs(last[2])));
       piece.points.push(crossing);
       pieces.push({ isFar, points: [crossing, point] });
@@ -36,19 +40,20 @@ function byHemisphere(curve: Triple[]): { isFar: boolean; points: Triple[] }[] {
 
 /** The great and small circles are the meridians and parallels about the north-south axis. */
 function netLines(): Triple[][] {
-  const onNet = (roll: number, rise: number): Triple => [
-    Math.sin(rise),
-    Math.cos(rise) * Math.sin(roll),
-    Math.cos(rise) * Math.cos(roll),
+  const onNet = (longitude: number, latitude: number): Triple => [
+    Math.sin(latitude),
+    Math.cos(latitude) * Math.sin(longitude),
+    Math.cos(latitude) * Math.cos(longitude),
   ];
+  // From −90° to 90°, in steps of 5°.
   const along = range(37).map((step) => (5 * step - 90) * DEGREE);
   // Meridians stop short of the poles, where they would make a blot.
   const between = along.slice(2, -2);
   return range(180 / NET_STEP - 1).flatMap((line) => {
     const fixed = (NET_STEP * (line + 1) - 90) * DEGREE;
     return [
-      (fixed === 0 ? along : between).map((rise) => onNet(fixed, rise)),
-      along.map((roll) => onNet(roll, fixed)),
+      (fixed === 0 ? along : between).map((latitude) => onNet(fixed, latitude)),
+      along.map((longitude) => onNet(longitude, fixed)),
     ];
   });
 }
@@ -58,10 +63,16 @@ export function netOf(stage: Stage, isEqualArea: boolean, isAxial: boolean): Net
   const [centerX, centerY] = centerOf(stage);
   const radius = Math.max(4, (view.zoom * Math.min(box.width, box.height)) / 2 - MARGIN);
 
-  /** At an angle θ from the vertical, the distance from the centre is √2·sin(θ/2), or tan(θ/2). */
+  /**
+   * For a unit vector at an angle θ from the vertical, so that |toward| = cos θ, in radii of the net:
+   *
+   *     Schmidt's equal-area net   (east, north) / √(1 + cos θ),   at a distance of √2 sin(θ/2)
+   *     Wulff's equal-angle net    (east, north) / (1 + cos θ),    at a distance of tan(θ/2)
+   */
   function onSide(north: number, east: number, toward: number, isFar: boolean): Place {
-    const depth = 1 + Math.abs(toward);
-    const scale = (isFar && isAxial ? -radius : radius) / (isEqualArea ? Math.sqrt(depth) : depth);
+    const onePlusCosine = 1 + Math.abs(toward);
+    const divisor = isEqualArea ? Math.sqrt(onePlusCosine) : onePlusCosine;
+    const scale = (isFar && isAxial ? -radius : radius) / divisor;
     return [centerX + scale * east, centerY - scale * north];
   }
   function trace(curve: Triple[]): { near: string; far: string } {
@@ -70,10 +81,12 @@ export function netOf(stage: Stage, isEqualArea: boolean, isAxial: boolean): Net
       data[isFar ? "far" : "near"] += polyline(points.map((point) => onSide(...point, isFar)));
     return data;
   }
+  /** The place at a bearing, so many pixels outside the rim. */
   const outward = (degrees: number, pixels: number): Place => [
     centerX + (radius + pixels) * Math.sin(degrees * DEGREE),
     centerY - (radius + pixels) * Math.cos(degrees * DEGREE),
   ];
+  // A tick every 10°, which is longer at the four compass points, and a name every 30°.
   const ticks = range(36).map((tick) =>
     polyline([outward(10 * tick, 0), outward(10 * tick, tick % 9 ? 3 : 7)]),
   );

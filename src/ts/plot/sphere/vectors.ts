@@ -1,7 +1,7 @@
 // Unit vectors in space, and the curves that they lie on.
 import { fail } from "../../core/errors.js";
-import { range } from "../core/numbers.js";
-import { type Oval, shadowOf } from "../core/overlays.js";
+import { clamp, range } from "../core/numbers.js";
+import { type Oval, projectedEllipse } from "../core/overlays.js";
 
 export type Triple = readonly [x: number, y: number, z: number];
 
@@ -12,6 +12,7 @@ const LONGEST_PIECE = 3 * DEGREE;
 
 export const inner = (a: Triple, b: Triple): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
+/** ofA · a + ofB · b. Without b, it scales a. */
 export function combine(a: Triple, ofA: number, b: Triple = a, ofB = 0): Triple {
   return [ofA * a[0] + ofB * b[0], ofA * a[1] + ofB * b[1], ofA * a[2] + ofB * b[2]];
 }
@@ -27,8 +28,9 @@ function cross(a: Triple, b: Triple): Triple {
 }
 
 /** Two unit vectors that are perpendicular to each other and to this one. */
-export function across(vector: Triple): [Triple, Triple] {
-  const first = unit(cross(vector, Math.abs(vector[2]) < 0.9 ? [0, 0, 1] : [1, 0, 0]));
+export function tangentBasis(vector: Triple): [Triple, Triple] {
+  const notParallel: Triple = Math.abs(vector[2]) < 0.9 ? [0, 0, 1] : [1, 0, 0];
+  const first = unit(cross(vector, notParallel));
   return [first, cross(vector, first)];
 }
 
@@ -51,6 +53,7 @@ export function normalize(name: string, values: Float64Array, perRow = 1): Float
     const y = values[at + 1] as number;
     const z = values[at + 2] as number;
     const squared = x * x + y * y + z * z;
+    // Math.hypot is needed only where the squares may have underflowed or overflowed.
     const length = squared > 1e-200 && squared < 1e200 ? Math.sqrt(squared) : Math.hypot(x, y, z);
     if (length === 0)
       fail(
@@ -64,20 +67,24 @@ export function normalize(name: string, values: Float64Array, perRow = 1): Float
   return values;
 }
 
-/** The image under exp of an ellipse in the tangent plane. One that reaches the antipode has no outline. */
+/**
+ * An ellipse in the tangent plane at the centre c, mapped to the sphere by
+ * Exp(v) = cos ‖v‖ · c + sin ‖v‖ · v / ‖v‖. With a `radius` in radians it is a circle, and `axes` is
+ * not used. One that reaches the antipode has no outline.
+ */
 export function outlineOf(centerGiven: Triple, axes: Triple[], radius?: number): Triple[] {
   const center = unit(centerGiven);
-  const [first, second] = across(center);
-  const { major, minor, turn } =
+  const [first, second] = tangentBasis(center);
+  const { major, minor, angle } =
     radius === undefined
-      ? shadowOf(axes.map((axis) => [inner(axis, first), inner(axis, second)]))
-      : { major: radius, minor: radius, turn: 0 };
+      ? projectedEllipse(axes.map((axis) => [inner(axis, first), inner(axis, second)]))
+      : { major: radius, minor: radius, angle: 0 };
   if (!(major > 0 && major < Math.PI)) return [];
-  const long = combine(first, Math.cos(turn), second, Math.sin(turn));
-  const short = combine(first, -Math.sin(turn), second, Math.cos(turn));
+  const majorAxis = combine(first, Math.cos(angle), second, Math.sin(angle));
+  const minorAxis = combine(first, -Math.sin(angle), second, Math.cos(angle));
   return range(OUTLINE_STEPS + 1).map((step) => {
-    const angle = (2 * Math.PI * step) / OUTLINE_STEPS;
-    const tangent = combine(long, major * Math.cos(angle), short, minor * Math.sin(angle));
+    const phase = (2 * Math.PI * step) / OUTLINE_STEPS;
+    const tangent = combine(majorAxis, major * Math.cos(phase), minorAxis, minor * Math.sin(phase));
     const length = Math.hypot(...tangent);
     return combine(center, Math.cos(length), unit(tangent), Math.sin(length));
   });
@@ -96,13 +103,16 @@ export function greatCircle(pole: Triple): Triple[] {
   return outlineOf(pole, [], Math.PI / 2);
 }
 
-/** Fills in the geodesics between points. An axis is first turned to the end that is nearer the last. */
+/**
+ * Fills in the geodesics between points. A share t of the way from a to b, which are an angle θ apart,
+ * is the direction of sin((1 − t) θ) a + sin(t θ) b. An axis is taken by its end that is nearer to a.
+ */
 export function alongGeodesics(points: Triple[], isAxial: boolean): Triple[] {
   const filled = points.slice(0, 1);
   for (const given of points.slice(1)) {
     const from = filled.at(-1) as Triple;
     const to = isAxial && inner(from, given) < 0 ? combine(given, -1) : given;
-    const angle = Math.acos(Math.max(-1, Math.min(1, inner(from, to))));
+    const angle = Math.acos(clamp(inner(from, to), -1, 1));
     const pieces = Math.ceil(angle / LONGEST_PIECE);
     for (let piece = 1; piece < pieces; piece++) {
       const share = piece / pieces;
