@@ -340,6 +340,14 @@ test.each(examples)("%s, example %i", (_, __, code) => {
   expect(printed).not.toMatch(/NaN|undefined/);
 });
 
+test("the README's figure is the one that its example draws", () => {
+  const [, , code] = examples.find(([name]) => name === "README.md");
+  write("example.mjs", code);
+  execute(process.execPath, ["example.mjs"]);
+  const svgIn = (folder) => readFileSync(join(folder, "earthquakes.svg"), "utf8");
+  expect(svgIn(root)).toBe(svgIn(join(projectRoot, "docs/images")));
+});
+
 test("npm install from a git URL builds it", () => {
   const project = join(
     root,
