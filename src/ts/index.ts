@@ -12,6 +12,7 @@ export type { Label } from "./core/labels.js";
 export type { FlatArray, Like, Matrix, Points, Vector } from "./core/layout.js";
 export type { PointOptions, SeedOptions } from "./core/options.js";
 export { init, type WasmSource } from "./core/runtime.js";
+export type { FitStatus, IterationStatus } from "./core/status.js";
 export * from "./features/arma.js";
 export * from "./features/bits.js";
 export * from "./features/depth.js";

@@ -2,6 +2,7 @@ import { fields, whole, without } from "../core/checks.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { flattenTable, type Matrix, nestTable, type Points, type Vector } from "../core/layout.js";
 import { call } from "../core/runtime.js";
+import { type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { type Saveable, saveable } from "../saved/save.js";
@@ -16,7 +17,10 @@ export interface NmfOptions extends FitOptions<NmfProgress>, Rust.NmfOptions {
 export interface NmfProgress extends Progress<Nmf>, Rust.NmfProgress {}
 
 /** rows ≈ coefficients × factors, with no negative number in either. */
-export interface Nmf extends Saveable, Omit<Rust.NmfRecord, "factors" | "coefficients"> {
+export interface Nmf
+  extends Saveable,
+    IterationStatus,
+    Omit<Rust.NmfRecord, "factors" | "coefficients"> {
   /** One row of unit length per factor. */
   readonly factors: Matrix;
   /** How much of each factor each row has. */
@@ -41,6 +45,7 @@ export async function fitNmf(rows: Points<Vector>, options: NmfOptions): Promise
 export function nmfFrom(record: Rust.NmfRecord): Nmf {
   return {
     ...record,
+    ...iterationStatus(record.diagnostics),
     ...saveable("nmf", record),
     factors: nestTable(record.factors),
     coefficients: nestTable(record.coefficients),

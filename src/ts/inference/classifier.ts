@@ -4,6 +4,7 @@ import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from 
 import { encodeLabels, type Label } from "../core/labels.js";
 import { nestTable, type Points } from "../core/layout.js";
 import { type PointOptions, readProject } from "../core/options.js";
+import { type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
@@ -32,6 +33,7 @@ export interface Validation<L = Label> extends Rust.Validation {
 /** A fitted classifier, whose classes are of type `L`. */
 export interface Classifier<P, L = Label>
   extends Saveable,
+    IterationStatus,
     Omit<
       Rust.Classifier,
       "centers" | "weights" | "sigma" | "isPeriodic" | "factorUnits" | "logPriors"
@@ -115,6 +117,7 @@ export function classifierFrom<P, L>(
   }
   return {
     ...shown,
+    ...iterationStatus(record.diagnostics),
     ...saveable("classifier", { ...record, classes }, space.spec),
     manifold,
     classes,

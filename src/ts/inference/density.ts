@@ -1,6 +1,7 @@
 import { fields } from "../core/checks.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import type { Points } from "../core/layout.js";
+import { type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
@@ -16,6 +17,7 @@ export interface DensityOptions<P>
 export interface KernelDensity<P>
   extends Saveable,
     Distribution<P>,
+    IterationStatus,
     Omit<Rust.DensityRecord, "centers" | "weights"> {
   /** The manifold that the points lie on. */
   readonly manifold: Manifold<P>;
@@ -46,6 +48,7 @@ export function kernelDensityFrom<P>(
   const bandwidths = Float64Array.from(record.bandwidths);
   return {
     ...shown,
+    ...iterationStatus(record.diagnostics),
     ...saveable("kernelDensity", record, space.spec),
     ...distributionOn<P>(space, (raw, wasm) =>
       wasm.RawLaw.kernels(raw, { values: centers, project: false }, weights, bandwidths),

@@ -3,18 +3,25 @@ import { fields, weightList } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { flattenTable, type Points, type Vector } from "../core/layout.js";
+import { type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
-import { dataOn, spaceOf } from "../geometry/manifold.js";
+import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
 import { axes, sphere } from "../geometry/spaces.js";
 import { type Saveable, saveable } from "../saved/save.js";
 import { type Distribution, distributionOn } from "./law.js";
 import { type SamplingOptions, splitSampling, subjectList } from "./sampling.js";
 
 /** The density ∝ exp(κ·⟨mean, x⟩ + β·(⟨major, x⟩² − ⟨minor, x⟩²)), per unit of the sphere's area. */
-export interface Kent extends Saveable, Distribution<Vector>, Rust.KentFit {}
+export interface Kent extends Saveable, Distribution<Vector>, IterationStatus, Rust.KentFit {
+  /** The manifold that it lives on, which is `sphere(2)`. */
+  readonly manifold: Manifold<Vector>;
+}
 
 /** The density ∝ exp(Σ concentrationᵢ·⟨directionᵢ, x⟩²), per unit of the whole sphere's area. */
-export interface Bingham extends Saveable, Distribution<Vector>, Rust.BinghamFit {}
+export interface Bingham extends Saveable, Distribution<Vector>, IterationStatus, Rust.BinghamFit {
+  /** The manifold that it lives on, which is `axes(d)` for vectors of length d + 1. */
+  readonly manifold: Manifold<Vector>;
+}
 
 /** Options of {@link fitBingham}. */
 export interface BinghamOptions extends FitOptions<Progress<Bingham>>, SamplingOptions {}
@@ -55,12 +62,15 @@ export async function fitBingham(
 export function kentFrom(record: Rust.KentFit): Kent {
   const mean = Float64Array.from(record.mean);
   const directions = Float64Array.from(record.directions.flat());
+  const manifold = sphere(2);
   return {
     ...record,
+    ...iterationStatus(record.diagnostics),
     ...saveable("kent", record),
-    ...distributionOn<Vector>(spaceOf(sphere(2)), (manifold, wasm) =>
-      wasm.RawLaw.kent(manifold, mean, directions, record.kappa, record.beta),
+    ...distributionOn<Vector>(spaceOf(manifold), (raw, wasm) =>
+      wasm.RawLaw.kent(raw, mean, directions, record.kappa, record.beta),
     ),
+    manifold,
   };
 }
 
@@ -68,11 +78,14 @@ export function kentFrom(record: Rust.KentFit): Kent {
 export function binghamFrom(record: Rust.BinghamFit): Bingham {
   const directions = Float64Array.from(record.directions.flat());
   const concentrations = Float64Array.from(record.concentrations);
+  const manifold = axes(concentrations.length - 1);
   return {
     ...record,
+    ...iterationStatus(record.diagnostics),
     ...saveable("bingham", record),
-    ...distributionOn<Vector>(spaceOf(axes(concentrations.length - 1)), (manifold, wasm) =>
-      wasm.RawLaw.bingham(manifold, directions, concentrations),
+    ...distributionOn<Vector>(spaceOf(manifold), (raw, wasm) =>
+      wasm.RawLaw.bingham(raw, directions, concentrations),
     ),
+    manifold,
   };
 }

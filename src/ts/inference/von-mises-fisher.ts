@@ -21,14 +21,17 @@ import {
   type SeedOptions,
 } from "../core/options.js";
 import { call } from "../core/runtime.js";
+import { type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
-import { dataOn, pointsOn, spaceOf } from "../geometry/manifold.js";
+import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { circle, sphere } from "../geometry/spaces.js";
 import { type Saveable, saveable } from "../saved/save.js";
 
 /** The density ∝ exp(κ·cos θ), where θ is the angle from the mean. `P` is a unit vector, or an angle. */
 export interface VonMisesFisher<P = Vector> extends Saveable {
+  /** The sphere that it lives on, or for angles the circle. */
+  readonly manifold: Manifold<P>;
   /** The mean direction. */
   readonly mean: P;
   /** The concentration. */
@@ -42,6 +45,7 @@ export interface VonMisesFisher<P = Vector> extends Saveable {
 /** The maximum-likelihood distribution, with Fisher's statistics. */
 export interface FittedVonMisesFisher<P = Vector>
   extends VonMisesFisher<P>,
+    IterationStatus,
     Omit<Rust.FisherFit, "mean" | "kappa"> {}
 
 /**
@@ -135,6 +139,7 @@ export function fittedVonMisesFisherFrom<P>(
   const { period, ...shown } = record;
   return {
     ...shown,
+    ...iterationStatus(record.diagnostics),
     ...vonMisesFisherFrom<P>(record),
     ...saveable("fittedVonMisesFisher", record),
   };
@@ -151,12 +156,15 @@ export function vonMisesFisherFrom<P>({
       "invalid-input",
       `mean has ${given.length} entries; expected an angle, or a unit vector of 2 or more`,
     );
-  if (period !== undefined) circle({ period });
-  const [space, mean] = [spaceOf(sphere(given.length - 1)), Float64Array.from(given)];
+  const manifold = period === undefined ? sphere(given.length - 1) : circle({ period });
+  // Wasm takes angles as unit vectors, so it works on a sphere either way.
+  const space = spaceOf(sphere(given.length - 1));
+  const mean = Float64Array.from(given);
   const pointOf = (vector: readonly number[]): P =>
     (period === undefined ? [...vector] : angleOf(vector, period)) as P;
   return {
     ...saveable("vonMisesFisher", { mean: given, kappa, period }),
+    manifold: manifold as Manifold<unknown> as Manifold<P>,
     mean: pointOf(given),
     kappa,
     logDensity(points, options) {

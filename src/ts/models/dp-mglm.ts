@@ -4,6 +4,7 @@ import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from 
 import { nestRows, type Points } from "../core/layout.js";
 import { readSeed, type SeedOptions } from "../core/options.js";
 import { resident } from "../core/resident.js";
+import { fitStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
@@ -91,6 +92,7 @@ export function dpMglmFrom<P>(
   const use = resident((wasm) => space.use((raw) => new wasm.RawPosterior(raw, center, draws)));
   return {
     ...record,
+    ...fitStatus(record.diagnostics),
     ...saveable("dpMglm", { draws, groups, ...record }, space.spec),
     manifold,
     clusters: record.clusters.map(({ regression, anchored, ...cluster }) => ({

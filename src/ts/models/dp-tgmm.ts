@@ -3,6 +3,7 @@ import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from 
 import type { Points } from "../core/layout.js";
 import { readOptions } from "../core/options.js";
 import { resident } from "../core/resident.js";
+import { fitStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
@@ -98,6 +99,7 @@ export function dpTgmmFrom<P>(manifold: Manifold<P>, record: Rust.DpTgmmRecord):
     predictive && resident((wasm) => space.use((raw) => new wasm.RawPredictive(raw, predictive)));
   return {
     ...shown,
+    ...fitStatus(record.diagnostics),
     diagnostics: { ...record.diagnostics, sampleSize },
     ...mixtureFrom(manifold, record.components, record, useMixture),
     ...(usePredictive && densityMethods<P>(space, usePredictive)),

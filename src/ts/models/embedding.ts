@@ -5,6 +5,7 @@ import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from 
 import { nestRows, type Points, type Vector } from "../core/layout.js";
 import { flattenLongRows, RowFeed } from "../core/long-rows.js";
 import { call } from "../core/runtime.js";
+import { type FitStatus, fitStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { type Saveable, saveable } from "../saved/save.js";
@@ -23,6 +24,7 @@ export interface EmbeddingOptions
 /** Clusters of embeddings, the largest first. After a refit they are in the earlier order. */
 export interface EmbeddingClusters
   extends Saveable,
+    FitStatus,
     Omit<Rust.EmbeddingRecord, "prototypes" | "prototypeLabels" | "levelDetails" | "keptRows"> {
   /** The cluster of each row. */
   predict(points: Points<Vector>): Int32Array;
@@ -137,6 +139,7 @@ export function embeddingClustersFrom(record: Rust.EmbeddingRecord): EmbeddingCl
   }
   const model: EmbeddingClusters = {
     ...shown,
+    ...fitStatus(record.diagnostics),
     ...saveable("embeddingClusters", record),
     predict: (points) => nearest(prototypes, points)[0].map((own) => prototypeLabels[own] ?? 0),
     outlierScores(points) {

@@ -1,11 +1,12 @@
 // What fitted models have in common.
 import type { Points } from "../core/layout.js";
 import type { PointOptions } from "../core/options.js";
+import type { FitStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import type { Manifold } from "../geometry/manifold.js";
 
 /** A fitted partition of points. */
-export interface Clustering<P> {
+export interface Clustering<P> extends FitStatus {
   /** The manifold that the points lie on. */
   readonly manifold: Manifold<P>;
   /** The seed that gives this fit again, whether it was passed or drawn. */

@@ -11,6 +11,7 @@ import {
   type SeedOptions,
 } from "../core/options.js";
 import { resident } from "../core/resident.js";
+import { type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 import { grassmann } from "../geometry/spaces.js";
@@ -50,7 +51,7 @@ export interface Gaussian<P> extends Saveable {
 }
 
 /** The maximum-likelihood Gaussian. */
-export interface FittedGaussian<P> extends Gaussian<P> {
+export interface FittedGaussian<P> extends Gaussian<P>, IterationStatus {
   /** How the search for the mean ended, and how the constant and the draws come about. */
   readonly diagnostics: Rust.Convergence & Rust.GaussianDiagnostics;
   /** Whether the points look Gaussian. */
@@ -96,6 +97,7 @@ export function fittedGaussianFrom<P>(
 ): FittedGaussian<P> {
   return Object.assign(gaussianFrom(manifold, record, record.diagnostics), {
     goodnessOfFit: record.goodnessOfFit,
+    ...iterationStatus(record.diagnostics),
     ...saveable("fittedGaussian", record, spaceOf(manifold).spec),
   });
 }

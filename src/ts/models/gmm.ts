@@ -2,6 +2,7 @@ import { fields, oneOrMore, whole, without } from "../core/checks.js";
 import { fail } from "../core/errors.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import { flattenTable, type Points, type Vector } from "../core/layout.js";
+import { type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { euclidean } from "../geometry/spaces.js";
@@ -24,6 +25,7 @@ export interface GmmProgress extends Progress<Gmm>, Rust.GmmProgress {}
 export interface Gmm
   extends TangentMixture<Vector>,
     Clustering<Vector>,
+    IterationStatus,
     Beyond<Rust.GmmRecord, "components" | "tree"> {}
 
 const gmmOptions = fields(
@@ -49,6 +51,7 @@ export function gmmFrom(record: Rust.GmmRecord): Gmm {
   const { tree: _, ...shown } = record;
   return {
     ...shown,
+    ...iterationStatus(record.diagnostics),
     // A model saved without a selection tried one number.
     selection:
       record.selection.length > 0

@@ -4,6 +4,7 @@ import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from 
 import { nestRows, type Points, type Vector } from "../core/layout.js";
 import { RowFeed } from "../core/long-rows.js";
 import { readProject } from "../core/options.js";
+import { type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
@@ -21,8 +22,14 @@ export interface KMeansOptions<P> extends FitOptions<KMeansProgress<P>>, Rust.KM
 export interface KMeansProgress<P> extends Progress<KMeans<P>>, Rust.KMeansProgress {}
 
 /** The best run of k-means. */
-export interface KMeans<P> extends Saveable, Clustering<P>, Beyond<Rust.KMeansRecord, "centers"> {
-  /** One point per occupied cluster. */
+export interface KMeans<P>
+  extends Saveable,
+    Clustering<P>,
+    IterationStatus,
+    Beyond<Rust.KMeansRecord, "centers"> {
+  /** The mean of each occupied cluster, of the kind that the option `mean` names. */
+  readonly means: P[];
+  /** An older name for `means`. */
   readonly centers: P[];
 }
 
@@ -59,11 +66,14 @@ export async function fitSphericalKMeans(
 export function kMeansFrom<P>(manifold: Manifold<P>, record: Rust.KMeansRecord): KMeans<P> {
   const space = spaceOf(manifold);
   const centers = { values: record.centers, project: false };
+  const means = nestRows<P>(record.centers, space.layout);
   return {
     ...record,
+    ...iterationStatus(record.diagnostics),
     ...saveable("kMeans", record, space.spec),
     manifold,
-    centers: nestRows(record.centers, space.layout),
+    means,
+    centers: means,
     predict(points, options) {
       const input = pointsOn(space, points, readProject(options));
       return space.use((raw, wasm) => wasm.nearestCenters(raw, centers, input));

@@ -4,6 +4,7 @@ import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from 
 import { flattenTable, type Matrix, type Points, type Vector } from "../core/layout.js";
 import { check, readOptions, type SeedOptions } from "../core/options.js";
 import { resident } from "../core/resident.js";
+import { type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { type LearnedMetric, metricFrom, residentMetric } from "../geometry/learned.js";
@@ -57,6 +58,7 @@ export interface Land
   extends Saveable,
     Mixture<Vector>,
     Clustering<Vector>,
+    IterationStatus,
     Beyond<Rust.LandRecord, "metric" | "components"> {
   /** The learned metric. */
   readonly manifold: LearnedMetric;
@@ -114,6 +116,7 @@ export function landFrom({ metric, ...record }: Rust.LandRecord): Land {
   );
   return {
     ...record,
+    ...iterationStatus(record.diagnostics),
     ...saveable("land", { metric, ...record }),
     manifold,
     sigma: manifold.sigma,

@@ -4,6 +4,7 @@ import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from 
 import { nestRows, nestTable, type Points, type Vector } from "../core/layout.js";
 import { type PointOptions, readProject } from "../core/options.js";
 import { call } from "../core/runtime.js";
+import { type FitStatus, fitStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { type Saveable, saveable } from "../saved/save.js";
@@ -17,6 +18,7 @@ export interface MapOptions<P>
 /** Rows in the plane. What is near on it is alike. Long distances and the sizes of clusters mean little. */
 export interface NeighborMap<P>
   extends Saveable,
+    FitStatus,
     Omit<Rust.MapRecord, "coordinates" | "anchors" | "anchorRows"> {
   /** Each fitted row's x and y. */
   readonly coordinates: number[][];
@@ -55,6 +57,7 @@ export function mapFrom<P>(space: Space<P>, record: Rust.MapRecord): NeighborMap
   if (!isSound) fail("invalid-input", "the map's anchors do not match its coordinates");
   return {
     ...shown,
+    ...fitStatus(record.diagnostics),
     ...saveable("map", record, spec.manifold),
     coordinates: nestRows(coordinates, 2),
     transform(points, options) {

@@ -10,6 +10,7 @@ import {
   type Vector,
 } from "../core/layout.js";
 import { type PointOptions, readProject } from "../core/options.js";
+import { type FitStatus, type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, pointsOn, type Space, spaceOf } from "../geometry/manifold.js";
@@ -19,7 +20,7 @@ import { type Saveable, saveable } from "../saved/save.js";
 export type Covariates = Points<Vector> | ArrayLike<number>;
 
 /** What every regression can do. */
-export interface Regressor<P> extends Saveable {
+export interface Regressor<P> extends Saveable, FitStatus {
   /** The manifold of the responses. */
   readonly manifold: Manifold<P>;
   /** The covariates at which a response is its base point. */
@@ -54,6 +55,7 @@ export interface MglmProgress<P> extends Progress<Mglm<P>>, Rust.MglmProgress {}
 export interface Mglm<P>
   extends Regressor<P>,
     Geodesic<P>,
+    IterationStatus,
     Omit<Rust.MglmRecord, "regression" | keyof Regressor<P>> {}
 
 const mglmOptions = fields({ ...checks.mglmOptions, ...fitFields });
@@ -112,6 +114,7 @@ export function mglmFrom<P>(
     space.use((raw, wasm) => wasm.predictMglm(raw, regression, center, x));
   return {
     ...record,
+    ...iterationStatus(record.diagnostics),
     ...saveable("mglm", { regression, ...record }, space.spec),
     manifold,
     ...geodesicFrom<P>(space, regression),

@@ -43,6 +43,8 @@ export interface Mixture<P> {
   /** The most probable component of each point. */
   predict(points: Points<P>, options?: PointOptions): Int32Array;
   /** For each point, the probability of each component. */
+  probabilities(points: Points<P>, options?: PointOptions): number[][];
+  /** An older name for `probabilities`. */
   responsibilities(points: Points<P>, options?: PointOptions): number[][];
   /** The natural log of the density at each point. */
   logDensity(points: Points<P>, options?: PointOptions): Float64Array;
@@ -57,6 +59,8 @@ export interface TangentComponent<P> extends Component<P> {
   /** The covariance's eigenvalues, largest first. */
   readonly variances: number[];
   /** Its eigenvectors, as unit tangent vectors at the mean. */
+  readonly directions: P[];
+  /** An older name for `directions`. */
   readonly principalAxes: P[];
   /** The largest variance over the smallest. 1 is a round cluster. */
   readonly conditionNumber: number;
@@ -164,18 +168,18 @@ export function mixtureMethods<P>(
   use: Resident<Pick<RawMixture, "predict" | "responsibilities" | "logDensity" | "sample">>,
 ): Omit<Mixture<P>, "components"> {
   const read = (points: unknown, options: unknown) => pointsOn(space, points, readProject(options));
+  function probabilities(points: unknown, options: unknown): number[][] {
+    const input = read(points, options);
+    const values = use((raw) => raw.responsibilities(input));
+    return nestRows(values, count);
+  }
   return {
     predict(points, options) {
       const input = read(points, options);
       return use((raw) => raw.predict(input));
     },
-    responsibilities(points, options) {
-      const input = read(points, options);
-      return nestRows(
-        use((raw) => raw.responsibilities(input)),
-        count,
-      );
-    },
+    probabilities,
+    responsibilities: probabilities,
     ...densityMethods<P>(space, use),
   };
 }
@@ -217,6 +221,7 @@ export function mixtureFrom<P>(
       axes ??= use((raw) => raw.principalAxes(index));
       return axes;
     };
+    const directions = (): P[] => nestRows<P>(eigen().subarray(space.dim), space.layout);
     const { weight, mean, covariance: given } = componentFrom<P>(space, record);
     let covariance = record.spiked ? undefined : given;
     return {
@@ -232,8 +237,11 @@ export function mixtureFrom<P>(
       get variances() {
         return Array.from(eigen().subarray(0, space.dim));
       },
+      get directions() {
+        return directions();
+      },
       get principalAxes() {
-        return nestRows<P>(eigen().subarray(space.dim), space.layout);
+        return directions();
       },
       get conditionNumber() {
         return (eigen()[0] as number) / (eigen()[space.dim - 1] as number);

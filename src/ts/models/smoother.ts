@@ -2,6 +2,7 @@ import { fields } from "../core/checks.js";
 import { type FitOptions, fitFields, type Progress, runFit, splitOptions } from "../core/fit.js";
 import type { Points } from "../core/layout.js";
 import { resident } from "../core/resident.js";
+import { fitStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
@@ -50,6 +51,7 @@ export function smootherFrom<P>(manifold: Manifold<P>, record: Rust.SmootherReco
   );
   return {
     ...shown,
+    ...fitStatus(record.diagnostics),
     ...saveable("smoother", record, space.spec),
     ...regressorMethods<P>(space, (x) => use((raw) => raw.predict(x))),
     manifold,

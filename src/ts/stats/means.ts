@@ -15,13 +15,17 @@ export interface MeanOptions<P> extends PointOptions, Omit<Rust.MeanOptions, "st
 
 /** The result of {@link frechetMean}. */
 export interface Mean<P> extends Mutable<Omit<Rust.Mean, "point">> {
-  /** The minimiser. On a circle it is the global one. Elsewhere `warnings` tell of rivals. */
+  /** The minimiser. On a circle it is the global one. Elsewhere `warnings` tell of other local minima. */
+  mean: P;
+  /** An older name for `mean`. */
   point: P;
 }
 
 /** The result of {@link frechetMedian}. */
 export interface Median<P> extends Mutable<Omit<Rust.Median, "point">> {
   /** The minimiser. */
+  median: P;
+  /** An older name for `median`. */
   point: P;
 }
 
@@ -33,7 +37,8 @@ export function frechetMean<P>(
   points: Points<P>,
   options?: MeanOptions<P>,
 ): Mean<P> {
-  return locate((wasm) => wasm.frechetMean, manifold, points, options);
+  const found = locate((wasm) => wasm.frechetMean, manifold, points, options);
+  return { mean: found.point, ...found };
 }
 
 /** The point with the least mean geodesic distance to the given ones. Outliers barely move it. */
@@ -42,7 +47,8 @@ export function frechetMedian<P>(
   points: Points<P>,
   options?: MeanOptions<P>,
 ): Median<P> {
-  return locate((wasm) => wasm.frechetMedian, manifold, points, options);
+  const found = locate((wasm) => wasm.frechetMedian, manifold, points, options);
+  return { median: found.point, ...found };
 }
 
 function locate<P, Found extends Rust.Median>(

@@ -15,6 +15,7 @@ import type { Mutable } from "../core/options.js";
 import { type PointOptions, readOptions, readProject } from "../core/options.js";
 import { resident } from "../core/resident.js";
 import { call } from "../core/runtime.js";
+import { type IterationStatus, iterationStatus } from "../core/status.js";
 import type * as Rust from "../generated/boundary.js";
 import { limits } from "../generated/limits.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
@@ -33,6 +34,7 @@ export interface PgaFitOptions<P> extends PgaOptions, FitOptions<Progress<Pga<P>
 /** The principal directions of some points. */
 export interface Pga<P>
   extends Saveable,
+    IterationStatus,
     Readonly<Mutable<Omit<Rust.PgaRecord, "mean" | "directions" | "covariance">>> {
   /** The manifold that they lie on. */
   readonly manifold: Manifold<P>;
@@ -148,6 +150,7 @@ export function pgaFrom<P>(
   }
   return {
     ...record,
+    ...iterationStatus(record.diagnostics),
     kind: "pga",
     toJSON: () => saveable("pga", { ...record, covariance: covariance() }, space.spec).toJSON(),
     manifold,

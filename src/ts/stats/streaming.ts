@@ -16,6 +16,8 @@ export interface InductiveOptions extends PointOptions {
 /** A running mean in constant memory. A call that fails leaves it as it was. */
 export interface InductiveMean<P> {
   /** The estimate, which is undefined until a point with weight has come. */
+  readonly mean: P | undefined;
+  /** An older name for `mean`. */
   readonly point: P | undefined;
   /** The points taken in. */
   readonly count: number;
@@ -30,9 +32,11 @@ export interface StochasticOptions extends PointOptions, Rust.StochasticOptions 
 
 /** The result of {@link stochasticMean}. */
 export interface StochasticMean<P> {
-  /** Where the last step ended. */
+  /** The estimate, which is where the last step ended. */
+  mean: P;
+  /** An older name for `mean`. */
   point: P;
-  /** The seed that gives this point again. */
+  /** The seed that gives this estimate again. */
   seed: number;
 }
 
@@ -57,9 +61,14 @@ export function inductiveMean<P>(
     );
     count += rows;
   };
+  const currentMean = (): P | undefined =>
+    state.length > 1 ? nest<P>(state.subarray(1), space.layout) : undefined;
   return {
+    get mean() {
+      return currentMean();
+    },
     get point() {
-      return state.length > 1 ? nest<P>(state.subarray(1), space.layout) : undefined;
+      return currentMean();
     },
     get count() {
       return count;
@@ -85,6 +94,7 @@ export function stochasticMean<P>(
   const space = spaceOf(manifold);
   const { project, ...settings } = readOptions(stochasticOptions, options);
   const input = pointsOn(space, points, project);
-  const [point, seed] = space.use((raw, wasm) => wasm.stochasticMean(raw, input, settings));
-  return { point: nest(point, space.layout), seed };
+  const [values, seed] = space.use((raw, wasm) => wasm.stochasticMean(raw, input, settings));
+  const mean = nest<P>(values, space.layout);
+  return { mean, point: mean, seed };
 }
