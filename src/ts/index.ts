@@ -155,7 +155,8 @@ export { fitSmoother, type Smoother, type SmootherOptions } from "./models/smoot
 export * from "./models/symmetric-normal.js";
 export type { WorkerLike } from "./pool/member.js";
 export { createWorkerPool, type PoolOptions, type WorkerPool } from "./pool/pool.js";
-export { loadModel, type Model } from "./saved/load.js";
+export { loadModel } from "./saved/load.js";
+export type { LoadedModel, Model } from "./saved/model.js";
 export type { ModelKind, Saveable } from "./saved/save.js";
 export * from "./stats/agreement.js";
 export * from "./stats/centroid-size.js";

@@ -18,7 +18,7 @@ export interface NmfProgress extends Progress<Nmf>, Rust.NmfProgress {}
 
 /** rows ≈ coefficients × factors, with no negative number in either. */
 export interface Nmf
-  extends Saveable,
+  extends Saveable<"nmf">,
     IterationStatus,
     Omit<Rust.NmfRecord, "factors" | "coefficients"> {
   /** One row of unit length per factor. */

@@ -32,7 +32,7 @@ export interface Validation<L = Label> extends Rust.Validation {
 
 /** A fitted classifier, whose classes are of type `L`. */
 export interface Classifier<P, L = Label>
-  extends Saveable,
+  extends Saveable<"classifier">,
     IterationStatus,
     Omit<
       Rust.Classifier,

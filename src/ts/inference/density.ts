@@ -15,7 +15,7 @@ export interface DensityOptions<P>
 
 /** A Gaussian at each point. The density is per unit of the manifold's volume, and its saved form holds the points. */
 export interface KernelDensity<P>
-  extends Saveable,
+  extends Saveable<"kernelDensity">,
     Distribution<P>,
     IterationStatus,
     Omit<Rust.DensityRecord, "centers" | "weights"> {

@@ -12,13 +12,21 @@ import { type Distribution, distributionOn } from "./law.js";
 import { type SamplingOptions, splitSampling, subjectList } from "./sampling.js";
 
 /** The density ∝ exp(κ·⟨mean, x⟩ + β·(⟨major, x⟩² − ⟨minor, x⟩²)), per unit of the sphere's area. */
-export interface Kent extends Saveable, Distribution<Vector>, IterationStatus, Rust.KentFit {
+export interface Kent
+  extends Saveable<"kent">,
+    Distribution<Vector>,
+    IterationStatus,
+    Rust.KentFit {
   /** The manifold that it lives on, which is `sphere(2)`. */
   readonly manifold: Manifold<Vector>;
 }
 
 /** The density ∝ exp(Σ concentrationᵢ·⟨directionᵢ, x⟩²), per unit of the whole sphere's area. */
-export interface Bingham extends Saveable, Distribution<Vector>, IterationStatus, Rust.BinghamFit {
+export interface Bingham
+  extends Saveable<"bingham">,
+    Distribution<Vector>,
+    IterationStatus,
+    Rust.BinghamFit {
   /** The manifold that it lives on, which is `axes(d)` for vectors of length d + 1. */
   readonly manifold: Manifold<Vector>;
 }

@@ -29,7 +29,8 @@ import { circle, sphere } from "../geometry/spaces.js";
 import { type Saveable, saveable } from "../saved/save.js";
 
 /** The density ∝ exp(κ·cos θ), where θ is the angle from the mean. `P` is a unit vector, or an angle. */
-export interface VonMisesFisher<P = Vector> extends Saveable {
+export interface VonMisesFisher<P = Vector>
+  extends Saveable<"vonMisesFisher" | "fittedVonMisesFisher"> {
   /** The sphere that it lives on, or for angles the circle. */
   readonly manifold: Manifold<P>;
   /** The mean direction. */
@@ -46,7 +47,10 @@ export interface VonMisesFisher<P = Vector> extends Saveable {
 export interface FittedVonMisesFisher<P = Vector>
   extends VonMisesFisher<P>,
     IterationStatus,
-    Omit<Rust.FisherFit, "mean" | "kappa"> {}
+    Omit<Rust.FisherFit, "mean" | "kappa"> {
+  /** The kind of model. Comparing it narrows the type of a loaded model. */
+  readonly kind: "fittedVonMisesFisher";
+}
 
 /**
  * For angles, `mean` is their unit vector.

@@ -52,6 +52,8 @@ export interface Regions {
 export interface DpMglm<P>
   extends Regressor<P>,
     Omit<Rust.DpMglmRecord, "draws" | "clusters" | "groups" | keyof Regressor<P>> {
+  /** The kind of model. Comparing it narrows the type of a loaded model. */
+  readonly kind: "dpMglm";
   /** The clusters of the draw that `labels` come from, largest first. */
   readonly clusters: readonly LocalModel<P>[];
   /**

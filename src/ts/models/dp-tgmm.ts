@@ -37,6 +37,8 @@ export interface DpTgmm<P>
   extends TangentMixture<P>,
     Clustering<P>,
     Beyond<Rust.DpTgmmRecord, "components" | "tree" | "predictive" | "meanErrors"> {
+  /** The kind of model. Comparing it narrows the type of a loaded model. */
+  readonly kind: "dpTgmm";
   /**
    * A credible region for each component's mean, from the chain's draws. Unlike `meanConfidence` on
    * a component's rows, it allows for the doubt about their labels. `level` defaults to 0.95.

@@ -23,7 +23,7 @@ export interface EmbeddingOptions
 
 /** Clusters of embeddings, the largest first. After a refit they are in the earlier order. */
 export interface EmbeddingClusters
-  extends Saveable,
+  extends Saveable<"embeddingClusters">,
     FitStatus,
     Omit<Rust.EmbeddingRecord, "prototypes" | "prototypeLabels" | "levelDetails" | "keptRows"> {
   /** The cluster of each row. */

@@ -27,7 +27,7 @@ export interface GaussianSampleOptions extends SeedOptions {
 }
 
 /** The density exp(−d²/2σ²) / Z(σ), per unit of the manifold's volume. */
-export interface Gaussian<P> extends Saveable {
+export interface Gaussian<P> extends Saveable<"gaussian" | "fittedGaussian"> {
   /** The manifold that it lives on. */
   readonly manifold: Manifold<P>;
   /** The center. */
@@ -52,6 +52,8 @@ export interface Gaussian<P> extends Saveable {
 
 /** The maximum-likelihood Gaussian. */
 export interface FittedGaussian<P> extends Gaussian<P>, IterationStatus {
+  /** The kind of model. Comparing it narrows the type of a loaded model. */
+  readonly kind: "fittedGaussian";
   /** How the search for the mean ended, and how the constant and the draws come about. */
   readonly diagnostics: Rust.Convergence & Rust.GaussianDiagnostics;
   /** Whether the points look Gaussian. */

@@ -26,7 +26,10 @@ export interface Gmm
   extends TangentMixture<Vector>,
     Clustering<Vector>,
     IterationStatus,
-    Beyond<Rust.GmmRecord, "components" | "tree"> {}
+    Beyond<Rust.GmmRecord, "components" | "tree"> {
+  /** The kind of model. Comparing it narrows the type of a loaded model. */
+  readonly kind: "gmm";
+}
 
 const gmmOptions = fields(
   { ...without(checks.gmmOptions, "k", "otherK"), ...fitFields },

@@ -23,7 +23,7 @@ export interface KMeansProgress<P> extends Progress<KMeans<P>>, Rust.KMeansProgr
 
 /** The best run of k-means. */
 export interface KMeans<P>
-  extends Saveable,
+  extends Saveable<"kMeans">,
     Clustering<P>,
     IterationStatus,
     Beyond<Rust.KMeansRecord, "centers"> {

@@ -55,7 +55,7 @@ export interface GridOptions {
 
 /** A fitted LAND, or a mixture of them. */
 export interface Land
-  extends Saveable,
+  extends Saveable<"land">,
     Mixture<Vector>,
     Clustering<Vector>,
     IterationStatus,

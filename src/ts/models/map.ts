@@ -17,7 +17,7 @@ export interface MapOptions<P>
 
 /** Rows in the plane. What is near on it is alike. Long distances and the sizes of clusters mean little. */
 export interface NeighborMap<P>
-  extends Saveable,
+  extends Saveable<"map">,
     FitStatus,
     Omit<Rust.MapRecord, "coordinates" | "anchors" | "anchorRows"> {
   /** Each fitted row's x and y. */

@@ -56,7 +56,10 @@ export interface Mglm<P>
   extends Regressor<P>,
     Geodesic<P>,
     IterationStatus,
-    Omit<Rust.MglmRecord, "regression" | keyof Regressor<P>> {}
+    Omit<Rust.MglmRecord, "regression" | keyof Regressor<P>> {
+  /** The kind of model. Comparing it narrows the type of a loaded model. */
+  readonly kind: "mglm";
+}
 
 const mglmOptions = fields({ ...checks.mglmOptions, ...fitFields });
 

@@ -72,7 +72,9 @@ export interface TangentComponent<P> extends Component<P> {
  * Its density is per unit of the manifold's volume, and integrates to one but for any mass that
  * wraps past the cut locus.
  */
-export interface TangentMixture<P> extends Saveable, Mixture<P> {
+export interface TangentMixture<P>
+  extends Saveable<"tangentMixture" | "dpTgmm" | "gmm">,
+    Mixture<P> {
   /** The manifold that it lives on. */
   readonly manifold: Manifold<P>;
   /** The components. */

@@ -18,6 +18,8 @@ export interface SmootherOptions<P>
 export interface Smoother<P>
   extends Omit<Regressor<P>, "center">,
     Omit<Rust.SmootherRecord, "cells" | keyof Regressor<P>> {
+  /** The kind of model. Comparing it narrows the type of a loaded model. */
+  readonly kind: "smoother";
   /** As the option takes it: a number for one covariate, and otherwise `bandwidths`. */
   readonly bandwidth: number | readonly number[];
 }

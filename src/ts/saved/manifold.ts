@@ -1,4 +1,4 @@
-// A saved manifold is the name of its constructor, with that one's arguments.
+// A manifold is saved as the name of its constructor, with the arguments to call it with.
 import { fail } from "../core/errors.js";
 import { check } from "../core/options.js";
 import type * as Rust from "../generated/boundary.js";
@@ -8,22 +8,24 @@ import type { Manifold } from "../geometry/manifold.js";
 import * as spaces from "../geometry/spaces.js";
 
 type KeysOf<Union> = Union extends unknown ? keyof Union : never;
-type Named = Exclude<KeysOf<Rust.ManifoldSpec>, "product" | "learned">;
+type ConstructorName = Exclude<KeysOf<Rust.ManifoldSpec>, "product" | "learned">;
 
-const DEEPEST = 32;
+/** The most products that may lie one inside another. */
+const MAX_DEPTH = 32;
 /** This fails to compile if a manifold of the crate's registry has no constructor. */
-const constructors: Record<Named, (...parameters: never[]) => object> = spaces;
+const constructors: Record<ConstructorName, (...parameters: never[]) => object> = spaces;
 
 /** @internal */
 export function savedManifold(saved: unknown, depth = 0): object {
   const { product } = Object(saved) as { product?: unknown };
   if (Array.isArray(product)) {
-    if (depth > DEEPEST) fail("too-large", `The manifold has more than ${DEEPEST} nested products`);
+    if (depth > MAX_DEPTH)
+      fail("too-large", `The manifold has more than ${MAX_DEPTH} nested products`);
     const factors = product.map((factor) => savedManifold(factor, depth + 1));
     return spaces.product(...(factors as Manifold<unknown>[]));
   }
   const spec = check("manifold", checks.manifoldSpec, saved, "invalid-input");
   if ("learned" in spec) return metricFrom(spec.learned);
-  const [[name, parameters]] = Object.entries(spec) as [[Named, object]];
+  const [[name, parameters]] = Object.entries(spec) as [[ConstructorName, object]];
   return constructors[name](...(Object.values(parameters) as never[]));
 }

@@ -26,9 +26,9 @@ export type ModelKind =
   | "fittedVonMisesFisher";
 
 /** A model that `JSON.stringify` saves whole, and `loadModel` opens again. */
-export interface Saveable {
-  /** What it is, which tells loaded models apart. */
-  readonly kind: ModelKind;
+export interface Saveable<Kind extends ModelKind = ModelKind> {
+  /** The kind of model. Comparing it narrows the type of a loaded model. */
+  readonly kind: Kind;
   /** The saved form, which carries a format version. */
   toJSON(): object;
 }
@@ -37,17 +37,24 @@ export interface Saveable {
 export const FORMAT = { format: "manifold-stats/model", version: 1 } as const;
 
 /** @internal */
-export function saveable(kind: ModelKind, record: object, manifold?: Rust.ManifoldSpec): Saveable {
+export function saveable<Kind extends ModelKind>(
+  kind: Kind,
+  record: object,
+  manifold?: Rust.ManifoldSpec,
+): Saveable<Kind> {
   return { kind, toJSON: () => plain({ ...FORMAT, kind, manifold, model: record }) as object };
 }
 
-/** JSON would write a typed array as an object, and a number of single precision with 17 digits. */
+/**
+ * A copy made of plain arrays and objects, since JSON would write a typed array as an object.
+ * Single-precision numbers become base64, since JSON would write each with 17 digits.
+ */
 function plain(value: unknown): unknown {
   if (value instanceof Float32Array)
     return encodeBase64(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
   if (ArrayBuffer.isView(value)) return Array.from(value as Float64Array);
   if (Array.isArray(value)) return value.map(plain);
   if (typeof value !== "object" || value === null) return value;
-  const present = Object.entries(value).filter(([, part]) => part !== undefined);
-  return Object.fromEntries(present.map(([key, part]) => [key, plain(part)]));
+  const present = Object.entries(value).filter(([, field]) => field !== undefined);
+  return Object.fromEntries(present.map(([key, field]) => [key, plain(field)]));
 }

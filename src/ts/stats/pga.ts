@@ -33,7 +33,7 @@ export interface PgaFitOptions<P> extends PgaOptions, FitOptions<Progress<Pga<P>
 
 /** The principal directions of some points. */
 export interface Pga<P>
-  extends Saveable,
+  extends Saveable<"pga">,
     IterationStatus,
     Readonly<Mutable<Omit<Rust.PgaRecord, "mean" | "directions" | "covariance">>> {
   /** The manifold that they lie on. */
