@@ -1,9 +1,12 @@
-// The checks that the generated ones, and those of JavaScript's own options, are made of.
+// Basic run-time checks, as valibot schemas. The checks that are generated from the crate are built
+// from these, and so are the checks of options that exist only in JavaScript.
+// A schema's message says what it expects, and `check` in options.ts puts that into a sentence.
 import * as v from "valibot";
 import { limits } from "../generated/limits.js";
 import { decodeBase64 } from "./host.js";
 import { flattenList } from "./layout.js";
 
+/** The message of a check whose failure has the code "too-large". */
 export const TOO_LARGE = "a size far above the limits";
 
 export const real = v.pipe(v.number("a number"), v.finite("a finite number"));
@@ -11,7 +14,7 @@ export const whole = v.pipe(
   v.number("a whole number"),
   v.integer("a whole number"),
   v.minValue(0, "a whole number, not negative"),
-  // A larger one would wrap round on its way into wasm.
+  // A larger number would overflow the 32-bit integer that wasm takes.
   v.maxValue(2 ** 31 - 1, TOO_LARGE),
 );
 export const flag = v.boolean("true or false");
@@ -25,7 +28,7 @@ export const weightList = v.pipe(
   v.transform((weights) => flattenList("weights", weights)),
 );
 
-/** One item or an array of them, as an array. */
+/** Accepts one item or an array of items, and always gives an array. */
 export function oneOrMore<Item extends v.GenericSchema>(item: Item) {
   return v.pipe(
     v.unknown(),
@@ -34,12 +37,13 @@ export function oneOrMore<Item extends v.GenericSchema>(item: Item) {
   );
 }
 
+/** One of the given strings. */
 export function choice<const Names extends string[]>(...names: Names) {
   return v.picklist(names, names.map((name) => `"${name}"`).join(" or "));
 }
 
 /**
- * An object that may have these fields, and no others.
+ * An object that must have the `required` fields, may have the `optional` ones, and has no others.
  * @internal
  */
 export function fields<
@@ -49,7 +53,7 @@ export function fields<
   const entries = { ...v.partial(v.object(optional)).entries, ...required };
   const schema = v.strictObject(entries, Object.keys(entries).join(", "));
   type Output = v.InferOutput<typeof schema>;
-  // An undefined field is an absent one, so that the crate's default applies.
+  // A field that is undefined counts as absent, so that the crate's default applies.
   const dropUndefined = (object: Output): Output =>
     Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as Output;
   const isRecord = (value: unknown): boolean =>
@@ -61,9 +65,10 @@ export function fields<
   );
 }
 
-/** Its manifold checks it later. */
+/** A point. Anything passes here, because the point's manifold checks it later. */
 export const point = v.custom<ArrayLike<number>>(() => true);
 
+/** A number of rows, where `Infinity` stands for all of them. */
 export const rowsOrAll = v.pipe(
   v.unknown(),
   v.transform((size) => (size === Number.POSITIVE_INFINITY ? limits.rows : size)),
@@ -78,21 +83,31 @@ export const floats = v.pipe(
   numbers,
   v.transform((values): Float64Array => Float64Array.from(values)),
 );
-/** Numbers of single precision are saved as their bytes, lowest first, in base64. */
+
+function isBase64(text: string): boolean {
+  const withoutPadding = text.replace(/==?$/, "");
+  return text.length % 4 === 0 && !/[^A-Za-z\d+/]/.test(withoutPadding);
+}
+
+/** Single-precision numbers are saved as their little-endian bytes, in base64. */
 const singles = v.pipe(
   v.string(),
-  v.check((text) => text.length % 4 === 0 && !/[^A-Za-z\d+/]/.test(text.replace(/==?$/, ""))),
+  v.check(isBase64),
   v.transform(decodeBase64),
-  v.check((bytes) => bytes.length % 4 === 0),
+  v.check((bytes) => bytes.length % Float32Array.BYTES_PER_ELEMENT === 0),
   v.transform((bytes): Float32Array => new Float32Array(bytes.buffer)),
 );
 export const singlesOrFloats = v.union([singles, floats], "an array of finite numbers, or base64");
+
+const isUint32 = (value: number): boolean => value >>> 0 === value;
+
 export const labels = v.pipe(
   numbers,
-  v.check((values) => values.every((label) => label >>> 0 === label), "whole numbers"),
+  v.check((values) => values.every(isUint32), "whole numbers"),
   v.transform((values): Int32Array => Int32Array.from(values)),
 );
 
+/** A table that has at least one row, and whose last row is complete. */
 export function wholeRows<Table extends { values: Float64Array; width: number }>(
   table: v.GenericSchema<unknown, Table>,
 ) {
@@ -110,7 +125,7 @@ export function once<Schema extends v.GenericSchema>(build: () => Schema) {
   });
 }
 
-/** A table of fields without some of them. */
+/** A copy of a table of fields, without the named ones. */
 export function without<Table extends object, Key extends keyof Table>(
   table: Table,
   ...keys: Key[]

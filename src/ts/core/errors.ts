@@ -39,6 +39,12 @@ export class ManifoldStatsError extends Error {
   }
 }
 
+/**
+ * The most characters of a caller's text that an error message repeats.
+ * @internal
+ */
+export const MAX_QUOTED_LENGTH = 40;
+
 /** @internal */
 export function fail(code: ErrorCode, message: string, cause?: unknown): never {
   throw new ManifoldStatsError(code, message, cause === undefined ? undefined : { cause });
@@ -50,11 +56,11 @@ export function checkSize(name: string, size: number, limit: number): void {
 }
 
 /**
- * A short account of any value, which runs none of that value's code.
+ * A short description of any value, for an error message. It calls none of the value's methods.
  * @internal
  */
 export function describe(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.slice(0, 40));
+  if (typeof value === "string") return JSON.stringify(value.slice(0, MAX_QUOTED_LENGTH));
   if (typeof value === "bigint") return `${value}n`;
   if (typeof value === "function") return "a function";
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return "an array";

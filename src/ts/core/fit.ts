@@ -13,7 +13,7 @@ import { loadModule } from "./runtime.js";
 export interface Progress<Model> {
   /** Sweeps, iterations or restarts finished. */
   readonly iteration: number;
-  /** The most that there will be. */
+  /** An upper bound on `iteration`. */
   readonly total: number;
   /** The model as it stands. Call it before `onProgress` has finished. It does not change the fit. */
   snapshot(): Promise<Model>;
@@ -29,7 +29,10 @@ export interface FitOptions<Event> extends SeedOptions, PointOptions {
   onProgress?: ((progress: Event) => unknown) | undefined;
 }
 
-/** @internal */
+/**
+ * The checks of the options that every fit takes.
+ * @internal
+ */
 export const fitFields = {
   seed,
   project: flag,
@@ -44,13 +47,16 @@ export const fitFields = {
   ),
 };
 
-/** @internal */
+/**
+ * The options that steer the loop, as opposed to the estimator.
+ * @internal
+ */
 export type Controls = Pick<FitOptions<object>, "signal" | "onProgress"> & {
   pool?: (() => Promise<Runner>) | undefined;
 };
 
 /**
- * Checks a fit's options, and parts those for the loop from those for the estimator.
+ * Checks a fit's options, and separates the loop's `controls` from the estimator's `settings`.
  * @internal
  */
 export function splitOptions<Options extends Controls & PointOptions>(
@@ -61,8 +67,8 @@ export function splitOptions<Options extends Controls & PointOptions>(
   return { controls: { pool, signal, onProgress }, project, settings };
 }
 
-/** A request's fields, whose long rows may be yet unread. */
-type Fed<Fields> = {
+/** A request's fields, where any table of long rows may be a `RowFeed` that has not been read yet. */
+type WithFeeds<Fields> = {
   [Key in keyof Fields]: Fields[Key] | (Rust.LongRows extends Fields[Key] ? RowFeed : never);
 };
 
@@ -72,24 +78,26 @@ type Fed<Fields> = {
  */
 export async function runFit<Name extends keyof Rust.Records, Model>(
   name: Name,
-  fields: Fed<Extract<Rust.Request, Record<Name, unknown>>[Name]>,
+  fields: WithFeeds<Extract<Rust.Request, Record<Name, unknown>>[Name]>,
   { pool, signal, onProgress }: Controls,
   toModel: (record: Rust.Records[Name]) => Model,
 ): Promise<Model> {
   const { ready, feeds } = readSmallFeeds(Object(fields));
-  const unlessAborted = <Value>(value: Value): Promise<Awaited<Value>> => race(value, signal);
+  const unlessAborted = <Value>(value: Value): Promise<Awaited<Value>> =>
+    raceWithAbort(value, signal);
   await unlessAborted(loadModule());
   const job: Runner = pool ? await pool() : new Job();
   const report = async ({ iteration, total, detail }: Report): Promise<void> => {
-    let open = true;
+    let isReporting = true;
     const snapshot = async (): Promise<Model> => {
-      if (!open) fail("invalid-input", "snapshot() works only until onProgress has finished");
+      if (!isReporting)
+        fail("invalid-input", "snapshot() works only until onProgress has finished");
       return toModel((await job.snapshot()) as Rust.Records[Name]);
     };
     try {
       await unlessAborted(onProgress?.({ iteration, total, ...detail, snapshot }));
     } finally {
-      open = false;
+      isReporting = false;
     }
   };
   try {
@@ -100,15 +108,20 @@ export async function runFit<Name extends keyof Rust.Records, Model>(
     job.start([name, pool ? withOneSeed(ready) : ready], Boolean(onProgress));
     for (;;) {
       const event = await unlessAborted(job.next());
-      if (event?.[0] === "done") return toModel(event[1] as Rust.Records[Name]);
-      if (event?.[0] === "progress") await report(event[1]);
+      if (!event) continue;
+      const [type, payload] = event;
+      if (type === "done") return toModel(payload as Rust.Records[Name]);
+      if (type === "progress") await report(payload);
     }
   } finally {
     job.stop();
   }
 }
 
-/** Few rows are read at the call. Many are left to be fed in pieces, between which an abort can come. */
+/**
+ * Reads the small feeds at once, into `ready`. The large ones are returned in `feeds`, to be sent in
+ * pieces, so that an abort can take effect between two pieces.
+ */
 function readSmallFeeds(fields: object): { ready: object; feeds: [string, RowFeed][] } {
   const ready: Record<string, unknown> = {};
   const feeds: [string, RowFeed][] = [];
@@ -120,14 +133,17 @@ function readSmallFeeds(fields: object): { ready: object; feeds: [string, RowFee
   return { ready, feeds };
 }
 
-/** Left to themselves, the replicas would each draw a seed, and go their own ways. */
+/** Fixes the seed of a pooled fit. Otherwise each replica would draw its own, and they would diverge. */
 function withOneSeed({ options, ...others }: { options?: SeedOptions }): object {
   const seed = options?.seed ?? Math.floor(2 ** 32 * Math.random());
   return { ...others, options: { ...options, seed } };
 }
 
 /** Settles as `value` does, unless the signal fires first. Leaves no listener behind. */
-function race<Value>(value: Value, signal: AbortSignal | undefined): Promise<Awaited<Value>> {
+function raceWithAbort<Value>(
+  value: Value,
+  signal: AbortSignal | undefined,
+): Promise<Awaited<Value>> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal?.reason);
     if (signal?.aborted) abort();

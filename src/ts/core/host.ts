@@ -1,6 +1,6 @@
-// What differs between the places where the package runs.
+// Hides the differences between the hosts that the package runs on, such as Node and browsers.
 
-/** One of Node's own modules, found without an import that bundlers would try to resolve. */
+/** One of Node's built-in modules, found without an import that bundlers would try to resolve. */
 export function nodeModule<Module>(name: string): Module | undefined {
   const host = globalThis as { process?: { getBuiltinModule?(name: string): Module } };
   return host.process?.getBuiltinModule?.(name);
@@ -8,7 +8,7 @@ export function nodeModule<Module>(name: string): Module | undefined {
 
 type Codecs = Pick<typeof globalThis, "TextDecoder" | "TextEncoder">;
 
-/** jsdom hides Node's codecs. The build puts these in place of the globals. */
+/** jsdom hides Node's text codecs, so the build replaces every use of the globals with these. */
 const codecs: Codecs | undefined = "TextDecoder" in globalThis ? globalThis : nodeModule("util");
 export const HostTextDecoder = codecs?.TextDecoder;
 export const HostTextEncoder = codecs?.TextEncoder;
@@ -24,16 +24,25 @@ export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   return decoded;
 }
 
+/**
+ * The bytes that are encoded at a time. It is a multiple of three, so that only the last chunk is
+ * padded, and it is small enough for the bytes to be the arguments of one call.
+ */
+const BASE64_CHUNK_BYTES = 3 * 4096;
+
 export function encodeBase64(bytes: Uint8Array): string {
-  // Whole groups of three bytes, and few enough to be a call's arguments.
-  const step = 3 * 4096;
   let text = "";
-  for (let start = 0; start < bytes.length; start += step)
-    text += btoa(Reflect.apply(String.fromCharCode, null, bytes.subarray(start, start + step)));
+  for (let start = 0; start < bytes.length; start += BASE64_CHUNK_BYTES) {
+    const chunk = bytes.subarray(start, start + BASE64_CHUNK_BYTES);
+    text += btoa(Reflect.apply(String.fromCharCode, null, chunk));
+  }
   return text;
 }
 
-/** Waits for the event loop's next turn. A timer comes last, since it is clamped, and slowed in a hidden tab. */
+/**
+ * Waits for the event loop's next turn. `setTimeout` is the last resort, because browsers impose a
+ * minimum delay on it, and a longer one in a hidden tab.
+ */
 export function nextTask(): Promise<void> {
   const timers = nodeModule<{ setImmediate(callback: () => void): void }>("timers");
   return new Promise((resolve) => {

@@ -6,25 +6,30 @@ import { fail, ManifoldStatsError } from "./errors.js";
 import { nextTask } from "./host.js";
 import { call, Owned } from "./runtime.js";
 
-/** How long the thread is held before the event loop gets a turn. */
+/** How long the thread is held, in milliseconds, before the event loop gets a turn. */
 const SLICE_MS = 8;
 const LOST = "The fit was lost when another call ran out of memory or hit a bug";
 
+/** A report of progress. `detail` has the fields that are particular to one kind of fit. */
 export interface Report {
   iteration: number;
   total: number;
   detail: object;
 }
 
+/**
+ * Why a job has paused: it has a report, it has a message for the other replicas and needs theirs,
+ * or it has its result.
+ */
 export type JobEvent = ["progress", Report] | ["exchange", Uint8Array] | ["done", unknown];
 
-/** The next rows of one field of a request, which will have `count` in all. */
+/** The next rows of one field of a request. The field will have `count` rows in all. */
 export interface Piece extends LongRows {
   field: string;
   count: number;
 }
 
-/** The name of a fit, and its fields. Those that were fed in pieces are left out. */
+/** The name of a fit, and its fields. The fields that were fed in pieces are left out. */
 export type Request = [name: string, fields: object];
 
 /** A fit on this thread or on a pool. It is fed, then started, then asked for its events. */
@@ -37,6 +42,7 @@ export interface Runner {
 }
 
 export class Job implements Runner {
+  /** The rows that have been fed so far, by the name of their field. */
   readonly #fed = new Map<string, { rows: Owned<RawRows>; width: number }>();
   #owned: Owned<RawJob> | undefined;
   #withProgress = false;
@@ -57,22 +63,25 @@ export class Job implements Runner {
     if (performance.now() >= this.#sliceEnd) await this.#yield();
   }
 
-  start([name, fields]: Request, withProgress: boolean, index = 0, count = 1): void {
-    const all: Record<string, unknown> = { ...fields };
+  start([name, fields]: Request, withProgress: boolean, replicaIndex = 0, replicaCount = 1): void {
+    const allFields: Record<string, unknown> = { ...fields };
     for (const [field, { rows, width }] of this.#fed)
-      all[field] = { values: rows.raw ?? fail("internal", LOST), width };
+      allFields[field] = { values: rows.raw ?? fail("internal", LOST), width };
     // The job takes the rows over, and frees them itself.
     this.#fed.clear();
-    this.#owned = call((wasm) => new Owned(new wasm.RawJob({ [name]: all }, index, count)));
+    const request = { [name]: allFields };
+    this.#owned = call((wasm) => new Owned(new wasm.RawJob(request, replicaIndex, replicaCount)));
     this.#withProgress = withProgress;
   }
 
   /** Works up to the next event. Gives nothing if the job is stopped first. */
   async next(): Promise<JobEvent | undefined> {
     while (!this.#stopped) {
-      const left = this.#sliceEnd - performance.now();
-      if (left > 0) {
-        const event: JobEvent | undefined = this.#call((raw) => raw.run(left, this.#withProgress));
+      const remainingMs = this.#sliceEnd - performance.now();
+      if (remainingMs > 0) {
+        const event: JobEvent | undefined = this.#call((raw) =>
+          raw.run(remainingMs, this.#withProgress),
+        );
         if (event) return event;
       } else {
         await this.#yield();
@@ -85,6 +94,7 @@ export class Job implements Runner {
     return this.#call((raw) => raw.snapshot());
   }
 
+  /** Hands over the messages of all the replicas, after an "exchange" event. */
   deliver(messages: Uint8Array[]): void {
     this.#call((raw) => raw.deliver(messages));
   }

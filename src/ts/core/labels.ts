@@ -1,4 +1,4 @@
-// Between callers' labels and the whole numbers that wasm takes.
+// Converts callers' labels to the whole numbers that wasm takes.
 import { limits } from "../generated/limits.js";
 import { checkSize, describe, fail } from "./errors.js";
 import { isList } from "./layout.js";
@@ -6,21 +6,24 @@ import { isList } from "./layout.js";
 /** The name of a class, a group or a subject. */
 export type Label = number | string | boolean;
 
-export const isLabel = (value: unknown): value is Label =>
+export const isLabel = (value: uncodeOfLabel): value is Label =>
   typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
 
-/** `kinds` has each label once, in the order of first use, and `codes` index it. */
-export function encodeLabels(name: string, labels: unknown): { codes: Int32Array; kinds: Label[] } {
+/** `kinds` has each distinct label once, in the order of first use. `codes` has each row's index in it. */
+export function encodeLabels(
+  name: string,
+  labels: uncodeOfLabel,
+): { codes: Int32Array; kinds: Label[] } {
   if (!isList(labels)) fail("invalid-input", `${name} is ${describe(labels)}; expected an array`);
   checkSize(`the length of ${name}`, labels.length, limits.rows);
-  const known = new Map<Label, number>();
+  const codeOfLabel = new Map<Label, number>();
   const codes = Int32Array.from({ length: labels.length }, (_, row) => {
     const label = labels[row];
     if (!isLabel(label))
       fail("invalid-input", `${name}: row ${row} is ${describe(label)}; expected a number or text`);
-    const code = known.get(label) ?? known.size;
-    known.set(label, code);
+    const code = codeOfLabel.get(label) ?? codeOfLabel.size;
+    codeOfLabel.set(label, code);
     return code;
   });
-  return { codes, kinds: [...known.keys()] };
+  return { codes, kinds: [...codeOfLabel.keys()] };
 }

@@ -1,4 +1,4 @@
-// Between callers' nested arrays and the flat ones that wasm takes.
+// Converts between callers' nested arrays and the flat ones that wasm takes.
 import type { Table } from "../generated/boundary.js";
 import { limits } from "../generated/limits.js";
 import { checkSize, describe, fail } from "./errors.js";
@@ -37,25 +37,34 @@ export type Points<P> =
  */
 export type Layout = "scalar" | number | readonly Layout[];
 
+/** The most axes that a {@link FlatArray} may have. */
+const MAX_RANK = 8;
+
 /** @internal */
 export function matrixLayout(rows: number, columns: number): Layout {
   return new Array<Layout>(rows).fill(columns);
 }
 
-/** @internal */
+/**
+ * How many numbers a point of this layout has.
+ * @internal
+ */
 export function sizeOf(layout: Layout): number {
   if (layout === "scalar") return 1;
   if (typeof layout === "number") return layout;
   return layout.reduce((sum: number, part) => sum + sizeOf(part), 0);
 }
 
-/** @internal */
+/**
+ * Whether a value is an array or a typed array.
+ * @internal
+ */
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
 }
 
 /**
- * One point or vector. `name` stands for it in an error.
+ * Flattens one point or vector. Here and below, `name` is what an error message calls the value.
  * @internal
  */
 export function flatten(name: string, value: unknown, layout: Layout): Float64Array {
@@ -65,7 +74,7 @@ export function flatten(name: string, value: unknown, layout: Layout): Float64Ar
 }
 
 /**
- * A vector of any length.
+ * Copies a vector of any length.
  * @internal
  */
 export function flattenList(name: string, value: unknown): Float64Array {
@@ -75,7 +84,7 @@ export function flattenList(name: string, value: unknown): Float64Array {
 }
 
 /**
- * Many points, one after another.
+ * Flattens many points into one array, one point after another.
  * @internal
  */
 export function flattenRows(name: string, points: unknown, layout: Layout): Float64Array {
@@ -84,7 +93,10 @@ export function flattenRows(name: string, points: unknown, layout: Layout): Floa
   return copyRows(name, source, layout, 0, source.length);
 }
 
-/** @internal */
+/**
+ * Flattens the points from index `first` up to, but not including, `end`.
+ * @internal
+ */
 export function copyRows(
   name: string,
   points: unknown[],
@@ -102,7 +114,8 @@ export function copyRows(
 }
 
 /**
- * The array of points, or the numbers of a flat one, once their count is checked.
+ * Checks how many points there are, without reading them. Returns the array of points, or for a
+ * `FlatArray` its numbers.
  * @internal
  */
 export function flatRowsOf(
@@ -126,7 +139,7 @@ export function nestTable({ values, width }: Table): number[][] {
 }
 
 /**
- * Vectors whose length is read off the first.
+ * Flattens rows of numbers, which must all be as long as the first.
  * @internal
  */
 export function flattenTable(name: string, table: unknown): Table {
@@ -134,7 +147,10 @@ export function flattenTable(name: string, table: unknown): Table {
   return { values: flattenRows(name, table, width), width };
 }
 
-/** @internal */
+/**
+ * The length of a table's first row. If it has none, this is 1, and reading the rows reports the fault.
+ * @internal
+ */
 export function widthOf(name: string, table: unknown): number {
   if (typeof Object(table).exp === "function")
     fail("invalid-input", `${name} is a manifold, but this function takes none`);
@@ -152,13 +168,17 @@ export function flattenSquare(name: string, matrix: unknown): Table {
 
 function readFlat(name: string, value: unknown): FlatArray {
   const { data, shape } = Object(value) as Partial<FlatArray>;
-  const kind = isList(data) && data[Symbol.toStringTag];
-  if (!data || (kind !== "Float32Array" && kind !== "Float64Array") || !Array.isArray(shape)) {
+  const arrayType = isList(data) && data[Symbol.toStringTag];
+  const hasFloats = arrayType === "Float32Array" || arrayType === "Float64Array";
+  if (!data || !hasFloats || !Array.isArray(shape)) {
     const forms = "an array of points, or { data: Float32Array | Float64Array, shape }";
     fail("invalid-input", `${name} is ${describe(value)}; expected ${forms}`);
   }
-  const sound = shape.length <= 8 && [...shape].every((n) => Number.isInteger(n) && n >= 0);
-  if (!sound) fail("invalid-input", `${name}.shape must be a short list of whole numbers`);
+  // The copy turns the holes of a sparse array into `undefined`, which `every` does not skip.
+  const isValidShape =
+    shape.length <= MAX_RANK &&
+    [...shape].every((length) => Number.isInteger(length) && length >= 0);
+  if (!isValidShape) fail("invalid-input", `${name}.shape must be a short list of whole numbers`);
   if (shape.reduce((size, length) => size * length, 1) !== data.length) {
     fail("invalid-input", `${name}.data has ${data.length} numbers, but the shape is [${shape}]`);
   }
@@ -167,23 +187,29 @@ function readFlat(name: string, value: unknown): FlatArray {
 
 function checkFlat(name: string, value: unknown, layout: Layout): Float32Array | Float64Array {
   const { data, shape } = readFlat(name, value);
-  const accepted = [String(shapeOf(layout) ?? sizeOf(layout)), String(sizeOf(layout))];
-  if (!accepted.includes(String(shape.slice(1)))) {
-    fail("invalid-input", `${name} has shape [${shape}]; expected [count,${accepted[0]}]`);
+  // A point may keep its axes, or be flattened to one. Shapes are compared as text.
+  const nestedShape = String(shapeOf(layout) ?? sizeOf(layout));
+  const flatShape = String(sizeOf(layout));
+  const pointShape = String(shape.slice(1));
+  if (pointShape !== nestedShape && pointShape !== flatShape) {
+    fail("invalid-input", `${name} has shape [${shape}]; expected [count,${nestedShape}]`);
   }
   return data;
 }
 
-/** The axes of a layout, unless its parts differ. */
+/** The length of each axis of a layout, or undefined if its parts differ in shape. */
 function shapeOf(layout: Layout): number[] | undefined {
   if (layout === "scalar") return [];
   if (typeof layout === "number") return [layout];
   const [first, ...others] = layout.map(shapeOf);
-  const even = first && others.every((other) => String(other) === String(first));
-  return even ? [layout.length, ...first] : undefined;
+  const isRectangular = first && others.every((other) => String(other) === String(first));
+  return isRectangular ? [layout.length, ...first] : undefined;
 }
 
-/** Returns the offset after the copy, or the end of a sentence about what is wrong. */
+/**
+ * Copies a nested value into `flat`, from `offset` on, and returns the offset after it. If the value
+ * does not fit the layout, it returns a text instead: the end of a sentence about what is wrong.
+ */
 function copy(value: unknown, layout: Layout, flat: Float64Array, offset: number): number | string {
   if (layout === "scalar") {
     // A column from toNumbers has each number in a row of its own.
@@ -216,7 +242,7 @@ function copy(value: unknown, layout: Layout, flat: Float64Array, offset: number
 }
 
 /**
- * Flat numbers as nested points, as many as there are.
+ * Splits flat numbers into nested points. It is the inverse of `flattenRows`.
  * @internal
  */
 export function nestRows<P>(flat: ArrayLike<number>, layout: Layout): P[] {

@@ -1,8 +1,8 @@
-// Rows for the dense kernels, which keep single precision as it is.
+// Reads rows for the crate's dense kernels, which take single precision without converting it.
 import type { LongRows } from "../generated/boundary.js";
 import { copyRows, flatRowsOf, type Layout, sizeOf, widthOf } from "./layout.js";
 
-/** The numbers that are copied between two turns of the event loop. */
+/** How many numbers are copied between two turns of the event loop. */
 const PIECE_VALUES = 250_000;
 
 const isSingle = (value: unknown): value is Float32Array =>
@@ -20,7 +20,10 @@ export class RowFeed {
   readonly #source: unknown[] | Float32Array | Float64Array;
   readonly #isSingle: boolean;
 
-  /** Without a `layout` they are vectors, as long as the first. `name` stands for them in an error. */
+  /**
+   * Without a `layout`, the rows are vectors as long as the first. `name` is what an error message
+   * calls them. Unless `keepsSingle` is set, single-precision rows are converted to double.
+   */
   constructor(name: string, points: unknown, layout?: Layout, keepsSingle = true) {
     this.#name = name;
     this.#layout = layout ?? widthOf(name, points);
@@ -28,19 +31,24 @@ export class RowFeed {
     const source = flatRowsOf(name, points, this.#layout);
     this.#source = source;
     this.count = Array.isArray(source) ? source.length : source.length / this.width;
-    const isEven = (row: unknown): boolean => isSingle(row) && row.length === this.width;
+    const isSingleRow = (row: unknown): boolean => isSingle(row) && row.length === this.width;
+    // Unlike `every`, `findIndex` also visits the holes of a sparse array.
     this.#isSingle =
       keepsSingle &&
-      (Array.isArray(source) ? source.findIndex((row) => !isEven(row)) < 0 : isSingle(source));
+      (Array.isArray(source) ? source.findIndex((row) => !isSingleRow(row)) < 0 : isSingle(source));
   }
 
-  /** Some rows. Those of a flat array may be a view of it, since a copy could take a gigabyte. */
+  /**
+   * The rows from `first` up to `end`. For a flat array the result may be a view of the caller's
+   * memory, since a copy could take a gigabyte.
+   */
   read(first = 0, end = this.count): LongRows {
     const { width } = this;
     const source = this.#source;
     if (!Array.isArray(source)) {
       const view = source.subarray(first * width, end * width);
-      return { values: isSingle(view) && !this.#isSingle ? new Float64Array(view) : view, width };
+      const needsDouble = isSingle(view) && !this.#isSingle;
+      return { values: needsDouble ? new Float64Array(view) : view, width };
     }
     if (!this.#isSingle)
       return { values: copyRows(this.#name, source, this.#layout, first, end), width };
@@ -55,9 +63,9 @@ export class RowFeed {
   }
 
   *pieces(): Generator<LongRows> {
-    const step = Math.ceil(PIECE_VALUES / this.width);
-    for (let first = 0; first < this.count; first += step)
-      yield this.read(first, Math.min(this.count, first + step));
+    const rowsPerPiece = Math.ceil(PIECE_VALUES / this.width);
+    for (let first = 0; first < this.count; first += rowsPerPiece)
+      yield this.read(first, Math.min(this.count, first + rowsPerPiece));
   }
 }
 

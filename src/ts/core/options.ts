@@ -1,11 +1,11 @@
-// Checks the names and types of options. Their ranges are the Rust crate's business.
+// Checks the names and types of options. The Rust crate checks their ranges.
 import * as v from "valibot";
 import { fields, flag, seed, TOO_LARGE } from "./checks.js";
-import { describe, type ErrorCode, fail } from "./errors.js";
+import { describe, type ErrorCode, fail, MAX_QUOTED_LENGTH } from "./errors.js";
 
 /** Taken by every call that reads many points. */
 export interface PointOptions {
-  /** Move points onto the manifold however far off they are. By default, 1e-3 is the limit. */
+  /** Move points onto the manifold however far off they are. By default, a point more than 1e-3 off is an error. */
   project?: boolean | undefined;
 }
 
@@ -16,7 +16,8 @@ export interface SeedOptions {
 }
 
 /**
- * Checks a value, which `name` stands for in an error.
+ * Checks a value against a schema, and returns the schema's output. `name` is what an error message
+ * calls the value.
  * @internal
  */
 export function check<Schema extends v.GenericSchema>(
@@ -28,13 +29,12 @@ export function check<Schema extends v.GenericSchema>(
   const result = v.safeParse(schema, value, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;
-  const place = [name, ...(issue.path ?? []).map((step) => String(step.key).slice(0, 40))].join(
-    ".",
-  );
+  const keys = (issue.path ?? []).map((step) => String(step.key).slice(0, MAX_QUOTED_LENGTH));
+  const place = [name, ...keys].join(".");
   if (issue.message === TOO_LARGE) fail("too-large", `${place} is ${issue.input}, ${TOO_LARGE}`);
-  if (issue.path?.at(-1)?.origin !== "key") {
-    fail(code, `${place} is ${describe(issue.input)}; expected ${issue.message}`);
-  }
+  const isAboutKey = issue.path?.at(-1)?.origin === "key";
+  if (!isAboutKey) fail(code, `${place} is ${describe(issue.input)}; expected ${issue.message}`);
+  // The key is either missing or unknown. For an unknown one, valibot expects "never".
   if (issue.expected !== "never") fail(code, `${place} is required`);
   return fail(code, `${place} is unknown; the known names are ${issue.message}`);
 }
@@ -45,7 +45,8 @@ export function readOptions<Schema extends v.GenericSchema>(schema: Schema, opti
 }
 
 /**
- * A function that has gained a second argument may still be handed to `map`, which passes an index.
+ * Drops an optional second argument if it is a number. A function that was released with one
+ * parameter may be handed to an array's `map`, which passes an index there.
  * @internal
  */
 export function unlessIndex(argument: unknown): unknown {

@@ -10,12 +10,12 @@ import { ownWasm } from "./own-wasm.js";
 export type WasmSource =
   ArrayBuffer | ArrayBufferView | string | URL | Response | WebAssembly.Module;
 
-/** The smallest module with a SIMD instruction. */
+/** The smallest module with a SIMD instruction, in base64. An engine without SIMD finds it invalid. */
 const SIMD_PROBE = "AGFzbQEAAAABBQFgAAF7AwIBAAoKAQgAQQD9D/1iCw==";
 
 let loading: Promise<WebAssembly.Module> | undefined;
 let loaded = false;
-/** Counts the instances lost to traps. Objects of an earlier one must not be touched. */
+/** Counts the instances lost to traps. Objects of an earlier instance must not be touched. */
 let generation = 0;
 
 /**
@@ -46,20 +46,22 @@ async function instantiate(source: WasmSource | undefined): Promise<WebAssembly.
   }
   const given = source === undefined ? await ownWasm() : source;
   const module =
-    given instanceof WebAssembly.Module ? given : await WebAssembly.compile(await bytes(given));
+    given instanceof WebAssembly.Module ? given : await WebAssembly.compile(await readBytes(given));
   await bindings.default({ module_or_path: module });
   loaded = true;
   return module;
 }
 
-async function bytes(source: unknown): Promise<BufferSource> {
+async function readBytes(source: unknown): Promise<BufferSource> {
   if (source instanceof ArrayBuffer || ArrayBuffer.isView(source)) return source as BufferSource;
   if (typeof source === "string" || source instanceof URL) {
     const files = nodeModule<{ readFileSync(path: URL | string): BufferSource }>("fs");
     const address = String(source);
     if (files && address.startsWith("file:")) return files.readFileSync(new URL(address));
-    if (files && !/^\w\w+:/.test(address)) return files.readFileSync(address);
-    return bytes(await fetch(address));
+    // A single letter before the colon is a Windows drive, and not a scheme.
+    const hasScheme = /^\w\w+:/.test(address);
+    if (files && !hasScheme) return files.readFileSync(address);
+    return readBytes(await fetch(address));
   }
   if (!globalThis.Response || !(source instanceof globalThis.Response)) {
     fail("invalid-input", `init expects bytes, a URL or a module, not ${describe(source)}`);
@@ -82,6 +84,7 @@ export function call<Result>(work: (wasm: Bindings) => Result): Result {
     return work(bindings);
   } catch (thrown) {
     if (thrown instanceof ManifoldStatsError) throw thrown;
+    // The crate's errors arrive as objects with a kind. Anything else is a trap.
     const { kind, message } = Object(thrown) as { kind?: Rust.ErrorKind; message: string };
     if (kind) fail(kind, message);
     generation++;
@@ -95,7 +98,7 @@ export function call<Result>(work: (wasm: Bindings) => Result): Result {
  * @internal
  */
 export class Owned<Raw extends { free(): void }> {
-  readonly #born = generation;
+  readonly #generation = generation;
   #raw: Raw | undefined;
 
   constructor(raw: Raw) {
@@ -103,7 +106,7 @@ export class Owned<Raw extends { free(): void }> {
   }
 
   get raw(): Raw | undefined {
-    return this.#born === generation ? this.#raw : undefined;
+    return this.#generation === generation ? this.#raw : undefined;
   }
 
   free(): void {

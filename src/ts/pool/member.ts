@@ -20,6 +20,15 @@ interface NodeWorker extends WorkerLike {
 
 type Event = Extract<Reply, { event: unknown }>["event"];
 
+/** A command that has been sent, and whose reply is awaited. */
+interface PendingReply {
+  resolve(event: Event): void;
+  reject(error: Error): void;
+}
+
+/** How long a worker has to load its source, in milliseconds, before the `blob:` address is revoked. */
+const BLOB_LIFETIME_MS = 60_000;
+
 /**
  * Starts a worker from source text, which needs neither a bundler's help nor the page's origin.
  * @internal
@@ -33,75 +42,74 @@ export function workerFrom(source: string): WorkerLike {
   try {
     return new Worker(address);
   } finally {
-    setTimeout(() => URL.revokeObjectURL(address), 60_000);
+    setTimeout(() => URL.revokeObjectURL(address), BLOB_LIFETIME_MS);
   }
 }
 
 /** @internal */
 export class Member {
   readonly #worker: WorkerLike & Partial<NodeWorker>;
-  /** Each fit's unanswered questions, oldest first. */
-  readonly #waiting = new Map<
-    number,
-    { resolve(event: Event): void; reject(error: Error): void }[]
-  >();
-  #death: ManifoldStatsError | undefined;
+  /** The replies that each fit awaits, by the fit's id, oldest first. */
+  readonly #waiting = new Map<number, PendingReply[]>();
+  /** Why the worker has ended, if it has. */
+  #failure: ManifoldStatsError | undefined;
 
   constructor(worker: WorkerLike, module: WebAssembly.Module) {
     this.#worker = worker;
-    const died = (cause: unknown): void => {
+    const onDeath = (cause: unknown): void => {
       const reason =
         (cause as { message?: string } | undefined)?.message ?? "it stopped or could not start";
       this.end(new ManifoldStatsError("worker-failed", `A worker of the pool died: ${reason}`));
     };
     if (this.#worker.on) {
       this.#worker.on("message", (reply: Reply) => this.#receive(reply));
-      for (const event of ["error", "exit"]) this.#worker.on(event, died);
+      for (const event of ["error", "exit"]) this.#worker.on(event, onDeath);
     } else {
       const target = worker as Worker;
       target.addEventListener("message", ({ data }) => this.#receive(data));
-      for (const event of ["error", "messageerror"]) target.addEventListener(event, died);
+      for (const event of ["error", "messageerror"]) target.addEventListener(event, onDeath);
     }
     worker.postMessage({ type: "load", module } satisfies Command);
-    // It may never be asked anything, if the next worker fails to start.
+    // If the next worker fails to start, this one gets no command, and must not keep Node running.
     this.#worker.unref?.();
   }
 
   get alive(): boolean {
-    return !this.#death;
+    return !this.#failure;
   }
 
+  /** Sends a command, and gives the worker's reply to it. */
   ask(command: Exclude<Command, { type: "load" }>): Promise<Event> {
     return new Promise((resolve, reject) => {
-      if (this.#death) return reject(this.#death);
-      this.#waiting.set(command.id, [
-        ...(this.#waiting.get(command.id) ?? []),
-        { resolve, reject },
-      ]);
+      if (this.#failure) return reject(this.#failure);
+      const earlier = this.#waiting.get(command.id) ?? [];
+      this.#waiting.set(command.id, [...earlier, { resolve, reject }]);
       this.#worker.ref?.();
       this.#worker.postMessage(command);
     });
   }
 
+  /** Stops one fit. The worker lives on. */
   stop(id: number): void {
     this.#waiting.delete(id);
-    if (this.#death) return;
+    if (this.#failure) return;
     this.#worker.postMessage({ type: "stop", id } satisfies Command);
     // An idle pool must not keep Node from exiting.
     if (this.#waiting.size === 0) this.#worker.unref?.();
   }
 
+  /** Terminates the worker, and rejects every reply that is still awaited. */
   end(reason: ManifoldStatsError): void {
-    this.#death ??= reason;
+    this.#failure ??= reason;
     this.#worker.terminate();
-    for (const { reject } of [...this.#waiting.values()].flat()) reject(this.#death);
+    for (const { reject } of [...this.#waiting.values()].flat()) reject(this.#failure);
     this.#waiting.clear();
   }
 
   #receive(reply: Reply): void {
-    const question = this.#waiting.get(reply.id)?.shift();
+    const pending = this.#waiting.get(reply.id)?.shift();
     if ("error" in reply)
-      question?.reject(new ManifoldStatsError(reply.error.code, reply.error.message));
-    else question?.resolve(reply.event);
+      pending?.reject(new ManifoldStatsError(reply.error.code, reply.error.message));
+    else pending?.resolve(reply.event);
   }
 }

@@ -25,7 +25,10 @@ export interface WorkerPool {
 
 type Start = () => Promise<Runner>;
 
-const MOST_WORKERS = 64;
+const MAX_WORKERS = 64;
+/** Without a `size`, a pool has one worker for each core, up to this many. */
+const MAX_DEFAULT_WORKERS = 8;
+/** How to start a fit on each pool. It is kept here so that it is no part of the public object. */
 const starters = new WeakMap<object, Start>();
 const poolOptions = fields({
   size: whole,
@@ -45,12 +48,13 @@ export const poolField = v.pipe(
  * worker gets its own copy of the data, once, so no special headers are needed.
  */
 export function createWorkerPool(options?: PoolOptions): WorkerPool {
-  const cores = Math.min(8, globalThis.navigator?.hardwareConcurrency ?? nodeCores());
-  const { size = cores, createWorker } = readOptions(poolOptions, options);
+  const cores = globalThis.navigator?.hardwareConcurrency ?? nodeCores();
+  const defaultSize = Math.min(MAX_DEFAULT_WORKERS, cores);
+  const { size = defaultSize, createWorker } = readOptions(poolOptions, options);
   if (size < 1) fail("invalid-option", "size must be at least 1");
-  checkSize("size", size, MOST_WORKERS);
+  checkSize("size", size, MAX_WORKERS);
   const members: Member[] = [];
-  let closed: ManifoldStatsError | undefined;
+  let closedError: ManifoldStatsError | undefined;
   let lastId = 0;
 
   const start: Start = async () => {
@@ -58,7 +62,7 @@ export function createWorkerPool(options?: PoolOptions): WorkerPool {
       loadModule(),
       import("../generated/embedded-worker.js"),
     ]);
-    if (closed) throw closed;
+    if (closedError) throw closedError;
     try {
       for (let index = 0; index < size; index++) {
         if (!members[index]?.alive)
@@ -72,8 +76,8 @@ export function createWorkerPool(options?: PoolOptions): WorkerPool {
   const pool: WorkerPool = {
     size,
     close() {
-      closed = new ManifoldStatsError("worker-failed", "The pool is closed");
-      for (const member of members) member.end(closed);
+      closedError = new ManifoldStatsError("worker-failed", "The pool is closed");
+      for (const member of members) member.end(closedError);
     },
   };
   starters.set(pool, start);
@@ -84,20 +88,34 @@ function nodeCores(): number {
   return nodeModule<{ availableParallelism(): number }>("os")?.availableParallelism() ?? 2;
 }
 
-/** Runs a replica on each member, and relays their results. Only the first reports progress. */
+/**
+ * Marks a reply's failure as handled, so that the host reports no unhandled rejection. The failure is
+ * still raised when the reply is awaited, but that may never happen.
+ */
+function deferFailure(reply: Promise<unknown[]>): Promise<JobEvent> {
+  reply.catch(() => undefined);
+  return reply as Promise<JobEvent>;
+}
+
+/** Rejects if the reply does, and otherwise never settles. */
+function failureOf(reply: Promise<JobEvent>): Promise<never> {
+  return reply.then(() => new Promise<never>(() => undefined));
+}
+
+/**
+ * Runs a replica of one fit on each member, and relays the messages that they exchange. Only the
+ * first member, the leader, reports progress and gives the result.
+ */
 function replicate(members: Member[], id: number): Runner {
   const [leader] = members as [Member];
   const count = members.length;
-  const hold = (replies: Promise<unknown[]>[]): Promise<JobEvent>[] => {
-    // A failure is raised when its reply is awaited, which may be never.
-    for (const reply of replies) reply.catch(() => undefined);
-    return replies as Promise<JobEvent>[];
-  };
+  /** The next event of each member. */
   let replies: Promise<JobEvent>[] = [];
-  let paused = false;
+  /** The leader pauses after each report of progress, until it is told to continue. */
+  let isLeaderPaused = false;
   return {
     feed({ values, ...rest }) {
-      // A message would carry the whole array that a view looks into.
+      // Posting a view would copy its whole buffer, so the piece gets a buffer of its own.
       const piece = { ...rest, values: values.slice() };
       return Promise.all(members.map((member) => member.ask({ type: "feed", id, piece })));
     },
@@ -111,22 +129,27 @@ function replicate(members: Member[], id: number): Runner {
           count,
           withProgress: withProgress && index === 0,
         });
-      replies = hold(members.map(startOn));
+      replies = members.map(startOn).map(deferFailure);
     },
     async next() {
-      if (paused) replies.splice(0, 1, ...hold([leader.ask({ type: "continue", id })]));
+      if (isLeaderPaused) replies[0] = deferFailure(leader.ask({ type: "continue", id }));
       for (;;) {
-        const failures = replies.map((reply) =>
-          reply.then(() => new Promise<never>(() => undefined)),
-        );
-        const first = await Promise.race([replies[0] as Promise<JobEvent>, ...failures]);
-        paused = first[0] === "progress";
-        if (first[0] !== "exchange") return first;
+        // Wait for the leader's event, unless any member fails first.
+        const leaderReply = replies[0] as Promise<JobEvent>;
+        const event = await Promise.race([leaderReply, ...replies.map(failureOf)]);
+        const [type] = event;
+        isLeaderPaused = type === "progress";
+        if (type !== "exchange") return event;
         const messages = (await Promise.all(replies)).map(([, message]) => message as Uint8Array);
-        replies = hold(members.map((member) => member.ask({ type: "deliver", id, messages })));
+        replies = members.map((member) =>
+          deferFailure(member.ask({ type: "deliver", id, messages })),
+        );
       }
     },
-    snapshot: async () => (await leader.ask({ type: "snapshot", id }))[1],
+    async snapshot() {
+      const [, record] = await leader.ask({ type: "snapshot", id });
+      return record;
+    },
     stop() {
       for (const member of members) member.stop(id);
     },

@@ -13,34 +13,46 @@ interface Port {
 
 const port =
   nodeModule<{ parentPort: Port }>("worker_threads")?.parentPort ?? (globalThis as unknown as Port);
-/** Only the first replica's result is read, and a result can be large. */
+/** The jobs that are not their fit's first replica. They send no result, which can be large and is not read. */
 const followers = new WeakSet<Job>();
 const jobs = new Map<number, Job>();
 let ready: Promise<unknown> = Promise.resolve();
 
-async function obey(command: Exclude<Command, { type: "load" }>): Promise<void> {
+async function handle(command: Exclude<Command, { type: "load" }>): Promise<void> {
   await ready;
   const { id } = command;
   if (!jobs.has(id) && (command.type === "feed" || command.type === "start"))
     jobs.set(id, new Job());
   const job = jobs.get(id);
   if (!job) return;
-  if (command.type === "feed")
-    return port.postMessage({ id, event: ["fed", await job.feed(command.piece)] });
-  if (command.type === "start") {
-    job.start(command.request, command.withProgress, command.index, command.count);
-    if (command.index > 0) followers.add(job);
+  switch (command.type) {
+    case "feed":
+      await job.feed(command.piece);
+      return port.postMessage({ id, event: ["fed", undefined] });
+    case "snapshot":
+      return port.postMessage({ id, event: ["snapshot", job.snapshot()] });
+    case "stop":
+      jobs.delete(id);
+      return job.stop();
+    case "start":
+      job.start(command.request, command.withProgress, command.index, command.count);
+      if (command.index > 0) followers.add(job);
+      return advance(id, job);
+    case "deliver":
+      job.deliver(command.messages);
+      return advance(id, job);
+    case "continue":
+      return advance(id, job);
   }
-  if (command.type === "stop") {
-    jobs.delete(id);
-    return job.stop();
-  }
-  if (command.type === "snapshot")
-    return port.postMessage({ id, event: ["snapshot", job.snapshot()] });
-  if (command.type === "deliver") job.deliver(command.messages);
+}
+
+/** Runs a job up to its next event, and sends that to the pool. */
+async function advance(id: number, job: Job): Promise<void> {
   const event = await job.next();
-  if (event?.[0] === "done" && followers.has(job)) event[1] = undefined;
-  if (event) port.postMessage({ id, event });
+  if (!event) return;
+  const [type] = event;
+  const isUnreadResult = type === "done" && followers.has(job);
+  port.postMessage({ id, event: isUnreadResult ? ["done", undefined] : event });
 }
 
 port.addEventListener("message", ({ data: command }) => {
@@ -48,7 +60,7 @@ port.addEventListener("message", ({ data: command }) => {
     ready = loadModule(command.module);
     return;
   }
-  obey(command).catch((error: unknown) => {
+  handle(command).catch((error: unknown) => {
     const { code, message } =
       error instanceof ManifoldStatsError
         ? error
