@@ -6,13 +6,13 @@ import { isList } from "./layout.js";
 /** The name of a class, a group or a subject. */
 export type Label = number | string | boolean;
 
-export const isLabel = (value: uncodeOfLabel): value is Label =>
+export const isLabel = (value: unknown): value is Label =>
   typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
 
 /** `kinds` has each distinct label once, in the order of first use. `codes` has each row's index in it. */
 export function encodeLabels(
   name: string,
-  labels: uncodeOfLabel,
+  labels: unknown,
 ): { codes: Int32Array; kinds: Label[] } {
   if (!isList(labels)) fail("invalid-input", `${name} is ${describe(labels)}; expected an array`);
   checkSize(`the length of ${name}`, labels.length, limits.rows);
