@@ -46,6 +46,16 @@ export function matrixLayout(rows: number, columns: number): Layout {
 }
 
 /**
+ * The `size` × `size` identity matrix times `scale`, flattened.
+ * @internal
+ */
+export function scaledIdentity(size: number, scale: number): Float64Array {
+  const matrix = new Float64Array(size * size);
+  for (let row = 0; row < size; row++) matrix[row * size + row] = scale;
+  return matrix;
+}
+
+/**
  * How many numbers a point of this layout has.
  * @internal
  */

@@ -15,9 +15,9 @@ import { euclidean, product, stiefel } from "../geometry/spaces.js";
 
 /** Options of {@link armaFeatures}. */
 export interface ArmaOptions {
-  /** The number of hidden states. It must be below the channels and the steps. */
+  /** The number of hidden states. It must be below both the number of channels and the number of steps. */
   order: number;
-  /** Each series is stretched to this many steps. By default, the shortest one's. */
+  /** Each series is stretched to this many steps. By default, the length of the shortest series. */
   length?: number | undefined;
 }
 
@@ -25,7 +25,10 @@ export interface ArmaOptions {
 export interface ArmaFeatures {
   /** stiefel(channels, order) × euclidean(order) × stiefel(length, order) */
   manifold: Manifold<[Matrix, Vector, Matrix]>;
-  /** Each series' U, Σ and V, with signs that agree across the series. U is its measurement matrix. */
+  /**
+   * The factors U, Σ and V of each series' truncated singular value decomposition, with signs that
+   * agree across the series. U is its measurement matrix.
+   */
   points: [Matrix, Vector, Matrix][];
   /** Each series' transition matrix. */
   transitions: Matrix[];
@@ -33,14 +36,16 @@ export interface ArmaFeatures {
 
 const armaOptions = fields({ length: whole }, { order: whole });
 
-/** Time series, each with one row per step, as points of a product manifold. For a video, make each row by `hog`. */
+/**
+ * Makes each time series a point of a product manifold, by fitting a linear state-space (ARMA) model to
+ * it. A series has one row per step and one column per channel. For a video, make each row by `hog`.
+ */
 export function armaFeatures(
   series: readonly Points<Vector>[],
   options: ArmaOptions,
 ): ArmaFeatures {
-  const tables = check("series", v.array(v.unknown(), "an array"), series, "invalid-input").map(
-    (one, index) => flattenTable(`series ${index}`, one),
-  );
+  const seriesList = check("series", v.array(v.unknown(), "an array"), series, "invalid-input");
+  const tables = seriesList.map((rows, index) => flattenTable(`series ${index}`, rows));
   const { order, length } = readOptions(armaOptions, options);
   const [points, transitions, channels, steps] = call((wasm) =>
     wasm.armaFeatures(tables, order, length),

@@ -13,13 +13,16 @@ export function unpackBits(bytes: Points<Vector>): FlatArray {
   checkSize("the count of bits", 8 * rows.count * rows.width, limits.inputValues);
   const { values, width } = rows.read();
   const data = new Float32Array(8 * values.length);
-  for (let at = 0; at < values.length; at++) {
-    const byte = Number(values[at]);
+  for (let index = 0; index < values.length; index++) {
+    const byte = Number(values[index]);
     if (!Number.isInteger(byte) || byte < -128 || byte > 255) {
-      const place = `row ${Math.floor(at / width)}, column ${at % width}`;
+      const place = `row ${Math.floor(index / width)}, column ${index % width}`;
       fail("invalid-input", `bytes: ${place} is ${byte}; expected a whole number from -128 to 255`);
     }
-    for (let bit = 0; bit < 8; bit++) data[8 * at + bit] = byte & (128 >> bit) ? 1 : -1;
+    for (let bit = 0; bit < 8; bit++) {
+      const mask = 0b1000_0000 >> bit;
+      data[8 * index + bit] = byte & mask ? 1 : -1;
+    }
   }
   return { data, shape: [rows.count, 8 * width] };
 }

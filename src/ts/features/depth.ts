@@ -11,9 +11,9 @@ import { limits } from "../generated/limits.js";
 export interface DepthImage {
   /** `width * height` depths, by rows. */
   readonly data: ArrayLike<number>;
-  /** Pixels in a row. */
+  /** The number of pixels in a row. */
   readonly width: number;
-  /** Rows. */
+  /** The number of rows. */
   readonly height: number;
 }
 
@@ -37,9 +37,11 @@ export function depthNormals(
   const width = check("image.width", whole, given.width, "invalid-input");
   const height = check("image.height", whole, given.height, "invalid-input");
   const depths = readDepths(given.data);
-  const lens = check("camera", checks.camera, camera);
+  const intrinsics = check("camera", checks.camera, camera);
   const settings = readOptions(normalOptions, options);
-  const [data, pixels] = call((wasm) => wasm.depthNormals(depths, width, height, lens, settings));
+  const [data, pixels] = call((wasm) =>
+    wasm.depthNormals(depths, width, height, intrinsics, settings),
+  );
   return { normals: { data, shape: [pixels.length, 3] }, pixels };
 }
 

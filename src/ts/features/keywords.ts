@@ -11,28 +11,43 @@ import { limits } from "../generated/limits.js";
 export interface KeywordOptions {
   /** The most words for each cluster. Default 10. */
   count?: number | undefined;
-  /** The texts' language, such as "tr", if its words or capitals follow rules of their own. Default "en", which splits other scripts too. */
+  /**
+   * The texts' language, such as "tr", if it has its own rules for word boundaries or capitals.
+   * Default "en", which also splits texts in other scripts into words.
+   */
   locale?: string | undefined;
   /** Aborts the call, which then rejects with the signal's reason. */
   signal?: AbortSignal | undefined;
 }
 
-/** The texts of a cluster, or of all of them. */
+/** The word counts of one cluster, or of all the clusters together. */
 interface Tally {
+  /** The number of texts. */
   texts: number;
-  /** The sum of the counts. */
+  /** The sum of `counts`. */
   words: number;
-  /** The texts that each word is in. */
+  /** For each word, the number of texts that it is in. */
   counts: Map<string, number>;
 }
 
+/** How long the thread is held, in milliseconds, before the event loop gets a turn. */
 const SLICE_MS = 8;
-/** The segmenter of some engines takes a time that grows with the square of a text's length. */
+/**
+ * Matches up to 400 characters, ending before a space if it can. Texts are segmented in such pieces,
+ * because some engines' segmenters take a time that grows with the square of a text's length.
+ */
 const PIECE = /[\s\S]{1,400}(?=\s|$)|[\s\S]{1,400}/gu;
 /** A word that is this many times as common in a cluster as outside it gets half of its full score. */
 const HALF_SCORE_RATIO = 10;
-/** A word must be more than this many times as common. Any common word is a little ahead in some cluster. */
-const LEAST_RATIO = 2;
+/**
+ * A keyword must be more than this many times as common in its cluster as outside it. Without such a
+ * limit any common word would qualify, since each is a little more common in some cluster.
+ */
+const MIN_RATIO = 2;
+/** A keyword must be in this many of its cluster's texts, unless the cluster has fewer. */
+const MIN_TEXTS = 2;
+/** It is added to a word's count outside the cluster, so that the ratio of rates is finite. */
+const PSEUDOCOUNT = 0.5;
 
 const keywordOptions = fields({ count: whole, locale: v.string("text"), signal: fitFields.signal });
 
@@ -61,11 +76,14 @@ export async function clusterKeywords(
   for (const [row, cluster] of clusters.entries()) {
     const words = new Set<string>();
     for (const [piece] of String(texts[row]).matchAll(PIECE)) {
-      for (const { segment } of segmenter.segment(piece.normalize("NFC").toLocaleLowerCase(locale)))
-        if (/\p{L}/u.test(segment)) words.add(segment);
+      const lowerCase = piece.normalize("NFC").toLocaleLowerCase(locale);
+      for (const { segment } of segmenter.segment(lowerCase)) {
+        const hasLetter = /\p{L}/u.test(segment);
+        if (hasLetter) words.add(segment);
+      }
       await pause();
     }
-    // Texts of the same words count once.
+    // Within a cluster, texts with the same words in the same order count once.
     const key = `${cluster} ${[...words].join(" ")}`;
     if (seen.has(key)) continue;
     seen.add(key);
@@ -76,8 +94,8 @@ export async function clusterKeywords(
   }
 
   const keywords: string[][] = [];
-  const last = clusters.reduce((most, cluster) => Math.max(most, cluster), -1);
-  for (let cluster = 0; cluster <= last; cluster++) {
+  const lastCluster = clusters.reduce((largest, cluster) => Math.max(largest, cluster), -1);
+  for (let cluster = 0; cluster <= lastCluster; cluster++) {
     const tally = tallies.get(cluster);
     keywords.push(tally ? rankWords(tally, all).slice(0, count) : []);
     await pause();
@@ -86,23 +104,33 @@ export async function clusterKeywords(
 }
 
 /**
- * A word's score is Dunning's log-likelihood ratio G², of its rate in the cluster against its rate
- * outside, times r / (r + 10), where r is the ratio of those rates. G² alone favours the commonest words.
+ * A cluster's keywords, by falling score. A word that is in `a` texts of the cluster and `b` texts
+ * outside it has the score
+ *
+ *     (G² / 2) · r / (r + HALF_SCORE_RATIO)
+ *     G² / 2 = a ln(a / (s n)) + b ln(b / ((1 − s) n))
+ *     r      = (a / s) / ((b + PSEUDOCOUNT) / (1 − s))
+ *
+ * where n = a + b, and s is the cluster's share of all the word counts. G² is Dunning's log-likelihood
+ * ratio, and r is the ratio of the word's rate in the cluster to its rate outside. The second factor is
+ * there because G² alone favours the commonest words.
  */
 function rankWords(cluster: Tally, all: Tally): string[] {
   const share = cluster.words / all.words;
-  const leastTexts = Math.min(2, cluster.texts);
-  const term = (found: number, expected: number): number =>
-    found > 0 ? found * Math.log(found / expected) : 0;
+  const minTexts = Math.min(MIN_TEXTS, cluster.texts);
+  const term = (observed: number, expected: number): number =>
+    observed > 0 ? observed * Math.log(observed / expected) : 0;
   const scored: { word: string; score: number }[] = [];
   for (const [word, inside] of cluster.counts) {
     const total = Number(all.counts.get(word));
     const outside = total - inside;
-    const isRareOutside = inside * (1 - share) > LEAST_RATIO * outside * share;
-    if (inside < leastTexts || !isRareOutside) continue;
-    const likelihood = term(inside, share * total) + term(outside, (1 - share) * total);
-    const ratio = inside / share / ((outside + 0.5) / (1 - share));
-    scored.push({ word, score: (likelihood * ratio) / (ratio + HALF_SCORE_RATIO) });
+    const isRareOutside = inside * (1 - share) > MIN_RATIO * outside * share;
+    if (inside < minTexts || !isRareOutside) continue;
+    const logLikelihoodRatio = term(inside, share * total) + term(outside, (1 - share) * total);
+    const rateInside = inside / share;
+    const rateOutside = (outside + PSEUDOCOUNT) / (1 - share);
+    const ratio = rateInside / rateOutside;
+    scored.push({ word, score: (logLikelihoodRatio * ratio) / (ratio + HALF_SCORE_RATIO) });
   }
   scored.sort((a, b) => b.score - a.score || (a.word < b.word ? -1 : 1));
   return scored.map(({ word }) => word);
@@ -118,11 +146,11 @@ function addText(tally: Tally, words: Set<string>): void {
   for (const word of words) tally.counts.set(word, (tally.counts.get(word) ?? 0) + 1);
 }
 
-/** Each row's place in the result, or a negative number if it has none. */
+/** The index of each row's cluster in the result, or −1 if the row is in no cluster. */
 function clustersOf(labels: unknown): Int32Array {
   const { codes, kinds } = encodeLabels("labels", labels);
   if (!kinds.every(Number.isInteger)) return codes;
-  for (const kind of kinds) checkSize("a label", Number(kind), limits.rows);
+  for (const label of kinds) checkSize("a label", Number(label), limits.rows);
   return codes.map((code) => Math.max(-1, Number(kinds[code])));
 }
 
@@ -153,7 +181,7 @@ function segmenterFor(locale: string): Intl.Segmenter {
   }
 }
 
-/** Gives the event loop a turn whenever the thread has been held for a slice. */
+/** Makes a function that gives the event loop a turn if the thread has been held for `SLICE_MS`. */
 function pacer(signal: AbortSignal | undefined): () => Promise<void> {
   let sliceEnd = 0;
   return async () => {

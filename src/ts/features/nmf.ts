@@ -16,7 +16,7 @@ export interface NmfOptions extends FitOptions<NmfProgress>, Rust.NmfOptions {
 /** Reported as restarts finish. */
 export interface NmfProgress extends Progress<Nmf>, Rust.NmfProgress {}
 
-/** rows ≈ coefficients × factors, with no negative number in either. */
+/** A factorisation rows ≈ coefficients × factors, with no negative number in either matrix. */
 export interface Nmf
   extends Saveable<"nmf">,
     IterationStatus,

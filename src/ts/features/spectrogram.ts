@@ -15,9 +15,7 @@ export function spectrogram(
   signal: ArrayLike<number>,
   options?: Rust.SpectrogramOptions,
 ): number[][] {
-  const [samples, settings] = [
-    flattenList("signal", signal),
-    readOptions(spectrogramOptions, options),
-  ];
+  const samples = flattenList("signal", signal);
+  const settings = readOptions(spectrogramOptions, options);
   return nestTable(call((wasm) => wasm.spectrogram(samples, settings)));
 }

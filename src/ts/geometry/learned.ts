@@ -32,11 +32,11 @@ export interface LearnedMetric extends Manifold<Vector> {
   readonly notes: readonly Rust.Note[];
   /** The diagonal of the metric tensor at `x`. Its other entries are zero. */
   tensor(x: Like<Vector>): number[];
-  /** ln √det M at each point. */
+  /** ln √det M at each point, where M is the metric tensor. */
   logVolumeElement(points: Points<Vector>): Float64Array;
   /** Evenly spaced points along the shortest geodesic, for drawing. `count` defaults to 64. */
   curve(x: Like<Vector>, y: Like<Vector>, options?: { count?: number | undefined }): Vector[];
-  /** The largest relative error of `tensor`, measured against the plain sum at 100 places. */
+  /** The largest relative error of `tensor`, measured at 100 places against the exact sum over all the points. */
   approximationError(): number;
 }
 
@@ -44,8 +44,10 @@ const metricOptions = fields(checks.metricOptions);
 const curveOptions = fields({ count: whole });
 
 /**
- * Learns the metric of Arvanitidis, Hansen and Hauberg: the inverse of a local diagonal
- * covariance. Unlike the other manifolds, making it needs `await init()` first.
+ * Learns the metric of Arvanitidis, Hansen and Hauberg, "A Locally Adaptive Normal Distribution". Its
+ * tensor at x is the inverse of a local diagonal covariance: entry j is `1 / (Σ wᵢ (xᵢⱼ − xⱼ)² + ρ)`,
+ * where the sum is over the points xᵢ, and `wᵢ = exp(−‖xᵢ − x‖² / 2σ²)`. Unlike the other manifolds,
+ * making it needs `await init()` first.
  */
 export function learnedMetric(points: Points<Vector>, options?: Rust.MetricOptions): LearnedMetric {
   const request = {
@@ -53,7 +55,9 @@ export function learnedMetric(points: Points<Vector>, options?: Rust.MetricOptio
     options: readOptions(metricOptions, options),
   };
   const use = resident((wasm) => new wasm.RawMetric(request));
-  return metricFrom({ points: request.points, options: use((raw) => raw.options()) }, use);
+  // These have the σ and ρ that the crate chose, if none were given.
+  const resolvedOptions = use((raw) => raw.options());
+  return metricFrom({ points: request.points, options: resolvedOptions }, use);
 }
 
 /** @internal */
@@ -92,15 +96,15 @@ export function metricFrom(spec: Rust.MetricSpec, use = residentMetric(spec)): L
       return use((raw) => raw.logVolumeElement(input));
     },
     curve(x, y, options) {
-      const [from, to] = [flatten("x", x, dim), flatten("y", y, dim)];
+      const from = flatten("x", x, dim);
+      const to = flatten("y", y, dim);
       const { count = 64 } = readOptions(curveOptions, options);
-      return nestRows(
-        use((raw) => raw.curve(from, to, count)),
-        dim,
-      );
+      const values = use((raw) => raw.curve(from, to, count));
+      return nestRows(values, dim);
     },
     approximationError: () => use((raw) => raw.approximationError()),
   };
+  // The manifold must keep its identity, for `spaceOf`. Unlike `Object.assign`, this calls no getter.
   return Object.defineProperties(
     manifold,
     Object.getOwnPropertyDescriptors(extras),

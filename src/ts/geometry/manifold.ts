@@ -27,7 +27,7 @@ export interface Manifold<P> {
   readonly dim: number;
   /** The end of the geodesic that leaves `x` with velocity `v`, after unit time. */
   exp(x: Like<P>, v: Like<P>): P;
-  /** The initial velocity of the shortest geodesic from `x` to `y`. A tie is a "cut-locus" error. */
+  /** The initial velocity of the shortest geodesic from `x` to `y`. If several are shortest, it is a "cut-locus" error. */
   log(x: Like<P>, y: Like<P>): P;
   /** `log` of each of many points. */
   logAll(x: Like<P>, points: Points<P>, options?: PointOptions): P[];
@@ -50,7 +50,7 @@ export interface Manifold<P> {
 }
 
 /**
- * What the package itself knows of a manifold.
+ * The private side of a manifold: its saved form, the nesting of its points, and its wasm object.
  * @internal
  */
 export interface Space {
@@ -60,9 +60,18 @@ export interface Space {
   readonly use: Resident<RawManifold>;
 }
 
+/**
+ * The most products that one manifold may hold. Wasm follows their nesting by recursion, on a small stack.
+ * @internal
+ */
+export const MAX_NESTED_PRODUCTS = 32;
+
 const spaces = new WeakMap<object, Space>();
 
-/** @internal */
+/**
+ * Checks that a value is a manifold of this package, and gives its private side.
+ * @internal
+ */
 export function spaceOf(manifold: unknown): Space {
   const advice = "expected a manifold made by this package, such as sphere(2)";
   return (
@@ -113,17 +122,13 @@ export function makeManifold<P>(
         values: flattenRows("points", points, layout),
         project: readProject(options) ?? false,
       };
-      return nestRows(
-        apply({ x }, (raw, { x }) => raw.logAll(x, input)),
-        layout,
-      );
+      const logs = apply({ x }, (raw, { x }) => raw.logAll(x, input));
+      return nestRows(logs, layout);
     },
     expAll(x, vectors) {
       const values = flattenRows("vectors", vectors, layout);
-      return nestRows(
-        apply({ x }, (raw, { x }) => raw.expAll(x, values)),
-        layout,
-      );
+      const ends = apply({ x }, (raw, { x }) => raw.expAll(x, values));
+      return nestRows(ends, layout);
     },
     distance: (x, y) => apply({ x, y }, (raw, { x, y }) => raw.distance(x, y)),
     inner: (x, u, v) => apply({ x, u, v }, (raw, { x, u, v }) => raw.inner(x, u, v)),
@@ -141,11 +146,10 @@ export function makeManifold<P>(
         throw error;
       }
     },
-    tangentBasis: (x) =>
-      nestRows(
-        apply({ x }, (raw, { x }) => raw.tangentBasis(x)),
-        layout,
-      ),
+    tangentBasis(x) {
+      const basis = apply({ x }, (raw, { x }) => raw.tangentBasis(x));
+      return nestRows(basis, layout);
+    },
   };
   spaces.set(manifold, { spec, layout, dim, use });
   return manifold;

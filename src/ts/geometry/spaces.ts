@@ -19,7 +19,7 @@ import { call } from "../core/runtime.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { limits } from "../generated/limits.js";
-import { type Manifold, makeManifold, spaceOf } from "./manifold.js";
+import { MAX_NESTED_PRODUCTS, type Manifold, makeManifold, spaceOf } from "./manifold.js";
 
 const circleOptions = fields(checks.circleOptions);
 const rotationOptions = fields(checks.rotationOptions);
@@ -64,7 +64,7 @@ export function axes(dim: number): Manifold<Vector> {
 
 /**
  * Rotations in space, as 3×3 matrices or as quaternions of either sign. Distance is the angle of the
- * turn from one to the other, in radians. A pose is `product(euclidean(3), rotations())`.
+ * rotation from one to the other, in radians. A pose is `product(euclidean(3), rotations())`.
  */
 export function rotations(options: { as: "wxyz" | "xyzw" }): Manifold<Vector>;
 export function rotations(options?: { as?: "matrix" | undefined }): Manifold<Matrix>;
@@ -86,7 +86,7 @@ export function hyperbolic(dim: number): Manifold<Vector> {
 
 /**
  * Shapes of `landmarks` points in the plane, each given as measured, as rows of x and y. Position,
- * size and turn are ignored, and results are centered and of size 1. Distance is Kendall's, up to π/2.
+ * size and rotation are ignored, and results are centered and of size 1. Distance is Kendall's, up to π/2.
  */
 export function planarShapes(landmarks: number): Manifold<Matrix> {
   checkLength("the number of landmarks", landmarks, limits.pointLength / 2);
@@ -99,8 +99,8 @@ export function planarShapes(landmarks: number): Manifold<Matrix> {
 }
 
 /**
- * Shapes of `landmarks` points in space, each given as measured, as rows of x, y and z. It is as
- * {@link planarShapes}: a mirror image is another shape, and distance is Kendall's, up to π/2.
+ * Shapes of `landmarks` points in space, each given as measured, as rows of x, y and z. As in
+ * {@link planarShapes}, a mirror image is another shape, and distance is Kendall's, up to π/2.
  */
 export function spatialShapes(landmarks: number): Manifold<Matrix> {
   checkLength("the number of landmarks", landmarks, Math.floor(limits.pointLength / 3));
@@ -127,17 +127,18 @@ export function spd(n: number, options?: Rust.SpdOptions): Manifold<Matrix> {
   });
 }
 
-/** (1 − amount)·C + amount·(tr C / n)·I, which makes a singular covariance positive definite. */
+/**
+ * Shrinks an n×n covariance C to (1 − amount)·C + amount·(tr C / n)·I, which makes a singular
+ * covariance positive definite.
+ */
 export function shrinkCovariance(covariance: Like<Matrix>, amount: number): Matrix {
   const { values, width } = flattenSquare("covariance", covariance);
   check("amount", real, amount);
-  return nestRows(
-    call((wasm) => wasm.shrinkCovariance(values, width, amount)),
-    width,
-  );
+  const shrunk = call((wasm) => wasm.shrinkCovariance(values, width, amount));
+  return nestRows(shrunk, width);
 }
 
-/** Orthonormal frames, with the Cayley maps as quick stand-ins for `exp` and `log`. */
+/** Orthonormal frames, with the Cayley maps as quick approximations of `exp` and `log`. */
 export interface Stiefel extends Manifold<Matrix> {
   /** The Cayley retraction, which agrees with `exp` to second order. */
   retract(x: Like<Matrix>, v: Like<Matrix>): Matrix;
@@ -156,18 +157,19 @@ export function stiefel(n: number, p: number): Stiefel {
     layout,
     dim: n * p - (p * (p + 1)) / 2,
   });
-  const cayley =
-    (map: "cayleyRetract" | "cayleyLift", name: string) => (x: unknown, other: unknown) => {
-      const [from, second] = [flatten("x", x, layout), flatten(name, other, layout)];
-      return nest<Matrix>(
-        call((wasm) => wasm[map](n, p, from, second)),
-        layout,
-      );
-    };
-  return Object.assign(manifold, {
-    retract: cayley("cayleyRetract", "v"),
-    lift: cayley("cayleyLift", "y"),
-  });
+  function retract(x: unknown, v: unknown): Matrix {
+    const from = flatten("x", x, layout);
+    const velocity = flatten("v", v, layout);
+    const end = call((wasm) => wasm.cayleyRetract(n, p, from, velocity));
+    return nest(end, layout);
+  }
+  function lift(x: unknown, y: unknown): Matrix {
+    const from = flatten("x", x, layout);
+    const to = flatten("y", y, layout);
+    const velocity = call((wasm) => wasm.cayleyLift(n, p, from, to));
+    return nest(velocity, layout);
+  }
+  return Object.assign(manifold, { retract, lift });
 }
 
 /**
@@ -192,8 +194,8 @@ export function product<Parts extends unknown[]>(
   const layout = spaces.map((space) => space.layout);
   checkSize("the length of a point", sizeOf(layout), limits.pointLength);
   const name = `product(${manifolds.map((manifold) => manifold.name).join(", ")})`;
-  // Wasm follows nesting by recursion, on a small stack.
-  checkSize("the number of nested products", name.split("product").length - 1, 32);
+  const productCount = name.split("product").length - 1;
+  checkSize("the number of nested products", productCount, MAX_NESTED_PRODUCTS);
   return makeManifold(name, {
     spec: { product: spaces.map((space) => space.spec) },
     layout,
@@ -201,12 +203,13 @@ export function product<Parts extends unknown[]>(
   });
 }
 
-function frameLayout(n: number, p: number, spare: number): Layout {
+/** Checks the size of n×p frames, where n must exceed p by at least `minCodimension`. */
+function frameLayout(n: number, p: number, minCodimension: number): Layout {
   checkLength("n", n, limits.pointLength);
   checkLength("p", p, limits.matrixSize);
   checkSize("n × p", n * p, limits.pointLength);
-  if (n < 2 || p + spare > n)
-    fail("invalid-option", `n must be at least ${Math.max(2, p + spare)}, not ${n}`);
+  if (n < 2 || p + minCodimension > n)
+    fail("invalid-option", `n must be at least ${Math.max(2, p + minCodimension)}, not ${n}`);
   return matrixLayout(n, p);
 }
 

@@ -52,15 +52,20 @@ const classifierFields = { ...checks.classifierOptions, subjects: subjectList, .
 const classifierOptions = fields(classifierFields);
 const validationOptions = fields({ ...checks.validationOptions, ...classifierFields });
 
-/** The labels in rising order, and each row's place among them. */
+function compareLabels(a: Label, b: Label): number {
+  if (a < b) return -1;
+  return a > b ? 1 : 0;
+}
+
+/** The distinct labels in rising order, and each row's index among them. */
 function encodeClasses<L extends Label>(
   labels: ArrayLike<L>,
-): { classes: L[]; places: Int32Array } {
+): { classes: L[]; classIndices: Int32Array } {
   const { codes, kinds } = encodeLabels("labels", labels);
-  const classes = kinds.toSorted((a, b) => (a < b ? -1 : a > b ? 1 : 0));
-  const placeOf = new Map(classes.map((label, place) => [label, place]));
-  const places = codes.map((code) => Number(placeOf.get(kinds[code] as Label)));
-  return { classes: classes as L[], places };
+  const classes = kinds.toSorted(compareLabels);
+  const indexOfClass = new Map(classes.map((label, index) => [label, index]));
+  const classIndices = codes.map((code) => Number(indexOfClass.get(kinds[code] as Label)));
+  return { classes: classes as L[], classIndices };
 }
 
 /**
@@ -75,16 +80,17 @@ export async function fitClassifier<P, L extends Label>(
 ): Promise<Classifier<P, L>> {
   const { controls, project, settings } = splitOptions(classifierOptions, options);
   const data = dataOn(spaceOf(manifold), points, project);
-  const { classes, places } = encodeClasses(labels);
-  const request = { data, labels: places, ...splitSampling(settings) };
+  const { classes, classIndices } = encodeClasses(labels);
+  const request = { data, labels: classIndices, ...splitSampling(settings) };
   return runFit("classifier", request, controls, (record) =>
     classifierFrom(manifold, record, classes),
   );
 }
 
 /**
- * Scores {@link fitClassifier} on held-out rows. Name the `subjects`, such as recordings or trials,
- * if rows come in runs: otherwise a row is recognised by its neighbours, and the score is too high.
+ * Scores {@link fitClassifier} on held-out rows. If rows come in runs, such as recordings or trials,
+ * name those as `subjects`, so that each is held out whole. Otherwise a held-out row has near-duplicates
+ * among the training rows, and the score is too high.
  */
 export async function crossValidate<P, L extends Label>(
   manifold: Manifold<P>,
@@ -94,10 +100,10 @@ export async function crossValidate<P, L extends Label>(
 ): Promise<Validation<L>> {
   const { controls, project, settings } = splitOptions(validationOptions, options);
   const data = dataOn(spaceOf(manifold), points, project);
-  const { classes, places } = encodeClasses(labels);
-  // The classifier and the validation each read their own settings, and pass over the others.
-  const { sampling, options: both } = splitSampling(settings);
-  const request = { data, labels: places, sampling, classifier: both, options: both };
+  const { classes, classIndices } = encodeClasses(labels);
+  // The classifier and the validation each read their own settings, and ignore the others.
+  const { sampling, options: shared } = splitSampling(settings);
+  const request = { data, labels: classIndices, sampling, classifier: shared, options: shared };
   return runFit("crossValidate", request, controls, (record) => ({ ...record, classes }));
 }
 
@@ -109,6 +115,7 @@ export function classifierFrom<P, L>(
 ): Classifier<P, L> {
   const space = spaceOf(manifold);
   const { centers, weights, sigma, isPeriodic, factorUnits, logPriors, ...shown } = record;
+  // The nearest mean has a center for each class, and logistic regression a row of weights.
   if (classes.length !== Math.max(centers.length, weights.length))
     fail("invalid-input", `the classifier does not have its ${classes.length} classes`);
   function probabilities(points: unknown, options: unknown): number[][] {
@@ -123,6 +130,11 @@ export function classifierFrom<P, L>(
     classes,
     probabilities,
     predict: (points, options) =>
-      probabilities(points, options).map((row) => classes[row.indexOf(Math.max(...row))] as L),
+      probabilities(points, options).map((row) => classes[argmax(row)] as L),
   };
+}
+
+/** The index of the largest value, or of the first if there is a tie. */
+function argmax(values: number[]): number {
+  return values.indexOf(Math.max(...values));
 }

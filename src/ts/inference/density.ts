@@ -13,7 +13,10 @@ export interface DensityOptions<P>
   extends FitOptions<Progress<KernelDensity<P>>>,
     Rust.DensityOptions {}
 
-/** A Gaussian at each point. The density is per unit of the manifold's volume, and its saved form holds the points. */
+/**
+ * A mixture with one Riemannian Gaussian at each fitted point. The density is per unit of the
+ * manifold's volume. The saved model holds the points.
+ */
 export interface KernelDensity<P>
   extends Saveable<"kernelDensity">,
     Distribution<P>,
@@ -25,7 +28,11 @@ export interface KernelDensity<P>
 
 const densityOptions = fields({ ...checks.densityOptions, ...fitFields });
 
-/** A smooth density that assumes no shape. Rounded or repeated values make no spikes in it. */
+/**
+ * A kernel density estimate, which assumes no shape. Its density at x is proportional to
+ * `Σ wᵢ exp(−d(x, xᵢ)² / 2σ²)`, where xᵢ are the points, wᵢ their weights, d the geodesic distance and
+ * σ the bandwidth. Rounded or repeated values make no spikes in it.
+ */
 export async function kernelDensity<P>(
   manifold: Manifold<P>,
   points: Points<P>,

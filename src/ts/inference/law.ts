@@ -21,7 +21,10 @@ export interface Distribution<P> {
   sample(count: number, options?: SeedOptions): P[];
 }
 
-/** @internal */
+/**
+ * The methods of a distribution whose wasm object `build` makes.
+ * @internal
+ */
 export function distributionOn<P>(
   space: Space,
   build: (manifold: RawManifold, wasm: Bindings) => RawLaw,
@@ -30,15 +33,13 @@ export function distributionOn<P>(
   return {
     logDensity(points, options) {
       const input = pointsOn(space, points, readProject(options));
-      return use((law) => law.logDensity(input));
+      return use((raw) => raw.logDensity(input));
     },
     sample(count, options) {
       check("the number of draws", whole, count);
       const seed = readSeed(options);
-      return nestRows(
-        use((law) => law.sample(count, seed)),
-        space.layout,
-      );
+      const values = use((raw) => raw.sample(count, seed));
+      return nestRows(values, space.layout);
     },
   };
 }

@@ -28,7 +28,7 @@ const angleOptions = fields({ ...checks.circleOptions, ...checks.angleOptions, .
 
 /**
  * A confidence region for the population's Fréchet mean. It follows the shape of the cloud, allows
- * for curvature and skewness, and widens for few points as Hotelling's does.
+ * for curvature and skewness, and widens for few points as Hotelling's T² region does.
  */
 export async function meanConfidence<P>(
   manifold: Manifold<P>,
@@ -44,8 +44,9 @@ export async function meanConfidence<P>(
 }
 
 /**
- * The mean direction of angles as the textbooks define it, which is that of their resultant, with
- * its circular standard deviation and a confidence interval.
+ * The mean direction of angles, with their circular standard deviation and a confidence interval. As in
+ * the textbooks, the mean is the direction of the resultant `Σ wᵢ (cos θᵢ, sin θᵢ)`, where θᵢ are the
+ * angles and wᵢ their weights.
  */
 export async function describeAngles(
   angles: Points<number>,

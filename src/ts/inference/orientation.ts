@@ -11,7 +11,10 @@ import { type Saveable, saveable } from "../saved/save.js";
 import { type Distribution, distributionOn } from "./law.js";
 import { type SamplingOptions, splitSampling, subjectList } from "./sampling.js";
 
-/** The density ∝ exp(κ·⟨mean, x⟩ + β·(⟨major, x⟩² − ⟨minor, x⟩²)), per unit of the sphere's area. */
+/**
+ * The density ∝ exp(κ·⟨mean, x⟩ + β·(⟨major, x⟩² − ⟨minor, x⟩²)), per unit of the sphere's area. The
+ * major and minor axes are the two `directions`.
+ */
 export interface Kent
   extends Saveable<"kent">,
     Distribution<Vector>,
@@ -37,7 +40,10 @@ export interface BinghamOptions extends FitOptions<Progress<Bingham>>, SamplingO
 const kentOptions = fields(fitFields);
 const binghamOptions = fields({ subjects: subjectList, weights: weightList, ...fitFields });
 
-/** Fits an oval cloud to unit vectors of length 3, with Kent's 95% ellipse for its mean. */
+/**
+ * Fits Kent's distribution, whose contours are ovals, to unit vectors in three dimensions. It also
+ * gives Kent's 95% confidence ellipse for the mean.
+ */
 export async function fitKent(
   points: Points<Vector>,
   options?: FitOptions<Progress<Kent>>,
@@ -47,8 +53,9 @@ export async function fitKent(
 }
 
 /**
- * The orientation tensor of axes, whose signs do not matter, and the Bingham distribution that has
- * it. It gives 95% ellipses for the mean axis and for a fold's axis. Quaternions are axes too.
+ * Fits Bingham's distribution to axes, which are unit vectors whose signs do not matter. The fit has the
+ * same orientation tensor as the points. It also gives 95% confidence ellipses for the mean axis and
+ * for the axis of a fold. Quaternions are axes too.
  */
 export async function fitBingham(
   points: Points<Vector>,

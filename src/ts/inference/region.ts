@@ -30,10 +30,12 @@ export function regionFrom<P>(
     directions: nestRows<P>(directions, space.layout),
     contains(point) {
       const input = { values: flatten("point", point, space.layout), project };
-      const { values } = use((raw) => raw.transform(input));
-      return (
-        values.reduce((sum, score, axis) => sum + (score / Number(semiAxes[axis])) ** 2, 0) <= 1
-      );
+      // The scores are the coordinates of log(mean, point) along the ellipsoid's axes.
+      const { values: scores } = use((raw) => raw.transform(input));
+      let squaredRadius = 0;
+      for (const [axis, score] of scores.entries())
+        squaredRadius += (score / Number(semiAxes[axis])) ** 2;
+      return squaredRadius <= 1;
     },
   };
 }

@@ -22,7 +22,7 @@ export const subjectList = v.pipe(
 );
 
 /**
- * Parts checked settings into the two fields of a fit's request.
+ * Separates checked settings into the `sampling` and the `options` of a fit's request.
  * @internal
  */
 export function splitSampling({ subjects, weights, ...options }: Record<string, unknown>) {

@@ -43,14 +43,14 @@ async function compare(
     groups: encodeLabels("groups", groups).codes,
     ...splitSampling(settings),
   };
-  // The three have one kind of request.
+  // The three comparisons take the same request, so the type of any one serves.
   return runFit(name as "compareMeans", request, controls, (record) => record);
 }
 
 /**
  * Tests whether two or more groups have the same Fréchet mean, by permuting `groups`, which has a
  * label for each point. The groups may differ in size and in spread. With `subjects`, each subject
- * counts once in each of its groups, and one that is in several is compared with itself.
+ * counts once in each of its groups, and a subject that is in several groups is compared with itself.
  */
 export function compareMeans<P>(
   manifold: Manifold<P>,
@@ -76,7 +76,7 @@ export function compareSpreads<P>(
 
 /**
  * Tests whether groups differ in any way, by their energy distance. It needs no mean, so it suits
- * points that have several modes or lie in a girdle. It takes `subjects` as {@link compareMeans} does.
+ * points that have several modes or lie round a great circle. It takes `subjects` as {@link compareMeans} does.
  */
 export function compareDistributions<P>(
   manifold: Manifold<P>,
@@ -88,8 +88,8 @@ export function compareDistributions<P>(
 }
 
 /**
- * Tests whether two variables depend on each other in any way. Point i goes with other point i, and
- * the two manifolds may differ: use `euclidean(1)` for a plain number.
+ * Tests whether two variables depend on each other in any way. `points[i]` is paired with
+ * `otherPoints[i]`, and the two manifolds may differ: use `euclidean(1)` for a plain number.
  */
 export async function dependenceTest<P, Q>(
   manifold: Manifold<P>,

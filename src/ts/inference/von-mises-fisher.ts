@@ -53,7 +53,7 @@ export interface FittedVonMisesFisher<P = Vector>
 }
 
 /**
- * For angles, `mean` is their unit vector.
+ * What is saved of the distribution. For angles, `period` is set, and `mean` is a unit vector in the plane.
  * @internal
  */
 export interface Parameters {
@@ -62,23 +62,29 @@ export interface Parameters {
   period?: number | undefined;
 }
 
+/** One full turn, in radians. */
 const TURN = 2 * Math.PI;
 const parameters = fields(checks.circleOptions, { mean: v.unknown(), kappa: real });
 const fitOptions = fields({ ...checks.circleOptions, ...fitFields });
 
-/** The period of angles, or nothing for vectors. */
-function periodOf(first: unknown, period: number | undefined): number | undefined {
-  if (typeof first === "number" || (isList(first) && first.length === 1)) return period ?? TURN;
-  return period === undefined
-    ? undefined
-    : fail("invalid-option", "options.period is for angles, not for vectors");
+/** The period if `point` is an angle, and undefined if it is a vector. */
+function periodOf(point: unknown, period: number | undefined): number | undefined {
+  const isAngle = typeof point === "number" || (isList(point) && point.length === 1);
+  if (isAngle) return period ?? TURN;
+  if (period !== undefined) fail("invalid-option", "options.period is for angles, not for vectors");
+  return undefined;
 }
 
+/** The cosine and the sine of each angle, one angle after another. */
 function unitVectors(name: string, angles: unknown, period: number): Float64Array {
-  const turns = flattenRows(name, angles, spaceOf(circle({ period })).layout);
-  return new Float64Array(2 * turns.length).map((_, at) =>
-    (at % 2 ? Math.sin : Math.cos)(((Number(turns[at >> 1]) % period) * TURN) / period),
-  );
+  const values = flattenRows(name, angles, spaceOf(circle({ period })).layout);
+  const vectors = new Float64Array(2 * values.length);
+  for (let row = 0; row < values.length; row++) {
+    const radians = ((Number(values[row]) % period) * TURN) / period;
+    vectors[2 * row] = Math.cos(radians);
+    vectors[2 * row + 1] = Math.sin(radians);
+  }
+  return vectors;
 }
 
 function directionsOf(points: unknown, project: boolean): Rust.Data {
@@ -87,6 +93,7 @@ function directionsOf(points: unknown, project: boolean): Rust.Data {
   return { manifold: spaceOf(sphere(width - 1)).spec, points: { values, project } };
 }
 
+/** The angle of a unit vector in the plane, from 0 up to the period. */
 function angleOf([x = 1, y = 0]: readonly number[], period: number): number {
   const angle = (Math.atan2(y, x) / TURN) * period;
   return angle >= 0 ? angle : (angle + period) % period;
@@ -104,13 +111,14 @@ export function vonMisesFisher(options: object): object {
     period === undefined
       ? flattenList("mean", given.mean)
       : unitVectors("mean", [given.mean], period);
-  const made = vonMisesFisherFrom({ mean: [...mean], kappa: given.kappa, period });
-  made.sample(0);
-  return made;
+  const model = vonMisesFisherFrom({ mean: [...mean], kappa: given.kappa, period });
+  // Drawing nothing makes the crate check the parameters now.
+  model.sample(0);
+  return model;
 }
 
 /**
- * Fits that distribution to unit vectors, or to angles with their `period`. Its mean is the
+ * Fits the von Mises-Fisher distribution to unit vectors, or to angles with their `period`. Its mean is the
  * normalised resultant, which is near the Fréchet mean but not equal to it.
  */
 export function fitVonMisesFisher(
@@ -123,10 +131,8 @@ export function fitVonMisesFisher(
 ): Promise<FittedVonMisesFisher>;
 export async function fitVonMisesFisher(points: unknown, options?: object): Promise<object> {
   const { controls, project = false, settings } = splitOptions(fitOptions, options);
-  const period = periodOf(
-    isList(points) ? points[0] : undefined,
-    settings.period as number | undefined,
-  );
+  const firstPoint = isList(points) ? points[0] : undefined;
+  const period = periodOf(firstPoint, settings.period as number | undefined);
   const data =
     period === undefined
       ? directionsOf(points, project)
@@ -177,10 +183,12 @@ export function vonMisesFisherFrom<P>({
         period === undefined
           ? pointsOn(space, points, project)
           : { values: unitVectors("angles", points, period), project: false };
-      const found = space.use((raw, wasm) =>
+      const logDensities = space.use((raw, wasm) =>
         wasm.vonMisesFisherLogDensity(raw, mean, kappa, input),
       );
-      return found.map((value) => value + Math.log(TURN / (period ?? TURN)));
+      // For angles, this turns a density per radian into one per unit of the period.
+      const logJacobian = Math.log(TURN / (period ?? TURN));
+      return logDensities.map((logDensity) => logDensity + logJacobian);
     },
     sample(count, options) {
       check("the number of draws", whole, count);

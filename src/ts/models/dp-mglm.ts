@@ -21,10 +21,10 @@ import {
 /** Options of {@link fitDpMglm}. */
 export interface DpMglmOptions<P> extends FitOptions<DpMglmProgress<P>>, Rust.DpMglmOptions {}
 
-/** Reported every ten sweeps. Until draws are kept, a snapshot holds each chain's current one. */
+/** Reported every ten sweeps. Until draws are kept, a snapshot holds each chain's current draw. */
 export interface DpMglmProgress<P> extends Progress<DpMglm<P>>, Rust.DpMglmProgress {}
 
-/** y ≈ exp(base, Σ (x[j] − anchor[j]) · slopes[j]) */
+/** A geodesic regression about a cluster's anchor: y ≈ exp(base, Σ (x[j] − anchor[j]) · slopes[j]). */
 export interface AnchoredGeodesic<P> extends Geodesic<P>, Omit<Rust.Anchored, "regression"> {}
 
 /**
@@ -70,8 +70,10 @@ export interface DpMglm<P>
 const dpMglmOptions = fields({ ...checks.dpMglmOptions, ...fitFields });
 
 /**
- * Nonlinear regression by the Dirichlet-process mixture of geodesic regressions of Kim et al., with
- * responses on any manifold but a learned metric. Its priors scale with the data.
+ * Nonlinear regression by a Dirichlet-process mixture of geodesic regressions (DP-MGLM), from Kim, Xu,
+ * Vemuri and Singh, "Manifold-valued Dirichlet Processes". Each cluster of rows has a regression of
+ * the kind that {@link fitMglm} fits. The responses may lie on any manifold but a learned metric. The
+ * priors scale with the data.
  */
 export async function fitDpMglm<P>(
   manifold: Manifold<P>,
@@ -90,7 +92,8 @@ export function dpMglmFrom<P>(
   manifold: Manifold<P>,
   { draws, groups, ...record }: Rust.DpMglmRecord,
 ): DpMglm<P> {
-  const [space, center] = [spaceOf(manifold), Float64Array.from(record.center)];
+  const space = spaceOf(manifold);
+  const center = Float64Array.from(record.center);
   const use = resident((wasm) => space.use((raw) => new wasm.RawPosterior(raw, center, draws)));
   return {
     ...record,
@@ -112,11 +115,10 @@ export function dpMglmFrom<P>(
     },
     coarsen: () => regionsOf(groups, record),
     sample(x, options) {
-      const [table, seed] = [readCovariates(x), readSeed(options)];
-      return nestRows(
-        use((raw) => raw.sample(table, seed)),
-        space.layout,
-      );
+      const table = readCovariates(x);
+      const seed = readSeed(options);
+      const values = use((raw) => raw.sample(table, seed));
+      return nestRows(values, space.layout);
     },
   };
 }
@@ -131,9 +133,11 @@ function regionsOf(
       "Groups are found from the rows as a fit ends, so a snapshot has none, nor has a model saved by an earlier release; fit it again",
     );
   }
-  const groupOf = clusters.map((_, cluster) => groups.findIndex((own) => own.includes(cluster)));
+  const groupOf = clusters.map((_, cluster) =>
+    groups.findIndex((group) => group.includes(cluster)),
+  );
   return {
     labels: labels.map((cluster) => groupOf[cluster] ?? -1),
-    groups: groups.map((own) => [...own]),
+    groups: groups.map((group) => [...group]),
   };
 }

@@ -41,7 +41,7 @@ export interface DpTgmm<P>
   readonly kind: "dpTgmm";
   /**
    * A credible region for each component's mean, from the chain's draws. Unlike `meanConfidence` on
-   * a component's rows, it allows for the doubt about their labels. `level` defaults to 0.95.
+   * a component's rows, it allows for the uncertainty of their labels. `level` defaults to 0.95.
    */
   meanRegions(options?: { level?: number | undefined }): ConfidenceRegion<P>[];
 }
@@ -54,8 +54,10 @@ const finiteOptions = fields(without(samplerFields, "initialClusters", "maxClust
 });
 
 /**
- * Clusters points without being told how many clusters there are, by the Dirichlet-process
- * tangential Gaussian mixture of Straub et al. On `euclidean(d)` this is the DP-GMM.
+ * Clusters points and infers how many clusters there are, by the Dirichlet-process tangential Gaussian
+ * mixture (DP-TGMM) of Straub, Chang, Freifeld and Fisher, "A Dirichlet Process Mixture Model for
+ * Spherical Data". A point of cluster k is `exp(μₖ, v)`, where the tangent vector v is normal with mean
+ * zero and covariance Σₖ. On `euclidean(d)` this is the Dirichlet-process Gaussian mixture.
  */
 export async function fitDpTgmm<P>(
   manifold: Manifold<P>,
@@ -68,7 +70,10 @@ export async function fitDpTgmm<P>(
   return runFit("dpTgmm", request, controls, (record) => dpTgmmFrom(manifold, record));
 }
 
-/** The paper's finite comparator: `k` components with Dirichlet(α/k) weights, and no splits or merges. */
+/**
+ * The finite version of {@link fitDpTgmm}, which that model's paper compares it with. It has `k`
+ * components with Dirichlet(α/k) weights, and makes no splits or merges.
+ */
 export async function fitFiniteTgmm<P>(
   manifold: Manifold<P>,
   points: Points<P>,
@@ -84,7 +89,10 @@ export async function fitFiniteTgmm<P>(
   return runFit("finiteTgmm", request, controls, (record) => dpTgmmFrom(manifold, record));
 }
 
-/** Rust cannot tell the default number of sweeps from the same number given. */
+/**
+ * Turns early stopping off by default if the caller gave `sweeps`. The crate has that rule too, but it
+ * cannot tell whether a value that equals the default was given.
+ */
 function withStopping(settings: Rust.DpTgmmOptions): Rust.DpTgmmOptions {
   if (settings.sweeps === undefined) return settings;
   return { ...settings, stopWhenSettled: settings.stopWhenSettled ?? false };
@@ -94,7 +102,7 @@ function withStopping(settings: Rust.DpTgmmOptions): Rust.DpTgmmOptions {
 export function dpTgmmFrom<P>(manifold: Manifold<P>, record: Rust.DpTgmmRecord): DpTgmm<P> {
   const space = spaceOf(manifold);
   const { tree: _, predictive, meanErrors, ...shown } = record;
-  // A model saved without a sample size took every row.
+  // A model that was saved without a sample size was fitted to every row.
   const sampleSize = record.diagnostics.sampleSize || record.labels.length;
   const useMixture = residentMixture(space, record.components);
   const usePredictive =
@@ -104,6 +112,7 @@ export function dpTgmmFrom<P>(manifold: Manifold<P>, record: Rust.DpTgmmRecord):
     ...fitStatus(record.diagnostics),
     diagnostics: { ...record.diagnostics, sampleSize },
     ...mixtureFrom(manifold, record.components, record, useMixture),
+    // Where there is a posterior predictive, it replaces the mixture's `logDensity` and `sample`.
     ...(usePredictive && densityMethods<P>(space, usePredictive)),
     ...saveable("dpTgmm", record, space.spec),
     meanRegions(options) {

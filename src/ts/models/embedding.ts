@@ -29,15 +29,17 @@ export interface EmbeddingClusters
   /** The cluster of each row. */
   predict(points: Points<Vector>): Int32Array;
   /**
-   * Each row's mean cosine distance to its nearest fitted rows, over that of a typical one. Fitted
-   * rows score about 1, and rows that are like none of them score more. A model of 20 rows or fewer,
-   * or one saved by release 0.2, takes the distance to the nearest mean, over `typicalDistance`.
+   * Each row's mean cosine distance to its nearest fitted rows, divided by the same distance for a
+   * typical fitted row. Fitted rows score about 1, and rows that are like none of them score more. A
+   * model of 20 rows or fewer, or one saved by release 0.2, instead divides the distance to the
+   * nearest cluster's mean by `typicalDistance`.
    */
   outlierScores(points: Points<Vector>): Float64Array;
   /** The same model with the clusters of `levels[index]`, and their exemplars and `predict`. */
   atLevel(index: number): EmbeddingClusters;
 }
 
+/** The record behind each model, which a refit needs when the model is passed as `previous`. */
 const records = new WeakMap<object, Rust.EmbeddingRecord>();
 const previousField = v.pipe(
   v.custom<object>(
@@ -53,8 +55,8 @@ const embeddingOptions = fields({
 });
 
 /**
- * Clusters embeddings by cosine similarity, and infers how many clusters there are. The vectors may
- * have any lengths, and every one gets a label. Near-copies of a row count once.
+ * Clusters embeddings by cosine similarity, and infers how many clusters there are. The vectors need
+ * not have unit norm, and every one gets a label. Near-duplicates of a row count once.
  */
 export async function fitEmbeddingClusters(
   points: Points<Vector>,
@@ -93,7 +95,8 @@ function recordAtLevel(record: Rust.EmbeddingRecord, index: number): Rust.Embedd
     const expected = `expected an index of levels, from 0 to ${record.levels.length - 1}`;
     fail("invalid-input", `the level is ${describe(index)}; ${expected}`);
   }
-  if (level.labels.every((label, row) => label === record.labels[row])) return record;
+  const isCurrentLevel = level.labels.every((label, row) => label === record.labels[row]);
+  if (isCurrentLevel) return record;
   const details =
     record.levelDetails?.[index] ??
     fail("unsupported-format", "This model was saved with only its levels' labels. Fit it again");
@@ -104,10 +107,10 @@ function recordAtLevel(record: Rust.EmbeddingRecord, index: number): Rust.Embedd
   return {
     ...record,
     labels: level.labels,
-    components: means.map((mean, at) => ({
-      weight: Number(weights[at]),
+    components: means.map((mean, cluster) => ({
+      weight: Number(weights[cluster]),
       mean,
-      kappa: Number(kappas[at]),
+      kappa: Number(kappas[cluster]),
     })),
     exemplars,
     prototypeLabels: [...details.prototypeLabels],
@@ -123,16 +126,15 @@ export function embeddingClustersFrom(record: Rust.EmbeddingRecord): EmbeddingCl
   const { prototypes, prototypeLabels, levelDetails, keptRows, ...shown } = record;
   const { components, typicalDistance } = record;
   const { width } = prototypes;
-  const isSound =
+  const isConsistent =
     prototypeLabels.length * width === prototypes.values.length &&
     prototypeLabels.every((label) => label < components.length) &&
     components.every(({ mean }) => mean.length === width) &&
     typicalDistance > 0;
-  if (!isSound) fail("invalid-input", "the model's prototypes do not match its components");
-  const means = meansOf(
-    components.filter(({ weight }) => weight > 0),
-    width,
-  );
+  if (!isConsistent) fail("invalid-input", "the model's prototypes do not match its components");
+  // After a refit, a cluster that has gone keeps its place with no weight.
+  const occupied = components.filter(({ weight }) => weight > 0);
+  const means = meansOf(occupied, width);
   function nearest(centers: Rust.Table, points: unknown): Rust.Nearest {
     const rows = flattenLongRows("points", points);
     return call((wasm) => wasm.nearestDirections(centers, rows));
@@ -141,9 +143,15 @@ export function embeddingClustersFrom(record: Rust.EmbeddingRecord): EmbeddingCl
     ...shown,
     ...fitStatus(record.diagnostics),
     ...saveable("embeddingClusters", record),
-    predict: (points) => nearest(prototypes, points)[0].map((own) => prototypeLabels[own] ?? 0),
+    predict(points) {
+      const [nearestPrototypes] = nearest(prototypes, points);
+      return nearestPrototypes.map((prototype) => prototypeLabels[prototype] ?? 0);
+    },
     outlierScores(points) {
-      if (!keptRows) return nearest(means, points)[1].map((own) => own / typicalDistance);
+      if (!keptRows) {
+        const [, distances] = nearest(means, points);
+        return distances.map((distance) => distance / typicalDistance);
+      }
       const rows = flattenLongRows("points", points);
       return call((wasm) =>
         wasm.outlierScores(keptRows.rows, keptRows.neighbours, keptRows.typicalDistance, rows),

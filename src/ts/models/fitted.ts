@@ -24,7 +24,10 @@ export interface Clustering<P> extends FitStatus {
 /** How well a maximum-likelihood mixture fits the points that it was fitted to. */
 export interface Criteria extends Omit<Rust.Candidate, "k"> {}
 
-/** What a model's record adds to a {@link Clustering}, but for the fields that it gives in another form. */
+/**
+ * The fields of a model's record that a {@link Clustering} does not already have. The `Restated` fields
+ * are left out too, because the model hides them or declares them with another type.
+ */
 export type Beyond<Record, Restated extends keyof Record> = Omit<
   Record,
   Restated | keyof Clustering<unknown>

@@ -20,13 +20,17 @@ import { type Saveable, saveable } from "../saved/save.js";
 /** Options of {@link Gaussian.sample}. */
 export interface GaussianSampleOptions extends SeedOptions {
   /**
-   * On a Stiefel manifold, "horizontal" gives the paper's lift of a Grassmann draw. It never turns
-   * a frame within its own span, so it does not follow `logDensity`.
+   * On a Stiefel manifold, "horizontal" draws a subspace from the Gaussian on the Grassmannian and lifts
+   * it to a frame, as Chakraborty and Vemuri do. That never rotates a frame within its own span, so
+   * the draws do not follow `logDensity`.
    */
   lift?: "horizontal" | undefined;
 }
 
-/** The density exp(−d²/2σ²) / Z(σ), per unit of the manifold's volume. */
+/**
+ * The density exp(−d²/2σ²) / Z(σ), per unit of the manifold's volume. Here d is the geodesic distance
+ * from the mean, and Z(σ) is the normalising constant.
+ */
 export interface Gaussian<P> extends Saveable<"gaussian" | "fittedGaussian"> {
   /** The manifold that it lives on. */
   readonly manifold: Manifold<P>;
@@ -34,11 +38,11 @@ export interface Gaussian<P> extends Saveable<"gaussian" | "fittedGaussian"> {
   readonly mean: P;
   /** The spread along one direction. */
   readonly sigma: number;
-  /** ln Z(σ) */
+  /** ln Z(σ), the natural log of the normalising constant. */
   readonly logConstant: number;
   /** The expected squared distance from the mean, which is near dim·σ² for small σ. */
   readonly meanSquaredDistance: number;
-  /** How the constant and the draws come about. */
+  /** How the normalising constant and the draws are computed. */
   readonly diagnostics: Rust.GaussianDiagnostics;
   /** What you should know before trusting it. */
   readonly warnings: readonly string[];
@@ -54,7 +58,7 @@ export interface Gaussian<P> extends Saveable<"gaussian" | "fittedGaussian"> {
 export interface FittedGaussian<P> extends Gaussian<P>, IterationStatus {
   /** The kind of model. Comparing it narrows the type of a loaded model. */
   readonly kind: "fittedGaussian";
-  /** How the search for the mean ended, and how the constant and the draws come about. */
+  /** How the search for the mean ended, and how the normalising constant and the draws are computed. */
   readonly diagnostics: Rust.Convergence & Rust.GaussianDiagnostics;
   /** Whether the points look Gaussian. */
   readonly goodnessOfFit: Rust.GoodnessOfFit;
@@ -71,16 +75,19 @@ export function gaussian<P>(
 ): Gaussian<P> {
   const space = spaceOf(manifold);
   const given = readOptions(parameters, options);
-  const made = gaussianFrom(manifold, {
+  const model = gaussianFrom(manifold, {
     mean: flatten("mean", given.mean, space.layout),
     sigma: given.sigma,
     notes: [],
   });
   // Copying reads the lazy fields, which checks the parameters now.
-  return { ...made };
+  return { ...model };
 }
 
-/** The Fréchet mean, the σ that matches the points' variance, and a test of the fit. It draws nothing. */
+/**
+ * Fits the Riemannian Gaussian by maximum likelihood, and tests the fit. The mean is the Fréchet mean,
+ * and σ makes the expected squared distance from it equal to that of the points. It needs no seed.
+ */
 export async function fitGaussian<P>(
   manifold: Manifold<P>,
   points: Points<P>,
@@ -104,15 +111,21 @@ export function fittedGaussianFrom<P>(
   });
 }
 
-/** @internal */
-export function gaussianFrom<P, Fitting extends object>(
+/**
+ * `fitDiagnostics` are merged into the Gaussian's `diagnostics`.
+ * @internal
+ */
+export function gaussianFrom<P, FitDiagnostics extends object>(
   manifold: Manifold<P>,
   { mean, sigma, notes }: Pick<Rust.GaussianRecord, "mean" | "sigma" | "notes">,
-  fitting = {} as Fitting,
-): Gaussian<P> & { readonly diagnostics: Fitting } {
+  fitDiagnostics = {} as FitDiagnostics,
+): Gaussian<P> & { readonly diagnostics: FitDiagnostics } {
   const space = spaceOf(manifold);
   const use = resident((wasm) => space.use((raw) => new wasm.RawGaussian(raw, mean, sigma)));
-  const describe = (): Rust.GaussianDescription => use((raw) => raw.describe());
+  function describe() {
+    const [logConstant, meanSquaredDistance, diagnostics] = use((raw) => raw.describe());
+    return { logConstant, meanSquaredDistance, diagnostics };
+  }
   const allNotes = (): Rust.Note[] => [...notes, ...use((raw) => raw.notes()).notes];
   const warnings = notes.map(({ message }) => message);
   return {
@@ -122,13 +135,13 @@ export function gaussianFrom<P, Fitting extends object>(
     sigma,
     // Lazy, because the constant costs as much as the fit, and many callers want only σ.
     get logConstant() {
-      return describe()[0];
+      return describe().logConstant;
     },
     get meanSquaredDistance() {
-      return describe()[1];
+      return describe().meanSquaredDistance;
     },
     get diagnostics() {
-      return { ...fitting, ...describe()[2] };
+      return { ...fitDiagnostics, ...describe().diagnostics };
     },
     get warnings() {
       return allNotes().map(({ message }) => message);
@@ -139,18 +152,16 @@ export function gaussianFrom<P, Fitting extends object>(
     sample(count, options) {
       check("the number of draws", whole, count);
       const { seed, lift } = readOptions(sampleOptions, options);
-      if (!lift)
-        return nestRows(
-          use((raw) => raw.sample(count, seed)),
-          space.layout,
-        );
+      if (!lift) {
+        const values = use((raw) => raw.sample(count, seed));
+        return nestRows(values, space.layout);
+      }
       if (!("stiefel" in space.spec))
         fail("invalid-option", `options.lift needs a Stiefel manifold, not ${manifold.name}`);
       // The Grassmannian's exp already moves a frame horizontally.
       const { n, p } = space.spec.stiefel;
-      return gaussianFrom(grassmann(n, p), { mean, sigma, notes }).sample(count, {
-        seed,
-      }) as P[];
+      const ofSubspaces = gaussianFrom(grassmann(n, p), { mean, sigma, notes });
+      return ofSubspaces.sample(count, { seed }) as P[];
     },
     logDensity(points, options) {
       const input = pointsOn(space, points, readProject(options));

@@ -36,15 +36,18 @@ const gmmOptions = fields(
   { k: oneOrMore(whole) },
 );
 
-/** The Gaussian mixture with full covariances, by expectation-maximisation. */
+/**
+ * Fits the Gaussian mixture `Σ πₖ N(x; μₖ, Σₖ)` by expectation-maximisation. Component k has the weight
+ * πₖ, the mean μₖ and a full covariance Σₖ.
+ */
 export async function fitGmm(
   points: Points<Vector>,
   options: GmmOptions<number | readonly number[]>,
 ): Promise<Gmm> {
   const table = flattenTable("points", points);
   const { controls, settings } = splitOptions(gmmOptions, options);
-  const [k = fail("invalid-option", "k is empty; list at least one number"), ...otherK] =
-    settings.k;
+  const [k, ...otherK] = settings.k;
+  if (k === undefined) fail("invalid-option", "k is empty; list at least one number");
   return runFit("gmm", { points: table, options: { ...settings, k, otherK } }, controls, gmmFrom);
 }
 
@@ -52,15 +55,16 @@ export async function fitGmm(
 export function gmmFrom(record: Rust.GmmRecord): Gmm {
   const { components, logLikelihood, aic, bic } = record;
   const { tree: _, ...shown } = record;
+  const manifold = euclidean(components[0]?.mean.length ?? 0);
   return {
     ...shown,
     ...iterationStatus(record.diagnostics),
-    // A model saved without a selection tried one number.
+    // A model that was saved without a selection tried only its own number of components.
     selection:
       record.selection.length > 0
         ? record.selection
         : [{ k: components.length, logLikelihood, aic, bic }],
-    ...mixtureFrom(euclidean(components[0]?.mean.length ?? 0), components, record),
+    ...mixtureFrom(manifold, components, record),
     ...saveable("gmm", record),
   };
 }

@@ -14,14 +14,15 @@ export interface Grouping<P = unknown> {
   readonly groups: number[][];
   /** The probability of each group. */
   readonly weights: number[];
-  /** The mean of each group's components. That of a ring lies off the ring. */
+  /** The mean of each group's components. It may lie outside a curved group, such as a ring. */
   readonly means: P[];
   /** The group of each point, which is that of its most probable component. */
   predict(points: Points<P>, options?: PointOptions): Int32Array;
 }
 
 /**
- * What a fit knows of its rows. Only a model from this release has a tree.
+ * What a fit knows of its rows. `tree` is the order in which the components join. A model that an
+ * earlier release saved has none.
  * @internal
  */
 export interface FittedRows {
@@ -30,7 +31,8 @@ export interface FittedRows {
 }
 
 /**
- * Makes a mixture's `coarsen`. `predict` gives components.
+ * Makes a mixture's `coarsen` method. `predict` gives each point's component. Without a fitted tree,
+ * one is built from the mixture's density on first use.
  * @internal
  */
 export function coarsener<P>(
@@ -46,9 +48,10 @@ export function coarsener<P>(
       tree ??= raw.treeOfDensity(labels.length || undefined);
       return raw.cut(tree, k);
     });
-    const groupOf = new Map(
-      cut.groups.flatMap((components, group) => components.map((one) => [one, group] as const)),
-    );
+    const groupOf = new Map<number, number>();
+    for (const [group, components] of cut.groups.entries()) {
+      for (const component of components) groupOf.set(component, group);
+    }
     const toGroups = (components: Int32Array): Int32Array =>
       components.map((component) => groupOf.get(component) ?? -1);
     return {

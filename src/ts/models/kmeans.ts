@@ -37,7 +37,10 @@ const runFields = { ...without(checks.kMeansOptions, "k"), ...fitFields };
 const generalOptions = fields(runFields, { k: whole });
 const sphericalOptions = fields(without(runFields, "mean", "geodesics"), { k: whole });
 
-/** k-means under geodesic distance. On `euclidean(d)` it is ordinary k-means. */
+/**
+ * k-means under geodesic distance. It seeks the `k` means with the least inertia, which is the sum of
+ * squared distances from each point to its nearest mean. On `euclidean(d)` it is ordinary k-means.
+ */
 export async function fitKMeans<P>(
   manifold: Manifold<P>,
   points: Points<P>,
@@ -49,7 +52,7 @@ export async function fitKMeans<P>(
   return runFit("kMeans", request, controls, (record) => kMeansFrom(manifold, record));
 }
 
-/** Dhillon and Modha's spherical k-means: each center is the normalised sum of its unit vectors. */
+/** Dhillon and Modha's spherical k-means: each mean is the normalised sum of its cluster's unit vectors. */
 export async function fitSphericalKMeans(
   points: Points<Vector>,
   options: Omit<KMeansOptions<Vector>, "mean" | "geodesics">,

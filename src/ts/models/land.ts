@@ -19,8 +19,9 @@ export interface LandOptions
     Rust.MetricOptions,
     Omit<Rust.LandOptions, "metric" | "k" | "kChoice"> {
   /**
-   * The number of components, 1 by default. `"auto"` counts the clusters that gaps separate. From a
-   * list, that count is taken if it is there and above 1, unless you name a `criterion`.
+   * The number of components, 1 by default. `"auto"` counts the clusters that are separated by gaps.
+   * Given a list, the fit takes that count if it is above 1 and in the list. Otherwise, or if you name
+   * a `criterion`, the criterion chooses from the list.
    */
   k?: number | readonly number[] | "auto" | undefined;
   /**
@@ -47,9 +48,9 @@ export interface GridOptions {
   x: readonly [number, number];
   /** The first and last y. */
   y: readonly [number, number];
-  /** Default 100. */
+  /** The number of values of x. Default 100. */
   columns?: number | undefined;
-  /** Default 100. */
+  /** The number of values of y. Default 100. */
   rows?: number | undefined;
 }
 
@@ -62,15 +63,18 @@ export interface Land
     Beyond<Rust.LandRecord, "metric" | "components"> {
   /** The learned metric. */
   readonly manifold: LearnedMetric;
-  /** The metric's σ, given or chosen. */
+  /** The bandwidth σ of the metric's kernel, given or chosen. */
   readonly sigma: number;
-  /** Its ρ. */
+  /** The variance ρ that the metric adds everywhere, given or chosen. */
   readonly rho: number;
   /** The components. */
   readonly components: readonly LandComponent[];
-  /** For plots of a model in the plane: `logDensity` in rows of constant y, interpolated where smooth or faint. */
+  /**
+   * `logDensity` on a grid, in rows of constant y, for plots of a model in the plane. The values are
+   * interpolated where the density is smooth or very low.
+   */
   logDensityGrid(grid: GridOptions): Float64Array;
-  /** Estimates one component's constant afresh. `draws` defaults to 3000. */
+  /** Estimates one component's normalising constant afresh. `draws` defaults to 3000. */
   estimateConstant(
     component: number,
     options?: SeedOptions & { draws?: number | undefined },
@@ -88,19 +92,20 @@ const gridOptions = fields({ columns: whole, rows: whole }, { x: ends, y: ends }
 const constantOptions = fields({ draws: whole, seed });
 
 /**
- * Fits the locally adaptive normal distribution of Arvanitidis, Hansen and Hauberg, or a mixture
- * of them: Gaussians whose distances follow the data.
+ * Fits the LAND of Arvanitidis, Hansen and Hauberg, "A Locally Adaptive Normal Distribution", or a
+ * mixture of LANDs. A LAND is a Gaussian whose distances follow the data. Its density at x is
+ * proportional to `exp(−½ vᵀ Σ⁻¹ v)`, where v is `log(mean, x)` under a {@link learnedMetric}.
  */
 export async function fitLand(points: Points<Vector>, options?: LandOptions): Promise<Land> {
   const table = flattenTable("points", points);
   const { controls, settings } = splitOptions(landOptions, options);
   const { k, ...others } = settings;
-  const count: Pick<Rust.LandOptions, "k" | "kChoice"> =
+  const componentCount: Pick<Rust.LandOptions, "k" | "kChoice"> =
     k === "auto"
       ? { kChoice: "gaps" }
       : { k: (k ?? [1]) as number[], kChoice: others.criterion ? "criterion" : "gaps-first" };
-  // Each of the two Rust structs reads only its own fields.
-  const request = { points: table, options: { ...others, ...count, metric: others } };
+  // The fit's options and the metric's both get all the settings, and each reads only its own fields.
+  const request = { points: table, options: { ...others, ...componentCount, metric: others } };
   return runFit("land", request, controls, landFrom);
 }
 
@@ -121,9 +126,9 @@ export function landFrom({ metric, ...record }: Rust.LandRecord): Land {
     manifold,
     sigma: manifold.sigma,
     rho: manifold.rho,
-    components: record.components.map((part) => ({
-      ...part,
-      ...componentFrom<Vector>(space, part),
+    components: record.components.map((component) => ({
+      ...component,
+      ...componentFrom<Vector>(space, component),
     })),
     ...mixtureMethods<Vector>(space, record.components.length, use),
     logDensityGrid(grid) {

@@ -15,7 +15,10 @@ export interface MapOptions<P>
   extends FitOptions<Progress<NeighborMap<P>>>,
     Omit<Rust.MapOptions, "project"> {}
 
-/** Rows in the plane. What is near on it is alike. Long distances and the sizes of clusters mean little. */
+/**
+ * A layout of the rows in the plane. Rows that are near each other on it are alike, but long distances
+ * and the sizes of clusters mean little.
+ */
 export interface NeighborMap<P>
   extends Saveable<"map">,
     FitStatus,
@@ -29,8 +32,8 @@ export interface NeighborMap<P>
 const mapOptions = fields({ ...checks.mapOptions, ...fitFields });
 
 /**
- * Lays points out in the plane by t-SNE, so that each stays among its nearest neighbours. It uses
- * their distances alone, and knows of no clusters.
+ * Lays points out in the plane so that each stays among its nearest neighbours, by the t-SNE of van der
+ * Maaten and Hinton, "Visualizing Data using t-SNE". It uses their distances alone, and no labels.
  */
 export async function fitMap<P = Vector>(
   space: Space<P>,
@@ -51,10 +54,11 @@ export async function fitMap<P = Vector>(
 export function mapFrom<P>(space: Space<P>, record: Rust.MapRecord): NeighborMap<P> {
   const { spec, feed } = readSpace(space);
   const { coordinates, anchors, anchorRows, ...shown } = record;
-  const isSound =
+  // The anchors are the fitted points that the model keeps, to place new points among.
+  const isConsistent =
     anchorRows.length * anchors.width === anchors.values.length &&
     anchorRows.every((row) => row >= 0 && 2 * row < coordinates.length);
-  if (!isSound) fail("invalid-input", "the map's anchors do not match its coordinates");
+  if (!isConsistent) fail("invalid-input", "the map's anchors do not match its coordinates");
   return {
     ...shown,
     ...fitStatus(record.diagnostics),
@@ -63,11 +67,20 @@ export function mapFrom<P>(space: Space<P>, record: Rust.MapRecord): NeighborMap
     transform(points, options) {
       const rows = feed("points", points).read();
       const project = readProject(options) ?? false;
-      const values = new Float64Array(2 * anchorRows.length).map((_, at) =>
-        Number(coordinates[2 * Number(anchorRows[at >> 1]) + (at % 2)]),
+      const anchorPositions = positionsOf(anchorRows, coordinates);
+      return nestTable(
+        call((wasm) => wasm.placeOnMap(spec, anchors, anchorPositions, rows, project)),
       );
-      const places = { values, width: 2 };
-      return nestTable(call((wasm) => wasm.placeOnMap(spec, anchors, places, rows, project)));
     },
   };
+}
+
+/** The x and y of the given rows. `coordinates` has those of every row, one row after another. */
+function positionsOf(rows: Int32Array, coordinates: Float64Array): Rust.Table {
+  const values = new Float64Array(2 * rows.length);
+  for (const [index, row] of rows.entries()) {
+    values[2 * index] = Number(coordinates[2 * row]);
+    values[2 * index + 1] = Number(coordinates[2 * row + 1]);
+  }
+  return { values, width: 2 };
 }

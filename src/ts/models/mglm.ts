@@ -33,11 +33,11 @@ export interface Regressor<P> extends Saveable, FitStatus {
   predict(x: Covariates): P[];
   /** The mean squared geodesic distance from predictions to responses. */
   mse(x: Covariates, y: Points<P>, options?: PointOptions): number;
-  /** One minus that over the responses' Fréchet variance. */
+  /** The share of variance explained: 1 − `mse` / the responses' Fréchet variance. */
   r2(x: Covariates, y: Points<P>, options?: PointOptions): number;
 }
 
-/** y ≈ exp(base, Σ (x[j] − center[j]) · slopes[j]) */
+/** A geodesic regression of a response y on covariates x: y ≈ exp(base, Σ (x[j] − center[j]) · slopes[j]). */
 export interface Geodesic<P> {
   /** The response at the center. */
   readonly base: P;
@@ -63,7 +63,11 @@ export interface Mglm<P>
 
 const mglmOptions = fields({ ...checks.mglmOptions, ...fitFields });
 
-/** Least-squares geodesic regression, with responses on any manifold but a learned metric. */
+/**
+ * Geodesic regression, or the multivariate general linear model (MGLM) on a manifold. It predicts the
+ * response `exp(base, Σ (x[j] − center[j]) · slopes[j])`, and minimises the sum of squared geodesic
+ * distances from predictions to responses. The responses may lie on any manifold but a learned metric.
+ */
 export async function fitMglm<P>(
   manifold: Manifold<P>,
   x: Covariates,
@@ -93,17 +97,16 @@ export function regressorMethods<P>(
   space: Space,
   predict: (x: Rust.Table) => Float64Array,
 ): Pick<Regressor<P>, "predict" | "mse" | "r2"> {
-  const score = (index: number) => (x: unknown, y: unknown, options: unknown) => {
+  function predictionError(x: unknown, y: unknown, options: unknown): { mse: number; r2: number } {
     const responses = pointsOn(space, y, readProject(options), "y");
     const predictions = predict(readCovariates(x));
-    return Number(
-      space.use((raw, wasm) => wasm.predictionError(raw, predictions, responses))[index],
-    );
-  };
+    const [mse, r2] = space.use((raw, wasm) => wasm.predictionError(raw, predictions, responses));
+    return { mse: Number(mse), r2: Number(r2) };
+  }
   return {
     predict: (x) => nestRows(predict(readCovariates(x)), space.layout),
-    mse: score(0),
-    r2: score(1),
+    mse: (x, y, options) => predictionError(x, y, options).mse,
+    r2: (x, y, options) => predictionError(x, y, options).r2,
   };
 }
 
@@ -112,7 +115,8 @@ export function mglmFrom<P>(
   manifold: Manifold<P>,
   { regression, ...record }: Rust.MglmRecord,
 ): Mglm<P> {
-  const [space, center] = [spaceOf(manifold), Float64Array.from(record.center)];
+  const space = spaceOf(manifold);
+  const center = Float64Array.from(record.center);
   const predict = (x: Rust.Table): Float64Array =>
     space.use((raw, wasm) => wasm.predictMglm(raw, regression, center, x));
   return {

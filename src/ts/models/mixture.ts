@@ -9,6 +9,7 @@ import {
   nest,
   nestRows,
   type Points,
+  scaledIdentity,
 } from "../core/layout.js";
 import {
   check,
@@ -62,7 +63,7 @@ export interface TangentComponent<P> extends Component<P> {
   readonly directions: P[];
   /** An older name for `directions`. */
   readonly principalAxes: P[];
-  /** The largest variance over the smallest. 1 is a round cluster. */
+  /** The largest variance over the smallest. It is 1 for an isotropic component. */
   readonly conditionNumber: number;
 }
 
@@ -85,7 +86,7 @@ export interface TangentMixture<P>
     points: Points<P>,
     options?: PointOptions & { count?: number | undefined },
   ): Int32Array;
-  /** Each point's coordinates along a component's widest axes. `axes` defaults to 2, where there are two. */
+  /** Each point's coordinates along a component's first `directions`. `axes` is how many: by default 2, or 1 in one dimension. */
   principalCoordinates(
     component: number,
     points: Points<P>,
@@ -93,8 +94,8 @@ export interface TangentMixture<P>
   ): number[][];
   /**
    * Joins the components into `k` groups, for clusters that are not Gaussian. Without `k`, it joins
-   * them until the fitted rows show valleys between the groups. Every answer is a cut of one tree.
-   * With fewer components than `k`, each is a group.
+   * them until the density of the fitted rows has a valley between every two groups. The groupings
+   * for different `k` are nested. With fewer components than `k`, each is a group.
    */
   coarsen(k?: number): Grouping<P>;
 }
@@ -136,15 +137,14 @@ export function tangentMixture<P>(
       mean: flatten(`component ${index}: mean`, mean, layout),
       covariance:
         typeof covariance === "number"
-          ? new Float64Array(dim * dim).map((_, entry) => (entry % (dim + 1) ? 0 : covariance))
+          ? scaledIdentity(dim, covariance)
           : flatten(`component ${index}: covariance`, covariance, matrixLayout(dim, dim)),
     }),
   );
-  // The round trip checks the components, snaps the means and scales the weights.
-  return mixtureFrom(
-    manifold,
-    residentMixture(space, records)((raw) => raw.components()),
-  );
+  // The crate checks the components, moves the means onto the manifold and normalises the weights.
+  const use = residentMixture(space, records);
+  const normalized = use((raw) => raw.components());
+  return mixtureFrom(manifold, normalized);
 }
 
 /** @internal */
@@ -166,14 +166,14 @@ export function componentFrom<P>(
  */
 export function mixtureMethods<P>(
   space: Space,
-  count: number,
+  componentCount: number,
   use: Resident<Pick<RawMixture, "predict" | "responsibilities" | "logDensity" | "sample">>,
 ): Omit<Mixture<P>, "components"> {
   const read = (points: unknown, options: unknown) => pointsOn(space, points, readProject(options));
   function probabilities(points: unknown, options: unknown): number[][] {
     const input = read(points, options);
     const values = use((raw) => raw.responsibilities(input));
-    return nestRows(values, count);
+    return nestRows(values, componentCount);
   }
   return {
     predict(points, options) {
@@ -199,10 +199,55 @@ export function densityMethods<P>(
     sample(draws, options) {
       check("the number of draws", whole, draws);
       const seed = readSeed(options);
-      return nestRows(
-        use((raw) => raw.sample(draws, seed)),
-        space.layout,
-      );
+      const values = use((raw) => raw.sample(draws, seed));
+      return nestRows(values, space.layout);
+    },
+  };
+}
+
+/** Component `index` of a mixture, whose eigendecomposition is computed on first use. */
+function tangentComponentFrom<P>(
+  space: Space,
+  use: Resident<RawMixture>,
+  record: Rust.Component,
+  index: number,
+): TangentComponent<P> {
+  // In many dimensions the eigenvectors cost more than all the rest.
+  let eigen: { values: Float64Array; vectors: Float64Array } | undefined;
+  function decomposition() {
+    if (!eigen) {
+      const packed = use((raw) => raw.principalAxes(index));
+      eigen = { values: packed.subarray(0, space.dim), vectors: packed.subarray(space.dim) };
+    }
+    return eigen;
+  }
+  const directions = (): P[] => nestRows<P>(decomposition().vectors, space.layout);
+
+  const { weight, mean, covariance: stored } = componentFrom<P>(space, record);
+  // A spiked covariance is stored as a few axes, and is written out in full only if it is read.
+  let covariance = record.spiked ? undefined : stored;
+  return {
+    weight,
+    mean,
+    get covariance() {
+      if (!covariance) {
+        const values = use((raw) => raw.covariance(index));
+        covariance = nestRows<number[]>(values, space.dim);
+      }
+      return covariance;
+    },
+    get variances() {
+      return Array.from(decomposition().values);
+    },
+    get directions() {
+      return directions();
+    },
+    get principalAxes() {
+      return directions();
+    },
+    get conditionNumber() {
+      const { values } = decomposition();
+      return (values[0] as number) / (values[space.dim - 1] as number);
     },
   };
 }
@@ -216,40 +261,9 @@ export function mixtureFrom<P>(
 ): TangentMixture<P> {
   const space = spaceOf(manifold);
   const methods = mixtureMethods<P>(space, records.length, use);
-  const components = records.map((record, index): TangentComponent<P> => {
-    // Found on first use: in many dimensions the eigenvectors cost more than all the rest.
-    let axes: Float64Array | undefined;
-    const eigen = (): Float64Array => {
-      axes ??= use((raw) => raw.principalAxes(index));
-      return axes;
-    };
-    const directions = (): P[] => nestRows<P>(eigen().subarray(space.dim), space.layout);
-    const { weight, mean, covariance: given } = componentFrom<P>(space, record);
-    let covariance = record.spiked ? undefined : given;
-    return {
-      weight,
-      mean,
-      get covariance() {
-        covariance ??= nestRows<number[]>(
-          use((raw) => raw.covariance(index)),
-          space.dim,
-        );
-        return covariance;
-      },
-      get variances() {
-        return Array.from(eigen().subarray(0, space.dim));
-      },
-      get directions() {
-        return directions();
-      },
-      get principalAxes() {
-        return directions();
-      },
-      get conditionNumber() {
-        return (eigen()[0] as number) / (eigen()[space.dim - 1] as number);
-      },
-    };
-  });
+  const components = records.map((record, index) =>
+    tangentComponentFrom<P>(space, use, record, index),
+  );
   return {
     manifold,
     components,
@@ -266,10 +280,8 @@ export function mixtureFrom<P>(
       check("component", whole, component);
       const { axes = Math.min(2, space.dim), project } = readOptions(coordinateOptions, options);
       const input = pointsOn(space, points, project);
-      return nestRows(
-        use((raw) => raw.principalCoordinates(component, input, axes)),
-        axes,
-      );
+      const values = use((raw) => raw.principalCoordinates(component, input, axes));
+      return nestRows(values, axes);
     },
   };
 }

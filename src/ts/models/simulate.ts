@@ -32,7 +32,11 @@ export function simulateDpTgmm<P>(
   return simulate("simulateDpTgmm", manifold, count, readOptions(simulationOptions, options));
 }
 
-/** The benchmark of Straub et al.: equally probable clusters with uniform means, on a compact manifold. */
+/**
+ * Draws `count` points from equally probable clusters whose means are uniform on a compact manifold. It
+ * is the benchmark of Straub, Chang, Freifeld and Fisher, "A Dirichlet Process Mixture Model for
+ * Spherical Data".
+ */
 export function syntheticClusters<P>(
   manifold: Manifold<P>,
   count: number,

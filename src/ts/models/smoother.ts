@@ -20,7 +20,7 @@ export interface Smoother<P>
     Omit<Rust.SmootherRecord, "cells" | keyof Regressor<P>> {
   /** The kind of model. Comparing it narrows the type of a loaded model. */
   readonly kind: "smoother";
-  /** As the option takes it: a number for one covariate, and otherwise `bandwidths`. */
+  /** The bandwidth in the form that the option takes: a number for one covariate, and otherwise `bandwidths`. */
   readonly bandwidth: number | readonly number[];
 }
 

@@ -1,4 +1,4 @@
-// The priors of Kim et al. on symmetric matrices.
+// The priors on symmetric matrices of Kim, Xu, Vemuri and Singh, "Manifold-valued Dirichlet Processes".
 import * as v from "valibot";
 import { fields, real, whole } from "../core/checks.js";
 import { fail } from "../core/errors.js";
@@ -11,6 +11,7 @@ import {
   matrixLayout,
   nestRows,
   type Points,
+  scaledIdentity,
 } from "../core/layout.js";
 import { check, readOptions, readSeed, type SeedOptions } from "../core/options.js";
 import { resident } from "../core/resident.js";
@@ -33,12 +34,18 @@ export interface GeodesicNormal {
   logDensity(base: Like<Matrix>, slope: Like<Matrix>): number;
 }
 
+/** The step from one slope's seed to the next. It is 2³² over the golden ratio. */
+const SEED_STRIDE = 0x9e3779b9;
+/** Every seed is below this. */
+const SEED_LIMIT = 2 ** 53;
+
 const normalParameters = fields({}, { mean: v.unknown(), scale: v.unknown() });
 const jointParameters = fields({ slopeMean: v.unknown() }, { mean: v.unknown(), sigma: real });
 
 /**
- * The density ∝ exp(−½ tr[((V − mean)·scale⁻¹)²]). `scale` is an SPD matrix (Eq. 7), or a number σ
- * that stands for σI (Eq. 8).
+ * The normal distribution of a symmetric matrix V, with density ∝ exp(−½ tr[((V − mean)·scale⁻¹)²]).
+ * `scale` is a positive definite matrix, or a number σ that stands for σI. These are Eq. 7 and Eq. 8 of
+ * Kim, Xu, Vemuri and Singh, "Manifold-valued Dirichlet Processes".
  */
 export function symmetricNormal(options: {
   mean: Like<Matrix>;
@@ -46,21 +53,20 @@ export function symmetricNormal(options: {
 }): SymmetricNormal {
   const given = readOptions(normalParameters, options);
   const { values: mean, width: size } = flattenSquare("mean", given.mean);
-  const [layout, { scale }] = [matrixLayout(size, size), given];
-  const spread =
-    typeof scale === "number"
-      ? mean.map((_, entry) => (entry % (size + 1) ? 0 : scale))
-      : flatten("scale", scale, layout);
-  const use = resident((wasm) => new wasm.RawSymmetricNormal(size, mean, spread));
+  const layout = matrixLayout(size, size);
+  const scale =
+    typeof given.scale === "number"
+      ? scaledIdentity(size, given.scale)
+      : flatten("scale", given.scale, layout);
+  const use = resident((wasm) => new wasm.RawSymmetricNormal(size, mean, scale));
+  // Building the wasm object checks the parameters now.
   use(() => undefined);
   return {
     sample(count, options) {
       check("the number of draws", whole, count);
       const seed = readSeed(options);
-      return nestRows(
-        use((raw) => raw.sample(count, seed)),
-        layout,
-      );
+      const values = use((raw) => raw.sample(count, seed));
+      return nestRows(values, layout);
     },
     logDensity(matrices) {
       const values = flattenRows("matrices", matrices, layout);
@@ -69,7 +75,12 @@ export function symmetricNormal(options: {
   };
 }
 
-/** Eq. 12: a Gaussian base point, and a slope that is standard normal in the metric there. `slopeMean` defaults to zero. */
+/**
+ * A prior on geodesics of positive definite matrices. The base point B follows a {@link gaussian}. Given
+ * B, the slope follows a {@link symmetricNormal} with scale B, so it is standard normal in the metric at
+ * B, about `slopeMean`, which defaults to zero. It is Eq. 12 of Kim, Xu, Vemuri and Singh,
+ * "Manifold-valued Dirichlet Processes".
+ */
 export function geodesicNormal(options: {
   mean: Like<Matrix>;
   sigma: number;
@@ -82,20 +93,22 @@ export function geodesicNormal(options: {
     slopeMean === undefined
       ? new Float64Array(size * size)
       : flatten("slopeMean", slopeMean, matrixLayout(size, size));
-  const slopes = (scale: Like<Matrix>): SymmetricNormal =>
-    symmetricNormal({ mean: nestRows<number[]>(center, size), scale });
+  const slopesAt = (base: Like<Matrix>): SymmetricNormal =>
+    symmetricNormal({ mean: nestRows<number[]>(center, size), scale: base });
   return {
     sample(count, options) {
       const seed = readSeed(options);
       return bases.sample(count, { seed }).map((base, index) => {
-        const own = seed === undefined ? undefined : (seed + 0x9e3779b9 * (index + 1)) % 2 ** 53;
-        return {
-          base,
-          slope: slopes(base).sample(1, { seed: own })[0] ?? fail("internal", "no draw"),
-        };
+        const slopeSeed =
+          seed === undefined ? undefined : (seed + SEED_STRIDE * (index + 1)) % SEED_LIMIT;
+        const [slope] = slopesAt(base).sample(1, { seed: slopeSeed });
+        return { base, slope: slope ?? fail("internal", "no draw") };
       });
     },
-    logDensity: (base, slope) =>
-      Number(bases.logDensity([base])[0]) + Number(slopes(base).logDensity([slope])[0]),
+    logDensity(base, slope) {
+      const [ofBase] = bases.logDensity([base]);
+      const [ofSlope] = slopesAt(base).logDensity([slope]);
+      return Number(ofBase) + Number(ofSlope);
+    },
   };
 }

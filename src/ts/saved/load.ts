@@ -35,7 +35,7 @@ export function loadModel(saved: string | object, space?: unknown): object {
   if (typeof kind !== "string" || !Object.hasOwn(openers, kind))
     fail("unsupported-format", `The kind of model, ${describe(kind)}, is unknown`);
 
-  // Only the kinds that were saved with a manifold may ask for it.
+  // The manifold is opened on demand, because some kinds are saved without one.
   const openManifold = () => savedManifold(manifoldSpec) as Manifold<Vector>;
   const hasManifold = manifoldSpec !== undefined;
   const model = openers[kind as ModelKind](record, openManifold, hasManifold);

@@ -4,14 +4,12 @@ import { check } from "../core/options.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { metricFrom } from "../geometry/learned.js";
-import type { Manifold } from "../geometry/manifold.js";
+import { MAX_NESTED_PRODUCTS, type Manifold } from "../geometry/manifold.js";
 import * as spaces from "../geometry/spaces.js";
 
 type KeysOf<Union> = Union extends unknown ? keyof Union : never;
 type ConstructorName = Exclude<KeysOf<Rust.ManifoldSpec>, "product" | "learned">;
 
-/** The most products that may lie one inside another. */
-const MAX_DEPTH = 32;
 /** This fails to compile if a manifold of the crate's registry has no constructor. */
 const constructors: Record<ConstructorName, (...parameters: never[]) => object> = spaces;
 
@@ -19,8 +17,8 @@ const constructors: Record<ConstructorName, (...parameters: never[]) => object> 
 export function savedManifold(saved: unknown, depth = 0): object {
   const { product } = Object(saved) as { product?: unknown };
   if (Array.isArray(product)) {
-    if (depth > MAX_DEPTH)
-      fail("too-large", `The manifold has more than ${MAX_DEPTH} nested products`);
+    if (depth > MAX_NESTED_PRODUCTS)
+      fail("too-large", `The manifold has more than ${MAX_NESTED_PRODUCTS} nested products`);
     const factors = product.map((factor) => savedManifold(factor, depth + 1));
     return spaces.product(...(factors as Manifold<unknown>[]));
   }

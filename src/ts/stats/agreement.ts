@@ -5,13 +5,19 @@ import { call } from "../core/runtime.js";
 /** One label per point. Only their equality matters. */
 export type Labels = ArrayLike<number | string>;
 
-/** Mutual information over the arithmetic mean of the two entropies, from 0 to 1. */
+/**
+ * The mutual information I of two partitions over the arithmetic mean of their entropies H:
+ * `2 I(truth; labels) / (H(truth) + H(labels))`. It lies between 0 and 1.
+ */
 export function normalizedMutualInformation(truth: Labels, labels: Labels): number {
   const pair = encodePair(truth, labels);
   return call((wasm) => wasm.normalizedMutualInformation(...pair));
 }
 
-/** 1 for equal partitions, and 0 on average for unrelated ones. */
+/**
+ * The share of pairs of points on which two partitions agree, corrected for chance. It is 1 for equal
+ * partitions, and 0 on average for unrelated ones.
+ */
 export function adjustedRandIndex(truth: Labels, labels: Labels): number {
   const pair = encodePair(truth, labels);
   return call((wasm) => wasm.adjustedRandIndex(...pair));

@@ -2,8 +2,9 @@ import { flattenTable, type Like, type Matrix } from "../core/layout.js";
 import { call } from "../core/runtime.js";
 
 /**
- * The size that a shape leaves out: the root of the summed squared distances from one specimen's
- * landmarks to their centroid, in their own unit. Each row is a landmark, in the plane or in space.
+ * The centroid size of one specimen, `√(Σ ‖xᵢ − c‖²)`, where xᵢ are its landmarks and c is their
+ * centroid. It is in the landmarks' unit, and is the size that the manifolds of shapes ignore. Each
+ * row is a landmark, in the plane or in space.
  */
 export function centroidSize(landmarks: Like<Matrix>): number {
   const table = flattenTable("landmarks", landmarks);

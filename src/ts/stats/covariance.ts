@@ -7,8 +7,9 @@ import { call } from "../core/runtime.js";
 /** Options of {@link sampleCovariance}. */
 export interface CovarianceOptions {
   /**
-   * How far to draw it toward a multiple of the identity, from 0, the default, to 1. "auto" is Ledoit
-   * and Wolf's estimate, as in scikit-learn. A singular covariance needs some.
+   * How far to shrink the covariance toward a multiple of the identity, from 0 to 1. Default 0. "auto"
+   * is Ledoit and Wolf's estimate, as in scikit-learn. A singular covariance needs some shrinkage to
+   * be a point of `spd`.
    */
   shrinkage?: number | "auto" | undefined;
   /**
@@ -27,8 +28,8 @@ const covarianceOptions = fields({
 export function sampleCovariance(rows: Points<Vector>, options?: CovarianceOptions): Matrix {
   const table = flattenTable("rows", rows);
   const { shrinkage = 0, standardize = false } = readOptions(covarianceOptions, options);
-  const values = call((wasm) =>
-    wasm.sampleCovariance(table, shrinkage === "auto" ? undefined : shrinkage, standardize),
-  );
+  // Given no amount, the crate estimates one.
+  const amount = shrinkage === "auto" ? undefined : shrinkage;
+  const values = call((wasm) => wasm.sampleCovariance(table, amount, standardize));
   return nestRows(values, table.width);
 }

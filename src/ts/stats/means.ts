@@ -1,7 +1,6 @@
 import { fields, flag } from "../core/checks.js";
 import { flatten, type Like, nest, type Points } from "../core/layout.js";
-import type { Mutable } from "../core/options.js";
-import { type PointOptions, readOptions } from "../core/options.js";
+import { type Mutable, type PointOptions, readOptions } from "../core/options.js";
 import type { Bindings } from "../core/runtime.js";
 import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
@@ -31,7 +30,10 @@ export interface Median<P> extends Mutable<Omit<Rust.Median, "point">> {
 
 const meanOptions = fields({ ...checks.meanOptions, project: flag });
 
-/** The point with the least mean squared geodesic distance to the given ones. */
+/**
+ * The Fréchet mean: the point m that minimises `Σ wᵢ d(m, xᵢ)²`, where xᵢ are the points, wᵢ their
+ * weights, and d the geodesic distance.
+ */
 export function frechetMean<P>(
   manifold: Manifold<P>,
   points: Points<P>,
@@ -41,7 +43,10 @@ export function frechetMean<P>(
   return { mean: found.point, ...found };
 }
 
-/** The point with the least mean geodesic distance to the given ones. Outliers barely move it. */
+/**
+ * The Fréchet median: the point m that minimises `Σ wᵢ d(m, xᵢ)`, where xᵢ are the points, wᵢ their
+ * weights, and d the geodesic distance. Outliers barely move it.
+ */
 export function frechetMedian<P>(
   manifold: Manifold<P>,
   points: Points<P>,
@@ -51,6 +56,7 @@ export function frechetMedian<P>(
   return { median: found.point, ...found };
 }
 
+/** Runs the mean's or the median's search, and nests the point that it finds. */
 function locate<P, Found extends Rust.Median>(
   estimator: (wasm: Bindings) => (...inputs: Parameters<Bindings["frechetMean"]>) => Found,
   manifold: Manifold<P>,

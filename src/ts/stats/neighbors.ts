@@ -8,7 +8,7 @@ import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { type Manifold, spaceOf } from "../geometry/manifold.js";
 
-/** Where points lie: on a manifold, or `"cosine"` for embeddings of any length. */
+/** How points are compared: by a manifold's distance, or by `"cosine"` for embeddings, which need not be unit vectors. */
 export type Space<P> = Manifold<P> | (Vector extends P ? "cosine" : never);
 
 /** Options of {@link nearestNeighbors}. Progress is in percent, and a snapshot has no rows until the end. */
@@ -29,8 +29,9 @@ const neighborOptions = fields({
 });
 
 /**
- * The `k` nearest points to each point, which is not its own neighbour, or to each of `queries`.
- * A distance is the geodesic's length, or with `"cosine"` one less the cosine.
+ * The `k` nearest points to each of `queries`. Without `queries`, it finds the `k` nearest other
+ * points to each point. A distance is the geodesic's length, or with `"cosine"` it is `1 − cos θ`,
+ * where θ is the angle between the two vectors.
  */
 export async function nearestNeighbors<P = Vector>(
   space: Space<P>,
@@ -50,7 +51,7 @@ export async function nearestNeighbors<P = Vector>(
 }
 
 /**
- * A space as wasm reads it, and the way to pass its points.
+ * Checks a space. `spec` is the form in which wasm reads it, and `feed` wraps points of that space.
  * @internal
  */
 export function readSpace(space: unknown): {

@@ -4,7 +4,7 @@ import { type Points, sizeOf } from "../core/layout.js";
 import { type PointOptions, readProject } from "../core/options.js";
 import { dataOn, type Manifold, pointsOn, spaceOf } from "../geometry/manifold.js";
 
-/** A table of distances. That from point i to point j is `data[i * shape[1] + j]`. */
+/** A table of distances. The distance from point i to point j is `data[i * shape[1] + j]`. */
 export interface Distances {
   /** The distances, row after row. */
   data: Float64Array;
@@ -21,17 +21,18 @@ export function pairwiseDistances<P>(
   others?: Points<P>,
   options?: PointOptions,
 ): Distances {
-  const [space, project] = [spaceOf(manifold), readProject(options)];
+  const space = spaceOf(manifold);
+  const project = readProject(options);
   const rows = pointsOn(space, points, project);
   const columns = others === undefined ? undefined : pointsOn(space, others, project, "others");
   const data = space.use((raw, wasm) => wasm.pairwiseDistances(raw, rows, columns));
-  const height = rows.values.length / sizeOf(space.layout);
-  return { data, shape: [height, data.length / height] };
+  const rowCount = rows.values.length / sizeOf(space.layout);
+  return { data, shape: [rowCount, data.length / rowCount] };
 }
 
 /**
  * {@link pairwiseDistances} in a form that can be awaited, aborted and pooled. Progress counts the
- * rows that are finished, and a snapshot has those.
+ * rows that are finished, and a snapshot has those rows.
  */
 export async function pairwiseDistancesAsync<P>(
   manifold: Manifold<P>,

@@ -11,8 +11,7 @@ import {
   type Vector,
 } from "../core/layout.js";
 import { flattenLongRows } from "../core/long-rows.js";
-import type { Mutable } from "../core/options.js";
-import { type PointOptions, readOptions, readProject } from "../core/options.js";
+import { type Mutable, type PointOptions, readOptions, readProject } from "../core/options.js";
 import { resident } from "../core/resident.js";
 import { call } from "../core/runtime.js";
 import { type IterationStatus, iterationStatus } from "../core/status.js";
@@ -40,9 +39,13 @@ export interface Pga<P>
   readonly manifold: Manifold<P>;
   /** Their Fréchet mean. */
   readonly mean: P;
-  /** Tangent vectors at the mean, orthonormal in the manifold's metric, widest first. */
+  /** Tangent vectors at the mean, orthonormal in the manifold's metric, in order of falling variance. */
   readonly directions: P[];
-  /** The covariance of the logs, in the basis `manifold.tangentBasis(mean)`. Absent with fewer points than dimensions, or over 2,000 of those. If few components were asked for, it is found on first use. */
+  /**
+   * The covariance of the points' logs at the mean, in the basis `manifold.tangentBasis(mean)`. It is
+   * absent if there are fewer points than dimensions, or over 2,000 dimensions. If few components were
+   * asked for, it is computed on first use.
+   */
   readonly covariance: Matrix | undefined;
   /** For each point, its score along each direction. */
   transform(points: Points<P>, options?: PointOptions): number[][];
@@ -53,13 +56,17 @@ export interface Pga<P>
 const pgaOptions = fields({ components: whole, project: flag });
 const fitOptions = fields({ components: whole, ...fitFields });
 
-/** Principal geodesic analysis: the principal components of the logs at the Fréchet mean. */
+/**
+ * Principal geodesic analysis: the principal components of the tangent vectors `log(m, xᵢ)`, where
+ * xᵢ are the points and m is their Fréchet mean.
+ */
 export function pga<P>(manifold: Manifold<P>, points: Points<P>, options?: PgaOptions): Pga<P> {
   const space = spaceOf(manifold);
   const { components, project } = readOptions(pgaOptions, options);
   const input = pointsOn(space, points, project);
   const record = space.use((raw, wasm) => wasm.pga(raw, input, components));
-  return pgaFrom(manifold, record, () => input, input.values.length / sizeOf(space.layout));
+  const rowCount = input.values.length / sizeOf(space.layout);
+  return pgaFrom(manifold, record, () => input, rowCount);
 }
 
 /** {@link pga} as a fit, which can be awaited, aborted and pooled. */
@@ -71,19 +78,20 @@ export async function fitPga<P>(
   const space = spaceOf(manifold);
   const { controls, project, settings } = splitOptions(fitOptions, options);
   const data = dataOn(space, points, project);
-  const rows = data.points.values.length / sizeOf(space.layout);
+  const rowCount = data.points.values.length / sizeOf(space.layout);
   return runFit("pga", { data, ...settings }, controls, (record) =>
-    pgaFrom(manifold, record, () => data.points, rows),
+    pgaFrom(manifold, record, () => data.points, rowCount),
   );
 }
 
 /** Principal component analysis, which is {@link pga} on flat space. */
 export function pca(points: Points<Vector>, options?: PgaOptions): Pga<Vector> {
   const table = flattenLongRows("points", points);
-  const [manifold, { components }] = [euclidean(table.width), readOptions(pgaOptions, options)];
+  const manifold = euclidean(table.width);
+  const { components } = readOptions(pgaOptions, options);
   const record = call((wasm) => wasm.pca(table, components));
-  // The caller may change the numbers before asking for the covariance.
-  const needsRows = !record.covariance && hasCovariance(rowsOf(table), table.width);
+  // `table` may be a view of the caller's array, which could change before the covariance is asked for.
+  const needsRows = !record.covariance && hasCovariance(rowCountOf(table), table.width);
   return pcaFrom(manifold, record, needsRows ? copyOf(table) : table);
 }
 
@@ -92,12 +100,10 @@ export async function fitPca(
   points: Points<Vector>,
   options?: PgaFitOptions<Vector>,
 ): Promise<Pga<Vector>> {
-  // The caller may change the numbers while the fit runs.
+  // The rows are copied, because the caller may change them while the fit runs.
   const table = copyOf(flattenLongRows("points", points));
-  const [manifold, { controls, settings }] = [
-    euclidean(table.width),
-    splitOptions(fitOptions, options),
-  ];
+  const manifold = euclidean(table.width);
+  const { controls, settings } = splitOptions(fitOptions, options);
   const request = { points: table, ...settings };
   return runFit("pca", request, controls, (record) => pcaFrom(manifold, record, table));
 }
@@ -111,10 +117,10 @@ function pcaFrom(
     values: new Float64Array(table.values),
     project: false,
   });
-  return pgaFrom(manifold, record, points, rowsOf(table));
+  return pgaFrom(manifold, record, points, rowCountOf(table));
 }
 
-function rowsOf({ values, width }: Rust.LongRows): number {
+function rowCountOf({ values, width }: Rust.LongRows): number {
   return values.length / width;
 }
 
@@ -122,31 +128,35 @@ function copyOf({ values, width }: Rust.LongRows): Rust.LongRows {
   return { values: values.slice(), width };
 }
 
-function hasCovariance(rows: number, dim: number): boolean {
-  return rows >= dim && dim <= limits.covarianceDimension;
+function hasCovariance(rowCount: number, dim: number): boolean {
+  return rowCount >= dim && dim <= limits.covarianceDimension;
 }
 
 /**
- * `points` gives the `rows` fitted points, if the covariance may still have to be found.
+ * If the record has no covariance, it is computed on first use from the `rowCount` fitted points,
+ * which `fittedPoints` gives. A loaded model has no such points.
  * @internal
  */
 export function pgaFrom<P>(
   manifold: Manifold<P>,
   record: Rust.PgaRecord,
-  points?: () => Rust.PointsInput,
-  rows = 0,
+  fittedPoints?: () => Rust.PointsInput,
+  rowCount = 0,
 ): Pga<P> {
   const space = spaceOf(manifold);
   const use = resident((wasm) =>
     space.use((raw) => new wasm.RawSubspace(raw, record.mean, record.directions)),
   );
-  let [flat, nested]: [Float64Array | undefined, Matrix?] = [record.covariance];
-  if (flat || !hasCovariance(rows, space.dim)) points = undefined;
+  let flatCovariance = record.covariance;
+  let nestedCovariance: Matrix | undefined;
+  // The points are released as soon as they are not needed, so that their memory can be freed.
+  if (flatCovariance || !hasCovariance(rowCount, space.dim)) fittedPoints = undefined;
   function covariance(): Float64Array | undefined {
-    const input = points?.();
-    if (input) flat = space.use((raw, wasm) => wasm.logCovariance(raw, input, record.mean));
-    points = undefined;
-    return flat;
+    const input = fittedPoints?.();
+    if (input)
+      flatCovariance = space.use((raw, wasm) => wasm.logCovariance(raw, input, record.mean));
+    fittedPoints = undefined;
+    return flatCovariance;
   }
   return {
     ...record,
@@ -162,8 +172,8 @@ export function pgaFrom<P>(
     directions: nestRows(record.directions, space.layout),
     get covariance() {
       const values = covariance();
-      if (values) nested ??= nestRows<Vector>(values, space.dim);
-      return nested;
+      if (values) nestedCovariance ??= nestRows<Vector>(values, space.dim);
+      return nestedCovariance;
     },
     transform(points, options) {
       const input = pointsOn(space, points, readProject(options));
@@ -171,10 +181,8 @@ export function pgaFrom<P>(
     },
     reconstruct(scores) {
       const table = flattenTable("scores", scores);
-      return nestRows(
-        use((raw) => raw.reconstruct(table)),
-        space.layout,
-      );
+      const values = use((raw) => raw.reconstruct(table));
+      return nestRows(values, space.layout);
     },
   };
 }

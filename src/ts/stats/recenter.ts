@@ -16,8 +16,9 @@ export interface RecenterOptions<P> extends PointOptions {
 const recenterOptions = fields({ to: point, project: flag });
 
 /**
- * Carries each group to a common Fréchet mean, and keeps its shape. It removes the shift between
- * sessions or people, so that a classifier of one serves another. `groups` has a label for each point.
+ * Moves each group to a common Fréchet mean, and keeps its shape. A point x of a group with mean m
+ * becomes `exp(to, transport(m, to, log(m, x)))`. This removes the shift between sessions or people,
+ * so that a classifier fitted to one works on another. `groups` has a label for each point.
  */
 export function recenter<P>(
   manifold: Manifold<P>,

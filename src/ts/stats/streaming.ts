@@ -19,7 +19,7 @@ export interface InductiveMean<P> {
   readonly mean: P | undefined;
   /** An older name for `mean`. */
   readonly point: P | undefined;
-  /** The points taken in. */
+  /** The number of points taken in. */
   readonly count: number;
   /** Takes in one point. `weight` defaults to 1. */
   add(point: Like<P>, options?: { weight?: number | undefined }): void;
@@ -45,21 +45,30 @@ const oneWeight = fields({ weight: real });
 const manyWeights = fields({ weights: weightList });
 const stochasticOptions = fields({ ...checks.stochasticOptions, project: flag });
 
-/** The inductive mean of Chakraborty and Vemuri (StiFME): point k moves it 1/k of the way toward itself. */
+/**
+ * The inductive mean, which is updated one point at a time: `mₖ = geodesic(mₖ₋₁, xₖ, wₖ / Wₖ)`, where
+ * point xₖ has the weight wₖ, and Wₖ is the sum of the weights so far. With equal weights the step is
+ * 1/k. It is the StiFME of Chakraborty and Vemuri, "Statistics on the (compact) Stiefel manifold:
+ * Theory and Applications".
+ */
 export function inductiveMean<P>(
   manifold: Manifold<P>,
   options?: InductiveOptions,
 ): InductiveMean<P> {
   const space = spaceOf(manifold);
   const { geodesics = "exact", project = false } = readOptions(inductiveOptions, options);
-  // The total weight, followed by the point.
+  // The state is the total weight, followed by the mean's coordinates once there is a mean.
   let state: Float64Array = Float64Array.of(0);
   let count = 0;
-  const update = (values: Float64Array, rows: number, weights: Float64Array | undefined): void => {
+  const update = (
+    values: Float64Array,
+    rowCount: number,
+    weights: Float64Array | undefined,
+  ): void => {
     state = space.use((raw, wasm) =>
       wasm.inductiveUpdate(raw, state, { values, project }, weights, geodesics),
     );
-    count += rows;
+    count += rowCount;
   };
   const currentMean = (): P | undefined =>
     state.length > 1 ? nest<P>(state.subarray(1), space.layout) : undefined;
@@ -85,7 +94,10 @@ export function inductiveMean<P>(
   };
 }
 
-/** Bonnabel's stochastic gradient descent toward the mean, on points drawn with replacement. */
+/**
+ * Bonnabel's stochastic gradient descent toward the Fréchet mean. Step t draws a point x with
+ * replacement, and moves the estimate m to `exp(m, γ log(m, x))`, where γ is `step / t^decay`.
+ */
 export function stochasticMean<P>(
   manifold: Manifold<P>,
   points: Points<P>,
