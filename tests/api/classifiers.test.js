@@ -168,9 +168,9 @@ describe("crossValidate", () => {
         labels.toSpliced(row, 1),
       );
       const [chances] = model.probabilities([points[row]]);
-      const own = model.classes.indexOf(labels[row]);
-      confusion[own][Number(chances[1] > chances[0])]++;
-      logLoss -= Math.log(chances[own]) / 14;
+      const trueClass = model.classes.indexOf(labels[row]);
+      confusion[trueClass][Number(chances[1] > chances[0])]++;
+      logLoss -= Math.log(chances[trueClass]) / 14;
     }
     const found = await ms.crossValidate(space, points, labels, { folds: 14 });
     expect([found.classes, found.confusion]).toEqual([["a", "b"], confusion]);

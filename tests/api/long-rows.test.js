@@ -100,7 +100,7 @@ describe("a few principal components", () => {
   ])("are the first of all of them, in %s", (_, find, tolerance) => {
     const [few, all] = [find(12), find()];
     expectClose(
-      few.variances.map((own, i) => own / all.variances[i]),
+      few.variances.map((variance, i) => variance / all.variances[i]),
       Array(12).fill(1),
       tolerance / 100,
     );
@@ -161,11 +161,11 @@ describe("DP-TGMM in many dimensions", () => {
     const full = ms.tangentMixture(globe, model.components);
     expectClose(model.logDensity(points), full.logDensity(points), 1e-8);
     expectClose(model.components[0].variances, full.components[0].variances, 1e-12);
-    const [own, expected] = [model, full].map((one) =>
-      average(full.logDensity(one.sample(4000, { seed: 1 }))),
+    const [found, expected] = [model, full].map((mixture) =>
+      average(full.logDensity(mixture.sample(4000, { seed: 1 }))),
     );
     // The log density has a standard deviation of √(69 / 2), so this is four standard errors.
-    expectClose(own, expected, 0.53);
+    expectClose(found, expected, 0.53);
     expectClose(average(model.logDensity(points)), expected, 1.5);
   });
 

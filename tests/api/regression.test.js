@@ -156,9 +156,9 @@ describe("fitDpMglm", () => {
       );
       // Where one geodesic gives way to the next is known only as well as the training rows tell.
       const densities = range(geodesics).map((label) => {
-        const own = train[0].filter((_, row) => labels[row] === label);
-        const mean = average(own);
-        const variance = average(own.map((value) => (value - mean) ** 2));
+        const covariates = train[0].filter((_, row) => labels[row] === label);
+        const mean = average(covariates);
+        const variance = average(covariates.map((value) => (value - mean) ** 2));
         return (value) => Math.exp(-((value - mean) ** 2) / (2 * variance)) / Math.sqrt(variance);
       });
       const predict = (value) => {
@@ -185,7 +185,7 @@ describe("fitDpMglm", () => {
   test("follows a curve in spite of two irrelevant binary covariates", async () => {
     const x = places.map((place, row) => [
       place,
-      ...noise[row].slice(1).map((own) => Number(own > 0)),
+      ...noise[row].slice(1).map((value) => Number(value > 0)),
     ]);
     const model = await fitDpMglm(euclidean(1), x, wave, { seed: 1 });
     // A straight line has 0.4.

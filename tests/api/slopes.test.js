@@ -90,7 +90,10 @@ describe("slopeTest", () => {
   const statistic = (x, y) => {
     const [w, r] = [centered(x), centered(y)];
     const slope = dot(w, r) / dot(w, w);
-    const terms = w.map((own, row) => (own * (r[row] - slope * own)) / (1 - own ** 2 / dot(w, w)));
+    const terms = w.map(
+      (covariate, row) =>
+        (covariate * (r[row] - slope * covariate)) / (1 - covariate ** 2 / dot(w, w)),
+    );
     return dot(w, r) ** 2 / dot(terms, terms);
   };
   const expectEnumerated = async (x, y, statistics) => {

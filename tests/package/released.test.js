@@ -68,11 +68,11 @@ function breaks(tamper) {
   });
   // In "used", a manifold and the open unions are the new package's, as they are for a real program.
   for (const [name, file] of Object.entries({ ...OPEN_UNIONS, Manifold: "geometry/manifold" })) {
-    const own = new RegExp(`export (type|interface) ${name}\\b`);
+    const declaration = new RegExp(`export (type|interface) ${name}\\b`);
     edit(
       `used/${file}.d.ts`,
       (text) =>
-        `import type { ${name} } from "../../new/index.js";\nexport type { ${name} };\n${text.replace(own, `$1 Replaced${name}`)}`,
+        `import type { ${name} } from "../../new/index.js";\nexport type { ${name} };\n${text.replace(declaration, `$1 Replaced${name}`)}`,
     );
   }
   tamper?.(edit);
