@@ -10,10 +10,7 @@ export const isLabel = (value: unknown): value is Label =>
   typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
 
 /** `kinds` has each distinct label once, in the order of first use. `codes` has each row's index in it. */
-export function encodeLabels(
-  name: string,
-  labels: unknown,
-): { codes: Int32Array; kinds: Label[] } {
+export function encodeLabels(name: string, labels: unknown): { codes: Int32Array; kinds: Label[] } {
   if (!isList(labels)) fail("invalid-input", `${name} is ${describe(labels)}; expected an array`);
   checkSize(`the length of ${name}`, labels.length, limits.rows);
   const codeOfLabel = new Map<Label, number>();
