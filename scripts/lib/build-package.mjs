@@ -37,7 +37,7 @@ export async function buildPackage() {
     await bundle(
       "src/ts/pool/worker.ts",
       { file: "dist/worker.js", format: "iife", minify: true },
-      "export const ownWasm = () => undefined;",
+      "export const bundledWasm = () => undefined;",
     );
     const source = JSON.stringify(readFileSync(join(dist, "worker.js"), "utf8"));
     writeFileSync(
@@ -60,7 +60,7 @@ export async function buildPackage() {
     await bundle(
       ENTRIES,
       { dir: "dist/workerd", chunkFileNames: "[name].js" },
-      `import module from "${BARE_WASM}"; export const ownWasm = () => module;`,
+      `import module from "${BARE_WASM}"; export const bundledWasm = () => module;`,
     );
     writeNotices(output.flatMap((chunk) => ("moduleIds" in chunk ? chunk.moduleIds : [])));
     pruneDeclarations();
@@ -72,16 +72,16 @@ export async function buildPackage() {
 /**
  * @param {string | Record<string, string>} input
  * @param {import("rolldown").OutputOptions} output
- * @param {string} [ownWasm] Code to stand in for core/own-wasm.ts.
+ * @param {string} [bundledWasm] Code to stand in for core/bundled-wasm.ts.
  * @returns {Promise<import("rolldown").RolldownOutput["output"]>}
  */
-async function bundle(input, output, ownWasm) {
+async function bundle(input, output, bundledWasm) {
   const { build } = await import("rolldown");
   const host = join(projectRoot, "src/ts/core/host.ts");
   /** @type {import("rolldown").Plugin} */
   const standIn = {
     name: "stand-in",
-    load: (id) => (id.endsWith("own-wasm.ts") ? ownWasm : null),
+    load: (id) => (id.endsWith("bundled-wasm.ts") ? bundledWasm : null),
     resolveId: (id) => (id === BARE_WASM ? { id, external: true } : null),
   };
   const built = await build({

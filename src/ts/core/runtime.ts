@@ -2,9 +2,9 @@
 
 import * as bindings from "../generated/bindings.js";
 import type * as Rust from "../generated/boundary.js";
+import { bundledWasm } from "./bundled-wasm.js";
 import { describe, fail, ManifoldStatsError } from "./errors.js";
 import { decodeBase64, nodeModule } from "./host.js";
-import { ownWasm } from "./own-wasm.js";
 
 /** The package's `manifold_stats.wasm`: its bytes, its address, or the compiled module. */
 export type WasmSource =
@@ -44,7 +44,7 @@ async function instantiate(source: WasmSource | undefined): Promise<WebAssembly.
       "manifold-stats needs WebAssembly with SIMD: Chrome 96, Firefox 89, Safari 16.4 or later",
     );
   }
-  const given = source === undefined ? await ownWasm() : source;
+  const given = source === undefined ? await bundledWasm() : source;
   const module =
     given instanceof WebAssembly.Module ? given : await WebAssembly.compile(await readBytes(given));
   await bindings.default({ module_or_path: module });

@@ -18,7 +18,7 @@ const FIRST_SIMD_OPCODE = 256;
 /** An operand is a LEB128 number, in which every byte but the last has this bit set. */
 const CONTINUATION_BIT = 128;
 
-export async function ownWasm(): Promise<Uint8Array | WebAssembly.Module> {
+export async function bundledWasm(): Promise<Uint8Array | WebAssembly.Module> {
   return fileBeside() ?? (await embeddedCopy());
 }
 
