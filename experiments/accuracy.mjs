@@ -76,7 +76,9 @@ async function scoreKinds(names) {
   const outcomes = await inTurn(names, (kind) =>
     inTurn(range(PROBLEMS_OF_A_KIND), (index) => tryProblem(kind, FIRST_SEED + index)),
   );
-  const rows = names.map((name, index) => tableRow(name, outcomes[index] ?? []));
+  // A kind's name seeds its problems, so this one is only printed otherwise.
+  const titles = names.map((name) => name.replace("stray rows", "outliers"));
+  const rows = titles.map((title, index) => tableRow(title, outcomes[index] ?? []));
   if (names.length > 1) rows.push(tableRow("All", outcomes.flat()));
   printTable(
     ["Kind", "Judged on", "Components", "Groups", "Ours, flat and sphere", ...Object.values(peers)],

@@ -185,9 +185,9 @@ describe("clustering with default settings", () => {
 
   test.each([[[-999, -999]], [[0.5, 4]], [[1e9, 0]]])(
     "sets a row at %j aside, and names it",
-    async (stray) => {
+    async (outlier) => {
       const { points, labels } = moons(300, 2);
-      const model = await fitLand(points.toSpliced(7, 0, stray), { k: 2, seed: 1 });
+      const model = await fitLand(points.toSpliced(7, 0, outlier), { k: 2, seed: 1 });
       const clean = await fitLand(points, { k: 2, seed: 1 });
       expect(model.warnings).toEqual([expect.stringMatching(/^Row 7 lies far/), ...clean.warnings]);
       expect(model.components).toEqual(clean.components);

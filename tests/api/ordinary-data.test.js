@@ -172,7 +172,7 @@ describe("rounded and repeated values", () => {
   });
 });
 
-describe("units and strays", () => {
+describe("units and outliers", () => {
   const { points, truth } = blobs(triangle, 300, 9);
 
   test.each([
@@ -198,8 +198,8 @@ describe("units and strays", () => {
 
   test.each([[[1e9, 2]], [[1e9, 1e9]], [[-999, 0]], [[1e90, 1]], [[40, 40]]])(
     "a row at %j stands apart, and is named",
-    async (stray) => {
-      const model = await fit([...points, stray]);
+    async (outlier) => {
+      const model = await fit([...points, outlier]);
       expectFound(model, truth, 4);
       expect(model.labels.indexOf(3)).toBe(300);
       expect(model.warnings.join()).toMatch(/^Row 300 lies far/);
@@ -212,7 +212,7 @@ describe("units and strays", () => {
     expect(model.warnings.join()).toMatch(/Rows 300, 301.* and 65 more/);
   });
 
-  test("a stray takes no component from a finite mixture", async () => {
+  test("an outlier takes no component from a finite mixture", async () => {
     const model = await ms.fitFiniteTgmm(plane, [...points, [1e9, 0]], { k: 3, seed: 1 });
     expectFound(model, truth);
     expect(model.warnings.join()).toMatch("Row 300");
@@ -247,7 +247,7 @@ describe("columns and factors that are not plain measurements", () => {
     expect(model.warnings.join()).toMatch(/few values in column 1.*resolution/);
   });
 
-  test("a far value in half the rows is no stray", async () => {
+  test("a far value in half the rows is no outlier", async () => {
     const points = rowsOf(({ normal, half, row }) => [
       row < 300 ? 1000 + 10 * normal() : 0,
       normal() + 20 * half,
