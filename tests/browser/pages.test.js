@@ -55,6 +55,8 @@ const pages = [
   "guide",
   "methods",
   "calibration",
+  "methods-tests",
+  "experiments",
   "recipe-joints",
   "sphere",
   "workbench",
