@@ -40,11 +40,11 @@ export async function meanRotation(
 ): Promise<(Pick<Summary, "figures" | "warnings"> & { angles: number[] }) | undefined> {
   if (!frames.every(isRotation)) return undefined;
   const manifold = rotations();
-  const { point, variance, warnings } = frechetMean(manifold, frames);
+  const { mean, variance, warnings } = frechetMean(manifold, frames);
   const region = frames.length > 2 ? await meanConfidence(manifold, frames) : undefined;
   const inDegrees = (angle: number): string => `${(DEGREES * angle).toPrecision(3)}°`;
   const decimals = EULER[data.form]?.degreesPerUnit === 1 ? 2 : 4;
-  const entries = entriesOf(point, data).map((entry) => entry.toFixed(decimals));
+  const entries = entriesOf(mean, data).map((entry) => entry.toFixed(decimals));
   const figures: Summary["figures"] = [
     [`Mean (${data.columns.map((name) => name.slice(0, 20)).join(", ")})`, entries.join(", ")],
     ["Spread, as a root mean square turn", inDegrees(Math.sqrt(variance))],
@@ -55,7 +55,7 @@ export async function meanRotation(
       `± ${region.semiAxes.map(inDegrees).join(" × ")}`,
     ]);
   const angles = frames.map((frame) =>
-    Number((DEGREES * manifold.distance(point, frame)).toFixed(4)),
+    Number((DEGREES * manifold.distance(mean, frame)).toFixed(4)),
   );
   return { figures, warnings: region?.warnings ?? warnings, angles };
 }

@@ -61,7 +61,7 @@ async function experiment(
     ),
   );
 
-  const target = dataset.truth ?? frechetMean(manifold, frames).point;
+  const target = dataset.truth ?? frechetMean(manifold, frames).mean;
   const running = inductiveMean(manifold, { geodesics: "cayley" });
   const stride = Math.ceil(frames.length / MOST_REPORTS);
   const milliseconds = [0, 0, 0];
@@ -74,10 +74,10 @@ async function experiment(
     const updates = [
       () => {
         running.addAll(fresh);
-        return running.point as Matrix;
+        return running.mean as Matrix;
       },
-      () => frechetMean(manifold, seen, { start: means[1] }).point,
-      () => stochasticMean(manifold, seen, { passes: 1, seed }).point,
+      () => frechetMean(manifold, seen, { start: means[1] }).mean,
+      () => stochasticMean(manifold, seen, { passes: 1, seed }).mean,
     ];
     means = updates.map((update, method) => {
       const before = performance.now();
@@ -120,7 +120,7 @@ async function experiment(
       ["Fitted σ", model.sigma.toPrecision(5)],
       [
         "Gap between inductive and batch",
-        manifold.distance(running.point as Matrix, model.mean).toPrecision(3),
+        manifold.distance(running.mean as Matrix, model.mean).toPrecision(3),
       ],
       ["Goodness of fit, p", model.goodnessOfFit.pValue.toFixed(3)],
     ],
@@ -141,7 +141,7 @@ async function experiment(
         snippet({ frames }, lines, {
           "Fitted σ": "model.sigma.toPrecision(5)",
           "Gap between inductive and batch":
-            "manifold.distance(running.point, model.mean).toPrecision(3)",
+            "manifold.distance(running.mean, model.mean).toPrecision(3)",
         }),
     },
   };

@@ -22,7 +22,7 @@ export function principalPlane<P>(script: Script, manifold: Manifold<P>, points:
   );
   const project = script.step(
     "toPlane",
-    "(some) => plane.transform(some).map(([x, y = 0]) => [x, y])",
+    "(subset) => plane.transform(subset).map(([x, y = 0]) => [x, y])",
     (subset: P[]) => modes.transform(subset as Points<P>).map(([x = 0, y = 0]) => [x, y]),
   );
   return { project, xTitle, yTitle };

@@ -59,7 +59,7 @@ export function meanLogDensity(model: Land | Gmm, points: Vector[]): number {
 function geodesicsOf({ points, isPlane, flatten }: Stage, land: Land): Fit["geodesics"] {
   const stride = Math.ceil(points.length / (isPlane ? GEODESICS_IN_PLANE : GEODESICS_PROJECTED));
   const ends = points.filter((_, row) => row % stride === 0);
-  return land.responsibilities(ends).flatMap((responsibilities, row) =>
+  return land.probabilities(ends).flatMap((responsibilities, row) =>
     responsibilities.flatMap((responsibility, label) => {
       if (!(responsibility > LEAST_RESPONSIBILITY)) return [];
       const mean = land.components[label]?.mean ?? [];

@@ -43,11 +43,11 @@ export function labelsCsv(
 
 /** Each fitted point's posterior probability of belonging to its assigned cluster. */
 export function probabilitiesOf<Points>(
-  model: { labels: Int32Array; responsibilities(points: Points): number[][] },
+  model: { labels: Int32Array; probabilities(points: Points): number[][] },
   points: Points,
 ): number[] {
   return model
-    .responsibilities(points)
+    .probabilities(points)
     .map((probabilities, row) => Number(probabilities[model.labels[row] ?? 0]?.toFixed(4)));
 }
 

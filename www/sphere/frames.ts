@@ -31,7 +31,7 @@ export interface Scene {
 export interface Shape {
   id: number;
   mean: Vector;
-  principalAxes: Vector[];
+  directions: Vector[];
   variances: number[];
   /** The label of its rows. */
   group: number;

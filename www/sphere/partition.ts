@@ -26,12 +26,12 @@ export function sceneOf(dataset: Dataset, labelColumns: Scene["labelColumns"]): 
 export function shapesOf({ pictureAxes }: Dataset, model: Model, ids?: readonly number[]): Shape[] {
   const clusters =
     "centers" in model
-      ? model.centers.map((mean) => ({ mean, principalAxes: [], variances: [] }))
+      ? model.means.map((mean) => ({ mean, directions: [], variances: [] }))
       : model.components;
   return clusters.map((cluster, group) => {
-    const { mean, tangents } = projectTangents(pictureAxes, cluster.mean, cluster.principalAxes);
+    const { mean, tangents } = projectTangents(pictureAxes, cluster.mean, cluster.directions);
     const variances = cluster.variances.slice(0, tangents.length);
-    return { id: ids?.[group] ?? -1 - group, mean, principalAxes: tangents, variances, group };
+    return { id: ids?.[group] ?? -1 - group, mean, directions: tangents, variances, group };
   });
 }
 

@@ -24,7 +24,7 @@ function asAngles({ components, means, regions, draws }: Marks) {
     components: components.map((component) => ({
       ...component,
       mean: angleOf(component.mean),
-      principalAxes: component.principalAxes.map(angleOf),
+      directions: component.directions.map(angleOf),
     })),
     means: means.map((mean) => mean && angleOf(mean)),
     regions: regions.map(

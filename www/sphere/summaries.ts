@@ -49,14 +49,14 @@ export async function summarize(
       rows.push([String(names[row]), "0"]);
       continue;
     }
-    const { point, variance } = frechetMean(manifold, points);
+    const { mean: frechet, variance } = frechetMean(manifold, points);
     const isSpread = points.length > 2 && variance > LEAST_VARIANCE;
     const region = isSpread
       ? (fromDraws[row] ?? (await meanConfidence(manifold, points)))
       : undefined;
     const fisher = isSpread && quotesFisher ? await fitVonMisesFisher(points) : undefined;
     // α95 is a cone about Fisher's mean, so that is the one to quote with it.
-    const mean = vectorOf(fisher?.mean ?? region?.mean ?? point);
+    const mean = vectorOf(fisher?.mean ?? region?.mean ?? frechet);
     const extent = region?.semiAxes.slice(0, 2).map(formatDistance).join(" × ");
     rows.push([
       String(names[row]),

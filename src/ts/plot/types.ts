@@ -114,7 +114,7 @@ export interface PlotComponent<P> {
   /** Its centre. */
   readonly mean: Like<P>;
   /** Unit tangent vectors. */
-  readonly principalAxes: readonly Like<P>[];
+  readonly directions: readonly Like<P>[];
   /** The variance along each. */
   readonly variances: ArrayLike<number>;
   /** The number of the group that it belongs to. By default, its own place in the list. */

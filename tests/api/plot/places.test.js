@@ -112,11 +112,11 @@ describe("scatter", () => {
   });
 
   test("a component is its ellipse of two standard deviations", () => {
-    const principalAxes = [
+    const directions = [
       [0.6, 0.8],
       [-0.8, 0.6],
     ];
-    const components = [{ mean: [0, 0], principalAxes, variances: [4, 1] }];
+    const components = [{ mean: [0, 0], directions, variances: [4, 1] }];
     const drawn = read(
       scatter({
         points: [

@@ -12,16 +12,16 @@ const FISHER: Describer<Vector> = {
   moreNote: "k is Fisher’s precision.",
   moreColumns: ["k"],
   isRegionFixed: true,
-  code: `const { point, variance } = frechetMean(manifold, rows);
+  code: `const { mean, variance } = frechetMean(manifold, rows);
 const region = rows.length > 2 && variance > ${LEAST_VARIANCE} ? await fitVonMisesFisher(rows) : undefined;
-return { mean: region?.mean ?? point, spread: Math.sqrt(variance), region };`,
+return { mean: region?.mean ?? mean, spread: Math.sqrt(variance), region };`,
   async describe(rows) {
-    const { point, variance, notes } = frechetMean(sphere(2), rows);
+    const { mean, variance, notes } = frechetMean(sphere(2), rows);
     const hasRegion = rows.length > 2 && variance > LEAST_VARIANCE;
     const region = hasRegion ? await fitVonMisesFisher(rows) : undefined;
     const more = [region?.fisherK.toFixed(1) ?? "–"];
     return {
-      mean: region?.mean ?? point,
+      mean: region?.mean ?? mean,
       spread: Math.sqrt(variance),
       region,
       notes: [...notes, ...(region?.notes ?? [])],

@@ -100,12 +100,12 @@ export function open(job: Job): Space<Vector> {
     describer: {
       centre: "Fréchet mean",
       spread: "root mean square angle",
-      code: `const { point, variance } = frechetMean(manifold, rows);
-return { mean: point, spread: Math.sqrt(variance) };`,
+      code: `const { mean, variance } = frechetMean(manifold, rows);
+return { mean, spread: Math.sqrt(variance) };`,
       // A region with hundreds of axes would tell nobody anything.
       async describe(rows) {
-        const { point, variance, notes } = frechetMean(manifold, rows);
-        return { mean: point, spread: Math.sqrt(variance), region: undefined, notes };
+        const { mean, variance, notes } = frechetMean(manifold, rows);
+        return { mean, spread: Math.sqrt(variance), region: undefined, notes };
       },
     },
     draw: (layers) => drawMap(layers),

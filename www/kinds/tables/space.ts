@@ -52,8 +52,10 @@ export function open({ data, script }: Job): Space<Vector> {
     draw(layers) {
       if (data.width > 2) return [drawScores(script, manifold, points, layers)];
       const [xTitle = "", yTitle = ""] = data.columns;
-      const project = script.step("toPlane", "(some) => some.map(inUnits)", (subset: Vector[]) =>
-        subset.map(write),
+      const project = script.step(
+        "toPlane",
+        "(subset) => subset.map(inUnits)",
+        (subset: Vector[]) => subset.map(write),
       );
       return [drawInPlane(script, points, { project, xTitle, yTitle }, layers)];
     },

@@ -21,17 +21,17 @@ function frechet(manifold: Manifold<Point>): Describer<Point> {
   return {
     centre: "Fréchet mean",
     spread: "root mean square distance",
-    code: `const { point, variance } = frechetMean(manifold, rows);
+    code: `const { mean, variance } = frechetMean(manifold, rows);
 const hasRegion = new Set(subjects ?? rows.keys()).size > 2 && variance > ${LEAST_VARIANCE};
 const region = hasRegion ? await meanConfidence(manifold, rows, { subjects }) : undefined;
-return { mean: region?.mean ?? point, spread: Math.sqrt(variance), region };`,
+return { mean: region?.mean ?? mean, spread: Math.sqrt(variance), region };`,
     async describe(rows, subjects) {
-      const { point, variance, notes } = frechetMean(manifold, rows);
+      const { mean, variance, notes } = frechetMean(manifold, rows);
       const hasRegion =
         new Set<unknown>(subjects ?? rows.keys()).size > 2 && variance > LEAST_VARIANCE;
       const region = hasRegion ? await meanConfidence(manifold, rows, { subjects }) : undefined;
       return {
-        mean: region?.mean ?? point,
+        mean: region?.mean ?? mean,
         spread: Math.sqrt(variance),
         region,
         notes: [...notes, ...(region?.notes ?? [])],

@@ -34,15 +34,15 @@ function heightsAlong(
   const { manifold } = space;
   const period = space.angle?.period;
   if (period) {
-    const code = `(some) => some.map((angle) => ((angle % ${period}) + ${period}) % ${period})`;
+    const code = `(subset) => subset.map((angle) => ((angle % ${period}) + ${period}) % ${period})`;
     return script.step("heightsOf", code, (points: Point[]) =>
       points.map((angle) => ((Number(angle) % period) + period) % period),
     );
   }
   const { base } = line;
   const [slope = []] = line.slopes;
-  const code = `(some) =>
-  manifold.logAll(line.base, some).map((log) => manifold.inner(line.base, log, slope) / (speed || 1))`;
+  const code = `(subset) =>
+  manifold.logAll(line.base, subset).map((log) => manifold.inner(line.base, log, slope) / (speed || 1))`;
   return script.step("heightsOf", code, (points: Point[]) =>
     manifold.logAll(base, points).map((log) => manifold.inner(base, log, slope) / (speed || 1)),
   );

@@ -106,7 +106,7 @@ function readComponent(given: unknown, index: number, layout: Layout): Oval {
   const name = `components[${index}]`;
   const {
     mean,
-    principalAxes,
+    directions,
     variances,
     group = index,
     width,
@@ -118,7 +118,7 @@ function readComponent(given: unknown, index: number, layout: Layout): Oval {
   return {
     role: "component",
     center: flatten(`${name}.mean`, mean, layout),
-    axes: scaledAxes(`${name}.principalAxes`, principalAxes, lengths, layout),
+    axes: scaledAxes(`${name}.directions`, directions, lengths, layout),
     group,
     width,
   };
