@@ -68,15 +68,16 @@ pub fn describe_angles(
     let not_angles = || error!(InvalidInput, "angles lie on a circle, not on {}", data.manifold());
     unit_vectors(&data).filter(|_| data.width() == 1).ok_or_else(not_angles)?;
     let period = data.manifold().diameter() * if axial { 1.0 } else { 2.0 };
+    // On a circle of half the period, axes become doubled angles.
     let wrapped = data.values().iter().map(|angle| angle % period).collect();
-    let sample =
-        SubjectSample::new(&Dataset::of_values(Arc::new(Circle::new(period)?), wrapped), sampling)?;
+    let wrapped = Dataset::of_values(Arc::new(Circle::new(period)?), wrapped);
+    let sample = SubjectSample::new(&wrapped, sampling)?;
     let vectors = unit_vectors(&sample.data).ok_or_else(not_angles)?;
     Ok(Fit::at_once(async move || {
         let resultant = Resultant::weighted(&vectors, &sample.weights);
         let mean = (period * turn_of(&resultant.direction)) % period;
         let half_width = half_width(&sample, &vectors, &resultant, level) / TAU * period;
-        let log_length = (-resultant.shortfall.min(1.0 - f64::EPSILON)).ln_1p();
+        let log_length = (-resultant.circular_variance.min(1.0 - f64::EPSILON)).ln_1p();
         let is_weak = resultant.is_weak(sample.freedom() + 1.0);
         Ok(AngleSummary {
             mean,
@@ -93,10 +94,12 @@ pub fn describe_angles(
     }))
 }
 
-/// In radians: the arcsine of t times the standard error of the mean sine, over R.
+/// Half the width of Fisher and Lewis's interval, in radians: `arcsin(t·s / R)`, or π if there is none.
+/// Here s is the standard error of the mean sine about the mean direction, and t is Student's critical
+/// value, raised for skewness.
 fn half_width(sample: &SubjectSample, vectors: &Points, resultant: &Resultant, level: f64) -> f64 {
-    let across = [-resultant.direction[1], resultant.direction[0]];
-    let sines = Points::from_computed(vectors.rows().map(|x| dot(x, &across)).collect(), 1);
+    let perpendicular = [-resultant.direction[1], resultant.direction[0]];
+    let sines = Points::from_computed(vectors.rows().map(|x| dot(x, &perpendicular)).collect(), 1);
     let errors = sample.errors(&sines);
     let standard_error = norm(errors.values());
     // One subject shows no error, and nor do angles that are all on one line.

@@ -1,4 +1,4 @@
-//! The confidence region of the average Log, which is the mean's own where space is flat.
+//! The confidence region of the average Log. In flat space it is the region of the mean itself.
 
 use super::sampling::{SubjectSample, skewness_allowance};
 use crate::error::Result;
@@ -12,12 +12,17 @@ use crate::stats::effective_dimension;
 /// Cochran's rule of thumb, in any dimension: Mardia's skewness over the number of rows shifts
 /// Hotelling's T². Past this multiple of the root of the dimension, no expansion allows for it.
 const MOST_SKEWNESS: f64 = 0.15;
-/// Such a skewness lies in the longest rows, and each pair of them costs a product.
+/// Skewness is measured on so many of the longest rows. It lies in those, and each pair costs a product.
 const MOST_SKEWED_ROWS: usize = 500;
+/// An eigenvalue of the correlation matrix counts as zero up to this.
+const RANK_TOLERANCE: f64 = 1e-12;
+/// If the covariance is singular, each variance is raised by this share of its factor's total.
+const SINGULAR_RIDGE: f64 = 1e-11;
 
 pub struct AverageRegion {
     /// The region is that of the x with xᵀ shape⁻¹ x ≤ 1.
     pub shape: Matrix,
+    /// Whether there were too few rows for a covariance, so that each factor is taken to be isotropic.
     pub is_ball: bool,
     pub warnings: Vec<InferenceWarning>,
 }
@@ -25,7 +30,8 @@ pub struct AverageRegion {
 impl AverageRegion {
     /// `errors` are the sample's [`SubjectSample::errors`].
     pub async fn of(sample: &SubjectSample, errors: &Points, level: f64) -> Result<Self> {
-        let (manifold, freedom) = (&**sample.data.manifold(), sample.freedom());
+        let manifold = &**sample.data.manifold();
+        let freedom = sample.freedom();
         let dim = manifold.dim();
         let distinct = distinct_rows(&sample.data, dim + 1);
         if freedom <= dim as f64 || distinct <= dim {
@@ -42,7 +48,7 @@ impl AverageRegion {
     }
 }
 
-/// Their number, up to `most`. Copies of a few points would pass for a cloud that is flat.
+/// The number of different rows, up to `most`. Copies of a few points would pass for a flat cloud.
 fn distinct_rows(data: &Dataset, most: usize) -> usize {
     let mut seen: Vec<&[f64]> = Vec::new();
     for point in data.rows() {
@@ -53,6 +59,7 @@ fn distinct_rows(data: &Dataset, most: usize) -> usize {
     seen.len()
 }
 
+/// A warning of the first Euclidean column that does not vary.
 fn constant_column(data: &Dataset) -> Option<InferenceWarning> {
     let flat =
         data.manifold().factors().into_iter().filter(|factor| factor.kind == FactorKind::Flat);
@@ -62,7 +69,7 @@ fn constant_column(data: &Dataset) -> Option<InferenceWarning> {
     Some(InferenceWarning::ConstantColumn { column })
 }
 
-/// The covariance of the average Log, times Hotelling's critical value.
+/// The covariance of the average Log, times Hotelling's critical value, raised for skewness.
 async fn ellipsoid(
     manifold: &dyn Manifold,
     errors: &Points,
@@ -74,19 +81,22 @@ async fn ellipsoid(
     let scales = covariance
         .diagonal()
         .map(|variance| variance.max(1e-28 * covariance.amax()).max(1e-300).sqrt());
-    let units = &scales * scales.transpose();
-    let correlations = Eigen::new(&covariance.component_div(&units))?;
-    let rank = correlations.values.iter().filter(|&&value| value > 1e-12).count().max(1);
+    let scale_products = &scales * scales.transpose();
+    let correlations = Eigen::new(&covariance.component_div(&scale_products))?;
+    let rank = correlations.values.iter().filter(|&&value| value > RANK_TOLERANCE).count().max(1);
     let whitener = Matrix::from_fn(errors.width(), rank, |i, j| {
-        correlations.vectors[(i, j)] / (scales[i] * correlations.values[j].max(1e-12).sqrt())
+        correlations.vectors[(i, j)]
+            / (scales[i] * correlations.values[j].max(RANK_TOLERANCE).sqrt())
     });
     let whitened = errors.along_axes(&whitener).await;
     let critical = hotelling_critical(1.0 - level, rank as f64, freedom)
         * skewness_allowance(&whitened, freedom, level);
     // The axes without spread are known only as well as the others' directions.
-    for factor in manifold.factors().into_iter().filter(|_| rank < errors.width()) {
-        let trace: f64 = factor.axes.clone().map(|axis| covariance[(axis, axis)]).sum();
-        factor.axes.for_each(|axis| covariance[(axis, axis)] += 1e-11 * trace);
+    if rank < errors.width() {
+        for factor in manifold.factors() {
+            let trace: f64 = factor.axes.clone().map(|axis| covariance[(axis, axis)]).sum();
+            factor.axes.for_each(|axis| covariance[(axis, axis)] += SINGULAR_RIDGE * trace);
+        }
     }
     let warning = is_too_skewed(&whitened, freedom).then_some(InferenceWarning::TooSkewed);
     Ok(AverageRegion {
@@ -96,7 +106,11 @@ async fn ellipsoid(
     })
 }
 
-/// The same for too few rows: round on each factor, with Box's approximation to the law of its radius.
+/// The shape for too few rows, which is isotropic on each factor.
+///
+/// Each of the m factors has the squared radius `m · s² · F(p, p·ν)`. Here s² is the summed variance of
+/// its average Log, p the effective dimension, and ν the degrees of `freedom`. The F law is Box's
+/// approximation.
 fn ball(manifold: &dyn Manifold, errors: &Points, freedom: f64, level: f64) -> Matrix {
     let factors = manifold.factors();
     let mut radii = vec![0.0; errors.width()];
@@ -111,8 +125,8 @@ fn ball(manifold: &dyn Manifold, errors: &Points, freedom: f64, level: f64) -> M
     })
 }
 
-/// Mardia's measure over the number of rows, from `whitened` errors whose Σ xxᵀ is I. A row's product
-/// with itself is left out, so that tails which are heavy on both sides add nothing.
+/// Judges by Mardia's skewness over the number of rows, `Σ (eᵢ·eⱼ)³`, for `whitened` errors e whose Σ eeᵀ
+/// is I. The terms with i = j are left out, so that tails which are heavy on both sides add nothing.
 fn is_too_skewed(whitened: &Points, freedom: f64) -> bool {
     let lengths: Vec<f64> = whitened.rows().map(norm).collect();
     let longest = argsort(&lengths).into_iter().rev().take(MOST_SKEWED_ROWS);
@@ -122,7 +136,8 @@ fn is_too_skewed(whitened: &Points, freedom: f64) -> bool {
         cubes += rows[..index].iter().map(|earlier| 2.0 * dot(row, earlier).powi(3)).sum::<f64>();
     }
     // Whitening by the rows' own covariance shrinks each product by this much.
-    let (count, dim) = (freedom + 1.0, whitened.width() as f64);
+    let count = freedom + 1.0;
+    let dim = whitened.width() as f64;
     let shrinkage = 1.0 - dim / count;
     cubes / shrinkage.powi(3) > MOST_SKEWNESS * dim.sqrt()
 }

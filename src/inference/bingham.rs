@@ -19,8 +19,9 @@ use crate::numerics::matrix::{Eigen, Matrix};
 use crate::numerics::newton::Maximum;
 use crate::numerics::vector::{dot, norm, scale, upright};
 
+/// The coverage of the ellipses.
 const LEVEL: f64 = 0.95;
-/// A smaller eigenvalue is rounding.
+/// A smaller eigenvalue is rounding error.
 const LEAST_EIGENVALUE: f64 = 1e-14;
 
 /// The parameters of a fitted [`Bingham`](crate::distributions::Bingham) distribution.
@@ -78,7 +79,7 @@ pub fn fit_bingham(data: Dataset, sampling: &Sampling) -> Result<Fit<BinghamFit>
         let eigenvalues: Vec<f64> =
             eigen.values.iter().map(|value| value.max(LEAST_EIGENVALUE)).collect();
         let scores = sample.data.along_axes(&eigen.vectors).await;
-        let is_flat = eigenvalues[size - 1] == LEAST_EIGENVALUE;
+        let is_coplanar = eigenvalues[size - 1] == LEAST_EIGENVALUE;
         let notes = screen(&sample, &directions[0], SerialRemedy::NameSubjects).await?;
         let Maximum { parameters, converged, iterations } = bingham_concentrations(&eigenvalues);
         Ok(BinghamFit {
@@ -94,14 +95,24 @@ pub fn fit_bingham(data: Dataset, sampling: &Sampling) -> Result<Fit<BinghamFit>
             notes: Vec::new(),
         }
         .with_warnings((!converged).then_some(InferenceWarning::ConcentrationsNotConverged))
-        .with_warnings(is_flat.then_some(InferenceWarning::AxesInOnePlane))
+        .with_warnings(is_coplanar.then_some(InferenceWarning::AxesInOnePlane))
         .with_warnings(notes))
     }))
 }
 
-/// Prentice's region for one eigenvector, solved as Fieller's interval is. Turned by a toward another,
-/// their scores x and y have the product xy·cos 2a − (x² − y²)/2·sin 2a, whose mean is held against
-/// its own standard error.
+/// The semi-axes of Prentice's region for eigenvector `axis`, toward each other eigenvector. It is
+/// solved as Fieller's interval is.
+///
+/// Let x and y be the rows' `scores` on two eigenvectors. If the pair is rotated by an angle a, the
+/// product of the scores becomes `u·cos 2a − v·sin 2a`, with `u = xy` and `v = (x² − y²) / 2`. The angle
+/// is in the region if the mean of that product is not significant. The mean of u is 0, and that of v
+/// is half the gap g between the eigenvalues. So at the critical value c, `t = tan 2a` solves
+///
+/// ```text
+/// (g²/4 − c·var v̄)·t² − 2c·|cov(ū, v̄)|·t − c·var ū = 0
+/// ```
+///
+/// The absolute value picks the wider of the two sides.
 fn semi_axes(
     sample: &SubjectSample,
     scores: &Points,
@@ -109,7 +120,8 @@ fn semi_axes(
     axis: usize,
 ) -> Vec<f64> {
     let others: Vec<usize> = (0..scores.width()).filter(|&other| other != axis).collect();
-    let (dim, freedom) = (others.len() as f64, sample.freedom());
+    let dim = others.len() as f64;
+    let freedom = sample.freedom();
     if freedom <= dim {
         return vec![FRAC_PI_2; others.len()];
     }
@@ -121,10 +133,11 @@ fn semi_axes(
         * skewness_allowance(&errors.divided_by(&standard_errors), freedom, LEVEL);
     let semi_axis = |(column, &other): (usize, &usize)| {
         let half_gap = (eigenvalues[axis] - eigenvalues[other]) / 2.0;
-        let excess =
+        let gap_residuals =
             scores.rows().map(|x| (x[axis] * x[axis] - x[other] * x[other]) / 2.0 - half_gap);
-        let gap_errors = sample.errors(&Points::from_computed(excess.collect(), 1)).into_values();
-        // Of the quadratic in tan 2a.
+        let gap_errors =
+            sample.errors(&Points::from_computed(gap_residuals.collect(), 1)).into_values();
+        // The quadratic is leading·t² − 2·middle·t − constant.
         let leading = half_gap * half_gap - critical * dot(&gap_errors, &gap_errors);
         let middle = critical * dot(&gap_errors, &errors.column(column)).abs();
         let constant = critical * standard_errors[column].powi(2);

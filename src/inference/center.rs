@@ -1,8 +1,9 @@
 //! The Fréchet mean that a test or a region is built about.
 //!
-//! A Log leaps at the cut locus, so there a rounded value pulls the mean one way for its whole cell.
-//! Each such row is replaced by two, at opposite places in its cell. Away from the cut locus their
-//! average Log is the row's own.
+//! The Log is discontinuous at the cut locus. An angle that was rounded to there would pull the mean
+//! one way, though its true value could lie on either side. So if rounded angles come near it, each
+//! row is replaced by two, at opposite places in its rounding interval. Away from the cut locus the
+//! average of their Logs is the Log of the row.
 
 use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, Points};
@@ -11,17 +12,18 @@ use crate::numerics::vector::{add_scaled, dot, scaled};
 use crate::preparation::AngleCells;
 use crate::stats::{Descent, Mean};
 
-/// Rows within this share of the injectivity radius have cells that stop short of the cut locus.
+/// Within this share of the injectivity radius, a rounding interval stops short of the cut locus.
 const CLEAR_OF_CUT: f64 = 0.7;
 
 pub struct Center {
     pub mean: Mean,
-    /// The rows, or two copies of them that are spread over their cells, one after the other.
+    /// The rows, or two copies of them, one after the other, that are spread over the rounding intervals.
     pub data: Dataset,
     /// For each row of `data`. They sum to one.
     pub weights: Vec<f64>,
     /// For each row of `data`, in the chart at the mean.
     pub logs: Points,
+    /// The number of the caller's rows.
     row_count: usize,
 }
 
@@ -41,19 +43,19 @@ impl Center {
     }
 
     async fn of_copies(data: Dataset, weights: Vec<f64>, row_count: usize) -> Result<Self> {
-        // Factor by factor, lest one in large units hide the others in its rounding.
+        // Each factor has its own search, or one in large units would hide the others in rounding error.
         let mut means = Vec::new();
-        for (_, part) in data.by_factor() {
-            let descent = Descent { weights: Some(&weights), ..Descent::precise(&part) };
+        for (_, factor_data) in data.by_factor() {
+            let descent = Descent { weights: Some(&weights), ..Descent::precise(&factor_data) };
             means.push(descent.checked_search().await?);
         }
         let mut mean = means.remove(0);
         for other in means {
             mean.point.extend(other.point);
             mean.variance += other.variance;
-            let fresh: Vec<Note> =
+            let new_notes: Vec<Note> =
                 other.notes.into_iter().filter(|note| !mean.notes.contains(note)).collect();
-            mean.warn_all(fresh);
+            mean.warn_all(new_notes);
         }
         let logs = data.logs(&*data.manifold().chart(&mean.point)?, data.all_rows()).await?;
         Ok(Self { mean, data, weights, logs, row_count })
@@ -67,7 +69,7 @@ impl Center {
             .any(|note| matches!(note.code, NoteCode::NotUnique | NoteCode::Bipolar))
     }
 
-    /// `consequence` ends the message.
+    /// Refuses points that are all the same. `consequence` ends the message.
     pub fn expect_spread(&self, consequence: &str) -> Result<()> {
         let has_spread = self.mean.has_spread(&**self.data.manifold());
         ensure!(has_spread, InvalidInput, "the points are all the same, so {consequence}");
@@ -90,8 +92,8 @@ impl Center {
         let mut variances = vec![0.0; factors.len()];
         for (log, weight) in self.logs.rows().zip(&self.weights) {
             for (variance, factor) in variances.iter_mut().zip(&factors) {
-                let part = &log[factor.axes.clone()];
-                *variance += weight * dot(part, part);
+                let factor_log = &log[factor.axes.clone()];
+                *variance += weight * dot(factor_log, factor_log);
             }
         }
         variances

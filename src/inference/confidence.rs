@@ -1,4 +1,8 @@
 //! A confidence region for the Fréchet mean, by Bhattacharya and Patrangenaru's limit theorem.
+//!
+//! In the chart at the mean, the error of the sample mean is about normal, with the covariance
+//! `H⁻¹ Σ H⁻¹ / n`. Σ is the covariance of the Logs, and H the Hessian of half the mean squared distance.
+//! `average_region` gives Σ / n times a critical value, and `hessian` gives H⁻¹.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -16,9 +20,14 @@ use crate::numerics::matrix::{Eigen, Matrix, Svd, congruence};
 use crate::numerics::vector::{norm, scaled, upright};
 use crate::{check, limits};
 
-/// Where spreads differ by more than this ratio, the axes are found by Jacobi's slower method.
-const GRADED: f64 = 1e-4;
+/// A matrix is graded if its least standard deviation is at most this share of its largest. Its axes
+/// are then found by Jacobi's slower method, in up to so many dimensions.
+const GRADED_RATIO: f64 = 1e-4;
 const MOST_GRADED_AXES: usize = 200;
+/// No semi-axis is shorter than so many times the numerical error of the mean.
+const NUMERICAL_MARGIN: f64 = 100.0;
+/// A region that reaches beyond this share of the injectivity radius gets a warning.
+const WIDE_SHARE: f64 = 0.5;
 
 /// Settings of [`mean_confidence`].
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
@@ -69,11 +78,11 @@ pub fn mean_confidence_with(
 ) -> Result<Fit<ConfidenceRegion>> {
     check::within("level", level, 0.01..=0.999_999)?;
     let sample = SubjectSample::new(&data, sampling)?;
-    let what = if sample.has_subjects { "subjects" } else { "points" };
+    let noun = if sample.has_subjects { "subjects" } else { "points" };
     ensure!(
         sample.subject_count() >= 2,
         InvalidInput,
-        "a confidence region needs at least 2 {what}"
+        "a confidence region needs at least 2 {noun}"
     );
     let dim = data.manifold().dim();
     check::at_most("the dimension", dim, limits::COVARIANCE_DIMENSION)?;
@@ -84,22 +93,23 @@ pub fn mean_confidence_with(
         let errors = sample.errors(&center.by_row(&center.logs));
         let average = AverageRegion::of(&sample, &errors, level).await?;
         let inverse = inverse_hessian(&center, sample.freedom() + 1.0, &average).await?;
-        let mut shape = congruence(&inverse.cautious, &average.shape);
+        let mut shape = congruence(&inverse.conservative, &average.shape);
         // Stretching one axis of a thin, slanted region also turns it, perhaps away from the truth.
-        if let Some(firm) = &inverse.firm {
-            shape = enclosing(&shape, &congruence(firm, &average.shape))?;
+        if let Some(flat_near_cut) = &inverse.flat_near_cut {
+            shape = enclosing(&shape, &congruence(flat_near_cut, &average.shape))?;
         }
         let shape = principal_axes(&shape)?;
 
         let mean = center.mean;
-        let noise = 100.0
-            * manifold.resolution(&mean.point).max(manifold.accuracy() * norm(errors.values()));
-        let half_length =
-            |squared: &f64| squared.max(0.0).sqrt().min(manifold.diameter()).max(noise);
-        let semi_axes: Vec<f64> = shape.values.iter().map(half_length).collect();
+        let numerical_error =
+            manifold.resolution(&mean.point).max(manifold.accuracy() * norm(errors.values()));
+        let shortest = NUMERICAL_MARGIN * numerical_error;
+        let semi_axis =
+            |eigenvalue: &f64| eigenvalue.max(0.0).sqrt().min(manifold.diameter()).max(shortest);
+        let semi_axes: Vec<f64> = shape.values.iter().map(semi_axis).collect();
         let axes = || shape.vectors.as_slice().chunks_exact(dim);
         let is_wide = (axes().zip(&semi_axes))
-            .any(|(axis, &half)| manifold.share_of_radius(&scaled(axis, half)) > 0.5);
+            .any(|(axis, &length)| manifold.share_of_radius(&scaled(axis, length)) > WIDE_SHARE);
         let chart = manifold.chart(&mean.point)?;
         let notes = screen(&sample, &mean.point, SerialRemedy::NameSubjects).await?;
         Ok(ConfidenceRegion {
@@ -118,27 +128,33 @@ pub fn mean_confidence_with(
     }))
 }
 
-/// The least ellipsoid that holds two others. Whitened by their sum, the two have the same axes.
+/// The shape of the least ellipsoid that holds two others.
+///
+/// Whitened by their sum, the two shapes have the same axes, and the eigenvalues λ and 1 − λ. The
+/// result takes the larger along each axis.
 fn enclosing(first: &Matrix, second: &Matrix) -> Result<Matrix> {
     let sum = first + second;
+    // The work is done on the scale of correlations, since the axes may be in unlike units.
     let scales = sum.diagonal().map(|variance| variance.max(1e-300).sqrt());
-    let units = &scales * scales.transpose();
-    let root = Eigen::new(&sum.component_div(&units))?;
-    let whitener = root.map(|value| value.max(1e-15).sqrt().recip());
-    let shares = Eigen::new(&congruence(&whitener, &first.component_div(&units)))?;
-    let larger = shares.map(|share| share.max(1.0 - share).min(1.0));
-    Ok(congruence(&root.map(|value| value.max(0.0).sqrt()), &larger).component_mul(&units))
+    let scale_products = &scales * scales.transpose();
+    let correlations = Eigen::new(&sum.component_div(&scale_products))?;
+    let whitener = correlations.map(|value| value.max(1e-15).sqrt().recip());
+    let whitened_first = Eigen::new(&congruence(&whitener, &first.component_div(&scale_products)))?;
+    let larger = whitened_first.map(|value| value.max(1.0 - value).min(1.0));
+    let root = correlations.map(|value| value.max(0.0).sqrt());
+    Ok(congruence(&root, &larger).component_mul(&scale_products))
 }
 
 /// An eigendecomposition that keeps the small values where the axes' units differ by many orders.
 fn principal_axes(shape: &Matrix) -> Result<Eigen> {
     let scales = shape.diagonal().map(|variance| variance.max(1e-300).sqrt());
-    if scales.min() > GRADED * scales.max() || scales.len() > MOST_GRADED_AXES {
+    if scales.min() > GRADED_RATIO * scales.max() || scales.len() > MOST_GRADED_AXES {
         return Eigen::new(shape);
     }
     let correlations = Eigen::new(&shape.component_div(&(&scales * scales.transpose())))?;
     let root = correlations.map(|value| value.max(0.0).sqrt());
-    let svd =
-        Svd::new(Matrix::from_fn(scales.len(), scales.len(), |i, j| root[(i, j)] * scales[j]))?;
+    // The shape is AᵀA for this A, so its eigenvalues are the squares of A's singular values.
+    let factor = Matrix::from_fn(scales.len(), scales.len(), |i, j| root[(i, j)] * scales[j]);
+    let svd = Svd::new(factor)?;
     Ok(Eigen { values: svd.values.map(|value| value * value), vectors: svd.right })
 }

@@ -16,14 +16,16 @@ use crate::numerics::vector::{add_scaled, argmax, dot};
 use crate::preparation::{Blur, Rounding, far_rows, far_rows_warning};
 use crate::stats::Descent;
 
-/// The likelihood is that of so many rows, under the kernels of so many.
+/// The likelihood is that of so many held-out rows, under the kernels of so many rows.
 const MOST_HELD_OUT: usize = 400;
 const MOST_CENTERS: usize = 2000;
-/// The search runs over so many halvings, from this multiple of the spread along one axis.
+/// The widest bandwidth that is tried, in standard deviations along one axis.
 const WIDEST: f64 = 4.0;
+/// The bandwidths on the first grid. Each is half of the last.
 const OCTAVES: usize = 14;
+/// The times that the grid's step is then halved, about the best bandwidth.
 const REFINEMENTS: usize = 4;
-/// A kernel this many log units below a row's nearest adds nothing.
+/// A kernel whose log density at a row is this far below that of the nearest one adds nothing.
 const NEGLIGIBLE: f64 = 25.0;
 
 /// Settings of [`kernel_density`].
@@ -76,26 +78,32 @@ impl KernelDensity {
 pub fn kernel_density(data: Dataset, options: DensityOptions) -> Result<Fit<KernelDensity>> {
     let sample = SubjectSample::new(&data, &Sampling { subjects: None, weights: options.weights })?;
     let factors = data.manifold().factors().len();
-    let given = options.bandwidth.map(|all| if all.len() == 1 { all.repeat(factors) } else { all });
+    let for_each_factor =
+        |given: Vec<f64>| if given.len() == 1 { given.repeat(factors) } else { given };
+    let given = options.bandwidth.map(for_each_factor);
     if let Some(bandwidths) = &given {
         check::vector("bandwidth", bandwidths, factors)?;
-        bandwidths.iter().try_for_each(|&one| check::within("bandwidth", one, 1e-90..=1e90))?;
+        for &bandwidth in bandwidths {
+            check::within("bandwidth", bandwidth, 1e-90..=1e90)?;
+        }
     }
     Ok(Fit::at_once(async move || {
         let mut notes = Vec::new();
         let bandwidths = match given {
             Some(bandwidths) => bandwidths,
             None => {
-                // One far row would set the bandwidth for all.
+                // One outlier would set the bandwidth for all.
                 let mean = Descent::new(&sample.data, sample.data.all_rows()).search().await?;
-                let far = far_rows(&sample.data, &mean.point).await?;
-                let given_rows = far.iter().map(|&row| sample.given_rows[row]).collect();
+                let outliers = far_rows(&sample.data, &mean.point).await?;
+                let given_rows = outliers.iter().map(|&row| sample.given_rows[row]).collect();
                 notes.extend(far_rows_warning(given_rows).map(Note::from));
-                choose_bandwidths(&sample, &far).await?
+                choose_bandwidths(&sample, &outliers).await?
             }
         };
-        for ((_, part), &bandwidth) in sample.data.by_factor().into_iter().zip(&bandwidths) {
-            let kernel = Gaussian::prepare(part.manifold().clone(), part.row(0), bandwidth).await?;
+        for ((_, factor_data), &bandwidth) in sample.data.by_factor().into_iter().zip(&bandwidths) {
+            let kernel =
+                Gaussian::prepare(factor_data.manifold().clone(), factor_data.row(0), bandwidth)
+                    .await?;
             notes.extend(kernel.notes());
         }
         let log_ratios = bandwidths.iter().map(|bandwidth| (bandwidth / bandwidths[0]).ln());
@@ -113,10 +121,11 @@ pub fn kernel_density(data: Dataset, options: DensityOptions) -> Result<Fit<Kern
     }))
 }
 
-/// One multiple of each factor's spread, so that their units do not matter.
-async fn choose_bandwidths(sample: &SubjectSample, far: &[usize]) -> Result<Vec<f64>> {
+/// The bandwidths are one multiple of each factor's spread, so that the factors' units do not matter.
+/// That multiple is chosen on a subsample without the `outliers`, whose numbers are in rising order.
+async fn choose_bandwidths(sample: &SubjectSample, outliers: &[usize]) -> Result<Vec<f64>> {
     let mut rows = Stream::new(0).subset(sample.data.len(), MOST_CENTERS);
-    rows.retain(|row| far.binary_search(row).is_err());
+    rows.retain(|row| outliers.binary_search(row).is_err());
     let weights = rows.iter().map(|&row| sample.weights[row]).collect();
     // On rounded values the likelihood would favour spikes, so the search is on blurred ones.
     let listed: Vec<u32> = rows.iter().map(|&row| row as u32).collect();
@@ -124,35 +133,21 @@ async fn choose_bandwidths(sample: &SubjectSample, far: &[usize]) -> Result<Vec<
     let blurred = blur.apply(&sample.data, &listed).await;
     let held_out = HeldOut::new(&blurred, weights).await?;
 
-    let mut heights = Vec::new();
-    for octave in 0..OCTAVES {
-        heights.push(held_out.log_likelihood(WIDEST / 2f64.powi(octave as i32)).await);
-    }
-    let octave = argmax(heights.iter().copied());
-    let (mut best, mut height) = (WIDEST / 2f64.powi(octave as i32), heights[octave]);
-    let mut ratio = 2.0_f64;
-    for _ in 0..REFINEMENTS {
-        ratio = ratio.sqrt();
-        for trial in [best / ratio, (best * ratio).min(WIDEST)] {
-            let trial_height = held_out.log_likelihood(trial).await;
-            if trial_height > height {
-                (best, height) = (trial, trial_height);
-            }
-        }
-    }
+    let best = held_out.best_multiple().await;
+
     // More rows call for less smoothing, as n^(−1/(d + 4)), but more copies of the same ones do not.
-    let rate = held_out.untied_share / (sample.data.manifold().dim() + 4) as f64;
-    let multiple = best * (rows.len() as f64 / sample.data.len() as f64).powf(rate);
-    // The kernels stand on the values as given, so they must also do what the blur did.
+    let exponent = held_out.untied_share / (sample.data.manifold().dim() + 4) as f64;
+    let multiple = best * (rows.len() as f64 / sample.data.len() as f64).powf(exponent);
+    // The kernels are centered on the values as given, so the variance of the blur is added to theirs.
     let mut bandwidths = Vec::new();
-    let parts = sample.data.subset(&rows).by_factor().into_iter().zip(blurred.by_factor());
-    for (((_, given), (_, blurred)), (spread, _)) in parts.zip(&held_out.factors) {
-        bandwidths.push((multiple * spread).hypot(shift_per_axis(&given, &blurred)?));
+    let versions = sample.data.subset(&rows).by_factor().into_iter().zip(blurred.by_factor());
+    for (((_, given), (_, blurred)), factor) in versions.zip(&held_out.factors) {
+        bandwidths.push((multiple * factor.spread).hypot(shift_per_axis(&given, &blurred)?));
     }
     Ok(bandwidths)
 }
 
-/// The root mean square of the way from each point to its partner, along one axis.
+/// The root mean square, for one axis, of the distance from each point to its partner.
 fn shift_per_axis(points: &Dataset, partners: &Dataset) -> Result<f64> {
     let manifold = points.manifold();
     let mut sum = 0.0;
@@ -162,15 +157,24 @@ fn shift_per_axis(points: &Dataset, partners: &Dataset) -> Result<f64> {
     Ok((sum / (points.len() * manifold.dim()) as f64).sqrt())
 }
 
-/// Rows, each seen from all that differ from it. Its copies would favour a kernel of no width.
+struct FactorScale {
+    /// The standard deviation along one axis.
+    spread: f64,
+    /// How the factor's volume grows with distance, which gives a kernel's normalising constant.
+    profile: Profile,
+}
+
+/// The leave-one-out likelihood of the first rows among some centers. A row's copies are left out with
+/// it, since they would favour a kernel of no width.
 struct HeldOut {
-    /// Each factor's spread along one axis, and how its volume grows.
-    factors: Vec<(f64, Profile)>,
+    factors: Vec<FactorScale>,
     /// From each held-out row to each center, in spreads. Infinite for the row and its copies.
     squared_distances: Points,
     /// The least of those for each held-out row.
     nearest: Vec<f64>,
+    /// For each center.
     weights: Vec<f64>,
+    /// The share of the held-out rows that have no copy.
     untied_share: f64,
 }
 
@@ -179,9 +183,12 @@ impl HeldOut {
         let count = centers.len().min(MOST_HELD_OUT);
         let mut squared = Points::from_computed(vec![0.0; count * centers.len()], centers.len());
         let mut factors = Vec::new();
-        for (_, part) in centers.by_factor() {
-            let manifold = part.manifold();
-            let mean = Descent::precise(&part).search().await.map_err(|error| part.blame(error))?;
+        for (_, factor_data) in centers.by_factor() {
+            let manifold = factor_data.manifold();
+            let mean = Descent::precise(&factor_data)
+                .search()
+                .await
+                .map_err(|error| factor_data.blame(error))?;
             ensure!(
                 mean.has_spread(&**manifold),
                 InvalidInput,
@@ -189,19 +196,24 @@ impl HeldOut {
             );
             let spread = (mean.variance / manifold.dim() as f64).sqrt();
             let chart = manifold.chart(&mean.point)?;
-            factors.push((spread, Profile::new(&**manifold, &*chart, WIDEST * spread).await?));
+            let profile = Profile::new(&**manifold, &*chart, WIDEST * spread).await?;
+            factors.push(FactorScale { spread, profile });
             for (row, sums) in squared.rows_mut().enumerate() {
-                let chart = manifold.chart(part.row(row))?;
-                add_scaled(sums, spread.powi(-2), &part.squared_distances(&*chart).await?);
+                let chart = manifold.chart(factor_data.row(row))?;
+                add_scaled(sums, spread.powi(-2), &factor_data.squared_distances(&*chart).await?);
             }
         }
-        // Far below the narrowest kernel that is tried.
+        // Rows are copies if their distance is far below the narrowest bandwidth that is tried.
         let copy_limit = 4f64.powi(-(OCTAVES as i32)) / 100.0;
         let mut nearest = Vec::new();
         let mut untied = 0;
         for distances in squared.rows_mut() {
-            let copies = distances.iter_mut().filter(|squared| **squared < copy_limit);
-            untied += usize::from(copies.map(|squared| *squared = f64::INFINITY).count() <= 1);
+            let mut left_out = 0;
+            for squared in distances.iter_mut().filter(|squared| **squared < copy_limit) {
+                *squared = f64::INFINITY;
+                left_out += 1;
+            }
+            untied += usize::from(left_out <= 1);
             nearest.push(distances.iter().copied().fold(f64::INFINITY, f64::min));
         }
         Ok(Self {
@@ -213,18 +225,43 @@ impl HeldOut {
         })
     }
 
-    /// Up to a constant, for a bandwidth of this multiple of the spreads.
+    /// The multiple of the spreads that has the highest likelihood, by a grid search on a log scale.
+    async fn best_multiple(&self) -> f64 {
+        let multiple_at = |octave: usize| WIDEST / 2f64.powi(octave as i32);
+        let mut log_likelihoods = Vec::new();
+        for octave in 0..OCTAVES {
+            log_likelihoods.push(self.log_likelihood(multiple_at(octave)).await);
+        }
+        let octave = argmax(log_likelihoods.iter().copied());
+        let mut best = multiple_at(octave);
+        let mut highest = log_likelihoods[octave];
+        let mut ratio = 2.0_f64;
+        for _ in 0..REFINEMENTS {
+            ratio = ratio.sqrt();
+            for trial in [best / ratio, (best * ratio).min(WIDEST)] {
+                let log_likelihood = self.log_likelihood(trial).await;
+                if log_likelihood > highest {
+                    best = trial;
+                    highest = log_likelihood;
+                }
+            }
+        }
+        best
+    }
+
+    /// `Σᵢ wᵢ ln(Σⱼ wⱼ exp(−dᵢⱼ² / 2h²) / Z(h))`, for a bandwidth h of this multiple of the spreads.
+    /// Z is the kernel's normalising constant. This is the log likelihood, up to a constant.
     async fn log_likelihood(&self, multiple: f64) -> f64 {
         let rate = 0.5 / (multiple * multiple);
-        let constant =
-            |(spread, profile): &(f64, Profile)| profile.law(multiple * spread, 256).log_constant;
-        let log_constant: f64 = self.factors.iter().map(constant).sum();
+        let log_constant_of =
+            |factor: &FactorScale| factor.profile.law(multiple * factor.spread, 256).log_constant;
+        let log_constant: f64 = self.factors.iter().map(log_constant_of).sum();
         let mut total = 0.0;
         let mut kernels = Vec::new();
         for (row, &nearest) in self.nearest.iter().enumerate() {
             let kernel = |squared: &f64| {
-                let drop = rate * (squared - nearest);
-                if drop < NEGLIGIBLE { (-drop).exp() } else { 0.0 }
+                let log_ratio = rate * (squared - nearest);
+                if log_ratio < NEGLIGIBLE { (-log_ratio).exp() } else { 0.0 }
             };
             kernels.clear();
             kernels.extend(self.squared_distances.row(row).iter().map(kernel));

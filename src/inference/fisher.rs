@@ -18,6 +18,13 @@ use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, impl_warned};
 use crate::numerics::beta::f_critical;
 use crate::stats::bipolar_warning;
 
+/// Points with no larger a circular variance are all the same.
+const LEAST_VARIANCE: f64 = 1e-28;
+/// The estimate of κ gets a warning of bias above this dimension, if the squared resultant length
+/// that noise alone gives, `d / (n (d + 1))`, is more than this share of the observed one.
+const BIASED_DIMENSION: f64 = 10.0;
+const BIASED_NOISE_SHARE: f64 = 0.2;
+
 /// The parameters of a fitted [`VonMisesFisher`](crate::distributions::VonMisesFisher).
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -51,36 +58,34 @@ pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
     })?;
     let sample = SubjectSample::new(&data, &Sampling::default())?;
     Ok(Fit::at_once(async move || {
-        let (count, dim) = (vectors.len() as f64, (vectors.width() - 1) as f64);
+        let count = vectors.len() as f64;
+        let dim = (vectors.width() - 1) as f64;
         let resultant = Resultant::of(&vectors);
-        let (resultant_length, shortfall) = (resultant.length, resultant.shortfall);
+        let Resultant { length: resultant_length, circular_variance, .. } = resultant;
         ensure!(
-            shortfall > 1e-28,
+            circular_variance > LEAST_VARIANCE,
             InvalidInput,
             "the points are all the same, so they have no kappa"
         );
 
-        // Watson's F. For close points on the ordinary sphere this is Fisher's own formula.
-        let critical = f_critical(0.05, dim, dim * (count - 1.0));
-        let widening = widening(vectors.width(), count, shortfall);
-        let drop = widening * critical * shortfall / ((count - 1.0) * resultant_length);
-        let alpha95 = if drop < 2.0 { 2.0 * (drop / 2.0).sqrt().asin() } else { PI };
+        let alpha95 = cone_half_angle(&resultant, count);
         let is_weak = resultant.is_weak(count);
-        let is_biased =
-            dim > 0.2 * count * (dim + 1.0) * resultant_length.powi(2) && !is_weak && dim > 10.0;
+        let is_noisy = dim > BIASED_NOISE_SHARE * count * (dim + 1.0) * resultant_length.powi(2);
+        let is_biased = is_noisy && !is_weak && dim > BIASED_DIMENSION;
         let is_oval = resultant.is_oval(&vectors);
         let on_sphere =
             Dataset::from_computed(Arc::new(Sphere::new(vectors.width() - 1)?), vectors);
         let bipolar = bipolar_warning(&on_sphere);
         let weak = (is_weak && bipolar.is_none()).then_some(InferenceWarning::WeakDirection);
         let mean = resultant.direction;
-        let as_given = match data.width() {
+        // On a circle, a point is an angle.
+        let mean_point = match data.width() {
             1 => vec![2.0 * data.manifold().diameter() * turn_of(&mean)],
             _ => mean.clone(),
         };
         Ok(FisherFit {
-            kappa: concentration(mean.len(), shortfall),
-            fisher_k: dim / 2.0 * (count - 1.0) / (count * shortfall),
+            kappa: concentration(mean.len(), circular_variance),
+            fisher_k: dim / 2.0 * (count - 1.0) / (count * circular_variance),
             diagnostics: Convergence { converged: true, iterations: 1 },
             warnings: Vec::new(),
             notes: Vec::new(),
@@ -93,13 +98,34 @@ pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
         .with_warnings(weak)
         .with_warnings(is_biased.then_some(InferenceWarning::BiasedKappa))
         .with_warnings(is_oval.then_some(InferenceWarning::OvalScatter))
-        .with_warnings(screen(&sample, &as_given, SerialRemedy::ThinRows).await?))
+        .with_warnings(screen(&sample, &mean_point, SerialRemedy::ThinRows).await?))
     }))
 }
 
-/// Watson's cone takes κ to be d / (2·shortfall), which is far too high for wide points in many dimensions.
-fn widening(length: usize, count: f64, shortfall: f64) -> f64 {
-    let lost = shortfall * (2.0 - shortfall) * count / (count - 1.0);
-    let unbiased = lost / (1.0 + (1.0 - lost).max(0.0).sqrt());
-    ((length - 1) as f64 / (2.0 * unbiased * concentration(length, unbiased))).max(1.0)
+/// The half-angle α of Watson's 95% cone for n points on a sphere of d dimensions:
+///
+/// ```text
+/// 1 − cos α = c · F(d, d (n − 1)) · (1 − R̄) / ((n − 1) R̄)
+/// ```
+///
+/// F is the upper 5% point, and c is the [`widening`]. For concentrated points on the ordinary sphere
+/// this is Fisher's own formula.
+fn cone_half_angle(resultant: &Resultant, count: f64) -> f64 {
+    let entries = resultant.direction.len();
+    let dim = (entries - 1) as f64;
+    let critical = f_critical(0.05, dim, dim * (count - 1.0));
+    let widening = widening(entries, count, resultant.circular_variance);
+    let versine =
+        widening * critical * resultant.circular_variance / ((count - 1.0) * resultant.length);
+    if versine < 2.0 { 2.0 * (versine / 2.0).sqrt().asin() } else { PI }
+}
+
+/// Watson's cone takes κ to be `d / 2(1 − R̄)`, which is far too high for dispersed points in many
+/// dimensions. This is the ratio of that to the κ of maximum likelihood, and at least 1. Both are
+/// taken at the R̄ that makes 1 − R̄² unbiased.
+fn widening(entries: usize, count: f64, circular_variance: f64) -> f64 {
+    // 1 − R̄², times n / (n − 1).
+    let total_variance = circular_variance * (2.0 - circular_variance) * count / (count - 1.0);
+    let corrected = total_variance / (1.0 + (1.0 - total_variance).max(0.0).sqrt());
+    ((entries - 1) as f64 / (2.0 * corrected * concentration(entries, corrected))).max(1.0)
 }

@@ -2,6 +2,7 @@
 
 use crate::error::{Result, ensure};
 use crate::geometry::Groups;
+use crate::numerics::vector::argsort;
 use crate::{check, limits};
 
 /// The rows of each label. Labels count from zero and skip none, and there are at least two.
@@ -17,12 +18,23 @@ pub fn rows_by_subject(subjects: Option<&[u32]>, rows: usize) -> Result<Groups> 
     let Some(subjects) = subjects else {
         return Ok(Groups((0..rows as u32).map(|row| vec![row]).collect()));
     };
-    let mut places = vec![None; check::labels("subjects", subjects, rows)?];
+    let id_count = check::labels("subjects", subjects, rows)?;
+    let mut index_of_id = vec![None; id_count];
     let mut members: Vec<Vec<u32>> = Vec::new();
-    for (row, &subject) in subjects.iter().enumerate() {
-        let place = *places[subject as usize].get_or_insert(members.len());
-        members.resize(members.len().max(place + 1), Vec::new());
-        members[place].push(row as u32);
+    for (row, &id) in subjects.iter().enumerate() {
+        let index = *index_of_id[id as usize].get_or_insert(members.len());
+        if index == members.len() {
+            members.push(Vec::new());
+        }
+        members[index].push(row as u32);
     }
     Ok(Groups(members))
+}
+
+/// The indices that sort pairs by their first entry, and then by their second. Ties keep their order.
+pub fn argsort_pairs(pairs: &[(usize, usize)]) -> Vec<usize> {
+    let seconds: Vec<f64> = pairs.iter().map(|&(_, second)| second as f64).collect();
+    let by_second = argsort(&seconds);
+    let firsts: Vec<f64> = by_second.iter().map(|&index| pairs[index].0 as f64).collect();
+    argsort(&firsts).into_iter().map(|position| by_second[position]).collect()
 }

@@ -63,11 +63,14 @@ pub fn fit_kent(data: Dataset) -> Result<Fit<KentFit>> {
         let count = data.len() as f64;
         let resultant = Resultant::of(&data);
         let chart = sphere.chart(&resultant.direction)?;
-        let across = data.rows().flat_map(|point| chart.coordinates(point)).collect();
-        let scatter =
-            Eigen::new(&(Points::from_computed(across, 2).second_moments().await / count))?;
-        let (major, minor) = (scatter.values[0], scatter.values[1].max(0.0));
-        let squared_chord = 2.0 * resultant.shortfall;
+        let tangents = data.rows().flat_map(|point| chart.coordinates(point)).collect();
+        let tangents = Points::from_computed(tangents, 2);
+        let scatter = Eigen::new(&(tangents.second_moments().await / count))?;
+        let major = scatter.values[0];
+        let minor = scatter.values[1].max(0.0);
+        // The sufficient statistics: the mean of |x − mean|², and that less the difference of the
+        // variances along the two axes.
+        let squared_chord = 2.0 * resultant.circular_variance;
         let narrowness = squared_chord - major + minor;
         ensure!(
             narrowness > 100.0 / limits::CONCENTRATION,
@@ -76,12 +79,15 @@ pub fn fit_kent(data: Dataset) -> Result<Fit<KentFit>> {
         );
         let Maximum { parameters, converged, iterations } =
             kent_concentrations(squared_chord, narrowness);
-        let (kappa, beta) = (parameters[0], parameters[1]);
+        let kappa = parameters[0];
+        let beta = parameters[1];
+        // Kent's ellipse has the semi-axes arcsin(√(χ²·variance / n) / R̄).
         let semi_axis = |variance: f64| {
             let sine = (CRITICAL * variance / count).sqrt() / resultant.length;
             if sine < 1.0 { sine.asin() } else { PI }
         };
-        // With divisor n, the statistic is 2n / (n − 2) times an F variable.
+        // The variances have the divisor n, so for normal scatter the statistic is not χ², but
+        // 2n / (n − 2) times an F(2, n − 2) variable.
         let coverage = 1.0 - f_tail(CRITICAL * (count - 2.0) / (2.0 * count), 2.0, count - 2.0);
         let narrow = InferenceWarning::NarrowKentEllipse { rows: data.len(), coverage };
         let directions = scatter.vectors.column_iter().map(|axis| chart.tangent(axis.as_slice()));

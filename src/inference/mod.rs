@@ -15,10 +15,10 @@ mod fisher;
 pub(crate) mod groups;
 mod hessian;
 mod kent;
+mod pair_distances;
 pub(crate) mod permutation;
 mod sampling;
 pub(crate) mod screening;
-mod separation;
 mod uniformity;
 pub(crate) mod whitening;
 

@@ -1,5 +1,5 @@
-//! What spoils an inference without showing in it: far rows, rows that follow one another, and
-//! angles that were rounded too coarsely.
+//! Checks for what spoils an inference without showing in its result: outliers, serial correlation,
+//! and angles that were rounded too coarsely.
 
 use std::f64::consts::PI;
 
@@ -13,8 +13,8 @@ use crate::stats::Descent;
 
 /// At this lag-one correlation, a 95% interval covers about 89%.
 const HARMFUL_CORRELATION: f64 = 0.2;
-/// Independent rows reach so many standard errors once in 700 samples.
-const CLEAR_ERRORS: f64 = 3.0;
+/// A correlation is significant at so many standard errors. Independent rows reach that once in 700 samples.
+const CRITICAL_Z: f64 = 3.0;
 /// So many consecutive rows show a correlation well enough.
 const MOST_SERIAL_ROWS: usize = 5000;
 /// Sorted angles step backward only where they pass zero, and where they pass the cut locus.
@@ -22,10 +22,14 @@ const MOST_REVERSALS: usize = 2;
 /// A bias of this many standard errors takes a 95% interval down to 93%.
 const HARMFUL_BIAS: f64 = 0.4;
 
-/// The lag-one products of residuals, on each factor, summed over one or more series.
+/// The sums for the lag-one autocorrelation `Σ rₜ·rₜ₊₁ / Σ |rₜ|²` of residuals r, pooled over one or more
+/// series.
 pub struct Lags {
+    /// The numerator, for each factor.
     products: Vec<f64>,
+    /// The denominator, for each factor.
     squares: Vec<f64>,
+    /// The rows in all series.
     count: usize,
 }
 
@@ -35,9 +39,9 @@ impl Lags {
         Self { products: zeros.clone(), squares: zeros, count: 0 }
     }
 
-    /// The Logs of rows that are in order, about any central point.
+    /// Adds a series: the Logs of rows that are in order, at any central point.
     pub fn add(&mut self, manifold: &dyn Manifold, logs: &Points) {
-        let average = logs.column_moments().0;
+        let (average, _) = logs.column_moments();
         self.count += logs.len();
         for (index, factor) in manifold.factors().into_iter().enumerate() {
             for axis in factor.axes.clone() {
@@ -50,22 +54,23 @@ impl Lags {
         }
     }
 
-    /// The strongest correlation of any factor, or zero if it could be chance.
+    /// The largest correlation of any factor, or zero if it is not significant.
     pub fn correlation(&self) -> f64 {
-        let ratios = self.products.iter().zip(&self.squares).map(|(top, bottom)| top / bottom);
-        let strongest = ratios.fold(0.0, f64::max);
-        if strongest * (self.count as f64).sqrt() > CLEAR_ERRORS { strongest } else { 0.0 }
+        let sums = self.products.iter().zip(&self.squares);
+        let largest = sums.map(|(products, squares)| products / squares).fold(0.0, f64::max);
+        if largest * (self.count as f64).sqrt() > CRITICAL_Z { largest } else { 0.0 }
     }
 }
 
-/// Textbook tables list angles in order, and so do counts that were expanded into rows.
+/// Sorted values are not a time series. Textbook tables list angles in order, and so do counts that
+/// were expanded into rows.
 fn is_sorted(series: &[f64]) -> bool {
     let rises = series.windows(2).filter(|pair| pair[1] > pair[0]).count();
     let falls = series.windows(2).filter(|pair| pair[1] < pair[0]).count();
     rises.min(falls) <= MOST_REVERSALS
 }
 
-/// The lag-one correlation of the rows in their order, or zero if it could be chance.
+/// The lag-one correlation of the rows in their order, or zero if it is not significant.
 pub async fn serial_correlation(data: &Dataset) -> f64 {
     let manifold = data.manifold();
     let rows = (0..data.len().min(MOST_SERIAL_ROWS)).into();
@@ -80,15 +85,17 @@ pub async fn serial_correlation(data: &Dataset) -> f64 {
     lags.correlation()
 }
 
-/// The lag-one correlation of labels that are not all the same. If it is near 0, as when treatments
-/// are drawn by lot, a drift in the rows favours no label.
-pub fn persistence(labels: &[u32]) -> f64 {
+/// The lag-one correlation of labels that are not all the same: `(r − e) / (1 − e)`, where r is the share
+/// of labels that repeat the last one, and `e = Σ pₖ²` over the labels' frequencies pₖ.
+///
+/// If it is near 0, as when treatments are randomised, a drift in the rows favours no label.
+pub fn label_autocorrelation(labels: &[u32]) -> f64 {
     let count = labels.len() as f64;
-    let mut shares = vec![0.0; labels.iter().max().map_or(0, |&most| most as usize + 1)];
-    labels.iter().for_each(|&label| shares[label as usize] += count.recip());
+    let mut frequencies = vec![0.0; labels.iter().max().map_or(0, |&most| most as usize + 1)];
+    labels.iter().for_each(|&label| frequencies[label as usize] += count.recip());
     let repeats = labels.windows(2).filter(|pair| pair[0] == pair[1]).count() as f64;
-    let by_chance = dot(&shares, &shares);
-    (repeats / (count - 1.0) - by_chance) / (1.0 - by_chance)
+    let expected = dot(&frequencies, &frequencies);
+    (repeats / (count - 1.0) - expected) / (1.0 - expected)
 }
 
 pub fn serial_warning(correlation: f64, remedy: SerialRemedy) -> Option<InferenceWarning> {
@@ -102,9 +109,10 @@ pub async fn screen(
     mean: &[f64],
     remedy: SerialRemedy,
 ) -> Result<Vec<Note>> {
-    let (data, manifold) = (&sample.data, sample.data.manifold());
-    let far = far_rows(data, mean).await?.into_iter().map(|row| sample.given_rows[row]);
-    let mut notes = Vec::from_iter(far_rows_warning(far.collect()).map(Note::from));
+    let data = &sample.data;
+    let manifold = data.manifold();
+    let outliers = far_rows(data, mean).await?.into_iter().map(|row| sample.given_rows[row]);
+    let mut notes = Vec::from_iter(far_rows_warning(outliers.collect()).map(Note::from));
 
     let logs = data.logs(&*manifold.chart(mean)?, data.all_rows()).await?;
     let errors = sample.errors(&logs);
@@ -116,7 +124,9 @@ pub async fn screen(
     Ok(notes)
 }
 
-/// Rounding a normal to steps of h biases its mean by up to (h/π)·exp(−2π²σ²/h²), and adds h²/12 to
+/// Warns if rounding may bias the mean by a harmful share of its standard error.
+///
+/// Rounding a normal to steps of h biases its mean by up to `(h/π)·exp(−2π²σ²/h²)`, and adds h²/12 to
 /// its variance (Sheppard).
 async fn coarse_rounding(
     data: &Dataset,
@@ -125,14 +135,14 @@ async fn coarse_rounding(
 ) -> Option<InferenceWarning> {
     let cells = AngleCells::of(data).await?;
     data.manifold().factors().into_iter().find_map(|factor| {
-        let per_axis = |rows: &Points| {
-            let part = rows.columns(factor.axes.clone());
-            dot(part.values(), part.values()) / factor.axes.len() as f64
+        let squares_per_axis = |rows: &Points| {
+            let columns = rows.columns(factor.axes.clone());
+            dot(columns.values(), columns.values()) / factor.axes.len() as f64
         };
         let step = cells.step_at(factor.entries.start);
-        let variance = (per_axis(logs) / logs.len() as f64 - step * step / 12.0).max(0.0);
+        let variance = (squares_per_axis(logs) / logs.len() as f64 - step * step / 12.0).max(0.0);
         let bias = step / PI * (-2.0 * PI * PI * variance / (step * step)).exp();
-        (bias > HARMFUL_BIAS * per_axis(errors).sqrt())
+        (bias > HARMFUL_BIAS * squares_per_axis(errors).sqrt())
             .then_some(InferenceWarning::CoarseRounding { step })
     })
 }

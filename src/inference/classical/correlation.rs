@@ -1,5 +1,11 @@
 //! Correlations of angles and directions. Each is a function of the cross products of two sets of
 //! whitened scores, so a new pairing of the rows costs one pass.
+//!
+//! With scores x and y, let `C = (Σ xxᵀ)^(−½) · Σ xyᵀ · (Σ yyᵀ)^(−½)`.
+//!
+//! - Jammalamadaka's correlation is C, for the sines of two angles about their mean directions.
+//! - Fisher and Lee's is det C, for two unit vectors.
+//! - Mardia's is ‖C‖, for a centered unit vector and a centered number: their multiple correlation.
 
 use super::NamedTest;
 use crate::error::Result;
@@ -17,7 +23,7 @@ pub struct Correlation {
 }
 
 impl Correlation {
-    /// Those that the two manifolds have, and that the points are spread enough for.
+    /// The correlations that are defined for the two manifolds, except any whose scores are singular.
     pub async fn all_of(first: &Dataset, second: &Dataset) -> Result<Vec<Self>> {
         let vectors = |data| unit_vectors(data).filter(|vectors| vectors.width() <= MOST_ENTRIES);
         let is_number = |data: &Dataset| data.width() == 1 && data.manifold().is_flat();
@@ -37,22 +43,23 @@ impl Correlation {
             }
             _ => {}
         }
-        let mut all = Vec::new();
+        let mut correlations = Vec::new();
         for (name, first, second) in scores {
-            if let (Some(first), Some(second)) = (whitened(&first).await?, whitened(&second).await?)
-            {
-                all.push(Self { name, first, second });
+            let first = whitened(&first).await?;
+            let second = whitened(&second).await?;
+            if let (Some(first), Some(second)) = (first, second) {
+                correlations.push(Self { name, first, second });
             }
         }
-        Ok(all)
+        Ok(correlations)
     }
 
     /// With row i of the first variable paired with row `order[i]` of the second.
     pub fn value(&self, order: &[u32]) -> f64 {
         let products = self.first.paired_products(&self.second, order);
-        // Against one number, it is the multiple correlation.
-        (if products.is_square() { products.determinant() } else { products.norm() })
-            .clamp(-1.0, 1.0)
+        let correlation =
+            if products.is_square() { products.determinant() } else { products.norm() };
+        correlation.clamp(-1.0, 1.0)
     }
 
     pub fn test(&self, p_value: f64) -> NamedTest {
@@ -67,7 +74,8 @@ fn sines(vectors: &Points) -> Points {
     Points::from_computed(vectors.rows().map(|x| mean[0] * x[1] - mean[1] * x[0]).collect(), 1)
 }
 
-/// With Σ xxᵀ = I, by the symmetric root, which keeps the sign of a determinant.
+/// The scores with Σ xxᵀ = I, unless that sum is singular. The symmetric root is used, which keeps the
+/// sign of a determinant.
 async fn whitened(scores: &Points) -> Result<Option<Points>> {
     let eigen = Eigen::new(&scores.second_moments().await)?;
     if eigen.values.min() <= 1e-14 * eigen.values[0] {

@@ -1,4 +1,4 @@
-//! The tests of the circle and the sphere that referees know by name.
+//! The textbook tests for the circle and the sphere.
 
 mod correlation;
 mod one_sample;
@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 pub use correlation::Correlation;
-pub use one_sample::{kuiper_and_watson, v_test};
+pub use one_sample::{Outcome, kuiper_and_watson, v_test};
 pub use several_samples::{watson_two_sample, watson_williams};
 
 /// A textbook test, beside the general one.

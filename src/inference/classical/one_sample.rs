@@ -1,5 +1,4 @@
-//! Tests of uniformity from Mardia and Jupp, Directional Statistics, chapters 6 and 10. Each gives
-//! its name, its statistic and its p-value.
+//! Tests of uniformity from Mardia and Jupp, Directional Statistics, chapters 6 and 10.
 
 use std::f64::consts::SQRT_2;
 
@@ -8,9 +7,20 @@ use crate::geometry::Points;
 use crate::inference::directions::turn_of;
 use crate::numerics::vector::{argsort, dot};
 
-pub type Outcome = (&'static str, f64, f64);
+pub struct Outcome {
+    pub test: &'static str,
+    pub statistic: f64,
+    pub p_value: f64,
+}
 
 /// Kuiper's V and Watson's U² of unit vectors in the plane, as modified by Stephens.
+///
+/// With the angles as sorted shares uᵢ of a turn, and `dᵢ = uᵢ − (i − ½) / n`:
+///
+/// ```text
+/// V  = max d − min d + 1/n       V*  = V (√n + 0.155 + 0.24/√n)
+/// U² = Σ (dᵢ − d̄)² + 1/12n       U²* = (U² − 0.1/n + 0.1/n²)(1 + 0.8/n)
+/// ```
 pub fn kuiper_and_watson(vectors: &Points) -> [Outcome; 2] {
     let turns: Vec<f64> = vectors.rows().map(turn_of).collect();
     let count = turns.len() as f64;
@@ -22,12 +32,16 @@ pub fn kuiper_and_watson(vectors: &Points) -> [Outcome; 2] {
     let lowest = gaps.values().iter().copied().fold(f64::INFINITY, f64::min);
     let kuiper = (highest - lowest + count.recip()) * (count.sqrt() + 0.155 + 0.24 / count.sqrt());
 
-    let plain = count * gaps.column_moments().1[0].powi(2) + (12.0 * count).recip();
-    let watson = (plain - 0.1 / count + 0.1 / (count * count)) * (1.0 + 0.8 / count);
-    [("kuiper", kuiper, kuiper_tail(kuiper)), ("watson-u2", watson, watson_tail(watson))]
+    let (_, deviations) = gaps.column_moments();
+    let unmodified = count * deviations[0].powi(2) + (12.0 * count).recip();
+    let watson = (unmodified - 0.1 / count + 0.1 / (count * count)) * (1.0 + 0.8 / count);
+    [
+        Outcome { test: "kuiper", statistic: kuiper, p_value: kuiper_tail(kuiper) },
+        Outcome { test: "watson-u2", statistic: watson, p_value: watson_tail(watson) },
+    ]
 }
 
-/// 2·Σ (4k²V² − 1)·exp(−2k²V²)
+/// The chance of a larger V* than this in a large sample: 2·Σ (4k²V² − 1)·exp(−2k²V²).
 fn kuiper_tail(statistic: f64) -> f64 {
     // Below this the series is slow, and its sum is 1 to ten digits.
     if statistic < 0.4 {
@@ -41,9 +55,10 @@ fn kuiper_tail(statistic: f64) -> f64 {
 }
 
 /// Whether unit vectors lean toward a direction that was named beforehand. The statistic is Zar's
-/// u, the standardised sum of their cosines with it.
+/// `u = √(p/n) · Σ cos θᵢ`, for n vectors of p entries at the angles θᵢ to that direction. It is referred
+/// to the upper tail of the normal law.
 pub fn v_test(vectors: &Points, direction: &[f64]) -> Outcome {
     let cosines: f64 = vectors.rows().map(|x| dot(x, direction)).sum();
     let statistic = cosines * (vectors.width() as f64 / vectors.len() as f64).sqrt();
-    ("v-test", statistic, libm::erfc(statistic / SQRT_2) / 2.0)
+    Outcome { test: "v-test", statistic, p_value: libm::erfc(statistic / SQRT_2) / 2.0 }
 }

@@ -9,14 +9,17 @@ use crate::numerics::vector::{dot, norm};
 /// Scores that predict nothing keep this much spread, so that their order still picks a class.
 const LEAST_SPREAD: f64 = 1e-3;
 
-/// A class's calibrated score is `gain` times its own, plus `shift` times its offset.
+/// A class's calibrated score is `gain` times its raw score, plus `shift` times its offset.
 pub struct Calibration {
     pub gain: f64,
     pub shift: f64,
 }
 
-/// Platt's scaling of the scores that rows got while they were held out, by weighted likelihood.
-/// A row that got none has weight zero.
+/// Platt's scaling of the scores that rows got while they were held out. A row that got none has weight
+/// zero.
+///
+/// The model is `P(class k) ∝ exp(gain·scoreₖ + shift·offsetₖ)`. It is an exponential family, and is fitted by
+/// weighted maximum likelihood.
 pub fn calibrate(scores: &Points, labels: &[u32], weights: &[f64], offsets: &[f64]) -> Calibration {
     let classes = scores.width() as f64;
     let total: f64 = weights.iter().sum();
@@ -29,42 +32,56 @@ pub fn calibrate(scores: &Points, labels: &[u32], weights: &[f64], offsets: &[f6
     if total == 0.0 || spread == 0.0 {
         return Calibration { gain: 1.0, shift: 0.0 };
     }
-    let standard = centered.divided_by(&[spread]);
+    let standardized = centered.divided_by(&[spread]);
 
-    // Laplace's rule of succession: n rows that were all right do not show certainty.
-    let doubt = (weights.iter().filter(|&&weight| weight > 0.0).count() as f64 + 2.0).recip();
+    // The labels are smoothed by Laplace's rule of succession: n rows that were all right do not show
+    // certainty.
+    let used_rows = weights.iter().filter(|&&weight| weight > 0.0).count() as f64;
+    let smoothing = (used_rows + 2.0).recip();
+    // The sufficient statistics: the mean score and the mean offset of the true classes.
     let mut observed = Vector::zeros(2);
-    for ((row, &label), weight) in standard.rows().zip(labels).zip(weights) {
+    for ((row, &label), weight) in standardized.rows().zip(labels).zip(weights) {
         for (statistic, values) in observed.iter_mut().zip([row, offsets]) {
-            let right = values[label as usize];
-            let wrong = (values.iter().sum::<f64>() - right) / (classes - 1.0);
-            *statistic += weight / total * (right + doubt * (wrong - right));
+            let of_label = values[label as usize];
+            let of_others = (values.iter().sum::<f64>() - of_label) / (classes - 1.0);
+            *statistic += weight / total * (of_label + smoothing * (of_others - of_label));
         }
     }
-    let cumulants = |at: &Vector| {
+    let cumulants = |parameters: &Vector| {
         let mut sums = Cumulants {
             log_constant: 0.0,
             mean: Vector::zeros(2),
             covariance: Matrix::zeros(2, 2),
         };
-        for (row, weight) in standard.rows().zip(weights) {
-            let logits: Vec<f64> =
-                row.iter().zip(offsets).map(|(s, o)| at[0] * s + at[1] * o).collect();
-            let (log_total, share) = (log_sum_exp(&logits), weight / total);
-            let chances: Vec<f64> = logits.iter().map(|logit| (logit - log_total).exp()).collect();
-            let means = [dot(&chances, row), dot(&chances, offsets)];
-            sums.log_constant += share * log_total;
-            for (i, first) in [row, offsets].into_iter().enumerate() {
-                sums.mean[i] += share * means[i];
-                for (j, second) in [row, offsets].into_iter().enumerate() {
-                    let terms = chances.iter().zip(first).zip(second);
-                    let products = terms.map(|((p, a), b)| p * (a - means[i]) * (b - means[j]));
-                    sums.covariance[(i, j)] += share * products.sum::<f64>();
-                }
-            }
+        for (row, weight) in standardized.rows().zip(weights) {
+            add_row_cumulants(&mut sums, weight / total, parameters, row, offsets);
         }
         sums
     };
-    let found = maximize_likelihood(Vector::zeros(2), &observed, &cumulants).parameters;
-    Calibration { gain: found[0].max(LEAST_SPREAD) / spread, shift: found[1] }
+    let best = maximize_likelihood(Vector::zeros(2), &observed, &cumulants).parameters;
+    Calibration { gain: best[0].max(LEAST_SPREAD) / spread, shift: best[1] }
+}
+
+/// Adds a `share` of one row's log normaliser, and of the mean and covariance of its score and offset.
+fn add_row_cumulants(
+    sums: &mut Cumulants,
+    share: f64,
+    parameters: &Vector,
+    scores: &[f64],
+    offsets: &[f64],
+) {
+    let logit = |(score, offset): (&f64, &f64)| parameters[0] * score + parameters[1] * offset;
+    let logits: Vec<f64> = scores.iter().zip(offsets).map(logit).collect();
+    let log_total = log_sum_exp(&logits);
+    let probabilities: Vec<f64> = logits.iter().map(|logit| (logit - log_total).exp()).collect();
+    let means = [dot(&probabilities, scores), dot(&probabilities, offsets)];
+    sums.log_constant += share * log_total;
+    for (i, first) in [scores, offsets].into_iter().enumerate() {
+        sums.mean[i] += share * means[i];
+        for (j, second) in [scores, offsets].into_iter().enumerate() {
+            let terms = probabilities.iter().zip(first).zip(second);
+            let products = terms.map(|((p, a), b)| p * (a - means[i]) * (b - means[j]));
+            sums.covariance[(i, j)] += share * products.sum::<f64>();
+        }
+    }
 }

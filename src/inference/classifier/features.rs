@@ -1,9 +1,10 @@
-//! What logistic regression sees of a point.
+//! The features of a point for logistic regression.
 //!
-//! In flat or negatively curved space, that is its Log. On a compact factor a Log leaps at the cut
-//! locus, and would tear apart a class that lies there. So the Log's direction u and its length, as an
-//! angle θ that is π at the diameter, give sin θ·u and 1 − cos θ. On a circle or a sphere those are
-//! the point's own coordinates, and near the mean they are the Log again.
+//! In flat or negatively curved space, they are its Log. On a compact factor the Log is discontinuous at
+//! the cut locus, and would split a class that lies there. So it is written as a direction u and an angle
+//! θ, which is its length scaled to be π at the diameter. The features are sin θ·u and 1 − cos θ, scaled
+//! back to lengths. On a circle or a sphere those are the point's own coordinates, and near the mean
+//! they are the Log again.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -40,15 +41,16 @@ fn push_features(log: &[f64], rate: f64, values: &mut Vec<f64>) {
     if rate == 0.0 {
         return values.extend_from_slice(log);
     }
-    let (length, angle) = (norm(log), rate * norm(log));
+    let length = norm(log);
+    let angle = rate * length;
     values.extend(log.iter().map(|entry| entry * sinc(angle)));
-    // (1 − cos θ) / rate, for each unit of squared length.
-    let bulge = rate / 2.0 * sinc(angle / 2.0).powi(2);
+    // (1 − cos θ) / (rate·length²), in a form that holds at zero.
+    let coefficient = rate / 2.0 * sinc(angle / 2.0).powi(2);
     if log.len() > MOST_PRODUCT_AXES {
-        return values.push(bulge * length * length);
+        return values.push(coefficient * length * length);
     }
     for (axis, entry) in log.iter().enumerate() {
-        values.extend(log[..axis].iter().map(|other| bulge * 2f64.sqrt() * entry * other));
-        values.push(bulge * entry * entry);
+        values.extend(log[..axis].iter().map(|other| coefficient * 2f64.sqrt() * entry * other));
+        values.push(coefficient * entry * entry);
     }
 }

@@ -155,7 +155,7 @@ impl Training {
         }
     }
 
-    /// They average 1.
+    /// The weight of each row under these priors. The weights average 1.
     fn row_weights(&self, priors: Priors) -> Vec<f64> {
         self.weights_among(priors, &|_| true)
     }
@@ -165,17 +165,17 @@ impl Training {
         let used =
             |rows: &Vec<u32>| rows.iter().filter(|&&row| is_used(row as usize)).count() as f64;
         let sizes: Vec<f64> = self.classes.0.iter().map(used).collect();
-        let even_size = sizes.iter().sum::<f64>() / sizes.len() as f64;
+        let mean_size = sizes.iter().sum::<f64>() / sizes.len() as f64;
         let weight = |(row, &label): (usize, &u32)| match (is_used(row), priors) {
             (false, _) => 0.0,
-            (true, Priors::Equal) => even_size / sizes[label as usize],
+            (true, Priors::Equal) => mean_size / sizes[label as usize],
             (true, Priors::Observed) => 1.0,
         };
         self.labels.iter().enumerate().map(weight).collect()
     }
 
-    /// The log of each class's size, over the first one's.
-    fn log_shares(&self) -> Vec<f64> {
+    /// The log of the ratio of each class's size to the first one's.
+    fn log_size_ratios(&self) -> Vec<f64> {
         let first = self.classes.0[0].len() as f64;
         self.classes.0.iter().map(|rows| (rows.len() as f64 / first).ln()).collect()
     }
@@ -204,6 +204,7 @@ impl Classifier {
         Ok(scores)
     }
 
+    /// `−d² / 2σ²` for the distance d to each class's mean, plus its log prior, up to a constant for each row.
     async fn scores_by_distance(&self, centers: &Dataset, data: &Dataset) -> Result<Points> {
         check::within("sigma", self.sigma, 1e-100..=limits::MAGNITUDE)?;
         self.factor_units.iter().try_for_each(|&unit| check::positive("a factor's unit", unit))?;
@@ -224,10 +225,10 @@ impl Classifier {
         let manifold = data.manifold();
         let mut features = data.logs(&*manifold.chart(center)?, data.all_rows()).await?;
         if self.is_periodic {
-            features = features::features(&**manifold, &features).0;
+            (features, _) = features::features(&**manifold, &features);
         }
         let width = features.width() + 1;
-        self.weights.iter().try_for_each(|line| check::vector("weights", line, width))?;
+        self.weights.iter().try_for_each(|weights| check::vector("weights", weights, width))?;
         let scores = features.rows().flat_map(|row| logistic::scores(&self.weights, row));
         Ok(Points::from_computed(scores.collect(), self.weights.len()))
     }

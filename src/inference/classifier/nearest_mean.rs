@@ -1,4 +1,6 @@
-//! The class whose Fréchet mean is nearest.
+//! The classifier that picks the class whose Fréchet mean is nearest.
+//!
+//! Its probabilities are `∝ exp(−d² / 2σ²)`, where σ is calibrated on leave-one-out distances.
 
 use super::calibration::calibrate;
 use super::{Classifier, ClassifierMethod, MEAN_TOLERANCE, Priors, Training};
@@ -31,9 +33,10 @@ pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier>
     let mut weights = training.row_weights(Priors::Equal);
     for (row, &label) in labels.iter().enumerate() {
         let count = classes.0[label as usize].len() as f64;
-        match count > 1.0 {
-            true => scores.row_mut(row)[label as usize] *= (count / (count - 1.0)).powi(2),
-            false => weights[row] = 0.0,
+        if count > 1.0 {
+            scores.row_mut(row)[label as usize] *= (count / (count - 1.0)).powi(2);
+        } else {
+            weights[row] = 0.0;
         }
     }
     let gain = calibrate(&scores, labels, &weights, &vec![0.0; centers.len()]).gain;
@@ -45,7 +48,7 @@ pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier>
         sigma: (0.5 / gain).sqrt().clamp(1e-99, 1e99),
         is_periodic: false,
         factor_units,
-        log_priors: if is_observed { training.log_shares() } else { Vec::new() },
+        log_priors: if is_observed { training.log_size_ratios() } else { Vec::new() },
         diagnostics,
         warnings: Vec::new(),
         notes: Vec::new(),
@@ -55,11 +58,11 @@ pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier>
 /// For each factor, a row for each point with its squared distance from each center.
 pub async fn squared_distances(data: &Dataset, centers: &[Vec<f64>]) -> Result<Vec<Points>> {
     let mut tables = Vec::new();
-    for (factor, part) in data.by_factor() {
+    for (factor, factor_data) in data.by_factor() {
         let mut table = Points::from_computed(vec![0.0; data.len() * centers.len()], centers.len());
         for (class, center) in centers.iter().enumerate() {
-            let chart = part.manifold().chart(&center[factor.entries.clone()])?;
-            let squared = part.squared_distances(&*chart).await?;
+            let chart = factor_data.manifold().chart(&center[factor.entries.clone()])?;
+            let squared = factor_data.squared_distances(&*chart).await?;
             table.rows_mut().zip(squared).for_each(|(row, squared)| row[class] = squared);
         }
         tables.push(table);
@@ -80,13 +83,14 @@ pub fn scores(squared: &[Points], factor_units: &[f64]) -> Points {
 /// Each factor's spread within the classes, along one axis.
 fn factor_units(training: &Training, centers: &[Vec<f64>], squared: &[Points]) -> Vec<f64> {
     let factors = training.data.by_factor().into_iter().zip(squared);
-    let unit = |((factor, part), table): ((Factor, Dataset), &Points)| {
+    let unit = |((factor, factor_data), table): ((Factor, Dataset), &Points)| {
         let rows = table.rows().zip(&training.labels);
         let within: f64 = rows.map(|(row, &label)| row[label as usize]).sum();
         // A factor may be constant within each class, or altogether.
         let least = 1e-6 * table.values().iter().sum::<f64>() / centers.len() as f64;
-        let noise = 1e3 * part.manifold().resolution(&centers[0][factor.entries]);
-        (within.max(least) / (table.len() * factor.axes.len()) as f64).sqrt().max(noise).max(1e-99)
+        let noise = 1e3 * factor_data.manifold().resolution(&centers[0][factor.entries]);
+        let variance = within.max(least) / (table.len() * factor.axes.len()) as f64;
+        variance.sqrt().max(noise).max(1e-99)
     };
     factors.map(unit).collect()
 }

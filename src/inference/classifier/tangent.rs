@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::calibration::calibrate;
 use super::features::features;
-use super::folds::{classes_left, deal};
+use super::folds::{assign_folds, missing_class};
 use super::logistic::{Logistic, scores};
 use super::{Classifier, ClassifierMethod, MEAN_TOLERANCE, Priors, Training};
 use crate::error::{Result, ensure};
@@ -15,9 +15,11 @@ use crate::stats::Descent;
 
 /// The prior standard deviation of a typical point's score. It sets the penalty in any units.
 const SCORE_SPREAD: f64 = 4.0;
-/// The gradient at which the fit ends, and at which a fit that only serves the calibration does.
+/// The size of the gradient at which the fit ends.
 const TOLERANCE: f64 = 1e-6;
+/// The same for a fit that only serves the calibration.
 const FOLD_TOLERANCE: f64 = 1e-3;
+/// The folds that are held out for the calibration.
 const FOLDS: usize = 5;
 
 pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier> {
@@ -62,13 +64,16 @@ pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier>
     })
 }
 
-/// Each factor of a product has its own, since their units are unrelated.
+/// The ridge of each feature: the total variance of its factor's features, times the number of factors,
+/// over [`SCORE_SPREAD`]². Each factor has its own, since their units are unrelated.
 fn unitless_ridges(features: &Points, factors: &[Range<usize>]) -> Vec<f64> {
-    let mut ridges = features.column_moments().1;
-    let least = 1e-20 * dot(&ridges, &ridges);
+    let (_, deviations) = features.column_moments();
+    let least_variance = 1e-20 * dot(&deviations, &deviations);
+    let mut ridges = vec![0.0; deviations.len()];
     for columns in factors {
-        let part = &mut ridges[columns.clone()];
-        part.fill(dot(part, part).max(least) * factors.len() as f64 / SCORE_SPREAD.powi(2));
+        let of_factor = &deviations[columns.clone()];
+        let variance = dot(of_factor, of_factor).max(least_variance);
+        ridges[columns.clone()].fill(variance * factors.len() as f64 / SCORE_SPREAD.powi(2));
     }
     ridges
 }
@@ -76,7 +81,7 @@ fn unitless_ridges(features: &Points, factors: &[Range<usize>]) -> Vec<f64> {
 /// Rescales the weights by how well rows are predicted when they are held out. It also moves the
 /// intercepts, since a rare class is overfitted more than a common one.
 async fn calibrate_weights(
-    lines: &mut [Vec<f64>],
+    coefficients: &mut [Vec<f64>],
     training: &Training,
     features: &Points,
     logistic: &Logistic<'_>,
@@ -84,13 +89,14 @@ async fn calibrate_weights(
 ) -> Result<()> {
     let Training { labels, classes, subjects, options, .. } = training;
     let folds = FOLDS.min(subjects.0.len());
-    let fold_of = deal(subjects, labels, classes, folds);
+    let fold_of = assign_folds(subjects, labels, classes, folds);
     let run_fold = async |fold: usize| {
-        if classes_left(&fold_of, fold, classes).contains(&false) {
+        if missing_class(&fold_of, fold, classes).is_some() {
             return Ok(None);
         }
         let weights = training.weights_among(options.priors, &|row| fold_of[row] != fold);
-        Ok(Some(logistic.fit(&weights, FOLD_TOLERANCE).await.0))
+        let (coefficients, _) = logistic.fit(&weights, FOLD_TOLERANCE).await;
+        Ok(Some(coefficients))
     };
     let fits = replicas.collect(folds, run_fold).await?;
 
@@ -98,17 +104,17 @@ async fn calibrate_weights(
     for (row, &fold) in features.rows().zip(&fold_of) {
         match &fits[fold] {
             Some(fit) => held_out.extend(scores(fit, row)),
-            None => held_out.extend(vec![0.0; lines.len()]),
+            None => held_out.extend(vec![0.0; coefficients.len()]),
         }
     }
     let weights = training.weights_among(options.priors, &|row| fits[fold_of[row]].is_some());
     let toward_common = if options.priors == Priors::Observed { 1.0 } else { -1.0 };
-    let offsets = scaled(&training.log_shares(), toward_common);
-    let found =
-        calibrate(&Points::from_computed(held_out, lines.len()), labels, &weights, &offsets);
-    for (line, offset) in lines.iter_mut().zip(offsets) {
-        scale(line, found.gain);
-        line[features.width()] += found.shift * offset;
+    let offsets = scaled(&training.log_size_ratios(), toward_common);
+    let held_out = Points::from_computed(held_out, coefficients.len());
+    let calibration = calibrate(&held_out, labels, &weights, &offsets);
+    for (class, offset) in coefficients.iter_mut().zip(offsets) {
+        scale(class, calibration.gain);
+        class[features.width()] += calibration.shift * offset;
     }
     Ok(())
 }

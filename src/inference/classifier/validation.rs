@@ -3,12 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::folds::{classes_left, deal};
+use super::folds::{assign_folds, missing_class};
 use super::{ClassifierOptions, Training};
 use crate::error::{Result, ensure, error};
 use crate::fit::{Fit, Replicas};
 use crate::geometry::{Dataset, Points};
-use crate::inference::screening::{persistence, serial_correlation, serial_warning};
+use crate::inference::screening::{label_autocorrelation, serial_correlation, serial_warning};
 use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, impl_warned};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::argmax;
@@ -66,35 +66,36 @@ pub fn cross_validate(
     let mut all = Training::new(data, labels, subjects, classifier)?;
     let subjects = subjects.map(<[u32]>::to_vec);
     let seed = seed_or_fresh(options.seed)?;
-    let (most, what) =
-        (all.subjects.0.len(), if subjects.is_some() { "subjects" } else { "points" });
+    let most = all.subjects.0.len();
+    let noun = if subjects.is_some() { "subjects" } else { "points" };
     ensure!(most >= 2, InvalidInput, "validation needs at least 2 subjects");
     let folds = options.folds.unwrap_or(DEFAULT_FOLDS.min(most));
     ensure!(
         (2..=most).contains(&folds),
         InvalidOption,
-        "folds must be between 2 and the number of {what}, {most}, not {folds}"
+        "folds must be between 2 and the number of {noun}, {most}, not {folds}"
     );
     check::at_most("folds", folds, limits::RESTARTS)?;
     Stream::new(seed).shuffle(&mut all.subjects.0);
-    let fold_of = deal(&all.subjects, &all.labels, &all.classes, folds);
+    let fold_of = assign_folds(&all.subjects, &all.labels, &all.classes, folds);
     for fold in 0..folds {
-        if let Some(class) =
-            classes_left(&fold_of, fold, &all.classes).iter().position(|is_left| !is_left)
-        {
+        if let Some(class) = missing_class(&fold_of, fold, &all.classes) {
             let row = all.classes.0[class][0];
             return Err(error!(
                 InvalidInput,
-                "the class of row {row} has too few {what} to be both learnt and held out; leave it out, or raise folds"
+                "the class of row {row} has too few {noun} to be both learnt and held out; leave it out, or raise folds"
             ));
         }
     }
     Ok(Fit::new(async move |replicas, reporter| {
-        let rows_where = |is_held: bool, fold: usize| -> Vec<usize> {
-            (0..fold_of.len()).filter(|&row| (fold_of[row] == fold) == is_held).collect()
+        let training_rows = |fold: usize| -> Vec<usize> {
+            (0..fold_of.len()).filter(|&row| fold_of[row] != fold).collect()
+        };
+        let held_out_rows = |fold: usize| -> Vec<usize> {
+            (0..fold_of.len()).filter(|&row| fold_of[row] == fold).collect()
         };
         let run_fold = async |fold: usize| {
-            let rows = rows_where(false, fold);
+            let rows = training_rows(fold);
             let picked = |ids: &Vec<u32>| Vec::from_iter(rows.iter().map(|&row| ids[row]));
             let subjects = subjects.as_ref().map(picked);
             let training = Training::new(
@@ -104,19 +105,20 @@ pub fn cross_validate(
                 classifier,
             )?;
             let model = training.fit(&Replicas::solo()).await?;
-            let held = all.data.subset(&rows_where(true, fold));
-            Ok((fold, model.log_probabilities(&held).await?, model.diagnostics.converged))
+            let held_out = all.data.subset(&held_out_rows(fold));
+            Ok((fold, model.log_probabilities(&held_out).await?, model.diagnostics.converged))
         };
         let classes = all.classes.0.len();
         let mut confusion = vec![vec![0; classes]; classes];
         let mut log_loss = 0.0;
         let mut converged = true;
-        let tally = |(fold, logs, has_converged): (usize, Points, bool)| {
+        let tally = |(fold, table, has_converged): (usize, Points, bool)| {
             converged &= has_converged;
-            for (row, logs) in rows_where(true, fold).into_iter().zip(logs.rows()) {
+            for (row, log_probabilities) in held_out_rows(fold).into_iter().zip(table.rows()) {
                 let label = all.labels[row] as usize;
-                confusion[label][argmax(logs.iter().copied())] += 1;
-                log_loss -= logs[label];
+                let predicted = argmax(log_probabilities.iter().copied());
+                confusion[label][predicted] += 1;
+                log_loss -= log_probabilities[label];
             }
         };
         replicas.spread(0..folds, run_fold, tally).await?;
@@ -124,10 +126,10 @@ pub fn cross_validate(
         let count = all.data.len() as f64;
         let sizes = all.classes.0.iter().map(|rows| rows.len() as f64);
         let hits = (0..classes).map(|class| confusion[class][class] as f64);
+        let recalls = hits.clone().zip(sizes.clone()).map(|(hits, size)| hits / size);
         let result = Validation {
-            accuracy: hits.clone().sum::<f64>() / count,
-            balanced_accuracy: hits.zip(sizes.clone()).map(|(hits, size)| hits / size).sum::<f64>()
-                / classes as f64,
+            accuracy: hits.sum::<f64>() / count,
+            balanced_accuracy: recalls.sum::<f64>() / classes as f64,
             chance: sizes.fold(0.0, f64::max) / count,
             log_loss: log_loss / count,
             confusion,
@@ -144,7 +146,8 @@ pub fn cross_validate(
     }))
 }
 
-/// Where a class comes in runs of like rows, a held-out row is recognised by its neighbours.
+/// Warns if the classes come in runs of serially correlated rows. A held-out row is then recognised by
+/// its neighbours, and the accuracy is too high.
 async fn leakage(all: &Training) -> Option<InferenceWarning> {
     let count = all.labels.len() as f64;
     let mut correlation = 0.0;
@@ -152,5 +155,5 @@ async fn leakage(all: &Training) -> Option<InferenceWarning> {
         let members = all.data.subset(&Vec::from_iter(rows.iter()));
         correlation += rows.len() as f64 / count * serial_correlation(&members).await;
     }
-    serial_warning(correlation * persistence(&all.labels), SerialRemedy::NameSubjects)
+    serial_warning(correlation * label_autocorrelation(&all.labels), SerialRemedy::NameSubjects)
 }

@@ -1,9 +1,14 @@
 //! Permutation tests of whether groups have the same mean, spread or distribution.
+//!
+//! `design` says which relabellings are allowed. `means` and `welch` give the statistic for means, and
+//! `pairs` those for spreads and distributions. `overlay` takes out the groups' shifts before their
+//! spreads are compared. `survey` looks at each group on its own, for the notes.
 
 mod design;
 mod means;
 mod overlay;
 mod pairs;
+mod sandwich;
 mod survey;
 mod welch;
 
@@ -13,9 +18,9 @@ use serde::Serialize;
 use super::center::Center;
 use super::classical::{NamedTest, watson_two_sample, watson_williams};
 use super::directions::unit_vectors;
+use super::pair_distances::PairDistances;
 pub use super::permutation::ComparisonOptions;
 use super::permutation::{Permutations, Permuted};
-use super::separation::Separation;
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::geometry::Dataset;
@@ -27,12 +32,19 @@ use overlay::overlaid;
 use pairs::{Contrast, PairTest};
 use survey::Survey;
 
-/// Spreads are compared with the groups laid over one another, which allows for a shift, and as they
-/// are, which is exact for one law. The larger p-value counts. Past this normal score, that of the 1%
-/// level, the means clearly differ, and only the first is used.
+/// Beyond this normal score, that of the 1% level, the groups' means clearly differ.
 const CLEAR_SHIFT: f64 = 2.33;
-/// The mean of a smaller group can be in doubt for want of rows alone, which the test allows for.
-const TELLING_SIZE: usize = 20;
+/// A group whose mean is in doubt gets a warning from this size. The mean of a smaller one can be in
+/// doubt for want of rows alone, which the test allows for.
+const LEAST_WARNED_SIZE: usize = 20;
+
+/// What the groups are compared by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Hypothesis {
+    Means,
+    Spreads,
+    Distributions,
+}
 
 /// The result of a comparison of groups.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -81,7 +93,7 @@ pub fn compare_means_with(
     subjects: Option<&[u32]>,
     options: ComparisonOptions,
 ) -> Result<Fit<Comparison>> {
-    compare(data, groups, subjects, options, None)
+    compare(data, groups, subjects, options, Hypothesis::Means)
 }
 
 /// Starts the test of whether the groups are equally spread, wherever their means are.
@@ -91,7 +103,7 @@ pub fn compare_spreads(
     subjects: Option<&[u32]>,
     options: ComparisonOptions,
 ) -> Result<Fit<Comparison>> {
-    compare(data, groups, subjects, options, Some(Contrast::Spreads))
+    compare(data, groups, subjects, options, Hypothesis::Spreads)
 }
 
 /// Starts the test of whether the groups have one distribution.
@@ -101,64 +113,64 @@ pub fn compare_distributions(
     subjects: Option<&[u32]>,
     options: ComparisonOptions,
 ) -> Result<Fit<Comparison>> {
-    compare(data, groups, subjects, options, Some(Contrast::Distributions))
+    compare(data, groups, subjects, options, Hypothesis::Distributions)
 }
 
-/// Without a `contrast`, it compares the means.
 fn compare(
     data: Dataset,
     groups: &[u32],
     subjects: Option<&[u32]>,
     options: ComparisonOptions,
-    contrast: Option<Contrast>,
+    hypothesis: Hypothesis,
 ) -> Result<Fit<Comparison>> {
-    if contrast.is_some() {
-        Separation::check_size(&data)?;
+    if hypothesis != Hypothesis::Means {
+        PairDistances::check_size(&data)?;
     }
     let design = Design::new(groups, subjects, data.len())?;
     let permutations = Permutations::new(options)?;
-    let (groups, has_subjects) = (groups.to_vec(), subjects.is_some());
+    let groups = groups.to_vec();
+    let has_subjects = subjects.is_some();
     Ok(Fit::new(async move |replicas, reporter| {
         let seed = permutations.seed;
         let weights = scaled(&design.row_weights, (design.cell_count() as f64).recip());
         let center = Center::of(&data, &weights).await?;
         center.expect_spread("there is nothing to test")?;
         let mut survey = Survey::of(&data, &design, has_subjects).await?;
+        // The textbook tests are for unit vectors that are independent.
         let vectors = unit_vectors(&data).filter(|_| !has_subjects);
 
         let mut tests = Vec::new();
-        let (statistic, effect_size);
-        let test: Box<dyn Permuted> = if let Some(contrast) = contrast {
-            let mut versions = vec![data.clone()];
-            if contrast == Contrast::Distributions {
-                let angles =
-                    vectors.filter(|vectors| vectors.width() == 2 && survey.means.len() == 2);
-                tests.extend(angles.map(|vectors| watson_two_sample(&vectors, &groups)));
-            } else {
-                if MeanTest::new(&center, &design).await?.observed_ratio().1 > CLEAR_SHIFT {
-                    versions.clear();
+        let (summary, test): (Summary, Box<dyn Permuted>) = match hypothesis {
+            Hypothesis::Means => {
+                tests.extend(vectors.and_then(|vectors| watson_williams(&vectors, &survey.groups)));
+                let least_size = if center.is_doubtful() { 1 } else { LEAST_WARNED_SIZE };
+                if survey.largest_doubtful >= least_size {
+                    survey.notes.push(InferenceWarning::MeansIllDefined.into());
                 }
-                versions.insert(0, overlaid(&data, &survey, &center.mean.point).await?);
+                let test = MeanTest::new(&center, &design).await?;
+                let statistic = test.observed_ratio().value;
+                let effect_size = explained_share(&center, &survey);
+                (Summary { statistic, effect_size }, Box::new(test))
             }
-            let test = PairTest::new(&versions, &design, contrast, seed).await?;
-            (statistic, effect_size) = test.summary();
-            Box::new(test)
-        } else {
-            tests.extend(vectors.and_then(|vectors| watson_williams(&vectors, &survey.groups)));
-            let least_size = if center.is_doubtful() { 1 } else { TELLING_SIZE };
-            if survey.largest_doubtful >= least_size {
-                survey.notes.push(InferenceWarning::MeansIllDefined.into());
+            Hypothesis::Spreads => {
+                let versions = versions_for_spreads(&data, &design, &center, &survey).await?;
+                let test = PairTest::new(&versions, &design, Contrast::Spreads, seed).await?;
+                (test.summary(), Box::new(test))
             }
-            let test = MeanTest::new(&center, &design).await?;
-            statistic = test.observed_ratio().0;
-            effect_size = explained_share(&center, &survey);
-            Box::new(test)
+            Hypothesis::Distributions => {
+                let has_two_groups = survey.means.len() == 2;
+                let angles = vectors.filter(|vectors| vectors.width() == 2 && has_two_groups);
+                tests.extend(angles.map(|vectors| watson_two_sample(&vectors, &groups)));
+                let versions = std::slice::from_ref(&data);
+                let test = PairTest::new(versions, &design, Contrast::Distributions, seed).await?;
+                (test.summary(), Box::new(test))
+            }
         };
         let result = |p_values: &[f64], done: usize| {
             Comparison {
-                statistic,
+                statistic: summary.statistic,
                 p_value: p_values.iter().copied().fold(0.0, f64::max),
-                effect_size,
+                effect_size: summary.effect_size,
                 tests: tests.clone(),
                 permutations: done,
                 seed,
@@ -171,12 +183,38 @@ fn compare(
     }))
 }
 
-/// η², averaged over the factors that vary, so that their units do not matter.
+/// What a [`Comparison`] reports of the groups as they are labelled.
+struct Summary {
+    statistic: f64,
+    effect_size: f64,
+}
+
+/// The versions of the points that spreads are tested on. The largest of their p-values counts.
+///
+/// The first has the groups laid over one another, which allows for a shift. The second is the points
+/// as they are, which is exact for one law. It is left out if the means clearly differ.
+async fn versions_for_spreads(
+    data: &Dataset,
+    design: &Design,
+    center: &Center,
+    survey: &Survey,
+) -> Result<Vec<Dataset>> {
+    let is_shifted = MeanTest::new(center, design).await?.observed_ratio().score > CLEAR_SHIFT;
+    let mut versions = vec![overlaid(data, survey, &center.mean.point).await?];
+    if !is_shifted {
+        versions.push(data.clone());
+    }
+    Ok(versions)
+}
+
+/// `η² = 1 − within / total` of the variances. It is averaged over the factors that vary, so that their
+/// units do not matter.
 fn explained_share(center: &Center, survey: &Survey) -> f64 {
     let factors = center.data.by_factor().into_iter().zip(center.factor_variances());
-    let (mut sum, mut count) = (0.0, 0.0_f64);
-    for (((factor, part), total), within) in factors.zip(&survey.variances) {
-        if total.sqrt() > part.manifold().resolution(&center.mean.point[factor.entries]) {
+    let mut sum = 0.0;
+    let mut count = 0.0_f64;
+    for (((factor, data), total), within) in factors.zip(&survey.variances) {
+        if total.sqrt() > data.manifold().resolution(&center.mean.point[factor.entries]) {
             sum += (1.0 - within / total).max(0.0);
             count += 1.0;
         }

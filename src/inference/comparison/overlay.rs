@@ -9,8 +9,8 @@ use crate::stats::{MeanOptions, carry_groups, frechet_median};
 
 const MEDIAN_TOLERANCE: f64 = 1e-3;
 
-/// The groups, carried to one place by their medians. Their means would blur the edge of a skewed
-/// law, and so make its spread seem steadier than it is (Brown and Forsythe).
+/// The groups, each transported so that its median is at `target`. Centering on their means would blur
+/// the edge of a skewed law, and so make its spread seem steadier than it is (Brown and Forsythe).
 pub async fn overlaid(data: &Dataset, survey: &Survey, target: &[f64]) -> Result<Dataset> {
     let has_spread =
         survey.variances.iter().sum::<f64>().sqrt() > data.manifold().resolution(target);
@@ -24,8 +24,8 @@ pub async fn overlaid(data: &Dataset, survey: &Survey, target: &[f64]) -> Result
         let members = data.subset(&Vec::from_iter(rows.iter()));
         let mut median = Vec::new();
         // Factor by factor, so that their units do not matter.
-        for (factor, part) in members.by_factor() {
-            median.extend(median_near(&part, &mean[factor.entries]).await?);
+        for (factor, factor_data) in members.by_factor() {
+            median.extend(median_near(&factor_data, &mean[factor.entries]).await?);
         }
         medians.push(median);
     }
@@ -40,8 +40,11 @@ async fn median_near(data: &Dataset, mean: &[f64]) -> Result<Vec<f64>> {
         pause().await;
         return Ok(frechet_median(data, &options)?.point);
     }
-    // Halfway between the two middle rows. A descent would stop at the one nearer the mean.
+    // Of an even number, the median is halfway between the two middle rows. A descent would stop at the
+    // one that is nearer the mean.
     let chart = data.manifold().chart(mean)?;
     let logs = data.logs(&*chart, data.all_rows()).await?.into_values();
-    chart.exp(&[(quantile(&logs, 0.5) - quantile(&scaled(&logs, -1.0), 0.5)) / 2.0])
+    let upper_middle = quantile(&logs, 0.5);
+    let lower_middle = -quantile(&scaled(&logs, -1.0), 0.5);
+    chart.exp(&[(upper_middle + lower_middle) / 2.0])
 }

@@ -1,12 +1,16 @@
 //! Tests of spread and of distribution, from the mean distance between two members of each group.
 //! They need no mean, so they suit points of any shape.
+//!
+//! Let there be N cells in k groups. Group g has n(g) cells, and the mean distance G(g) between two of
+//! them, which is Gini's mean difference. G is the mean distance over all pairs.
 
+use super::Summary;
 use super::design::Design;
 use crate::error::{Result, ensure};
 use crate::fit::pause;
 use crate::geometry::{Dataset, Points};
+use crate::inference::pair_distances::{Block, PairDistances};
 use crate::inference::permutation::Permuted;
-use crate::inference::separation::{Block, Separation};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::dot;
 
@@ -17,9 +21,10 @@ const LEAST_SPREAD: f64 = 1e-3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Contrast {
-    /// Bartlett's statistic, of Gini's mean differences in place of variances.
+    /// Bartlett's statistic, of mean differences in place of variances: `Σ (n(g) − 1) ln(Ḡ / G(g))`,
+    /// where Ḡ is the average of the G(g) with the weights n(g) − 1.
     Spreads,
-    /// Rizzo and Székely's energy between the groups.
+    /// Rizzo and Székely's energy between the groups: `(N − 1) G − Σ (n(g) − 1) G(g)`.
     Distributions,
 }
 
@@ -37,19 +42,26 @@ struct Table {
     unit: f64,
 }
 
+/// A group under one labelling.
+struct GroupSpread {
+    subjects: f64,
+    /// G(g) / G.
+    mean_distance: f64,
+}
+
 impl Table {
     async fn new(data: &Dataset, design: &Design, contrast: Contrast) -> Result<Self> {
-        let separation = Separation::new(data).await?;
+        let pair_distances = PairDistances::new(data).await?;
         let cells = design.cell_count();
         let mut sums = vec![0.0; cells * cells];
         for block in Block::covering(0..data.len(), data.width()) {
             let distances = match contrast {
-                Contrast::Spreads => separation.geodesic(&block)?,
-                Contrast::Distributions => separation.bent(&block)?,
+                Contrast::Spreads => pair_distances.geodesic(&block)?,
+                Contrast::Distributions => pair_distances.bent(&block)?,
             };
             for (i, columns, distances) in block.later_columns(&distances) {
-                let (sums, weight) =
-                    (&mut sums[design.cell_of[i] as usize * cells..], design.row_weights[i]);
+                let sums = &mut sums[design.cell_of[i] as usize * cells..];
+                let weight = design.row_weights[i];
                 let others =
                     design.cell_of[columns.clone()].iter().zip(&design.row_weights[columns]);
                 for ((&cell, other_weight), distance) in others.zip(distances) {
@@ -66,8 +78,8 @@ impl Table {
             }
         }
         let mass: f64 = design.masses.iter().sum();
-        let unit =
-            2.0 * sums.iter().sum::<f64>() / (mass * mass - dot(&design.masses, &design.masses));
+        let ordered_pairs = mass * mass - dot(&design.masses, &design.masses);
+        let unit = 2.0 * sums.iter().sum::<f64>() / ordered_pairs;
         ensure!(
             unit > 0.0,
             InvalidInput,
@@ -94,50 +106,67 @@ impl PairTest {
         Ok(Self { contrast, design, tables })
     }
 
-    /// The statistic as it is reported, and the effect size.
-    pub fn summary(&self) -> (f64, f64) {
+    pub fn summary(&self) -> Summary {
         let table = &self.tables[0];
         let statistic = self.statistic(table, &self.design.labels);
-        if self.contrast == Contrast::Distributions {
-            let total = self.design.masses.iter().sum::<f64>() - 1.0;
-            return (statistic * table.unit, (statistic / total).clamp(0.0, 1.0));
+        match self.contrast {
+            Contrast::Distributions => {
+                let total = self.design.masses.iter().sum::<f64>() - 1.0;
+                let effect_size = (statistic / total).clamp(0.0, 1.0);
+                Summary { statistic: statistic * table.unit, effect_size }
+            }
+            Contrast::Spreads => {
+                let groups = self.spreads(table, &self.design.labels);
+                let spreads = groups.iter().map(|group| group.mean_distance);
+                let widest = spreads.clone().fold(LEAST_SPREAD, f64::max);
+                let narrowest = spreads.fold(f64::INFINITY, f64::min).max(LEAST_SPREAD);
+                Summary { statistic, effect_size: widest / narrowest }
+            }
         }
-        let spreads =
-            self.spreads(table, &self.design.labels).into_iter().map(|(_, spread)| spread);
-        let widest = spreads.clone().fold(LEAST_SPREAD, f64::max);
-        (statistic, widest / spreads.fold(f64::INFINITY, f64::min).max(LEAST_SPREAD))
     }
 
-    /// Each group's number of subjects, and the mean distance between two of them.
-    fn spreads(&self, table: &Table, labels: &[u32]) -> Vec<(f64, f64)> {
-        let cells = labels.len();
-        let mut members = vec![0.0; self.design.sizes.len() * cells];
-        // Each group's summed distances, its mass, and its summed squared masses.
-        let mut totals = vec![[0.0; 3]; self.design.sizes.len()];
-        for (cell, (&label, mass)) in labels.iter().zip(&self.design.masses).enumerate() {
-            let members = &mut members[label as usize * cells..][..=cell];
-            members[cell] = 1.0;
-            let [sum, count, squares] = &mut totals[label as usize];
-            *sum += dot(members, table.sums.row(cell));
-            *count += mass;
-            *squares += mass * mass;
+    fn spreads(&self, table: &Table, labels: &[u32]) -> Vec<GroupSpread> {
+        #[derive(Clone, Default)]
+        struct Totals {
+            distance: f64,
+            mass: f64,
+            squared_mass: f64,
         }
-        let spread =
-            |[sum, count, squares]: [f64; 3]| (count, 2.0 * sum / (count * count - squares));
+        let cells = labels.len();
+        // For each group, a 1 for each of its cells so far. A product with that sums their distances.
+        let mut indicators = vec![0.0; self.design.sizes.len() * cells];
+        let mut totals = vec![Totals::default(); self.design.sizes.len()];
+        for (cell, (&label, mass)) in labels.iter().zip(&self.design.masses).enumerate() {
+            let indicator = &mut indicators[label as usize * cells..][..=cell];
+            indicator[cell] = 1.0;
+            let group = &mut totals[label as usize];
+            group.distance += dot(indicator, table.sums.row(cell));
+            group.mass += mass;
+            group.squared_mass += mass * mass;
+        }
+        let spread = |Totals { distance, mass, squared_mass }| GroupSpread {
+            subjects: mass,
+            mean_distance: 2.0 * distance / (mass * mass - squared_mass),
+        };
         totals.into_iter().map(spread).collect()
     }
 
+    /// With distances in the table's unit, so that G is 1.
     fn statistic(&self, table: &Table, labels: &[u32]) -> f64 {
-        let [mut freedom, mut within, mut logs] = [0.0; 3];
-        for (count, spread) in self.spreads(table, labels) {
-            let spread =
-                if self.contrast == Contrast::Spreads { spread.max(LEAST_SPREAD) } else { spread };
-            freedom += count - 1.0;
-            within += (count - 1.0) * spread;
-            logs += (count - 1.0) * spread.ln();
+        let mut freedom = 0.0;
+        let mut within = 0.0;
+        let mut log_spreads = 0.0;
+        for GroupSpread { subjects, mean_distance } in self.spreads(table, labels) {
+            let spread = match self.contrast {
+                Contrast::Spreads => mean_distance.max(LEAST_SPREAD),
+                Contrast::Distributions => mean_distance,
+            };
+            freedom += subjects - 1.0;
+            within += (subjects - 1.0) * spread;
+            log_spreads += (subjects - 1.0) * spread.ln();
         }
         match self.contrast {
-            Contrast::Spreads => (freedom * (within / freedom).ln() - logs).max(0.0),
+            Contrast::Spreads => (freedom * (within / freedom).ln() - log_spreads).max(0.0),
             Contrast::Distributions => freedom + (self.design.sizes.len() - 1) as f64 - within,
         }
     }

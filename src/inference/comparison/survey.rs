@@ -4,19 +4,21 @@ use super::design::Design;
 use crate::error::Result;
 use crate::geometry::{Dataset, Groups, Points};
 use crate::inference::center::Center;
-use crate::inference::screening::{Lags, persistence, serial_warning};
+use crate::inference::screening::{Lags, label_autocorrelation, serial_warning};
 use crate::notes::{InferenceWarning, Note, SerialRemedy};
 use crate::numerics::vector::{add_scaled, argsort};
 use crate::preparation::{far_rows, far_rows_warning};
 
 pub struct Survey {
+    /// The rows of each group.
     pub groups: Groups,
+    /// The Fréchet mean of each group.
     pub means: Vec<Vec<f64>>,
-    /// The variance about the groups' own means, on each factor.
+    /// The pooled variance about those means, on each factor.
     pub variances: Vec<f64>,
-    /// The size of the largest group whose mean has rivals, or zero.
+    /// The size of the largest group whose mean may not be unique, or zero.
     pub largest_doubtful: usize,
-    /// Those that any comparison of these groups should carry.
+    /// The notes that any comparison of these groups should carry.
     pub notes: Vec<Note>,
 }
 
@@ -29,7 +31,7 @@ impl Survey {
         let mut means = Vec::new();
         let mut variances = vec![0.0; manifold.factors().len()];
         let mut largest_doubtful = 0;
-        let mut far = Vec::new();
+        let mut outliers = Vec::new();
         let mut residuals =
             Points::from_computed(vec![0.0; data.len() * manifold.dim()], manifold.dim());
         for (rows, &size) in groups.occupied().zip(&design.sizes) {
@@ -43,14 +45,14 @@ impl Survey {
             }
             let share = size as f64 / design.cell_count() as f64;
             add_scaled(&mut variances, share, &center.factor_variances());
-            far.extend(
-                far_rows(&members, &center.mean.point).await?.iter().map(|&row| rows[row] as f64),
-            );
+            for member in far_rows(&members, &center.mean.point).await? {
+                outliers.push(rows[member] as f64);
+            }
             let logs =
                 members.logs(&*manifold.chart(&center.mean.point)?, members.all_rows()).await?;
-            rows.iter()
-                .zip(logs.rows())
-                .for_each(|(&row, log)| residuals.row_mut(row).copy_from_slice(log));
+            for (&row, log) in rows.iter().zip(logs.rows()) {
+                residuals.row_mut(row).copy_from_slice(log);
+            }
             means.push(center.mean.point);
         }
 
@@ -61,15 +63,14 @@ impl Survey {
         }
         let remedy =
             if has_subjects { SerialRemedy::LongerSubjects } else { SerialRemedy::NameSubjects };
-        let far = argsort(&far).into_iter().map(|index| far[index] as usize).collect();
+        let correlation = lags.correlation() * label_autocorrelation(&design.labels);
+        let outliers =
+            argsort(&outliers).into_iter().map(|index| outliers[index] as usize).collect();
 
         let mut notes: Vec<Note> = data.input_warnings().into_iter().map(Note::from).collect();
         notes.extend(design.is_small().then(|| InferenceWarning::SmallGroup.into()));
-        notes.extend(far_rows_warning(far).map(Note::from));
-        notes.extend(
-            serial_warning(lags.correlation() * persistence(&design.labels), remedy)
-                .map(Note::from),
-        );
+        notes.extend(far_rows_warning(outliers).map(Note::from));
+        notes.extend(serial_warning(correlation, remedy).map(Note::from));
         Ok(Self { groups, means, variances, largest_doubtful, notes })
     }
 }

@@ -2,20 +2,29 @@
 
 use crate::error::{Result, ensure};
 use crate::fit::pause;
-use crate::inference::separation::{Block, Separation};
+use crate::inference::pair_distances::{Block, PairDistances};
 use crate::numerics::vector::{add_scaled, dot};
 
-/// The root of the cosine between the two matrices of geodesic distances, after double centering.
-pub async fn distance_correlation([first, second]: &[Separation; 2]) -> Result<f64> {
+/// Székely, Rizzo and Bakirov's distance correlation, `√(⟨A, B⟩ / (‖A‖ ‖B‖))`. A and B are the two matrices
+/// a and b of geodesic distances, after double centering.
+///
+/// They are never formed, since `⟨A, B⟩ = Σ aᵢⱼbᵢⱼ − (2/n) Σ aᵢ.bᵢ. + a..b.. / n²`, where a dot stands for a sum.
+pub async fn distance_correlation([first, second]: &[PairDistances; 2]) -> Result<f64> {
     let rows = first.row_count();
-    // Over the pairs, the sums of a², ab and b², and each row's sum of a and of b.
-    let mut products = [0.0; 3];
+    // Over the pairs i < j.
+    let mut sum_aa = 0.0;
+    let mut sum_ab = 0.0;
+    let mut sum_bb = 0.0;
+    // Each row's sum of a, and of b.
     let mut margins = [vec![0.0; rows], vec![0.0; rows]];
     for block in Block::covering(0..rows, first.width().max(second.width())) {
-        let (a, b) = (first.geodesic(&block)?, second.geodesic(&block)?);
+        let a = first.geodesic(&block)?;
+        let b = second.geodesic(&block)?;
         let ones = vec![1.0; block.columns.len()];
         for ((i, columns, a), (_, _, b)) in block.later_columns(&a).zip(block.later_columns(&b)) {
-            add_scaled(&mut products, 1.0, &[dot(a, a), dot(a, b), dot(b, b)]);
+            sum_aa += dot(a, a);
+            sum_ab += dot(a, b);
+            sum_bb += dot(b, b);
             for (margins, distances) in margins.iter_mut().zip([a, b]) {
                 margins[i] += dot(distances, &ones);
                 add_scaled(&mut margins[columns.clone()], 1.0, distances);
@@ -23,7 +32,7 @@ pub async fn distance_correlation([first, second]: &[Separation; 2]) -> Result<f
         }
         pause().await;
     }
-    for (name, squares) in [("points", products[0]), ("other points", products[2])] {
+    for (name, squares) in [("points", sum_aa), ("other points", sum_bb)] {
         ensure!(
             squares > 0.0,
             InvalidInput,
@@ -31,10 +40,12 @@ pub async fn distance_correlation([first, second]: &[Separation; 2]) -> Result<f
         );
     }
     let count = rows as f64;
-    let inner = |first: usize, second: usize| {
-        let (a, b) = (&margins[first], &margins[second]);
+    let centered_product = |sum: f64, a: &[f64], b: &[f64]| {
         let totals = a.iter().sum::<f64>() * b.iter().sum::<f64>();
-        2.0 * (products[first + second] - dot(a, b) / count) + totals / (count * count)
+        2.0 * (sum - dot(a, b) / count) + totals / (count * count)
     };
-    Ok((inner(0, 1) / (inner(0, 0).sqrt() * inner(1, 1).sqrt())).clamp(0.0, 1.0).sqrt())
+    let [a, b] = &margins;
+    let covariance = centered_product(sum_ab, a, b);
+    let norms = centered_product(sum_aa, a, a).sqrt() * centered_product(sum_bb, b, b).sqrt();
+    Ok((covariance / norms).clamp(0.0, 1.0).sqrt())
 }

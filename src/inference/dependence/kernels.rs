@@ -1,9 +1,9 @@
-//! The centered distances of one variable, in a form that is quick to pair anew with another's.
+//! The centered distances of one variable, in a form that is quick to permute against another's.
 
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::Points;
-use crate::inference::separation::{Block, Separation};
+use crate::inference::pair_distances::{Block, PairDistances};
 use crate::numerics::matrix::{Eigen, Matrix};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, dot, largest_magnitude, norm};
@@ -12,13 +12,14 @@ use crate::numerics::vector::{add_scaled, dot, largest_magnitude, norm};
 const MOST_TABLE_ROWS: usize = 1000;
 /// Then the rows are described by their distances from so many of them.
 const LANDMARKS: usize = 96;
-/// A direction of those is kept if it has this share of the first one's weight, up to so many.
-const LEAST_WEIGHT: f64 = 0.03;
+/// A principal axis of those distances is kept if it has this share of the largest singular value.
+const LEAST_SINGULAR_SHARE: f64 = 0.03;
 const MOST_FEATURES: usize = 24;
-/// Centering takes out all but a trace of what a row's distances from the landmarks share.
-const SHARED_PART: f64 = 0.99;
+/// Centering subtracts this share of a row's mean distance from the landmarks. Where the landmarks are
+/// all alike, the remainder is all that tells a rare row apart.
+const CENTERING_SHARE: f64 = 0.99;
 
-/// A centered kernel matrix of length 1.
+/// A centered kernel matrix, with a Frobenius norm of 1.
 pub enum Kernel {
     /// The matrix itself, centered as Székely and Rizzo do, so that a product of two is unbiased.
     Table(Points),
@@ -27,13 +28,16 @@ pub enum Kernel {
 }
 
 impl Kernel {
-    /// That of the bent distances, which sees any dependence, and that of their squares, which is
-    /// the stronger against a linear one.
-    pub async fn both_of(separation: &Separation) -> Result<[Self; 2]> {
-        let rows = separation.row_count();
+    /// The kernel of the bent distances, which sees any dependence, and that of their squares, which
+    /// has more power against a linear one.
+    pub async fn both_of(pair_distances: &PairDistances) -> Result<[Self; 2]> {
+        let rows = pair_distances.row_count();
         let is_table = rows <= MOST_TABLE_ROWS;
-        let distances =
-            if is_table { table(separation).await? } else { from_landmarks(separation).await? };
+        let distances = if is_table {
+            table(pair_distances).await?
+        } else {
+            from_landmarks(pair_distances).await?
+        };
         let distances = distances.divided_by(&[largest_magnitude(distances.values()).max(1e-300)]);
         let squares = distances.values().iter().map(|distance| distance * distance).collect();
         let squares = Points::from_computed(squares, distances.width());
@@ -46,8 +50,9 @@ impl Kernel {
         })
     }
 
-    /// The inner product of the two matrices in standard deviations, with row i of this one paired
-    /// with row `order[i]` of the other.
+    /// The inner product of the two matrices, with row i of this one paired with row `order[i]` of the
+    /// other. It is multiplied by `√(n (n − 3) / 2)`, so that under independence it is about in standard
+    /// deviations.
     pub fn alignment(&self, other: &Self, order: &[u32]) -> f64 {
         let count = order.len() as f64;
         let (Self::Table(second) | Self::Features(second)) = other;
@@ -57,6 +62,7 @@ impl Kernel {
                 let traces =
                     dot(first.values(), first.values()) * dot(second.values(), second.values());
                 let cross = first.paired_products(second, order);
+                // The traces give the mean of the first term over all pairings.
                 dot(cross.as_slice(), cross.as_slice()) - traces / (count - 1.0)
             }
         };
@@ -64,11 +70,11 @@ impl Kernel {
     }
 }
 
-async fn table(separation: &Separation) -> Result<Points> {
-    let rows = separation.row_count();
+async fn table(pair_distances: &PairDistances) -> Result<Points> {
+    let rows = pair_distances.row_count();
     let mut table = Points::from_computed(vec![0.0; rows * rows], rows);
-    for block in Block::covering(0..rows, separation.width()) {
-        for (i, columns, distances) in block.later_columns(&separation.bent(&block)?) {
+    for block in Block::covering(0..rows, pair_distances.width()) {
+        for (i, columns, distances) in block.later_columns(&pair_distances.bent(&block)?) {
             for (j, &distance) in columns.zip(distances) {
                 table.row_mut(i)[j] = distance;
                 table.row_mut(j)[i] = distance;
@@ -79,6 +85,8 @@ async fn table(separation: &Separation) -> Result<Points> {
     Ok(table)
 }
 
+/// `Ãᵢⱼ = aᵢⱼ − (aᵢ. + a.ⱼ) / (n − 2) + a.. / ((n − 1)(n − 2))`, where a dot stands for a sum, and with zeros on
+/// the diagonal. It is then divided by its norm.
 fn u_centered(mut table: Points) -> Points {
     let count = table.len() as f64;
     let margins: Vec<f64> =
@@ -89,11 +97,12 @@ fn u_centered(mut table: Points) -> Points {
         row.iter_mut().for_each(|entry| *entry += total - margins[i]);
         row[i] = 0.0;
     }
-    // One row apart from others that are all alike leaves only rounding.
+    // If all rows but one are alike, only rounding error is left, and it is set to zero.
     let length = norm(table.values());
     table.divided_by(&[if length > 1e-10 * total { length } else { f64::INFINITY }])
 }
 
+/// `Σ first[i][j] · second[order[i]][order[j]]`, for symmetric tables with zeros on the diagonal.
 fn table_product(first: &Points, second: &Points, order: &[u32]) -> f64 {
     let mut sum = 0.0;
     for (i, &partner) in order.iter().enumerate() {
@@ -111,12 +120,14 @@ fn table_product(first: &Points, second: &Points, order: &[u32]) -> f64 {
     2.0 * sum
 }
 
-async fn from_landmarks(separation: &Separation) -> Result<Points> {
-    let rows = separation.row_count();
+/// Each row's bent distances from some random rows.
+async fn from_landmarks(pair_distances: &PairDistances) -> Result<Points> {
+    let rows = pair_distances.row_count();
     let mut distances = Points::from_computed(vec![0.0; rows * LANDMARKS], LANDMARKS);
     for (column, landmark) in Stream::new(0).subset(rows, LANDMARKS).into_iter().enumerate() {
-        let found = separation.bent(&Block { rows: landmark..landmark + 1, columns: 0..rows })?;
-        distances.rows_mut().zip(found).for_each(|(row, distance)| row[column] = distance);
+        let from_landmark =
+            pair_distances.bent(&Block { rows: landmark..landmark + 1, columns: 0..rows })?;
+        distances.rows_mut().zip(from_landmark).for_each(|(row, distance)| row[column] = distance);
         pause().await;
     }
     Ok(distances)
@@ -127,11 +138,10 @@ async fn features(distances: &Points) -> Result<Points> {
     let mut centered = distances.centered();
     for row in centered.rows_mut() {
         let average = row.iter().sum::<f64>() / LANDMARKS as f64;
-        // Where the landmarks are all alike, that trace is all that tells a rare row apart.
-        row.iter_mut().for_each(|entry| *entry -= SHARED_PART * average);
+        row.iter_mut().for_each(|entry| *entry -= CENTERING_SHARE * average);
     }
     let eigen = Eigen::new(&centered.second_moments().await)?;
-    let least = (LEAST_WEIGHT.powi(2) * eigen.values[0]).max(1e-200);
+    let least = (LEAST_SINGULAR_SHARE.powi(2) * eigen.values[0]).max(1e-200);
     let count = eigen.values.iter().filter(|&&value| value > least).count().clamp(1, MOST_FEATURES);
     let length = eigen.values.iter().take(count).sum::<f64>().max(least).sqrt();
     let axes = Matrix::from_fn(LANDMARKS, count, |i, j| {

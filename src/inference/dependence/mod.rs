@@ -7,9 +7,9 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::classical::{Correlation, NamedTest};
+use super::pair_distances::PairDistances;
 use super::permutation::{ComparisonOptions, Permutations, Permuted};
 use super::screening::{serial_correlation, serial_warning};
-use super::separation::Separation;
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::geometry::Dataset;
@@ -18,7 +18,7 @@ use crate::numerics::random::Stream;
 use correlation::distance_correlation;
 use kernels::Kernel;
 
-/// The unbiased statistic needs so many.
+/// The unbiased statistic needs so many rows.
 const LEAST_ROWS: usize = 4;
 /// Fewer rows have too few arrangements for a small p-value.
 const FEW_ROWS: usize = 5;
@@ -53,23 +53,25 @@ pub fn dependence_test(
     second: Dataset,
     options: ComparisonOptions,
 ) -> Result<Fit<Dependence>> {
-    let (rows, others) = (first.len(), second.len());
+    let rows = first.len();
+    let others = second.len();
     ensure!(rows == others, InvalidInput, "there are {rows} points, but {others} other points");
     ensure!(
         rows >= LEAST_ROWS,
         InvalidInput,
         "a test of dependence needs at least {LEAST_ROWS} pairs"
     );
-    Separation::check_size(&first)?;
+    PairDistances::check_size(&first)?;
     let permutations = Permutations::new(options)?;
     Ok(Fit::new(async move |replicas, reporter| {
         // The variance of a cross product grows with the product of the two serial correlations.
-        let serial = serial_correlation(&first).await * serial_correlation(&second).await;
-        let separations = [Separation::new(&first).await?, Separation::new(&second).await?];
-        let correlation = distance_correlation(&separations).await?;
+        let autocorrelation = serial_correlation(&first).await * serial_correlation(&second).await;
+        let pair_distances =
+            [PairDistances::new(&first).await?, PairDistances::new(&second).await?];
+        let correlation = distance_correlation(&pair_distances).await?;
         let test = Pairings {
-            first: Kernel::both_of(&separations[0]).await?,
-            second: Kernel::both_of(&separations[1]).await?,
+            first: Kernel::both_of(&pair_distances[0]).await?,
+            second: Kernel::both_of(&pair_distances[1]).await?,
             named: Correlation::all_of(&first, &second).await?,
             rows,
         };
@@ -86,12 +88,13 @@ pub fn dependence_test(
             }
             .with_warnings([first.input_warnings(), second.input_warnings()].concat())
             .with_warnings((rows < FEW_ROWS).then_some(Warning::RoughPValue))
-            .with_warnings(serial_warning(serial, SerialRemedy::ThinRows))
+            .with_warnings(serial_warning(autocorrelation, SerialRemedy::ThinRows))
         };
         permutations.run(&test, replicas, reporter, &result).await
     }))
 }
 
+/// The statistics that are permuted by pairing the rows of the two variables at random.
 struct Pairings {
     first: [Kernel; 2],
     second: [Kernel; 2],
@@ -100,12 +103,13 @@ struct Pairings {
 }
 
 impl Pairings {
-    /// With row i of the first variable paired with row `order[i]` of the second.
+    /// The larger of the two kernels' scores, and then the magnitude of each named correlation. Row i of
+    /// the first variable is paired with row `order[i]` of the second.
     fn statistics(&self, order: &[u32]) -> Vec<f64> {
         let scores = self.first.iter().zip(&self.second).map(|(a, b)| a.alignment(b, order));
-        let clearest = scores.fold(f64::NEG_INFINITY, f64::max);
+        let highest = scores.fold(f64::NEG_INFINITY, f64::max);
         let named = self.named.iter().map(|correlation| correlation.value(order).abs());
-        std::iter::once(clearest).chain(named).collect()
+        std::iter::once(highest).chain(named).collect()
     }
 }
 

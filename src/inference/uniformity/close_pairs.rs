@@ -10,46 +10,55 @@ use std::slice::from_ref;
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::{Dataset, Manifold, Points, SharedManifold};
-use crate::inference::separation::Block;
+use crate::inference::classical::Outcome;
+use crate::inference::pair_distances::Block;
 use crate::numerics::beta::chi_squared_tail;
 use crate::numerics::random::Stream;
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{dot, quantile};
 
+/// The share of uniform pairs that get a score.
 const CLOSE_SHARE: f64 = 0.25;
-/// The uniform points that a score's variance and skewness are taken from, and the radii.
+/// The uniform points that a score's variance and skewness are taken from.
 const REFERENCE_ROWS: usize = 120;
+/// The first so many of those set the radius.
 const RADIUS_ROWS: usize = 40;
-/// Many rows are dealt into sets, and paired only within each. This bounds the pairs times their width.
+/// The most pairs, times the numbers in a point. More rows are split into sets, and paired only within each.
 const PAIR_BUDGET: usize = 3_000_000;
-/// Frames have no formula for the mean score, so it is simulated from so many points for each of
-/// theirs. That is affordable only for as many pairs as this number of frames has.
+/// Frames have no formula for the mean score, so it is simulated from so many points for each row.
 const SIMULATED_PER_ROW: usize = 5;
+/// That is affordable only for as many pairs as this number of frames has.
 const MOST_FRAMES: usize = 150;
 /// The midpoints of the quadrature, on each side of the radius.
-const CELLS: usize = 400;
+const MIDPOINTS: usize = 400;
+/// A smaller skewness is raised to this, so that the χ² law has finite degrees of freedom.
+const LEAST_SKEWNESS: f64 = 0.01;
 
-/// The excess of close pairs in standard deviations, and its p-value.
-pub async fn close_pairs_test(data: &Dataset) -> Result<(f64, f64)> {
-    let parts: Vec<Dataset> = data.by_factor().into_iter().map(|(_, part)| part).collect();
+/// The statistic z is the sum of the scores, less its mean, in standard deviations. If the sum has the
+/// skewness γ, then `ν + z √(2ν)` is referred to χ² with `ν = 8 / γ²` degrees of freedom.
+pub async fn close_pairs_test(data: &Dataset) -> Result<Outcome> {
+    let factors: Vec<Dataset> = data.by_factor().into_iter().map(|(_, factor)| factor).collect();
     let mut kernels = Vec::new();
     let mut references = Vec::new();
-    for (index, part) in parts.iter().enumerate() {
-        let (kernel, reference) = Kernel::new(part, index, parts.len() as f64).await?;
+    for (index, factor) in factors.iter().enumerate() {
+        let (kernel, reference) = Kernel::new(factor, index, factors.len() as f64).await?;
         kernels.push(kernel);
         references.push(reference);
     }
     let mean: f64 = kernels.iter().map(|kernel| kernel.mean).product();
     let moments = Moments::of(&kernels, &references, mean)?;
 
-    let has_frames = parts.iter().any(|part| !part.manifold().has_isotropy());
+    let has_frames = factors.iter().any(|factor| !factor.manifold().has_isotropy());
     let most_pairs =
         if has_frames { MOST_FRAMES.pow(2) / 2 } else { PAIR_BUDGET / data.width().min(100) };
-    let sets = data.len().div_ceil((2 * most_pairs / data.len()).max(3));
+    let set_size = (2 * most_pairs / data.len()).max(3);
+    let sets = data.len().div_ceil(set_size);
     // Shuffled, since neighbours in a sorted file are close.
     let order = Stream::new(0).subset(data.len(), data.len());
-    let shuffled: Vec<Dataset> = parts.iter().map(|part| part.subset(&order)).collect();
-    let [mut total, mut pairs, mut triangles] = [0.0; 3];
+    let shuffled: Vec<Dataset> = factors.iter().map(|factor| factor.subset(&order)).collect();
+    let mut total = 0.0;
+    let mut pairs = 0.0;
+    let mut triangles = 0.0;
     for set in 0..sets {
         let boundary = |set: usize| (set as u64 * data.len() as u64 / sets as u64) as usize;
         let rows = boundary(set)..boundary(set + 1);
@@ -62,11 +71,12 @@ pub async fn close_pairs_test(data: &Dataset) -> Result<(f64, f64)> {
         }
     }
     let variance = pairs * moments.variance;
-    let third = pairs * moments.third + 6.0 * triangles * moments.triangle;
-    let skewness = (third / variance.powf(1.5)).max(0.01);
-    let (statistic, freedom) =
-        ((total - pairs * mean) / variance.sqrt(), 8.0 / (skewness * skewness));
-    Ok((statistic, chi_squared_tail(freedom + statistic * (2.0 * freedom).sqrt(), freedom)))
+    let third_cumulant = pairs * moments.third + 6.0 * triangles * moments.triangle;
+    let skewness = (third_cumulant / variance.powf(1.5)).max(LEAST_SKEWNESS);
+    let statistic = (total - pairs * mean) / variance.sqrt();
+    let freedom = 8.0 / (skewness * skewness);
+    let p_value = chi_squared_tail(freedom + statistic * (2.0 * freedom).sqrt(), freedom);
+    Ok(Outcome { test: "close-pairs", statistic, p_value })
 }
 
 /// `None` if the manifold has no chords, or if no path joins the points.
@@ -74,7 +84,7 @@ fn chord_between(manifold: &dyn Manifold, x: &[f64], y: &[f64]) -> Option<f64> {
     manifold.chordal_distance()?.chord(x, y)
 }
 
-/// Geodesic ones, or for frames chords, row by row.
+/// The block's geodesic distances, row by row. For frames they are chords, and only above the diagonal.
 fn distances(data: &Dataset, block: &Block) -> Result<Vec<f64>> {
     let manifold = data.manifold();
     if manifold.has_isotropy() {
@@ -89,13 +99,13 @@ fn distances(data: &Dataset, block: &Block) -> Result<Vec<f64>> {
     Ok(chords)
 }
 
-fn scores(kernels: &[Kernel], parts: &[Dataset], block: &Block) -> Result<Vec<f64>> {
+/// The score of each pair in the block, as the product of the factors' kernels.
+fn scores(kernels: &[Kernel], factors: &[Dataset], block: &Block) -> Result<Vec<f64>> {
     let mut scores = vec![1.0; block.rows.len() * block.columns.len()];
-    for (kernel, part) in kernels.iter().zip(parts) {
-        scores
-            .iter_mut()
-            .zip(distances(part, block)?)
-            .for_each(|(score, d)| *score *= kernel.at(d));
+    for (kernel, factor) in kernels.iter().zip(factors) {
+        for (score, distance) in scores.iter_mut().zip(distances(factor, block)?) {
+            *score *= kernel.at(distance);
+        }
     }
     Ok(scores)
 }
@@ -104,11 +114,11 @@ fn sum_over_pairs(block: &Block, values: &[f64]) -> f64 {
     block.later_columns(values).map(|(_, _, line)| line.iter().sum::<f64>()).sum()
 }
 
-fn whole(rows: Range<usize>) -> Block {
+fn all_pairs(rows: Range<usize>) -> Block {
     Block { rows: rows.clone(), columns: rows }
 }
 
-/// One factor's part of the score.
+/// One factor's term of the score: `(1 − d / radius)₊ ^ power`.
 struct Kernel {
     radius: f64,
     power: f64,
@@ -117,22 +127,22 @@ struct Kernel {
 }
 
 impl Kernel {
-    /// For factor `index` of so many. Also gives the uniform points that it was set by.
+    /// The kernel of factor `index`, among so many `factors`. Also gives the uniform points that set it.
     async fn new(data: &Dataset, index: usize, factors: f64) -> Result<(Self, Dataset)> {
         let manifold = data.manifold();
         let is_exact = manifold.has_isotropy();
-        // A simulated mean must err afresh for each data set, or its error would be a bias.
+        // The seed of a simulated mean comes from the data. With a fixed one, its error would be a bias.
         let seed = if is_exact { 0 } else { data.values().iter().sum::<f64>().to_bits() };
         let simulated = if is_exact { 0 } else { SIMULATED_PER_ROW * data.len().min(MOST_FRAMES) };
         let count = simulated.max(REFERENCE_ROWS);
         let reference =
             uniform_points(manifold, data.row(0), count, Stream::for_task(seed, index))?;
 
-        let block = whole(0..RADIUS_ROWS);
-        let found = distances(&reference, &block)?;
-        let some: Vec<f64> =
-            block.later_columns(&found).flat_map(|(_, _, line)| line).copied().collect();
-        let radius = quantile(&some, CLOSE_SHARE.powf(factors.recip()));
+        let block = all_pairs(0..RADIUS_ROWS);
+        let table = distances(&reference, &block)?;
+        let uniform_distances: Vec<f64> =
+            block.later_columns(&table).flat_map(|(_, _, line)| line).copied().collect();
+        let radius = quantile(&uniform_distances, CLOSE_SHARE.powf(factors.recip()));
         let mut kernel = Self { radius, power: 2.0 / factors, mean: 0.0 };
         kernel.mean = match is_exact {
             true => kernel.integrated_mean(&**manifold, data.row(0))?,
@@ -157,9 +167,9 @@ impl Kernel {
         let mut log_masses = Vec::new();
         let mut scores = Vec::new();
         for (start, end) in [(0.0, self.radius), (self.radius, manifold.diameter())] {
-            let step = (end - start) / CELLS as f64;
-            for cell in 0..CELLS {
-                let radius = start + (cell as f64 + 0.5) * step;
+            let step = (end - start) / MIDPOINTS as f64;
+            for midpoint in 0..MIDPOINTS {
+                let radius = start + (midpoint as f64 + 0.5) * step;
                 coordinates[0] = radius;
                 let log_area = (manifold.dim() - 1) as f64 * radius.ln();
                 log_masses.push(step.ln() + log_area + chart.log_jacobian(&coordinates)?);
@@ -167,7 +177,8 @@ impl Kernel {
             }
         }
         let log_total = log_sum_exp(&log_masses);
-        Ok(log_masses.iter().zip(scores).map(|(log, score)| (log - log_total).exp() * score).sum())
+        let term = |(log_mass, score): (&f64, f64)| (log_mass - log_total).exp() * score;
+        Ok(log_masses.iter().zip(scores).map(term).sum())
     }
 
     async fn simulated_mean(&self, reference: &Dataset) -> Result<f64> {
@@ -181,7 +192,8 @@ impl Kernel {
     }
 }
 
-/// Square frames have two components, and these are all in that of `member`.
+/// Uniform random points. Square frames have two connected components, and all the points are in that
+/// of `member`.
 fn uniform_points(
     manifold: &SharedManifold,
     member: &[f64],
@@ -198,8 +210,8 @@ fn uniform_points(
     Ok(Dataset::of_values(manifold.clone(), values))
 }
 
-/// Of centered scores h under uniformity. Two pairs are independent even if they share a point, so
-/// the third cumulant of the sum needs only single pairs and triangles.
+/// The moments of a centered score h under uniformity. Two pairs are independent even if they share a
+/// point, so the third cumulant of the sum needs only single pairs and triangles.
 struct Moments {
     variance: f64,
     third: f64,
@@ -209,11 +221,13 @@ struct Moments {
 
 impl Moments {
     fn of(kernels: &[Kernel], references: &[Dataset], mean: f64) -> Result<Self> {
-        let block = whole(0..REFERENCE_ROWS);
+        let block = all_pairs(0..REFERENCE_ROWS);
         let centered =
             scores(kernels, references, &block)?.iter().map(|score| score - mean).collect();
         let centered = Points::from_computed(centered, REFERENCE_ROWS);
-        let [mut variance, mut third, mut triangle] = [0.0; 3];
+        let mut variance = 0.0;
+        let mut third = 0.0;
+        let mut triangle = 0.0;
         for (i, columns, line) in block.later_columns(centered.values()) {
             for (j, score) in columns.zip(line) {
                 variance += score * score;

@@ -6,7 +6,7 @@ mod resultant;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::classical::{kuiper_and_watson, v_test};
+use super::classical::{Outcome, kuiper_and_watson, v_test};
 use super::directions::unit_vectors;
 use super::screening::{serial_correlation, serial_warning};
 use crate::error::{Result, ensure, error};
@@ -25,7 +25,8 @@ const SECOND_HARMONIC_SHARE: f64 = 0.15;
 const CLOSE_PAIRS_SHARE: f64 = 0.1;
 /// With fewer points, the laws of the statistics are rough.
 const FEW_ROWS: usize = 8;
-/// Fewer values in a turn than a compass has points may be true modes.
+/// Angles that take fewer values in a turn than a compass has points get a warning. They are taken to be
+/// rounded, but those values may be true modes.
 const FEW_CELLS: f64 = 7.5;
 
 /// Settings of [`uniformity_test_with`].
@@ -54,6 +55,12 @@ pub struct ResultantTest {
     pub statistic: f64,
     /// The chance of so large a one from uniform points, rounded as these are.
     pub p_value: f64,
+}
+
+impl ResultantTest {
+    fn of(Outcome { test, statistic, p_value }: Outcome) -> Self {
+        Self { test, statistic, p_value }
+    }
 }
 
 /// The result of [`uniformity_test`].
@@ -90,10 +97,11 @@ pub fn uniformity_test_with(data: Dataset, options: &UniformityOptions) -> Resul
         "uniform points need a manifold of finite volume, such as a circle or a sphere, not {manifold}"
     );
     ensure!(data.len() >= 2, InvalidInput, "a test of uniformity needs at least 2 points");
-    let toward =
-        options.direction.as_ref().map(|direction| toward(&data, direction)).transpose()?;
+    let test_toward = |direction: &Vec<f64>| test_toward(&data, direction);
+    let toward_direction = options.direction.as_ref().map(test_toward).transpose()?;
     Ok(Fit::at_once(async move || {
-        // Statistics are those of the values as given, and p-values those of the spread ones.
+        // Rounded angles are spread over their rounding intervals. The statistics are those of the
+        // values as given, and the p-values those of the spread ones.
         let cells = AngleCells::of(&data).await;
         let fewest =
             cells.as_ref().map(|cells| cells.fewest_in_a_turn).filter(|&count| count < FEW_CELLS);
@@ -102,18 +110,13 @@ pub fn uniformity_test_with(data: Dataset, options: &UniformityOptions) -> Resul
             None => data.clone(),
         };
         let (mut tests, mut shares) = harmonic_tests(&data, &spread);
-        let (statistic, p_value) = close_pairs_test(&spread).await?;
-        tests.push(ResultantTest { test: "close-pairs", statistic, p_value });
+        tests.push(ResultantTest::of(close_pairs_test(&spread).await?));
         shares.push(CLOSE_PAIRS_SHARE);
 
-        let total: f64 = shares.iter().sum();
-        let corrected = |(test, share): (&ResultantTest, f64)| {
-            -(total / share * (-test.p_value).ln_1p()).exp_m1()
-        };
-        let p_values: Vec<f64> = tests.iter().zip(shares).map(corrected).collect();
+        let p_values = sidak_adjusted(&tests, &shares);
         let best = argmax(p_values.iter().map(|p_value| -p_value));
         tests.extend(circle_tests(&data, &spread));
-        tests.extend(toward);
+        tests.extend(toward_direction);
         Ok(Uniformity {
             statistic: tests[best].statistic,
             p_value: p_values[best],
@@ -128,10 +131,19 @@ pub fn uniformity_test_with(data: Dataset, options: &UniformityOptions) -> Resul
     }))
 }
 
-/// The tests of each factor, and their shares of the level.
+/// Šidák's rule for tests that have unequal shares s of the level: each p becomes `1 − (1 − p)^(Σs / s)`.
+fn sidak_adjusted(tests: &[ResultantTest], shares: &[f64]) -> Vec<f64> {
+    let total: f64 = shares.iter().sum();
+    let adjusted =
+        |(test, share): (&ResultantTest, &f64)| -(total / share * (-test.p_value).ln_1p()).exp_m1();
+    tests.iter().zip(shares).map(adjusted).collect()
+}
+
+/// Rayleigh's and Bingham's test of each factor, and their shares of the level.
 fn harmonic_tests(data: &Dataset, spread: &Dataset) -> (Vec<ResultantTest>, Vec<f64>) {
     let harmonics = |data: &Dataset| data.manifold().harmonics(&Vec::from_iter(data.rows()));
-    let (count, factors) = (data.len() as f64, data.manifold().factors().len() as f64);
+    let count = data.len() as f64;
+    let factors = data.manifold().factors().len() as f64;
     let mut tests = Vec::new();
     let mut shares = Vec::new();
     for ((_, given), (_, spread)) in data.by_factor().iter().zip(spread.by_factor()) {
@@ -150,22 +162,25 @@ fn harmonic_tests(data: &Dataset, spread: &Dataset) -> (Vec<ResultantTest>, Vec<
     (tests, shares)
 }
 
+/// Kuiper's and Watson's tests, if the points are on a circle.
 fn circle_tests(data: &Dataset, spread: &Dataset) -> Vec<ResultantTest> {
     let outcomes = |data: &Dataset| {
         let vectors = (data.manifold().dim() == 1).then(|| unit_vectors(data)).flatten();
         vectors.into_iter().flat_map(|vectors| kuiper_and_watson(&vectors))
     };
-    let test = |((test, statistic, _), (_, _, p_value))| ResultantTest { test, statistic, p_value };
+    let test = |(given, spread): (Outcome, Outcome)| {
+        ResultantTest::of(Outcome { p_value: spread.p_value, ..given })
+    };
     outcomes(data).zip(outcomes(spread)).map(test).collect()
 }
 
-fn toward(data: &Dataset, direction: &[f64]) -> Result<ResultantTest> {
+/// The V-test.
+fn test_toward(data: &Dataset, direction: &[f64]) -> Result<ResultantTest> {
     let manifold = data.manifold();
     let direction = Dataset::of_values(manifold.clone(), manifold.point("direction", direction)?);
     let (vectors, direction) =
         unit_vectors(data).zip(unit_vectors(&direction)).ok_or_else(|| {
             error!(InvalidOption, "direction is for a circle or a sphere, not for {manifold}")
         })?;
-    let (test, statistic, p_value) = v_test(&vectors, direction.row(0));
-    Ok(ResultantTest { test, statistic, p_value })
+    Ok(ResultantTest::of(v_test(&vectors, direction.row(0))))
 }

@@ -1,4 +1,4 @@
-//! Which rows move together when the groups are dealt anew, and where they may go.
+//! The design of a comparison: which rows are relabelled together, and which labels they may get.
 //!
 //! A cell is the rows of one subject in one group. Subjects with the same number of cells exchange
 //! their groups, and each subject exchanges groups among its own cells, as in a paired test.
@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use crate::error::{Result, error};
 use crate::geometry::Points;
-use crate::inference::groups::{rows_by_label, rows_by_subject};
+use crate::inference::groups::{argsort_pairs, rows_by_label, rows_by_subject};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, argsort};
 
@@ -21,9 +21,9 @@ const LEAST_MIXING_SHARE: f64 = 0.2;
 
 #[derive(Clone)]
 pub struct Design {
-    /// For each row.
+    /// The cell of each row.
     pub cell_of: Vec<u32>,
-    /// Each row's part of its subject's weight in its group.
+    /// Each row's share of its subject's weight in its group.
     pub row_weights: Vec<f64>,
     /// The group of each cell.
     pub labels: Vec<u32>,
@@ -42,14 +42,15 @@ impl Design {
         let by_group = rows_by_label("groups", groups, rows)?;
         let mut design = Self::empty(rows, by_group.0.len());
         for members in rows_by_subject(subjects, rows)?.0 {
-            let keys: Vec<f64> = members.iter().map(|&row| groups[row as usize].into()).collect();
+            let labels: Vec<f64> = members.iter().map(|&row| groups[row as usize].into()).collect();
             let first = design.labels.len();
-            for cell in argsort(&keys).chunk_by(|&a, &b| keys[a] == keys[b]) {
+            for cell in argsort(&labels).chunk_by(|&a, &b| labels[a] == labels[b]) {
                 for &index in cell {
-                    design.cell_of[members[index] as usize] = design.labels.len() as u32;
-                    design.row_weights[members[index] as usize] = (cell.len() as f64).recip();
+                    let row = members[index] as usize;
+                    design.cell_of[row] = design.labels.len() as u32;
+                    design.row_weights[row] = (cell.len() as f64).recip();
                 }
-                design.push_cell(keys[cell[0]] as u32, 1.0);
+                design.push_cell(labels[cell[0]] as u32, 1.0);
             }
             design.subjects.push(first..design.labels.len());
         }
@@ -67,12 +68,12 @@ impl Design {
             });
         }
         let design = design.with_strata();
-        if let Some(apart) = design.unreachable_group() {
+        if let Some(unreachable) = design.unreachable_group() {
             return Err(error!(
                 InvalidInput,
                 "the subjects of the groups of rows {} and {} are in different numbers of groups, so they cannot change places; compare the groups within subjects and between them in separate calls",
                 by_group.0[0][0],
-                by_group.0[apart][0]
+                by_group.0[unreachable][0]
             ));
         }
         Ok(design)
@@ -99,11 +100,12 @@ impl Design {
     /// Subjects change places only with those that have as many cells, and bundles only with bundles.
     fn with_strata(mut self) -> Self {
         let key = |cells: &Range<usize>| {
-            (2 * cells.len() + usize::from(self.masses[cells.start] > 1.0)) as f64
+            let is_bundle = self.masses[cells.start] > 1.0;
+            (cells.len(), usize::from(is_bundle))
         };
-        let keys: Vec<f64> = self.subjects.iter().map(key).collect();
-        self.strata =
-            argsort(&keys).chunk_by(|&a, &b| keys[a] == keys[b]).map(<[usize]>::to_vec).collect();
+        let keys: Vec<(usize, usize)> = self.subjects.iter().map(key).collect();
+        let sorted = argsort_pairs(&keys);
+        self.strata = sorted.chunk_by(|&a, &b| keys[a] == keys[b]).map(<[usize]>::to_vec).collect();
         self
     }
 
@@ -120,8 +122,8 @@ impl Design {
             let least = LEAST_MIXING_SHARE.min(0.5 / self.strata.len() as f64);
             (0..shares.len()).filter(|&group| shares[group] >= least).collect()
         };
-        let mixtures: Vec<Vec<usize>> = self.strata.iter().map(mixed_in).collect();
-        self.group_apart(&mixtures)
+        let mixed_groups: Vec<Vec<usize>> = self.strata.iter().map(mixed_in).collect();
+        self.disconnected_group(&mixed_groups)
     }
 
     /// Whether every group can be compared with the others within subjects.
@@ -129,11 +131,11 @@ impl Design {
         let groups_of = |cells: &Range<usize>| {
             self.labels[cells.clone()].iter().map(|&label| label as usize).collect()
         };
-        self.group_apart(&Vec::from_iter(self.subjects.iter().map(groups_of))).is_none()
+        self.disconnected_group(&Vec::from_iter(self.subjects.iter().map(groups_of))).is_none()
     }
 
-    /// A group that no chain of these sets of groups joins to the first.
-    fn group_apart(&self, sets: &[Vec<usize>]) -> Option<usize> {
+    /// A group that is not connected to the first, if each of these sets connects the groups in it.
+    fn disconnected_group(&self, sets: &[Vec<usize>]) -> Option<usize> {
         let mut is_reached: Vec<bool> = (0..self.sizes.len()).map(|group| group == 0).collect();
         loop {
             let before = is_reached.clone();
@@ -157,6 +159,7 @@ impl Design {
         self.subjects.len() < self.cell_count()
     }
 
+    /// Whether there are too few relabellings for a small p-value.
     pub fn is_small(&self) -> bool {
         let has_few_pairs = self.cell_count() <= 2 * self.subjects.len()
             && self.is_repeated()
@@ -164,13 +167,15 @@ impl Design {
         has_few_pairs || self.sizes.iter().any(|&size| size < LEAST_CELLS)
     }
 
+    /// A random group for each cell. The subjects of each stratum exchange their groups, by a
+    /// Fisher-Yates shuffle, and then each subject shuffles its own.
     pub fn relabelled(&self, stream: &mut Stream) -> Vec<u32> {
         let mut labels = self.labels.clone();
         for stratum in &self.strata {
             for index in 1..stratum.len() {
-                let [first, second] =
-                    [index, stream.below(index + 1)].map(|at| &self.subjects[stratum[at]]);
-                first.clone().zip(second.clone()).for_each(|(a, b)| labels.swap(a, b));
+                let cells = self.subjects[stratum[index]].clone();
+                let partner_cells = self.subjects[stratum[stream.below(index + 1)]].clone();
+                cells.zip(partner_cells).for_each(|(a, b)| labels.swap(a, b));
             }
         }
         for cells in self.subjects.iter().filter(|cells| cells.len() > 1) {

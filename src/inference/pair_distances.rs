@@ -12,7 +12,7 @@ const BLOCK_VALUES: usize = 4096;
 const LEAST_BLOCK_ROWS: usize = 8;
 const MOST_BLOCK_ROWS: usize = 256;
 
-/// Some rows, and the same or later ones.
+/// A rectangle of the matrix of distances, on or above its diagonal.
 #[derive(Clone)]
 pub struct Block {
     pub rows: Range<usize>,
@@ -32,7 +32,8 @@ impl Block {
         })
     }
 
-    /// The pairs i < j: each i, its js, and their part of the block's values.
+    /// The part of the block above the diagonal. For each row i, it gives i, the columns j > i, and
+    /// their entries among the block's `values`.
     pub fn later_columns<'a>(
         &self,
         values: &'a [f64],
@@ -52,58 +53,66 @@ impl Block {
     }
 }
 
-/// The factors of some points, each with the unit that its distances are measured in.
-pub struct Separation {
-    factors: Vec<(Dataset, f64)>,
+/// Distances between the rows of a data set. On a product, they are `√Σ (dₖ / unitₖ)²` over the factors.
+pub struct PairDistances {
+    factors: Vec<ScaledFactor>,
 }
 
-impl Separation {
+struct ScaledFactor {
+    data: Dataset,
+    /// The unit that its distances are measured in. It is infinite if the factor is constant.
+    unit: f64,
+}
+
+impl PairDistances {
     pub fn check_size(data: &Dataset) -> Result<()> {
         let name = "for a test on all pairs, the number of points";
         check::at_most(name, data.len(), limits::PAIRWISE_ROWS)
     }
 
-    /// Each factor of a product is measured in its own spread.
+    /// The unit of each factor of a product is its root mean squared distance from its mean.
     pub async fn new(data: &Dataset) -> Result<Self> {
-        let parts = data.by_factor();
-        let is_product = parts.len() > 1;
+        let by_factor = data.by_factor();
+        let is_product = by_factor.len() > 1;
         let mut factors = Vec::new();
-        for (_, part) in parts {
+        for (_, data) in by_factor {
             let mut unit = 1.0;
             if is_product {
-                let mean = Descent::precise(&part).search().await?;
-                let has_spread = mean.has_spread(&**part.manifold());
+                let mean = Descent::precise(&data).search().await?;
+                let has_spread = mean.has_spread(&**data.manifold());
                 unit = if has_spread { mean.variance.sqrt() } else { f64::INFINITY };
             }
-            factors.push((part, unit));
+            factors.push(ScaledFactor { data, unit });
         }
         Ok(Self { factors })
     }
 
     pub fn row_count(&self) -> usize {
-        self.factors[0].0.len()
+        self.factors[0].data.len()
     }
 
     /// The numbers in one point.
     pub fn width(&self) -> usize {
-        self.factors.iter().map(|(part, _)| part.width()).sum()
+        self.factors.iter().map(|factor| factor.data.width()).sum()
     }
 
     pub fn geodesic(&self, block: &Block) -> Result<Vec<f64>> {
         self.distances(block, false)
     }
 
-    /// d − d²/2D on a factor of diameter D. Arcs cannot tell apart two laws that differ only in
-    /// their even harmonics, as axial ones do, and these can. On a circle they give Watson's U².
+    /// With each geodesic distance d replaced by `d − d²/2D`, on a factor of diameter D.
+    ///
+    /// Plain arcs cannot tell apart two laws that differ only in their even harmonics, as axial ones
+    /// do, and these can. On a circle they give Watson's U².
     pub fn bent(&self, block: &Block) -> Result<Vec<f64>> {
         self.distances(block, true)
     }
 
     fn distances(&self, block: &Block, is_bent: bool) -> Result<Vec<f64>> {
         let mut squares = Vec::new();
-        for (part, unit) in &self.factors {
-            let mut distances = block.distances(part)?;
-            let bend = 0.5 / part.manifold().diameter();
+        for ScaledFactor { data, unit } in &self.factors {
+            let mut distances = block.distances(data)?;
+            let bend = 0.5 / data.manifold().diameter();
             if is_bent && bend > 0.0 {
                 distances.iter_mut().for_each(|distance| *distance *= 1.0 - bend * *distance);
             }
@@ -111,7 +120,9 @@ impl Separation {
                 return Ok(distances);
             }
             squares.resize(distances.len(), 0.0);
-            squares.iter_mut().zip(distances).for_each(|(sum, d)| *sum += (d / unit).powi(2));
+            for (sum, distance) in squares.iter_mut().zip(distances) {
+                *sum += (distance / unit).powi(2);
+            }
         }
         Ok(squares.into_iter().map(f64::sqrt).collect())
     }
