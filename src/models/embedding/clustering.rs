@@ -1,8 +1,9 @@
 //! From rows and their neighbours to the clusters that they have, if any.
 
 use super::islands::with_islands_apart;
-use super::model::{EmbeddingClusters, EmbeddingDiagnostics, count_of};
-use super::near_copies::Listed;
+use super::labels::label_count;
+use super::model::{EmbeddingClusters, EmbeddingDiagnostics};
+use super::near_copies::NeighbourLists;
 use super::outliers::KeptRows;
 use super::partition::{EmbeddingSample, MOST_NEIGHBOURS, Partition};
 use super::prototypes::Prototypes;
@@ -17,26 +18,29 @@ use crate::stats::drop_unused_labels;
 
 /// Fewer different rows than this cannot be tested.
 const LEAST_ROWS: usize = 4;
-/// If no more than so many things are each repeated so often on average, the repeats are the clusters.
-const HANDFUL: usize = 20;
+/// If there are at most so many different rows, and each occurs at least so often on average, then the
+/// repeats are the clusters.
+const MOST_REPEATED_ROWS: usize = 20;
 const LEAST_REPEATS: usize = 4;
 
 pub struct Clustering {
     pub prototypes: Prototypes,
     diagnostics: EmbeddingDiagnostics,
     warning: Option<Warning>,
-    /// With its rows' numbers. Absent if there were too few rows to search among.
+    /// The sample, and the number of each of its rows. Absent if there were too few rows to search among.
     sample: Option<(EmbeddingSample, Vec<u32>)>,
 }
 
-fn is_handful(things: usize, rows: usize) -> bool {
-    things <= HANDFUL && rows >= LEAST_REPEATS * things
+/// Whether so many `rows` are mere repeats of a few `distinct` ones.
+fn are_repeats(distinct: usize, rows: usize) -> bool {
+    distinct <= MOST_REPEATED_ROWS && rows >= LEAST_REPEATS * distinct
 }
 
 impl Clustering {
+    /// `distinct` is a sample of the `points` without exact copies.
     pub async fn find(
         points: &dyn Source,
-        distinct: Listed,
+        distinct: NeighbourLists,
         previous: Option<&Previous>,
         k: Option<usize>,
         seed: u64,
@@ -45,9 +49,11 @@ impl Clustering {
         let distinct_count = distinct.rows.len();
         let thinned =
             distinct.clone().without_near_copies(points, MOST_NEIGHBOURS, replicas).await?;
-        let left = thinned.rows.len();
-        let are_copies_needed = is_handful(left, distinct_count) || k.is_some_and(|k| k > left);
-        let Listed { rows, neighbours } = if are_copies_needed { distinct } else { thinned };
+        let remaining = thinned.rows.len();
+        let are_copies_needed =
+            are_repeats(remaining, distinct_count) || k.is_some_and(|k| k > remaining);
+        let NeighbourLists { rows, neighbours } =
+            if are_copies_needed { distinct } else { thinned };
 
         let mut clustering = Self {
             prototypes: Prototypes::single(points.gather(&rows[..1])),
@@ -60,8 +66,12 @@ impl Clustering {
             warning: None,
             sample: None,
         };
-        let is_repeated = k.is_none() && is_handful(rows.len(), points.count());
-        if k.map_or(is_repeated && rows.len() < LEAST_ROWS, |k| k >= rows.len()) {
+        let is_repeated = k.is_none() && are_repeats(rows.len(), points.count());
+        let is_each_row_a_cluster = match k {
+            Some(k) => k >= rows.len(),
+            None => is_repeated && rows.len() < LEAST_ROWS,
+        };
+        if is_each_row_a_cluster {
             return Ok(clustering.with_each_row_alone(points, &rows));
         }
         if k.is_none() && rows.len() < LEAST_ROWS {
@@ -87,7 +97,7 @@ impl Clustering {
         if let Some(previous) = previous {
             (partition, new_clusters) = previous.carry(&sample, partition, k, replicas).await?;
         }
-        clustering.warning = doubt(&partition, k, clustering.diagnostics.structured);
+        clustering.warning = warning_for(&partition, k, clustering.diagnostics.structured);
         clustering.prototypes = Prototypes::new(&sample, &partition, new_clusters).await;
         Ok(Self { sample: Some((sample, rows)), ..clustering })
     }
@@ -99,7 +109,8 @@ impl Clustering {
         self
     }
 
-    /// Without a `k`, rows that show no structure stay in one cluster.
+    /// Picks the partition, and records its test. Without a `k`, rows that show no structure stay in one
+    /// cluster.
     async fn choose(
         &mut self,
         sample: &EmbeddingSample,
@@ -126,20 +137,20 @@ impl Clustering {
         Ok(with_islands_apart(sample, sample.polished(best).await).await)
     }
 
-    /// Gives the finished model what only the sample can tell.
+    /// Adds to the finished model what comes from the sample: its diagnostics, and the rows that it keeps.
     pub async fn describe(self, model: &mut EmbeddingClusters, replicas: &Replicas) -> Result<()> {
         model.diagnostics = self.diagnostics;
         model.warn_all(self.warning);
         let Some((sample, rows)) = self.sample else { return Ok(()) };
         model.kept_rows = KeptRows::of(&sample.points, replicas).await?;
         for index in 0..model.levels.len() {
-            let of_all = &model.levels[index];
-            let mut labels: Vec<u32> = rows.iter().map(|&row| of_all[row as usize]).collect();
-            drop_unused_labels(&mut labels, count_of(of_all));
+            let all_labels = &model.levels[index];
+            let mut labels: Vec<u32> = rows.iter().map(|&row| all_labels[row as usize]).collect();
+            drop_unused_labels(&mut labels, label_count(all_labels));
             let partition = sample.assess(labels).await;
             model.level_details[index].silhouette = partition.silhouette;
             model.level_details[index].modularity = partition.modularity();
-            if *of_all == model.labels {
+            if *all_labels == model.labels {
                 model.show_level(index);
             }
         }
@@ -147,15 +158,16 @@ impl Clustering {
     }
 }
 
-fn doubt(partition: &Partition, k: Option<usize>, is_structured: bool) -> Option<Warning> {
+/// The warning that a partition calls for. `k` is the number of clusters that the caller asked for.
+fn warning_for(partition: &Partition, k: Option<usize>, is_structured: bool) -> Option<Warning> {
     let most = most_clusters(partition.labels.len());
+    // Over three quarters of the largest count that was tried.
+    let is_near_limit = most > 12 && 4 * partition.k > 3 * most;
     match (k, is_structured) {
         (None, false) if partition.k > 1 => Some(Warning::NoStructureInRefit),
         (None, false) => Some(Warning::NoStructure),
         (Some(2..), false) => Some(Warning::NoStructureAtK),
-        (None, true) if most > 12 && 4 * partition.k > 3 * most => {
-            Some(Warning::CountNearLimit { most })
-        }
+        (None, true) if is_near_limit => Some(Warning::CountNearLimit { most }),
         _ => None,
     }
 }

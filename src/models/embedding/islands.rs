@@ -1,27 +1,29 @@
-//! Small topics that lie within a cluster, but have no tie to it.
+//! Small topics that are labelled as part of a cluster, but have no neighbours in it.
 //!
-//! Ward's method cuts up a large topic before it parts a few rows from it, and smoothing runs small
-//! topics together. An island is a connected part of the graph that joins two rows only if each is
-//! among the other's nearest.
+//! Ward's method splits a large topic before it separates a few rows from it, and smoothing merges small
+//! topics. An island is a connected component of the mutual nearest-neighbour graph, which joins two rows
+//! only if each is among the other's nearest.
 
 use super::partition::{EmbeddingSample, Partition, averages};
 use crate::geometry::Groups;
 use crate::geometry::neighbours::NeighbourGraph;
 use crate::stats::drop_unused_labels;
 
+/// The neighbours of each row that count for that graph.
 const NEAREST: usize = 8;
 /// Fewer rows than this are often cut off by chance.
 const LEAST_ROWS: usize = 6;
-/// A group is a topic of its own if it is far from the rest of its cluster, by this share of the mean
-/// cosine distance between any two rows, and its rows are at most the other share as far from each other.
+/// A topic's mean cosine distance to the rest of its cluster is at least this share of that between any
+/// two rows.
 const LEAST_DISTANCE_SHARE: f64 = 0.75;
+/// The mean distance within a topic is at most this share of its distance to the rest.
 const MOST_INNER_SHARE: f64 = 0.6;
 
 /// Makes a cluster of each island that is under half of its present one, and unlike the rest of it.
 pub async fn with_islands_apart(sample: &EmbeddingSample, partition: Partition) -> Partition {
     let clusters = Groups::new(&partition.labels, partition.k);
     let cluster_means = averages(&sample.points, &clusters).await;
-    let usual_distance = usual_distance(sample).await;
+    let mean_distance = mean_distance(sample).await;
     let islands = islands_of(&sample.neighbours, sample.len());
     let island_means = averages(&sample.points, &islands).await;
 
@@ -37,7 +39,7 @@ pub async fn with_islands_apart(sample: &EmbeddingSample, partition: Partition) 
         let with_itself = island_means.dot(index, island_means.packs(index));
         let with_cluster = island_means.dot(index, cluster_means.packs(cluster));
         let cosine_with_rest = (with_cluster - share * with_itself) / (1.0 - share);
-        if is_own_topic(island.len(), with_itself, cosine_with_rest, usual_distance) {
+        if is_distinct_topic(island.len(), with_itself, cosine_with_rest, mean_distance) {
             island.iter().for_each(|&row| labels[row as usize] = count as u32);
             count += 1;
         }
@@ -50,20 +52,29 @@ pub async fn with_islands_apart(sample: &EmbeddingSample, partition: Partition) 
 }
 
 /// The mean cosine distance between any two rows.
-pub async fn usual_distance(sample: &EmbeddingSample) -> f64 {
+pub async fn mean_distance(sample: &EmbeddingSample) -> f64 {
     let mean = averages(&sample.points, &Groups::new(&vec![0; sample.len()], 1)).await;
     1.0 - mean.dot(0, mean.packs(0))
 }
 
-/// For a group of so many `rows`, from the products of its average with itself and with that of the rest.
-pub fn is_own_topic(rows: usize, with_itself: f64, with_rest: f64, usual_distance: f64) -> bool {
+/// Whether a group of so many `rows` is tight, and far from the rest of its cluster.
+///
+/// The mean cosine between two sets of unit vectors is the dot product of their averages. `with_itself` is
+/// that of the group's average with itself, and `with_rest` with that of the rest.
+pub fn is_distinct_topic(
+    rows: usize,
+    with_itself: f64,
+    with_rest: f64,
+    mean_distance: f64,
+) -> bool {
     let within = (1.0 - with_itself) * rows as f64 / (rows as f64 - 1.0);
     let between = 1.0 - with_rest;
     rows >= LEAST_ROWS
         && within <= MOST_INNER_SHARE * between
-        && between >= LEAST_DISTANCE_SHARE * usual_distance
+        && between >= LEAST_DISTANCE_SHARE * mean_distance
 }
 
+/// By breadth-first search. Islands that are too small are left out.
 fn islands_of(graph: &NeighbourGraph, rows: usize) -> Groups {
     let nearest = |row: u32| graph.neighbours_of(row as usize).iter().take(NEAREST);
     let mut islands = Groups::default();

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::model::count_of;
+use super::labels::label_count;
 use crate::dense::Source;
 use crate::distributions::concentration;
 use crate::fit::pause;
@@ -15,7 +15,7 @@ const EXEMPLARS: usize = 5;
 const CENTRAL_ROWS: usize = 200;
 /// A cosine distance below this is lost to single precision.
 const LEAST_DISTANCE: f64 = 1e-14;
-/// Two exemplars differ by more than this share of their own squared chord to the mean.
+/// The squared chord between two exemplars is more than this share of the later one's to the mean.
 const LEAST_DIFFERENCE: f64 = 0.1;
 
 /// A cluster of unit vectors.
@@ -41,31 +41,33 @@ pub struct Level {
     pub modularity: f64,
 }
 
-/// The rows that go with each prototype.
+/// A cell is the rows that are nearest one prototype.
 pub struct Cells<'a> {
     points: &'a dyn Source,
-    /// Of each row.
-    pub cells: Vec<u32>,
-    /// Of each cell's rows.
+    /// The cell of each row.
+    pub cell_of: Vec<u32>,
+    /// The sum of each cell's rows.
     sums: Vec<Vec<f64>>,
 }
 
 impl<'a> Cells<'a> {
-    pub async fn new(points: &'a dyn Source, cells: Vec<u32>) -> Self {
-        let mut sums = vec![vec![0.0; points.width()]; count_of(&cells)];
-        let add =
-            |row: usize, point: &mut [f64]| add_scaled(&mut sums[cells[row] as usize], 1.0, point);
-        points.each(0..cells.len(), add).await;
-        Self { points, cells, sums }
+    pub async fn new(points: &'a dyn Source, cell_of: Vec<u32>) -> Self {
+        let mut sums = vec![vec![0.0; points.width()]; label_count(&cell_of)];
+        let add = |row: usize, point: &mut [f64]| {
+            add_scaled(&mut sums[cell_of[row] as usize], 1.0, point)
+        };
+        points.each(0..cell_of.len(), add).await;
+        Self { points, cell_of, sums }
     }
 
     /// Each row's cluster, from each cell's.
     pub fn labels(&self, clusters: &[u32]) -> Vec<u32> {
-        self.cells.iter().map(|&cell| clusters[cell as usize]).collect()
+        self.cell_of.iter().map(|&cell| clusters[cell as usize]).collect()
     }
 
     /// The level at which the cells are in these `clusters`, of which there are `count`.
-    /// One with no row gets no weight, and a mean of zeros.
+    /// Each is a von Mises-Fisher distribution, fitted by maximum likelihood. One with no row gets no
+    /// weight, and a mean of zeros.
     pub async fn level(&self, clusters: Vec<u32>, count: usize) -> Level {
         let width = self.points.width();
         let mut sums = vec![vec![0.0; width]; count];
@@ -74,31 +76,34 @@ impl<'a> Cells<'a> {
         }
         let groups = Groups::new(&self.labels(&clusters), count);
         let mut level = Level { prototype_labels: clusters, ..Level::default() };
-        let mut shortfalls = Vec::new();
+        let row_count = self.cell_of.len() as f64;
+        // For each cluster, the sum of its rows' cosine distances to its mean.
+        let mut distance_sums = Vec::new();
         for (members, sum) in groups.0.iter().zip(sums) {
             let mean = match members.first() {
                 None => sum,
                 Some(_) if norm(&sum) > 1e-9 => scaled(&sum, norm(&sum).recip()),
+                // The rows cancel, so any direction is as good a mean as another.
                 Some(&first) => self.points.row(first as usize),
             };
             let mut distances = Vec::with_capacity(members.len());
             let measure = |_, row: &mut [f64]| distances.push(squared_distance(row, &mean) / 2.0);
             self.points.each(Rows::Listed(members).iter(), measure).await;
             level.exemplars.push(self.exemplars(members, &distances));
-            shortfalls.push(distances.iter().sum::<f64>());
-            let weight = members.len() as f64 / self.cells.len() as f64;
+            distance_sums.push(distances.iter().sum::<f64>());
+            let weight = members.len() as f64 / row_count;
             level.components.push(DirectionComponent { weight, mean, kappa: 0.0 });
             pause().await;
         }
         level.typical_distance =
-            (shortfalls.iter().sum::<f64>() / self.cells.len() as f64).max(LEAST_DISTANCE);
-        for ((component, members), shortfall) in
-            level.components.iter_mut().zip(&groups.0).zip(shortfalls)
+            (distance_sums.iter().sum::<f64>() / row_count).max(LEAST_DISTANCE);
+        for ((component, members), distance_sum) in
+            level.components.iter_mut().zip(&groups.0).zip(distance_sums)
         {
             // A lone row has no spread of its own, so it takes that of the others.
             let distance = match members.len() {
                 0 | 1 => level.typical_distance,
-                size => shortfall / size as f64,
+                size => distance_sum / size as f64,
             };
             component.kappa = concentration(width, distance.max(LEAST_DISTANCE));
             pause().await;

@@ -1,12 +1,17 @@
 //! Clusters of embeddings.
 //!
-//! A sample of the rows is rid of its `near_copies`, and `smoothing` averages it over neighbours.
-//! `ward` and `partition` part it at any number of clusters, `selection` picks that number, and
-//! `significance` says whether a `reference` cloud would do as well. `islands` adds small topics, and
-//! `refit` keeps to an earlier model. `prototypes` carries the result to every row, and to new ones.
+//! The method is this project's own heuristic. `clustering` runs its steps on a sample of the rows:
+//!
+//! 1. `near_copies` drops the rows that nearly repeat another.
+//! 2. `smoothing` averages each row with its neighbours.
+//! 3. `ward` and `partition` give a partition into any number of clusters, and `selection` picks that number.
+//! 4. `significance` tests the clusters against unclustered `reference` clouds.
+//! 5. `islands` separates small topics, and `refit` keeps to an earlier model.
+//! 6. `prototypes` extends the result to every row, and to new ones.
 
 mod clustering;
 mod islands;
+mod labels;
 mod level;
 mod model;
 mod near_copies;
@@ -27,7 +32,7 @@ pub use level::DirectionComponent;
 pub use model::{EmbeddingClusters, EmbeddingDiagnostics};
 pub(crate) use refit::Previous;
 #[cfg(feature = "wasm")]
-pub(crate) use {level::Level, model::nearest_directions, outliers::KeptRows};
+pub(crate) use {labels::nearest_directions, level::Level, outliers::KeptRows};
 
 use crate::dense::{DistinctRows, Selection, Source, Vectors};
 use crate::error::Result;
@@ -38,10 +43,10 @@ use crate::stats::neighbours::{Metric, Ruler, Search, Sought, Space};
 use crate::stats::unoccupied_warning;
 use crate::{check, limits};
 use clustering::Clustering;
-use near_copies::{LISTED, Listed};
+use near_copies::{LISTED_NEIGHBOURS, NeighbourLists};
 use prototypes::Prototypes;
 
-/// The search for neighbours costs the square of this.
+/// The most rows in the sample. The search for neighbours costs the square of this.
 const SAMPLE_ROWS: usize = 15_000;
 /// The percents of progress at which the search for neighbours ends, and that for the clusters.
 const NEIGHBOURS_END: usize = 50;
@@ -103,17 +108,20 @@ pub(crate) fn start(
             let one_cluster = Prototypes::single(points.gather(&rows[..1]));
             let selection = Selection { source: points, rows: &rows };
             let ruler = Ruler::new(&Metric::Cosine, &selection, None).await?;
-            let sought =
-                Sought { ruler: &ruler, count: LISTED.min(rows.len() - 1), is_rough: true };
+            let sought = Sought {
+                ruler: &ruler,
+                count: LISTED_NEIGHBOURS.min(rows.len() - 1),
+                is_rough: true,
+            };
             let mut search = Search::new(sought, true, replicas).await?;
             while let Some(share) = search.advance(replicas).await? {
                 report((share * NEIGHBOURS_END as f64) as usize, &one_cluster).await;
             }
             neighbours = search.finish(replicas).await?;
         }
-        let listed = Listed { rows, neighbours };
+        let lists = NeighbourLists { rows, neighbours };
         let clustering =
-            Clustering::find(points, listed, previous, options.k, seed, replicas).await?;
+            Clustering::find(points, lists, previous, options.k, seed, replicas).await?;
         report(CLUSTERS_END, &clustering.prototypes).await;
 
         let mut model =
@@ -128,11 +136,12 @@ pub(crate) fn start(
     }))
 }
 
-/// Rows of which no two are the same, in no special order.
+/// The sample: rows of which no two are the same, in no special order.
 async fn sample_rows(points: &dyn Source, seed: u64) -> Vec<u32> {
     let rows = DistinctRows::of(points).await.rows;
     if rows.len() <= SAMPLE_ROWS {
         return rows;
     }
-    Stream::new(seed).subset(rows.len(), SAMPLE_ROWS).into_iter().map(|place| rows[place]).collect()
+    let chosen = Stream::new(seed).subset(rows.len(), SAMPLE_ROWS);
+    chosen.into_iter().map(|index| rows[index]).collect()
 }

@@ -3,20 +3,18 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::labels::{label_count, nearest_centers, nearest_directions, numbered_by_size};
 use super::level::{Cells, DirectionComponent, Level};
 use super::outliers::KeptRows;
 use super::prototypes::Prototypes;
 use super::refit::Previous;
-use crate::dense::{Source, Vectors, nearest_rows};
+use crate::dense::{Source, Vectors};
 use crate::error::{Result, ensure};
-use crate::fit::{Replicas, block_on};
+use crate::fit::Replicas;
 use crate::geometry::Points;
 use crate::notes::{Note, impl_warned};
-use crate::numerics::vector::{argsort, scaled, squared_distance};
+use crate::numerics::vector::scaled;
 use crate::stats::drop_unused_labels;
-
-/// Rows that one task labels.
-const TASK_ROWS: usize = 1536;
 
 /// Clusters of embeddings, the largest first. After a refit they are in the earlier order.
 #[derive(Clone, Debug, JsonSchema)]
@@ -89,28 +87,34 @@ pub struct EmbeddingDiagnostics {
 }
 
 impl EmbeddingClusters {
+    /// Assigns every row to its nearest prototype, and describes the clusters at each level.
     pub(super) async fn new(
         points: &dyn Source,
         prototypes: &Prototypes,
         previous: Option<&Previous>,
         replicas: &Replicas,
     ) -> Result<Self> {
-        let mut cells = nearest(points, &prototypes.centers, replicas).await?;
-        let used = drop_unused_labels(&mut cells, prototypes.centers.len());
-        let cells = Cells::new(points, cells).await;
-        let of_used = |groups: &[u32]| Vec::from_iter(used.iter().map(|&cell| groups[cell]));
-        let sorted = |groups: &[u32]| by_size(&of_used(groups), &cells.cells);
+        let mut cell_of = nearest_centers(points, &prototypes.centers, replicas).await?;
+        // The prototypes that have a row. Each of them is a cell.
+        let used = drop_unused_labels(&mut cell_of, prototypes.centers.len());
+        let cells = Cells::new(points, cell_of).await;
+        // A grouping has the cluster of each cell.
+        let grouping_of = |prototype_labels: &[u32]| {
+            let clusters: Vec<u32> = used.iter().map(|&index| prototype_labels[index]).collect();
+            numbered_by_size(&clusters, &cells.cell_of)
+        };
 
-        let chosen = sorted(&prototypes.clusters);
+        let chosen = grouping_of(&prototypes.clusters);
         let mut groupings: Vec<Vec<u32>> =
-            prototypes.levels.iter().map(|level| sorted(level)).collect();
+            prototypes.levels.iter().map(|level| grouping_of(level)).collect();
         groupings.dedup();
-        let chosen_level =
-            groupings.iter().position(|level| *level == chosen).unwrap_or_else(|| {
+        let chosen_level = match groupings.iter().position(|grouping| *grouping == chosen) {
+            Some(level) => level,
+            None => {
                 groupings.insert(0, chosen.clone());
                 0
-            });
-        let earlier_count = previous.map_or(0, |previous| previous.weights.len());
+            }
+        };
         if let Some(previous) = previous {
             let is_new =
                 |cell: &usize| prototypes.new_clusters.contains(&prototypes.clusters[used[*cell]]);
@@ -120,15 +124,17 @@ impl EmbeddingClusters {
                 chosen.iter().map(|&cluster| numbers[cluster as usize]).collect();
         }
 
+        let earlier_count = previous.map_or(0, |previous| previous.weights.len());
         let mut model = Self::without_clusters(prototypes.centers.select(&used));
-        for (index, clusters) in groupings.into_iter().enumerate() {
-            let count =
-                count_of(&clusters).max(if index == chosen_level { earlier_count } else { 0 });
+        for (level, clusters) in groupings.into_iter().enumerate() {
+            // Clusters that have gone keep their places.
+            let least_count = if level == chosen_level { earlier_count } else { 0 };
+            let count = label_count(&clusters).max(least_count);
             model.levels.push(cells.labels(&clusters));
             model.level_details.push(cells.level(clusters, count).await);
         }
         if let Some(previous) = previous {
-            model.compare(chosen_level, previous);
+            model.record_changes(chosen_level, previous);
         }
         model.show_level(chosen_level);
         Ok(model)
@@ -155,7 +161,7 @@ impl EmbeddingClusters {
     }
 
     /// Lists the clusters that have come and gone. One that has gone keeps its last mean.
-    fn compare(&mut self, level: usize, previous: &Previous) {
+    fn record_changes(&mut self, level: usize, previous: &Previous) {
         for (component, number) in self.level_details[level].components.iter_mut().zip(0..) {
             match previous.weights.get(number as usize) {
                 None => self.new_clusters.push(number),
@@ -168,6 +174,7 @@ impl EmbeddingClusters {
         }
     }
 
+    /// Fills the public fields from one level.
     pub(super) fn show_level(&mut self, index: usize) {
         let level = self.level_details[index].clone();
         self.labels = self.levels[index].clone();
@@ -194,7 +201,7 @@ impl EmbeddingClusters {
 
     /// The cluster of each row.
     pub fn predict(&self, points: Vectors) -> Result<Vec<u32>> {
-        let cells = nearest_directions(&self.prototypes, points)?.0;
+        let (cells, _) = nearest_directions(&self.prototypes, points)?;
         Ok(cells.into_iter().map(|cell| self.prototype_labels[cell as usize]).collect())
     }
 
@@ -204,11 +211,11 @@ impl EmbeddingClusters {
         if let Some(kept) = &self.kept_rows {
             return kept.outlier_scores(points);
         }
-        let distances = nearest_directions(&self.means(|weight| weight > 0.0)?, points)?.1;
+        let (_, distances) = nearest_directions(&self.means(|weight| weight > 0.0)?, points)?;
         Ok(scaled(&distances, self.typical_distance.recip()))
     }
 
-    /// Those of the clusters whose weight is wanted.
+    /// The means of the clusters whose weights pass a test.
     fn means(&self, is_wanted: fn(f64) -> bool) -> Result<Points> {
         let wanted = self.components.iter().filter(|component| is_wanted(component.weight));
         let values = wanted.flat_map(|component| &component.mean).copied().collect();
@@ -224,52 +231,4 @@ impl EmbeddingClusters {
             rows: self.kept_rows.as_ref().map(|kept| kept.rows.clone()),
         })
     }
-}
-
-/// For each row, of any length, the nearest of some unit vectors and the cosine distance to it.
-pub(crate) fn nearest_directions(
-    centers: &Points,
-    points: Vectors,
-) -> Result<(Vec<u32>, Vec<f64>)> {
-    let (found, width) = (points.width(), centers.width());
-    ensure!(found == width, InvalidInput, "points: a row has {found} entries; expected {width}");
-    block_on(async {
-        let points = points.into_directions(true).await?;
-        let (labels, mut distances) =
-            (nearest(&points, centers, &Replicas::solo()).await?, Vec::new());
-        let measure = |row: usize, point: &mut [f64]| {
-            distances.push(squared_distance(point, centers.row(labels[row] as usize)) / 2.0);
-        };
-        points.source().each(0..labels.len(), measure).await;
-        Ok((labels, distances))
-    })
-}
-
-pub(super) async fn nearest(
-    points: &dyn Source,
-    centers: &Points,
-    replicas: &Replicas,
-) -> Result<Vec<u32>> {
-    let (rows, mut labels) = (points.count(), Vec::new());
-    let run = async |task: usize| {
-        Ok(nearest_rows(points, task * TASK_ROWS..rows.min((task + 1) * TASK_ROWS), centers).await)
-    };
-    replicas.spread(0..rows.div_ceil(TASK_ROWS), run, |own| labels.extend(own)).await?;
-    Ok(labels)
-}
-
-pub(crate) fn count_of(labels: &[u32]) -> usize {
-    labels.iter().max().map_or(0, |&most| most as usize + 1)
-}
-
-/// The cells' groups, numbered from the one with the most rows. Ties go by their first row.
-fn by_size(groups: &[u32], cells: &[u32]) -> Vec<u32> {
-    let mut keys = vec![0.0; count_of(groups)];
-    for (row, &cell) in cells.iter().enumerate() {
-        let key = &mut keys[groups[cell as usize] as usize];
-        *key -= if *key == 0.0 { 2.0 - row as f64 / cells.len() as f64 } else { 1.0 };
-    }
-    let mut ranks = vec![0; keys.len()];
-    argsort(&keys).into_iter().zip(0..).for_each(|(group, rank)| ranks[group] = rank);
-    groups.iter().map(|&group| ranks[group as usize]).collect()
 }

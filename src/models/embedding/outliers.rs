@@ -1,4 +1,4 @@
-//! How far rows lie from the fitted ones.
+//! Outlier scores: a row's mean cosine distance to its nearest fitted rows, over that of a typical fitted row.
 
 use crate::dense::{Selection, Source, Vectors};
 use crate::error::Result;
@@ -11,7 +11,7 @@ const MOST_ROWS: usize = 2048;
 const MOST_VALUES: usize = 3_200_000;
 /// With fewer rows, neighbours say less than the clusters' means do.
 const LEAST_ROWS: usize = 21;
-/// The neighbours that count if all rows are kept. Among a part of them fewer do, but no fewer than the least.
+/// The neighbours that count if all rows are kept. If only a share is kept, it is that share of them.
 const NEIGHBOURS: usize = 10;
 const LEAST_NEIGHBOURS: usize = 3;
 /// The rows that the typical distance is taken from.
@@ -37,8 +37,8 @@ impl KeptRows {
         let first = Vec::from_iter(0..count as u32);
         let rows = Vectors::copy_of(&Selection { source: sample, rows: &first }, true).await;
         let neighbours = (NEIGHBOURS * count / sample.count()).min(count / 8).max(LEAST_NEIGHBOURS);
-        let judged = Selection { source: &rows, rows: &first[..count.min(TYPICAL_ROWS)] };
-        let distances = mean_distances(&rows, &judged, neighbours, replicas).await?;
+        let subsample = Selection { source: &rows, rows: &first[..count.min(TYPICAL_ROWS)] };
+        let distances = mean_distances(&rows, &subsample, neighbours, replicas).await?;
         let typical_distance = distances.iter().sum::<f64>() / distances.len() as f64;
         Ok(Some(Self { rows, neighbours, typical_distance: typical_distance.max(1e-14) }))
     }
@@ -53,7 +53,8 @@ impl KeptRows {
     }
 }
 
-/// The very nearest is left out, as it may be the row itself. So fitted rows and new ones score alike.
+/// Each point's mean cosine distance to so many of its nearest `kept` rows. The very nearest is left out,
+/// as it may be the point itself. So fitted rows and new ones score alike.
 async fn mean_distances(
     kept: &dyn Source,
     points: &dyn Source,

@@ -1,4 +1,5 @@
-//! Shapeless clouds with the mean and covariance of some unit vectors.
+//! The null hypothesis of the test for structure: Gaussian clouds with the mean and covariance of some
+//! unit vectors.
 
 use crate::dense::{Packed, Source};
 use crate::fit::pause;
@@ -13,7 +14,7 @@ pub struct ReferenceCloud {
 
 impl ReferenceCloud {
     /// Making a cloud's rows unit vectors shrinks an axis of variance λ by 1 − λ, to first order.
-    /// So each offset x from the mean is first stretched to x + Cx, with C from the other rows.
+    /// So each offset x from the mean is first stretched to x + Cx, where C is the covariance of the other rows.
     pub async fn like(points: &dyn Source) -> Self {
         let offsets = offsets_from_mean(points).await;
         let count = points.count();
@@ -28,19 +29,19 @@ impl ReferenceCloud {
         Self { rows }
     }
 
-    /// Turns the rows at random in the space of their n weights, which keeps their sum and their
-    /// sums of products. Rows of any one Gaussian are as likely after such a turn as before it.
-    /// Each step reflects three rows through their average.
+    /// Multiplies the matrix of the n rows by a random n × n orthogonal matrix that keeps their sum. It keeps
+    /// their sums of products too, and a sample of any Gaussian is as likely after it as before.
+    /// It is a product of steps, each of which reflects three random rows through their average.
     pub async fn draw(&self, stream: &mut Stream) -> Packed {
         let mut cloud = self.rows.clone();
         let mut order = Vec::from_iter(0..cloud.count());
         let mut sum: Packed = Packed::zeros(1, cloud.width());
         for _ in 0..SWEEPS {
             stream.shuffle(&mut order);
-            for three in order.chunks_exact(3) {
+            for triple in order.chunks_exact(3) {
                 sum.scale(0, 0.0);
-                three.iter().for_each(|&row| sum.add(0, 1.0, cloud.packs(row)));
-                for &row in three {
+                triple.iter().for_each(|&row| sum.add(0, 1.0, cloud.packs(row)));
+                for &row in triple {
                     cloud.scale(row, -1.0);
                     cloud.add(row, 2.0 / 3.0, sum.packs(0));
                 }

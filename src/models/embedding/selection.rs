@@ -1,4 +1,4 @@
-//! How many clusters there are.
+//! Chooses the number of clusters.
 
 use super::partition::{EmbeddingSample, Partition};
 use crate::error::Result;
@@ -6,11 +6,11 @@ use crate::fit::Replicas;
 use crate::limits;
 use crate::numerics::vector::argmax;
 
-/// Counts are cut into brackets, each this many times as high as the last.
-const RATIO: f64 = 1.2;
-/// Persistence up to this comes by chance, and earns nothing.
+/// The counts are divided into brackets, each of which starts this many times as high as the last.
+const BRACKET_RATIO: f64 = 1.2;
+/// Persistence up to this comes by chance, so the score takes anything less as this.
 const CHANCE_PERSISTENCE: f64 = 1.4;
-/// More than this earns no more, lest a coarse split hide a finer one that is also real.
+/// The score takes anything more as this, or a coarse split could hide a finer one that is also real.
 const FULL_PERSISTENCE: f64 = 2.0;
 
 /// The largest count that is tried.
@@ -24,7 +24,7 @@ pub fn counts_to_try(sample: &EmbeddingSample) -> Vec<usize> {
     let mut counts = Vec::new();
     let mut first = 2;
     while first <= most {
-        let end = ((first as f64 * RATIO) as usize).clamp(first + 1, most + 1);
+        let end = ((first as f64 * BRACKET_RATIO) as usize).clamp(first + 1, most + 1);
         counts.push(first + argmax((first..end).map(|k| sample.dendrogram.persistence(k))));
         first = end;
     }
@@ -46,7 +46,8 @@ pub async fn best_partition(
 /// quality × persistence × (1 − 1/k)
 ///
 /// Quality varies so little with k that chance would pick among the counts. Persistence marks those
-/// at which the rows really part. Any long cloud halves well, so the last factor holds back small counts.
+/// at which the rows really separate. Any elongated cloud halves well, so the last factor penalises small
+/// counts.
 fn score(sample: &EmbeddingSample, partition: &Partition) -> f64 {
     let persistence = sample.dendrogram.persistence(partition.k);
     partition.quality()

@@ -1,4 +1,7 @@
 //! Ward's agglomeration, along the edges of a graph.
+//!
+//! Each step joins the two adjacent groups that add the least to the sum of squares within groups. For
+//! sizes m and n, and centroids a and b, that cost is `|a − b|² · mn / (m + n)`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,8 +10,10 @@ use crate::dense::{Packed, Source};
 use crate::fit::pause;
 use crate::stats::drop_unused_labels;
 
-/// A cost below this share of the last join's is rounding.
+/// A cost below this share of the last join's is rounding error.
 const LEAST_COST_SHARE: f64 = 1e-9;
+/// In `changed_at`, this marks a group that has joined another.
+const ABSORBED: usize = usize::MAX;
 
 pub struct Dendrogram {
     /// The joins that take all the leaves to one group, in order. In each, the second joins the first.
@@ -17,73 +22,117 @@ pub struct Dendrogram {
     heights: Vec<f64>,
 }
 
+/// A group's cheapest join. Candidates are ordered by their fields in turn.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    /// Floats that are not negative have the same order as their bits.
+    cost_bits: u64,
+    group: u32,
+    partner: u32,
+    /// The number of joins when the cost was found. It is stale if either group has changed since.
+    priced_at: usize,
+}
+
+/// The groups so far. Each has the number of one of its leaves.
+struct Agglomeration {
+    centroids: Packed,
+    sizes: Vec<f64>,
+    adjacent: Vec<Vec<u32>>,
+    /// The number of joins when each group last grew, or [`ABSORBED`].
+    changed_at: Vec<usize>,
+    /// Whether all groups have been made adjacent.
+    is_complete: bool,
+}
+
+impl Agglomeration {
+    fn cheapest_join(&self, group: u32, priced_at: usize) -> Option<Candidate> {
+        let size = self.sizes[group as usize];
+        let candidate = |&partner: &u32| {
+            let partner_size = self.sizes[partner as usize];
+            let partner_centroid = self.centroids.packs(partner as usize);
+            let squared = self.centroids.squared_distance(group as usize, partner_centroid);
+            let cost = squared * size * partner_size / (size + partner_size);
+            Candidate { cost_bits: cost.to_bits(), group, partner, priced_at }
+        };
+        self.adjacent[group as usize].iter().map(candidate).min()
+    }
+
+    /// Makes all remaining groups adjacent, and lists them.
+    fn connect_all(&mut self) -> Vec<u32> {
+        let all = 0..self.sizes.len() as u32;
+        let remaining: Vec<u32> =
+            all.filter(|&group| self.changed_at[group as usize] != ABSORBED).collect();
+        for &group in &remaining {
+            self.adjacent[group as usize] =
+                remaining.iter().copied().filter(|&other| other != group).collect();
+        }
+        self.is_complete = true;
+        remaining
+    }
+
+    /// The `group` absorbs its `partner`, and inherits its edges. That makes `join_count` joins.
+    fn join(&mut self, group: u32, partner: u32, join_count: usize) {
+        let kept = group as usize;
+        let absorbed = partner as usize;
+        self.changed_at[kept] = join_count;
+        self.changed_at[absorbed] = ABSORBED;
+
+        let total = self.sizes[kept] + self.sizes[absorbed];
+        let absorbed_centroid = self.centroids.packs(absorbed).to_vec();
+        self.centroids.scale(kept, self.sizes[kept] / total);
+        self.centroids.add(kept, self.sizes[absorbed] / total, &absorbed_centroid);
+        self.sizes[kept] = total;
+
+        for other in std::mem::take(&mut self.adjacent[absorbed]) {
+            let edges = &mut self.adjacent[other as usize];
+            edges.retain(|&neighbour| neighbour != partner);
+            if other != group && !self.is_complete && !edges.contains(&group) {
+                edges.push(group);
+                self.adjacent[kept].push(other);
+            }
+        }
+    }
+}
+
 impl Dendrogram {
     /// Only adjacent groups join, until none are adjacent or `freed_at` are left. Then any may.
     pub async fn new(
-        mut centroids: Packed,
-        mut sizes: Vec<f64>,
-        mut adjacent: Vec<Vec<u32>>,
+        centroids: Packed,
+        sizes: Vec<f64>,
+        adjacent: Vec<Vec<u32>>,
         freed_at: usize,
     ) -> Self {
         let leaves = centroids.count();
-        let (mut joins, mut is_free) = (Vec::new(), false);
+        let changed_at = vec![0; leaves];
+        let mut groups =
+            Agglomeration { centroids, sizes, adjacent, changed_at, is_complete: false };
+        let mut joins = Vec::new();
         let mut heights: Vec<f64> = Vec::new();
-        // Each group has one entry, for its cheapest join: the cost, the group and its partner, and
-        // the joins made before it was priced.
-        let mut heap: BinaryHeap<Reverse<(u64, [u32; 2], usize)>> = BinaryHeap::new();
-        let (mut changed_at, mut unpriced) = (vec![0; leaves], Vec::from_iter(0..leaves as u32));
+        // Each group has a candidate in the heap, or is waiting for one. Stale candidates are found
+        // out only when they come to the top.
+        let mut heap = BinaryHeap::new();
+        let mut unpriced = Vec::from_iter(0..leaves as u32);
         while joins.len() + 1 < leaves {
-            for a in std::mem::take(&mut unpriced) {
-                let price = |&b: &u32| {
-                    let (size, other) = (sizes[a as usize], sizes[b as usize]);
-                    let squared =
-                        centroids.squared_distance(a as usize, centroids.packs(b as usize));
-                    Reverse((
-                        (squared * size * other / (size + other)).to_bits(),
-                        [a, b],
-                        joins.len(),
-                    ))
-                };
-                heap.extend(adjacent[a as usize].iter().map(price).max());
+            for group in std::mem::take(&mut unpriced) {
+                heap.extend(groups.cheapest_join(group, joins.len()).map(Reverse));
                 pause().await;
             }
-            let next = heap.pop();
-            let Some(Reverse((cost, [a, b], priced_at))) =
-                next.filter(|_| is_free || leaves - joins.len() > freed_at)
-            else {
-                unpriced = (0..leaves as u32)
-                    .filter(|&own| changed_at[own as usize] < usize::MAX)
-                    .collect();
-                for &own in &unpriced {
-                    adjacent[own as usize] =
-                        unpriced.iter().copied().filter(|&other| other != own).collect();
-                }
-                (heap, is_free) = (BinaryHeap::new(), true);
+            let keeps_its_edges = groups.is_complete || leaves - joins.len() > freed_at;
+            let Some(Reverse(cheapest)) = heap.pop().filter(|_| keeps_its_edges) else {
+                unpriced = groups.connect_all();
+                heap.clear();
                 continue;
             };
-            if changed_at[a as usize] > priced_at {
+            let Candidate { cost_bits, group, partner, priced_at } = cheapest;
+            if groups.changed_at[group as usize] > priced_at {
                 continue;
             }
-            if changed_at[b as usize] > priced_at {
-                unpriced.push(a);
-                continue;
+            if groups.changed_at[partner as usize] <= priced_at {
+                joins.push([group, partner]);
+                heights.push(f64::from_bits(cost_bits).max(heights.last().copied().unwrap_or(0.0)));
+                groups.join(group, partner, joins.len());
             }
-            joins.push([a, b]);
-            heights.push(f64::from_bits(cost).max(heights.last().copied().unwrap_or(0.0)));
-            let (kept, gone) = (a as usize, b as usize);
-            (changed_at[kept], changed_at[gone]) = (joins.len(), usize::MAX);
-            let (total, joined) = (sizes[kept] + sizes[gone], centroids.packs(gone).to_vec());
-            centroids.scale(kept, sizes[kept] / total);
-            centroids.add(kept, sizes[gone] / total, &joined);
-            sizes[kept] = total;
-            for other in std::mem::take(&mut adjacent[gone]) {
-                adjacent[other as usize].retain(|&own| own != b);
-                if other != a && !is_free && !adjacent[other as usize].contains(&a) {
-                    adjacent[other as usize].push(a);
-                    adjacent[kept].push(other);
-                }
-            }
-            unpriced.push(a);
+            unpriced.push(group);
         }
         Self { joins, heights }
     }
@@ -100,8 +149,8 @@ impl Dendrogram {
     pub fn cut(&self, k: usize) -> Vec<u32> {
         let leaves = self.joins.len() + 1;
         let mut labels = Vec::from_iter(0..leaves as u32);
-        for &[kept, gone] in self.joins[..leaves.saturating_sub(k)].iter().rev() {
-            labels[gone as usize] = labels[kept as usize];
+        for &[kept, absorbed] in self.joins[..leaves.saturating_sub(k)].iter().rev() {
+            labels[absorbed as usize] = labels[kept as usize];
         }
         drop_unused_labels(&mut labels, leaves);
         labels
