@@ -1,4 +1,4 @@
-//! How strongly each row draws each of its neighbours.
+//! The affinities pᵢⱼ of t-SNE: how strongly each row attracts each of its neighbours.
 
 use wide::f32x4;
 
@@ -7,20 +7,22 @@ use crate::geometry::neighbours::NeighbourGraph;
 use crate::numerics::vector::{dot, scale};
 use crate::stats::neighbours::Found;
 
-/// The bandwidth is sought within so many e-folds of the spread of the squared lengths.
+/// ln β is sought within this distance of zero, for squared lengths that are scaled to run from 0 to 1.
 const LOG_PRECISION_RANGE: f64 = 12.0;
 const BISECTIONS: usize = 12;
 
 /// pⱼ ∝ exp(−β dⱼ²) over one row's neighbours, with β such that the entropy is ln `perplexity`.
 pub fn conditional(neighbours: &[Found], perplexity: f64) -> Vec<f64> {
-    let least = neighbours[0].length;
-    let most = neighbours[neighbours.len() - 1].length;
-    if most <= least {
+    let nearest = neighbours[0].length;
+    let furthest = neighbours[neighbours.len() - 1].length;
+    if furthest <= nearest {
         return vec![(neighbours.len() as f64).recip(); neighbours.len()];
     }
-    let excess = |found: &Found| (found.length / most).powi(2) - (least / most).powi(2);
+    // The squared lengths, shifted and scaled to run from 0 to 1.
+    let least_square = (nearest / furthest).powi(2);
+    let excess = |found: &Found| (found.length / furthest).powi(2) - least_square;
     let mut excesses: Vec<f64> = neighbours.iter().map(excess).collect();
-    scale(&mut excesses, (1.0 - (least / most).powi(2)).recip());
+    scale(&mut excesses, (1.0 - least_square).recip());
 
     let mut weights = vec![0.0; neighbours.len()];
     let mut log_precision = 0.0_f64;
@@ -45,7 +47,7 @@ struct Edges {
     weights: f32x4,
 }
 
-/// n·pᵢⱼ = (pⱼ|ᵢ + pᵢ|ⱼ) / 2, so a row's weights sum to one on average.
+/// The symmetric weights n·pᵢⱼ = (pⱼ|ᵢ + pᵢ|ⱼ) / 2. A row's weights sum to one on average.
 pub struct Affinities {
     edges: Vec<Edges>,
     /// Where each row's edges start, and where the last one's end.
@@ -71,7 +73,8 @@ impl Affinities {
             edges
         };
         let rows = NeighbourGraph::new(lists).undirected(&half).await;
-        let mut packed = Self::with_room(rows.iter().map(|edges| edges.len().div_ceil(4)).sum());
+        let mut packed =
+            Self::with_capacity(rows.iter().map(|edges| edges.len().div_ceil(4)).sum());
         for edges in rows {
             packed.edges.extend(edges.chunks(4).map(pack));
             packed.starts.push(packed.edges.len());
@@ -80,7 +83,7 @@ impl Affinities {
         packed
     }
 
-    fn with_room(packs: usize) -> Self {
+    fn with_capacity(packs: usize) -> Self {
         Self { edges: Vec::with_capacity(packs), starts: vec![0] }
     }
 
@@ -95,7 +98,7 @@ impl Affinities {
         for (&old, new) in order.iter().zip(0..) {
             new_numbers[old as usize] = new;
         }
-        let mut renumbered = Self::with_room(self.edges.len());
+        let mut renumbered = Self::with_capacity(self.edges.len());
         for &old in order {
             for &Edges { others, weights } in self.edges_of(old as usize) {
                 let others = others.map(|other| new_numbers[other as usize]);
@@ -109,27 +112,27 @@ impl Affinities {
 
     /// Σⱼ n·pᵢⱼ wᵢⱼ (yⱼ − yᵢ), where wᵢⱼ = 1 / (1 + |yᵢ − yⱼ|²).
     #[inline(never)]
-    pub fn attraction(&self, row: usize, places: &[[f32; 2]]) -> [f32; 2] {
-        let x = f32x4::splat(places[row][0]);
-        let y = f32x4::splat(places[row][1]);
-        let mut pull_x = f32x4::ZERO;
-        let mut pull_y = f32x4::ZERO;
+    pub fn attraction(&self, row: usize, positions: &[[f32; 2]]) -> [f32; 2] {
+        let x = f32x4::splat(positions[row][0]);
+        let y = f32x4::splat(positions[row][1]);
+        let mut force_x = f32x4::ZERO;
+        let mut force_y = f32x4::ZERO;
         for Edges { others, weights } in self.edges_of(row) {
-            let place = |lane: usize| places[others[lane] as usize];
-            let [a, b, c, d] = [place(0), place(1), place(2), place(3)];
+            let position = |lane: usize| positions[others[lane] as usize];
+            let [a, b, c, d] = [position(0), position(1), position(2), position(3)];
             let gap_x = f32x4::from_array([a[0], b[0], c[0], d[0]]) - x;
             let gap_y = f32x4::from_array([a[1], b[1], c[1], d[1]]) - y;
             let strength = *weights / (f32x4::ONE + gap_x * gap_x + gap_y * gap_y);
-            pull_x += strength * gap_x;
-            pull_y += strength * gap_y;
+            force_x += strength * gap_x;
+            force_y += strength * gap_y;
         }
-        [sum_of(pull_x), sum_of(pull_y)]
+        [sum_lanes(force_x), sum_lanes(force_y)]
     }
 }
 
-/// In one order on every host.
+/// The sum of the lanes, added in the same order on every host.
 #[inline]
-pub fn sum_of(lanes: f32x4) -> f32 {
+pub fn sum_lanes(lanes: f32x4) -> f32 {
     let [a, b, c, d] = lanes.to_array();
     (a + b) + (c + d)
 }

@@ -1,19 +1,19 @@
-//! The field φ(y) = Σⱼ mⱼ / (1 + |y − yⱼ|²) of rows and boxes with masses mⱼ: summed at one place,
-//! or as a Taylor series about it. The push on a row is −∇φ / 2.
+//! The field φ(y) = Σⱼ mⱼ / (1 + |y − yⱼ|²) of rows and boxes with masses mⱼ. It is either summed at one
+//! position, or expanded in a Taylor series about it. The repulsive force on a row is −∇φ / 2.
 
 use wide::f32x4;
 
-use super::affinities::sum_of;
+use super::affinities::sum_lanes;
 
-/// The field at one place.
+/// The field at one position.
 pub struct Repulsion {
     /// Σ mⱼ wⱼ² (y − yⱼ), with wⱼ = 1 / (1 + |y − yⱼ|²).
-    pub push: [f32; 2],
+    pub force: [f32; 2],
     /// Σ mⱼ wⱼ
     pub kernel_sum: f32,
 }
 
-/// Places with masses, in packs of four.
+/// Positions with masses, in packs of four.
 #[derive(Default)]
 pub struct Sources {
     xs: Vec<f32>,
@@ -36,43 +36,47 @@ impl Sources {
     }
 
     #[inline]
-    pub fn push_rows(&mut self, places: impl Iterator<Item = [f32; 2]> + Clone) {
-        self.xs.extend(places.clone().map(|[x, _]| x));
-        self.ys.extend(places.map(|[_, y]| y));
+    pub fn push_rows(&mut self, positions: impl Iterator<Item = [f32; 2]> + Clone) {
+        self.xs.extend(positions.clone().map(|[x, _]| x));
+        self.ys.extend(positions.map(|[_, y]| y));
         self.masses.resize(self.xs.len(), 1.0);
     }
 
     /// Fills the last pack, which would otherwise be left out.
-    pub fn close(&mut self) {
+    pub fn pad(&mut self) {
         while !self.masses.len().is_multiple_of(4) {
             self.push([0.0; 2], 0.0);
         }
     }
 
-    /// Each pack's offsets to a place, and its masses.
+    /// For each pack, the x and y of the vectors from its sources to a position, and their masses.
     #[inline]
-    fn seen_from(&self, place: [f32; 2]) -> impl Iterator<Item = [f32x4; 3]> {
-        let [x, y] = [f32x4::splat(place[0]), f32x4::splat(place[1])];
-        let places = self.xs.as_chunks().0.iter().zip(self.ys.as_chunks().0);
-        places.zip(self.masses.as_chunks().0).map(move |((&xs, &ys), &masses)| {
+    fn offsets_to(&self, position: [f32; 2]) -> impl Iterator<Item = [f32x4; 3]> {
+        let x = f32x4::splat(position[0]);
+        let y = f32x4::splat(position[1]);
+        let positions = self.xs.as_chunks().0.iter().zip(self.ys.as_chunks().0);
+        positions.zip(self.masses.as_chunks().0).map(move |((&xs, &ys), &masses)| {
             [x - f32x4::from_array(xs), y - f32x4::from_array(ys), f32x4::from_array(masses)]
         })
     }
 
     #[inline(never)]
-    pub fn repel(&self, place: [f32; 2]) -> Repulsion {
-        let mut push_x = f32x4::ZERO;
-        let mut push_y = f32x4::ZERO;
+    pub fn repel(&self, position: [f32; 2]) -> Repulsion {
+        let mut force_x = f32x4::ZERO;
+        let mut force_y = f32x4::ZERO;
         let mut kernel_sum = f32x4::ZERO;
-        for [x, y, masses] in self.seen_from(place) {
+        for [x, y, masses] in self.offsets_to(position) {
             let kernel = f32x4::ONE / (f32x4::ONE + x * x + y * y);
             let weighted = masses * kernel;
             let strength = weighted * kernel;
             kernel_sum += weighted;
-            push_x += strength * x;
-            push_y += strength * y;
+            force_x += strength * x;
+            force_y += strength * y;
         }
-        Repulsion { push: [sum_of(push_x), sum_of(push_y)], kernel_sum: sum_of(kernel_sum) }
+        Repulsion {
+            force: [sum_lanes(force_x), sum_lanes(force_y)],
+            kernel_sum: sum_lanes(kernel_sum),
+        }
     }
 }
 
@@ -93,8 +97,9 @@ impl Series {
     /// Adds sources that are far from wherever the series is used.
     #[inline(never)]
     pub fn add(&mut self, sources: &Sources) {
+        // The value, and then the derivatives in the order of the fields.
         let mut sums = [f32x4::ZERO; 10];
-        for [x, y, masses] in sources.seen_from(self.center) {
+        for [x, y, masses] in sources.offsets_to(self.center) {
             let kernel = f32x4::ONE / (f32x4::ONE + x * x + y * y);
             // Along x, the derivative of each of these is x times the next.
             let value = masses * kernel;
@@ -112,10 +117,10 @@ impl Series {
             sums[8] += (twice + thrice * y * y) * x;
             sums[9] += (3.0 * twice + thrice * y * y) * y;
         }
-        self.value += sum_of(sums[0]);
+        self.value += sum_lanes(sums[0]);
         let derivatives = self.first.iter_mut().chain(&mut self.second).chain(&mut self.third);
         for (derivative, &sum) in derivatives.zip(&sums[1..]) {
-            *derivative += sum_of(sum);
+            *derivative += sum_lanes(sum);
         }
     }
 
@@ -126,8 +131,9 @@ impl Series {
         let along = |by_x: f32, by_y: f32| step[0] * by_x + step[1] * by_y;
         let Self { value, first: [x, y], second: [xx, xy, yy], third, .. } = *self;
         let [xxx, xxy, xyy, yyy] = third;
-        // Horner's rule: each derivative changes by the step times a mean of the next ones.
+        // By Horner's rule, each derivative changes by the step times the mean of the next ones along it.
         let change = [along(xxx, xxy), along(xxy, xyy), along(xyy, yyy)];
+        // The derivatives at a share of the step. The first ones need the mean of the second up to there.
         let second =
             |share: f32| [xx + share * change[0], xy + share * change[1], yy + share * change[2]];
         let first = |share: f32, [xx, xy, yy]: [f32; 3]| {
@@ -144,9 +150,9 @@ impl Series {
     }
 
     #[inline]
-    pub fn repel(&self, place: [f32; 2]) -> Repulsion {
-        let Self { value, first: [x, y], .. } = self.moved_to(place);
-        Repulsion { push: [-x / 2.0, -y / 2.0], kernel_sum: value }
+    pub fn repel(&self, position: [f32; 2]) -> Repulsion {
+        let Self { value, first: [x, y], .. } = self.moved_to(position);
+        Repulsion { force: [-x / 2.0, -y / 2.0], kernel_sum: value }
     }
 }
 
@@ -159,15 +165,16 @@ mod tests {
         let mut sources = Sources::default();
         sources.push([2.0, 1.0], 3.0);
         sources.push([-0.5, 2.5], 1.0);
-        sources.close();
+        sources.pad();
         let mut series = Series::default();
         series.add(&sources);
         let errors = |step: f32| {
-            let place = [step, 0.6 * step];
-            let found = series.moved_to([-step, step]).repel(place);
-            let exact = sources.repel(place);
-            let push_error = (found.push[0] - exact.push[0]).hypot(found.push[1] - exact.push[1]);
-            [(found.kernel_sum - exact.kernel_sum).abs(), push_error]
+            let position = [step, 0.6 * step];
+            let found = series.moved_to([-step, step]).repel(position);
+            let exact = sources.repel(position);
+            let force_error =
+                (found.force[0] - exact.force[0]).hypot(found.force[1] - exact.force[1]);
+            [(found.kernel_sum - exact.kernel_sum).abs(), force_error]
         };
         let (long, short) = (errors(0.2), errors(0.1));
         assert!((long[0] / short[0] - 16.0).abs() < 2.0, "{long:?} {short:?}");

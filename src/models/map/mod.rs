@@ -1,8 +1,8 @@
 //! A map of the rows in the plane, on which neighbours stay neighbours.
 //!
 //! It is t-SNE (van der Maaten and Hinton, "Visualizing Data using t-SNE"). `affinities` weighs each
-//! row's neighbours, `start` lays the rows out roughly, and `descent` moves them, with `repulsion`
-//! keeping them apart by the `field` of a `tree` of boxes. `placing` adds new rows.
+//! row's neighbours, `start` gives the first layout, and `descent` optimises it. `repulsion` approximates
+//! the sum over all pairs, with the boxes of `tree` and the series of `field`. `placing` adds new rows.
 
 mod affinities;
 mod descent;
@@ -31,13 +31,16 @@ use descent::{Descent, STEPS};
 use placing::map_metric;
 
 const NEIGHBOURS_PER_PERPLEXITY: f64 = 2.0;
-/// Among few rows the perplexity is at most this share of them, or every row would draw every other alike.
+/// Among few rows the perplexity is at most this share of them, or every row would attract every other alike.
 const MOST_PERPLEXITY_SHARE: f64 = 1.0 / 3.0;
+/// The largest perplexity that may be asked for.
 const MOST_PERPLEXITY: f64 = 300.0;
-/// The rows that a map keeps for placing new ones: so many bytes' worth, within these counts.
+/// A smaller perplexity is raised to this.
+const LEAST_PERPLEXITY: f64 = 1.5;
+/// The anchors are the rows that a map keeps for placing new ones: so many bytes' worth, up to this count.
 const ANCHOR_BYTES: usize = 16_000_000;
 const MOST_ANCHORS: usize = 50_000;
-/// `neighbors_kept` is about so many neighbours of so many rows.
+/// `neighbors_kept` is measured on so many neighbours of so many rows.
 const JUDGED_NEIGHBOURS: usize = 10;
 const JUDGED_ROWS: usize = 2000;
 /// The percent of progress at which the search for neighbours ends.
@@ -105,8 +108,8 @@ pub struct MapDiagnostics {
 impl NeighborMap {
     /// The places of new rows. The fitted ones do not move.
     pub fn transform(&self, points: Vectors) -> Result<Points> {
-        let places = (&self.coordinates as &dyn Source).gather(&self.anchor_rows);
-        place_rows(&self.space, self.anchors.clone(), &places, points, false)
+        let positions = (&self.coordinates as &dyn Source).gather(&self.anchor_rows);
+        place_rows(&self.space, self.anchors.clone(), &positions, points, false)
     }
 }
 
@@ -139,9 +142,10 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
             anchor_rows,
         };
         map.warn_all(warnings);
-        let report = async |percent: usize, places: &[[f32; 2]]| {
-            let snapshot =
-                || Ok(NeighborMap { coordinates: of_all_rows(places, &distinct), ..map.clone() });
+        let report = async |percent: usize, positions: &[[f32; 2]]| {
+            let snapshot = || {
+                Ok(NeighborMap { coordinates: of_all_rows(positions, &distinct), ..map.clone() })
+            };
             reporter.report((percent, 100), (), snapshot).await;
         };
 
@@ -149,31 +153,31 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
         if rows.count() > 1 {
             let count = most_neighbours.max(JUDGED_NEIGHBOURS).min(rows.count() - 1);
             let ruler = Ruler::new(&metric, &rows, None).await?;
-            let places = start::first_places(&ruler, &mut Stream::new(seed)).await?;
-            report(0, &places).await;
+            let positions = start::first_positions(&ruler, &mut Stream::new(seed)).await?;
+            report(0, &positions).await;
             let sought = Sought { ruler: &ruler, count, is_rough: false };
             let mut search = Search::new(sought, false, replicas).await?;
             while let Some(share) = search.advance(replicas).await? {
-                report((share * SEARCH_END as f64) as usize, &places).await;
+                report((share * SEARCH_END as f64) as usize, &positions).await;
             }
             let mut neighbours = search.finish(replicas).await?;
             drop(ruler);
 
             let perplexity =
                 options.perplexity.min(MOST_PERPLEXITY_SHARE * (rows.count() - 1) as f64);
-            let affinities = Affinities::new(&neighbours, perplexity.max(1.5)).await;
+            let affinities = Affinities::new(&neighbours, perplexity.max(LEAST_PERPLEXITY)).await;
             neighbours.truncate(JUDGED_ROWS);
-            let mut descent = Descent::new(places, affinities);
+            let mut descent = Descent::new(positions, affinities);
             for percent in SEARCH_END..100 {
                 let first_step = |percent| STEPS * (percent - SEARCH_END) / (100 - SEARCH_END);
-                report(percent, &descent.places()).await;
+                report(percent, &descent.positions()).await;
                 for step in first_step(percent)..first_step(percent + 1) {
                     descent.step(step, replicas).await?;
                 }
             }
-            let places = descent.places();
-            neighbors_kept = share_kept(&neighbours, &places).await?;
-            map.coordinates = of_all_rows(&places, &distinct);
+            let positions = descent.positions();
+            neighbors_kept = share_kept(&neighbours, &positions).await?;
+            map.coordinates = of_all_rows(&positions, &distinct);
         }
         map.diagnostics = MapDiagnostics { converged: true, neighbors_kept };
         reporter.report((100, 100), (), || Ok(map.clone())).await;
@@ -181,17 +185,18 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
     }))
 }
 
-/// The place of every row, copies too, about the middle of the map.
-fn of_all_rows(places: &[[f32; 2]], distinct: &DistinctRows) -> Points {
-    let values = distinct.places.iter().flat_map(|&place| places[place as usize].map(f64::from));
+/// The position of every row, copies too, from those of the distinct ones. Their mean is moved to zero.
+fn of_all_rows(positions: &[[f32; 2]], distinct: &DistinctRows) -> Points {
+    let values = distinct.places.iter().flat_map(|&index| positions[index as usize].map(f64::from));
     Points::from_computed(values.collect(), 2).centered()
 }
 
-/// `neighbours` are those of the first rows.
-async fn share_kept(neighbours: &[Vec<Found>], places: &[[f32; 2]]) -> Result<f64> {
-    let plane = Points::from_computed(places.as_flattened().iter().map(|&x| x.into()).collect(), 2);
+/// The share of true neighbours that are also neighbours on the map. `neighbours` are those of the first rows.
+async fn share_kept(neighbours: &[Vec<Found>], positions: &[[f32; 2]]) -> Result<f64> {
+    let plane =
+        Points::from_computed(positions.as_flattened().iter().map(|&x| x.into()).collect(), 2);
     let judged = Selection { source: &plane, rows: &Vec::from_iter(0..neighbours.len() as u32) };
-    let count = JUDGED_NEIGHBOURS.min(places.len() - 1);
+    let count = JUDGED_NEIGHBOURS.min(positions.len() - 1);
     let ruler = Ruler::new(&Metric::Euclidean, &plane, Some(&judged)).await?;
     // Each row finds itself too.
     let sought = Sought { ruler: &ruler, count: count + 1, is_rough: false };

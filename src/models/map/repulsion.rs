@@ -1,4 +1,4 @@
-//! The push of all rows on each, in a time that grows as the rows do.
+//! The repulsion of all rows on each, in a time that is linear in their number.
 //!
 //! A distant box of rows acts as one heavy row at its centroid, as in Barnes and Hut's method. If it
 //! is also far from a whole box of targets, it joins that box's Taylor series, which the smaller
@@ -22,20 +22,23 @@ pub fn repel_branch(tree: &Tree, branch: usize) -> Vec<f32> {
         undecided: vec![0],
         far: Sources::default(),
         near: Sources::default(),
-        pushes: Vec::with_capacity(3 * tree.nodes[branch].span.len()),
+        forces: Vec::with_capacity(3 * tree.nodes[branch].span.len()),
     };
     walk.visit(branch, 0..1, &Series::default());
-    walk.pushes
+    walk.forces
 }
 
 /// A walk down the boxes of targets.
 struct Walk<'a> {
     tree: &'a Tree,
-    /// A stack of the boxes that each box of targets leaves to its halves.
+    /// A stack of the boxes of sources that each box of targets leaves to its children.
     undecided: Vec<usize>,
+    /// The sources that join the series of the present box.
     far: Sources,
+    /// The sources that each row of the present leaf sums over.
     near: Sources,
-    pushes: Vec<f32>,
+    /// The result of [`repel_branch`].
+    forces: Vec<f32>,
 }
 
 impl Walk<'_> {
@@ -43,30 +46,33 @@ impl Walk<'_> {
     fn visit(&mut self, target: usize, candidates: Range<usize>, inherited: &Series) {
         let tree = self.tree;
         let node = &tree.nodes[target];
-        let first_left = self.undecided.len();
-        self.sort_sources(target, candidates);
+        let stack_height = self.undecided.len();
+        self.classify_sources(target, candidates);
         let mut series = inherited.moved_to(node.middle());
         series.add(&self.far);
         if node.is_leaf() {
             for member in &tree.members[node.span.clone()] {
-                let (far, near) = (series.repel(member.place), self.near.repel(member.place));
+                let far = series.repel(member.position);
+                let near = self.near.repel(member.position);
                 // The row is among its own sources.
                 let kernel_sum = far.kernel_sum + near.kernel_sum - 1.0;
-                let [x, y] =
-                    tree.turned_back([far.push[0] + near.push[0], far.push[1] + near.push[1]]);
-                self.pushes.extend([x, y, kernel_sum]);
+                let force = [far.force[0] + near.force[0], far.force[1] + near.force[1]];
+                let [x, y] = tree.rotated_back(force);
+                self.forces.extend([x, y, kernel_sum]);
             }
             return;
         }
-        let left = first_left..self.undecided.len();
-        self.visit(target + 1, left.clone(), &series);
-        self.visit(tree.nodes[target + 1].after, left, &series);
-        self.undecided.truncate(first_left);
+        let candidates = stack_height..self.undecided.len();
+        let first_child = target + 1;
+        let second_child = tree.nodes[first_child].after;
+        self.visit(first_child, candidates.clone(), &series);
+        self.visit(second_child, candidates, &series);
+        self.undecided.truncate(stack_height);
     }
 
-    /// Cuts the candidates into boxes that are far, near or undecided. A leaf decides them all.
+    /// Splits the candidates into boxes that are far, near or undecided. A leaf leaves none undecided.
     #[inline(never)]
-    fn sort_sources(&mut self, target: usize, candidates: Range<usize>) {
+    fn classify_sources(&mut self, target: usize, candidates: Range<usize>) {
         let Tree { members, nodes, .. } = self.tree;
         let target = &nodes[target];
         self.far.clear();
@@ -83,6 +89,7 @@ impl Walk<'_> {
                 let is_larger =
                     target.is_leaf() || source.squared_diagonal > target.squared_diagonal;
                 if !acts_as_one && is_larger && !source.is_leaf() {
+                    // Go on with its children.
                     index += 1;
                     continue;
                 }
@@ -93,13 +100,14 @@ impl Walk<'_> {
                 } else if acts_as_one {
                     self.near.push(source.centroid, mass);
                 } else {
-                    self.near.push_rows(members[source.span.clone()].iter().map(|row| row.place));
+                    self.near
+                        .push_rows(members[source.span.clone()].iter().map(|row| row.position));
                 }
                 index = source.after;
             }
         }
-        self.far.close();
-        self.near.close();
+        self.far.pad();
+        self.near.pad();
     }
 }
 
@@ -108,21 +116,23 @@ mod tests {
     use super::*;
     use crate::numerics::random::Stream;
 
-    /// The relative errors of the pushes and of the kernel's total, against sums over all pairs.
-    fn errors(places: &[[f32; 2]]) -> [f64; 2] {
-        let mut tree = Tree::new(places.len());
-        tree.rebuild(places, 1.0);
+    /// The relative errors of the forces and of the kernel's total, against sums over all pairs.
+    fn errors(positions: &[[f32; 2]]) -> [f64; 2] {
+        let mut tree = Tree::new(positions.len());
+        tree.rebuild(positions, 1.0);
         let branches = tree.branches(500).into_iter();
         let found: Vec<f32> = branches.flat_map(|branch| repel_branch(&tree, branch)).collect();
-        assert_eq!(found.len(), 3 * places.len());
+        assert_eq!(found.len(), 3 * positions.len());
 
-        let (mut squared_error, mut squared_push) = (0.0, 0.0);
-        let (mut found_total, mut total) = (0.0, 0.0);
+        let mut squared_error = 0.0;
+        let mut squared_push = 0.0;
+        let mut found_total = 0.0;
+        let mut total = 0.0;
         for (member, found) in tree.members.iter().zip(found.chunks(3)) {
-            let place = places[member.row as usize];
+            let position = positions[member.row as usize];
             let mut push = [0.0; 2];
-            for other in places {
-                let gap = [0, 1].map(|axis| f64::from(place[axis] - other[axis]));
+            for other in positions {
+                let gap = [0, 1].map(|axis| f64::from(position[axis] - other[axis]));
                 let kernel = 1.0 / (1.0 + gap[0] * gap[0] + gap[1] * gap[1]);
                 total += kernel;
                 (0..2).for_each(|axis| push[axis] += kernel * kernel * gap[axis]);
@@ -144,9 +154,9 @@ mod tests {
 
     #[test]
     fn the_tree_is_within_three_percent_of_the_sum_over_all_pairs() {
-        let mut places = cloud(20.0);
-        places[..100].fill([1.0, 2.0]);
-        let errors = errors(&places);
+        let mut positions = cloud(20.0);
+        positions[..100].fill([1.0, 2.0]);
+        let errors = errors(&positions);
         assert!(errors.iter().all(|&error| error < 0.03), "{errors:?}");
     }
 

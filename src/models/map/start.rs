@@ -1,7 +1,8 @@
 //! The first layout, which decides where the clusters lie among each other.
 //!
-//! It is classical scaling from the distances to a few pivots, which needs no coordinates. Among flat
-//! points it approximates the first two principal components.
+//! It is classical scaling from the distances to a few pivots, which needs no coordinates. The table of
+//! those distances is centered by rows and by columns, and each row is projected on its first two principal
+//! axes. Among flat points this approximates their own first two principal components.
 
 use crate::error::Result;
 use crate::geometry::Points;
@@ -13,16 +14,18 @@ use crate::stats::neighbours::{Ruler, Side};
 const PIVOTS: usize = 96;
 /// The rows that the two axes are found from.
 const SAMPLE_ROWS: usize = 1500;
+/// The other rows are projected so many at a time.
 const BLOCK_ROWS: usize = 480;
-/// The typical distance from the middle. It is small, so that every row feels every other at first.
+/// The upper quartile of the distance from the median, along the first axis. It is small, so that every row
+/// interacts with every other at first.
 const SIZE: f64 = 1e-2;
 /// No row starts more than so many times as far out.
 const FURTHEST: f64 = 10.0;
-/// Noise, as a share of the size. It parts rows that the pivots cannot tell apart.
+/// Noise, as a share of the size. It separates rows that the pivots cannot tell apart.
 const JITTER: f64 = 0.01;
 
 /// The rows must be in no special order, since the first serve as pivots.
-pub async fn first_places(ruler: &Ruler<'_>, stream: &mut Stream) -> Result<Vec<[f32; 2]>> {
+pub async fn first_positions(ruler: &Ruler<'_>, stream: &mut Stream) -> Result<Vec<[f32; 2]>> {
     let all = Vec::from_iter(0..ruler.rows(Side::Points).count() as u32);
     let pivots = &all[..PIVOTS.min(all.len())];
     let (sample, rest) = all.split_at(SAMPLE_ROWS.min(all.len()));
@@ -52,13 +55,14 @@ pub async fn first_places(ruler: &Ruler<'_>, stream: &mut Stream) -> Result<Vec<
     }
     let offsets: Vec<f64> = scores[0][..sample.len()].iter().map(|score| score.abs()).collect();
     let typical = quantile(&offsets, 0.75).max(f64::MIN_POSITIVE);
-    let mut placed = |score: f64| {
-        (SIZE * ((score / typical).clamp(-FURTHEST, FURTHEST) + JITTER * stream.normal())) as f32
+    let mut coordinate = |score: f64| {
+        let standardized = (score / typical).clamp(-FURTHEST, FURTHEST);
+        (SIZE * (standardized + JITTER * stream.normal())) as f32
     };
-    Ok(scores[0].iter().zip(&scores[1]).map(|(&x, &y)| [placed(x), placed(y)]).collect())
+    Ok(scores[0].iter().zip(&scores[1]).map(|(&x, &y)| [coordinate(x), coordinate(y)]).collect())
 }
 
-/// Takes each row's own mean from it, in the given unit.
+/// Divides the table by the `unit`, and subtracts from each row its mean.
 fn center_rows(table: &mut [f64], width: usize, unit: f64) {
     let ones = vec![1.0; width];
     scale(table, unit.recip());

@@ -4,22 +4,25 @@ use std::ops::Range;
 
 use wide::f32x4;
 
+/// The most rows in a box that is not halved.
 const LEAF_ROWS: usize = 16;
 
+/// The bounding box of some rows.
 pub struct Node {
-    /// Places in the tree's order.
+    /// Its rows, as a range of the tree's `members`.
     pub span: Range<usize>,
     pub centroid: [f32; 2],
     pub squared_diagonal: f32,
+    /// The corner with the least coordinates, and that with the greatest.
     low: [f32; 2],
     high: [f32; 2],
-    /// The first node after those below this one. A leaf's is the next.
+    /// The first node after this one's descendants. A leaf's is the next.
     pub after: usize,
 }
 
 #[derive(Clone, Copy)]
 pub struct Member {
-    pub place: [f32; 2],
+    pub position: [f32; 2],
     pub row: u32,
 }
 
@@ -28,32 +31,34 @@ pub struct Tree {
     pub members: Vec<Member>,
     /// In depth-first order.
     pub nodes: Vec<Node>,
-    /// The sine and cosine of the angle by which places in the tree are turned from the map's.
-    turn: (f32, f32),
+    /// Of the angle by which positions in the tree are rotated from the map's.
+    sine: f32,
+    cosine: f32,
 }
 
 impl Tree {
     pub fn new(rows: usize) -> Self {
-        let members = (0..rows as u32).map(|row| Member { place: [0.0; 2], row }).collect();
-        Self { members, nodes: Vec::new(), turn: (0.0, 1.0) }
+        let members = (0..rows as u32).map(|row| Member { position: [0.0; 2], row }).collect();
+        Self { members, nodes: Vec::new(), sine: 0.0, cosine: 1.0 }
     }
 
     /// The boxes lie at an `angle` to the map's axes.
-    pub fn rebuild(&mut self, places: &[[f32; 2]], angle: f64) {
-        let (sine, cosine) = (libm::sin(angle) as f32, libm::cos(angle) as f32);
-        self.turn = (sine, cosine);
+    pub fn rebuild(&mut self, positions: &[[f32; 2]], angle: f64) {
+        self.sine = libm::sin(angle) as f32;
+        self.cosine = libm::cos(angle) as f32;
+        let Self { sine, cosine, .. } = *self;
         for member in &mut self.members {
-            let [x, y] = places[member.row as usize];
-            member.place = [cosine * x - sine * y, sine * x + cosine * y];
+            let [x, y] = positions[member.row as usize];
+            member.position = [cosine * x - sine * y, sine * x + cosine * y];
         }
         self.nodes.clear();
-        self.grow(0..places.len());
+        self.grow(0..positions.len());
     }
 
     /// A vector of the tree, along the map's axes.
     #[inline]
-    pub fn turned_back(&self, [x, y]: [f32; 2]) -> [f32; 2] {
-        let (sine, cosine) = self.turn;
+    pub fn rotated_back(&self, [x, y]: [f32; 2]) -> [f32; 2] {
+        let Self { sine, cosine, .. } = *self;
         [cosine * x + sine * y, cosine * y - sine * x]
     }
 
@@ -63,6 +68,7 @@ impl Tree {
         numbered.map(|(member, row)| std::mem::replace(&mut member.row, row)).collect()
     }
 
+    /// Adds the box of these members, and its descendants.
     fn grow(&mut self, span: Range<usize>) {
         let members = &mut self.members[span.clone()];
         let node = Node::around(members, span.clone());
@@ -70,10 +76,11 @@ impl Tree {
         if node.is_leaf() {
             self.nodes.push(node);
         } else {
-            let axis = usize::from(node.high[1] - node.low[1] > node.high[0] - node.low[0]);
-            let below = partition(members, axis, node.middle()[axis]);
-            let is_parted = below > 0 && below < members.len();
-            let middle = span.start + if is_parted { below } else { members.len() / 2 };
+            let longer_axis = usize::from(node.high[1] - node.low[1] > node.high[0] - node.low[0]);
+            let below = partition(members, longer_axis, node.middle()[longer_axis]);
+            // Rows that coincide are split by their number.
+            let is_split = below > 0 && below < members.len();
+            let middle = span.start + if is_split { below } else { members.len() / 2 };
             self.nodes.push(node);
             self.grow(span.start..middle);
             self.grow(middle..span.end);
@@ -102,18 +109,20 @@ impl Node {
         // The lanes are x, y, −x and −y.
         let mut most = f32x4::splat(f32::MIN);
         let mut sum = f32x4::ZERO;
-        for &Member { place: [x, y], .. } in members {
+        for &Member { position: [x, y], .. } in members {
             let lanes = f32x4::from_array([x, y, -x, -y]);
             most = most.fast_max(lanes);
             sum += lanes;
         }
-        let [right, top, left, bottom] = most.to_array();
+        let [right, top, minus_left, minus_bottom] = most.to_array();
+        let width = right + minus_left;
+        let height = top + minus_bottom;
         let [x, y, ..] = (sum / members.len() as f32).to_array();
         Self {
             span,
             centroid: [x, y],
-            squared_diagonal: (right + left) * (right + left) + (top + bottom) * (top + bottom),
-            low: [-left, -bottom],
+            squared_diagonal: width * width + height * height,
+            low: [-minus_left, -minus_bottom],
             high: [right, top],
             after: 0,
         }
@@ -129,11 +138,11 @@ impl Node {
         [(self.low[0] + self.high[0]) / 2.0, (self.low[1] + self.high[1]) / 2.0]
     }
 
-    /// The squared distance from the box to a place.
+    /// The squared distance from the box to a position.
     #[inline]
-    pub fn squared_gap(&self, place: [f32; 2]) -> f32 {
+    pub fn squared_gap(&self, position: [f32; 2]) -> f32 {
         let gap = |axis: usize| {
-            larger(larger(self.low[axis] - place[axis], place[axis] - self.high[axis]), 0.0)
+            larger(larger(self.low[axis] - position[axis], position[axis] - self.high[axis]), 0.0)
         };
         gap(0) * gap(0) + gap(1) * gap(1)
     }
@@ -143,7 +152,7 @@ impl Node {
 fn partition(members: &mut [Member], axis: usize, middle: f32) -> usize {
     let mut below = 0;
     for index in 0..members.len() {
-        if members[index].place[axis] < middle {
+        if members[index].position[axis] < middle {
             members.swap(below, index);
             below += 1;
         }
