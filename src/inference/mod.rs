@@ -19,6 +19,10 @@ mod pair_distances;
 pub(crate) mod permutation;
 mod sampling;
 pub(crate) mod screening;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
 mod uniformity;
 pub(crate) mod whitening;
 

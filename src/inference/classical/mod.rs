@@ -3,6 +3,8 @@
 mod correlation;
 mod one_sample;
 mod several_samples;
+#[cfg(test)]
+mod tests;
 
 use schemars::JsonSchema;
 use serde::Serialize;

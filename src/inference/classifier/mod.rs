@@ -6,6 +6,8 @@ mod folds;
 mod logistic;
 mod nearest_mean;
 mod tangent;
+#[cfg(test)]
+mod tests;
 mod validation;
 
 use schemars::JsonSchema;

@@ -10,6 +10,8 @@ mod overlay;
 mod pairs;
 mod sandwich;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod welch;
 
 use schemars::JsonSchema;

@@ -2,6 +2,8 @@
 
 mod correlation;
 mod kernels;
+#[cfg(test)]
+mod tests;
 
 use schemars::JsonSchema;
 use serde::Serialize;

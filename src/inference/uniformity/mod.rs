@@ -2,6 +2,8 @@
 
 mod close_pairs;
 mod resultant;
+#[cfg(test)]
+mod tests;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
