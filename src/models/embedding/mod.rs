@@ -23,6 +23,8 @@ mod refit;
 mod selection;
 mod significance;
 mod smoothing;
+#[cfg(test)]
+mod tests;
 mod ward;
 
 use schemars::JsonSchema;
