@@ -94,9 +94,9 @@ pub fn describe_angles(
     }))
 }
 
-/// Half the width of Fisher and Lewis's interval, in radians: `arcsin(t·s / R)`, or π if there is none.
-/// Here s is the standard error of the mean sine about the mean direction, and t is Student's critical
-/// value, raised for skewness.
+/// Half the width of Fisher and Lewis's interval, in radians: `arcsin(t·s / R)`, or π if there is
+/// none. Here s is the standard error of the mean sine about the mean direction, and t is Student's
+/// critical value, raised for skewness.
 fn half_width(sample: &SubjectSample, vectors: &Points, resultant: &Resultant, level: f64) -> f64 {
     let perpendicular = [-resultant.direction[1], resultant.direction[0]];
     let sines = Points::from_computed(vectors.rows().map(|x| dot(x, &perpendicular)).collect(), 1);

@@ -12,7 +12,8 @@ use crate::stats::effective_dimension;
 /// Cochran's rule of thumb, in any dimension: Mardia's skewness over the number of rows shifts
 /// Hotelling's T². Past this multiple of the root of the dimension, no expansion allows for it.
 const MOST_SKEWNESS: f64 = 0.15;
-/// Skewness is measured on so many of the longest rows. It lies in those, and each pair costs a product.
+/// Skewness is measured on so many of the longest rows. It lies in those, and each pair costs a
+/// product.
 const MOST_SKEWED_ROWS: usize = 500;
 /// An eigenvalue of the correlation matrix counts as zero up to this.
 const RANK_TOLERANCE: f64 = 1e-12;
@@ -22,7 +23,8 @@ const SINGULAR_RIDGE: f64 = 1e-11;
 pub struct AverageRegion {
     /// The region is that of the x with xᵀ shape⁻¹ x ≤ 1.
     pub shape: Matrix,
-    /// Whether there were too few rows for a covariance, so that each factor is taken to be isotropic.
+    /// Whether there were too few rows for a covariance, so that each factor is taken to be
+    /// isotropic.
     pub is_ball: bool,
     pub warnings: Vec<InferenceWarning>,
 }
@@ -108,9 +110,9 @@ async fn ellipsoid(
 
 /// The shape for too few rows, which is isotropic on each factor.
 ///
-/// Each of the m factors has the squared radius `m · s² · F(p, p·ν)`. Here s² is the summed variance of
-/// its average Log, p the effective dimension, and ν the degrees of `freedom`. The F law is Box's
-/// approximation.
+/// Each of the m factors has the squared radius `m · s² · F(p, p·ν)`. Here s² is the summed
+/// variance of its average Log, p the effective dimension, and ν the degrees of `freedom`. The F
+/// law is Box's approximation.
 fn ball(manifold: &dyn Manifold, errors: &Points, freedom: f64, level: f64) -> Matrix {
     let factors = manifold.factors();
     let mut radii = vec![0.0; errors.width()];
@@ -125,8 +127,9 @@ fn ball(manifold: &dyn Manifold, errors: &Points, freedom: f64, level: f64) -> M
     })
 }
 
-/// Judges by Mardia's skewness over the number of rows, `Σ (eᵢ·eⱼ)³`, for `whitened` errors e whose Σ eeᵀ
-/// is I. The terms with i = j are left out, so that tails which are heavy on both sides add nothing.
+/// Judges by Mardia's skewness over the number of rows, `Σ (eᵢ·eⱼ)³`, for `whitened` errors e whose
+/// Σ eeᵀ is I. The terms with i = j are left out, so that tails which are heavy on both sides add
+/// nothing.
 fn is_too_skewed(whitened: &Points, freedom: f64) -> bool {
     let lengths: Vec<f64> = whitened.rows().map(norm).collect();
     let longest = argsort(&lengths).into_iter().rev().take(MOST_SKEWED_ROWS);

@@ -104,9 +104,10 @@ pub fn fit_bingham(data: Dataset, sampling: &Sampling) -> Result<Fit<BinghamFit>
 /// solved as Fieller's interval is.
 ///
 /// Let x and y be the rows' `scores` on two eigenvectors. If the pair is rotated by an angle a, the
-/// product of the scores becomes `u·cos 2a − v·sin 2a`, with `u = xy` and `v = (x² − y²) / 2`. The angle
-/// is in the region if the mean of that product is not significant. The mean of u is 0, and that of v
-/// is half the gap g between the eigenvalues. So at the critical value c, `t = tan 2a` solves
+/// product of the scores becomes `u·cos 2a − v·sin 2a`, with `u = xy` and `v = (x² − y²) / 2`. The
+/// angle is in the region if the mean of that product is not significant. The mean of u is 0, and
+/// that of v is half the gap g between the eigenvalues. So at the critical value c, `t = tan 2a`
+/// solves
 ///
 /// ```text
 /// (g²/4 − c·var v̄)·t² − 2c·|cov(ū, v̄)|·t − c·var ū = 0

@@ -1,9 +1,9 @@
 //! The Fréchet mean that a test or a region is built about.
 //!
-//! The Log is discontinuous at the cut locus. An angle that was rounded to there would pull the mean
-//! one way, though its true value could lie on either side. So if rounded angles come near it, each
-//! row is replaced by two, at opposite places in its rounding interval. Away from the cut locus the
-//! average of their Logs is the Log of the row.
+//! The Log is discontinuous at the cut locus. An angle that was rounded to there would pull the
+//! mean one way, though its true value could lie on either side. So if rounded angles come near it,
+//! each row is replaced by two, at opposite places in its rounding interval. Away from the cut
+//! locus the average of their Logs is the Log of the row.
 
 use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, Points};
@@ -17,7 +17,8 @@ const CLEAR_OF_CUT: f64 = 0.7;
 
 pub struct Center {
     pub mean: Mean,
-    /// The rows, or two copies of them, one after the other, that are spread over the rounding intervals.
+    /// The rows, or two copies of them, one after the other, that are spread over the rounding
+    /// intervals.
     pub data: Dataset,
     /// For each row of `data`. They sum to one.
     pub weights: Vec<f64>,
@@ -43,7 +44,8 @@ impl Center {
     }
 
     async fn of_copies(data: Dataset, weights: Vec<f64>, row_count: usize) -> Result<Self> {
-        // Each factor has its own search, or one in large units would hide the others in rounding error.
+        // Each factor has its own search, or one in large units would hide the others in rounding
+        // error.
         let mut means = Vec::new();
         for (_, factor_data) in data.by_factor() {
             let descent = Descent { weights: Some(&weights), ..Descent::precise(&factor_data) };

@@ -1,8 +1,8 @@
 //! A confidence region for the Fréchet mean, by Bhattacharya and Patrangenaru's limit theorem.
 //!
 //! In the chart at the mean, the error of the sample mean is about normal, with the covariance
-//! `H⁻¹ Σ H⁻¹ / n`. Σ is the covariance of the Logs, and H the Hessian of half the mean squared distance.
-//! `average_region` gives Σ / n times a critical value, and `hessian` gives H⁻¹.
+//! `H⁻¹ Σ H⁻¹ / n`. Σ is the covariance of the Logs, and H the Hessian of half the mean squared
+//! distance. `average_region` gives Σ / n times a critical value, and `hessian` gives H⁻¹.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -20,8 +20,8 @@ use crate::numerics::matrix::{Eigen, Matrix, Svd, congruence};
 use crate::numerics::vector::{norm, scaled, upright};
 use crate::{check, limits};
 
-/// A matrix is graded if its least standard deviation is at most this share of its largest. Its axes
-/// are then found by Jacobi's slower method, in up to so many dimensions.
+/// A matrix is graded if its least standard deviation is at most this share of its largest. Its
+/// axes are then found by Jacobi's slower method, in up to so many dimensions.
 const GRADED_RATIO: f64 = 1e-4;
 const MOST_GRADED_AXES: usize = 200;
 /// No semi-axis is shorter than so many times the numerical error of the mean.

@@ -121,8 +121,9 @@ pub fn kernel_density(data: Dataset, options: DensityOptions) -> Result<Fit<Kern
     }))
 }
 
-/// The bandwidths are one multiple of each factor's spread, so that the factors' units do not matter.
-/// That multiple is chosen on a subsample without the `outliers`, whose numbers are in rising order.
+/// The bandwidths are one multiple of each factor's spread, so that the factors' units do not
+/// matter. That multiple is chosen on a subsample without the `outliers`, whose numbers are in
+/// rising order.
 async fn choose_bandwidths(sample: &SubjectSample, outliers: &[usize]) -> Result<Vec<f64>> {
     let mut rows = Stream::new(0).subset(sample.data.len(), MOST_CENTERS);
     rows.retain(|row| outliers.binary_search(row).is_err());
@@ -138,7 +139,8 @@ async fn choose_bandwidths(sample: &SubjectSample, outliers: &[usize]) -> Result
     // More rows call for less smoothing, as n^(−1/(d + 4)), but more copies of the same ones do not.
     let exponent = held_out.untied_share / (sample.data.manifold().dim() + 4) as f64;
     let multiple = best * (rows.len() as f64 / sample.data.len() as f64).powf(exponent);
-    // The kernels are centered on the values as given, so the variance of the blur is added to theirs.
+    // The kernels are centered on the values as given, so the variance of the blur is added to
+    // theirs.
     let mut bandwidths = Vec::new();
     let versions = sample.data.subset(&rows).by_factor().into_iter().zip(blurred.by_factor());
     for (((_, given), (_, blurred)), factor) in versions.zip(&held_out.factors) {
@@ -164,8 +166,8 @@ struct FactorScale {
     profile: Profile,
 }
 
-/// The leave-one-out likelihood of the first rows among some centers. A row's copies are left out with
-/// it, since they would favour a kernel of no width.
+/// The leave-one-out likelihood of the first rows among some centers. A row's copies are left out
+/// with it, since they would favour a kernel of no width.
 struct HeldOut {
     factors: Vec<FactorScale>,
     /// From each held-out row to each center, in spreads. Infinite for the row and its copies.
@@ -225,7 +227,8 @@ impl HeldOut {
         })
     }
 
-    /// The multiple of the spreads that has the highest likelihood, by a grid search on a log scale.
+    /// The multiple of the spreads that has the highest likelihood, by a grid search on a log
+    /// scale.
     async fn best_multiple(&self) -> f64 {
         let multiple_at = |octave: usize| WIDEST / 2f64.powi(octave as i32);
         let mut log_likelihoods = Vec::new();
@@ -249,8 +252,9 @@ impl HeldOut {
         best
     }
 
-    /// `Σᵢ wᵢ ln(Σⱼ wⱼ exp(−dᵢⱼ² / 2h²) / Z(h))`, for a bandwidth h of this multiple of the spreads.
-    /// Z is the kernel's normalising constant. This is the log likelihood, up to a constant.
+    /// `Σᵢ wᵢ ln(Σⱼ wⱼ exp(−dᵢⱼ² / 2h²) / Z(h))`, for a bandwidth h of this multiple of the
+    /// spreads. Z is the kernel's normalising constant. This is the log likelihood, up to a
+    /// constant.
     async fn log_likelihood(&self, multiple: f64) -> f64 {
         let rate = 0.5 / (multiple * multiple);
         let log_constant_of =

@@ -12,7 +12,8 @@ const MOST_SHAPE_ROWS: usize = 300;
 const HARMFUL_OVALNESS: f64 = 0.36;
 /// The level of John's test.
 const OVALNESS_LEVEL: f64 = 0.01;
-/// Points whose circular variance is no larger than this have a clear direction, however few they are.
+/// Points whose circular variance is no larger than this have a clear direction, however few they
+/// are.
 const CONCENTRATED_VARIANCE: f64 = 0.3;
 
 /// The points as unit vectors, if they are on a circle or a sphere.
@@ -77,11 +78,12 @@ impl Resultant {
         }
     }
 
-    /// Whether `count` points that are uniform, or as bipolar as these, could well have this length.
+    /// Whether `count` points that are uniform, or as bipolar as these, could well have this
+    /// length.
     ///
     /// For uniform vectors of p entries, a cosine has the variance 1/p, and Rayleigh's `n p R̄²` is
-    /// χ²(p). Bipolar vectors have a larger variance, which then takes the place of 1/p. The direction
-    /// is weak if the statistic is less than two standard deviations above its mean.
+    /// χ²(p). Bipolar vectors have a larger variance, which then takes the place of 1/p. The
+    /// direction is weak if the statistic is less than two standard deviations above its mean.
     pub fn is_weak(&self, count: f64) -> bool {
         let entries = self.direction.len() as f64;
         let rayleigh = count * self.length.powi(2) / self.cosine_variance.max(entries.recip());
@@ -91,8 +93,9 @@ impl Resultant {
 
     /// Whether the scatter about the direction is significantly and harmfully far from isotropic.
     ///
-    /// John's statistic of sphericity is `U = d·tr(S²) / (tr S)² − 1`, where S is the scatter matrix in
-    /// the d tangent dimensions. With ν degrees of freedom, `ν d U / 2` is χ²((d + 2)(d − 1) / 2).
+    /// John's statistic of sphericity is `U = d·tr(S²) / (tr S)² − 1`, where S is the scatter
+    /// matrix in the d tangent dimensions. With ν degrees of freedom, `ν d U / 2` is χ²((d + 2)(d −
+    /// 1) / 2).
     pub fn is_oval(&self, vectors: &Points) -> bool {
         let tangent_part = |x: &[f64]| {
             let mut tangent = x.to_vec();

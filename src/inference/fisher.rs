@@ -108,8 +108,8 @@ pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
 /// 1 − cos α = c · F(d, d (n − 1)) · (1 − R̄) / ((n − 1) R̄)
 /// ```
 ///
-/// F is the upper 5% point, and c is the [`widening`]. For concentrated points on the ordinary sphere
-/// this is Fisher's own formula.
+/// F is the upper 5% point, and c is the [`widening`]. For concentrated points on the ordinary
+/// sphere this is Fisher's own formula.
 fn cone_half_angle(resultant: &Resultant, count: f64) -> f64 {
     let entries = resultant.direction.len();
     let dim = (entries - 1) as f64;

@@ -31,7 +31,8 @@ pub fn rows_by_subject(subjects: Option<&[u32]>, rows: usize) -> Result<Groups> 
     Ok(Groups(members))
 }
 
-/// The indices that sort pairs by their first entry, and then by their second. Ties keep their order.
+/// The indices that sort pairs by their first entry, and then by their second. Ties keep their
+/// order.
 pub fn argsort_pairs(pairs: &[(usize, usize)]) -> Vec<usize> {
     let seconds: Vec<f64> = pairs.iter().map(|&(_, second)| second as f64).collect();
     let by_second = argsort(&seconds);

@@ -3,11 +3,11 @@
 //! The gradient of F is minus the mean Log, `Σ wᵢ Log_m(xᵢ)`. In flat space the Hessian is the
 //! identity. On a sphere it is smaller, so the mean is less certain than the spread suggests.
 //!
-//! The differences are taken over long steps, which is this project's own method. A short step would
-//! miss the points that cross the cut locus. A long one estimates their density as a kernel would,
-//! with a bandwidth that shrinks as n^(−1/5). But it blurs a narrow peak of that density, which can
-//! give F a second minimum close by. So a confidence region is also extended along its axes, to every
-//! point at which the mean Log is not significantly different from zero.
+//! The differences are taken over long steps, which is this project's own method. A short step
+//! would miss the points that cross the cut locus. A long one estimates their density as a kernel
+//! would, with a bandwidth that shrinks as n^(−1/5). But it blurs a narrow peak of that density,
+//! which can give F a second minimum close by. So a confidence region is also extended along its
+//! axes, to every point at which the mean Log is not significantly different from zero.
 
 use super::average_region::AverageRegion;
 use super::center::Center;
@@ -42,7 +42,8 @@ fn step_for(manifold: &dyn Manifold, count: f64, bandwidths: f64) -> f64 {
     if step.is_finite() { step } else { 1.0 }
 }
 
-/// A unit direction such as the mean's error might take: that of a sum of the Logs with normal weights.
+/// A unit direction such as the mean's error might take: that of a sum of the Logs with normal
+/// weights.
 fn typical_direction(logs: &Points) -> Vec<f64> {
     let mut stream = Stream::new(0);
     let mut sum = vec![0.0; logs.width()];
@@ -53,17 +54,18 @@ fn typical_direction(logs: &Points) -> Vec<f64> {
     scaled(&sum, norm(&sum).recip())
 }
 
-/// Two estimates of the inverse Hessian, between which the truth lies. Each has a block for each factor.
+/// Two estimates of the inverse Hessian, between which the truth lies. Each has a block for each
+/// factor.
 pub struct InverseHessian {
     /// From the finite differences.
     pub conservative: Matrix,
-    /// The same, but with the identity of flat space on each factor that has rows near the cut locus.
-    /// Absent if that makes no difference.
+    /// The same, but with the identity of flat space on each factor that has rows near the cut
+    /// locus. Absent if that makes no difference.
     pub flat_near_cut: Option<Matrix>,
 }
 
-/// The inverse Hessian of F at the mean, for a sample that is worth `count` independent rows. If the
-/// region of their `average` Log is a ball, each factor's block is a multiple of the identity.
+/// The inverse Hessian of F at the mean, for a sample that is worth `count` independent rows. If
+/// the region of their `average` Log is a ball, each factor's block is a multiple of the identity.
 pub async fn inverse_hessian(
     center: &Center,
     count: f64,
@@ -118,14 +120,15 @@ struct FrechetFunction<'a> {
     weights: &'a [f64],
     chart: &'a dyn Chart,
     step: f64,
-    /// The shape of the ellipsoid of mean Logs that are not significant, if rows may cross the cut locus.
+    /// The shape of the ellipsoid of mean Logs that are not significant, if rows may cross the cut
+    /// locus.
     acceptance_region: Option<Matrix>,
 }
 
 impl FrechetFunction<'_> {
-    /// The Hessian times a unit direction u, as `(L(−hu) − L(hu)) / 2h`, where L is the mean Log and h
-    /// the step. Near the cut locus the curvature `uᵀHu` is then lowered, if need be, until the region
-    /// reaches as far as [`Self::accepted_distance`] on both sides.
+    /// The Hessian times a unit direction u, as `(L(−hu) − L(hu)) / 2h`, where L is the mean Log
+    /// and h the step. Near the cut locus the curvature `uᵀHu` is then lowered, if need be, until
+    /// the region reaches as far as [`Self::accepted_distance`] on both sides.
     async fn hessian_times(&self, direction: &[f64]) -> Result<Vec<f64>> {
         let mut product = vec![0.0; direction.len()];
         for sign in [1.0, -1.0] {

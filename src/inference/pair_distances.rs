@@ -53,7 +53,8 @@ impl Block {
     }
 }
 
-/// Distances between the rows of a data set. On a product, they are `√Σ (dₖ / unitₖ)²` over the factors.
+/// Distances between the rows of a data set. On a product, they are `√Σ (dₖ / unitₖ)²` over the
+/// factors.
 pub struct PairDistances {
     factors: Vec<ScaledFactor>,
 }
@@ -102,8 +103,8 @@ impl PairDistances {
 
     /// With each geodesic distance d replaced by `d − d²/2D`, on a factor of diameter D.
     ///
-    /// Plain arcs cannot tell apart two laws that differ only in their even harmonics, as axial ones
-    /// do, and these can. On a circle they give Watson's U².
+    /// Plain arcs cannot tell apart two laws that differ only in their even harmonics, as axial
+    /// ones do, and these can. On a circle they give Watson's U².
     pub fn bent(&self, block: &Block) -> Result<Vec<f64>> {
         self.distances(block, true)
     }

@@ -72,7 +72,8 @@ impl SubjectSample {
         (rounded - 1.0).max(1.0)
     }
 
-    /// Each subject's contribution to the error of the weighted mean, from a residual r for each row:
+    /// Each subject's contribution to the error of the weighted mean, from a residual r for each
+    /// row:
     ///
     /// ```text
     /// eₛ = Σᵢ wᵢ rᵢ / √(1 − 2Wₛ + Σₜ Wₜ²)

@@ -13,7 +13,8 @@ use crate::stats::Descent;
 
 /// At this lag-one correlation, a 95% interval covers about 89%.
 const HARMFUL_CORRELATION: f64 = 0.2;
-/// A correlation is significant at so many standard errors. Independent rows reach that once in 700 samples.
+/// A correlation is significant at so many standard errors. Independent rows reach that once in 700
+/// samples.
 const CRITICAL_Z: f64 = 3.0;
 /// So many consecutive rows show a correlation well enough.
 const MOST_SERIAL_ROWS: usize = 5000;
@@ -22,8 +23,8 @@ const MOST_REVERSALS: usize = 2;
 /// A bias of this many standard errors takes a 95% interval down to 93%.
 const HARMFUL_BIAS: f64 = 0.4;
 
-/// The sums for the lag-one autocorrelation `Σ rₜ·rₜ₊₁ / Σ |rₜ|²` of residuals r, pooled over one or more
-/// series.
+/// The sums for the lag-one autocorrelation `Σ rₜ·rₜ₊₁ / Σ |rₜ|²` of residuals r, pooled over one
+/// or more series.
 pub struct Lags {
     /// The numerator, for each factor.
     products: Vec<f64>,
@@ -85,8 +86,8 @@ pub async fn serial_correlation(data: &Dataset) -> f64 {
     lags.correlation()
 }
 
-/// The lag-one correlation of labels that are not all the same: `(r − e) / (1 − e)`, where r is the share
-/// of labels that repeat the last one, and `e = Σ pₖ²` over the labels' frequencies pₖ.
+/// The lag-one correlation of labels that are not all the same: `(r − e) / (1 − e)`, where r is the
+/// share of labels that repeat the last one, and `e = Σ pₖ²` over the labels' frequencies pₖ.
 ///
 /// If it is near 0, as when treatments are randomised, a drift in the rows favours no label.
 pub fn label_autocorrelation(labels: &[u32]) -> f64 {
@@ -126,8 +127,8 @@ pub async fn screen(
 
 /// Warns if rounding may bias the mean by a harmful share of its standard error.
 ///
-/// Rounding a normal to steps of h biases its mean by up to `(h/π)·exp(−2π²σ²/h²)`, and adds h²/12 to
-/// its variance (Sheppard).
+/// Rounding a normal to steps of h biases its mean by up to `(h/π)·exp(−2π²σ²/h²)`, and adds h²/12
+/// to its variance (Sheppard).
 async fn coarse_rounding(
     data: &Dataset,
     logs: &Points,

@@ -248,7 +248,8 @@ fn the_squared_standard_error_is_unbiased_under_unequal_weights() {
     assert_near((0..4).map(at_unit_vector).sum(), norm(&weights).powi(2), 1e-12);
 }
 
-/// For Student's statistic at the normal quantile x, it is 1 + γ²(x⁴ + 2x² − 3) / 9n, where γ is the skewness.
+/// For Student's statistic at the normal quantile x, it is 1 + γ²(x⁴ + 2x² − 3) / 9n, where γ is
+/// the skewness.
 #[test]
 fn the_allowance_for_skewness_is_edgeworths_on_a_line() {
     let count = 1000.0;

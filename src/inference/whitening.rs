@@ -1,7 +1,7 @@
 //! Whitens the pooled Logs of all groups, without looking at the labels.
 //!
-//! The covariance is a robust one, in which distant rows weigh less. Otherwise the widest group would
-//! whiten away its own noise, but not the error of its mean, and so would seem to differ.
+//! The covariance is a robust one, in which distant rows weigh less. Otherwise the widest group
+//! would whiten away its own noise, but not the error of its mean, and so would seem to differ.
 
 use std::ops::Range;
 
@@ -14,10 +14,12 @@ use crate::numerics::vector::{add_scaled, dot, norm, quantile, scale, scaled};
 const MOST_WHITENED_AXES: usize = 256;
 /// With fewer rows for each axis, a covariance is mostly noise.
 const LEAST_ROWS_PER_AXIS: f64 = 1.5;
-/// The weights are those of a Student t fit with these degrees of freedom, after so many iterations.
+/// The weights are those of a Student t fit with these degrees of freedom, after so many
+/// iterations.
 const T_FREEDOM: f64 = 4.0;
 const ITERATIONS: usize = 3;
-/// Eigenvalues count as equal if the variance of their logs is up to so many times that of isotropic data.
+/// Eigenvalues count as equal if the variance of their logs is up to so many times that of
+/// isotropic data.
 const ISOTROPY_MARGIN: f64 = 1.5;
 /// An eigenvalue below this share of the largest counts as zero.
 const RANK_TOLERANCE: f64 = 1e-10;
@@ -74,8 +76,8 @@ fn whitening_power(log_eigenvalues: Vec<f64>, freedom: f64) -> f64 {
     (1.0 - (ISOTROPY_MARGIN * null_variance / variance).powi(2)).max(0.0)
 }
 
-/// The standard deviation along each axis, from weighted residuals. The axes of a curved factor share
-/// one. It is infinite where there is no spread, so that dividing by it gives zeros.
+/// The standard deviation along each axis, from weighted residuals. The axes of a curved factor
+/// share one. It is infinite where there is no spread, so that dividing by it gives zeros.
 fn axis_scales(manifold: &dyn Manifold, weighted: &Points) -> Vec<f64> {
     let mut scales: Vec<f64> =
         (0..weighted.width()).map(|axis| norm(&weighted.column(axis))).collect();
@@ -109,8 +111,8 @@ async fn robust_covariance(rows: &Points, mut weights: Vec<f64>) -> Result<Eigen
     Eigen::new(&Residuals::of(rows, &weights).weighted.second_moments().await)
 }
 
-/// The weights of a t fit, `w ∝ 1 / (ν + p·|z|² / median |z|²)`, for residuals z of about unit variance
-/// in p dimensions. They sum to one.
+/// The weights of a t fit, `w ∝ 1 / (ν + p·|z|² / median |z|²)`, for residuals z of about unit
+/// variance in p dimensions. They sum to one.
 fn t_weights(residuals: &Points) -> Vec<f64> {
     let dim = residuals.width() as f64;
     let squared_lengths: Vec<f64> = residuals.rows().map(|z| dot(z, z)).collect();

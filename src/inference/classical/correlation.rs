@@ -23,7 +23,8 @@ pub struct Correlation {
 }
 
 impl Correlation {
-    /// The correlations that are defined for the two manifolds, except any whose scores are singular.
+    /// The correlations that are defined for the two manifolds, except any whose scores are
+    /// singular.
     pub async fn all_of(first: &Dataset, second: &Dataset) -> Result<Vec<Self>> {
         let vectors = |data| unit_vectors(data).filter(|vectors| vectors.width() <= MOST_ENTRIES);
         let is_number = |data: &Dataset| data.width() == 1 && data.manifold().is_flat();
@@ -74,8 +75,8 @@ fn sines(vectors: &Points) -> Points {
     Points::from_computed(vectors.rows().map(|x| mean[0] * x[1] - mean[1] * x[0]).collect(), 1)
 }
 
-/// The scores with Σ xxᵀ = I, unless that sum is singular. The symmetric root is used, which keeps the
-/// sign of a determinant.
+/// The scores with Σ xxᵀ = I, unless that sum is singular. The symmetric root is used, which keeps
+/// the sign of a determinant.
 async fn whitened(scores: &Points) -> Result<Option<Points>> {
     let eigen = Eigen::new(&scores.second_moments().await)?;
     if eigen.values.min() <= 1e-14 * eigen.values[0] {

@@ -55,8 +55,8 @@ fn kuiper_tail(statistic: f64) -> f64 {
 }
 
 /// Whether unit vectors lean toward a direction that was named beforehand. The statistic is Zar's
-/// `u = √(p/n) · Σ cos θᵢ`, for n vectors of p entries at the angles θᵢ to that direction. It is referred
-/// to the upper tail of the normal law.
+/// `u = √(p/n) · Σ cos θᵢ`, for n vectors of p entries at the angles θᵢ to that direction. It is
+/// referred to the upper tail of the normal law.
 pub fn v_test(vectors: &Points, direction: &[f64]) -> Outcome {
     let cosines: f64 = vectors.rows().map(|x| dot(x, direction)).sum();
     let statistic = cosines * (vectors.width() as f64 / vectors.len() as f64).sqrt();

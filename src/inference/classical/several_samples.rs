@@ -21,15 +21,15 @@ struct Scatter {
     freedom: f64,
 }
 
-/// The analysis of variance of unit vectors: Watson and Williams's on the circle, and Watson's F on a
-/// sphere. Nothing, if no group has any spread.
+/// The analysis of variance of unit vectors: Watson and Williams's on the circle, and Watson's F on
+/// a sphere. Nothing, if no group has any spread.
 ///
 /// ```text
 /// F = c · ((Σ Rᵢ − R) / d(k − 1)) / ((n − Σ Rᵢ) / d(n − k))
 /// ```
 ///
-/// Rᵢ is the resultant length of each of the k groups, R that of all n vectors, and d the dimension of
-/// the sphere. On the circle, c is Stephens's factor `1 + 3/8κ`. Otherwise it is 1.
+/// Rᵢ is the resultant length of each of the k groups, R that of all n vectors, and d the dimension
+/// of the sphere. On the circle, c is Stephens's factor `1 + 3/8κ`. Otherwise it is 1.
 pub fn watson_williams(vectors: &Points, groups: &Groups) -> Option<NamedTest> {
     let count = vectors.len() as f64;
     let dim = (vectors.width() - 1) as f64;
@@ -73,8 +73,8 @@ pub fn watson_williams(vectors: &Points, groups: &Groups) -> Option<NamedTest> {
     Some(NamedTest { test, statistic, p_value, caveat })
 }
 
-/// Watson's U² for two groups of unit vectors in the plane: `n₁n₂ / n² · Σ (dᵢ − d̄)²`, where dᵢ is the
-/// difference between the groups' empirical distribution functions at each of the n angles.
+/// Watson's U² for two groups of unit vectors in the plane: `n₁n₂ / n² · Σ (dᵢ − d̄)²`, where dᵢ is
+/// the difference between the groups' empirical distribution functions at each of the n angles.
 ///
 /// Tied angles step together, as in Zar's Biostatistical Analysis, so that the order of the groups
 /// does not matter.

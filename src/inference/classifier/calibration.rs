@@ -15,11 +15,11 @@ pub struct Calibration {
     pub shift: f64,
 }
 
-/// Platt's scaling of the scores that rows got while they were held out. A row that got none has weight
-/// zero.
+/// Platt's scaling of the scores that rows got while they were held out. A row that got none has
+/// weight zero.
 ///
-/// The model is `P(class k) ∝ exp(gain·scoreₖ + shift·offsetₖ)`. It is an exponential family, and is fitted by
-/// weighted maximum likelihood.
+/// The model is `P(class k) ∝ exp(gain·scoreₖ + shift·offsetₖ)`. It is an exponential family, and
+/// is fitted by weighted maximum likelihood.
 pub fn calibrate(scores: &Points, labels: &[u32], weights: &[f64], offsets: &[f64]) -> Calibration {
     let classes = scores.width() as f64;
     let total: f64 = weights.iter().sum();
@@ -34,8 +34,8 @@ pub fn calibrate(scores: &Points, labels: &[u32], weights: &[f64], offsets: &[f6
     }
     let standardized = centered.divided_by(&[spread]);
 
-    // The labels are smoothed by Laplace's rule of succession: n rows that were all right do not show
-    // certainty.
+    // The labels are smoothed by Laplace's rule of succession: n rows that were all right do not
+    // show certainty.
     let used_rows = weights.iter().filter(|&&weight| weight > 0.0).count() as f64;
     let smoothing = (used_rows + 2.0).recip();
     // The sufficient statistics: the mean score and the mean offset of the true classes.
@@ -62,7 +62,8 @@ pub fn calibrate(scores: &Points, labels: &[u32], weights: &[f64], offsets: &[f6
     Calibration { gain: best[0].max(LEAST_SPREAD) / spread, shift: best[1] }
 }
 
-/// Adds a `share` of one row's log normaliser, and of the mean and covariance of its score and offset.
+/// Adds a `share` of one row's log normaliser, and of the mean and covariance of its score and
+/// offset.
 fn add_row_cumulants(
     sums: &mut Cumulants,
     share: f64,

@@ -1,10 +1,10 @@
 //! The features of a point for logistic regression.
 //!
-//! In flat or negatively curved space, they are its Log. On a compact factor the Log is discontinuous at
-//! the cut locus, and would split a class that lies there. So it is written as a direction u and an angle
-//! θ, which is its length scaled to be π at the diameter. The features are sin θ·u and 1 − cos θ, scaled
-//! back to lengths. On a circle or a sphere those are the point's own coordinates, and near the mean
-//! they are the Log again.
+//! In flat or negatively curved space, they are its Log. On a compact factor the Log is
+//! discontinuous at the cut locus, and would split a class that lies there. So it is written as a
+//! direction u and an angle θ, which is its length scaled to be π at the diameter. The features are
+//! sin θ·u and 1 − cos θ, scaled back to lengths. On a circle or a sphere those are the point's own
+//! coordinates, and near the mean they are the Log again.
 
 use std::f64::consts::PI;
 use std::ops::Range;

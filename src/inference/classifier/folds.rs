@@ -24,7 +24,8 @@ pub fn assign_folds(
     fold_of
 }
 
-/// The first class that has no row outside this fold, and so could not be learnt while it is held out.
+/// The first class that has no row outside this fold, and so could not be learnt while it is held
+/// out.
 pub fn missing_class(fold_of: &[usize], fold: usize, classes: &Groups) -> Option<usize> {
     classes.occupied().position(|rows| rows.iter().all(|row| fold_of[row] == fold))
 }

@@ -12,7 +12,8 @@ const MOST_ITERATIONS: usize = 2000;
 const NEGLIGIBLE_RESIDUAL: f64 = 1e-12;
 const ROWS_PER_PAUSE: usize = 64;
 
-/// Each class's score. A class's coefficients are a weight for each feature, followed by an intercept.
+/// Each class's score. A class's coefficients are a weight for each feature, followed by an
+/// intercept.
 pub fn scores(coefficients: &[Vec<f64>], features: &[f64]) -> impl Iterator<Item = f64> {
     coefficients.iter().map(|class| dot(class, features) + class[features.len()])
 }
@@ -25,7 +26,8 @@ pub fn scores(coefficients: &[Vec<f64>], features: &[f64]) -> impl Iterator<Item
 ///
 /// Row i has the features xᵢ and the weight wᵢ, and feature j has the ridge λⱼ.
 pub struct Logistic<'a> {
-    /// The features over their `scales`. The search runs on these, where it is far better conditioned.
+    /// The features over their `scales`. The search runs on these, where it is far better
+    /// conditioned.
     standardized: Points,
     scales: Vec<f64>,
     labels: &'a [u32],
@@ -58,8 +60,8 @@ impl<'a> Logistic<'a> {
         (coefficients, Convergence { converged, iterations })
     }
 
-    /// The penalised loss over the number of rows, and its gradient. The `parameters` are each class's
-    /// coefficients of the standardised features, one class after another.
+    /// The penalised loss over the number of rows, and its gradient. The `parameters` are each
+    /// class's coefficients of the standardised features, one class after another.
     async fn objective(&self, parameters: &[f64], row_weights: &[f64]) -> (f64, Vec<f64>) {
         let dim = self.scales.len();
         let count = self.standardized.len() as f64;

@@ -206,7 +206,8 @@ impl Classifier {
         Ok(scores)
     }
 
-    /// `−d² / 2σ²` for the distance d to each class's mean, plus its log prior, up to a constant for each row.
+    /// `−d² / 2σ²` for the distance d to each class's mean, plus its log prior, up to a constant
+    /// for each row.
     async fn scores_by_distance(&self, centers: &Dataset, data: &Dataset) -> Result<Points> {
         check::within("sigma", self.sigma, 1e-100..=limits::MAGNITUDE)?;
         self.factor_units.iter().try_for_each(|&unit| check::positive("a factor's unit", unit))?;

@@ -64,8 +64,8 @@ pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier>
     })
 }
 
-/// The ridge of each feature: the total variance of its factor's features, times the number of factors,
-/// over [`SCORE_SPREAD`]². Each factor has its own, since their units are unrelated.
+/// The ridge of each feature: the total variance of its factor's features, times the number of
+/// factors, over [`SCORE_SPREAD`]². Each factor has its own, since their units are unrelated.
 fn unitless_ridges(features: &Points, factors: &[Range<usize>]) -> Vec<f64> {
     let (_, deviations) = features.column_moments();
     let least_variance = 1e-20 * dot(&deviations, &deviations);

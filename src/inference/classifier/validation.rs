@@ -146,8 +146,8 @@ pub fn cross_validate(
     }))
 }
 
-/// Warns if the classes come in runs of serially correlated rows. A held-out row is then recognised by
-/// its neighbours, and the accuracy is too high.
+/// Warns if the classes come in runs of serially correlated rows. A held-out row is then recognised
+/// by its neighbours, and the accuracy is too high.
 async fn leakage(all: &Training) -> Option<InferenceWarning> {
     let count = all.labels.len() as f64;
     let mut correlation = 0.0;

@@ -1,5 +1,5 @@
-//! The test of means: each cell's Log and curvature, prepared for `welch`. None of this depends on the
-//! labels, so the permutations that follow are exact.
+//! The test of means: each cell's Log and curvature, prepared for `welch`. None of this depends on
+//! the labels, so the permutations that follow are exact.
 
 use super::design::Design;
 use super::sandwich::MOST_SCATTER_AXES;
@@ -87,7 +87,8 @@ impl MeanTest {
     }
 
     /// The strongest evidence, as a normal score, that some group has a mean of its own. It is the
-    /// largest of Welch's score, and of a t test of each group's gains that are positive on average.
+    /// largest of Welch's score, and of a t test of each group's gains that are positive on
+    /// average.
     fn score(&self, labels: &[u32]) -> f64 {
         let mut highest = self.welch.score(&self.design, labels);
         for gains in &self.gains {
@@ -145,10 +146,10 @@ async fn candidate_gains(data: &Dataset, logs: &Points) -> Result<Vec<Points>> {
 
 /// Subtracts from each cell the share `1 − λ^a` of its subject's average, along each axis.
 ///
-/// For a subject of m cells, `λ = σ² / (σ² + m τ²)`, where σ² is the variance within subjects and τ² that
-/// between them. With a = 1 this removes the best estimate of the subject's random effect, as
-/// generalised least squares does, so that a lone cell counts for what it can tell. Where some groups
-/// can be compared only between subjects, a = ½. That removes just enough to leave the cells
+/// For a subject of m cells, `λ = σ² / (σ² + m τ²)`, where σ² is the variance within subjects and
+/// τ² that between them. With a = 1 this removes the best estimate of the subject's random effect,
+/// as generalised least squares does, so that a lone cell counts for what it can tell. Where some
+/// groups can be compared only between subjects, a = ½. That removes just enough to leave the cells
 /// uncorrelated, so that all contrasts count alike.
 fn remove_subject_effects(design: &Design, logs: &mut Points, curvatures: &mut Points) {
     let freedom = (design.cell_count() - design.subjects.len()) as f64;

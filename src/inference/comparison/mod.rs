@@ -1,8 +1,8 @@
 //! Permutation tests of whether groups have the same mean, spread or distribution.
 //!
-//! `design` says which relabellings are allowed. `means` and `welch` give the statistic for means, and
-//! `pairs` those for spreads and distributions. `overlay` takes out the groups' shifts before their
-//! spreads are compared. `survey` looks at each group on its own, for the notes.
+//! `design` says which relabellings are allowed. `means` and `welch` give the statistic for means,
+//! and `pairs` those for spreads and distributions. `overlay` takes out the groups' shifts before
+//! their spreads are compared. `survey` looks at each group on its own, for the notes.
 
 mod design;
 mod means;
@@ -36,8 +36,8 @@ use survey::Survey;
 
 /// Beyond this normal score, that of the 1% level, the groups' means clearly differ.
 const CLEAR_SHIFT: f64 = 2.33;
-/// A group whose mean is in doubt gets a warning from this size. The mean of a smaller one can be in
-/// doubt for want of rows alone, which the test allows for.
+/// A group whose mean is in doubt gets a warning from this size. The mean of a smaller one can be
+/// in doubt for want of rows alone, which the test allows for.
 const LEAST_WARNED_SIZE: usize = 20;
 
 /// What the groups are compared by.
@@ -193,8 +193,8 @@ struct Summary {
 
 /// The versions of the points that spreads are tested on. The largest of their p-values counts.
 ///
-/// The first has the groups laid over one another, which allows for a shift. The second is the points
-/// as they are, which is exact for one law. It is left out if the means clearly differ.
+/// The first has the groups laid over one another, which allows for a shift. The second is the
+/// points as they are, which is exact for one law. It is left out if the means clearly differ.
 async fn versions_for_spreads(
     data: &Dataset,
     design: &Design,
@@ -209,8 +209,8 @@ async fn versions_for_spreads(
     Ok(versions)
 }
 
-/// `η² = 1 − within / total` of the variances. It is averaged over the factors that vary, so that their
-/// units do not matter.
+/// `η² = 1 − within / total` of the variances. It is averaged over the factors that vary, so that
+/// their units do not matter.
 fn explained_share(center: &Center, survey: &Survey) -> f64 {
     let factors = center.data.by_factor().into_iter().zip(center.factor_variances());
     let mut sum = 0.0;

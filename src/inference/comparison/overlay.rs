@@ -9,8 +9,9 @@ use crate::stats::{MeanOptions, carry_groups, frechet_median};
 
 const MEDIAN_TOLERANCE: f64 = 1e-3;
 
-/// The groups, each transported so that its median is at `target`. Centering on their means would blur
-/// the edge of a skewed law, and so make its spread seem steadier than it is (Brown and Forsythe).
+/// The groups, each transported so that its median is at `target`. Centering on their means would
+/// blur the edge of a skewed law, and so make its spread seem steadier than it is (Brown and
+/// Forsythe).
 pub async fn overlaid(data: &Dataset, survey: &Survey, target: &[f64]) -> Result<Dataset> {
     let has_spread =
         survey.variances.iter().sum::<f64>().sqrt() > data.manifold().resolution(target);
@@ -40,8 +41,8 @@ async fn median_near(data: &Dataset, mean: &[f64]) -> Result<Vec<f64>> {
         pause().await;
         return Ok(frechet_median(data, &options)?.point);
     }
-    // Of an even number, the median is halfway between the two middle rows. A descent would stop at the
-    // one that is nearer the mean.
+    // Of an even number, the median is halfway between the two middle rows. A descent would stop at
+    // the one that is nearer the mean.
     let chart = data.manifold().chart(mean)?;
     let logs = data.logs(&*chart, data.all_rows()).await?.into_values();
     let upper_middle = quantile(&logs, 0.5);

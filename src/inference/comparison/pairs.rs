@@ -1,8 +1,8 @@
 //! Tests of spread and of distribution, from the mean distance between two members of each group.
 //! They need no mean, so they suit points of any shape.
 //!
-//! Let there be N cells in k groups. Group g has n(g) cells, and the mean distance G(g) between two of
-//! them, which is Gini's mean difference. G is the mean distance over all pairs.
+//! Let there be N cells in k groups. Group g has n(g) cells, and the mean distance G(g) between two
+//! of them, which is Gini's mean difference. G is the mean distance over all pairs.
 
 use super::Summary;
 use super::design::Design;
@@ -21,8 +21,8 @@ const LEAST_SPREAD: f64 = 1e-3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Contrast {
-    /// Bartlett's statistic, of mean differences in place of variances: `Σ (n(g) − 1) ln(Ḡ / G(g))`,
-    /// where Ḡ is the average of the G(g) with the weights n(g) − 1.
+    /// Bartlett's statistic, of mean differences in place of variances:
+    /// `Σ (n(g) − 1) ln(Ḡ / G(g))`, where Ḡ is the average of the G(g) with the weights n(g) − 1.
     Spreads,
     /// Rizzo and Székely's energy between the groups: `(N − 1) G − Σ (n(g) − 1) G(g)`.
     Distributions,
@@ -133,7 +133,8 @@ impl PairTest {
             squared_mass: f64,
         }
         let cells = labels.len();
-        // For each group, a 1 for each of its cells so far. A product with that sums their distances.
+        // For each group, a 1 for each of its cells so far. A product with that sums their
+        // distances.
         let mut indicators = vec![0.0; self.design.sizes.len() * cells];
         let mut totals = vec![Totals::default(); self.design.sizes.len()];
         for (cell, (&label, mass)) in labels.iter().zip(&self.design.masses).enumerate() {

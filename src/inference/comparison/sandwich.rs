@@ -1,4 +1,5 @@
-//! The sandwich estimate E of the mean of Q, and Q's degrees of freedom. The symbols are those of `welch`.
+//! The sandwich estimate E of the mean of Q, and Q's degrees of freedom. The symbols are those of
+//! `welch`.
 
 use super::design::Design;
 use super::welch::GroupMoments;
@@ -10,26 +11,30 @@ use crate::numerics::vector::{add_scaled, difference, dot};
 pub const MOST_SCATTER_AXES: usize = 24;
 /// In more dimensions, its shape is judged from the angles among so many rows.
 pub const SHAPE_ROWS: usize = 32;
-/// Each subject's ψ is stored for all the groups if that takes at most so many times the room of the cells.
+/// Each subject's ψ is stored for all the groups if that takes at most so many times the room of
+/// the cells.
 const MOST_FILL: usize = 8;
 
 pub struct Sandwich {
-    /// A row for each subject, whose squared length is that subject's term of E. If `has_all_groups`, it
-    /// is ψ / √n for each group in turn. Otherwise it has the signed root of the term along each axis.
+    /// A row for each subject, whose squared length is that subject's term of E. If
+    /// `has_all_groups`, it is ψ / √n for each group in turn. Otherwise it has the signed root of
+    /// the term along each axis.
     influences: Points,
     has_all_groups: bool,
-    /// E(g): the terms of each group's subjects. A subject that is in several shares its term evenly.
+    /// E(g): the terms of each group's subjects. A subject that is in several shares its term
+    /// evenly.
     pub by_group: Vec<f64>,
     /// E.
     pub total: f64,
 }
 
 impl Sandwich {
-    /// In ψ, each cell's y is replaced by its residual r: its row of `logs`, less its group's row of `centers`.
+    /// In ψ, each cell's y is replaced by its residual r: its row of `logs`, less its group's row
+    /// of `centers`.
     ///
     /// Along one axis, a subject whose residuals sum to t has the term
-    /// `Σ_g (r − b t)² / n = Σ r²/n − 2t Σ r b/n + t² Σ b²/n`. Only the last sum involves the groups that
-    /// it is not in, and that one is the same for all subjects.
+    /// `Σ_g (r − b t)² / n = Σ r²/n − 2t Σ r b/n + t² Σ b²/n`. Only the last sum involves the
+    /// groups that it is not in, and that one is the same for all subjects.
     pub fn new(
         logs: &Points,
         centers: &Points,
@@ -86,24 +91,24 @@ impl Sandwich {
         Self { influences, has_all_groups, by_group, total }
     }
 
-    /// The share of the rows' squared skewness that the errors of the means keep: `Σ (E(g) / E)³ / n(g)`.
-    /// It is large if a few rows carry all of E.
+    /// The share of the rows' squared skewness that the errors of the means keep:
+    /// `Σ (E(g) / E)³ / n(g)`. It is large if a few rows carry all of E.
     pub fn skewness_kept(&self, moments: &GroupMoments) -> f64 {
         let terms = self.by_group.iter().zip(&moments.counts);
         terms.map(|(term, count)| (term / self.total).powi(3) / count).sum()
     }
 
-    /// The degrees of freedom f of the χ² law that has Q's variance. They are Box's for the groups, times
-    /// the effective dimension.
+    /// The degrees of freedom f of the χ² law that has Q's variance. They are Box's for the groups,
+    /// times the effective dimension.
     ///
     /// ```text
     /// 1 / f = (B − Σᵢ lᵢ²) · c        B = Σ_g (1 − 2s) v² + (Σ_g s v)²        v = E(g) / (E (1 − s))
     /// ```
     ///
-    /// Here s is a group's share of the cells, lᵢ a subject's share of E, and c the mean squared cosine
-    /// between two subjects' influences. Subtracting Σ lᵢ² leaves out each subject's product with itself,
-    /// which is in Q and E alike. If the influences cover all the groups, c does B's work, and B is 1.
-    /// `order` has the subjects in random order.
+    /// Here s is a group's share of the cells, lᵢ a subject's share of E, and c the mean squared
+    /// cosine between two subjects' influences. Subtracting Σ lᵢ² leaves out each subject's product
+    /// with itself, which is in Q and E alike. If the influences cover all the groups, c does B's
+    /// work, and B is 1. `order` has the subjects in random order.
     pub fn freedom(&self, moments: &GroupMoments, order: &[usize]) -> f64 {
         let cells: f64 = moments.counts.iter().sum();
         let mut squares = 0.0;

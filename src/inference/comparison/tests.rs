@@ -36,7 +36,8 @@ fn summed_distances(a: &[f64], b: &[f64]) -> f64 {
     a.iter().flat_map(|x| b.iter().map(move |y| (x - y).abs())).sum()
 }
 
-/// The two-sample energy statistic: `mn / (m + n) · (2·mean |x − y| − mean |x − x′| − mean |y − y′|)`.
+/// The two-sample energy statistic:
+/// `mn / (m + n) · (2·mean |x − y| − mean |x − x′| − mean |y − y′|)`.
 fn energy([x, y]: &[Vec<f64>; 2]) -> f64 {
     let mean_distance = |a: &[f64], b: &[f64]| summed_distances(a, b) / (a.len() * b.len()) as f64;
     let weight = (x.len() * y.len()) as f64 / (x.len() + y.len()) as f64;
@@ -96,7 +97,8 @@ fn with_unequal_curvatures_and_missing_cells_the_ratio_follows_its_definition() 
         between +=
             (0..7).map(|subject| psi(&logs, group, subject)).sum::<f64>().powi(2) / size(group);
         for (&subject, &label) in subjects.iter().zip(&labels) {
-            // Each cell bears an equal share of its subject's term, with its own group's correction.
+            // Each cell bears an equal share of its subject's term, with its own group's
+            // correction.
             let cells = subjects.iter().filter(|&&other| other == subject).count() as f64;
             let correction = size(label) / (size(label) - 1.0);
             expected += psi(&residuals, group, subject).powi(2) / size(group) / cells * correction;

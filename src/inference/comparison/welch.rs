@@ -28,12 +28,15 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, dot, norm, scaled, squared_distance};
 
 /// Residuals from the common mean hold the level best, but then a group of n can reach a ratio of
-/// only n. So Welch's score, with residuals from each group's mean, is taken less this if that is higher.
+/// only n. So Welch's score, with residuals from each group's mean, is taken less this if that is
+/// higher.
 const WELCH_HANDICAP: f64 = 0.5;
 /// A small, wide group that is skewed has too high a score. It is lowered by this multiple of the
-/// squared skewness of the means' errors, which is about what Edgeworth's expansion asks at the 5% level.
+/// squared skewness of the means' errors, which is about what Edgeworth's expansion asks at the 5%
+/// level.
 const SKEWNESS_ALLOWANCE: f64 = 2.5;
-/// The squared skewness of the rows is capped at this. A greater one is mostly due to one or two rows.
+/// The squared skewness of the rows is capped at this. A greater one is mostly due to one or two
+/// rows.
 const MOST_SKEWNESS: f64 = 1.0;
 
 pub struct Welch {
@@ -41,7 +44,8 @@ pub struct Welch {
     logs: Points,
     /// h, with a row for each cell.
     curvatures: Points,
-    /// The subjects in random order, so that rows which are sorted by group are sampled as any others are.
+    /// The subjects in random order, so that rows which are sorted by group are sampled as any
+    /// others are.
     visiting_order: Vec<usize>,
 }
 
@@ -98,8 +102,9 @@ impl Welch {
         score.max(welch_score - WELCH_HANDICAP) - allowance
     }
 
-    /// The squared skewness of the residuals along a typical axis: `|p · mean(|z|² z)|²`. Each residual z
-    /// is divided by the root of its group's total variance, and p is the effective dimension.
+    /// The squared skewness of the residuals along a typical axis: `|p · mean(|z|² z)|²`. Each
+    /// residual z is divided by the root of its group's total variance, and p is the effective
+    /// dimension.
     fn squared_skewness(&self, labels: &[u32], moments: &GroupMoments, freedom: f64) -> f64 {
         let weights: Vec<f64> =
             moments.variances.iter().map(|variance| variance.max(1e-100).powf(-1.5)).collect();
@@ -122,9 +127,9 @@ impl Welch {
         self.welch_ratio(design, labels, &moments, freedom)
     }
 
-    /// Each group's term of E is made unbiased, as `u = E(g) · n / (n − 1)`. The F law has `freedom` in its
-    /// numerator. In its denominator it has Satterthwaite's `(Σ u)² / Σ (u² / (n − 1))` for each
-    /// effective dimension.
+    /// Each group's term of E is made unbiased, as `u = E(g) · n / (n − 1)`. The F law has
+    /// `freedom` in its numerator. In its denominator it has Satterthwaite's
+    /// `(Σ u)² / Σ (u² / (n − 1))` for each effective dimension.
     fn welch_ratio(
         &self,
         design: &Design,

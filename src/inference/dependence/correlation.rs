@@ -5,10 +5,11 @@ use crate::fit::pause;
 use crate::inference::pair_distances::{Block, PairDistances};
 use crate::numerics::vector::{add_scaled, dot};
 
-/// Székely, Rizzo and Bakirov's distance correlation, `√(⟨A, B⟩ / (‖A‖ ‖B‖))`. A and B are the two matrices
-/// a and b of geodesic distances, after double centering.
+/// Székely, Rizzo and Bakirov's distance correlation, `√(⟨A, B⟩ / (‖A‖ ‖B‖))`. A and B are the two
+/// matrices a and b of geodesic distances, after double centering.
 ///
-/// They are never formed, since `⟨A, B⟩ = Σ aᵢⱼbᵢⱼ − (2/n) Σ aᵢ.bᵢ. + a..b.. / n²`, where a dot stands for a sum.
+/// They are never formed, since `⟨A, B⟩ = Σ aᵢⱼbᵢⱼ − (2/n) Σ aᵢ.bᵢ. + a..b.. / n²`, where a dot
+/// stands for a sum.
 pub async fn distance_correlation([first, second]: &[PairDistances; 2]) -> Result<f64> {
     let rows = first.row_count();
     // Over the pairs i < j.

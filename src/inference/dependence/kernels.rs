@@ -15,8 +15,8 @@ const LANDMARKS: usize = 96;
 /// A principal axis of those distances is kept if it has this share of the largest singular value.
 const LEAST_SINGULAR_SHARE: f64 = 0.03;
 const MOST_FEATURES: usize = 24;
-/// Centering subtracts this share of a row's mean distance from the landmarks. Where the landmarks are
-/// all alike, the remainder is all that tells a rare row apart.
+/// Centering subtracts this share of a row's mean distance from the landmarks. Where the landmarks
+/// are all alike, the remainder is all that tells a rare row apart.
 const CENTERING_SHARE: f64 = 0.99;
 
 /// A centered kernel matrix, with a Frobenius norm of 1.
@@ -28,8 +28,8 @@ pub enum Kernel {
 }
 
 impl Kernel {
-    /// The kernel of the bent distances, which sees any dependence, and that of their squares, which
-    /// has more power against a linear one.
+    /// The kernel of the bent distances, which sees any dependence, and that of their squares,
+    /// which has more power against a linear one.
     pub async fn both_of(pair_distances: &PairDistances) -> Result<[Self; 2]> {
         let rows = pair_distances.row_count();
         let is_table = rows <= MOST_TABLE_ROWS;
@@ -50,9 +50,9 @@ impl Kernel {
         })
     }
 
-    /// The inner product of the two matrices, with row i of this one paired with row `order[i]` of the
-    /// other. It is multiplied by `√(n (n − 3) / 2)`, so that under independence it is about in standard
-    /// deviations.
+    /// The inner product of the two matrices, with row i of this one paired with row `order[i]` of
+    /// the other. It is multiplied by `√(n (n − 3) / 2)`, so that under independence it is about in
+    /// standard deviations.
     pub fn alignment(&self, other: &Self, order: &[u32]) -> f64 {
         let count = order.len() as f64;
         let (Self::Table(second) | Self::Features(second)) = other;
@@ -85,8 +85,8 @@ async fn table(pair_distances: &PairDistances) -> Result<Points> {
     Ok(table)
 }
 
-/// `Ãᵢⱼ = aᵢⱼ − (aᵢ. + a.ⱼ) / (n − 2) + a.. / ((n − 1)(n − 2))`, where a dot stands for a sum, and with zeros on
-/// the diagonal. It is then divided by its norm.
+/// `Ãᵢⱼ = aᵢⱼ − (aᵢ. + a.ⱼ) / (n − 2) + a.. / ((n − 1)(n − 2))`, where a dot stands for a sum, and
+/// with zeros on the diagonal. It is then divided by its norm.
 fn u_centered(mut table: Points) -> Points {
     let count = table.len() as f64;
     let margins: Vec<f64> =

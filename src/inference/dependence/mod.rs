@@ -105,8 +105,8 @@ struct Pairings {
 }
 
 impl Pairings {
-    /// The larger of the two kernels' scores, and then the magnitude of each named correlation. Row i of
-    /// the first variable is paired with row `order[i]` of the second.
+    /// The larger of the two kernels' scores, and then the magnitude of each named correlation. Row
+    /// i of the first variable is paired with row `order[i]` of the second.
     fn statistics(&self, order: &[u32]) -> Vec<f64> {
         let scores = self.first.iter().zip(&self.second).map(|(a, b)| a.alignment(b, order));
         let highest = scores.fold(f64::NEG_INFINITY, f64::max);

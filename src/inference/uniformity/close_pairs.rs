@@ -23,7 +23,8 @@ const CLOSE_SHARE: f64 = 0.25;
 const REFERENCE_ROWS: usize = 120;
 /// The first so many of those set the radius.
 const RADIUS_ROWS: usize = 40;
-/// The most pairs, times the numbers in a point. More rows are split into sets, and paired only within each.
+/// The most pairs, times the numbers in a point. More rows are split into sets, and paired only
+/// within each.
 const PAIR_BUDGET: usize = 3_000_000;
 /// Frames have no formula for the mean score, so it is simulated from so many points for each row.
 const SIMULATED_PER_ROW: usize = 5;
@@ -34,8 +35,8 @@ const MIDPOINTS: usize = 400;
 /// A smaller skewness is raised to this, so that the χ² law has finite degrees of freedom.
 const LEAST_SKEWNESS: f64 = 0.01;
 
-/// The statistic z is the sum of the scores, less its mean, in standard deviations. If the sum has the
-/// skewness γ, then `ν + z √(2ν)` is referred to χ² with `ν = 8 / γ²` degrees of freedom.
+/// The statistic z is the sum of the scores, less its mean, in standard deviations. If the sum has
+/// the skewness γ, then `ν + z √(2ν)` is referred to χ² with `ν = 8 / γ²` degrees of freedom.
 pub async fn close_pairs_test(data: &Dataset) -> Result<Outcome> {
     let factors: Vec<Dataset> = data.by_factor().into_iter().map(|(_, factor)| factor).collect();
     let mut kernels = Vec::new();
@@ -84,7 +85,8 @@ fn chord_between(manifold: &dyn Manifold, x: &[f64], y: &[f64]) -> Option<f64> {
     manifold.chordal_distance()?.chord(x, y)
 }
 
-/// The block's geodesic distances, row by row. For frames they are chords, and only above the diagonal.
+/// The block's geodesic distances, row by row. For frames they are chords, and only above the
+/// diagonal.
 fn distances(data: &Dataset, block: &Block) -> Result<Vec<f64>> {
     let manifold = data.manifold();
     if manifold.has_isotropy() {
@@ -127,11 +129,13 @@ struct Kernel {
 }
 
 impl Kernel {
-    /// The kernel of factor `index`, among so many `factors`. Also gives the uniform points that set it.
+    /// The kernel of factor `index`, among so many `factors`. Also gives the uniform points that
+    /// set it.
     async fn new(data: &Dataset, index: usize, factors: f64) -> Result<(Self, Dataset)> {
         let manifold = data.manifold();
         let is_exact = manifold.has_isotropy();
-        // The seed of a simulated mean comes from the data. With a fixed one, its error would be a bias.
+        // The seed of a simulated mean comes from the data. With a fixed one, its error would be a
+        // bias.
         let seed = if is_exact { 0 } else { data.values().iter().sum::<f64>().to_bits() };
         let simulated = if is_exact { 0 } else { SIMULATED_PER_ROW * data.len().min(MOST_FRAMES) };
         let count = simulated.max(REFERENCE_ROWS);
@@ -192,8 +196,8 @@ impl Kernel {
     }
 }
 
-/// Uniform random points. Square frames have two connected components, and all the points are in that
-/// of `member`.
+/// Uniform random points. Square frames have two connected components, and all the points are in
+/// that of `member`.
 fn uniform_points(
     manifold: &SharedManifold,
     member: &[f64],
@@ -210,8 +214,8 @@ fn uniform_points(
     Ok(Dataset::of_values(manifold.clone(), values))
 }
 
-/// The moments of a centered score h under uniformity. Two pairs are independent even if they share a
-/// point, so the third cumulant of the sum needs only single pairs and triangles.
+/// The moments of a centered score h under uniformity. Two pairs are independent even if they share
+/// a point, so the third cumulant of the sum needs only single pairs and triangles.
 struct Moments {
     variance: f64,
     third: f64,

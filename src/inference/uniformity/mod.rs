@@ -27,8 +27,8 @@ const SECOND_HARMONIC_SHARE: f64 = 0.15;
 const CLOSE_PAIRS_SHARE: f64 = 0.1;
 /// With fewer points, the laws of the statistics are rough.
 const FEW_ROWS: usize = 8;
-/// Angles that take fewer values in a turn than a compass has points get a warning. They are taken to be
-/// rounded, but those values may be true modes.
+/// Angles that take fewer values in a turn than a compass has points get a warning. They are taken
+/// to be rounded, but those values may be true modes.
 const FEW_CELLS: f64 = 7.5;
 
 /// Settings of [`uniformity_test_with`].
@@ -133,7 +133,8 @@ pub fn uniformity_test_with(data: Dataset, options: &UniformityOptions) -> Resul
     }))
 }
 
-/// Šidák's rule for tests that have unequal shares s of the level: each p becomes `1 − (1 − p)^(Σs / s)`.
+/// Šidák's rule for tests that have unequal shares s of the level: each p becomes
+/// `1 − (1 − p)^(Σs / s)`.
 fn sidak_adjusted(tests: &[ResultantTest], shares: &[f64]) -> Vec<f64> {
     let total: f64 = shares.iter().sum();
     let adjusted =

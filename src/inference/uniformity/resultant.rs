@@ -23,17 +23,20 @@ pub fn resultant_tail(squared_length: f64, count: f64, size: usize) -> f64 {
 
 /// The tail for a mean resultant length R̄ of n vectors with p entries, by a saddlepoint.
 ///
-/// Let n·w be twice the log likelihood ratio of the best von Mises-Fisher law to the uniform one. It has
-/// the density of χ²(p), times a factor c. Referring `n·w − 2 ln c` to χ²(p) allows for that.
+/// Let n·w be twice the log likelihood ratio of the best von Mises-Fisher law to the uniform one.
+/// It has the density of χ²(p), times a factor c. Referring `n·w − 2 ln c` to χ²(p) allows for
+/// that.
 ///
 /// ```text
 /// w = 2 (κR̄ − ln(Γ(ν + 1) (2/κ)^ν I_ν(κ)))       c = (κR̄ / w)^ν · √(R̄ / κv)
 /// ```
 ///
-/// Here ν = p/2 − 1, κ is the estimate of the concentration, and v the variance of a cosine at that κ.
+/// Here ν = p/2 − 1, κ is the estimate of the concentration, and v the variance of a cosine at that
+/// κ.
 fn saddlepoint_tail(length: f64, count: f64, size: usize) -> f64 {
     let entries = size as f64;
-    // Here Rayleigh's χ² approximation is off by less than the rounding error of the Bessel functions.
+    // Here Rayleigh's χ² approximation is off by less than the rounding error of the Bessel
+    // functions.
     if length < 1e-3 {
         return chi_squared_tail(count * entries * length * length, entries);
     }

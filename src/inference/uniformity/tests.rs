@@ -14,8 +14,8 @@ fn a_random_walk_ends_within_one_step_with_the_chance_one_in_n_plus_one() {
     }
 }
 
-/// One coordinate of the sum is a sum of n uniform variables on (−1, 1), with the density f. The length
-/// then has the density −2r·f′(r), and so the tail 2r·f(r) + 2∫ f from r on.
+/// One coordinate of the sum is a sum of n uniform variables on (−1, 1), with the density f. The
+/// length then has the density −2r·f′(r), and so the tail 2r·f(r) + 2∫ f from r on.
 #[test]
 fn the_saddlepoint_is_near_the_exact_tail_on_the_sphere() {
     const COUNT: i32 = 10;

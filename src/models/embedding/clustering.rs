@@ -18,8 +18,8 @@ use crate::stats::drop_unused_labels;
 
 /// Fewer different rows than this cannot be tested.
 const LEAST_ROWS: usize = 4;
-/// If there are at most so many different rows, and each occurs at least so often on average, then the
-/// repeats are the clusters.
+/// If there are at most so many different rows, and each occurs at least so often on average, then
+/// the repeats are the clusters.
 const MOST_REPEATED_ROWS: usize = 20;
 const LEAST_REPEATS: usize = 4;
 
@@ -27,7 +27,8 @@ pub struct Clustering {
     pub prototypes: Prototypes,
     diagnostics: EmbeddingDiagnostics,
     warning: Option<Warning>,
-    /// The sample, and the number of each of its rows. Absent if there were too few rows to search among.
+    /// The sample, and the number of each of its rows. Absent if there were too few rows to search
+    /// among.
     sample: Option<(EmbeddingSample, Vec<u32>)>,
 }
 
@@ -109,8 +110,8 @@ impl Clustering {
         self
     }
 
-    /// Picks the partition, and records its test. Without a `k`, rows that show no structure stay in one
-    /// cluster.
+    /// Picks the partition, and records its test. Without a `k`, rows that show no structure stay
+    /// in one cluster.
     async fn choose(
         &mut self,
         sample: &EmbeddingSample,
@@ -137,7 +138,8 @@ impl Clustering {
         Ok(with_islands_apart(sample, sample.polished(best).await).await)
     }
 
-    /// Adds to the finished model what comes from the sample: its diagnostics, and the rows that it keeps.
+    /// Adds to the finished model what comes from the sample: its diagnostics, and the rows that it
+    /// keeps.
     pub async fn describe(self, model: &mut EmbeddingClusters, replicas: &Replicas) -> Result<()> {
         model.diagnostics = self.diagnostics;
         model.warn_all(self.warning);

@@ -1,8 +1,8 @@
 //! Small topics that are labelled as part of a cluster, but have no neighbours in it.
 //!
-//! Ward's method splits a large topic before it separates a few rows from it, and smoothing merges small
-//! topics. An island is a connected component of the mutual nearest-neighbour graph, which joins two rows
-//! only if each is among the other's nearest.
+//! Ward's method splits a large topic before it separates a few rows from it, and smoothing merges
+//! small topics. An island is a connected component of the mutual nearest-neighbour graph, which
+//! joins two rows only if each is among the other's nearest.
 
 use super::partition::{EmbeddingSample, Partition, averages};
 use crate::geometry::Groups;
@@ -13,8 +13,8 @@ use crate::stats::drop_unused_labels;
 const NEAREST: usize = 8;
 /// Fewer rows than this are often cut off by chance.
 const LEAST_ROWS: usize = 6;
-/// A topic's mean cosine distance to the rest of its cluster is at least this share of that between any
-/// two rows.
+/// A topic's mean cosine distance to the rest of its cluster is at least this share of that between
+/// any two rows.
 const LEAST_DISTANCE_SHARE: f64 = 0.75;
 /// The mean distance within a topic is at most this share of its distance to the rest.
 const MOST_INNER_SHARE: f64 = 0.6;
@@ -59,8 +59,8 @@ pub async fn mean_distance(sample: &EmbeddingSample) -> f64 {
 
 /// Whether a group of so many `rows` is tight, and far from the rest of its cluster.
 ///
-/// The mean cosine between two sets of unit vectors is the dot product of their averages. `with_itself` is
-/// that of the group's average with itself, and `with_rest` with that of the rest.
+/// The mean cosine between two sets of unit vectors is the dot product of their averages.
+/// `with_itself` is that of the group's average with itself, and `with_rest` with that of the rest.
 pub fn is_distinct_topic(
     rows: usize,
     with_itself: f64,

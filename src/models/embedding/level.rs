@@ -65,9 +65,9 @@ impl<'a> Cells<'a> {
         self.cell_of.iter().map(|&cell| clusters[cell as usize]).collect()
     }
 
-    /// The level at which the cells are in these `clusters`, of which there are `count`.
-    /// Each is a von Mises-Fisher distribution, fitted by maximum likelihood. One with no row gets no
-    /// weight, and a mean of zeros.
+    /// The level at which the cells are in these `clusters`, of which there are `count`. Each is a
+    /// von Mises-Fisher distribution, fitted by maximum likelihood. One with no row gets no weight,
+    /// and a mean of zeros.
     pub async fn level(&self, clusters: Vec<u32>, count: usize) -> Level {
         let width = self.points.width();
         let mut sums = vec![vec![0.0; width]; count];

@@ -1,9 +1,10 @@
 //! Rows that are far nearer to each other than rows usually are count once.
 //!
-//! Distances here are squared chords, which are proportional to cosine distances. The spacing is the
-//! upper quartile, over the rows, of the distance to the third neighbour. A row's r nearest neighbours are
-//! its near-copies if the rth is within a small share both of the spacing and of the distance to the next.
-//! So tight groups are near-copies while they are the exception, and clusters when they are the rule.
+//! Distances here are squared chords, which are proportional to cosine distances. The spacing is
+//! the upper quartile, over the rows, of the distance to the third neighbour. A row's r nearest
+//! neighbours are its near-copies if the rth is within a small share both of the spacing and of the
+//! distance to the next. So tight groups are near-copies while they are the exception, and clusters
+//! when they are the rule.
 
 use crate::dense::{Selection, Source};
 use crate::error::Result;
@@ -18,9 +19,10 @@ const SPACING_RANK: usize = 3;
 /// A near-copy's cosine distance is at most this share of the spacing, and of the distance to the
 /// next row that is no copy. Paraphrases that shade into each other leave no such gap.
 const MOST_SHARE: f64 = 0.3;
-/// In few dimensions, rows are that near by chance, so the share is lowered. Going from the neighbour of
-/// rank 2r to that of rank r shrinks the distance by a fixed ratio, and halves the chance of a row so near.
-/// The share is at most this power of that ratio, where the chance is 3 / 2⁸, or 1.2%.
+/// In few dimensions, rows are that near by chance, so the share is lowered. Going from the
+/// neighbour of rank 2r to that of rank r shrinks the distance by a fixed ratio, and halves the
+/// chance of a row so near. The share is at most this power of that ratio, where the chance is 3 /
+/// 2⁸, or 1.2%.
 const HALVINGS: i32 = 8;
 /// Within this share of the cosine distance between two random rows, any number of rows are copies.
 const NOISE_SHARE: f64 = 1e-4;
@@ -72,7 +74,8 @@ impl NeighbourLists {
         Ok(quantile(&squared, 0.75))
     }
 
-    /// Whether each row is a near-copy of an earlier one. Within the distance `noise`, it always is.
+    /// Whether each row is a near-copy of an earlier one. Within the distance `noise`, it always
+    /// is.
     fn find_copies(&self, noise: f64) -> Vec<bool> {
         // Ranks count from 1. Past the end of a list, its last neighbour stands in.
         let squared_at =

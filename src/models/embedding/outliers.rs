@@ -1,4 +1,5 @@
-//! Outlier scores: a row's mean cosine distance to its nearest fitted rows, over that of a typical fitted row.
+//! Outlier scores: a row's mean cosine distance to its nearest fitted rows, over that of a typical
+//! fitted row.
 
 use crate::dense::{Selection, Source, Vectors};
 use crate::error::Result;
@@ -11,7 +12,8 @@ const MOST_ROWS: usize = 2048;
 const MOST_VALUES: usize = 3_200_000;
 /// With fewer rows, neighbours say less than the clusters' means do.
 const LEAST_ROWS: usize = 21;
-/// The neighbours that count if all rows are kept. If only a share is kept, it is that share of them.
+/// The neighbours that count if all rows are kept. If only a share is kept, it is that share of
+/// them.
 const NEIGHBOURS: usize = 10;
 const LEAST_NEIGHBOURS: usize = 3;
 /// The rows that the typical distance is taken from.
@@ -53,8 +55,8 @@ impl KeptRows {
     }
 }
 
-/// Each point's mean cosine distance to so many of its nearest `kept` rows. The very nearest is left out,
-/// as it may be the point itself. So fitted rows and new ones score alike.
+/// Each point's mean cosine distance to so many of its nearest `kept` rows. The very nearest is
+/// left out, as it may be the point itself. So fitted rows and new ones score alike.
 async fn mean_distances(
     kept: &dyn Source,
     points: &dyn Source,

@@ -62,10 +62,11 @@ impl Partition {
         (self.modularity() / (1.0 - self.chance).max(1e-9)).max(0.0)
     }
 
-    /// Silhouette × modularity. The first alone favours tiny clusters, and the second about √n clusters.
+    /// Silhouette × modularity. The first alone favours tiny clusters, and the second about √n
+    /// clusters.
     ///
-    /// A dominant cluster leaves hardly any modularity. So it is raised to that of two equal halves with
-    /// the same assortativity.
+    /// A dominant cluster leaves hardly any modularity. So it is raised to that of two equal halves
+    /// with the same assortativity.
     pub fn quality(&self) -> f64 {
         self.silhouette.max(0.0) * self.modularity().max(self.assortativity() / 2.0)
     }
@@ -172,11 +173,12 @@ impl EmbeddingSample {
         Partition { labels, k, silhouette, coverage, chance }
     }
 
-    /// The mean of `(b − a) / max(a, b)` over the rows. Here a is a row's mean distance to the others of its
-    /// cluster, and b the least such mean for any other cluster. A row that is alone counts as 0.
+    /// The mean of `(b − a) / max(a, b)` over the rows. Here a is a row's mean distance to the
+    /// others of its cluster, and b the least such mean for any other cluster. A row that is alone
+    /// counts as 0.
     ///
-    /// No pairs are needed. Cosine distance is half the squared chord, and the mean squared chord from x to
-    /// a cluster is `|x − average|² + variance`.
+    /// No pairs are needed. Cosine distance is half the squared chord, and the mean squared chord
+    /// from x to a cluster is `|x − average|² + variance`.
     async fn silhouette(&self, labels: &[u32], groups: &Groups) -> f64 {
         let means = averages(&self.points, groups).await;
         let mut squared_residuals = vec![0.0; labels.len()];

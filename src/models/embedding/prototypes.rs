@@ -1,5 +1,6 @@
-//! Each cluster is cut into small cells, whose mean directions are the prototypes. A row belongs to the
-//! cell of the nearest prototype, so clusters can have any shape. Every level is a grouping of the cells.
+//! Each cluster is cut into small cells, whose mean directions are the prototypes. A row belongs to
+//! the cell of the nearest prototype, so clusters can have any shape. Every level is a grouping of
+//! the cells.
 
 use super::partition::{EmbeddingSample, Partition, averages, directions};
 use super::ward::Dendrogram;
@@ -57,8 +58,8 @@ impl Prototypes {
     }
 }
 
-/// Intersects the clusters with a fine cut of the sample's dendrogram. Gives the rows of each cell, and
-/// its cluster. A cluster that would have fewer than two cells is one cell.
+/// Intersects the clusters with a fine cut of the sample's dendrogram. Gives the rows of each cell,
+/// and its cluster. A cluster that would have fewer than two cells is one cell.
 fn cut_into_cells(sample: &EmbeddingSample, partition: &Partition) -> (Groups, Vec<u32>) {
     let Partition { labels, k, .. } = partition;
     let fine_count = (labels.len() / MEAN_CELL_ROWS).clamp(1, CELLS.max(2 * k));

@@ -1,5 +1,5 @@
-//! The null hypothesis of the test for structure: Gaussian clouds with the mean and covariance of some
-//! unit vectors.
+//! The null hypothesis of the test for structure: Gaussian clouds with the mean and covariance of
+//! some unit vectors.
 
 use crate::dense::{Packed, Source};
 use crate::fit::pause;
@@ -14,7 +14,8 @@ pub struct ReferenceCloud {
 
 impl ReferenceCloud {
     /// Making a cloud's rows unit vectors shrinks an axis of variance λ by 1 − λ, to first order.
-    /// So each offset x from the mean is first stretched to x + Cx, where C is the covariance of the other rows.
+    /// So each offset x from the mean is first stretched to x + Cx, where C is the covariance of
+    /// the other rows.
     pub async fn like(points: &dyn Source) -> Self {
         let offsets = offsets_from_mean(points).await;
         let count = points.count();
@@ -29,9 +30,10 @@ impl ReferenceCloud {
         Self { rows }
     }
 
-    /// Multiplies the matrix of the n rows by a random n × n orthogonal matrix that keeps their sum. It keeps
-    /// their sums of products too, and a sample of any Gaussian is as likely after it as before.
-    /// It is a product of steps, each of which reflects three random rows through their average.
+    /// Multiplies the matrix of the n rows by a random n × n orthogonal matrix that keeps their
+    /// sum. It keeps their sums of products too, and a sample of any Gaussian is as likely after it
+    /// as before. It is a product of steps, each of which reflects three random rows through their
+    /// average.
     pub async fn draw(&self, stream: &mut Stream) -> Packed {
         let mut cloud = self.rows.clone();
         let mut order = Vec::from_iter(0..cloud.count());

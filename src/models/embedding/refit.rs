@@ -45,9 +45,10 @@ impl Previous {
         Ok(())
     }
 
-    /// Carries the earlier clusters over to the sample, without those that have emptied, and with the new
-    /// ones of a `fresh` partition. The fresh one is taken instead if it is far better, or if it alone has
-    /// the `k` that is asked for. Gives the partition, and those of its clusters that are new.
+    /// Carries the earlier clusters over to the sample, without those that have emptied, and with
+    /// the new ones of a `fresh` partition. The fresh one is taken instead if it is far better, or
+    /// if it alone has the `k` that is asked for. Gives the partition, and those of its clusters
+    /// that are new.
     pub async fn carry(
         &self,
         sample: &EmbeddingSample,
@@ -92,8 +93,8 @@ impl Previous {
         Ok((partition, clusters.filter(|&cluster| is_new[cluster as usize]).collect()))
     }
 
-    /// Whether each earlier cluster is kept. `labels` has each row's earlier cluster. Rows count only if
-    /// their `fresh` cluster is not new.
+    /// Whether each earlier cluster is kept. `labels` has each row's earlier cluster. Rows count
+    /// only if their `fresh` cluster is not new.
     fn find_kept(&self, labels: &[u32], fresh: &Partition, is_new: &[bool]) -> Vec<bool> {
         let is_old_row = |row: &usize| !is_new[fresh.labels[*row] as usize];
         let old_rows: Vec<usize> = (0..labels.len()).filter(is_old_row).collect();
@@ -125,14 +126,15 @@ impl Previous {
         let means = averages(&sample.points, &groups).await;
         let centers = directions(&sample.points, &groups).await.unit_rows();
         let mean = (&sample.points as &dyn Source).average().await;
-        // A cluster's region is a cap about its center. The cosine at its edge is halfway between the mean
-        // cosine of the members and that of all rows.
+        // A cluster's region is a cap about its center. The cosine at its edge is halfway between
+        // the mean cosine of the members and that of all rows.
         let least_cosine = |cluster: usize| {
             let of_members = means.dot(cluster, means.packs(cluster)).sqrt();
             (of_members + dot(&mean, centers.row(cluster))) / 2.0
         };
         let earlier: &dyn Source = self.rows.as_ref().map_or(&self.prototypes, Vectors::source);
-        // The earlier rows in each region. The counts start at one, so that a few rows prove nothing.
+        // The earlier rows in each region. The counts start at one, so that a few rows prove
+        // nothing.
         let mut found = vec![1.0; fresh.k];
         let nearest_to_rows = nearest_centers(earlier, &centers, replicas).await?;
         for (row, cluster) in nearest_to_rows.into_iter().enumerate() {
@@ -173,8 +175,9 @@ impl Previous {
         Ok(nearest.into_iter().map(|index| self.prototype_labels[cells[index as usize]]).collect())
     }
 
-    /// A number for each cluster of `labels`. Present clusters are matched to earlier ones greedily, the pair
-    /// that shares the most rows first. The rest, and the `new`, get numbers that were never used before.
+    /// A number for each cluster of `labels`. Present clusters are matched to earlier ones
+    /// greedily, the pair that shares the most rows first. The rest, and the `new`, get numbers
+    /// that were never used before.
     pub async fn numbers(
         &self,
         points: &dyn Source,
@@ -209,9 +212,9 @@ impl Previous {
     }
 }
 
-/// Whether the `members` of a fresh cluster are a distinct minority of the earlier cluster that holds most
-/// of them. This finds a topic that comes a few rows at a time, and so is never new to the last fit.
-/// `rest` has the other rows that stay in their `earlier` clusters.
+/// Whether the `members` of a fresh cluster are a distinct minority of the earlier cluster that
+/// holds most of them. This finds a topic that comes a few rows at a time, and so is never new to
+/// the last fit. `rest` has the other rows that stay in their `earlier` clusters.
 async fn has_outgrown(
     sample: &EmbeddingSample,
     members: &[u32],

@@ -10,7 +10,8 @@ use crate::numerics::vector::argmax;
 const BRACKET_RATIO: f64 = 1.2;
 /// Persistence up to this comes by chance, so the score takes anything less as this.
 const CHANCE_PERSISTENCE: f64 = 1.4;
-/// The score takes anything more as this, or a coarse split could hide a finer one that is also real.
+/// The score takes anything more as this, or a coarse split could hide a finer one that is also
+/// real.
 const FULL_PERSISTENCE: f64 = 2.0;
 
 /// The largest count that is tried.
@@ -46,8 +47,8 @@ pub async fn best_partition(
 /// quality × persistence × (1 − 1/k)
 ///
 /// Quality varies so little with k that chance would pick among the counts. Persistence marks those
-/// at which the rows really separate. Any elongated cloud halves well, so the last factor penalises small
-/// counts.
+/// at which the rows really separate. Any elongated cloud halves well, so the last factor penalises
+/// small counts.
 fn score(sample: &EmbeddingSample, partition: &Partition) -> f64 {
     let persistence = sample.dendrogram.persistence(partition.k);
     partition.quality()

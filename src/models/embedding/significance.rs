@@ -1,10 +1,10 @@
-//! Whether the rows have any structure: a Monte Carlo test against Gaussian clouds with their covariance.
-//! It is this project's own.
+//! Whether the rows have any structure: a Monte Carlo test against Gaussian clouds with their
+//! covariance. It is this project's own.
 //!
-//! There are two statistics. Separation detects a few clusters, however uneven. Closeness detects many
-//! topics, however much they overlap. Each gets a one-sided p-value from Student's t, as one more draw
-//! beside those of the clouds. Bonferroni's rule allows for the two, and for the m counts that were tried:
-//! `p = 2·min(p_closeness, m·p_separation)`.
+//! There are two statistics. Separation detects a few clusters, however uneven. Closeness detects
+//! many topics, however much they overlap. Each gets a one-sided p-value from Student's t, as one
+//! more draw beside those of the clouds. Bonferroni's rule allows for the two, and for the m counts
+//! that were tried: `p = 2·min(p_closeness, m·p_separation)`.
 
 use serde::{Deserialize, Serialize};
 
@@ -22,8 +22,8 @@ use crate::stats::neighbours::{Found, Metric, Ruler, Sought, neighbours_of};
 const LEVEL_ROWS: f64 = 0.3;
 const LEAST_LEVEL: f64 = 0.001;
 const MOST_LEVEL: f64 = 0.015;
-/// The most rows in a cloud. Larger clouds are less well separated by chance, so this limit makes the
-/// test conservative.
+/// The most rows in a cloud. Larger clouds are less well separated by chance, so this limit makes
+/// the test conservative.
 const CLOUD_ROWS: usize = 400;
 /// The first draws have about so many rows in all, within these counts of draws.
 const FIRST_ROWS: usize = 2400;
@@ -33,7 +33,8 @@ const DOUBLINGS: usize = 3;
 const PROMISING_T: f64 = 2.5;
 /// The most neighbours that closeness averages over.
 const CLOSE_NEIGHBOURS: usize = 10;
-/// Each row's closeness is capped at this quantile over the rows, so a few loose copies are no structure.
+/// Each row's closeness is capped at this quantile over the rows, so a few loose copies are no
+/// structure.
 const CAP_QUANTILE: f64 = 0.9;
 /// The statistics come from quantised rows, so a smaller standard deviation is rounding error.
 const LEAST_DEVIATION: f64 = 1e-5;
@@ -63,7 +64,8 @@ pub async fn p_value(
     let observed =
         Statistics { separation: separation(partition), closeness: closeness(&rows).await? };
     let cloud = ReferenceCloud::like(&rows).await;
-    // The clusters of a cloud are as large as the sample's, or else as many, if they then have 8 rows each.
+    // The clusters of a cloud are as large as the sample's, or else as many, if they then have 8
+    // rows each.
     let k_at_same_size = (partition.k * rows.count()).div_ceil(sample.len());
     let k = k_at_same_size.max(partition.k.min(rows.count() / 8));
     let measure = async |draw: usize| {
@@ -114,8 +116,8 @@ async fn closeness(points: &dyn Source) -> Result<f64> {
     Ok(cosines.iter().map(|cosine| cosine.min(most)).sum::<f64>() / cosines.len() as f64)
 }
 
-/// `(x − mean) / (s √(1 + 1/B))`, for the observed value x of one `statistic`. The mean and the standard
-/// deviation s are those of its B draws.
+/// `(x − mean) / (s √(1 + 1/B))`, for the observed value x of one `statistic`. The mean and the
+/// standard deviation s are those of its B draws.
 fn t_statistic(
     observed: &Statistics,
     draws: &[Statistics],

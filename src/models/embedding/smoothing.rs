@@ -24,8 +24,8 @@ impl Graph {
         self.edges.iter().map(|edges| edges.iter().map(|&(other, _)| other).collect()).collect()
     }
 
-    /// Repeated averages over neighbours, which draw each row toward the core of its cluster. In each
-    /// round, row xᵢ becomes the direction of `SELF_WEIGHT·xᵢ + Σⱼ wᵢⱼ xⱼ`.
+    /// Repeated averages over neighbours, which draw each row toward the core of its cluster. In
+    /// each round, row xᵢ becomes the direction of `SELF_WEIGHT·xᵢ + Σⱼ wᵢⱼ xⱼ`.
     pub async fn smooth(&self, points: &Packed, rounds: usize) -> Packed {
         let mut last: Packed = Packed::of(points).await;
         let mut next: Packed = Packed::of(points).await;

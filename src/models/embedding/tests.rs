@@ -57,7 +57,8 @@ fn joining_cost(points: &Points, weights: &[f64], first: &[usize], second: &[usi
     squares(&[first, second].concat()) - squares(first) - squares(second)
 }
 
-/// The graph is a path through the rows in their order, so groups are runs until the graph is dropped.
+/// The graph is a path through the rows in their order, so groups are runs until the graph is
+/// dropped.
 #[test]
 fn ward_joins_the_cheapest_adjacent_groups_and_then_the_cheapest_of_all() {
     const ROWS: usize = 30;
@@ -108,7 +109,8 @@ fn an_edge_weighs_by_its_rank_at_each_end() {
     let lists = vec![vec![1, 2], vec![0, 3], vec![3, 1], vec![0, 2]];
     let graph = block_on(Graph::new(&NeighbourGraph::new(lists)));
     let smoothed = block_on(graph.smooth(&block_on(Packed::of(&points)), 1)).unit_rows();
-    // Rows 0 and 1 are each other's first. Row 2 is the second of row 0, which is the first of row 3.
+    // Rows 0 and 1 are each other's first. Row 2 is the second of row 0, which is the first of row
+    // 3.
     let second = 0.5 / 2_f64.sqrt();
     assert!(squared_distance(&smoothed.row(0)[..4], &unit(&[0.7, 1.0, second, 0.5])) < 1e-12);
     let coverage = (3.0 * 0.5 + second) / (4.0 * 0.5 + 4.0 * second);

@@ -1,7 +1,7 @@
 //! Ward's agglomeration, along the edges of a graph.
 //!
-//! Each step joins the two adjacent groups that add the least to the sum of squares within groups. For
-//! sizes m and n, and centroids a and b, that cost is `|a − b|² · mn / (m + n)`.
+//! Each step joins the two adjacent groups that add the least to the sum of squares within groups.
+//! For sizes m and n, and centroids a and b, that cost is `|a − b|² · mn / (m + n)`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

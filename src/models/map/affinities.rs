@@ -7,7 +7,8 @@ use crate::geometry::neighbours::NeighbourGraph;
 use crate::numerics::vector::{dot, scale};
 use crate::stats::neighbours::Found;
 
-/// ln β is sought within this distance of zero, for squared lengths that are scaled to run from 0 to 1.
+/// ln β is sought within this distance of zero, for squared lengths that are scaled to run from 0
+/// to 1.
 const LOG_PRECISION_RANGE: f64 = 12.0;
 const BISECTIONS: usize = 12;
 

@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::fit::{Replicas, pause};
 
 pub const STEPS: usize = 400;
-/// A strong attraction at first gathers each cluster, and similar clusters with it. The exaggeration falls
-/// geometrically from this to 1, over so many steps.
+/// A strong attraction at first gathers each cluster, and similar clusters with it. The
+/// exaggeration falls geometrically from this to 1, over so many steps.
 const FIRST_EXAGGERATION: f32 = 12.0;
 const EXAGGERATED_STEPS: usize = 160;
 const MOMENTUM: f32 = 0.8;
@@ -23,7 +23,8 @@ const LEAST_GAIN: f32 = 0.01;
 const LONGEST_MOVE: f32 = 5.0;
 /// The steps at which rows are stored afresh in the tree's order. By the last, few still travel far.
 const SORTING_STEPS: [usize; 2] = [30, EXAGGERATED_STEPS];
-/// The tree is rotated by this many radians at each step. Fixed boxes would leave seams in a dense map.
+/// The tree is rotated by this many radians at each step. Fixed boxes would leave seams in a dense
+/// map.
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 /// The rows whose forces one task finds.
 const TASK_ROWS: usize = 2048;
@@ -78,7 +79,8 @@ impl Descent {
             repulsions.iter().map(|[_, _, kernel_sum]| f64::from(*kernel_sum)).sum();
         let progress = (step as f64 / EXAGGERATED_STEPS as f64).min(1.0);
         let exaggeration = libm::pow(FIRST_EXAGGERATION.into(), 1.0 - progress);
-        // The attractions hold n·pᵢⱼ, so they include both α and the learning rate. Repulsion gets n / αZ.
+        // The attractions hold n·pᵢⱼ, so they include both α and the learning rate. Repulsion gets
+        // n / αZ.
         let repulsion_weight =
             (repulsions.len() as f64 / exaggeration / kernel_total.max(1e-6)) as f32;
         for (member, repulsion) in self.tree.members.iter().zip(repulsions) {
@@ -124,7 +126,8 @@ impl Descent {
         Ok(replicas.collect(rows.div_ceil(TASK_ROWS), of_task).await?.concat())
     }
 
-    /// The x and y of the repulsive force on each row, and its term of Z, in the tree's order of the rows.
+    /// The x and y of the repulsive force on each row, and its term of Z, in the tree's order of
+    /// the rows.
     async fn repulsions(&self, replicas: &Replicas) -> Result<Vec<f32>> {
         let branches = self.tree.branches(TASK_ROWS);
         let of_task = async |task: usize| Ok(repel_branch(&self.tree, branches[task]));

@@ -1,5 +1,6 @@
-//! The field φ(y) = Σⱼ mⱼ / (1 + |y − yⱼ|²) of rows and boxes with masses mⱼ. It is either summed at one
-//! position, or expanded in a Taylor series about it. The repulsive force on a row is −∇φ / 2.
+//! The field φ(y) = Σⱼ mⱼ / (1 + |y − yⱼ|²) of rows and boxes with masses mⱼ. It is either summed
+//! at one position, or expanded in a Taylor series about it. The repulsive force on a row is −∇φ /
+//! 2.
 
 use wide::f32x4;
 
@@ -131,9 +132,11 @@ impl Series {
         let along = |by_x: f32, by_y: f32| step[0] * by_x + step[1] * by_y;
         let Self { value, first: [x, y], second: [xx, xy, yy], third, .. } = *self;
         let [xxx, xxy, xyy, yyy] = third;
-        // By Horner's rule, each derivative changes by the step times the mean of the next ones along it.
+        // By Horner's rule, each derivative changes by the step times the mean of the next ones
+        // along it.
         let change = [along(xxx, xxy), along(xxy, xyy), along(xyy, yyy)];
-        // The derivatives at a share of the step. The first ones need the mean of the second up to there.
+        // The derivatives at a share of the step. The first ones need the mean of the second up to
+        // there.
         let second =
             |share: f32| [xx + share * change[0], xy + share * change[1], yy + share * change[2]];
         let first = |share: f32, [xx, xy, yy]: [f32; 3]| {
@@ -176,7 +179,8 @@ mod tests {
                 (found.force[0] - exact.force[0]).hypot(found.force[1] - exact.force[1]);
             [(found.kernel_sum - exact.kernel_sum).abs(), force_error]
         };
-        let (long, short) = (errors(0.2), errors(0.1));
+        let long = errors(0.2);
+        let short = errors(0.1);
         assert!((long[0] / short[0] - 16.0).abs() < 2.0, "{long:?} {short:?}");
         assert!((long[1] / short[1] - 8.0).abs() < 1.0, "{long:?} {short:?}");
     }

@@ -1,8 +1,9 @@
 //! A map of the rows in the plane, on which neighbours stay neighbours.
 //!
-//! It is t-SNE (van der Maaten and Hinton, "Visualizing Data using t-SNE"). `affinities` weighs each
-//! row's neighbours, `start` gives the first layout, and `descent` optimises it. `repulsion` approximates
-//! the sum over all pairs, with the boxes of `tree` and the series of `field`. `placing` adds new rows.
+//! It is t-SNE (van der Maaten and Hinton, "Visualizing Data using t-SNE"). `affinities` weighs
+//! each row's neighbours, `start` gives the first layout, and `descent` optimises it. `repulsion`
+//! approximates the sum over all pairs, with the boxes of `tree` and the series of `field`.
+//! `placing` adds new rows.
 
 mod affinities;
 mod descent;
@@ -31,13 +32,15 @@ use descent::{Descent, STEPS};
 use placing::map_metric;
 
 const NEIGHBOURS_PER_PERPLEXITY: f64 = 2.0;
-/// Among few rows the perplexity is at most this share of them, or every row would attract every other alike.
+/// Among few rows the perplexity is at most this share of them, or every row would attract every
+/// other alike.
 const MOST_PERPLEXITY_SHARE: f64 = 1.0 / 3.0;
 /// The largest perplexity that may be asked for.
 const MOST_PERPLEXITY: f64 = 300.0;
 /// A smaller perplexity is raised to this.
 const LEAST_PERPLEXITY: f64 = 1.5;
-/// The anchors are the rows that a map keeps for placing new ones: so many bytes' worth, up to this count.
+/// The anchors are the rows that a map keeps for placing new ones: so many bytes' worth, up to this
+/// count.
 const ANCHOR_BYTES: usize = 16_000_000;
 const MOST_ANCHORS: usize = 50_000;
 /// `neighbors_kept` is measured on so many neighbours of so many rows.
@@ -185,13 +188,15 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
     }))
 }
 
-/// The position of every row, copies too, from those of the distinct ones. Their mean is moved to zero.
+/// The position of every row, copies too, from those of the distinct ones. Their mean is moved to
+/// zero.
 fn of_all_rows(positions: &[[f32; 2]], distinct: &DistinctRows) -> Points {
     let values = distinct.places.iter().flat_map(|&index| positions[index as usize].map(f64::from));
     Points::from_computed(values.collect(), 2).centered()
 }
 
-/// The share of true neighbours that are also neighbours on the map. `neighbours` are those of the first rows.
+/// The share of true neighbours that are also neighbours on the map. `neighbours` are those of the
+/// first rows.
 async fn share_kept(neighbours: &[Vec<Found>], positions: &[[f32; 2]]) -> Result<f64> {
     let plane =
         Points::from_computed(positions.as_flattened().iter().map(|&x| x.into()).collect(), 2);

@@ -48,16 +48,17 @@ pub fn place_rows(
     })
 }
 
-/// Minimises Σ pⱼ ln(1 + |y − yⱼ|²), the attractive term of t-SNE's loss, by iteratively reweighted means.
-/// The search starts at the best of the neighbours' positions yⱼ. So a row whose neighbours lie in two
-/// clusters goes to one of them, not to the gap between.
+/// Minimises Σ pⱼ ln(1 + |y − yⱼ|²), the attractive term of t-SNE's loss, by iteratively reweighted
+/// means. The search starts at the best of the neighbours' positions yⱼ. So a row whose neighbours
+/// lie in two clusters goes to one of them, not to the gap between.
 fn place_among(neighbours: &[Found], positions: &Points) -> Vec<f64> {
     let position_of = |found: &Found| positions.row(found.row as usize);
     let nearest = neighbours[0].length;
     if nearest == 0.0 {
         return position_of(&neighbours[0]).to_vec();
     }
-    // With inverse-square weights, a row's position tends to a neighbour's as the row nears that neighbour.
+    // With inverse-square weights, a row's position tends to a neighbour's as the row nears that
+    // neighbour.
     let mut weights = conditional(neighbours, PERPLEXITY);
     for (weight, found) in weights.iter_mut().zip(neighbours) {
         *weight *= (nearest / found.length).powi(2);

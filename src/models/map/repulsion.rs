@@ -70,7 +70,8 @@ impl Walk<'_> {
         self.undecided.truncate(stack_height);
     }
 
-    /// Splits the candidates into boxes that are far, near or undecided. A leaf leaves none undecided.
+    /// Splits the candidates into boxes that are far, near or undecided. A leaf leaves none
+    /// undecided.
     #[inline(never)]
     fn classify_sources(&mut self, target: usize, candidates: Range<usize>) {
         let Tree { members, nodes, .. } = self.tree;

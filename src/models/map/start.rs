@@ -1,8 +1,9 @@
 //! The first layout, which decides where the clusters lie among each other.
 //!
-//! It is classical scaling from the distances to a few pivots, which needs no coordinates. The table of
-//! those distances is centered by rows and by columns, and each row is projected on its first two principal
-//! axes. Among flat points this approximates their own first two principal components.
+//! It is classical scaling from the distances to a few pivots, which needs no coordinates. The
+//! table of those distances is centered by rows and by columns, and each row is projected on its
+//! first two principal axes. Among flat points this approximates their own first two principal
+//! components.
 
 use crate::error::Result;
 use crate::geometry::Points;
@@ -16,8 +17,8 @@ const PIVOTS: usize = 96;
 const SAMPLE_ROWS: usize = 1500;
 /// The other rows are projected so many at a time.
 const BLOCK_ROWS: usize = 480;
-/// The upper quartile of the distance from the median, along the first axis. It is small, so that every row
-/// interacts with every other at first.
+/// The upper quartile of the distance from the median, along the first axis. It is small, so that
+/// every row interacts with every other at first.
 const SIZE: f64 = 1e-2;
 /// No row starts more than so many times as far out.
 const FURTHEST: f64 = 10.0;

@@ -10,8 +10,9 @@ use crate::numerics::vector::{argsort, quantile};
 const LONE_SUBJECTS: usize = 300;
 
 impl Design {
-    /// Gives random rows no weight, until no cell has more rows than the least of the groups' median
-    /// cell sizes. A mean of more rows has less variance, and is not exchangeable with one of few.
+    /// Gives random rows no weight, until no cell has more rows than the least of the groups'
+    /// median cell sizes. A mean of more rows has less variance, and is not exchangeable with one
+    /// of few.
     pub fn evened(mut self, stream: &mut Stream) -> Self {
         let mut sizes = vec![0.0; self.cell_count()];
         self.cell_of.iter().for_each(|&cell| sizes[cell as usize] += 1.0);
