@@ -80,7 +80,9 @@ pub fn simulate_dp_tgmm(
     let seed = seed_or_fresh(options.seed)?;
     let mut stream = Stream::new(seed);
     // Sticks in order of appearance are GEM(α) too: the law is invariant under size-biased order.
-    let (mut weights, mut normals, mut unbroken) = (Vec::new(), Vec::new(), 1.0);
+    let mut weights = Vec::new();
+    let mut normals = Vec::new();
+    let mut unbroken = 1.0;
     let mut labels = Vec::with_capacity(count);
     for _ in 0..count {
         if stream.uniform() > unbroken {
@@ -93,7 +95,7 @@ pub fn simulate_dp_tgmm(
         unbroken -= weights[weights.len() - 1];
         normals.push(prior.draw(&mut stream)?);
     }
-    populate(TangentMixture::new(prior.manifold, weights, normals)?, labels, seed, &mut stream)
+    draw_points(TangentMixture::new(prior.manifold, weights, normals)?, labels, seed, &mut stream)
 }
 
 /// The benchmark of §5.1: equally probable clusters with uniform means, on a compact manifold.
@@ -117,14 +119,14 @@ pub fn synthetic_clusters(
     for _ in 0..options.k {
         let mut normal = prior.draw(&mut stream)?;
         if !options.anisotropic {
-            let round = Matrix::identity(dim, dim) * options.spread.powi(2);
-            normal = WrappedNormal::in_chart(normal.chart().clone(), round)?;
+            let isotropic = Matrix::identity(dim, dim) * options.spread.powi(2);
+            normal = WrappedNormal::in_chart(normal.chart().clone(), isotropic)?;
         }
         normals.push(normal);
     }
     let labels = (0..count).map(|_| stream.below(options.k) as u32).collect();
     let mixture = TangentMixture::new(prior.manifold, vec![1.0; options.k], normals)?;
-    populate(mixture, labels, seed, &mut stream)
+    draw_points(mixture, labels, seed, &mut stream)
 }
 
 fn generating_prior(
@@ -149,7 +151,8 @@ fn generating_prior(
     Ok(Prior { manifold, mean: MeanPrior::Uniform { log_volume }, covariance, frame: None })
 }
 
-fn populate(
+/// Draws a point from the component of each label.
+fn draw_points(
     mixture: TangentMixture,
     labels: Vec<u32>,
     seed: u64,

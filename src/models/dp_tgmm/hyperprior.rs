@@ -1,7 +1,14 @@
-//! The prior on the inverse-Wishart's own parameters: its typical covariance and its strength.
+//! The prior on the inverse-Wishart's own parameters: its typical covariance M and its strength ν.
 //!
-//! The typical covariance is one full matrix, or else diagonal: round on each curved factor, and
-//! free on each flat axis. Either way the units of flat axes do not matter.
+//! M is one full matrix, or else diagonal: isotropic on each curved factor, and free on each flat
+//! axis. Either way the units of flat axes do not matter. For a block B of M, of size p × p,
+//!
+//! ```text
+//! B ~ Wishart(p, R⁻¹), cut off below a floor     R = p C⁻¹, with C the data's covariance
+//! ln(ν − d − 1) ~ Uniform(0, ln 10d)
+//! ```
+//!
+//! An isotropic block is a 1 × 1 matrix B, repeated along the diagonal.
 
 use std::f64::consts::LN_2;
 
@@ -16,14 +23,21 @@ use crate::numerics::random::Stream;
 use crate::numerics::slice_sampler::slice_sample;
 use crate::numerics::special::ln_multivariate_gamma;
 
+/// The slice sampler's initial width for the log of a factor on M.
+const SCALE_SLICE_WIDTH: f64 = 0.2;
+/// Its initial width for the log of an isotropic block.
+const VARIANCE_SLICE_WIDTH: f64 = 1.0;
+/// Its initial width for `ln(ν − d − 1)`.
+const STRENGTH_SLICE_WIDTH: f64 = 0.7;
+
 /// One block of the typical covariance. Its prior is the vaguest Wishart whose mean is the
 /// covariance of all the data.
 #[derive(Clone, Debug)]
 pub struct Block {
     axes: Vec<usize>,
     /// Whether it is a multiple of the identity.
-    is_round: bool,
-    /// The Wishart's inverse scale. It is 1×1 for a round block.
+    is_isotropic: bool,
+    /// The Wishart's inverse scale R. It is 1×1 for an isotropic block.
     rate: Matrix,
     /// The prior is cut off below this. It has the size of `rate`.
     floor: Matrix,
@@ -33,25 +47,28 @@ impl Block {
     /// `covariance` and `floor` are over all the axes.
     pub fn new(
         axes: Vec<usize>,
-        is_round: bool,
+        is_isotropic: bool,
         covariance: &Matrix,
         floor: &Matrix,
     ) -> Result<Self> {
-        let block = Self { axes, is_round, rate: Matrix::zeros(0, 0), floor: Matrix::zeros(0, 0) };
+        let block =
+            Self { axes, is_isotropic, rate: Matrix::zeros(0, 0), floor: Matrix::zeros(0, 0) };
         let whitener = invert_lower(&forgiving_cholesky(&block.average(covariance))?);
         let rate = column_products(&whitener) * whitener.nrows() as f64;
         Ok(Self { rate, floor: block.average(floor), ..block })
     }
 
-    /// How many times its free part stands on the diagonal.
+    /// How many times B is repeated along the diagonal.
     fn copies(&self) -> f64 {
-        if self.is_round { self.axes.len() as f64 } else { 1.0 }
+        if self.is_isotropic { self.axes.len() as f64 } else { 1.0 }
     }
 
+    /// The block's part of a matrix, averaged over the copies.
     fn average(&self, matrix: &Matrix) -> Matrix {
         self.read(matrix) / self.copies()
     }
 
+    /// Whether `value` is above the floor.
     fn allows(&self, value: &Matrix) -> bool {
         cholesky(&(value - &self.floor)).is_some()
     }
@@ -60,12 +77,12 @@ impl Block {
     fn read(&self, matrix: &Matrix) -> Matrix {
         let size = self.axes.len();
         let part = Matrix::from_fn(size, size, |i, j| matrix[(self.axes[i], self.axes[j])]);
-        if self.is_round { Matrix::from_element(1, 1, part.trace()) } else { part }
+        if self.is_isotropic { Matrix::from_element(1, 1, part.trace()) } else { part }
     }
 
     fn write(&self, value: &Matrix, matrix: &mut Matrix) {
         for (i, &row) in self.axes.iter().enumerate() {
-            match self.is_round {
+            match self.is_isotropic {
                 true => matrix[(row, row)] = value[0],
                 false => (self.axes.iter().enumerate())
                     .for_each(|(j, &column)| matrix[(row, column)] = value[(i, j)]),
@@ -103,12 +120,13 @@ impl Hyperprior {
         if !self.infers_strength && self.blocks.is_empty() {
             return Ok(());
         }
-        let (mut typical, mut dof) = (prior.typical(), prior.dof());
+        let mut typical = prior.typical();
+        let mut dof = prior.dof();
         let marginal = Marginal::new(&typical, sums).await?;
         if self.infers_strength {
             dof = draw_strength(prior, &marginal, stream);
         }
-        // Covariances that the prior outweighs echo the typical one, so `update_typical` only creeps.
+        // Where the prior outweighs the rows, every Σ stays near M, so `update_typical` mixes slowly.
         let mean_size = sums.iter().map(|(count, _)| count).sum::<f64>() / sums.len() as f64;
         if mean_size < dof && !self.blocks.is_empty() {
             typical *= self.draw_scale(&typical, dof, &marginal, stream);
@@ -117,7 +135,15 @@ impl Hyperprior {
         Ok(())
     }
 
-    /// A factor for the typical covariance: a step of Liu and Sabatti's generalised Gibbs sampler.
+    /// Draws a factor c for M, as in Liu and Sabatti, "Generalised Gibbs Sampler and Multigrid Monte
+    /// Carlo for Bayesian Computation". The density of ln c is proportional to
+    ///
+    /// ```text
+    /// c^a exp(−b c) L(ν, c),   a = Σ p²/2,   b = Σ tr(R B)/2
+    /// ```
+    ///
+    /// The sums are over the blocks, and L is the likelihood of `marginal`. A factor that would take
+    /// a block below its floor is rejected.
     fn draw_scale(
         &self,
         typical: &Matrix,
@@ -133,12 +159,19 @@ impl Hyperprior {
             let scale = log_scale.exp();
             shape * log_scale - rate * scale + marginal.log_kernel(dof, scale)
         };
-        let scale = slice_sample(0.0, 0.2, &log_density, stream).exp();
+        let scale = slice_sample(0.0, SCALE_SLICE_WIDTH, &log_density, stream).exp();
         let is_allowed = |block: &Block| block.allows(&(block.average(typical) * scale));
         if self.blocks.iter().all(is_allowed) { scale } else { 1.0 }
     }
 
-    /// Draws the typical covariance given the inverses of the clusters' own.
+    /// Draws M given the precisions of the K clusters. For a block with m copies,
+    ///
+    /// ```text
+    /// B | Σ ~ Wishart(p + m K ν, (R + ν P)⁻¹)
+    /// ```
+    ///
+    /// where P is the block's part of the summed precisions, summed over the copies too. An
+    /// isotropic block is slice-sampled above its floor. A full draw below the floor is rejected.
     pub fn update_typical(
         &self,
         prior: &mut InverseWishart,
@@ -149,19 +182,20 @@ impl Hyperprior {
             return Ok(());
         }
         let mut typical = prior.typical();
-        let total = precisions.iter().fold(&typical * 0.0, |sum, one| sum + one);
+        let total = precisions.iter().fold(&typical * 0.0, |sum, precision| sum + precision);
         for block in &self.blocks {
             let size = block.rate.nrows();
             let dof = size as f64 + block.copies() * precisions.len() as f64 * prior.dof();
             let rate = &block.rate + block.read(&total) * prior.dof();
-            let value = if block.is_round {
+            let value = if block.is_isotropic {
                 let least = block.floor[0].ln();
                 let log_density = |log_value: f64| match log_value >= least {
                     true => (dof * log_value - rate[0] * log_value.exp()) / 2.0,
                     false => f64::NEG_INFINITY,
                 };
                 let start = block.average(&typical)[0].ln().max(least);
-                Matrix::from_element(1, 1, slice_sample(start, 1.0, &log_density, stream).exp())
+                let log_value = slice_sample(start, VARIANCE_SLICE_WIDTH, &log_density, stream);
+                Matrix::from_element(1, 1, log_value.exp())
             } else {
                 let whitener = invert_lower(&forgiving_cholesky(&rate)?);
                 column_products(&product(&bartlett_factor(size, dof, stream), &whitener))
@@ -174,34 +208,46 @@ impl Hyperprior {
         Ok(())
     }
 
-    /// Roughly, what integrating the typical covariance out adds to the log posterior at a draw
-    /// of it: its log prior density, plus the entropy of its posterior.
+    /// Roughly, what integrating M out adds to the log posterior at a draw of it: its log prior
+    /// density, plus the entropy of its posterior.
+    ///
+    /// That posterior is taken to be a Wishart, to which a cluster of n rows adds
+    /// `ν (n − 1) / (ν + n)` degrees of freedom for each copy. Its entropy is taken to be minus its
+    /// log density at its mean, plus one half for each free entry.
     pub fn log_occam_factor(&self, prior: &InverseWishart, sizes: &[f64]) -> Result<f64> {
-        let information: f64 =
+        let added_dof: f64 =
             sizes.iter().map(|n| prior.dof() * (n - 1.0) / (prior.dof() + n)).sum();
-        let (typical, mut total) = (prior.typical(), 0.0);
+        let typical = prior.typical();
+        let mut total = 0.0;
         for block in &self.blocks {
-            let (value, size) = (block.average(&typical), block.rate.nrows());
+            let value = block.average(&typical);
+            let size = block.rate.nrows();
             let width = size as f64;
-            // A Wishart's log density, from the log determinant and trace of rate × value.
-            let wishart = |dof: f64, log_det: f64, trace: f64| {
+            // A Wishart's log density, from the log determinant and trace of rate × value. The
+            // term in the value alone is left out, since it cancels below.
+            let log_wishart = |dof: f64, log_det: f64, trace: f64| {
                 (dof * (log_det - width * LN_2) - trace) / 2.0
                     - ln_multivariate_gamma(size, dof / 2.0)
             };
             let log_det = |matrix| Ok(log_det_from_factor(&forgiving_cholesky(matrix)?));
-            let dof = width + block.copies() * information;
-            total +=
-                wishart(width, log_det(&value)? + log_det(&block.rate)?, value.dot(&block.rate))
-                    - wishart(dof, width * dof.ln(), width * dof)
-                    + width * (width + 1.0) / 4.0;
+            let log_prior = log_wishart(
+                width,
+                log_det(&value)? + log_det(&block.rate)?,
+                value.dot(&block.rate),
+            );
+            let dof = width + block.copies() * added_dof;
+            let log_posterior_at_mean = log_wishart(dof, width * dof.ln(), width * dof);
+            total += log_prior - log_posterior_at_mean + width * (width + 1.0) / 4.0;
         }
         Ok(total)
     }
 }
 
+/// Slice-samples `ln(ν − d − 1)`. Its prior is uniform, so its density is the marginal likelihood.
 fn draw_strength(prior: &InverseWishart, marginal: &Marginal, stream: &mut Stream) -> f64 {
     let dim = prior.dim() as f64;
-    let (least, range) = (dim + 1.0, 0.0..=(10.0 * dim).ln());
+    let least = dim + 1.0;
+    let range = 0.0..=(10.0 * dim).ln();
     let log_density = |log_excess: f64| {
         if !range.contains(&log_excess) {
             return f64::NEG_INFINITY;
@@ -210,5 +256,5 @@ fn draw_strength(prior: &InverseWishart, marginal: &Marginal, stream: &mut Strea
         marginal.log_normalizer(dof) + marginal.log_kernel(dof, 1.0)
     };
     let start = (prior.dof() - least).ln().clamp(0.0, *range.end());
-    least + slice_sample(start, 0.7, &log_density, stream).exp()
+    least + slice_sample(start, STRENGTH_SLICE_WIDTH, &log_density, stream).exp()
 }

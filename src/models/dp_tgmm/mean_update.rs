@@ -1,12 +1,21 @@
 //! The Metropolis-Hastings update of a cluster's mean (Eq. 12 to 14).
 //!
-//! The proposal is centered one Newton step from the current mean, so it depends on that mean,
-//! and the ratio includes the way back. The covariance is transported with the mean.
+//! A move from μ to μ′ transports the covariance from Σ to Σ′. It is accepted with the ratio
+//!
+//! ```text
+//! p(μ′, Σ′) Π_i f(x_i | μ′, Σ′) q(μ | μ′)
+//! ---------------------------------------
+//!  p(μ, Σ)  Π_i f(x_i | μ, Σ)   q(μ′ | μ)
+//! ```
+//!
+//! The proposal q is centered one Newton step from the current mean, at `Exp(μ, v̄ / h)`, where v̄ is
+//! the mean of the rows' Logs and h is `curvature_factor`. In the tangent space there, it is a
+//! mixture of a normal and a Cauchy distribution, both with the scale matrix `Σ / (n h²)`.
 
 use std::f64::consts::PI;
 
 use super::labelling::ClusterMoments;
-use super::prior::Prior;
+use super::prior::{LONGEST_MOVE, Prior};
 use super::second_pass::{Query, gather};
 use super::state::State;
 use crate::distributions::{Moments, WrappedNormal};
@@ -16,18 +25,23 @@ use crate::numerics::random::Stream;
 use crate::numerics::special::{ln_gamma, log_sum_exp};
 
 /// The share of proposals with Cauchy tails. Without them a mean far from its target could never
-/// move, because the way back would be too improbable.
-const HEAVY_SHARE: f64 = 0.1;
+/// move, because the reverse move would be too improbable.
+const CAUCHY_SHARE: f64 = 0.1;
+/// The floor of `curvature_factor`.
+const LEAST_CURVATURE_FACTOR: f64 = 0.4;
 
 /// Proposes a mean for every occupied cluster, and gives the share that were accepted.
 pub async fn update_means(
     state: &mut State,
-    tallies: &[ClusterMoments],
+    cluster_moments: &[ClusterMoments],
     stream: &mut Stream,
 ) -> Result<f64> {
-    let (mut proposals, mut queries) = (Vec::new(), Vec::new());
-    for (label, cluster) in state.clusters.iter().enumerate().filter(|(_, one)| one.size > 0) {
-        let moments = &tallies[label].whole;
+    let mut proposals = Vec::new();
+    let mut queries = Vec::new();
+    for (label, cluster) in
+        state.clusters.iter().enumerate().filter(|(_, cluster)| cluster.size > 0)
+    {
+        let moments = &cluster_moments[label].whole;
         if let Some(proposal) = MeanProposal::draw(&state.prior, &cluster.normal, moments, stream)?
         {
             queries.push(Query::moments(label, proposal.normal.chart()));
@@ -38,7 +52,7 @@ pub async fn update_means(
     let sums = gather(&state.data, &state.blocks, &queries, stream.next_seed()).await?;
     let mut accepted = 0.0;
     for ((label, proposal), sums) in proposals.into_iter().zip(sums) {
-        let current = (&state.clusters[label].normal, &tallies[label].whole);
+        let current = (&state.clusters[label].normal, &cluster_moments[label].whole);
         if stream.accepts(proposal.log_ratio(&state.prior, current, &sums.moments)?) {
             state.clusters[label].normal = proposal.normal;
             accepted += 1.0;
@@ -50,11 +64,12 @@ pub async fn update_means(
 
 pub struct MeanProposal {
     pub normal: WrappedNormal,
+    /// ln q(μ′ | μ).
     log_forward: f64,
 }
 
 impl MeanProposal {
-    /// `moments` are in the chart of `current`. Nothing is proposed out of reach.
+    /// `moments` are in the chart of `current`. A proposal that would move too far gives `None`.
     pub fn draw(
         prior: &Prior,
         current: &WrappedNormal,
@@ -62,8 +77,11 @@ impl MeanProposal {
         stream: &mut Stream,
     ) -> Result<Option<Self>> {
         let Some(kernel) = Kernel::new(prior, current, moments)? else { return Ok(None) };
-        let tail = if stream.uniform() <= HEAVY_SHARE { stream.chi_squared(1.0) } else { 1.0 };
-        let offset = kernel.centered.draw_coordinates(stream) / (kernel.information * tail).sqrt();
+        // A normal over the root of a χ² with one degree of freedom is Cauchy.
+        let precision_factor =
+            if stream.uniform() <= CAUCHY_SHARE { stream.chi_squared(1.0) } else { 1.0 };
+        let offset = kernel.centered.draw_coordinates(stream)
+            / (kernel.information * precision_factor).sqrt();
         if !kernel.reaches(prior, offset.as_slice())? {
             return Ok(None);
         }
@@ -82,23 +100,23 @@ impl MeanProposal {
         let Some(reverse) = Kernel::new(prior, &self.normal, after)? else {
             return Ok(f64::NEG_INFINITY);
         };
-        let back = reverse.centered.chart().log(current.mean())?;
-        if !reverse.reaches(prior, &back)? {
+        let reverse_offset = reverse.centered.chart().log(current.mean())?;
+        if !reverse.reaches(prior, &reverse_offset)? {
             return Ok(f64::NEG_INFINITY);
         }
         let log_target = |normal: &WrappedNormal, moments| -> Result<f64> {
-            Ok(normal.log_likelihood(moments) + prior.log_density_by_place(normal)?)
+            Ok(normal.log_likelihood(moments) + prior.log_density_given_shape(normal)?)
         };
         Ok(log_target(&self.normal, after)? - log_target(current, before)?
-            + reverse.log_density(&back)?
+            + reverse.log_density(&reverse_offset)?
             - self.log_forward)
     }
 }
 
-/// The usual eigenvalue of the Hessian of d²/2 over a cluster. To second order, curvature scales it
-/// as it scales the Jacobian of Exp.
+/// The typical eigenvalue of the Hessian of half the squared distance, over a cluster:
+/// `h = 1 + 2 mean(ln J) / d`. To second order, curvature scales it as it scales the Jacobian of Exp.
 pub fn curvature_factor(mean_log_jacobian: f64, dim: usize) -> f64 {
-    (1.0 + 2.0 * mean_log_jacobian / dim as f64).max(0.4)
+    (1.0 + 2.0 * mean_log_jacobian / dim as f64).max(LEAST_CURVATURE_FACTOR)
 }
 
 /// The proposal distribution from one state.
@@ -117,14 +135,14 @@ impl Kernel {
         let hessian = curvature_factor(moments.log_jacobian / moments.count, from.chart().dim());
         let step = moments.mean() / hessian;
         let share = prior.manifold.share_of_radius(step.as_slice());
-        if share >= 0.999 {
+        if share >= LONGEST_MOVE {
             return Ok(None);
         }
         let centered = prior.moved(from, &from.chart().exp(step.as_slice())?)?;
         Ok(Some(Self { centered, step: share, information: moments.count * hessian * hessian }))
     }
 
-    /// Both ways of a move must pass this, so that it stays reversible.
+    /// Both a move and its reverse must pass this, to keep detailed balance.
     fn reaches(&self, prior: &Prior, offset: &[f64]) -> Result<bool> {
         prior.reaches(&**self.centered.chart(), offset, self.step)
     }
@@ -133,11 +151,12 @@ impl Kernel {
     fn log_density(&self, offset: &[f64]) -> Result<f64> {
         let dim = offset.len() as f64;
         let squared = self.information * self.centered.squared_mahalanobis(offset);
-        let light = (1.0 - HEAVY_SHARE).ln() - squared / 2.0;
-        let heavy =
-            HEAVY_SHARE.ln() + ln_gamma((dim + 1.0) / 2.0) + (dim * 2f64.ln() - PI.ln()) / 2.0
+        let log_normal = (1.0 - CAUCHY_SHARE).ln() - squared / 2.0;
+        let log_cauchy =
+            CAUCHY_SHARE.ln() + ln_gamma((dim + 1.0) / 2.0) + (dim * 2f64.ln() - PI.ln()) / 2.0
                 - (dim + 1.0) / 2.0 * squared.ln_1p();
         let log_peak = self.centered.log_peak() + dim / 2.0 * self.information.ln();
-        Ok(log_peak + log_sum_exp(&[light, heavy]) - self.centered.chart().log_jacobian(offset)?)
+        Ok(log_peak + log_sum_exp(&[log_normal, log_cauchy])
+            - self.centered.chart().log_jacobian(offset)?)
     }
 }

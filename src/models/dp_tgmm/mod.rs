@@ -1,13 +1,38 @@
 //! The Dirichlet-process tangential Gaussian mixture of Straub, Chang, Freifeld and Fisher,
-//! "A Dirichlet Process Mixture Model for Spherical Data".
+//! "A Dirichlet Process Mixture Model for Spherical Data". Equation numbers refer to that paper.
 //!
-//! `chain` is one sweep. It calls `exact` to change the number of clusters, `labelling` to draw
-//! the labels, and in burn-in `search` for the paper's greedy moves. Before the chain, `sample`
-//! decides which rows it sees, and `race` which `start` it has. `pair` runs it beside a second
-//! chain, by the `schedule`. Then `summary` picks a partition, and compares the two.
-//! In many dimensions, `subspace` stands between the points and all of these.
+//! # The model
+//!
+//! ```text
+//! π   ~ GEM(α)           the weights, by stick breaking
+//! μ_k ~ H                a cluster's mean, on the manifold
+//! Σ_k ~ IW(ν M, ν)       its covariance, in the tangent space at μ_k
+//! z_i ~ Categorical(π)   a row's label
+//! x_i = Exp(μ_k, v_i)    with k = z_i and v_i ~ N(0, Σ_k)
+//! ```
+//!
+//! So a cluster's density is `f(x | μ, Σ) = N(Log(μ, x); 0, Σ) / J`, where J is the Jacobian of Exp.
+//! H is uniform, or a wide normal that covers the data. The typical covariance M and the strength ν
+//! are inferred, unless the caller gives them. Throughout, d is the manifold's dimension, N the
+//! number of rows, n the size of a cluster, S its scatter matrix, and Δ = ν M.
+//!
+//! # The files
+//!
+//! | Job | Files |
+//! | --- | --- |
+//! | The interface | `options`, `model`, and `generate`, which simulates data |
+//! | The priors | `prior` is H and IW. `hyperprior` draws M and ν, with `marginal` |
+//! | One sweep | `chain` updates the `state` by `exact`, `labelling`, `mean_update` and `second_pass` |
+//! | Burn-in only | `search` makes the paper's greedy moves |
+//! | The data | `chain_rows` subsamples the rows, and in many dimensions `subspace` projects them |
+//! | The start | `start` lists initial states, and `pilot_runs` chooses one |
+//! | The run | `chain_pair` advances two `run`s by the `schedule`, with `early_stopping` and `progress` |
+//! | The result | `summary` picks a partition, and compares the two chains |
 
 mod chain;
+mod chain_pair;
+mod chain_rows;
+mod early_stopping;
 mod exact;
 mod generate;
 mod hyperprior;
@@ -15,17 +40,14 @@ mod labelling;
 mod marginal;
 mod mean_update;
 mod model;
-mod narrator;
 mod options;
-mod pair;
+mod pilot_runs;
 mod prior;
-mod race;
+mod progress;
 mod run;
-mod sample;
 mod schedule;
 mod search;
 mod second_pass;
-mod settling;
 mod start;
 mod state;
 mod subspace;
@@ -48,11 +70,11 @@ use crate::geometry::Dataset;
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::{check, limits};
 use chain::WeightPrior;
-use narrator::Narrator;
-use pair::Pair;
-use sample::ChainRows;
+use chain_pair::ChainPair;
+use chain_rows::ChainRows;
+use progress::ProgressReporter;
 use schedule::Schedule;
-use start::Setting;
+use start::Initializer;
 
 /// Starts the sub-cluster sampler. On flat space this is the DP-GMM.
 ///
@@ -85,19 +107,27 @@ pub fn fit_finite_tgmm(
 fn run(
     data: Dataset,
     options: DpTgmmOptions,
-    weights: WeightPrior,
+    weight_prior: WeightPrior,
 ) -> Result<Fit<DpTgmm, DpTgmmProgress>> {
     options.check(data.manifold().dim())?;
     let burn_in = check::burn_in(options.burn_in, options.sweeps)?;
     let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
         let mut stream = Stream::new(seed);
-        let mut sample = ChainRows::draw(data, &options, weights, &mut stream).await?;
-        let mut schedule = Schedule::new(&sample, &options, weights, burn_in);
-        let setting = Setting::new(&sample, &schedule, &options, weights).await?;
-        let mut narrator = Narrator::new(reporter, seed);
-        let pair = Pair::start(&setting, &sample, &schedule, &mut stream, &mut narrator, replicas);
-        let chains = pair.await?.run(&mut sample, &mut schedule, &mut narrator, replicas).await?;
-        chains.summarize(&options, weights, &sample, seed, replicas).await
+        let mut chain_rows = ChainRows::draw(data, &options, weight_prior, &mut stream).await?;
+        let mut schedule = Schedule::new(&chain_rows, &options, weight_prior, burn_in);
+        let initializer = Initializer::new(&chain_rows, &schedule, &options, weight_prior).await?;
+        let mut progress = ProgressReporter::new(reporter, seed);
+        let pair = ChainPair::start(
+            &initializer,
+            &chain_rows,
+            &schedule,
+            &mut stream,
+            &mut progress,
+            replicas,
+        )
+        .await?;
+        let chains = pair.run(&mut chain_rows, &mut schedule, &mut progress, replicas).await?;
+        chains.summarize(&options, weight_prior, &chain_rows, seed, replicas).await
     }))
 }

@@ -1,4 +1,4 @@
-//! The base measure: a prior on means, and an inverse-Wishart on covariances.
+//! The base measure: the prior H on means, and the inverse-Wishart IW(Δ, ν) on covariances.
 
 use std::borrow::Cow;
 use std::f64::consts::LN_2;
@@ -11,8 +11,11 @@ use crate::numerics::random::Stream;
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::dot;
 
-/// Where Exp stretches volume by more than e to this, SPD matrices soon outgrow double precision.
+/// The largest log Jacobian of Exp at a proposed mean. Beyond it, SPD matrices soon outgrow double
+/// precision.
 const MOST_LOG_JACOBIAN: f64 = 10.0;
+/// The longest move of a mean, as a share of the injectivity radius.
+pub const LONGEST_MOVE: f64 = 0.999;
 
 #[derive(Clone, Debug)]
 pub enum MeanPrior {
@@ -21,8 +24,8 @@ pub enum MeanPrior {
     },
     /// Where volume is infinite: a normal that covers the data, and a wider one for distant rows.
     Covering(TangentMixture),
-    /// For data on a small part of a compact manifold. The uniform prior alone would charge each
-    /// cluster for all the room that the data do not use, which in many dimensions leaves only one.
+    /// For data on a small part of a compact manifold. The uniform prior alone would penalise each
+    /// cluster for all the volume that the data do not use, which in many dimensions leaves only one.
     HalfUniform {
         covering: TangentMixture,
         log_volume: f64,
@@ -39,7 +42,7 @@ impl MeanPrior {
         }
     }
 
-    /// The log density, from that of the normals.
+    /// The log density at a point, given that of the covering normals there.
     fn mixed(&self, log_covering: f64) -> f64 {
         match self {
             Self::Uniform { log_volume } => -log_volume,
@@ -51,14 +54,16 @@ impl MeanPrior {
     }
 
     pub fn log_density(&self, mean: &[f64]) -> Result<f64> {
-        let Some(covering) = self.parts().0 else { return Ok(self.mixed(0.0)) };
+        let (Some(covering), _) = self.parts() else { return Ok(self.mixed(0.0)) };
         let terms = (covering.weights().iter().zip(covering.components()))
             .map(|(weight, normal)| Ok(weight.ln() + normal.log_density(mean)?));
         Ok(self.mixed(log_sum_exp(&terms.collect::<Result<Vec<_>>>()?)))
     }
 
     pub async fn log_density_of_rows(&self, data: &Dataset, rows: Rows<'_>) -> Result<Vec<f64>> {
-        let Some(covering) = self.parts().0 else { return Ok(vec![self.mixed(0.0); rows.len()]) };
+        let (Some(covering), _) = self.parts() else {
+            return Ok(vec![self.mixed(0.0); rows.len()]);
+        };
         let of_normals = covering.log_density_of_rows(data, rows).await?;
         Ok(of_normals.into_iter().map(|log_covering| self.mixed(log_covering)).collect())
     }
@@ -78,7 +83,8 @@ pub struct Prior {
     pub manifold: SharedManifold,
     pub mean: MeanPrior,
     pub covariance: InverseWishart,
-    /// Present if transport would change that prior: the chart that it is carried from.
+    /// The chart in which Δ is given, and from which it is transported to each cluster. Absent if
+    /// transport would not change Δ.
     pub frame: Option<SharedChart>,
 }
 
@@ -102,35 +108,45 @@ impl Prior {
         self.frame.as_ref().and_then(from).unwrap_or(Transport::NONE)
     }
 
-    /// The log density of a cluster's parameters, less what transport leaves unchanged.
-    pub fn log_density_by_place(&self, normal: &WrappedNormal) -> Result<f64> {
-        let misfit = |prior: &InverseWishart| {
-            prior.dof() * dot(prior.typical().as_slice(), normal.precision().as_slice())
-        };
-        let misfit = self.frame.as_ref().map(|_| misfit(&self.covariance_at(&**normal.chart())));
-        Ok(self.mean.log_density(normal.mean())? - misfit.unwrap_or(0.0) / 2.0)
+    /// The terms of the log prior density that change when a cluster's mean moves and its
+    /// covariance is transported along: `ln H(μ) − tr(Δ Σ⁻¹) / 2`. Without a frame the trace is
+    /// constant too, and is left out.
+    pub fn log_density_given_shape(&self, normal: &WrappedNormal) -> Result<f64> {
+        let mut trace = 0.0;
+        if self.frame.is_some() {
+            let prior = self.covariance_at(&**normal.chart());
+            trace = prior.dof() * dot(prior.typical().as_slice(), normal.precision().as_slice());
+        }
+        Ok(self.mean.log_density(normal.mean())? - trace / 2.0)
     }
 
     pub fn draw(&self, stream: &mut Stream) -> Result<WrappedNormal> {
         let chart = self.manifold.chart(&self.mean.draw(&*self.manifold, stream)?)?;
-        let nothing = Matrix::zeros(chart.dim(), chart.dim());
-        let covariance = self.covariance_at(&*chart).draw(0.0, &nothing, stream)?;
+        let no_scatter = Matrix::zeros(chart.dim(), chart.dim());
+        let covariance = self.covariance_at(&*chart).draw(0.0, &no_scatter, stream)?;
         WrappedNormal::in_chart(chart, covariance)
     }
 
-    /// The log density of a cluster's points, with its mean and covariance integrated out.
+    /// The log density F of a cluster's points, with its mean and covariance integrated out:
     ///
-    /// The mean's posterior is taken to be narrow enough that space and prior are flat across it.
+    /// ```text
+    /// F = ln m(n − 1, S) − (d/2) ln n + ln H(x̄) − Σ_i ln J_i
+    /// ```
+    ///
+    /// Here x̄ is the points' center, and `m(n, S)` is the marginal density of n zero-mean vectors
+    /// with scatter S. The mean's posterior is taken to be narrow enough that the space and H are
+    /// flat across it.
     pub fn log_marginal(&self, scatter: &Scatter) -> Result<f64> {
-        Ok(self
-            .covariance_at(&*scatter.chart)
-            .log_marginal(scatter.count - 1.0, &scatter.matrix)?
+        let covariance_prior = self.covariance_at(&*scatter.chart);
+        Ok(covariance_prior.log_marginal(scatter.count - 1.0, &scatter.matrix)?
             - self.covariance.dim() as f64 / 2.0 * scatter.count.ln()
             + self.mean.log_density(scatter.chart.origin())?
             - scatter.log_jacobian)
     }
 
-    /// A draw from a cluster's posterior, under the same approximation (Eq. 16 and 17).
+    /// A draw from a cluster's posterior, under the same approximation (Eq. 16 and 17):
+    /// `Σ ~ IW(Δ + S, ν + n − 1)`, and then `Log(x̄, μ) ~ N(0, Σ / n)`. The mean stays at x̄ if it
+    /// would move by over half the injectivity radius.
     pub fn draw_given(&self, scatter: &Scatter, stream: &mut Stream) -> Result<WrappedNormal> {
         let covariance = self.covariance_at(&*scatter.chart).draw(
             scatter.count - 1.0,
@@ -145,7 +161,7 @@ impl Prior {
         self.moved(&centered, &scatter.chart.exp(offset.as_slice())?)
     }
 
-    /// The center of a cluster's posterior.
+    /// The point estimate of a cluster: `μ = x̄` and `Σ = (Δ + S) / (ν + n − 1)`.
     pub fn estimate(&self, scatter: &Scatter) -> Result<WrappedNormal> {
         let covariance =
             self.covariance_at(&*scatter.chart).estimate(scatter.count - 1.0, &scatter.matrix);
@@ -159,10 +175,10 @@ impl Prior {
         normal.carried(chart, &transport)
     }
 
-    /// Whether a proposal may go to `offset`, after a `step` to the chart's origin, which is a
-    /// share of the injectivity radius.
+    /// Whether a proposed mean may lie at `offset` in `chart`. `step` is how far the chart's origin
+    /// already is from the current mean, as a share of the injectivity radius.
     pub fn reaches(&self, chart: &dyn Chart, offset: &[f64], step: f64) -> Result<bool> {
-        Ok(self.manifold.share_of_radius(offset) + step < 0.999
+        Ok(self.manifold.share_of_radius(offset) + step < LONGEST_MOVE
             && chart.log_jacobian(offset)? < MOST_LOG_JACOBIAN)
     }
 }

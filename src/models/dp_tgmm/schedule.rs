@@ -1,22 +1,30 @@
-//! The course of the chains.
+//! What happens at which sweep.
 //!
 //! A chain begins on a few rows, where clusters split and merge freely, and the rows then double
 //! until it has them all. The search ends before burn-in does, so that the exact chain can take over.
 
 use super::DpTgmmOptions;
 use super::chain::{Chain, WeightPrior};
-use super::sample::ChainRows;
+use super::chain_rows::ChainRows;
 use crate::error::Result;
 
-/// As shares of burn-in: when the rows start and stop doubling, when rows that the sample missed
-/// are added, and when the search ends.
-const MILESTONES: [f64; 4] = [0.25, 0.55, 0.65, 0.85];
-/// The sweeps between two looks for rows that deserve a cluster of their own.
-const NOVELTY_INTERVAL: usize = 20;
-/// After its own burn-in, the second chain makes one in so many of the sweeps that the first keeps.
+/// The share of burn-in after which the rows start to double.
+const GROWTH_STARTS: f64 = 0.25;
+/// The share of burn-in after which the chain has all its rows.
+const GROWTH_ENDS: f64 = 0.55;
+/// The share of burn-in after which unexplained rows from outside the subsample are added.
+const TOP_UP: f64 = 0.65;
+/// The share of burn-in after which the search ends.
+const SEARCH_ENDS: f64 = 0.85;
+/// The fewest rows that a chain begins on, if there are so many.
+const LEAST_FIRST_ROWS: usize = 1000;
+/// The sweeps between two attempts to open clusters at unexplained rows.
+const BIRTH_INTERVAL: usize = 20;
+/// After burn-in, the second chain makes the first one's number of sweeps over this.
 const CHECK_DIVISOR: usize = 3;
-/// Once the chain has settled: the sweeps of burn-in that remain, and those that are kept.
+/// The sweeps of burn-in that remain once the chain has settled.
 const SETTLED_BURN_IN: usize = 5;
+/// The sweeps that are kept after those.
 const SETTLED_KEPT: usize = 30;
 
 pub struct Schedule {
@@ -27,37 +35,42 @@ pub struct Schedule {
     pub first_rows: usize,
     /// The sweeps that are made on those rows.
     pub first_sweeps: usize,
+    /// The last sweep of the doubling.
     growth_ends: usize,
+    /// The last sweep before the top-up.
     top_up: usize,
+    /// The last sweep of the search.
     search_ends: usize,
+    /// The size of the subsample, before the top-up.
     rows: usize,
     stops_when_settled: bool,
 }
 
 impl Schedule {
     pub fn new(
-        sample: &ChainRows,
+        chain_rows: &ChainRows,
         options: &DpTgmmOptions,
-        weights: WeightPrior,
+        weight_prior: WeightPrior,
         burn_in: usize,
     ) -> Self {
-        let [first_sweeps, mut growth_ends, top_up, search_ends] =
-            MILESTONES.map(|share| (share * burn_in as f64) as usize);
+        let sweep_at = |share: f64| (share * burn_in as f64) as usize;
         let clusters = options.initial_clusters.unwrap_or(0).max(20);
-        let enough = (clusters * (sample.all.manifold().dim() + 3) * 4).max(1000);
-        // A finite mixture cannot win back a cluster that a few rows did not show.
-        if weights != WeightPrior::Process {
-            growth_ends = 0;
-        }
-        let (rows, first_rows) = (sample.len(), enough.min(sample.len()));
+        let rows_per_cluster = (chain_rows.all.manifold().dim() + 3) * 4;
+        let enough_rows = (clusters * rows_per_cluster).max(LEAST_FIRST_ROWS);
+        let growth_ends = match weight_prior {
+            WeightPrior::Process => sweep_at(GROWTH_ENDS),
+            // A finite mixture cannot recover a cluster that the first few rows did not show.
+            WeightPrior::Finite(_) => 0,
+        };
+        let rows = chain_rows.len();
         Self {
             sweeps: options.sweeps,
             burn_in,
-            first_rows,
-            first_sweeps,
+            first_rows: enough_rows.min(rows),
+            first_sweeps: sweep_at(GROWTH_STARTS),
             growth_ends,
-            top_up,
-            search_ends,
+            top_up: sweep_at(TOP_UP),
+            search_ends: sweep_at(SEARCH_ENDS),
             rows,
             stops_when_settled: options.stops_when_settled(),
         }
@@ -68,19 +81,20 @@ impl Schedule {
         self.burn_in + (self.sweeps - self.burn_in).div_ceil(CHECK_DIVISOR)
     }
 
-    /// Whether a chain does make its first sweeps on `first_rows`, as a pilot run does.
-    pub fn opens_as_pilot(&self) -> bool {
+    /// Whether the chain makes its first sweeps on `first_rows`, as a pilot does. If so, the chosen
+    /// pilot can carry on as the chain.
+    pub fn begins_as_pilot(&self) -> bool {
         self.first_sweeps > 0 && self.rows_at(self.first_sweeps) == self.first_rows
     }
 
     /// Whether rows that the sample missed are to be added before this sweep.
-    pub fn tops_up_at(&self, sweep: usize, sample: &ChainRows) -> bool {
-        sample.is_partial() && sweep == self.top_up + 1
+    pub fn tops_up_at(&self, sweep: usize, chain_rows: &ChainRows) -> bool {
+        chain_rows.is_partial() && sweep == self.top_up + 1
     }
 
-    /// Whether the chains are to be cut short if the first has settled by the end of this sweep.
-    pub fn may_cut_at(&self, sweep: usize, sample: &ChainRows) -> bool {
-        let has_all_rows = match sample.is_partial() {
+    /// Whether the chains would stop early, if the first had settled by the end of this sweep.
+    pub fn may_stop_early_at(&self, sweep: usize, chain_rows: &ChainRows) -> bool {
+        let has_all_rows = match chain_rows.is_partial() {
             true => sweep > self.top_up,
             false => self.rows_at(sweep) == self.rows,
         };
@@ -88,13 +102,14 @@ impl Schedule {
     }
 
     /// Ends the search with this sweep, and the chains soon after.
-    pub fn cut_at(&mut self, sweep: usize) {
+    pub fn stop_early_at(&mut self, sweep: usize) {
         self.search_ends = self.search_ends.min(sweep);
         self.burn_in = self.burn_in.min(sweep + SETTLED_BURN_IN);
         self.sweeps = self.sweeps.min(self.burn_in + SETTLED_KEPT);
         self.stops_when_settled = false;
     }
 
+    /// The rows in use at a sweep, leaving out the top-up. The doublings are evenly spaced.
     fn rows_at(&self, sweep: usize) -> usize {
         if sweep > self.growth_ends {
             return self.rows;
@@ -106,20 +121,26 @@ impl Schedule {
     }
 
     /// Readies the chain for a sweep, which counts from 1.
-    pub async fn prepare(&self, sweep: usize, chain: &mut Chain, sample: &ChainRows) -> Result<()> {
-        let rows = if sweep > self.top_up { sample.len() } else { self.rows_at(sweep) };
+    pub async fn prepare(
+        &self,
+        sweep: usize,
+        chain: &mut Chain,
+        chain_rows: &ChainRows,
+    ) -> Result<()> {
+        let rows = if sweep > self.top_up { chain_rows.len() } else { self.rows_at(sweep) };
         if rows != chain.state.data.len() {
-            chain.observe(sample.first(rows)).await?;
+            chain.observe(chain_rows.first(rows)).await?;
         }
         if sweep > self.search_ends {
             chain.search = None;
         }
-        look_for_novelty(sweep, chain).await
+        try_births_if_due(sweep, chain).await
     }
 }
 
-pub async fn look_for_novelty(sweep: usize, chain: &mut Chain) -> Result<()> {
-    if chain.search.is_some() && sweep.is_multiple_of(NOVELTY_INTERVAL) {
+/// During the search, relabels the rows at intervals, after opening clusters at unexplained ones.
+pub async fn try_births_if_due(sweep: usize, chain: &mut Chain) -> Result<()> {
+    if chain.search.is_some() && sweep.is_multiple_of(BIRTH_INTERVAL) {
         chain.observe(chain.state.data.clone()).await?;
     }
     Ok(())

@@ -37,19 +37,23 @@ pub struct Move {
 }
 
 impl Move {
-    /// A sweep's moves as they look from outside it, given the ids before and after.
+    /// The net effect of a sweep's moves, given the ids before and after it.
+    ///
+    /// Clusters that began and ended within the sweep are left out. A new cluster that no move
+    /// accounts for was born at one row, and is reported as a split of nothing.
     pub(super) fn net(mut moves: Vec<Self>, before: &[u32], after: &[u32]) -> Vec<Self> {
-        for one in &mut moves {
-            one.from.retain(|id| before.contains(id));
-            one.into.retain(|id| after.contains(id));
+        for change in &mut moves {
+            change.from.retain(|id| before.contains(id));
+            change.into.retain(|id| after.contains(id));
         }
-        moves.retain(|one| !one.from.is_empty() || !one.into.is_empty());
+        moves.retain(|change| !change.from.is_empty() || !change.into.is_empty());
         for &id in after.iter().filter(|id| !before.contains(id)) {
-            if !moves.iter().any(|one| one.into.contains(&id)) {
-                let later =
-                    moves.iter().position(|one| one.into.first().is_some_and(|&own| own > id));
+            if !moves.iter().any(|change| change.into.contains(&id)) {
+                // Ids rise with time, so they tell where the birth belongs.
+                let is_later = |change: &Self| change.into.first().is_some_and(|&made| made > id);
+                let position = moves.iter().position(is_later).unwrap_or(moves.len());
                 let birth = Self { kind: MoveKind::Split, from: Vec::new(), into: vec![id] };
-                moves.insert(later.unwrap_or(moves.len()), birth);
+                moves.insert(position, birth);
             }
         }
         moves
@@ -61,7 +65,7 @@ pub struct Cluster {
     /// Never reused, so that a viewer can follow a cluster from sweep to sweep.
     pub id: u32,
     pub size: usize,
-    /// What the label step weighs it by.
+    /// Its weight in the label step. The weights need not sum to one.
     pub weight: f64,
     pub normal: WrappedNormal,
 }
@@ -84,6 +88,7 @@ impl State {
         Self { data, prior, alpha, max_clusters, clusters: Vec::new(), blocks, next_id: 0 }
     }
 
+    /// Whether another cluster may be opened.
     pub fn has_room(&self) -> bool {
         self.clusters.len() < self.max_clusters
     }
@@ -99,10 +104,12 @@ impl State {
     /// The clusters of at least `least_size` rows, weighted by their sizes.
     pub fn mixture(&self, least_size: usize) -> Result<TangentMixture> {
         let large = self.clusters.iter().filter(|cluster| cluster.size >= least_size);
-        let (weights, normals) = large.map(|one| (one.size as f64, one.normal.clone())).unzip();
+        let (weights, normals) =
+            large.map(|cluster| (cluster.size as f64, cluster.normal.clone())).unzip();
         TangentMixture::new(self.prior.manifold.clone(), weights, normals)
     }
 
+    /// The rows of a cluster.
     pub fn members(&self, label: usize) -> Vec<u32> {
         let mut rows = Vec::with_capacity(self.clusters[label].size);
         self.blocks.iter().for_each(|block| rows.extend_from_slice(&block.0[label]));
@@ -111,7 +118,8 @@ impl State {
 
     /// The cluster must be occupied.
     pub fn random_member(&self, label: usize, stream: &mut Stream) -> u32 {
-        let (mut index, mut block) = (stream.below(self.clusters[label].size), 0);
+        let mut index = stream.below(self.clusters[label].size);
+        let mut block = 0;
         while index >= self.blocks[block].0[label].len() {
             index -= self.blocks[block].0[label].len();
             block += 1;
@@ -122,12 +130,14 @@ impl State {
     /// The label of a row, and its position in that label's part of its block.
     fn find(&self, row: u32) -> (usize, usize) {
         let groups = &self.blocks[Dataset::block_of(row as usize)].0;
-        let place = |label: usize| Some((label, groups[label].iter().position(|&own| own == row)?));
+        let place =
+            |label: usize| Some((label, groups[label].iter().position(|&member| member == row)?));
         (0..groups.len()).find_map(place).unwrap_or_default()
     }
 
     pub fn label_of(&self, row: u32) -> usize {
-        self.find(row).0
+        let (label, _) = self.find(row);
+        label
     }
 
     pub fn labels(&self) -> Vec<u16> {
@@ -147,9 +157,10 @@ impl State {
         self.clusters[to].size += 1;
     }
 
-    /// Adds a cluster of rows that have none, and gives its label.
+    /// Adds a cluster of rows that have no label, and returns its label.
     pub fn open(&mut self, normal: WrappedNormal, rows: &[u32]) -> usize {
-        let (label, size) = (self.clusters.len(), rows.len());
+        let label = self.clusters.len();
+        let size = rows.len();
         self.clusters.push(Cluster { id: self.next_id, size, weight: 1.0, normal });
         self.next_id += 1;
         self.blocks.iter_mut().for_each(|block| block.0.push(Vec::new()));
@@ -165,7 +176,7 @@ impl State {
         self.blocks.iter_mut().for_each(|block| drop(block.0.remove(label)));
     }
 
-    /// Shares the rows of the clusters with these ids among new ones.
+    /// Replaces the clusters whose ids are `from` by `parts`, which must hold the same rows.
     pub fn replace(
         &mut self,
         kind: MoveKind,

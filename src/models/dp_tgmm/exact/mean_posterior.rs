@@ -1,7 +1,14 @@
-//! Proposes the mean of a new cluster, and weighs the cluster by its exact density there.
+//! Proposes the parameters of a cluster of given rows, and gives its importance weight.
 //!
 //! The covariance is integrated out in closed form. On a curved space the mean cannot be, so it
-//! is drawn from what would be its posterior on a flat one, and the ratio corrects for that.
+//! is drawn from q, the Student t that would be its posterior on a flat one. The weight is
+//!
+//! ```text
+//! w = α Γ(n) · H(μ) · m(n, Σ_i v_i v_iᵀ) / Π_i J_i / q(μ),   v_i = Log(μ, x_i)
+//! ```
+//!
+//! where `m(n, S)` is the marginal density of n zero-mean vectors with scatter S. The ratio of a
+//! move has the factor w for each cluster that it makes, and 1/w for each that it removes.
 
 use crate::distributions::{Moments, Student, WrappedNormal};
 use crate::error::{Result, ensure};
@@ -34,9 +41,10 @@ impl<'a> MeanPosterior<'a> {
         Ok(Self { state, rows, chart, proposal: Student::new(moments.mean(), factor, dof) })
     }
 
-    /// A cluster of these rows, and the log of its posterior density over its proposal density.
+    /// Draws a cluster of these rows, and returns it with ln w.
     pub async fn propose(&self, stream: &mut Stream) -> Result<(WrappedNormal, f64)> {
-        let (prior, offset) = (&self.state.prior, self.proposal.draw(stream));
+        let prior = &self.state.prior;
+        let offset = self.proposal.draw(stream);
         let log_proposal = self.log_proposal(offset.as_slice())?;
         let chart = prior.manifold.chart(&self.chart.exp(offset.as_slice())?)?;
         let (log_target, moments) = self.log_target(&chart).await?;
@@ -45,18 +53,21 @@ impl<'a> MeanPosterior<'a> {
         Ok((WrappedNormal::in_chart(chart, covariance)?, log_target - log_proposal))
     }
 
-    /// The same log ratio for a cluster that exists.
-    pub async fn log_ratio(&self, normal: &WrappedNormal) -> Result<f64> {
+    /// ln w for a cluster that exists.
+    pub async fn log_weight(&self, normal: &WrappedNormal) -> Result<f64> {
         let log_proposal = self.log_proposal(&self.chart.log(normal.mean())?)?;
-        Ok(self.log_target(normal.chart()).await?.0 - log_proposal)
+        let (log_target, _) = self.log_target(normal.chart()).await?;
+        Ok(log_target - log_proposal)
     }
 
+    /// ln q, per unit volume of the manifold.
     fn log_proposal(&self, offset: &[f64]) -> Result<f64> {
         let reaches = self.state.prior.reaches(&*self.chart, offset, 0.0)?;
         ensure!(reaches, CutLocus, "the mean is out of the proposal's reach");
         Ok(self.proposal.log_density(offset) - self.chart.log_jacobian(offset)?)
     }
 
+    /// ln(w q) for a mean at the chart's origin, and the rows' moments there.
     async fn log_target(&self, chart: &SharedChart) -> Result<(f64, Moments)> {
         let State { data, prior, alpha, .. } = self.state;
         let moments = Moments::of_rows(&**chart, data, Rows::Listed(self.rows)).await?;

@@ -1,6 +1,11 @@
-//! The first pass of a sweep: draw every label (Eq. 15) and sub-label, and sum what they imply.
+//! The first pass of a sweep: draws every label (Eq. 15) and sub-label, and sums the clusters' moments.
 //!
-//! `fast_paths` settles most labels first, each as scoring in full would.
+//! ```text
+//! P(z_i = k) ∝ π_k f(x_i | μ_k, Σ_k)
+//! ```
+//!
+//! `fast_paths` finds most labels cheaply, with the result that scoring every cluster would give.
+//! The rows that it leaves `undecided` are scored in full.
 
 mod fast_paths;
 #[cfg(test)]
@@ -20,39 +25,42 @@ use crate::numerics::random::Stream;
 use fast_paths::FastPaths;
 use undecided::Undecided;
 
-/// The points of one cluster and of its halves, each summed in the chart at its own mean.
+/// The points of one cluster and of its sub-clusters, each summed in the chart at its own mean.
 #[derive(Clone, Debug)]
 pub struct ClusterMoments {
     pub whole: Moments,
-    pub halves: [Moments; 2],
+    pub sub_clusters: [Moments; 2],
 }
 
 impl ClusterMoments {
     pub fn zero(dim: usize) -> Self {
-        Self { whole: Moments::zero(dim), halves: [Moments::zero(dim), Moments::zero(dim)] }
+        Self { whole: Moments::zero(dim), sub_clusters: [Moments::zero(dim), Moments::zero(dim)] }
     }
 
     pub fn add(&mut self, other: &Self) {
         self.whole.add(1.0, &other.whole);
-        self.halves.iter_mut().zip(&other.halves).for_each(|(own, other)| own.add(1.0, other));
+        self.sub_clusters
+            .iter_mut()
+            .zip(&other.sub_clusters)
+            .for_each(|(sum, other)| sum.add(1.0, other));
     }
 }
 
 /// A cluster's sub-clusters, whose labels are drawn while its rows are in the cache.
-pub trait Halves {
-    /// Puts each point of the tile in a half, and adds it to that half's moments.
+pub trait SubLabeller {
+    /// Puts each point of the tile in a sub-cluster, and adds it to that one's moments.
     fn divide(
         &self,
         tile: &Tile,
-        scratch: &mut HalvesScratch,
+        scratch: &mut SubLabelScratch,
         stream: &mut Stream,
         moments: &mut [Moments; 2],
     ) -> Result<()>;
 }
 
-/// One tile's work, in double and in single precision.
+/// Buffers for one tile, in double and in single precision.
 #[derive(Default)]
-pub struct HalvesScratch {
+pub struct SubLabelScratch {
     pub logs: [TileLogs; 2],
     pub tile: RoughTile,
     pub images: [RoughImages; 2],
@@ -88,46 +96,51 @@ impl<'a> Labeller<'a> {
     }
 
     async fn score_in_full(&self, undecided: &Undecided, groups: &mut [Vec<u32>]) -> Result<()> {
-        let (mut tile, mut scores, mut done) = (Tile::default(), Scores::default(), 0);
-        let components = Vec::from_iter(self.clusters.iter().map(|one| (one.weight, &one.normal)));
+        let mut tile = Tile::default();
+        let mut scores = Scores::default();
+        let mut packs_done = 0;
+        let components =
+            Vec::from_iter(self.clusters.iter().map(|cluster| (cluster.weight, &cluster.normal)));
         for rows in undecided.rows.chunks(Tile::rows_for(self.data)) {
             tile.load(self.data, &Rows::Listed(rows));
-            let (_, _, [guess, ..]) = undecided.pack(done);
+            let (_, _, [guess, ..]) = undecided.pack(packs_done);
             scores.compute_for_draws(&components, *guess as usize, &tile).await?;
             for pack in 0..tile.packs() {
-                let (rows, uniforms, firsts) = undecided.pack(done + pack);
+                let (rows, uniforms, firsts) = undecided.pack(packs_done + pack);
                 let labels = scores.draw_labels(pack, *uniforms, firsts.map(f64::from).into());
                 rows.iter().zip(labels).for_each(|(&row, label)| groups[label].push(row));
             }
-            done += tile.packs();
+            packs_done += tile.packs();
         }
         Ok(())
     }
 
-    /// Draws the sub-labels, and gives a tally for each cluster that has rows in `groups`.
-    pub async fn tally(
+    /// Draws the sub-labels, and returns the label and moments of each cluster with rows in `groups`.
+    pub async fn sum_moments(
         &self,
         groups: &Groups,
-        halves: &[Option<&dyn Halves>],
+        sub_clusters: &[Option<&dyn SubLabeller>],
         stream: &mut Stream,
     ) -> Result<Vec<(usize, ClusterMoments)>> {
-        let (data, clusters, mut tile) = (self.data, self.clusters, Tile::default());
-        let (mut scratch, mut tallies) = (Box::<HalvesScratch>::default(), Vec::new());
+        let Self { data, clusters, .. } = *self;
+        let mut tile = Tile::default();
+        let mut scratch = Box::<SubLabelScratch>::default();
+        let mut cluster_moments = Vec::new();
         for (label, cluster) in
             clusters.iter().enumerate().filter(|(label, _)| groups.get(*label).len() > 0)
         {
-            let mut tally = ClusterMoments::zero(data.manifold().dim());
+            let mut moments = ClusterMoments::zero(data.manifold().dim());
             for rows in Tile::cut(data, groups.get(label)) {
                 tile.load(data, &rows);
                 scratch.logs[0].compute_with_jacobians(&**cluster.normal.chart(), &tile)?;
-                tally.whole.observe(&scratch.logs[0], &tile.weights);
-                if let Some(Some(halves)) = halves.get(label) {
-                    halves.divide(&tile, &mut scratch, stream, &mut tally.halves)?;
+                moments.whole.observe(&scratch.logs[0], &tile.weights);
+                if let Some(Some(sub_clusters)) = sub_clusters.get(label) {
+                    sub_clusters.divide(&tile, &mut scratch, stream, &mut moments.sub_clusters)?;
                 }
                 pause().await;
             }
-            tallies.push((label, tally));
+            cluster_moments.push((label, moments));
         }
-        Ok(tallies)
+        Ok(cluster_moments)
     }
 }

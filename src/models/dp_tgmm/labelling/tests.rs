@@ -2,26 +2,26 @@
 
 use nalgebra::dmatrix;
 
-use super::fast_paths::{Screen, Shortcut};
+use super::fast_paths::{Screen, Squeeze};
 use super::*;
 use crate::fit::block_on;
 use crate::models::dp_tgmm::search::SubClusters;
-use crate::models::dp_tgmm::tests::{at, draws, normal, one_group, round, sphere};
+use crate::models::dp_tgmm::tests::{at, draws, isotropic, normal, one_group, sphere};
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::testing::assert_binomial;
 
 fn three_clusters() -> Vec<Cluster> {
     let parts = [
         (0.5, normal(&at(0.1, 0.0), dmatrix![0.03, 0.01; 0.01, 0.02])),
-        (0.2, round(&at(0.6, 0.2), 0.15)),
-        (0.3, round(&at(1.9, 2.0), 0.7)),
+        (0.2, isotropic(&at(0.6, 0.2), 0.15)),
+        (0.3, isotropic(&at(1.9, 2.0), 0.7)),
     ];
     (0..).zip(parts).map(|(id, (weight, normal))| Cluster { id, size: 1, weight, normal }).collect()
 }
 
-fn with_shortcuts<'a>(data: &'a Dataset, clusters: &'a [Cluster]) -> FastPaths<'a> {
-    let shortcuts = Some(block_on(Shortcut::all(&*sphere(), clusters)).unwrap());
-    FastPaths { data, clusters, shortcuts, screen: None }
+fn with_squeezes<'a>(data: &'a Dataset, clusters: &'a [Cluster]) -> FastPaths<'a> {
+    let squeezes = Some(block_on(Squeeze::all(&*sphere(), clusters)).unwrap());
+    FastPaths { data, clusters, squeezes, screen: None }
 }
 
 /// The rows of each label, in order. All had the label `guess` before.
@@ -39,12 +39,13 @@ fn labels_follow_their_responsibilities_whatever_the_guess() {
     const COPIES: usize = 100_000;
     let clusters = three_clusters();
     for point in [at(0.12, 0.1), at(0.37, 0.1), at(0.7, 0.5), at(2.5, 3.0)] {
-        let score = |one: &Cluster| one.weight.ln() + one.normal.log_density(&point).unwrap();
+        let score =
+            |cluster: &Cluster| cluster.weight.ln() + cluster.normal.log_density(&point).unwrap();
         let scores: Vec<f64> = clusters.iter().map(score).collect();
         let data = Dataset::new(sphere(), point.repeat(COPIES)).unwrap();
         for guess in 0..3 {
             let groups = labels(
-                FastPaths { screen: Screen::new(&clusters), ..with_shortcuts(&data, &clusters) },
+                FastPaths { screen: Screen::new(&clusters), ..with_squeezes(&data, &clusters) },
                 guess,
                 1,
             );
@@ -60,31 +61,31 @@ fn labels_follow_their_responsibilities_whatever_the_guess() {
 }
 
 #[test]
-fn the_shortcut_changes_no_label() {
+fn the_squeeze_changes_no_label() {
     let clusters = three_clusters();
-    let data = draws(&round(&at(0.3, 0.0), 0.5), 20_000, 1);
+    let data = draws(&isotropic(&at(0.3, 0.0), 0.5), 20_000, 1);
     for guess in 0..3 {
-        let with = || with_shortcuts(&data, &clusters);
-        let never = Some(clusters.iter().map(|_| Shortcut::NEVER).collect());
-        let plain = labels(FastPaths { shortcuts: never, ..with() }, guess, 2);
+        let with = || with_squeezes(&data, &clusters);
+        let never = Some(clusters.iter().map(|_| Squeeze::NEVER).collect());
+        let plain = labels(FastPaths { squeezes: never, ..with() }, guess, 2);
         assert_eq!(labels(with(), guess, 2), plain);
         assert_eq!(labels(FastPaths { screen: Screen::new(&clusters), ..with() }, guess, 2), plain);
     }
 }
 
-/// Random clusters from 0.05° to 90° wide, thin and round, with outliers and antipodes among the points.
+/// Random clusters from 0.05° to 90° wide, thin and isotropic, with outliers and antipodes among the points.
 #[test]
 fn the_screen_changes_no_label_and_settles_most() {
     let mut stream = Stream::new(1);
     let (mut rows, mut doubtful) = (0, 0);
     for case in 0..60 {
         let scale = 0.003 * 170_f64.powf(stream.uniform());
-        let mut values = draws(&round(&at(1.0, 1.0), 3.0), 500, case).values().to_vec();
+        let mut values = draws(&isotropic(&at(1.0, 1.0), 3.0), 500, case).values().to_vec();
         let mut clusters = Vec::new();
         for id in 0..2 + stream.below(7) as u32 {
             let [a, b] = [(); 2].map(|()| (0.3 * scale * 10_f64.powf(stream.uniform())).powi(2));
             let skew = 0.7 * stream.uniform() * (a * b).sqrt();
-            let mean = round(&at(1.0, 1.0), 2.0 * scale).draw(&mut stream).unwrap();
+            let mean = isotropic(&at(1.0, 1.0), 2.0 * scale).draw(&mut stream).unwrap();
             let shape = normal(&mean, dmatrix![a, skew; skew, b]);
             values.extend(draws(&shape, 4000, stream.next_seed()).values());
             values.extend(mean.iter().map(|entry| -entry));
@@ -92,7 +93,7 @@ fn the_screen_changes_no_label_and_settles_most() {
         }
         let data = Dataset::new(sphere(), values).unwrap();
         let labeller =
-            |screen| FastPaths { data: &data, clusters: &clusters, shortcuts: None, screen };
+            |screen| FastPaths { data: &data, clusters: &clusters, squeezes: None, screen };
         assert_eq!(
             labels(labeller(Screen::new(&clusters)), 0, case),
             labels(labeller(None), 0, case)
@@ -109,17 +110,17 @@ fn the_screen_changes_no_label_and_settles_most() {
 }
 
 #[test]
-fn rough_halves_have_the_moments_of_exact_ones() {
+fn rough_sub_clusters_have_the_moments_of_exact_ones() {
     let normals =
-        [normal(&at(0.1, 0.0), dmatrix![0.03, 0.02; 0.02, 0.02]), round(&at(0.9, 0.3), 0.4)];
-    let (data, halves) =
-        (draws(&round(&at(0.5, 0.1), 0.4), 1003, 1), SubClusters::new(normals, 0.3));
-    let (mut tile, mut scratch) = (Tile::default(), HalvesScratch::default());
+        [normal(&at(0.1, 0.0), dmatrix![0.03, 0.02; 0.02, 0.02]), isotropic(&at(0.9, 0.3), 0.4)];
+    let (data, sub_clusters) =
+        (draws(&isotropic(&at(0.5, 0.1), 0.4), 1003, 1), SubClusters::new(normals, 0.3));
+    let (mut tile, mut scratch) = (Tile::default(), SubLabelScratch::default());
     let [mut rough, mut exact] = [(); 2].map(|()| [Moments::zero(2), Moments::zero(2)]);
     for (seed, rows) in (0..).zip(Tile::cut(&data, data.all_rows())) {
         tile.load(&data, &rows);
-        halves.divide(&tile, &mut scratch, &mut Stream::new(seed), &mut rough).unwrap();
-        halves
+        sub_clusters.divide(&tile, &mut scratch, &mut Stream::new(seed), &mut rough).unwrap();
+        sub_clusters
             .divide_exactly(&tile, &mut scratch.logs, &mut Stream::new(seed), &mut exact)
             .unwrap();
     }
@@ -135,15 +136,24 @@ fn rough_halves_have_the_moments_of_exact_ones() {
 
 #[test]
 fn sub_labels_follow_their_responsibilities() {
-    let (point, normals) = (at(0.3, 0.1), [round(&at(0.1, 0.0), 0.2), round(&at(0.6, 0.3), 0.3)]);
+    let (point, normals) =
+        (at(0.3, 0.1), [isotropic(&at(0.1, 0.0), 0.2), isotropic(&at(0.6, 0.3), 0.3)]);
     let [left, right] = normals.each_ref().map(|half| half.log_density(&point).unwrap().exp());
-    let halves = SubClusters::new(normals, 0.3);
-    let clusters = [Cluster { id: 0, size: 1, weight: 1.0, normal: round(&point, 0.4) }];
+    let sub_clusters = SubClusters::new(normals, 0.3);
+    let clusters = [Cluster { id: 0, size: 1, weight: 1.0, normal: isotropic(&point, 0.4) }];
     let data = Dataset::new(sphere(), point.repeat(50_001)).unwrap();
     let labeller = block_on(Labeller::new(&data, &clusters)).unwrap();
-    let tally = &block_on(labeller.tally(&one_group(&data), &[Some(&halves)], &mut Stream::new(1)))
-        .unwrap()[0]
+    let moments = &block_on(labeller.sum_moments(
+        &one_group(&data),
+        &[Some(&sub_clusters)],
+        &mut Stream::new(1),
+    ))
+    .unwrap()[0]
         .1;
-    assert_eq!(tally.halves[0].count + tally.halves[1].count, 50_001.0);
-    assert_binomial(tally.halves[0].count, 50_001.0, 0.3 * left / (0.3 * left + 0.7 * right));
+    assert_eq!(moments.sub_clusters[0].count + moments.sub_clusters[1].count, 50_001.0);
+    assert_binomial(
+        moments.sub_clusters[0].count,
+        50_001.0,
+        0.3 * left / (0.3 * left + 0.7 * right),
+    );
 }

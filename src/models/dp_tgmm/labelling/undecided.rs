@@ -26,7 +26,8 @@ impl Undecided {
 
     #[inline]
     pub fn push(&mut self, row: u32, uniform: f64, first: u32) {
-        let (pack, lane) = (self.rows.len() / LANES, self.rows.len() % LANES);
+        let pack = self.rows.len() / LANES;
+        let lane = self.rows.len() % LANES;
         if lane == 0 {
             self.uniforms.push(Lanes::ZERO);
             self.firsts.push([0; LANES]);

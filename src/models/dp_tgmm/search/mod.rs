@@ -1,18 +1,21 @@
 //! The paper's splits and merges, and other greedy moves. They find clusters quickly, but do not
-//! keep the posterior, so they end before burn-in does.
+//! leave the posterior invariant, so they end before burn-in does.
+//!
+//! Each cluster has two `sub_clusters`, begun by `sub_cluster_starts`, from which its split is
+//! proposed. `moves` has the acceptance ratios. `births` opens clusters at rows that none explains.
 
+mod births;
 mod fast_paths;
 mod moves;
-mod novelty;
-mod openings;
+mod sub_cluster_starts;
 mod sub_clusters;
 
+pub use births::{open_at_unexplained_rows, unexplained_rows};
 #[cfg(test)]
 pub use moves::log_random_split;
-pub use novelty::{novel_rows, open_for_novel_rows};
 pub use sub_clusters::SubClusters;
 
-use super::labelling::{ClusterMoments, Halves};
+use super::labelling::{ClusterMoments, SubLabeller};
 use super::state::{Cluster, Move, MoveKind, State};
 use crate::distributions::Scatter;
 use crate::error::Result;
@@ -21,14 +24,14 @@ use crate::numerics::random::Stream;
 use moves::{Accepted, divide_rows, log_split_odds, overlapping_split, random_split_and_merges};
 
 /// A smaller cluster is left to the exact moves.
-const LEAST_TO_HALVE: usize = 6;
+const LEAST_TO_SPLIT: usize = 6;
 
 /// What the search knows of one cluster.
 struct SplitCandidate {
     id: u32,
-    halves: Option<SubClusters>,
-    /// How many starts of the halves have come to nothing.
-    attempt: usize,
+    sub_clusters: Option<SubClusters>,
+    /// How many starts of the sub-clusters have led to no split.
+    failed_starts: usize,
 }
 
 #[derive(Default)]
@@ -37,31 +40,33 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn halves_of(&self, clusters: &[Cluster]) -> Vec<Option<&dyn Halves>> {
-        let halves = |cluster: &Cluster| {
+    /// Each cluster's sub-clusters, if it has any.
+    pub fn sub_labellers(&self, clusters: &[Cluster]) -> Vec<Option<&dyn SubLabeller>> {
+        let sub_clusters = |cluster: &Cluster| {
             let candidate = self.candidates.iter().find(|candidate| candidate.id == cluster.id)?;
-            Some(candidate.halves.as_ref()? as &dyn Halves)
+            Some(candidate.sub_clusters.as_ref()? as &dyn SubLabeller)
         };
-        clusters.iter().map(halves).collect()
+        clusters.iter().map(sub_clusters).collect()
     }
 
-    /// The moves that pass their tests. Every cluster has a tally and a scatter.
+    /// Proposes moves, and returns those that are accepted. The slices have an entry for each cluster.
     pub async fn propose(
         &mut self,
         state: &State,
-        tallies: &[ClusterMoments],
+        cluster_moments: &[ClusterMoments],
         scatters: &[Scatter],
         stream: &mut Stream,
     ) -> Result<Vec<Accepted>> {
-        let (mut earlier, mut accepted) = (std::mem::take(&mut self.candidates), Vec::new());
+        let mut earlier = std::mem::take(&mut self.candidates);
+        let mut accepted = Vec::new();
         for (label, &Cluster { id, size, .. }) in state.clusters.iter().enumerate() {
             let mut candidate = match earlier.iter().position(|candidate| candidate.id == id) {
                 Some(index) => earlier.swap_remove(index),
-                None => SplitCandidate { id, halves: None, attempt: 0 },
+                None => SplitCandidate { id, sub_clusters: None, failed_starts: 0 },
             };
-            if size >= LEAST_TO_HALVE {
+            if size >= LEAST_TO_SPLIT {
                 let parts = candidate
-                    .advance(state, label, &tallies[label], &scatters[label], stream)
+                    .advance(state, label, &cluster_moments[label], &scatters[label], stream)
                     .await?;
                 accepted.extend(parts.map(|parts| Accepted {
                     kind: MoveKind::Split,
@@ -72,7 +77,7 @@ impl Search {
             self.candidates.push(candidate);
             pause().await;
         }
-        accepted.extend(random_split_and_merges(state, tallies, scatters, stream).await?);
+        accepted.extend(random_split_and_merges(state, cluster_moments, scatters, stream).await?);
         Ok(accepted)
     }
 
@@ -86,9 +91,11 @@ impl Search {
         let mut moves = Vec::new();
         for Accepted { kind, from, scatters } in accepted {
             let labels: Vec<usize> = (0..state.clusters.len())
-                .filter(|&own| from.contains(&state.clusters[own].id))
+                .filter(|&label| from.contains(&state.clusters[label].id))
                 .collect();
-            if labels.len() < from.len() || (scatters.len() > 1 && !state.has_room()) {
+            let is_outdated = labels.len() < from.len();
+            let is_split = scatters.len() > 1;
+            if is_outdated || (is_split && !state.has_room()) {
                 continue;
             }
             let rows: Vec<u32> = labels.iter().flat_map(|&label| state.members(label)).collect();
@@ -104,14 +111,14 @@ impl Search {
             if parts.len() < scatters.len() {
                 continue;
             }
-            // The opening that worked on the parent may well work again.
+            // The kind of start that split the parent may well work again.
             let parent = self.candidates.iter().find(|candidate| candidate.id == from[0]);
-            let attempt = parent.map_or(0, |parent| parent.attempt);
+            let failed_starts = parent.map_or(0, |parent| parent.failed_starts);
             let made = state.replace(kind, from, parts);
             self.candidates.extend(made.into.iter().map(|&id| SplitCandidate {
                 id,
-                halves: None,
-                attempt,
+                sub_clusters: None,
+                failed_starts,
             }));
             moves.push(made);
         }
@@ -120,30 +127,33 @@ impl Search {
 }
 
 impl SplitCandidate {
-    /// Redraws or restarts the halves, and gives their statistics if they pass as a split.
+    /// Redraws or restarts the sub-clusters. Returns their statistics if their split is accepted.
     async fn advance(
         &mut self,
         state: &State,
         label: usize,
-        tally: &ClusterMoments,
+        moments: &ClusterMoments,
         whole: &Scatter,
         stream: &mut Stream,
     ) -> Result<Option<[Scatter; 2]>> {
-        if let Some(halves) = &mut self.halves {
-            if tally.halves.iter().all(|half| half.count > 0.0) {
-                if !halves.is_stale() {
-                    let parts = halves.scatters(&state.prior, &tally.halves)?;
+        if let Some(sub_clusters) = &mut self.sub_clusters {
+            if moments.sub_clusters.iter().all(|side| side.count > 0.0) {
+                if !sub_clusters.is_stale() {
+                    let parts = sub_clusters.scatters(&state.prior, &moments.sub_clusters)?;
                     let log_odds = log_split_odds(state, whole, parts.each_ref())?;
-                    halves.update(&state.prior, state.alpha, &parts, log_odds, stream)?;
+                    sub_clusters.update(&state.prior, state.alpha, &parts, log_odds, stream)?;
                     return Ok(stream.accepts(log_odds).then_some(parts));
                 }
-                if let Some(parts) = overlapping_split(state, label, whole, halves, stream).await? {
+                if let Some(parts) =
+                    overlapping_split(state, label, whole, sub_clusters, stream).await?
+                {
                     return Ok(Some(parts));
                 }
             }
-            self.attempt += 1;
+            self.failed_starts += 1;
         }
-        self.halves = Some(openings::open(state, label, whole, self.attempt, stream).await?);
+        self.sub_clusters =
+            Some(sub_cluster_starts::start(state, label, whole, self.failed_starts, stream).await?);
         Ok(None)
     }
 }

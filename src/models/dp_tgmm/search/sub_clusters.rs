@@ -1,49 +1,57 @@
 //! The two-component model inside each cluster, from which its split is proposed.
 
-use super::fast_paths::RoughHalves;
+use super::fast_paths::RoughSubClusters;
 use crate::distributions::{Moments, Scatter, WrappedNormal};
 use crate::error::Result;
 use crate::geometry::{Tile, TileLogs};
-use crate::models::dp_tgmm::labelling::{Halves, HalvesScratch};
+use crate::models::dp_tgmm::labelling::{SubLabelScratch, SubLabeller};
 use crate::models::dp_tgmm::prior::Prior;
 use crate::numerics::lanes::{self, Lanes};
 use crate::numerics::random::Stream;
 
 /// Sweeps of two-means before Gibbs sampling takes over.
 const TWO_MEANS_SWEEPS: usize = 3;
-/// Halves start afresh after so many sweeps without better odds for their split, or in all.
+/// Sub-clusters are restarted after this many sweeps without better odds for their split.
 const PATIENCE: usize = 4;
+/// They are restarted after this many sweeps in any case.
 const LIFETIME: usize = 40;
 
 #[derive(Clone, Debug)]
 pub struct SubClusters {
     pub normals: [WrappedNormal; 2],
     pub left_weight: f64,
-    rough: Option<Box<RoughHalves>>,
+    /// The same in single precision, where that is accurate enough.
+    rough: Option<Box<RoughSubClusters>>,
+    /// The sweeps of two-means that remain.
     two_means_sweeps: usize,
+    /// The sweeps since the start.
     age: usize,
-    /// The best log odds of the split so far, and the age at which they were seen.
-    record: (f64, usize),
+    /// The best log odds of the split so far.
+    best_log_odds: f64,
+    /// The age at which those were seen.
+    best_age: usize,
 }
 
 impl SubClusters {
     pub fn new(normals: [WrappedNormal; 2], left_weight: f64) -> Self {
-        let rough = RoughHalves::new(&normals, left_weight).map(Box::new);
+        let rough = RoughSubClusters::new(&normals, left_weight).map(Box::new);
         Self {
             normals,
             left_weight,
             rough,
             two_means_sweeps: 0,
             age: 0,
-            record: (f64::NEG_INFINITY, 0),
+            best_log_odds: f64::NEG_INFINITY,
+            best_age: 0,
         }
     }
 
+    /// Makes the first sweeps assign each point to the nearer mean.
     pub fn after_two_means(self) -> Self {
         Self { two_means_sweeps: TWO_MEANS_SWEEPS, ..self }
     }
 
-    /// Each half's statistics, from its moments in its own chart.
+    /// Each sub-cluster's statistics, from its moments in its own chart.
     pub fn scatters(&self, prior: &Prior, moments: &[Moments; 2]) -> Result<[Scatter; 2]> {
         let scatter = |side: usize| {
             Scatter::new(&*prior.manifold, &**self.normals[side].chart(), &moments[side])
@@ -51,11 +59,13 @@ impl SubClusters {
         Ok([scatter(0)?, scatter(1)?])
     }
 
+    /// Whether they are due to be restarted.
     pub fn is_stale(&self) -> bool {
-        self.age >= LIFETIME.min(self.record.1 + PATIENCE)
+        self.age >= LIFETIME.min(self.best_age + PATIENCE)
     }
 
-    /// Draws the halves' parameters given their points.
+    /// Draws the sub-clusters' parameters given their points. The left one's weight is
+    /// `Beta(n_left + α/2, n_right + α/2)`. `log_odds` are those of their split.
     pub fn update(
         &mut self,
         prior: &Prior,
@@ -66,19 +76,22 @@ impl SubClusters {
     ) -> Result<()> {
         self.age += 1;
         if self.two_means_sweeps > 0 {
-            self.record.1 = self.age;
-        } else if log_odds > self.record.0 {
-            self.record = (log_odds, self.age);
+            self.best_age = self.age;
+        } else if log_odds > self.best_log_odds {
+            self.best_log_odds = log_odds;
+            self.best_age = self.age;
         }
         self.two_means_sweeps = self.two_means_sweeps.saturating_sub(1);
         self.left_weight =
             stream.beta(scatters[0].count + alpha / 2.0, scatters[1].count + alpha / 2.0);
         self.normals =
             [prior.draw_given(&scatters[0], stream)?, prior.draw_given(&scatters[1], stream)?];
-        self.rough = RoughHalves::new(&self.normals, self.left_weight).map(Box::new);
+        self.rough = RoughSubClusters::new(&self.normals, self.left_weight).map(Box::new);
         Ok(())
     }
 
+    /// Draws sub-labels in double precision, with `P(side s) ∝ weight_s f_s(x)`, and adds each point
+    /// to its side's moments.
     #[inline(never)]
     pub fn divide_exactly(
         &self,
@@ -97,6 +110,7 @@ impl SubClusters {
                 self.normals[side].score(&logs[side], weight.max(1e-300).ln(), &mut scores[side]);
             }
         }
+        // Each score is overwritten by the point's weight on that side.
         let [left, right] = &mut scores;
         for ((left, right), &weight) in left.iter_mut().zip(right.iter_mut()).zip(&tile.weights) {
             let goes_left = if self.two_means_sweeps > 0 {
@@ -112,11 +126,11 @@ impl SubClusters {
     }
 }
 
-impl Halves for SubClusters {
+impl SubLabeller for SubClusters {
     fn divide(
         &self,
         tile: &Tile,
-        scratch: &mut HalvesScratch,
+        scratch: &mut SubLabelScratch,
         stream: &mut Stream,
         moments: &mut [Moments; 2],
     ) -> Result<()> {

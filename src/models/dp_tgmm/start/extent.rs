@@ -13,10 +13,20 @@ use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::quantile;
 use crate::stats::Descent;
 
+/// The rows whose nearest neighbours are found, to measure the gaps between rows.
 const GAP_PROBES: usize = 32;
+/// The covariance of the prior on means, as a multiple of the data's.
+const MEAN_PRIOR_INFLATION: f64 = 4.0;
+/// The ridge on a flat axis, as a share of its variance.
+const FLAT_RIDGE: f64 = 1e-12;
+/// The ridge on a curved factor, as a share of its mean variance.
+const CURVED_RIDGE: f64 = 1e-6;
+/// A full typical covariance needs more rows than this for each dimension.
+const FULL_ROWS_PER_DIMENSION: usize = 5;
 /// The prior probability of a mean among rows that lie far outside the others.
 const DISTANT_SHARE: f64 = 0.05;
 
+/// The scatter of some rows about their approximate Fréchet mean.
 pub async fn scatter_of(data: &Dataset, rows: Rows<'_>) -> Result<Scatter> {
     let descent =
         Descent { tolerance: 1e-2, max_iterations: 10, ..Descent::new(data, rows.clone()) };
@@ -35,17 +45,20 @@ pub struct Extent {
 impl Extent {
     /// `spread` stands in for the scale of an axis that has none.
     pub async fn of(data: &Dataset, spread: Option<f64>) -> Result<Self> {
-        let (manifold, whole) = (data.manifold(), scatter_of(data, data.all_rows()).await?);
-        let (factors, measured) = (manifold.factors(), whole.matrix / whole.count);
-        let noise = manifold.resolution(whole.chart.origin());
-        let fallback = spread.unwrap_or(if noise > 1e-100 { 1e6 * noise } else { 1e-8 }).powi(2);
+        let manifold = data.manifold();
+        let whole = scatter_of(data, data.all_rows()).await?;
+        let factors = manifold.factors();
+        let measured = whole.matrix / whole.count;
+        let resolution = manifold.resolution(whole.chart.origin());
+        let fallback =
+            spread.unwrap_or(if resolution > 1e-100 { 1e6 * resolution } else { 1e-8 }).powi(2);
         let mut covariance = measured.clone();
         for Factor { kind, axes, .. } in &factors {
             let average = measured.diagonal().rows_range(axes.clone()).mean();
             for axis in axes.clone() {
                 let (variance, least, ridge) = match kind {
-                    FactorKind::Flat => (measured[(axis, axis)], 1e-290, 1e-12),
-                    _ => (average, noise * noise, 1e-6),
+                    FactorKind::Flat => (measured[(axis, axis)], 1e-290, FLAT_RIDGE),
+                    _ => (average, resolution * resolution, CURVED_RIDGE),
                 };
                 let ridge = if data.len() <= 2 * manifold.dim() { 1.0 } else { ridge };
                 covariance[(axis, axis)] +=
@@ -55,30 +68,42 @@ impl Extent {
         Ok(Self { chart: whole.chart, covariance, factors })
     }
 
-    /// Twice as wide as the data. Where volume is infinite it also reaches every row of `all`,
-    /// which a sample may have missed. Elsewhere it is half uniform, or wholly so unless it `adapts`.
-    pub async fn mean_prior(&self, all: &Dataset, adapts: bool) -> Result<MeanPrior> {
+    /// The prior H on means. Its main part is a normal twice as wide as the data.
+    ///
+    /// Where volume is infinite, a wider normal is added if some row of `all` lies far outside,
+    /// since the subsample may have missed that row. On a compact manifold H is half uniform, or
+    /// wholly so if the data is widely spread or `is_adaptive` is false.
+    pub async fn mean_prior(&self, all: &Dataset, is_adaptive: bool) -> Result<MeanPrior> {
         let manifold = all.manifold();
-        let widened = |by: f64| WrappedNormal::in_chart(self.chart.clone(), &self.covariance * by);
+        let widened = |inflation: f64| {
+            WrappedNormal::in_chart(self.chart.clone(), &self.covariance * inflation)
+        };
         if let Some(log_volume) = manifold.log_volume() {
             let spread = self.covariance.trace().sqrt();
-            if !adapts || !is_local(2.0 * spread, &**manifold) {
+            if !is_adaptive || !is_local(2.0 * spread, &**manifold) {
                 return Ok(MeanPrior::Uniform { log_volume });
             }
-            let covering = TangentMixture::new(manifold.clone(), vec![1.0], vec![widened(4.0)?])?;
+            let covering = TangentMixture::new(
+                manifold.clone(),
+                vec![1.0],
+                vec![widened(MEAN_PRIOR_INFLATION)?],
+            )?;
             return Ok(MeanPrior::HalfUniform { covering, log_volume });
         }
-        let (mut weights, mut normals) = (vec![1.0 - DISTANT_SHARE], vec![widened(4.0)?]);
-        let mut furthest: f64 = 0.0;
+        let mut weights = vec![1.0 - DISTANT_SHARE];
+        let mut normals = vec![widened(MEAN_PRIOR_INFLATION)?];
+        let mut largest_squared_distance: f64 = 0.0;
         for block in all.blocks() {
             let logs = all.logs(&*self.chart, all.block(block).into()).await?;
-            furthest =
-                logs.rows().map(|row| normals[0].squared_mahalanobis(row)).fold(furthest, f64::max);
+            largest_squared_distance = logs
+                .rows()
+                .map(|row| normals[0].squared_mahalanobis(row))
+                .fold(largest_squared_distance, f64::max);
         }
-        let excess = furthest / (manifold.dim() as f64 + 4.0);
+        let excess = largest_squared_distance / (manifold.dim() as f64 + 4.0);
         if excess > 2.0 {
             weights.push(DISTANT_SHARE);
-            normals.push(widened(4.0 * excess)?);
+            normals.push(widened(MEAN_PRIOR_INFLATION * excess)?);
         }
         TangentMixture::new(manifold.clone(), weights, normals).map(MeanPrior::Covering)
     }
@@ -87,17 +112,20 @@ impl Extent {
         self.factors.iter().any(|factor| factor.kind == FactorKind::Flat)
     }
 
-    /// The forms that the typical covariance may take. A full one needs rows enough, and must not
-    /// be carried as far as the cut locus. `coordinates` are of some rows, in this chart.
+    /// The forms that the typical covariance may take: diagonal, and perhaps full. A full one needs
+    /// enough rows, and must not be transported as far as the cut locus. `coordinates` are the Logs
+    /// of some rows in this chart.
     pub async fn structures(
         &self,
         coordinates: &Points,
         manifold: &dyn Manifold,
-    ) -> Result<Vec<Structure>> {
-        let (mut floor, mut parts, mut curved_variance) = (&self.covariance * 0.0, Vec::new(), 0.0);
+    ) -> Result<Vec<CovarianceStructure>> {
+        let mut floor = &self.covariance * 0.0;
+        let mut block_axes = Vec::new();
+        let mut curved_variance = 0.0;
         for Factor { kind, axes, .. } in &self.factors {
             if *kind == FactorKind::Flat {
-                parts.extend(axes.clone().map(|axis| vec![axis]));
+                block_axes.extend(axes.clone().map(|axis| vec![axis]));
                 // Only rows that are all the same come near this.
                 axes.clone()
                     .for_each(|axis| floor[(axis, axis)] = 1e-40 * self.covariance[(axis, axis)]);
@@ -109,14 +137,21 @@ impl Extent {
             let least = (gap / (16.0 * axes.len() as f64)).clamp(1e-12 * variance, 1e-2 * variance);
             axes.clone().for_each(|axis| floor[(axis, axis)] = least);
             curved_variance += variance * axes.len() as f64;
-            parts.push(axes.clone().collect());
+            block_axes.push(axes.clone().collect());
         }
-        let block = |axes, is_round| Block::new(axes, is_round, &self.covariance, &floor);
-        let blocks = parts.into_iter().map(|axes| block(axes, true)).collect::<Result<_>>()?;
-        let (dim, mut structures) = (manifold.dim(), vec![Structure { blocks, frame: None }]);
-        if dim > 1 && coordinates.len() > 5 * dim && is_local(curved_variance.sqrt(), manifold) {
+        let block = |axes, is_isotropic| Block::new(axes, is_isotropic, &self.covariance, &floor);
+        let blocks = block_axes.into_iter().map(|axes| block(axes, true)).collect::<Result<_>>()?;
+        let dim = manifold.dim();
+        let mut structures = vec![CovarianceStructure { blocks, frame: None }];
+        if dim > 1
+            && coordinates.len() > FULL_ROWS_PER_DIMENSION * dim
+            && is_local(curved_variance.sqrt(), manifold)
+        {
             let frame = (curved_variance > 0.0).then(|| self.chart.clone());
-            structures.push(Structure { blocks: vec![block((0..dim).collect(), false)?], frame });
+            structures.push(CovarianceStructure {
+                blocks: vec![block((0..dim).collect(), false)?],
+                frame,
+            });
         }
         Ok(structures)
     }
@@ -127,14 +162,15 @@ fn is_local(spread: f64, manifold: &dyn Manifold) -> bool {
     spread < manifold.injectivity_radius() / 2.5
 }
 
-/// One form of the prior on covariances. By default the caller has fixed it.
+/// One form of the prior on covariances. The default has no blocks, and is for a given spread.
 #[derive(Clone, Default)]
-pub struct Structure {
+pub struct CovarianceStructure {
     pub blocks: Vec<Block>,
     pub frame: Option<SharedChart>,
 }
 
-/// The usual squared distance between neighbours along some axes, if any two rows differ.
+/// The lower quartile of the squared distance to the nearest neighbour, along some axes. It is
+/// `None` if no two rows differ.
 async fn squared_gap(coordinates: &Points, axes: Range<usize>) -> Option<f64> {
     let values = coordinates.rows().flat_map(|row| &row[axes.clone()]).copied().collect();
     let points = Points::from_computed(values, axes.len());

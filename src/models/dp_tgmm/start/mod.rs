@@ -1,4 +1,5 @@
-//! The states that a chain may begin in.
+//! The states that a chain may begin in. A start is an initial partition, a form of the prior on
+//! covariances, and a seed.
 
 mod extent;
 
@@ -9,9 +10,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::chain::{Chain, WeightPrior};
+use super::chain_rows::ChainRows;
 use super::hyperprior::Hyperprior;
 use super::prior::{MeanPrior, Prior};
-use super::sample::ChainRows;
 use super::schedule::Schedule;
 use super::search::Search;
 use super::state::State;
@@ -22,13 +23,15 @@ use crate::geometry::{Dataset, Euclidean, Groups, Points};
 use crate::numerics::random::Stream;
 use crate::preparation::spacing_scale;
 use crate::stats::{KMeansOptions, divisive_labels, kmeans_run};
-use extent::{Extent, Structure};
+use extent::{CovarianceStructure, Extent};
 
 /// The most rows that the data's extent is measured on.
 const EXTENT_ROWS: usize = 20_000;
+/// The most initial clusters, unless the caller gives their number.
+const MOST_INITIAL_CLUSTERS: usize = 20;
 
-/// What all the starts share.
-pub struct Setting<'a> {
+/// Lists the starts and makes chains from them. It holds what they all share.
+pub struct Initializer<'a> {
     data: Dataset,
     options: &'a DpTgmmOptions,
     pub weight_prior: WeightPrior,
@@ -38,11 +41,11 @@ pub struct Setting<'a> {
 
 pub struct Start {
     partition: Rc<Partition>,
-    structure: Structure,
+    structure: CovarianceStructure,
     pub seed: u64,
 }
 
-/// The first clusters. Only a replica that starts a chain from them finds them.
+/// The initial clusters. They are computed lazily, so only on replicas that start a chain from them.
 struct Partition {
     method: Method,
     scatters: OnceCell<Vec<Scatter>>,
@@ -50,7 +53,7 @@ struct Partition {
 
 enum Method {
     Given(Vec<u32>),
-    KMeans { view: Dataset, k: usize, seed: u64 },
+    KMeans { points: Dataset, k: usize, seed: u64 },
 }
 
 impl Partition {
@@ -60,9 +63,9 @@ impl Partition {
         }
         let labels = match &self.method {
             Method::Given(labels) => labels.clone(),
-            Method::KMeans { view, k, seed } => {
+            Method::KMeans { points, k, seed } => {
                 let options = KMeansOptions { k: *k, max_iterations: 10, ..Default::default() };
-                kmeans_run(view, &options, Stream::new(*seed)).await?.labels
+                kmeans_run(points, &options, Stream::new(*seed)).await?.labels
             }
         };
         let count = labels.iter().max().map_or(0, |&last| last as usize + 1);
@@ -74,57 +77,62 @@ impl Partition {
     }
 }
 
-impl<'a> Setting<'a> {
+impl<'a> Initializer<'a> {
     pub async fn new(
-        sample: &ChainRows,
+        chain_rows: &ChainRows,
         schedule: &Schedule,
         options: &'a DpTgmmOptions,
         weight_prior: WeightPrior,
     ) -> Result<Self> {
-        let extent = Extent::of(&sample.first(EXTENT_ROWS), options.prior.spread).await?;
+        let extent = Extent::of(&chain_rows.first(EXTENT_ROWS), options.prior.spread).await?;
         Ok(Self {
-            data: sample.first(schedule.first_rows),
+            data: chain_rows.first(schedule.first_rows),
             options,
             weight_prior,
-            mean_prior: extent.mean_prior(&sample.all, options.prior.spread.is_none()).await?,
+            mean_prior: extent.mean_prior(&chain_rows.all, options.prior.spread.is_none()).await?,
             extent,
         })
     }
 
-    /// Each form of the prior with each partition. The freest form is first, and so is in view.
+    /// Each form of the prior with each partition. The freest form is first, so its progress is reported.
     pub async fn starts(&self, stream: &mut Stream) -> Result<Vec<Start>> {
         let coordinates = self.data.logs(&*self.extent.chart, self.data.all_rows()).await?;
         let structures = match self.options.prior.spread {
-            Some(_) => vec![Structure::default()],
+            Some(_) => vec![CovarianceStructure::default()],
             None => self.extent.structures(&coordinates, &**self.data.manifold()).await?,
         };
         let mut by_structure = Vec::from_iter(structures.iter().map(|_| Vec::new()));
         for method in self.methods(&coordinates, stream).await? {
             let partition = Rc::new(Partition { method, scatters: OnceCell::new() });
             for (structure, starts) in structures.iter().cloned().zip(&mut by_structure) {
-                let (partition, seed) = (partition.clone(), stream.next_seed());
-                starts.push(Start { partition, structure, seed });
+                let seed = stream.next_seed();
+                starts.push(Start { partition: partition.clone(), structure, seed });
             }
         }
         Ok(by_structure.into_iter().rev().flatten().collect())
     }
 
+    /// The ways to partition the rows. Unless the caller asks for random labels, they are k-means,
+    /// k-means on rescaled axes if those may have unlike units, and divisive clustering.
     async fn methods(&self, coordinates: &Points, stream: &mut Stream) -> Result<Vec<Method>> {
-        let (data, dim, given) = (&self.data, coordinates.width(), self.options.initial_clusters);
-        let usual = (data.len() / (dim + 3)).clamp(1, 20).min(self.options.max_clusters);
-        let k = given.unwrap_or(usual);
+        let data = &self.data;
+        let dim = coordinates.width();
+        let given = self.options.initial_clusters;
+        let default_k =
+            (data.len() / (dim + 3)).clamp(1, MOST_INITIAL_CLUSTERS).min(self.options.max_clusters);
+        let k = given.unwrap_or(default_k);
         if self.options.initialization == Initialization::Random {
             return Ok(vec![Method::Given(data.rows().map(|_| stream.below(k) as u32).collect())]);
         }
-        let mut views = vec![data.clone()];
+        let mut point_sets = vec![data.clone()];
         let has_units = self.extent.has_flat_axes() && dim > 1;
         if has_units && k > 1 {
             let scale = |axis| spacing_scale(&coordinates.column(axis)).unwrap_or(1.0);
-            let even = coordinates.divided_by(&(0..dim).map(scale).collect::<Vec<_>>());
-            views.push(Dataset::from_computed(Arc::new(Euclidean::new(dim)?), even));
+            let rescaled = coordinates.divided_by(&(0..dim).map(scale).collect::<Vec<_>>());
+            point_sets.push(Dataset::from_computed(Arc::new(Euclidean::new(dim)?), rescaled));
         }
-        let by_kmeans = |view| Method::KMeans { view, k, seed: stream.next_seed() };
-        let mut methods = Vec::from_iter(views.into_iter().map(by_kmeans));
+        let by_kmeans = |points| Method::KMeans { points, k, seed: stream.next_seed() };
+        let mut methods = Vec::from_iter(point_sets.into_iter().map(by_kmeans));
         if given.is_none() && k > 1 {
             methods.push(Method::Given(divisive_labels(coordinates, k, 0.0, stream).await?));
         }
@@ -133,7 +141,8 @@ impl<'a> Setting<'a> {
 
     /// The prior of a start, before its typical covariance is estimated.
     pub fn prior(&self, start: &Start) -> Result<Prior> {
-        let (manifold, given) = (self.data.manifold().clone(), self.options.prior);
+        let manifold = self.data.manifold().clone();
+        let given = self.options.prior;
         let strength = given.strength.unwrap_or(manifold.dim() as f64 + 2.0);
         let covariance =
             InverseWishart::with_spread(manifold.dim(), given.spread.unwrap_or(1.0), strength)?;
@@ -141,19 +150,21 @@ impl<'a> Setting<'a> {
         Ok(Prior { manifold, mean: self.mean_prior.clone(), covariance, frame })
     }
 
+    /// A chain at this start. Its typical covariance begins near the clusters' pooled covariance.
     pub async fn chain(&self, start: &Start) -> Result<Chain> {
-        let (given, scatters) = (self.options.prior, start.partition.scatters(&self.data).await?);
+        let given = self.options.prior;
+        let scatters = start.partition.scatters(&self.data).await?;
         let blocks = start.structure.blocks.clone();
         let hyperprior = Hyperprior { blocks, infers_strength: given.strength.is_none() };
         let mut prior = self.prior(start)?;
         if given.spread.is_none() {
             // The extent keeps it positive definite, and is all there is if each row is alone.
-            let freedom = (self.data.len() - scatters.len()) as f64;
-            let mut pooled = &self.extent.covariance * if freedom > 0.0 { 1e-6 } else { 1.0 };
+            let residual_dof = (self.data.len() - scatters.len()) as f64;
+            let mut pooled = &self.extent.covariance * if residual_dof > 0.0 { 1e-6 } else { 1.0 };
             for Scatter { chart, matrix, .. } in scatters {
                 pooled += prior.in_frame(&**chart, matrix.clone());
             }
-            let typical = hyperprior.project(&(pooled / freedom.max(1.0)));
+            let typical = hyperprior.project(&(pooled / residual_dof.max(1.0)));
             prior.covariance = InverseWishart::new(&typical, prior.covariance.dof())?;
         }
         let mut state = State::without_clusters(
@@ -166,7 +177,8 @@ impl<'a> Setting<'a> {
             let label = state.open(state.prior.estimate(scatter)?, &[]);
             state.clusters[label].size = scatter.count as usize;
         }
-        let (mut stream, mut search) = (Stream::new(start.seed), None);
+        let mut stream = Stream::new(start.seed);
+        let mut search = None;
         match self.weight_prior {
             WeightPrior::Process => search = Some(Search::default()),
             WeightPrior::Finite(k) => {

@@ -29,6 +29,8 @@ const SCARCE_ROWS: usize = 5;
 const SAMPLE_VALUES: usize = 16_000_000;
 /// The accuracy of means and axes.
 const TOLERANCE: f64 = 1e-2;
+/// An eigenvalue counts as signal if it exceeds the edge for noise by this factor.
+const EDGE_MARGIN: f64 = 1.1;
 
 pub struct Projection {
     /// At the mean of all the points.
@@ -51,7 +53,7 @@ impl Projection {
         let is_scarce = dim > MOST_AXES && data.len() < SCARCE_ROWS * dim;
         let is_reduced = match options.subspace {
             Some(axes) => axes < dim,
-            // A strength is counted against the dimension.
+            // A given strength is meant relative to the full dimension.
             None if options.prior.strength.is_some() => dim > limits::MIXTURE_DIMENSION,
             None => dim > MOST_FULL_DIMENSION || is_scarce,
         };
@@ -59,25 +61,26 @@ impl Projection {
         if !is_reduced && !may_flatten {
             return Ok(None);
         }
-        let picks = stream.pausing_subset(data.len(), SAMPLE_VALUES / dim).await;
-        let rows = Rows::Listed(&picks);
+        let subsample = stream.pausing_subset(data.len(), SAMPLE_VALUES / dim).await;
+        let rows = Rows::Listed(&subsample);
         let descent = Descent { tolerance: TOLERANCE, ..Descent::new(data, rows.clone()) };
         let mean = descent.search().await.map_err(|error| data.blame(error))?;
         let chart = data.manifold().chart(&mean.point)?;
         if !is_reduced {
-            // Where Exp stretches the usual axis e-fold, as deep in hyperbolic space, a branch is
-            // a ray from the center and no normal about its own mean. One flat chart suits it better.
+            // Where Exp stretches the typical axis by a factor of e, as deep in hyperbolic space, a
+            // cluster is a ray from the center, and not normal about its own mean. One flat chart
+            // with all its axes suits it better.
             let moments = Moments::of_rows(&*chart, data, rows).await?;
             let is_stretched = moments.log_jacobian / moments.count > dim as f64;
             let axis = |index| Vec::from_iter((0..dim).map(|other| f64::from(other == index)));
-            let whole =
+            let unreduced =
                 || Self { chart, units: vec![1.0; dim], axes: (0..dim).map(axis).collect() };
-            return Ok(is_stretched.then(whole));
+            return Ok(is_stretched.then(unreduced));
         }
         let logs = data.logs(&*chart, rows).await?;
         let units = units_of(preparation, &logs);
-        let is_even = units.iter().all(|&unit| unit == 1.0);
-        let logs = if is_even { logs } else { logs.divided_by(&units) };
+        let has_one_unit = units.iter().all(|&unit| unit == 1.0);
+        let logs = if has_one_unit { logs } else { logs.divided_by(&units) };
         let axes = principal_axes(&logs, options.subspace).await?;
         Ok(Some(Self { chart, units, axes }))
     }
@@ -99,16 +102,17 @@ impl Projection {
     }
 }
 
-/// Coordinates of like scales share the unit 1, which keeps what their sizes say. One whose scale
-/// is over twice or under half the median moves toward its own unit, and has it from four times.
+/// The unit of each coordinate. Coordinates of similar scales share the unit 1, which keeps their
+/// relative sizes. If a scale is r times the median, its unit is `r^t`, where t rises from 0 to 1 as
+/// r goes from 2 to 4, or from 1/2 to 1/4.
 fn units_of(preparation: &Preparation, logs: &Points) -> Vec<f64> {
     let factors = preparation.kept.manifold().factors();
     let mut scales = vec![None; logs.width()];
     let has_columns = factors.iter().any(|factor| factor.kind == FactorKind::Flat);
-    let of_columns = if has_columns { preparation.column_scales() } else { Vec::new() };
+    let column_scales = if has_columns { preparation.column_scales() } else { Vec::new() };
     for factor in factors {
         if factor.kind == FactorKind::Flat {
-            scales[factor.axes].copy_from_slice(&of_columns[factor.entries]);
+            scales[factor.axes].copy_from_slice(&column_scales[factor.entries]);
             continue;
         }
         let parts = logs.rows().map(|log| &log[factor.axes.clone()]);
@@ -142,13 +146,18 @@ async fn principal_axes(logs: &Points, count: Option<usize>) -> Result<Vec<Vec<f
     Ok(axes)
 }
 
-/// How many eigenvalues stand above Marchenko and Pastur's edge for the rest. At least two are kept.
+/// How many of the leading eigenvalues stand above the noise. At least two are kept.
+///
+/// For an m × p matrix of noise with variance s², the largest eigenvalue of the scatter is about
+/// `s² (√m + √p)²`, which is Marchenko and Pastur's edge. Here m, p and s² are those that remain
+/// once the mean and the leading axes are removed. `total` is the sum of all the eigenvalues.
 fn above_noise(values: &[f64], total: f64, rows: usize, dim: usize) -> usize {
-    let stands_out = |count: usize| {
+    let is_signal = |count: usize| {
         let rest = total - values[..count].iter().sum::<f64>();
-        let (rows, dim) = (rows.saturating_sub(count + 1) as f64, (dim - count) as f64);
+        let rows = rows.saturating_sub(count + 1) as f64;
+        let dim = (dim - count) as f64;
         let edge = rest / (rows * dim) * (rows.sqrt() + dim.sqrt()).powi(2);
-        values[count - 1] > (1.1 * edge).max(1e-10 * values[0]) && rows > count as f64
+        values[count - 1] > (EDGE_MARGIN * edge).max(1e-10 * values[0]) && rows > count as f64
     };
-    (2..=values.len()).rev().find(|&count| stands_out(count)).unwrap_or(2)
+    (2..=values.len()).rev().find(|&count| is_signal(count)).unwrap_or(2)
 }

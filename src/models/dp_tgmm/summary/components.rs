@@ -11,12 +11,16 @@ use crate::models::expectation::expect;
 /// Steps of expectation-maximisation. They bring in the rows that the chain did not see, and are
 /// too few to carry a component away from its cluster.
 const REFINEMENTS: usize = 2;
+/// A component whose responsibilities sum to no more than this is dropped.
+const LEAST_EXPECTED_ROWS: f64 = 0.01;
 
-/// The statistics of rows that each belong with some share.
+/// The scatter of rows that are weighted by `shares`.
 pub async fn weighted_scatter(data: &Dataset, rows: &[u32], shares: &[f64]) -> Result<Scatter> {
     let chart = scatter_of(data, Rows::Listed(rows)).await?.chart;
-    let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
-    let (mut moments, size) = (Moments::zero(chart.dim()), Tile::rows_for(data));
+    let mut tile = Tile::default();
+    let mut logs = TileLogs::default();
+    let mut moments = Moments::zero(chart.dim());
+    let size = Tile::rows_for(data);
     for (rows, shares) in rows.chunks(size).zip(shares.chunks(size)) {
         tile.load(data, &Rows::Listed(rows));
         tile.weigh(shares.iter().copied());
@@ -27,13 +31,15 @@ pub async fn weighted_scatter(data: &Dataset, rows: &[u32], shares: &[f64]) -> R
     Scatter::new(&**data.manifold(), &*chart, &moments)
 }
 
+/// The M-step: each cluster's point estimate, weighted by its size.
 pub fn mixture_of(scatters: &[Scatter], prior: &Prior) -> Result<TangentMixture> {
-    let normals = scatters.iter().map(|one| prior.estimate(one)).collect::<Result<_>>()?;
-    let weights = scatters.iter().map(|one| one.count).collect();
+    let normals = scatters.iter().map(|scatter| prior.estimate(scatter)).collect::<Result<_>>()?;
+    let weights = scatters.iter().map(|scatter| scatter.count).collect();
     TangentMixture::new(prior.manifold.clone(), weights, normals)
 }
 
-/// The statistics that each component expects of the rows. One that expects none is left out.
+/// The E-step: each component's scatter, with the rows weighted by its responsibilities. A component
+/// with next to no rows is left out.
 pub async fn expected_scatters(
     mixture: &TangentMixture,
     data: &Dataset,
@@ -41,7 +47,7 @@ pub async fn expected_scatters(
 ) -> Result<Vec<Scatter>> {
     let (_, moments) = expect(data, mixture, replicas).await?;
     (mixture.components().iter().zip(&moments))
-        .filter(|(_, moments)| moments.count > 0.01)
+        .filter(|(_, moments)| moments.count > LEAST_EXPECTED_ROWS)
         .map(|(normal, moments)| Scatter::new(&**data.manifold(), &**normal.chart(), moments))
         .collect()
 }

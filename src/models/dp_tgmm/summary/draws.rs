@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::components::weighted_scatter;
-use super::loss::Summary;
+use super::loss::{Members, Summary};
 use super::plain::{PlainMixture, PlainScatter};
 use crate::distributions::InverseWishart;
 use crate::error::Result;
@@ -12,11 +12,12 @@ use crate::models::dp_tgmm::state::State;
 use crate::numerics::matrix::Matrix;
 use crate::numerics::random::Stream;
 
+/// The most draws that are kept from a chain.
 pub const MOST_DRAWS: usize = 50;
-/// Of more rows than this, each cluster is followed through its share of so many, or through
-/// `LEAST_FOLLOWED` if that is more.
-const MOST_FOLLOWED: usize = 12_000;
-const LEAST_FOLLOWED: usize = 200;
+/// Labels are kept for about this many rows at most, drawn from each cluster in proportion to its size.
+const MOST_TRACKED: usize = 12_000;
+/// At least this many rows of each cluster are tracked, if it has so many.
+const LEAST_TRACKED: usize = 200;
 
 /// Of the draws, one in so many is kept with its parameters.
 const MIXTURE_STRIDE: usize = 5;
@@ -25,16 +26,18 @@ const STARTS: usize = 4;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Draws {
-    /// Rows of the chain.
-    pub followed: Vec<usize>,
+    /// The rows of the chain whose labels are kept, in random order.
+    pub tracked: Vec<usize>,
     /// The labels of those rows in each draw.
     pub labels: Vec<Vec<u16>>,
     pub mixtures: Vec<PlainMixture>,
-    /// The running mean of the typical covariance and of the strength.
+    /// The running mean of the typical covariance.
     typical: Matrix,
+    /// The running mean of the strength.
     strength: f64,
 }
 
+/// The clusters of the partition that stands for a chain's draws.
 #[derive(Serialize, Deserialize)]
 pub struct Consensus {
     pub scatters: Vec<PlainScatter>,
@@ -43,21 +46,22 @@ pub struct Consensus {
 }
 
 impl Draws {
+    /// Keeps the current state as a draw. The first call also chooses the rows to track.
     pub fn keep(&mut self, state: &State, stream: &mut Stream) {
         let prior = &state.prior.covariance;
         if self.labels.is_empty() {
             self.typical = prior.typical();
             for label in 0..state.clusters.len() {
                 let members = state.members(label);
-                let share =
-                    (members.len() as f64 * MOST_FOLLOWED as f64 / state.data.len() as f64).ceil();
-                let chosen = stream.subset(members.len(), LEAST_FOLLOWED.max(share as usize));
-                self.followed.extend(chosen.into_iter().map(|index| members[index] as usize));
+                let quota =
+                    (members.len() as f64 * MOST_TRACKED as f64 / state.data.len() as f64).ceil();
+                let chosen = stream.subset(members.len(), LEAST_TRACKED.max(quota as usize));
+                self.tracked.extend(chosen.into_iter().map(|index| members[index] as usize));
             }
-            stream.shuffle(&mut self.followed);
+            stream.shuffle(&mut self.tracked);
         }
         let labels = state.labels();
-        self.labels.push(self.followed.iter().map(|&row| labels[row]).collect());
+        self.labels.push(self.tracked.iter().map(|&row| labels[row]).collect());
         if self.labels.len() % MIXTURE_STRIDE == 1 {
             self.mixtures.push(PlainMixture::of(state));
         }
@@ -76,9 +80,13 @@ impl Draws {
         let start = |draw: &Vec<u16>| draw.iter().map(|&label| u32::from(label)).collect();
         let spaced = self.labels.iter().rev().step_by(self.labels.len().div_ceil(STARTS));
         let summary = Summary::best(&self.labels, spaced.map(start).collect()).await;
-        let (followed, mut scatters) = (data.subset(&self.followed), Vec::new());
-        for (rows, shares) in summary.memberships().iter().filter(|(rows, _)| !rows.is_empty()) {
-            scatters.push(weighted_scatter(&followed, rows, shares).await?.into());
+        let tracked = data.subset(&self.tracked);
+        let mut scatters = Vec::new();
+        let memberships = summary.memberships();
+        for Members { rows, shares } in
+            memberships.iter().filter(|members| !members.rows.is_empty())
+        {
+            scatters.push(weighted_scatter(&tracked, rows, shares).await?.into());
         }
         Ok(Consensus { scatters, stability: summary.stability() })
     }

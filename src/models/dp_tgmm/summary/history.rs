@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::models::dp_tgmm::chain::Outcome;
+use crate::models::dp_tgmm::chain_rows::ChainRows;
 use crate::models::dp_tgmm::model::Traces;
-use crate::models::dp_tgmm::sample::ChainRows;
 use crate::models::dp_tgmm::state::{MoveKind, State};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -17,13 +17,14 @@ pub struct History {
 }
 
 impl History {
-    pub fn record(&mut self, state: &State, sample: &ChainRows, outcome: &Outcome) {
-        let log_posterior = outcome.log_posterior * sample.len() as f64 / state.data.len() as f64;
+    pub fn record(&mut self, state: &State, chain_rows: &ChainRows, outcome: &Outcome) {
+        let log_posterior =
+            outcome.log_posterior * chain_rows.len() as f64 / state.data.len() as f64;
         self.traces.cluster_count.push(state.occupied().count());
         self.traces.log_posterior.push(log_posterior);
 
         let splits = (outcome.moves.iter())
-            .filter(|one| matches!(one.kind, MoveKind::Split | MoveKind::RandomSplit))
+            .filter(|change| matches!(change.kind, MoveKind::Split | MoveKind::RandomSplit))
             .count();
         self.splits += splits;
         self.merges += outcome.moves.len() - splits;

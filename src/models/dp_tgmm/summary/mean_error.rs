@@ -1,7 +1,15 @@
 //! How well the components' means are known.
 //!
-//! By the law of total variance, a mean's posterior covariance is Σ / n, which is what it would be
-//! if the labels were known, plus the covariance of its cluster's centroid over the draws.
+//! By the law of total variance, a mean's posterior covariance has two terms: what it would be if
+//! the labels were known, and the covariance B of its cluster's centroid over the draws. The
+//! posterior is taken to be a Student t with ν + n − d degrees of freedom, and the scale matrix
+//!
+//! ```text
+//! V = Σ / I + B,   I = n h² (ν + n − d) / (ν + n − 1)
+//! ```
+//!
+//! where h is `curvature_factor`. If the chain ran on a projection, ν is d and `I = n h²`. The
+//! credible region is the ellipsoid `vᵀ V⁻¹ v ≤ d F`, with F the quantile of F(d, ν + n − d).
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -12,12 +20,15 @@ use crate::distributions::{Moments, PrincipalAxes, TangentMixture, WrappedNormal
 use crate::error::{Result, ensure, error};
 use crate::geometry::{Dataset, Rows};
 use crate::inference::{ConfidenceOptions, ConfidenceRegion};
+use crate::models::dp_tgmm::chain_rows::ChainRows;
 use crate::models::dp_tgmm::mean_update::curvature_factor;
-use crate::models::dp_tgmm::sample::ChainRows;
 use crate::notes::{Warned, Warning};
 use crate::numerics::beta::f_critical;
 use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::{add_scaled, argmax, scaled};
+
+/// The rows of a component that its curvature factor is estimated from.
+const CURVATURE_ROWS: usize = 64;
 
 /// The posterior of one component's mean, as a Student t about it.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -47,9 +58,11 @@ impl<'a> Matching<'a> {
         let mut components: Vec<Vec<usize>> =
             table.iter().map(|shared| vec![argmax(shared.iter().copied())]).collect();
         for component in 0..count {
-            let home = argmax(table.iter().map(|shared| shared[component]));
-            if table[home][component] > 0.0 && !components[home].contains(&component) {
-                components[home].push(component);
+            let best_cluster = argmax(table.iter().map(|shared| shared[component]));
+            if table[best_cluster][component] > 0.0
+                && !components[best_cluster].contains(&component)
+            {
+                components[best_cluster].push(component);
             }
         }
         Self { labels, components }
@@ -65,18 +78,19 @@ impl MeanError {
     pub(super) async fn of_all(
         mixture: &TangentMixture,
         draws: &Draws,
-        sample: &ChainRows,
+        chain_rows: &ChainRows,
         prior_dof: Option<f64>,
     ) -> Result<Vec<Self>> {
         let rows: Vec<usize> =
-            draws.followed.iter().map(|&row| sample.rows[row] as usize).collect();
-        let followed = sample.preparation.kept.subset(&rows);
-        let summary = mixture.predict_rows(&followed, followed.all_rows()).await?;
+            draws.tracked.iter().map(|&row| chain_rows.indices[row] as usize).collect();
+        let tracked = chain_rows.preparation.kept.subset(&rows);
+        let summary = mixture.predict_rows(&tracked, tracked.all_rows()).await?;
         let count = mixture.components().len();
         let matchings: Vec<_> =
             draws.labels.iter().map(|labels| Matching::new(labels, &summary, count)).collect();
+        // For each component, the rows that it has in any draw.
         let mut ever_members = vec![Vec::new(); count];
-        for row in 0..followed.len() as u32 {
+        for row in 0..tracked.len() as u32 {
             for &component in matchings.iter().flat_map(|matching| matching.components_of(row)) {
                 let members = &mut ever_members[component];
                 members.extend((members.last() != Some(&row)).then_some(row));
@@ -86,17 +100,17 @@ impl MeanError {
         let dim = mixture.manifold().dim() as f64;
         let mut errors = Vec::new();
         for (component, normal) in mixture.components().iter().enumerate() {
-            let size = (mixture.weights()[component] * sample.worth()).max(1.0);
+            let size = (mixture.weights()[component] * chain_rows.effective_size()).max(1.0);
             let strength = prior_dof.unwrap_or(dim) + size;
             let dof = strength - dim;
-            let own_rows = (0..followed.len() as u32)
+            let labelled_rows = (0..tracked.len() as u32)
                 .filter(|&row| summary[row as usize] as usize == component);
-            let curvature = curvature_among(normal, &followed, own_rows).await?;
+            let curvature = curvature_among(normal, &tracked, labelled_rows).await?;
             let members = &ever_members[component];
             let between = match normal.spiked_covariance() {
                 Some(_) => Vec::new(),
                 None => {
-                    centroid_covariance(normal, component, &followed, members, &matchings).await?
+                    centroid_covariance(normal, component, &tracked, members, &matchings).await?
                 }
             };
             let shrinkage = prior_dof.map_or(1.0, |_| dof / (strength - 1.0));
@@ -145,10 +159,10 @@ impl MeanError {
         let PrincipalAxes { variances, axes } = if self.between.is_empty() {
             normal.principal_axes()?
         } else {
-            let is_sound =
+            let is_valid =
                 self.between.len() == dim * dim && self.between.iter().all(|x| x.is_finite());
             ensure!(
-                is_sound,
+                is_valid,
                 InvalidInput,
                 "a mean's covariance must be {dim}×{dim} finite numbers"
             );
@@ -181,14 +195,14 @@ async fn curvature_among(
     data: &Dataset,
     rows: impl Iterator<Item = u32>,
 ) -> Result<f64> {
-    let rows: Vec<u32> = rows.take(64).collect();
+    let rows: Vec<u32> = rows.take(CURVATURE_ROWS).collect();
     let logs = data.logs(&**normal.chart(), Rows::Listed(&rows)).await?;
     let log_jacobians = logs.rows().map(|log| normal.chart().log_jacobian(log));
     let mean = log_jacobians.sum::<Result<f64>>()? / rows.len().max(1) as f64;
     Ok(curvature_factor(mean, logs.width()))
 }
 
-/// `members` are the rows that stand for the component in any draw.
+/// The covariance B of a component's centroid over the draws. `members` are its rows in any draw.
 async fn centroid_covariance(
     normal: &WrappedNormal,
     component: usize,

@@ -1,4 +1,9 @@
 //! From the draws of the two chains to one fitted model.
+//!
+//! Each chain keeps a `history` and some `draws`, and `loss` finds the partition that best stands
+//! for those. `plain` carries the results between replicas. `components` fits the main chain's
+//! partition to all the rows, and `warnings` compares it with the other chain's. `mean_error` and
+//! `predictive` add the uncertainty of the means and the posterior predictive.
 
 mod components;
 mod draws;
@@ -18,9 +23,9 @@ use serde::{Deserialize, Serialize};
 
 use super::DpTgmmOptions;
 use super::chain::WeightPrior;
+use super::chain_rows::ChainRows;
 use super::model::{DpTgmm, DpTgmmDiagnostics};
 use super::prior::Prior;
-use super::sample::ChainRows;
 use super::state::State;
 use super::subspace::Projection;
 use crate::distributions::{InverseWishart, Scatter, TangentMixture};
@@ -35,7 +40,7 @@ use crate::numerics::vector::argsort;
 use crate::stats::drop_unused_labels;
 use components::{mixture_of, refine};
 use draws::Consensus;
-use warnings::Evidence;
+use warnings::ConvergenceChecks;
 
 /// What a finished chain hands to every replica.
 #[derive(Serialize, Deserialize)]
@@ -62,21 +67,22 @@ struct Components {
     labels: Vec<u32>,
     /// The same in the space of the chain, without those of the outliers.
     in_chain: TangentMixture,
-    /// The outliers' components, rising.
-    of_outliers: Vec<usize>,
+    /// The indices of the outliers' components, in increasing order.
+    outlier_components: Vec<usize>,
 }
 
 /// A chain's current draw as a model.
 pub fn snapshot(
     state: &State,
-    (history, burn_in): (&History, usize),
-    sample: &ChainRows,
+    history: &History,
+    burn_in: usize,
+    chain_rows: &ChainRows,
     seed: u64,
 ) -> Result<DpTgmm> {
-    let mixture = block_on(lifted(state.mixture(1)?, sample, &Replicas::solo()))?;
-    let labels = mixture.predict(&sample.preparation.data)?;
+    let mixture = block_on(lifted(state.mixture(1)?, chain_rows, &Replicas::solo()))?;
+    let labels = mixture.predict(&chain_rows.preparation.data)?;
     let prior = &state.prior.covariance;
-    let mut model = bare_model(mixture, labels, (history, burn_in), prior, sample, seed);
+    let mut model = bare_model(mixture, labels, history, burn_in, prior, chain_rows, seed);
     model.diagnostics.sample_size = state.data.len();
     Ok(model)
 }
@@ -86,62 +92,76 @@ impl Chains {
         &self,
         options: &DpTgmmOptions,
         weight_prior: WeightPrior,
-        sample: &ChainRows,
+        chain_rows: &ChainRows,
         seed: u64,
         replicas: &Replicas,
     ) -> Result<DpTgmm> {
-        let most = match weight_prior {
+        let max_components = match weight_prior {
             WeightPrior::Finite(k) => k,
             WeightPrior::Process => options.max_clusters,
         };
         let (scatters, prior) = self.estimates(&self.main)?;
-        let refined = refine(&scatters, &prior, &sample.all, replicas).await?;
-        let Components { mixture, labels, in_chain, of_outliers } =
-            Components::new(refined, sample, most, replicas).await?;
-        let (evidence, mut tree) = self.compare(&in_chain, sample, replicas).await?;
-        of_outliers.iter().for_each(|&component| tree.insert_apart(component));
+        let refined = refine(&scatters, &prior, &chain_rows.all, replicas).await?;
+        let Components { mixture, labels, in_chain, outlier_components } =
+            Components::new(refined, chain_rows, max_components, replicas).await?;
+        let (checks, mut tree) = self.compare(&in_chain, chain_rows, replicas).await?;
+        outlier_components.iter().for_each(|&component| tree.insert_apart(component));
 
-        let course = (&self.main.history, self.burn_in);
-        let mut model = bare_model(mixture, labels, course, &prior.covariance, sample, seed);
+        let history = &self.main.history;
+        let mut model =
+            bare_model(mixture, labels, history, self.burn_in, &prior.covariance, chain_rows, seed);
+
+        // These two warnings decide `converged`, so they come before any other.
         let is_process = weight_prior == WeightPrior::Process;
-        let at_cap = evidence.counts[0].iter().filter(|&&count| count == most).count();
-        let is_capped = is_process && 2 * at_cap > evidence.counts[0].len();
-        model.warn_all(warnings::doubt(&evidence, sample));
-        model.warn_all(is_capped.then_some(Warning::ClustersCapped { max_clusters: most }));
+        let sweeps_at_cap =
+            checks.main_counts.iter().filter(|&&count| count == max_components).count();
+        let is_capped = is_process && 2 * sweeps_at_cap > checks.main_counts.len();
+        model.warn_all(warnings::non_convergence(&checks, chain_rows));
+        model.warn_all(
+            is_capped.then_some(Warning::ClustersCapped { max_clusters: max_components }),
+        );
         model.diagnostics.converged = model.notes.is_empty();
-        model.diagnostics.stability = Some(evidence.stability);
-        model.diagnostics.agreement = Some(evidence.agreement);
-        model.diagnostics.group_agreement = Some(evidence.group_agreement);
+        model.diagnostics.stability = Some(checks.stability);
+        model.diagnostics.agreement = Some(checks.agreement);
+        model.diagnostics.group_agreement = Some(checks.group_agreement);
 
-        model.warn_all(sample.preparation.data.input_warnings());
-        model.warn_all(sample.preparation.warning());
+        model.warn_all(chain_rows.preparation.data.input_warnings());
+        model.warn_all(chain_rows.preparation.warning());
         if model.diagnostics.converged {
-            model.warn_all(warnings::uncertain_groups(&evidence));
+            model.warn_all(warnings::uncertain_groups(&checks));
         }
         let count = model.mixture.components().len();
         model.warn_all(warnings::shared_modes(count, tree.count()).filter(|_| is_process));
-        model.warn_all(warnings::categories(sample));
-        model.warn_all(warnings::copies(sample));
+        model.warn_all(warnings::categories(chain_rows));
+        model.warn_all(warnings::copies(chain_rows));
         model.warn_all(model.mixture.wrapping_warning());
         let dim = model.mixture.manifold().dim();
         model.warn_all(
             model.diagnostics.subspace.map(|subspace| Warning::Subspace { dim, subspace }),
         );
 
-        let (draws, prior_dof) =
-            (&self.main.draws, sample.projection.is_none().then(|| prior.covariance.dof()));
+        let draws = &self.main.draws;
+        let prior_dof = chain_rows.projection.is_none().then(|| prior.covariance.dof());
         model.mean_errors =
-            Some(MeanError::of_all(&model.mixture, draws, sample, prior_dof).await?);
-        if sample.projection.is_none() {
-            let outliers =
-                (!of_outliers.is_empty()).then(|| model.mixture.only(&of_outliers)).transpose()?;
-            let novelty = match weight_prior {
+            Some(MeanError::of_all(&model.mixture, draws, chain_rows, prior_dof).await?);
+        if chain_rows.projection.is_none() {
+            let outliers = (!outlier_components.is_empty())
+                .then(|| model.mixture.only(&outlier_components))
+                .transpose()?;
+            let new_cluster_weight = match weight_prior {
                 WeightPrior::Process => options.alpha,
                 WeightPrior::Finite(k) => options.alpha * k.saturating_sub(count) as f64 / k as f64,
             };
             let draws = [draws, &self.check.draws];
-            let pooled =
-                predictive::pool(draws, (&prior, novelty), sample, count, outliers, replicas);
+            let pooled = predictive::pool(
+                draws,
+                &prior,
+                new_cluster_weight,
+                chain_rows,
+                count,
+                outliers,
+                replicas,
+            );
             model.predictive = Some(pooled.await?);
         }
         model.tree = Some(tree);
@@ -150,21 +170,22 @@ impl Chains {
 
     /// The clusters of a chain's consensus, and its prior with the average hyperparameters.
     fn estimates(&self, record: &Record) -> Result<(Vec<Scatter>, Prior)> {
-        let scatters = record.consensus.scatters.iter().map(|one| one.on(&*self.prior.manifold));
+        let scatters =
+            record.consensus.scatters.iter().map(|scatter| scatter.on(&*self.prior.manifold));
         let prior = Prior { covariance: record.draws.average_prior()?, ..self.prior.clone() };
         Ok((scatters.collect::<Result<_>>()?, prior))
     }
 
-    /// How far the second chain bears out the first one's `components`, and how those join.
+    /// Compares the main chain's `components` with the other chain's. Also returns their group tree.
     async fn compare(
         &self,
         components: &TangentMixture,
-        sample: &ChainRows,
+        chain_rows: &ChainRows,
         replicas: &Replicas,
-    ) -> Result<(Evidence<'_>, GroupTree)> {
-        let (rival_scatters, rival_prior) = self.estimates(&self.check)?;
-        let mixtures = [components, &mixture_of(&rival_scatters, &rival_prior)?];
-        let rows = sample.first(MOST_ROWS);
+    ) -> Result<(ConvergenceChecks<'_>, GroupTree)> {
+        let (check_scatters, check_prior) = self.estimates(&self.check)?;
+        let mixtures = [components, &mixture_of(&check_scatters, &check_prior)?];
+        let rows = chain_rows.first(MOST_ROWS);
         let partition = async |chain: usize| {
             let tree = GroupTree::of_rows(mixtures[chain], &rows).await?;
             let labels = label_rows(&rows, mixtures[chain], &Replicas::solo()).await?;
@@ -172,19 +193,21 @@ impl Chains {
             Ok(Partition { tree, labels, groups })
         };
         let mut partitions = replicas.collect(2, partition).await?;
-        let (theirs, ours) = (partitions.remove(1), partitions.remove(0));
-        let evidence = Evidence {
-            counts: [&self.main, &self.check].map(|one| one.history.counts_after(self.burn_in)),
+        let check = partitions.remove(1);
+        let main = partitions.remove(0);
+        let checks = ConvergenceChecks {
+            main_counts: self.main.history.counts_after(self.burn_in),
+            check_counts: self.check.history.counts_after(self.burn_in),
             components: components.components().len(),
-            agreement: agreement(&ours.labels, &theirs.labels)?,
-            group_agreement: agreement(&ours.groups, &theirs.groups)?,
+            agreement: agreement(&main.labels, &check.labels)?,
+            group_agreement: agreement(&main.groups, &check.groups)?,
             stability: self.main.consensus.stability,
         };
-        Ok((evidence, ours.tree))
+        Ok((checks, main.tree))
     }
 }
 
-/// One chain's answer for some rows.
+/// One chain's components and groups, as labels of some rows.
 #[derive(Serialize, Deserialize)]
 struct Partition {
     tree: GroupTree,
@@ -196,9 +219,10 @@ struct Partition {
 fn bare_model(
     mixture: TangentMixture,
     labels: Vec<u32>,
-    (history, burn_in): (&History, usize),
+    history: &History,
+    burn_in: usize,
     prior: &InverseWishart,
-    sample: &ChainRows,
+    chain_rows: &ChainRows,
     seed: u64,
 ) -> DpTgmm {
     DpTgmm {
@@ -217,9 +241,9 @@ fn bare_model(
             acceptance: history.acceptance,
             prior_spread: prior.spread(),
             prior_strength: prior.dof(),
-            sample_size: sample.len(),
-            resolution: sample.blur.resolution(),
-            subspace: sample.projection.as_ref().and_then(Projection::subspace),
+            sample_size: chain_rows.len(),
+            resolution: chain_rows.blur.resolution(),
+            subspace: chain_rows.projection.as_ref().and_then(Projection::subspace),
             ..Default::default()
         },
         seed,
@@ -229,35 +253,36 @@ fn bare_model(
 }
 
 impl Components {
-    /// The outliers get components while there are fewer than `most`.
+    /// The outliers get components while there are fewer than `max_components`.
     async fn new(
         in_chain: TangentMixture,
-        sample: &ChainRows,
-        most: usize,
+        chain_rows: &ChainRows,
+        max_components: usize,
         replicas: &Replicas,
     ) -> Result<Self> {
         let clusters = in_chain.components().len();
-        let all = lifted(in_chain.clone(), sample, replicas).await?;
-        let all = with_outliers(all, &sample.preparation, most).await?;
+        let all = lifted(in_chain.clone(), chain_rows, replicas).await?;
+        let all = with_outliers(all, &chain_rows.preparation, max_components).await?;
         let order = argsort(&Vec::from_iter(all.weights().iter().map(|weight| -weight)));
-        let mut labels = label_rows(&sample.preparation.data, &all.only(&order)?, replicas).await?;
+        let mut labels =
+            label_rows(&chain_rows.preparation.data, &all.only(&order)?, replicas).await?;
         // Dropping a component that is nowhere the most probable changes no label.
         let mut used = drop_unused_labels(&mut labels, order.len());
         used.iter_mut().for_each(|component| *component = order[*component]);
         let mixture = all.only(&used)?;
-        let of_outliers = (0..used.len()).filter(|&index| used[index] >= clusters).collect();
+        let outlier_components = (0..used.len()).filter(|&index| used[index] >= clusters).collect();
         used.retain(|&component| component < clusters);
-        Ok(Self { mixture, labels, in_chain: in_chain.only(&used)?, of_outliers })
+        Ok(Self { mixture, labels, in_chain: in_chain.only(&used)?, outlier_components })
     }
 }
 
 /// A mixture of the chain's space, on the manifold itself.
 async fn lifted(
     in_chain: TangentMixture,
-    sample: &ChainRows,
+    chain_rows: &ChainRows,
     replicas: &Replicas,
 ) -> Result<TangentMixture> {
-    let Some(projection) = &sample.projection else { return Ok(in_chain) };
-    let labels = label_rows(&sample.all, &in_chain, replicas).await?;
-    projection.lift(&sample.preparation.kept, &in_chain, &labels, replicas).await
+    let Some(projection) = &chain_rows.projection else { return Ok(in_chain) };
+    let labels = label_rows(&chain_rows.all, &in_chain, replicas).await?;
+    projection.lift(&chain_rows.preparation.kept, &in_chain, &labels, replicas).await
 }

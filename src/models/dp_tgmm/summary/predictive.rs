@@ -11,8 +11,8 @@ use crate::distributions::{Scatter, StudentMixture, TangentMixture, WrappedNorma
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::limits;
+use crate::models::dp_tgmm::chain_rows::ChainRows;
 use crate::models::dp_tgmm::prior::Prior;
-use crate::models::dp_tgmm::sample::ChainRows;
 use crate::numerics::matrix::{Matrix, forgiving_cholesky, log_det_from_factor};
 use crate::numerics::vector::argmax;
 
@@ -27,35 +27,38 @@ struct Pooled {
     scatter: Scatter,
     /// The size of the cluster that its typical row was in.
     size: f64,
+    /// Of its estimated covariance.
     log_det: f64,
 }
 
 /// `components` is how many the summary has, and `outliers` are those among them for outliers.
-/// A new cluster weighs as much as `novelty` rows.
+/// A new cluster weighs as much as `new_cluster_weight` rows.
 pub async fn pool(
     chains: [&Draws; 2],
-    (prior, novelty): (&Prior, f64),
-    sample: &ChainRows,
+    prior: &Prior,
+    new_cluster_weight: f64,
+    chain_rows: &ChainRows,
     components: usize,
     outliers: Option<TangentMixture>,
     replicas: &Replicas,
 ) -> Result<StudentMixture> {
-    // A component costs more than the summary's, and a few more follow these.
+    // These components cost more to evaluate than the summary's. Room is left for the extra parts below.
     let budget = (2 * components + 1).min(limits::CLUSTERS * 9 / 10);
+    // The latest draws come first, from each chain in turn.
     let [mut main, mut check] = chains.map(|draws| draws.mixtures.iter().rev());
-    let in_turn = std::iter::from_fn(|| Some([main.next()?].into_iter().chain(check.next())));
+    let alternating = std::iter::from_fn(|| Some([main.next()?].into_iter().chain(check.next())));
     let mut clusters = Vec::new();
-    for mixture in in_turn.flatten() {
+    for mixture in alternating.flatten() {
         let mixture = mixture.on(&prior.manifold)?;
         let pooled = clusters.len() + mixture.components().len();
         if !clusters.is_empty() && pooled > budget.max(MOST_MERGED) {
             break;
         }
-        for scatter in expected_scatters(&mixture, &sample.all, replicas).await? {
+        for scatter in expected_scatters(&mixture, &chain_rows.all, replicas).await? {
             clusters.push(Pooled::new(scatter.count, scatter, prior)?);
         }
     }
-    let clusters = merge_alike(clusters, budget, prior).await;
+    let clusters = merge_closest(clusters, budget, prior).await;
 
     // Each weight is a number of rows.
     let total: f64 = clusters.iter().map(|cluster| cluster.scatter.count).sum();
@@ -64,21 +67,22 @@ pub async fn pool(
     let mut dofs = Vec::new();
     for cluster in &clusters {
         let (scale, dof) = cluster.student(prior);
-        weights.push(sample.all.len() as f64 * cluster.scatter.count / total);
+        weights.push(chain_rows.all.len() as f64 * cluster.scatter.count / total);
         normals.push(WrappedNormal::in_chart(cluster.scatter.chart.clone(), scale)?);
         dofs.push(dof);
     }
+    // A new cluster's row is taken to follow the prior on means.
     let (covering, uniform_share) = prior.mean.parts();
-    let wide = [
-        covering.map(|mixture| (mixture, novelty * (1.0 - uniform_share))),
-        outliers.as_ref().map(|mixture| (mixture, sample.preparation.outliers.len() as f64)),
+    let extra_parts = [
+        covering.map(|mixture| (mixture, new_cluster_weight * (1.0 - uniform_share))),
+        outliers.as_ref().map(|mixture| (mixture, chain_rows.preparation.outliers.len() as f64)),
     ];
-    for (mixture, rows) in wide.into_iter().flatten().filter(|(_, rows)| *rows > 0.0) {
+    for (mixture, rows) in extra_parts.into_iter().flatten().filter(|(_, rows)| *rows > 0.0) {
         weights.extend(mixture.weights().iter().map(|weight| weight * rows));
         normals.extend_from_slice(mixture.components());
     }
     dofs.resize(normals.len(), NORMAL_DOF);
-    let uniform = novelty * uniform_share;
+    let uniform = new_cluster_weight * uniform_share;
     let uniform_share = uniform / (uniform + weights.iter().sum::<f64>());
     let shapes = TangentMixture::new(prior.manifold.clone(), weights, normals)?;
     StudentMixture::new(shapes, dofs, uniform_share)
@@ -111,15 +115,17 @@ impl Pooled {
         Self::new(sizes / scatter.count, scatter, prior)
     }
 
-    /// Twice Runnalls's bound on what merging loses.
+    /// Twice Runnalls's bound on the Kullback-Leibler divergence that merging causes:
+    /// `n ln |Σ| − n₁ ln |Σ₁| − n₂ ln |Σ₂|`.
     fn loss(&self, other: &Self, prior: &Prior) -> f64 {
-        let term = |one: &Self| one.scatter.count * one.log_det;
+        let term = |cluster: &Self| cluster.scatter.count * cluster.log_det;
         self.merged(other, prior)
             .map_or(f64::INFINITY, |whole| term(&whole) - term(self) - term(other))
     }
 }
 
-async fn merge_alike(mut clusters: Vec<Pooled>, budget: usize, prior: &Prior) -> Vec<Pooled> {
+/// Merges the pair of least loss, again and again, until `budget` clusters remain.
+async fn merge_closest(mut clusters: Vec<Pooled>, budget: usize, prior: &Prior) -> Vec<Pooled> {
     if clusters.len() <= budget {
         return clusters;
     }
@@ -130,18 +136,22 @@ async fn merge_alike(mut clusters: Vec<Pooled>, budget: usize, prior: &Prior) ->
             pause().await;
         }
     }
-    let mut is_left = vec![true; clusters.len()];
+    let mut is_kept = vec![true; clusters.len()];
     for _ in budget..clusters.len() {
         let (joined, kept, _) = pairs[argmax(pairs.iter().map(|(_, _, loss)| -loss))];
         // Clusters on each other's cut locus stay apart.
         let Ok(whole) = clusters[joined].merged(&clusters[kept], prior) else { break };
         clusters[kept] = whole;
-        is_left[joined] = false;
+        is_kept[joined] = false;
         pairs.retain(|&(a, b, _)| a != joined && b != joined);
         for (a, b, loss) in pairs.iter_mut().filter(|(a, b, _)| *a == kept || *b == kept) {
             *loss = clusters[*a].loss(&clusters[*b], prior);
             pause().await;
         }
     }
-    clusters.into_iter().zip(is_left).filter_map(|(one, is_left)| is_left.then_some(one)).collect()
+    clusters
+        .into_iter()
+        .zip(is_kept)
+        .filter_map(|(cluster, is_kept)| is_kept.then_some(cluster))
+        .collect()
 }

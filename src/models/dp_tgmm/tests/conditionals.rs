@@ -18,8 +18,8 @@ use crate::numerics::testing::{assert_binomial, assert_follows};
 #[test]
 fn the_mean_update_leaves_its_posterior_invariant() {
     let (prior, spread) = (prior(0.5, 4.0), 0.8);
-    let data = draws(&round(&at(1.5, PI), spread), 4, 1);
-    let (mut current, mut stream) = (round(&at(1.0, 2.0), spread), Stream::new(2));
+    let data = draws(&isotropic(&at(1.5, PI), spread), 4, 1);
+    let (mut current, mut stream) = (isotropic(&at(1.0, 2.0), spread), Stream::new(2));
     let mut means = Vec::new();
     for step in 0..100_000 {
         let before = moments(&current, &data);
@@ -100,9 +100,9 @@ fn partition_probabilities_sum_to_one() {
         (1.0, &[1.0; 4]),
     ];
     for prior in [WeightPrior::Process, WeightPrior::Finite(5)] {
-        let each =
+        let probabilities =
             partitions_of_four.map(|(ways, sizes)| ways * prior.log_partition(1.7, sizes).exp());
-        assert!((each.iter().sum::<f64>() - 1.0).abs() < 1e-12);
+        assert!((probabilities.iter().sum::<f64>() - 1.0).abs() < 1e-12);
     }
 }
 
@@ -134,11 +134,12 @@ fn hyperparameters_follow_their_conditionals() {
         });
         states.step_by(9).take(8_000)
     };
-    // The variance is χ²₁ times 2, cut off below 0.3², whether its block is round or full.
-    for is_round in [true, false] {
-        let blocks = vec![Block::new(vec![0], is_round, &dmatrix![2.0], &dmatrix![0.09]).unwrap()];
+    // The variance is χ²₁ times 2, cut off below 0.3², whether its block is isotropic or full.
+    for is_isotropic in [true, false] {
+        let blocks =
+            vec![Block::new(vec![0], is_isotropic, &dmatrix![2.0], &dmatrix![0.09]).unwrap()];
         let spreads =
-            chain(Hyperprior { blocks, infers_strength: false }).map(|own| own.spread().ln());
+            chain(Hyperprior { blocks, infers_strength: false }).map(|state| state.spread().ln());
         assert_follows(spreads.collect(), 0.3_f64.ln()..8_f64.ln(), |t| {
             log_likelihood(t.exp(), 4.0) + t - (2.0 * t).exp() / 4.0
         });
@@ -197,12 +198,12 @@ fn scaling_the_typical_covariance_keeps_its_prior() {
 
 #[test]
 fn the_marginal_likelihood_matches_quadrature_over_the_mean() {
-    let (prior, truth) = (prior(0.05, 6.0), round(&at(0.0, 0.0), 0.06));
+    let (prior, truth) = (prior(0.05, 6.0), isotropic(&at(0.0, 0.0), 0.06));
     let data = draws(&truth, 12, 1);
     let mut terms = Vec::new();
     for cell in 0..100 * 100 {
         let offset = [cell / 100, cell % 100].map(|i| (f64::from(i) - 49.5) * 0.004);
-        let given = moments(&round(&truth.chart().exp(&offset).unwrap(), 1.0), &data);
+        let given = moments(&isotropic(&truth.chart().exp(&offset).unwrap(), 1.0), &data);
         let log_area = 2.0 * 0.004_f64.ln() + truth.chart().log_jacobian(&offset).unwrap();
         terms.push(
             prior.covariance.log_marginal(12.0, &given.second()).unwrap() - given.log_jacobian
@@ -224,14 +225,14 @@ fn merged_statistics_match_those_of_the_union() {
         .merged(&*sphere(), &scatter(&normals[1], &parts[1]))
         .unwrap();
     let union = Dataset::new(sphere(), [parts[0].values(), parts[1].values()].concat()).unwrap();
-    let exact = moments(&round(merged.chart.origin(), 1.0), &union);
+    let exact = moments(&isotropic(merged.chart.origin(), 1.0), &union);
     assert!(exact.mean().norm() < 5e-4);
     assert!((merged.matrix - exact.second()).norm() < 0.005 * exact.second().norm());
 }
 
 #[test]
 fn random_splits_have_the_probability_that_their_ratio_assumes() {
-    let (truth, alpha) = (round(&at(0.0, 0.0), 0.1), 1.5);
+    let (truth, alpha) = (isotropic(&at(0.0, 0.0), 0.1), 1.5);
     let (data, mut stream) = (draws(&truth, 5, 1), Stream::new(2));
     let mut two_and_three = 0.0;
     for seed in 0..20_000 {
@@ -240,22 +241,24 @@ fn random_splits_have_the_probability_that_their_ratio_assumes() {
         let sums = block_on(gather(&data, &[one_group(&data)], &queries, seed)).unwrap();
         two_and_three += f64::from([2.0, 3.0].contains(&sums[0].moments.count));
     }
-    let each = log_random_split(alpha, [2.0, 3.0]).exp();
-    assert_binomial(two_and_three, 20_000.0, 10.0 * each);
+    let probability = log_random_split(alpha, [2.0, 3.0]).exp();
+    assert_binomial(two_and_three, 20_000.0, 10.0 * probability);
 }
 
 #[test]
 fn the_second_pass_sums_the_gibbs_probabilities() {
-    let contest = [(0.6, round(&at(0.0, 0.0), 0.2)), (0.3, round(&at(0.4, 0.0), 0.1))];
-    let data = draws(&contest[0].1, 301, 1);
-    let each = data.rows().map(|point| {
-        let scores = contest
+    let gibbs_pair = [(0.6, isotropic(&at(0.0, 0.0), 0.2)), (0.3, isotropic(&at(0.4, 0.0), 0.1))];
+    let data = draws(&gibbs_pair[0].1, 301, 1);
+    let log_probabilities = data.rows().map(|point| {
+        let scores = gibbs_pair
             .each_ref()
             .map(|(weight, normal)| f64::ln(*weight) + normal.log_density(point).unwrap());
         scores[0] - log_sum_exp(&scores)
     });
-    let queries =
-        [Query { contest: Some(contest.clone()), ..Query::moments(0, contest[0].1.chart()) }];
+    let queries = [Query {
+        gibbs_pair: Some(gibbs_pair.clone()),
+        ..Query::moments(0, gibbs_pair[0].1.chart())
+    }];
     let sums = block_on(gather(&data, &[one_group(&data)], &queries, 1)).unwrap();
-    assert!((sums[0].log_wins - each.sum::<f64>()).abs() < 1e-7);
+    assert!((sums[0].log_gibbs_probability - log_probabilities.sum::<f64>()).abs() < 1e-7);
 }

@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use super::DpTgmmOptions;
 use super::chain::{Chain, WeightPrior};
-use super::narrator::Narrator;
+use super::chain_rows::ChainRows;
+use super::pilot_runs::PilotRuns;
 use super::prior::{MeanPrior, Prior};
-use super::race::Race;
-use super::sample::ChainRows;
+use super::progress::ProgressReporter;
 use super::schedule::Schedule;
-use super::start::Setting;
+use super::start::Initializer;
 use crate::distributions::{InverseWishart, Moments, Scatter, WrappedNormal};
 use crate::fit::{Replicas, Reporter, block_on};
 use crate::geometry::{Dataset, Groups, SharedManifold, Sphere};
@@ -33,7 +33,7 @@ pub fn normal(mean: &[f64], covariance: Matrix) -> WrappedNormal {
     WrappedNormal::new(&*sphere(), mean, &covariance).unwrap()
 }
 
-pub fn round(mean: &[f64], spread: f64) -> WrappedNormal {
+pub fn isotropic(mean: &[f64], spread: f64) -> WrappedNormal {
     normal(mean, Matrix::identity(2, 2) * spread * spread)
 }
 
@@ -63,13 +63,20 @@ pub fn one_group(data: &Dataset) -> Groups {
 
 pub fn started(data: &Dataset, options: &DpTgmmOptions, weights: WeightPrior, seed: u64) -> Chain {
     let mut stream = Stream::new(seed);
-    let sample = block_on(ChainRows::draw(data.clone(), options, weights, &mut stream)).unwrap();
-    let schedule = Schedule::new(&sample, options, weights, 0);
-    let setting = block_on(Setting::new(&sample, &schedule, options, weights)).unwrap();
-    let starts = block_on(setting.starts(&mut stream)).unwrap();
-    let race = Race { setting: &setting, starts: &starts, sample: &sample, schedule: &schedule };
+    let chain_rows =
+        block_on(ChainRows::draw(data.clone(), options, weights, &mut stream)).unwrap();
+    let schedule = Schedule::new(&chain_rows, options, weights, 0);
+    let initializer = block_on(Initializer::new(&chain_rows, &schedule, options, weights)).unwrap();
+    let starts = block_on(initializer.starts(&mut stream)).unwrap();
+    let pilot_runs = PilotRuns {
+        initializer: &initializer,
+        starts: &starts,
+        chain_rows: &chain_rows,
+        schedule: &schedule,
+    };
     let reporter = Reporter::default();
-    let winner =
-        block_on(race.run(&mut Narrator::new(&reporter, seed), &Replicas::solo())).unwrap();
-    block_on(setting.chain(&starts[winner.start])).unwrap()
+    let chosen =
+        block_on(pilot_runs.run(&mut ProgressReporter::new(&reporter, seed), &Replicas::solo()))
+            .unwrap();
+    block_on(initializer.chain(&starts[chosen.start])).unwrap()
 }

@@ -33,11 +33,11 @@ fn marginals(nodes: &[Node]) -> Vec<f64> {
         let constant = gammas.sum::<f64>().exp() / PI.powf((dof - STRENGTH) * dim as f64 / 2.0);
         let terms = nodes.iter().map(|Node { mass, scale, points }| {
             let (mut sum, mut jacobian) = (scale.clone(), 1.0);
-            for (log, own) in
+            for (log, row_jacobian) in
                 (0..count).filter(|row| subset >> row & 1 == 1).map(|row| &points[row])
             {
                 sum += Matrix::from_fn(dim, dim, |i, j| log[i] * log[j]);
-                jacobian *= own;
+                jacobian *= row_jacobian;
             }
             mass * scale.determinant().powf(STRENGTH / 2.0)
                 / sum.determinant().powf(dof / 2.0)
@@ -54,8 +54,8 @@ fn count_posterior(marginals: &[f64], alpha: f64) -> Vec<f64> {
         if left == 0 {
             totals[count] += weight;
         }
-        for subset in
-            (1..=left).filter(|own| own & !left == 0 && own >> left.trailing_zeros() & 1 == 1)
+        for subset in (1..=left)
+            .filter(|subset| subset & !left == 0 && subset >> left.trailing_zeros() & 1 == 1)
         {
             visit(left ^ subset, count + 1, weight * weights[subset], weights, totals);
         }
@@ -89,7 +89,10 @@ fn assert_fit_is_exact(data: Dataset, spread: f64, nodes: &[Node]) {
         };
         let model = fit_dp_tgmm(data.clone(), options).unwrap().finish().unwrap();
         let mut found = [0.0; 9];
-        model.cluster_count_posterior.iter().for_each(|one| found[one.count] = one.probability);
+        model
+            .cluster_count_posterior
+            .iter()
+            .for_each(|entry| found[entry.count] = entry.probability);
         assert_near(&count_posterior(&marginals, alpha), &found, alpha);
     }
 }

@@ -1,7 +1,8 @@
-//! Settles labels by the cheapest means first: a bound on the last label, then single precision.
+//! Finds labels by the cheapest means first. `squeeze` tests whether a row keeps its last label,
+//! which is called its guess. `screen` then scores all the clusters in single precision.
 
 mod screen;
-mod shortcut;
+mod squeeze;
 
 use std::ops::Range;
 
@@ -13,7 +14,7 @@ use crate::models::dp_tgmm::state::Cluster;
 use crate::numerics::lanes::{Lanes, flatten, set_bits};
 use crate::numerics::random::Stream;
 pub use screen::Screen;
-pub use shortcut::Shortcut;
+pub use squeeze::Squeeze;
 
 /// With so few clusters, screening every point costs less than trying its guess first.
 const FEW_CLUSTERS: usize = 16;
@@ -21,17 +22,18 @@ const FEW_CLUSTERS: usize = 16;
 pub struct FastPaths<'a> {
     pub data: &'a Dataset,
     pub clusters: &'a [Cluster],
-    pub shortcuts: Option<Vec<Shortcut>>,
+    pub squeezes: Option<Vec<Squeeze>>,
     pub screen: Option<Screen>,
 }
 
 impl<'a> FastPaths<'a> {
     pub async fn new(data: &'a Dataset, clusters: &'a [Cluster]) -> Result<Self> {
-        let (screen, mut shortcuts) = (Screen::new(clusters), None);
+        let screen = Screen::new(clusters);
+        let mut squeezes = None;
         if screen.is_none() || clusters.len() > FEW_CLUSTERS {
-            shortcuts = Some(Shortcut::all(&**data.manifold(), clusters).await?);
+            squeezes = Some(Squeeze::all(&**data.manifold(), clusters).await?);
         }
-        Ok(Self { data, clusters, shortcuts, screen })
+        Ok(Self { data, clusters, squeezes, screen })
     }
 
     /// Adds to `groups` the rows that it can label, and gives the others.
@@ -42,10 +44,10 @@ impl<'a> FastPaths<'a> {
         stream: &mut Stream,
         groups: &mut [Vec<u32>],
     ) -> Result<Undecided> {
-        let undecided = match &self.shortcuts {
-            Some(shortcuts) => {
+        let undecided = match &self.squeezes {
+            Some(squeezes) => {
                 self.data.bring_into_cache(rows);
-                self.try_guesses(shortcuts, before, stream, groups).await?
+                self.try_guesses(squeezes, before, stream, groups).await?
             }
             None => Undecided::all(rows, stream),
         };
@@ -55,23 +57,27 @@ impl<'a> FastPaths<'a> {
         })
     }
 
+    /// Adds to `groups` the rows that surely keep their label, and returns the others.
     async fn try_guesses(
         &self,
-        shortcuts: &[Shortcut],
+        squeezes: &[Squeeze],
         before: &Groups,
         stream: &mut Stream,
         groups: &mut [Vec<u32>],
     ) -> Result<Undecided> {
-        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
-        let (mut undecided, mut uniforms) = (Undecided::default(), [Lanes::ZERO; Tile::MOST_PACKS]);
+        let mut tile = Tile::default();
+        let mut logs = TileLogs::default();
+        let mut undecided = Undecided::default();
+        let mut uniforms = [Lanes::ZERO; Tile::MOST_PACKS];
         for (guess, members) in before.0.iter().enumerate() {
             for rows in members.chunks(Tile::rows_for(self.data)) {
                 tile.load(self.data, &Rows::Listed(rows));
                 let uniforms = &mut uniforms[..tile.packs()];
                 uniforms.fill_with(|| stream.uniforms());
+                // These masks have a bit for each row of the tile.
                 let all = u128::MAX >> (128 - rows.len());
                 let settled = all
-                    & shortcuts[guess].settle(&self.clusters[guess], &tile, &mut logs, uniforms)?;
+                    & squeezes[guess].settle(&self.clusters[guess], &tile, &mut logs, uniforms)?;
                 for position in set_bits(all & !settled) {
                     undecided.push(rows[position], flatten(uniforms)[position], guess as u32);
                 }

@@ -15,15 +15,18 @@ use crate::numerics::lanes::{LANES, Lanes, narrow, single_gaussian};
 /// Clusters so thin that the error is larger would leave too much undecided.
 const LARGEST_ERROR: f64 = 0.1;
 /// Below this share of the highest peak, the bound on the error does not hold.
-const FAINTEST: f32 = 1e-9;
+const LEAST_DENSITY: f32 = 1e-9;
+/// The floor of a log peak, relative to the highest. It keeps products clear of slow subnormal numbers.
+const LEAST_LOG_PEAK: f64 = -40.0;
 
 pub struct Screen {
     /// Each cluster's whitened Log, and its weight × peak density over the highest.
     clusters: Vec<(RoughLog, f32)>,
+    /// A bound on the relative error of any cluster's density.
     error: f32,
 }
 
-/// One tile's work.
+/// Buffers for one tile.
 #[derive(Default)]
 struct Scratch {
     tile: RoughTile,
@@ -40,8 +43,8 @@ impl Screen {
         for cluster in clusters {
             let log = cluster.normal.rough_log().filter(|log| log.error < LARGEST_ERROR)?;
             screen.error = screen.error.max(log.error as f32);
-            // The floor keeps products clear of slow subnormal numbers.
-            screen.clusters.push((log, (log_peak(cluster) - highest).max(-40.0).exp() as f32));
+            let relative_peak = (log_peak(cluster) - highest).max(LEAST_LOG_PEAK).exp();
+            screen.clusters.push((log, relative_peak as f32));
         }
         Some(screen)
     }
@@ -53,26 +56,28 @@ impl Screen {
         rows: &Undecided,
         groups: &mut [Vec<u32>],
     ) -> Undecided {
-        let (mut doubtful, mut tile, mut scratch) =
-            (Undecided::default(), Tile::default(), Box::<Scratch>::default());
+        let mut undecided = Undecided::default();
+        let mut tile = Tile::default();
+        let mut scratch = Box::<Scratch>::default();
         scratch.sums.resize(self.clusters.len() + 1, Default::default());
         for (index, members) in rows.rows.chunks(Tile::MOST_PACKS * LANES).enumerate() {
             tile.load(data, &Rows::Listed(members));
             scratch.tile.load(&tile);
             self.accumulate(&mut scratch);
-            self.distribute(&scratch, rows, index * Tile::MOST_PACKS, groups, &mut doubtful);
+            self.distribute(&scratch, rows, index * Tile::MOST_PACKS, groups, &mut undecided);
             pause().await;
         }
-        doubtful
+        undecided
     }
 
-    /// A lost point's sums become NaN.
+    /// Fills in the cumulative densities. They are NaN for a point whose Log needs double precision.
     #[inline(never)]
     fn accumulate(&self, Scratch { tile, images, sums }: &mut Scratch) {
         for (index, (log, peak)) in self.clusters.iter().enumerate() {
             log.apply(tile, images);
             let (earlier, later) = sums.split_at_mut(index + 1);
-            let (before, after) = (&earlier[index], &mut later[0]);
+            let before = &earlier[index];
+            let after = &mut later[0];
             for pack in tile.packs() {
                 let factor = (images.inverse_jacobians[pack] * *peak) | images.lost[pack];
                 after[pack] = before[pack] + factor * single_gaussian(images.squared_length(pack));
@@ -80,6 +85,7 @@ impl Screen {
         }
     }
 
+    /// Adds each row of a tile to its label's group if that label is sure, and else to `undecided`.
     #[inline(never)]
     fn distribute(
         &self,
@@ -87,13 +93,14 @@ impl Screen {
         rows: &Undecided,
         first_pack: usize,
         groups: &mut [Vec<u32>],
-        doubtful: &mut Undecided,
+        undecided: &mut Undecided,
     ) {
         for pack in scratch.tile.packs() {
             let (members, uniforms, firsts) = rows.pack(first_pack + pack);
             let (labels, sure) = self.invert(&scratch.sums, pack, uniforms, firsts);
             let label = |lane: usize| labels.as_array()[lane] as usize;
             let alike = labels.simd_eq(i32x8::splat(label(0) as i32)).to_bitmask();
+            // A whole pack often has one label.
             if let (Some(eight), 0xFF) = (members.first_chunk::<LANES>(), sure & alike) {
                 groups[label(0)].extend(*eight);
                 continue;
@@ -102,7 +109,7 @@ impl Screen {
                 if sure & (1 << lane) != 0 {
                     groups[label(lane)].push(members[lane]);
                 } else {
-                    doubtful.push(members[lane], uniforms.as_array()[lane], firsts[lane]);
+                    undecided.push(members[lane], uniforms.as_array()[lane], firsts[lane]);
                 }
             }
         }
@@ -124,12 +131,16 @@ impl Screen {
             threshold += f32x8::from_array(std::array::from_fn(skipped));
             threshold -= total & threshold.simd_gt(total);
         }
-        let (mut labels, mut clearance) = (i32x8::ZERO, threshold);
+        // The label is the number of sums below the threshold. A true comparison is −1 as an integer.
+        let mut labels = i32x8::ZERO;
+        // The distance from the threshold to the nearest boundary between two labels.
+        let mut clearance = threshold;
         for sum in &sums[1..] {
             labels -= cast::<_, i32x8>(sum[pack].simd_lt(threshold));
             clearance = clearance.fast_min((sum[pack] - threshold).abs());
         }
-        let sure = clearance.simd_gt(total * self.error) & total.simd_gt(f32x8::splat(FAINTEST));
+        let sure =
+            clearance.simd_gt(total * self.error) & total.simd_gt(f32x8::splat(LEAST_DENSITY));
         (labels, sure.to_bitmask())
     }
 }

@@ -1,33 +1,35 @@
-//! Reports the sweeps of the chain in view.
+//! Reports progress after each sweep.
 //!
-//! That is the first pilot that is still in the race, and then the winner. When it changes, a viewer
-//! sees all the clusters end, and others open under new ids.
+//! The reported chain is the first remaining pilot, and later the chosen one. When it changes, the
+//! caller sees all the clusters end, and others begin under new ids.
 
+use super::chain_rows::ChainRows;
 use super::model::{DpTgmm, DpTgmmProgress};
 use super::run::Run;
-use super::sample::ChainRows;
 use super::schedule::Schedule;
 use super::state::Move;
 use super::summary::snapshot;
 use crate::fit::Reporter;
 
-pub struct Narrator<'a> {
+pub struct ProgressReporter<'a> {
     reporter: &'a Reporter<DpTgmm, DpTgmmProgress>,
     seed: u64,
-    /// The start of the chain in view, and what is added to its ids.
+    /// The index of the reported chain's start.
     start: Option<usize>,
+    /// Added to that chain's ids, so that they differ from those of chains reported earlier.
     id_offset: u32,
-    /// As a viewer knows them.
+    /// The ids at the last report, offset included.
     ids: Vec<u32>,
+    /// Above every id that has been reported.
     next_id: u32,
 }
 
-impl<'a> Narrator<'a> {
+impl<'a> ProgressReporter<'a> {
     pub fn new(reporter: &'a Reporter<DpTgmm, DpTgmmProgress>, seed: u64) -> Self {
         Self { reporter, seed, start: None, id_offset: 0, ids: Vec::new(), next_id: 0 }
     }
 
-    /// Takes a chain into view, before the next sweep that is reported of it.
+    /// Makes `run` the reported chain. Call it before the next sweep that is reported.
     pub fn follow(&mut self, run: &Run) {
         match self.start.replace(run.start) {
             None => self.ids = run.chain.state.ids(),
@@ -42,11 +44,13 @@ impl<'a> Narrator<'a> {
         run: &Run,
         mut moves: Vec<Move>,
         schedule: &Schedule,
-        sample: &ChainRows,
+        chain_rows: &ChainRows,
     ) {
-        let (state, history, offset) = (&run.chain.state, &run.history, self.id_offset);
-        for one in &mut moves {
-            one.from.iter_mut().chain(&mut one.into).for_each(|id| *id += offset);
+        let state = &run.chain.state;
+        let history = &run.history;
+        let offset = self.id_offset;
+        for change in &mut moves {
+            change.from.iter_mut().chain(&mut change.into).for_each(|id| *id += offset);
         }
         let ids = Vec::from_iter(state.ids().into_iter().map(|id| id + offset));
         let progress = DpTgmmProgress {
@@ -56,7 +60,7 @@ impl<'a> Narrator<'a> {
         };
         self.next_id = self.ids.iter().chain(&ids).map(|id| id + 1).fold(self.next_id, u32::max);
         self.ids = ids;
-        let current = || snapshot(state, (history, schedule.burn_in), sample, self.seed);
+        let current = || snapshot(state, history, schedule.burn_in, chain_rows, self.seed);
         self.reporter.report((history.sweeps(), schedule.sweeps), progress, current).await;
     }
 }

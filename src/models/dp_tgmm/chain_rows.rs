@@ -1,5 +1,7 @@
-//! The rows that the chain sees: of large data only a sample, with copies thinned and rounded
-//! values blurred, and in many dimensions projected after all that.
+//! The rows that the chain runs on.
+//!
+//! Outliers are set aside, and large data is subsampled. Repeated rows are then thinned, and rounded
+//! values are jittered. In many dimensions the result is projected on principal axes.
 
 use super::DpTgmmOptions;
 use super::chain::WeightPrior;
@@ -9,10 +11,12 @@ use crate::geometry::Dataset;
 use crate::numerics::random::Stream;
 use crate::preparation::{Blur, Preparation, Rounding, thin_copies};
 
-/// By default the chain has so many rows for each dimension, of at least ten.
+/// The default size of the subsample, for each dimension.
 const ROWS_PER_DIMENSION: usize = 1000;
-/// Rows that the sample's clusters do not explain can add one in so many to it.
-const TOP_UP: usize = 20;
+/// A space of fewer dimensions gets the subsample of one with this many.
+const LEAST_COUNTED_DIMENSION: usize = 10;
+/// Rows that no cluster explains may be added later, up to the subsample's size over this.
+const TOP_UP_DIVISOR: usize = 20;
 
 pub struct ChainRows {
     pub preparation: Preparation,
@@ -20,10 +24,10 @@ pub struct ChainRows {
     pub projection: Option<Projection>,
     /// Every row that is no outlier, in the space of the chain.
     pub all: Dataset,
-    /// The chain's rows among those, in random order.
-    pub rows: Vec<u32>,
-    /// The same rows, blurred.
-    seen: Dataset,
+    /// The chain's rows, as indices into `all`, in random order.
+    pub indices: Vec<u32>,
+    /// The same rows, jittered.
+    jittered: Dataset,
     /// How many rows were drawn before copies were thinned.
     drawn: usize,
     /// How many of those were dropped as copies.
@@ -34,7 +38,7 @@ impl ChainRows {
     pub async fn draw(
         data: Dataset,
         options: &DpTgmmOptions,
-        weights: WeightPrior,
+        weight_prior: WeightPrior,
         stream: &mut Stream,
     ) -> Result<Self> {
         let preparation = Preparation::of(data).await;
@@ -46,10 +50,11 @@ impl ChainRows {
         };
         options.prior.check(all.manifold().dim())?;
 
-        // A strength is counted against all the rows, and a finite mixture cannot grow with them.
-        let takes_all = options.prior.strength.is_some() || weights != WeightPrior::Process;
-        let usual = ROWS_PER_DIMENSION * all.manifold().dim().max(10);
-        let size = options.sample_size.unwrap_or(if takes_all { usize::MAX } else { usual });
+        // A given strength is meant relative to all the rows. A finite mixture needs no subsample,
+        // since its number of clusters cannot grow with the rows.
+        let takes_all = options.prior.strength.is_some() || weight_prior != WeightPrior::Process;
+        let default_size = ROWS_PER_DIMENSION * all.manifold().dim().max(LEAST_COUNTED_DIMENSION);
+        let size = options.sample_size.unwrap_or(if takes_all { usize::MAX } else { default_size });
         let mut rows = stream.pausing_subset(kept.len(), size).await;
         let drawn = rows.len();
 
@@ -64,9 +69,9 @@ impl ChainRows {
             blur.loosen_ties(kept, &rows).await?;
         }
         let copies = drawn - rows.len();
-        let mut sample = Self {
-            seen: all.subset(&[]),
-            rows: Vec::new(),
+        let mut chain_rows = Self {
+            jittered: all.subset(&[]),
+            indices: Vec::new(),
             preparation,
             blur,
             projection,
@@ -74,53 +79,59 @@ impl ChainRows {
             drawn,
             copies,
         };
-        sample.extend(rows).await?;
-        Ok(sample)
+        chain_rows.extend(rows).await?;
+        Ok(chain_rows)
     }
 
+    /// Adds rows of `all` to the chain's.
     pub async fn extend(&mut self, rows: Vec<u32>) -> Result<()> {
-        let mut values = self.seen.values().to_vec();
+        let mut values = self.jittered.values().to_vec();
         for rows in rows.chunks(1024) {
-            let mut blurred = self.blur.apply(&self.preparation.kept, rows).await;
+            let mut chunk = self.blur.apply(&self.preparation.kept, rows).await;
             if let Some(projection) = &self.projection {
-                blurred = projection.scores(&blurred).await?;
+                chunk = projection.scores(&chunk).await?;
             }
-            values.extend(blurred.values());
+            values.extend(chunk.values());
         }
-        self.seen = Dataset::of_values(self.all.manifold().clone(), values);
-        self.rows.extend(rows);
+        self.jittered = Dataset::of_values(self.all.manifold().clone(), values);
+        self.indices.extend(rows);
         Ok(())
     }
 
     pub fn len(&self) -> usize {
-        self.rows.len()
+        self.indices.len()
     }
 
-    /// Whether some rows were left to chance.
+    /// Whether the subsample left out some rows.
     pub fn is_partial(&self) -> bool {
         self.drawn < self.all.len()
     }
 
-    /// How many independent rows all the data is worth.
-    pub fn worth(&self) -> f64 {
+    /// The number of rows in all the data, less the estimated share of copies.
+    pub fn effective_size(&self) -> f64 {
         self.all.len() as f64 * (1.0 - self.copies as f64 / self.drawn as f64)
     }
 
     /// The first `count` of the chain's rows, or all if it has fewer.
     pub fn first(&self, count: usize) -> Dataset {
         match count < self.len() {
-            true => self.seen.subset(&Vec::from_iter(0..count)),
-            false => self.seen.clone(),
+            true => self.jittered.subset(&Vec::from_iter(0..count)),
+            false => self.jittered.clone(),
         }
     }
 
-    /// Some of these rows of `all` to add, so that a small cluster is not lost with the unsampled.
-    pub async fn choose_top_up(&self, mut novel: Vec<usize>, stream: &mut Stream) -> Vec<u32> {
+    /// Picks rows to add from the `unexplained` rows of `all`, so that a small cluster which the
+    /// subsample missed is not lost.
+    pub async fn choose_top_up(
+        &self,
+        mut unexplained: Vec<usize>,
+        stream: &mut Stream,
+    ) -> Vec<u32> {
         let mut is_sampled = vec![false; self.all.len()];
-        self.rows.iter().for_each(|&row| is_sampled[row as usize] = true);
-        novel.retain(|&row| !is_sampled[row]);
-        let chosen = stream.subset(novel.len(), self.drawn / TOP_UP);
-        let rows = chosen.into_iter().map(|index| novel[index] as u32).collect();
+        self.indices.iter().for_each(|&row| is_sampled[row as usize] = true);
+        unexplained.retain(|&row| !is_sampled[row]);
+        let chosen = stream.subset(unexplained.len(), self.drawn / TOP_UP_DIVISOR);
+        let rows = chosen.into_iter().map(|index| unexplained[index] as u32).collect();
         match self.copies {
             0 => rows,
             _ => thin_copies(&self.preparation.kept, rows, &self.blur.rounding).await,
