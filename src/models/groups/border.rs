@@ -19,16 +19,18 @@ use crate::numerics::vector::{argmax, argsort, dot, norm, quantile, scaled};
 const NEIGHBOURS: usize = 8;
 /// The slab at the border takes this share of the way from the center.
 const BORDER_SHARE: f64 = 0.3;
-/// Two components cross if they share a center, and each has so many times the other's variance
-/// in some direction.
+/// Two components cross if they share a center, and each has over this many times the other's
+/// variance in some direction.
 const CROSSING: f64 = 4.0;
-/// The spread of all the rows is measured on so many, and so many are tried as a border.
+/// The spread of all the rows is measured on this many. As many shared rows are tried as a border.
 const PROBE_ROWS: usize = 300;
+/// The distance between a normal's first and ninth deciles, in standard deviations.
+const INTERDECILE_RANGE: f64 = 2.56;
 
 pub struct Border {
     pub between: [usize; 2],
     pub meeting: Meeting,
-    /// All the rows, weighed as those of its slabs are.
+    /// The number of all the rows, with the weight that those in its slabs have.
     pub all_rows: f64,
 }
 
@@ -56,8 +58,8 @@ struct Members {
     shares: Vec<f64>,
 }
 
-/// The borders between neighbours, which connect all the components. Between
-/// two components, each row counts their `row_weight`.
+/// The borders between neighbours, which connect all the components. `row_weight` is what one row
+/// counts for at the border between two components.
 pub async fn find_all(
     mixture: &TangentMixture,
     data: &Dataset,
@@ -72,6 +74,7 @@ pub async fn find_all(
         })
         .await?;
     let means = mixture.means();
+    // A component's host is the one that is most probable at its mean. That is usually itself.
     let hosts = mixture.predict_rows(&means, means.all_rows()).await?;
     let probe = data.subset(&Stream::new(0).subset(data.len(), PROBE_ROWS));
     let mut borders = Vec::new();
@@ -85,11 +88,11 @@ pub async fn find_all(
             Ok(Ridge { border: None, .. }) => Meeting::None,
             Ok(Ridge { border: Some(point), .. }) => {
                 let both = [&members[a], &members[b]];
-                let point = highest_pass(mixture, between, point, data, both)?;
-                let side_of = async |own: usize| {
-                    let size = mixture.weights()[own] * data.len() as f64;
+                let point = best_border_point(mixture, between, point, data, both)?;
+                let side_of = async |component: usize| {
+                    let size = mixture.weights()[component] * data.len() as f64;
                     let (mut side, width) =
-                        side(&normals[own], size, &point, data, both, &probe).await?;
+                        side(&normals[component], size, &point, data, both, &probe).await?;
                     side.border.rows *= weight;
                     side.center.rows *= weight;
                     Result::Ok((side, width))
@@ -111,9 +114,11 @@ pub async fn find_all(
     Ok(borders)
 }
 
+/// The candidate for the border at which the lesser of the two weighted densities is highest.
+///
 /// The ridgeline is exact only in flat space. Between wide components on a curved one, a row that
 /// they share may be more probable under both.
-fn highest_pass(
+fn best_border_point(
     mixture: &TangentMixture,
     pair: [usize; 2],
     on_ridge: Vec<f64>,
@@ -124,8 +129,8 @@ fn highest_pass(
         let mut lower = f64::INFINITY;
         for index in pair {
             let normal = &mixture.components()[index];
-            let fall = normal.squared_mahalanobis(&normal.chart().log(point)?) / 2.0;
-            lower = lower.min(mixture.weights()[index].ln() + normal.log_peak() - fall);
+            let half_squared = normal.squared_mahalanobis(&normal.chart().log(point)?) / 2.0;
+            lower = lower.min(mixture.weights()[index].ln() + normal.log_peak() - half_squared);
         }
         Ok(lower)
     };
@@ -136,8 +141,8 @@ fn highest_pass(
     Ok(candidates[argmax(heights)].to_vec())
 }
 
-/// Counts the two components' rows on the side of `normal`, which has `size` of them. Also gives the
-/// way from its mean to the border, in standard deviations of all the rows.
+/// Counts the two components' rows in the slabs on the side of `normal`, which has `size` rows. Also
+/// returns the distance from its mean to the border, in standard deviations of all the rows.
 async fn side(
     normal: &WrappedNormal,
     size: f64,
@@ -149,36 +154,36 @@ async fn side(
     let chart = &**normal.chart();
     let offset = chart.log(border_point)?;
     let gradient = normal.times_precision(&offset);
-    // A row's place is its product with `across`, in the component's standard deviations.
-    let reach = dot(&gradient, &offset).sqrt().max(1e-9);
-    let across = scaled(&gradient, reach.recip());
-    let places = |logs: Points| Vec::from_iter(logs.rows().map(|log| dot(log, &across)));
+    // A row's position is its product with `across`, in the component's standard deviations. The
+    // border's position is its Mahalanobis distance.
+    let border_position = dot(&gradient, &offset).sqrt().max(1e-9);
+    let across = scaled(&gradient, border_position.recip());
+    let positions = |logs: Points| Vec::from_iter(logs.rows().map(|log| dot(log, &across)));
 
-    let half_center = (reach / 2.0).min(1.0);
+    let half_center = (border_position / 2.0).min(1.0);
     let mut center = Slab { rows: 0.0, width: 2.0 * half_center };
-    let mut border = Slab { rows: 0.0, width: BORDER_SHARE * reach };
+    let mut border = Slab { rows: 0.0, width: BORDER_SHARE * border_position };
     for Members { rows, shares } in members {
         let logs = data.logs(chart, Rows::Listed(rows)).await?;
-        for (place, share) in places(logs).into_iter().zip(shares) {
-            if place.abs() < half_center {
+        for (position, share) in positions(logs).into_iter().zip(shares) {
+            if position.abs() < half_center {
                 center.rows += share;
-            } else if (reach - border.width..reach).contains(&place) {
+            } else if (border_position - border.width..border_position).contains(&position) {
                 border.rows += share;
             }
         }
     }
-    // A few rows can miss the center by chance. No hill is lower there than a flat one.
+    // A few rows can miss the center by chance, so the count is at least that of a uniform density
+    // with the same variance.
     center.rows = center.rows.max(size * center.width / 12_f64.sqrt());
-    let all = places(probe.logs(chart, probe.all_rows()).await?);
-    // A normal's outer deciles are 2.56 standard deviations apart.
-    let spread = (quantile(&all, 0.9) - quantile(&all, 0.1)) / 2.56;
-    Ok((
-        Side { border, center, length: reach / norm(&across).max(1e-150) },
-        reach / spread.max(1e-9),
-    ))
+    let all = positions(probe.logs(chart, probe.all_rows()).await?);
+    let spread = (quantile(&all, 0.9) - quantile(&all, 0.1)) / INTERDECILE_RANGE;
+    let length = border_position / norm(&across).max(1e-150);
+    Ok((Side { border, center, length }, border_position / spread.max(1e-9)))
 }
 
-/// Each component with its nearest, its host, and the nearest earlier one, which connects them all.
+/// Pairs each component with its nearest ones, its host, and the nearest earlier one. The last of
+/// these makes the graph connected.
 async fn neighbouring_pairs(mixture: &TangentMixture, hosts: &[u32]) -> Result<Vec<[usize; 2]>> {
     let means = mixture.means();
     let count = means.len();
@@ -190,24 +195,26 @@ async fn neighbouring_pairs(mixture: &TangentMixture, hosts: &[u32]) -> Result<V
             .push(logs.map_or(vec![f64::MAX; count], |logs| logs.rows().map(distance).collect()));
     }
     let mut is_pair = vec![false; count * count];
-    for own in 0..count {
+    for component in 0..count {
         // In one dimension, this is the gap over the sum of the standard deviations.
-        let gap =
-            |other: usize| (distances[own][other].recip() + distances[other][own].recip()).recip();
+        let gap = |other: usize| {
+            (distances[component][other].recip() + distances[other][component].recip()).recip()
+        };
         let order = argsort(&(0..count).map(gap).collect::<Vec<_>>());
-        let nearest_earlier = order.iter().copied().find(|&other| other < own);
+        let nearest_earlier = order.iter().copied().find(|&other| other < component);
         let nearest = order.iter().copied().take(NEIGHBOURS + 1);
-        for other in nearest.chain(nearest_earlier).chain([hosts[own] as usize]) {
-            is_pair[own.min(other) * count + own.max(other)] = other != own;
+        for other in nearest.chain(nearest_earlier).chain([hosts[component] as usize]) {
+            is_pair[component.min(other) * count + component.max(other)] = other != component;
         }
     }
     let pairs = (0..count * count).filter(|&index| is_pair[index]);
     Ok(pairs.map(|index| [index / count, index % count]).collect())
 }
 
-/// The curve on which two densities have opposite gradients.
+/// The ridgeline, on which two densities have opposite gradients. Along axes in which the first is
+/// N(0, I) and the second is N(m, diag λ), it is `x_j(t) = m_j t / (t + λ_j)`, for t from 0 to ∞.
 struct Ridge {
-    /// Its point at which the two are equally probable, unless one is the more so all along it.
+    /// Its point at which the two are equally probable, unless one is more probable all along it.
     border: Option<Vec<f64>>,
     is_crossing: bool,
 }
@@ -224,43 +231,47 @@ impl Ridge {
 
         // Along the columns of `axes` the first's covariance is the identity, and the second's is
         // `variances`. The second mean is at `end`.
-        let (axes, variances, end);
+        let (axes, variances, second_mean);
         if first.spiked_covariance().or(second.spiked_covariance()).is_some() {
-            // Nearly round components have nearly the geodesic as their ridgeline.
-            let there = first.squared_mahalanobis(offset.as_slice()).max(f64::EPSILON);
-            let back = second.squared_mahalanobis(&second.chart().log(first.mean())?);
-            variances = Vector::from_element(1, there / back.max(f64::EPSILON));
-            end = Vector::from_element(1, there.sqrt());
-            axes = (offset / end[0]).columns(0, 1).into_owned();
+            // Nearly isotropic components have nearly the geodesic as their ridgeline.
+            let forward = first.squared_mahalanobis(offset.as_slice()).max(f64::EPSILON);
+            let backward = second.squared_mahalanobis(&second.chart().log(first.mean())?);
+            variances = Vector::from_element(1, forward / backward.max(f64::EPSILON));
+            second_mean = Vector::from_element(1, forward.sqrt());
+            axes = (offset / second_mean[0]).columns(0, 1).into_owned();
         } else {
             let whitener = invert_lower(first.factor());
             let rotation = transport_matrix(&**mixture.manifold(), &**second.chart(), &**chart)?;
             let eigen =
                 Eigen::new(&congruence(&product(&whitener, &rotation), second.covariance()))?;
             variances = eigen.values.map(|value| value.max(f64::EPSILON * eigen.values[0]));
-            end = eigen.vectors.tr_mul(&(whitener * offset));
+            second_mean = eigen.vectors.tr_mul(&(whitener * offset));
             axes = product(first.factor(), &eigen.vectors);
         }
 
-        let at =
-            |odds: f64| end.zip_map(&variances, |end, variance| end * odds / (odds + variance));
-        let squared_distances = |odds: f64| {
-            let place = at(odds);
-            let to_second =
-                (&end - &place).zip_map(&variances, |gap, variance| gap * gap / variance);
-            (place.norm_squared(), to_second.sum())
+        let at = |t: f64| {
+            second_mean
+                .zip_map(&variances, |second_mean, variance| second_mean * t / (t + variance))
         };
-        let second_lead = |odds: f64| {
-            let (to_first, to_second) = squared_distances(odds);
+        let squared_distances = |t: f64| {
+            let position = at(t);
+            let to_second = (&second_mean - &position)
+                .zip_map(&variances, |gap, variance| gap * gap / variance);
+            (position.norm_squared(), to_second.sum())
+        };
+        let log_odds_of_second = |t: f64| {
+            let (to_first, to_second) = squared_distances(t);
             second_height - first_height + (to_first - to_second) / 2.0
         };
-        let (start, finish) = (1e-30, 1e30);
-        let border = match second_lead(start) < 0.0 && second_lead(finish) > 0.0 {
-            true => {
-                Some(chart.exp((&axes * at(solve_rising(second_lead, start, finish))).as_slice())?)
-            }
-            false => None,
-        };
+        let start = 1e-30;
+        let finish = 1e30;
+        let border =
+            match log_odds_of_second(start) < 0.0 && log_odds_of_second(finish) > 0.0 {
+                true => Some(chart.exp(
+                    (&axes * at(solve_rising(log_odds_of_second, start, finish))).as_slice(),
+                )?),
+                false => None,
+            };
         let (to_first, to_second) = squared_distances(1.0);
         let share_a_center = to_first + to_second < 1.0;
         let are_unlike = variances.max() > CROSSING && variances.min() < CROSSING.recip();

@@ -1,8 +1,12 @@
 //! Joins the components of a mixture into groups, wherever the rows show no valley between them.
+//! A valley is a dip in the density of the rows. The method is the project's own.
 //!
-//! `border` finds where two neighbours meet, and counts the rows there and at their centers.
-//! `valley` tests those counts. `joining` joins groups over their least evident valley, one after
-//! another, which makes a tree. Every grouping is a cut of that tree.
+//! 1. `border` finds where two neighbouring components meet, and counts the rows there and at their
+//!    centers.
+//! 2. `valley` tests whether the density at the border is lower than the centers imply.
+//! 3. `joining` repeatedly joins the two groups with the least evident valley, which makes a tree.
+//!
+//! Every grouping is a cut of that tree.
 
 mod border;
 mod joining;
@@ -21,10 +25,11 @@ use crate::stats::Descent;
 
 /// Valleys are sought among at most so many rows.
 pub(crate) const MOST_ROWS: usize = 20_000;
-/// A mixture that has no rows is judged by draws, which stand for so many rows of the lighter
-/// component at each border.
-/// Two equal normals are then parted from 3.1 standard deviations.
+/// A mixture without rows is judged by draws from it. At each border they are weighted so that the
+/// lighter component has this many rows. Two equal normals are then separated once they are 3.1
+/// standard deviations apart.
 const NOMINAL_ROWS: usize = 300;
+/// The most numbers that those draws take up.
 const MOST_DRAWN_VALUES: usize = 1_000_000;
 
 /// The order in which the components of a mixture join into groups.
@@ -32,7 +37,7 @@ const MOST_DRAWN_VALUES: usize = 1_000_000;
 pub struct GroupTree {
     /// Each join in turn, by a component of either group.
     joins: Vec<(usize, usize)>,
-    /// How many groups valleys part.
+    /// The number of groups that valleys separate.
     count: usize,
 }
 
@@ -83,6 +88,7 @@ impl GroupTree {
         Self::new(mixture, &draws, &row_weight).await
     }
 
+    /// `row_weight` is what one row counts for at the border between two components.
     async fn new(
         mixture: &TangentMixture,
         rows: &Dataset,
@@ -96,28 +102,32 @@ impl GroupTree {
         Ok(Self { joins, count })
     }
 
-    /// Makes room for a component with this index, which is a group of its own.
+    /// Inserts a component at this index, as a group of its own that joins last.
     pub(crate) fn insert_apart(&mut self, component: usize) {
         let shifted = |other: usize| other + usize::from(other >= component);
-        self.joins.iter_mut().for_each(|join| *join = (shifted(join.0), shifted(join.1)));
+        self.joins.iter_mut().for_each(|(a, b)| {
+            *a = shifted(*a);
+            *b = shifted(*b);
+        });
         self.joins.push((shifted(0), component));
         self.count += 1;
     }
 
-    /// How many groups valleys part.
+    /// The number of groups that valleys separate.
     pub fn count(&self) -> usize {
         self.count
     }
 
-    /// The `k` groups of the mixture that this tree is of, or without `k` those that valleys part.
+    /// The `k` groups of the mixture that this tree is of, or without `k` those that valleys separate.
     pub fn cut(&self, mixture: &TangentMixture, k: Option<usize>) -> Result<Grouping> {
         k.map_or(Ok(()), |k| check::count("k", k, usize::MAX))?;
         let members = self.members(mixture.components().len(), k.unwrap_or(self.count))?;
-        let weight_of = |group: &Vec<usize>| group.iter().map(|&one| mixture.weights()[one]).sum();
-        let lightness: Vec<f64> =
+        let weight_of =
+            |group: &Vec<usize>| group.iter().map(|&component| mixture.weights()[component]).sum();
+        let negative_weights: Vec<f64> =
             members.iter().map(weight_of).map(|weight: f64| -weight).collect();
         let groups: Vec<_> =
-            argsort(&lightness).into_iter().map(|index| members[index].clone()).collect();
+            argsort(&negative_weights).into_iter().map(|index| members[index].clone()).collect();
         Ok(Grouping {
             weights: groups.iter().map(weight_of).collect(),
             means: groups.iter().map(|group| mean_of(mixture, group)).collect(),
@@ -125,6 +135,7 @@ impl GroupTree {
         })
     }
 
+    /// The components of each group, after as many joins as leave `count` groups.
     fn members(&self, components: usize, count: usize) -> Result<Vec<Vec<usize>>> {
         let are_components = self.joins.iter().all(|&(a, b)| a.max(b) < components);
         ensure!(
@@ -134,7 +145,8 @@ impl GroupTree {
         );
         let mut group_of: Vec<usize> = (0..components).collect();
         for &(a, b) in &self.joins[..components.saturating_sub(count)] {
-            let (kept, joined) = (group_of[a], group_of[b]);
+            let kept = group_of[a];
+            let joined = group_of[b];
             group_of.iter_mut().filter(|group| **group == joined).for_each(|group| *group = kept);
         }
         let mut members = vec![Vec::new(); components];
@@ -144,10 +156,12 @@ impl GroupTree {
     }
 }
 
-/// Where the components have no mean, as on each other's cut locus, that of the heaviest stands in.
+/// The weighted Fréchet mean of a group's components. Where there is none, as on each other's cut
+/// locus, the mean of the heaviest component stands in.
 fn mean_of(mixture: &TangentMixture, group: &[usize]) -> Vec<f64> {
     let means = mixture.means().subset(group);
-    let mut weights: Vec<f64> = group.iter().map(|&one| mixture.weights()[one]).collect();
+    let mut weights: Vec<f64> =
+        group.iter().map(|&component| mixture.weights()[component]).collect();
     let heaviest = means.row(argmax(weights.iter().copied())).to_vec();
     let total: f64 = weights.iter().sum();
     if group.len() == 1 || total == 0.0 {
@@ -159,7 +173,7 @@ fn mean_of(mixture: &TangentMixture, group: &[usize]) -> Vec<f64> {
 }
 
 impl TangentMixture {
-    /// Joins overlapping components into `k` groups, or without `k` until density valleys part
+    /// Joins overlapping components into `k` groups, or without `k` until density valleys separate
     /// them. Each group lists its components, and the heaviest group comes first.
     ///
     /// `rows` is the number of points that the mixture was fitted to, if it was. A peak that only

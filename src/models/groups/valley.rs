@@ -8,10 +8,14 @@
 //! ```
 //!
 //! With ρ = 1, and w the second side's share of the way from center to center, that holds across
-//! any one log-concave hill, be it a normal, a box or a bar, wherever the border falls.
+//! any one log-concave density, be it a normal, a box or a bar, wherever the border falls.
 
-/// Neither side weighs less than this, so that a thin component still feels a gap beside it.
+/// The floor of w and of 1 − w, so that a gap beside a thin component still counts.
 const LEAST_WEIGHT: f64 = 1.0 / 3.0;
+/// Added to every count, so that an empty slab has a logarithm.
+const PSEUDO_COUNT: f64 = 1e-9;
+/// The steps of bisection that find the Lagrange multiplier.
+const BISECTIONS: usize = 32;
 
 /// The rows in a slab, and its width in standard deviations.
 #[derive(Clone, Copy, Debug)]
@@ -29,48 +33,60 @@ pub struct Side {
     pub length: f64,
 }
 
-/// The signed root of the likelihood ratio for Poisson counts, which is standard normal on the edge
-/// of the null hypothesis, and positive in a valley.
+/// The signed root of the likelihood-ratio statistic for the four Poisson counts:
+///
+/// ```text
+/// z = sign(λ) √(2 Σ observed ln(observed / fitted))
+/// ```
+///
+/// The fitted counts are the likeliest on the edge of the null hypothesis. They move λw rows from
+/// center to border on a side of weight w, where λ is a Lagrange multiplier. On that edge z is about
+/// standard normal, and in a valley it is positive.
 pub fn valley_score(sides: [Side; 2], log_rho: f64) -> f64 {
     let weight = sides[1].length / (sides[0].length + sides[1].length).max(f64::MIN_POSITIVE);
     let weight = weight.clamp(LEAST_WEIGHT, 1.0 - LEAST_WEIGHT);
-    // The likeliest counts under the null move rows from center to border, as many on each side as
-    // its weight times one Lagrange multiplier.
     let terms = [(sides[0], weight), (sides[1], 1.0 - weight)].map(|(side, weight)| Term {
-        border: side.border.rows + 1e-9,
-        center: side.center.rows + 1e-9,
-        widths: side.border.width / side.center.width,
+        border: side.border.rows + PSEUDO_COUNT,
+        center: side.center.rows + PSEUDO_COUNT,
+        width_ratio: side.border.width / side.center.width,
         weight,
     });
     let [first, second] = &terms;
     let mut low = -(first.border / first.weight).min(second.border / second.weight);
     let mut high = (first.center / first.weight).min(second.center / second.weight);
     let mut multiplier = 0.0;
-    for _ in 0..32 {
+    for _ in 0..BISECTIONS {
         multiplier = (low + high) / 2.0;
         let is_above = first.log_ratio(multiplier) + second.log_ratio(multiplier) > log_rho;
-        *(if is_above { &mut high } else { &mut low }) = multiplier;
+        if is_above {
+            high = multiplier;
+        } else {
+            low = multiplier;
+        }
     }
-    (first.deviance(multiplier) + second.deviance(multiplier)).max(0.0).sqrt().copysign(multiplier)
+    let deviance = first.deviance(multiplier) + second.deviance(multiplier);
+    deviance.max(0.0).sqrt().copysign(multiplier)
 }
 
 /// One side's part of the likelihood.
 struct Term {
     border: f64,
     center: f64,
-    /// The border's over the center's.
-    widths: f64,
+    /// The width of the border's slab over that of the center's.
+    width_ratio: f64,
     weight: f64,
 }
 
 impl Term {
+    /// The fitted counts at the border and at the center.
     fn fitted(&self, multiplier: f64) -> (f64, f64) {
         (self.border + multiplier * self.weight, self.center - multiplier * self.weight)
     }
 
+    /// This side's term of the null hypothesis, at the fitted counts.
     fn log_ratio(&self, multiplier: f64) -> f64 {
         let (border, center) = self.fitted(multiplier);
-        self.weight * (border / center / self.widths).ln()
+        self.weight * (border / center / self.width_ratio).ln()
     }
 
     fn deviance(&self, multiplier: f64) -> f64 {
