@@ -1,8 +1,15 @@
-//! Neal's Algorithm 8, with an auxiliary cluster that is reused from row to row as Favaro and Teh
-//! do, so that a cluster is scored on many rows at once.
+//! The label step: Algorithm 8 of Neal, "Markov Chain Sampling Methods for Dirichlet Process Mixture
+//! Models". Its one auxiliary cluster is reused from row to row, as in Favaro and Teh, "MCMC for
+//! Normalized Random Measure Mixture Models", so that a cluster is scored on many rows at once.
 //!
-//! A row far from a cluster's covariates is offered that cluster only with some small probability,
-//! and the cluster's weight is then divided by it. That keeps the posterior, and saves most misfits.
+//! ```text
+//! P(z_i = k) ∝ n_k p(x_i | θ_k) p(y_i | θ_k) / c_ik     among the row's candidates
+//! ```
+//!
+//! `n_k` counts the cluster's other rows, and is α for the auxiliary cluster. A row's current cluster
+//! is always a candidate. Any other is one with probability `c_ik`, which is small if the row is far
+//! from its covariates. Dividing by it leaves the posterior invariant, and most misfits need not be
+//! computed.
 
 use super::chain::Chain;
 use super::prior::{Cluster, Model};
@@ -14,101 +21,110 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::dot;
 use crate::stats::drop_unused_labels;
 
-/// A cluster is always offered to a row whose squared standard distance from it exceeds the usual
-/// by less than this. Further out the chance falls with the covariates' density, to a floor.
-const ALWAYS_OFFERED: f64 = 6.0;
-const LEAST_CHANCE: f64 = 0.02;
+/// A cluster is always a candidate if the squared Mahalanobis distance of the row's covariates
+/// exceeds its mean, p, by less than this. Further out, `c_ik` falls with their density.
+const CANDIDATE_MARGIN: f64 = 6.0;
+/// The floor of `c_ik`.
+const LEAST_PROBABILITY: f64 = 0.02;
+/// A cluster whose score is this far below the best gets no weight.
+const NEGLIGIBLE_GAP: f64 = 60.0;
 
-/// A cluster, with each row's misfit and log weight under it. A row that is not offered it has −∞.
+/// A cluster, with each row's misfit and score under it. The score is the log of the row's weight
+/// without `n_k`, or −∞ if the cluster is not a candidate.
 struct ScoredCluster {
     cluster: Cluster,
     size: usize,
-    squared: Vec<f64>,
+    row_misfits: Vec<f64>,
     scores: Vec<f64>,
 }
 
 impl ScoredCluster {
-    /// Rows before `first` are left out, and members are always in.
+    /// Scores the rows from `first` on.
     async fn new(
         cluster: Cluster,
-        (model, sigma): (&Model, f64),
+        model: &Model,
+        sigma: f64,
         first: usize,
         is_member: impl Fn(usize) -> bool,
         stream: &mut Stream,
     ) -> Result<Self> {
         let x = &model.data.x;
-        let (mut squared, mut scores, mut rows) =
-            (vec![0.0; x.len()], vec![f64::NEG_INFINITY; x.len()], Vec::new());
+        let mut row_misfits = vec![0.0; x.len()];
+        let mut scores = vec![f64::NEG_INFINITY; x.len()];
+        let mut rows = Vec::new();
         let precisions: Vec<f64> =
-            cluster.covariates.iter().map(|one| (-one.log_variance).exp()).collect();
-        let log_variance: f64 = cluster.covariates.iter().map(|one| one.log_variance).sum();
+            cluster.covariates.iter().map(|covariate| (-covariate.log_variance).exp()).collect();
+        let log_variance: f64 =
+            cluster.covariates.iter().map(|covariate| covariate.log_variance).sum();
         let log_peak = -(log_variance + dot(&precisions, &model.prior.cell_variances)) / 2.0;
-        let (allowance, floor) = (x.width() as f64 + ALWAYS_OFFERED, LEAST_CHANCE.ln());
+        let allowance = x.width() as f64 + CANDIDATE_MARGIN;
+        let floor = LEAST_PROBABILITY.ln();
         for (row, score) in scores.iter_mut().enumerate().skip(first) {
             let terms = x.row(row).iter().zip(&cluster.covariates).zip(&precisions);
-            let distance: f64 =
-                terms.map(|((x, one), precision)| precision * (x - one.mean).powi(2)).sum();
-            let log_chance = ((allowance - distance) / 2.0).clamp(floor, 0.0);
-            let chance = if log_chance > floor { log_chance.exp() } else { LEAST_CHANCE };
-            if is_member(row) || stream.uniform() <= chance {
-                *score = log_peak - distance / 2.0 - log_chance;
+            let squared_distance: f64 = terms
+                .map(|((x, covariate), precision)| precision * (x - covariate.mean).powi(2))
+                .sum();
+            let log_probability = ((allowance - squared_distance) / 2.0).clamp(floor, 0.0);
+            let probability =
+                if log_probability > floor { log_probability.exp() } else { LEAST_PROBABILITY };
+            if is_member(row) || stream.uniform() <= probability {
+                *score = log_peak - squared_distance / 2.0 - log_probability;
                 rows.push(row as u32);
             }
         }
         let misfits = model.data.misfits(&cluster.curve, Rows::Listed(&rows), None).await?;
         for (row, misfit) in rows.into_iter().map(|row| row as usize).zip(misfits) {
-            squared[row] = misfit;
+            row_misfits[row] = misfit;
             scores[row] -= (misfit / (2.0 * sigma * sigma)).min(1e300);
         }
-        Ok(Self { cluster, size: 0, squared, scores })
+        Ok(Self { cluster, size: 0, row_misfits, scores })
     }
 }
 
 impl Chain {
-    /// Returns the sum of squared misfits.
+    /// Draws every label in turn, and returns the sum of the rows' misfits.
     pub async fn draw_labels(&mut self, model: &Model) -> Result<f64> {
-        let (given, mut scored_clusters) = ((model, self.sigma), Vec::new());
+        let mut scored_clusters = Vec::new();
         for (cluster, label) in std::mem::take(&mut self.clusters).into_iter().zip(0..) {
-            scored_clusters.push(
-                ScoredCluster::new(
-                    cluster,
-                    given,
-                    0,
-                    |row| self.labels[row] == label,
-                    &mut self.stream,
-                )
-                .await?,
-            );
+            let is_member = |row: usize| self.labels[row] == label;
+            let scored =
+                ScoredCluster::new(cluster, model, self.sigma, 0, is_member, &mut self.stream);
+            scored_clusters.push(scored.await?);
         }
         self.labels.iter().for_each(|&label| scored_clusters[label as usize].size += 1);
         let mut auxiliary = scored_clusters.len();
-        scored_clusters.push(self.fresh_seat(model, 0).await?);
+        scored_clusters.push(self.draw_auxiliary(model, 0).await?);
 
-        let (mut weights, mut vacant, mut squared) = (Vec::new(), Vec::new(), 0.0);
+        let mut weights = Vec::new();
+        // The slots of discarded clusters, which are used again.
+        let mut vacant = Vec::new();
+        let mut total_misfit = 0.0;
         for row in 0..self.labels.len() {
-            let own = self.labels[row] as usize;
-            scored_clusters[own].size -= 1;
-            if scored_clusters[own].size == 0 {
-                vacant.push(std::mem::replace(&mut auxiliary, own));
+            let current = self.labels[row] as usize;
+            scored_clusters[current].size -= 1;
+            if scored_clusters[current].size == 0 {
+                // A singleton's cluster becomes the auxiliary one.
+                vacant.push(std::mem::replace(&mut auxiliary, current));
             }
             let has_room =
-                scored_clusters.len() - vacant.len() < limits::CLUSTERS || own == auxiliary;
+                scored_clusters.len() - vacant.len() < limits::CLUSTERS || current == auxiliary;
             weights.clear();
             weights.extend(scored_clusters.iter().map(|scored| scored.size as f64));
             weights[auxiliary] = if has_room { model.alpha } else { 0.0 };
-            let open = scored_clusters.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0);
+            let eligible =
+                scored_clusters.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0);
             let best =
-                open.fold(f64::NEG_INFINITY, |best, (scored, _)| best.max(scored.scores[row]));
+                eligible.fold(f64::NEG_INFINITY, |best, (scored, _)| best.max(scored.scores[row]));
             for (weight, scored) in weights.iter_mut().zip(&scored_clusters) {
-                let lag = best - scored.scores[row];
-                *weight *= if *weight > 0.0 && lag < 60.0 { (-lag).exp() } else { 0.0 };
+                let gap = best - scored.scores[row];
+                *weight *= if *weight > 0.0 && gap < NEGLIGIBLE_GAP { (-gap).exp() } else { 0.0 };
             }
             let chosen = self.stream.categorical(&weights);
             self.labels[row] = chosen as u32;
-            squared += scored_clusters[chosen].squared[row];
+            total_misfit += scored_clusters[chosen].row_misfits[row];
             scored_clusters[chosen].size += 1;
             if chosen == auxiliary {
-                let fresh = self.fresh_seat(model, row + 1).await?;
+                let fresh = self.draw_auxiliary(model, row + 1).await?;
                 auxiliary = vacant.pop().unwrap_or(scored_clusters.len());
                 if auxiliary == scored_clusters.len() {
                     scored_clusters.push(fresh)
@@ -126,11 +142,12 @@ impl Chain {
             .filter(|scored| scored.size > 0)
             .map(|scored| scored.cluster)
             .collect();
-        Ok(squared)
+        Ok(total_misfit)
     }
 
-    async fn fresh_seat(&mut self, model: &Model, first: usize) -> Result<ScoredCluster> {
+    /// A cluster from the prior, scored on the rows from `first` on.
+    async fn draw_auxiliary(&mut self, model: &Model, first: usize) -> Result<ScoredCluster> {
         let cluster = model.prior.draw(&mut self.walker, &mut self.stream)?;
-        ScoredCluster::new(cluster, (model, self.sigma), first, |_| false, &mut self.stream).await
+        ScoredCluster::new(cluster, model, self.sigma, first, |_| false, &mut self.stream).await
     }
 }

@@ -1,5 +1,32 @@
 //! The Dirichlet-process mixture of geodesic regressions of Kim, Xu, Vemuri and Singh,
-//! "Manifold-valued Dirichlet Processes".
+//! "Manifold-valued Dirichlet Processes". Equation numbers refer to that paper.
+//!
+//! # The model
+//!
+//! A row has p covariates x, which are standardised, and a response y on a manifold of dimension d.
+//!
+//! ```text
+//! z    ~ CRP(α)                               the labels, by the Chinese restaurant process
+//! θ_k  = (m, s, a, B, V) ~ G₀                 a cluster's parameters
+//! x_ij ~ N(m_j, s_j²)                         with the parameters of cluster z_i
+//! ŷ_i  = Exp(B, V (x_i − a))
+//! p(y_i) = exp(−dist(y_i, ŷ_i)² / 2σ²) / Z(σ)
+//! ```
+//!
+//! The base point B, the slopes V and the anchor a make up a cluster's curve. The anchor is the
+//! project's own addition: with several covariates on a curved space, it changes the surface. All
+//! clusters share the noise σ. A row's misfit is `dist(y, ŷ)²`.
+//!
+//! # The files
+//!
+//! | Job | Files |
+//! | --- | --- |
+//! | The priors | `prior` has G₀ and the prior on σ, with the conditionals of m, s and σ |
+//! | One cluster's posterior | `target` is its density, `precision` its curvature, and `laplace` a normal approximation |
+//! | One sweep | `chain` calls `hmc` for the curves and `labelling` for the labels. `split_merge` comes before it |
+//! | Burn-in only | `search` starts a chain and makes greedy moves, by the `schedule` |
+//! | The result | `summary` makes the model, and `coarsening` joins its clusters into groups |
+//! | Prediction | `posterior`, with `uncertainty` |
 
 mod chain;
 mod coarsening;
@@ -9,6 +36,7 @@ mod laplace;
 mod posterior;
 mod precision;
 mod prior;
+mod schedule;
 mod search;
 mod split_merge;
 mod summary;
@@ -37,14 +65,13 @@ use crate::{check, limits};
 use chain::{Chain, Sweep};
 use coarsening::Coarsening;
 use prior::{Model, Prior, cell_variances};
-use summary::{History, Kept};
+use schedule::Schedule;
+use summary::{History, KeptDraw};
 
 /// Sweeps between two reports.
-const ROUND: usize = 10;
-/// Rounds of the search, spread over the first three quarters of burn-in.
-const SEARCH_ROUNDS: usize = 12;
-/// About so many draws are kept for prediction, over all chains.
-const KEPT_DRAWS: usize = 60;
+const BATCH_SWEEPS: usize = 10;
+/// The most initial clusters, unless the caller gives their number.
+const MOST_INITIAL_CLUSTERS: usize = 30;
 
 /// Settings of [`fit_dp_mglm`].
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -91,41 +118,64 @@ pub struct DpMglmProgress {
     pub cluster_counts: Vec<usize>,
 }
 
+/// What one chain hands to every replica after some sweeps.
+#[derive(Serialize, Deserialize)]
+struct Batch {
+    records: Vec<Sweep>,
+    kept: Vec<KeptDraw>,
+    /// Its state after the last of them, for snapshots.
+    latest: KeptDraw,
+}
+
+/// The prior, scaled to responses that have this Fréchet mean and variance.
+async fn prior_for(
+    data: &Observations,
+    mean: &[f64],
+    variance: f64,
+    infer_noise: bool,
+) -> Result<Prior> {
+    let manifold = data.y.manifold();
+    let spread = (variance / manifold.dim() as f64).sqrt();
+    let scale = spread.max(1e6 * manifold.resolution(mean)).clamp(1e-80, 1e80);
+    // On a manifold without regression, this fails early and with a plain message.
+    manifold.chart(mean)?.misfit(&vec![0.0; manifold.dim()], mean)?;
+    let mut prior = Prior::new(manifold, mean, scale, data.x.width(), infer_noise).await?;
+    prior.cell_variances = cell_variances(&data.x);
+    Ok(prior)
+}
+
 /// Starts the sampler. Replicas share the chains.
 pub fn fit_dp_mglm(
     x: Points,
     y: Dataset,
     options: DpMglmOptions,
 ) -> Result<Fit<DpMglm, DpMglmProgress>> {
-    let (sweeps, burn_in) = (options.sweeps, check::burn_in(options.burn_in, options.sweeps)?);
-    let initial = options.initial_clusters.unwrap_or((x.len() / 2).isqrt().clamp(1, 30));
+    let sweeps = options.sweeps;
+    let burn_in = check::burn_in(options.burn_in, sweeps)?;
+    let default_initial = (x.len() / 2).isqrt().clamp(1, MOST_INITIAL_CLUSTERS);
+    let initial = options.initial_clusters.unwrap_or(default_initial);
     check::within("alpha", options.alpha, 1e-12..=1e9)?;
     check::count("chains", options.chains, limits::RESTARTS)?;
     check::table("sweeps of all chains", sweeps.saturating_mul(options.chains), 1)?;
     check::count("`initial_clusters`", initial, limits::CLUSTERS)?;
     check::table("scores", x.len(), initial.max(options.chains))?;
     options.sigma.map_or(Ok(()), |sigma| check::within("sigma", sigma, 1e-80..=1e80))?;
-    let (mut units, seed) = (Standardizer::new(&x, &y, true)?, seed_or_fresh(options.seed)?);
+    let mut units = Standardizer::new(&x, &y, true)?;
+    let seed = seed_or_fresh(options.seed)?;
     Ok(Fit::new(async move |replicas, reporter| {
-        // A fill value would set the priors' scales, and as a cluster it would pull every prediction.
+        // Outliers are set aside. A fill value would set the priors' scales, and as a cluster it
+        // would pull every prediction.
         let x = Dataset::from_computed(Arc::new(Euclidean::new(x.width())?), x);
         let [covariates, responses] = Preparation::of_pairs(x, y).await;
-        let (x, y) = (covariates.kept.clone(), responses.kept);
+        let x = covariates.kept.clone();
+        let y = responses.kept;
         if !covariates.outliers.is_empty() {
             units = Standardizer::new(&x, &y, true)?;
         }
         let data = Observations { x: units.apply(&x), y };
-        let (manifold, mean) =
-            (data.y.manifold().clone(), Descent::new(&data.y, data.y.all_rows()).search().await?);
-        let scale = (mean.variance / manifold.dim() as f64)
-            .sqrt()
-            .max(1e6 * manifold.resolution(&mean.point))
-            .clamp(1e-80, 1e80);
-        // Fails now, and plainly, on a manifold without regression.
-        manifold.chart(&mean.point)?.misfit(&vec![0.0; manifold.dim()], &mean.point)?;
-        let mut prior =
-            Prior::new(&manifold, &mean.point, scale, x.width(), options.sigma.is_none()).await?;
-        prior.cell_variances = cell_variances(&data.x);
+        let manifold = data.y.manifold().clone();
+        let mean = Descent::new(&data.y, data.y.all_rows()).search().await?;
+        let prior = prior_for(&data, &mean.point, mean.variance, options.sigma.is_none()).await?;
         let model = Model { data, prior, alpha: options.alpha };
 
         let mut chains: Vec<Option<Chain>> = (0..options.chains).map(|_| None).collect();
@@ -136,13 +186,12 @@ pub fn fit_dp_mglm(
             sweeps: vec![Vec::new(); options.chains],
             kept: Vec::new(),
         };
-        let thinning = ((sweeps - burn_in) * options.chains).div_ceil(KEPT_DRAWS);
-        let search_gap = (3 * burn_in / 4 / SEARCH_ROUNDS).max(4);
+        let schedule = Schedule::new(sweeps, burn_in, options.chains);
         let mut end = 0;
         while end < sweeps {
             // The first sweeps go singly, so that a slow fit is soon heard from.
             let first = end;
-            end = sweeps.min(first + if first < ROUND { 1 } else { ROUND });
+            end = sweeps.min(first + if first < BATCH_SWEEPS { 1 } else { BATCH_SWEEPS });
             let advance = async |index: usize| {
                 let mut chain = match chains[index].take() {
                     Some(chain) => chain,
@@ -151,49 +200,52 @@ pub fn fit_dp_mglm(
                             .await?
                     }
                 };
-                let (mut done, mut kept) = (Vec::new(), Vec::new());
+                let mut records = Vec::new();
+                let mut kept = Vec::new();
                 for sweep in first..end {
-                    let adaptation =
-                        if sweep < burn_in { 1.0 / (1.0 + sweep as f64).sqrt() } else { 0.0 };
-                    if sweep < 3 * burn_in / 4 && (sweep + 1) % search_gap == 0 {
+                    if schedule.searches_at(sweep) {
                         chain.search(&model).await?;
                     }
                     // A proposal that fails, such as by overflow, is a rejected one.
                     chain.split_or_merge(&model).await.unwrap_or(false);
-                    done.push(chain.sweep(&model, adaptation).await?);
-                    kept.extend(
-                        (sweep >= burn_in && (sweeps - 1 - sweep) % thinning == 0)
-                            .then(|| Kept::new(&chain, index, &manifold, &units)),
-                    );
+                    records.push(chain.sweep(&model, schedule.adaptation_rate(sweep)).await?);
+                    if schedule.keeps(sweep) {
+                        kept.push(KeptDraw::new(&chain, index, &manifold, &units));
+                    }
                 }
-                Ok((done, kept, Kept::new(chains[index].insert(chain), index, &manifold, &units)))
+                let latest = KeptDraw::new(&chain, index, &manifold, &units);
+                chains[index] = Some(chain);
+                Ok(Batch { records, kept, latest })
             };
+            // The batches arrive in the order of the chains.
             let mut current = Vec::new();
-            replicas
-                .spread(
-                    0..options.chains,
-                    advance,
-                    |(done, kept, latest): (Vec<Sweep>, Vec<Kept>, Kept)| {
-                        history.sweeps[current.len()].extend(done);
-                        history.kept.extend(kept);
-                        current.push(latest);
-                    },
-                )
-                .await?;
+            let receive = |batch: Batch| {
+                history.sweeps[current.len()].extend(batch.records);
+                history.kept.extend(batch.kept);
+                current.push(batch.latest);
+            };
+            replicas.spread(0..options.chains, advance, receive).await?;
+
             let cluster_counts =
                 history.sweeps.iter().map(|chain| chain[end - 1].clusters).collect();
             let snapshot = || {
                 let kept = if history.kept.is_empty() { &current } else { &history.kept };
                 Ok(history.model(kept).with_outliers(&covariates))
             };
-            if end >= ROUND.min(sweeps) || reporter.is_requested() {
+            if end >= BATCH_SWEEPS.min(sweeps) || reporter.is_requested() {
                 reporter.report((end, sweeps), DpMglmProgress { cluster_counts }, snapshot).await;
             }
         }
-        let mut fitted = history.conclude(&x, &manifold, mean.variance).await?;
-        let partition = (&fitted.clusters[..], &fitted.labels[..]);
-        if let Ok(coarsening) =
-            Coarsening::new(&model.data, &x, partition, &fitted.center, fitted.sigma).await
+        let mut fitted = history.final_model(&x, &manifold, mean.variance).await?;
+        if let Ok(coarsening) = Coarsening::new(
+            &model.data,
+            &x,
+            &fitted.clusters,
+            &fitted.labels,
+            &fitted.center,
+            fitted.sigma,
+        )
+        .await
         {
             fitted.groups = Some(coarsening.groups().await);
         }

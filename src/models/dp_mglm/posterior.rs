@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::uncertainty::{Opinion, UnseenCluster, variance_among};
+use super::uncertainty::{LocalPredictions, UnseenCluster, variance_among};
 use crate::distributions::Gaussian;
 use crate::error::{Result, ensure};
 use crate::fit::block_on;
@@ -38,7 +38,8 @@ pub struct LocalModel {
 impl LocalModel {
     /// The log of its size times its covariate density at `x`, up to a constant.
     pub(super) fn score(&self, x: &[f64]) -> f64 {
-        (self.size as f64).ln() - surprise(x, &self.covariate_mean, &self.covariate_spread)
+        (self.size as f64).ln()
+            - negative_log_density(x, &self.covariate_mean, &self.covariate_spread)
     }
 
     pub(super) fn curve(&self, manifold: &SharedManifold, center: &[f64]) -> Result<Curve> {
@@ -77,7 +78,7 @@ impl Draw {
 }
 
 /// Minus the log density of independent normal covariates, up to a constant.
-pub(super) fn surprise(x: &[f64], means: &[f64], spreads: &[f64]) -> f64 {
+pub(super) fn negative_log_density(x: &[f64], means: &[f64], spreads: &[f64]) -> f64 {
     let axes = x.iter().zip(means).zip(spreads);
     let terms = axes.map(|((x, mean), spread)| ((x - mean) / spread).powi(2) / 2.0 + spread.ln());
     terms.sum::<f64>().min(1e300)
@@ -103,10 +104,10 @@ impl Posterior {
             for cluster in &draw.clusters {
                 check::vector("`covariate_mean`", &cluster.covariate_mean, center.len())?;
                 check::vector("`covariate_spread`", &cluster.covariate_spread, center.len())?;
-                let sound =
+                let is_valid =
                     cluster.size > 0 && cluster.covariate_spread.iter().all(|&spread| spread > 0.0);
                 ensure!(
-                    sound,
+                    is_valid,
                     InvalidInput,
                     "a cluster's size and covariate spreads must be positive"
                 );
@@ -127,23 +128,24 @@ impl Posterior {
         let mut errors = Vec::new();
         for (x, response) in x.rows().zip(responses.rows()) {
             let chart = self.manifold.chart(response)?;
-            let opinions: Vec<Opinion> = self.opinions(x).collect();
+            let predictions: Vec<LocalPredictions> = self.predictions(x).collect();
             let shares = self.draws.iter().map(|(draw, _)| unseen.share(draw, x).powi(2));
             let squared_share = shares.sum::<f64>() / self.draws.len() as f64;
-            let of_unseen = squared_share * unseen.squared_distance(&*chart)?;
-            errors.push((variance_among(&opinions, &*chart)? + of_unseen).sqrt());
+            let unseen_variance = squared_share * unseen.squared_distance(&*chart)?;
+            errors.push((variance_among(&predictions, &*chart)? + unseen_variance).sqrt());
         }
         Ok((responses, errors))
     }
 
-    /// The first half of [`predict`](Self::predict).
+    /// The predictions of [`predict`](Self::predict), without their standard errors.
     pub fn responses(&self, x: &Points) -> Result<Points> {
         let width = self.manifold.point_len();
         check_covariates(x, self.center.len(), width)?;
         let mut values = Vec::new();
         for (row, x) in x.rows().enumerate() {
-            let (mut points, mut weights) = (Vec::new(), Vec::new());
-            for (point, share) in self.opinions(x).flatten() {
+            let mut points = Vec::new();
+            let mut weights = Vec::new();
+            for (point, share) in self.predictions(x).flatten() {
                 points.extend(point);
                 weights.push(share);
             }
@@ -161,11 +163,12 @@ impl Posterior {
         Ok(Points::from_computed(values, width))
     }
 
-    fn opinions(&self, x: &[f64]) -> impl Iterator<Item = Opinion> {
+    /// For each draw, the responses at `x` of its likely clusters.
+    fn predictions(&self, x: &[f64]) -> impl Iterator<Item = LocalPredictions> {
         self.draws.iter().map(move |(draw, curves)| {
             let likely =
                 curves.iter().zip(shares(draw, x)).filter(|(_, share)| *share >= NEGLIGIBLE);
-            // A tiny cluster's wild slope can overflow far from its rows.
+            // A tiny cluster's extreme slope can overflow far from its rows.
             likely.filter_map(|(curve, share)| Some((curve.at(x).ok()?, share))).collect()
         })
     }
@@ -177,9 +180,11 @@ impl Posterior {
         // σ varies by a few percent among draws, so one Gaussian's draws are rescaled for all.
         let sigma =
             self.draws.iter().map(|(draw, _)| draw.sigma).sum::<f64>() / self.draws.len() as f64;
-        let base = self.draws[0].1[0].chart.origin();
+        let (_, first_curves) = &self.draws[0];
+        let base = first_curves[0].chart.origin();
         let noise = block_on(Gaussian::local(self.manifold.clone(), base, sigma))?;
-        let (mut walker, mut values) = (noise.walker(), Vec::new());
+        let mut walker = noise.walker();
+        let mut values = Vec::new();
         for (row, x) in x.rows().enumerate() {
             let (draw, curves) = &self.draws[stream.below(self.draws.len())];
             let center = curves[stream.categorical(&shares(draw, x))].at(x);

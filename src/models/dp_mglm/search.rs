@@ -1,5 +1,5 @@
-//! Joins and divides clusters during burn-in, wherever Laplace's estimate of the evidence rises.
-//! These are no Markov moves: they only pick a start.
+//! Starts a chain, and during burn-in joins and divides clusters wherever Laplace's estimate of the
+//! evidence rises. These greedy moves do not leave the posterior invariant: they only pick a start.
 
 use std::sync::Arc;
 
@@ -16,12 +16,16 @@ use crate::stats::{KMeansOptions, kmeans_run};
 
 /// How many of its nearest clusters, by covariates, each one is tried with.
 const NEIGHBOURS: usize = 3;
+/// The fewest rows of a cluster whose split is tried.
 const LEAST_TO_SPLIT: usize = 10;
+/// The leapfrog step size before it adapts.
+const INITIAL_STEP_SIZE: f64 = 0.6;
 
 /// Clusters that could take the place of those with these labels.
 struct Replacement {
     labels: Vec<usize>,
     parts: Vec<(Cluster, Vec<u32>)>,
+    /// In log evidence.
     gain: f64,
 }
 
@@ -31,7 +35,8 @@ async fn refit(
     sets: Vec<Vec<u32>>,
     sigma: f64,
 ) -> Result<(Vec<(Cluster, Vec<u32>)>, f64)> {
-    let (mut parts, mut total) = (Vec::new(), 0.0);
+    let mut parts = Vec::new();
+    let mut total = 0.0;
     for rows in sets {
         let target = Target::new(&model.data, &rows, &model.prior, sigma);
         let (cluster, log_evidence) = Laplace::new(&target, model.alpha).await?.mode().await?;
@@ -50,7 +55,9 @@ impl Chain {
         sigma: Option<f64>,
         mut stream: Stream,
     ) -> Result<Self> {
-        let (Model { data, prior, .. }, dim) = (model, model.prior.manifold.dim());
+        let Model { data, prior, .. } = model;
+        let dim = prior.manifold.dim();
+        // This puts the responses on about the scale of a standardised covariate.
         let unit = prior.slope_spread / 2.0 * (dim as f64).sqrt();
         let logs = data.y.logs(&**prior.base.chart(), data.y.all_rows()).await?;
         let rows = data.x.rows().zip(logs.rows());
@@ -66,67 +73,73 @@ impl Chain {
 
         let guess = sigma.unwrap_or(prior.slope_spread / 10.0);
         let (parts, _) = refit(model, Groups::new(&run.labels, run.centers.len()).0, guess).await?;
-        let mut squared = 0.0;
+        let mut total_misfit = 0.0;
         for (cluster, rows) in &parts {
-            squared +=
+            total_misfit +=
                 data.misfits(&cluster.curve, Rows::Listed(rows), None).await?.iter().sum::<f64>();
         }
-        let estimate = (squared / (dim * data.y.len()) as f64).sqrt();
+        let estimate = (total_misfit / (dim * data.y.len()) as f64).sqrt();
         let bounded = (prior.noise.as_ref())
             .map(|noise| estimate.clamp(2.0 * noise.range.start, 0.9 * noise.range.end));
         Ok(Self {
             clusters: parts.into_iter().map(|(cluster, _)| cluster).collect(),
             labels: run.labels,
             sigma: bounded.unwrap_or(guess),
-            step_size: 0.6,
+            step_size: INITIAL_STEP_SIZE,
             walker: prior.base.walker(),
             stream,
         })
     }
 
-    /// Makes the best changes that share no cluster.
+    /// Tries a split of each cluster and a merge of each neighbouring pair. Of those that raise the
+    /// evidence, it makes the best that share no cluster.
     pub async fn search(&mut self, model: &Model) -> Result<()> {
-        let (members, mut evidence, mut offers) = (self.members(), Vec::new(), Vec::new());
+        let members = self.members();
+        let mut log_evidences = Vec::new();
+        // Each trial is the labels of some clusters, and the sets of rows that would replace them.
         let mut trials = Vec::new();
         for (label, rows) in members.iter().enumerate() {
-            let (parts, own) = refit(model, vec![rows.clone()], self.sigma)
+            let (parts, log_evidence) = refit(model, vec![rows.clone()], self.sigma)
                 .await
                 .unwrap_or((Vec::new(), f64::NAN));
-            evidence.push(own);
-            // A curve far from its mode, as when its anchor has far to go, is put there.
+            log_evidences.push(log_evidence);
+            // A curve far from its mode is moved there, since its anchor would take long to arrive.
             let target = Target::new(&model.data, rows, &model.prior, self.sigma);
             if let Some((fitted, _)) = parts.first() {
-                let lag = target.potential(&self.clusters[label].curve).await?
+                let excess_potential = target.potential(&self.clusters[label].curve).await?
                     - target.potential(&fitted.curve).await?;
-                if lag > (fitted.curve.slopes.len() + fitted.curve.slopes.nrows()) as f64 {
+                let parameters = fitted.curve.slopes.len() + fitted.curve.slopes.nrows();
+                if excess_potential > parameters as f64 {
                     self.clusters[label] = fitted.clone();
                 }
             }
             if rows.len() >= LEAST_TO_SPLIT {
-                let (mut order, stream) = (rows.clone(), &mut self.stream);
+                let stream = &mut self.stream;
+                let mut order = rows.clone();
                 stream.shuffle(&mut order);
                 let choose = |_, probability| usize::from(stream.uniform() > probability);
-                trials.push((
-                    vec![label],
-                    allocate(model, &order, self.sigma, choose).await?.0.into(),
-                ));
+                let (sides, _) = allocate(model, &order, self.sigma, choose).await?;
+                trials.push((vec![label], sides.into()));
             }
         }
         for [a, b] in self.neighbouring_pairs() {
             trials.push((vec![a, b], vec![[&members[a][..], &members[b]].concat()]));
         }
+
+        let mut improvements = Vec::new();
         for (labels, sets) in trials {
             let Ok((parts, total)) = refit(model, sets, self.sigma).await else { continue };
-            let gain = total - labels.iter().map(|&label| evidence[label]).sum::<f64>();
-            offers.extend((gain > 0.0).then_some(Replacement { labels, parts, gain }));
+            let gain = total - labels.iter().map(|&label| log_evidences[label]).sum::<f64>();
+            improvements.extend((gain > 0.0).then_some(Replacement { labels, parts, gain }));
         }
-        let (mut taken, mut parts) = (Vec::new(), Vec::new());
-        for index in
-            argsort(&offers.iter().map(|replacement| -replacement.gain).collect::<Vec<_>>())
-        {
-            if !offers[index].labels.iter().any(|label| taken.contains(label)) {
-                taken.append(&mut offers[index].labels);
-                parts.append(&mut offers[index].parts);
+
+        let mut taken = Vec::new();
+        let mut parts = Vec::new();
+        let losses: Vec<f64> = improvements.iter().map(|replacement| -replacement.gain).collect();
+        for index in argsort(&losses) {
+            if !improvements[index].labels.iter().any(|label| taken.contains(label)) {
+                taken.append(&mut improvements[index].labels);
+                parts.append(&mut improvements[index].parts);
             }
         }
         self.regroup(parts);
@@ -135,9 +148,10 @@ impl Chain {
 
     fn neighbouring_pairs(&self) -> Vec<[usize; 2]> {
         let mut pairs = Vec::new();
-        for (a, own) in self.clusters.iter().enumerate() {
+        for (a, cluster) in self.clusters.iter().enumerate() {
             let gap = |other: &Cluster| -> f64 {
-                own.covariates
+                cluster
+                    .covariates
                     .iter()
                     .zip(&other.covariates)
                     .map(|(p, q)| (p.mean - q.mean).powi(2))

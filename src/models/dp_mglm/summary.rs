@@ -17,10 +17,16 @@ use crate::numerics::matrix::{Eigen, Vector};
 use crate::numerics::vector::{argmax, argsort};
 use crate::preparation::Preparation;
 
-const MIXED: f64 = 1.2;
+/// The chains count as converged if split R-hat is below this.
+const LARGEST_R_HAT: f64 = 1.2;
 /// Chains whose predictions differ by less than this share of the variance agree on them.
-const AGREED: f64 = 0.02;
+const LARGEST_GAP: f64 = 0.02;
+/// The most rows at which the chains' predictions are compared.
 const GAP_PROBES: usize = 50;
+/// Partitions are compared on this many rows at most, from the first on.
+const COMPARED_ROWS: usize = 2000;
+/// There is a warning if the divergences exceed this many for each cluster and sweep.
+const LARGEST_DIVERGENCE_RATE: f64 = 0.05;
 
 /// A fitted DP-MGLM. Pass `center` and `draws` to [`Posterior::new`](super::Posterior::new) to predict.
 #[derive(Clone, Debug, JsonSchema)]
@@ -88,7 +94,7 @@ pub struct DpMglmDiagnostics {
     pub chains: usize,
     /// The mean acceptance probability of the Hamiltonian moves, weighted by cluster size.
     pub acceptance: f64,
-    /// Trajectories that blew up.
+    /// Trajectories that diverged.
     pub divergences: usize,
     /// Of the mean squared residual, which does not depend on how clusters are numbered.
     pub effective_sample_size: f64,
@@ -102,66 +108,68 @@ pub struct DpMglmDiagnostics {
 
 /// A chain's state, in the units of the data, with its largest cluster first.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Kept {
+pub struct KeptDraw {
     chain: usize,
     draw: Draw,
     labels: Vec<u32>,
 }
 
-impl Kept {
+impl KeptDraw {
     pub fn new(
         chain: &Chain,
         index: usize,
         manifold: &SharedManifold,
         units: &Standardizer,
     ) -> Self {
-        let groups = chain.members();
-        let order =
-            argsort(&groups.iter().map(|members| -(members.len() as f64)).collect::<Vec<_>>());
+        let members = chain.members();
+        let negative_sizes: Vec<f64> = members.iter().map(|rows| -(rows.len() as f64)).collect();
         let mut labels = vec![0; chain.labels.len()];
-        let clusters = order.iter().zip(0..).map(|(&old, new)| {
-            groups[old].iter().for_each(|&row| labels[row as usize] = new);
-            let axes =
-                || chain.clusters[old].covariates.iter().zip(&units.spreads).zip(&units.center);
-            let curve = &chain.clusters[old].curve;
-            let anchor =
-                axes().zip(&curve.anchor).map(|(((_, spread), center), own)| center + own * spread);
-            // A tiny cluster's wild slope can overflow on the way to the center.
-            let level = || Curve { slopes: &curve.slopes * 0.0, ..curve.clone() };
-            LocalModel {
-                size: groups[old].len(),
-                regression: units.restore(
-                    &about_center(&chain.clusters[old], manifold).unwrap_or_else(|_| level()),
-                ),
-                anchored: Some(Anchored {
-                    anchor: anchor.collect(),
-                    regression: units.restore(curve),
-                }),
-                covariate_mean: axes()
-                    .map(|((own, spread), center)| center + own.mean * spread)
-                    .collect(),
-                covariate_spread: axes()
-                    .map(|((own, spread), _)| (own.log_variance / 2.0).exp() * spread)
-                    .collect(),
-            }
-        });
-        Self {
-            chain: index,
-            draw: Draw { sigma: chain.sigma, clusters: clusters.collect() },
-            labels,
+        let mut clusters = Vec::new();
+        for (old, new) in argsort(&negative_sizes).into_iter().zip(0..) {
+            members[old].iter().for_each(|&row| labels[row as usize] = new);
+            clusters.push(local_model(&chain.clusters[old], members[old].len(), manifold, units));
         }
+        Self { chain: index, draw: Draw { sigma: chain.sigma, clusters }, labels }
     }
 
-    /// Twice the pairs of rows that both put together, among the first few thousand.
+    /// The ordered pairs of rows that both partitions put together, among the compared rows.
     fn shared_pairs(&self, other: &Self) -> f64 {
         let width = other.draw.clusters.len();
         let mut table = vec![0.0; self.draw.clusters.len() * width];
         self.labels
             .iter()
             .zip(&other.labels)
-            .take(2000)
+            .take(COMPARED_ROWS)
             .for_each(|(&a, &b)| table[a as usize * width + b as usize] += 1.0);
         table.iter().map(|count| count * count).sum()
+    }
+}
+
+/// A cluster in the units of the data.
+fn local_model(
+    cluster: &Cluster,
+    size: usize,
+    manifold: &SharedManifold,
+    units: &Standardizer,
+) -> LocalModel {
+    let Cluster { curve, covariates } = cluster;
+    let mut anchor = Vec::new();
+    let mut covariate_mean = Vec::new();
+    let mut covariate_spread = Vec::new();
+    for (j, covariate) in covariates.iter().enumerate() {
+        anchor.push(units.center[j] + curve.anchor[j] * units.spreads[j]);
+        covariate_mean.push(units.center[j] + covariate.mean * units.spreads[j]);
+        covariate_spread.push((covariate.log_variance / 2.0).exp() * units.spreads[j]);
+    }
+    // A tiny cluster's extreme slope can overflow on the way to the center.
+    let constant_curve = |_| Curve { slopes: &curve.slopes * 0.0, ..curve.clone() };
+    let centered = about_center(cluster, manifold).unwrap_or_else(constant_curve);
+    LocalModel {
+        size,
+        regression: units.restore(&centered),
+        anchored: Some(Anchored { anchor, regression: units.restore(curve) }),
+        covariate_mean,
+        covariate_spread,
     }
 }
 
@@ -170,7 +178,10 @@ fn about_center(
     Cluster { curve, covariates }: &Cluster,
     manifold: &SharedManifold,
 ) -> Result<Curve> {
-    let mean = Vector::from_iterator(covariates.len(), covariates.iter().map(|one| one.mean));
+    let mean =
+        Vector::from_iterator(covariates.len(), covariates.iter().map(|covariate| covariate.mean));
+    // Exp stretches the slopes across the way from the anchor to the mean. The power ½ applies that
+    // stretch, and −½ undoes it.
     let stretched = |curve: Curve, power: f64| {
         if covariates.len() == 1 {
             return Ok(curve);
@@ -187,18 +198,19 @@ fn about_center(
     stretched(local.walked_to(manifold, &(&mean * 0.0))?, -0.5)
 }
 
+/// What has been recorded of all the chains.
 pub struct History {
     pub burn_in: usize,
     pub seed: u64,
     pub center: Vec<f64>,
     /// Each chain's sweeps.
     pub sweeps: Vec<Vec<Sweep>>,
-    pub kept: Vec<Kept>,
+    pub kept: Vec<KeptDraw>,
 }
 
 impl History {
     /// The final model. `variance` is that of the responses.
-    pub async fn conclude(
+    pub async fn final_model(
         &self,
         x: &Points,
         manifold: &SharedManifold,
@@ -214,7 +226,7 @@ impl History {
         if !converged {
             let effective_draws = effective_sample_size;
             let warning = match prediction_gap {
-                Some(gap) if gap < AGREED => {
+                Some(gap) if gap < LARGEST_GAP => {
                     Warning::OnlyPredictionsAgree { r_hat, effective_draws, gap }
                 }
                 _ => Warning::ChainsNotMixed { r_hat, effective_draws },
@@ -224,16 +236,19 @@ impl History {
         Ok(model)
     }
 
+    /// The mean squared distance from each chain's predictions to the pooled ones.
     async fn prediction_gap(&self, x: &Points, manifold: &SharedManifold) -> Result<f64> {
         let posterior = |chain: Option<usize>| {
-            let own = self.kept.iter().filter(|one| chain.is_none_or(|chain| one.chain == chain));
+            let draws =
+                self.kept.iter().filter(|draw| chain.is_none_or(|chain| draw.chain == chain));
             Posterior::new(
                 manifold.clone(),
                 self.center.clone(),
-                own.map(|one| one.draw.clone()).collect(),
+                draws.map(|draw| draw.draw.clone()).collect(),
             )
         };
-        let (pooled, mut gaps) = (posterior(None)?, Vec::new());
+        let pooled = posterior(None)?;
+        let mut gaps = Vec::new();
         let chains = (0..self.sweeps.len())
             .map(|chain| posterior(Some(chain)))
             .collect::<Result<Vec<_>>>()?;
@@ -250,11 +265,16 @@ impl History {
         Ok(gaps.iter().sum::<f64>() / gaps.len() as f64)
     }
 
-    /// The model that these draws make. Its partition is Dahl's: the one nearest to all the others.
-    pub fn model(&self, kept: &[Kept]) -> DpMglm {
-        let closeness = |one: &Kept| {
-            kept.iter().map(|other| 2.0 * one.shared_pairs(other)).sum::<f64>()
-                - kept.len() as f64 * one.shared_pairs(one)
+    /// The model that these draws make.
+    ///
+    /// Its partition is the draw whose matrix of co-clustered pairs is nearest to the mean of those
+    /// matrices, in squared error (Dahl, "Model-Based Clustering for Expression Data via a Dirichlet
+    /// Process Mixture Model"). With s for `shared_pairs`, that draw maximises
+    /// `Σ_other (2 s(draw, other) − s(draw, draw))`.
+    pub fn model(&self, kept: &[KeptDraw]) -> DpMglm {
+        let closeness = |draw: &KeptDraw| {
+            kept.iter().map(|other| 2.0 * draw.shared_pairs(other)).sum::<f64>()
+                - kept.len() as f64 * draw.shared_pairs(draw)
         };
         let summary = &kept[argmax(kept.iter().map(closeness))];
         let done = self.sweeps[0].len();
@@ -266,7 +286,7 @@ impl History {
         let count = ((done - skipped) * self.sweeps.len()) as f64;
         let (r_hat, effective_sample_size) = mixing(&trace(|sweep| sweep.mse));
         let diagnostics = DpMglmDiagnostics {
-            converged: r_hat < MIXED && effective_sample_size > 0.0,
+            converged: r_hat < LARGEST_R_HAT && effective_sample_size > 0.0,
             sweeps: done,
             burn_in: self.burn_in,
             chains: self.sweeps.len(),
@@ -277,13 +297,15 @@ impl History {
             prediction_gap: None,
         };
         let mut warnings = Vec::new();
-        if diagnostics.divergences as f64 > 0.05 * sum(|sweep| sweep.clusters as f64) {
+        if diagnostics.divergences as f64
+            > LARGEST_DIVERGENCE_RATE * sum(|sweep| sweep.clusters as f64)
+        {
             warnings.push(Warning::Divergences { count: diagnostics.divergences });
         }
         let counts =
             self.sweeps.iter().flat_map(|chain| &chain[skipped..]).map(|sweep| sweep.clusters);
         DpMglm {
-            draws: kept.iter().map(|one| one.draw.clone()).collect(),
+            draws: kept.iter().map(|draw| draw.draw.clone()).collect(),
             center: self.center.clone(),
             labels: summary.labels.clone(),
             clusters: summary.draw.clusters.clone(),

@@ -1,4 +1,9 @@
-//! One cluster's rows, and the posterior of its curve.
+//! One cluster's rows, and the posterior of its curve given the anchor. Up to a constant, minus the
+//! log of that posterior is the potential
+//!
+//! ```text
+//! U(B, V) = Σ_i dist(y_i, ŷ_i)² / 2σ² + dist(B, ȳ)² / 2σ_B² + |V|² / 2σ_V²
+//! ```
 
 use super::prior::{CovariatePosterior, Prior};
 use crate::error::Result;
@@ -15,6 +20,17 @@ pub struct Target<'a> {
     pub sigma: f64,
 }
 
+/// The inverse variances in the potential.
+pub struct Precisions {
+    /// 1 / σ².
+    pub noise: f64,
+    /// 1 / σ_B².
+    pub base: f64,
+    /// 1 / σ_V².
+    pub slope: f64,
+}
+
+/// A curve, with the potential and its gradients there.
 #[derive(Clone)]
 pub struct State {
     pub curve: Curve,
@@ -29,7 +45,8 @@ pub struct State {
 impl<'a> Target<'a> {
     pub fn new(all: &Observations, rows: &[u32], prior: &'a Prior, sigma: f64) -> Self {
         let rows: Vec<usize> = rows.iter().map(|&row| row as usize).collect();
-        let (x, y): (Points, _) = (all.x.select(&rows), all.y.subset(&rows));
+        let x: Points = all.x.select(&rows);
+        let y = all.y.subset(&rows);
         let mut centered = Matrix::from_column_slice(x.width(), x.len(), x.values());
         let center = centered.column_mean();
         centered.column_iter_mut().for_each(|mut column| column -= &center);
@@ -46,45 +63,52 @@ impl<'a> Target<'a> {
         self.data.y.len() as f64
     }
 
-    /// Of the noise, the base point's prior and the slopes' prior.
-    pub fn precisions(&self) -> [f64; 3] {
-        [self.sigma, self.prior.base.sigma(), self.prior.slope_spread].map(|spread| spread.powi(-2))
+    pub fn precisions(&self) -> Precisions {
+        Precisions {
+            noise: self.sigma.powi(-2),
+            base: self.prior.base.sigma().powi(-2),
+            slope: self.prior.slope_spread.powi(-2),
+        }
     }
 
     pub async fn potential(&self, curve: &Curve) -> Result<f64> {
-        let squared = self.data.misfits(curve, self.data.y.all_rows(), None).await?;
-        Ok(self.weigh(curve, &squared, &curve.chart.log(self.prior.base.mean())?))
+        let row_misfits = self.data.misfits(curve, self.data.y.all_rows(), None).await?;
+        Ok(self.potential_from(curve, &row_misfits, &curve.chart.log(self.prior.base.mean())?))
     }
 
     pub async fn evaluate(&self, curve: Curve) -> Result<State> {
         let (dim, covariates) = curve.slopes.shape();
-        let mut misfit = Matrix::zeros(dim, covariates + 2);
-        let squared = self.data.misfits(&curve, self.data.y.all_rows(), Some(&mut misfit)).await?;
-        let (home, [noise, base, slope]) =
-            (curve.chart.log(self.prior.base.mean())?, self.precisions());
+        let mut misfit_gradient = Matrix::zeros(dim, covariates + 2);
+        let row_misfits =
+            self.data.misfits(&curve, self.data.y.all_rows(), Some(&mut misfit_gradient)).await?;
+        let to_prior_mean = curve.chart.log(self.prior.base.mean())?;
+        let Precisions { noise, base, slope } = self.precisions();
         let gradient = Matrix::from_fn(dim, covariates + 1, |d, column| match column {
-            0 => noise * misfit[(d, 0)] - base * home[d],
-            _ => noise * misfit[(d, column)] + slope * curve.slopes[(d, column - 1)],
+            0 => noise * misfit_gradient[(d, 0)] - base * to_prior_mean[d],
+            _ => noise * misfit_gradient[(d, column)] + slope * curve.slopes[(d, column - 1)],
         });
-        let anchor_gradient = curve.slopes.tr_mul(&misfit.column(covariates + 1)) * -noise;
+        let anchor_gradient = curve.slopes.tr_mul(&misfit_gradient.column(covariates + 1)) * -noise;
         Ok(State {
-            potential: self.weigh(&curve, &squared, &home),
+            potential: self.potential_from(&curve, &row_misfits, &to_prior_mean),
             curve,
             gradient,
             anchor_gradient,
         })
     }
 
-    fn weigh(&self, curve: &Curve, squared: &[f64], home: &[f64]) -> f64 {
-        let [noise, base, slope] = self.precisions();
-        let offset: f64 = home.iter().map(|entry| entry * entry).sum();
-        (noise * squared.iter().sum::<f64>() + base * offset + slope * curve.slopes.norm_squared())
+    /// The potential, from the rows' misfits and Log(B, ȳ).
+    fn potential_from(&self, curve: &Curve, row_misfits: &[f64], to_prior_mean: &[f64]) -> f64 {
+        let Precisions { noise, base, slope } = self.precisions();
+        let squared_offset: f64 = to_prior_mean.iter().map(|entry| entry * entry).sum();
+        (noise * row_misfits.iter().sum::<f64>()
+            + base * squared_offset
+            + slope * curve.slopes.norm_squared())
             / 2.0
     }
 
     /// The curve about another anchor, with the same response at the rows' center.
     ///
-    /// Both slides are geodesic flows, so this keeps volume, and the way back undoes it.
+    /// Both slides are geodesic flows, so this keeps volume, and the reverse move undoes it.
     pub fn reanchored(&self, curve: &Curve, anchor: &Vector) -> Result<Curve> {
         let manifold = &self.prior.manifold;
         curve.slid_to(manifold, &self.center)?.slid_to(manifold, anchor)

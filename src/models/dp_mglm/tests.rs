@@ -44,7 +44,7 @@ fn problems() -> impl Iterator<Item = (Prior, Curve, Observations)> {
     spaces().into_iter().flat_map(move |space| [problem(&space, 1), problem(&space, 2)])
 }
 
-fn everyone<'a>(data: &Observations, prior: &'a Prior) -> Target<'a> {
+fn target_of_all_rows<'a>(data: &Observations, prior: &'a Prior) -> Target<'a> {
     Target::new(data, &(0..data.y.len() as u32).collect::<Vec<_>>(), prior, 0.5)
 }
 
@@ -66,7 +66,8 @@ fn gradients_match_finite_differences_of_plain_distances() {
             (misfit / 0.25 + base + curve.slopes.norm_squared() / prior.slope_spread.powi(2)) / 2.0
         };
         for curve in [random, flat] {
-            let state = block_on(everyone(&data, &prior).evaluate(curve.clone())).unwrap();
+            let state =
+                block_on(target_of_all_rows(&data, &prior).evaluate(curve.clone())).unwrap();
             assert!((state.potential / potential(&curve) - 1.0).abs() < 1e-9, "{manifold}");
             for (index, exact) in state.gradient.iter().chain(&state.anchor_gradient).enumerate() {
                 let at = |step: f64| {
@@ -94,7 +95,7 @@ fn the_mass_matrix_is_the_curvature_of_the_squared_error() {
             x: Points::new(places.into(), 1).unwrap(),
             y: Dataset::new(manifold.clone(), y).unwrap(),
         };
-        let target = Target { sigma: 1e-3, ..everyone(&data, &prior) };
+        let target = Target { sigma: 1e-3, ..target_of_all_rows(&data, &prior) };
         let precision = GaussNewton::new(&target, &curve, false).precision(&target, None).unwrap();
         let change = precision.draw(&mut Stream::new(1));
         let expected = precision.log_density(&(&change * 0.0)) - precision.log_density(&change);
@@ -109,7 +110,7 @@ fn the_mass_matrix_is_the_curvature_of_the_squared_error() {
 #[test]
 fn the_leapfrog_is_reversible_with_second_order_energy_error() {
     for (prior, curve, data) in problems() {
-        let (manifold, target) = (prior.manifold.clone(), everyone(&data, &prior));
+        let (manifold, target) = (prior.manifold.clone(), target_of_all_rows(&data, &prior));
         let state = block_on(target.evaluate(curve.clone())).unwrap();
         let (hamiltonian, start) = Hamiltonian::draw(&target, state, &mut Stream::new(3)).unwrap();
         let errors = [10, 20, 40].map(|steps| {
@@ -141,8 +142,8 @@ enum Moves {
 }
 
 /// Geweke's test: summaries of independent simulations from the model, against those from
-/// alternating sweeps with fresh data. Returns the largest z-score. `spoil` plants an error.
-fn geweke(covariates: usize, moves: Moves, spoil: fn(&mut Prior, &mut f64)) -> f64 {
+/// alternating sweeps with fresh data. Returns the largest z-score. `plant_error` plants an error.
+fn geweke(covariates: usize, moves: Moves, plant_error: fn(&mut Prior, &mut f64)) -> f64 {
     const ROWS: usize = 4;
     let (manifold, identity) = spd(2);
     let mut prior = block_on(Prior::new(&manifold, &identity, 0.15, covariates, true)).unwrap();
@@ -154,7 +155,7 @@ fn geweke(covariates: usize, moves: Moves, spoil: fn(&mut Prior, &mut f64)) -> f
             .unwrap(),
     );
     let (median, mut sampler_prior, mut alpha) = (noise.median, prior.clone(), 1.0);
-    spoil(&mut sampler_prior, &mut alpha);
+    plant_error(&mut sampler_prior, &mut alpha);
 
     let (mut stream, mut walker) = (Stream::new(1), prior.base.walker());
     let mut from_prior = || {
@@ -214,8 +215,8 @@ fn geweke(covariates: usize, moves: Moves, spoil: fn(&mut Prior, &mut f64)) -> f
             chain.labels.iter().map(|&label| &chain.clusters[label as usize])
         {
             let (offset, standard) = noise(chain.sigma);
-            let place = |(one, normal): (&Covariate, &f64)| {
-                one.mean + (one.log_variance / 2.0).exp() * normal
+            let place = |(covariate, normal): (&Covariate, &f64)| {
+                covariate.mean + (covariate.log_variance / 2.0).exp() * normal
             };
             x.extend(covariates.iter().zip(&standard).map(place));
             y.extend(
@@ -237,8 +238,8 @@ fn geweke(covariates: usize, moves: Moves, spoil: fn(&mut Prior, &mut f64)) -> f
         } else {
             block_on(chain.update_clusters(&model)).unwrap();
             let rows = chain.members().into_iter().zip(&chain.clusters);
-            let misfits = |(rows, one): (Vec<u32>, &Cluster)| {
-                block_on(model.data.misfits(&one.curve, Rows::Listed(&rows), None)).unwrap()
+            let misfits = |(rows, cluster): (Vec<u32>, &Cluster)| {
+                block_on(model.data.misfits(&cluster.curve, Rows::Listed(&rows), None)).unwrap()
             };
             let (squared, noise) =
                 (rows.flat_map(misfits).sum(), model.prior.noise.as_ref().unwrap());

@@ -1,11 +1,18 @@
-//! The standard error of a prediction. Its square has two terms: the variance among the draws of each
-//! draw's mean response, and what a cluster without rows could add.
+//! The standard error of a prediction ŷ at x:
+//!
+//! ```text
+//! error² = mean over draws of |Σ_k w_k Log(ŷ, ŷ_k)|²  +  (mean over draws of u²) · D
+//! ```
+//!
+//! `ŷ_k` is the response of a draw's cluster k, and `w_k` is its probability at x. u is the
+//! probability that x belongs to a cluster without rows, and D is the mean squared distance of that
+//! cluster's response from ŷ. The second term is the project's own.
 //!
 //! The spread among the clusters of one draw is left out. Where clusters overlap they describe heavy
-//! tails or uneven noise, and no doubt about the mean.
+//! tails or uneven noise, not uncertainty about the mean.
 
 use super::Draw;
-use super::posterior::surprise;
+use super::posterior::negative_log_density;
 use crate::error::Result;
 use crate::geometry::Chart;
 use crate::models::regression::Curve;
@@ -16,27 +23,27 @@ use crate::numerics::vector::{add_scaled, dot};
 const PRIOR_WIDTH: f64 = 1.7;
 
 /// One draw's response from each likely cluster, with that cluster's share.
-pub type Opinion = Vec<(Vec<f64>, f64)>;
+pub type LocalPredictions = Vec<(Vec<f64>, f64)>;
 
 /// The mean squared distance of the draws' mean responses from the chart's origin.
-pub fn variance_among(opinions: &[Opinion], chart: &dyn Chart) -> Result<f64> {
+pub fn variance_among(predictions: &[LocalPredictions], chart: &dyn Chart) -> Result<f64> {
     let mut squares = 0.0;
-    for opinion in opinions {
+    for prediction in predictions {
         let mut mean = vec![0.0; chart.dim()];
-        for (response, share) in opinion {
+        for (response, share) in prediction {
             add_scaled(&mut mean, *share, &chart.log(response)?);
         }
         squares += dot(&mean, &mean);
     }
-    Ok(squares / opinions.len() as f64)
+    Ok(squares / predictions.len() as f64)
 }
 
-/// The cluster that a new row could open. Among the data its share is slight, and far away it is all.
+/// The cluster that a new row could open. Its share is small among the data, and nears one far away.
 pub struct UnseenCluster {
     means: Vec<f64>,
     spreads: Vec<f64>,
     /// Where its response might lie: at that of any cluster, in proportion to the rows.
-    responses: Opinion,
+    responses: LocalPredictions,
 }
 
 impl UnseenCluster {
@@ -63,7 +70,8 @@ impl UnseenCluster {
 
     /// Its probability at `x`, if it weighs as one row.
     pub fn share(&self, draw: &Draw, x: &[f64]) -> f64 {
-        let log_odds = log_sum_exp(&draw.scores(x)) + surprise(x, &self.means, &self.spreads);
+        let log_odds =
+            log_sum_exp(&draw.scores(x)) + negative_log_density(x, &self.means, &self.spreads);
         (1.0 + log_odds.exp()).recip()
     }
 
