@@ -42,7 +42,8 @@ pub async fn pool(
     outliers: Option<TangentMixture>,
     replicas: &Replicas,
 ) -> Result<StudentMixture> {
-    // These components cost more to evaluate than the summary's. Room is left for the extra parts below.
+    // These components cost more to evaluate than the summary's. Room is left for the extra
+    // parts below.
     let budget = (2 * components + 1).min(limits::CLUSTERS * 9 / 10);
     // The latest draws come first, from each chain in turn.
     let [mut main, mut check] = chains.map(|draws| draws.mixtures.iter().rev());

@@ -16,7 +16,8 @@ use crate::numerics::lanes::{LANES, Lanes, narrow, single_gaussian};
 const LARGEST_ERROR: f64 = 0.1;
 /// Below this share of the highest peak, the bound on the error does not hold.
 const LEAST_DENSITY: f32 = 1e-9;
-/// The floor of a log peak, relative to the highest. It keeps products clear of slow subnormal numbers.
+/// The floor of a log peak, relative to the highest. It keeps products clear of slow subnormal
+/// numbers.
 const LEAST_LOG_PEAK: f64 = -40.0;
 
 pub struct Screen {

@@ -50,7 +50,7 @@ impl Squeeze {
                 let ring = |lane| (pack * LANES + lane + 1) as f64 / RINGS as f64;
                 Lanes::from_array(std::array::from_fn(ring)).sqrt() * splat(outer_radius)
             });
-            // Relative to this cluster's peak, which keeps the sums in range whatever the data's units.
+            // The sums are relative to this cluster's peak, so they stay in range in any units.
             let log_peak = cluster.weight.ln() + cluster.normal.log_peak();
             let mut sums = [splat(1e-300); RINGS / LANES];
             let squared_gaps = means.squared_distances(&**cluster.normal.chart()).await?;
