@@ -1,11 +1,11 @@
 // From the crate to src/ts/generated: the bindings with their types and checks, the wasm, and the limits.
 import { createHash } from "node:crypto";
-import { appendFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { boundaryCode } from "./boundary.mjs";
-import { projectRoot, run, runTool } from "./shell.mjs";
-import { filesUnder, unlessCurrent } from "./stamps.mjs";
+import { capture, projectRoot, run, runTool } from "./shell.mjs";
+import { filesUnder, isBuiltIn, unlessCurrent } from "./stamps.mjs";
 import { wasmTarget, wasmToolchain } from "./toolchain.mjs";
 import { operandStreams, splitStreams } from "./wasm-streams.mjs";
 
@@ -51,6 +51,14 @@ export function buildWasm() {
     settings: keepNames,
   };
   return unlessCurrent(step, async () => {
+    // The test of an install from git names a checkout that has just compiled these very sources.
+    const builtCheckout = process.env.MANIFOLD_STATS_BUILT_CHECKOUT;
+    if (builtCheckout && isBuiltIn(builtCheckout, step)) {
+      // Cargo must still accept this copy's workspace and lock file.
+      capture("cargo", ["tree", "--locked", "--workspace"]);
+      cpSync(join(builtCheckout, generated), join(projectRoot, generated), { recursive: true });
+      return;
+    }
     const compiled = compileCrate("manifold-stats", ["--features=wasm"]);
     rmSync(join(projectRoot, generated), { recursive: true, force: true });
     mkdirSync(join(projectRoot, generated), { recursive: true });

@@ -23,23 +23,50 @@ export function filesUnder(path) {
 }
 
 /**
- * @param {{ name: string, inputs: string[], outputs: string[], settings?: unknown }} step
- * @param {() => void | Promise<void>} work
- * @returns {Promise<void>}
+ * @typedef {object} Step
+ * @property {string} name
+ * @property {string[]} inputs
+ * @property {string[]} outputs
+ * @property {unknown} [settings] Anything else that the outputs depend on.
  */
-export async function unlessCurrent({ name, inputs, outputs, settings = null }, work) {
+
+/** @type {(checkout: string, step: Step) => string} */
+const stampOf = (checkout, { name }) => join(checkout, ".build/stamps", name);
+
+/** @type {(step: Step) => string} */
+function digestOf({ inputs, settings = null }) {
   const hash = createHash("sha256").update(JSON.stringify(settings));
   for (const file of inputs.flatMap(filesUnder)) {
     hash.update(file).update(readFileSync(join(projectRoot, file)));
   }
-  const digest = hash.digest("hex");
-  const stamp = join(projectRoot, ".build/stamps", name);
-  const complete = outputs.every((output) => existsSync(join(projectRoot, output)));
-  if (complete && existsSync(stamp) && readFileSync(stamp, "utf8") === digest) {
-    console.log(`${name}: up to date`);
+  return hash.digest("hex");
+}
+
+/**
+ * Whether a checkout has the outputs of a step, made from inputs that equal this checkout's.
+ * @param {string} checkout
+ * @param {Step} step
+ * @returns {boolean}
+ */
+export function isBuiltIn(checkout, step) {
+  const stamp = stampOf(checkout, step);
+  const isComplete = step.outputs.every((output) => existsSync(join(checkout, output)));
+  return isComplete && existsSync(stamp) && readFileSync(stamp, "utf8") === digestOf(step);
+}
+
+/**
+ * @param {Step} step
+ * @param {() => void | Promise<void>} work
+ * @returns {Promise<void>}
+ */
+export async function unlessCurrent(step, work) {
+  if (isBuiltIn(projectRoot, step)) {
+    console.log(`${step.name}: up to date`);
     return;
   }
-  console.log(`${name}: building`);
+  console.log(`${step.name}: building`);
+  const digest = digestOf(step);
+  const stamp = stampOf(projectRoot, step);
   rmSync(stamp, { force: true });
   await work();
   mkdirSync(dirname(stamp), { recursive: true });

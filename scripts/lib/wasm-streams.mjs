@@ -1,5 +1,5 @@
 // Parts a wasm module into streams of like bytes, which compress an eighth better than the module.
-// src/ts/core/own-wasm.ts joins them. Nothing is parsed: a byte that looks like an instruction is
+// src/ts/core/bundled-wasm.ts joins them. Nothing is parsed: a byte that looks like an instruction is
 // taken for one, and since both sides go by the same table, any bytes come back as they were.
 
 const CODE = 0;

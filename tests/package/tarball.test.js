@@ -362,7 +362,12 @@ test("npm install from a git URL builds it", () => {
     ["-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "-m", "Copy"],
   ])
     execute("git", args, source);
-  execute("npm", ["install", "--no-audit", "--no-fund", `git+${pathToFileURL(source)}`], project);
+  // If git holds every source of the wasm, it is taken from here. If not, the copy must compile it.
+  execFileSync("npm", ["install", "--no-audit", "--no-fund", `git+${pathToFileURL(source)}`], {
+    cwd: project,
+    stdio: "pipe",
+    env: { ...process.env, MANIFOLD_STATS_BUILT_CHECKOUT: projectRoot },
+  });
   cpSync(join(root, "node.js"), join(project, "node.js"));
   expect(execute(process.execPath, ["node.js"], project)).toBe(expected);
 }, 1_800_000);
