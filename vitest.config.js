@@ -1,6 +1,9 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const common = {
+  // One more than the cores, because browser tests spend much of their time waiting.
+  maxWorkers: availableParallelism() + 1,
   // These only catch hangs. Speed is the benchmarks' business.
   testTimeout: 600_000,
   hookTimeout: 600_000,
@@ -21,7 +24,6 @@ export default defineConfig({
           ...common,
           name: "browser",
           dir: "tests/browser",
-          fileParallelism: false,
           expect: { poll: { timeout: 120_000 } },
         },
       },

@@ -2,7 +2,7 @@
 // With --quick: the geometric laws, and the API tests but for the long statistical ones.
 import { buildPackage } from "./lib/build-package.mjs";
 import { buildSite } from "./lib/build-site.mjs";
-import { run, runTool } from "./lib/shell.mjs";
+import { run, runInBackground, runTool } from "./lib/shell.mjs";
 
 const SLOW = [
   "angles",
@@ -40,20 +40,19 @@ if (process.argv.includes("--quick")) {
   await buildPackage();
   run("cargo", ["test", "--locked", "--quiet", "--test=rust"]);
   const excluded = SLOW.map((name) => `--exclude=**/${name}.test.js`);
-  runTool("vitest/vitest.mjs", [
-    "run",
-    "--project=api",
-    "--reporter=dot",
-    "--maxWorkers=100%",
-    ...excluded,
-  ]);
+  runTool("vitest/vitest.mjs", ["run", "--project=api", "--reporter=dot", ...excluded]);
 } else {
+  // Much of the wasm's build uses one core, so the Rust tests take the others meanwhile.
+  const finishRustTests = runInBackground("cargo", ["test", "--locked"]);
   await buildSite();
   const { chromiumPath } = await import("./lib/chromium.mjs");
   // Fetched here if need be, so that no test has to wait for it.
   console.log(`Chromium: ${chromiumPath()}`);
-  run("cargo", ["test", "--locked"]);
-  runTool("vitest/vitest.mjs", ["run"]);
+  try {
+    runTool("vitest/vitest.mjs", ["run"]);
+  } finally {
+    await finishRustTests();
+  }
 }
 const { hasData, missingDataNote } = await import("./lib/datasets.mjs");
 if (!hasData) console.log(`Tests on real data were skipped: ${missingDataNote}.`);

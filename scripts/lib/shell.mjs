@@ -1,6 +1,6 @@
 // Paths and child processes shared by the scripts.
-import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { spawn, spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, openSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -78,4 +78,31 @@ export function findOnPath(name) {
   const file = process.platform === "win32" ? `${name}.exe` : name;
   const folders = (process.env.PATH ?? "").split(delimiter);
   return folders.map((folder) => join(folder, file)).find((path) => existsSync(path));
+}
+
+/**
+ * Starts a command, and lets this script go on. It is stopped if the script ends first.
+ * @param {string} command
+ * @param {string[]} args
+ * @returns {() => Promise<void>} Waits for it, shows what it printed, and throws if it failed.
+ */
+export function runInBackground(command, args) {
+  mkdirSync(join(projectRoot, ".build"), { recursive: true });
+  // A file, since a pipe would fill up while this script waits for another command.
+  const log = join(projectRoot, ".build", `${command}.log`);
+  const output = openSync(log, "w");
+  const child = spawn(command, args, { cwd: projectRoot, stdio: ["ignore", output, output] });
+  process.on("exit", () => child.kill());
+  /** @type {Promise<string | undefined>} */
+  const failure = new Promise((resolve) => {
+    child.on("error", (error) => resolve(error.message));
+    child.on("exit", (status, signal) =>
+      resolve(status === 0 ? undefined : `exit status ${status ?? signal}`),
+    );
+  });
+  return async () => {
+    const reason = await failure;
+    console.log(readFileSync(log, "utf8"));
+    if (reason) throw new Error(`${command} ${args.join(" ")} failed: ${reason}`);
+  };
 }
