@@ -3,7 +3,7 @@ import * as ms from "manifold-stats";
 import { describe, expect, test } from "vitest";
 import { inTurn } from "../../experiments/lib/report.mjs";
 import { drawOverlap, nearestComponent } from "../../experiments/scoreboard/overlaps.mjs";
-import { readCsv } from "../../scripts/lib/datasets.mjs";
+import { earthquakeDirections } from "../../scripts/lib/published-data.mjs";
 import {
   average,
   expectClose,
@@ -12,7 +12,6 @@ import {
   range,
   scaled,
   sphereLattice,
-  testWithData,
 } from "../support/helpers.js";
 
 const line = ms.euclidean(1);
@@ -139,8 +138,8 @@ describe("converged", () => {
     expect(diagnostics).toMatchObject({ converged: false, groupAgreement: 1 });
   });
 
-  testWithData("is claimed for the earthquakes only by fits that agree", async () => {
-    const points = readCsv("earthquakes/earthquakes.csv").numbers("x", "y", "z");
+  test("is claimed for the earthquakes only by fits that agree", async () => {
+    const points = earthquakeDirections();
     const settings = range(6).map((seed) => ({ seed, initialClusters: seed % 2 ? 4 : undefined }));
     const models = await inTurn(settings, (options) => ms.fitDpTgmm(globe, points, options));
     const counts = models.map(({ components }) => components.length);

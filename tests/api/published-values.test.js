@@ -3,6 +3,7 @@ import * as ms from "manifold-stats";
 import { fromDecInc, readNpy, readTable, toDecInc, toNumbers } from "manifold-stats/io";
 import { expect } from "vitest";
 import { eegTrials, readBytes, readCsv } from "../../scripts/lib/datasets.mjs";
+import { readPublished } from "../../scripts/lib/published-data.mjs";
 import {
   average,
   degrees,
@@ -12,6 +13,7 @@ import {
   range,
   scaled,
   testWithData,
+  testWithPackageData,
 } from "../support/helpers.js";
 import {
   inGroups,
@@ -22,18 +24,23 @@ import {
   shuffled,
 } from "../support/simulation.js";
 
-function rowsOf(path, places) {
-  const table = readTable(readBytes(path));
+/** The numbers of a file, from the columns with these indices or else from all. */
+function rowsOf(bytes, columnIndices) {
+  const table = readTable(bytes);
   return toNumbers(
     table,
-    places?.map((place) => table.columns[place]),
+    columnIndices?.map((index) => table.columns[index]),
   );
 }
 
-const directions = (name) => rowsOf(`fisher/${name}.txt`).map((row) => fromDecInc(...row));
+const directions = (name) =>
+  rowsOf(readPublished(`fisher/${name}.txt`)).map((row) => fromDecInc(...row));
+/** In these files column 0 numbers the rows, and column 1 holds the angles. */
+const angleColumn = (name, index = 1) =>
+  rowsOf(readPublished(`angles/${name}.csv`), [index]).flat();
 const compass = ms.circle({ period: 360 });
 
-testWithData("Fisher's statistics are PmagPy's", async () => {
+testWithPackageData("Fisher's statistics are PmagPy's", async () => {
   const fitted = await ms.fitVonMisesFisher(directions("directions"));
   const { mean, resultantLength, fisherK, alpha95 } = fitted;
   expectClose(Object.values(toDecInc(mean)), [10.7836, 39.6026], 5e-5);
@@ -41,29 +48,31 @@ testWithData("Fisher's statistics are PmagPy's", async () => {
   expectClose([fisherK, alpha95 / degrees], [59.3798, 6.3204], 5e-5);
 });
 
-testWithData("two groups differ where Watson's F says so, and not where it does not", async () => {
-  const sites = [...directions("group1"), ...directions("group2")];
-  const groups = range(20).map((row) => row < 10);
-  expect((await ms.compareMeans(ms.sphere(2), sites, groups, { seed: 1 })).pValue).toBeLessThan(
-    0.05,
-  );
+testWithPackageData(
+  "two groups differ where Watson's F says so, and not where it does not",
+  async () => {
+    const sites = [...directions("group1"), ...directions("group2")];
+    const groups = range(20).map((row) => row < 10);
+    expect((await ms.compareMeans(ms.sphere(2), sites, groups, { seed: 1 })).pValue).toBeLessThan(
+      0.05,
+    );
 
-  const [angles, samples] = [1, 2].map((at) =>
-    rowsOf("angles/two_samples_degrees.csv", [at]).flat(),
-  );
-  expectClose((await ms.compareMeans(compass, angles, samples, { seed: 1 })).pValue, 0.22, 0.05);
-});
+    const angles = angleColumn("two_samples_degrees");
+    const samples = angleColumn("two_samples_degrees", 2);
+    expectClose((await ms.compareMeans(compass, angles, samples, { seed: 1 })).pValue, 0.22, 0.05);
+  },
+);
 
-testWithData("Zar's trees have his mean, resultant and Rayleigh's z", async () => {
-  const angles = rowsOf("angles/trees_degrees.csv", [1]).flat();
+testWithPackageData("Zar's trees have his mean, resultant and Rayleigh's z", async () => {
+  const angles = angleColumn("trees_degrees");
   const { mean, resultantLength } = await ms.fitVonMisesFisher(angles, { period: 360 });
   expectClose(mean, 99, 0.5);
   expectClose(resultantLength, 0.82522, 5e-6);
   expectClose((await ms.uniformityTest(compass, angles)).statistic, 5.448, 5e-4);
 });
 
-testWithData("the wind has SciPy's von Mises fit", async () => {
-  const fitted = await ms.fitVonMisesFisher(rowsOf("angles/wind_radians.csv", [1]).flat());
+testWithPackageData("the wind has SciPy's von Mises fit", async () => {
+  const fitted = await ms.fitVonMisesFisher(angleColumn("wind_radians"));
   const found = [fitted.mean, fitted.resultantLength, fitted.kappa];
   expectClose(found, [0.292169, 0.655725, 1.767862], 1e-6);
 });
@@ -72,7 +81,7 @@ testWithData(
   "a camera's extrinsic mean orientation is SciPy's, and its Fréchet mean is near",
   async () => {
     const turns = ms.rotations({ as: "xyzw" });
-    const points = rowsOf("poses/tum_original.txt", [4, 5, 6, 7]);
+    const points = rowsOf(readBytes("poses/tum_original.txt"), [4, 5, 6, 7]);
     const chordal = [-0.66341685, -0.63488273, 0.27755429, 0.28242808];
     const { centers } = await ms.fitKMeans(turns, points, { k: 1, mean: "extrinsic" });
     expect(turns.distance(centers[0], chordal)).toBeLessThan(1e-7);
@@ -84,7 +93,8 @@ testWithData(
 
 testWithData("motor imagery is classified at least as well as by pyRiemann", async () => {
   const { trials, table } = eegTrials("motor_imagery");
-  const [labels, split] = [table.text("label"), table.text("split")];
+  const labels = table.text("label");
+  const split = table.text("split");
   const part = (name, all) => all.filter((_, row) => split[row] === name);
   async function score(metric, method) {
     const space = ms.spd(22, { metric });
@@ -117,7 +127,8 @@ testWithData("the gorillas' sexes differ in shape, by the published distance", a
   const skulls = table
     .numbers(...table.columns.slice(1))
     .map((row) => range(8).map((i) => row.slice(2 * i, 2 * i + 2)));
-  const [shapes, sexes] = [ms.planarShapes(8), table.text("sex")];
+  const shapes = ms.planarShapes(8);
+  const sexes = table.text("sex");
   const meanOf = (sex) =>
     ms.frechetMean(
       shapes,
@@ -160,9 +171,9 @@ testWithData("PGA of a tree near the edge of the Poincaré ball loses no accurac
   expect(Math.max(...errors)).toBeLessThan(1e-6);
 });
 
-const turtles = () => rowsOf("angles/turtles_degrees.csv", [1]).flat();
+const turtles = () => angleColumn("turtles_degrees");
 
-testWithData("the turtles have the statistics of R's circular", async () => {
+testWithPackageData("the turtles have the statistics of R's circular", async () => {
   const summary = await ms.describeAngles(turtles(), { period: 360 });
   expectClose(
     [summary.mean, summary.resultantLength, summary.standardDeviation],
@@ -179,26 +190,29 @@ testWithData("the turtles have the statistics of R's circular", async () => {
   expect([summary.warnings, result.warnings]).toEqual([[], []]);
 });
 
-testWithData("Watson's F is PmagPy's, and Watson and Williams's p-value is Zar's", async () => {
-  const sites = [...directions("group1"), ...directions("group2")];
-  const watson = listed(await ms.compareMeans(ms.sphere(2), sites, inGroups(10, 10)), "watson-f");
-  expectClose(watson.statistic, 5.23, 0.005);
-  expect(watson.pValue).toBeLessThan(0.05);
-  const [angles, samples] = [1, 2].map((at) =>
-    rowsOf("angles/two_samples_degrees.csv", [at]).flat(),
-  );
-  expectClose(
-    listed(await ms.compareMeans(compass, angles, samples), "watson-williams").pValue,
-    0.22,
-    0.005,
-  );
-});
+testWithPackageData(
+  "Watson's F is PmagPy's, and Watson and Williams's p-value is Zar's",
+  async () => {
+    const sites = [...directions("group1"), ...directions("group2")];
+    const watson = listed(await ms.compareMeans(ms.sphere(2), sites, inGroups(10, 10)), "watson-f");
+    expectClose(watson.statistic, 5.23, 0.005);
+    expect(watson.pValue).toBeLessThan(0.05);
+    const angles = angleColumn("two_samples_degrees");
+    const samples = angleColumn("two_samples_degrees", 2);
+    expectClose(
+      listed(await ms.compareMeans(compass, angles, samples), "watson-williams").pValue,
+      0.22,
+      0.005,
+    );
+  },
+);
 
 testWithData(
   "the swallows have R's two-sample U², once their ties are broken as R breaks them",
   async () => {
     const table = readCsv("angles/swallows.csv");
-    const [headings, groups] = [table.numbers("heading").flat(), table.text("label")];
+    const headings = table.numbers("heading").flat();
+    const groups = table.text("label");
     const statisticOf = async (angles) =>
       listed(await ms.compareDistributions(compass, angles, groups), "watson-u2").statistic;
     // R puts the first group's angle first in a tie. We step over a tie at once, as Zar does.
@@ -228,7 +242,7 @@ testWithData("a protein's dihedrals have R's correlations", async () => {
   expect(result.pValue).toBe(1 / (result.permutations + 1));
 });
 
-testWithData("Kent's ellipse is PmagPy's", async () => {
+testWithPackageData("Kent's ellipse is PmagPy's", async () => {
   expectClose(
     scaled((await ms.fitKent(directions("directions"))).semiAxes, 1 / degrees),
     [7.513922, 2.046228],
@@ -262,24 +276,28 @@ testWithData("the macaques have the distances, size and components of R's shapes
   expectClose(explainedVarianceRatio.slice(0, 3), [0.3105, 0.201, 0.1467], 2e-3);
 });
 
-testWithData("random halves of the turtles and of the joints differ 5% of the time", async () => {
+async function expectRandomHalvesToDifferAtLevel(manifold, points) {
+  const random = randomSource(1);
+  const halves = inGroups(points.length / 2, points.length / 2);
+  const rate = await rejectionRate(1000, (options) =>
+    ms.compareMeans(manifold, points, shuffled(random, halves), options),
+  );
+  expectClose(rate, 0.05, 0.02);
+}
+
+testWithPackageData("random halves of the turtles differ 5% of the time", async () => {
+  await expectRandomHalvesToDifferAtLevel(compass, turtles());
+});
+
+testWithData("random halves of the joints differ 5% of the time", async () => {
   const poles = readCsv("rock_orientations/joints.csv").numbers("x", "y", "z");
-  for (const [manifold, points] of [
-    [compass, turtles()],
-    [ms.axes(2), poles],
-  ]) {
-    const random = randomSource(1);
-    const halves = inGroups(points.length / 2, points.length / 2);
-    const rate = await rejectionRate(1000, (options) =>
-      ms.compareMeans(manifold, points, shuffled(random, halves), options),
-    );
-    expectClose(rate, 0.05, 0.02);
-  }
+  await expectRandomHalvesToDifferAtLevel(ms.axes(2), poles);
 });
 
 testWithData("the log loss on the motor imagery is no worse than pyRiemann's", async () => {
   const { trials, table } = eegTrials("motor_imagery");
-  const [labels, split] = [table.text("label"), table.text("split")];
+  const labels = table.text("label");
+  const split = table.text("split");
   const part = (name, all) => all.filter((_, row) => split[row] === name);
   for (const [method, theirs] of [
     ["nearest-mean", 0.903],
@@ -288,10 +306,10 @@ testWithData("the log loss on the motor imagery is no worse than pyRiemann's", a
     const model = await ms.fitClassifier(ms.spd(22), part("train", trials), part("train", labels), {
       method,
     });
-    const places = part("test", labels).map((label) => model.classes.indexOf(label));
+    const classIndices = part("test", labels).map((label) => model.classes.indexOf(label));
     const losses = model
       .probabilities(part("test", trials))
-      .map((row, at) => -Math.log(row[places[at]]));
+      .map((row, trial) => -Math.log(row[classIndices[trial]]));
     expect(average(losses)).toBeLessThan(theirs);
   }
 });

@@ -4,7 +4,14 @@ import { ManifoldStatsError } from "manifold-stats";
 import * as io from "manifold-stats/io";
 import { describe, expect, test } from "vitest";
 import { readBytes } from "../../../scripts/lib/datasets.mjs";
-import { expectClose, expectFailure, npy, testWithData } from "../../support/helpers.js";
+import { readEarthquakeFeed, readPublished } from "../../../scripts/lib/published-data.mjs";
+import {
+  expectClose,
+  expectFailure,
+  npy,
+  testWithData,
+  testWithPackageData,
+} from "../../support/helpers.js";
 
 const { readTable } = io;
 const check = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 400 });
@@ -108,14 +115,18 @@ describe("readTable", () => {
     await expectFailure(() => readTable("a;b\n1,234;1\n2,345;2\n"), "invalid-input", /1,234/);
   });
 
-  testWithData("reads files as their authors published them", () => {
-    const quakes = readTable(readBytes("earthquakes/earthquakes_original.json"));
-    expect(quakes.rows).toHaveLength(
-      JSON.parse(Buffer.from(readBytes("earthquakes/earthquakes_original.json"))).features.length,
-    );
+  test("reads the USGS's earthquakes as they were published", () => {
+    const quakes = readTable(readEarthquakeFeed());
+    expect(quakes.rows).toHaveLength(JSON.parse(Buffer.from(readEarthquakeFeed())).features.length);
+  });
+
+  testWithData("reads the vectorcardiograms as they were published", () => {
     expect(readTable(readBytes("vcg/vcg_original.csv")).rows).toHaveLength(98);
+  });
+
+  testWithPackageData("reads the McMurdo sites as they were published", () => {
     expect(
-      readTable(readBytes("palaeomag/mcmurdo_sites_original.txt")).columns.slice(0, 2),
+      readTable(readPublished("palaeomag/mcmurdo_sites_original.txt")).columns.slice(0, 2),
     ).toEqual(["site", "location"]);
   });
 });
