@@ -1,7 +1,7 @@
 // npm run bench [-- word …] runs the workloads whose names contain a word, or all of them.
 // A run of all of them rewrites docs/benchmarks.md, and one of "files" docs/benchmarks-files.md.
 // With --profile it prints where our time goes, and leaves out the peers and the last release.
-// With --limits every time is the least that its arithmetic could take.
+// With --limits it reports lower bounds: the least time that each workload's arithmetic could take.
 import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
@@ -55,7 +55,7 @@ if (isPlainRun) {
 }
 
 /**
- * Runs a workload in a process of its own, so that its peak memory is its own.
+ * Runs a workload in a process of its own, so that no other workload adds to its peak memory.
  * @param {string} name
  * @param {import("../benches/measure.mjs").Rival} [rival] What to run in place of the package.
  * @returns {Figures}

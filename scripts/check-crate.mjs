@@ -36,7 +36,8 @@ else {
 }
 
 /**
- * A type with several paths is listed under any one of them, except where it is declared.
+ * Removes the module paths before type names, because a type with several paths may be listed under
+ * any of them. A declaration keeps its path.
  * @param {string} item
  * @returns {string}
  */

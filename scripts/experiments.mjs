@@ -7,12 +7,12 @@ import { projectRoot } from "./lib/shell.mjs";
 
 await buildPackage();
 const { hasData, missingDataNote } = await import("./lib/datasets.mjs");
-await (await import("manifold-stats")).init();
+const { init } = await import("manifold-stats");
+await init();
 
 const words = process.argv.slice(2);
-for (const file of readdirSync(join(projectRoot, "experiments")).filter((name) =>
-  name.endsWith(".mjs"),
-)) {
+const files = readdirSync(join(projectRoot, "experiments")).filter((name) => name.endsWith(".mjs"));
+for (const file of files) {
   /** @type {{ experiments: import("../experiments/lib/report.mjs").Experiment[] }} */
   const { experiments } = await import(`../experiments/${file}`);
   for (const { name, needsData, run } of experiments) {

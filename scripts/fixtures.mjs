@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { peerPython } from "./lib/peers.mjs";
 import { cacheRoot, run } from "./lib/shell.mjs";
 
-const [python, wheels] = [peerPython(), join(cacheRoot, "wheels")];
+const python = peerPython();
+const wheels = join(cacheRoot, "wheels");
 run(python, ["tests/fixtures/make_peer_values.py", "tests/fixtures/peer-values.json"]);
 run(python, ["tests/fixtures/make_peer_figures.py", "tests/fixtures/peer-figures.json"]);
 run(python, [
@@ -24,4 +25,4 @@ run(python, [
 run(python, ["scripts/word_vectors.py", wheels, "www/data"]);
 run(python, ["scripts/diffusion_slice.py", wheels, "www/data/diffusion-slice.json"]);
 run(python, ["scripts/recipe_data.py", wheels, "www/data/recipes"]);
-run(peerPython(), ["tests/fixtures/make_written_files.py", "tests/fixtures/written"]);
+run(python, ["tests/fixtures/make_written_files.py", "tests/fixtures/written"]);

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pandas as pd
 
-# Of each held hand sign: the samples to skip while the hand moves, and two trials of so many.
+# The samples to skip at the start of each held sign, while the hand still moves.
 SETTLING = 1000
+# The length of each of the two trials that are taken from a held sign.
 TRIAL_SAMPLES = 100
 CONVERTER_ZERO = 128
 
@@ -50,7 +51,8 @@ def optic_nerves(packages: Path) -> pd.DataFrame:
 def hand_signs(packages: Path) -> pd.DataFrame:
     log = pd.read_csv(read(packages, "geomstats", "emg/emg.csv"))
     log = log[log.exp.isin(["mg_s1", "mg_s2"])]
-    holds = log.groupby(((log.label != log.label.shift()) | (log.exp != log.exp.shift())).cumsum())
+    starts_hold = (log.label != log.label.shift()) | (log.exp != log.exp.shift())
+    holds = log.groupby(starts_hold.cumsum())
     holds = [hold for _, hold in holds if hold.label.iloc[0] != "rest" and len(hold) > 3 * SETTLING]
     trials = []
     for number, hold in enumerate(holds):
@@ -69,8 +71,8 @@ def turned_sensor(packages: Path) -> pd.DataFrame:
     log = pd.read_csv(read(packages, "scikit_kinematics", "data_ngimu/quaternion.csv"))
     time = log.pop("Time (s)").round(3)
     half = (time >= time.max() / 2).map({False: "first", True: "second"})
-    turns = log.rename(columns=lambda name: f"q{name.lower()}")
-    return pd.concat([pd.DataFrame({"time": time, "second": time.astype(int), "half": half}), turns], axis=1)
+    quaternions = log.rename(columns=lambda name: f"q{name.lower()}")
+    return pd.concat([pd.DataFrame({"time": time, "second": time.astype(int), "half": half}), quaternions], axis=1)
 
 
 def main(packages: str, output: str) -> None:

@@ -1,5 +1,6 @@
-// npm run screenshots [-- word …] photographs every page, data set and question, wide and narrow, light and dark,
-// into .build/screenshots. With --publish it remakes the front page's tiles and the README's picture.
+// npm run screenshots [-- word …] photographs every page, data set and question into
+// .build/screenshots, wide and narrow, light and dark.
+// With --publish it remakes the front page's tiles and the README's picture.
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { parseArgs } from "node:util";
@@ -15,7 +16,8 @@ const { values, positionals: words } = parseArgs({
   allowPositionals: true,
 });
 await buildSite();
-const [server, browser] = [await serveFolder(join(projectRoot, "site")), await launchChromium()];
+const server = await serveFolder(join(projectRoot, "site"));
+const browser = await launchChromium();
 
 /** @type {(page: Page) => Promise<void>} */
 async function settle(page) {
@@ -65,9 +67,11 @@ async function publish() {
   const front = await open("index");
   for (const tile of await front.locator("#kinds a").all()) {
     const page = await open("index");
-    await page.goto(new URL(`${await tile.getAttribute("href")}`, server.url).href);
+    const address = `${await tile.getAttribute("href")}`;
+    await page.goto(new URL(address, server.url).href);
     await settle(page);
-    await saveTile(page, basename(`${await tile.locator("img").getAttribute("src")}`, ".png"));
+    const imagePath = `${await tile.locator("img").getAttribute("src")}`;
+    await saveTile(page, basename(imagePath, ".png"));
   }
   const page = await open("index");
   await page.setInputFiles("#file", join(projectRoot, "www/public/samples/joints.csv"));
@@ -83,9 +87,10 @@ async function survey() {
   const names = readdirSync(join(projectRoot, "site")).flatMap(
     (file) => /^(.+)\.html$/.exec(file)?.[1] ?? [],
   );
-  for (const name of names.filter(
-    (page) => words.length === 0 || words.some((word) => page.includes(word)),
-  )) {
+  const chosen = names.filter(
+    (name) => words.length === 0 || words.some((word) => name.includes(word)),
+  );
+  for (const name of chosen) {
     const page = await open(name);
     const options = await page.locator("#field-dataset option").all();
     const datasets = await Promise.all(options.map((option) => option.getAttribute("value")));

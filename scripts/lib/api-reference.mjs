@@ -56,7 +56,10 @@ function codeOf(declaration) {
   if (children || !type) return `${name}${genericsOf(declaration)}`;
   if (declaration.kindOf(ReflectionKind.TypeAlias))
     return `type ${name}${genericsOf(declaration)} = ${type}`;
-  return `${name}${flags.isOptional ? "?" : ""}: ${`${type}`.replace(/^undefined \| | \| undefined$/, flags.isOptional ? "" : "$&")}`;
+  if (!flags.isOptional) return `${name}: ${type}`;
+  // The question mark already says that it may be undefined.
+  const definedType = `${type}`.replace(/^undefined \| | \| undefined$/, "");
+  return `${name}?: ${definedType}`;
 }
 
 /** @type {(declaration: Declaration) => string} */
@@ -71,8 +74,8 @@ function article(declaration, names, example) {
     declaration.kindOf(ReflectionKind.Variable) && type?.type === "reference"
       ? type.typeArguments?.[0]
       : undefined;
-  const own = frozen?.type === "reflection" ? frozen.declaration.children : children;
-  const members = (own ?? [])
+  const fields = frozen?.type === "reflection" ? frozen.declaration.children : children;
+  const members = (fields ?? [])
     .filter((member) => !member.flags.isExternal && !member.kindOf(ReflectionKind.Constructor))
     .map(
       (member) =>
@@ -104,29 +107,36 @@ export async function apiReference() {
     module,
     declarations: project.children?.find(({ name }) => name === entry)?.children ?? [],
   }));
-  const declarations = new Map(
-    modules.flatMap((own) => own.declarations.map((one) => [one.name, one])),
+  const declarationsByName = new Map(
+    modules.flatMap(({ declarations }) =>
+      declarations.map((declaration) => [declaration.name, declaration]),
+    ),
   );
   const exported = modules.map(({ module, declarations }) => [
     module,
-    declarations.filter((one) => one.kindOf(ReflectionKind.Function)).map(({ name }) => name),
+    declarations
+      .filter((declaration) => declaration.kindOf(ReflectionKind.Function))
+      .map(({ name }) => name),
   ]);
   const tasks = apiExamples(Object.fromEntries(exported));
-  const others = [...declarations.keys()].filter(
+  const withoutExample = [...declarationsByName.keys()].filter(
     (name) => !tasks.some(({ examples }) => examples.has(name)),
   );
   const sections = [
     ...tasks,
-    { task: "Types, errors and limits", examples: new Map(others.map((name) => [name, ""])) },
+    {
+      task: "Types, errors and limits",
+      examples: new Map(withoutExample.map((name) => [name, ""])),
+    },
   ];
-  const contents = tasks.map(
-    ({ task, examples }) =>
-      `<p><strong>${task}:</strong> ${[...examples.keys()].map((name) => `<a href="#${name}">${name}</a>`).join(" ")}</p>`,
-  );
-  const names = new Set(declarations.keys());
+  const contents = tasks.map(({ task, examples }) => {
+    const links = [...examples.keys()].map((name) => `<a href="#${name}">${name}</a>`);
+    return `<p><strong>${task}:</strong> ${links.join(" ")}</p>`;
+  });
+  const names = new Set(declarationsByName.keys());
   const articles = sections.map(({ task, examples }) => {
     const entries = [...examples].map(([name, code]) =>
-      article(/** @type {Declaration} */ (declarations.get(name)), names, code),
+      article(/** @type {Declaration} */ (declarationsByName.get(name)), names, code),
     );
     return `<section><h2>${task}</h2>${entries.join("\n")}</section>`;
   });

@@ -33,7 +33,7 @@ export async function buildPackage() {
   await unlessCurrent({ name: "package", inputs, outputs: ["dist/index.js"] }, async () => {
     const dist = join(projectRoot, "dist");
     rmSync(dist, { recursive: true, force: true });
-    // A worker is sent the compiled module, so it needs no copy of its own.
+    // A worker is sent the compiled module, so its bundle leaves the wasm out.
     await bundle(
       "src/ts/pool/worker.ts",
       { file: "dist/worker.js", format: "iife", minify: true },
@@ -97,11 +97,12 @@ async function bundle(input, output, bundledWasm) {
       ],
     },
     transform: {
-      // The bindings are always given a compiled module. Asking for these makes Node load all of `fetch`.
+      // The bindings are always given a compiled module, so they never need these two.
+      // Merely reading either global makes Node load all of `fetch`.
       define: {
         Request: "undefined",
         Response: "undefined",
-        // CommonJS has no `import.meta`, so that copy unpacks its own wasm.
+        // CommonJS has no `import.meta`, so that build unpacks the wasm that is embedded in it.
         ...(output.format === "cjs" ? { "import.meta": "{}" } : {}),
       },
       inject: { TextDecoder: [host, "HostTextDecoder"], TextEncoder: [host, "HostTextEncoder"] },
@@ -149,11 +150,11 @@ function pruneDeclarations() {
 }
 
 /**
- * TypeScript lets CommonJS use only declarations that stand in a CommonJS package.
+ * TypeScript lets CommonJS use only declarations that are inside a CommonJS package.
  * @returns {void}
  */
 function copyDeclarationsForRequire() {
-  for (const file of filesUnder("dist").filter((own) => own.endsWith(".d.ts")))
+  for (const file of filesUnder("dist").filter((path) => path.endsWith(".d.ts")))
     cpSync(join(projectRoot, file), join(projectRoot, file.replace("dist", "dist/cjs")));
   writeFileSync(join(projectRoot, "dist/cjs/package.json"), '{ "type": "commonjs" }\n');
 }

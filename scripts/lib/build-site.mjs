@@ -32,7 +32,8 @@ export function buildDemoData() {
       const { writeWorkbenchSamples } = await import("./workbench-samples.mjs");
       await writeWorkbenchSamples(join(projectRoot, "www/generated"));
       const { manualPages, samplesFolder } = await import("./manual.mjs");
-      await (await import("./samples.mjs")).writeSamples(samplesFolder);
+      const { writeSamples } = await import("./samples.mjs");
+      await writeSamples(samplesFolder);
       // Vite wants a file for each page, and fills it in by its name.
       for (const name of manualPages().keys())
         copyFileSync(
@@ -72,10 +73,12 @@ async function deriveDemoData() {
   /** @type {{ date: string }[]} */
   const flights = read("vega-datasets/data/flights-2k.json");
   const files = {
+    // In minutes after midnight.
     departures: flights.map(
       ({ date }) => 60 * Number(date.slice(11, 13)) + Number(date.slice(14, 16)),
     ),
     earthquakes: quakes.map(({ geometry }) => geometry.coordinates.slice(0, 2)),
+    // The first 200 images of the digit 1, of 784 pixels each.
     ones: read("mnist/src/digits/1.json").data.slice(0, 200 * 784),
   };
   mkdirSync(join(projectRoot, "www/generated"), { recursive: true });

@@ -57,8 +57,8 @@ export const depthPrior = { spread: (12 * Math.PI) / 180, strength: 10_000 };
 /** @param {string} name */
 export function depthScene(name) {
   const cameras = readCsv("depth/cameras.csv");
-  const [fx = 0, fy = 0, cx = 0, cy = 0] =
-    cameras.numbers("fx", "fy", "cx", "cy")[cameras.text("scene").indexOf(name)] ?? [];
+  const row = cameras.text("scene").indexOf(name);
+  const [fx = 0, fy = 0, cx = 0, cy = 0] = cameras.numbers("fx", "fy", "cx", "cy")[row] ?? [];
   return { image: decode(readBytes(`depth/${name}_depth.png`)), camera: { fx, fy, cx, cy } };
 }
 
@@ -77,8 +77,8 @@ export function shapes2d(name) {
  */
 
 /**
- * The public clustering benchmarks, in code-unit order of name, which no locale changes. The sets
- * of each kind go to the two halves in turn.
+ * The public clustering benchmarks, sorted by name in code-unit order, which no locale changes.
+ * Within each kind, the sets alternate between the development half and the held-out half.
  * @returns {BenchmarkSet[]}
  */
 export function benchmarkSets() {
@@ -135,14 +135,14 @@ function readSymmetric(path, pattern, size, diagonal) {
   const table = readCsv(path);
   const skipped = diagonal === undefined ? 0 : 1;
   const indices = Array.from({ length: size }, (_, index) => index);
-  /** @type {(i: number, j: number) => number} */
-  const place = (i, j) => i * (size - skipped) - (i * (i - 1)) / 2 + j - i - skipped;
+  /** @type {(i: number, j: number) => number} Where entry (i, j), with i ≤ j, is in a row. */
+  const packedIndex = (i, j) => i * (size - skipped) - (i * (i - 1)) / 2 + j - i - skipped;
   return table
     .numbers(...table.columns.filter((column) => pattern.test(column)))
     .map((row) =>
       indices.map((i) =>
         indices.map((j) =>
-          Number(i === j && skipped ? diagonal : row[place(Math.min(i, j), Math.max(i, j))]),
+          Number(i === j && skipped ? diagonal : row[packedIndex(Math.min(i, j), Math.max(i, j))]),
         ),
       ),
     );
@@ -172,8 +172,8 @@ export function readFrames(path, columns) {
 export function eegTrials(name) {
   const { data, shape } = readNpy(readBytes(`eeg_cov/${name}.npy`));
   const [count = 0, size = 0] = shape;
-  /** @type {(at: number) => number[]} */
-  const row = (at) => Array.from(data.subarray(at * size, (at + 1) * size));
+  /** @type {(index: number) => number[]} */
+  const row = (index) => Array.from(data.subarray(index * size, (index + 1) * size));
   const trials = Array.from({ length: count }, (_, trial) =>
     Array.from({ length: size }, (_, i) => row(trial * size + i)),
   );
@@ -191,6 +191,7 @@ export function sentenceEmbeddings(name) {
   return { points: { data: Float32Array.from(data), shape: [...shape] }, labels, texts };
 }
 
+/** The frames that were recorded with the Frank lead system. */
 export function vectorcardiograms() {
   const systems = readCsv("vcg/vcg_frames.csv").text("system");
   return readFrames("vcg/vcg_frames.csv", ["qx", "qy", "qz", "px", "py", "pz"]).filter((_, row) =>

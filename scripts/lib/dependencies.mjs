@@ -9,6 +9,6 @@ export function installDependencies() {
     inputs: ["package-lock.json"],
     outputs: ["node_modules/vite"],
   };
-  // Lifecycle scripts are off because this package's own would start the build again.
+  // Lifecycle scripts are off because this package's `prepare` would start the build again.
   return unlessCurrent(step, () => void run("npm", ["ci", "--include=dev", "--ignore-scripts"]));
 }

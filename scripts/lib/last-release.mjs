@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { cacheRoot, projectRoot, run } from "./shell.mjs";
 
 export const LAST_RELEASE = "73311db";
-/** What the workloads are made of. */
+/** The folders that the workloads import from. */
 const WORKLOAD_FOLDERS = ["benches", "experiments", "scripts", "synthetic"];
 
-/** @returns {string} A checkout of it with its package built, which is done on first use. */
+/** @returns {string} A checkout of the last release, which is built on first use. */
 function builtRelease() {
   const home = join(cacheRoot, `release-${LAST_RELEASE}`);
   if (existsSync(join(home, "dist/manifold_stats.wasm"))) return home;
@@ -20,9 +20,10 @@ function builtRelease() {
   return home;
 }
 
-/** @returns {string} A folder with today's workloads, in which "manifold-stats" is the last release. */
+/** @returns {string} A folder with the current workloads, in which "manifold-stats" is the last release. */
 export function workloadsOnLastRelease() {
-  const [release, folder] = [builtRelease(), join(projectRoot, ".build/last-release")];
+  const release = builtRelease();
+  const folder = join(projectRoot, ".build/last-release");
   rmSync(folder, { recursive: true, force: true });
   for (const name of ["dist", "package.json"])
     cpSync(join(release, name), join(folder, name), { recursive: true });

@@ -1,8 +1,8 @@
-// Changes to bundled libraries. The build fails when one no longer applies, so that it is looked at again.
+// Changes to bundled libraries. The build fails if a patch stops matching, so that it gets reviewed.
 
 /** @type {{ file: RegExp, from: string, to: string }[]} */
 const PATCHES = [
-  // A damaged run's length would keep hyparquet writing past its output for a minute, or for ever.
+  // A damaged run length would keep hyparquet writing past its output for a minute, or for ever.
   {
     file: /hyparquet.src.encoding\.js$/,
     from: "const count = header >>> 1",

@@ -10,7 +10,7 @@ highlighter.registerLanguage("js", javascript);
 
 export const samplesFolder = join(projectRoot, "www/public/samples");
 const docsFolder = join(projectRoot, "docs");
-/** These pages list their sections at the top, as those of the methods do. */
+/** These pages list their sections at the top. So does every page in docs/methods. */
 const LONG_PAGES = ["calibration", "experiments", "benchmarks", "formats"];
 /** The only HTML that a document may hold: the two tags of an anchor. */
 const ANCHOR_TAG = /^(<a id="[^"<>]+">|<\/a>)$/;
@@ -102,7 +102,7 @@ export function runRecipe(code) {
 }
 
 /**
- * What a recipe prints, and the files of its figures, byte for byte.
+ * HTML that shows what a recipe prints, and embeds the files of its figures byte for byte.
  * @param {string} code
  */
 function outcomeOf(code) {
@@ -119,8 +119,8 @@ function outcomeOf(code) {
 }
 
 /**
- * Where a link of a document leads on the site. Documents for those who work on the code stay in
- * the repository, and have no address.
+ * Where a link of a document leads on the site. The developers' documents are not on the site, so
+ * they have no address.
  * @param {string} href
  * @param {string} fromFile
  * @returns {string | undefined}
@@ -225,11 +225,14 @@ export function apiExamples(exported) {
   /** @type {(code: string) => string} */
   const withImports = (code) => {
     const lines = Object.entries(exported).flatMap(([module, names]) => {
+      // A name is not a use of the export if it is a property, a key or a string.
       const used = names.filter((name) => new RegExp(`(?<![.\\w"])${name}\\b(?![:"])`).test(code));
       return used.length > 0 ? [`import { ${used.join(", ")} } from "${module}";\n`] : [];
     });
-    const files = code.includes("readFileSync") ? 'import { readFileSync } from "node:fs";\n' : "";
-    return `${files}${lines.join("")}\n${code}`;
+    const fsImport = code.includes("readFileSync")
+      ? 'import { readFileSync } from "node:fs";\n'
+      : "";
+    return `${fsImport}${lines.join("")}\n${code}`;
   };
   return text
     .split("\n## ")

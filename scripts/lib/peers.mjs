@@ -1,4 +1,4 @@
-// The Python libraries that benchmarks and fixtures compare against. Tests never need them.
+// The Python libraries that benchmarks and fixtures compare against. Tests never install them.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { cacheRoot, capture, run } from "./shell.mjs";

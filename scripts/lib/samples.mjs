@@ -1,5 +1,5 @@
-// The files that the recipes read, and that the site offers for a first try. Those made here are
-// simulated, but for the words. The real ones are copied from www/data/recipes.
+// The files that the recipes read, and that the site offers for a first try. The files made here
+// are simulated, except for the word vectors. The other real ones are copied from www/data/recipes.
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { randomLcg, randomNormal } from "d3-random";
@@ -19,6 +19,12 @@ const csv = (header, rows) =>
       row.map((cell) => (typeof cell === "number" ? Number(cell.toFixed(4)) : cell)),
     ),
   ].join("\n");
+
+/** @type {(count: number) => string} The header x1,y1,x2,y2 and so on. */
+const landmarkColumns = (count) =>
+  range(count)
+    .flatMap((index) => [`x${index + 1}`, `y${index + 1}`])
+    .join();
 
 /** @type {Record<string, (normal: () => number) => string>} */
 const SAMPLES = {
@@ -48,40 +54,38 @@ const SAMPLES = {
     return csv("time,period,direction,speed", rows);
   },
   "sites.csv"() {
-    const rows = [
-      [352, 52, 18],
-      [175, -49, 14],
-    ].flatMap(([declination = 0, inclination = 0, count = 0], seed) =>
-      ms
-        .vonMisesFisher({ mean: fromDecInc(declination, inclination), kappa: 45 })
-        .sample(count, { seed })
-        .map((site) => [
-          seed ? "reversed" : "normal",
-          ...Object.values(toDecInc(site)).map((angle) => angle.toFixed(1)),
-        ]),
-    );
+    const groups = [
+      { polarity: "normal", declination: 352, inclination: 52, count: 18 },
+      { polarity: "reversed", declination: 175, inclination: -49, count: 14 },
+    ];
+    const rows = groups.flatMap(({ polarity, declination, inclination, count }, seed) => {
+      const mean = fromDecInc(declination, inclination);
+      const sites = ms.vonMisesFisher({ mean, kappa: 45 }).sample(count, { seed });
+      return sites.map((site) => [
+        polarity,
+        ...Object.values(toDecInc(site)).map((angle) => angle.toFixed(1)),
+      ]);
+    });
     return csv(
       "site,polarity,dec,inc",
       rows.map((row, index) => [`S${index + 1}`, ...row]),
     );
   },
   "motion.csv"(normal) {
-    const turns = ms.rotations({ as: "wxyz" });
-    const rest = turns.project([0.9, 0.1, -0.3, 0.3]);
-    const basis = turns.tangentBasis(rest);
+    const rotations = ms.rotations({ as: "wxyz" });
+    const rest = rotations.project([0.9, 0.1, -0.3, 0.3]);
+    const basis = rotations.tangentBasis(rest);
     const rows = range(300).map((tick) => {
-      const steps = [0.5 * Math.sin(tick / 8), 0.1 * Math.sin(tick / 4), 0].map(
-        (step) => step + 0.02 * normal(),
-      );
-      const tangent = range(4).map((at) =>
-        steps.reduce((sum, step, axis) => sum + step * Number(basis[axis]?.[at]), 0),
+      const signal = [0.5 * Math.sin(tick / 8), 0.1 * Math.sin(tick / 4), 0];
+      const coordinates = signal.map((value) => value + 0.02 * normal());
+      const tangent = range(4).map((entry) =>
+        coordinates.reduce((sum, value, axis) => sum + value * Number(basis[axis]?.[entry]), 0),
       );
       const position = [tick / 100, 0.02 * normal(), 1 + 0.02 * normal()];
-      return [
-        tick / 50,
-        ...position,
-        ...turns.exp(rest, tangent).map((entry) => (tick % 70 < 50 ? entry : -entry)),
-      ];
+      // q and −q are the same rotation, and the file has runs of both.
+      const sign = tick % 70 < 50 ? 1 : -1;
+      const quaternion = rotations.exp(rest, tangent).map((entry) => sign * entry);
+      return [tick / 50, ...position, ...quaternion];
     });
     return csv("time,x,y,z,qw,qx,qy,qz", rows);
   },
@@ -91,12 +95,10 @@ const SAMPLES = {
         (side) => Math.exp(0.12 * normal()) * (side === trial % 2 ? 6 : 9),
       );
       return range(100).map(() => {
-        const [[left = 0, right = 0], common] = [
-          gains.map((gain) => gain * normal()),
-          8 * normal(),
-        ];
-        const channels = [left, (left + right) / 3, right, 0].map((own) =>
-          (own + common + 3 * normal()).toFixed(1),
+        const [left = 0, right = 0] = gains.map((gain) => gain * normal());
+        const common = 8 * normal();
+        const channels = [left, (left + right) / 3, right, 0].map((signal) =>
+          (signal + common + 3 * normal()).toFixed(1),
         );
         return [trial, trial % 2 ? "left" : "right", ...channels];
       });
@@ -113,40 +115,49 @@ const SAMPLES = {
       [3, 1.6],
     ];
     const rows = range(40).map((leaf) => {
-      const [turn, size, breadth] = [normal(), 10 + normal(), leaf % 2 ? 1.2 : 1];
-      const places = outline.flatMap(([along = 0, across = 0]) => {
-        const [x, y] = [along + 0.12 * normal(), breadth * across + 0.12 * normal()];
-        return [x * Math.cos(turn) - y * Math.sin(turn), x * Math.sin(turn) + y * Math.cos(turn)];
+      const angle = normal();
+      const size = 10 + normal();
+      const breadth = leaf % 2 ? 1.2 : 1;
+      const coordinates = outline.flatMap(([along = 0, across = 0]) => {
+        const x = along + 0.12 * normal();
+        const y = breadth * across + 0.12 * normal();
+        return [
+          x * Math.cos(angle) - y * Math.sin(angle),
+          x * Math.sin(angle) + y * Math.cos(angle),
+        ];
       });
       return [
         leaf % 2 ? "shade" : "sun",
-        ...places.map((value) => (200 + size * value).toFixed(1)),
+        ...coordinates.map((value) => (200 + size * value).toFixed(1)),
       ];
     });
-    return csv(`habitat,${range(6).flatMap((at) => [`x${at + 1}`, `y${at + 1}`])}`, rows);
+    return csv(`habitat,${landmarkColumns(6)}`, rows);
   },
   "skulls.csv"(normal) {
     const ages = [7, 14, 21, 30, 40, 60, 90, 150];
     const rows = range(18).flatMap((rat) => {
-      const own = range(16).map(() => 8 * normal());
+      const ratEffect = range(16).map(() => 8 * normal());
       return ages.map((days) => {
-        // A round vault grows longer and flatter.
+        // The vault of the skull grows longer and flatter with age.
         const growth = Math.log(days / 7) / 3;
-        const [length, height] = [380 * (1 + 0.7 * growth), 240 * (1 + 0.15 * growth)];
+        const length = 380 * (1 + 0.7 * growth);
+        const height = 240 * (1 + 0.15 * growth);
         const outline = range(8).flatMap((landmark) => [
           length * Math.cos((Math.PI * landmark) / 4),
           height * Math.sin((Math.PI * landmark) / 4),
         ]);
-        const places = outline.map((value, at) => value + Number(own[at]) + 5 * normal());
-        return [rat + 1, days, ...places.map(Math.round)];
+        const coordinates = outline.map(
+          (value, index) => value + Number(ratEffect[index]) + 5 * normal(),
+        );
+        return [rat + 1, days, ...coordinates.map(Math.round)];
       });
     });
-    return csv(`rat,days,${range(8).flatMap((at) => [`x${at + 1}`, `y${at + 1}`])}`, rows);
+    return csv(`rat,days,${landmarkColumns(8)}`, rows);
   },
   "words.jsonl"() {
     const words = readFileSync(join(projectRoot, "www/data/words.txt"), "utf8").split(/\r?\n/);
     const { data } = readNpy(readFileSync(join(projectRoot, "www/data/word-vectors.npy")));
-    const rows = range(2000).map((at) => 1000 + at);
+    const rows = range(2000).map((offset) => 1000 + offset);
     return rows
       .map((row) =>
         JSON.stringify({
@@ -166,6 +177,9 @@ export async function writeSamples(folder) {
   await ms.init();
   mkdirSync(folder, { recursive: true });
   cpSync(join(projectRoot, "www/data/recipes"), folder, { recursive: true });
-  for (const [name, make] of Object.entries(SAMPLES))
-    writeFileSync(join(folder, name), `${make(randomNormal.source(randomLcg(0.5))())}\n`);
+  for (const [name, make] of Object.entries(SAMPLES)) {
+    // Each file starts from the same seed, so that none depends on the others.
+    const normal = randomNormal.source(randomLcg(0.5))();
+    writeFileSync(join(folder, name), `${make(normal)}\n`);
+  }
 }

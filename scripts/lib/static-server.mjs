@@ -20,10 +20,8 @@ const types = {
  */
 export async function serveFolder(folder, { prefix = "/", headers = {} } = {}) {
   const server = createServer(async (request, response) => {
-    const path = new URL(request.url ?? "/", "http://localhost").pathname.replace(
-      /\/$/,
-      "/index.html",
-    );
+    const { pathname } = new URL(request.url ?? "/", "http://localhost");
+    const path = pathname.replace(/\/$/, "/index.html");
     const file = join(folder, path.slice(prefix.length));
     const body = path.startsWith(prefix) ? await readFile(file).catch(() => undefined) : undefined;
     response.writeHead(body ? 200 : 404, {

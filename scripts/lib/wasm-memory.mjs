@@ -2,7 +2,7 @@
 
 /**
  * Call it before the package is initialised.
- * @returns {() => WebAssembly.Exports} Those of the package's latest instance.
+ * @returns {() => WebAssembly.Exports} Gives the exports of the package's latest instance.
  */
 export function watchWasmExports() {
   /** @type {WebAssembly.Exports | undefined} */

@@ -14,13 +14,9 @@ const TABLES = {
   earthquakes() {
     /** @type {{ geometry: { coordinates: number[] }, properties: Record<string, any> }[]} */
     const quakes = readJson("node_modules/vega-datasets/data/earthquakes.json").features;
-    return quakes.map(
-      ({
-        geometry: {
-          coordinates: [longitude, latitude, depth],
-        },
-        properties,
-      }) => ({
+    return quakes.map(({ geometry, properties }) => {
+      const [longitude, latitude, depth] = geometry.coordinates;
+      return {
         place: properties.place,
         latitude,
         longitude,
@@ -28,8 +24,8 @@ const TABLES = {
         magnitude: properties.mag,
         type: properties.type,
         time: new Date(properties.time).toISOString(),
-      }),
-    );
+      };
+    });
   },
   penguins: () => readJson("node_modules/vega-datasets/data/penguins.json"),
   "brain-tensors"() {
@@ -42,11 +38,12 @@ const TABLES = {
     const samples = toNumbers(table, table.columns.slice(4));
     const firstRows = table.rows.filter(([trial], row) => trial !== table.rows[row - 1]?.[0]);
     return firstRows.map(([trial, hold, session, sign]) => {
-      const ofTrial = samples.filter((_, row) => table.rows[row]?.[0] === trial);
-      const entries = sampleCovariance(ofTrial, { shrinkage: "auto", standardize: true }).flatMap(
-        (row, i) => row.map((entry, j) => [`c${i}${j}`, Number(entry.toPrecision(6))]).slice(i),
+      const trialSamples = samples.filter((_, row) => table.rows[row]?.[0] === trial);
+      const covariance = sampleCovariance(trialSamples, { shrinkage: "auto", standardize: true });
+      const upperTriangle = covariance.flatMap((row, i) =>
+        row.map((entry, j) => [`c${i}${j}`, Number(entry.toPrecision(6))]).slice(i),
       );
-      return { trial, hold, session, sign, ...Object.fromEntries(entries) };
+      return { trial, hold, session, sign, ...Object.fromEntries(upperTriangle) };
     });
   },
 };
