@@ -14,7 +14,10 @@ const sample = (name) => readFileSync(join(samplesFolder, name));
 const DRAWING_TAGS = ["circle", "g", "path", "rect", "svg", "text", "title"];
 const HOSTILE = "<img src=x onerror=alert(1)>&";
 
-/** The front page leads to the workbench. A demo shows how it would read the file, and waits for a yes. */
+/**
+ * Drops a file and waits for its fit. The front page passes it to the workbench, whereas a demo shows
+ * a preview that has to be confirmed.
+ */
 async function dropped(name, content, expectedPage) {
   const isDemo = expectedPage !== "workbench";
   const page = await open(isDemo ? `${expectedPage}.html` : "index.html");
@@ -32,7 +35,7 @@ async function clustersOn(page) {
     .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
   return lines
     .slice(1)
-    .map((cells) => Object.fromEntries(cells.map((cell, at) => [lines[0][at], cell])));
+    .map((cells) => Object.fromEntries(cells.map((cell, index) => [lines[0][index], cell])));
 }
 
 const column = (rows, name) => rows.map((row) => Number.parseFloat(row[name].replace("−", "-")));
@@ -56,15 +59,16 @@ async function svgTexts(page) {
 }
 
 function workbook(rows) {
-  const cell = (value, at, line) =>
+  const cell = (value, columnIndex, line) =>
     typeof value === "number"
-      ? `<c r="${"ABCDE"[at]}${line}"><v>${value}</v></c>`
-      : `<c r="${"ABCDE"[at]}${line}" t="inlineStr"><is><t>${value.replaceAll("&", "&amp;").replaceAll("<", "&lt;")}</t></is></c>`;
+      ? `<c r="${"ABCDE"[columnIndex]}${line}"><v>${value}</v></c>`
+      : `<c r="${"ABCDE"[columnIndex]}${line}" t="inlineStr"><is><t>${value.replaceAll("&", "&amp;").replaceAll("<", "&lt;")}</t></is></c>`;
   const cells = rows.map(
     (row, line) =>
-      `<row r="${line + 1}">${row.map((value, at) => cell(value, at, line + 1)).join("")}</row>`,
+      `<row r="${line + 1}">${row.map((value, columnIndex) => cell(value, columnIndex, line + 1)).join("")}</row>`,
   );
-  const [base, main] = ["http://schemas.openxmlformats.org", "spreadsheetml/2006/main"];
+  const base = "http://schemas.openxmlformats.org";
+  const main = "spreadsheetml/2006/main";
   const files = {
     "xl/workbook.xml": `<workbook xmlns="${base}/${main}" xmlns:r="${base}/officeDocument/2006/relationships"><sheets><sheet name="Joints" sheetId="1" r:id="a"/></sheets></workbook>`,
     "xl/_rels/workbook.xml.rels": `<Relationships xmlns="${base}/package/2006/relationships"><Relationship Id="a" Type="${base}/officeDocument/2006/relationships/worksheet" Target="worksheets/sheet1.xml"/></Relationships>`,

@@ -44,13 +44,13 @@ test.each([
   ["summary-rows.csv", "dip", ["dip", "dip direction"], 12, "as dip and dip direction"],
   ["average-formula-row.xlsx", "dip", ["dip", "dip direction"], 8, "all 8 rows"],
   ["chart-sheet.xlsx", "dip", ["dip", "dip direction"], 8, "all 8 rows"],
-])("%s is fitted unasked", async (file, form, columns, rows, said) => {
+])("%s is fitted unasked", async (file, form, columns, rows, phrase) => {
   expect(await outcomeOn(await dropped(file))).toMatchObject({
     name: "workbench",
     form,
     columns,
     rows,
-    sentence: expect.stringContaining(said),
+    sentence: expect.stringContaining(phrase),
   });
 });
 

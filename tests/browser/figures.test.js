@@ -62,7 +62,7 @@ async function blankPage({ style = "", ...settings } = {}) {
   return page;
 }
 
-/** The page then has `mounted`, and the `selections` and `views` that it has reported. */
+/** Mounts a figure. The page's globals are then `mounted`, and its reported `selections` and `views`. */
 async function mount(name, options, settings) {
   const page = await blankPage(settings);
   await page.evaluate(
@@ -82,22 +82,22 @@ async function mount(name, options, settings) {
 async function pixelAt(page, [x, y]) {
   await settled(page);
   return page.locator("canvas").evaluate(
-    (canvas, place) => {
-      const [column, row] = place.map((entry) => Math.floor(entry * devicePixelRatio));
+    (canvas, position) => {
+      const [column, row] = position.map((entry) => Math.floor(entry * devicePixelRatio));
       return [...canvas.getContext("2d").getImageData(column, row, 1, 1).data];
     },
     [x, y],
   );
 }
 /** Dots let a fifth of what is under them show. */
-const expectColor = async (page, place, color) =>
-  expectClose((await pixelAt(page, place)).slice(0, 3), color, 52);
+const expectColor = async (page, position, color) =>
+  expectClose((await pixelAt(page, position)).slice(0, 3), color, 52);
 const tooltip = (page) => page.getByRole("status").textContent();
 const drawnAs = async (page) => {
   const svg = await page.evaluate(() => mounted.toSvg());
   return read({ toSvg: () => svg });
 };
-/** The places of the first row of the first group, and of the second group's. */
+/** The position of the first mark of each of the two groups. */
 function marksOf(drawn) {
   const marks = ["#f00", "#00f"].map((color) =>
     drawn.all("rows").find(({ fill }) => fill === color),
@@ -136,12 +136,12 @@ describe.each(Object.keys(POINTS))("%s", (name) => {
   test("100,000 marks are painted a little at a time", async () => {
     const page = await blankPage();
     const { frames, label } = await page.evaluate(
-      async ([name, few]) => {
+      async ([name, templates]) => {
         let step = 0;
-        const shaken = (value) =>
-          Array.isArray(value) ? value.map(shaken) : value + 0.3 * Math.sin((step++) ** 2);
+        const jittered = (value) =>
+          Array.isArray(value) ? value.map(jittered) : value + 0.3 * Math.sin((step++) ** 2);
         const length = name === "landmarks" ? 33_334 : 100_000;
-        const points = Array.from({ length }, (_, row) => shaken(few[row % 3]));
+        const points = Array.from({ length }, (_, row) => jittered(templates[row % 3]));
         // A clock that moves as it is read makes the count of frames the same on any machine.
         let time = 0;
         performance.now = () => (time += 0.2);
@@ -164,23 +164,20 @@ test.each([
   ["equal-angle", "upper", Math.tan(Math.PI / 6)],
 ])(
   "on the canvas, the %s %s net has a filled mark and an open one",
-  async (projection, hemisphere, share) => {
-    const toward = hemisphere === "lower" ? 1 : -1;
+  async (projection, hemisphere, relativeRadius) => {
+    const sign = hemisphere === "lower" ? 1 : -1;
     const points = [
-      [0, Math.sqrt(3), toward],
-      [0, -Math.sqrt(3), -toward],
+      [0, Math.sqrt(3), sign],
+      [0, -Math.sqrt(3), -sign],
     ];
     const options = { points, projection, hemisphere, grid: false, colors: ["#f00"] };
     const page = await mount("stereonet", options, { deviceScaleFactor: 3 });
-    const [
-      {
-        center: [x, y],
-        major,
-      },
-    ] = ellipsesOf((await drawnAs(page)).all("rim")[0]);
-    await expectColor(page, [x + share * major, y], RED);
-    expect((await pixelAt(page, [x - share * major, y]))[3]).toBe(0);
-    await expectColor(page, [x - share * major + 3, y], RED);
+    const [rim] = ellipsesOf((await drawnAs(page)).all("rim")[0]);
+    const { center, major } = rim;
+    const [x, y] = center;
+    await expectColor(page, [x + relativeRadius * major, y], RED);
+    expect((await pixelAt(page, [x - relativeRadius * major, y]))[3]).toBe(0);
+    await expectColor(page, [x - relativeRadius * major + 3, y], RED);
   },
 );
 
@@ -201,12 +198,12 @@ test("a click selects a row's group, another of its rows keeps it, and the legen
   const page = await mount("scatter", TWO_GROUPS);
   const drawn = await drawnAs(page);
   const [first, third, second] = drawn.dots("rows");
-  const [, , , before] = await pixelAt(page, second);
+  const alphaBefore = (await pixelAt(page, second))[3];
   await page.mouse.click(...first);
-  expect((await pixelAt(page, second))[3]).toBeLessThan(before / 3);
+  expect((await pixelAt(page, second))[3]).toBeLessThan(alphaBefore / 3);
   await page.mouse.click(...third);
   await page.mouse.click(...drawn.dots("key")[0]);
-  expect((await pixelAt(page, second))[3]).toBe(before);
+  expect((await pixelAt(page, second))[3]).toBe(alphaBefore);
   await page.mouse.click(...drawn.dots("key")[1]);
   await page.mouse.click(250, 150);
   expect(await page.evaluate(() => selections)).toEqual([
@@ -311,9 +308,9 @@ test("it paints once, however the page's attributes change", async () => {
   await page.evaluate((points) => {
     window.paintings = 0;
     const { drawImage } = CanvasRenderingContext2D.prototype;
-    CanvasRenderingContext2D.prototype.drawImage = function (...given) {
+    CanvasRenderingContext2D.prototype.drawImage = function (...args) {
       paintings++;
-      drawImage.apply(this, given);
+      drawImage.apply(this, args);
     };
     window.plot.scatter({ points }).mount(host);
   }, POINTS.scatter);
@@ -346,17 +343,17 @@ test("a refused update leaves the figure as it was, and a sound one keeps the ot
 test("a destroyed figure leaves nothing, and holds up no other", async () => {
   const page = await mount("scatter", TWO_GROUPS);
   const [first] = marksOf(await drawnAs(page));
-  const left = await page.evaluate(
+  const leftover = await page.evaluate(
     (options) => {
       mounted.update({ title: "Never shown" });
       mounted.destroy();
-      const left = host.innerHTML;
+      const leftover = host.innerHTML;
       window.plot.scatter(options).mount(host);
-      return left;
+      return leftover;
     },
     { points: POINTS.scatter, ...TWO_GROUPS },
   );
-  expect(left).toBe("");
+  expect(leftover).toBe("");
   await expectColor(page, first, RED);
 });
 

@@ -15,7 +15,7 @@ const examples = apiExamples({
   ms: functionsOf(ms),
   io: functionsOf(io),
   plot: functionsOf(plot),
-}).flatMap((own) => [...own.examples]);
+}).flatMap((task) => [...task.examples]);
 const files = {
   "depth.png": encode({ data: new Uint16Array(4), width: 2, height: 2, depth: 16, channels: 1 }),
   "word-vectors.npy": readFileSync("www/data/word-vectors.npy"),
@@ -32,7 +32,8 @@ test.each(examples)("the example of %s uses it, and prints numbers", async (name
   const printed = [];
   const fs = { readFileSync: (file) => files[file] ?? written(file) };
   const body = code.replace(/import (\{.+\}) from "(?:node:)?(\w+)"/g, "const $1 = $2");
-  const run = new (async () => {}).constructor("ms", "io", "plot", "fs", "console", body);
+  const AsyncFunction = (async () => {}).constructor;
+  const run = new AsyncFunction("ms", "io", "plot", "fs", "console", body);
   await run(ms, io, plot, fs, { log: (...values) => printed.push(...values) });
   expect(JSON.stringify(printed)).toMatch(/^(?!.*null).*\d/);
 });

@@ -11,9 +11,9 @@ test("frames: σ is recovered, and a second direction explains more", async () =
   await expect.poll(() => hueCount(canvasOf(page, "Error"))).toBeGreaterThanOrEqual(3);
   const share = async () =>
     Number(/(\d+)%/.exec(await page.getByText("of the variance").textContent())[1]);
-  const one = await share();
+  const shareOfOne = await share();
   await set(page, "directions", 1);
-  await expect.poll(share).toBeGreaterThan(one);
+  await expect.poll(share).toBeGreaterThan(shareOfOne);
 });
 
 test("frames: a stream of 50×10 frames", async () => {
@@ -95,8 +95,8 @@ test("on a phone the choice of data and the settings stand above the picture, on
   const page = await open("sphere.html", looks[1]);
   await page.waitForSelector("canvas:visible");
   const tops = [];
-  for (const part of ["#field-dataset", "summary", "canvas:visible"])
-    tops.push((await page.locator(part).first().boundingBox()).y);
+  for (const selector of ["#field-dataset", "summary", "canvas:visible"])
+    tops.push((await page.locator(selector).first().boundingBox()).y);
   expect(tops).toEqual(tops.toSorted((a, b) => a - b));
   expect(tops[2]).toBeLessThan(700);
 });

@@ -176,7 +176,8 @@ test("planes are clustered as axes, and long vectors are shown projected", async
 
 test("a bad file or a damaged link is explained, and the work stays", async () => {
   const page = await fitFile("frames", files.frames);
-  const [shown, address] = [await figures(page), page.url()];
+  const shown = await figures(page);
+  const address = page.url();
   await give(page, "book.xlsx", "PK\x03\x04....");
   await page.getByText(/book.xlsx.*archive is damaged/).waitFor();
   const bomb = deflateSync(Buffer.alloc(2e7, "0")).toString("base64url");
@@ -296,16 +297,18 @@ describe("stored experiments", () => {
 
   test("with a letter of the link's data changed are refused, or unharmed", async () => {
     const link = fixture("link-v1.txt");
-    const where = fc.integer({ min: link.indexOf("&data=") + 6, max: link.length - 5 });
-    const property = fc.asyncProperty(where, fc.constantFrom(..."Az0-%"), async (at, letter) => {
-      const outcome = await fromLink(link.slice(0, at) + letter + link.slice(at + 1), layout).then(
-        toLink,
-        (error) => error.message,
-      );
-      expect([await fromLink(link, layout).then(toLink), "Its data is damaged."]).toContain(
-        outcome,
-      );
-    });
+    const positions = fc.integer({ min: link.indexOf("&data=") + 6, max: link.length - 5 });
+    const property = fc.asyncProperty(
+      positions,
+      fc.constantFrom(..."Az0-%"),
+      async (position, letter) => {
+        const damaged = link.slice(0, position) + letter + link.slice(position + 1);
+        const outcome = await fromLink(damaged, layout).then(toLink, (error) => error.message);
+        expect([await fromLink(link, layout).then(toLink), "Its data is damaged."]).toContain(
+          outcome,
+        );
+      },
+    );
     await fc.assert(property, { seed: 1, numRuns: 200 });
   });
 });

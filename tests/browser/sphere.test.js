@@ -66,22 +66,22 @@ test("the comparator turns with the main picture, and follows the table's select
   const page = await open("sphere.html#sweeps=30&v=2");
   await figures(page);
   await page.selectOption("#chart", "globe");
-  const rival = page.getByRole("img", { name: /A globe/ }).nth(1);
+  const comparator = page.getByRole("img", { name: /A globe/ }).nth(1);
   for (const act of [
     () => globeOf(page).press("ArrowLeft"),
     () => page.locator("#clusters button").first().click(),
   ]) {
     await page.waitForTimeout(1000);
-    const before = await pixelsOf(rival);
+    const before = await pixelsOf(comparator);
     await act();
-    await expect.poll(async () => (await pixelsOf(rival)) !== before).toBe(true);
+    await expect.poll(async () => (await pixelsOf(comparator)) !== before).toBe(true);
   }
-  await rival.press("n");
+  await comparator.press("n");
   const tooltip = page.getByText(/^Row \d+: .* cluster \d+$/);
   const cluster = /\d+$/.exec(await tooltip.textContent())[0];
   await page.locator("#clusters [aria-pressed=true]").click();
-  await rival.press("n");
-  await rival.press("Enter");
+  await comparator.press("n");
+  await comparator.press("Enter");
   expect(await page.locator("#clusters [aria-pressed=true]").textContent()).toBe(cluster);
 });
 

@@ -50,12 +50,13 @@ test.each([
   ],
 ])("%s, given %j: %s", async (name, text, expected) => {
   const { forms, suggest } = pages[name];
-  const { sure } = judge(suggest(profile(await readSheet(new File([text], "mine"), {}))), forms);
+  const sheet = await readSheet(new File([text], "mine"), {});
+  const { sure } = judge(suggest(profile(sheet)), forms);
   expect(sure ? `${sure.form} ${sure.columns.map(({ index }) => index)}` : "asks").toBe(expected);
 });
 
 const csv = (header, rows) => [...(header ? [header] : []), ...rows].join("\n");
-const DRAWS = range(20);
+const SEEDS = range(20);
 
 test("each column is known by its values", async () => {
   const rows = range(30).map((row) => [
@@ -87,7 +88,7 @@ describe("over many draws", () => {
   test.each([-99, -1, -9999, 999, 999.9, 9999, -99.9, 1e20])(
     "a fill value of %d is no wind",
     async (fill) => {
-      for (const seed of DRAWS) {
+      for (const seed of SEEDS) {
         const rows = winds(seed, 60, 18 * seed, 50).map((angle, row) =>
           row % 10 === 3 ? fill : angle,
         );
@@ -97,7 +98,7 @@ describe("over many draws", () => {
   );
 
   test("true readings of 99°, and of −99° and −1° among signed ones, are kept", async () => {
-    for (const seed of DRAWS) {
+    for (const seed of SEEDS) {
       const unsigned = [...winds(seed, 40, 75, 12), 99, 99];
       const signed = [...winds(seed, 40, 180, 70).map((angle) => angle - 180), -99, -1, -1, -1];
       for (const rows of [unsigned, signed])
@@ -108,7 +109,7 @@ describe("over many draws", () => {
   test.each([16, 50, 384])(
     "%d unnamed columns are embeddings only if they are alike",
     async (width) => {
-      for (const seed of DRAWS) {
+      for (const seed of SEEDS) {
         const { normal } = randomSource(seed);
         const table = (cell) =>
           csv(
@@ -133,7 +134,7 @@ describe("over many draws", () => {
   );
 
   test("vectors of any length but 1 are asked about, wherever they stand in the file", async () => {
-    for (const seed of DRAWS) {
+    for (const seed of SEEDS) {
       const { normal } = randomSource(seed);
       const rows = range(200).map(() => range(3).map(() => (2 * normal()).toFixed(3)));
       expect((await likeliest(csv("ax,ay,az", rows))).asks).toBe("reading");
@@ -201,7 +202,7 @@ test.each([
   [
     "",
     (row) => [(7 * row) % 31, ...range(32).map(randomSource(row + 1).normal)],
-    { columns: range(32).map((at) => `column ${at + 2}`) },
+    { columns: range(32).map((index) => `column ${index + 2}`) },
   ],
   ["direction,frequency", (row) => [12 * row, 1.5 + (row % 7)], { asks: "reading" }],
 ])("under %s, case %#", async (header, rowAt, expected) => {
@@ -211,15 +212,16 @@ test.each([
 describe("landmarks and covariances", () => {
   const noisy = (values) => (row) =>
     values.map((value) => (value + 0.01 * Math.sin(row * value)).toFixed(4));
-  const spots = (count) => noisy(range(count).map((at) => 3 + ((at * at * 7) % 11) + at / 100));
-  const indexed = (size, holds, name) =>
+  const coordinates = (count) =>
+    noisy(range(count).map((index) => 3 + ((index * index * 7) % 11) + index / 100));
+  const indexed = (size, includes, name) =>
     range(size).flatMap((i) =>
       range(size)
-        .filter((j) => holds(i, j))
+        .filter((j) => includes(i, j))
         .map((j) => name(i, j)),
     );
-  const entries = (size, holds) => (row) =>
-    indexed(size, holds, (i, j) =>
+  const entries = (size, includes) => (row) =>
+    indexed(size, includes, (i, j) =>
       ((i === j ? 2 + i : 0.15 - 0.04 * (i + j)) * (1 + row / 50)).toFixed(4),
     );
   const upper = (i, j) => j >= i;
@@ -231,22 +233,22 @@ describe("landmarks and covariances", () => {
   test.each([
     [
       "x1,x2,x3,y1,y2,y3",
-      spots(6),
+      coordinates(6),
       { asks: undefined, form: "planarLandmarks", columns: ["x1", "y1", "x2", "y2", "x3", "y3"] },
     ],
     [
       triples("lm1_", "lm2_", "lm3_", "lm4_"),
-      spots(12),
+      coordinates(12),
       { asks: undefined, form: "spatialLandmarks" },
     ],
     [
       "nose_x,nose_y,ear_x,ear_y,tail_x,tail_y",
-      spots(6),
+      coordinates(6),
       { asks: "reading", form: "planarLandmarks" },
     ],
     [
       triples("acc_", "gyr_", "mag_", "pos_"),
-      spots(12),
+      coordinates(12),
       { form: expect.not.stringContaining("Landmarks") },
     ],
     [
@@ -284,7 +286,7 @@ describe("landmarks and covariances", () => {
     ["a1_", "g1_", "a2_", "g2_"],
     ["imu1_", "imu2_", "imu3_", "imu4_"],
   ])("sensors %s, %s, %s and %s are no landmarks", async (...stems) => {
-    const { form } = await likeliest(csv(`${triples(...stems)}`, range(30).map(spots(12))));
+    const { form } = await likeliest(csv(`${triples(...stems)}`, range(30).map(coordinates(12))));
     expect(form).not.toContain("Landmarks");
   });
 
@@ -299,7 +301,7 @@ describe("landmarks and covariances", () => {
   });
 
   test("a row for each landmark is not fitted as points unasked", async () => {
-    const rows = range(40).map((row) => [`s${row >> 2}`, row % 4, ...spots(2)(row)]);
+    const rows = range(40).map((row) => [`s${row >> 2}`, row % 4, ...coordinates(2)(row)]);
     expect((await likeliest(csv("specimen,landmark,x,y", rows))).asks).toBe("reading");
   });
 });

@@ -47,9 +47,9 @@ async function expectSameFromCode(page) {
   const labels = await page.locator("#result > dl dt").allTextContents();
   const values = await page.locator("#result > dl dd").allTextContents();
   expect(labels.length).toBeGreaterThan(0);
-  for (const [at, label] of labels.entries())
-    expect(`${printed}\n`).toContain(`${label}: ${values[at]}\n`);
-  // Two engines may round a sine differently, and so a last digit.
+  for (const [index, label] of labels.entries())
+    expect(`${printed}\n`).toContain(`${label}: ${values[index]}\n`);
+  // Node and the browser may round a sine differently, which can change a last digit.
   const NUMBER = /-?\d+(\.\d+)?/g;
   const shown = `${await saved(page, "Picture SVG")}`;
   expect(svg.replace(NUMBER, "0")).toBe(shown.replace(NUMBER, "0"));
@@ -187,7 +187,7 @@ describe("groups", () => {
     const page = await dropped(["site,bearing", ...rows].join("\n"));
     await ask(page, "Compare");
     const names = () => visibleLines(page).locator("th").allTextContents();
-    expect(await names()).toEqual(range(8).map((at) => `s${14 - at}`));
+    expect(await names()).toEqual(range(8).map((rank) => `s${14 - rank}`));
     await press(page, "Show the other 7");
     expect(await names()).toHaveLength(15);
   });
@@ -264,7 +264,7 @@ test("lines on either side of 0° and 180° are asked about, and have their mean
 });
 
 test("the mean of correlation matrices is given as correlations", async () => {
-  // All have one set of eigenvectors, so their mean's eigenvalues are geometric means.
+  // The matrices share their eigenvectors, so the eigenvalues of their mean are geometric means.
   const rows = range(20).map((row) => range(6).map(() => (row % 2 ? 0.8 : 0.1)));
   const page = await dropped(["r1_2,r1_3,r1_4,r2_3,r2_4,r3_4", ...rows].join("\n"));
   const along = Math.sqrt((1 + 3 * 0.8) * (1 + 3 * 0.1));

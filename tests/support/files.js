@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 
-/** Small files in layouts that once were misread. */
+/** Small files in layouts that are easy to misread. */
 export const awkward = (name) =>
   readFileSync(new URL(`../fixtures/awkward/${name}`, import.meta.url));
 

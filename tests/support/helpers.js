@@ -60,21 +60,24 @@ export function randomRotation(size, seed) {
 
 export const rotate = (rotation, vector) => rotation.map((row) => dot(row, vector));
 
-/** `each` points from every component, with their true labels. */
-export function clustersFrom(manifold, components, each, seed) {
+/** `count` points from every component, with their true labels. */
+export function clustersFrom(manifold, components, count, seed) {
   const points = components.flatMap((component, index) =>
-    tangentMixture(manifold, [component]).sample(each, { seed: 1000 * seed + index }),
+    tangentMixture(manifold, [component]).sample(count, { seed: 1000 * seed + index }),
   );
-  return { points, truth: points.map((_, row) => Math.floor(row / each)) };
+  return { points, truth: points.map((_, row) => Math.floor(row / count)) };
 }
 
 export function expectClose(found, expected, tolerance) {
   const flat = (value) => (typeof value === "number" ? [value] : Array.from(value).flatMap(flat));
-  const [a, b] = [flat(found), flat(expected)];
-  expect(a).toHaveLength(b.length);
-  expect(
-    a.reduce((worst, value, i) => Math.max(worst, Math.abs(value - b[i])), 0),
-  ).toBeLessThanOrEqual(tolerance);
+  const foundValues = flat(found);
+  const expectedValues = flat(expected);
+  expect(foundValues).toHaveLength(expectedValues.length);
+  const largestError = foundValues.reduce(
+    (worst, value, i) => Math.max(worst, Math.abs(value - expectedValues[i])),
+    0,
+  );
+  expect(largestError).toBeLessThanOrEqual(tolerance);
 }
 
 /** Works for calls that throw and for calls that reject. */
@@ -91,21 +94,25 @@ export async function expectFailure(work, code, message) {
 /** A Kolmogorov-Smirnov test at level 0.001, against an unnormalised density on [0, end]. */
 export function expectDistribution(draws, end, density) {
   const masses = range(2000).map((cell) => density(((cell + 0.5) * end) / 2000));
-  const [sorted, total] = [Float64Array.from(draws).sort(), sum(masses)];
-  let [mass, below, gap] = [0, 0, 0];
-  masses.forEach((part, cell) => {
-    mass += part / total;
-    while (sorted[below] <= ((cell + 1) * end) / 2000) below++;
-    gap = Math.max(gap, Math.abs(below / sorted.length - mass));
+  const sorted = Float64Array.from(draws).sort();
+  const total = sum(masses);
+  let cdf = 0;
+  let drawsBelow = 0;
+  let statistic = 0;
+  masses.forEach((mass, cell) => {
+    cdf += mass / total;
+    while (sorted[drawsBelow] <= ((cell + 1) * end) / 2000) drawsBelow++;
+    statistic = Math.max(statistic, Math.abs(drawsBelow / sorted.length - cdf));
   });
-  expect(gap).toBeLessThan(1.95 / Math.sqrt(sorted.length));
+  expect(statistic).toBeLessThan(1.95 / Math.sqrt(sorted.length));
 }
 
-/** Points of equal area each, 4π / count, on the ordinary sphere. */
+/** A Fibonacci lattice on the ordinary sphere. Each point stands for an area of 4π / count. */
 export function sphereLattice(count) {
   return range(count).map((index) => {
     const z = 1 - (2 * index + 1) / count;
-    const [radius, angle] = [Math.sqrt(1 - z * z), index * Math.PI * (3 - Math.sqrt(5))];
+    const radius = Math.sqrt(1 - z * z);
+    const angle = index * Math.PI * (3 - Math.sqrt(5));
     return [radius * Math.cos(angle), radius * Math.sin(angle), z];
   });
 }

@@ -16,8 +16,8 @@ import * as tensors from "../../www/tensors/forms.ts";
 export const pages = { frames, land, sphere, tensors, workbench };
 
 /**
- * The workbench's likeliest reading of a file: its form, columns and count of rows, and what is asked
- * before it is fitted, if anything.
+ * The workbench's likeliest reading of a file: its form, columns and count of rows. `asks` names the
+ * question that the visitor must answer before the fit, if there is one.
  */
 export async function likeliest(content, name = "mine") {
   const { forms, suggest } = workbench;

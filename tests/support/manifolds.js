@@ -32,13 +32,14 @@ export const frames = {
   grassmann: [ms.grassmann(5, 2), axes(5, 2)],
 };
 
-const combine = (weights, parts) =>
-  typeof parts[0] === "number"
-    ? parts.reduce((total, part, i) => total + weights[i] * part, 0)
-    : parts[0].map((_, at) =>
-        combine(
+/** The weighted sum of numbers, or of nested arrays of one shape. */
+const linearCombination = (weights, terms) =>
+  typeof terms[0] === "number"
+    ? terms.reduce((total, term, i) => total + weights[i] * term, 0)
+    : terms[0].map((_, index) =>
+        linearCombination(
           weights,
-          parts.map((part) => part[at]),
+          terms.map((term) => term[index]),
         ),
       );
 
@@ -47,6 +48,6 @@ export function pointsAround(manifold, center, coordinates) {
   const basis = manifold.tangentBasis(center);
   return manifold.expAll(
     center,
-    coordinates.map((row) => combine(row, basis)),
+    coordinates.map((row) => linearCombination(row, basis)),
   );
 }

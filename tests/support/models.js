@@ -3,7 +3,8 @@ import * as ms from "manifold-stats";
 import { localGeodesics } from "../../synthetic/regressions.js";
 import { moons } from "../../synthetic/shapes.js";
 
-const [globe, tensors] = [ms.sphere(2), ms.spd(3)];
+const globe = ms.sphere(2);
+const tensors = ms.spd(3);
 const directions = () => ms.syntheticClusters(globe, 60, { k: 2, seed: 1 }).points;
 const plane = () => moons(60, 1).points;
 const curve = () => localGeodesics({ count: 30, geodesics: 2, seed: 1 });
@@ -20,22 +21,23 @@ export const modelKinds = {
   },
   dpTgmm: {
     isFit: true,
-    make: (more) => ms.fitDpTgmm(globe, directions(), { sweeps: 20, seed: 1, ...more }),
+    make: (options) => ms.fitDpTgmm(globe, directions(), { sweeps: 20, seed: 1, ...options }),
     ask: onGlobe,
   },
   gmm: {
     isFit: true,
-    make: (more) => ms.fitGmm(plane(), { k: 2, seed: 1, ...more }),
+    make: (options) => ms.fitGmm(plane(), { k: 2, seed: 1, ...options }),
     ask: onPlane,
   },
   land: {
     isFit: true,
-    make: (more) => ms.fitLand(plane(), { k: 2, sigma: 0.3, seed: 1, ...more }),
+    make: (options) => ms.fitLand(plane(), { k: 2, sigma: 0.3, seed: 1, ...options }),
     ask: onPlane,
   },
   kMeans: {
     isFit: true,
-    make: (more) => ms.fitKMeans(globe, directions(), { k: 2, restarts: 4, seed: 1, ...more }),
+    make: (options) =>
+      ms.fitKMeans(globe, directions(), { k: 2, restarts: 4, seed: 1, ...options }),
     ask: (model) => [
       ...model.predict([
         [0, 0, 1],
@@ -52,7 +54,7 @@ export const modelKinds = {
   },
   fittedGaussian: {
     isFit: true,
-    make: (more) => ms.fitGaussian(globe, directions(), { ...more }),
+    make: (options) => ms.fitGaussian(globe, directions(), { ...options }),
     ask: onGlobe,
   },
   pga: {
@@ -61,38 +63,38 @@ export const modelKinds = {
   },
   embeddingClusters: {
     isFit: true,
-    make: (more) => ms.fitEmbeddingClusters(directions(), { seed: 1, ...more }),
+    make: (options) => ms.fitEmbeddingClusters(directions(), { seed: 1, ...options }),
     ask: (model) => [...model.predict([[0, 3, 4]]), ...model.outlierScores([[0, 3, 4]])],
   },
   map: {
     isFit: true,
-    make: (more) => ms.fitMap("cosine", directions(), { seed: 1, ...more }),
+    make: (options) => ms.fitMap("cosine", directions(), { seed: 1, ...options }),
     ask: (model) => [...model.transform([[0, 3, 4]]).flat(), ...model.coordinates[0]],
   },
   classifier: {
     isFit: true,
-    make: (more) =>
+    make: (options) =>
       ms.fitClassifier(
         globe,
         directions(),
         directions().map(([x, y]) => (x > y ? "east" : "west")),
-        { ...more },
+        { ...options },
       ),
     ask: (model) => model.probabilities([[0, 0.6, 0.8]]).flat(),
   },
   kent: {
     isFit: true,
-    make: (more) => ms.fitKent(directions(), { ...more }),
+    make: (options) => ms.fitKent(directions(), { ...options }),
     ask: onGlobe,
   },
   bingham: {
     isFit: true,
-    make: (more) => ms.fitBingham(directions(), { ...more }),
+    make: (options) => ms.fitBingham(directions(), { ...options }),
     ask: onGlobe,
   },
   kernelDensity: {
     isFit: true,
-    make: (more) => ms.kernelDensity(globe, directions(), { ...more }),
+    make: (options) => ms.kernelDensity(globe, directions(), { ...options }),
     ask: onGlobe,
   },
   vonMisesFisher: {
@@ -101,31 +103,32 @@ export const modelKinds = {
   },
   fittedVonMisesFisher: {
     isFit: true,
-    make: (more) => ms.fitVonMisesFisher(directions(), { ...more }),
+    make: (options) => ms.fitVonMisesFisher(directions(), { ...options }),
     ask: onGlobe,
   },
   nmf: {
     isFit: true,
-    make: (more) =>
+    make: (options) =>
       ms.fitNmf(
         directions().map((row) => row.map(Math.abs)),
-        { components: 2, seed: 1, ...more },
+        { components: 2, seed: 1, ...options },
       ),
     ask: (model) => model.transform([[1, 2, 3]]).flat(),
   },
   mglm: {
     isFit: true,
-    make: (more) => ms.fitMglm(tensors, curve().x, curve().y, { ...more }),
+    make: (options) => ms.fitMglm(tensors, curve().x, curve().y, { ...options }),
     ask: predict,
   },
   smoother: {
     isFit: true,
-    make: (more) => ms.fitSmoother(tensors, curve().x, curve().y, { ...more }),
+    make: (options) => ms.fitSmoother(tensors, curve().x, curve().y, { ...options }),
     ask: predict,
   },
   dpMglm: {
     isFit: true,
-    make: (more) => ms.fitDpMglm(tensors, curve().x, curve().y, { sweeps: 12, seed: 1, ...more }),
+    make: (options) =>
+      ms.fitDpMglm(tensors, curve().x, curve().y, { sweeps: 12, seed: 1, ...options }),
     ask: predict,
   },
 };

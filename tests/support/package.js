@@ -29,7 +29,8 @@ export const program = (source = "manifold-stats", poolOptions = "") => `
   globalThis.outcome = (async () => {
     await init();
     const { points } = syntheticClusters(sphere(2), 20000, { k: 3, seed: 1 });
-    const few = points.slice(0, 40), results = new Set();
+    const few = points.slice(0, 40);
+    const results = new Set();
     for (const size of [0, 1, 2, 3]) {
       const pool = size ? createWorkerPool({ size, ${poolOptions} }) : undefined;
       const mixture = await fitDpTgmm(sphere(2), points, { sweeps: 6, seed: 1, pool });

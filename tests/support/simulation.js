@@ -7,11 +7,11 @@ export async function shareOf(runs, happens) {
   return count / runs;
 }
 
-/** `test` is given settings under which a true null is rejected exactly 5% of the time. */
+/** The share of runs with p ≤ 0.05. With 99 permutations, that is exactly 5% under a true null. */
 export const rejectionRate = (runs, test) =>
   shareOf(runs, async (seed) => (await test({ permutations: 99, seed })).pValue <= 0.05);
 
-/** In degrees from 0 to 360, by rejection from the uniform law. */
+/** Angles in degrees from 0 to 360, by rejection sampling from the uniform distribution. */
 export function vonMises(random, mean, kappa, count) {
   const angles = [];
   while (angles.length < count) {
