@@ -6,23 +6,28 @@ use crate::error::{Result, ensure};
 
 /// The counts of a contingency table, without its empty cells.
 struct Table {
+    /// By true class and cluster.
     cells: BTreeMap<(u32, u32), f64>,
+    /// The margin of the true classes.
     classes: BTreeMap<u32, f64>,
+    /// The margin of the clusters.
     clusters: BTreeMap<u32, f64>,
     total: f64,
 }
 
 impl Table {
     fn new(truth: &[u32], labels: &[u32]) -> Result<Self> {
-        let (expected, found) = (truth.len(), labels.len());
+        let expected = truth.len();
+        let found = labels.len();
         ensure!(expected > 0, InvalidInput, "there are no labels");
         ensure!(
             expected == found,
             InvalidInput,
             "truth has {expected} entries but labels has {found}"
         );
-        let (mut cells, mut classes, mut clusters) =
-            (BTreeMap::new(), BTreeMap::new(), BTreeMap::new());
+        let mut cells = BTreeMap::new();
+        let mut classes = BTreeMap::new();
+        let mut clusters = BTreeMap::new();
         for (&class, &cluster) in truth.iter().zip(labels) {
             *cells.entry((class, cluster)).or_default() += 1.0;
             *classes.entry(class).or_default() += 1.0;
@@ -37,22 +42,29 @@ impl Table {
         [self.cells.values().map(&term).sum(), margin(&self.classes), margin(&self.clusters)]
     }
 
+    /// Whether the partitions are equal but for their labels.
     fn is_one_to_one(&self) -> bool {
         self.cells.len() == self.classes.len() && self.cells.len() == self.clusters.len()
     }
 }
 
 /// Mutual information over the arithmetic mean of the two entropies, from 0 to 1.
+///
+/// It is `2·(H(T) + H(L) − H(T, L)) / (H(T) + H(L))`, for the entropies H of the truth and the labels.
 pub fn normalized_mutual_information(truth: &[u32], labels: &[u32]) -> Result<f64> {
     let table = Table::new(truth, labels)?;
     if table.is_one_to_one() {
         return Ok(1.0);
     }
+    // Each is an entropy times the number of points, which cancels.
     let [joint, classes, clusters] = table.sums(|count| count * (table.total / count).ln());
     Ok((2.0 * (classes + clusters - joint) / (classes + clusters)).clamp(0.0, 1.0))
 }
 
 /// Hubert and Arabie's index: 1 for equal partitions, and 0 on average for unrelated ones.
+///
+/// Of all N pairs of points, let A share a class, B share a cluster, and C share both. The index is
+/// `(C − E) / ((A + B) / 2 − E)`, where `E = A·B / N` is what chance would make C.
 pub fn adjusted_rand_index(truth: &[u32], labels: &[u32]) -> Result<f64> {
     let table = Table::new(truth, labels)?;
     if table.is_one_to_one() {
@@ -65,6 +77,8 @@ pub fn adjusted_rand_index(truth: &[u32], labels: &[u32]) -> Result<f64> {
 }
 
 /// The F₁ score of each true class with its best cluster, averaged by class size.
+///
+/// A class of a points and a cluster of b, which share c, score `2c / (a + b)`.
 pub fn f_measure(truth: &[u32], labels: &[u32]) -> Result<f64> {
     let table = Table::new(truth, labels)?;
     let weighted = table.classes.iter().map(|(&class, size)| {

@@ -2,14 +2,18 @@
 
 use super::vectors::Source;
 
-/// The rows that are looked at, and the fewest numbers among them that can tell.
+/// At most this many rows, evenly spaced, are examined.
 const SAMPLE_ROWS: usize = 200;
+/// Fewer numbers than this are too few to judge by.
 const LEAST_VALUES: usize = 400;
-/// Fewer bytes than this are no embedding.
+/// A row of fewer bytes than this is not an embedding.
 const LEAST_WIDTH: usize = 8;
 
-/// Packed bits fill the range of a byte about evenly. Numbers that were rounded to bytes crowd
-/// toward its middle, and pixels or counts toward its ends.
+/// Whether the numbers are all bytes, signed or not, with over a seventh of them in each quarter
+/// of a byte's range.
+///
+/// Packed bits fill that range about evenly. Numbers that were rounded to bytes crowd toward its
+/// middle, and pixels or counts toward its ends.
 pub fn looks_like_packed_bits(rows: &dyn Source) -> bool {
     if rows.width() < LEAST_WIDTH {
         return false;
@@ -17,10 +21,12 @@ pub fn looks_like_packed_bits(rows: &dyn Source) -> bool {
     let mut quarters = [0_usize; 4];
     for row in (0..rows.count()).step_by(rows.count().div_ceil(SAMPLE_ROWS)) {
         for value in rows.row(row) {
-            if value.fract() != 0.0 || !(-128.0..=255.0).contains(&value) {
+            let is_byte = value.fract() == 0.0 && (-128.0..=255.0).contains(&value);
+            if !is_byte {
                 return false;
             }
-            quarters[(value as i32).rem_euclid(256) as usize / 64] += 1;
+            let unsigned = (value as i32).rem_euclid(256) as usize;
+            quarters[unsigned / 64] += 1;
         }
     }
     let total: usize = quarters.iter().sum();

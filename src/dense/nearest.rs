@@ -1,4 +1,4 @@
-//! Each row's nearest center. Rounded distances settle nearly all, and exact ones the close calls.
+//! Each row's nearest center. Rounded distances decide nearly all rows, and exact ones the near ties.
 
 use std::ops::Range;
 
@@ -14,67 +14,95 @@ pub struct Assignment<'a> {
     first: usize,
     rounded: &'a Quantized,
     pub labels: Vec<u32>,
-    /// Rounded squared distances: to the own center, and a bound that no other is nearer than.
-    pub own: Vec<u32>,
-    others: Vec<u32>,
+    /// Each row's rounded squared distance to its center.
+    pub to_center: Vec<u32>,
+    /// For each row, a lower bound on its rounded squared distance to every other center.
+    to_others: Vec<u32>,
 }
 
 impl<'a> Assignment<'a> {
+    /// The labels mean nothing until an [`update`](Self::update) in which every center has moved.
     pub fn new(points: &'a dyn Source, first: usize, rounded: &'a Quantized) -> Self {
         let zeros = vec![0; rounded.len()];
-        Self { points, first, rounded, labels: zeros.clone(), own: zeros.clone(), others: zeros }
+        Self {
+            points,
+            first,
+            rounded,
+            labels: zeros.clone(),
+            to_center: zeros.clone(),
+            to_others: zeros,
+        }
     }
 
-    /// Measures only the distances to the centers that `moved`, but for rows that this leaves in doubt.
+    /// Relabels the rows after some centers have `moved`, which are listed in ascending order.
+    ///
+    /// If fewer than three quarters moved, the rows are measured against those alone. Only the rows
+    /// that this leaves in doubt are measured against all.
     pub async fn update(&mut self, centers: &Points, rounded_centers: &Quantized, moved: &[u32]) {
-        let (rounded, mut doubtful) = (self.rounded, self.rounded.indices());
+        let rounded = self.rounded;
+        let mut doubtful = rounded.indices();
+        // Rounding may have changed both of two distances, so any up to this limit could be the least.
         let margin = 2.0 * rounded.error();
-        let reach = |squared: u32| (f64::from(squared).sqrt() + margin).powi(2) as u32;
+        let tie_limit = |squared: u32| (f64::from(squared).sqrt() + margin).powi(2) as u32;
         if 4 * moved.len() < 3 * centers.len() {
             let rows = std::mem::take(&mut doubtful);
-            let mut visit = |row: usize, squared: &[u32]| {
-                let (place, least, second) = two_least(squared);
-                let (label, own) = (self.labels[row], self.own[row]);
-                let (label, least, second) = if moved.binary_search(&label).is_ok() {
+            let mut compare_with_moved = |row: usize, squared: &[u32]| {
+                let TwoLeast { place, least, second } = two_least(squared);
+                let old_label = self.labels[row];
+                let old_least = self.to_center[row];
+                let (label, least, second) = if moved.binary_search(&old_label).is_ok() {
                     (moved[place], least, second)
-                } else if least < own {
-                    (moved[place], least, second.min(own))
+                } else if least < old_least {
+                    (moved[place], least, second.min(old_least))
                 } else {
-                    (label, own, least)
+                    (old_label, old_least, least)
                 };
-                let second = second.min(self.others[row]);
-                (self.labels[row], self.own[row], self.others[row]) = (label, least, second);
-                if second <= reach(least) {
+                let second = second.min(self.to_others[row]);
+                self.labels[row] = label;
+                self.to_center[row] = least;
+                self.to_others[row] = second;
+                if second <= tie_limit(least) {
                     doubtful.push(row as u32);
                 }
             };
-            rounded.scan(&rows, rounded_centers, moved, &mut visit).await;
+            rounded.scan(&rows, rounded_centers, moved, &mut compare_with_moved).await;
         }
-        let mut visit = |row: usize, squared: &[u32]| {
-            let (mut label, least, mut second) = two_least(squared);
-            let limit = reach(least);
+        let mut compare_with_all = |row: usize, squared: &[u32]| {
+            let TwoLeast { place: mut label, least, mut second } = two_least(squared);
+            let limit = tie_limit(least);
             if second <= limit {
                 let point = self.points.row(self.first + row);
-                label = argmax(squared.iter().zip(centers.rows()).map(|(&own, center)| {
-                    if own <= limit { -squared_distance(&point, center) } else { f64::MIN }
+                label = argmax(squared.iter().zip(centers.rows()).map(|(&rough, center)| {
+                    if rough <= limit { -squared_distance(&point, center) } else { f64::MIN }
                 }));
                 second = least;
             }
-            (self.labels[row], self.own[row], self.others[row]) =
-                (label as u32, squared[label], second);
+            self.labels[row] = label as u32;
+            self.to_center[row] = squared[label];
+            self.to_others[row] = second;
         };
-        rounded.scan(&doubtful, rounded_centers, &rounded_centers.indices(), &mut visit).await;
+        let all_centers = rounded_centers.indices();
+        rounded.scan(&doubtful, rounded_centers, &all_centers, &mut compare_with_all).await;
     }
 }
 
-/// The place of the least, that value, and the next.
+struct TwoLeast {
+    /// The index of the first least value.
+    place: usize,
+    least: u32,
+    second: u32,
+}
+
 #[inline]
-fn two_least(values: &[u32]) -> (usize, u32, u32) {
-    let mut found = (0, u32::MAX, u32::MAX);
+fn two_least(values: &[u32]) -> TwoLeast {
+    let mut found = TwoLeast { place: 0, least: u32::MAX, second: u32::MAX };
     for (place, &value) in values.iter().enumerate() {
-        if value < found.2 {
-            found =
-                if value < found.1 { (place, value, found.1) } else { (found.0, found.1, value) };
+        if value < found.second {
+            found = if value < found.least {
+                TwoLeast { place, least: value, second: found.least }
+            } else {
+                TwoLeast { second: value, ..found }
+            };
         }
     }
     found
@@ -84,8 +112,8 @@ fn two_least(values: &[u32]) -> (usize, u32, u32) {
 pub async fn nearest_rows(points: &dyn Source, rows: Range<usize>, centers: &Points) -> Vec<u32> {
     let mut grid = Grid::around(centers, false).await;
     grid.widen(points, rows.clone()).await;
-    let (rounded, rounded_centers) =
-        (grid.quantize(points, rows.clone()).await, grid.quantize_all(centers).await);
+    let rounded = grid.quantize(points, rows.clone()).await;
+    let rounded_centers = grid.quantize_all(centers).await;
     let mut assignment = Assignment::new(points, rows.start, &rounded);
     assignment.update(centers, &rounded_centers, &rounded_centers.indices()).await;
     assignment.labels

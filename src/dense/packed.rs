@@ -10,15 +10,22 @@ use crate::fit::pause;
 use crate::geometry::Points;
 use crate::numerics::vector::{norm, scale};
 
-/// Packs that are zeroed between two pauses.
-const FILLED_PACKS: usize = 65_536;
+/// The number of packs that are zeroed between two pauses.
+const PACKS_PER_PAUSE: usize = 65_536;
+/// A row whose squared length is no more than this has no direction.
+const LEAST_SQUARED_LENGTH: f64 = 1e-20;
 
+/// One SIMD register of floats, in single or double precision.
 pub trait Pack: Pod + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
     const LANES: usize;
 
+    /// The value in every lane.
     fn all(value: f64) -> Self;
+    /// The sum of the lanes.
     fn total(self) -> f64;
+    /// Rounds `values` into the first lanes of `packs`.
     fn store(packs: &mut [Self], values: &[f64]);
+    /// Widens the first lanes of `packs` into `values`.
     fn load(packs: &[Self], values: &mut [f64]);
 }
 
@@ -60,16 +67,19 @@ pack!(f64x2, f64, 2);
 pub async fn zeros_in_steps<P: Pod>(length: usize) -> Vec<P> {
     let mut packs = Vec::with_capacity(length);
     while packs.len() < length {
-        packs.resize(length.min(packs.len() + FILLED_PACKS), P::zeroed());
+        packs.resize(length.min(packs.len() + PACKS_PER_PAUSE), P::zeroed());
         pause().await;
     }
     packs
 }
 
+/// A matrix whose rows each take a whole number of packs.
 #[derive(Clone)]
 pub struct Packed<P = f32x4> {
     packs: Vec<P>,
+    /// The packs in a row.
     stride: usize,
+    /// The numbers in a row, without the padding.
     width: usize,
 }
 
@@ -81,7 +91,8 @@ impl<P: Pack> Packed<P> {
 
     /// A copy of the rows, made with pauses.
     pub async fn of(source: &dyn Source) -> Self {
-        let (width, stride) = (source.width(), source.width().div_ceil(P::LANES));
+        let width = source.width();
+        let stride = width.div_ceil(P::LANES);
         let packs = zeros_in_steps(source.count() * stride).await;
         let mut packed = Self { packs, stride, width };
         source.each(0..source.count(), |row, values| packed.write(row, values)).await;
@@ -98,6 +109,7 @@ impl<P: Pack> Packed<P> {
         &mut self.packs[row * self.stride..][..self.stride]
     }
 
+    /// This row and the next.
     pub fn two_mut(&mut self, row: usize) -> (&mut [P], &mut [P]) {
         self.packs[row * self.stride..][..2 * self.stride].split_at_mut(self.stride)
     }
@@ -106,28 +118,29 @@ impl<P: Pack> Packed<P> {
         P::store(self.packs_mut(row), values);
     }
 
+    /// Adds `factor` times `source` to the row.
     #[inline(never)]
     pub fn add(&mut self, row: usize, factor: f64, source: &[P]) {
         let factor = P::all(factor);
-        self.packs_mut(row).iter_mut().zip(source).for_each(|(own, &x)| *own = *own + factor * x);
+        self.packs_mut(row).iter_mut().zip(source).for_each(|(sum, &x)| *sum = *sum + factor * x);
     }
 
     pub fn scale(&mut self, row: usize, factor: f64) {
         let factor = P::all(factor);
-        self.packs_mut(row).iter_mut().for_each(|own| *own = *own * factor);
+        self.packs_mut(row).iter_mut().for_each(|pack| *pack = *pack * factor);
     }
 
-    /// Gives the row length one. If it has none, it becomes `otherwise`.
+    /// Scales the row to unit length. A row of length zero is replaced by `otherwise`.
     pub fn normalize(&mut self, row: usize, otherwise: &[P]) {
         let squared = self.packs(row).iter().fold(P::zeroed(), |sum, &x| sum + x * x).total();
-        if squared > 1e-20 {
+        if squared > LEAST_SQUARED_LENGTH {
             self.scale(row, squared.sqrt().recip());
         } else {
             self.packs_mut(row).copy_from_slice(otherwise);
         }
     }
 
-    /// In double precision, and of length one in that.
+    /// The rows in double precision, scaled to unit length in that precision.
     pub fn unit_rows(&self) -> Points {
         let mut rows = (self as &dyn Source).gather(&Vec::from_iter(0..self.count() as u32));
         rows.rows_mut().for_each(|row| scale(row, norm(row).recip()));
@@ -141,16 +154,17 @@ impl<P: Pack> Packed<P> {
 
     #[inline(never)]
     pub fn squared_distance(&self, row: usize, other: &[P]) -> f64 {
-        let ((own, own_rest), (other, rest)) =
-            (self.packs(row).as_chunks::<4>(), other.as_chunks::<4>());
+        let (blocks, rest) = self.packs(row).as_chunks::<4>();
+        let (other_blocks, other_rest) = other.as_chunks::<4>();
+        // With four running sums, an addition need not wait for the one before it.
         let mut sums = [P::zeroed(); 4];
-        for (own, other) in own.iter().zip(other) {
-            for ((sum, &a), &b) in sums.iter_mut().zip(own).zip(other) {
+        for (block, other_block) in blocks.iter().zip(other_blocks) {
+            for ((sum, &a), &b) in sums.iter_mut().zip(block).zip(other_block) {
                 *sum = *sum + (a - b) * (a - b);
             }
         }
         let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        own_rest.iter().zip(rest).fold(sum, |sum, (&a, &b)| sum + (a - b) * (a - b)).total()
+        rest.iter().zip(other_rest).fold(sum, |sum, (&a, &b)| sum + (a - b) * (a - b)).total()
     }
 }
 

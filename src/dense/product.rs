@@ -3,7 +3,8 @@
 
 use wide::{i16x8, i32x4};
 
-/// Six sums and their operands fit the registers that wasm gets on x86. Nine spill, and are slower.
+/// A tile is 2 × 3 products. Six sums and their operands fit the registers that wasm gets on x86.
+/// Nine spill to memory, and are slower.
 pub const TILE_ROWS: usize = 2;
 pub const TILE_COLUMNS: usize = 3;
 
@@ -14,7 +15,9 @@ pub fn tile(
     columns: [&[i16x8]; TILE_COLUMNS],
 ) -> [[i32; TILE_COLUMNS]; TILE_ROWS] {
     let length = rows[0].len();
-    let (rows, columns) = (rows.map(|row| &row[..length]), columns.map(|own| &own[..length]));
+    // Slices of one known length need no bounds checks in the loop.
+    let rows = rows.map(|row| &row[..length]);
+    let columns = columns.map(|column| &column[..length]);
     let mut sums = [[i32x4::ZERO; TILE_COLUMNS]; TILE_ROWS];
     for index in 0..length {
         for (sums, row) in sums.iter_mut().zip(rows) {

@@ -1,4 +1,7 @@
 //! Rows rounded to a fine grid about their average, and the squared distances between them.
+//!
+//! A row x becomes the 16-bit integers `q = round((x − center) · steps_per_unit)`. Squared distances
+//! are then `|q|² + |r|² − 2⟨q, r⟩`, with the inner products from the integer matrix product.
 
 use std::ops::Range;
 
@@ -10,49 +13,63 @@ use super::vectors::Source;
 use crate::fit::pause;
 use crate::numerics::vector::{add_scaled, dot, norm};
 
-/// The furthest row, in steps of the grid. With rounding on top, a squared distance fits 32 bits.
+/// The distance of the furthest row from the center, in steps of the grid. A squared distance then
+/// fits 32 bits, even after rounding.
 const RADIUS: f64 = 32_000.0;
-/// Rows that stay in the cache while the columns pass by.
-const BLOCK: usize = 24 * TILE_ROWS;
+/// This many rows stay in the cache while the columns pass by.
+const BLOCK_ROWS: usize = 24 * TILE_ROWS;
+/// A block of rows meets columns of about this many packs between two pauses.
+const PACKS_PER_PAUSE: usize = 16_000;
 /// Adding this to a small number leaves the nearest integer in the low bits.
 const INTEGER_SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
+/// The numbers in an `i16x8`.
+const LANES: usize = 8;
 
+/// The origin and the scale of the rounding.
 pub struct Grid {
     center: Vec<f64>,
     steps_per_unit: f64,
 }
 
+/// Rows on a grid.
 pub struct Quantized {
     packs: Vec<i16x8>,
+    /// The packs in a row, which is padded with zeros.
     stride: usize,
     squared_lengths: Vec<i32>,
 }
 
 impl Grid {
-    /// It holds these rows and all their averages, and for unit vectors those made unit again.
+    /// A grid that covers these rows and all their averages. With `is_sphere`, it also covers those
+    /// averages scaled to unit length.
     pub async fn around(points: &dyn Source, is_sphere: bool) -> Self {
         let mut grid = Self { center: points.average().await, steps_per_unit: f64::MAX };
         grid.widen(points, 0..points.count()).await;
-        let (radius, offset) = (RADIUS / grid.steps_per_unit, norm(&grid.center));
+        let radius = RADIUS / grid.steps_per_unit;
+        let offset = norm(&grid.center);
+        // If the rows leave the hemisphere about their average, the whole sphere must be covered.
         if is_sphere && radius * radius >= 1.0 + offset * offset {
             grid.steps_per_unit = RADIUS / (1.0 + offset);
         }
         grid
     }
 
+    /// Coarsens the grid, if need be, so that it covers these rows too.
     pub async fn widen(&mut self, points: &dyn Source, rows: Range<usize>) {
-        // Rounding must not carry an average outside.
-        let mut squared = 1e-8 * (1e-4 * norm(&self.center)).powi(2) + 1e-290;
-        let reach = |_, row: &mut [f64]| {
+        // The radius is at least 1e-8 of the center's length, so that floating-point error cannot
+        // carry an average outside it.
+        let mut squared_radius = 1e-8 * (1e-4 * norm(&self.center)).powi(2) + 1e-290;
+        let cover = |_, row: &mut [f64]| {
             add_scaled(row, -1.0, &self.center);
-            squared = squared.max(dot(row, row));
+            squared_radius = squared_radius.max(dot(row, row));
         };
-        points.each(rows, reach).await;
-        self.steps_per_unit = self.steps_per_unit.min(RADIUS / squared.sqrt());
+        points.each(rows, cover).await;
+        self.steps_per_unit = self.steps_per_unit.min(RADIUS / squared_radius.sqrt());
     }
 
+    /// Rounds some rows, which the grid must cover. The result numbers them from zero.
     pub async fn quantize(&self, points: &dyn Source, rows: Range<usize>) -> Quantized {
-        let stride = points.width().div_ceil(8);
+        let stride = points.width().div_ceil(LANES);
         let packs = zeros_in_steps(rows.len() * stride).await;
         let mut quantized = Quantized { packs, stride, squared_lengths: vec![0; rows.len()] };
         let first = rows.start;
@@ -64,16 +81,18 @@ impl Grid {
         self.quantize(points, 0..points.count()).await
     }
 
+    /// Overwrites one row of `quantized` with the rounded point.
     pub fn replace(&self, quantized: &mut Quantized, row: usize, point: &[f64]) {
         let packs = &mut quantized.packs[row * quantized.stride..][..quantized.stride];
         let entries: &mut [i16] = bytemuck::cast_slice_mut(packs);
         for ((entry, value), center) in entries.iter_mut().zip(point).zip(&self.center) {
-            *entry = ((value - center) * self.steps_per_unit + INTEGER_SHIFT).to_bits() as i16;
+            let steps = (value - center) * self.steps_per_unit;
+            *entry = (steps + INTEGER_SHIFT).to_bits() as i16;
         }
         quantized.squared_lengths[row] = squared_length(packs);
     }
 
-    /// A squared distance in the points' own units.
+    /// Converts a squared distance from steps of the grid to the points' units.
     pub fn restore(&self, squared: u32) -> f64 {
         f64::from(squared) / self.steps_per_unit / self.steps_per_unit
     }
@@ -89,8 +108,10 @@ impl Quantized {
     }
 
     /// Rounding changes no distance by more steps than this.
+    ///
+    /// It changes each of the d entries of a difference by at most one step, so the bound is √d.
     pub fn error(&self) -> f64 {
-        ((8 * self.stride) as f64).sqrt()
+        ((LANES * self.stride) as f64).sqrt()
     }
 
     #[inline]
@@ -98,6 +119,8 @@ impl Quantized {
         &self.packs[row * self.stride..][..self.stride]
     }
 
+    /// The squared distance of two rows, from their inner product. It can overflow an `i32` but not
+    /// a `u32`, so wrapping arithmetic gives it exactly.
     #[inline]
     fn between(&self, row: usize, others: &Self, column: usize, product: i32) -> u32 {
         let lengths = self.squared_lengths[row].wrapping_add(others.squared_lengths[column]);
@@ -112,12 +135,12 @@ impl Quantized {
         columns: &[u32],
         visit: &mut dyn FnMut(usize, &[u32]),
     ) {
-        let mut squared = vec![0; BLOCK.min(rows.len()) * columns.len()];
-        let stretch = TILE_COLUMNS * 16_000_usize.div_ceil(self.stride);
-        for block in rows.chunks(BLOCK) {
-            for first in (0..columns.len()).step_by(stretch) {
-                let part = first..columns.len().min(first + stretch);
-                self.fill(block, others, columns, part, &mut squared);
+        let mut squared = vec![0; BLOCK_ROWS.min(rows.len()) * columns.len()];
+        let columns_per_pause = TILE_COLUMNS * PACKS_PER_PAUSE.div_ceil(self.stride);
+        for block in rows.chunks(BLOCK_ROWS) {
+            for first in (0..columns.len()).step_by(columns_per_pause) {
+                let span = first..columns.len().min(first + columns_per_pause);
+                self.fill(block, others, columns, span, &mut squared);
                 pause().await;
             }
             for (place, &row) in block.iter().enumerate() {
@@ -126,30 +149,33 @@ impl Quantized {
         }
     }
 
+    /// Writes the columns in `span` of the table `out`, which is `rows.len()` × `columns.len()`.
     #[inline(never)]
     fn fill(
         &self,
         rows: &[u32],
         others: &Self,
         columns: &[u32],
-        part: Range<usize>,
+        span: Range<usize>,
         out: &mut [u32],
     ) {
-        // A tile at the edge repeats its last row.
+        // A place in a list, and the row that it names. A tile at the edge repeats the last one.
         let entry = |list: &[u32], place: usize| {
             let place = place.min(list.len() - 1);
             (place, list[place] as usize)
         };
-        for first in part.step_by(TILE_COLUMNS) {
-            let across =
+        for first in span.step_by(TILE_COLUMNS) {
+            let tile_columns =
                 [entry(columns, first), entry(columns, first + 1), entry(columns, first + 2)];
-            let right = [others.row(across[0].1), others.row(across[1].1), others.row(across[2].1)];
+            let [(_, a), (_, b), (_, c)] = tile_columns;
+            let right = [others.row(a), others.row(b), others.row(c)];
             for first_row in (0..rows.len()).step_by(TILE_ROWS) {
-                let down = [entry(rows, first_row), entry(rows, first_row + 1)];
-                let left = [self.row(down[0].1), self.row(down[1].1)];
-                for (products, (place, row)) in tile(left, right).into_iter().zip(down) {
-                    for (product, (offset, column)) in products.into_iter().zip(across) {
-                        out[place * columns.len() + offset] =
+                let tile_rows = [entry(rows, first_row), entry(rows, first_row + 1)];
+                let [(_, upper), (_, lower)] = tile_rows;
+                let left = [self.row(upper), self.row(lower)];
+                for (products, (row_place, row)) in tile(left, right).into_iter().zip(tile_rows) {
+                    for (product, (place, column)) in products.into_iter().zip(tile_columns) {
+                        out[row_place * columns.len() + place] =
                             self.between(row, others, column, product);
                     }
                 }

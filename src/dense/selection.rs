@@ -3,6 +3,7 @@
 use super::vectors::Source;
 use crate::numerics::vector::argsort;
 
+/// Row i of a selection is row `rows[i]` of its source.
 pub struct Selection<'a> {
     pub source: &'a dyn Source,
     pub rows: &'a [u32],
@@ -39,7 +40,9 @@ impl DistinctRows {
         };
         let mut hashes = Vec::with_capacity(source.count());
         let hash_row = |_, row: &mut [f64]| {
+            // One more round mixes the last value into the high bits.
             let hash = mix(row.iter().fold(1, mix), &0.0);
+            // `argsort` takes floats, which hold 53 bits exactly.
             hashes.push((hash >> 11) as f64);
         };
         source.each(0..source.count(), hash_row).await;

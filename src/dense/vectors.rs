@@ -10,25 +10,38 @@ use crate::fit::pause;
 use crate::geometry::{Dataset, Manifold, Points, Sphere};
 use crate::numerics::vector::{add_scaled, largest_magnitude, norm, scale};
 
+/// About this many numbers are read between two pauses.
+const VALUES_PER_PAUSE: usize = 100_000;
+/// The squares of a shorter row's entries may underflow, so it is rescaled before it is measured.
+const LEAST_SAFE_LENGTH: f64 = 1e-140;
+/// A shorter row counts as zero, and has no direction.
+const LEAST_LENGTH: f64 = 1e-300;
+/// A length this near to one is accepted without asking the sphere.
+const UNIT_TOLERANCE: f64 = 1e-6;
+
 /// Rows that can be read in double precision, however they are stored.
 pub trait Source {
+    /// The number of rows.
     fn count(&self) -> usize;
+    /// The numbers in a row.
     fn width(&self) -> usize;
+    /// Copies a row into `target`, which has that width.
     fn read(&self, row: usize, target: &mut [f64]);
 }
 
 impl dyn Source + '_ {
-    /// Visits these rows, and pauses now and then.
+    /// Calls `visit` with each row's index and a copy that it may change, and pauses now and then.
     pub async fn each(
         &self,
         rows: impl Iterator<Item = usize>,
         mut visit: impl FnMut(usize, &mut [f64]),
     ) {
-        let (mut values, stride) = (vec![0.0; self.width()], 100_000_usize.div_ceil(self.width()));
+        let mut values = vec![0.0; self.width()];
+        let rows_per_pause = VALUES_PER_PAUSE.div_ceil(self.width());
         for (index, row) in rows.enumerate() {
             self.read(row, &mut values);
             visit(row, &mut values);
-            if (index + 1) % stride == 0 {
+            if (index + 1) % rows_per_pause == 0 {
                 pause().await;
             }
         }
@@ -40,6 +53,7 @@ impl dyn Source + '_ {
         values
     }
 
+    /// A copy of these rows, in this order.
     pub fn gather(&self, rows: &[u32]) -> Points {
         let mut values = vec![0.0; rows.len() * self.width()];
         for (&row, target) in rows.iter().zip(values.chunks_exact_mut(self.width())) {
@@ -48,9 +62,10 @@ impl dyn Source + '_ {
         Points::from_computed(values, self.width())
     }
 
-    /// Measured from the first row, so that a constant column comes out exactly.
+    /// The mean row. It is measured from the first row, so that a constant column comes out exactly.
     pub async fn average(&self) -> Vec<f64> {
-        let (mut mean, mut sum) = (self.row(0), vec![0.0; self.width()]);
+        let mut mean = self.row(0);
+        let mut sum = vec![0.0; self.width()];
         self.each(0..self.count(), |_, row| {
             add_scaled(row, -1.0, &mean);
             add_scaled(&mut sum, 1.0, row);
@@ -80,7 +95,7 @@ impl Source for Points {
 pub struct Vectors {
     storage: Storage,
     width: usize,
-    /// What each row is multiplied by as it is read. Empty if nothing.
+    /// The factor that each row is multiplied by as it is read. Empty if the rows are not scaled.
     factors: Vec<f64>,
 }
 
@@ -104,7 +119,8 @@ impl Vectors {
 
     /// A copy of some rows, in single precision or in double.
     pub(crate) async fn copy_of(source: &dyn Source, is_single: bool) -> Self {
-        let (width, rows) = (source.width(), 0..source.count());
+        let width = source.width();
+        let rows = 0..source.count();
         if is_single {
             let mut values = Vec::with_capacity(rows.len() * width);
             source.each(rows, |_, row| values.extend(row.iter().map(|&x| x as f32))).await;
@@ -125,6 +141,7 @@ impl Vectors {
         matches!(self.storage, Storage::Single(_))
     }
 
+    /// The stored numbers in double precision, before any scaling to unit length.
     pub(crate) fn widened(self) -> Points {
         let values = match self.storage {
             Storage::Single(values) => values.into_iter().map(f64::from).collect(),
@@ -136,24 +153,28 @@ impl Vectors {
     /// The rows as unit vectors. Unless `project` is set, they must nearly be so already.
     pub(crate) async fn into_directions(mut self, project: bool) -> Result<Self> {
         ensure!(self.width >= 2, InvalidInput, "points: a direction needs at least 2 entries");
-        let (sphere, mut factors, mut fault) = (Sphere::new(self.width - 1)?, Vec::new(), None);
+        let sphere = Sphere::new(self.width - 1)?;
+        let mut factors = Vec::new();
+        let mut first_error = None;
         let measure = |row: usize, values: &mut [f64]| {
             let mut length = norm(values);
-            if length < 1e-140 {
-                let largest = largest_magnitude(values).max(1e-300);
+            if length < LEAST_SAFE_LENGTH {
+                let largest = largest_magnitude(values).max(LEAST_LENGTH);
                 length = values.iter().map(|x| (x / largest).powi(2)).sum::<f64>().sqrt() * largest;
             }
-            if length < 1e-300 {
+            let is_zero = length < LEAST_LENGTH;
+            if is_zero {
                 values.fill(0.0);
             }
-            if fault.is_none() && (length < 1e-300 || !project && (length - 1.0).abs() > 1e-6) {
-                fault = sphere.snap(values).err().map(|error| error.at(format!("row {row}")));
+            let is_off_sphere = !project && (length - 1.0).abs() > UNIT_TOLERANCE;
+            if first_error.is_none() && (is_zero || is_off_sphere) {
+                first_error = sphere.snap(values).err().map(|error| error.at(format!("row {row}")));
             }
             factors.push(length.recip());
         };
         self.source().each(0..self.count(), measure).await;
         self.factors = factors;
-        fault.map_or(Ok(self), Err)
+        first_error.map_or(Ok(self), Err)
     }
 
     pub(crate) fn source(&self) -> &dyn Source {
@@ -165,6 +186,7 @@ impl Vectors {
 pub fn check_singles(values: &[f32], width: usize, first_row: usize) -> Result<()> {
     let is_finite = |row: &[f32]| {
         let (packs, rest) = row.as_chunks::<4>();
+        // Zero times a number is zero if it is finite, and NaN if not.
         let zeros =
             packs.iter().fold(f32x4::ZERO, |sum, &pack| sum + f32x4::from_array(pack) * 0.0);
         zeros.to_array().iter().chain(rest).all(|value| value.is_finite())
@@ -206,12 +228,14 @@ impl Source for Vectors {
         let factor = self.factors.get(row).copied().unwrap_or(1.0);
         match &self.storage {
             Storage::Single(values) => {
-                let (source, rest) = values[row * self.width..][..self.width].as_chunks::<4>();
-                let (whole, last) = target.as_chunks_mut::<4>();
-                for (target, source) in whole.iter_mut().zip(source) {
+                let (packs, rest) = values[row * self.width..][..self.width].as_chunks::<4>();
+                let (target_packs, target_rest) = target.as_chunks_mut::<4>();
+                for (target, source) in target_packs.iter_mut().zip(packs) {
                     (0..4).for_each(|lane| target[lane] = f64::from(source[lane]) * factor);
                 }
-                last.iter_mut().zip(rest).for_each(|(own, &x)| *own = f64::from(x) * factor);
+                for (target, &source) in target_rest.iter_mut().zip(rest) {
+                    *target = f64::from(source) * factor;
+                }
             }
             Storage::Double(points) => {
                 target.copy_from_slice(points.row(row));

@@ -1,5 +1,7 @@
-//! The global mean and median of angles. Each local one is the ordinary one of the angles cut open
-//! at some gap, so trying every gap finds the best.
+//! The global mean and median of angles.
+//!
+//! Cutting the circle at a gap between two angles lays them on a line. Every local mean or median
+//! is the ordinary one for some cut, so trying every gap finds the global one.
 
 use std::ops::Range;
 
@@ -7,10 +9,20 @@ use crate::error::Result;
 use crate::geometry::{Chart, Dataset, FactorKind, Manifold};
 use crate::numerics::vector::{argmax, argsort};
 
+/// Objectives that differ by less than this are tied. Angles are measured in turns.
+const TIE_TOLERANCE: f64 = 1e-13;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Center {
     Mean,
     Median,
+}
+
+#[derive(Clone, Copy)]
+struct WeightedAngle {
+    /// As a fraction of a full turn.
+    turns: f64,
+    weight: f64,
 }
 
 /// The axes of a chart along which the manifold is a circle, each with its period.
@@ -25,8 +37,8 @@ pub fn circular_axes(manifold: &dyn Manifold) -> Vec<(usize, f64)> {
     let factors = manifold.factors();
     factors
         .iter()
-        .filter(|own| own.axes.len() == 1 && is_circle(own.kind))
-        .map(|own| period(&own.axes))
+        .filter(|factor| factor.axes.len() == 1 && is_circle(factor.kind))
+        .map(|factor| period(&factor.axes))
         .collect()
 }
 
@@ -40,53 +52,76 @@ pub async fn recentered(
     let logs = data.logs(chart, data.all_rows()).await?;
     let mut shift = vec![0.0; chart.dim()];
     for (axis, period) in circular_axes(&**data.manifold()) {
-        let turns = logs.column(axis);
-        let sorted: Vec<[f64; 2]> =
-            argsort(&turns).iter().map(|&row| [turns[row] / period, weight(row)]).collect();
-        shift[axis] = period * if center == Center::Mean { mean(&sorted) } else { median(&sorted) };
+        let angles = logs.column(axis);
+        let weighted =
+            |&row: &usize| WeightedAngle { turns: angles[row] / period, weight: weight(row) };
+        let sorted: Vec<WeightedAngle> = argsort(&angles).iter().map(weighted).collect();
+        let turns = match center {
+            Center::Mean => mean(&sorted),
+            Center::Median => median(&sorted),
+        };
+        shift[axis] = period * turns;
     }
     chart.exp(&shift)
 }
 
-/// Of sorted fractions of a turn, with weights that sum to one.
-fn mean(sorted: &[[f64; 2]]) -> f64 {
-    let (mut first, mut second) =
-        sorted.iter().fold((0.0, 0.0), |(a, b), [x, w]| (a + w * x, b + w * x * x));
-    let mut best = (second - first * first, first);
-    for [x, weight] in sorted {
-        (first, second) = (first + weight, second + weight * (2.0 * x + 1.0));
-        if second - first * first < best.0 - 1e-13 {
-            best = (second - first * first, first);
+/// The mean `Σ w·x` at the cut with the least variance `Σ w·x² − (Σ w·x)²`. The weights w sum to one.
+fn mean(sorted: &[WeightedAngle]) -> f64 {
+    let mut mean = 0.0;
+    let mut mean_square = 0.0;
+    for &WeightedAngle { turns, weight } in sorted {
+        mean += weight * turns;
+        mean_square += weight * turns * turns;
+    }
+    let mut best_mean = mean;
+    let mut least_variance = mean_square - mean * mean;
+    for &WeightedAngle { turns, weight } in sorted {
+        // Moving the cut past an angle x makes it x + 1.
+        mean += weight;
+        mean_square += weight * (2.0 * turns + 1.0);
+        let variance = mean_square - mean * mean;
+        if variance < least_variance - TIE_TOLERANCE {
+            least_variance = variance;
+            best_mean = mean;
         }
     }
-    best.1
+    best_mean
 }
 
-/// Where the mean distance is flat between two angles, their midpoint.
-fn median(sorted: &[[f64; 2]]) -> f64 {
-    let unrolled: Vec<[f64; 2]> = [-1.0, 0.0, 1.0]
+/// The angle m of least mean distance `Σ w·|x − m|`, with each x taken within half a turn of m.
+/// Where the mean distance is flat between two angles, it is their midpoint.
+fn median(sorted: &[WeightedAngle]) -> f64 {
+    // In three copies of the circle laid end to end, the turn about any angle is one range.
+    let unrolled: Vec<WeightedAngle> = [-1.0, 0.0, 1.0]
         .iter()
-        .flat_map(|turn| sorted.iter().map(move |[x, w]| [x + turn, *w]))
+        .flat_map(|shift| {
+            sorted.iter().map(move |angle| WeightedAngle { turns: angle.turns + shift, ..*angle })
+        })
         .collect();
-    let mut sums = vec![[0.0; 2]];
-    for [x, weight] in &unrolled {
-        let [mass, moment] = sums[sums.len() - 1];
-        sums.push([mass + weight, moment + weight * x]);
+    // Running sums of w and of w·x.
+    let mut masses = vec![0.0];
+    let mut moments = vec![0.0];
+    for (index, angle) in unrolled.iter().enumerate() {
+        masses.push(masses[index] + angle.weight);
+        moments.push(moments[index] + angle.weight * angle.turns);
     }
     let count = sorted.len();
-    let cost = |at: f64| {
-        let [low, middle] = [at - 0.5, at].map(|end| unrolled.partition_point(|[x, _]| *x < end));
-        let side = |from: usize, to: usize| {
-            (sums[to][1] - sums[from][1]) - at * (sums[to][0] - sums[from][0])
+    let mean_distance = |center: f64| {
+        let count_below = |end: f64| unrolled.partition_point(|angle| angle.turns < end);
+        let low = count_below(center - 0.5);
+        let middle = count_below(center);
+        let high = (low + count).min(3 * count);
+        let signed_sum = |from: usize, to: usize| {
+            (moments[to] - moments[from]) - center * (masses[to] - masses[from])
         };
-        side(middle, (low + count).min(3 * count)) - side(low, middle)
+        signed_sum(middle, high) - signed_sum(low, middle)
     };
-    let best = count + argmax(sorted.iter().map(|[x, _]| -cost(*x)));
-    let at = unrolled[best][0];
-    let others = [
-        unrolled[..best].iter().rfind(|[x, _]| *x < at),
-        unrolled[best..].iter().find(|[x, _]| *x > at),
-    ];
-    let midpoints = others.into_iter().flatten().map(|[x, _]| (x + at) / 2.0);
-    midpoints.into_iter().find(|&midpoint| cost(midpoint) < cost(at) + 1e-13).unwrap_or(at)
+    let best_index = count + argmax(sorted.iter().map(|angle| -mean_distance(angle.turns)));
+    let best = unrolled[best_index].turns;
+    let previous = unrolled[..best_index].iter().rfind(|angle| angle.turns < best);
+    let next = unrolled[best_index..].iter().find(|angle| angle.turns > best);
+    let mut midpoints =
+        [previous, next].into_iter().flatten().map(|angle| (angle.turns + best) / 2.0);
+    let is_tied = |&midpoint: &f64| mean_distance(midpoint) < mean_distance(best) + TIE_TOLERANCE;
+    midpoints.find(is_tied).unwrap_or(best)
 }

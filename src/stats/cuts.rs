@@ -1,6 +1,7 @@
 //! Divides flat points by hyperplanes across which they are bimodal.
 //!
-//! Unlike k-means, a cut does not favour the longest direction, so it parts long parallel clusters.
+//! Unlike k-means, a cut does not favour the longest direction, so it separates long parallel
+//! clusters. The search for cuts is this project's own.
 
 use crate::error::Result;
 use crate::fit::pause;
@@ -15,8 +16,14 @@ use crate::numerics::vector::{argmax, argsort, dot};
 pub const CUT_ROWS: usize = 400;
 /// The fewest rows on a side.
 const LEAST_SIDE: usize = 5;
+/// With few rows for their dimension, a discriminant can separate any two sets. It is used only with
+/// more than this many rows for each dimension.
+const LEAST_ROWS_PER_DIM: usize = 5;
+/// The directions that are drawn at random, isotropically for the whitened points.
 const RANDOM_DIRECTIONS: usize = 6;
+/// This many of the best cuts are refined.
 const REFINED_CANDIDATES: usize = 4;
+/// The most discriminant steps that refine one cut.
 const REFINEMENTS: usize = 4;
 
 /// The points whose product with `direction` is below `threshold`, against the others.
@@ -24,12 +31,13 @@ const REFINEMENTS: usize = 4;
 pub struct Cut {
     direction: Vector,
     threshold: f64,
-    /// The log likelihood that each row gains along the direction, from two normals for one.
+    /// The log likelihood gained for each row, when the projections on the direction are fitted by
+    /// a normal on each side instead of by one normal.
     pub gain: f64,
 }
 
-/// A threshold between two sorted heights, and the moments of those below it.
-struct Place {
+/// A threshold between two sorted projections, and the count and the sums of those below it.
+struct Split {
     threshold: f64,
     size: f64,
     sum: f64,
@@ -38,10 +46,11 @@ struct Place {
 
 impl Cut {
     /// The best of the coordinate axes, the principal axes and some random directions, each
-    /// refined by linear discriminants. Nothing, if the points are too few or all alike.
+    /// refined by linear discriminants. `None` if the points are too few or all alike.
     pub async fn best(points: &Points, stream: &mut Stream) -> Result<Option<Self>> {
         let points = points.select(&stream.subset(points.len(), CUT_ROWS));
-        let (count, dim) = (points.len(), points.width());
+        let count = points.len();
+        let dim = points.width();
         let (mean, spreads) = points.column_moments();
         let centered = Matrix::from_fn(count, dim, |row, axis| points.row(row)[axis] - mean[axis]);
         let scatter = column_products(&centered);
@@ -53,8 +62,9 @@ impl Cut {
             Eigen::new(&scatter)?.vectors,
             product(&scaling, &correlations.vectors),
         ];
-        // With few rows for their dimension, a discriminant can part any two sets.
-        let whitener = cholesky(&scatter).filter(|_| count > 5 * dim).map(|own| invert_lower(&own));
+        let has_enough_rows = count > LEAST_ROWS_PER_DIM * dim;
+        let whitener =
+            cholesky(&scatter).filter(|_| has_enough_rows).map(|factor| invert_lower(&factor));
         if let Some(whitener) = &whitener {
             let random = Matrix::from_fn(dim, RANDOM_DIRECTIONS, |_, _| stream.normal());
             bases.push(transpose_times(whitener, &random));
@@ -62,9 +72,11 @@ impl Cut {
 
         let mut cuts = Vec::new();
         for basis in &bases {
-            let heights = product(&centered, basis);
-            for (direction, heights) in basis.column_iter().zip(heights.as_slice().chunks(count)) {
-                cuts.extend(Self::along(direction.into(), heights));
+            let projections = product(&centered, basis);
+            for (direction, projections) in
+                basis.column_iter().zip(projections.as_slice().chunks(count))
+            {
+                cuts.extend(Self::along(direction.into(), projections));
                 pause().await;
             }
         }
@@ -76,6 +88,7 @@ impl Cut {
             }
         }
         let best = cuts.get(argmax(cuts.iter().map(|cut| cut.gain))).cloned();
+        // The threshold was found for the centered points.
         Ok(best.map(|cut| Self {
             threshold: cut.threshold + dot(cut.direction.as_slice(), &mean),
             ..cut
@@ -86,50 +99,67 @@ impl Cut {
         dot(self.direction.as_slice(), point) < self.threshold
     }
 
-    /// `heights` are the centered points' products with `direction`.
-    fn along(direction: Vector, heights: &[f64]) -> Option<Self> {
-        let sorted = Vec::from_iter(argsort(heights).into_iter().map(|row| heights[row]));
-        let (count, total) = (sorted.len() as f64, dot(heights, heights));
-        let (mut sum, mut squares, mut places) = (0.0, 0.0, Vec::with_capacity(sorted.len()));
+    /// The best threshold along a direction. `projections` are the centered points' products with it.
+    ///
+    /// Of n points with sum of squares T, let a side hold m, with sum of squares S about their mean.
+    /// Their share is `p = m / n`, and their variance is `v = (S / T + 1 / n²) / p` times the
+    /// whole's. The side gains `m·(ln p − ½ ln v)`. The term `1 / n²` keeps a few close values from
+    /// passing for a cluster.
+    fn along(direction: Vector, projections: &[f64]) -> Option<Self> {
+        let sorted = Vec::from_iter(argsort(projections).into_iter().map(|row| projections[row]));
+        let count = sorted.len() as f64;
+        let total_squares = dot(projections, projections);
+        let mut sum = 0.0;
+        let mut squares = 0.0;
+        let mut splits = Vec::with_capacity(sorted.len());
         for (size, pair) in (1_usize..).zip(sorted.windows(2)) {
-            (sum, squares) = (sum + pair[0], squares + pair[0] * pair[0]);
+            sum += pair[0];
+            squares += pair[0] * pair[0];
             if size.min(sorted.len() - size) >= LEAST_SIDE && pair[0] != pair[1] {
                 let threshold = (pair[0] + pair[1]) / 2.0;
-                places.push(Place { threshold, size: size as f64, sum, squares });
+                splits.push(Split { threshold, size: size as f64, sum, squares });
             }
         }
-        let side = |size: Lanes, sum: Lanes, squares: Lanes| {
-            let spread = ((squares - sum * sum / size) / splat(total)).max(Lanes::ZERO);
-            // The floor keeps a few close values from passing for a cluster.
-            let (variance, share) = (spread + splat(1.0 / (count * count)), size / splat(count));
-            size * lanes::ln(share * share * share / variance) * splat(0.5)
+        let side_gain = |size: Lanes, sum: Lanes, squares: Lanes| {
+            let within = ((squares - sum * sum / size) / splat(total_squares)).max(Lanes::ZERO);
+            let floored = within + splat(1.0 / (count * count));
+            let share = size / splat(count);
+            size * lanes::ln(share * share * share / floored) * splat(0.5)
         };
-        let mut best = None::<(f64, f64)>;
-        for pack in places.chunks(LANES) {
-            let gather = |field: fn(&Place) -> f64| {
+        let mut best_gain = f64::NEG_INFINITY;
+        let mut best_threshold = None;
+        for pack in splits.chunks(LANES) {
+            let gather = |field: fn(&Split) -> f64| {
                 Lanes::from_array(std::array::from_fn(|lane| {
                     field(&pack[lane.min(pack.len() - 1)])
                 }))
             };
-            let (size, sum, squares) =
-                (gather(|one| one.size), gather(|one| one.sum), gather(|one| one.squares));
-            let gains =
-                side(size, sum, squares) + side(splat(count) - size, -sum, splat(total) - squares);
-            for (place, gain) in pack.iter().zip(gains.to_array()) {
-                if gain > best.map_or(f64::NEG_INFINITY, |best| best.0) {
-                    best = Some((gain, place.threshold));
+            let size = gather(|split| split.size);
+            let sum = gather(|split| split.sum);
+            let squares = gather(|split| split.squares);
+            let below = side_gain(size, sum, squares);
+            // The projections sum to zero.
+            let above = side_gain(splat(count) - size, -sum, splat(total_squares) - squares);
+            for (split, gain) in pack.iter().zip((below + above).to_array()) {
+                if gain > best_gain {
+                    best_gain = gain;
+                    best_threshold = Some(split.threshold);
                 }
             }
         }
-        best.map(|(gain, threshold)| Self { direction, threshold, gain: gain / count })
+        best_threshold.map(|threshold| Self { direction, threshold, gain: best_gain / count })
     }
 
+    /// Turns the cut to the linear discriminant of its two sides, for as long as that gains.
+    ///
+    /// The discriminant is `(XᵀX)⁻¹Xᵀb`, for the centered points X and the indicator b of one side.
     fn refine(&mut self, centered: &Matrix, whitener: &Matrix) {
         for _ in 0..REFINEMENTS {
-            let below = (centered * &self.direction).map(|own| f64::from(own < self.threshold));
+            let projections = centered * &self.direction;
+            let below = projections.map(|projection| f64::from(projection < self.threshold));
             let direction = whitener.tr_mul(&(whitener * centered.tr_mul(&below)));
-            let heights = centered * &direction;
-            match Self::along(direction, heights.as_slice()) {
+            let projections = centered * &direction;
+            match Self::along(direction, projections.as_slice()) {
                 Some(next) if next.gain > self.gain => *self = next,
                 _ => break,
             }
@@ -137,36 +167,43 @@ impl Cut {
     }
 }
 
-/// Labels from cutting one part after another, the best cut first, until there are `most` parts
-/// or no cut gains `least_gain` a row.
+/// Some rows, and their best cut.
+struct Cluster {
+    rows: Vec<usize>,
+    cut: Option<Cut>,
+}
+
+/// Labels from cutting one cluster after another, the greatest total gain first, until there are
+/// `most` clusters or no cut gains more than `least_gain` for each row.
 pub async fn divisive_labels(
     points: &Points,
     most: usize,
     least_gain: f64,
     stream: &mut Stream,
 ) -> Result<Vec<u32>> {
-    let mut parts = vec![((0..points.len()).collect::<Vec<_>>(), Cut::best(points, stream).await?)];
-    while parts.len() < most {
-        let worth = |(rows, cut): &(Vec<usize>, Option<Cut>)| {
-            let cut = cut.as_ref().filter(|cut| cut.gain > least_gain);
-            cut.map_or(f64::NEG_INFINITY, |cut| cut.gain * rows.len() as f64)
+    let cut = Cut::best(points, stream).await?;
+    let mut clusters = vec![Cluster { rows: (0..points.len()).collect(), cut }];
+    while clusters.len() < most {
+        let total_gain = |cluster: &Cluster| {
+            let cut = cluster.cut.as_ref().filter(|cut| cut.gain > least_gain);
+            cut.map_or(f64::NEG_INFINITY, |cut| cut.gain * cluster.rows.len() as f64)
         };
-        let chosen = argmax(parts.iter().map(worth));
-        let (rows, Some(cut)) = &parts[chosen] else { break };
-        let sides: (Vec<usize>, Vec<usize>) =
+        let chosen = argmax(clusters.iter().map(total_gain));
+        let Cluster { rows, cut: Some(cut) } = &clusters[chosen] else { break };
+        let (below, above): (Vec<usize>, Vec<usize>) =
             rows.iter().partition(|&&row| cut.is_below(points.row(row)));
-        if cut.gain <= least_gain || sides.0.is_empty() || sides.1.is_empty() {
+        if cut.gain <= least_gain || below.is_empty() || above.is_empty() {
             break;
         }
-        parts.swap_remove(chosen);
-        for side in [sides.0, sides.1] {
-            let cut = Cut::best(&points.select(&side), stream).await?;
-            parts.push((side, cut));
+        clusters.swap_remove(chosen);
+        for rows in [below, above] {
+            let cut = Cut::best(&points.select(&rows), stream).await?;
+            clusters.push(Cluster { rows, cut });
         }
     }
     let mut labels = vec![0; points.len()];
-    for ((rows, _), label) in parts.iter().zip(0..) {
-        rows.iter().for_each(|&row| labels[row] = label);
+    for (cluster, label) in clusters.iter().zip(0..) {
+        cluster.rows.iter().for_each(|&row| labels[row] = label);
     }
     Ok(labels)
 }

@@ -15,7 +15,13 @@ use crate::numerics::vector::{add_scaled, dot};
 /// The test's χ² limit needs about this many points.
 const LEAST_ROWS: usize = 20;
 /// σ is sought up to this multiple of its value on flat space.
-const WIDEST: f64 = 20.0;
+const MOST_SIGMA_RATIO: f64 = 20.0;
+/// The steps of the bisection for ln σ.
+const BISECTIONS: usize = 40;
+/// The cells of quadrature with which σ is bracketed, is solved for, and is tested.
+const BRACKET_CELLS: usize = 512;
+const BISECTION_CELLS: usize = 1024;
+const TEST_CELLS: usize = 4096;
 
 /// The parameters of a fitted [`Gaussian`](crate::distributions::Gaussian).
 #[derive(Clone, Debug, JsonSchema)]
@@ -53,40 +59,46 @@ pub struct GoodnessOfFit {
 }
 
 /// Starts the fit. It draws nothing, and reports once, when it is done.
+///
+/// Under the density `exp(−d(μ, x)² / 2σ²) / Z(σ)`, the likelihood is greatest when μ is the
+/// Fréchet mean, and σ makes the expected d² equal to the points' mean d².
 pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
     Fit::at_once(async move || {
         let manifold = data.manifold();
         let mean = Descent::precise(&data).checked_search().await?;
-        let flat = (mean.variance / manifold.dim() as f64).sqrt();
-        let distinct = mean.has_spread(&**manifold) && flat > 1e-90;
+        let flat_sigma = (mean.variance / manifold.dim() as f64).sqrt();
+        let distinct = mean.has_spread(&**manifold) && flat_sigma > 1e-90;
         ensure!(distinct, InvalidInput, "the points are all the same, so they have no sigma");
 
         // Positive curvature crowds points toward the mean, which a larger σ makes up for.
         let chart = manifold.chart(&mean.point)?;
-        let mut widest = 1.2 * flat;
+        let mut upper_bound = 1.2 * flat_sigma;
         let profile = loop {
-            let profile = Profile::new(&**manifold, &*chart, widest).await?;
-            if profile.law(widest, 512).mean_squared >= mean.variance || widest >= WIDEST * flat {
+            let profile = Profile::new(&**manifold, &*chart, upper_bound).await?;
+            let is_bracketed =
+                profile.law(upper_bound, BRACKET_CELLS).mean_squared >= mean.variance;
+            if is_bracketed || upper_bound >= MOST_SIGMA_RATIO * flat_sigma {
                 break profile;
             }
-            widest *= 2.5;
+            upper_bound *= 2.5;
         };
-        let (mut low, mut high) = (flat / 100.0, widest);
-        for _ in 0..40 {
+        let mut low = flat_sigma / 100.0;
+        let mut high = upper_bound;
+        for _ in 0..BISECTIONS {
             let middle = (low * high).sqrt();
-            *(if profile.law(middle, 1024).mean_squared < mean.variance {
-                &mut low
+            if profile.law(middle, BISECTION_CELLS).mean_squared < mean.variance {
+                low = middle;
             } else {
-                &mut high
-            }) = middle;
+                high = middle;
+            }
         }
 
         let mut notes = mean.notes.clone();
         notes.extend(data.input_warnings().into_iter().map(Note::from));
-        notes.extend((high == widest).then(|| Warning::SigmaIsLowerBound.into()));
+        notes.extend((high == upper_bound).then(|| Warning::SigmaIsLowerBound.into()));
         notes.extend((data.len() < LEAST_ROWS).then(|| Warning::RoughPValue.into()));
-        let goodness_of_fit =
-            smooth_test(&profile.law(high, 4096), &squared_distances(&data, &mean.point).await?);
+        let law = profile.law(high, TEST_CELLS);
+        let goodness_of_fit = smooth_test(&law, &squared_distances(&data, &mean.point).await?);
         Ok(GaussianFit {
             mean,
             sigma: high,
@@ -102,32 +114,45 @@ pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
 /// fitting σ uses up nearly all that it could tell.
 fn legendre(u: f64) -> [f64; 4] {
     let x = 2.0 * u - 1.0;
-    let (mut before, mut value) = (1.0, x);
+    let mut previous = 1.0;
+    let mut value = x;
     [1.0, 2.0, 3.0, 4.0].map(|k: f64| {
-        (before, value) = (value, ((2.0 * k + 1.0) * x * value - k * before) / (k + 1.0));
+        // The recurrence from degrees k − 1 and k to degree k + 1.
+        let next = ((2.0 * k + 1.0) * x * value - k * previous) / (k + 1.0);
+        previous = value;
+        value = next;
         value * (2.0 * k + 3.0).sqrt()
     })
 }
 
-fn smooth_test(law: &DistanceLaw, squared: &[f64]) -> GoodnessOfFit {
+/// Neyman's smooth test, from the squared distances of n points to their mean.
+///
+/// Under the law, a distance's CDF value u is uniform. Let h(u) be the four [`legendre`] polynomials,
+/// and H their sum over the points. The score of σ is proportional to `s = d² / E[d²] − 1`.
+/// Estimating σ removes from h its regression on s, so that with `c = E[h·s]`,
+///
+/// ```text
+/// Cov(H) = n·(I − ccᵀ / E[s²]),
+/// statistic = Hᵀ Cov(H)⁻¹ H = (|H|² + ⟨H, c⟩² / (E[s²] − |c|²)) / n.
+/// ```
+fn smooth_test(law: &DistanceLaw, squared_distances: &[f64]) -> GoodnessOfFit {
+    /// The midpoints in u over which expectations are taken.
     const NODES: usize = 4000;
-    // σ's score is the squared distance. Estimating σ takes from each polynomial its part along that.
-    let (mut along, mut variance) = ([0.0; 4], 0.0);
+    let mut covariances = [0.0; 4];
+    let mut score_variance = 0.0;
     for u in (0..NODES).map(|node| (node as f64 + 0.5) / NODES as f64) {
         let score = law.quantile(u).powi(2) / law.mean_squared - 1.0;
-        add_scaled(&mut along, score / NODES as f64, &legendre(u));
-        variance += score * score / NODES as f64;
+        add_scaled(&mut covariances, score / NODES as f64, &legendre(u));
+        score_variance += score * score / NODES as f64;
     }
     let mut sums = [0.0; 4];
-    for distance in squared {
-        add_scaled(&mut sums, 1.0, &legendre(law.below(distance.sqrt())));
+    for squared in squared_distances {
+        add_scaled(&mut sums, 1.0, &legendre(law.below(squared.sqrt())));
     }
-    let statistic = (dot(&sums, &sums)
-        + dot(&sums, &along).powi(2) / (variance - dot(&along, &along)))
-        / squared.len() as f64;
-    GoodnessOfFit {
-        statistic,
-        degrees_of_freedom: 4,
-        p_value: (-statistic / 2.0).exp() * (1.0 + statistic / 2.0),
-    }
+    let residual_variance = score_variance - dot(&covariances, &covariances);
+    let correction = dot(&sums, &covariances).powi(2) / residual_variance;
+    let statistic = (dot(&sums, &sums) + correction) / squared_distances.len() as f64;
+    // The upper tail of χ² with four degrees of freedom.
+    let p_value = (-statistic / 2.0).exp() * (1.0 + statistic / 2.0);
+    GoodnessOfFit { statistic, degrees_of_freedom: 4, p_value }
 }

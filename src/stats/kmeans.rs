@@ -1,11 +1,16 @@
 //! Lloyd's algorithm on any manifold, from greedy k-means++ starts.
+//!
+//! It lowers the inertia `Σᵢ minⱼ d(xᵢ, cⱼ)²` by turns: each point xᵢ takes the label of its nearest
+//! center cⱼ, and each center moves to the mean of its members.
 
 use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::dense_kmeans::{Centers, DenseKMeans, LEAST_WIDTH, Run, filled_up};
+use super::dense_kmeans::{
+    Centers, DenseKMeans, LEAST_WIDTH, Run, candidate_count, padded_centers,
+};
 use super::{Descent, Geodesics, InductiveMean};
 use crate::dense::{Source, Vectors};
 use crate::error::{Result, error};
@@ -16,6 +21,9 @@ use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::argmax;
 use crate::{check, limits};
+
+/// A run with inductive centers ends after this many iterations in a row without a lower inertia.
+const MOST_STALLS: usize = 3;
 
 /// How a cluster's center follows its members.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -108,18 +116,17 @@ pub fn fit_spherical_kmeans(
     project: bool,
     options: KMeansOptions,
 ) -> Result<Fit<KMeans, KMeansProgress>> {
-    start(
-        Input::Directions(points, project),
-        KMeansOptions { mean: CenterRule::Extrinsic, ..options },
-    )
+    let options = KMeansOptions { mean: CenterRule::Extrinsic, ..options };
+    start(Input::Directions { points, project }, options)
 }
 
 enum Input {
     Checked(Dataset),
-    Directions(Vectors, bool),
+    Directions { points: Vectors, project: bool },
 }
 
-/// The dense path is tried first. Directions become a data set only if that is needed.
+/// The two implementations. The dense one is tried first. Directions are widened into a data set
+/// for the general one only if that is needed.
 struct Paths {
     dense: Option<DenseKMeans>,
     general: Option<Dataset>,
@@ -129,11 +136,26 @@ fn on_sphere(points: Vectors) -> Result<Dataset> {
     Dataset::projected(Arc::new(Sphere::new(points.width() - 1)?), points.widened().into_values())
 }
 
+/// How the dense path would compute centers, or `None` if it does not serve this data and rule.
+fn dense_centers(data: &Dataset, rule: CenterRule) -> Result<Option<Centers>> {
+    Ok(if data.width() < LEAST_WIDTH || rule == CenterRule::Inductive {
+        None
+    } else if data.expect_on(&Euclidean::new(data.width())?).is_ok() {
+        Some(Centers::Averages)
+    } else if data.expect_on(&Sphere::new(data.width() - 1)?).is_err() {
+        None
+    } else if rule == CenterRule::Batch {
+        Some(Centers::FrechetMeans(data.clone()))
+    } else {
+        Some(Centers::Directions)
+    })
+}
+
 impl Paths {
     async fn new(input: Input, rule: CenterRule) -> Result<Self> {
         let data = match input {
             Input::Checked(data) => data,
-            Input::Directions(points, project) => {
+            Input::Directions { points, project } => {
                 let points = points.into_directions(project).await?;
                 if points.width() >= LEAST_WIDTH {
                     let dense = Some(DenseKMeans::new(points, Centers::Directions).await);
@@ -142,18 +164,7 @@ impl Paths {
                 on_sphere(points)?
             }
         };
-        let centers = if data.width() < LEAST_WIDTH || rule == CenterRule::Inductive {
-            None
-        } else if data.expect_on(&Euclidean::new(data.width())?).is_ok() {
-            Some(Centers::Averages)
-        } else if data.expect_on(&Sphere::new(data.width() - 1)?).is_err() {
-            None
-        } else if rule == CenterRule::Batch {
-            Some(Centers::FrechetMeans(data.clone()))
-        } else {
-            Some(Centers::Directions)
-        };
-        let dense = match centers {
+        let dense = match dense_centers(&data, rule)? {
             Some(centers) => Some(DenseKMeans::new((&data).into(), centers).await),
             None => None,
         };
@@ -169,19 +180,20 @@ impl Paths {
         let mut data = self.general.clone();
         if let Some(dense) = &self.dense {
             let show = async |centers: &Points| {
-                let glimpse =
-                    async || Ok(result_of(dense.glimpse(centers, options.k).await, options.k));
-                Watch::offer(watch, glimpse).await
+                let snapshot =
+                    async || Ok(result_of(dense.snapshot(centers, options.k).await, options.k));
+                Watch::offer(watch, snapshot).await
             };
             if let Some(run) =
                 dense.run(options.k, options.max_iterations, &mut stream, &show).await?
             {
                 return Ok(result_of(run, options.k));
             }
+            // The clusters are too tight for rounded distances.
             data = Some(data.map_or_else(|| on_sphere(dense.points().clone()), Ok)?);
         }
         let data = data.ok_or_else(|| error!(InvalidInput, "there are no points"))?;
-        let centers = spread_out_centers(&data, options.k, &mut stream, watch).await?;
+        let centers = initial_centers(&data, options.k, &mut stream, watch).await?;
         lloyd(&data, options, centers, watch).await
     }
 }
@@ -211,7 +223,8 @@ pub async fn kmeans_run(
     options: &KMeansOptions,
     mut stream: Stream,
 ) -> Result<KMeans> {
-    lloyd(data, options, spread_out_centers(data, options.k, &mut stream, None).await?, None).await
+    let centers = initial_centers(data, options.k, &mut stream, None).await?;
+    lloyd(data, options, centers, None).await
 }
 
 /// One run from the given centers.
@@ -222,19 +235,23 @@ pub async fn lloyd(
     watch: Option<&KMeansWatch<'_>>,
 ) -> Result<KMeans> {
     let (mut labels, mut squared) = assign(data, centers.iter().map(Vec::as_slice)).await?;
-    let mut stale = vec![true; centers.len()];
+    // A center is stale if its members have changed since it was computed.
+    let mut is_stale = vec![true; centers.len()];
     let mut iterations = 0;
     // Only the batch mean is sure to lower the inertia, so other centers could cycle for ever.
-    let (mut least, mut stalls) = (f64::INFINITY, 0);
-    while stale.contains(&true) && iterations < options.max_iterations {
-        Watch::offer(watch, async || glimpse(data, &centers, options.k).await).await?;
+    let mut least_inertia = f64::INFINITY;
+    let mut stalls = 0;
+    while is_stale.contains(&true) && iterations < options.max_iterations {
+        Watch::offer(watch, async || snapshot(data, &centers, options.k).await).await?;
         iterations += 1;
         let groups = Groups::new(&labels, centers.len());
-        for (index, center) in centers.iter_mut().enumerate().filter(|(index, _)| stale[*index]) {
+        for (index, center) in centers.iter_mut().enumerate().filter(|(index, _)| is_stale[*index])
+        {
             let members = groups.get(index);
             *center = if members.len() > 0 {
-                recenter(data, members, center, options).await?
+                updated_center(data, members, center, options).await?
             } else {
+                // An empty cluster restarts at the point that is furthest from its center.
                 let furthest = argmax(squared.iter().copied());
                 squared[furthest] = 0.0;
                 data.row(furthest).to_vec()
@@ -242,28 +259,36 @@ pub async fn lloyd(
         }
         let before = labels;
         (labels, squared) = assign(data, centers.iter().map(Vec::as_slice)).await?;
-        stale.fill(false);
+        is_stale.fill(false);
         for (&old, &new) in before.iter().zip(&labels).filter(|(old, new)| old != new) {
-            (stale[old as usize], stale[new as usize]) = (true, true);
+            is_stale[old as usize] = true;
+            is_stale[new as usize] = true;
         }
         let inertia: f64 = squared.iter().sum();
-        (least, stalls) = if inertia < least { (inertia, 0) } else { (least, stalls + 1) };
-        if options.mean == CenterRule::Inductive && stalls == 3 {
-            stale.fill(false);
+        if inertia < least_inertia {
+            least_inertia = inertia;
+            stalls = 0;
+        } else {
+            stalls += 1;
+        }
+        if options.mean == CenterRule::Inductive && stalls == MOST_STALLS {
+            is_stale.fill(false);
         }
     }
 
-    let (inertia, converged) = (squared.iter().sum(), !stale.contains(&true));
+    let inertia = squared.iter().sum();
+    let converged = !is_stale.contains(&true);
     Ok(result_of(Run { centers, labels, inertia, converged, iterations }, options.k))
 }
 
 /// What a run would give if it ended at these centers.
-async fn glimpse(data: &Dataset, chosen: &[Vec<f64>], k: usize) -> Result<KMeans> {
-    let centers = filled_up(chosen.to_vec(), k, &**data);
+async fn snapshot(data: &Dataset, chosen: &[Vec<f64>], k: usize) -> Result<KMeans> {
+    let centers = padded_centers(chosen.to_vec(), k, &**data);
     let (labels, squared) = assign(data, centers.iter().map(Vec::as_slice)).await?;
     Ok(result_of(Run::unfinished(centers, labels, squared.iter().sum()), k))
 }
 
+/// Drops the empty clusters, and adds the warnings. The caller fills in the seed.
 fn result_of(Run { centers, mut labels, inertia, converged, iterations }: Run, k: usize) -> KMeans {
     let occupied = drop_unused_labels(&mut labels, centers.len());
     let mut warnings = Vec::from_iter(unoccupied_warning(occupied.len(), k));
@@ -289,7 +314,8 @@ pub fn unoccupied_warning(found: usize, k: usize) -> Option<Warning> {
     (found < k).then_some(Warning::EmptyClusters { occupied: found, k })
 }
 
-async fn recenter(
+/// The new center of a cluster, whose old one is `center`.
+async fn updated_center(
     data: &Dataset,
     members: Rows<'_>,
     center: &[f64],
@@ -310,8 +336,12 @@ async fn recenter(
     }
 }
 
-/// Greedy k-means++. It stops short of `k` when every point is already a center.
-async fn spread_out_centers(
+/// Greedy k-means++, after Arthur and Vassilvitskii, "k-means++: The Advantages of Careful Seeding".
+///
+/// The first center is a random point. For each later one, a few candidates are drawn with
+/// probability proportional to their squared distance from the nearest center so far, and the one
+/// that leaves the least inertia is kept. It stops short of `k` when every point is already a center.
+async fn initial_centers(
     data: &Dataset,
     k: usize,
     stream: &mut Stream,
@@ -320,19 +350,23 @@ async fn spread_out_centers(
     let mut centers = vec![data.row(stream.below(data.len())).to_vec()];
     let mut squared = squared_distances(data, &centers[0]).await?;
     while centers.len() < k && squared.iter().any(|&distance| distance > 0.0) {
-        Watch::offer(watch, async || glimpse(data, &centers, k).await).await?;
-        let mut best = (f64::INFINITY, 0, Vec::new());
-        for _ in 0..2 + (k as f64).ln() as usize {
+        Watch::offer(watch, async || snapshot(data, &centers, k).await).await?;
+        let mut best_inertia = f64::INFINITY;
+        let mut best_row = 0;
+        let mut best_squared = Vec::new();
+        for _ in 0..candidate_count(k) {
             let row = stream.categorical(&squared);
             let mut with_row = squared_distances(data, data.row(row)).await?;
             with_row.iter_mut().zip(&squared).for_each(|(new, old)| *new = new.min(*old));
             let inertia = with_row.iter().sum();
-            if inertia < best.0 {
-                best = (inertia, row, with_row);
+            if inertia < best_inertia {
+                best_inertia = inertia;
+                best_row = row;
+                best_squared = with_row;
             }
         }
-        centers.push(data.row(best.1).to_vec());
-        squared = best.2;
+        centers.push(data.row(best_row).to_vec());
+        squared = best_squared;
     }
     Ok(centers)
 }

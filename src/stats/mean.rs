@@ -13,10 +13,20 @@ use crate::numerics::vector::{add_scaled, dot, norm, scaled};
 use crate::preparation::{far_rows, far_rows_warning};
 use crate::{check, limits};
 
-/// Hints take as much memory as their points, so only this many numbers get them.
+/// A hint lets an iterative Log start from its last answer. Hints take as much memory as their
+/// points, so only this many numbers get them.
 const MOST_HINTED_VALUES: usize = 4_000_000;
 /// Among more rows than this, a far one hardly moves the mean, and is not looked for.
 const MOST_SCREENED_ROWS: usize = 1000;
+/// From this root mean square distance, in injectivity radii, a descent may have ended on a saddle.
+const SADDLE_SPREAD: f64 = 0.4;
+/// The length of the step that leaves a saddle, in injectivity radii.
+const NUDGE: f64 = 0.05;
+/// A second mean replaces the first only if its variance is lower by this share.
+const LEAST_IMPROVEMENT: f64 = 1e-9;
+/// The bounds of the step size, in multiples of the mean Log. A descent fails below the least.
+const LEAST_STEP: f64 = 1e-6;
+const MOST_STEP: f64 = 50.0;
 
 /// Settings of [`frechet_mean`] and [`frechet_median`](super::frechet_median).
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -34,17 +44,22 @@ pub struct MeanOptions {
     pub start: Option<Vec<f64>>,
 }
 
+/// The options that refer to the data, once they are checked against it.
+pub(super) struct CheckedOptions {
+    /// Scaled to sum to one.
+    pub weights: Option<Vec<f64>>,
+    pub start: Option<Vec<f64>>,
+}
+
 impl MeanOptions {
-    /// The weights scaled to sum to one, and the start.
-    pub(super) fn checked(&self, data: &Dataset) -> Result<[Option<Vec<f64>>; 2]> {
+    pub(super) fn checked(&self, data: &Dataset) -> Result<CheckedOptions> {
         check::within("tolerance", self.tolerance, 0.0..=1.0)?;
         check::count("`max_iterations`", self.max_iterations, limits::ITERATIONS)?;
         let weights =
             self.weights.as_ref().map(|all| check::weights(all, data.len())).transpose()?;
-        Ok([
-            weights,
-            self.start.as_ref().map(|start| data.manifold().point("start", start)).transpose()?,
-        ])
+        let start =
+            self.start.as_ref().map(|start| data.manifold().point("start", start)).transpose()?;
+        Ok(CheckedOptions { weights, start })
     }
 }
 
@@ -85,9 +100,20 @@ impl Mean {
     }
 }
 
-/// Karcher's iteration, with Barzilai-Borwein steps that are halved when the variance rises.
+/// The mean of lower variance, with the iterations of both searches. A tie goes to the first.
+pub(super) fn better_mean(first: Mean, second: Mean) -> Mean {
+    let iterations = first.iterations + second.iterations;
+    let is_improved = second.variance < first.variance * (1.0 - LEAST_IMPROVEMENT);
+    let best = if is_improved { second } else { first };
+    Mean { iterations, ..best }
+}
+
+/// The point m that minimises the variance `Σ wᵢ·d(m, xᵢ)²`, for points xᵢ with weights wᵢ.
+///
+/// Karcher's iteration moves m to `Exp_m(t·Σ wᵢ·Log_m xᵢ)`. The step size t is a secant estimate,
+/// like Barzilai and Borwein's, and is halved whenever the variance would rise.
 pub fn frechet_mean(data: &Dataset, options: &MeanOptions) -> Result<Mean> {
-    let [weights, start] = options.checked(data)?;
+    let CheckedOptions { weights, start } = options.checked(data)?;
     let descent = Descent {
         weights: weights.as_deref(),
         tolerance: options.tolerance,
@@ -115,8 +141,9 @@ pub struct Descent<'a> {
 }
 
 /// The objective at one point.
-struct Probe {
+struct Evaluation {
     chart: SharedChart,
+    /// `Σ wᵢ·Log xᵢ`, which is minus half the gradient of the variance.
     mean_log: Vec<f64>,
     variance: f64,
     /// The variance with every weight taken as positive, which sets the scale of its errors.
@@ -134,67 +161,74 @@ impl<'a> Descent<'a> {
         Self { tolerance: 1e-10, max_iterations: 200, ..Self::new(data, data.all_rows()) }
     }
 
-    /// Descends from a start of its own choice.
+    /// Descends from the [rough mean](Self::rough_mean), and again if that may have found a saddle.
     pub async fn search(&self) -> Result<Mean> {
         let manifold = self.data.manifold();
         let found = self.descend(&self.rough_mean()).await?;
         let radius = manifold.injectivity_radius();
-        if found.variance.sqrt() < 0.4 * radius {
+        if found.variance.sqrt() < SADDLE_SPREAD * radius {
             return Ok(found);
         }
-        // Symmetric, widely spread data can hold the descent on a saddle. A nudge tells.
-        let nudge = Stream::new(0).normals(manifold.dim()).normalize() * (0.05 * radius);
-        let second = self.descend(&manifold.chart(&found.point)?.exp(nudge.as_slice())?).await?;
-        let iterations = found.iterations + second.iterations;
-        let best = if second.variance < found.variance * (1.0 - 1e-9) { second } else { found };
-        Ok(Mean { iterations, ..best })
+        // Symmetric, widely spread data can hold the descent on a saddle, which a small step leaves.
+        let nudge = Stream::new(0).normals(manifold.dim()).normalize() * (NUDGE * radius);
+        let start = manifold.chart(&found.point)?.exp(nudge.as_slice())?;
+        Ok(better_mean(found, self.descend(&start).await?))
     }
 
+    /// The manifold's quick estimate of the mean, or else the first row.
     pub fn rough_mean(&self) -> Vec<f64> {
         let mut weighted = self.rows.iter().map(|row| (self.data.row(row), self.weight(row)));
         (self.data.manifold().rough_mean(&mut weighted))
             .unwrap_or_else(|| self.data.row(self.rows.get(0)).to_vec())
     }
 
+    /// Karcher's iteration from `start`, to a local minimum. See [`frechet_mean`].
     pub async fn descend(&self, start: &[f64]) -> Result<Mean> {
         let manifold = self.data.manifold();
         let hinted_rows = self.rows.len().min(MOST_HINTED_VALUES / self.data.width());
         let mut hints = vec![Vec::new(); hinted_rows.div_ceil(Tile::rows_for(self.data))];
-        let mut here = self.probe(start, &mut hints).await?;
-        let (mut step, mut iterations) = (1.0, 0);
+        let mut current = self.evaluate(start, &mut hints).await?;
+        let mut step = 1.0;
+        let mut iterations = 0;
         let converged = loop {
-            let (noise, spread) = (manifold.resolution(here.chart.origin()), here.magnitude.sqrt());
-            let slope = norm(&here.mean_log);
+            let noise = manifold.resolution(current.chart.origin());
+            let spread = current.magnitude.sqrt();
+            let slope = norm(&current.mean_log);
             if slope <= (self.tolerance.max(manifold.accuracy()) * spread).max(noise) {
                 break true;
             }
-            if iterations == self.max_iterations || step < manifold.accuracy().max(1e-6) {
+            if iterations == self.max_iterations || step < manifold.accuracy().max(LEAST_STEP) {
                 break false;
             }
             iterations += 1;
-            let Ok(point) = here.chart.exp(&scaled(&here.mean_log, step)) else {
+            let Ok(point) = current.chart.exp(&scaled(&current.mean_log, step)) else {
                 step /= 4.0;
                 continue;
             };
-            let next = self.probe(&point, &mut hints).await?;
+            let next = self.evaluate(&point, &mut hints).await?;
+            // A rise within the error of the variance itself does not count.
             let rounding =
-                here.magnitude * (1e-13 + manifold.accuracy() / 10.0) + 2.0 * spread * noise;
-            if next.variance > here.variance + rounding {
+                current.magnitude * (1e-13 + manifold.accuracy() / 10.0) + 2.0 * spread * noise;
+            if next.variance > current.variance + rounding {
                 step /= 2.0;
                 continue;
             }
-            // The way back is the step, transported and reversed. It gives the slope at its end.
-            let back = next.chart.log(here.chart.origin())?;
-            let remaining = -dot(&next.mean_log, &back) / norm(&back);
-            let secant = step * slope / (slope - remaining);
-            step =
-                if secant > 0.0 { secant.clamp(step / 4.0, (4.0 * step).min(50.0)) } else { 1.0 };
-            here = next;
+            // The Log back to the old point is the step, transported and reversed, so it gives the
+            // slope at the step's end. The secant step would make that slope zero.
+            let back = next.chart.log(current.chart.origin())?;
+            let end_slope = -dot(&next.mean_log, &back) / norm(&back);
+            let secant = step * slope / (slope - end_slope);
+            step = if secant > 0.0 {
+                secant.clamp(step / 4.0, (4.0 * step).min(MOST_STEP))
+            } else {
+                1.0
+            };
+            current = next;
         };
-        let point = here.chart.origin().to_vec();
+        let point = current.chart.origin().to_vec();
         Ok(Mean {
             point,
-            variance: here.variance,
+            variance: current.variance,
             converged,
             iterations,
             warnings: Vec::new(),
@@ -206,19 +240,27 @@ impl<'a> Descent<'a> {
         self.weights.map_or(1.0 / self.rows.len() as f64, |weights| weights[row])
     }
 
-    async fn probe(&self, point: &[f64], hints: &mut [Vec<Lanes>]) -> Result<Probe> {
+    async fn evaluate(&self, point: &[f64], hints: &mut [Vec<Lanes>]) -> Result<Evaluation> {
         let chart = self.data.manifold().chart(point)?;
-        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
-        let (mut sum, mut variance) = (vec![Lanes::ZERO; chart.dim()], Lanes::ZERO);
-        let (mut mean_log, mut squares) = (vec![0.0; chart.dim()], 0.0);
+        let mut tile = Tile::default();
+        let mut logs = TileLogs::default();
+        // A chart either sums a tile point by point, into these,
+        let mut mean_log = vec![0.0; chart.dim()];
+        let mut squares = 0.0;
+        // or gives its Logs in SIMD packs, which are summed into these.
+        let mut packed_sum = vec![Lanes::ZERO; chart.dim()];
+        let mut packed_squares = Lanes::ZERO;
+        let mut packed_magnitude = Lanes::ZERO;
         let weighted = |row| (self.data.row(row), self.weights.map_or(1.0, |all| all[row]));
         let is_signed = self.weights.is_some_and(|all| self.rows.iter().any(|row| all[row] < 0.0));
-        let mut magnitude = Lanes::ZERO;
         for (index, rows) in Tile::cut(self.data, self.rows.clone()).enumerate() {
             pause().await;
-            if !is_signed && let Some(sums) = chart.sum_logs(&mut rows.iter().map(weighted)) {
-                add_scaled(&mut mean_log, 1.0, &sums.0);
-                squares += sums.1;
+            if !is_signed
+                && let Some((tile_sum, tile_squares)) =
+                    chart.sum_logs(&mut rows.iter().map(weighted))
+            {
+                add_scaled(&mut mean_log, 1.0, &tile_sum);
+                squares += tile_squares;
                 continue;
             }
             tile.load(self.data, &rows);
@@ -231,14 +273,17 @@ impl<'a> Descent<'a> {
             }
             for (pack, &weight) in logs.packs().zip(&tile.weights) {
                 let term = weight * squared_norm(pack);
-                variance += term;
-                magnitude += term.abs();
-                sum.iter_mut().zip(pack).for_each(|(sum, &entry)| *sum += weight * entry);
+                packed_squares += term;
+                packed_magnitude += term.abs();
+                packed_sum.iter_mut().zip(pack).for_each(|(sum, &entry)| *sum += weight * entry);
             }
         }
-        let mass = if self.weights.is_some() { 1.0 } else { self.rows.len() as f64 };
-        mean_log.iter_mut().zip(sum).for_each(|(own, sum)| *own = (*own + total(sum)) / mass);
-        let [variance, magnitude] = [variance, magnitude].map(|sum| (squares + total(sum)) / mass);
-        Ok(Probe { chart, mean_log, variance, magnitude })
+        let total_weight = if self.weights.is_some() { 1.0 } else { self.rows.len() as f64 };
+        for (entry, sum) in mean_log.iter_mut().zip(packed_sum) {
+            *entry = (*entry + total(sum)) / total_weight;
+        }
+        let variance = (squares + total(packed_squares)) / total_weight;
+        let magnitude = (squares + total(packed_magnitude)) / total_weight;
+        Ok(Evaluation { chart, mean_log, variance, magnitude })
     }
 }

@@ -4,13 +4,17 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::circular::{Center, circular_axes, recentered};
+use super::mean::CheckedOptions;
 use super::{Descent, MeanOptions};
 use crate::error::Result;
 use crate::fit::block_on;
 use crate::geometry::{Dataset, SharedChart, Tile, TileLogs};
 use crate::notes::{Note, NoteCode, Warned, Warning, impl_warned};
 use crate::numerics::lanes::{Lanes, flatten, splat, squared_norm, total};
-use crate::numerics::vector::{norm, scaled};
+use crate::numerics::vector::{dot, norm, scaled};
+
+/// A data point is taken as the median only if its mean distance is lower by this share.
+const LEAST_IMPROVEMENT: f64 = 1e-12;
 
 /// A geometric median.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -37,70 +41,83 @@ impl Median {
     }
 }
 
-struct Probe {
+/// The objective at one point.
+struct Evaluation {
     chart: SharedChart,
     mean_distance: f64,
     /// Weiszfeld's step.
     step: Vec<f64>,
     /// The length of the least subgradient.
     slope: f64,
-    nearest: usize,
+    nearest_row: usize,
 }
 
-/// Weiszfeld's iteration, with Vardi and Zhang's rule for standing on a data point.
+/// The point m that minimises `Σ wᵢ·dᵢ`, where dᵢ is its distance to the point xᵢ of weight wᵢ.
+///
+/// Weiszfeld's iteration moves m along the tangent vector
+///
+/// ```text
+/// max(0, 1 − η / |R|) · R / Σ (wᵢ / dᵢ),    R = Σ (wᵢ / dᵢ)·Log_m xᵢ,
+/// ```
+///
+/// where the sums leave out the points at m, whose total weight is η. The first factor is from
+/// Vardi and Zhang, "The multivariate L1-median and associated data depth".
 pub fn frechet_median(data: &Dataset, options: &MeanOptions) -> Result<Median> {
-    let [weights, start] = options.checked(data)?;
+    let CheckedOptions { weights, start } = options.checked(data)?;
     let descent = Descent { weights: weights.as_deref(), ..Descent::new(data, data.all_rows()) };
     let tolerance = options.tolerance.max(10.0 * data.manifold().accuracy());
     let is_circle = data.manifold().dim() == 1 && !circular_axes(&**data.manifold()).is_empty();
     if is_circle && start.is_none() {
         let chart = data.manifold().chart(data.row(0))?;
         let point = block_on(recentered(data, &*chart, |row| descent.weight(row), Center::Median))?;
-        return Ok(Median::new(point, true, 1).with_warnings(doubts(&descent)?));
+        return Ok(Median::new(point, true, 1).with_warnings(uniqueness_notes(&descent)?));
     }
-    let notes = if start.is_none() { doubts(&descent)? } else { Vec::new() };
-    let mut here = probe(&descent, &start.unwrap_or_else(|| descent.rough_mean()))
-        .map_err(|error| data.blame(error))?;
-    let (mut stride, mut iterations, mut tried) = (1.0, 0, usize::MAX);
-    let settled = |probe: &Probe| {
-        probe.slope <= tolerance
-            || norm(&probe.step) <= data.manifold().resolution(probe.chart.origin())
+    let notes = if start.is_none() { uniqueness_notes(&descent)? } else { Vec::new() };
+    let start = start.unwrap_or_else(|| descent.rough_mean());
+    let mut current = evaluate(&descent, &start).map_err(|error| data.blame(error))?;
+    // In multiples of Weiszfeld's step.
+    let mut step_size = 1.0;
+    let mut iterations = 0;
+    let mut last_tried_row = None;
+    let has_converged = |at: &Evaluation| {
+        at.slope <= tolerance || norm(&at.step) <= data.manifold().resolution(at.chart.origin())
     };
-    while !settled(&here) && iterations < options.max_iterations {
+    // A rise within the error of the mean distance itself does not count.
+    let allowed_ratio = 1.0 + 1e-13 + data.manifold().accuracy() / 10.0;
+    while !has_converged(&current) && iterations < options.max_iterations {
         iterations += 1;
-        // The iteration only creeps toward a median that is a data point, so each is tried outright.
-        if std::mem::replace(&mut tried, here.nearest) != here.nearest {
-            let at_point = probe(&descent, data.row(here.nearest))?;
-            if at_point.slope <= tolerance
-                && at_point.mean_distance < here.mean_distance * (1.0 - 1e-12)
-            {
-                here = at_point;
+        // The iteration converges slowly to a median that is a data point, so the nearest is tried.
+        if last_tried_row != Some(current.nearest_row) {
+            last_tried_row = Some(current.nearest_row);
+            let at_row = evaluate(&descent, data.row(current.nearest_row))?;
+            let is_better =
+                at_row.mean_distance < current.mean_distance * (1.0 - LEAST_IMPROVEMENT);
+            if at_row.slope <= tolerance && is_better {
+                current = at_row;
                 break;
             }
         }
-        let next = probe(&descent, &here.chart.exp(&scaled(&here.step, stride))?)?;
-        if next.mean_distance
-            > here.mean_distance * (1.0 + 1e-13 + data.manifold().accuracy() / 10.0)
-        {
-            stride /= 2.0;
+        let next = evaluate(&descent, &current.chart.exp(&scaled(&current.step, step_size))?)?;
+        if next.mean_distance > current.mean_distance * allowed_ratio {
+            step_size /= 2.0;
             continue;
         }
-        // A secant estimate of the best stride, since Weiszfeld's own is short for elongated data.
-        let back = next.chart.log(here.chart.origin())?;
-        let remaining = -crate::numerics::vector::dot(&next.step, &back) / norm(&back);
-        let secant = stride / (1.0 - remaining / norm(&here.step));
-        stride = if secant > 0.0 { secant.clamp(stride / 4.0, 4.0 * stride) } else { 1.0 };
-        here = next;
+        // A secant estimate of the best step size, since Weiszfeld's step is short for elongated data.
+        let back = next.chart.log(current.chart.origin())?;
+        let remaining = -dot(&next.step, &back) / norm(&back);
+        let secant = step_size / (1.0 - remaining / norm(&current.step));
+        step_size = if secant > 0.0 { secant.clamp(step_size / 4.0, 4.0 * step_size) } else { 1.0 };
+        current = next;
     }
-    let converged = settled(&here);
-    let mut median = Median::new(here.chart.origin().to_vec(), converged, iterations);
+    let converged = has_converged(&current);
+    let mut median = Median::new(current.chart.origin().to_vec(), converged, iterations);
     median.warn_all(notes);
     median.warn_all((!converged).then_some(Warning::MedianNotConverged));
     Ok(median)
 }
 
-/// Points that leave their mean in doubt leave their median so too, outliers aside.
-fn doubts(descent: &Descent) -> Result<Vec<Note>> {
+/// The warnings of the mean. Outliers aside, if the mean is ambiguous then so is the median.
+fn uniqueness_notes(descent: &Descent) -> Result<Vec<Note>> {
     if descent.data.manifold().injectivity_radius().is_infinite() {
         return Ok(Vec::new());
     }
@@ -109,37 +126,43 @@ fn doubts(descent: &Descent) -> Result<Vec<Note>> {
     Ok(notes.filter(|note| note.code != NoteCode::NotConverged).collect())
 }
 
-fn probe(descent: &Descent, point: &[f64]) -> Result<Probe> {
-    let (data, chart) = (descent.data, descent.data.manifold().chart(point)?);
+fn evaluate(descent: &Descent, point: &[f64]) -> Result<Evaluation> {
+    let data = descent.data;
+    let chart = data.manifold().chart(point)?;
     let noise = splat(data.manifold().resolution(point).max(1e-150));
-    let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
-    let mut pull = vec![Lanes::ZERO; chart.dim()];
-    let [mut mean_distance, mut stiffness, mut underfoot] = [Lanes::ZERO; 3];
-    let mut nearest = (f64::INFINITY, 0);
+    let mut tile = Tile::default();
+    let mut logs = TileLogs::default();
+    // R, Σ wᵢ / dᵢ and η, in the symbols of `frechet_median`.
+    let mut resultant = vec![Lanes::ZERO; chart.dim()];
+    let mut inverse_distance_sum = Lanes::ZERO;
+    let mut coincident_weight = Lanes::ZERO;
+    let mut mean_distance = Lanes::ZERO;
+    let mut least_distance = f64::INFINITY;
+    let mut nearest_row = 0;
     for rows in Tile::cut(data, data.all_rows()) {
         tile.load(data, &rows);
         tile.weigh(rows.iter().map(|row| descent.weight(row)));
         logs.compute(&*chart, &tile)?;
         let distances: Vec<Lanes> = logs.packs().map(|pack| squared_norm(pack).sqrt()).collect();
         for ((pack, &weight), &distance) in logs.packs().zip(&tile.weights).zip(&distances) {
-            let apart = distance.simd_gt(noise);
-            let share = (weight / distance) & apart;
-            pull.iter_mut().zip(pack).for_each(|(sum, &entry)| *sum += share * entry);
-            (mean_distance, stiffness, underfoot) = (
-                mean_distance + weight * distance,
-                stiffness + share,
-                underfoot + (weight & !apart),
-            );
+            let is_apart = distance.simd_gt(noise);
+            let factor = (weight / distance) & is_apart;
+            resultant.iter_mut().zip(pack).for_each(|(sum, &entry)| *sum += factor * entry);
+            inverse_distance_sum += factor;
+            coincident_weight += weight & !is_apart;
+            mean_distance += weight * distance;
         }
-        nearest = flatten(&distances)
-            .iter()
-            .copied()
-            .zip(rows.iter())
-            .fold(nearest, |best, next| if next.0 < best.0 { next } else { best });
+        for (&distance, row) in flatten(&distances).iter().zip(rows.iter()) {
+            if distance < least_distance {
+                least_distance = distance;
+                nearest_row = row;
+            }
+        }
     }
-    let pull: Vec<f64> = pull.into_iter().map(total).collect();
-    let slope = (norm(&pull) - total(underfoot)).max(0.0);
-    let step =
-        scaled(&pull, if slope > 0.0 { slope / (norm(&pull) * total(stiffness)) } else { 0.0 });
-    Ok(Probe { chart, mean_distance: total(mean_distance), step, slope, nearest: nearest.1 })
+    let resultant: Vec<f64> = resultant.into_iter().map(total).collect();
+    let length = norm(&resultant);
+    let slope = (length - total(coincident_weight)).max(0.0);
+    let factor = if slope > 0.0 { slope / (length * total(inverse_distance_sum)) } else { 0.0 };
+    let step = scaled(&resultant, factor);
+    Ok(Evaluation { chart, mean_distance: total(mean_distance), step, slope, nearest_row })
 }

@@ -39,7 +39,7 @@ pub use streaming::{Geodesics, InductiveMean, StochasticOptions, stochastic_mean
 pub use subspace::Subspace;
 pub(crate) use uniqueness::bipolar_warning;
 
-// These live beside `stats`, and this is their public path.
+// These are defined outside `stats`, but this is their public path.
 pub use crate::diagnostics::Convergence;
 pub use crate::geometry::nearest::nearest_centers;
 pub use crate::scores::{adjusted_rand_index, f_measure, normalized_mutual_information};

@@ -7,9 +7,9 @@ use crate::geometry::{Dataset, Points, Tile, TileLogs};
 use crate::numerics::lanes::flatten;
 use crate::numerics::vector::squared_distance;
 
-/// Below this, the quick Logs have too few digits of a distance.
+/// Below this squared distance, the SIMD Logs have too few digits, and the manifold is asked.
 const NEARLY_EQUAL: f64 = 1e-10;
-/// About so many numbers are read between two reports, for each replica.
+/// Each replica reads about this many numbers between two reports.
 const VALUES_PER_ROUND: usize = 4_000_000;
 /// Between points of fewer numbers, a distance is quicker to find than to send to another replica.
 const LEAST_SHARED_LENGTH: usize = 9;
@@ -28,12 +28,13 @@ pub fn pairwise_distances_in_steps(data: Dataset, others: Option<Dataset>) -> Re
     Ok(Fit::new(async move |replicas, reporter| {
         let solo = Replicas::solo();
         let replicas = if data.width() >= LEAST_SHARED_LENGTH { replicas } else { &solo };
-        let (height, width) = (data.len(), columns.len());
+        let height = data.len();
+        let width = columns.len();
         let mut ruler = Ruler::new(&data, &columns, is_square).await?;
         let mut table = Vec::with_capacity(height * width);
-        let round = VALUES_PER_ROUND.div_ceil(columns.values().len()) * replicas.size();
-        for first in (0..height).step_by(round) {
-            let end = height.min(first + round);
+        let round_rows = VALUES_PER_ROUND.div_ceil(columns.values().len()) * replicas.size();
+        for first in (0..height).step_by(round_rows) {
+            let end = height.min(first + round_rows);
             // In a square table, a row's distances to earlier points are known already.
             let measure = async |row| ruler.measure(row, if is_square { row } else { 0 }).await;
             let append = |rest: Vec<f64>| {
@@ -53,7 +54,7 @@ pub fn pairwise_distances_in_steps(data: Dataset, others: Option<Dataset>) -> Re
 
 /// Measures from one of the rows to the columns.
 enum Ruler<'a> {
-    /// In coordinates, where distances are Euclidean. Without columns of its own, they are the rows.
+    /// In coordinates, where distances are Euclidean. `columns` is absent in a square table.
     Flat {
         rows: Points,
         columns: Option<Points>,
@@ -76,12 +77,12 @@ impl<'a> Ruler<'a> {
         // Coordinates that are the points themselves keep every digit of their differences.
         let is_plain = manifold.dim() == manifold.point_len() && manifold.accuracy() < 1e-13;
         let chart = manifold.chart(rows.row(0))?;
-        let flat = async |points: &Dataset| match is_plain {
+        let coordinates = async |points: &Dataset| match is_plain {
             true => Ok((**points).clone()),
             false => points.logs(&*chart, points.all_rows()).await,
         };
-        let columns = if is_square { None } else { Some(flat(columns).await?) };
-        Ok(Self::Flat { rows: flat(rows).await?, columns })
+        let columns = if is_square { None } else { Some(coordinates(columns).await?) };
+        Ok(Self::Flat { rows: coordinates(rows).await?, columns })
     }
 
     /// The distances from a row to the columns from `first` on.
@@ -94,14 +95,16 @@ impl<'a> Ruler<'a> {
                 return Ok(others.map(distance).collect());
             }
         };
-        let (manifold, step) = (columns.manifold(), Tile::rows_for(columns));
+        let manifold = columns.manifold();
+        let tile_rows = Tile::rows_for(columns);
         let chart = manifold.chart(point)?;
         let mut distances = Vec::with_capacity(columns.len() - first);
-        for (index, tile) in tiles.iter().enumerate().skip(first / step) {
+        for (index, tile) in tiles.iter().enumerate().skip(first / tile_rows) {
             let squared = flatten(logs.measure(&*chart, tile)?);
-            for column in first.max(index * step)..index * step + tile.count {
+            let tile_start = index * tile_rows;
+            for column in first.max(tile_start)..tile_start + tile.count {
                 let other = columns.row(column);
-                distances.push(match squared[column - index * step] {
+                distances.push(match squared[column - tile_start] {
                     _ if other == point => 0.0,
                     squared if squared > NEARLY_EQUAL => squared.sqrt(),
                     _ => manifold.distance(point, other)?,

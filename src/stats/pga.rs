@@ -1,4 +1,8 @@
 //! Principal geodesic analysis: the principal components of the Logs at the Fréchet mean.
+//!
+//! With m the mean and `vᵢ = Log_m xᵢ`, the directions are the eigenvectors of `Σ vᵢvᵢᵀ / (n − 1)`
+//! (Fletcher, Lu, Pizer and Joshi, "Principal Geodesic Analysis for the Study of Nonlinear
+//! Statistics of Shape").
 
 use std::sync::Arc;
 
@@ -16,10 +20,16 @@ use crate::numerics::vector::{add_scaled, argmax, dot, norm, scale, scaled, upri
 use crate::preparation::{far_rows, far_rows_warning};
 use crate::{check, limits};
 
-/// Of the residuals, when only the leading directions are found. The variances err by about its square.
+/// The relative residual at which Lanczos's method stops. The variances err by about its square.
 const TOLERANCE: f64 = 1e-8;
 /// The points, or columns, between two pauses.
 const SLICE: usize = 256;
+/// Up to this rank, which is the smaller of the points and the dimension, all directions are found.
+const MOST_RANK_FOR_FULL: usize = 200;
+/// Above it, Lanczos's method finds up to one direction in this many.
+const RANK_PER_DIRECTION: usize = 6;
+/// The most directions that Lanczos's method finds.
+const MOST_LEADING_DIRECTIONS: usize = 500;
 
 /// The result of [`pga`].
 #[derive(Clone, Debug, JsonSchema)]
@@ -44,7 +54,8 @@ pub struct Pga {
 
 /// Finds the first `components` directions, or as many as the points and the manifold allow.
 pub fn pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
-    let (mut found, dim) = (leading_pga(data, components)?, data.manifold().dim());
+    let mut found = leading_pga(data, components)?;
+    let dim = data.manifold().dim();
     if found.covariance.is_none() && dim <= data.len().min(limits::COVARIANCE_DIMENSION) {
         found.covariance = Some(log_covariance(data, &found.mean.point)?);
     }
@@ -65,9 +76,9 @@ pub fn pca(points: Vectors, components: Option<usize>) -> Result<Pga> {
 /// [`leading_pga`] in steps.
 pub fn fit_pga(data: Dataset, components: Option<usize>) -> Fit<Pga> {
     Fit::shared_at_once(async move |replicas| {
-        match few(components, data.len(), data.manifold().dim()) {
+        match leading_count(components, data.len(), data.manifold().dim()) {
             Some(count) => leading_on_manifold(&data, count, replicas).await,
-            None => whole(&data, components).await,
+            None => full_pga(&data, components).await,
         }
     })
 }
@@ -75,19 +86,21 @@ pub fn fit_pga(data: Dataset, components: Option<usize>) -> Fit<Pga> {
 /// [`pca`] in steps.
 pub fn fit_pca(points: Vectors, components: Option<usize>) -> Fit<Pga> {
     Fit::shared_at_once(async move |replicas| {
-        let Some(count) = few(components, points.count(), points.width()) else {
+        let Some(count) = leading_count(components, points.count(), points.width()) else {
             let manifold = Arc::new(Euclidean::new(points.width())?);
-            return whole(&Dataset::from_computed(manifold, points.widened()), components).await;
+            return full_pga(&Dataset::from_computed(manifold, points.widened()), components).await;
         };
         leading_in_flat_space(&points, count, replicas).await
     })
 }
 
 async fn leading_on_manifold(data: &Dataset, count: usize, replicas: &Replicas) -> Result<Pga> {
-    let (dim, mean) = (data.manifold().dim(), screened_mean(data).await?);
+    let dim = data.manifold().dim();
+    let mean = screened_mean(data).await?;
     let chart = data.manifold().chart(&mean.point)?;
     let mut logs = data.logs(&*chart, data.all_rows()).await?;
     if !mean.has_spread(&**data.manifold()) {
+        // The Logs are only rounding error, so one row of zeros stands in for them.
         logs = Points::from_computed(vec![0.0; dim], dim);
     }
     let axes = leading_axes(&logs, &vec![0.0; dim], count, false, TOLERANCE, replicas).await?;
@@ -95,7 +108,8 @@ async fn leading_on_manifold(data: &Dataset, count: usize, replicas: &Replicas) 
 }
 
 async fn leading_in_flat_space(points: &Vectors, count: usize, replicas: &Replicas) -> Result<Pga> {
-    let (rows, point) = (points.count(), points.source().average().await);
+    let rows = points.count();
+    let point = points.source().average().await;
     let axes = leading_axes(points, &point, count, points.is_single(), TOLERANCE, replicas).await?;
     let variance = axes.total / rows as f64;
     let mean = Mean {
@@ -111,17 +125,20 @@ async fn leading_in_flat_space(points: &Vectors, count: usize, replicas: &Replic
 
 /// The covariance of the Logs in the chart at `mean`, with divisor n − 1.
 pub fn log_covariance(data: &Dataset, mean: &[f64]) -> Result<Matrix> {
-    let (manifold, dim) = (data.manifold(), data.manifold().dim());
+    let manifold = data.manifold();
+    let dim = manifold.dim();
     check::at_most("the dimension", dim, limits::COVARIANCE_DIMENSION)?;
-    let (chart, mut sum) =
-        (manifold.chart(&manifold.point("mean", mean)?)?, Matrix::zeros(dim, dim));
+    let chart = manifold.chart(&manifold.point("mean", mean)?)?;
+    let mut sum = Matrix::zeros(dim, dim);
     for block in data.blocks() {
-        sum += block_on(block_on(data.logs(&*chart, data.block(block).into()))?.second_moments());
+        let logs = block_on(data.logs(&*chart, data.block(block).into()))?;
+        sum += block_on(logs.second_moments());
     }
     Ok(sum / (data.len() - 1).max(1) as f64)
 }
 
-/// One far row can make a direction of its own, however many others there are.
+/// The mean, with a warning of far rows. One of those can make a direction of its own, however many
+/// other rows there are.
 async fn screened_mean(data: &Dataset) -> Result<Mean> {
     let mut mean =
         Descent::precise(data).checked_search().await?.with_warnings(data.input_warnings());
@@ -129,12 +146,14 @@ async fn screened_mean(data: &Dataset) -> Result<Mean> {
     Ok(mean)
 }
 
-/// Their number, if it pays to find only those.
-fn few(components: Option<usize>, rows: usize, dim: usize) -> Option<usize> {
-    let most = rows.min(dim);
-    components.filter(|&count| most > 200 && (1..=(most / 6).min(500)).contains(&count))
+/// The number of components, if they are so few that it pays to find only those.
+fn leading_count(components: Option<usize>, rows: usize, dim: usize) -> Option<usize> {
+    let rank = rows.min(dim);
+    let most = (rank / RANK_PER_DIRECTION).min(MOST_LEADING_DIRECTIONS);
+    components.filter(|count| rank > MOST_RANK_FOR_FULL && (1..=most).contains(count))
 }
 
+/// `tangent` turns an axis from coordinates into a tangent vector at the mean.
 fn from_axes(
     Axes { pairs, total }: Axes,
     rows: usize,
@@ -154,9 +173,10 @@ fn from_axes(
     }
 }
 
-/// By a full eigendecomposition.
-async fn whole(data: &Dataset, components: Option<usize>) -> Result<Pga> {
-    let (rows, dim) = (data.len(), data.manifold().dim());
+/// PGA by a full eigendecomposition.
+async fn full_pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
+    let rows = data.len();
+    let dim = data.manifold().dim();
     let most = rows.min(dim);
     check::at_most(
         "unless few components are asked for, the smaller of the dimension and the number of points",
@@ -212,6 +232,7 @@ async fn whole(data: &Dataset, components: Option<usize>) -> Result<Pga> {
     })
 }
 
+/// MMᵀ, with pauses.
 async fn row_products_in_slices(matrix: &Matrix) -> Matrix {
     let size = matrix.nrows();
     let mut sum = Matrix::zeros(size, size);
@@ -222,13 +243,16 @@ async fn row_products_in_slices(matrix: &Matrix) -> Matrix {
     sum
 }
 
-/// A direction with no variance is arbitrary, so any axis not yet spanned stands in for it.
+/// The axis, made orthogonal to the `earlier` ones and of unit length.
+///
+/// An axis with no variance is arbitrary, so the coordinate axis that they span least stands in.
 fn orthonormalized(axis: Vector, earlier: &[Vec<f64>], largest_variance: f64) -> Vec<f64> {
-    let (dim, mut axis): (_, Vec<f64>) = (axis.len(), axis.data.into());
+    let dim = axis.len();
+    let mut axis: Vec<f64> = axis.data.into();
     if norm(&axis) <= 1e-7 * largest_variance.sqrt().min(1.0) {
-        let freest =
-            argmax((0..dim).map(|d| -earlier.iter().map(|other| other[d] * other[d]).sum::<f64>()));
-        axis = (0..dim).map(|d| f64::from(d == freest)).collect();
+        let spanned = |i: usize| earlier.iter().map(|other| other[i] * other[i]).sum::<f64>();
+        let least_spanned = argmax((0..dim).map(|i| -spanned(i)));
+        axis = (0..dim).map(|i| f64::from(i == least_spanned)).collect();
     }
     for other in earlier {
         let overlap = dot(&axis, other);

@@ -6,6 +6,9 @@ use crate::fit::{block_on, pause};
 use crate::geometry::{Dataset, Groups, Points};
 use crate::numerics::vector::scaled;
 
+/// The rows that are transported between two pauses.
+const ROWS_PER_PAUSE: usize = 64;
+
 /// Moves each group so that its Fréchet mean is at `to`, or else at the mean of the groups' means.
 ///
 /// `groups` has a label for each point, counting from zero. Distances within a group are kept,
@@ -23,7 +26,8 @@ pub fn recenter(data: &Dataset, groups: &[u32], to: Option<&[f64]>) -> Result<Po
     })
 }
 
-/// Transports each group's Logs from its mean to the target.
+/// Moves each point x of a group with mean m to `Exp_t(Γ·Log_m x)`, where Γ is parallel transport
+/// from m to the target t. Without a target, t is the mean of the `means`.
 pub async fn carry_groups(
     data: &Dataset,
     groups: &Groups,
@@ -44,7 +48,7 @@ pub async fn carry_groups(
         let chart = manifold.chart(mean)?;
         // In two legs, since a mean at the cut locus has no single way to the target.
         let halfway = chart.exp(&scaled(&chart.log(&target)?, 0.5))?;
-        for rows in rows.chunks(64) {
+        for rows in rows.chunks(ROWS_PER_PAUSE) {
             let logs = data.logs(&*chart, rows.clone()).await?;
             let mut tangents: Vec<Vec<f64>> = logs.rows().map(|log| chart.tangent(log)).collect();
             manifold.transport_all(mean, &halfway, &mut tangents)?;

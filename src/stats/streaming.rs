@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, Manifold};
 use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::numerics::vector::scaled;
 use crate::{check, limits};
 
 /// The curve along which a mean steps toward a point.
@@ -20,7 +21,10 @@ pub enum Geodesics {
     Cayley,
 }
 
-/// The inductive mean (StiFME): point k moves it 1/k of the way toward itself.
+/// The inductive mean (Chakraborty and Vemuri's StiFME): point k moves it 1/k of the way toward itself.
+///
+/// In general, a point x of weight w moves the mean m to `Exp_m(t·Log_m x)`, with `t = w / (W + w)`,
+/// where W is the weight of the earlier points.
 #[derive(Clone, Debug, Default)]
 pub struct InductiveMean {
     /// The estimate. Empty until a point with weight has come.
@@ -34,7 +38,8 @@ pub struct InductiveMean {
 impl InductiveMean {
     /// Takes in all the points, or on an error none of them.
     pub fn add_all(&mut self, data: &Dataset, weights: Option<&[f64]>) -> Result<()> {
-        let (found, rows) = (weights.map_or(data.len(), <[f64]>::len), data.len());
+        let rows = data.len();
+        let found = weights.map_or(rows, <[f64]>::len);
         ensure!(found == rows, InvalidOption, "weights has {found} entries; expected {rows}");
         let mut next = self.clone();
         if next.weight > 0.0 {
@@ -69,13 +74,14 @@ impl InductiveMean {
     }
 }
 
-/// Through a chart, so that a point on the cut locus does not end the stream.
+/// Moves `share` of the way along the geodesic. Where the manifold allows, it goes through a chart,
+/// so that a point on the cut locus is not an error.
 fn step_toward(manifold: &dyn Manifold, from: &[f64], to: &[f64], share: f64) -> Result<Vec<f64>> {
     if !manifold.is_homogeneous() {
         return manifold.geodesic(from, to, share);
     }
     let chart = manifold.chart(from)?;
-    chart.exp(&crate::numerics::vector::scaled(&chart.log(to)?, share))
+    chart.exp(&scaled(&chart.log(to)?, share))
 }
 
 /// Settings of [`stochastic_mean`]. Step t, from 1, has size `step` / t^`decay`.
@@ -98,7 +104,10 @@ impl Default for StochasticOptions {
     }
 }
 
-/// Bonnabel's stochastic gradient descent, on points drawn with replacement. Also gives the seed.
+/// The mean by stochastic gradient descent, and the seed that was used.
+///
+/// Step t draws a point x with replacement, and moves the estimate m to `Exp_m(γ·Log_m x)`, with
+/// `γ = step / t^decay` (Bonnabel, "Stochastic Gradient Descent on Riemannian Manifolds").
 pub fn stochastic_mean(data: &Dataset, options: &StochasticOptions) -> Result<(Vec<f64>, u64)> {
     check::count("passes", options.passes, limits::ITERATIONS)?;
     check::within("step", options.step, 1e-12..=2.0)?;
@@ -110,7 +119,8 @@ pub fn stochastic_mean(data: &Dataset, options: &StochasticOptions) -> Result<(V
     let mut point = data.row(0).to_vec();
     for step in 1..=steps {
         let size = options.step / (step as f64).powf(options.decay);
-        point = step_toward(&**data.manifold(), &point, data.row(stream.below(data.len())), size)?;
+        let drawn = data.row(stream.below(data.len()));
+        point = step_toward(&**data.manifold(), &point, drawn, size)?;
     }
     Ok((point, seed))
 }

@@ -42,8 +42,9 @@ impl Subspace {
 
     /// The point that each row of scores leads to. Short rows use only the first directions.
     pub fn reconstruct(&self, scores: &Points) -> Result<Points> {
-        let (found, most, width) =
-            (scores.width(), self.directions.len(), self.manifold.point_len());
+        let found = scores.width();
+        let most = self.directions.len();
+        let width = self.manifold.point_len();
         ensure!(
             found <= most,
             InvalidInput,
@@ -53,9 +54,9 @@ impl Subspace {
         let mut values = Vec::with_capacity(scores.len() * width);
         for row in scores.rows() {
             let mut log = vec![0.0; self.chart.dim()];
-            row.iter()
-                .zip(&self.directions)
-                .for_each(|(&score, direction)| add_scaled(&mut log, score, direction));
+            for (&score, direction) in row.iter().zip(&self.directions) {
+                add_scaled(&mut log, score, direction);
+            }
             values.extend(self.chart.exp(&log)?);
         }
         Ok(Points::from_computed(values, width))

@@ -1,4 +1,4 @@
-//! The search that measures each pair of points once, and offers each to the other.
+//! The search that measures each pair of points once, and offers each point to the other's shortlist.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ const BLOCK_COLUMNS: usize = 480;
 const SENT_ROWS: usize = 2048;
 
 pub struct AllPairs {
-    /// Each holds what this replica's strips have offered.
+    /// Each row's shortlist, from the strips that this replica has measured.
     lists: Vec<Shortlist>,
 }
 
@@ -41,15 +41,15 @@ impl AllPairs {
             for columns in onward.chunks(BLOCK_COLUMNS) {
                 let table = sought.ruler.table(Side::Points, strip, columns).await?;
                 for (&row, squared) in strip.iter().zip(table.chunks_exact(columns.len())) {
+                    // Only later rows are columns, so that each pair comes once.
                     let mut column = columns[0].max(row + 1) as usize;
                     let mut rest = &squared[column - columns[0] as usize..];
                     while let Some(skipped) = self.next_near(row as usize, column, rest) {
                         column += skipped;
+                        let squared = rest[skipped];
                         for (query, point) in [(row as usize, column), (column, row as usize)] {
                             let list = &mut self.lists[query];
-                            if rest[skipped] <= list.limit
-                                && list.offer(point as u32, rest[skipped], sought)
-                            {
+                            if squared <= list.limit && list.offer(point as u32, squared, sought) {
                                 list.tighten(query, sought).await?;
                             }
                         }
@@ -62,7 +62,7 @@ impl AllPairs {
         Ok(())
     }
 
-    /// The place of the first of `squared` that either the row or its column wants.
+    /// The index of the first of `squared` that is within the limit of the row or of its column.
     #[inline(never)]
     fn next_near(&self, row: usize, first_column: usize, squared: &[f64]) -> Option<usize> {
         let limit = self.lists[row].limit;
@@ -70,6 +70,7 @@ impl AllPairs {
         pairs.position(|(&squared, other)| squared <= limit || squared <= other.limit)
     }
 
+    /// Merges the replicas' shortlists into each row's nearest neighbours.
     pub async fn finish(
         mut self,
         sought: Sought<'_>,
@@ -78,19 +79,19 @@ impl AllPairs {
         let rows = self.lists.len();
         let mut nearest: Vec<Vec<Found>> = Vec::with_capacity(rows);
         for first in (0..rows).step_by(SENT_ROWS) {
-            let own_part = async |_| {
+            let finish_lists = async |_| {
                 let mut lists = Vec::new();
                 for row in first..rows.min(first + SENT_ROWS) {
                     lists.push(self.lists[row].finish(row, sought).await?);
                 }
                 Ok(lists)
             };
-            for part in replicas.collect(replicas.size(), own_part).await? {
+            for replica_lists in replicas.collect(replicas.size(), finish_lists).await? {
                 if nearest.len() == first {
-                    nearest.extend(part);
+                    nearest.extend(replica_lists);
                     continue;
                 }
-                for (list, more) in nearest[first..].iter_mut().zip(part) {
+                for (list, more) in nearest[first..].iter_mut().zip(replica_lists) {
                     more.into_iter().for_each(|found| insert(list, found));
                     list.truncate(sought.count);
                 }

@@ -1,4 +1,4 @@
-//! The search that sorts the points into cells about some of their number, the pivots.
+//! The search that groups the points into cells by their nearest pivot. Pivots are random points.
 //!
 //! A query q skips the cell of pivot p if the triangle inequality rules it out: no member is nearer
 //! than d(q, p) − radius, or than (d(q, p) − d(q, h)) / 2, where h is the pivot nearest to q.
@@ -16,9 +16,10 @@ use crate::numerics::vector::{argmax, argsort};
 
 /// Queries of one task. In few dimensions they are from one cell, and mostly visit the same others.
 const TASK_QUERIES: usize = 144;
-/// In many dimensions they scatter. A task then takes enough for so many to share each cell that
-/// is fetched from memory, up to the most.
+/// In many dimensions the queries visit different cells. A task then takes enough queries that about
+/// this many share each cell that is fetched from memory.
 const VISITORS_PER_CELL: usize = 32;
+/// A task never has more queries than this.
 const MOST_TASK_QUERIES: usize = 1200;
 /// Points that the queries meet at once.
 const BLOCK_COLUMNS: usize = 480;
@@ -32,8 +33,9 @@ pub struct Cells {
     radii: Vec<f64>,
     /// The queries of each task.
     tasks: Vec<Vec<u32>>,
-    /// A query visits no more cells once they hold so many points.
+    /// A query visits no more cells once those that it has visited hold more points than this.
     budget: usize,
+    /// Each query's neighbours, once its task has run.
     nearest: Vec<Vec<Found>>,
 }
 
@@ -49,25 +51,25 @@ impl Cells {
         let drawn = Stream::new(0).subset(ruler.rows(Side::Points).count(), pivot_count);
         let pivots: Vec<u32> = drawn.into_iter().map(|row| row as u32).collect();
 
-        let homes = nearest_pivots(ruler, Side::Points, &pivots, replicas).await?;
+        let assignments = nearest_pivots(ruler, Side::Points, &pivots, replicas).await?;
         let mut radii = vec![0.0_f64; pivots.len()];
-        for home in &homes {
-            radii[home.row as usize] = radii[home.row as usize].max(home.length);
+        for pivot in &assignments {
+            radii[pivot.row as usize] = radii[pivot.row as usize].max(pivot.length);
         }
-        let by_cell = |homes: &[Found]| {
-            Groups::new(&Vec::from_iter(homes.iter().map(|home| home.row)), pivots.len())
+        let by_cell = |assignments: &[Found]| {
+            Groups::new(&Vec::from_iter(assignments.iter().map(|pivot| pivot.row)), pivots.len())
         };
-        let members = by_cell(&homes);
-        let queries = match ruler.has_own_queries() {
+        let members = by_cell(&assignments);
+        let Groups(queries) = match ruler.has_own_queries() {
             true => by_cell(&nearest_pivots(ruler, Side::Queries, &pivots, replicas).await?),
             false => members.clone(),
         };
         let tasks = if ruler.can_prune() {
-            queries.0.iter().flat_map(|cell| cell.chunks(TASK_QUERIES)).map(Vec::from).collect()
+            queries.iter().flat_map(|cell| cell.chunks(TASK_QUERIES)).map(Vec::from).collect()
         } else {
-            let size =
-                (VISITORS_PER_CELL * homes.len() / budget).clamp(TASK_QUERIES, MOST_TASK_QUERIES);
-            queries.0.concat().chunks(size).map(Vec::from).collect()
+            let size = (VISITORS_PER_CELL * assignments.len() / budget)
+                .clamp(TASK_QUERIES, MOST_TASK_QUERIES);
+            queries.concat().chunks(size).map(Vec::from).collect()
         };
         Ok(Self { pivots, members, radii, tasks, budget, nearest: vec![Vec::new(); query_count] })
     }
@@ -105,6 +107,7 @@ impl Cells {
             pause().await;
         }
         let mut lists = vec![Shortlist::EMPTY; queries.len()];
+        // The queries are near each other, so the first one's order of cells serves them all.
         for cell in argsort(to_pivots[0]) {
             let is_visitor = |&place: &usize| {
                 bounds[place][cell].is_finite() && bounds[place][cell].powi(2) <= lists[place].limit
@@ -137,11 +140,13 @@ impl Cells {
         Ok(nearest)
     }
 
-    /// For each cell, the least rough length from a query to a member. It is infinite past the budget.
+    /// For each cell, a lower bound on the rough length from a query to any member. It is infinite for
+    /// the cells beyond the budget.
     fn lower_bounds(&self, to_pivots: &[f64], ruler: &Ruler) -> Vec<f64> {
-        let to_home = to_pivots[argmax(to_pivots.iter().map(|length| -length))];
+        let to_nearest_pivot = to_pivots[argmax(to_pivots.iter().map(|length| -length))];
         let bound = |(&length, &radius): (&f64, &f64)| {
-            let least = (length - radius).max((length - to_home) / 2.0);
+            let least = (length - radius).max((length - to_nearest_pivot) / 2.0);
+            // Three rough lengths may be off: the two in the bound, and the one to the member.
             (least - 3.0 * ruler.error(length)).max(0.0)
         };
         let mut bounds: Vec<f64> = to_pivots.iter().zip(&self.radii).map(bound).collect();

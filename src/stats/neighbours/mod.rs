@@ -28,6 +28,7 @@ use crate::error::{Result, ensure};
 use crate::fit::{Fit, Replicas, pause};
 use crate::notes::{Note, Warned, impl_warned};
 
+/// The neighbours of each row, unless the caller asks for another number.
 const DEFAULT_COUNT: usize = 10;
 
 /// Settings of [`nearest_neighbors`].
@@ -69,8 +70,8 @@ pub struct Neighbors {
 
 impl_warned!(Neighbors);
 
-/// Starts a search among `points`. Without `queries` they are their own, and no row is its own
-/// neighbour. Progress is in percent, and a snapshot has no rows until the end.
+/// Starts a search among `points`. Without `queries`, each point is a query, and is not counted as
+/// its own neighbour. Progress is in percent, and a snapshot has no rows until the end.
 pub fn nearest_neighbors(
     space: Space,
     points: Vectors,

@@ -1,4 +1,7 @@
 //! Lengths from queries to points: rough ones in bulk, and exact ones singly.
+//!
+//! A length is any measure that rises with the distance and obeys the triangle inequality, such as
+//! the chord on a sphere. See `Metric::length`.
 
 use std::cell::RefCell;
 
@@ -23,7 +26,7 @@ pub struct Ruler<'a> {
     last_pair: RefCell<Pair>,
 }
 
-/// A query and a point, read in double precision.
+/// Buffers for a query and a point in double precision. The query is read again only if it changes.
 struct Pair {
     query: Option<usize>,
     rows: [Vec<f64>; 2],
@@ -33,7 +36,9 @@ struct Pair {
 struct Rounded {
     points: Quantized,
     queries: Option<Quantized>,
+    /// The square of the grid's step, in the points' units.
     squared_step: f64,
+    /// The most that rounding changes a length by, in the points' units.
     error: f64,
 }
 
@@ -89,6 +94,7 @@ impl<'a> Ruler<'a> {
         self.queries.filter(|_| side == Side::Queries).unwrap_or(self.points)
     }
 
+    /// Whether the queries are other rows than the points.
     pub fn has_own_queries(&self) -> bool {
         self.queries.is_some()
     }
@@ -118,6 +124,7 @@ impl<'a> Ruler<'a> {
         }
     }
 
+    /// The exact length from a query to a point.
     pub fn exact(&self, query: usize, point: usize) -> Result<f64> {
         let Pair { query: last_query, rows: [x, y] } = &mut *self.last_pair.borrow_mut();
         if last_query.replace(query) != Some(query) {
@@ -153,6 +160,7 @@ impl<'a> Ruler<'a> {
     }
 }
 
+/// The rows' coordinates in a chart of a flat manifold, where distances are Euclidean.
 async fn coordinates(chart: &dyn Chart, rows: &dyn Source) -> Result<Points> {
     let all = Vec::from_iter(0..rows.count() as u32);
     rows.gather(&all).logs(chart, (0..all.len()).into()).await

@@ -7,13 +7,15 @@ use super::shortlist::{Found, Sought};
 use crate::error::Result;
 use crate::fit::Replicas;
 
+/// The tasks are run in at most this many rounds.
 const ROUNDS: usize = 40;
 /// The points that an approximate search measures for each query.
 const BUDGET: usize = 2000;
-/// On a curved manifold it measures fewer: so many numbers' worth, but no fewer points than the least.
+/// On a curved manifold it measures fewer: as many points as hold this many numbers.
 const CURVED_BUDGET_VALUES: usize = 30_000;
+/// It never measures fewer points than this.
 const LEAST_BUDGET: usize = 300;
-/// It also measures so many for each neighbour sought.
+/// It also measures at least this many points for each neighbour sought.
 const BUDGET_PER_NEIGHBOUR: usize = 10;
 
 pub struct Search<'a> {
@@ -43,14 +45,14 @@ impl<'a> Search<'a> {
         Ok(Self { sought, method, finished_tasks: 0 })
     }
 
-    /// Runs a round, and gives the share of the work that is done. Gives nothing if none was left.
+    /// Runs a round, and gives the share of the work that is done, or `None` if no task was left.
     pub async fn advance(&mut self, replicas: &Replicas) -> Result<Option<f64>> {
         let total = match &self.method {
             Method::AllPairs(pairs) => pairs.task_count(),
             Method::Cells(cells) => cells.task_count(),
         };
-        let round = total.div_ceil(ROUNDS).next_multiple_of(replicas.size());
-        let tasks = self.finished_tasks..total.min(self.finished_tasks + round);
+        let round_tasks = total.div_ceil(ROUNDS).next_multiple_of(replicas.size());
+        let tasks = self.finished_tasks..total.min(self.finished_tasks + round_tasks);
         if tasks.is_empty() {
             return Ok(None);
         }
@@ -59,7 +61,7 @@ impl<'a> Search<'a> {
         Ok(Some(match &mut self.method {
             Method::AllPairs(pairs) => {
                 pairs.run(tasks, self.sought, replicas).await?;
-                // The strips grow shorter.
+                // The strips cover a triangle, so the later ones are shorter.
                 1.0 - (1.0 - share).powi(2)
             }
             Method::Cells(cells) => {
@@ -79,6 +81,7 @@ impl<'a> Search<'a> {
     }
 }
 
+/// The points that an approximate search measures for each query.
 fn budget_of(Sought { ruler, count, .. }: Sought) -> usize {
     let affordable = match ruler.is_dense() {
         true => BUDGET,

@@ -6,7 +6,7 @@ use super::ruler::Ruler;
 use crate::error::Result;
 use crate::fit::pause;
 
-/// Exact lengths cut a list down when it has so many more than twice the points sought.
+/// A list for k neighbours is cut down by exact lengths when it holds more than 2k plus this many.
 const SPARE: usize = 8;
 
 /// A point, seen from a query.
@@ -20,13 +20,13 @@ pub struct Found {
 #[derive(Clone, Copy)]
 pub struct Sought<'a> {
     pub ruler: &'a Ruler<'a>,
-    /// Neighbours of each query. There must be so many.
+    /// The neighbours of each query. There must be at least this many points to choose from.
     pub count: usize,
     /// Whether rough lengths will do.
     pub is_rough: bool,
 }
 
-/// Copies of the query must be offered in the order of their rows.
+/// The candidates for one query. Exact copies of the query must be offered in the order of their rows.
 #[derive(Clone)]
 pub struct Shortlist {
     /// A point whose rough squared length is above this is not among the nearest.
@@ -38,24 +38,26 @@ pub struct Shortlist {
 impl Shortlist {
     pub const EMPTY: Self = Self { limit: f64::INFINITY, candidates: Vec::new() };
 
-    /// Adds a point within the limit, and drops those that it puts out of reach. Says whether
-    /// near ties now crowd the list, which must then be [tightened](Self::tighten).
+    /// Adds a point within the limit, and drops those that it rules out. Returns true if near ties
+    /// have made the list so long that it must be [tightened](Self::tighten).
     pub fn offer(&mut self, row: u32, squared: f64, sought: Sought) -> bool {
         let Sought { ruler, count, is_rough } = sought;
         insert(&mut self.candidates, Found { row, length: squared.sqrt() });
-        let Some(last) = self.candidates.get(count - 1).map(|found| found.length) else {
+        let Some(kth) = self.candidates.get(count - 1).map(|found| found.length) else {
             return false;
         };
-        // Both the last one's length and a rival's may be off.
-        let reach = if is_rough { last } else { last + 2.0 * ruler.error(last) };
-        while self.candidates.pop_if(|found| found.length > reach).is_some() {}
-        self.limit = (reach * reach).next_up();
+        // Both the kth length and that of a later candidate may be off.
+        let cutoff = if is_rough { kth } else { kth + 2.0 * ruler.error(kth) };
+        while self.candidates.pop_if(|found| found.length > cutoff).is_some() {}
+        self.limit = (cutoff * cutoff).next_up();
         self.candidates.len() > 2 * count + SPARE
     }
 
+    /// Keeps only the nearest candidates, by their exact lengths.
     pub async fn tighten(&mut self, query: usize, sought: Sought<'_>) -> Result<()> {
         self.candidates = self.finish(query, sought).await?;
         if self.candidates.iter().all(|found| found.length == 0.0) {
+            // They are all copies of the query, so no later point can displace one.
             self.limit = -1.0;
         }
         Ok(())

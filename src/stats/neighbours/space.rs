@@ -6,6 +6,9 @@ use crate::geometry::{Dataset, Euclidean, SharedManifold, Sphere};
 use crate::notes::Warning;
 use crate::numerics::vector::{add_scaled, norm, squared_distance};
 
+/// From this length, a chord of the unit sphere is not used alone to find its angle.
+const LONG_CHORD: f64 = 1.5;
+
 /// Where rows lie.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -16,7 +19,7 @@ pub enum Space {
     Manifold(SharedManifold),
 }
 
-/// A space, by the quickest way to its distances.
+/// How distances in a space are computed. Spheres and Euclidean space have quick ways of their own.
 #[derive(Clone, Debug)]
 pub enum Metric {
     Cosine,
@@ -58,8 +61,9 @@ impl Metric {
     pub fn distance(&self, length: f64, rows: impl FnOnce() -> [Vec<f64>; 2]) -> f64 {
         match self {
             Self::Cosine => length * length / 2.0,
-            Self::Angle if length < 1.5 => 2.0 * (length / 2.0).asin(),
-            // Toward the antipode, the chord alone has too few digits of the angle.
+            Self::Angle if length < LONG_CHORD => 2.0 * (length / 2.0).asin(),
+            // Toward the antipode the chord has too few digits of the angle, so this takes
+            // 2·atan(|x − y| / |x + y|).
             Self::Angle => {
                 let [mut sum, other] = rows();
                 add_scaled(&mut sum, 1.0, &other);
@@ -71,7 +75,7 @@ impl Metric {
 }
 
 impl Space {
-    /// Checks rows as points of the space, and says what is amiss with them.
+    /// Checks rows as points of the space, and gives them with any warnings.
     pub(crate) async fn admit(
         &self,
         rows: Vectors,
