@@ -1,4 +1,5 @@
-//! Blurs rounded and tied values, on which a mixture would otherwise grow needle-thin clusters.
+//! Adds noise to rounded and tied values, on which a mixture would otherwise fit components of almost
+//! no variance.
 
 use super::probe_among;
 use super::rounding::{Reading, Rounding};
@@ -9,38 +10,53 @@ use crate::geometry::{Dataset, FactorKind, Manifold, Points};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, norm};
 
-/// Normal noise of this many steps leaves a ripple of 6% in the density, too little to fit. Across
-/// a curved surface that the rows are held to, the step is their scale along it.
-const STEPS: f64 = 0.41;
-/// The noise on a category, in gaps to the next. Two equal normals then show no dip between them.
+/// The standard deviation of the noise on a rounded value, in steps. It leaves a ripple of 6% in the
+/// density, too little to fit. Across a curved surface that the rows are confined to, their scale
+/// along the surface serves as the step.
+const NOISE_IN_STEPS: f64 = 0.41;
+/// That scale is taken as no more than this.
+const MOST_SURFACE_SCALE: f64 = 0.5;
+/// The noise on a category, in gaps to the nearest other. Two equal normals then show no dip
+/// between them.
 const CATEGORY_GAPS: f64 = 0.6;
 /// The noise on a value that rows share, as a share of its column's scale.
 const TIE_NOISE: f64 = 1e-2;
 /// The same on any other value. It keeps constant and collinear columns from having no spread.
 const LEAST_NOISE: f64 = 1e-5;
-/// Columns of categories that part the rows in more ways than this are blurred, lest each way
-/// become a cluster.
+/// Categorical columns with more combinations of values than this are blurred, so that each
+/// combination does not become a cluster.
 const MOST_CATEGORIES: usize = 6;
-/// So many rows can share a reading by chance or by design.
+/// A reading counts as constant only among more rows than this, since a few can agree by chance.
 const FEW_ROWS: usize = 20;
+/// A unit vector nearer than this to the polar axis is at a pole.
+const POLE_RADIUS: f64 = 1e-6;
+
+/// A value that rows share.
+struct Tie {
+    value: f64,
+    /// The standard deviation of the noise that it gets.
+    noise: f64,
+}
 
 /// A flat column.
 struct Column {
     entry: usize,
     scale: f64,
-    /// The values that rows share, in rising order, each with its noise.
-    ties: Vec<(f64, f64)>,
+    /// In ascending order of value.
+    ties: Vec<Tie>,
 }
 
 impl Column {
+    /// The standard deviation of the noise on a value.
     fn noise_on(&self, value: f64) -> f64 {
         let float_error = 4.0 * f64::EPSILON * value.abs();
-        let next = self.ties.get(self.ties.partition_point(|(tie, _)| *tie < value - float_error));
-        let tie = next.filter(|(tie, _)| *tie <= value + float_error);
-        tie.map_or(LEAST_NOISE * self.scale, |(_, noise)| *noise).max(float_error)
+        let next = self.ties.get(self.ties.partition_point(|tie| tie.value < value - float_error));
+        let tie = next.filter(|tie| tie.value <= value + float_error);
+        tie.map_or(LEAST_NOISE * self.scale, |tie| tie.noise).max(float_error)
     }
 }
 
+/// The noise that each row gets.
 pub struct Blur {
     seed: u64,
     /// The caller's steps along the tangent axes.
@@ -51,6 +67,7 @@ pub struct Blur {
     pub categorical: Vec<usize>,
     /// Readings of curved factors that do not vary, such as the diagonal of correlation matrices.
     constant: Vec<Reading>,
+    /// The standard deviation of the noise along each constant reading, as a distance.
     thickness: f64,
 }
 
@@ -73,18 +90,22 @@ impl Blur {
         self.given_steps.iter().copied().chain(recognised).fold(0.0, f64::max)
     }
 
-    /// Adds noise to whatever else would let an inferred spread shrink to nothing. `rows` are in
-    /// random order. If the caller gave steps, it adds only the least.
+    /// Plans noise for whatever else would let an inferred spread shrink to zero: ties, categories
+    /// and constant readings. `rows` are in random order. If the caller gave steps, flat columns
+    /// get only the small noises, and nothing else is guessed.
     pub async fn loosen_ties(&mut self, data: &Dataset, rows: &[u32]) -> Result<()> {
         let probe = probe_among(data, rows);
         if probe.rows().all(|point| point == probe.row(0)) {
             return Ok(());
         }
         let may_guess = self.given_steps.is_empty();
-        let (flat, curved): (Vec<_>, Vec<_>) =
-            data.manifold().factors().into_iter().partition(|part| part.kind == FactorKind::Flat);
+        let (flat, curved): (Vec<_>, Vec<_>) = data
+            .manifold()
+            .factors()
+            .into_iter()
+            .partition(|factor| factor.kind == FactorKind::Flat);
         let is_flat = |entry: usize| flat.iter().any(|factor| factor.entries.contains(&entry));
-        for (reading, lattice) in self.rounding.0.clone() {
+        for (reading, lattice) in self.rounding.readings.clone() {
             match reading {
                 Reading::Entry(entry) if is_flat(entry) => {
                     self.add_column(&probe, entry, may_guess && lattice.is_none());
@@ -101,7 +122,7 @@ impl Blur {
             let logs = probe.logs(&*chart, probe.all_rows()).await?;
             let axes = curved.iter().flat_map(|factor| factor.axes.clone());
             let scales = axes.filter_map(|axis| spacing_scale(&logs.column(axis)));
-            self.thickness = STEPS * scales.fold(0.0, f64::max).min(0.5);
+            self.thickness = NOISE_IN_STEPS * scales.fold(0.0, f64::max).min(MOST_SURFACE_SCALE);
         }
         self.blur_categories(&probe);
         Ok(())
@@ -109,37 +130,43 @@ impl Blur {
 
     fn add_column(&mut self, probe: &Dataset, entry: usize, may_be_categorical: bool) {
         let values = probe.column(entry);
-        let size = values[0].abs();
-        let scale =
-            spacing_scale(&values).unwrap_or(if size > 0.0 { TIE_NOISE * size } else { 1.0 });
-        let distinct = Reading::Entry(entry).tally(probe);
-        if may_be_categorical && distinct.len() > 1 && distinct.len().pow(2) <= values.len() {
+        let magnitude = values[0].abs();
+        let scale_if_constant = if magnitude > 0.0 { TIE_NOISE * magnitude } else { 1.0 };
+        let scale = spacing_scale(&values).unwrap_or(scale_if_constant);
+        let levels = Reading::Entry(entry).tally(probe);
+        // Among n rows, a categorical column has at most √n levels.
+        if may_be_categorical && levels.len() > 1 && levels.len().pow(2) <= values.len() {
             self.categorical.push(entry);
         }
-        let shared = distinct.into_iter().filter(|(_, count)| *count > 1);
-        let ties = shared.map(|(value, _)| (value, TIE_NOISE * scale)).collect();
+        let shared = levels.into_iter().filter(|level| level.count > 1);
+        let ties =
+            shared.map(|level| Tie { value: level.value, noise: TIE_NOISE * scale }).collect();
         self.columns.push(Column { entry, scale, ties });
     }
 
-    /// Each value is blurred up to its neighbours.
+    /// If the categories have many combinations, blurs each level until it merges with the nearest.
     fn blur_categories(&mut self, probe: &Dataset) {
-        let mut ways: Vec<Vec<f64>> = Vec::new();
+        let mut combinations: Vec<Vec<f64>> = Vec::new();
         for point in probe.rows() {
-            let way = self.categorical.iter().map(|&entry| point[entry]).collect();
-            ways.extend((ways.len() <= MOST_CATEGORIES && !ways.contains(&way)).then_some(way));
+            let combination = self.categorical.iter().map(|&entry| point[entry]).collect();
+            if combinations.len() <= MOST_CATEGORIES && !combinations.contains(&combination) {
+                combinations.push(combination);
+            }
         }
-        if ways.len() <= MOST_CATEGORIES {
+        if combinations.len() <= MOST_CATEGORIES {
             return;
         }
-        for column in self.columns.iter_mut().filter(|one| self.categorical.contains(&one.entry)) {
+        for column in
+            self.columns.iter_mut().filter(|column| self.categorical.contains(&column.entry))
+        {
             let levels = Reading::Entry(column.entry).tally(probe);
             let between = gaps(&levels);
-            let blurred = levels.iter().enumerate().map(|(index, &(value, _))| {
+            let ties = levels.iter().enumerate().map(|(index, level)| {
                 let below = between[index.saturating_sub(1)];
                 let above = between[index.min(between.len() - 1)];
-                (value, CATEGORY_GAPS * below.min(above))
+                Tie { value: level.value, noise: CATEGORY_GAPS * below.min(above) }
             });
-            column.ties = blurred.collect();
+            column.ties = ties.collect();
         }
     }
 
@@ -166,10 +193,12 @@ impl Blur {
         Dataset::from_computed(manifold.clone(), Points::from_computed(values, data.width()))
     }
 
+    /// Zero if the reading was not rounded.
     fn step_of(&self, reading: Reading) -> f64 {
         self.rounding.steps().find(|(other, _)| *other == reading).map_or(0.0, |(_, step)| step)
     }
 
+    /// Moves a point along the manifold, by the noise for its rounded and its constant readings.
     fn blur(
         &self,
         manifold: &dyn Manifold,
@@ -178,13 +207,14 @@ impl Blur {
     ) -> Result<Vec<f64>> {
         if !self.given_steps.is_empty() {
             let steps = self.given_steps.iter().cycle().take(manifold.dim());
-            let noise: Vec<f64> = steps.map(|step| STEPS * step * stream.normal()).collect();
+            let noise: Vec<f64> =
+                steps.map(|step| NOISE_IN_STEPS * step * stream.normal()).collect();
             return manifold.chart(point)?.exp(&noise);
         }
         let mut velocity = vec![0.0; point.len()];
         for (reading, step) in self.rounding.steps() {
             let direction = self.direction(reading, step, manifold, point);
-            add_scaled(&mut velocity, STEPS * step * stream.normal(), &direction);
+            add_scaled(&mut velocity, NOISE_IN_STEPS * step * stream.normal(), &direction);
         }
         for &reading in &self.constant {
             let direction = self.direction(reading, 1.0, manifold, point);
@@ -194,7 +224,7 @@ impl Blur {
         manifold.exp(point, &velocity)
     }
 
-    /// How the point moves as a reading grows by one.
+    /// The tangent vector along which the point moves as a reading grows by one.
     fn direction(
         &self,
         reading: Reading,
@@ -214,14 +244,19 @@ impl Blur {
             Reading::Azimuth(x) => {
                 let (sine, cosine) = reading.of(point).sin_cos();
                 let radius = point[x].hypot(point[x + 1]);
-                // At a pole every azimuth is one point, whose cell is round.
-                let radius =
-                    if radius > 1e-6 { radius } else { self.step_of(Reading::Elevation(x)) / step };
+                // At a pole all azimuths are one point. Its cell is a disc, so the noise is
+                // isotropic.
+                let radius = if radius > POLE_RADIUS {
+                    radius
+                } else {
+                    self.step_of(Reading::Elevation(x)) / step
+                };
                 direction[x..x + 2].copy_from_slice(&[-sine * radius, cosine * radius]);
             }
             Reading::Elevation(x) => {
                 let (sine, cosine) = Reading::Azimuth(x).of(point).sin_cos();
-                let (height, radius) = (point[x + 2], point[x].hypot(point[x + 1]));
+                let height = point[x + 2];
+                let radius = point[x].hypot(point[x + 1]);
                 direction[x..x + 3].copy_from_slice(&[-height * cosine, -height * sine, radius]);
             }
         }

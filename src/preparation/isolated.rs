@@ -1,7 +1,7 @@
-//! Rows so far from all others that the way to them would outweigh the rest of a fit.
+//! Rows so far from all others that the paths to them would dominate a fit.
 //!
-//! A row's sparseness is the distance to its `COMPANIONS`th neighbour. It is isolated if that is
-//! `FACTOR` times the 95th percentile of all rows', and `FACTOR` times the median of its neighbours'.
+//! A row is isolated if its distance to its kth neighbour exceeds `FACTOR` times the 95th percentile
+//! of that distance over all rows, and also `FACTOR` times its median over the row's 3k neighbours.
 
 use crate::fit::pause;
 use crate::geometry::Points;
@@ -9,10 +9,13 @@ use crate::geometry::neighbours::nearest_rows;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{quantile, squared_distance};
 
+/// Among fewer rows, none is isolated.
 const LEAST_ROWS: usize = 30;
-/// Neighbours are sought among so many rows, and the percentile is taken over a tenth of them.
+/// Neighbours are sought among this many rows, and the percentile is taken over a tenth of them.
 const PROBE_ROWS: usize = 2000;
-const COMPANIONS: usize = 3;
+/// The k of the kth neighbour.
+const NEIGHBOUR_RANK: usize = 3;
+/// How many times the usual distance to that neighbour makes a row isolated.
 const FACTOR: f64 = 4.0;
 
 /// Whether each row is isolated.
@@ -22,24 +25,27 @@ pub async fn find(points: &Points) -> Vec<bool> {
         return is_isolated;
     }
     let probe = points.select(&Stream::new(0).subset(points.len(), PROBE_ROWS));
-    let mut reaches = Vec::new();
+    let mut to_kth_neighbours = Vec::new();
     for point in probe.rows().take(PROBE_ROWS / 10) {
-        reaches.push(squared_sparseness(&probe, point));
+        to_kth_neighbours.push(squared_kth_distance(&probe, point));
         pause().await;
     }
-    // On a line, and less so in the plane, an ordinary tail is far sparser than the middle.
-    let spans: Vec<f64> =
+    // On a line, and less so in the plane, an ordinary tail is far sparser than the middle. So the
+    // limit is at least the upper quartile of the distance between random rows, over dim².
+    let between_pairs: Vec<f64> =
         probe.rows().zip(probe.rows().skip(1)).map(|(a, b)| squared_distance(a, b)).collect();
-    let least = quantile(&spans, 0.75) / (points.width() as f64).powi(4);
-    let reach = least.max(FACTOR * FACTOR * quantile(&reaches, 0.95));
+    let floor = quantile(&between_pairs, 0.75) / (points.width() as f64).powi(4);
+    let squared_limit = floor.max(FACTOR * FACTOR * quantile(&to_kth_neighbours, 0.95));
     for (row, point) in points.rows().enumerate() {
-        // The sample settles nearly every row at once.
-        let has_company = |others: &Points| {
-            let mut near = others.rows().filter(|other| squared_distance(point, other) <= reach);
-            near.nth(COMPANIONS).is_some()
+        let has_neighbours = |others: &Points| {
+            let mut near =
+                others.rows().filter(|other| squared_distance(point, other) <= squared_limit);
+            near.nth(NEIGHBOUR_RANK).is_some()
         };
-        is_isolated[row] =
-            !has_company(&probe) && !has_company(points) && stands_out(&probe, point);
+        // The probe is asked first, since it clears nearly every row quickly.
+        is_isolated[row] = !has_neighbours(&probe)
+            && !has_neighbours(points)
+            && is_sparser_than_neighbours(&probe, point);
         if row % 16 == 0 {
             pause().await;
         }
@@ -47,14 +53,14 @@ pub async fn find(points: &Points) -> Vec<bool> {
     is_isolated
 }
 
-fn squared_sparseness(rows: &Points, point: &[f64]) -> f64 {
-    nearest_rows(rows, point, COMPANIONS).last().map_or(0.0, |last| last.squared_distance)
+fn squared_kth_distance(rows: &Points, point: &[f64]) -> f64 {
+    nearest_rows(rows, point, NEIGHBOUR_RANK).last().map_or(0.0, |last| last.squared_distance)
 }
 
 /// A row of a diffuse cluster is sparse too, but no more so than its neighbours.
-fn stands_out(rows: &Points, point: &[f64]) -> bool {
-    let nearest = nearest_rows(rows, point, 3 * COMPANIONS);
+fn is_sparser_than_neighbours(rows: &Points, point: &[f64]) -> bool {
+    let nearest = nearest_rows(rows, point, 3 * NEIGHBOUR_RANK);
     let usual: Vec<f64> =
-        nearest.iter().map(|other| squared_sparseness(rows, rows.row(other.row))).collect();
-    !usual.is_empty() && squared_sparseness(rows, point) > FACTOR * FACTOR * quantile(&usual, 0.5)
+        nearest.iter().map(|other| squared_kth_distance(rows, rows.row(other.row))).collect();
+    !usual.is_empty() && squared_kth_distance(rows, point) > FACTOR * FACTOR * quantile(&usual, 0.5)
 }

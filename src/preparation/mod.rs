@@ -1,7 +1,8 @@
 //! What every mixture needs to know of its rows before it is fitted: which are outliers, the scale
 //! of each column, how the values were rounded, and what copies of a row are worth.
 //!
-//! All of it is read from the rows as the caller gave them, and none depends on the seed.
+//! All of it is read from the rows as the caller gave them, and none depends on the seed. The rules
+//! are this project's own.
 
 mod blur;
 mod cells;
@@ -23,16 +24,17 @@ use crate::geometry::Dataset;
 use crate::notes::Warning;
 use crate::numerics::random::Stream;
 
-/// Columns are judged on a random sample of about so many numbers.
+/// Columns are judged on a random subsample, the probe, of about this many numbers.
 const PROBE_VALUES: usize = 400_000;
+/// The bounds on the rows of a probe, whatever their width.
 const LEAST_PROBE_ROWS: usize = 500;
 const MOST_PROBE_ROWS: usize = 10_000;
 
 /// Rows, with their outliers set aside.
 pub struct Preparation {
-    /// All that the caller gave.
+    /// All the rows that the caller gave.
     pub data: Dataset,
-    /// Rows of `data`, rising.
+    /// Rows of `data`, in ascending order.
     pub outliers: Vec<usize>,
     /// The other rows.
     pub kept: Dataset,
@@ -44,14 +46,15 @@ impl Preparation {
         Self::without(data, &is_outlier)
     }
 
-    /// Also sets aside rows that have no neighbours, for a model that must find a way to every
+    /// Also sets aside rows that have no near neighbours, for a model that must find a path to every
     /// row. With `standardize`, each column is measured in its own scale.
     pub async fn without_isolated_rows(self, standardize: bool) -> Self {
         let unit = |scale: Option<f64>| scale.filter(|_| standardize).unwrap_or(1.0);
         let units: Vec<f64> = self.column_scales().into_iter().map(unit).collect();
         let is_isolated = isolated::find(&self.kept.divided_by(&units)).await;
         let rows = self.kept_rows().into_iter().zip(is_isolated);
-        self.setting_apart(&Vec::from_iter(rows.filter_map(|(row, flag)| flag.then_some(row))))
+        let isolated_rows = rows.filter_map(|(row, is_isolated)| is_isolated.then_some(row));
+        self.setting_apart(&Vec::from_iter(isolated_rows))
     }
 
     /// With these rows of `data` among the outliers.
@@ -64,19 +67,19 @@ impl Preparation {
         self.marking(rows, false)
     }
 
-    fn marking(self, rows: &[usize], flag: bool) -> Self {
+    fn marking(self, rows: &[usize], as_outliers: bool) -> Self {
         let mut is_outlier = vec![false; self.data.len()];
         self.outliers.iter().for_each(|&row| is_outlier[row] = true);
-        rows.iter().for_each(|&row| is_outlier[row] = flag);
+        rows.iter().for_each(|&row| is_outlier[row] = as_outliers);
         Self::without(self.data, &is_outlier)
     }
 
-    /// The row of `data` that each kept one is.
+    /// For each kept row, its index in `data`.
     pub fn kept_rows(&self) -> Vec<usize> {
         (0..self.data.len()).filter(|row| self.outliers.binary_search(row).is_err()).collect()
     }
 
-    /// For the covariates and responses of the same rows. An outlier of either leaves both.
+    /// For the covariates and responses of the same rows. An outlier in either is set aside in both.
     pub async fn of_pairs(first: Dataset, second: Dataset) -> [Self; 2] {
         let mut is_outlier = outliers::find(&first, &probe_of(&first)).await;
         let in_second = outliers::find(&second, &probe_of(&second)).await;
@@ -130,7 +133,7 @@ fn probe_of(data: &Dataset) -> Dataset {
     data.subset(&Stream::new(0).subset(data.len(), probe_size(data)))
 }
 
-/// The first of some rows that are in random order.
+/// A probe from the first of `rows`, which must be in random order.
 fn probe_among(data: &Dataset, rows: &[u32]) -> Dataset {
     data.subset(&Vec::from_iter(rows.iter().take(probe_size(data)).map(|&row| row as usize)))
 }

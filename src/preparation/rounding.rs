@@ -3,25 +3,31 @@
 use std::f64::consts::PI;
 
 use super::probe_among;
-use super::ties::{gaps, tally};
+use super::ties::{Level, gaps, tally};
 use crate::fit::pause;
 use crate::geometry::{Dataset, FactorKind, Manifold};
 use crate::numerics::vector::{argmax, quantile};
 
-/// Angles closer than this may be one, stored as a vector of four decimals.
+/// Angles closer than this, in radians, may be one angle that was stored as a vector of four
+/// decimals.
 const FINEST_ANGLE: f64 = 1.5e-3;
 /// Computed values that differ by less than this share are equal.
 const FLOAT_NOISE: f64 = 1e-9;
-/// On a lattice, three rows in four are this near a whole number of steps from a neighbour.
+/// On a lattice, three rows in four are a whole number of steps from a neighbour, to within this
+/// share of a step.
 const LATTICE_TOLERANCE: f64 = 0.04;
+/// Heaping is recognised only if at least this many of the favoured values are tied.
+const LEAST_HEAPS: usize = 5;
 
-/// One number that a point may have been written with. Each holds the index of an entry.
+/// One of the numbers that a point may have been written with. Each variant holds the index of an
+/// entry of the point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reading {
     Entry(usize),
-    /// Of the unit vector that starts there: a bearing, longitude, declination or dip direction.
+    /// The azimuth of the unit vector that starts at this entry: a bearing, longitude, declination or
+    /// dip direction.
     Azimuth(usize),
-    /// A latitude, inclination or dip.
+    /// Its elevation: a latitude, inclination or dip.
     Elevation(usize),
 }
 
@@ -52,6 +58,7 @@ impl Reading {
         self
     }
 
+    /// Its value at a point. Angles are in radians.
     pub fn of(self, point: &[f64]) -> f64 {
         match self {
             Self::Entry(index) => point[index],
@@ -60,10 +67,11 @@ impl Reading {
         }
     }
 
-    /// Its different values among some rows, in order, each with its count.
-    pub fn tally(self, data: &Dataset) -> Vec<(f64, usize)> {
+    /// Its distinct values among some rows, in ascending order.
+    pub fn tally(self, data: &Dataset) -> Vec<Level> {
         let values: Vec<f64> = data.rows().map(|point| self.of(point)).collect();
-        tally(&values, (!matches!(self, Self::Entry(_))).then_some(FLOAT_NOISE))
+        let is_computed = !matches!(self, Self::Entry(_));
+        tally(&values, is_computed.then_some(FLOAT_NOISE))
     }
 
     /// Whether the rows all have one value of it.
@@ -81,21 +89,26 @@ pub struct Lattice {
     pub origin: f64,
 }
 
-/// Every reading of a point, with its lattice if it was rounded.
+/// How the values of some points were rounded.
 #[derive(Clone, Debug)]
-pub struct Rounding(pub Vec<(Reading, Option<Lattice>)>);
+pub struct Rounding {
+    /// Every reading of a point, with its lattice if it was rounded.
+    pub readings: Vec<(Reading, Option<Lattice>)>,
+}
 
 impl Rounding {
     /// Takes every reading as exact.
     pub fn none(manifold: &dyn Manifold) -> Self {
-        Self(Reading::all(manifold).into_iter().map(|reading| (reading, None)).collect())
+        Self {
+            readings: Reading::all(manifold).into_iter().map(|reading| (reading, None)).collect(),
+        }
     }
 
-    /// From some rows of `data`, in random order.
+    /// Recognises the rounding in some rows of `data`, which must be in random order.
     pub async fn of(data: &Dataset, rows: &[u32]) -> Self {
         let probe = probe_among(data, rows);
         let mut rounding = Self::none(&**data.manifold());
-        for (reading, lattice) in &mut rounding.0 {
+        for (reading, lattice) in &mut rounding.readings {
             let finest = if matches!(reading, Reading::Entry(_)) { 0.0 } else { FINEST_ANGLE };
             *lattice = lattice_of(&reading.tally(&probe), finest);
             pause().await;
@@ -105,11 +118,11 @@ impl Rounding {
 
     /// The rounded readings, each with its step.
     pub fn steps(&self) -> impl Iterator<Item = (Reading, f64)> {
-        self.0.iter().filter_map(|(reading, lattice)| Some((*reading, (*lattice)?.step)))
+        self.readings.iter().filter_map(|(reading, lattice)| Some((*reading, (*lattice)?.step)))
     }
 
-    /// The usual gap between the levels of a discrete column, however unevenly they are spaced.
-    /// Zero, unless its values are held by two rows each on average.
+    /// The lower quartile of the gaps between the levels of a discrete column, however unevenly they
+    /// are spaced. Zero, unless its values are held by two rows each on average.
     pub fn cell_width(column: &[f64]) -> f64 {
         let between = gaps(&tally(column, None));
         let is_discrete = !between.is_empty() && 2 * between.len() < column.len();
@@ -117,49 +130,59 @@ impl Rounding {
     }
 }
 
-/// Exact ties must show it, so tight clusters at even distances are not taken for a lattice.
-fn lattice_of(distinct: &[(f64, usize)], finest: f64) -> Option<Lattice> {
-    let rows = |values: &[(f64, usize)]| values.iter().map(|(_, count)| count).sum::<usize>();
-    let between: Vec<f64> = gaps(distinct).into_iter().filter(|&gap| gap > finest).collect();
-    let has_ties = 10 * distinct.len() <= 9 * rows(distinct);
+/// The lattice that three rows in four lie on, if there is one. Gaps up to `finest` are ignored.
+///
+/// A tenth of the rows must repeat an earlier value exactly, so that tight clusters at even
+/// distances are not taken for a lattice.
+fn lattice_of(levels: &[Level], finest: f64) -> Option<Lattice> {
+    let row_count = |levels: &[Level]| levels.iter().map(|level| level.count).sum::<usize>();
+    let between: Vec<f64> = gaps(levels).into_iter().filter(|&gap| gap > finest).collect();
+    let has_ties = 10 * levels.len() <= 9 * row_count(levels);
     if !has_ties || between.len() < 2 {
         return None;
     }
-    let lattice = |step: f64| {
+    let lattice_with_step = |step: f64| {
         let is_whole_steps =
             |steps: f64| (steps - steps.round().max(1.0)).abs() < LATTICE_TOLERANCE;
-        // Judged by neighbours, since an error in the step would add up over a long way.
+        // Judged by two neighbours on each side, since an error in the step adds up with distance.
         let is_on_lattice = |&index: &usize| {
-            let near = &distinct[index.saturating_sub(2)..distinct.len().min(index + 3)];
-            near.iter().any(|(other, _)| is_whole_steps((other - distinct[index].0).abs() / step))
+            let value = levels[index].value;
+            let near = &levels[index.saturating_sub(2)..levels.len().min(index + 3)];
+            near.iter().any(|other| is_whole_steps((other.value - value).abs() / step))
         };
-        let on_lattice: Vec<_> =
-            (0..distinct.len()).filter(is_on_lattice).map(|index| distinct[index]).collect();
-        // Any two values are a step apart.
+        let on_lattice: Vec<Level> =
+            (0..levels.len()).filter(is_on_lattice).map(|index| levels[index]).collect();
+        // The step is itself one of the gaps, so it takes a second such gap to confirm it.
         let single_steps =
             between.iter().filter(|&&gap| (gap / step - 1.0).abs() < LATTICE_TOLERANCE);
-        if single_steps.count() < 2 || 4 * rows(&on_lattice) < 3 * rows(distinct) {
+        if single_steps.count() < 2 || 4 * row_count(&on_lattice) < 3 * row_count(levels) {
             return None;
         }
-        let (origin, _) = on_lattice[argmax(on_lattice.iter().map(|(_, count)| *count as f64))];
-        Some(Lattice { step: step * heaping(distinct, step), origin })
+        let mode = on_lattice[argmax(on_lattice.iter().map(|level| level.count as f64))];
+        Some(Lattice { step: step * heaping(levels, step), origin: mode.value })
     };
-    // The least gap is the step, unless a few values are off the lattice.
-    [0.0, 0.5].into_iter().find_map(|share| lattice(quantile(&between, share)))
+    // The least gap is the step, unless a few values are off the lattice. The median gap is tried
+    // next.
+    [0.0, 0.5].into_iter().find_map(|share| lattice_with_step(quantile(&between, share)))
 }
 
-/// People favour even numbers, fives and tens. Gives the multiple of `step` that they favoured.
-fn heaping(distinct: &[(f64, usize)], step: f64) -> f64 {
+/// People favour even numbers, fives and tens. Gives the multiple of `step` that they favoured, or 1.
+///
+/// The rows at a favoured multiple number over twice those at any other remainder, by a margin of
+/// four Poisson standard deviations.
+fn heaping(levels: &[Level], step: f64) -> f64 {
     let is_favoured = |&multiple: &usize| {
-        let (mut by_digit, mut heaps) = ([0.0; 10], 0);
-        for &(value, count) in distinct {
-            let digit = (value / step).round().rem_euclid(multiple as f64) as usize % multiple;
-            by_digit[digit] += count as f64;
-            heaps += usize::from(digit == 0 && count > 1);
+        let mut rows_by_remainder = [0.0; 10];
+        let mut heaps = 0;
+        for &Level { value, count } in levels {
+            let remainder = (value / step).round().rem_euclid(multiple as f64) as usize % multiple;
+            rows_by_remainder[remainder] += count as f64;
+            heaps += usize::from(remainder == 0 && count > 1);
         }
-        // Tight clusters at round values would also fill the digits to either side.
-        let rivals = by_digit[1..].iter().fold(0.0, |most: f64, &count| most.max(count));
-        heaps >= 5 && by_digit[0] > 2.0 * rivals + 4.0 * by_digit[0].sqrt()
+        let [at_multiples, others @ ..] = rows_by_remainder;
+        // Tight clusters at round values would also fill the remainders to either side.
+        let runner_up = others.iter().fold(0.0, |most: f64, &count| most.max(count));
+        heaps >= LEAST_HEAPS && at_multiples > 2.0 * runner_up + 4.0 * at_multiples.sqrt()
     };
     [10, 5, 2].into_iter().find(is_favoured).map_or(1.0, |multiple| multiple as f64)
 }
