@@ -52,12 +52,17 @@ impl Bingham {
     }
 
     /// Draws `count` unit vectors of either sign, by Kent, Ganeiber and Mardia's rejection from an
-    /// angular Gaussian.
+    /// angular Gaussian ("A new method to simulate the Bingham and related distributions in
+    /// directional data analysis with applications").
+    ///
+    /// With p entries, a proposal x is a normal vector with precisions `1 − 2λᵢ / b`, scaled to unit
+    /// length, where b solves `Σ 1 / (b − 2λᵢ) = 1`. With `E = −Σ λᵢ·xᵢ²`, it is accepted with
+    /// probability `exp((p − b) / 2 − E)·((b + 2E) / p)^(p/2)`.
     pub fn sample(&self, count: usize, seed: Option<u64>) -> Result<Points> {
         let size = self.rates.len();
         check::table("draws", count, size)?;
         let mut stream = Stream::new(seed_or_fresh(seed)?);
-        // The b of the tightest envelope solves Σ 1 / (b + 2·rate) = 1.
+        // This b gives the tightest envelope.
         let shortfall =
             |b: f64| 1.0 - self.rates.iter().map(|r| (b + 2.0 * r).recip()).sum::<f64>();
         let b = solve_rising(shortfall, 1.0, size as f64);
@@ -68,11 +73,12 @@ impl Bingham {
             let proposal: Vec<f64> = self.rates.iter().map(draw).collect();
             let proposal = scaled(&proposal, norm(&proposal).recip());
             let energy: f64 = proposal.iter().zip(&self.rates).map(|(x, r)| r * x * x).sum();
-            let widening = (b + 2.0 * energy) / size as f64;
-            if stream.accepts(half_size * (1.0 + widening.ln()) - b / 2.0 - energy) {
+            let envelope = (b + 2.0 * energy) / size as f64;
+            let log_acceptance = half_size * (1.0 + envelope.ln()) - b / 2.0 - energy;
+            if stream.accepts(log_acceptance) {
                 let mut point = vec![0.0; size];
-                for (&along, direction) in proposal.iter().zip(&self.directions) {
-                    add_scaled(&mut point, along, direction);
+                for (&coordinate, direction) in proposal.iter().zip(&self.directions) {
+                    add_scaled(&mut point, coordinate, direction);
                 }
                 values.extend(point);
             }
@@ -81,32 +87,39 @@ impl Bingham {
     }
 }
 
-/// The concentrations under which the orientation tensor has these positive, falling eigenvalues.
+/// The concentrations of greatest likelihood, given the orientation tensor's eigenvalues, which are
+/// positive and in descending order. They make each `E[xᵢ²]` equal to its eigenvalue.
 pub fn bingham_concentrations(eigenvalues: &[f64]) -> Maximum {
-    let lesser = Vector::from_column_slice(&eigenvalues[1..]);
-    let start = lesser.map(|value| (0.5 / value - 0.5 / eigenvalues[0]).max(0.0));
-    let found = maximize_likelihood(start, &-lesser, &|rates| cumulants(rates.as_slice()));
+    let minor = Vector::from_column_slice(&eigenvalues[1..]);
+    // A concentrated law is nearly normal, with the variances 1 / (2·rate).
+    let start = minor.map(|value| (0.5 / value - 0.5 / eigenvalues[0]).max(0.0));
+    let found = maximize_likelihood(start, &-minor, &|rates| cumulants(rates.as_slice()));
     let rates = std::iter::once(&0.0).chain(&found.parameters);
+    // Subtracting from zero, unlike negating, never gives −0.
     Maximum { parameters: Vector::from_vec(rates.map(|rate| 0.0 - rate).collect()), ..found }
 }
 
-/// Of the statistics −xᵢ², for all directions but the first, whose rate is zero.
+/// The cumulants of the statistics −xᵢ², for all directions but the first, whose rate is zero.
 ///
 /// The constant is 2·π^(p/2) times the inverse Laplace transform of Π (s + rateᵢ)^(−1/2) at 1
 /// (Kume and Wood). That is summed along Weideman and Trefethen's parabola.
 fn cumulants(rates: &[f64]) -> Cumulants {
     let size = rates.len();
+    // The integral, and its first and second derivatives by the rates.
     let mut total = 0.0;
     let mut first = Vector::zeros(size);
     let mut second = Matrix::zeros(size, size);
     let step = std::f64::consts::PI / NODES as f64;
-    let reach = 2.0 * NODES as f64;
+    let scale = 2.0 * NODES as f64;
+    // The lower half of the contour is the conjugate of the upper, so only imaginary parts remain.
     for node in 0..NODES {
         let angle = (node as f64 + 0.5) * step;
-        let s = Complex::new(0.1309 - 0.1194 * angle * angle, 0.25 * angle) * reach;
-        let velocity = Complex::new(-0.2388 * angle, 0.25) * reach;
+        // A point of the parabola, and its derivative by the angle.
+        let s = Complex::new(0.1309 - 0.1194 * angle * angle, 0.25 * angle) * scale;
+        let velocity = Complex::new(-0.2388 * angle, 0.25) * scale;
         let roots = rates.iter().map(|rate| (s + rate).sqrt());
         let term = roots.fold(s.exp() * velocity / s.sqrt(), |term, root| term / root);
+        // The derivatives of ln(term) by the rates.
         let slopes: Vec<_> = rates.iter().map(|rate| -0.5 / (s + rate)).collect();
         total += term.im;
         for i in 0..size {

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::LEAST_LOG_DENSITY;
 use super::radial::{DistanceLaw, Profile, check_homogeneous, log_jacobians_along};
 use crate::check;
 use crate::error::Result;
@@ -11,13 +12,23 @@ use crate::geometry::{Dataset, Points, SharedChart, SharedManifold};
 use crate::notes::{Note, Warning, messages};
 use crate::numerics::matrix::Vector;
 use crate::numerics::random::{Stream, seed_or_fresh};
+use crate::numerics::vector::norm;
 
+/// The cells of quadrature for the law of the distance.
 const CELLS: usize = 8192;
+/// The chain warms up for at most this many rounds, and shortens its proposals after each.
 const WARM_UP_ROUNDS: usize = 8;
 const STEPS_PER_ROUND: usize = 50;
+/// The warm-up ends once more than this share of a round's proposals are accepted.
+const LEAST_ACCEPTANCE: f64 = 0.3;
+/// The chain is thinned until successive draws have about this log correlation, a thousandth.
+const LOG_CORRELATION: f64 = -7.0;
+/// A chain that needs this many steps for a draw gets no more, and a warning.
 const MOST_STEPS_PER_DRAW: usize = 400;
+/// A greater standard error of the log constant gets a warning.
+const MOST_STANDARD_ERROR: f64 = 0.05;
 
-/// The density is per unit of the manifold's volume.
+/// The density `exp(−d(mean, x)² / 2σ²) / Z(σ)`, per unit of the manifold's volume.
 #[derive(Clone, Debug)]
 pub struct Gaussian {
     manifold: SharedManifold,
@@ -51,13 +62,19 @@ pub struct GaussianDiagnostics {
 
 /// A Metropolis chain. Each proposal takes a fresh distance from its law, so only the Jacobian's
 /// dependence on direction is left to correct.
+///
+/// From the direction u it proposes that of `persistence·√dim·u + z`, for a standard normal z, which
+/// is a symmetric proposal. A state at distance r has the weight `J(r·u) / J̄(r)`, where J is the
+/// Jacobian of Exp and J̄ its mean over directions. A proposal is accepted by the ratio of the
+/// weights.
 #[derive(Clone, Debug)]
 pub struct Walker {
     direction: Vector,
     radius: f64,
     log_weight: f64,
-    /// How much of the old direction a proposal keeps.
-    memory: f64,
+    /// How much of the old direction a proposal keeps. At zero, proposals are independent.
+    persistence: f64,
+    /// The share of proposals accepted in the last round of the warm-up.
     acceptance: f64,
     steps_per_draw: usize,
 }
@@ -97,7 +114,7 @@ impl Gaussian {
             direction,
             radius: 0.0,
             log_weight: f64::NEG_INFINITY,
-            memory: 0.0,
+            persistence: 0.0,
             acceptance: 0.0,
             steps_per_draw: 1,
         };
@@ -108,31 +125,33 @@ impl Gaussian {
                 pause().await;
             }
             walker.acceptance = accepted as f64 / STEPS_PER_ROUND as f64;
-            if walker.acceptance > 0.3 {
+            if walker.acceptance > LEAST_ACCEPTANCE {
                 break;
             }
-            walker.memory = 2.0 * walker.memory + 1.0;
+            walker.persistence = 2.0 * walker.persistence + 1.0;
         }
-        // Enough steps that a draw keeps about a thousandth of the last one.
-        let forgetting =
-            walker.acceptance.clamp(0.01, 0.97) / (1.0 + walker.memory * walker.memory);
-        walker.steps_per_draw =
-            ((-7.0 / (-forgetting).ln_1p()).ceil() as usize).min(MOST_STEPS_PER_DRAW);
+        // Each step lowers the correlation with the last draw by about this share.
+        let decay =
+            walker.acceptance.clamp(0.01, 0.97) / (1.0 + walker.persistence * walker.persistence);
+        let steps = (LOG_CORRELATION / (-decay).ln_1p()).ceil() as usize;
+        walker.steps_per_draw = steps.min(MOST_STEPS_PER_DRAW);
         Ok(walker)
     }
 
+    /// One Metropolis step. Returns whether it was accepted.
     fn step(&self, walker: &mut Walker, stream: &mut Stream) -> Result<bool> {
         let dim = self.chart.dim();
-        let direction = (&walker.direction * (walker.memory * (dim as f64).sqrt())
-            + stream.normals(dim))
-        .normalize();
+        let drift = &walker.direction * (walker.persistence * (dim as f64).sqrt());
+        let direction = (drift + stream.normals(dim)).normalize();
         let radius = self.law.quantile(stream.uniform());
         let log_jacobian =
             log_jacobians_along(&*self.manifold, &*self.chart, direction.as_slice(), &[radius])?[0];
         let log_weight = log_jacobian - self.profile.log_mean_jacobian(radius);
         let accepted = stream.accepts(log_weight - walker.log_weight);
         if accepted {
-            (walker.direction, walker.radius, walker.log_weight) = (direction, radius, log_weight);
+            walker.direction = direction;
+            walker.radius = radius;
+            walker.log_weight = log_weight;
         }
         Ok(accepted)
     }
@@ -149,14 +168,14 @@ impl Gaussian {
         stream: &mut Stream,
     ) -> Result<Vector> {
         let Some(walker) = walker else {
-            return Ok(
-                stream.normals(self.chart.dim()).normalize() * self.law.quantile(stream.uniform())
-            );
+            let direction = stream.normals(self.chart.dim()).normalize();
+            return Ok(direction * self.law.quantile(stream.uniform()));
         };
-        // A rejected step would repeat a draw. The Jacobian is even, so at least the sign can be fresh.
         for _ in 0..walker.steps_per_draw {
             self.step(walker, stream)?;
         }
+        // Rejected steps would repeat a draw. The Jacobian is even, so at least the sign can be
+        // fresh.
         Ok(&walker.direction * walker.radius.copysign(stream.uniform() - 0.5))
     }
 
@@ -164,14 +183,14 @@ impl Gaussian {
     pub fn sample(&self, count: usize, seed: Option<u64>) -> Result<Points> {
         let width = self.manifold.point_len();
         check::table("draws", count, width)?;
-        let (mut stream, mut walker) = (Stream::new(seed_or_fresh(seed)?), self.walker());
-        // Every seed starts from the same warmed-up state, so the first draw only leaves it.
+        let mut stream = Stream::new(seed_or_fresh(seed)?);
+        let mut walker = self.walker();
+        // Every seed starts from the same warmed-up state, so the first draw is discarded.
         self.draw_coordinates(&mut walker, &mut stream)?;
         let mut values = Vec::with_capacity(count * width);
         for _ in 0..count {
-            values.extend(
-                self.chart.exp(self.draw_coordinates(&mut walker, &mut stream)?.as_slice())?,
-            );
+            let coordinates = self.draw_coordinates(&mut walker, &mut stream)?;
+            values.extend(self.chart.exp(coordinates.as_slice())?);
         }
         Ok(Points::from_computed(values, width))
     }
@@ -180,8 +199,9 @@ impl Gaussian {
     pub fn log_density(&self, data: &Dataset) -> Result<Vec<f64>> {
         data.expect_on(&*self.manifold)?;
         let log_density = |point| {
-            let distance = crate::numerics::vector::norm(&self.chart.log(point)?);
-            Ok((-(distance / self.sigma).powi(2) / 2.0 - self.law.log_constant).max(-1e300))
+            let distance = norm(&self.chart.log(point)?);
+            let exponent = -(distance / self.sigma).powi(2) / 2.0;
+            Ok((exponent - self.law.log_constant).max(LEAST_LOG_DENSITY))
         };
         data.rows().map(log_density).collect()
     }
@@ -225,8 +245,8 @@ impl Gaussian {
     /// One for each of the warnings, in the same order, with a code.
     pub fn notes(&self) -> Vec<Note> {
         let GaussianDiagnostics { standard_error, steps_per_draw, .. } = self.diagnostics();
-        let noisy =
-            (standard_error > 0.05).then_some(Warning::NoisyGaussianConstant { standard_error });
+        let noisy = (standard_error > MOST_STANDARD_ERROR)
+            .then_some(Warning::NoisyGaussianConstant { standard_error });
         let slow = (steps_per_draw == MOST_STEPS_PER_DRAW).then_some(Warning::DependentDraws);
         noisy.into_iter().chain(slow).map(Note::from).collect()
     }

@@ -9,13 +9,16 @@ use crate::numerics::matrix::{Matrix, forgiving_cholesky, invert_lower, log_det_
 use crate::numerics::random::Stream;
 use crate::numerics::special::ln_multivariate_gamma;
 
-/// IW(Δ, ν).
+/// IW(Δ, ν): the density ∝ `|Σ|^(−(ν + d + 1)/2)·exp(−½ tr ΔΣ⁻¹)` of a d × d covariance Σ.
 #[derive(Clone, Debug)]
 pub struct InverseWishart {
+    /// Δ
     scale: Matrix,
+    /// ν
     dof: f64,
     /// The terms of `log_marginal` that do not depend on the points.
     log_constant: f64,
+    /// ln |Δ|
     log_det: f64,
 }
 
@@ -28,6 +31,7 @@ impl InverseWishart {
         Ok(Self { scale, dof, log_constant, log_det })
     }
 
+    /// The isotropic prior whose typical standard deviation is `spread`.
     pub fn with_spread(dim: usize, spread: f64, dof: f64) -> Result<Self> {
         Self::new(&(Matrix::identity(dim, dim) * spread * spread), dof)
     }
@@ -45,6 +49,7 @@ impl InverseWishart {
         self.dof
     }
 
+    /// Δ / ν, the inverse of the expected precision.
     pub fn typical(&self) -> Matrix {
         &self.scale / self.dof
     }
@@ -66,21 +71,31 @@ impl InverseWishart {
 
     /// A draw from IW(Δ + `scatter`, ν + `count`).
     pub fn draw(&self, count: f64, scatter: &Matrix, stream: &mut Stream) -> Result<Matrix> {
-        // Σ = L T⁻¹ (L T⁻¹)ᵀ
+        // Σ = L T⁻¹ (L T⁻¹)ᵀ, where LLᵀ is the posterior scale and T is Bartlett's factor.
         let root = invert_lower(&bartlett_factor(self.dim(), self.dof + count, stream));
         Ok(row_products(&product(&self.posterior_factor(scatter)?, &root)))
     }
 
     /// The log density of `count` zero-mean vectors with this scatter, with Σ integrated out.
+    ///
+    /// For n vectors with scatter S, and the multivariate gamma function Γ, the density is
+    ///
+    /// ```text
+    /// π^(−nd/2) · Γ((ν + n)/2) / Γ(ν/2) · |Δ|^(ν/2) / |Δ + S|^((ν + n)/2).
+    /// ```
     pub fn log_marginal(&self, count: f64, scatter: &Matrix) -> Result<f64> {
         let log_det = log_det_from_factor(&self.posterior_factor(scatter)?);
-        let (dim, dof) = (self.dim(), self.dof + count);
+        let dim = self.dim();
+        let dof = self.dof + count;
         Ok(self.log_constant + ln_multivariate_gamma(dim, dof / 2.0)
             - (dof * log_det + count * dim as f64 * PI.ln()) / 2.0)
     }
 }
 
-/// A lower triangular T for which TᵀT is a standard Wishart draw.
+/// A lower triangular T for which TᵀT is a standard Wishart draw, by Bartlett's decomposition.
+///
+/// The entries below the diagonal are standard normal. The squares of those on it are χ², with
+/// `dof` degrees of freedom in the last row, and one fewer in each row above.
 pub fn bartlett_factor(dim: usize, dof: f64, stream: &mut Stream) -> Matrix {
     let mut factor = Matrix::zeros(dim, dim);
     for i in 0..dim {

@@ -1,6 +1,6 @@
 //! A Riemannian Gaussian at each of many points.
 
-use super::Gaussian;
+use super::{Gaussian, LEAST_LOG_DENSITY};
 use crate::check;
 use crate::error::Result;
 use crate::fit::block_on;
@@ -10,11 +10,14 @@ use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::add_scaled;
 
 /// A kernel density estimate. The density is per unit of the manifold's volume.
+///
+/// For centers cᵢ with weights wᵢ, it is `Σ wᵢ·exp(−d(x, cᵢ)² / 2σ²) / Z(σ)`. On a product, the
+/// kernel is the product of one such kernel for each factor.
 #[derive(Clone, Debug)]
 pub struct KernelMixture {
     centers: Dataset,
     weights: Vec<f64>,
-    /// For each factor of a product, its part of the centers, and its kernel.
+    /// For each factor of a product, the centers' entries on it, and its kernel.
     factors: Vec<(Dataset, Gaussian)>,
 }
 
@@ -22,12 +25,12 @@ impl KernelMixture {
     /// `bandwidths` has the kernel's σ on each factor, and so one entry unless this is a product.
     pub fn new(centers: Dataset, weights: &[f64], bandwidths: &[f64]) -> Result<Self> {
         let weights = check::weights(weights, centers.len())?;
-        let parts = centers.by_factor();
-        check::vector("bandwidths", bandwidths, parts.len())?;
+        let marginals = centers.by_factor();
+        check::vector("bandwidths", bandwidths, marginals.len())?;
         let mut factors = Vec::new();
-        for ((_, part), &bandwidth) in parts.into_iter().zip(bandwidths) {
-            let kernel = Gaussian::new(part.manifold().clone(), part.row(0), bandwidth)?;
-            factors.push((part, kernel));
+        for ((_, marginal), &bandwidth) in marginals.into_iter().zip(bandwidths) {
+            let kernel = Gaussian::new(marginal.manifold().clone(), marginal.row(0), bandwidth)?;
+            factors.push((marginal, kernel));
         }
         Ok(Self { centers, weights, factors })
     }
@@ -45,7 +48,7 @@ impl KernelMixture {
                 let squared = block_on(centers.squared_distances(&*chart))?;
                 add_scaled(&mut terms, -0.5 / kernel.sigma().powi(2), &squared);
             }
-            Ok((log_sum_exp(&terms) - log_constant).max(-1e300))
+            Ok((log_sum_exp(&terms) - log_constant).max(LEAST_LOG_DENSITY))
         };
         data.rows().map(log_density).collect()
     }

@@ -10,7 +10,16 @@ use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::{argmax, argsort, dot};
 use crate::{check, limits};
 
+/// A smaller responsibility is not visited.
+const LEAST_VISITED_RESPONSIBILITY: f64 = 1e-3;
+/// A smaller responsibility adds nothing to an entropy.
+const LEAST_ENTROPY_RESPONSIBILITY: f64 = 1e-9;
+/// There is a warning if more than this share of the mass may wrap past the cut locus.
+const MOST_WRAPPED_SHARE: f64 = 0.005;
+
 /// The tangential Gaussian mixture of Straub et al. On flat space it is a Gaussian mixture.
+///
+/// Its density is `Σ wₖ·pₖ(x)`, for weights wₖ and [`WrappedNormal`] densities pₖ.
 #[derive(Clone, Debug)]
 pub struct TangentMixture {
     manifold: SharedManifold,
@@ -119,18 +128,22 @@ impl TangentMixture {
         Ok(Points::from_computed(values, self.components.len()))
     }
 
-    /// Calls `each` with a row, a component and its responsibility, wherever that is not negligible.
+    /// Calls `callback` with a row, a component and its responsibility, wherever that is not
+    /// negligible.
     pub(crate) async fn visit_shares(
         &self,
         data: &Dataset,
-        mut each: impl FnMut(usize, usize, f64),
+        mut callback: impl FnMut(usize, usize, f64),
     ) -> Result<()> {
         let mut first_row = 0;
         self.visit(data, data.all_rows(), |scores, count| {
             scores.normalize();
             for point in 0..count {
-                let shares = scores.of_point(point).enumerate().filter(|(_, share)| *share > 1e-3);
-                shares.for_each(|(component, share)| each(first_row + point, component, share));
+                for (component, responsibility) in scores.of_point(point).enumerate() {
+                    if responsibility > LEAST_VISITED_RESPONSIBILITY {
+                        callback(first_row + point, component, responsibility);
+                    }
+                }
             }
             first_row += count;
         })
@@ -142,25 +155,28 @@ impl TangentMixture {
         let mut entropy = 0.0;
         self.visit(data, data.all_rows(), |scores, count| {
             scores.normalize();
-            let shares = (0..count).flat_map(|point| scores.of_point(point));
-            entropy -= shares.filter(|&share| share > 1e-9).map(|own| own * own.ln()).sum::<f64>();
+            let responsibilities = (0..count).flat_map(|point| scores.of_point(point));
+            let counted = responsibilities.filter(|&r| r > LEAST_ENTROPY_RESPONSIBILITY);
+            entropy -= counted.map(|r| r * r.ln()).sum::<f64>();
         })
         .await?;
         Ok(entropy)
     }
 
+    /// Calls `callback` for each tile of the rows, with its scores and its number of points.
     async fn visit(
         &self,
         data: &Dataset,
         rows: Rows<'_>,
-        mut each: impl FnMut(&mut Scores, usize),
+        mut callback: impl FnMut(&mut Scores, usize),
     ) -> Result<()> {
         data.expect_on(&*self.manifold)?;
-        let (mut tile, mut scores) = (Tile::default(), Scores::default());
+        let mut tile = Tile::default();
+        let mut scores = Scores::default();
         for rows in Tile::cut(data, rows) {
             tile.load(data, &rows);
             scores.compute(self.weights.iter().copied().zip(&self.components), &tile).await?;
-            each(&mut scores, rows.len());
+            callback(&mut scores, rows.len());
         }
         Ok(())
     }
@@ -171,8 +187,8 @@ impl TangentMixture {
         check::table("draws", count, width)?;
         let seed = seed_or_fresh(seed)?;
         let mut stream = Stream::new(seed);
-        let (mut values, mut labels) =
-            (Vec::with_capacity(count * width), Vec::with_capacity(count));
+        let mut values = Vec::with_capacity(count * width);
+        let mut labels = Vec::with_capacity(count);
         for _ in 0..count {
             let label = stream.categorical(&self.weights);
             values.extend(self.components[label].draw(&mut stream)?);
@@ -194,8 +210,8 @@ impl TangentMixture {
             .filter(|(label, _)| *label as usize == component)
             .map(|(_, row)| row)
             .collect();
-        let surprise = |&row: &u32| Ok(-normal.log_density(data.row(row as usize))?);
-        let order = argsort(&members.iter().map(surprise).collect::<Result<Vec<_>>>()?);
+        let negative_log_density = |&row: &u32| Ok(-normal.log_density(data.row(row as usize))?);
+        let order = argsort(&members.iter().map(negative_log_density).collect::<Result<Vec<_>>>()?);
         Ok(order.iter().take(count).map(|&index| members[index]).collect())
     }
 
@@ -207,7 +223,8 @@ impl TangentMixture {
         axes: usize,
     ) -> Result<Points> {
         data.expect_on(&*self.manifold)?;
-        let (normal, dim) = (self.component(component)?, self.manifold.dim());
+        let normal = self.component(component)?;
+        let dim = self.manifold.dim();
         ensure!(
             (1..=dim).contains(&axes),
             InvalidOption,
@@ -230,22 +247,23 @@ impl TangentMixture {
             .ok_or_else(|| error!(InvalidOption, "component must be below {count}, not {index}"))
     }
 
-    /// Says so if a noticeable share of the mass may wrap past the cut locus.
+    /// Warns if a noticeable share of the mass may wrap past the cut locus.
     pub(crate) fn wrapping_warning(&self) -> Option<Warning> {
+        /// The draws from which a component's share is estimated.
         const DRAWS: usize = 500;
         let radius = self.manifold.injectivity_radius();
         let mut stream = Stream::new(0);
         let mut share = 0.0;
         for (weight, normal) in self.weights.iter().zip(&self.components) {
-            // Further in, a draw would have to be several times its usual length.
-            let stretch = if normal.spiked_covariance().is_some() { 2.0 } else { 5.0 };
-            if stretch * normal.total_variance().sqrt() > radius {
+            // A component is skipped if a draw would need this many times its usual length to wrap.
+            let margin = if normal.spiked_covariance().is_some() { 2.0 } else { 5.0 };
+            if margin * normal.total_variance().sqrt() > radius {
                 let draws = (0..DRAWS).map(|_| normal.draw_coordinates(&mut stream));
                 let wrapped =
                     draws.filter(|draw| self.manifold.share_of_radius(draw.as_slice()) > 1.0);
                 share += weight * wrapped.count() as f64 / DRAWS as f64;
             }
         }
-        (share > 0.005).then_some(Warning::MassWraps { share })
+        (share > MOST_WRAPPED_SHARE).then_some(Warning::MassWraps { share })
     }
 }

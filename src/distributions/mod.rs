@@ -35,3 +35,6 @@ pub use symmetric_normal::SymmetricNormal;
 pub use von_mises_fisher::VonMisesFisher;
 pub(crate) use von_mises_fisher::concentration;
 pub use wrapped_normal::{PrincipalAxes, WrappedNormal};
+
+/// The floor of every log density, which keeps that of an absurdly distant point finite.
+const LEAST_LOG_DENSITY: f64 = -1e300;

@@ -20,8 +20,11 @@ const LEAST_FOR_PRODUCT: usize = 16;
 /// Weighted sums over points' coordinates in one chart.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Moments {
+    /// The total weight.
     pub count: f64,
+    /// The sum of the log Jacobians of Exp.
     pub log_jacobian: f64,
+    /// Σ v, over the points' coordinates v.
     sum: Vec<f64>,
     /// The lower triangle of Σ vvᵀ, by rows.
     products: Vec<f64>,
@@ -36,7 +39,8 @@ impl Moments {
     /// The moments of some rows, each with weight one.
     pub async fn of_rows(chart: &dyn Chart, points: &Points, rows: Rows<'_>) -> Result<Self> {
         let mut moments = Self::zero(chart.dim());
-        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        let mut tile = Tile::default();
+        let mut logs = TileLogs::default();
         for rows in Tile::cut(points, rows) {
             tile.load(points, &rows);
             logs.compute_with_jacobians(chart, &tile)?;
@@ -57,6 +61,7 @@ impl Moments {
         }
     }
 
+    /// Adds a tile of points with these weights.
     pub fn observe(&mut self, logs: &TileLogs, weights: &[Lanes]) {
         if self.sum.len() == 2 {
             return self.observe_plane(logs, weights);
@@ -68,12 +73,12 @@ impl Moments {
         let mut weighted = [Lanes::ZERO; Tile::MOST_PACKS];
         let mut products = self.products.iter_mut();
         for (i, sum) in self.sum.iter_mut().enumerate() {
-            let mut first = Lanes::ZERO;
+            let mut coordinate_sum = Lanes::ZERO;
             for ((slot, &weight), pack) in weighted.iter_mut().zip(weights).zip(logs.packs()) {
                 *slot = weight * pack[i];
-                first += *slot;
+                coordinate_sum += *slot;
             }
-            *sum += total(first);
+            *sum += total(coordinate_sum);
             for (j, product) in products.by_ref().take(i + 1).enumerate() {
                 let terms = logs.packs().zip(&weighted);
                 *product +=
@@ -82,14 +87,16 @@ impl Moments {
         }
     }
 
-    /// Points of weight zero are left out, which for a half of a cluster is half of them.
+    /// Σ w·vvᵀ as MMᵀ, where M has the columns √w·v. Points of weight zero are left out, which saves
+    /// half the work for a sub-cluster.
     fn observe_by_product(&mut self, logs: &TileLogs, weights: &[Lanes]) {
         let dim = self.sum.len();
         let mut columns = Vec::with_capacity(dim * LANES * weights.len());
         for (pack, weights) in logs.packs().zip(weights) {
             for (lane, weight) in weights.to_array().into_iter().enumerate() {
                 if weight > 0.0 {
-                    let (root, start) = (weight.sqrt(), columns.len());
+                    let root = weight.sqrt();
+                    let start = columns.len();
                     columns.extend(pack.iter().map(|entry| root * entry.as_array()[lane % LANES]));
                     add_scaled(&mut self.sum, root, &columns[start..]);
                 }
@@ -102,7 +109,8 @@ impl Moments {
     }
 
     fn observe_totals(&mut self, logs: &TileLogs, weights: &[Lanes]) {
-        let (mut count, mut log_jacobian) = (Lanes::ZERO, Lanes::ZERO);
+        let mut count = Lanes::ZERO;
+        let mut log_jacobian = Lanes::ZERO;
         for (&weight, &term) in weights.iter().zip(&logs.log_jacobians) {
             count += weight;
             log_jacobian += weight * term;
@@ -119,37 +127,56 @@ impl Moments {
             let [xs, ys, weights, log_jacobians]: [[f64x2; 4]; 4] =
                 cast([pack[0], pack[1], weights, log_jacobians]);
             for pair in 0..4 {
-                let (x, y, weight) = (xs[pair], ys[pair], weights[pair]);
-                let (wx, wy) = (weight * x, weight * y);
+                let x = xs[pair];
+                let y = ys[pair];
+                let weight = weights[pair];
+                let wx = weight * x;
+                let wy = weight * y;
                 let terms = [weight, weight * log_jacobians[pair], wx, wy, wx * x, wy * x, wy * y];
                 sums = std::array::from_fn(|i| sums[i] + terms[i]);
             }
         }
-        let sums = sums.map(f64x2::reduce_add);
-        self.count += sums[0];
-        self.log_jacobian += sums[1];
-        add_scaled(&mut self.sum, 1.0, &sums[2..4]);
-        add_scaled(&mut self.products, 1.0, &sums[4..]);
+        let [count, log_jacobian, x, y, xx, xy, yy] = sums.map(f64x2::reduce_add);
+        self.count += count;
+        self.log_jacobian += log_jacobian;
+        add_scaled(&mut self.sum, 1.0, &[x, y]);
+        add_scaled(&mut self.products, 1.0, &[xx, xy, yy]);
     }
 
-    /// Adds the points that the masks pick. `factor` takes their images to the chart's coordinates.
+    /// Adds the points that the masks pick, in single precision. Their images are whitened Logs,
+    /// which the lower triangular `factor` takes back to the chart's coordinates.
     #[inline(never)]
     pub fn observe_roughly(&mut self, images: &RoughImages, masks: &[f32x8], factor: &Matrix) {
         let [mut count, mut x, mut y, mut xx, mut xy, mut yy] = [f32x8::ZERO; 6];
-        let mut stretch = f32x8::ONE;
+        // The Jacobians are multiplied, so that one logarithm serves them all.
+        let mut inverse_jacobians = f32x8::ONE;
         for (pack, &mask) in masks.iter().enumerate() {
             let [u, v] = images.coordinates[pack];
-            let (u, v) = (u & mask, v & mask);
-            (count, x, y) = (count + (f32x8::ONE & mask), x + u, y + v);
-            (xx, xy, yy) = (xx + u * u, xy + u * v, yy + v * v);
-            stretch *= (images.inverse_jacobians[pack] & mask).fast_max(f32x8::ONE);
+            let u = u & mask;
+            let v = v & mask;
+            count += f32x8::ONE & mask;
+            x += u;
+            y += v;
+            xx += u * u;
+            xy += u * v;
+            yy += v * v;
+            inverse_jacobians *= (images.inverse_jacobians[pack] & mask).fast_max(f32x8::ONE);
         }
-        let (x, y, a, b, c) =
-            (single_total(x), single_total(y), factor[(0, 0)], factor[(1, 0)], factor[(1, 1)]);
-        let (xx, xy, yy) = (single_total(xx), single_total(xy), single_total(yy));
+        let x = single_total(x);
+        let y = single_total(y);
+        let xx = single_total(xx);
+        let xy = single_total(xy);
+        let yy = single_total(yy);
         self.count += single_total(count);
-        self.log_jacobian -=
-            stretch.as_array().iter().fold(1.0, |all, &one| all * f64::from(one)).ln();
+        self.log_jacobian -= inverse_jacobians
+            .as_array()
+            .iter()
+            .fold(1.0, |product, &lane| product * f64::from(lane))
+            .ln();
+        // The factor takes (x, y) to (a·x, b·x + c·y).
+        let a = factor[(0, 0)];
+        let b = factor[(1, 0)];
+        let c = factor[(1, 1)];
         add_scaled(&mut self.sum, 1.0, &[a * x, b * x + c * y]);
         let products =
             [a * a * xx, a * (b * xx + c * xy), b * b * xx + 2.0 * b * c * xy + c * c * yy];
@@ -171,7 +198,8 @@ impl Moments {
     /// The scatter matrix about the chart's origin.
     pub fn second(&self) -> Matrix {
         let dim = self.sum.len();
-        let (mut values, mut products) = (vec![0.0; dim * dim], &self.products[..]);
+        let mut values = vec![0.0; dim * dim];
+        let mut products = &self.products[..];
         for i in 0..dim {
             let row;
             (row, products) = products.split_at(i + 1);
@@ -215,7 +243,9 @@ impl Scatter {
 
     /// The statistics of the union, without a pass over the points (Straub et al., Eq. 11).
     ///
-    /// Transport keeps volumes, so the parts' Jacobians carry over unchanged.
+    /// The center is the weighted mean of the two centers. Each part adds its scatter, transported
+    /// there, and `count·vvᵀ`, where v is the Log of its center. Transport keeps volumes, so the
+    /// parts' Jacobians carry over unchanged.
     pub fn merged(&self, manifold: &dyn Manifold, other: &Self) -> Result<Self> {
         let count = self.count + other.count;
         let center =
@@ -244,7 +274,8 @@ mod tests {
         for dim in [1, 2, 3, LEAST_FOR_PRODUCT - 1, LEAST_FOR_PRODUCT, 37] {
             let columns = Matrix::from_fn(dim, 19, |_, _| stream.normal());
             let weights = Vector::from_fn(19, |_, _| stream.normal().max(0.0));
-            let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+            let mut tile = Tile::default();
+            let mut logs = TileLogs::default();
             tile.load(&Points::from_computed(columns.as_slice().into(), dim), &Rows::Range(0..19));
             tile.weigh(weights.iter().copied());
             let chart = Euclidean::new(dim).unwrap().chart(&vec![0.0; dim]).unwrap();

@@ -11,9 +11,14 @@ use crate::numerics::random::Stream;
 use crate::numerics::special::{ln_sphere_area, log_sum_exp};
 use crate::numerics::vector::{norm, scaled};
 
-/// Directions are added in batches until the constant's relative error is this small.
-const GOAL: f64 = 3e-4;
+/// Directions are added in batches until the constant's relative standard error is this small.
+const TARGET_ERROR: f64 = 3e-4;
+/// The directions in the first batch. Each later batch doubles the log_total.
 const BATCH: usize = 16;
+/// The cells of quadrature with which that error is estimated.
+const ERROR_CELLS: usize = 256;
+/// A profile extends this many σ past √dim·σ, which is the typical distance on flat space.
+const TAIL_SIGMAS: f64 = 7.0;
 
 /// The log Jacobian at these distances along a unit direction, and −∞ past the cut locus.
 pub fn log_jacobians_along(
@@ -29,29 +34,34 @@ pub fn log_jacobians_along(
     let at = |&radius: &f64| {
         let coordinates = scaled(direction, radius);
         if !past_cut && radius > manifold.injectivity_radius() {
-            let back = chart.log(&chart.exp(&coordinates)?);
-            past_cut = back.map_or(true, |shortest| norm(&shortest) < radius * (1.0 - 1e-6));
+            // Past the cut locus, a shorter geodesic reaches the same point.
+            let log = chart.log(&chart.exp(&coordinates)?);
+            past_cut = log.map_or(true, |shortest| norm(&shortest) < radius * (1.0 - 1e-6));
         }
         if past_cut { Ok(f64::NEG_INFINITY) } else { chart.log_jacobian(&coordinates) }
     };
     radii.iter().map(at).collect()
 }
 
+/// The Jacobian of Exp, averaged over directions, as a function of the distance.
 #[derive(Clone, Debug)]
 pub struct Profile {
     dim: usize,
+    /// The manifold's `volume_growth`.
     growth: f64,
-    reach: f64,
-    /// The log of the mean Jacobian at even steps up to `reach`, the origin left out.
+    max_radius: f64,
+    /// The log of the mean Jacobian at even steps up to `max_radius`, the origin left out.
     log_means: Vec<f64>,
-    /// One where no averaging is needed.
+    /// The number of directions averaged. It is one on an isotropic manifold.
     pub directions: usize,
-    /// Of the log constant, at the σ that the profile was made for.
+    /// The standard error of the log constant, at the σ that the profile was made for.
     pub standard_error: f64,
 }
 
-fn reach_of(dim: usize, growth: f64, sigma: f64) -> f64 {
-    sigma * ((dim as f64).sqrt() + 7.0) + sigma * sigma * growth
+/// The distance beyond which a Gaussian has next to no mass. A Jacobian of `exp(growth·r)` moves the
+/// mass outward by σ²·growth.
+fn tail_radius(dim: usize, growth: f64, sigma: f64) -> f64 {
+    sigma * ((dim as f64).sqrt() + TAIL_SIGMAS) + sigma * sigma * growth
 }
 
 /// One Gaussian serves every mean only where the manifold is homogeneous.
@@ -73,25 +83,41 @@ impl Profile {
 
     /// On any manifold, but true only at the chart's origin.
     pub async fn local(manifold: &dyn Manifold, chart: &dyn Chart, sigma: f64) -> Result<Self> {
-        let isotropic = manifold.has_isotropy();
-        let (dim, growth) = (manifold.dim(), manifold.volume_growth());
-        let reach = reach_of(dim, growth, sigma).min(manifold.diameter());
+        let is_isotropic = manifold.has_isotropy();
+        let dim = manifold.dim();
+        let growth = manifold.volume_growth();
+        let max_radius = tail_radius(dim, growth, sigma).min(manifold.diameter());
         let mut stream = Stream::new(0);
         let mut direction = || -> Vec<f64> { stream.normals(dim).normalize().data.into() };
-        let (steps, most_directions) = match (isotropic, chart.ray(&direction())?.is_some()) {
-            (true, _) => (2048, 1),
-            (_, true) => (64, (200_000 / dim).clamp(4 * BATCH, 4096)),
-            _ if dim <= 12 => (48, 256),
-            _ => (12, (4096 / dim).max(BATCH)),
+        // The costlier a Jacobian is, the fewer radii and directions are used.
+        let has_quick_rays = chart.ray(&direction())?.is_some();
+        let (steps, most_directions) = if is_isotropic {
+            (2048, 1)
+        } else if has_quick_rays {
+            (64, (200_000 / dim).clamp(4 * BATCH, 4096))
+        } else if dim <= 12 {
+            (48, 256)
+        } else {
+            (12, (4096 / dim).max(BATCH))
         };
         let radii: Vec<f64> =
-            (1..=steps).map(|step| reach * f64::from(step) / f64::from(steps)).collect();
+            (1..=steps).map(|step| max_radius * f64::from(step) / f64::from(steps)).collect();
 
-        let mut profile =
-            Self { dim, growth, reach, log_means: Vec::new(), directions: 0, standard_error: 0.0 };
+        let mut profile = Self {
+            dim,
+            growth,
+            max_radius,
+            log_means: Vec::new(),
+            directions: 0,
+            standard_error: 0.0,
+        };
+        // For each direction, the log Jacobians at the radii.
         let mut rays: Vec<Vec<f64>> = Vec::new();
-        while rays.len() < most_directions && (rays.is_empty() || profile.standard_error > GOAL) {
-            for _ in 0..rays.len().max(BATCH).min(most_directions - rays.len()) {
+        while rays.len() < most_directions
+            && (rays.is_empty() || profile.standard_error > TARGET_ERROR)
+        {
+            let batch = rays.len().max(BATCH).min(most_directions - rays.len());
+            for _ in 0..batch {
                 rays.push(log_jacobians_along(manifold, chart, &direction(), &radii)?);
                 pause().await;
             }
@@ -99,58 +125,67 @@ impl Profile {
             let log_mean = |step: usize| {
                 log_sum_exp(&rays.iter().map(|ray| ray[step]).collect::<Vec<_>>()) - count.ln()
             };
-            (profile.log_means, profile.directions) =
-                ((0..radii.len()).map(log_mean).collect(), rays.len());
-            // Each direction's own estimate of the constant, over the pooled one.
-            let law = profile.law(sigma, 256);
-            let masses: Vec<f64> = radii
-                .iter()
-                .map(|&radius| law.below(radius) - law.below(radius - radii[0]))
-                .collect();
-            let ratio = |ray: &Vec<f64>| -> f64 {
-                let terms = ray.iter().zip(&profile.log_means).zip(&masses);
-                terms
-                    .map(|((own, mean), mass)| {
-                        mass * if mean.is_finite() { (own - mean).exp() } else { 1.0 }
-                    })
-                    .sum()
-            };
-            profile.standard_error =
-                rays.iter().map(|ray| (ratio(ray) - 1.0).powi(2)).sum::<f64>().sqrt() / count;
+            profile.log_means = (0..radii.len()).map(log_mean).collect();
+            profile.directions = rays.len();
+            profile.standard_error = profile.relative_error(&rays, &radii, sigma);
         }
         Ok(profile)
     }
 
-    /// The log of the mean Jacobian. Over r² it is nearly constant, so that is what is interpolated.
-    pub fn log_mean_jacobian(&self, radius: f64) -> f64 {
-        let place = (radius / self.reach * self.log_means.len() as f64).max(1e-150);
-        let upper = (place as usize).clamp(1, self.log_means.len() - 1);
-        let ([low, high], [inner, outer]) = (
-            [self.log_means[upper - 1], self.log_means[upper]],
-            [upper as f64, upper as f64 + 1.0],
-        );
-        let (share, slopes) = (
-            (place * place - inner * inner) / (outer * outer - inner * inner),
-            [low / (inner * inner), high / (outer * outer)],
-        );
-        match high.is_finite() {
-            true => place * place * (slopes[0] + share * (slopes[1] - slopes[0])),
-            false => low + (1.0 - share).max(1e-300).ln(),
-        }
+    /// The relative standard error of the constant Z: `√Σ (Zᵢ / Z − 1)² / n`, where Zᵢ is the
+    /// estimate from one of the n directions alone.
+    fn relative_error(&self, rays: &[Vec<f64>], radii: &[f64], sigma: f64) -> f64 {
+        let law = self.law(sigma, ERROR_CELLS);
+        let masses: Vec<f64> =
+            radii.iter().map(|&radius| law.below(radius) - law.below(radius - radii[0])).collect();
+        let ratio = |ray: &Vec<f64>| -> f64 {
+            let terms = ray.iter().zip(&self.log_means).zip(&masses);
+            terms
+                .map(|((log_jacobian, log_mean), mass)| {
+                    mass * if log_mean.is_finite() { (log_jacobian - log_mean).exp() } else { 1.0 }
+                })
+                .sum()
+        };
+        rays.iter().map(|ray| (ratio(ray) - 1.0).powi(2)).sum::<f64>().sqrt() / rays.len() as f64
     }
 
+    /// The log of the mean Jacobian at a distance r. Divided by r² it is nearly constant, so that
+    /// quotient is interpolated, linearly in r².
+    pub fn log_mean_jacobian(&self, radius: f64) -> f64 {
+        // Radii are in steps of the table, whose entry i is at i + 1 steps.
+        let steps = (radius / self.max_radius * self.log_means.len() as f64).max(1e-150);
+        let index = (steps as usize).clamp(1, self.log_means.len() - 1);
+        let inner = index as f64;
+        let outer = inner + 1.0;
+        let at_inner = self.log_means[index - 1];
+        let at_outer = self.log_means[index];
+        let share = (steps * steps - inner * inner) / (outer * outer - inner * inner);
+        if !at_outer.is_finite() {
+            // The cut locus lies between the two, so the Jacobian itself is taken down to zero.
+            return at_inner + (1.0 - share).max(1e-300).ln();
+        }
+        let inner_quotient = at_inner / (inner * inner);
+        let outer_quotient = at_outer / (outer * outer);
+        steps * steps * (inner_quotient + share * (outer_quotient - inner_quotient))
+    }
+
+    /// The law of the distance r, by the midpoint rule on this many cells.
+    ///
+    /// Its density is `A·r^(dim − 1)·J(r)·exp(−r² / 2σ²) / Z(σ)`, where J is the mean Jacobian, and
+    /// A is the area of the unit sphere in a tangent space.
     pub fn law(&self, sigma: f64, cells: usize) -> DistanceLaw {
-        let step = reach_of(self.dim, self.growth, sigma).min(self.reach) / cells as f64;
+        let step = tail_radius(self.dim, self.growth, sigma).min(self.max_radius) / cells as f64;
         let log_density = |cell: usize| {
             let radius = (cell as f64 + 0.5) * step;
             (self.dim - 1) as f64 * radius.ln() + self.log_mean_jacobian(radius)
                 - (radius / sigma).powi(2) / 2.0
         };
         let logs: Vec<f64> = (0..cells).map(log_density).collect();
-        let total = log_sum_exp(&logs);
-        let (mut cumulative, mut mean_squared) = (vec![0.0], 0.0);
+        let log_total = log_sum_exp(&logs);
+        let mut cumulative = vec![0.0];
+        let mut mean_squared = 0.0;
         for (cell, log) in logs.iter().enumerate() {
-            let mass = (log - total).exp();
+            let mass = (log - log_total).exp();
             cumulative.push(cumulative[cell] + mass);
             mean_squared += mass * ((cell as f64 + 0.5) * step).powi(2);
         }
@@ -158,7 +193,7 @@ impl Profile {
             step,
             cumulative,
             mean_squared,
-            log_constant: total + step.ln() + ln_sphere_area(self.dim - 1),
+            log_constant: log_total + step.ln() + ln_sphere_area(self.dim - 1),
         }
     }
 }
@@ -166,8 +201,11 @@ impl Profile {
 /// The distribution of the distance from the mean, for one σ.
 #[derive(Clone, Debug)]
 pub struct DistanceLaw {
+    /// The width of a cell.
     step: f64,
+    /// The CDF at the edges of the cells, from zero on.
     cumulative: Vec<f64>,
+    /// The expected squared distance.
     pub mean_squared: f64,
     /// ln Z(σ)
     pub log_constant: f64,
@@ -178,18 +216,20 @@ impl DistanceLaw {
     pub fn below(&self, distance: f64) -> f64 {
         let place = (distance / self.step).max(0.0);
         let cell = (place as usize).min(self.cumulative.len() - 2);
-        (self.cumulative[cell]
-            + (place - cell as f64) * (self.cumulative[cell + 1] - self.cumulative[cell]))
-            .min(1.0)
+        let low = self.cumulative[cell];
+        let high = self.cumulative[cell + 1];
+        (low + (place - cell as f64) * (high - low)).min(1.0)
     }
 
+    /// The inverse of [`below`](Self::below).
     pub fn quantile(&self, probability: f64) -> f64 {
         let target = probability * self.cumulative[self.cumulative.len() - 1];
         let end = self
             .cumulative
             .partition_point(|&mass| mass < target)
             .clamp(1, self.cumulative.len() - 1);
-        let (low, high) = (self.cumulative[end - 1], self.cumulative[end]);
+        let low = self.cumulative[end - 1];
+        let high = self.cumulative[end];
         (end as f64 - (high - target) / (high - low).max(1e-300)) * self.step
     }
 }

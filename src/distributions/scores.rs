@@ -14,11 +14,13 @@ pub const NEGLIGIBLE: f64 = -37.0;
 pub struct Scores {
     /// Component by component, and pack by pack within each.
     values: Vec<Lanes>,
+    /// The packs of points in the tile.
     packs: usize,
     logs: TileLogs,
 }
 
 impl Scores {
+    /// Scores a tile. Each component comes with its weight.
     pub async fn compute<'a>(
         &mut self,
         components: impl ExactSizeIterator<Item = (f64, &'a WrappedNormal)>,
@@ -37,8 +39,8 @@ impl Scores {
         Ok(())
     }
 
-    /// As `compute`, for drawing labels: a component is given up as soon as it is negligible. That
-    /// is soonest if component `likeliest`, which goes first, explains most of the points.
+    /// As `compute`, for drawing labels: a component's scores are abandoned as soon as they are
+    /// negligible. That is soonest if component `likeliest`, which goes first, explains most points.
     pub async fn compute_for_draws(
         &mut self,
         components: &[(f64, &WrappedNormal)],
@@ -77,9 +79,9 @@ impl Scores {
     /// Turns the scores into responsibilities, and returns the mixture's log density.
     pub fn normalize(&mut self) -> Vec<Lanes> {
         let log_densities = (0..self.packs).map(|pack| {
-            let (top, sum) = self.exponentiate(pack);
+            let (largest, sum) = self.exponentiate(pack);
             self.values[pack..].iter_mut().step_by(self.packs).for_each(|value| *value /= sum);
-            top + lanes::ln(sum)
+            largest + lanes::ln(sum)
         });
         log_densities.collect()
     }
@@ -90,34 +92,39 @@ impl Scores {
     pub fn draw_labels(&mut self, pack: usize, uniform: Lanes, first: Lanes) -> [usize; LANES] {
         let (_, sum) = self.exponentiate(pack);
         let column = || self.values[pack..].iter().step_by(self.packs);
-        let (mut threshold, mut index) = (sum * uniform, Lanes::ZERO);
+        // Starting the cycle at `first` adds the mass before it to the threshold, modulo the sum.
+        let mut threshold = sum * uniform;
+        let mut index = Lanes::ZERO;
         for &value in column() {
             threshold += value & index.simd_lt(first);
             index += Lanes::ONE;
         }
         threshold -= sum & threshold.simd_gt(sum);
-        let (mut reached, mut label) = (Lanes::ZERO, Lanes::ZERO);
+        let mut cumulative = Lanes::ZERO;
+        let mut label = Lanes::ZERO;
         for &value in column() {
-            reached += value;
-            label += reached.simd_lt(threshold) & Lanes::ONE;
+            cumulative += value;
+            label += cumulative.simd_lt(threshold) & Lanes::ONE;
         }
         label.fast_min(index - Lanes::ONE).to_array().map(|label| label as usize)
     }
 
-    /// Replaces one pack's scores by exp(score − top), and returns the top and their sum.
+    /// Replaces one pack's scores by exp(score − largest), and returns the largest and their sum.
     #[inline]
     fn exponentiate(&mut self, pack: usize) -> (Lanes, Lanes) {
         let column = &mut self.values[pack..];
-        let top =
-            column.iter().step_by(self.packs).fold(column[0], |top, &value| top.fast_max(value));
+        let largest = column
+            .iter()
+            .step_by(self.packs)
+            .fold(column[0], |largest, &value| largest.fast_max(value));
         let mut sum = Lanes::ZERO;
         for value in column.iter_mut().step_by(self.packs) {
-            let below = *value - top;
+            let below = *value - largest;
             let matters = below.simd_gt(splat(NEGLIGIBLE));
             *value = if matters.any() { lanes::exp(below) & matters } else { Lanes::ZERO };
             sum += *value;
         }
-        (top, sum)
+        (largest, sum)
     }
 }
 
@@ -131,7 +138,8 @@ mod tests {
 
     #[test]
     fn giving_up_negligible_components_changes_no_probability() {
-        let (dim, mut stream) = (21, Stream::new(1));
+        let dim = 21;
+        let mut stream = Stream::new(1);
         let manifold = Euclidean::new(dim).unwrap();
         let mut normal = |distance: f64| {
             let root = Matrix::from_fn(dim, dim, |_, _| 0.2 * stream.normal());
@@ -146,7 +154,8 @@ mod tests {
             let draws = (0..29).flat_map(|_| normals[source].draw(&mut stream).unwrap());
             let mut tile = Tile::default();
             tile.load(&Points::from_computed(draws.collect(), dim), &Rows::Range(0..29));
-            let (mut full, mut quick) = (Scores::default(), Scores::default());
+            let mut full = Scores::default();
+            let mut quick = Scores::default();
             block_on(full.compute(components.iter().copied(), &tile)).unwrap();
             block_on(quick.compute_for_draws(&components, likeliest, &tile)).unwrap();
             given_up += usize::from(flatten(&quick.values) != flatten(&full.values));

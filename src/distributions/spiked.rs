@@ -1,4 +1,5 @@
-//! A covariance for many dimensions: a few axes with variances of their own, and one variance for the rest.
+//! A covariance for many dimensions: a few axes with variances of their own, and one variance for
+//! the rest.
 
 use crate::error::{Result, ensure};
 use crate::geometry::Points;
@@ -28,7 +29,7 @@ impl SpikedCovariance {
             "expected {count} variances, one for each axis"
         );
         let are_positive =
-            variances.iter().chain([&remainder]).all(|own| (1e-250..1e250).contains(own));
+            variances.iter().chain([&remainder]).all(|variance| (1e-250..1e250).contains(variance));
         ensure!(are_positive, InvalidInput, "a variance is not positive, or is out of range");
         for (i, j) in (0..axes.len()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             let error = dot(axes.row(i), axes.row(j)) - f64::from(i == j);
@@ -63,32 +64,32 @@ impl SpikedCovariance {
         &self.variances
     }
 
-    /// The variance along every direction across the axes.
+    /// The variance along every direction orthogonal to the axes.
     pub fn remainder(&self) -> f64 {
         self.remainder
     }
 
-    fn spare(&self) -> f64 {
+    /// The number of dimensions whose variance is the remainder.
+    fn remainder_dim(&self) -> f64 {
         (self.axes.width() - self.axes.len()) as f64
     }
 
     pub(super) fn trace(&self) -> f64 {
         if self.units.is_empty() {
-            return self.variances.iter().sum::<f64>() + self.spare() * self.remainder;
+            return self.variances.iter().sum::<f64>() + self.remainder_dim() * self.remainder;
         }
         let squared_length = |axis: &[f64]| {
             axis.iter().zip(&self.units).map(|(x, unit)| (x * unit).powi(2)).sum::<f64>()
         };
         let spikes = self.axes.rows().zip(&self.variances);
-        spikes
-            .map(|(axis, variance)| (variance - self.remainder) * squared_length(axis))
-            .sum::<f64>()
-            + self.remainder * dot(&self.units, &self.units)
+        let excess: f64 =
+            spikes.map(|(axis, variance)| (variance - self.remainder) * squared_length(axis)).sum();
+        excess + self.remainder * dot(&self.units, &self.units)
     }
 
     pub(super) fn log_determinant(&self) -> f64 {
-        self.variances.iter().map(|own| own.ln()).sum::<f64>()
-            + self.spare() * self.remainder.ln()
+        self.variances.iter().map(|variance| variance.ln()).sum::<f64>()
+            + self.remainder_dim() * self.remainder.ln()
             + 2.0 * self.units.iter().map(|unit| unit.ln()).sum::<f64>()
     }
 
@@ -113,7 +114,9 @@ impl SpikedCovariance {
         }
         let dim = self.axes.width();
         let axes = Matrix::from_column_slice(dim, self.axes.len(), self.axes.values());
-        let basis = Reflections::of(axes).0.apply(Matrix::identity(dim, dim));
+        // The reflections complete the axes to an orthonormal basis.
+        let (reflections, _) = Reflections::of(axes);
+        let basis = reflections.apply(Matrix::identity(dim, dim));
         let value = |axis: usize| self.variances.get(axis).copied().unwrap_or(self.remainder);
         let order = argsort(&Vec::from_iter((0..dim).map(|axis| -value(axis))));
         Ok(Eigen {
@@ -122,21 +125,23 @@ impl SpikedCovariance {
         })
     }
 
-    /// For eight vectors at once.
+    /// vᵀΣ⁻¹v, for eight vectors at once. With the scores `sⱼ = ⟨v, axisⱼ⟩`, it is
+    /// `Σ sⱼ² / varianceⱼ + (|v|² − Σ sⱼ²) / remainder`.
     pub(super) fn squared_mahalanobis(&self, vector: &[Lanes]) -> Lanes {
         let in_units: Vec<Lanes> =
             vector.iter().zip(&self.units).map(|(&entry, unit)| entry * unit.recip()).collect();
         let vector = if in_units.is_empty() { vector } else { &in_units };
-        let (mut across, mut along) = (squared_norm(vector), Lanes::ZERO);
+        let mut residual = squared_norm(vector);
+        let mut along_axes = Lanes::ZERO;
         for (axis, variance) in self.axes.rows().zip(&self.variances) {
             let score = vector
                 .iter()
                 .zip(axis)
                 .fold(Lanes::ZERO, |sum, (&x, &entry)| sum + x * splat(entry));
-            across -= score * score;
-            along += score * score * variance.recip();
+            residual -= score * score;
+            along_axes += score * score * variance.recip();
         }
-        along + across.fast_max(Lanes::ZERO) * self.remainder.recip()
+        along_axes + residual.fast_max(Lanes::ZERO) * self.remainder.recip()
     }
 
     /// Σ⁻¹v
@@ -154,6 +159,7 @@ impl SpikedCovariance {
         divide(product)
     }
 
+    /// An isotropic normal draw, stretched along each axis to that axis's variance.
     pub(super) fn draw(&self, stream: &mut Stream) -> Vector {
         let mut draw = stream.normals(self.axes.width()) * self.remainder.sqrt();
         for (axis, variance) in self.axes.rows().zip(&self.variances) {

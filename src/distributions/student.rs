@@ -14,6 +14,7 @@ pub struct Student {
     /// The factor's inverse, by rows.
     whitener: Vec<f64>,
     dof: f64,
+    /// The log density at the center.
     log_peak: f64,
 }
 
@@ -28,12 +29,14 @@ impl Student {
     }
 
     pub fn log_density(&self, point: &[f64]) -> f64 {
-        let (dim, offset) = (point.len(), difference(point, self.center.as_slice()));
-        let mut squared = 1.0;
+        let dim = point.len();
+        let offset = difference(point, self.center.as_slice());
+        // 1 + δᵀΨ⁻¹δ
+        let mut base = 1.0;
         for (i, row) in self.whitener.chunks_exact(dim).enumerate() {
-            squared += dot(&row[..=i], &offset).powi(2);
+            base += dot(&row[..=i], &offset).powi(2);
         }
-        self.log_peak - (self.dof + dim as f64) / 2.0 * squared.ln()
+        self.log_peak - (self.dof + dim as f64) / 2.0 * base.ln()
     }
 
     pub fn draw(&self, stream: &mut Stream) -> Vector {

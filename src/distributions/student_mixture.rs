@@ -1,8 +1,9 @@
 //! A mixture of wrapped Student t distributions, which is the form of a posterior predictive.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
-use super::{Draws, TangentMixture};
+use super::scores::NEGLIGIBLE;
+use super::{Draws, LEAST_LOG_DENSITY, TangentMixture};
 use crate::check;
 use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, Points, Tile, TileLogs};
@@ -10,7 +11,7 @@ use crate::numerics::lanes::{self, Lanes, flatten, splat};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::special::ln_gamma;
 
-/// A draw too far out for double precision is made again, at most so many times.
+/// A draw too far out for double precision is made again, up to this many times in all.
 const MOST_TRIES: usize = 100;
 
 /// Each component is Exp of a Student t in the tangent space at its mean, whose density is
@@ -59,31 +60,34 @@ impl StudentMixture {
         data.expect_on(&**manifold)?;
         let dim = manifold.dim() as f64;
         let log_uniform = self.uniform_share.ln() - manifold.log_volume().unwrap_or(0.0);
-        let parts = self.shapes.components().iter().zip(self.shapes.weights()).zip(&self.dofs);
-        let parts: Vec<_> = parts
+        let components = self.shapes.components().iter().zip(self.shapes.weights()).zip(&self.dofs);
+        let components: Vec<_> = components
             .map(|((normal, weight), &dof)| {
-                // What a t's log density at its center has over a normal's.
+                // The log of the t's density at its center, less that of the normal's.
                 let excess = ln_gamma((dof + dim) / 2.0) - ln_gamma(dof / 2.0)
-                    + dim / 2.0 * (TAU / (dof * std::f64::consts::PI)).ln();
+                    + dim / 2.0 * (TAU / (dof * PI)).ln();
                 let weight = (weight * (1.0 - self.uniform_share)).max(f64::MIN_POSITIVE);
-                (normal, dof, weight.ln() + normal.log_peak() + excess)
+                let log_peak = weight.ln() + normal.log_peak() + excess;
+                (normal, dof, log_peak)
             })
             .collect();
+        let least = splat(LEAST_LOG_DENSITY);
 
         let mut values = Vec::with_capacity(data.len());
         let mut tile = Tile::default();
         let mut logs = TileLogs::default();
-        let mut scores = vec![[Lanes::ZERO; Tile::MOST_PACKS]; parts.len()];
+        let mut scores = vec![[Lanes::ZERO; Tile::MOST_PACKS]; components.len()];
         for rows in Tile::cut(data, data.all_rows()) {
             tile.load(data, &rows);
-            for (&(normal, dof, log_peak), scores) in parts.iter().zip(&mut scores) {
+            for (&(normal, dof, log_peak), scores) in components.iter().zip(&mut scores) {
                 logs.compute_with_jacobians(&**normal.chart(), &tile)?;
+                // Without its peak, the normal's score is −½ vᵀΣ⁻¹v less the log Jacobian.
                 normal.score(&logs, -normal.log_peak(), scores);
                 for (score, &log_jacobian) in scores.iter_mut().zip(&logs.log_jacobians) {
                     let squared = ((*score + log_jacobian) * -2.0).fast_max(Lanes::ZERO);
-                    let fall = lanes::ln(Lanes::ONE + squared * dof.recip()) * ((dof + dim) / 2.0);
-                    let value = splat(log_peak) - fall - log_jacobian;
-                    *score = value.simd_gt(splat(-1e300)).select(value, splat(-1e300));
+                    let decay = lanes::ln(Lanes::ONE + squared * dof.recip()) * ((dof + dim) / 2.0);
+                    let value = splat(log_peak) - decay - log_jacobian;
+                    *score = value.simd_gt(least).select(value, least);
                 }
             }
             let sums: Vec<Lanes> = (0..tile.packs())
@@ -112,13 +116,15 @@ impl StudentMixture {
         Ok(Draws { points: Points::from_computed(values, width), labels, seed })
     }
 
+    /// A label and a point. A t vector is a normal one times √(dof / χ²).
     fn draw(&self, stream: &mut Stream) -> Result<(usize, Vec<f64>)> {
         let manifold = self.shapes.manifold();
         if stream.uniform() <= self.uniform_share {
             return Ok((self.dofs.len(), manifold.uniform_point(&mut || stream.normal())?));
         }
         let label = stream.categorical(self.shapes.weights());
-        let (normal, dof) = (&self.shapes.components()[label], self.dofs[label]);
+        let normal = &self.shapes.components()[label];
+        let dof = self.dofs[label];
         let offset = normal.draw_coordinates(stream) * (dof / stream.chi_squared(dof)).sqrt();
         Ok((label, manifold.point("a draw", &normal.chart().exp(offset.as_slice())?)?))
     }
@@ -127,14 +133,14 @@ impl StudentMixture {
 /// ln(e^`last` + Σ e^term)
 #[inline]
 fn log_sum(terms: impl Iterator<Item = Lanes> + Clone, last: f64) -> Lanes {
-    let terms = terms.chain([splat(last.max(-1e300))]);
-    let top = terms.clone().fold(splat(f64::MIN), Lanes::fast_max);
+    let terms = terms.chain([splat(last.max(LEAST_LOG_DENSITY))]);
+    let largest = terms.clone().fold(splat(f64::MIN), Lanes::fast_max);
     let mut sum = Lanes::ZERO;
     for term in terms {
-        let matters = (term - top).simd_gt(splat(super::scores::NEGLIGIBLE));
+        let matters = (term - largest).simd_gt(splat(NEGLIGIBLE));
         if matters.any() {
-            sum += lanes::exp(term - top) & matters;
+            sum += lanes::exp(term - largest) & matters;
         }
     }
-    top + lanes::ln(sum)
+    largest + lanes::ln(sum)
 }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::LEAST_LOG_DENSITY;
 use crate::check;
 use crate::error::Result;
 use crate::geometry::{Manifold, Points, SharedChart, Spd};
@@ -25,9 +26,8 @@ impl SymmetricNormal {
     pub fn new(size: usize, mean: &[f64], scale: &[f64]) -> Result<Self> {
         let manifold = Spd::new(size)?;
         let scale = manifold.point("scale", scale)?;
-        let log_det = log_det_from_factor(&forgiving_cholesky(&Matrix::from_column_slice(
-            size, size, &scale,
-        ))?);
+        let factor = forgiving_cholesky(&Matrix::from_column_slice(size, size, &scale))?;
+        let log_det = log_det_from_factor(&factor);
         let log_peak = -(manifold.dim() as f64 * TAU.ln() + (size + 1) as f64 * log_det) / 2.0;
         Ok(Self {
             mean: manifold.tangent("mean", &scale, mean)?,
@@ -55,7 +55,7 @@ impl SymmetricNormal {
             let matrix =
                 self.manifold.tangent(&format!("row {row}"), self.chart.origin(), matrix)?;
             let offset = self.chart.coordinates(&difference(&matrix, &self.mean));
-            Ok((self.log_peak - dot(&offset, &offset) / 2.0).max(-1e300))
+            Ok((self.log_peak - dot(&offset, &offset) / 2.0).max(LEAST_LOG_DENSITY))
         };
         matrices.rows().enumerate().map(log_density).collect()
     }

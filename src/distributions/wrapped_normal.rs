@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 
-use super::SpikedCovariance;
+use super::{LEAST_LOG_DENSITY, Moments, SpikedCovariance};
 use crate::error::{Result, ensure, error};
 use crate::geometry::{Manifold, RoughLog, SharedChart, TileLogs, Transport};
 use crate::numerics::algebra::{column_products, row_products};
@@ -16,19 +16,20 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, dot, upright};
 use crate::{check, limits};
 
-/// Keeps the log density of an absurdly distant point finite.
-const LEAST_LOG_DENSITY: f64 = -1e300;
+/// A covariance may differ from its symmetric part by this share of its largest entry.
+const SYMMETRY_TOLERANCE: f64 = 1e-6;
 
 /// x = Exp_μ(v) with v ~ N(0, Σ), where Σ is given in the chart at μ.
 ///
-/// The density is per unit of the manifold's volume, so it includes the Jacobian of Exp. It
-/// leaves out the mass that wraps past the cut locus.
+/// The density is `N(v; 0, Σ) / J(v)` at `v = Log_μ x`, where J is the Jacobian of Exp, so it is per
+/// unit of the manifold's volume. It leaves out the mass that wraps past the cut locus.
 #[derive(Clone, Debug)]
 pub struct WrappedNormal {
     chart: SharedChart,
     spiked: Option<SpikedCovariance>,
     /// Shared with the copies that differ only in their mean.
     matrices: Arc<Matrices>,
+    /// The log density at the mean: −½ ln det 2πΣ.
     log_peak: f64,
 }
 
@@ -37,7 +38,7 @@ pub struct WrappedNormal {
 #[derive(Debug, Default)]
 struct Matrices {
     covariance: OnceLock<Matrix>,
-    /// Empty with a spiked covariance.
+    /// The lower Cholesky factor. Empty with a spiked covariance.
     factor: Matrix,
     precision: OnceLock<Matrix>,
     /// The factor's inverse, two rows at a time, up to the diagonal of the second.
@@ -56,7 +57,8 @@ pub struct PrincipalAxes {
 impl WrappedNormal {
     /// Checks the mean, and that the covariance is symmetric and positive definite.
     pub fn new(manifold: &dyn Manifold, mean: &[f64], covariance: &Matrix) -> Result<Self> {
-        let (dim, (rows, columns)) = (manifold.dim(), covariance.shape());
+        let dim = manifold.dim();
+        let (rows, columns) = covariance.shape();
         check::at_most("the dimension", dim, limits::COVARIANCE_DIMENSION)?;
         ensure!(
             (rows, columns) == (dim, dim),
@@ -66,7 +68,8 @@ impl WrappedNormal {
         ensure!(covariance.iter().all(|x| x.is_finite()), InvalidInput, "covariance is not finite");
         let symmetric = symmetrized(covariance);
         let skew = (covariance - &symmetric).amax();
-        ensure!(skew <= 1e-6 * symmetric.amax(), InvalidInput, "covariance is not symmetric");
+        let is_symmetric = skew <= SYMMETRY_TOLERANCE * symmetric.amax();
+        ensure!(is_symmetric, InvalidInput, "covariance is not symmetric");
         let factor = cholesky(&symmetric)
             .ok_or_else(|| error!(InvalidInput, "covariance is not positive definite"))?;
         Ok(Self::from_parts(manifold.chart(&manifold.point("mean", mean)?)?, symmetric, factor))
@@ -78,7 +81,8 @@ impl WrappedNormal {
         mean: &[f64],
         covariance: SpikedCovariance,
     ) -> Result<Self> {
-        let (dim, found) = (manifold.dim(), covariance.axes().width());
+        let dim = manifold.dim();
+        let found = covariance.axes().width();
         ensure!(
             found == dim,
             InvalidInput,
@@ -92,6 +96,7 @@ impl WrappedNormal {
         })
     }
 
+    /// From a computed covariance, which is repaired if rounding has left it not positive definite.
     pub(crate) fn in_chart(chart: SharedChart, covariance: Matrix) -> Result<Self> {
         let covariance = symmetrized(&covariance);
         if let Some(factor) = cholesky(&covariance) {
@@ -176,11 +181,14 @@ impl WrappedNormal {
 
     fn row_pairs(&self) -> &[[f64; 2]] {
         self.matrices.row_pairs.get_or_init(|| {
-            let (dim, whitener) = (self.chart.dim(), invert_lower(self.factor()));
+            let dim = self.chart.dim();
+            let whitener = invert_lower(self.factor());
             let mut pairs = Vec::with_capacity((dim + 2) * (dim + 2) / 4);
             for i in (0..dim).step_by(2) {
                 let columns = whitener.as_slice().chunks_exact(dim).take(i + 2);
-                pairs.extend(columns.map(|own| [own[i], own.get(i + 1).copied().unwrap_or(0.0)]));
+                pairs.extend(
+                    columns.map(|column| [column[i], column.get(i + 1).copied().unwrap_or(0.0)]),
+                );
             }
             pairs
         })
@@ -201,14 +209,15 @@ impl WrappedNormal {
         self.log_peak
     }
 
+    /// vᵀΣ⁻¹v
     pub(crate) fn squared_mahalanobis(&self, coordinates: &[f64]) -> f64 {
         if let Some(spiked) = &self.spiked {
-            return spiked
-                .squared_mahalanobis(&Vec::from_iter(coordinates.iter().copied().map(splat)))
-                .to_array()[0];
+            let pack = Vec::from_iter(coordinates.iter().copied().map(splat));
+            return spiked.squared_mahalanobis(&pack).to_array()[0];
         }
         // Forward substitution, a column at a time.
-        let (mut rest, mut squared) = (coordinates.to_vec(), 0.0);
+        let mut rest = coordinates.to_vec();
+        let mut squared = 0.0;
         for (j, column) in self.factor().as_slice().chunks_exact(rest.len()).enumerate() {
             let whitened = rest[j] / column[j];
             add_scaled(&mut rest[j + 1..], -whitened, &column[j + 1..]);
@@ -229,9 +238,10 @@ impl WrappedNormal {
     }
 
     /// The summed log density of the points behind `moments`, which are in this chart.
-    pub(crate) fn log_likelihood(&self, moments: &super::Moments) -> f64 {
-        let misfit = dot(self.precision().as_slice(), moments.second().as_slice());
-        moments.count * self.log_peak - misfit / 2.0 - moments.log_jacobian
+    pub(crate) fn log_likelihood(&self, moments: &Moments) -> f64 {
+        // Σ vᵀΣ⁻¹v = tr(Σ⁻¹·Σ vvᵀ)
+        let squared_sum = dot(self.precision().as_slice(), moments.second().as_slice());
+        moments.count * self.log_peak - squared_sum / 2.0 - moments.log_jacobian
     }
 
     /// The whitened Log in single precision, if the manifold has one.
@@ -245,8 +255,8 @@ impl WrappedNormal {
         self.score_above(logs, offset, &[], scores);
     }
 
-    /// The same, but a pack that is sure to lie below its entry of `floors` may get any scores
-    /// that do.
+    /// The same, but it may stop early on a pack whose scores are all sure to lie below its entry of
+    /// `floors`. That pack's scores are then inexact, but still below the floor.
     pub(crate) fn score_above(
         &self,
         logs: &TileLogs,
@@ -266,6 +276,7 @@ impl WrappedNormal {
             }
             return;
         }
+        // With a literal dimension, the compiler specialises the loops for the commonest case.
         match self.chart.dim() {
             2 => self.score_in(2, logs, offset, &[], scores),
             dim => self.score_in(dim, logs, offset, floors, scores),
@@ -281,18 +292,21 @@ impl WrappedNormal {
         floors: &[Lanes],
         scores: &mut [Lanes],
     ) {
-        let (peak, least) = (splat(self.log_peak + offset), splat(LEAST_LOG_DENSITY));
+        let peak = splat(self.log_peak + offset);
+        let least = splat(LEAST_LOG_DENSITY);
         let row_pairs = self.row_pairs();
         for (index, &log_jacobian) in logs.log_jacobians.iter().enumerate() {
             let pack = &logs.coordinates[index * dim..][..dim];
-            let (mut squared, mut pairs) = (Lanes::ZERO, row_pairs);
+            let mut squared = Lanes::ZERO;
+            let mut pairs = row_pairs;
+            // Beyond this squared Mahalanobis distance, a score is below the floor.
             let limit = floors.get(index).map(|&floor| (peak - log_jacobian - floor) * splat(2.0));
             // Two rows share each load of a coordinate.
             for pair in 1..dim.div_ceil(2) + 1 {
                 let rows;
                 (rows, pairs) = pairs.split_at(dim.min(2 * pair));
-                let (mut first, mut second) =
-                    (pack[0] * splat(rows[0][0]), pack[0] * splat(rows[0][1]));
+                let mut first = pack[0] * splat(rows[0][0]);
+                let mut second = pack[0] * splat(rows[0][1]);
                 for j in 1..rows.len() {
                     first += pack[j] * splat(rows[j][0]);
                     second += pack[j] * splat(rows[j][1]);
