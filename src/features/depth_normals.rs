@@ -1,7 +1,10 @@
 //! Surface normals of a depth image.
 //!
 //! On a plane, inverse depth is linear in the pixel coordinates. Its slopes, averaged over a
-//! window, therefore give the plane's normal exactly. Sensor noise is also even in inverse depth.
+//! window, therefore give the plane's normal exactly. Sensor noise is also uniform in inverse depth.
+//!
+//! At the pixel (x, y) from the principal point, let a and b be the slopes across and down, divided
+//! by the inverse depth. The normal is along `(−a·fx, −b·fy, a·x + b·y − 1)`.
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -11,6 +14,9 @@ use crate::error::{Result, ensure};
 use crate::geometry::Points;
 use crate::numerics::vector::norm;
 use crate::{check, limits};
+
+/// The largest radius of the averaging window, in pixels.
+const MOST_RADIUS: usize = 100;
 
 /// Depths along the optical axis, by rows, in any unit. Zero or NaN is a missing reading.
 #[derive(Clone, Copy, Debug)]
@@ -77,17 +83,21 @@ pub fn depth_normals(
     check::within("cy", camera.cy, -1e9..=1e9)?;
     check::positive("`max_jump`", options.max_jump)?;
     check::within("smoothing", options.smoothing, 0.0..=1e3)?;
-    let half_degree = (camera.fx * 0.5_f64.to_radians()).round().clamp(1.0, 100.0);
+    let half_degree = (camera.fx * 0.5_f64.to_radians()).round().clamp(1.0, MOST_RADIUS as f64);
     let radius = options.radius.unwrap_or(half_degree as usize);
-    check::count("radius", radius, 100)?;
+    check::count("radius", radius, MOST_RADIUS)?;
 
     let width = image.width;
     let across = mean_slopes(&inverse, width, 1, radius, options.max_jump);
     let down = mean_slopes(&inverse, width, width, radius, options.max_jump);
-    let (mut field, mut pixels) = (vec![[0.0; 3]; inverse.len()], Vec::new());
-    for (pixel, &own) in inverse.iter().enumerate().filter(|(_, own)| **own > 0.0) {
-        let (x, y) = ((pixel % width) as f64 - camera.cx, (pixel / width) as f64 - camera.cy);
-        let (a, b) = (across[pixel] / own, down[pixel] / own);
+    // A pixel without a normal stays zero.
+    let mut field = vec![[0.0; 3]; inverse.len()];
+    let mut pixels = Vec::new();
+    for (pixel, &inverse_depth) in inverse.iter().enumerate().filter(|(_, value)| **value > 0.0) {
+        let x = (pixel % width) as f64 - camera.cx;
+        let y = (pixel / width) as f64 - camera.cy;
+        let a = across[pixel] / inverse_depth;
+        let b = down[pixel] / inverse_depth;
         if let Some(normal) = unit([-a * camera.fx, -b * camera.fy, a * x + b * y - 1.0]) {
             field[pixel] = normal;
             pixels.push(pixel as u32);
@@ -113,7 +123,8 @@ pub fn depth_normals(
 
 /// Zero where there is no reading.
 fn inverse_depths(DepthImage { depths, width, height }: DepthImage) -> Result<Vec<f64>> {
-    let (expected, found) = (width.saturating_mul(height), depths.len());
+    let expected = width.saturating_mul(height);
+    let found = depths.len();
     check::at_most("the number of pixels", expected, limits::ROWS)?;
     ensure!(
         found == expected,
@@ -125,7 +136,8 @@ fn inverse_depths(DepthImage { depths, width, height }: DepthImage) -> Result<Ve
         if depth == 0.0 || depth.is_nan() {
             return Ok(0.0);
         }
-        let (row, column) = (pixel / width, pixel % width);
+        let row = pixel / width;
+        let column = pixel % width;
         ensure!(
             (limits::MAGNITUDE.recip()..=limits::MAGNITUDE).contains(&depth),
             InvalidInput,
@@ -150,13 +162,15 @@ fn mean_slopes(
     radius: usize,
     max_jump: f64,
 ) -> Vec<f64> {
+    // For each pixel, the sum of the differences that it is an end of, and their number.
     let mut sums = vec![[0.0; 2]; inverse.len()];
-    for (pixel, (&own, &next)) in inverse.iter().zip(inverse.iter().skip(stride)).enumerate() {
+    for (pixel, (&value, &next)) in inverse.iter().zip(inverse.iter().skip(stride)).enumerate() {
         let wraps = stride < width && (pixel + 1) % width == 0;
-        let nearer = own.min(next);
-        if !wraps && nearer > 0.0 && (next - own).abs() <= max_jump * nearer {
+        let smaller = value.min(next);
+        if !wraps && smaller > 0.0 && (next - value).abs() <= max_jump * smaller {
             for end in [pixel, pixel + stride] {
-                sums[end] = [sums[end][0] + next - own, sums[end][1] + 1.0];
+                let [sum, count] = sums[end];
+                sums[end] = [sum + next - value, count + 1.0];
             }
         }
     }

@@ -1,4 +1,8 @@
 //! Non-negative matrix factorisation, by hierarchical alternating least squares.
+//!
+//! It minimises `|X − WH|²` over coefficients W ≥ 0 and factors H ≥ 0, by coordinate descent on each
+//! in turn (Cichocki and Phan, "Fast Local Algorithms for Large Scale Nonnegative Matrix and Tensor
+//! Factorizations").
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -11,8 +15,12 @@ use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::{add_scaled, dot, largest_magnitude, norm, scale};
 use crate::{check, limits};
 
-/// Passes over the small problem for each pass over the data.
+/// The passes of coordinate descent on a row of W or a column of H, for each pass over the data.
 const INNER_PASSES: usize = 4;
+/// The passes that find a row's coefficients from zero, when the factors are fixed.
+const COEFFICIENT_PASSES: usize = 500;
+/// The tolerance is relative to the squared error, or to this share of |X|² if that is more.
+const LEAST_ERROR_SHARE: f64 = 1e-6;
 
 /// Settings of [`fit_nmf`].
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -73,7 +81,8 @@ pub struct NmfProgress {
 /// Starts the factorisation. Replicas share the restarts.
 pub fn fit_nmf(rows: Points, options: NmfOptions) -> Result<Fit<Nmf, NmfProgress>> {
     check_non_negative(&rows)?;
-    let (components, most) = (options.components, rows.len().min(rows.width()));
+    let components = options.components;
+    let most = rows.len().min(rows.width());
     check::count("components", components, limits::CLUSTERS)?;
     ensure!(
         components <= most,
@@ -103,7 +112,8 @@ pub fn fit_nmf(rows: Points, options: NmfOptions) -> Result<Fit<Nmf, NmfProgress
 
 /// The non-negative coefficients that best rebuild each row from the given factors.
 pub fn nmf_coefficients(factors: &Points, rows: &Points) -> Result<Points> {
-    let (found, expected) = (rows.width(), factors.width());
+    let found = rows.width();
+    let expected = factors.width();
     ensure!(
         found == expected,
         InvalidInput,
@@ -112,32 +122,31 @@ pub fn nmf_coefficients(factors: &Points, rows: &Points) -> Result<Points> {
     check::at_most("the number of factors", factors.len(), limits::CLUSTERS)?;
     check::table("coefficients", rows.len(), factors.len())?;
     check_non_negative(rows)?;
-    let (gram, mut values) = (gram(factors.values(), expected), Vec::new());
+    let gram = gram(factors.values(), expected);
+    let mut values = Vec::new();
     for row in rows.rows() {
         let mut coefficients = vec![0.0; factors.len()];
         let targets: Vec<f64> = factors.rows().map(|factor| dot(factor, row)).collect();
-        descend(&mut coefficients, &gram, &targets, 500);
+        coordinate_descent(&mut coefficients, &gram, &targets, COEFFICIENT_PASSES);
         values.extend(coefficients);
     }
     Ok(Points::from_computed(values, factors.len()))
 }
 
 fn check_non_negative(rows: &Points) -> Result<()> {
-    rows.values().iter().position(|&value| value < 0.0).map_or(Ok(()), |index| {
-        let (row, column) = (index / rows.width(), index % rows.width());
-        Err(error!(
-            InvalidInput,
-            "row {row}, column {column} is negative; expected no negative number"
-        ))
-    })
+    let Some(index) = rows.values().iter().position(|&value| value < 0.0) else { return Ok(()) };
+    let row = index / rows.width();
+    let column = index % rows.width();
+    Err(error!(InvalidInput, "row {row}, column {column} is negative; expected no negative number"))
 }
 
+/// The inner products of every pair of rows.
 fn gram(rows: &[f64], width: usize) -> Vec<f64> {
     rows.chunks_exact(width).flat_map(|a| rows.chunks_exact(width).map(|b| dot(a, b))).collect()
 }
 
 /// Coordinate descent on ½ xᵀ·gram·x − targetsᵀx over x ≥ 0.
-fn descend(x: &mut [f64], gram: &[f64], targets: &[f64], passes: usize) {
+fn coordinate_descent(x: &mut [f64], gram: &[f64], targets: &[f64], passes: usize) {
     for (i, row) in gram.chunks_exact(x.len()).enumerate().cycle().take(passes * x.len()) {
         if row[i] > 0.0 {
             let next = x[i] + (targets[i] - dot(row, x)) / row[i];
@@ -152,56 +161,69 @@ async fn factorize(
     mut stream: Stream,
     watch: Option<&Watch<'_, Nmf, NmfProgress>>,
 ) -> Result<Nmf> {
-    let (rank, width) = (options.components, rows.width());
-    let energy = dot(rows.values(), rows.values());
+    let rank = options.components;
+    let width = rows.width();
+    let total_squares = dot(rows.values(), rows.values());
     let mut factors: Vec<f64> = (0..rank * width).map(|_| stream.uniform()).collect();
-    let typical = (energy / (rows.values().len() * rank) as f64).sqrt();
+    let start_scale = (total_squares / (rows.values().len() * rank) as f64).sqrt();
     let mut coefficients: Vec<f64> =
-        (0..rows.len() * rank).map(|_| typical * stream.uniform()).collect();
-    let (mut error, mut iterations) = (f64::INFINITY, 0);
+        (0..rows.len() * rank).map(|_| start_scale * stream.uniform()).collect();
+    let mut previous_error = f64::INFINITY;
+    let mut iterations = 0;
     loop {
-        let overlaps = gram(&factors, width);
-        let (mut pulls, mut usage) = (vec![0.0; rank * width], vec![0.0; rank * rank]);
-        let mut residual = energy;
-        for (row, own) in rows.rows().zip(coefficients.chunks_exact_mut(rank)) {
+        // One pass over the rows updates W, and sums the WᵀX and WᵀW that the update of H needs.
+        let factor_gram = gram(&factors, width);
+        let mut cross_products = vec![0.0; rank * width];
+        let mut coefficient_gram = vec![0.0; rank * rank];
+        // For each row, |x − Hᵀw|² = |x|² + wᵀ(HHᵀw − 2Hx).
+        let mut squared_error = total_squares;
+        for (row, weights) in rows.rows().zip(coefficients.chunks_exact_mut(rank)) {
             let targets: Vec<f64> =
                 factors.chunks_exact(width).map(|factor| dot(factor, row)).collect();
-            descend(own, &overlaps, &targets, INNER_PASSES);
-            for (i, &amount) in own.iter().enumerate() {
-                residual += amount * (dot(&overlaps[i * rank..][..rank], own) - 2.0 * targets[i]);
-                add_scaled(&mut pulls[i * width..][..width], amount, row);
-                add_scaled(&mut usage[i * rank..][..rank], amount, own);
+            coordinate_descent(weights, &factor_gram, &targets, INNER_PASSES);
+            for (i, &weight) in weights.iter().enumerate() {
+                let fitted = dot(&factor_gram[i * rank..][..rank], weights);
+                squared_error += weight * (fitted - 2.0 * targets[i]);
+                add_scaled(&mut cross_products[i * width..][..width], weight, row);
+                add_scaled(&mut coefficient_gram[i * rank..][..rank], weight, weights);
             }
             pause().await;
         }
         iterations += 1;
-        let converged = error - residual <= options.tolerance * residual.max(1e-6 * energy);
-        error = residual;
+        let error_scale = squared_error.max(LEAST_ERROR_SHARE * total_squares);
+        let converged = previous_error - squared_error <= options.tolerance * error_scale;
+        previous_error = squared_error;
         // A result is taken before the factors move, so that the error belongs to them.
         let result = |coefficients: Vec<f64>| {
             let factors = Points::from_computed(factors.clone(), width);
-            result_of(factors, coefficients, error.max(0.0) / energy, converged, iterations)
+            let unexplained = squared_error.max(0.0) / total_squares;
+            result_of(factors, coefficients, unexplained, converged, iterations)
         };
         if converged || iterations == options.max_iterations {
             return Ok(result(coefficients));
         }
         Watch::offer(watch, async || Ok(result(coefficients.clone()))).await?;
         for column in 0..width {
-            let of_column =
-                |all: &[f64]| all[column..].iter().step_by(width).copied().collect::<Vec<_>>();
-            let mut entries = of_column(&factors);
-            descend(&mut entries, &usage, &of_column(&pulls), INNER_PASSES);
-            factors[column..]
-                .iter_mut()
-                .step_by(width)
-                .zip(entries)
-                .for_each(|(slot, entry)| *slot = entry);
+            let column_of = |matrix: &[f64]| {
+                matrix[column..].iter().step_by(width).copied().collect::<Vec<_>>()
+            };
+            let mut entries = column_of(&factors);
+            coordinate_descent(
+                &mut entries,
+                &coefficient_gram,
+                &column_of(&cross_products),
+                INNER_PASSES,
+            );
+            for (slot, entry) in factors[column..].iter_mut().step_by(width).zip(entries) {
+                *slot = entry;
+            }
             pause().await;
         }
     }
 }
 
-/// `unexplained` is the squared error, as a share of the rows' sum of squares.
+/// Scales each factor to unit length, and its coefficients to match. `unexplained` is the squared
+/// error, as a share of the rows' sum of squares.
 fn result_of(
     factors: Points,
     mut coefficients: Vec<f64>,
@@ -209,11 +231,16 @@ fn result_of(
     converged: bool,
     iterations: usize,
 ) -> Nmf {
-    let (rank, width, mut factors) = (factors.len(), factors.width(), factors.into_values());
+    let rank = factors.len();
+    let width = factors.width();
+    let mut factors = factors.into_values();
     for (index, factor) in factors.chunks_exact_mut(width).enumerate() {
         let length = norm(factor).max(f64::MIN_POSITIVE);
         scale(factor, length.recip());
-        coefficients[index..].iter_mut().step_by(rank).for_each(|amount| *amount *= length);
+        coefficients[index..]
+            .iter_mut()
+            .step_by(rank)
+            .for_each(|coefficient| *coefficient *= length);
     }
     Nmf {
         factors: Points::from_computed(factors, width),

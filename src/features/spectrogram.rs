@@ -33,7 +33,8 @@ impl Default for SpectrogramOptions {
 
 /// One row per Hann window, with the magnitudes from zero frequency up to half the sampling rate.
 pub fn spectrogram(signal: &[f64], options: SpectrogramOptions) -> Result<Points> {
-    let (length, samples) = (options.window_length, signal.len());
+    let length = options.window_length;
+    let samples = signal.len();
     check::at_most("`window_length`", length, limits::POINT_LENGTH)?;
     ensure!(length >= 2, InvalidOption, "`window_length` must be at least 2, not {length}");
     ensure!(
@@ -48,20 +49,20 @@ pub fn spectrogram(signal: &[f64], options: SpectrogramOptions) -> Result<Points
         options.overlap
     );
     check::finite(signal).map_err(|error| error.at("signal"))?;
-    let (hop, bins) =
-        (((length as f64 * (1.0 - options.overlap)).round() as usize).max(1), length / 2 + 1);
+    let hop = ((length as f64 * (1.0 - options.overlap)).round() as usize).max(1);
+    let bins = length / 2 + 1;
     check::table("windows", (samples - length) / hop + 1, bins)?;
 
     // One algorithm for every length: the planner would link all of them into the wasm.
     let inner = Radix4::new((2 * length - 1).next_power_of_two(), FftDirection::Forward);
     let transform = BluesteinsAlgorithm::new(length, Arc::new(inner));
-    let taper: Vec<f64> =
+    let hann: Vec<f64> =
         (0..length).map(|i| 0.5 - 0.5 * (TAU * i as f64 / length as f64).cos()).collect();
     let mut scratch = vec![Complex::default(); transform.get_inplace_scratch_len()];
     let mut values = Vec::new();
     for window in signal.windows(length).step_by(hop) {
         let mut spectrum: Vec<Complex<f64>> =
-            window.iter().zip(&taper).map(|(x, weight)| (x * weight).into()).collect();
+            window.iter().zip(&hann).map(|(x, weight)| (x * weight).into()).collect();
         transform.process_with_scratch(&mut spectrum, &mut scratch);
         let magnitudes = spectrum[..bins].iter().map(|bin| bin.norm_sqr().sqrt());
         values.extend(

@@ -2,9 +2,22 @@
 
 use wide::f32x4;
 
+/// The number of iterations is fixed. There is no test of convergence.
 const ITERATIONS: usize = 120;
+/// The 2γ in the acceleration θ = 1 / √(1 + 2γτ), where τ is the primal step.
+const ACCELERATION: f32 = 0.7;
 
-/// Minimises ½|u − field|² + `weight`·TV(u) by Chambolle and Pock's accelerated primal-dual method.
+/// Minimises ½|u − field|² + `weight`·TV(u), where TV sums the length of the gradient over the
+/// pixels.
+///
+/// The method is the accelerated one of Chambolle and Pock, "A First-Order Primal-Dual Algorithm for
+/// Convex Problems with Applications to Imaging". With primal and dual steps τ and σ, an iteration is
+///
+/// ```text
+/// flux ← flux + σ·∇ū, shortened to `weight` where it is longer,
+/// u′ ← (u + τ·(div flux + field)) / (1 + τ),
+/// ū ← u′ + θ·(u′ − u).
+/// ```
 ///
 /// The three channels share one edge set. Nothing is smoothed across a missing pixel, which is all
 /// zeros. The result is given as a function of the pixel.
@@ -16,6 +29,7 @@ pub fn denoise(
     let pack = |[x, y, z]: [f64; 3]| f32x4::from_array([x as f32, y as f32, z as f32, 0.0]);
     let observed: Vec<f32x4> = field.iter().copied().map(pack).collect();
     let present = |pixel: usize| field.get(pixel).is_some_and(|value| *value != [0.0; 3]);
+    // Whether each pixel is joined to the one on its right, and to the one below.
     let linked: Vec<[bool; 2]> = (0..field.len())
         .map(|pixel| {
             let right = (pixel + 1) % width != 0 && present(pixel + 1);
@@ -24,24 +38,27 @@ pub fn denoise(
         .collect();
 
     let weight = weight as f32;
-    let (mut smooth, mut extrapolated) = (observed.clone(), observed.clone());
+    let mut smooth = observed.clone();
+    let mut extrapolated = observed.clone();
     let mut flux = vec![[f32x4::ZERO; 2]; field.len()];
     // The product of the steps is 1/8, the inverse squared norm of the gradient.
-    let (mut primal_step, mut dual_step) = (0.25_f32, 0.5_f32);
+    let mut primal_step = 0.25_f32;
+    let mut dual_step = 0.5_f32;
     for _ in 0..ITERATIONS {
-        let momentum = (1.0 + 0.7 * primal_step).sqrt().recip();
+        let momentum = (1.0 + ACCELERATION * primal_step).sqrt().recip();
         for pixel in 0..field.len() {
-            let pushed: [f32x4; 2] = std::array::from_fn(|axis| match linked[pixel][axis] {
+            let unprojected: [f32x4; 2] = std::array::from_fn(|axis| match linked[pixel][axis] {
                 true => {
                     flux[pixel][axis]
                         + (extrapolated[pixel + [1, width][axis]] - extrapolated[pixel]) * dual_step
                 }
                 false => f32x4::ZERO,
             });
-            let [x, y, z, _] = (pushed[0] * pushed[0] + pushed[1] * pushed[1]).to_array();
+            let [x, y, z, _] =
+                (unprojected[0] * unprojected[0] + unprojected[1] * unprojected[1]).to_array();
             let squared = x + y + z;
             let shrink = if squared > weight * weight { weight / squared.sqrt() } else { 1.0 };
-            flux[pixel] = pushed.map(|flux| flux * shrink);
+            flux[pixel] = unprojected.map(|flux| flux * shrink);
 
             // The fluxes from the left and from above are already updated.
             let inflow = |back: usize, axis: usize| {
@@ -53,7 +70,8 @@ pub fn denoise(
             extrapolated[pixel] = next + (next - smooth[pixel]) * momentum;
             smooth[pixel] = next;
         }
-        (primal_step, dual_step) = (primal_step * momentum, dual_step / momentum);
+        primal_step *= momentum;
+        dual_step /= momentum;
     }
     move |pixel| std::array::from_fn(|axis| f64::from(smooth[pixel].as_array()[axis]))
 }

@@ -110,7 +110,8 @@ pub fn fit_kmeans(data: Dataset, options: KMeansOptions) -> Result<Fit<KMeans, K
     start(Input::Checked(data), options)
 }
 
-/// Starts spherical k-means, without widening single precision. With `project`, rows may have any length.
+/// Starts spherical k-means, without widening single precision. With `project`, rows may have any
+/// length.
 pub fn fit_spherical_kmeans(
     points: Vectors,
     project: bool,

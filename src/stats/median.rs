@@ -102,7 +102,8 @@ pub fn frechet_median(data: &Dataset, options: &MeanOptions) -> Result<Median> {
             step_size /= 2.0;
             continue;
         }
-        // A secant estimate of the best step size, since Weiszfeld's step is short for elongated data.
+        // A secant estimate of the best step size, since Weiszfeld's step is short for elongated
+        // data.
         let back = next.chart.log(current.chart.origin())?;
         let remaining = -dot(&next.step, &back) / norm(&back);
         let secant = step_size / (1.0 - remaining / norm(&current.step));

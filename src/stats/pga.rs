@@ -47,7 +47,8 @@ pub struct Pga {
     pub variances: Vec<f64>,
     /// Each one's share of the total variance.
     pub explained_variance_ratio: Vec<f64>,
-    /// The covariance of the Logs in the chart at the mean, unless there are fewer points than dimensions.
+    /// The covariance of the Logs in the chart at the mean, unless there are fewer points than
+    /// dimensions.
     #[serde(skip)]
     pub covariance: Option<Matrix>,
 }

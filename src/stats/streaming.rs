@@ -21,7 +21,8 @@ pub enum Geodesics {
     Cayley,
 }
 
-/// The inductive mean (Chakraborty and Vemuri's StiFME): point k moves it 1/k of the way toward itself.
+/// The inductive mean (Chakraborty and Vemuri's StiFME): point k moves it 1/k of the way toward
+/// itself.
 ///
 /// In general, a point x of weight w moves the mean m to `Exp_m(t·Log_m x)`, with `t = w / (W + w)`,
 /// where W is the weight of the earlier points.

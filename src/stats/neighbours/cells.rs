@@ -140,8 +140,8 @@ impl Cells {
         Ok(nearest)
     }
 
-    /// For each cell, a lower bound on the rough length from a query to any member. It is infinite for
-    /// the cells beyond the budget.
+    /// For each cell, a lower bound on the rough length from a query to any member. It is infinite
+    /// for the cells beyond the budget.
     fn lower_bounds(&self, to_pivots: &[f64], ruler: &Ruler) -> Vec<f64> {
         let to_nearest_pivot = to_pivots[argmax(to_pivots.iter().map(|length| -length))];
         let bound = |(&length, &radius): (&f64, &f64)| {

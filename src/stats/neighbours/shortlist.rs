@@ -26,7 +26,8 @@ pub struct Sought<'a> {
     pub is_rough: bool,
 }
 
-/// The candidates for one query. Exact copies of the query must be offered in the order of their rows.
+/// The candidates for one query. Exact copies of the query must be offered in the order of their
+/// rows.
 #[derive(Clone)]
 pub struct Shortlist {
     /// A point whose rough squared length is above this is not among the nearest.
