@@ -50,7 +50,8 @@ impl Table {
 
 /// Mutual information over the arithmetic mean of the two entropies, from 0 to 1.
 ///
-/// It is `2·(H(T) + H(L) − H(T, L)) / (H(T) + H(L))`, for the entropies H of the truth and the labels.
+/// It is `2·(H(T) + H(L) − H(T, L)) / (H(T) + H(L))`, for the entropies H of the truth and the
+/// labels.
 pub fn normalized_mutual_information(truth: &[u32], labels: &[u32]) -> Result<f64> {
     let table = Table::new(truth, labels)?;
     if table.is_one_to_one() {

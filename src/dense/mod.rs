@@ -1,4 +1,9 @@
 //! Kernels for rows of hundreds or thousands of numbers, such as embeddings.
+//!
+//! Every kernel reads its rows through `Source`. For distances in bulk, `quantized` rounds the rows
+//! to 16-bit integers, `product` multiplies them, and `nearest` finds each row's nearest center.
+//! For arithmetic on floats, `packed` holds the rows in SIMD packs, and `covariance` finds their
+//! principal axes.
 
 mod bits;
 mod covariance;
@@ -7,6 +12,8 @@ mod packed;
 mod product;
 mod quantized;
 mod selection;
+#[cfg(test)]
+mod tests;
 mod vectors;
 
 pub(crate) use bits::looks_like_packed_bits;

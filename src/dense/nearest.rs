@@ -41,7 +41,8 @@ impl<'a> Assignment<'a> {
     pub async fn update(&mut self, centers: &Points, rounded_centers: &Quantized, moved: &[u32]) {
         let rounded = self.rounded;
         let mut doubtful = rounded.indices();
-        // Rounding may have changed both of two distances, so any up to this limit could be the least.
+        // Rounding may have changed both of two distances, so any up to this limit could be the
+        // least.
         let margin = 2.0 * rounded.error();
         let tie_limit = |squared: u32| (f64::from(squared).sqrt() + margin).powi(2) as u32;
         if 4 * moved.len() < 3 * centers.len() {
