@@ -5,10 +5,17 @@ use std::f64::consts::TAU;
 /// From this order on, four terms of Debye's expansion are good to 1e-11.
 const DEBYE_ORDER: f64 = 60.0;
 
-/// ln I(x) − x, by Debye's expansion in the order.
+/// `ln I_ν(x) − x` by Debye's expansion in the order ν. With `r = √(ν² + x²)`:
+///
+/// ```text
+/// I_ν(x) ≈ exp(r − ν asinh(ν / x)) / √(2π r) · (1 + Σ_{k=1..4} uₖ(t) / rᵏ),  t = ν² / r²
+/// ```
+///
+/// `terms` holds the polynomials `uₖ(t)`.
 fn debye(order: f64, x: f64) -> f64 {
     let radius = order.hypot(x);
-    let (t, step) = ((order / radius).powi(2), radius.recip());
+    let t = (order / radius).powi(2);
+    let inverse_radius = radius.recip();
     let terms = [
         (3.0 - 5.0 * t) / 24.0,
         (81.0 + t * (385.0 * t - 462.0)) / 1152.0,
@@ -17,13 +24,16 @@ fn debye(order: f64, x: f64) -> f64 {
             + t * (t * (349_922_430.0 + t * (185_910_725.0 * t - 446_185_740.0)) - 94_121_676.0))
             / 39_813_120.0,
     ];
-    let series = terms.iter().rev().fold(0.0, |sum, term| (sum + term) * step);
-    order * (order / (radius + x) - (order / x).asinh()) - (TAU * radius).ln() / 2.0
-        + series.ln_1p()
+    let series = terms.iter().rev().fold(0.0, |sum, term| (sum + term) * inverse_radius);
+    // r − x is written as ν² / (r + x), which does not cancel.
+    let exponent = order * (order / (radius + x) - (order / x).asinh());
+    exponent - (TAU * radius).ln() / 2.0 + series.ln_1p()
 }
 
-/// ln I(x) − x, and the next order's I over this one's, for x > 0. Low orders come down from a
-/// high one by the recurrence, which is stable in that direction.
+/// `ln I_ν(x) − x` and `I_{ν+1}(x) / I_ν(x)`, for x > 0.
+///
+/// Low orders come down from a high one by the recurrence `I_{ν−1} = I_{ν+1} + (2ν / x) I_ν`, which
+/// is stable in that direction.
 pub fn scaled_log_and_ratio(order: f64, x: f64) -> (f64, f64) {
     let steps = (DEBYE_ORDER - order).ceil().max(0.0);
     let mut log = debye(order + steps, x);

@@ -22,6 +22,7 @@ pub fn total(lanes: Lanes) -> f64 {
     ((a + c) + (e + g)) + ((b + d) + (f + h))
 }
 
+/// Rounds each lane to single precision.
 #[inline]
 pub fn narrow(lanes: &Lanes) -> f32x8 {
     let [a, b, c, d, e, f, g, h] = lanes.to_array();
@@ -30,12 +31,14 @@ pub fn narrow(lanes: &Lanes) -> f32x8 {
     ])
 }
 
+/// [`total`] in single precision.
 #[inline]
 pub fn single_total(lanes: f32x8) -> f64 {
     let [a, b, c, d, e, f, g, h] = lanes.to_array();
     (((a + e) + (b + f)) + ((c + g) + (d + h))).into()
 }
 
+/// One point of a pack.
 pub fn lane_of(pack: &[Lanes], lane: usize) -> Vec<f64> {
     pack.iter().map(|lanes| lanes.as_array()[lane]).collect()
 }
@@ -63,12 +66,17 @@ where
 {
     const { assert!(5 <= N && N <= 8) };
     let square = x * x;
-    let upper = if N > 6 { line(x, c, 4) + square * line(x, c, 6) } else { line(x, c, 4) };
-    line(x, c, 0) + square * line(x, c, 2) + (square * square) * upper
+    let upper = if N > 6 {
+        linear_term(x, c, 4) + square * linear_term(x, c, 6)
+    } else {
+        linear_term(x, c, 4)
+    };
+    linear_term(x, c, 0) + square * linear_term(x, c, 2) + (square * square) * upper
 }
 
+/// `c[first] + c[first + 1] x`, or the first term if there is no second.
 #[inline]
-fn line<V, S, const N: usize>(x: V, c: &[S; N], first: usize) -> V
+fn linear_term<V, S, const N: usize>(x: V, c: &[S; N], first: usize) -> V
 where
     V: Copy + From<S> + Add<Output = V> + Mul<Output = V>,
     S: Copy,
@@ -81,7 +89,8 @@ const INTEGER_SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
 
 /// 2ᶠ on [−½, ½] by its Taylor series.
 const POWER_OF_TWO: [f64; 10] = {
-    let (mut terms, mut k) = ([1.0; 10], 1);
+    let mut terms = [1.0; 10];
+    let mut k = 1;
     while k < terms.len() {
         terms[k] = terms[k - 1] * std::f64::consts::LN_2 / k as f64;
         k += 1;
@@ -96,11 +105,14 @@ macro_rules! exponential {
         /// With no special cases to handle, this and [`ln`] are several times faster than `wide`'s.
         #[inline]
         pub fn $name(x: $floats) -> $floats {
+            // eˣ = 2ᵏ 2ᶠ, where k is the integer nearest to x / ln 2. k is added to the exponent's
+            // bits.
             let power = x.fast_max(<$floats>::splat(-700.0)) * std::f64::consts::LOG2_E;
             let shifted = power + INTEGER_SHIFT;
             let fraction = power - (shifted - INTEGER_SHIFT);
             // Even and odd terms apart, which halves the chain of dependent steps.
-            let (c, square) = (POWER_OF_TWO, fraction * fraction);
+            let c = POWER_OF_TWO;
+            let square = fraction * fraction;
             let even = (((square * c[8] + c[6]) * square + c[4]) * square + c[2]) * square + c[0];
             let odd = (((square * c[9] + c[7]) * square + c[5]) * square + c[3]) * square + c[1];
             cast(cast::<_, $words>(even + odd * fraction) + (cast::<_, $words>(shifted) << 52))
@@ -127,6 +139,7 @@ pub fn single_gaussian(x: f32x8) -> f32x8 {
 /// ln x for positive normal x, to an absolute 1e-12.
 #[inline]
 pub fn ln(x: Lanes) -> Lanes {
+    // ln m = 2 atanh z = 2 (z + z³/3 + z⁵/5 + …), with z = (m − 1) / (m + 1).
     const ATANH: [f64; 7] = [2.0, 2. / 3., 2. / 5., 2. / 7., 2. / 9., 2. / 11., 2. / 13.];
     // Splits x into a power of two and a mantissa in [√½, √2).
     let one = 1f64.to_bits();
@@ -139,17 +152,24 @@ pub fn ln(x: Lanes) -> Lanes {
         + ratio * polynomial(ratio * ratio, &ATANH)
 }
 
-/// A mask of where `uniform` picks the first of two outcomes, given the log odds against it.
+/// Past these log odds, no uniform of 32 bits can pick the unlikely outcome.
+const DECISIVE_LOG_ODDS: f64 = 24.0;
+
+/// A mask of where `uniform` picks the first of two outcomes:
+/// `uniform ≤ 1 / (1 + exp(log_odds_against))`.
 #[inline]
 pub fn falls_on_first(uniform: Lanes, log_odds_against: Lanes) -> Lanes {
-    // Nearly always the odds are so long that no uniform could tell the difference.
-    if log_odds_against.abs().simd_gt(splat(24.0)).all() {
+    // Nearly always the odds are decisive, which saves the exponential.
+    if log_odds_against.abs().simd_gt(splat(DECISIVE_LOG_ODDS)).all() {
         return log_odds_against.simd_lt(Lanes::ZERO);
     }
-    (uniform * (Lanes::ONE + exp(log_odds_against.fast_min(splat(600.0))))).simd_le(Lanes::ONE)
+    // The cap keeps the argument within the range of `exp`.
+    let odds_against = exp(log_odds_against.fast_min(splat(600.0)));
+    (uniform * (Lanes::ONE + odds_against)).simd_le(Lanes::ONE)
 }
 
-/// The positions of the set bits. Unlike a test of each, this has no branch that is hard to predict.
+/// The positions of the set bits. Unlike a test of each, this has no branch that is hard to
+/// predict.
 #[inline]
 pub fn set_bits(mut bits: u128) -> impl Iterator<Item = usize> {
     std::iter::from_fn(

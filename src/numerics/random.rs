@@ -11,6 +11,9 @@ use super::lanes::Lanes;
 use crate::error::{Result, error};
 use crate::fit::pause;
 
+/// The draws that `pausing_subset` makes between two pauses.
+const DRAWS_PER_PAUSE: usize = 4096;
+
 /// The caller's seed, or a fresh one short enough to write down.
 pub fn seed_or_fresh(seed: Option<u64>) -> Result<u64> {
     let fresh = || getrandom::u32().map(u64::from);
@@ -18,6 +21,7 @@ pub fn seed_or_fresh(seed: Option<u64>) -> Result<u64> {
         .map_err(|cause| error!(InvalidOption, "seed is required: no system randomness ({cause})"))
 }
 
+/// A seeded source of random draws.
 #[derive(Clone, Debug)]
 pub struct Stream(Xoshiro256PlusPlus);
 
@@ -48,9 +52,11 @@ impl Stream {
         // Each half of a word fills the top of a mantissa, giving a number in (1, 2).
         let words = u64x4::from_array(std::array::from_fn(|_| self.0.next_u64()));
         let halves: u64x8 = cast([words >> 32, words & u64x4::splat(u32::MAX.into())]);
-        cast::<_, Lanes>((halves << 20) | u64x8::splat(1f64.to_bits() | 1 << 19)) - Lanes::ONE
+        let bits = (halves << 20) | u64x8::splat(1f64.to_bits() | 1 << 19);
+        cast::<_, Lanes>(bits) - Lanes::ONE
     }
 
+    /// A uniform integer in `0..count`.
     pub fn below(&mut self, count: usize) -> usize {
         self.0.random_range(0..count as u64) as usize
     }
@@ -77,6 +83,7 @@ impl Stream {
         self.dirichlet([a, b])[0]
     }
 
+    /// Independent gamma draws, divided by their sum.
     pub fn dirichlet(&mut self, shapes: impl IntoIterator<Item = f64>) -> Vec<f64> {
         let draws: Vec<f64> = shapes.into_iter().map(|shape| self.gamma(shape)).collect();
         let total: f64 = draws.iter().sum();
@@ -90,24 +97,30 @@ impl Stream {
             remaining -= weight;
             remaining <= 0.0
         });
+        // Rounding can leave a remainder, which goes to the last index that has any weight.
         reached.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0)
     }
 
-    /// The Metropolis-Hastings decision. NaN rejects.
+    /// The Metropolis-Hastings decision: true with probability `min(1, exp(log_ratio))`. NaN
+    /// rejects.
     pub fn accepts(&mut self, log_ratio: f64) -> bool {
         self.uniform().ln() <= log_ratio
     }
 
+    /// The Fisher-Yates shuffle.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
-        (1..items.len()).for_each(|index| items.swap(index, self.below(index + 1)));
+        for index in 1..items.len() {
+            items.swap(index, self.below(index + 1));
+        }
     }
 
-    /// `subset` for millions of indices, in pieces.
+    /// Like [`subset`](Self::subset), with pauses, for millions of indices. Its draws differ.
     pub async fn pausing_subset(&mut self, total: usize, count: usize) -> Vec<u32> {
-        let (mut indices, count): (Vec<u32>, _) = ((0..total as u32).collect(), count.min(total));
+        let mut indices: Vec<u32> = (0..total as u32).collect();
+        let count = count.min(total);
         for index in 0..count {
             indices.swap(index, index + self.below(total - index));
-            if index % 4096 == 0 {
+            if index % DRAWS_PER_PAUSE == 0 {
                 pause().await;
             }
         }

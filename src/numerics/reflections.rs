@@ -8,14 +8,16 @@ use super::vector::{add_scaled, dot, norm, scale};
 /// If the columns are orthonormal, they are the first columns of Q.
 #[derive(Clone, Debug)]
 pub struct Reflections {
-    /// Reflection j is I − m·mᵀ on rows j and later, followed by a sign on row j.
+    /// Each is a vector m and a sign. Reflection j is I − m·mᵀ on rows j and later, and then row j
+    /// is multiplied by the sign.
     mirrors: Vec<(Vec<f64>, f64)>,
 }
 
 impl Reflections {
-    /// Also returns R, which has no more rows than columns.
+    /// The QR decomposition of a matrix. R has no more rows than columns.
     pub fn of(mut matrix: DMatrix<f64>) -> (Self, DMatrix<f64>) {
-        let (rows, count) = (matrix.nrows(), matrix.nrows().min(matrix.ncols()));
+        let rows = matrix.nrows();
+        let count = matrix.nrows().min(matrix.ncols());
         let mut mirrors = Vec::with_capacity(count);
         for j in 0..count {
             let mut mirror = matrix.as_slice()[j * rows + j..(j + 1) * rows].to_vec();
@@ -23,6 +25,7 @@ impl Reflections {
             mirror[0] += sign * norm(&mirror);
             let length = norm(&mirror);
             if length < 1e-150 {
+                // The column is as good as zero, so any reflection serves.
                 mirror[0] = std::f64::consts::SQRT_2;
             } else {
                 scale(&mut mirror, std::f64::consts::SQRT_2 / length);

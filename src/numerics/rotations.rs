@@ -10,6 +10,7 @@ use crate::error::Result;
 /// Closer than this to a half turn, rounding decides which way it goes.
 const HALF_TURN_MARGIN: f64 = 1e-8;
 
+/// `(A − Aᵀ) / 2`
 pub fn skew_part(matrix: &Matrix) -> Matrix {
     (matrix - matrix.transpose()) / 2.0
 }
@@ -19,41 +20,49 @@ pub struct OneParameterGroup {
     /// Of −Ω², whose eigenvalues are the squared angles.
     eigen: Eigen,
     /// Ω times the eigenvectors.
-    turned: Matrix,
+    skew_times_vectors: Matrix,
 }
 
 impl OneParameterGroup {
     pub fn new(skew: &Matrix) -> Result<Self> {
         let eigen = Eigen::new(&column_products(skew))?;
-        Ok(Self { turned: product(skew, &eigen.vectors), eigen })
+        Ok(Self { skew_times_vectors: product(skew, &eigen.vectors), eigen })
     }
 
+    /// With `−Ω² = V Θ² Vᵀ`, `exp(tΩ) = (V cos tΘ + Ω V sin(tΘ) / Θ) Vᵀ`.
     pub fn at(&self, time: f64) -> Matrix {
-        let mut moved = self.eigen.vectors.clone();
+        let mut rotated = self.eigen.vectors.clone();
         for (j, squared) in self.eigen.values.iter().enumerate() {
             let angle = time * squared.max(0.0).sqrt();
-            moved.column_mut(j).axpy(time * sinc(angle), &self.turned.column(j), angle.cos());
+            rotated.column_mut(j).axpy(
+                time * sinc(angle),
+                &self.skew_times_vectors.column(j),
+                angle.cos(),
+            );
         }
-        times_transpose(&moved, &self.eigen.vectors)
+        times_transpose(&rotated, &self.eigen.vectors)
     }
 }
 
-/// The logarithm of a rotation, and whether it is the only one of its length.
+/// The logarithm of a rotation R, and whether it is the only one of its length.
+///
+/// With `(R + Rᵀ) / 2 = V cos Θ Vᵀ`, it is `½ (R − Rᵀ) V (Θ / sin Θ) Vᵀ`.
 pub fn log_rotation(rotation: &Matrix) -> Result<(Matrix, bool)> {
     let eigen = Eigen::new(&symmetrized(rotation))?;
-    let mut turned = product(&skew_part(rotation), &eigen.vectors);
+    let mut skew_times_vectors = product(&skew_part(rotation), &eigen.vectors);
     let mut half_turns = Vec::new();
     for (j, &cosine) in eigen.values.iter().enumerate() {
-        let sine = turned.column(j).norm();
+        let sine = skew_times_vectors.column(j).norm();
         if sine < HALF_TURN_MARGIN && cosine < 0.0 {
             half_turns.push(j);
         } else if sine > 0.0 {
-            turned.column_mut(j).scale_mut(sine.atan2(cosine) / sine);
+            skew_times_vectors.column_mut(j).scale_mut(sine.atan2(cosine) / sine);
         }
     }
+    // The skew part says nothing of a half turn, so any pairing of those eigenvectors serves.
     for &[a, b] in half_turns.as_chunks().0 {
-        turned.set_column(a, &(eigen.vectors.column(b) * PI));
-        turned.set_column(b, &(eigen.vectors.column(a) * -PI));
+        skew_times_vectors.set_column(a, &(eigen.vectors.column(b) * PI));
+        skew_times_vectors.set_column(b, &(eigen.vectors.column(a) * -PI));
     }
-    Ok((skew_part(&times_transpose(&turned, &eigen.vectors)), half_turns.is_empty()))
+    Ok((skew_part(&times_transpose(&skew_times_vectors, &eigen.vectors)), half_turns.is_empty()))
 }

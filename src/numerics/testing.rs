@@ -11,13 +11,15 @@ pub fn assert_follows(mut draws: Vec<f64>, support: Range<f64>, log_density: imp
         (0..CELLS).map(|cell| log_density(support.start + (cell as f64 + 0.5) * step)).collect();
     let total = super::special::log_sum_exp(&logs);
     draws.sort_by(f64::total_cmp);
-    let (mut mass, mut gap) = (0.0, 0.0_f64);
+    let mut mass = 0.0;
+    let mut gap = 0.0_f64;
     for (cell, log) in logs.iter().enumerate() {
         mass += (log - total).exp();
         let edge = support.start + (cell + 1) as f64 * step;
         let below = draws.partition_point(|&draw| draw <= edge);
         gap = gap.max((below as f64 / draws.len() as f64 - mass).abs());
     }
+    // √(ln(2 / 0.001) / 2) is 1.95.
     let critical = 1.95 / (draws.len() as f64).sqrt();
     assert!(gap < critical, "the distributions differ by {gap}; chance explains {critical}");
 }

@@ -4,11 +4,15 @@ use wide::f64x4;
 
 /// From this length, a call to a SIMD loop pays.
 const LONG: usize = 16;
+/// The same for a dot product. Changing either changes the order of sums, and so the bits of
+/// results.
+const LONG_DOT: usize = 8;
 
+/// The dot product, over the length of the shorter slice.
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
-    if length < 8 {
+    if length < LONG_DOT {
         return a.iter().zip(b).map(|(a, b)| a * b).sum();
     }
     long_dot(&a[..length], &b[..length])
@@ -17,7 +21,8 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// Four running sums, which the compiler can keep in SIMD registers.
 #[inline(never)]
 fn long_dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let (a, a_rest) = a.as_chunks::<4>();
+    let (b, b_rest) = b.as_chunks::<4>();
     let sums = a
         .iter()
         .zip(b)
@@ -41,7 +46,8 @@ pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
 
 #[inline(never)]
 fn long_squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let (a, a_rest) = a.as_chunks::<4>();
+    let (b, b_rest) = b.as_chunks::<4>();
     let gaps = a.iter().zip(b).map(|(&a, &b)| f64x4::from_array(a) - f64x4::from_array(b));
     let [p, q, r, s] = gaps.fold(f64x4::ZERO, |sums, gap| sums + gap * gap).to_array();
     a_rest.iter().zip(b_rest).fold((p + r) + (q + s), |sum, (a, b)| sum + (a - b) * (a - b))
@@ -91,9 +97,15 @@ pub fn largest_magnitude(values: &[f64]) -> f64 {
 
 /// The index of the first largest value.
 pub fn argmax(values: impl IntoIterator<Item = f64>) -> usize {
-    let keep_larger =
-        |best: (usize, f64), next: (usize, f64)| if next.1 > best.1 { next } else { best };
-    values.into_iter().enumerate().fold((0, f64::NEG_INFINITY), keep_larger).0
+    let mut best_index = 0;
+    let mut best = f64::NEG_INFINITY;
+    for (index, value) in values.into_iter().enumerate() {
+        if value > best {
+            best_index = index;
+            best = value;
+        }
+    }
+    best_index
 }
 
 /// Gram-Schmidt on independent vectors of this length, stored one after another.
@@ -121,14 +133,18 @@ pub fn upright(mut axis: Vec<f64>) -> Vec<f64> {
 /// Every sort goes through here, because each instance of the sorting code adds 20 kB of wasm.
 #[inline(never)]
 pub fn argsort(values: &[f64]) -> Vec<usize> {
+    // Flipping every bit of a negative number, and the sign of any other, gives integers in the
+    // order of `f64::total_cmp`.
     let sortable = |value: f64| value.to_bits() ^ ((value.to_bits() as i64 >> 63) as u64 | 1 << 63);
     let mut keys: Vec<(u64, usize)> =
         values.iter().map(|&value| sortable(value)).zip(0..).collect();
     keys.sort_unstable();
-    keys.iter().map(|key| key.1).collect()
+    keys.iter().map(|&(_, index)| index).collect()
 }
 
-/// The value below which `fraction` of the values lie. There must be at least one.
+/// The order statistic of rank `round((n − 1) · fraction)`, from 0. There must be at least one
+/// value.
 pub fn quantile(values: &[f64], fraction: f64) -> f64 {
-    values[argsort(values)[((values.len() - 1) as f64 * fraction).round() as usize]]
+    let rank = ((values.len() - 1) as f64 * fraction).round() as usize;
+    values[argsort(values)[rank]]
 }

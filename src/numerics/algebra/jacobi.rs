@@ -5,39 +5,46 @@ use wide::f64x4;
 
 use super::Matrix;
 
-const MOST_SWEEPS: usize = 60;
+const MAX_SWEEPS: usize = 60;
+/// Two columns count as orthogonal if their squared cosine is at most this times their length in
+/// rows.
+const TOLERANCE_PER_ROW: f64 = 1e-31;
 
 /// AV with orthogonal columns, and the orthogonal V. A's entries must be of order one at most.
+///
+/// A sweep rotates each pair of columns `a` and `b` by the angle that makes them orthogonal. With
+/// `h = (‖b‖² − ‖a‖²) / 2`, its tangent is `a·b / (h + sign(h) √(h² + (a·b)²))`.
 pub fn orthogonalize_columns(matrix: &Matrix) -> [Matrix; 2] {
     let (rows, count) = matrix.shape();
-    // Each column of A is stored with the same column of V below it.
-    let (upper, height) = (rows.div_ceil(4), rows.div_ceil(4) + count.div_ceil(4));
+    // Each column of A is stored with the same column of V below it, in chunks of four numbers.
+    let upper = rows.div_ceil(4);
+    let height = rows.div_ceil(4) + count.div_ceil(4);
     let mut columns = vec![[0.0; 4]; height * count];
     for (j, column) in columns.chunks_exact_mut(height).enumerate() {
         let column = column.as_flattened_mut();
         column[..rows].copy_from_slice(&matrix.as_slice()[j * rows..][..rows]);
         column[4 * upper + j] = 1.0;
     }
-    let tolerance = 1e-31 * rows as f64;
-    for _ in 0..MOST_SWEEPS {
-        let mut is_settled = true;
+    let tolerance = TOLERANCE_PER_ROW * rows as f64;
+    for _ in 0..MAX_SWEEPS {
+        let mut has_converged = true;
         for q in 1..count {
             let (earlier, rest) = columns.split_at_mut(q * height);
             let second = &mut rest[..height];
             for first in earlier.chunks_exact_mut(height) {
-                let [overlap, of_first, of_second] = products(&first[..upper], second);
-                if overlap * overlap <= tolerance * of_first * of_second {
+                let [overlap, first_squared, second_squared] = products(&first[..upper], second);
+                if overlap * overlap <= tolerance * first_squared * second_squared {
                     continue;
                 }
-                let gap = (of_second - of_first) / 2.0;
+                let gap = (second_squared - first_squared) / 2.0;
                 let tangent =
                     overlap / (gap + (gap * gap + overlap * overlap).sqrt().copysign(gap));
                 let cosine = (1.0 + tangent * tangent).sqrt().recip();
                 rotate(first, second, cosine, cosine * tangent);
-                is_settled = false;
+                has_converged = false;
             }
         }
-        if is_settled {
+        if has_converged {
             break;
         }
     }
@@ -54,7 +61,9 @@ fn products(a: &[[f64; 4]], b: &[[f64; 4]]) -> [f64; 3] {
     let [mut ab, mut aa, mut bb] = [f64x4::ZERO; 3];
     for (&a, &b) in a.iter().zip(b) {
         let (a, b) = (f64x4::from_array(a), f64x4::from_array(b));
-        (ab, aa, bb) = (ab + a * b, aa + a * a, bb + b * b);
+        ab += a * b;
+        aa += a * a;
+        bb += b * b;
     }
     [total(ab), total(aa), total(bb)]
 }

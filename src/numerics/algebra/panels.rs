@@ -1,5 +1,8 @@
 //! A matrix rearranged for the one kernel that products and triangular solves share
 //! (Goto and van de Geijn, "Anatomy of high-performance matrix multiplication").
+//!
+//! A line is a row or a column. A panel is four lines, stored as one [`Slice`] for each position
+//! along them.
 
 use std::ops::Range;
 
@@ -7,7 +10,8 @@ use wide::f64x4;
 
 use super::Matrix;
 
-/// The lines in a panel. A tile's 16 sums and their operands fit the registers that wasm gets on x86.
+/// The lines in a panel. A tile's 16 sums and their operands fit the registers that wasm gets on
+/// x86.
 pub const WIDTH: usize = 4;
 
 /// One entry from each line of a panel.
@@ -21,6 +25,7 @@ pub struct Panels {
     slices: Vec<Slice>,
     /// For each panel, where it is not zero. This halves the work on a triangular matrix.
     spans: Vec<Range<usize>>,
+    /// The number of lines.
     pub lines: usize,
     /// The length of a line.
     pub depth: usize,
@@ -53,15 +58,16 @@ impl Panels {
 
     fn new(slices: Vec<Slice>, lines: usize, depth: usize) -> Self {
         let span = |panel: usize| {
-            let own = &slices[panel * depth..][..depth];
+            let panel = &slices[panel * depth..][..depth];
             let is_used = |slice: &Slice| f64x4::from_array(*slice).simd_ne(f64x4::ZERO).any();
-            let end = own.iter().rposition(is_used).map_or(0, |last| last + 1);
-            own[..end].iter().position(is_used).unwrap_or(0)..end
+            let end = panel.iter().rposition(is_used).map_or(0, |last| last + 1);
+            panel[..end].iter().position(is_used).unwrap_or(0)..end
         };
         let spans = (0..lines.div_ceil(WIDTH)).map(span).collect();
         Self { slices, spans, lines, depth }
     }
 
+    /// The number of panels.
     pub fn count(&self) -> usize {
         self.spans.len()
     }

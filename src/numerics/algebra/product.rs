@@ -4,7 +4,7 @@ use super::Matrix;
 use super::panels::{Panels, WIDTH, store, tile};
 
 /// With fewer multiplications than this, rearranging the factors costs more than it saves.
-const LEAST_PANELLED_WORK: usize = 150;
+const MIN_PANELLED_WORK: usize = 150;
 
 /// AB
 pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
@@ -36,6 +36,7 @@ pub fn column_products(a: &Matrix) -> Matrix {
     dot_products(Lines::Columns(a), Lines::Columns(a), Part::Lower)
 }
 
+/// A factor, as the vectors whose dot products are taken.
 #[derive(Clone, Copy)]
 enum Lines<'a> {
     Rows(&'a Matrix),
@@ -61,7 +62,8 @@ impl<'a> Lines<'a> {
         }
     }
 
-    fn are(self, other: Self) -> bool {
+    /// Whether both are the same lines of the same matrix, so that one set of panels serves.
+    fn is_same_as(self, other: Self) -> bool {
         match (self, other) {
             (Self::Rows(a), Self::Rows(b)) | (Self::Columns(a), Self::Columns(b)) => {
                 std::ptr::eq(a, b)
@@ -89,11 +91,12 @@ enum Part {
 /// Entry (i, j) is the dot product of the left's line i with the right's line j.
 #[inline(never)]
 fn dot_products(left: Lines, right: Lines, part: Part) -> Matrix {
-    let ((rows, depth), (columns, right_depth)) = (left.shape(), right.shape());
+    let (rows, depth) = left.shape();
+    let (columns, right_depth) = right.shape();
     assert_eq!(depth, right_depth, "the factors' sizes do not match");
-    let mut values = if (rows * columns).saturating_mul(depth) < LEAST_PANELLED_WORK {
+    let mut values = if (rows * columns).saturating_mul(depth) < MIN_PANELLED_WORK {
         entry_by_entry(left, right)
-    } else if left.are(right) {
+    } else if left.is_same_as(right) {
         let panels = left.panels();
         tile_by_tile(&panels, &panels, part)
     } else {
@@ -107,8 +110,10 @@ fn dot_products(left: Lines, right: Lines, part: Part) -> Matrix {
 
 #[inline]
 fn entry_by_entry(left: Lines, right: Lines) -> Vec<f64> {
-    let ((rows, depth), (columns, _)) = (left.shape(), right.shape());
-    let ((a, a_across, a_along), (b, b_across, b_along)) = (left.layout(), right.layout());
+    let (rows, depth) = left.shape();
+    let (columns, _) = right.shape();
+    let (a, a_across, a_along) = left.layout();
+    let (b, b_across, b_along) = right.layout();
     let mut values = Vec::with_capacity(rows * columns);
     for j in 0..columns {
         for i in 0..rows {
@@ -124,10 +129,12 @@ fn entry_by_entry(left: Lines, right: Lines) -> Vec<f64> {
 
 #[inline(never)]
 fn tile_by_tile(left: &Panels, right: &Panels, part: Part) -> Vec<f64> {
-    let (rows, columns) = (left.lines, right.lines);
+    let rows = left.lines;
+    let columns = right.lines;
     let mut values = vec![0.0; rows * columns];
     for j in 0..right.count() {
-        let (right_span, right_panel) = (right.span(j), right.panel(j));
+        let right_span = right.span(j);
+        let right_panel = right.panel(j);
         let block = &mut values[j * WIDTH * rows..columns.min((j + 1) * WIDTH) * rows];
         let first = if part == Part::Lower { j } else { 0 };
         for i in first..left.count() {
@@ -147,6 +154,7 @@ fn tile_by_tile(left: &Panels, right: &Panels, part: Part) -> Vec<f64> {
     values
 }
 
+/// Copies the lower triangle onto the upper.
 fn mirror_lower(values: &mut [f64], size: usize) {
     for j in 1..size {
         let (earlier, rest) = values.split_at_mut(j * size);

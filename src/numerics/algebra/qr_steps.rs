@@ -1,25 +1,28 @@
 //! The implicit QR algorithm on a symmetric tridiagonal matrix, with Wilkinson's shift (Golub and
 //! Van Loan, "Matrix Computations", §8.3.5).
 
-/// An eigenvalue takes two or three.
-const MOST_STEPS: usize = 60;
+/// The limit for one eigenvalue, which usually takes two or three.
+const MAX_STEPS: usize = 60;
 /// Squares of numbers above this do not underflow. The matrix's entries are of order one at most.
 const TINY: f64 = 1e-140;
 
-/// Turns rows (a, b) into (cosine·a + sine·b, cosine·b − sine·a).
+/// A Givens rotation, which takes rows (a, b) to (cosine·a + sine·b, cosine·b − sine·a).
 #[derive(Clone, Copy)]
 pub struct Rotation {
     pub cosine: f64,
     pub sine: f64,
 }
 
-/// Leaves the eigenvalues in `diagonal`, or gives nothing if one does not settle. After each step,
-/// `follow` gets a row, and the rotations that were made of it and each next one in turn.
+/// Leaves the eigenvalues in `diagonal`, or returns `None` if one does not converge. `couplings`
+/// are the entries beside the diagonal.
+///
+/// After each step, `on_step` gets the first row that it changed, and its rotations. Rotation k
+/// acts on rows `first + k` and `first + k + 1`.
 #[inline(never)]
 pub fn diagonalize(
     diagonal: &mut [f64],
     couplings: &mut [f64],
-    follow: &mut dyn FnMut(usize, &[Rotation]),
+    on_step: &mut dyn FnMut(usize, &[Rotation]),
 ) -> Option<()> {
     let mut rotations = Vec::with_capacity(couplings.len());
     for last in (1..diagonal.len()).rev() {
@@ -32,11 +35,11 @@ pub fn diagonalize(
             if first == last {
                 break;
             }
-            if steps == MOST_STEPS {
+            if steps == MAX_STEPS {
                 return None;
             }
             step(&mut diagonal[first..=last], &mut couplings[first..last], &mut rotations);
-            follow(first, &rotations);
+            on_step(first, &rotations);
         }
     }
     Some(())
@@ -46,31 +49,36 @@ pub fn diagonalize(
 #[inline]
 fn step(diagonal: &mut [f64], couplings: &mut [f64], rotations: &mut Vec<Rotation>) {
     let last = couplings.len();
-    let (corner, coupling) = (diagonal[last], couplings[last - 1]);
+    let corner = diagonal[last];
+    let coupling = couplings[last - 1];
     let gap = (diagonal[last - 1] - corner) / 2.0;
     let shift = corner - coupling * coupling / (gap + length(gap, coupling).copysign(gap));
-    let (mut cosine, mut sine) = (1.0, 1.0);
-    // `moved` is what the last rotation took from the diagonal entry that comes next.
-    let (mut lead, mut moved) = (diagonal[0] - shift, 0.0);
+    let mut cosine = 1.0;
+    let mut sine = 1.0;
+    // `correction` is what the last rotation took from the diagonal entry that comes next.
+    let mut lead = diagonal[0] - shift;
+    let mut correction = 0.0;
     rotations.clear();
     for k in 0..last {
-        let (bulge, beside) = (sine * couplings[k], cosine * couplings[k]);
+        let bulge = sine * couplings[k];
+        let beside = cosine * couplings[k];
         let radius = length(lead, bulge);
         if k > 0 {
             couplings[k - 1] = radius;
         }
         (cosine, sine) = if radius > 0.0 { (lead / radius, bulge / radius) } else { (1.0, 0.0) };
-        let own = diagonal[k] - moved;
-        let mixed = (diagonal[k + 1] - own) * sine + 2.0 * beside * cosine;
-        moved = sine * mixed;
-        diagonal[k] = own + moved;
+        let current = diagonal[k] - correction;
+        let mixed = (diagonal[k + 1] - current) * sine + 2.0 * beside * cosine;
+        correction = sine * mixed;
+        diagonal[k] = current + correction;
         lead = cosine * mixed - beside;
         rotations.push(Rotation { cosine, sine });
     }
-    diagonal[last] -= moved;
+    diagonal[last] -= correction;
     couplings[last - 1] = lead;
 }
 
+/// `√(a² + b²)`, by the slow `hypot` only where the squares may have underflowed.
 #[inline]
 fn length(a: f64, b: f64) -> f64 {
     let plain = (a * a + b * b).sqrt();

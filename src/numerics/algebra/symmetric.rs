@@ -27,24 +27,29 @@ pub fn eigenpairs(matrix: &Matrix) -> Option<(Vec<f64>, Matrix)> {
         return Some((Vec::new(), matrix.clone()));
     }
     let Reduced { mut tridiagonal, unit, order } = Reduced::of(matrix);
-    let (mut steps, mut rotations) =
-        (Vec::with_capacity(3 * size), Vec::with_capacity(size * (size + 2)));
-    let mut record = |first: usize, made: &[Rotation]| {
-        steps.push(Step { first, rotations: rotations.len()..rotations.len() + made.len() });
-        rotations.extend_from_slice(made);
+    let mut steps = Vec::with_capacity(3 * size);
+    let mut rotations = Vec::with_capacity(size * (size + 2));
+    let mut record = |first: usize, step_rotations: &[Rotation]| {
+        steps.push(Step {
+            first,
+            rotations: rotations.len()..rotations.len() + step_rotations.len(),
+        });
+        rotations.extend_from_slice(step_rotations);
     };
     diagonalize(&mut tridiagonal.diagonal, &mut tridiagonal.couplings, &mut record)?;
 
     // Each eigenvector is an axis, taken back through the rotations and then the reflections.
-    let (mut vectors, mut strip) = (vec![0.0; size * size], vec![f64x8::ZERO; size]);
+    let mut vectors = vec![0.0; size * size];
+    let mut strip = vec![f64x8::ZERO; size];
     for (first, columns) in (0..size).step_by(STRIP).zip(vectors.chunks_mut(STRIP * size)) {
         strip.fill(f64x8::ZERO);
         for (lane, row) in strip[first..].iter_mut().take(STRIP).enumerate() {
             row.as_mut_array()[lane] = 1.0;
         }
-        // The steps that were made after these eigenvalues had settled do not reach their axes.
-        let reach = steps.partition_point(|step| step.first + step.rotations.len() >= first);
-        for step in steps[..reach].iter().rev() {
+        // The steps that were made after these eigenvalues had converged do not reach their axes.
+        let relevant_steps =
+            steps.partition_point(|step| step.first + step.rotations.len() >= first);
+        for step in steps[..relevant_steps].iter().rev() {
             rotate_back(&mut strip[step.first..], &rotations[step.rotations.clone()]);
         }
         for (row, mirror) in tridiagonal.reflections().rev() {
@@ -78,7 +83,10 @@ impl ShiftedDeterminant {
         }
     }
 
-    /// The pivots of the shifted matrix, whose product is its determinant. `shift` must be positive.
+    /// The pivots of the shifted matrix, whose product is its determinant. `shift` must be
+    /// positive.
+    ///
+    /// For diagonal entries `aₖ` and couplings `bₖ`, they are `dₖ = shift + aₖ − bₖ² / dₖ₋₁`.
     pub fn pivots(&self, shift: f64) -> impl Iterator<Item = f64> {
         let mut pivot = shift;
         self.diagonal.iter().zip(&self.couplings).map(move |(entry, coupling)| {
@@ -91,12 +99,13 @@ impl ShiftedDeterminant {
 
 /// One step of the QR algorithm.
 struct Step {
-    /// The first row that it turned.
+    /// The first row that it rotated.
     first: usize,
     /// Its place in the list of all rotations.
     rotations: Range<usize>,
 }
 
+/// A matrix that has been scaled, permuted and reduced to tridiagonal form.
 struct Reduced {
     /// Of the matrix over `unit`, with its rows and columns in `order`.
     tridiagonal: Tridiagonal,
@@ -107,12 +116,14 @@ struct Reduced {
 impl Reduced {
     #[inline(never)]
     fn of(matrix: &Matrix) -> Self {
-        let (size, values) = (matrix.nrows(), matrix.as_slice());
-        let order = by_falling_diagonal(matrix);
+        let size = matrix.nrows();
+        let values = matrix.as_slice();
+        let order = by_decreasing_diagonal(matrix);
         let largest = values.iter().map(|value| value.abs().to_bits()).max().unwrap_or(0);
-        // A power of two divides exactly.
+        // Clearing the mantissa leaves a power of two, which divides exactly.
         let unit = f64::from_bits(largest & f64::INFINITY.to_bits()).max(f64::MIN_POSITIVE);
-        let (stride, scale) = (size.next_multiple_of(2), unit.recip());
+        let stride = size.next_multiple_of(2);
+        let scale = unit.recip();
         let mut columns = vec![f64x2::ZERO; stride * stride / 2];
         let entries: &mut [f64] = cast_slice_mut(&mut columns);
         for (j, &column) in order.iter().enumerate() {
@@ -126,7 +137,7 @@ impl Reduced {
 }
 
 /// With the largest entries first, a covariance of unlike units keeps its small eigenvalues.
-fn by_falling_diagonal(matrix: &Matrix) -> Vec<usize> {
+fn by_decreasing_diagonal(matrix: &Matrix) -> Vec<usize> {
     let magnitude = |index: usize| matrix[(index, index)].abs();
     let mut order: Vec<usize> = Vec::with_capacity(matrix.nrows());
     for index in 0..matrix.nrows() {
@@ -154,7 +165,8 @@ fn rotate_back(rows: &mut [f64x8], rotations: &[Rotation]) {
     let rows = &mut rows[..=rotations.len()];
     let mut carried = rows[rotations.len()];
     for (k, rotation) in rotations.iter().enumerate().rev() {
-        let (cosine, sine) = (f64x8::splat(rotation.cosine), f64x8::splat(rotation.sine));
+        let cosine = f64x8::splat(rotation.cosine);
+        let sine = f64x8::splat(rotation.sine);
         let above = rows[k];
         rows[k + 1] = sine * above + cosine * carried;
         carried = cosine * above - sine * carried;

@@ -49,7 +49,8 @@ proptest! {
 
     #[test]
     fn products_match_nalgebra(rows in 0..14_usize, depth in 0..14_usize, columns in 0..14_usize, seed: u64) {
-        let (full, b) = (noise(rows, depth, seed), noise(depth, columns, !seed));
+        let full = noise(rows, depth, seed);
+let b = noise(depth, columns, !seed);
         let band = Matrix::from_fn(rows, depth, |i, j| full[(i, j)] * f64::from(i.abs_diff(j) < 2));
         for a in [full, band] {
             assert_close(&product(&a, &b), &(&a * &b));
@@ -62,7 +63,8 @@ proptest! {
 
     #[test]
     fn a_symmetric_product_is_exactly_symmetric(size in 1..20_usize, seed: u64) {
-        let (a, middle) = (noise(size, size, seed), positive_definite(size, !seed));
+        let a = noise(size, size, seed);
+let middle = positive_definite(size, !seed);
         let found = symmetric_product(&product(&a, &middle), &a);
         assert_eq!(found, found.transpose());
         assert_close(&found, &(&a * middle * a.transpose()));
@@ -81,7 +83,8 @@ proptest! {
 
     #[test]
     fn shifted_determinants_match_nalgebra(size in 1..30_usize, rank in 0..35_usize, power in -9..9_i32, seed: u64) {
-        let (root, unit) = (noise(size, rank, seed), 10_f64.powi(power));
+        let root = noise(size, rank, seed);
+let unit = 10_f64.powi(power);
         let matrix = &root * root.transpose();
         let prepared = ShiftedDeterminant::of(&(&matrix * unit));
         for shift in [1e-3, 1.0, 1e3] {
@@ -152,7 +155,8 @@ fn the_second_difference_has_its_known_eigenvalues() {
 #[test]
 fn a_covariance_of_unlike_units_keeps_its_small_eigenvalues() {
     for seed in 0..50 {
-        let (correlated, powers) = (positive_definite(9, seed), noise(9, 1, !seed) * 12.0);
+        let correlated = positive_definite(9, seed);
+        let powers = noise(9, 1, !seed) * 12.0;
         let scaled = correlated.map_with_location(|i, j, x| x * (powers[i] + powers[j]).exp());
         let found: f64 = eigenvalues(&scaled).unwrap().iter().map(|value| value.ln()).sum();
         let expected = correlated.determinant().ln() + 2.0 * powers.sum();

@@ -17,13 +17,13 @@ pub fn cholesky_factor(matrix: &Matrix) -> Option<Matrix> {
     let mut reciprocals = Vec::with_capacity(size);
     let mut factor = vec![0.0; size * size];
     for panel in 0..rows.count() {
-        let (earlier, own) = rows.up_to(panel);
+        let (earlier, current) = rows.up_to(panel);
         for (block, lower) in earlier.chunks_exact(size).enumerate() {
-            substitute(own, lower, &reciprocals, 0, block * WIDTH);
+            substitute(current, lower, &reciprocals, 0, block * WIDTH);
         }
         let first = panel * WIDTH;
-        factor_diagonal_block(own, first, &mut reciprocals)?;
-        for (column, slice) in factor.chunks_exact_mut(size).zip(&own[..reciprocals.len()]) {
+        factor_diagonal_block(current, first, &mut reciprocals)?;
+        for (column, slice) in factor.chunks_exact_mut(size).zip(&current[..reciprocals.len()]) {
             store(&mut column[first..], *slice);
         }
     }
@@ -58,14 +58,15 @@ pub fn solve_lower(lower: &Matrix, b: &Matrix) -> Matrix {
     if size < LEAST_PANELLED {
         return lower.solve_lower_triangular_unchecked(b);
     }
-    let (rows, mut columns) = (Panels::of_rows(lower), Panels::of_columns(b));
+    let rows = Panels::of_rows(lower);
+    let mut columns = Panels::of_columns(b);
     let reciprocals: Vec<f64> = (0..size).map(|i| lower[(i, i)].recip()).collect();
     for panel in 0..columns.count() {
         // Zeros at the top of B stay zeros.
         let first_block = columns.span(panel).start / WIDTH;
-        let (_, own) = columns.up_to(panel);
+        let (_, sides) = columns.up_to(panel);
         for block in first_block..rows.count() {
-            substitute(own, rows.panel(block), &reciprocals, first_block * WIDTH, block * WIDTH);
+            substitute(sides, rows.panel(block), &reciprocals, first_block * WIDTH, block * WIDTH);
         }
     }
     columns.to_columns()
@@ -91,7 +92,8 @@ fn substitute(
 ) {
     let (done, block) = sides.split_at_mut(first);
     let mut known = tile(&done[start..], &lower[start..first]);
-    let (lower, reciprocals) = (&lower[first..], &reciprocals[first..]);
+    let lower = &lower[first..];
+    let reciprocals = &reciprocals[first..];
     for j in 0..WIDTH {
         let Some(entries) = block.get_mut(j) else { return };
         let solved = (f64x4::from_array(*entries) - known[j]) * reciprocals[j];

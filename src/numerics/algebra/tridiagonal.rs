@@ -4,7 +4,8 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use wide::f64x2;
 
-/// A column whose squared length is below this is taken for zero. The matrix's entries are at most 1.
+/// A column whose squared length is below this is taken for zero. The matrix's entries are at most
+/// 1.
 const NEGLIGIBLE: f64 = 1e-280;
 
 /// T = QᵀAQ, where Q is the product of the reflections I − vvᵀ.
@@ -17,20 +18,24 @@ pub struct Tridiagonal {
 }
 
 impl Tridiagonal {
-    /// `columns` holds a symmetric matrix, with a row and a column of zeros added if its size is odd.
+    /// `columns` holds a symmetric matrix, with a row and a column of zeros added if its size is
+    /// odd.
     #[inline(never)]
     pub fn reduce(mut columns: Vec<f64x2>, size: usize) -> Self {
         let pairs = size.div_ceil(2);
-        let (mut diagonal, mut couplings) = (Vec::with_capacity(size), Vec::with_capacity(size));
-        // The update A − vwᵀ − wvᵀ is owed from the last reflection. It is made in the pass that
-        // multiplies by the next, so the matrix is read once for each.
+        let mut diagonal = Vec::with_capacity(size);
+        let mut couplings = Vec::with_capacity(size);
+        // A reflection by v turns A into A − vwᵀ − wvᵀ, where w = Av − ½ (vᵀAv) v. That update is
+        // put off to the pass that multiplies by the next v, so the matrix is read once for each
+        // reflection.
         let mut work = vec![f64x2::ZERO; 3 * pairs];
         let (v, work) = work.split_at_mut(pairs);
         let (mut w, mut image) = work.split_at_mut(pairs);
         for k in 0..size {
             let top = k / 2;
             let mirror = &mut columns[k * pairs..][..pairs];
-            let (v_k, w_k) = (entries(v)[k], entries(w)[k]);
+            let v_k = entries(v)[k];
+            let w_k = entries(w)[k];
             for i in top..pairs {
                 mirror[i] -= v[i] * w_k + w[i] * v_k;
             }
@@ -91,8 +96,9 @@ fn make_mirror(column: &mut [f64x2], first: usize) -> f64 {
     -length
 }
 
-/// Subtracts vwᵀ + wvᵀ from the columns from `first` on, and adds their product with `u` to `image`.
-/// Only the 2×2 blocks on and below the diagonal are kept up. `u` is zero above row `first`.
+/// Subtracts vwᵀ + wvᵀ from the columns from `first` on, and adds their product with `u` to
+/// `image`. Only the 2×2 blocks on and below the diagonal are updated. `u` is zero above row
+/// `first`.
 #[inline(never)]
 fn update_and_multiply(
     mut columns: &mut [f64x2],
@@ -102,16 +108,21 @@ fn update_and_multiply(
     image: &mut [f64x2],
 ) {
     let pairs = u.len();
-    let (v, w, image) = (&v[..pairs], &w[..pairs], &mut image[..pairs]);
+    let v = &v[..pairs];
+    let w = &w[..pairs];
+    let image = &mut image[..pairs];
     if first % 2 == 1 {
-        let lone;
-        (lone, columns) = columns.split_at_mut(pairs);
-        let (v_j, w_j, u_j) = (entries(v)[first], entries(w)[first], entries(u)[first]);
+        // The first column has no partner in its 2×2 block.
+        let unpaired;
+        (unpaired, columns) = columns.split_at_mut(pairs);
+        let v_j = entries(v)[first];
+        let w_j = entries(w)[first];
+        let u_j = entries(u)[first];
         let mut sum = f64x2::ZERO;
         for i in first / 2..pairs {
-            lone[i] -= v[i] * w_j + w[i] * v_j;
-            sum += lone[i] * u[i];
-            image[i] += lone[i] * u_j;
+            unpaired[i] -= v[i] * w_j + w[i] * v_j;
+            sum += unpaired[i] * u[i];
+            image[i] += unpaired[i] * u_j;
         }
         // Both ways round have counted the diagonal entry, so one is overwritten.
         cast_slice_mut::<_, f64>(image)[first] = sum.reduce_add();
@@ -119,16 +130,19 @@ fn update_and_multiply(
     for (block, both) in (first.div_ceil(2)..pairs).zip(columns.chunks_exact_mut(2 * pairs)) {
         let (left, right) = both.split_at_mut(pairs);
         let right = &mut right[..pairs];
-        let spread = |pair: f64x2| pair.to_array().map(f64x2::splat);
-        let ([v_left, v_right], [w_left, w_right]) = (spread(v[block]), spread(w[block]));
-        let [u_left, u_right] = spread(u[block]);
+        let splat_each = |pair: f64x2| pair.to_array().map(f64x2::splat);
+        let [v_left, v_right] = splat_each(v[block]);
+        let [w_left, w_right] = splat_each(w[block]);
+        let [u_left, u_right] = splat_each(u[block]);
         left[block] -= v[block] * w_left + w[block] * v_left;
         right[block] -= v[block] * w_right + w[block] * v_right;
-        let (mut left_sum, mut right_sum) = (left[block] * u[block], right[block] * u[block]);
+        let mut left_sum = left[block] * u[block];
+        let mut right_sum = right[block] * u[block];
         for i in block + 1..pairs {
             let a = left[i] - (v[i] * w_left + w[i] * v_left);
             let b = right[i] - (v[i] * w_right + w[i] * v_right);
-            (left[i], right[i]) = (a, b);
+            left[i] = a;
+            right[i] = b;
             left_sum += a * u[i];
             right_sum += b * u[i];
             image[i] += a * u_left + b * u_right;
