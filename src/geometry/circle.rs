@@ -9,7 +9,20 @@ use crate::check;
 use crate::error::{Result, ensure};
 use crate::numerics::lanes::{Lanes, splat};
 
+/// Within this share of the period from a half turn, two angles count as opposite.
+const OPPOSITE_MARGIN: f64 = 1e-13;
+
 /// Numbers that repeat after a period. Distances are in their unit, and points lie in [0, period).
+///
+/// With period `P`:
+///
+/// ```text
+/// Exp_x(v)   = (x + v) mod P
+/// Log_x(y)   = (y − x) − P round((y − x) / P)
+/// d(x, y)    = |Log_x(y)|
+/// transport  = the identity
+/// Jacobian   = 1
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Circle {
     period: f64,
@@ -22,14 +35,15 @@ impl Circle {
         Ok(Self { period })
     }
 
+    /// The same angle in [0, period).
     fn wrapped(self, angle: f64) -> f64 {
         // A tiny negative angle rounds up to the period. Adding zero turns −0 into 0.
         let remainder = angle.rem_euclid(self.period);
         if remainder < self.period { remainder + 0.0 } else { 0.0 }
     }
 
-    /// The shorter turn from `x` to `y`.
-    fn turn(self, x: f64, y: f64) -> f64 {
+    /// The signed length of the shorter arc from `x` to `y`.
+    fn signed_arc(self, x: f64, y: f64) -> f64 {
         (y - x) - self.period * ((y - x) / self.period).round_ties_even()
     }
 
@@ -62,13 +76,13 @@ impl Manifold for Circle {
     }
 
     fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
-        let turn = self.turn(x[0], y[0]);
+        let arc = self.signed_arc(x[0], y[0]);
         ensure!(
-            turn.abs() < self.period * (0.5 - 1e-13),
+            arc.abs() < self.period * (0.5 - OPPOSITE_MARGIN),
             CutLocus,
             "the angles are opposite, so both ways between them are shortest"
         );
-        Ok(vec![turn])
+        Ok(vec![arc])
     }
 
     fn transport_all(&self, _: &[f64], _: &[f64], _: &mut [Vec<f64>]) -> Result<()> {
@@ -122,6 +136,7 @@ impl Manifold for Circle {
         Structure::Angle
     }
 
+    /// The direction of the resultant, `Σ w (cos θ, sin θ)`.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         let resultant = points.fold([0.0; 2], |[x, y], (point, weight)| {
             let [cosine, sine] = self.unit_vector(point[0]);
@@ -147,7 +162,7 @@ impl Chart for CircleChart {
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
-        coordinates[0] = self.circle.turn(self.origin[0], point[0]);
+        coordinates[0] = self.circle.signed_arc(self.origin[0], point[0]);
         Ok(())
     }
 
@@ -168,7 +183,7 @@ impl Chart for CircleChart {
     }
 
     fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
-        Ok(Misfit::flat(vec![self.circle.turn(target[0], self.origin[0] + velocity[0])]))
+        Ok(Misfit::flat(vec![self.circle.signed_arc(target[0], self.origin[0] + velocity[0])]))
     }
 
     fn log_packs(
@@ -179,11 +194,13 @@ impl Chart for CircleChart {
         log_jacobians: Option<&mut [Lanes]>,
     ) -> Result<()> {
         log_jacobians.unwrap_or_default().fill(Lanes::ZERO);
-        let (period, origin) = (splat(self.circle.period), splat(self.origin[0]));
-        for (&point, turn) in points.iter().zip(coordinates) {
+        let period = splat(self.circle.period);
+        let origin = splat(self.origin[0]);
+        for (&point, arc) in points.iter().zip(coordinates) {
+            // Both angles lie in [0, period), so at most one period has to be taken off.
             let difference = point - origin;
             let is_long = difference.abs().simd_gt(period * splat(0.5));
-            *turn = difference - (period.flipsign(difference) & is_long);
+            *arc = difference - (period.flipsign(difference) & is_long);
         }
         Ok(())
     }

@@ -11,6 +11,14 @@ use crate::numerics::vector::{difference, dot, norm, squared_distance};
 use crate::{check, limits};
 
 /// Rᵈ with the usual inner product.
+///
+/// ```text
+/// Exp_x(v)   = x + v
+/// Log_x(y)   = y − x
+/// d(x, y)    = ‖y − x‖
+/// transport  = the identity
+/// Jacobian   = 1
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Euclidean {
     dim: usize,
@@ -82,7 +90,7 @@ impl Manifold for Euclidean {
     fn project_tangent(&self, _: &[f64], _: &mut [f64]) {}
 
     fn chart(&self, x: &[f64]) -> Result<SharedChart> {
-        Ok(Arc::new(Translation(x.to_vec())))
+        Ok(Arc::new(EuclideanChart { origin: x.to_vec() }))
     }
 
     fn least_log_jacobian(&self, _: f64) -> f64 {
@@ -103,26 +111,28 @@ fn translated(x: &[f64], v: &[f64]) -> Vec<f64> {
 }
 
 #[derive(Debug)]
-struct Translation(Vec<f64>);
+struct EuclideanChart {
+    origin: Vec<f64>,
+}
 
-impl Chart for Translation {
+impl Chart for EuclideanChart {
     fn origin(&self) -> &[f64] {
-        &self.0
+        &self.origin
     }
 
     fn dim(&self) -> usize {
-        self.0.len()
+        self.origin.len()
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
-        for ((coordinate, entry), origin) in coordinates.iter_mut().zip(point).zip(&self.0) {
+        for ((coordinate, entry), origin) in coordinates.iter_mut().zip(point).zip(&self.origin) {
             *coordinate = entry - origin;
         }
         Ok(())
     }
 
     fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
-        Ok(translated(&self.0, coordinates))
+        Ok(translated(&self.origin, coordinates))
     }
 
     fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
@@ -138,7 +148,7 @@ impl Chart for Translation {
     }
 
     fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
-        Ok(Misfit::flat(difference(&translated(&self.0, velocity), target)))
+        Ok(Misfit::flat(difference(&translated(&self.origin, velocity), target)))
     }
 
     fn log_packs(
@@ -150,8 +160,8 @@ impl Chart for Translation {
     ) -> Result<()> {
         log_jacobians.unwrap_or_default().fill(Lanes::ZERO);
         let dim = self.dim();
-        for (pack, found) in points.chunks_exact(dim).zip(coordinates.chunks_exact_mut(dim)) {
-            for ((coordinate, &entry), &origin) in found.iter_mut().zip(pack).zip(&self.0) {
+        for (pack, logs) in points.chunks_exact(dim).zip(coordinates.chunks_exact_mut(dim)) {
+            for ((coordinate, &entry), &origin) in logs.iter_mut().zip(pack).zip(&self.origin) {
                 *coordinate = entry - splat(origin);
             }
         }

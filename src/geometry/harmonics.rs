@@ -6,6 +6,9 @@ use crate::numerics::algebra::{column_products, row_products};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::{add_scaled, dot};
 
+/// Frames whose scatter is summed in one matrix product.
+const FRAMES_PER_BLOCK: usize = 256;
+
 /// The mean of some points after each is mapped to a vector `t(x)`.
 ///
 /// The map must give every point a vector of the same length, and uniform points a mean of zero
@@ -41,7 +44,7 @@ impl HarmonicTest {
     }
 }
 
-/// Those of `(cos θ, sin θ)` and of `(cos 2θ, sin 2θ)`.
+/// The harmonics `(cos θ, sin θ)` and `(cos 2θ, sin 2θ)`.
 pub fn of_angles(points: &[&[f64]], period: f64) -> Vec<Harmonic> {
     let of_order = |order: f64| {
         let unit_vector = |point: &&[f64]| {
@@ -53,18 +56,20 @@ pub fn of_angles(points: &[&[f64]], period: f64) -> Vec<Harmonic> {
     vec![of_order(1.0), Harmonic { test: HarmonicTest::Bingham, ..of_order(2.0) }]
 }
 
-/// Those of unit vectors with `width` entries.
+/// Rayleigh's and Bingham's harmonics of unit vectors with `width` entries.
 pub fn of_directions(points: &[&[f64]], width: usize) -> Vec<Harmonic> {
     vec![rayleigh(points.iter(), width, 1.0), bingham(points, width, 1)]
 }
 
-/// Of vectors that all have this squared length.
+/// The harmonic `t(x) = x` of `N` vectors that all have this squared length. Its squared resultant
+/// is `‖Σ x‖² / (N² ‖x‖²)`.
 pub fn rayleigh(
     vectors: impl ExactSizeIterator<Item = impl AsRef<[f64]>>,
     freedom: usize,
     squared_length: f64,
 ) -> Harmonic {
-    let (count, mut sum) = (vectors.len() as f64, Vec::new());
+    let count = vectors.len() as f64;
+    let mut sum = Vec::new();
     for vector in vectors {
         sum.resize(vector.as_ref().len(), 0.0);
         add_scaled(&mut sum, 1.0, vector.as_ref());
@@ -73,9 +78,11 @@ pub fn rayleigh(
     Harmonic { test: HarmonicTest::Rayleigh, squared_resultant, freedom }
 }
 
-/// Of the projectors onto the spans of n×p frames.
+/// The harmonic `t(X) = XXᵀ − (p/n) I` of `N` frames of size n×p. Its squared resultant is
+/// `(‖Σ XXᵀ‖² / N² − p²/n) / (p − p²/n)`.
 pub fn bingham(frames: &[&[f64]], n: usize, p: usize) -> Harmonic {
-    let (count, rank) = (frames.len() as f64, p as f64);
+    let count = frames.len() as f64;
+    let rank = p as f64;
     let squared = squared_scatter(frames, n, p) / (count * count) - rank * rank / n as f64;
     let squared_resultant = squared.max(0.0) / (rank - rank * rank / n as f64);
     Harmonic { test: HarmonicTest::Bingham, squared_resultant, freedom: n * (n + 1) / 2 - 1 }
@@ -88,9 +95,11 @@ pub fn squared_scatter(frames: &[impl AsRef<[f64]>], n: usize, p: usize) -> f64 
         Matrix::from_fn(n, p * frames.len(), |i, j| entry(&frames[j / p], i * p + j % p))
     };
     if p * frames.len() < n {
-        let all = columns(frames);
-        return column_products(&all).norm_squared();
+        return column_products(&columns(frames)).norm_squared();
     }
-    let scatter = frames.chunks(256).map(columns).map(|some| row_products(&some));
-    scatter.fold(Matrix::zeros(n, n), |sum, part| sum + part).norm_squared()
+    let mut scatter = Matrix::zeros(n, n);
+    for block in frames.chunks(FRAMES_PER_BLOCK) {
+        scatter += row_products(&columns(block));
+    }
+    scatter.norm_squared()
 }

@@ -1,4 +1,6 @@
-//! Kendall's space of shapes in the plane. A landmark is a complex number, so a turn is a phase.
+//! Kendall's space of shapes in the plane (Dryden and Mardia, "Statistical Shape Analysis").
+//!
+//! A landmark is a complex number, so a rotation is a multiplication by a phase.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::fmt;
@@ -6,8 +8,9 @@ use std::sync::Arc;
 
 use nalgebra::Complex;
 
+use super::chart::MIN_JACOBIAN_FACTOR;
 use super::harmonics::{Harmonic, HarmonicTest, squared_scatter};
-use super::sphere::{project_to_unit, walk, walk_with_heading};
+use super::sphere::{exp_on_sphere, exp_with_direction, project_to_unit};
 use super::{Chart, Manifold, Misfit, SharedChart, Symmetry};
 use crate::error::{Result, ensure};
 use crate::numerics::special::{ln_gamma, sinc};
@@ -16,10 +19,28 @@ use crate::{check, limits};
 
 type Number = Complex<f64>;
 
+/// Within this many radians of the diameter, rounding decides which rotation fits best.
+const CUT_LOCUS_MARGIN: f64 = 1e-12;
+/// A sum of landmarks below this share of the largest entry, for each entry, is only rounding.
+pub(super) const CENTROID_ROUNDING: f64 = 4e-16;
+/// Landmarks coincide if centering leaves less than this share of their largest entry.
+pub(super) const MIN_RELATIVE_SIZE: f64 = 1e-14;
+const POWER_ITERATIONS: usize = 4;
+
 /// k×2 landmarks, without their position, size and turn. A mirror image is another shape.
 ///
 /// Points are kept centered and of size 1, and tangent vectors refer to them in that form.
 /// Transport is parallel.
+///
+/// Read as complex vectors, two shapes have the product `⟨x, y⟩ = Σ conj(xⱼ) yⱼ`, with phase `φ`:
+///
+/// ```text
+/// Exp_x(v)      = cos‖v‖ x + sin‖v‖ v / ‖v‖
+/// d(x, y)       = θ = acos |⟨x, y⟩|
+/// Log_x(y)      = θ u,  u = conj(φ) (y − ⟨x, y⟩ x) / sin θ
+/// transport(v)  = φ (v + ⟨u, v⟩ ((cos θ − 1) u − sin θ x))
+/// Jacobian      = (sin r / r)ᵈ⁻¹ cos r at distance r, in d = 2k − 4 dimensions
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct PlanarShapes {
     landmarks: usize,
@@ -44,51 +65,67 @@ impl fmt::Display for PlanarShapes {
     }
 }
 
-fn numbers(values: &[f64]) -> impl Iterator<Item = Number> {
+fn complex_entries(values: &[f64]) -> impl Iterator<Item = Number> {
     values.chunks_exact(2).map(|pair| Number::new(pair[0], pair[1]))
 }
 
 /// Σ conj(a)·b
 fn hermitian(a: &[f64], b: &[f64]) -> Number {
-    numbers(a).zip(numbers(b)).map(|(a, b)| a.conj() * b).sum()
+    complex_entries(a).zip(complex_entries(b)).map(|(a, b)| a.conj() * b).sum()
 }
 
 /// `target += factor * source`
 fn add_multiple(target: &mut [f64], factor: Number, source: &[f64]) {
-    for (pair, term) in target.chunks_exact_mut(2).zip(numbers(source).map(|one| one * factor)) {
+    for (pair, term) in target.chunks_exact_mut(2).zip(complex_entries(source).map(|z| z * factor))
+    {
         pair[0] += term.re;
         pair[1] += term.im;
     }
 }
 
 fn times(factor: Number, values: &[f64]) -> Vec<f64> {
-    numbers(values).map(|one| one * factor).flat_map(|one| [one.re, one.im]).collect()
+    complex_entries(values).map(|z| z * factor).flat_map(|z| [z.re, z.im]).collect()
 }
 
+/// `z / |z|`, and 1 at zero.
 fn phase(number: Number) -> Number {
     let length = number.re.hypot(number.im);
     if length > 0.0 { number / length } else { Number::new(1.0, 0.0) }
 }
 
 fn center(values: &mut [f64]) {
-    let centroid = numbers(values).sum::<Number>() / (values.len() / 2) as f64;
+    let centroid = complex_entries(values).sum::<Number>() / (values.len() / 2) as f64;
     for pair in values.chunks_exact_mut(2) {
         pair[0] -= centroid.re;
         pair[1] -= centroid.im;
     }
 }
 
-/// The unit direction from `x` to `y` turned to fit it best, their distance, and that turn.
-fn heading(x: &[f64], y: &[f64]) -> (Vec<f64>, f64, Number) {
-    let overlap = hermitian(x, y);
-    let (mut direction, turn) = (y.to_vec(), phase(overlap).conj());
-    add_multiple(&mut direction, -overlap, x);
-    let sine = norm(&direction);
-    (times(turn / sine.max(f64::MIN_POSITIVE), &direction), sine.atan2((overlap * turn).re), turn)
+/// The Procrustes fit of one shape to another, and the geodesic between them.
+struct Alignment {
+    /// The geodesic's initial direction. Its length is 1, unless the shapes are the same.
+    direction: Vec<f64>,
+    distance: f64,
+    /// The phase that rotates the second shape to fit the first.
+    rotation: Number,
+}
+
+impl Alignment {
+    fn new(x: &[f64], y: &[f64]) -> Self {
+        let overlap = hermitian(x, y);
+        let rotation = phase(overlap).conj();
+        let mut orthogonal = y.to_vec();
+        add_multiple(&mut orthogonal, -overlap, x);
+        let sine = norm(&orthogonal);
+        let cosine = (overlap * rotation).re;
+        let direction = times(rotation / sine.max(f64::MIN_POSITIVE), &orthogonal);
+        Self { direction, distance: sine.atan2(cosine), rotation }
+    }
 }
 
 fn log_jacobian(dim: usize, distance: f64) -> f64 {
-    (dim - 1) as f64 * sinc(distance).abs().max(1e-9).ln() + distance.cos().abs().max(1e-9).ln()
+    let floored_log = |factor: f64| factor.abs().max(MIN_JACOBIAN_FACTOR).ln();
+    (dim - 1) as f64 * floored_log(sinc(distance)) + floored_log(distance.cos())
 }
 
 impl Manifold for PlanarShapes {
@@ -101,9 +138,9 @@ impl Manifold for PlanarShapes {
     }
 
     fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
-        let (direction, distance, _) = heading(x, y);
+        let Alignment { direction, distance, .. } = Alignment::new(x, y);
         ensure!(
-            distance < FRAC_PI_2 - 1e-12,
+            distance < FRAC_PI_2 - CUT_LOCUS_MARGIN,
             CutLocus,
             "the shapes are as unlike as can be, so every turn fits one to the other equally"
         );
@@ -111,29 +148,30 @@ impl Manifold for PlanarShapes {
     }
 
     fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64> {
-        Ok(heading(x, y).1)
+        Ok(Alignment::new(x, y).distance)
     }
 
     fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
-        let (direction, distance, turn) = heading(x, y);
+        let Alignment { direction, distance, rotation } = Alignment::new(x, y);
         for vector in vectors {
             let along = hermitian(&direction, vector);
             add_multiple(vector, along * (distance.cos() - 1.0), &direction);
             add_multiple(vector, -along * distance.sin(), x);
-            *vector = times(turn.conj(), vector);
+            *vector = times(rotation.conj(), vector);
         }
         Ok(())
     }
 
     fn project(&self, values: &mut [f64]) -> Result<()> {
-        let (size, sum) = (largest_magnitude(values), numbers(values).sum::<Number>());
+        let size = largest_magnitude(values);
+        let sum = complex_entries(values).sum::<Number>();
         // The second round removes what rounding left of a distant centroid.
-        if sum.re.abs() + sum.im.abs() > 4e-16 * size * values.len() as f64 {
+        if sum.re.abs() + sum.im.abs() > CENTROID_ROUNDING * size * values.len() as f64 {
             center(values);
             center(values);
         }
         ensure!(
-            largest_magnitude(values) > 1e-14 * size,
+            largest_magnitude(values) > MIN_RELATIVE_SIZE * size,
             OffManifold,
             "the landmarks all coincide, so they have no shape; leave this one out"
         );
@@ -169,27 +207,32 @@ impl Manifold for PlanarShapes {
         log_jacobian(self.dim(), distance.min(FRAC_PI_2))
     }
 
+    /// The volume is `πᵐ / m!`, with m = k − 2.
     fn log_volume(&self) -> Option<f64> {
         let half = (self.landmarks - 2) as f64;
         Some(half * PI.ln() - ln_gamma(half + 1.0))
     }
 
-    /// The mean of zz*, through the real projector onto z and iz, whose squared norm is twice its.
+    /// Bingham's, from the mean of `zz*`. The real projector onto `z` and `iz` stands in for that
+    /// matrix, and has twice its squared norm.
     fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
-        let frame =
-            |point: &&[f64]| numbers(point).flat_map(|z| [z.re, -z.im, z.im, z.re]).collect();
+        let frame = |point: &&[f64]| {
+            complex_entries(point).flat_map(|z| [z.re, -z.im, z.im, z.re]).collect()
+        };
         let frames: Vec<Vec<f64>> = points.iter().map(frame).collect();
-        let (count, rank) = (points.len() as f64, self.landmarks - 1);
+        let count = points.len() as f64;
+        let rank = self.landmarks - 1;
         let squared = squared_scatter(&frames, self.point_len(), 2) / (2.0 * count * count);
         let squared_resultant = (squared * rank as f64 - 1.0).max(0.0) / (rank - 1) as f64;
         vec![Harmonic { test: HarmonicTest::Bingham, squared_resultant, freedom: rank * rank - 1 }]
     }
 
-    /// The full Procrustes mean, by the power method, turned as the first shape is.
+    /// The full Procrustes mean, which is the leading eigenvector of `Σ w zz*`, by the power
+    /// method. It is oriented as the first shape is.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         let all: Vec<_> = points.collect();
         let mut mean = all.first()?.0.to_vec();
-        for _ in 0..4 {
+        for _ in 0..POWER_ITERATIONS {
             let mut next = vec![0.0; mean.len()];
             for (point, weight) in &all {
                 add_multiple(&mut next, hermitian(point, &mean) * weight, point);
@@ -226,9 +269,11 @@ impl ShapeChart {
     fn new(origin: &[f64]) -> Self {
         let landmarks = origin.len() / 2;
         let translation = [(landmarks as f64).sqrt().recip(), 0.0].repeat(landmarks);
-        let (first, mut image) = (mirror_onto(translation, landmarks - 1), origin.to_vec());
-        reflect(&mut image, &first);
-        Self { origin: origin.to_vec(), mirrors: [first, mirror_onto(image, landmarks - 2)] }
+        let translation_mirror = mirror_onto(translation, landmarks - 1);
+        let mut image = origin.to_vec();
+        reflect(&mut image, &translation_mirror);
+        let origin_mirror = mirror_onto(image, landmarks - 2);
+        Self { origin: origin.to_vec(), mirrors: [translation_mirror, origin_mirror] }
     }
 }
 
@@ -242,13 +287,13 @@ impl Chart for ShapeChart {
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
-        let (direction, distance, _) = heading(&self.origin, point);
+        let Alignment { direction, distance, .. } = Alignment::new(&self.origin, point);
         coordinates.copy_from_slice(&scaled(&self.coordinates(&direction), distance));
         Ok(())
     }
 
     fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
-        Ok(walk(&self.origin, &self.tangent(coordinates)))
+        Ok(exp_on_sphere(&self.origin, &self.tangent(coordinates)))
     }
 
     fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
@@ -268,20 +313,21 @@ impl Chart for ShapeChart {
         Ok(log_jacobian(self.dim(), norm(coordinates)))
     }
 
-    /// The curvature is 4 in the plane of the course and i times it, and 1 in the others.
+    /// The curvature is 4 in the plane of the velocity and i times it, and 1 in the other planes
+    /// through it. So the Jacobi fields are the sphere's, at twice the length in that one plane.
     fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
         let length = norm(velocity);
-        let (end, last_course) = walk_with_heading(&self.origin, &self.tangent(velocity));
-        let (bearing, distance, _) = heading(&end, target);
-        let mut across = scaled(&bearing, distance);
-        let along = hermitian(&last_course, &across);
-        add_multiple(&mut across, -along, &last_course);
+        let (end, end_direction) = exp_with_direction(&self.origin, &self.tangent(velocity));
+        let Alignment { direction: to_target, distance, .. } = Alignment::new(&end, target);
+        let mut across = scaled(&to_target, distance);
+        let along = hermitian(&end_direction, &across);
+        add_multiple(&mut across, -along, &end_direction);
         let across = self.coordinates(&across);
-        let course = scaled(velocity, length.max(f64::MIN_POSITIVE).recip());
+        let direction = scaled(velocity, length.max(f64::MIN_POSITIVE).recip());
         let gradient = |jacobi_field: fn(f64) -> f64| {
             let mut gradient = scaled(&across, -jacobi_field(length));
             let in_plane = Number::new(along.re, along.im * jacobi_field(2.0 * length));
-            add_multiple(&mut gradient, -in_plane, &course);
+            add_multiple(&mut gradient, -in_plane, &direction);
             gradient
         };
         Ok(Misfit {

@@ -11,54 +11,51 @@ use crate::numerics::vector::norm;
 use crate::{check, limits};
 
 /// A point is the factors' points, one after another. Squared distances add.
+///
+/// ```text
+/// Exp_x(v)   = (Exp_x₁(v₁), …, Exp_xₖ(vₖ))
+/// Log_x(y)   = (Log_x₁(y₁), …, Log_xₖ(yₖ))
+/// d(x, y)²   = Σ d(xᵢ, yᵢ)²
+/// transport  = each factor's, on its part of the vector
+/// Jacobian   = the product of the factors'
+/// ```
 #[derive(Clone, Debug)]
 pub struct Product {
     manifolds: Vec<SharedManifold>,
-    /// The same, each with its place in a point.
-    factors: Vec<Placed<SharedManifold>>,
+    /// The same, each with its range of entries in a point.
+    factors: Vec<(SharedManifold, Range<usize>)>,
 }
 
-type Placed<T> = (T, Range<usize>);
-type PartMap<'a> = dyn FnMut(&dyn Manifold, Range<usize>) -> Result<Vec<f64>> + 'a;
-
-/// Pairs each item with its place in a concatenation.
-fn laid_out<T>(
-    items: impl IntoIterator<Item = T>,
-    length: impl Fn(&T) -> usize,
-) -> Vec<(T, Range<usize>)> {
-    let mut end = 0;
-    let place = |item| {
-        let start = end;
-        end += length(&item);
-        (item, start..end)
-    };
-    items.into_iter().map(place).collect()
-}
+/// Computes something from a factor and its range of entries.
+type FactorMap<'a> = dyn FnMut(&dyn Manifold, Range<usize>) -> Result<Vec<f64>> + 'a;
 
 impl Product {
     /// The product of one or more manifolds.
     pub fn new(factors: Vec<SharedManifold>) -> Result<Self> {
         check::count("the number of factors", factors.len(), limits::FACTORS)?;
-        let placed = laid_out(factors.clone(), |factor| factor.point_len());
-        let product = Self { manifolds: factors, factors: placed };
-        check::at_most("the length of a point", product.point_len(), limits::POINT_LENGTH)?;
-        Ok(product)
+        let mut with_entries = Vec::with_capacity(factors.len());
+        let mut point_len = 0;
+        for factor in &factors {
+            let start = point_len;
+            point_len += factor.point_len();
+            with_entries.push((factor.clone(), start..point_len));
+        }
+        check::at_most("the length of a point", point_len, limits::POINT_LENGTH)?;
+        Ok(Self { manifolds: factors, factors: with_entries })
     }
 
-    /// Concatenates what each factor makes of its own part. An error names the factor.
-    fn join(&self, each: &mut PartMap) -> Result<Vec<f64>> {
+    /// Concatenates the results of `compute` for each factor. An error names the factor.
+    fn join(&self, compute: &mut FactorMap) -> Result<Vec<f64>> {
         let mut joined = Vec::new();
         for (index, (factor, part)) in self.factors.iter().enumerate() {
-            joined.extend(
-                each(&**factor, part.clone())
-                    .map_err(|error| error.at(format!("factor {index}")))?,
-            );
+            let result = compute(&**factor, part.clone());
+            joined.extend(result.map_err(|error| error.at(format!("factor {index}")))?);
         }
         Ok(joined)
     }
 
-    fn each(&self, value: &dyn Fn(&dyn Manifold) -> f64) -> Vec<f64> {
-        self.factors.iter().map(|(factor, _)| value(&**factor)).collect()
+    fn per_factor(&self, value: &dyn Fn(&dyn Manifold) -> f64) -> Vec<f64> {
+        self.manifolds.iter().map(|factor| value(&**factor)).collect()
     }
 }
 
@@ -84,10 +81,11 @@ impl Manifold for Product {
     }
 
     fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64> {
-        Ok(norm(
-            &self
-                .join(&mut |factor, part| Ok(vec![factor.distance(&x[part.clone()], &y[part])?]))?,
-        ))
+        let distances = self.join(&mut |factor, part| {
+            let distance = factor.distance(&x[part.clone()], &y[part])?;
+            Ok(vec![distance])
+        })?;
+        Ok(norm(&distances))
     }
 
     fn geodesic(&self, x: &[f64], y: &[f64], t: f64) -> Result<Vec<f64>> {
@@ -103,10 +101,9 @@ impl Manifold for Product {
             let mut pieces: Vec<Vec<f64>> =
                 vectors.iter().map(|vector| vector[part.clone()].to_vec()).collect();
             factor.transport_all(&x[part.clone()], &y[part.clone()], &mut pieces)?;
-            vectors
-                .iter_mut()
-                .zip(pieces)
-                .for_each(|(vector, piece)| vector[part.clone()].copy_from_slice(&piece));
+            for (vector, piece) in vectors.iter_mut().zip(pieces) {
+                vector[part.clone()].copy_from_slice(&piece);
+            }
         }
         Ok(())
     }
@@ -121,30 +118,35 @@ impl Manifold for Product {
     }
 
     fn project_tangent(&self, x: &[f64], v: &mut [f64]) {
-        self.factors.iter().for_each(|(factor, part)| {
-            factor.project_tangent(&x[part.clone()], &mut v[part.clone()])
-        });
+        for (factor, part) in &self.factors {
+            factor.project_tangent(&x[part.clone()], &mut v[part.clone()]);
+        }
     }
 
     fn chart(&self, x: &[f64]) -> Result<SharedChart> {
-        let charts = self
-            .factors
-            .iter()
-            .map(|(factor, part)| Ok((factor.chart(&x[part.clone()])?, part.clone())));
-        let parts = laid_out(charts.collect::<Result<Vec<_>>>()?, |(chart, _)| chart.dim());
-        Ok(Arc::new(ProductChart { origin: x.to_vec(), parts }))
+        let mut factors = Vec::with_capacity(self.factors.len());
+        let mut dim = 0;
+        for (factor, part) in &self.factors {
+            let chart = factor.chart(&x[part.clone()])?;
+            let axes = dim..dim + chart.dim();
+            dim = axes.end;
+            factors.push(FactorChart { chart, entries: part.clone(), axes });
+        }
+        Ok(Arc::new(ProductChart { origin: x.to_vec(), factors }))
     }
 
     fn injectivity_radius(&self) -> f64 {
-        self.each(&|factor| factor.injectivity_radius()).into_iter().fold(f64::INFINITY, f64::min)
+        self.per_factor(&|factor| factor.injectivity_radius())
+            .into_iter()
+            .fold(f64::INFINITY, f64::min)
     }
 
     fn diameter(&self) -> f64 {
-        norm(&self.each(&|factor| factor.diameter()))
+        norm(&self.per_factor(&|factor| factor.diameter()))
     }
 
     fn volume_growth(&self) -> f64 {
-        norm(&self.each(&|factor| factor.volume_growth()))
+        norm(&self.per_factor(&|factor| factor.volume_growth()))
     }
 
     fn symmetry(&self) -> Symmetry {
@@ -156,7 +158,7 @@ impl Manifold for Product {
     }
 
     fn least_log_jacobian(&self, distance: f64) -> f64 {
-        self.each(&|factor| factor.least_log_jacobian(distance)).iter().sum()
+        self.per_factor(&|factor| factor.least_log_jacobian(distance)).iter().sum()
     }
 
     fn log_volume(&self) -> Option<f64> {
@@ -168,10 +170,12 @@ impl Manifold for Product {
     }
 
     fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
-        let of_factor = |(factor, part): &Placed<SharedManifold>| {
-            factor.harmonics(&points.iter().map(|point| &point[part.clone()]).collect::<Vec<_>>())
-        };
-        self.factors.iter().flat_map(of_factor).collect()
+        let mut harmonics = Vec::new();
+        for (factor, part) in &self.factors {
+            let pieces: Vec<&[f64]> = points.iter().map(|point| &point[part.clone()]).collect();
+            harmonics.extend(factor.harmonics(&pieces));
+        }
+        harmonics
     }
 
     fn resolution(&self, x: &[f64]) -> f64 {
@@ -183,12 +187,13 @@ impl Manifold for Product {
     }
 
     fn accuracy(&self) -> f64 {
-        self.each(&|factor| factor.accuracy()).into_iter().fold(0.0, f64::max)
+        self.per_factor(&|factor| factor.accuracy()).into_iter().fold(0.0, f64::max)
     }
 
+    /// Each factor's rough mean. A factor that has none takes its part of the first point.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         let all: Vec<_> = points.collect();
-        let first = all.first()?.0;
+        let &(first, _) = all.first()?;
         let means = self.factors.iter().flat_map(|(factor, part)| {
             let mut pieces = all.iter().map(|(point, weight)| (&point[part.clone()], *weight));
             factor.rough_mean(&mut pieces).unwrap_or_else(|| first[part.clone()].to_vec())
@@ -200,13 +205,24 @@ impl Manifold for Product {
 #[derive(Debug)]
 struct ProductChart {
     origin: Vec<f64>,
-    /// Each factor's chart with its part of a point, and its part of the coordinates.
-    parts: Vec<Placed<Placed<SharedChart>>>,
+    factors: Vec<FactorChart>,
+}
+
+#[derive(Debug)]
+struct FactorChart {
+    chart: SharedChart,
+    /// Its part of a point.
+    entries: Range<usize>,
+    /// Its part of the coordinates.
+    axes: Range<usize>,
 }
 
 impl ProductChart {
-    fn each(&self) -> impl Iterator<Item = (&SharedChart, Range<usize>, Range<usize>)> {
-        self.parts.iter().map(|((chart, entries), axes)| (chart, entries.clone(), axes.clone()))
+    /// Each factor's chart, entries and axes.
+    fn parts(&self) -> impl Iterator<Item = (&SharedChart, Range<usize>, Range<usize>)> {
+        self.factors
+            .iter()
+            .map(|factor| (&factor.chart, factor.entries.clone(), factor.axes.clone()))
     }
 }
 
@@ -216,43 +232,43 @@ impl Chart for ProductChart {
     }
 
     fn dim(&self) -> usize {
-        self.parts.last().map_or(0, |(_, axes)| axes.end)
+        self.factors.last().map_or(0, |factor| factor.axes.end)
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
-        self.each().try_for_each(|(chart, entries, axes)| {
+        self.parts().try_for_each(|(chart, entries, axes)| {
             chart.log_into(&point[entries], &mut coordinates[axes])
         })
     }
 
     fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
-        Ok(self
-            .each()
-            .map(|(chart, _, axes)| chart.exp(&coordinates[axes]))
-            .collect::<Result<Vec<_>>>()?
-            .concat())
+        let mut point = Vec::with_capacity(self.origin.len());
+        for (chart, _, axes) in self.parts() {
+            point.extend(chart.exp(&coordinates[axes])?);
+        }
+        Ok(point)
     }
 
     fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
-        self.each().flat_map(|(chart, entries, _)| chart.coordinates(&tangent[entries])).collect()
+        self.parts().flat_map(|(chart, entries, _)| chart.coordinates(&tangent[entries])).collect()
     }
 
     fn tangent(&self, coordinates: &[f64]) -> Vec<f64> {
-        self.each().flat_map(|(chart, _, axes)| chart.tangent(&coordinates[axes])).collect()
+        self.parts().flat_map(|(chart, _, axes)| chart.tangent(&coordinates[axes])).collect()
     }
 
     fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
-        self.each().map(|(chart, _, axes)| chart.log_jacobian(&coordinates[axes])).sum()
+        self.parts().map(|(chart, _, axes)| chart.log_jacobian(&coordinates[axes])).sum()
     }
 
     fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
-        let mut whole = Misfit { squared: 0.0, by_origin: Vec::new(), by_velocity: Vec::new() };
-        for (chart, entries, axes) in self.each() {
+        let mut total = Misfit { squared: 0.0, by_origin: Vec::new(), by_velocity: Vec::new() };
+        for (chart, entries, axes) in self.parts() {
             let part = chart.misfit(&velocity[axes], &target[entries])?;
-            whole.squared += part.squared;
-            whole.by_origin.extend(part.by_origin);
-            whole.by_velocity.extend(part.by_velocity);
+            total.squared += part.squared;
+            total.by_origin.extend(part.by_origin);
+            total.by_velocity.extend(part.by_velocity);
         }
-        Ok(whole)
+        Ok(total)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The rotations of a configuration X span its vertical space, {X·A : Aᵀ = −A}. Tangent vectors are
 //! orthogonal to that, and a geodesic is a great circle between two configurations that were
-//! turned to fit each other (Dryden and Mardia, Statistical Shape Analysis, chapter 4).
+//! rotated to fit each other (Dryden and Mardia, Statistical Shape Analysis, chapter 4).
 
 use std::f64::consts::FRAC_PI_2;
 use std::fmt;
@@ -10,7 +10,9 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::sphere::{project_to_unit, walk, walk_with_heading};
+use super::chart::MIN_JACOBIAN_FACTOR;
+use super::planar_shapes::{CENTROID_ROUNDING, MIN_RELATIVE_SIZE};
+use super::sphere::{exp_on_sphere, exp_with_direction, project_to_unit};
 use super::{Chart, Manifold, Misfit, SharedChart, Symmetry};
 use crate::error::{Result, ensure};
 use crate::numerics::matrix::{Matrix, Svd};
@@ -19,15 +21,32 @@ use crate::numerics::special::sinc;
 use crate::numerics::vector::{add_scaled, dot, largest_magnitude, norm, orthonormalize, scaled};
 use crate::{check, limits};
 
-/// Three shifts, the size and three turns.
+/// Three translations, the size and three rotations.
 const IGNORED_MOTIONS: usize = 7;
 /// Landmarks whose squared distances from one line sum to less than this are on it.
 const COLLINEAR: f64 = 1e-12;
+/// The floor on a 3×3 determinant in the Jacobian: the cube of [`MIN_JACOBIAN_FACTOR`].
+const MIN_DETERMINANT: f64 = 1e-27;
+const PROCRUSTES_ROUNDS: usize = 2;
 
 /// k×3 landmarks, without their position, size and rotation. A mirror image is another shape.
 ///
 /// Points are kept centered and of size 1, and tangent vectors refer to them in that form.
 /// Transport keeps inner products, but is not parallel.
+///
+/// With `z` for `y` after the rotation that fits it best to `x`:
+///
+/// ```text
+/// Exp_x(v)  = cos‖v‖ x + sin‖v‖ v / ‖v‖
+/// d(x, y)   = θ = acos(x·z)
+/// Log_x(y)  = (θ / sin θ) (z − cos θ x)
+/// Jacobian  = (sin r / r)ᵈ⁻¹ |det G(x, e)| / √(det G(x, x) det G(e, e))
+/// ```
+///
+/// Here `e` is the end of a geodesic of length `r`, `d = 3k − 7`, and
+/// `G(x, y) = Σ (xⱼ·yⱼ) I − yⱼ xⱼᵀ` over the landmarks. Transport is the sphere's from `x` to `z`,
+/// then the least rotation that makes vectors orthogonal to the rotations of `z`, and then the
+/// rotation from `z` back to `y`.
 #[derive(Clone, Copy, Debug)]
 pub struct SpatialShapes {
     landmarks: usize,
@@ -72,33 +91,35 @@ fn cross_products(x: &[f64], y: &[f64]) -> Matrix3<f64> {
     landmarks(x).zip(landmarks(y)).map(|(x, y)| x * y.transpose()).sum()
 }
 
-/// The inner products of the turns of `x` about each axis with those of `y`.
-fn turn_products(x: &[f64], y: &[f64]) -> Matrix3<f64> {
+/// `G(x, y)`: the inner products of the infinitesimal rotations of `x` about each axis with those
+/// of `y`. `G(x, x)` is the inertia tensor.
+fn rotation_products(x: &[f64], y: &[f64]) -> Matrix3<f64> {
     let products = cross_products(y, x);
     Matrix3::identity() * products.trace() - products
 }
 
 /// An orthonormal basis of the vertical space, one vector after another.
 fn vertical_basis(x: &[f64]) -> Vec<f64> {
-    let turn = |axis| map_landmarks(x, |landmark| Vector3::ith(axis, 1.0).cross(&landmark));
-    let mut basis = [turn(0), turn(1), turn(2)].concat();
+    let about_axis = |axis| map_landmarks(x, |landmark| Vector3::ith(axis, 1.0).cross(&landmark));
+    let mut basis = [about_axis(0), about_axis(1), about_axis(2)].concat();
     orthonormalize(&mut basis, x.len());
     basis
 }
 
-/// The way from one shape to another.
-struct Heading {
-    /// Of length 1, unless the shapes are the same.
+/// The Procrustes fit of one shape to another, and the geodesic between them.
+struct Alignment {
+    /// The geodesic's initial direction. Its length is 1, unless the shapes are the same.
     direction: Vec<f64>,
     distance: f64,
-    /// What turns the second configuration to fit the first.
+    /// The rotation that fits the second configuration to the first.
     rotation: Matrix3<f64>,
-    /// Zero if another rotation fits as well.
+    /// The sum of the two smaller signed singular values. It is zero if another rotation fits as
+    /// well.
     margin: f64,
 }
 
-impl Heading {
-    /// Kabsch's solution of the Procrustes problem.
+impl Alignment {
+    /// Kabsch's solution: with `Σ xⱼ yⱼᵀ = U S Vᵀ`, the rotation is `U diag(1, 1, det UVᵀ) Vᵀ`.
     fn new(x: &[f64], y: &[f64]) -> Result<Self> {
         let svd = Svd::new(Matrix::from_column_slice(3, 3, cross_products(x, y).as_slice()))?;
         let mut left = Matrix3::from_column_slice(svd.left.as_slice());
@@ -130,26 +151,27 @@ impl Manifold for SpatialShapes {
     }
 
     fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
-        let heading = Heading::new(x, y)?;
+        let alignment = Alignment::new(x, y)?;
         ensure!(
-            heading.margin > COLLINEAR / 10.0,
+            alignment.margin > COLLINEAR / 10.0,
             CutLocus,
             "the shapes are so unlike that several rotations fit one to the other equally"
         );
-        Ok(scaled(&heading.direction, heading.distance))
+        Ok(scaled(&alignment.direction, alignment.distance))
     }
 
     fn distance(&self, x: &[f64], y: &[f64]) -> Result<f64> {
-        Ok(Heading::new(x, y)?.distance)
+        Ok(Alignment::new(x, y)?.distance)
     }
 
     /// The sphere's transport, then the least rotation that takes one vertical space to the other.
     fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
-        let Heading { direction, distance, rotation, .. } = Heading::new(x, y)?;
+        let Alignment { direction, distance, rotation, .. } = Alignment::new(x, y)?;
         let fitted = map_landmarks(y, |landmark| rotation * landmark);
         let from = Matrix::from_vec(x.len(), 3, vertical_basis(x));
         let to = Matrix::from_vec(x.len(), 3, vertical_basis(&fitted));
         let svd = Svd::new(from.transpose() * &to)?;
+        // The principal vectors of the two vertical spaces, whose cosines are the singular values.
         let (from, to) = (from * svd.left, to * svd.right);
         for vector in vectors {
             let along = dot(&direction, vector);
@@ -170,18 +192,18 @@ impl Manifold for SpatialShapes {
         let size = largest_magnitude(values);
         let offset = landmarks(values).sum::<Vector3<f64>>().amax();
         // The second round removes what rounding left of a distant centroid.
-        if offset > 4e-16 * size * values.len() as f64 {
+        if offset > CENTROID_ROUNDING * size * values.len() as f64 {
             center(values);
             center(values);
         }
         ensure!(
-            largest_magnitude(values) > 1e-14 * size,
+            largest_magnitude(values) > MIN_RELATIVE_SIZE * size,
             OffManifold,
             "the landmarks all coincide, so they have no shape; leave this one out"
         );
         project_to_unit(values)?;
         ensure!(
-            turn_products(values, values).determinant() > COLLINEAR,
+            rotation_products(values, values).determinant() > COLLINEAR,
             OffManifold,
             "the landmarks lie on one line, so no rotation aligns them; leave this one out"
         );
@@ -200,9 +222,9 @@ impl Manifold for SpatialShapes {
     }
 
     fn chart(&self, x: &[f64]) -> Result<SharedChart> {
-        let shifts = (0..3).flat_map(|axis| map_landmarks(x, |_| Vector3::ith(axis, 1.0)));
-        let motions = shifts.chain(x.iter().copied()).chain(vertical_basis(x)).collect();
-        let frame = Reflections::of(Matrix::from_vec(x.len(), IGNORED_MOTIONS, motions)).0;
+        let translations = (0..3).flat_map(|axis| map_landmarks(x, |_| Vector3::ith(axis, 1.0)));
+        let motions = translations.chain(x.iter().copied()).chain(vertical_basis(x)).collect();
+        let (frame, _) = Reflections::of(Matrix::from_vec(x.len(), IGNORED_MOTIONS, motions));
         Ok(Arc::new(ShapeChart { origin: x.to_vec(), frame }))
     }
 
@@ -219,14 +241,14 @@ impl Manifold for SpatialShapes {
         Symmetry::Inhomogeneous
     }
 
-    /// The full Procrustes mean after a few rounds, turned as the first shape is.
+    /// The full Procrustes mean after a few rounds, oriented as the first shape is.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         let all: Vec<_> = points.collect();
         let mut mean = all.first()?.0.to_vec();
-        for _ in 0..2 {
+        for _ in 0..PROCRUSTES_ROUNDS {
             let mut next = vec![0.0; mean.len()];
             for (point, weight) in &all {
-                let rotation = Heading::new(&mean, point).ok()?.rotation;
+                let rotation = Alignment::new(&mean, point).ok()?.rotation;
                 let fitted = map_landmarks(point, |landmark| rotation * landmark);
                 add_scaled(&mut next, weight * dot(&mean, &fitted), &fitted);
             }
@@ -255,13 +277,13 @@ impl Chart for ShapeChart {
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
-        let Heading { direction, distance, .. } = Heading::new(&self.origin, point)?;
+        let Alignment { direction, distance, .. } = Alignment::new(&self.origin, point)?;
         coordinates.copy_from_slice(&scaled(&self.coordinates(&direction), distance));
         Ok(())
     }
 
     fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
-        Ok(walk(&self.origin, &self.tangent(coordinates)))
+        Ok(exp_on_sphere(&self.origin, &self.tangent(coordinates)))
     }
 
     fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
@@ -277,33 +299,44 @@ impl Chart for ShapeChart {
     /// The sphere's, times the cosines of the angles between the two vertical spaces.
     fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
         let end = self.exp(coordinates)?;
-        let volume = |x: &[f64], y: &[f64]| turn_products(x, y).determinant().abs().max(1e-27).ln();
-        let own_volumes = volume(&self.origin, &self.origin) + volume(&end, &end);
-        let on_sphere = (self.dim() - 1) as f64 * sinc(norm(coordinates)).abs().max(1e-9).ln();
-        Ok(on_sphere + volume(&self.origin, &end) - own_volumes / 2.0)
+        let log_det = |x: &[f64], y: &[f64]| {
+            rotation_products(x, y).determinant().abs().max(MIN_DETERMINANT).ln()
+        };
+        let normalizer = log_det(&self.origin, &self.origin) + log_det(&end, &end);
+        let on_sphere =
+            (self.dim() - 1) as f64 * sinc(norm(coordinates)).abs().max(MIN_JACOBIAN_FACTOR).ln();
+        Ok(on_sphere + log_det(&self.origin, &end) - normalizer / 2.0)
     }
 
     /// The sphere's gradients. As the origin moves, transport also turns the velocity out of the
     /// new vertical space, which adds a term to the first.
     fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
-        let (length, tangent) = (norm(velocity), self.tangent(velocity));
-        let (end, last_course) = walk_with_heading(&self.origin, &tangent);
-        let Heading { direction, distance, .. } = Heading::new(&end, target)?;
+        let length = norm(velocity);
+        let tangent = self.tangent(velocity);
+        let (end, end_direction) = exp_with_direction(&self.origin, &tangent);
+        let Alignment { direction, distance, .. } = Alignment::new(&end, target)?;
         let mut across = scaled(&direction, distance);
-        let along = dot(&last_course, &across);
-        add_scaled(&mut across, -along, &last_course);
-        let gradient = |shrink: f64| {
-            let mut gradient = scaled(&across, -shrink);
+        let along = dot(&end_direction, &across);
+        add_scaled(&mut across, -along, &end_direction);
+        let gradient = |jacobi_factor: f64| {
+            let mut gradient = scaled(&across, -jacobi_factor);
             add_scaled(&mut gradient, -along / length.max(f64::MIN_POSITIVE), &tangent);
             gradient
         };
-        let (mut by_origin, by_velocity) = (gradient(length.cos()), gradient(sinc(length)));
+        let mut by_origin = gradient(length.cos());
+        let by_velocity = gradient(sinc(length));
 
-        let pulls = landmarks(&self.origin).zip(landmarks(&by_velocity));
-        let torque: Vector3<f64> = pulls.map(|(landmark, pull)| landmark.cross(&pull)).sum();
-        let inertia = turn_products(&self.origin, &self.origin);
-        let spin = inertia.try_inverse().unwrap_or_default() * torque;
-        add_scaled(&mut by_origin, 1.0, &map_landmarks(&tangent, |motion| spin.cross(&motion)));
+        // That term is ω × v at each landmark, where G(x, x) ω = Σ xⱼ × (the gradient by
+        // velocity)ⱼ.
+        let forces = landmarks(&self.origin).zip(landmarks(&by_velocity));
+        let torque: Vector3<f64> = forces.map(|(landmark, force)| landmark.cross(&force)).sum();
+        let inertia = rotation_products(&self.origin, &self.origin);
+        let angular_velocity = inertia.try_inverse().unwrap_or_default() * torque;
+        add_scaled(
+            &mut by_origin,
+            1.0,
+            &map_landmarks(&tangent, |motion| angular_velocity.cross(&motion)),
+        );
         Ok(Misfit {
             squared: distance * distance,
             by_origin: self.coordinates(&by_origin),

@@ -4,9 +4,9 @@ use super::{Chart, Manifold};
 use crate::error::Result;
 use crate::numerics::matrix::{Matrix, congruence};
 
-/// The rotation that transport makes of coordinates.
+/// The orthogonal matrix by which transport acts on coordinates.
 pub struct Transport {
-    /// Nothing where coordinates stay as they are, which saves a product for every matrix carried.
+    /// `None` is the identity, which saves a product for every matrix that is transported.
     rotation: Option<Matrix>,
 }
 
@@ -17,11 +17,12 @@ impl Transport {
         Ok(Self { rotation: manifold.rotation_between(from, to)? })
     }
 
+    /// False if coordinates are known to stay as they are.
     pub fn turns(&self) -> bool {
         self.rotation.is_some()
     }
 
-    /// Carries a symmetric matrix, such as a covariance.
+    /// Transports a symmetric matrix, such as a covariance: `Σ ↦ R Σ Rᵀ`.
     pub fn of_matrix(&self, matrix: Matrix) -> Matrix {
         match &self.rotation {
             Some(rotation) => congruence(rotation, &matrix),
@@ -29,7 +30,7 @@ impl Transport {
         }
     }
 
-    /// The way back.
+    /// The inverse transport.
     pub fn reversed(&self) -> Self {
         Self { rotation: self.rotation.as_ref().map(Matrix::transpose) }
     }

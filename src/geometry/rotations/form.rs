@@ -22,12 +22,12 @@ pub enum RotationForm {
 
 impl RotationForm {
     /// Where w, x, y and z stand in a quaternion.
-    pub(super) fn places(self) -> [usize; 4] {
+    pub(super) fn indices(self) -> [usize; 4] {
         if self == Self::Xyzw { [3, 0, 1, 2] } else { [0, 1, 2, 3] }
     }
 
     fn read_quaternion(self, values: &[f64]) -> Quaternion<f64> {
-        let [w, x, y, z] = self.places().map(|place| values[place]);
+        let [w, x, y, z] = self.indices().map(|index| values[index]);
         Quaternion::new(w, x, y, z)
     }
 
@@ -50,19 +50,23 @@ impl RotationForm {
         }
     }
 
-    /// The angular velocity, in the rotation's own frame, of a change in its numbers.
-    pub(super) fn angular_velocity(self, at: &Versor, change: &[f64]) -> Vector3<f64> {
+    /// The angular velocity that a tangent vector stands for, in the rotation's own frame. It is
+    /// `2 Im(q* v)` for a quaternion, and the skew part of `RᵀV` for a matrix.
+    pub(super) fn angular_velocity(self, rotation: &Versor, tangent: &[f64]) -> Vector3<f64> {
         if self != Self::Matrix {
-            return (*at.conjugate() * self.read_quaternion(change)).imag() * 2.0;
+            return (*rotation.conjugate() * self.read_quaternion(tangent)).imag() * 2.0;
         }
-        let skew = matrix_of(at).transpose() * Matrix3::from_row_slice(change);
+        let skew = matrix_of(rotation).transpose() * Matrix3::from_row_slice(tangent);
         Vector3::new(skew.m32 - skew.m23, skew.m13 - skew.m31, skew.m21 - skew.m12) / 2.0
     }
 
-    pub(super) fn change(self, at: &Versor, velocity: Vector3<f64>) -> Vec<f64> {
+    /// The inverse of [`angular_velocity`](Self::angular_velocity): `q ω / 2`, or `R ω^`.
+    pub(super) fn tangent(self, rotation: &Versor, velocity: Vector3<f64>) -> Vec<f64> {
         match self {
-            Self::Matrix => (matrix_of(at) * velocity.cross_matrix()).transpose().as_slice().into(),
-            _ => self.write_quaternion(&(**at * Quaternion::from_imag(velocity / 2.0))),
+            Self::Matrix => {
+                (matrix_of(rotation) * velocity.cross_matrix()).transpose().as_slice().into()
+            }
+            _ => self.write_quaternion(&(**rotation * Quaternion::from_imag(velocity / 2.0))),
         }
     }
 }

@@ -20,7 +20,32 @@ use crate::numerics::matrix::{Matrix, polar_factor};
 use chart::RotationChart;
 use quaternion::Versor;
 
-/// SO(3). Distance is the angle of the turn from one rotation to the other, and transport is parallel.
+/// Within this many radians of a half turn, rounding decides which way is shorter.
+const HALF_TURN_MARGIN: f64 = 1e-12;
+
+// A matrix's defect is XᵀX − I. These bound its largest entry.
+
+/// Above this, Newton's method starts from the polar factor, not from the matrix itself.
+const MAX_NEWTON_DEFECT: f64 = 0.1;
+/// Up to this, the defect is only rounding.
+const ROUNDING_DEFECT: f64 = 4e-15;
+const MAX_NEWTON_STEPS: usize = 6;
+
+/// SO(3). Distance is the angle of the turn from one rotation to the other, and transport is
+/// parallel.
+///
+/// A tangent vector at `R` is `R ω^`, where `ω` is an angular velocity in `R`'s own frame, and `ω^`
+/// is the matrix of the cross product with it. With `a^ = log(RᵀS)`:
+///
+/// ```text
+/// Exp_R(R ω^)      = R exp(ω^)
+/// Log_R(S)         = R a^
+/// d(R, S)          = ‖a‖
+/// transport(R ω^)  = S (exp(−a^ / 2) ω)^
+/// Jacobian         = (sin(r/2) / (r/2))² at distance r
+/// ```
+///
+/// Every form is converted to unit quaternions, except in the SIMD Log of matrices.
 #[derive(Clone, Copy, Debug)]
 pub struct Rotations {
     form: RotationForm,
@@ -47,8 +72,8 @@ impl fmt::Display for Rotations {
 fn orthonormalize(values: &mut [f64], tolerance: f64) -> Result<()> {
     // Read by columns, this is the transpose, which serves as well.
     let mut matrix = Matrix3::from_column_slice(values);
-    let excess = |matrix: &Matrix3<f64>| matrix.tr_mul(matrix) - Matrix3::identity();
-    let mut defect = excess(&matrix);
+    let defect_of = |matrix: &Matrix3<f64>| matrix.tr_mul(matrix) - Matrix3::identity();
+    let mut defect = defect_of(&matrix);
     let is_near = defect.amax() <= tolerance;
     if !is_near {
         let fault = format!(
@@ -57,9 +82,9 @@ fn orthonormalize(values: &mut [f64], tolerance: f64) -> Result<()> {
         );
         return Err(Error::needs_projection(fault, " to take the nearest rotation"));
     }
-    if defect.amax() > 0.1 {
+    if defect.amax() > MAX_NEWTON_DEFECT {
         matrix.copy_from(&polar_factor(&Matrix::from_column_slice(3, 3, values))?);
-        defect = excess(&matrix);
+        defect = defect_of(&matrix);
     }
     ensure!(
         matrix.determinant() > 0.0,
@@ -67,12 +92,12 @@ fn orthonormalize(values: &mut [f64], tolerance: f64) -> Result<()> {
         "the matrix is a reflection, with a negative determinant; change the sign of one axis"
     );
     // Newton's steps, each of which squares the defect.
-    for _ in 0..6 {
-        if defect.amax() <= 4e-15 {
+    for _ in 0..MAX_NEWTON_STEPS {
+        if defect.amax() <= ROUNDING_DEFECT {
             break;
         }
         matrix -= matrix * defect / 2.0;
-        defect = excess(&matrix);
+        defect = defect_of(&matrix);
     }
     values.copy_from_slice(matrix.as_slice());
     Ok(())
@@ -88,21 +113,23 @@ impl Manifold for Rotations {
     }
 
     fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
-        let turn = RotationChart::new(self.form, x).turn_to(y);
+        let rotation_vector = RotationChart::new(self.form, x).rotation_vector_to(y);
         ensure!(
-            turn.norm() < PI - 1e-12,
+            rotation_vector.norm() < PI - HALF_TURN_MARGIN,
             CutLocus,
             "the rotations are half a turn apart, so both ways between them are shortest"
         );
-        Ok(self.form.change(&self.form.read(x), turn))
+        Ok(self.form.tangent(&self.form.read(x), rotation_vector))
     }
 
     fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
-        let half_back = quaternion::exp(RotationChart::new(self.form, x).turn_to(y) / -2.0);
-        let [from, to] = [x, y].map(|point| self.form.read(point));
+        let half_back =
+            quaternion::exp(RotationChart::new(self.form, x).rotation_vector_to(y) / -2.0);
+        let from = self.form.read(x);
+        let to = self.form.read(y);
         for vector in vectors {
             let velocity: Vector3<f64> = half_back * self.form.angular_velocity(&from, vector);
-            *vector = self.form.change(&to, velocity);
+            *vector = self.form.tangent(&to, velocity);
         }
         Ok(())
     }
@@ -122,8 +149,9 @@ impl Manifold for Rotations {
     }
 
     fn project_tangent(&self, x: &[f64], v: &mut [f64]) {
-        let at = self.form.read(x);
-        v.copy_from_slice(&self.form.change(&at, self.form.angular_velocity(&at, v)));
+        let rotation = self.form.read(x);
+        let velocity = self.form.angular_velocity(&rotation, v);
+        v.copy_from_slice(&self.form.tangent(&rotation, velocity));
     }
 
     fn chart(&self, x: &[f64]) -> Result<SharedChart> {
@@ -155,6 +183,7 @@ impl Manifold for Rotations {
         Ok(self.form.write(&Versor::new_normalize(quaternion)))
     }
 
+    /// Rayleigh's, of the nine entries of each matrix, whose squares sum to 3.
     fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
         let matrix = |point: &&[f64]| RotationForm::Matrix.write(&self.form.read(point));
         vec![rayleigh(points.iter().map(matrix), 9, 3.0)]

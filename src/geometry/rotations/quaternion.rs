@@ -8,13 +8,17 @@ use crate::numerics::special::sinc;
 
 pub type Versor = UnitQuaternion<f64>;
 
-/// The turn about this vector, by its length.
-pub fn exp(turn: Vector3<f64>) -> Versor {
-    let half = turn.norm() / 2.0;
-    Versor::new_unchecked(Quaternion::from_parts(half.cos(), turn * (sinc(half) / 2.0)))
+/// The rotation about this vector by its length θ: `(cos(θ/2), sin(θ/2) axis)`.
+pub fn exp(rotation_vector: Vector3<f64>) -> Versor {
+    let half_angle = rotation_vector.norm() / 2.0;
+    Versor::new_unchecked(Quaternion::from_parts(
+        half_angle.cos(),
+        rotation_vector * (sinc(half_angle) / 2.0),
+    ))
 }
 
-/// The shortest such vector. Unlike an arccosine, this keeps full precision near 0 and π.
+/// The shortest rotation vector, whose length is `2 atan2(‖Im q‖, |Re q|)`. Unlike an arccosine,
+/// this keeps full precision near 0 and π.
 pub fn log(rotation: &Versor) -> Vector3<f64> {
     let sine = rotation.imag().norm();
     let factor = if sine > 0.0 { 2.0 * sine.atan2(rotation.w.abs()) / sine } else { 0.0 };

@@ -1,4 +1,4 @@
-//! Lines through the origin. Near any one, they are the sphere near either of its ends.
+//! Lines through the origin: real projective space. Locally it is the sphere.
 
 use std::f64::consts::FRAC_PI_2;
 use std::fmt;
@@ -11,7 +11,23 @@ use crate::error::{Result, ensure};
 use crate::geometry::{Manifold, SharedChart, Structure, Symmetry};
 use crate::numerics::vector::{add_scaled, dot, norm, scale};
 
+const MAX_POWER_ITERATIONS: usize = 12;
+/// The power method has converged when the cosine between two iterates is this close to one.
+const POWER_TOLERANCE: f64 = 1e-11;
+/// The square of a length below this is close to underflow.
+const MIN_LENGTH: f64 = 1e-150;
+
 /// Unit vectors in Rᵈ⁺¹, where v and −v are one point. Distance is the acute angle between them.
+///
+/// With `s` the sign of `x·y`, the formulas are those of the [`Sphere`] from `x` to `s y`:
+///
+/// ```text
+/// Exp_x(v)      = cos‖v‖ x + sin‖v‖ v / ‖v‖
+/// d(x, y)       = θ = acos |x·y|
+/// Log_x(y)      = (θ / sin θ) (s y − cos θ x)
+/// transport(v)  = s times the sphere's transport of v from x to s y
+/// Jacobian      = (sin r / r)ᵈ⁻¹ at distance r
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Axes {
     sphere: Sphere,
@@ -30,6 +46,7 @@ impl fmt::Display for Axes {
     }
 }
 
+/// [`nearer_end`], or an error if both ends are equally near.
 fn unambiguous_end(x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
     ensure!(
         dot(x, y).abs() > ANTIPODE_MARGIN,
@@ -43,14 +60,16 @@ fn unambiguous_end(x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
 pub fn principal_axis(vectors: &[(&[f64], f64)]) -> Option<Vec<f64>> {
     let first = vectors.first()?.0;
     let mut axis = first.to_vec();
-    for _ in 0..12 {
+    for _ in 0..MAX_POWER_ITERATIONS {
         let mut next = vec![0.0; axis.len()];
-        vectors.iter().for_each(|(x, weight)| add_scaled(&mut next, weight * dot(x, &axis), x));
-        let length = Some(norm(&next)).filter(|&length| length > 1e-150)?;
+        for (x, weight) in vectors {
+            add_scaled(&mut next, weight * dot(x, &axis), x);
+        }
+        let length = Some(norm(&next)).filter(|&length| length > MIN_LENGTH)?;
         scale(&mut next, length.recip());
-        let is_settled = dot(&next, &axis) > 1.0 - 1e-11;
+        let has_converged = dot(&next, &axis) > 1.0 - POWER_TOLERANCE;
         axis = next;
-        if is_settled {
+        if has_converged {
             break;
         }
     }

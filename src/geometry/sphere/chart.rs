@@ -1,7 +1,10 @@
 //! Normal coordinates on the sphere.
 
-use super::great_circles::{angle, log_jacobian, nearer_end, short_chord, walk, walk_with_heading};
+use super::great_circles::{
+    angle, exp_on_sphere, exp_with_direction, log_jacobian, nearer_end, short_chord,
+};
 use super::rough::RoughLog;
+use super::stretch::{NEARBY, NEARBY_LOG, NEARBY_STRETCH, far_stretch};
 use crate::error::Result;
 use crate::geometry::Tile;
 use crate::geometry::chart::{Chart, Misfit, log_packs_plainly};
@@ -14,46 +17,11 @@ use crate::numerics::vector::{add_scaled, dot, norm, scale, scaled, squared_dist
 /// Below this cos²(θ/2), the SIMD path would lose digits.
 const NEAR_ANTIPODE: f64 = 1e-5;
 
-/// From this length, eight points overflow the first-level cache.
+/// From this length, eight points overflow the first-level cache, so `sum_logs` takes one at a
+/// time.
 const LONG_POINT: usize = 256;
-/// Past this, a chord tells too few digits of its angle.
+/// Past this sin(θ/2), the arcsine keeps too few digits of θ.
 const LONGEST_HALF_CHORD: f64 = 0.99;
-
-/// The rational interpolant of acos(t) / √(1 − t²) at ten Chebyshev nodes of [0, 1], constant
-/// terms first. Its relative error is below 4e-13.
-const NUMERATOR: [f64; 5] =
-    [765.6018420484592, 1330.9391477919894, 724.353708019654, 132.7284973931031, 5.571431079879529];
-const DENOMINATOR: [f64; 6] = [
-    487.39727040928454,
-    1157.5889166037152,
-    954.3832514815274,
-    320.14018180628466,
-    38.68500603230886,
-    1.0,
-];
-
-/// Up to this sin²(θ/2), which is 41°, short polynomials in it do without a root or a division.
-const NEARBY: f64 = 0.125;
-/// Chebyshev fits of (θ / sin θ − 1) / u and ln(θ / sin θ) / u in u = sin²(θ/2), good to 1e-11.
-const NEARBY_STRETCH: [f64; 8] = [
-    0.6666666666658159,
-    0.5333333342036876,
-    0.45714271161763587,
-    0.406358434235136,
-    0.3691227919470448,
-    0.3457439666616054,
-    0.27529252757823436,
-    0.4923969115443994,
-];
-const NEARBY_LOG: [f64; 7] = [
-    0.6666666666728066,
-    0.3111111063028791,
-    0.20035334556752005,
-    0.14699036844917804,
-    0.11646659327145438,
-    0.08804154099013183,
-    0.12064182515960259,
-];
 
 /// The basis is the Householder reflection that takes the last axis to ± the origin, applied to
 /// the other axes. Using it costs O(d), with no matrix. Saved covariances refer to this basis.
@@ -84,6 +52,8 @@ impl SphereChart {
         Self { is_axial: true, ..Self::new(origin) }
     }
 
+    /// A point's coordinates are the first entries of its reflection, times the stretch θ / sin θ.
+    ///
     /// `WIDTH` is the length of a point, or zero if it is known only at run time.
     #[inline]
     fn log_packs_of_width<const WIDTH: usize>(
@@ -93,10 +63,13 @@ impl SphereChart {
         mut log_jacobians: Option<&mut [Lanes]>,
     ) -> Result<()> {
         let width = size_of::<WIDTH>(self.origin.len());
-        let (origin, mirror) = (&self.origin[..width], &self.mirror[..width]);
-        let (packs, power) =
-            ((points.len() / width).min(Tile::MOST_PACKS), splat(2.0 - width as f64));
-        let [mut cosines, mut stretches] = [[Lanes::ZERO; Tile::MOST_PACKS]; 2];
+        let origin = &self.origin[..width];
+        let mirror = &self.mirror[..width];
+        let packs = (points.len() / width).min(Tile::MOST_PACKS);
+        // The Jacobian is the stretch to the power 1 − dim.
+        let power = splat(2.0 - width as f64);
+        let mut cosines = [Lanes::ZERO; Tile::MOST_PACKS];
+        let mut stretches = [Lanes::ZERO; Tile::MOST_PACKS];
         // Short loops, because one long chain of dependent steps leaves the processor idle.
         for index in 0..packs {
             let pack = &points[index * width..][..width];
@@ -106,9 +79,12 @@ impl SphereChart {
             }
             cosines[index] = cosine;
         }
-        let (mut far, mut near_antipode) = (0_u32, 0_u32);
+        // These have one bit for each pack.
+        let mut far = 0_u32;
+        let mut near_antipode = 0_u32;
         for index in 0..packs {
             let cosine = if self.is_axial { cosines[index].abs() } else { cosines[index] };
+            // u = sin²(θ/2)
             let u = splat(0.5) - cosine * splat(0.5);
             if u.simd_le(splat(NEARBY)).all() {
                 stretches[index] = Lanes::ONE + u * polynomial(u, &NEARBY_STRETCH);
@@ -125,43 +101,32 @@ impl SphereChart {
             finish_far(far, &mut stretches, power, log_jacobians.as_deref_mut());
         }
         if self.is_axial {
-            (0..packs)
-                .for_each(|index| stretches[index] = stretches[index].flipsign(cosines[index]));
+            for index in 0..packs {
+                stretches[index] = stretches[index].flipsign(cosines[index]);
+            }
         }
         for index in 0..packs {
-            let (pack, stretch) = (&points[index * width..][..width], stretches[index]);
-            let reflected =
+            let pack = &points[index * width..][..width];
+            let stretch = stretches[index];
+            // mirror·point, from the cosine that is already known.
+            let along_mirror =
                 (cosines[index] + pack[width - 1] * splat(self.pole)) * splat(self.mirror_scale);
-            let found = &mut coordinates[index * (width - 1)..][..width - 1];
+            let logs = &mut coordinates[index * (width - 1)..][..width - 1];
             for i in 0..width - 1 {
-                found[i] = (pack[i] - reflected * splat(mirror[i])) * stretch;
+                logs[i] = (pack[i] - along_mirror * splat(mirror[i])) * stretch;
             }
         }
         for index in set_bits(near_antipode.into()) {
-            let (pack, found) = (&points[index * width..], &mut coordinates[index * (width - 1)..]);
+            let pack = &points[index * width..];
+            let logs = &mut coordinates[index * (width - 1)..];
             let log_jacobian = log_jacobians.as_deref_mut().map(|all| &mut all[index..]);
-            log_packs_plainly(self, pack, LANES, &mut found[..width - 1], log_jacobian)?;
+            log_packs_plainly(self, pack, LANES, &mut logs[..width - 1], log_jacobian)?;
         }
         Ok(())
     }
 }
 
-/// θ / sin θ from cos θ, which must not be near −1.
-#[inline]
-pub fn angle_over_sine(cosine: Lanes) -> Lanes {
-    let u = splat(0.5) - cosine * splat(0.5);
-    if u.simd_le(splat(NEARBY)).all() {
-        return Lanes::ONE + u * polynomial(u, &NEARBY_STRETCH);
-    }
-    far_stretch((Lanes::ONE - u).sqrt())
-}
-
-#[inline]
-fn far_stretch(t: Lanes) -> Lanes {
-    polynomial(t, &NUMERATOR) / (polynomial(t, &DENOMINATOR) * t)
-}
-
-/// Turns t = cos(θ/2) into θ / sin θ, which is smooth in t once a factor 1/t is taken out.
+/// For the packs whose bits are set, turns cos(θ/2) into θ / sin θ, and writes the log Jacobians.
 #[inline(never)]
 fn finish_far(
     packs: u32,
@@ -191,17 +156,19 @@ impl Chart for SphereChart {
         let end = self.is_axial.then(|| nearer_end(&self.origin, point));
         let point = end.as_deref().unwrap_or(point);
         coordinates.copy_from_slice(&self.coordinates(&short_chord(&self.origin, point)));
-        let (angle, sine) = (angle(&self.origin, point), norm(coordinates));
+        let angle = angle(&self.origin, point);
+        let sine = norm(coordinates);
         if sine > 0.0 {
             scale(coordinates, angle / sine);
         } else {
+            // The point is the origin or its antipode, so any direction serves.
             coordinates[0] = angle;
         }
         Ok(())
     }
 
     fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
-        Ok(walk(&self.origin, &self.tangent(coordinates)))
+        Ok(exp_on_sphere(&self.origin, &self.tangent(coordinates)))
     }
 
     fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
@@ -220,25 +187,28 @@ impl Chart for SphereChart {
         Ok(log_jacobian(self.dim(), norm(coordinates)))
     }
 
-    /// Jacobi fields: along the geodesic nothing shrinks, and across it they go as cos and sin.
+    /// Each gradient is minus the residual, which is the Log from the end to the target,
+    /// transported back. Across a geodesic of length r, the Jacobi fields scale it by `cos r` and
+    /// `sin r / r`.
     fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
-        let (turn, tangent) = (norm(velocity), self.tangent(velocity));
-        let (end, heading) = walk_with_heading(&self.origin, &tangent);
-        let end = Self { is_axial: self.is_axial, ..Self::new(&end) };
-        let miss = end.tangent(&end.log(target)?);
-        // Back at the origin, the part along the geodesic is told by the velocity at its end.
-        let along = dot(&miss, &heading);
-        let mut across = miss.clone();
-        add_scaled(&mut across, -along, &heading);
-        let gradient = |shrink: f64| {
-            let mut gradient = scaled(&self.coordinates(&across), -shrink);
-            add_scaled(&mut gradient, -along / turn.max(1e-300), velocity);
+        let length = norm(velocity);
+        let (end, end_direction) = exp_with_direction(&self.origin, &self.tangent(velocity));
+        let end_chart = Self { is_axial: self.is_axial, ..Self::new(&end) };
+        let residual = end_chart.tangent(&end_chart.log(target)?);
+        // Transport takes the part along `end_direction` to the velocity, and leaves the rest
+        // alone.
+        let along = dot(&residual, &end_direction);
+        let mut across = residual.clone();
+        add_scaled(&mut across, -along, &end_direction);
+        let gradient = |jacobi_factor: f64| {
+            let mut gradient = scaled(&self.coordinates(&across), -jacobi_factor);
+            add_scaled(&mut gradient, -along / length.max(1e-300), velocity);
             gradient
         };
         Ok(Misfit {
-            squared: dot(&miss, &miss),
-            by_origin: gradient(turn.cos()),
-            by_velocity: gradient(sinc(turn)),
+            squared: dot(&residual, &residual),
+            by_origin: gradient(length.cos()),
+            by_velocity: gradient(sinc(length)),
         })
     }
 
@@ -252,7 +222,8 @@ impl Chart for SphereChart {
         if self.is_axial || self.origin.len() < LONG_POINT {
             return None;
         }
-        let (mut sum, mut squares) = (vec![0.0; self.origin.len()], 0.0);
+        let mut sum = vec![0.0; self.origin.len()];
+        let mut squares = 0.0;
         for (point, weight) in points {
             let half_chord = squared_distance(&self.origin, point).sqrt() / 2.0;
             if half_chord > LONGEST_HALF_CHORD {
@@ -262,7 +233,7 @@ impl Chart for SphereChart {
             add_scaled(&mut sum, weight / sinc(angle), point);
             squares += weight * angle * angle;
         }
-        // Coordinates have no part along the origin.
+        // The sum's part along the origin drops out of its coordinates.
         Some((self.coordinates(&sum), squares))
     }
 

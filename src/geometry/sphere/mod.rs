@@ -4,15 +4,16 @@ mod axes;
 mod chart;
 mod great_circles;
 mod rough;
+mod stretch;
 
 use std::f64::consts::PI;
 use std::fmt;
 use std::sync::Arc;
 
 pub use axes::{Axes, principal_axis};
-pub use chart::angle_over_sine;
-pub use great_circles::{project_to_unit, snap_to_unit, walk, walk_with_heading};
+pub use great_circles::{exp_on_sphere, exp_with_direction, project_to_unit, snap_to_unit};
 pub use rough::{RoughImages, RoughLog, RoughTile};
+pub use stretch::angle_over_sine;
 
 use super::{Manifold, SharedChart, Structure, Symmetry};
 use crate::error::Result;
@@ -22,6 +23,14 @@ use crate::{check, limits};
 use great_circles::{ANTIPODE_MARGIN, angle, log_jacobian, short_chord, unambiguous_angle};
 
 /// Unit vectors in Rᵈ⁺¹. Distance is the angle between them, and transport is parallel.
+///
+/// ```text
+/// Exp_x(v)      = cos‖v‖ x + sin‖v‖ v / ‖v‖
+/// d(x, y)       = θ = 2 atan2(‖x − y‖, ‖x + y‖)
+/// Log_x(y)      = (θ / sin θ) (y − cos θ x)
+/// transport(v)  = v − 2 (s·v) s / ‖s‖²,  s = x + y
+/// Jacobian      = (sin r / r)ᵈ⁻¹ at distance r
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Sphere {
     dim: usize,
@@ -51,7 +60,7 @@ impl Manifold for Sphere {
     }
 
     fn exp(&self, x: &[f64], v: &[f64]) -> Result<Vec<f64>> {
-        Ok(walk(x, v))
+        Ok(exp_on_sphere(x, v))
     }
 
     fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
@@ -78,10 +87,10 @@ impl Manifold for Sphere {
         if squared < ANTIPODE_MARGIN {
             unambiguous_angle(x, y)?;
         }
-        vectors.iter_mut().for_each(|v| {
-            let along = dot(&sum, v);
-            add_scaled(v, -2.0 * along / squared, &sum);
-        });
+        for vector in vectors {
+            let along = dot(&sum, vector);
+            add_scaled(vector, -2.0 * along / squared, &sum);
+        }
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Logs on the ordinary sphere in single precision, which is enough to settle most labels.
+//! Logs on the 2-sphere in single precision, which is enough to decide most labels of a mixture.
 
 use std::ops::Range;
 
@@ -8,6 +8,7 @@ use crate::geometry::Tile;
 use crate::numerics::lanes::{narrow, polynomial};
 
 /// A Chebyshev fit of acos(t) / √(1 − t²) on [0, 1], constant term first, good to 3e-6.
+/// At t = cos(θ/2), dividing it by t gives θ / sin θ.
 const SMOOTH_STRETCH: [f32; 7] = [
     1.570_791_7,
     -0.999_542_4,
@@ -38,12 +39,13 @@ pub struct RoughTile {
     packs: usize,
 }
 
-/// A tile as a [`RoughLog`] sees it.
+/// The images of a tile's points under a [`RoughLog`].
 #[derive(Default)]
 pub struct RoughImages {
     pub coordinates: [[f32x8; 2]; Tile::MOST_PACKS],
+    /// θ / sin θ
     pub inverse_jacobians: [f32x8; Tile::MOST_PACKS],
-    /// A mask of the points for which the rest means nothing.
+    /// A mask of the points too near the antipode, for which the other fields mean nothing.
     pub lost: [f32x8; Tile::MOST_PACKS],
 }
 
@@ -71,6 +73,7 @@ impl RoughImages {
 }
 
 impl RoughLog {
+    /// `gain` is the norm of the linear map, by which it can magnify an error.
     pub(super) fn new(origin: &[f64], axes: [&[f64]; 2], gain: f64, is_axial: bool) -> Self {
         let splat = |vector: &[f64], factor: f64| {
             std::array::from_fn(|i| f32x8::splat((vector[i] * factor) as f32))
@@ -83,12 +86,14 @@ impl RoughLog {
         }
     }
 
+    /// Each coordinate is `(θ / sin θ) axis·point`, where θ is the point's angle from the origin.
     #[inline(never)]
     pub(crate) fn apply(&self, tile: &RoughTile, images: &mut RoughImages) {
         let RoughImages { coordinates, inverse_jacobians: stretches, lost } = images;
         // Short loops, because one long chain of dependent steps leaves the processor idle.
         for pack in tile.packs() {
             let half_cosine = dot(&tile.points[pack], &self.half_origin);
+            // cos²(θ/2) = (cos θ + 1) / 2
             let squared_cosine = if self.is_axial { half_cosine.abs() } else { half_cosine } + 0.5;
             lost[pack] = squared_cosine.simd_lt(f32x8::splat(NEAR_ANTIPODE));
             stretches[pack] = squared_cosine.sqrt();
@@ -98,7 +103,8 @@ impl RoughLog {
                 polynomial(stretches[pack], &SMOOTH_STRETCH) * (f32x8::ONE / stretches[pack]);
         }
         for pack in tile.packs() {
-            let (point, mut stretch) = (&tile.points[pack], stretches[pack]);
+            let point = &tile.points[pack];
+            let mut stretch = stretches[pack];
             if self.is_axial {
                 stretch = stretch.flipsign(dot(point, &self.half_origin));
             }
