@@ -1,4 +1,4 @@
-//! Subspaces.
+//! The Grassmann manifold of subspaces.
 
 use std::f64::consts::PI;
 use std::fmt;
@@ -13,10 +13,27 @@ use crate::numerics::algebra::{product, row_products, transpose_times};
 use crate::numerics::matrix::{Eigen, Matrix, row_major};
 use crate::numerics::special::sinc;
 
+/// Above this n there is no rough mean, which takes an n×n eigendecomposition.
+const MAX_PROJECTOR_SIZE: usize = 100;
+
 /// p-dimensional subspaces of Rⁿ, each given by any frame that spans it.
 ///
 /// Distance is the root sum of squared principal angles, and transport is parallel. A tangent
 /// vector refers to the frame that it is given with.
+///
+/// With the SVDs `XᵀY = U cos Θ Vᵀ` and `Δ = Q S Wᵀ`:
+///
+/// ```text
+/// Exp_X(Δ)      = (X W cos S + Q sin S) Wᵀ
+/// Log_X(Y)      = (Y − XXᵀY) V (Θ / sin Θ) Uᵀ
+/// d(X, Y)       = ‖Θ‖
+/// transport(Ξ)  = exp(ΔXᵀ − XΔᵀ) Ξ U Vᵀ,  Δ = Log_X(Y)
+/// Jacobian      = Π sinc(sᵢ)^|n − 2p| · Π_{i<j} sinc(sᵢ + sⱼ) sinc(sᵢ − sⱼ)
+/// ```
+///
+/// The `sᵢ` are the largest min(p, n − p) entries of `S`, and `sinc s = sin s / s`. For the
+/// geodesics, see Edelman, Arias and Smith, "The Geometry of Algorithms with Orthogonality
+/// Constraints".
 #[derive(Clone, Copy, Debug)]
 pub struct Grassmann {
     shape: Shape,
@@ -29,8 +46,8 @@ impl Grassmann {
         Shape::new(n, p).map(|shape| Self { shape })
     }
 
-    fn at(&self, x: &[f64]) -> FrameChart {
-        FrameChart::new(self.shape, true, x)
+    fn chart_at(&self, x: &[f64]) -> FrameChart {
+        FrameChart::of_subspaces(self.shape, x)
     }
 }
 
@@ -51,11 +68,11 @@ impl Manifold for Grassmann {
     }
 
     fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
-        self.at(x).unique_log(y)
+        self.chart_at(x).unique_log(y)
     }
 
     fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
-        self.at(x).transport(y, vectors)
+        self.chart_at(x).transport(y, vectors)
     }
 
     fn project(&self, values: &mut [f64]) -> Result<()> {
@@ -67,14 +84,14 @@ impl Manifold for Grassmann {
     }
 
     fn chart(&self, x: &[f64]) -> Result<SharedChart> {
-        Ok(Arc::new(self.at(x)))
+        Ok(Arc::new(self.chart_at(x)))
     }
 
     fn project_tangent(&self, x: &[f64], v: &mut [f64]) {
-        let (frame, vector) = (self.shape.read(x), self.shape.read(v));
-        v.copy_from_slice(&row_major(
-            &(&vector - product(&frame, &transpose_times(&frame, &vector))),
-        ));
+        let frame = self.shape.read(x);
+        let vector = self.shape.read(v);
+        let within_span = product(&frame, &transpose_times(&frame, &vector));
+        v.copy_from_slice(&row_major(&(&vector - within_span)));
     }
 
     fn structure(&self) -> Structure<'_> {
@@ -101,7 +118,9 @@ impl Manifold for Grassmann {
     }
 
     fn log_volume(&self) -> Option<f64> {
-        Some(self.shape.log_volume() - Shape { n: self.shape.p, ..self.shape }.log_volume())
+        // The frames of one subspace differ by a p×p orthogonal matrix.
+        let square = Shape { n: self.shape.p, p: self.shape.p };
+        Some(self.shape.log_volume() - square.log_volume())
     }
 
     fn resolution(&self, _: &[f64]) -> f64 {
@@ -114,8 +133,9 @@ impl Manifold for Grassmann {
 
     /// The leading eigenvectors of the mean projector, which does not depend on the frames chosen.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
-        let (Shape { n, p }, all) = (self.shape, points.collect::<Vec<_>>());
-        if n > 100 || all.len() == 1 {
+        let Shape { n, p } = self.shape;
+        let all = points.collect::<Vec<_>>();
+        if n > MAX_PROJECTOR_SIZE || all.len() == 1 {
             return None;
         }
         let mut projector = Matrix::zeros(n, n);
@@ -123,13 +143,15 @@ impl Manifold for Grassmann {
             let frame = self.shape.read(point);
             projector += row_products(&frame) * weight;
         }
-        let mut mean = row_major(&Eigen::new(&projector).ok()?.vectors.columns(0, p).into());
-        self.project(&mut mean).ok().map(|()| mean)
+        let eigenvectors = Eigen::new(&projector).ok()?.vectors;
+        let mut mean = row_major(&eigenvectors.columns(0, p).into());
+        self.project(&mut mean).ok()?;
+        Some(mean)
     }
 }
 
 impl ChordalDistance for Grassmann {
-    /// The root sum of the squared sines of the principal angles.
+    /// `‖sin Θ‖ = √(p − ‖XᵀY‖²)`, for the principal angles Θ.
     fn chord(&self, x: &[f64], y: &[f64]) -> Option<f64> {
         let p = self.shape.p;
         let overlap = |entry: usize| -> f64 {

@@ -8,7 +8,7 @@ use crate::numerics::matrix::Matrix;
 #[derive(Debug)]
 pub struct LineLogs {
     sphere: SharedChart,
-    /// Takes coordinates in that chart to the line's own.
+    /// Takes coordinates in the sphere's chart to coordinates in the Grassmannian's.
     change_of_basis: Matrix,
 }
 
@@ -28,7 +28,8 @@ impl LineLogs {
         coordinates: &mut [Lanes],
         log_jacobians: Option<&mut [Lanes]>,
     ) -> Result<()> {
-        let (origin, dim) = (self.sphere.origin(), self.sphere.dim());
+        let origin = self.sphere.origin();
+        let dim = self.sphere.dim();
         let mut ends = points.to_vec();
         for pack in ends.chunks_exact_mut(origin.len()) {
             let cosine = combination(pack, origin.iter());
@@ -36,16 +37,17 @@ impl LineLogs {
         }
         self.sphere.log_packs(&ends, count, coordinates, log_jacobians)?;
         for pack in coordinates.chunks_exact_mut(dim) {
-            let before = &mut ends[..dim];
-            before.copy_from_slice(pack);
+            let on_sphere = &mut ends[..dim];
+            on_sphere.copy_from_slice(pack);
             for (coordinate, row) in pack.iter_mut().zip(self.change_of_basis.row_iter()) {
-                *coordinate = combination(before, row.iter());
+                *coordinate = combination(on_sphere, row.iter());
             }
         }
         Ok(())
     }
 }
 
+/// `Σ factors[i] · pack[i]`
 #[inline]
 fn combination<'a>(pack: &[Lanes], factors: impl Iterator<Item = &'a f64>) -> Lanes {
     pack.iter().zip(factors).fold(Lanes::ZERO, |sum, (&entry, &factor)| sum + entry * splat(factor))

@@ -17,6 +17,10 @@ use crate::numerics::matrix::{Matrix, plus_identity, polar_factor, row_major};
 use crate::numerics::special::ln_sphere_area;
 use crate::{check, limits};
 
+/// An entry of XᵀX − I up to this times √n is only rounding.
+const ROUNDING_DEFECT: f64 = 2e-15;
+
+/// The size of a frame: p vectors in Rⁿ.
 #[derive(Clone, Copy, Debug)]
 struct Shape {
     n: usize,
@@ -44,12 +48,14 @@ impl Shape {
         plus_identity(column_products(frame), -1.0).amax()
     }
 
+    /// Replaces X by the nearest frame, its polar factor `X (XᵀX)^(−1/2)`.
     fn project(self, values: &mut [f64]) -> Result<()> {
         let frame = self.read(values);
-        if self.defect(&frame) > 2e-15 * (self.n as f64).sqrt() {
+        if self.defect(&frame) > ROUNDING_DEFECT * (self.n as f64).sqrt() {
             let mut nearest = polar_factor(&frame)?;
             // A Newton step removes the last rounding, so that projecting again changes nothing.
-            nearest = product(&nearest, &plus_identity(column_products(&nearest) * -0.5, 1.5));
+            let correction = plus_identity(column_products(&nearest) * -0.5, 1.5);
+            nearest = product(&nearest, &correction);
             values.copy_from_slice(&row_major(&nearest));
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! Orthonormal frames.
+//! The Stiefel manifold of orthonormal frames.
 
 use std::f64::consts::PI;
 use std::fmt;
@@ -8,6 +8,7 @@ use super::Shape;
 use super::chart::FrameChart;
 use crate::error::Result;
 use crate::geometry::harmonics::{Harmonic, bingham, rayleigh};
+use crate::geometry::manifold::projected_average;
 use crate::geometry::{ChordalDistance, Manifold, SharedChart, Structure};
 use crate::numerics::algebra::{product, transpose_times};
 use crate::numerics::matrix::{row_major, symmetrized};
@@ -18,6 +19,19 @@ use crate::numerics::vector::{scaled, squared_distance};
 /// Parallel transport has no closed form here. `transport` applies the rotation of Rⁿ that sweeps
 /// out the geodesic, which keeps inner products and carries the velocity along. Past the
 /// injectivity radius, `log` finds a geodesic that is short but not surely the shortest.
+///
+/// A tangent vector is `V = XA + N`, with `A` skew and `XᵀN = 0`. With `Ω = XAXᵀ + NXᵀ − XNᵀ`:
+///
+/// ```text
+/// Exp_X(V)      = exp(Ω) X
+/// Log_X(Y)      = the V with exp(Ω) X = Y, by Zimmermann's iteration
+/// d(X, Y)       = √(½ ‖A‖² + ‖N‖²),  for V = Log_X(Y)
+/// transport(W)  = exp(Ω) W,          for V = Log_X(Y)
+/// Jacobian      = |det of W ↦ ∫₀¹ exp(−tΩ) Ω(W) exp(tΩ) X dt|, by quadrature
+/// ```
+///
+/// `Ω(W)` is made of `W` as `Ω` is of `V`. For the metric and its geodesics, see Edelman, Arias and
+/// Smith, "The Geometry of Algorithms with Orthogonality Constraints".
 #[derive(Clone, Copy, Debug)]
 pub struct Stiefel {
     pub(super) shape: Shape,
@@ -29,8 +43,8 @@ impl Stiefel {
         Shape::new(n, p).map(|shape| Self { shape })
     }
 
-    fn at(&self, x: &[f64]) -> FrameChart {
-        FrameChart::new(self.shape, false, x)
+    fn chart_at(&self, x: &[f64]) -> FrameChart {
+        FrameChart::of_frames(self.shape, x)
     }
 }
 
@@ -51,11 +65,11 @@ impl Manifold for Stiefel {
     }
 
     fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
-        self.at(x).unique_log(y)
+        self.chart_at(x).unique_log(y)
     }
 
     fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
-        self.at(x).transport(y, vectors)
+        self.chart_at(x).transport(y, vectors)
     }
 
     fn project(&self, values: &mut [f64]) -> Result<()> {
@@ -67,14 +81,14 @@ impl Manifold for Stiefel {
     }
 
     fn chart(&self, x: &[f64]) -> Result<SharedChart> {
-        Ok(Arc::new(self.at(x)))
+        Ok(Arc::new(self.chart_at(x)))
     }
 
     fn project_tangent(&self, x: &[f64], v: &mut [f64]) {
-        let (frame, vector) = (self.shape.read(x), self.shape.read(v));
-        v.copy_from_slice(&row_major(
-            &(&vector - product(&frame, &symmetrized(&transpose_times(&frame, &vector)))),
-        ));
+        let frame = self.shape.read(x);
+        let vector = self.shape.read(v);
+        let normal = product(&frame, &symmetrized(&transpose_times(&frame, &vector)));
+        v.copy_from_slice(&row_major(&(&vector - normal)));
     }
 
     fn quick_geodesic(&self, x: &[f64], y: &[f64], t: f64) -> Result<Vec<f64>> {
@@ -112,20 +126,23 @@ impl Manifold for Stiefel {
 
     fn harmonics(&self, points: &[&[f64]]) -> Vec<Harmonic> {
         let Shape { n, p } = self.shape;
-        // The turns of the plane span only two of their four entries.
+        // The 2×2 rotations span only two of their four dimensions.
         let freedom = if (n, p) == (2, 2) { 2 } else { n * p };
-        let spans = (p < n).then(|| bingham(points, n, p));
-        [rayleigh(points.iter(), freedom, p as f64)].into_iter().chain(spans).collect()
+        let mut harmonics = vec![rayleigh(points.iter(), freedom, p as f64)];
+        if p < n {
+            harmonics.push(bingham(points, n, p));
+        }
+        harmonics
     }
 
     /// The average of square frames can project into the other component, so they have none.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
-        (self.shape.n > self.shape.p)
-            .then(|| crate::geometry::manifold::projected_average(self, points))?
+        if self.shape.n > self.shape.p { projected_average(self, points) } else { None }
     }
 }
 
 impl ChordalDistance for Stiefel {
+    /// `‖X − Y‖`. No path joins square frames whose determinants differ in sign.
     fn chord(&self, x: &[f64], y: &[f64]) -> Option<f64> {
         let is_proper = |frame| self.shape.read(frame).determinant() > 0.0;
         let is_joined = self.shape.p < self.shape.n || is_proper(x) == is_proper(y);

@@ -15,11 +15,22 @@ use crate::numerics::vector::{add_scaled, difference, norm};
 use crate::{check, limits};
 
 /// n×n SPD matrices, at the distance ‖log X − log Y‖. Transport is parallel.
+///
+/// With `D_X` for the derivative of the matrix exponential at `log X`:
+///
+/// ```text
+/// Exp_X(V)      = exp(log X + D_X⁻¹ V)
+/// Log_X(Y)      = D_X (log Y − log X)
+/// d(X, Y)       = ‖log Y − log X‖
+/// transport(V)  = D_Y D_X⁻¹ V
+/// Jacobian      = 1
+/// ```
 #[derive(Clone, Debug)]
 pub struct LogEuclidean {
     size: usize,
-    /// At the identity both metrics agree, and the coordinates are those of the logarithm.
-    logarithms: Arc<SpdChart>,
+    /// The affine-invariant chart at the identity, whose coordinates are those of the matrix
+    /// logarithm.
+    identity_chart: Arc<SpdChart>,
 }
 
 impl LogEuclidean {
@@ -27,7 +38,7 @@ impl LogEuclidean {
     pub fn new(size: usize) -> Result<Self> {
         check::count("the size", size, limits::MATRIX_SIZE)?;
         let identity = Matrix::identity(size, size);
-        Ok(Self { size, logarithms: Arc::new(SpdChart::new(size, identity.as_slice())?) })
+        Ok(Self { size, identity_chart: Arc::new(SpdChart::new(size, identity.as_slice())?) })
     }
 }
 
@@ -39,7 +50,7 @@ impl fmt::Display for LogEuclidean {
 
 impl Manifold for LogEuclidean {
     fn dim(&self) -> usize {
-        self.logarithms.dim()
+        self.identity_chart.dim()
     }
 
     fn point_len(&self) -> usize {
@@ -53,7 +64,9 @@ impl Manifold for LogEuclidean {
 
     fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
         let (from, to) = (self.chart(x)?, self.chart(y)?);
-        vectors.iter_mut().for_each(|vector| *vector = to.tangent(&from.coordinates(vector)));
+        for vector in vectors {
+            *vector = to.tangent(&from.coordinates(vector));
+        }
         Ok(())
     }
 
@@ -70,16 +83,24 @@ impl Manifold for LogEuclidean {
     }
 
     fn chart(&self, x: &[f64]) -> Result<SharedChart> {
-        let root = self.logarithms.root(x)?;
+        let root = self.identity_chart.root(x)?;
         let eigen = Eigen { values: root.values.map(|value| 2.0 * value.ln()), ..root };
-        let logarithm = self.logarithms.coordinates(eigen.map(|value| value).as_slice());
+        let origin_log = self.identity_chart.coordinates(eigen.map(|value| value).as_slice());
+        // (eᵃ − eᵇ) / (a − b), in a form that holds where a and b are equal.
         let slope = |i: usize, j: usize| {
             let (a, b) = (eigen.values[i], eigen.values[j]);
             ((a + b) / 2.0 + ln_sinhc((a - b).abs() / 2.0)).exp()
         };
         let slopes = Matrix::from_fn(self.size, self.size, slope);
-        let (logarithms, origin) = (self.logarithms.clone(), x.to_vec());
-        Ok(Arc::new(LogChart { logarithms, origin, logarithm, axes: eigen.vectors, slopes }))
+        let identity_chart = self.identity_chart.clone();
+        let origin = x.to_vec();
+        Ok(Arc::new(LogChart {
+            identity_chart,
+            origin,
+            origin_log,
+            eigenvectors: eigen.vectors,
+            slopes,
+        }))
     }
 
     fn rotation_between(&self, _: &dyn Chart, _: &dyn Chart) -> Result<Option<Matrix>> {
@@ -100,9 +121,10 @@ impl Manifold for LogEuclidean {
 
     fn resolution(&self, x: &[f64]) -> f64 {
         let rounding = SpdChart::new(self.size, x).map_or(0.0, |chart| chart.resolution());
-        let logarithms: Vec<f64> = x.iter().step_by(self.size + 1).map(|own| own.ln()).collect();
+        let log_diagonal: Vec<f64> =
+            x.iter().step_by(self.size + 1).map(|entry| entry.ln()).collect();
         // The quick logarithm is good to 1e-12, and a difference of two does not cancel that.
-        rounding + 2e-12 * (self.size as f64).sqrt() + 1e-14 * norm(&logarithms)
+        rounding + 2e-12 * (self.size as f64).sqrt() + 1e-14 * norm(&log_diagonal)
     }
 
     fn accuracy(&self) -> f64 {
@@ -112,21 +134,25 @@ impl Manifold for LogEuclidean {
 
 #[derive(Debug)]
 struct LogChart {
-    logarithms: Arc<SpdChart>,
+    identity_chart: Arc<SpdChart>,
     origin: Vec<f64>,
-    logarithm: Vec<f64>,
-    /// In the origin's eigenvectors, the derivative of the exponential scales each entry by its slope.
-    axes: Matrix,
+    /// The coordinates of the origin's logarithm.
+    origin_log: Vec<f64>,
+    /// The origin's eigenvectors.
+    eigenvectors: Matrix,
+    /// In that basis, the derivative of the exponential multiplies each entry by one of these.
     slopes: Matrix,
 }
 
 impl LogChart {
-    fn in_axes(&self, values: &[f64]) -> Matrix {
-        congruence(&self.axes.transpose(), &read(self.axes.nrows(), values))
+    fn in_eigenbasis(&self, values: &[f64]) -> Matrix {
+        congruence(&self.eigenvectors.transpose(), &read(self.eigenvectors.nrows(), values))
     }
 
-    fn shift(&self, coordinates: &mut [Lanes]) {
-        coordinates.iter_mut().zip(self.logarithm.iter().cycle()).for_each(|(own, by)| *own -= *by);
+    fn subtract_origin(&self, coordinates: &mut [Lanes]) {
+        for (coordinate, origin) in coordinates.iter_mut().zip(self.origin_log.iter().cycle()) {
+            *coordinate -= *origin;
+        }
     }
 }
 
@@ -136,29 +162,32 @@ impl Chart for LogChart {
     }
 
     fn dim(&self) -> usize {
-        self.logarithm.len()
+        self.origin_log.len()
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
-        self.logarithms.log_into(point, coordinates)?;
-        add_scaled(coordinates, -1.0, &self.logarithm);
+        self.identity_chart.log_into(point, coordinates)?;
+        add_scaled(coordinates, -1.0, &self.origin_log);
         Ok(())
     }
 
     fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
-        let mut logarithm = self.logarithm.clone();
+        let mut logarithm = self.origin_log.clone();
         add_scaled(&mut logarithm, 1.0, coordinates);
-        self.logarithms.exp(&logarithm)
+        self.identity_chart.exp(&logarithm)
     }
 
     fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
-        let change = congruence(&self.axes, &self.in_axes(tangent).component_div(&self.slopes));
-        self.logarithms.coordinates(change.as_slice())
+        let change = congruence(
+            &self.eigenvectors,
+            &self.in_eigenbasis(tangent).component_div(&self.slopes),
+        );
+        self.identity_chart.coordinates(change.as_slice())
     }
 
     fn tangent(&self, coordinates: &[f64]) -> Vec<f64> {
-        let change = self.in_axes(&self.logarithms.tangent(coordinates));
-        congruence(&self.axes, &change.component_mul(&self.slopes)).data.into()
+        let change = self.in_eigenbasis(&self.identity_chart.tangent(coordinates));
+        congruence(&self.eigenvectors, &change.component_mul(&self.slopes)).data.into()
     }
 
     fn log_jacobian(&self, _: &[f64]) -> Result<f64> {
@@ -177,9 +206,9 @@ impl Chart for LogChart {
         log_jacobians: Option<&mut [Lanes]>,
     ) -> Result<()> {
         log_jacobians.unwrap_or_default().fill(Lanes::ZERO);
-        self.logarithms
-            .log_packs(points, count, coordinates, None)
-            .map(|()| self.shift(coordinates))
+        self.identity_chart.log_packs(points, count, coordinates, None)?;
+        self.subtract_origin(coordinates);
+        Ok(())
     }
 
     fn log_packs_again(
@@ -189,8 +218,8 @@ impl Chart for LogChart {
         coordinates: &mut [Lanes],
         hints: &mut Vec<Lanes>,
     ) -> Result<()> {
-        self.logarithms.log_packs_again(points, count, coordinates, hints)?;
-        self.shift(coordinates);
+        self.identity_chart.log_packs_again(points, count, coordinates, hints)?;
+        self.subtract_origin(coordinates);
         Ok(())
     }
 }

@@ -23,6 +23,19 @@ use chart::SpdChart;
 use factor::read;
 
 /// n×n SPD matrices under the affine-invariant metric tr(X⁻¹UX⁻¹V). Transport is parallel.
+///
+/// With `X = LLᵀ`, and `W = L⁻¹YL⁻ᵀ` for `Y` whitened by it:
+///
+/// ```text
+/// Exp_X(V)      = L exp(L⁻¹VL⁻ᵀ) Lᵀ
+/// Log_X(Y)      = L log(W) Lᵀ
+/// d(X, Y)       = ‖log W‖
+/// transport(V)  = E V Eᵀ,  E = L W^(1/2) L⁻¹
+/// Jacobian      = Π_{i<j} sinh δᵢⱼ / δᵢⱼ,  δᵢⱼ = |λᵢ − λⱼ| / 2
+/// ```
+///
+/// The `λᵢ` are the eigenvalues of `L⁻¹VL⁻ᵀ`. For the metric, see Pennec, Fillard and Ayache,
+/// "A Riemannian Framework for Tensor Computing".
 #[derive(Clone, Copy, Debug)]
 pub struct Spd {
     size: usize,
@@ -45,10 +58,8 @@ pub fn shrink_covariance(covariance: &Matrix, amount: f64) -> Result<Matrix> {
         InvalidInput,
         "a covariance is square, with a positive trace"
     );
-    Ok(plus_identity(
-        covariance * (1.0 - amount),
-        amount * covariance.trace() / covariance.nrows() as f64,
-    ))
+    let ridge = amount * covariance.trace() / covariance.nrows() as f64;
+    Ok(plus_identity(covariance * (1.0 - amount), ridge))
 }
 
 impl fmt::Display for Spd {
@@ -72,10 +83,10 @@ impl Manifold for Spd {
     }
 
     fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
-        let carrier = SpdChart::new(self.size, x)?.carrier(y)?;
-        vectors.iter_mut().for_each(|vector| {
-            *vector = congruence(&carrier, &read(self.size, vector)).data.into()
-        });
+        let transporter = SpdChart::new(self.size, x)?.transporter(y)?;
+        for vector in vectors {
+            *vector = congruence(&transporter, &read(self.size, vector)).data.into();
+        }
         Ok(())
     }
 
@@ -100,6 +111,7 @@ impl Manifold for Spd {
         Ok(Arc::new(SpdChart::new(self.size, x)?))
     }
 
+    /// The largest `Σ_{i<j} |λᵢ − λⱼ| / 2` over unit vectors λ, which is `√((n³ − n) / 12)`.
     fn volume_growth(&self) -> f64 {
         ((self.size.pow(3) - self.size) as f64 / 12.0).sqrt()
     }

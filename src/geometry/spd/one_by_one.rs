@@ -1,29 +1,29 @@
 //! The Logs of large SPD matrices, one matrix at a time.
 //!
 //! The QR algorithm takes a fraction of the arithmetic of Jacobi's method, but its errors are
-//! relative to the largest eigenvalue. So it declines points that it would lose digits of.
+//! relative to the largest eigenvalue. So a point that would lose digits is left to Jacobi's.
 
-use super::coordinates::{log_jacobian_of, places};
+use super::coordinates::{log_jacobian_of, lower_triangle};
 use crate::numerics::algebra::{product, row_products};
 use crate::numerics::lanes::{LANES, Lanes, flatten_mut, lane_of};
 use crate::numerics::matrix::{Eigen, Matrix, cholesky};
 
 /// Below this size, eight matrices at once are quicker.
-const LEAST_SIZE: usize = 48;
+const MIN_SIZE: usize = 48;
 /// Up to this condition number, QR errs by less than the quick logarithm's 1e-12. The log-Euclidean
 /// metric needs that, since it subtracts the Logs of nearly equal points.
-pub const MOST_CONDITION: f64 = 1e3;
+pub const MAX_CONDITION: f64 = 1e3;
 
 /// The eigenpairs of the whitened point, unless the small ones would lose digits.
 pub fn whitened_eigen(whitener: &Matrix, point: &Matrix) -> Option<Eigen> {
     let whitened = row_products(&product(whitener, &cholesky(point)?));
     let eigen = Eigen::new(&whitened).ok()?;
     let least = eigen.values[eigen.values.len() - 1];
-    (least * MOST_CONDITION > eigen.values[0] && least.is_normal()).then_some(eigen)
+    (least * MAX_CONDITION > eigen.values[0] && least.is_normal()).then_some(eigen)
 }
 
-/// As [`Chart::log_packs`](crate::geometry::Chart::log_packs). Gives nothing if the matrices are
-/// small, or if it declines any of them.
+/// As [`Chart::log_packs`](crate::geometry::Chart::log_packs). Returns `None` if the matrices are
+/// small, or if any of them would lose digits.
 pub fn logs(
     whitener: &Matrix,
     points: &[Lanes],
@@ -31,8 +31,12 @@ pub fn logs(
     coordinates: &mut [Lanes],
     log_jacobians: Option<&mut [Lanes]>,
 ) -> Option<()> {
-    let size = Some(whitener.nrows()).filter(|&size| size >= LEAST_SIZE)?;
-    let (width, dim) = (size * size, size * (size + 1) / 2);
+    let size = whitener.nrows();
+    if size < MIN_SIZE {
+        return None;
+    }
+    let width = size * size;
+    let dim = size * (size + 1) / 2;
     let log_jacobians = flatten_mut(log_jacobians.unwrap_or_default());
     log_jacobians.fill(0.0);
     coordinates.fill(Lanes::ZERO);
@@ -42,7 +46,7 @@ pub fn logs(
         let mut eigen = whitened_eigen(whitener, &point)?;
         eigen.values.apply(|value| *value = value.ln());
         let log = eigen.map(|value| value);
-        for ((i, j, weight), lanes) in places(size).zip(&mut coordinates[pack * dim..]) {
+        for ((i, j, weight), lanes) in lower_triangle(size).zip(&mut coordinates[pack * dim..]) {
             lanes.as_mut_array()[lane] = weight * log[(j, i)];
         }
         if let Some(log_jacobian) = log_jacobians.get_mut(row) {

@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use super::Spd;
-use super::coordinates::places;
+use super::coordinates::lower_triangle;
 use crate::geometry::{Manifold, Points, Rows, Tile, TileLogs, transport_matrix};
 use crate::numerics::lanes::{LANES, flatten, lane_of};
 use crate::numerics::matrix::{Matrix, Vector, congruence};
@@ -28,7 +28,10 @@ fn point_with(logs: &Vector, factor: &Matrix, stream: &mut Stream) -> (Vec<f64>,
     let axes = random_matrix(logs.len(), stream).qr().q();
     let point = congruence(&(factor * &axes), &Matrix::from_diagonal(&logs.map(f64::exp)));
     let log = &axes * Matrix::from_diagonal(logs) * axes.transpose();
-    (point.data.into(), places(logs.len()).map(|(i, j, weight)| weight * log[(i, j)]).collect())
+    (
+        point.data.into(),
+        lower_triangle(logs.len()).map(|(i, j, weight)| weight * log[(i, j)]).collect(),
+    )
 }
 
 fn log_jacobian(logs: &Vector) -> f64 {
@@ -43,7 +46,8 @@ fn assert_logs(spectra: &[Vector], tolerance: f64, stream: &mut Stream) {
     let chart = Spd::new(size).unwrap().chart((&factor * factor.transpose()).as_slice()).unwrap();
     let (points, expected): (Vec<_>, Vec<_>) =
         spectra.iter().map(|logs| point_with(logs, &factor, stream)).unzip();
-    let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+    let mut tile = Tile::default();
+    let mut logs = TileLogs::default();
     tile.load(&Points::from_computed(points.concat(), size * size), &Rows::Range(0..points.len()));
     logs.compute_with_jacobians(&*chart, &tile).unwrap();
     assert!(flatten(&logs.coordinates).iter().all(|entry| entry.is_finite()));
@@ -94,11 +98,13 @@ fn graded_points_keep_their_smallest_eigenvalue() {
         let powers = Vector::from_fn(size, |i, _| 30.0 * i as f64 / size as f64);
         let point = correlated.map_with_location(|i, j, x| x * (powers[i] + powers[j]).exp());
         let chart = Spd::new(size).unwrap().chart(Matrix::identity(size, size).as_slice()).unwrap();
-        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        let mut tile = Tile::default();
+        let mut logs = TileLogs::default();
         tile.load(&Points::from_computed(point.as_slice().into(), size * size), &Rows::Range(0..1));
         logs.compute(&*chart, &tile).unwrap();
         for log in [lane_of(&logs.coordinates, 0), chart.log(point.as_slice()).unwrap()] {
-            let diagonal = places(size).zip(log).filter(|((.., weight), _)| *weight != SQRT_2);
+            let diagonal =
+                lower_triangle(size).zip(log).filter(|((.., weight), _)| *weight != SQRT_2);
             let trace: f64 = diagonal.map(|(_, entry)| entry).sum();
             let expected = correlated.determinant().ln() + 2.0 * powers.sum();
             assert!((trace - expected).abs() < 1e-9, "size {size}: {trace}, not {expected}");
@@ -110,7 +116,8 @@ fn graded_points_keep_their_smallest_eigenvalue() {
 fn the_rotation_between_charts_is_that_of_transporting_each_axis() {
     let mut stream = Stream::new(4);
     for size in [1, 2, 3, 8] {
-        let (manifold, factor) = (Spd::new(size).unwrap(), random_factor(size, &mut stream));
+        let manifold = Spd::new(size).unwrap();
+        let factor = random_factor(size, &mut stream);
         let [from, to] = [(); 2].map(|()| {
             let (point, _) = point_with(&stream.normals(size), &factor, &mut stream);
             manifold.chart(&point).unwrap()
