@@ -8,12 +8,19 @@ use crate::geometry::Chart;
 use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::norm;
 
+/// The step of the Jacobian's finite differences, as a share of the coordinates' length.
+const RELATIVE_STEP: f64 = 1e-4;
+/// The floor on that length.
+const MIN_STEP_SCALE: f64 = 1e-2;
+/// The floor on the Jacobian, which keeps its logarithm finite.
+const MIN_JACOBIAN: f64 = 1e-12;
+
 #[derive(Debug)]
 pub struct LearnedChart {
     metric: LearnedMetric,
     origin: Vec<f64>,
     tree: Tree,
-    /// The length of a unit step along each of the caller's axes.
+    /// `√M_d` at the origin: the length of a unit step along each of the caller's axes.
     stretch: Vec<f64>,
 }
 
@@ -38,7 +45,8 @@ impl Chart for LearnedChart {
     }
 
     fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
-        let (space, units) = (self.metric.space(), self.metric.units());
+        let space = self.metric.space();
+        let units = self.metric.units();
         let target = units.reduce(point);
         let route = space.route(&self.tree, &target, &space.links(&target));
         let curve = converged(space.follow(&self.tree, &route, &target))?;
@@ -60,17 +68,18 @@ impl Chart for LearnedChart {
 
     /// By finite differences, since no formula exists.
     fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
-        let (dim, end) = (self.dim(), self.exp(coordinates)?);
-        let nudge =
-            1e-4 * (norm(coordinates) + 1e3 * self.metric.resolution(&self.origin)).max(1e-2);
+        let dim = self.dim();
+        let end = self.exp(coordinates)?;
+        let scale = norm(coordinates) + 1e3 * self.metric.resolution(&self.origin);
+        let step = RELATIVE_STEP * scale.max(MIN_STEP_SCALE);
         let tensor = self.metric.tensor(&end);
         let mut columns = Vec::with_capacity(dim * dim);
         for axis in 0..dim {
-            let mut nudged = coordinates.to_vec();
-            nudged[axis] += nudge;
-            let moved = self.exp(&nudged)?;
-            columns.extend((0..dim).map(|d| (moved[d] - end[d]) * tensor[d].sqrt() / nudge));
+            let mut perturbed = coordinates.to_vec();
+            perturbed[axis] += step;
+            let moved = self.exp(&perturbed)?;
+            columns.extend((0..dim).map(|d| (moved[d] - end[d]) * tensor[d].sqrt() / step));
         }
-        Ok(Matrix::from_vec(dim, dim, columns).lu().determinant().abs().max(1e-12).ln())
+        Ok(Matrix::from_vec(dim, dim, columns).lu().determinant().abs().max(MIN_JACOBIAN).ln())
     }
 }

@@ -1,5 +1,6 @@
 //! A diagonal metric, and the geodesic equation under it.
 
+use crate::geometry::Points;
 use crate::numerics::lanes::Lanes;
 
 /// How much of a [`MetricJet`] to fill in. Each includes those before it.
@@ -13,13 +14,15 @@ pub enum Order {
 /// The metric M at one point, and its derivatives contracted with a velocity v.
 /// In that form they cost O(D), not O(D²).
 pub struct MetricJet {
+    /// The diagonal of M.
     pub metric: Vec<f64>,
     /// ∂_j Σ_d M_d v_d²
     pub force: Vec<f64>,
     /// Σ_j v_j ∂_j M_d
     pub drift: Vec<f64>,
-    /// Working memory for a field's own use.
+    /// Working memory for the field.
     pub scratch: Vec<Lanes>,
+    /// More of that: the packs of blobs near the point.
     pub nearby: Vec<usize>,
 }
 
@@ -40,7 +43,7 @@ impl MetricJet {
 pub trait Field: std::fmt::Debug + Send + Sync {
     fn dim(&self) -> usize;
 
-    /// `velocity` is not read for [`Order::Metric`].
+    /// Fills in `jet` at a point. `velocity` is not read for [`Order::Metric`].
     fn read(&self, point: &[f64], velocity: &[f64], order: Order, jet: &mut MetricJet);
 
     /// The metric far from the data, which is its largest value.
@@ -49,7 +52,9 @@ pub trait Field: std::fmt::Debug + Send + Sync {
     /// The metric is constant within this distance of the point.
     fn clearance(&self, point: &[f64]) -> f64;
 
-    /// The right side of the geodesic equation. The paper's Eq. 3 lacks the drift term.
+    /// The right side of the geodesic equation: `a_d = (force_d / 2 − v_d drift_d) / M_d`.
+    ///
+    /// The paper's Eq. 3 lacks the drift term.
     #[inline]
     fn acceleration(&self, point: &[f64], velocity: &[f64], jet: &mut MetricJet, out: &mut [f64]) {
         self.read(point, velocity, Order::Drift, jet);
@@ -59,6 +64,7 @@ pub trait Field: std::fmt::Debug + Send + Sync {
     }
 }
 
+/// `Σ M_d v_d²`
 #[inline]
 pub fn squared_speed(metric: &[f64], velocity: &[f64]) -> f64 {
     metric.iter().zip(velocity).map(|(weight, entry)| weight * entry * entry).sum()
@@ -74,7 +80,8 @@ pub struct Support {
 }
 
 impl Support {
-    pub fn new(points: &crate::geometry::Points, rho: f64) -> Self {
+    pub fn new(points: &Points, rho: f64) -> Self {
+        // The r at which N exp(−r²/2) falls to ρ / 5e7, or the kernel to 1e-4 if that is further.
         let reach = (2.0 * (5e7 * points.len() as f64 / rho).max(1e4).ln()).sqrt();
         let bound = |pick: fn(f64, f64) -> f64, margin: f64| -> Vec<f64> {
             let column =
@@ -84,6 +91,7 @@ impl Support {
         Self { low: bound(f64::min, -reach), high: bound(f64::max, reach), reach }
     }
 
+    /// The Euclidean distance from a point to the box.
     #[inline]
     pub fn clearance(&self, point: &[f64]) -> f64 {
         let gaps = point.iter().zip(&self.low).zip(&self.high).map(|((x, low), high)| {

@@ -25,7 +25,8 @@ use crate::error::{Result, ensure};
 use crate::fit::block_on;
 use crate::notes::{Note, messages};
 use crate::numerics::lanes::Lanes;
-use crate::numerics::vector::{add_scaled, argmax, scaled};
+use crate::numerics::random::Stream;
+use crate::numerics::vector::{add_scaled, argmax, largest_magnitude, scaled, squared_distance};
 use crate::{check, limits};
 pub(crate) use fast_paths::table::least_tabulated_sigma;
 pub(crate) use field::squared_speed;
@@ -36,6 +37,15 @@ use kernel_sum::{KernelSum, Shortcuts};
 pub(crate) use scales::{Units, default_rho_ratio, neighbourhood_sigma};
 pub(crate) use space::StandardSpace;
 use space::TIGHT_TOLERANCE;
+
+/// No coordinate of the data may be further than this from its mean, in units of σ.
+const MAX_SPAN: f64 = 1e6;
+/// The places at which `approximation_error` is measured.
+const ERROR_PROBES: usize = 100;
+/// Each lies at most this far from a data point, in units of σ.
+const PROBE_RADIUS: f64 = 3.0;
+/// `rough_mean` chooses among at most so many of the points.
+const MAX_MEDOID_CANDIDATES: usize = 64;
 
 /// Settings of a [`LearnedMetric`].
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -64,6 +74,18 @@ impl MetricOptions {
 ///
 /// `log`, `distance`, `geodesic` and `transport` each solve a boundary-value problem carefully.
 /// A chart's Logs, which the estimators use, are several times quicker and good to about 1%.
+///
+/// The metric is diagonal. For data `xₙ`, a bandwidth σ and a regulariser ρ:
+///
+/// ```text
+/// M_d(x)     = 1 / (Σₙ wₙ(x) (x_nd − x_d)² + ρ),  wₙ(x) = exp(−‖xₙ − x‖² / 2σ²)
+/// Exp_x(v)   = γ(1), where γ(0) = x, γ′(0) = v and
+///              γ″_d = (½ Σⱼ ∂_d Mⱼ γ′ⱼ² − γ′_d Σⱼ ∂ⱼ M_d γ′ⱼ) / M_d
+/// Log_x(y)   = γ′(0) of the shortest such curve with γ(1) = y
+/// d(x, y)    = √(Σ M_d(x) Log_x(y)_d²)
+/// transport  = parallel along that curve, by the Runge-Kutta rule
+/// Jacobian   = by finite differences of Exp
+/// ```
 #[derive(Clone, Debug)]
 pub struct LearnedMetric(Arc<Inner>);
 
@@ -90,9 +112,9 @@ impl LearnedMetric {
         };
         let units = columns.times(sigma);
         let reduced = units.reduce_all(&points);
-        let span = crate::numerics::vector::largest_magnitude(reduced.values());
+        let span = largest_magnitude(reduced.values());
         ensure!(
-            span <= 1e6,
+            span <= MAX_SPAN,
             InvalidOption,
             "sigma is {sigma:?}, but the points lie {span:.1e} times as far from their mean; raise it, or remove outliers"
         );
@@ -130,6 +152,7 @@ impl LearnedMetric {
     /// The diagonal of the metric tensor at `x`.
     pub fn tensor(&self, x: &[f64]) -> Vec<f64> {
         let standard = self.space().metric(&self.units().reduce(x));
+        // A metric has the units of one over length squared, so each length divides it twice.
         self.units().reduce_vector(&self.units().reduce_vector(&standard))
     }
 
@@ -141,26 +164,23 @@ impl LearnedMetric {
     /// The largest relative error of the tensor, measured against the plain sum near 100 points.
     pub fn approximation_error(&self) -> f64 {
         let reduced = self.units().reduce_all(self.points());
-        let exact = block_on(KernelSum::<Lanes>::new(
-            &reduced,
-            self.space().field().ceiling().recip(),
-            Shortcuts::NONE,
-        ));
-        let (dim, mut stream) = (reduced.width(), crate::numerics::random::Stream::new(0));
+        let rho = self.space().field().ceiling().recip();
+        let exact = block_on(KernelSum::<Lanes>::new(&reduced, rho, Shortcuts::NONE));
+        let dim = reduced.width();
+        let mut stream = Stream::new(0);
         let mut jet = MetricJet::new(dim);
-        let errors = (0..100).map(|_| {
+        let mut worst: f64 = 0.0;
+        for _ in 0..ERROR_PROBES {
             let mut probe = reduced.row(stream.below(reduced.len())).to_vec();
-            add_scaled(
-                &mut probe,
-                3.0 * stream.uniform(),
-                stream.normals(dim).normalize().as_slice(),
-            );
+            let radius = PROBE_RADIUS * stream.uniform();
+            let direction = stream.normals(dim).normalize();
+            add_scaled(&mut probe, radius, direction.as_slice());
             exact.read(&probe, &[], Order::Metric, &mut jet);
-            let ratios =
-                self.space().metric(&probe).into_iter().zip(&jet.metric).map(|(a, b)| a / b);
-            ratios.fold(0.0, |worst: f64, ratio| worst.max((ratio - 1.0).abs()))
-        });
-        errors.fold(0.0, f64::max)
+            for (approximate, exact) in self.space().metric(&probe).iter().zip(&jet.metric) {
+                worst = worst.max((approximate / exact - 1.0).abs());
+            }
+        }
+        worst
     }
 
     /// `count` points along the shortest geodesic, evenly spaced in ordinary length, for drawing.
@@ -171,15 +191,10 @@ impl LearnedMetric {
         let mut progress = vec![0.0];
         for ends in nodes.windows(2 * x.len()).step_by(x.len()) {
             let (from, to) = ends.split_at(x.len());
-            progress.push(
-                progress[progress.len() - 1]
-                    + crate::numerics::vector::squared_distance(from, to).sqrt(),
-            );
+            progress.push(progress[progress.len() - 1] + squared_distance(from, to).sqrt());
         }
-        Ok(Points::from_computed(
-            self.units().restore(&mesh::resample(&nodes, &progress, count - 1)),
-            x.len(),
-        ))
+        let even = mesh::resample(&nodes, &progress, count - 1);
+        Ok(Points::from_computed(self.units().restore(&even), x.len()))
     }
 
     pub(crate) fn space(&self) -> &StandardSpace {
@@ -211,7 +226,8 @@ impl Manifold for LearnedMetric {
     }
 
     fn exp(&self, x: &[f64], v: &[f64]) -> Result<Vec<f64>> {
-        let (start, velocity) = (self.units().reduce(x), self.units().reduce_vector(v));
+        let start = self.units().reduce(x);
+        let velocity = self.units().reduce_vector(v);
         Ok(self.units().restore(&self.space().exp(&start, &velocity, TIGHT_TOLERANCE)?))
     }
 
@@ -231,13 +247,12 @@ impl Manifold for LearnedMetric {
 
     /// Parallel transport along the shortest geodesic.
     fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
-        let (nodes, units) = (self.shortest(x, y)?.nodes, self.units());
+        let nodes = self.shortest(x, y)?.nodes;
+        let units = self.units();
         for vector in vectors {
-            *vector = units.restore_vector(&flow::transport(
-                self.space().field(),
-                &nodes,
-                &units.reduce_vector(vector),
-            ));
+            let reduced = units.reduce_vector(vector);
+            let transported = flow::transport(self.space().field(), &nodes, &reduced);
+            *vector = units.restore_vector(&transported);
         }
         Ok(())
     }
@@ -256,11 +271,8 @@ impl Manifold for LearnedMetric {
         // Read off the curve, because shooting along the data is ill-conditioned.
         let curve = self.shortest(x, y)?;
         let target = t * curve.length();
-        let edge = curve
-            .progress
-            .partition_point(|&length| length < target)
-            .clamp(1, curve.progress.len() - 1)
-            - 1;
+        let next_node = curve.progress.partition_point(|&length| length < target);
+        let edge = next_node.clamp(1, curve.progress.len() - 1) - 1;
         let share = mesh::fraction(target, curve.progress[edge], curve.progress[edge + 1]);
         let (from, to) = curve.nodes[edge * x.len()..].split_at(x.len());
         let between: Vec<f64> =
@@ -290,19 +302,24 @@ impl Manifold for LearnedMetric {
         0.01
     }
 
-    /// The point that is most central on the graph. The ordinary average may lie off the data.
+    /// The medoid of a subsample, by distances on the graph. The ordinary average may lie off the
+    /// data.
     fn rough_mean(&self, points: &mut dyn Iterator<Item = (&[f64], f64)>) -> Option<Vec<f64>> {
         let all: Vec<_> = points.filter(|(_, weight)| *weight > 0.0).collect();
-        let sample: Vec<_> = all.iter().step_by(all.len().div_ceil(64).max(1)).collect();
+        let stride = all.len().div_ceil(MAX_MEDOID_CANDIDATES).max(1);
+        let sample: Vec<_> = all.iter().step_by(stride).collect();
         let reduced: Vec<Vec<f64>> =
             sample.iter().map(|(point, _)| self.units().reduce(point)).collect();
         let links: Vec<Links> = reduced.iter().map(|point| self.space().links(point)).collect();
         let centrality = (0..sample.len()).map(|center| {
             let tree = self.space().tree_from(&reduced[center], &links[center]);
+            let weighted_square = |other: usize| {
+                let (_, weight) = sample[other];
+                let (_, distance) = tree.entrance(&links[other]);
+                weight * distance.powi(2)
+            };
             let others = (0..sample.len()).filter(|&other| other != center);
-            -others
-                .map(|other| sample[other].1 * tree.entrance(&links[other]).1.powi(2))
-                .sum::<f64>()
+            -others.map(weighted_square).sum::<f64>()
         });
         sample.get(argmax(centrality)).map(|(point, _)| point.to_vec())
     }

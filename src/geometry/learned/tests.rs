@@ -70,7 +70,8 @@ fn transport_in_the_polar_metric_keeps_a_cartesian_vector() {
 }
 
 fn assert_matches_eq_7(field: &dyn Field, points: &Points, tolerance: f64) {
-    let (dim, mut stream) = (field.dim(), Stream::new(2));
+    let dim = field.dim();
+    let mut stream = Stream::new(2);
     let metric = |x: &[f64], d: usize| {
         let terms = points
             .rows()
@@ -79,7 +80,8 @@ fn assert_matches_eq_7(field: &dyn Field, points: &Points, tolerance: f64) {
     };
     let mut jet = MetricJet::new(dim);
     for _ in 0..50 {
-        let (x, v) = (stream.normals(dim) * 2.0, stream.normals(dim));
+        let x = stream.normals(dim) * 2.0;
+        let v = stream.normals(dim);
         field.read(x.as_slice(), v.as_slice(), Order::Drift, &mut jet);
         let slope = |d: usize, j: usize| {
             let at = |by: f64| {

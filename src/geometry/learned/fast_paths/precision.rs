@@ -15,13 +15,18 @@ pub trait Pack:
     const IS_SINGLE: bool = size_of::<Self>() == size_of::<f32x8>();
 
     fn of(values: [f64; LANES]) -> Self;
+    /// The same value in every lane.
     fn all(value: f64) -> Self;
+    /// The sum over lanes.
     fn total(self) -> f64;
-    /// exp(−x/2) for x ≥ 0, floored so that later products stay clear of slow subnormal numbers.
+    /// exp(−x/2) for x ≥ 0. Tiny values become zero, so that later products stay clear of slow
+    /// subnormal numbers.
     fn gaussian(self) -> Self;
     /// How far each lies outside ± `half_width`.
     fn excess(self, half_width: Self) -> Self;
+    /// The minimum, lane by lane.
     fn least(self, other: Self) -> Self;
+    /// The minimum over lanes.
     fn least_lane(self) -> f64;
     /// A bit for each lane that is at most `limit`.
     fn within(self, limit: Self) -> u32;

@@ -8,8 +8,9 @@ use crate::numerics::vector::{difference, dot, scaled, squared_distance};
 
 /// How much of the old geodesic is relaxed again, in units of σ.
 pub const OVERLAP: f64 = 10.0;
-/// The new part may leave the old by this much, a third of the way along the overlap.
-const DRIFT: f64 = 0.15;
+/// The new part may be this many σ from the old, a third of the way along the overlap. If it is
+/// further, the whole curve is relaxed again.
+const MAX_DEVIATION: f64 = 0.15;
 
 /// The geodesic that follows `head` and then the polyline `tail`.
 pub fn splice(head: &Geodesic, tail: &[f64], relax: &dyn Fn(&[f64]) -> Geodesic) -> Geodesic {
@@ -22,14 +23,13 @@ pub fn splice(head: &Geodesic, tail: &[f64], relax: &dyn Fn(&[f64]) -> Geodesic)
 
     let forwards: Vec<&[f64]> = end.nodes.chunks_exact(dim).collect();
     let probe = forwards[nodes_within(&forwards, OVERLAP / 3.0)];
-    if cut == 0 || !redone.windows(2 * dim).step_by(dim).any(|ends| passes_by(ends, probe)) {
+    let mut old_segments = redone.windows(2 * dim).step_by(dim);
+    if cut == 0 || !old_segments.any(|ends| passes_by(ends, probe)) {
         return relax(&nodes);
     }
     let joint = head.progress[cut];
-    let progress = head.progress[..cut]
-        .iter()
-        .copied()
-        .chain(end.progress.iter().map(|length| joint + length));
+    let later = end.progress.iter().map(|length| joint + length);
+    let progress = head.progress[..cut].iter().copied().chain(later);
     Geodesic {
         nodes,
         progress: progress.collect(),
@@ -41,16 +41,18 @@ pub fn splice(head: &Geodesic, tail: &[f64], relax: &dyn Fn(&[f64]) -> Geodesic)
 /// How many steps along the nodes cover this distance, or all that there are.
 fn nodes_within(nodes: &[&[f64]], mut distance: f64) -> usize {
     let steps = nodes.windows(2).take_while(|pair| {
-        let left = distance;
+        let remaining = distance;
         distance -= squared_distance(pair[0], pair[1]).sqrt();
-        left > 0.0
+        remaining > 0.0
     });
     steps.count()
 }
 
+/// Whether a segment, given as its two ends, comes within [`MAX_DEVIATION`] of a point.
 fn passes_by(segment: &[f64], point: &[f64]) -> bool {
     let (from, to) = segment.split_at(point.len());
-    let (step, offset) = (difference(to, from), difference(point, from));
+    let step = difference(to, from);
+    let offset = difference(point, from);
     let along = (dot(&step, &offset) / dot(&step, &step)).clamp(0.0, 1.0);
-    squared_distance(&offset, &scaled(&step, along)) < DRIFT * DRIFT
+    squared_distance(&offset, &scaled(&step, along)) < MAX_DEVIATION * MAX_DEVIATION
 }

@@ -8,9 +8,11 @@ use crate::geometry::learned::field::{Field, MetricJet, Order, Support};
 use crate::numerics::lanes::{self, Lanes, exp_pair};
 
 const CELLS_PER_SIGMA: f64 = 5.0;
-const MOST_CELLS: f64 = 1_200_000.0;
+const MAX_CELLS: f64 = 1_200_000.0;
+/// The table's margins add up to this many σ to each side's length.
+const MARGINS: f64 = 20.0;
 
-/// Each coefficient holds both diagonal entries.
+/// A spline of `ln M` on a grid, by rows. Each coefficient holds both diagonal entries.
 #[derive(Debug)]
 pub struct Table {
     support: Support,
@@ -21,22 +23,24 @@ pub struct Table {
 }
 
 impl Table {
-    /// Nothing, if the points are not in the plane or span too many σ.
+    /// `None` if the points are not in the plane, or span too many σ.
     pub async fn new(points: &Points, rho: f64) -> Option<Self> {
         let support = Support::new(points, rho);
         let cells = |d: usize| ((support.high[d] - support.low[d]) * CELLS_PER_SIGMA).ceil() + 1.0;
-        if points.width() != 2 || cells(0) * cells(1) > MOST_CELLS {
+        if points.width() != 2 || cells(0) * cells(1) > MAX_CELLS {
             return None;
         }
-        let (columns, rows) = (cells(0) as usize, cells(1) as usize);
+        let columns = cells(0) as usize;
+        let rows = cells(1) as usize;
         let mut values = vec![f64x2::splat(rho); (columns * rows).next_multiple_of(4)];
         // The kernel separates, so each point adds an outer product.
         for point in points.rows() {
+            // The first cell that the point reaches along axis d, and its factors from there on.
             let profile = |d: usize, count: usize| {
                 let center = (point[d] - support.low[d]) * CELLS_PER_SIGMA;
                 let reach = support.reach * CELLS_PER_SIGMA;
-                let (first, end) =
-                    ((center - reach).ceil() as usize, count.min((center + reach) as usize));
+                let first = (center - reach).ceil() as usize;
+                let end = count.min((center + reach) as usize);
                 let factors = (first..end).map(|cell| {
                     let squared = ((cell as f64 - center) / CELLS_PER_SIGMA).powi(2);
                     let moments = if d == 0 { [squared, 1.0] } else { [1.0, squared] };
@@ -44,19 +48,27 @@ impl Table {
                 });
                 (first, factors.collect::<Vec<_>>())
             };
-            let ((left, across), (top, down)) = (profile(0, columns), profile(1, rows));
+            let (left, across) = profile(0, columns);
+            let (top, down) = profile(1, rows);
             for (row, &vertical) in (top..).zip(&down) {
                 let cells = values[row * columns + left..].iter_mut().zip(&across);
-                cells.for_each(|(cell, &horizontal)| *cell += horizontal * vertical);
+                for (cell, &horizontal) in cells {
+                    *cell += horizontal * vertical;
+                }
             }
             pause().await;
         }
+        // From 1 / M to ln M, four cells at a time.
         for four in values.as_chunks_mut::<4>().0 {
             *four = bytemuck::cast(-lanes::ln(bytemuck::cast::<_, Lanes>(*four)));
         }
-        (0..rows).for_each(|row| prefilter(&mut values[row * columns..], 1, columns));
+        for row in 0..rows {
+            prefilter(&mut values[row * columns..], 1, columns);
+        }
         pause().await;
-        (0..columns).for_each(|column| prefilter(&mut values[column..], columns, rows));
+        for column in 0..columns {
+            prefilter(&mut values[column..], columns, rows);
+        }
         Some(Self { support, ceiling: rho.recip(), columns, rows, coefficients: values })
     }
 }
@@ -70,13 +82,17 @@ pub fn least_tabulated_sigma(points: &Points) -> f64 {
         let values = || points.rows().map(move |point| point[axis]);
         values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
     };
-    // The table has a margin of up to 10 σ on each side, which this solves for.
-    let (area, girth) = (span(0) * span(1), 20.0 * (span(0) + span(1)));
-    let scratch = MOST_CELLS / CELLS_PER_SIGMA.powi(2) - 400.0;
-    (girth + (girth * girth + 4.0 * scratch * area).sqrt()) / (2.0 * scratch)
+    // For spans w and h, solve (w / σ + MARGINS) (h / σ + MARGINS) = the largest area in σ².
+    // That is quadratic · σ² − linear · σ − area = 0.
+    let area = span(0) * span(1);
+    let linear = MARGINS * (span(0) + span(1));
+    let quadratic = MAX_CELLS / CELLS_PER_SIGMA.powi(2) - MARGINS * MARGINS;
+    (linear + (linear * linear + 4.0 * quadratic * area).sqrt()) / (2.0 * quadratic)
 }
 
 /// Turns samples into the coefficients of the cubic B-spline through them. Both ends are flat.
+///
+/// It inverts the filter (1, 4, 1) / 6, by one recursive pass in each direction.
 fn prefilter(line: &mut [f64x2], stride: usize, length: usize) {
     let pole = 3f64.sqrt() - 2.0;
     let mut carried = line[0] / (1.0 - pole);
@@ -97,6 +113,7 @@ fn blend_rows([a, b, c, d]: [&[f64x2; 4]; 4], weights: [f64; 4]) -> [f64x2; 4] {
     [blend(a, weights), blend(b, weights), blend(c, weights), blend(d, weights)]
 }
 
+/// One axis's four weights, from pairs that hold both axes'.
 #[inline]
 fn along([a, b, c, d]: &[f64x2; 4], axis: usize) -> [f64; 4] {
     [a.as_array()[axis], b.as_array()[axis], c.as_array()[axis], d.as_array()[axis]]
@@ -117,15 +134,18 @@ impl Field for Table {
     #[inline]
     fn read(&self, point: &[f64], velocity: &[f64], order: Order, jet: &mut MetricJet) {
         let low = &self.support.low[..2];
-        let place = f64x2::from_array([point[0] - low[0], point[1] - low[1]]) * CELLS_PER_SIGMA;
+        let position = f64x2::from_array([point[0] - low[0], point[1] - low[1]]) * CELLS_PER_SIGMA;
         // The rim of the table is flat, so clamping to it extends it to the whole plane.
         let last = f64x2::from_array([self.columns as f64 - 3.0, self.rows as f64 - 3.0]);
-        let inside = place.simd_gt(f64x2::ONE) & place.simd_lt(last);
-        let place = inside.select(place, place.simd_ge(last).select(last, f64x2::ONE));
-        let cell = place.floor();
-        let (t, column, row) =
-            (place - cell, cell.as_array()[0] as usize, cell.as_array()[1] as usize);
-        let (s, square) = (f64x2::ONE - t, t * t);
+        let inside = position.simd_gt(f64x2::ONE) & position.simd_lt(last);
+        let position = inside.select(position, position.simd_ge(last).select(last, f64x2::ONE));
+        let cell = position.floor();
+        let t = position - cell;
+        let column = cell.as_array()[0] as usize;
+        let row = cell.as_array()[1] as usize;
+        let s = f64x2::ONE - t;
+        let square = t * t;
+        // The four cubic B-splines that are not zero in this cell, for both axes at once.
         let outer = [s * s * s * (1.0 / 6.0), square * t * (1.0 / 6.0)];
         let weights = [
             outer[0],
@@ -143,6 +163,7 @@ impl Field for Table {
         if order == Order::Metric {
             return;
         }
+        // Their derivatives. The spline is of ln M, so ∂M is M times its slope.
         let slopes = [s * s * -0.5, square * 1.5 - t * 2.0, s * 2.0 - s * s * 1.5, square * 0.5];
         let scale = if inside.all() { metric * CELLS_PER_SIGMA } else { f64x2::ZERO };
         let by_x = blend(&blend_rows(patch, along(&slopes, 0)), along(&weights, 1)) * scale;

@@ -2,9 +2,16 @@
 
 use crate::error::{Result, error};
 use crate::geometry::learned::field::{Field, MetricJet};
-use crate::numerics::vector::{add_scaled, norm};
+use crate::numerics::vector::{add_scaled, difference, norm};
 
-const MOST_STEPS: usize = 20_000;
+const MAX_STEPS: usize = 20_000;
+/// A step may go this many σ past the clearance. A longer one could pass over data unnoticed.
+const MAX_STEP_LENGTH: f64 = 1.5;
+/// The next step is this share of the one that would just meet the tolerance.
+const SAFETY_FACTOR: f64 = 0.85;
+/// The bounds on the ratio of one step to the last.
+const MIN_STEP_RATIO: f64 = 0.2;
+const MAX_STEP_RATIO: f64 = 4.0;
 
 /// Dormand and Prince's pair of orders 5 and 4. The last stage of a step is the first of the next.
 const STAGES: [&[f64]; 6] = [
@@ -15,13 +22,15 @@ const STAGES: [&[f64]; 6] = [
     &[9017. / 3168., -355. / 33., 46732. / 5247., 49. / 176., -5103. / 18656.],
     &[35. / 384., 0., 500. / 1113., 125. / 192., -2187. / 6784., 11. / 84.],
 ];
-const ERROR: [f64; 7] =
+/// The weights of order 5 minus those of order 4, which estimate a step's error.
+const ERROR_WEIGHTS: [f64; 7] =
     [71. / 57600., 0., -71. / 16695., 71. / 1920., -17253. / 339200., 22. / 525., -1. / 40.];
 
 /// Integrates the geodesic equation. A state is a point followed by a velocity.
 pub struct Flow<'a, F: ?Sized> {
     field: &'a F,
     jet: MetricJet,
+    /// The state's derivative at each of the seven stages.
     slopes: Vec<f64>,
     trial: Vec<f64>,
     /// The steps of the last `run`, for `replay`.
@@ -43,38 +52,43 @@ impl<'a, F: Field + ?Sized> Flow<'a, F> {
     /// Advances `state` by `duration`, keeping each step's error near `tolerance`.
     pub fn run(&mut self, state: &mut [f64], duration: f64, tolerance: f64) -> Result<()> {
         let dim = self.field.dim();
-        let (mut remaining, mut step) = (duration, duration);
+        let mut remaining = duration;
+        let mut step = duration;
         self.steps.clear();
         self.trial.copy_from_slice(state);
         self.slope(0);
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_STEPS {
             let speed = norm(&state[dim..]);
             if remaining <= 0.0 || speed == 0.0 {
                 return Ok(());
             }
-            // A longer step could pass over data without noticing it.
-            step = step.min(remaining).min((1.5 + self.field.clearance(&state[..dim])) / speed);
+            let max_length = MAX_STEP_LENGTH + self.field.clearance(&state[..dim]);
+            step = step.min(remaining).min(max_length / speed);
             self.attempt(state, step);
             let error_of = |i: usize| {
                 step * (0..7)
-                    .map(|stage| ERROR[stage] * self.slopes[stage * 2 * dim + i])
+                    .map(|stage| ERROR_WEIGHTS[stage] * self.slopes[stage * 2 * dim + i])
                     .sum::<f64>()
             };
+            // The position's error is in units of σ, and the velocity's is relative.
             let squared: f64 =
                 (0..dim).map(|d| error_of(d).powi(2) + (error_of(dim + d) / speed).powi(2)).sum();
-            let excess = squared.sqrt() / (tolerance * (1.0 + 1e-3 * step * speed));
-            if excess <= 1.0 {
+            let error_ratio = squared.sqrt() / (tolerance * (1.0 + 1e-3 * step * speed));
+            if error_ratio <= 1.0 {
                 self.accept(state);
                 self.steps.push(step);
                 remaining -= step;
             }
             // The fourth root is near enough the ideal fifth, and far cheaper.
-            step *=
-                if excess.is_nan() { 0.2 } else { (0.85 / excess.sqrt().sqrt()).clamp(0.2, 4.0) };
+            step *= if error_ratio.is_nan() {
+                MIN_STEP_RATIO
+            } else {
+                (SAFETY_FACTOR / error_ratio.sqrt().sqrt()).clamp(MIN_STEP_RATIO, MAX_STEP_RATIO)
+            };
         }
         Err(error!(
             NotConverged,
-            "the geodesic took more than {MOST_STEPS} steps; is the velocity far too long?"
+            "the geodesic took more than {MAX_STEPS} steps; is the velocity far too long?"
         ))
     }
 
@@ -88,6 +102,7 @@ impl<'a, F: Field + ?Sized> Flow<'a, F> {
         }
     }
 
+    /// Computes one step's stages, and leaves its end in `trial`.
     fn attempt(&mut self, state: &[f64], step: f64) {
         let size = 2 * self.field.dim();
         for (stage, weights) in STAGES.iter().enumerate() {
@@ -106,13 +121,15 @@ impl<'a, F: Field + ?Sized> Flow<'a, F> {
         self.slopes.copy_within(6 * size..7 * size, 0);
     }
 
+    /// Stores the derivative at `trial` as this stage's slope.
     #[inline(never)]
     fn slope(&mut self, stage: usize) {
         let dim = self.field.dim();
         let (point, velocity) = self.trial[..2 * dim].split_at(dim);
-        let (moving, turning) = self.slopes[stage * 2 * dim..][..2 * dim].split_at_mut(dim);
-        moving.copy_from_slice(velocity);
-        self.field.acceleration(point, velocity, &mut self.jet, turning);
+        let (position_slope, velocity_slope) =
+            self.slopes[stage * 2 * dim..][..2 * dim].split_at_mut(dim);
+        position_slope.copy_from_slice(velocity);
+        self.field.acceleration(point, velocity, &mut self.jet, velocity_slope);
     }
 }
 
@@ -120,29 +137,34 @@ impl<'a, F: Field + ?Sized> Flow<'a, F> {
 pub fn transport(field: &dyn Field, nodes: &[f64], vector: &[f64]) -> Vec<f64> {
     let dim = field.dim();
     let mut jet = MetricJet::new(dim);
-    // The acceleration is quadratic in the velocity, so polarising it gives the connection.
-    let mut rate = |point: &[f64], step: &[f64], carried: &[f64]| {
-        let balance = norm(step) / norm(carried);
+    // The acceleration is quadratic in the velocity, so polarising it gives the connection:
+    // along a step s, a vector u changes by (a(s + b u) − a(s − b u)) / 4b. The factor b gives
+    // both terms the same length.
+    let mut rate = |point: &[f64], step: &[f64], transported: &[f64]| {
+        let balance = norm(step) / norm(transported);
         let mut rate = vec![0.0; dim];
         for sign in [1.0, -1.0].into_iter().filter(|_| balance.is_normal()) {
-            let (mut mixed, mut acceleration) = (step.to_vec(), vec![0.0; dim]);
-            add_scaled(&mut mixed, sign * balance, carried);
+            let mut mixed = step.to_vec();
+            let mut acceleration = vec![0.0; dim];
+            add_scaled(&mut mixed, sign * balance, transported);
             field.acceleration(point, &mixed, &mut jet, &mut acceleration);
             add_scaled(&mut rate, sign / (4.0 * balance), &acceleration);
         }
         rate
     };
-    let mut carried = vector.to_vec();
+    let mut transported = vector.to_vec();
     for (from, to) in nodes.chunks_exact(dim).zip(nodes.chunks_exact(dim).skip(1)) {
-        let step = crate::numerics::vector::difference(to, from);
-        let (start, mut slope) = (carried.clone(), vec![0.0; dim]);
+        let step = difference(to, from);
+        let start = transported.clone();
+        let mut slope = vec![0.0; dim];
         for (offset, weight) in [(0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)] {
-            let (mut point, mut trial) = (from.to_vec(), start.clone());
+            let mut point = from.to_vec();
+            let mut trial = start.clone();
             add_scaled(&mut point, offset, &step);
             add_scaled(&mut trial, offset, &slope);
             slope = rate(&point, &step, &trial);
-            add_scaled(&mut carried, weight / 6.0, &slope);
+            add_scaled(&mut transported, weight / 6.0, &slope);
         }
     }
-    carried
+    transported
 }

@@ -1,4 +1,5 @@
-//! A road map over the data. Its shortest paths start the geodesic solver in the right valley.
+//! A graph over the data. Its shortest paths start the geodesic solver near the right geodesic,
+//! where a straight line could lead it to another that is only locally shortest.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,14 +10,19 @@ use super::relax::Geodesic;
 use crate::fit::pause;
 use crate::geometry::Points;
 use crate::geometry::learned::field::{Field, MetricJet, Order, squared_speed};
-use crate::geometry::neighbours::Surroundings;
+use crate::geometry::neighbours::{Neighbour, Surroundings};
 use crate::numerics::vector::{argmax, argsort, squared_distance};
 
-const MOST_NODES: usize = 600;
-/// No node is added this close to another.
+const MAX_NODES: usize = 600;
+/// No node is added within so many σ of another.
 const NODE_SPACING: f64 = 0.4;
+/// A point is linked to so many nearest nodes, and then to others on every side, up to the limit.
 const NEAREST: usize = 5;
-const MOST_LINKS: usize = 14;
+const MAX_LINKS: usize = 14;
+/// A route is new if it passes through a node at least this many σ from all earlier routes' nodes.
+const ROUTE_SEPARATION: f64 = 1.0;
+/// The spacing of the midpoint rule along an edge, in units of σ.
+const QUADRATURE_SPACING: f64 = 0.9;
 
 /// Edges from one point: a node, and the length of the straight way there.
 pub type Links = Vec<(usize, f64)>;
@@ -40,23 +46,7 @@ pub struct Tree {
 
 impl Graph {
     pub async fn new(field: &dyn Field, points: &Points) -> Self {
-        // Farthest-point sampling covers sparse parts as well as dense ones.
-        let (mut chosen, mut bridges) = (vec![0], Vec::new());
-        let mut nearest = vec![(f64::INFINITY, 0); points.len()];
-        loop {
-            let newest = chosen.len() - 1;
-            for (least, point) in nearest.iter_mut().zip(points.rows()) {
-                let squared = squared_distance(point, points.row(chosen[newest]));
-                *least = if squared < least.0 { (squared, newest) } else { *least };
-            }
-            let next = argmax(nearest.iter().map(|least| least.0));
-            if chosen.len() == MOST_NODES || nearest[next].0 <= NODE_SPACING * NODE_SPACING {
-                break;
-            }
-            bridges.push(nearest[next].1);
-            chosen.push(next);
-            pause().await;
-        }
+        let (chosen, bridges) = farthest_points(points).await;
         let nodes = points.select(&chosen);
         let surroundings = Surroundings::new(&nodes).await;
         let mut graph = Self { links: vec![Vec::new(); nodes.len()], nodes, surroundings };
@@ -65,13 +55,9 @@ impl Graph {
             // The link to the nearest earlier node keeps the graph connected, come what may.
             let bridge = node.checked_sub(1).map(|earlier| bridges[earlier]);
             for other in graph.neighbours(graph.nodes.row(node)).into_iter().chain(bridge) {
-                if other != node && graph.links[node].iter().all(|link| link.0 != other) {
-                    let length = straight_length(
-                        field,
-                        graph.nodes.row(node),
-                        graph.nodes.row(other),
-                        &mut jet,
-                    );
+                if other != node && graph.links[node].iter().all(|&(linked, _)| linked != other) {
+                    let (from, to) = (graph.nodes.row(node), graph.nodes.row(other));
+                    let length = straight_length(field, from, to, &mut jet);
                     graph.links[node].push((other, length));
                     graph.links[other].push((node, length));
                 }
@@ -82,9 +68,10 @@ impl Graph {
     }
 
     fn neighbours(&self, point: &[f64]) -> Vec<usize> {
-        self.surroundings.around(&self.nodes, point, NEAREST, MOST_LINKS)
+        self.surroundings.around(&self.nodes, point, NEAREST, MAX_LINKS)
     }
 
+    /// The edges from any point to the nodes around it.
     pub fn attach(&self, field: &dyn Field, point: &[f64]) -> Links {
         let mut jet = MetricJet::new(field.dim());
         let link = |node| (node, straight_length(field, point, self.nodes.row(node), &mut jet));
@@ -93,18 +80,22 @@ impl Graph {
 
     /// Dijkstra's algorithm.
     pub fn tree(&self, root: &[f64], links: &Links) -> Tree {
-        let (mut distances, mut parents) =
-            (vec![f64::INFINITY; self.nodes.len()], vec![None; self.nodes.len()]);
+        let mut distances = vec![f64::INFINITY; self.nodes.len()];
+        let mut parents = vec![None; self.nodes.len()];
         // The bits of non-negative floats sort as the floats do.
         let mut frontier = BinaryHeap::new();
-        let (mut from, mut so_far, mut links) = (None, 0.0, links);
+        let mut from = None;
+        let mut so_far = 0.0;
+        let mut links = links;
         loop {
             for &(node, length) in links {
                 if so_far + length < distances[node] {
-                    (distances[node], parents[node]) = (so_far + length, from);
+                    distances[node] = so_far + length;
+                    parents[node] = from;
                     frontier.push(Reverse((distances[node].to_bits(), node)));
                 }
             }
+            // An entry is stale if a shorter path to its node was found after it was pushed.
             let mut entries = std::iter::from_fn(|| frontier.pop());
             let Some(Reverse((_, node))) =
                 entries.find(|Reverse((bits, node))| *bits == distances[*node].to_bits())
@@ -112,7 +103,9 @@ impl Graph {
                 let curves = parents.iter().map(|_| OnceLock::new()).collect();
                 return Tree { root: root.to_vec(), distances, parents, curves };
             };
-            (from, so_far, links) = (Some(node), distances[node], &self.links[node]);
+            from = Some(node);
+            so_far = distances[node];
+            links = &self.links[node];
         }
     }
 
@@ -123,29 +116,27 @@ impl Graph {
     /// The polyline from a tree's root to a node, or just the root.
     pub fn path(&self, tree: &Tree, end: Option<usize>) -> Vec<f64> {
         let chain: Vec<usize> = tree.ancestry(end).collect();
-        tree.root
-            .iter()
-            .chain(chain.iter().rev().flat_map(|&node| self.nodes.row(node)))
-            .copied()
-            .collect()
+        let nodes = chain.iter().rev().flat_map(|&node| self.nodes.row(node));
+        tree.root.iter().chain(nodes).copied().collect()
     }
 
-    /// Up to `count` paths between two roots that are nearly shortest and keep apart, best first.
+    /// Up to `count` paths between two roots that keep apart, best first. Each is the shortest
+    /// through some node, and is longer than the best by at most the share `slack`.
     pub fn routes(&self, from: &Tree, to: &Tree, count: usize, slack: f64) -> Vec<Vec<f64>> {
         let through: Vec<f64> =
             from.distances.iter().zip(&to.distances).map(|(a, b)| a + b).collect();
-        let (order, dim) = (argsort(&through), self.nodes.width());
+        let order = argsort(&through);
+        let dim = self.nodes.width();
         let mut routes: Vec<Vec<f64>> = Vec::new();
-        for &node in
-            order.iter().take_while(|&&node| through[node] <= (1.0 + slack) * through[order[0]])
-        {
-            let mut taken = routes.iter().flat_map(|route| route.chunks_exact(dim));
+        let is_short = |node: usize| through[node] <= (1.0 + slack) * through[order[0]];
+        for &node in order.iter().take_while(|&&node| is_short(node)) {
             // With one parent on both sides, the path would go out to the node and back.
             let is_spur = from.parents[node].is_some() && from.parents[node] == to.parents[node];
-            if routes.is_empty()
-                || !(is_spur
-                    || taken.any(|point| squared_distance(point, self.nodes.row(node)) < 1.0))
-            {
+            let is_near = |point: &[f64]| {
+                squared_distance(point, self.nodes.row(node)) < ROUTE_SEPARATION * ROUTE_SEPARATION
+            };
+            let mut taken = routes.iter().flat_map(|route| route.chunks_exact(dim));
+            if routes.is_empty() || !(is_spur || taken.any(is_near)) {
                 let mut route = self.path(from, Some(node));
                 route.extend(self.path(to, to.parents[node]).chunks_exact(dim).rev().flatten());
                 routes.push(route);
@@ -166,20 +157,57 @@ impl Tree {
 
     /// The node through which a point with these links is best reached, and the length of that way.
     pub fn entrance(&self, links: &Links) -> (usize, f64) {
-        let ways = links.iter().map(|&(node, length)| (node, self.distances[node] + length));
-        ways.fold((0, f64::INFINITY), |best, way| if way.1 < best.1 { way } else { best })
+        let mut best_node = 0;
+        let mut best_length = f64::INFINITY;
+        for &(node, link_length) in links {
+            let length = self.distances[node] + link_length;
+            if length < best_length {
+                best_node = node;
+                best_length = length;
+            }
+        }
+        (best_node, best_length)
+    }
+}
+
+/// Chooses the rows that become nodes by farthest-point sampling, which covers sparse parts as well
+/// as dense ones. Also returns, for each node after the first, the nearest earlier node.
+async fn farthest_points(points: &Points) -> (Vec<usize>, Vec<usize>) {
+    let mut chosen = vec![0];
+    let mut bridges = Vec::new();
+    // For each row, the nearest node so far.
+    let mut nearest = vec![Neighbour { row: 0, squared_distance: f64::INFINITY }; points.len()];
+    loop {
+        let newest = chosen.len() - 1;
+        for (node, point) in nearest.iter_mut().zip(points.rows()) {
+            let squared = squared_distance(point, points.row(chosen[newest]));
+            if squared < node.squared_distance {
+                *node = Neighbour { row: newest, squared_distance: squared };
+            }
+        }
+        let next = argmax(nearest.iter().map(|node| node.squared_distance));
+        let is_covered = nearest[next].squared_distance <= NODE_SPACING * NODE_SPACING;
+        if chosen.len() == MAX_NODES || is_covered {
+            return (chosen, bridges);
+        }
+        bridges.push(nearest[next].row);
+        chosen.push(next);
+        pause().await;
     }
 }
 
 /// The length of a straight line, by the midpoint rule.
 pub fn straight_length(field: &dyn Field, from: &[f64], to: &[f64], jet: &mut MetricJet) -> f64 {
-    let (dim, mut nodes) = (from.len(), from.to_vec());
-    subdivide(field, &mut nodes, to, 0.9);
+    let dim = from.len();
+    let mut nodes = from.to_vec();
+    subdivide(field, &mut nodes, to, QUADRATURE_SPACING);
     let mut scratch = vec![0.0; 2 * dim];
     let (middle, step) = scratch.split_at_mut(dim);
     let lengths = nodes.windows(2 * dim).step_by(dim).map(|ends| {
         for d in 0..dim {
-            (middle[d], step[d]) = ((ends[dim + d] + ends[d]) / 2.0, ends[dim + d] - ends[d]);
+            let (from, to) = (ends[d], ends[dim + d]);
+            middle[d] = (to + from) / 2.0;
+            step[d] = to - from;
         }
         field.read(middle, step, Order::Metric, jet);
         squared_speed(&jet.metric, step).sqrt()
