@@ -11,15 +11,15 @@ use crate::notes::Warning;
 /// Rows in one block of work. Each block has its own random stream, so changing this changes
 /// what every seed gives.
 const BLOCK_ROWS: usize = 4096;
-/// Numbers that are checked between two pauses.
-const ADMITTED_VALUES: usize = 10_000;
+/// The count of numbers that are checked between two pauses.
+const VALUES_PER_PAUSE: usize = 10_000;
 
 /// Points that are known to lie on a manifold. Cloning shares them.
 #[derive(Clone, Debug)]
 pub struct Dataset {
     manifold: SharedManifold,
     points: Arc<Points>,
-    /// What was amiss with the numbers before they were moved onto the manifold.
+    /// Warnings about the numbers as they were before they were moved onto the manifold.
     input_warnings: Vec<Warning>,
 }
 
@@ -36,18 +36,19 @@ impl Dataset {
         block_on(Self::admit(manifold, points, true))
     }
 
-    /// Either of those, with pauses. The rows must have the length of a point.
+    /// [`new`](Self::new), or with `project` [`projected`](Self::projected), with pauses. The rows
+    /// must have the length of a point.
     pub(crate) async fn admit(
         manifold: SharedManifold,
         mut points: Points,
         project: bool,
     ) -> Result<Self> {
         let input_warnings = angle_range::warnings(&*manifold, &points);
-        let stride = ADMITTED_VALUES.div_ceil(points.width());
+        let rows_per_pause = VALUES_PER_PAUSE.div_ceil(points.width());
         for (row, point) in points.rows_mut().enumerate() {
-            let mended = if project { manifold.project(point) } else { manifold.snap(point) };
-            mended.map_err(|error| error.at(format!("row {row}")))?;
-            if (row + 1) % stride == 0 {
+            let admitted = if project { manifold.project(point) } else { manifold.snap(point) };
+            admitted.map_err(|error| error.at(format!("row {row}")))?;
+            if (row + 1) % rows_per_pause == 0 {
                 pause().await;
             }
         }
@@ -69,7 +70,7 @@ impl Dataset {
         &self.manifold
     }
 
-    /// For the result of any fit to carry. A subset has none.
+    /// The warnings that the result of any fit to these points should carry. A subset has none.
     pub(crate) fn input_warnings(&self) -> Vec<Warning> {
         self.input_warnings.clone()
     }
@@ -91,19 +92,26 @@ impl Dataset {
 
     /// Refuses points that were checked against another manifold.
     pub(crate) fn expect_on(&self, manifold: &dyn Manifold) -> Result<()> {
-        let own = &self.manifold;
-        let same = own.to_string() == manifold.to_string();
-        ensure!(same, InvalidInput, "the points are on {own}, but the model is on {manifold}");
+        let actual = &self.manifold;
+        let is_same = actual.to_string() == manifold.to_string();
+        ensure!(
+            is_same,
+            InvalidInput,
+            "the points are on {actual}, but the model is on {manifold}"
+        );
         Ok(())
     }
 
-    /// Adds to an error about the cut locus the first row that has no Log from row 0, if one has none.
+    /// Adds to a cut-locus error the first row that has no Log from row 0, if there is such a row.
     pub(crate) fn blame(&self, error: Error) -> Error {
         let is_cut = |error: &Error| error.kind() == ErrorKind::CutLocus;
-        let cut_off = |row: &usize| {
+        if !is_cut(&error) {
+            return error;
+        }
+        let has_no_log = |row: &usize| {
             self.manifold.log(self.row(0), self.row(*row)).is_err_and(|error| is_cut(&error))
         };
-        match is_cut(&error).then(|| (1..self.len()).find(cut_off)).flatten() {
+        match (1..self.len()).find(has_no_log) {
             Some(row) => error.at(format!("rows 0 and {row}")),
             None => error,
         }
@@ -124,15 +132,17 @@ impl Dataset {
     /// Reads rows in order, which is far quicker than the scattered reads that will follow.
     pub(crate) fn bring_into_cache(&self, rows: Range<usize>) {
         let values = &self.values()[rows.start * self.width()..rows.end * self.width()];
-        std::hint::black_box(
-            values.iter().step_by(8).fold(0, |bits, value| bits ^ value.to_bits()),
-        );
+        // One number from each cache line of 64 bytes.
+        let checksum = values.iter().step_by(8).fold(0, |bits, value| bits ^ value.to_bits());
+        std::hint::black_box(checksum);
     }
 
+    /// The indices of the blocks of work.
     pub(crate) fn blocks(&self) -> Range<usize> {
         0..self.len().div_ceil(BLOCK_ROWS)
     }
 
+    /// The rows of one block.
     pub(crate) fn block(&self, index: usize) -> Range<usize> {
         index * BLOCK_ROWS..self.len().min((index + 1) * BLOCK_ROWS)
     }

@@ -8,15 +8,18 @@ use crate::numerics::lanes::{Lanes, flatten, splat};
 /// The index of the center nearest to each point.
 pub fn nearest_centers(centers: &Dataset, data: &Dataset) -> Result<Vec<u32>> {
     data.expect_on(&**centers.manifold())?;
-    Ok(block_on(assign(data, centers.rows()))?.0)
+    let (labels, _) = block_on(assign(data, centers.rows()))?;
+    Ok(labels)
 }
 
 /// The squared distance from `center` to each point.
 pub async fn squared_distances(data: &Dataset, center: &[f64]) -> Result<Vec<f64>> {
-    Ok(assign(data, [center].into_iter()).await?.1)
+    let (_, squared) = assign(data, [center].into_iter()).await?;
+    Ok(squared)
 }
 
-/// Each point's nearest center and its squared distance, which is zero if only noise is left.
+/// Each point's nearest center, and its squared distance from that. A distance within the
+/// manifold's resolution counts as zero, and a tie goes to the earlier center.
 pub async fn assign(
     data: &Dataset,
     centers: impl Iterator<Item = &[f64]>,
@@ -25,16 +28,17 @@ pub async fn assign(
     let prepare = |center| Ok((manifold.chart(center)?, manifold.resolution(center).powi(2)));
     let charts = centers.map(prepare).collect::<Result<Vec<_>>>()?;
     ensure!(!charts.is_empty(), InvalidInput, "there are no centers");
-    let (mut labels, mut squared) =
-        (Vec::with_capacity(data.len()), Vec::with_capacity(data.len()));
-    let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+    let mut labels = Vec::with_capacity(data.len());
+    let mut squared = Vec::with_capacity(data.len());
+    let mut tile = Tile::default();
+    let mut logs = TileLogs::default();
     for rows in Tile::cut(data, data.all_rows()) {
         tile.load(data, &rows);
         let mut least = [splat(f64::INFINITY); Tile::MOST_PACKS];
         let mut nearest = [Lanes::ZERO; Tile::MOST_PACKS];
-        for (index, (chart, noise)) in charts.iter().enumerate() {
+        for (index, (chart, squared_resolution)) in charts.iter().enumerate() {
             for (pack, &distance) in logs.measure(&**chart, &tile)?.iter().enumerate() {
-                let distance = distance & distance.simd_gt(splat(*noise));
+                let distance = distance & distance.simd_gt(splat(*squared_resolution));
                 let closer = distance.simd_lt(least[pack]);
                 least[pack] = closer.select(distance, least[pack]);
                 nearest[pack] = closer.select(splat(index as f64), nearest[pack]);

@@ -1,10 +1,12 @@
-//! Nearest neighbours among flat points, and the graph that joins each row to its own.
+//! Nearest neighbours in Euclidean space, and the graph that joins each row to its neighbours.
 
 use super::Points;
 use crate::fit::pause;
 use crate::numerics::vector::squared_distance;
 
-/// A row, seen from some point.
+const ROWS_PER_PAUSE: u32 = 64;
+
+/// A row, with its squared distance from some point.
 #[derive(Clone, Copy, Debug)]
 pub struct Neighbour {
     pub row: usize,
@@ -61,8 +63,11 @@ impl NeighbourGraph {
         &self.nearest[row]
     }
 
-    /// Each row's neighbours, either way round, with the weight of their edge. Each end that lists
-    /// the other adds `weight_of` its own row and the other's rank, which counts from 0.
+    /// The symmetrised graph: for each row, those that it lists or that list it, with the edge's
+    /// weight.
+    ///
+    /// The weight is the sum of `weight_of(row, rank)` over the ends that list the other end, where
+    /// `rank` is the other end's place in that row's list, from 0.
     pub async fn undirected(
         &self,
         weight_of: &dyn Fn(usize, usize) -> f32,
@@ -78,7 +83,7 @@ impl NeighbourGraph {
                     edges[other as usize].push((row, weight));
                 }
             }
-            if row % 64 == 0 {
+            if row % ROWS_PER_PAUSE == 0 {
                 pause().await;
             }
         }
@@ -90,35 +95,40 @@ impl NeighbourGraph {
 #[derive(Debug)]
 pub struct Surroundings {
     /// The squared distances, by rows.
-    gaps: Vec<f32>,
+    pairwise: Vec<f32>,
 }
 
 impl Surroundings {
-    /// A node hides another that is nearer to it than to the point, by this factor in the squares.
-    const HIDING: f32 = 1.1;
+    /// A chosen node `c` occludes a node `n` from the point `p` if `‖n − c‖²` times this is below
+    /// `‖n − p‖²`.
+    const OCCLUSION_FACTOR: f32 = 1.1;
 
     pub async fn new(nodes: &Points) -> Self {
-        let mut gaps = Vec::with_capacity(nodes.len() * nodes.len());
+        let mut pairwise = Vec::with_capacity(nodes.len() * nodes.len());
         for node in nodes.rows() {
-            gaps.extend(nodes.rows().map(|other| squared_distance(node, other) as f32));
+            pairwise.extend(nodes.rows().map(|other| squared_distance(node, other) as f32));
             pause().await;
         }
-        Self { gaps }
+        Self { pairwise }
     }
 
-    /// The `nearest` nodes to a point, then up to `most` in all that no nearer choice hides. The
-    /// latter cross gaps. `nodes` are those that it was made of.
+    /// The `nearest` nodes to a point, then the next nearest that no chosen node occludes, up to
+    /// `most` in all. The latter reach across gaps in the data. `nodes` must be those given to
+    /// `new`.
     pub fn around(&self, nodes: &Points, point: &[f64], nearest: usize, most: usize) -> Vec<usize> {
         let count = nodes.len();
+        // An infinite distance marks a node that is chosen or ruled out, so real ones are capped.
         let mut squared: Vec<f32> =
             nodes.rows().map(|node| squared_distance(point, node).min(1e38) as f32).collect();
-        let mut hidden = vec![false; count];
+        let mut occluded = vec![false; count];
         let mut chosen = Vec::with_capacity(most);
         while chosen.len() < most {
-            let (mut next, mut least) = (count, f32::INFINITY);
+            let mut next = count;
+            let mut least = f32::INFINITY;
             for (node, &distance) in squared.iter().enumerate() {
                 if distance < least {
-                    (next, least) = (node, distance);
+                    next = node;
+                    least = distance;
                 }
             }
             if next == count {
@@ -126,11 +136,13 @@ impl Surroundings {
             }
             chosen.push(next);
             squared[next] = f32::INFINITY;
-            let gaps = &self.gaps[next * count..][..count];
-            for ((distance, hidden), gap) in squared.iter_mut().zip(&mut hidden).zip(gaps) {
-                *hidden |= gap * Self::HIDING < *distance;
+            let row = &self.pairwise[next * count..][..count];
+            for ((distance, occluded), from_chosen) in
+                squared.iter_mut().zip(&mut occluded).zip(row)
+            {
+                *occluded |= from_chosen * Self::OCCLUSION_FACTOR < *distance;
                 *distance =
-                    if *hidden && chosen.len() >= nearest { f32::INFINITY } else { *distance };
+                    if *occluded && chosen.len() >= nearest { f32::INFINITY } else { *distance };
             }
         }
         chosen

@@ -11,6 +11,11 @@ use crate::numerics::algebra::row_products;
 use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::dot;
 
+/// About so many multiplications of `second_moments` lie between two pauses.
+const PRODUCTS_PER_PAUSE: usize = 1_000_000;
+/// The rows that `along_axes` maps between two pauses.
+const ROWS_PER_PAUSE: usize = 64;
+
 /// Rows of equal length, stored one after another.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Points {
@@ -36,6 +41,7 @@ impl Points {
         Ok(Self { values, width })
     }
 
+    /// For numbers that the crate computed, which need no check.
     pub(crate) fn from_computed(values: Vec<f64>, width: usize) -> Self {
         Self { values, width }
     }
@@ -84,21 +90,23 @@ impl Points {
         self.values
     }
 
-    /// Each column's mean and standard deviation.
+    /// Each column's mean and standard deviation. The variance divides by the number of rows.
     pub(crate) fn column_moments(&self) -> (Vec<f64>, Vec<f64>) {
         let column = |index: usize| self.rows().map(move |row| row[index]);
         let moments = (0..self.width).map(|index| {
             // Measured from the first value, so that a constant column comes out exactly.
-            let (first, count) = (self.values[index], self.len() as f64);
+            let first = self.values[index];
+            let count = self.len() as f64;
             let mean = first + column(index).map(|value| value - first).sum::<f64>() / count;
-            (mean, (column(index).map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt())
+            let sum_of_squares: f64 = column(index).map(|value| (value - mean).powi(2)).sum();
+            (mean, (sum_of_squares / count).sqrt())
         });
         moments.unzip()
     }
 
     /// Each column less its mean.
     pub(crate) fn centered(&self) -> Self {
-        let means = self.column_moments().0;
+        let (means, _) = self.column_moments();
         let values = self.values.iter().zip(means.iter().cycle()).map(|(value, mean)| value - mean);
         Self::from_computed(values.collect(), self.width)
     }
@@ -106,8 +114,8 @@ impl Points {
     /// Σ xxᵀ over the rows.
     pub(crate) async fn second_moments(&self) -> Matrix {
         let mut sum = Matrix::zeros(self.width, self.width);
-        for block in self.values.chunks(self.width * (1_000_000 / self.width.pow(2)).clamp(8, 256))
-        {
+        let block_rows = (PRODUCTS_PER_PAUSE / self.width.pow(2)).clamp(8, 256);
+        for block in self.values.chunks(self.width * block_rows) {
             let columns = Matrix::from_column_slice(self.width, block.len() / self.width, block);
             sum += row_products(&columns);
             pause().await;
@@ -143,7 +151,7 @@ impl Points {
     /// Each row times the matrix, whose columns are the new axes.
     pub(crate) async fn along_axes(&self, axes: &Matrix) -> Self {
         let mut values = Vec::with_capacity(self.len() * axes.ncols());
-        for block in self.values.chunks(64 * self.width) {
+        for block in self.values.chunks(ROWS_PER_PAUSE * self.width) {
             for row in block.chunks_exact(self.width) {
                 values.extend(axes.as_slice().chunks_exact(self.width).map(|axis| dot(axis, row)));
             }
@@ -154,7 +162,9 @@ impl Points {
 
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
         let mut values = Vec::with_capacity(rows.len() * self.width);
-        rows.iter().for_each(|&row| values.extend_from_slice(self.row(row)));
+        for &row in rows {
+            values.extend_from_slice(self.row(row));
+        }
         Self::from_computed(values, self.width)
     }
 }

@@ -51,12 +51,12 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// Rows sorted by label.
+/// For each label, the rows that have it.
 #[derive(Clone, Debug, Default)]
 pub struct Groups(pub Vec<Vec<u32>>);
 
-/// As plain bytes. Replicas swap every row at every sweep, and one number at a time costs as much
-/// as a second worker gains.
+/// Groups travel as plain bytes. Replicas swap every row at every sweep, and serialising one number
+/// at a time would cost as much as a second worker gains.
 impl Serialize for Groups {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         struct Bytes<'a>(&'a [u8]);
@@ -84,11 +84,14 @@ impl Groups {
     /// `labels[row]` must be below `count`.
     pub fn new(labels: &[u32], count: usize) -> Self {
         let mut groups = vec![Vec::new(); count];
-        labels.iter().zip(0..).for_each(|(&label, row)| groups[label as usize].push(row));
+        for (&label, row) in labels.iter().zip(0..) {
+            groups[label as usize].push(row);
+        }
         Self(groups)
     }
 
-    /// From a caller's labels, which count from zero and skip none. `name` stands for them.
+    /// From a caller's labels, which must count from zero and skip none. `name` stands for them in
+    /// an error.
     pub fn checked(name: &str, labels: &[u32], rows: usize) -> crate::Result<Self> {
         let groups = Self::new(labels, check::labels(name, labels, rows)?);
         let unused = groups.0.iter().position(Vec::is_empty).unwrap_or(groups.0.len());
@@ -100,6 +103,7 @@ impl Groups {
         Ok(groups)
     }
 
+    /// The groups that are not empty.
     pub fn occupied(&self) -> impl Iterator<Item = Rows<'_>> {
         self.0.iter().filter(|rows| !rows.is_empty()).map(|rows| Rows::Listed(rows))
     }

@@ -1,4 +1,7 @@
 //! A few rows at a time, rearranged for the SIMD kernels.
+//!
+//! A pack is eight points, stored as one `Lanes` for each entry of a point. A tile is up to
+//! [`Tile::MOST_PACKS`] packs, one after another.
 
 use super::{Chart, Points, Rows};
 use crate::error::Result;
@@ -6,29 +9,37 @@ use crate::fit::pause;
 use crate::numerics::lanes::{LANES, Lanes, flatten, flatten_mut, squared_norm};
 use crate::numerics::small_matrices::size_of;
 
-const MOST_CACHED_WIDTH: usize = 32;
+/// A pack of longer points does not stay in the cache while it is filled point by point.
+const MAX_CACHED_WIDTH: usize = 32;
+/// The `Lanes` that a tile holds at most, unless a single pack has more.
+const LANES_PER_TILE: usize = 256;
+/// The length of a point above which a tile [`is_heavy`](Tile::is_heavy).
+const HEAVY_WIDTH: usize = 32;
 
 /// Points in packs of eight. Spare lanes repeat the last point, with zero weight.
 #[derive(Default)]
 pub struct Tile {
     pub entries: Vec<Lanes>,
-    /// One for each point, unless the caller changes it.
+    /// Each point's weight, which is 1 unless the caller changes it.
     pub weights: Vec<Lanes>,
+    /// The number of points.
     pub count: usize,
 }
 
 impl Tile {
     pub const MOST_PACKS: usize = 16;
 
-    /// So many rows stay in the first-level cache, and take little time.
+    /// The rows in a tile: few enough to stay in the first-level cache, and to take little time.
     pub fn rows_for(points: &Points) -> usize {
-        LANES * (256 / points.width()).clamp(1, Self::MOST_PACKS)
+        LANES * (LANES_PER_TILE / points.width()).clamp(1, Self::MOST_PACKS)
     }
 
+    /// Splits rows into runs that each fill a tile.
     pub fn cut<'a>(points: &Points, rows: Rows<'a>) -> impl Iterator<Item = Rows<'a>> + use<'a> {
         rows.chunks(Self::rows_for(points))
     }
 
+    /// Replaces the contents by these rows, each with weight 1.
     pub fn load(&mut self, points: &Points, rows: &Rows) {
         let width = points.width();
         self.count = rows.len();
@@ -49,11 +60,12 @@ impl Tile {
         self.weights.len()
     }
 
-    /// Whether points are so large that one chart's Logs are a step's worth of work.
+    /// Whether points are so long that a fit should pause after each chart's Logs.
     pub fn is_heavy(&self) -> bool {
-        self.entries.len() > 32 * self.packs()
+        self.entries.len() > HEAVY_WIDTH * self.packs()
     }
 
+    /// Sets the points' weights.
     pub fn weigh(&mut self, weights: impl Iterator<Item = f64>) {
         for (lane, weight) in flatten_mut(&mut self.weights)[..self.count].iter_mut().zip(weights) {
             *lane = weight;
@@ -75,7 +87,8 @@ impl Points {
     /// The coordinates of some rows in a chart.
     pub(crate) async fn logs(&self, chart: &dyn Chart, rows: Rows<'_>) -> Result<Self> {
         let mut values = Vec::with_capacity(rows.len() * chart.dim());
-        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        let mut tile = Tile::default();
+        let mut logs = TileLogs::default();
         for rows in Tile::cut(self, rows) {
             tile.load(self, &rows);
             logs.compute(chart, &tile)?;
@@ -92,7 +105,8 @@ impl Points {
     /// The squared distance of each row from a chart's origin.
     pub(crate) async fn squared_distances(&self, chart: &dyn Chart) -> Result<Vec<f64>> {
         let mut squared = Vec::with_capacity(self.len());
-        let (mut tile, mut logs) = (Tile::default(), TileLogs::default());
+        let mut tile = Tile::default();
+        let mut logs = TileLogs::default();
         for rows in Tile::cut(self, Rows::Range(0..self.len())) {
             tile.load(self, &rows);
             squared.extend(&flatten(logs.measure(chart, &tile)?)[..rows.len()]);
@@ -102,10 +116,12 @@ impl Points {
     }
 }
 
-/// `WIDTH` is the length of a point, or zero if it is known only at run time.
+/// Copies rows into packs. `WIDTH` is the length of a point, or zero if it is known only at run
+/// time.
 #[inline(never)]
 fn transpose<const WIDTH: usize>(points: &Points, rows: &Rows, entries: &mut [Lanes]) {
-    let (width, values) = (size_of::<WIDTH>(points.width()), points.values());
+    let width = size_of::<WIDTH>(points.width());
+    let values = points.values();
     for (index, pack) in entries.chunks_exact_mut(width).enumerate() {
         let mut members = [0; LANES];
         match rows {
@@ -118,6 +134,7 @@ fn transpose<const WIDTH: usize>(points: &Points, rows: &Rows, entries: &mut [La
                     .iter_mut()
                     .for_each(|member| *member += (rows.start + index * LANES) as u32);
             }
+            // The last pack is partial, and its spare lanes repeat the last row.
             _ => {
                 for (lane, member) in members.iter_mut().enumerate() {
                     *member = rows.get((index * LANES + lane).min(rows.len() - 1)) as u32;
@@ -126,7 +143,7 @@ fn transpose<const WIDTH: usize>(points: &Points, rows: &Rows, entries: &mut [La
         }
         let point = |lane: usize| &values[members[lane] as usize * width..][..width];
         // A long pack would leave the cache between two points, so it is written in one pass.
-        if width > MOST_CACHED_WIDTH {
+        if width > MAX_CACHED_WIDTH {
             let [a, b, c, d, e, f, g, h] = std::array::from_fn(point);
             for (i, entry) in pack[..width].iter_mut().enumerate() {
                 *entry = Lanes::from_array([a[i], b[i], c[i], d[i], e[i], f[i], g[i], h[i]]);
@@ -175,13 +192,16 @@ impl TileLogs {
         chart.log_packs(&tile.entries, tile.count, &mut self.coordinates, log_jacobians)
     }
 
-    /// The points' squared distances from the origin, one `Lanes` a pack. It may leave `coordinates` stale.
+    /// The points' squared distances from the origin, one `Lanes` for each pack.
+    /// It may leave `coordinates` stale.
     pub fn measure(&mut self, chart: &dyn Chart, tile: &Tile) -> Result<&[Lanes]> {
         self.squared.resize(tile.packs(), Lanes::ZERO);
         if !chart.squared_distance_packs(&tile.entries, &mut self.squared) {
             self.compute(chart, tile)?;
             let packs = self.coordinates.chunks_exact(self.dim);
-            self.squared.iter_mut().zip(packs).for_each(|(own, pack)| *own = squared_norm(pack));
+            for (squared, pack) in self.squared.iter_mut().zip(packs) {
+                *squared = squared_norm(pack);
+            }
         }
         Ok(&self.squared)
     }
@@ -192,6 +212,7 @@ impl TileLogs {
         self.log_jacobians.resize(tile.packs(), Lanes::ZERO);
     }
 
+    /// The coordinates of each pack.
     pub fn packs(&self) -> std::slice::ChunksExact<'_, Lanes> {
         self.coordinates.chunks_exact(self.dim)
     }
