@@ -1,4 +1,11 @@
 //! Noise that is spread evenly behind the clusters.
+//!
+//! The columns are independent. Each is uniform on an interval of width `w`, with exponential tails
+//! of scale `f w`, where `f` is `TAIL_SCALE`. At the distance `d` outside the interval,
+//!
+//! ```text
+//! p(x) = exp(−d / (f w)) / ((1 + 2f) w)
+//! ```
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -7,9 +14,9 @@ use crate::check;
 use crate::error::{Result, ensure};
 use crate::numerics::random::Stream;
 
-/// Beyond a side of the box, the density falls by a factor of e over this share of its width. The
-/// rows only show roughly where the noise ends.
-const FRINGE: f64 = 0.02;
+/// The scale of the tails, as a share of the box's width. The box has tails because the rows show
+/// only roughly where the noise ends.
+const TAIL_SCALE: f64 = 0.02;
 
 /// A uniform density over a box.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -19,7 +26,7 @@ pub struct Background {
     pub weight: f64,
     /// The box's least value in each column.
     pub low: Vec<f64>,
-    /// Its greatest.
+    /// Its greatest value in each column.
     pub high: Vec<f64>,
     /// The fitted rows that are more likely noise than not, counting from 0.
     pub rows: Vec<usize>,
@@ -44,21 +51,23 @@ impl Background {
     }
 
     pub(super) fn log_density(&self, point: &[f64]) -> f64 {
-        let surprise = |((low, high), value): ((f64, f64), &f64)| {
+        let negated_log_density = |((low, high), value): ((f64, f64), &f64)| {
+            let width = high - low;
             let outside = (low - value).max(value - high).max(0.0);
-            outside / (FRINGE * (high - low)) + ((1.0 + 2.0 * FRINGE) * (high - low)).ln()
+            outside / (TAIL_SCALE * width) + ((1.0 + 2.0 * TAIL_SCALE) * width).ln()
         };
-        -self.sides().zip(point).map(surprise).sum::<f64>().min(1e300)
+        -self.sides().zip(point).map(negated_log_density).sum::<f64>().min(1e300)
     }
 
     pub(super) fn draw(&self, stream: &mut Stream) -> Vec<f64> {
         let entry = |(low, high): (f64, f64)| {
-            let share = match stream.categorical(&[1.0, FRINGE, FRINGE]) {
+            // Inside the interval, in its lower tail, or in its upper tail.
+            let position = match stream.categorical(&[1.0, TAIL_SCALE, TAIL_SCALE]) {
                 0 => stream.uniform(),
-                1 => -FRINGE * stream.gamma(1.0),
-                _ => 1.0 + FRINGE * stream.gamma(1.0),
+                1 => -TAIL_SCALE * stream.gamma(1.0),
+                _ => 1.0 + TAIL_SCALE * stream.gamma(1.0),
             };
-            low + share * (high - low)
+            low + position * (high - low)
         };
         self.sides().map(entry).collect()
     }

@@ -1,11 +1,19 @@
-//! Chooses σ by leave-one-out likelihood, which the paper leaves open.
+//! Chooses the metric's bandwidth σ and its regulariser ρ, which the paper leaves open.
+//!
+//! Each candidate is judged by its best start's [`ScoredStart::objective`], which is mainly a
+//! leave-one-out log density.
+//!
+//! 1. σ steps down through the *narrow* candidates, until the clusters are stable or the log
+//!    density falls.
+//! 2. The *wide* candidates follow, unless a narrow one was clearly better than the first.
+//! 3. Under the best σ, ρ is raised as far as the clusters allow.
 
 use std::f64::consts::TAU;
 
 use schemars::JsonSchema;
 
 use super::LandOptions;
-use super::start_selection::{BestStart, SelectionSample};
+use super::start_selection::{ScoredStart, SelectionSample};
 use crate::error::Result;
 use crate::fit::Replicas;
 use crate::geometry::learned::{
@@ -17,30 +25,39 @@ use crate::scores::adjusted_rand_index;
 
 /// With fewer rows, the neighbourhood's σ is taken as it is.
 const LEAST_ROWS: usize = 20;
-/// The narrow candidates, as multiples of the neighbourhood's σ. Above two dimensions a Log costs
-/// far more, and a neighbourhood is soon many σ wide, so fewer are tried.
+/// The narrow candidates, as multiples of the neighbourhood's σ.
 const NARROW: [f64; 5] = [0.5, 0.33, 0.22, 0.15, 0.1];
-/// The last of these has a ρ that makes the metric flat, and the model a Gaussian mixture. No σ can
-/// do that alone.
+/// The wide ones. The last is tried with a ρ that makes the metric flat, and so the model a Gaussian
+/// mixture, which no σ can do alone.
 const WIDE: [f64; 3] = [0.8, 1.3, 2.0];
-const FLAT_RHO_SHARE: f64 = 1e7;
 pub const MOST_CANDIDATES: usize = NARROW.len() + WIDE.len();
-/// The score can stay level until σ is small enough to part the arms. So the search goes on down
-/// until it has fallen by this much.
-const HOPELESS: f64 = 0.1;
-/// A narrower σ costs more and is rougher, so it must gain this much to be taken.
-const SLIGHT: f64 = 0.05;
-/// Clusters are settled when three candidates in a row give them, and their labels have no more
-/// entropy than this.
-const SETTLED_ENTROPY: f64 = 0.01;
-const SETTLED_AGREEMENT: f64 = 0.98;
-/// The share of its usual default that ρ takes. A gap costs as 1/√ρ, and under the usual one it is
-/// cheaper to cross than a long arm is to follow.
-const RHO_SHARE: f64 = 0.003;
-/// Once σ is chosen, ρ rises by these factors while that keeps the clusters and costs no more than
-/// this. Under a small one the density falls off a cliff just outside the data.
-const SOFTENINGS: [f64; 3] = [7.0, 50.0, 330.0];
-const SOFTENING_COST: f64 = 0.1;
+/// A narrow candidate is skipped if it is more than this share of the one before.
+const DUPLICATE_RATIO: f64 = 0.9;
+
+/// ρ during the search, as a multiple of its usual default. A gap costs as 1/√ρ, and under the usual
+/// ρ it is cheaper to cross a gap than to follow a long arm.
+const SEARCH_RHO_FACTOR: f64 = 0.003;
+/// The same for the flat candidate.
+const FLAT_RHO_FACTOR: f64 = 1e7;
+
+/// A clear change in mean log density. The density can stay level until σ is small enough to
+/// separate the arms, so the search goes on down until it has fallen by this much.
+const CLEAR_CHANGE: f64 = 0.1;
+/// A narrower σ is slower and makes a rougher metric, so it must gain this much to be taken.
+const LEAST_NARROW_GAIN: f64 = 0.05;
+/// Clusters are stable when three candidates in a row give them with less label entropy than this.
+const STABLE_ENTROPY: f64 = 0.01;
+/// Two partitions count as the same from this adjusted Rand index.
+const STABLE_AGREEMENT: f64 = 0.98;
+
+/// The multiples of the search's ρ that are tried once σ is chosen. Under a small ρ the density
+/// falls very steeply just outside the data.
+const RHO_INCREASES: [f64; 3] = [7.0, 50.0, 330.0];
+/// The most that a larger ρ may lose in the objective.
+const MOST_RHO_LOSS: f64 = 0.1;
+/// The factor by which it may raise the label entropy. Solved Logs cut more corners than rough ones,
+/// so even slightly less certain labels mean that one cluster leaks into another.
+const MOST_ENTROPY_GROWTH: f64 = 1.5;
 
 /// A σ that was tried, and the mean log density of held-out points under it.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize, JsonSchema)]
@@ -53,48 +70,58 @@ pub struct SigmaScore {
     pub held_out_log_density: f64,
 }
 
-/// The mean log density under one Gaussian with independent columns. Constant ones are left out.
+/// The mean log density under one Gaussian with independent columns: `−Σ (ln s + (1 + ln 2π) / 2)`
+/// over their standard deviations `s`. Constant columns are left out.
 pub fn baseline_score(points: &Points) -> f64 {
-    let spreads = points.column_moments().1.into_iter().filter(|&spread| spread > 0.0);
-    -spreads.map(|spread| spread.ln() + (1.0 + TAU.ln()) / 2.0).sum::<f64>()
+    let (_, spreads) = points.column_moments();
+    let varying = spreads.into_iter().filter(|&spread| spread > 0.0);
+    -varying.map(|spread| spread.ln() + (1.0 + TAU.ln()) / 2.0).sum::<f64>()
 }
 
-/// Steps down until the clusters are settled or the score falls. Then it tries the wide
-/// candidates, unless a narrow one was clearly better than the first.
-pub struct Search {
+/// A metric, with the best start under it.
+pub struct Candidate {
+    pub metric: LearnedMetric,
+    pub start: ScoredStart,
+}
+
+pub struct BandwidthSearch {
     units: Units,
-    /// The candidates that are left, the next one last.
+    /// The narrow values of σ that are left, the next one last.
     narrow: Vec<f64>,
+    /// The same for the wide ones.
     wide: Vec<f64>,
     pub tried: Vec<SigmaScore>,
     latest_labels: Vec<u32>,
     /// How many narrow candidates in a row have given the clusters of the one before.
     agreements: usize,
-    best: Option<(LearnedMetric, BestStart)>,
+    best: Option<Candidate>,
 }
 
-impl Search {
+impl BandwidthSearch {
     pub async fn new(points: &Points, options: &LandOptions, is_recording: bool) -> Self {
         let units = Units::of(points, options.metric.standardize);
-        let usual = neighbourhood_sigma(points, &units).await;
-        let least = least_tabulated_sigma(&units.reduce_all(points)).min(NARROW[1] * usual);
-        let count = match points.width() {
+        let base_sigma = neighbourhood_sigma(points, &units).await;
+        let least_sigma =
+            least_tabulated_sigma(&units.reduce_all(points)).min(NARROW[1] * base_sigma);
+        let narrow_count = match points.width() {
             _ if points.len() < LEAST_ROWS => 0,
-            // A few passes cannot show how far off the next will be.
+            // The few passes of a recording cannot show how far off the next will be.
             _ if is_recording => 1,
             ..=2 => NARROW.len(),
+            // In more dimensions a Log costs far more, and a neighbourhood is soon many σ wide.
             3 => 3,
             _ => 2,
         };
-        let mut narrow: Vec<f64> =
-            NARROW[..count].iter().map(|share| least.max(share * usual)).collect();
-        narrow.dedup_by(|next, last| *next > 0.9 * *last);
+        let mut narrow: Vec<f64> = (NARROW[..narrow_count].iter())
+            .map(|factor| least_sigma.max(factor * base_sigma))
+            .collect();
+        narrow.dedup_by(|next, previous| *next > DUPLICATE_RATIO * *previous);
         narrow.reverse();
-        let wide = WIDE.iter().rev().filter(|_| count > 0).map(|share| share * usual).collect();
+        let wide_factors: &[f64] = if narrow_count > 0 { &WIDE } else { &[] };
         Self {
             units,
             narrow,
-            wide,
+            wide: wide_factors.iter().rev().map(|factor| factor * base_sigma).collect(),
             tried: Vec::new(),
             latest_labels: Vec::new(),
             agreements: 0,
@@ -106,65 +133,72 @@ impl Search {
         self.narrow.last().or(self.wide.last()).copied()
     }
 
-    /// Scores one more candidate. False once there is none left to try.
-    pub async fn advance(
+    /// Scores one more candidate, if any is left.
+    pub async fn try_next(
         &mut self,
         points: &Points,
         sample: &SelectionSample,
         options: &LandOptions,
         replicas: &Replicas,
-    ) -> Result<bool> {
-        let Some(sigma) = self.narrow.pop().or_else(|| self.wide.pop()) else { return Ok(false) };
+    ) -> Result<Option<SigmaScore>> {
+        let Some(sigma) = self.narrow.pop().or_else(|| self.wide.pop()) else { return Ok(None) };
         let is_narrow = self.tried.first().is_none_or(|first| sigma <= first.sigma);
-        let share = if !is_narrow && self.wide.is_empty() { FLAT_RHO_SHARE } else { RHO_SHARE };
         let rho = match options.metric.rho {
             Some(rho) => rho,
             None => {
-                share * sigma * sigma * default_rho_ratio(points, &self.units.times(sigma)).await
+                let is_flat = !is_narrow && self.wide.is_empty();
+                let factor = if is_flat { FLAT_RHO_FACTOR } else { SEARCH_RHO_FACTOR };
+                factor * sigma * sigma * default_rho_ratio(points, &self.units.times(sigma)).await
             }
         };
         let settings = MetricOptions { sigma: Some(sigma), rho: Some(rho), ..options.metric };
         let metric = LearnedMetric::learn(points.clone(), settings).await?;
-        let best_start = sample.open(&metric, None, options, replicas).await?;
-        self.tried.push(SigmaScore { sigma, held_out_log_density: best_start.score });
+        let start = sample.best_start(&metric, None, options, replicas).await?;
+        let log_density = start.held_out_log_density;
+        let score = SigmaScore { sigma, held_out_log_density: log_density };
+        self.tried.push(score);
 
-        let merit = best_start.merit();
-        let lead = merit - self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.1.merit());
-        let earlier = std::mem::replace(&mut self.latest_labels, best_start.labels.clone());
+        // Whether the clusters are stable.
+        let previous_labels = std::mem::replace(&mut self.latest_labels, start.labels.clone());
         let agrees = is_narrow
             && sample.k > 1
-            && best_start.entropy < SETTLED_ENTROPY
-            && adjusted_rand_index(&earlier, &best_start.labels)
-                .is_ok_and(|own| own > SETTLED_AGREEMENT);
-        // The third of a run only confirms the second.
-        let confirms = agrees && self.agreements > 0;
-        let leads = !confirms && lead > if is_narrow { SLIGHT } else { 0.0 };
+            && start.label_entropy < STABLE_ENTROPY
+            && adjusted_rand_index(&previous_labels, &start.labels)
+                .is_ok_and(|agreement| agreement > STABLE_AGREEMENT);
+        let is_stable = agrees && self.agreements > 0;
         if is_narrow {
             self.agreements = if agrees { self.agreements + 1 } else { 0 };
         }
+
+        // Which candidates are still worth trying.
         let highest =
-            self.tried.iter().map(|own| own.held_out_log_density).fold(f64::MIN, f64::max);
-        if confirms || best_start.score < highest - HOPELESS {
+            self.tried.iter().map(|tried| tried.held_out_log_density).fold(f64::MIN, f64::max);
+        if is_stable || log_density < highest - CLEAR_CHANGE {
             self.narrow.clear();
         }
-        if is_narrow
-            && points.width() <= 3
-            && best_start.score > self.tried[0].held_out_log_density + HOPELESS
-        {
+        let beats_first = log_density > self.tried[0].held_out_log_density + CLEAR_CHANGE;
+        if is_narrow && points.width() <= 3 && beats_first {
             self.wide.clear();
         }
-        if leads || self.best.is_none() {
-            self.best = Some((metric, best_start));
+
+        // The third candidate with the same clusters only confirms the second, and is not taken.
+        let least_gain = if is_narrow { LEAST_NARROW_GAIN } else { 0.0 };
+        let is_best = self.best.as_ref().is_none_or(|best| {
+            !is_stable && start.objective() - best.start.objective() > least_gain
+        });
+        if is_best {
+            self.best = Some(Candidate { metric, start });
         }
-        Ok(true)
+        Ok(Some(score))
     }
 
-    /// Says so if the best candidate is the flat one, or the narrowest with the merit still rising.
+    /// Warns if the search ended at an edge: at the flat metric, or at the narrowest σ while the
+    /// clusters were still changing.
     pub fn warning(&self) -> Option<Warning> {
-        let (metric, best) = self.best.as_ref()?;
-        let sigma = metric.options().sigma?;
-        let is_narrowest = self.tried.iter().all(|own| own.sigma >= sigma);
-        if best.is_flat {
+        let best = self.best.as_ref()?;
+        let sigma = best.metric.options().sigma?;
+        let is_narrowest = self.tried.iter().all(|tried| tried.sigma >= sigma);
+        if best.start.is_flat {
             Some(Warning::FlatMetricIsBest { sigma })
         } else if is_narrowest && self.agreements == 0 && sigma < self.tried[0].sigma {
             Some(Warning::NarrowestSigmaIsBest { sigma })
@@ -173,32 +207,37 @@ impl Search {
         }
     }
 
-    /// The best candidate, with as large a ρ as it bears.
+    /// The best candidate, with the largest ρ that keeps its clusters and most of its objective.
     pub async fn into_best(
         self,
         sample: &SelectionSample,
         options: &LandOptions,
         replicas: &Replicas,
-    ) -> Result<Option<(LearnedMetric, BestStart)>> {
-        let Some((mut metric, mut best_start)) = self.best else { return Ok(None) };
-        let (settings, is_free) =
-            (metric.options(), options.metric.rho.is_none() && !best_start.is_flat);
-        let mut highest = best_start.merit() - best_start.tail_loss;
-        // Solved Logs cut more corners than rough ones, so even a little doubt means a leak.
-        let most_entropy = 1.5 * best_start.entropy + SETTLED_ENTROPY / 10.0;
-        for factor in SOFTENINGS.iter().filter(|_| is_free) {
-            let softer = MetricOptions { rho: settings.rho.map(|rho| rho * factor), ..settings };
-            let softer = LearnedMetric::learn(metric.points().clone(), softer).await?;
-            let trial = sample.open(&softer, Some(&best_start.start), options, replicas).await?;
-            let merit = trial.merit() - trial.tail_loss;
-            if merit < highest - SOFTENING_COST
-                || trial.entropy > most_entropy
-                || adjusted_rand_index(&best_start.labels, &trial.labels)? < SETTLED_AGREEMENT
+    ) -> Result<Option<Candidate>> {
+        let Some(mut best) = self.best else { return Ok(None) };
+        if options.metric.rho.is_some() || best.start.is_flat {
+            return Ok(Some(best));
+        }
+        let searched = best.metric.options();
+        // A larger ρ helps the rows at the edge of the data, so here they are not clipped.
+        let unclipped_objective = |start: &ScoredStart| start.objective() - start.clipped_loss;
+        let mut highest = unclipped_objective(&best.start);
+        let most_entropy = MOST_ENTROPY_GROWTH * best.start.label_entropy + STABLE_ENTROPY / 10.0;
+        for factor in RHO_INCREASES {
+            let settings = MetricOptions { rho: searched.rho.map(|rho| rho * factor), ..searched };
+            let metric = LearnedMetric::learn(best.metric.points().clone(), settings).await?;
+            let start =
+                sample.best_start(&metric, Some(&best.start.start), options, replicas).await?;
+            let objective = unclipped_objective(&start);
+            if objective < highest - MOST_RHO_LOSS
+                || start.label_entropy > most_entropy
+                || adjusted_rand_index(&best.start.labels, &start.labels)? < STABLE_AGREEMENT
             {
                 break;
             }
-            (metric, best_start, highest) = (softer, trial, highest.max(merit));
+            best = Candidate { metric, start };
+            highest = highest.max(objective);
         }
-        Ok(Some((metric, best_start)))
+        Ok(Some(best))
     }
 }

@@ -1,61 +1,87 @@
-//! Expectation-maximisation for the mixture (Algorithm 4). With one component it is Algorithm 1.
+//! Expectation-maximisation for the mixture: the paper's Algorithm 4, or with one component its
+//! Algorithm 1.
+//!
+//! ```text
+//! E step:  rᵢₖ = πₖ pₖ(xᵢ) / Σₗ πₗ pₗ(xᵢ)
+//! M step:  πₖ = Σᵢ rᵢₖ / n,  and μₖ and Σₖ take steps that raise Σᵢ rᵢₖ ln pₖ(xᵢ)
+//! ```
 //!
 //! Moving a mean costs a Log for every point, and changing a covariance costs almost nothing. So
-//! the covariances and weights are settled between any two moves of the means.
+//! the covariances and weights are iterated to convergence between any two moves of the means,
+//! which are in `mean_step`.
 
 use std::sync::Arc;
 
-use super::kernel::{
-    Integral, Kernel, Logs, Reference, StepSize, second_moment, weighted_products,
-};
-use super::log_solver::{
-    BasePoint, DRAW_TOLERANCE, LogReuse, LogSolver, Normalizer, StandardComponent, Targets,
-    log_volume,
-};
+use super::component::{BasePoint, StandardComponent};
+use super::kernel::{Integral, Kernel, StepSize, TangentQuadrature, second_moment};
+use super::log_solver::{LogReuse, LogSolver, Normalizer, Targets};
 use super::start::Start;
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::learned::squared_speed;
-use crate::numerics::algebra::{product, solve_lower};
-use crate::numerics::matrix::{Matrix, Vector, congruence, forgiving_cholesky};
+use crate::numerics::matrix::Matrix;
 use crate::numerics::special::log_sum_exp;
-use crate::numerics::vector::{argmax, quantile, scaled};
+use crate::numerics::vector::{argmax, scaled};
 
-const SETTLING_ROUNDS: usize = 40;
-/// A target with less responsibility than this may get a rough Log.
-const NEGLIGIBLE: f64 = 1e-4;
+/// The most iterations while the means are held fixed.
+const MOST_INNER_ITERATIONS: usize = 40;
+/// They end when one gains less than this in mean log density.
+const INNER_TOLERANCE: f64 = 3e-4;
+/// The steps that a covariance takes in one of them.
+pub const COVARIANCE_STEPS: usize = 2;
+/// The steps that it takes when its Logs have changed.
+pub const COVARIANCE_REFIT_STEPS: usize = 12;
+/// A kernel has outgrown its quadrature when its horizon has grown by this factor.
+const MOST_HORIZON_GROWTH: f64 = 1.4;
+const LEAST_LOG_RESPONSIBILITY: f64 = -200.0;
+/// The first step size of a mean, under each normalisation.
+const FIRST_LEBESGUE_STEP: f64 = 1.0;
+const FIRST_PAPER_STEP: f64 = 0.3;
 
 /// A component under estimation.
 pub struct ComponentState {
-    pub part: StandardComponent,
+    pub parameters: StandardComponent,
     /// The Log of every row, as columns.
     pub logs: Matrix,
-    reference: Reference,
-    shares: Vec<f64>,
-    step: StepSize,
+    pub quadrature: TangentQuadrature,
+    /// Each quadrature vector's share of the constant.
+    pub shares: Vec<f64>,
+    /// That of the mean.
+    pub step_size: StepSize,
 }
 
 impl ComponentState {
-    pub fn new(mut part: StandardComponent, logs: Matrix, reference: Reference) -> Result<Self> {
-        let integral = reference.resolve(&mut part.kernel)?;
-        let step = StepSize(if reference.drawn_for.is_some() { 0.3 } else { 1.0 });
-        let mut tracked = Self { part, logs, reference, shares: Vec::new(), step };
-        tracked.adopt(integral);
-        Ok(tracked)
+    /// Finds the component's constant, after widening its kernel if the quadrature needs that.
+    pub fn new(
+        mut parameters: StandardComponent,
+        logs: Matrix,
+        quadrature: TangentQuadrature,
+    ) -> Result<Self> {
+        let integral = quadrature.widen_until_resolved(&mut parameters.kernel)?;
+        let is_paper = quadrature.drawn_for.is_some();
+        let step_size = StepSize(if is_paper { FIRST_PAPER_STEP } else { FIRST_LEBESGUE_STEP });
+        let mut state = Self { parameters, logs, quadrature, shares: Vec::new(), step_size };
+        state.set_integral(integral);
+        Ok(state)
     }
 
-    fn adopt(&mut self, integral: Integral) {
-        (self.part.log_constant, self.part.standard_error) =
-            (integral.log_constant, integral.standard_error());
+    fn set_integral(&mut self, integral: Integral) {
+        self.parameters.log_constant = integral.log_constant;
+        self.parameters.standard_error = integral.standard_error();
         self.shares = integral.shares;
     }
 
-    /// Returns the weighted mean log density after the change.
-    fn improve_covariance(&mut self, weights: &[f64], steps: usize) -> Result<f64> {
+    fn set_quadrature(&mut self, quadrature: TangentQuadrature) {
+        self.set_integral(quadrature.integrate(&self.parameters.kernel));
+        self.quadrature = quadrature;
+    }
+
+    /// Returns the rows' mean log density after the change, under `weights` that sum to one.
+    pub fn improve_covariance(&mut self, weights: &[f64], steps: usize) -> Result<f64> {
         let moment = second_moment(&self.logs, weights);
         let (objective, integral) =
-            self.reference.improve(&mut self.part.kernel, &moment, steps)?;
-        self.adopt(integral);
+            self.quadrature.improve_kernel(&mut self.parameters.kernel, &moment, steps)?;
+        self.set_integral(integral);
         Ok(objective)
     }
 }
@@ -66,7 +92,7 @@ pub struct Em<'a> {
     pub components: Vec<ComponentState>,
 }
 
-/// The E step.
+/// The result of an E step.
 pub struct Expectation {
     pub log_likelihood: f64,
     /// For each component, its responsibility for each row.
@@ -74,15 +100,18 @@ pub struct Expectation {
 }
 
 impl Expectation {
+    /// Each row's most probable component.
     pub fn labels(&self) -> Vec<u32> {
-        let label =
-            |row: usize| argmax(self.responsibilities.iter().map(|shares| shares[row])) as u32;
+        let label = |row: usize| {
+            argmax(self.responsibilities.iter().map(|of_component| of_component[row])) as u32
+        };
         (0..self.responsibilities[0].len()).map(label).collect()
     }
 }
 
 impl<'a> Em<'a> {
-    /// Gives each cluster the least-squares covariance of §2.1.
+    /// Gives each cluster the least-squares covariance of the paper's §2.1, which for its `m` rows
+    /// is `Σᵢ Log(xᵢ) Log(xᵢ)ᵀ / (m − 1)`.
     pub async fn new(
         solver: &'a LogSolver<'a>,
         normalizer: &'a Normalizer,
@@ -90,244 +119,144 @@ impl<'a> Em<'a> {
         start: &Start,
     ) -> Result<Self> {
         let mut components = Vec::new();
-        for (mean, label) in start.means.iter().zip(0..) {
+        for (mean, cluster) in start.means.iter().zip(0..) {
             let base = Arc::new(BasePoint::new(solver.space, mean));
             let logs = solver.logs(&base, targets, None, &|_, _| true).await?.vectors;
-            let size = start.labels.iter().filter(|&&other| other == label).count() as f64;
-            let weights: Vec<f64> = start
-                .labels
-                .iter()
-                .map(|&other| f64::from(other == label) / (size - 1.0).max(1.0))
-                .collect();
-            let (weight, kernel) =
-                (size / weights.len() as f64, Kernel::new(second_moment(&logs, &weights))?);
-            let part =
-                StandardComponent { weight, base, kernel, log_constant: 0.0, standard_error: 0.0 };
-            let reference = solver.reference(normalizer, &part, LogReuse::default()).await?;
-            components.push(ComponentState::new(part, logs, reference)?);
+            let size = start.labels.iter().filter(|&&label| label == cluster).count() as f64;
+            let row_weight = |&label: &u32| f64::from(label == cluster) / (size - 1.0).max(1.0);
+            let row_weights: Vec<f64> = start.labels.iter().map(row_weight).collect();
+            let parameters = StandardComponent {
+                weight: size / row_weights.len() as f64,
+                base,
+                kernel: Kernel::new(second_moment(&logs, &row_weights))?,
+                log_constant: 0.0,
+                standard_error: 0.0,
+            };
+            let quadrature =
+                solver.quadrature(normalizer, &parameters, LogReuse::default()).await?;
+            components.push(ComponentState::new(parameters, logs, quadrature)?);
         }
         Ok(Self { solver, normalizer, components })
     }
 
-    /// Each row's log density, were its distance from every mean longer by its detour.
-    pub fn log_densities_after(&self, detours: &[f64]) -> Vec<f64> {
-        let lengthened = |ComponentState { part, logs, .. }: &ComponentState| -> Vec<f64> {
-            let rows =
-                part.kernel.log_values(logs).into_iter().zip(logs.column_iter()).zip(detours);
-            let scores = rows.map(|((value, log), detour)| {
-                let length = squared_speed(&part.base.metric, log.as_slice()).sqrt().max(1e-9);
-                value * (1.0 + detour / length).powi(2) + part.weight.ln() - part.log_constant
+    /// Each row's log density if its distance `r` from every mean were longer by its entry `e` of
+    /// `extra_distances`. That multiplies the log kernel by `(1 + e / r)²`.
+    pub fn log_densities_further_out(&self, extra_distances: &[f64]) -> Vec<f64> {
+        let scores_of = |ComponentState { parameters, logs, .. }: &ComponentState| -> Vec<f64> {
+            let StandardComponent { weight, base, kernel, log_constant, .. } = parameters;
+            let rows = kernel.log_values(logs).into_iter().zip(logs.column_iter());
+            let scores = rows.zip(extra_distances).map(|((log_kernel, log), extra)| {
+                let distance = squared_speed(&base.metric, log.as_slice()).sqrt().max(1e-9);
+                log_kernel * (1.0 + extra / distance).powi(2) + weight.ln() - log_constant
             });
             scores.collect()
         };
-        let scores: Vec<Vec<f64>> = self.components.iter().map(lengthened).collect();
-        (0..detours.len())
-            .map(|row| log_sum_exp(&scores.iter().map(|all| all[row]).collect::<Vec<_>>()))
-            .collect()
+        let scores: Vec<Vec<f64>> = self.components.iter().map(scores_of).collect();
+        let log_density = |row: usize| {
+            log_sum_exp(&Vec::from_iter(scores.iter().map(|of_component| of_component[row])))
+        };
+        (0..extra_distances.len()).map(log_density).collect()
     }
 
-    /// Fits each covariance to the rows that `earlier` gave it, whose targets are these `rows`. One that
-    /// was fitted to rough Logs can miss the solved ones, and the clusters would then be lost.
-    pub fn inherit(&mut self, earlier: &Em, rows: &[usize]) -> Result<()> {
-        for (component, shares) in self.components.iter_mut().zip(earlier.expect().responsibilities)
-        {
-            let (mut weights, size) =
-                (vec![0.0; component.logs.ncols()], shares.iter().sum::<f64>());
-            rows.iter().zip(shares).for_each(|(&row, share)| weights[row] = share / size);
-            component.part.kernel = Kernel::new(second_moment(&component.logs, &weights))?;
-            component.reference.resolve(&mut component.part.kernel)?;
-            component.improve_covariance(&weights, 12)?;
+    /// Fits each covariance again, under the responsibilities of an `earlier` run whose targets
+    /// were these `rows`.
+    ///
+    /// A covariance that was fitted to rough Logs can miss the solved ones, and the clusters would
+    /// then be lost.
+    pub fn refit_covariances_from(&mut self, earlier: &Em, rows: &[usize]) -> Result<()> {
+        let Expectation { responsibilities, .. } = earlier.e_step();
+        for (component, responsibilities) in self.components.iter_mut().zip(responsibilities) {
+            let size: f64 = responsibilities.iter().sum();
+            let mut weights = vec![0.0; component.logs.ncols()];
+            for (&row, responsibility) in rows.iter().zip(responsibilities) {
+                weights[row] = responsibility / size;
+            }
+            component.parameters.kernel = Kernel::new(second_moment(&component.logs, &weights))?;
+            component.quadrature.widen_until_resolved(&mut component.parameters.kernel)?;
+            component.improve_covariance(&weights, COVARIANCE_REFIT_STEPS)?;
         }
         Ok(())
     }
 
-    /// Estimates these components' constants again. A covariance fits the noise of its own quadrature.
-    pub async fn renormalize(&mut self, which: &[usize], fresh: &Normalizer) -> Result<()> {
-        for &index in which {
+    /// Estimates the constants of some components again, from `fresh` points. The old estimate is
+    /// biased, since a covariance fits the noise of the quadrature that it was optimised on.
+    pub async fn renormalize(&mut self, indices: &[usize], fresh: &Normalizer) -> Result<()> {
+        for &index in indices {
             let component = &mut self.components[index];
-            component.reference =
-                self.solver.reference(fresh, &component.part, LogReuse::default()).await?;
-            component.adopt(component.reference.integrate(&component.part.kernel));
+            let quadrature =
+                self.solver.quadrature(fresh, &component.parameters, LogReuse::default()).await?;
+            component.set_quadrature(quadrature);
         }
         Ok(())
     }
 
-    pub fn parts(&self) -> Vec<StandardComponent> {
-        self.components.iter().map(|component| component.part.clone()).collect()
+    pub fn parameters(&self) -> Vec<StandardComponent> {
+        self.components.iter().map(|component| component.parameters.clone()).collect()
     }
 
-    pub fn expect(&self) -> Expectation {
-        let mut scores: Vec<Vec<f64>> = (self.components.iter())
-            .map(|ComponentState { part, logs, .. }| {
-                let offset = part.weight.ln() - part.log_constant;
-                part.kernel.log_values(logs).iter().map(|value| value + offset).collect()
-            })
-            .collect();
-        let (mut log_likelihood, mut row_scores) = (0.0, Vec::new());
-        for row in 0..scores[0].len() {
+    pub fn e_step(&self) -> Expectation {
+        let scores_of = |ComponentState { parameters, logs, .. }: &ComponentState| -> Vec<f64> {
+            let offset = parameters.weight.ln() - parameters.log_constant;
+            let log_kernels = parameters.kernel.log_values(logs);
+            log_kernels.iter().map(|log_kernel| log_kernel + offset).collect()
+        };
+        // Each ln(weight × density) is replaced by its responsibility, row by row.
+        let mut columns: Vec<Vec<f64>> = self.components.iter().map(scores_of).collect();
+        let mut log_likelihood = 0.0;
+        let mut row_scores = Vec::new();
+        for row in 0..columns[0].len() {
             row_scores.clear();
-            row_scores.extend(scores.iter().map(|column| column[row]));
+            row_scores.extend(columns.iter().map(|column| column[row]));
             let log_density = log_sum_exp(&row_scores);
-            scores
-                .iter_mut()
-                .for_each(|column| column[row] = (column[row] - log_density).max(-200.0).exp());
+            for column in &mut columns {
+                column[row] = (column[row] - log_density).max(LEAST_LOG_RESPONSIBILITY).exp();
+            }
             log_likelihood += log_density;
         }
-        Expectation { log_likelihood, responsibilities: scores }
+        Expectation { log_likelihood, responsibilities: columns }
     }
 
-    /// Fits weights and covariances with the means held. Returns the log likelihood.
-    pub async fn settle(&mut self) -> Result<f64> {
-        self.iterate().await?;
-        // A covariance may have outgrown what its constant is estimated from.
-        let mut outgrown = false;
+    /// Fits the weights and covariances with the means held fixed. Returns the log likelihood.
+    pub async fn fit_covariances(&mut self) -> Result<f64> {
+        self.iterate_with_fixed_means().await?;
+        // A covariance may have outgrown the quadrature that its constant is estimated from.
+        let mut any_outgrown = false;
         for component in &mut self.components {
-            let StandardComponent { base, kernel, .. } = &component.part;
-            let beyond = base.horizon(kernel)? > 1.4 * component.reference.horizon;
-            if beyond || component.reference.drawn_for.is_some() {
-                let reuse = LogReuse { known: Some(&component.reference.logs), shares: None };
-                component.reference =
-                    self.solver.reference(self.normalizer, &component.part, reuse).await?;
-                component.adopt(component.reference.integrate(&component.part.kernel));
+            let ComponentState { parameters, quadrature, .. } = &*component;
+            let horizon = parameters.base.horizon(&parameters.kernel)?;
+            let is_outgrown = horizon > MOST_HORIZON_GROWTH * quadrature.horizon;
+            if is_outgrown || quadrature.drawn_for.is_some() {
+                let reuse = LogReuse { known: Some(&quadrature.logs), shares: None };
+                let renewed = self.solver.quadrature(self.normalizer, parameters, reuse).await?;
+                component.set_quadrature(renewed);
             }
-            outgrown |= beyond;
+            any_outgrown |= is_outgrown;
         }
-        if outgrown {
-            self.iterate().await?;
+        if any_outgrown {
+            self.iterate_with_fixed_means().await?;
         }
-        Ok(self.expect().log_likelihood)
+        Ok(self.e_step().log_likelihood)
     }
 
-    async fn iterate(&mut self) -> Result<()> {
-        let mut state = self.expect();
-        for _ in 0..SETTLING_ROUNDS {
-            let rows = state.responsibilities[0].len() as f64;
+    async fn iterate_with_fixed_means(&mut self) -> Result<()> {
+        let mut expectation = self.e_step();
+        for _ in 0..MOST_INNER_ITERATIONS {
+            let rows = expectation.responsibilities[0].len() as f64;
             for (component, responsibilities) in
-                self.components.iter_mut().zip(&state.responsibilities)
+                self.components.iter_mut().zip(&expectation.responsibilities)
             {
                 let size: f64 = responsibilities.iter().sum();
-                component.part.weight = size / rows;
-                component.improve_covariance(&scaled(responsibilities, size.recip()), 2)?;
+                component.parameters.weight = size / rows;
+                let row_weights = scaled(responsibilities, size.recip());
+                component.improve_covariance(&row_weights, COVARIANCE_STEPS)?;
                 pause().await;
             }
-            let before = std::mem::replace(&mut state, self.expect()).log_likelihood;
-            if state.log_likelihood - before < 3e-4 * rows {
+            let previous = expectation.log_likelihood;
+            expectation = self.e_step();
+            if expectation.log_likelihood - previous < INNER_TOLERANCE * rows {
                 break;
             }
         }
         Ok(())
     }
-
-    /// Tries one step of each mean along Eq. 35. That is only a heuristic, so the objective decides.
-    pub async fn move_means(&mut self, targets: &Targets) -> Result<()> {
-        let (state, solver) = (self.expect(), self.solver);
-        // Lacking the Jacobian of Exp, the paper's objective is best for a mean in empty space.
-        // So its means keep to where the volume element is like that at the data. Under the other,
-        // a mean in a gap could take the curves on both sides, so those of a mixture keep near data.
-        let is_paper = matches!(self.normalizer, Normalizer::Paper(_));
-        let volumes =
-            targets.points.rows().take(100).map(|target| log_volume(&solver.space.metric(target)));
-        let most_log_volume =
-            quantile(&volumes.collect::<Vec<_>>(), if is_paper { 0.75 } else { 1.0 });
-        let is_bound = is_paper || self.components.len() > 1;
-        // Its draws are made for one covariance, so only that one is judged fairly.
-        let steps = if is_paper { 0 } else { 12 };
-        for (current, responsibilities) in self.components.iter_mut().zip(&state.responsibilities) {
-            let weights = scaled(responsibilities, responsibilities.iter().sum::<f64>().recip());
-            let objective = current.improve_covariance(&weights, steps / 6)?;
-            let direction = &current.logs * Vector::from_column_slice(&weights)
-                - &current.reference.logs.vectors * Vector::from_column_slice(&current.shares);
-            let mean = solver.space.exp(
-                current.part.base.mean(),
-                (direction * current.step.0).as_slice(),
-                DRAW_TOLERANCE,
-            )?;
-
-            let base = Arc::new(BasePoint::new(solver.space, &mean));
-            if is_bound
-                && log_volume(&base.metric)
-                    > most_log_volume.max(log_volume(&current.part.base.metric))
-            {
-                current.step.adapt(false);
-                continue;
-            }
-            let attempt = Attempt {
-                solver,
-                normalizer: self.normalizer,
-                targets,
-                responsibilities,
-                weights,
-                steps,
-            };
-            // Most moves fail, and the few Logs that carry weight are enough to show it. The rough
-            // ones understate the constant, so a move that passes is judged again with all of them.
-            let mut trial = attempt.run(current, &base, None, is_paper).await?;
-            if !is_paper && solver.solves && trial.objective > objective {
-                trial = attempt.run(current, &base, Some(&trial), true).await?;
-            }
-            if current.step.adapt(trial.objective > objective) {
-                *current = ComponentState { step: current.step, ..trial.component };
-            }
-        }
-        Ok(())
-    }
-}
-
-/// What stays the same while one component is tried at a new mean.
-struct Attempt<'a> {
-    solver: &'a LogSolver<'a>,
-    normalizer: &'a Normalizer,
-    targets: &'a Targets,
-    responsibilities: &'a [f64],
-    /// The responsibilities, scaled to sum to one.
-    weights: Vec<f64>,
-    steps: usize,
-}
-
-struct Trial {
-    component: ComponentState,
-    logs: Logs,
-    objective: f64,
-}
-
-impl Attempt<'_> {
-    /// Unless `in_full`, only the Logs that carry weight under `current` are solved.
-    async fn run(
-        &self,
-        current: &ComponentState,
-        base: &Arc<BasePoint>,
-        earlier: Option<&Trial>,
-        in_full: bool,
-    ) -> Result<Trial> {
-        let horizon = current.part.base.horizon(&current.part.kernel)?;
-        let needed = |row: usize, distance: f64| {
-            (in_full && distance < horizon) || self.responsibilities[row] > NEGLIGIBLE
-        };
-        let logs =
-            self.solver.logs(base, self.targets, earlier.map(|trial| &trial.logs), &needed).await?;
-        let kernel = carried(&current.part.kernel, &current.logs, &logs.vectors, &self.weights)?;
-        let part = StandardComponent { base: base.clone(), kernel, ..current.part.clone() };
-        let reuse = LogReuse {
-            known: earlier.map(|trial| &trial.component.reference.logs),
-            shares: (!in_full).then_some(&current.shares),
-        };
-        let reference = self.solver.reference(self.normalizer, &part, reuse).await?;
-        let mut component = ComponentState::new(part, logs.vectors.clone(), reference)?;
-        let objective = component.improve_covariance(&self.weights, self.steps)?;
-        Ok(Trial { component, logs, objective })
-    }
-}
-
-/// The kernel after the linear map that best takes the old Logs to the new ones, scaled to keep
-/// its size relative to them. Along a bend, Logs turn as the mean moves.
-fn carried(kernel: &Kernel, old: &Matrix, new: &Matrix, weights: &[f64]) -> Result<Kernel> {
-    let [from, to] = [old, new].map(|logs| forgiving_cholesky(&second_moment(logs, weights)));
-    let (from, to) = (from?, to?);
-    // The rotation that best aligns the whitened Logs is the polar factor of their correlation.
-    let correlation =
-        solve_lower(&to, &solve_lower(&from, &weighted_products(old, new, weights)).transpose());
-    let rotation = crate::numerics::matrix::polar_factor(&correlation)
-        .unwrap_or_else(|_| Matrix::identity(old.nrows(), old.nrows()));
-    let relative = solve_lower(&from, &solve_lower(&from, &kernel.covariance).transpose());
-    Kernel::new(congruence(&product(&to, &rotation), &relative))
 }

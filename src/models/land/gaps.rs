@@ -1,8 +1,12 @@
-//! Counts the clusters that gaps separate.
+//! Counts the clusters that gaps separate. The method is this project's own.
 //!
-//! The likelihood cannot: a second component on one arc always raises it a little. So the rows are
-//! joined by single linkage, and each link is measured in rows: how many a typical row has within the
-//! link's length. Rows at random along a curve leave holes of a few rows, and a true gap spans more.
+//! The likelihood cannot count them, since a second component on one arc always raises it a little.
+//! So the rows are joined by single linkage, and each link is measured by its *span*: how many rows
+//! a typical row has within the link's length. Rows at random along a curve leave holes that span a
+//! few rows, and a true gap spans more.
+//!
+//! A link's *border* is the rows of each side that lie within twice its length of the other side.
+//! The arms of a spiral have a long border, but a hole in a curve has only the curve's two ends.
 
 use super::spanning_tree::{Edge, spanning_tree};
 use crate::fit::pause;
@@ -12,40 +16,43 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{largest_magnitude, quantile, squared_distance};
 
 const MOST_ROWS: usize = 2000;
-/// A typical row is the median of so many.
+/// A span is the median over up to so many rows.
 const PROBES: usize = 100;
+/// A border of so many rows is long. Among `MOST_ROWS` rows, the widest chance holes have borders
+/// of about 50.
+const LONG_BORDER: usize = 60;
 
 /// How links are made and judged. The figures are in rows.
-struct Scale {
-    /// A link is no shorter than the way from either end to its neighbour of this rank.
-    core: usize,
-    /// A link that spans so many is a gap.
-    wide: f64,
-    /// So is a narrower one with a long shore, as between the arms of a spiral. A hole in a curve
-    /// has only two ends for its shore.
-    narrow: f64,
+struct GapRule {
+    /// A link is no shorter than the distance from either end to its neighbour of this rank.
+    core_rank: usize,
+    /// A link with this span is a gap.
+    least_span: f64,
+    /// So is one with this span and a long border.
+    least_span_along_border: f64,
 }
 
-/// The first finds empty gaps between thin curves, and the second valleys between thick clusters.
-const SCALES: [Scale; 2] =
-    [Scale { core: 3, wide: 22.0, narrow: 10.0 }, Scale { core: 12, wide: 28.0, narrow: 28.0 }];
-/// A shore is the rows within two links' length of the other side. So many make a long one.
-/// The widest chance holes among the most rows have shores of about 50.
-const LONG_SHORE: usize = 60;
+/// Finds empty gaps between thin curves.
+const THIN_CURVES: GapRule =
+    GapRule { core_rank: 3, least_span: 22.0, least_span_along_border: 10.0 };
+/// Finds valleys between thick clusters.
+const THICK_CLUSTERS: GapRule =
+    GapRule { core_rank: 12, least_span: 28.0, least_span_along_border: 28.0 };
 
-/// Rows that are linked, and the clusters among them.
+/// Rows that are linked so far, and the number of clusters among them.
 #[derive(Default)]
-struct Part {
+struct Subtree {
     rows: Vec<usize>,
     clusters: usize,
 }
 
+/// The larger of the counts under the two rules.
 pub async fn count_clusters(points: &Points) -> usize {
     // Copies of a row would make any hole look wide.
     let sample = points.select(&distinct_sample(points, MOST_ROWS).await);
     let mut most = 1;
-    for scale in &SCALES {
-        most = most.max(count_at(&sample, scale).await);
+    for rule in [&THIN_CURVES, &THICK_CLUSTERS] {
+        most = most.max(count_by(rule, &sample).await);
     }
     most
 }
@@ -62,53 +69,61 @@ pub async fn distinct_sample(points: &Points, most_rows: usize) -> Vec<usize> {
     distinct
 }
 
-async fn count_at(points: &Points, scale: &Scale) -> usize {
+async fn count_by(rule: &GapRule, points: &Points) -> usize {
     let mut cores = Vec::new();
     for point in points.rows() {
-        let nearest = nearest_rows(points, point, scale.core);
+        let nearest = nearest_rows(points, point, rule.core_rank);
         cores.push(nearest.last().map_or(0.0, |last| last.squared_distance));
         pause().await;
     }
-    let mut part_of: Vec<usize> = (0..points.len()).collect();
-    let mut parts =
-        Vec::from_iter(part_of.iter().map(|&row| Part { rows: vec![row], clusters: 1 }));
+    let mut subtree_of_row: Vec<usize> = (0..points.len()).collect();
+    let mut subtrees: Vec<Subtree> =
+        (0..points.len()).map(|row| Subtree { rows: vec![row], clusters: 1 }).collect();
     for Edge { ends, length } in spanning_tree(points, &cores).await {
         pause().await;
-        let [a, b] = ends.map(|row| part_of[row]);
-        let (small, large) =
-            if parts[a].rows.len() < parts[b].rows.len() { (a, b) } else { (b, a) };
-        let joining = std::mem::take(&mut parts[small]);
-        if joining.rows.len() as f64 >= scale.narrow {
-            parts[large].clusters =
-                clusters_of_union(points, [&parts[large], &joining], length, scale);
+        let [a, b] = ends.map(|row| subtree_of_row[row]);
+        let (smaller, larger) =
+            if subtrees[a].rows.len() < subtrees[b].rows.len() { (a, b) } else { (b, a) };
+        let absorbed = std::mem::take(&mut subtrees[smaller]);
+        if absorbed.rows.len() as f64 >= rule.least_span_along_border {
+            subtrees[larger].clusters =
+                clusters_of_union(points, [&subtrees[larger], &absorbed], length, rule);
         }
-        joining.rows.iter().for_each(|&row| part_of[row] = large);
-        parts[large].rows.extend(joining.rows);
+        for &row in &absorbed.rows {
+            subtree_of_row[row] = larger;
+        }
+        subtrees[larger].rows.extend(absorbed.rows);
     }
-    parts[part_of[0]].clusters
+    subtrees[subtree_of_row[0]].clusters
 }
 
-/// A side that the link does not set apart is only the fringe of the other.
-fn clusters_of_union(points: &Points, sides: [&Part; 2], length: f64, scale: &Scale) -> usize {
-    let distances = |row: usize, others: &Part| -> Vec<f64> {
+/// The clusters in two sides that a link of this length joins. A side counts only if the link is a
+/// gap by its own density, or if it holds several clusters. Otherwise it is the other side's fringe.
+fn clusters_of_union(points: &Points, sides: [&Subtree; 2], length: f64, rule: &GapRule) -> usize {
+    let distances = |row: usize, side: &Subtree| -> Vec<f64> {
         let distance = |&other: &usize| squared_distance(points.row(row), points.row(other)).sqrt();
-        others.rows.iter().map(distance).collect()
+        side.rows.iter().map(distance).collect()
     };
-    let shore = |own: &Part, other: &Part| {
-        let is_near = |&&row: &&usize| distances(row, other).iter().any(|&far| far < 2.0 * length);
-        own.rows.iter().filter(is_near).count()
+    let border_rows = |side: &Subtree, opposite: &Subtree| {
+        let is_on_border =
+            |row: usize| distances(row, opposite).iter().any(|&distance| distance < 2.0 * length);
+        side.rows.iter().filter(|&&row| is_on_border(row)).count()
     };
-    let has_long_shore = || shore(sides[0], sides[1]) + shore(sides[1], sides[0]) >= LONG_SHORE;
-    // A link that is longer than a whole side spans as many rows as would lie in a line with those.
-    let span_from = |row: usize, side: &Part| {
-        let all = distances(row, side);
-        let within = all.iter().filter(|&&distance| distance < length).count();
-        within as f64 * (length / largest_magnitude(&all)).clamp(1.0, 1e6)
+    let has_long_border =
+        || border_rows(sides[0], sides[1]) + border_rows(sides[1], sides[0]) >= LONG_BORDER;
+    let span_from = |row: usize, side: &Subtree| {
+        let distances = distances(row, side);
+        let within = distances.iter().filter(|&&distance| distance < length).count();
+        // If the link is longer than the whole side, the count is extrapolated as along a line.
+        let extrapolation = (length / largest_magnitude(&distances)).clamp(1.0, 1e6);
+        within as f64 * extrapolation
     };
-    let stands_apart = |side: &&Part| {
+    let is_separate = |side: &&Subtree| {
         let probes = side.rows.iter().step_by(side.rows.len().div_ceil(PROBES));
         let span = quantile(&Vec::from_iter(probes.map(|&row| span_from(row, side))), 0.5);
-        side.clusters > 1 || span >= scale.wide || (span >= scale.narrow && has_long_shore())
+        side.clusters > 1
+            || span >= rule.least_span
+            || (span >= rule.least_span_along_border && has_long_border())
     };
-    sides.into_iter().filter(stands_apart).map(|side| side.clusters).sum::<usize>().max(1)
+    sides.into_iter().filter(is_separate).map(|side| side.clusters).sum::<usize>().max(1)
 }

@@ -1,4 +1,7 @@
 //! The log density on a grid, for plots.
+//!
+//! Every evaluation solves geodesics. So the grid is cut into patches, and a patch is split in four
+//! only while bilinear interpolation from its corners misses the value at its middle.
 
 use super::LandMixture;
 use crate::check;
@@ -6,21 +9,39 @@ use crate::error::{Result, ensure};
 use crate::geometry::{Manifold, Points};
 
 /// The side of the coarsest patches, in grid steps.
-const PATCH: usize = 8;
+const COARSEST_SIDE: usize = 8;
 /// Patches this far below the peak in log density are too faint to see.
-const FAINT: f64 = 9.0;
+const INVISIBLE_DEPTH: f64 = 9.0;
 /// The error at a patch's middle, as a share of the peak density, that lets it be interpolated.
-const FLATNESS: f64 = 0.01;
+const INTERPOLATION_TOLERANCE: f64 = 0.01;
 
 /// Evenly spaced values along one axis, both ends included.
 #[derive(Clone, Copy, Debug)]
 pub struct GridAxis {
     /// The first value.
     pub from: f64,
-    /// The last.
+    /// The last value.
     pub to: f64,
     /// How many there are.
     pub count: usize,
+}
+
+impl GridAxis {
+    fn value_at(self, index: usize) -> f64 {
+        self.from + (self.to - self.from) * index as f64 / (self.count - 1) as f64
+    }
+
+    /// The index at or before a value. One outside the axis goes to the nearer end.
+    fn index_of(self, value: f64) -> usize {
+        let position = (value - self.from) / (self.to - self.from) * (self.count - 1) as f64;
+        (position as usize).min(self.count - 1)
+    }
+
+    /// The first and last index of each of the coarsest patches.
+    fn coarsest_spans(self) -> impl Iterator<Item = [usize; 2]> {
+        let last = self.count - 1;
+        (0..last).step_by(COARSEST_SIDE).map(move |first| [first, last.min(first + COARSEST_SIDE)])
+    }
 }
 
 impl LandMixture {
@@ -40,117 +61,141 @@ impl LandMixture {
         check::finite(&[x.from, x.to, y.from, y.to])
             .map_err(|error| error.at("the grid's bounds"))?;
 
-        let mut grid = Grid {
-            model: self,
-            axes: [x, y],
-            values: vec![f64::NAN; x.count * y.count],
-            peak: f64::NEG_INFINITY,
-        };
-        let spans = |axis: GridAxis| {
-            (0..axis.count - 1)
-                .step_by(PATCH)
-                .map(move |start| [start, (start + PATCH).min(axis.count - 1)])
-        };
-        let mut patches: Vec<[[usize; 2]; 2]> =
-            spans(y).flat_map(|rows| spans(x).map(move |columns| [columns, rows])).collect();
-        // The data and means mark the patches that a thin ridge may cross unseen by their corners.
-        let mut occupied = vec![false; grid.values.len()];
-        for point in self.metric.points().rows() {
-            let index = |axis: GridAxis, value: f64| {
-                ((value - axis.from) / (axis.to - axis.from) * (axis.count - 1) as f64) as usize
-            };
-            occupied[index(y, point[1]).min(y.count - 1) * x.count
-                + index(x, point[0]).min(x.count - 1)] = true;
+        let mut grid = Grid::new(self, x, y);
+        let mut pending = Vec::new();
+        for [top, bottom] in y.coarsest_spans() {
+            let patch = |[left, right]: [usize; 2]| Patch { left, right, top, bottom };
+            pending.extend(x.coarsest_spans().map(patch));
         }
-        let mut smooth = Vec::new();
-        while !patches.is_empty() {
-            for &[[left, right], [top, bottom]] in &patches {
-                let middle = ((left + right) / 2, (top + bottom) / 2);
-                for (column, row) in
-                    [(left, top), (right, top), (left, bottom), (right, bottom), middle]
-                {
+        let mut finished = Vec::new();
+        while !pending.is_empty() {
+            // A whole level is evaluated first, since each patch is judged against the peak.
+            for patch in &pending {
+                for (column, row) in patch.corners_and_middle() {
                     grid.evaluate(column, row)?;
                 }
             }
-            for patch @ [[left, right], [top, bottom]] in std::mem::take(&mut patches) {
-                let (column, row) = ((left + right) / 2, (top + bottom) / 2);
-                let has_data =
-                    (top..bottom).any(|row| occupied[row * x.count..][left..right].contains(&true));
-                let size = (right - left).max(bottom - top);
-                if size <= 1 || (!(has_data && size > 2) && grid.is_smooth(patch)) {
-                    smooth.push(patch);
+            for patch in std::mem::take(&mut pending) {
+                if grid.needs_splitting(patch) {
+                    pending.extend(patch.quarters());
                 } else {
-                    let halves = |low, middle, high| {
-                        [[low, middle], [middle, high]].into_iter().filter(|[a, b]| a < b)
-                    };
-                    patches.extend(halves(top, row, bottom).flat_map(|rows| {
-                        halves(left, column, right).map(move |columns| [columns, rows])
-                    }));
+                    finished.push(patch);
                 }
             }
         }
-        // Small patches first, since they know their shared edges better.
-        for patch @ [[left, right], [top, bottom]] in smooth.into_iter().rev() {
-            for (column, row) in
-                (top..=bottom).flat_map(|row| (left..=right).map(move |column| (column, row)))
-            {
-                if grid.at(column, row).is_nan() {
-                    grid.values[row * x.count + column] = grid.interpolate(patch, column, row);
-                }
-            }
+        // Small patches go first, since they interpolate a shared edge better.
+        for patch in finished.into_iter().rev() {
+            grid.fill(patch);
         }
         Ok(grid.values)
     }
 }
 
-struct Grid<'a> {
-    model: &'a LandMixture,
-    axes: [GridAxis; 2],
-    /// NaN until known.
-    values: Vec<f64>,
-    peak: f64,
+/// A rectangle of the grid, by the indices of its edges, which belong to it.
+#[derive(Clone, Copy)]
+struct Patch {
+    left: usize,
+    right: usize,
+    top: usize,
+    bottom: usize,
 }
 
-impl Grid<'_> {
+impl Patch {
+    /// Its column and row.
+    fn middle(self) -> (usize, usize) {
+        ((self.left + self.right) / 2, (self.top + self.bottom) / 2)
+    }
+
+    fn corners_and_middle(self) -> [(usize, usize); 5] {
+        let Self { left, right, top, bottom } = self;
+        [(left, top), (right, top), (left, bottom), (right, bottom), self.middle()]
+    }
+
+    /// Those that have an area.
+    fn quarters(self) -> impl Iterator<Item = Self> {
+        let (column, row) = self.middle();
+        let quarters = [
+            Self { right: column, bottom: row, ..self },
+            Self { left: column, bottom: row, ..self },
+            Self { right: column, top: row, ..self },
+            Self { left: column, top: row, ..self },
+        ];
+        quarters.into_iter().filter(|patch| patch.left < patch.right && patch.top < patch.bottom)
+    }
+}
+
+struct Grid<'a> {
+    model: &'a LandMixture,
+    x: GridAxis,
+    y: GridAxis,
+    /// The log densities, row by row. Each is NaN until it is known.
+    values: Vec<f64>,
+    /// The largest value so far.
+    peak: f64,
+    /// Whether a row of the data lies in the cell that begins at each grid point.
+    has_data: Vec<bool>,
+}
+
+impl<'a> Grid<'a> {
+    fn new(model: &'a LandMixture, x: GridAxis, y: GridAxis) -> Self {
+        let size = x.count * y.count;
+        let mut has_data = vec![false; size];
+        for point in model.metric.points().rows() {
+            has_data[y.index_of(point[1]) * x.count + x.index_of(point[0])] = true;
+        }
+        Self { model, x, y, values: vec![f64::NAN; size], peak: f64::NEG_INFINITY, has_data }
+    }
+
     fn at(&self, column: usize, row: usize) -> f64 {
-        self.values[row * self.axes[0].count + column]
+        self.values[row * self.x.count + column]
     }
 
     fn evaluate(&mut self, column: usize, row: usize) -> Result<()> {
         if self.at(column, row).is_nan() {
-            let place = |(axis, index): (&GridAxis, usize)| {
-                axis.from + (axis.to - axis.from) * index as f64 / (axis.count - 1) as f64
-            };
-            let point =
-                Points::from_computed(self.axes.iter().zip([column, row]).map(place).collect(), 2);
-            let value = self.model.log_density(&point)?[0];
-            self.values[row * self.axes[0].count + column] = value;
+            let point = vec![self.x.value_at(column), self.y.value_at(row)];
+            let value = self.model.log_density(&Points::from_computed(point, 2))?[0];
+            self.values[row * self.x.count + column] = value;
             self.peak = self.peak.max(value);
         }
         Ok(())
     }
 
-    fn interpolate(
-        &self,
-        [[left, right], [top, bottom]]: [[usize; 2]; 2],
-        column: usize,
-        row: usize,
-    ) -> f64 {
-        let (s, t) = (
-            (column - left) as f64 / (right - left) as f64,
-            (row - top) as f64 / (bottom - top) as f64,
-        );
-        let along = |row: usize| (1.0 - s) * self.at(left, row) + s * self.at(right, row);
-        (1.0 - t) * along(top) + t * along(bottom)
+    fn needs_splitting(&self, patch: Patch) -> bool {
+        let Patch { left, right, top, bottom } = patch;
+        let size = (right - left).max(bottom - top);
+        // Where there are data, a thin ridge may cross a patch and miss the points that are known.
+        let holds_data = (top..bottom)
+            .any(|row| self.has_data[row * self.x.count..][left..right].contains(&true));
+        size > 1 && ((holds_data && size > 2) || !self.is_smooth(patch))
     }
 
-    fn is_smooth(&self, patch @ [[left, right], [top, bottom]]: [[usize; 2]; 2]) -> bool {
-        let (column, row) = ((left + right) / 2, (top + bottom) / 2);
-        let known = [(left, top), (right, top), (left, bottom), (right, bottom), (column, row)];
-        let highest = known
-            .iter()
-            .fold(f64::NEG_INFINITY, |most, &(column, row)| most.max(self.at(column, row)));
-        let error = (self.interpolate(patch, column, row) - self.at(column, row)).abs();
-        highest < self.peak - FAINT || error.min(1.0) * (highest - self.peak).exp() < FLATNESS
+    fn is_smooth(&self, patch: Patch) -> bool {
+        let known = patch.corners_and_middle().map(|(column, row)| self.at(column, row));
+        let highest = known.into_iter().fold(f64::NEG_INFINITY, f64::max);
+        let (column, row) = patch.middle();
+        let log_error = (self.interpolate(patch, column, row) - self.at(column, row)).abs();
+        let error_over_peak = log_error.min(1.0) * (highest - self.peak).exp();
+        highest < self.peak - INVISIBLE_DEPTH || error_over_peak < INTERPOLATION_TOLERANCE
+    }
+
+    /// Bilinear interpolation from the patch's corners.
+    fn interpolate(&self, patch: Patch, column: usize, row: usize) -> f64 {
+        let Patch { left, right, top, bottom } = patch;
+        let across = (column - left) as f64 / (right - left) as f64;
+        let down = (row - top) as f64 / (bottom - top) as f64;
+        let on_row =
+            |row: usize| (1.0 - across) * self.at(left, row) + across * self.at(right, row);
+        (1.0 - down) * on_row(top) + down * on_row(bottom)
+    }
+
+    /// Interpolates the values in a patch that are still unknown.
+    fn fill(&mut self, patch: Patch) {
+        for row in patch.top..=patch.bottom {
+            for column in patch.left..=patch.right {
+                if self.at(column, row).is_nan() {
+                    self.values[row * self.x.count + column] = self.interpolate(patch, column, row);
+                }
+            }
+        }
     }
 }

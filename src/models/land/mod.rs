@@ -1,16 +1,47 @@
-//! The locally adaptive normal distribution of Arvanitidis, Hansen and Hauberg, and its mixtures.
+//! The locally adaptive normal distribution (LAND) and its mixtures, after Arvanitidis, Hansen and
+//! Hauberg, "A Locally Adaptive Normal Distribution".
 //!
-//! Inside this module points are in the metric's standard coordinates, where σ is 1.
+//! The rows `xᵢ` define a diagonal Riemannian metric `M`, under which paths are short where they
+//! follow the data. A LAND is a Gaussian in the Logs of that metric:
+//!
+//! ```text
+//! M_dd(x) = 1 / (Σᵢ exp(−|xᵢ − x|² / 2σ²) (x_id − x_d)² + ρ)
+//! Kₖ(x)   = exp(−½ Log_μₖ(x)ᵀ Σₖ⁻¹ Log_μₖ(x))
+//! p(x)    = Σₖ πₖ Kₖ(x) / Cₖ
+//! ```
+//!
+//! Component `k` has the weight `πₖ`, the mean `μₖ` and the covariance `Σₖ`. By default its constant
+//! is `Cₖ = ∫ Kₖ(x) dx`, which makes `p` a density; [`Normalization`] also offers the paper's. A
+//! uniform [`Background`] may be mixed in. Equation numbers in this module are the paper's.
+//!
+//! Inside the module, points are in the metric's *standard coordinates*, where σ is 1. A Log is
+//! *solved* if it comes from a geodesic, and *rough* if it is read off a shortest route in a graph.
+//!
+//! # Files
+//!
+//! | Job | Files |
+//! |---|---|
+//! | The distribution | `model`, with `component`, `scorer`, `background`, `sampling` and `grid` |
+//! | Its constants | `kernel` sums over the points of `quadrature`, whose Logs `log_solver` finds |
+//! | Step 1: choose the rows and k | `plan`, with `noise`, `gaps`, `tiny_classes` and `recording` |
+//! | Step 2: propose starts | `start`, with `graph_clustering` and `spanning_tree` |
+//! | Step 3: choose a start, σ and ρ | `bandwidth` and `start_selection`, with `leave_one_out` |
+//! | Step 4: maximise the likelihood | `fitting`, with `em` and `mean_step` |
+//!
+//! The paper leaves k, σ and ρ to the user. Steps 1 and 3 are this project's own heuristics.
 
 mod background;
 mod bandwidth;
-mod chains;
+mod component;
 mod em;
 mod fitting;
 mod gaps;
+mod graph_clustering;
 mod grid;
 mod kernel;
+mod leave_one_out;
 mod log_solver;
+mod mean_step;
 mod model;
 mod noise;
 mod options;
@@ -18,6 +49,7 @@ mod plan;
 mod quadrature;
 mod recording;
 mod sampling;
+mod scorer;
 mod spanning_tree;
 mod start;
 mod start_selection;
@@ -40,6 +72,8 @@ use crate::geometry::{LearnedMetric, Points};
 use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::random::seed_or_fresh;
 use crate::numerics::vector::argmax;
+use bandwidth::BandwidthSearch;
+use fitting::Fitting;
 use plan::Plan;
 use start_selection::SelectionSample;
 
@@ -83,7 +117,7 @@ pub struct LandDiagnostics {
     pub converged: bool,
     /// Iterations made.
     pub iterations: usize,
-    /// Geodesics of the last pass whose solver did not settle.
+    /// Geodesics of the last pass on which the solver did not converge.
     pub failed_logs: usize,
     /// The candidates for σ, in the order tried. Empty if σ was given.
     pub sigma_search: Vec<SigmaScore>,
@@ -101,8 +135,8 @@ pub struct LandProgress {
     pub sigma: f64,
     /// The number of components being fitted.
     pub k: usize,
-    /// Of held-out points in the first stage, and of fitted ones in the second. Until a candidate
-    /// has been scored, it is that of one Gaussian with independent columns.
+    /// The mean log density of held-out points in the first stage, and of fitted ones in the second.
+    /// Until a candidate has been scored, it is that of one Gaussian with independent columns.
     pub mean_log_density: f64,
 }
 
@@ -125,60 +159,64 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
                 || Err(error!(InvalidInput, "there is no model yet while sigma is chosen"));
             reporter.report((count, bandwidth::MOST_CANDIDATES), progress, no_model).await;
         };
-        let search = match options.metric.sigma {
-            None => Some(bandwidth::Search::new(&points, &options, plan.stretch.is_some()).await),
-            Some(_) => None,
-        };
-        if let Some(sigma) = search.as_ref().and_then(bandwidth::Search::next_sigma) {
+
+        // The search for σ reports once before the slow work on the starts.
+        let mut search = None;
+        if options.metric.sigma.is_none() {
+            let is_recording = plan.stretch.is_some();
+            search = Some(BandwidthSearch::new(&points, &options, is_recording).await);
+        }
+        if let Some(sigma) = search.as_ref().and_then(BandwidthSearch::next_sigma) {
             report_search(0, sigma, bandwidth::baseline_score(&points)).await;
         }
-        let leading =
+        let leading_sample =
             SelectionSample::new(&points, &options, &plan, plan.leading_k, seed, replicas).await?;
 
-        let (mut sigma_search, mut warning, mut chosen) = (Vec::new(), None, None);
+        // Choose σ and ρ, for the leading number of components.
+        let mut sigma_search = Vec::new();
+        let mut search_warning = None;
+        let mut chosen = None;
         if let Some(mut search) = search {
-            while search.advance(&points, &leading, &options, replicas).await? {
-                let (count, last) = (search.tried.len(), search.tried[search.tried.len() - 1]);
-                report_search(count, last.sigma, last.held_out_log_density).await;
+            while let Some(score) =
+                search.try_next(&points, &leading_sample, &options, replicas).await?
+            {
+                report_search(search.tried.len(), score.sigma, score.held_out_log_density).await;
             }
-            warning = search.warning();
-            (sigma_search, chosen) =
-                (search.tried.clone(), search.into_best(&leading, &options, replicas).await?);
+            search_warning = search.warning();
+            sigma_search = search.tried.clone();
+            chosen = search.into_best(&leading_sample, &options, replicas).await?;
         }
-        let (metric, mut raced) = match chosen {
-            Some((metric, best_start)) => (metric, Some(best_start)),
+        let (metric, mut leading_start) = match chosen {
+            Some(candidate) => (candidate.metric, Some(candidate.start)),
             None => (LearnedMetric::learn(points, options.metric).await?, None),
         };
-        let fitting = fitting::Fitting {
-            metric: &metric,
-            options: &options,
-            plan: &plan,
-            seed,
-            replicas,
-            reporter,
-        };
+
+        // Fit each number of components under that metric.
+        let fitting =
+            Fitting { metric: &metric, options: &options, plan: &plan, seed, replicas, reporter };
         let mut fits = Vec::new();
         for &k in &plan.candidates {
-            let sample = match k == leading.k {
-                true => &leading,
-                false => {
-                    &SelectionSample::new(metric.points(), &options, &plan, k, seed, replicas)
-                        .await?
-                }
+            let is_leading = k == plan.leading_k;
+            let sample = if is_leading {
+                &leading_sample
+            } else {
+                &SelectionSample::new(metric.points(), &options, &plan, k, seed, replicas).await?
             };
-            let best_start = match raced.take_if(|_| k == leading.k) {
-                Some(best_start) => best_start,
-                None => sample.open(&metric, None, &options, replicas).await?,
+            let start = match leading_start.take_if(|_| is_leading) {
+                Some(start) => start,
+                None => sample.best_start(&metric, None, &options, replicas).await?,
             };
-            fits.push(fitting.run(sample, best_start).await?);
+            fits.push(fitting.run(sample, start).await?);
         }
+
         let selection =
             plan.candidates.iter().zip(&fits).map(|(&k, fit)| (k, fit.criteria)).collect();
-        let merit = |(&k, fit): (&usize, &Land)| match plan.is_decided {
-            true => f64::from(k == plan.leading_k),
-            false => -options.criterion.of(&fit.criteria),
+        let best_index = if plan.is_k_decided {
+            plan.candidates.iter().position(|&k| k == plan.leading_k).unwrap_or(0)
+        } else {
+            argmax(fits.iter().map(|fit| -options.criterion.of(&fit.criteria)))
         };
-        let best = fits.swap_remove(argmax(plan.candidates.iter().zip(&fits).map(merit)));
+        let best = fits.swap_remove(best_index);
         let fitted = Land {
             selection,
             warnings: Vec::new(),
@@ -186,6 +224,6 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
             diagnostics: LandDiagnostics { sigma_search, ..best.diagnostics },
             ..best
         };
-        plan.complete(fitted.with_warnings(warning).with_warnings(best.notes))
+        plan.complete(fitted.with_warnings(search_warning).with_warnings(best.notes))
     }))
 }

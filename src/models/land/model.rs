@@ -3,22 +3,22 @@
 use std::cell::Cell;
 use std::sync::{Arc, OnceLock};
 
-use super::kernel::Kernel;
-use super::log_solver::{BasePoint, GRAPH_EXCESS, LogSolver, Normalizer, StandardComponent};
+use super::component::{BasePoint, StandardComponent};
+use super::kernel::{Integral, Kernel};
+use super::log_solver::{LogReuse, LogSolver, Normalizer};
 use super::options::check_draws;
+use super::sampling::ResamplingPool;
+use super::scorer::{Evaluation, Scorer};
 use super::{Background, Normalization};
 use crate::distributions::WrappedNormal;
 use crate::error::{Result, ensure, error};
 use crate::fit::{Replicas, block_on};
-use crate::geometry::learned::StandardSpace;
 use crate::geometry::{Euclidean, LearnedMetric, Manifold, Points};
 use crate::numerics::matrix::Matrix;
+use crate::numerics::random::seed_or_fresh;
 use crate::numerics::special::log_sum_exp;
-use crate::numerics::vector::{argmax, argsort};
+use crate::numerics::vector::argmax;
 use crate::{check, limits};
-
-/// A component sure to be this far below the best in log density gets only a rough Log.
-const NEGLIGIBLE_DEPTH: f64 = 12.0;
 
 /// One locally adaptive normal distribution, in the units of the data.
 #[derive(Clone, Debug)]
@@ -42,9 +42,10 @@ pub struct LandMixture {
     pub(super) normalization: Normalization,
     components: Vec<LandComponent>,
     background: Option<Background>,
+    /// The components in standard coordinates.
     pub(super) scorer: Scorer,
-    /// Quadrature points, with each component's share of each. Found for the first sample.
-    pub(super) seeds: OnceLock<(Points, Vec<Vec<f64>>)>,
+    /// Made when the first sample is drawn.
+    pub(super) pool: OnceLock<ResamplingPool>,
 }
 
 impl LandMixture {
@@ -55,41 +56,42 @@ impl LandMixture {
         mut components: Vec<LandComponent>,
     ) -> Result<Self> {
         check::count("the number of components", components.len(), limits::LAND_COMPONENTS)?;
-        let weights = check::weights(
-            &components.iter().map(|one| one.weight).collect::<Vec<_>>(),
-            components.len(),
-        )?;
-        let (units, flat) = (metric.units(), Euclidean::new(metric.dim())?);
-        let mut parts = Vec::new();
-        for (index, (one, weight)) in components.iter_mut().zip(weights).enumerate() {
-            let sound = WrappedNormal::new(&flat, &one.mean, &one.covariance)
-                .and(check::finite(&[one.log_constant]));
-            sound.map_err(|error| error.at(format!("component {index}")))?;
-            one.weight = weight;
-            parts.push(StandardComponent {
+        let weights: Vec<f64> = components.iter().map(|component| component.weight).collect();
+        let weights = check::weights(&weights, components.len())?;
+        let units = metric.units();
+        let flat = Euclidean::new(metric.dim())?;
+        let mut standard_components = Vec::new();
+        for (index, (component, weight)) in components.iter_mut().zip(weights).enumerate() {
+            // A mean and covariance are valid if they make a Gaussian.
+            WrappedNormal::new(&flat, &component.mean, &component.covariance)
+                .and(check::finite(&[component.log_constant]))
+                .map_err(|error| error.at(format!("component {index}")))?;
+            component.weight = weight;
+            let covariance = (component.covariance)
+                .map_with_location(|i, j, entry| entry / units.lengths[i] / units.lengths[j]);
+            standard_components.push(StandardComponent {
                 weight,
-                base: Arc::new(BasePoint::new(metric.space(), &units.reduce(&one.mean))),
-                kernel: Kernel::new(
-                    one.covariance
-                        .map_with_location(|i, j, x| x / units.lengths[i] / units.lengths[j]),
-                )?,
-                log_constant: one.log_constant - log_unit(&metric, normalization),
-                standard_error: one.standard_error,
+                base: Arc::new(BasePoint::new(metric.space(), &units.reduce(&component.mean))),
+                kernel: Kernel::new(covariance)?,
+                log_constant: component.log_constant - log_unit(&metric, normalization),
+                standard_error: component.standard_error,
             });
         }
         Ok(Self {
-            scorer: Scorer::new(parts)?,
+            scorer: Scorer::new(standard_components)?,
             metric,
             normalization,
             components,
             background: None,
-            seeds: OnceLock::new(),
+            pool: OnceLock::new(),
         })
     }
 
-    /// The same components before a background, or before none.
+    /// The same components, with this background or with none.
     pub fn with_background(self, background: Option<Background>) -> Result<Self> {
-        background.as_ref().map_or(Ok(()), |background| background.check(self.metric.dim()))?;
+        if let Some(background) = &background {
+            background.check(self.metric.dim())?;
+        }
         Ok(Self { background, ..self })
     }
 
@@ -98,23 +100,22 @@ impl LandMixture {
         self.background.as_ref()
     }
 
-    pub(super) fn from_parts(
+    /// From components in standard coordinates.
+    pub(super) fn from_standard(
         metric: &LearnedMetric,
         normalization: Normalization,
-        parts: &[StandardComponent],
+        components: &[StandardComponent],
     ) -> Result<Self> {
         let units = metric.units();
-        let components = parts.iter().map(|part| LandComponent {
-            weight: part.weight,
-            mean: units.restore(part.base.mean()),
-            covariance: part
-                .kernel
-                .covariance
-                .map_with_location(|i, j, x| x * (units.lengths[i] * units.lengths[j])),
-            log_constant: part.log_constant + log_unit(metric, normalization),
-            standard_error: part.standard_error,
-        });
-        Self::new(metric.clone(), normalization, components.collect())
+        let in_data_units = |component: &StandardComponent| LandComponent {
+            weight: component.weight,
+            mean: units.restore(component.base.mean()),
+            covariance: (component.kernel.covariance)
+                .map_with_location(|i, j, entry| entry * (units.lengths[i] * units.lengths[j])),
+            log_constant: component.log_constant + log_unit(metric, normalization),
+            standard_error: component.standard_error,
+        };
+        Self::new(metric.clone(), normalization, components.iter().map(in_data_units).collect())
     }
 
     /// The metric that its Logs are taken under.
@@ -134,39 +135,38 @@ impl LandMixture {
 
     /// The most probable component of each point.
     pub fn predict(&self, points: &Points) -> Result<Vec<u32>> {
-        Ok(self
-            .scores(points)?
-            .rows()
-            .map(|scores| argmax(scores.iter().copied()) as u32)
-            .collect())
+        let scores = self.scores(points)?;
+        Ok(scores.rows().map(|row| argmax(row.iter().copied()) as u32).collect())
     }
 
     /// The log density at each point. Under [`Normalization::Paper`] it does not integrate to one.
     pub fn log_density(&self, points: &Points) -> Result<Vec<f64>> {
-        let of_components = |scores: &[f64]| {
-            log_sum_exp(scores)
-                + self.background.as_ref().map_or(0.0, |noise| (-noise.weight).ln_1p())
+        let log_foreground_weight =
+            self.background.as_ref().map_or(0.0, |background| (-background.weight).ln_1p());
+        let log_density = |(scores, point)| {
+            let foreground = log_sum_exp(scores) + log_foreground_weight;
+            match self.background_score(point) {
+                Some(background) => log_sum_exp(&[foreground, background]),
+                None => foreground,
+            }
         };
-        let with_noise = |(scores, point)| match self.noise_score(point) {
-            Some(noise) => log_sum_exp(&[of_components(scores), noise]),
-            None => of_components(scores),
-        };
-        Ok(self.scores(points)?.rows().zip(points.rows()).map(with_noise).collect())
+        Ok(self.scores(points)?.rows().zip(points.rows()).map(log_density).collect())
     }
 
-    /// ln(weight × density) of the background.
-    fn noise_score(&self, point: &[f64]) -> Option<f64> {
-        self.background.as_ref().map(|noise| noise.weight.ln() + noise.log_density(point))
+    /// `ln(weight × density)` of the background.
+    fn background_score(&self, point: &[f64]) -> Option<f64> {
+        let background = self.background.as_ref()?;
+        Some(background.weight.ln() + background.log_density(point))
     }
 
     /// For each point, a row with the probability of each component, given that it is not noise.
     pub fn responsibilities(&self, points: &Points) -> Result<Points> {
         let scores = self.scores(points)?;
-        let shares = scores.rows().flat_map(|row| {
-            let total = log_sum_exp(row);
-            row.iter().map(move |score| (score - total).exp())
+        let responsibilities = scores.rows().flat_map(|row| {
+            let log_total = log_sum_exp(row);
+            row.iter().map(move |score| (score - log_total).exp())
         });
-        Ok(Points::from_computed(shares.collect(), scores.width()))
+        Ok(Points::from_computed(responsibilities.collect(), scores.width()))
     }
 
     /// Estimates one component's log constant afresh, and gives its standard error too.
@@ -179,15 +179,13 @@ impl LandMixture {
         check_draws(draws)?;
         check::table("draws", draws, self.metric.dim())?;
         let count = self.components.len();
-        let part = (self.scorer.parts.get(component)).ok_or_else(|| {
+        let parameters = self.scorer.components.get(component).ok_or_else(|| {
             error!(InvalidOption, "component must be below {count}, not {component}")
         })?;
-        let normalizer = self.normalizer(draws, crate::numerics::random::seed_or_fresh(seed)?)?;
-        let integral = self.integrate(part, &normalizer)?;
-        Ok((
-            integral.log_constant + log_unit(&self.metric, self.normalization),
-            integral.standard_error(),
-        ))
+        let normalizer = self.normalizer(draws, seed_or_fresh(seed)?)?;
+        let integral = self.integrate(parameters, &normalizer)?;
+        let log_constant = integral.log_constant + log_unit(&self.metric, self.normalization);
+        Ok((log_constant, integral.standard_error()))
     }
 
     pub(super) fn normalizer(&self, draws: usize, seed: u64) -> Result<Normalizer> {
@@ -197,104 +195,57 @@ impl LandMixture {
 
     pub(super) fn integrate(
         &self,
-        part: &StandardComponent,
+        component: &StandardComponent,
         normalizer: &Normalizer,
-    ) -> Result<super::kernel::Integral> {
+    ) -> Result<Integral> {
         let solver = LogSolver {
             space: self.metric.space(),
             replicas: &Replicas::solo(),
             failures: &Cell::new(0),
-            solves: true,
+            solves_geodesics: true,
         };
-        Ok(block_on(solver.reference(normalizer, part, Default::default()))?
-            .integrate(&part.kernel))
+        let quadrature = block_on(solver.quadrature(normalizer, component, LogReuse::default()))?;
+        Ok(quadrature.integrate(&component.kernel))
     }
 
-    pub(super) fn locate(&self, point: &[f64]) -> Located {
-        self.scorer.locate(self.metric.space(), &self.metric.units().reduce(point))
+    /// Takes a point in the data's units. The result is in standard coordinates.
+    pub(super) fn evaluate(&self, point: &[f64]) -> Evaluation {
+        self.scorer.evaluate(self.metric.space(), &self.metric.units().reduce(point))
     }
 
-    /// ln(weight × density) of every component at every point.
+    /// `ln(weight × density)` of every component at every point.
     fn scores(&self, points: &Points) -> Result<Points> {
-        let (dim, found, count) = (self.metric.dim(), points.width(), self.components.len());
+        let dim = self.metric.dim();
+        let found = points.width();
         ensure!(
             found == dim,
             InvalidInput,
             "the points have {found} columns, but the model has {dim}"
         );
+        let count = self.components.len();
         check::table("responsibilities", points.len(), count)?;
-        let (unit, mut values) = (log_unit(&self.metric, self.normalization), Vec::new());
+        let log_unit = log_unit(&self.metric, self.normalization);
+        let mut values = Vec::new();
         for (row, point) in points.rows().enumerate() {
-            let found = self.locate(point);
-            // Where the background rules, a rough Log changes nothing.
-            let best = log_sum_exp(&found.scores) - unit;
+            let Evaluation { scores, converged, .. } = self.evaluate(point);
+            // Where the background dominates, an inaccurate Log changes nothing.
+            let foreground = log_sum_exp(&scores) - log_unit;
             ensure!(
-                found.converged || self.noise_score(point).is_some_and(|noise| noise > best),
+                converged || self.background_score(point).is_some_and(|score| score > foreground),
                 NotConverged,
                 "row {row}: the geodesic solver did not settle; a larger sigma or rho makes the metric smoother"
             );
-            values.extend(found.scores.iter().map(|score| score - unit));
+            values.extend(scores.iter().map(|score| score - log_unit));
         }
         Ok(Points::from_computed(values, count))
     }
 }
 
-/// What a log constant gains on the way from standard coordinates to the data's.
-/// The paper's is a Riemannian volume, which has no units.
+/// What is added to a log constant to take it from standard coordinates to the data's units.
 pub fn log_unit(metric: &LearnedMetric, normalization: Normalization) -> f64 {
-    if normalization == Normalization::Lebesgue { metric.units().log_volume() } else { 0.0 }
-}
-
-/// Evaluates components at new points, solving only for the geodesics that matter.
-#[derive(Clone, Debug)]
-pub struct Scorer {
-    pub parts: Vec<StandardComponent>,
-    widest_variances: Vec<f64>,
-}
-
-/// One point as seen from every component.
-pub struct Located {
-    pub logs: Vec<Vec<f64>>,
-    pub scores: Vec<f64>,
-    pub converged: bool,
-}
-
-impl Scorer {
-    pub fn new(parts: Vec<StandardComponent>) -> Result<Self> {
-        let widest = parts.iter().map(|part| part.kernel.widest_variance(&part.base.metric));
-        Ok(Self { widest_variances: widest.collect::<Result<_>>()?, parts })
-    }
-
-    pub fn locate(&self, space: &StandardSpace, target: &[f64]) -> Located {
-        let (links, count) = (space.links(target), self.parts.len());
-        let routes: Vec<_> =
-            self.parts.iter().map(|part| space.route(&part.base.tree, target, &links)).collect();
-        let peak = |index: usize| {
-            self.parts[index].weight.max(1e-300).ln() - self.parts[index].log_constant
-        };
-        let least_depth = |index: usize| {
-            (routes[index].length / GRAPH_EXCESS).powi(2) / (2.0 * self.widest_variances[index])
-                - peak(index)
-        };
-        let depths: Vec<f64> = (0..count).map(least_depth).collect();
-
-        let mut found =
-            Located { logs: vec![Vec::new(); count], scores: vec![0.0; count], converged: true };
-        let mut best = f64::NEG_INFINITY;
-        for index in argsort(&depths) {
-            let (StandardComponent { base, kernel, .. }, route) =
-                (&self.parts[index], &routes[index]);
-            found.logs[index] = if -depths[index] < best - NEGLIGIBLE_DEPTH {
-                space.rough_velocity(&base.tree, route, target, &base.metric)
-            } else {
-                let curve = space.follow(&base.tree, route, target);
-                found.converged &= curve.converged;
-                curve.velocity
-            };
-            let column = Matrix::from_column_slice(target.len(), 1, &found.logs[index]);
-            found.scores[index] = (peak(index) + kernel.log_values(&column)[0]).max(-1e300);
-            best = best.max(found.scores[index]);
-        }
-        found
+    match normalization {
+        Normalization::Lebesgue => metric.units().log_volume(),
+        // This constant is a Riemannian volume, which has no units.
+        Normalization::Paper => 0.0,
     }
 }

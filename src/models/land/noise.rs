@@ -1,9 +1,15 @@
-//! Finds the rows of a uniform background, if there is one.
+//! Finds the rows of a uniform background, if there is one. The method is this project's own.
 //!
-//! A row's rank is the share of the data's box that is more crowded than its own place. Rows of a
-//! uniform background have uniform ranks, as the p-values of true nulls do, and those of clusters
-//! have small ones. So the ranks are fitted by a Weibull law, which follows the tails of clusters,
-//! with and without a uniform floor.
+//! A row's *rank* `u` is the share of the data's bounding box where the data are denser than at the
+//! row. Rows of a uniform background have uniform ranks, as the p-values of true nulls do, and those
+//! of clusters have small ones. So the ranks are fitted by the mixture
+//!
+//! ```text
+//! f(u) = (1 − w) Weibull(u; shape, scale) + w,    0 ≤ u ≤ 1
+//! ```
+//!
+//! in which the truncated Weibull law follows the tails of the clusters. There is a background only
+//! if a *floor* `w > 0` fits clearly better than `w = 0`.
 
 use std::f64::consts::E;
 
@@ -16,123 +22,157 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, argsort, dot, quantile, squared_distance};
 use crate::preparation::Rounding;
 
-/// A place's sparseness is the sum of its squared distances to so many rows.
+/// The sparseness at a point is the sum of its squared distances to so many nearest rows.
 const NEIGHBOURS: usize = 4;
-/// The rows that neighbours are sought among, and the places that stand for the box.
+/// Neighbours are sought in a sample of up to so many rows.
 const MOST_ROWS: usize = 4000;
-const PLACES: usize = 2000;
-/// The lower half of the ranks is one bin, so only the tail is fitted. The rest are so many.
-const BINS: usize = 24;
+/// The box is represented by so many uniform points.
+const UNIFORM_POINTS: usize = 2000;
+/// The bins of the ranks above their median. Those below it share one, so only the tail is fitted.
+const TAIL_BINS: usize = 24;
 /// The gain in log likelihood that shows a floor.
 const LEAST_EVIDENCE: f64 = 4.0;
-/// Fewer rows are strays, and no background.
+/// Fewer rows than this are outliers, not a background.
 pub const LEAST_NOISE_ROWS: usize = 8;
-/// Typical rows must be so many times as dense as the floor. Otherwise it is a cluster's thinner end.
+/// Typical rows must be so many times as dense as the floor, or else it is a cluster's thin end.
 const LEAST_CONTRAST: f64 = 8.0;
-/// The mean rank of noise is half way up from its least. That of a heavy tail is under this share.
-const LEAST_REACH: f64 = 0.2;
-/// A constant column is given this share of the box's diagonal, so that the box has a volume.
-const THINNEST: f64 = 1e-3;
+/// The mean rank of uniform noise is half way from its least rank to 1. That of a cluster's heavy
+/// tail is less than this share of the way.
+const LEAST_MEAN_POSITION: f64 = 0.2;
+/// A constant column is widened by this share of the box's diagonal, so that the box has a volume.
+const LEAST_THICKNESS: f64 = 1e-3;
+
+/// The grids on which the likelihood is maximised.
+const SHAPES: GeometricGrid = GeometricGrid { first: 0.3, last: 6.0, count: 16 };
+const FLOOR_WEIGHTS: GeometricGrid = GeometricGrid { first: 0.004, last: 0.5, count: 24 };
+/// The grid of scales reaches by this factor to either side of the median rank.
+const SCALE_RANGE: f64 = 4.5;
+const SCALE_COUNT: u32 = 31;
 
 /// Distances are taken with each column of `points` divided by its unit.
 pub async fn find(points: &Points, units: &[f64]) -> Option<Background> {
-    let points = &unrounded(points).await;
-    let extreme = |sign: f64| -> Vec<usize> {
-        let of_column = |column: usize| argmax(points.rows().map(|row| sign * row[column]));
-        (0..points.width()).map(of_column).collect()
-    };
-    let corners = [extreme(-1.0), extreme(1.0)];
-    let corner = |rows: &Vec<usize>| -> Vec<f64> {
-        rows.iter().enumerate().map(|(column, &row)| points.row(row)[column]).collect()
-    };
-    let [mut low, mut high] = corners.each_ref().map(corner);
-    let thickness = THINNEST * squared_distance(&low, &high).sqrt();
-    for (low, high) in low.iter_mut().zip(&mut high).filter(|(low, high)| low == high) {
-        (*low, *high) = (*low - thickness, *high + thickness);
+    let points = &jitter_rounded_values(points).await;
+    let lowest_rows = extreme_rows(points, -1.0);
+    let highest_rows = extreme_rows(points, 1.0);
+    let mut background = bounding_box(points, &lowest_rows, &highest_rows);
+    if background.check(points.width()).is_err() || points.len() <= 3 * LEAST_NOISE_ROWS {
+        return None;
     }
-    let mut background = Background { weight: 0.5, low, high, rows: Vec::new() };
-    background.check(points.width()).ok().filter(|()| points.len() > 3 * LEAST_NOISE_ROWS)?;
 
     let scaled = points.divided_by(units);
     let ranking = Ranking::new(&scaled, &background, units).await;
+    // The rows that define the box are at its edge by construction, and so are no evidence.
+    let defines_box = |row: &usize| lowest_rows.contains(row) || highest_rows.contains(row);
     let mut ranks = Vec::new();
-    // The rows that make the box are at its edge by construction, and so are no evidence.
-    for &row in ranking.sample.iter().filter(|row| !corners.iter().any(|rows| rows.contains(row))) {
+    for &row in ranking.sample_rows.iter().filter(|row| !defines_box(row)) {
         ranks.push(ranking.rank(scaled.row(row)));
         pause().await;
     }
-    let floor = Floor::of(&ranks).await?;
+
+    let floor = Floor::detect(&ranks).await?;
     background.weight = floor.weight;
     for row in 0..points.len() {
-        background.rows.extend((ranking.rank(scaled.row(row)) > floor.least_rank).then_some(row));
+        if ranking.rank(scaled.row(row)) > floor.least_rank {
+            background.rows.push(row);
+        }
         pause().await;
     }
-    (!is_diffuse_cluster(&points.select(&background.rows), &background)).then_some(background)
+    let is_cluster = is_diffuse_cluster(&points.select(&background.rows), &background);
+    (!is_cluster).then_some(background)
 }
 
-/// Whether one peak explains the sparse rows better than the box does. The peak is Laplace's, which
-/// a few rows from the other clusters' tails do not flatten.
-fn is_diffuse_cluster(sparse: &Points, area: &Background) -> bool {
-    let gain_of_peak = |column: usize| {
-        let values = sparse.column(column);
+/// For each column, the row in which `sign` times its value is largest.
+fn extreme_rows(points: &Points, sign: f64) -> Vec<usize> {
+    let extreme_row = |column: usize| argmax(points.rows().map(|row| sign * row[column]));
+    (0..points.width()).map(extreme_row).collect()
+}
+
+/// A background over the points' bounding box, with no rows yet and a provisional weight.
+fn bounding_box(points: &Points, lowest_rows: &[usize], highest_rows: &[usize]) -> Background {
+    let corner = |rows: &[usize]| -> Vec<f64> {
+        rows.iter().enumerate().map(|(column, &row)| points.row(row)[column]).collect()
+    };
+    let mut low = corner(lowest_rows);
+    let mut high = corner(highest_rows);
+    let thickness = LEAST_THICKNESS * squared_distance(&low, &high).sqrt();
+    for (low, high) in low.iter_mut().zip(&mut high) {
+        if low == high {
+            *low -= thickness;
+            *high += thickness;
+        }
+    }
+    Background { weight: 0.5, low, high, rows: Vec::new() }
+}
+
+/// Whether one Laplace distribution explains the sparse rows better than the uniform one does.
+///
+/// In a column whose mean absolute deviation from the median is `b`, it gains `ln(side / 2eb)` in
+/// mean log density. Its long tails keep a few rows of the other clusters from flattening it.
+fn is_diffuse_cluster(sparse_rows: &Points, background: &Background) -> bool {
+    let laplace_gain = |column: usize| {
+        let values = sparse_rows.column(column);
         let median = quantile(&values, 0.5);
         let deviation =
             values.iter().map(|value| (value - median).abs()).sum::<f64>() / values.len() as f64;
-        let side = area.high[column] - area.low[column];
+        let side = background.high[column] - background.low[column];
         (deviation > 0.0).then(|| (side / (2.0 * E * deviation)).ln())
     };
-    (0..sparse.width()).filter_map(gain_of_peak).sum::<f64>() > 0.0
+    (0..sparse_rows.width()).filter_map(laplace_gain).sum::<f64>() > 0.0
 }
 
-/// Each rounded value moved to a random place in its cell. Rows that are heaped on a lattice would
-/// all seem crowded, but for the tails.
-async fn unrounded(points: &Points) -> Points {
-    // Judged without copies, or rows that are merely repeated would seem to be rounded.
+/// Moves each rounded value to a uniform point in its cell. On a lattice, all rows but those in the
+/// tails would otherwise seem to lie in dense regions.
+async fn jitter_rounded_values(points: &Points) -> Points {
+    // Copies are left out, or rows that are merely repeated would seem to be rounded.
     let distinct = points.select(&distinct_sample(points, MOST_ROWS).await);
-    let step = |column: usize| Rounding::cell_width(&distinct.column(column));
-    let (steps, mut stream) = (Vec::from_iter((0..points.width()).map(step)), Stream::new(1));
-    let mut moved = points.clone();
-    for row in moved.rows_mut() {
-        row.iter_mut()
-            .zip(&steps)
-            .for_each(|(value, step)| *value += step * (stream.uniform() - 0.5));
+    let cell_width = |column: usize| Rounding::cell_width(&distinct.column(column));
+    let cell_widths: Vec<f64> = (0..points.width()).map(cell_width).collect();
+    let mut stream = Stream::new(1);
+    let mut jittered = points.clone();
+    for row in jittered.rows_mut() {
+        for (value, width) in row.iter_mut().zip(&cell_widths) {
+            *value += width * (stream.uniform() - 0.5);
+        }
     }
-    moved
+    jittered
 }
 
+/// Gives points their ranks.
 struct Ranking {
-    sample: Vec<usize>,
-    sampled: Points,
-    /// The sparseness of random places in the box, rising.
-    ladder: Vec<f64>,
+    sample_rows: Vec<usize>,
+    sample: Points,
+    /// The sparseness at uniform points of the box, in increasing order.
+    null_distribution: Vec<f64>,
 }
 
 impl Ranking {
-    async fn new(scaled: &Points, area: &Background, units: &[f64]) -> Self {
+    async fn new(scaled: &Points, background: &Background, units: &[f64]) -> Self {
         let mut stream = Stream::new(2);
-        let sample = distinct_sample(scaled, MOST_ROWS).await;
-        let mut ranking = Self { sampled: scaled.select(&sample), sample, ladder: Vec::new() };
+        let sample_rows = distinct_sample(scaled, MOST_ROWS).await;
+        let sample = scaled.select(&sample_rows);
         let mut values = Vec::new();
-        for _ in 0..PLACES {
-            let sides = area.low.iter().zip(&area.high).zip(units);
-            let place =
+        for _ in 0..UNIFORM_POINTS {
+            let sides = background.low.iter().zip(&background.high).zip(units);
+            let point =
                 sides.map(|((low, high), unit)| (low + stream.uniform() * (high - low)) / unit);
-            values.push(ranking.sparseness(&Vec::from_iter(place)));
+            values.push(sparseness(&sample, &Vec::from_iter(point)));
             pause().await;
         }
-        ranking.ladder = argsort(&values).into_iter().map(|index| values[index]).collect();
-        ranking
+        let null_distribution = argsort(&values).into_iter().map(|index| values[index]).collect();
+        Self { sample_rows, sample, null_distribution }
     }
 
-    /// A row does not count as its own neighbour, nor do its copies.
-    fn sparseness(&self, place: &[f64]) -> f64 {
-        nearest_rows(&self.sampled, place, NEIGHBOURS).iter().map(|one| one.squared_distance).sum()
+    fn rank(&self, point: &[f64]) -> f64 {
+        let observed = sparseness(&self.sample, point);
+        let denser = self.null_distribution.partition_point(|&value| value < observed);
+        (denser as f64 + 0.5) / (UNIFORM_POINTS + 1) as f64
     }
+}
 
-    fn rank(&self, place: &[f64]) -> f64 {
-        let own = self.sparseness(place);
-        (self.ladder.partition_point(|&other| other < own) as f64 + 0.5) / (PLACES + 1) as f64
-    }
+/// A row does not count as its own neighbour, nor do its copies.
+fn sparseness(sample: &Points, point: &[f64]) -> f64 {
+    let neighbours = nearest_rows(sample, point, NEIGHBOURS);
+    neighbours.iter().map(|neighbour| neighbour.squared_distance).sum()
 }
 
 /// The uniform part of the ranks' distribution.
@@ -143,70 +183,95 @@ struct Floor {
 }
 
 impl Floor {
-    async fn of(ranks: &[f64]) -> Option<Self> {
+    /// The likeliest floor, if it passes every test of a background.
+    async fn detect(ranks: &[f64]) -> Option<Self> {
         if ranks.len() < LEAST_NOISE_ROWS {
             return None;
         }
         let median = quantile(ranks, 0.5);
-        let (evidence, floor) = Self::likeliest(ranks, median).await;
-        let noise = Vec::from_iter(ranks.iter().filter(|&&rank| rank > floor.least_rank));
-        let mean_rank = noise.iter().copied().sum::<f64>() / noise.len() as f64;
+        let (floor, evidence) = Self::likeliest(ranks, median).await;
+        let noise_ranks = Vec::from_iter(ranks.iter().filter(|&&rank| rank > floor.least_rank));
+        let mean_rank = noise_ranks.iter().copied().sum::<f64>() / noise_ranks.len() as f64;
+        // Half of the rows lie in the share `median` of the box.
+        let typical_density = 0.5 / median;
         let is_background = evidence > LEAST_EVIDENCE
-            && noise.len() >= LEAST_NOISE_ROWS
-            && 0.5 / median > LEAST_CONTRAST * floor.weight
-            && mean_rank - floor.least_rank > LEAST_REACH * (1.0 - floor.least_rank);
+            && noise_ranks.len() >= LEAST_NOISE_ROWS
+            && typical_density > LEAST_CONTRAST * floor.weight
+            && mean_rank - floor.least_rank > LEAST_MEAN_POSITION * (1.0 - floor.least_rank);
         is_background.then_some(floor)
     }
 
-    /// The best floor on a grid, and its gain in log likelihood over none.
-    async fn likeliest(ranks: &[f64], median: f64) -> (f64, Self) {
+    /// The best floor on a grid, by the multinomial likelihood of the binned ranks, and its gain in
+    /// log likelihood over no floor.
+    async fn likeliest(ranks: &[f64], median: f64) -> (Self, f64) {
+        let tail_edge =
+            |bin: usize| median + (1.0 - median) * (bin as f64 / TAIL_BINS as f64).powi(2);
         let mut edges = vec![0.0];
-        edges.extend(
-            (0..=BINS).map(|bin| median + (1.0 - median) * (bin as f64 / BINS as f64).powi(2)),
-        );
+        edges.extend((0..=TAIL_BINS).map(tail_edge));
         let widths = differences(&edges);
-        let mut counts = vec![0.0; BINS + 1];
+        let mut counts = vec![0.0; TAIL_BINS + 1];
         for &rank in ranks {
-            counts[edges[1..=BINS].partition_point(|&edge| edge < rank)] += 1.0;
+            counts[edges[1..=TAIL_BINS].partition_point(|&edge| edge < rank)] += 1.0;
         }
-        let (mut without, mut with) = (f64::MIN, f64::MIN);
-        let mut best = Self { weight: 0.0, least_rank: 1.0 };
-        for shape in geometric_steps(0.3, 6.0, 16) {
+
+        let scales = GeometricGrid {
+            first: median / SCALE_RANGE,
+            last: median * SCALE_RANGE,
+            count: SCALE_COUNT,
+        };
+        let mut best_without_floor = f64::MIN;
+        let mut best_with_floor = f64::MIN;
+        let mut floor = Self { weight: 0.0, least_rank: 1.0 };
+        for shape in SHAPES.values() {
             pause().await;
-            for scale in geometric_steps(median / 4.5, median * 4.5, 31) {
-                let below = Vec::from_iter(
-                    edges.iter().map(|edge| -(-(edge / scale).powf(shape)).exp_m1()),
-                );
-                let masses =
-                    differences(&below).into_iter().map(|mass| mass / below[BINS + 1] + 1e-12);
-                let masses = Vec::from_iter(masses);
-                let log_likelihood = |weight: f64| {
-                    let mixed = masses
-                        .iter()
-                        .zip(&widths)
+            for scale in scales.values() {
+                let masses = weibull_masses(&edges, shape, scale);
+                let log_likelihood_at = |weight: f64| {
+                    let log_masses = (masses.iter().zip(&widths))
                         .map(|(mass, width)| ((1.0 - weight) * mass + weight * width).ln());
-                    dot(&Vec::from_iter(mixed), &counts)
+                    dot(&Vec::from_iter(log_masses), &counts)
                 };
-                without = without.max(log_likelihood(0.0));
-                for weight in geometric_steps(0.004, 0.5, 24) {
-                    let found = log_likelihood(weight);
-                    if found > with {
-                        let is_cluster =
+                best_without_floor = best_without_floor.max(log_likelihood_at(0.0));
+                for weight in FLOOR_WEIGHTS.values() {
+                    let log_likelihood = log_likelihood_at(weight);
+                    if log_likelihood > best_with_floor {
+                        let is_mostly_cluster =
                             |&bin: &usize| (1.0 - weight) * masses[bin] > weight * widths[bin];
-                        let last = (0..=BINS).rfind(is_cluster).unwrap_or(0);
-                        (with, best) = (found, Self { weight, least_rank: edges[last + 1] });
+                        let last_bin = (0..=TAIL_BINS).rfind(is_mostly_cluster).unwrap_or(0);
+                        best_with_floor = log_likelihood;
+                        floor = Self { weight, least_rank: edges[last_bin + 1] };
                     }
                 }
             }
         }
-        (with - without, best)
+        (floor, best_with_floor - best_without_floor)
     }
+}
+
+/// The mass of each bin under the CDF `1 − exp(−(u / scale)^shape)`, truncated at the last edge.
+fn weibull_masses(edges: &[f64], shape: f64, scale: f64) -> Vec<f64> {
+    let cdf: Vec<f64> = edges.iter().map(|edge| -(-(edge / scale).powf(shape)).exp_m1()).collect();
+    let total = cdf[edges.len() - 1];
+    // No mass is zero, so that every log is finite.
+    differences(&cdf).into_iter().map(|mass| mass / total + 1e-12).collect()
 }
 
 fn differences(values: &[f64]) -> Vec<f64> {
     values.windows(2).map(|pair| pair[1] - pair[0]).collect()
 }
 
-fn geometric_steps(first: f64, last: f64, count: u32) -> impl Iterator<Item = f64> {
-    (0..count).map(move |step| first * (last / first).powf(f64::from(step) / f64::from(count - 1)))
+/// Values with a constant ratio, both ends included.
+#[derive(Clone, Copy)]
+struct GeometricGrid {
+    first: f64,
+    last: f64,
+    count: u32,
+}
+
+impl GeometricGrid {
+    fn values(self) -> impl Iterator<Item = f64> {
+        let Self { first, last, count } = self;
+        let exponent = move |step: u32| f64::from(step) / f64::from(count - 1);
+        (0..count).map(move |step| first * (last / first).powf(exponent(step)))
+    }
 }

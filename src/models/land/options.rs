@@ -24,14 +24,15 @@ pub enum Normalization {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Estimator {
-    /// Algorithms 1 and 4.
+    /// Maximum likelihood, by the paper's Algorithms 1 and 4.
     #[default]
     MaximumLikelihood,
-    /// Riemannian k-means, and the covariance of each cluster's Logs (§2.1).
+    /// Riemannian k-means, and the covariance of each cluster's Logs (the paper's §2.1).
     LeastSquares,
 }
 
-/// The starts of Appendix E.2, and one more.
+/// How the first means and clusters are found. All but spectral clustering and single linkage are
+/// from the paper's Appendix E.2.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -54,7 +55,7 @@ pub enum Initialization {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum KChoice {
-    /// If gaps part the rows into several clusters, and that number is in `k`, it is taken.
+    /// If gaps separate the rows into several clusters, and that number is in `k`, it is taken.
     /// Otherwise the criterion chooses.
     #[default]
     GapsFirst,
@@ -71,9 +72,9 @@ pub struct LandOptions {
     /// The number of components, or several to choose among. One by default.
     #[schemars(extend("accepts" = "one-or-more"))]
     pub k: Vec<usize>,
-    /// How one is chosen.
+    /// How the number of components is chosen.
     pub k_choice: KChoice,
-    /// What chooses among them, where gaps do not.
+    /// What chooses among the numbers in `k`, where gaps do not.
     pub criterion: Criterion,
     /// Whether to look for noise that is spread evenly behind the clusters, and set it apart.
     pub background: bool,
@@ -83,9 +84,9 @@ pub struct LandOptions {
     pub normalization: Normalization,
     /// The estimator.
     pub estimator: Estimator,
-    /// Where it starts.
+    /// How the first means and clusters are found.
     pub initialization: Initialization,
-    /// Monte Carlo draws or quadrature points behind each constant.
+    /// Monte Carlo draws or quadrature points for each normalising constant.
     pub draws: usize,
     /// Means are fitted to a sample of at most this many rows. All else uses every row.
     pub sample_size: usize,

@@ -1,5 +1,5 @@
-//! What is settled before any metric is learned: which rows shape the components, and how many
-//! components there are.
+//! What is decided before any metric is learned: which rows the components are fitted to, and how
+//! many components there are.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use crate::numerics::vector::argmax;
 use crate::preparation::Preparation;
 
 /// A tiny class of so many rows counts as a cluster even if k does not ask for it.
-const EVIDENT_CLASS: usize = 10;
+const EVIDENT_CLASS_ROWS: usize = 10;
 
 pub struct Plan {
     /// Its outliers are all the rows that are set apart, noise included.
@@ -25,11 +25,11 @@ pub struct Plan {
     background: Option<Background>,
     /// The numbers of components to fit.
     pub candidates: Vec<usize>,
-    /// The one that σ is chosen for.
+    /// The candidate that σ is chosen for.
     pub leading_k: usize,
-    /// Whether gaps have decided for that one, so that no criterion need.
-    pub is_decided: bool,
-    /// Kept rows that are a component each, counting among the kept ones.
+    /// Whether gaps have chosen `leading_k` from a list, so that the criterion is not asked.
+    pub is_k_decided: bool,
+    /// Small sets of rows that get a component each. They are indices into the kept rows.
     pub tiny_classes: Vec<Vec<usize>>,
     /// See [`recording::stretch_of`].
     pub stretch: Option<usize>,
@@ -37,36 +37,42 @@ pub struct Plan {
 
 impl Plan {
     pub async fn new(points: Points, options: &LandOptions) -> Result<Self> {
-        let all = Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points);
+        let data = Dataset::from_computed(Arc::new(Euclidean::new(points.width())?), points);
         let standardize = options.metric.standardize;
-        let mut rows = Preparation::of(all).await;
+        let mut rows = Preparation::of(data).await;
         let mut background = None;
         if options.background {
-            background = noise::find(&rows.kept, &Units::of(&rows.kept, standardize).lengths).await;
+            let units = Units::of(&rows.kept, standardize).lengths;
+            background = noise::find(&rows.kept, &units).await;
         }
-        // The clusters must keep most of the rows.
-        background.take_if(|found| 2 * (found.rows.len() + rows.outliers.len()) > rows.data.len());
+        // The clusters must keep at least half of the rows.
+        background.take_if(|noise| 2 * (noise.rows.len() + rows.outliers.len()) > rows.data.len());
         if let Some(background) = &mut background {
-            let given = rows.kept_rows();
-            background.rows.iter_mut().for_each(|row| *row = given[*row]);
+            let original_rows = rows.kept_rows();
+            for row in &mut background.rows {
+                *row = original_rows[*row];
+            }
             rows = rows.setting_apart(&background.rows);
         }
+
         let mut plan = Self {
             rows: rows.without_isolated_rows(standardize).await,
             background,
             candidates: options.k.clone(),
             leading_k: options.largest_k(),
-            is_decided: false,
+            is_k_decided: false,
             tiny_classes: Vec::new(),
             stretch: None,
         };
         let units = Units::of(&plan.rows.kept, standardize).lengths;
         if options.k_choice == KChoice::Gaps || options.largest_k() > 1 {
-            plan = plan.with_count(options, &units).await;
+            plan = plan.with_gap_count(options, &units).await;
         }
+
         let kept = plan.rows.kept.divided_by(&units);
         plan.stretch = recording::stretch_of(&kept);
-        // The sorted arms of a spiral look like the passes of a motion, but k asks to keep them apart.
+        // The sorted arms of a spiral look like the passes of a motion. They are taken as clusters
+        // if k asks for several, and gaps separate that many.
         if plan.stretch.is_some()
             && plan.leading_k > 1
             && plan.leading_k <= count_clusters(&kept).await
@@ -76,49 +82,56 @@ impl Plan {
         Ok(plan)
     }
 
-    /// Sets k beside the clusters that gaps separate. Tiny classes make up any difference, and those
-    /// that k does not ask for are set apart.
-    async fn with_count(mut self, options: &LandOptions, units: &[f64]) -> Self {
-        let all = self.rows.data.divided_by(units);
+    /// Compares k with the number of clusters that gaps separate. Tiny classes make up any
+    /// difference, and those that k does not ask for are set apart.
+    async fn with_gap_count(mut self, options: &LandOptions, units: &[f64]) -> Self {
+        let scaled = self.rows.data.divided_by(units);
         let classes = match options.initialization {
-            Initialization::Auto => tiny_classes::find(&all, &self.rows.outliers).await,
+            Initialization::Auto => tiny_classes::find(&scaled, &self.rows.outliers).await,
             _ => Vec::new(),
         };
-        let is_list = options.k.len() > 1 && options.k_choice != KChoice::Gaps;
-        let needs_gaps = options.k_choice == KChoice::Gaps
-            || (is_list && options.k_choice == KChoice::GapsFirst);
-        if !needs_gaps && (is_list || classes.is_empty()) {
+        let chooses_from_list = options.k.len() > 1 && options.k_choice != KChoice::Gaps;
+        let gaps_choose_k = options.k_choice == KChoice::Gaps
+            || (chooses_from_list && options.k_choice == KChoice::GapsFirst);
+        if !gaps_choose_k && (chooses_from_list || classes.is_empty()) {
             return self;
         }
-        let (mut others, members) = (self.rows.kept_rows(), classes.concat());
-        others.retain(|row| !members.contains(row));
-        let large = count_clusters(&all.select(&others)).await;
-        let evident = classes.iter().filter(|class| class.len() >= EVIDENT_CLASS).count();
-        let count = (large + evident).min(limits::LAND_COMPONENTS);
-        if is_list {
-            self.is_decided = count > 1 && options.k.contains(&count);
-            if !self.is_decided {
+
+        let tiny_rows = classes.concat();
+        let mut other_rows = self.rows.kept_rows();
+        other_rows.retain(|row| !tiny_rows.contains(row));
+        let large_count = count_clusters(&scaled.select(&other_rows)).await;
+        let evident_count =
+            classes.iter().filter(|class| class.len() >= EVIDENT_CLASS_ROWS).count();
+        let gap_count = (large_count + evident_count).min(limits::LAND_COMPONENTS);
+
+        if chooses_from_list {
+            self.is_k_decided = gap_count > 1 && options.k.contains(&gap_count);
+            if !self.is_k_decided {
                 return self;
             }
-            let rows = self.rows.setting_apart(&classes[evident..].concat());
-            return Self { rows, leading_k: count, ..self };
+            // The classes are in order of size, so the evident ones come first.
+            let rows = self.rows.setting_apart(&classes[evident_count..].concat());
+            return Self { rows, leading_k: gap_count, ..self };
         }
-        if needs_gaps {
-            (self.leading_k, self.candidates) = (count, vec![count]);
+        if gaps_choose_k {
+            self.leading_k = gap_count;
+            self.candidates = vec![gap_count];
         }
-        let wanted = self.leading_k.saturating_sub(large);
+        let wanted = self.leading_k.saturating_sub(large_count);
         if wanted > classes.len() { self } else { self.with_tiny_classes(classes, wanted) }
     }
 
     /// Keeps the first `wanted` classes, and sets the others apart.
     fn with_tiny_classes(mut self, mut classes: Vec<Vec<usize>>, wanted: usize) -> Self {
-        let unwanted = classes.split_off(wanted).concat();
-        let members = classes.concat();
-        self.rows = self.rows.taking_back(&members).setting_apart(&unwanted);
+        let unwanted_rows = classes.split_off(wanted).concat();
+        let wanted_rows = classes.concat();
+        self.rows = self.rows.taking_back(&wanted_rows).setting_apart(&unwanted_rows);
         if let Some(background) = &mut self.background {
-            background.rows.retain(|row| !members.contains(row));
+            background.rows.retain(|row| !wanted_rows.contains(row));
         }
         self.background.take_if(|background| background.rows.len() < LEAST_NOISE_ROWS);
+        // From an index among all the rows to one among the kept.
         for row in classes.iter_mut().flatten() {
             *row -= self.rows.outliers.partition_point(|outlier| outlier < row);
         }
@@ -127,19 +140,21 @@ impl Plan {
 
     /// Gives a fit of the kept rows its background, and a label for every row.
     pub fn complete(&self, land: Land) -> Result<Land> {
-        let label_apart = |point: &[f64]| argmax(land.mixture.locate(point).scores) as u32;
-        let labels = self.rows.label_all(&land.labels, label_apart);
+        let label_of = |point: &[f64]| argmax(land.mixture.evaluate(point).scores) as u32;
+        let labels = self.rows.label_all(&land.labels, label_of);
         let mixture = land.mixture.with_background(self.background.clone())?;
+        let mut completed =
+            Land { labels, mixture, warnings: Vec::new(), notes: Vec::new(), ..land };
 
-        let noise = self.background.as_ref().map_or(&[][..], |background| &background.rows);
-        let mut far = self.rows.outliers.clone();
-        far.retain(|row| noise.binary_search(row).is_err());
-        let completed = Land { labels, mixture, warnings: Vec::new(), notes: Vec::new(), ..land };
-        Ok(completed
-            .with_warnings((!far.is_empty()).then_some(Warning::Outliers { rows: far }))
-            .with_warnings(
-                (!noise.is_empty()).then(|| Warning::Background { rows: noise.to_vec() }),
-            )
-            .with_warnings(land.notes))
+        let noise_rows = self.background.as_ref().map_or(&[][..], |background| &background.rows);
+        let mut outliers = self.rows.outliers.clone();
+        outliers.retain(|row| noise_rows.binary_search(row).is_err());
+        if !outliers.is_empty() {
+            completed.warn(Warning::Outliers { rows: outliers });
+        }
+        if !noise_rows.is_empty() {
+            completed.warn(Warning::Background { rows: noise_rows.to_vec() });
+        }
+        Ok(completed.with_warnings(land.notes))
     }
 }

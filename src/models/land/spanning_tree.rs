@@ -1,11 +1,18 @@
-//! The spanning tree of single linkage. An edge is at least as long as its ends are sparse, as in
-//! HDBSCAN, so outliers make no bridge.
+//! The minimum spanning tree for single linkage.
+//!
+//! As in HDBSCAN, an edge is no shorter than the *core distance* of either end, which is the
+//! distance to its neighbour of some rank. So outliers make no bridge between clusters. With `d`
+//! for the distance between the ends, `a` and `b` for their core distances, and `t` for `TIE_BREAK`,
+//!
+//! ```text
+//! length² = (max(d², a², b²) + t d²) / (1 + t)
+//! ```
 
 use crate::fit::pause;
 use crate::geometry::Points;
 use crate::numerics::vector::{argmax, argsort, squared_distance};
 
-/// This share of an edge's own squared length is added, to break ties in favour of short edges.
+/// This share of the squared distance is added, to break ties in favour of nearer ends.
 const TIE_BREAK: f64 = 0.1;
 
 #[derive(Clone, Copy)]
@@ -14,22 +21,31 @@ pub struct Edge {
     pub length: f64,
 }
 
-/// By Prim's method, with the shortest edge first. `cores` has each row's squared distance to a
-/// neighbour of some rank.
+/// A row that is not yet in the tree, with its cheapest edge to one that is.
+struct Pending {
+    row: usize,
+    parent: usize,
+    cost: f64,
+}
+
+/// The edges by Prim's algorithm, shortest first. `cores` has each row's squared core distance.
 pub async fn spanning_tree(points: &Points, cores: &[f64]) -> Vec<Edge> {
-    // Each row outside the tree, its nearest row inside, and the squared length of that edge.
-    let mut outside = Vec::from_iter((1..points.len()).map(|row| (row, 0, f64::INFINITY)));
-    let (mut edges, mut newest) = (Vec::new(), 0);
-    while !outside.is_empty() {
-        for (row, parent, least) in &mut outside {
-            let squared = squared_distance(points.row(*row), points.row(newest));
-            let length = squared.max(cores[*row]).max(cores[newest]) + TIE_BREAK * squared;
-            if length < *least {
-                (*parent, *least) = (newest, length);
+    let mut pending: Vec<Pending> =
+        (1..points.len()).map(|row| Pending { row, parent: 0, cost: f64::INFINITY }).collect();
+    let mut edges = Vec::new();
+    let mut newest = 0;
+    while !pending.is_empty() {
+        for candidate in &mut pending {
+            let squared = squared_distance(points.row(candidate.row), points.row(newest));
+            let cost = squared.max(cores[candidate.row]).max(cores[newest]) + TIE_BREAK * squared;
+            if cost < candidate.cost {
+                candidate.parent = newest;
+                candidate.cost = cost;
             }
         }
-        let (row, parent, squared) = outside.swap_remove(argmax(outside.iter().map(|own| -own.2)));
-        edges.push(Edge { ends: [row, parent], length: (squared / (1.0 + TIE_BREAK)).sqrt() });
+        let cheapest = argmax(pending.iter().map(|candidate| -candidate.cost));
+        let Pending { row, parent, cost } = pending.swap_remove(cheapest);
+        edges.push(Edge { ends: [row, parent], length: (cost / (1.0 + TIE_BREAK)).sqrt() });
         newest = row;
         pause().await;
     }
