@@ -1,4 +1,11 @@
 //! What the regressions share: a curve in normal coordinates, and its squared error.
+//!
+//! ```text
+//! v(x) = Σⱼ (xⱼ − aⱼ) Vⱼ        the velocity
+//! ŷ(x) = Exp_B(v(x))            the response
+//! ```
+//!
+//! The *anchor* `a` is the value of the covariates at which the response is the base point `B`.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -13,12 +20,19 @@ use crate::numerics::matrix::{
 use crate::numerics::vector::scaled;
 use crate::{check, limits};
 
+/// The step in velocity by which [`Curve::jacobians`] takes finite differences.
+const DIFFERENCE_STEP: f64 = 1e-4;
+/// It adds this to the diagonal of the Hessian that it factors.
+const HESSIAN_RIDGE: f64 = 1e-3;
+/// The squared distance that is given to a prediction which overflows, and the most for any other.
+const LARGEST_MISFIT: f64 = 1e200;
+
 /// A base point with one tangent vector per covariate, in the covariates' own units.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Regression {
-    /// B.
+    /// The base point, B.
     pub base: Vec<f64>,
-    /// Each V_j.
+    /// The tangent vector V_j of each covariate.
     pub slopes: Vec<Vec<f64>>,
 }
 
@@ -27,11 +41,9 @@ impl Regression {
     pub fn predict(&self, manifold: &SharedManifold, center: &[f64], x: &Points) -> Result<Points> {
         let curve = Curve::checked(manifold, self, center)?;
         check_covariates(x, center.len(), manifold.point_len())?;
-        let at = |(row, x)| curve.at(x).map_err(|error| error.at(format!("row {row}")));
-        Ok(Points::from_computed(
-            x.rows().enumerate().map(at).collect::<Result<Vec<_>>>()?.concat(),
-            manifold.point_len(),
-        ))
+        let predict = |(row, x)| curve.at(x).map_err(|error| error.at(format!("row {row}")));
+        let predictions = x.rows().enumerate().map(predict).collect::<Result<Vec<_>>>()?;
+        Ok(Points::from_computed(predictions.concat(), manifold.point_len()))
     }
 }
 
@@ -48,35 +60,30 @@ impl Standardizer {
         check::at_most("the number of covariates", x.width(), limits::COVARIATES)?;
         check::at_most("the dimension", y.manifold().dim(), limits::COVARIANCE_DIMENSION)?;
         let (means, spreads) = x.column_moments();
+        // A constant covariate is left in its own unit.
         let spreads =
             spreads.iter().map(|&spread| if spread > 1e-100 { spread } else { 1.0 }).collect();
         Ok(Self { center: scaled(&means, f64::from(centered)), spreads })
     }
 
     pub fn apply(&self, x: &Points) -> Points {
-        let axes = self.center.iter().zip(&self.spreads).cycle();
-        Points::from_computed(
-            x.values()
-                .iter()
-                .zip(axes)
-                .map(|(x, (center, spread))| (x - center) / spread)
-                .collect(),
-            x.width(),
-        )
+        let columns = self.center.iter().zip(&self.spreads).cycle();
+        let standardized =
+            x.values().iter().zip(columns).map(|(x, (center, spread))| (x - center) / spread);
+        Points::from_computed(standardized.collect(), x.width())
     }
 
+    /// A curve in standardised covariates, with its slopes put back in the covariates' own units.
     pub fn restore(&self, curve: &Curve) -> Regression {
-        let slopes = curve
-            .slopes
-            .column_iter()
-            .zip(&self.spreads)
+        let slopes = (curve.slopes.column_iter().zip(&self.spreads))
             .map(|(slope, spread)| curve.chart.tangent((slope / *spread).as_slice()));
         Regression { base: curve.chart.origin().to_vec(), slopes: slopes.collect() }
     }
 }
 
 pub fn check_pairs(x: &Points, y: &Dataset) -> Result<()> {
-    let (rows, found) = (x.len(), y.len());
+    let rows = x.len();
+    let found = y.len();
     ensure!(rows == found, InvalidInput, "x has {rows} rows, but y has {found}");
     Ok(())
 }
@@ -91,23 +98,28 @@ pub fn check_covariates(x: &Points, expected: usize, point_len: usize) -> Result
     check::table("predictions", x.len(), point_len)
 }
 
-/// The response at an anchor among the covariates, and the slopes as columns of coordinates there.
+/// A geodesic, or with several covariates a surface of geodesics through one point.
 ///
-/// A change of a curve, like a gradient, is a matrix whose first column moves the base point.
+/// A change of a curve, like a gradient, is a matrix. Its first column moves the base point, and the
+/// others are added to the slopes.
 #[derive(Clone, Debug)]
 pub struct Curve {
+    /// Normal coordinates about the base point.
     pub chart: SharedChart,
+    /// A column of those coordinates for each covariate.
     pub slopes: Matrix,
     pub anchor: Vector,
 }
 
 impl Curve {
+    /// From outside values.
     pub fn checked(
         manifold: &SharedManifold,
         regression: &Regression,
         anchor: &[f64],
     ) -> Result<Self> {
-        let (found, covariates) = (regression.slopes.len(), anchor.len());
+        let found = regression.slopes.len();
+        let covariates = anchor.len();
         ensure!(
             found == covariates,
             InvalidInput,
@@ -136,7 +148,8 @@ impl Curve {
 
     /// The curve after a change, and the rotation that transports coordinates to it.
     pub fn moved(&self, manifold: &SharedManifold, change: &Matrix) -> Result<(Self, Matrix)> {
-        let chart = manifold.chart(&self.chart.exp(&change.as_slice()[..change.nrows()])?)?;
+        let base_step = &change.as_slice()[..change.nrows()];
+        let chart = manifold.chart(&self.chart.exp(base_step)?)?;
         let rotation = transport_matrix(&**manifold, &*self.chart, &*chart)?;
         let slopes = &rotation * (&self.slopes + change.columns(1, self.slopes.ncols()));
         Ok((Self { chart, slopes, anchor: self.anchor.clone() }, rotation))
@@ -152,50 +165,64 @@ impl Curve {
         change.set_column(0, &self.velocity(anchor.as_slice()));
         let is_short = manifold.share_of_radius(change.column(0).as_slice()) < 1.0;
         ensure!(is_short, CutLocus, "the slide passes the injectivity radius");
-        Ok(Self { anchor: anchor.clone(), ..self.moved(manifold, &change)?.0 })
+        let (moved, _) = self.moved(manifold, &change)?;
+        Ok(Self { anchor: anchor.clone(), ..moved })
     }
 
-    /// `slid_to`, in as many legs as a geodesic that winds round needs.
+    /// Like `slid_to`, but in steps of up to half the injectivity radius, so that it can follow a
+    /// geodesic that winds round.
     pub fn walked_to(&self, manifold: &SharedManifold, anchor: &Vector) -> Result<Self> {
-        let length = manifold.share_of_radius(self.velocity(anchor.as_slice()).as_slice());
-        let legs = (2.0 * length).ceil().clamp(1.0, 1e4) as u32;
-        (1..=legs).try_fold(self.clone(), |curve, leg| {
-            curve.slid_to(
-                manifold,
-                &anchor.lerp(&self.anchor, f64::from(legs - leg) / f64::from(legs)),
-            )
-        })
+        let radii = manifold.share_of_radius(self.velocity(anchor.as_slice()).as_slice());
+        let steps = (2.0 * radii).ceil().clamp(1.0, 1e4) as u32;
+        let mut curve = self.clone();
+        for step in 1..=steps {
+            let remaining = f64::from(steps - step) / f64::from(steps);
+            curve = curve.slid_to(manifold, &anchor.lerp(&self.anchor, remaining))?;
+        }
+        Ok(curve)
     }
 
-    /// The transposed Jacobians of the response at `x`, by base point and by velocity, in some
-    /// orthonormal basis there. They are read off the misfit's gradient near a perfect fit.
+    /// The transposed Jacobians `[J_Bᵀ, J_vᵀ]` of the response at `x`, by base point and by velocity,
+    /// in some orthonormal basis there.
+    ///
+    /// The fitted response is taken as the target, and the velocity is moved by a small `h`. The
+    /// gradients of half the squared distance are then `J_Bᵀ J_v h` and `J_vᵀ J_v h`. So a step along
+    /// each axis gives both products, and the Cholesky factor of the second serves as `J_vᵀ`.
     pub fn jacobians(&self, x: &[f64]) -> Result<[Matrix; 2]> {
-        const NUDGE: f64 = 1e-4;
-        let (velocity, dim) = (self.velocity(x), self.slopes.nrows());
+        let dim = self.slopes.nrows();
+        let velocity = self.velocity(x);
         let response: Vec<Lanes> =
             self.chart.exp(velocity.as_slice())?.into_iter().map(splat).collect();
+
+        // Each axis gets a SIMD lane, in which the velocity is moved along that axis.
         let packs = dim.div_ceil(LANES);
         let mut velocities =
             velocity.iter().map(|&entry| splat(entry)).collect::<Vec<_>>().repeat(packs);
-        (0..dim).for_each(|axis| {
-            velocities[axis / LANES * dim + axis].as_mut_array()[axis % LANES] += NUDGE
-        });
-        let (mut squared, mut gradients) =
-            (vec![Lanes::ZERO; packs], vec![Lanes::ZERO; 2 * packs * dim]);
+        for axis in 0..dim {
+            velocities[axis / LANES * dim + axis].as_mut_array()[axis % LANES] += DIFFERENCE_STEP;
+        }
+        let mut squared_distances = vec![Lanes::ZERO; packs];
+        let mut gradients = vec![Lanes::ZERO; 2 * packs * dim];
         self.chart.misfit_packs(
             &velocities,
             &response.repeat(packs),
             dim,
-            &mut squared,
+            &mut squared_distances,
             Some(&mut gradients),
         )?;
-        let [between, own] = [0, dim].map(|first| {
-            Matrix::from_fn(dim, dim, |i, j| {
-                gradients[j / LANES * 2 * dim + first + i].as_array()[j % LANES] / NUDGE
+
+        // In each pack the gradient by base point comes first, and then that by velocity.
+        let hessian_block = |offset: usize| {
+            Matrix::from_fn(dim, dim, |i, axis| {
+                let entry = gradients[axis / LANES * 2 * dim + offset + i];
+                entry.as_array()[axis % LANES] / DIFFERENCE_STEP
             })
-        });
-        let by_velocity = forgiving_cholesky(&plus_identity(symmetrized(&own), 1e-3))?;
-        Ok([between * invert_lower(&by_velocity).transpose(), by_velocity])
+        };
+        let mixed_block = hessian_block(0);
+        let velocity_block = symmetrized(&hessian_block(dim));
+        let by_velocity = forgiving_cholesky(&plus_identity(velocity_block, HESSIAN_RIDGE))?;
+        let by_base = mixed_block * invert_lower(&by_velocity).transpose();
+        Ok([by_base, by_velocity])
     }
 }
 
@@ -207,8 +234,16 @@ pub struct Observations {
 }
 
 impl Observations {
-    /// Each row's squared distance from the curve. Adds the gradient of half their sum if asked.
-    /// One more column than a change has gets the gradient by a shift of every row's velocity.
+    /// Each row's squared distance `d(ŷ(xᵢ), yᵢ)²` from the curve.
+    ///
+    /// If `gradient` is given, that of half their sum is added to it. With `bᵢ` and `gᵢ` for a row's
+    /// gradients by base point and by velocity, its columns get
+    ///
+    /// ```text
+    /// Σᵢ bᵢ                 the first, for the base point
+    /// Σᵢ gᵢ (xᵢⱼ − aⱼ)      one for each slope j
+    /// Σᵢ gᵢ                 one more, if it has it, for a shift of every row's velocity
+    /// ```
     pub async fn misfits(
         &self,
         curve: &Curve,
@@ -216,63 +251,72 @@ impl Observations {
         mut gradient: Option<&mut Matrix>,
     ) -> Result<Vec<f64>> {
         let (dim, covariates) = curve.slopes.shape();
-        let (mut inputs, mut targets) = (Tile::default(), Tile::default());
-        let (mut velocities, mut slopes, mut all) =
-            (Vec::new(), Vec::new(), Vec::with_capacity(rows.len()));
+        let mut offsets = Tile::default();
+        let mut responses = Tile::default();
+        let mut velocities = Vec::new();
+        let mut row_gradients = Vec::new();
+        let mut misfits = Vec::with_capacity(rows.len());
         for rows in Tile::cut(&self.y, rows) {
-            inputs.load(&self.x, &rows);
-            targets.load(&self.y, &rows);
-            for (x, &anchor) in inputs.entries.iter_mut().zip(curve.anchor.iter().cycle()) {
+            offsets.load(&self.x, &rows);
+            responses.load(&self.y, &rows);
+            for (x, &anchor) in offsets.entries.iter_mut().zip(curve.anchor.iter().cycle()) {
                 *x -= splat(anchor);
             }
             velocities.clear();
-            for x in inputs.entries.chunks_exact(covariates) {
-                velocities.extend((0..dim).map(|d| {
-                    x.iter()
-                        .enumerate()
-                        .fold(Lanes::ZERO, |sum, (j, &x)| sum + x * splat(curve.slopes[(d, j)]))
+            for offset in offsets.entries.chunks_exact(covariates) {
+                velocities.extend((0..dim).map(|axis| {
+                    let terms = offset.iter().enumerate();
+                    terms.fold(Lanes::ZERO, |sum, (j, &x)| sum + x * splat(curve.slopes[(axis, j)]))
                 }));
             }
+
             let mut squared = [Lanes::ZERO; Tile::MOST_PACKS];
-            slopes.resize(2 * velocities.len() * usize::from(gradient.is_some()), Lanes::ZERO);
-            let wanted = gradient.is_some().then_some(&mut slopes[..]);
+            let wants_gradient = gradient.is_some();
+            row_gradients.resize(2 * velocities.len() * usize::from(wants_gradient), Lanes::ZERO);
             curve.chart.misfit_packs(
                 &velocities,
-                &targets.entries,
+                &responses.entries,
                 rows.len(),
                 &mut squared,
-                wanted,
+                wants_gradient.then_some(&mut row_gradients[..]),
             )?;
-            // A prediction that overflows is simply very far off.
-            all.extend(
-                flatten(&squared)[..rows.len()]
-                    .iter()
-                    .map(|&value| if value < 1e200 { value } else { 1e200 }),
-            );
+            // This comparison also replaces NaN.
+            let capped = |&value: &f64| if value < LARGEST_MISFIT { value } else { LARGEST_MISFIT };
+            misfits.extend(flatten(&squared)[..rows.len()].iter().map(capped));
+
             if let Some(gradient) = gradient.as_deref_mut() {
-                let packs = || {
-                    slopes
-                        .chunks_exact(2 * dim)
-                        .zip(inputs.entries.chunks_exact(covariates))
-                        .zip(&targets.weights)
-                };
-                let columns = gradient.ncols();
-                for (d, column) in
-                    (0..dim).flat_map(|d| (0..columns).map(move |column| (d, column)))
-                {
-                    let term = |slopes: &[Lanes], x: &[Lanes]| match column {
-                        0 => slopes[d],
-                        _ if column > covariates => slopes[dim + d],
-                        _ => slopes[dim + d] * x[column - 1],
-                    };
-                    gradient[(d, column)] +=
-                        total(packs().fold(Lanes::ZERO, |sum, ((slopes, x), &real)| {
-                            sum + term(slopes, x) * real
-                        }));
-                }
+                add_gradient(gradient, &row_gradients, &offsets.entries, &responses.weights, curve);
             }
             pause().await;
         }
-        Ok(all)
+        Ok(misfits)
+    }
+}
+
+/// Sums one tile's rows into the gradient of [`Observations::misfits`]. Each pack of `row_gradients`
+/// holds `bᵢ` and then `gᵢ`, and `row_weights` is zero in the lanes that only pad the tile.
+#[inline]
+fn add_gradient(
+    gradient: &mut Matrix,
+    row_gradients: &[Lanes],
+    offsets: &[Lanes],
+    row_weights: &[Lanes],
+    curve: &Curve,
+) {
+    let (dim, covariates) = curve.slopes.shape();
+    for axis in 0..dim {
+        for column in 0..gradient.ncols() {
+            let packs = row_gradients.chunks_exact(2 * dim).zip(offsets.chunks_exact(covariates));
+            let mut sum = Lanes::ZERO;
+            for ((pack, offset), &row_weight) in packs.zip(row_weights) {
+                let term = match column {
+                    0 => pack[axis],
+                    _ if column > covariates => pack[dim + axis],
+                    _ => pack[dim + axis] * offset[column - 1],
+                };
+                sum += term * row_weight;
+            }
+            gradient[(axis, column)] += total(sum);
+        }
     }
 }

@@ -1,4 +1,23 @@
-//! Geodesic regression on any number of covariates: y ≈ Exp(B, Σ_j x_j V_j) (Kim et al.).
+//! Geodesic regression on any number of covariates, after Kim et al., "Multivariate General Linear
+//! Models (MGLM) on Riemannian Manifolds with Applications to Statistical Analysis of Diffusion
+//! Weighted Images".
+//!
+//! ```text
+//! ŷ(x) = Exp_B(Σⱼ (xⱼ − cⱼ) Vⱼ)
+//! (B, V) minimise Σᵢ d(ŷ(xᵢ), yᵢ)²
+//! ```
+//!
+//! `B` is the base point, each slope `Vⱼ` is a tangent vector there, and `d` is the geodesic
+//! distance. The center `c` is the covariates' mean, or zero.
+//!
+//! # Files
+//!
+//! | File | Job |
+//! |---|---|
+//! | `fitter` | Minimises the squared error by L-BFGS |
+//! | `winding` | Finds a start for responses that wind round a circle or a sphere |
+//! | `slope_test` | Tests each slope by permutation |
+//! | `../regression` | The curve, with its squared error and gradient, which DP-MGLM shares |
 
 pub(super) mod fitter;
 mod slope_test;
@@ -18,7 +37,17 @@ use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{cholesky, plus_identity};
 use crate::stats::Descent;
 use crate::{check, limits};
-use fitter::{Fitter, design};
+use fitter::{Fitter, gram_matrix};
+
+/// The ridge penalty on the slopes of standardised covariates, for each row.
+const RIDGE_PER_ROW: f64 = 1e-12;
+/// A fit whose line search finds no gain has converged if its step is below this share of the
+/// responses' spread. A step near the square root of the rounding error shows no gain.
+const STALLED_TOLERANCE: f64 = 1e-5;
+/// The covariates are collinear if an eigenvalue of their Gram matrix is below this, for each row.
+const LEAST_EIGENVALUE_PER_ROW: f64 = 1e-10;
+/// Predictions of constant responses count as exact if their mean squared error is below this.
+const EXACT_MSE: f64 = 1e-20;
 
 /// Settings of [`fit_mglm`].
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -71,14 +100,14 @@ pub struct MglmProgress {
     pub mse: f64,
 }
 
-/// The linear regression of the Logs at the Fréchet mean. Where the responses can wind round, a
-/// start grown from neighbouring rows competes with that.
+/// Starts from the linear regression of the Logs at the Fréchet mean. If the responses may wind round
+/// the manifold, a start that is grown from neighbouring rows competes with that.
 async fn best_start<'a>(
     data: &'a Observations,
     mean: &[f64],
     may_wind: bool,
 ) -> Result<Fitter<'a>> {
-    let ridge = 1e-12 * data.x.len() as f64;
+    let ridge = RIDGE_PER_ROW * data.x.len() as f64;
     let fitter = Fitter::from_logs(data, mean, ridge).await?;
     if may_wind && let Some(curve) = winding::better_start(data, &fitter.curve).await? {
         return Fitter::new(data, curve, ridge).await;
@@ -104,8 +133,9 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
             warnings: Vec::new(),
             notes: Vec::new(),
         };
-        let least_step = (options.tolerance * mean.variance.sqrt())
-            .max(data.y.manifold().resolution(&mean.point));
+        let spread = mean.variance.sqrt();
+        let resolution = data.y.manifold().resolution(&mean.point);
+        let least_step = (options.tolerance * spread).max(resolution);
         let report = async |fitter: &Fitter<'_>, iterations| {
             let progress = MglmProgress { mse: fitter.squared_error() / x.len() as f64 };
             let snapshot = || Ok(model(&fitter.curve, false, iterations));
@@ -122,13 +152,10 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
             iterations += 1;
             report(&fitter, iterations).await;
         }
-        // The line search ends where rounding hides any further gain, at about the root of it.
-        let converged = fitter.step_length()
-            <= least_step.max(if iterations < options.max_iterations {
-                1e-5 * mean.variance.sqrt()
-            } else {
-                0.0
-            });
+
+        let stalled_step =
+            if iterations < options.max_iterations { STALLED_TOLERANCE * spread } else { 0.0 };
+        let converged = fitter.step_length() <= least_step.max(stalled_step);
         let mut fitted = model(&fitter.curve, converged, iterations);
         if !converged {
             let warning = if iterations == options.max_iterations {
@@ -140,7 +167,7 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
             };
             fitted.warn(warning);
         }
-        if cholesky(&plus_identity(design(&data.x), -1e-10 * x.len() as f64)).is_none() {
+        if are_collinear(&data.x) {
             fitted.warn(Warning::CollinearCovariates);
         }
         fitted.warn_all(data.y.input_warnings());
@@ -149,19 +176,30 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
     }))
 }
 
+/// `x` is standardised.
+fn are_collinear(x: &Points) -> bool {
+    let least_eigenvalue = LEAST_EIGENVALUE_PER_ROW * x.len() as f64;
+    cholesky(&plus_identity(gram_matrix(x), -least_eigenvalue)).is_none()
+}
+
 /// The mean squared distance from predictions to responses, and R²: one minus its ratio to the
 /// responses' Fréchet variance.
 pub fn prediction_error(predictions: &Points, y: &Dataset) -> Result<(f64, f64)> {
-    let (rows, found) = (predictions.len(), y.len());
+    let rows = predictions.len();
+    let found = y.len();
     ensure!(
         rows == found && predictions.width() == y.width(),
         InvalidInput,
         "x has {rows} rows, but y has {found}"
     );
-    let squared =
-        predictions.rows().zip(y.rows()).map(|(a, b)| Ok(y.manifold().distance(a, b)?.powi(2)));
-    let mse = squared.sum::<Result<f64>>()? / rows as f64;
+    let squared_errors = (predictions.rows().zip(y.rows()))
+        .map(|(prediction, response)| Ok(y.manifold().distance(prediction, response)?.powi(2)));
+    let mse = squared_errors.sum::<Result<f64>>()? / rows as f64;
     let mean = crate::stats::frechet_mean(y, &Default::default())?;
-    let varies = mean.has_spread(&**y.manifold());
-    Ok((mse, if varies { 1.0 - mse / mean.variance } else { f64::from(mse < 1e-20) }))
+    let r_squared = if mean.has_spread(&**y.manifold()) {
+        1.0 - mse / mean.variance
+    } else {
+        f64::from(mse < EXACT_MSE)
+    };
+    Ok((mse, r_squared))
 }

@@ -1,7 +1,7 @@
 //! A start for responses that wind round a circle or a sphere.
 //!
 //! The squared error then has a local minimum for nearly every number of turns. Among neighbouring
-//! rows there is less than one turn, so a fit to those is widened step by step to all.
+//! rows there is less than one turn, so a curve is fitted to those, and then to ever more rows.
 
 use super::fitter::Fitter;
 use crate::error::Result;
@@ -13,80 +13,107 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{argsort, difference, squared_distance};
 use crate::stats::Descent;
 
+/// The search uses a sample of up to so many rows.
 const MOST_ROWS: usize = 1000;
 const NEIGHBOURHOODS: usize = 12;
-const WIDENING: f64 = 1.4;
-const STEPS_PER_WIDTH: usize = 4;
+/// At each stage a neighbourhood gets this many times the rows.
+const GROWTH: f64 = 1.4;
+const STEPS_PER_STAGE: usize = 4;
+/// A stage ends sooner if a step would move the predictions by less than this distance.
+const STAGE_TOLERANCE: f64 = 1e-3;
+const RIDGE: f64 = 1e-6;
 
-/// The best curve grown from several neighbourhoods, if it is clearly better than `plain`.
-pub async fn better_start(all: &Observations, plain: &Curve) -> Result<Option<Curve>> {
+/// No other start is sought if the typical residual is under the injectivity radius over this.
+const CLOSE_FIT_DIVISOR: f64 = 1000.0;
+/// A grown curve must lower the log of the squared error by this much, times the covariates, over
+/// the distinct rows. Among so many slopes, chance alone would find one that is a little better.
+const CHANCE_PENALTY: f64 = 12.0;
+/// However many rows there are, it must leave less than this share of the squared error.
+const MOST_ERROR_SHARE: f64 = 0.95;
+/// A later curve replaces an earlier one only if it gains this share of the error.
+const LEAST_GAIN: f64 = 1e-6;
+
+/// The turns are uncertain if the typical residual exceeds the injectivity radius over this.
+const LOOSE_FIT_DIVISOR: f64 = 2.5;
+/// So they are with fewer rows than this for each injectivity radius that the curve covers.
+const LEAST_ROWS_PER_RADIUS: f64 = 5.0;
+
+/// The best of the curves grown from several neighbourhoods, if it is clearly better than `baseline`.
+pub async fn better_start(all: &Observations, baseline: &Curve) -> Result<Option<Curve>> {
     let rows = Stream::new(0).subset(all.x.len(), MOST_ROWS);
     let data = Observations { x: all.x.select(&rows), y: all.y.subset(&rows) };
-    let error = async |curve: &Curve| {
+    let squared_error = async |curve: &Curve| {
         Ok(data.misfits(curve, data.y.all_rows(), None).await?.iter().sum::<f64>())
     };
-    let (mut least, mut best) = (error(plain).await?, None);
+    let baseline_error = squared_error(baseline).await?;
     let radius = data.y.manifold().injectivity_radius();
-    if least < rows.len() as f64 * (radius / 1000.0).powi(2) {
+    if baseline_error < rows.len() as f64 * (radius / CLOSE_FIT_DIVISOR).powi(2) {
         return Ok(None);
     }
-    // Among so many slopes, chance alone would find one that is a little better. Rows with the same
-    // covariates do not tell slopes apart.
+
+    // Rows with the same covariates do not tell slopes apart.
     let is_first = |row: &usize| data.x.rows().take(*row).all(|other| other != data.x.row(*row));
-    let distinct = (0..rows.len()).filter(is_first).count() as f64;
-    least *= (-(12.0 * data.x.width() as f64) / distinct).exp().min(0.95);
+    let distinct_rows = (0..rows.len()).filter(is_first).count() as f64;
+    let covariates = data.x.width();
+    let error_share = (-(CHANCE_PENALTY * covariates as f64) / distinct_rows).exp();
+    let mut error_to_beat = baseline_error * error_share.min(MOST_ERROR_SHARE);
+    let mut best = None;
     for center in 0..NEIGHBOURHOODS.min(rows.len()) {
-        let first = (data.x.width() + 3) << (center % 3);
-        let Ok(curve) = grow(&data, center, first).await else { continue };
-        let found = error(&curve).await?;
-        if found < least {
-            (least, best) = (found * (1.0 - 1e-6), Some(curve));
+        // The neighbourhoods start at three sizes in turn.
+        let first_size = (covariates + 3) * [1, 2, 4][center % 3];
+        let Ok(curve) = grow(&data, center, first_size).await else { continue };
+        let error = squared_error(&curve).await?;
+        if error < error_to_beat {
+            error_to_beat = error * (1.0 - LEAST_GAIN);
+            best = Some(curve);
         }
     }
     Ok(best)
 }
 
-/// Starts on the `count` rows nearest to the row `center`. The curve has its anchor at zero.
-async fn grow(data: &Observations, center: usize, mut count: usize) -> Result<Curve> {
-    let (origin, width) = (data.x.row(center), data.x.width());
-    let order = argsort(&data.x.rows().map(|x| squared_distance(x, origin)).collect::<Vec<_>>());
-    let (ridge, mut curve) = (1e-6, None);
+/// Fits the `size` rows nearest to the row `center`, and then more at each stage. The curve that it
+/// returns has its anchor at zero.
+async fn grow(data: &Observations, center: usize, mut size: usize) -> Result<Curve> {
+    let origin = data.x.row(center);
+    let covariates = data.x.width();
+    let squared_distances = Vec::from_iter(data.x.rows().map(|x| squared_distance(x, origin)));
+    let nearest_first = argsort(&squared_distances);
+    let mut previous = None;
     loop {
-        let rows = &order[..count.min(order.len())];
-        let x = rows.iter().flat_map(|&row| difference(data.x.row(row), origin)).collect();
-        let near = Observations { x: Points::from_computed(x, width), y: data.y.subset(rows) };
-        let mut fitter = match curve {
-            Some(curve) => Fitter::new(&near, curve, ridge).await?,
+        let rows = &nearest_first[..size.min(nearest_first.len())];
+        let offsets = rows.iter().flat_map(|&row| difference(data.x.row(row), origin)).collect();
+        let local =
+            Observations { x: Points::from_computed(offsets, covariates), y: data.y.subset(rows) };
+        let mut fitter = match previous {
+            Some(curve) => Fitter::new(&local, curve, RIDGE).await?,
             None => {
-                Fitter::from_logs(
-                    &near,
-                    &Descent::new(&near.y, near.y.all_rows()).rough_mean(),
-                    ridge,
-                )
-                .await?
+                let mean = Descent::new(&local.y, local.y.all_rows()).rough_mean();
+                Fitter::from_logs(&local, &mean, RIDGE).await?
             }
         };
-        for _ in 0..STEPS_PER_WIDTH {
-            if fitter.step_length() < 1e-3 || !fitter.improve().await? {
+        for _ in 0..STEPS_PER_STAGE {
+            if fitter.step_length() < STAGE_TOLERANCE || !fitter.improve().await? {
                 break;
             }
         }
-        if count >= order.len() {
+        if size >= nearest_first.len() {
             let anchored = Curve { anchor: Vector::from_column_slice(origin), ..fitter.curve };
-            return anchored.walked_to(data.y.manifold(), &Vector::zeros(width));
+            return anchored.walked_to(data.y.manifold(), &Vector::zeros(covariates));
         }
-        (curve, count) = (Some(fitter.curve), (count as f64 * WIDENING).ceil() as usize);
+        previous = Some(fitter.curve);
+        size = (size as f64 * GROWTH).ceil() as usize;
     }
 }
 
-/// Says so if the curve winds round, and the rows do not pin down how often.
+/// Warns if the curve winds round, and the rows do not determine how often.
 pub fn warning(data: &Observations, curve: &Curve, squared_error: f64) -> Option<Warning> {
-    let (radius, rows) = (data.y.manifold().injectivity_radius(), data.x.len() as f64);
-    let turns = data
-        .x
-        .rows()
-        .map(|x| data.y.manifold().share_of_radius(curve.velocity(x).as_slice()))
+    let manifold = data.y.manifold();
+    let rows = data.x.len() as f64;
+    // How far the curve goes from its base point, in injectivity radii.
+    let radii = (data.x.rows())
+        .map(|x| manifold.share_of_radius(curve.velocity(x).as_slice()))
         .fold(0.0, f64::max);
-    let is_loose = squared_error > rows * (radius / 2.5).powi(2) || rows < 5.0 * turns;
-    (turns > 1.0 && is_loose).then_some(Warning::GeodesicWinds)
+    let loose_error = rows * (manifold.injectivity_radius() / LOOSE_FIT_DIVISOR).powi(2);
+    let is_uncertain = squared_error > loose_error || rows < LEAST_ROWS_PER_RADIUS * radii;
+    (radii > 1.0 && is_uncertain).then_some(Warning::GeodesicWinds)
 }

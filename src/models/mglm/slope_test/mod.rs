@@ -1,7 +1,8 @@
 //! A permutation test of each slope of a geodesic regression, given the other covariates.
 //!
-//! It is a score test: the regression is fitted without the covariate, and the test asks whether
-//! the residuals still lean with the part of that covariate which the others do not explain.
+//! It is a score test. The regression is fitted without the covariate, in `residuals`. The test, in
+//! `score`, then asks whether the residuals are correlated with the part of that covariate which the
+//! others do not explain.
 
 mod residuals;
 mod score;
@@ -23,17 +24,20 @@ use crate::numerics::random::Stream;
 use crate::preparation::{far_rows, far_rows_warning};
 use score::{Covariate, ScoreTest};
 
+/// A larger p-value may be due to a missed trend, if the responses can wind round the manifold.
+const SIGNIFICANCE_LEVEL: f64 = 0.05;
+
 /// The result of [`slope_test`].
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct SlopeTest {
-    /// For each covariate, the share of rearrangements, with the given one, that show at least as
-    /// clear a slope.
+    /// For each covariate, the share of the permutations whose statistic is at least the observed
+    /// one. The observed arrangement counts as one of them.
     pub p_values: Vec<f64>,
     /// For each covariate, the squared slope over its variance. It is near 1 if there is no slope.
     pub statistics: Vec<f64>,
-    /// The rearrangements made.
+    /// The permutations or sign flips that were drawn.
     pub permutations: usize,
     /// The seed that gives this result again.
     pub seed: u64,
@@ -54,7 +58,8 @@ pub fn slope_test(
     options: ComparisonOptions,
 ) -> Result<Fit<SlopeTest>> {
     let x = Standardizer::new(&x, &y, true)?.apply(&x);
-    let (rows, least_rows) = (x.len(), x.width() + 2);
+    let rows = x.len();
+    let least_rows = x.width() + 2;
     ensure!(
         rows >= least_rows,
         InvalidInput,
@@ -63,8 +68,12 @@ pub fn slope_test(
     let remedy =
         if subjects.is_some() { SerialRemedy::LongerSubjects } else { SerialRemedy::NameSubjects };
     let subjects = rows_by_subject(subjects, rows)?;
-    let count = subjects.0.len();
-    ensure!(count >= 2, InvalidInput, "subjects are all the same; there must be at least two");
+    let subject_count = subjects.0.len();
+    ensure!(
+        subject_count >= 2,
+        InvalidInput,
+        "subjects are all the same; there must be at least two"
+    );
     let permutations = Permutations::new(options)?;
     Ok(Fit::new(async move |replicas, reporter| {
         let manifold = &**y.manifold();
@@ -73,31 +82,34 @@ pub fn slope_test(
         let mut notes = Vec::from_iter(y.input_warnings().into_iter().map(Note::from));
         notes.extend(far_rows_warning(far_rows(&y, &center.mean.point).await?).map(Note::from));
 
-        let (mut tests, mut correlation) = (Vec::new(), 0.0_f64);
+        let mut tests = Vec::new();
+        let mut serial_correlation = 0.0_f64;
         for index in 0..x.width() {
             let covariate = Covariate::new(&x, index, &subjects).await?;
-            if covariate.rests_on_few() {
+            if covariate.has_few_effective_subjects() {
                 let effective = covariate.effective_subjects;
                 notes.push(InferenceWarning::FewCarrySlope { covariate: index, effective }.into());
             }
             let residuals = if x.width() == 1 {
                 center.by_row(&center.logs)
             } else {
-                residuals::without(&x, index, &y, &center).await?
+                residuals::without_covariate(&x, index, &y, &center).await?
             };
-            let test = ScoreTest::new(covariate, &whitened(manifold, &residuals, count).await?);
+            let residuals = whitened(manifold, &residuals, subject_count).await?;
+            let test = ScoreTest::new(covariate, &residuals);
             let mut lags = Lags::new(manifold);
-            lags.add(manifold, &test.scores_about_trend());
-            correlation = correlation.max(lags.correlation());
+            lags.add(manifold, &test.centered_scores());
+            serial_correlation = serial_correlation.max(lags.correlation());
             tests.push(test);
         }
-        notes.extend(serial_warning(correlation, remedy).map(Note::from));
+        notes.extend(serial_warning(serial_correlation, remedy).map(Note::from));
 
         let statistics = tests.observed();
-        let mut spreads = y.by_factor().into_iter().zip(center.factor_variances());
-        let may_wind = spreads.any(|((_, part), variance)| residuals::may_wind(&part, variance));
+        let may_wind = (y.by_factor().into_iter().zip(center.factor_variances()))
+            .any(|((_, responses), variance)| residuals::may_wind(&responses, variance));
         let result = |p_values: &[f64], done: usize| {
-            let may_have_missed = may_wind && p_values.iter().any(|&p_value| p_value > 0.05);
+            let may_have_missed =
+                may_wind && p_values.iter().any(|&p_value| p_value > SIGNIFICANCE_LEVEL);
             SlopeTest {
                 p_values: p_values.to_vec(),
                 statistics: statistics.clone(),

@@ -1,11 +1,19 @@
-//! The statistic of one slope, and its rearrangements.
+//! The statistic of one slope, and its distribution if there is no slope.
 //!
-//! With w for the covariate's own part and r for the residuals, subject g has the score
-//! s_g = Σ_{i∈g} wᵢ rᵢ and the leverage h_g = Σ_{i∈g} wᵢ² / Σ wᵢ². With S = Σ s_g, the statistic is
-//! |S|² / Σ |(s_g − h_g S) / (1 − h_g)|². That denominator is the jackknife's variance, which keeps
-//! the level when the noise differs from subject to subject.
+//! Let `w` be the *adjusted* covariate: what is left of it after regression on the others. With `rᵢ`
+//! for the residual vector of row `i`, and `g` for a subject,
 //!
-//! Every row is scaled by one over the root of its subject's rows, so that subjects weigh the same.
+//! ```text
+//! s_g = Σ_{i∈g} wᵢ rᵢ                          the subject's score
+//! h_g = Σ_{i∈g} wᵢ² / Σᵢ wᵢ²                   its leverage
+//! S   = Σ_g s_g
+//! T   = |S|² / Σ_g |(s_g − h_g S) / (1 − h_g)|²
+//! ```
+//!
+//! The denominator of the statistic `T` is the jackknife's variance, which keeps the test's level
+//! when the noise differs from subject to subject.
+//!
+//! Every row of a subject with `m` rows is scaled by `1 / √m`, so that all subjects weigh the same.
 
 use crate::error::{Result, ensure};
 use crate::fit::pause;
@@ -13,92 +21,107 @@ use crate::geometry::{Groups, Points};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, dot, norm, scaled};
 
-/// A standardised covariate of which less than this is left follows from the others.
-const LEAST_OWN_SPREAD: f64 = 1e-6;
-/// Fewer than this cannot show how noisy they are, and have few patterns of signs.
+/// A standardised covariate is collinear with the others if adjusting leaves less spread than this.
+const LEAST_ADJUSTED_SPREAD: f64 = 1e-6;
+/// Fewer subjects than this cannot show how noisy they are, and have few patterns of signs.
 const LEAST_EFFECTIVE_SUBJECTS: f64 = 5.5;
 
-/// One covariate, given the others.
+/// One covariate, given the others. Its vectors have an entry for each row, already scaled.
 pub struct Covariate<'a> {
     subjects: &'a Groups,
+    /// `1 / √m`
     row_scales: Vec<f64>,
-    /// What the others do not explain of it.
-    own_part: Vec<f64>,
-    /// An orthonormal basis of the others and the constant.
-    others: Vec<Vec<f64>>,
-    /// If each subject has one value of the covariate: its mean of the own part.
-    levels: Option<Vec<f64>>,
-    /// The number of subjects of equal leverage that would tell as much of its slope.
+    /// `w`
+    adjusted: Vec<f64>,
+    /// An orthonormal basis of the intercept and the other covariates.
+    nuisance_basis: Vec<Vec<f64>>,
+    /// Each subject's mean of the adjusted covariate, if the covariate is constant within subjects.
+    subject_means: Option<Vec<f64>>,
+    /// `1 / Σ h_g²`: the number of subjects of equal leverage that would tell as much of the slope.
     pub effective_subjects: f64,
 }
 
 impl<'a> Covariate<'a> {
-    /// `x` is standardised.
+    /// Column `index` of `x`, which is standardised.
     pub async fn new(x: &Points, index: usize, subjects: &'a Groups) -> Result<Self> {
         let mut row_scales = vec![0.0; x.len()];
         for rows in subjects.occupied() {
             rows.iter().for_each(|row| row_scales[row] = (rows.len() as f64).sqrt().recip());
         }
-        let own_part = |column: usize, others: &[Vec<f64>]| {
-            let part = remove_parts(scaled_column(x, column, &row_scales), others);
+        let adjust = |column: usize, basis: &[Vec<f64>]| {
+            let adjusted = project_out(scaled_column(x, column, &row_scales), basis);
             ensure!(
-                norm(&part) > LEAST_OWN_SPREAD * norm(&row_scales),
+                norm(&adjusted) > LEAST_ADJUSTED_SPREAD * norm(&row_scales),
                 InvalidInput,
                 "covariate {column}, counting from 0, is constant or follows from the others, so it has no slope of its own; leave it out"
             );
-            Ok(part)
+            Ok(adjusted)
         };
-        let unit = |vector: &[f64]| scaled(vector, norm(vector).recip());
-        let mut others = vec![unit(&row_scales)];
+
+        // Gram-Schmidt, from the intercept on.
+        let normalized = |vector: &[f64]| scaled(vector, norm(vector).recip());
+        let mut nuisance_basis = vec![normalized(&row_scales)];
         for other in (0..x.width()).filter(|&other| other != index) {
             pause().await;
-            others.push(unit(&own_part(other, &others)?));
+            nuisance_basis.push(normalized(&adjust(other, &nuisance_basis)?));
         }
-        let own_part = own_part(index, &others)?;
-        let level = |rows: &Vec<u32>| {
+        let adjusted = adjust(index, &nuisance_basis)?;
+
+        let subject_mean = |rows: &Vec<u32>| {
             let value = |row: u32| x.row(row as usize)[index];
-            let terms = rows.iter().map(|&row| row_scales[row as usize] * own_part[row as usize]);
-            rows.iter().all(|&row| value(row) == value(rows[0])).then(|| terms.sum())
+            let is_constant = rows.iter().all(|&row| value(row) == value(rows[0]));
+            let terms = rows.iter().map(|&row| row_scales[row as usize] * adjusted[row as usize]);
+            is_constant.then(|| terms.sum())
         };
-        let levels = subjects.0.iter().map(level).collect();
-        let leverages = leverages(subjects, &own_part);
+        let subject_means = subjects.0.iter().map(subject_mean).collect();
+        let leverages = leverages(subjects, &adjusted);
         let effective_subjects = dot(&leverages, &leverages).recip();
-        Ok(Self { subjects, row_scales, own_part, others, levels, effective_subjects })
+        Ok(Self {
+            subjects,
+            row_scales,
+            adjusted,
+            nuisance_basis,
+            subject_means,
+            effective_subjects,
+        })
     }
 
-    pub fn rests_on_few(&self) -> bool {
+    pub fn has_few_effective_subjects(&self) -> bool {
         self.effective_subjects < LEAST_EFFECTIVE_SUBJECTS
     }
 
-    /// The own part, after the subjects have swapped their `levels` at random.
-    fn shuffled(&self, levels: &[f64], stream: &mut Stream) -> Vec<f64> {
-        let mut weights = self.own_part.clone();
-        let mut shuffled = levels.to_vec();
-        stream.shuffle(&mut shuffled);
-        for ((rows, old), new) in self.subjects.occupied().zip(levels).zip(shuffled) {
-            rows.iter().for_each(|row| weights[row] += self.row_scales[row] * (new - old));
+    /// The adjusted covariate after a random permutation of the subjects' means, adjusted again.
+    fn permuted(&self, subject_means: &[f64], stream: &mut Stream) -> Vec<f64> {
+        let mut values = self.adjusted.clone();
+        let mut permuted_means = subject_means.to_vec();
+        stream.shuffle(&mut permuted_means);
+        for ((rows, old), new) in self.subjects.occupied().zip(subject_means).zip(permuted_means) {
+            rows.iter().for_each(|row| values[row] += self.row_scales[row] * (new - old));
         }
-        remove_parts(weights, &self.others)
+        project_out(values, &self.nuisance_basis)
     }
 
-    /// Residuals in which each subject's have kept or changed their sign at random.
-    fn flipped(&self, residuals: &[Vec<f64>], stream: &mut Stream) -> Vec<Vec<f64>> {
-        let mut signs = vec![1.0; self.own_part.len()];
-        for rows in self.subjects.occupied().filter(|_| stream.below(2) == 1) {
-            rows.iter().for_each(|row| signs[row] = -1.0);
+    /// The residuals with a random sign for each subject, adjusted again for the other covariates.
+    fn sign_flipped(&self, residuals: &[Vec<f64>], stream: &mut Stream) -> Vec<Vec<f64>> {
+        let mut signs = vec![1.0; self.adjusted.len()];
+        for rows in self.subjects.occupied() {
+            if stream.below(2) == 1 {
+                rows.iter().for_each(|row| signs[row] = -1.0);
+            }
         }
         let flip = |column: &Vec<f64>| {
             let signed = column.iter().zip(&signs).map(|(residual, sign)| residual * sign);
-            remove_parts(signed.collect(), &self.others)
+            project_out(signed.collect(), &self.nuisance_basis)
         };
         residuals.iter().map(flip).collect()
     }
 }
 
-fn leverages(subjects: &Groups, weights: &[f64]) -> Vec<f64> {
-    let total = dot(weights, weights).max(f64::MIN_POSITIVE);
+/// Each subject's `h_g`.
+fn leverages(subjects: &Groups, adjusted: &[f64]) -> Vec<f64> {
+    let total = dot(adjusted, adjusted).max(f64::MIN_POSITIVE);
     let leverage = |rows: &Vec<u32>| {
-        rows.iter().map(|&row| weights[row as usize].powi(2)).sum::<f64>() / total
+        rows.iter().map(|&row| adjusted[row as usize].powi(2)).sum::<f64>() / total
     };
     subjects.0.iter().map(leverage).collect()
 }
@@ -107,10 +130,11 @@ fn scaled_column(table: &Points, column: usize, scales: &[f64]) -> Vec<f64> {
     table.rows().zip(scales).map(|(row, scale)| row[column] * scale).collect()
 }
 
-fn remove_parts(mut vector: Vec<f64>, basis: &[Vec<f64>]) -> Vec<f64> {
+/// The part of a vector that is orthogonal to an orthonormal basis.
+fn project_out(mut vector: Vec<f64>, basis: &[Vec<f64>]) -> Vec<f64> {
     for axis in basis {
-        let along = dot(axis, &vector);
-        add_scaled(&mut vector, -along, axis);
+        let projection = dot(axis, &vector);
+        add_scaled(&mut vector, -projection, axis);
     }
     vector
 }
@@ -121,69 +145,85 @@ pub struct ScoreTest<'a> {
     residuals: Vec<Vec<f64>>,
 }
 
+/// The scores along one coordinate.
+struct Scores {
+    /// `S`
+    total: f64,
+    /// Each subject's `s_g − h_g S`, which is its score once the fitted slope is taken out.
+    centered: Vec<f64>,
+}
+
 impl<'a> ScoreTest<'a> {
     pub fn new(covariate: Covariate<'a>, residuals: &Points) -> Self {
         let column = |axis: usize| {
-            remove_parts(scaled_column(residuals, axis, &covariate.row_scales), &covariate.others)
+            let scaled = scaled_column(residuals, axis, &covariate.row_scales);
+            project_out(scaled, &covariate.nuisance_basis)
         };
         Self { residuals: (0..residuals.width()).map(column).collect(), covariate }
     }
 
     pub fn observed(&self) -> f64 {
-        self.statistic(&self.covariate.own_part, &self.residuals)
+        self.statistic(&self.covariate.adjusted, &self.residuals)
     }
 
-    /// Flips leave each subject its own noise, so they are the rule. A few subjects have too few
-    /// patterns of signs, and swap their values instead, if each has one value.
+    /// One draw of the statistic under the null hypothesis.
+    ///
+    /// Sign flips are preferred, since they leave each subject its own noise. But a few subjects have
+    /// too few patterns of signs. Their values of the covariate are then permuted instead, provided
+    /// that each has only one.
     pub fn draw(&self, stream: &mut Stream) -> f64 {
         let Self { covariate, residuals } = self;
-        match &covariate.levels {
-            Some(levels) if covariate.rests_on_few() => {
-                self.statistic(&covariate.shuffled(levels, stream), residuals)
+        match &covariate.subject_means {
+            Some(means) if covariate.has_few_effective_subjects() => {
+                self.statistic(&covariate.permuted(means, stream), residuals)
             }
-            _ => self.statistic(&covariate.own_part, &covariate.flipped(residuals, stream)),
+            _ => self.statistic(&covariate.adjusted, &covariate.sign_flipped(residuals, stream)),
         }
     }
 
+    /// Roughly the multiplications in one draw.
     pub fn cost(&self) -> usize {
-        let Covariate { own_part, others, .. } = &self.covariate;
-        own_part.len() * (self.residuals.len() * (5 + 2 * others.len()) + 8)
+        let Covariate { adjusted, nuisance_basis, .. } = &self.covariate;
+        adjusted.len() * (self.residuals.len() * (5 + 2 * nuisance_basis.len()) + 8)
     }
 
-    /// Each subject's score along one coordinate once the trend is taken out, and their former sum.
-    fn scores(&self, weights: &[f64], residuals: &[f64], leverages: &[f64]) -> (Vec<f64>, f64) {
+    fn scores(&self, adjusted: &[f64], residuals: &[f64], leverages: &[f64]) -> Scores {
         let score = |rows: &Vec<u32>| -> f64 {
-            rows.iter().map(|&row| weights[row as usize] * residuals[row as usize]).sum()
+            rows.iter().map(|&row| adjusted[row as usize] * residuals[row as usize]).sum()
         };
         let mut scores: Vec<f64> = self.covariate.subjects.0.iter().map(score).collect();
         let total = scores.iter().sum::<f64>();
         add_scaled(&mut scores, -total, leverages);
-        (scores, total)
+        Scores { total, centered: scores }
     }
 
-    fn statistic(&self, weights: &[f64], residuals: &[Vec<f64>]) -> f64 {
-        let leverages = leverages(self.covariate.subjects, weights);
-        let inflations = Vec::from_iter(leverages.iter().map(|own| (1.0 - own).max(1e-6).recip()));
-        let (mut squared_total, mut variance) = (0.0, 0.0);
+    /// `T`
+    fn statistic(&self, adjusted: &[f64], residuals: &[Vec<f64>]) -> f64 {
+        let leverages = leverages(self.covariate.subjects, adjusted);
+        let inflations: Vec<f64> =
+            leverages.iter().map(|leverage| (1.0 - leverage).max(1e-6).recip()).collect();
+        let mut squared_total = 0.0;
+        let mut variance = 0.0;
         for column in residuals {
-            let (scores, total) = self.scores(weights, column, &leverages);
+            let Scores { total, centered } = self.scores(adjusted, column, &leverages);
             squared_total += total * total;
-            variance +=
-                scores.iter().zip(&inflations).map(|(score, by)| (score * by).powi(2)).sum::<f64>();
+            variance += (centered.iter().zip(&inflations))
+                .map(|(score, inflation)| (score * inflation).powi(2))
+                .sum::<f64>();
         }
-        // A perfect fit has no variance, and a rearrangement can leave nothing but rounding.
+        // The first floor is for a perfect fit, which has no variance. The second is for a draw that
+        // leaves nothing but rounding error.
         squared_total / variance.max(1e-12 * squared_total).max(1e-16)
     }
 
-    /// A row for each subject. The test takes these to be independent.
-    pub fn scores_about_trend(&self) -> Points {
-        let weights = &self.covariate.own_part;
-        let leverages = leverages(self.covariate.subjects, weights);
-        let columns = Vec::from_iter(
-            self.residuals.iter().map(|own| self.scores(weights, own, &leverages).0),
-        );
-        let rows =
-            (0..leverages.len()).flat_map(|subject| columns.iter().map(move |own| own[subject]));
-        Points::from_computed(rows.collect(), columns.len())
+    /// A row `s_g − h_g S` for each subject. The test takes these to be independent.
+    pub fn centered_scores(&self) -> Points {
+        let adjusted = &self.covariate.adjusted;
+        let leverages = leverages(self.covariate.subjects, adjusted);
+        let columns: Vec<Vec<f64>> = (self.residuals.iter())
+            .map(|residuals| self.scores(adjusted, residuals, &leverages).centered)
+            .collect();
+        let row = |subject: usize| columns.iter().map(move |column| column[subject]);
+        Points::from_computed((0..leverages.len()).flat_map(row).collect(), columns.len())
     }
 }
