@@ -1,4 +1,4 @@
-//! Boxes round rows of covariates, and a tree of them that finds the rows near a place.
+//! Bounding boxes of rows of covariates, and a k-d tree that finds the rows near a query.
 
 use std::ops::Range;
 
@@ -6,11 +6,12 @@ use super::window::{MOST_COVARIATES, Window};
 use crate::geometry::Points;
 use crate::numerics::vector::argmax;
 
-/// A box is cut a little off its middle, so that rounding never decides the side of a row on a grid.
-const CUT: f64 = 0.487_659_3;
+/// How far along its side a box is cut. It is a little off the middle, so that rounding never decides
+/// the side of a row that lies on a grid.
+const CUT_POSITION: f64 = 0.487_659_3;
 const LEAF_ROWS: usize = 8;
 
-/// The least box that holds some rows.
+/// The smallest box that holds some rows.
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
     low: [f64; MOST_COVARIATES],
@@ -19,7 +20,8 @@ pub struct Bounds {
 
 impl Bounds {
     pub fn of(x: &Points, rows: &[u32]) -> Self {
-        let (mut low, mut high) = ([f64::MAX; MOST_COVARIATES], [f64::MIN; MOST_COVARIATES]);
+        let mut low = [f64::MAX; MOST_COVARIATES];
+        let mut high = [f64::MIN; MOST_COVARIATES];
         for &row in rows {
             for (covariate, &value) in x.row(row as usize).iter().enumerate() {
                 low[covariate] = low[covariate].min(value);
@@ -40,8 +42,9 @@ impl Bounds {
     /// Moves the rows of the lower half to the front, and counts them. If the side has any length,
     /// neither half is empty.
     pub fn bisect(&self, x: &Points, rows: &mut [u32], covariate: usize) -> usize {
-        let (low, high) = (self.low[covariate], self.high[covariate]);
-        let cut = low + CUT * (high - low);
+        let low = self.low[covariate];
+        let high = self.high[covariate];
+        let cut = low + CUT_POSITION * (high - low);
         let mut lower = 0;
         for position in 0..rows.len() {
             let value = x.row(rows[position] as usize)[covariate];
@@ -53,29 +56,35 @@ impl Bounds {
         lower
     }
 
-    fn squared_distance(&self, window: &Window, place: &[f64]) -> f64 {
-        let gap = |(covariate, &value): (usize, &f64)| {
-            let (low, high) = (self.low[covariate], self.high[covariate]);
+    /// From `query` to the nearest point of the box, in bandwidths.
+    fn squared_distance(&self, window: &Window, query: &[f64]) -> f64 {
+        let squared_gap = |(covariate, &value): (usize, &f64)| {
+            let low = self.low[covariate];
+            let high = self.high[covariate];
             if (low..=high).contains(&value) {
                 return 0.0;
             }
             window.gap(covariate, value, low).min(window.gap(covariate, value, high)).powi(2)
         };
-        place.iter().enumerate().map(gap).sum()
+        query.iter().enumerate().map(squared_gap).sum()
     }
 }
 
 #[derive(Clone, Debug)]
 struct Node {
     bounds: Bounds,
-    /// Its part of the tree's rows.
+    /// Its range in the tree's list of rows.
     span: Range<usize>,
     /// The second child comes right after it. A leaf has none.
     first_child: Option<usize>,
 }
 
-/// A row, and its squared distance from some place.
-pub type Neighbour = (usize, f64);
+/// A row near a query.
+pub struct Neighbour {
+    pub row: usize,
+    /// In bandwidths.
+    pub squared_distance: f64,
+}
 
 #[derive(Clone, Debug)]
 pub struct BoxTree {
@@ -106,18 +115,19 @@ impl BoxTree {
         Self { rows, nodes }
     }
 
-    /// The rows of `x`, from which it was made, that are nearer to `place` than `radius`.
+    /// The rows that are nearer to `query` than `radius`. The tree must have been built from `x`.
     pub fn within(
         &self,
         x: &Points,
         window: &Window,
-        place: &[f64],
+        query: &[f64],
         radius: f64,
     ) -> Vec<Neighbour> {
-        let (mut found, mut pending) = (Vec::with_capacity(64), vec![0]);
+        let mut neighbours = Vec::with_capacity(64);
+        let mut pending = vec![0];
         while let Some(index) = pending.pop() {
             let node = &self.nodes[index];
-            if node.bounds.squared_distance(window, place) >= radius * radius {
+            if node.bounds.squared_distance(window, query) >= radius * radius {
                 continue;
             }
             if let Some(child) = node.first_child {
@@ -125,12 +135,13 @@ impl BoxTree {
                 continue;
             }
             for &row in &self.rows[node.span.clone()] {
-                let squared = window.squared_distance(place, x.row(row as usize));
-                if squared < radius * radius {
-                    found.push((row as usize, squared));
+                let row = row as usize;
+                let squared_distance = window.squared_distance(query, x.row(row));
+                if squared_distance < radius * radius {
+                    neighbours.push(Neighbour { row, squared_distance });
                 }
             }
         }
-        found
+        neighbours
     }
 }

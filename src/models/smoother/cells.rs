@@ -13,21 +13,26 @@ use crate::stats::Descent;
 
 #[derive(Clone, Debug)]
 pub struct Cells {
+    /// Each cell's mean covariates.
     pub x: Points,
+    /// The Fréchet mean of its responses.
     pub y: Dataset,
-    /// The rows in each.
+    /// Its number of rows.
     pub counts: Vec<f64>,
 }
 
 impl Cells {
-    /// No cell is longer than `sides`. `tolerance` is that of their means.
+    /// Bisects the rows until no cell is longer than `sides` along any covariate. The Fréchet means
+    /// are found to `tolerance`.
     pub async fn merge(
         data: &Observations,
         mut rows: Vec<u32>,
         sides: &[f64],
         tolerance: f64,
     ) -> Result<Self> {
-        let (mut x, mut y, mut counts) = (Vec::new(), Vec::new(), Vec::new());
+        let mut x = Vec::new();
+        let mut y = Vec::new();
+        let mut counts = Vec::new();
         let mut pending = vec![&mut rows[..]];
         while let Some(rows) = pending.pop() {
             pause().await;
@@ -56,7 +61,7 @@ impl Cells {
     }
 }
 
-/// Summed as steps from the first row, so that timestamps keep their digits.
+/// It sums differences from the first row, so that large values such as timestamps keep their digits.
 fn mean_covariates(x: &Points, rows: &[u32]) -> Vec<f64> {
     let first = x.row(rows[0] as usize);
     let mut sum = vec![0.0; x.width()];

@@ -1,5 +1,27 @@
 //! Local linear Fréchet regression (Petersen and Müller, "Fréchet regression for random objects with
 //! Euclidean predictors"): a smooth curve or surface through responses on any manifold.
+//!
+//! The prediction at `x` is a weighted Fréchet mean of the responses:
+//!
+//! ```text
+//! ŷ(x) = argmin_y Σᵢ sᵢ d(y, yᵢ)²
+//! sᵢ   = wᵢ (1 − μᵀ Σ⁻¹ (δᵢ − μ))
+//! ```
+//!
+//! Here `d` is the geodesic distance, and `δᵢ = xᵢ − x`. The kernel weights `wᵢ` sum to one, and
+//! under them the `δᵢ` have the mean `μ` and the covariance `Σ`. Near an edge of the data some `sᵢ`
+//! are negative. On flat space this is local linear regression.
+//!
+//! # Files
+//!
+//! | File | Job |
+//! |---|---|
+//! | `window` | Measures distances between covariates, in bandwidths |
+//! | `cells` | Merges rows that are very close, so that a prediction has a bounded cost |
+//! | `boxes` | Finds the cells near a query, by a k-d tree |
+//! | `surface` | Computes the weights and the prediction |
+//! | `validation` | Scores bandwidths by cross-validation |
+//! | `search` | Chooses the bandwidths |
 
 mod boxes;
 mod cells;
@@ -25,12 +47,12 @@ use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::preparation::{far_rows, far_rows_warning};
 use crate::stats::Descent;
 use search::Search;
-use surface::PRECISE;
+use surface::PREDICTION_TOLERANCE;
 use validation::{Score, Validation};
 use window::{MOST_COVARIATES, wrap};
 
-/// The fit counts as converged if the mean did at all but this share of the held-out rows.
-const TOLERATED_UNSETTLED: f64 = 0.01;
+/// The fit counts as converged if the local mean did at all but this share of the held-out rows.
+const MOST_UNCONVERGED_SHARE: f64 = 0.01;
 
 /// Settings of [`fit_smoother`].
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -74,17 +96,19 @@ impl_warned!(Smoother);
 
 impl Smoother {
     async fn new(validation: &Validation<'_>, window: &Window, score: Score) -> Result<Self> {
-        let converged = score.unsettled_share <= TOLERATED_UNSETTLED;
+        let converged = score.unconverged_share <= MOST_UNCONVERGED_SHARE;
         let smoother = Self {
             bandwidths: window.bandwidths.clone(),
             periods: window.periods.clone(),
             held_out_mse: score.mse,
             converged,
-            surface: validation.surface(validation.all_rows(), window, PRECISE).await?,
+            surface: validation
+                .surface(validation.all_rows(), window, PREDICTION_TOLERANCE)
+                .await?,
             warnings: Vec::new(),
             notes: Vec::new(),
         };
-        let warning = Warning::LocalMeansNotConverged { share: score.unsettled_share };
+        let warning = Warning::LocalMeansNotConverged { share: score.unconverged_share };
         Ok(smoother.with_warnings((!converged).then_some(warning)))
     }
 
@@ -109,31 +133,33 @@ pub fn fit_smoother(mut x: Points, y: Dataset, options: SmootherOptions) -> Resu
     for &period in periods.iter().filter(|&&period| period != 0.0) {
         check::within("period", period, 1e-90..=1e90)?;
     }
-    let given = (options.bandwidth.as_deref())
+    let given_bandwidths = (options.bandwidth.as_deref())
         .map(|given| for_each_covariate("bandwidth", given, covariates))
         .transpose()?;
-    for &bandwidth in given.iter().flatten() {
+    for &bandwidth in given_bandwidths.iter().flatten() {
         check::within("bandwidth", bandwidth, 1e-90..=1e90)?;
     }
     x.rows_mut().for_each(|row| wrap(row, &periods));
     Ok(Fit::new(async move |_, reporter| {
         let data = Observations { x, y };
         let validation = Validation::new(&data);
-        let bandwidths = given.clone().unwrap_or_else(|| Search::widest(&validation));
+        let bandwidths = given_bandwidths.clone().unwrap_or_else(|| Search::widest(&validation));
         let blame = |error| data.y.blame(error);
         let window = Window { bandwidths, periods };
         let mut search = Search::start(&validation, reporter, window).await.map_err(blame)?;
-        if given.is_none() {
+        if given_bandwidths.is_none() {
             search.run().await.map_err(blame)?;
         }
         let mut smoother = Smoother::new(&validation, &search.window, search.score).await?;
         smoother.warn_all(data.y.input_warnings());
         let center = Descent::new(&data.y, data.y.all_rows()).rough_mean();
-        smoother.warn_all(far_rows_warning(far_rows(&data.y, &center).await.unwrap_or_default()));
+        let outliers = far_rows(&data.y, &center).await.unwrap_or_default();
+        smoother.warn_all(far_rows_warning(outliers));
         Ok(smoother)
     }))
 }
 
+/// Repeats a single value for every covariate.
 fn for_each_covariate(name: &str, values: &[f64], covariates: usize) -> Result<Vec<f64>> {
     let found = values.len();
     ensure!(

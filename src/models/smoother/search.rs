@@ -9,13 +9,14 @@ use crate::error::Result;
 use crate::fit::{Reporter, block_on};
 use crate::numerics::vector::scaled;
 
-/// At so many times a covariate's spread, the kernel is flat along it.
+/// The widest bandwidth, as a multiple of its covariate's spread. The kernel is then nearly flat.
 const WIDEST: f64 = 8.0;
-/// The ladder has at most so many rungs, and the whole search at most so many trials.
-const MOST_RUNGS: usize = 45;
+const MOST_HALVINGS: usize = 45;
 const MOST_TRIALS: usize = 100;
 /// A change must lower the error by this share.
 const LEAST_GAIN: f64 = 1e-4;
+/// Bandwidths whose relative difference is below this count as the same.
+const DUPLICATE_TOLERANCE: f64 = 1e-9;
 
 pub struct Search<'a> {
     validation: &'a Validation<'a>,
@@ -44,10 +45,10 @@ impl<'a> Search<'a> {
     /// The error can have several minima, as with a daily and a yearly cycle. So all bandwidths are
     /// halved together down to the rows' spacing, before each is refined alone.
     pub async fn run(&mut self) -> Result<()> {
-        let mut rung = self.window.bandwidths.clone();
-        for _ in 0..MOST_RUNGS {
-            rung = scaled(&rung, 0.5);
-            if self.attempt(rung.clone()).await?.is_none_or(|score| score.is_finest) {
+        let mut bandwidths = self.window.bandwidths.clone();
+        for _ in 0..MOST_HALVINGS {
+            bandwidths = scaled(&bandwidths, 0.5);
+            if self.attempt(bandwidths.clone()).await?.is_none_or(|score| score.is_finest) {
                 break;
             }
         }
@@ -58,14 +59,16 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// The trend may bend along one covariate alone, or be straight along one. Where rows are sparse,
-    /// small steps do not lead there.
+    /// Tries each covariate as the only narrow one, and as the only wide one. The trend may bend
+    /// along just one covariate, or be straight along just one, and where rows are sparse small steps
+    /// do not lead to such bandwidths.
     async fn try_flat_covariates(&mut self) -> Result<()> {
-        let (narrow, wide) = (self.window.bandwidths.clone(), Self::widest(self.validation));
+        let narrow = self.window.bandwidths.clone();
+        let wide = Self::widest(self.validation);
         for covariate in 0..narrow.len() {
-            for (others, own) in [(&wide, &narrow), (&narrow, &wide)] {
+            for (others, exception) in [(&wide, narrow[covariate]), (&narrow, wide[covariate])] {
                 let mut bandwidths = others.clone();
-                bandwidths[covariate] = own[covariate];
+                bandwidths[covariate] = exception;
                 self.attempt(bandwidths).await?;
             }
         }
@@ -85,10 +88,12 @@ impl<'a> Search<'a> {
         Ok(self.score.mse < before)
     }
 
-    /// Keeps the bandwidths if they are better. Gives no score if they were tried before.
+    /// Keeps the bandwidths if they are better. Gives no score if they were tried before, or if no
+    /// trials are left.
     async fn attempt(&mut self, bandwidths: Vec<f64>) -> Result<Option<Score>> {
-        let is_same =
-            |old: &Vec<f64>| old.iter().zip(&bandwidths).all(|(a, b)| (a / b - 1.0).abs() < 1e-9);
+        let is_same = |tried: &Vec<f64>| {
+            tried.iter().zip(&bandwidths).all(|(a, b)| (a / b - 1.0).abs() < DUPLICATE_TOLERANCE)
+        };
         if self.tried.iter().any(is_same) || self.tried.len() == MOST_TRIALS {
             return Ok(None);
         }
@@ -96,7 +101,8 @@ impl<'a> Search<'a> {
         let window = Window { bandwidths, ..self.window.clone() };
         let score = self.validation.score(&window).await?;
         if score.mse < self.score.mse * (1.0 - LEAST_GAIN) {
-            (self.window, self.score) = (window, score);
+            self.window = window;
+            self.score = score;
         }
         let snapshot = || block_on(Smoother::new(self.validation, &self.window, self.score));
         self.reporter.report((self.tried.len(), MOST_TRIALS), (), snapshot).await;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-/// A smoother of more covariates than this would need more rows than anyone has.
+/// With more covariates than this, a smoother would need an impractical number of rows.
 pub const MOST_COVARIATES: usize = 3;
 /// Distances are cut off here, so that their squares stay finite.
 const FURTHEST: f64 = 1e100;
@@ -16,7 +16,8 @@ pub struct Window {
 }
 
 impl Window {
-    /// The distance between two values of one covariate. On a circle it is the chord.
+    /// The distance between two values of one covariate, in bandwidths. With a period `P` it is the
+    /// chord of a circle, `(P / π) |sin(π (to − from) / P)|`.
     pub fn gap(&self, covariate: usize, from: f64, to: f64) -> f64 {
         let period = self.periods[covariate];
         let gap =
@@ -28,7 +29,8 @@ impl Window {
         (0..from.len()).map(|index| self.gap(index, from[index], to[index]).powi(2)).sum()
     }
 
-    /// What the local line regresses on. On a circle it is a sine, which has no leap on the far side.
+    /// The signed offset that the local line regresses on, in bandwidths. On a circle of radius `R`
+    /// it is `R sin((to − from) / R)`, which has no jump on the far side.
     pub fn offset(&self, covariate: usize, from: f64, to: f64) -> f64 {
         let radius = self.periods[covariate] / (2.0 * PI);
         let offset = if radius > 0.0 { radius * ((to - from) / radius).sin() } else { to - from };
