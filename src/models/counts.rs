@@ -8,17 +8,19 @@ use serde::{Deserialize, Serialize};
 pub struct CountProbability {
     /// Occupied clusters.
     pub count: usize,
-    /// The share of the sweeps after burn-in that had so many.
+    /// The share of the sweeps after burn-in that had this count.
     pub probability: f64,
 }
 
 impl CountProbability {
-    /// The share of each value among `counts`, by rising count.
+    /// The share of each value among `counts`, in increasing order.
     pub(crate) fn tally(counts: &[usize]) -> Vec<Self> {
         let mut visits = vec![0_usize; counts.iter().max().map_or(0, |most| most + 1)];
-        counts.iter().for_each(|&count| visits[count] += 1);
+        for &count in counts {
+            visits[count] += 1;
+        }
+        let sweeps = counts.len() as f64;
         let seen = visits.into_iter().enumerate().filter(|(_, visits)| *visits > 0);
-        seen.map(|(count, visits)| Self { count, probability: visits as f64 / counts.len() as f64 })
-            .collect()
+        seen.map(|(count, visits)| Self { count, probability: visits as f64 / sweeps }).collect()
     }
 }

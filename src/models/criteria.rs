@@ -11,7 +11,7 @@ pub enum Criterion {
     /// The Bayesian information criterion.
     #[default]
     Bic,
-    /// Akaike's.
+    /// Akaike's information criterion.
     Aic,
 }
 
@@ -38,10 +38,16 @@ pub struct Criteria {
 }
 
 impl Criteria {
-    /// For `k` components, each with a weight, a mean and a full covariance.
+    /// For `k` components, each with a weight, a mean and a full covariance. With the likelihood `L`,
+    ///
+    /// ```text
+    /// p   = k (1 + dim + dim (dim + 1) / 2) − 1
+    /// AIC = 2 p − 2 ln L
+    /// BIC = p ln(rows) − 2 ln L
+    /// ```
     pub(crate) fn new(log_likelihood: f64, k: usize, dim: usize, rows: usize) -> Self {
         let parameters = (k * (1 + dim + dim * (dim + 1) / 2) - 1) as f64;
-        let penalised = |price: f64| price * parameters - 2.0 * log_likelihood;
+        let penalised = |penalty: f64| penalty * parameters - 2.0 * log_likelihood;
         Self { log_likelihood, aic: penalised(2.0), bic: penalised((rows as f64).ln()) }
     }
 }

@@ -1,30 +1,46 @@
-//! The Gaussian mixture with full covariances, by expectation-maximisation.
+//! The Gaussian mixture with full covariances, on flat space.
+//!
+//! ```text
+//! p(x) = Σₖ πₖ N(x; μₖ, Σₖ)
+//! ```
+//!
+//! It is fitted by expectation-maximisation, from several starts for each number of components. AIC
+//! or BIC chooses among those numbers. Outliers are left out of the fit, and get components of their
+//! own afterwards if the caller's k leaves room.
+//!
+//! # Files
+//!
+//! | File | Job |
+//! |---|---|
+//! | This one | Restarts, the choice of k, and the outliers |
+//! | `gmm/em` | One run of expectation-maximisation, and its start |
+//! | `expectation` | The E step, which DP-TGMM shares |
+//! | `outlier_component` | The components for outliers, which it shares too |
+
+mod em;
 
 use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::expectation::{expect, label_rows};
+pub(crate) use em::{Start, gmm_run};
+
+use super::expectation::label_rows;
 use super::groups::MOST_ROWS;
 use super::outlier_component::{outlier_sets, with_outliers};
 use super::{Criteria, Criterion, GroupTree, Grouping};
-use crate::distributions::{Moments, TangentMixture, WrappedNormal};
+use crate::distributions::TangentMixture;
 use crate::error::{Result, error};
 use crate::fit::{Fit, Replicas, Watch, block_on};
-use crate::geometry::{Dataset, Euclidean, Groups, Points};
-use crate::notes::{Note, NoteCode, Warned, Warning, impl_warned};
-use crate::numerics::matrix::{Matrix, Vector, cholesky};
+use crate::geometry::{Dataset, Euclidean, Points};
+use crate::notes::{Note, NoteCode, Warned, impl_warned};
 use crate::numerics::random::{Stream, seed_or_fresh};
-use crate::numerics::vector::largest_magnitude;
-use crate::preparation::{Blur, Preparation, Rounding, spacing_scale, thin_copies};
-use crate::stats::{KMeansOptions, divisive_labels, kmeans_run, unoccupied_warning};
+use crate::preparation::{Blur, Preparation, Rounding, thin_copies};
 use crate::{check, limits};
 
-/// This share of each column's variance is added to every component, so that none collapses.
-const RIDGE: f64 = 1e-6;
-const START_ROWS: usize = 20_000;
-const SCALE_ROWS: usize = 1000;
+/// Restarts take these starts in turn.
+const STARTS: [Start; 2] = [Start::KMeans, Start::Cuts];
 
 /// Settings of [`fit_gmm`].
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -37,7 +53,7 @@ pub struct GmmOptions {
     /// What chooses among the numbers of components.
     pub criterion: Criterion,
     /// Independent runs for each number, of which the most likely is kept. They start in turn from
-    /// k-means, and from cuts that part long, tilted clusters.
+    /// k-means, and from hyperplanes that separate long, tilted clusters.
     pub restarts: usize,
     /// A run ends when the mean log density gains less than this.
     pub tolerance: f64,
@@ -105,9 +121,9 @@ impl Gmm {
         self.mixture.grouping(self.tree.as_ref(), k, Some(self.labels.len()))
     }
 
-    /// From the fit to the kept rows, the model of all. The outliers get components of their own
-    /// while there are fewer than `most`.
-    async fn of_all_rows(self, preparation: &Preparation, most: usize) -> Result<Self> {
+    /// Extends a fit of the kept rows to all the rows. The outliers get components of their own
+    /// while there are fewer than `most` components.
+    async fn extended_to_outliers(self, preparation: &Preparation, most: usize) -> Result<Self> {
         let mut mixture = self.mixture;
         let mut labels = self.labels;
         if !preparation.outliers.is_empty() {
@@ -118,8 +134,9 @@ impl Gmm {
     }
 }
 
-/// Valleys between the levels of a rounded column are not those of what was measured, so the rows
-/// are blurred first.
+/// How the components join into groups, judged by the valleys in the density of a sample of rows.
+///
+/// A rounded column has false valleys between its levels, so the rows are blurred first.
 async fn tree_of(mixture: &TangentMixture, data: &Dataset, seed: u64) -> Result<GroupTree> {
     let mut stream = Stream::new(seed);
     let rows = stream.pausing_subset(data.len(), MOST_ROWS).await;
@@ -134,16 +151,16 @@ async fn tree_of(mixture: &TangentMixture, data: &Dataset, seed: u64) -> Result<
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct GmmProgress {
-    /// That of the best run so far.
+    /// The log likelihood of the best run so far.
     pub log_likelihood: f64,
 }
 
 /// Starts the fit. Replicas share the rows.
 pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgress>> {
     check::at_most("the dimension", points.width(), limits::MIXTURE_DIMENSION)?;
-    let counts = [&[options.k], &options.other_k[..]].concat();
-    check::count("the length of k", counts.len(), limits::CLUSTERS)?;
-    counts.iter().try_for_each(|&k| check::count("k", k, limits::CLUSTERS))?;
+    let candidates = [&[options.k], &options.other_k[..]].concat();
+    check::count("the length of k", candidates.len(), limits::CLUSTERS)?;
+    candidates.iter().try_for_each(|&k| check::count("k", k, limits::CLUSTERS))?;
     check::count("restarts", options.restarts, limits::RESTARTS)?;
     check::count("`max_iterations`", options.max_iterations, limits::ITERATIONS)?;
     check::within("tolerance", options.tolerance, 0.0..=1e9)?;
@@ -152,217 +169,96 @@ pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgre
     Ok(Fit::new(async move |replicas, reporter| {
         let preparation = Preparation::of(data).await;
         let data = &preparation.kept;
-        let most = counts.iter().copied().max().unwrap_or(1);
-        let total = counts.len() * options.restarts;
+        let largest_k = candidates.iter().copied().max().unwrap_or(1);
+        let total = candidates.len() * options.restarts;
         let progress = |run: &Gmm| GmmProgress { log_likelihood: run.criteria.log_likelihood };
-        let finish = |run| block_on(Gmm { seed, ..run }.of_all_rows(&preparation, most));
+        let finish =
+            |run| block_on(Gmm { seed, ..run }.extended_to_outliers(&preparation, largest_k));
         let watch = Watch { reporter, total, progress, finish: &finish };
-        let (mut chosen, mut selection) = (None::<Gmm>, Vec::new());
-        for (index, &k) in counts.iter().enumerate() {
-            let (options, mut best) = (GmmOptions { k, ..options.clone() }, None);
+
+        let mut chosen = None;
+        let mut selection = Vec::new();
+        for (index, &k) in candidates.iter().enumerate() {
+            let options = GmmOptions { k, ..options.clone() };
+            let mut likeliest = None;
             for restart in 0..options.restarts {
-                let start = [Start::KMeans, Start::Cuts][restart % 2];
+                let start = STARTS[restart % STARTS.len()];
                 let stream = Stream::for_task(seed, restart);
                 let done = index * options.restarts + restart;
                 let watch = (done == 0).then_some(&watch);
-                let run =
-                    Gmm { seed, ..gmm_run(data, &options, start, stream, replicas, watch).await? };
-                let leader = better(best.take(), run, |own| (false, -own.criteria.log_likelihood));
-                let leader = &*best.insert(leader);
-                reporter
-                    .report((done + 1, total), progress(leader), || finish(leader.clone()))
-                    .await;
+                let run = gmm_run(data, &options, start, stream, replicas, watch).await?;
+                let negated_log_likelihood = |run: &Gmm| -run.criteria.log_likelihood;
+                let leader = better(likeliest.take(), Gmm { seed, ..run }, negated_log_likelihood);
+                let leader = &*likeliest.insert(leader);
+                let snapshot = || finish(leader.clone());
+                reporter.report((done + 1, total), progress(leader), snapshot).await;
             }
-            let Some(best) = best else { continue };
-            selection.push((k, best.criteria));
-            chosen = Some(better(chosen, best, |fit| merit(fit, options.criterion)));
+            let Some(likeliest) = likeliest else { continue };
+            selection.push((k, likeliest.criteria));
+            chosen = Some(better(chosen, likeliest, |fit| Rank::of(fit, options.criterion)));
         }
         let chosen = chosen.ok_or_else(|| error!(InvalidOption, "restarts must be at least 1"))?;
-        let chosen = leaving_room(chosen, &preparation, most, &options, replicas).await?;
-        let clusters = chosen.mixture.components().len();
+        let chosen =
+            make_room_for_outliers(chosen, &preparation, largest_k, &options, replicas).await?;
+
+        let fitted_count = chosen.mixture.components().len();
         let mut tree = tree_of(&chosen.mixture, data, seed).await?;
-        let model = chosen.of_all_rows(&preparation, most).await?;
-        (clusters..model.mixture.components().len()).for_each(|extra| tree.insert_apart(extra));
+        let model = chosen.extended_to_outliers(&preparation, largest_k).await?;
+        for outlier_component in fitted_count..model.mixture.components().len() {
+            tree.insert_apart(outlier_component);
+        }
         Ok(Gmm { selection, tree: Some(tree), ..model })
     }))
 }
 
-/// The caller's k may count a small, far cluster that was set aside. So fewer components are fitted
-/// to the kept rows, and win if the criterion says so.
-async fn leaving_room(
+/// The caller's k may count a small, distant cluster that was set aside as outliers. So fits with
+/// fewer components are tried on the kept rows, and replace `chosen` if the criterion prefers them.
+async fn make_room_for_outliers(
     mut chosen: Gmm,
     preparation: &Preparation,
-    most: usize,
+    largest_k: usize,
     options: &GmmOptions,
     replicas: &Replicas,
 ) -> Result<Gmm> {
-    let wanted = outlier_sets(&chosen.mixture, preparation)?.len();
-    for k in most.saturating_sub(wanted).max(1)..chosen.mixture.components().len() {
+    let outlier_components = outlier_sets(&chosen.mixture, preparation)?.len();
+    let least_k = largest_k.saturating_sub(outlier_components).max(1);
+    for k in least_k..chosen.mixture.components().len() {
         let options = GmmOptions { k, ..options.clone() };
         for restart in 0..options.restarts {
-            let start = [Start::KMeans, Start::Cuts][restart % 2];
+            let start = STARTS[restart % STARTS.len()];
             let stream = Stream::for_task(chosen.seed, restart);
             let run = gmm_run(&preparation.kept, &options, start, stream, replicas, None).await?;
             let run = Gmm { seed: chosen.seed, ..run };
-            chosen = better(Some(chosen), run, |fit| merit(fit, options.criterion));
+            chosen = better(Some(chosen), run, |fit| Rank::of(fit, options.criterion));
         }
     }
     Ok(chosen)
 }
 
-/// Lower is better.
-fn merit(fit: &Gmm, criterion: Criterion) -> (bool, f64) {
-    (is_degenerate(fit), criterion.of(&fit.criteria))
+/// Orders fits with different numbers of components, field by field. Lower is better.
+#[derive(PartialEq, PartialOrd)]
+struct Rank {
+    is_degenerate: bool,
+    criterion: f64,
 }
 
-fn better(leader: Option<Gmm>, rival: Gmm, loss: impl Fn(&Gmm) -> (bool, f64)) -> Gmm {
+impl Rank {
+    fn of(fit: &Gmm, criterion: Criterion) -> Self {
+        Self { is_degenerate: is_degenerate(fit), criterion: criterion.of(&fit.criteria) }
+    }
+}
+
+/// The fit with the lower loss. A tie goes to the leader.
+fn better<Loss: PartialOrd>(leader: Option<Gmm>, rival: Gmm, loss: impl Fn(&Gmm) -> Loss) -> Gmm {
     leader.filter(|leader| loss(leader) <= loss(&rival)).unwrap_or(rival)
 }
 
-/// Collapsing onto tied rows wins any criterion. Collapsing onto a distant row or two does not.
+/// Whether a component has collapsed onto tied rows, which would win under any criterion.
+///
+/// A component on a distant row or two collapses too, but does not win in that way. So a fit with a
+/// component that has no more rows than dimensions is not degenerate.
 fn is_degenerate(fit: &Gmm) -> bool {
-    let few = (fit.mixture.manifold().dim() as f64 + 0.5) / fit.labels.len() as f64;
+    let tiny_weight = (fit.mixture.manifold().dim() as f64 + 0.5) / fit.labels.len() as f64;
     fit.notes.iter().any(|note| note.code == NoteCode::Collapsed)
-        && fit.mixture.weights().iter().all(|&own| own > few)
-}
-
-/// How a run finds its first clusters.
-#[derive(Clone, Copy)]
-pub(crate) enum Start<'a> {
-    /// k-means on columns of equal spread, so that their units do not matter.
-    KMeans,
-    /// Hyperplanes across which the points are bimodal, which part long, tilted clusters.
-    Cuts,
-    /// Some of the rows, and their labels.
-    Partition(&'a Dataset, &'a [u32]),
-}
-
-/// One run on flat space, which takes its randomness from `stream`.
-pub(crate) async fn gmm_run(
-    data: &Dataset,
-    options: &GmmOptions,
-    start: Start<'_>,
-    mut stream: Stream,
-    replicas: &Replicas,
-    watch: Option<&Watch<'_, Gmm, GmmProgress>>,
-) -> Result<Gmm> {
-    let sample = data.subset(&stream.subset(data.len(), START_ROWS));
-    // A fill value or a distant cluster must not set a column's scale.
-    let probe = sample.subset(&(0..sample.len().min(SCALE_ROWS)).collect::<Vec<_>>());
-    let robust = |(column, spread): (usize, f64)| {
-        spacing_scale(&probe.column(column)).map_or(spread, |scale| spread.min(10.0 * scale))
-    };
-    let spreads: Vec<f64> = data.column_moments().1.into_iter().enumerate().map(robust).collect();
-    // A constant column has no scale of its own.
-    let widest = largest_magnitude(&spreads);
-    let fallback = if widest > 1e-145 { widest } else { 1.0 };
-    let spreads: Vec<f64> =
-        spreads.iter().map(|&own| if own > 1e-145 { own } else { fallback }).collect();
-    let ridge = Matrix::from_diagonal(&Vector::from_iterator(
-        data.width(),
-        spreads.iter().map(|spread| RIDGE * spread * spread),
-    ));
-    let mut mixture = start.mixture(&sample, &spreads, &ridge, options.k, stream).await?;
-
-    let (mut before, mut iterations) = (f64::NEG_INFINITY, 0);
-    loop {
-        let (log_likelihood, moments) = expect(data, &mixture, replicas).await?;
-        let converged = log_likelihood - before <= options.tolerance * data.len() as f64;
-        let run = Run { mixture: &mixture, log_likelihood, converged, iterations };
-        let result = async || run.result(data, &ridge, options.k).await;
-        if converged || iterations == options.max_iterations {
-            return result().await;
-        }
-        Watch::offer(watch, result).await?;
-        let next = maximize(
-            data,
-            &mut mixture.components().iter().map(WrappedNormal::mean).zip(&moments),
-            &ridge,
-        )?;
-        (mixture, before, iterations) = (next, log_likelihood, iterations + 1);
-    }
-}
-
-/// Where a run stands.
-struct Run<'a> {
-    mixture: &'a TangentMixture,
-    log_likelihood: f64,
-    converged: bool,
-    iterations: usize,
-}
-
-impl Run<'_> {
-    async fn result(&self, data: &Dataset, ridge: &Matrix, asked: usize) -> Result<Gmm> {
-        let &Self { mixture, log_likelihood, converged, iterations } = self;
-        let k = mixture.components().len();
-        let mut warnings = Vec::from_iter(unoccupied_warning(k, asked));
-        if !converged {
-            warnings.push(Warning::GmmNotConverged { iterations });
-        }
-        let is_flat = |one: &WrappedNormal| cholesky(&(one.covariance() - ridge * 2.0)).is_none();
-        if mixture.components().iter().any(is_flat) {
-            warnings.push(Warning::Collapsed);
-        }
-        let criteria = Criteria::new(log_likelihood, k, data.width(), data.len());
-        Ok(Gmm {
-            mixture: mixture.clone(),
-            labels: mixture.predict_rows(data, data.all_rows()).await?,
-            tree: None,
-            criteria,
-            selection: vec![(asked, criteria)],
-            converged,
-            iterations,
-            seed: 0,
-            warnings: Vec::new(),
-            notes: Vec::new(),
-        }
-        .with_warnings(warnings))
-    }
-}
-
-impl Start<'_> {
-    async fn mixture(
-        self,
-        sample: &Dataset,
-        spreads: &[f64],
-        ridge: &Matrix,
-        k: usize,
-        mut stream: Stream,
-    ) -> Result<TangentMixture> {
-        let manifold = sample.manifold();
-        let (sample, mut labels) = match self {
-            Self::Cuts => {
-                (sample, divisive_labels(sample, k, f64::NEG_INFINITY, &mut stream).await?)
-            }
-            Self::KMeans => (sample, Vec::new()),
-            Self::Partition(rows, labels) => (rows, labels.to_vec()),
-        };
-        // Too few rows for so many cuts also come here.
-        if !labels.contains(&(k as u32 - 1)) {
-            let even = Dataset::from_computed(manifold.clone(), sample.divided_by(spreads));
-            let options = KMeansOptions { k, max_iterations: 30, ..Default::default() };
-            labels = kmeans_run(&even, &options, stream).await?.labels;
-        }
-        let mut parts = Vec::new();
-        for rows in Groups::new(&labels, k).occupied() {
-            let member = sample.row(rows.get(0));
-            parts.push((member, Moments::of_rows(&*manifold.chart(member)?, sample, rows).await?));
-        }
-        maximize(sample, &mut parts.iter().map(|(member, moments)| (*member, moments)), ridge)
-    }
-}
-
-fn maximize(
-    data: &Dataset,
-    parts: &mut dyn Iterator<Item = (&[f64], &Moments)>,
-    ridge: &Matrix,
-) -> Result<TangentMixture> {
-    let manifold = data.manifold();
-    let (mut weights, mut normals) = (Vec::new(), Vec::new());
-    for (origin, moments) in parts.filter(|(_, moments)| moments.count > 1e-6) {
-        let chart = manifold.chart(&manifold.exp(origin, moments.mean().as_slice())?)?;
-        normals.push(WrappedNormal::in_chart(chart, moments.centered() / moments.count + ridge)?);
-        weights.push(moments.count);
-    }
-    TangentMixture::new(manifold.clone(), weights, normals)
+        && fit.mixture.weights().iter().all(|&weight| weight > tiny_weight)
 }
