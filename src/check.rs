@@ -1,15 +1,22 @@
-//! Checks of arguments. None lets NaN through.
+//! Checks of arguments. Each refuses NaN, and `name` stands for the argument in its message.
 
 use std::ops::RangeInclusive;
 
 use crate::error::{Result, ensure};
 use crate::limits;
 
+/// The most by which an inner product of orthonormal vectors may differ from 0 or 1.
+const ORTHONORMAL_TOLERANCE: f64 = 1e-9;
+/// Weights whose sum is this close to one are not scaled again. They keep their bits, so a saved
+/// model loads unchanged.
+const UNIT_SUM_TOLERANCE: f64 = 1e-13;
+
 pub fn at_most(name: &str, size: usize, limit: usize) -> Result<()> {
     ensure!(size <= limit, TooLarge, "{name} is {size}, above the limit of {limit}");
     Ok(())
 }
 
+/// Checks that a count is from 1 to `limit`.
 pub fn count(name: &str, value: usize, limit: usize) -> Result<()> {
     ensure!(value >= 1, InvalidOption, "{name} must be at least 1");
     at_most(name, value, limit)
@@ -35,7 +42,8 @@ pub fn rows(found: usize, width: usize) -> Result<()> {
 }
 
 pub fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> {
-    let (low, high) = (range.start(), range.end());
+    let low = range.start();
+    let high = range.end();
     ensure!(
         range.contains(&value),
         InvalidOption,
@@ -44,16 +52,19 @@ pub fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> 
     Ok(())
 }
 
+/// Checks that a value is positive, and neither it nor its reciprocal is too large.
 pub fn positive(name: &str, value: f64) -> Result<()> {
     ensure!(value > 0.0, InvalidOption, "{name} must be positive, not {value:?}");
     within(name, value, limits::MAGNITUDE.recip()..=limits::MAGNITUDE)
 }
 
+/// Whether a value is finite, and within the limit on magnitudes.
 #[inline]
 pub fn is_in_range(value: f64) -> bool {
     value.abs() <= limits::MAGNITUDE
 }
 
+/// Checks that every value [`is_in_range`].
 pub fn finite(values: &[f64]) -> Result<()> {
     for (column, value) in values.iter().enumerate() {
         ensure!(
@@ -66,6 +77,7 @@ pub fn finite(values: &[f64]) -> Result<()> {
     Ok(())
 }
 
+/// Checks a vector's length, and that it is [`finite`].
 pub fn vector(name: &str, values: &[f64], length: usize) -> Result<()> {
     let found = values.len();
     ensure!(found == length, InvalidInput, "{name} has {found} numbers; expected {length}");
@@ -89,7 +101,7 @@ pub fn orthonormal(name: &str, vectors: &[Vec<f64>], size: usize) -> Result<()> 
         for (j, second) in vectors[..=i].iter().enumerate() {
             let product: f64 = first.iter().zip(second).map(|(a, b)| a * b).sum();
             let error = (product - f64::from(i == j)).abs();
-            ensure!(error < 1e-9, InvalidInput, "{name} are not orthonormal");
+            ensure!(error < ORTHONORMAL_TOLERANCE, InvalidInput, "{name} are not orthonormal");
         }
     }
     Ok(())
@@ -105,8 +117,7 @@ pub fn weights(weights: &[f64], rows: usize) -> Result<Vec<f64>> {
     }
     let total: f64 = weights.iter().sum();
     ensure!(total > 0.0, InvalidOption, "weights are all zero");
-    // Weights that were scaled before keep their bits, so a saved model loads unchanged.
-    let total = if (total - 1.0).abs() < 1e-13 { 1.0 } else { total };
+    let total = if (total - 1.0).abs() < UNIT_SUM_TOLERANCE { 1.0 } else { total };
     Ok(weights.iter().map(|weight| weight / total).collect())
 }
 

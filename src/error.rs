@@ -36,7 +36,8 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
-    /// The bytes of the message that say how to project a point, which depends on the call.
+    /// The bytes of the message that say how to project a point. The right advice depends on the
+    /// call, so a caller may replace them.
     #[serde(default)]
     projection_advice: Option<Range<u32>>,
 }
@@ -69,7 +70,8 @@ impl Error {
         }
     }
 
-    /// A point that projection would mend. The message is `fault`, how to project, and `effect`.
+    /// The error for a point that is off its manifold, but could be projected onto it. The message
+    /// is `fault`, then advice on how to project, then `effect`.
     pub(crate) fn needs_projection(fault: String, effect: &str) -> Self {
         const ADVICE: &str = "use `Dataset::projected`";
         let start = fault.len() as u32;
@@ -80,7 +82,7 @@ impl Error {
         }
     }
 
-    /// Names the caller's own way to project, if the message names one. The first caller's stays.
+    /// Replaces the advice on how to project, if the message has any. Only the first call does so.
     pub(crate) fn with_projection_advice(mut self, advice: &str) -> Self {
         if let Some(bytes) = self.projection_advice.take() {
             self.message.replace_range(bytes.start as usize..bytes.end as usize, advice);

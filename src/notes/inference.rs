@@ -4,15 +4,18 @@ use std::fmt;
 
 use super::{Note, NoteCode};
 
-/// What would let a result allow for rows that follow one another.
+/// What the caller can do about serial correlation between rows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SerialRemedy {
+    /// Group the rows into subjects, which the method then takes as its independent units.
     NameSubjects,
+    /// Make the subjects longer, since those that were given are still correlated.
     LongerSubjects,
+    /// Keep fewer rows, for a method that takes no subjects.
     ThinRows,
 }
 
-/// A reason not to quote a result as it stands.
+/// A caveat about a test, a region or a classifier, with the figures that its message quotes.
 #[derive(Clone, Debug, PartialEq)]
 pub enum InferenceWarning {
     SmallGroup,
@@ -52,7 +55,8 @@ impl From<InferenceWarning> for Note {
             Kind::KentAtLimit => (NoteCode::AtLimit, None),
             Kind::AxesInOnePlane | Kind::ConstantColumn { .. } => (NoteCode::Collapsed, None),
             Kind::SerialCorrelation { remedy, .. } => {
-                (NoteCode::DependentRows, (remedy != SerialRemedy::ThinRows).then_some("subjects"))
+                let option = (remedy != SerialRemedy::ThinRows).then_some("subjects");
+                (NoteCode::DependentRows, option)
             }
             Kind::CoarseRounding { .. } | Kind::TakenAsRounded { .. } => {
                 (NoteCode::TiedValues, None)

@@ -1,4 +1,7 @@
 //! What a result tells its caller: a message for people, and a code for programs.
+//!
+//! Estimators raise a [`Warning`], or an [`InferenceWarning`] for tests, regions and classifiers.
+//! Each becomes a public [`Note`], which [`Warned`] adds to the result.
 
 mod inference;
 mod warning;
@@ -15,7 +18,7 @@ pub(crate) use warning::Warning;
 #[schemars(extend("isOpen" = true))]
 #[non_exhaustive]
 pub enum NoteCode {
-    /// An iteration or a chain stopped before it had settled.
+    /// An iteration or a chain stopped before it had converged.
     NotConverged,
     /// Other answers fit as well, or nearly so.
     NotUnique,
@@ -68,7 +71,7 @@ pub struct Note {
     pub message: String,
     /// The rows that it is about, counting from 0.
     pub rows: Option<Vec<usize>>,
-    /// The option that would settle it.
+    /// The option whose change would resolve it.
     pub option: Option<String>,
 }
 
@@ -95,7 +98,7 @@ pub(crate) trait Warned: Sized {
         self.warn_all([warning]);
     }
 
-    /// Takes an `Option` or a list, of warnings or of another result's notes.
+    /// Adds warnings, or another result's notes, from an `Option` or a list.
     fn warn_all(&mut self, warnings: impl IntoIterator<Item: Into<Note>>) {
         self.edit_notes(|notes| notes.extend(warnings.into_iter().map(Into::into)));
     }

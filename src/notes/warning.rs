@@ -11,7 +11,7 @@ const MOST_NAMED: usize = 10;
 const NO_STRUCTURE: &str =
     "The rows show no structure: they cluster no better than one cloud with the same covariance.";
 
-/// A reason for care, with the figures that its message quotes.
+/// A caveat about a result, with the figures that its message quotes.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Warning {
     // Means and principal directions
@@ -91,7 +91,7 @@ pub enum Warning {
 }
 
 impl Warning {
-    /// Its code, and the option that would settle it.
+    /// Its code, and the option whose change would resolve it.
     pub(super) fn code_and_option(&self) -> (NoteCode, Option<&'static str>) {
         match self {
             Self::MeanNotConverged => (NoteCode::NotConverged, Some("max_iterations")),
@@ -459,6 +459,7 @@ impl fmt::Display for Warning {
     }
 }
 
+/// Indices, separated by commas.
 fn listed(indices: &[usize]) -> String {
     indices.iter().map(usize::to_string).collect::<Vec<_>>().join(", ")
 }
