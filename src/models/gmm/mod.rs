@@ -13,9 +13,9 @@
 //! | File | Job |
 //! |---|---|
 //! | This one | Restarts, the choice of k, and the outliers |
-//! | `gmm/em` | One run of expectation-maximisation, and its start |
-//! | `expectation` | The E step, which DP-TGMM shares |
-//! | `outlier_component` | The components for outliers, which it shares too |
+//! | `em` | One run of expectation-maximisation, and its start |
+//! | `../expectation` | The E step, which DP-TGMM shares |
+//! | `../outlier_component` | The components for outliers, which it shares too |
 
 mod em;
 
