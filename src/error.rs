@@ -30,7 +30,8 @@ pub enum ErrorKind {
 }
 
 /// A failure, with a message that names its cause and place.
-// A message puts the names of options and functions in backticks, so that bindings can respell them.
+// A message puts the names of options and functions in backticks, so that bindings can respell
+// them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {

@@ -38,7 +38,8 @@ pub struct Criteria {
 }
 
 impl Criteria {
-    /// For `k` components, each with a weight, a mean and a full covariance. With the likelihood `L`,
+    /// For `k` components, each with a weight, a mean and a full covariance. With the likelihood
+    /// `L`,
     ///
     /// ```text
     /// p   = k (1 + dim + dim (dim + 1) / 2) − 1

@@ -100,8 +100,8 @@ pub fn check_covariates(x: &Points, expected: usize, point_len: usize) -> Result
 
 /// A geodesic, or with several covariates a surface of geodesics through one point.
 ///
-/// A change of a curve, like a gradient, is a matrix. Its first column moves the base point, and the
-/// others are added to the slopes.
+/// A change of a curve, like a gradient, is a matrix. Its first column moves the base point, and
+/// the others are added to the slopes.
 #[derive(Clone, Debug)]
 pub struct Curve {
     /// Normal coordinates about the base point.
@@ -182,12 +182,12 @@ impl Curve {
         Ok(curve)
     }
 
-    /// The transposed Jacobians `[J_Bᵀ, J_vᵀ]` of the response at `x`, by base point and by velocity,
-    /// in some orthonormal basis there.
+    /// The transposed Jacobians `[J_Bᵀ, J_vᵀ]` of the response at `x`, by base point and by
+    /// velocity, in some orthonormal basis there.
     ///
     /// The fitted response is taken as the target, and the velocity is moved by a small `h`. The
-    /// gradients of half the squared distance are then `J_Bᵀ J_v h` and `J_vᵀ J_v h`. So a step along
-    /// each axis gives both products, and the Cholesky factor of the second serves as `J_vᵀ`.
+    /// gradients of half the squared distance are then `J_Bᵀ J_v h` and `J_vᵀ J_v h`. So a step
+    /// along each axis gives both products, and the Cholesky factor of the second serves as `J_vᵀ`.
     pub fn jacobians(&self, x: &[f64]) -> Result<[Matrix; 2]> {
         let dim = self.slopes.nrows();
         let velocity = self.velocity(x);
@@ -236,8 +236,8 @@ pub struct Observations {
 impl Observations {
     /// Each row's squared distance `d(ŷ(xᵢ), yᵢ)²` from the curve.
     ///
-    /// If `gradient` is given, that of half their sum is added to it. With `bᵢ` and `gᵢ` for a row's
-    /// gradients by base point and by velocity, its columns get
+    /// If `gradient` is given, that of half their sum is added to it. With `bᵢ` and `gᵢ` for a
+    /// row's gradients by base point and by velocity, its columns get
     ///
     /// ```text
     /// Σᵢ bᵢ                 the first, for the base point
@@ -293,8 +293,9 @@ impl Observations {
     }
 }
 
-/// Sums one tile's rows into the gradient of [`Observations::misfits`]. Each pack of `row_gradients`
-/// holds `bᵢ` and then `gᵢ`, and `row_weights` is zero in the lanes that only pad the tile.
+/// Sums one tile's rows into the gradient of [`Observations::misfits`]. Each pack of
+/// `row_gradients` holds `bᵢ` and then `gᵢ`, and `row_weights` is zero in the lanes that only pad
+/// the tile.
 #[inline]
 fn add_gradient(
     gradient: &mut Matrix,

@@ -1,6 +1,7 @@
 //! The warnings of means, distributions and models.
 //!
-//! A message puts the names of options and functions in backticks, so that bindings can respell them.
+//! A message puts the names of options and functions in backticks, so that bindings can respell
+//! them.
 
 use std::fmt;
 

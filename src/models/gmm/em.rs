@@ -83,8 +83,8 @@ pub(crate) async fn gmm_run(
     }
 }
 
-/// Each column's standard deviation, capped so that a fill value or a distant cluster cannot set it.
-/// `sample` holds rows of `data` in random order.
+/// Each column's standard deviation, capped so that a fill value or a distant cluster cannot set
+/// it. `sample` holds rows of `data` in random order.
 fn robust_spreads(data: &Dataset, sample: &Dataset) -> Vec<f64> {
     let probe = sample.subset(&Vec::from_iter(0..sample.len().min(SCALE_ROWS)));
     let capped = |(column, spread): (usize, f64)| match spacing_scale(&probe.column(column)) {
@@ -156,8 +156,8 @@ impl Start<'_> {
             Self::KMeans => (sample, Vec::new()),
             Self::Partition(rows, labels) => (rows, labels.to_vec()),
         };
-        // k-means also takes over if another start has not reached k clusters, as when there are too
-        // few rows for so many cuts.
+        // k-means also takes over if another start has not reached k clusters, as when there are
+        // too few rows for so many cuts.
         let last_label = k as u32 - 1;
         if !labels.contains(&last_label) {
             let standardized = Dataset::from_computed(manifold.clone(), sample.divided_by(spreads));

@@ -5,8 +5,8 @@
 //! ```
 //!
 //! It is fitted by expectation-maximisation, from several starts for each number of components. AIC
-//! or BIC chooses among those numbers. Outliers are left out of the fit, and get components of their
-//! own afterwards if the caller's k leaves room.
+//! or BIC chooses among those numbers. Outliers are left out of the fit, and get components of
+//! their own afterwards if the caller's k leaves room.
 //!
 //! # Files
 //!
@@ -116,7 +116,8 @@ pub struct Gmm {
 impl_warned!(Gmm);
 
 impl Gmm {
-    /// Joins the components into `k` groups, or without `k` until the rows show valleys between them.
+    /// Joins the components into `k` groups, or without `k` until the rows show valleys between
+    /// them.
     pub fn coarsen(&self, k: Option<usize>) -> Result<Grouping> {
         self.mixture.grouping(self.tree.as_ref(), k, Some(self.labels.len()))
     }

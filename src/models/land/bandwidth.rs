@@ -27,15 +27,15 @@ use crate::scores::adjusted_rand_index;
 const LEAST_ROWS: usize = 20;
 /// The narrow candidates, as multiples of the neighbourhood's σ.
 const NARROW: [f64; 5] = [0.5, 0.33, 0.22, 0.15, 0.1];
-/// The wide ones. The last is tried with a ρ that makes the metric flat, and so the model a Gaussian
-/// mixture, which no σ can do alone.
+/// The wide ones. The last is tried with a ρ that makes the metric flat, and so the model a
+/// Gaussian mixture, which no σ can do alone.
 const WIDE: [f64; 3] = [0.8, 1.3, 2.0];
 pub const MOST_CANDIDATES: usize = NARROW.len() + WIDE.len();
 /// A narrow candidate is skipped if it is more than this share of the one before.
 const DUPLICATE_RATIO: f64 = 0.9;
 
-/// ρ during the search, as a multiple of its usual default. A gap costs as 1/√ρ, and under the usual
-/// ρ it is cheaper to cross a gap than to follow a long arm.
+/// ρ during the search, as a multiple of its usual default. A gap costs as 1/√ρ, and under the
+/// usual ρ it is cheaper to cross a gap than to follow a long arm.
 const SEARCH_RHO_FACTOR: f64 = 0.003;
 /// The same for the flat candidate.
 const FLAT_RHO_FACTOR: f64 = 1e7;
@@ -55,8 +55,8 @@ const STABLE_AGREEMENT: f64 = 0.98;
 const RHO_INCREASES: [f64; 3] = [7.0, 50.0, 330.0];
 /// The most that a larger ρ may lose in the objective.
 const MOST_RHO_LOSS: f64 = 0.1;
-/// The factor by which it may raise the label entropy. Solved Logs cut more corners than rough ones,
-/// so even slightly less certain labels mean that one cluster leaks into another.
+/// The factor by which it may raise the label entropy. Solved Logs cut more corners than rough
+/// ones, so even slightly less certain labels mean that one cluster leaks into another.
 const MOST_ENTROPY_GROWTH: f64 = 1.5;
 
 /// A σ that was tried, and the mean log density of held-out points under it.

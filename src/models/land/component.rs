@@ -42,7 +42,8 @@ impl BasePoint {
 
     /// The graph distance past which the kernel is negligible in every direction.
     ///
-    /// At geodesic distance `r` the log kernel is at most `−r² / 2λ`, with `λ` its largest variance.
+    /// At geodesic distance `r` the log kernel is at most `−r² / 2λ`, with `λ` its largest
+    /// variance.
     pub fn horizon(&self, kernel: &Kernel) -> Result<f64> {
         let depth = HORIZON_DEPTH + self.metric.len() as f64 / 2.0;
         let variance = kernel.largest_variance(&self.metric)?;

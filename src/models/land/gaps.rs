@@ -98,7 +98,8 @@ async fn count_by(rule: &GapRule, points: &Points) -> usize {
 }
 
 /// The clusters in two sides that a link of this length joins. A side counts only if the link is a
-/// gap by its own density, or if it holds several clusters. Otherwise it is the other side's fringe.
+/// gap by its own density, or if it holds several clusters. Otherwise it is the other side's
+/// fringe.
 fn clusters_of_union(points: &Points, sides: [&Subtree; 2], length: f64, rule: &GapRule) -> usize {
     let distances = |row: usize, side: &Subtree| -> Vec<f64> {
         let distance = |&other: &usize| squared_distance(points.row(row), points.row(other)).sqrt();

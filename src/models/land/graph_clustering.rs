@@ -129,8 +129,8 @@ impl<'a> GraphClustering<'a> {
         affinities
     }
 
-    /// Single linkage: cuts the `k − 1` longest edges of the spanning tree that have a large cluster
-    /// on both sides.
+    /// Single linkage: cuts the `k − 1` longest edges of the spanning tree that have a large
+    /// cluster on both sides.
     pub async fn linkage_labels(&self, k: usize) -> Vec<u32> {
         let count = self.points.len();
         let cores: Vec<f64> = (0..count).map(|row| self.squared_radius(row, CORE_RANK)).collect();

@@ -10,9 +10,10 @@
 //! p(x)    = Σₖ πₖ Kₖ(x) / Cₖ
 //! ```
 //!
-//! Component `k` has the weight `πₖ`, the mean `μₖ` and the covariance `Σₖ`. By default its constant
-//! is `Cₖ = ∫ Kₖ(x) dx`, which makes `p` a density; [`Normalization`] also offers the paper's. A
-//! uniform [`Background`] may be mixed in. Equation numbers in this module are the paper's.
+//! Component `k` has the weight `πₖ`, the mean `μₖ` and the covariance `Σₖ`. By default its
+//! constant is `Cₖ = ∫ Kₖ(x) dx`, which makes `p` a density; [`Normalization`] also offers the
+//! paper's. A uniform [`Background`] may be mixed in. Equation numbers in this module are the
+//! paper's.
 //!
 //! Inside the module, points are in the metric's *standard coordinates*, where σ is 1. A Log is
 //! *solved* if it comes from a geodesic, and *rough* if it is read off a shortest route in a graph.
@@ -135,8 +136,9 @@ pub struct LandProgress {
     pub sigma: f64,
     /// The number of components being fitted.
     pub k: usize,
-    /// The mean log density of held-out points in the first stage, and of fitted ones in the second.
-    /// Until a candidate has been scored, it is that of one Gaussian with independent columns.
+    /// The mean log density of held-out points in the first stage, and of fitted ones in the
+    /// second. Until a candidate has been scored, it is that of one Gaussian with independent
+    /// columns.
     pub mean_log_density: f64,
 }
 

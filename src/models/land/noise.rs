@@ -1,8 +1,8 @@
 //! Finds the rows of a uniform background, if there is one. The method is this project's own.
 //!
 //! A row's *rank* `u` is the share of the data's bounding box where the data are denser than at the
-//! row. Rows of a uniform background have uniform ranks, as the p-values of true nulls do, and those
-//! of clusters have small ones. So the ranks are fitted by the mixture
+//! row. Rows of a uniform background have uniform ranks, as the p-values of true nulls do, and
+//! those of clusters have small ones. So the ranks are fitted by the mixture
 //!
 //! ```text
 //! f(u) = (1 − w) Weibull(u; shape, scale) + w,    0 ≤ u ≤ 1

@@ -1,7 +1,8 @@
 //! Recognises a recording: rows that are the frames of a smooth motion.
 //!
-//! A frame is nearly a copy of the next. So leaving out one row at a time would choose a σ that fits
-//! only the passes which were recorded, and a whole *stretch* of frames must be left out instead.
+//! A frame is nearly a copy of the next. So leaving out one row at a time would choose a σ that
+//! fits only the passes which were recorded, and a whole *stretch* of frames must be left out
+//! instead.
 
 use crate::geometry::Points;
 use crate::numerics::vector::{quantile, squared_distance};
@@ -18,8 +19,8 @@ const RETURN_SHARE: f64 = 0.25;
 
 /// How many frames to either side belong to a row's stretch.
 ///
-/// It is `None` if the rows are not in the order of a smooth motion, or if the motion never returns,
-/// as when the rows of a curve are merely sorted.
+/// It is `None` if the rows are not in the order of a smooth motion, or if the motion never
+/// returns, as when the rows of a curve are merely sorted.
 pub fn stretch_of(points: &Points) -> Option<usize> {
     let count = points.len();
     if count < LEAST_ROWS {

@@ -2,7 +2,8 @@
 //!
 //! As in HDBSCAN, an edge is no shorter than the *core distance* of either end, which is the
 //! distance to its neighbour of some rank. So outliers make no bridge between clusters. With `d`
-//! for the distance between the ends, `a` and `b` for their core distances, and `t` for `TIE_BREAK`,
+//! for the distance between the ends, `a` and `b` for their core distances, and `t` for
+//! `TIE_BREAK`,
 //!
 //! ```text
 //! length² = (max(d², a², b²) + t d²) / (1 + t)

@@ -187,8 +187,8 @@ impl SelectionSample {
         Ok(scored.swap_remove(best))
     }
 
-    /// The mean entropy of the responsibilities, plus `ln(k / occupied components)`. Labels are also
-    /// certain when a component is empty, and the second term keeps that from being rewarded.
+    /// The mean entropy of the responsibilities, plus `ln(k / occupied components)`. Labels are
+    /// also certain when a component is empty, and the second term keeps that from being rewarded.
     fn label_entropy(&self, responsibilities: &[Vec<f64>], weights: &[f64]) -> f64 {
         let count = self.rows.len() as f64;
         let terms = responsibilities.iter().flatten().map(|chance| chance * chance.ln());

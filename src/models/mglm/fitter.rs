@@ -4,8 +4,8 @@
 //! loss = ½ Σᵢ d(ŷ(xᵢ), yᵢ)² + ½ ridge Σⱼ |Vⱼ|²
 //! ```
 //!
-//! Steps and gradients are matrices, whose first column moves the base point and whose others change
-//! the slopes `Vⱼ`.
+//! Steps and gradients are matrices, whose first column moves the base point and whose others
+//! change the slopes `Vⱼ`.
 
 use crate::error::Result;
 use crate::geometry::Points;

@@ -100,8 +100,8 @@ pub struct MglmProgress {
     pub mse: f64,
 }
 
-/// Starts from the linear regression of the Logs at the Fréchet mean. If the responses may wind round
-/// the manifold, a start that is grown from neighbouring rows competes with that.
+/// Starts from the linear regression of the Logs at the Fréchet mean. If the responses may wind
+/// round the manifold, a start that is grown from neighbouring rows competes with that.
 async fn best_start<'a>(
     data: &'a Observations,
     mean: &[f64],

@@ -38,7 +38,8 @@ const LOOSE_FIT_DIVISOR: f64 = 2.5;
 /// So they are with fewer rows than this for each injectivity radius that the curve covers.
 const LEAST_ROWS_PER_RADIUS: f64 = 5.0;
 
-/// The best of the curves grown from several neighbourhoods, if it is clearly better than `baseline`.
+/// The best of the curves grown from several neighbourhoods, if it is clearly better than
+/// `baseline`.
 pub async fn better_start(all: &Observations, baseline: &Curve) -> Result<Option<Curve>> {
     let rows = Stream::new(0).subset(all.x.len(), MOST_ROWS);
     let data = Observations { x: all.x.select(&rows), y: all.y.subset(&rows) };

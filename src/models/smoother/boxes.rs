@@ -6,8 +6,8 @@ use super::window::{MOST_COVARIATES, Window};
 use crate::geometry::Points;
 use crate::numerics::vector::argmax;
 
-/// How far along its side a box is cut. It is a little off the middle, so that rounding never decides
-/// the side of a row that lies on a grid.
+/// How far along its side a box is cut. It is a little off the middle, so that rounding never
+/// decides the side of a row that lies on a grid.
 const CUT_POSITION: f64 = 0.487_659_3;
 const LEAF_ROWS: usize = 8;
 

@@ -1,7 +1,7 @@
 //! Rows whose covariates are closer than the kernel can tell apart, merged into their means.
 //!
-//! A window then holds a bounded number of cells, however many rows it covers. A cell keeps the mean
-//! of its covariates, so a geodesic trend passes through the merging unchanged.
+//! A window then holds a bounded number of cells, however many rows it covers. A cell keeps the
+//! mean of its covariates, so a geodesic trend passes through the merging unchanged.
 
 use super::boxes::Bounds;
 use crate::error::Result;
@@ -61,7 +61,8 @@ impl Cells {
     }
 }
 
-/// It sums differences from the first row, so that large values such as timestamps keep their digits.
+/// It sums differences from the first row, so that large values such as timestamps keep their
+/// digits.
 fn mean_covariates(x: &Points, rows: &[u32]) -> Vec<f64> {
     let first = x.row(rows[0] as usize);
     let mut sum = vec![0.0; x.width()];

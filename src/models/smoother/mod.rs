@@ -1,5 +1,5 @@
-//! Local linear Fréchet regression (Petersen and Müller, "Fréchet regression for random objects with
-//! Euclidean predictors"): a smooth curve or surface through responses on any manifold.
+//! Local linear Fréchet regression (Petersen and Müller, "Fréchet regression for random objects
+//! with Euclidean predictors"): a smooth curve or surface through responses on any manifold.
 //!
 //! The prediction at `x` is a weighted Fréchet mean of the responses:
 //!
@@ -112,8 +112,8 @@ impl Smoother {
         Ok(smoother.with_warnings((!converged).then_some(warning)))
     }
 
-    /// The response for each row of `x`. Beyond the data it follows the last trend a little way, and
-    /// then levels off.
+    /// The response for each row of `x`. Beyond the data it follows the last trend a little way,
+    /// and then levels off.
     pub fn predict(&self, x: &Points) -> Result<Points> {
         self.surface.predict(x)
     }

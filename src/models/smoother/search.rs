@@ -60,8 +60,8 @@ impl<'a> Search<'a> {
     }
 
     /// Tries each covariate as the only narrow one, and as the only wide one. The trend may bend
-    /// along just one covariate, or be straight along just one, and where rows are sparse small steps
-    /// do not lead to such bandwidths.
+    /// along just one covariate, or be straight along just one, and where rows are sparse small
+    /// steps do not lead to such bandwidths.
     async fn try_flat_covariates(&mut self) -> Result<()> {
         let narrow = self.window.bandwidths.clone();
         let wide = Self::widest(self.validation);

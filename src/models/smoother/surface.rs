@@ -161,8 +161,8 @@ impl Surface {
         (within(radius), radius)
     }
 
-    /// The kernel weights, which sum to one. For a cell of `n` rows at the distance `r`, and a kernel
-    /// of radius `R`,
+    /// The kernel weights, which sum to one. For a cell of `n` rows at the distance `r`, and a
+    /// kernel of radius `R`,
     ///
     /// ```text
     /// w ∝ n (1 − r²/R²)³ / (1 + r² (1/KERNEL_RADIUS² − 1/R²))

@@ -1,8 +1,8 @@
 //! A permutation test of each slope of a geodesic regression, given the other covariates.
 //!
 //! It is a score test. The regression is fitted without the covariate, in `residuals`. The test, in
-//! `score`, then asks whether the residuals are correlated with the part of that covariate which the
-//! others do not explain.
+//! `score`, then asks whether the residuals are correlated with the part of that covariate which
+//! the others do not explain.
 
 mod residuals;
 mod score;

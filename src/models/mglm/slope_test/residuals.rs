@@ -8,7 +8,8 @@ use crate::models::mglm::{MglmOptions, best_start};
 use crate::models::regression::Observations;
 use crate::numerics::vector::scaled;
 
-/// Residuals within so many times the fit's tolerance are its numerical error, and are taken as zero.
+/// Residuals within so many times the fit's tolerance are its numerical error, and are taken as
+/// zero.
 const NUMERICAL_ERROR_FACTOR: f64 = 10.0;
 /// Responses that wind round spread over more than this share of the injectivity radius. The search
 /// for their slope is slow, so it is made only then.

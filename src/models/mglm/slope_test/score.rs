@@ -1,7 +1,7 @@
 //! The statistic of one slope, and its distribution if there is no slope.
 //!
-//! Let `w` be the *adjusted* covariate: what is left of it after regression on the others. With `rᵢ`
-//! for the residual vector of row `i`, and `g` for a subject,
+//! Let `w` be the *adjusted* covariate: what is left of it after regression on the others. With
+//! `rᵢ` for the residual vector of row `i`, and `g` for a subject,
 //!
 //! ```text
 //! s_g = Σ_{i∈g} wᵢ rᵢ                          the subject's score
@@ -168,9 +168,9 @@ impl<'a> ScoreTest<'a> {
 
     /// One draw of the statistic under the null hypothesis.
     ///
-    /// Sign flips are preferred, since they leave each subject its own noise. But a few subjects have
-    /// too few patterns of signs. Their values of the covariate are then permuted instead, provided
-    /// that each has only one.
+    /// Sign flips are preferred, since they leave each subject its own noise. But a few subjects
+    /// have too few patterns of signs. Their values of the covariate are then permuted instead,
+    /// provided that each has only one.
     pub fn draw(&self, stream: &mut Stream) -> f64 {
         let Self { covariate, residuals } = self;
         match &covariate.subject_means {
@@ -211,8 +211,8 @@ impl<'a> ScoreTest<'a> {
                 .map(|(score, inflation)| (score * inflation).powi(2))
                 .sum::<f64>();
         }
-        // The first floor is for a perfect fit, which has no variance. The second is for a draw that
-        // leaves nothing but rounding error.
+        // The first floor is for a perfect fit, which has no variance. The second is for a draw
+        // that leaves nothing but rounding error.
         squared_total / variance.max(1e-12 * squared_total).max(1e-16)
     }
 
