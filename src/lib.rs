@@ -43,6 +43,11 @@ pub mod inference;
 
 pub mod models;
 
+mod records;
+
+// In the npm package, JavaScript does the saving.
+#[cfg(not(all(feature = "wasm", target_arch = "wasm32")))]
+pub mod saved;
 #[cfg(feature = "wasm")]
 mod wasm;
 

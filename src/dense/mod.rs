@@ -24,5 +24,6 @@ pub(crate) use quantized::{Grid, Quantized};
 pub(crate) use selection::{DistinctRows, Selection};
 pub(crate) use vectors::Source;
 pub use vectors::Vectors;
+pub(crate) use vectors::Storage;
 #[cfg(feature = "wasm")]
-pub(crate) use vectors::{Storage, check_singles};
+pub(crate) use vectors::check_singles;

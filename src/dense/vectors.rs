@@ -132,7 +132,6 @@ impl Vectors {
     }
 
     /// The numbers as they are stored, before any scaling to unit length.
-    #[cfg(feature = "wasm")]
     pub(crate) fn storage(&self) -> &Storage {
         &self.storage
     }

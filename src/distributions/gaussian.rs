@@ -206,6 +206,11 @@ impl Gaussian {
         data.rows().map(log_density).collect()
     }
 
+    /// The manifold that it is on.
+    pub fn manifold(&self) -> &SharedManifold {
+        &self.manifold
+    }
+
     /// The center.
     pub fn mean(&self) -> &[f64] {
         self.chart.origin()

@@ -66,6 +66,16 @@ impl VonMisesFisher {
         Ok(Self { mean: sphere.point("mean", mean)?, sphere, kappa })
     }
 
+    /// The mean direction, a unit vector.
+    pub fn mean(&self) -> &[f64] {
+        &self.mean
+    }
+
+    /// The concentration.
+    pub fn kappa(&self) -> f64 {
+        self.kappa
+    }
+
     /// The log density at each point.
     pub fn log_density(&self, data: &Dataset) -> Result<Vec<f64>> {
         data.expect_on(&self.sphere)?;

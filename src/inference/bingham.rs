@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::sampling::{Sampling, SubjectSample, skewness_allowance};
 use super::screening::screen;
@@ -25,7 +25,7 @@ const LEVEL: f64 = 0.95;
 const LEAST_EIGENVALUE: f64 = 1e-14;
 
 /// The parameters of a fitted [`Bingham`](crate::distributions::Bingham) distribution.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct BinghamFit {

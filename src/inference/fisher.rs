@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::directions::{Resultant, turn_of, unit_vectors};
 use super::sampling::{Sampling, SubjectSample};
@@ -26,7 +26,7 @@ const BIASED_DIMENSION: f64 = 10.0;
 const BIASED_NOISE_SHARE: f64 = 0.2;
 
 /// The parameters of a fitted [`VonMisesFisher`](crate::distributions::VonMisesFisher).
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct FisherFit {

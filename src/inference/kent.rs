@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::directions::Resultant;
 use super::sampling::{Sampling, SubjectSample};
@@ -27,7 +27,7 @@ const CRITICAL: f64 = 5.991_464_547_107_982;
 const LEAST_COVERAGE: f64 = 0.93;
 
 /// The parameters of a fitted [`Kent`](crate::distributions::Kent) distribution.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct KentFit {

@@ -1,7 +1,7 @@
 //! The maximum-likelihood Riemannian Gaussian, and a test of its fit.
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Descent, Mean};
 use crate::distributions::{DistanceLaw, Profile};
@@ -24,9 +24,9 @@ const BISECTION_CELLS: usize = 1024;
 const TEST_CELLS: usize = 4096;
 
 /// The parameters of a fitted [`Gaussian`](crate::distributions::Gaussian).
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, serde::Serialize, JsonSchema)]
+#[serde(remote = "Self", rename_all = "camelCase")]
+#[schemars(!remote)]
 #[non_exhaustive]
 pub struct GaussianFit {
     /// The Fréchet mean.
@@ -46,7 +46,7 @@ pub struct GaussianFit {
 impl_warned!(GaussianFit);
 
 /// Neyman's smooth test on the distances from the mean, corrected for the estimate of σ.
-#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct GoodnessOfFit {

@@ -32,9 +32,9 @@ const RANK_PER_DIRECTION: usize = 6;
 const MOST_LEADING_DIRECTIONS: usize = 500;
 
 /// The result of [`pga`].
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, serde::Serialize, JsonSchema)]
+#[serde(remote = "Self", rename_all = "camelCase")]
+#[schemars(!remote)]
 #[non_exhaustive]
 pub struct Pga {
     /// The Fréchet mean.

@@ -1,16 +1,16 @@
 //! Values across the boundary. Every array is copied, so none is a view into wasm memory.
 
-use js_sys::{Float64Array, Int32Array, Reflect};
+use js_sys::{Int32Array, Reflect};
 use schemars::{JsonSchema, SchemaGenerator};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_wasm_bindgen::preserve;
 use wasm_bindgen::{JsCast, JsValue};
 
-use super::spelling;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::geometry::Points;
-use crate::notes::{Note, NoteCode, messages};
+use crate::notes::{Note, messages};
+use crate::records::Table;
+use crate::records::spelling::{self, JsNote};
 
 /// A `T` on the JavaScript side, which the generated bindings declare with `T`'s own type.
 pub type Js<T> = <T as Crossing>::Js;
@@ -102,17 +102,6 @@ pub fn write(value: &impl Serialize) -> Result<JsValue> {
     Ok(written)
 }
 
-/// A [`Note`] as JavaScript reads it. Replicas exchange the crate's own in a format that cannot skip fields.
-#[derive(Serialize)]
-struct JsNote {
-    code: NoteCode,
-    message: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    rows: Option<Vec<usize>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    option: Option<String>,
-}
-
 /// Done here, on what was written, so that no kind of result can be forgotten.
 fn respell_notes(result: &JsValue) -> Result<()> {
     if !result.is_object() {
@@ -123,13 +112,7 @@ fn respell_notes(result: &JsValue) -> Result<()> {
     if written.is_undefined() {
         return Ok(());
     }
-    let respell = |note: Note| JsNote {
-        code: note.code,
-        message: spelling::message(&note.message),
-        rows: note.rows,
-        option: note.option.as_deref().map(spelling::name),
-    };
-    let notes: Vec<JsNote> = read::<Vec<Note>>(written)?.into_iter().map(respell).collect();
+    let notes: Vec<JsNote> = read::<Vec<Note>>(written)?.into_iter().map(JsNote::from).collect();
     let warnings: Vec<&str> = notes.iter().map(|note| note.message.as_str()).collect();
     // Setting a property of a plain object cannot fail.
     let _ = Reflect::set(result, &notes_key, &write(&notes)?);
@@ -152,71 +135,14 @@ impl From<Error> for JsValue {
     }
 }
 
-/// Crosses as one `Float64Array`, not number by number.
-#[derive(JsonSchema)]
-#[schemars(inline, description = "", extend("typedArray" = "Float64Array"))]
-pub struct Floats(pub Vec<f64>);
-
-impl Serialize for Floats {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        preserve::serialize(&Float64Array::from(self.0.as_slice()), serializer)
-    }
-}
-
-impl<'de> Deserialize<'de> for Floats {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        preserve::deserialize(deserializer).map(|array: Float64Array| Self(array.to_vec()))
-    }
-}
-
-/// Crosses as one `Int32Array`.
-#[derive(JsonSchema)]
-#[schemars(inline, description = "", extend("typedArray" = "Int32Array"))]
-pub struct Indices(pub Vec<u32>);
-
-impl Indices {
-    pub fn to_array(&self) -> Int32Array {
-        Int32Array::from(bytemuck::cast_slice::<u32, i32>(&self.0))
-    }
-}
-
-impl Serialize for Indices {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        preserve::serialize(&self.to_array(), serializer)
-    }
-}
-
-impl<'de> Deserialize<'de> for Indices {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        let array: Int32Array = preserve::deserialize(deserializer)?;
-        Ok(Self(array.to_vec().into_iter().map(i32::cast_unsigned).collect()))
-    }
-}
-
-/// Rows of numbers that need lie on no manifold.
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[schemars(extend("refinedBy" = "wholeRows"))]
-pub struct Table {
-    values: Floats,
-    width: usize,
-}
-
-impl Table {
-    pub fn points(self) -> Result<Points> {
-        Points::new(self.values.0, self.width)
-    }
-}
-
-impl From<Points> for Table {
-    fn from(points: Points) -> Self {
-        Self { width: points.width(), values: Floats(points.into_values()) }
-    }
-}
-
 pub fn read_table(table: Js<Table>) -> Result<Points> {
     table.read()?.points()
 }
 
 pub fn write_table(points: Points) -> Result<Js<Table>> {
     Table::from(points).to_js()
+}
+
+pub fn int32_array(indices: &[u32]) -> Int32Array {
+    Int32Array::from(bytemuck::cast_slice::<u32, i32>(indices))
 }

@@ -1,76 +1,23 @@
 //! Long rows: what fitted clusters of embeddings and maps can do, and principal components.
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
-use super::convert::{
-    Crossing, Floats, Indices, Js, Table, Typed, crossing, read_table, write_table,
-};
+use super::convert::{Crossing, Js, Typed, crossing, read_table, write_table};
 use super::intake::LongRows;
-use super::records::{IntoRecord, PgaRecord};
 use super::spaces::SpaceSpec;
-use crate::dense::{Source, Vectors};
-use crate::error::{Result, ensure};
-use crate::models::embedding::{self, KeptRows, Level, Previous};
+use crate::dense::Vectors;
+use crate::error::Result;
+use crate::models::embedding::{self, Previous};
 use crate::models::map;
+use crate::records::{Floats, Indices, IntoRecord, PgaRecord, Table, kept_rows};
 use crate::stats;
 
 /// For each row, the nearest center and the cosine distance to it.
 type Nearest = (Indices, Floats);
 
 crossing! { "LongRows": LongRows, "Nearest": Nearest, "SpaceSpec": SpaceSpec }
-
-/// The clusters of one level, with the numbers of all in one array.
-#[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct LevelDetails {
-    weights: Floats,
-    means: Floats,
-    kappas: Floats,
-    exemplars: Vec<Vec<usize>>,
-    prototype_labels: Indices,
-    typical_distance: f64,
-    silhouette: f64,
-    modularity: f64,
-}
-
-impl From<&Level> for LevelDetails {
-    fn from(level: &Level) -> Self {
-        let (mut weights, mut means, mut kappas) = (Vec::new(), Vec::new(), Vec::new());
-        for component in &level.components {
-            weights.push(component.weight);
-            means.extend_from_slice(&component.mean);
-            kappas.push(component.kappa);
-        }
-        Self {
-            weights: Floats(weights),
-            means: Floats(means),
-            kappas: Floats(kappas),
-            exemplars: level.exemplars.clone(),
-            prototype_labels: Indices(level.prototype_labels.clone()),
-            typical_distance: level.typical_distance,
-            silhouette: level.silhouette,
-            modularity: level.modularity,
-        }
-    }
-}
-
-/// A sample of the fitted rows, which outliers are scored against.
-#[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct KeptRowsRecord {
-    rows: LongRows,
-    neighbours: usize,
-    typical_distance: f64,
-}
-
-impl From<&KeptRows> for KeptRowsRecord {
-    fn from(kept: &KeptRows) -> Self {
-        let KeptRows { rows, neighbours, typical_distance } = kept;
-        Self { rows: rows.into(), neighbours: *neighbours, typical_distance: *typical_distance }
-    }
-}
 
 /// What a refit needs of the earlier model.
 #[derive(Deserialize, JsonSchema)]
@@ -113,10 +60,8 @@ pub fn outlier_scores(
     typical_distance: f64,
     points: Js<LongRows>,
 ) -> Result<Vec<f64>> {
-    let rows = read_vectors(kept)?;
-    let is_sound = (1..rows.count()).contains(&neighbours) && typical_distance > 0.0;
-    ensure!(is_sound, InvalidInput, "the model's kept rows do not match their description");
-    KeptRows { rows, neighbours, typical_distance }.outlier_scores(read_vectors(points)?)
+    kept_rows(read_vectors(kept)?, neighbours, typical_distance)?
+        .outlier_scores(read_vectors(points)?)
 }
 
 #[wasm_bindgen(js_name = placeOnMap)]

@@ -2,13 +2,12 @@
 
 use wasm_bindgen::prelude::*;
 
-use super::convert::{
-    Crossing, Floats, Indices, Js, Table, Typed, crossing, read_table, write_table,
-};
+use super::convert::{Crossing, Js, Typed, crossing, read_table, write_table};
 use crate::error::Result;
 use crate::features::{self, DepthImage, Image};
 use crate::geometry::Points;
 use crate::numerics::matrix::row_major;
+use crate::records::{Floats, Indices, Table};
 
 /// The normals, and their pixels.
 type Normals = (Floats, Indices);

@@ -5,15 +5,15 @@ use schemars::{JsonSchema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
 
-use super::convert::{Indices, Table, define_as, write};
+use super::convert::{define_as, write};
 use super::embedding::PreviousClusters;
 use super::inference::SamplingInput;
 use super::intake::LongRows;
-use super::records::IntoRecord;
 use super::spaces::{Data, SpaceSpec};
 use crate::error::Result;
 use crate::fit::{Fit, Step};
 use crate::models::{dp_mglm, dp_tgmm, embedding, gmm, land, map, mglm, smoother};
+use crate::records::{Indices, IntoRecord, Table};
 use crate::{features, inference, stats};
 
 /// Each entry is a request's fields, and the call that starts its fit.

@@ -4,13 +4,14 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Floats, Indices, Js, Seed, Table, Typed, crossing, write_table};
+use super::convert::{Js, Seed, Typed, crossing, write_table};
 use super::manifold::{JsPoints, RawManifold, dataset};
 use super::spaces::Data;
 use crate::distributions::{Bingham, Kent, KernelMixture, VonMisesFisher};
 use crate::error::Result;
 use crate::geometry::{Dataset, SharedManifold};
 use crate::inference::{Classifier, Sampling};
+use crate::records::{Floats, Indices, Table};
 
 crossing! { "Classifier": Classifier }
 

@@ -2,19 +2,19 @@
 
 use js_sys::{Float32Array, Float64Array};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_wasm_bindgen::preserve;
 use wasm_bindgen::convert::TryFromJsValue;
 use wasm_bindgen::prelude::*;
 
-use super::convert::Floats;
 use crate::check;
-use crate::dense::{Source, Storage, Vectors, check_singles};
+use crate::dense::{Vectors, check_singles};
 use crate::error::Result;
 use crate::geometry::{Points, check_doubles};
+use crate::records::Floats;
 
 /// Rows in either precision.
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 pub struct LongRows {
     // A fit's request may have a `RawRows` here.
     #[serde(with = "preserve")]
@@ -38,16 +38,6 @@ impl LongRows {
             true => Vectors::of_checked(rows.singles, rows.width),
             false => Points::from_computed(rows.doubles, rows.width).into(),
         })
-    }
-}
-
-impl From<&Vectors> for LongRows {
-    fn from(vectors: &Vectors) -> Self {
-        let values = match vectors.storage() {
-            Storage::Single(values) => Float32Array::from(values.as_slice()).into(),
-            Storage::Double(points) => Float64Array::from(points.values()).into(),
-        };
-        Self { values, width: vectors.width() }
     }
 }
 

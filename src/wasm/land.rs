@@ -1,46 +1,17 @@
 //! Mixtures of LANDs.
 
 use js_sys::Int32Array;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Floats, Indices, Js, Seed, Typed, crossing};
+use super::convert::{Js, Seed, Typed, crossing, int32_array};
 use super::learned::RawMetric;
 use super::manifold::{JsPoints, dataset};
-use super::mixture::square_matrix;
 use crate::error::Result;
-use crate::geometry::{Dataset, Manifold, SharedManifold};
-use crate::models::land::{Background, GridAxis, LandComponent, LandMixture, Normalization};
-use crate::numerics::matrix::row_major;
+use crate::geometry::{Dataset, SharedManifold};
+use crate::models::land::{Background, GridAxis, LandMixture, Normalization};
+use crate::records::LandPart;
 
 crossing! { "LandParts": Vec<LandPart>, "Normalization": Normalization, "MaybeBackground": Option<Background> }
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct LandPart {
-    weight: f64,
-    mean: Floats,
-    covariance: Floats,
-    /// The log of what its kernel is divided by.
-    log_constant: f64,
-    /// The standard error of that log.
-    standard_error: f64,
-}
-
-impl From<&LandComponent> for LandPart {
-    fn from(
-        &LandComponent { weight, ref mean, ref covariance, log_constant, standard_error }: &LandComponent,
-    ) -> Self {
-        Self {
-            weight,
-            mean: Floats(mean.clone()),
-            covariance: Floats(row_major(covariance)),
-            log_constant,
-            standard_error,
-        }
-    }
-}
 
 #[wasm_bindgen]
 pub struct RawLand(LandMixture, SharedManifold);
@@ -54,23 +25,12 @@ impl RawLand {
         parts: Js<Vec<LandPart>>,
         background: Js<Option<Background>>,
     ) -> Result<Self> {
-        let mut components = Vec::new();
-        for LandPart { weight, mean, covariance, log_constant, standard_error } in parts.read()? {
-            let covariance = square_matrix(&covariance, metric.0.dim())?;
-            components.push(LandComponent {
-                weight,
-                mean: mean.0,
-                covariance,
-                log_constant,
-                standard_error,
-            });
-        }
-        let mixture = LandMixture::new(metric.0.clone(), normalization.read()?, components)?;
+        let mixture = LandPart::mixture_of(parts.read()?, metric.0.clone(), normalization.read()?)?;
         Ok(Self(mixture.with_background(background.read()?)?, metric.manifold().0))
     }
 
     pub fn predict(&self, points: JsPoints) -> Result<Int32Array> {
-        Ok(Indices(self.0.predict(&*self.data(points)?)?).to_array())
+        Ok(int32_array(&self.0.predict(&*self.data(points)?)?))
     }
 
     pub fn responsibilities(&self, points: JsPoints) -> Result<Vec<f64>> {

@@ -6,9 +6,9 @@ use wasm_bindgen::prelude::*;
 
 use super::convert::{Crossing, Js, Notes, Typed, crossing};
 use super::manifold::{JsPoints, RawManifold, dataset};
-use super::spaces::MetricSpec;
 use crate::error::Result;
 use crate::geometry::{LearnedMetric, Manifold, MetricOptions};
+use crate::records::MetricSpec;
 
 crossing! { "MetricSpec": MetricSpec, "MetricOptions": MetricOptions }
 

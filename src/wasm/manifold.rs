@@ -3,10 +3,11 @@
 use wasm_bindgen::prelude::*;
 
 use super::convert::{Js, Typed, crossing};
-use super::spaces::{ManifoldSpec, PointsInput};
+use super::spaces::PointsInput;
 use crate::check;
 use crate::error::Result;
 use crate::geometry::{Dataset, Manifold, SharedManifold, Stiefel};
+use crate::records::ManifoldSpec;
 
 crossing! { "ManifoldSpec": ManifoldSpec, "PointsInput": PointsInput }
 

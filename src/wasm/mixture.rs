@@ -1,23 +1,22 @@
 //! Mixtures of wrapped normals, and data simulated from them.
 
 use js_sys::Int32Array;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Crossing, Floats, Indices, Js, Seed, Typed, crossing};
+use super::convert::{Crossing, Js, Seed, Typed, crossing, int32_array};
 use super::manifold::{JsPoints, RawManifold, dataset};
-use crate::distributions::{SpikedCovariance, StudentMixture, TangentMixture, WrappedNormal};
-use crate::error::{Result, ensure};
+use crate::distributions::{StudentMixture, TangentMixture};
+use crate::error::Result;
 use crate::fit::block_on;
-use crate::geometry::{Dataset, Points, SharedManifold};
+use crate::geometry::Dataset;
 use crate::inference::{ConfidenceOptions, ConfidenceRegion};
 use crate::models::dp_tgmm::{
     MeanError, Simulation, SimulationOptions, SyntheticOptions, simulate_dp_tgmm,
     synthetic_clusters,
 };
 use crate::models::{GroupTree, Grouping};
-use crate::numerics::matrix::{Matrix, row_major};
+use crate::numerics::matrix::row_major;
+use crate::records::{Component, Floats, Indices, Predictive};
 
 /// The points, their labels, the components, and the seed.
 type Simulated = (Floats, Indices, Vec<Component>, u64);
@@ -35,100 +34,6 @@ crossing! {
     "SyntheticOptions": SyntheticOptions,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-pub struct Component {
-    pub weight: f64,
-    pub mean: Floats,
-    /// Empty if it is spiked.
-    pub covariance: Floats,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    spiked: Option<Spiked>,
-}
-
-/// A covariance that has `variances` along `axes`, and `remainder` across them.
-#[derive(Serialize, Deserialize, JsonSchema)]
-struct Spiked {
-    axes: Floats,
-    variances: Floats,
-    remainder: f64,
-    /// What each coordinate is first divided by.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    units: Option<Floats>,
-}
-
-impl Component {
-    pub fn all_of(mixture: &TangentMixture) -> Vec<Self> {
-        let parts = mixture.weights().iter().zip(mixture.components());
-        parts
-            .map(|(&weight, normal)| Self {
-                weight,
-                mean: Floats(normal.mean().to_vec()),
-                covariance: Floats(match normal.spiked_covariance() {
-                    Some(_) => Vec::new(),
-                    None => row_major(normal.covariance()),
-                }),
-                spiked: normal.spiked_covariance().map(|own| Spiked {
-                    axes: Floats(own.axes().values().to_vec()),
-                    variances: Floats(own.variances().to_vec()),
-                    remainder: own.remainder(),
-                    units: (!own.units().is_empty()).then(|| Floats(own.units().to_vec())),
-                }),
-            })
-            .collect()
-    }
-
-    fn normal(&self, manifold: &SharedManifold) -> Result<WrappedNormal> {
-        if let Some(Spiked { axes, variances, remainder, units }) = &self.spiked {
-            let axes = Points::new(axes.0.clone(), manifold.dim())?;
-            let covariance = SpikedCovariance::new(axes, variances.0.clone(), *remainder)?
-                .in_units(units.as_ref().map_or(Vec::new(), |units| units.0.clone()))?;
-            return WrappedNormal::spiked(&**manifold, &self.mean.0, covariance);
-        }
-        WrappedNormal::new(
-            &**manifold,
-            &self.mean.0,
-            &square_matrix(&self.covariance, manifold.dim())?,
-        )
-    }
-}
-
-pub fn square_matrix(covariance: &Floats, dim: usize) -> Result<Matrix> {
-    let found = covariance.0.len();
-    ensure!(
-        found == dim.saturating_mul(dim),
-        InvalidInput,
-        "covariance has {found} numbers; expected {dim}×{dim}"
-    );
-    Ok(Matrix::from_row_slice(dim, dim, &covariance.0))
-}
-
-fn mixture_of(manifold: &SharedManifold, components: &[Component]) -> Result<TangentMixture> {
-    let normals = (components.iter().enumerate())
-        .map(|(i, one)| one.normal(manifold).map_err(|error| error.at(format!("component {i}"))))
-        .collect::<Result<_>>()?;
-    let weights = components.iter().map(|component| component.weight).collect();
-    TangentMixture::new(manifold.clone(), weights, normals)
-}
-
-/// A mixture of wrapped Student t distributions. Each `covariance` is a scale matrix.
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct Predictive {
-    components: Vec<Component>,
-    dofs: Floats,
-    uniform_share: f64,
-}
-
-impl From<&StudentMixture> for Predictive {
-    fn from(mixture: &StudentMixture) -> Self {
-        Self {
-            components: Component::all_of(mixture.shapes()),
-            dofs: Floats(mixture.dofs().to_vec()),
-            uniform_share: mixture.uniform_share(),
-        }
-    }
-}
-
 #[wasm_bindgen]
 pub struct RawPredictive(StudentMixture);
 
@@ -136,8 +41,7 @@ pub struct RawPredictive(StudentMixture);
 impl RawPredictive {
     #[wasm_bindgen(constructor)]
     pub fn new(manifold: &RawManifold, record: Js<Predictive>) -> Result<Self> {
-        let Predictive { components, dofs, uniform_share } = record.read()?;
-        StudentMixture::new(mixture_of(&manifold.0, &components)?, dofs.0, uniform_share).map(Self)
+        record.read()?.mixture(&manifold.0).map(Self)
     }
 
     #[wasm_bindgen(js_name = logDensity)]
@@ -157,7 +61,7 @@ pub struct RawMixture(TangentMixture);
 impl RawMixture {
     #[wasm_bindgen(constructor)]
     pub fn new(manifold: &RawManifold, components: Js<Vec<Component>>) -> Result<Self> {
-        mixture_of(&manifold.0, &components.read()?).map(Self)
+        Component::mixture_of(&components.read()?, &manifold.0).map(Self)
     }
 
     pub fn components(&self) -> Result<Js<Vec<Component>>> {
@@ -179,7 +83,7 @@ impl RawMixture {
     }
 
     pub fn predict(&self, points: JsPoints) -> Result<Int32Array> {
-        Ok(Indices(self.0.predict(&self.data(points)?)?).to_array())
+        Ok(int32_array(&self.0.predict(&self.data(points)?)?))
     }
 
     pub fn responsibilities(&self, points: JsPoints) -> Result<Vec<f64>> {
@@ -202,7 +106,7 @@ impl RawMixture {
         points: JsPoints,
         count: usize,
     ) -> Result<Int32Array> {
-        Ok(Indices(self.0.most_likely_members(component, &self.data(points)?, count)?).to_array())
+        Ok(int32_array(&self.0.most_likely_members(component, &self.data(points)?, count)?))
     }
 
     #[wasm_bindgen(js_name = principalCoordinates)]

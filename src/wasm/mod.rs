@@ -15,11 +15,12 @@ mod land;
 mod learned;
 mod manifold;
 mod mixture;
-mod records;
 mod regression;
 mod spaces;
-mod spelling;
 mod stats;
+// On the host, where this module only describes its types, `saved` writes the arrays.
+#[cfg(target_arch = "wasm32")]
+mod typed_arrays;
 
 use schemars::generate::SchemaSettings;
 use wasm_bindgen::prelude::*;

@@ -1,16 +1,15 @@
 //! Prediction from fitted regressions.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Floats, Js, Seed, Table, Typed, crossing, read_table};
+use super::convert::{Js, Seed, Typed, crossing, read_table};
 use super::manifold::{JsPoints, RawManifold, dataset};
 use crate::error::Result;
-use crate::geometry::{Dataset, Points};
+use crate::geometry::Points;
 use crate::models::dp_mglm::{Draw, Posterior};
 use crate::models::mglm::{Regression, prediction_error};
-use crate::models::smoother::{Cells, Surface, Window};
+use crate::models::smoother::{Surface, Window};
+use crate::records::{CellsRecord, Table};
 
 crossing! { "Regression": Regression, "Draws": Vec<Draw>, "CellsRecord": CellsRecord }
 
@@ -54,20 +53,6 @@ impl RawPosterior {
     }
 }
 
-/// A smoother's rows, with close ones merged.
-#[derive(Serialize, Deserialize, JsonSchema)]
-pub struct CellsRecord {
-    x: Table,
-    y: Floats,
-    counts: Floats,
-}
-
-impl From<&Cells> for CellsRecord {
-    fn from(Cells { x, y, counts }: &Cells) -> Self {
-        Self { x: x.clone().into(), y: Floats(y.values().to_vec()), counts: Floats(counts.clone()) }
-    }
-}
-
 #[wasm_bindgen]
 pub struct RawSmoother(Surface);
 
@@ -80,10 +65,7 @@ impl RawSmoother {
         bandwidths: Vec<f64>,
         periods: Vec<f64>,
     ) -> Result<Self> {
-        let CellsRecord { x, y, counts } = cells.read()?;
-        let y = Dataset::new(manifold.0.clone(), y.0)?;
-        let cells = Cells { x: x.points()?, y, counts: counts.0 };
-        Surface::checked(cells, Window { bandwidths, periods }).map(Self)
+        cells.read()?.surface(&manifold.0, Window { bandwidths, periods }).map(Self)
     }
 
     pub fn predict(&self, x: Js<Table>) -> Result<Vec<f64>> {

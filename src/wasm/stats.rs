@@ -3,11 +3,11 @@
 use js_sys::Int32Array;
 use wasm_bindgen::prelude::*;
 
-use super::convert::{Crossing, Indices, Js, Table, Typed, crossing, read_table, write_table};
+use super::convert::{Crossing, Js, Typed, crossing, int32_array, read_table, write_table};
 use super::manifold::{JsPoints, RawManifold, dataset};
-use super::records::{IntoRecord, PgaRecord};
 use crate::error::Result;
 use crate::geometry::{Points, SharedManifold};
+use crate::records::{IntoRecord, PgaRecord, Table};
 use crate::stats;
 
 /// The point, and the seed.
@@ -41,7 +41,7 @@ pub fn nearest_centers(
     points: JsPoints,
 ) -> Result<Int32Array> {
     let (centers, data) = (dataset(&manifold.0, centers)?, dataset(&manifold.0, points)?);
-    Ok(Indices(stats::nearest_centers(&centers, &data)?).to_array())
+    Ok(int32_array(&stats::nearest_centers(&centers, &data)?))
 }
 
 #[wasm_bindgen(js_name = normalizedMutualInformation)]

@@ -29,9 +29,9 @@ const COMPARED_ROWS: usize = 2000;
 const LARGEST_DIVERGENCE_RATE: f64 = 0.05;
 
 /// A fitted DP-MGLM. Pass `center` and `draws` to [`Posterior::new`](super::Posterior::new) to predict.
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, serde::Serialize, JsonSchema)]
+#[serde(remote = "Self", rename_all = "camelCase")]
+#[schemars(!remote)]
 #[non_exhaustive]
 pub struct DpMglm {
     /// Thinned draws after burn-in, from all chains.
@@ -80,7 +80,7 @@ impl DpMglm {
 }
 
 /// How the chains behaved after burn-in.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct DpMglmDiagnostics {

@@ -16,9 +16,9 @@ use crate::notes::{Note, impl_warned};
 ///
 /// Its components stand for the partition of least expected loss over the draws after burn-in.
 /// That leaves out the tiny clusters which come and go in every draw.
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, serde::Serialize, JsonSchema)]
+#[serde(remote = "Self", rename_all = "camelCase")]
+#[schemars(!remote)]
 #[non_exhaustive]
 pub struct DpTgmm {
     /// The estimates of that partition's clusters, largest first.

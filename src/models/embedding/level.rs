@@ -1,7 +1,7 @@
 //! The clusters of one partition, described from all the rows.
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::labels::label_count;
 use crate::dense::Source;
@@ -19,7 +19,7 @@ const LEAST_DISTANCE: f64 = 1e-14;
 const LEAST_DIFFERENCE: f64 = 0.1;
 
 /// A cluster of unit vectors.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct DirectionComponent {
     /// Its share of the rows.

@@ -1,7 +1,7 @@
 //! The fitted clusters of embeddings.
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::labels::{label_count, nearest_centers, nearest_directions, numbered_by_size};
 use super::level::{Cells, DirectionComponent, Level};
@@ -17,9 +17,9 @@ use crate::numerics::vector::scaled;
 use crate::stats::drop_unused_labels;
 
 /// Clusters of embeddings, the largest first. After a refit they are in the earlier order.
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(Serialize))]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(remote = "Self", rename_all = "camelCase")]
+#[schemars(!remote)]
 #[non_exhaustive]
 pub struct EmbeddingClusters {
     /// The cluster of each fitted row, as `predict` gives it.
@@ -64,7 +64,7 @@ pub struct EmbeddingClusters {
 impl_warned!(EmbeddingClusters);
 
 /// How clear clusters of embeddings are.
-#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct EmbeddingDiagnostics {

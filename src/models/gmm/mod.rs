@@ -78,9 +78,9 @@ impl Default for GmmOptions {
 }
 
 /// A fitted Gaussian mixture.
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, serde::Serialize, JsonSchema)]
+#[serde(remote = "Self", rename_all = "camelCase")]
+#[schemars(!remote)]
 #[non_exhaustive]
 pub struct Gmm {
     /// The distribution.

@@ -79,9 +79,9 @@ use plan::Plan;
 use start_selection::SelectionSample;
 
 /// A fitted LAND or mixture of LANDs.
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, serde::Serialize, JsonSchema)]
+#[serde(remote = "Self", rename_all = "camelCase")]
+#[schemars(!remote)]
 #[non_exhaustive]
 pub struct Land {
     /// The distribution.

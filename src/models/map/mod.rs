@@ -69,9 +69,9 @@ impl Default for MapOptions {
 }
 
 /// Rows in the plane. What is near on it is alike. Long distances and the sizes of clusters mean little.
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(Serialize))]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(remote = "Self", rename_all = "camelCase")]
+#[schemars(!remote)]
 #[non_exhaustive]
 pub struct NeighborMap {
     /// Each fitted row's x and y.
@@ -97,7 +97,7 @@ pub struct NeighborMap {
 impl_warned!(NeighborMap);
 
 /// How true a map is.
-#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct MapDiagnostics {

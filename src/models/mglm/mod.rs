@@ -68,9 +68,9 @@ impl Default for MglmOptions {
 }
 
 /// A fitted geodesic regression.
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, serde::Serialize, JsonSchema)]
+#[serde(remote = "Self", rename_all = "camelCase")]
+#[schemars(!remote)]
 #[non_exhaustive]
 pub struct Mglm {
     /// The base point and slopes.

@@ -33,7 +33,6 @@ mod window;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-#[cfg(feature = "wasm")]
 pub(crate) use cells::Cells;
 pub(crate) use surface::Surface;
 pub(crate) use window::Window;
@@ -69,9 +68,9 @@ pub struct SmootherOptions {
 }
 
 /// A fitted smoother.
-#[derive(Clone, Debug, JsonSchema)]
-#[cfg_attr(feature = "wasm", derive(serde::Serialize))]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, serde::Serialize, JsonSchema)]
+#[serde(remote = "Self", rename_all = "camelCase")]
+#[schemars(!remote)]
 #[non_exhaustive]
 pub struct Smoother {
     /// The kernel's standard deviation along each covariate.

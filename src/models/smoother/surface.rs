@@ -41,7 +41,6 @@ impl Surface {
     }
 
     /// From parts that were saved.
-    #[cfg_attr(not(feature = "wasm"), expect(dead_code, reason = "only the package saves models"))]
     pub fn checked(cells: Cells, window: Window) -> Result<Self> {
         let count = cells.x.len();
         let covariates = cells.x.width();

@@ -1,18 +1,17 @@
-//! Fitted models as plain data. The TypeScript layer keeps these, and saves them as they are.
+//! The record of each fitted model.
 //!
-//! A record takes its model's fields as they are, and restates only those that cross in another
-//! form. A field that a released record lacks needs a default, so that old files still open.
+//! A record takes its model's fields as they are, and restates only those that take another form.
+//! A model that skips such fields derives `Serialize` with `remote = "Self"`. That makes a function
+//! and no trait, so that nobody can save half of the model by mistake.
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
-use super::convert::{Floats, Indices, Table};
-use super::embedding::{KeptRowsRecord, LevelDetails};
-use super::intake::LongRows;
-use super::land::LandPart;
-use super::mixture::{Component, Predictive};
-use super::regression::CellsRecord;
-use super::spaces::MetricSpec;
+use super::arrays::{Floats, Indices, StoredRows, Table};
+use super::manifolds::MetricSpec;
+use super::parts::{
+    Candidate, CellsRecord, Component, KeptRowsRecord, LandPart, Level, LevelDetails, Predictive,
+};
 use crate::diagnostics::Convergence;
 use crate::features::Nmf;
 use crate::geometry::Points;
@@ -20,7 +19,6 @@ use crate::inference::{
     AngleSummary, BinghamFit, Classifier, Comparison, ConfidenceRegion, Dependence, FisherFit,
     KentFit, KernelDensity, Uniformity, Validation,
 };
-use crate::models::Criteria;
 use crate::models::dp_mglm::DpMglm;
 use crate::models::dp_tgmm::DpTgmm;
 use crate::models::embedding::EmbeddingClusters;
@@ -30,12 +28,19 @@ use crate::models::map::NeighborMap;
 use crate::models::mglm::{Mglm, SlopeTest};
 use crate::models::smoother::Smoother;
 use crate::notes::Note;
-use crate::stats::{GaussianFit, KMeans, Neighbors, Pga};
+#[cfg(feature = "wasm")]
+use crate::stats::Neighbors;
+use crate::stats::{GaussianFit, KMeans, Pga};
 
 pub trait IntoRecord {
     type Record: Serialize + JsonSchema;
 
     fn into_record(self) -> Self::Record;
+}
+
+/// Writes the fields that a model does not skip.
+trait ModelFields {
+    fn serialize_fields<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error>;
 }
 
 /// Declares a model's record: each further field, with how it is got from the model.
@@ -44,9 +49,15 @@ macro_rules! record {
         #[derive(Serialize, JsonSchema)]
         #[serde(rename_all = "camelCase")]
         pub struct $record {
-            #[serde(flatten)]
+            #[serde(flatten, serialize_with = "ModelFields::serialize_fields")]
             model: $model,
             $($(#[$meta])* $field: $kind,)*
+        }
+
+        impl ModelFields for $model {
+            fn serialize_fields<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                <$model>::serialize(self, serializer)
+            }
         }
 
         impl IntoRecord for $model {
@@ -61,7 +72,7 @@ macro_rules! record {
 }
 
 /// Models that are plain data already.
-macro_rules! own_record {
+macro_rules! plain_record {
     ($($model:ty),+) => {$(
         impl IntoRecord for $model {
             type Record = Self;
@@ -73,8 +84,8 @@ macro_rules! own_record {
     )+};
 }
 
-own_record!(AngleSummary, BinghamFit, Classifier, Comparison, ConfidenceRegion, Dependence);
-own_record!(FisherFit, KentFit, SlopeTest, Uniformity, Validation);
+plain_record!(AngleSummary, BinghamFit, Classifier, Comparison, ConfidenceRegion, Dependence);
+plain_record!(FisherFit, KentFit, SlopeTest, Uniformity, Validation);
 
 impl IntoRecord for Points {
     type Record = Table;
@@ -89,19 +100,6 @@ record!(DensityRecord of fit: KernelDensity {
     weights: Floats = Floats(fit.weights.clone()),
 });
 
-/// How one number of components fared.
-#[derive(Serialize, JsonSchema)]
-pub struct Candidate {
-    /// The number of components.
-    k: usize,
-    #[serde(flatten)]
-    criteria: Criteria,
-}
-
-fn candidates(selection: &[(usize, Criteria)]) -> Vec<Candidate> {
-    selection.iter().map(|&(k, criteria)| Candidate { k, criteria }).collect()
-}
-
 record!(DpTgmmRecord of fit: DpTgmm {
     /// What `log_density` and `sample` follow. If it is absent, they follow the components.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -110,35 +108,37 @@ record!(DpTgmmRecord of fit: DpTgmm {
     components: Vec<Component> = Component::all_of(&fit.mixture),
 });
 
-/// One of a series of nested partitions.
-#[derive(Serialize, JsonSchema)]
-pub struct Level {
-    /// The number of clusters.
-    k: usize,
-    /// The cluster of each fitted row, counting from the largest.
-    labels: Indices,
-}
-
 record!(EmbeddingRecord of fit: EmbeddingClusters {
     /// The cluster of each fitted row, as `predict` gives it.
     labels: Indices = Indices(fit.labels.clone()),
     /// Nested partitions, from coarse to fine. One of them is `labels`.
     levels: Vec<Level> = levels_of(&fit),
     prototypes: Table = fit.prototypes.clone().into(),
-    level_details: Option<Vec<LevelDetails>> = Some(fit.level_details.iter().map(LevelDetails::from).collect()),
+    level_details: Option<Vec<LevelDetails>> = details_of(&fit),
     #[serde(skip_serializing_if = "Option::is_none")]
     kept_rows: Option<KeptRowsRecord> = fit.kept_rows.as_ref().map(KeptRowsRecord::from),
 });
 
-fn levels_of(fit: &EmbeddingClusters) -> Vec<Level> {
-    let mut levels = Vec::new();
-    for (labels, details) in fit.levels.iter().zip(&fit.level_details) {
-        let k = details.components.iter().filter(|component| component.weight > 0.0).count();
-        levels.push(Level { k, labels: Indices(labels.clone()) });
-    }
-    levels
+fn details_of(fit: &EmbeddingClusters) -> Option<Vec<LevelDetails>> {
+    let details = &fit.level_details;
+    (!details.is_empty()).then(|| details.iter().map(LevelDetails::from).collect())
 }
 
+fn levels_of(fit: &EmbeddingClusters) -> Vec<Level> {
+    let level = |(index, labels): (usize, &Vec<u32>)| {
+        let k = match fit.level_details.get(index) {
+            Some(details) => {
+                details.components.iter().filter(|cluster| cluster.weight > 0.0).count()
+            }
+            // The oldest saved models have no details, and no empty clusters.
+            None => labels.iter().max().map_or(0, |&last| last as usize + 1),
+        };
+        Level { k, labels: Indices(labels.clone()) }
+    };
+    fit.levels.iter().enumerate().map(level).collect()
+}
+
+#[cfg(feature = "wasm")]
 record!(NeighborsRecord of fit: Neighbors {
     /// The rows of the points, one query after another: the jth neighbour of query i is at `i * shape[1] + j`.
     indices: Indices = Indices(fit.indices.clone()),
@@ -148,7 +148,7 @@ record!(NeighborsRecord of fit: Neighbors {
 
 record!(MapRecord of fit: NeighborMap {
     coordinates: Floats = Floats(fit.coordinates.values().to_vec()),
-    anchors: LongRows = (&fit.anchors).into(),
+    anchors: StoredRows = (&fit.anchors).into(),
     anchor_rows: Indices = Indices(fit.anchor_rows.clone()),
 });
 
@@ -157,7 +157,7 @@ record!(GmmRecord of fit: Gmm {
     components: Vec<Component> = Component::all_of(&fit.mixture),
     /// How each number of components fared.
     #[serde(default)]
-    selection: Vec<Candidate> = candidates(&fit.selection),
+    selection: Vec<Candidate> = Candidate::all_of(&fit.selection),
     /// How the best run ended.
     diagnostics: Convergence = Convergence { converged: fit.converged, iterations: fit.iterations },
 });
@@ -172,7 +172,7 @@ record!(LandRecord of fit: Land {
     #[serde(skip_serializing_if = "Option::is_none")]
     background: Option<Background> = fit.mixture.background().cloned(),
     /// How each number of components fared.
-    selection: Vec<Candidate> = candidates(&fit.selection),
+    selection: Vec<Candidate> = Candidate::all_of(&fit.selection),
 });
 
 record!(GaussianRecord of fit: GaussianFit {
@@ -238,7 +238,8 @@ impl IntoRecord for KMeans {
 
     fn into_record(self) -> KMeansRecord {
         let Self { centers, labels, inertia, converged, iterations, seed, warnings, notes } = self;
-        let (labels, centers) = (Indices(labels), Floats(centers.into_values()));
+        let labels = Indices(labels);
+        let centers = Floats(centers.into_values());
         let diagnostics = Convergence { converged, iterations };
         KMeansRecord { seed, labels, warnings, notes, centers, inertia, diagnostics }
     }
@@ -276,7 +277,8 @@ impl IntoRecord for Nmf {
             warnings,
             notes,
         } = self;
-        let (factors, coefficients) = (factors.into(), coefficients.into());
+        let factors = factors.into();
+        let coefficients = coefficients.into();
         let diagnostics = Convergence { converged, iterations };
         NmfRecord { seed, warnings, notes, diagnostics, factors, coefficients, relative_error }
     }

@@ -1,6 +1,8 @@
 //! The crate's messages, with the names that JavaScript knows.
 
-use std::fmt::Display;
+use serde::Serialize;
+
+use crate::notes::{Note, NoteCode};
 
 /// Names that differ by more than their case.
 const EXCEPTIONS: [(&str, &str); 1] = [("fit_kmeans", "fitKMeans")];
@@ -31,8 +33,32 @@ pub fn message(rust_message: &str) -> String {
     rust_message.split('`').enumerate().map(respell).collect()
 }
 
+/// A [`Note`] as JavaScript reads it. `Note` itself cannot skip its empty fields, because replicas
+/// exchange it in a format that does not name them.
+#[derive(Serialize)]
+pub struct JsNote {
+    code: NoteCode,
+    pub message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rows: Option<Vec<usize>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    option: Option<String>,
+}
+
+impl From<Note> for JsNote {
+    fn from(note: Note) -> Self {
+        Self {
+            code: note.code,
+            message: message(&note.message),
+            rows: note.rows,
+            option: note.option.as_deref().map(name),
+        }
+    }
+}
+
 /// Protects text that may quote the user from [`message`].
-pub fn verbatim(text: &dyn Display) -> String {
+#[cfg(any(feature = "wasm", test))]
+pub fn verbatim(text: &dyn std::fmt::Display) -> String {
     text.to_string().replace('`', "``")
 }
 
