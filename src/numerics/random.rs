@@ -9,14 +9,14 @@ use wide::{u64x4, u64x8};
 
 use super::lanes::Lanes;
 use crate::error::{Result, error};
-use crate::fit::pause;
+use crate::fit::{pause, shared_seed};
 
 /// The draws that `pausing_subset` makes between two pauses.
 const DRAWS_PER_PAUSE: usize = 4096;
 
 /// The caller's seed, or a fresh one short enough to write down.
 pub fn seed_or_fresh(seed: Option<u64>) -> Result<u64> {
-    let fresh = || getrandom::u32().map(u64::from);
+    let fresh = || shared_seed().map_or_else(getrandom::u32, Ok).map(u64::from);
     seed.map_or_else(fresh, Ok)
         .map_err(|cause| error!(InvalidOption, "seed is required: no system randomness ({cause})"))
 }
