@@ -63,7 +63,8 @@ pub fn region_covariances(
     size: usize,
     shrinkage: f64,
 ) -> Result<Vec<f64>> {
-    let (image, centers) = (Image::new(values, width, height)?, Points::new(centers, 2)?);
+    let image = Image::new(values, width, height)?;
+    let centers = Points::new(centers, 2)?;
     Ok(features::region_covariances(image, &centers, size, shrinkage)?.into_values())
 }
 

@@ -74,7 +74,7 @@ fits! {
     crossValidate { data: Data, labels: Indices, sampling: SamplingInput, classifier: inference::ClassifierOptions, options: inference::ValidationOptions } => inference::cross_validate(data.build()?, labels.0, sampling.subjects(), classifier, options),
 }
 
-/// Fixes the type of an entry's error.
+/// Does nothing, but tells the compiler the error type of an entry that is a bare `Ok`.
 fn started<Model, Detail>(fit: Result<Fit<Model, Detail>>) -> Result<Fit<Model, Detail>> {
     fit
 }
@@ -97,15 +97,15 @@ fn define_outputs<Fields, Model: IntoRecord, Detail: JsonSchema>(
 
 /// A fit with its types erased.
 pub trait AnyFit {
-    fn place(&mut self, index: usize, count: usize) -> Result<()>;
+    fn place_among_replicas(&mut self, index: usize, count: usize) -> Result<()>;
     fn next_event(&mut self, with_progress: bool) -> Result<Option<(&'static str, JsValue)>>;
-    fn hurry(&mut self);
+    fn ask_for_report(&mut self);
     fn record(&mut self) -> Result<JsValue>;
     fn receive(&mut self, messages: Vec<Vec<u8>>);
 }
 
 impl<Model: IntoRecord + 'static, Detail: Serialize + 'static> AnyFit for Fit<Model, Detail> {
-    fn place(&mut self, index: usize, count: usize) -> Result<()> {
+    fn place_among_replicas(&mut self, index: usize, count: usize) -> Result<()> {
         self.share(index, count)
     }
 
@@ -120,7 +120,7 @@ impl<Model: IntoRecord + 'static, Detail: Serialize + 'static> AnyFit for Fit<Mo
         })
     }
 
-    fn hurry(&mut self) {
+    fn ask_for_report(&mut self) {
         self.request_report();
     }
 

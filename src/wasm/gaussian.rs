@@ -6,7 +6,7 @@ use super::convert::{Crossing, Js, Notes, Seed, Typed, crossing};
 use super::manifold::{JsPoints, RawManifold, dataset};
 use crate::distributions::{Gaussian, GaussianDiagnostics, SymmetricNormal};
 use crate::error::Result;
-use crate::geometry::{Points, SharedManifold};
+use crate::geometry::Points;
 
 /// The log constant, the mean squared distance, and the diagnostics.
 type Description = (f64, f64, GaussianDiagnostics);
@@ -14,18 +14,18 @@ type Description = (f64, f64, GaussianDiagnostics);
 crossing! { "GaussianDescription": Description }
 
 #[wasm_bindgen]
-pub struct RawGaussian(Gaussian, SharedManifold);
+pub struct RawGaussian(Gaussian);
 
 #[wasm_bindgen]
 impl RawGaussian {
     #[wasm_bindgen(constructor)]
     pub fn new(manifold: &RawManifold, mean: &[f64], sigma: f64) -> Result<Self> {
-        Ok(Self(Gaussian::new(manifold.0.clone(), mean, sigma)?, manifold.0.clone()))
+        Gaussian::new(manifold.0.clone(), mean, sigma).map(Self)
     }
 
     pub fn describe(&self) -> Result<Js<Description>> {
-        let own = &self.0;
-        (own.log_constant(), own.mean_squared_distance(), own.diagnostics()).to_js()
+        let law = &self.0;
+        (law.log_constant(), law.mean_squared_distance(), law.diagnostics()).to_js()
     }
 
     pub fn notes(&self) -> Result<Js<Notes>> {
@@ -38,26 +38,29 @@ impl RawGaussian {
 
     #[wasm_bindgen(js_name = logDensity)]
     pub fn log_density(&self, points: JsPoints) -> Result<Vec<f64>> {
-        self.0.log_density(&dataset(&self.1, points)?)
+        self.0.log_density(&dataset(self.0.manifold(), points)?)
     }
 }
 
 #[wasm_bindgen]
-pub struct RawSymmetricNormal(SymmetricNormal, usize);
+pub struct RawSymmetricNormal {
+    law: SymmetricNormal,
+    point_len: usize,
+}
 
 #[wasm_bindgen]
 impl RawSymmetricNormal {
     #[wasm_bindgen(constructor)]
     pub fn new(size: usize, mean: &[f64], scale: &[f64]) -> Result<Self> {
-        Ok(Self(SymmetricNormal::new(size, mean, scale)?, mean.len()))
+        Ok(Self { law: SymmetricNormal::new(size, mean, scale)?, point_len: mean.len() })
     }
 
     pub fn sample(&self, count: usize, seed: Js<Seed>) -> Result<Vec<f64>> {
-        Ok(self.0.sample(count, seed.read()?)?.into_values())
+        Ok(self.law.sample(count, seed.read()?)?.into_values())
     }
 
     #[wasm_bindgen(js_name = logDensity)]
     pub fn log_density(&self, matrices: Vec<f64>) -> Result<Vec<f64>> {
-        self.0.log_density(&Points::new(matrices, self.1)?)
+        self.law.log_density(&Points::new(matrices, self.point_len)?)
     }
 }

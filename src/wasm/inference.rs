@@ -73,7 +73,10 @@ enum Law {
 
 /// A distribution that has only a density and draws.
 #[wasm_bindgen]
-pub struct RawLaw(Law, SharedManifold);
+pub struct RawLaw {
+    law: Law,
+    manifold: SharedManifold,
+}
 
 fn rows(values: &[f64], width: usize) -> Vec<Vec<f64>> {
     values.chunks(width).map(<[f64]>::to_vec).collect()
@@ -88,12 +91,13 @@ impl RawLaw {
         kappa: f64,
         beta: f64,
     ) -> Result<Self> {
-        Ok(Self(Law::Kent(Kent::new(mean, &rows(directions, 3), kappa, beta)?), sphere.0.clone()))
+        let law = Kent::new(mean, &rows(directions, 3), kappa, beta)?;
+        Ok(Self { law: Law::Kent(law), manifold: sphere.0.clone() })
     }
 
     pub fn bingham(axes: &RawManifold, directions: &[f64], concentrations: &[f64]) -> Result<Self> {
         let law = Bingham::new(rows(directions, axes.0.point_len()), concentrations)?;
-        Ok(Self(Law::Bingham(law), axes.0.clone()))
+        Ok(Self { law: Law::Bingham(law), manifold: axes.0.clone() })
     }
 
     pub fn kernels(
@@ -103,13 +107,13 @@ impl RawLaw {
         bandwidths: &[f64],
     ) -> Result<Self> {
         let law = KernelMixture::new(dataset(&manifold.0, centers)?, weights, bandwidths)?;
-        Ok(Self(Law::Kernels(law), manifold.0.clone()))
+        Ok(Self { law: Law::Kernels(law), manifold: manifold.0.clone() })
     }
 
     #[wasm_bindgen(js_name = logDensity)]
     pub fn log_density(&self, points: JsPoints) -> Result<Vec<f64>> {
-        let data = dataset(&self.1, points)?;
-        match &self.0 {
+        let data = dataset(&self.manifold, points)?;
+        match &self.law {
             Law::Kent(law) => law.log_density(&data),
             Law::Bingham(law) => law.log_density(&data),
             Law::Kernels(law) => law.log_density(&data),
@@ -118,7 +122,7 @@ impl RawLaw {
 
     pub fn sample(&self, count: usize, seed: Js<Seed>) -> Result<Vec<f64>> {
         let seed = seed.read()?;
-        let draws = match &self.0 {
+        let draws = match &self.law {
             Law::Kent(law) => law.sample(count, seed),
             Law::Bingham(law) => law.sample(count, seed),
             Law::Kernels(law) => law.sample(count, seed),

@@ -16,7 +16,7 @@ use crate::records::Floats;
 /// Rows in either precision.
 #[derive(Deserialize, JsonSchema)]
 pub struct LongRows {
-    // A fit's request may have a `RawRows` here.
+    // A typed array, or in a fit's request a `RawRows` that JavaScript has filled.
     #[serde(with = "preserve")]
     #[schemars(with = "Floats", extend("typedArray" = "Float32Array | Float64Array"))]
     values: JsValue,

@@ -10,7 +10,9 @@ use crate::error::Result;
 
 /// Steps are short, and reading the clock after each would cost as much as they do.
 const MOST_STEPS_PER_CLOCK_READ: usize = 8;
-/// After so many milliseconds without a report, one is asked for.
+/// If a batch of steps takes fewer milliseconds than this, the next batch is twice as long.
+const QUICK_BATCH: f64 = 0.2;
+/// The milliseconds without a report after which one is asked for.
 const PATIENCE: f64 = 200.0;
 
 #[wasm_bindgen]
@@ -27,7 +29,7 @@ impl RawJob {
     #[wasm_bindgen(constructor)]
     pub fn new(request: JsValue, index: usize, count: usize) -> Result<Self> {
         let mut fit = read::<Request>(request)?.start()?;
-        fit.place(index, count)?;
+        fit.place_among_replicas(index, count)?;
         let clock = Reflect::get(&js_sys::global(), &"performance".into()).unwrap_or_default();
         Ok(Self { fit, clock: clock.unchecked_into(), silent_since: None })
     }
@@ -35,14 +37,17 @@ impl RawJob {
     /// Works until there is an event or the time is up. Returns `[kind, value]`, or undefined.
     pub fn run(&mut self, milliseconds: f64, with_progress: bool) -> Result<JsValue> {
         let mut now = self.clock.now();
-        let (deadline, mut steps) = (now + milliseconds, 1);
+        let deadline = now + milliseconds;
+        let mut steps = 1;
         if with_progress && now - *self.silent_since.get_or_insert(now) > PATIENCE {
-            self.fit.hurry();
+            self.fit.ask_for_report();
         }
         loop {
             for _ in 0..steps {
                 if let Some((kind, value)) = self.fit.next_event(with_progress)? {
-                    self.silent_since.take_if(|_| kind == "progress");
+                    if kind == "progress" {
+                        self.silent_since = None;
+                    }
                     return Ok(js_sys::Array::of2(&kind.into(), &value).into());
                 }
             }
@@ -50,7 +55,8 @@ impl RawJob {
             if now >= deadline {
                 return Ok(JsValue::UNDEFINED);
             }
-            steps = if now - before < 0.2 { MOST_STEPS_PER_CLOCK_READ.min(2 * steps) } else { 1 };
+            let was_quick = now - before < QUICK_BATCH;
+            steps = if was_quick { MOST_STEPS_PER_CLOCK_READ.min(2 * steps) } else { 1 };
         }
     }
 

@@ -14,7 +14,10 @@ use crate::records::LandPart;
 crossing! { "LandParts": Vec<LandPart>, "Normalization": Normalization, "MaybeBackground": Option<Background> }
 
 #[wasm_bindgen]
-pub struct RawLand(LandMixture, SharedManifold);
+pub struct RawLand {
+    mixture: LandMixture,
+    manifold: SharedManifold,
+}
 
 #[wasm_bindgen]
 impl RawLand {
@@ -26,24 +29,25 @@ impl RawLand {
         background: Js<Option<Background>>,
     ) -> Result<Self> {
         let mixture = LandPart::mixture_of(parts.read()?, metric.0.clone(), normalization.read()?)?;
-        Ok(Self(mixture.with_background(background.read()?)?, metric.manifold().0))
+        let mixture = mixture.with_background(background.read()?)?;
+        Ok(Self { mixture, manifold: metric.manifold().0 })
     }
 
     pub fn predict(&self, points: JsPoints) -> Result<Int32Array> {
-        Ok(int32_array(&self.0.predict(&*self.data(points)?)?))
+        Ok(int32_array(&self.mixture.predict(&*self.data(points)?)?))
     }
 
     pub fn responsibilities(&self, points: JsPoints) -> Result<Vec<f64>> {
-        Ok(self.0.responsibilities(&*self.data(points)?)?.into_values())
+        Ok(self.mixture.responsibilities(&*self.data(points)?)?.into_values())
     }
 
     #[wasm_bindgen(js_name = logDensity)]
     pub fn log_density(&self, points: JsPoints) -> Result<Vec<f64>> {
-        self.0.log_density(&*self.data(points)?)
+        self.mixture.log_density(&*self.data(points)?)
     }
 
     pub fn sample(&self, count: usize, seed: Js<Seed>) -> Result<Vec<f64>> {
-        Ok(self.0.sample(count, seed.read()?)?.points.into_values())
+        Ok(self.mixture.sample(count, seed.read()?)?.points.into_values())
     }
 
     #[wasm_bindgen(js_name = logDensityGrid)]
@@ -55,7 +59,7 @@ impl RawLand {
         rows: usize,
     ) -> Result<Vec<f64>> {
         let axis = |ends: &[f64], count| GridAxis { from: ends[0], to: ends[1], count };
-        self.0.log_density_grid(axis(x, columns), axis(y, rows))
+        self.mixture.log_density_grid(axis(x, columns), axis(y, rows))
     }
 
     #[wasm_bindgen(js_name = estimateConstant)]
@@ -65,10 +69,10 @@ impl RawLand {
         draws: usize,
         seed: Js<Seed>,
     ) -> Result<Vec<f64>> {
-        Ok(<[f64; 2]>::from(self.0.estimate_constant(component, draws, seed.read()?)?).into())
+        Ok(<[f64; 2]>::from(self.mixture.estimate_constant(component, draws, seed.read()?)?).into())
     }
 
     fn data(&self, points: JsPoints) -> Result<Dataset> {
-        dataset(&self.1, points)
+        dataset(&self.manifold, points)
     }
 }

@@ -43,7 +43,8 @@ impl RawManifold {
 
     #[wasm_bindgen(js_name = expAll)]
     pub fn exp_all(&self, x: &[f64], vectors: &[f64]) -> Result<Vec<f64>> {
-        let (x, mut points) = (self.0.point("x", x)?, Vec::with_capacity(vectors.len()));
+        let x = self.0.point("x", x)?;
+        let mut points = Vec::with_capacity(vectors.len());
         for (row, vector) in vectors.chunks(x.len()).enumerate() {
             let end = self.0.tangent("v", &x, vector).and_then(|v| self.0.exp(&x, &v));
             points.extend(end.map_err(|error| error.at(format!("row {row}")))?);

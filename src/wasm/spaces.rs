@@ -38,12 +38,13 @@ impl PointsInput {
         manifold: &SharedManifold,
         weights: Option<&[f64]>,
     ) -> Result<Dataset> {
-        let (width, values) = (manifold.point_len(), &mut self.values.0);
+        let width = manifold.point_len();
+        let values = &mut self.values.0;
         let weights =
             weights.filter(|weights| weights.len() * width == values.len()).unwrap_or_default();
         if let Some(first) = weights.iter().position(|&weight| weight > 0.0) {
             let stand_in = first * width..(first + 1) * width;
-            // Checked on its own, so that a fault in it is not laid to an earlier row.
+            // It is checked alone first, so that an error in it is not blamed on an earlier row.
             let alone =
                 Self { values: Floats(values[stand_in.clone()].to_vec()), project: self.project };
             let is_sound = alone.on(manifold).is_ok();

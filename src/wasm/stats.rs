@@ -40,7 +40,8 @@ pub fn nearest_centers(
     centers: JsPoints,
     points: JsPoints,
 ) -> Result<Int32Array> {
-    let (centers, data) = (dataset(&manifold.0, centers)?, dataset(&manifold.0, points)?);
+    let centers = dataset(&manifold.0, centers)?;
+    let data = dataset(&manifold.0, points)?;
     Ok(int32_array(&stats::nearest_centers(&centers, &data)?))
 }
 
@@ -74,22 +75,26 @@ pub fn log_covariance(manifold: &RawManifold, points: JsPoints, mean: &[f64]) ->
 }
 
 #[wasm_bindgen]
-pub struct RawSubspace(stats::Subspace, SharedManifold);
+pub struct RawSubspace {
+    subspace: stats::Subspace,
+    manifold: SharedManifold,
+}
 
 #[wasm_bindgen]
 impl RawSubspace {
     #[wasm_bindgen(constructor)]
     pub fn new(manifold: &RawManifold, mean: &[f64], directions: Vec<f64>) -> Result<Self> {
         let directions = Points::new(directions, manifold.0.point_len())?;
-        Ok(Self(stats::Subspace::new(manifold.0.clone(), mean, &directions)?, manifold.0.clone()))
+        let subspace = stats::Subspace::new(manifold.0.clone(), mean, &directions)?;
+        Ok(Self { subspace, manifold: manifold.0.clone() })
     }
 
     pub fn transform(&self, points: JsPoints) -> Result<Js<Table>> {
-        write_table(self.0.transform(&dataset(&self.1, points)?)?)
+        write_table(self.subspace.transform(&dataset(&self.manifold, points)?)?)
     }
 
     pub fn reconstruct(&self, scores: Js<Table>) -> Result<Vec<f64>> {
-        Ok(self.0.reconstruct(&read_table(scores)?)?.into_values())
+        Ok(self.subspace.reconstruct(&read_table(scores)?)?.into_values())
     }
 }
 

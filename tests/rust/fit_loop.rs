@@ -38,7 +38,8 @@ fn run_as_team<M: 'static, D: 'static>(size: usize, start: impl Fn() -> Fit<M, D
 
 #[test]
 fn snapshots_do_not_disturb_the_chain() {
-    let (mut fit, mut sweeps) = (sampler(), Vec::new());
+    let mut fit = sampler();
+    let mut sweeps = Vec::new();
     assert!(fit.snapshot().is_err());
     let stepped = loop {
         match fit.step().unwrap() {
