@@ -30,7 +30,9 @@ fn pester<M: 'static, D: 'static>(mut fit: Fit<M, D>) -> (Vec<(usize, M)>, M) {
 }
 
 fn interim<M>(reports: Vec<(usize, M)>) -> Vec<M> {
-    let models = Vec::from_iter(reports.into_iter().filter(|own| own.0 == 0).map(|own| own.1));
+    let models = Vec::from_iter(
+        reports.into_iter().filter_map(|(iteration, model)| (iteration == 0).then_some(model)),
+    );
     assert!(models.len() > 1);
     models
 }
@@ -81,8 +83,9 @@ fn non_negative_factors() {
     let energy: f64 = rows.values().iter().map(|value| value * value).sum();
     for glimpse in interim(reports) {
         let (first, second) = (glimpse.factors.row(0), glimpse.factors.row(1));
-        let residual = |(row, own): (&[f64], &[f64])| {
-            let rebuilt = Vec::from_iter((0..5).map(|i| own[0] * first[i] + own[1] * second[i]));
+        let residual = |(row, weights): (&[f64], &[f64])| {
+            let rebuilt =
+                Vec::from_iter((0..5).map(|i| weights[0] * first[i] + weights[1] * second[i]));
             squared_distance(row, &rebuilt)
         };
         let error: f64 = rows.rows().zip(glimpse.coefficients.rows()).map(residual).sum();
@@ -96,7 +99,7 @@ fn the_first_sweeps_of_a_regression() {
     let options = DpMglmOptions { sweeps: 25, seed: Some(5), ..Default::default() };
     let start = || fit_dp_mglm(x.clone(), clusters(3), options.clone()).unwrap();
     let (reports, model) = pester(start());
-    let iterations = Vec::from_iter(reports.iter().map(|own| own.0));
+    let iterations = Vec::from_iter(reports.iter().map(|&(iteration, _)| iteration));
     assert_eq!(iterations, Vec::from_iter((1..=10).chain([20, 25])));
     assert_eq!(model.labels, start().finish().unwrap().labels);
 }
