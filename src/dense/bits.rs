@@ -5,9 +5,9 @@ use super::vectors::Source;
 /// At most this many rows, evenly spaced, are examined.
 const SAMPLE_ROWS: usize = 200;
 /// Fewer numbers than this are too few to judge by.
-const LEAST_VALUES: usize = 400;
+const MIN_VALUES: usize = 400;
 /// A row of fewer bytes than this is not an embedding.
-const LEAST_WIDTH: usize = 8;
+const MIN_WIDTH: usize = 8;
 
 /// Whether the numbers are all bytes, signed or not, with over a seventh of them in each quarter
 /// of a byte's range.
@@ -15,7 +15,7 @@ const LEAST_WIDTH: usize = 8;
 /// Packed bits fill that range about evenly. Numbers that were rounded to bytes crowd toward its
 /// middle, and pixels or counts toward its ends.
 pub fn looks_like_packed_bits(rows: &dyn Source) -> bool {
-    if rows.width() < LEAST_WIDTH {
+    if rows.width() < MIN_WIDTH {
         return false;
     }
     let mut quarters = [0_usize; 4];
@@ -30,5 +30,5 @@ pub fn looks_like_packed_bits(rows: &dyn Source) -> bool {
         }
     }
     let total: usize = quarters.iter().sum();
-    total >= LEAST_VALUES && quarters.iter().all(|&count| 7 * count > total)
+    total >= MIN_VALUES && quarters.iter().all(|&count| 7 * count > total)
 }

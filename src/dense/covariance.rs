@@ -15,15 +15,15 @@ use crate::numerics::lanczos::{BLOCK, Eigenpairs, leading_eigenpairs};
 use crate::numerics::vector::{add_scaled, dot, largest_magnitude, scale};
 
 /// Below this share of the largest, a variance has too few digits in single precision.
-const LEAST_SINGLE_RATIO: f64 = 1e-3;
+const MIN_SINGLE_RATIO: f64 = 1e-3;
 /// Sums move to double precision after this many rows, before their rounding errors grow.
 const RUN_ROWS: usize = 512;
 /// A pass over the rows is cut into at most this many tasks, whatever the number of replicas.
-const MOST_TASKS: usize = 8;
+const MAX_TASKS: usize = 8;
 /// A pass over fewer numbers than this is quicker than an exchange between replicas.
-const LEAST_SHARED_VALUES: usize = 2_000_000;
+const MIN_SHARED_VALUES: usize = 2_000_000;
 /// The least tolerance that is asked of single precision.
-const LEAST_SINGLE_TOLERANCE: f64 = 2e-5;
+const MIN_SINGLE_TOLERANCE: f64 = 2e-5;
 /// What a residual is allowed for rounding in each precision, relative to the largest eigenvalue.
 const SINGLE_NOISE: f64 = 1e-6;
 const DOUBLE_NOISE: f64 = 1e-14;
@@ -46,12 +46,12 @@ pub async fn leading_axes(
     replicas: &Replicas,
 ) -> Result<Axes> {
     let solo = Replicas::solo();
-    let is_large = points.count() * points.width() >= LEAST_SHARED_VALUES;
+    let is_large = points.count() * points.width() >= MIN_SHARED_VALUES;
     let replicas = if is_large { replicas } else { &solo };
     if is_single {
-        let tolerances = [tolerance.max(LEAST_SINGLE_TOLERANCE), SINGLE_NOISE];
+        let tolerances = [tolerance.max(MIN_SINGLE_TOLERANCE), SINGLE_NOISE];
         let axes = in_precision::<f32x4>(points, center, count, tolerances, replicas).await?;
-        if axes.pairs.values[count - 1] >= LEAST_SINGLE_RATIO * axes.pairs.values[0] {
+        if axes.pairs.values[count - 1] >= MIN_SINGLE_RATIO * axes.pairs.values[0] {
             return Ok(axes);
         }
     }
@@ -99,7 +99,7 @@ async fn times_scatter<P: Pack>(
 ) -> Result<Vec<Vec<f64>>> {
     let mut packed = Packed::<P>::zeros(BLOCK, rows.width());
     vectors.iter().enumerate().for_each(|(index, vector)| packed.write(index, vector));
-    let task_rows = rows.count().div_ceil(MOST_TASKS).next_multiple_of(RUN_ROWS);
+    let task_rows = rows.count().div_ceil(MAX_TASKS).next_multiple_of(RUN_ROWS);
     let run_task = async |task: usize| {
         let end = rows.count().min((task + 1) * task_rows);
         Ok(scatter_images(rows, task * task_rows..end, &packed).await)

@@ -23,7 +23,7 @@ pub(crate) use packed::Packed;
 pub(crate) use quantized::{Grid, Quantized};
 pub(crate) use selection::{DistinctRows, Selection};
 pub(crate) use vectors::Source;
-pub use vectors::Vectors;
 pub(crate) use vectors::Storage;
+pub use vectors::Vectors;
 #[cfg(feature = "wasm")]
 pub(crate) use vectors::check_singles;

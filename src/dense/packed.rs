@@ -13,7 +13,7 @@ use crate::numerics::vector::{norm, scale};
 /// The number of packs that are zeroed between two pauses.
 const PACKS_PER_PAUSE: usize = 65_536;
 /// A row whose squared length is no more than this has no direction.
-const LEAST_SQUARED_LENGTH: f64 = 1e-20;
+const MIN_SQUARED_LENGTH: f64 = 1e-20;
 
 /// One SIMD register of floats, in single or double precision.
 pub trait Pack: Pod + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
@@ -133,7 +133,7 @@ impl<P: Pack> Packed<P> {
     /// Scales the row to unit length. A row of length zero is replaced by `otherwise`.
     pub fn normalize(&mut self, row: usize, otherwise: &[P]) {
         let squared = self.packs(row).iter().fold(P::zeroed(), |sum, &x| sum + x * x).total();
-        if squared > LEAST_SQUARED_LENGTH {
+        if squared > MIN_SQUARED_LENGTH {
             self.scale(row, squared.sqrt().recip());
         } else {
             self.packs_mut(row).copy_from_slice(otherwise);

@@ -13,9 +13,9 @@ use crate::numerics::vector::{add_scaled, largest_magnitude, norm, scale};
 /// About this many numbers are read between two pauses.
 const VALUES_PER_PAUSE: usize = 100_000;
 /// The squares of a shorter row's entries may underflow, so it is rescaled before it is measured.
-const LEAST_SAFE_LENGTH: f64 = 1e-140;
+const MIN_SAFE_LENGTH: f64 = 1e-140;
 /// A shorter row counts as zero, and has no direction.
-const LEAST_LENGTH: f64 = 1e-300;
+const MIN_LENGTH: f64 = 1e-300;
 /// A length this near to one is accepted without asking the sphere.
 const UNIT_TOLERANCE: f64 = 1e-6;
 
@@ -157,11 +157,11 @@ impl Vectors {
         let mut first_error = None;
         let measure = |row: usize, values: &mut [f64]| {
             let mut length = norm(values);
-            if length < LEAST_SAFE_LENGTH {
-                let largest = largest_magnitude(values).max(LEAST_LENGTH);
+            if length < MIN_SAFE_LENGTH {
+                let largest = largest_magnitude(values).max(MIN_LENGTH);
                 length = values.iter().map(|x| (x / largest).powi(2)).sum::<f64>().sqrt() * largest;
             }
-            let is_zero = length < LEAST_LENGTH;
+            let is_zero = length < MIN_LENGTH;
             if is_zero {
                 values.fill(0.0);
             }

@@ -1,13 +1,13 @@
 //! Whether Markov chains have mixed.
 
 /// Autocorrelations are summed over at most this many pairs of lags.
-const MOST_LAG_PAIRS: usize = 500;
+const MAX_LAG_PAIRS: usize = 500;
 /// A quantity whose variance is no more than this share of its squared mean is constant.
 const CONSTANT_VARIANCE: f64 = 1e-24;
 /// R-hat is capped, since it is infinite for chains that are stuck at different values.
-const MOST_R_HAT: f64 = 1e6;
+const MAX_R_HAT: f64 = 1e6;
 /// The least autocorrelation time, which caps the effective size at twice the number of draws.
-const LEAST_TIME: f64 = 0.5;
+const MIN_TIME: f64 = 0.5;
 
 /// Split R-hat and the effective sample size of one quantity, as in Gelman et al., "Bayesian Data
 /// Analysis". Chains have equal lengths. With fewer than four draws each, the result is (1, 0).
@@ -46,11 +46,11 @@ pub fn mixing(chains: &[Vec<f64>]) -> (f64, f64) {
         1.0 - squared_differences.sum::<f64>() / (m * (length - lag) as f64 * 2.0 * pooled)
     };
     // Geyer's rule: sum pairs of lags while they stay positive.
-    let pairs = (0..(length / 2).min(MOST_LAG_PAIRS))
+    let pairs = (0..(length / 2).min(MAX_LAG_PAIRS))
         .map(|pair| autocorrelation(2 * pair) + autocorrelation(2 * pair + 1));
     let autocorrelation_time = 2.0 * pairs.take_while(|&pair| pair > 0.0).sum::<f64>() - 1.0;
-    let r_hat = (pooled / within).sqrt().min(MOST_R_HAT);
-    let effective_size = n * m / autocorrelation_time.max(LEAST_TIME);
+    let r_hat = (pooled / within).sqrt().min(MAX_R_HAT);
+    let effective_size = n * m / autocorrelation_time.max(MIN_TIME);
     (r_hat, effective_size)
 }
 

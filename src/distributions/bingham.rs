@@ -4,7 +4,7 @@ use nalgebra::Complex;
 
 use crate::error::{Result, ensure};
 use crate::geometry::{Axes, Dataset, Points};
-use crate::numerics::beta::solve_rising;
+use crate::numerics::beta::solve_increasing;
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::newton::{Cumulants, Maximum, maximize_likelihood};
 use crate::numerics::random::{Stream, seed_or_fresh};
@@ -12,7 +12,7 @@ use crate::numerics::vector::{add_scaled, dot, norm, scaled};
 use crate::{check, limits};
 
 /// The contour integral of the constant has ten good digits for vectors up to this length.
-pub const MOST_BINGHAM_ENTRIES: usize = 12;
+pub const MAX_BINGHAM_ENTRIES: usize = 12;
 /// Nodes on each half of the contour.
 const NODES: usize = 24;
 
@@ -29,7 +29,7 @@ impl Bingham {
     /// `directions` is an orthonormal basis. The first concentration is 0, and none is positive.
     pub fn new(directions: Vec<Vec<f64>>, concentrations: &[f64]) -> Result<Self> {
         let size = directions.len();
-        check::at_most("the length of an axis", size, MOST_BINGHAM_ENTRIES)?;
+        check::at_most("the length of an axis", size, MAX_BINGHAM_ENTRIES)?;
         let axes = Axes::new(size.saturating_sub(1))?;
         check::orthonormal("directions", &directions, size)?;
         check::vector("concentrations", concentrations, size)?;
@@ -65,7 +65,7 @@ impl Bingham {
         // This b gives the tightest envelope.
         let shortfall =
             |b: f64| 1.0 - self.rates.iter().map(|r| (b + 2.0 * r).recip()).sum::<f64>();
-        let b = solve_rising(shortfall, 1.0, size as f64);
+        let b = solve_increasing(shortfall, 1.0, size as f64);
         let half_size = size as f64 / 2.0;
         let mut values = Vec::with_capacity(count * size);
         while values.len() < count * size {
@@ -146,7 +146,7 @@ mod tests {
 
     #[test]
     fn the_uniform_law_has_the_area_of_the_sphere_as_its_constant() {
-        for size in 2..=MOST_BINGHAM_ENTRIES {
+        for size in 2..=MAX_BINGHAM_ENTRIES {
             let found = cumulants(&vec![0.0; size - 1]);
             assert!((found.log_constant - ln_sphere_area(size - 1)).abs() < 1e-9, "{size}");
             assert!((found.mean[0] * size as f64 + 1.0).abs() < 1e-9, "{size}");

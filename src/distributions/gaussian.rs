@@ -3,8 +3,8 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::LEAST_LOG_DENSITY;
-use super::radial::{DistanceLaw, Profile, check_homogeneous, log_jacobians_along};
+use super::MIN_LOG_DENSITY;
+use super::radial::{DistanceLaw, JacobianProfile, check_homogeneous, log_jacobians_along};
 use crate::check;
 use crate::error::Result;
 use crate::fit::{block_on, pause};
@@ -20,13 +20,13 @@ const CELLS: usize = 8192;
 const WARM_UP_ROUNDS: usize = 8;
 const STEPS_PER_ROUND: usize = 50;
 /// The warm-up ends once more than this share of a round's proposals are accepted.
-const LEAST_ACCEPTANCE: f64 = 0.3;
+const MIN_ACCEPTANCE: f64 = 0.3;
 /// The chain is thinned until successive draws have about this log correlation, a thousandth.
 const LOG_CORRELATION: f64 = -7.0;
 /// A chain that needs this many steps for a draw gets no more, and a warning.
-const MOST_STEPS_PER_DRAW: usize = 400;
+const MAX_STEPS_PER_DRAW: usize = 400;
 /// A greater standard error of the log constant gets a warning.
-const MOST_STANDARD_ERROR: f64 = 0.05;
+const MAX_STANDARD_ERROR: f64 = 0.05;
 
 /// The density `exp(−d(mean, x)² / 2σ²) / Z(σ)`, per unit of the manifold's volume.
 #[derive(Clone, Debug)]
@@ -34,10 +34,10 @@ pub struct Gaussian {
     manifold: SharedManifold,
     chart: SharedChart,
     sigma: f64,
-    profile: Profile,
+    profile: JacobianProfile,
     law: DistanceLaw,
     /// A warmed-up chain. None where directions are uniform, and draws independent.
-    walker: Option<Walker>,
+    metropolis: Option<MetropolisChain>,
 }
 
 /// How a Gaussian's constant and draws come about.
@@ -68,7 +68,7 @@ pub struct GaussianDiagnostics {
 /// Jacobian of Exp and J̄ its mean over directions. A proposal is accepted by the ratio of the
 /// weights.
 #[derive(Clone, Debug)]
-pub struct Walker {
+pub struct MetropolisChain {
     direction: Vector,
     radius: f64,
     log_weight: f64,
@@ -98,19 +98,25 @@ impl Gaussian {
     pub(crate) async fn local(manifold: SharedManifold, mean: &[f64], sigma: f64) -> Result<Self> {
         check::within("sigma", sigma, 1e-90..=1e90)?;
         let chart = manifold.chart(&manifold.point("mean", mean)?)?;
-        let profile = Profile::local(&*manifold, &*chart, sigma).await?;
-        let mut gaussian =
-            Self { law: profile.law(sigma, CELLS), manifold, chart, sigma, profile, walker: None };
+        let profile = JacobianProfile::local(&*manifold, &*chart, sigma).await?;
+        let mut gaussian = Self {
+            law: profile.law(sigma, CELLS),
+            manifold,
+            chart,
+            sigma,
+            profile,
+            metropolis: None,
+        };
         if gaussian.profile.directions > 1 {
-            gaussian.walker = Some(gaussian.warm_up().await?);
+            gaussian.metropolis = Some(gaussian.warm_up().await?);
         }
         Ok(gaussian)
     }
 
-    async fn warm_up(&self) -> Result<Walker> {
+    async fn warm_up(&self) -> Result<MetropolisChain> {
         let mut stream = Stream::new(1);
         let direction = stream.normals(self.chart.dim()).normalize();
-        let mut walker = Walker {
+        let mut metropolis = MetropolisChain {
             direction,
             radius: 0.0,
             log_weight: f64::NEG_INFINITY,
@@ -121,62 +127,62 @@ impl Gaussian {
         for _ in 0..WARM_UP_ROUNDS {
             let mut accepted = 0;
             for _ in 0..STEPS_PER_ROUND {
-                accepted += usize::from(self.step(&mut walker, &mut stream)?);
+                accepted += usize::from(self.step(&mut metropolis, &mut stream)?);
                 pause().await;
             }
-            walker.acceptance = accepted as f64 / STEPS_PER_ROUND as f64;
-            if walker.acceptance > LEAST_ACCEPTANCE {
+            metropolis.acceptance = accepted as f64 / STEPS_PER_ROUND as f64;
+            if metropolis.acceptance > MIN_ACCEPTANCE {
                 break;
             }
-            walker.persistence = 2.0 * walker.persistence + 1.0;
+            metropolis.persistence = 2.0 * metropolis.persistence + 1.0;
         }
         // Each step lowers the correlation with the last draw by about this share.
-        let decay =
-            walker.acceptance.clamp(0.01, 0.97) / (1.0 + walker.persistence * walker.persistence);
+        let decay = metropolis.acceptance.clamp(0.01, 0.97)
+            / (1.0 + metropolis.persistence * metropolis.persistence);
         let steps = (LOG_CORRELATION / (-decay).ln_1p()).ceil() as usize;
-        walker.steps_per_draw = steps.min(MOST_STEPS_PER_DRAW);
-        Ok(walker)
+        metropolis.steps_per_draw = steps.min(MAX_STEPS_PER_DRAW);
+        Ok(metropolis)
     }
 
     /// One Metropolis step. Returns whether it was accepted.
-    fn step(&self, walker: &mut Walker, stream: &mut Stream) -> Result<bool> {
+    fn step(&self, metropolis: &mut MetropolisChain, stream: &mut Stream) -> Result<bool> {
         let dim = self.chart.dim();
-        let drift = &walker.direction * (walker.persistence * (dim as f64).sqrt());
+        let drift = &metropolis.direction * (metropolis.persistence * (dim as f64).sqrt());
         let direction = (drift + stream.normals(dim)).normalize();
         let radius = self.law.quantile(stream.uniform());
         let log_jacobian =
             log_jacobians_along(&*self.manifold, &*self.chart, direction.as_slice(), &[radius])?[0];
         let log_weight = log_jacobian - self.profile.log_mean_jacobian(radius);
-        let accepted = stream.accepts(log_weight - walker.log_weight);
+        let accepted = stream.accepts(log_weight - metropolis.log_weight);
         if accepted {
-            walker.direction = direction;
-            walker.radius = radius;
-            walker.log_weight = log_weight;
+            metropolis.direction = direction;
+            metropolis.radius = radius;
+            metropolis.log_weight = log_weight;
         }
         Ok(accepted)
     }
 
     /// The state to pass to `draw_coordinates`.
-    pub(crate) fn walker(&self) -> Option<Walker> {
-        self.walker.clone()
+    pub(crate) fn metropolis(&self) -> Option<MetropolisChain> {
+        self.metropolis.clone()
     }
 
     /// A draw in normal coordinates. By symmetry they serve in the chart at any point.
     pub(crate) fn draw_coordinates(
         &self,
-        walker: &mut Option<Walker>,
+        metropolis: &mut Option<MetropolisChain>,
         stream: &mut Stream,
     ) -> Result<Vector> {
-        let Some(walker) = walker else {
+        let Some(metropolis) = metropolis else {
             let direction = stream.normals(self.chart.dim()).normalize();
             return Ok(direction * self.law.quantile(stream.uniform()));
         };
-        for _ in 0..walker.steps_per_draw {
-            self.step(walker, stream)?;
+        for _ in 0..metropolis.steps_per_draw {
+            self.step(metropolis, stream)?;
         }
         // Rejected steps would repeat a draw. The Jacobian is even, so at least the sign can be
         // fresh.
-        Ok(&walker.direction * walker.radius.copysign(stream.uniform() - 0.5))
+        Ok(&metropolis.direction * metropolis.radius.copysign(stream.uniform() - 0.5))
     }
 
     /// Draws `count` points.
@@ -184,12 +190,12 @@ impl Gaussian {
         let width = self.manifold.point_len();
         check::table("draws", count, width)?;
         let mut stream = Stream::new(seed_or_fresh(seed)?);
-        let mut walker = self.walker();
+        let mut metropolis = self.metropolis();
         // Every seed starts from the same warmed-up state, so the first draw is discarded.
-        self.draw_coordinates(&mut walker, &mut stream)?;
+        self.draw_coordinates(&mut metropolis, &mut stream)?;
         let mut values = Vec::with_capacity(count * width);
         for _ in 0..count {
-            let coordinates = self.draw_coordinates(&mut walker, &mut stream)?;
+            let coordinates = self.draw_coordinates(&mut metropolis, &mut stream)?;
             values.extend(self.chart.exp(coordinates.as_slice())?);
         }
         Ok(Points::from_computed(values, width))
@@ -201,7 +207,7 @@ impl Gaussian {
         let log_density = |point| {
             let distance = norm(&self.chart.log(point)?);
             let exponent = -(distance / self.sigma).powi(2) / 2.0;
-            Ok((exponent - self.law.log_constant).max(LEAST_LOG_DENSITY))
+            Ok((exponent - self.law.log_constant).max(MIN_LOG_DENSITY))
         };
         data.rows().map(log_density).collect()
     }
@@ -234,11 +240,14 @@ impl Gaussian {
     /// How the constant and the draws come about.
     pub fn diagnostics(&self) -> GaussianDiagnostics {
         GaussianDiagnostics {
-            method: if self.walker.is_some() { "monte-carlo" } else { "exact" },
+            method: if self.metropolis.is_some() { "monte-carlo" } else { "exact" },
             directions: self.profile.directions,
             standard_error: self.profile.standard_error,
-            acceptance: self.walker.as_ref().map_or(1.0, |walker| walker.acceptance),
-            steps_per_draw: self.walker.as_ref().map_or(1, |walker| walker.steps_per_draw),
+            acceptance: self.metropolis.as_ref().map_or(1.0, |metropolis| metropolis.acceptance),
+            steps_per_draw: self
+                .metropolis
+                .as_ref()
+                .map_or(1, |metropolis| metropolis.steps_per_draw),
         }
     }
 
@@ -250,9 +259,9 @@ impl Gaussian {
     /// One for each of the warnings, in the same order, with a code.
     pub fn notes(&self) -> Vec<Note> {
         let GaussianDiagnostics { standard_error, steps_per_draw, .. } = self.diagnostics();
-        let noisy = (standard_error > MOST_STANDARD_ERROR)
+        let noisy = (standard_error > MAX_STANDARD_ERROR)
             .then_some(Warning::NoisyGaussianConstant { standard_error });
-        let slow = (steps_per_draw == MOST_STEPS_PER_DRAW).then_some(Warning::DependentDraws);
+        let slow = (steps_per_draw == MAX_STEPS_PER_DRAW).then_some(Warning::DependentDraws);
         noisy.into_iter().chain(slow).map(Note::from).collect()
     }
 

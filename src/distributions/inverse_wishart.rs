@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use crate::error::Result;
 use crate::geometry::Transport;
 use crate::numerics::algebra::{product, row_products};
-use crate::numerics::matrix::{Matrix, forgiving_cholesky, invert_lower, log_det_from_factor};
+use crate::numerics::matrix::{Matrix, cholesky_with_ridge, invert_lower, log_det_from_factor};
 use crate::numerics::random::Stream;
 use crate::numerics::special::ln_multivariate_gamma;
 
@@ -26,7 +26,7 @@ impl InverseWishart {
     /// The prior with Δ = ν·`typical`, whose expected precision is the inverse of `typical`.
     pub fn new(typical: &Matrix, dof: f64) -> Result<Self> {
         let scale = typical * dof;
-        let log_det = log_det_from_factor(&forgiving_cholesky(&scale)?);
+        let log_det = log_det_from_factor(&cholesky_with_ridge(&scale)?);
         let log_constant = dof * log_det / 2.0 - ln_multivariate_gamma(scale.nrows(), dof / 2.0);
         Ok(Self { scale, dof, log_constant, log_det })
     }
@@ -37,7 +37,7 @@ impl InverseWishart {
     }
 
     /// The same prior in another chart.
-    pub fn carried(&self, transport: &Transport) -> Self {
+    pub fn transported(&self, transport: &Transport) -> Self {
         Self { scale: transport.of_matrix(self.scale.clone()), ..*self }
     }
 
@@ -61,7 +61,7 @@ impl InverseWishart {
 
     /// The lower Cholesky factor of Δ + `scatter`.
     pub fn posterior_factor(&self, scatter: &Matrix) -> Result<Matrix> {
-        forgiving_cholesky(&(scatter + &self.scale))
+        cholesky_with_ridge(&(scatter + &self.scale))
     }
 
     /// The inverse of the expected precision, given the scatter of `count` zero-mean vectors.

@@ -1,6 +1,6 @@
 //! A Riemannian Gaussian at each of many points.
 
-use super::{Gaussian, LEAST_LOG_DENSITY};
+use super::{Gaussian, MIN_LOG_DENSITY};
 use crate::check;
 use crate::error::Result;
 use crate::fit::block_on;
@@ -48,7 +48,7 @@ impl KernelMixture {
                 let squared = block_on(centers.squared_distances(&*chart))?;
                 add_scaled(&mut terms, -0.5 / kernel.sigma().powi(2), &squared);
             }
-            Ok((log_sum_exp(&terms) - log_constant).max(LEAST_LOG_DENSITY))
+            Ok((log_sum_exp(&terms) - log_constant).max(MIN_LOG_DENSITY))
         };
         data.rows().map(log_density).collect()
     }
@@ -63,13 +63,14 @@ impl KernelMixture {
         };
         let cumulative: Vec<f64> = self.weights.iter().scan(0.0, running_sum).collect();
         let total = cumulative[cumulative.len() - 1];
-        let mut walkers: Vec<_> = self.factors.iter().map(|(_, kernel)| kernel.walker()).collect();
+        let mut walkers: Vec<_> =
+            self.factors.iter().map(|(_, kernel)| kernel.metropolis()).collect();
         let mut values = Vec::with_capacity(count * self.centers.width());
         for _ in 0..count {
             let target = total * stream.uniform();
             let row = cumulative.partition_point(|&mass| mass < target);
-            for ((centers, kernel), walker) in self.factors.iter().zip(&mut walkers) {
-                let offset = kernel.draw_coordinates(walker, &mut stream)?;
+            for ((centers, kernel), metropolis) in self.factors.iter().zip(&mut walkers) {
+                let offset = kernel.draw_coordinates(metropolis, &mut stream)?;
                 values.extend(centers.manifold().chart(centers.row(row))?.exp(offset.as_slice())?);
             }
         }

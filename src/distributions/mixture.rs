@@ -11,11 +11,11 @@ use crate::numerics::vector::{argmax, argsort, dot};
 use crate::{check, limits};
 
 /// A smaller responsibility is not visited.
-const LEAST_VISITED_RESPONSIBILITY: f64 = 1e-3;
+const MIN_VISITED_RESPONSIBILITY: f64 = 1e-3;
 /// A smaller responsibility adds nothing to an entropy.
-const LEAST_ENTROPY_RESPONSIBILITY: f64 = 1e-9;
+const MIN_ENTROPY_RESPONSIBILITY: f64 = 1e-9;
 /// There is a warning if more than this share of the mass may wrap past the cut locus.
-const MOST_WRAPPED_SHARE: f64 = 0.005;
+const MAX_WRAPPED_SHARE: f64 = 0.005;
 
 /// The tangential Gaussian mixture of Straub et al. On flat space it is a Gaussian mixture.
 ///
@@ -130,7 +130,7 @@ impl TangentMixture {
 
     /// Calls `callback` with a row, a component and its responsibility, wherever that is not
     /// negligible.
-    pub(crate) async fn visit_shares(
+    pub(crate) async fn visit_responsibilities(
         &self,
         data: &Dataset,
         mut callback: impl FnMut(usize, usize, f64),
@@ -140,7 +140,7 @@ impl TangentMixture {
             scores.normalize();
             for point in 0..count {
                 for (component, responsibility) in scores.of_point(point).enumerate() {
-                    if responsibility > LEAST_VISITED_RESPONSIBILITY {
+                    if responsibility > MIN_VISITED_RESPONSIBILITY {
                         callback(first_row + point, component, responsibility);
                     }
                 }
@@ -156,7 +156,7 @@ impl TangentMixture {
         self.visit(data, data.all_rows(), |scores, count| {
             scores.normalize();
             let responsibilities = (0..count).flat_map(|point| scores.of_point(point));
-            let counted = responsibilities.filter(|&r| r > LEAST_ENTROPY_RESPONSIBILITY);
+            let counted = responsibilities.filter(|&r| r > MIN_ENTROPY_RESPONSIBILITY);
             entropy -= counted.map(|r| r * r.ln()).sum::<f64>();
         })
         .await?;
@@ -264,6 +264,6 @@ impl TangentMixture {
                 share += weight * wrapped.count() as f64 / DRAWS as f64;
             }
         }
-        (share > MOST_WRAPPED_SHARE).then_some(Warning::MassWraps { share })
+        (share > MAX_WRAPPED_SHARE).then_some(Warning::MassWraps { share })
     }
 }

@@ -17,8 +17,8 @@ mod von_mises_fisher;
 mod wrapped_normal;
 
 pub use bingham::Bingham;
-pub(crate) use bingham::{MOST_BINGHAM_ENTRIES, bingham_concentrations};
-pub(crate) use gaussian::Walker;
+pub(crate) use bingham::{MAX_BINGHAM_ENTRIES, bingham_concentrations};
+pub(crate) use gaussian::MetropolisChain;
 pub use gaussian::{Gaussian, GaussianDiagnostics};
 pub(crate) use inverse_wishart::{InverseWishart, bartlett_factor};
 pub use kent::Kent;
@@ -26,7 +26,7 @@ pub(crate) use kent::kent_concentrations;
 pub use kernel_mixture::KernelMixture;
 pub use mixture::{Draws, TangentMixture};
 pub(crate) use moments::{Moments, Scatter};
-pub(crate) use radial::{DistanceLaw, Profile};
+pub(crate) use radial::{DistanceLaw, JacobianProfile};
 pub(crate) use scores::Scores;
 pub use spiked::SpikedCovariance;
 pub(crate) use student::Student;
@@ -37,4 +37,4 @@ pub(crate) use von_mises_fisher::concentration;
 pub use wrapped_normal::{PrincipalAxes, WrappedNormal};
 
 /// The floor of every log density, which keeps that of an absurdly distant point finite.
-const LEAST_LOG_DENSITY: f64 = -1e300;
+const MIN_LOG_DENSITY: f64 = -1e300;

@@ -15,7 +15,7 @@ use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::vector::add_scaled;
 
 /// From this dimension on, the sums of products are quicker as one matrix product.
-const LEAST_FOR_PRODUCT: usize = 16;
+const MIN_FOR_PRODUCT: usize = 16;
 
 /// Weighted sums over points' coordinates in one chart.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -67,10 +67,10 @@ impl Moments {
             return self.observe_plane(logs, weights);
         }
         self.observe_totals(logs, weights);
-        if self.sum.len() >= LEAST_FOR_PRODUCT {
+        if self.sum.len() >= MIN_FOR_PRODUCT {
             return self.observe_by_product(logs, weights);
         }
-        let mut weighted = [Lanes::ZERO; Tile::MOST_PACKS];
+        let mut weighted = [Lanes::ZERO; Tile::MAX_PACKS];
         let mut products = self.products.iter_mut();
         for (i, sum) in self.sum.iter_mut().enumerate() {
             let mut coordinate_sum = Lanes::ZERO;
@@ -271,13 +271,13 @@ mod tests {
     #[test]
     fn a_tile_gives_the_weighted_sums_in_any_dimension() {
         let mut stream = Stream::new(1);
-        for dim in [1, 2, 3, LEAST_FOR_PRODUCT - 1, LEAST_FOR_PRODUCT, 37] {
+        for dim in [1, 2, 3, MIN_FOR_PRODUCT - 1, MIN_FOR_PRODUCT, 37] {
             let columns = Matrix::from_fn(dim, 19, |_, _| stream.normal());
             let weights = Vector::from_fn(19, |_, _| stream.normal().max(0.0));
             let mut tile = Tile::default();
             let mut logs = TileLogs::default();
             tile.load(&Points::from_computed(columns.as_slice().into(), dim), &Rows::Range(0..19));
-            tile.weigh(weights.iter().copied());
+            tile.set_weights(weights.iter().copied());
             let chart = Euclidean::new(dim).unwrap().chart(&vec![0.0; dim]).unwrap();
             logs.compute_with_jacobians(&*chart, &tile).unwrap();
             let mut moments = Moments::zero(dim);

@@ -45,7 +45,7 @@ pub fn log_jacobians_along(
 
 /// The Jacobian of Exp, averaged over directions, as a function of the distance.
 #[derive(Clone, Debug)]
-pub struct Profile {
+pub struct JacobianProfile {
     dim: usize,
     /// The manifold's `volume_growth`.
     growth: f64,
@@ -74,7 +74,7 @@ pub fn check_homogeneous(manifold: &dyn Manifold) -> Result<()> {
     Ok(())
 }
 
-impl Profile {
+impl JacobianProfile {
     /// Serves every σ up to the given one. It does not depend on the point, nor on any seed.
     pub async fn new(manifold: &dyn Manifold, chart: &dyn Chart, sigma: f64) -> Result<Self> {
         check_homogeneous(manifold)?;

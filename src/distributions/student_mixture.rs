@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::scores::NEGLIGIBLE;
-use super::{Draws, LEAST_LOG_DENSITY, TangentMixture};
+use super::{Draws, MIN_LOG_DENSITY, TangentMixture};
 use crate::check;
 use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, Points, Tile, TileLogs};
@@ -12,7 +12,7 @@ use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::special::ln_gamma;
 
 /// A draw too far out for double precision is made again, up to this many times in all.
-const MOST_TRIES: usize = 100;
+const MAX_TRIES: usize = 100;
 
 /// Each component is Exp of a Student t in the tangent space at its mean, whose density is
 /// ∝ (1 + vᵀΣ⁻¹v / dof)^−(dof + dim)/2. On a compact manifold, a share may be uniform.
@@ -71,12 +71,12 @@ impl StudentMixture {
                 (normal, dof, log_peak)
             })
             .collect();
-        let least = splat(LEAST_LOG_DENSITY);
+        let least = splat(MIN_LOG_DENSITY);
 
         let mut values = Vec::with_capacity(data.len());
         let mut tile = Tile::default();
         let mut logs = TileLogs::default();
-        let mut scores = vec![[Lanes::ZERO; Tile::MOST_PACKS]; components.len()];
+        let mut scores = vec![[Lanes::ZERO; Tile::MAX_PACKS]; components.len()];
         for rows in Tile::cut(data, data.all_rows()) {
             tile.load(data, &rows);
             for (&(normal, dof, log_peak), scores) in components.iter().zip(&mut scores) {
@@ -108,7 +108,7 @@ impl StudentMixture {
         let mut values = Vec::with_capacity(count * width);
         let mut labels = Vec::with_capacity(count);
         for _ in 0..count {
-            let drawn = (1..MOST_TRIES).find_map(|_| self.draw(&mut stream).ok());
+            let drawn = (1..MAX_TRIES).find_map(|_| self.draw(&mut stream).ok());
             let (label, point) = drawn.map_or_else(|| self.draw(&mut stream), Ok)?;
             values.extend(point);
             labels.push(label as u32);
@@ -133,7 +133,7 @@ impl StudentMixture {
 /// ln(e^`last` + Σ e^term)
 #[inline]
 fn log_sum(terms: impl Iterator<Item = Lanes> + Clone, last: f64) -> Lanes {
-    let terms = terms.chain([splat(last.max(LEAST_LOG_DENSITY))]);
+    let terms = terms.chain([splat(last.max(MIN_LOG_DENSITY))]);
     let largest = terms.clone().fold(splat(f64::MIN), Lanes::fast_max);
     let mut sum = Lanes::ZERO;
     for term in terms {

@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::LEAST_LOG_DENSITY;
+use super::MIN_LOG_DENSITY;
 use crate::check;
 use crate::error::Result;
 use crate::geometry::{Manifold, Points, SharedChart, Spd};
-use crate::numerics::matrix::{Matrix, forgiving_cholesky, log_det_from_factor};
+use crate::numerics::matrix::{Matrix, cholesky_with_ridge, log_det_from_factor};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::vector::{add_scaled, difference, dot};
 
@@ -26,7 +26,7 @@ impl SymmetricNormal {
     pub fn new(size: usize, mean: &[f64], scale: &[f64]) -> Result<Self> {
         let manifold = Spd::new(size)?;
         let scale = manifold.point("scale", scale)?;
-        let factor = forgiving_cholesky(&Matrix::from_column_slice(size, size, &scale))?;
+        let factor = cholesky_with_ridge(&Matrix::from_column_slice(size, size, &scale))?;
         let log_det = log_det_from_factor(&factor);
         let log_peak = -(manifold.dim() as f64 * TAU.ln() + (size + 1) as f64 * log_det) / 2.0;
         Ok(Self {
@@ -55,7 +55,7 @@ impl SymmetricNormal {
             let matrix =
                 self.manifold.tangent(&format!("row {row}"), self.chart.origin(), matrix)?;
             let offset = self.chart.coordinates(&difference(&matrix, &self.mean));
-            Ok((self.log_peak - dot(&offset, &offset) / 2.0).max(LEAST_LOG_DENSITY))
+            Ok((self.log_peak - dot(&offset, &offset) / 2.0).max(MIN_LOG_DENSITY))
         };
         matrices.rows().enumerate().map(log_density).collect()
     }

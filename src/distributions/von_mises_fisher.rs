@@ -5,16 +5,16 @@ use std::f64::consts::TAU;
 use crate::error::Result;
 use crate::geometry::{Dataset, Manifold, Points, Sphere};
 use crate::numerics::bessel::scaled_log_and_ratio;
-use crate::numerics::beta::solve_rising;
+use crate::numerics::beta::solve_increasing;
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::special::ln_sphere_area;
 use crate::numerics::vector::{norm, scale, squared_distance};
 use crate::{check, limits};
 
 /// A smaller κ is taken as zero.
-const LEAST_KAPPA: f64 = 1e-12;
+const MIN_KAPPA: f64 = 1e-12;
 /// The upper end of the search for κ.
-const MOST_KAPPA: f64 = 1e13;
+const MAX_KAPPA: f64 = 1e13;
 /// If the mean cosine is nearer to 1 than this, the ratio of Bessel functions has fewer correct
 /// digits than the first term of its asymptotic series.
 const ASYMPTOTIC_SHORTFALL: f64 = 1e-7;
@@ -31,7 +31,7 @@ pub struct VonMisesFisher {
 ///
 /// That density is `κ^(p/2 − 1)·e^κ / ((2π)^(p/2)·I(κ))`, for the Bessel function I of order p/2 − 1.
 pub fn log_peak(length: usize, kappa: f64) -> f64 {
-    if kappa < LEAST_KAPPA {
+    if kappa < MIN_KAPPA {
         return -ln_sphere_area(length - 1);
     }
     let half = length as f64 / 2.0;
@@ -55,7 +55,7 @@ pub fn concentration(length: usize, shortfall: f64) -> f64 {
         let (_, mean_cosine) = scaled_log_and_ratio(order, kappa);
         mean_cosine - (1.0 - shortfall)
     };
-    solve_rising(excess_cosine, LEAST_KAPPA, MOST_KAPPA)
+    solve_increasing(excess_cosine, MIN_KAPPA, MAX_KAPPA)
 }
 
 impl VonMisesFisher {

@@ -3,17 +3,17 @@
 use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 
-use super::{LEAST_LOG_DENSITY, Moments, SpikedCovariance};
+use super::{MIN_LOG_DENSITY, Moments, SpikedCovariance};
 use crate::error::{Result, ensure, error};
 use crate::geometry::{Manifold, RoughLog, SharedChart, TileLogs, Transport};
 use crate::numerics::algebra::{column_products, row_products};
 use crate::numerics::lanes::{Lanes, splat};
 use crate::numerics::matrix::{
-    Eigen, Matrix, Vector, cholesky, forgiving_cholesky, invert_lower, log_det_from_factor,
+    Eigen, Matrix, Vector, cholesky, cholesky_with_ridge, invert_lower, log_det_from_factor,
     symmetrized,
 };
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{add_scaled, dot, upright};
+use crate::numerics::vector::{add_scaled, dot, with_positive_sign};
 use crate::{check, limits};
 
 /// A covariance may differ from its symmetric part by this share of its largest entry.
@@ -103,7 +103,7 @@ impl WrappedNormal {
             return Ok(Self::from_parts(chart, covariance, factor));
         }
         // Store the repaired matrix, so that a saved model passes `new`.
-        let factor = forgiving_cholesky(&covariance)?;
+        let factor = cholesky_with_ridge(&covariance)?;
         Ok(Self::from_parts(chart, row_products(&factor), factor))
     }
 
@@ -114,8 +114,8 @@ impl WrappedNormal {
     }
 
     /// The same normal about another chart's origin, with its covariance transported there.
-    pub(crate) fn carried(&self, chart: SharedChart, transport: &Transport) -> Result<Self> {
-        if !transport.turns() {
+    pub(crate) fn transported(&self, chart: SharedChart, transport: &Transport) -> Result<Self> {
+        if !transport.rotates() {
             return Ok(Self { chart, ..self.clone() });
         }
         Self::in_chart(chart, transport.of_matrix(self.covariance().clone()))
@@ -157,7 +157,7 @@ impl WrappedNormal {
         let axes = eigen
             .vectors
             .column_iter()
-            .map(|column| upright(self.chart.tangent(column.as_slice())));
+            .map(|column| with_positive_sign(self.chart.tangent(column.as_slice())));
         let least = eigen.values[0] * f64::EPSILON;
         let variances = eigen.values.iter().map(|value| value.max(least)).collect();
         Ok(PrincipalAxes { variances, axes: axes.collect() })
@@ -167,7 +167,7 @@ impl WrappedNormal {
     pub fn log_density(&self, point: &[f64]) -> Result<f64> {
         let coordinates = self.chart.log(point)?;
         let flat = self.log_peak - self.squared_mahalanobis(&coordinates) / 2.0;
-        Ok((flat - self.chart.log_jacobian(&coordinates)?).max(LEAST_LOG_DENSITY))
+        Ok((flat - self.chart.log_jacobian(&coordinates)?).max(MIN_LOG_DENSITY))
     }
 
     /// The covariance's lower Cholesky factor.
@@ -272,7 +272,7 @@ impl WrappedNormal {
                     - spiked.squared_mahalanobis(pack) * 0.5
                     - log_jacobian;
                 *score =
-                    value.simd_gt(splat(LEAST_LOG_DENSITY)).select(value, splat(LEAST_LOG_DENSITY));
+                    value.simd_gt(splat(MIN_LOG_DENSITY)).select(value, splat(MIN_LOG_DENSITY));
             }
             return;
         }
@@ -293,7 +293,7 @@ impl WrappedNormal {
         scores: &mut [Lanes],
     ) {
         let peak = splat(self.log_peak + offset);
-        let least = splat(LEAST_LOG_DENSITY);
+        let least = splat(MIN_LOG_DENSITY);
         let row_pairs = self.row_pairs();
         for (index, &log_jacobian) in logs.log_jacobians.iter().enumerate() {
             let pack = &logs.coordinates[index * dim..][..dim];

@@ -5,7 +5,7 @@ use crate::geometry::Points;
 use crate::numerics::algebra::{column_products, product, row_products, times_transpose};
 use crate::numerics::matrix::{Eigen, Matrix, row_major};
 use crate::numerics::reflections::Reflections;
-use crate::numerics::vector::upright;
+use crate::numerics::vector::with_positive_sign;
 use crate::{check, limits};
 
 /// An eigenvalue below this share of the largest counts as zero in a pseudoinverse.
@@ -105,7 +105,7 @@ fn align_signs(models: &mut [Arma], column: usize) {
     for _ in 0..POWER_ITERATIONS {
         leading = (&columns * (&transposed * leading)).normalize();
     }
-    let leading = Matrix::from_vec(channels, 1, upright(leading.data.into()));
+    let leading = Matrix::from_vec(channels, 1, with_positive_sign(leading.data.into()));
     for (model, &cosine) in models.iter_mut().zip(&(transposed * leading)) {
         if cosine < 0.0 {
             model.channels.column_mut(column).neg_mut();

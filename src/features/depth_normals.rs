@@ -16,7 +16,7 @@ use crate::numerics::vector::norm;
 use crate::{check, limits};
 
 /// The largest radius of the averaging window, in pixels.
-const MOST_RADIUS: usize = 100;
+const MAX_RADIUS: usize = 100;
 
 /// Depths along the optical axis, by rows, in any unit. Zero or NaN is a missing reading.
 #[derive(Clone, Copy, Debug)]
@@ -83,9 +83,9 @@ pub fn depth_normals(
     check::within("cy", camera.cy, -1e9..=1e9)?;
     check::positive("`max_jump`", options.max_jump)?;
     check::within("smoothing", options.smoothing, 0.0..=1e3)?;
-    let half_degree = (camera.fx * 0.5_f64.to_radians()).round().clamp(1.0, MOST_RADIUS as f64);
+    let half_degree = (camera.fx * 0.5_f64.to_radians()).round().clamp(1.0, MAX_RADIUS as f64);
     let radius = options.radius.unwrap_or(half_degree as usize);
-    check::count("radius", radius, MOST_RADIUS)?;
+    check::count("radius", radius, MAX_RADIUS)?;
 
     let width = image.width;
     let across = mean_slopes(&inverse, width, 1, radius, options.max_jump);

@@ -20,7 +20,7 @@ const INNER_PASSES: usize = 4;
 /// The passes that find a row's coefficients from zero, when the factors are fixed.
 const COEFFICIENT_PASSES: usize = 500;
 /// The tolerance is relative to the squared error, or to this share of |X|² if that is more.
-const LEAST_ERROR_SHARE: f64 = 1e-6;
+const MIN_ERROR_SHARE: f64 = 1e-6;
 
 /// Settings of [`fit_nmf`].
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -190,7 +190,7 @@ async fn factorize(
             pause().await;
         }
         iterations += 1;
-        let error_scale = squared_error.max(LEAST_ERROR_SHARE * total_squares);
+        let error_scale = squared_error.max(MIN_ERROR_SHARE * total_squares);
         let converged = previous_error - squared_error <= options.tolerance * error_scale;
         previous_error = squared_error;
         // A result is taken before the factors move, so that the error belongs to them.

@@ -17,8 +17,8 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use pausing::poll;
-use replicas::Courier;
 pub(crate) use pausing::{block_on, pause};
+use replicas::Courier;
 pub(crate) use replicas::Replicas;
 pub use reporter::Progress;
 pub(crate) use reporter::{Reporter, Watch};
@@ -30,7 +30,6 @@ use crate::error::{Result, ensure, error};
 
 /// Far more than any fit has tasks for.
 const MAX_THREADS: usize = 256;
-
 
 /// What one [`Fit::step`] led to.
 #[derive(Debug)]
@@ -197,4 +196,3 @@ impl<Model: Clone + 'static> Fit<Model> {
         })
     }
 }
-

@@ -35,7 +35,13 @@ pub(crate) struct Replicas {
 impl Replicas {
     /// For work that is not shared.
     pub fn solo() -> Self {
-        Self { index: Cell::new(0), count: Cell::new(1), outbox: Cell::new(None), inbox: RefCell::default(), courier: OnceCell::new() }
+        Self {
+            index: Cell::new(0),
+            count: Cell::new(1),
+            outbox: Cell::new(None),
+            inbox: RefCell::default(),
+            courier: OnceCell::new(),
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -108,4 +114,3 @@ impl Replicas {
 fn garbled(cause: postcard::Error) -> Error {
     error!(InvalidInput, "a replica's results are unreadable: {cause}")
 }
-

@@ -120,4 +120,3 @@ impl<Model: Clone, Detail> Watch<'_, Model, Detail> {
         Ok(())
     }
 }
-

@@ -78,9 +78,10 @@ impl Team {
                 follower.results.send(Err(error)).ok();
             }
         };
-        let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(run).map_err(|cause| {
-            error!(InvalidOption, "a thread could not be started ({cause}); lower `threads`")
-        })?;
+        let thread =
+            thread::Builder::new().stack_size(STACK_BYTES).spawn(run).map_err(|cause| {
+                error!(InvalidOption, "a thread could not be started ({cause}); lower `threads`")
+            })?;
         self.links.push(Link { results, replies, thread });
         Ok(())
     }
@@ -132,5 +133,8 @@ impl Courier for Follower {
 }
 
 fn out_of_step() -> Error {
-    error!(InvalidInput, "one thread ended before the others; `start` must start the same fit on each")
+    error!(
+        InvalidInput,
+        "one thread ended before the others; `start` must start the same fit on each"
+    )
 }

@@ -103,7 +103,7 @@ impl Dataset {
     }
 
     /// Adds to a cut-locus error the first row that has no Log from row 0, if there is such a row.
-    pub(crate) fn blame(&self, error: Error) -> Error {
+    pub(crate) fn locate_cut_locus(&self, error: Error) -> Error {
         let is_cut = |error: &Error| error.kind() == ErrorKind::CutLocus;
         if !is_cut(&error) {
             return error;

@@ -59,7 +59,7 @@ impl dyn Manifold + '_ {
         });
     }
 
-    /// The manifold of each of its [`factors`](Self::factors). Empty if it is not a product.
+    /// The manifold of each of its `factors`. Empty if it is not a product.
     pub(crate) fn factor_manifolds(&self) -> Vec<SharedManifold> {
         let Structure::Product(manifolds) = self.structure() else { return Vec::new() };
         let flattened = |manifold: &SharedManifold| match manifold.structure() {

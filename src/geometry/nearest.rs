@@ -34,8 +34,8 @@ pub async fn assign(
     let mut logs = TileLogs::default();
     for rows in Tile::cut(data, data.all_rows()) {
         tile.load(data, &rows);
-        let mut least = [splat(f64::INFINITY); Tile::MOST_PACKS];
-        let mut nearest = [Lanes::ZERO; Tile::MOST_PACKS];
+        let mut least = [splat(f64::INFINITY); Tile::MAX_PACKS];
+        let mut nearest = [Lanes::ZERO; Tile::MAX_PACKS];
         for (index, (chart, squared_resolution)) in charts.iter().enumerate() {
             for (pack, &distance) in logs.measure(&**chart, &tile)?.iter().enumerate() {
                 let distance = distance & distance.simd_gt(splat(*squared_resolution));

@@ -287,7 +287,8 @@ impl Chart for ShapeChart {
     }
 
     fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
-        let image = self.frame.undo(Matrix::from_column_slice(tangent.len(), 1, tangent));
+        let image =
+            self.frame.apply_transpose(Matrix::from_column_slice(tangent.len(), 1, tangent));
         image.as_slice()[IGNORED_MOTIONS..].to_vec()
     }
 

@@ -1,7 +1,7 @@
 //! A few rows at a time, rearranged for the SIMD kernels.
 //!
 //! A pack is eight points, stored as one `Lanes` for each entry of a point. A tile is up to
-//! [`Tile::MOST_PACKS`] packs, one after another.
+//! [`Tile::MAX_PACKS`] packs, one after another.
 
 use super::{Chart, Points, Rows};
 use crate::error::Result;
@@ -27,11 +27,11 @@ pub struct Tile {
 }
 
 impl Tile {
-    pub const MOST_PACKS: usize = 16;
+    pub const MAX_PACKS: usize = 16;
 
     /// The rows in a tile: few enough to stay in the first-level cache, and to take little time.
     pub fn rows_for(points: &Points) -> usize {
-        LANES * (LANES_PER_TILE / points.width()).clamp(1, Self::MOST_PACKS)
+        LANES * (LANES_PER_TILE / points.width()).clamp(1, Self::MAX_PACKS)
     }
 
     /// Splits rows into runs that each fill a tile.
@@ -66,7 +66,7 @@ impl Tile {
     }
 
     /// Sets the points' weights.
-    pub fn weigh(&mut self, weights: impl Iterator<Item = f64>) {
+    pub fn set_weights(&mut self, weights: impl Iterator<Item = f64>) {
         for (lane, weight) in flatten_mut(&mut self.weights)[..self.count].iter_mut().zip(weights) {
             *lane = weight;
         }

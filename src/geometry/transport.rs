@@ -18,7 +18,7 @@ impl Transport {
     }
 
     /// False if coordinates are known to stay as they are.
-    pub fn turns(&self) -> bool {
+    pub fn rotates(&self) -> bool {
         self.rotation.is_some()
     }
 

@@ -11,10 +11,10 @@ use crate::stats::effective_dimension;
 
 /// Cochran's rule of thumb, in any dimension: Mardia's skewness over the number of rows shifts
 /// Hotelling's T². Past this multiple of the root of the dimension, no expansion allows for it.
-const MOST_SKEWNESS: f64 = 0.15;
+const MAX_SKEWNESS: f64 = 0.15;
 /// Skewness is measured on so many of the longest rows. It lies in those, and each pair costs a
 /// product.
-const MOST_SKEWED_ROWS: usize = 500;
+const MAX_SKEWED_ROWS: usize = 500;
 /// An eigenvalue of the correlation matrix counts as zero up to this.
 const RANK_TOLERANCE: f64 = 1e-12;
 /// If the covariance is singular, each variance is raised by this share of its factor's total.
@@ -132,7 +132,7 @@ fn ball(manifold: &dyn Manifold, errors: &Points, freedom: f64, level: f64) -> M
 /// nothing.
 fn is_too_skewed(whitened: &Points, freedom: f64) -> bool {
     let lengths: Vec<f64> = whitened.rows().map(norm).collect();
-    let longest = argsort(&lengths).into_iter().rev().take(MOST_SKEWED_ROWS);
+    let longest = argsort(&lengths).into_iter().rev().take(MAX_SKEWED_ROWS);
     let rows: Vec<&[f64]> = longest.map(|row| whitened.row(row)).collect();
     let mut cubes = 0.0;
     for (index, row) in rows.iter().enumerate() {
@@ -142,5 +142,5 @@ fn is_too_skewed(whitened: &Points, freedom: f64) -> bool {
     let count = freedom + 1.0;
     let dim = whitened.width() as f64;
     let shrinkage = 1.0 - dim / count;
-    cubes / shrinkage.powi(3) > MOST_SKEWNESS * dim.sqrt()
+    cubes / shrinkage.powi(3) > MAX_SKEWNESS * dim.sqrt()
 }

@@ -9,7 +9,7 @@ use super::sampling::{Sampling, SubjectSample, skewness_allowance};
 use super::screening::screen;
 use crate::check;
 use crate::diagnostics::Convergence;
-use crate::distributions::{MOST_BINGHAM_ENTRIES, bingham_concentrations};
+use crate::distributions::{MAX_BINGHAM_ENTRIES, bingham_concentrations};
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::geometry::{Axes, Dataset, Points};
@@ -17,12 +17,12 @@ use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, impl_warned};
 use crate::numerics::beta::hotelling_critical;
 use crate::numerics::matrix::{Eigen, Matrix};
 use crate::numerics::newton::Maximum;
-use crate::numerics::vector::{dot, norm, scale, upright};
+use crate::numerics::vector::{dot, norm, scale, with_positive_sign};
 
 /// The coverage of the ellipses.
 const LEVEL: f64 = 0.95;
 /// A smaller eigenvalue is rounding error.
-const LEAST_EIGENVALUE: f64 = 1e-14;
+const MIN_EIGENVALUE: f64 = 1e-14;
 
 /// The parameters of a fitted [`Bingham`](crate::distributions::Bingham) distribution.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -59,7 +59,7 @@ impl_warned!(BinghamFit);
 /// Starts the fit. The points must be on [`Axes`].
 pub fn fit_bingham(data: Dataset, sampling: &Sampling) -> Result<Fit<BinghamFit>> {
     let size = data.width();
-    check::at_most("the length of an axis", size, MOST_BINGHAM_ENTRIES)?;
+    check::at_most("the length of an axis", size, MAX_BINGHAM_ENTRIES)?;
     data.expect_on(&Axes::new(size.saturating_sub(1))?)?;
     let sample = SubjectSample::new(&data, sampling)?;
     Ok(Fit::at_once(async move || {
@@ -68,18 +68,19 @@ pub fn fit_bingham(data: Dataset, sampling: &Sampling) -> Result<Fit<BinghamFit>
         let tensor = weighted.second_moments().await;
         let eigen = Eigen::new(&tensor)?;
         ensure!(
-            eigen.values[1] > LEAST_EIGENVALUE,
+            eigen.values[1] > MIN_EIGENVALUE,
             InvalidInput,
             "the axes are all the same, so they have no concentration"
         );
         let columns = |matrix: &Matrix| -> Vec<Vec<f64>> {
             matrix.as_slice().chunks_exact(size).map(<[f64]>::to_vec).collect()
         };
-        let directions: Vec<Vec<f64>> = columns(&eigen.vectors).into_iter().map(upright).collect();
+        let directions: Vec<Vec<f64>> =
+            columns(&eigen.vectors).into_iter().map(with_positive_sign).collect();
         let eigenvalues: Vec<f64> =
-            eigen.values.iter().map(|value| value.max(LEAST_EIGENVALUE)).collect();
+            eigen.values.iter().map(|value| value.max(MIN_EIGENVALUE)).collect();
         let scores = sample.data.along_axes(&eigen.vectors).await;
-        let is_coplanar = eigenvalues[size - 1] == LEAST_EIGENVALUE;
+        let is_coplanar = eigenvalues[size - 1] == MIN_EIGENVALUE;
         let notes = screen(&sample, &directions[0], SerialRemedy::NameSubjects).await?;
         let Maximum { parameters, converged, iterations } = bingham_concentrations(&eigenvalues);
         Ok(BinghamFit {

@@ -10,7 +10,7 @@ use crate::geometry::{Dataset, Points};
 use crate::notes::{Note, NoteCode, Warned};
 use crate::numerics::vector::{add_scaled, dot, scaled};
 use crate::preparation::AngleCells;
-use crate::stats::{Descent, Mean};
+use crate::stats::{Mean, MeanSearch};
 
 /// Within this share of the injectivity radius, a rounding interval stops short of the cut locus.
 const CLEAR_OF_CUT: f64 = 0.7;
@@ -48,8 +48,9 @@ impl Center {
         // error.
         let mut means = Vec::new();
         for (_, factor_data) in data.by_factor() {
-            let descent = Descent { weights: Some(&weights), ..Descent::precise(&factor_data) };
-            means.push(descent.checked_search().await?);
+            let mean_search =
+                MeanSearch { weights: Some(&weights), ..MeanSearch::precise(&factor_data) };
+            means.push(mean_search.checked_search().await?);
         }
         let mut mean = means.remove(0);
         for other in means {
@@ -79,7 +80,7 @@ impl Center {
     }
 
     /// From values for the rows of `data`, their average over the copies of each of the caller's rows.
-    pub fn by_row(&self, values: &Points) -> Points {
+    pub fn average_over_copies(&self, values: &Points) -> Points {
         let mut averages = vec![0.0; self.row_count * values.width()];
         let share = self.row_count as f64 / values.len() as f64;
         for copy in values.values().chunks_exact(averages.len()) {

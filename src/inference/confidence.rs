@@ -17,13 +17,13 @@ use crate::fit::Fit;
 use crate::geometry::Dataset;
 use crate::notes::{Note, SerialRemedy, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{Eigen, Matrix, Svd, congruence};
-use crate::numerics::vector::{norm, scaled, upright};
+use crate::numerics::vector::{norm, scaled, with_positive_sign};
 use crate::{check, limits};
 
 /// A matrix is graded if its least standard deviation is at most this share of its largest. Its
 /// axes are then found by Jacobi's slower method, in up to so many dimensions.
 const GRADED_RATIO: f64 = 1e-4;
-const MOST_GRADED_AXES: usize = 200;
+const MAX_GRADED_AXES: usize = 200;
 /// No semi-axis is shorter than so many times the numerical error of the mean.
 const NUMERICAL_MARGIN: f64 = 100.0;
 /// A region that reaches beyond this share of the injectivity radius gets a warning.
@@ -90,7 +90,7 @@ pub fn mean_confidence_with(
         let manifold = data.manifold();
         let center = Center::of(&sample.data, &sample.weights).await?;
         center.expect_spread("the mean's error is unknown")?;
-        let errors = sample.errors(&center.by_row(&center.logs));
+        let errors = sample.errors(&center.average_over_copies(&center.logs));
         let average = AverageRegion::of(&sample, &errors, level).await?;
         let inverse = inverse_hessian(&center, sample.freedom() + 1.0, &average).await?;
         let mut shape = congruence(&inverse.conservative, &average.shape);
@@ -115,7 +115,7 @@ pub fn mean_confidence_with(
         Ok(ConfidenceRegion {
             mean: mean.point,
             semi_axes,
-            directions: axes().map(|axis| upright(chart.tangent(axis))).collect(),
+            directions: axes().map(|axis| with_positive_sign(chart.tangent(axis))).collect(),
             level,
             warnings: Vec::new(),
             notes: Vec::new(),
@@ -148,7 +148,7 @@ fn enclosing(first: &Matrix, second: &Matrix) -> Result<Matrix> {
 /// An eigendecomposition that keeps the small values where the axes' units differ by many orders.
 fn principal_axes(shape: &Matrix) -> Result<Eigen> {
     let scales = shape.diagonal().map(|variance| variance.max(1e-300).sqrt());
-    if scales.min() > GRADED_RATIO * scales.max() || scales.len() > MOST_GRADED_AXES {
+    if scales.min() > GRADED_RATIO * scales.max() || scales.len() > MAX_GRADED_AXES {
         return Eigen::new(shape);
     }
     let correlations = Eigen::new(&shape.component_div(&(&scales * scales.transpose())))?;

@@ -6,19 +6,19 @@ use serde::{Deserialize, Serialize};
 use super::sampling::{Sampling, SubjectSample};
 use crate::check;
 use crate::diagnostics::Convergence;
-use crate::distributions::{Gaussian, KernelMixture, Profile};
+use crate::distributions::{Gaussian, JacobianProfile, KernelMixture};
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, pause};
 use crate::geometry::{Dataset, Points};
 use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, argmax, dot};
-use crate::preparation::{Blur, Rounding, far_rows, far_rows_warning};
-use crate::stats::Descent;
+use crate::preparation::{Jitter, Rounding, distant_rows, distant_rows_warning};
+use crate::stats::MeanSearch;
 
 /// The likelihood is that of so many held-out rows, under the kernels of so many rows.
-const MOST_HELD_OUT: usize = 400;
-const MOST_CENTERS: usize = 2000;
+const MAX_HELD_OUT: usize = 400;
+const MAX_CENTERS: usize = 2000;
 /// The widest bandwidth that is tried, in standard deviations along one axis.
 const WIDEST: f64 = 4.0;
 /// The bandwidths on the first grid. Each is half of the last.
@@ -93,10 +93,10 @@ pub fn kernel_density(data: Dataset, options: DensityOptions) -> Result<Fit<Kern
             Some(bandwidths) => bandwidths,
             None => {
                 // One outlier would set the bandwidth for all.
-                let mean = Descent::new(&sample.data, sample.data.all_rows()).search().await?;
-                let outliers = far_rows(&sample.data, &mean.point).await?;
+                let mean = MeanSearch::new(&sample.data, sample.data.all_rows()).search().await?;
+                let outliers = distant_rows(&sample.data, &mean.point).await?;
                 let given_rows = outliers.iter().map(|&row| sample.given_rows[row]).collect();
-                notes.extend(far_rows_warning(given_rows).map(Note::from));
+                notes.extend(distant_rows_warning(given_rows).map(Note::from));
                 choose_bandwidths(&sample, &outliers).await?
             }
         };
@@ -125,26 +125,26 @@ pub fn kernel_density(data: Dataset, options: DensityOptions) -> Result<Fit<Kern
 /// matter. That multiple is chosen on a subsample without the `outliers`, whose numbers are in
 /// rising order.
 async fn choose_bandwidths(sample: &SubjectSample, outliers: &[usize]) -> Result<Vec<f64>> {
-    let mut rows = Stream::new(0).subset(sample.data.len(), MOST_CENTERS);
+    let mut rows = Stream::new(0).subset(sample.data.len(), MAX_CENTERS);
     rows.retain(|row| outliers.binary_search(row).is_err());
     let weights = rows.iter().map(|&row| sample.weights[row]).collect();
-    // On rounded values the likelihood would favour spikes, so the search is on blurred ones.
+    // On rounded values the likelihood would favour spikes, so the search is on jittered ones.
     let listed: Vec<u32> = rows.iter().map(|&row| row as u32).collect();
-    let blur = Blur::new(Rounding::of(&sample.data, &listed).await, Vec::new(), 0);
-    let blurred = blur.apply(&sample.data, &listed).await;
-    let held_out = HeldOut::new(&blurred, weights).await?;
+    let jitter = Jitter::new(Rounding::of(&sample.data, &listed).await, Vec::new(), 0);
+    let jittered = jitter.apply(&sample.data, &listed).await;
+    let held_out = HeldOut::new(&jittered, weights).await?;
 
     let best = held_out.best_multiple().await;
 
     // More rows call for less smoothing, as n^(−1/(d + 4)), but more copies of the same ones do not.
     let exponent = held_out.untied_share / (sample.data.manifold().dim() + 4) as f64;
     let multiple = best * (rows.len() as f64 / sample.data.len() as f64).powf(exponent);
-    // The kernels are centered on the values as given, so the variance of the blur is added to
+    // The kernels are centered on the values as given, so the variance of the jitter is added to
     // theirs.
     let mut bandwidths = Vec::new();
-    let versions = sample.data.subset(&rows).by_factor().into_iter().zip(blurred.by_factor());
-    for (((_, given), (_, blurred)), factor) in versions.zip(&held_out.factors) {
-        bandwidths.push((multiple * factor.spread).hypot(shift_per_axis(&given, &blurred)?));
+    let versions = sample.data.subset(&rows).by_factor().into_iter().zip(jittered.by_factor());
+    for (((_, given), (_, jittered)), factor) in versions.zip(&held_out.factors) {
+        bandwidths.push((multiple * factor.spread).hypot(shift_per_axis(&given, &jittered)?));
     }
     Ok(bandwidths)
 }
@@ -163,7 +163,7 @@ struct FactorScale {
     /// The standard deviation along one axis.
     spread: f64,
     /// How the factor's volume grows with distance, which gives a kernel's normalising constant.
-    profile: Profile,
+    profile: JacobianProfile,
 }
 
 /// The leave-one-out likelihood of the first rows among some centers. A row's copies are left out
@@ -182,15 +182,15 @@ struct HeldOut {
 
 impl HeldOut {
     async fn new(centers: &Dataset, weights: Vec<f64>) -> Result<Self> {
-        let count = centers.len().min(MOST_HELD_OUT);
+        let count = centers.len().min(MAX_HELD_OUT);
         let mut squared = Points::from_computed(vec![0.0; count * centers.len()], centers.len());
         let mut factors = Vec::new();
         for (_, factor_data) in centers.by_factor() {
             let manifold = factor_data.manifold();
-            let mean = Descent::precise(&factor_data)
+            let mean = MeanSearch::precise(&factor_data)
                 .search()
                 .await
-                .map_err(|error| factor_data.blame(error))?;
+                .map_err(|error| factor_data.locate_cut_locus(error))?;
             ensure!(
                 mean.has_spread(&**manifold),
                 InvalidInput,
@@ -198,7 +198,7 @@ impl HeldOut {
             );
             let spread = (mean.variance / manifold.dim() as f64).sqrt();
             let chart = manifold.chart(&mean.point)?;
-            let profile = Profile::new(&**manifold, &*chart, WIDEST * spread).await?;
+            let profile = JacobianProfile::new(&**manifold, &*chart, WIDEST * spread).await?;
             factors.push(FactorScale { spread, profile });
             for (row, sums) in squared.rows_mut().enumerate() {
                 let chart = manifold.chart(factor_data.row(row))?;

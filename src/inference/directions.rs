@@ -7,7 +7,7 @@ use crate::numerics::beta::chi_squared_tail;
 use crate::numerics::vector::{add_scaled, dot, norm, scaled, squared_distance};
 
 /// Isotropy is judged on about so many rows, evenly spaced.
-const MOST_SHAPE_ROWS: usize = 300;
+const MAX_SHAPE_ROWS: usize = 300;
 /// John's statistic for variances in the ratio 1 to 4, where a circular 95% cone covers 93%.
 const HARMFUL_OVALNESS: f64 = 0.36;
 /// The level of John's test.
@@ -102,7 +102,7 @@ impl Resultant {
             add_scaled(&mut tangent, -dot(x, &self.direction), &self.direction);
             tangent
         };
-        let stride = vectors.len().div_ceil(MOST_SHAPE_ROWS);
+        let stride = vectors.len().div_ceil(MAX_SHAPE_ROWS);
         let tangents: Vec<Vec<f64>> = vectors.rows().step_by(stride).map(tangent_part).collect();
         let dim = (vectors.width() - 1) as f64;
         let freedom = (tangents.len() - 1) as f64;

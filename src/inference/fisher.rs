@@ -19,7 +19,7 @@ use crate::numerics::beta::f_critical;
 use crate::stats::bipolar_warning;
 
 /// Points with no larger a circular variance are all the same.
-const LEAST_VARIANCE: f64 = 1e-28;
+const MIN_VARIANCE: f64 = 1e-28;
 /// The estimate of κ gets a warning of bias above this dimension, if the squared resultant length
 /// that noise alone gives, `d / (n (d + 1))`, is more than this share of the observed one.
 const BIASED_DIMENSION: f64 = 10.0;
@@ -63,7 +63,7 @@ pub fn fit_von_mises_fisher(data: Dataset) -> Result<Fit<FisherFit>> {
         let resultant = Resultant::of(&vectors);
         let Resultant { length: resultant_length, circular_variance, .. } = resultant;
         ensure!(
-            circular_variance > LEAST_VARIANCE,
+            circular_variance > MIN_VARIANCE,
             InvalidInput,
             "the points are all the same, so they have no kappa"
         );

@@ -19,9 +19,9 @@ use crate::numerics::vector::{add_scaled, dot, norm, scaled};
 
 /// In more dimensions, the Hessian is taken to be isotropic, since each axis costs two passes over
 /// the data.
-const MOST_HESSIAN_AXES: usize = 40;
+const MAX_HESSIAN_AXES: usize = 40;
 /// Smaller eigenvalues are raised to this. They leave the mean practically free to move that way.
-const LEAST_EIGENVALUE: f64 = 0.02;
+const MIN_EIGENVALUE: f64 = 0.02;
 /// The step for a sample of one row, in injectivity radii.
 const BANDWIDTH: f64 = 0.75;
 /// Where volume grows without bound, the longest step times the rate of that growth.
@@ -91,10 +91,10 @@ pub async fn inverse_hessian(
             step: step_for(&**manifold, count, 1.0),
             acceptance_region: is_near_cut.then(|| average.shape.view(corner, (size, size)).into()),
         };
-        let block = if average.is_ball || size > MOST_HESSIAN_AXES {
+        let block = if average.is_ball || size > MAX_HESSIAN_AXES {
             let direction = typical_direction(&logs);
             let curvature = dot(&function.hessian_times(&direction).await?, &direction);
-            Matrix::identity(size, size) / curvature.max(LEAST_EIGENVALUE)
+            Matrix::identity(size, size) / curvature.max(MIN_EIGENVALUE)
         } else {
             // Long steps along any but the principal axes would tilt the region of a thin cloud.
             let axes = Eigen::new(&logs.second_moments().await)?.vectors;
@@ -103,7 +103,7 @@ pub async fn inverse_hessian(
                 columns.extend(function.hessian_times(axis.as_slice()).await?);
             }
             let hessian = symmetrized(&(Matrix::from_vec(size, size, columns) * axes.transpose()));
-            Eigen::new(&hessian)?.map(|value| value.max(LEAST_EIGENVALUE).recip())
+            Eigen::new(&hessian)?.map(|value| value.max(MIN_EIGENVALUE).recip())
         };
         conservative.view_mut(corner, (size, size)).copy_from(&block);
         if !is_near_cut {

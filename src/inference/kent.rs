@@ -18,13 +18,13 @@ use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, impl_warned};
 use crate::numerics::beta::f_tail;
 use crate::numerics::matrix::Eigen;
 use crate::numerics::newton::Maximum;
-use crate::numerics::vector::upright;
+use crate::numerics::vector::with_positive_sign;
 use crate::stats::bipolar_warning;
 
 /// The 95% point of χ² with two degrees of freedom, which is −2 ln 0.05.
 const CRITICAL: f64 = 5.991_464_547_107_982;
 /// An ellipse that covers less often than this, even for normal scatter, gets a warning.
-const LEAST_COVERAGE: f64 = 0.93;
+const MIN_COVERAGE: f64 = 0.93;
 
 /// The parameters of a fitted [`Kent`](crate::distributions::Kent) distribution.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -93,7 +93,7 @@ pub fn fit_kent(data: Dataset) -> Result<Fit<KentFit>> {
         let directions = scatter.vectors.column_iter().map(|axis| chart.tangent(axis.as_slice()));
         Ok(KentFit {
             mean: resultant.direction.clone(),
-            directions: directions.map(upright).collect(),
+            directions: directions.map(with_positive_sign).collect(),
             kappa,
             beta,
             semi_axes: vec![semi_axis(major), semi_axis(minor)],
@@ -105,7 +105,7 @@ pub fn fit_kent(data: Dataset) -> Result<Fit<KentFit>> {
         .with_warnings(bipolar_warning(&data))
         .with_warnings(resultant.is_weak(count).then_some(InferenceWarning::WeakDirection))
         .with_warnings((2.0 * beta >= kappa).then_some(InferenceWarning::KentAtLimit))
-        .with_warnings((coverage < LEAST_COVERAGE).then_some(narrow))
+        .with_warnings((coverage < MIN_COVERAGE).then_some(narrow))
         .with_warnings(screen(&sample, &resultant.direction, SerialRemedy::ThinRows).await?))
     }))
 }

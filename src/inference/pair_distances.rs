@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::geometry::{Dataset, Points};
-use crate::stats::{Descent, pairwise_distances};
+use crate::stats::{MeanSearch, pairwise_distances};
 use crate::{check, limits};
 
 /// A block has about so many numbers along each side, which keeps a step short.
 const BLOCK_VALUES: usize = 4096;
-const LEAST_BLOCK_ROWS: usize = 8;
-const MOST_BLOCK_ROWS: usize = 256;
+const MIN_BLOCK_ROWS: usize = 8;
+const MAX_BLOCK_ROWS: usize = 256;
 
 /// A rectangle of the matrix of distances, on or above its diagonal.
 #[derive(Clone)]
@@ -22,7 +22,7 @@ pub struct Block {
 impl Block {
     /// Blocks that hold every pair of so many points once, for points of this width.
     pub fn covering(rows: Range<usize>, width: usize) -> impl Iterator<Item = Self> {
-        let side = (BLOCK_VALUES / width).clamp(LEAST_BLOCK_ROWS, MOST_BLOCK_ROWS);
+        let side = (BLOCK_VALUES / width).clamp(MIN_BLOCK_ROWS, MAX_BLOCK_ROWS);
         let end = rows.end;
         let span = move |start: usize| start..end.min(start + side);
         rows.step_by(side).flat_map(move |first| {
@@ -79,7 +79,7 @@ impl PairDistances {
         for (_, data) in by_factor {
             let mut unit = 1.0;
             if is_product {
-                let mean = Descent::precise(&data).search().await?;
+                let mean = MeanSearch::precise(&data).search().await?;
                 let has_spread = mean.has_spread(&**data.manifold());
                 unit = if has_spread { mean.variance.sqrt() } else { f64::INFINITY };
             }

@@ -40,7 +40,7 @@ pub struct Permutations {
 
 /// Test statistics that grow with the evidence against the null hypothesis, and are of the order of
 /// one under it.
-pub trait Permuted {
+pub trait PermutationTest {
     /// The statistics of the data as given.
     fn observed(&self) -> Vec<f64>;
 
@@ -60,7 +60,7 @@ impl Permutations {
     /// `result` is given a p-value for each statistic, and the number of permutations so far.
     pub async fn run<Model>(
         &self,
-        test: &dyn Permuted,
+        test: &dyn PermutationTest,
         replicas: &Replicas,
         reporter: &Reporter<Model, ()>,
         result: &dyn Fn(&[f64], usize) -> Model,

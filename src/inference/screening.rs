@@ -8,8 +8,8 @@ use crate::error::Result;
 use crate::geometry::{Dataset, Manifold, Points};
 use crate::notes::{InferenceWarning, Note, SerialRemedy};
 use crate::numerics::vector::dot;
-use crate::preparation::{AngleCells, far_rows, far_rows_warning};
-use crate::stats::Descent;
+use crate::preparation::{AngleCells, distant_rows, distant_rows_warning};
+use crate::stats::MeanSearch;
 
 /// At this lag-one correlation, a 95% interval covers about 89%.
 const HARMFUL_CORRELATION: f64 = 0.2;
@@ -17,15 +17,15 @@ const HARMFUL_CORRELATION: f64 = 0.2;
 /// samples.
 const CRITICAL_Z: f64 = 3.0;
 /// So many consecutive rows show a correlation well enough.
-const MOST_SERIAL_ROWS: usize = 5000;
+const MAX_SERIAL_ROWS: usize = 5000;
 /// Sorted angles step backward only where they pass zero, and where they pass the cut locus.
-const MOST_REVERSALS: usize = 2;
+const MAX_REVERSALS: usize = 2;
 /// A bias of this many standard errors takes a 95% interval down to 93%.
 const HARMFUL_BIAS: f64 = 0.4;
 
 /// The sums for the lag-one autocorrelation `Σ rₜ·rₜ₊₁ / Σ |rₜ|²` of residuals r, pooled over one
 /// or more series.
-pub struct Lags {
+pub struct Autocorrelation {
     /// The numerator, for each factor.
     products: Vec<f64>,
     /// The denominator, for each factor.
@@ -34,7 +34,7 @@ pub struct Lags {
     count: usize,
 }
 
-impl Lags {
+impl Autocorrelation {
     pub fn new(manifold: &dyn Manifold) -> Self {
         let zeros = vec![0.0; manifold.factors().len()];
         Self { products: zeros.clone(), squares: zeros, count: 0 }
@@ -68,18 +68,18 @@ impl Lags {
 fn is_sorted(series: &[f64]) -> bool {
     let rises = series.windows(2).filter(|pair| pair[1] > pair[0]).count();
     let falls = series.windows(2).filter(|pair| pair[1] < pair[0]).count();
-    rises.min(falls) <= MOST_REVERSALS
+    rises.min(falls) <= MAX_REVERSALS
 }
 
 /// The lag-one correlation of the rows in their order, or zero if it is not significant.
 pub async fn serial_correlation(data: &Dataset) -> f64 {
     let manifold = data.manifold();
-    let rows = (0..data.len().min(MOST_SERIAL_ROWS)).into();
-    let descent = Descent::new(data, rows);
-    let mut lags = Lags::new(&**manifold);
+    let rows = (0..data.len().min(MAX_SERIAL_ROWS)).into();
+    let mean_search = MeanSearch::new(data, rows);
+    let mut lags = Autocorrelation::new(&**manifold);
     // Points that have no common chart are the business of the caller's own checks.
-    if let Ok(chart) = manifold.chart(&descent.rough_mean())
-        && let Ok(logs) = data.logs(&*chart, descent.rows).await
+    if let Ok(chart) = manifold.chart(&mean_search.rough_mean())
+        && let Ok(logs) = data.logs(&*chart, mean_search.rows).await
     {
         lags.add(&**manifold, &logs);
     }
@@ -112,12 +112,12 @@ pub async fn screen(
 ) -> Result<Vec<Note>> {
     let data = &sample.data;
     let manifold = data.manifold();
-    let outliers = far_rows(data, mean).await?.into_iter().map(|row| sample.given_rows[row]);
-    let mut notes = Vec::from_iter(far_rows_warning(outliers.collect()).map(Note::from));
+    let outliers = distant_rows(data, mean).await?.into_iter().map(|row| sample.given_rows[row]);
+    let mut notes = Vec::from_iter(distant_rows_warning(outliers.collect()).map(Note::from));
 
     let logs = data.logs(&*manifold.chart(mean)?, data.all_rows()).await?;
     let errors = sample.errors(&logs);
-    let mut lags = Lags::new(&**manifold);
+    let mut lags = Autocorrelation::new(&**manifold);
     lags.add(&**manifold, if sample.has_subjects { &errors } else { &logs });
     let remedy = if sample.has_subjects { SerialRemedy::LongerSubjects } else { remedy };
     notes.extend(serial_warning(lags.correlation(), remedy).map(Note::from));

@@ -8,7 +8,7 @@ use super::center::Center;
 use super::groups::argsort_pairs;
 use super::hessian::{InverseHessian, inverse_hessian, row_curvatures};
 use super::pair_distances::Block;
-use super::permutation::{Permutations, Permuted};
+use super::permutation::{PermutationTest, Permutations};
 use super::sampling::{SubjectSample, skewness_allowance};
 use super::screening::{label_autocorrelation, serial_correlation};
 use super::testing::*;
@@ -27,7 +27,7 @@ struct FirstThree {
     cost: usize,
 }
 
-impl Permuted for FirstThree {
+impl PermutationTest for FirstThree {
     fn observed(&self) -> Vec<f64> {
         vec![self.values[..3].iter().sum()]
     }

@@ -11,9 +11,9 @@ use crate::numerics::matrix::Eigen;
 use crate::numerics::vector::{add_scaled, dot, norm, quantile, scale, scaled};
 
 /// A covariance costs the square of the dimension for each row, and its root the cube.
-const MOST_WHITENED_AXES: usize = 256;
+const MAX_WHITENED_AXES: usize = 256;
 /// With fewer rows for each axis, a covariance is mostly noise.
-const LEAST_ROWS_PER_AXIS: f64 = 1.5;
+const MIN_ROWS_PER_AXIS: f64 = 1.5;
 /// The weights are those of a Student t fit with these degrees of freedom, after so many
 /// iterations.
 const T_FREEDOM: f64 = 4.0;
@@ -25,7 +25,7 @@ const ISOTROPY_MARGIN: f64 = 1.5;
 const RANK_TOLERANCE: f64 = 1e-10;
 /// The least median of the squared standardised residuals. Most rows may be tied at the center, and
 /// the others must keep some weight.
-const LEAST_MEDIAN: f64 = 0.01;
+const MIN_MEDIAN: f64 = 0.01;
 
 /// `rows` are coordinates in a chart of the manifold, and are worth `count` independent rows.
 ///
@@ -42,7 +42,7 @@ pub async fn whitened(manifold: &dyn Manifold, rows: &Points, count: usize) -> R
     }
     let dim = rows.width();
     let count = count as f64;
-    if dim == 1 || dim > MOST_WHITENED_AXES || count <= LEAST_ROWS_PER_AXIS * dim as f64 + 2.0 {
+    if dim == 1 || dim > MAX_WHITENED_AXES || count <= MIN_ROWS_PER_AXIS * dim as f64 + 2.0 {
         return Ok(standardized);
     }
     let covariance = robust_covariance(&standardized, weights).await?;
@@ -116,7 +116,7 @@ async fn robust_covariance(rows: &Points, mut weights: Vec<f64>) -> Result<Eigen
 fn t_weights(residuals: &Points) -> Vec<f64> {
     let dim = residuals.width() as f64;
     let squared_lengths: Vec<f64> = residuals.rows().map(|z| dot(z, z)).collect();
-    let median = quantile(&squared_lengths, 0.5).max(LEAST_MEDIAN);
+    let median = quantile(&squared_lengths, 0.5).max(MIN_MEDIAN);
     let weight = |squared: &f64| (T_FREEDOM + dim * squared / median).recip();
     let weights: Vec<f64> = squared_lengths.iter().map(weight).collect();
     scaled(&weights, weights.iter().sum::<f64>().recip())

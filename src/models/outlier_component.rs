@@ -6,10 +6,10 @@ use crate::geometry::{Dataset, Points};
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::vector::{argmax, difference};
 use crate::preparation::Preparation;
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 /// So many outliers that lie together are a fill value or a small cluster, and get a component.
-const LEAST_ROWS: usize = 4;
+const MIN_ROWS: usize = 4;
 /// Outliers lie together if their distance is under this share of their distance from the largest
 /// component. Both are Mahalanobis distances under that component.
 const NEARNESS: f64 = 0.1;
@@ -55,7 +55,7 @@ pub fn outlier_sets(
         }
     }
     let (mut large, scattered): (Vec<_>, Vec<_>) =
-        sets.into_iter().map(|set| set.rows).partition(|rows| rows.len() >= LEAST_ROWS);
+        sets.into_iter().map(|set| set.rows).partition(|rows| rows.len() >= MIN_ROWS);
     if !scattered.is_empty() {
         large.push(scattered.concat());
     }
@@ -70,7 +70,7 @@ fn largest_component(mixture: &TangentMixture) -> &WrappedNormal {
 /// outliers plus that of the `largest` component, so it is no narrower than either.
 async fn component_for(outliers: &Dataset, largest: &WrappedNormal) -> Result<WrappedNormal> {
     let manifold = outliers.manifold();
-    let mean = match Descent::new(outliers, outliers.all_rows()).search().await {
+    let mean = match MeanSearch::new(outliers, outliers.all_rows()).search().await {
         Ok(mean) => mean.point,
         Err(_) => outliers.row(0).to_vec(),
     };

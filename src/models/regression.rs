@@ -15,7 +15,7 @@ use crate::fit::pause;
 use crate::geometry::{Dataset, Points, Rows, SharedChart, SharedManifold, Tile, transport_matrix};
 use crate::numerics::lanes::{LANES, Lanes, flatten, splat, total};
 use crate::numerics::matrix::{
-    Matrix, Vector, forgiving_cholesky, invert_lower, plus_identity, symmetrized,
+    Matrix, Vector, cholesky_with_ridge, invert_lower, plus_identity, symmetrized,
 };
 use crate::numerics::vector::scaled;
 use crate::{check, limits};
@@ -157,7 +157,7 @@ impl Curve {
 
     /// Moves the anchor, and the base point along the curve with it. With one covariate, or on
     /// flat space, the curve stays the same.
-    pub fn slid_to(&self, manifold: &SharedManifold, anchor: &Vector) -> Result<Self> {
+    pub fn with_anchor(&self, manifold: &SharedManifold, anchor: &Vector) -> Result<Self> {
         if *anchor == self.anchor {
             return Ok(self.clone());
         }
@@ -169,15 +169,15 @@ impl Curve {
         Ok(Self { anchor: anchor.clone(), ..moved })
     }
 
-    /// Like `slid_to`, but in steps of up to half the injectivity radius, so that it can follow a
+    /// Like `with_anchor`, but in steps of up to half the injectivity radius, so that it can follow a
     /// geodesic that winds round.
-    pub fn walked_to(&self, manifold: &SharedManifold, anchor: &Vector) -> Result<Self> {
+    pub fn with_anchor_in_steps(&self, manifold: &SharedManifold, anchor: &Vector) -> Result<Self> {
         let radii = manifold.share_of_radius(self.velocity(anchor.as_slice()).as_slice());
         let steps = (2.0 * radii).ceil().clamp(1.0, 1e4) as u32;
         let mut curve = self.clone();
         for step in 1..=steps {
             let remaining = f64::from(steps - step) / f64::from(steps);
-            curve = curve.slid_to(manifold, &anchor.lerp(&self.anchor, remaining))?;
+            curve = curve.with_anchor(manifold, &anchor.lerp(&self.anchor, remaining))?;
         }
         Ok(curve)
     }
@@ -220,7 +220,7 @@ impl Curve {
         };
         let mixed_block = hessian_block(0);
         let velocity_block = symmetrized(&hessian_block(dim));
-        let by_velocity = forgiving_cholesky(&plus_identity(velocity_block, HESSIAN_RIDGE))?;
+        let by_velocity = cholesky_with_ridge(&plus_identity(velocity_block, HESSIAN_RIDGE))?;
         let by_base = mixed_block * invert_lower(&by_velocity).transpose();
         Ok([by_base, by_velocity])
     }
@@ -270,7 +270,7 @@ impl Observations {
                 }));
             }
 
-            let mut squared = [Lanes::ZERO; Tile::MOST_PACKS];
+            let mut squared = [Lanes::ZERO; Tile::MAX_PACKS];
             let wants_gradient = gradient.is_some();
             row_gradients.resize(2 * velocities.len() * usize::from(wants_gradient), Lanes::ZERO);
             curve.chart.misfit_packs(

@@ -8,7 +8,7 @@ use std::fmt;
 use super::NoteCode;
 
 /// A message names no more rows than this. Its note has them all.
-const MOST_NAMED: usize = 10;
+const MAX_NAMED: usize = 10;
 const NO_STRUCTURE: &str =
     "The rows show no structure: they cluster no better than one cloud with the same covariance.";
 
@@ -76,7 +76,7 @@ pub enum Warning {
     Background { rows: Vec<usize> },
     MeansAreRows,
     LandNotConverged { iterations: usize },
-    UnsettledGeodesics { count: usize },
+    GeodesicsNotConverged { count: usize },
     NoisyLandConstant { standard_error: f64 },
 
     // Regression
@@ -139,7 +139,7 @@ impl Warning {
             Self::Background { .. } => (NoteCode::Outliers, Some("background")),
             Self::MeansAreRows => (NoteCode::NotConverged, Some("sigma")),
             Self::LandNotConverged { .. } => (NoteCode::NotConverged, Some("max_iterations")),
-            Self::UnsettledGeodesics { .. } => (NoteCode::NotConverged, Some("sigma")),
+            Self::GeodesicsNotConverged { .. } => (NoteCode::NotConverged, Some("sigma")),
             Self::NoisyLandConstant { .. } => (NoteCode::MonteCarloError, Some("draws")),
             Self::RegressionOutOfIterations { .. } => {
                 (NoteCode::NotConverged, Some("max_iterations"))
@@ -397,7 +397,7 @@ impl fmt::Display for Warning {
                 "The fit was still improving after {iterations} iterations. Raise \
                  `max_iterations`."
             ),
-            Self::UnsettledGeodesics { count } => write!(
+            Self::GeodesicsNotConverged { count } => write!(
                 formatter,
                 "{count} geodesics did not settle, and their last curves were used. A larger \
                  sigma or rho makes the metric smoother."
@@ -469,9 +469,9 @@ fn listed(indices: &[usize]) -> String {
 fn rows_lie(rows: &[usize]) -> String {
     match rows.len() {
         1 => format!("Row {} lies", rows[0]),
-        0..=MOST_NAMED => format!("Rows {} lie", listed(rows)),
+        0..=MAX_NAMED => format!("Rows {} lie", listed(rows)),
         count => {
-            format!("Rows {} and {} more lie", listed(&rows[..MOST_NAMED]), count - MOST_NAMED)
+            format!("Rows {} and {} more lie", listed(&rows[..MAX_NAMED]), count - MAX_NAMED)
         }
     }
 }

@@ -91,7 +91,7 @@ pub fn chi_squared_tail(x: f64, freedom: f64) -> f64 {
 
 /// The value that an F variable with these degrees of freedom exceeds with this probability.
 pub fn f_critical(probability: f64, numerator_dof: f64, denominator_dof: f64) -> f64 {
-    solve_rising(|f| probability - f_tail(f, numerator_dof, denominator_dof), 1e-30, 1e30)
+    solve_increasing(|f| probability - f_tail(f, numerator_dof, denominator_dof), 1e-30, 1e30)
 }
 
 /// The value that Hotelling's T² exceeds with this probability, in p = `dim` dimensions, if its
@@ -102,7 +102,7 @@ pub fn hotelling_critical(probability: f64, dim: f64, freedom: f64) -> f64 {
 }
 
 /// The root of an increasing function between two positive bounds, by bisection of the logarithm.
-pub fn solve_rising(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
+pub fn solve_increasing(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
     for _ in 0..BISECTIONS {
         let middle = (low * high).sqrt();
         if function(middle) < 0.0 {

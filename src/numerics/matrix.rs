@@ -55,7 +55,7 @@ pub fn cholesky(matrix: &Matrix) -> Option<Matrix> {
 }
 
 /// The Cholesky factor of a matrix that is positive definite but for rounding.
-pub fn forgiving_cholesky(matrix: &Matrix) -> Result<Matrix> {
+pub fn cholesky_with_ridge(matrix: &Matrix) -> Result<Matrix> {
     let with_ridge = |ridge: f64| cholesky(&plus_identity(matrix.clone(), ridge * matrix.trace()));
     cholesky(matrix)
         .or_else(|| with_ridge(SMALL_RIDGE))
@@ -118,7 +118,7 @@ impl Eigen {
 
 /// On a few rows nalgebra is quicker, since it allocates less.
 fn eigenpairs(matrix: &Matrix) -> Option<(Vec<f64>, Matrix)> {
-    if matrix.nrows() >= algebra::LEAST_PANELLED {
+    if matrix.nrows() >= algebra::MIN_PANELLED {
         return algebra::eigenpairs(matrix);
     }
     let eigen = matrix.clone().try_symmetric_eigen(f64::EPSILON, 100 * matrix.nrows())?;

@@ -40,7 +40,7 @@ impl Reflections {
     }
 
     /// Qᵀ times the matrix.
-    pub fn undo(&self, mut matrix: DMatrix<f64>) -> DMatrix<f64> {
+    pub fn apply_transpose(&self, mut matrix: DMatrix<f64>) -> DMatrix<f64> {
         let rows = matrix.nrows().max(1);
         for column in matrix.as_mut_slice().chunks_exact_mut(rows) {
             for (j, (mirror, sign)) in self.mirrors.iter().enumerate() {

@@ -122,7 +122,7 @@ pub fn orthonormalize(vectors: &mut [f64], length: usize) {
 }
 
 /// Fixes the arbitrary sign of an axis, so that its largest entry is positive.
-pub fn upright(mut axis: Vec<f64>) -> Vec<f64> {
+pub fn with_positive_sign(mut axis: Vec<f64>) -> Vec<f64> {
     let sign = axis[argmax(axis.iter().map(|entry| entry.abs()))].signum();
     scale(&mut axis, sign);
     axis

@@ -1,6 +1,6 @@
 //! Spreads rounded angles evenly over the cells that they were rounded from.
 //!
-//! Unlike a blur this adds no noise: a value that no other row shares stays where it is.
+//! Unlike a jitter this adds no noise: a value that no other row shares stays where it is.
 
 use super::rounding::{Reading, Rounding};
 use crate::error::Result;
@@ -11,7 +11,7 @@ use crate::numerics::vector::argsort;
 /// Its multiples fill an interval more evenly than those of any other number.
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 /// Two or three values around a circle are modes, since nobody rounds so coarsely.
-const LEAST_CELLS_IN_A_TURN: f64 = 3.5;
+const MIN_CELLS_IN_A_TURN: f64 = 3.5;
 
 /// The rounded angles of some points.
 pub struct AngleCells {
@@ -32,7 +32,7 @@ impl AngleCells {
                 (FactorKind::Direction | FactorKind::Axis, 2 | 3) => std::f64::consts::TAU,
                 _ => continue,
             };
-            let rows = Stream::new(0).pausing_subset(marginal.len(), super::MOST_PROBE_ROWS).await;
+            let rows = Stream::new(0).pausing_subset(marginal.len(), super::MAX_PROBE_ROWS).await;
             let mut rounding = Rounding::of(&marginal, &rows).await;
             // A few values on both sides of zero show their step only when the circle is cut
             // elsewhere.
@@ -43,8 +43,7 @@ impl AngleCells {
                     Rounding::of(&Dataset::of_values(marginal.manifold().clone(), turned), &rows)
                         .await;
             }
-            let plausible =
-                rounding.steps().filter(|(_, step)| turn / step > LEAST_CELLS_IN_A_TURN);
+            let plausible = rounding.steps().filter(|(_, step)| turn / step > MIN_CELLS_IN_A_TURN);
             for (reading, step) in plausible {
                 readings.push((reading.shifted(factor.entries.start), step));
                 fewest_in_a_turn = fewest_in_a_turn.min(turn / step);

@@ -10,7 +10,7 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{quantile, squared_distance};
 
 /// Among fewer rows, none is isolated.
-const LEAST_ROWS: usize = 30;
+const MIN_ROWS: usize = 30;
 /// Neighbours are sought among this many rows, and the percentile is taken over a tenth of them.
 const PROBE_ROWS: usize = 2000;
 /// The k of the kth neighbour.
@@ -21,7 +21,7 @@ const FACTOR: f64 = 4.0;
 /// Whether each row is isolated.
 pub async fn find(points: &Points) -> Vec<bool> {
     let mut is_isolated = vec![false; points.len()];
-    if points.len() < LEAST_ROWS {
+    if points.len() < MIN_ROWS {
         return is_isolated;
     }
     let probe = points.select(&Stream::new(0).subset(points.len(), PROBE_ROWS));

@@ -4,19 +4,19 @@
 //! All of it is read from the rows as the caller gave them, and none depends on the seed. The rules
 //! are this project's own.
 
-mod blur;
 mod cells;
 mod copies;
-mod far_rows;
+mod distant_rows;
 mod isolated;
+mod jitter;
 mod outliers;
 mod rounding;
 mod ties;
 
-pub use blur::Blur;
 pub use cells::AngleCells;
 pub use copies::thin_copies;
-pub use far_rows::{far_rows, far_rows_warning};
+pub use distant_rows::{distant_rows, distant_rows_warning};
+pub use jitter::Jitter;
 pub use rounding::Rounding;
 pub use ties::spacing_scale;
 
@@ -27,8 +27,8 @@ use crate::numerics::random::Stream;
 /// Columns are judged on a random subsample, the probe, of about this many numbers.
 const PROBE_VALUES: usize = 400_000;
 /// The bounds on the rows of a probe, whatever their width.
-const LEAST_PROBE_ROWS: usize = 500;
-const MOST_PROBE_ROWS: usize = 10_000;
+const MIN_PROBE_ROWS: usize = 500;
+const MAX_PROBE_ROWS: usize = 10_000;
 
 /// Rows, with their outliers set aside.
 pub struct Preparation {
@@ -54,16 +54,16 @@ impl Preparation {
         let is_isolated = isolated::find(&self.kept.divided_by(&units)).await;
         let rows = self.kept_rows().into_iter().zip(is_isolated);
         let isolated_rows = rows.filter_map(|(row, is_isolated)| is_isolated.then_some(row));
-        self.setting_apart(&Vec::from_iter(isolated_rows))
+        self.with_outliers(&Vec::from_iter(isolated_rows))
     }
 
     /// With these rows of `data` among the outliers.
-    pub fn setting_apart(self, rows: &[usize]) -> Self {
+    pub fn with_outliers(self, rows: &[usize]) -> Self {
         self.marking(rows, true)
     }
 
     /// With these rows of `data` among the kept.
-    pub fn taking_back(self, rows: &[usize]) -> Self {
+    pub fn with_inliers(self, rows: &[usize]) -> Self {
         self.marking(rows, false)
     }
 
@@ -126,7 +126,7 @@ impl Preparation {
 }
 
 fn probe_size(data: &Dataset) -> usize {
-    (PROBE_VALUES / data.width()).clamp(LEAST_PROBE_ROWS, MOST_PROBE_ROWS)
+    (PROBE_VALUES / data.width()).clamp(MIN_PROBE_ROWS, MAX_PROBE_ROWS)
 }
 
 fn probe_of(data: &Dataset) -> Dataset {

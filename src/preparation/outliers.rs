@@ -11,9 +11,9 @@ use crate::geometry::{Dataset, FactorKind};
 use crate::numerics::vector::{argmax, quantile, squared_distance};
 
 /// The nearest outlier is over this many times as far from the center as any inlier.
-const LEAST_JUMP: f64 = 4.0;
+const MIN_JUMP: f64 = 4.0;
 /// With fewer inliers than this, a jump can be chance.
-const LEAST_INLIERS: usize = 9;
+const MIN_INLIERS: usize = 9;
 
 /// Whether each row is an outlier. `probe` is a random sample of the rows.
 pub async fn find(data: &Dataset, probe: &Dataset) -> Vec<bool> {
@@ -43,12 +43,12 @@ pub async fn find(data: &Dataset, probe: &Dataset) -> Vec<bool> {
     if let Some(distances) = curved_distances(data, probe).await {
         let spaced = distances.iter().copied().step_by(data.len().div_ceil(probe.len()));
         let values = distinct_values(&Vec::from_iter(spaced));
-        if values.len() > LEAST_INLIERS {
+        if values.len() > MIN_INLIERS {
             mark(&distances, quantile(&values, 0.5));
         }
     }
     let inliers = is_outlier.iter().filter(|&&is_outlier| !is_outlier).count();
-    if inliers < LEAST_INLIERS { vec![false; data.len()] } else { is_outlier }
+    if inliers < MIN_INLIERS { vec![false; data.len()] } else { is_outlier }
 }
 
 fn distinct_values(values: &[f64]) -> Vec<f64> {
@@ -59,7 +59,7 @@ fn distinct_values(values: &[f64]) -> Vec<f64> {
 /// `typical` is the median of the distinct distances.
 fn limit_of_inliers(distances: &[f64], typical: f64) -> f64 {
     // No jump can end nearer than this, so only the few distances beyond it are sorted.
-    let is_far = |distance: f64| distance > LEAST_JUMP * typical;
+    let is_far = |distance: f64| distance > MIN_JUMP * typical;
     let far: Vec<f64> = distances.iter().copied().filter(|&distance| is_far(distance)).collect();
     let near = distances.iter().copied().filter(|&distance| !is_far(distance));
     let mut limit = near.fold(typical, f64::max);
@@ -69,7 +69,7 @@ fn limit_of_inliers(distances: &[f64], typical: f64) -> f64 {
         let jump = distance / limit;
         let are_few_values = (far_levels.len() - index) as f64 <= jump.log2();
         let are_few_rows = 4 * rows_beyond <= distances.len();
-        if jump > LEAST_JUMP && are_few_values && are_few_rows {
+        if jump > MIN_JUMP && are_few_values && are_few_rows {
             // Halfway, since `distance` stands for all that differ from it by rounding.
             return (limit + distance) / 2.0;
         }
@@ -88,7 +88,7 @@ async fn curved_distances(data: &Dataset, probe: &Dataset) -> Option<Vec<f64>> {
         return None;
     }
     // The center is the medoid of a few random rows, which is not an outlier.
-    let few: Vec<&[f64]> = probe.rows().take(LEAST_INLIERS).collect();
+    let few: Vec<&[f64]> = probe.rows().take(MIN_INLIERS).collect();
     let total_distance = |point: &&[f64]| -> f64 {
         let squared_chord = |other: &[f64]| -> f64 {
             let entries = curved.iter().map(|factor| factor.entries.clone());

@@ -17,7 +17,7 @@ const FLOAT_NOISE: f64 = 1e-9;
 /// share of a step.
 const LATTICE_TOLERANCE: f64 = 0.04;
 /// Heaping is recognised only if at least this many of the favoured values are tied.
-const LEAST_HEAPS: usize = 5;
+const MIN_HEAPS: usize = 5;
 
 /// One of the numbers that a point may have been written with. Each variant holds the index of an
 /// entry of the point.
@@ -182,7 +182,7 @@ fn heaping(levels: &[Level], step: f64) -> f64 {
         let [at_multiples, others @ ..] = rows_by_remainder;
         // Tight clusters at round values would also fill the remainders to either side.
         let runner_up = others.iter().fold(0.0, |most: f64, &count| most.max(count));
-        heaps >= LEAST_HEAPS && at_multiples > 2.0 * runner_up + 4.0 * at_multiples.sqrt()
+        heaps >= MIN_HEAPS && at_multiples > 2.0 * runner_up + 4.0 * at_multiples.sqrt()
     };
     [10, 5, 2].into_iter().find(is_favoured).map_or(1.0, |multiple| multiple as f64)
 }

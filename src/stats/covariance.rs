@@ -81,8 +81,8 @@ pub fn standardized_covariance(rows: &Points, shrinkage: Shrinkage) -> Result<Ma
 /// `(f·(f + 1) − 2f·r) / (f²·r − f)`. This is Srivastava's correction of 1 / r, which is biased when
 /// the rows are few.
 pub fn effective_dimension(centered: &Points) -> f64 {
-    const MOST_ROWS: usize = 300;
-    let rows: Vec<&[f64]> = centered.rows().step_by(centered.len().div_ceil(MOST_ROWS)).collect();
+    const MAX_ROWS: usize = 300;
+    let rows: Vec<&[f64]> = centered.rows().step_by(centered.len().div_ceil(MAX_ROWS)).collect();
     let trace: f64 = rows.iter().map(|row| dot(row, row)).sum();
     let products = rows.iter().flat_map(|a| rows.iter().map(|b| (dot(a, b) / trace).powi(2)));
     let ratio = products.sum::<f64>();

@@ -15,10 +15,10 @@ use crate::numerics::vector::{argmax, argsort, dot};
 /// A cut is chosen on no more rows than this.
 pub const CUT_ROWS: usize = 400;
 /// The fewest rows on a side.
-const LEAST_SIDE: usize = 5;
+const MIN_SIDE: usize = 5;
 /// With few rows for their dimension, a discriminant can separate any two sets. It is used only with
 /// more than this many rows for each dimension.
-const LEAST_ROWS_PER_DIM: usize = 5;
+const MIN_ROWS_PER_DIM: usize = 5;
 /// The directions that are drawn at random, isotropically for the whitened points.
 const RANDOM_DIRECTIONS: usize = 6;
 /// This many of the best cuts are refined.
@@ -62,7 +62,7 @@ impl Cut {
             Eigen::new(&scatter)?.vectors,
             product(&scaling, &correlations.vectors),
         ];
-        let has_enough_rows = count > LEAST_ROWS_PER_DIM * dim;
+        let has_enough_rows = count > MIN_ROWS_PER_DIM * dim;
         let whitener =
             cholesky(&scatter).filter(|_| has_enough_rows).map(|factor| invert_lower(&factor));
         if let Some(whitener) = &whitener {
@@ -115,7 +115,7 @@ impl Cut {
         for (size, pair) in (1_usize..).zip(sorted.windows(2)) {
             sum += pair[0];
             squares += pair[0] * pair[0];
-            if size.min(sorted.len() - size) >= LEAST_SIDE && pair[0] != pair[1] {
+            if size.min(sorted.len() - size) >= MIN_SIDE && pair[0] != pair[1] {
                 let threshold = (pair[0] + pair[1]) / 2.0;
                 splits.push(Split { threshold, size: size as f64, sum, squares });
             }

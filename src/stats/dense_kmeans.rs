@@ -3,7 +3,7 @@
 //! In both, the nearest center is the nearest in Euclidean distance, so the integer matrix product
 //! can find it.
 
-use super::Descent;
+use super::MeanSearch;
 use crate::dense::{Assignment, Grid, Quantized, Source, Vectors};
 use crate::error::Result;
 use crate::geometry::{Dataset, Groups, Points, Rows};
@@ -11,11 +11,11 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, argmax, norm, scaled, squared_distance};
 
 /// Shorter rows are as quick on the general path.
-pub const LEAST_WIDTH: usize = 16;
+pub const MIN_WIDTH: usize = 16;
 /// Unit vectors whose sum is shorter than this have no mean direction.
-const LEAST_RESULTANT: f64 = 1e-9;
+const MIN_RESULTANT: f64 = 1e-9;
 /// The root mean square distance to the first centers must exceed this many rounding errors.
-const LEAST_SPREAD: f64 = 20.0;
+const MIN_SPREAD: f64 = 20.0;
 /// The label of a row that is in no cluster's sum yet.
 const UNCOUNTED: u32 = u32::MAX;
 
@@ -149,10 +149,10 @@ impl DenseKMeans {
         Ok(match &self.kind {
             _ if size == 1 => first_member(),
             Centers::Averages => scaled(sum, f64::from(size).recip()),
-            _ if norm(sum) < LEAST_RESULTANT => first_member(),
+            _ if norm(sum) < MIN_RESULTANT => first_member(),
             Centers::Directions => mean_direction(),
             Centers::FrechetMeans(data) => {
-                Descent::new(data, members).descend(&mean_direction()).await?.point
+                MeanSearch::new(data, members).descend(&mean_direction()).await?.point
             }
         })
     }
@@ -212,7 +212,7 @@ impl DenseKMeans {
             squared = outcomes.swap_remove(best);
             show(&chosen).await?;
         }
-        let least_variance = (LEAST_SPREAD * self.rounded.error()).powi(2);
+        let least_variance = (MIN_SPREAD * self.rounded.error()).powi(2);
         let inertia: f64 = squared.iter().sum();
         Ok((inertia > least_variance * rows.len() as f64).then_some(chosen))
     }

@@ -3,8 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Descent, Mean};
-use crate::distributions::{DistanceLaw, Profile};
+use super::{Mean, MeanSearch};
+use crate::distributions::{DistanceLaw, JacobianProfile};
 use crate::error::ensure;
 use crate::fit::Fit;
 use crate::geometry::Dataset;
@@ -13,9 +13,9 @@ use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::vector::{add_scaled, dot};
 
 /// The test's χ² limit needs about this many points.
-const LEAST_ROWS: usize = 20;
+const MIN_ROWS: usize = 20;
 /// σ is sought up to this multiple of its value on flat space.
-const MOST_SIGMA_RATIO: f64 = 20.0;
+const MAX_SIGMA_RATIO: f64 = 20.0;
 /// The steps of the bisection for ln σ.
 const BISECTIONS: usize = 40;
 /// The cells of quadrature with which σ is bracketed, is solved for, and is tested.
@@ -65,7 +65,7 @@ pub struct GoodnessOfFit {
 pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
     Fit::at_once(async move || {
         let manifold = data.manifold();
-        let mean = Descent::precise(&data).checked_search().await?;
+        let mean = MeanSearch::precise(&data).checked_search().await?;
         let flat_sigma = (mean.variance / manifold.dim() as f64).sqrt();
         let distinct = mean.has_spread(&**manifold) && flat_sigma > 1e-90;
         ensure!(distinct, InvalidInput, "the points are all the same, so they have no sigma");
@@ -74,10 +74,10 @@ pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
         let chart = manifold.chart(&mean.point)?;
         let mut upper_bound = 1.2 * flat_sigma;
         let profile = loop {
-            let profile = Profile::new(&**manifold, &*chart, upper_bound).await?;
+            let profile = JacobianProfile::new(&**manifold, &*chart, upper_bound).await?;
             let is_bracketed =
                 profile.law(upper_bound, BRACKET_CELLS).mean_squared >= mean.variance;
-            if is_bracketed || upper_bound >= MOST_SIGMA_RATIO * flat_sigma {
+            if is_bracketed || upper_bound >= MAX_SIGMA_RATIO * flat_sigma {
                 break profile;
             }
             upper_bound *= 2.5;
@@ -96,7 +96,7 @@ pub fn fit_gaussian(data: Dataset) -> Fit<GaussianFit> {
         let mut notes = mean.notes.clone();
         notes.extend(data.input_warnings().into_iter().map(Note::from));
         notes.extend((high == upper_bound).then(|| Warning::SigmaIsLowerBound.into()));
-        notes.extend((data.len() < LEAST_ROWS).then(|| Warning::RoughPValue.into()));
+        notes.extend((data.len() < MIN_ROWS).then(|| Warning::RoughPValue.into()));
         let law = profile.law(high, TEST_CELLS);
         let goodness_of_fit = smooth_test(&law, &squared_distances(&data, &mean.point).await?);
         Ok(GaussianFit {

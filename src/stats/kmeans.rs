@@ -8,10 +8,8 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::dense_kmeans::{
-    Centers, DenseKMeans, LEAST_WIDTH, Run, candidate_count, padded_centers,
-};
-use super::{Descent, Geodesics, InductiveMean};
+use super::dense_kmeans::{Centers, DenseKMeans, MIN_WIDTH, Run, candidate_count, padded_centers};
+use super::{Geodesics, InductiveMean, MeanSearch};
 use crate::dense::{Source, Vectors};
 use crate::error::{Result, error};
 use crate::fit::{Fit, Watch, pause};
@@ -23,7 +21,7 @@ use crate::numerics::vector::argmax;
 use crate::{check, limits};
 
 /// A run with inductive centers ends after this many iterations in a row without a lower inertia.
-const MOST_STALLS: usize = 3;
+const MAX_STALLS: usize = 3;
 
 /// How a cluster's center follows its members.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -139,7 +137,7 @@ fn on_sphere(points: Vectors) -> Result<Dataset> {
 
 /// How the dense path would compute centers, or `None` if it does not serve this data and rule.
 fn dense_centers(data: &Dataset, rule: CenterRule) -> Result<Option<Centers>> {
-    Ok(if data.width() < LEAST_WIDTH || rule == CenterRule::Inductive {
+    Ok(if data.width() < MIN_WIDTH || rule == CenterRule::Inductive {
         None
     } else if data.expect_on(&Euclidean::new(data.width())?).is_ok() {
         Some(Centers::Averages)
@@ -158,7 +156,7 @@ impl Paths {
             Input::Checked(data) => data,
             Input::Directions { points, project } => {
                 let points = points.into_directions(project).await?;
-                if points.width() >= LEAST_WIDTH {
+                if points.width() >= MIN_WIDTH {
                     let dense = Some(DenseKMeans::new(points, Centers::Directions).await);
                     return Ok(Self { dense, general: None });
                 }
@@ -272,7 +270,7 @@ pub async fn lloyd(
         } else {
             stalls += 1;
         }
-        if options.mean == CenterRule::Inductive && stalls == MOST_STALLS {
+        if options.mean == CenterRule::Inductive && stalls == MAX_STALLS {
             is_stale.fill(false);
         }
     }
@@ -322,18 +320,18 @@ async fn updated_center(
     center: &[f64],
     options: &KMeansOptions,
 ) -> Result<Vec<f64>> {
-    let descent = Descent::new(data, members);
+    let mean_search = MeanSearch::new(data, members);
     match options.mean {
         CenterRule::Inductive => {
             let mut mean = InductiveMean { geodesics: options.geodesics, ..Default::default() };
-            for row in descent.rows.iter() {
+            for row in mean_search.rows.iter() {
                 mean.add(&**data.manifold(), data.row(row), 1.0)?;
                 pause().await;
             }
             Ok(mean.point)
         }
-        CenterRule::Batch => Ok(descent.descend(center).await?.point),
-        CenterRule::Extrinsic => Ok(descent.rough_mean()),
+        CenterRule::Batch => Ok(mean_search.descend(center).await?.point),
+        CenterRule::Extrinsic => Ok(mean_search.rough_mean()),
     }
 }
 

@@ -10,23 +10,23 @@ use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::lanes::{Lanes, squared_norm, total};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, dot, norm, scaled};
-use crate::preparation::{far_rows, far_rows_warning};
+use crate::preparation::{distant_rows, distant_rows_warning};
 use crate::{check, limits};
 
 /// A hint lets an iterative Log start from its last answer. Hints take as much memory as their
 /// points, so only this many numbers get them.
-const MOST_HINTED_VALUES: usize = 4_000_000;
+const MAX_HINTED_VALUES: usize = 4_000_000;
 /// Among more rows than this, a far one hardly moves the mean, and is not looked for.
-const MOST_SCREENED_ROWS: usize = 1000;
+const MAX_SCREENED_ROWS: usize = 1000;
 /// From this root mean square distance, in injectivity radii, a descent may have ended on a saddle.
 const SADDLE_SPREAD: f64 = 0.4;
 /// The length of the step that leaves a saddle, in injectivity radii.
 const NUDGE: f64 = 0.05;
 /// A second mean replaces the first only if its variance is lower by this share.
-const LEAST_IMPROVEMENT: f64 = 1e-9;
+const MIN_IMPROVEMENT: f64 = 1e-9;
 /// The bounds of the step size, in multiples of the mean Log. A descent fails below the least.
-const LEAST_STEP: f64 = 1e-6;
-const MOST_STEP: f64 = 50.0;
+const MIN_STEP: f64 = 1e-6;
+const MAX_STEP: f64 = 50.0;
 
 /// Settings of [`frechet_mean`] and [`frechet_median`](super::frechet_median).
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -103,7 +103,7 @@ impl Mean {
 /// The mean of lower variance, with the iterations of both searches. A tie goes to the first.
 pub(super) fn better_mean(first: Mean, second: Mean) -> Mean {
     let iterations = first.iterations + second.iterations;
-    let is_improved = second.variance < first.variance * (1.0 - LEAST_IMPROVEMENT);
+    let is_improved = second.variance < first.variance * (1.0 - MIN_IMPROVEMENT);
     let best = if is_improved { second } else { first };
     Mean { iterations, ..best }
 }
@@ -114,24 +114,24 @@ pub(super) fn better_mean(first: Mean, second: Mean) -> Mean {
 /// like Barzilai and Borwein's, and is halved whenever the variance would rise.
 pub fn frechet_mean(data: &Dataset, options: &MeanOptions) -> Result<Mean> {
     let CheckedOptions { weights, start } = options.checked(data)?;
-    let descent = Descent {
+    let mean_search = MeanSearch {
         weights: weights.as_deref(),
         tolerance: options.tolerance,
         max_iterations: options.max_iterations,
-        ..Descent::new(data, data.all_rows())
+        ..MeanSearch::new(data, data.all_rows())
     };
     if let Some(start) = start {
-        return block_on(descent.descend(&start)).map_err(|error| data.blame(error));
+        return block_on(mean_search.descend(&start)).map_err(|error| data.locate_cut_locus(error));
     }
-    let mut mean = block_on(descent.checked_search())?.with_warnings(data.input_warnings());
-    if weights.is_none() && data.len() <= MOST_SCREENED_ROWS {
-        mean.warn_all(far_rows_warning(block_on(far_rows(data, &mean.point))?));
+    let mut mean = block_on(mean_search.checked_search())?.with_warnings(data.input_warnings());
+    if weights.is_none() && data.len() <= MAX_SCREENED_ROWS {
+        mean.warn_all(distant_rows_warning(block_on(distant_rows(data, &mean.point))?));
     }
     Ok(mean)
 }
 
 /// The search for the mean of some rows.
-pub struct Descent<'a> {
+pub struct MeanSearch<'a> {
     pub data: &'a Dataset,
     pub rows: Rows<'a>,
     /// Indexed by row, and summing to one over `rows`. `descend` also takes negative ones.
@@ -150,7 +150,7 @@ struct Evaluation {
     magnitude: f64,
 }
 
-impl<'a> Descent<'a> {
+impl<'a> MeanSearch<'a> {
     /// With an accuracy that suits a step inside a larger fit.
     pub fn new(data: &'a Dataset, rows: Rows<'a>) -> Self {
         Self { data, rows, weights: None, tolerance: 1e-6, max_iterations: 50 }
@@ -185,7 +185,7 @@ impl<'a> Descent<'a> {
     /// Karcher's iteration from `start`, to a local minimum. See [`frechet_mean`].
     pub async fn descend(&self, start: &[f64]) -> Result<Mean> {
         let manifold = self.data.manifold();
-        let hinted_rows = self.rows.len().min(MOST_HINTED_VALUES / self.data.width());
+        let hinted_rows = self.rows.len().min(MAX_HINTED_VALUES / self.data.width());
         let mut hints = vec![Vec::new(); hinted_rows.div_ceil(Tile::rows_for(self.data))];
         let mut current = self.evaluate(start, &mut hints).await?;
         let mut step = 1.0;
@@ -197,7 +197,7 @@ impl<'a> Descent<'a> {
             if slope <= (self.tolerance.max(manifold.accuracy()) * spread).max(noise) {
                 break true;
             }
-            if iterations == self.max_iterations || step < manifold.accuracy().max(LEAST_STEP) {
+            if iterations == self.max_iterations || step < manifold.accuracy().max(MIN_STEP) {
                 break false;
             }
             iterations += 1;
@@ -219,7 +219,7 @@ impl<'a> Descent<'a> {
             let end_slope = -dot(&next.mean_log, &back) / norm(&back);
             let secant = step * slope / (slope - end_slope);
             step = if secant > 0.0 {
-                secant.clamp(step / 4.0, (4.0 * step).min(MOST_STEP))
+                secant.clamp(step / 4.0, (4.0 * step).min(MAX_STEP))
             } else {
                 1.0
             };
@@ -265,7 +265,7 @@ impl<'a> Descent<'a> {
             }
             tile.load(self.data, &rows);
             if let Some(weights) = self.weights {
-                tile.weigh(rows.iter().map(|row| weights[row]));
+                tile.set_weights(rows.iter().map(|row| weights[row]));
             }
             match hints.get_mut(index) {
                 Some(hints) => logs.compute_again(&*chart, &tile, hints)?,

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::circular::{Center, circular_axes, recentered};
 use super::mean::CheckedOptions;
-use super::{Descent, MeanOptions};
+use super::{MeanOptions, MeanSearch};
 use crate::error::Result;
 use crate::fit::block_on;
 use crate::geometry::{Dataset, SharedChart, Tile, TileLogs};
@@ -14,7 +14,7 @@ use crate::numerics::lanes::{Lanes, flatten, splat, squared_norm, total};
 use crate::numerics::vector::{dot, norm, scaled};
 
 /// A data point is taken as the median only if its mean distance is lower by this share.
-const LEAST_IMPROVEMENT: f64 = 1e-12;
+const MIN_IMPROVEMENT: f64 = 1e-12;
 
 /// A geometric median.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -64,17 +64,20 @@ struct Evaluation {
 /// Vardi and Zhang, "The multivariate L1-median and associated data depth".
 pub fn frechet_median(data: &Dataset, options: &MeanOptions) -> Result<Median> {
     let CheckedOptions { weights, start } = options.checked(data)?;
-    let descent = Descent { weights: weights.as_deref(), ..Descent::new(data, data.all_rows()) };
+    let mean_search =
+        MeanSearch { weights: weights.as_deref(), ..MeanSearch::new(data, data.all_rows()) };
     let tolerance = options.tolerance.max(10.0 * data.manifold().accuracy());
     let is_circle = data.manifold().dim() == 1 && !circular_axes(&**data.manifold()).is_empty();
     if is_circle && start.is_none() {
         let chart = data.manifold().chart(data.row(0))?;
-        let point = block_on(recentered(data, &*chart, |row| descent.weight(row), Center::Median))?;
-        return Ok(Median::new(point, true, 1).with_warnings(uniqueness_notes(&descent)?));
+        let point =
+            block_on(recentered(data, &*chart, |row| mean_search.weight(row), Center::Median))?;
+        return Ok(Median::new(point, true, 1).with_warnings(uniqueness_notes(&mean_search)?));
     }
-    let notes = if start.is_none() { uniqueness_notes(&descent)? } else { Vec::new() };
-    let start = start.unwrap_or_else(|| descent.rough_mean());
-    let mut current = evaluate(&descent, &start).map_err(|error| data.blame(error))?;
+    let notes = if start.is_none() { uniqueness_notes(&mean_search)? } else { Vec::new() };
+    let start = start.unwrap_or_else(|| mean_search.rough_mean());
+    let mut current =
+        evaluate(&mean_search, &start).map_err(|error| data.locate_cut_locus(error))?;
     // In multiples of Weiszfeld's step.
     let mut step_size = 1.0;
     let mut iterations = 0;
@@ -89,15 +92,14 @@ pub fn frechet_median(data: &Dataset, options: &MeanOptions) -> Result<Median> {
         // The iteration converges slowly to a median that is a data point, so the nearest is tried.
         if last_tried_row != Some(current.nearest_row) {
             last_tried_row = Some(current.nearest_row);
-            let at_row = evaluate(&descent, data.row(current.nearest_row))?;
-            let is_better =
-                at_row.mean_distance < current.mean_distance * (1.0 - LEAST_IMPROVEMENT);
+            let at_row = evaluate(&mean_search, data.row(current.nearest_row))?;
+            let is_better = at_row.mean_distance < current.mean_distance * (1.0 - MIN_IMPROVEMENT);
             if at_row.slope <= tolerance && is_better {
                 current = at_row;
                 break;
             }
         }
-        let next = evaluate(&descent, &current.chart.exp(&scaled(&current.step, step_size))?)?;
+        let next = evaluate(&mean_search, &current.chart.exp(&scaled(&current.step, step_size))?)?;
         if next.mean_distance > current.mean_distance * allowed_ratio {
             step_size /= 2.0;
             continue;
@@ -118,17 +120,17 @@ pub fn frechet_median(data: &Dataset, options: &MeanOptions) -> Result<Median> {
 }
 
 /// The warnings of the mean. Outliers aside, if the mean is ambiguous then so is the median.
-fn uniqueness_notes(descent: &Descent) -> Result<Vec<Note>> {
-    if descent.data.manifold().injectivity_radius().is_infinite() {
+fn uniqueness_notes(mean_search: &MeanSearch) -> Result<Vec<Note>> {
+    if mean_search.data.manifold().injectivity_radius().is_infinite() {
         return Ok(Vec::new());
     }
-    let mean = block_on(descent.checked_search())?;
-    let notes = mean.with_warnings(descent.data.input_warnings()).notes.into_iter();
+    let mean = block_on(mean_search.checked_search())?;
+    let notes = mean.with_warnings(mean_search.data.input_warnings()).notes.into_iter();
     Ok(notes.filter(|note| note.code != NoteCode::NotConverged).collect())
 }
 
-fn evaluate(descent: &Descent, point: &[f64]) -> Result<Evaluation> {
-    let data = descent.data;
+fn evaluate(mean_search: &MeanSearch, point: &[f64]) -> Result<Evaluation> {
+    let data = mean_search.data;
     let chart = data.manifold().chart(point)?;
     let noise = splat(data.manifold().resolution(point).max(1e-150));
     let mut tile = Tile::default();
@@ -142,7 +144,7 @@ fn evaluate(descent: &Descent, point: &[f64]) -> Result<Evaluation> {
     let mut nearest_row = 0;
     for rows in Tile::cut(data, data.all_rows()) {
         tile.load(data, &rows);
-        tile.weigh(rows.iter().map(|row| descent.weight(row)));
+        tile.set_weights(rows.iter().map(|row| mean_search.weight(row)));
         logs.compute(&*chart, &tile)?;
         let distances: Vec<Lanes> = logs.packs().map(|pack| squared_norm(pack).sqrt()).collect();
         for ((pack, &weight), &distance) in logs.packs().zip(&tile.weights).zip(&distances) {

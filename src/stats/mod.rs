@@ -27,14 +27,14 @@ pub use kmeans::{
     CenterRule, KMeans, KMeansOptions, KMeansProgress, fit_kmeans, fit_spherical_kmeans,
 };
 pub(crate) use kmeans::{drop_unused_labels, kmeans_run, lloyd, unoccupied_warning};
-pub(crate) use mean::Descent;
+pub(crate) use mean::MeanSearch;
 pub use mean::{Mean, MeanOptions, frechet_mean};
 pub use median::{Median, frechet_median};
 pub use neighbours::{NeighborOptions, Neighbors, Space, nearest_neighbors};
 pub use pairwise::{log_all, pairwise_distances, pairwise_distances_in_steps};
 pub use pga::{Pga, fit_pca, fit_pga, leading_pga, log_covariance, pca, pga};
-pub(crate) use recenter::carry_groups;
 pub use recenter::recenter;
+pub(crate) use recenter::transport_groups;
 pub use streaming::{Geodesics, InductiveMean, StochasticOptions, stochastic_mean};
 pub use subspace::Subspace;
 pub(crate) use uniqueness::bipolar_warning;

@@ -12,7 +12,7 @@ const NEARLY_EQUAL: f64 = 1e-10;
 /// Each replica reads about this many numbers between two reports.
 const VALUES_PER_ROUND: usize = 4_000_000;
 /// Between points of fewer numbers, a distance is quicker to find than to send to another replica.
-const LEAST_SHARED_LENGTH: usize = 9;
+const MIN_SHARED_LENGTH: usize = 9;
 
 /// A row for each point, with its distance to each of `others`, or to each of the points.
 pub fn pairwise_distances(data: &Dataset, others: Option<&Dataset>) -> Result<Points> {
@@ -27,7 +27,7 @@ pub fn pairwise_distances_in_steps(data: Dataset, others: Option<Dataset>) -> Re
     check::table("distances", data.len(), columns.len())?;
     Ok(Fit::new(async move |replicas, reporter| {
         let solo = Replicas::solo();
-        let replicas = if data.width() >= LEAST_SHARED_LENGTH { replicas } else { &solo };
+        let replicas = if data.width() >= MIN_SHARED_LENGTH { replicas } else { &solo };
         let height = data.len();
         let width = columns.len();
         let mut ruler = Ruler::new(&data, &columns, is_square).await?;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use schemars::JsonSchema;
 
-use super::{Descent, Mean};
+use super::{Mean, MeanSearch};
 use crate::dense::{Axes, Source, Vectors, leading_axes};
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, Replicas, block_on, pause};
@@ -16,8 +16,8 @@ use crate::geometry::{Dataset, Euclidean, Points};
 use crate::notes::{Warned, Warning};
 use crate::numerics::algebra::row_products;
 use crate::numerics::matrix::{Eigen, Matrix, Vector};
-use crate::numerics::vector::{add_scaled, argmax, dot, norm, scale, scaled, upright};
-use crate::preparation::{far_rows, far_rows_warning};
+use crate::numerics::vector::{add_scaled, argmax, dot, norm, scale, scaled, with_positive_sign};
+use crate::preparation::{distant_rows, distant_rows_warning};
 use crate::{check, limits};
 
 /// The relative residual at which Lanczos's method stops. The variances err by about its square.
@@ -25,11 +25,11 @@ const TOLERANCE: f64 = 1e-8;
 /// The points, or columns, between two pauses.
 const SLICE: usize = 256;
 /// Up to this rank, which is the smaller of the points and the dimension, all directions are found.
-const MOST_RANK_FOR_FULL: usize = 200;
+const MAX_RANK_FOR_FULL: usize = 200;
 /// Above it, Lanczos's method finds up to one direction in this many.
 const RANK_PER_DIRECTION: usize = 6;
 /// The most directions that Lanczos's method finds.
-const MOST_LEADING_DIRECTIONS: usize = 500;
+const MAX_LEADING_DIRECTIONS: usize = 500;
 
 /// The result of [`pga`].
 #[derive(Clone, Debug, serde::Serialize, JsonSchema)]
@@ -142,16 +142,16 @@ pub fn log_covariance(data: &Dataset, mean: &[f64]) -> Result<Matrix> {
 /// other rows there are.
 async fn screened_mean(data: &Dataset) -> Result<Mean> {
     let mut mean =
-        Descent::precise(data).checked_search().await?.with_warnings(data.input_warnings());
-    mean.warn_all(far_rows_warning(far_rows(data, &mean.point).await?));
+        MeanSearch::precise(data).checked_search().await?.with_warnings(data.input_warnings());
+    mean.warn_all(distant_rows_warning(distant_rows(data, &mean.point).await?));
     Ok(mean)
 }
 
 /// The number of components, if they are so few that it pays to find only those.
 fn leading_count(components: Option<usize>, rows: usize, dim: usize) -> Option<usize> {
     let rank = rows.min(dim);
-    let most = (rank / RANK_PER_DIRECTION).min(MOST_LEADING_DIRECTIONS);
-    components.filter(|count| rank > MOST_RANK_FOR_FULL && (1..=most).contains(count))
+    let most = (rank / RANK_PER_DIRECTION).min(MAX_LEADING_DIRECTIONS);
+    components.filter(|count| rank > MAX_RANK_FOR_FULL && (1..=most).contains(count))
 }
 
 /// `tangent` turns an axis from coordinates into a tangent vector at the mean.
@@ -166,7 +166,7 @@ fn from_axes(
         mean.warn(Warning::DirectionsNotConverged);
     }
     Pga {
-        directions: pairs.vectors.iter().map(|axis| upright(tangent(axis))).collect(),
+        directions: pairs.vectors.iter().map(|axis| with_positive_sign(tangent(axis))).collect(),
         explained_variance_ratio: scaled(&pairs.values, total.max(f64::MIN_POSITIVE).recip()),
         variances: scaled(&pairs.values, ((rows - 1) as f64).recip()),
         covariance: None,
@@ -222,7 +222,7 @@ async fn full_pga(data: &Dataset, components: Option<usize>) -> Result<Pga> {
     let variances: Vec<f64> =
         eigen.values.iter().take(components).map(|value| value.max(0.0)).collect();
     Ok(Pga {
-        directions: axes.iter().map(|axis| upright(chart.tangent(axis))).collect(),
+        directions: axes.iter().map(|axis| with_positive_sign(chart.tangent(axis))).collect(),
         explained_variance_ratio: variances
             .iter()
             .map(|variance| variance / product.trace().max(f64::MIN_POSITIVE))

@@ -1,6 +1,6 @@
 //! Carries groups of points to one mean, so that recordings or sessions can be pooled.
 
-use super::mean::Descent;
+use super::mean::MeanSearch;
 use crate::error::Result;
 use crate::fit::{block_on, pause};
 use crate::geometry::{Dataset, Groups, Points};
@@ -20,15 +20,15 @@ pub fn recenter(data: &Dataset, groups: &[u32], to: Option<&[f64]>) -> Result<Po
         let mut means = Vec::new();
         for rows in groups.occupied() {
             let members = data.subset(&Vec::from_iter(rows.iter()));
-            means.push(Descent::precise(&members).checked_search().await?.point);
+            means.push(MeanSearch::precise(&members).checked_search().await?.point);
         }
-        carry_groups(data, &groups, &means, target).await
+        transport_groups(data, &groups, &means, target).await
     })
 }
 
 /// Moves each point x of a group with mean m to `Exp_t(Γ·Log_m x)`, where Γ is parallel transport
 /// from m to the target t. Without a target, t is the mean of the `means`.
-pub async fn carry_groups(
+pub async fn transport_groups(
     data: &Dataset,
     groups: &Groups,
     means: &[Vec<f64>],
@@ -39,7 +39,7 @@ pub async fn carry_groups(
         Some(target) => target,
         None => {
             let means = Dataset::of_values(manifold.clone(), means.concat());
-            Descent::precise(&means).search().await?.point
+            MeanSearch::precise(&means).search().await?.point
         }
     };
     let destination = manifold.chart(&target)?;

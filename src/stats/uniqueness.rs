@@ -5,7 +5,7 @@
 //! promising ones, and compares their variances with the mean's on a subsample of the rows.
 
 use super::circular::{Center, circular_axes, recentered};
-use super::mean::{Descent, Mean, better_mean};
+use super::mean::{Mean, MeanSearch, better_mean};
 use crate::error::Result;
 use crate::geometry::nearest::squared_distances;
 use crate::geometry::{Chart, Dataset, FactorKind, Manifold, Points, principal_axis};
@@ -16,9 +16,9 @@ use crate::numerics::vector::{add_scaled, dot, scaled};
 /// The most rows in a subsample.
 const SAMPLE_ROWS: usize = 1000;
 /// The most steps of a descent from a candidate.
-const MOST_ITERATIONS: usize = 50;
+const MAX_ITERATIONS: usize = 50;
 /// The most angles of a product along which candidates are placed.
-const MOST_ANGLES: usize = 16;
+const MAX_ANGLES: usize = 16;
 
 /// Points whose root mean square distance from their mean is below this share of the injectivity
 /// radius have one clear mean.
@@ -34,28 +34,28 @@ const RIVAL_ERRORS: f64 = 2.0;
 const TIE_TOLERANCE: f64 = 1e-8;
 
 /// A better candidate is a new start if it is this far from the mean, in injectivity radii.
-const LEAST_RESTART_DISTANCE: f64 = 0.01;
+const MIN_RESTART_DISTANCE: f64 = 0.01;
 /// A tied candidate is a second mean if it is this far away.
-const LEAST_TIE_DISTANCE: f64 = 0.05;
+const MIN_TIE_DISTANCE: f64 = 0.05;
 /// A candidate that fits about as well leaves the mean poorly determined if it is this far away.
-const LEAST_RIVAL_DISTANCE: f64 = 0.45;
+const MIN_RIVAL_DISTANCE: f64 = 0.45;
 
 /// A unit vector is near a pole if their cosine exceeds this.
 const POLAR_COSINE: f64 = 0.75;
 /// Two vectors near the same pole have at least this cosine, which is 2·0.75² − 1.
 const ALIGNED_COSINE: f64 = 0.125;
 /// Points are bipolar if over this share of them are near the two poles together.
-const LEAST_POLAR_SHARE: f64 = 0.9;
+const MIN_POLAR_SHARE: f64 = 0.9;
 /// Each pole must also hold over this share.
-const LEAST_SHARE_PER_POLE: f64 = 0.02;
+const MIN_SHARE_PER_POLE: f64 = 0.02;
 
-impl Descent<'_> {
+impl MeanSearch<'_> {
     /// The best mean of all the rows that can be found, with its warnings.
     pub async fn checked_search(&self) -> Result<Mean> {
         let data = self.data;
         let manifold = data.manifold();
         let radius = manifold.injectivity_radius();
-        let mut mean = self.search().await.map_err(|error| data.blame(error))?;
+        let mut mean = self.search().await.map_err(|error| data.locate_cut_locus(error))?;
         let has_angles = !circular_axes(&**manifold).is_empty();
         if has_angles && mean.variance.sqrt() > radius / ANGLE_SEARCH_PARTS {
             let chart = manifold.chart(&mean.point)?;
@@ -107,19 +107,19 @@ struct WeightedSubsample {
 }
 
 impl WeightedSubsample {
-    fn of(descent: &Descent) -> Self {
-        let all = descent.data;
+    fn of(mean_search: &MeanSearch) -> Self {
+        let all = mean_search.data;
         let weighted_rows: Vec<usize> =
-            (0..all.len()).filter(|&row| descent.weight(row) > 0.0).collect();
+            (0..all.len()).filter(|&row| mean_search.weight(row) > 0.0).collect();
         let picks = Stream::new(0).subset(weighted_rows.len(), SAMPLE_ROWS);
         let rows: Vec<usize> = picks.into_iter().map(|index| weighted_rows[index]).collect();
-        let weights: Vec<f64> = rows.iter().map(|&row| descent.weight(row)).collect();
+        let weights: Vec<f64> = rows.iter().map(|&row| mean_search.weight(row)).collect();
         let weights = scaled(&weights, weights.iter().sum::<f64>().recip());
         Self {
             data: all.subset(&rows),
             weights,
             is_whole: rows.len() == weighted_rows.len(),
-            max_iterations: descent.max_iterations.min(MOST_ITERATIONS),
+            max_iterations: mean_search.max_iterations.min(MAX_ITERATIONS),
         }
     }
 
@@ -138,23 +138,22 @@ impl WeightedSubsample {
             let start = self.compare(point, &from_mean).await?;
             let mut end = None;
             if start.excess < PROMISING_ERRORS * start.standard_error {
-                let descent = Descent {
+                let mean_search = MeanSearch {
                     weights: Some(&self.weights),
                     max_iterations: self.max_iterations,
-                    ..Descent::new(data, data.all_rows())
+                    ..MeanSearch::new(data, data.all_rows())
                 };
-                let minimum = descent.descend(&start.point).await?.point;
+                let minimum = mean_search.descend(&start.point).await?.point;
                 end = Some(self.compare(minimum, &from_mean).await?);
             }
             for Candidate { point, excess, standard_error } in [start].into_iter().chain(end) {
                 let distance = manifold.share_of_radius(&chart.log(&point)?);
-                if distance > LEAST_TIE_DISTANCE && self.is_whole && excess.abs() < tolerance {
+                if distance > MIN_TIE_DISTANCE && self.is_whole && excess.abs() < tolerance {
                     rivals.warning = Some(Warning::MeanNotUnique);
-                } else if distance > LEAST_RIVAL_DISTANCE && excess < RIVAL_ERRORS * standard_error
-                {
+                } else if distance > MIN_RIVAL_DISTANCE && excess < RIVAL_ERRORS * standard_error {
                     rivals.warning.get_or_insert(Warning::MeanPoorlyDetermined);
                 }
-                if excess < least_excess - tolerance && distance > LEAST_RESTART_DISTANCE {
+                if excess < least_excess - tolerance && distance > MIN_RESTART_DISTANCE {
                     least_excess = excess;
                     rivals.better_point = Some(point);
                 }
@@ -196,7 +195,7 @@ fn starting_points(
         (0..chart.dim()).map(|index| f64::from(index == axis)).collect()
     };
     let mut directions: Vec<Vec<f64>> =
-        circular_axes(manifold).iter().take(MOST_ANGLES).map(unit_vector).collect();
+        circular_axes(manifold).iter().take(MAX_ANGLES).map(unit_vector).collect();
     if directions.len() < chart.dim() {
         directions.extend([principal, across]);
     }
@@ -242,6 +241,6 @@ pub fn bipolar_warning(data: &Dataset) -> Option<Warning> {
     };
     let north = share_at_pole(1.0);
     let south = share_at_pole(-1.0);
-    let is_bipolar = north + south > LEAST_POLAR_SHARE && north.min(south) > LEAST_SHARE_PER_POLE;
+    let is_bipolar = north + south > MIN_POLAR_SHARE && north.min(south) > MIN_SHARE_PER_POLE;
     is_bipolar.then_some(Warning::Bipolar)
 }

@@ -9,7 +9,7 @@ use super::fits::{AnyFit, Request};
 use crate::error::Result;
 
 /// Steps are short, and reading the clock after each would cost as much as they do.
-const MOST_STEPS_PER_CLOCK_READ: usize = 8;
+const MAX_STEPS_PER_CLOCK_READ: usize = 8;
 /// If a batch of steps takes fewer milliseconds than this, the next batch is twice as long.
 const QUICK_BATCH: f64 = 0.2;
 /// The milliseconds without a report after which one is asked for.
@@ -56,7 +56,7 @@ impl RawJob {
                 return Ok(JsValue::UNDEFINED);
             }
             let was_quick = now - before < QUICK_BATCH;
-            steps = if was_quick { MOST_STEPS_PER_CLOCK_READ.min(2 * steps) } else { 1 };
+            steps = if was_quick { MAX_STEPS_PER_CLOCK_READ.min(2 * steps) } else { 1 };
         }
     }
 

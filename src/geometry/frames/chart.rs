@@ -60,7 +60,7 @@ impl FrameChart {
 
     /// A point or a tangent vector in the local basis.
     fn local(&self, values: &[f64]) -> Matrix {
-        self.basis.undo(self.shape.read(values))
+        self.basis.apply_transpose(self.shape.read(values))
     }
 
     /// The inverse of [`local`](Self::local).

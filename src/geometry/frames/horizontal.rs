@@ -102,7 +102,7 @@ pub fn rotate(velocity: &Matrix, matrices: &mut [Matrix]) -> Result<()> {
     let rotation = compressed.rotations()?.at(1.0);
     let (rows, p) = velocity.shape();
     for matrix in matrices {
-        let lower = compressed.lower.undo(matrix.rows(p, rows - p).into());
+        let lower = compressed.lower.apply_transpose(matrix.rows(p, rows - p).into());
         matrix.rows_mut(p, rows - p).copy_from(&lower);
         let rotated = product(&rotation, &matrix.rows(0, rotation.nrows()).into());
         matrix.rows_mut(0, rotation.nrows()).copy_from(&rotated);
@@ -125,7 +125,7 @@ pub fn pull_back(velocity: &Matrix, mut residual: Matrix) -> Result<[Matrix; 2]>
     let rotations = compressed.rotations()?;
     let (rows, p) = velocity.shape();
     let size = compressed.core.nrows();
-    let lower = compressed.lower.undo(residual.rows(p, rows - p).into());
+    let lower = compressed.lower.apply_transpose(residual.rows(p, rows - p).into());
     residual.rows_mut(p, rows - p).copy_from(&lower);
     let lower_left: Matrix = residual.rows(p, size - p).into();
     let conjugated = |time: f64| {

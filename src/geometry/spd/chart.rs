@@ -14,7 +14,7 @@ use crate::limits;
 use crate::numerics::algebra::product;
 use crate::numerics::lanes::{Lanes, lane_of, splat};
 use crate::numerics::matrix::{
-    Eigen, Matrix, Svd, congruence, forgiving_cholesky, invert_lower, spectrum,
+    Eigen, Matrix, Svd, cholesky_with_ridge, congruence, invert_lower, spectrum,
 };
 
 /// The floor on the square root of a whitened eigenvalue, which keeps its logarithm finite.
@@ -32,7 +32,7 @@ pub struct SpdChart {
 
 impl SpdChart {
     pub fn new(size: usize, origin: &[f64]) -> Result<Self> {
-        let factor = forgiving_cholesky(&read(size, origin))?;
+        let factor = cholesky_with_ridge(&read(size, origin))?;
         Ok(Self { size, origin: origin.to_vec(), whitener: invert_lower(&factor), factor })
     }
 
@@ -70,7 +70,7 @@ impl SpdChart {
             return Ok(eigen);
         }
         // With Y = MMᵀ, these are the singular values and left vectors of L⁻¹M.
-        let factor = product(&self.whitener, &forgiving_cholesky(&point)?);
+        let factor = product(&self.whitener, &cholesky_with_ridge(&point)?);
         let Svd { left, values, .. } = Svd::new(factor)?;
         Ok(Eigen { values: values.map(|value| value.max(MIN_SINGULAR_VALUE)), vectors: left })
     }

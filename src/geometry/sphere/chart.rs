@@ -65,11 +65,11 @@ impl SphereChart {
         let width = size_of::<WIDTH>(self.origin.len());
         let origin = &self.origin[..width];
         let mirror = &self.mirror[..width];
-        let packs = (points.len() / width).min(Tile::MOST_PACKS);
+        let packs = (points.len() / width).min(Tile::MAX_PACKS);
         // The Jacobian is the stretch to the power 1 − dim.
         let power = splat(2.0 - width as f64);
-        let mut cosines = [Lanes::ZERO; Tile::MOST_PACKS];
-        let mut stretches = [Lanes::ZERO; Tile::MOST_PACKS];
+        let mut cosines = [Lanes::ZERO; Tile::MAX_PACKS];
+        let mut stretches = [Lanes::ZERO; Tile::MAX_PACKS];
         // Short loops, because one long chain of dependent steps leaves the processor idle.
         for index in 0..packs {
             let pack = &points[index * width..][..width];

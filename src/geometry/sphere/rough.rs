@@ -35,18 +35,18 @@ pub struct RoughLog {
 /// A tile's points in single precision.
 #[derive(Default)]
 pub struct RoughTile {
-    points: [[f32x8; 3]; Tile::MOST_PACKS],
+    points: [[f32x8; 3]; Tile::MAX_PACKS],
     packs: usize,
 }
 
 /// The images of a tile's points under a [`RoughLog`].
 #[derive(Default)]
 pub struct RoughImages {
-    pub coordinates: [[f32x8; 2]; Tile::MOST_PACKS],
+    pub coordinates: [[f32x8; 2]; Tile::MAX_PACKS],
     /// θ / sin θ
-    pub inverse_jacobians: [f32x8; Tile::MOST_PACKS],
+    pub inverse_jacobians: [f32x8; Tile::MAX_PACKS],
     /// A mask of the points too near the antipode, for which the other fields mean nothing.
-    pub lost: [f32x8; Tile::MOST_PACKS],
+    pub lost: [f32x8; Tile::MAX_PACKS],
 }
 
 impl RoughTile {
@@ -60,7 +60,7 @@ impl RoughTile {
 
     #[inline]
     pub fn packs(&self) -> Range<usize> {
-        0..self.packs.min(Tile::MOST_PACKS)
+        0..self.packs.min(Tile::MAX_PACKS)
     }
 }
 

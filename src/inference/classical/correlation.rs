@@ -14,7 +14,7 @@ use crate::inference::directions::{Resultant, unit_vectors};
 use crate::numerics::matrix::Eigen;
 
 /// Fisher and Lee's determinant is for the circle and the ordinary sphere.
-const MOST_ENTRIES: usize = 3;
+const MAX_ENTRIES: usize = 3;
 
 pub struct Correlation {
     name: &'static str,
@@ -26,7 +26,7 @@ impl Correlation {
     /// The correlations that are defined for the two manifolds, except any whose scores are
     /// singular.
     pub async fn all_of(first: &Dataset, second: &Dataset) -> Result<Vec<Self>> {
-        let vectors = |data| unit_vectors(data).filter(|vectors| vectors.width() <= MOST_ENTRIES);
+        let vectors = |data| unit_vectors(data).filter(|vectors| vectors.width() <= MAX_ENTRIES);
         let is_number = |data: &Dataset| data.width() == 1 && data.manifold().is_flat();
         let mut scores = Vec::new();
         match (vectors(first), vectors(second)) {

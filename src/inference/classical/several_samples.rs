@@ -8,7 +8,7 @@ use crate::numerics::beta::{chi_squared_tail, f_tail};
 use crate::numerics::vector::argsort;
 
 /// The F law is an approximation for concentrated points. This is κ = 1.7 on the circle.
-const LEAST_RESULTANT: f64 = 0.65;
+const MIN_RESULTANT: f64 = 0.65;
 /// The level of Bartlett's test of equal concentrations.
 const BARTLETT_LEVEL: f64 = 0.05;
 /// Angles closer than this share of a turn are tied.
@@ -63,7 +63,7 @@ pub fn watson_williams(vectors: &Points, groups: &Groups) -> Option<NamedTest> {
         freedom * (pooled_variance / (sum / freedom).max(1e-300)).ln()
     };
     let bartlett: f64 = scatters.iter().map(bartlett_term).sum();
-    let caveat = if 1.0 - within / count < LEAST_RESULTANT {
+    let caveat = if 1.0 - within / count < MIN_RESULTANT {
         Some("The groups are too widely spread for its F law.")
     } else if chi_squared_tail(bartlett, between_freedom / dim) < BARTLETT_LEVEL {
         Some("It assumes one concentration, and those of the groups differ.")

@@ -7,7 +7,7 @@ use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{dot, norm};
 
 /// Scores that predict nothing keep this much spread, so that their order still picks a class.
-const LEAST_SPREAD: f64 = 1e-3;
+const MIN_SPREAD: f64 = 1e-3;
 
 /// A class's calibrated score is `gain` times its raw score, plus `shift` times its offset.
 pub struct Calibration {
@@ -59,7 +59,7 @@ pub fn calibrate(scores: &Points, labels: &[u32], weights: &[f64], offsets: &[f6
         sums
     };
     let best = maximize_likelihood(Vector::zeros(2), &observed, &cumulants).parameters;
-    Calibration { gain: best[0].max(LEAST_SPREAD) / spread, shift: best[1] }
+    Calibration { gain: best[0].max(MIN_SPREAD) / spread, shift: best[1] }
 }
 
 /// Adds a `share` of one row's log normaliser, and of the mean and covariance of its score and

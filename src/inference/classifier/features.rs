@@ -15,7 +15,7 @@ use crate::numerics::vector::norm;
 
 /// Up to this dimension, (1 − cos θ)·uuᵀ takes the place of its trace. That gives every entry of a
 /// rotation's matrix, or of an axis's xxᵀ.
-const MOST_PRODUCT_AXES: usize = 3;
+const MAX_PRODUCT_AXES: usize = 3;
 
 /// The features of each row, and the columns that each factor has among them.
 pub fn features(manifold: &dyn Manifold, logs: &Points) -> (Points, Vec<Range<usize>>) {
@@ -46,7 +46,7 @@ fn push_features(log: &[f64], rate: f64, values: &mut Vec<f64>) {
     values.extend(log.iter().map(|entry| entry * sinc(angle)));
     // (1 − cos θ) / (rate·length²), in a form that holds at zero.
     let coefficient = rate / 2.0 * sinc(angle / 2.0).powi(2);
-    if log.len() > MOST_PRODUCT_AXES {
+    if log.len() > MAX_PRODUCT_AXES {
         return values.push(coefficient * length * length);
     }
     for (axis, entry) in log.iter().enumerate() {

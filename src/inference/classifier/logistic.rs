@@ -7,7 +7,7 @@ use crate::numerics::lbfgs::minimize;
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{add_scaled, dot, scaled};
 
-const MOST_ITERATIONS: usize = 2000;
+const MAX_ITERATIONS: usize = 2000;
 /// A row whose weighted residual is no larger than this is left out of a class's gradient.
 const NEGLIGIBLE_RESIDUAL: f64 = 1e-12;
 const ROWS_PER_PAUSE: usize = 64;
@@ -51,7 +51,7 @@ impl<'a> Logistic<'a> {
         let mut parameters = vec![0.0; self.classes * width];
         let objective = async |parameters: &[f64]| self.objective(parameters, row_weights).await;
         let (iterations, converged) =
-            minimize(&mut parameters, objective, tolerance, MOST_ITERATIONS).await;
+            minimize(&mut parameters, objective, tolerance, MAX_ITERATIONS).await;
         let unstandardize = |class: &[f64]| {
             let scales = self.scales.iter().chain(&[1.0]);
             class.iter().zip(scales).map(|(weight, scale)| weight / scale).collect()

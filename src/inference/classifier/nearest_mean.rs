@@ -9,14 +9,14 @@ use crate::error::Result;
 use crate::fit::Replicas;
 use crate::geometry::{Dataset, Factor, Points};
 use crate::numerics::vector::add_scaled;
-use crate::stats::{Descent, Mean};
+use crate::stats::{Mean, MeanSearch};
 
 pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier> {
     let Training { data, classes, labels, .. } = training;
     let mean_of = async |class: usize| {
-        let descent =
-            Descent { tolerance: MEAN_TOLERANCE, ..Descent::new(data, classes.get(class)) };
-        descent.search().await.map_err(|error| data.blame(error))
+        let mean_search =
+            MeanSearch { tolerance: MEAN_TOLERANCE, ..MeanSearch::new(data, classes.get(class)) };
+        mean_search.search().await.map_err(|error| data.locate_cut_locus(error))
     };
     let means: Vec<Mean> = replicas.collect(classes.0.len(), mean_of).await?;
     let diagnostics = Convergence {

@@ -11,7 +11,7 @@ use crate::error::{Result, ensure};
 use crate::fit::Replicas;
 use crate::geometry::Points;
 use crate::numerics::vector::{dot, scale, scaled};
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 /// The prior standard deviation of a typical point's score. It sets the penalty in any units.
 const SCORE_SPREAD: f64 = 4.0;
@@ -27,12 +27,12 @@ pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier>
     let manifold = data.manifold();
     // Each class weighs the same, so that a rare one is not left at the cut locus of a common one.
     let shares = scaled(&training.row_weights(Priors::Equal), (data.len() as f64).recip());
-    let descent = Descent {
+    let mean_search = MeanSearch {
         weights: Some(&shares),
         tolerance: MEAN_TOLERANCE,
-        ..Descent::new(data, data.all_rows())
+        ..MeanSearch::new(data, data.all_rows())
     };
-    let mean = descent.search().await.map_err(|error| data.blame(error))?;
+    let mean = mean_search.search().await.map_err(|error| data.locate_cut_locus(error))?;
     ensure!(
         mean.has_spread(&**manifold),
         InvalidInput,

@@ -2,13 +2,13 @@
 //! the labels, so the permutations that follow are exact.
 
 use super::design::Design;
-use super::sandwich::MOST_SCATTER_AXES;
+use super::sandwich::MAX_SCATTER_AXES;
 use super::welch::{Ratio, Welch};
 use crate::error::Result;
 use crate::geometry::{Dataset, Points};
 use crate::inference::center::Center;
 use crate::inference::hessian::row_curvatures;
-use crate::inference::permutation::Permuted;
+use crate::inference::permutation::PermutationTest;
 use crate::inference::whitening::whitened;
 use crate::numerics::beta::f_score;
 use crate::numerics::matrix::Eigen;
@@ -16,12 +16,12 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, dot};
 
 /// The least average curvature along any axis. That of nearly uniform points is about zero.
-const LEAST_CURVATURE: f64 = 0.2;
+const MIN_CURVATURE: f64 = 0.2;
 /// A group that lies across the cut locus has Logs that cancel. So rows beyond this share of the
 /// diameter, or beyond the convex radius, are tried as candidates for its mean.
 const NEAR_CUT: f64 = 0.8;
 /// The candidates on each factor.
-const MOST_CANDIDATES: usize = 4;
+const MAX_CANDIDATES: usize = 4;
 
 pub struct MeanTest {
     design: Design,
@@ -38,7 +38,7 @@ impl MeanTest {
         let mut logs = Points::from_computed(vec![0.0; cells * dim], dim);
         let mut curvatures = logs.clone();
         let mut gains = Vec::new();
-        let by_cell = |values: &Points| design.cell_means(&center.by_row(values));
+        let by_cell = |values: &Points| design.cell_means(&center.average_over_copies(values));
         for (factor, data) in center.data.by_factor() {
             let manifold = data.manifold();
             let origin = &center.mean.point[factor.entries];
@@ -53,7 +53,7 @@ impl MeanTest {
             }
             // Only the diagonal of the Hessian is kept, so the axes must be the principal ones.
             let mut axes = None;
-            if !manifold.is_flat() && factor.axes.len() <= MOST_SCATTER_AXES {
+            if !manifold.is_flat() && factor.axes.len() <= MAX_SCATTER_AXES {
                 axes = Some(Eigen::new(&factor_logs.second_moments().await)?.vectors);
             }
             let chart = manifold.chart(origin)?;
@@ -71,7 +71,7 @@ impl MeanTest {
         }
         let (mean_curvatures, _) = curvatures.column_moments();
         let deficits: Vec<f64> =
-            mean_curvatures.iter().map(|mean| (LEAST_CURVATURE - mean).max(0.0)).collect();
+            mean_curvatures.iter().map(|mean| (MIN_CURVATURE - mean).max(0.0)).collect();
         curvatures.rows_mut().for_each(|row| add_scaled(row, 1.0, &deficits));
 
         let repeated = design.subjects.iter().filter(|cells| cells.len() > 1).count();
@@ -112,7 +112,7 @@ impl MeanTest {
     }
 }
 
-impl Permuted for MeanTest {
+impl PermutationTest for MeanTest {
     fn observed(&self) -> Vec<f64> {
         vec![self.score(&self.design.labels)]
     }
@@ -134,7 +134,7 @@ async fn candidate_gains(data: &Dataset, logs: &Points) -> Result<Vec<Points>> {
     let from_mean: Vec<f64> = logs.rows().map(|log| dot(log, log)).collect();
     let distant: Vec<usize> = (0..data.len()).filter(|&row| from_mean[row] > limit).collect();
     let mut gains = Vec::new();
-    for index in Stream::new(0).subset(distant.len(), MOST_CANDIDATES) {
+    for index in Stream::new(0).subset(distant.len(), MAX_CANDIDATES) {
         let candidate = data.row(distant[index]);
         let from_candidate = data.squared_distances(&*manifold.chart(candidate)?).await?;
         let mut gain = from_mean.clone();

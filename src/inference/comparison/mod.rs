@@ -22,7 +22,7 @@ use super::classical::{NamedTest, watson_two_sample, watson_williams};
 use super::directions::unit_vectors;
 use super::pair_distances::PairDistances;
 pub use super::permutation::ComparisonOptions;
-use super::permutation::{Permutations, Permuted};
+use super::permutation::{PermutationTest, Permutations};
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::geometry::Dataset;
@@ -38,7 +38,7 @@ use survey::Survey;
 const CLEAR_SHIFT: f64 = 2.33;
 /// A group whose mean is in doubt gets a warning from this size. The mean of a smaller one can be
 /// in doubt for want of rows alone, which the test allows for.
-const LEAST_WARNED_SIZE: usize = 20;
+const MIN_WARNED_SIZE: usize = 20;
 
 /// What the groups are compared by.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -142,10 +142,10 @@ fn compare(
         let vectors = unit_vectors(&data).filter(|_| !has_subjects);
 
         let mut tests = Vec::new();
-        let (summary, test): (Summary, Box<dyn Permuted>) = match hypothesis {
+        let (summary, test): (Summary, Box<dyn PermutationTest>) = match hypothesis {
             Hypothesis::Means => {
                 tests.extend(vectors.and_then(|vectors| watson_williams(&vectors, &survey.groups)));
-                let least_size = if center.is_doubtful() { 1 } else { LEAST_WARNED_SIZE };
+                let least_size = if center.is_doubtful() { 1 } else { MIN_WARNED_SIZE };
                 if survey.largest_doubtful >= least_size {
                     survey.notes.push(InferenceWarning::MeansIllDefined.into());
                 }

@@ -5,7 +5,7 @@ use crate::error::{Result, ensure};
 use crate::fit::pause;
 use crate::geometry::Dataset;
 use crate::numerics::vector::{quantile, scaled};
-use crate::stats::{MeanOptions, carry_groups, frechet_median};
+use crate::stats::{MeanOptions, frechet_median, transport_groups};
 
 const MEDIAN_TOLERANCE: f64 = 1e-3;
 
@@ -30,7 +30,7 @@ pub async fn overlaid(data: &Dataset, survey: &Survey, target: &[f64]) -> Result
         }
         medians.push(median);
     }
-    let carried = carry_groups(data, &survey.groups, &medians, Some(target.to_vec())).await?;
+    let carried = transport_groups(data, &survey.groups, &medians, Some(target.to_vec())).await?;
     Ok(Dataset::from_computed(data.manifold().clone(), carried))
 }
 

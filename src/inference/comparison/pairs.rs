@@ -10,14 +10,14 @@ use crate::error::{Result, ensure};
 use crate::fit::pause;
 use crate::geometry::{Dataset, Points};
 use crate::inference::pair_distances::{Block, PairDistances};
-use crate::inference::permutation::Permuted;
+use crate::inference::permutation::PermutationTest;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::dot;
 
 /// More cells are bundled, which bounds the table of distances and the cost of a permutation.
-const MOST_CELLS: usize = 1000;
+const MAX_CELLS: usize = 1000;
 /// A group of equal rows counts as having this share of the overall spread, so that its log is finite.
-const LEAST_SPREAD: f64 = 1e-3;
+const MIN_SPREAD: f64 = 1e-3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Contrast {
@@ -98,7 +98,7 @@ impl PairTest {
         seed: u64,
     ) -> Result<Self> {
         let mut stream = Stream::new(seed);
-        let design = design.clone().evened(&mut stream).bundled(MOST_CELLS, &mut stream)?;
+        let design = design.clone().evened(&mut stream).bundled(MAX_CELLS, &mut stream)?;
         let mut tables = Vec::new();
         for data in versions {
             tables.push(Table::new(data, &design, contrast).await?);
@@ -118,8 +118,8 @@ impl PairTest {
             Contrast::Spreads => {
                 let groups = self.spreads(table, &self.design.labels);
                 let spreads = groups.iter().map(|group| group.mean_distance);
-                let widest = spreads.clone().fold(LEAST_SPREAD, f64::max);
-                let narrowest = spreads.fold(f64::INFINITY, f64::min).max(LEAST_SPREAD);
+                let widest = spreads.clone().fold(MIN_SPREAD, f64::max);
+                let narrowest = spreads.fold(f64::INFINITY, f64::min).max(MIN_SPREAD);
                 Summary { statistic, effect_size: widest / narrowest }
             }
         }
@@ -159,7 +159,7 @@ impl PairTest {
         let mut log_spreads = 0.0;
         for GroupSpread { subjects, mean_distance } in self.spreads(table, labels) {
             let spread = match self.contrast {
-                Contrast::Spreads => mean_distance.max(LEAST_SPREAD),
+                Contrast::Spreads => mean_distance.max(MIN_SPREAD),
                 Contrast::Distributions => mean_distance,
             };
             freedom += subjects - 1.0;
@@ -173,7 +173,7 @@ impl PairTest {
     }
 }
 
-impl Permuted for PairTest {
+impl PermutationTest for PairTest {
     fn observed(&self) -> Vec<f64> {
         self.tables.iter().map(|table| self.statistic(table, &self.design.labels)).collect()
     }

@@ -8,12 +8,12 @@ use crate::numerics::vector::{add_scaled, difference, dot};
 
 /// The most dimensions in which a scatter matrix is formed. It costs their square, for each row and
 /// permutation.
-pub const MOST_SCATTER_AXES: usize = 24;
+pub const MAX_SCATTER_AXES: usize = 24;
 /// In more dimensions, its shape is judged from the angles among so many rows.
 pub const SHAPE_ROWS: usize = 32;
 /// Each subject's ψ is stored for all the groups if that takes at most so many times the room of
 /// the cells.
-const MOST_FILL: usize = 8;
+const MAX_FILL: usize = 8;
 
 pub struct Sandwich {
     /// A row for each subject, whose squared length is that subject's term of E. If
@@ -83,7 +83,7 @@ impl Sandwich {
         let groups = by_group.len();
         let has_all_groups = design.is_repeated()
             && groups > 2
-            && groups * design.subjects.len() <= MOST_FILL * labels.len();
+            && groups * design.subjects.len() <= MAX_FILL * labels.len();
         if has_all_groups {
             influences = influences_on_all_groups(logs, centers, design, labels, moments);
         }
@@ -129,7 +129,7 @@ impl Sandwich {
         let with_itself = dot(&subject_shares, &subject_shares);
         let squared_cosine = match self.influences.width() {
             1 => 1.0,
-            ..=MOST_SCATTER_AXES => (self.squared_scatter() - with_itself) / (1.0 - with_itself),
+            ..=MAX_SCATTER_AXES => (self.squared_scatter() - with_itself) / (1.0 - with_itself),
             _ => self.sampled_squared_cosine(&subject_shares, order),
         };
         ((of_groups - with_itself) * squared_cosine).max(1e-9).recip()

@@ -4,10 +4,10 @@ use super::design::Design;
 use crate::error::Result;
 use crate::geometry::{Dataset, Groups, Points};
 use crate::inference::center::Center;
-use crate::inference::screening::{Lags, label_autocorrelation, serial_warning};
+use crate::inference::screening::{Autocorrelation, label_autocorrelation, serial_warning};
 use crate::notes::{InferenceWarning, Note, SerialRemedy};
 use crate::numerics::vector::{add_scaled, argsort};
-use crate::preparation::{far_rows, far_rows_warning};
+use crate::preparation::{distant_rows, distant_rows_warning};
 
 pub struct Survey {
     /// The rows of each group.
@@ -45,7 +45,7 @@ impl Survey {
             }
             let share = size as f64 / design.cell_count() as f64;
             add_scaled(&mut variances, share, &center.factor_variances());
-            for member in far_rows(&members, &center.mean.point).await? {
+            for member in distant_rows(&members, &center.mean.point).await? {
                 outliers.push(rows[member] as f64);
             }
             let logs =
@@ -57,7 +57,7 @@ impl Survey {
         }
 
         let residuals = design.cell_means(&residuals);
-        let mut lags = Lags::new(&**manifold);
+        let mut lags = Autocorrelation::new(&**manifold);
         for cells in Groups::new(&design.labels, design.sizes.len()).occupied() {
             lags.add(&**manifold, &residuals.select(&Vec::from_iter(cells.iter())));
         }
@@ -69,7 +69,7 @@ impl Survey {
 
         let mut notes: Vec<Note> = data.input_warnings().into_iter().map(Note::from).collect();
         notes.extend(design.is_small().then(|| InferenceWarning::SmallGroup.into()));
-        notes.extend(far_rows_warning(outliers).map(Note::from));
+        notes.extend(distant_rows_warning(outliers).map(Note::from));
         notes.extend(serial_warning(correlation, remedy).map(Note::from));
         Ok(Self { groups, means, variances, largest_doubtful, notes })
     }

@@ -21,7 +21,7 @@
 //! only what is left.
 
 use super::design::Design;
-use super::sandwich::{MOST_SCATTER_AXES, SHAPE_ROWS, Sandwich};
+use super::sandwich::{MAX_SCATTER_AXES, SHAPE_ROWS, Sandwich};
 use crate::geometry::Points;
 use crate::numerics::beta::f_score;
 use crate::numerics::random::Stream;
@@ -37,7 +37,7 @@ const WELCH_HANDICAP: f64 = 0.5;
 const SKEWNESS_ALLOWANCE: f64 = 2.5;
 /// The squared skewness of the rows is capped at this. A greater one is mostly due to one or two
 /// rows.
-const MOST_SKEWNESS: f64 = 1.0;
+const MAX_SKEWNESS: f64 = 1.0;
 
 pub struct Welch {
     /// y, with a row for each cell.
@@ -79,7 +79,7 @@ impl Welch {
     pub fn cost(&self) -> usize {
         let cells = self.logs.len();
         let dim = self.logs.width();
-        let shape = if dim > MOST_SCATTER_AXES { SHAPE_ROWS.pow(2) } else { cells * dim };
+        let shape = if dim > MAX_SCATTER_AXES { SHAPE_ROWS.pow(2) } else { cells * dim };
         cells * (40 + 10 * dim) + shape * dim / 2
     }
 
@@ -96,7 +96,7 @@ impl Welch {
         if score < WELCH_HANDICAP {
             return score;
         }
-        let skewness = self.squared_skewness(labels, &moments, freedom).min(MOST_SKEWNESS);
+        let skewness = self.squared_skewness(labels, &moments, freedom).min(MAX_SKEWNESS);
         let allowance = SKEWNESS_ALLOWANCE * skewness * sandwich.skewness_kept(&moments);
         let welch_score = self.welch_ratio(design, labels, &moments, freedom).score;
         score.max(welch_score - WELCH_HANDICAP) - allowance

@@ -9,12 +9,12 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, dot, largest_magnitude, norm};
 
 /// With more rows, a table of all their distances is too slow to permute.
-const MOST_TABLE_ROWS: usize = 1000;
+const MAX_TABLE_ROWS: usize = 1000;
 /// Then the rows are described by their distances from so many of them.
 const LANDMARKS: usize = 96;
 /// A principal axis of those distances is kept if it has this share of the largest singular value.
-const LEAST_SINGULAR_SHARE: f64 = 0.03;
-const MOST_FEATURES: usize = 24;
+const MIN_SINGULAR_SHARE: f64 = 0.03;
+const MAX_FEATURES: usize = 24;
 /// Centering subtracts this share of a row's mean distance from the landmarks. Where the landmarks
 /// are all alike, the remainder is all that tells a rare row apart.
 const CENTERING_SHARE: f64 = 0.99;
@@ -32,7 +32,7 @@ impl Kernel {
     /// which has more power against a linear one.
     pub async fn both_of(pair_distances: &PairDistances) -> Result<[Self; 2]> {
         let rows = pair_distances.row_count();
-        let is_table = rows <= MOST_TABLE_ROWS;
+        let is_table = rows <= MAX_TABLE_ROWS;
         let distances = if is_table {
             table(pair_distances).await?
         } else {
@@ -141,8 +141,8 @@ async fn features(distances: &Points) -> Result<Points> {
         row.iter_mut().for_each(|entry| *entry -= CENTERING_SHARE * average);
     }
     let eigen = Eigen::new(&centered.second_moments().await)?;
-    let least = (LEAST_SINGULAR_SHARE.powi(2) * eigen.values[0]).max(1e-200);
-    let count = eigen.values.iter().filter(|&&value| value > least).count().clamp(1, MOST_FEATURES);
+    let least = (MIN_SINGULAR_SHARE.powi(2) * eigen.values[0]).max(1e-200);
+    let count = eigen.values.iter().filter(|&&value| value > least).count().clamp(1, MAX_FEATURES);
     let length = eigen.values.iter().take(count).sum::<f64>().max(least).sqrt();
     let axes = Matrix::from_fn(LANDMARKS, count, |i, j| {
         eigen.vectors[(i, j)] / (eigen.values[j].max(least).sqrt() * length).sqrt()

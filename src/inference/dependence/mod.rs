@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::classical::{Correlation, NamedTest};
 use super::pair_distances::PairDistances;
-use super::permutation::{ComparisonOptions, Permutations, Permuted};
+use super::permutation::{ComparisonOptions, PermutationTest, Permutations};
 use super::screening::{serial_correlation, serial_warning};
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
@@ -21,7 +21,7 @@ use correlation::distance_correlation;
 use kernels::Kernel;
 
 /// The unbiased statistic needs so many rows.
-const LEAST_ROWS: usize = 4;
+const MIN_ROWS: usize = 4;
 /// Fewer rows have too few arrangements for a small p-value.
 const FEW_ROWS: usize = 5;
 
@@ -58,11 +58,7 @@ pub fn dependence_test(
     let rows = first.len();
     let others = second.len();
     ensure!(rows == others, InvalidInput, "there are {rows} points, but {others} other points");
-    ensure!(
-        rows >= LEAST_ROWS,
-        InvalidInput,
-        "a test of dependence needs at least {LEAST_ROWS} pairs"
-    );
+    ensure!(rows >= MIN_ROWS, InvalidInput, "a test of dependence needs at least {MIN_ROWS} pairs");
     PairDistances::check_size(&first)?;
     let permutations = Permutations::new(options)?;
     Ok(Fit::new(async move |replicas, reporter| {
@@ -115,7 +111,7 @@ impl Pairings {
     }
 }
 
-impl Permuted for Pairings {
+impl PermutationTest for Pairings {
     fn observed(&self) -> Vec<f64> {
         self.statistics(&Vec::from_iter(0..self.rows as u32))
     }

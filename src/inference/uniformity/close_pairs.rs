@@ -29,11 +29,11 @@ const PAIR_BUDGET: usize = 3_000_000;
 /// Frames have no formula for the mean score, so it is simulated from so many points for each row.
 const SIMULATED_PER_ROW: usize = 5;
 /// That is affordable only for as many pairs as this number of frames has.
-const MOST_FRAMES: usize = 150;
+const MAX_FRAMES: usize = 150;
 /// The midpoints of the quadrature, on each side of the radius.
 const MIDPOINTS: usize = 400;
 /// A smaller skewness is raised to this, so that the χ² law has finite degrees of freedom.
-const LEAST_SKEWNESS: f64 = 0.01;
+const MIN_SKEWNESS: f64 = 0.01;
 
 /// The statistic z is the sum of the scores, less its mean, in standard deviations. If the sum has
 /// the skewness γ, then `ν + z √(2ν)` is referred to χ² with `ν = 8 / γ²` degrees of freedom.
@@ -51,7 +51,7 @@ pub async fn close_pairs_test(data: &Dataset) -> Result<Outcome> {
 
     let has_frames = factors.iter().any(|factor| !factor.manifold().has_isotropy());
     let most_pairs =
-        if has_frames { MOST_FRAMES.pow(2) / 2 } else { PAIR_BUDGET / data.width().min(100) };
+        if has_frames { MAX_FRAMES.pow(2) / 2 } else { PAIR_BUDGET / data.width().min(100) };
     let set_size = (2 * most_pairs / data.len()).max(3);
     let sets = data.len().div_ceil(set_size);
     // Shuffled, since neighbours in a sorted file are close.
@@ -73,7 +73,7 @@ pub async fn close_pairs_test(data: &Dataset) -> Result<Outcome> {
     }
     let variance = pairs * moments.variance;
     let third_cumulant = pairs * moments.third + 6.0 * triangles * moments.triangle;
-    let skewness = (third_cumulant / variance.powf(1.5)).max(LEAST_SKEWNESS);
+    let skewness = (third_cumulant / variance.powf(1.5)).max(MIN_SKEWNESS);
     let statistic = (total - pairs * mean) / variance.sqrt();
     let freedom = 8.0 / (skewness * skewness);
     let p_value = chi_squared_tail(freedom + statistic * (2.0 * freedom).sqrt(), freedom);
@@ -137,7 +137,7 @@ impl Kernel {
         // The seed of a simulated mean comes from the data. With a fixed one, its error would be a
         // bias.
         let seed = if is_exact { 0 } else { data.values().iter().sum::<f64>().to_bits() };
-        let simulated = if is_exact { 0 } else { SIMULATED_PER_ROW * data.len().min(MOST_FRAMES) };
+        let simulated = if is_exact { 0 } else { SIMULATED_PER_ROW * data.len().min(MAX_FRAMES) };
         let count = simulated.max(REFERENCE_ROWS);
         let reference =
             uniform_points(manifold, data.row(0), count, Stream::for_task(seed, index))?;

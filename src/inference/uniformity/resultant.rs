@@ -6,9 +6,9 @@ use crate::numerics::beta::chi_squared_tail;
 use crate::numerics::special::ln_gamma;
 
 /// Up to so many angles, the tail is exact. With more, the saddlepoint is within about 1%.
-const MOST_EXACT_ROWS: f64 = 12.0;
+const MAX_EXACT_ROWS: f64 = 12.0;
 /// Kluyver's integral is a difference from 1, so it has no digits of a smaller chance.
-const LEAST_EXACT_CHANCE: f64 = 1e-4;
+const MIN_EXACT_CHANCE: f64 = 1e-4;
 /// The grid of that integral.
 const KLUYVER_STEP: f64 = 0.02;
 const KLUYVER_STEPS: u32 = 3000;
@@ -17,7 +17,7 @@ const KLUYVER_STEPS: u32 = 3000;
 pub fn resultant_tail(squared_length: f64, count: f64, size: usize) -> f64 {
     let length = squared_length.sqrt().min(1.0 - 1e-12);
     let chance = saddlepoint_tail(length, count, size);
-    let is_exact = size == 2 && count <= MOST_EXACT_ROWS && chance > LEAST_EXACT_CHANCE;
+    let is_exact = size == 2 && count <= MAX_EXACT_ROWS && chance > MIN_EXACT_CHANCE;
     if is_exact { kluyver_tail(count * length, count).clamp(chance / 2.0, 1.0) } else { chance }
 }
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::hmc;
 use super::prior::{Cluster, Model, anchor_spread};
 use super::target::Target;
-use crate::distributions::Walker;
+use crate::distributions::MetropolisChain;
 use crate::error::Result;
 use crate::geometry::Groups;
 use crate::numerics::random::Stream;
@@ -13,7 +13,7 @@ use crate::stats::drop_unused_labels;
 
 /// The mean acceptance probability of the Hamiltonian moves that the step size adapts to.
 const TARGET_ACCEPTANCE: f64 = 0.85;
-const LEAST_STEP_SIZE: f64 = 1e-4;
+const MIN_STEP_SIZE: f64 = 1e-4;
 const LARGEST_STEP_SIZE: f64 = 0.9;
 
 pub struct Chain {
@@ -23,7 +23,7 @@ pub struct Chain {
     /// Of the leapfrog integrator.
     pub step_size: f64,
     /// The state of the sampler for the prior on base points, if it needs one.
-    pub walker: Option<Walker>,
+    pub metropolis: Option<MetropolisChain>,
     pub stream: Stream,
 }
 
@@ -46,7 +46,7 @@ impl Chain {
         let rows = model.data.y.len() as f64;
         let sweep = self.update_clusters(model).await?;
         let factor = (adaptation_rate * (sweep.acceptance - TARGET_ACCEPTANCE)).exp();
-        self.step_size = (self.step_size * factor).clamp(LEAST_STEP_SIZE, LARGEST_STEP_SIZE);
+        self.step_size = (self.step_size * factor).clamp(MIN_STEP_SIZE, LARGEST_STEP_SIZE);
 
         let total_misfit = self.draw_labels(model).await?;
         if let Some(noise) = &model.prior.noise {

@@ -15,14 +15,14 @@ use crate::models::regression::{Curve, Observations};
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{argmax, argsort, difference};
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 /// So many of its rows stand for a cluster.
-const MOST_ROWS: usize = 150;
+const MAX_ROWS: usize = 150;
 /// A row is on a border if one of so many nearest rows is in another cluster.
 const NEIGHBOURS: usize = 4;
 /// The most steps of a least-squares fit.
-const MOST_STEPS: usize = 30;
+const MAX_STEPS: usize = 30;
 /// The ridge penalty of that fit.
 const RIDGE: f64 = 1e-9;
 /// A fit ends when its step is this share of the noise.
@@ -75,7 +75,7 @@ impl<'a> Coarsening<'a> {
             groups: Vec::new(),
         };
         for (cluster, members) in Groups::new(labels, count).0.iter().enumerate() {
-            let stride = members.len().div_ceil(MOST_ROWS);
+            let stride = members.len().div_ceil(MAX_ROWS);
             let rows: Vec<usize> =
                 members.iter().step_by(stride).map(|&row| row as usize).collect();
             let (curve, squared_error) = coarsening.least_squares(&rows, None).await?;
@@ -233,9 +233,10 @@ impl<'a> Coarsening<'a> {
         );
         let centered = Observations { x, y };
         let anchor = Vector::from_vec(covariate_mean);
-        let mean = Descent::new(&centered.y, centered.y.all_rows()).rough_mean();
+        let mean = MeanSearch::new(&centered.y, centered.y.all_rows()).rough_mean();
         let mut fitter = Fitter::from_logs(&centered, &mean, RIDGE).await?;
-        if let Some(Ok(curve)) = known.map(|curve| curve.walked_to(centered.y.manifold(), &anchor))
+        if let Some(Ok(curve)) =
+            known.map(|curve| curve.with_anchor_in_steps(centered.y.manifold(), &anchor))
         {
             let alternative =
                 Fitter::new(&centered, Curve { anchor: &anchor * 0.0, ..curve }, RIDGE).await?;
@@ -243,7 +244,7 @@ impl<'a> Coarsening<'a> {
                 fitter = alternative;
             }
         }
-        fitter.converge(TOLERANCE * self.sigma, MOST_STEPS).await?;
+        fitter.converge(TOLERANCE * self.sigma, MAX_STEPS).await?;
         let squared_error = fitter.squared_error();
         Ok((Curve { anchor, ..fitter.curve }, squared_error))
     }

@@ -25,7 +25,7 @@ use crate::stats::drop_unused_labels;
 /// exceeds its mean, p, by less than this. Further out, `c_ik` falls with their density.
 const CANDIDATE_MARGIN: f64 = 6.0;
 /// The floor of `c_ik`.
-const LEAST_PROBABILITY: f64 = 0.02;
+const MIN_PROBABILITY: f64 = 0.02;
 /// A cluster whose score is this far below the best gets no weight.
 const NEGLIGIBLE_GAP: f64 = 60.0;
 
@@ -58,7 +58,7 @@ impl ScoredCluster {
             cluster.covariates.iter().map(|covariate| covariate.log_variance).sum();
         let log_peak = -(log_variance + dot(&precisions, &model.prior.cell_variances)) / 2.0;
         let allowance = x.width() as f64 + CANDIDATE_MARGIN;
-        let floor = LEAST_PROBABILITY.ln();
+        let floor = MIN_PROBABILITY.ln();
         for (row, score) in scores.iter_mut().enumerate().skip(first) {
             let terms = x.row(row).iter().zip(&cluster.covariates).zip(&precisions);
             let squared_distance: f64 = terms
@@ -66,7 +66,7 @@ impl ScoredCluster {
                 .sum();
             let log_probability = ((allowance - squared_distance) / 2.0).clamp(floor, 0.0);
             let probability =
-                if log_probability > floor { log_probability.exp() } else { LEAST_PROBABILITY };
+                if log_probability > floor { log_probability.exp() } else { MIN_PROBABILITY };
             if is_member(row) || stream.uniform() <= probability {
                 *score = log_peak - squared_distance / 2.0 - log_probability;
                 rows.push(row as u32);
@@ -147,7 +147,7 @@ impl Chain {
 
     /// A cluster from the prior, scored on the rows from `first` on.
     async fn draw_auxiliary(&mut self, model: &Model, first: usize) -> Result<ScoredCluster> {
-        let cluster = model.prior.draw(&mut self.walker, &mut self.stream)?;
+        let cluster = model.prior.draw(&mut self.metropolis, &mut self.stream)?;
         ScoredCluster::new(cluster, model, self.sigma, first, |_| false, &mut self.stream).await
     }
 }

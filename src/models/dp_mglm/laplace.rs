@@ -19,12 +19,12 @@ use crate::models::regression::Curve;
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::random::Stream;
 use crate::numerics::special::ln_gamma;
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 /// The most Gauss-Newton steps.
-const MOST_STEPS: usize = 16;
+const MAX_STEPS: usize = 16;
 /// The most lengths that the line search tries for one step, each half the last.
-const MOST_HALVINGS: i32 = 5;
+const MAX_HALVINGS: i32 = 5;
 /// Descent ends when a step is predicted to gain less than this in log density.
 const TOLERANCE: f64 = 0.2;
 
@@ -53,7 +53,7 @@ impl<'a> Laplace<'a> {
     pub async fn new(target: &'a Target<'a>, alpha: f64) -> Result<Self> {
         let y = &target.data.y;
         let covariates = target.center.len();
-        let chart = y.manifold().chart(&Descent::new(y, y.all_rows()).rough_mean())?;
+        let chart = y.manifold().chart(&MeanSearch::new(y, y.all_rows()).rough_mean())?;
         let slopes = Matrix::zeros(chart.dim(), covariates);
         let constant_curve =
             target.evaluate(Curve { chart, slopes, anchor: target.center.clone() }).await?;
@@ -183,7 +183,7 @@ async fn descend(target: &Target<'_>, mut state: State, moves_anchor: bool) -> R
 
         let mut better = None;
         for halvings in
-            (0..MOST_HALVINGS).filter(|_| predicted_gain > TOLERANCE && steps < MOST_STEPS)
+            (0..MAX_HALVINGS).filter(|_| predicted_gain > TOLERANCE && steps < MAX_STEPS)
         {
             let Ok(curve) = stepped(target, &state.curve, &change, &shift, 0.5_f64.powi(halvings))
             else {
@@ -219,5 +219,5 @@ fn stepped(
     let mut base_change = change.column_mut(0);
     base_change -= &curve.slopes * &shift;
     let (moved, _) = curve.moved(manifold, &change)?;
-    moved.slid_to(manifold, &(&curve.anchor + shift))
+    moved.with_anchor(manifold, &(&curve.anchor + shift))
 }

@@ -60,7 +60,7 @@ use crate::geometry::{Dataset, Euclidean, Points};
 use crate::notes::Warned;
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::preparation::Preparation;
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 use crate::{check, limits};
 use chain::{Chain, Sweep};
 use coarsening::Coarsening;
@@ -71,7 +71,7 @@ use summary::{History, KeptDraw};
 /// Sweeps between two reports.
 const BATCH_SWEEPS: usize = 10;
 /// The most initial clusters, unless the caller gives their number.
-const MOST_INITIAL_CLUSTERS: usize = 30;
+const MAX_INITIAL_CLUSTERS: usize = 30;
 
 /// Settings of [`fit_dp_mglm`].
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -152,7 +152,7 @@ pub fn fit_dp_mglm(
 ) -> Result<Fit<DpMglm, DpMglmProgress>> {
     let sweeps = options.sweeps;
     let burn_in = check::burn_in(options.burn_in, sweeps)?;
-    let default_initial = (x.len() / 2).isqrt().clamp(1, MOST_INITIAL_CLUSTERS);
+    let default_initial = (x.len() / 2).isqrt().clamp(1, MAX_INITIAL_CLUSTERS);
     let initial = options.initial_clusters.unwrap_or(default_initial);
     check::within("alpha", options.alpha, 1e-12..=1e9)?;
     check::count("chains", options.chains, limits::RESTARTS)?;
@@ -174,7 +174,7 @@ pub fn fit_dp_mglm(
         }
         let data = Observations { x: units.apply(&x), y };
         let manifold = data.y.manifold().clone();
-        let mean = Descent::new(&data.y, data.y.all_rows()).search().await?;
+        let mean = MeanSearch::new(&data.y, data.y.all_rows()).search().await?;
         let prior = prior_for(&data, &mean.point, mean.variance, options.sigma.is_none()).await?;
         let model = Model { data, prior, alpha: options.alpha };
 

@@ -11,7 +11,7 @@ use crate::geometry::{Dataset, Points, SharedManifold};
 use crate::models::regression::{Curve, Regression, check_covariates};
 use crate::numerics::random::{Stream, seed_or_fresh};
 use crate::numerics::special::log_sum_exp;
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 use crate::{check, limits};
 
 /// A cluster with less weight than this at some x is left out of the prediction there.
@@ -156,9 +156,9 @@ impl Posterior {
             );
             let data = Dataset::of_values(self.manifold.clone(), points);
             let weights = check::weights(&weights, data.len())?;
-            let descent =
-                Descent { weights: Some(&weights), ..Descent::new(&data, data.all_rows()) };
-            values.extend(block_on(descent.descend(&descent.rough_mean()))?.point);
+            let mean_search =
+                MeanSearch { weights: Some(&weights), ..MeanSearch::new(&data, data.all_rows()) };
+            values.extend(block_on(mean_search.descend(&mean_search.rough_mean()))?.point);
         }
         Ok(Points::from_computed(values, width))
     }
@@ -183,12 +183,13 @@ impl Posterior {
         let (_, first_curves) = &self.draws[0];
         let base = first_curves[0].chart.origin();
         let noise = block_on(Gaussian::local(self.manifold.clone(), base, sigma))?;
-        let mut walker = noise.walker();
+        let mut metropolis = noise.metropolis();
         let mut values = Vec::new();
         for (row, x) in x.rows().enumerate() {
             let (draw, curves) = &self.draws[stream.below(self.draws.len())];
             let center = curves[stream.categorical(&shares(draw, x))].at(x);
-            let offset = noise.draw_coordinates(&mut walker, &mut stream)? * (draw.sigma / sigma);
+            let offset =
+                noise.draw_coordinates(&mut metropolis, &mut stream)? * (draw.sigma / sigma);
             let point =
                 center.and_then(|center| self.manifold.chart(&center)?.exp(offset.as_slice()));
             values.extend(point.map_err(|error| error.at(format!("row {row}")))?);

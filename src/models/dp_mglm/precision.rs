@@ -13,11 +13,11 @@ use std::f64::consts::TAU;
 use super::target::{Precisions, Target};
 use crate::error::Result;
 use crate::models::regression::Curve;
-use crate::numerics::matrix::{Eigen, Matrix, Vector, forgiving_cholesky, log_det_from_factor};
+use crate::numerics::matrix::{Eigen, Matrix, Vector, cholesky_with_ridge, log_det_from_factor};
 use crate::numerics::random::Stream;
 
 /// With more parameters than this, space is taken to be flat.
-const MOST_PARAMETERS: usize = 120;
+const MAX_PARAMETERS: usize = 120;
 
 /// The precision of a change of a curve. On flat space it is the same for each row of the change,
 /// and is then kept for one row only.
@@ -29,7 +29,7 @@ pub struct Precision {
 impl Precision {
     /// `matrix` is over the columns of a change, or over all its entries, column by column.
     pub fn new(matrix: &Matrix, shape: (usize, usize)) -> Result<Self> {
-        Ok(Self { factor: forgiving_cholesky(matrix)?, shape })
+        Ok(Self { factor: cholesky_with_ridge(matrix)?, shape })
     }
 
     /// Applies a map of column vectors, to all entries at once or to each row.
@@ -101,7 +101,7 @@ impl GaussNewton {
     /// The anchor shows only in terms of second order, so `for_anchor` takes more nodes.
     pub fn new(target: &Target, curve: &Curve, for_anchor: bool) -> Self {
         let (dim, covariates) = curve.slopes.shape();
-        let is_wanted = target.prior.is_curved() && dim * (covariates + 1) <= MOST_PARAMETERS;
+        let is_wanted = target.prior.is_curved() && dim * (covariates + 1) <= MAX_PARAMETERS;
         // Where the curve overflows, any precision will do.
         let curved = is_wanted.then(|| Self::curved(target, curve, for_anchor).ok());
         curved.flatten().unwrap_or_else(|| Self::flat(target, curve))

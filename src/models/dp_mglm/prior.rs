@@ -13,7 +13,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::distributions::{Gaussian, Profile, Walker};
+use crate::distributions::{Gaussian, JacobianProfile, MetropolisChain};
 use crate::error::Result;
 use crate::geometry::{Points, SharedManifold};
 use crate::models::regression::{Curve, Observations};
@@ -29,7 +29,7 @@ const LOG_VARIANCE_MEAN: f64 = -1.5;
 /// Its prior standard deviation.
 const LOG_VARIANCE_SPREAD: f64 = 1.5;
 /// Its prior is cut off below this.
-const LEAST_LOG_VARIANCE: f64 = -8.0;
+const MIN_LOG_VARIANCE: f64 = -8.0;
 /// The prior standard deviation of ln σ.
 const LOG_NOISE_SPREAD: f64 = 1.5;
 /// The Newton steps that find the posterior mode of a log variance.
@@ -54,8 +54,7 @@ impl Covariate {
     pub fn draw(stream: &mut Stream) -> Self {
         let mut draws =
             std::iter::repeat_with(|| LOG_VARIANCE_MEAN + LOG_VARIANCE_SPREAD * stream.normal());
-        let log_variance =
-            draws.find(|&draw| draw > LEAST_LOG_VARIANCE).unwrap_or(LOG_VARIANCE_MEAN);
+        let log_variance = draws.find(|&draw| draw > MIN_LOG_VARIANCE).unwrap_or(LOG_VARIANCE_MEAN);
         Self { mean: MEAN_SPREAD * stream.normal(), log_variance }
     }
 
@@ -109,7 +108,7 @@ impl CovariatePosterior {
             let scatter_term = scatter * (-mode).exp() / 2.0;
             curvature = scatter_term + prior_precision;
             let slope = scatter_term - dof / 2.0 - prior_precision * (mode - LOG_VARIANCE_MEAN);
-            mode = (mode + (slope / curvature).clamp(-2.0, 2.0)).max(LEAST_LOG_VARIANCE + 0.01);
+            mode = (mode + (slope / curvature).clamp(-2.0, 2.0)).max(MIN_LOG_VARIANCE + 0.01);
         }
         let log_variance_variance = PROPOSAL_INFLATION / curvature.max(dof / 2.0);
         Self { count, average, scatter, log_variance_mode: mode, log_variance_variance }
@@ -149,7 +148,7 @@ impl CovariatePosterior {
     /// The log joint density of the parameters and the values. The prior's cut-off removes too little
     /// mass to count.
     fn log_joint(&self, &Covariate { mean, log_variance }: &Covariate) -> f64 {
-        if log_variance <= LEAST_LOG_VARIANCE {
+        if log_variance <= MIN_LOG_VARIANCE {
             return f64::NEG_INFINITY;
         }
         let squared = self.scatter + self.count * (mean - self.average).powi(2);
@@ -210,7 +209,7 @@ pub struct NoisePrior {
     pub median: f64,
     pub range: std::ops::Range<f64>,
     /// Gives the normalising constant Z(σ).
-    pub profile: Profile,
+    pub profile: JacobianProfile,
 }
 
 impl Prior {
@@ -229,7 +228,7 @@ impl Prior {
         let base = Gaussian::local(manifold.clone(), mean, (2.5 * scale).min(widest)).await?;
         let mut noise = None;
         if infer_noise {
-            let profile = Profile::local(&**manifold, &**base.chart(), 2.0 * scale).await?;
+            let profile = JacobianProfile::local(&**manifold, &**base.chart(), 2.0 * scale).await?;
             noise =
                 Some(NoisePrior { median: scale / 3.0, range: 1e-4 * scale..2.0 * scale, profile });
         }
@@ -243,8 +242,12 @@ impl Prior {
         })
     }
 
-    pub fn draw(&self, walker: &mut Option<Walker>, stream: &mut Stream) -> Result<Cluster> {
-        let offset = self.base.draw_coordinates(walker, stream)?;
+    pub fn draw(
+        &self,
+        metropolis: &mut Option<MetropolisChain>,
+        stream: &mut Stream,
+    ) -> Result<Cluster> {
+        let offset = self.base.draw_coordinates(metropolis, stream)?;
         // A draw too ill-conditioned to hold would never be chosen, so any stand-in serves.
         let base =
             self.base.chart().exp(offset.as_slice()).unwrap_or_else(|_| self.base.mean().to_vec());

@@ -3,7 +3,7 @@
 /// Rounds of the search, spread over the first three quarters of burn-in.
 const SEARCH_ROUNDS: usize = 12;
 /// The fewest sweeps from one round of the search to the next.
-const LEAST_SEARCH_INTERVAL: usize = 4;
+const MIN_SEARCH_INTERVAL: usize = 4;
 /// About so many draws are kept for prediction, over all chains.
 const KEPT_DRAWS: usize = 60;
 
@@ -23,7 +23,7 @@ impl Schedule {
             sweeps,
             burn_in,
             search_ends,
-            search_interval: (search_ends / SEARCH_ROUNDS).max(LEAST_SEARCH_INTERVAL),
+            search_interval: (search_ends / SEARCH_ROUNDS).max(MIN_SEARCH_INTERVAL),
             thinning: ((sweeps - burn_in) * chains).div_ceil(KEPT_DRAWS),
         }
     }

@@ -17,7 +17,7 @@ use crate::stats::{KMeansOptions, kmeans_run};
 /// How many of its nearest clusters, by covariates, each one is tried with.
 const NEIGHBOURS: usize = 3;
 /// The fewest rows of a cluster whose split is tried.
-const LEAST_TO_SPLIT: usize = 10;
+const MIN_TO_SPLIT: usize = 10;
 /// The leapfrog step size before it adapts.
 const INITIAL_STEP_SIZE: f64 = 0.6;
 
@@ -86,7 +86,7 @@ impl Chain {
             labels: run.labels,
             sigma: bounded.unwrap_or(guess),
             step_size: INITIAL_STEP_SIZE,
-            walker: prior.base.walker(),
+            metropolis: prior.base.metropolis(),
             stream,
         })
     }
@@ -113,7 +113,7 @@ impl Chain {
                     self.clusters[label] = fitted.clone();
                 }
             }
-            if rows.len() >= LEAST_TO_SPLIT {
+            if rows.len() >= MIN_TO_SPLIT {
                 let stream = &mut self.stream;
                 let mut order = rows.clone();
                 stream.shuffle(&mut order);

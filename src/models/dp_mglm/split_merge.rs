@@ -21,7 +21,7 @@ use crate::geometry::Rows;
 use crate::limits;
 use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::vector::{argmax, squared_distance};
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 /// The second row is the nearest of so many, by covariates.
 const CANDIDATES: usize = 3;
@@ -101,7 +101,8 @@ pub async fn allocate(
     sigma: f64,
     mut choose: impl FnMut(u32, f64) -> usize,
 ) -> Result<([Vec<u32>; 2], f64)> {
-    let chart = prior.manifold.chart(&Descent::new(&data.y, Rows::Listed(order)).rough_mean())?;
+    let chart =
+        prior.manifold.chart(&MeanSearch::new(&data.y, Rows::Listed(order)).rough_mean())?;
     let logs = data.y.logs(&*chart, Rows::Listed(order)).await?;
     let slope_variance = (prior.slope_spread / sigma).powi(2);
     let mut sides = [0, 1]

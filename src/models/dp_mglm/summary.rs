@@ -194,8 +194,8 @@ fn about_center(
         let across = &curve.slopes - &curve.slopes * &along * along.transpose();
         Ok(Curve { slopes: &curve.slopes - &across + stretch * across, ..curve })
     };
-    let local = stretched(curve.clone(), 0.5)?.walked_to(manifold, &mean)?;
-    stretched(local.walked_to(manifold, &(&mean * 0.0))?, -0.5)
+    let local = stretched(curve.clone(), 0.5)?.with_anchor_in_steps(manifold, &mean)?;
+    stretched(local.with_anchor_in_steps(manifold, &(&mean * 0.0))?, -0.5)
 }
 
 /// What has been recorded of all the chains.

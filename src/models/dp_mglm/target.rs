@@ -111,6 +111,6 @@ impl<'a> Target<'a> {
     /// Both slides are geodesic flows, so this keeps volume, and the reverse move undoes it.
     pub fn reanchored(&self, curve: &Curve, anchor: &Vector) -> Result<Curve> {
         let manifold = &self.prior.manifold;
-        curve.slid_to(manifold, &self.center)?.slid_to(manifold, anchor)
+        curve.with_anchor(manifold, &self.center)?.with_anchor(manifold, anchor)
     }
 }

@@ -36,7 +36,7 @@ fn problems() -> impl Iterator<Item = (Prior, Curve, Observations)> {
     let problem = |(manifold, mean): &(SharedManifold, Vec<f64>), covariates: usize| {
         let prior = block_on(Prior::new(manifold, mean, 0.15, covariates, false)).unwrap();
         let mut stream = Stream::new(1);
-        let curve = prior.draw(&mut prior.base.walker(), &mut stream).unwrap().curve;
+        let curve = prior.draw(&mut prior.base.metropolis(), &mut stream).unwrap().curve;
         let y = Dataset::from_computed(manifold.clone(), prior.base.sample(11, Some(2)).unwrap());
         let x = stream.normals(11 * covariates).add_scalar(0.8);
         (prior, curve, Observations { x: Points::new(x.data.into(), covariates).unwrap(), y })
@@ -151,20 +151,24 @@ fn geweke(covariates: usize, moves: Moves, plant_error: fn(&mut Prior, &mut f64)
     let noise = prior.noise.as_mut().unwrap();
     (noise.range, noise.profile) = (
         0.3..0.9,
-        block_on(crate::distributions::Profile::new(&*manifold, &**prior.base.chart(), 0.9))
-            .unwrap(),
+        block_on(crate::distributions::JacobianProfile::new(
+            &*manifold,
+            &**prior.base.chart(),
+            0.9,
+        ))
+        .unwrap(),
     );
     let (median, mut sampler_prior, mut alpha) = (noise.median, prior.clone(), 1.0);
     plant_error(&mut sampler_prior, &mut alpha);
 
-    let (mut stream, mut walker) = (Stream::new(1), prior.base.walker());
+    let (mut stream, mut metropolis) = (Stream::new(1), prior.base.metropolis());
     let mut from_prior = || {
         let (mut clusters, mut labels) = (Vec::<Cluster>::new(), Vec::new());
         for row in 0..ROWS {
             let label = labels.get(stream.below(row + 1)).copied().unwrap_or(clusters.len() as u32);
             clusters.extend(
                 (label as usize == clusters.len())
-                    .then(|| prior.draw(&mut walker, &mut stream).unwrap()),
+                    .then(|| prior.draw(&mut metropolis, &mut stream).unwrap()),
             );
             labels.push(label);
         }
@@ -175,7 +179,7 @@ fn geweke(covariates: usize, moves: Moves, plant_error: fn(&mut Prior, &mut f64)
             labels,
             sigma: sigma.unwrap(),
             step_size: 0.8,
-            walker: walker.clone(),
+            metropolis: metropolis.clone(),
             stream: Stream::new(2),
         }
     };

@@ -9,18 +9,18 @@ use super::subspace::Projection;
 use crate::error::Result;
 use crate::geometry::Dataset;
 use crate::numerics::random::Stream;
-use crate::preparation::{Blur, Preparation, Rounding, thin_copies};
+use crate::preparation::{Jitter, Preparation, Rounding, thin_copies};
 
 /// The default size of the subsample, for each dimension.
 const ROWS_PER_DIMENSION: usize = 1000;
 /// A space of fewer dimensions gets the subsample of one with this many.
-const LEAST_COUNTED_DIMENSION: usize = 10;
+const MIN_COUNTED_DIMENSION: usize = 10;
 /// Rows that no cluster explains may be added later, up to the subsample's size over this.
 const TOP_UP_DIVISOR: usize = 20;
 
 pub struct ChainRows {
     pub preparation: Preparation,
-    pub blur: Blur,
+    pub jitter: Jitter,
     pub projection: Option<Projection>,
     /// Every row that is no outlier, in the space of the chain.
     pub all: Dataset,
@@ -53,7 +53,7 @@ impl ChainRows {
         // A given strength is meant relative to all the rows. A finite mixture needs no subsample,
         // since its number of clusters cannot grow with the rows.
         let takes_all = options.prior.strength.is_some() || weight_prior != WeightPrior::Process;
-        let default_size = ROWS_PER_DIMENSION * all.manifold().dim().max(LEAST_COUNTED_DIMENSION);
+        let default_size = ROWS_PER_DIMENSION * all.manifold().dim().max(MIN_COUNTED_DIMENSION);
         let size = options.sample_size.unwrap_or(if takes_all { usize::MAX } else { default_size });
         let mut rows = stream.pausing_subset(kept.len(), size).await;
         let drawn = rows.len();
@@ -64,16 +64,16 @@ impl ChainRows {
             rows = thin_copies(kept, rows, &rounding).await;
         }
         let given_steps = options.resolution.clone().unwrap_or_default();
-        let mut blur = Blur::new(rounding, given_steps, stream.next_seed());
+        let mut jitter = Jitter::new(rounding, given_steps, stream.next_seed());
         if options.prior.spread.is_none() {
-            blur.loosen_ties(kept, &rows).await?;
+            jitter.loosen_ties(kept, &rows).await?;
         }
         let copies = drawn - rows.len();
         let mut chain_rows = Self {
             jittered: all.subset(&[]),
             indices: Vec::new(),
             preparation,
-            blur,
+            jitter,
             projection,
             all,
             drawn,
@@ -87,7 +87,7 @@ impl ChainRows {
     pub async fn extend(&mut self, rows: Vec<u32>) -> Result<()> {
         let mut values = self.jittered.values().to_vec();
         for rows in rows.chunks(1024) {
-            let mut chunk = self.blur.apply(&self.preparation.kept, rows).await;
+            let mut chunk = self.jitter.apply(&self.preparation.kept, rows).await;
             if let Some(projection) = &self.projection {
                 chunk = projection.scores(&chunk).await?;
             }
@@ -134,7 +134,7 @@ impl ChainRows {
         let rows = chosen.into_iter().map(|index| unexplained[index] as u32).collect();
         match self.copies {
             0 => rows,
-            _ => thin_copies(&self.preparation.kept, rows, &self.blur.rounding).await,
+            _ => thin_copies(&self.preparation.kept, rows, &self.jitter.rounding).await,
         }
     }
 }

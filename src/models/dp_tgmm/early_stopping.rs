@@ -10,13 +10,13 @@ use crate::error::Result;
 /// The sweeps between two checks of the partition.
 pub const CHECK_INTERVAL: usize = 5;
 /// A partition is stable while its adjusted Rand index with the reference is at least this.
-const LEAST_AGREEMENT: f64 = 0.98;
+const MIN_AGREEMENT: f64 = 0.98;
 /// It must also have as many clusters of at least this size, since the index hardly sees small ones.
-const LEAST_COUNTED_SIZE: usize = 6;
+const MIN_COUNTED_SIZE: usize = 6;
 /// A partition that has been stable for this many sweeps has settled.
 const STABLE_SWEEPS: usize = 20;
 /// The rows are in random order, so this many stand for all.
-const MOST_ROWS: usize = 10_000;
+const MAX_ROWS: usize = 10_000;
 
 #[derive(Default)]
 pub struct StoppingRule {
@@ -33,12 +33,11 @@ pub struct StoppingRule {
 impl StoppingRule {
     /// Call it once in `CHECK_INTERVAL` sweeps.
     pub fn check(&mut self, state: &State) -> Result<()> {
-        let labels = Vec::from_iter(state.labels().into_iter().take(MOST_ROWS).map(u32::from));
+        let labels = Vec::from_iter(state.labels().into_iter().take(MAX_ROWS).map(u32::from));
         let rows = state.data.len();
-        let clusters =
-            state.occupied().filter(|cluster| cluster.size >= LEAST_COUNTED_SIZE).count();
+        let clusters = state.occupied().filter(|cluster| cluster.size >= MIN_COUNTED_SIZE).count();
         if (rows, clusters) == (self.rows, self.clusters)
-            && agreement(&self.labels, &labels)? >= LEAST_AGREEMENT
+            && agreement(&self.labels, &labels)? >= MIN_AGREEMENT
         {
             self.sweeps += CHECK_INTERVAL;
         } else {

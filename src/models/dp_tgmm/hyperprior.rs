@@ -17,7 +17,7 @@ use crate::distributions::{InverseWishart, bartlett_factor};
 use crate::error::Result;
 use crate::numerics::algebra::{column_products, product};
 use crate::numerics::matrix::{
-    Matrix, cholesky, forgiving_cholesky, invert_lower, log_det_from_factor,
+    Matrix, cholesky, cholesky_with_ridge, invert_lower, log_det_from_factor,
 };
 use crate::numerics::random::Stream;
 use crate::numerics::slice_sampler::slice_sample;
@@ -53,7 +53,7 @@ impl Block {
     ) -> Result<Self> {
         let block =
             Self { axes, is_isotropic, rate: Matrix::zeros(0, 0), floor: Matrix::zeros(0, 0) };
-        let whitener = invert_lower(&forgiving_cholesky(&block.average(covariance))?);
+        let whitener = invert_lower(&cholesky_with_ridge(&block.average(covariance))?);
         let rate = column_products(&whitener) * whitener.nrows() as f64;
         Ok(Self { rate, floor: block.average(floor), ..block })
     }
@@ -197,7 +197,7 @@ impl Hyperprior {
                 let log_value = slice_sample(start, VARIANCE_SLICE_WIDTH, &log_density, stream);
                 Matrix::from_element(1, 1, log_value.exp())
             } else {
-                let whitener = invert_lower(&forgiving_cholesky(&rate)?);
+                let whitener = invert_lower(&cholesky_with_ridge(&rate)?);
                 column_products(&product(&bartlett_factor(size, dof, stream), &whitener))
             };
             if block.allows(&value) {
@@ -229,7 +229,7 @@ impl Hyperprior {
                 (dof * (log_det - width * LN_2) - trace) / 2.0
                     - ln_multivariate_gamma(size, dof / 2.0)
             };
-            let log_det = |matrix| Ok(log_det_from_factor(&forgiving_cholesky(matrix)?));
+            let log_det = |matrix| Ok(log_det_from_factor(&cholesky_with_ridge(matrix)?));
             let log_prior = log_wishart(
                 width,
                 log_det(&value)? + log_det(&block.rate)?,

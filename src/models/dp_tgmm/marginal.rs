@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::fit::pause;
 use crate::numerics::algebra::ShiftedDeterminant;
 use crate::numerics::matrix::{
-    Matrix, congruence, expect_finite, forgiving_cholesky, invert_lower,
+    Matrix, cholesky_with_ridge, congruence, expect_finite, invert_lower,
 };
 use crate::numerics::special::ln_multivariate_gamma;
 
@@ -27,7 +27,7 @@ pub struct Marginal {
 impl Marginal {
     /// Each of `sums` is a cluster's size and its scatter about its mean.
     pub async fn new(typical: &Matrix, sums: &[(f64, Matrix)]) -> Result<Self> {
-        let whitener = invert_lower(&forgiving_cholesky(typical)?);
+        let whitener = invert_lower(&cholesky_with_ridge(typical)?);
         let mut clusters = Vec::new();
         for (count, scatter) in sums {
             let whitened = congruence(&whitener, scatter);

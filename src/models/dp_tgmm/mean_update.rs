@@ -28,7 +28,7 @@ use crate::numerics::special::{ln_gamma, log_sum_exp};
 /// move, because the reverse move would be too improbable.
 const CAUCHY_SHARE: f64 = 0.1;
 /// The floor of `curvature_factor`.
-const LEAST_CURVATURE_FACTOR: f64 = 0.4;
+const MIN_CURVATURE_FACTOR: f64 = 0.4;
 
 /// Proposes a mean for every occupied cluster, and gives the share that were accepted.
 pub async fn update_means(
@@ -116,7 +116,7 @@ impl MeanProposal {
 /// The typical eigenvalue of the Hessian of half the squared distance, over a cluster:
 /// `h = 1 + 2 mean(ln J) / d`. To second order, curvature scales it as it scales the Jacobian of Exp.
 pub fn curvature_factor(mean_log_jacobian: f64, dim: usize) -> f64 {
-    (1.0 + 2.0 * mean_log_jacobian / dim as f64).max(LEAST_CURVATURE_FACTOR)
+    (1.0 + 2.0 * mean_log_jacobian / dim as f64).max(MIN_CURVATURE_FACTOR)
 }
 
 /// The proposal distribution from one state.

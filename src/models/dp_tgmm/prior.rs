@@ -13,7 +13,7 @@ use crate::numerics::vector::dot;
 
 /// The largest log Jacobian of Exp at a proposed mean. Beyond it, SPD matrices soon outgrow double
 /// precision.
-const MOST_LOG_JACOBIAN: f64 = 10.0;
+const MAX_LOG_JACOBIAN: f64 = 10.0;
 /// The longest move of a mean, as a share of the injectivity radius.
 pub const LONGEST_MOVE: f64 = 0.999;
 
@@ -92,7 +92,7 @@ impl Prior {
     /// The prior on a covariance that is given in this chart.
     pub fn covariance_at(&self, chart: &dyn Chart) -> Cow<'_, InverseWishart> {
         match self.transport_to(chart) {
-            transport if transport.turns() => Cow::Owned(self.covariance.carried(&transport)),
+            transport if transport.rotates() => Cow::Owned(self.covariance.transported(&transport)),
             _ => Cow::Borrowed(&self.covariance),
         }
     }
@@ -172,13 +172,13 @@ impl Prior {
     pub fn moved(&self, normal: &WrappedNormal, mean: &[f64]) -> Result<WrappedNormal> {
         let chart = self.manifold.chart(mean)?;
         let transport = Transport::between(&*self.manifold, &**normal.chart(), &*chart)?;
-        normal.carried(chart, &transport)
+        normal.transported(chart, &transport)
     }
 
     /// Whether a proposed mean may lie at `offset` in `chart`. `step` is how far the chart's origin
     /// already is from the current mean, as a share of the injectivity radius.
     pub fn reaches(&self, chart: &dyn Chart, offset: &[f64], step: f64) -> Result<bool> {
         Ok(self.manifold.share_of_radius(offset) + step < LONGEST_MOVE
-            && chart.log_jacobian(offset)? < MOST_LOG_JACOBIAN)
+            && chart.log_jacobian(offset)? < MAX_LOG_JACOBIAN)
     }
 }

@@ -5,7 +5,7 @@ use super::chain_rows::ChainRows;
 use super::early_stopping::{CHECK_INTERVAL, StoppingRule};
 use super::schedule::Schedule;
 use super::start::{Initializer, Start};
-use super::summary::{Draws, History, MOST_DRAWS, Record};
+use super::summary::{Draws, History, MAX_DRAWS, Record};
 use crate::error::Result;
 use crate::numerics::random::Stream;
 
@@ -58,7 +58,7 @@ impl Run {
         let sweep = self.history.sweeps() + 1;
         schedule.prepare(sweep, &mut self.chain, chain_rows).await?;
         let outcome = self.sweep(schedule, chain_rows).await?;
-        let thinning = (last - schedule.burn_in).div_ceil(MOST_DRAWS);
+        let thinning = (last - schedule.burn_in).div_ceil(MAX_DRAWS);
         if sweep > schedule.burn_in && (last - sweep).is_multiple_of(thinning) {
             self.draws.keep(&self.chain.state, &mut self.stream);
         }

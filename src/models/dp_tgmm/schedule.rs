@@ -17,7 +17,7 @@ const TOP_UP: f64 = 0.65;
 /// The share of burn-in after which the search ends.
 const SEARCH_ENDS: f64 = 0.85;
 /// The fewest rows that a chain begins on, if there are so many.
-const LEAST_FIRST_ROWS: usize = 1000;
+const MIN_FIRST_ROWS: usize = 1000;
 /// The sweeps between two attempts to open clusters at unexplained rows.
 const BIRTH_INTERVAL: usize = 20;
 /// After burn-in, the second chain makes the first one's number of sweeps over this.
@@ -56,7 +56,7 @@ impl Schedule {
         let sweep_at = |share: f64| (share * burn_in as f64) as usize;
         let clusters = options.initial_clusters.unwrap_or(0).max(20);
         let rows_per_cluster = (chain_rows.all.manifold().dim() + 3) * 4;
-        let enough_rows = (clusters * rows_per_cluster).max(LEAST_FIRST_ROWS);
+        let enough_rows = (clusters * rows_per_cluster).max(MIN_FIRST_ROWS);
         let growth_ends = match weight_prior {
             WeightPrior::Process => sweep_at(GROWTH_ENDS),
             // A finite mixture cannot recover a cluster that the first few rows did not show.

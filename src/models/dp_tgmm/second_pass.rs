@@ -82,7 +82,7 @@ fn log_gibbs_probability(
     tile: &Tile,
     logs: &mut TileLogs,
 ) -> Result<f64> {
-    let mut scores = [[Lanes::ZERO; Tile::MOST_PACKS]; 2];
+    let mut scores = [[Lanes::ZERO; Tile::MAX_PACKS]; 2];
     for ((weight, normal), scores) in gibbs_pair.iter().zip(&mut scores) {
         logs.compute_with_jacobians(&**normal.chart(), tile)?;
         normal.score(logs, weight.ln(), scores);

@@ -5,7 +5,7 @@ use super::labels::label_count;
 use super::model::{EmbeddingClusters, EmbeddingDiagnostics};
 use super::near_copies::NeighbourLists;
 use super::outliers::KeptRows;
-use super::partition::{EmbeddingSample, MOST_NEIGHBOURS, Partition};
+use super::partition::{EmbeddingSample, MAX_NEIGHBOURS, Partition};
 use super::prototypes::Prototypes;
 use super::refit::Previous;
 use super::selection::{best_partition, counts_to_try, most_clusters};
@@ -17,11 +17,11 @@ use crate::notes::{Warned, Warning};
 use crate::stats::drop_unused_labels;
 
 /// Fewer different rows than this cannot be tested.
-const LEAST_ROWS: usize = 4;
+const MIN_ROWS: usize = 4;
 /// If there are at most so many different rows, and each occurs at least so often on average, then
 /// the repeats are the clusters.
-const MOST_REPEATED_ROWS: usize = 20;
-const LEAST_REPEATS: usize = 4;
+const MAX_REPEATED_ROWS: usize = 20;
+const MIN_REPEATS: usize = 4;
 
 pub struct Clustering {
     pub prototypes: Prototypes,
@@ -34,7 +34,7 @@ pub struct Clustering {
 
 /// Whether so many `rows` are mere repeats of a few `distinct` ones.
 fn are_repeats(distinct: usize, rows: usize) -> bool {
-    distinct <= MOST_REPEATED_ROWS && rows >= LEAST_REPEATS * distinct
+    distinct <= MAX_REPEATED_ROWS && rows >= MIN_REPEATS * distinct
 }
 
 impl Clustering {
@@ -49,7 +49,7 @@ impl Clustering {
     ) -> Result<Self> {
         let distinct_count = distinct.rows.len();
         let thinned =
-            distinct.clone().without_near_copies(points, MOST_NEIGHBOURS, replicas).await?;
+            distinct.clone().without_near_copies(points, MAX_NEIGHBOURS, replicas).await?;
         let remaining = thinned.rows.len();
         let are_copies_needed =
             are_repeats(remaining, distinct_count) || k.is_some_and(|k| k > remaining);
@@ -70,12 +70,12 @@ impl Clustering {
         let is_repeated = k.is_none() && are_repeats(rows.len(), points.count());
         let is_each_row_a_cluster = match k {
             Some(k) => k >= rows.len(),
-            None => is_repeated && rows.len() < LEAST_ROWS,
+            None => is_repeated && rows.len() < MIN_ROWS,
         };
         if is_each_row_a_cluster {
             return Ok(clustering.with_each_row_alone(points, &rows));
         }
-        if k.is_none() && rows.len() < LEAST_ROWS {
+        if k.is_none() && rows.len() < MIN_ROWS {
             if let Some(previous) = previous {
                 let mut prototypes = Prototypes::single(previous.prototypes.clone());
                 prototypes.clusters.clone_from(&previous.prototype_labels);
@@ -124,7 +124,7 @@ impl Clustering {
             Some(k) => sample.partition(k).await,
             None => best_partition(sample, &counts, replicas).await?,
         };
-        if sample.len() >= LEAST_ROWS {
+        if sample.len() >= MIN_ROWS {
             let p_value = p_value(sample, &best, counts.len(), k, seed, replicas).await?;
             self.diagnostics.p_value = Some(p_value);
             self.diagnostics.structured = p_value < level(sample.len());

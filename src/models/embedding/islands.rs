@@ -12,12 +12,12 @@ use crate::stats::drop_unused_labels;
 /// The neighbours of each row that count for that graph.
 const NEAREST: usize = 8;
 /// Fewer rows than this are often cut off by chance.
-const LEAST_ROWS: usize = 6;
+const MIN_ROWS: usize = 6;
 /// A topic's mean cosine distance to the rest of its cluster is at least this share of that between
 /// any two rows.
-const LEAST_DISTANCE_SHARE: f64 = 0.75;
+const MIN_DISTANCE_SHARE: f64 = 0.75;
 /// The mean distance within a topic is at most this share of its distance to the rest.
-const MOST_INNER_SHARE: f64 = 0.6;
+const MAX_INNER_SHARE: f64 = 0.6;
 
 /// Makes a cluster of each island that is under half of its present one, and unlike the rest of it.
 pub async fn with_islands_apart(sample: &EmbeddingSample, partition: Partition) -> Partition {
@@ -69,9 +69,9 @@ pub fn is_distinct_topic(
 ) -> bool {
     let within = (1.0 - with_itself) * rows as f64 / (rows as f64 - 1.0);
     let between = 1.0 - with_rest;
-    rows >= LEAST_ROWS
-        && within <= MOST_INNER_SHARE * between
-        && between >= LEAST_DISTANCE_SHARE * mean_distance
+    rows >= MIN_ROWS
+        && within <= MAX_INNER_SHARE * between
+        && between >= MIN_DISTANCE_SHARE * mean_distance
 }
 
 /// By breadth-first search. Islands that are too small are left out.
@@ -94,7 +94,7 @@ fn islands_of(graph: &NeighbourGraph, rows: usize) -> Groups {
             }
             visited += 1;
         }
-        if island.len() >= LEAST_ROWS {
+        if island.len() >= MIN_ROWS {
             islands.0.push(island);
         }
     }

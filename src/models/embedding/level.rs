@@ -14,9 +14,9 @@ const EXEMPLARS: usize = 5;
 /// Exemplars are sought among so many of the rows that are nearest the mean.
 const CENTRAL_ROWS: usize = 200;
 /// A cosine distance below this is lost to single precision.
-const LEAST_DISTANCE: f64 = 1e-14;
+const MIN_DISTANCE: f64 = 1e-14;
 /// The squared chord between two exemplars is more than this share of the later one's to the mean.
-const LEAST_DIFFERENCE: f64 = 0.1;
+const MIN_DIFFERENCE: f64 = 0.1;
 
 /// A cluster of unit vectors.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -95,8 +95,7 @@ impl<'a> Cells<'a> {
             level.components.push(DirectionComponent { weight, mean, kappa: 0.0 });
             pause().await;
         }
-        level.typical_distance =
-            (distance_sums.iter().sum::<f64>() / row_count).max(LEAST_DISTANCE);
+        level.typical_distance = (distance_sums.iter().sum::<f64>() / row_count).max(MIN_DISTANCE);
         for ((component, members), distance_sum) in
             level.components.iter_mut().zip(&groups.0).zip(distance_sums)
         {
@@ -105,7 +104,7 @@ impl<'a> Cells<'a> {
                 0 | 1 => level.typical_distance,
                 size => distance_sum / size as f64,
             };
-            component.kappa = concentration(width, distance.max(LEAST_DISTANCE));
+            component.kappa = concentration(width, distance.max(MIN_DISTANCE));
             pause().await;
         }
         level
@@ -117,7 +116,7 @@ impl<'a> Cells<'a> {
         let mut chosen: Vec<Vec<f64>> = Vec::new();
         for place in argsort(distances).into_iter().take(CENTRAL_ROWS) {
             let point = self.points.row(members[place] as usize);
-            let least = (LEAST_DIFFERENCE * 2.0 * distances[place]).max(LEAST_DISTANCE);
+            let least = (MIN_DIFFERENCE * 2.0 * distances[place]).max(MIN_DISTANCE);
             if chosen.iter().all(|other| squared_distance(other, &point) > least) {
                 rows.push(members[place] as usize);
                 chosen.push(point);

@@ -41,7 +41,7 @@ use crate::error::Result;
 use crate::fit::{Fit, Replicas, block_on};
 use crate::notes::Warned;
 use crate::numerics::random::{Stream, seed_or_fresh};
-use crate::stats::neighbours::{Metric, Ruler, Search, Sought, Space};
+use crate::stats::neighbours::{Metric, NeighbourQuery, Ruler, Search, Space};
 use crate::stats::unoccupied_warning;
 use crate::{check, limits};
 use clustering::Clustering;
@@ -110,12 +110,12 @@ pub(crate) fn start(
             let one_cluster = Prototypes::single(points.gather(&rows[..1]));
             let selection = Selection { source: points, rows: &rows };
             let ruler = Ruler::new(&Metric::Cosine, &selection, None).await?;
-            let sought = Sought {
+            let neighbour_query = NeighbourQuery {
                 ruler: &ruler,
                 count: LISTED_NEIGHBOURS.min(rows.len() - 1),
                 is_rough: true,
             };
-            let mut search = Search::new(sought, true, replicas).await?;
+            let mut search = Search::new(neighbour_query, true, replicas).await?;
             while let Some(share) = search.advance(replicas).await? {
                 report((share * NEIGHBOURS_END as f64) as usize, &one_cluster).await;
             }

@@ -10,7 +10,7 @@ use crate::dense::{Selection, Source};
 use crate::error::Result;
 use crate::fit::Replicas;
 use crate::numerics::vector::quantile;
-use crate::stats::neighbours::{Found, Metric, Ruler, Sought, neighbours_of};
+use crate::stats::neighbours::{Metric, NeighbourMatch, NeighbourQuery, Ruler, neighbours_of};
 
 /// The neighbours that are listed for each row. A group of more rows is never too tight to be a cluster.
 pub const LISTED_NEIGHBOURS: usize = 30;
@@ -18,7 +18,7 @@ pub const LISTED_NEIGHBOURS: usize = 30;
 const SPACING_RANK: usize = 3;
 /// A near-copy's cosine distance is at most this share of the spacing, and of the distance to the
 /// next row that is no copy. Paraphrases that shade into each other leave no such gap.
-const MOST_SHARE: f64 = 0.3;
+const MAX_SHARE: f64 = 0.3;
 /// In few dimensions, rows are that near by chance, so the share is lowered. Going from the
 /// neighbour of rank 2r to that of rank r shrinks the distance by a fixed ratio, and halves the
 /// chance of a row so near. The share is at most this power of that ratio, where the chance is 3 /
@@ -35,7 +35,7 @@ pub struct NeighbourLists {
     /// Rows of the source, in no special order.
     pub rows: Vec<u32>,
     /// For each row, its neighbours, nearest first. They are numbered by their positions in `rows`.
-    pub neighbours: Vec<Vec<Found>>,
+    pub neighbours: Vec<Vec<NeighbourMatch>>,
 }
 
 impl NeighbourLists {
@@ -79,15 +79,15 @@ impl NeighbourLists {
     fn find_copies(&self, noise: f64) -> Vec<bool> {
         // Ranks count from 1. Past the end of a list, its last neighbour stands in.
         let squared_at =
-            |list: &[Found], rank: usize| list[rank.min(list.len()) - 1].length.powi(2);
+            |list: &[NeighbourMatch], rank: usize| list[rank.min(list.len()) - 1].length.powi(2);
         let spacings: Vec<f64> =
             self.neighbours.iter().map(|list| squared_at(list, SPACING_RANK)).collect();
         let ratios: Vec<f64> = (self.neighbours.iter().zip(&spacings))
             .map(|(list, spacing)| spacing / squared_at(list, 2 * SPACING_RANK).max(noise))
             .collect();
         let spacing = quantile(&spacings, 0.75);
-        let share = quantile(&ratios, 0.5).powi(HALVINGS).min(MOST_SHARE);
-        let is_copy = |(list, position): (&Vec<Found>, u32)| {
+        let share = quantile(&ratios, 0.5).powi(HALVINGS).min(MAX_SHARE);
+        let is_copy = |(list, position): (&Vec<NeighbourMatch>, u32)| {
             let is_last_copy = |rank: usize| {
                 let next = squared_at(list, rank + 1);
                 squared_at(list, rank) <= noise.max(share * spacing.min(next))
@@ -136,7 +136,8 @@ impl NeighbourLists {
         let ruler = Ruler::new(&Metric::Cosine, &points, Some(&queries)).await?;
         let count = (LISTED_NEIGHBOURS + 1).min(self.rows.len());
         let lists =
-            neighbours_of(Sought { ruler: &ruler, count, is_rough: true }, replicas).await?;
+            neighbours_of(NeighbourQuery { ruler: &ruler, count, is_rough: true }, replicas)
+                .await?;
         for (mut list, &position) in lists.into_iter().zip(&short) {
             list.retain(|found| found.row != position);
             self.neighbours[position as usize] = list;

@@ -5,17 +5,19 @@ use crate::dense::{Selection, Source, Vectors};
 use crate::error::Result;
 use crate::fit::{Replicas, block_on};
 use crate::numerics::vector::scaled;
-use crate::stats::neighbours::{Found, Metric, Ruler, Sought, Space, admit_like, neighbours_of};
+use crate::stats::neighbours::{
+    Metric, NeighbourMatch, NeighbourQuery, Ruler, Space, admit_like, neighbours_of,
+};
 
 /// The rows that a model keeps, unless they would have more numbers than this.
-const MOST_ROWS: usize = 2048;
-const MOST_VALUES: usize = 3_200_000;
+const MAX_ROWS: usize = 2048;
+const MAX_VALUES: usize = 3_200_000;
 /// With fewer rows, neighbours say less than the clusters' means do.
-const LEAST_ROWS: usize = 21;
+const MIN_ROWS: usize = 21;
 /// The neighbours that count if all rows are kept. If only a share is kept, it is that share of
 /// them.
 const NEIGHBOURS: usize = 10;
-const LEAST_NEIGHBOURS: usize = 3;
+const MIN_NEIGHBOURS: usize = 3;
 /// The rows that the typical distance is taken from.
 const TYPICAL_ROWS: usize = 512;
 
@@ -32,13 +34,13 @@ pub struct KeptRows {
 impl KeptRows {
     /// From unit vectors in no special order, none of which is a copy.
     pub(super) async fn of(sample: &dyn Source, replicas: &Replicas) -> Result<Option<Self>> {
-        let count = sample.count().min(MOST_ROWS).min(MOST_VALUES / sample.width());
-        if count < LEAST_ROWS {
+        let count = sample.count().min(MAX_ROWS).min(MAX_VALUES / sample.width());
+        if count < MIN_ROWS {
             return Ok(None);
         }
         let first = Vec::from_iter(0..count as u32);
         let rows = Vectors::copy_of(&Selection { source: sample, rows: &first }, true).await;
-        let neighbours = (NEIGHBOURS * count / sample.count()).min(count / 8).max(LEAST_NEIGHBOURS);
+        let neighbours = (NEIGHBOURS * count / sample.count()).min(count / 8).max(MIN_NEIGHBOURS);
         let subsample = Selection { source: &rows, rows: &first[..count.min(TYPICAL_ROWS)] };
         let distances = mean_distances(&rows, &subsample, neighbours, replicas).await?;
         let typical_distance = distances.iter().sum::<f64>() / distances.len() as f64;
@@ -64,9 +66,9 @@ async fn mean_distances(
     replicas: &Replicas,
 ) -> Result<Vec<f64>> {
     let ruler = Ruler::new(&Metric::Cosine, kept, Some(points)).await?;
-    let sought = Sought { ruler: &ruler, count: neighbours + 1, is_rough: false };
-    let mean = |list: &Vec<Found>| {
+    let neighbour_query = NeighbourQuery { ruler: &ruler, count: neighbours + 1, is_rough: false };
+    let mean = |list: &Vec<NeighbourMatch>| {
         list[1..].iter().map(|found| found.length.powi(2) / 2.0).sum::<f64>() / neighbours as f64
     };
-    Ok(neighbours_of(sought, replicas).await?.iter().map(mean).collect())
+    Ok(neighbours_of(neighbour_query, replicas).await?.iter().map(mean).collect())
 }

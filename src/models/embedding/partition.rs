@@ -10,9 +10,9 @@ use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::geometry::Groups;
 use crate::geometry::neighbours::NeighbourGraph;
-use crate::stats::neighbours::{Found, Metric, Ruler, Sought, neighbours_of};
+use crate::stats::neighbours::{Metric, NeighbourMatch, NeighbourQuery, Ruler, neighbours_of};
 
-pub const MOST_NEIGHBOURS: usize = 15;
+pub const MAX_NEIGHBOURS: usize = 15;
 /// With this many groups left, Ward's method no longer keeps to the graph.
 const FREE_GROUPS: usize = 400;
 const SMOOTHING_ROUNDS: usize = 5;
@@ -74,15 +74,16 @@ impl Partition {
 
 /// The neighbours of each row in the graph. They are few enough to be in the row's own cluster.
 fn neighbour_count(rows: usize, k: Option<usize>) -> usize {
-    let most = k.map_or(MOST_NEIGHBOURS, |k| (rows / k / 2).clamp(1, MOST_NEIGHBOURS));
+    let most = k.map_or(MAX_NEIGHBOURS, |k| (rows / k / 2).clamp(1, MAX_NEIGHBOURS));
     (rows / 8).max(2).min(most).min(rows - 1)
 }
 
 impl EmbeddingSample {
-    /// `lists` has each row's nearest others: [`MOST_NEIGHBOURS`], or all that there are.
-    pub async fn new(points: Packed, lists: &[Vec<Found>], k: Option<usize>) -> Self {
+    /// `lists` has each row's nearest others: [`MAX_NEIGHBOURS`], or all that there are.
+    pub async fn new(points: Packed, lists: &[Vec<NeighbourMatch>], k: Option<usize>) -> Self {
         let count = neighbour_count(lists.len(), k);
-        let first_rows = |list: &Vec<Found>| list[..count].iter().map(|found| found.row).collect();
+        let first_rows =
+            |list: &Vec<NeighbourMatch>| list[..count].iter().map(|found| found.row).collect();
         let neighbours = NeighbourGraph::new(lists.iter().map(first_rows).collect());
         let graph = Graph::new(&neighbours).await;
         let smoothed = graph.smooth(&points, SMOOTHING_ROUNDS).await;
@@ -108,8 +109,8 @@ impl EmbeddingSample {
     pub async fn of_cloud(points: Packed, k: Option<usize>) -> Result<Self> {
         let ruler = Ruler::new(&Metric::Cosine, &points, None).await?;
         let count = neighbour_count(points.count(), k);
-        let sought = Sought { ruler: &ruler, count, is_rough: true };
-        let lists = neighbours_of(sought, &Replicas::solo()).await?;
+        let neighbour_query = NeighbourQuery { ruler: &ruler, count, is_rough: true };
+        let lists = neighbours_of(neighbour_query, &Replicas::solo()).await?;
         drop(ruler);
         Ok(Self::new(points, &lists, k).await)
     }

@@ -12,7 +12,7 @@ const CELLS: usize = 256;
 /// A small sample gets fewer cells, so that they have so many rows on average.
 const MEAN_CELL_ROWS: usize = 6;
 /// A smaller cell is dropped.
-const LEAST_CELL_ROWS: usize = 3;
+const MIN_CELL_ROWS: usize = 3;
 /// Levels to each side of the chosen one. Each has about twice the clusters of the last.
 const LEVELS: i32 = 3;
 
@@ -72,7 +72,7 @@ fn cut_into_cells(sample: &EmbeddingSample, partition: &Partition) -> (Groups, V
         let Groups(mut pieces) = Groups::new(&piece_of, piece_count);
         // From positions among the members to rows of the sample.
         pieces.iter_mut().flatten().for_each(|index| *index = members[*index as usize]);
-        pieces.retain(|rows| rows.len() >= LEAST_CELL_ROWS);
+        pieces.retain(|rows| rows.len() >= MIN_CELL_ROWS);
         if pieces.len() < 2 {
             pieces = vec![members];
         }

@@ -13,7 +13,7 @@ use crate::stats::drop_unused_labels;
 /// A cluster has come, or gone, if its share of the rows has changed by more than this factor.
 const CHANGE_FACTOR: f64 = 4.0;
 /// The earlier clusters are given up if their quality is below this share of a fresh fit's.
-const LEAST_QUALITY: f64 = 0.6;
+const MIN_QUALITY: f64 = 0.6;
 
 /// What a refit needs of the earlier model.
 #[derive(Clone, Debug)]
@@ -82,8 +82,8 @@ impl Previous {
         }
         let used_labels = drop_unused_labels(&mut labels, earlier_count + fresh.k);
         let carried = sample.assess(labels).await;
-        let is_good_enough = k.is_none_or(|k| k == carried.k)
-            && carried.quality() >= LEAST_QUALITY * fresh.quality();
+        let is_good_enough =
+            k.is_none_or(|k| k == carried.k) && carried.quality() >= MIN_QUALITY * fresh.quality();
         let (partition, is_new) = if is_good_enough {
             (carried, used_labels.iter().map(|&label| label >= earlier_count).collect())
         } else {

@@ -16,12 +16,12 @@ use crate::fit::Replicas;
 use crate::numerics::beta::f_tail;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::quantile;
-use crate::stats::neighbours::{Found, Metric, Ruler, Sought, neighbours_of};
+use crate::stats::neighbours::{Metric, NeighbourMatch, NeighbourQuery, Ruler, neighbours_of};
 
 /// The level is this over the number of rows, within these bounds. More rows can afford a stricter one.
 const LEVEL_ROWS: f64 = 0.3;
-const LEAST_LEVEL: f64 = 0.001;
-const MOST_LEVEL: f64 = 0.015;
+const MIN_LEVEL: f64 = 0.001;
+const MAX_LEVEL: f64 = 0.015;
 /// The most rows in a cloud. Larger clouds are less well separated by chance, so this limit makes
 /// the test conservative.
 const CLOUD_ROWS: usize = 400;
@@ -37,7 +37,7 @@ const CLOSE_NEIGHBOURS: usize = 10;
 /// structure.
 const CAP_QUANTILE: f64 = 0.9;
 /// The statistics come from quantised rows, so a smaller standard deviation is rounding error.
-const LEAST_DEVIATION: f64 = 1e-5;
+const MIN_DEVIATION: f64 = 1e-5;
 
 #[derive(Serialize, Deserialize)]
 struct Statistics {
@@ -47,7 +47,7 @@ struct Statistics {
 
 /// So many rows have structure if the p-value is below this.
 pub fn level(rows: usize) -> f64 {
-    (LEVEL_ROWS / rows as f64).clamp(LEAST_LEVEL, MOST_LEVEL)
+    (LEVEL_ROWS / rows as f64).clamp(MIN_LEVEL, MAX_LEVEL)
 }
 
 /// `partition` is the best of so many that were `tried`, or has the `given_k`.
@@ -106,9 +106,9 @@ async fn closeness(points: &dyn Source) -> Result<f64> {
     (0..points.count()).for_each(|row| directions.normalize(row, zero.packs(0)));
     let ruler = Ruler::new(&Metric::Cosine, &directions, None).await?;
     let count = (points.count() / 8).clamp(2, CLOSE_NEIGHBOURS);
-    let sought = Sought { ruler: &ruler, count, is_rough: true };
-    let lists = neighbours_of(sought, &Replicas::solo()).await?;
-    let mean_cosine = |list: &Vec<Found>| {
+    let neighbour_query = NeighbourQuery { ruler: &ruler, count, is_rough: true };
+    let lists = neighbours_of(neighbour_query, &Replicas::solo()).await?;
+    let mean_cosine = |list: &Vec<NeighbourMatch>| {
         list.iter().map(|found| 1.0 - found.length.powi(2) / 2.0).sum::<f64>() / count as f64
     };
     let cosines: Vec<f64> = lists.iter().map(mean_cosine).collect();
@@ -127,7 +127,7 @@ fn t_statistic(
     let mean = draws.iter().map(statistic).sum::<f64>() / count;
     let squares: f64 = draws.iter().map(|draw| (statistic(draw) - mean).powi(2)).sum();
     let deviation = (squares / (count - 1.0) * (1.0 + 1.0 / count)).sqrt();
-    (statistic(observed) - mean) / deviation.max(LEAST_DEVIATION)
+    (statistic(observed) - mean) / deviation.max(MIN_DEVIATION)
 }
 
 /// The upper tail of Student's t. Any value below the median counts as the median.

@@ -3,7 +3,7 @@
 use super::islands::with_islands_apart;
 use super::labels::{label_count, numbered_by_size};
 use super::outliers::KeptRows;
-use super::partition::{EmbeddingSample, MOST_NEIGHBOURS};
+use super::partition::{EmbeddingSample, MAX_NEIGHBOURS};
 use super::smoothing::Graph;
 use super::ward::Dendrogram;
 use super::*;
@@ -11,7 +11,7 @@ use crate::dense::Packed;
 use crate::geometry::neighbours::NeighbourGraph;
 use crate::geometry::{Groups, Points};
 use crate::numerics::vector::{add_scaled, argmax, argsort, dot, norm, scaled, squared_distance};
-use crate::stats::neighbours::Found;
+use crate::stats::neighbours::NeighbourMatch;
 
 const WIDTH: usize = 24;
 
@@ -145,15 +145,15 @@ fn without_near_copies(points: &Points) -> Vec<u32> {
         let length = |other: &[f64]| squared_distance(points.row(row), other).sqrt();
         let lengths: Vec<f64> = points.rows().map(length).collect();
         let others = argsort(&lengths).into_iter().filter(|&other| other != row);
-        let found = |other: usize| Found { row: other as u32, length: lengths[other] };
+        let found = |other: usize| NeighbourMatch { row: other as u32, length: lengths[other] };
         others.take(LISTED_NEIGHBOURS).map(found).collect()
     };
     let rows = (0..points.len() as u32).collect();
     let lists = NeighbourLists { rows, neighbours: (0..points.len()).map(list).collect() };
     let left =
-        block_on(lists.without_near_copies(points, MOST_NEIGHBOURS, &Replicas::solo())).unwrap();
+        block_on(lists.without_near_copies(points, MAX_NEIGHBOURS, &Replicas::solo())).unwrap();
     for (list, &row) in left.neighbours.iter().zip(&left.rows) {
-        assert!(list.len() >= MOST_NEIGHBOURS);
+        assert!(list.len() >= MAX_NEIGHBOURS);
         for found in list {
             let neighbour = points.row(left.rows[found.row as usize] as usize);
             let length = squared_distance(points.row(row as usize), neighbour).sqrt();

@@ -11,7 +11,7 @@ use crate::fit::pause;
 use crate::stats::drop_unused_labels;
 
 /// A cost below this share of the last join's is rounding error.
-const LEAST_COST_SHARE: f64 = 1e-9;
+const MIN_COST_SHARE: f64 = 1e-9;
 /// In `changed_at`, this marks a group that has joined another.
 const ABSORBED: usize = usize::MAX;
 
@@ -141,7 +141,7 @@ impl Dendrogram {
     /// `k` is at least 2, and below the number of leaves.
     pub fn persistence(&self, k: usize) -> f64 {
         let made = self.heights.len() - k;
-        let least = LEAST_COST_SHARE * self.heights[self.heights.len() - 1] + f64::MIN_POSITIVE;
+        let least = MIN_COST_SHARE * self.heights[self.heights.len() - 1] + f64::MIN_POSITIVE;
         (self.heights[made + 1] + least) / (self.heights[made] + least)
     }
 

@@ -31,11 +31,11 @@ const START_KMEANS_ITERATIONS: usize = 30;
 /// A column's robust scale is measured on up to so many rows.
 const SCALE_ROWS: usize = 1000;
 /// A column's spread is capped at this multiple of its robust scale.
-const MOST_SPREAD_RATIO: f64 = 10.0;
+const MAX_SPREAD_RATIO: f64 = 10.0;
 /// A column whose spread is no larger than this counts as constant.
-const LEAST_SPREAD: f64 = 1e-145;
+const MIN_SPREAD: f64 = 1e-145;
 /// A component is dropped if its responsibilities sum to no more than this many rows.
-const LEAST_COUNT: f64 = 1e-6;
+const MIN_COUNT: f64 = 1e-6;
 
 /// How a run finds its first clusters.
 #[derive(Clone, Copy)]
@@ -88,15 +88,15 @@ pub(crate) async fn gmm_run(
 fn robust_spreads(data: &Dataset, sample: &Dataset) -> Vec<f64> {
     let probe = sample.subset(&Vec::from_iter(0..sample.len().min(SCALE_ROWS)));
     let capped = |(column, spread): (usize, f64)| match spacing_scale(&probe.column(column)) {
-        Some(scale) => spread.min(MOST_SPREAD_RATIO * scale),
+        Some(scale) => spread.min(MAX_SPREAD_RATIO * scale),
         None => spread,
     };
     let (_, spreads) = data.column_moments();
     let spreads: Vec<f64> = spreads.into_iter().enumerate().map(capped).collect();
     // A constant column has no scale, and borrows that of the widest.
     let widest = largest_magnitude(&spreads);
-    let fallback = if widest > LEAST_SPREAD { widest } else { 1.0 };
-    spreads.iter().map(|&spread| if spread > LEAST_SPREAD { spread } else { fallback }).collect()
+    let fallback = if widest > MIN_SPREAD { widest } else { 1.0 };
+    spreads.iter().map(|&spread| if spread > MIN_SPREAD { spread } else { fallback }).collect()
 }
 
 /// A run after an E step.
@@ -184,7 +184,7 @@ fn maximize(
     let manifold = data.manifold();
     let mut weights = Vec::new();
     let mut components = Vec::new();
-    for (origin, moments) in clusters.filter(|(_, moments)| moments.count > LEAST_COUNT) {
+    for (origin, moments) in clusters.filter(|(_, moments)| moments.count > MIN_COUNT) {
         let mean = manifold.exp(origin, moments.mean().as_slice())?;
         let covariance = moments.centered() / moments.count + ridge;
         components.push(WrappedNormal::in_chart(manifold.chart(&mean)?, covariance)?);

@@ -27,7 +27,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use em::{Start, gmm_run};
 
 use super::expectation::label_rows;
-use super::groups::MOST_ROWS;
+use super::groups::MAX_ROWS;
 use super::outlier_component::{outlier_sets, with_outliers};
 use super::{Criteria, Criterion, GroupTree, Grouping};
 use crate::distributions::TangentMixture;
@@ -36,7 +36,7 @@ use crate::fit::{Fit, Replicas, Watch, block_on};
 use crate::geometry::{Dataset, Euclidean, Points};
 use crate::notes::{Note, NoteCode, Warned, impl_warned};
 use crate::numerics::random::{Stream, seed_or_fresh};
-use crate::preparation::{Blur, Preparation, Rounding, thin_copies};
+use crate::preparation::{Jitter, Preparation, Rounding, thin_copies};
 use crate::{check, limits};
 
 /// Restarts take these starts in turn.
@@ -137,14 +137,14 @@ impl Gmm {
 
 /// How the components join into groups, judged by the valleys in the density of a sample of rows.
 ///
-/// A rounded column has false valleys between its levels, so the rows are blurred first.
+/// A rounded column has false valleys between its levels, so the rows are jittered first.
 async fn tree_of(mixture: &TangentMixture, data: &Dataset, seed: u64) -> Result<GroupTree> {
     let mut stream = Stream::new(seed);
-    let rows = stream.pausing_subset(data.len(), MOST_ROWS).await;
+    let rows = stream.pausing_subset(data.len(), MAX_ROWS).await;
     let rounding = Rounding::of(data, &rows).await;
     let rows = thin_copies(data, rows, &rounding).await;
-    let blurred = Blur::new(rounding, Vec::new(), stream.next_seed()).apply(data, &rows).await;
-    GroupTree::of_rows(mixture, &blurred).await
+    let jittered = Jitter::new(rounding, Vec::new(), stream.next_seed()).apply(data, &rows).await;
+    GroupTree::of_rows(mixture, &jittered).await
 }
 
 /// Reported after each restart, and as iteration 0 during a long first one.

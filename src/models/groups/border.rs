@@ -10,7 +10,7 @@ use crate::distributions::{TangentMixture, WrappedNormal};
 use crate::error::Result;
 use crate::geometry::{Dataset, Points, Rows, transport_matrix};
 use crate::numerics::algebra::product;
-use crate::numerics::beta::solve_rising;
+use crate::numerics::beta::solve_increasing;
 use crate::numerics::matrix::{Eigen, Vector, congruence, invert_lower};
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argmax, argsort, dot, norm, quantile, scaled};
@@ -68,7 +68,7 @@ pub async fn find_all(
     let normals = mixture.components();
     let mut members = vec![Members::default(); normals.len()];
     mixture
-        .visit_shares(data, |row, component, share| {
+        .visit_responsibilities(data, |row, component, share| {
             members[component].rows.push(row as u32);
             members[component].shares.push(share);
         })
@@ -265,13 +265,12 @@ impl Ridge {
         };
         let start = 1e-30;
         let finish = 1e30;
-        let border =
-            match log_odds_of_second(start) < 0.0 && log_odds_of_second(finish) > 0.0 {
-                true => Some(chart.exp(
-                    (&axes * at(solve_rising(log_odds_of_second, start, finish))).as_slice(),
-                )?),
-                false => None,
-            };
+        let border = match log_odds_of_second(start) < 0.0 && log_odds_of_second(finish) > 0.0 {
+            true => Some(chart.exp(
+                (&axes * at(solve_increasing(log_odds_of_second, start, finish))).as_slice(),
+            )?),
+            false => None,
+        };
         let (to_first, to_second) = squared_distances(1.0);
         let share_a_center = to_first + to_second < 1.0;
         let are_unlike = variances.max() > CROSSING && variances.min() < CROSSING.recip();

@@ -21,16 +21,16 @@ use crate::error::{Result, ensure};
 use crate::fit::block_on;
 use crate::geometry::Dataset;
 use crate::numerics::vector::{argmax, argsort};
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 /// Valleys are sought among at most so many rows.
-pub(crate) const MOST_ROWS: usize = 20_000;
+pub(crate) const MAX_ROWS: usize = 20_000;
 /// A mixture without rows is judged by draws from it. At each border they are weighted so that the
 /// lighter component has this many rows. Two equal normals are then separated once they are 3.1
 /// standard deviations apart.
 const NOMINAL_ROWS: usize = 300;
 /// The most numbers that those draws take up.
-const MOST_DRAWN_VALUES: usize = 1_000_000;
+const MAX_DRAWN_VALUES: usize = 1_000_000;
 
 /// The order in which the components of a mixture join into groups.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -77,12 +77,12 @@ impl GroupTree {
     /// many it was fitted to, if it was.
     pub(crate) async fn of_density(mixture: &TangentMixture, rows: Option<usize>) -> Result<Self> {
         let manifold = mixture.manifold();
-        let count = (MOST_DRAWN_VALUES / manifold.point_len()).clamp(NOMINAL_ROWS, MOST_ROWS);
+        let count = (MAX_DRAWN_VALUES / manifold.point_len()).clamp(NOMINAL_ROWS, MAX_ROWS);
         let draws =
             Dataset::from_computed(manifold.clone(), mixture.sample(count, Some(0))?.points);
         let row_weight = |pair: [usize; 2]| {
             let [first, second] = pair.map(|component| mixture.weights()[component]);
-            let nominal = NOMINAL_ROWS as f64 / first.min(second).max(1.0 / MOST_ROWS as f64);
+            let nominal = NOMINAL_ROWS as f64 / first.min(second).max(1.0 / MAX_ROWS as f64);
             rows.map_or(nominal, |rows| nominal.min(rows.max(1) as f64)) / count as f64
         };
         Self::new(mixture, &draws, &row_weight).await
@@ -168,8 +168,8 @@ fn mean_of(mixture: &TangentMixture, group: &[usize]) -> Vec<f64> {
         return heaviest;
     }
     weights.iter_mut().for_each(|weight| *weight /= total);
-    let descent = Descent { weights: Some(&weights), ..Descent::precise(&means) };
-    block_on(descent.search()).map_or(heaviest, |mean| mean.point)
+    let mean_search = MeanSearch { weights: Some(&weights), ..MeanSearch::precise(&means) };
+    block_on(mean_search.search()).map_or(heaviest, |mean| mean.point)
 }
 
 impl TangentMixture {

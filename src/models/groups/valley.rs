@@ -11,7 +11,7 @@
 //! any one log-concave density, be it a normal, a box or a bar, wherever the border falls.
 
 /// The floor of w and of 1 − w, so that a gap beside a thin component still counts.
-const LEAST_WEIGHT: f64 = 1.0 / 3.0;
+const MIN_WEIGHT: f64 = 1.0 / 3.0;
 /// Added to every count, so that an empty slab has a logarithm.
 const PSEUDO_COUNT: f64 = 1e-9;
 /// The steps of bisection that find the Lagrange multiplier.
@@ -44,7 +44,7 @@ pub struct Side {
 /// standard normal, and in a valley it is positive.
 pub fn valley_score(sides: [Side; 2], log_rho: f64) -> f64 {
     let weight = sides[1].length / (sides[0].length + sides[1].length).max(f64::MIN_POSITIVE);
-    let weight = weight.clamp(LEAST_WEIGHT, 1.0 - LEAST_WEIGHT);
+    let weight = weight.clamp(MIN_WEIGHT, 1.0 - MIN_WEIGHT);
     let terms = [(sides[0], weight), (sides[1], 1.0 - weight)].map(|(side, weight)| Term {
         border: side.border.rows + PSEUDO_COUNT,
         center: side.center.rows + PSEUDO_COUNT,

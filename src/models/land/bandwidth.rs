@@ -24,13 +24,13 @@ use crate::notes::Warning;
 use crate::scores::adjusted_rand_index;
 
 /// With fewer rows, the neighbourhood's σ is taken as it is.
-const LEAST_ROWS: usize = 20;
+const MIN_ROWS: usize = 20;
 /// The narrow candidates, as multiples of the neighbourhood's σ.
 const NARROW: [f64; 5] = [0.5, 0.33, 0.22, 0.15, 0.1];
 /// The wide ones. The last is tried with a ρ that makes the metric flat, and so the model a
 /// Gaussian mixture, which no σ can do alone.
 const WIDE: [f64; 3] = [0.8, 1.3, 2.0];
-pub const MOST_CANDIDATES: usize = NARROW.len() + WIDE.len();
+pub const MAX_CANDIDATES: usize = NARROW.len() + WIDE.len();
 /// A narrow candidate is skipped if it is more than this share of the one before.
 const DUPLICATE_RATIO: f64 = 0.9;
 
@@ -44,7 +44,7 @@ const FLAT_RHO_FACTOR: f64 = 1e7;
 /// separate the arms, so the search goes on down until it has fallen by this much.
 const CLEAR_CHANGE: f64 = 0.1;
 /// A narrower σ is slower and makes a rougher metric, so it must gain this much to be taken.
-const LEAST_NARROW_GAIN: f64 = 0.05;
+const MIN_NARROW_GAIN: f64 = 0.05;
 /// Clusters are stable when three candidates in a row give them with less label entropy than this.
 const STABLE_ENTROPY: f64 = 0.01;
 /// Two partitions count as the same from this adjusted Rand index.
@@ -54,10 +54,10 @@ const STABLE_AGREEMENT: f64 = 0.98;
 /// falls very steeply just outside the data.
 const RHO_INCREASES: [f64; 3] = [7.0, 50.0, 330.0];
 /// The most that a larger ρ may lose in the objective.
-const MOST_RHO_LOSS: f64 = 0.1;
+const MAX_RHO_LOSS: f64 = 0.1;
 /// The factor by which it may raise the label entropy. Solved Logs cut more corners than rough
 /// ones, so even slightly less certain labels mean that one cluster leaks into another.
-const MOST_ENTROPY_GROWTH: f64 = 1.5;
+const MAX_ENTROPY_GROWTH: f64 = 1.5;
 
 /// A σ that was tried, and the mean log density of held-out points under it.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize, JsonSchema)]
@@ -104,7 +104,7 @@ impl BandwidthSearch {
         let least_sigma =
             least_tabulated_sigma(&units.reduce_all(points)).min(NARROW[1] * base_sigma);
         let narrow_count = match points.width() {
-            _ if points.len() < LEAST_ROWS => 0,
+            _ if points.len() < MIN_ROWS => 0,
             // The few passes of a recording cannot show how far off the next will be.
             _ if is_recording => 1,
             ..=2 => NARROW.len(),
@@ -182,7 +182,7 @@ impl BandwidthSearch {
         }
 
         // The third candidate with the same clusters only confirms the second, and is not taken.
-        let least_gain = if is_narrow { LEAST_NARROW_GAIN } else { 0.0 };
+        let least_gain = if is_narrow { MIN_NARROW_GAIN } else { 0.0 };
         let is_best = self.best.as_ref().is_none_or(|best| {
             !is_stable && start.objective() - best.start.objective() > least_gain
         });
@@ -222,14 +222,14 @@ impl BandwidthSearch {
         // A larger ρ helps the rows at the edge of the data, so here they are not clipped.
         let unclipped_objective = |start: &ScoredStart| start.objective() - start.clipped_loss;
         let mut highest = unclipped_objective(&best.start);
-        let most_entropy = MOST_ENTROPY_GROWTH * best.start.label_entropy + STABLE_ENTROPY / 10.0;
+        let most_entropy = MAX_ENTROPY_GROWTH * best.start.label_entropy + STABLE_ENTROPY / 10.0;
         for factor in RHO_INCREASES {
             let settings = MetricOptions { rho: searched.rho.map(|rho| rho * factor), ..searched };
             let metric = LearnedMetric::learn(best.metric.points().clone(), settings).await?;
             let start =
                 sample.best_start(&metric, Some(&best.start.start), options, replicas).await?;
             let objective = unclipped_objective(&start);
-            if objective < highest - MOST_RHO_LOSS
+            if objective < highest - MAX_RHO_LOSS
                 || start.label_entropy > most_entropy
                 || adjusted_rand_index(&best.start.labels, &start.labels)? < STABLE_AGREEMENT
             {

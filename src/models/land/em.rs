@@ -24,7 +24,7 @@ use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{argmax, scaled};
 
 /// The most iterations while the means are held fixed.
-const MOST_INNER_ITERATIONS: usize = 40;
+const MAX_INNER_ITERATIONS: usize = 40;
 /// They end when one gains less than this in mean log density.
 const INNER_TOLERANCE: f64 = 3e-4;
 /// The steps that a covariance takes in one of them.
@@ -32,8 +32,8 @@ pub const COVARIANCE_STEPS: usize = 2;
 /// The steps that it takes when its Logs have changed.
 pub const COVARIANCE_REFIT_STEPS: usize = 12;
 /// A kernel has outgrown its quadrature when its horizon has grown by this factor.
-const MOST_HORIZON_GROWTH: f64 = 1.4;
-const LEAST_LOG_RESPONSIBILITY: f64 = -200.0;
+const MAX_HORIZON_GROWTH: f64 = 1.4;
+const MIN_LOG_RESPONSIBILITY: f64 = -200.0;
 /// The first step size of a mean, under each normalisation.
 const FIRST_LEBESGUE_STEP: f64 = 1.0;
 const FIRST_PAPER_STEP: f64 = 0.3;
@@ -209,7 +209,7 @@ impl<'a> Em<'a> {
             row_scores.extend(columns.iter().map(|column| column[row]));
             let log_density = log_sum_exp(&row_scores);
             for column in &mut columns {
-                column[row] = (column[row] - log_density).max(LEAST_LOG_RESPONSIBILITY).exp();
+                column[row] = (column[row] - log_density).max(MIN_LOG_RESPONSIBILITY).exp();
             }
             log_likelihood += log_density;
         }
@@ -224,7 +224,7 @@ impl<'a> Em<'a> {
         for component in &mut self.components {
             let ComponentState { parameters, quadrature, .. } = &*component;
             let horizon = parameters.base.horizon(&parameters.kernel)?;
-            let is_outgrown = horizon > MOST_HORIZON_GROWTH * quadrature.horizon;
+            let is_outgrown = horizon > MAX_HORIZON_GROWTH * quadrature.horizon;
             if is_outgrown || quadrature.drawn_for.is_some() {
                 let reuse = LogReuse { known: Some(&quadrature.logs), shares: None };
                 let renewed = self.solver.quadrature(self.normalizer, parameters, reuse).await?;
@@ -240,7 +240,7 @@ impl<'a> Em<'a> {
 
     async fn iterate_with_fixed_means(&mut self) -> Result<()> {
         let mut expectation = self.e_step();
-        for _ in 0..MOST_INNER_ITERATIONS {
+        for _ in 0..MAX_INNER_ITERATIONS {
             let rows = expectation.responsibilities[0].len() as f64;
             for (component, responsibilities) in
                 self.components.iter_mut().zip(&expectation.responsibilities)

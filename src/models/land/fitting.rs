@@ -24,18 +24,18 @@ use crate::models::Criteria;
 use crate::models::gmm::{self, GmmOptions, gmm_run};
 use crate::notes::{Warned, Warning};
 use crate::numerics::random::Stream;
-use crate::stats::{Descent, KMeansOptions, lloyd, unoccupied_warning};
+use crate::stats::{KMeansOptions, MeanSearch, lloyd, unoccupied_warning};
 
 /// The gain is measured over so many iterations, since one whose moves are rejected gains nothing.
 const PATIENCE: usize = 3;
 /// Above this dimension, solving every Log at every trial of a mean costs too much.
-const MOST_SOLVED_DIMENSIONS: usize = 3;
+const MAX_SOLVED_DIMENSIONS: usize = 3;
 /// While the means move, the quadrature has this many times fewer points than at the end: for a
 /// stratified sum in one or two dimensions, and for random draws.
 const STRATIFIED_COARSENING: usize = 4;
 const RANDOM_COARSENING: usize = 2;
 /// Coarsening leaves at least so many points for each component.
-const LEAST_DRAWS_PER_COMPONENT: usize = 200;
+const MIN_DRAWS_PER_COMPONENT: usize = 200;
 /// A constant with a larger relative standard error is estimated again, from twice the points.
 const REESTIMATION_ERROR: f64 = 0.05;
 /// One that ends with a larger error than this earns a warning.
@@ -69,7 +69,7 @@ impl Fitting<'_> {
         // Solving every Log at every trial of a mean takes most of the time, and gains little under
         // a σ that was chosen on rough Logs.
         let is_worth_solving =
-            options.metric.sigma.is_some() && data.width() <= MOST_SOLVED_DIMENSIONS;
+            options.metric.sigma.is_some() && data.width() <= MAX_SOLVED_DIMENSIONS;
         let mean_step_solver =
             LogSolver { solves_geodesics: is_worth_solving || !is_lebesgue, ..solver };
 
@@ -148,7 +148,7 @@ impl Fitting<'_> {
         let LandOptions { draws, normalization, .. } = *self.options;
         let is_stratified = normalization == Normalization::Lebesgue && self.metric.dim() <= 2;
         let coarsening = if is_stratified { STRATIFIED_COARSENING } else { RANDOM_COARSENING };
-        (draws / coarsening).max(draws.min(LEAST_DRAWS_PER_COMPONENT * k))
+        (draws / coarsening).max(draws.min(MIN_DRAWS_PER_COMPONENT * k))
     }
 
     fn mixture_of(&self, em: &Em) -> Result<LandMixture> {
@@ -246,8 +246,8 @@ impl Fitting<'_> {
         let units = self.metric.units();
         let clusters = Groups::new(&start.labels, start.means.len());
         for (label, mean) in start.means.iter_mut().enumerate() {
-            let descent = Descent::new(sample, clusters.get(label));
-            if let Ok(frechet_mean) = descent.descend(&units.restore(mean)).await {
+            let mean_search = MeanSearch::new(sample, clusters.get(label));
+            if let Ok(frechet_mean) = mean_search.descend(&units.restore(mean)).await {
                 *mean = units.reduce(&frechet_mean.point);
             }
         }
@@ -316,7 +316,7 @@ fn warnings(land: &Land, k: usize) -> Vec<Warning> {
         warnings.push(Warning::LandNotConverged { iterations });
     }
     if failed_logs > 0 {
-        warnings.push(Warning::UnsettledGeodesics { count: failed_logs });
+        warnings.push(Warning::GeodesicsNotConverged { count: failed_logs });
     }
     let worst_error =
         components.iter().map(|component| component.standard_error).fold(0.0, f64::max);

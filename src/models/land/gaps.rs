@@ -15,10 +15,10 @@ use crate::geometry::neighbours::nearest_rows;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{largest_magnitude, quantile, squared_distance};
 
-const MOST_ROWS: usize = 2000;
+const MAX_ROWS: usize = 2000;
 /// A span is the median over up to so many rows.
 const PROBES: usize = 100;
-/// A border of so many rows is long. Among `MOST_ROWS` rows, the widest chance holes have borders
+/// A border of so many rows is long. Among `MAX_ROWS` rows, the widest chance holes have borders
 /// of about 50.
 const LONG_BORDER: usize = 60;
 
@@ -49,7 +49,7 @@ struct Subtree {
 /// The larger of the counts under the two rules.
 pub async fn count_clusters(points: &Points) -> usize {
     // Copies of a row would make any hole look wide.
-    let sample = points.select(&distinct_sample(points, MOST_ROWS).await);
+    let sample = points.select(&distinct_sample(points, MAX_ROWS).await);
     let mut most = 1;
     for rule in [&THIN_CURVES, &THICK_CLUSTERS] {
         most = most.max(count_by(rule, &sample).await);

@@ -15,14 +15,14 @@ use crate::stats::{KMeansOptions, drop_unused_labels, kmeans_run};
 
 /// The neighbours of a point in each spectral clustering, the usual number first.
 const NEIGHBOUR_COUNTS: [usize; 3] = [10, 5, 20];
-const MOST_NEIGHBOURS: usize = 20;
+const MAX_NEIGHBOURS: usize = 20;
 /// Added to every affinity. It ties outliers to their neighbours, or each would be a cluster.
 const AFFINITY_FLOOR: f64 = 1e-3;
 
 /// Eigenvectors beyond the k that are wanted, which speed up the convergence of those.
 const SPARE_EIGENVECTORS: usize = 3;
 const FILTER_ROUNDS: usize = 6;
-const MOST_FILTER_DEGREE: usize = 50;
+const MAX_FILTER_DEGREE: usize = 50;
 /// The filter damps the eigenvalues below a cutoff. These are its first value and its largest.
 const FIRST_CUTOFF: f64 = 0.98;
 const LARGEST_CUTOFF: f64 = 0.9995;
@@ -31,7 +31,7 @@ const LARGEST_CUTOFF: f64 = 0.9995;
 const CORE_RANK: usize = 3;
 /// A cluster is large if it has one part in so many of an even share of the points.
 const SIZE_IMBALANCE: usize = 8;
-const LEAST_LARGE_SIZE: usize = 3;
+const MIN_LARGE_SIZE: usize = 3;
 
 /// Points, with their nearest neighbours.
 pub struct GraphClustering<'a> {
@@ -68,7 +68,7 @@ struct Affinity {
 
 impl<'a> GraphClustering<'a> {
     pub async fn of(points: &'a Points) -> Self {
-        Self { points, graph: NeighbourGraph::exact(points, MOST_NEIGHBOURS).await }
+        Self { points, graph: NeighbourGraph::exact(points, MAX_NEIGHBOURS).await }
     }
 
     /// A point's first `count` neighbours, with their squared distances.
@@ -135,7 +135,7 @@ impl<'a> GraphClustering<'a> {
         let count = self.points.len();
         let cores: Vec<f64> = (0..count).map(|row| self.squared_radius(row, CORE_RANK)).collect();
         let edges = spanning_tree(self.points, &cores).await;
-        let large_size = (count / (SIZE_IMBALANCE * k)).max(LEAST_LARGE_SIZE);
+        let large_size = (count / (SIZE_IMBALANCE * k)).max(MIN_LARGE_SIZE);
         // The first pass only counts the merges of large clusters.
         let (_, large_merges) = merge_along(&edges, count, large_size, usize::MAX);
         let (mut labels, _) =
@@ -211,7 +211,7 @@ async fn leading_eigenvectors(
         let center = (cutoff - 1.0) / 2.0;
         let radius = (cutoff + 1.0) / 2.0;
         // Where the filter is steep, a low degree keeps the vectors independent.
-        let filter_degree = MOST_FILTER_DEGREE.min((10.0 / (1.0 - cutoff).sqrt()) as usize);
+        let filter_degree = MAX_FILTER_DEGREE.min((10.0 / (1.0 - cutoff).sqrt()) as usize);
         let mut previous = &vectors * 0.0;
         for degree in 0..filter_degree {
             let factor = if degree == 0 { 1.0 } else { 2.0 } / radius;

@@ -13,7 +13,8 @@
 
 use crate::error::Result;
 use crate::numerics::matrix::{
-    Eigen, Matrix, Vector, congruence, forgiving_cholesky, invert_lower, plus_identity, symmetrized,
+    Eigen, Matrix, Vector, cholesky_with_ridge, congruence, invert_lower, plus_identity,
+    symmetrized,
 };
 use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{add_scaled, dot, scale};
@@ -25,18 +26,18 @@ pub const RIDGE: f64 = 1e-3;
 const RELATIVE_RIDGE: f64 = 1e-4;
 
 /// A constant is not trustworthy if its quadrature has a smaller effective sample size.
-const LEAST_EFFECTIVE_SIZE: f64 = 15.0;
+const MIN_EFFECTIVE_SIZE: f64 = 15.0;
 /// A share whose log is below minus this is set to zero, which keeps slow subnormal numbers out of
 /// the products.
 const LOG_SHARE_CUTOFF: f64 = 60.0;
 /// The variance, in units of σ², that is first added to a kernel which is too narrow for its
 /// quadrature. It doubles at each further attempt.
 const FIRST_WIDENING: f64 = 0.01;
-const MOST_WIDENINGS: i32 = 12;
+const MAX_WIDENINGS: i32 = 12;
 
 /// Σ stays below this multiple of the Logs' second moment. Where the metric alone confines the
 /// density, the likelihood would let it grow without end.
-const MOST_VARIANCE_RATIO: f64 = 10.0;
+const MAX_VARIANCE_RATIO: f64 = 10.0;
 /// Draws that were made for one Σ serve another whose variances, relative to it, are in this range.
 const REUSABLE_VARIANCE_RATIOS: std::ops::Range<f64> = 0.4..1.6;
 /// The most that a step of size one changes a log variance, on fixed points and on such draws.
@@ -60,7 +61,7 @@ pub struct Kernel {
 
 impl Kernel {
     pub fn new(covariance: Matrix) -> Result<Self> {
-        let factor = forgiving_cholesky(&covariance)?;
+        let factor = cholesky_with_ridge(&covariance)?;
         Ok(Self { covariance, whitener: invert_lower(&factor), factor })
     }
 
@@ -160,8 +161,8 @@ impl TangentQuadrature {
         if self.drawn_for.is_some() {
             return Ok(integral);
         }
-        for doublings in 0..MOST_WIDENINGS {
-            if integral.effective_size() >= LEAST_EFFECTIVE_SIZE / 3.0 {
+        for doublings in 0..MAX_WIDENINGS {
+            if integral.effective_size() >= MIN_EFFECTIVE_SIZE / 3.0 {
                 break;
             }
             let extra_variance = FIRST_WIDENING * 2f64.powi(doublings);
@@ -233,13 +234,13 @@ impl TangentQuadrature {
 
             // The new Σ is capped relative to the data's moment, and then given its floor.
             let ratios = Eigen::new(&congruence(&(&data.whitener * &kernel.factor), &change))?;
-            let capped_ratios = ratios.map(|ratio| ratio.min(MOST_VARIANCE_RATIO));
+            let capped_ratios = ratios.map(|ratio| ratio.min(MAX_VARIANCE_RATIO));
             let capped = Eigen::new(&congruence(&data.factor, &capped_ratios))?;
             let trial = Kernel::new(capped.map(|variance| variance.max(variance_floor)))?;
 
             let (trial_objective, trial_integral) = self.mean_log_density(&trial, moment);
             let gain = trial_objective - objective;
-            let least_size = integral.effective_size().min(LEAST_EFFECTIVE_SIZE);
+            let least_size = integral.effective_size().min(MIN_EFFECTIVE_SIZE);
             let is_resolved = trial_integral.effective_size() >= least_size;
             if step_size.adapt(gain > 0.0 && is_resolved && self.covers(&trial)?) {
                 *kernel = trial;

@@ -8,7 +8,7 @@ use super::kernel::{Kernel, Logs, second_moment, weighted_products};
 use super::log_solver::{DRAW_TOLERANCE, LogReuse, LogSolver, Normalizer, Targets};
 use crate::error::Result;
 use crate::numerics::algebra::{product, solve_lower};
-use crate::numerics::matrix::{Matrix, Vector, congruence, forgiving_cholesky, polar_factor};
+use crate::numerics::matrix::{Matrix, Vector, cholesky_with_ridge, congruence, polar_factor};
 use crate::numerics::vector::{quantile, scaled};
 
 /// A target with less responsibility than this may get a rough Log.
@@ -171,8 +171,8 @@ fn aligned_kernel(
     new_logs: &Matrix,
     weights: &[f64],
 ) -> Result<Kernel> {
-    let old_factor = forgiving_cholesky(&second_moment(old_logs, weights))?;
-    let new_factor = forgiving_cholesky(&second_moment(new_logs, weights))?;
+    let old_factor = cholesky_with_ridge(&second_moment(old_logs, weights))?;
+    let new_factor = cholesky_with_ridge(&second_moment(new_logs, weights))?;
     let cross_moment = weighted_products(old_logs, new_logs, weights);
     let correlation =
         solve_lower(&new_factor, &solve_lower(&old_factor, &cross_moment).transpose());

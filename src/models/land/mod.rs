@@ -159,7 +159,7 @@ pub fn fit_land(points: Points, options: LandOptions) -> Result<Fit<Land, LandPr
             let progress = LandProgress::new("sigma", sigma, plan.leading_k, mean_log_density);
             let no_model =
                 || Err(error!(InvalidInput, "there is no model yet while sigma is chosen"));
-            reporter.report((count, bandwidth::MOST_CANDIDATES), progress, no_model).await;
+            reporter.report((count, bandwidth::MAX_CANDIDATES), progress, no_model).await;
         };
 
         // The search for σ reports once before the slow work on the starts.

@@ -25,22 +25,22 @@ use crate::preparation::Rounding;
 /// The sparseness at a point is the sum of its squared distances to so many nearest rows.
 const NEIGHBOURS: usize = 4;
 /// Neighbours are sought in a sample of up to so many rows.
-const MOST_ROWS: usize = 4000;
+const MAX_ROWS: usize = 4000;
 /// The box is represented by so many uniform points.
 const UNIFORM_POINTS: usize = 2000;
 /// The bins of the ranks above their median. Those below it share one, so only the tail is fitted.
 const TAIL_BINS: usize = 24;
 /// The gain in log likelihood that shows a floor.
-const LEAST_EVIDENCE: f64 = 4.0;
+const MIN_EVIDENCE: f64 = 4.0;
 /// Fewer rows than this are outliers, not a background.
-pub const LEAST_NOISE_ROWS: usize = 8;
+pub const MIN_NOISE_ROWS: usize = 8;
 /// Typical rows must be so many times as dense as the floor, or else it is a cluster's thin end.
-const LEAST_CONTRAST: f64 = 8.0;
+const MIN_CONTRAST: f64 = 8.0;
 /// The mean rank of uniform noise is half way from its least rank to 1. That of a cluster's heavy
 /// tail is less than this share of the way.
-const LEAST_MEAN_POSITION: f64 = 0.2;
+const MIN_MEAN_POSITION: f64 = 0.2;
 /// A constant column is widened by this share of the box's diagonal, so that the box has a volume.
-const LEAST_THICKNESS: f64 = 1e-3;
+const MIN_THICKNESS: f64 = 1e-3;
 
 /// The grids on which the likelihood is maximised.
 const SHAPES: GeometricGrid = GeometricGrid { first: 0.3, last: 6.0, count: 16 };
@@ -55,7 +55,7 @@ pub async fn find(points: &Points, units: &[f64]) -> Option<Background> {
     let lowest_rows = extreme_rows(points, -1.0);
     let highest_rows = extreme_rows(points, 1.0);
     let mut background = bounding_box(points, &lowest_rows, &highest_rows);
-    if background.check(points.width()).is_err() || points.len() <= 3 * LEAST_NOISE_ROWS {
+    if background.check(points.width()).is_err() || points.len() <= 3 * MIN_NOISE_ROWS {
         return None;
     }
 
@@ -94,7 +94,7 @@ fn bounding_box(points: &Points, lowest_rows: &[usize], highest_rows: &[usize]) 
     };
     let mut low = corner(lowest_rows);
     let mut high = corner(highest_rows);
-    let thickness = LEAST_THICKNESS * squared_distance(&low, &high).sqrt();
+    let thickness = MIN_THICKNESS * squared_distance(&low, &high).sqrt();
     for (low, high) in low.iter_mut().zip(&mut high) {
         if low == high {
             *low -= thickness;
@@ -124,7 +124,7 @@ fn is_diffuse_cluster(sparse_rows: &Points, background: &Background) -> bool {
 /// tails would otherwise seem to lie in dense regions.
 async fn jitter_rounded_values(points: &Points) -> Points {
     // Copies are left out, or rows that are merely repeated would seem to be rounded.
-    let distinct = points.select(&distinct_sample(points, MOST_ROWS).await);
+    let distinct = points.select(&distinct_sample(points, MAX_ROWS).await);
     let cell_width = |column: usize| Rounding::cell_width(&distinct.column(column));
     let cell_widths: Vec<f64> = (0..points.width()).map(cell_width).collect();
     let mut stream = Stream::new(1);
@@ -148,7 +148,7 @@ struct Ranking {
 impl Ranking {
     async fn new(scaled: &Points, background: &Background, units: &[f64]) -> Self {
         let mut stream = Stream::new(2);
-        let sample_rows = distinct_sample(scaled, MOST_ROWS).await;
+        let sample_rows = distinct_sample(scaled, MAX_ROWS).await;
         let sample = scaled.select(&sample_rows);
         let mut values = Vec::new();
         for _ in 0..UNIFORM_POINTS {
@@ -185,7 +185,7 @@ struct Floor {
 impl Floor {
     /// The likeliest floor, if it passes every test of a background.
     async fn detect(ranks: &[f64]) -> Option<Self> {
-        if ranks.len() < LEAST_NOISE_ROWS {
+        if ranks.len() < MIN_NOISE_ROWS {
             return None;
         }
         let median = quantile(ranks, 0.5);
@@ -194,10 +194,10 @@ impl Floor {
         let mean_rank = noise_ranks.iter().copied().sum::<f64>() / noise_ranks.len() as f64;
         // Half of the rows lie in the share `median` of the box.
         let typical_density = 0.5 / median;
-        let is_background = evidence > LEAST_EVIDENCE
-            && noise_ranks.len() >= LEAST_NOISE_ROWS
-            && typical_density > LEAST_CONTRAST * floor.weight
-            && mean_rank - floor.least_rank > LEAST_MEAN_POSITION * (1.0 - floor.least_rank);
+        let is_background = evidence > MIN_EVIDENCE
+            && noise_ranks.len() >= MIN_NOISE_ROWS
+            && typical_density > MIN_CONTRAST * floor.weight
+            && mean_rank - floor.least_rank > MIN_MEAN_POSITION * (1.0 - floor.least_rank);
         is_background.then_some(floor)
     }
 

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::gaps::count_clusters;
-use super::noise::LEAST_NOISE_ROWS;
+use super::noise::MIN_NOISE_ROWS;
 use super::{
     Background, Initialization, KChoice, Land, LandOptions, noise, recording, tiny_classes,
 };
@@ -52,7 +52,7 @@ impl Plan {
             for row in &mut background.rows {
                 *row = original_rows[*row];
             }
-            rows = rows.setting_apart(&background.rows);
+            rows = rows.with_outliers(&background.rows);
         }
 
         let mut plan = Self {
@@ -111,7 +111,7 @@ impl Plan {
                 return self;
             }
             // The classes are in order of size, so the evident ones come first.
-            let rows = self.rows.setting_apart(&classes[evident_count..].concat());
+            let rows = self.rows.with_outliers(&classes[evident_count..].concat());
             return Self { rows, leading_k: gap_count, ..self };
         }
         if gaps_choose_k {
@@ -126,11 +126,11 @@ impl Plan {
     fn with_tiny_classes(mut self, mut classes: Vec<Vec<usize>>, wanted: usize) -> Self {
         let unwanted_rows = classes.split_off(wanted).concat();
         let wanted_rows = classes.concat();
-        self.rows = self.rows.taking_back(&wanted_rows).setting_apart(&unwanted_rows);
+        self.rows = self.rows.with_inliers(&wanted_rows).with_outliers(&unwanted_rows);
         if let Some(background) = &mut self.background {
             background.rows.retain(|row| !wanted_rows.contains(row));
         }
-        self.background.take_if(|background| background.rows.len() < LEAST_NOISE_ROWS);
+        self.background.take_if(|background| background.rows.len() < MIN_NOISE_ROWS);
         // From an index among all the rows to one among the kept.
         for row in classes.iter_mut().flatten() {
             *row -= self.rows.outliers.partition_point(|outlier| outlier < row);

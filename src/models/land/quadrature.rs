@@ -19,7 +19,7 @@ use crate::numerics::special::log_sum_exp;
 use crate::numerics::vector::{argmax, norm, quantile, squared_distance};
 
 /// The data are represented by a sample of up to so many rows, the *anchors*.
-const MOST_ANCHORS: usize = 600;
+const MAX_ANCHORS: usize = 600;
 /// Their spacing is measured at so many of them.
 const SPACING_PROBES: usize = 100;
 /// The wide Gaussian has so many times the standard deviations of the data, plus one spacing.
@@ -35,7 +35,7 @@ const KERNEL_ESTIMATES: [KernelEstimate; 2] = [
 ];
 /// The weight of the fitted mixture, which can follow clusters that are narrower than σ.
 const MIXTURE_WEIGHT: f64 = 0.45;
-const MOST_GAUSSIANS: usize = 6;
+const MAX_GAUSSIANS: usize = 6;
 /// Each of its Gaussians needs so many anchors for each dimension.
 const ANCHORS_PER_DIMENSION: usize = 15;
 /// Their covariances are multiplied by this.
@@ -86,7 +86,7 @@ struct Cell {
 
 impl Support {
     fn of(data: &Points, stream: &mut Stream) -> Self {
-        let anchors = data.select(&stream.subset(data.len(), MOST_ANCHORS));
+        let anchors = data.select(&stream.subset(data.len(), MAX_ANCHORS));
         let squared_gap = |(row, point): (usize, &[f64])| {
             let others = anchors.rows().enumerate().filter(|(other, _)| *other != row);
             others.map(|(_, other)| squared_distance(point, other)).fold(f64::INFINITY, f64::min)
@@ -217,7 +217,7 @@ impl Support {
     async fn fitted_gaussians(&self, stream: &mut Stream) -> Result<Vec<Gaussian>> {
         let dim = self.center.len();
         let data = Dataset::from_computed(Arc::new(Euclidean::new(dim)?), self.anchors.clone());
-        let k = (data.len() / (ANCHORS_PER_DIMENSION * dim)).clamp(1, MOST_GAUSSIANS);
+        let k = (data.len() / (ANCHORS_PER_DIMENSION * dim)).clamp(1, MAX_GAUSSIANS);
         let options = GmmOptions { k, tolerance: 1e-2, ..Default::default() };
         let stream = Stream::new(stream.next_seed());
         let solo = Replicas::solo();

@@ -7,7 +7,7 @@
 use crate::geometry::Points;
 use crate::numerics::vector::{quantile, squared_distance};
 
-const LEAST_ROWS: usize = 40;
+const MIN_ROWS: usize = 40;
 /// Medians are taken over up to so many evenly spaced frames.
 const PROBES: usize = 200;
 /// A stretch stops growing once it reaches one row in so many to either side.
@@ -23,7 +23,7 @@ const RETURN_SHARE: f64 = 0.25;
 /// returns, as when the rows of a curve are merely sorted.
 pub fn stretch_of(points: &Points) -> Option<usize> {
     let count = points.len();
-    if count < LEAST_ROWS {
+    if count < MIN_ROWS {
         return None;
     }
     let median = |value_at: &dyn Fn(usize) -> f64| {

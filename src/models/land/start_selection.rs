@@ -22,7 +22,7 @@ use crate::numerics::vector::{argmax, quantile};
 
 /// Partitions are sought on a sample of at least this size. A smaller one would break thin arms.
 const PARTITIONED_ROWS: usize = 2000;
-const LEAST_QUADRATURE_POINTS: usize = 500;
+const MIN_QUADRATURE_POINTS: usize = 500;
 const QUADRATURE_POINTS_PER_COMPONENT: usize = 150;
 /// The metric counts as flat if at every target it exceeds this share of its largest value, 1/ρ.
 const FLAT_METRIC_SHARE: f64 = 0.99;
@@ -32,7 +32,7 @@ const CLIPPING_DEPTH: f64 = 6.0;
 /// own, and this keeps a piece of one from being taken for a cluster.
 const BALANCE_REWARD: f64 = 0.4;
 /// A component that explains fewer targets than this counts as empty.
-const LEAST_COMPONENT_SIZE: f64 = 5.0;
+const MIN_COMPONENT_SIZE: f64 = 5.0;
 
 /// A start, with how well it fits under some metric.
 pub struct ScoredStart {
@@ -134,7 +134,7 @@ impl SelectionSample {
         let mut stream = Stream::new(self.seed);
         let data = metric.units().reduce_all(metric.points());
         let targets = Rc::new(Targets::new(data.select(&self.rows)));
-        let draws = LEAST_QUADRATURE_POINTS.max(QUADRATURE_POINTS_PER_COMPONENT * self.k);
+        let draws = MIN_QUADRATURE_POINTS.max(QUADRATURE_POINTS_PER_COMPONENT * self.k);
         let normalizer =
             Normalizer::new(Normalization::Lebesgue, &data, draws, stream.next_seed(), replicas)
                 .await?;
@@ -193,7 +193,7 @@ impl SelectionSample {
         let count = self.rows.len() as f64;
         let terms = responsibilities.iter().flatten().map(|chance| chance * chance.ln());
         let entropy = -terms.sum::<f64>() / count;
-        let least_size = if self.has_tiny_classes { 1.0 } else { LEAST_COMPONENT_SIZE };
+        let least_size = if self.has_tiny_classes { 1.0 } else { MIN_COMPONENT_SIZE };
         let occupied = weights.iter().filter(|&weight| weight * count >= least_size).count();
         entropy + (self.k as f64 / occupied.max(1) as f64).ln()
     }

@@ -14,8 +14,8 @@ use crate::geometry::Points;
 use crate::geometry::neighbours::{Neighbour, nearest_rows};
 use crate::numerics::vector::quantile;
 
-const LEAST_ROWS: usize = 3;
-const MOST_ROWS: usize = 20;
+const MIN_ROWS: usize = 3;
+const MAX_ROWS: usize = 20;
 /// A class has at most one row in so many.
 const RARITY: usize = 20;
 const ISOLATION: f64 = 5.0;
@@ -26,8 +26,8 @@ const SEEDS: usize = 2000;
 
 /// The rows of each class, with the largest class first.
 pub async fn find(points: &Points, outliers: &[usize]) -> Vec<Vec<usize>> {
-    let most_rows = MOST_ROWS.min(points.len() / RARITY);
-    if most_rows < LEAST_ROWS {
+    let most_rows = MAX_ROWS.min(points.len() / RARITY);
+    if most_rows < MIN_ROWS {
         return Vec::new();
     }
     let spaced = Vec::from_iter((0..points.len()).step_by(points.len().div_ceil(SEEDS)));
@@ -44,7 +44,7 @@ pub async fn find(points: &Points, outliers: &[usize]) -> Vec<Vec<usize>> {
     let median_squared_radius = quantile(&squared_radii, 0.5);
 
     let mut classes: Vec<Vec<usize>> = Vec::new();
-    for size in (LEAST_ROWS..=most_rows).rev() {
+    for size in (MIN_ROWS..=most_rows).rev() {
         for (&seed, neighbours) in seeds.iter().zip(&neighbourhoods) {
             let Some(first_outside) = neighbours.get(size - 1) else { continue };
             let squared_width = neighbours[size - 2].squared_distance.max(median_squared_radius);

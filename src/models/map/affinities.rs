@@ -5,7 +5,7 @@ use wide::f32x4;
 use crate::fit::pause;
 use crate::geometry::neighbours::NeighbourGraph;
 use crate::numerics::vector::{dot, scale};
-use crate::stats::neighbours::Found;
+use crate::stats::neighbours::NeighbourMatch;
 
 /// ln β is sought within this distance of zero, for squared lengths that are scaled to run from 0
 /// to 1.
@@ -13,7 +13,7 @@ const LOG_PRECISION_RANGE: f64 = 12.0;
 const BISECTIONS: usize = 12;
 
 /// pⱼ ∝ exp(−β dⱼ²) over one row's neighbours, with β such that the entropy is ln `perplexity`.
-pub fn conditional(neighbours: &[Found], perplexity: f64) -> Vec<f64> {
+pub fn conditional(neighbours: &[NeighbourMatch], perplexity: f64) -> Vec<f64> {
     let nearest = neighbours[0].length;
     let furthest = neighbours[neighbours.len() - 1].length;
     if furthest <= nearest {
@@ -21,7 +21,7 @@ pub fn conditional(neighbours: &[Found], perplexity: f64) -> Vec<f64> {
     }
     // The squared lengths, shifted and scaled to run from 0 to 1.
     let least_square = (nearest / furthest).powi(2);
-    let excess = |found: &Found| (found.length / furthest).powi(2) - least_square;
+    let excess = |found: &NeighbourMatch| (found.length / furthest).powi(2) - least_square;
     let mut excesses: Vec<f64> = neighbours.iter().map(excess).collect();
     scale(&mut excesses, (1.0 - least_square).recip());
 
@@ -56,7 +56,7 @@ pub struct Affinities {
 }
 
 impl Affinities {
-    pub async fn new(neighbours: &[Vec<Found>], perplexity: f64) -> Self {
+    pub async fn new(neighbours: &[Vec<NeighbourMatch>], perplexity: f64) -> Self {
         let mut conditionals = Vec::with_capacity(neighbours.len());
         let mut lists = Vec::with_capacity(neighbours.len());
         for list in neighbours {
@@ -145,7 +145,7 @@ mod tests {
     #[test]
     fn the_weights_have_the_perplexity_at_any_scale() {
         for unit in [1e-90, 1.0, 1e90] {
-            let at = |row: u32| Found { row, length: unit * f64::from(row + 3).sqrt() };
+            let at = |row: u32| NeighbourMatch { row, length: unit * f64::from(row + 3).sqrt() };
             let weights = conditional(&Vec::from_iter((0..30).map(at)), 7.0);
             let entropy: f64 = weights.iter().map(|weight| -weight * weight.ln()).sum();
             assert!((entropy.exp() - 7.0).abs() < 0.05, "{}", entropy.exp());

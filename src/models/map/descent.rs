@@ -18,7 +18,7 @@ const MOMENTUM: f32 = 0.8;
 /// A gain grows by this while its coordinate keeps its direction, and shrinks by the factor otherwise.
 const GAIN_STEP: f32 = 0.2;
 const GAIN_FACTOR: f32 = 0.8;
-const LEAST_GAIN: f32 = 0.01;
+const MIN_GAIN: f32 = 0.01;
 /// No coordinate moves further in one step, or a row could be thrown out of its cluster.
 const LONGEST_MOVE: f32 = 5.0;
 /// The steps at which rows are stored afresh in the tree's order. By the last, few still travel far.
@@ -29,9 +29,9 @@ const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 /// The rows whose forces one task finds.
 const TASK_ROWS: usize = 2048;
 /// The forces on fewer rows are quicker to find than to send to another replica.
-const LEAST_SHARED_ROWS: usize = 8000;
+const MIN_SHARED_ROWS: usize = 8000;
 
-pub struct Descent {
+pub struct GradientDescent {
     /// The caller's number for each of the rows here.
     rows: Vec<u32>,
     positions: Vec<[f32; 2]>,
@@ -41,7 +41,7 @@ pub struct Descent {
     gains: Vec<[f32; 2]>,
 }
 
-impl Descent {
+impl GradientDescent {
     pub fn new(positions: Vec<[f32; 2]>, affinities: Affinities) -> Self {
         let rows = positions.len();
         Self {
@@ -70,7 +70,7 @@ impl Descent {
             self.sort_rows().await;
         }
         let solo = Replicas::solo();
-        let replicas = if self.positions.len() >= LEAST_SHARED_ROWS { replicas } else { &solo };
+        let replicas = if self.positions.len() >= MIN_SHARED_ROWS { replicas } else { &solo };
         let attractions = self.attractions(replicas).await?;
         let repulsions = self.repulsions(replicas).await?;
         let repulsions = repulsions.as_chunks::<3>().0;
@@ -93,7 +93,7 @@ impl Descent {
                 *gain = if keeps_direction {
                     *gain + GAIN_STEP
                 } else {
-                    *gain * GAIN_FACTOR + LEAST_GAIN * (1.0 - GAIN_FACTOR)
+                    *gain * GAIN_FACTOR + MIN_GAIN * (1.0 - GAIN_FACTOR)
                 };
                 *velocity =
                     (MOMENTUM * *velocity + *gain * downhill).clamp(-LONGEST_MOVE, LONGEST_MOVE);

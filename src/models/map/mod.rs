@@ -26,23 +26,25 @@ use crate::geometry::Points;
 use crate::limits;
 use crate::notes::{Note, Warned, impl_warned};
 use crate::numerics::random::{Stream, seed_or_fresh};
-use crate::stats::neighbours::{Found, Metric, Ruler, Search, Sought, Space, neighbours_of};
+use crate::stats::neighbours::{
+    Metric, NeighbourMatch, NeighbourQuery, Ruler, Search, Space, neighbours_of,
+};
 use affinities::Affinities;
-use descent::{Descent, STEPS};
+use descent::{GradientDescent, STEPS};
 use placing::map_metric;
 
 const NEIGHBOURS_PER_PERPLEXITY: f64 = 2.0;
 /// Among few rows the perplexity is at most this share of them, or every row would attract every
 /// other alike.
-const MOST_PERPLEXITY_SHARE: f64 = 1.0 / 3.0;
+const MAX_PERPLEXITY_SHARE: f64 = 1.0 / 3.0;
 /// The largest perplexity that may be asked for.
-const MOST_PERPLEXITY: f64 = 300.0;
+const MAX_PERPLEXITY: f64 = 300.0;
 /// A smaller perplexity is raised to this.
-const LEAST_PERPLEXITY: f64 = 1.5;
+const MIN_PERPLEXITY: f64 = 1.5;
 /// The anchors are the rows that a map keeps for placing new ones: so many bytes' worth, up to this
 /// count.
 const ANCHOR_BYTES: usize = 16_000_000;
-const MOST_ANCHORS: usize = 50_000;
+const MAX_ANCHORS: usize = 50_000;
 /// `neighbors_kept` is measured on so many neighbours of so many rows.
 const JUDGED_NEIGHBOURS: usize = 10;
 const JUDGED_ROWS: usize = 2000;
@@ -118,7 +120,7 @@ impl NeighborMap {
 
 /// Starts the fit. Progress is in percent. Copies of a row count once, and share a place.
 pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit<NeighborMap>> {
-    check::within("perplexity", options.perplexity, 1.0..=MOST_PERPLEXITY)?;
+    check::within("perplexity", options.perplexity, 1.0..=MAX_PERPLEXITY)?;
     let most_neighbours = (NEIGHBOURS_PER_PERPLEXITY * options.perplexity) as usize;
     check::at_most("the number of points on a map", points.count(), limits::MAP_ROWS)?;
     check::table("neighbours, twice the perplexity for each row", points.count(), most_neighbours)?;
@@ -131,7 +133,7 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
 
         let is_single = matches!(metric, Metric::Cosine) || points.is_single();
         let row_bytes = points.width() * if is_single { 4 } else { 8 };
-        let anchor_count = (ANCHOR_BYTES / row_bytes).min(MOST_ANCHORS).min(rows.count());
+        let anchor_count = (ANCHOR_BYTES / row_bytes).min(MAX_ANCHORS).min(rows.count());
         let anchor_rows = distinct.rows[..anchor_count].to_vec();
         let anchors = Selection { source: &points, rows: &anchor_rows };
         let mut map = NeighborMap {
@@ -158,8 +160,8 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
             let ruler = Ruler::new(&metric, &rows, None).await?;
             let positions = start::first_positions(&ruler, &mut Stream::new(seed)).await?;
             report(0, &positions).await;
-            let sought = Sought { ruler: &ruler, count, is_rough: false };
-            let mut search = Search::new(sought, false, replicas).await?;
+            let neighbour_query = NeighbourQuery { ruler: &ruler, count, is_rough: false };
+            let mut search = Search::new(neighbour_query, false, replicas).await?;
             while let Some(share) = search.advance(replicas).await? {
                 report((share * SEARCH_END as f64) as usize, &positions).await;
             }
@@ -167,10 +169,10 @@ pub fn fit_map(space: Space, points: Vectors, options: MapOptions) -> Result<Fit
             drop(ruler);
 
             let perplexity =
-                options.perplexity.min(MOST_PERPLEXITY_SHARE * (rows.count() - 1) as f64);
-            let affinities = Affinities::new(&neighbours, perplexity.max(LEAST_PERPLEXITY)).await;
+                options.perplexity.min(MAX_PERPLEXITY_SHARE * (rows.count() - 1) as f64);
+            let affinities = Affinities::new(&neighbours, perplexity.max(MIN_PERPLEXITY)).await;
             neighbours.truncate(JUDGED_ROWS);
-            let mut descent = Descent::new(positions, affinities);
+            let mut descent = GradientDescent::new(positions, affinities);
             for percent in SEARCH_END..100 {
                 let first_step = |percent| STEPS * (percent - SEARCH_END) / (100 - SEARCH_END);
                 report(percent, &descent.positions()).await;
@@ -197,17 +199,19 @@ fn of_all_rows(positions: &[[f32; 2]], distinct: &DistinctRows) -> Points {
 
 /// The share of true neighbours that are also neighbours on the map. `neighbours` are those of the
 /// first rows.
-async fn share_kept(neighbours: &[Vec<Found>], positions: &[[f32; 2]]) -> Result<f64> {
+async fn share_kept(neighbours: &[Vec<NeighbourMatch>], positions: &[[f32; 2]]) -> Result<f64> {
     let plane =
         Points::from_computed(positions.as_flattened().iter().map(|&x| x.into()).collect(), 2);
     let judged = Selection { source: &plane, rows: &Vec::from_iter(0..neighbours.len() as u32) };
     let count = JUDGED_NEIGHBOURS.min(positions.len() - 1);
     let ruler = Ruler::new(&Metric::Euclidean, &plane, Some(&judged)).await?;
     // Each row finds itself too.
-    let sought = Sought { ruler: &ruler, count: count + 1, is_rough: false };
+    let neighbour_query = NeighbourQuery { ruler: &ruler, count: count + 1, is_rough: false };
     let mut kept = 0;
-    for (listed, on_map) in neighbours.iter().zip(neighbours_of(sought, &Replicas::solo()).await?) {
-        let is_kept = |found: &&Found| on_map.iter().any(|near| near.row == found.row);
+    for (listed, on_map) in
+        neighbours.iter().zip(neighbours_of(neighbour_query, &Replicas::solo()).await?)
+    {
+        let is_kept = |found: &&NeighbourMatch| on_map.iter().any(|near| near.row == found.row);
         kept += listed[..count].iter().filter(is_kept).count();
     }
     Ok(kept as f64 / (count * neighbours.len()) as f64)

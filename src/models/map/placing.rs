@@ -6,7 +6,9 @@ use crate::error::{Result, ensure};
 use crate::fit::{Replicas, block_on};
 use crate::geometry::Points;
 use crate::numerics::vector::{add_scaled, argmax, scaled, squared_distance};
-use crate::stats::neighbours::{Found, Metric, Ruler, Sought, Space, admit_like, neighbours_of};
+use crate::stats::neighbours::{
+    Metric, NeighbourMatch, NeighbourQuery, Ruler, Space, admit_like, neighbours_of,
+};
 
 /// The anchors that attract a new row, and the perplexity of their weights.
 const NEIGHBOURS: usize = 15;
@@ -41,8 +43,8 @@ pub fn place_rows(
         let metric = map_metric(space);
         let ruler = Ruler::new(&metric, &anchors, Some(&points)).await?;
         let count = NEIGHBOURS.min(anchors.count());
-        let sought = Sought { ruler: &ruler, count, is_rough: false };
-        let lists = neighbours_of(sought, &Replicas::solo()).await?;
+        let neighbour_query = NeighbourQuery { ruler: &ruler, count, is_rough: false };
+        let lists = neighbours_of(neighbour_query, &Replicas::solo()).await?;
         let positions = lists.iter().flat_map(|list| place_among(list, anchor_positions)).collect();
         Ok(Points::from_computed(positions, 2))
     })
@@ -51,8 +53,8 @@ pub fn place_rows(
 /// Minimises Σ pⱼ ln(1 + |y − yⱼ|²), the attractive term of t-SNE's loss, by iteratively reweighted
 /// means. The search starts at the best of the neighbours' positions yⱼ. So a row whose neighbours
 /// lie in two clusters goes to one of them, not to the gap between.
-fn place_among(neighbours: &[Found], positions: &Points) -> Vec<f64> {
-    let position_of = |found: &Found| positions.row(found.row as usize);
+fn place_among(neighbours: &[NeighbourMatch], positions: &Points) -> Vec<f64> {
+    let position_of = |found: &NeighbourMatch| positions.row(found.row as usize);
     let nearest = neighbours[0].length;
     if nearest == 0.0 {
         return position_of(&neighbours[0]).to_vec();

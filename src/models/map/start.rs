@@ -9,7 +9,9 @@ use crate::error::Result;
 use crate::geometry::Points;
 use crate::numerics::matrix::Eigen;
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{add_scaled, dot, largest_magnitude, quantile, scale, upright};
+use crate::numerics::vector::{
+    add_scaled, dot, largest_magnitude, quantile, scale, with_positive_sign,
+};
 use crate::stats::neighbours::{Ruler, Side};
 
 const PIVOTS: usize = 96;
@@ -36,7 +38,8 @@ pub async fn first_positions(ruler: &Ruler<'_>, stream: &mut Stream) -> Result<V
     center_rows(&mut table, pivots.len(), unit);
     let profiles = Points::from_computed(table.clone(), pivots.len());
     let eigen = Eigen::new(&profiles.centered().second_moments().await)?;
-    let axis = |index: usize| upright(eigen.vectors.column(index).iter().copied().collect());
+    let axis =
+        |index: usize| with_positive_sign(eigen.vectors.column(index).iter().copied().collect());
     let axes = [axis(0), axis(1)];
 
     let mut scores = [Vec::new(), Vec::new()];

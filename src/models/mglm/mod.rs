@@ -35,7 +35,7 @@ use crate::fit::Fit;
 use crate::geometry::{Dataset, Points};
 use crate::notes::{Note, Warned, Warning, impl_warned};
 use crate::numerics::matrix::{cholesky, plus_identity};
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 use crate::{check, limits};
 use fitter::{Fitter, gram_matrix};
 
@@ -45,7 +45,7 @@ const RIDGE_PER_ROW: f64 = 1e-12;
 /// responses' spread. A step near the square root of the rounding error shows no gain.
 const STALLED_TOLERANCE: f64 = 1e-5;
 /// The covariates are collinear if an eigenvalue of their Gram matrix is below this, for each row.
-const LEAST_EIGENVALUE_PER_ROW: f64 = 1e-10;
+const MIN_EIGENVALUE_PER_ROW: f64 = 1e-10;
 /// Predictions of constant responses count as exact if their mean squared error is below this.
 const EXACT_MSE: f64 = 1e-20;
 
@@ -122,7 +122,7 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
     let standardizer = Standardizer::new(&x, &y, options.center)?;
     Ok(Fit::new(async move |_, reporter| {
         let data = Observations { x: standardizer.apply(&x), y };
-        let mean = Descent::new(&data.y, data.y.all_rows()).search().await?;
+        let mean = MeanSearch::new(&data.y, data.y.all_rows()).search().await?;
         let may_wind = data.y.manifold().injectivity_radius().is_finite();
         let mut fitter = best_start(&data, &mean.point, may_wind).await?;
         let model = |curve: &Curve, converged, iterations| Mglm {
@@ -178,7 +178,7 @@ pub fn fit_mglm(x: Points, y: Dataset, options: MglmOptions) -> Result<Fit<Mglm,
 
 /// `x` is standardised.
 fn are_collinear(x: &Points) -> bool {
-    let least_eigenvalue = LEAST_EIGENVALUE_PER_ROW * x.len() as f64;
+    let least_eigenvalue = MIN_EIGENVALUE_PER_ROW * x.len() as f64;
     cholesky(&plus_identity(gram_matrix(x), -least_eigenvalue)).is_none()
 }
 

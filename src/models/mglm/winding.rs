@@ -11,10 +11,10 @@ use crate::notes::Warning;
 use crate::numerics::matrix::Vector;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{argsort, difference, squared_distance};
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 /// The search uses a sample of up to so many rows.
-const MOST_ROWS: usize = 1000;
+const MAX_ROWS: usize = 1000;
 const NEIGHBOURHOODS: usize = 12;
 /// At each stage a neighbourhood gets this many times the rows.
 const GROWTH: f64 = 1.4;
@@ -29,19 +29,19 @@ const CLOSE_FIT_DIVISOR: f64 = 1000.0;
 /// the distinct rows. Among so many slopes, chance alone would find one that is a little better.
 const CHANCE_PENALTY: f64 = 12.0;
 /// However many rows there are, it must leave less than this share of the squared error.
-const MOST_ERROR_SHARE: f64 = 0.95;
+const MAX_ERROR_SHARE: f64 = 0.95;
 /// A later curve replaces an earlier one only if it gains this share of the error.
-const LEAST_GAIN: f64 = 1e-6;
+const MIN_GAIN: f64 = 1e-6;
 
 /// The turns are uncertain if the typical residual exceeds the injectivity radius over this.
 const LOOSE_FIT_DIVISOR: f64 = 2.5;
 /// So they are with fewer rows than this for each injectivity radius that the curve covers.
-const LEAST_ROWS_PER_RADIUS: f64 = 5.0;
+const MIN_ROWS_PER_RADIUS: f64 = 5.0;
 
 /// The best of the curves grown from several neighbourhoods, if it is clearly better than
 /// `baseline`.
 pub async fn better_start(all: &Observations, baseline: &Curve) -> Result<Option<Curve>> {
-    let rows = Stream::new(0).subset(all.x.len(), MOST_ROWS);
+    let rows = Stream::new(0).subset(all.x.len(), MAX_ROWS);
     let data = Observations { x: all.x.select(&rows), y: all.y.subset(&rows) };
     let squared_error = async |curve: &Curve| {
         Ok(data.misfits(curve, data.y.all_rows(), None).await?.iter().sum::<f64>())
@@ -57,7 +57,7 @@ pub async fn better_start(all: &Observations, baseline: &Curve) -> Result<Option
     let distinct_rows = (0..rows.len()).filter(is_first).count() as f64;
     let covariates = data.x.width();
     let error_share = (-(CHANCE_PENALTY * covariates as f64) / distinct_rows).exp();
-    let mut error_to_beat = baseline_error * error_share.min(MOST_ERROR_SHARE);
+    let mut error_to_beat = baseline_error * error_share.min(MAX_ERROR_SHARE);
     let mut best = None;
     for center in 0..NEIGHBOURHOODS.min(rows.len()) {
         // The neighbourhoods start at three sizes in turn.
@@ -65,7 +65,7 @@ pub async fn better_start(all: &Observations, baseline: &Curve) -> Result<Option
         let Ok(curve) = grow(&data, center, first_size).await else { continue };
         let error = squared_error(&curve).await?;
         if error < error_to_beat {
-            error_to_beat = error * (1.0 - LEAST_GAIN);
+            error_to_beat = error * (1.0 - MIN_GAIN);
             best = Some(curve);
         }
     }
@@ -88,7 +88,7 @@ async fn grow(data: &Observations, center: usize, mut size: usize) -> Result<Cur
         let mut fitter = match previous {
             Some(curve) => Fitter::new(&local, curve, RIDGE).await?,
             None => {
-                let mean = Descent::new(&local.y, local.y.all_rows()).rough_mean();
+                let mean = MeanSearch::new(&local.y, local.y.all_rows()).rough_mean();
                 Fitter::from_logs(&local, &mean, RIDGE).await?
             }
         };
@@ -99,7 +99,7 @@ async fn grow(data: &Observations, center: usize, mut size: usize) -> Result<Cur
         }
         if size >= nearest_first.len() {
             let anchored = Curve { anchor: Vector::from_column_slice(origin), ..fitter.curve };
-            return anchored.walked_to(data.y.manifold(), &Vector::zeros(covariates));
+            return anchored.with_anchor_in_steps(data.y.manifold(), &Vector::zeros(covariates));
         }
         previous = Some(fitter.curve);
         size = (size as f64 * GROWTH).ceil() as usize;
@@ -115,6 +115,6 @@ pub fn warning(data: &Observations, curve: &Curve, squared_error: f64) -> Option
         .map(|x| manifold.share_of_radius(curve.velocity(x).as_slice()))
         .fold(0.0, f64::max);
     let loose_error = rows * (manifold.injectivity_radius() / LOOSE_FIT_DIVISOR).powi(2);
-    let is_uncertain = squared_error > loose_error || rows < LEAST_ROWS_PER_RADIUS * radii;
+    let is_uncertain = squared_error > loose_error || rows < MIN_ROWS_PER_RADIUS * radii;
     (radii > 1.0 && is_uncertain).then_some(Warning::GeodesicWinds)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::window::{MOST_COVARIATES, Window};
+use super::window::{MAX_COVARIATES, Window};
 use crate::geometry::Points;
 use crate::numerics::vector::argmax;
 
@@ -14,14 +14,14 @@ const LEAF_ROWS: usize = 8;
 /// The smallest box that holds some rows.
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
-    low: [f64; MOST_COVARIATES],
-    high: [f64; MOST_COVARIATES],
+    low: [f64; MAX_COVARIATES],
+    high: [f64; MAX_COVARIATES],
 }
 
 impl Bounds {
     pub fn of(x: &Points, rows: &[u32]) -> Self {
-        let mut low = [f64::MAX; MOST_COVARIATES];
-        let mut high = [f64::MIN; MOST_COVARIATES];
+        let mut low = [f64::MAX; MAX_COVARIATES];
+        let mut high = [f64::MIN; MAX_COVARIATES];
         for &row in rows {
             for (covariate, &value) in x.row(row as usize).iter().enumerate() {
                 low[covariate] = low[covariate].min(value);

@@ -9,7 +9,7 @@ use crate::fit::pause;
 use crate::geometry::{Dataset, Points, Rows};
 use crate::models::regression::Observations;
 use crate::numerics::vector::add_scaled;
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 #[derive(Clone, Debug)]
 pub struct Cells {
@@ -49,8 +49,9 @@ impl Cells {
             if let [row] = rows {
                 y.extend(data.y.row(*row as usize));
             } else {
-                let descent = Descent { tolerance, ..Descent::new(&data.y, Rows::Listed(rows)) };
-                y.extend(descent.descend(&descent.rough_mean()).await?.point);
+                let mean_search =
+                    MeanSearch { tolerance, ..MeanSearch::new(&data.y, Rows::Listed(rows)) };
+                y.extend(mean_search.descend(&mean_search.rough_mean()).await?.point);
             }
         }
         Ok(Self {

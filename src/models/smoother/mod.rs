@@ -43,15 +43,15 @@ use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::geometry::{Dataset, Points};
 use crate::notes::{Note, Warned, Warning, impl_warned};
-use crate::preparation::{far_rows, far_rows_warning};
-use crate::stats::Descent;
+use crate::preparation::{distant_rows, distant_rows_warning};
+use crate::stats::MeanSearch;
 use search::Search;
 use surface::PREDICTION_TOLERANCE;
 use validation::{Score, Validation};
-use window::{MOST_COVARIATES, wrap};
+use window::{MAX_COVARIATES, wrap};
 
 /// The fit counts as converged if the local mean did at all but this share of the held-out rows.
-const MOST_UNCONVERGED_SHARE: f64 = 0.01;
+const MAX_UNCONVERGED_SHARE: f64 = 0.01;
 
 /// Settings of [`fit_smoother`].
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -95,7 +95,7 @@ impl_warned!(Smoother);
 
 impl Smoother {
     async fn new(validation: &Validation<'_>, window: &Window, score: Score) -> Result<Self> {
-        let converged = score.unconverged_share <= MOST_UNCONVERGED_SHARE;
+        let converged = score.unconverged_share <= MAX_UNCONVERGED_SHARE;
         let smoother = Self {
             bandwidths: window.bandwidths.clone(),
             periods: window.periods.clone(),
@@ -124,9 +124,9 @@ pub fn fit_smoother(mut x: Points, y: Dataset, options: SmootherOptions) -> Resu
     ensure!(x.len() >= 2, InvalidInput, "a smoother needs at least 2 rows, but there is 1");
     let covariates = x.width();
     ensure!(
-        covariates <= MOST_COVARIATES,
+        covariates <= MAX_COVARIATES,
         InvalidInput,
-        "a smoother takes 1 to {MOST_COVARIATES} covariates, but x has {covariates} columns; choose some, or use `fit_dp_mglm`"
+        "a smoother takes 1 to {MAX_COVARIATES} covariates, but x has {covariates} columns; choose some, or use `fit_dp_mglm`"
     );
     let periods = for_each_covariate("period", &options.period.unwrap_or(vec![0.0]), covariates)?;
     for &period in periods.iter().filter(|&&period| period != 0.0) {
@@ -143,17 +143,18 @@ pub fn fit_smoother(mut x: Points, y: Dataset, options: SmootherOptions) -> Resu
         let data = Observations { x, y };
         let validation = Validation::new(&data);
         let bandwidths = given_bandwidths.clone().unwrap_or_else(|| Search::widest(&validation));
-        let blame = |error| data.y.blame(error);
+        let locate_cut_locus = |error| data.y.locate_cut_locus(error);
         let window = Window { bandwidths, periods };
-        let mut search = Search::start(&validation, reporter, window).await.map_err(blame)?;
+        let mut search =
+            Search::start(&validation, reporter, window).await.map_err(locate_cut_locus)?;
         if given_bandwidths.is_none() {
-            search.run().await.map_err(blame)?;
+            search.run().await.map_err(locate_cut_locus)?;
         }
         let mut smoother = Smoother::new(&validation, &search.window, search.score).await?;
         smoother.warn_all(data.y.input_warnings());
-        let center = Descent::new(&data.y, data.y.all_rows()).rough_mean();
-        let outliers = far_rows(&data.y, &center).await.unwrap_or_default();
-        smoother.warn_all(far_rows_warning(outliers));
+        let center = MeanSearch::new(&data.y, data.y.all_rows()).rough_mean();
+        let outliers = distant_rows(&data.y, &center).await.unwrap_or_default();
+        smoother.warn_all(distant_rows_warning(outliers));
         Ok(smoother)
     }))
 }

@@ -11,10 +11,10 @@ use crate::numerics::vector::scaled;
 
 /// The widest bandwidth, as a multiple of its covariate's spread. The kernel is then nearly flat.
 const WIDEST: f64 = 8.0;
-const MOST_HALVINGS: usize = 45;
-const MOST_TRIALS: usize = 100;
+const MAX_HALVINGS: usize = 45;
+const MAX_TRIALS: usize = 100;
 /// A change must lower the error by this share.
-const LEAST_GAIN: f64 = 1e-4;
+const MIN_GAIN: f64 = 1e-4;
 /// Bandwidths whose relative difference is below this count as the same.
 const DUPLICATE_TOLERANCE: f64 = 1e-9;
 
@@ -46,7 +46,7 @@ impl<'a> Search<'a> {
     /// halved together down to the rows' spacing, before each is refined alone.
     pub async fn run(&mut self) -> Result<()> {
         let mut bandwidths = self.window.bandwidths.clone();
-        for _ in 0..MOST_HALVINGS {
+        for _ in 0..MAX_HALVINGS {
             bandwidths = scaled(&bandwidths, 0.5);
             if self.attempt(bandwidths.clone()).await?.is_none_or(|score| score.is_finest) {
                 break;
@@ -94,18 +94,18 @@ impl<'a> Search<'a> {
         let is_same = |tried: &Vec<f64>| {
             tried.iter().zip(&bandwidths).all(|(a, b)| (a / b - 1.0).abs() < DUPLICATE_TOLERANCE)
         };
-        if self.tried.iter().any(is_same) || self.tried.len() == MOST_TRIALS {
+        if self.tried.iter().any(is_same) || self.tried.len() == MAX_TRIALS {
             return Ok(None);
         }
         self.tried.push(bandwidths.clone());
         let window = Window { bandwidths, ..self.window.clone() };
         let score = self.validation.score(&window).await?;
-        if score.mse < self.score.mse * (1.0 - LEAST_GAIN) {
+        if score.mse < self.score.mse * (1.0 - MIN_GAIN) {
             self.window = window;
             self.score = score;
         }
         let snapshot = || block_on(Smoother::new(self.validation, &self.window, self.score));
-        self.reporter.report((self.tried.len(), MOST_TRIALS), (), snapshot).await;
+        self.reporter.report((self.tried.len(), MAX_TRIALS), (), snapshot).await;
         Ok(Some(score))
     }
 }

@@ -2,21 +2,21 @@
 
 use super::boxes::{BoxTree, Neighbour};
 use super::cells::Cells;
-use super::window::{MOST_COVARIATES, Window, wrap};
+use super::window::{MAX_COVARIATES, Window, wrap};
 use crate::check;
 use crate::error::{Result, ensure};
 use crate::fit::block_on;
 use crate::geometry::{Chart, Points};
 use crate::models::regression::check_covariates;
 use crate::numerics::vector::{add_scaled, argmax, argsort, scale, scaled};
-use crate::stats::{Descent, Mean};
+use crate::stats::{Mean, MeanSearch};
 
 /// The triweight kernel has a standard deviation of one bandwidth if it ends at three.
 const KERNEL_RADIUS: f64 = 3.0;
 /// The kernel reaches at least this many times as far as the last of the cells that a line needs.
 const RADIUS_MARGIN: f64 = 1.5;
 /// A line is followed for so many standard deviations of the offsets, and levels off beyond.
-const MOST_EXTRAPOLATION: f64 = 4.0;
+const MAX_EXTRAPOLATION: f64 = 4.0;
 /// A covariate gets no slope if the others leave less than this share of its variance unexplained.
 const COLLINEAR_SHARE: f64 = 1e-8;
 /// The tolerance of the Fréchet means in a finished smoother.
@@ -44,7 +44,7 @@ impl Surface {
     pub fn checked(cells: Cells, window: Window) -> Result<Self> {
         let count = cells.x.len();
         let covariates = cells.x.width();
-        check::at_most("the number of covariates", covariates, MOST_COVARIATES)?;
+        check::at_most("the number of covariates", covariates, MAX_COVARIATES)?;
         check::vector("bandwidths", &window.bandwidths, covariates)?;
         check::vector("periods", &window.periods, covariates)?;
         check::vector("counts", &cells.counts, count)?;
@@ -128,12 +128,12 @@ impl Surface {
         let aligned = reference.and_then(|chart| chart.exp(&chart.log(&start).ok()?).ok());
 
         let weights = self.linear_weights(query, &rows, &kernel);
-        let descent = Descent {
+        let mean_search = MeanSearch {
             weights: Some(&weights),
             tolerance,
-            ..Descent::new(&responses, responses.all_rows())
+            ..MeanSearch::new(&responses, responses.all_rows())
         };
-        let mean = descent.descend(&aligned.unwrap_or(start)).await?;
+        let mean = mean_search.descend(&aligned.unwrap_or(start)).await?;
         Ok(Estimate { mean, widening: radius / KERNEL_RADIUS })
     }
 
@@ -214,7 +214,7 @@ impl Surface {
             if variance > least_variance.max(1e-200) {
                 let spread = variance.sqrt();
                 scale(&mut at_cells, spread.recip());
-                let at_query = (at_query / spread).clamp(-MOST_EXTRAPOLATION, MOST_EXTRAPOLATION);
+                let at_query = (at_query / spread).clamp(-MAX_EXTRAPOLATION, MAX_EXTRAPOLATION);
                 add_scaled(&mut factors, at_query, &at_cells);
                 basis.push(BasisFunction { at_cells, at_query });
             }

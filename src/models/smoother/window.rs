@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 /// With more covariates than this, a smoother would need an impractical number of rows.
-pub const MOST_COVARIATES: usize = 3;
+pub const MAX_COVARIATES: usize = 3;
 /// Distances are cut off here, so that their squares stay finite.
 const FURTHEST: f64 = 1e100;
 

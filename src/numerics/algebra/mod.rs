@@ -24,4 +24,4 @@ pub use triangular::{cholesky_factor, invert_lower, solve_lower};
 pub type Matrix = nalgebra::DMatrix<f64>;
 
 /// Below this size, rearranging a matrix costs more than it saves.
-pub const LEAST_PANELLED: usize = 8;
+pub const MIN_PANELLED: usize = 8;

@@ -4,13 +4,13 @@
 use wide::f64x4;
 
 use super::panels::{Panels, Slice, WIDTH, store, tile};
-use super::{LEAST_PANELLED, Matrix};
+use super::{MIN_PANELLED, Matrix};
 
 /// The lower triangular L with LLᵀ = `matrix`, if that is positive definite. Only its lower
 /// triangle is read.
 pub fn cholesky_factor(matrix: &Matrix) -> Option<Matrix> {
     let size = matrix.nrows();
-    if size < LEAST_PANELLED {
+    if size < MIN_PANELLED {
         return Some(matrix.clone().cholesky()?.unpack());
     }
     let mut rows = Panels::of_rows(matrix);
@@ -55,7 +55,7 @@ fn factor_diagonal_block(
 /// L⁻¹B, for a lower triangular L.
 pub fn solve_lower(lower: &Matrix, b: &Matrix) -> Matrix {
     let size = lower.nrows();
-    if size < LEAST_PANELLED {
+    if size < MIN_PANELLED {
         return lower.solve_lower_triangular_unchecked(b);
     }
     let rows = Panels::of_rows(lower);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::ruler::Side;
-use super::shortlist::{Found, Shortlist, Sought, insert};
+use super::shortlist::{NeighbourMatch, NeighbourQuery, Shortlist, insert};
 use crate::error::Result;
 use crate::fit::Replicas;
 
@@ -31,7 +31,7 @@ impl AllPairs {
     pub async fn run(
         &mut self,
         tasks: Range<usize>,
-        sought: Sought<'_>,
+        neighbour_query: NeighbourQuery<'_>,
         replicas: &Replicas,
     ) -> Result<()> {
         let all = Vec::from_iter(0..self.lists.len() as u32);
@@ -39,7 +39,7 @@ impl AllPairs {
             let onward = &all[task * STRIP_ROWS..];
             let strip = &onward[..STRIP_ROWS.min(onward.len())];
             for columns in onward.chunks(BLOCK_COLUMNS) {
-                let table = sought.ruler.table(Side::Points, strip, columns).await?;
+                let table = neighbour_query.ruler.table(Side::Points, strip, columns).await?;
                 for (&row, squared) in strip.iter().zip(table.chunks_exact(columns.len())) {
                     // Only later rows are columns, so that each pair comes once.
                     let mut column = columns[0].max(row + 1) as usize;
@@ -49,8 +49,10 @@ impl AllPairs {
                         let squared = rest[skipped];
                         for (query, point) in [(row as usize, column), (column, row as usize)] {
                             let list = &mut self.lists[query];
-                            if squared <= list.limit && list.offer(point as u32, squared, sought) {
-                                list.tighten(query, sought).await?;
+                            if squared <= list.limit
+                                && list.offer(point as u32, squared, neighbour_query)
+                            {
+                                list.tighten(query, neighbour_query).await?;
                             }
                         }
                         column += 1;
@@ -73,16 +75,16 @@ impl AllPairs {
     /// Merges the replicas' shortlists into each row's nearest neighbours.
     pub async fn finish(
         mut self,
-        sought: Sought<'_>,
+        neighbour_query: NeighbourQuery<'_>,
         replicas: &Replicas,
-    ) -> Result<Vec<Vec<Found>>> {
+    ) -> Result<Vec<Vec<NeighbourMatch>>> {
         let rows = self.lists.len();
-        let mut nearest: Vec<Vec<Found>> = Vec::with_capacity(rows);
+        let mut nearest: Vec<Vec<NeighbourMatch>> = Vec::with_capacity(rows);
         for first in (0..rows).step_by(SENT_ROWS) {
             let finish_lists = async |_| {
                 let mut lists = Vec::new();
                 for row in first..rows.min(first + SENT_ROWS) {
-                    lists.push(self.lists[row].finish(row, sought).await?);
+                    lists.push(self.lists[row].finish(row, neighbour_query).await?);
                 }
                 Ok(lists)
             };
@@ -93,7 +95,7 @@ impl AllPairs {
                 }
                 for (list, more) in nearest[first..].iter_mut().zip(replica_lists) {
                     more.into_iter().for_each(|found| insert(list, found));
-                    list.truncate(sought.count);
+                    list.truncate(neighbour_query.count);
                 }
             }
         }

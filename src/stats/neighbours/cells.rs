@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::ruler::{Ruler, Side};
-use super::shortlist::{Found, Shortlist, Sought};
+use super::shortlist::{NeighbourMatch, NeighbourQuery, Shortlist};
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::geometry::Groups;
@@ -20,7 +20,7 @@ const TASK_QUERIES: usize = 144;
 /// this many share each cell that is fetched from memory.
 const VISITORS_PER_CELL: usize = 32;
 /// A task never has more queries than this.
-const MOST_TASK_QUERIES: usize = 1200;
+const MAX_TASK_QUERIES: usize = 1200;
 /// Points that the queries meet at once.
 const BLOCK_COLUMNS: usize = 480;
 /// With fewer queries than this for each pivot, sorting the points costs more than it saves.
@@ -36,7 +36,7 @@ pub struct Cells {
     /// A query visits no more cells once those that it has visited hold more points than this.
     budget: usize,
     /// Each query's neighbours, once its task has run.
-    nearest: Vec<Vec<Found>>,
+    nearest: Vec<Vec<NeighbourMatch>>,
 }
 
 impl Cells {
@@ -56,7 +56,7 @@ impl Cells {
         for pivot in &assignments {
             radii[pivot.row as usize] = radii[pivot.row as usize].max(pivot.length);
         }
-        let by_cell = |assignments: &[Found]| {
+        let by_cell = |assignments: &[NeighbourMatch]| {
             Groups::new(&Vec::from_iter(assignments.iter().map(|pivot| pivot.row)), pivots.len())
         };
         let members = by_cell(&assignments);
@@ -68,7 +68,7 @@ impl Cells {
             queries.iter().flat_map(|cell| cell.chunks(TASK_QUERIES)).map(Vec::from).collect()
         } else {
             let size = (VISITORS_PER_CELL * assignments.len() / budget)
-                .clamp(TASK_QUERIES, MOST_TASK_QUERIES);
+                .clamp(TASK_QUERIES, MAX_TASK_QUERIES);
             queries.concat().chunks(size).map(Vec::from).collect()
         };
         Ok(Self { pivots, members, radii, tasks, budget, nearest: vec![Vec::new(); query_count] })
@@ -81,10 +81,11 @@ impl Cells {
     pub async fn run(
         &mut self,
         tasks: Range<usize>,
-        sought: Sought<'_>,
+        neighbour_query: NeighbourQuery<'_>,
         replicas: &Replicas,
     ) -> Result<()> {
-        let search = async |task: usize| self.search(&self.tasks[tasks.start + task], sought).await;
+        let search =
+            async |task: usize| self.search(&self.tasks[tasks.start + task], neighbour_query).await;
         let found = replicas.collect(tasks.len(), search).await?;
         for (&query, list) in self.tasks[tasks].iter().flatten().zip(found.into_iter().flatten()) {
             self.nearest[query as usize] = list;
@@ -92,12 +93,16 @@ impl Cells {
         Ok(())
     }
 
-    pub fn finish(self) -> Vec<Vec<Found>> {
+    pub fn finish(self) -> Vec<Vec<NeighbourMatch>> {
         self.nearest
     }
 
-    async fn search(&self, queries: &[u32], sought: Sought<'_>) -> Result<Vec<Vec<Found>>> {
-        let ruler = sought.ruler;
+    async fn search(
+        &self,
+        queries: &[u32],
+        neighbour_query: NeighbourQuery<'_>,
+    ) -> Result<Vec<Vec<NeighbourMatch>>> {
+        let ruler = neighbour_query.ruler;
         let mut to_pivots = ruler.table(Side::Queries, queries, &self.pivots).await?;
         to_pivots.iter_mut().for_each(|squared| *squared = squared.sqrt());
         let to_pivots: Vec<&[f64]> = to_pivots.chunks_exact(self.pivots.len()).collect();
@@ -125,9 +130,9 @@ impl Cells {
                     for (&point, &squared) in columns.iter().zip(squared) {
                         if squared <= list.limit
                             && (point != query || ruler.has_own_queries())
-                            && list.offer(point, squared, sought)
+                            && list.offer(point, squared, neighbour_query)
                         {
-                            list.tighten(query as usize, sought).await?;
+                            list.tighten(query as usize, neighbour_query).await?;
                         }
                     }
                 }
@@ -135,7 +140,7 @@ impl Cells {
         }
         let mut nearest = Vec::with_capacity(queries.len());
         for (list, &query) in lists.iter_mut().zip(queries) {
-            nearest.push(list.finish(query as usize, sought).await?);
+            nearest.push(list.finish(query as usize, neighbour_query).await?);
         }
         Ok(nearest)
     }
@@ -169,14 +174,14 @@ async fn nearest_pivots(
     side: Side,
     pivots: &[u32],
     replicas: &Replicas,
-) -> Result<Vec<Found>> {
+) -> Result<Vec<NeighbourMatch>> {
     let rows = Vec::from_iter(0..ruler.rows(side).count() as u32);
     let blocks: Vec<&[u32]> = rows.chunks(TASK_QUERIES).collect();
     let nearest = |squared: &[f64]| {
         let place = argmax(squared.iter().map(|squared| -squared));
-        Found { row: place as u32, length: squared[place].sqrt() }
+        NeighbourMatch { row: place as u32, length: squared[place].sqrt() }
     };
-    let assign = async |block: usize| -> Result<Vec<Found>> {
+    let assign = async |block: usize| -> Result<Vec<NeighbourMatch>> {
         let table = ruler.table(side, blocks[block], pivots).await?;
         Ok(table.chunks_exact(pivots.len()).map(nearest).collect())
     };

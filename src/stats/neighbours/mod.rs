@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use ruler::{Ruler, Side};
 pub(crate) use search::Search;
-pub(crate) use shortlist::{Found, Sought};
+pub(crate) use shortlist::{NeighbourMatch, NeighbourQuery};
 pub use space::Space;
 pub(crate) use space::{Metric, expect_width};
 
@@ -100,15 +100,15 @@ pub fn nearest_neighbors(
         };
         let metric = Metric::of(&space);
         let ruler = Ruler::new(&metric, &points, queries.as_ref().map(Vectors::source)).await?;
-        let sought = Sought { ruler: &ruler, count, is_rough: false };
-        let mut search = Search::new(sought, options.exact, replicas).await?;
+        let neighbour_query = NeighbourQuery { ruler: &ruler, count, is_rough: false };
+        let mut search = Search::new(neighbour_query, options.exact, replicas).await?;
         let mut result = Neighbors { shape: (0, count), ..Neighbors::default() };
         result.warn_all(warnings);
         while let Some(share) = search.advance(replicas).await? {
             reporter.report(((99.0 * share) as usize, 100), (), || Ok(result.clone())).await;
         }
         for (query, list) in search.finish(replicas).await?.into_iter().enumerate() {
-            for Found { row, length } in list {
+            for NeighbourMatch { row, length } in list {
                 let pair =
                     || [ruler.rows(Side::Queries).row(query), points.source().row(row as usize)];
                 result.indices.push(row);
@@ -135,8 +135,8 @@ pub(crate) async fn admit_like(
 
 /// The `count` nearest points to each query, by a search that does not report.
 pub(crate) async fn neighbours_of(
-    sought: Sought<'_>,
+    neighbour_query: NeighbourQuery<'_>,
     replicas: &Replicas,
-) -> Result<Vec<Vec<Found>>> {
-    Search::new(sought, true, replicas).await?.finish(replicas).await
+) -> Result<Vec<Vec<NeighbourMatch>>> {
+    Search::new(neighbour_query, true, replicas).await?.finish(replicas).await
 }

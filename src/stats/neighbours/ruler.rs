@@ -15,7 +15,7 @@ use crate::numerics::lanes::flatten;
 /// The error of a quick Log's length, both relative and absolute, is far below this.
 const QUICK_LOG_ERROR: f64 = 1e-6;
 /// In more dimensions than this, the triangle inequality rules out too few cells to pay.
-const MOST_PRUNED_DIM: usize = 12;
+const MAX_PRUNED_DIM: usize = 12;
 
 pub struct Ruler<'a> {
     metric: Metric,
@@ -105,7 +105,7 @@ impl<'a> Ruler<'a> {
             Metric::Geodesic(manifold) | Metric::Chord(manifold) => manifold.dim(),
             _ => self.points.width(),
         };
-        dim <= MOST_PRUNED_DIM
+        dim <= MAX_PRUNED_DIM
     }
 
     /// Whether rough lengths come from the integer matrix product.

@@ -11,14 +11,14 @@ const SPARE: usize = 8;
 
 /// A point, seen from a query.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Found {
+pub struct NeighbourMatch {
     pub row: u32,
     pub length: f64,
 }
 
 /// What a search looks for.
 #[derive(Clone, Copy)]
-pub struct Sought<'a> {
+pub struct NeighbourQuery<'a> {
     pub ruler: &'a Ruler<'a>,
     /// The neighbours of each query. There must be at least this many points to choose from.
     pub count: usize,
@@ -33,7 +33,7 @@ pub struct Shortlist {
     /// A point whose rough squared length is above this is not among the nearest.
     pub limit: f64,
     /// By their rough lengths, nearest first.
-    candidates: Vec<Found>,
+    candidates: Vec<NeighbourMatch>,
 }
 
 impl Shortlist {
@@ -41,9 +41,9 @@ impl Shortlist {
 
     /// Adds a point within the limit, and drops those that it rules out. Returns true if near ties
     /// have made the list so long that it must be [tightened](Self::tighten).
-    pub fn offer(&mut self, row: u32, squared: f64, sought: Sought) -> bool {
-        let Sought { ruler, count, is_rough } = sought;
-        insert(&mut self.candidates, Found { row, length: squared.sqrt() });
+    pub fn offer(&mut self, row: u32, squared: f64, neighbour_query: NeighbourQuery) -> bool {
+        let NeighbourQuery { ruler, count, is_rough } = neighbour_query;
+        insert(&mut self.candidates, NeighbourMatch { row, length: squared.sqrt() });
         let Some(kth) = self.candidates.get(count - 1).map(|found| found.length) else {
             return false;
         };
@@ -55,8 +55,12 @@ impl Shortlist {
     }
 
     /// Keeps only the nearest candidates, by their exact lengths.
-    pub async fn tighten(&mut self, query: usize, sought: Sought<'_>) -> Result<()> {
-        self.candidates = self.finish(query, sought).await?;
+    pub async fn tighten(
+        &mut self,
+        query: usize,
+        neighbour_query: NeighbourQuery<'_>,
+    ) -> Result<()> {
+        self.candidates = self.finish(query, neighbour_query).await?;
         if self.candidates.iter().all(|found| found.length == 0.0) {
             // They are all copies of the query, so no later point can displace one.
             self.limit = -1.0;
@@ -65,25 +69,29 @@ impl Shortlist {
     }
 
     /// The nearest of the points that were offered, nearest first.
-    pub async fn finish(&mut self, query: usize, sought: Sought<'_>) -> Result<Vec<Found>> {
+    pub async fn finish(
+        &mut self,
+        query: usize,
+        neighbour_query: NeighbourQuery<'_>,
+    ) -> Result<Vec<NeighbourMatch>> {
         let mut nearest = Vec::with_capacity(self.candidates.len());
         for mut found in std::mem::take(&mut self.candidates) {
-            if !sought.is_rough {
-                found.length = sought.ruler.exact(query, found.row as usize)?;
+            if !neighbour_query.is_rough {
+                found.length = neighbour_query.ruler.exact(query, found.row as usize)?;
             }
             insert(&mut nearest, found);
-            if !sought.ruler.is_dense() {
+            if !neighbour_query.ruler.is_dense() {
                 pause().await;
             }
         }
         pause().await;
-        nearest.truncate(sought.count);
+        nearest.truncate(neighbour_query.count);
         Ok(nearest)
     }
 }
 
 /// Keeps a list in order of length. Of points equally near, the earlier row comes first.
-pub fn insert(list: &mut Vec<Found>, found: Found) {
-    let is_before = |other: &Found| (other.length, other.row) < (found.length, found.row);
+pub fn insert(list: &mut Vec<NeighbourMatch>, found: NeighbourMatch) {
+    let is_before = |other: &NeighbourMatch| (other.length, other.row) < (found.length, found.row);
     list.insert(list.iter().rposition(is_before).map_or(0, |place| place + 1), found);
 }

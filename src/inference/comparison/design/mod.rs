@@ -14,10 +14,10 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, argsort};
 
 /// With fewer cells in a group, or pairs in all, no relabelling can give a small p-value.
-const LEAST_CELLS: usize = 5;
-const LEAST_PAIRS: usize = 6;
+const MIN_CELLS: usize = 5;
+const MIN_PAIRS: usize = 6;
 /// A group mixes with others only in a stratum that holds this share of its cells.
-const LEAST_MIXING_SHARE: f64 = 0.2;
+const MIN_MIXING_SHARE: f64 = 0.2;
 
 #[derive(Clone)]
 pub struct Design {
@@ -119,7 +119,7 @@ impl Design {
                 shares[group] += (self.sizes[group] as f64).recip();
             }
             // With many strata, none need hold a large share.
-            let least = LEAST_MIXING_SHARE.min(0.5 / self.strata.len() as f64);
+            let least = MIN_MIXING_SHARE.min(0.5 / self.strata.len() as f64);
             (0..shares.len()).filter(|&group| shares[group] >= least).collect()
         };
         let mixed_groups: Vec<Vec<usize>> = self.strata.iter().map(mixed_in).collect();
@@ -163,8 +163,8 @@ impl Design {
     pub fn is_small(&self) -> bool {
         let has_few_pairs = self.cell_count() <= 2 * self.subjects.len()
             && self.is_repeated()
-            && self.subjects.len() < LEAST_PAIRS;
-        has_few_pairs || self.sizes.iter().any(|&size| size < LEAST_CELLS)
+            && self.subjects.len() < MIN_PAIRS;
+        has_few_pairs || self.sizes.iter().any(|&size| size < MIN_CELLS)
     }
 
     /// A random group for each cell. The subjects of each stratum exchange their groups, by a

@@ -1,6 +1,6 @@
 //! Smaller designs for the tests that need all pairs: with fewer rows in a cell, and with fewer cells.
 
-use super::{Design, LEAST_CELLS};
+use super::{Design, MIN_CELLS};
 use crate::error::{Result, ensure};
 use crate::geometry::{Groups, Rows};
 use crate::numerics::random::Stream;
@@ -51,7 +51,7 @@ impl Design {
         let mut new_cells = vec![0; self.cell_count()];
         for kind in &kinds {
             let least_lone =
-                (LONE_SUBJECTS / kinds.len() / groups_of(kind[0]).len()).max(LEAST_CELLS);
+                (LONE_SUBJECTS / kinds.len() / groups_of(kind[0]).len()).max(MIN_CELLS);
             let bundles = kind.len().saturating_sub(least_lone) / bundle_size;
             let (tied, lone) = kind.split_at(bundles * bundle_size);
             for bundle in tied.chunks(bundle_size).chain(lone.chunks(1)) {

@@ -18,7 +18,7 @@ use crate::geometry::Groups;
 use crate::numerics::random::Stream;
 
 /// The most attempts at each kind of move in one sweep.
-const MOST_ATTEMPTS: usize = 6;
+const MAX_ATTEMPTS: usize = 6;
 
 /// Tries some splits, merges, births and deaths. Gives the splits and merges that were made.
 pub async fn change_count(state: &mut State, stream: &mut Stream) -> Result<Vec<Move>> {
@@ -27,7 +27,7 @@ pub async fn change_count(state: &mut State, stream: &mut Stream) -> Result<Vec<
     // In many dimensions or on many rows an attempt costs more, and seldom succeeds.
     let limit_by_dimension = 24 / dim;
     let limit_by_rows = (rows / 4).min((4000 / rows).max(2));
-    let attempts = limit_by_dimension.min(limit_by_rows).clamp(1, MOST_ATTEMPTS);
+    let attempts = limit_by_dimension.min(limit_by_rows).clamp(1, MAX_ATTEMPTS);
     let mut moves = Vec::new();
     for _ in 0..attempts {
         // A proposal that fails, such as on a cut locus, is a rejected one.

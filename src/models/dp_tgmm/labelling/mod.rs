@@ -64,7 +64,7 @@ pub struct SubLabelScratch {
     pub logs: [TileLogs; 2],
     pub tile: RoughTile,
     pub images: [RoughImages; 2],
-    pub members: [[f32x8; Tile::MOST_PACKS]; 2],
+    pub members: [[f32x8; Tile::MAX_PACKS]; 2],
 }
 
 /// What is the same for every block of a sweep.

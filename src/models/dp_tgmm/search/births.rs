@@ -7,9 +7,9 @@ use crate::models::dp_tgmm::state::State;
 use crate::numerics::vector::argsort;
 
 /// The most clusters that are opened at once.
-const MOST_OPENED: usize = 5;
+const MAX_OPENED: usize = 5;
 /// The most rows that are considered for them.
-const MOST_CANDIDATES: usize = 100;
+const MAX_CANDIDATES: usize = 100;
 
 /// The rows of `data` for which `N p(x) < min(α, 1) H(x)`, the worst explained first.
 ///
@@ -44,13 +44,13 @@ pub async fn open_at_unexplained_rows(state: &mut State) -> Result<()> {
     let first = state.clusters.len();
     // A row is far from a new cluster if the log density there is this much below the peak.
     let least_drop = 2.0 * state.prior.manifold.dim() as f64 + 10.0;
-    for row in unexplained_rows(state, &state.data, 1).await?.into_iter().take(MOST_CANDIDATES) {
+    for row in unexplained_rows(state, &state.data, 1).await?.into_iter().take(MAX_CANDIDATES) {
         let point = state.data.row(row);
         let mut is_apart = true;
         for opened in &state.clusters[first..] {
             is_apart &= opened.normal.log_peak() - opened.normal.log_density(point)? > least_drop;
         }
-        if is_apart && state.has_room() && state.clusters.len() < first + MOST_OPENED {
+        if is_apart && state.has_room() && state.clusters.len() < first + MAX_OPENED {
             let chart = state.prior.manifold.chart(point)?;
             let typical = state.prior.covariance_at(&*chart).typical();
             let label = state.open(WrappedNormal::in_chart(chart, typical)?, &[]);

@@ -24,7 +24,7 @@ use crate::numerics::random::Stream;
 use moves::{Accepted, divide_rows, log_split_odds, overlapping_split, random_split_and_merges};
 
 /// A smaller cluster is left to the exact moves.
-const LEAST_TO_SPLIT: usize = 6;
+const MIN_TO_SPLIT: usize = 6;
 
 /// What the search knows of one cluster.
 struct SplitCandidate {
@@ -64,7 +64,7 @@ impl Search {
                 Some(index) => earlier.swap_remove(index),
                 None => SplitCandidate { id, sub_clusters: None, failed_starts: 0 },
             };
-            if size >= LEAST_TO_SPLIT {
+            if size >= MIN_TO_SPLIT {
                 let parts = candidate
                     .advance(state, label, &cluster_moments[label], &scatters[label], stream)
                     .await?;

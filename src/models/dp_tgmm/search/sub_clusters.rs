@@ -100,7 +100,7 @@ impl SubClusters {
         stream: &mut Stream,
         moments: &mut [Moments; 2],
     ) -> Result<()> {
-        let mut scores = [[Lanes::ZERO; Tile::MOST_PACKS]; 2];
+        let mut scores = [[Lanes::ZERO; Tile::MAX_PACKS]; 2];
         for (side, weight) in [self.left_weight, 1.0 - self.left_weight].into_iter().enumerate() {
             logs[side].compute_with_jacobians(&**self.normals[side].chart(), tile)?;
             if self.two_means_sweeps > 0 {

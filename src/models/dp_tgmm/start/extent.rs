@@ -11,7 +11,7 @@ use crate::models::dp_tgmm::hyperprior::Block;
 use crate::models::dp_tgmm::prior::MeanPrior;
 use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::quantile;
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 /// The rows whose nearest neighbours are found, to measure the gaps between rows.
 const GAP_PROBES: usize = 32;
@@ -28,9 +28,10 @@ const DISTANT_SHARE: f64 = 0.05;
 
 /// The scatter of some rows about their approximate Fréchet mean.
 pub async fn scatter_of(data: &Dataset, rows: Rows<'_>) -> Result<Scatter> {
-    let descent =
-        Descent { tolerance: 1e-2, max_iterations: 10, ..Descent::new(data, rows.clone()) };
-    let chart = data.manifold().chart(&descent.descend(&descent.rough_mean()).await?.point)?;
+    let mean_search =
+        MeanSearch { tolerance: 1e-2, max_iterations: 10, ..MeanSearch::new(data, rows.clone()) };
+    let chart =
+        data.manifold().chart(&mean_search.descend(&mean_search.rough_mean()).await?.point)?;
     Scatter::new(&**data.manifold(), &*chart, &Moments::of_rows(&*chart, data, rows).await?)
 }
 

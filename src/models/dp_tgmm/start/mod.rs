@@ -28,7 +28,7 @@ use extent::{CovarianceStructure, Extent};
 /// The most rows that the data's extent is measured on.
 const EXTENT_ROWS: usize = 20_000;
 /// The most initial clusters, unless the caller gives their number.
-const MOST_INITIAL_CLUSTERS: usize = 20;
+const MAX_INITIAL_CLUSTERS: usize = 20;
 
 /// Lists the starts and makes chains from them. It holds what they all share.
 pub struct Initializer<'a> {
@@ -119,7 +119,7 @@ impl<'a> Initializer<'a> {
         let dim = coordinates.width();
         let given = self.options.initial_clusters;
         let default_k =
-            (data.len() / (dim + 3)).clamp(1, MOST_INITIAL_CLUSTERS).min(self.options.max_clusters);
+            (data.len() / (dim + 3)).clamp(1, MAX_INITIAL_CLUSTERS).min(self.options.max_clusters);
         let k = given.unwrap_or(default_k);
         if self.options.initialization == Initialization::Random {
             return Ok(vec![Method::Given(data.rows().map(|_| stream.below(k) as u32).collect())]);

@@ -12,11 +12,11 @@ use crate::fit::Replicas;
 use crate::geometry::{Dataset, Groups, Points, Rows};
 use crate::limits;
 use crate::numerics::matrix::{
-    Eigen, Matrix, Vector, congruence, forgiving_cholesky, invert_lower,
+    Eigen, Matrix, Vector, cholesky_with_ridge, congruence, invert_lower,
 };
 use crate::numerics::special::ln_multivariate_gamma;
 use crate::numerics::vector::{add_scaled, argmax, dot, orthonormalize};
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 /// A cluster on the manifold, in the projection's units, before its covariance is settled.
 #[derive(Serialize, Deserialize)]
@@ -94,7 +94,7 @@ impl Projection {
         let dim = manifold.dim();
         let count = self.axes.len();
         let mean = if rows.len() > 0 {
-            Descent { tolerance: TOLERANCE, ..Descent::new(data, rows.clone()) }
+            MeanSearch { tolerance: TOLERANCE, ..MeanSearch::new(data, rows.clone()) }
                 .search()
                 .await?
                 .point
@@ -162,7 +162,7 @@ fn shrunk_covariance(scatter: &Matrix, residual_dof: f64, target: &Matrix) -> Re
     if residual_dof < dim as f64 {
         return Ok(target.clone());
     }
-    let whitener = invert_lower(&forgiving_cholesky(target)?);
+    let whitener = invert_lower(&cholesky_with_ridge(target)?);
     let spectrum = Eigen::new(&congruence(&whitener, scatter))?.values;
     let least_dof = dim as f64 + 1.0;
     let halvings = || std::iter::successors(Some(1.0), |share| Some(share / 2.0)).take(20);

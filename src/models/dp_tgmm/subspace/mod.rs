@@ -17,13 +17,13 @@ use crate::numerics::matrix::Eigen;
 use crate::numerics::random::Stream;
 use crate::numerics::vector::{dot, quantile};
 use crate::preparation::Preparation;
-use crate::stats::Descent;
+use crate::stats::MeanSearch;
 
 /// Past this, a sweep with full covariances is too slow.
-const MOST_FULL_DIMENSION: usize = 64;
+const MAX_FULL_DIMENSION: usize = 64;
 /// The axes that are tried, if their number is not given.
-const MOST_AXES: usize = 20;
-/// With fewer rows than this for each dimension, no more than `MOST_AXES` can be estimated.
+const MAX_AXES: usize = 20;
+/// With fewer rows than this for each dimension, no more than `MAX_AXES` can be estimated.
 const SCARCE_ROWS: usize = 5;
 /// The axes are found from no more numbers than this.
 const SAMPLE_VALUES: usize = 16_000_000;
@@ -50,12 +50,12 @@ impl Projection {
     ) -> Result<Option<Self>> {
         let data = &preparation.kept;
         let dim = data.manifold().dim();
-        let is_scarce = dim > MOST_AXES && data.len() < SCARCE_ROWS * dim;
+        let is_scarce = dim > MAX_AXES && data.len() < SCARCE_ROWS * dim;
         let is_reduced = match options.subspace {
             Some(axes) => axes < dim,
             // A given strength is meant relative to the full dimension.
             None if options.prior.strength.is_some() => dim > limits::MIXTURE_DIMENSION,
-            None => dim > MOST_FULL_DIMENSION || is_scarce,
+            None => dim > MAX_FULL_DIMENSION || is_scarce,
         };
         let may_flatten = data.manifold().volume_growth() > 0.0 && options.prior.spread.is_none();
         if !is_reduced && !may_flatten {
@@ -63,8 +63,9 @@ impl Projection {
         }
         let subsample = stream.pausing_subset(data.len(), SAMPLE_VALUES / dim).await;
         let rows = Rows::Listed(&subsample);
-        let descent = Descent { tolerance: TOLERANCE, ..Descent::new(data, rows.clone()) };
-        let mean = descent.search().await.map_err(|error| data.blame(error))?;
+        let mean_search =
+            MeanSearch { tolerance: TOLERANCE, ..MeanSearch::new(data, rows.clone()) };
+        let mean = mean_search.search().await.map_err(|error| data.locate_cut_locus(error))?;
         let chart = data.manifold().chart(&mean.point)?;
         if !is_reduced {
             // Where Exp stretches the typical axis by a factor of e, as deep in hyperbolic space, a
@@ -132,7 +133,7 @@ fn units_of(preparation: &Preparation, logs: &Points) -> Vec<f64> {
 /// `count` leading axes, or without it those that stand above the noise.
 async fn principal_axes(logs: &Points, count: Option<usize>) -> Result<Vec<Vec<f64>>> {
     let dim = logs.width();
-    let most = count.unwrap_or(MOST_AXES.min(dim / 2));
+    let most = count.unwrap_or(MAX_AXES.min(dim / 2));
     let (values, mut axes, total) = if has_room(dim, most) {
         let found =
             leading_axes(logs, &vec![0.0; dim], most, true, TOLERANCE, &Replicas::solo()).await?;

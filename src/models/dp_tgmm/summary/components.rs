@@ -12,7 +12,7 @@ use crate::models::expectation::expect;
 /// too few to carry a component away from its cluster.
 const REFINEMENTS: usize = 2;
 /// A component whose responsibilities sum to no more than this is dropped.
-const LEAST_EXPECTED_ROWS: f64 = 0.01;
+const MIN_EXPECTED_ROWS: f64 = 0.01;
 
 /// The scatter of rows that are weighted by `shares`.
 pub async fn weighted_scatter(data: &Dataset, rows: &[u32], shares: &[f64]) -> Result<Scatter> {
@@ -23,7 +23,7 @@ pub async fn weighted_scatter(data: &Dataset, rows: &[u32], shares: &[f64]) -> R
     let size = Tile::rows_for(data);
     for (rows, shares) in rows.chunks(size).zip(shares.chunks(size)) {
         tile.load(data, &Rows::Listed(rows));
-        tile.weigh(shares.iter().copied());
+        tile.set_weights(shares.iter().copied());
         logs.compute_with_jacobians(&*chart, &tile)?;
         moments.observe(&logs, &tile.weights);
         pause().await;
@@ -47,7 +47,7 @@ pub async fn expected_scatters(
 ) -> Result<Vec<Scatter>> {
     let (_, moments) = expect(data, mixture, replicas).await?;
     (mixture.components().iter().zip(&moments))
-        .filter(|(_, moments)| moments.count > LEAST_EXPECTED_ROWS)
+        .filter(|(_, moments)| moments.count > MIN_EXPECTED_ROWS)
         .map(|(normal, moments)| Scatter::new(&**data.manifold(), &**normal.chart(), moments))
         .collect()
 }

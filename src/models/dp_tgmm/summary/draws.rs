@@ -13,11 +13,11 @@ use crate::numerics::matrix::Matrix;
 use crate::numerics::random::Stream;
 
 /// The most draws that are kept from a chain.
-pub const MOST_DRAWS: usize = 50;
+pub const MAX_DRAWS: usize = 50;
 /// Labels are kept for about this many rows at most, drawn from each cluster in proportion to its size.
-const MOST_TRACKED: usize = 12_000;
+const MAX_TRACKED: usize = 12_000;
 /// At least this many rows of each cluster are tracked, if it has so many.
-const LEAST_TRACKED: usize = 200;
+const MIN_TRACKED: usize = 200;
 
 /// Of the draws, one in so many is kept with its parameters.
 const MIXTURE_STRIDE: usize = 5;
@@ -54,8 +54,8 @@ impl Draws {
             for label in 0..state.clusters.len() {
                 let members = state.members(label);
                 let quota =
-                    (members.len() as f64 * MOST_TRACKED as f64 / state.data.len() as f64).ceil();
-                let chosen = stream.subset(members.len(), LEAST_TRACKED.max(quota as usize));
+                    (members.len() as f64 * MAX_TRACKED as f64 / state.data.len() as f64).ceil();
+                let chosen = stream.subset(members.len(), MIN_TRACKED.max(quota as usize));
                 self.tracked.extend(chosen.into_iter().map(|index| members[index] as usize));
             }
             stream.shuffle(&mut self.tracked);

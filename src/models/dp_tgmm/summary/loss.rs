@@ -28,7 +28,7 @@ const PENALTY_SHARE: f64 = 0.8;
 /// The cap on that penalty.
 const LARGEST_PENALTY: f64 = 15.0;
 /// The most rounds of moving rows and joining clusters.
-const MOST_ROUNDS: usize = 8;
+const MAX_ROUNDS: usize = 8;
 
 /// The rows that the draws put in one cluster of the summary.
 #[derive(Clone, Default)]
@@ -73,7 +73,7 @@ impl<'a> Summary<'a> {
         let mut found = Vec::new();
         for start in starts {
             let mut summary = Self::new(draws, start, n_log_n_table.clone());
-            for _ in 0..MOST_ROUNDS {
+            for _ in 0..MAX_ROUNDS {
                 if !(summary.move_rows().await | summary.join_clusters().await) {
                     break;
                 }

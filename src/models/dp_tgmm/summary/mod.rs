@@ -14,7 +14,7 @@ mod plain;
 mod predictive;
 mod warnings;
 
-pub use draws::{Draws, MOST_DRAWS};
+pub use draws::{Draws, MAX_DRAWS};
 pub use history::History;
 pub use mean_error::MeanError;
 pub use warnings::agreement;
@@ -33,7 +33,7 @@ use crate::error::Result;
 use crate::fit::{Replicas, block_on};
 use crate::models::CountProbability;
 use crate::models::expectation::label_rows;
-use crate::models::groups::{GroupTree, MOST_ROWS};
+use crate::models::groups::{GroupTree, MAX_ROWS};
 use crate::models::outlier_component::with_outliers;
 use crate::notes::{Warned, Warning};
 use crate::numerics::vector::argsort;
@@ -185,7 +185,7 @@ impl Chains {
     ) -> Result<(ConvergenceChecks<'_>, GroupTree)> {
         let (check_scatters, check_prior) = self.estimates(&self.check)?;
         let mixtures = [components, &mixture_of(&check_scatters, &check_prior)?];
-        let rows = chain_rows.first(MOST_ROWS);
+        let rows = chain_rows.first(MAX_ROWS);
         let partition = async |chain: usize| {
             let tree = GroupTree::of_rows(mixtures[chain], &rows).await?;
             let labels = label_rows(&rows, mixtures[chain], &Replicas::solo()).await?;
@@ -242,7 +242,7 @@ fn bare_model(
             prior_spread: prior.spread(),
             prior_strength: prior.dof(),
             sample_size: chain_rows.len(),
-            resolution: chain_rows.blur.resolution(),
+            resolution: chain_rows.jitter.resolution(),
             subspace: chain_rows.projection.as_ref().and_then(Projection::subspace),
             ..Default::default()
         },

@@ -13,11 +13,11 @@ use crate::fit::{Replicas, pause};
 use crate::limits;
 use crate::models::dp_tgmm::chain_rows::ChainRows;
 use crate::models::dp_tgmm::prior::Prior;
-use crate::numerics::matrix::{Matrix, forgiving_cholesky, log_det_from_factor};
+use crate::numerics::matrix::{Matrix, cholesky_with_ridge, log_det_from_factor};
 use crate::numerics::vector::argmax;
 
 /// Merging costs the square of the number of clusters, so no more than this are pooled for it.
-const MOST_MERGED: usize = 60;
+const MAX_MERGED: usize = 60;
 /// A Student t with so many degrees of freedom is a normal.
 const NORMAL_DOF: f64 = 1e6;
 
@@ -52,7 +52,7 @@ pub async fn pool(
     for mixture in alternating.flatten() {
         let mixture = mixture.on(&prior.manifold)?;
         let pooled = clusters.len() + mixture.components().len();
-        if !clusters.is_empty() && pooled > budget.max(MOST_MERGED) {
+        if !clusters.is_empty() && pooled > budget.max(MAX_MERGED) {
             break;
         }
         for scatter in expected_scatters(&mixture, &chain_rows.all, replicas).await? {
@@ -92,7 +92,7 @@ pub async fn pool(
 impl Pooled {
     fn new(size: f64, scatter: Scatter, prior: &Prior) -> Result<Self> {
         let mut pooled = Self { scatter, size: size.max(1.0), log_det: 0.0 };
-        pooled.log_det = log_det_from_factor(&forgiving_cholesky(&pooled.covariance(prior))?);
+        pooled.log_det = log_det_from_factor(&cholesky_with_ridge(&pooled.covariance(prior))?);
         Ok(pooled)
     }
 

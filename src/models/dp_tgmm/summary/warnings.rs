@@ -6,15 +6,15 @@ use crate::notes::Warning;
 use crate::scores::adjusted_rand_index;
 
 /// The fewest sweeps after burn-in that convergence can be judged by.
-const LEAST_SWEEPS: usize = 15;
+const MIN_SWEEPS: usize = 15;
 /// The fewest rows for each component that a subsample should have.
-const LEAST_SAMPLE: usize = 30;
+const MIN_SAMPLE: usize = 30;
 /// The least adjusted Rand index between the partitions of the two chains.
-const LEAST_AGREEMENT: f64 = 0.9;
+const MIN_AGREEMENT: f64 = 0.9;
 /// The least mean Jaccard index between the summary's clusters and their matches in the draws.
-const LEAST_STABILITY: f64 = 0.6;
+const MIN_STABILITY: f64 = 0.6;
 /// The same for a single cluster. It is higher, since even a draw that halves it scores 0.5.
-const LEAST_STABILITY_OF_ONE: f64 = 0.72;
+const MIN_STABILITY_OF_ONE: f64 = 0.72;
 
 /// What convergence is judged by. See `DpTgmmDiagnostics` for the last three.
 pub struct ConvergenceChecks<'a> {
@@ -39,13 +39,13 @@ pub fn non_convergence(checks: &ConvergenceChecks, chain_rows: &ChainRows) -> Op
         stability,
     } = checks;
     let share_a_count = main_counts.iter().any(|count| check_counts.contains(count));
-    let least_stability = if components > 1 { LEAST_STABILITY } else { LEAST_STABILITY_OF_ONE };
-    if main_counts.len() < LEAST_SWEEPS {
+    let least_stability = if components > 1 { MIN_STABILITY } else { MIN_STABILITY_OF_ONE };
+    if main_counts.len() < MIN_SWEEPS {
         Some(Warning::TooFewSweeps { kept_sweeps: main_counts.len() })
-    } else if chain_rows.is_partial() && chain_rows.len() < LEAST_SAMPLE * components {
+    } else if chain_rows.is_partial() && chain_rows.len() < MIN_SAMPLE * components {
         Some(Warning::SmallSample { rows: chain_rows.len() })
-    } else if agreement < LEAST_AGREEMENT || !share_a_count {
-        Some(match group_agreement < LEAST_AGREEMENT {
+    } else if agreement < MIN_AGREEMENT || !share_a_count {
+        Some(match group_agreement < MIN_AGREEMENT {
             true => Warning::StartsDisagree { agreement, group_agreement },
             false => Warning::OnlyGroupsAgree { agreement, group_agreement },
         })
@@ -60,7 +60,7 @@ pub fn non_convergence(checks: &ConvergenceChecks, chain_rows: &ChainRows) -> Op
 pub fn uncertain_groups(
     &ConvergenceChecks { group_agreement, .. }: &ConvergenceChecks,
 ) -> Option<Warning> {
-    (group_agreement < LEAST_AGREEMENT).then_some(Warning::GroupsUncertain { group_agreement })
+    (group_agreement < MIN_AGREEMENT).then_some(Warning::GroupsUncertain { group_agreement })
 }
 
 /// The adjusted Rand index. Against one cluster that is always zero, so there it is the share of
@@ -84,7 +84,7 @@ pub fn shared_modes(components: usize, groups: usize) -> Option<Warning> {
 
 /// Names the columns that look categorical.
 pub fn categories(chain_rows: &ChainRows) -> Option<Warning> {
-    let columns = chain_rows.blur.categorical.clone();
+    let columns = chain_rows.jitter.categorical.clone();
     (!columns.is_empty()).then_some(Warning::CategoricalColumns { columns })
 }
 

@@ -15,13 +15,13 @@ use crate::fit::Fit;
 use crate::geometry::{Dataset, Points};
 use crate::inference::ComparisonOptions;
 use crate::inference::groups::rows_by_subject;
-use crate::inference::permutation::{Permutations, Permuted};
-use crate::inference::screening::{Lags, serial_warning};
+use crate::inference::permutation::{PermutationTest, Permutations};
+use crate::inference::screening::{Autocorrelation, serial_warning};
 use crate::inference::{center::Center, whitening::whitened};
 use crate::models::regression::Standardizer;
 use crate::notes::{InferenceWarning, Note, SerialRemedy, Warned, impl_warned};
 use crate::numerics::random::Stream;
-use crate::preparation::{far_rows, far_rows_warning};
+use crate::preparation::{distant_rows, distant_rows_warning};
 use score::{Covariate, ScoreTest};
 
 /// A larger p-value may be due to a missed trend, if the responses can wind round the manifold.
@@ -80,7 +80,9 @@ pub fn slope_test(
         let center = Center::of(&y, &vec![(rows as f64).recip(); rows]).await?;
         center.expect_spread("there is nothing to test")?;
         let mut notes = Vec::from_iter(y.input_warnings().into_iter().map(Note::from));
-        notes.extend(far_rows_warning(far_rows(&y, &center.mean.point).await?).map(Note::from));
+        notes.extend(
+            distant_rows_warning(distant_rows(&y, &center.mean.point).await?).map(Note::from),
+        );
 
         let mut tests = Vec::new();
         let mut serial_correlation = 0.0_f64;
@@ -91,13 +93,13 @@ pub fn slope_test(
                 notes.push(InferenceWarning::FewCarrySlope { covariate: index, effective }.into());
             }
             let residuals = if x.width() == 1 {
-                center.by_row(&center.logs)
+                center.average_over_copies(&center.logs)
             } else {
                 residuals::without_covariate(&x, index, &y, &center).await?
             };
             let residuals = whitened(manifold, &residuals, subject_count).await?;
             let test = ScoreTest::new(covariate, &residuals);
-            let mut lags = Lags::new(manifold);
+            let mut lags = Autocorrelation::new(manifold);
             lags.add(manifold, &test.centered_scores());
             serial_correlation = serial_correlation.max(lags.correlation());
             tests.push(test);
@@ -125,7 +127,7 @@ pub fn slope_test(
     }))
 }
 
-impl Permuted for Vec<ScoreTest<'_>> {
+impl PermutationTest for Vec<ScoreTest<'_>> {
     fn observed(&self) -> Vec<f64> {
         self.iter().map(ScoreTest::observed).collect()
     }

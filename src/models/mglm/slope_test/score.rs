@@ -22,9 +22,9 @@ use crate::numerics::random::Stream;
 use crate::numerics::vector::{add_scaled, dot, norm, scaled};
 
 /// A standardised covariate is collinear with the others if adjusting leaves less spread than this.
-const LEAST_ADJUSTED_SPREAD: f64 = 1e-6;
+const MIN_ADJUSTED_SPREAD: f64 = 1e-6;
 /// Fewer subjects than this cannot show how noisy they are, and have few patterns of signs.
-const LEAST_EFFECTIVE_SUBJECTS: f64 = 5.5;
+const MIN_EFFECTIVE_SUBJECTS: f64 = 5.5;
 
 /// One covariate, given the others. Its vectors have an entry for each row, already scaled.
 pub struct Covariate<'a> {
@@ -51,7 +51,7 @@ impl<'a> Covariate<'a> {
         let adjust = |column: usize, basis: &[Vec<f64>]| {
             let adjusted = project_out(scaled_column(x, column, &row_scales), basis);
             ensure!(
-                norm(&adjusted) > LEAST_ADJUSTED_SPREAD * norm(&row_scales),
+                norm(&adjusted) > MIN_ADJUSTED_SPREAD * norm(&row_scales),
                 InvalidInput,
                 "covariate {column}, counting from 0, is constant or follows from the others, so it has no slope of its own; leave it out"
             );
@@ -87,7 +87,7 @@ impl<'a> Covariate<'a> {
     }
 
     pub fn has_few_effective_subjects(&self) -> bool {
-        self.effective_subjects < LEAST_EFFECTIVE_SUBJECTS
+        self.effective_subjects < MIN_EFFECTIVE_SUBJECTS
     }
 
     /// The adjusted covariate after a random permutation of the subjects' means, adjusted again.

@@ -68,7 +68,7 @@ impl<'a> FastPaths<'a> {
         let mut tile = Tile::default();
         let mut logs = TileLogs::default();
         let mut undecided = Undecided::default();
-        let mut uniforms = [Lanes::ZERO; Tile::MOST_PACKS];
+        let mut uniforms = [Lanes::ZERO; Tile::MAX_PACKS];
         for (guess, members) in before.0.iter().enumerate() {
             for rows in members.chunks(Tile::rows_for(self.data)) {
                 tile.load(self.data, &Rows::Listed(rows));

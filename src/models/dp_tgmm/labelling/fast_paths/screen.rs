@@ -15,10 +15,10 @@ use crate::numerics::lanes::{LANES, Lanes, narrow, single_gaussian};
 /// Clusters so thin that the error is larger would leave too much undecided.
 const LARGEST_ERROR: f64 = 0.1;
 /// Below this share of the highest peak, the bound on the error does not hold.
-const LEAST_DENSITY: f32 = 1e-9;
+const MIN_DENSITY: f32 = 1e-9;
 /// The floor of a log peak, relative to the highest. It keeps products clear of slow subnormal
 /// numbers.
-const LEAST_LOG_PEAK: f64 = -40.0;
+const MIN_LOG_PEAK: f64 = -40.0;
 
 pub struct Screen {
     /// Each cluster's whitened Log, and its weight × peak density over the highest.
@@ -33,7 +33,7 @@ struct Scratch {
     tile: RoughTile,
     images: RoughImages,
     /// Entry k is the total density of the first k clusters.
-    sums: Vec<[f32x8; Tile::MOST_PACKS]>,
+    sums: Vec<[f32x8; Tile::MAX_PACKS]>,
 }
 
 impl Screen {
@@ -44,7 +44,7 @@ impl Screen {
         for cluster in clusters {
             let log = cluster.normal.rough_log().filter(|log| log.error < LARGEST_ERROR)?;
             screen.error = screen.error.max(log.error as f32);
-            let relative_peak = (log_peak(cluster) - highest).max(LEAST_LOG_PEAK).exp();
+            let relative_peak = (log_peak(cluster) - highest).max(MIN_LOG_PEAK).exp();
             screen.clusters.push((log, relative_peak as f32));
         }
         Some(screen)
@@ -61,11 +61,11 @@ impl Screen {
         let mut tile = Tile::default();
         let mut scratch = Box::<Scratch>::default();
         scratch.sums.resize(self.clusters.len() + 1, Default::default());
-        for (index, members) in rows.rows.chunks(Tile::MOST_PACKS * LANES).enumerate() {
+        for (index, members) in rows.rows.chunks(Tile::MAX_PACKS * LANES).enumerate() {
             tile.load(data, &Rows::Listed(members));
             scratch.tile.load(&tile);
             self.accumulate(&mut scratch);
-            self.distribute(&scratch, rows, index * Tile::MOST_PACKS, groups, &mut undecided);
+            self.distribute(&scratch, rows, index * Tile::MAX_PACKS, groups, &mut undecided);
             pause().await;
         }
         undecided
@@ -120,7 +120,7 @@ impl Screen {
     #[inline]
     fn invert(
         &self,
-        sums: &[[f32x8; Tile::MOST_PACKS]],
+        sums: &[[f32x8; Tile::MAX_PACKS]],
         pack: usize,
         uniforms: &Lanes,
         firsts: &[u32; LANES],
@@ -140,8 +140,7 @@ impl Screen {
             labels -= cast::<_, i32x8>(sum[pack].simd_lt(threshold));
             clearance = clearance.fast_min((sum[pack] - threshold).abs());
         }
-        let sure =
-            clearance.simd_gt(total * self.error) & total.simd_gt(f32x8::splat(LEAST_DENSITY));
+        let sure = clearance.simd_gt(total * self.error) & total.simd_gt(f32x8::splat(MIN_DENSITY));
         (labels, sure.to_bitmask())
     }
 }

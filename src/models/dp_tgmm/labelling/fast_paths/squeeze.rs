@@ -92,7 +92,7 @@ impl Squeeze {
         logs: &mut TileLogs,
         uniforms: &[Lanes],
     ) -> Result<u128> {
-        let mut scores = [Lanes::ZERO; Tile::MOST_PACKS];
+        let mut scores = [Lanes::ZERO; Tile::MAX_PACKS];
         logs.compute_with_jacobians(&**guess.normal.chart(), tile)?;
         guess.normal.score(logs, guess.weight.ln(), &mut scores);
         for (score, squared) in scores.iter_mut().zip(logs.squared_distances()) {
@@ -105,7 +105,7 @@ impl Squeeze {
             ) - *score;
         }
         // Each score has become a bound on the log odds against the guess.
-        let mut settled = [0; Tile::MOST_PACKS];
+        let mut settled = [0; Tile::MAX_PACKS];
         for ((bits, &log_odds), &uniform) in settled.iter_mut().zip(&scores).zip(uniforms) {
             *bits = lanes::falls_on_first(uniform, log_odds).to_bitmask() as u8;
         }

@@ -15,17 +15,17 @@ use crate::numerics::vector::{add_scaled, norm};
 /// along the surface serves as the step.
 const NOISE_IN_STEPS: f64 = 0.41;
 /// That scale is taken as no more than this.
-const MOST_SURFACE_SCALE: f64 = 0.5;
+const MAX_SURFACE_SCALE: f64 = 0.5;
 /// The noise on a category, in gaps to the nearest other. Two equal normals then show no dip
 /// between them.
 const CATEGORY_GAPS: f64 = 0.6;
 /// The noise on a value that rows share, as a share of its column's scale.
 const TIE_NOISE: f64 = 1e-2;
 /// The same on any other value. It keeps constant and collinear columns from having no spread.
-const LEAST_NOISE: f64 = 1e-5;
-/// Categorical columns with more combinations of values than this are blurred, so that each
+const MIN_NOISE: f64 = 1e-5;
+/// Categorical columns with more combinations of values than this are jittered, so that each
 /// combination does not become a cluster.
-const MOST_CATEGORIES: usize = 6;
+const MAX_CATEGORIES: usize = 6;
 /// A reading counts as constant only among more rows than this, since a few can agree by chance.
 const FEW_ROWS: usize = 20;
 /// A unit vector nearer than this to the polar axis is at a pole.
@@ -52,12 +52,12 @@ impl Column {
         let float_error = 4.0 * f64::EPSILON * value.abs();
         let next = self.ties.get(self.ties.partition_point(|tie| tie.value < value - float_error));
         let tie = next.filter(|tie| tie.value <= value + float_error);
-        tie.map_or(LEAST_NOISE * self.scale, |tie| tie.noise).max(float_error)
+        tie.map_or(MIN_NOISE * self.scale, |tie| tie.noise).max(float_error)
     }
 }
 
 /// The noise that each row gets.
-pub struct Blur {
+pub struct Jitter {
     seed: u64,
     /// The caller's steps along the tangent axes.
     given_steps: Vec<f64>,
@@ -71,7 +71,7 @@ pub struct Blur {
     thickness: f64,
 }
 
-impl Blur {
+impl Jitter {
     pub fn new(rounding: Rounding, given_steps: Vec<f64>, seed: u64) -> Self {
         Self {
             seed,
@@ -122,9 +122,9 @@ impl Blur {
             let logs = probe.logs(&*chart, probe.all_rows()).await?;
             let axes = curved.iter().flat_map(|factor| factor.axes.clone());
             let scales = axes.filter_map(|axis| spacing_scale(&logs.column(axis)));
-            self.thickness = NOISE_IN_STEPS * scales.fold(0.0, f64::max).min(MOST_SURFACE_SCALE);
+            self.thickness = NOISE_IN_STEPS * scales.fold(0.0, f64::max).min(MAX_SURFACE_SCALE);
         }
-        self.blur_categories(&probe);
+        self.jitter_categories(&probe);
         Ok(())
     }
 
@@ -144,16 +144,16 @@ impl Blur {
         self.columns.push(Column { entry, scale, ties });
     }
 
-    /// If the categories have many combinations, blurs each level until it merges with the nearest.
-    fn blur_categories(&mut self, probe: &Dataset) {
+    /// If the categories have many combinations, jitters each level until it merges with the nearest.
+    fn jitter_categories(&mut self, probe: &Dataset) {
         let mut combinations: Vec<Vec<f64>> = Vec::new();
         for point in probe.rows() {
             let combination = self.categorical.iter().map(|&entry| point[entry]).collect();
-            if combinations.len() <= MOST_CATEGORIES && !combinations.contains(&combination) {
+            if combinations.len() <= MAX_CATEGORIES && !combinations.contains(&combination) {
                 combinations.push(combination);
             }
         }
-        if combinations.len() <= MOST_CATEGORIES {
+        if combinations.len() <= MAX_CATEGORIES {
             return;
         }
         for column in
@@ -180,7 +180,7 @@ impl Blur {
             let start = values.len();
             let mut stream = Stream::for_task(self.seed, row as usize);
             // A matrix too near singular to be moved stays where it is.
-            let moved = is_moved.then(|| self.blur(&**manifold, point, &mut stream).ok());
+            let moved = is_moved.then(|| self.jitter(&**manifold, point, &mut stream).ok());
             values.extend_from_slice(moved.flatten().as_deref().unwrap_or(point));
             for column in &self.columns {
                 values[start + column.entry] +=
@@ -199,7 +199,7 @@ impl Blur {
     }
 
     /// Moves a point along the manifold, by the noise for its rounded and its constant readings.
-    fn blur(
+    fn jitter(
         &self,
         manifold: &dyn Manifold,
         point: &[f64],
