@@ -16,7 +16,7 @@ macro_rules! manifolds {
         /// The plain data that a manifold is built from, and saved as.
         #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
         #[serde(rename_all = "camelCase")]
-        #[expect(missing_docs, reason = "each variant has the arguments of its namesake in `geometry`")]
+        #[allow(missing_docs, reason = "each variant has the arguments of its namesake in `geometry`")]
         #[non_exhaustive]
         pub enum ManifoldSpec {
             $($name { $($field: $kind),* },)+

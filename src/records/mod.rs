@@ -13,9 +13,9 @@ pub use arrays::{Floats, Indices, StoredValues, Table};
 pub use fits::IntoRecord;
 #[cfg(feature = "wasm")]
 pub use fits::PgaRecord;
-pub use manifolds::{
-    CircleOptions, ManifoldSpec, MetricSpec, RotationOptions, SpdMetric, SpdOptions,
-};
+#[cfg(not(all(feature = "wasm", target_arch = "wasm32")))]
+pub use manifolds::{CircleOptions, RotationOptions, SpdMetric, SpdOptions};
+pub use manifolds::{ManifoldSpec, MetricSpec};
 #[cfg(not(all(feature = "wasm", target_arch = "wasm32")))]
 pub use parts::{Candidate, Level, LevelDetails};
 pub use parts::{CellsRecord, Component, LandPart, Predictive, kept_rows};
