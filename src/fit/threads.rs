@@ -42,9 +42,11 @@ pub(super) struct Team {
 
 impl Team {
     pub fn new() -> Self {
+        // The standard library keys each hasher from the system's randomness.
+        let random_seed = || RandomState::new().hash_one(()) as u32;
         Self {
-            // The standard library keys each hasher from the system's randomness.
-            first_seed: RandomState::new().hash_one(()) as u32,
+            // A team that is started by each replica of another must be the same team in each.
+            first_seed: shared_seed().unwrap_or_else(random_seed),
             links: Vec::new(),
             is_disbanded: Arc::default(),
         }
@@ -135,6 +137,6 @@ impl Courier for Follower {
 fn out_of_step() -> Error {
     error!(
         InvalidInput,
-        "one thread ended before the others; `start` must start the same fit on each"
+        "one thread ended before the others; unless it panicked, `start` must start the same fit on each"
     )
 }

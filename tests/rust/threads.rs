@@ -1,7 +1,7 @@
 //! A fit on threads gives the bits of a fit on one, and stops when it is told to.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 use std::thread;
 
 use manifold_stats::fit::{Fit, Step};
@@ -46,6 +46,21 @@ fn with_no_seed_the_threads_agree_on_one_that_gives_the_fit_again() {
     let shared = Fit::on_threads(3, move || unseeded(None)).unwrap().finish().unwrap();
     let alone = compare(Some(shared.seed)).unwrap().finish().unwrap();
     assert_eq!(format!("{shared:?}"), format!("{alone:?}"));
+}
+
+#[test]
+fn a_team_within_a_team_draws_the_same_seed_on_every_thread() {
+    let seeds = Arc::new(Mutex::new(Vec::new()));
+    let seen = Arc::clone(&seeds);
+    let unseeded = || fit_kmeans(directions(), KMeansOptions { k: 2, ..Default::default() });
+    let outer = Fit::on_threads(3, move || {
+        let inner = Fit::on_threads(2, unseeded)?.finish()?;
+        seen.lock().unwrap().push(inner.seed);
+        unseeded()
+    });
+    outer.unwrap().finish().unwrap();
+    let seeds = seeds.lock().unwrap();
+    assert_eq!(*seeds, [seeds[0]; 3]);
 }
 
 #[test]
