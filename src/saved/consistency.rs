@@ -5,7 +5,7 @@ use super::Model;
 use crate::dense::Source;
 use crate::distributions::{Bingham, Kent, VonMisesFisher};
 use crate::error::{Result, ensure, error};
-use crate::geometry::{Dataset, Points, SharedManifold};
+use crate::geometry::{Dataset, Points, SharedManifold, Structure};
 use crate::inference::Classifier;
 use crate::models::dp_mglm::Posterior;
 use crate::models::embedding::{DirectionComponent, EmbeddingClusters};
@@ -41,22 +41,14 @@ pub fn check(model: &Model, named: Option<&SharedManifold>) -> Result<()> {
 
         // These hold only points, which must lie on it.
         Model::Classifier(model) => {
-            let center = model.centers.first().cloned().unwrap_or_default();
-            model.predict(&Dataset::new(on()?.clone(), center)?).map(drop)
+            let centers = points_on(on()?, model.centers.iter().map(Vec::as_slice))?;
+            model.predict(&centers).map(drop)
         }
         Model::DpMglm(model) => {
             Posterior::new(on()?.clone(), model.center.clone(), model.draws.clone()).map(drop)
         }
         Model::FittedGaussian(model) => on()?.point("mean", &model.mean.point).map(drop),
-        Model::KMeans(model) => {
-            ensure!(
-                model.centers.width() == on()?.point_len(),
-                InvalidInput,
-                "the centers are not points of {}",
-                on()?
-            );
-            Dataset::new(on()?.clone(), model.centers.values().to_vec()).map(drop)
-        }
+        Model::KMeans(model) => points_on(on()?, model.centers.rows()).map(drop),
         Model::Mglm(model) => {
             let center = Points::new(model.center.clone(), model.center.len())?;
             model.regression.predict(on()?, &model.center, &center).map(drop)
@@ -67,7 +59,7 @@ pub fn check(model: &Model, named: Option<&SharedManifold>) -> Result<()> {
             Subspace::new(manifold.clone(), &model.mean.point, &directions).map(drop)
         }
 
-        // These need none.
+        // These are saved without it.
         Model::Bingham(fit) => Bingham::new(fit.directions.clone(), &fit.concentrations).map(drop),
         Model::EmbeddingClusters(model) => check_clusters(model),
         Model::FittedVonMisesFisher(fit) => {
@@ -78,6 +70,16 @@ pub fn check(model: &Model, named: Option<&SharedManifold>) -> Result<()> {
         Model::Kent(fit) => Kent::new(&fit.mean, &fit.directions, fit.kappa, fit.beta).map(drop),
         Model::Gmm(_) | Model::Land(_) | Model::Nmf(_) => Ok(()),
     }
+}
+
+/// Each is checked alone, since a long one would otherwise pass as several.
+fn points_on<'a>(
+    manifold: &SharedManifold,
+    centers: impl Iterator<Item = &'a [f64]>,
+) -> Result<Dataset> {
+    let name = format!("a center, as a point of {manifold},");
+    let points = centers.map(|center| manifold.point(&name, center)).collect::<Result<Vec<_>>>()?;
+    Dataset::new(manifold.clone(), points.concat())
 }
 
 /// A manifold's name has all its parameters, but for the points of a learned metric.
@@ -95,7 +97,8 @@ fn check_direction(mean: &[f64], named: Option<&SharedManifold>) -> Result<()> {
     let Some(manifold) = named else { return Ok(()) };
     let length = mean.len();
     ensure!(
-        length == manifold.dim() + 1,
+        matches!(manifold.structure(), Structure::Angle | Structure::Direction)
+            && length == manifold.dim() + 1,
         InvalidInput,
         "a mean of {length} numbers is not a direction on {manifold}"
     );

@@ -77,13 +77,16 @@ impl Saved {
     /// Names the manifold that the model was fitted on.
     ///
     /// A model that can be fitted on any manifold needs this. GMM, LAND, NMF, Kent's and Bingham's
-    /// fits, clusters of embeddings and a map of embeddings do not. A von Mises–Fisher distribution
-    /// needs it only if it is of angles, so that their period is kept.
+    /// fits and clusters of embeddings imply their own, and are saved without it. A map of
+    /// embeddings has none. A von Mises–Fisher distribution needs it only if it is of angles, so
+    /// that their period is kept.
     pub fn on(self, manifold: ManifoldSpec) -> Self {
         Self { manifold: Some(manifold), ..self }
     }
 
-    /// The text to store. It fails if the model cannot lie on the manifold that was named.
+    /// The text to store. It fails if the model needs a manifold, and none was named or its points
+    /// do not lie on that one. Not every mistake shows: unit vectors also pass as axes, and one
+    /// learned metric passes as another.
     pub fn to_json(&self) -> Result<String> {
         let manifold = self.manifold.clone().map(ManifoldSpec::build).transpose()?;
         consistency::check(&self.model, manifold.as_ref())?;
@@ -100,6 +103,12 @@ impl Saved {
                     record["period"] = json!(options.period.unwrap_or(TAU));
                 }
             }
+            Model::Bingham(_)
+            | Model::EmbeddingClusters(_)
+            | Model::Gmm(_)
+            | Model::Kent(_)
+            | Model::Land(_)
+            | Model::Nmf(_) => named = None,
             _ => {}
         }
         let kind = self.model.kind();

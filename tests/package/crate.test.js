@@ -2,9 +2,11 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { init, loadModel } from "manifold-stats";
+import * as ms from "manifold-stats";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { capture } from "../../scripts/lib/shell.mjs";
+import { moons } from "../../synthetic/shapes.js";
+import { randomSource, range } from "../support/helpers.js";
 import { modelKinds } from "../support/models.js";
 
 const folder = mkdtempSync(join(tmpdir(), "manifold-stats-"));
@@ -13,15 +15,63 @@ const read = (...path) => readFileSync(join(folder, ...path), "utf8");
 const runExample = (name) =>
   capture("cargo", ["run", "--quiet", "--locked", "--profile=test", `--example=${name}`]);
 
-beforeAll(init);
+beforeAll(() => ms.init());
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+const seeded = { seed: 1 };
+const draws = (model) => model.sample(3, seeded);
+const quaternions = ms.rotations({ as: "wxyz" });
+const torus = ms.product(ms.circle({ period: 360 }), ms.product(ms.circle(), ms.sphere(1)));
+
+/** Models with the parts that a plain one of their kind lacks. Each names a field that shows its part. */
+const variants = {
+  spiked: {
+    field: "spiked",
+    make() {
+      const cloudAt = (axis) => {
+        const mean = range(200).map((entry) => Number(entry === axis));
+        return ms.vonMisesFisher({ mean, kappa: 900 }).sample(60, { seed: axis });
+      };
+      return ms.fitDpTgmm(ms.sphere(199), [0, 1].flatMap(cloudAt), { sweeps: 10, ...seeded });
+    },
+    ask: draws,
+  },
+  background: {
+    field: "background",
+    make() {
+      const { uniform } = randomSource(1);
+      const noise = range(40).map(() => [6 * uniform() - 2.5, 6 * uniform() - 3]);
+      return ms.fitLand([...moons(300, 1).points, ...noise], { k: 2, ...seeded });
+    },
+    ask: (model) => model.logDensity([[0.5, 0.5]]),
+  },
+  quaternions: {
+    field: "as",
+    make: () => ms.syntheticClusters(quaternions, 5, { k: 2, ...seeded }).mixture,
+    ask: draws,
+  },
+  nestedProduct: {
+    field: "product",
+    make: () => ms.syntheticClusters(torus, 5, { k: 2, ...seeded }).mixture,
+    ask: draws,
+  },
+  learnedMetric: {
+    field: "learned",
+    make() {
+      const { points } = moons(40, 1);
+      return ms.fitKMeans(ms.learnedMetric(points), points, { k: 2, restarts: 1, ...seeded });
+    },
+    ask: (model) => model.predict([[0.5, 0.5]]),
+  },
+};
+const exchanged = { ...modelKinds, ...variants };
 
 describe("saved models", () => {
   const originals = {};
 
   beforeAll(async () => {
     for (const side of ["package", "returned", "crate"]) mkdirSync(join(folder, side));
-    for (const [kind, { make }] of Object.entries(modelKinds)) {
+    for (const [kind, { make }] of Object.entries(exchanged)) {
       originals[kind] = await make();
       writeFileSync(join(folder, "package", kind), JSON.stringify(originals[kind]));
     }
@@ -32,10 +82,11 @@ describe("saved models", () => {
     });
   });
 
-  test.each(Object.keys(modelKinds))("a %s comes back from the crate whole", (kind) => {
-    const returned = loadModel(read("returned", kind));
+  test.each(Object.keys(exchanged))("%s comes back from the crate whole", (kind) => {
+    const returned = ms.loadModel(read("returned", kind));
     expect(returned.toJSON()).toEqual(originals[kind].toJSON());
-    const { ask } = modelKinds[kind];
+    const { ask, field = "model" } = exchanged[kind];
+    expect(read("returned", kind)).toContain(`"${field}":`);
     expect(ask(returned)).toEqual(ask(originals[kind]));
   });
 
@@ -46,7 +97,7 @@ describe("saved models", () => {
       const saved = JSON.parse(read("crate", kind));
       // Only the crate's means have a variance.
       delete saved.model.variance;
-      expect(loadModel(saved).toJSON()).toEqual(saved);
+      expect(ms.loadModel(saved).toJSON()).toEqual(saved);
     }
   });
 });
@@ -59,7 +110,7 @@ describe("the examples", () => {
   });
 
   test("clusters prints a model of four clusters, which the package opens", () => {
-    const model = loadModel(runExample("clusters"));
+    const model = ms.loadModel(runExample("clusters"));
     expect(model.components).toHaveLength(4);
     expect([...model.predict(model.components.map(({ mean }) => mean))]).toEqual([0, 1, 2, 3]);
   });

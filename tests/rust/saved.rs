@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use manifold_stats::ErrorKind;
+use manifold_stats::distributions::{Bingham, Gaussian, Kent, VonMisesFisher};
+use manifold_stats::features::nmf_coefficients;
 use manifold_stats::geometry::{Dataset, Points};
 use manifold_stats::models::dp_mglm::Posterior;
 use manifold_stats::saved::{Class, ManifoldSpec, Model, Saved};
-use manifold_stats::stats::{KMeansOptions, fit_kmeans};
+use manifold_stats::stats::{KMeansOptions, Subspace, fit_kmeans, nearest_centers};
 use serde_json::{Value, json};
 
 use crate::every_model::{SPHERE, directions, every_model};
@@ -81,8 +83,38 @@ fn answers(saved: &Saved) -> manifold_stats::Result<Vec<f64>> {
         Model::TangentMixture(mixture) => mixture.sample(3, seed)?.points.into_values(),
         Model::Gaussian(law) => law.sample(3, seed)?.into_values(),
         Model::VonMisesFisher(law) => law.sample(3, seed)?.into_values(),
-        // The rest are plain data.
-        plain => format!("{plain:?}").bytes().map(f64::from).collect(),
+        Model::Classifier(model) => {
+            let centers = Dataset::new(manifold()?, model.centers.concat())?;
+            model.probabilities(&centers)?.into_values()
+        }
+        Model::KMeans(model) => {
+            let centers = Dataset::new(manifold()?, model.centers.values().to_vec())?;
+            [labels(nearest_centers(&centers, &centers)?), centers.values().to_vec()].concat()
+        }
+        Model::Mglm(model) => {
+            let x = one_row(&vec![0.3; model.center.len()])?;
+            model.regression.predict(&manifold()?, &model.center, &x)?.into_values()
+        }
+        Model::Pga(model) => {
+            let directions = Points::new(model.directions.concat(), model.mean.point.len())?;
+            let scores = one_row(&vec![0.1; directions.len()])?;
+            let subspace = Subspace::new(manifold()?, &model.mean.point, &directions)?;
+            subspace.reconstruct(&scores)?.into_values()
+        }
+        Model::Nmf(model) => nmf_coefficients(&model.factors, &model.factors)?.into_values(),
+        Model::FittedGaussian(fit) => {
+            Gaussian::new(manifold()?, &fit.mean.point, fit.sigma)?.sample(3, seed)?.into_values()
+        }
+        Model::FittedVonMisesFisher(fit) => {
+            VonMisesFisher::new(&fit.mean, fit.kappa)?.sample(3, seed)?.into_values()
+        }
+        Model::Kent(fit) => Kent::new(&fit.mean, &fit.directions, fit.kappa, fit.beta)?
+            .sample(3, seed)?
+            .into_values(),
+        Model::Bingham(fit) => Bingham::new(fit.directions.clone(), &fit.concentrations)?
+            .sample(3, seed)?
+            .into_values(),
+        other => panic!("no question for a {}", other.kind()),
     })
 }
 
@@ -98,26 +130,13 @@ fn every_kind_opens_with_the_same_answers_to_the_bit() {
     let package_kinds = stored.iter().map(|saved| saved["kind"].as_str().unwrap().to_owned());
     assert_eq!(kinds, package_kinds.collect());
 
-    for mut saved in models {
+    for saved in models {
         let text = saved.to_json().unwrap();
-        let mut opened = Saved::from_json(&text).unwrap();
+        let opened = Saved::from_json(&text).unwrap();
         let kind = saved.model.kind();
         assert!(opened.to_json().unwrap() == text, "{kind} is saved otherwise the second time");
-        forget_spelling(&mut saved.model);
-        forget_spelling(&mut opened.model);
         assert!(answers(&opened).unwrap() == answers(&saved).unwrap(), "{kind} answers otherwise");
     }
-}
-
-/// A saved warning spells options as JavaScript does, and these are the fits here that may name one.
-fn forget_spelling(model: &mut Model) {
-    let (warnings, notes) = match model {
-        Model::Mglm(model) => (&mut model.warnings, &mut model.notes),
-        Model::Nmf(model) => (&mut model.warnings, &mut model.notes),
-        _ => return,
-    };
-    warnings.fill(String::new());
-    notes.clear();
 }
 
 #[test]
@@ -177,6 +196,14 @@ fn a_missing_or_wrong_manifold_is_named_when_the_model_is_saved() {
     assert!(message(k_means(1).on(ManifoldSpec::Sphere { dim: 8 })).contains("sphere(8)"));
     let mixture = every_model(1).swap_remove(0).on(ManifoldSpec::Axes { dim: 2 });
     assert_eq!(message(mixture), "the model is on sphere(2), not on axes(2)");
+
+    let of_kind =
+        |kind| every_model(1).into_iter().find(|saved| saved.model.kind() == kind).unwrap();
+    // Three numbers would pass as three points of the line.
+    let line = ManifoldSpec::Euclidean { dim: 1 };
+    assert!(message(of_kind("classifier").on(line)).contains("has 3 numbers; expected 1"));
+    let disc = ManifoldSpec::Hyperbolic { dim: 2 };
+    assert!(message(of_kind("fittedVonMisesFisher").on(disc)).contains("not a direction"));
 }
 
 #[test]
@@ -211,7 +238,7 @@ fn exchange_with_the_package() {
     let folder = PathBuf::from(env::var("MODEL_EXCHANGE").unwrap());
     for path in files_in(&folder.join("package")) {
         let opened = Saved::from_json(&fs::read_to_string(&path).unwrap()).unwrap();
-        let path = folder.join("returned").join(opened.model.kind());
+        let path = folder.join("returned").join(path.file_name().unwrap());
         fs::write(path, opened.to_json().unwrap()).unwrap();
     }
     for saved in every_model(1) {
