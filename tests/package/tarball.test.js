@@ -362,11 +362,12 @@ test("npm install from a git URL builds it", () => {
     ["-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "-m", "Copy"],
   ])
     execute("git", args, source);
-  // If git holds every source of the wasm, it is taken from here. If not, the copy must compile it.
+  // The copy takes this checkout's wasm if its sources are the same, except under .ci/run.
+  const builtCheckout = process.env.MANIFOLD_STATS_COMPILE_AGAIN ? "" : projectRoot;
   execFileSync("npm", ["install", "--no-audit", "--no-fund", `git+${pathToFileURL(source)}`], {
     cwd: project,
     stdio: "pipe",
-    env: { ...process.env, MANIFOLD_STATS_BUILT_CHECKOUT: projectRoot },
+    env: { ...process.env, MANIFOLD_STATS_BUILT_CHECKOUT: builtCheckout },
   });
   cpSync(join(root, "node.js"), join(project, "node.js"));
   expect(execute(process.execPath, ["node.js"], project)).toBe(expected);
