@@ -138,6 +138,12 @@ const REGRESSIONS = {
 /** @type {(dim: number, count: number) => (ms: Library) => number[][]} */
 const directions = (dim, count) => (ms) =>
   ms.syntheticClusters(ms.sphere(dim), count, { k: 3, ...seeded }).points;
+/** @type {(ms: Library) => number[][]} Three clusters, in more dimensions than a full covariance has. */
+const longRows = (ms) =>
+  [0, 1, 2].flatMap((axis) => {
+    const mean = Array.from({ length: 300 }, (_, entry) => Number(entry === axis));
+    return ms.vonMisesFisher({ mean, kappa: 900 }).sample(200, { seed: axis });
+  });
 /** @type {(count: number) => () => number[][]} */
 const plane = (count) => () => moons(count, 1).points;
 /** @type {() => number[][]} Rounded, with copies and a fill value. */
@@ -161,17 +167,14 @@ const MODELS_OF_ROWS = {
     directions(2, 30_000),
     (ms, rows) => ms.fitDpTgmm(ms.sphere(2), rows, seeded),
   ],
-  "dpTgmm of long rows": [
-    directions(199, 400),
-    (ms, rows) => ms.fitDpTgmm(ms.sphere(199), rows, seeded),
-  ],
+  "dpTgmm of long rows": [longRows, (ms, rows) => ms.fitDpTgmm(ms.sphere(299), rows, seeded)],
   embeddings: [directions(99, 3000), (ms, rows) => ms.fitEmbeddingClusters(rows, seeded)],
   "map of embeddings": [directions(99, 3000), (ms, rows) => ms.fitMap("cosine", rows, seeded)],
   sphericalKMeans: [
     directions(99, 1000),
     (ms, rows) => ms.fitSphericalKMeans(rows, { k: 7, ...seeded }),
   ],
-  pca: [directions(299, 600), (ms, rows) => ms.fitPca(rows, { components: 5 })],
+  pca: [longRows, (ms, rows) => ms.fitPca(rows, { components: 5 })],
   nmf: [
     (ms) => directions(9, 80)(ms).map((row) => row.map(Math.abs)),
     (ms, rows) => ms.fitNmf(rows, { components: 3, ...seeded }),
