@@ -114,7 +114,8 @@ fn distance_is_a_metric(s: &Scene) {
 }
 
 fn geodesics_have_constant_speed(s: &Scene) {
-    let (between, length) = (s.m.geodesic(&s.x, &s.y, 0.3).unwrap(), s.distance(&s.x, &s.y));
+    let between = s.m.geodesic(&s.x, &s.y, 0.3).unwrap();
+    let length = s.distance(&s.x, &s.y);
     s.same(s.distance(&s.x, &between), 0.3 * length);
     s.same(s.distance(&between, &s.y), 0.7 * length);
 }
@@ -136,7 +137,9 @@ fn charts_are_orthonormal_and_agree_with_the_manifold(s: &Scene) {
 }
 
 fn the_jacobian_matches_finite_differences(s: &Scene) {
-    let (dim, step, there) = (s.m.dim(), s.tolerance.sqrt(), s.m.chart(&s.y).unwrap());
+    let dim = s.m.dim();
+    let step = s.tolerance.sqrt();
+    let there = s.m.chart(&s.y).unwrap();
     let image = |axis: usize, by: f64| {
         let mut moved = s.coordinates[0].clone();
         moved[axis] += by;
@@ -155,7 +158,8 @@ fn the_simd_path_matches_the_plain_one(s: &Scene) {
     let pack: Vec<f64x8> = (0..s.x.len())
         .map(|entry| f64x8::from_array(std::array::from_fn(|lane| points[lane.min(2)][entry])))
         .collect();
-    let (mut coordinates, mut log_jacobian) = (vec![f64x8::ZERO; s.m.dim()], [f64x8::ZERO]);
+    let mut coordinates = vec![f64x8::ZERO; s.m.dim()];
+    let mut log_jacobian = [f64x8::ZERO];
     s.chart.log_packs(&pack, 3, &mut coordinates, Some(&mut log_jacobian)).unwrap();
     for (lane, point) in points.iter().enumerate() {
         let plain = s.chart.log(point).unwrap();
@@ -173,7 +177,8 @@ fn the_simd_path_matches_the_plain_one(s: &Scene) {
     }
 
     // Hints left by other origins change nothing.
-    let (mut again, mut hints) = (coordinates.clone(), Vec::new());
+    let mut again = coordinates.clone();
+    let mut hints = Vec::new();
     for origin in [&s.y, &s.x] {
         let chart = s.m.chart(&s.m.geodesic(&s.x, origin, 0.02).unwrap()).unwrap();
         chart.log_packs_again(&pack, 3, &mut again, &mut hints).unwrap();
@@ -204,7 +209,8 @@ fn the_misfit_has_the_gradients_of_finite_differences(s: &Scene) {
             [s.m.exp(&origin, &carried), s.m.exp(&s.x, &faster)]
                 .map(|end| s.distance(&end.unwrap(), &s.z).powi(2) / 2.0)
         };
-        let (ahead, behind) = (halves(step), halves(-step));
+        let ahead = halves(step);
+        let behind = halves(-step);
         for (which, found) in [misfit.by_origin[axis], misfit.by_velocity[axis]].iter().enumerate()
         {
             let expected = (ahead[which] - behind[which]) / (2.0 * step);
@@ -231,8 +237,8 @@ fn means_lie_on_geodesics(s: &Scene) {
 /// A metric learned from a noisy arc. Its solvers are iterative, and good to about 1%.
 fn learned(dim: usize) -> Subject {
     let entry = |row: usize, axis: usize| {
-        let (angle, noise) =
-            (row as f64 / 60.0, 0.25 * (row as f64 * (1.7 + axis as f64 * 0.93)).sin());
+        let angle = row as f64 / 60.0;
+        let noise = 0.25 * (row as f64 * (1.7 + axis as f64 * 0.93)).sin();
         noise + [angle.cos(), angle.sin(), 0.0][axis] * 0.8
     };
     let points =

@@ -62,7 +62,8 @@ fn kmeans_on_short_and_long_rows() {
 
 #[test]
 fn gaussian_mixture() {
-    let (data, options) = (clusters(3), GmmOptions { k: 6, seed: Some(5), ..Default::default() });
+    let data = clusters(3);
+    let options = GmmOptions { k: 6, seed: Some(5), ..Default::default() };
     let start = || fit_gmm(Points::clone(&data), options.clone()).unwrap();
     let (reports, model) = pester(start());
     assert_eq!(model.criteria.log_likelihood, start().finish().unwrap().criteria.log_likelihood);
@@ -82,7 +83,8 @@ fn non_negative_factors() {
     assert_eq!(model.factors.values(), start().finish().unwrap().factors.values());
     let energy: f64 = rows.values().iter().map(|value| value * value).sum();
     for glimpse in interim(reports) {
-        let (first, second) = (glimpse.factors.row(0), glimpse.factors.row(1));
+        let first = glimpse.factors.row(0);
+        let second = glimpse.factors.row(1);
         let residual = |(row, weights): (&[f64], &[f64])| {
             let rebuilt =
                 Vec::from_iter((0..5).map(|i| weights[0] * first[i] + weights[1] * second[i]));

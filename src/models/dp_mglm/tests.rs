@@ -51,7 +51,8 @@ fn target_of_all_rows<'a>(data: &Observations, prior: &'a Prior) -> Target<'a> {
 #[test]
 fn gradients_match_finite_differences_of_plain_distances() {
     for (prior, random, data) in problems() {
-        let (manifold, mean) = (prior.manifold.clone(), prior.base.mean().to_vec());
+        let manifold = prior.manifold.clone();
+        let mean = prior.base.mean().to_vec();
         // At the identity with no slopes, every eigenvalue is repeated.
         let flat = Curve {
             chart: manifold.chart(&mean).unwrap(),
@@ -71,7 +72,8 @@ fn gradients_match_finite_differences_of_plain_distances() {
             assert!((state.potential / potential(&curve) - 1.0).abs() < 1e-9, "{manifold}");
             for (index, exact) in state.gradient.iter().chain(&state.anchor_gradient).enumerate() {
                 let at = |step: f64| {
-                    let (mut change, mut moved) = (&state.gradient * 0.0, curve.clone());
+                    let mut change = &state.gradient * 0.0;
+                    let mut moved = curve.clone();
                     match index.checked_sub(change.len()) {
                         Some(axis) => moved.anchor[axis] += step,
                         None => change[index] = step,
@@ -89,7 +91,8 @@ fn gradients_match_finite_differences_of_plain_distances() {
 #[test]
 fn the_mass_matrix_is_the_curvature_of_the_squared_error() {
     for (prior, curve, _) in problems().filter(|(prior, ..)| prior.covariates == 1) {
-        let (manifold, places) = (&prior.manifold, [1.5, 2.5]);
+        let manifold = &prior.manifold;
+        let places = [1.5, 2.5];
         let y = places.iter().flat_map(|&x| curve.at(&[x]).unwrap()).collect();
         let data = Observations {
             x: Points::new(places.into(), 1).unwrap(),
@@ -110,7 +113,8 @@ fn the_mass_matrix_is_the_curvature_of_the_squared_error() {
 #[test]
 fn the_leapfrog_is_reversible_with_second_order_energy_error() {
     for (prior, curve, data) in problems() {
-        let (manifold, target) = (prior.manifold.clone(), target_of_all_rows(&data, &prior));
+        let manifold = prior.manifold.clone();
+        let target = target_of_all_rows(&data, &prior);
         let state = block_on(target.evaluate(curve.clone())).unwrap();
         let (hamiltonian, start) = Hamiltonian::draw(&target, state, &mut Stream::new(3)).unwrap();
         let errors = [10, 20, 40].map(|steps| {
@@ -158,12 +162,16 @@ fn geweke(covariates: usize, moves: Moves, plant_error: fn(&mut Prior, &mut f64)
         ))
         .unwrap(),
     );
-    let (median, mut sampler_prior, mut alpha) = (noise.median, prior.clone(), 1.0);
+    let median = noise.median;
+    let mut sampler_prior = prior.clone();
+    let mut alpha = 1.0;
     plant_error(&mut sampler_prior, &mut alpha);
 
-    let (mut stream, mut metropolis) = (Stream::new(1), prior.base.metropolis());
+    let mut stream = Stream::new(1);
+    let mut metropolis = prior.base.metropolis();
     let mut from_prior = || {
-        let (mut clusters, mut labels) = (Vec::<Cluster>::new(), Vec::new());
+        let mut clusters = Vec::<Cluster>::new();
+        let mut labels = Vec::new();
         for row in 0..ROWS {
             let label = labels.get(stream.below(row + 1)).copied().unwrap_or(clusters.len() as u32);
             clusters.extend(
@@ -214,7 +222,8 @@ fn geweke(covariates: usize, moves: Moves, plant_error: fn(&mut Prior, &mut f64)
     let mut chain = from_prior();
     let mut successive = Vec::new();
     for _ in 0..30_000 {
-        let (mut x, mut y) = (Vec::new(), Vec::new());
+        let mut x = Vec::new();
+        let mut y = Vec::new();
         for Cluster { curve, covariates } in
             chain.labels.iter().map(|&label| &chain.clusters[label as usize])
         {
@@ -245,8 +254,8 @@ fn geweke(covariates: usize, moves: Moves, plant_error: fn(&mut Prior, &mut f64)
             let misfits = |(rows, cluster): (Vec<u32>, &Cluster)| {
                 block_on(model.data.misfits(&cluster.curve, Rows::Listed(&rows), None)).unwrap()
             };
-            let (squared, noise) =
-                (rows.flat_map(misfits).sum(), model.prior.noise.as_ref().unwrap());
+            let squared = rows.flat_map(misfits).sum();
+            let noise = model.prior.noise.as_ref().unwrap();
             chain.sigma = noise.update(chain.sigma, ROWS as f64, squared, &mut chain.stream);
         }
         successive.push(summaries(&chain));

@@ -77,7 +77,8 @@ fn the_squeeze_changes_no_label() {
 #[test]
 fn the_screen_changes_no_label_and_settles_most() {
     let mut stream = Stream::new(1);
-    let (mut rows, mut doubtful) = (0, 0);
+    let mut rows = 0;
+    let mut doubtful = 0;
     for case in 0..60 {
         let scale = 0.003 * 170_f64.powf(stream.uniform());
         let mut values = draws(&isotropic(&at(1.0, 1.0), 3.0), 500, case).values().to_vec();
@@ -99,8 +100,8 @@ fn the_screen_changes_no_label_and_settles_most() {
             labels(labeller(None), 0, case)
         );
 
-        let (all, mut groups) =
-            (Undecided::all(500..data.len(), &mut stream), vec![Vec::new(); clusters.len()]);
+        let all = Undecided::all(500..data.len(), &mut stream);
+        let mut groups = vec![Vec::new(); clusters.len()];
         let left =
             Screen::new(&clusters).map(|screen| block_on(screen.sift(&data, &all, &mut groups)));
         rows += all.rows.len();
@@ -113,9 +114,10 @@ fn the_screen_changes_no_label_and_settles_most() {
 fn rough_sub_clusters_have_the_moments_of_exact_ones() {
     let normals =
         [normal(&at(0.1, 0.0), dmatrix![0.03, 0.02; 0.02, 0.02]), isotropic(&at(0.9, 0.3), 0.4)];
-    let (data, sub_clusters) =
-        (draws(&isotropic(&at(0.5, 0.1), 0.4), 1003, 1), SubClusters::new(normals, 0.3));
-    let (mut tile, mut scratch) = (Tile::default(), SubLabelScratch::default());
+    let data = draws(&isotropic(&at(0.5, 0.1), 0.4), 1003, 1);
+    let sub_clusters = SubClusters::new(normals, 0.3);
+    let mut tile = Tile::default();
+    let mut scratch = SubLabelScratch::default();
     let [mut rough, mut exact] = [(); 2].map(|()| [Moments::zero(2), Moments::zero(2)]);
     for (seed, rows) in (0..).zip(Tile::cut(&data, data.all_rows())) {
         tile.load(&data, &rows);
@@ -136,8 +138,8 @@ fn rough_sub_clusters_have_the_moments_of_exact_ones() {
 
 #[test]
 fn sub_labels_follow_their_responsibilities() {
-    let (point, normals) =
-        (at(0.3, 0.1), [isotropic(&at(0.1, 0.0), 0.2), isotropic(&at(0.6, 0.3), 0.3)]);
+    let point = at(0.3, 0.1);
+    let normals = [isotropic(&at(0.1, 0.0), 0.2), isotropic(&at(0.6, 0.3), 0.3)];
     let [left, right] = normals.each_ref().map(|half| half.log_density(&point).unwrap().exp());
     let sub_clusters = SubClusters::new(normals, 0.3);
     let clusters = [Cluster { id: 0, size: 1, weight: 1.0, normal: isotropic(&point, 0.4) }];

@@ -17,9 +17,11 @@ use crate::numerics::testing::{assert_binomial, assert_follows};
 /// Few, widely spread points, so that curvature and the Jacobians matter.
 #[test]
 fn the_mean_update_leaves_its_posterior_invariant() {
-    let (prior, spread) = (prior(0.5, 4.0), 0.8);
+    let prior = prior(0.5, 4.0);
+    let spread = 0.8;
     let data = draws(&isotropic(&at(1.5, PI), spread), 4, 1);
-    let (mut current, mut stream) = (isotropic(&at(1.0, 2.0), spread), Stream::new(2));
+    let mut current = isotropic(&at(1.0, 2.0), spread);
+    let mut stream = Stream::new(2);
     let mut means = Vec::new();
     for step in 0..100_000 {
         let before = moments(&current, &data);
@@ -121,7 +123,8 @@ fn hyperparameters_follow_their_conditionals() {
         clusters.iter().map(|&(count, sum)| integral(count, sum) - integral(0.0, 0.0)).sum()
     };
     let chain = |hyperprior: Hyperprior| {
-        let (mut state, sums) = (InverseWishart::with_spread(1, 0.5, 4.0).unwrap(), &sums);
+        let mut state = InverseWishart::with_spread(1, 0.5, 4.0).unwrap();
+        let sums = &sums;
         let mut stream = Stream::new(1);
         let states = std::iter::repeat_with(move || {
             block_on(hyperprior.update_collapsed(&mut state, sums, &mut stream)).unwrap();
@@ -152,10 +155,13 @@ fn hyperparameters_follow_their_conditionals() {
 /// Drawing covariances from the prior and the typical one from them must keep its Wishart prior.
 #[test]
 fn a_full_typical_covariance_keeps_its_prior() {
-    let (mean, nothing) = (dmatrix![4.0, 1.5; 1.5, 1.0], Matrix::zeros(2, 2));
+    let mean = dmatrix![4.0, 1.5; 1.5, 1.0];
+    let nothing = Matrix::zeros(2, 2);
     let blocks = vec![Block::new(vec![0, 1], false, &mean, &nothing).unwrap()];
-    let (hyperprior, mut stream) = (Hyperprior { blocks, infers_strength: false }, Stream::new(1));
-    let (mut state, mut forms) = (InverseWishart::new(&mean, 3.0).unwrap(), Vec::new());
+    let hyperprior = Hyperprior { blocks, infers_strength: false };
+    let mut stream = Stream::new(1);
+    let mut state = InverseWishart::new(&mean, 3.0).unwrap();
+    let mut forms = Vec::new();
     for step in 0..120_000 {
         let precision = state.draw(0.0, &nothing, &mut stream).unwrap().try_inverse().unwrap();
         hyperprior.update_typical(&mut state, &[precision], &mut stream).unwrap();
@@ -169,13 +175,17 @@ fn a_full_typical_covariance_keeps_its_prior() {
 /// With the typical covariance drawn from its prior and rows from that, a move must keep the prior.
 #[test]
 fn scaling_the_typical_covariance_keeps_its_prior() {
-    let (mean, nothing) = (Matrix::identity(5, 5) * 3.0, Matrix::zeros(5, 5));
+    let mean = Matrix::identity(5, 5) * 3.0;
+    let nothing = Matrix::zeros(5, 5);
     let blocks = vec![
         Block::new(vec![0, 1], false, &mean, &nothing).unwrap(),
         Block::new(vec![2, 3, 4], true, &mean, &nothing).unwrap(),
     ];
-    let (hyperprior, mut stream) = (Hyperprior { blocks, infers_strength: false }, Stream::new(1));
-    let (mut traces, mut variances, mut travel) = (Vec::new(), Vec::new(), 0.0);
+    let hyperprior = Hyperprior { blocks, infers_strength: false };
+    let mut stream = Stream::new(1);
+    let mut traces = Vec::new();
+    let mut variances = Vec::new();
+    let mut travel = 0.0;
     for _ in 0..20_000 {
         let root = Matrix::from_fn(2, 2, |_, _| stream.normal());
         let mut typical = Matrix::identity(5, 5) * 3.0 * stream.normal().powi(2);
@@ -198,7 +208,8 @@ fn scaling_the_typical_covariance_keeps_its_prior() {
 
 #[test]
 fn the_marginal_likelihood_matches_quadrature_over_the_mean() {
-    let (prior, truth) = (prior(0.05, 6.0), isotropic(&at(0.0, 0.0), 0.06));
+    let prior = prior(0.05, 6.0);
+    let truth = isotropic(&at(0.0, 0.0), 0.06);
     let data = draws(&truth, 12, 1);
     let mut terms = Vec::new();
     for cell in 0..100 * 100 {
@@ -232,8 +243,10 @@ fn merged_statistics_match_those_of_the_union() {
 
 #[test]
 fn random_splits_have_the_probability_that_their_ratio_assumes() {
-    let (truth, alpha) = (isotropic(&at(0.0, 0.0), 0.1), 1.5);
-    let (data, mut stream) = (draws(&truth, 5, 1), Stream::new(2));
+    let truth = isotropic(&at(0.0, 0.0), 0.1);
+    let alpha = 1.5;
+    let data = draws(&truth, 5, 1);
+    let mut stream = Stream::new(2);
     let mut two_and_three = 0.0;
     for seed in 0..20_000 {
         let thinning = Some(stream.beta(alpha / 2.0, alpha / 2.0));

@@ -25,14 +25,16 @@ struct Node {
 
 /// The marginal likelihood of every subset, in one or two dimensions.
 fn marginals(nodes: &[Node]) -> Vec<f64> {
-    let (count, dim) = (nodes[0].points.len(), nodes[0].scale.nrows());
+    let count = nodes[0].points.len();
+    let dim = nodes[0].scale.nrows();
     let marginal = |subset: usize| {
         let dof = STRENGTH + f64::from(subset.count_ones());
         let gammas = (0..dim)
             .map(|j| ln_gamma((dof - j as f64) / 2.0) - ln_gamma((STRENGTH - j as f64) / 2.0));
         let constant = gammas.sum::<f64>().exp() / PI.powf((dof - STRENGTH) * dim as f64 / 2.0);
         let terms = nodes.iter().map(|Node { mass, scale, points }| {
-            let (mut sum, mut jacobian) = (scale.clone(), 1.0);
+            let mut sum = scale.clone();
+            let mut jacobian = 1.0;
             for (log, row_jacobian) in
                 (0..count).filter(|row| subset >> row & 1 == 1).map(|row| &points[row])
             {
@@ -136,7 +138,8 @@ fn the_count_is_exact_in_the_plane() {
 #[test]
 fn the_count_is_exact_on_the_sphere() {
     let places = [(0.2, 0.0), (0.5, 1.0), (0.9, 0.4), (1.3, 2.0), (1.1, 2.6), (1.7, 4.5)];
-    let (points, typical) = (places.map(|(a, b)| at(a, b)), dmatrix![0.3, 0.1; 0.1, 0.08]);
+    let points = places.map(|(a, b)| at(a, b));
+    let typical = dmatrix![0.3, 0.1; 0.1, 0.08];
     let frame = sphere().chart(&at(0.0, 0.0)).unwrap();
     let node = |index: i32| {
         let mean = at(
@@ -161,10 +164,8 @@ fn the_count_is_exact_on_the_sphere() {
     let exact = count_posterior(&marginals(&(0..6000).map(node).collect::<Vec<_>>()), 1.0);
 
     let prior = PriorOptions { spread: Some(0.4), strength: Some(STRENGTH) };
-    let (data, options) = (
-        Dataset::new(sphere(), points.concat()).unwrap(),
-        DpTgmmOptions { prior, ..Default::default() },
-    );
+    let data = Dataset::new(sphere(), points.concat()).unwrap();
+    let options = DpTgmmOptions { prior, ..Default::default() };
     let mut chain = Chain { search: None, ..started(&data, &options, WeightPrior::Process, 1) };
     chain.state.prior.covariance = InverseWishart::new(&typical, STRENGTH).unwrap();
     chain.state.prior.frame = Some(frame.clone());
