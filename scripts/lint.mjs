@@ -11,12 +11,7 @@ for (const project of ["src/ts", "www", "scripts"]) {
   runTool("typescript-native/bin/tsc", ["--project", project, "--noEmit"]);
 }
 run("cargo", ["package", "--locked", "--allow-dirty", "--package=manifold-stats"]);
-run("cargo", [
-  "clippy",
-  "--locked",
-  "--workspace",
-  "--all-targets",
-  "--all-features",
-  "--",
-  "--deny=warnings",
-]);
+const clippy = ["clippy", "--locked", "--all-targets"];
+// As a Rust user builds it, and then with the bindings.
+run("cargo", [...clippy, "--", "--deny=warnings"]);
+run("cargo", [...clippy, "--workspace", "--all-features", "--", "--deny=warnings"]);

@@ -30,11 +30,12 @@ mod ward;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+#[cfg(feature = "wasm")]
+pub(crate) use labels::nearest_directions;
 pub use level::DirectionComponent;
 pub use model::{EmbeddingClusters, EmbeddingDiagnostics};
 pub(crate) use refit::Previous;
-#[cfg(feature = "wasm")]
-pub(crate) use {labels::nearest_directions, level::Level, outliers::KeptRows};
+pub(crate) use {level::Level, outliers::KeptRows};
 
 use crate::dense::{DistinctRows, Selection, Source, Vectors};
 use crate::error::Result;
