@@ -80,13 +80,17 @@ pub async fn close_pairs_test(data: &Dataset) -> Result<Outcome> {
     Ok(Outcome { test: "close-pairs", statistic, p_value })
 }
 
-/// `None` if the manifold has no chords, or if no path joins the points.
-fn chord_between(manifold: &dyn Manifold, x: &[f64], y: &[f64]) -> Option<f64> {
-    manifold.chordal_distance()?.chord(x, y)
+/// The chord, if the manifold has those, and otherwise the geodesic distance. `None` if no path
+/// joins the points.
+fn separation(manifold: &dyn Manifold, x: &[f64], y: &[f64]) -> Result<Option<f64>> {
+    match manifold.chordal_distance() {
+        Some(chords) => Ok(chords.chord(x, y)),
+        None => manifold.distance(x, y).map(Some),
+    }
 }
 
-/// The block's geodesic distances, row by row. For frames they are chords, and only above the
-/// diagonal.
+/// The block's geodesic distances, row by row. Unless the manifold is isotropic, they are
+/// [`separation`]s, and only those above the diagonal.
 fn distances(data: &Dataset, block: &Block) -> Result<Vec<f64>> {
     let manifold = data.manifold();
     if manifold.has_isotropy() {
@@ -95,7 +99,7 @@ fn distances(data: &Dataset, block: &Block) -> Result<Vec<f64>> {
     let mut chords = vec![0.0; block.rows.len() * block.columns.len()];
     for (i, line) in block.rows.clone().zip(chords.chunks_exact_mut(block.columns.len())) {
         for (j, chord) in block.columns.clone().zip(line).filter(|(j, _)| *j > i) {
-            *chord = chord_between(&**manifold, data.row(i), data.row(j)).unwrap_or(f64::INFINITY);
+            *chord = separation(&**manifold, data.row(i), data.row(j))?.unwrap_or(f64::INFINITY);
         }
     }
     Ok(chords)
@@ -207,7 +211,7 @@ fn uniform_points(
     let mut values = Vec::new();
     while values.len() < count * manifold.point_len() {
         let point = manifold.uniform_point(&mut || stream.normal())?;
-        if manifold.has_isotropy() || chord_between(&**manifold, member, &point).is_some() {
+        if manifold.has_isotropy() || separation(&**manifold, member, &point)?.is_some() {
             values.extend(point);
         }
     }

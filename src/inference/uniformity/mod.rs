@@ -94,9 +94,14 @@ pub fn uniformity_test(data: Dataset) -> Result<Fit<Uniformity>> {
 pub fn uniformity_test_with(data: Dataset, options: &UniformityOptions) -> Result<Fit<Uniformity>> {
     let manifold = data.manifold().clone();
     ensure!(
-        manifold.log_volume().is_some() && !manifold.harmonics(&[data.row(0)]).is_empty(),
+        manifold.log_volume().is_some(),
         InvalidInput,
         "uniform points need a manifold of finite volume, such as a circle or a sphere, not {manifold}"
+    );
+    ensure!(
+        !manifold.harmonics(&[data.row(0)]).is_empty(),
+        InvalidInput,
+        "a test of uniformity needs the `structure` or the `harmonics` of {manifold}, which gives neither"
     );
     ensure!(data.len() >= 2, InvalidInput, "a test of uniformity needs at least 2 points");
     let test_toward = |direction: &Vec<f64>| test_toward(&data, direction);
