@@ -8,7 +8,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use manifold_stats::geometry::{Chart, Dataset, Manifold, SharedChart, Symmetry};
+use manifold_stats::geometry::{
+    Chart, Dataset, Manifold, Misfit, SharedChart, Symmetry, check_manifold,
+};
 use manifold_stats::inference::{ConfidenceOptions, mean_confidence};
 use manifold_stats::stats::{KMeansOptions, fit_kmeans};
 use manifold_stats::{Error, ErrorKind, Result};
@@ -111,11 +113,19 @@ impl Chart for LogRatio {
     fn log_jacobian(&self, _coordinates: &[f64]) -> Result<f64> {
         Ok(0.0)
     }
+
+    /// Only regression needs this. The page of `Misfit` has the formulas for curved spaces.
+    fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
+        let excess = velocity[0] - self.log(target)?[0];
+        Ok(Misfit { squared: excess * excess, by_origin: vec![excess], by_velocity: vec![excess] })
+    }
 }
 
 fn main() -> Result<()> {
     let concentrations = vec![0.5, 1.0, 2.0, 1.0, 50.0, 100.0, 200.0, 100.0];
     let data = Dataset::new(Arc::new(Positive), concentrations)?;
+    // Estimators trust a manifold, so check a new one first.
+    check_manifold(&data)?;
 
     let region = mean_confidence(data.clone(), ConfidenceOptions::default())?.finish()?;
     let factor = region.semi_axes[0].exp();

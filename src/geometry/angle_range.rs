@@ -5,6 +5,7 @@
 use std::f64::consts::TAU;
 
 use super::{FactorKind, Manifold, Points, factor_diameters};
+use crate::error::{Result, ensure};
 use crate::notes::Warning;
 
 /// Fewer angles can all be small by chance.
@@ -62,4 +63,16 @@ fn negative_fill_value(angles: &[f64], period: f64) -> Option<f64> {
         is_repeated && stands_apart && 2 * negative.len() < others.len()
     };
     is_fill.then_some(value)
+}
+
+/// The period of an angle is read from its diameter, which a manifold outside the crate may forget.
+pub fn check_periods(manifold: &dyn Manifold) -> Result<()> {
+    for (factor, diameter) in manifold.factors().into_iter().zip(factor_diameters(manifold)) {
+        ensure!(
+            factor.kind != FactorKind::Angle || diameter.is_finite(),
+            InvalidInput,
+            "{manifold} holds an angle, so it must give half the period as its `diameter`"
+        );
+    }
+    Ok(())
 }

@@ -24,6 +24,18 @@ pub type Ray = Box<dyn Fn(f64) -> f64>;
 ///
 /// For a chart at `x`, a velocity `v` and a target `y`, the loss is `E = ½ d(Exp_x(v), y)²`. Both
 /// gradients are in that chart's coordinates. In flat space both are `x + v − y`.
+///
+/// Where the curvature is constant, let `r` be the Log from the geodesic's end to `y`, transported
+/// back to `x`. Split it into `r∥` along `v` and `r⊥` across it. On a sphere of radius `R`, with
+/// `θ = |v| / R`:
+///
+/// ```text
+/// by_origin   = −r∥ − cos θ · r⊥
+/// by_velocity = −r∥ − (sin θ / θ) · r⊥
+/// ```
+///
+/// Negative curvature has `cosh` and `sinh` there. [`check_manifold`](super::check_manifold) tests
+/// any gradients against finite differences.
 #[derive(Clone, Debug)]
 pub struct Misfit {
     /// The squared distance from the end of the geodesic to the target, which is `2 E`.
@@ -168,7 +180,7 @@ pub trait Chart: Debug + Send + Sync {
     fn misfit(&self, _velocity: &[f64], _target: &[f64]) -> Result<Misfit> {
         Err(error!(
             InvalidInput,
-            "regression needs geodesics in closed form, which a learned metric lacks; use `fit_smoother`, or regress on euclidean"
+            "geodesic regression needs `Chart::misfit`, which this manifold lacks; implement it, or use `fit_smoother`"
         ))
     }
 

@@ -31,7 +31,8 @@ pub enum Structure<'a> {
     Coordinates,
     /// One angle, in the unit of distances. Its period is twice the [`Manifold::diameter`].
     Angle,
-    /// A unit vector.
+    /// A unit vector. Distances may be in any unit, but the angles in results, such as α95, are
+    /// in radians.
     Direction,
     /// A unit vector that is the same point as its opposite.
     Axis,
@@ -70,7 +71,7 @@ pub trait ChordalDistance {
 ///
 /// 1. Write the eight required methods, and a [`Chart`].
 /// 2. Override each of these facts whose default is untrue. The defaults describe an unbounded
-///    homogeneous space, and **a wrong fact gives wrong densities and draws**.
+///    homogeneous space, and **a wrong fact gives wrong densities, regions and p-values in silence**.
 ///
 ///    | If the manifold | Override |
 ///    |---|---|
@@ -79,7 +80,9 @@ pub trait ChordalDistance {
 ///    | differs from point to point, or is isotropic | [`symmetry`](Self::symmetry) |
 ///    | holds angles, unit vectors or plain coordinates | [`structure`](Self::structure) |
 ///
-/// 3. The rest are derived from those. Override one only for speed or accuracy.
+/// 3. The rest are derived from those. Override one only for speed or accuracy. The exception is
+///    [`harmonics`](Self::harmonics), without which most manifolds have no test of uniformity.
+/// 4. Run [`check_manifold`](super::check_manifold) on a few points, in a test.
 pub trait Manifold: Debug + Display + Send + Sync {
     // Required.
 

@@ -58,7 +58,7 @@ pub struct AngleSummary {
 
 impl_warned!(AngleSummary);
 
-/// Starts the summary. The points must be on a [`Circle`].
+/// Starts the summary. The points must be angles, as on a [`Circle`].
 pub fn describe_angles(
     data: Dataset,
     sampling: &Sampling,

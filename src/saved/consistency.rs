@@ -17,7 +17,7 @@ pub fn required<'a>(
     kind: &str,
 ) -> Result<&'a SharedManifold> {
     manifold.ok_or_else(|| {
-        error!(InvalidInput, "a saved {kind} needs its manifold; name that with `Saved::on`")
+        error!(InvalidInput, "a saved {kind} needs its manifold; name that with `Saved::on`, which takes only the crate's own")
     })
 }
 

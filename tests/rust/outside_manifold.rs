@@ -8,6 +8,10 @@ use manifold_stats::geometry::*;
 use manifold_stats::inference::{Sampling, describe_angles, uniformity_test};
 use manifold_stats::stats::frechet_mean;
 use manifold_stats::{NoteCode, Result};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::every_model::directions;
 
 /// Hours on a clock. It borrows the circle's geometry, and states its facts itself.
 #[derive(Debug)]
@@ -16,10 +20,18 @@ struct Clock {
     structure: Structure<'static>,
     /// What a manifold that was written before `symmetry` would answer.
     is_isotropic: Option<bool>,
+    diameter: f64,
+    injectivity_radius: f64,
 }
 
 fn clock(structure: Structure<'static>) -> Clock {
-    Clock { circle: Circle::new(24.0).unwrap(), structure, is_isotropic: Some(true) }
+    Clock {
+        circle: Circle::new(24.0).unwrap(),
+        structure,
+        is_isotropic: Some(true),
+        diameter: 12.0,
+        injectivity_radius: 12.0,
+    }
 }
 
 impl fmt::Display for Clock {
@@ -64,11 +76,11 @@ impl Manifold for Clock {
     }
 
     fn injectivity_radius(&self) -> f64 {
-        12.0
+        self.injectivity_radius
     }
 
     fn diameter(&self) -> f64 {
-        12.0
+        self.diameter
     }
 
     fn log_volume(&self) -> Option<f64> {
@@ -103,7 +115,8 @@ fn an_angle_gets_the_circles_summary_and_classical_tests() {
         assert_eq!(name, circle_name);
         assert!((statistic - expected).abs() < 1e-9, "{name}: {statistic} is not {expected}");
     }
-    assert!(uniformity_test(bedtimes_on(clock(Structure::General))).is_err());
+    let refusal = uniformity_test(bedtimes_on(clock(Structure::General))).err().unwrap();
+    assert!(refusal.to_string().contains("`structure`"), "{refusal}");
 }
 
 #[test]
@@ -149,4 +162,183 @@ fn the_released_is_isotropic_still_describes_the_crates_manifolds() {
     assert_eq!(Sphere::new(2).unwrap().is_isotropic(), Some(true));
     assert_eq!(Spd::new(2).unwrap().is_isotropic(), Some(false));
     assert_eq!(SpatialShapes::new(4).unwrap().is_isotropic(), None);
+}
+
+#[test]
+fn uniformity_is_tested_at_its_level_with_neither_isotropy_nor_chords() {
+    let p_value = |hours: Vec<f64>| {
+        let manifold = Clock { is_isotropic: Some(false), ..clock(Structure::Angle) };
+        let data = Dataset::new(Arc::new(manifold), hours).unwrap();
+        let tests = uniformity_test(data).unwrap().finish().unwrap().tests;
+        tests.iter().find(|test| test.test == "close-pairs").unwrap().p_value
+    };
+    assert!(p_value(BEDTIMES.to_vec()) < 0.01);
+
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut uniform_hours = || Vec::from_iter((0..30).map(|_| 24.0 * random.random::<f64>()));
+    let rejections = (0..400).filter(|_| p_value(uniform_hours()) < 0.05).count();
+    // 20 are expected, with a standard deviation of 4.4.
+    assert!((7..=33).contains(&rejections), "{rejections} of 400");
+}
+
+#[test]
+fn an_angle_with_no_diameter_is_refused() {
+    let unbounded = Clock { diameter: f64::INFINITY, ..clock(Structure::Angle) };
+    let error = Dataset::new(Arc::new(unbounded), BEDTIMES.to_vec()).unwrap_err();
+    assert!(error.to_string().contains("`diameter`"), "{error}");
+}
+
+#[test]
+fn the_check_names_a_wrong_fact() {
+    let fault = |diameter, injectivity_radius, structure| {
+        let manifold = Clock { diameter, injectivity_radius, ..clock(structure) };
+        check_manifold(&bedtimes_on(manifold)).unwrap_err().to_string()
+    };
+    check_manifold(&bedtimes_on(clock(Structure::Angle))).unwrap();
+    assert!(fault(24.0, 12.0, Structure::Angle).contains("half its period"));
+    assert!(fault(24.0, 24.0, Structure::Angle).contains("`injectivity_radius` must be less"));
+    assert!(fault(12.0, f64::INFINITY, Structure::General).contains("`injectivity_radius`"));
+    assert!(fault(1.0, 1.0, Structure::General).contains("exceeds `diameter`"));
+    assert!(fault(f64::INFINITY, 12.0, Structure::General).contains("its `log_volume`"));
+}
+
+/// The sphere's chart, with the Jacobian or the regression gradient of flat space.
+#[derive(Debug)]
+struct FlattenedChart {
+    chart: SharedChart,
+    has_flat_jacobian: bool,
+}
+
+impl Chart for FlattenedChart {
+    fn origin(&self) -> &[f64] {
+        self.chart.origin()
+    }
+
+    fn dim(&self) -> usize {
+        2
+    }
+
+    fn log_into(&self, point: &[f64], coordinates: &mut [f64]) -> Result<()> {
+        self.chart.log_into(point, coordinates)
+    }
+
+    fn exp(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
+        self.chart.exp(coordinates)
+    }
+
+    fn coordinates(&self, tangent: &[f64]) -> Vec<f64> {
+        self.chart.coordinates(tangent)
+    }
+
+    fn tangent(&self, coordinates: &[f64]) -> Vec<f64> {
+        self.chart.tangent(coordinates)
+    }
+
+    fn log_jacobian(&self, coordinates: &[f64]) -> Result<f64> {
+        if self.has_flat_jacobian { Ok(0.0) } else { self.chart.log_jacobian(coordinates) }
+    }
+
+    fn misfit(&self, velocity: &[f64], target: &[f64]) -> Result<Misfit> {
+        let misfit = self.chart.misfit(velocity, target)?;
+        Ok(Misfit { by_origin: misfit.by_velocity.clone(), ..misfit })
+    }
+}
+
+#[derive(Debug)]
+struct FlattenedSphere {
+    sphere: Sphere,
+    has_flat_jacobian: bool,
+}
+
+impl fmt::Display for FlattenedSphere {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "the globe")
+    }
+}
+
+impl Manifold for FlattenedSphere {
+    fn dim(&self) -> usize {
+        2
+    }
+
+    fn point_len(&self) -> usize {
+        3
+    }
+
+    fn chart(&self, x: &[f64]) -> Result<SharedChart> {
+        let chart = self.sphere.chart(x)?;
+        Ok(Arc::new(FlattenedChart { chart, has_flat_jacobian: self.has_flat_jacobian }))
+    }
+
+    fn log(&self, x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
+        self.sphere.log(x, y)
+    }
+
+    fn transport_all(&self, x: &[f64], y: &[f64], vectors: &mut [Vec<f64>]) -> Result<()> {
+        self.sphere.transport_all(x, y, vectors)
+    }
+
+    fn project(&self, values: &mut [f64]) -> Result<()> {
+        self.sphere.project(values)
+    }
+
+    fn snap(&self, values: &mut [f64]) -> Result<()> {
+        self.sphere.snap(values)
+    }
+
+    fn project_tangent(&self, x: &[f64], v: &mut [f64]) {
+        self.sphere.project_tangent(x, v);
+    }
+
+    fn injectivity_radius(&self) -> f64 {
+        std::f64::consts::PI
+    }
+}
+
+#[test]
+fn the_check_names_a_wrong_jacobian_or_gradient() {
+    let fault = |has_flat_jacobian| {
+        let globe = FlattenedSphere { sphere: Sphere::new(2).unwrap(), has_flat_jacobian };
+        let data = Dataset::new(Arc::new(globe), directions().values().to_vec()).unwrap();
+        check_manifold(&data).unwrap_err().to_string()
+    };
+    assert!(fault(true).contains("`log_jacobian`"), "{}", fault(true));
+    assert!(fault(false).contains("`by_origin`"), "{}", fault(false));
+}
+
+#[test]
+fn the_crates_own_manifolds_pass_the_check() {
+    let identity = vec![1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
+    let frame = vec![1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0];
+    let tetrahedron = [&[0.0; 3], &identity[..]].concat();
+    let circle: SharedManifold = Arc::new(Circle::new(360.0).unwrap());
+    let sphere: SharedManifold = Arc::new(Sphere::new(2).unwrap());
+    let manifolds: Vec<(SharedManifold, Vec<f64>)> = vec![
+        (circle.clone(), vec![10.0]),
+        (sphere.clone(), identity[..3].to_vec()),
+        (Arc::new(Axes::new(2).unwrap()), identity[..3].to_vec()),
+        (Arc::new(Euclidean::new(3).unwrap()), identity[..3].to_vec()),
+        (Arc::new(Hyperbolic::new(2).unwrap()), vec![0.1, 0.2]),
+        (Arc::new(Rotations::new(RotationForm::default())), identity.clone()),
+        (Arc::new(Spd::new(3).unwrap()), identity.clone()),
+        (Arc::new(LogEuclidean::new(3).unwrap()), identity.clone()),
+        (Arc::new(Stiefel::new(4, 2).unwrap()), frame.clone()),
+        (Arc::new(Grassmann::new(4, 2).unwrap()), frame.clone()),
+        (Arc::new(PlanarShapes::new(4).unwrap()), frame),
+        (Arc::new(SpatialShapes::new(4).unwrap()), tetrahedron),
+        (Arc::new(Product::new(vec![circle, sphere]).unwrap()), vec![10.0, 0.0, 0.0, 1.0]),
+    ];
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    for (manifold, center) in manifolds {
+        let chart = manifold.chart(&manifold.point("center", &center).unwrap()).unwrap();
+        for spread in [0.01, 0.1, 0.3] {
+            let mut nearby = || {
+                let offset =
+                    (0..manifold.dim()).map(|_| spread * (2.0 * random.random::<f64>() - 1.0));
+                chart.exp(&Vec::from_iter(offset)).unwrap()
+            };
+            let points = (0..11).flat_map(|_| nearby()).collect();
+            check_manifold(&Dataset::new(manifold.clone(), points).unwrap()).unwrap();
+        }
+    }
 }

@@ -3,8 +3,8 @@
 use super::geodesics::graph::Tree;
 use super::space::converged;
 use super::{LearnedMetric, Manifold};
-use crate::error::Result;
-use crate::geometry::Chart;
+use crate::error::{Result, error};
+use crate::geometry::{Chart, Misfit};
 use crate::numerics::matrix::Matrix;
 use crate::numerics::vector::norm;
 
@@ -81,5 +81,12 @@ impl Chart for LearnedChart {
             columns.extend((0..dim).map(|d| (moved[d] - end[d]) * tensor[d].sqrt() / step));
         }
         Ok(Matrix::from_vec(dim, dim, columns).lu().determinant().abs().max(MIN_JACOBIAN).ln())
+    }
+
+    fn misfit(&self, _velocity: &[f64], _target: &[f64]) -> Result<Misfit> {
+        Err(error!(
+            InvalidInput,
+            "regression needs geodesics in closed form, which a learned metric lacks; use `fit_smoother`, or regress on euclidean"
+        ))
     }
 }
