@@ -39,9 +39,10 @@ export type {
   Move,
   NamedTest,
   NormalOptions,
-  // `Note` is the readers' own, and a program may export both entries from one module.
+  // manifold-stats/io exports a `Note` too, so this one has another name.
   Note as ResultNote,
   NoteCode,
+  // "Options" names what a function takes, and this is only one field of that.
   PriorOptions as CovariancePrior,
   ResultantTest,
   RotationOptions,
@@ -66,7 +67,7 @@ export {
   type ValidationOptions,
 } from "./inference/classifier.js";
 export { type DensityOptions, type KernelDensity, kernelDensity } from "./inference/density.js";
-export type { Distribution } from "./inference/law.js";
+export type { Distribution } from "./inference/distribution.js";
 export * from "./inference/means.js";
 export {
   type Bingham,

@@ -3,7 +3,7 @@ import type { Table } from "../generated/boundary.js";
 import { limits } from "../generated/limits.js";
 import { checkSize, describe, fail } from "./errors.js";
 
-/** A point or tangent vector with one index. */
+/** A point or tangent vector as a one-dimensional array. */
 export type Vector = number[];
 
 /** A matrix, by rows. */
@@ -23,8 +23,8 @@ export interface FlatArray {
 }
 
 /**
- * Many points: an array of them, or one flat array. Angles may be in a typed array too, or each in a
- * row of its own, as `toNumbers` gives a column.
+ * Many points: an array of them, or one flat array. Angles may be in a typed array too, or written
+ * `[[a], [b]]`, which is how `toNumbers` gives a column.
  */
 export type Points<P> =
   | readonly Like<P>[]
@@ -98,7 +98,7 @@ export function flattenList(name: string, value: unknown): Float64Array {
  * @internal
  */
 export function flattenRows(name: string, points: unknown, layout: Layout): Float64Array {
-  const source = flatRowsOf(name, points, layout);
+  const source = checkedRows(name, points, layout);
   if (!Array.isArray(source)) return new Float64Array(source);
   return copyRows(name, source, layout, 0, source.length);
 }
@@ -128,15 +128,15 @@ export function copyRows(
  * `FlatArray` its numbers.
  * @internal
  */
-export function flatRowsOf(
+export function checkedRows(
   name: string,
   points: unknown,
   layout: Layout,
 ): unknown[] | Float32Array | Float64Array {
   if (layout === "scalar" && isList(points) && !Array.isArray(points))
-    return flatRowsOf(name, Array.from(points), layout);
+    return checkedRows(name, Array.from(points), layout);
   const source = Array.isArray(points) ? points : checkFlat(name, points, layout);
-  const rows = source === points ? source.length : source.length / sizeOf(layout);
+  const rows = Array.isArray(points) ? source.length : source.length / sizeOf(layout);
   if (rows === 0) fail("invalid-input", `${name} is empty`);
   checkSize(`the number of ${name}`, rows, limits.rows);
   checkSize(`the count of numbers in ${name}`, rows * sizeOf(layout), limits.inputValues);
@@ -158,10 +158,12 @@ export function flattenTable(name: string, table: unknown): Table {
 }
 
 /**
- * The length of a table's first row. If it has none, this is 1, and reading the rows reports the fault.
+ * The length of a table's first row. If there is no such row, or it is empty, this is 1, and
+ * reading the rows then reports the fault.
  * @internal
  */
 export function widthOf(name: string, table: unknown): number {
+  // Only a manifold has an `exp` method.
   if (typeof Object(table).exp === "function")
     fail("invalid-input", `${name} is a manifold, but this function takes none`);
   const first: unknown = Array.isArray(table) ? table[0] : undefined;

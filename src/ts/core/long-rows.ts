@@ -1,6 +1,6 @@
 // Reads rows for the crate's dense kernels, which take single precision without converting it.
 import type { LongRows } from "../generated/boundary.js";
-import { copyRows, flatRowsOf, type Layout, sizeOf, widthOf } from "./layout.js";
+import { checkedRows, copyRows, type Layout, sizeOf, widthOf } from "./layout.js";
 
 /** How many numbers are copied between two turns of the event loop. */
 const PIECE_VALUES = 250_000;
@@ -28,7 +28,7 @@ export class RowFeed {
     this.#name = name;
     this.#layout = layout ?? widthOf(name, points);
     this.width = sizeOf(this.#layout);
-    const source = flatRowsOf(name, points, this.#layout);
+    const source = checkedRows(name, points, this.#layout);
     this.#source = source;
     this.count = Array.isArray(source) ? source.length : source.length / this.width;
     const isSingleRow = (row: unknown): boolean => isSingle(row) && row.length === this.width;

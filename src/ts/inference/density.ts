@@ -6,7 +6,7 @@ import type * as Rust from "../generated/boundary.js";
 import * as checks from "../generated/checks.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
 import { type Saveable, saveable } from "../saved/save.js";
-import { type Distribution, distributionOn } from "./law.js";
+import { type Distribution, distributionOn } from "./distribution.js";
 
 /** Options of {@link kernelDensity}. */
 export interface DensityOptions<P>

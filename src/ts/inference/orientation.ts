@@ -8,7 +8,7 @@ import type * as Rust from "../generated/boundary.js";
 import { dataOn, type Manifold, spaceOf } from "../geometry/manifold.js";
 import { axes, sphere } from "../geometry/spaces.js";
 import { type Saveable, saveable } from "../saved/save.js";
-import { type Distribution, distributionOn } from "./law.js";
+import { type Distribution, distributionOn } from "./distribution.js";
 import { type SamplingOptions, splitSampling, subjectList } from "./sampling.js";
 
 /**
