@@ -1,6 +1,6 @@
 //! Binary embeddings, which come with eight bits packed into each number.
 
-use super::vectors::Source;
+use super::vectors::RowSource;
 
 /// At most this many rows, evenly spaced, are examined.
 const SAMPLE_ROWS: usize = 200;
@@ -14,7 +14,7 @@ const MIN_WIDTH: usize = 8;
 ///
 /// Packed bits fill that range about evenly. Numbers that were rounded to bytes crowd toward its
 /// middle, and pixels or counts toward its ends.
-pub fn looks_like_packed_bits(rows: &dyn Source) -> bool {
+pub fn looks_like_packed_bits(rows: &dyn RowSource) -> bool {
     if rows.width() < MIN_WIDTH {
         return false;
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use wide::{f32x4, f64x2};
 
 use super::packed::{Pack, Packed};
-use super::vectors::Source;
+use super::vectors::RowSource;
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::numerics::lanczos::{BLOCK, Eigenpairs, leading_eigenpairs};
@@ -38,7 +38,7 @@ pub struct Axes {
 /// The first `count` axes about `center`. `tolerance` bounds each residual, relative to its
 /// eigenvalue. With `is_single`, single precision is tried first.
 pub async fn leading_axes(
-    points: &dyn Source,
+    points: &dyn RowSource,
     center: &[f64],
     count: usize,
     is_single: bool,
@@ -59,7 +59,7 @@ pub async fn leading_axes(
 }
 
 async fn in_precision<P: Pack>(
-    points: &dyn Source,
+    points: &dyn RowSource,
     center: &[f64],
     count: usize,
     tolerances: [f64; 2],

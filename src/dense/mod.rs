@@ -1,6 +1,6 @@
 //! Kernels for rows of hundreds or thousands of numbers, such as embeddings.
 //!
-//! Every kernel reads its rows through `Source`. For distances in bulk, `quantized` rounds the rows
+//! Every kernel reads its rows through `RowSource`. For distances in bulk, `quantized` rounds the rows
 //! to 16-bit integers, `product` multiplies them, and `nearest` finds each row's nearest center.
 //! For arithmetic on floats, `packed` holds the rows in SIMD packs, and `covariance` finds their
 //! principal axes.
@@ -22,7 +22,7 @@ pub(crate) use nearest::{Assignment, nearest_rows};
 pub(crate) use packed::Packed;
 pub(crate) use quantized::{Grid, Quantized};
 pub(crate) use selection::{DistinctRows, Selection};
-pub(crate) use vectors::Source;
+pub(crate) use vectors::RowSource;
 pub(crate) use vectors::Storage;
 pub use vectors::Vectors;
 #[cfg(feature = "wasm")]

@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use super::quantized::{Grid, Quantized};
-use super::vectors::Source;
+use super::vectors::RowSource;
 use crate::geometry::Points;
 use crate::numerics::vector::{argmax, squared_distance};
 
 /// Labels that follow centers as they move.
 pub struct Assignment<'a> {
-    points: &'a dyn Source,
+    points: &'a dyn RowSource,
     /// The row of `points` that `rounded` starts at.
     first: usize,
     rounded: &'a Quantized,
@@ -22,7 +22,7 @@ pub struct Assignment<'a> {
 
 impl<'a> Assignment<'a> {
     /// The labels mean nothing until an [`update`](Self::update) in which every center has moved.
-    pub fn new(points: &'a dyn Source, first: usize, rounded: &'a Quantized) -> Self {
+    pub fn new(points: &'a dyn RowSource, first: usize, rounded: &'a Quantized) -> Self {
         let zeros = vec![0; rounded.len()];
         Self {
             points,
@@ -110,7 +110,11 @@ fn two_least(values: &[u32]) -> TwoLeast {
 }
 
 /// The nearest of `centers` to each of these rows.
-pub async fn nearest_rows(points: &dyn Source, rows: Range<usize>, centers: &Points) -> Vec<u32> {
+pub async fn nearest_rows(
+    points: &dyn RowSource,
+    rows: Range<usize>,
+    centers: &Points,
+) -> Vec<u32> {
     let mut grid = Grid::around(centers, false).await;
     grid.widen(points, rows.clone()).await;
     let rounded = grid.quantize(points, rows.clone()).await;

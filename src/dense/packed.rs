@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Sub};
 use bytemuck::Pod;
 use wide::{f32x4, f64x2};
 
-use super::vectors::Source;
+use super::vectors::RowSource;
 use crate::fit::pause;
 use crate::geometry::Points;
 use crate::numerics::vector::{norm, scale};
@@ -90,7 +90,7 @@ impl<P: Pack> Packed<P> {
     }
 
     /// A copy of the rows, made with pauses.
-    pub async fn of(source: &dyn Source) -> Self {
+    pub async fn of(source: &dyn RowSource) -> Self {
         let width = source.width();
         let stride = width.div_ceil(P::LANES);
         let packs = zeros_in_steps(source.count() * stride).await;
@@ -142,7 +142,7 @@ impl<P: Pack> Packed<P> {
 
     /// The rows in double precision, scaled to unit length in that precision.
     pub fn unit_rows(&self) -> Points {
-        let mut rows = (self as &dyn Source).gather(&Vec::from_iter(0..self.count() as u32));
+        let mut rows = (self as &dyn RowSource).gather(&Vec::from_iter(0..self.count() as u32));
         rows.rows_mut().for_each(|row| scale(row, norm(row).recip()));
         rows
     }
@@ -168,7 +168,7 @@ impl<P: Pack> Packed<P> {
     }
 }
 
-impl<P: Pack> Source for Packed<P> {
+impl<P: Pack> RowSource for Packed<P> {
     fn count(&self) -> usize {
         self.packs.len() / self.stride
     }

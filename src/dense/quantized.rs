@@ -9,7 +9,7 @@ use wide::i16x8;
 
 use super::packed::zeros_in_steps;
 use super::product::{TILE_COLUMNS, TILE_ROWS, squared_length, tile};
-use super::vectors::Source;
+use super::vectors::RowSource;
 use crate::fit::pause;
 use crate::numerics::vector::{add_scaled, dot, norm};
 
@@ -42,7 +42,7 @@ pub struct Quantized {
 impl Grid {
     /// A grid that covers these rows and all their averages. With `is_sphere`, it also covers those
     /// averages scaled to unit length.
-    pub async fn around(points: &dyn Source, is_sphere: bool) -> Self {
+    pub async fn around(points: &dyn RowSource, is_sphere: bool) -> Self {
         let mut grid = Self { center: points.average().await, steps_per_unit: f64::MAX };
         grid.widen(points, 0..points.count()).await;
         let radius = RADIUS / grid.steps_per_unit;
@@ -55,7 +55,7 @@ impl Grid {
     }
 
     /// Coarsens the grid, if need be, so that it covers these rows too.
-    pub async fn widen(&mut self, points: &dyn Source, rows: Range<usize>) {
+    pub async fn widen(&mut self, points: &dyn RowSource, rows: Range<usize>) {
         // The radius is at least 1e-8 of the center's length, so that floating-point error cannot
         // carry an average outside it.
         let mut squared_radius = 1e-8 * (1e-4 * norm(&self.center)).powi(2) + 1e-290;
@@ -68,7 +68,7 @@ impl Grid {
     }
 
     /// Rounds some rows, which the grid must cover. The result numbers them from zero.
-    pub async fn quantize(&self, points: &dyn Source, rows: Range<usize>) -> Quantized {
+    pub async fn quantize(&self, points: &dyn RowSource, rows: Range<usize>) -> Quantized {
         let stride = points.width().div_ceil(LANES);
         let packs = zeros_in_steps(rows.len() * stride).await;
         let mut quantized = Quantized { packs, stride, squared_lengths: vec![0; rows.len()] };
@@ -77,7 +77,7 @@ impl Grid {
         quantized
     }
 
-    pub async fn quantize_all(&self, points: &dyn Source) -> Quantized {
+    pub async fn quantize_all(&self, points: &dyn RowSource) -> Quantized {
         self.quantize(points, 0..points.count()).await
     }
 

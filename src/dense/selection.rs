@@ -1,15 +1,15 @@
 //! Some of the rows, without a copy of them.
 
-use super::vectors::Source;
+use super::vectors::RowSource;
 use crate::numerics::vector::argsort;
 
 /// Row i of a selection is row `rows[i]` of its source.
 pub struct Selection<'a> {
-    pub source: &'a dyn Source,
+    pub source: &'a dyn RowSource,
     pub rows: &'a [u32],
 }
 
-impl Source for Selection<'_> {
+impl RowSource for Selection<'_> {
     fn count(&self) -> usize {
         self.rows.len()
     }
@@ -33,7 +33,7 @@ pub struct DistinctRows {
 }
 
 impl DistinctRows {
-    pub async fn of(source: &dyn Source) -> Self {
+    pub async fn of(source: &dyn RowSource) -> Self {
         let mix = |hash: u64, &value: &f64| {
             // Adding zero makes −0 into 0.
             (hash.rotate_left(23) ^ (value + 0.0).to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)

@@ -10,17 +10,17 @@ use crate::fit::pause;
 use crate::geometry::{Dataset, Manifold, Points, Sphere};
 use crate::numerics::vector::{add_scaled, largest_magnitude, norm, scale};
 
-/// About this many numbers are read between two pauses.
+/// About this many numbers are read before the work yields to `Fit::step`.
 const VALUES_PER_PAUSE: usize = 100_000;
 /// The squares of a shorter row's entries may underflow, so it is rescaled before it is measured.
 const MIN_SAFE_LENGTH: f64 = 1e-140;
 /// A shorter row counts as zero, and has no direction.
 const MIN_LENGTH: f64 = 1e-300;
-/// A length this near to one is accepted without asking the sphere.
+/// A length this near to one is accepted without a call to `Sphere::snap`.
 const UNIT_TOLERANCE: f64 = 1e-6;
 
 /// Rows that can be read in double precision, however they are stored.
-pub trait Source {
+pub trait RowSource {
     /// The number of rows.
     fn count(&self) -> usize;
     /// The numbers in a row.
@@ -29,7 +29,7 @@ pub trait Source {
     fn read(&self, row: usize, target: &mut [f64]);
 }
 
-impl dyn Source + '_ {
+impl dyn RowSource + '_ {
     /// Calls `visit` with each row's index and a copy that it may change, and pauses now and then.
     pub async fn each(
         &self,
@@ -76,7 +76,7 @@ impl dyn Source + '_ {
     }
 }
 
-impl Source for Points {
+impl RowSource for Points {
     fn count(&self) -> usize {
         self.len()
     }
@@ -106,7 +106,8 @@ pub enum Storage {
 }
 
 impl Vectors {
-    /// Checks that there are whole rows, at least one, of finite numbers.
+    /// Rows in single precision. It checks that there are whole rows, at least one, of finite
+    /// numbers.
     pub fn single(values: Vec<f32>, width: usize) -> Result<Self> {
         check::rows(values.len(), width)?;
         check_singles(&values, width, 0)?;
@@ -118,7 +119,7 @@ impl Vectors {
     }
 
     /// A copy of some rows, in single precision or in double.
-    pub(crate) async fn copy_of(source: &dyn Source, is_single: bool) -> Self {
+    pub(crate) async fn copy_of(source: &dyn RowSource, is_single: bool) -> Self {
         let width = source.width();
         let rows = 0..source.count();
         if is_single {
@@ -163,6 +164,7 @@ impl Vectors {
             }
             let is_zero = length < MIN_LENGTH;
             if is_zero {
+                // So that `snap` refuses it, with its own message.
                 values.fill(0.0);
             }
             let is_off_sphere = !project && (length - 1.0).abs() > UNIT_TOLERANCE;
@@ -176,7 +178,7 @@ impl Vectors {
         first_error.map_or(Ok(self), Err)
     }
 
-    pub(crate) fn source(&self) -> &dyn Source {
+    pub(crate) fn source(&self) -> &dyn RowSource {
         self
     }
 }
@@ -191,8 +193,8 @@ pub fn check_singles(values: &[f32], width: usize, first_row: usize) -> Result<(
         zeros.to_array().iter().chain(rest).all(|value| value.is_finite())
     };
     if let Some(row) = values.chunks_exact(width).position(|row| !is_finite(row)) {
-        let wide: Vec<f64> = values[row * width..][..width].iter().map(|&x| x.into()).collect();
-        check::finite(&wide).map_err(|error| error.at(format!("row {}", first_row + row)))?;
+        let doubles: Vec<f64> = values[row * width..][..width].iter().map(|&x| x.into()).collect();
+        check::finite(&doubles).map_err(|error| error.at(format!("row {}", first_row + row)))?;
     }
     Ok(())
 }
@@ -211,7 +213,7 @@ impl From<&Dataset> for Vectors {
     }
 }
 
-impl Source for Vectors {
+impl RowSource for Vectors {
     fn count(&self) -> usize {
         match &self.storage {
             Storage::Single(values) => values.len() / self.width,

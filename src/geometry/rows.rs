@@ -81,6 +81,11 @@ impl<'de> Deserialize<'de> for Groups {
 }
 
 impl Groups {
+    /// The number of groups.
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
     /// `labels[row]` must be below `count`.
     pub fn new(labels: &[u32], count: usize) -> Self {
         let mut groups = vec![Vec::new(); count];
@@ -94,9 +99,9 @@ impl Groups {
     /// an error.
     pub fn checked(name: &str, labels: &[u32], rows: usize) -> crate::Result<Self> {
         let groups = Self::new(labels, check::labels(name, labels, rows)?);
-        let unused = groups.0.iter().position(Vec::is_empty).unwrap_or(groups.0.len());
+        let unused = groups.0.iter().position(Vec::is_empty).unwrap_or(groups.count());
         ensure!(
-            unused == groups.0.len(),
+            unused == groups.count(),
             InvalidInput,
             "{name} skip {unused}; number them from 0 without a gap"
         );

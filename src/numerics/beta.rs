@@ -14,7 +14,7 @@ pub fn beta_cdf(x: f64, a: f64, b: f64) -> f64 {
     if x <= 0.0 || x >= 1.0 {
         return x.clamp(0.0, 1.0);
     }
-    // The fraction converges quickly only on the near side of the mean.
+    // The fraction converges quickly only below this point, so the other tail is mirrored.
     if x > (a + 1.0) / (a + b + 2.0) {
         return 1.0 - incomplete_beta(1.0 - x, b, a);
     }
@@ -31,7 +31,7 @@ pub fn beta_cdf(x: f64, a: f64, b: f64) -> f64 {
 fn incomplete_beta(x: f64, a: f64, b: f64) -> f64 {
     let nonzero = |value: f64| if value.abs() < TINY { TINY } else { value };
     let mut fraction = 1.0;
-    // A convergent's numerator over the one before, and the denominator before over its own.
+    // With the nth convergent written Aₙ / Bₙ, these are Aₙ / Aₙ₋₁ and Bₙ₋₁ / Bₙ.
     let mut numerator_ratio = 1.0;
     let mut denominator_ratio = 0.0;
     for step in 1..MAX_FRACTION_TERMS {
@@ -64,7 +64,7 @@ pub fn f_tail(f: f64, numerator_dof: f64, denominator_dof: f64) -> f64 {
 
 /// The probability that a χ² variable exceeds `x`.
 ///
-/// That is the regularised upper incomplete gamma function `Q(s, z)`, at `s = freedom / 2` and
+/// That is the regularised upper incomplete gamma function `Q(s, z)`, at `s = dof / 2` and
 /// `z = x / 2`. With `P = zˢ e⁻ᶻ / Γ(s)`, it comes from the series or from Legendre's continued
 /// fraction:
 ///
@@ -72,33 +72,33 @@ pub fn f_tail(f: f64, numerator_dof: f64, denominator_dof: f64) -> f64 {
 /// z < s + 1:  1 − (P / s) (1 + z / (s + 1) (1 + z / (s + 2) (1 + …)))
 /// otherwise:  P / (z + 1 − s + 1 (s − 1) / (z + 3 − s + 2 (s − 2) / (z + 5 − s + …)))
 /// ```
-pub fn chi_squared_tail(x: f64, freedom: f64) -> f64 {
-    let shape = freedom / 2.0;
-    let x = x / 2.0;
-    if x <= 0.0 {
+pub fn chi_squared_tail(x: f64, dof: f64) -> f64 {
+    let shape = dof / 2.0;
+    let z = x / 2.0;
+    if z <= 0.0 {
         return 1.0;
     }
-    let prefactor = (shape * x.ln() - x - ln_gamma(shape)).exp();
-    // Either needs a few standard deviations' worth of terms.
+    let prefactor = (shape * z.ln() - z - ln_gamma(shape)).exp();
+    // Both expansions need a number of terms that grows as √s.
     let terms = (1..=100 + 10 * shape.sqrt() as u32).rev().map(f64::from);
-    if x < shape + 1.0 {
-        let series = terms.fold(1.0, |sum, k| 1.0 + sum * x / (shape + k));
+    if z < shape + 1.0 {
+        let series = terms.fold(1.0, |sum, k| 1.0 + sum * z / (shape + k));
         return (1.0 - prefactor * series / shape).clamp(0.0, 1.0);
     }
-    let fraction = terms.fold(0.0, |rest, k| k * (shape - k) / (x + 2.0 * k + 1.0 - shape + rest));
-    prefactor / (x + 1.0 - shape + fraction)
+    let fraction = terms.fold(0.0, |rest, k| k * (shape - k) / (z + 2.0 * k + 1.0 - shape + rest));
+    prefactor / (z + 1.0 - shape + fraction)
 }
 
-/// The value that an F variable with these degrees of freedom exceeds with this probability.
+/// The value that an F variable with these degrees of dof exceeds with this probability.
 pub fn f_critical(probability: f64, numerator_dof: f64, denominator_dof: f64) -> f64 {
     solve_increasing(|f| probability - f_tail(f, numerator_dof, denominator_dof), 1e-30, 1e30)
 }
 
 /// The value that Hotelling's T² exceeds with this probability, in p = `dim` dimensions, if its
-/// covariance has m = `freedom` degrees of freedom. `T² (m + 1 − p) / (p m)` is F(p, m + 1 − p).
-pub fn hotelling_critical(probability: f64, dim: f64, freedom: f64) -> f64 {
-    let denominator_dof = freedom + 1.0 - dim;
-    dim * freedom / denominator_dof * f_critical(probability, dim, denominator_dof)
+/// covariance has m = `dof` degrees of dof. `T² (m + 1 − p) / (p m)` is F(p, m + 1 − p).
+pub fn hotelling_critical(probability: f64, dim: f64, dof: f64) -> f64 {
+    let denominator_dof = dof + 1.0 - dim;
+    dim * dof / denominator_dof * f_critical(probability, dim, denominator_dof)
 }
 
 /// The root of an increasing function between two positive bounds, by bisection of the logarithm.

@@ -4,7 +4,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::dense::{Source, Vectors};
+use crate::dense::{RowSource, Vectors};
 use crate::error::Result;
 use crate::geometry::Points;
 

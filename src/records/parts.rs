@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::arrays::{Floats, Indices, StoredRows, Table};
-use crate::dense::{Source, Vectors};
+use crate::dense::{RowSource, Vectors};
 use crate::distributions::{SpikedCovariance, StudentMixture, TangentMixture, WrappedNormal};
 use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, LearnedMetric, Manifold, Points, SharedManifold};

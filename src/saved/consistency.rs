@@ -2,7 +2,7 @@
 //! when it is saved or opened, and not at its first use.
 
 use super::Model;
-use crate::dense::Source;
+use crate::dense::RowSource;
 use crate::distributions::{Bingham, Kent, VonMisesFisher};
 use crate::error::{Result, ensure, error};
 use crate::geometry::{Dataset, Points, SharedManifold, Structure};

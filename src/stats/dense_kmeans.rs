@@ -4,7 +4,7 @@
 //! can find it.
 
 use super::MeanSearch;
-use crate::dense::{Assignment, Grid, Quantized, Source, Vectors};
+use crate::dense::{Assignment, Grid, Quantized, RowSource, Vectors};
 use crate::error::Result;
 use crate::geometry::{Dataset, Groups, Points, Rows};
 use crate::numerics::random::Stream;
@@ -56,7 +56,11 @@ pub fn candidate_count(k: usize) -> usize {
 }
 
 /// Evenly spaced rows stand in for the centers that are yet to be chosen, so that a snapshot has `k`.
-pub fn padded_centers(mut centers: Vec<Vec<f64>>, k: usize, points: &dyn Source) -> Vec<Vec<f64>> {
+pub fn padded_centers(
+    mut centers: Vec<Vec<f64>>,
+    k: usize,
+    points: &dyn RowSource,
+) -> Vec<Vec<f64>> {
     for row in (0..points.count()).step_by((points.count() / k).max(1)) {
         let point = points.row(row);
         if centers.len() < k && !centers.contains(&point) {

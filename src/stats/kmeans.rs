@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dense_kmeans::{Centers, DenseKMeans, MIN_WIDTH, Run, candidate_count, padded_centers};
 use super::{Geodesics, InductiveMean, MeanSearch};
-use crate::dense::{Source, Vectors};
+use crate::dense::{RowSource, Vectors};
 use crate::error::{Result, error};
 use crate::fit::{Fit, Watch, pause};
 use crate::geometry::nearest::{assign, squared_distances};

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 
 use super::{Mean, MeanSearch};
-use crate::dense::{Axes, Source, Vectors, leading_axes};
+use crate::dense::{Axes, RowSource, Vectors, leading_axes};
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, Replicas, block_on, pause};
 use crate::geometry::{Dataset, Euclidean, Points};

@@ -8,7 +8,7 @@ fn assert_arithmetic_matches<P: Pack>(tolerance: f64) {
         let points = normal_rows(3, width, &mut stream);
         let [x, y, z] = [0, 1, 2].map(|row| points.row(row));
         let original = block_on(Packed::<P>::of(&points));
-        let read = |packed: &Packed<P>, row| (packed as &dyn Source).row(row);
+        let read = |packed: &Packed<P>, row| (packed as &dyn RowSource).row(row);
         assert_eq!((original.count(), original.width()), (3, width));
         assert_close(&[original.dot(0, original.packs(1))], &[naive_dot(x, y)], tolerance);
         let distance = original.squared_distance(0, original.packs(1)).sqrt();

@@ -36,7 +36,7 @@ fn distinct_rows_come_in_one_order_however_they_were_shuffled() {
     let mut order = Vec::from_iter(0..80);
     stream.shuffle(&mut order);
     let distinct = |points: &Points| {
-        (points as &dyn Source).gather(&block_on(DistinctRows::of(points)).rows).into_values()
+        (points as &dyn RowSource).gather(&block_on(DistinctRows::of(points)).rows).into_values()
     };
     assert_eq!(distinct(&points), distinct(&points.select(&order)));
 }

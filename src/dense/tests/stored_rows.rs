@@ -22,7 +22,7 @@ fn both_precisions_give_back_their_rows() {
 fn the_average_is_the_column_means_and_exact_for_a_constant_column() {
     let mut points = normal_rows(49, 19, &mut Stream::new(2));
     points.rows_mut().for_each(|row| row[18] = 0.1);
-    let average = block_on((&points as &dyn Source).average());
+    let average = block_on((&points as &dyn RowSource).average());
     let expected = (0..19).map(|column| points.column(column).iter().sum::<f64>() / 49.0);
     assert_close(&average, &Vec::from_iter(expected), 1e-14);
     assert_eq!(average[18], 0.1);

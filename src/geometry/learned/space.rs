@@ -41,7 +41,7 @@ const LOOSE_TOLERANCE: f64 = 1e-4;
 
 /// How the metric is evaluated.
 #[derive(Debug)]
-enum Source {
+enum RowSource {
     Table(Table),
     /// An accurate sum, and a quicker one for the graph and for bulk Logs.
     Sums(Box<dyn Field>, Option<Box<dyn Field>>),
@@ -52,8 +52,8 @@ enum Source {
 macro_rules! with_field {
     ($source:expr, $bulk:expr, $field:ident => $work:expr) => {
         match &$source {
-            Source::Table($field) => $work,
-            Source::Sums(accurate, quick) => {
+            RowSource::Table($field) => $work,
+            RowSource::Sums(accurate, quick) => {
                 let $field = &**quick.as_ref().filter(|_| $bulk).unwrap_or(accurate);
                 $work
             }
@@ -64,7 +64,7 @@ macro_rules! with_field {
 /// A learned metric, with the graph that starts its geodesics.
 #[derive(Debug)]
 pub struct StandardSpace {
-    source: Source,
+    source: RowSource,
     graph: Graph,
 }
 
@@ -80,7 +80,7 @@ impl StandardSpace {
     pub async fn new(points: &Points, rho: f64, exact: bool) -> Self {
         let table = if exact { None } else { Table::new(points, rho).await };
         let source = match table {
-            Some(table) => Source::Table(table),
+            Some(table) => RowSource::Table(table),
             None => {
                 let shortcuts = if exact { Shortcuts::NONE } else { Shortcuts::SLIGHT };
                 let accurate = Box::new(KernelSum::<Lanes>::new(points, rho, shortcuts).await);
@@ -89,7 +89,7 @@ impl StandardSpace {
                     quick =
                         Some(Box::new(KernelSum::<f32x8>::new(points, rho, Shortcuts::BULK).await));
                 }
-                Source::Sums(accurate, quick)
+                RowSource::Sums(accurate, quick)
             }
         };
         let graph = Graph::new(with_field!(source, true, field => field), points).await;

@@ -144,8 +144,8 @@ impl Training {
     ) -> Result<Self> {
         let classes = rows_by_label("labels", &labels, data.len())?;
         check::positive("penalty", options.penalty.unwrap_or(1.0))?;
-        check::table("weights", classes.0.len(), 30 * data.manifold().dim())?;
-        check::table("scores", data.len(), classes.0.len())?;
+        check::table("weights", classes.count(), 30 * data.manifold().dim())?;
+        check::table("scores", data.len(), classes.count())?;
         let subjects = rows_by_subject(subjects, data.len())?;
         Ok(Self { data, labels, classes, subjects, options })
     }

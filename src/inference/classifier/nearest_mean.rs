@@ -18,7 +18,7 @@ pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier>
             MeanSearch { tolerance: MEAN_TOLERANCE, ..MeanSearch::new(data, classes.get(class)) };
         mean_search.search().await.map_err(|error| data.locate_cut_locus(error))
     };
-    let means: Vec<Mean> = replicas.collect(classes.0.len(), mean_of).await?;
+    let means: Vec<Mean> = replicas.collect(classes.count(), mean_of).await?;
     let diagnostics = Convergence {
         converged: means.iter().all(|mean| mean.converged),
         iterations: means.iter().map(|mean| mean.iterations).sum(),

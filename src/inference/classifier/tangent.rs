@@ -13,8 +13,11 @@ use crate::geometry::Points;
 use crate::numerics::vector::{dot, scale, scaled};
 use crate::stats::MeanSearch;
 
-/// The prior standard deviation of a typical point's score. It sets the penalty in any units.
+/// The prior standard deviation of a typical point's score. The default penalty follows from
+/// it, and so does not depend on the units.
 const SCORE_SPREAD: f64 = 4.0;
+/// Keeps σ positive and within the limits on any number.
+const MIN_SIGMA: f64 = 1e-99;
 /// The size of the gradient at which the fit ends.
 const TOLERANCE: f64 = 1e-6;
 /// The same for a fit that only serves the calibration.
@@ -39,22 +42,24 @@ pub async fn fit(training: &Training, replicas: &Replicas) -> Result<Classifier>
         "the points are all the same, so nothing tells their classes apart"
     );
     let logs = data.logs(&*manifold.chart(&mean.point)?, data.all_rows()).await?;
-    let (features, columns) = features(&**manifold, &logs);
+    let (features, factor_columns) = features(&**manifold, &logs);
     let ridges = match options.penalty {
         Some(penalty) => vec![penalty; features.width()],
-        None => unitless_ridges(&features, &columns),
+        None => unitless_ridges(&features, &factor_columns),
     };
-    let logistic = Logistic::new(&features, labels, classes.0.len(), &ridges);
-    let (mut weights, diagnostics) =
+    let logistic = Logistic::new(&features, labels, classes.count(), &ridges);
+    let (mut coefficients, diagnostics) =
         logistic.fit(&training.row_weights(options.priors), TOLERANCE).await;
     if options.penalty.is_none() {
-        calibrate_weights(&mut weights, training, &features, &logistic, replicas).await?;
+        calibrate_coefficients(&mut coefficients, training, &features, &logistic, replicas).await?;
     }
     Ok(Classifier {
         method: ClassifierMethod::TangentLogistic,
-        sigma: (mean.variance / manifold.dim() as f64).sqrt().max(1e-99),
+        // Only the nearest mean uses σ, but every saved classifier has one.
+        sigma: (mean.variance / manifold.dim() as f64).sqrt().max(MIN_SIGMA),
         centers: vec![mean.point],
-        weights,
+        weights: coefficients,
+        // This affects only compact factors. Older saved models have plain Logs there.
         is_periodic: true,
         factor_units: Vec::new(),
         log_priors: Vec::new(),
@@ -78,9 +83,9 @@ fn unitless_ridges(features: &Points, factors: &[Range<usize>]) -> Vec<f64> {
     ridges
 }
 
-/// Rescales the weights by how well rows are predicted when they are held out. It also moves the
+/// Rescales the coefficients by how well rows are predicted when they are held out. It also moves the
 /// intercepts, since a rare class is overfitted more than a common one.
-async fn calibrate_weights(
+async fn calibrate_coefficients(
     coefficients: &mut [Vec<f64>],
     training: &Training,
     features: &Points,
@@ -88,14 +93,14 @@ async fn calibrate_weights(
     replicas: &Replicas,
 ) -> Result<()> {
     let Training { labels, classes, subjects, options, .. } = training;
-    let folds = FOLDS.min(subjects.0.len());
+    let folds = FOLDS.min(subjects.count());
     let fold_of = assign_folds(subjects, labels, classes, folds);
     let run_fold = async |fold: usize| {
         if missing_class(&fold_of, fold, classes).is_some() {
             return Ok(None);
         }
-        let weights = training.weights_among(options.priors, &|row| fold_of[row] != fold);
-        let (coefficients, _) = logistic.fit(&weights, FOLD_TOLERANCE).await;
+        let row_weights = training.weights_among(options.priors, &|row| fold_of[row] != fold);
+        let (coefficients, _) = logistic.fit(&row_weights, FOLD_TOLERANCE).await;
         Ok(Some(coefficients))
     };
     let fits = replicas.collect(folds, run_fold).await?;
@@ -107,14 +112,14 @@ async fn calibrate_weights(
             None => held_out.extend(vec![0.0; coefficients.len()]),
         }
     }
-    let weights = training.weights_among(options.priors, &|row| fits[fold_of[row]].is_some());
-    let toward_common = if options.priors == Priors::Observed { 1.0 } else { -1.0 };
-    let offsets = scaled(&training.log_size_ratios(), toward_common);
+    let row_weights = training.weights_among(options.priors, &|row| fits[fold_of[row]].is_some());
+    let offsets = training.log_size_ratios();
     let held_out = Points::from_computed(held_out, coefficients.len());
-    let calibration = calibrate(&held_out, labels, &weights, &offsets);
+    let calibration = calibrate(&held_out, labels, &row_weights, &offsets);
+    let intercept = features.width();
     for (class, offset) in coefficients.iter_mut().zip(offsets) {
         scale(class, calibration.gain);
-        class[features.width()] += calibration.shift * offset;
+        class[intercept] += calibration.shift * offset;
     }
     Ok(())
 }

@@ -66,7 +66,7 @@ pub fn cross_validate(
     let mut all = Training::new(data, labels, subjects, classifier)?;
     let subjects = subjects.map(<[u32]>::to_vec);
     let seed = seed_or_fresh(options.seed)?;
-    let most = all.subjects.0.len();
+    let most = all.subjects.count();
     let noun = if subjects.is_some() { "subjects" } else { "points" };
     ensure!(most >= 2, InvalidInput, "validation needs at least 2 subjects");
     let folds = options.folds.unwrap_or(DEFAULT_FOLDS.min(most));
@@ -108,7 +108,7 @@ pub fn cross_validate(
             let held_out = all.data.subset(&held_out_rows(fold));
             Ok((fold, model.log_probabilities(&held_out).await?, model.diagnostics.converged))
         };
-        let classes = all.classes.0.len();
+        let classes = all.classes.count();
         let mut confusion = vec![vec![0; classes]; classes];
         let mut log_loss = 0.0;
         let mut converged = true;

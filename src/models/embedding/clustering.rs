@@ -10,7 +10,7 @@ use super::prototypes::Prototypes;
 use super::refit::Previous;
 use super::selection::{best_partition, counts_to_try, most_clusters};
 use super::significance::{level, p_value};
-use crate::dense::{Packed, Selection, Source};
+use crate::dense::{Packed, RowSource, Selection};
 use crate::error::Result;
 use crate::fit::Replicas;
 use crate::notes::{Warned, Warning};
@@ -40,7 +40,7 @@ fn are_repeats(distinct: usize, rows: usize) -> bool {
 impl Clustering {
     /// `distinct` is a sample of the `points` without exact copies.
     pub async fn find(
-        points: &dyn Source,
+        points: &dyn RowSource,
         distinct: NeighbourLists,
         previous: Option<&Previous>,
         k: Option<usize>,
@@ -103,7 +103,7 @@ impl Clustering {
         Ok(Self { sample: Some((sample, rows)), ..clustering })
     }
 
-    fn with_each_row_alone(mut self, points: &dyn Source, rows: &[u32]) -> Self {
+    fn with_each_row_alone(mut self, points: &dyn RowSource, rows: &[u32]) -> Self {
         self.prototypes = Prototypes::single(points.gather(rows));
         self.diagnostics.structured = rows.len() > 1;
         self.diagnostics.p_value = None;

@@ -1,6 +1,6 @@
 //! Labels rows by their nearest center, and numbers the labels.
 
-use crate::dense::{Source, Vectors, nearest_rows};
+use crate::dense::{RowSource, Vectors, nearest_rows};
 use crate::error::{Result, ensure};
 use crate::fit::{Replicas, block_on};
 use crate::geometry::Points;
@@ -28,7 +28,7 @@ pub fn nearest_directions(centers: &Points, points: Vectors) -> Result<(Vec<u32>
 
 /// The index of each row's nearest center.
 pub async fn nearest_centers(
-    points: &dyn Source,
+    points: &dyn RowSource,
     centers: &Points,
     replicas: &Replicas,
 ) -> Result<Vec<u32>> {

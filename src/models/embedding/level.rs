@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::labels::label_count;
-use crate::dense::Source;
+use crate::dense::RowSource;
 use crate::distributions::concentration;
 use crate::fit::pause;
 use crate::geometry::{Groups, Rows};
@@ -43,7 +43,7 @@ pub struct Level {
 
 /// A cell is the rows that are nearest one prototype.
 pub struct Cells<'a> {
-    points: &'a dyn Source,
+    points: &'a dyn RowSource,
     /// The cell of each row.
     pub cell_of: Vec<u32>,
     /// The sum of each cell's rows.
@@ -51,7 +51,7 @@ pub struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    pub async fn new(points: &'a dyn Source, cell_of: Vec<u32>) -> Self {
+    pub async fn new(points: &'a dyn RowSource, cell_of: Vec<u32>) -> Self {
         let mut sums = vec![vec![0.0; points.width()]; label_count(&cell_of)];
         let add = |row: usize, point: &mut [f64]| {
             add_scaled(&mut sums[cell_of[row] as usize], 1.0, point)

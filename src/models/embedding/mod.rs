@@ -37,7 +37,7 @@ pub use model::{EmbeddingClusters, EmbeddingDiagnostics};
 pub(crate) use refit::Previous;
 pub(crate) use {level::Level, outliers::KeptRows};
 
-use crate::dense::{DistinctRows, Selection, Source, Vectors};
+use crate::dense::{DistinctRows, RowSource, Selection, Vectors};
 use crate::error::Result;
 use crate::fit::{Fit, Replicas, block_on};
 use crate::notes::Warned;
@@ -140,7 +140,7 @@ pub(crate) fn start(
 }
 
 /// The sample: rows of which no two are the same, in no special order.
-async fn sample_rows(points: &dyn Source, seed: u64) -> Vec<u32> {
+async fn sample_rows(points: &dyn RowSource, seed: u64) -> Vec<u32> {
     let rows = DistinctRows::of(points).await.rows;
     if rows.len() <= SAMPLE_ROWS {
         return rows;

@@ -8,7 +8,7 @@ use super::level::{Cells, DirectionComponent, Level};
 use super::outliers::KeptRows;
 use super::prototypes::Prototypes;
 use super::refit::Previous;
-use crate::dense::{Source, Vectors};
+use crate::dense::{RowSource, Vectors};
 use crate::error::{Result, ensure};
 use crate::fit::Replicas;
 use crate::geometry::Points;
@@ -89,7 +89,7 @@ pub struct EmbeddingDiagnostics {
 impl EmbeddingClusters {
     /// Assigns every row to its nearest prototype, and describes the clusters at each level.
     pub(super) async fn new(
-        points: &dyn Source,
+        points: &dyn RowSource,
         prototypes: &Prototypes,
         previous: Option<&Previous>,
         replicas: &Replicas,

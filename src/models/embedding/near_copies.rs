@@ -6,7 +6,7 @@
 //! distance to the next. So tight groups are near-copies while they are the exception, and clusters
 //! when they are the rule.
 
-use crate::dense::{Selection, Source};
+use crate::dense::{RowSource, Selection};
 use crate::error::Result;
 use crate::fit::Replicas;
 use crate::numerics::vector::quantile;
@@ -42,7 +42,7 @@ impl NeighbourLists {
     /// Keeps the first of each set of near-copies. Each keeps `least_listed` neighbours, if there are so many.
     pub async fn without_near_copies(
         mut self,
-        source: &dyn Source,
+        source: &dyn RowSource,
         least_listed: usize,
         replicas: &Replicas,
     ) -> Result<Self> {
@@ -63,7 +63,7 @@ impl NeighbourLists {
     }
 
     /// The upper quartile of the squared chord between two random rows.
-    fn squared_spread(&self, source: &dyn Source) -> Result<f64> {
+    fn squared_spread(&self, source: &dyn RowSource) -> Result<f64> {
         let squared_chord = |pair: &[u32]| {
             let first = source.row(pair[0] as usize);
             let second = source.row(pair[1] as usize);
@@ -121,7 +121,7 @@ impl NeighbourLists {
     /// Searches again for the rows whose lists have grown short.
     async fn refill(
         &mut self,
-        source: &dyn Source,
+        source: &dyn RowSource,
         least: usize,
         replicas: &Replicas,
     ) -> Result<()> {

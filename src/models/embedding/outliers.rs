@@ -1,7 +1,7 @@
 //! Outlier scores: a row's mean cosine distance to its nearest fitted rows, over that of a typical
 //! fitted row.
 
-use crate::dense::{Selection, Source, Vectors};
+use crate::dense::{RowSource, Selection, Vectors};
 use crate::error::Result;
 use crate::fit::{Replicas, block_on};
 use crate::numerics::vector::scaled;
@@ -33,7 +33,7 @@ pub struct KeptRows {
 
 impl KeptRows {
     /// From unit vectors in no special order, none of which is a copy.
-    pub(super) async fn of(sample: &dyn Source, replicas: &Replicas) -> Result<Option<Self>> {
+    pub(super) async fn of(sample: &dyn RowSource, replicas: &Replicas) -> Result<Option<Self>> {
         let count = sample.count().min(MAX_ROWS).min(MAX_VALUES / sample.width());
         if count < MIN_ROWS {
             return Ok(None);
@@ -60,8 +60,8 @@ impl KeptRows {
 /// Each point's mean cosine distance to so many of its nearest `kept` rows. The very nearest is
 /// left out, as it may be the point itself. So fitted rows and new ones score alike.
 async fn mean_distances(
-    kept: &dyn Source,
-    points: &dyn Source,
+    kept: &dyn RowSource,
+    points: &dyn RowSource,
     neighbours: usize,
     replicas: &Replicas,
 ) -> Result<Vec<f64>> {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::labels::label_count;
 use super::smoothing::Graph;
 use super::ward::Dendrogram;
-use crate::dense::{Grid, Packed, Quantized, Source};
+use crate::dense::{Grid, Packed, Quantized, RowSource};
 use crate::error::Result;
 use crate::fit::{Replicas, pause};
 use crate::geometry::Groups;
@@ -183,7 +183,7 @@ impl EmbeddingSample {
     async fn silhouette(&self, labels: &[u32], groups: &Groups) -> f64 {
         let means = averages(&self.points, groups).await;
         let mut squared_residuals = vec![0.0; labels.len()];
-        let mut variances = vec![0.0; groups.0.len()];
+        let mut variances = vec![0.0; groups.count()];
         for (label, members) in groups.0.iter().enumerate() {
             for &row in members {
                 let squared = self.points.squared_distance(row as usize, means.packs(label));
@@ -217,7 +217,7 @@ impl EmbeddingSample {
 
 /// The average of each group's rows. No group may be empty.
 pub async fn averages(points: &Packed, groups: &Groups) -> Packed {
-    let mut means = Packed::zeros(groups.0.len(), points.width());
+    let mut means = Packed::zeros(groups.count(), points.width());
     for (label, members) in groups.0.iter().enumerate() {
         for &row in members {
             means.add(label, (members.len() as f64).recip(), points.packs(row as usize));

@@ -1,7 +1,7 @@
 //! The null hypothesis of the test for structure: Gaussian clouds with the mean and covariance of
 //! some unit vectors.
 
-use crate::dense::{Packed, Source};
+use crate::dense::{Packed, RowSource};
 use crate::fit::pause;
 use crate::numerics::random::Stream;
 
@@ -16,7 +16,7 @@ impl ReferenceCloud {
     /// Making a cloud's rows unit vectors shrinks an axis of variance λ by 1 − λ, to first order.
     /// So each offset x from the mean is first stretched to x + Cx, where C is the covariance of
     /// the other rows.
-    pub async fn like(points: &dyn Source) -> Self {
+    pub async fn like(points: &dyn RowSource) -> Self {
         let offsets = offsets_from_mean(points).await;
         let count = points.count();
         let mut rows: Packed = Packed::of(points).await;
@@ -55,7 +55,7 @@ impl ReferenceCloud {
     }
 }
 
-pub async fn offsets_from_mean(points: &dyn Source) -> Packed {
+pub async fn offsets_from_mean(points: &dyn RowSource) -> Packed {
     let mut mean: Packed = Packed::zeros(1, points.width());
     mean.write(0, &points.average().await);
     let mut offsets = Packed::of(points).await;
@@ -78,7 +78,7 @@ mod tests {
         for seed in 0..20 {
             let drawn = block_on(cloud.draw(&mut Stream::new(seed)));
             let scores: Vec<f64> =
-                (0..600).map(|row| (&drawn as &dyn Source).row(row)[0] / 0.01).collect();
+                (0..600).map(|row| (&drawn as &dyn RowSource).row(row)[0] / 0.01).collect();
             let moment = |power| scores.iter().map(|z| z.powi(power)).sum::<f64>() / 600.0;
             assert!(moment(1).abs() < 1e-3 && (moment(2) - 1.0).abs() < 1e-2);
             kurtosis += moment(4) / 20.0;

@@ -3,7 +3,7 @@
 use super::islands::{is_distinct_topic, mean_distance};
 use super::labels::{label_count, nearest_centers};
 use super::partition::{EmbeddingSample, Partition, averages, directions};
-use crate::dense::{Source, Vectors};
+use crate::dense::{RowSource, Vectors};
 use crate::error::{Result, ensure};
 use crate::fit::Replicas;
 use crate::geometry::{Groups, Points};
@@ -125,14 +125,14 @@ impl Previous {
         let groups = Groups::new(&fresh.labels, fresh.k);
         let means = averages(&sample.points, &groups).await;
         let centers = directions(&sample.points, &groups).await.unit_rows();
-        let mean = (&sample.points as &dyn Source).average().await;
+        let mean = (&sample.points as &dyn RowSource).average().await;
         // A cluster's region is a cap about its center. The cosine at its edge is halfway between
         // the mean cosine of the members and that of all rows.
         let least_cosine = |cluster: usize| {
             let of_members = means.dot(cluster, means.packs(cluster)).sqrt();
             (of_members + dot(&mean, centers.row(cluster))) / 2.0
         };
-        let earlier: &dyn Source = self.rows.as_ref().map_or(&self.prototypes, Vectors::source);
+        let earlier: &dyn RowSource = self.rows.as_ref().map_or(&self.prototypes, Vectors::source);
         // The earlier rows in each region. The counts start at one, so that a few rows prove
         // nothing.
         let mut found = vec![1.0; fresh.k];
@@ -161,7 +161,7 @@ impl Previous {
     /// Each row's earlier cluster, among those that are kept.
     async fn predict(
         &self,
-        points: &dyn Source,
+        points: &dyn RowSource,
         is_kept: &[bool],
         replicas: &Replicas,
     ) -> Result<Vec<u32>> {
@@ -180,7 +180,7 @@ impl Previous {
     /// that were never used before.
     pub async fn numbers(
         &self,
-        points: &dyn Source,
+        points: &dyn RowSource,
         labels: &[u32],
         new: &[u32],
         replicas: &Replicas,

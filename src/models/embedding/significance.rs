@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::partition::{EmbeddingSample, Partition};
 use super::reference::{ReferenceCloud, offsets_from_mean};
-use crate::dense::{Packed, Selection, Source};
+use crate::dense::{Packed, RowSource, Selection};
 use crate::error::Result;
 use crate::fit::Replicas;
 use crate::numerics::beta::f_tail;
@@ -100,7 +100,7 @@ fn separation(partition: &Partition) -> f64 {
 }
 
 /// The mean cosine between a row and its nearest neighbours, after the mean of all is subtracted.
-async fn closeness(points: &dyn Source) -> Result<f64> {
+async fn closeness(points: &dyn RowSource) -> Result<f64> {
     let mut directions = offsets_from_mean(points).await;
     let zero: Packed = Packed::zeros(1, points.width());
     (0..points.count()).for_each(|row| directions.normalize(row, zero.packs(0)));

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::dense::{Packed, Source};
+use crate::dense::{Packed, RowSource};
 use crate::fit::pause;
 use crate::stats::drop_unused_labels;
 
@@ -170,7 +170,7 @@ mod tests {
         let leaves = block_on(Packed::of(&points));
         let tree = block_on(Dendrogram::new(leaves, vec![1.0; 40], vec![Vec::new(); 40], 0));
         let squares = |rows: &[u32]| -> f64 {
-            (&points as &dyn Source).gather(rows).centered().values().iter().map(|x| x * x).sum()
+            (&points as &dyn RowSource).gather(rows).centered().values().iter().map(|x| x * x).sum()
         };
         let total =
             |k| Groups::new(&tree.cut(k), k).0.iter().map(|rows| squares(rows)).sum::<f64>();

@@ -206,7 +206,7 @@ pub fn fit_gmm(points: Points, options: GmmOptions) -> Result<Fit<Gmm, GmmProgre
         let mut tree = tree_of(&chosen.mixture, data, seed).await?;
         let model = chosen.extended_to_outliers(&preparation, largest_k).await?;
         for outlier_component in fitted_count..model.mixture.components().len() {
-            tree.insert_apart(outlier_component);
+            tree.insert_singleton(outlier_component);
         }
         Ok(Gmm { selection, tree: Some(tree), ..model })
     }))

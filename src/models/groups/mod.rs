@@ -103,7 +103,7 @@ impl GroupTree {
     }
 
     /// Inserts a component at this index, as a group of its own that joins last.
-    pub(crate) fn insert_apart(&mut self, component: usize) {
+    pub(crate) fn insert_singleton(&mut self, component: usize) {
         let shifted = |other: usize| other + usize::from(other >= component);
         self.joins.iter_mut().for_each(|(a, b)| {
             *a = shifted(*a);

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use placing::place_rows;
 
 use crate::check;
-use crate::dense::{DistinctRows, Selection, Source, Vectors};
+use crate::dense::{DistinctRows, RowSource, Selection, Vectors};
 use crate::error::Result;
 use crate::fit::{Fit, Replicas};
 use crate::geometry::Points;
@@ -113,7 +113,7 @@ pub struct MapDiagnostics {
 impl NeighborMap {
     /// The places of new rows. The fitted ones do not move.
     pub fn transform(&self, points: Vectors) -> Result<Points> {
-        let positions = (&self.coordinates as &dyn Source).gather(&self.anchor_rows);
+        let positions = (&self.coordinates as &dyn RowSource).gather(&self.anchor_rows);
         place_rows(&self.space, self.anchors.clone(), &positions, points, false)
     }
 }

@@ -1,7 +1,7 @@
 //! New rows on a finished map.
 
 use super::affinities::conditional;
-use crate::dense::{Source, Vectors};
+use crate::dense::{RowSource, Vectors};
 use crate::error::{Result, ensure};
 use crate::fit::{Replicas, block_on};
 use crate::geometry::Points;

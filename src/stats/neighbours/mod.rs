@@ -23,7 +23,7 @@ pub use space::Space;
 pub(crate) use space::{Metric, expect_width};
 
 use crate::check;
-use crate::dense::{Source, Vectors};
+use crate::dense::{RowSource, Vectors};
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, Replicas, pause};
 use crate::notes::{Note, Warned, impl_warned};

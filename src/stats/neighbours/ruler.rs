@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use super::space::Metric;
-use crate::dense::{Grid, Quantized, Source};
+use crate::dense::{Grid, Quantized, RowSource};
 use crate::error::Result;
 use crate::fit::pause;
 use crate::geometry::{Chart, Manifold, Points, TileLogs};
@@ -19,9 +19,9 @@ const MAX_PRUNED_DIM: usize = 12;
 
 pub struct Ruler<'a> {
     metric: Metric,
-    points: &'a dyn Source,
+    points: &'a dyn RowSource,
     /// Absent if the points are their own queries.
-    queries: Option<&'a dyn Source>,
+    queries: Option<&'a dyn RowSource>,
     rounded: Option<Rounded>,
     last_pair: RefCell<Pair>,
 }
@@ -43,7 +43,7 @@ struct Rounded {
 }
 
 impl Rounded {
-    async fn new(points: &dyn Source, queries: Option<&dyn Source>) -> Self {
+    async fn new(points: &dyn RowSource, queries: Option<&dyn RowSource>) -> Self {
         let mut grid = Grid::around(points, false).await;
         let queries = match queries {
             Some(queries) => {
@@ -68,8 +68,8 @@ pub enum Side {
 impl<'a> Ruler<'a> {
     pub async fn new(
         metric: &Metric,
-        points: &'a dyn Source,
-        queries: Option<&'a dyn Source>,
+        points: &'a dyn RowSource,
+        queries: Option<&'a dyn RowSource>,
     ) -> Result<Self> {
         let rounded = match metric {
             Metric::Cosine | Metric::Angle | Metric::Euclidean => {
@@ -81,7 +81,7 @@ impl<'a> Ruler<'a> {
                     Some(queries) => Some(coordinates(&*chart, queries).await?),
                     None => None,
                 };
-                let flat_queries = flat_queries.as_ref().map(|rows| rows as &dyn Source);
+                let flat_queries = flat_queries.as_ref().map(|rows| rows as &dyn RowSource);
                 Some(Rounded::new(&coordinates(&*chart, points).await?, flat_queries).await)
             }
             Metric::Geodesic(_) | Metric::Chord(_) => None,
@@ -90,7 +90,7 @@ impl<'a> Ruler<'a> {
         Ok(Self { metric: metric.clone(), points, queries, rounded, last_pair })
     }
 
-    pub fn rows(&self, side: Side) -> &'a dyn Source {
+    pub fn rows(&self, side: Side) -> &'a dyn RowSource {
         self.queries.filter(|_| side == Side::Queries).unwrap_or(self.points)
     }
 
@@ -161,7 +161,7 @@ impl<'a> Ruler<'a> {
 }
 
 /// The rows' coordinates in a chart of a flat manifold, where distances are Euclidean.
-async fn coordinates(chart: &dyn Chart, rows: &dyn Source) -> Result<Points> {
+async fn coordinates(chart: &dyn Chart, rows: &dyn RowSource) -> Result<Points> {
     let all = Vec::from_iter(0..rows.count() as u32);
     rows.gather(&all).logs(chart, (0..all.len()).into()).await
 }

@@ -1,6 +1,6 @@
 //! How the distance between two rows is measured.
 
-use crate::dense::{Source, Vectors, looks_like_packed_bits};
+use crate::dense::{RowSource, Vectors, looks_like_packed_bits};
 use crate::error::{Result, ensure};
 use crate::geometry::{Dataset, Euclidean, SharedManifold, Sphere};
 use crate::notes::Warning;

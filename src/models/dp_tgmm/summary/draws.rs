@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::components::weighted_scatter;
 use super::loss::{Members, Summary};
-use super::plain::{PlainMixture, PlainScatter};
+use super::serializable::{PlainMixture, PlainScatter};
 use crate::distributions::InverseWishart;
 use crate::error::Result;
 use crate::geometry::Dataset;

@@ -1,7 +1,7 @@
 //! From the draws of the two chains to one fitted model.
 //!
 //! Each chain keeps a `history` and some `draws`, and `loss` finds the partition that best stands
-//! for those. `plain` carries the results between replicas. `components` fits the main chain's
+//! for those. `serializable` carries the results between replicas. `components` fits the main chain's
 //! partition to all the rows, and `warnings` compares it with the other chain's. `mean_error` and
 //! `predictive` add the uncertainty of the means and the posterior predictive.
 
@@ -10,8 +10,8 @@ mod draws;
 mod history;
 mod loss;
 mod mean_error;
-mod plain;
 mod predictive;
+mod serializable;
 mod warnings;
 
 pub use draws::{Draws, MAX_DRAWS};
@@ -55,7 +55,7 @@ pub struct Chains {
     pub main: Record,
     /// The one that `main` is compared with.
     pub check: Record,
-    /// As it was at their start.
+    /// The prior before its hyperparameters were sampled.
     pub prior: Prior,
     pub burn_in: usize,
 }
@@ -65,7 +65,7 @@ struct Components {
     mixture: TangentMixture,
     /// Of all the caller's rows.
     labels: Vec<u32>,
-    /// The same in the space of the chain, without those of the outliers.
+    /// `mixture` in the chain's space, which may be a projection, without the outliers' components.
     in_chain: TangentMixture,
     /// The indices of the outliers' components, in increasing order.
     outlier_components: Vec<usize>,
@@ -79,7 +79,9 @@ pub fn snapshot(
     chain_rows: &ChainRows,
     seed: u64,
 ) -> Result<DpTgmm> {
-    let mixture = block_on(lifted(state.mixture(1)?, chain_rows, &Replicas::solo()))?;
+    let min_cluster_size = 1;
+    let mixture =
+        block_on(lifted(state.mixture(min_cluster_size)?, chain_rows, &Replicas::solo()))?;
     let labels = mixture.predict(&chain_rows.preparation.data)?;
     let prior = &state.prior.covariance;
     let mut model = bare_model(mixture, labels, history, burn_in, prior, chain_rows, seed);
@@ -105,7 +107,7 @@ impl Chains {
         let Components { mixture, labels, in_chain, outlier_components } =
             Components::new(refined, chain_rows, max_components, replicas).await?;
         let (checks, mut tree) = self.compare(&in_chain, chain_rows, replicas).await?;
-        outlier_components.iter().for_each(|&component| tree.insert_apart(component));
+        outlier_components.iter().for_each(|&component| tree.insert_singleton(component));
 
         let history = &self.main.history;
         let mut model =
@@ -131,9 +133,10 @@ impl Chains {
             model.warn_all(warnings::uncertain_groups(&checks));
         }
         let count = model.mixture.components().len();
-        model.warn_all(warnings::shared_modes(count, tree.count()).filter(|_| is_process));
-        model.warn_all(warnings::categories(chain_rows));
-        model.warn_all(warnings::copies(chain_rows));
+        model
+            .warn_all(warnings::components_share_modes(count, tree.count()).filter(|_| is_process));
+        model.warn_all(warnings::categorical_columns(chain_rows));
+        model.warn_all(warnings::repeated_rows(chain_rows));
         model.warn_all(model.mixture.wrapping_warning());
         let dim = model.mixture.manifold().dim();
         model.warn_all(
@@ -267,16 +270,18 @@ impl Components {
         let mut labels =
             label_rows(&chain_rows.preparation.data, &all.only(&order)?, replicas).await?;
         // Dropping a component that is nowhere the most probable changes no label.
-        let mut used = drop_unused_labels(&mut labels, order.len());
-        used.iter_mut().for_each(|component| *component = order[*component]);
+        let used_ranks = drop_unused_labels(&mut labels, order.len());
+        let used: Vec<usize> = used_ranks.into_iter().map(|rank| order[rank]).collect();
         let mixture = all.only(&used)?;
+        // In `all`, the outliers' components come after the clusters.
         let outlier_components = (0..used.len()).filter(|&index| used[index] >= clusters).collect();
-        used.retain(|&component| component < clusters);
-        Ok(Self { mixture, labels, in_chain: in_chain.only(&used)?, outlier_components })
+        let used_clusters =
+            Vec::from_iter(used.into_iter().filter(|&component| component < clusters));
+        Ok(Self { mixture, labels, in_chain: in_chain.only(&used_clusters)?, outlier_components })
     }
 }
 
-/// A mixture of the chain's space, on the manifold itself.
+/// Maps a mixture back to the manifold, if the chain ran on a projection of the rows.
 async fn lifted(
     in_chain: TangentMixture,
     chain_rows: &ChainRows,

@@ -77,18 +77,18 @@ pub fn agreement(first: &[u32], second: &[u32]) -> Result<f64> {
 }
 
 /// Says so if many of the components only describe the shape of a cluster.
-pub fn shared_modes(components: usize, groups: usize) -> Option<Warning> {
+pub fn components_share_modes(components: usize, groups: usize) -> Option<Warning> {
     (components >= (groups + 2).max(3 * groups / 2))
         .then_some(Warning::SharedModes { components, groups })
 }
 
 /// Names the columns that look categorical.
-pub fn categories(chain_rows: &ChainRows) -> Option<Warning> {
+pub fn categorical_columns(chain_rows: &ChainRows) -> Option<Warning> {
     let columns = chain_rows.jitter.categorical.clone();
     (!columns.is_empty()).then_some(Warning::CategoricalColumns { columns })
 }
 
 /// Warns if the dropped copies number over a tenth of the chain's rows.
-pub fn copies(chain_rows: &ChainRows) -> Option<Warning> {
+pub fn repeated_rows(chain_rows: &ChainRows) -> Option<Warning> {
     (10 * chain_rows.copies > chain_rows.len()).then_some(Warning::RepeatedRows)
 }

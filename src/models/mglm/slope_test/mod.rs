@@ -68,7 +68,7 @@ pub fn slope_test(
     let remedy =
         if subjects.is_some() { SerialRemedy::LongerSubjects } else { SerialRemedy::NameSubjects };
     let subjects = rows_by_subject(subjects, rows)?;
-    let subject_count = subjects.0.len();
+    let subject_count = subjects.count();
     ensure!(
         subject_count >= 2,
         InvalidInput,
