@@ -11,6 +11,9 @@ use manifold_stats::stats::{MeanOptions, frechet_mean, frechet_median};
 /// serde's word for a case, and the labels of three manifolds.
 const ALLOWED: [&str; 4] = ["camelCase", "learnedMetric", "planarShapes", "spatialShapes"];
 
+/// The code that speaks to JavaScript's users.
+const FOR_JAVASCRIPT: [&str; 3] = ["ts", "wasm", "records/spelling.rs"];
+
 fn is_camel_case(word: &str) -> bool {
     word.starts_with(|letter: char| letter.is_ascii_lowercase())
         && word.contains(|letter: char| letter.is_ascii_uppercase())
@@ -20,18 +23,26 @@ fn is_camel_case(word: &str) -> bool {
 fn camel_case_words(path: &Path) -> Vec<String> {
     if path.is_dir() {
         let children = fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path());
-        let native = children.filter(|child| !child.ends_with("wasm") && !child.ends_with("ts"));
+        let native =
+            children.filter(|child| !FOR_JAVASCRIPT.iter().any(|name| child.ends_with(name)));
         return native.flat_map(|child| camel_case_words(&child)).collect();
     }
     if path.extension().is_none_or(|extension| extension != "rs") {
         return Vec::new();
     }
     let source = fs::read_to_string(path).unwrap();
+    // In `saved`, a string of one word is a field or a kind of the format, and no message.
+    let is_in_saved = path.parent().is_some_and(|folder| folder.ends_with("saved"));
+    let is_of_format =
+        |code: &str, word: &str| is_in_saved && code.contains(&format!("\"{word}\""));
     source
         .lines()
         .map(|line| line.split("//").next().unwrap_or_default())
         .filter(|code| !code.contains("serde(") && !code.contains("schemars("))
-        .flat_map(|code| code.split(|letter: char| !letter.is_alphanumeric() && letter != '_'))
+        .flat_map(|code| {
+            let words = code.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+            words.filter(move |word| !is_of_format(code, word))
+        })
         .filter(|word| is_camel_case(word) && !ALLOWED.contains(word))
         .map(|word| format!("{word} in {}", path.display()))
         .collect()
