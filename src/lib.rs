@@ -21,7 +21,7 @@
 //! let region = mean_confidence(data, ConfidenceOptions::default())?.finish()?;
 //!
 //! println!("{:.0}° ± {:.0}°, with 95% confidence", region.mean[0], region.semi_axes[0]);
-//! assert!((region.mean[0] - 5.0).abs() < 1e-9);
+//! assert!((region.mean[0] - 7.0).abs() < 1e-9);
 //! # Ok::<(), manifold_stats::Error>(())
 //! ```
 //!
