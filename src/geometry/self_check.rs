@@ -15,6 +15,8 @@ const STEP: f64 = 1e-5;
 const SHARE_OF_RADIUS: f64 = 0.9;
 /// A test geodesic is doubled so often, in search of a cut locus that was not declared.
 const DOUBLINGS: i32 = 8;
+/// With no radius declared, the distance must keep this share of what it was before a doubling.
+const MIN_DISTANCE_KEPT: f64 = 0.9;
 /// Beyond this log volume, negative curvature takes points out of the range of double precision.
 const MAX_LOG_GROWTH: f64 = 5.0;
 
@@ -86,18 +88,27 @@ fn check_pair(manifold: &dyn Manifold, x: &[f64], y: &[f64]) -> Result<()> {
 
 /// Within the injectivity radius, a geodesic's length is the distance between its ends.
 fn check_injectivity_radius(manifold: &dyn Manifold, chart: &dyn Chart, log: &[f64]) -> Result<()> {
-    let reach = (SHARE_OF_RADIUS * manifold.injectivity_radius())
-        .min(MAX_LOG_GROWTH / manifold.volume_growth());
+    let radius = manifold.injectivity_radius();
+    let reach = (SHARE_OF_RADIUS * radius).min(MAX_LOG_GROWTH / manifold.volume_growth());
+    let mut last_distance = 0.0;
     for doubling in 0..=DOUBLINGS {
         let length = (norm(log) * 2.0_f64.powi(doubling)).min(reach);
         // Double precision may not hold a point so far away, which is no fault.
         let Ok(end) = chart.exp(&scaled(log, length / norm(log))) else { break };
         let Ok(distance) = manifold.distance(chart.origin(), &end) else { break };
+        // Far out in an unbounded space, rounding shortens distances too. But only a cut locus
+        // brings the end back toward the start.
+        let expected = if radius.is_finite() {
+            length * (1.0 - TOLERANCE)
+        } else {
+            MIN_DISTANCE_KEPT * last_distance
+        };
         ensure!(
-            distance.is_nan() || distance >= length * (1.0 - TOLERANCE),
+            distance.is_nan() || distance >= expected,
             InvalidInput,
             "a geodesic of length {length} ends only {distance} away, so `injectivity_radius` must be less than that length"
         );
+        last_distance = distance;
     }
     Ok(())
 }
