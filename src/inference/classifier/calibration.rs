@@ -19,7 +19,7 @@ pub struct Calibration {
 /// weight zero.
 ///
 /// The model is `P(class k) ∝ exp(gain·scoreₖ + shift·offsetₖ)`. It is an exponential family, and
-/// is fitted by weighted maximum likelihood.
+/// is fitted by weighted maximum likelihood, with neither `gain` nor `shift` below zero.
 pub fn calibrate(scores: &Points, labels: &[u32], weights: &[f64], offsets: &[f64]) -> Calibration {
     let classes = scores.width() as f64;
     let total: f64 = weights.iter().sum();

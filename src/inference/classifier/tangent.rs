@@ -113,7 +113,10 @@ async fn calibrate_coefficients(
         }
     }
     let row_weights = training.weights_among(options.priors, &|row| fits[fold_of[row]].is_some());
-    let offsets = training.log_size_ratios();
+    // The fitted shift cannot be negative, so this sign picks the only way that the intercepts may
+    // move: toward the common classes under their observed priors, and otherwise toward the rare.
+    let toward_common = if options.priors == Priors::Observed { 1.0 } else { -1.0 };
+    let offsets = scaled(&training.log_size_ratios(), toward_common);
     let held_out = Points::from_computed(held_out, coefficients.len());
     let calibration = calibrate(&held_out, labels, &row_weights, &offsets);
     let intercept = features.width();
