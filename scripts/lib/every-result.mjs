@@ -125,6 +125,12 @@ const MODELS_OF_POINTS = {
   finiteTgmm: (ms, { space, points }) =>
     ms.fitFiniteTgmm(space, points, { k: 3, sweeps: 30, ...seeded }),
   classifier: (ms, { space, points, labels }) => ms.fitClassifier(space, points, labels),
+  "classifier of unequal classes": (ms, { space, points, labels }) =>
+    ms.fitClassifier(
+      space,
+      points,
+      labels.map((label, row) => (row % 3 ? label : 0)),
+    ),
   map: (ms, { space, points }) => ms.fitMap(space, points, seeded),
 };
 
