@@ -10,7 +10,7 @@ runTool("@biomejs/biome/bin/biome", ["check", "--error-on-warnings", ...(fix ? [
 for (const project of ["src/ts", "www", "scripts"]) {
   runTool("typescript-native/bin/tsc", ["--project", project, "--noEmit"]);
 }
-run("cargo", ["package", "--locked", "--allow-dirty", "--package=manifold-stats"]);
+run("cargo", ["publish", "--dry-run", "--locked", "--allow-dirty", "--package=manifold-stats"]);
 const clippy = ["clippy", "--locked", "--all-targets"];
 // As a Rust user builds it, and then with the bindings.
 run("cargo", [...clippy, "--", "--deny=warnings"]);
