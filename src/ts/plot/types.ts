@@ -113,8 +113,10 @@ export interface PlotRegion<P> {
 export interface PlotComponent<P> {
   /** Its centre. */
   readonly mean: Like<P>;
-  /** Unit tangent vectors. */
-  readonly directions: readonly Like<P>[];
+  /** Unit tangent vectors. It needs these, under this name or the next. */
+  readonly directions?: readonly Like<P>[] | undefined;
+  /** An older name for `directions`. */
+  readonly principalAxes?: readonly Like<P>[] | undefined;
   /** The variance along each. */
   readonly variances: ArrayLike<number>;
   /** The number of the group that it belongs to. By default, its own place in the list. */

@@ -106,7 +106,8 @@ function readComponent(given: unknown, index: number, layout: Layout): Oval {
   const name = `components[${index}]`;
   const {
     mean,
-    directions,
+    principalAxes,
+    directions = principalAxes,
     variances,
     group = index,
     width,
