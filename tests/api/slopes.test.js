@@ -1,8 +1,8 @@
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import * as ms from "manifold-stats";
 import { describe, expect, test } from "vitest";
 import { dataPath } from "../../scripts/lib/datasets.mjs";
+import { runRecipe } from "../../scripts/lib/manual.mjs";
 import { drawPatch, patches } from "../../synthetic/patches.js";
 import { localGeodesics } from "../../synthetic/regressions.js";
 import {
@@ -232,7 +232,7 @@ describe("slopeTest", () => {
     const recipe = readFileSync(new URL("../../docs/recipes/growth.md", import.meta.url), "utf8");
     const [, code] = /```js\n(.+?)```/s.exec(recipe);
     const input = code.replace('"skulls.csv"', JSON.stringify(dataPath("landmarks/rats.csv")));
-    const printed = execFileSync(process.execPath, ["--input-type=module"], { input }).toString();
+    const { printed } = runRecipe(input);
     expect(Number(/p = ([\d.]+)/.exec(printed)[1])).toBeLessThan(0.001);
     expect(recipe).toContain(printed);
   });
