@@ -21,7 +21,9 @@ fn main() -> Result<()> {
         let data = Dataset::new(circle.clone(), bearings.to_vec())?;
         let summary = describe_angles(data.clone(), &Sampling::default(), AngleOptions::default())?
             .finish()?;
+        // An interval that passes north has an end below 0° or above 360°.
         let (from, to) = summary.interval;
+        let [from, to] = [from, to].map(|end| end.rem_euclid(360.0));
         println!("{name}: mean {:.0}°, 95% interval from {from:.0}° to {to:.0}°", summary.mean);
         println!("  p = {:.1e} against uniform bearings", uniformity_test(data)?.finish()?.p_value);
         for warning in &summary.warnings {
