@@ -40,7 +40,9 @@ if (process.argv.includes("--quick")) {
   await buildPackage();
   run("cargo", ["test", "--locked", "--quiet", "--test=rust"]);
   const excluded = SLOW.map((name) => `--exclude=**/${name}.test.js`);
-  runTool("vitest/vitest.mjs", ["run", "--project=api", "--reporter=dot", ...excluded]);
+  // Without isolation the files share one compiled wasm module, which saves a fifth of the time.
+  const options = ["--project=api", "--reporter=dot", "--no-isolate"];
+  runTool("vitest/vitest.mjs", ["run", ...options, ...excluded]);
 } else {
   // Much of the wasm's build uses one core, so the Rust tests take the others meanwhile.
   const finishRustTests = runInBackground("cargo", ["test", "--locked"]);
