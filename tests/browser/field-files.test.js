@@ -88,9 +88,10 @@ test("labels-one-column.tsv names its five vectors", async () => {
   const page = await dropped("labels-one-column-vectors.tsv");
   expect((await outcomeOn(page)).rows).toBe(5);
   const name = "labels-one-column.tsv";
-  const before = page.url();
+  const firstText = page.locator("#result, #clusters").getByText("apple").first();
+  expect(await firstText.count()).toBe(0);
   await page.setInputFiles("#texts", { name, mimeType: "text/plain", buffer: field(name) });
-  await page.waitForURL((url) => url.href !== before, { waitUntil: "commit" });
+  await firstText.waitFor({ state: "attached" });
   await figures(page);
   expect(`${await saved(page, "Labels CSV")}`).toMatch(/^text.*\r\napple,/);
 });
