@@ -11,6 +11,11 @@ const common = {
   server: { deps: { external: [/\/dist\//] } },
 };
 
+const inBrowser = { ...common, dir: "tests/browser", expect: { poll: { timeout: 120_000 } } };
+
+/** These catch fits while they run, which a busy machine could miss. So they come last, and alone. */
+const ANIMATED = ["**/land.test.js", "**/sphere.test.js"];
+
 export default defineConfig({
   test: {
     reporters: ["verbose"],
@@ -19,12 +24,14 @@ export default defineConfig({
       {
         test: { ...common, name: "api", dir: "tests/api", setupFiles: ["tests/support/setup.js"] },
       },
+      { test: { ...inBrowser, name: "browser", exclude: ANIMATED } },
       {
         test: {
-          ...common,
-          name: "browser",
-          dir: "tests/browser",
-          expect: { poll: { timeout: 120_000 } },
+          ...inBrowser,
+          name: "animations",
+          include: ANIMATED,
+          maxWorkers: 1,
+          sequence: { groupOrder: 1 },
         },
       },
     ],
