@@ -80,7 +80,8 @@ describe("saved models", () => {
     capture("cargo", ["test", "--locked", ...exchange], {
       env: { ...process.env, MODEL_EXCHANGE: folder },
     });
-  });
+    // It may have to wait while cargo compiles the Rust tests.
+  }, 1_800_000);
 
   test.each(Object.keys(exchanged))("%s comes back from the crate whole", (kind) => {
     const returned = ms.loadModel(read("returned", kind));
