@@ -17,14 +17,22 @@ const MIN_PERIOD_OF_DEGREES: f64 = 90.0;
 const MAX_RADIANS: f64 = TAU + 0.01;
 
 /// At most one warning for each angle of the points, which must be as the caller wrote them.
-pub fn warnings(manifold: &dyn Manifold, points: &Points) -> Vec<Warning> {
+///
+/// The period is read from the diameter. A manifold outside the crate may forget to give that,
+/// which is an error.
+pub fn warnings(manifold: &dyn Manifold, points: &Points) -> Result<Vec<Warning>> {
     let mut warnings = Vec::new();
     for (factor, diameter) in manifold.factors().into_iter().zip(factor_diameters(manifold)) {
         if factor.kind == FactorKind::Angle {
+            ensure!(
+                diameter.is_finite(),
+                InvalidInput,
+                "{manifold} holds an angle, so it must give half the period as its `diameter`"
+            );
             warnings.extend(warning(&points.column(factor.entries.start), 2.0 * diameter));
         }
     }
-    warnings
+    Ok(warnings)
 }
 
 fn warning(angles: &[f64], period: f64) -> Option<Warning> {
@@ -63,16 +71,4 @@ fn negative_fill_value(angles: &[f64], period: f64) -> Option<f64> {
         is_repeated && stands_apart && 2 * negative.len() < others.len()
     };
     is_fill.then_some(value)
-}
-
-/// The period of an angle is read from its diameter, which a manifold outside the crate may forget.
-pub fn check_periods(manifold: &dyn Manifold) -> Result<()> {
-    for (factor, diameter) in manifold.factors().into_iter().zip(factor_diameters(manifold)) {
-        ensure!(
-            factor.kind != FactorKind::Angle || diameter.is_finite(),
-            InvalidInput,
-            "{manifold} holds an angle, so it must give half the period as its `diameter`"
-        );
-    }
-    Ok(())
 }

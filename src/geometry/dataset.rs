@@ -43,8 +43,7 @@ impl Dataset {
         mut points: Points,
         project: bool,
     ) -> Result<Self> {
-        angle_range::check_periods(&*manifold)?;
-        let input_warnings = angle_range::warnings(&*manifold, &points);
+        let input_warnings = angle_range::warnings(&*manifold, &points)?;
         let rows_per_pause = VALUES_PER_PAUSE.div_ceil(points.width());
         for (row, point) in points.rows_mut().enumerate() {
             let admitted = if project { manifold.project(point) } else { manifold.snap(point) };
