@@ -1,6 +1,6 @@
 //! A small fit of every kind, for the tests that must cover them all.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use manifold_stats::Result;
 use manifold_stats::Vectors;
@@ -126,4 +126,11 @@ pub fn every_model(threads: usize) -> Vec<Saved> {
         Saved::new(VonMisesFisher::new(&[0.6, 0.8], 4.0).unwrap()),
     ]);
     models
+}
+
+/// Those fitted on one thread, which many tests share.
+pub static MODELS: LazyLock<Vec<Saved>> = LazyLock::new(|| every_model(1));
+
+pub fn model_of_kind(kind: &str) -> Saved {
+    MODELS.iter().find(|saved| saved.model.kind() == kind).unwrap().clone()
 }

@@ -13,7 +13,7 @@ use manifold_stats::saved::{Class, ManifoldSpec, Model, Saved};
 use manifold_stats::stats::{KMeansOptions, Subspace, fit_kmeans, nearest_centers};
 use serde_json::{Value, json};
 
-use crate::every_model::{SPHERE, directions, every_model};
+use crate::every_model::{MODELS, SPHERE, directions, model_of_kind};
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -124,7 +124,7 @@ fn json_of(saved: &Saved) -> Value {
 
 #[test]
 fn every_kind_opens_with_the_same_answers_to_the_bit() {
-    let models = every_model(1);
+    let models = MODELS.clone();
     let kinds: BTreeSet<_> = models.iter().map(|saved| saved.model.kind().to_owned()).collect();
     let stored = stored_models();
     let package_kinds = stored.iter().map(|saved| saved["kind"].as_str().unwrap().to_owned());
@@ -168,7 +168,7 @@ fn paths_in(value: &Value, path: &str, paths: &mut Vec<String>) {
 fn with_any_one_part_damaged_a_model_gives_an_error_or_numbers() {
     let junk =
         [json!(null), json!(-1), json!(0), json!(1e300), json!(1_u64 << 31), json!([]), json!([1])];
-    for stored in every_model(1).iter().map(json_of) {
+    for stored in MODELS.iter().map(json_of) {
         let mut paths = Vec::new();
         paths_in(&stored, "", &mut paths);
         for (path, junk) in paths.iter().flat_map(|path| junk.iter().map(move |junk| (path, junk)))
@@ -194,16 +194,14 @@ fn a_missing_or_wrong_manifold_is_named_when_the_model_is_saved() {
     let message = |saved: Saved| saved.to_json().unwrap_err().to_string();
     assert!(message(k_means(1)).contains("`Saved::on`"));
     assert!(message(k_means(1).on(ManifoldSpec::Sphere { dim: 8 })).contains("sphere(8)"));
-    let mixture = every_model(1).swap_remove(0).on(ManifoldSpec::Axes { dim: 2 });
+    let mixture = model_of_kind("dpTgmm").on(ManifoldSpec::Axes { dim: 2 });
     assert_eq!(message(mixture), "the model is on sphere(2), not on axes(2)");
 
-    let of_kind =
-        |kind| every_model(1).into_iter().find(|saved| saved.model.kind() == kind).unwrap();
     // Three numbers would pass as three points of the line.
     let line = ManifoldSpec::Euclidean { dim: 1 };
-    assert!(message(of_kind("classifier").on(line)).contains("has 3 numbers; expected 1"));
+    assert!(message(model_of_kind("classifier").on(line)).contains("has 3 numbers; expected 1"));
     let disc = ManifoldSpec::Hyperbolic { dim: 2 };
-    assert!(message(of_kind("fittedVonMisesFisher").on(disc)).contains("not a direction"));
+    assert!(message(model_of_kind("fittedVonMisesFisher").on(disc)).contains("not a direction"));
 }
 
 #[test]
@@ -214,8 +212,7 @@ fn a_seed_that_javascript_cannot_hold_is_refused() {
 
 #[test]
 fn a_classifier_keeps_the_names_of_its_classes() {
-    let is_classifier = |saved: &Saved| saved.model.kind() == "classifier";
-    let mut saved = every_model(1).into_iter().find(is_classifier).unwrap();
+    let mut saved = model_of_kind("classifier");
     saved.classes = vec![Class::Text("rest".into()), Class::Number(2.5), Class::Flag(true)];
     assert_eq!(Saved::from_json(&saved.to_json().unwrap()).unwrap().classes, saved.classes);
     saved.classes.pop();
@@ -241,7 +238,7 @@ fn exchange_with_the_package() {
         let path = folder.join("returned").join(path.file_name().unwrap());
         fs::write(path, opened.to_json().unwrap()).unwrap();
     }
-    for saved in every_model(1) {
+    for saved in MODELS.iter() {
         let path = folder.join("crate").join(saved.model.kind());
         fs::write(path, saved.to_json().unwrap()).unwrap();
     }

@@ -12,7 +12,7 @@ use manifold_stats::stats::{KMeansOptions, fit_kmeans};
 use manifold_stats::{Error, ErrorKind};
 use serde_json::Value;
 
-use crate::every_model::{directions, every_model, random_fit, random_fits};
+use crate::every_model::{MODELS, directions, every_model, random_fit, random_fits};
 
 fn text(saved: &Saved) -> String {
     saved.to_json().unwrap()
@@ -20,9 +20,8 @@ fn text(saved: &Saved) -> String {
 
 #[test]
 fn every_model_has_the_same_bits_on_any_number_of_threads() {
-    let alone = every_model(1);
     for threads in [2, 3] {
-        for (alone, shared) in alone.iter().zip(every_model(threads)) {
+        for (alone, shared) in MODELS.iter().zip(every_model(threads)) {
             assert!(text(alone) == text(&shared), "{} on {threads} threads", alone.model.kind());
         }
     }
