@@ -146,7 +146,7 @@ enum Moves {
 }
 
 /// Geweke's test: summaries of independent simulations from the model, against those from
-/// alternating sweeps with fresh data. Returns the largest z-score. `plant_error` plants an error.
+/// alternating sweeps with fresh data. Returns the largest z-score.
 fn geweke(covariates: usize, moves: Moves, plant_error: fn(&mut Prior, &mut f64)) -> f64 {
     const ROWS: usize = 4;
     let (manifold, identity) = spd(2);

@@ -50,7 +50,7 @@ proptest! {
     #[test]
     fn products_match_nalgebra(rows in 0..14_usize, depth in 0..14_usize, columns in 0..14_usize, seed: u64) {
         let full = noise(rows, depth, seed);
-let b = noise(depth, columns, !seed);
+        let b = noise(depth, columns, !seed);
         let band = Matrix::from_fn(rows, depth, |i, j| full[(i, j)] * f64::from(i.abs_diff(j) < 2));
         for a in [full, band] {
             assert_close(&product(&a, &b), &(&a * &b));
@@ -64,7 +64,7 @@ let b = noise(depth, columns, !seed);
     #[test]
     fn a_symmetric_product_is_exactly_symmetric(size in 1..20_usize, seed: u64) {
         let a = noise(size, size, seed);
-let middle = positive_definite(size, !seed);
+        let middle = positive_definite(size, !seed);
         let found = symmetric_product(&product(&a, &middle), &a);
         assert_eq!(found, found.transpose());
         assert_close(&found, &(&a * middle * a.transpose()));
@@ -84,7 +84,7 @@ let middle = positive_definite(size, !seed);
     #[test]
     fn shifted_determinants_match_nalgebra(size in 1..30_usize, rank in 0..35_usize, power in -9..9_i32, seed: u64) {
         let root = noise(size, rank, seed);
-let unit = 10_f64.powi(power);
+        let unit = 10_f64.powi(power);
         let matrix = &root * root.transpose();
         let prepared = ShiftedDeterminant::of(&(&matrix * unit));
         for shift in [1e-3, 1.0, 1e3] {
